@@ -1,0 +1,1 @@
+"""The dashboard, the API, the background jobs and the command line."""

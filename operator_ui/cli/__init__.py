@@ -1,0 +1,51 @@
+"""The `flowfront` command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.metadata import version
+
+from routing_engine.errors import FlowfrontError
+
+COMMANDS = {
+    "serve": "start the dashboard and its workers",
+    "worker": "run jobs for a dashboard on PostgreSQL and Redis",
+    "manage": "run a Django management command on the dashboard's database",
+    "inspect": "read a network and report what is in it",
+    "convert": "write a network or its flows in another format",
+    "flows": "generate a flow set for a network",
+    "solve": "plan the routing of a network's flows",
+    "refine": "tighten one solution's delay and its proof",
+    "simulate": "test a solution in the packet simulator",
+    "failures": "rank every single failure by the harm it does",
+    "replan": "adapt a solution to new flows or a new topology",
+    "export": "write a solution as JSON, CSV or Open vSwitch rules",
+    "reproduce": "run the paper's study on a network",
+}
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(
+        prog="flowfront", description="Plan multipath routing for a wide-area network."
+    )
+    parser.add_argument("--version", action="version", version=version("flowfront"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary)
+        # Only the chosen command is imported: Django and Numba are slow to load.
+        if words[:1] == [name]:
+            module = import_module(f"{__name__}.{name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(words)
+    try:
+        return arguments.run(arguments) or 0
+    except FlowfrontError as error:
+        print(f"flowfront {arguments.command}: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED

@@ -1,0 +1,63 @@
+"""Results go to a file or standard output; everything else goes to standard error."""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+
+from routing_engine.errors import InputError
+from routing_engine.progress import Monitor, Progress
+
+_SECONDS_BETWEEN_REPORTS = 2.0
+
+
+def add_output_argument(parser: argparse.ArgumentParser, metavar: str) -> None:
+    parser.add_argument(
+        "--output",
+        "-o",
+        type=_writable_path,
+        metavar=metavar,
+        help="the file to write (default: standard output)",
+    )
+
+
+def write_output(content: str | bytes, path: Path | None) -> None:
+    data = content.encode() if isinstance(content, str) else content
+    if path is None:
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from error
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def console_monitor() -> Monitor:
+    """Return a monitor that prints a line every few seconds."""
+    last_report = time.monotonic()
+
+    def show(progress: Progress) -> None:
+        nonlocal last_report
+        if time.monotonic() - last_report >= _SECONDS_BETWEEN_REPORTS:
+            last_report = time.monotonic()
+            say(f"{progress.fraction:4.0%} {progress.stage}")
+
+    return Monitor(show)
+
+
+def _writable_path(text: str) -> Path:
+    # Checked first, so that a typing slip does not cost a long run.
+    path = Path(text)
+    if path.is_dir():
+        raise argparse.ArgumentTypeError(f"{path} is a folder")
+    if not path.parent.is_dir():
+        raise argparse.ArgumentTypeError(f"{path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise argparse.ArgumentTypeError(f"{path}: no permission to write")
+    return path

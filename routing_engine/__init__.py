@@ -1,0 +1,1 @@
+"""Networks, candidate paths, solvers and plans. Usable without Django."""

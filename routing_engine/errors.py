@@ -1,0 +1,45 @@
+"""Failures a user can act on. Anything else that is raised is a bug."""
+
+from collections.abc import Iterable, Sequence
+
+_PROBLEMS_SHOWN = 50
+
+
+class FlowfrontError(Exception):
+    """An expected failure, whose message is fit to show to an operator."""
+
+
+class InputError(FlowfrontError):
+    """Bad input. Each of `problems` names a place and a cause."""
+
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems = [problems] if isinstance(problems, str) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        lines = self.problems[:_PROBLEMS_SHOWN]
+        if hidden := len(self.problems) - len(lines):
+            lines.append(f"... and {hidden} more")
+        return "\n".join(lines)
+
+
+class InfeasibleGuaranteeError(FlowfrontError):
+    """The guaranteed shares do not fit; `highest_share` is the most that every flow can have."""
+
+    def __init__(
+        self, message: str, highest_share: float = 0.0, limiting_links: Sequence[str] = ()
+    ) -> None:
+        super().__init__(message)
+        self.highest_share = highest_share
+        self.limiting_links = tuple(limiting_links)
+
+
+class SolverError(FlowfrontError):
+    """The LP solver ended without an answer."""
+
+
+class CancelledError(FlowfrontError):
+    """The caller asked to stop before there was anything to return."""
+
+    def __init__(self, message: str = "Cancelled.") -> None:
+        super().__init__(message)

@@ -1,0 +1,111 @@
+"""A topology and the flows that want to cross it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import networkx as nx
+
+Protocol = Literal["tcp", "udp"]
+PathAlgorithm = Literal["ksp", "ksredp"]
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """A switch, or a terminal, which sends and receives but never relays.
+
+    In a geographic topology `x` is the longitude and `y` the latitude.
+    """
+
+    id: str
+    label: str = ""
+    x: float | None = None
+    y: float | None = None
+    terminal: bool = False
+    position_inferred: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.label or self.id
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One direction of a circuit. `reverse` is the link that carries its acknowledgements."""
+
+    id: str
+    source: str
+    target: str
+    capacity_mbps: float
+    delay_ms: float
+    reverse: str | None = None
+    igp_cost: float | None = None
+    capacity_assumed: bool = False
+    delay_inferred: bool = False
+    risk_groups: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Flow:
+    """A demand between two nodes. A field left at None follows the run's or simulator's setting.
+
+    A higher `priority` is served first. `min_share` is the guaranteed fraction of the demand.
+    """
+
+    id: str
+    source: str
+    target: str
+    demand_mbps: float
+    protocol: Protocol = "tcp"
+    priority: int = 0
+    min_share: float | None = None
+    k: int | None = None
+    path_algorithm: PathAlgorithm | None = None
+    start_s: float = 0.0
+    end_s: float | None = None
+    packet_bytes: int | None = None
+
+
+FlowSet = tuple[Flow, ...]
+
+
+@dataclass(frozen=True)
+class Topology:
+    """Nodes and one-way links, parallel ones included."""
+
+    nodes: tuple[Node, ...]
+    links: tuple[Link, ...]
+    name: str = ""
+    geographic: bool = False
+
+    @cached_property
+    def node_index(self) -> dict[str, int]:
+        return {node.id: index for index, node in enumerate(self.nodes)}
+
+    @cached_property
+    def link_index(self) -> dict[str, int]:
+        return {link.id: index for index, link in enumerate(self.links)}
+
+    def node(self, node_id: str) -> Node:
+        return self.nodes[self.node_index[node_id]]
+
+    def link(self, link_id: str) -> Link:
+        return self.links[self.link_index[link_id]]
+
+    def describe_link(self, link_id: str) -> str:
+        link = self.link(link_id)
+        return f"{link.id} ({self.node(link.source).name} → {self.node(link.target).name})"
+
+    def graph(self) -> nx.MultiDiGraph:
+        """Return a NetworkX graph whose edge keys are link ids."""
+        graph = nx.MultiDiGraph(name=self.name)
+        graph.add_nodes_from((node.id, {"terminal": node.terminal}) for node in self.nodes)
+        for link in self.links:
+            graph.add_edge(
+                link.source,
+                link.target,
+                link.id,
+                capacity_mbps=link.capacity_mbps,
+                delay_ms=link.delay_ms,
+            )
+        return graph

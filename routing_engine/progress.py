@@ -1,0 +1,55 @@
+"""How a long computation reports to its caller, and learns that it should stop."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from routing_engine.errors import CancelledError
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """One report. `fraction` covers the whole job; everything is plain JSON data.
+
+    `front` and `bound` are (throughput_mbps, delay_ms) pairs by rising throughput.
+    """
+
+    stage: str
+    fraction: float
+    generation: int | None = None
+    front: list[list[float]] | None = None
+    bound: list[list[float]] | None = None
+    figures: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Monitor:
+    """The caller's two callbacks. `should_stop` is polled often, so it must be cheap."""
+
+    on_progress: Callable[[Progress], None] = lambda progress: None
+    should_stop: Callable[[], bool] = lambda: False
+
+    def check(self) -> None:
+        if self.should_stop():
+            raise CancelledError
+
+    def report(self, stage: str, fraction: float) -> None:
+        """Report a step that has no front to show, and stop here if asked to."""
+        self.check()
+        self.on_progress(Progress(stage, fraction))
+
+    def part(self, start: float, end: float) -> "Monitor":
+        """Return a monitor for a step that spans `start` to `end` of this job."""
+
+        def rescale(progress: Progress) -> None:
+            fraction = start + (end - start) * progress.fraction
+            self.on_progress(replace(progress, fraction=fraction))
+
+        return Monitor(rescale, self.should_stop)
+
+    def quiet(self) -> "Monitor":
+        """Return a monitor that can still stop the work but reports nothing."""
+        return Monitor(should_stop=self.should_stop)
+
+
+SILENT = Monitor()

@@ -1,0 +1,130 @@
+"""Nodes, links and flows as plain JSON objects, for plan files and stored snapshots."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import MISSING, fields
+from typing import Any, TypeVar
+
+from routing_engine.errors import InputError
+from routing_engine.network import Flow, FlowSet, Link, Node, Topology
+
+Record = dict[str, Any]
+Item = TypeVar("Item", Node, Link, Flow)
+Rule = tuple[Callable[[Any], bool], str]
+
+_ALWAYS_WRITTEN = ("reverse", "protocol")
+
+
+def is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
+
+
+_TEXT: Rule = (lambda value: isinstance(value, str), "text")
+_FLAG: Rule = (lambda value: isinstance(value, bool), "true or false")
+_NUMBER: Rule = (is_number, "a number")
+_AMOUNT: Rule = (lambda value: is_number(value) and value >= 0, "a number, 0 or more")
+_COUNT: Rule = (lambda value: type(value) is int and value >= 1, "a whole number, 1 or more")
+_RULES: dict[str, Rule] = {
+    **dict.fromkeys(("id", "label", "source", "target", "reverse"), _TEXT),
+    **dict.fromkeys(("terminal", "position_inferred", "capacity_assumed", "delay_inferred"), _FLAG),
+    **dict.fromkeys(("x", "y"), _NUMBER),
+    **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),
+    **dict.fromkeys(("start_s", "end_s"), _AMOUNT),
+    **dict.fromkeys(("k", "packet_bytes"), _COUNT),
+    "priority": (lambda value: type(value) is int, "a whole number"),
+    "min_share": (lambda value: is_number(value) and 0 <= value <= 1, "a number from 0 to 1"),
+    "protocol": (lambda value: value in ("tcp", "udp"), "tcp or udp"),
+    "path_algorithm": (lambda value: value in ("ksp", "ksredp"), "ksp or ksredp"),
+    "risk_groups": (
+        lambda value: isinstance(value, list | tuple) and all(isinstance(v, str) for v in value),
+        "a list of names",
+    ),
+}
+_DEFAULTS = {kind: {f.name: f.default for f in fields(kind)} for kind in (Node, Link, Flow)}
+
+
+def to_record(item: Node | Link | Flow) -> Record:
+    """Return the item's fields, less the optional ones that are at their default."""
+    return {
+        name: list(value) if isinstance(value, tuple) else value
+        for name, default in _DEFAULTS[type(item)].items()
+        if (value := getattr(item, name)) != default or name in _ALWAYS_WRITTEN
+    }
+
+
+def topology_to_record(topology: Topology) -> Record:
+    return {
+        "name": topology.name,
+        "geographic": topology.geographic,
+        "nodes": [to_record(node) for node in topology.nodes],
+        "links": [to_record(link) for link in topology.links],
+    }
+
+
+def topology_from_record(record: Record) -> Topology:
+    """Build a checked topology. Without `nodes`, the links' ends are the nodes."""
+    links = _from_records(Link, record.get("links"), "links")
+    if record.get("nodes") is None:
+        ends = dict.fromkeys(end for link in links for end in (link.source, link.target))
+        nodes = tuple(Node(end) for end in ends)
+    else:
+        nodes = _from_records(Node, record["nodes"], "nodes")
+    topology = Topology(nodes, links, str(record.get("name", "")), bool(record.get("geographic")))
+    problems = _unknown_ends(links, topology, "link")
+    for link in links:
+        if link.reverse is None:
+            continue
+        if link.reverse not in topology.link_index:
+            problems.append(f"link {link.id}: its reverse {link.reverse!r} is not a link")
+        elif (back := topology.link(link.reverse)).source != link.target or (
+            back.target != link.source
+        ):
+            problems.append(f"link {link.id}: its reverse {link.reverse!r} does not lead back")
+    if problems:
+        raise InputError(problems)
+    return topology
+
+
+def flows_from_records(records: Any, topology: Topology) -> FlowSet:
+    """Build checked flows between nodes of the topology."""
+    flows = _from_records(Flow, records, "flows")
+    if problems := _unknown_ends(flows, topology, "flow"):
+        raise InputError(problems)
+    return flows
+
+
+def _unknown_ends(items: Iterable[Link | Flow], topology: Topology, noun: str) -> list[str]:
+    return [
+        f"{noun} {item.id}: unknown node {end!r}"
+        for item in items
+        for end in (item.source, item.target)
+        if end not in topology.node_index
+    ]
+
+
+def _from_records(kind: type[Item], records: Any, place: str) -> tuple[Item, ...]:
+    if not isinstance(records, list) or not all(isinstance(entry, dict) for entry in records):
+        raise InputError(f"{place}: expected a list of objects")
+    defaults = _DEFAULTS[kind]
+    required = [name for name, default in defaults.items() if default is MISSING]
+    items: dict[str, Item] = {}
+    problems = []
+    for position, record in enumerate(records):
+        values = {k: v for k, v in record.items() if k in defaults and v is not None}
+        faults = [f"{name} is missing" for name in required if name not in values]
+        faults += [
+            f"{name} should be {_RULES[name][1]}, not {value!r}"
+            for name, value in values.items()
+            if not _RULES[name][0](value)
+        ]
+        if not faults and values["id"] in items:
+            faults.append(f"the id {values['id']!r} is used twice")
+        if faults:
+            problems += [f"{place}[{position}]: {fault}" for fault in faults]
+            continue
+        if "risk_groups" in values:
+            values["risk_groups"] = tuple(values["risk_groups"])
+        items[values["id"]] = kind(**values)
+    if problems:
+        raise InputError(problems)
+    return tuple(items.values())

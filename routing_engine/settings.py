@@ -1,0 +1,96 @@
+"""What an operator can choose about a run."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields
+from typing import Any, Literal, get_args
+
+from routing_engine.errors import InputError
+from routing_engine.network import PathAlgorithm
+from routing_engine.plan import ACK_RATIO
+from routing_engine.records import is_number
+
+Algorithm = Literal["hybrid", "era", "lp", "ospf", "ecmp"]
+Seeding = Literal["sweep", "single"]
+
+PAPER_POPULATION = 800
+PAPER_GENERATIONS = 400
+MAX_K = 50
+MAX_POPULATION = 10_000
+MAX_GENERATIONS = 100_000
+
+
+@dataclass(frozen=True, slots=True)
+class SolveSettings:
+    """The defaults are the paper's, except that the hybrid is seeded along the whole front.
+
+    `population` and `generations` left at None are chosen for the problem. `min_share` is the
+    fraction of its demand that each flow is guaranteed, or "max" for the highest that fits.
+    `objectives` names objectives beyond throughput and delay, such as "flows_split".
+    """
+
+    algorithm: Algorithm = "hybrid"
+    path_algorithm: PathAlgorithm = "ksp"
+    k: int = 5
+    count_acks: bool = True
+    seed: int = 0
+    population: int | None = None
+    generations: int | None = None
+    crossover_probability: float = 0.9
+    mutation_probability: float = 0.2
+    mutation_fraction: float = 0.2
+    seeding: Seeding = "sweep"
+    min_share: float | Literal["max"] = 0.0
+    max_utilisation: float = 1.0
+    objectives: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if problems := list(self._problems()):
+            raise InputError(problems)
+
+    @property
+    def ack_ratio(self) -> float:
+        return ACK_RATIO if self.count_acks else 0.0
+
+    def to_record(self) -> dict[str, Any]:
+        return {**asdict(self), "objectives": list(self.objectives), "ack_ratio": self.ack_ratio}
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> "SolveSettings":
+        """Read a plan's settings; fields this release does not know are passed over."""
+        values = {f.name: record[f.name] for f in fields(cls) if f.name in record}
+        values.setdefault("count_acks", record.get("ack_ratio") != 0)
+        if isinstance(values.get("objectives"), list):
+            values["objectives"] = tuple(values["objectives"])
+        return cls(**values)
+
+    def _problems(self) -> Iterator[str]:
+        for name, kind in (
+            ("algorithm", Algorithm),
+            ("path_algorithm", PathAlgorithm),
+            ("seeding", Seeding),
+        ):
+            if (value := getattr(self, name)) not in get_args(kind):
+                yield f"{name}: expected one of {', '.join(get_args(kind))}, not {value!r}"
+        for name, low, high in (
+            ("k", 1, MAX_K),
+            ("seed", 0, 2**63 - 1),
+            ("population", 4, MAX_POPULATION),
+            ("generations", 0, MAX_GENERATIONS),
+        ):
+            value = getattr(self, name)
+            automatic = value is None and name in ("population", "generations")
+            if not automatic and not (type(value) is int and low <= value <= high):
+                yield f"{name}: expected a whole number from {low} to {high}, not {value!r}"
+        for name in ("crossover_probability", "mutation_probability", "mutation_fraction"):
+            if not _is_fraction(value := getattr(self, name)):
+                yield f"{name}: expected a number from 0 to 1, not {value!r}"
+        if self.min_share != "max" and not _is_fraction(self.min_share):
+            yield f'min_share: expected a number from 0 to 1 or "max", not {self.min_share!r}'
+        if not _is_fraction(self.max_utilisation) or self.max_utilisation == 0:
+            yield f"max_utilisation: expected above 0 and at most 1, not {self.max_utilisation!r}"
+        if not isinstance(self.objectives, tuple):
+            yield f"objectives: expected a list of names, not {self.objectives!r}"
+
+
+def _is_fraction(value: Any) -> bool:
+    return is_number(value) and 0 <= value <= 1

@@ -1,0 +1,1 @@
+"""The packet simulator: a plan in, measurements out."""
