@@ -1,0 +1,33 @@
+"""Numba compilation with a disk cache that survives edits and upgrades safely."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from functools import cache, partial
+from pathlib import Path
+from typing import Any
+
+import numba
+
+
+def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """Compile on first call and release the GIL. Options go to `numba.njit`."""
+    if function is None:
+        return partial(compiled, **options)
+    dispatcher: Any = numba.njit(**{"nogil": True, **options})(function)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT is set
+        return function
+    try:
+        dispatcher.enable_caching()
+    except RuntimeError:  # neither the install folder nor the user's cache is writable
+        return dispatcher
+    # Numba watches only the function's own file, yet builds in its callees from other files.
+    dispatcher._cache._cache_file._source_stamp = _folder_digest(
+        Path(inspect.getfile(function)).parent
+    )
+    return dispatcher
+
+
+@cache
+def _folder_digest(folder: Path) -> bytes:
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.glob("*.py"))))).digest()
