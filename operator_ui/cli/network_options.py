@@ -1,0 +1,87 @@
+"""The options of every command that reads a network."""
+
+import argparse
+from dataclasses import fields, replace
+from pathlib import Path
+
+from operator_ui.cli.output import say
+from routing_engine import library
+from routing_engine.errors import InputError
+from routing_engine.formats import Imported, ReadOptions, read_flows, read_network
+from routing_engine.formats.options import (
+    COORDINATES,
+    DECIMAL_MARKS,
+    DEFAULT_OPTIONS,
+    RATE_UNITS,
+    TIME_UNITS,
+)
+from routing_engine.network import FlowSet, Topology
+
+LIBRARY_PREFIX = "library:"
+
+
+def add_network_arguments(parser: argparse.ArgumentParser, flows: bool = True) -> None:
+    """Add NETWORK and the reading options; with `flows`, also --flows."""
+    parser.add_argument(
+        "network",
+        metavar="NETWORK",
+        help=f"a network file, or a built-in network such as {LIBRARY_PREFIX}Abilene",
+    )
+    if flows:
+        parser.add_argument(
+            "--flows", type=Path, metavar="FILE", help="use these flows, not the network file's"
+        )
+    add_reading_arguments(parser)
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the files").add_argument
+    add("--nodes", type=Path, metavar="FILE", help="a nodes table to go with a links table")
+    for flag, name, metavar, meaning in (
+        ("--capacity-scale", "capacity_scale", "X", "multiply every capacity"),
+        ("--default-capacity", "default_capacity_mbps", "MBPS", "for links that give none"),
+        ("--default-delay", "default_delay_ms", "MS", "for links with no delay or distance"),
+    ):
+        default = getattr(DEFAULT_OPTIONS, name)
+        summary = f"{meaning} (default: {default:g})"
+        add(flag, dest=name, type=float, default=default, metavar=metavar, help=summary)
+    for quantity, units in (
+        ("capacity", RATE_UNITS),
+        ("demand", RATE_UNITS),
+        ("delay", TIME_UNITS),
+    ):
+        add(f"--{quantity}-unit", choices=units, help=f"where the file gives no unit of {quantity}")
+    add("--coordinates", choices=COORDINATES, help="what the nodes' coordinates are")
+    add("--one-way-links", action="store_true", help="a row of a links table is one direction")
+    add("--decimal-mark", choices=DECIMAL_MARKS, metavar="MARK", help="'.' or ',' in a table")
+    add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
+    add("--sheet", metavar="NAME", help="the sheet to use where several hold the same table")
+
+
+def read_options(arguments: argparse.Namespace) -> ReadOptions:
+    return ReadOptions(**{f.name: getattr(arguments, f.name) for f in fields(ReadOptions)})
+
+
+def import_network(arguments: argparse.Namespace) -> Imported:
+    """Read what the arguments name, and print nothing."""
+    options, name = read_options(arguments), str(arguments.network)
+    flows_path = getattr(arguments, "flows", None)
+    if not name.startswith(LIBRARY_PREFIX):
+        imported = read_network(name, options, arguments.nodes, with_flows=flows_path is None)
+    elif arguments.nodes:
+        raise InputError(f"{arguments.nodes}: not needed, as {name} has its own nodes")
+    else:
+        imported = library.load(name.removeprefix(LIBRARY_PREFIX), options)
+    if flows_path is None:
+        return imported
+    found = read_flows(flows_path, imported.topology, options)
+    warnings = tuple(dict.fromkeys(imported.warnings + found.warnings))
+    return replace(imported, flows=found.flows, warnings=warnings)
+
+
+def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
+    """Read what the arguments name, and print the warnings."""
+    imported = import_network(arguments)
+    for warning in imported.warnings:
+        say(f"warning: {warning}")
+    return imported.topology, imported.flows

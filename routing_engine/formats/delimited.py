@@ -1,0 +1,65 @@
+"""CSV, TSV and their kin."""
+
+import csv
+import io
+from collections.abc import Iterator
+from itertools import islice
+
+from routing_engine.errors import InputError
+from routing_engine.formats.draft import Draft
+from routing_engine.formats.headings import HEADER_SEARCH_ROWS, find_header
+from routing_engine.formats.sheet import Row, Sheet
+from routing_engine.formats.spreadsheet import unguarded
+from routing_engine.formats.tables import read_sheets
+
+_DELIMITERS = (",", ";", "\t", "|", " ")
+
+
+def read(text: str, draft: Draft) -> None:
+    delimiter = _delimiter(text, draft)
+    draft.format = "TSV" if delimiter == "\t" else "CSV"
+    rows = delimited_rows(text, delimiter, draft)
+    read_sheets([Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"))], draft)
+
+
+def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
+    """Yield the rows that hold anything. A quote left open is a problem, and the last row."""
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+    last_line = text.count("\n") + (not text.endswith("\n"))
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > last_line >= line:
+                draft.problem(draft.line(line), "a quote is never closed; is the file cut short?")
+                return
+            if any(cells := [unguarded(cell.strip()) for cell in cells]):
+                yield Row(draft.line(line), cells)
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{draft.line(line)}: a cell is too long; is a quote open?") from error
+
+
+def _lines(text: str) -> Iterator[str]:
+    yield from io.StringIO(text)
+    # Only a row with an open quote reads on into this extra line.
+    yield "\n"
+
+
+def _delimiter(text: str, draft: Draft) -> str:
+    """Choose the delimiter that reveals a header or, failing that, splits the most lines."""
+    head = text[:100_000]
+    samples = {}
+    for delimiter in _DELIMITERS:
+        rows = delimited_rows(head, delimiter, Draft(draft.file_name, draft.options))
+        samples[delimiter] = list(islice(rows, HEADER_SEARCH_ROWS))
+
+    def merit(delimiter: str) -> tuple[int, int, bool]:
+        header = find_header(samples[delimiter], draft.wanted)
+        widths = [len(row.cells) for row in samples[delimiter] if delimiter != " "]
+        split = [width for width in widths if width > 1]
+        regular = max(map(split.count, split), default=0)
+        # On a tie the commas are decimal marks.
+        return len(header.columns) if header else 0, regular, delimiter not in ", "
+
+    best = max(_DELIMITERS, key=merit)
+    return best if any(merit(best)[:2]) else " "

@@ -1,0 +1,109 @@
+"""What a format's reader found in a file, before any of it is checked.
+
+A reader only names things: it files each raw value under a field of `fields.py`. Units, defaults
+and checks are applied afterwards, in the same way for every format.
+"""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.options import ReadOptions
+
+Kind = Literal["nodes", "links", "flows"]
+
+_MAX_PROBLEMS = 1000
+_EXAMPLES = 3
+
+
+class Entry(NamedTuple):
+    """One node, link or flow. `place` is where an error message sends the user."""
+
+    place: str
+    values: dict[str, Any]
+
+
+class Stated(NamedTuple):
+    """A raw value whose unit the file gives elsewhere, such as in a column's heading."""
+
+    value: Any
+    unit: str
+
+
+@dataclass
+class Draft:
+    """`wanted` settles what a table is when its headings could mean links or flows.
+
+    `units` holds the format's own units, by field. With `nodes_declared`, a link to a node that
+    is not listed is an error. `node_order` names the rows of a matrix that has no headings.
+    """
+
+    file_name: str
+    options: ReadOptions
+    wanted: Kind = "links"
+    node_order: tuple[str, ...] = ()
+    format: str = ""
+    name: str | None = None
+    geographic: bool | None = None
+    nodes_declared: bool = True
+    units: dict[str, str] = field(default_factory=dict)
+    nodes: list[Entry] = field(default_factory=list)
+    links: list[Entry] = field(default_factory=list)
+    flows: list[Entry] = field(default_factory=list)
+    edge_attributes: dict[str, None] = field(default_factory=dict)
+    problems: list[str] = field(default_factory=list)
+    warnings: dict[str, None] = field(default_factory=dict)
+
+    def line(self, number: int) -> str:
+        return f"{self.file_name}, line {number}"
+
+    def add(self, kind: Kind, place: str, values: dict[str, Any]) -> None:
+        entries: list[Entry] = getattr(self, kind)
+        entries.append(Entry(place, values))
+        self.check_count(kind, len(entries))
+
+    def check_count(self, kind: Kind, count: int) -> None:
+        limit = {"nodes": limits.MAX_NODES, "links": limits.MAX_LINKS, "flows": limits.MAX_FLOWS}
+        limits.check_count(count, limit[kind], kind, self.file_name)
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
+
+    def problem(self, place: str, cause: str) -> None:
+        """Note a fault and read on, so that all of them are reported together."""
+        self.problems.append(f"{place}: {cause}")
+        if len(self.problems) >= _MAX_PROBLEMS:
+            self.raise_problems()
+
+    def wrong_width(self, place: str, found: int, expected: int) -> None:
+        hint = "; is the file cut short?" if found < expected else ""
+        self.problem(place, f"expected {expected} values, found {found}{hint}")
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(sorted(dict.fromkeys(self.problems), key=_position))
+
+
+def _position(problem: str) -> tuple[str, int]:
+    match = re.match(r"(.*?), (?:line|row) (\d+)", problem)
+    return (match[1], int(match[2])) if match else ("", 0)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def examples(names: Iterable[str]) -> str:
+    """List the first few."""
+    distinct = list(dict.fromkeys(names))
+    rest = len(distinct) - _EXAMPLES
+    return ", ".join(distinct[:_EXAMPLES]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def shown(value: object) -> str:
+    """Quote a value from the file, cut to a length that suits a message."""
+    text = str(value)
+    return repr(text if len(text) <= 60 else text[:57] + "...")

@@ -1,0 +1,24 @@
+"""Sizes past which a file is refused."""
+
+from routing_engine.errors import InputError
+
+MAX_FILE_BYTES = 64 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_NODES = 20_000
+MAX_LINKS = 200_000
+MAX_FLOWS = 500_000
+MAX_NAME_LENGTH = 200
+MAX_NESTING = 50
+# Keeps absurd values away from the solvers: an exabit per second, or eleven days of delay.
+MAX_RATE_MBPS = 1e12
+MAX_DELAY_MS = 1e9
+
+
+def check_file_size(size_bytes: int, file_name: str) -> None:
+    if size_bytes > MAX_FILE_BYTES:
+        raise InputError(f"{file_name}: larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
+
+
+def check_count(count: int, limit: int, things: str, file_name: str) -> None:
+    if count > limit:
+        raise InputError(f"{file_name}: more than the limit of {limit:,} {things}")

@@ -1,0 +1,22 @@
+"""A grid of cells, from a text file or a workbook."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+
+class Row(NamedTuple):
+    """An empty cell is "". A workbook's numbers are numbers; everything else is text."""
+
+    place: str
+    cells: list[Any]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows` leaves out the empty ones. A workbook's sheet has a name and no delimiter."""
+
+    name: str
+    rows: Iterator[Row]
+    delimiter: str = ""
+    ends_mid_line: bool = False

@@ -1,0 +1,31 @@
+"""The figures by which to check that a file was read as meant."""
+
+from math import fsum
+from typing import Any
+
+from routing_engine.formats.connectivity import unreachable
+from routing_engine.formats.reading import Imported
+
+
+def summarise(imported: Imported) -> dict[str, Any]:
+    """Return JSON data. Each direction counts as one link."""
+    topology, flows = imported.topology, imported.flows
+    nodes, links = topology.nodes, topology.links
+    return {
+        "name": topology.name,
+        "format": imported.format,
+        "nodes": len(nodes),
+        "terminals": sum(node.terminal for node in nodes),
+        "links": len(links),
+        "flows": len(flows),
+        "total_capacity_mbps": fsum(link.capacity_mbps for link in links),
+        "total_demand_mbps": fsum(flow.demand_mbps for flow in flows),
+        "mean_link_delay_ms": fsum(link.delay_ms for link in links) / len(links),
+        "geographic": topology.geographic,
+        "assumed_capacities": sum(link.capacity_assumed for link in links),
+        "inferred_delays": sum(link.delay_inferred for link in links),
+        "inferred_positions": sum(node.position_inferred for node in nodes),
+        "igp_costs": sum(link.igp_cost is not None for link in links),
+        "unreachable_flows": len(unreachable(flows, topology)),
+        "warnings": list(imported.warnings),
+    }
