@@ -1,0 +1,1 @@
+"""The compiled event loop. It knows connections and links, but nothing of plans."""

@@ -1,0 +1,94 @@
+"""Simulate one solution of a plan."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.errors import InputError
+from routing_engine.plan import Plan
+from routing_engine.progress import SILENT, Monitor
+from simulation.kernel.links import cut
+from simulation.kernel.loop import advance
+from simulation.kernel.state import World
+from simulation.layout import Wiring, build_world
+from simulation.measurement import Recorder
+from simulation.notes import write_notes
+from simulation.outages import Outages, find_outages
+from simulation.result import SimulationResult
+from simulation.settings import SimulationSettings
+from simulation.sources import find_sources, transport_for
+from simulation.workload import estimate_sources
+
+_EVENTS_BETWEEN_REPORTS = 1_000_000
+
+
+def simulate(
+    plan: Plan,
+    solution_index: int,
+    settings: SimulationSettings | None = None,
+    monitor: Monitor = SILENT,
+) -> SimulationResult:
+    """The same plan, solution and settings always give the same result."""
+    settings = settings or SimulationSettings()
+    monitor.report("Preparing the simulation", 0.0)
+    sources = find_sources(plan, solution_index, settings)
+    work = estimate_sources(plan.topology, sources, settings)
+    scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
+    monitor.check()
+    wiring = Wiring(plan.topology)
+    world = build_world(wiring, sources, settings, scale)
+    outages = find_outages(wiring, settings)
+    recorder = Recorder(world, sources, scale)
+    _play(world, outages, settings, recorder, monitor)
+    result = SimulationResult(
+        settings=replace(settings, transport=transport_for(plan, settings), scale_down=scale),
+        solution=solution_index,
+        flows=recorder.flow_results(plan, solution_index),
+        links=recorder.link_results(plan.topology, outages),
+        goodput_mbps_series=recorder.goodput_mbps_series(),
+        packets=recorder.packet_counts(),
+        notes=tuple(write_notes(plan, sources, settings, scale)),
+    )
+    monitor.report("Simulated", 1.0)
+    return result
+
+
+def _play(
+    world: World,
+    outages: Outages,
+    settings: SimulationSettings,
+    recorder: Recorder,
+    monitor: Monitor,
+) -> None:
+    """Run the event loop, pausing at each bin's end and whenever a link fails or is repaired."""
+    bin_ends = set(np.linspace(0, settings.seconds, settings.time_bins + 1)[1:].tolist())
+    failing, repaired = defaultdict(list), defaultdict(list)
+    for link, spans in outages.items():
+        for down_at, up_at in spans:
+            failing[down_at].append(link)
+            repaired[up_at].append(link)
+    usable = world.links["up"].copy()
+    for pause in sorted({*bin_ends, *failing, *repaired}):
+        _run_until(world, float(pause), monitor)
+        if pause in bin_ends:
+            recorder.close_bin(pause)
+        for link in failing[pause]:
+            cut(world, link, float(pause))
+        for link in repaired[pause]:
+            world.links[link].up = usable[link]
+
+
+def _run_until(world: World, time: float, monitor: Monitor) -> None:
+    reached = False
+    while not reached:
+        reached = advance(world, time, _EVENTS_BETWEEN_REPORTS)
+        now = time if reached else float(world.clock.now)
+        if world.packet_pool.exhausted or world.message_pool.exhausted:
+            raise InputError(
+                f"After {now:.1f} simulated seconds more than {len(world.packets):,} packets were "
+                "waiting. UDP does not slow down for an overloaded link: set a buffer size, or "
+                "simulate fewer seconds."
+            )
+        end = float(world.clock.end)
+        monitor.report(f"Simulating {end:g} s", now / end)

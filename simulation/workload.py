@@ -1,0 +1,141 @@
+"""How much work a simulation is, and how far to scale it down when that is too much."""
+
+from collections import defaultdict
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from routing_engine.errors import InputError
+from routing_engine.network import Topology
+from routing_engine.plan import Plan
+from simulation.kernel.wire import SEGMENTS_PER_ACK
+from simulation.notes import SCALING_DISTORTS
+from simulation.settings import MAX_SCALE_DOWN, SimulationSettings
+from simulation.sources import Source, find_sources
+
+BUDGET_HOPS = 600_000_000
+BUDGET_BUFFERED_PACKETS = 2_000_000
+MOST_BUFFERED_PACKETS = 50_000_000
+# Once the scale has to change anyway, aim at a short wait.
+_SUGGESTED_HOPS = 200_000_000
+_TYPICAL_HOPS_PER_SECOND = 20e6
+_ROUND_SCALES = [
+    step * 10**power
+    for power in range(10)
+    for step in (1, 2, 5)
+    if step * 10**power <= MAX_SCALE_DOWN
+]
+
+
+@dataclass(frozen=True, slots=True)
+class Estimate:
+    """`hops`, `seconds` and `over_budget` are at the settings' scale, where "auto" counts as 1.
+
+    A hop is one packet written or crossing one link. `seconds` is a rough wall time.
+    """
+
+    hops: int
+    seconds: float
+    over_budget: bool
+    budget_hops: int
+    suggested_scale_down: int
+    suggested_seconds: float
+    message: str
+
+    def to_record(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def estimate(
+    plan: Plan, solution_index: int, settings: SimulationSettings | None = None
+) -> Estimate:
+    """Size up a simulation without running it."""
+    settings = settings or SimulationSettings()
+    return estimate_sources(plan.topology, find_sources(plan, solution_index, settings), settings)
+
+
+def estimate_sources(
+    topology: Topology, sources: list[Source], settings: SimulationSettings
+) -> Estimate:
+    full_hops = _count_hops(topology, sources)
+    if not full_hops / MAX_SCALE_DOWN <= _SUGGESTED_HOPS:
+        raise InputError("The plan's rates are too high to simulate at any scale; are they Mbps?")
+
+    def fits(scale: float, most_hops: int) -> bool:
+        return (
+            full_hops / scale <= most_hops
+            and buffered_packets(sources, settings, scale) <= BUDGET_BUFFERED_PACKETS
+        )
+
+    suggested = 1
+    if not fits(1, BUDGET_HOPS):
+        suggested = next((s for s in _ROUND_SCALES if fits(s, _SUGGESTED_HOPS)), MAX_SCALE_DOWN)
+    scale = 1 if settings.scale_down == "auto" else settings.scale_down
+    if scale < suggested and settings.scale_down != "auto":
+        _check_memory(buffered_packets(sources, settings, scale), scale, suggested)
+    hops = full_hops / scale
+    seconds = hops / _TYPICAL_HOPS_PER_SECOND
+    suggested_seconds = full_hops / suggested / _TYPICAL_HOPS_PER_SECOND
+    over_budget = not fits(scale, BUDGET_HOPS)
+    message = f"About {_count(hops)} packet hops: roughly {_duration(seconds)}."
+    if over_budget:
+        budget = (
+            f"{_count(BUDGET_HOPS)} hops"
+            if hops > BUDGET_HOPS
+            else f"{_count(BUDGET_BUFFERED_PACKETS)} packets in memory"
+        )
+        message += (
+            f" That is over the budget of {budget}. With rates and capacities divided by "
+            f"{suggested:,} it takes roughly {_duration(suggested_seconds)}. {SCALING_DISTORTS}"
+        )
+    return Estimate(
+        round(hops), seconds, over_budget, BUDGET_HOPS, suggested, suggested_seconds, message
+    )
+
+
+def buffered_packets(sources: list[Source], settings: SimulationSettings, scale: float) -> int:
+    """The most packets that the connections can hold between them."""
+    return sum(sum(each.socket_buffers(settings.socket_buffer_bdp, scale)) for each in sources)
+
+
+def _check_memory(packets: int, scale: float, suggested: int) -> None:
+    if packets > MOST_BUFFERED_PACKETS:
+        raise InputError(
+            f"scale_down: at {scale:g} the connections would hold {_count(packets)} packets in "
+            f"memory, and the limit is {_count(MOST_BUFFERED_PACKETS)}; try {suggested}"
+        )
+
+
+def _count_hops(topology: Topology, sources: list[Source]) -> float:
+    """Each path carries its rate, less its share of the excess on its most overloaded link."""
+    load_mbps: dict[str, float] = defaultdict(float)
+    for source in sources:
+        for connection in source.connections:
+            for path, rate in connection.rates_mbps.items():
+                for link_id in path:
+                    load_mbps[link_id] += rate
+    passes = {
+        link_id: min(1.0, topology.link(link_id).capacity_mbps / load)
+        for link_id, load in load_mbps.items()
+    }
+    hops = 0.0
+    for source in sources:
+        for connection in source.connections:
+            ack_hops = len(connection.ack_path or ()) / SEGMENTS_PER_ACK
+            for path, rate in connection.rates_mbps.items():
+                carried = min(passes[link_id] for link_id in path)
+                hops += source.packets(rate) * (1 + carried * (len(path) + ack_hops))
+    return hops
+
+
+def _count(number: float) -> str:
+    for unit, name in ((1e12, "trillion"), (1e9, "billion"), (1e6, "million")):
+        if number >= unit:
+            return f"{float(f'{number / unit:.2g}'):g} {name}"
+    return f"{float(f'{number:.2g}'):,.0f}"
+
+
+def _duration(seconds: float) -> str:
+    for unit, name in ((86_400, "days"), (3600, "hours"), (60, "minutes")):
+        if seconds >= 2 * unit:
+            return f"{seconds / unit:,.0f} {name}"
+    return f"{max(1.0, seconds):.0f} s"
