@@ -1,0 +1,92 @@
+"""The exported files: two for each switch, and a note on how to load them."""
+
+import io
+import textwrap
+import zipfile
+from typing import Any
+
+from routing_engine.export.ovs.mapping import default_mapping
+from routing_engine.export.ovs.rules import COOKIE, RuleSet, quoted, quoted_list
+from routing_engine.export.ovs.traffic_classes import HASH_SLOTS, traffic_classes
+from routing_engine.export.ovs.wiring import check_mapping
+from routing_engine.plan import Plan
+
+HASHING_NOTE = (
+    "Switches hash per connection, unlike the paper's per-packet split: one connection stays on "
+    "one path, and a flow approaches its planned split only when it has many connections."
+)
+_INSTRUCTIONS = f"""\
+Load each switch's two files, groups first, with your bridge's name in place of BRIDGE:
+
+    ovs-ofctl -O OpenFlow15 --may-create mod-group BRIDGE - < SWITCH.groups
+    ovs-ofctl -O OpenFlow15 del-flows BRIDGE cookie={COOKIE}/-1
+    ovs-ofctl -O OpenFlow15 --bundle add-flows BRIDGE SWITCH.flows"""
+_LIMITS = (
+    "The rules choose paths and do not limit rates: senders must keep to their allocations. "
+    "They carry only the planned TCP and UDP traffic, not ARP, neighbour discovery or ICMP. "
+    "Links between switches need 4 more bytes of MTU for the label."
+)
+
+
+def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
+    """Return each file's text by its name. Without a mapping, the default one is used."""
+    if mapping is None:
+        mapping = default_mapping(plan.topology)
+    wiring = check_mapping(mapping, plan.topology, plan.flows)
+    classes = traffic_classes(plan, index, wiring.flow_ports)
+    rules = RuleSet(plan.topology, wiring)
+    for selector, traffic in classes.items():
+        rules.add(selector, traffic)
+
+    fate = "dropped at the ingress" if wiring.drop_starved else "left to the switch's other rules"
+    cautions = {
+        f"These flows have no allocation, and their traffic is {fate}": [
+            traffic for traffic in classes.values() if not traffic.rates_mbps
+        ],
+        "The flows on each line look alike to a switch, so they share one split; "
+        "give them a dst_port in the mapping to tell them apart": [
+            traffic
+            for traffic in classes.values()
+            if traffic.rates_mbps and len(traffic.flow_ids) > 1
+        ],
+        "No route leads back for the acknowledgements of these flows": [
+            traffic for selector, traffic in classes.items() if selector in rules.without_way_back
+        ],
+        f"These flows use over {HASH_SLOTS} paths, too many to weight, and are split evenly": [
+            traffic for traffic in classes.values() if len(traffic.rates_mbps) > HASH_SLOTS
+        ],
+    }
+    solution = plan.solutions[index]
+    paragraphs = [
+        f"Open vSwitch rules for a Flowfront solution of {solution.throughput_mbps:.6g} Mbps "
+        f"at {solution.delay_ms:.4g} ms.",
+        _INSTRUCTIONS,
+        _wrapped(HASHING_NOTE),
+        _wrapped(_LIMITS),
+        *(
+            _wrapped(f"{caution}:") + "".join(f"\n    {quoted_list(t.flow_ids)}" for t in affected)
+            for caution, affected in cautions.items()
+            if affected
+        ),
+    ]
+    files = {"README.txt": "\n\n".join(paragraphs) + "\n"}
+    for node_id, name in wiring.switch_names.items():
+        title = f"# Switch {name}: node {quoted(plan.topology.node(node_id).name)}"
+        files[f"{name}.groups"] = "\n".join([title, *rules.groups[node_id], ""])
+        files[f"{name}.flows"] = "\n".join([title, *rules.flows[node_id], ""])
+    return files
+
+
+def zip_archive(files: dict[str, str]) -> bytes:
+    """Pack the files; the same files always give the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, text in files.items():
+            member = zipfile.ZipInfo(name)
+            member.external_attr = 0o644 << 16
+            archive.writestr(member, text, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, width=88)
