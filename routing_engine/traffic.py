@@ -136,7 +136,7 @@ def _pairs(ends: _Endpoints, count: int | None, seed: int) -> tuple[Ints, Ints]:
         pairs = np.sort(np.random.default_rng(seed).choice(pairs, count, replace=False))
     if len(pairs) > MAX_FLOWS:
         raise InputError(
-            f"{len(pairs):,} pairs of nodes are over the limit of {MAX_FLOWS:,} flows; give a count."
+            f"{len(pairs):,} pairs are over the limit of {MAX_FLOWS:,} flows; give a count."
         )
     return np.divmod(pairs, len(ends.ids))
 

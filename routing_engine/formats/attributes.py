@@ -31,9 +31,15 @@ def add_node(draft: Draft, place: str, node_id: Any, attributes: Mapping[str, An
     draft.add("nodes", place, {**named_values(attributes, "nodes"), "id": node_id})
 
 
-def add_edge(draft: Draft, place: str, attributes: Mapping[str, Any], directed: bool) -> None:
+def add_edge(draft: Draft, place: str, attributes: Mapping[str, Any], directed: Any) -> None:
     """Add an edge, with its speed in any of the Topology Zoo's ways of giving it."""
     values = {"one_way": directed, **named_values(attributes, "links")}
+    if draft.wanted == "flows" and "capacity" not in values:
+        # Given as the flows file, a graph with a demand on each edge is a graph of demands.
+        flow = named_values(attributes, "flows")
+        if "demand" in flow:
+            draft.add("flows", place, flow)
+            return
     values["speed_labels"] = [attributes[name] for name in _SPEED_LABELS if name in attributes]
     if is_given(attributes.get("LinkSpeedRaw")):
         values["capacity"] = Stated(attributes["LinkSpeedRaw"], "bps")
@@ -56,6 +62,7 @@ def finish_graph(draft: Draft, attributes: Mapping[str, Any]) -> None:
     if (coordinates := attributes.get("coordinates")) in ("geographic", "schematic"):
         draft.geographic = coordinates == "geographic"
     keep_ids_only_if_distinct(draft.links)
+    keep_ids_only_if_distinct(draft.flows)
     unused = [
         repr(name)
         for name in draft.edge_attributes

@@ -20,7 +20,7 @@ _SHORTEST_DELAY_MS = 0.01
 def build_links(
     draft: Draft, ends: list[tuple[Values, str, str]], points: dict[str, Point]
 ) -> list[Link]:
-    """`ends` has each entry with its two nodes; `points` the nodes whose place on Earth is known."""
+    """`ends` has each entry with its two nodes. `points` are the known places on the globe."""
     ids = stated_ids([values for values, _, _ in ends], "link")
     reverse_ids = [values.text("reverse") for values, _, _ in ends]
     numbers = unused_numbers({*ids, *reverse_ids}, start=0)

@@ -59,10 +59,8 @@ def _header(index: int, row: Row, expected: Kind) -> Header | None:
             for kind, telling in _TELLING_FIELDS.items()
             if any(c.field in telling and c.name not in ANY_RATE for c in columns[kind].values())
         ]
-        if len(evident) == 1:
-            kind = evident[0]
-        else:
-            kind = "flows" if expected == "flows" else "links"
+        otherwise: Kind = "flows" if expected == "flows" else "links"
+        kind = evident[0] if len(evident) == 1 else otherwise
         return Header(index, kind, columns[kind])
     described = fields["nodes"] & {"latitude", "x", "position", "terminal"}
     if fields["nodes"] & {"id", "label"} and (described or expected == "nodes"):

@@ -9,6 +9,7 @@ MAX_LINKS = 200_000
 MAX_FLOWS = 500_000
 MAX_NAME_LENGTH = 200
 MAX_NESTING = 50
+MAX_ELEMENTS = 3_000_000
 # Keeps absurd values away from the solvers: an exabit per second, or eleven days of delay.
 MAX_RATE_MBPS = 1e12
 MAX_DELAY_MS = 1e9
@@ -22,3 +23,7 @@ def check_file_size(size_bytes: int, file_name: str) -> None:
 def check_count(count: int, limit: int, things: str, file_name: str) -> None:
     if count > limit:
         raise InputError(f"{file_name}: more than the limit of {limit:,} {things}")
+
+
+def check_nesting(depth: int, file_name: str) -> None:
+    check_count(depth, MAX_NESTING, "levels of nesting", file_name)

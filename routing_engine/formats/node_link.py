@@ -1,14 +1,14 @@
-"""NetworkX node-link JSON, which is also the form of the built-in library and of a plan's network."""
+"""NetworkX node-link JSON, also the form of the built-in library and of a plan's network."""
 
 import json
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from routing_engine.errors import InputError
 from routing_engine.formats.attributes import add_edge, add_node, finish_graph, named_values
 from routing_engine.formats.draft import Draft, shown
-from routing_engine.formats.identifiers import keep_ids_only_if_distinct
 
 _STRING_OR_BRACE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
 
@@ -43,7 +43,6 @@ def read_document(document: Any, draft: Draft) -> None:
     graph = graph if isinstance(graph, dict) else document
     _read_demands(graph.get("demands"), draft)
     finish_graph(draft, graph)
-    keep_ids_only_if_distinct(draft.flows)
     if is_plan:
         draft.geographic = bool(document.get("geographic"))
 
@@ -56,7 +55,7 @@ def _parse(text: str, draft: Draft) -> Any:
         item.line = next(lines)
         if len(item) < len(pairs):
             keys = sorted(key for key, _ in pairs)
-            twice = next(key for key, after in zip(keys, keys[1:], strict=False) if key == after)
+            twice = next(key for key, after in pairwise(keys) if key == after)
             draft.problem(draft.line(item.line), f"the key {shown(twice)} is given twice")
         return item
 

@@ -20,3 +20,4 @@ class Sheet:
     rows: Iterator[Row]
     delimiter: str = ""
     ends_mid_line: bool = False
+    chosen: bool = False

@@ -28,7 +28,7 @@ _EXPECTED: dict[Kind, str] = {
 
 def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
     draft.nodes_declared = False
-    used: dict[Kind, str] = {}
+    used: dict[Kind, Sheet] = {}
     for sheet in sheets:
         top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
         header = find_header(top, draft.wanted, sheet.name)
@@ -38,14 +38,16 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
                 draft.warn(f"The sheet {shown(sheet.name)} has no known header and is not used.")
             continue
         kind = header.kind if header else "flows"
-        if kind in used and draft.wanted in (kind, "links"):
-            raise InputError(
-                f"{draft.file_name}: the sheets {shown(used[kind])} and {shown(sheet.name)} both "
-                f"hold {kind}; choose one (--sheet)"
-            )
-        used[kind] = sheet.name
-        if draft.wanted not in (kind, "links") and sheet.name:
+        if sheet.name and draft.wanted not in (kind, "links"):
             continue
+        if kind in used and used[kind].chosen:
+            continue
+        if kind in used:
+            raise InputError(
+                f"{draft.file_name}: the sheets {shown(used[kind].name)} and "
+                f"{shown(sheet.name)} both hold {kind}; choose one (--sheet)"
+            )
+        used[kind] = sheet
         if header:
             _read_table(top, header, sheet, draft)
         elif matrix_start is not None:
@@ -104,14 +106,14 @@ def _chosen_columns(heading: Row, header: Header, draft: Draft) -> dict[int, Mea
         draft.raise_problems()
     for position, column in columns.items():
         dimension = DIMENSIONS.get(column.field)
-        if column.unit and dimension and not unit_factor(column.unit, dimension):
-            if not getattr(draft.options, f"{column.field}_unit", None):
-                draft.problem(
-                    heading.place,
-                    f"in {shown(heading.cells[position])}, {shown(column.unit)} is not a unit "
-                    f"of {dimension}; rename the column or give the unit",
-                )
-                draft.raise_problems()
+        chosen = getattr(draft.options, f"{column.field}_unit", None)
+        if column.unit and dimension and not (chosen or unit_factor(column.unit, dimension)):
+            draft.problem(
+                heading.place,
+                f"in {shown(heading.cells[position])}, {shown(column.unit)} is not a unit "
+                f"of {dimension}; rename the column or give the unit",
+            )
+            draft.raise_problems()
     return columns
 
 
@@ -166,9 +168,9 @@ def _is_remark(cells: list[Any]) -> bool:
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:
     """A file that stops just after a delimiter has lost a value that every other row has."""
     last = len(rows[-1].cells) - 1
-    if last in columns and columns[last].field in _ESSENTIAL and rows[-1].cells[last] == "":
-        if all(last < len(row.cells) and row.cells[last] != "" for row in rows[:-1]):
-            draft.wrong_width(rows[-1].place, last, last + 1)
+    lost = last in columns and columns[last].field in _ESSENTIAL and rows[-1].cells[last] == ""
+    if lost and all(last < len(row.cells) and row.cells[last] != "" for row in rows[:-1]):
+        draft.wrong_width(rows[-1].place, last, last + 1)
 
 
 def _warn_of_mirrored_rows(draft: Draft) -> None:

@@ -108,10 +108,9 @@ class Values:
         if not self.has(field):
             return None
         dimension, raw = DIMENSIONS[field], self._raw_value(field)
-        could_be_named = field == "capacity" and isinstance(raw, str)
-        if could_be_named and not units.split_quantity(raw := raw.strip()):
-            if speed_mbps := units.named_speed_mbps(raw):
-                return speed_mbps
+        worded = field == "capacity" and isinstance(raw, str) and not units.split_quantity(raw)
+        if worded and (speed_mbps := units.named_speed_mbps(raw)):
+            return speed_mbps
         if not (quantity := self._quantity(field)):
             return None
         number, unit = quantity[0], quantity[1] or self._unit(field)
