@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import networkx as nx
+if TYPE_CHECKING:
+    import networkx as nx
 
 Protocol = Literal["tcp", "udp"]
 PathAlgorithm = Literal["ksp", "ksredp"]
@@ -14,7 +15,8 @@ PathAlgorithm = Literal["ksp", "ksredp"]
 class Node:
     """A switch, or a terminal, which sends and receives but never relays.
 
-    In a geographic topology `x` is the longitude and `y` the latitude.
+    In a geographic topology `x` is the longitude and `y` the latitude. A junction is where
+    circuits meet without a site, so it gets no generated flows.
     """
 
     id: str
@@ -23,6 +25,7 @@ class Node:
     y: float | None = None
     terminal: bool = False
     position_inferred: bool = False
+    junction: bool = False
 
     @property
     def name(self) -> str:
@@ -96,8 +99,10 @@ class Topology:
         link = self.link(link_id)
         return f"{link.id} ({self.node(link.source).name} → {self.node(link.target).name})"
 
-    def graph(self) -> nx.MultiDiGraph:
+    def graph(self) -> "nx.MultiDiGraph":
         """Return a NetworkX graph whose edge keys are link ids."""
+        import networkx as nx  # slow to load, and most commands never need it
+
         graph = nx.MultiDiGraph(name=self.name)
         graph.add_nodes_from((node.id, {"terminal": node.terminal}) for node in self.nodes)
         for link in self.links:

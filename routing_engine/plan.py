@@ -19,6 +19,10 @@ ACK_RATIO = 0.0458
 BASELINES = ("ospf", "ecmp")
 
 
+def flow_starts(paths: FlowPaths) -> Ints:
+    return np.cumsum([0, *map(len, paths)], dtype=np.int64)
+
+
 @dataclass(frozen=True, eq=False)
 class Solution:
     """One routing. `rates_mbps` has an entry for every path of the plan, flow after flow.
@@ -68,7 +72,7 @@ class Plan:
     @cached_property
     def flow_start(self) -> Ints:
         """Flow i's rates are `rates_mbps[flow_start[i]:flow_start[i + 1]]`."""
-        return np.cumsum([0, *map(len, self.paths)], dtype=np.int64)
+        return flow_starts(self.paths)
 
     def rates_by_flow(self, solution: Solution) -> list[list[float]]:
         rates, start = solution.rates_mbps.tolist(), self.flow_start.tolist()

@@ -26,7 +26,8 @@ _AMOUNT: Rule = (lambda value: is_number(value) and value >= 0, "a number, 0 or 
 _COUNT: Rule = (lambda value: type(value) is int and value >= 1, "a whole number, 1 or more")
 _RULES: dict[str, Rule] = {
     **dict.fromkeys(("id", "label", "source", "target", "reverse"), _TEXT),
-    **dict.fromkeys(("terminal", "position_inferred", "capacity_assumed", "delay_inferred"), _FLAG),
+    **dict.fromkeys(("terminal", "junction", "position_inferred"), _FLAG),
+    **dict.fromkeys(("capacity_assumed", "delay_inferred"), _FLAG),
     **dict.fromkeys(("x", "y"), _NUMBER),
     **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),
     **dict.fromkeys(("start_s", "end_s"), _AMOUNT),
@@ -88,9 +89,13 @@ def topology_from_record(record: Record) -> Topology:
 def flows_from_records(records: Any, topology: Topology) -> FlowSet:
     """Build checked flows between nodes of the topology."""
     flows = _from_records(Flow, records, "flows")
+    check_ends(flows, topology)
+    return flows
+
+
+def check_ends(flows: FlowSet, topology: Topology) -> None:
     if problems := _unknown_ends(flows, topology, "flow"):
         raise InputError(problems)
-    return flows
 
 
 def _unknown_ends(items: Iterable[Link | Flow], topology: Topology, noun: str) -> list[str]:

@@ -1,0 +1,92 @@
+"""What routers do without a planner: every flow sends its whole demand along the IGP's routes."""
+
+from collections import defaultdict
+from heapq import nlargest
+
+import networkx as nx
+import numpy as np
+
+from routing_engine.network import FlowSet, Link, Topology
+from routing_engine.plan import Floats, FlowPaths, LinkPath
+from routing_engine.progress import SILENT, Monitor
+
+MAX_ECMP_PATHS = 64
+# Whole-number metrics make equal sums compare equal.
+_METRIC_STEPS = 1_000_000
+
+Split = list[tuple[float, LinkPath]]
+
+
+def has_igp_costs(topology: Topology) -> bool:
+    return bool(topology.links) and all(link.igp_cost is not None for link in topology.links)
+
+
+def igp_routes(
+    topology: Topology, flows: FlowSet, multipath: bool, monitor: Monitor = SILENT
+) -> tuple[FlowPaths, Floats]:
+    """Return paths and their rates: OSPF's one path, or ECMP's even split at every hop.
+
+    The metric is the IGP cost where every link has one, and the delay otherwise.
+    """
+    by_cost = has_igp_costs(topology)
+    metric = {
+        link.id: max(1, round(((link.igp_cost or 0) if by_cost else link.delay_ms) * _METRIC_STEPS))
+        for link in topology.links
+        if link.capacity_mbps > 0
+    }
+    flows_to = defaultdict(list)
+    for position, flow in enumerate(flows):
+        if flow.source != flow.target:
+            flows_to[flow.target].append(position)
+    towards_sources = topology.graph().reverse()
+    splits: list[Split] = [[] for _ in flows]
+    for done, (target, positions) in enumerate(flows_to.items()):
+        monitor.report("Following the IGP", done / len(flows_to))
+        next_links = _next_links(topology, towards_sources, metric, target)
+        routes = _splits_to(target, next_links, multipath)
+        for position in positions:
+            splits[position] = routes.get(flows[position].source, [])
+    rates_mbps = [
+        flow.demand_mbps * share
+        for flow, split in zip(flows, splits, strict=True)
+        for share, _ in split
+    ]
+    return tuple(tuple(path for _, path in split) for split in splits), np.array(rates_mbps, float)
+
+
+def _next_links(
+    topology: Topology, towards_sources: nx.MultiDiGraph, metric: dict[str, int], target: str
+) -> dict[str, list[Link]]:
+    """Each node's links on a cheapest route to the target, nearest node first."""
+
+    def relays(node: str) -> bool:
+        return node == target or not topology.node(node).terminal
+
+    def weight(head: str, _tail: str, parallel: dict[str, dict]) -> int | None:
+        usable = [metric[link_id] for link_id in parallel if link_id in metric]
+        return min(usable) if usable and relays(head) else None
+
+    distance = nx.single_source_dijkstra_path_length(towards_sources, target, weight=weight)
+    next_links: dict[str, list[Link]] = {node: [] for node in sorted(distance, key=distance.get)}
+    for link in topology.links:
+        usable = link.id in metric and link.target in distance and relays(link.target)
+        if usable and distance[link.source] == distance[link.target] + metric[link.id]:
+            next_links[link.source].append(link)
+    return next_links
+
+
+def _splits_to(target: str, next_links: dict[str, list[Link]], multipath: bool) -> dict[str, Split]:
+    splits: dict[str, Split] = {target: [(1.0, ())]}
+    for node, links in next_links.items():
+        if node == target:
+            continue
+        routes = [
+            (share, (link.id, *path))
+            for link in (links if multipath else links[:1])
+            for share, path in splits[link.target]
+        ]
+        # Equal-cost paths can be exponentially many: keep those that carry most.
+        routes = nlargest(MAX_ECMP_PATHS, routes, key=lambda route: route[0])
+        total = sum(share for share, _ in routes)
+        splits[node] = [(share / total, path) for share, path in routes]
+    return splits

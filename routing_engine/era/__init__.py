@@ -1,0 +1,1 @@
+"""The evolutionary routing algorithm, as compiled operators on whole populations."""

@@ -1,0 +1,72 @@
+"""What ERA optimises. To add an objective, write a function and name it in `EXTRA_OBJECTIVES`.
+
+An objective takes the problem and a matrix with one chromosome in each row, and returns one
+value for each row. Lower is better.
+"""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from routing_engine.compiled import compiled
+from routing_engine.era.layout import Layout
+from routing_engine.errors import InputError
+from routing_engine.plan import Floats
+from routing_engine.problem import Problem
+
+Objective = Callable[[Problem, Floats], np.ndarray]
+
+
+@compiled
+def throughput_and_delay(genes: Floats, scores: Floats, layout: Layout) -> None:
+    """Write negated throughput (Eq 9) and delay (Eq 10) into the first two columns."""
+    for row in range(len(genes)):
+        own, throughput_mbps, cost = genes[row], 0.0, 0.0
+        for flow in range(len(layout.demand_mbps)):
+            rate_mbps, slowest_ms = 0.0, 0.0
+            for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
+                rate_mbps += own[path]
+                slowest_ms = max(slowest_ms, layout.path_delay_ms[path] * (own[path] > 0))
+            throughput_mbps += rate_mbps
+            cost += rate_mbps * slowest_ms
+        scores[row, 0] = -throughput_mbps
+        # Sending nothing must not pass for the lowest delay.
+        scores[row, 1] = cost / throughput_mbps if throughput_mbps else layout.path_delay_ms.max()
+
+
+def flows_split(problem: Problem, genes: Floats) -> np.ndarray:
+    return (np.add.reduceat(genes > 0, _first_paths(problem), axis=1) > 1).sum(axis=1)
+
+
+def paths_used(problem: Problem, genes: Floats) -> np.ndarray:
+    return np.count_nonzero(genes, axis=1)
+
+
+def total_cost(problem: Problem, genes: Floats) -> np.ndarray:
+    return np.einsum("ij,j->i", genes, problem.path_delay_ms)
+
+
+def delay_spread(problem: Problem, genes: Floats) -> np.ndarray:
+    """The slowest less the quickest used path, summed over the flows."""
+    used_ms, first = np.where(genes > 0, problem.path_delay_ms, np.nan), _first_paths(problem)
+    spread_ms = np.fmax.reduceat(used_ms, first, axis=1) - np.fmin.reduceat(used_ms, first, axis=1)
+    return np.nansum(spread_ms, axis=1)
+
+
+EXTRA_OBJECTIVES: dict[str, Objective] = {
+    "flows_split": flows_split,
+    "paths_used": paths_used,
+    "total_cost": total_cost,
+    "delay_spread": delay_spread,
+}
+
+
+def extra_objectives(names: Iterable[str]) -> list[Objective]:
+    for name in names:
+        if not isinstance(name, str) or name not in EXTRA_OBJECTIVES:
+            raise InputError(f"objectives: expected {', '.join(EXTRA_OBJECTIVES)}, not {name!r}")
+    return [EXTRA_OBJECTIVES[name] for name in dict.fromkeys(names)]
+
+
+def _first_paths(problem: Problem) -> np.ndarray:
+    return problem.flow_start[:-1][problem.reachable]

@@ -1,0 +1,1 @@
+"""The hybrid optimiser: LP seeds along the whole front, refined by ERA."""

@@ -1,0 +1,89 @@
+"""The paper's path-constrained program (Eqs 3 to 7), with guarantees and priority classes."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+import pulp
+
+from routing_engine.errors import InputError
+from routing_engine.plan import Ints
+from routing_engine.problem import Problem
+
+
+class Formulation:
+    """A PuLP model that minimises rate times delay. Other models extend it.
+
+    Names carry positions, never users' ids: `rate_3_0` is the first path of the fourth flow.
+    Links that cannot fill get no row, unless `every_link` is set.
+    """
+
+    def __init__(self, problem: Problem, every_link: bool = False) -> None:
+        self.problem = problem
+        self.model = pulp.LpProblem("flowfront", pulp.LpMinimize)
+        self.rates = [
+            self.variable(f"rate_{flow}_{path}")
+            for flow, paths in enumerate(problem.paths)
+            for path in range(len(paths))
+        ]
+        self.throughput = self.variable("throughput")
+        self.model.setObjective(weighted_sum(self.rates, problem.path_delay_ms.tolist()))
+        self.throughput_row = self.require("total", pulp.lpSum(self.rates) - self.throughput == 0)
+        self.link_rows = self._limit_links(every_link)
+        self.demand_rows = {
+            flow: self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
+            for flow in np.flatnonzero(problem.reachable).tolist()
+        }
+        for flow in np.flatnonzero(problem.floor_mbps).tolist():
+            self.require(f"guarantee_{flow}", self.served(flow) >= problem.floor_mbps[flow])
+        for rank, (priority, floor_mbps) in enumerate(problem.class_floors_mbps.items()):
+            self.require(f"class_{rank}", self.served_in_class(priority) >= floor_mbps)
+
+    def variable(self, name: str, binary: bool = False) -> pulp.LpVariable:
+        return self.model.add_variable(name, 0, cat=pulp.LpBinary if binary else pulp.LpContinuous)
+
+    def require(self, name: str, constraint: pulp.LpConstraint) -> pulp.LpConstraint:
+        self.model.addConstraint(constraint, name)
+        return constraint
+
+    def served(self, flow: int) -> pulp.LpAffineExpression:
+        start = self.problem.flow_start
+        return pulp.lpSum(self.rates[start[flow] : start[flow + 1]])
+
+    def served_in_class(self, priority: int) -> pulp.LpAffineExpression:
+        members = self.problem.priority[self.problem.path_flow] == priority
+        return pulp.lpSum(self.rates[path] for path in np.flatnonzero(members))
+
+    def _limit_links(self, every_link: bool) -> dict[int, pulp.LpConstraint]:
+        problem, rows = self.problem, {}
+        usage = problem.usage.tocsr()
+        for link, capacity_mbps in enumerate(problem.capacity_mbps.tolist()):
+            entries = slice(usage.indptr[link], usage.indptr[link + 1])
+            paths, weights = usage.indices[entries], usage.data[entries]
+            if every_link or self._worst_load_mbps(paths, weights) > capacity_mbps:
+                load = weighted_sum([self.rates[p] for p in paths.tolist()], weights.tolist())
+                rows[link] = self.require(f"link_{link}", load <= capacity_mbps)
+        return rows
+
+    def _worst_load_mbps(self, paths: Ints, weights: np.ndarray) -> float:
+        flows, first = np.unique(self.problem.path_flow[paths], return_index=True)
+        return float(np.maximum.reduceat(weights, first) @ self.problem.demand_mbps[flows])
+
+
+def weighted_sum(
+    variables: Iterable[pulp.LpVariable], weights: Iterable[float]
+) -> pulp.LpAffineExpression:
+    return pulp.LpAffineExpression(zip(variables, weights, strict=True))
+
+
+def write_model(problem: Problem, throughput_mbps: float, path: Path) -> None:
+    """Write the min-cost program at this throughput as `.lp` or `.mps`, for another solver."""
+    formulation = Formulation(problem)
+    formulation.throughput.bounds(throughput_mbps, throughput_mbps)
+    writers = {".lp": formulation.model.writeLP, ".mps": formulation.model.writeMPS}
+    if path.suffix not in writers:
+        raise InputError(f"{path}: a model's name should end in .lp or .mps")
+    try:
+        writers[path.suffix](str(path))
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from error

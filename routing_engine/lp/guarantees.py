@@ -1,0 +1,83 @@
+"""Turn guaranteed shares and priority classes into floors that are known to fit."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.errors import InfeasibleGuaranteeError
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.program import RoutingProgram
+from routing_engine.plan import Floats
+from routing_engine.problem import Problem
+from routing_engine.progress import SILENT, Monitor
+
+_LINKS_NAMED = 8
+
+
+def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SILENT) -> Problem:
+    """Guarantees come first; then each class, highest first, takes all that it can."""
+    own_shares = np.array([flow.min_share or 0.0 for flow in problem.flows])
+    if own_shares.any():
+        monitor.report("Checking the guarantees", 0)
+        bare = replace(problem, flows=tuple(replace(f, min_share=None) for f in problem.flows))
+        scale, links = _highest_scale(bare, own_shares, monitor)
+        if scale < 1:
+            cause = f"The flows' own guarantees do not fit: at most {_percent(scale)} of each does."
+            raise _refusal(problem, cause, scale, links)
+    if min_share:
+        monitor.report("Checking the guarantees", 0.3)
+        follows_run = np.array([flow.min_share is None for flow in problem.flows], dtype=float)
+        highest, links = _highest_scale(problem, follows_run, monitor)
+        share = highest if min_share == "max" else float(min_share)
+        if share > highest:
+            cause = (
+                f"A guaranteed share of {_percent(share)} does not fit: "
+                f"the highest feasible is {_percent(highest)}."
+            )
+            raise _refusal(problem, cause, highest, links)
+        problem = replace(problem, min_share=share)
+    classes = np.unique(problem.priority[problem.reachable]).tolist()
+    for priority in classes[:0:-1]:
+        monitor.report("Serving the priority classes", 0.6)
+        floors = {**problem.class_floors_mbps, priority: _class_total(problem, priority, monitor)}
+        problem = replace(problem, class_floors_mbps=floors)
+    return problem
+
+
+def _highest_scale(problem: Problem, shares: Floats, monitor: Monitor) -> tuple[float, list[str]]:
+    """The largest multiple, up to 1, of these shares that fits, and the links that limit it."""
+    wanted_mbps = shares * problem.demand_mbps * problem.reachable
+    if not wanted_mbps.any():
+        return 1.0, []
+    formulation = Formulation(problem)
+    scale = formulation.variable("scale")
+    for flow in np.flatnonzero(wanted_mbps).tolist():
+        formulation.require(f"share_{flow}", formulation.served(flow) >= wanted_mbps[flow] * scale)
+    program = RoutingProgram(formulation, monitor)
+    highest, prices = program.maximise(scale.index, 1.0, wanted_mbps.sum())
+    weight = prices * problem.capacity_mbps
+    limiting = [link for link in np.argsort(-weight, kind="stable") if weight[link] > 1e-9]
+    # Rounded down, so that the figure shown can be asked for.
+    return math.floor(highest * 1e6 + 1e-4) / 1e6, [problem.topology.links[i].id for i in limiting]
+
+
+def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
+    formulation = Formulation(problem)
+    total = formulation.variable("class_total")
+    formulation.require("class", formulation.served_in_class(priority) == total)
+    program = RoutingProgram(formulation, monitor)
+    return program.maximise(total.index, problem.demand_mbps.sum())[0] * (1 - 1e-12)
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.4f}".rstrip("0").rstrip(".") + "%"
+
+
+def _refusal(
+    problem: Problem, cause: str, highest: float, links: list[str]
+) -> InfeasibleGuaranteeError:
+    named = ", ".join(map(problem.topology.describe_link, links[:_LINKS_NAMED]))
+    if len(links) > _LINKS_NAMED:
+        named += f" and {len(links) - _LINKS_NAMED} more"
+    return InfeasibleGuaranteeError(f"{cause} Links that limit it: {named}.", highest, links)

@@ -1,0 +1,169 @@
+"""A formulation loaded into HiGHS once and re-solved from its last basis."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pulp
+from highspy import HighsModelStatus
+
+from routing_engine.errors import SolverError
+from routing_engine.lp.formulation import Formulation
+from routing_engine.plan import Floats
+from routing_engine.progress import SILENT, Monitor
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
+# A reward this many times the slowest path's delay buys all but the last drops of throughput.
+_OVERWHELMING = 1e3
+_CLIMB_STEPS = 10
+_DUST = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class LpPoint:
+    """An optimum. `cost` is rate times delay, and `slope_ms` the cost of one more Mbps."""
+
+    throughput_mbps: float
+    cost: float
+    slope_ms: float
+    rates_mbps: Floats
+
+
+class RoutingProgram:
+    def __init__(self, formulation: Formulation, monitor: Monitor = SILENT) -> None:
+        monitor.check()
+        self.problem = formulation.problem
+        self._monitor = monitor
+        loader = pulp.HiGHS(msg=False, presolve="off")
+        loader.createAndConfigureSolver(formulation.model)
+        loader.buildSolverModel(formulation.model)
+        self.highs = formulation.model.solverModel
+        self.rate_columns = np.array([rate.index for rate in formulation.rates], dtype=np.int32)
+        self.link_rows = {link: row.index for link, row in formulation.link_rows.items()}
+        self._throughput_column = formulation.throughput.index
+        self._throughput_row = formulation.throughput_row.index
+        self._costs_ms = self.problem.path_delay_ms
+        self._banned = np.zeros(self.problem.path_count, dtype=bool)
+        self._dust_mbps = _DUST * self.problem.demand_mbps[self.problem.path_flow]
+
+        def interrupt(event: Any) -> None:
+            if monitor.should_stop():
+                event.interrupt()
+
+        self.highs.cbSimplexInterrupt.subscribe(interrupt)
+        self.highs.cbMipInterrupt.subscribe(interrupt)
+
+    @property
+    def overwhelming_reward_ms(self) -> float:
+        return _OVERWHELMING * (1 + self.problem.path_delay_ms.max(initial=0))
+
+    def cheapest(self, throughput_mbps: float) -> LpPoint | None:
+        """The min-cost routing of exactly this throughput, if there is one."""
+        self._set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
+        return self._point() if self.run() else None
+
+    def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
+        """The routing that carries every Mbps that costs less than the reward."""
+        self._set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
+        self._run_feasible()
+        return self._point()
+
+    def climb(self) -> Iterator[LpPoint]:
+        """Yield min-cost routings from the least delay up to the maximum throughput.
+
+        From cold, dual simplex climbs faster than it, or interior point, maximises directly.
+        """
+        quickest_ms = self.problem.path_delay_ms[self._dust_mbps > 0].min(initial=np.inf)
+        point = self.rewarded(quickest_ms + 1e-5 if np.isfinite(quickest_ms) else 0)
+        yield point
+        demand_mbps = self.problem.demand_mbps[self.problem.reachable].sum()
+        for target_mbps in np.linspace(point.throughput_mbps, demand_mbps, _CLIMB_STEPS + 1)[1:-1]:
+            point = self.rewarded(self.overwhelming_reward_ms, target_mbps)
+            yield point
+            if point.throughput_mbps < target_mbps * (1 - 1e-6):
+                break
+        yield self.optimum()
+
+    def optimum(self) -> LpPoint:
+        """The paper's LP: the maximum throughput, then the least cost at that throughput."""
+        most_mbps = self.max_throughput_mbps()
+        # Rounding can put the maximum a hair outside the feasible set.
+        for shortfall in (0, 1e-11, 1e-9, 1e-7):
+            if point := self.cheapest(most_mbps * (1 - shortfall)):
+                return point
+        raise SolverError("The LP solver could not repeat its own maximum throughput.")
+
+    def max_throughput_mbps(self) -> float:
+        return self.maximise(self._throughput_column, self.problem.demand_mbps.sum() + 1)[0]
+
+    def link_prices(self) -> Floats:
+        """The throughput that one more Mbps on each link would buy."""
+        return self.maximise(self._throughput_column, self.problem.demand_mbps.sum() + 1)[1]
+
+    def maximise(self, column: int, at_most: float, worth_mbps: float = 1) -> tuple[float, Floats]:
+        """Return a variable's maximum, and what one more Mbps on each link would add to it.
+
+        `worth_mbps` is roughly the traffic behind one unit of the variable.
+        """
+        self._set_column(self._throughput_column, 0, 0, np.inf)
+        self._set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
+        self._run_feasible()
+        costs_ms = self._costs_ms
+        self.set_paths(np.zeros_like(costs_ms), self._banned)
+        self._set_column(column, -worth_mbps, 0, at_most)
+        self._run_feasible(primal=True)
+        solution = self.highs.getSolution()
+        prices = np.zeros(len(self.problem.topology.links))
+        prices[list(self.link_rows)] = -np.array(solution.row_dual)[list(self.link_rows.values())]
+        self.set_paths(costs_ms, self._banned)
+        self._set_column(column, 0, 0, at_most)
+        return max(0.0, solution.col_value[column]), np.maximum(prices, 0) / worth_mbps
+
+    def set_paths(self, costs_ms: Floats, banned: np.ndarray) -> None:
+        """Change what the paths cost, and which may not be used."""
+        changed = np.flatnonzero(costs_ms != self._costs_ms)
+        self.highs.changeColsCost(len(changed), self.rate_columns[changed], costs_ms[changed])
+        changed = np.flatnonzero(banned != self._banned)
+        upper = np.where(banned[changed], 0, np.inf)
+        self.highs.changeColsBounds(
+            len(changed), self.rate_columns[changed], np.zeros(len(changed)), upper
+        )
+        self._costs_ms, self._banned = costs_ms, banned
+
+    def rates_mbps(self, column_values: list[float]) -> Floats:
+        """Read the path rates; rounding dust would count as a used path, so it becomes 0."""
+        rates_mbps = np.array(column_values)[self.rate_columns]
+        return np.where(rates_mbps > self._dust_mbps + _DUST, rates_mbps, 0.0)
+
+    def run(self, primal: bool = False) -> bool:
+        """Solve, and tell whether the model is feasible."""
+        self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
+        for _attempt in range(2):
+            self.highs.run()
+            self._monitor.check()
+            status = self.highs.getModelStatus()
+            if status == HighsModelStatus.kOptimal or status in _INFEASIBLE:
+                return status == HighsModelStatus.kOptimal
+            self.highs.clearSolver()  # a warm basis can go numerically stale
+        raise SolverError(f"The LP solver gave up: {self.highs.modelStatusToString(status)}.")
+
+    def _run_feasible(self, primal: bool = False) -> None:
+        if not self.run(primal):
+            raise SolverError("The guarantees and priorities cannot all be met.")
+
+    def _set_column(self, column: int, cost: float, lower: float, upper: float) -> None:
+        self.highs.changeColCost(column, cost)
+        self.highs.changeColBounds(column, lower, upper)
+
+    def _point(self) -> LpPoint:
+        solution = self.highs.getSolution()
+        values = solution.col_value
+        rates_mbps = self.rates_mbps(values)
+        return LpPoint(
+            max(0.0, values[self._throughput_column]),
+            float(rates_mbps @ self._costs_ms),
+            solution.row_dual[self._throughput_row],
+            rates_mbps,
+        )

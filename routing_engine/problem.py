@@ -1,0 +1,174 @@
+"""A routing problem as arrays: the one form that every solver works on."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Floats, FlowPaths, Ints, Plan, Solution, flow_starts
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Choose a rate for every path, within the links' capacities and the flows' demands.
+
+    `min_share` is guaranteed to each reachable flow that names no share of its own.
+    `class_floors_mbps` gives the total that a priority class must keep.
+    """
+
+    topology: Topology
+    flows: FlowSet
+    paths: FlowPaths
+    ack_ratio: float
+    max_utilisation: float = 1.0
+    min_share: float = 0.0
+    class_floors_mbps: dict[int, float] = field(default_factory=dict)
+
+    @classmethod
+    def of_plan(cls, plan: Plan) -> "Problem":
+        """Rebuild the problem that a plan solved."""
+        floors = plan.report.get("class_floors_mbps", {})
+        return cls(
+            plan.topology,
+            plan.flows,
+            plan.paths,
+            plan.ack_ratio,
+            plan.settings.get("max_utilisation", 1.0),
+            plan.report.get("guaranteed_share", 0.0),
+            {int(priority): floor_mbps for priority, floor_mbps in floors.items()},
+        )
+
+    @cached_property
+    def flow_start(self) -> Ints:
+        return flow_starts(self.paths)
+
+    @property
+    def path_count(self) -> int:
+        return int(self.flow_start[-1])
+
+    @cached_property
+    def path_flow(self) -> Ints:
+        return np.repeat(np.arange(len(self.flows)), np.diff(self.flow_start))
+
+    @cached_property
+    def reachable(self) -> np.ndarray:
+        return np.diff(self.flow_start) > 0
+
+    @cached_property
+    def demand_mbps(self) -> Floats:
+        return np.array([flow.demand_mbps for flow in self.flows], dtype=np.float64)
+
+    @cached_property
+    def floor_mbps(self) -> Floats:
+        shares = [self.min_share if f.min_share is None else f.min_share for f in self.flows]
+        return self.demand_mbps * shares * self.reachable
+
+    @cached_property
+    def priority(self) -> Ints:
+        return np.array([flow.priority for flow in self.flows], dtype=np.int64)
+
+    @property
+    def has_floors(self) -> bool:
+        return bool(self.class_floors_mbps) or bool(self.floor_mbps.any())
+
+    @cached_property
+    def capacity_mbps(self) -> Floats:
+        """What each link may carry, once the headroom is set aside."""
+        return self.max_utilisation * np.array([x.capacity_mbps for x in self.topology.links])
+
+    @cached_property
+    def crossings(self) -> sparse.csc_array:
+        """Links by paths: 1 where the path's data crosses the link."""
+        position = self.topology.link_index
+        paths = list(chain.from_iterable(self.paths))
+        links = np.array([position[link] for path in paths for link in path], dtype=np.int32)
+        starts = np.cumsum([0, *map(len, paths)], dtype=np.int32)
+        return sparse.csc_array(
+            (np.ones(len(links)), links, starts), shape=(len(position), len(paths))
+        )
+
+    @cached_property
+    def reversal(self) -> sparse.csc_array:
+        """Links by links: 1 where the row's link carries the column's acknowledgements."""
+        position = self.topology.link_index
+        pairs = [
+            (position[link.reverse], position[link.id])
+            for link in self.topology.links
+            if link.reverse is not None
+        ]
+        rows, columns = np.array(pairs, dtype=np.int32).reshape(-1, 2).T
+        return sparse.csc_array((np.ones(len(pairs)), (rows, columns)), (len(position),) * 2)
+
+    @cached_property
+    def flow_ack_ratio(self) -> Floats:
+        return self.ack_ratio * np.array([flow.protocol == "tcp" for flow in self.flows], float)
+
+    @cached_property
+    def usage(self) -> sparse.csc_array:
+        """Links by paths: the load that 1 Mbps on the path puts on the link (Eq 5)."""
+        acks = (self.reversal @ self.crossings).multiply(self.flow_ack_ratio[self.path_flow])
+        usage = sparse.csc_array(self.crossings + acks)
+        usage.eliminate_zeros()
+        usage.sort_indices()
+        return usage
+
+    @cached_property
+    def path_delay_ms(self) -> Floats:
+        return self.crossings.T @ np.array([link.delay_ms for link in self.topology.links], float)
+
+    def flow_rates_mbps(self, rates_mbps: Floats) -> Floats:
+        return np.bincount(self.path_flow, rates_mbps, len(self.flows)).astype(np.float64)
+
+    def flow_delays_ms(self, rates_mbps: Floats) -> Floats:
+        """Each flow's slowest used path, or 0 where it carries nothing."""
+        used = rates_mbps > 0
+        slowest_ms = np.zeros(len(self.flows))
+        np.maximum.at(slowest_ms, self.path_flow[used], self.path_delay_ms[used])
+        return slowest_ms
+
+    def starved_flows(self, rates_mbps: Floats) -> int:
+        return int(((self.flow_rates_mbps(rates_mbps) == 0) & (self.demand_mbps > 0)).sum())
+
+    def solution(self, rates_mbps: Floats) -> Solution:
+        """Score these rates by throughput (Eq 9) and estimated delay (Eq 10)."""
+        throughput_mbps = float(rates_mbps.sum())
+        cost = float(self.flow_rates_mbps(rates_mbps) @ self.flow_delays_ms(rates_mbps))
+        return Solution(throughput_mbps, cost / (throughput_mbps or 1.0), rates_mbps)
+
+    def plan(
+        self, solutions: Iterable[Solution], settings: dict[str, Any], report: dict[str, Any]
+    ) -> Plan:
+        """Wrap solutions in a plan, from which `of_plan` can rebuild this problem."""
+        floors = {str(priority): mbps for priority, mbps in self.class_floors_mbps.items()}
+        report = {**report, "guaranteed_share": self.min_share, "class_floors_mbps": floors}
+        return Plan(self.topology, self.flows, self.paths, tuple(solutions), settings, report)
+
+    def violations(self, rates_mbps: Floats) -> list[str]:
+        """Name every constraint that these rates break."""
+
+        def above(amount: Floats, limit: Floats) -> Ints:
+            return np.flatnonzero(amount > limit * (1 + TOLERANCE) + TOLERANCE)
+
+        served = self.flow_rates_mbps(rates_mbps)
+        found = [] if np.all(rates_mbps >= 0) else ["a rate is negative or not a number"]
+        found += [
+            f"link {self.topology.links[link].id} is over its capacity"
+            for link in above(self.usage @ rates_mbps, self.capacity_mbps)
+        ]
+        for amount, limit, fault in (
+            (served, self.demand_mbps, "is over its demand"),
+            (self.floor_mbps, served, "is under its guarantee"),
+        ):
+            found += [f"flow {self.flows[flow].id} {fault}" for flow in above(amount, limit)]
+        return found + [
+            f"priority class {priority} is under its total"
+            for priority, floor_mbps in self.class_floors_mbps.items()
+            if above(np.array([floor_mbps]), served[self.priority == priority].sum()).size
+        ]

@@ -1,0 +1,41 @@
+"""How much work a run spends, chosen from the size of its problem and never from the clock."""
+
+from dataclasses import dataclass
+
+from routing_engine.errors import InputError
+from routing_engine.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
+
+_GENES_BY_DEFAULT = 3_000_000
+_GENES_AT_MOST = 100_000_000
+_SMALLEST_POPULATION = 48
+
+
+@dataclass(frozen=True)
+class Effort:
+    population: int
+    generations: int
+    sweep_points: int
+    dives: int
+    dive_solves: int
+    top_solves: int
+    fill: bool
+
+
+def choose_effort(path_count: int, settings: SolveSettings) -> Effort:
+    affordable = _GENES_BY_DEFAULT // max(path_count, 1) // 4 * 4
+    scale = min(PAPER_POPULATION, max(_SMALLEST_POPULATION, affordable))
+    population = settings.population or scale
+    if population * path_count > _GENES_AT_MOST and settings.population:
+        raise InputError(
+            f"population: {population} solutions of {path_count} paths need too much memory; "
+            f"use at most {_GENES_AT_MOST // path_count}"
+        )
+    return Effort(
+        population=population,
+        generations=PAPER_GENERATIONS if settings.generations is None else settings.generations,
+        sweep_points=max(40, scale // 6),
+        dives=max(2, scale // 20),
+        dive_solves=max(10, scale // 8),
+        top_solves=max(40, scale),
+        fill=scale > PAPER_POPULATION // 4,
+    )
