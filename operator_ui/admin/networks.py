@@ -1,0 +1,79 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html, format_html_join
+from django.utils.http import content_disposition_header
+
+from operator_ui.access.permissions import user_of
+from operator_ui.models import FlowSet, Topology
+from operator_ui.services import deleting
+
+_PROVENANCE = ("is_demo", "original_file", "import_warnings", "created_by", "created_at")
+
+
+class _DatasetAdmin(admin.ModelAdmin):
+    import_page: str
+    search_fields = ("name",)
+
+    def add_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        return redirect(self.import_page)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        obj.save(update_fields=form.changed_data)
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self._download_original)
+        name = f"flowfront_{self.opts.model_name}_original"
+        return [path("<int:pk>/original/", view, name=name), *super().get_urls()]
+
+    def _download_original(self, request: HttpRequest, pk: int) -> HttpResponse:
+        file = get_object_or_404(self.model, pk=pk, source_file__isnull=False).source_file
+        headers = {"Content-Disposition": content_disposition_header(True, file.name)}
+        return HttpResponse(bytes(file.content), "application/octet-stream", headers=headers)
+
+    @admin.display(description="Original file")
+    def original_file(self, dataset: Topology | FlowSet) -> str:
+        if dataset.source_file is None:
+            return "None"
+        url = reverse(f"admin:flowfront_{self.opts.model_name}_original", args=[dataset.pk])
+        return format_html('<a href="{}">{}</a>', url, dataset.source_file.name)
+
+    @admin.display(description="Warnings")
+    def import_warnings(self, dataset: Topology | FlowSet) -> str:
+        return format_html_join("", "<p>{}</p>", ([text] for text in dataset.warnings)) or "None"
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        # Django would list every solution of every run.
+        listing: list[Any] = []
+        for dataset in objs:
+            listing += [str(dataset), deleting.describe_dependants(dataset)]
+        return listing, {self.opts.verbose_name_plural: len(objs)}, set(), []
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        deleting.delete(user_of(request), obj, confirmed=True)
+
+    def delete_queryset(self, request: HttpRequest, queryset: Any) -> None:
+        for dataset in queryset:
+            self.delete_model(request, dataset)
+
+
+@admin.register(Topology)
+class TopologyAdmin(_DatasetAdmin):
+    import_page = "import-network"
+    list_display = ("name", "node_count", "link_count", "is_demo", "created_by", "created_at")
+    list_select_related = ("created_by",)
+    readonly_fields = (
+        *("node_count", "link_count", "total_capacity_mbps", "assumed_capacity_count"),
+        *_PROVENANCE,
+    )
+
+
+@admin.register(FlowSet)
+class FlowSetAdmin(_DatasetAdmin):
+    import_page = "import-flows"
+    list_display = ("name", "topology", "flow_count", "origin", "created_by", "created_at")
+    list_select_related = ("topology", "created_by")
+    readonly_fields = ("topology", "flow_count", "total_demand_mbps", "origin", *_PROVENANCE)

@@ -1,0 +1,61 @@
+"""One shape for every refusal: a sentence, the problems one by one, and those of each field."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from rest_framework import exceptions
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from operator_ui.services.errors import ConflictError, TooManyJobsError
+from routing_engine.errors import FlowfrontError, InputError
+
+_PROBLEMS_LISTED = 1000
+
+
+def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    match error:
+        case InputError():
+            return _refusal(400, str(error), problems=error.problems[:_PROBLEMS_LISTED])
+        case ConflictError():
+            return _refusal(409, str(error), **error.extra)
+        case TooManyJobsError():
+            return _refusal(429, str(error))
+        case FlowfrontError():
+            return _refusal(400, str(error))
+        case RecursionError():
+            return _refusal(400, "The request is nested too deeply.")
+        case ObjectDoesNotExist():
+            return _refusal(404, "It has been deleted.")
+        case exceptions.ValidationError():
+            return _invalid(error.detail)
+    if (response := exception_handler(error, context)) is not None:
+        response.data = _refusal(response.status_code, response.data["detail"]).data
+    return response
+
+
+def _invalid(detail: Any) -> Response:
+    faults = list(_flattened(detail, ""))[:_PROBLEMS_LISTED]
+    fields: dict[str, list[str]] = {}
+    for place, message in faults:
+        fields.setdefault(place, []).append(message)
+    fields.pop("", None)
+    problems = [f"{place}: {message}" if place else message for place, message in faults]
+    return _refusal(400, str(InputError(problems)), problems=problems, fields=fields)
+
+
+def _flattened(detail: Any, place: str) -> Iterator[tuple[str, str]]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            step = "" if name == "non_field_errors" else str(name)
+            yield from _flattened(inner, ".".join(filter(None, (place, step))))
+    elif isinstance(detail, list):
+        for inner in detail:
+            yield from _flattened(inner, place)
+    else:
+        yield place, str(detail)
+
+
+def _refusal(status: int, detail: str, **extra: Any) -> Response:
+    return Response({"detail": detail, "problems": [detail], "fields": {}, **extra}, status)

@@ -1,0 +1,57 @@
+"""Rows with all that their serializers read, so that a list costs a fixed number of queries."""
+
+from django.db.models import Count, F, Func, OuterRef, Q, QuerySet, Subquery
+
+from operator_ui.models import Analysis, Batch, FlowSet, Job, Run, Simulation, Solution, Topology
+from operator_ui.services.decisions import standing_approvals
+
+
+def topologies() -> QuerySet[Topology]:
+    def count(model: type[FlowSet | Run]) -> Subquery:
+        rows = model.objects.filter(topology=OuterRef("pk")).order_by()
+        return Subquery(rows.annotate(count=Func(F("pk"), function="COUNT")).values("count"))
+
+    approval = standing_approvals().filter(topology=OuterRef("pk"))
+    return (
+        Topology.objects.select_related("created_by")
+        .defer("positions", "ovs_mapping")
+        .annotate(
+            flow_set_count=count(FlowSet),
+            run_count=count(Run),
+            approved_solution=Subquery(approval.values("solution")),
+        )
+    )
+
+
+def runs() -> QuerySet[Run]:
+    related = Run.objects.select_related("created_by", "topology", "flow_set", "parent_solution")
+    return related.defer(
+        "progress",
+        *("topology__positions", "topology__ovs_mapping", "topology__warnings"),
+        "flow_set__warnings",
+    )
+
+
+def batches() -> QuerySet[Batch]:
+    counts = {status: Count("runs", filter=Q(runs__status=status)) for status in Job.Status.values}
+    return Batch.objects.select_related("created_by").annotate(**counts).order_by("-pk")
+
+
+def solutions() -> QuerySet[Solution]:
+    approval = standing_approvals().filter(solution=OuterRef("pk"))
+    return Solution.objects.select_related("annotated_by").annotate(
+        approved_by=Subquery(approval.values("by")), approved_at=Subquery(approval.values("at"))
+    )
+
+
+def simulations() -> QuerySet[Simulation]:
+    solution = Solution.objects.filter(run=OuterRef("run"), index=OuterRef("solution_index"))
+    return (
+        Simulation.objects.select_related("created_by", "run")
+        .defer("progress", "run__progress")
+        .annotate(solution=Subquery(solution.values("pk")))
+    )
+
+
+def analyses() -> QuerySet[Analysis]:
+    return Analysis.objects.select_related("created_by", "solution").defer("progress")

@@ -1,0 +1,118 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from operator_ui.api.serializers.fields import (
+    Input,
+    Number,
+    id_list,
+    name_field,
+    reference,
+    username_field,
+)
+from operator_ui.models import FlowSet, Topology
+from routing_engine.formats import ReadOptions
+
+_DATASET_FIELDS = ("id", "name", "description", "is_demo", "warnings", "created_by", "created_at")
+
+
+class DatasetSerializer(serializers.ModelSerializer):
+    created_by = username_field("created_by")
+
+    def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
+        # Only these columns: a whole save could undo someone else's edit of the contents.
+        for name, value in validated_data.items():
+            setattr(instance, name, value)
+        instance.save(update_fields=list(validated_data))
+        return instance
+
+
+class TopologySerializer(DatasetSerializer):
+    flow_set_count = serializers.IntegerField(read_only=True)
+    run_count = serializers.IntegerField(read_only=True)
+    approved_solution = serializers.IntegerField(read_only=True, allow_null=True)
+
+    class Meta:
+        model = Topology
+        fields = (
+            *_DATASET_FIELDS,
+            *("geographic", "node_count", "link_count", "total_capacity_mbps"),
+            *("assumed_capacity_count", "source_format"),
+            *("flow_set_count", "run_count", "approved_solution"),
+        )
+
+
+class FlowSetSerializer(DatasetSerializer):
+    class Meta:
+        model = FlowSet
+        fields = (*_DATASET_FIELDS, "topology", "origin", "flow_count", "total_demand_mbps")
+        read_only_fields = ("topology",)
+
+
+class NewTopology(Input):
+    name = name_field()
+    network = serializers.DictField(required=False, help_text="`nodes` and `links`, as in a plan.")
+    library = serializers.CharField(required=False, help_text="A name from the built-in library.")
+    default_capacity_mbps = Number(
+        default=ReadOptions().default_capacity_mbps, help_text="For the library's links."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("network" in attrs) == ("library" in attrs):
+            raise serializers.ValidationError("Give either network or library.")
+        return attrs
+
+
+class Positions(Input):
+    positions = serializers.DictField(
+        child=serializers.ListField(child=Number(), min_length=2, max_length=2, allow_null=True)
+    )
+
+
+class RiskGroups(Input):
+    risk_groups = serializers.DictField(child=id_list(allow_empty=False))
+
+    def validate_risk_groups(self, groups: dict[str, list[str]]) -> dict[str, list[str]]:
+        if not all(name.strip() and name.isprintable() for name in groups):
+            raise serializers.ValidationError("Every group needs a name of printable characters.")
+        return groups
+
+
+class OvsMapping(Input):
+    mapping = serializers.DictField()
+    is_default = serializers.BooleanField(read_only=True)
+
+
+class _NewFlowSet(Input):
+    topology = reference(Topology)
+    name = name_field()
+
+
+class PostedFlows(_NewFlowSet):
+    flows = serializers.JSONField(
+        help_text="Objects with `source`, `target` and `demand_mbps`, and optionally `id`, "
+        "`protocol`, `priority`, `min_share`, `k` and `path_algorithm`."
+    )
+
+
+class UploadedFlows(_NewFlowSet):
+    file = serializers.FileField(max_length=255)
+
+
+class GeneratedFlows(_NewFlowSet):
+    model = serializers.ChoiceField(["paper", "gravity"], default="paper")
+    load = serializers.ChoiceField(["low", "medium", "high"], default="high")
+    utilisation = Number(default=0.8, help_text="For the gravity model.")
+    count = serializers.IntegerField(min_value=1, required=False, allow_null=True)
+    seed = serializers.IntegerField(min_value=0, max_value=2**63 - 1, default=0)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["model"] == "paper" and not attrs.get("count"):
+            raise serializers.ValidationError({"count": "Say how many flows to generate."})
+        return attrs
+
+
+class FlowChanges(Input):
+    changes = serializers.DictField(
+        child=serializers.DictField(), help_text="New values by flow id; null restores a default."
+    )

@@ -1,0 +1,104 @@
+from typing import Any, get_args
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from operator_ui.api.serializers.fields import (
+    Input,
+    Number,
+    SolveSettingsField,
+    name_field,
+    reference,
+    username_field,
+)
+from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
+from operator_ui.models import Batch, FlowSet, Job, Run
+from routing_engine.network import PathAlgorithm
+from routing_engine.settings import Algorithm
+
+
+class RunSerializer(JobSerializer):
+    topology_name = serializers.CharField(source="topology.name")
+    flow_set_name = serializers.CharField(source="flow_set.name")
+    parent_run = serializers.IntegerField(source="parent_solution.run_id", allow_null=True)
+
+    class Meta(JobSerializer.Meta):
+        model = Run
+        fields = (
+            *JOB_FIELDS,
+            *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
+            *("parent_solution", "parent_run", "settings", "parameters"),
+            *("flow_count", "total_demand_mbps", "summary"),
+        )
+
+
+class BatchRunSerializer(RunSerializer):
+    front = serializers.SerializerMethodField()
+
+    class Meta(RunSerializer.Meta):
+        fields = (*RunSerializer.Meta.fields, "front")
+
+    def get_front(self, run: Run) -> list[list[float]]:
+        return self.context["fronts"].get(run.pk, [])
+
+
+class BatchSerializer(serializers.ModelSerializer):
+    created_by = username_field("created_by")
+    counts = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Batch
+        fields: tuple[str, ...] = ("id", "name", "created_by", "created_at", "counts")
+
+    def get_counts(self, batch: Batch) -> dict[str, int]:
+        return {status: getattr(batch, status) for status in Job.Status.values}
+
+
+class BatchDetailSerializer(BatchSerializer):
+    runs = serializers.SerializerMethodField()
+
+    class Meta(BatchSerializer.Meta):
+        fields = (*BatchSerializer.Meta.fields, "runs")
+
+    @extend_schema_field(BatchRunSerializer(many=True))
+    def get_runs(self, batch: Batch) -> Any:
+        return BatchRunSerializer(self.context["runs"], many=True, context=self.context).data
+
+
+class NewRun(Input):
+    flow_set = reference(FlowSet)
+    name = name_field()
+    settings = SolveSettingsField()
+
+
+class RunName(Input):
+    name = serializers.CharField(max_length=Run._meta.get_field("name").max_length)
+
+
+class NewBatch(Input):
+    """One run for each combination. A list left out takes its value from `settings`."""
+
+    name = name_field()
+    flow_sets = reference(FlowSet, many=True, allow_empty=False)
+    algorithms = serializers.ListField(
+        child=serializers.ChoiceField(get_args(Algorithm)), default=list
+    )
+    path_algorithms = serializers.ListField(
+        child=serializers.ChoiceField(get_args(PathAlgorithm)), default=list
+    )
+    k_values = serializers.ListField(child=serializers.IntegerField(), default=list)
+    seeds = serializers.ListField(child=serializers.IntegerField(), default=list)
+    settings = SolveSettingsField()
+
+
+class Choice(Input):
+    at_least_mbps = Number(required=False, help_text="The lowest delay that carries this much.")
+    at_most_ms = Number(required=False, help_text="The most throughput within this delay.")
+    solution = serializers.CharField(
+        required=False, max_length=20, help_text="max-throughput, knee, lowest-delay or an index."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if len(attrs) != 1:
+            raise serializers.ValidationError(f"Give one of {', '.join(self.fields)}.")
+        return attrs

@@ -1,0 +1,66 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from operator_ui.api.serializers.fields import (
+    Input,
+    Number,
+    id_list,
+    name_field,
+    reference,
+    username_field,
+)
+from operator_ui.models import Approval, FlowSet, Solution, Topology
+from routing_engine.plan import BASELINES
+
+
+class ApprovalSerializer(serializers.ModelSerializer):
+    run = serializers.IntegerField(source="solution.run_id")
+    name = serializers.CharField(source="solution.name")
+
+    class Meta:
+        model = Approval
+        fields = ("id", "topology", "solution", "run", "name", "by", "at", "withdrawn_at")
+
+
+class SolutionSerializer(serializers.ModelSerializer):
+    annotated_by = username_field("annotated_by")
+    approval = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Solution
+        fields = (
+            *("id", "run", "index", "throughput_mbps", "delay_ms", "delay_bound_ms", "gap"),
+            *("churn_mbps", "starved_flows", "split_flows", "max_utilisation"),
+            *("name", "notes", "annotated_by", "annotated_at", "approval"),
+        )
+
+    @extend_schema_field(serializers.DictField(allow_null=True, help_text="`by` and `at`."))
+    def get_approval(self, solution: Any) -> dict[str, Any] | None:
+        if solution.approved_at is None:
+            return None
+        return {"by": solution.approved_by, "at": solution.approved_at}
+
+
+class Annotation(Input):
+    name = name_field(required=False)
+    notes = serializers.CharField(max_length=10_000, allow_blank=True, required=False)
+
+
+class NewRefinement(Input):
+    time_limit_s = Number(min_value=0.1, max_value=3600, default=15.0)
+
+
+class NewReplan(Input):
+    flow_set = reference(FlowSet)
+    topology = reference(Topology, required=False, allow_null=True)
+    removed_links = id_list(default=list, help_text="Each goes with its reverse.")
+
+
+class NewBaseline(Input):
+    algorithm = serializers.ChoiceField(BASELINES, default="ospf")
+
+
+class ChangesQuery(serializers.Serializer):
+    since = reference(Solution, required=False)

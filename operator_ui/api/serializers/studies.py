@@ -1,0 +1,70 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from operator_ui.api.serializers.fields import (
+    Input,
+    Number,
+    SimulationSettingsField,
+    id_list,
+    reference,
+)
+from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
+from operator_ui.models import Analysis, Simulation, Solution
+
+
+class SimulationSerializer(JobSerializer):
+    run_name = serializers.CharField(source="run.name")
+    algorithm = serializers.CharField(source="run.settings.algorithm")
+    solution = serializers.IntegerField(allow_null=True)
+    flow_set = serializers.IntegerField(source="run.flow_set_id")
+    topology = serializers.IntegerField(source="run.topology_id")
+    settings = serializers.JSONField(source="parameters")
+
+    class Meta(JobSerializer.Meta):
+        model = Simulation
+        fields = (
+            *JOB_FIELDS,
+            *("run", "run_name", "algorithm", "solution", "solution_index"),
+            *("flow_set", "topology", "settings", "baseline", "summary"),
+        )
+
+
+class AnalysisSerializer(JobSerializer):
+    run = serializers.IntegerField(source="solution.run_id")
+
+    class Meta(JobSerializer.Meta):
+        model = Analysis
+        fields = (*JOB_FIELDS, "solution", "run", "parameters")
+
+
+class SimulationToEstimate(Input):
+    solution = reference(Solution)
+    settings = SimulationSettingsField()
+
+
+class NewSimulation(SimulationToEstimate):
+    with_ospf = serializers.BooleanField(
+        default=True, help_text="Also simulate OSPF on the same flows."
+    )
+    scale_down = serializers.BooleanField(
+        default=False, help_text="Agree to scaling rates and capacities down if over budget."
+    )
+
+
+class NewWhatIf(Input):
+    failed_links = id_list(default=list, help_text="Each fails with its reverse.")
+    failed_nodes = id_list(default=list)
+    failed_risk_groups = id_list(default=list)
+    demand_scale = Number(min_value=0.001, max_value=1000, default=1.0)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        # In one order, so that the same question finds its earlier answer.
+        return {
+            name: sorted(set(value)) if isinstance(value, list) else value
+            for name, value in attrs.items()
+        }
+
+
+class NewFailureSweep(Input):
+    include_nodes = serializers.BooleanField(default=False)

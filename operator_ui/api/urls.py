@@ -1,0 +1,33 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularJSONAPIView
+from rest_framework.routers import SimpleRouter
+
+from operator_ui.api.views.accounts import AuditViewSet, TokenViewSet
+from operator_ui.api.views.batches import BatchViewSet
+from operator_ui.api.views.flow_sets import FlowSetViewSet
+from operator_ui.api.views.jobs import JobViewSet
+from operator_ui.api.views.runs import RunViewSet
+from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
+from operator_ui.api.views.status import StatusView
+from operator_ui.api.views.studies import AnalysisViewSet, SimulationViewSet
+from operator_ui.api.views.topologies import TopologyViewSet
+
+router = SimpleRouter()
+router.register("topologies", TopologyViewSet)
+router.register("flow-sets", FlowSetViewSet)
+router.register("jobs", JobViewSet, basename="job")
+router.register("runs", RunViewSet)
+router.register("batches", BatchViewSet)
+router.register("solutions", SolutionViewSet)
+router.register("approvals", ApprovalViewSet)
+router.register("analyses", AnalysisViewSet)
+router.register("simulations", SimulationViewSet)
+router.register("tokens", TokenViewSet)
+router.register("audit", AuditViewSet)
+
+app_name = "api"
+urlpatterns = [
+    path("status/", StatusView.as_view(), name="status"),
+    path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
+    *router.urls,
+]

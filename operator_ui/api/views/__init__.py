@@ -1,0 +1,1 @@
+"""The routes. Each checks its input, calls one service and shapes the answer."""

@@ -1,0 +1,73 @@
+"""What the view sets share."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import mixins, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.access.permissions import user_of
+from operator_ui.api import responses
+from operator_ui.api.listing import Filter
+from operator_ui.models import User
+from operator_ui.services import deleting
+from operator_ui.services.exports import Writer
+
+ID_PATTERN = "[0-9]{1,15}"
+JOB_FILTERS = {"status": Filter("status", "string"), "kind": Filter("kind", "string")}
+
+returns_json = extend_schema(responses=OpenApiTypes.OBJECT)
+
+
+def export_action(formats: dict[str, Writer], description: str) -> Any:
+    """Make the route `export/FORMAT/`, which downloads the object."""
+
+    @extend_schema(
+        description=description,
+        parameters=[OpenApiParameter("file_format", location="path", enum=list(formats))],
+        responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
+    )
+    @action(detail=True, url_path=f"export/(?P<file_format>{'|'.join(formats)})")
+    def export(self: Listed, request: Request, file_format: str, **_: Any) -> HttpResponse:
+        item, (extension, write) = self.get_object(), formats[file_format]
+        name = str(item) if extension == file_format else f"{item} {file_format}"
+        return responses.download(write(item), name, extension)
+
+    return export
+
+
+class Listed(mixins.ListModelMixin, viewsets.GenericViewSet):
+    lookup_value_regex = ID_PATTERN
+    filters: dict[str, Filter] = {}
+
+    @property
+    def user(self) -> User:
+        return user_of(self.request)
+
+
+class Resource(mixins.RetrieveModelMixin, Listed):
+    def show(self, pk: int, status: int = 200) -> Response:
+        """Answer with the object as it now is in the database."""
+        return Response(self.get_serializer(self.get_queryset().get(pk=pk)).data, status)
+
+
+class Deletable(Resource):
+    @extend_schema(parameters=[OpenApiParameter("confirm", bool)])
+    def destroy(self, request: Request, **_: Any) -> Response:
+        """Refused with 409 if anything would be lost with it, unless `confirm` is true."""
+        confirmed = request.query_params.get("confirm", "").lower() in ("true", "1")
+        deleting.delete(self.user, self.get_object(), confirmed=confirmed)
+        return Response(status=204)
+
+
+class Dataset(Deletable):
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Change the name or the description."""
+        serializer = self.get_serializer(self.get_object(), request.data, partial=True)
+        serializer.is_valid(raise_exception=True)
+        serializer.save()
+        return Response(serializer.data)

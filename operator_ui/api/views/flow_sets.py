@@ -1,0 +1,61 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.api import responses
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers import networks as serializers
+from operator_ui.api.views.base import Dataset, export_action, returns_json
+from operator_ui.models import FlowSet
+from operator_ui.services import exports, networks, sources
+
+_CREATED = {201: serializers.FlowSetSerializer}
+
+
+class FlowSetViewSet(Dataset):
+    """Demands between the nodes of one topology."""
+
+    queryset = FlowSet.objects.select_related("created_by")
+    serializer_class = serializers.FlowSetSerializer
+    filters = {"topology": Filter("topology")}
+    export = export_action(
+        exports.FLOW_SET_FORMATS, "The flows as a file. GraphML and LGF also hold the topology."
+    )
+
+    @extend_schema(request=serializers.PostedFlows)
+    def create(self, request: Request) -> Response:
+        """Post demands."""
+        data = serializers.PostedFlows.read(request.data)
+        return self.show(sources.posted_flow_set(self.user, **data).pk, 201)
+
+    @extend_schema(request=serializers.GeneratedFlows, responses=_CREATED)
+    @action(detail=False, methods=["post"])
+    def generate(self, request: Request) -> Response:
+        """Generate flows from one of the paper's load profiles, or from a gravity model."""
+        data = serializers.GeneratedFlows.read(request.data)
+        return self.show(sources.generated_flow_set(self.user, **data).pk, 201)
+
+    @extend_schema(request=serializers.UploadedFlows, responses=_CREATED)
+    @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
+    def upload(self, request: Request) -> Response:
+        """Read flows from a file in any format that Flowfront knows."""
+        data = serializers.UploadedFlows.read(request.data)
+        return self.show(sources.uploaded_flow_set(self.user, **data).pk, 201)
+
+    @returns_json
+    @action(detail=True)
+    def flows(self, request: Request, **_: Any) -> HttpResponse:
+        """The flows."""
+        return responses.stored_json(request, self.get_object().flows_id)
+
+    @extend_schema(request=serializers.FlowChanges)
+    @flows.mapping.patch
+    def edit_flows(self, request: Request, **_: Any) -> Response:
+        """Change some flows. Runs already launched keep the flows they were given."""
+        changes = serializers.FlowChanges.read(request.data)["changes"]
+        return self.show(networks.edit_flows(self.get_object(), changes, self.user).pk)

@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.db.models import Q, QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers.jobs import JobProgressSerializer, JobSerializer
+from operator_ui.api.views.base import JOB_FILTERS, Resource
+from operator_ui.models import Job
+from operator_ui.services import launching
+
+
+class JobViewSet(Resource):
+    """Runs, simulations and analyses alike. Each has the same id here as under its own route."""
+
+    filters = {**JOB_FILTERS, "active": Filter(Q(status__in=Job.ACTIVE), "boolean")}
+
+    def get_queryset(self) -> QuerySet[Job]:
+        jobs = Job.objects.select_related("created_by")
+        return jobs if self.action == "retrieve" else jobs.defer("progress")
+
+    def get_serializer_class(self) -> type[JobSerializer]:
+        return JobProgressSerializer if self.action == "retrieve" else JobSerializer
+
+    @extend_schema(request=None)
+    @action(detail=True, methods=["post"])
+    def cancel(self, request: Request, **_: Any) -> Response:
+        """Stop the job. An ERA or hybrid run keeps the best front it has found."""
+        job = self.get_object()
+        launching.cancel(self.user, job)
+        return self.show(job.pk)

@@ -1,0 +1,106 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema, inline_serializer
+from rest_framework.decorators import action
+from rest_framework.fields import DictField, IntegerField
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.api import querysets, responses
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers import runs as serializers
+from operator_ui.api.serializers.solutions import SolutionSerializer
+from operator_ui.api.views.base import JOB_FILTERS, Deletable, returns_json
+from operator_ui.models import Run
+from operator_ui.services import plans, runs
+from routing_engine import choice
+from routing_engine.plan_file import plan_to_json
+
+_FRONT = inline_serializer(
+    "Front",
+    {
+        "solutions": SolutionSerializer(many=True),
+        "landmarks": DictField(child=IntegerField()),
+        "report": DictField(),
+    },
+)
+
+
+class RunViewSet(Deletable):
+    """Jobs that yield a plan: solves, refinements and replans."""
+
+    queryset = querysets.runs()
+    serializer_class = serializers.RunSerializer
+    filters = JOB_FILTERS | {
+        name: Filter(name) for name in ("topology", "flow_set", "batch", "parent_solution")
+    }
+
+    @extend_schema(request=serializers.NewRun)
+    def create(self, request: Request) -> Response:
+        """Launch a run. Follow it at `jobs/{id}/` or on the websocket `/ws/jobs/{id}/`."""
+        return self.show(
+            runs.launch_run(self.user, **serializers.NewRun.read(request.data)).pk, 201
+        )
+
+    @extend_schema(request=serializers.RunName)
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Rename the run."""
+        run = self.get_object()
+        Run.objects.filter(pk=run.pk).update(**serializers.RunName.read(request.data))
+        return self.show(run.pk)
+
+    @returns_json
+    @action(detail=True)
+    def network(self, request: Request, **_: Any) -> HttpResponse:
+        """The nodes and links as they were at launch. Per-link arrays follow this order."""
+        return responses.stored_json(request, self.get_object().network_id)
+
+    @returns_json
+    @action(detail=True)
+    def flows(self, request: Request, **_: Any) -> HttpResponse:
+        """The flows as they were at launch. Per-flow arrays follow this order."""
+        return responses.stored_json(request, self.get_object().flows_id)
+
+    @extend_schema(responses=_FRONT)
+    @action(detail=True)
+    def front(self, request: Request, **_: Any) -> Response:
+        """Every solution's figures, by rising throughput, and the solver's report."""
+        run = self.get_object()
+        document = plans.document_of(run)
+        solutions = SolutionSerializer(querysets.solutions().filter(run=run), many=True).data
+        return Response(
+            {
+                "solutions": solutions,
+                "landmarks": document["landmarks"],
+                "report": document["report"],
+            }
+        )
+
+    @returns_json
+    @action(detail=True)
+    def utilisation(self, request: Request, **_: Any) -> HttpResponse:
+        """Every link's utilisation in every solution."""
+        run = self.get_object()
+        return responses.stored_result(request, run, run.utilisation_id)
+
+    @extend_schema(parameters=[serializers.Choice], responses=SolutionSerializer)
+    @action(detail=True)
+    def choose(self, request: Request, **_: Any) -> Response:
+        """Pick a solution by a floor on throughput, a ceiling on delay or a landmark."""
+        run = self.get_object()
+        wish, plan = serializers.Choice.read(request.query_params), plans.figures_only(run)
+        if "at_least_mbps" in wish:
+            index = choice.at_least_throughput(plan, wish["at_least_mbps"])
+        elif "at_most_ms" in wish:
+            index = choice.at_most_delay(plan, wish["at_most_ms"])
+        else:
+            index = choice.select(plan, wish["solution"])
+        return Response(SolutionSerializer(querysets.solutions().get(run=run, index=index)).data)
+
+    @returns_json
+    @action(detail=True)
+    def plan(self, request: Request, **_: Any) -> HttpResponse:
+        """The plan file, with every solution."""
+        run = self.get_object()
+        return responses.download(plan_to_json(plans.whole_plan(run)), f"run-{run.pk}", "json")

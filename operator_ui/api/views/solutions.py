@@ -1,0 +1,106 @@
+from typing import Any
+
+from django.db.models import Q
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.api import querysets
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers import solutions as serializers
+from operator_ui.api.views.base import ID_PATTERN, Listed, export_action, returns_json
+from operator_ui.api.views.solution_jobs import SolutionJobs
+from operator_ui.models import Approval
+from operator_ui.services import decisions, exports, inspection
+from routing_engine.errors import InputError
+
+
+def _takes(name: str) -> Any:
+    return extend_schema(
+        parameters=[OpenApiParameter(name, required=True)], responses=OpenApiTypes.OBJECT
+    )
+
+
+class SolutionViewSet(SolutionJobs):
+    """Points on a run's front."""
+
+    queryset = querysets.solutions()
+    serializer_class = serializers.SolutionSerializer
+    filters = {
+        "run": Filter("run"),
+        "topology": Filter("run__topology"),
+        "named": Filter(~Q(name=""), "boolean"),
+        "approved": Filter(Q(approved_at__isnull=False), "boolean"),
+    }
+    export = export_action(
+        exports.SOLUTION_FORMATS,
+        "The solution as a plan file, a CSV of paths, or a zip of Open vSwitch rules.",
+    )
+
+    @extend_schema(request=serializers.Annotation)
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Name or annotate the solution."""
+        solution = self.get_object()
+        decisions.annotate(self.user, solution, **serializers.Annotation.read(request.data))
+        return self.show(solution.pk)
+
+    @extend_schema(request=None, responses={200: serializers.SolutionSerializer})
+    @action(detail=True, methods=["post", "delete"])
+    def approval(self, request: Request, **_: Any) -> Response:
+        """POST makes this its topology's one approved solution; DELETE withdraws that."""
+        solution = self.get_object()
+        decide = decisions.approve if request.method == "POST" else decisions.withdraw_approval
+        decide(self.user, solution)
+        return self.show(solution.pk)
+
+    @returns_json
+    @action(detail=True)
+    def allocation(self, request: Request, **_: Any) -> Response:
+        """Each link's load, and each flow's rate, delay and number of paths."""
+        return Response(inspection.allocation(self.get_object()))
+
+    @_takes("flow")
+    @action(detail=True)
+    def paths(self, request: Request, **_: Any) -> Response:
+        """One flow's candidate paths and its split over them."""
+        flow_id = request.query_params.get("flow", "")
+        return Response(inspection.paths_of_flow(self.get_object(), flow_id))
+
+    @_takes("link")
+    @action(detail=True)
+    def crossing(self, request: Request, **_: Any) -> Response:
+        """The flows that cross one link."""
+        link_id = request.query_params.get("link", "")
+        return Response(inspection.flows_crossing(self.get_object(), link_id))
+
+    @returns_json
+    @action(detail=True, url_path=f"compare/(?P<other>{ID_PATTERN})")
+    def compare(self, request: Request, other: str, **_: Any) -> Response:
+        """This solution (a) beside another of any run (b), by link and by flow."""
+        a, b = self.get_object(), get_object_or_404(self.get_queryset(), pk=other)
+        sides = {"a": self.get_serializer(a).data, "b": self.get_serializer(b).data}
+        return Response(sides | inspection.compare(a, b))
+
+    @extend_schema(parameters=[serializers.ChangesQuery], responses=OpenApiTypes.OBJECT)
+    @action(detail=True)
+    def changes(self, request: Request, **_: Any) -> Response:
+        """The routes that differ from `since`, by default the solution a replan started from."""
+        solution, query = self.get_object(), serializers.ChangesQuery(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        if (since := query.validated_data.get("since", solution.run.parent_solution)) is None:
+            raise InputError("since: name the solution to compare with.")
+        page = self.paginate_queryset(inspection.changed_routes(since, solution))
+        response = self.get_paginated_response(page)
+        response.data["since"] = since.pk
+        return response
+
+
+class ApprovalViewSet(Listed):
+    """Approvals, past and present."""
+
+    queryset = Approval.objects.select_related("solution")
+    serializer_class = serializers.ApprovalSerializer
+    filters = {"topology": Filter("topology")}

@@ -1,0 +1,37 @@
+from importlib.metadata import version
+
+from django.conf import settings
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from operator_ui.access.permissions import user_of
+from operator_ui.api.views.base import returns_json
+from operator_ui.models import Job, WorkerSlot
+from routing_engine.settings import SolveSettings
+from simulation.settings import SimulationSettings
+
+_VERSION = version("flowfront")
+
+
+class StatusView(APIView):
+    @returns_json
+    def get(self, request: Request) -> Response:
+        """Who you are, which workers are alive, and the limits and defaults of jobs."""
+        user, workers = user_of(request), WorkerSlot.counts()
+        jobs = {str(status): Job.objects.filter(status=status).count() for status in Job.ACTIVE}
+        return Response(
+            {
+                "version": _VERSION,
+                "mode": "production" if settings.REDIS_URL else "embedded",
+                "user": {"username": user.username, "role": user.role},
+                "workers": workers,
+                "workers_alive": all(workers.values()),
+                "jobs": jobs,
+                "limits": settings.JOB_LIMITS,
+                "defaults": {
+                    "solve": SolveSettings().to_record(),
+                    "simulation": SimulationSettings().to_record(),
+                },
+            }
+        )

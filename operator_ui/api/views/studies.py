@@ -1,0 +1,58 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.api import querysets, responses
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers import studies as serializers
+from operator_ui.api.views.base import JOB_FILTERS, Deletable, Resource, returns_json
+from operator_ui.services import studies
+
+
+class _WithResult(Resource):
+    @returns_json
+    @action(detail=True)
+    def result(self, request: Request, **_: Any) -> HttpResponse:
+        """What the job found. 409 until it has succeeded."""
+        job = self.get_object()
+        return responses.stored_result(request, job, job.result_id)
+
+
+class SimulationViewSet(_WithResult, Deletable):
+    """Packet simulations of a solution."""
+
+    queryset = querysets.simulations()
+    serializer_class = serializers.SimulationSerializer
+    filters = {
+        "status": JOB_FILTERS["status"],
+        "solution": Filter("solution"),
+        "run": Filter("run"),
+        "flow_set": Filter("run__flow_set"),
+        "topology": Filter("run__topology"),
+    }
+
+    @extend_schema(request=serializers.NewSimulation)
+    def create(self, request: Request) -> Response:
+        """Launch a simulation. Over budget it is refused with 409 and an `estimate`."""
+        data = serializers.NewSimulation.read(request.data)
+        return self.show(studies.launch_simulation(self.user, **data).pk, 201)
+
+    @extend_schema(request=serializers.SimulationToEstimate, responses=OpenApiTypes.OBJECT)
+    @action(detail=False, methods=["post"])
+    def estimate(self, request: Request) -> Response:
+        """How much work a simulation would be, and how far to scale it down."""
+        data = serializers.SimulationToEstimate.read(request.data)
+        return Response(studies.estimate_simulation(**data).to_record())
+
+
+class AnalysisViewSet(_WithResult):
+    """What-ifs, failure sweeps and upgrade rankings. Launch them from a solution."""
+
+    queryset = querysets.analyses()
+    serializer_class = serializers.AnalysisSerializer
+    filters = {**JOB_FILTERS, "solution": Filter("solution"), "run": Filter("solution__run")}

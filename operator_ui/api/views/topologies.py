@@ -1,0 +1,106 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.decorators import action
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from operator_ui.access.permissions import AdministratorWrites, OperatorWrites
+from operator_ui.api import querysets, responses
+from operator_ui.api.listing import Filter
+from operator_ui.api.serializers import networks as serializers
+from operator_ui.api.serializers.solutions import ApprovalSerializer
+from operator_ui.api.views.base import Dataset, export_action, returns_json
+from operator_ui.services import exports, networks, sources
+from operator_ui.services.decisions import standing_approvals
+
+FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
+_PATH = f"export/(?P<file_format>{'|'.join(exports.NETWORK_FORMATS)})"
+
+
+class TopologyViewSet(Dataset):
+    """Networks of nodes and one-way links."""
+
+    queryset = querysets.topologies()
+    serializer_class = serializers.TopologySerializer
+    permission_classes = [AdministratorWrites]
+    filters = {"search": Filter("name__icontains", "string")}
+    export = export_action(
+        exports.TOPOLOGY_FORMATS,
+        "The topology as a file. `csv` is its table of links and `nodes` its table of nodes.",
+    )
+
+    @extend_schema(request=serializers.NewTopology)
+    def create(self, request: Request) -> Response:
+        """Add a topology from its nodes and links, or from the built-in library."""
+        data = serializers.NewTopology.read(request.data)
+        if "library" in data:
+            topology = sources.library_topology(
+                self.user, data["library"], data["name"], data["default_capacity_mbps"]
+            )
+        else:
+            topology = sources.posted_topology(self.user, data["network"], data["name"])
+        return self.show(topology.pk, 201)
+
+    @returns_json
+    @action(detail=True)
+    def network(self, request: Request, **_: Any) -> HttpResponse:
+        """The nodes and links."""
+        return responses.stored_json(request, self.get_object().network_id)
+
+    @action(
+        methods=["get", "put", "patch"], serializer_class=serializers.Positions, **FOR_OPERATORS
+    )
+    def positions(self, request: Request, **_: Any) -> Response:
+        """Where nodes were dragged to on the map. PUT replaces them all; PATCH merges."""
+        topology = self.get_object()
+        if request.method in ("PUT", "PATCH"):
+            positions = serializers.Positions.read(request.data)["positions"]
+            topology = networks.save_positions(topology, positions, merge=request.method == "PATCH")
+        return Response({"positions": topology.positions})
+
+    @action(
+        methods=["get", "put"],
+        url_path="risk-groups",
+        serializer_class=serializers.RiskGroups,
+        **FOR_OPERATORS,
+    )
+    def risk_groups(self, request: Request, **_: Any) -> Response:
+        """Named sets of links that fail together."""
+        topology = self.get_object()
+        if request.method == "PUT":
+            groups = serializers.RiskGroups.read(request.data)["risk_groups"]
+            networks.set_risk_groups(topology, groups, self.user)
+        return Response({"risk_groups": topology.risk_groups()})
+
+    @action(
+        methods=["get", "put", "delete"],
+        url_path="ovs-mapping",
+        serializer_class=serializers.OvsMapping,
+        **FOR_OPERATORS,
+    )
+    def ovs_mapping(self, request: Request, **_: Any) -> Response:
+        """The switches, ports and prefixes that exported rules use. DELETE restores the default."""
+        topology = self.get_object()
+        if request.method == "PUT":
+            mapping = serializers.OvsMapping.read(request.data)["mapping"]
+            exports.set_ovs_mapping(self.user, topology, mapping)
+        elif request.method == "DELETE":
+            exports.set_ovs_mapping(self.user, topology, None)
+        return Response(exports.describe_ovs_mapping(topology))
+
+    @returns_json
+    @action(detail=True, url_path="approved-plan")
+    def approved_plan(self, request: Request, **_: Any) -> HttpResponse:
+        """A plan with the approved solution alone. Poll it with `If-None-Match`."""
+        approval = standing_approvals().filter(topology=self.get_object()).first()
+        if approval is None:
+            raise NotFound("No solution has been approved for this topology.")
+        etag = f'W/"approval-{approval.pk}-{approval.at.timestamp()}"'
+        if unchanged := responses.not_modified(request, etag):
+            return unchanged
+        record = exports.solution_record(approval.solution)
+        record["approval"] = ApprovalSerializer(approval).data
+        return responses.revalidated(Response(record), etag)

@@ -1,0 +1,1 @@
+"""Background jobs. The database is the record; the broker only wakes a worker."""

@@ -1,0 +1,98 @@
+"""The Celery application, and sending it a job's id."""
+
+import logging
+from collections.abc import Iterable
+from typing import Any
+
+from celery import Celery
+from django.conf import settings
+from django.db.models import F, QuerySet
+from django.db.models.functions import Now
+from kombu.exceptions import KombuError
+from redis import RedisError
+
+from operator_ui.models import Job
+
+logger = logging.getLogger(__name__)
+
+RUN_JOB = "flowfront.run_job"
+MESSAGE_FOLDER = settings.DATA_DIR / "broker"
+WAITING_FOR_BROKER = "Waiting for the message broker to come back"
+WAITING_FOR_WORKER = "Waiting for a worker"
+
+
+def _transport() -> dict[str, Any]:
+    if settings.REDIS_URL:
+        return {
+            "broker_url": settings.REDIS_URL,
+            "broker_transport_options": {
+                # Redis hands an unacknowledged message out again after this long. A second
+                # delivery does no harm, but there is no need for one while the job may run.
+                "visibility_timeout": settings.JOB_LIMITS["job_seconds"] + 600,
+                "global_keyprefix": "flowfront:",
+                "socket_connect_timeout": 2,
+            },
+            # With late acknowledgements, a busy worker holds back no job from an idle one.
+            "worker_prefetch_multiplier": 1,
+        }
+    return {
+        "broker_url": "filesystem://",
+        "broker_transport": "operator_ui.jobs.file_broker:Transport",
+        "broker_transport_options": {
+            "data_folder_in": str(MESSAGE_FOLDER),
+            "data_folder_out": str(MESSAGE_FOLDER),
+            "polling_interval": 0.1,
+        },
+        # Each queue has one worker, and a limit would cost up to two seconds between its jobs.
+        "worker_prefetch_multiplier": 0,
+    }
+
+
+app = Celery("flowfront", fixups=[])
+app.conf.update(
+    **_transport(),
+    accept_content=["json"],
+    task_serializer="json",
+    task_ignore_result=True,
+    task_acks_late=True,
+    broker_connection_max_retries=None,
+    broker_connection_retry_on_startup=True,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_redirect_stdouts=False,
+    worker_proc_alive_timeout=60,
+    # In KiB. A process that a large run has swollen is replaced once the run has ended.
+    worker_max_memory_per_child=1_500_000,
+)
+
+
+def dispatch(jobs: QuerySet[Job]) -> None:
+    """Wake a worker for each job that can start. If the broker is down, the watchdog retries."""
+    ready = jobs.filter(status=Job.Status.QUEUED).exclude(waits_for__status__in=Job.ACTIVE)
+    queues = dict(ready.order_by("pk").values_list("pk", "queue"))
+    if not queues:
+        return
+    waiting = Job.objects.filter(pk__in=queues, status=Job.Status.QUEUED)
+    try:
+        _send(queues.items())
+    except (KombuError, RedisError, OSError) as error:
+        if waiting.exclude(stage=WAITING_FOR_BROKER).update(
+            stage=WAITING_FOR_BROKER, dispatched_at=None, revision=F("revision") + 1
+        ):
+            logger.warning("The broker cannot be reached, so jobs are held back: %s", error)
+    else:
+        waiting.filter(stage=WAITING_FOR_BROKER).update(
+            stage=WAITING_FOR_WORKER, revision=F("revision") + 1
+        )
+        waiting.update(dispatched_at=Now())
+
+
+def _send(jobs: Iterable[tuple[int, str]]) -> None:
+    impatient = {"max_retries": 0, "socket_timeout": 2}
+    with app.connection_for_write(transport_options=impatient) as connection:
+        producer = app.amqp.Producer(connection, auto_declare=False)
+        for job_id, queue in jobs:
+            app.send_task(
+                RUN_JOB, [job_id], queue=queue, producer=producer, retry=False, ignore_result=True
+            )

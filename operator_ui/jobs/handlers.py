@@ -1,0 +1,101 @@
+"""What each kind of job computes, and how its answer is stored."""
+
+from dataclasses import asdict, replace
+from functools import partial
+
+from routing_engine.refine import refine
+from routing_engine.whatif.impact import assess
+from routing_engine.whatif.replan import replan
+from routing_engine.whatif.scenario import Scenario
+from routing_engine.whatif.sweep import sweep_failures
+from routing_engine.whatif.upgrades import upgrade_candidates
+
+from operator_ui.jobs.runner import Handler, Result
+from operator_ui.models import Blob, Job
+from operator_ui.models.networks import with_risk_groups
+from operator_ui.services import plans
+from routing_engine.errors import FlowfrontError
+from routing_engine.plan import Plan
+from routing_engine.progress import Monitor
+from routing_engine.records import Record
+from routing_engine.settings import SolveSettings
+from routing_engine.solve import solve
+from simulation.run import simulate
+from simulation.settings import SimulationSettings
+
+
+def _solve(job: Job, monitor: Monitor) -> Plan:
+    run = job.as_run
+    return solve(*plans.inputs_of(run), SolveSettings.from_record(run.settings), monitor)
+
+
+def _refine(job: Job, monitor: Monitor) -> Plan:
+    return refine(_parent_plan(job), 0, job.parameters["time_limit_s"], monitor)
+
+
+def _replan(job: Job, monitor: Monitor) -> Plan:
+    return replan(_parent_plan(job), 0, *plans.inputs_of(job.as_run), monitor)
+
+
+def _parent_plan(job: Job) -> Plan:
+    if (parent := job.as_run.parent_solution) is None:
+        raise FlowfrontError("The solution that this run starts from has been deleted.")
+    return plans.plan_of(parent)
+
+
+def _simulate(job: Job, monitor: Monitor) -> Record:
+    run, index = job.as_simulation.run, job.as_simulation.solution_index
+    if not run.has_result:
+        raise FlowfrontError(f"There is nothing to simulate: “{run}” {run.status}. {run.error}")
+    plan = plans.plan_of(run.solutions.get(index=index))
+    result = simulate(plan, 0, SimulationSettings.from_record(job.parameters), monitor)
+    return replace(result, solution=index).to_record()
+
+
+def _what_if(job: Job, monitor: Monitor) -> Record:
+    fields = {
+        name: tuple(value) if isinstance(value, list) else value
+        for name, value in job.parameters.items()
+    }
+    return assess(_analysed_plan(job), 0, Scenario(**fields), monitor).to_record()
+
+
+def _sweep(job: Job, monitor: Monitor) -> Record:
+    harms = sweep_failures(_analysed_plan(job), 0, job.parameters["include_nodes"], monitor)
+    return {"failures": list(map(asdict, harms))}
+
+
+def _upgrades(job: Job, monitor: Monitor) -> Record:
+    return {"upgrades": list(map(asdict, upgrade_candidates(_analysed_plan(job), monitor)))}
+
+
+def _analysed_plan(job: Job) -> Plan:
+    plan = plans.plan_of(job.as_analysis.solution)
+    return replace(plan, topology=with_risk_groups(plan.topology, job.as_analysis.risk_groups))
+
+
+def _package_plan(job: Job, plan: Plan) -> Result:
+    packed = plans.pack_plan(plan)
+    summary = packed.summary() | {"seconds": plan.report.get("seconds")}
+    return Result(packed.document, summary, partial(packed.save, job.pk))
+
+
+def _package_simulation(job: Job, record: Record) -> Result:
+    totals = {name: value for name, value in record.items() if name.startswith(("total_", "mean_"))}
+    used = {name: record["settings"][name] for name in ("transport", "scale_down")}
+    return Result(Blob.pack(record), totals | used)
+
+
+def _package_analysis(job: Job, record: Record) -> Result:
+    return Result(Blob.pack(record))
+
+
+HANDLERS: dict[str, Handler] = {
+    Job.Kind.SOLVE: Handler(_solve, _package_plan),
+    Job.Kind.REFINE: Handler(_refine, _package_plan),
+    Job.Kind.REPLAN: Handler(_replan, _package_plan),
+    Job.Kind.SIMULATION: Handler(_simulate, _package_simulation),
+    Job.Kind.WHAT_IF: Handler(_what_if, _package_analysis),
+    Job.Kind.FAILURE_SWEEP: Handler(_sweep, _package_analysis),
+    Job.Kind.UPGRADES: Handler(_upgrades, _package_analysis),
+}

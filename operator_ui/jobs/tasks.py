@@ -1,0 +1,32 @@
+"""The one Celery task."""
+
+import logging
+import os
+
+from django.db import close_old_connections
+
+from operator_ui.jobs import state
+from operator_ui.jobs.broker import RUN_JOB, app
+from operator_ui.jobs.handlers import HANDLERS
+from operator_ui.jobs.runner import Attempt
+
+logger = logging.getLogger(__name__)
+
+
+def slot_name() -> str:
+    return f"{os.environ.get('FLOWFRONT_WORKER_NAME', '')}/{os.getpid()}"
+
+
+def run_job(job_id: int) -> None:
+    """Safe to call any number of times: only a queued job is claimed."""
+    if job := state.claim(job_id, slot_name()):
+        logger.info("%s: attempt %d starts in process %d", job, job.attempt, os.getpid())
+        Attempt(job, HANDLERS[job.kind]).run()
+
+
+@app.task(name=RUN_JOB)
+def run_job_task(job_id: int) -> None:
+    try:
+        run_job(job_id)
+    finally:
+        close_old_connections()

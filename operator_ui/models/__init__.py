@@ -1,0 +1,27 @@
+from operator_ui.models.accounts import ApiToken, AuditEntry, Role, User
+from operator_ui.models.blobs import Blob, SourceFile
+from operator_ui.models.jobs import Job, Queue, WorkerSlot
+from operator_ui.models.networks import FlowSet, Topology
+from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
+from operator_ui.models.studies import Analysis, Simulation
+
+__all__ = [
+    "Allocation",
+    "Analysis",
+    "ApiToken",
+    "Approval",
+    "AuditEntry",
+    "Batch",
+    "Blob",
+    "FlowSet",
+    "Job",
+    "Queue",
+    "Role",
+    "Run",
+    "Simulation",
+    "Solution",
+    "SourceFile",
+    "Topology",
+    "User",
+    "WorkerSlot",
+]

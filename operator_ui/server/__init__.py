@@ -1,0 +1,1 @@
+"""The processes behind `flowfront serve` and `flowfront worker`."""

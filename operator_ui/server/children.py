@@ -1,0 +1,47 @@
+"""Child processes that cannot outlive their parent."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+
+
+class Child:
+    """A module run in a process group of its own, which ends with all that it has forked."""
+
+    def __init__(self, module: str, *arguments: str, environment: dict[str, str]) -> None:
+        # -P keeps the current folder, which is the user's, off the module path.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module, *arguments],
+            stdin=subprocess.PIPE,
+            env=os.environ | environment,
+            start_new_session=True,
+        )
+        self._gone = False
+
+    def has_ended(self) -> bool:
+        if not self._gone and self._process.poll() is not None:
+            self.kill()
+        return self._gone
+
+    def kill(self) -> None:
+        """A worker holds nothing that is not in the database, so it needs no time to tidy up."""
+        if self._gone:
+            return
+        self._gone = True
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.communicate()
+
+
+def end_with_parent() -> None:
+    """Call in a Child. The parent's end of standard input closes however the parent dies."""
+    lifeline = os.dup(sys.stdin.fileno())
+
+    def wait() -> None:
+        os.read(lifeline, 1)
+        os.killpg(os.getpgrp(), signal.SIGKILL)
+
+    threading.Thread(target=wait, name="lifeline", daemon=True).start()

@@ -1,0 +1,87 @@
+"""Keeps this host's workers running, and runs the watchdog."""
+
+import logging
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.db import Error as DatabaseError
+from django.db import connection
+
+from operator_ui.jobs import watchdog
+from operator_ui.server.children import Child
+
+logger = logging.getLogger(__name__)
+
+_ROUND_S = 1.0
+_PURGE_EVERY_S = 3600.0
+_MIN_LIFE_S = 5.0
+
+
+class _Worker:
+    def __init__(self, queue: str, slots: int) -> None:
+        self.queue, self.slots = queue, slots
+        self.name = f"{socket.gethostname()}/{queue}-{secrets.token_hex(4)}"
+        self.started = time.monotonic()
+        # Celery warns when root runs it, for fear of pickled messages; ours are JSON only.
+        quiet = "ignore:You're running the worker with superuser privileges"
+        self.process = Child(
+            "operator_ui.server.celery_worker",
+            queue,
+            str(slots),
+            environment={"FLOWFRONT_WORKER_NAME": self.name, "PYTHONWARNINGS": quiet},
+        )
+
+
+@contextmanager
+def supervising(slots_by_queue: dict[str, int]) -> Iterator[None]:
+    """Run workers until the block ends. Jobs they were running go back to their queues."""
+    workers = [_Worker(queue, slots) for queue, slots in slots_by_queue.items() if slots]
+    helpers = []
+    if workers and settings.WARM_UP:
+        helpers.append(Child("operator_ui.server.warm_up", environment={}))
+    stop = threading.Event()
+    thread = threading.Thread(target=_watch, args=(workers, helpers, stop), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        thread.join()
+        for process in (*helpers, *(worker.process for worker in workers)):
+            process.kill()
+        try:
+            for worker in workers:
+                watchdog.release(worker.name, worker_died=False)
+        except DatabaseError as error:
+            logger.warning("Running jobs will be retried when their heartbeats lapse: %s", error)
+
+
+def _watch(workers: list[_Worker], helpers: list[Child], stop: threading.Event) -> None:
+    purge_due = 0.0
+    while not stop.wait(_ROUND_S):
+        helpers[:] = [helper for helper in helpers if not helper.has_ended()]
+        try:
+            _replace_dead(workers)
+            watchdog.recover()
+            if time.monotonic() >= purge_due:
+                purge_due = time.monotonic() + _PURGE_EVERY_S
+                watchdog.purge_unused()
+        except DatabaseError as error:
+            logger.warning("The watchdog cannot reach the database: %s", error)
+            connection.close()
+        except Exception:
+            logger.exception("The watchdog failed, and will try again")
+    connection.close()
+
+
+def _replace_dead(workers: list[_Worker]) -> None:
+    for position, worker in enumerate(workers):
+        if worker.process.has_ended() and time.monotonic() - worker.started > _MIN_LIFE_S:
+            logger.warning("The worker for %s jobs died, and is started again", worker.queue)
+            workers[position] = _Worker(worker.queue, worker.slots)
+            watchdog.release(worker.name, worker_died=True)

@@ -1,0 +1,26 @@
+"""Solves and simulates a tiny network, so that Numba's cache is full before the first real job."""
+
+import os
+
+from operator_ui.server.children import end_with_parent
+from routing_engine.network import Flow, Link, Node, Topology
+from routing_engine.settings import SolveSettings
+from routing_engine.solve import solve
+from simulation.run import simulate
+from simulation.settings import SimulationSettings
+
+
+def warm_up() -> None:
+    ends = [(a, b) for a in "ABC" for b in "ABC" if a != b]
+    links = tuple(Link(a + b, a, b, 10.0, 1.0, reverse=b + a) for a, b in ends)
+    topology = Topology(tuple(map(Node, "ABC")), links)
+    flows = (Flow("1", "A", "B", 15.0), Flow("2", "C", "B", 15.0))
+    plan = solve(topology, flows, SolveSettings(population=8, generations=2))
+    simulate(plan, len(plan.solutions) - 1, SimulationSettings(seconds=1))
+    solve(topology, flows, SolveSettings(algorithm="era", population=8, generations=2))
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    os.nice(5)
+    warm_up()

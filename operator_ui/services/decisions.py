@@ -1,0 +1,39 @@
+"""Naming and approving solutions."""
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from operator_ui.models import Approval, Solution, Topology, User
+from operator_ui.services import audit
+
+
+def standing_approvals() -> QuerySet[Approval]:
+    return Approval.objects.filter(withdrawn_at=None)
+
+
+@transaction.atomic
+def annotate(user: User, solution: Solution, **text: str) -> None:
+    Solution.objects.filter(pk=solution.pk).update(
+        **text, annotated_by=user, annotated_at=timezone.now()
+    )
+    audit.record(user, "solution.annotated", solution, **text)
+
+
+@transaction.atomic
+def approve(user: User, solution: Solution) -> None:
+    """Make this the topology's approved solution, in place of any other."""
+    topology = Topology.objects.select_for_update(no_key=True).get(pk=solution.run.topology_id)
+    previous = standing_approvals().filter(topology=topology).first()
+    if previous and previous.solution_id == solution.pk:
+        return
+    standing_approvals().filter(topology=topology).update(withdrawn_at=timezone.now())
+    Approval.objects.create(topology=topology, solution=solution, by=user.username)
+    replaces = previous.solution_id if previous else None
+    audit.record(user, "solution.approved", solution, topology=topology.name, replaces=replaces)
+
+
+@transaction.atomic
+def withdraw_approval(user: User, solution: Solution) -> None:
+    if standing_approvals().filter(solution=solution).update(withdrawn_at=timezone.now()):
+        audit.record(user, "solution.approval_withdrawn", solution)

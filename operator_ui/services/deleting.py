@@ -1,0 +1,74 @@
+"""Deleting stored things, and what goes with them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
+
+from operator_ui.models import Analysis, FlowSet, Run, Simulation, Topology, User
+from operator_ui.services import audit
+from operator_ui.services.decisions import standing_approvals
+from operator_ui.services.errors import ConflictError
+
+Deletable = Topology | FlowSet | Run | Simulation
+
+
+def describe_dependants(item: Deletable) -> list[str]:
+    """Say what else would be lost, such as "3 runs"."""
+    counts = {noun: rows.count() for noun, rows in _dependants(item).items()}
+    phrases = [f"{n} {noun}{pluralize(n)}" for noun, n in counts.items() if n]
+    if standing_approvals().filter(solution__run__in=_runs_of(item)).exists():
+        phrases.append("the approved solution")
+    return phrases
+
+
+@transaction.atomic
+def delete(user: User, item: Deletable, *, confirmed: bool) -> None:
+    if not user.is_administrator and _belongs_to_others(user, item, _dependants(item).values()):
+        raise PermissionDenied("Only an administrator may delete other people's work.")
+    dependants = describe_dependants(item)
+    if dependants and not confirmed:
+        raise ConflictError(
+            f"Deleting “{item}” also deletes {', '.join(dependants)}. Confirm to go ahead.",
+            dependants=dependants,
+        )
+    audit.record(user, f"{_noun(item)}.deleted", item, along_with=dependants)
+    item.delete()
+
+
+def _noun(item: Deletable) -> str:
+    return str(item._meta.verbose_name).replace(" ", "_")
+
+
+def _belongs_to_others(user: User, item: Deletable, dependants: Iterable[QuerySet[Any]]) -> bool:
+    approved = standing_approvals().filter(solution__run__in=_runs_of(item))
+    return (
+        item.created_by_id != user.pk
+        or approved.exclude(by=user.username).exists()
+        or any(rows.exclude(created_by=user).exists() for rows in dependants)
+    )
+
+
+def _runs_of(item: Deletable) -> QuerySet[Run]:
+    match item:
+        case Topology():
+            # A replan may pair one topology's flow set with another topology.
+            return item.runs.all() | Run.objects.filter(flow_set__topology=item)
+        case FlowSet():
+            return item.runs.all()
+        case Run():
+            return Run.objects.filter(pk=item.pk)
+    return Run.objects.none()
+
+
+def _dependants(item: Deletable) -> dict[str, QuerySet[Any]]:
+    runs = _runs_of(item)
+    return {
+        "flow set": item.flow_sets.all() if isinstance(item, Topology) else FlowSet.objects.none(),
+        "run": Run.objects.none() if isinstance(item, Run) else runs,
+        "simulation": Simulation.objects.filter(run__in=runs),
+        "what-if result": Analysis.objects.filter(solution__run__in=runs),
+    }

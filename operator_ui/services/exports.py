@@ -1,0 +1,67 @@
+"""Stored things as files."""
+
+import json
+from collections.abc import Callable
+
+from django.db import transaction
+
+from operator_ui.models import FlowSet, Solution, Topology, User
+from operator_ui.services import audit, plans
+from routing_engine import export, formats
+from routing_engine.export import ovs
+from routing_engine.records import Record
+
+Writer = tuple[str, Callable[..., str | bytes]]
+
+
+def solution_record(solution: Solution) -> Record:
+    return json.loads(_plan_json(solution))
+
+
+def _plan_json(solution: Solution) -> str:
+    return export.solution_json(plans.plan_of(solution), 0)
+
+
+def _ovs_archive(solution: Solution) -> bytes:
+    mapping = solution.run.topology.ovs_mapping
+    return ovs.zip_archive(ovs.export_rules(plans.plan_of(solution), 0, mapping))
+
+
+def _with_topology(write: Callable[..., str]) -> Callable[[FlowSet], str]:
+    return lambda flow_set: write(flow_set.topology.load(), flow_set.load())
+
+
+# Each format's file extension and writer.
+TOPOLOGY_FORMATS: dict[str, Writer] = {
+    "csv": ("csv", lambda topology: formats.links_csv(topology.load())),
+    "nodes": ("csv", lambda topology: formats.nodes_csv(topology.load())),
+    "graphml": ("graphml", lambda topology: formats.to_graphml(topology.load())),
+    "lgf": ("lgf", lambda topology: formats.to_lgf(topology.load())),
+}
+FLOW_SET_FORMATS: dict[str, Writer] = {
+    "csv": ("csv", lambda flow_set: formats.flows_csv(flow_set.load(), flow_set.topology.load())),
+    "graphml": ("graphml", _with_topology(formats.to_graphml)),
+    "lgf": ("lgf", _with_topology(formats.to_lgf)),
+}
+SOLUTION_FORMATS: dict[str, Writer] = {
+    "plan": ("json", _plan_json),
+    "paths": ("csv", lambda solution: export.paths_csv(plans.plan_of(solution), 0)),
+    "ovs": ("zip", _ovs_archive),
+}
+
+
+def describe_ovs_mapping(topology: Topology) -> Record:
+    return {
+        "mapping": topology.ovs_mapping or ovs.default_mapping(topology.load()),
+        "is_default": topology.ovs_mapping is None,
+        "note": ovs.HASHING_NOTE,
+    }
+
+
+def set_ovs_mapping(user: User, topology: Topology, mapping: Record | None) -> None:
+    if mapping is not None:
+        ovs.check_mapping(mapping, topology.load())
+    with transaction.atomic():
+        topology.ovs_mapping = mapping
+        topology.save(update_fields=["ovs_mapping"])
+        audit.record(user, "topology.ovs_mapping_set", topology, is_default=mapping is None)

@@ -1,0 +1,124 @@
+"""Looking inside a solution, and at how two differ."""
+
+import math
+from collections import defaultdict
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from routing_engine.whatif.changes import route_changes
+
+from operator_ui.models import Solution
+from operator_ui.services import plans
+from routing_engine.errors import InputError
+from routing_engine.records import Record, to_record
+
+_ARRAYS = (
+    *("link_loads_mbps", "link_utilisations"),
+    *("flow_rates_mbps", "flow_delays_ms", "flow_paths_used"),
+)
+_SAME_WITHIN = 1e-6
+
+Key = tuple[str, str, str]
+
+
+def allocation(solution: Solution) -> dict[str, list[Any]]:
+    arrays = {name: solution.allocation.array(name).round(6).tolist() for name in _ARRAYS}
+    arrays["flow_delays_ms"] = [None if math.isnan(ms) else ms for ms in arrays["flow_delays_ms"]]
+    return arrays
+
+
+def paths_of_flow(solution: Solution, flow_id: str) -> Record:
+    plan = plans.plan_of(solution)
+    index = next((index for index, flow in enumerate(plan.flows) if flow.id == flow_id), None)
+    if index is None:
+        raise InputError(f"There is no flow {flow_id!r} in this run.")
+    flow, link = plan.flows[index], plan.topology.link
+    start, end = plan.flow_start[index : index + 2]
+    rates_mbps = plan.solutions[0].rates_mbps[start:end].tolist()
+    paths = [
+        {
+            "links": list(path),
+            "nodes": [flow.source, *(link(link_id).target for link_id in path)],
+            "delay_ms": sum(link(link_id).delay_ms for link_id in path),
+            "rate_mbps": rate_mbps,
+            "share": rate_mbps / (sum(rates_mbps) or 1),
+        }
+        for path, rate_mbps in zip(plan.paths[index], rates_mbps, strict=True)
+    ]
+    return {"flow": to_record(flow), "paths": paths}
+
+
+def flows_crossing(solution: Solution, link_id: str) -> Record:
+    plan = plans.plan_of(solution)
+    if link_id not in plan.topology.link_index:
+        raise InputError(f"There is no link {link_id!r} in this run.")
+    rates_mbps = plan.solutions[0].rates_mbps
+    used = np.flatnonzero(rates_mbps)
+    flow_of_used = np.searchsorted(plan.flow_start, used, side="right") - 1
+    crossing_mbps: dict[int, float] = defaultdict(float)
+    for path, flow in zip(used.tolist(), flow_of_used.tolist(), strict=True):
+        if link_id in plan.paths[flow][path - plan.flow_start[flow]]:
+            crossing_mbps[flow] += float(rates_mbps[path])
+    loads_mbps = solution.allocation.array("link_loads_mbps")
+    load_mbps = float(loads_mbps[plan.topology.link_index[link_id]])
+    return {
+        "link": link_id,
+        "load_mbps": load_mbps,
+        "ack_mbps": max(0.0, round(load_mbps - sum(crossing_mbps.values()), 6)),
+        "flows": [
+            {"id": plan.flows[flow].id, "index": flow, "rate_mbps": mbps}
+            for flow, mbps in sorted(crossing_mbps.items(), key=lambda item: -item[1])
+        ],
+    }
+
+
+def compare(a: Solution, b: Solution) -> Record:
+    """Links and flows are matched by id and ends, so the runs' inputs may differ."""
+    (a_links, a_flows), (b_links, b_flows) = _by_key(a), _by_key(b)
+    flows = [
+        row
+        for row in _side_by_side(a_flows, b_flows, ("mbps", "delay_ms"))
+        if _differ(row["a_mbps"], row["b_mbps"]) or _differ(row["a_delay_ms"], row["b_delay_ms"])
+    ]
+    return {
+        "links": _side_by_side(a_links, b_links, ("mbps", "utilisation")),
+        "flows": sorted(flows, key=_gain_mbps, reverse=True),
+        "flows_gaining": sum(_gain_mbps(row) > _SAME_WITHIN for row in flows),
+        "flows_losing": sum(_gain_mbps(row) < -_SAME_WITHIN for row in flows),
+    }
+
+
+def changed_routes(before: Solution, after: Solution) -> list[Record]:
+    return list(map(asdict, route_changes(plans.plan_of(before), 0, plans.plan_of(after), 0)))
+
+
+def _by_key(solution: Solution) -> tuple[dict[Key, Any], dict[Key, Any]]:
+    network, flows = plans.inputs_of(solution.run)
+    arrays = allocation(solution)
+
+    def keyed(items: Any, *names: str) -> dict[Key, Any]:
+        rows = zip(items, *(arrays[name] for name in names), strict=True)
+        return {(item.id, item.source, item.target): figures for item, *figures in rows}
+
+    return (
+        keyed(network.links, "link_loads_mbps", "link_utilisations"),
+        keyed(flows, "flow_rates_mbps", "flow_delays_ms"),
+    )
+
+
+def _side_by_side(a: dict[Key, Any], b: dict[Key, Any], names: tuple[str, str]) -> list[Record]:
+    columns = ["id", "source", "target", *(f"{side}_{name}" for side in "ab" for name in names)]
+    absent = (None, None)
+    return [
+        dict(zip(columns, (*key, *a.get(key, absent), *b.get(key, absent)), strict=True))
+        for key in a | b
+    ]
+
+
+def _differ(a: float | None, b: float | None) -> bool:
+    return a is not b if a is None or b is None else abs(a - b) > _SAME_WITHIN
+
+
+def _gain_mbps(row: Record) -> float:
+    return (row["b_mbps"] or 0.0) - (row["a_mbps"] or 0.0)

@@ -1,0 +1,50 @@
+"""Accepting a job: the limits it must meet, and its way into the queue."""
+
+from functools import partial
+from typing import TypeVar
+
+from django.conf import settings
+from django.db import transaction
+
+from operator_ui.jobs import state
+from operator_ui.jobs.broker import dispatch
+from operator_ui.models import Job, Queue, User
+from operator_ui.services import audit
+from operator_ui.services.errors import TooManyJobsError
+
+AnyJob = TypeVar("AnyJob", bound=Job)
+
+# Up to this many candidate paths, one LP takes a few seconds at most.
+_QUICK_LP_PATHS = 10_000
+
+
+def queue_for_one_lp(path_count: int) -> Queue:
+    return Queue.SHORT if path_count <= _QUICK_LP_PATHS else Queue.LONG
+
+
+@transaction.atomic
+def launch(user: User, *jobs: AnyJob) -> AnyJob:
+    """Queue all of the unsaved jobs, or none, and return the first."""
+    # The lock stops requests that arrive together from each finding room.
+    User.objects.select_for_update(no_key=True).get(pk=user.pk)
+    active = Job.objects.filter(created_by=user, status__in=Job.ACTIVE).count()
+    if active + len(jobs) > (limit := settings.JOB_LIMITS["active_jobs_per_user"]):
+        raise TooManyJobsError(
+            f"Each user may have {limit} jobs queued or running. You have {active} and asked "
+            f"for {len(jobs)} more: wait for some to end, or cancel them."
+        )
+    for job in jobs:
+        job.created_by = user
+        job.save()
+        audit.record(user, f"{job.kind}.launched", job)
+    saved = Job.objects.filter(pk__in=[job.pk for job in jobs])
+    transaction.on_commit(partial(dispatch, saved), robust=True)
+    return jobs[0]
+
+
+def cancel(user: User, *jobs: Job) -> None:
+    with transaction.atomic():
+        for job in jobs:
+            if state.cancel(Job.objects.filter(pk=job.pk)):
+                audit.record(user, f"{job.kind}.cancelled", job)
+    dispatch(Job.objects.filter(waits_for__in=[job.pk for job in jobs]))

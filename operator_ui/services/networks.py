@@ -1,0 +1,157 @@
+"""Storing and editing topologies and flow sets."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from django.db import transaction
+
+from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
+from operator_ui.models.networks import NAME_LENGTH, with_risk_groups
+from operator_ui.services import audit
+from routing_engine import network as engine
+from routing_engine.errors import InputError
+from routing_engine.formats.limits import MAX_RATE_MBPS
+from routing_engine.records import Record, flows_from_records, to_record, topology_to_record
+from routing_engine.settings import MAX_K
+
+EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
+
+
+def create_topology(
+    network: engine.Topology,
+    *,
+    user: User | None,
+    name: str = "",
+    description: str = "",
+    warnings: Iterable[str] = (),
+    source: SourceFile | None = None,
+) -> Topology:
+    if not network.links:
+        raise InputError("The topology has no links.")
+    blob = Blob.pack(topology_to_record(network))
+    with transaction.atomic():
+        topology = Topology.objects.create(
+            **_provenance(name or network.name or "Topology", user, warnings, source),
+            description=description,
+            network=blob.store(),
+            source_format=source.format if source else "",
+            geographic=network.geographic,
+            node_count=len(network.nodes),
+            link_count=len(network.links),
+            assumed_capacity_count=sum(link.capacity_assumed for link in network.links),
+            total_capacity_mbps=sum(link.capacity_mbps for link in network.links),
+        )
+        audit.record(user, "topology.imported", topology, file=source.name if source else None)
+    return topology
+
+
+def create_flow_set(
+    topology: Topology,
+    flows: engine.FlowSet,
+    *,
+    user: User | None,
+    name: str,
+    origin: str = FlowSet.Origin.UPLOADED,
+    description: str = "",
+    warnings: Iterable[str] = (),
+    source: SourceFile | None = None,
+) -> FlowSet:
+    if not flows:
+        raise InputError("There are no flows.")
+    blob = _pack_flows(flows)
+    with transaction.atomic():
+        flow_set = FlowSet.objects.create(
+            **_provenance(name or f"{len(flows):,} flows", user, warnings, source),
+            description=description,
+            topology=topology,
+            origin=origin,
+            flows=blob.store(),
+            flow_count=len(flows),
+            total_demand_mbps=sum(flow.demand_mbps for flow in flows),
+        )
+        audit.record(user, f"flow_set.{origin}", flow_set, file=source.name if source else None)
+    return flow_set
+
+
+@transaction.atomic
+def edit_flows(flow_set: FlowSet, changes: dict[str, Record], user: User) -> FlowSet:
+    """Change fields of some flows; None puts a field back to its default."""
+    flow_set = FlowSet.objects.select_for_update().get(pk=flow_set.pk)
+    records = {record["id"]: record for record in Blob.read(flow_set.flows_id)["flows"]}
+    problems = [f"there is no flow {flow_id!r}" for flow_id in changes if flow_id not in records]
+    problems += [
+        f"flow {flow_id}: {field!r} is not one of {', '.join(sorted(EDITABLE_FLOW_FIELDS))}"
+        for flow_id, fields in changes.items()
+        for field in fields
+        if field not in EDITABLE_FLOW_FIELDS
+    ]
+    if problems:
+        raise InputError(problems)
+    edited = [record | changes.get(flow_id, {}) for flow_id, record in records.items()]
+    flows = flows_from_records(edited, flow_set.topology.load())
+    flow_set.flows = _pack_flows(flows).store()
+    flow_set.total_demand_mbps = sum(flow.demand_mbps for flow in flows)
+    flow_set.origin = FlowSet.Origin.EDITED
+    flow_set.save()
+    audit.record(user, "flow_set.edited", flow_set, flows_changed=len(changes))
+    return flow_set
+
+
+def set_risk_groups(topology: Topology, groups: dict[str, list[str]], user: User) -> None:
+    network = topology.load()
+    if problems := [
+        f"risk group {name}: there is no link {link_id!r}"
+        for name, link_ids in groups.items()
+        for link_id in link_ids
+        if link_id not in network.link_index
+    ]:
+        raise InputError(problems)
+    distinct = {name: list(dict.fromkeys(link_ids)) for name, link_ids in groups.items()}
+    blob = Blob.pack(topology_to_record(with_risk_groups(network, distinct)))
+    with transaction.atomic():
+        topology.network = blob.store()
+        topology.save(update_fields=["network"])
+        audit.record(user, "topology.risk_groups_set", topology, groups=len(groups))
+
+
+@transaction.atomic
+def save_positions(
+    topology: Topology, positions: dict[str, list[float] | None], *, merge: bool
+) -> Topology:
+    nodes = topology.load().node_index
+    if unknown := [node_id for node_id in positions if node_id not in nodes]:
+        raise InputError(f"there is no node {node_id!r}" for node_id in unknown)
+    topology = Topology.objects.select_for_update().get(pk=topology.pk)
+    merged = (topology.positions if merge else {}) | positions
+    topology.positions = {node_id: place for node_id, place in merged.items() if place}
+    topology.save(update_fields=["positions"])
+    return topology
+
+
+def _pack_flows(flows: engine.FlowSet) -> Blob:
+    if problems := [f"flow {flow.id}: {fault}" for flow in flows for fault in _faults(flow)]:
+        raise InputError(problems)
+    return Blob.pack({"flows": [to_record(flow) for flow in flows]})
+
+
+def _faults(flow: engine.Flow) -> Iterator[str]:
+    if flow.source == flow.target:
+        yield "it starts and ends at the same node"
+    if flow.demand_mbps > MAX_RATE_MBPS:
+        yield f"demand_mbps should be at most {MAX_RATE_MBPS:g}"
+    if (flow.k or 0) > MAX_K:
+        yield f"k should be at most {MAX_K}"
+
+
+def _provenance(
+    name: str, user: User | None, warnings: Iterable[str], source: SourceFile | None
+) -> dict[str, Any]:
+    if source is not None and source.pk is None:
+        source.save()
+    # Text from a file may hold NUL, which PostgreSQL does not store.
+    return {
+        "name": name.replace("\0", "")[:NAME_LENGTH],
+        "warnings": [warning.replace("\0", "") for warning in warnings],
+        "created_by": user,
+        "source_file": source,
+    }

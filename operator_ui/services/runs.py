@@ -1,0 +1,160 @@
+"""Launching runs: solves, batches of them, refinements and replans."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+from django.conf import settings as site
+from django.db import transaction
+
+from operator_ui.models import Batch, Blob, FlowSet, Job, Queue, Run, Solution, Topology, User
+from operator_ui.models.networks import NAME_LENGTH, load_flows
+from operator_ui.services.launching import launch, queue_for_one_lp
+from routing_engine import network as engine
+from routing_engine.errors import InputError
+from routing_engine.plan import BASELINES
+from routing_engine.records import topology_to_record
+from routing_engine.settings import SolveSettings
+
+_EVOLUTIONARY = ("hybrid", "era")
+
+
+def launch_run(user: User, flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
+    return launch(user, _solve_run(flow_set, settings, name))
+
+
+def launch_batch(
+    user: User,
+    flow_sets: Sequence[FlowSet],
+    settings: SolveSettings,
+    variations: dict[str, Sequence[Any]],
+    name: str = "",
+) -> Batch:
+    """Launch a run for every flow set and every combination of the settings' variations."""
+    flow_sets = list(dict.fromkeys(flow_sets))
+    axes = {field: list(dict.fromkeys(values)) for field, values in variations.items() if values}
+    count = len(flow_sets) * math.prod(map(len, axes.values()))
+    if count > (limit := site.JOB_LIMITS["batch_runs"]):
+        raise InputError(f"That makes {count:,} runs, and a batch may have {limit}.")
+    runs = [
+        _solve_run(flow_set, replace(settings, **dict(zip(axes, values, strict=True))))
+        for flow_set in flow_sets
+        for values in product(*axes.values())
+    ]
+    with transaction.atomic():
+        batch = Batch.objects.create(name=name or f"Batch of {count}", created_by=user)
+        for run in runs:
+            run.batch = batch
+        launch(user, *runs)
+    return batch
+
+
+def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Run:
+    if (algorithm := solution.run.settings["algorithm"]) in BASELINES:
+        raise InputError(f"{algorithm.upper()} is a baseline, which has nothing to refine.")
+    run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"Refinement of {solution}")
+    run.parent_solution, run.parameters = solution, {"time_limit_s": time_limit_s}
+    return launch(user, run)
+
+
+def launch_replan(
+    user: User,
+    solution: Solution,
+    flow_set: FlowSet,
+    topology: Topology | None = None,
+    removed_links: Sequence[str] = (),
+) -> Run:
+    settings = SolveSettings.from_record(solution.run.settings)
+    run = _new_run(flow_set, topology or flow_set.topology, settings, f"Replan of {solution}")
+    run.kind, run.parent_solution = Job.Kind.REPLAN, solution
+    run.parameters = {"removed_links": list(removed_links)}
+    if removed_links:
+        network = _without_circuits(run.topology.load(), removed_links)
+        run.network = Blob.pack(topology_to_record(network)).store()
+    return launch(user, run)
+
+
+def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
+    """Return a baseline run on the same inputs, and whether it had to be launched."""
+    settings = SolveSettings.from_record(
+        {"algorithm": algorithm, "count_acks": run.settings["count_acks"]}
+    )
+    existing = Run.objects.filter(
+        kind=Job.Kind.SOLVE,
+        topology=run.topology_id,
+        flow_set=run.flow_set_id,
+        network=run.network_id,
+        flows=run.flows_id,
+        settings__algorithm=algorithm,
+        settings__count_acks=settings.count_acks,
+        status__in=Job.PROMISING,
+        cancel_requested=False,
+    ).first()
+    if existing:
+        return existing, False
+    baseline = _on_inputs_of(run, Job.Kind.SOLVE, _describe(settings))
+    baseline.settings, baseline.queue = settings.to_record(), queue_for_one_lp(run.flow_count)
+    return launch(user, baseline), True
+
+
+def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
+    run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
+    if settings.algorithm in BASELINES:
+        run.queue = queue_for_one_lp(run.flow_count)
+    elif settings.algorithm not in _EVOLUTIONARY:
+        run.queue = queue_for_one_lp(run.flow_count * settings.k)
+    return run
+
+
+def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, name: str) -> Run:
+    _check_size(load_flows(flow_set.flows_id, topology.network_id), settings)
+    return Run(
+        kind=Job.Kind.SOLVE,
+        queue=Queue.LONG,
+        name=name[:NAME_LENGTH],
+        settings=settings.to_record(),
+        topology=topology,
+        network_id=topology.network_id,
+        flow_set=flow_set,
+        flows_id=flow_set.flows_id,
+        flow_count=flow_set.flow_count,
+        total_demand_mbps=flow_set.total_demand_mbps,
+    )
+
+
+def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
+    inputs = ("topology_id", "network_id", "flow_set_id", "flows_id", "settings")
+    copied = {name: getattr(run, name) for name in (*inputs, "flow_count", "total_demand_mbps")}
+    return Run(kind=kind, queue=Queue.LONG, name=name[:NAME_LENGTH], **copied)
+
+
+def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
+    baseline = settings.algorithm in BASELINES
+    paths = len(flows) if baseline else sum(flow.k or settings.k for flow in flows)
+    if paths > (limit := site.JOB_LIMITS["run_paths"]):
+        raise InputError(
+            f"The run would have up to {paths:,} candidate paths, and the limit is {limit:,}. "
+            "Lower k, or merge flows."
+        )
+    most = site.JOB_LIMITS["population_paths"] // paths
+    if settings.algorithm in _EVOLUTIONARY and (settings.population or 0) > most:
+        raise InputError(f"population: with {paths:,} candidate paths the limit is {most:,}.")
+
+
+def _describe(settings: SolveSettings) -> str:
+    if settings.algorithm in BASELINES:
+        return settings.algorithm.upper()
+    algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
+    seed = f", seed {settings.seed}" if settings.seed else ""
+    return f"{algorithm}, {settings.path_algorithm.upper()} k={settings.k}{seed}"
+
+
+def _without_circuits(network: engine.Topology, link_ids: Sequence[str]) -> engine.Topology:
+    if unknown := [link_id for link_id in link_ids if link_id not in network.link_index]:
+        raise InputError(f"removed_links: there is no link {link_id!r}" for link_id in unknown)
+    gone = {*link_ids, *(network.link(link_id).reverse for link_id in link_ids)}
+    kept = (link for link in network.links if link.id not in gone)
+    links = (replace(link, reverse=None) if link.reverse in gone else link for link in kept)
+    return replace(network, links=tuple(links))

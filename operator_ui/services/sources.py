@@ -1,0 +1,66 @@
+"""Topologies and flow sets that come from no file: posted, built in or generated."""
+
+from typing import Any
+
+from operator_ui.models import FlowSet, Topology, User
+from operator_ui.services.networks import create_flow_set, create_topology
+from routing_engine import library, traffic
+from routing_engine.errors import InputError
+from routing_engine.formats import ReadOptions, limits
+from routing_engine.records import Record, flows_from_records, topology_from_record
+
+
+def posted_topology(user: User, record: Record, name: str) -> Topology:
+    _check_count("nodes", record.get("nodes"), limits.MAX_NODES)
+    _check_count("links", record.get("links"), limits.MAX_LINKS)
+    network = topology_from_record(record)
+    if problems := [
+        f"link {link.id}: its capacity or its delay is beyond any real network's"
+        for link in network.links
+        if link.capacity_mbps > limits.MAX_RATE_MBPS or link.delay_ms > limits.MAX_DELAY_MS
+    ]:
+        raise InputError(problems)
+    return create_topology(network, user=user, name=name)
+
+
+def library_topology(user: User, entry: str, name: str, capacity_mbps: float) -> Topology:
+    imported = library.load(entry, ReadOptions(default_capacity_mbps=capacity_mbps))
+    return create_topology(imported.topology, user=user, name=name, warnings=imported.warnings)
+
+
+def posted_flow_set(user: User, topology: Topology, flows: Any, name: str) -> FlowSet:
+    _check_count("flows", flows, limits.MAX_FLOWS)
+    if isinstance(flows, list):
+        flows = [
+            {"id": str(number), **record} if isinstance(record, dict) else record
+            for number, record in enumerate(flows, start=1)
+        ]
+    checked = flows_from_records(flows, topology.load())
+    return create_flow_set(topology, checked, user=user, name=name, origin=FlowSet.Origin.POSTED)
+
+
+def generated_flow_set(
+    user: User,
+    topology: Topology,
+    *,
+    name: str,
+    model: str,
+    load: str,
+    utilisation: float,
+    seed: int,
+    count: int | None = None,
+) -> FlowSet:
+    network = topology.load()
+    if model == "gravity":
+        flows = traffic.gravity_flows(network, utilisation=utilisation, count=count, seed=seed)
+        kind = f"Gravity at {utilisation:.0%}"
+    else:
+        flows = traffic.generate_flows(network, load, count or 0, seed)
+        kind = f"{load.capitalize()} load"
+    name = name or f"{kind}, {len(flows):,} flows, seed {seed}"
+    return create_flow_set(topology, flows, user=user, name=name, origin=FlowSet.Origin.GENERATED)
+
+
+def _check_count(noun: str, records: Any, limit: int) -> None:
+    if isinstance(records, list) and len(records) > limit:
+        raise InputError(f"{noun}: {len(records):,} are over the limit of {limit:,}")
