@@ -1,0 +1,29 @@
+"""One view serves every page: it finds what the page is about and names the page's script."""
+
+from typing import Any, cast
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.shortcuts import get_object_or_404
+from django.views.generic import TemplateView
+
+from operator_ui.models import User
+
+
+class Page(TemplateView):
+    """`name` picks templates/pages/NAME.html and static/js/pages/NAME.js."""
+
+    name = ""
+    model: type[Model] | None = None
+    operators_only = False
+
+    def get_template_names(self) -> list[str]:
+        return [f"pages/{self.name}.html"]
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        if self.operators_only and not cast(User, self.request.user).can_operate:
+            raise PermissionDenied
+        return super().get_context_data(
+            script=f"js/pages/{self.name}.js",
+            object=self.model and get_object_or_404(self.model, pk=kwargs["pk"]),
+        )

@@ -1,0 +1,90 @@
+// What every chart shares: an SVG that follows its container's size, scales and axes.
+import { fill, h } from "../lib/dom.js";
+import { rateUnit } from "../lib/format.js";
+import { swatch } from "../ui/displays.js";
+
+const MARGIN = { top: 24, right: 14, bottom: 36, left: 42 };
+const drawings = new WeakMap();
+const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => redraw(target)));
+
+function redraw(container) {
+  const { clientWidth: width, clientHeight: height } = container;
+  if (!width) return;
+  const root = d3.create("svg").attr("width", width).attr("height", height).attr("aria-hidden", true);
+  drawings.get(container)(root, width, height);
+  container.replaceChildren(root.node());
+}
+
+/** Call `draw(svg, width, height)` now and whenever the container's size changes. */
+export function mountChart(container, draw) {
+  if (!drawings.has(container)) resizes.observe(container);
+  drawings.set(container, draw);
+  redraw(container);
+}
+
+/** An axis is {title, domain} and optionally `size`, the value that is shown as 1. */
+export function rateAxis(name, domain) {
+  const [unit, size] = rateUnit(domain[1]);
+  return { title: `${name} (${unit})`, domain, size };
+}
+
+export const percentAxis = (name, domain = [0, 1]) => ({ title: `${name} (%)`, domain, size: 0.01 });
+
+export function padded([low, high], share = 0.06) {
+  const margin = (high - low || Math.abs(high) || 1) * share;
+  return [low >= 0 ? Math.max(0, low - margin) : low - margin, high + margin];
+}
+
+function ticks({ domain, size = 1 }, wanted) {
+  const shown = d3.scaleLinear(domain.map((value) => value / size), [0, 1]);
+  const write = shown.tickFormat(wanted);
+  return shown.ticks(wanted).map((value) => [value * size, write(value)]);
+}
+
+function addText(root, text, x, y, anchor) {
+  return root.append("text").attr("x", x).attr("y", y).attr("text-anchor", anchor).text(text);
+}
+
+export function addLine(root, className, [x1, y1], [x2, y2]) {
+  return root.append("line").attr("class", className).attr("x1", x1).attr("y1", y1).attr("x2", x2).attr("y2", y2);
+}
+
+export function addDot(root, className, [x, y], radius) {
+  return root.append("circle").attr("class", className).attr("cx", x).attr("cy", y).attr("r", radius);
+}
+
+/** Draw the grid and labels, and return the scales. Without `yAxis` there is only an x axis. */
+export function drawAxes(root, width, height, xAxis, yAxis) {
+  const x = d3.scaleLinear(xAxis.domain, [yAxis ? MARGIN.left : MARGIN.right, width - MARGIN.right]);
+  const y = d3.scaleLinear(yAxis?.domain ?? [0, 1], [height - MARGIN.bottom, yAxis ? MARGIN.top : 0]);
+  const [[left, right], [bottom, top]] = [x.range(), y.range()];
+  for (const [value, label] of ticks(xAxis, width / 80)) {
+    addLine(root, "grid-line", [x(value), top], [x(value), bottom]);
+    addText(root, label, x(value), bottom + 15, "middle");
+  }
+  addText(root, xAxis.title, right, height - 3, "end").attr("class", "axis-title");
+  if (yAxis) {
+    for (const [value, label] of ticks(yAxis, height / 55)) {
+      addLine(root, "grid-line", [left, y(value)], [right, y(value)]);
+      addText(root, label, left - 7, y(value) + 4, "end");
+    }
+    addText(root, yAxis.title, 0, 11, "start").attr("class", "axis-title");
+  }
+  return { x, y };
+}
+
+/** Fill a card with a titled chart and, where its series are named, their legend. */
+export function chartCard(card, { title, about, series = [], tall }, draw) {
+  const chart = h("div", { class: tall ? "chart tall" : "chart", role: "img", "aria-label": `${title}. ${about}` });
+  const colours = new Map(series.map(({ name, colour }, index) => [name, colour ?? index]));
+  const named = [...colours].map(([name, colour]) => name && h("li", null, swatch(colour), name));
+  const previous = card.querySelector(".chart");
+  if (previous) resizes.unobserve(previous);
+  fill(
+    card,
+    h("div", null, h("h2", null, title), h("p", { class: "hint" }, about)),
+    chart,
+    named.some(Boolean) && h("ul", { class: "chart-legend" }, named),
+  );
+  mountChart(chart, draw);
+}

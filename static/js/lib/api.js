@@ -1,0 +1,67 @@
+// The REST API, with the session's cookie. A refusal is thrown as an ApiError.
+import { saveFile } from "./download.js";
+
+const BASE = "/api/v1/";
+const LARGEST_PAGE = 1000;
+
+export class ApiError extends Error {
+  /** `status` is 0 when the server could not be reached. */
+  constructor(message, status, body = {}) {
+    super(message);
+    Object.assign(this, { status, body });
+  }
+}
+
+export function goToLogin() {
+  location.assign(`/login/?${new URLSearchParams({ next: location.pathname + location.search })}`);
+}
+
+async function send(method, path, { body, query, signal } = {}) {
+  const isJson = body !== undefined && !(body instanceof FormData);
+  const headers = { "X-CSRFToken": document.querySelector("[name=csrfmiddlewaretoken]").value };
+  if (isJson) headers["Content-Type"] = "application/json";
+  const address = BASE + path + (query ? `?${new URLSearchParams(query)}` : "");
+  const response = await fetch(address, { method, headers, signal, body: isJson ? JSON.stringify(body) : body })
+    .catch(() => {
+      signal?.throwIfAborted();
+      throw new ApiError("The server cannot be reached. Check the connection and try again.", 0);
+    });
+  if (response.ok) return response;
+  if (response.status === 401) goToLogin();
+  const refusal = await response.json().catch(() => ({}));
+  const message = refusal.problems?.length > 1 ? refusal.problems.join("\n") : refusal.detail;
+  throw new ApiError(message ?? `The server answered ${response.status}.`, response.status, refusal);
+}
+
+async function json(method, path, options) {
+  const response = await send(method, path, options);
+  const data = response.status === 204 ? null : await response.json();
+  options.signal?.throwIfAborted();
+  return data;
+}
+
+export const get = (path, query, signal) => json("GET", path, { query, signal });
+export const post = (path, body = {}, signal) => json("POST", path, { body, signal });
+export const put = (path, body) => json("PUT", path, { body });
+export const patch = (path, body) => json("PATCH", path, { body });
+export const remove = (path, query) => json("DELETE", path, { query });
+
+/** The newest `most` items of a paged list. */
+export async function list(path, query, signal, most = LARGEST_PAGE) {
+  const items = [];
+  for (let more = true; more && items.length < most; ) {
+    const limit = Math.min(LARGEST_PAGE, most - items.length);
+    const page = await get(path, { ...query, limit, offset: items.length }, signal);
+    items.push(...page.results);
+    more = page.next;
+  }
+  return items;
+}
+
+/** Unlike a plain link, this leaves the page in place when the server refuses. */
+export async function download(path) {
+  const response = await send("GET", path);
+  const disposition = response.headers.get("Content-Disposition") ?? "";
+  const [, encoded, plain] = disposition.match(/filename\*=utf-8''([^;]+)|filename="([^"]+)"/i) ?? [];
+  saveFile(encoded ? decodeURIComponent(encoded) : (plain ?? "download"), await response.blob());
+}

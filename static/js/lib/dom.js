@@ -1,0 +1,49 @@
+// Building elements. Strings always become text nodes, so users' text is never read as HTML.
+
+export const byId = (id) => document.getElementById(id);
+
+const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
+
+function configure(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes ?? {})) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) {
+      element.setAttribute(name, value === true ? "" : value);
+    }
+  }
+  element.append(...present(children));
+  return element;
+}
+
+/** An HTML element. Attributes named on… are listeners; false and null ones are left out. */
+export function h(tag, attributes, ...children) {
+  return configure(document.createElement(tag), attributes, children);
+}
+
+export function svg(tag, attributes, ...children) {
+  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
+  return configure(element, attributes, children);
+}
+
+export function fill(element, ...children) {
+  element.replaceChildren(...present(children));
+  return element;
+}
+
+export function icon(name) {
+  return svg("svg", { class: "icon", "aria-hidden": "true" }, svg("use", { href: `#icon-${name}` }));
+}
+
+export function button(label, onclick, attributes) {
+  return h("button", { type: "button", onclick, ...attributes }, label);
+}
+
+export function iconButton(name, label, onclick) {
+  return button(icon(name), onclick, { class: "quiet small", "aria-label": label, title: label });
+}
+
+/** Fill a select from [value, label] pairs, keeping `chosen` where it is among them. */
+export function setOptions(select, options, chosen = select.value) {
+  fill(select, options.map(([value, label]) => h("option", { value }, label)));
+  if (options.some(([value]) => String(value) === String(chosen))) select.value = chosen;
+}

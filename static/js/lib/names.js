@@ -1,0 +1,55 @@
+// Looking up a network's nodes and links, and naming them for people.
+import { nodeName, terminalHosts } from "../map/graph.js";
+
+export class Names {
+  constructor(network) {
+    this.links = network.links;
+    this.nodes = new Map(network.nodes.map((node) => [node.id, node]));
+    this.linkIndex = new Map(network.links.map((link, index) => [link.id, index]));
+    this.hosts = terminalHosts(network);
+    this.repeats = d3.rollup(network.nodes, (same) => same.length, nodeName);
+    this.parallels = d3.rollup(network.links, (same) => same.length, (link) => link.source, (link) => link.target);
+  }
+
+  /** A label that several nodes share gets the node's id. */
+  node(id) {
+    const name = this.nodes.has(id) ? nodeName(this.nodes.get(id)) : id;
+    return this.repeats.get(name) > 1 ? `${name} (${id})` : name;
+  }
+
+  /** The node that stands for this one on the map: a terminal's switch, or the node itself. */
+  siteId = (id) => this.hosts.get(id) ?? id;
+  site = (id) => this.node(this.siteId(id));
+  ends = ({ source, target }) => `${this.site(source)} → ${this.site(target)}`;
+  route = (nodeIds) => nodeIds.filter((id) => !this.hosts.has(id)).map((id) => this.node(id)).join(" → ");
+  isAccess = ({ source, target }) => this.hosts.has(source) || this.hosts.has(target);
+
+  link({ id, source, target }, arrow = "→") {
+    const end = (node) => (this.hosts.has(node) ? `terminal ${this.node(node)}` : this.node(node));
+    const isParallel = this.parallels.get(source)?.get(target) > 1;
+    return `${end(source)} ${arrow} ${end(target)}${isParallel ? ` (link ${id})` : ""}`;
+  }
+
+  linkById = (id) => this.links[this.linkIndex.get(id)];
+  circuit = (id) => (this.linkIndex.has(id) ? this.link(this.linkById(id), "↔") : id);
+
+  /** A link and its reverse fail together, and are known by whichever comes first. */
+  circuitId({ id, reverse }) {
+    return this.linkIndex.get(reverse) < this.linkIndex.get(id) ? reverse : id;
+  }
+
+  /** [id, name] for each circuit on the map, by name. */
+  circuitOptions() {
+    const circuits = this.links.filter((link) => !this.isAccess(link) && this.circuitId(link) === link.id);
+    return byName(circuits.map(({ id }) => [id, this.circuit(id)]));
+  }
+
+  siteOptions() {
+    return byName([...this.nodes.keys()].filter((id) => !this.hosts.has(id)).map((id) => [id, this.node(id)]));
+  }
+}
+
+function byName(options) {
+  const { compare } = new Intl.Collator(undefined, { numeric: true });
+  return options.sort(([, a], [, b]) => compare(a, b));
+}

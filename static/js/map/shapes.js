@@ -1,0 +1,42 @@
+// The geometry of links on screen. Sites carry their screen position as `at`.
+import { svg } from "../lib/dom.js";
+
+const WIDEST_BUNDLE_PX = 60;
+const SIGNS = { overloaded: "M0,-3v3.2M0,3v.1", down: "M-2.5,-2.5l5,5m0,-5l-5,5" };
+
+/** Where a circuit's two half-arrows meet. Parallel circuits fan out to either side. */
+export function meetingPoint({ a, b, lane, lanes }, spacing) {
+  const [dx, dy] = [b.at[0] - a.at[0], b.at[1] - a.at[1]];
+  const aside = (lane * Math.min(spacing, WIDEST_BUNDLE_PX / lanes)) / (Math.hypot(dx, dy) || 1);
+  return [a.at[0] + dx / 2 - dy * aside, a.at[1] + dy / 2 + dx * aside];
+}
+
+export function halfArrow([x, y], [tipX, tipY], width) {
+  const length = Math.hypot(tipX - x, tipY - y) || 1;
+  const [ux, uy] = [(tipX - x) / length, (tipY - y) / length];
+  const head = Math.min(length * 0.5, 2 + width * 1.6);
+  const [shaft, barb] = [width / 2, width / 2 + head * 0.3];
+  const neck = length - head;
+  const corner = ([along, across]) =>
+    `${(x + ux * along - uy * across).toFixed(1)},${(y + uy * along + ux * across).toFixed(1)}`;
+  const outline = [[0, shaft], [neck, shaft], [neck, barb], [length, 0], [neck, -barb], [neck, -shaft], [0, -shaft]];
+  return `M${outline.map(corner).join("L")}Z`;
+}
+
+export const hasMark = (shade) => shade in SIGNS;
+
+/** The disc that tells an overloaded or failed link apart without relying on colour. */
+export function mark(shade, [x, y], scale = 1) {
+  return svg(
+    "g",
+    { transform: `translate(${x},${y}) scale(${scale})` },
+    svg("circle", { class: `mark-disc ${shade}`, r: 6.5 }),
+    svg("path", { class: "mark-sign", d: SIGNS[shade] }),
+  );
+}
+
+/** A legend's sample of a shade, 18 by 14 pixels. */
+export function sample(shade) {
+  if (hasMark(shade)) return mark(shade, [9, 7]);
+  return svg("rect", { class: `legend-bar ${shade}`, y: 4, width: 18, height: 6, rx: 2 });
+}

@@ -1,0 +1,32 @@
+// Putting a stored topology on a map, with the node positions that the team has saved.
+import { get, put } from "../lib/api.js";
+import { delay, rate } from "../lib/format.js";
+import { canOperate } from "../lib/session.js";
+
+const CAPACITY_LEGEND = {
+  title: "Wider is faster",
+  entries: [["plain", "Stated capacity"], ["assumed", "Assumed capacity"]],
+};
+
+/** `owner` is the API path of a topology, or of a run for the snapshot that it was solved on. */
+export async function fetchNetwork(owner, topologyId, signal) {
+  const path = `topologies/${topologyId}/positions/`;
+  const [network, { positions }] = await Promise.all([get(`${owner}/network/`, null, signal), get(path, null, signal)]);
+  return { network, positions, savePositions: canOperate ? (moved) => put(path, { positions: moved }) : null };
+}
+
+export function describeLink(link) {
+  const capacity = `${rate(link.capacity_mbps)}${link.capacity_assumed ? " (assumed)" : ""}`;
+  return `${capacity}, ${delay(link.delay_ms)}${link.delay_inferred ? " (inferred)" : ""}`;
+}
+
+/** Draw the network with no traffic on it, and return it. */
+export function showNetwork(map, { network, positions, savePositions }) {
+  map.setNetwork(network, positions, savePositions);
+  map.paint({
+    shade: (index) => (network.links[index].capacity_assumed ? "assumed" : "plain"),
+    describe: (index) => [describeLink(network.links[index])],
+    legend: CAPACITY_LEGEND,
+  });
+  return network;
+}

@@ -1,0 +1,72 @@
+// A batch's runs side by side: their fronts on one chart, their figures in one table.
+import { padded } from "../charts/frame.js";
+import { FRONT_AXES } from "../charts/front-chart.js";
+import { linePlot } from "../charts/plots.js";
+import { get, post } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { delay, plural, rate } from "../lib/format.js";
+import { isActive } from "../lib/jobs.js";
+import { canManage, objectId } from "../lib/session.js";
+import { repeat } from "../lib/timing.js";
+import { methodName, runHref } from "../lib/wording.js";
+import * as column from "../ui/columns.js";
+import { emptyState, swatch } from "../ui/displays.js";
+import { RUN_COLUMNS } from "../ui/run-table.js";
+import { DataTable } from "../ui/table.js";
+
+const REFRESH_MS = 1500;
+const path = `batches/${objectId}/`;
+
+/** Runs that differ only in their seed share a colour. */
+function colourRuns(runs) {
+  const severalSets = new Set(runs.map((run) => run.flow_set)).size > 1;
+  const family = (run) => (severalSets ? `${methodName(run)}, ${run.flow_set_name}` : methodName(run));
+  const families = [...new Set(runs.map(family))];
+  return runs.map((run) => ({ ...run, family: family(run), colour: families.indexOf(family(run)) }));
+}
+
+function drawFronts(runs) {
+  const solved = runs.filter((run) => run.front?.length);
+  if (!solved.length) return fill(byId("fronts"), emptyState("No front yet", "Each run appears here when it ends."));
+  const points = solved.flatMap((run) => run.front);
+  linePlot(byId("fronts"), {
+    title: "Fronts",
+    about: "Lower and further right is better. A baseline is drawn at the traffic it offers, which may overload links.",
+    tall: true,
+    x: FRONT_AXES.x(padded(d3.extent(points, (point) => point[0]))),
+    y: FRONT_AXES.y(padded(d3.extent(points, (point) => point[1]))),
+    series: solved.map((run) => ({ name: run.family, colour: run.colour, points: run.front })),
+    describe: ([mbps, ms]) => [`${rate(mbps)} at ${delay(ms)}`],
+  });
+}
+
+const { status, throughput, delay: delayAtBest, gap } = RUN_COLUMNS;
+const table = new DataTable(byId("runs"), {
+  title: "Runs",
+  pageSize: 20,
+  columns: [
+    column.text("Run", methodName, { cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))] }),
+    column.text("Flow set", (run) => run.flow_set_name),
+    column.count("Seed", (run) => run.settings.seed),
+    status,
+    throughput,
+    delayAtBest,
+    column.delay("Lowest delay", (run) => run.summary.lowest_delay_ms),
+    gap,
+    column.count("Starved", (run) => run.summary.starved_at_best),
+    column.seconds("Time", (run) => run.summary.seconds),
+  ],
+});
+
+byId("cancel-batch").addEventListener("click", () => post(`${path}cancel/`));
+
+repeat(async () => {
+  const batch = await get(path);
+  const runs = colourRuns(d3.sort(batch.runs, (run) => run.id));
+  const states = Object.entries(batch.counts).filter(([, amount]) => amount).map(([state, amount]) => `${amount} ${state}`);
+  byId("batch-state").textContent = `${plural(runs.length, "run")}: ${states.join(", ")}`;
+  byId("cancel-batch").hidden = !runs.some(isActive) || !canManage(batch);
+  drawFronts(runs);
+  table.setRows(runs);
+  return runs.some(isActive) && REFRESH_MS;
+});

@@ -1,0 +1,118 @@
+// Any two solutions or baselines: a difference map, and the flows that gain and lose.
+import { Address } from "../lib/address.js";
+import { get, list, post } from "../lib/api.js";
+import { byId, fill } from "../lib/dom.js";
+import { count, delay, percent, rate, signed } from "../lib/format.js";
+import { Names } from "../lib/names.js";
+import { supersedingSignals } from "../lib/timing.js";
+import { ALGORITHMS, isBaseline } from "../lib/wording.js";
+import { paintDifference, utilisationChange } from "../map/difference.js";
+import { NetworkMap } from "../map/network-map.js";
+import { fetchNetwork } from "../map/stored-network.js";
+import * as column from "../ui/columns.js";
+import { emptyState, tile } from "../ui/displays.js";
+import { awaitResult } from "../ui/job-progress.js";
+import { SolutionPicker } from "../ui/solution-picker.js";
+import { DataTable } from "../ui/table.js";
+
+const address = new Address(show);
+const nextSignal = supersedingSignals();
+const map = new NetworkMap(byId("map"));
+let [pickers, names, mappedRun] = [];
+
+const rateGain = (row) => (row.b_mbps ?? 0) - (row.a_mbps ?? 0);
+const outcome = (row) => (Math.abs(rateGain(row)) < 1e-6 ? "Same rate" : rateGain(row) > 0 ? "Gains" : "Loses");
+
+const flowTable = new DataTable(byId("flows"), {
+  title: "Flows that gain and lose",
+  empty: emptyState("Every flow is treated the same"),
+  columns: [
+    column.text("Flow", (row) => `${row.id}: ${names.ends(row)}`),
+    column.text("Outcome", outcome),
+    column.rate("Reference", (row) => row.a_mbps),
+    column.rate("Candidate", (row) => row.b_mbps),
+    column.rateChange("Change", rateGain),
+    column.delay("Reference delay", (row) => row.a_delay_ms),
+    column.delay("Candidate delay", (row) => row.b_delay_ms),
+  ],
+});
+const linkTable = new DataTable(byId("links"), {
+  title: "Links",
+  onSelect: (row) => {
+    map.emphasise({ links: [names.linkIndex.get(row.id)], nodes: [row.source, row.target] });
+    byId("map").scrollIntoView({ block: "nearest" });
+  },
+  columns: [
+    column.text("Link", (row) => names.link(row)),
+    column.utilisation("Reference", (row) => row.a_utilisation),
+    column.utilisation("Candidate", (row) => row.b_utilisation),
+    column.rateChange("Change in load", rateGain),
+  ],
+});
+
+function showFigures({ a, b, flows_gaining: gaining, flows_losing: losing }) {
+  const change = (label, key, write, better) => ({
+    label,
+    value: signed(write)(b[key] - a[key]),
+    detail: `${write(a[key])} → ${write(b[key])}`,
+    tone: write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
+  });
+  fill(byId("tiles"), [
+    change("Throughput", "throughput_mbps", rate, 1),
+    change("Mean delay", "delay_ms", delay, -1),
+    change("Starved flows", "starved_flows", count, -1),
+    change("Busiest link", "max_utilisation", percent, -1),
+    { label: "Flows", value: `${count(gaining)} gain`, detail: `${count(losing)} lose` },
+  ].map(tile));
+}
+
+function caution(runA, runB) {
+  const baseline = [runA, runB].map((run) => run.settings.algorithm).find(isBaseline);
+  return [
+    runA.topology !== runB.topology && "These runs are on different topologies; the map shows the candidate’s.",
+    runA.flow_set !== runB.flow_set && "These runs have different flow sets, so only flows with the same id and ends are matched.",
+    baseline && `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
+  ].filter(Boolean).join(" ");
+}
+
+async function show() {
+  const signal = nextSignal();
+  const [a, b] = await Promise.all(["a", "b"].map((side) => address.get(side) && get(`solutions/${Number(address.get(side))}/`, null, signal)));
+  pickers[0].show(a);
+  pickers[1].show(b);
+  byId("shortcuts").hidden = !b;
+  byId("swap").hidden = byId("comparison").hidden = !(a && b);
+  fill(byId("waiting"), emptyState("Choose two solutions", "They may come from different runs, or be a baseline such as OSPF.")).hidden = Boolean(a && b);
+  if (!a || !b) return;
+  const [comparison, runA, runB] = await Promise.all([`solutions/${a.id}/compare/${b.id}/`, `runs/${a.run}/`, `runs/${b.run}/`].map((path) => get(path, null, signal)));
+  if (mappedRun !== runB.id) {
+    const { network, positions, savePositions } = await fetchNetwork(`runs/${runB.id}`, runB.topology, signal);
+    map.setNetwork(network, positions, savePositions);
+    [names, mappedRun] = [new Names(network), runB.id];
+  }
+  byId("caution").textContent = caution(runA, runB);
+  showFigures(comparison);
+  paintDifference(map, comparison, "The candidate’s load");
+  flowTable.setRows(comparison.flows);
+  linkTable.setRows(d3.sort(comparison.links, (row) => -Math.abs(utilisationChange(row))));
+}
+
+async function listRuns() {
+  const runs = (await list("runs/")).filter((run) => run.has_result);
+  pickers = [["a", "Reference"], ["b", "Candidate"]].map(([side, title]) =>
+    new SolutionPicker(byId(`picker-${side}`), title, runs, (id) => address.set({ [side]: id })));
+}
+
+async function compareWithBaseline(algorithm) {
+  const run = await post(`solutions/${Number(address.get("b"))}/baseline/`, { algorithm });
+  fill(byId("waiting")).hidden = false;
+  if (!(await awaitResult(byId("waiting"), run, { label: `Routing with ${ALGORITHMS[algorithm]}` }))) return;
+  const [{ solutions }] = await Promise.all([get(`runs/${run.id}/front/`), listRuns()]);
+  address.set({ a: solutions[0].id });
+}
+
+for (const button of document.querySelectorAll("[data-baseline]")) {
+  button.addEventListener("click", () => compareWithBaseline(button.dataset.baseline));
+}
+byId("swap").addEventListener("click", () => address.set({ a: address.get("b"), b: address.get("a") }));
+listRuns().then(show);

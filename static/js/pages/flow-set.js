@@ -1,0 +1,65 @@
+// One flow set, with each flow's own priority, guarantee and path settings.
+import { get, patch } from "../lib/api.js";
+import { button, byId, fill } from "../lib/dom.js";
+import { count, rate } from "../lib/format.js";
+import { Names } from "../lib/names.js";
+import { canManage, canOperate, objectId } from "../lib/session.js";
+import { topologyHref } from "../lib/wording.js";
+import * as column from "../ui/columns.js";
+import { deleteWithConsent, formDialog } from "../ui/dialogs.js";
+import { bullets, tile } from "../ui/displays.js";
+import { DataTable } from "../ui/table.js";
+
+const UNSET = { priority: null, min_share: null, k: null, path_algorithm: null };
+const path = `flow-sets/${objectId}/`;
+let [table, edited] = [];
+
+const openEditor = formDialog(byId("flow-dialog"), async (values) => {
+  await patch(`${path}flows/`, { changes: { [edited.id]: { ...values, path_algorithm: values.path_algorithm || null } } });
+  await showFlows();
+});
+
+function edit(flow) {
+  edited = flow;
+  byId("flow-title").textContent = `Flow ${flow.id}`;
+  openEditor({ ...UNSET, ...flow });
+}
+
+async function showFlows() {
+  const { flows } = await get(`${path}flows/`);
+  table.setRows(flows);
+  fill(byId("tiles"), [
+    { label: "Flows", value: count(flows.length) },
+    { label: "Total demand", value: rate(d3.sum(flows, (flow) => flow.demand_mbps)) },
+    { label: "Median flow", value: rate(d3.median(flows, (flow) => flow.demand_mbps)) },
+    { label: "Largest flow", value: rate(d3.max(flows, (flow) => flow.demand_mbps)) },
+  ].map(tile));
+}
+
+async function start() {
+  const flowSet = await get(path);
+  const names = new Names(await get(`topologies/${flowSet.topology}/network/`));
+  fill(byId("warnings"), flowSet.warnings.length > 0 && bullets(flowSet.warnings));
+  byId("delete").hidden = !canManage(flowSet);
+  byId("delete").addEventListener("click", () => deleteWithConsent(path, flowSet.name, topologyHref(flowSet.topology)));
+  const editButton = (flow) => button("Edit", () => edit(flow), { class: "small", "aria-label": `Edit flow ${flow.id}` });
+  table = new DataTable(byId("flows"), {
+    title: "Flows",
+    pageSize: 15,
+    columns: [
+      column.text("Flow", (flow) => flow.id),
+      column.text("From", (flow) => names.site(flow.source)),
+      column.text("To", (flow) => names.site(flow.target)),
+      column.text("Protocol", (flow) => flow.protocol.toUpperCase()),
+      column.rate("Demand", (flow) => flow.demand_mbps),
+      column.count("Priority", (flow) => flow.priority ?? 0),
+      column.share("Guarantee", (flow) => flow.min_share),
+      column.count("k", (flow) => flow.k),
+      column.text("Path algorithm", (flow) => flow.path_algorithm?.toUpperCase()),
+      ...(canOperate ? [column.controls("Actions", editButton)] : []),
+    ],
+  });
+  await showFlows();
+}
+
+start();

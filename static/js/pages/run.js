@@ -1,0 +1,84 @@
+// A run: its front as it moves, and then the workspace around the solution chosen from it.
+import { FrontChart } from "../charts/front-chart.js";
+import { get } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { percent, plural, rate } from "../lib/format.js";
+import { isActive } from "../lib/jobs.js";
+import { canOperate, objectId } from "../lib/session.js";
+import { flowSetHref, methodName, runHref, topologyHref } from "../lib/wording.js";
+import { NetworkMap } from "../map/network-map.js";
+import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { emptyState, notice } from "../ui/displays.js";
+import { followJob } from "../ui/job-progress.js";
+import { Workspace } from "../workspace/workspace.js";
+
+const path = `runs/${objectId}`;
+
+function showContext(run) {
+  const parts = [
+    h("a", { href: topologyHref(run.topology) }, run.topology_name),
+    h("a", { href: flowSetHref(run.flow_set) }, `${plural(run.flow_count, "flow")}, ${rate(run.total_demand_mbps)}`),
+    run.parent_run ? h("a", { href: runHref(run.parent_run) }, `${methodName(run)} of an earlier run`) : methodName(run),
+  ];
+  fill(byId("run-context"), parts.map((part, place) => [place > 0 && " · ", part]));
+}
+
+async function watch(run, chart) {
+  byId("run-progress").hidden = false;
+  fill(byId("front"), emptyState("No solution yet", "The front appears here as soon as the first ones are found."));
+  await followJob(byId("run-progress"), run, {
+    label: "Planning",
+    onProgress: ({ front, bound }) => {
+      if (!front?.length) return;
+      chart.advance(front, bound);
+      byId("front-size").textContent = `${plural(front.length, "solution")} so far`;
+    },
+  });
+  byId("run-progress").hidden = true;
+  return get(`${path}/`);
+}
+
+function showNoResult(run, map, network) {
+  const { highest_share: share, limiting_links: limiting = [] } = run.error_details;
+  const again = (label, query) => h("a", { class: "button", href: `/runs/new/?${new URLSearchParams({ like: run.id, ...query })}` }, label);
+  const feasible = Math.floor(share * 1000) / 1000;
+  byId("front-title").textContent = run.status === "failed" ? "This run failed" : "This run was cancelled";
+  byId("front-size").textContent = "";
+  byId("front").replaceWith(h(
+    "div",
+    { class: "stack" },
+    run.error ? notice(run.error, "bad") : notice("It was stopped before it had found a solution."),
+    limiting.length > 0 && h("p", null, "The links that limit the guarantee are marked on the map."),
+    canOperate && h(
+      "div",
+      { class: "row" },
+      share != null && again(`Guarantee ${percent(feasible)} instead`, { min_share: feasible }),
+      run.kind === "solve" && again("Run again with changes"),
+    ),
+  ));
+  if (!limiting.length) return;
+  map.paint({
+    shade: (index) => (limiting.includes(network.links[index].id) ? "overloaded" : "idle"),
+    describe: (index) => [rate(network.links[index].capacity_mbps)],
+    legend: { title: "Guarantee", entries: [["overloaded", "Limits it"]] },
+  });
+}
+
+async function start() {
+  let run = await get(`${path}/`);
+  showContext(run);
+  const [chart, map] = [new FrontChart(byId("front")), new NetworkMap(byId("map"))];
+  const fetching = fetchNetwork(path, run.topology);
+  if (!run.has_result) {
+    const drawing = fetching.then((stored) => showNetwork(map, stored));
+    if (isActive(run)) run = await watch(run, chart);
+    const network = await drawing;
+    if (!run.has_result) return showNoResult(run, map, network);
+  }
+  const [stored, { flows }, front, { utilisation }] = await Promise.all([
+    fetching, get(`${path}/flows/`), get(`${path}/front/`), get(`${path}/utilisation/`),
+  ]);
+  new Workspace({ run, stored, flows, front, utilisation, chart, map }).open();
+}
+
+start();

@@ -1,0 +1,29 @@
+// The kinds of column that tables share. Downloads keep the unscaled number and name its unit.
+import { h } from "../lib/dom.js";
+import * as format from "../lib/format.js";
+import { loadShade } from "../map/scales.js";
+import { meter } from "./displays.js";
+
+const kind = (write, unit) => (title, value, more) => ({ title, value, format: write, unit, ...more });
+
+export const text = kind();
+export const count = kind(format.count);
+export const rate = kind(format.rate, "Mbps");
+export const delay = kind(format.delay, "ms");
+export const share = kind(format.percent, "fraction");
+export const seconds = kind(format.duration, "s");
+export const shareChange = kind(format.signed(format.percent), "fraction");
+export const rateChange = kind(format.signed(format.rate), "Mbps");
+export const delayChange = kind(format.signed(format.delay), "ms");
+
+export const moment = (title, value) => text(title, value, { cell: (row) => format.moment(value(row)) });
+export const shareBar = (title, value) => share(title, value, { cell: (row) => meter(value(row)) });
+export const controls = (title, cell) => ({ title, cell });
+
+export function utilisation(title, value) {
+  return share(title, value, { cell: (row) => meter(value(row), loadShade(value(row))) });
+}
+
+export function link(title, value, href) {
+  return text(title, value, { cell: (row) => h("a", { href: href(row) }, value(row)) });
+}

@@ -1,0 +1,43 @@
+// Small read-only pieces shared by the pages.
+import { h } from "../lib/dom.js";
+import { percent } from "../lib/format.js";
+
+export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
+export const notice = (content, tone = "") => h("div", { class: `notice ${tone}` }, content);
+export const hint = (...content) => h("p", { class: "hint" }, content);
+export const bullets = (items) => h("ul", { class: "bullets" }, items.map((item) => h("li", null, item)));
+export const seriesClass = (index) => `series-${index % 8}`;
+export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)}` });
+
+/** A headline figure; with `onclick` it is a toggle button. */
+export function tile({ label, value, detail, tone, onclick, pressed }) {
+  const toggle = onclick && { type: "button", onclick, "aria-pressed": String(pressed) };
+  return h(
+    onclick ? "button" : "div",
+    { class: `tile ${tone || ""}`, ...toggle },
+    h("span", { class: "tile-label" }, label),
+    h("span", { class: "tile-value" }, value),
+    h("span", { class: "hint" }, detail),
+  );
+}
+
+/** A list of [term, value] pairs; falsy entries are left out. */
+export function facts(pairs) {
+  const entries = pairs.filter(Boolean);
+  return h("dl", { class: "facts" }, entries.map(([term, value]) => [h("dt", null, term), h("dd", null, value)]));
+}
+
+export function emptyState(title, advice, action) {
+  return h("div", { class: "empty" }, h("strong", null, title), advice && h("p", null, advice), action);
+}
+
+export function meter(share, shade = "", text = percent(share)) {
+  const bar = h("span", { class: `meter-fill ${shade}` });
+  bar.style.width = `${Math.min(1, share || 0) * 100}%`;
+  return h(
+    "span",
+    { class: "meter" },
+    h("span", { class: "meter-track" }, bar),
+    h("span", { class: "meter-text" }, text),
+  );
+}

@@ -1,0 +1,70 @@
+// Choosing a topology and one of its flow sets, or making a new flow set for it.
+import { list, post } from "../lib/api.js";
+import { byId, setOptions } from "../lib/dom.js";
+import { plural } from "../lib/format.js";
+import { supersedingSignals } from "../lib/timing.js";
+import { formDialog } from "./dialogs.js";
+import { toast } from "./toast.js";
+
+/** Wire the page's Generate and Upload buttons. `onCreated` gets the new flow set. */
+export function flowSetDialogs(getTopologyId, onCreated) {
+  async function create(path, body) {
+    const flowSet = await post(path, body);
+    await onCreated(flowSet);
+    const warnings = flowSet.warnings.length ? `, with ${plural(flowSet.warnings.length, "warning")}` : "";
+    toast(`Added “${flowSet.name}”${warnings}.`);
+  }
+  const openGenerate = formDialog(byId("generate-dialog"), ({ load, utilisation, name, ...sample }) => {
+    const model = load === "gravity" ? { model: "gravity", utilisation } : { model: "paper", load };
+    return create("flow-sets/generate/", { topology: getTopologyId(), name: name || undefined, ...model, ...sample });
+  });
+  const openUpload = formDialog(byId("upload-dialog"), (values, form) => {
+    const body = new FormData(form);
+    body.set("topology", getTopologyId());
+    return create("flow-sets/upload/", body);
+  });
+  byId("open-generate").addEventListener("click", () => openGenerate());
+  byId("open-upload").addEventListener("click", () => openUpload());
+  byId("generate-dialog").querySelector("[name=load]").addEventListener("change", ({ target }) => {
+    byId("gravity-load").hidden = target.value !== "gravity";
+  });
+}
+
+/** Drives a form's `topology` and `flow_set` selects. */
+export class FlowSetPicker {
+  #nextSignal = supersedingSignals();
+  topologies = [];
+  flowSets = [];
+
+  constructor(form, onChange = () => {}) {
+    this.fields = form.elements;
+    this.onChange = onChange;
+    this.fields.topology.addEventListener("change", () => this.#loadFlowSets());
+    this.fields.flow_set.addEventListener("change", onChange);
+    flowSetDialogs(() => this.topology.id, (flowSet) => this.#loadFlowSets(flowSet.id));
+  }
+
+  get topology() {
+    return this.topologies.find(({ id }) => String(id) === this.fields.topology.value);
+  }
+
+  get chosen() {
+    const ids = [...this.fields.flow_set.selectedOptions].map((option) => Number(option.value));
+    return this.flowSets.filter(({ id }) => ids.includes(id));
+  }
+
+  async load(topologyId, flowSetId) {
+    this.topologies = await list("topologies/");
+    setOptions(this.fields.topology, this.topologies.map(({ id, name }) => [id, name]), topologyId);
+    if (this.topology) await this.#loadFlowSets(flowSetId);
+  }
+
+  async #loadFlowSets(chosenId) {
+    this.flowSets = [];
+    setOptions(this.fields.flow_set, []);
+    this.flowSets = await list("flow-sets/", { topology: this.topology.id }, this.#nextSignal());
+    const options = this.flowSets.map(({ id, name }) => [id, name]);
+    setOptions(this.fields.flow_set, options.length ? options : [["", "None yet: generate or upload one"]], chosenId ?? options[0]?.[0]);
+    this.onChange();
+  }
+}

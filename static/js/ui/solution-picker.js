@@ -1,0 +1,46 @@
+// Choosing a run, and then one of its solutions.
+import { get } from "../lib/api.js";
+import { fill, h, setOptions } from "../lib/dom.js";
+import { supersedingSignals } from "../lib/timing.js";
+import { knownAs, solutionFigures, solutionHref } from "../lib/wording.js";
+
+export class SolutionPicker {
+  #nextSignal = supersedingSignals();
+
+  /** `onPick` gets a solution's id. */
+  constructor(container, title, runs, onPick) {
+    const pickRun = async () => {
+      const { solutions, landmarks } = await this.#list(this.runs.value);
+      onPick((solutions.find((solution) => solution.approval) ?? solutions[landmarks["max-throughput"]]).id);
+    };
+    const runOption = (run) => h("option", { value: run.id }, `${run.name} (run ${run.id})`);
+    this.runs = h(
+      "select",
+      { "aria-label": `${title} run`, onchange: pickRun },
+      h("option", { value: "", disabled: true, selected: true }, "Choose a run"),
+      d3.groups(runs, (run) => `${run.topology_name}: ${run.flow_set_name}`).map(([label, group]) => h("optgroup", { label }, group.map(runOption))),
+    );
+    this.solutions = h("select", { "aria-label": `${title} solution`, disabled: true, onchange: () => onPick(this.solutions.value) });
+    this.link = h("a", { hidden: true, "aria-label": `Open the ${title.toLowerCase()}` }, "Open");
+    fill(container, h("div", { class: "card-head" }, h("h2", null, title), this.link), this.runs, this.solutions);
+  }
+
+  /** Named and approved solutions and the landmarks come first. */
+  async #list(runId) {
+    const front = await get(`runs/${runId}/front/`, null, this.#nextSignal());
+    const names = (solution) => knownAs(front, solution);
+    const ordered = d3.sort(front.solutions, (solution) => !names(solution), (solution) => -solution.index);
+    setOptions(this.solutions, ordered.map((solution) => [solution.id, [names(solution), solutionFigures(solution)].filter(Boolean).join(": ")]));
+    this.solutions.disabled = false;
+    this.listedRun = Number(runId);
+    return front;
+  }
+
+  async show(solution) {
+    if (!solution) return;
+    this.runs.value = solution.run;
+    if (this.listedRun !== solution.run) await this.#list(solution.run);
+    this.solutions.value = solution.id;
+    Object.assign(this.link, { href: solutionHref(solution), hidden: false });
+  }
+}

@@ -1,0 +1,96 @@
+// The two ranked lists that background jobs fill: the worst failures and the best upgrades.
+import { get, list, post } from "../../lib/api.js";
+import { byId, fill, h } from "../../lib/dom.js";
+import { number } from "../../lib/format.js";
+import { whenChanged } from "../../lib/latest.js";
+import * as column from "../../ui/columns.js";
+import { hint } from "../../ui/displays.js";
+import { awaitResult } from "../../ui/job-progress.js";
+import { DataTable } from "../../ui/table.js";
+import { FAILURES } from "./scenario.js";
+
+class Ranking {
+  /** `kind` is the analysis, `rowsKey` the list in its result, and `start` the button that asks for it. */
+  constructor(workspace, { name, kind, rowsKey, label, about, none, start, parameters, table }) {
+    Object.assign(this, { workspace, none });
+    this.message = h("div");
+    const heading = h("div", { class: "grow" }, h("h2", null, table.title), hint(about));
+    this.table = new DataTable(byId(name), { ...table, heading, empty: this.message });
+    let asked;
+    this.rows = workspace.latest(async (signal, solution) => {
+      const progress = fill(byId(`${name}-progress`));
+      const analysis = asked?.solution === solution ? asked : (await list("analyses/", { solution, kind }, signal, 1))[0];
+      asked = null;
+      if (!analysis || !(await awaitResult(progress, analysis, { label, signal }))) return null;
+      return (await get(`analyses/${analysis.id}/result/`, null, signal))[rowsKey];
+    });
+    start.addEventListener("click", async () => {
+      asked = await post(`solutions/${workspace.solution.id}/${kind.replace("_", "-")}/`, parameters?.());
+      await this.rows.reload();
+    });
+  }
+
+  #fill = whenChanged((rows) => {
+    fill(this.message, rows && hint(this.none));
+    this.table.setRows(rows ?? []);
+  });
+
+  draw() {
+    this.#fill(this.rows.want(this.workspace.solution.id));
+  }
+}
+
+export function failureRanking(workspace, scenario) {
+  return new Ranking(workspace, {
+    name: "sweep",
+    kind: "failure_sweep",
+    rowsKey: "failures",
+    label: "Sweeping",
+    about: "Every link and risk group failed in turn, ranked by the traffic lost.",
+    none: "There is nothing to fail.",
+    start: byId("start-sweep"),
+    parameters: () => ({ include_nodes: byId("sweep-nodes").checked }),
+    table: {
+      title: "Worst single failures",
+      onSelect: ({ kind, id }) => {
+        scenario.reset(kind, kind === "link" ? workspace.names.circuitId(workspace.names.linkById(id)) : id);
+        workspace.revealMap();
+      },
+      columns: [
+        column.text("What fails", ({ kind, id }) => scenario.nameOf(kind, id)),
+        column.text("Kind", ({ kind }) => FAILURES[kind].noun),
+        column.count("Flows hit", (row) => row.flows_hit),
+        column.rate("Lost at once", (row) => row.lost_immediate_mbps),
+        column.rate("After re-splitting", (row) => row.lost_resplit_mbps),
+        column.rate("After re-optimising", (row) => row.lost_reoptimised_mbps),
+      ],
+    },
+  });
+}
+
+export function upgradeRanking(workspace) {
+  const { names } = workspace;
+  return new Ranking(workspace, {
+    name: "upgrades",
+    kind: "upgrades",
+    rowsKey: "upgrades",
+    label: "Pricing links",
+    about: "The LP’s price for each full link, and the gain found by adding capacity and solving again.",
+    none: "No single link holds the throughput back.",
+    start: byId("find-upgrades"),
+    table: {
+      title: "Where more capacity buys the most",
+      onSelect: (row) => {
+        workspace.select("link", row.link_id);
+        workspace.revealMap();
+      },
+      columns: [
+        column.text("Link", (row) => names.link(names.linkById(row.link_id))),
+        column.rate("Capacity", (row) => names.linkById(row.link_id).capacity_mbps),
+        { title: "Gain per Mbps added", value: (row) => row.gain_per_mbps, format: number },
+        column.rate("If you add", (row) => row.added_mbps),
+        column.rateChange("Throughput gained", (row) => row.gain_mbps),
+      ],
+    },
+  });
+}

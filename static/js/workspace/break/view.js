@@ -1,0 +1,97 @@
+// The Break view: what a failure or a surge in demand costs, at each stage of recovery.
+import { get, list, post } from "../../lib/api.js";
+import { byId, fill, h } from "../../lib/dom.js";
+import { delay, percent, plural, rate, signed } from "../../lib/format.js";
+import { whenChanged } from "../../lib/latest.js";
+import { canOperate } from "../../lib/session.js";
+import { notice } from "../../ui/displays.js";
+import { awaitResult } from "../../ui/job-progress.js";
+import { picks } from "../side-panel.js";
+import { ScenarioControls } from "./controls.js";
+import { failureRanking, upgradeRanking } from "./rankings.js";
+import { Scenario } from "./scenario.js";
+
+const STAGES = {
+  before: ["As planned", ""],
+  immediate: ["At once", "Before anything reacts"],
+  resplit: ["After re-splitting", "Sources use surviving paths"],
+  reoptimised: ["After re-optimising", "With a new plan"],
+};
+const NOTICEABLE_MBPS = 1e-4;
+
+export class BreakView {
+  constructor(workspace) {
+    this.workspace = workspace;
+    this.scenario = new Scenario(workspace);
+    this.impact = workspace.latest((signal, id, parameters) => this.#loadImpact(signal, id, parameters));
+    this.parts = [new ScenarioControls(workspace, this.scenario), failureRanking(workspace, this.scenario), upgradeRanking(workspace)];
+  }
+
+  onLink = (index) => canOperate && this.scenario.toggle("link", this.workspace.names.circuitId(this.workspace.links[index]));
+  onNode = (id) => canOperate && this.scenario.toggle("node", id);
+
+  /** A viewer cannot start a job, but can read the answer to a question already asked. */
+  async #findAnalysis(signal, solution, parameters) {
+    if (canOperate) return post(`solutions/${solution}/what-if/`, parameters, signal);
+    const isSame = (other) => Object.entries(parameters).every(([name, value]) => String(other.parameters[name]) === String(value));
+    return (await list("analyses/", { solution, kind: "what_if" }, signal)).find(isSame);
+  }
+
+  async #loadImpact(signal, solution, parameters) {
+    const progress = fill(byId("what-if-progress"));
+    if (!parameters) return null;
+    const analysis = await this.#findAnalysis(signal, solution, parameters);
+    if (!analysis) progress.append(notice("Nobody has tried this scenario yet, and your role cannot start jobs."));
+    if (!analysis || !(await awaitResult(progress, analysis, { label: "Assessing", signal }))) return null;
+    return get(`analyses/${analysis.id}/result/`, null, signal);
+  }
+
+  #tile(stage, impact, shown) {
+    const { solution, address } = this.workspace;
+    const [label, meaning] = STAGES[stage];
+    const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
+    if (stage === "before") return { label, value: rate(solution.throughput_mbps), detail: `at ${delay(solution.delay_ms)}`, ...toggle };
+    if (!impact) return { label, value: rate(null), detail: meaning };
+    const change = impact[stage].throughput_mbps - impact.before.throughput_mbps;
+    const isLoss = change < -NOTICEABLE_MBPS;
+    return {
+      label,
+      value: isLoss ? `${rate(-change)} lost` : change > NOTICEABLE_MBPS ? signed(rate)(change) : "Nothing lost",
+      detail: `${rate(impact[stage].throughput_mbps)} (${percent(impact[stage].throughput_mbps / impact.before.throughput_mbps)}) at ${delay(impact[stage].delay_ms)}`,
+      tone: isLoss ? "bad" : "good",
+      ...toggle,
+    };
+  }
+
+  #listFlowsHit = whenChanged((impact, stage) => {
+    const { flows, names, address } = this.workspace;
+    const loss = (index) => impact.before.flow_rates_mbps[index] - impact[stage].flow_rates_mbps[index];
+    const hit = impact ? d3.sort(d3.range(flows.length).filter((index) => loss(index) > NOTICEABLE_MBPS), (index) => -loss(index)) : [];
+    fill(byId("flows-hit"), hit.length > 0 && [
+      h("h3", null, `${plural(hit.length, "flow")} with less, ${STAGES[stage][0].toLowerCase()}`),
+      picks(hit, (index) => ({
+        label: `${flows[index].id}: ${names.ends(flows[index])}`,
+        figure: signed(rate)(-loss(index)),
+        onclick: () => address.set({ view: "routes", flow: flows[index].id }, { remember: true }),
+      })),
+    ]);
+  });
+
+  draw() {
+    const { workspace, scenario } = this;
+    const { address, solution, links, names } = workspace;
+    const impact = this.impact.want(solution.id, scenario.isIntact ? null : scenario.parameters);
+    const stage = Object.hasOwn(STAGES, address.get("stage")) ? address.get("stage") : "immediate";
+    workspace.showTiles(Object.keys(STAGES).map((each) => this.#tile(each, impact, stage)));
+
+    const down = new Set(impact?.down_links ?? scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]));
+    const shares = impact?.[stage].link_loads_mbps.map((mbps, index) => mbps / links[index].capacity_mbps);
+    const isBroken = !impact || stage !== "before";
+    workspace.paintLoad(impact ? STAGES[stage][0] : "Planned load", shares ?? workspace.utilisation[solution.index], {
+      isDown: (index) => isBroken && down.has(links[index].id),
+    });
+    workspace.map.emphasise({ links: [workspace.selectedLink], nodes: workspace.selectedNodes, failedNodes: isBroken ? scenario.failed("node") : [] });
+    this.#listFlowsHit(impact, stage);
+    for (const part of this.parts) part.draw();
+  }
+}

@@ -1,0 +1,105 @@
+// The Details view: how the search converged, every solution, and the run's settings and record.
+import { padded } from "../charts/frame.js";
+import { linePlot } from "../charts/plots.js";
+import { patch } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { count, duration, moment, number, percent } from "../lib/format.js";
+import { whenChanged } from "../lib/latest.js";
+import { canManage } from "../lib/session.js";
+import { isBaseline, knownAs, methodName } from "../lib/wording.js";
+import * as column from "../ui/columns.js";
+import { ask, deleteWithConsent } from "../ui/dialogs.js";
+import { facts } from "../ui/displays.js";
+import { statusBadge } from "../ui/job-progress.js";
+import { DataTable } from "../ui/table.js";
+
+function drawConvergence(history) {
+  const plot = (card, key, title, about) => {
+    const points = history.filter((entry) => entry[key] != null).map((entry) => [entry.generation, entry[key]]);
+    card.hidden = points.length < 2;
+    if (card.hidden) return;
+    linePlot(card, {
+      title,
+      about,
+      series: [{ points }],
+      x: { title: "Generation", domain: d3.extent(points, (point) => point[0]) },
+      y: { title, domain: padded(d3.extent(points, (point) => point[1])) },
+      describe: ([generation, value]) => [`Generation ${generation}`, number(value)],
+    });
+  };
+  plot(byId("hypervolume"), "hypervolume", "Hypervolume", "How much of the trade-off the front dominates. Level means converged.");
+  plot(byId("front-distance"), "front_distance", "Front movement", "The distance between successive fronts (the paper’s Eq 20).");
+  byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
+}
+
+function settingFacts({ run, front: { report } }) {
+  const { settings } = run;
+  const optimised = !isBaseline(settings.algorithm);
+  return facts([
+    ["Method", methodName(run)],
+    ["Acknowledgements", settings.count_acks ? "Counted" : "Ignored"],
+    optimised && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
+    optimised && ["Utilisation ceiling", percent(settings.max_utilisation)],
+    ...(report.population ? [
+      ["Population", count(report.population)],
+      ["Generations", count(report.generations)],
+      ["Crossover probability", number(settings.crossover_probability)],
+      ["Mutation probability", number(settings.mutation_probability)],
+      ["Fraction mutated", number(settings.mutation_fraction)],
+    ] : []),
+    settings.objectives?.length && ["Further objectives", settings.objectives.join(", ").replaceAll("_", " ")],
+    ["Seed", settings.seed],
+  ]);
+}
+
+function wireRunActions(run) {
+  const path = `runs/${run.id}/`;
+  const rename = async (name) => {
+    run.name = byId("run-name").textContent = (await patch(path, { name })).name;
+  };
+  byId("run-again").hidden = run.kind !== "solve";
+  byId("rename-run").hidden = byId("delete-run").hidden = !canManage(run);
+  byId("rename-run").addEventListener("click", () => ask({ title: "Rename this run", field: "Name", initial: run.name, action: "Save", run: rename }));
+  byId("delete-run").addEventListener("click", () => deleteWithConsent(path, run.name, "/"));
+}
+
+export class DetailsView {
+  constructor(workspace) {
+    const { run, front } = (this.workspace = workspace);
+    drawConvergence(front.report.convergence ?? []);
+    fill(byId("run-settings"), h("h2", null, "Settings"), settingFacts(workspace));
+    fill(byId("run-record"), h("h2", null, "Record"), facts([
+      ["Status", statusBadge(run)],
+      ["Launched by", run.created_by],
+      ["Launched", moment(run.created_at)],
+      ["Took", duration(run.summary.seconds)],
+      ["Flow set", run.flow_set_name],
+    ]));
+    wireRunActions(run);
+    this.table = new DataTable(byId("solution-table"), {
+      title: "Solutions",
+      sortBy: "Throughput",
+      descending: true,
+      onSelect: (solution) => workspace.choose(solution.index),
+      columns: [
+        column.text("No.", (solution) => solution.index),
+        column.text("Known as", (solution) => knownAs(front, solution)),
+        column.rate("Throughput", (solution) => solution.throughput_mbps),
+        column.delay("Delay", (solution) => solution.delay_ms),
+        column.delay("Bound", (solution) => solution.delay_bound_ms),
+        column.share("Gap", (solution) => solution.gap),
+        run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
+        column.count("Starved", (solution) => solution.starved_flows),
+        column.count("Split", (solution) => solution.split_flows),
+        column.share("Busiest link", (solution) => solution.max_utilisation),
+      ].filter(Boolean),
+    });
+  }
+
+  #list = whenChanged((solutions) => this.table.setRows(solutions));
+
+  draw() {
+    this.#list(this.workspace.front.solutions);
+    this.table.markSelected((solution) => solution === this.workspace.solution);
+  }
+}

@@ -1,0 +1,114 @@
+// The Replan view: starting a replan from the chosen solution, and what a replan changes.
+import { get, list, post } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { count, delay, percent, plural, rate, signed } from "../lib/format.js";
+import { whenChanged } from "../lib/latest.js";
+import { runHref, solutionFigures, solutionHref } from "../lib/wording.js";
+import { paintDifference } from "../map/difference.js";
+import * as column from "../ui/columns.js";
+import { badge, emptyState } from "../ui/displays.js";
+import { FlowSetPicker } from "../ui/flow-set-picker.js";
+import { onSubmit } from "../ui/forms.js";
+import { RUN_COLUMNS } from "../ui/run-table.js";
+import { DataTable } from "../ui/table.js";
+import { Scenario } from "./break/scenario.js";
+
+function kindOfChange({ before_mbps: before, after_mbps: after }) {
+  if (!before) return "Added";
+  if (!after) return "Removed";
+  return after > before ? "Raised" : "Lowered";
+}
+
+export class ReplanView {
+  #route = null;
+
+  constructor(workspace) {
+    const { run, names } = (this.workspace = workspace);
+    this.scenario = new Scenario(workspace);
+    this.isReplan = run.kind === "replan" && run.parent_solution != null;
+    this.approved = workspace.latest(async (signal) => (await list("solutions/", { topology: run.topology, approved: true }, signal))[0] ?? null);
+    this.replans = workspace.latest((signal, id) => list("runs/", { parent_solution: id, kind: "replan" }, signal));
+    this.difference = workspace.latest((signal, id) => get(`solutions/${run.parent_solution}/compare/${id}/`, null, signal));
+    this.changes = workspace.latest((signal, id) => list(`solutions/${id}/changes/`, {}, signal, Infinity));
+
+    const picker = new FlowSetPicker(byId("replan-form"));
+    picker.load(run.topology, run.flow_set);
+    onSubmit(byId("replan-form"), async (values) => {
+      const removed = values.without_failed ? this.scenario.failed("link") : [];
+      const request = { topology: Number(values.topology), flow_set: Number(values.flow_set), removed_links: removed };
+      location.assign(runHref((await post(`solutions/${workspace.solution.id}/replan/`, request)).id));
+    });
+
+    byId("route-changes").hidden = !this.isReplan;
+    this.changeTable = new DataTable(byId("route-changes"), {
+      title: "Routes that change",
+      empty: emptyState("No route changes"),
+      onSelect: (change) => {
+        this.#route = this.#route === change ? null : change;
+        workspace.draw();
+        workspace.revealMap();
+      },
+      columns: [
+        column.text("Flow", (change) => change.flow_id),
+        column.text("Route", (change) => names.route(change.nodes), { wraps: true }),
+        column.text("Change", kindOfChange, { cell: (change) => badge(kindOfChange(change)) }),
+        column.rate("Before", (change) => change.before_mbps),
+        column.rate("After", (change) => change.after_mbps),
+        column.rateChange("Difference", (change) => change.after_mbps - change.before_mbps),
+      ],
+    });
+    const { name, status, throughput, launched, by } = RUN_COLUMNS;
+    this.replanTable = new DataTable(byId("replans"), { title: "Replans from this solution", columns: [name, status, throughput, launched, by] });
+  }
+
+  onBackground = () => {
+    this.#route = null;
+    this.workspace.draw();
+  };
+
+  #listChanges = whenChanged((changes) => this.changeTable.setRows(changes));
+  #listReplans = whenChanged((replans) => this.replanTable.setRows(replans));
+
+  #drawOrigin() {
+    const { solution } = this.workspace;
+    const approved = this.approved.want();
+    const isElsewhere = approved && approved.id !== solution.id && !solution.approval;
+    const link = () => h("a", { href: solutionHref(approved, { view: "replan" }) }, approved.name || solutionFigures(approved));
+    fill(byId("replan-origin"), isElsewhere && ["This is not the approved solution. To start from what is running, open ", link(), "."]);
+    const failed = this.scenario.failed("link");
+    byId("without-failed").hidden = !failed.length;
+    byId("without-failed").lastChild.textContent = `Without the ${plural(failed.length, "link")} failed under Break`;
+  }
+
+  #drawChanges() {
+    const { workspace } = this;
+    const { solution, front, map, names } = workspace;
+    const [difference, changes] = [this.difference.want(solution.id), this.changes.want(solution.id)];
+    const { fresh_churn_mbps: fresh, forced_churn_mbps: forced } = front.report.replan;
+    const best = d3.max(front.solutions, (each) => each.throughput_mbps);
+    workspace.showTiles([
+      { label: "Traffic moved", value: rate(solution.churn_mbps), detail: `${rate(forced)} has to move` },
+      { label: "A fresh solve would move", value: rate(fresh), detail: fresh > 0 && `This moves ${percent(solution.churn_mbps / fresh)} as much` },
+      { label: "Throughput", value: rate(solution.throughput_mbps), detail: `${percent(solution.throughput_mbps / (front.report.optimal_throughput_mbps ?? best))} of the new optimum` },
+      { label: "Mean delay", value: delay(solution.delay_ms), detail: difference && `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} on before` },
+      { label: "Routes that change", value: count(changes?.length), detail: changes && `in ${plural(new Set(changes.map((change) => change.flow_id)).size, "flow")}` },
+    ]);
+    if (difference) paintDifference(map, difference, "Change in load");
+    if (changes) this.#listChanges(changes);
+    const route = changes?.includes(this.#route) && this.#route;
+    this.changeTable.markSelected((change) => change === route);
+    map.emphasise(route ? { routes: [{ links: route.path.map((id) => names.linkIndex.get(id)), share: 0.5 }] } : { nodes: workspace.selectedNodes });
+  }
+
+  draw() {
+    const { workspace } = this;
+    this.#drawOrigin();
+    const replans = this.replans.want(workspace.solution.id);
+    byId("replans").hidden = !replans?.length;
+    if (replans) this.#listReplans(replans);
+    if (this.isReplan) return this.#drawChanges();
+    workspace.showTiles([]);
+    workspace.paintPlanned();
+    workspace.map.emphasise({ nodes: workspace.selectedNodes });
+  }
+}

@@ -1,0 +1,114 @@
+// The Routes view: the chosen solution's load on the map, with its flows and links in tables.
+import { byId } from "../../lib/dom.js";
+import { count, delay, percent, plural, rate } from "../../lib/format.js";
+import { whenChanged } from "../../lib/latest.js";
+import { isBaseline } from "../../lib/wording.js";
+import { FULL_FROM, isOverloaded } from "../../map/scales.js";
+import * as column from "../../ui/columns.js";
+import { badge } from "../../ui/displays.js";
+import { DataTable } from "../../ui/table.js";
+import { Inspector } from "./inspector.js";
+
+const STATE_TONES = { Starved: "warn", Unreachable: "bad", Whole: "good" };
+
+export class RoutesView {
+  constructor(workspace) {
+    const { names, front } = (this.workspace = workspace);
+    this.inspector = new Inspector(workspace);
+    this.unreachable = new Set(front.report.unreachable_flows);
+    const selecting = (kind) => (row) => {
+      workspace.select(kind, row.id);
+      workspace.revealMap();
+    };
+    this.flowTable = new DataTable(byId("flow-table"), {
+      title: "Flows",
+      onSelect: selecting("flow"),
+      columns: [
+        column.text("Flow", (flow) => flow.id),
+        column.text("From", (flow) => names.site(flow.source)),
+        column.text("To", (flow) => names.site(flow.target)),
+        column.text("State", (flow) => this.#state(flow), { cell: (flow) => badge(this.#state(flow), STATE_TONES[this.#state(flow)]) }),
+        workspace.flows.some((flow) => flow.priority) && column.count("Priority", (flow) => flow.priority ?? 0),
+        column.rate("Demand", (flow) => flow.demand_mbps),
+        column.rate("Carried", (flow) => flow.rateMbps),
+        column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
+        column.delay("Delay", (flow) => flow.delayMs),
+        column.count("Paths", (flow) => flow.pathsUsed),
+      ].filter(Boolean),
+    });
+    this.linkTable = new DataTable(byId("link-table"), {
+      title: "Links",
+      sortBy: "Utilisation",
+      descending: true,
+      onSelect: selecting("link"),
+      columns: [
+        column.text("Link", (link) => names.link(link)),
+        column.text("Id", (link) => link.id),
+        column.rate("Capacity", (link) => link.capacity_mbps),
+        column.delay("Delay", (link) => link.delay_ms),
+        column.rate("Load", (link) => link.loadMbps),
+        column.utilisation("Utilisation", (link) => link.utilisation),
+      ],
+    });
+  }
+
+  onLink = (index) => this.workspace.select("link", this.workspace.links[index].id);
+  onNode = (id) => this.workspace.select("node", id);
+  onBackground = () => this.workspace.select();
+
+  #state({ id, rateMbps, demand_mbps: demand }) {
+    if (this.unreachable.has(id)) return "Unreachable";
+    if (rateMbps >= demand * (1 - 1e-6)) return "Whole";
+    return rateMbps > 0 ? "Part" : "Starved";
+  }
+
+  preview(index) {
+    const { run, front, utilisation } = this.workspace;
+    const solution = front.solutions[index];
+    const overloaded = utilisation[index].filter(isOverloaded).length;
+    const full = utilisation[index].filter((share) => share >= FULL_FROM).length;
+    this.workspace.paintPlanned(index);
+    this.workspace.showTiles([
+      {
+        label: isBaseline(run.settings.algorithm) ? "Offered" : "Throughput",
+        value: rate(solution.throughput_mbps),
+        detail: `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`,
+      },
+      { label: "Mean delay", value: delay(solution.delay_ms), detail: solution.delay_bound_ms != null ? `Bound: ${delay(solution.delay_bound_ms)}` : "Without queueing" },
+      { label: "Starved flows", value: count(solution.starved_flows), detail: `of ${count(run.flow_count)} get nothing`, tone: solution.starved_flows && "warn" },
+      { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
+      {
+        label: "Busiest link",
+        value: percent(solution.max_utilisation),
+        detail: overloaded ? `${plural(overloaded, "link")} overloaded` : `${plural(full, "link")} full`,
+        tone: overloaded && "bad",
+      },
+    ]);
+  }
+
+  #fillTables = whenChanged((allocation) => {
+    const { flows, links } = this.workspace;
+    this.flowTable.setRows(flows.map((flow, index) => ({
+      ...flow,
+      rateMbps: allocation.flow_rates_mbps[index],
+      delayMs: allocation.flow_delays_ms[index],
+      pathsUsed: allocation.flow_paths_used[index],
+    })));
+    this.linkTable.setRows(links.map((link, index) => ({
+      ...link,
+      loadMbps: allocation.link_loads_mbps[index],
+      utilisation: allocation.link_utilisations[index],
+    })));
+  });
+
+  draw() {
+    const { solution, address } = this.workspace;
+    this.preview(solution.index);
+    const allocation = this.workspace.allocation.want(solution.id);
+    byId("flow-table").ariaBusy = String(!allocation);
+    if (allocation) this.#fillTables(allocation);
+    this.flowTable.markSelected((flow) => flow.id === address.get("flow"));
+    this.linkTable.markSelected((link) => link.id === address.get("link"));
+    this.inspector.draw(allocation);
+  }
+}

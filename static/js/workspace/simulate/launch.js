@@ -1,0 +1,25 @@
+// The simulation's settings, and the offer to scale down one that is too much work.
+import { get, post } from "../../lib/api.js";
+import { byId, setOptions } from "../../lib/dom.js";
+import { number } from "../../lib/format.js";
+import { ask } from "../../ui/dialogs.js";
+import { onSubmit, writeForm } from "../../ui/forms.js";
+
+export async function wireSimulationForm(workspace, onLaunched) {
+  const form = byId("simulation-form");
+  setOptions(form.elements.failed_link, [["", "None"], ...workspace.names.circuitOptions()]);
+
+  onSubmit(form, async ({ failed_link: link, at_s: failsAt, repaired_s, transport, ...rest }) => {
+    const failures = link ? [{ link, at_s: failsAt ?? rest.seconds / 2, repaired_s }] : [];
+    const request = { solution: workspace.solution.id, settings: { ...rest, failures, transport: transport || null } };
+    const estimate = await post("simulations/estimate/", request);
+    const scaleDown = estimate.over_budget;
+    const offer = { title: "Scale the network down?", text: estimate.message, action: `Simulate at 1/${number(estimate.suggested_scale_down)} scale` };
+    if (scaleDown && !(await ask(offer))) return;
+    const withOspf = workspace.run.settings.algorithm !== "ospf";
+    await onLaunched(await post("simulations/", { ...request, with_ospf: withOspf, scale_down: scaleDown }));
+  });
+
+  writeForm(form, (await get("status/")).defaults.simulation);
+  form.querySelector("fieldset").disabled = false;
+}

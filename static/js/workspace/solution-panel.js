@@ -1,0 +1,104 @@
+// The chosen solution in words: how good it provably is, its name, its approval and refining it.
+import { get, list, patch, post, remove } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { delay, moment, percent, rate } from "../lib/format.js";
+import { ALGORITHMS, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
+import { ask, formDialog } from "../ui/dialogs.js";
+import { badge, hint, notice } from "../ui/displays.js";
+import { awaitResult } from "../ui/job-progress.js";
+import { toast } from "../ui/toast.js";
+
+const PROVEN_OPTIMAL_BELOW = 1e-6;
+
+/** The gap is rounded up, so that the sentence stays a true claim. */
+function gapSentence({ gap, delay_bound_ms: bound, throughput_mbps: throughput }) {
+  if (gap < PROVEN_OPTIMAL_BELOW) {
+    return [h("strong", null, "Proven optimal."), ` No routing over the candidate paths carries ${rate(throughput)} with less delay.`];
+  }
+  const step = gap < 0.01 ? 1e-4 : 1e-3;
+  return [
+    h("strong", null, `Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`),
+    ` No routing over the candidate paths carries ${rate(throughput)} in under ${delay(bound)}.`,
+  ];
+}
+
+export class SolutionPanel {
+  constructor(workspace) {
+    this.workspace = workspace;
+    this.refinement = workspace.latest((signal, id) => this.#loadRefinement(signal, id));
+    const annotate = formDialog(byId("annotate-dialog"), async (values) => {
+      Object.assign(workspace.solution, await patch(`solutions/${workspace.solution.id}/`, values));
+      this.#showChange();
+    });
+    byId("annotate").addEventListener("click", () => annotate(workspace.solution));
+    byId("approve").addEventListener("click", () => this.#approve());
+    byId("withdraw").addEventListener("click", () => this.#withdraw());
+    byId("refine").addEventListener("click", async () => {
+      byId("refine").disabled = true;
+      await post(`solutions/${workspace.solution.id}/refine/`).finally(() => (byId("refine").disabled = false));
+      await this.refinement.reload();
+    });
+    byId("solution").hidden = false;
+  }
+
+  /** A new list tells whatever drew the old one to draw again. */
+  #showChange() {
+    this.workspace.front.solutions = [...this.workspace.front.solutions];
+    this.workspace.draw();
+  }
+
+  async #approve() {
+    const { run, front, solution } = this.workspace;
+    const [current] = await list("solutions/", { topology: run.topology, approved: true });
+    const replaces = current ? ` It replaces ${current.name ? `“${current.name}”` : solutionFigures(current)}, approved by ${current.approval.by}.` : "";
+    const approve = async () => {
+      const approved = await post(`solutions/${solution.id}/approval/`);
+      for (const other of front.solutions) other.approval = null;
+      Object.assign(solution, approved);
+    };
+    const text = `${solutionFigures(solution)} becomes the plan that controllers fetch for ${run.topology_name}.${replaces}`;
+    if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve })) toast("Approved.");
+    this.#showChange();
+  }
+
+  async #withdraw() {
+    const { run, solution } = this.workspace;
+    await ask({
+      title: "Withdraw the approval?",
+      text: `${run.topology_name} will have no approved plan.`,
+      action: "Withdraw",
+      run: async () => Object.assign(solution, await remove(`solutions/${solution.id}/approval/`)),
+    });
+    this.#showChange();
+  }
+
+  async #loadRefinement(signal, id) {
+    const container = fill(byId("refinement"));
+    const [run] = await list("runs/", { parent_solution: id, kind: "refine" }, signal, 1);
+    if (!run || !(await awaitResult(container, run, { label: "Refining", signal }))) return;
+    const [refined] = (await get(`runs/${run.id}/front/`, null, signal)).solutions;
+    const proof = refined.gap < PROVEN_OPTIMAL_BELOW ? "proven optimal" : `within ${percent(refined.gap)} of the best possible`;
+    fill(container, notice([`Refined: ${delay(refined.delay_ms)}, ${proof}. `, h("a", { href: runHref(run.id) }, "Open it")], "good"));
+  }
+
+  draw() {
+    const { run, solution } = this.workspace;
+    const { name, notes, approval, gap } = solution;
+    const { algorithm } = run.settings;
+    fill(
+      byId("solution-summary"),
+      (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
+      h("p", { class: "headline" }, rate(solution.throughput_mbps), h("span", { class: "muted" }, " at "), delay(solution.delay_ms)),
+      gap != null && notice(gapSentence(solution), "accent"),
+      isBaseline(algorithm) && notice(`${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`, "warn"),
+      notes && h("p", { class: "written" }, notes),
+      solution.annotated_by && hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
+      approval && hint(`Approved by ${approval.by}, ${moment(approval.at)}`),
+    );
+    byId("approve").hidden = Boolean(approval);
+    byId("withdraw").hidden = !approval;
+    byId("refine").hidden = !(gap >= PROVEN_OPTIMAL_BELOW);
+    byId("compare").search = `b=${solution.id}`;
+    this.refinement.want(solution.id);
+  }
+}

@@ -1,0 +1,142 @@
+// What the views of a finished run share. All choices live in the address; a change redraws.
+import { Address } from "../lib/address.js";
+import { get } from "../lib/api.js";
+import { byId, fill, h, icon } from "../lib/dom.js";
+import { percent, rate } from "../lib/format.js";
+import { Latest } from "../lib/latest.js";
+import { Names } from "../lib/names.js";
+import { loadLegend, loadShade } from "../map/scales.js";
+import { describeLink } from "../map/stored-network.js";
+import { tile } from "../ui/displays.js";
+import { BreakView } from "./break/view.js";
+import { DetailsView } from "./details.js";
+import { ExportView } from "./export/view.js";
+import { FrontPanel } from "./front-panel.js";
+import { ReplanView } from "./replan.js";
+import { RoutesView } from "./routes/view.js";
+import { showRunNotes } from "./run-notes.js";
+import { SimulateView } from "./simulate/view.js";
+import { SolutionPanel } from "./solution-panel.js";
+
+/**
+ * A view has `draw()`, which may be called at any time, and may have `preview(index)` and the
+ * map's `onLink`, `onNode` and `onBackground`.
+ */
+const VIEWS = {
+  routes: { label: "Routes", icon: "routes", Class: RoutesView, hasMap: true },
+  simulate: { label: "Simulate", icon: "simulate", Class: SimulateView, hasMap: true },
+  break: { label: "Break", icon: "break", Class: BreakView, hasMap: true },
+  replan: { label: "Replan", icon: "replan", Class: ReplanView, hasMap: true },
+  export: { label: "Export", icon: "download", Class: ExportView },
+  details: { label: "Details", icon: "details", Class: DetailsView },
+};
+
+export class Workspace {
+  #views = {};
+  #tabs = {};
+
+  constructor({ run, stored, flows, front, utilisation, chart, map }) {
+    Object.assign(this, { run, stored, flows, front, utilisation, chart, map });
+    this.links = stored.network.links;
+    this.names = new Names(stored.network);
+    this.flowIndex = new Map(flows.map((flow, index) => [flow.id, index]));
+    this.address = new Address(() => this.draw());
+    this.allocation = this.latest((signal, id) => get(`solutions/${id}/allocation/`, null, signal));
+  }
+
+  open() {
+    byId("workspace").classList.remove("live");
+    byId("side").hidden = byId("views").hidden = false;
+    for (const [name, view] of Object.entries(VIEWS)) {
+      const follow = (event) => {
+        if (event.ctrlKey || event.metaKey || event.shiftKey) return;
+        event.preventDefault();
+        this.address.set({ view: name }, { remember: true });
+      };
+      this.#tabs[name] = byId("views").appendChild(h("a", { onclick: follow }, icon(view.icon), view.label));
+    }
+    const { network, positions, savePositions } = this.stored;
+    if (this.map.topology !== network) this.map.setNetwork(network, positions, savePositions);
+    for (const name of ["onLink", "onNode", "onBackground"]) this.map.handlers[name] = (hit) => this.view[name]?.(hit);
+    this.map.handlers.onFind = (id) => this.select("node", id);
+    this.panels = [new FrontPanel(this), new SolutionPanel(this)];
+    showRunNotes(this);
+    this.draw();
+  }
+
+  get solution() {
+    const { solutions, landmarks, report } = this.front;
+    const asked = this.address.get("solution");
+    const index = Object.hasOwn(landmarks, asked) ? landmarks[asked] : Number.parseInt(asked, 10);
+    return solutions[index] ?? solutions[report.replan?.recommended ?? landmarks["max-throughput"]];
+  }
+
+  get viewName() {
+    const asked = this.address.get("view");
+    return Object.hasOwn(VIEWS, asked) ? asked : this.run.kind === "replan" ? "replan" : "routes";
+  }
+
+  get view() {
+    return (this.#views[this.viewName] ??= new VIEWS[this.viewName].Class(this));
+  }
+
+  /** The index of the selected link, if there is one. */
+  get selectedLink() {
+    return this.names.linkIndex.get(this.address.get("link"));
+  }
+
+  get selectedNodes() {
+    return this.address.all("node").filter((id) => this.names.nodes.has(id));
+  }
+
+  latest(load) {
+    return new Latest(load, () => this.draw());
+  }
+
+  choose(index) {
+    this.address.set({ solution: index, simulation: null });
+  }
+
+  /** Select one link, node or flow by its id; with no arguments, nothing. */
+  select(kind, id) {
+    this.address.set({ link: null, node: null, flow: null, ...(kind && { [kind]: id }) });
+  }
+
+  revealMap() {
+    byId("map").scrollIntoView({ block: "nearest", behavior: "smooth" });
+  }
+
+  /** Tiles are rebuilt on every draw, so the one with the keyboard's focus is found again. */
+  showTiles(tiles) {
+    const focused = [...byId("tiles").children].indexOf(document.activeElement);
+    fill(byId("tiles"), tiles.filter(Boolean).map(tile)).children[focused]?.focus();
+  }
+
+  paintLoad(title, utilisations, { isDown = () => false, more = () => [] } = {}) {
+    this.map.paint({
+      legend: loadLegend(title),
+      shade: (index) => (isDown(index) ? "down" : loadShade(utilisations[index])),
+      describe: (index) => [
+        isDown(index) ? "Down" : `${percent(utilisations[index])} used: ${rate(utilisations[index] * this.links[index].capacity_mbps)}`,
+        describeLink(this.links[index]),
+        ...more(index),
+      ],
+    });
+  }
+
+  paintPlanned(index = this.solution.index) {
+    this.paintLoad("Planned load", this.utilisation[index]);
+  }
+
+  draw() {
+    const { viewName, solution } = this;
+    for (const [name, tab] of Object.entries(this.#tabs)) {
+      tab.href = this.address.href({ view: name, solution: solution.index });
+      tab.ariaCurrent = name === viewName ? "page" : null;
+    }
+    for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== viewName;
+    byId("stage").hidden = byId("tiles").hidden = !VIEWS[viewName].hasMap;
+    for (const panel of this.panels) panel.draw();
+    this.view.draw();
+  }
+}
