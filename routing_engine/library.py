@@ -62,6 +62,12 @@ def load(name: str, options: ReadOptions = DEFAULT_OPTIONS) -> Imported:
     return build_network(draft)
 
 
+def credit(name: str) -> str:
+    """Say where a network comes from, in words fit to keep with it."""
+    name = _full_name(name)
+    return f"{name} from TopoHub ({_collection(name)}). Its capacities are assumed."
+
+
 @cache
 def _paths() -> dict[str, Path]:
     root = Path(str(files("topohub"))) / "data"

@@ -109,7 +109,7 @@ def _endpoints(topology: Topology) -> _Endpoints:
     stands_for = {link.source: link.target for link in live if link.source in terminals}
     stands_for |= {link.target: link.source for link in live if link.target in terminals}
     if len(terminals & stands_for.keys()) < 2:
-        stands_for = {node.id: node.id for node in topology.nodes}
+        stands_for = {node.id: node.id for node in topology.nodes if not node.junction}
     ids = [node.id for node in topology.nodes if node.id in stands_for]
     sharing = Counter(stands_for.values())
     outgoing_mbps, incoming_mbps = (

@@ -1,7 +1,7 @@
 """The options of every command that reads a network."""
 
 import argparse
-from dataclasses import fields, replace
+from dataclasses import fields
 from pathlib import Path
 
 from operator_ui.cli.output import say
@@ -74,9 +74,7 @@ def import_network(arguments: argparse.Namespace) -> Imported:
         imported = library.load(name.removeprefix(LIBRARY_PREFIX), options)
     if flows_path is None:
         return imported
-    found = read_flows(flows_path, imported.topology, options)
-    warnings = tuple(dict.fromkeys(imported.warnings + found.warnings))
-    return replace(imported, flows=found.flows, warnings=warnings)
+    return imported.with_flows(read_flows(flows_path, imported.topology, options))
 
 
 def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:

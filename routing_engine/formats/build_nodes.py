@@ -1,6 +1,7 @@
 """From a draft's nodes to checked nodes, and what their coordinates mean."""
 
 import re
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import replace
 
@@ -21,8 +22,8 @@ def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
     ids = stated_ids(entries, "node", required=True)
     by_id = {i: _node(values, i) for values, i in zip(entries, ids, strict=True) if i}
     nodes = list(by_id.values())
-    if junctions := sum(bool(values.flag("junction")) for values in entries):
-        draft.warn(f"Kept {counted(junctions, 'hyperedge pseudo-node')} as junctions of links.")
+    if junctions := sum(node.junction for node in nodes):
+        draft.warn(f"Kept {counted(junctions, 'hyperedge pseudo-node')} as plain junctions.")
     spots = [(node.x, node.y) for node in nodes if node.x is not None]
     if len(spots) > 1 and len(set(spots)) == 1:
         draft.warn("Every node has the same coordinates, so they are not used.")
@@ -40,7 +41,19 @@ def _nodes_named_by_links(draft: Draft) -> list[Node]:
     draft.check_count("nodes", len(spellings))
     if merged := [" = ".join(names) for names in spellings.values() if len(names) > 1]:
         draft.warn(f"Names that differ only in case or spacing are one node: {examples(merged)}.")
-    return [Node(names.most_common(1)[0][0]) for names in spellings.values()]
+    nodes = [Node(names.most_common(1)[0][0]) for names in spellings.values()]
+    _warn_of_lookalikes(nodes, draft)
+    return nodes
+
+
+def _warn_of_lookalikes(nodes: list[Node], draft: Draft) -> None:
+    """With no list of nodes to check against, a slip of the pen would quietly make a new one."""
+    by_letters = defaultdict(list)
+    for node in nodes:
+        plain = unicodedata.normalize("NFKD", node.id.casefold())
+        by_letters[re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", plain)].append(shown(node.id))
+    if alike := [" and ".join(names) for names in by_letters.values() if len(names) > 1]:
+        draft.warn(f"These names are alike, but were kept as separate nodes: {examples(alike)}.")
 
 
 def _with_position_split(entry: Entry, draft: Draft) -> Entry:
@@ -71,6 +84,7 @@ def _node(values: Values, node_id: str) -> Node:
         x=x,
         y=y,
         terminal=values.flag("terminal") or values.text("type").lower() in _TERMINAL_TYPES,
+        junction=bool(values.flag("junction")),
         position_inferred=bool(values.flag("position_inferred")),
     )
 

@@ -39,7 +39,7 @@ def fill(draft: Draft, data: bytes) -> Draft:
     text = decode(data, draft)
     if not text.strip():
         raise InputError(f"{draft.file_name}: the file is empty")
-    head = re.sub(r"(?m)^[ \t]*#.*", "", text[:_HEAD_CHARACTERS]).lstrip()
+    head = re.sub(r"(?m)^[ \t]*(#|//).*", "", text[:_HEAD_CHARACTERS]).lstrip()
     reader = next(
         (name for name, pattern in _SIGNATURES.items() if re.search(pattern, head, re.MULTILINE)),
         "delimited",

@@ -1,6 +1,6 @@
 """Reading a network or a flow set, whatever its format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from routing_engine.errors import InputError
@@ -15,6 +15,13 @@ from routing_engine.network import FlowSet, Topology
 
 
 @dataclass(frozen=True)
+class ImportedFlows:
+    flows: FlowSet
+    warnings: tuple[str, ...]
+    format: str
+
+
+@dataclass(frozen=True)
 class Imported:
     """A network, the flows that came with it, and every assumption made in reading them."""
 
@@ -23,12 +30,9 @@ class Imported:
     warnings: tuple[str, ...]
     format: str
 
-
-@dataclass(frozen=True)
-class ImportedFlows:
-    flows: FlowSet
-    warnings: tuple[str, ...]
-    format: str
+    def with_flows(self, found: ImportedFlows) -> "Imported":
+        warnings = tuple(dict.fromkeys(self.warnings + found.warnings))
+        return replace(self, flows=found.flows, warnings=warnings)
 
 
 def read_network(
@@ -78,8 +82,8 @@ def parse_flows(
     flows = build_flows(draft, topology)
     draft.raise_problems()
     if not flows:
-        found = "links, but no flows" if draft.links else "no flows between different nodes"
-        raise InputError(f"{file_name}: the file holds {found}")
+        found = "links, but no flows" if draft.links else "no flows"
+        raise InputError(f"{file_name}: the file holds {found} between different nodes")
     return ImportedFlows(flows, (*draft.warnings, *review_flows(flows, topology)), draft.format)
 
 

@@ -14,14 +14,14 @@ from routing_engine.formats.matrix import find_matrix, is_total, read_matrix
 from routing_engine.formats.node_names import folded
 from routing_engine.formats.sheet import Row, Sheet
 from routing_engine.formats.units import unit_factor
-from routing_engine.formats.values import as_text
+from routing_engine.formats.values import as_text, is_given
 
 _NUMERIC = {*DIMENSIONS, "igp_cost", "min_share", "packet_bytes", "x", "y", "longitude", "latitude"}
 # A row may stop early only where all that it leaves out is optional.
 _ESSENTIAL = {"source", "target", "capacity", "delay", "demand", "latitude", "longitude", "x", "y"}
 _EXPECTED: dict[Kind, str] = {
     "links": "source,target,capacity_mbps,delay_ms",
-    "flows": "source,target,demand_mbps, or be a square matrix headed by node names",
+    "flows": "source,target,demand_mbps (or a row of node names, for a square matrix)",
     "nodes": "id,label,longitude,latitude",
 }
 
@@ -29,9 +29,11 @@ _EXPECTED: dict[Kind, str] = {
 def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
     draft.nodes_declared = False
     used: dict[Kind, Sheet] = {}
+    first_row = None
     for sheet in sheets:
         top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
         header = find_header(top, draft.wanted, sheet.name)
+        first_row = first_row or next(iter(top), None)
         matrix_start = None if header else find_matrix(top, draft)
         if header is None and matrix_start is None:
             if sheet.name and top:
@@ -54,9 +56,12 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
             read_matrix(top, matrix_start, sheet, draft)
     if not used:
         draft.raise_problems()
+        if first_row is None:
+            raise InputError(f"{draft.file_name}: the file is empty")
+        found = shown(",".join(map(as_text, first_row.cells)))
         raise InputError(
-            f"{draft.file_name}: not a known format, and no header row was found. A table of "
-            f"{draft.wanted} should start with {_EXPECTED[draft.wanted]}"
+            f"{first_row.place}: not a known format, nor a table of {draft.wanted}, whose header "
+            f"would be like {_EXPECTED[draft.wanted]}; found {found}"
         )
     _warn_of_mirrored_rows(draft)
 
@@ -119,7 +124,7 @@ def _chosen_columns(heading: Row, header: Header, draft: Draft) -> dict[int, Mea
 
 def _take_units_row(row: Row, columns: dict[int, Meaning]) -> bool:
     """Take the units from a second header row, if that is what this is."""
-    units = {i: as_text(cell).strip("()[]") for i, cell in enumerate(row.cells) if cell != ""}
+    units = {i: as_text(cell).strip("()[]") for i, cell in enumerate(row.cells) if is_given(cell)}
     for position, unit in units.items():
         dimension = DIMENSIONS.get(columns[position].field) if position in columns else None
         if not dimension or not unit_factor(unit, dimension):
@@ -146,7 +151,7 @@ def _data_rows(
         cells = row.cells
         if cells == heading.cells:
             continue
-        if any(end >= len(cells) or cells[end] == "" for end in ends) and _is_remark(cells):
+        if _is_remark(cells, ends):
             draft.warn(f"Skipped a total or comment: {row.place}.")
         elif sheet.delimiter and len(cells) < needed:
             draft.wrong_width(row.place, len(cells), width)
@@ -160,8 +165,11 @@ def _data_rows(
             yield row
 
 
-def _is_remark(cells: list[Any]) -> bool:
-    first = next(as_text(cell) for cell in cells if cell != "")
+def _is_remark(cells: list[Any], ends: list[int]) -> bool:
+    """A node may be named "Total" or "#1", but then its row has both ends."""
+    first = str(next(cell for cell in cells if cell != ""))
+    if all(end < len(cells) and cells[end] != "" for end in ends):
+        return first.startswith("# ")
     return first.startswith("#") or is_total(first)
 
 

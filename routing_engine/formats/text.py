@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import unicodedata
 
 from routing_engine.errors import InputError
 from routing_engine.formats.draft import Draft
@@ -22,14 +21,14 @@ _FIX = "save the file as UTF-8, or give its encoding (--encoding)"
 
 
 def decode(data: bytes, draft: Draft) -> str:
-    """Return the text in composed form, with plain line ends and no byte-order mark."""
+    """Return the text with plain line ends and no byte-order mark."""
     encoding = _marked_encoding(data) or draft.options.encoding or _declared_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         place = draft.line(data.count(b"\n", 0, error.start) + 1)
         if b"\0" in data and not encoding:
-            raise _not_text(draft) from error
+            raise InputError(f"{draft.file_name}: neither text nor an xlsx workbook") from error
         if "end of data" in error.reason or "truncated" in error.reason:
             if encoding or _UTF8_LETTER.search(data):
                 raise InputError(f"{place}: the file is cut short inside a character") from error
@@ -40,12 +39,9 @@ def decode(data: bytes, draft: Draft) -> str:
         raise InputError(f"{draft.file_name}: cannot be read as {encoding!r}; {_FIX}") from error
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
-        raise _not_text(draft)
-    return unicodedata.normalize("NFC", re.sub(r"\r\r?\n|\r", "\n", text))
-
-
-def _not_text(draft: Draft) -> InputError:
-    return InputError(f"{draft.file_name}: neither a text file nor an xlsx workbook")
+        place = draft.line(text.count("\n", 0, text.index("\0")) + 1)
+        raise InputError(f"{place}: holds a zero byte; the file is damaged, or is not text")
+    return re.sub(r"\r\r?\n|\r", "\n", text)
 
 
 def _marked_encoding(data: bytes) -> str | None:

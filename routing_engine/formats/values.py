@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -36,7 +37,7 @@ def as_text(value: Any) -> str:
     text = "" if value is None else str(value)
     if not text.isprintable():
         text = " ".join(_CONTROL.sub(" ", _INVISIBLE.sub("", text)).split())
-    return text.strip()
+    return unicodedata.normalize("NFC", text.strip())
 
 
 def is_given(value: Any) -> bool:

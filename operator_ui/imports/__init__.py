@@ -1,0 +1,1 @@
+"""Importing topologies and flows: the admin's upload, preview and library pages."""

@@ -1,0 +1,118 @@
+"""The files to import, and how to read them."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from typing import Any
+
+from django import forms
+
+from operator_ui.imports.sources import Sources, source_file
+from operator_ui.models import Topology
+from operator_ui.models.networks import NAME_LENGTH
+from routing_engine.errors import InputError
+from routing_engine.formats.options import DEFAULT_OPTIONS, RATE_UNITS, TIME_UNITS, ReadOptions
+
+_OPTION_NAMES = [field.name for field in fields(ReadOptions)]
+_UNIT_HELP = "For numbers whose unit the file does not state."
+
+
+def _choice(
+    label: str, choices: Iterable[tuple[str, str]], help_text: str = ""
+) -> forms.ChoiceField:
+    choices = [("", "From the file"), *choices]
+    return forms.ChoiceField(label=label, choices=choices, required=False, help_text=help_text)
+
+
+def _unit(label: str, units: Iterable[str]) -> forms.ChoiceField:
+    return _choice(label, ((unit, unit.replace("us", "µs")) for unit in units), _UNIT_HELP)
+
+
+def _number(label: str, default: float, help_text: str) -> forms.FloatField:
+    return forms.FloatField(
+        label=label, initial=f"{default:g}", required=False, help_text=help_text
+    )
+
+
+class FlowOptionsForm(forms.Form):
+    """The options that bear on a flows file. Each field is one of ReadOptions."""
+
+    demand_unit = _unit("Demand unit", RATE_UNITS)
+    decimal_mark = _choice("Decimal mark", [(".", "Point: 1,200.5"), (",", "Comma: 1.200,5")])
+    encoding = forms.CharField(
+        max_length=40, required=False, help_text="For text that is not Unicode, such as cp1250."
+    )
+    sheet = forms.CharField(
+        max_length=100, required=False, help_text="Where several sheets hold the same table."
+    )
+
+    def read_options(self) -> ReadOptions:
+        if not self.is_valid():
+            raise InputError(
+                f"{self[name].label}: {error}"
+                for name, errors in self.errors.items()
+                for error in errors
+            )
+        chosen: dict[str, Any] = {name: self.cleaned_data.get(name) for name in _OPTION_NAMES}
+        return ReadOptions(**{k: v for k, v in chosen.items() if v is not None and v != ""})
+
+
+class LibraryOptionsForm(FlowOptionsForm):
+    """A library network has lengths and coordinates, so only its capacity is open."""
+
+    demand_unit = decimal_mark = encoding = sheet = None  # type: ignore[assignment]
+    default_capacity_mbps = _number(
+        "Capacity, Mbps", DEFAULT_OPTIONS.default_capacity_mbps, "Given to every link."
+    )
+
+
+class NetworkOptionsForm(FlowOptionsForm):
+    capacity_scale = _number("Capacity scale", 1, "Multiplies every capacity.")
+    default_capacity_mbps = _number(
+        "Default capacity, Mbps", DEFAULT_OPTIONS.default_capacity_mbps, "For links that give none."
+    )
+    default_delay_ms = _number(
+        "Default delay, ms", DEFAULT_OPTIONS.default_delay_ms, "With no delay or distance to go by."
+    )
+    capacity_unit = _unit("Capacity unit", RATE_UNITS)
+    delay_unit = _unit("Delay unit", TIME_UNITS)
+    coordinates = _choice(
+        "Coordinates", [("geographic", "Longitude and latitude"), ("schematic", "A drawing")]
+    )
+    one_way_links = forms.BooleanField(
+        label="One-way links", required=False, help_text="Each row of a table is one direction."
+    )
+
+    field_order = _OPTION_NAMES
+
+
+class NetworkUploadForm(forms.Form):
+    network = forms.FileField(label="Network file")
+    nodes = forms.FileField(
+        label="Nodes table",
+        required=False,
+        help_text="Optional. Labels and coordinates to go with a table of links.",
+    )
+    flows = forms.FileField(
+        label="Flows file",
+        required=False,
+        help_text="Optional. Without it, any flows in the network file are imported.",
+    )
+
+    def sources(self) -> Sources:
+        uploads = {name: upload for name, upload in self.cleaned_data.items() if upload}
+        files: dict[str, Any] = {name: source_file(upload) for name, upload in uploads.items()}
+        return Sources(**files)
+
+
+class FlowUploadForm(forms.Form):
+    topology = forms.ModelChoiceField(Topology.objects.only("name").order_by("name"))
+    flows = forms.FileField(label="Flows file")
+
+    def sources(self) -> Sources:
+        upload, topology = self.cleaned_data["flows"], self.cleaned_data["topology"]
+        return Sources(flows=source_file(upload), topology=topology)
+
+
+class NamingForm(forms.Form):
+    name = forms.CharField(max_length=NAME_LENGTH, required=False)
+    description = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))

@@ -1,0 +1,101 @@
+"""Reading an import's files, and storing the result all at once or not at all."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+
+from operator_ui.imports.sources import Sources, source_file
+from operator_ui.models import FlowSet, SourceFile, Topology, User
+from operator_ui.services.networks import create_flow_set, create_topology
+from routing_engine import library
+from routing_engine.formats import Imported, ImportedFlows, ReadOptions, parse_flows, parse_network
+from routing_engine.formats.options import DEFAULT_OPTIONS
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What an import would store. `flows` is from a flows file, and replaces the network's own."""
+
+    network: Imported
+    flows: ImportedFlows | None
+
+    @property
+    def whole(self) -> Imported:
+        return self.network.with_flows(self.flows) if self.flows else self.network
+
+
+def read(sources: Sources, options: ReadOptions) -> Reading:
+    """Raise InputError, with every problem found, if anything is wrong."""
+    if sources.topology:
+        network = Imported(sources.topology.load(), (), (), sources.topology.source_format)
+    elif sources.network:
+        nodes_file = _content(sources.nodes) if sources.nodes else None
+        network = parse_network(
+            *_content(sources.network), options, nodes_file, with_flows=not sources.flows
+        )
+    else:
+        network = library.load(sources.library, options)
+    if not sources.flows:
+        return Reading(network, None)
+    return Reading(network, parse_flows(*_content(sources.flows), network.topology, options))
+
+
+@transaction.atomic
+def store(
+    sources: Sources, reading: Reading, *, user: User, name: str = "", description: str = ""
+) -> tuple[Topology, FlowSet | None]:
+    """`name` and `description` are for the topology or, if that exists already, the flow set."""
+    sources = sources.claim()
+    network, flows = reading.network, reading.flows
+    original = _in_format(sources.network, network.format)
+    topology = sources.topology or create_topology(
+        network.topology,
+        user=user,
+        name=name,
+        description=description,
+        warnings=network.warnings,
+        source=original,
+    )
+    if flows:
+        original = _in_format(sources.flows, flows.format)
+    elif not network.flows:
+        return topology, None
+    if not sources.topology:
+        name = description = ""
+    return topology, create_flow_set(
+        topology,
+        (flows or network).flows,
+        user=user,
+        name=name or (PurePath(original.name).stem if original else ""),
+        description=description,
+        warnings=(flows or network).warnings,
+        source=original,
+    )
+
+
+def upload_flow_set(
+    topology: Topology,
+    upload: UploadedFile,
+    *,
+    user: User,
+    name: str = "",
+    options: ReadOptions = DEFAULT_OPTIONS,
+) -> FlowSet:
+    """Store an operator's flows file in one step, with its warnings and the original."""
+    sources = Sources(flows=source_file(upload), topology=topology)
+    _, flow_set = store(sources, read(sources, options), user=user, name=name)
+    assert flow_set is not None
+    return flow_set
+
+
+def _content(file: SourceFile) -> tuple[bytes, str]:
+    return bytes(file.content), file.name
+
+
+def _in_format(file: SourceFile | None, format_name: str) -> SourceFile | None:
+    if file:
+        file.format = format_name
+        file.save(update_fields=["format"] if file.pk else None)
+    return file

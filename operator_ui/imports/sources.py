@@ -1,0 +1,101 @@
+"""The files of an import that awaits confirmation."""
+
+import io
+import zipfile
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from django.core import signing
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.db.models import QuerySet
+
+from operator_ui.models import FlowSet, SourceFile, Topology, User
+from operator_ui.services.errors import ConflictError
+from routing_engine.formats.limits import check_file_size
+from routing_engine.formats.values import as_text
+
+_GONE = "This import has expired or is already finished. Check the list, or upload the file again."
+
+
+def source_file(upload: UploadedFile) -> SourceFile:
+    """Return the upload as an unsaved record."""
+    name = as_text(upload.name) or "upload"
+    check_file_size(upload.size or 0, name)
+    return SourceFile(name=name, content=upload.read())
+
+
+@dataclass(frozen=True)
+class Sources:
+    """A network from a file, from the library or already stored, and perhaps flows for it.
+
+    Between pages the files wait in the database, and a signed token names them. Files that are
+    never confirmed are purged along with all unused ones.
+    """
+
+    network: SourceFile | None = None
+    nodes: SourceFile | None = None
+    flows: SourceFile | None = None
+    library: str = ""
+    topology: Topology | None = None
+
+    @property
+    def files(self) -> list[SourceFile]:
+        return [file for file in (self.network, self.nodes, self.flows) if file]
+
+    def stage(self, user: User) -> str:
+        """Save the files, and return a token that only this user can resume with."""
+        with transaction.atomic():
+            for file in self.files:
+                file.save()
+        return self.token(user)
+
+    def token(self, user: User) -> str:
+        given = {f.name: value for f in fields(self) if (value := getattr(self, f.name))}
+        keys = {name: getattr(value, "pk", value) for name, value in given.items()}
+        return signing.dumps(keys, salt=_salt(user))
+
+    @classmethod
+    def resume(cls, token: str, user: User) -> "Sources":
+        try:
+            keys: dict[str, Any] = signing.loads(token, salt=_salt(user))
+            for name in keys.keys() & {"network", "nodes", "flows"}:
+                keys[name] = _waiting().get(pk=keys[name])
+            if "topology" in keys:
+                keys["topology"] = Topology.objects.get(pk=keys["topology"])
+        except (signing.BadSignature, SourceFile.DoesNotExist, Topology.DoesNotExist) as error:
+            raise ConflictError(_GONE) from error
+        return cls(**keys)
+
+    def claim(self) -> "Sources":
+        """In a transaction: take the files, unless a second click on "Import" came first.
+
+        A links table and its nodes table become one archive, as a topology has one original.
+        """
+        staged = [file.pk for file in self.files if file.pk]
+        list(SourceFile.objects.select_for_update().filter(pk__in=staged).only("pk"))
+        if _waiting().filter(pk__in=staged).count() < len(staged):
+            raise ConflictError(_GONE)
+        if not (self.network and self.nodes):
+            return self
+        archive = io.BytesIO()
+        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
+            for folder, file in (("links", self.network), ("nodes", self.nodes)):
+                zipped.writestr(f"{folder}/{file.name}", bytes(file.content))
+        Sources(self.network, self.nodes).discard()
+        original = SourceFile(name=f"{self.network.name[:250]}.zip", content=archive.getvalue())
+        return replace(self, network=original, nodes=None)
+
+    def discard(self) -> None:
+        _waiting().filter(pk__in=[file.pk for file in self.files]).only("pk").delete()
+
+
+def _waiting() -> QuerySet[SourceFile]:
+    files = SourceFile.objects.all()
+    for model in (Topology, FlowSet):
+        files = files.exclude(pk__in=model.objects.exclude(source_file=None).values("source_file"))
+    return files
+
+
+def _salt(user: User) -> str:
+    return f"flowfront.imports.{user.pk}"

@@ -1,0 +1,144 @@
+"""Upload, preview, confirm. Nothing but the waiting files is stored before the last step."""
+
+from pathlib import PurePath
+from typing import Any
+from urllib.parse import urlencode
+
+from django.contrib import admin, messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from operator_ui.access.permissions import user_of
+from operator_ui.imports import forms, services
+from operator_ui.imports.previews import preview_context
+from operator_ui.imports.sources import Sources
+from operator_ui.services.errors import ConflictError
+from routing_engine import library
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.draft import counted
+
+_LIBRARY_PAGE_SIZE = 50
+_form_page = require_http_methods(["GET", "HEAD", "POST"])
+
+
+@_form_page
+def upload_network(request: HttpRequest) -> HttpResponse:
+    return _upload(request, "Import a topology", forms.NetworkUploadForm, forms.NetworkOptionsForm)
+
+
+@_form_page
+def upload_flows(request: HttpRequest) -> HttpResponse:
+    return _upload(request, "Import a flow set", forms.FlowUploadForm, forms.FlowOptionsForm)
+
+
+@require_safe
+def browse_library(request: HttpRequest) -> HttpResponse:
+    query = request.GET.get("q", "")
+    page = Paginator(library.search(query), _LIBRARY_PAGE_SIZE).get_page(request.GET.get("page"))
+    rows = [(entry, Sources(library=entry.name).token(user_of(request))) for entry in page]
+    return _page(request, "library", "Built-in library", query=query, page=page, rows=rows)
+
+
+@_form_page
+def preview(request: HttpRequest) -> HttpResponse:
+    try:
+        sources = Sources.resume(request.GET.get("import", ""), user_of(request))
+        if "discard" in request.POST:
+            sources.discard()
+            messages.info(request, "Nothing was imported.")
+            return redirect("import-flows" if sources.topology else "import-network")
+        return _review(request, sources)
+    except ConflictError as error:
+        messages.warning(request, str(error))
+        return redirect("admin:flowfront_topology_changelist")
+
+
+def _upload(
+    request: HttpRequest,
+    title: str,
+    files_form: type[forms.NetworkUploadForm | forms.FlowUploadForm],
+    options_form: type[forms.FlowOptionsForm],
+) -> HttpResponse:
+    posted = request.POST if request.method == "POST" else None
+    initial = {"topology": request.GET.get("topology")}
+    files, options = (
+        files_form(posted, request.FILES or None, initial=initial),
+        options_form(posted),
+    )
+    problems: list[str] = []
+    if files.is_valid():
+        try:
+            sources = files.sources()
+            services.read(sources, options.read_options())
+        except InputError as error:
+            problems = error.problems
+        else:
+            chosen = {field.name: field.data for field in options if field.data}
+            query = urlencode({"import": sources.stage(user_of(request)), **chosen})
+            return redirect(f"{reverse('import-preview')}?{query}")
+    return _page(
+        request,
+        "upload",
+        title,
+        files=files,
+        options=options,
+        problems=problems,
+        for_network="network" in files.fields,
+        limits=vars(limits),
+    )
+
+
+def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
+    options = _options_form(request, sources)
+    naming = forms.NamingForm(request.POST or None)
+    context: dict[str, Any] = {"sources": sources, "options": options, "naming": naming}
+    try:
+        read_options = options.read_options()
+        reading = services.read(sources, read_options)
+    except InputError as error:
+        return _page(request, "preview", "Check the import", **context, problems=error.problems)
+    if "confirm" in request.POST and request.POST.get("previewed") != repr(read_options):
+        messages.warning(request, "The settings have changed. Check the new preview, then import.")
+    elif "confirm" in request.POST and naming.is_valid():
+        return _confirm(request, sources, reading, naming)
+    naming.initial = {
+        "name": PurePath(sources.flows.name).stem
+        if sources.topology and sources.flows
+        else reading.network.topology.name,
+        "description": library.credit(sources.library) if sources.library else "",
+    }
+    context |= preview_context(reading.whole)
+    return _page(request, "preview", "Check the import", **context, previewed=repr(read_options))
+
+
+def _options_form(request: HttpRequest, sources: Sources) -> forms.FlowOptionsForm:
+    """The first preview has its options, if any, from the upload page's redirect."""
+    form_class = forms.FlowOptionsForm if sources.topology else forms.NetworkOptionsForm
+    if sources.library:
+        form_class = forms.LibraryOptionsForm
+    defaults = {name: field.initial for name, field in form_class.base_fields.items()}
+    return form_class(request.POST or defaults | request.GET.dict())
+
+
+def _confirm(
+    request: HttpRequest, sources: Sources, reading: services.Reading, naming: forms.NamingForm
+) -> HttpResponse:
+    topology, flow_set = services.store(
+        sources, reading, user=user_of(request), **naming.cleaned_data
+    )
+    flows = counted(flow_set.flow_count if flow_set else 0, "flow")
+    if sources.topology and flow_set:
+        messages.success(request, f"Imported {flows} for “{topology}”.")
+        return redirect("admin:flowfront_flowset_change", flow_set.pk)
+    size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
+    messages.success(request, f"Imported “{topology}”: {size} and {flows}.")
+    return redirect("admin:flowfront_topology_change", topology.pk)
+
+
+def _page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
+    context = {**admin.site.each_context(request), "title": title, **context}
+    return render(request, f"admin/flowfront_imports/{template}.html", context)
