@@ -38,11 +38,12 @@ def url(name: str, *schemes: str) -> SplitResult | None:
     if not text(name):
         return None
     with suppress(ValueError):
-        if (parts := urlsplit(text(name))).scheme in schemes:
+        # Reading the port is what checks it.
+        if (parts := urlsplit(text(name))).scheme in schemes and parts.port != 0:
             return parts
     # The value is left out of the message: it may hold a password.
     expected = " or ".join(f"{scheme}://" for scheme in schemes)
-    raise InputError(f"{name}: expected an address that starts with {expected}")
+    raise InputError(f"{name}: expected a valid address that starts with {expected}")
 
 
 def data_folder() -> Path:

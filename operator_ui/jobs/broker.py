@@ -36,7 +36,7 @@ def _transport() -> dict[str, Any]:
             "worker_prefetch_multiplier": 1,
         }
     return {
-        "broker_url": "filesystem://",
+        "broker_url": "filesystem://localhost",
         "broker_transport": "operator_ui.jobs.file_broker:Transport",
         "broker_transport_options": {
             "data_folder_in": str(MESSAGE_FOLDER),

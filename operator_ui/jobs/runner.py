@@ -43,6 +43,10 @@ class Result:
     summary: dict[str, Any] = field(default_factory=dict)
     save_details: Callable[[], None] = lambda: None
 
+    def save(self) -> None:
+        self.document.store()
+        self.save_details()
+
 
 @dataclass(frozen=True)
 class Handler:
@@ -130,7 +134,7 @@ class Attempt:
             with transaction.atomic():
                 fields = {"progress": self._log.snapshot(), **self._failure(), **self._outcome()}
                 if state.end(row, self._status, **fields) and self._result:
-                    self._result.save_details()
+                    self._result.save()
         except (OperationalError, InterfaceError):
             raise
         except Exception as error:
@@ -149,12 +153,12 @@ class Attempt:
     @transaction.atomic
     def _attach_late(self, row: QuerySet[Job], result: Result) -> None:
         if state.change(row, **self._outcome()):
-            result.save_details()
+            result.save()
 
     def _outcome(self) -> dict[str, Any]:
         if self._result is None:
             return {}
-        return {"result": self._result.document.store(), "summary": self._result.summary}
+        return {"result_id": self._result.document.pk, "summary": self._result.summary}
 
     def _failure(self) -> dict[str, Any]:
         match self._error:

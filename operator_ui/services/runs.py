@@ -100,6 +100,11 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
 
 
 def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
+    if settings.objectives:
+        # Imported only here: it loads Numba, which a web process otherwise does without.
+        from routing_engine.era.objectives import _first_paths
+
+        _first_paths(settings.objectives)
     run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)

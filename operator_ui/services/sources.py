@@ -7,6 +7,7 @@ from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library, traffic
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits
+from routing_engine.network import Flow
 from routing_engine.records import Record, flows_from_records, topology_from_record
 
 
@@ -25,7 +26,13 @@ def posted_topology(user: User, record: Record, name: str) -> Topology:
 
 def library_topology(user: User, entry: str, name: str, capacity_mbps: float) -> Topology:
     imported = library.load(entry, ReadOptions(default_capacity_mbps=capacity_mbps))
-    return create_topology(imported.topology, user=user, name=name, warnings=imported.warnings)
+    return create_topology(
+        imported.topology,
+        user=user,
+        name=name,
+        description=library.credit(entry),
+        warnings=imported.warnings,
+    )
 
 
 def posted_flow_set(user: User, topology: Topology, flows: Any, name: str) -> FlowSet:
@@ -36,6 +43,9 @@ def posted_flow_set(user: User, topology: Topology, flows: Any, name: str) -> Fl
             for number, record in enumerate(flows, start=1)
         ]
     checked = flows_from_records(flows, topology.load())
+    # A misspelt guarantee or priority must not be dropped in silence.
+    if unknown := set().union(*flows) - Flow.__dataclass_fields__.keys():
+        raise InputError(f"flows: there is no field {field!r}" for field in sorted(unknown))
     return create_flow_set(topology, checked, user=user, name=name, origin=FlowSet.Origin.POSTED)
 
 

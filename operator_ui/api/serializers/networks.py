@@ -95,8 +95,16 @@ class PostedFlows(_NewFlowSet):
     )
 
 
+def _reading_option(help_text: str) -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, help_text=help_text)
+
+
 class UploadedFlows(_NewFlowSet):
     file = serializers.FileField(max_length=255)
+    demand_unit = _reading_option("Such as Gbps, for numbers whose unit the file does not state.")
+    decimal_mark = _reading_option("A point or a comma, where the file leaves it in doubt.")
+    encoding = _reading_option("For text that is not Unicode, such as cp1250.")
+    sheet = _reading_option("Where several sheets hold the same table.")
 
 
 class GeneratedFlows(_NewFlowSet):

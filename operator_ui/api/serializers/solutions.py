@@ -17,11 +17,12 @@ from routing_engine.plan import BASELINES
 
 class ApprovalSerializer(serializers.ModelSerializer):
     run = serializers.IntegerField(source="solution.run_id")
+    index = serializers.IntegerField(source="solution.index")
     name = serializers.CharField(source="solution.name")
 
     class Meta:
         model = Approval
-        fields = ("id", "topology", "solution", "run", "name", "by", "at", "withdrawn_at")
+        fields = ("id", "topology", "solution", "run", "index", "name", "by", "at", "withdrawn_at")
 
 
 class SolutionSerializer(serializers.ModelSerializer):

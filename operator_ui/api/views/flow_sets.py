@@ -11,6 +11,8 @@ from operator_ui.api import responses
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.views.base import Dataset, export_action, returns_json
+from operator_ui.imports.forms import FlowOptionsForm
+from operator_ui.imports.services import upload_flow_set
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, networks, sources
 
@@ -45,7 +47,11 @@ class FlowSetViewSet(Dataset):
     def upload(self, request: Request) -> Response:
         """Read flows from a file in any format that Flowfront knows."""
         data = serializers.UploadedFlows.read(request.data)
-        return self.show(sources.uploaded_flow_set(self.user, **data).pk, 201)
+        options = FlowOptionsForm(data).read_options()
+        flow_set = upload_flow_set(
+            data["topology"], data["file"], user=self.user, name=data["name"], options=options
+        )
+        return self.show(flow_set.pk, 201)
 
     @returns_json
     @action(detail=True)

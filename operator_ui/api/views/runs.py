@@ -39,9 +39,8 @@ class RunViewSet(Deletable):
     @extend_schema(request=serializers.NewRun)
     def create(self, request: Request) -> Response:
         """Launch a run. Follow it at `jobs/{id}/` or on the websocket `/ws/jobs/{id}/`."""
-        return self.show(
-            runs.launch_run(self.user, **serializers.NewRun.read(request.data)).pk, 201
-        )
+        data = serializers.NewRun.read(request.data)
+        return self.show(runs.launch_run(self.user, **data).pk, 201)
 
     @extend_schema(request=serializers.RunName)
     def partial_update(self, request: Request, **_: Any) -> Response:

@@ -17,7 +17,6 @@ from operator_ui.services import exports, networks, sources
 from operator_ui.services.decisions import standing_approvals
 
 FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
-_PATH = f"export/(?P<file_format>{'|'.join(exports.NETWORK_FORMATS)})"
 
 
 class TopologyViewSet(Dataset):

@@ -1,0 +1,58 @@
+from dataclasses import replace
+
+from operator_ui.models import Job
+from operator_ui.services.networks import create_flow_set, create_topology
+from tests.operator_ui.helpers import run_queued_jobs
+from tests.operator_ui.triangle import FLOWS, NETWORK
+
+ONE_SECOND = {"seconds": 1, "buffer_packets": 50}
+
+
+def test_ospf_is_simulated_on_the_same_flows(api, lp_solution):
+    launched = api.finish("simulations/", solution=lp_solution["id"], settings=ONE_SECOND)
+    planned = api.get(f"simulations/{launched['id']}/")
+    ospf = api.get(f"simulations/{planned['baseline']}/")
+    assert (ospf["algorithm"], ospf["flow_set"]) == ("ospf", planned["flow_set"])
+    # 24 and 14 Mbps on the wire, less headers.
+    assert 21 < planned["summary"]["total_goodput_mbps"] < 24
+    assert 12 < ospf["summary"]["total_goodput_mbps"] < 14
+    assert api.get("simulations/", solution=ospf["solution"])["results"] == [ospf]
+
+    again = api.post("simulations/", solution=lp_solution["id"], settings=ONE_SECOND)
+    assert again["baseline"] == ospf["id"]
+
+
+def test_the_twin_ends_if_its_run_is_cancelled(api, lp_solution):
+    launched = api.post("simulations/", solution=lp_solution["id"], settings=ONE_SECOND)
+    twin = api.get(f"simulations/{launched['baseline']}/")
+    assert twin["solution"] is None
+    assert Job.objects.get(pk=twin["id"]).dispatched_at is None
+    api.post(f"jobs/{twin['run']}/cancel/")
+    assert Job.objects.get(pk=twin["id"]).dispatched_at
+    run_queued_jobs()
+    assert "nothing to simulate" in api.get(f"simulations/{twin['id']}/")["error"]
+
+
+def test_fast_links_are_scaled_down_only_by_consent(api, operator):
+    links = tuple(replace(link, capacity_mbps=1e7) for link in NETWORK.links)
+    topology = create_topology(replace(NETWORK, links=links), user=operator)
+    flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * 1e6) for flow in FLOWS)
+    flow_set = create_flow_set(topology, flows, user=operator, name="Terabits")
+    run = api.finish("runs/", flow_set=flow_set.pk, settings={"algorithm": "lp"})
+    wish = {"solution": api.get(f"runs/{run['id']}/choose/", solution=0)["id"]}
+
+    estimate = api.post("simulations/estimate/", **wish)
+    assert estimate["over_budget"]
+    assert api.call("post", "simulations/", wish, status=409)["estimate"] == estimate
+    full_scale = wish | {"settings": {"scale_down": 1}}
+    assert "time limit" in api.refusal("post", "simulations/", full_scale)
+
+    simulation = api.post("simulations/", **wish, scale_down=True)
+    twin = api.get(f"simulations/{simulation['baseline']}/")
+    scales = {each["settings"]["scale_down"] for each in (simulation, twin)}
+    assert scales == {estimate["suggested_scale_down"]} != {1}
+
+
+def test_an_unknown_failed_link_is_refused_at_launch(api, lp_solution):
+    wish = {"solution": lp_solution["id"], "settings": {"failures": [{"link": "XY", "at_s": 1}]}}
+    assert "XY" in api.refusal("post", "simulations/", wish)

@@ -1,0 +1,1 @@
+"""Real servers, workers and databases on loopback, for tests and benchmarks."""

@@ -1,0 +1,105 @@
+"""`flowfront serve` and `flowfront worker` as real processes.
+
+with Server(tmp_path) as server:
+    client = server.create_administrator()
+"""
+
+import os
+import re
+import sys
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+
+import httpx
+
+from tests.support.backing import Postgres, Redis, running_postgres
+from tests.support.client import Client
+from tests.support.processes import Daemon, free_port
+
+FLOWFRONT = (sys.executable, "-m", "operator_ui.cli")
+USERNAME, PASSWORD = "admin", "a long test password"
+
+
+def clean_environment(**variables):
+    """This process's environment, less anything that points at the developer's own data."""
+    inherited = {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith("FLOWFRONT_") and name not in ("DATABASE_URL", "REDIS_URL")
+    }
+    return inherited | {"FLOWFRONT_WARM_UP": "0"} | variables
+
+
+class Server(Daemon):
+    def __init__(self, folder, *arguments, program=FLOWFRONT, **variables):
+        port = free_port()
+        self.url, self.data_dir = f"http://127.0.0.1:{port}", folder / "data"
+        self._has_workers = "--no-workers" not in arguments
+        command = [*program, "serve", "--port", port, "--data-dir", self.data_dir, *arguments]
+        super().__init__(
+            command, folder / "serve.log", cwd=folder, env=clean_environment(**variables)
+        )
+
+    def health(self):
+        with suppress(httpx.TransportError):
+            return httpx.get(f"{self.url}/healthz", trust_env=False).status_code
+
+    def is_ready(self):
+        return self.health() in ((200,) if self._has_workers else (200, 503))
+
+    @property
+    def setup_url(self):
+        """The address that was printed for creating the administrator."""
+        return re.search(r"http\S+/setup/\?token=\w+", self.log)[0]
+
+    def create_administrator(self):
+        """Create USERNAME with PASSWORD, and return a client that is logged in."""
+        return Client(self.url).submit_form(
+            self.setup_url, username=USERNAME, password1=PASSWORD, password2=PASSWORD
+        )
+
+
+class Worker(Daemon):
+    def __init__(self, folder, *arguments, **variables):
+        folder.mkdir()
+        environment = clean_environment(FLOWFRONT_DATA_DIR=str(folder / "data"), **variables)
+        command = [*FLOWFRONT, "worker", *arguments]
+        super().__init__(command, folder / "worker.log", cwd=folder, env=environment)
+
+
+@dataclass
+class Site:
+    server: Server
+    client: Client
+    workers: tuple[Worker, ...] = ()
+    postgres: Postgres | None = None
+    redis: Redis | None = None
+
+    @property
+    def logs(self):
+        return "\n".join(daemon.log for daemon in (self.server, *self.workers))
+
+
+@contextmanager
+def embedded_site(folder, **variables):
+    with Server(folder, **variables) as server:
+        yield Site(server, server.create_administrator())
+
+
+@contextmanager
+def production_site(folder, **variables):
+    """PostgreSQL, Redis, a server with no workers of its own, and two workers."""
+    with ExitStack() as stack:
+        postgres = stack.enter_context(running_postgres())
+        redis = stack.enter_context(Redis(folder))
+        variables |= {"DATABASE_URL": postgres.url, "REDIS_URL": redis.url}
+        slots = ("--long-slots", "1", "--short-slots", "1")
+        workers = tuple(
+            stack.enter_context(Worker(folder / name, *slots, **variables))
+            for name in ("first-worker", "second-worker")
+        )
+        server = stack.enter_context(Server(folder, "--no-workers", **variables))
+        client = server.create_administrator()
+        all_slots = {"long": 2, "short": 2}
+        server.wait_for(lambda: client.get("status/")["workers"] == all_slots, "both workers")
+        yield Site(server, client, workers, postgres, redis)
