@@ -7,8 +7,10 @@ import networkx as nx
 import numpy as np
 
 from routing_engine.network import FlowSet, Link, Topology
-from routing_engine.plan import Floats, FlowPaths, LinkPath
+from routing_engine.plan import LinkPath, Plan
+from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
+from routing_engine.settings import SolveSettings
 
 MAX_ECMP_PATHS = 64
 # Whole-number metrics make equal sums compare equal.
@@ -21,10 +23,10 @@ def has_igp_costs(topology: Topology) -> bool:
     return bool(topology.links) and all(link.igp_cost is not None for link in topology.links)
 
 
-def igp_routes(
-    topology: Topology, flows: FlowSet, multipath: bool, monitor: Monitor = SILENT
-) -> tuple[FlowPaths, Floats]:
-    """Return paths and their rates: OSPF's one path, or ECMP's even split at every hop.
+def baseline_plan(
+    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
+) -> Plan:
+    """Route by OSPF's one path, or by ECMP's even split at every hop.
 
     The metric is the IGP cost where every link has one, and the delay otherwise.
     """
@@ -43,7 +45,7 @@ def igp_routes(
     for done, (target, positions) in enumerate(flows_to.items()):
         monitor.report("Following the IGP", done / len(flows_to))
         next_links = _next_links(topology, towards_sources, metric, target)
-        routes = _splits_to(target, next_links, multipath)
+        routes = _splits_to(target, next_links, multipath=settings.algorithm == "ecmp")
         for position in positions:
             splits[position] = routes.get(flows[position].source, [])
     rates_mbps = [
@@ -51,7 +53,9 @@ def igp_routes(
         for flow, split in zip(flows, splits, strict=True)
         for share, _ in split
     ]
-    return tuple(tuple(path for _, path in split) for split in splits), np.array(rates_mbps, float)
+    paths = tuple(tuple(path for _, path in split) for split in splits)
+    problem = Problem(topology, flows, paths, settings.ack_ratio)
+    return problem.plan([problem.solution(np.array(rates_mbps, float))], settings.to_record(), {})
 
 
 def _next_links(

@@ -1,4 +1,4 @@
-"""Choosing one point on a front. Every function returns an index into `plan.solutions`."""
+"""Choosing one point on a front. A choice is an index into `plan.solutions`."""
 
 import numpy as np
 
@@ -54,6 +54,18 @@ def select(plan: Plan, choice: str | int) -> int:
         f"solution {choice!r}: expected {', '.join(LANDMARKS)} "
         f"or an index from 0 to {len(plan.solutions) - 1}"
     )
+
+
+def share_of_optimum(plan: Plan, index: int) -> float:
+    """How much of the optimal throughput a choice settles for. Choosing the top asks for all."""
+    optimal_mbps = plan.report.get("optimal_throughput_mbps")
+    chose_top = index == max_throughput(plan) and "refinement" not in plan.report
+    if "replan" in plan.report:  # what it gave up went to churn, not to delay
+        return plan.report["replan"]["target_share"]
+    if chose_top or not optimal_mbps:
+        return 1.0
+    share = plan.solutions[index].throughput_mbps / optimal_mbps
+    return share if share < 1 - 1e-6 else 1.0
 
 
 def _objectives(plan: Plan) -> tuple[Floats, Floats]:

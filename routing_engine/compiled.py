@@ -5,9 +5,12 @@ import inspect
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
@@ -26,6 +29,14 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         Path(inspect.getfile(function)).parent
     )
     return dispatcher
+
+
+def inlined(function: Function) -> Function:
+    """Build a function into the compiled code that calls it. It may not allocate arrays.
+
+    Without reference counting, passing it a tuple of arrays costs nothing.
+    """
+    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
 
 
 @cache

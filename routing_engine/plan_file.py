@@ -70,8 +70,7 @@ def plan_from_record(record: Any) -> Plan:
     settings, report = record.get("settings", {}), record.get("report", {})
     if not isinstance(settings, dict) or not isinstance(report, dict):
         raise InputError("settings and report should be objects")
-    if not is_number(ack_ratio := settings.get("ack_ratio", 0)) or ack_ratio < 0:
-        raise InputError(f"settings: ack_ratio should be a number, 0 or more, not {ack_ratio!r}")
+    _check_limits(settings, report)
     topology = topology_from_record(record)
     flows = flows_from_records(record.get("flows"), topology)
     paths = tuple(
@@ -95,6 +94,23 @@ def _solution_to_record(plan: Plan, solution: Solution) -> Record:
         **{name: value for name, value in optional.items() if value is not None},
         "rates_mbps": plan.rates_by_flow(solution),
     }
+
+
+def _check_limits(settings: Record, report: Record) -> None:
+    """Check the entries from which a plan's problem is rebuilt."""
+    for place, name in (
+        (settings, "ack_ratio"),
+        (settings, "max_utilisation"),
+        (report, "guaranteed_share"),
+    ):
+        if not is_number(value := place.get(name, 0)) or not 0 <= value <= 1:
+            raise InputError(f"{name} should be a number from 0 to 1, not {value!r}")
+    floors = report.get("class_floors_mbps", {})
+    if not isinstance(floors, dict) or not all(
+        priority.removeprefix("-").isdecimal() and is_number(floor_mbps)
+        for priority, floor_mbps in floors.items()
+    ):
+        raise InputError("class_floors_mbps should map each priority to a number")
 
 
 def _read_paths(entries: Any, flow: Flow, topology: Topology) -> tuple[LinkPath, ...]:

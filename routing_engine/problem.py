@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+from routing_engine.errors import SolverError
 from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Floats, FlowPaths, Ints, Plan, Solution, flow_starts
+from routing_engine.plan import BASELINES, Floats, FlowPaths, Ints, Plan, Solution, flow_starts
 
 TOLERANCE = 1e-6
 
@@ -145,10 +146,20 @@ class Problem:
     def plan(
         self, solutions: Iterable[Solution], settings: dict[str, Any], report: dict[str, Any]
     ) -> Plan:
-        """Wrap solutions in a plan, from which `of_plan` can rebuild this problem."""
+        """Check solutions and wrap them in a plan, from which `of_plan` rebuilds this problem."""
         floors = {str(priority): mbps for priority, mbps in self.class_floors_mbps.items()}
-        report = {**report, "guaranteed_share": self.min_share, "class_floors_mbps": floors}
-        return Plan(self.topology, self.flows, self.paths, tuple(solutions), settings, report)
+        report = {
+            **report,
+            "total_demand_mbps": float(self.demand_mbps.sum()),
+            "unreachable_flows": [self.flows[i].id for i in np.flatnonzero(~self.reachable)],
+            "guaranteed_share": self.min_share,
+            "class_floors_mbps": floors,
+        }
+        plan = Plan(self.topology, self.flows, self.paths, tuple(solutions), settings, report)
+        for solution in () if plan.algorithm in BASELINES else plan.solutions:
+            if violations := self.violations(solution.rates_mbps):
+                raise SolverError(f"A solution failed its final check: {violations[0]}.")
+        return plan
 
     def violations(self, rates_mbps: Floats) -> list[str]:
         """Name every constraint that these rates break."""

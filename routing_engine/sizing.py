@@ -22,8 +22,7 @@ class Effort:
 
 
 def choose_effort(path_count: int, settings: SolveSettings) -> Effort:
-    affordable = _GENES_BY_DEFAULT // max(path_count, 1) // 4 * 4
-    scale = min(PAPER_POPULATION, max(_SMALLEST_POPULATION, affordable))
+    scale = _affordable_population(path_count)
     population = settings.population or scale
     if population * path_count > _GENES_AT_MOST and settings.population:
         raise InputError(
@@ -35,7 +34,17 @@ def choose_effort(path_count: int, settings: SolveSettings) -> Effort:
         generations=PAPER_GENERATIONS if settings.generations is None else settings.generations,
         sweep_points=max(40, scale // 6),
         dives=max(2, scale // 20),
-        dive_solves=max(10, scale // 8),
+        dive_solves=dive_solves(path_count),
         top_solves=max(40, scale),
         fill=scale > PAPER_POPULATION // 4,
     )
+
+
+def dive_solves(path_count: int) -> int:
+    """The LP solves that one dive may spend."""
+    return max(10, _affordable_population(path_count) // 8)
+
+
+def _affordable_population(path_count: int) -> int:
+    affordable = _GENES_BY_DEFAULT // max(path_count, 1) // 4 * 4
+    return min(PAPER_POPULATION, max(_SMALLEST_POPULATION, affordable))

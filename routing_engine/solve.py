@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 
-from routing_engine.baselines import has_igp_costs, igp_routes
-from routing_engine.errors import CancelledError, InputError, SolverError
+from routing_engine.baselines import baseline_plan, has_igp_costs
+from routing_engine.errors import CancelledError, InputError
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.network import FlowSet, Topology
 from routing_engine.optimisers import optimise
@@ -36,11 +36,8 @@ def solve(
         raise InputError("There are no flows to route.")
     check_ends(flows, topology)
     started = time.perf_counter()
-    planner = _baseline if settings.algorithm in BASELINES else _optimised
+    planner = baseline_plan if settings.algorithm in BASELINES else _optimised
     plan = planner(topology, tuple(flows), settings, monitor)
-    unreachable = [flow.id for flow, paths in zip(flows, plan.paths, strict=True) if not paths]
-    plan.report["total_demand_mbps"] = sum(flow.demand_mbps for flow in flows)
-    plan.report["unreachable_flows"] = unreachable
     plan.report["notes"] = list(_notes(plan, settings))
     plan.report["seconds"] = round(time.perf_counter() - started, 3)
     return plan
@@ -55,23 +52,12 @@ def build_problem(
     return with_floors(problem, settings.min_share, monitor.part(0.8, 1))
 
 
-def _baseline(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
-) -> Plan:
-    paths, rates_mbps = igp_routes(topology, flows, settings.algorithm == "ecmp", monitor)
-    problem = Problem(topology, flows, paths, settings.ack_ratio)
-    return problem.plan([problem.solution(rates_mbps)], settings.to_record(), {})
-
-
 def _optimised(
     topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
 ) -> Plan:
     paths_share = 0.5 if settings.algorithm == "lp" else min(0.2, 0.03 + len(flows) / 50_000)
     problem = build_problem(topology, flows, settings, monitor.part(0, paths_share))
     plan = optimise(problem, settings, monitor.part(paths_share, 0.98))
-    for solution in plan.solutions:
-        if violations := problem.violations(solution.rates_mbps):
-            raise SolverError(f"A solution failed its final check: {violations[0]}.")
     plan.report["unconstrained_throughput_mbps"] = None
     if not plan.report.get("cancelled"):
         with suppress(CancelledError):

@@ -19,6 +19,7 @@ COMMANDS = {
     "refine": "tighten one solution's delay and its proof",
     "simulate": "test a solution in the packet simulator",
     "failures": "rank every single failure by the harm it does",
+    "upgrades": "list the links where more capacity buys the most",
     "replan": "adapt a solution to new flows or a new topology",
     "export": "write a solution as JSON, CSV or Open vSwitch rules",
     "reproduce": "run the paper's study on a network",

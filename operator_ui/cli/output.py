@@ -1,12 +1,17 @@
 """Results go to a file or standard output; everything else goes to standard error."""
 
 import argparse
+import json
 import os
 import sys
 import time
+from collections.abc import Sequence
+from dataclasses import asdict, astuple, fields
 from pathlib import Path
+from typing import Any
 
 from routing_engine.errors import InputError
+from routing_engine.formats.spreadsheet import csv_text
 from routing_engine.progress import Monitor, Progress
 
 _SECONDS_BETWEEN_REPORTS = 2.0
@@ -16,7 +21,7 @@ def add_output_argument(parser: argparse.ArgumentParser, metavar: str) -> None:
     parser.add_argument(
         "--output",
         "-o",
-        type=_writable_path,
+        type=writable_path,
         metavar=metavar,
         help="the file to write (default: standard output)",
     )
@@ -32,6 +37,18 @@ def write_output(content: str | bytes, path: Path | None) -> None:
         path.write_bytes(data)
     except OSError as error:
         raise InputError(f"{path}: cannot write: {error.strerror}") from error
+
+
+def write_json(record: Any, path: Path | None) -> None:
+    write_output(json.dumps(record, indent=2, ensure_ascii=False) + "\n", path)
+
+
+def write_rows(kind: type, rows: Sequence[Any], path: Path | None) -> None:
+    """Write dataclasses of one kind: as CSV where the file's name asks for it, else as JSON."""
+    if path is None or path.suffix.lower() != ".csv":
+        return write_json([asdict(row) for row in rows], path)
+    cells = [[" ".join(v) if isinstance(v, tuple) else v for v in astuple(row)] for row in rows]
+    return write_output(csv_text([field.name for field in fields(kind)], cells), path)
 
 
 def say(message: str) -> None:
@@ -51,7 +68,7 @@ def console_monitor() -> Monitor:
     return Monitor(show)
 
 
-def _writable_path(text: str) -> Path:
+def writable_path(text: str) -> Path:
     # Checked first, so that a typing slip does not cost a long run.
     path = Path(text)
     if path.is_dir():

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.plan import Floats, Ints
+from routing_engine.plan import Floats
 from routing_engine.problem import Problem
 
 
@@ -12,19 +12,20 @@ class Layout(NamedTuple):
     """A chromosome is one rate per path. `path_*` lists each path's links, `link_*` the converse.
 
     A `protected` flow is in a priority class whose total must hold, so its rate is never lowered.
+    Indices are unsigned, which spares Numba a test for negative ones.
     """
 
-    flow_start: Ints
+    flow_start: np.ndarray
     demand_mbps: Floats
     floor_mbps: Floats
     protected: np.ndarray
     capacity_mbps: Floats
-    path_flow: Ints
+    path_flow: np.ndarray
     path_delay_ms: Floats
-    path_start: Ints
+    path_start: np.ndarray
     path_links: np.ndarray
     path_weights: Floats
-    link_start: Ints
+    link_start: np.ndarray
     link_paths: np.ndarray
     link_weights: Floats
 
@@ -32,17 +33,17 @@ class Layout(NamedTuple):
 def layout_of(problem: Problem) -> Layout:
     by_path, by_link = problem.usage, problem.usage.tocsr()
     return Layout(
-        problem.flow_start,
+        problem.flow_start.astype(np.uint32),
         problem.demand_mbps,
         problem.floor_mbps,
         np.isin(problem.priority, list(problem.class_floors_mbps)),
         problem.capacity_mbps,
-        problem.path_flow.astype(np.int64),
+        problem.path_flow.astype(np.uint32),
         problem.path_delay_ms,
-        by_path.indptr.astype(np.int64),
+        by_path.indptr.astype(np.uint32),
         by_path.indices.astype(np.uint32),
         by_path.data,
-        by_link.indptr.astype(np.int64),
+        by_link.indptr.astype(np.uint32),
         by_link.indices.astype(np.uint32),
         by_link.data,
     )

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from routing_engine.compiled import compiled
+from routing_engine.compiled import inlined
 
 
-@compiled(inline="always")
+@inlined
 def uniform(stream: np.ndarray) -> float:
     """Draw from [0, 1). `stream` is a one-element array of uint64 that holds the state."""
     stream[0] += np.uint64(0x9E3779B97F4A7C15)
@@ -15,7 +15,7 @@ def uniform(stream: np.ndarray) -> float:
     return ((bits ^ (bits >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
 
 
-@compiled(inline="always")
+@inlined
 def draw_next(items: np.ndarray, drawn: int, count: int, stream: np.ndarray) -> int:
     """One step of a shuffle: pick at random from `items[drawn:count]` and move it to the front."""
     chosen = drawn + int(uniform(stream) * (count - drawn))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing_engine.compiled import compiled
+from routing_engine.compiled import inlined
 from routing_engine.era.layout import Layout
 from routing_engine.era.random_stream import draw_next, uniform
 from routing_engine.plan import Floats
@@ -11,7 +11,7 @@ from routing_engine.plan import Floats
 DUST = 1e-9
 
 
-@compiled(inline="always")
+@inlined
 def set_rate(layout: Layout, genes: Floats, loads: Floats, path: int, rate_mbps: float) -> None:
     change_mbps = rate_mbps - genes[path]
     if change_mbps != 0:
@@ -20,7 +20,7 @@ def set_rate(layout: Layout, genes: Floats, loads: Floats, path: int, rate_mbps:
             loads[layout.path_links[entry]] += change_mbps * layout.path_weights[entry]
 
 
-@compiled(inline="always")
+@inlined
 def flow_rate_mbps(layout: Layout, genes: Floats, flow: int) -> float:
     total_mbps = 0.0
     for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
@@ -28,14 +28,14 @@ def flow_rate_mbps(layout: Layout, genes: Floats, flow: int) -> float:
     return total_mbps
 
 
-@compiled(inline="always")
+@inlined
 def share_of_excess(own: float, others: float, excess: float, stream: np.ndarray) -> float:
     """Draw what one gene gives up, leaving no more than the others can cover."""
     least, most = max(0.0, excess - others), min(own, excess)
     return most if least >= most else least + uniform(stream) * (most - least)
 
 
-@compiled
+@inlined
 def repair_links(
     layout: Layout, genes: Floats, loads: Floats, stream: np.ndarray, scratch: np.ndarray
 ) -> bool:
@@ -56,7 +56,7 @@ def repair_links(
     return True
 
 
-@compiled(inline="always")
+@inlined
 def _spare_mbps(layout: Layout, genes: Floats, path: int) -> float:
     flow = layout.path_flow[path]
     if layout.protected[flow]:
@@ -67,7 +67,7 @@ def _spare_mbps(layout: Layout, genes: Floats, path: int) -> float:
     return max(0.0, min(genes[path], above_floor_mbps))
 
 
-@compiled
+@inlined
 def _shed(
     layout: Layout,
     genes: Floats,
@@ -80,10 +80,12 @@ def _shed(
     count, others = 0, 0.0
     for entry in range(layout.link_start[link], layout.link_start[link + 1]):
         path = layout.link_paths[entry]
-        if genes[path] > 0 and layout.link_weights[entry] >= least_weight:
-            entries[count] = entry
-            count += 1
-            others += _spare_mbps(layout, genes, path) * layout.link_weights[entry]
+        # Counting rather than branching: whether a path is used cannot be predicted.
+        entries[count] = entry
+        count += (genes[path] > 0) & (layout.link_weights[entry] >= least_weight)
+    for index in range(count):
+        entry = entries[index]
+        others += _spare_mbps(layout, genes, layout.link_paths[entry]) * layout.link_weights[entry]
     for drawn in range(count):
         excess = loads[link] - layout.capacity_mbps[link]
         if excess <= 0:
@@ -94,10 +96,3 @@ def _shed(
         others -= own
         rate_mbps = genes[path] - share_of_excess(own, others, excess, stream) / weight
         set_rate(layout, genes, loads, path, rate_mbps if rate_mbps > DUST * genes[path] else 0.0)
-
-
-@compiled
-def new_scratch(layout: Layout) -> np.ndarray:
-    """Two rows of working space, each long enough for any list of links, flows or paths."""
-    longest = max(len(layout.capacity_mbps), len(layout.demand_mbps), len(layout.path_flow))
-    return np.empty((2, longest), dtype=np.int64)

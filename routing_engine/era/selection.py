@@ -15,7 +15,7 @@ def tournament(scores: Floats, crowding: Floats, count: int, rng: np.random.Gene
     better = (scores[first] < scores[second]).any(axis=1)
     worse = (scores[first] > scores[second]).any(axis=1)
     first_wins = np.where(better != worse, better, crowding[first] >= crowding[second])
-    return np.where(first_wins, first, second)
+    return np.choose(first_wins, [second, first])
 
 
 def nsga2(scores: Floats, count: int, rng: np.random.Generator) -> tuple[Ints, Floats]:

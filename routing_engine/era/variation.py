@@ -5,13 +5,12 @@
 
 import numpy as np
 
-from routing_engine.compiled import compiled
+from routing_engine.compiled import compiled, inlined
 from routing_engine.era.layout import Layout
 from routing_engine.era.random_stream import draw_next, uniform
 from routing_engine.era.repair import (
     DUST,
     flow_rate_mbps,
-    new_scratch,
     repair_links,
     set_rate,
     share_of_excess,
@@ -22,7 +21,7 @@ from routing_engine.plan import Floats, Ints
 @compiled
 def initialise(genes: Floats, loads: Floats, streams: np.ndarray, layout: Layout) -> None:
     """Fill zeroed chromosomes at random (Eqs 13, 14), then repair them."""
-    scratch, idle = new_scratch(layout), np.zeros(loads.shape[1])
+    scratch, idle = _new_scratch(layout), np.zeros(loads.shape[1])
     paths = scratch[0]
     for row in range(len(genes)):
         own, load, stream = genes[row], loads[row], streams[row]
@@ -55,7 +54,7 @@ def crossover(
     probability: float,
 ) -> None:
     """Breed chromosomes 2i and 2i+1 from `parents[2i]` and `parents[2i+1]`, by swapping flows."""
-    scratch = new_scratch(layout)
+    scratch = _new_scratch(layout)
     for first in range(0, len(genes), 2):
         stream = streams[first]
         for child in (first, first + 1):
@@ -81,7 +80,7 @@ def mutate(
 ) -> None:
     """Re-route a fraction of the flows, each over its quicker paths or over all of them."""
     flow_count = len(layout.demand_mbps)
-    scratch, before = new_scratch(layout), np.empty(genes.shape[1])
+    scratch, before = _new_scratch(layout), np.empty(genes.shape[1])
     flows, paths = scratch[0], scratch[1]
     for row in range(len(genes)):
         stream = streams[row]
@@ -99,6 +98,13 @@ def mutate(
 
 
 @compiled
+def _new_scratch(layout: Layout) -> np.ndarray:
+    """Two rows of working space, each long enough for any list of links, flows or paths."""
+    longest = max(len(layout.capacity_mbps), len(layout.demand_mbps), len(layout.path_flow))
+    return np.empty((2, longest), dtype=np.int64)
+
+
+@inlined
 def _swap_flows(
     layout: Layout,
     left: Floats,
@@ -107,7 +113,8 @@ def _swap_flows(
     right_loads: Floats,
     stream: np.ndarray,
 ) -> None:
-    mixing_ratio = uniform(stream)
+    # Swapping a share z gives the same two children as swapping the rest, so z stays under 1/2.
+    mixing_ratio = uniform(stream) / 2
     for flow in range(len(layout.demand_mbps)):
         if uniform(stream) >= mixing_ratio:
             continue
@@ -122,7 +129,7 @@ def _swap_flows(
                 set_rate(layout, right, right_loads, path, left_mbps)
 
 
-@compiled
+@inlined
 def _reroute(
     layout: Layout,
     genes: Floats,
@@ -143,6 +150,8 @@ def _reroute(
         set_rate(layout, genes, loads, path, 0.0)
     sent_mbps = 0.0
     for drawn in range(len(paths)):
+        if sent_mbps >= demand_mbps:
+            break
         path = draw_next(paths, drawn, len(paths), stream)
         rate_mbps = min(demand_mbps - sent_mbps, _room_mbps(layout, loads, path))
         if rate_mbps > 1000 * DUST * demand_mbps:
@@ -153,7 +162,7 @@ def _reroute(
             set_rate(layout, genes, loads, path, before[path])
 
 
-@compiled(inline="always")
+@inlined
 def _room_mbps(layout: Layout, loads: Floats, path: int) -> float:
     room_mbps = np.inf
     for entry in range(layout.path_start[path], layout.path_start[path + 1]):
@@ -163,7 +172,7 @@ def _room_mbps(layout: Layout, loads: Floats, path: int) -> float:
     return max(room_mbps, 0.0)
 
 
-@compiled(inline="always")
+@inlined
 def _list_paths(layout: Layout, flow: int, slowest_ms: float, paths: Ints) -> int:
     count = 0
     for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
@@ -173,7 +182,7 @@ def _list_paths(layout: Layout, flow: int, slowest_ms: float, paths: Ints) -> in
     return count
 
 
-@compiled(inline="always")
+@inlined
 def _quickest_ms(layout: Layout, flow: int) -> float:
     quickest_ms = np.inf
     for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
@@ -181,7 +190,7 @@ def _quickest_ms(layout: Layout, flow: int) -> float:
     return quickest_ms
 
 
-@compiled(inline="always")
+@inlined
 def _copy(target: Floats, source: Floats) -> None:
     # Numba's slice assignment is several times slower, to compile and to run.
     for index in range(len(target)):

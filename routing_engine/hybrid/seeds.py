@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from routing_engine.hybrid.diving import improve
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.lp.sweep import evenly_along
@@ -24,7 +22,7 @@ def improved_seeds(
     anchors_mbps = evenly_along(swept, effort.dives)[::-1]
     fill_mbps = evenly_along(swept, effort.population)
     for position, anchor_mbps in enumerate(anchors_mbps):
-        program.set_paths(problem.path_delay_ms, np.zeros(problem.path_count, dtype=bool))
+        program.reset_paths()
         if position == 0:  # the point that operators look at first
             best, branch = improve(program, top, effort.top_solves, dives=effort.top_solves)
         elif start := program.cheapest(anchor_mbps):

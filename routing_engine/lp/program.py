@@ -53,7 +53,6 @@ class RoutingProgram:
                 event.interrupt()
 
         self.highs.cbSimplexInterrupt.subscribe(interrupt)
-        self.highs.cbMipInterrupt.subscribe(interrupt)
 
     @property
     def overwhelming_reward_ms(self) -> float:
@@ -61,12 +60,12 @@ class RoutingProgram:
 
     def cheapest(self, throughput_mbps: float) -> LpPoint | None:
         """The min-cost routing of exactly this throughput, if there is one."""
-        self._set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
+        self.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
         return self._point() if self.run() else None
 
     def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
         """The routing that carries every Mbps that costs less than the reward."""
-        self._set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
+        self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
         self._run_feasible()
         return self._point()
 
@@ -88,37 +87,41 @@ class RoutingProgram:
 
     def optimum(self) -> LpPoint:
         """The paper's LP: the maximum throughput, then the least cost at that throughput."""
-        most_mbps = self.max_throughput_mbps()
-        # Rounding can put the maximum a hair outside the feasible set.
+        return self.cheapest_attained(self.max_throughput()[0])
+
+    def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
+        """As `cheapest`, for a throughput that some routing is known to carry."""
+        # Rounding can put it a hair outside the feasible set.
         for shortfall in (0, 1e-11, 1e-9, 1e-7):
-            if point := self.cheapest(most_mbps * (1 - shortfall)):
+            if point := self.cheapest(throughput_mbps * (1 - shortfall)):
                 return point
-        raise SolverError("The LP solver could not repeat its own maximum throughput.")
+        raise SolverError(f"No routing over these paths carries {throughput_mbps:g} Mbps.")
 
-    def max_throughput_mbps(self) -> float:
-        return self.maximise(self._throughput_column, self.problem.demand_mbps.sum() + 1)[0]
+    def max_throughput(self) -> tuple[float, Floats]:
+        """The maximum throughput, and what one more Mbps on each link would add to it."""
+        return self.maximise(self._throughput_column, self.problem.demand_mbps.sum() + 1)
 
-    def link_prices(self) -> Floats:
-        """The throughput that one more Mbps on each link would buy."""
-        return self.maximise(self._throughput_column, self.problem.demand_mbps.sum() + 1)[1]
-
-    def maximise(self, column: int, at_most: float, worth_mbps: float = 1) -> tuple[float, Floats]:
+    def maximise(
+        self, column: int, at_most: float, worth_mbps: float = 1, carrying_mbps: float | None = None
+    ) -> tuple[float, Floats]:
         """Return a variable's maximum, and what one more Mbps on each link would add to it.
 
-        `worth_mbps` is roughly the traffic behind one unit of the variable.
+        `worth_mbps` is roughly the traffic behind one unit of the variable. `carrying_mbps` fixes
+        the throughput meanwhile.
         """
-        self._set_column(self._throughput_column, 0, 0, np.inf)
-        self._set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
+        bounds = (0, np.inf) if carrying_mbps is None else (carrying_mbps, carrying_mbps)
+        self.set_column(self._throughput_column, 0, *bounds)
+        self.set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
         self._run_feasible()
         costs_ms = self._costs_ms
         self.set_paths(np.zeros_like(costs_ms), self._banned)
-        self._set_column(column, -worth_mbps, 0, at_most)
+        self.set_column(column, -worth_mbps, 0, at_most)
         self._run_feasible(primal=True)
         solution = self.highs.getSolution()
         prices = np.zeros(len(self.problem.topology.links))
         prices[list(self.link_rows)] = -np.array(solution.row_dual)[list(self.link_rows.values())]
         self.set_paths(costs_ms, self._banned)
-        self._set_column(column, 0, 0, at_most)
+        self.set_column(column, 0, 0, at_most)
         return max(0.0, solution.col_value[column]), np.maximum(prices, 0) / worth_mbps
 
     def set_paths(self, costs_ms: Floats, banned: np.ndarray) -> None:
@@ -131,6 +134,9 @@ class RoutingProgram:
             len(changed), self.rate_columns[changed], np.zeros(len(changed)), upper
         )
         self._costs_ms, self._banned = costs_ms, banned
+
+    def reset_paths(self) -> None:
+        self.set_paths(self.problem.path_delay_ms, np.zeros_like(self._banned))
 
     def rates_mbps(self, column_values: list[float]) -> Floats:
         """Read the path rates; rounding dust would count as a used path, so it becomes 0."""
@@ -153,7 +159,7 @@ class RoutingProgram:
         if not self.run(primal):
             raise SolverError("The guarantees and priorities cannot all be met.")
 
-    def _set_column(self, column: int, cost: float, lower: float, upper: float) -> None:
+    def set_column(self, column: int, cost: float, lower: float, upper: float) -> None:
         self.highs.changeColCost(column, cost)
         self.highs.changeColBounds(column, lower, upper)
 

@@ -1,0 +1,72 @@
+"""`flowfront replan`."""
+
+import argparse
+from pathlib import Path
+
+from operator_ui.cli.network_options import add_reading_arguments, load_network, read_options
+from operator_ui.cli.output import (
+    add_output_argument,
+    console_monitor,
+    say,
+    writable_path,
+    write_output,
+    write_rows,
+)
+from operator_ui.cli.plan_options import add_plan_arguments, load_solution
+from operator_ui.cli.summary import describe_solution
+from routing_engine.errors import InputError
+from routing_engine.formats import read_flows
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Plan
+from routing_engine.plan_file import plan_to_json
+from routing_engine.whatif.changes import RouteChange, route_changes
+from routing_engine.whatif.replan import replan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_plan_arguments(parser)
+    add = parser.add_argument
+    add("--network", metavar="NETWORK", help="the new topology (default: the plan's)")
+    add(
+        "--flows",
+        type=Path,
+        metavar="FILE",
+        help="the new flows (default: NETWORK's or the plan's)",
+    )
+    add_output_argument(parser, "NEW_PLAN.json")
+    add(
+        "--changes",
+        type=writable_path,
+        metavar="FILE.json|FILE.csv",
+        help="also write the routes that the recommended solution changes",
+    )
+    add_reading_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    plan, index = load_solution(arguments)
+    replanned = replan(plan, index, *_new_inputs(plan, arguments), console_monitor())
+    write_output(plan_to_json(replanned), arguments.output)
+    outcome = replanned.report["replan"]
+    recommended = replanned.solutions[outcome["recommended"]]
+    if arguments.changes:
+        changes = route_changes(plan, index, replanned, outcome["recommended"])
+        write_rows(RouteChange, changes, arguments.changes)
+    say(f"Recommended: solution {outcome['recommended']}.")
+    say(describe_solution(replanned, recommended))
+    say(
+        f"It moves {recommended.churn_mbps:,.1f} Mbps; "
+        f"a fresh solve would move {outcome['fresh_churn_mbps']:,.1f} Mbps."
+    )
+
+
+def _new_inputs(plan: Plan, arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
+    if arguments.network:
+        topology, flows = load_network(arguments)
+        return topology, flows or plan.flows
+    if not arguments.flows:
+        raise InputError("say what has changed: give --flows, --network or both")
+    imported = read_flows(arguments.flows, plan.topology, read_options(arguments))
+    for warning in imported.warnings:
+        say(f"warning: {warning}")
+    return plan.topology, imported.flows

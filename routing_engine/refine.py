@@ -1,0 +1,61 @@
+"""Tighten one solution: lower its delay at the same throughput, and raise the proven bound."""
+
+import time
+from dataclasses import replace
+
+from routing_engine.analysis import problem_of
+from routing_engine.errors import InputError
+from routing_engine.hybrid.diving import improve
+from routing_engine.lp.exact_delay import ExactDelayModel
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.program import RoutingProgram
+from routing_engine.plan import BASELINES, Plan
+from routing_engine.progress import SILENT, Monitor
+from routing_engine.sizing import dive_solves
+
+_PROVEN_GAP = 1e-5
+
+
+def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = SILENT) -> Plan:
+    """Return a plan of one solution, no worse than solution `index` in delay or in bound.
+
+    The limit covers the mixed-integer search, so its result can vary with the machine's speed.
+    """
+    if plan.algorithm in BASELINES:
+        raise InputError("A baseline cannot be refined: its routes are the IGP's.")
+    if not 0 < time_limit_s < float("inf"):
+        raise InputError(f"time limit: expected a number of seconds above 0, not {time_limit_s}")
+    started = time.perf_counter()
+    problem, before = problem_of(plan), plan.solutions[index]
+    if before.throughput_mbps <= 0:
+        raise InputError("This solution carries nothing, so there is nothing to refine.")
+    monitor.report("Improving the routing", 0)
+    program = RoutingProgram(Formulation(problem), monitor)
+    relaxed = program.cheapest_attained(before.throughput_mbps)
+    throughput_mbps, least_cost = relaxed.throughput_mbps, relaxed.cost
+    dived, _ = improve(program, relaxed, dive_solves(problem.path_count))
+    found = [dived, problem.solution(before.rates_mbps)]
+    best = min(found, key=lambda solution: solution.delay_ms)
+    if best.delay_ms * throughput_mbps > least_cost * (1 + _PROVEN_GAP):
+        model = ExactDelayModel(problem, throughput_mbps)
+        level_ms, floor = model.search(best, time_limit_s, monitor)
+        least_cost = max(least_cost, floor)
+        if level_ms is not None:
+            # Solving again with the levels fixed clears the integer tolerance's stray rates.
+            charged_ms = level_ms[problem.path_flow]
+            program.set_paths(charged_ms, problem.path_delay_ms > charged_ms)
+            if polished := program.cheapest(throughput_mbps):
+                found.append(problem.solution(polished.rates_mbps))
+    best = min(found, key=lambda solution: solution.delay_ms)
+    bound_ms = max(least_cost / throughput_mbps, before.delay_bound_ms or 0)
+    best = replace(best, delay_bound_ms=min(bound_ms, best.delay_ms))
+    refinement = {
+        "delay_before_ms": before.delay_ms,
+        "gap_before": before.gap,
+        "gap": best.gap,
+        "proven_optimal": best.gap is not None and best.gap <= _PROVEN_GAP,
+        "time_limit_s": time_limit_s,
+        "seconds": round(time.perf_counter() - started, 3),
+    }
+    report = {k: v for k, v in plan.report.items() if k not in ("convergence", "replan")}
+    return problem.plan([best], plan.settings, {**report, "refinement": refinement})

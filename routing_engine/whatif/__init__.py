@@ -1,0 +1,1 @@
+"""The questions that follow a chosen solution: failures, upgrades and replanning."""

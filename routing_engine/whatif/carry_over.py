@@ -1,0 +1,49 @@
+"""Find an earlier solution's routes again, in a topology and flows that have changed."""
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+from routing_engine.network import Flow, FlowSet, Link, Topology
+from routing_engine.plan import LinkPath, Plan
+
+
+def counterparts(before: Sequence[Flow | Link], after: Sequence[Flow | Link]) -> dict[str, str]:
+    """Map earlier ids to later ones: by id and ends, then, as row numbers shift, by ends alone."""
+    later = {(item.id, item.source, item.target) for item in after}
+    matches = {x.id: x.id for x in before if (x.id, x.source, x.target) in later}
+    unclaimed = defaultdict[tuple[str, str], deque[str]](deque)
+    for item in after:
+        if item.id not in matches:
+            unclaimed[item.source, item.target].append(item.id)
+    for item in before:
+        if item.id not in matches and (waiting := unclaimed[item.source, item.target]):
+            matches[item.id] = waiting.popleft()
+    return matches
+
+
+def used_routes(plan: Plan, index: int) -> dict[str, dict[LinkPath, float]]:
+    """Each flow's used paths and their rates, by flow id."""
+    rates = plan.rates_by_flow(plan.solutions[index])
+    return {
+        flow.id: {path: mbps for path, mbps in zip(paths, own, strict=True) if mbps > 0}
+        for flow, paths, own in zip(plan.flows, plan.paths, rates, strict=True)
+    }
+
+
+class CarryOver:
+    """Translates an earlier plan's flows and paths into the ids of a later network."""
+
+    def __init__(self, before: Plan, topology: Topology, flows: FlowSet) -> None:
+        self.flow_ids = counterparts(before.flows, flows)
+        self._link_ids = counterparts(before.topology.links, topology.links)
+        self._topology = topology
+
+    def path(self, earlier: LinkPath) -> LinkPath | None:
+        """The same route in the later topology, or None where it is no longer usable."""
+        if not all(link_id in self._link_ids for link_id in earlier):
+            return None
+        links = [self._topology.link(self._link_ids[link_id]) for link_id in earlier]
+        relays = (self._topology.node(link.source) for link in links[1:])
+        if any(link.capacity_mbps <= 0 for link in links) or any(n.terminal for n in relays):
+            return None
+        return tuple(link.id for link in links)

@@ -1,0 +1,181 @@
+"""What a scenario costs: at once, after the sources re-split, and after re-optimising."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import compress
+from typing import Any
+
+import numpy as np
+
+from routing_engine.analysis import problem_of
+from routing_engine.baselines import baseline_plan
+from routing_engine.choice import share_of_optimum
+from routing_engine.errors import InfeasibleGuaranteeError
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.guarantees import with_floors
+from routing_engine.lp.program import RoutingProgram
+from routing_engine.network import FlowSet, Topology
+from routing_engine.paths import candidate_paths
+from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
+from routing_engine.problem import TOLERANCE, Problem
+from routing_engine.progress import SILENT, Monitor
+from routing_engine.settings import SolveSettings
+from routing_engine.whatif.scenario import Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """One stage. Loads are what is offered, so can pass capacity; rates are what gets through."""
+
+    throughput_mbps: float
+    lost_mbps: float
+    delay_ms: float
+    starved_flows: int
+    link_loads_mbps: Floats
+    flow_rates_mbps: Floats
+
+    def to_record(self) -> dict[str, Any]:
+        return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Impact:
+    down_links: tuple[str, ...]
+    demand_mbps: float
+    before: Outcome
+    immediate: Outcome
+    resplit: Outcome
+    reoptimised: Outcome
+    notes: tuple[str, ...]
+
+    def to_record(self) -> dict[str, Any]:
+        record = {k: v.to_record() if isinstance(v, Outcome) else v for k, v in vars(self).items()}
+        return {**record, "down_links": list(self.down_links), "notes": list(self.notes)}
+
+
+def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT) -> Impact:
+    event = Event(plan, index, scenario, monitor.quiet())
+    monitor.report("Re-splitting", 0)
+    before, immediate = Event(plan, index, Scenario()).immediate(), event.immediate()
+    resplit = event.resplit()
+    monitor.report("Re-optimising", 0.2)
+    reoptimised = event.reoptimised()
+    return Impact(
+        tuple(link.id for link in compress(plan.topology.links, event.down)),
+        scenario.demand_scale * float(event.problem.demand_mbps.sum()),
+        before,
+        immediate,
+        resplit,
+        reoptimised,
+        tuple(event.notes),
+    )
+
+
+class Event:
+    """A scenario applied to one solution. Loss is counted from the planned traffic, scaled."""
+
+    def __init__(
+        self, plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
+    ) -> None:
+        self.plan, self.index, self.problem = plan, index, problem_of(plan)
+        self.settings = SolveSettings.from_record(plan.settings)
+        self.scale, self.monitor = scenario.demand_scale, monitor
+        self.down = scenario.down_links(plan.topology)
+        self.broken = self.problem.crossings.T @ self.down > 0
+        self.planned_mbps = plan.solutions[index].rates_mbps * self.scale
+        self.notes: list[str] = []
+
+    @property
+    def flows_hit(self) -> int:
+        return int(np.count_nonzero(self.problem.flow_rates_mbps(self.planned_mbps * self.broken)))
+
+    def immediate(self) -> Outcome:
+        return self._outcome(self.problem, self.planned_mbps * ~self.broken)
+
+    def resplit(self) -> Outcome:
+        """Each source keeps its rate, in proportion over its surviving paths.
+
+        With none of those in use it takes its quickest surviving candidate. An IGP reconverges.
+        """
+        if self.plan.algorithm in BASELINES:
+            routed = baseline_plan(self._topology, self._flows, self.settings, self.monitor)
+            return self._outcome(problem_of(routed), routed.solutions[0].rates_mbps)
+        problem, flow_of = self.problem, self.problem.path_flow
+        weights = self.planned_mbps * ~self.broken
+        stranded = np.flatnonzero((problem.flow_rates_mbps(weights) == 0)[flow_of] & ~self.broken)
+        by_delay = stranded[np.argsort(problem.path_delay_ms[stranded], kind="stable")]
+        weights[by_delay[np.unique(flow_of[by_delay], return_index=True)[1]]] = 1
+        totals = problem.flow_rates_mbps(weights)
+        factor = problem.flow_rates_mbps(self.planned_mbps) / np.where(totals > 0, totals, 1)
+        return self._outcome(problem, weights * factor[flow_of])
+
+    def reoptimised(self) -> Outcome:
+        """The LP's answer, with new candidates for the flows that lost any."""
+        problem = self._degraded_problem()
+        program = RoutingProgram(Formulation(problem), self.monitor)
+        most_mbps, _ = program.max_throughput()
+        if share_of_optimum(self.plan, self.index) < 1:
+            # The operator gave up throughput for delay; keep to that choice.
+            least_mbps = program.rewarded(0).throughput_mbps
+            most_mbps = float(np.clip(self.planned_mbps.sum(), least_mbps, most_mbps))
+        return self._outcome(problem, program.cheapest_attained(most_mbps).rates_mbps)
+
+    @cached_property
+    def _topology(self) -> Topology:
+        links = zip(self.plan.topology.links, self.down, strict=True)
+        return replace(
+            self.plan.topology,
+            links=tuple(replace(link, capacity_mbps=0.0) if down else link for link, down in links),
+        )
+
+    @cached_property
+    def _flows(self) -> FlowSet:
+        return tuple(replace(f, demand_mbps=f.demand_mbps * self.scale) for f in self.plan.flows)
+
+    def _degraded_paths(self) -> FlowPaths:
+        paths, start = list(self.plan.paths), self.problem.flow_start
+        renewed = np.unique(self.problem.path_flow[self.broken]).tolist()
+        if self.plan.algorithm in BASELINES:
+            renewed = list(range(len(paths)))
+        flows = tuple(self._flows[flow] for flow in renewed)
+        fresh = candidate_paths(self._topology, flows, self.settings, self.monitor)
+        for flow, candidates in zip(renewed, fresh, strict=True):
+            surviving = compress(paths[flow], ~self.broken[start[flow] : start[flow + 1]])
+            paths[flow] = tuple(dict.fromkeys((*surviving, *candidates)))
+        return tuple(paths)
+
+    def _degraded_problem(self) -> Problem:
+        problem = Problem(
+            self._topology,
+            self._flows,
+            self._degraded_paths(),
+            self.plan.ack_ratio,
+            self.settings.max_utilisation,
+        )
+        try:
+            return with_floors(problem, self.settings.min_share, self.monitor)
+        except InfeasibleGuaranteeError as refusal:
+            self.notes.append(f"Re-optimised without the guarantees. {refusal}")
+        flows = tuple(replace(flow, min_share=None) for flow in problem.flows)
+        return with_floors(replace(problem, flows=flows), 0, self.monitor)
+
+    def _outcome(self, problem: Problem, offered_mbps: Floats) -> Outcome:
+        """An overloaded link drops all traffic alike; a path passes what its worst link does."""
+        loads_mbps = problem.usage @ offered_mbps
+        capacity_mbps = np.array([link.capacity_mbps for link in self.plan.topology.links])
+        overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
+        passing = np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
+        crossings = problem.crossings
+        rates_mbps = offered_mbps * np.minimum.reduceat(
+            passing[crossings.indices], crossings.indptr[:-1]
+        )
+        carried, planned_mbps = problem.solution(rates_mbps), float(self.planned_mbps.sum())
+        lost_mbps = planned_mbps - carried.throughput_mbps
+        return Outcome(
+            carried.throughput_mbps,
+            lost_mbps if lost_mbps > TOLERANCE * planned_mbps else 0.0,
+            carried.delay_ms,
+            problem.starved_flows(rates_mbps),
+            loads_mbps,
+            problem.flow_rates_mbps(rates_mbps),
+        )

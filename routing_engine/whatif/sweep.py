@@ -1,0 +1,77 @@
+"""Try every single failure, and rank them by harm."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from routing_engine.analysis import problem_of
+from routing_engine.network import Topology
+from routing_engine.plan import Plan
+from routing_engine.progress import SILENT, Monitor
+from routing_engine.whatif.impact import Event, Outcome
+from routing_engine.whatif.scenario import Scenario
+
+# Re-optimising costs about as much as the first solve, so large plans get it for the worst only.
+_PATHS_REOPTIMISED = 500_000
+_FEWEST_REOPTIMISED = 10
+
+
+@dataclass(frozen=True)
+class FailureHarm:
+    """`kind` is "link", "node" or "risk_group". `lost_reoptimised_mbps` is None if not tried."""
+
+    kind: str
+    id: str
+    name: str
+    lost_immediate_mbps: float
+    lost_resplit_mbps: float
+    lost_reoptimised_mbps: float | None
+    flows_hit: int
+
+
+def sweep_failures(
+    plan: Plan, index: int, include_nodes: bool = False, monitor: Monitor = SILENT
+) -> list[FailureHarm]:
+    """Fail each circuit between switches, each shared-risk group and, if asked, each switch.
+
+    The worst comes first: by the loss that re-optimising cannot win back, then by the others.
+    """
+    failures = list(_single_failures(plan.topology, include_nodes))
+    congested_mbps = Event(plan, index, Scenario()).immediate().lost_mbps
+
+    def added_loss_mbps(outcome: Outcome) -> float:
+        return max(0.0, outcome.lost_mbps - congested_mbps)
+
+    tried = []
+    for done, (kind, identifier, name, scenario) in enumerate(failures):
+        monitor.report("Failing each in turn", 0.2 * done / len(failures))
+        event = Event(plan, index, scenario, monitor.quiet())
+        losses = added_loss_mbps(event.immediate()), added_loss_mbps(event.resplit())
+        hit = event.flows_hit
+        harm = FailureHarm(kind, identifier, name, *losses, None if hit else 0.0, hit)
+        tried.append((harm, scenario))
+    tried.sort(key=lambda pair: (-pair[0].lost_resplit_mbps, -pair[0].flows_hit))
+    harms = [harm for harm, _ in tried]
+    budget = max(_FEWEST_REOPTIMISED, _PATHS_REOPTIMISED // max(problem_of(plan).path_count, 1))
+    worst = [position for position, harm in enumerate(harms) if harm.flows_hit][:budget]
+    for done, position in enumerate(worst):
+        monitor.report("Re-optimising", 0.2 + 0.8 * done / len(worst))
+        outcome = Event(plan, index, tried[position][1], monitor.quiet()).reoptimised()
+        harms[position] = replace(harms[position], lost_reoptimised_mbps=added_loss_mbps(outcome))
+    return sorted(harms, key=lambda harm: -(harm.lost_reoptimised_mbps or 0))
+
+
+def _single_failures(
+    topology: Topology, include_nodes: bool
+) -> Iterator[tuple[str, str, str, Scenario]]:
+    reverses = set()
+    for link in topology.links:
+        source, target = topology.node(link.source), topology.node(link.target)
+        if link.id not in reverses and not (source.terminal or target.terminal):
+            reverses.add(link.reverse)
+            name = f"{source.name} – {target.name}"
+            yield "link", link.id, name, Scenario(failed_links=(link.id,))
+    for group in sorted({group for link in topology.links for group in link.risk_groups}):
+        yield "risk_group", group, group, Scenario(failed_risk_groups=(group,))
+    for node in topology.nodes if include_nodes else ():
+        if not node.terminal:
+            yield "node", node.id, node.name, Scenario(failed_nodes=(node.id,))

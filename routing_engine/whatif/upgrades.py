@@ -1,0 +1,55 @@
+"""Where more capacity would buy the most throughput."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from routing_engine.analysis import problem_of
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.program import RoutingProgram
+from routing_engine.plan import BASELINES, Plan
+from routing_engine.progress import SILENT, Monitor
+from routing_engine.settings import SolveSettings
+from routing_engine.solve import build_problem
+
+_TRIAL_INCREASE = 0.1
+_MOST_TRIED = 40
+
+
+@dataclass(frozen=True)
+class Upgrade:
+    """`gain_per_mbps` is the LP's dual, which holds only until the next bottleneck is met.
+
+    `gain_mbps` comes from solving again with `added_mbps` more on this one direction.
+    """
+
+    link_id: str
+    gain_per_mbps: float
+    added_mbps: float
+    gain_mbps: float
+
+
+def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
+    """Links that limit the maximum throughput, the best return for each added Mbps first."""
+    problem = problem_of(plan)
+    if plan.algorithm in BASELINES:
+        settings = SolveSettings.from_record(plan.settings)
+        problem = build_problem(plan.topology, plan.flows, settings, monitor.part(0, 0.2))
+    monitor.report("Pricing the links", 0.2)
+    program = RoutingProgram(Formulation(problem), monitor)
+    most_mbps, prices = program.max_throughput()
+    ranked = np.lexsort((-problem.capacity_mbps, -prices.round(9)))[:_MOST_TRIED].tolist()
+    priced = [position for position in ranked if prices[position] > 1e-9]
+    upgrades = []
+    for done, position in enumerate(priced):
+        monitor.report("Trying each upgrade", 0.4 + 0.6 * done / len(priced))
+        row, usable_mbps = program.link_rows[position], problem.capacity_mbps[position]
+        program.highs.changeRowBounds(row, -np.inf, usable_mbps * (1 + _TRIAL_INCREASE))
+        gain_mbps = max(0.0, program.max_throughput()[0] - most_mbps)
+        program.highs.changeRowBounds(row, -np.inf, usable_mbps)
+        link, price = plan.topology.links[position], float(prices[position])
+        added_mbps = link.capacity_mbps * _TRIAL_INCREASE
+        upgrades.append(Upgrade(link.id, price * problem.max_utilisation, added_mbps, gain_mbps))
+    return sorted(
+        upgrades, key=lambda u: (-round(u.gain_mbps / (u.added_mbps or 1), 6), -u.gain_mbps)
+    )
