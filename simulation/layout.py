@@ -6,6 +6,7 @@ import numpy as np
 
 from routing_engine.network import Topology
 from routing_engine.plan import LinkPath
+from routing_engine.progress import SILENT, Monitor
 from simulation.kernel import state
 from simulation.kernel.calendar import EMPTY, ENTRY_BITS, schedule
 from simulation.kernel.delivery import DELAY_BUCKETS
@@ -48,11 +49,15 @@ class Wiring:
 
 
 def build_world(
-    wiring: Wiring, sources: list[Source], settings: SimulationSettings, scale: float
+    wiring: Wiring,
+    sources: list[Source],
+    settings: SimulationSettings,
+    scale: float,
+    monitor: Monitor = SILENT,
 ) -> World:
     links = _links(wiring, settings, scale)
     flows = _flows(sources, settings, scale)
-    connections, branches = _connections(wiring, sources, settings, scale)
+    connections, branches = _connections(wiring, sources, settings, scale, monitor)
     slots = max(1, len(links) + len(flows) + len(connections))
     # Untouched pages take no memory, so the pools can be as large as they may ever need to be.
     pool_size = SPARE_RECORDS + 2 * int(connections["buffer"].sum())
@@ -73,6 +78,7 @@ def build_world(
         delay_counts=np.zeros((len(flows), DELAY_BUCKETS), np.uint32),
     )
     for number, source in enumerate(sources):
+        monitor.check()
         schedule(world, len(links) + number, source.start_s)
     return world
 
@@ -125,12 +131,17 @@ def _flows(sources: list[Source], settings: SimulationSettings, scale: float) ->
 
 
 def _connections(
-    wiring: Wiring, sources: list[Source], settings: SimulationSettings, scale: float
+    wiring: Wiring,
+    sources: list[Source],
+    settings: SimulationSettings,
+    scale: float,
+    monitor: Monitor,
 ) -> tuple[Table, Table]:
     table = np.zeros(sum(len(source.connections) for source in sources), state.CONNECTION)
     branches: list[tuple[float, int]] = []
     rows = iter(table)
     for number, source in enumerate(sources):
+        monitor.check()
         thresholds = _thresholds([connection.rate_mbps for connection in source.connections])
         buffers = source.socket_buffers(settings.socket_buffer_bdp, scale)
         for connection, threshold, buffer in zip(

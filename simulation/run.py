@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from threading import Thread
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from simulation.sources import find_sources, transport_for
 from simulation.workload import estimate_sources
 
 _EVENTS_BETWEEN_REPORTS = 1_000_000
+_SECONDS_BETWEEN_POLLS = 0.25
 
 
 def simulate(
@@ -32,14 +34,14 @@ def simulate(
     """The same plan, solution and settings always give the same result."""
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
-    sources = find_sources(plan, solution_index, settings)
+    sources = find_sources(plan, solution_index, settings, monitor)
     work = estimate_sources(plan.topology, sources, settings)
     scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
-    monitor.check()
     wiring = Wiring(plan.topology)
-    world = build_world(wiring, sources, settings, scale)
+    world = build_world(wiring, sources, settings, scale, monitor)
     outages = find_outages(wiring, settings)
     recorder = Recorder(world, sources, scale)
+    _wait_for_compiler(world, monitor)
     _play(world, outages, settings, recorder, monitor)
     result = SimulationResult(
         settings=replace(settings, transport=transport_for(plan, settings), scale_down=scale),
@@ -52,6 +54,16 @@ def simulate(
     )
     monitor.report("Simulated", 1.0)
     return result
+
+
+def _wait_for_compiler(world: World, monitor: Monitor) -> None:
+    """The first run after an install compiles the event loop; stay cancellable meanwhile."""
+    loading = Thread(target=advance, args=(world, 0.0, 0), daemon=True)
+    loading.start()
+    loading.join(_SECONDS_BETWEEN_POLLS)
+    while loading.is_alive():
+        monitor.report("Loading the simulator (compiled on first use)", 0.0)
+        loading.join(_SECONDS_BETWEEN_POLLS)
 
 
 def _play(

@@ -8,6 +8,7 @@ from routing_engine.choice import select
 from routing_engine.errors import InputError
 from routing_engine.network import Topology
 from routing_engine.plan import BASELINES, LinkPath, Plan
+from routing_engine.progress import SILENT, Monitor
 from simulation.kernel.wire import TCP_HEADER_BYTES
 from simulation.settings import MAX_PACKET_BYTES, MIN_PACKET_BYTES, SimulationSettings, Transport
 from simulation.transports import CONNECT, Allocation, Connection
@@ -62,7 +63,9 @@ def transport_for(plan: Plan, settings: SimulationSettings) -> Transport:
     return settings.transport or ("tcp" if plan.algorithm in BASELINES else "mptcp")
 
 
-def find_sources(plan: Plan, solution_index: int, settings: SimulationSettings) -> list[Source]:
+def find_sources(
+    plan: Plan, solution_index: int, settings: SimulationSettings, monitor: Monitor = SILENT
+) -> list[Source]:
     """Leave out the flows that have no rate, or no time to send in."""
     _check(plan, settings)
     solution = plan.solutions[select(plan, solution_index)]
@@ -72,6 +75,7 @@ def find_sources(plan: Plan, solution_index: int, settings: SimulationSettings) 
     for index, (flow, paths, rates) in enumerate(
         zip(plan.flows, plan.paths, plan.rates_by_flow(solution), strict=True)
     ):
+        monitor.check()
         used = _used_paths(paths, rates)
         end_s = settings.seconds if flow.end_s is None else min(flow.end_s, settings.seconds)
         if not used or end_s <= flow.start_s:

@@ -1,5 +1,6 @@
 """How much work a simulation is, and how far to scale it down when that is too much."""
 
+import math
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -8,22 +9,17 @@ from routing_engine.errors import InputError
 from routing_engine.network import Topology
 from routing_engine.plan import Plan
 from simulation.kernel.wire import SEGMENTS_PER_ACK
-from simulation.notes import SCALING_DISTORTS
+from simulation.scaling import DISTORTIONS, is_coarse
 from simulation.settings import MAX_SCALE_DOWN, SimulationSettings
 from simulation.sources import Source, find_sources
 
 BUDGET_HOPS = 600_000_000
 BUDGET_BUFFERED_PACKETS = 2_000_000
 MOST_BUFFERED_PACKETS = 50_000_000
-# Once the scale has to change anyway, aim at a short wait.
-_SUGGESTED_HOPS = 200_000_000
-_TYPICAL_HOPS_PER_SECOND = 20e6
-_ROUND_SCALES = [
-    step * 10**power
-    for power in range(10)
-    for step in (1, 2, 5)
-    if step * 10**power <= MAX_SCALE_DOWN
-]
+_QUICK_HOPS = 200_000_000
+_TYPICAL_HOPS_PER_SECOND = 15e6
+_FLOWS_THAT_FIT_IN_CACHE = 300
+_ROUND_SCALES = [step * 10**power for power in range(9) for step in (1, 2, 5)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,27 +52,16 @@ def estimate(
 def estimate_sources(
     topology: Topology, sources: list[Source], settings: SimulationSettings
 ) -> Estimate:
-    full_hops = _count_hops(topology, sources)
-    if not full_hops / MAX_SCALE_DOWN <= _SUGGESTED_HOPS:
+    work = _Work(_count_hops(topology, sources), sources, settings.socket_buffer_bdp)
+    if not work.full_hops / MAX_SCALE_DOWN <= _QUICK_HOPS:
         raise InputError("The plan's rates are too high to simulate at any scale; are they Mbps?")
-
-    def fits(scale: float, most_hops: int) -> bool:
-        return (
-            full_hops / scale <= most_hops
-            and buffered_packets(sources, settings, scale) <= BUDGET_BUFFERED_PACKETS
-        )
-
-    suggested = 1
-    if not fits(1, BUDGET_HOPS):
-        suggested = next((s for s in _ROUND_SCALES if fits(s, _SUGGESTED_HOPS)), MAX_SCALE_DOWN)
+    suggested = work.suggested_scale()
     scale = 1 if settings.scale_down == "auto" else settings.scale_down
     if scale < suggested and settings.scale_down != "auto":
-        _check_memory(buffered_packets(sources, settings, scale), scale, suggested)
-    hops = full_hops / scale
-    seconds = hops / _TYPICAL_HOPS_PER_SECOND
-    suggested_seconds = full_hops / suggested / _TYPICAL_HOPS_PER_SECOND
-    over_budget = not fits(scale, BUDGET_HOPS)
-    message = f"About {_count(hops)} packet hops: roughly {_duration(seconds)}."
+        _check_memory(work.buffered_packets(scale), scale, suggested)
+    hops = work.full_hops / scale
+    over_budget = not work.fits(scale, BUDGET_HOPS)
+    message = f"About {_count(hops)} packet hops: roughly {_duration(work.seconds(scale))}."
     if over_budget:
         budget = (
             f"{_count(BUDGET_HOPS)} hops"
@@ -85,16 +70,48 @@ def estimate_sources(
         )
         message += (
             f" That is over the budget of {budget}. With rates and capacities divided by "
-            f"{suggested:,} it takes roughly {_duration(suggested_seconds)}. {SCALING_DISTORTS}"
+            f"{suggested:,} it takes roughly {_duration(work.seconds(suggested))}. {DISTORTIONS}"
         )
     return Estimate(
-        round(hops), seconds, over_budget, BUDGET_HOPS, suggested, suggested_seconds, message
+        hops=round(hops),
+        seconds=work.seconds(scale),
+        over_budget=over_budget,
+        budget_hops=BUDGET_HOPS,
+        suggested_scale_down=suggested,
+        suggested_seconds=work.seconds(suggested),
+        message=message,
     )
 
 
-def buffered_packets(sources: list[Source], settings: SimulationSettings, scale: float) -> int:
-    """The most packets that the connections can hold between them."""
-    return sum(sum(each.socket_buffers(settings.socket_buffer_bdp, scale)) for each in sources)
+@dataclass(frozen=True)
+class _Work:
+    full_hops: float
+    sources: list[Source]
+    socket_buffer_bdp: float
+
+    def seconds(self, scale: float) -> float:
+        slowdown = 1 + math.log10(max(1, len(self.sources) / _FLOWS_THAT_FIT_IN_CACHE))
+        return self.full_hops / scale / _TYPICAL_HOPS_PER_SECOND * slowdown
+
+    def buffered_packets(self, scale: float) -> int:
+        return sum(sum(s.socket_buffers(self.socket_buffer_bdp, scale)) for s in self.sources)
+
+    def fits(self, scale: float, most_hops: int) -> bool:
+        return (
+            self.full_hops / scale <= most_hops
+            and self.buffered_packets(scale) <= BUDGET_BUFFERED_PACKETS
+        )
+
+    def suggested_scale(self) -> int:
+        """Once the scale has to change anyway, prefer a short wait, unless that is too coarse."""
+        least = self._least_scale(BUDGET_HOPS)
+        if least == 1:
+            return 1
+        quick = self._least_scale(_QUICK_HOPS)
+        return least if is_coarse(self.sources, quick) else quick
+
+    def _least_scale(self, most_hops: int) -> int:
+        return next((s for s in _ROUND_SCALES if self.fits(s, most_hops)), MAX_SCALE_DOWN)
 
 
 def _check_memory(packets: int, scale: float, suggested: int) -> None:

@@ -21,7 +21,7 @@ def launch(
     packet.connection = connection
     packet.hop = route
     packet.kind = kind
-    packet.size = size
+    packet.size_bytes = size
     packet.sequence = sequence
     packet.stamp = stamp
     world.totals.sent += 1
@@ -38,7 +38,7 @@ def enqueue(world: World, link_index: int, index: int) -> None:
         return
 
     leaves = max(now, link.busy_until)
-    hold = packet.size * link.hold_per_byte
+    hold = packet.size_bytes * link.hold_per_byte
     link.busy_until = leaves + hold
     link.busy_total += hold
     link.backlog_area += hold * (leaves - now + hold / 2)
@@ -117,4 +117,4 @@ def _count_departures(link: Record, packets: Table, now: float) -> None:
 
 @kernel
 def _crossing_time(link: Record, packet: Record) -> float:
-    return packet.size * link.cross_per_byte + link.delay
+    return packet.size_bytes * link.cross_per_byte + link.delay

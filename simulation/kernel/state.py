@@ -25,7 +25,13 @@ def kernel(function: Function) -> Function:
 
     Nothing here allocates, and counting references to the tables would cost more than the work.
     """
-    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    return register_jitable(
+        _nrt=False,
+        error_model="numpy",
+        forceinline=True,
+        no_cfunc_wrapper=True,
+        no_cpython_wrapper=True,
+    )(function)
 
 
 def _record(**fields: str) -> np.dtype:
@@ -51,7 +57,7 @@ PACKET = _record(
     next="i4",
     hop="i4",  # its place in `routes`
     connection="i4",
-    size="u2",
+    size_bytes="u2",
     kind="u1",
 )
 LINK = _record(
