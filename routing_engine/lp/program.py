@@ -14,7 +14,6 @@ from routing_engine.plan import Floats
 from routing_engine.progress import SILENT, Monitor
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_INFEASIBLE = (HighsModelStatus.kInfeasible, HighsModelStatus.kUnboundedOrInfeasible)
 # A reward this many times the slowest path's delay buys all but the last drops of throughput.
 _OVERWHELMING = 1e3
 _CLIMB_STEPS = 10
@@ -66,7 +65,7 @@ class RoutingProgram:
     def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
         """The routing that carries every Mbps that costs less than the reward."""
         self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
-        self._run_feasible()
+        self.run_feasible()
         return self._point()
 
     def climb(self) -> Iterator[LpPoint]:
@@ -95,6 +94,8 @@ class RoutingProgram:
         for shortfall in (0, 1e-11, 1e-9, 1e-7):
             if point := self.cheapest(throughput_mbps * (1 - shortfall)):
                 return point
+            if shortfall >= 1e-9:
+                self.highs.clearSolver()
         raise SolverError(f"No routing over these paths carries {throughput_mbps:g} Mbps.")
 
     def max_throughput(self) -> tuple[float, Floats]:
@@ -112,11 +113,11 @@ class RoutingProgram:
         bounds = (0, np.inf) if carrying_mbps is None else (carrying_mbps, carrying_mbps)
         self.set_column(self._throughput_column, 0, *bounds)
         self.set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
-        self._run_feasible()
+        self.run_feasible()
         costs_ms = self._costs_ms
         self.set_paths(np.zeros_like(costs_ms), self._banned)
         self.set_column(column, -worth_mbps, 0, at_most)
-        self._run_feasible(primal=True)
+        self.run_feasible(primal=True)
         solution = self.highs.getSolution()
         prices = np.zeros(len(self.problem.topology.links))
         prices[list(self.link_rows)] = -np.array(solution.row_dual)[list(self.link_rows.values())]
@@ -144,20 +145,20 @@ class RoutingProgram:
         return np.where(rates_mbps > self._dust_mbps + _DUST, rates_mbps, 0.0)
 
     def run(self, primal: bool = False) -> bool:
-        """Solve, and tell whether the model is feasible."""
+        """Solve, and tell whether it found an optimum."""
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
-        for _attempt in range(2):
-            self.highs.run()
-            self._monitor.check()
-            status = self.highs.getModelStatus()
-            if status == HighsModelStatus.kOptimal or status in _INFEASIBLE:
-                return status == HighsModelStatus.kOptimal
-            self.highs.clearSolver()  # a warm basis can go numerically stale
-        raise SolverError(f"The LP solver gave up: {self.highs.modelStatusToString(status)}.")
+        self.highs.run()
+        self._monitor.check()
+        return self.highs.getModelStatus() == HighsModelStatus.kOptimal
 
-    def _run_feasible(self, primal: bool = False) -> None:
-        if not self.run(primal):
-            raise SolverError("The guarantees and priorities cannot all be met.")
+    def run_feasible(self, primal: bool = False) -> None:
+        """Solve a model that is known to have an optimum."""
+        if self.run(primal):
+            return
+        self.highs.clearSolver()  # a warm basis can go numerically stale
+        if not self.run():
+            status = self.highs.modelStatusToString(self.highs.getModelStatus())
+            raise SolverError(f"The LP solver found no optimum; its status is {status}.")
 
     def set_column(self, column: int, cost: float, lower: float, upper: float) -> None:
         self.highs.changeColCost(column, cost)
