@@ -13,12 +13,10 @@ _MAX_MAPPED_LINKS = 20_000
 
 def preview_context(imported: Imported) -> dict[str, Any]:
     topology = imported.topology
-    two_way_seen: set[str | None] = set()
-    links = []
-    for link in topology.links:
-        if link.id not in two_way_seen and len(links) < _SAMPLE_ROWS:
-            two_way_seen.add(link.reverse)
-            links.append(link)
+    # One direction of each circuit.
+    order = topology.link_index
+    links = [k for k in topology.links if not k.reverse or order[k.id] < order[k.reverse]]
+    samples = {"links": links[:_SAMPLE_ROWS], "flows": imported.flows[:_SAMPLE_ROWS]}
     return {
         "summary": summarise(imported),
         "network": topology_to_record(topology)
@@ -26,6 +24,6 @@ def preview_context(imported: Imported) -> dict[str, Any]:
         else None,
         **{
             key: [(topology.node(i.source).name, topology.node(i.target).name, i) for i in items]
-            for key, items in (("links", links), ("flows", imported.flows[:_SAMPLE_ROWS]))
+            for key, items in samples.items()
         },
     }

@@ -8,7 +8,7 @@ from typing import Any
 from django.core import signing
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from operator_ui.models import FlowSet, SourceFile, Topology, User
 from operator_ui.services.errors import ConflictError
@@ -91,10 +91,10 @@ class Sources:
 
 
 def _waiting() -> QuerySet[SourceFile]:
-    files = SourceFile.objects.all()
-    for model in (Topology, FlowSet):
-        files = files.exclude(pk__in=model.objects.exclude(source_file=None).values("source_file"))
-    return files
+    return SourceFile.objects.filter(
+        ~Exists(Topology.objects.filter(source_file=OuterRef("pk"))),
+        ~Exists(FlowSet.objects.filter(source_file=OuterRef("pk"))),
+    )
 
 
 def _salt(user: User) -> str:

@@ -38,7 +38,8 @@ def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:
     source, target = finder.find(values, "source"), finder.find(values, "target")
     if not values.has("demand"):
         values.problem("the demand is missing")
-    start_s, end_s = values.seconds("start_s") or 0.0, values.seconds("end_s") or None
+    start_s = values.amount("start_s", per=1000) or 0.0
+    end_s = values.amount("end_s", per=1000) or None
     if end_s is not None and end_s <= start_s:
         values.problem(f"the flow ends at {end_s:g} s, which is not after its start")
     flow = Flow(

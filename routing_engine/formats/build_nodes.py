@@ -28,8 +28,12 @@ def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
     if len(spots) > 1 and len(set(spots)) == 1:
         draft.warn("Every node has the same coordinates, so they are not used.")
         return [replace(node, x=None, y=None) for node in nodes], False
-    in_degrees = any(values.has("latitude") for values in entries)
-    return nodes, bool(spots) and _is_geographic(nodes, in_degrees, draft)
+    claimed = draft.geographic
+    if any(values.flag("schematic") for values in entries):
+        claimed = False
+    elif claimed is None and any(values.has("latitude") for values in entries):
+        claimed = True
+    return nodes, bool(spots) and _is_geographic(nodes, claimed, draft)
 
 
 def _nodes_named_by_links(draft: Draft) -> list[Node]:
@@ -89,10 +93,9 @@ def _node(values: Values, node_id: str) -> Node:
     )
 
 
-def _is_geographic(nodes: list[Node], in_degrees: bool, draft: Draft) -> bool:
+def _is_geographic(nodes: list[Node], claimed: bool | None, draft: Draft) -> bool:
     located = [(n.name, n.x, n.y) for n in nodes if n.x is not None and n.y is not None]
     impossible = [f"{name} ({x:g}, {y:g})" for name, x, y in located if abs(x) > 180 or abs(y) > 90]
-    claimed = True if in_degrees and draft.geographic is None else draft.geographic
     if draft.options.coordinates:
         claimed = draft.options.coordinates == "geographic"
     if impossible and claimed is not False:

@@ -14,7 +14,9 @@ def links_csv(topology: Topology) -> str:
 
 
 def nodes_csv(topology: Topology) -> str:
-    return _table(node_records(topology), ("id", "label"))
+    records = node_records(topology)
+    marked = [record | {"schematic": True} if "x" in record else record for record in records]
+    return _table(marked, ("id", "label"))
 
 
 def flows_csv(flows: FlowSet, topology: Topology) -> str:

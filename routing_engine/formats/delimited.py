@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from itertools import islice
 
@@ -13,6 +14,8 @@ from routing_engine.formats.spreadsheet import unguarded
 from routing_engine.formats.tables import read_sheets
 
 _DELIMITERS = (",", ";", "\t", "|", " ")
+# "#1" is more likely an id than a comment.
+_COMMENT = re.compile(r"[ \t]*#(?!\d)")
 
 
 def read(text: str, draft: Draft) -> None:
@@ -24,25 +27,20 @@ def read(text: str, draft: Draft) -> None:
 
 def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
     """Yield the rows that hold anything. A quote left open is a problem, and the last row."""
-    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
-    last_line = text.count("\n") + (not text.endswith("\n"))
+    # Only a row with an open quote reads on into the extra line at the end.
+    lines = [*io.StringIO(text), "\n"]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
     line = 1
     try:
         for cells in reader:
-            if reader.line_num > last_line >= line:
+            if reader.line_num == len(lines) > line:
                 draft.problem(draft.line(line), "a quote is never closed; is the file cut short?")
                 return
             if any(cells := [unguarded(cell.strip()) for cell in cells]):
-                yield Row(draft.line(line), cells)
+                yield Row(draft.line(line), cells, bool(_COMMENT.match(lines[line - 1])))
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{draft.line(line)}: a cell is too long; is a quote open?") from error
-
-
-def _lines(text: str) -> Iterator[str]:
-    yield from io.StringIO(text)
-    # Only a row with an open quote reads on into this extra line.
-    yield "\n"
 
 
 def _delimiter(text: str, draft: Draft) -> str:

@@ -29,6 +29,7 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "x": "x",
         "y": "y",
         "position": "pos position coordinates coords",
+        "schematic": "schematic",
         "terminal": "terminal",
         "type": "type role",
         "junction": "junction hyperedge",

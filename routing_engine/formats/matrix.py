@@ -25,15 +25,16 @@ def is_total(text: str) -> bool:
 
 def find_matrix(top: Sequence[Row], draft: Draft) -> int | None:
     """Return the index of the row that names the rows below it."""
+    if len(top) > 1 and _is_bare(top, draft):
+        return _NO_HEADINGS
     for index, row in enumerate(top[:-1]):
         targets = {folded(as_text(cell)) for cell in row.cells} - {""}
         below = top[index + 1 :]
         margin = min(map(_margin, below))
         sources = {folded(as_text(other.cells[margin])) for other in below} - {""}
         shared = len(sources & targets)
-        if _is_bare(top, draft):
-            return _NO_HEADINGS
-        if len(targets) >= 2 and shared > len(sources) / 2 and (shared >= 2 or len(below) == 1):
+        names_rows = shared > len(sources) / 2 and (shared >= 2 or len(below) == 1)
+        if len(targets) >= 2 and names_rows and not _is_list_of_pairs(row, below, margin):
             return index
     return None
 
@@ -71,6 +72,15 @@ def read_matrix(top: list[Row], start: int, sheet: Sheet, draft: Draft) -> None:
 
 def _margin(row: Row) -> int:
     return next(position for position, cell in enumerate(row.cells) if cell != "")
+
+
+def _is_list_of_pairs(first: Row, below: Sequence[Row], margin: int) -> bool:
+    """A table that lacks its header has names in its second column, or a number in its corner."""
+    seconds = [as_text(row.cells[margin + 1]) for row in below if len(row.cells) > margin + 1]
+    has_corner = len(first.cells) == len(below[0].cells)
+    if has_corner and as_text(first.cells[margin]).isdecimal():
+        return True
+    return all(is_given(cell) and cell[0].isalpha() for cell in seconds)
 
 
 def _is_bare(top: Sequence[Row], draft: Draft) -> bool:

@@ -29,7 +29,7 @@ def read(text: str, draft: Draft) -> None:
     for row in delimited_rows(text, delimiter, draft):
         if row.cells[0].endswith("_TABLE") and not any(row.cells[1:]):
             rows = tables.setdefault(row.cells[0], [])
-        elif not row.cells[0].startswith("#"):
+        elif not row.commented_out:
             rows.append(row)
     for place, values in _entries("INTERFACES_TABLE", tables, delimiter, draft):
         draft.add("links", place, {**values, "one_way": True})
@@ -57,7 +57,7 @@ def _entries(
             columns[header.cells.index("circuit_id")] = "circuit"
     normalise_numbers(rows, [[i] for i in columns if columns[i] in _NUMERIC], delimiter, draft)
     entries = []
-    for place, cells in rows:
+    for place, cells, _ in rows:
         values = {
             columns[i]: c for i, c in enumerate(cells) if i in columns and c not in ("", "''")
         }

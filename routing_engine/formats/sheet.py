@@ -10,6 +10,7 @@ class Row(NamedTuple):
 
     place: str
     cells: list[Any]
+    commented_out: bool = False
 
 
 @dataclass(frozen=True)

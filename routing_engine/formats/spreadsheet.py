@@ -29,9 +29,10 @@ def unguarded(text: str) -> str:
 def _line(row: Sequence[object]) -> str:
     cells = [_cell(value) for value in row]
     # Where the list separator is a semicolon or tab, a spreadsheet would start a cell there.
-    splits = any(";" in cell or "\t" in cell for cell in cells)
+    # And a line that starts with a bare # would read back as a comment.
+    quoted = any(";" in cell or "\t" in cell or cell.startswith("#") for cell in cells)
     line = io.StringIO()
-    csv.writer(line, quoting=csv.QUOTE_ALL if splits else csv.QUOTE_MINIMAL).writerow(cells)
+    csv.writer(line, quoting=csv.QUOTE_ALL if quoted else csv.QUOTE_MINIMAL).writerow(cells)
     return line.getvalue().removesuffix("\r\n")
 
 

@@ -147,12 +147,13 @@ def _data_rows(
     width = len(heading.cells)
     needed = max((i + 1 for i, c in columns.items() if c.field in _ESSENTIAL), default=0)
     ends = [i for i, column in columns.items() if column.field in ("source", "target")]
+    skipped = []
     for row in rows:
         cells = row.cells
         if cells == heading.cells:
             continue
-        if _is_remark(cells, ends):
-            draft.warn(f"Skipped a total or comment: {row.place}.")
+        if row.commented_out or _is_total_row(cells, ends):
+            skipped.append(row.place.rpartition(", ")[2])
         elif sheet.delimiter and len(cells) < needed:
             draft.wrong_width(row.place, len(cells), width)
         elif sheet.delimiter and any(cells[width:]):
@@ -163,14 +164,15 @@ def _data_rows(
             )
         else:
             yield row
+    if skipped:
+        draft.warn(f"Skipped totals and comments in {draft.file_name}: {examples(skipped)}.")
 
 
-def _is_remark(cells: list[Any], ends: list[int]) -> bool:
-    """A node may be named "Total" or "#1", but then its row has both ends."""
-    first = str(next(cell for cell in cells if cell != ""))
+def _is_total_row(cells: list[Any], ends: list[int]) -> bool:
+    """A node may be named "Total", but then its row has both ends."""
     if all(end < len(cells) and cells[end] != "" for end in ends):
-        return first.startswith("# ")
-    return first.startswith("#") or is_total(first)
+        return False
+    return is_total(str(next(cell for cell in cells if cell != "")))
 
 
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:

@@ -64,7 +64,7 @@ class Values:
         self._draft.problem(self.place, cause)
 
     def text(self, field: str, required: bool = False) -> str:
-        text = as_text(self._values.get(field))
+        text = as_text(self._values[field]) if field in self._values else ""
         if required and not text:
             self.problem(f"the {field} is missing")
         elif len(text) > MAX_NAME_LENGTH:
@@ -79,6 +79,8 @@ class Values:
         return choices.get(word)
 
     def flag(self, field: str) -> bool | None:
+        if (value := self._values.get(field)) is None or isinstance(value, bool):
+            return value
         return self.choice(field, _FLAGS, "true or false")
 
     def number(self, field: str, low: float = -1e15, high: float = 1e15) -> float | None:
@@ -104,8 +106,8 @@ class Values:
             self._refuse(field, "is not a whole number")
         return None if number is None else int(number)
 
-    def amount(self, field: str) -> float | None:
-        """Read a rate in Mbps, a time in ms or a length in km."""
+    def amount(self, field: str, per: int = 1) -> float | None:
+        """Read a rate in Mbps, a time in ms or a length in km, divided by `per` without loss."""
         if not self.has(field):
             return None
         dimension, raw = DIMENSIONS[field], self._raw_value(field)
@@ -120,15 +122,11 @@ class Values:
             return None
         if dimension == "rate" and units.counts_bytes(unit):
             self._draft.warn(f"{unit} was read as bytes per second, of 8 bits each.")
-        amount = float(number * factor)
+        amount = float(number * factor / per)
         if 0 <= amount <= _LARGEST[dimension]:
             return abs(amount)
         self._refuse(field, "is negative" if amount < 0 else "is impossibly large")
         return None
-
-    def seconds(self, field: str) -> float | None:
-        time_ms = self.amount(field)
-        return None if time_ms is None else float(Decimal(repr(time_ms)) / 1000)
 
     def _unit(self, field: str) -> str:
         value, draft = self._values[field], self._draft

@@ -1,0 +1,120 @@
+"""Oversized, hostile and damaged files are refused with a message, never with a crash."""
+
+import io
+import zipfile
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from routing_engine.errors import InputError
+from routing_engine.formats import ReadOptions, limits, read_network, to_graphml
+from routing_engine.records import topology_from_record, topology_to_record
+from tests.routing_engine.formats.helpers import FLOWS, LINKS, flows, network, problems, workbook
+from tests.routing_engine.formats.test_graph_formats import LGF, SNDLIB_DEMANDS
+
+BOOK = workbook(Links=[line.split(",") for line in LINKS.splitlines()])
+SEEDS = [
+    LINKS,
+    FLOWS,
+    LGF,
+    SNDLIB_DEMANDS,
+    to_graphml(network(LGF).topology, network(LGF).flows),
+    ",Malmö,Köln\nMalmö,0,1\nKöln,2,0\n",
+    '{"nodes": [{"id": 1, "pos": [1, 2]}, {"id": 2}], "links": [{"source": 1, "target": 2}]}',
+    "graph [ node [ id 1 pos 1 pos 2 ] node [ id 2 ] edge [ source 1 target 2 bw 5 ] ]",
+    "NODES 2\nlabel x y\na 0 0\nb 1 1\nEDGES 1\ne 0 1 1 9 9\n",
+    "INTERFACES_TABLE\nA\tB\tab\t1\t9\nNODES_TABLE\nA\t1\t2\nDEMANDS_TABLE\nA\tB\t3\n",
+]
+PIECES = [*',;"\n\t []{}()<>#@-.0', "", "1e999", "null", "nan", "\\ud800", "Total", "[[]]"]
+
+
+def repacked(member, content):
+    with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        original = zipfile.ZipFile(io.BytesIO(BOOK))
+        for name in original.namelist():
+            archive.writestr(name, content if name == member else original.read(name))
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("limit", "size", "read", "content"),
+    [
+        ("MAX_FILE_BYTES", len(LINKS.encode()), network, LINKS),
+        ("MAX_NODES", 3, network, LINKS),
+        ("MAX_NODES", 3, network, LGF),
+        ("MAX_LINKS", 6, network, LINKS),
+        ("MAX_FLOWS", 2, flows, FLOWS),
+    ],
+)
+def test_a_limit_admits_its_own_size_and_no_more(monkeypatch, limit, size, read, content):
+    monkeypatch.setattr(limits, limit, size)
+    read(content)
+    monkeypatch.setattr(limits, limit, size - 1)
+    assert "the limit of" in problems(read, content)[0]
+
+
+def test_an_oversized_file_on_disk_is_refused(tmp_path):
+    with (tmp_path / "huge").open("wb") as file:
+        file.truncate(limits.MAX_FILE_BYTES + 1)
+    assert "limit of 64 MiB" in problems(read_network, tmp_path / "huge")[0]
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_UNPACKED_BYTES", 2**20)
+    bomb = repacked("xl/worksheets/sheet1.xml", " " * 2**20)
+    assert len(bomb) < 10_000
+    assert "unpacks to more than the limit of 1 MiB" in problems(network, bomb)[0]
+
+
+@pytest.mark.parametrize("value", ['"ha"', 'SYSTEM "beside-the-test.txt"'])
+def test_xml_entities_are_refused(value):
+    xml = f'<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY e {value}>]><graphml>&e;</graphml>'
+    assert "line 2: XML entities" in problems(network, xml)[0]
+    assert "XML entities" in problems(network, repacked("xl/workbook.xml", xml))[0]
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        (BOOK[:-30], "cut short"),
+        (repacked("xl/worksheets/sheet1.xml", "<worksheet><sheetData><row>"), "damaged"),
+        (b"\xd0\xcf\x11\xe0", "save it as plain .xlsx"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "neither text"),
+        ("<html><body></body></html>", "root element is 'html'"),
+        ("<graphml>" * 99, "nesting"),
+        ("graph [" * 99, "nesting"),
+        ("[" * 99_999, "nested too deeply"),
+        ("Malmö,Köln,5,1\nKöln,Århus,5,1\n", "header would be like source,target"),
+        (f"source,target\n{'x' * 300},b\n", "over 200 characters"),
+    ],
+    ids=lambda value: value[:12] if isinstance(value, str) else "bytes",
+)
+def test_other_files_are_refused_with_a_cause(content, cause):
+    assert cause in problems(network, content)[0]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"capacity_scale": 0}, {"default_capacity_mbps": float("nan")}, {"encoding": "rot13"}],
+)
+def test_bad_options_are_refused(options):
+    assert problems(ReadOptions, **options)
+
+
+@settings(max_examples=300)
+@given(st.sampled_from(SEEDS), st.data())
+def test_a_mangled_file_is_read_validly_or_refused(text, data):
+    for _ in range(data.draw(st.integers(1, 3))):
+        start = data.draw(st.integers(0, len(text)))
+        end = start + data.draw(st.sampled_from([0, 1, 2, 5, 20]))
+        text = text[:start] + data.draw(st.sampled_from(PIECES)) + text[end:]
+    with suppress(InputError):
+        flows(text)
+    try:
+        topology = network(text).topology
+    except InputError:
+        return
+    assert topology_from_record(topology_to_record(topology)) == topology
