@@ -1,5 +1,6 @@
 """What the benchmarks share: the reference data, timing a whole command, and tables."""
 
+import json
 import os
 import subprocess
 import sys
@@ -41,3 +42,14 @@ def flowfront(*arguments: object, environment: dict[str, str] | None = None) -> 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
+
+
+def audit(plan: Path) -> dict[str, float]:
+    """Check a plan with the independent tool, and return its summary."""
+    tool = SHARED / "tools" / "check_plan.py"
+    return json.loads(subprocess.check_output([sys.executable, tool, plan]))
+
+
+def compile_era() -> None:
+    """Fill Numba's cache, so that no timing includes compilation."""
+    flowfront("solve", GEANT / "low50.lgf", "--algorithm", "era", "--generations", 1)
