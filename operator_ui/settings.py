@@ -178,7 +178,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PERMISSION_CLASSES": ["operator_ui.access.permissions.OperatorWrites"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_PARSER_CLASSES": ["operator_ui.api.parsing.StorableJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "operator_ui.api.listing.Paging",
     "DEFAULT_FILTER_BACKENDS": ["operator_ui.api.listing.QueryFilter"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",

@@ -3,13 +3,6 @@
 from dataclasses import asdict, replace
 from functools import partial
 
-from routing_engine.refine import refine
-from routing_engine.whatif.impact import assess
-from routing_engine.whatif.replan import replan
-from routing_engine.whatif.scenario import Scenario
-from routing_engine.whatif.sweep import sweep_failures
-from routing_engine.whatif.upgrades import upgrade_candidates
-
 from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Blob, Job
 from operator_ui.models.networks import with_risk_groups
@@ -18,8 +11,14 @@ from routing_engine.errors import FlowfrontError
 from routing_engine.plan import Plan
 from routing_engine.progress import Monitor
 from routing_engine.records import Record
+from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.whatif.impact import assess
+from routing_engine.whatif.replan import replan
+from routing_engine.whatif.scenario import Scenario
+from routing_engine.whatif.sweep import sweep_failures
+from routing_engine.whatif.upgrades import upgrade_candidates
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 
@@ -53,7 +52,7 @@ def _simulate(job: Job, monitor: Monitor) -> Record:
 
 
 def _what_if(job: Job, monitor: Monitor) -> Record:
-    fields = {
+    fields: Record = {
         name: tuple(value) if isinstance(value, list) else value
         for name, value in job.parameters.items()
     }

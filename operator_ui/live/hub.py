@@ -80,6 +80,7 @@ class Hub:
                 self._states, alive = await _read({w.job_id for w in watchers}, self._states)
             except DatabaseError as error:
                 logger.warning("Progress cannot be read: %s", error)
+                await asyncio.sleep(POLL_UNLESS_WOKEN_S)
             else:
                 previous, status = status, json.dumps({"type": "status", "workers_alive": alive})
                 if tell_all := status != previous or time.monotonic() >= status_due:

@@ -33,7 +33,8 @@ async def _send() -> None:
 
 async def listen(on_change: Callable[[], None]) -> None:
     layer = get_channel_layer()
-    channel = await layer.new_channel()
+    # Always the same name: the layer keeps a buffer for each one it has ever seen.
+    channel = f"specific.{layer.client_prefix}!{_GROUP}"
     while True:
         try:
             # Joined again and again, because Redis forgets its groups when it restarts.

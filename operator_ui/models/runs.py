@@ -86,7 +86,7 @@ class Allocation(models.Model):
         return f"Allocation of solution {self.pk}"
 
     @staticmethod
-    def pack(**arrays: Floats) -> bytes:
+    def pack(**arrays: np.ndarray) -> bytes:
         buffer = io.BytesIO()
         np.savez_compressed(buffer, allow_pickle=False, **arrays)
         return buffer.getvalue()

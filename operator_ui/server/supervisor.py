@@ -54,6 +54,8 @@ def supervising(slots_by_queue: dict[str, int]) -> Iterator[None]:
         thread.join()
         for process in (*helpers, *(worker.process for worker in workers)):
             process.kill()
+        # This thread's connection has lain idle, perhaps through a restart of the database.
+        connection.close()
         try:
             for worker in workers:
                 watchdog.release(worker.name, worker_died=False)

@@ -2,16 +2,19 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-from routing_engine.whatif.changes import route_changes
 
 from operator_ui.models import Solution
 from operator_ui.services import plans
 from routing_engine.errors import InputError
+from routing_engine.network import Flow, Link
 from routing_engine.records import Record, to_record
+from routing_engine.whatif.carry_over import counterparts
+from routing_engine.whatif.changes import route_changes
 
 _ARRAYS = (
     *("link_loads_mbps", "link_utilisations"),
@@ -19,7 +22,7 @@ _ARRAYS = (
 )
 _SAME_WITHIN = 1e-6
 
-Key = tuple[str, str, str]
+Figures = dict[Link | Flow, list[Any]]
 
 
 def allocation(solution: Solution) -> dict[str, list[Any]]:
@@ -75,7 +78,7 @@ def flows_crossing(solution: Solution, link_id: str) -> Record:
 
 def compare(a: Solution, b: Solution) -> Record:
     """Links and flows are matched by id and ends, so the runs' inputs may differ."""
-    (a_links, a_flows), (b_links, b_flows) = _by_key(a), _by_key(b)
+    (a_links, a_flows), (b_links, b_flows) = _figures(a), _figures(b)
     flows = [
         row
         for row in _side_by_side(a_flows, b_flows, ("mbps", "delay_ms"))
@@ -93,26 +96,33 @@ def changed_routes(before: Solution, after: Solution) -> list[Record]:
     return list(map(asdict, route_changes(plans.plan_of(before), 0, plans.plan_of(after), 0)))
 
 
-def _by_key(solution: Solution) -> tuple[dict[Key, Any], dict[Key, Any]]:
+def _figures(solution: Solution) -> tuple[Figures, Figures]:
     network, flows = plans.inputs_of(solution.run)
     arrays = allocation(solution)
 
-    def keyed(items: Any, *names: str) -> dict[Key, Any]:
+    def by_item(items: Sequence[Link | Flow], *names: str) -> Figures:
         rows = zip(items, *(arrays[name] for name in names), strict=True)
-        return {(item.id, item.source, item.target): figures for item, *figures in rows}
+        return {item: figures for item, *figures in rows}
 
     return (
-        keyed(network.links, "link_loads_mbps", "link_utilisations"),
-        keyed(flows, "flow_rates_mbps", "flow_delays_ms"),
+        by_item(network.links, "link_loads_mbps", "link_utilisations"),
+        by_item(flows, "flow_rates_mbps", "flow_delays_ms"),
     )
 
 
-def _side_by_side(a: dict[Key, Any], b: dict[Key, Any], names: tuple[str, str]) -> list[Record]:
+def _side_by_side(a: Figures, b: Figures, names: tuple[str, str]) -> list[Record]:
+    """A row for each of a's items, then for each that only b has."""
+    b_id_of, unmatched = counterparts(list(a), list(b)), {item.id: item for item in b}
+    absent = [None, None]
+    rows = [
+        (item, a[item] + (b[unmatched.pop(b_id_of[item.id])] if item.id in b_id_of else absent))
+        for item in a
+    ]
+    rows += [(item, absent + b[item]) for item in unmatched.values()]
     columns = ["id", "source", "target", *(f"{side}_{name}" for side in "ab" for name in names)]
-    absent = (None, None)
     return [
-        dict(zip(columns, (*key, *a.get(key, absent), *b.get(key, absent)), strict=True))
-        for key in a | b
+        dict(zip(columns, (item.id, item.source, item.target, *figures), strict=True))
+        for item, figures in rows
     ]
 
 

@@ -66,7 +66,8 @@ def launch_replan(
     topology: Topology | None = None,
     removed_links: Sequence[str] = (),
 ) -> Run:
-    settings = SolveSettings.from_record(solution.run.settings)
+    # Whatever found the solution, a replan keeps its constraints and works with the LP.
+    settings = replace(SolveSettings.from_record(solution.run.settings), algorithm="lp")
     run = _new_run(flow_set, topology or flow_set.topology, settings, f"Replan of {solution}")
     run.kind, run.parent_solution = Job.Kind.REPLAN, solution
     run.parameters = {"removed_links": list(removed_links)}
@@ -102,9 +103,9 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
 def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
     if settings.objectives:
         # Imported only here: it loads Numba, which a web process otherwise does without.
-        from routing_engine.era.objectives import _first_paths
+        from routing_engine.era.objectives import extra_objectives
 
-        _first_paths(settings.objectives)
+        extra_objectives(settings.objectives)
     run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)

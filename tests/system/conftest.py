@@ -6,13 +6,13 @@ from tests.support.servers import embedded_site, production_site
 QUICK_TO_NOTICE = {"FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS": "6"}
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def embedded(tmp_path_factory):
     with embedded_site(tmp_path_factory.mktemp("embedded"), **QUICK_TO_NOTICE) as site:
         yield site
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def production(tmp_path_factory):
     if missing := missing_programs():
         pytest.skip(f"production mode needs {', '.join(missing)}")

@@ -24,7 +24,7 @@ class RunSerializer(JobSerializer):
 
     class Meta(JobSerializer.Meta):
         model = Run
-        fields = (
+        fields: tuple[str, ...] = (
             *JOB_FIELDS,
             *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
             *("parent_solution", "parent_run", "settings", "parameters"),

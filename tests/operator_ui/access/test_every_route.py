@@ -33,6 +33,8 @@ def least_role(method, path):
         return "anonymous"
     if path.startswith(("/admin/", "/api/v1/audit/")):
         return "administrator"
+    if path == "/runs/new/":
+        return "operator"
     if method == "get" or not path.startswith("/api/v1/"):
         return "viewer"
     if path.startswith(("/api/v1/tokens/", "/api/v1/schema/")):

@@ -49,6 +49,16 @@ def test_comparing_across_runs(api, route, ospf_solution):
     assert api.call("post", f"{route}/baseline/", {}, status=200)["id"] == ospf_solution["run"]
 
 
+def test_comparing_matches_renumbered_flows_by_their_ends(api, route, triangle):
+    ends = [("C", "A", 1), ("B", "A", 4)]
+    flows = [{"source": a, "target": b, "demand_mbps": mbps} for a, b, mbps in ends]
+    flow_set = api.post("flow-sets/", topology=triangle.pk, flows=flows)
+    run = api.finish("runs/", flow_set=flow_set["id"], settings={"algorithm": "ospf"})
+    other = api.get(f"runs/{run['id']}/choose/", solution=0)
+    differing = api.get(f"{route}/compare/{other['id']}/")["flows"]
+    assert [(flow["id"], flow["b_mbps"]) for flow in differing] == [("1", 1), ("big", None)]
+
+
 def test_naming_records_who_and_when(api, route):
     solution = api.call("patch", f"{route}/", {"name": "Winter", "notes": "Until March"})
     assert (solution["name"], solution["annotated_by"]) == ("Winter", "operator")
