@@ -3,7 +3,8 @@ import { fill, h } from "../lib/dom.js";
 import { rateUnit } from "../lib/format.js";
 import { swatch } from "../ui/displays.js";
 
-const MARGIN = { top: 24, right: 14, bottom: 36, left: 42 };
+const MARGIN = { top: 24, right: 14, bottom: 36 };
+const DIGIT_PX = 7;
 const drawings = new WeakMap();
 const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => redraw(target)));
 
@@ -55,7 +56,9 @@ export function addDot(root, className, [x, y], radius) {
 
 /** Draw the grid and labels, and return the scales. Without `yAxis` there is only an x axis. */
 export function drawAxes(root, width, height, xAxis, yAxis) {
-  const x = d3.scaleLinear(xAxis.domain, [yAxis ? MARGIN.left : MARGIN.right, width - MARGIN.right]);
+  const yTicks = yAxis ? ticks(yAxis, height / 55) : [];
+  const labelsWidth = DIGIT_PX * d3.max([0, ...yTicks.map(([, label]) => label.length)]);
+  const x = d3.scaleLinear(xAxis.domain, [labelsWidth + 10, width - MARGIN.right]);
   const y = d3.scaleLinear(yAxis?.domain ?? [0, 1], [height - MARGIN.bottom, yAxis ? MARGIN.top : 0]);
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   for (const [value, label] of ticks(xAxis, width / 80)) {
@@ -64,7 +67,7 @@ export function drawAxes(root, width, height, xAxis, yAxis) {
   }
   addText(root, xAxis.title, right, height - 3, "end").attr("class", "axis-title");
   if (yAxis) {
-    for (const [value, label] of ticks(yAxis, height / 55)) {
+    for (const [value, label] of yTicks) {
       addLine(root, "grid-line", [left, y(value)], [right, y(value)]);
       addText(root, label, left - 7, y(value) + 4, "end");
     }

@@ -101,7 +101,7 @@ export class FrontChart {
     if (floor.length > 1) {
       root.append("path").attr("class", "impossible").attr("d", d3.area().y1(this.corner[1]).y0((p) => p[1])(floor.map(place)));
       root.append("path").attr("class", "bound").attr("d", d3.line()(floor.map(place)));
-      root.append("text").attr("x", place(floor.at(-1))[0] - 6).attr("y", this.corner[1] - 7).attr("text-anchor", "end")
+      root.append("text").attr("x", place(floor.at(-1))[0] - 6).attr("y", this.corner[1] - 22).attr("text-anchor", "end")
         .text("Proven out of reach");
     }
     for (const earlier of this.#trail) {
@@ -116,7 +116,7 @@ export class FrontChart {
     this.#drawCursor();
   }
 
-  /** The front rises to the right, so the space above and to the left of a point is free. */
+  /** The front rises to the right, so a label fits above and to the left, or below and to the right. */
   #drawMarks(root, marks, width) {
     const taken = [];
     for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
@@ -124,12 +124,14 @@ export class FrontChart {
       addDot(root, group.at(-1).kind, [x, y], 4.5);
       const text = group.map((mark) => mark.label).join(" · ");
       const length = text.length * 6.2;
-      const left = Math.min(width - length, Math.max(this.corner[0] + 2, x - 9 - length));
-      let top = left + length > x ? y - 15 : y - 6;
+      const fitsLeft = x - 9 - length >= this.corner[0];
+      const left = fitsLeft ? x - 9 - length : Math.min(width - length, x + 13);
+      let top = fitsLeft ? y - 7 : y + 9;
       const collides = (other) => Math.abs(other.top - top) < 13 && left < other.left + other.length && other.left < left + length;
-      while (taken.some(collides)) top -= 13;
+      while (taken.some(collides)) top += fitsLeft ? -13 : 13;
       taken.push({ left, top, length });
-      root.append("text").attr("class", "mark-label").attr("x", left + length).attr("y", top).attr("text-anchor", "end").text(text);
+      root.append("text").attr("class", "mark-label").attr("x", fitsLeft ? left + length : left).attr("y", top)
+        .attr("text-anchor", fitsLeft ? "end" : "start").text(text);
     }
   }
 

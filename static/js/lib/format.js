@@ -19,7 +19,7 @@ export const rate = orMissing((mbps) => {
   return `${fourDigits.format(Math.abs(mbps) < 1e-6 ? 0 : mbps / size)} ${unit}`;
 });
 
-export const delay = orMissing((ms) => `${fourDigits.format(ms)} ms`);
+export const delay = orMissing((ms) => `${fourDigits.format(Number(ms.toFixed(3)))} ms`);
 export const number = orMissing((value) => fourDigits.format(value));
 export const count = orMissing((value) => grouped.format(value));
 export const percent = orMissing((share) => {

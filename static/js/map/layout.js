@@ -3,6 +3,7 @@
 const WORLD_SIZE = 1000;
 const LINK_LENGTH = 60;
 const MERCATOR_LIMIT = 84;
+const MOST_SITE_LINK_PAIRS = 40_000;
 
 const isLocated = ({ node }) => Number.isFinite(node.x) && Number.isFinite(node.y);
 
@@ -38,6 +39,29 @@ function geographicLayout({ sites }) {
   return projection;
 }
 
+/** A force that moves a site off any link that is not its own, where it would look connected. */
+function clearOfLinks(sites, springs) {
+  const reach = LINK_LENGTH / 2.2;
+  return (alpha) => {
+    // Early on, sites must be free to cross links as the layout untangles.
+    if (alpha > 0.1 || sites.length * springs.length > MOST_SITE_LINK_PAIRS) return;
+    for (const { source: a, target: b } of springs) {
+      const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+      const [ux, uy] = [(b.x - a.x) / length, (b.y - a.y) / length];
+      for (const site of sites) {
+        const along = (site.x - a.x) * ux + (site.y - a.y) * uy;
+        const aside = (site.y - a.y) * ux - (site.x - a.x) * uy;
+        if (site === a || site === b || along < 0 || along > length || Math.abs(aside) > reach) continue;
+        const push = (Math.sign(aside) * reach - aside) * alpha * 4;
+        for (const [body, share] of [[site, 1], [a, -0.5], [b, -0.5]]) {
+          body.vx -= uy * push * share;
+          body.vy += ux * push * share;
+        }
+      }
+    }
+  };
+}
+
 /** Schematic coordinates, where a file has them, are the starting point. */
 function forceLayout({ sites, circuits }) {
   const located = sites.filter(isLocated);
@@ -52,8 +76,9 @@ function forceLayout({ sites, circuits }) {
     .force("link", d3.forceLink(springs).distance(LINK_LENGTH))
     .force("charge", d3.forceManyBody().strength(-420))
     .force("collide", d3.forceCollide(LINK_LENGTH / 2.2))
-    .force("x", d3.forceX().strength(0.025))
-    .force("y", d3.forceY().strength(0.13))
+    .force("clear", clearOfLinks(sites, springs))
+    .force("x", d3.forceX().strength(0.035))
+    .force("y", d3.forceY().strength(0.06))
     .stop()
     .tick(ticks);
 }

@@ -1,5 +1,5 @@
 // The controls around a map: search, zoom, legend and saving a picture.
-import { button, fill, h, icon, iconButton, svg } from "../lib/dom.js";
+import { button, fill, h, iconButton, svg } from "../lib/dom.js";
 import { nodeName } from "./graph.js";
 import { savePng, saveSvg } from "./picture.js";
 import { sample } from "./shapes.js";
@@ -41,25 +41,24 @@ export function searchBox(id, getSites, onFind) {
 }
 
 export function zoomButtons(viewport) {
-  return h(
-    "div",
-    { class: "map-zoom" },
+  return [
     iconButton("plus", "Zoom in", () => viewport.zoomBy(1.8)),
     iconButton("minus", "Zoom out", () => viewport.zoomBy(1 / 1.8)),
     iconButton("fit", "Show the whole network", () => viewport.reset()),
-  );
+  ];
 }
 
 export function pictureButtons(canvas, getLegend) {
   return [["SVG", saveSvg], ["PNG", savePng]].map(([format, save]) =>
-    button([icon("download"), format], () => save(canvas, getLegend()), {
+    button(format, () => save(canvas, getLegend()), {
       class: "quiet small",
       "aria-label": `Save the map as ${format}`,
+      title: `Save the map as ${format}`,
     }),
   );
 }
 
-export function legendItems({ title, entries }) {
+export function legendItems(entries) {
   const picture = (shade) => svg("svg", { width: 18, height: 14, "aria-hidden": "true" }, sample(shade));
-  return [h("strong", null, title), entries.map(([shade, label]) => h("span", null, picture(shade), label))];
+  return entries.map(([shade, label]) => h("span", null, picture(shade), label));
 }

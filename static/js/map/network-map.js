@@ -8,12 +8,13 @@ import { drawnGraph, nodeName } from "./graph.js";
 import { placeLabels } from "./labels.js";
 import { layOut } from "./layout.js";
 import { legendItems, pictureButtons, searchBox, zoomButtons } from "./map-controls.js";
-import { halfArrow, hasMark, mark, meetingPoint } from "./shapes.js";
+import { halfArrow, hasMark, keepApart, mark, meetingPoint } from "./shapes.js";
 import { Viewport } from "./viewport.js";
 
 const LAYERS = ["wires", "arrows", "routes", "marks", "nodes", "labels"];
 // Symbols have their full size when the typical link is this long on screen.
 const ROOMY_LINK_PX = 75;
+const CROWDED_BELOW_SIZE = 0.45;
 const UNPAINTED = { shade: () => "idle", describe: () => [], legend: { title: "", entries: [] } };
 
 export class NetworkMap {
@@ -39,9 +40,11 @@ export class NetworkMap {
     this.legend = h("div", { class: "map-legend" });
     this.resetButton = button("Reset layout", () => this.#resetPositions(), { class: "quiet small", hidden: true });
     const search = searchBox(`${container.id}-names`, () => this.#graph.sites, (site) => this.#find(site));
-    this.stage = h("div", { class: "map-stage" }, this.canvas, search, zoomButtons(this.viewport));
-    const actions = h("div", { class: "row" }, this.resetButton, pictureButtons(this.canvas, () => this.#paint.legend));
-    fill(container, this.stage, h("div", { class: "map-foot" }, this.legend, actions));
+    this.stage = h("div", { class: "map-stage" }, this.canvas);
+    this.title = h("h2", { class: "grow" }, "Map");
+    const pictures = pictureButtons(this.canvas, () => this.#paint.legend);
+    const tools = h("div", { class: "map-tools" }, this.title, this.resetButton, search, zoomButtons(this.viewport), pictures);
+    fill(container, tools, this.stage, this.legend);
     new ResizeObserver(() => this.#fit()).observe(this.stage);
   }
 
@@ -53,7 +56,7 @@ export class NetworkMap {
     this.layout = layOut(graph, topology.geographic, positions);
     this.typicalLink = d3.median(graph.circuits, ({ a, b }) => Math.hypot(a.x - b.x, a.y - b.y)) ?? Infinity;
     const capacities = d3.extent(graph.arrows, ({ link }) => Math.max(link.capacity_mbps, 1e-3));
-    this.widthOf = d3.scaleLog(capacities, [3, 6.5]).clamp(true);
+    this.widthOf = d3.scaleLog(capacities, [2.6, 5.8]).clamp(true);
     this.arrowOf = new Map(graph.arrows.map((arrow) => [arrow.index, arrow]));
     this.resetButton.hidden = !savePositions || !Object.keys(positions).length;
     this.#bindArrows();
@@ -65,7 +68,10 @@ export class NetworkMap {
 
   /** `shade(index)` names a link's class and `describe(index)` gives its tooltip's lines. */
   paint({ shade, describe, legend }) {
-    if (legend.title !== this.#paint.legend.title) fill(this.legend, legendItems(legend));
+    if (legend.title !== this.#paint.legend.title) {
+      this.title.textContent = legend.title;
+      fill(this.legend, legendItems(legend.entries));
+    }
     this.#paint = { shade, describe, legend };
     this.#shadeArrows();
   }
@@ -93,7 +99,7 @@ export class NetworkMap {
       .on("drag", ({ x, y, subject }, site) => {
         subject.moved ||= Math.hypot(x - subject.x, y - subject.y) > 4;
         if (!subject.moved) return;
-        [site.x, site.y] = this.viewport.transform.invert([x, y]);
+        [site.x, site.y] = this.viewport.toWorld([x, y]);
         this.#draw();
       })
       .on("end", ({ subject }, site) => subject.moved && this.#keepPosition(site));
@@ -139,7 +145,7 @@ export class NetworkMap {
   #fit() {
     if (!this.layout) return;
     // A hidden map is laid out at some size, and again when it is shown.
-    this.viewport.fit(this.layout.bounds, this.stage.clientWidth || 600, this.stage.clientHeight || 400);
+    this.viewport.fit(this.layout.bounds, this.stage.clientWidth || 600, this.stage.clientHeight || 400, !this.layout.projection);
     this.#draw();
   }
 
@@ -148,9 +154,10 @@ export class NetworkMap {
     const { transform } = this.viewport;
     const { sites, circuits } = this.#graph;
     this.#size = Math.max(0.36, Math.min(1, ((this.typicalLink * transform.k) / ROOMY_LINK_PX) ** 0.6));
-    this.canvas.classList.toggle("crowded", this.#size < 0.5);
+    this.canvas.classList.toggle("crowded", this.#size < CROWDED_BELOW_SIZE);
     this.land.setAttribute("transform", transform);
-    for (const site of sites) site.at = transform.apply([site.x, site.y]);
+    for (const site of sites) site.at = this.viewport.toScreen(site);
+    if (this.#size >= CROWDED_BELOW_SIZE) keepApart(sites.filter((site) => this.viewport.shows(site.at)), 13 * this.#size);
     for (const circuit of circuits) circuit.middle = meetingPoint(circuit, 16 * this.#size);
     const wires = circuits.map(({ a, middle, b }) => `M${a.at}L${middle}L${b.at}`).join("");
     this.layers.wires.selectChildren().data([wires]).join("path").attr("class", "map-wire").attr("d", wires);
@@ -199,12 +206,12 @@ export class NetworkMap {
       .classed("inferred", (site) => site.node.position_inferred)
       .classed("selected", (site) => selected.has(site))
       .classed("failed", (site) => failed.has(site))
-      .attr("r", (site) => (selected.has(site) || failed.has(site) ? 5.5 : radius))
+      .attr("r", (site) => (selected.has(site) || failed.has(site) ? 5.5 : site.node.junction ? radius / 2 : radius))
       .attr("cx", (site) => site.at[0])
       .attr("cy", (site) => site.at[1]);
     const ranked = d3.sort(sites, (site) => !selected.has(site) && !failed.has(site), (site) => -site.neighbours.length);
     const { width, height } = this.viewport;
-    this.layers.labels.selectChildren().data(placeLabels(ranked, { width, height, radius, crowded: this.#size < 0.4 }))
+    this.layers.labels.selectChildren().data(placeLabels(ranked, { width, height, radius, crowded: this.#size < CROWDED_BELOW_SIZE }))
       .join("text").attr("class", "map-label")
       .attr("x", ({ x }) => x).attr("y", ({ y }) => y).text(({ text }) => text);
   }

@@ -4,6 +4,13 @@ import { svg } from "../lib/dom.js";
 const WIDEST_BUNDLE_PX = 60;
 const SIGNS = { overloaded: "M0,-3v3.2M0,3v.1", down: "M-2.5,-2.5l5,5m0,-5l-5,5" };
 
+/** Nudge apart sites that would cover each other. Zooming in returns them to their true places. */
+export function keepApart(sites, radius) {
+  const bodies = sites.map(({ at: [x, y] }) => ({ x, y }));
+  d3.forceSimulation(bodies).force("collide", d3.forceCollide(radius)).velocityDecay(0.6).stop().tick(8);
+  sites.forEach((site, index) => (site.at = [bodies[index].x, bodies[index].y]));
+}
+
 /** Where a circuit's two half-arrows meet. Parallel circuits fan out to either side. */
 export function meetingPoint({ a, b, lane, lanes }, spacing) {
   const [dx, dy] = [b.at[0] - a.at[0], b.at[1] - a.at[1]];

@@ -4,8 +4,8 @@ import { delay, rate } from "../lib/format.js";
 import { canOperate } from "../lib/session.js";
 
 const CAPACITY_LEGEND = {
-  title: "Wider is faster",
-  entries: [["plain", "Stated capacity"], ["assumed", "Assumed capacity"]],
+  title: "Capacity",
+  entries: [["plain", "Stated; wider is more"], ["assumed", "Assumed"]],
 };
 
 /** `owner` is the API path of a topology, or of a run for the snapshot that it was solved on. */

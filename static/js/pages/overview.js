@@ -13,7 +13,7 @@ import { badge, emptyState, hint } from "../ui/displays.js";
 import { liveRunTable } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 
-const MOST_CARDS = 6;
+const MOST_CARDS = 4;
 const REFRESH_MS = 15_000;
 
 async function picture(topology, approved) {

@@ -1,13 +1,14 @@
 // A run: its front as it moves, and then the workspace around the solution chosen from it.
 import { FrontChart } from "../charts/front-chart.js";
 import { get } from "../lib/api.js";
-import { byId, fill, h } from "../lib/dom.js";
+import { button, byId, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { isActive } from "../lib/jobs.js";
-import { canOperate, objectId } from "../lib/session.js";
-import { flowSetHref, methodName, runHref, topologyHref } from "../lib/wording.js";
+import { canManage, canOperate, objectId } from "../lib/session.js";
+import { flowSetHref, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { deleteWithConsent } from "../ui/dialogs.js";
 import { emptyState, notice } from "../ui/displays.js";
 import { followJob } from "../ui/job-progress.js";
 import { Workspace } from "../workspace/workspace.js";
@@ -17,9 +18,10 @@ const path = `runs/${objectId}`;
 function showContext(run) {
   const parts = [
     h("a", { href: topologyHref(run.topology) }, run.topology_name),
-    h("a", { href: flowSetHref(run.flow_set) }, `${plural(run.flow_count, "flow")}, ${rate(run.total_demand_mbps)}`),
-    run.parent_run ? h("a", { href: runHref(run.parent_run) }, `${methodName(run)} of an earlier run`) : methodName(run),
-  ];
+    h("a", { href: flowSetHref(run.flow_set) }, run.flow_set_name),
+    `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`,
+    run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),
+  ].filter(Boolean);
   fill(byId("run-context"), parts.map((part, place) => [place > 0 && " · ", part]));
 }
 
@@ -54,6 +56,7 @@ function showNoResult(run, map, network) {
       { class: "row" },
       share != null && again(`Guarantee ${percent(feasible)} instead`, { min_share: feasible }),
       run.kind === "solve" && again("Run again with changes"),
+      canManage(run) && button("Delete", () => deleteWithConsent(`${path}/`, run.name, "/"), { class: "danger" }),
     ),
   ));
   if (!limiting.length) return;

@@ -5,6 +5,7 @@ import { count } from "../lib/format.js";
 import { emptyState } from "./displays.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
+const asText = (value) => String(value ?? "");
 const isMissing = (value) => value == null || Number.isNaN(value);
 
 /**
@@ -27,6 +28,8 @@ export class DataTable {
       placeholder: "Filter",
       "aria-label": `Filter ${title}`,
       oninput: () => this.#arrange(0),
+      // A table may stand inside a form, which Enter would submit.
+      onkeydown: (event) => event.key === "Enter" && event.preventDefault(),
     });
     const download = button([icon("download"), "CSV"], () => this.#download(), {
       class: "quiet small",
@@ -123,7 +126,7 @@ export class DataTable {
 
   #row(row) {
     const cells = this.columns.map((column, index) => {
-      const content = column.cell ? column.cell(row) : (column.format ?? String)(column.value(row) ?? (column.format ? NaN : ""));
+      const content = column.cell ? column.cell(row) : (column.format ?? asText)(column.value(row));
       // The button lets a keyboard reach the row; its click rises to the row's listener.
       const reachable = this.onSelect && index === 0;
       return h(

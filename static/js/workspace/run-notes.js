@@ -23,7 +23,6 @@ function costOfPaths({ run, front: { report, solutions } }) {
 export function showRunNotes(workspace) {
   const { run, front: { report } } = workspace;
   const notes = [
-    run.status === "cancelled" && "The run was cancelled; this is the best front it had found.",
     report.guaranteed_share > 0 && `Flows are guaranteed ${percent(report.guaranteed_share)} of their demand, unless they set their own share.`,
     run.settings.max_utilisation < 1 && `No link is planned above ${percent(run.settings.max_utilisation)}.`,
     ...(report.notes ?? []),

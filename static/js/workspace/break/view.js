@@ -1,7 +1,7 @@
 // The Break view: what a failure or a surge in demand costs, at each stage of recovery.
 import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
-import { delay, percent, plural, rate, signed } from "../../lib/format.js";
+import { delay, plural, rate, signed } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canOperate } from "../../lib/session.js";
 import { notice } from "../../ui/displays.js";
@@ -50,25 +50,29 @@ export class BreakView {
     const { solution, address } = this.workspace;
     const [label, meaning] = STAGES[stage];
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
-    if (stage === "before") return { label, value: rate(solution.throughput_mbps), detail: `at ${delay(solution.delay_ms)}`, ...toggle };
+    if (stage === "before") {
+      const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact?.before ?? solution;
+      return { label, value: rate(mbps), detail: lost > 0 ? `${rate(lost)} already lost to overload` : `at ${delay(ms)}`, ...toggle };
+    }
     if (!impact) return { label, value: rate(null), detail: meaning };
-    const change = impact[stage].throughput_mbps - impact.before.throughput_mbps;
-    const isLoss = change < -NOTICEABLE_MBPS;
+    const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact[stage];
     return {
       label,
-      value: isLoss ? `${rate(-change)} lost` : change > NOTICEABLE_MBPS ? signed(rate)(change) : "Nothing lost",
-      detail: `${rate(impact[stage].throughput_mbps)} (${percent(impact[stage].throughput_mbps / impact.before.throughput_mbps)}) at ${delay(impact[stage].delay_ms)}`,
-      tone: isLoss ? "bad" : "good",
+      value: lost > 0 ? `${rate(lost)} lost` : "Nothing lost",
+      detail: `${rate(mbps)} arrives, at ${delay(ms)}`,
+      tone: lost > 0 ? "bad" : "good",
       ...toggle,
     };
   }
 
   #listFlowsHit = whenChanged((impact, stage) => {
     const { flows, names, address } = this.workspace;
-    const loss = (index) => impact.before.flow_rates_mbps[index] - impact[stage].flow_rates_mbps[index];
-    const hit = impact ? d3.sort(d3.range(flows.length).filter((index) => loss(index) > NOTICEABLE_MBPS), (index) => -loss(index)) : [];
-    fill(byId("flows-hit"), hit.length > 0 && [
-      h("h3", null, `${plural(hit.length, "flow")} with less, ${STAGES[stage][0].toLowerCase()}`),
+    const loss = (index) => this.scenario.demandScale * impact.before.flow_rates_mbps[index] - impact[stage].flow_rates_mbps[index];
+    const hit = impact ? d3.sort(d3.range(flows.length).filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS), (index) => -loss(index)) : [];
+    const crowds = impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
+    const notes = [crowds && "Re-splitting loses more here: the moved traffic overloads links that were already full.", ...(impact?.notes ?? [])];
+    fill(byId("flows-hit"), notes.map((note) => note && notice(note, "warn")), hit.length > 0 && [
+      h("h3", null, `${plural(hit.length, "flow")} hurt ${STAGES[stage][0].toLowerCase()}`),
       picks(hit, (index) => ({
         label: `${flows[index].id}: ${names.ends(flows[index])}`,
         figure: signed(rate)(-loss(index)),
@@ -87,7 +91,7 @@ export class BreakView {
     const down = new Set(impact?.down_links ?? scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]));
     const shares = impact?.[stage].link_loads_mbps.map((mbps, index) => mbps / links[index].capacity_mbps);
     const isBroken = !impact || stage !== "before";
-    workspace.paintLoad(impact ? STAGES[stage][0] : "Planned load", shares ?? workspace.utilisation[solution.index], {
+    workspace.paintLoad(impact ? `Load ${STAGES[stage][0].toLowerCase()}` : "Planned load", shares ?? workspace.utilisation[solution.index], {
       isDown: (index) => isBroken && down.has(links[index].id),
     });
     workspace.map.emphasise({ links: [workspace.selectedLink], nodes: workspace.selectedNodes, failedNodes: isBroken ? scenario.failed("node") : [] });

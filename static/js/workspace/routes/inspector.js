@@ -7,7 +7,7 @@ import { describeLink } from "../../map/stored-network.js";
 import { facts, hint, meter, notice, seriesClass } from "../../ui/displays.js";
 import { panelHead, picks } from "../side-panel.js";
 
-const BUSIEST_SHOWN = 14;
+const BUSIEST_SHOWN = 18;
 
 export class Inspector {
   constructor(workspace) {
@@ -56,7 +56,7 @@ export class Inspector {
   #drawBusiest() {
     const { utilisation, solution, links } = this.workspace;
     const busiest = d3.sort(d3.range(links.length), (index) => -utilisation[solution.index][index], (index) => -links[index].capacity_mbps);
-    this.#show({}, panelHead("Busiest links", "Click a link, a node or a flow to look into it."), this.#linkPicks(busiest.slice(0, BUSIEST_SHOWN)));
+    this.#show({}, panelHead("Busiest links", "Click a link or a node to see its flows."), this.#linkPicks(busiest.slice(0, BUSIEST_SHOWN)));
   }
 
   #drawLink(index) {

@@ -9,7 +9,7 @@ import { badge } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
 import { Inspector } from "./inspector.js";
 
-const STATE_TONES = { Starved: "warn", Unreachable: "bad", Whole: "good" };
+const STATE_TONES = { Starved: "warn", Unreachable: "bad", Served: "good" };
 
 export class RoutesView {
   constructor(workspace) {
@@ -58,8 +58,8 @@ export class RoutesView {
 
   #state({ id, rateMbps, demand_mbps: demand }) {
     if (this.unreachable.has(id)) return "Unreachable";
-    if (rateMbps >= demand * (1 - 1e-6)) return "Whole";
-    return rateMbps > 0 ? "Part" : "Starved";
+    if (rateMbps >= demand * (1 - 1e-6)) return "Served";
+    return rateMbps > 0 ? "Partial" : "Starved";
   }
 
   preview(index) {

@@ -68,12 +68,13 @@ export class SimulationComparison {
       y: percentAxis("Flows"),
       describe: ([mbps, share]) => [`${percent(share)} get more than ${rate(mbps)}`],
     });
+    const delayLimit = d3.max(delays, ({ values }) => d3.quantile(values, 0.95)) || 1;
     linePlot(byId("delay-distribution"), {
       title: "Delay",
-      about: "Flows whose mean delay is at most this.",
+      about: "Flows within this mean delay, up to 95%.",
       steps: true,
-      series: delays.map(({ name, values }) => ({ name, points: cumulative(values) })),
-      x: { title: "Delay (ms)", domain: range(delays) },
+      series: delays.map(({ name, values }) => ({ name, points: cumulative(values).filter(([ms]) => ms <= delayLimit) })),
+      x: { title: "Delay (ms)", domain: [0, delayLimit] },
       y: percentAxis("Flows"),
       describe: ([ms, share]) => [`${percent(share)} are within ${delay(ms)}`],
     });

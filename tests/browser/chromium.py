@@ -1,0 +1,66 @@
+"""The system's Chromium, and pages that are watched for errors and for requests to other hosts."""
+
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+AXE = Path(__file__).resolve().parents[2] / "node_modules" / "axe-core" / "axe.min.js"
+WIDE, NARROW = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
+# The first job of each kind compiles its kernels.
+PATIENCE_MS = 120_000
+
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def executable():
+    return shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def running_chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable())
+        yield browser
+        browser.close()
+
+
+@contextmanager
+def watched_page(browser, url, client=None, tolerated=(), **options):
+    """A page with `client`'s login. Errors that hold none of the `tolerated` texts fail it."""
+    context = browser.new_context(base_url=url, **{"viewport": WIDE, **options})
+    context.set_default_timeout(PATIENCE_MS)
+    cookies = client.http.cookies.items() if client else ()
+    context.add_cookies([{"name": name, "value": value, "url": url} for name, value in cookies])
+    page, faults = context.new_page(), []
+    own = (f"{url}/", f"ws{url[4:]}/", f"blob:{url}/", "data:")
+
+    def check_host(request):
+        if not request.url.startswith(own):
+            faults.append(f"request to {request.url}")
+
+    page.on("request", check_host)
+    page.on("websocket", check_host)
+    page.on("pageerror", lambda error: faults.append(f"{error.message}\n{error.stack}"))
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    try:
+        yield page
+    finally:
+        context.close()
+    assert not [fault for fault in faults if not any(text in fault for text in tolerated)], faults
+
+
+def check_page(page):
+    """No serious axe-core finding, and nothing that makes the page scroll sideways."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(f"{AXE.read_text(encoding='utf-8')}; null")
+    violations = page.evaluate("axe.run({resultTypes: ['violations']}).then((r) => r.violations)")
+    serious = [
+        f"{violation['id']}: {node['html'][:200]}: {node['failureSummary']}"
+        for violation in violations
+        for node in violation["nodes"]
+        if node["impact"] in ("serious", "critical")
+    ]
+    assert not serious, "\n".join(serious)
+    assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]

@@ -1,0 +1,62 @@
+"""Break: failures, surges, the sweep and upgrades, on a network small enough to check by hand."""
+
+from playwright.sync_api import expect
+
+from tests.browser.chromium import check_page
+from tests.browser.locators import arrow, dialog, figure, node, open_run, press, rows, shade, tile
+
+STAGES = ("At once", "After re-splitting", "After re-optimising")
+
+
+def expect_losses(page, *losses_mbps):
+    for stage, lost in zip(STAGES, losses_mbps, strict=True):
+        expect(figure(page, stage)).to_have_text(f"{lost} Mbps lost" if lost else "Nothing lost")
+
+
+def test_clicking_a_link_or_a_node_fails_it(page, diamond):
+    open_run(page, diamond, "view=break")
+    arrow(page, "ABr").click()
+    expect_losses(page, 100, 70, 70)
+    expect(arrow(page, "AB")).to_have_class(shade("down"))
+    expect(page.locator(".map-marks .down")).to_have_count(1)
+    tile(page, "After re-splitting").click()
+    expect(arrow(page, "AC")).to_have_class(shade("overloaded"))
+    check_page(page)
+
+    arrow(page, "AB").click()
+    node(page, "C").click()
+    expect_losses(page, 20, 20, 20)
+    expect(page).to_have_url(f"/runs/{diamond['id']}/?view=break&stage=resplit&fail_node=C")
+    page.reload()
+    expect_losses(page, 20, 20, 20)
+
+
+def test_scaling_demand(page, diamond):
+    open_run(page, diamond, "view=break")
+    page.get_by_role("slider", name="Demand").fill("1.25")
+    expect_losses(page, 25, 25, 0)
+
+
+def test_a_saved_risk_group_fails_as_one_and_tops_the_sweep(page, diamond):
+    open_run(page, diamond, "view=break")
+    for circuit in ("A ↔ B", "A ↔ C"):
+        page.get_by_label("Or pick what fails").select_option(label=circuit)
+    press(page, "Save as a risk group")
+    dialog(page).get_by_label("Name").fill("West duct")
+    press(dialog(page), "Save")
+    press(page, "Restore everything")
+    page.get_by_label("Or pick what fails").select_option(label="West duct")
+    expect_losses(page, 120, 120, 120)
+
+    press(page, "Sweep all single failures")
+    ranked = rows(page, "Worst single failures")
+    expect(ranked.first).to_contain_text("West duct")
+    ranked.filter(has_text="C ↔ D").click()
+    expect_losses(page, 20, 20, 20)
+
+
+def test_upgrades_name_links_that_are_full(page, demo_run):
+    open_run(page, demo_run, "view=break")
+    press(page, "Find the best upgrades")
+    rows(page, "Where more capacity buys the most").first.click()
+    expect(page.locator(".arrow.selected")).to_have_class(shade("load-5"))

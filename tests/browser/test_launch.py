@@ -1,0 +1,93 @@
+"""Launching: rules, refusals, per-flow settings, flow files and batches."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.browser.chromium import check_page
+from tests.browser.locators import dialog, download, figure, follow, press, rows
+
+
+def open_launcher(page, run):
+    page.goto(f"/runs/new/?topology={run['topology']}")
+    expect(page.locator("#flow-set-summary")).to_contain_text("asking for")
+
+
+def test_an_impossible_guarantee_offers_the_highest_that_fits(page, diamond):
+    open_launcher(page, diamond)
+    page.get_by_role("radio", name="LP").check()
+    page.get_by_label("Guarantee for each flow").select_option("share")
+    page.get_by_label("Guaranteed share").fill("90")
+    page.get_by_label("Fill links to at most").fill("50")
+    press(page, "Launch")
+    expect(page.get_by_role("heading", name="This run failed")).to_be_visible()
+    expect(page.locator(".arrow.overloaded").first).to_be_attached()
+    check_page(page)
+    page.get_by_role("link", name=re.compile(r"Guarantee 62\.[45]% instead")).click()
+    expect(page.locator("#flow-set-summary")).to_contain_text("asking for")
+    press(page, "Launch")
+    expect(figure(page, "Throughput")).to_have_text("75 Mbps")
+    expect(page.locator("#run-notes")).to_contain_text("No link is planned above 50%")
+
+
+def test_the_third_objective_reaches_the_run(page, client, diamond):
+    open_launcher(page, diamond)
+    page.get_by_text("Advanced").click()
+    page.get_by_label("Population").fill("12")
+    page.get_by_label("Generations").fill("2")
+    page.get_by_label("Third objective").check()
+    press(page, "Launch")
+    expect(page.get_by_text("Paler points split more flows")).to_be_visible()
+    assert client.get("runs/")["results"][0]["settings"]["objectives"] == ["flows_split"]
+
+
+def test_a_flow_gets_its_own_settings_and_they_export(page, diamond):
+    page.goto(f"/flow-sets/{diamond['flow_set']}/")
+    press(page, "Edit flow main")
+    dialog(page).get_by_label("Guaranteed share").fill("35")
+    dialog(page).get_by_label("Paths (k)").fill("1")
+    press(dialog(page), "Save")
+    expect(rows(page, "Flows")).to_contain_text("35%")
+    check_page(page)
+    assert "0.35" in download(page, "CSV", role="link").read_text(encoding="utf-8-sig")
+
+
+def test_a_bad_flow_file_is_refused_by_line(open_page, diamond, tmp_path):
+    (tmp_path / "flows.csv").write_text("source,target,demand_mbps\nA,D,5\nA,Nowhere,5\n")
+    page = open_page(tolerated=["status of 400"])
+    page.goto(f"/topologies/{diamond['topology']}/")
+    expect(rows(page, "Links")).to_have_count(10)
+    check_page(page)
+    press(page, "Upload flows")
+    dialog(page).get_by_label("File").set_input_files(tmp_path / "flows.csv")
+    press(dialog(page), "Upload")
+    expect(dialog(page).get_by_role("alert")).to_contain_text(re.compile("line 3.*Nowhere"))
+    press(dialog(page), "Cancel")
+    expect(rows(page, "Flow sets")).to_have_count(1)
+
+
+def test_deleting_a_topology_with_results_asks_twice(open_page, client, diamond):
+    page = open_page(tolerated=["status of 409"])
+    page.goto(f"/topologies/{diamond['topology']}/")
+    expect(figure(page, "Nodes")).to_have_text("7")
+    press(page, "Delete")
+    press(dialog(page), "Delete")
+    press(dialog(page), "Delete them all")
+    expect(page).to_have_url("/topologies/")
+    assert client.request("GET", f"runs/{diamond['id']}/").status_code == 404
+
+
+def test_a_batch_is_compared_on_one_page(page, diamond):
+    open_launcher(page, diamond)
+    press(page, "A batch to compare")
+    page.get_by_role("checkbox", name="Hybrid").uncheck()
+    page.get_by_role("checkbox", name="LP One solution").check()
+    page.get_by_label("Paths per flow").fill("1, 2")
+    page.get_by_label("Name (optional)").first.fill("Which k?")
+    press(page, "Launch the batch")
+    expect(page.locator("#batch-state")).to_have_text("2 runs: 2 succeeded")
+    expect(rows(page, "Runs")).to_contain_text(["100 Mbps", "120 Mbps"])
+    expect(page.locator("#fronts .dot")).to_have_count(2)
+    check_page(page)
+    follow(page, "Overview")
+    expect(rows(page, "Batches").first).to_contain_text("Which k?")

@@ -1,0 +1,42 @@
+"""Replan: a new flow pushes part of the old one aside, and nothing else moves."""
+
+from playwright.sync_api import expect
+
+from tests.browser.chromium import check_page
+from tests.browser.locators import arrow, dialog, figure, follow, open_run, press, rows, shade
+
+NEW_FLOWS = "id,source,target,demand_mbps,protocol\nmain,T,D,120,udp\nextra,B,D,25,udp\n"
+
+
+def test_replanning_for_uploaded_flows_shows_the_routes_that_change(page, diamond, tmp_path):
+    (tmp_path / "tomorrow.csv").write_text(NEW_FLOWS)
+    open_run(page, diamond, "view=replan")
+    expect(page.get_by_label("New flow set")).to_contain_text("One flow")
+    press(page, "Upload flows")
+    dialog(page).get_by_label("File").set_input_files(tmp_path / "tomorrow.csv")
+    press(dialog(page), "Upload")
+    expect(dialog(page)).to_have_count(0)
+    press(page, "Replan")
+
+    expect(page.get_by_role("heading", name="Throughput against churn")).to_be_visible()
+    press(page, "Max throughput")
+    expect(figure(page, "Traffic moved")).to_have_text("25 Mbps")
+    changes = rows(page, "Routes that change")
+    expect(changes.filter(has_text="A → B → D")).to_contain_text("Lowered100 Mbps75 Mbps")
+    expect(changes.filter(has_text="A → C → D")).to_contain_text("Raised20 Mbps45 Mbps")
+    expect(changes.filter(has_text="extra")).to_contain_text("Added")
+    expect(arrow(page, "AC")).to_have_class(shade("more-2"))
+    expect(arrow(page, "BD")).to_have_class(shade("idle"))
+    changes.first.click()
+    expect(page.locator(".route")).to_have_count(1)
+    check_page(page)
+
+
+def test_replanning_around_a_failed_link(page, diamond):
+    open_run(page, diamond, "view=break&fail_link=AC")
+    follow(page, "Replan")
+    expect(page.get_by_label("Without the 1 link failed")).to_be_checked()
+    expect(page.get_by_label("New flow set")).to_contain_text("One flow")
+    press(page, "Replan")
+    expect(figure(page, "Traffic moved")).to_have_text("20 Mbps")
+    expect(rows(page, "Routes that change")).to_contain_text(["A → C → DRemoved"])

@@ -1,0 +1,46 @@
+"""The simulator's pages: settings, replay, comparisons and the offer to scale down."""
+
+from playwright.sync_api import expect
+
+from tests.browser.chromium import check_page
+from tests.browser.locators import arrow, dialog, open_run, press, rows, shade
+from tests.browser.networks import solved_diamond
+
+
+def test_a_failure_replays_and_simulations_are_compared(page, diamond):
+    open_run(page, diamond, "view=simulate")
+    page.get_by_label("Seconds").fill("2")
+    page.get_by_text("Failure and TCP settings").click()
+    page.get_by_label("Link that fails").select_option(label="A ↔ B")
+    press(page, "Simulate this solution")
+
+    time = page.get_by_role("slider", name="Time in the simulation")
+    time.fill("25")
+    expect(arrow(page, "BD")).to_have_class(shade("load-5"))
+    time.fill("75")
+    expect(arrow(page, "AB")).to_have_class(shade("down"))
+    expect(arrow(page, "BD")).to_have_class(shade("idle"))
+    press(page, "Replay")
+    expect(time).not_to_have_value("75")
+
+    boxes = page.get_by_role("img", name="Satisfaction").locator(".box")
+    expect(boxes).to_have_count(2)
+    rows(page, "Simulations of this flow set").get_by_role("checkbox", name="OSPF").uncheck()
+    expect(boxes).to_have_count(1)
+    expect(page.locator("#goodput-distribution .line")).to_have_count(1)
+    arrow(page, "AC").click()
+    expect(page.locator("#link-replay .chart")).to_have_count(3)
+    check_page(page)
+
+
+def test_too_much_work_is_offered_at_a_smaller_scale(page, client):
+    open_run(page, solved_diamond(client, scale=100_000), "view=simulate")
+    press(page, "Simulate this solution")
+    expect(dialog(page)).to_contain_text("Scale the network down?")
+    with page.expect_response("**/simulations/") as launch:
+        dialog(page).get_by_role("button", name="Simulate at 1/").click()
+    simulation = launch.value.json()
+    assert launch.value.request.post_data_json["scale_down"] is True
+    client.post(f"jobs/{simulation['baseline']}/cancel/")
+    press(page.locator(".job", has_text="Simulating"), "Cancel")
+    expect(page.get_by_text("Simulating: cancelled.")).to_be_visible()
