@@ -1,6 +1,6 @@
 """The paper's claims, each with the rule that turns measurements into a verdict."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import isnan
@@ -8,7 +8,7 @@ from math import isnan
 import numpy as np
 
 from operator_ui.study.design import PAPER_K
-from operator_ui.study.document import Finding, Verdict
+from operator_ui.study.document import Finding, Row, Verdict
 from operator_ui.study.experiment import (
     ERA,
     LP,
@@ -35,6 +35,9 @@ class Claim:
     statement: str
     rule: str
     judge: Callable[[Measures], Finding]
+
+    def row(self, columns: Sequence[Measures]) -> Row:
+        return [self.statement, *map(self.judge, columns)]
 
 
 def claim_tasks(experiment: Experiment) -> list[Task]:
@@ -77,7 +80,7 @@ def _five_paths_suffice(measures: Measures) -> Finding:
         np.min([share(load, paths) for load in experiment.flow_counts]) for paths in PATH_ALGORITHMS
     )
     least = float(np.minimum(ksp, ksredp))
-    text = f"KSP {ksp:.1%}, KSREDP {ksredp:.1%} of k = {largest}"
+    text = f"KSP {ksp:.1%}, KSREDP {ksredp:.1%} of k={largest}"
     return finding(least, text, least >= 0.95, least >= 0.9)
 
 

@@ -17,15 +17,15 @@ class Finding:
     measured: str
     verdict: Verdict
 
-    def __str__(self) -> str:
-        return f"{self.verdict}: {self.measured}"
+
+Row = Sequence[str | Finding]
 
 
 @dataclass(frozen=True)
 class Table:
     caption: str
     header: Sequence[str]
-    rows: Sequence[Sequence[str | Finding]]
+    rows: Sequence[Row]
 
 
 @dataclass(frozen=True)

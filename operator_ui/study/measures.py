@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from operator_ui.study.cases import Case
+from operator_ui.study.design import SIMULATED_LOAD, Design
 from operator_ui.study.experiment import ERA, LP, OSPF, Experiment, Routing
 from operator_ui.study.tasks import Task
 from routing_engine.network import PathAlgorithm
@@ -16,7 +17,22 @@ from routing_engine.plan import Floats
 from routing_engine.records import Record
 
 # Even in an idle network, the handshake and slow start cost a flow some of its allocation.
-START_UP_SECONDS = 1.0
+_START_UP_SECONDS = 1.0
+
+
+def _full_satisfaction(design: Design) -> float:
+    return 1 - _START_UP_SECONDS / design.seconds
+
+
+def describe_simulations(design: Design) -> str:
+    count = max(dict(design.flow_counts)[SIMULATED_LOAD])
+    sets = "1 flow set" if design.flow_sets == 1 else f"{design.flow_sets} flow sets"
+    return (
+        f"The heaviest load ({SIMULATED_LOAD}, {count} flows) is simulated for "
+        f"{design.seconds:g} s on {sets}. A flow is fully satisfied at "
+        f"{_full_satisfaction(design):.1%} of its allocation, which allows "
+        f"{_START_UP_SECONDS:g} s for TCP’s start."
+    )
 
 
 def ratio(part: Floats, whole: Floats) -> Floats:
@@ -66,6 +82,6 @@ class Measures:
         return np.array([value for run in runs for value in run["satisfactions"]])
 
     def satisfied_share(self, routing: Routing) -> float:
-        threshold = 1 - START_UP_SECONDS / self.experiment.design.seconds
+        threshold = _full_satisfaction(self.experiment.design)
         satisfactions = self.satisfactions(routing)
         return float(np.mean(satisfactions >= threshold)) if len(satisfactions) else np.nan

@@ -1,13 +1,14 @@
 """The equivalents of the paper's Figs 5 to 9, about the planners."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from operator_ui.study.charts import MARKERS, panel
-from operator_ui.study.document import Figure
+from operator_ui.study.charts import MARKERS, matched_panels, panel
+from operator_ui.study.claims import claim_tasks
+from operator_ui.study.document import Figure, Panel
 from operator_ui.study.experiment import (
     ERA,
     HYBRID,
@@ -26,62 +27,66 @@ _EVOLVERS = (ERA, PAPER_HYBRID, HYBRID)
 
 
 def planning_figures(measures: Measures) -> list[Figure]:
+    def by_paths(draw: Callable[..., None], x_label: str, y_label: str) -> list[Panel]:
+        drawings = {paths.upper(): partial(draw, measures, paths) for paths in PATH_ALGORITHMS}
+        return matched_panels(drawings, x_label, y_label)
+
     spread = "Lines join the means of the flow sets, and bars span them."
-    by_paths = [(paths.upper(), paths) for paths in PATH_ALGORITHMS]
+    objectives = "Throughput, Mbps", "Estimated delay, ms"
     return [
         Figure(
             "Fig 5. Time to solve the LP",
-            "Processor time of every max-flow min-cost solve in the study, without the search for "
-            "paths. The paper fits a quadratic to GLPK’s times; these are HiGHS’s.",
-            [panel("LP", "Variables (paths)", "Seconds", partial(_lp_times, measures))],
+            "Processor time to build and solve each max-flow min-cost LP of the study, without "
+            "the search for paths. The paper times GLPK; this is HiGHS.",
+            by_paths(_lp_times, "Variables (paths)", "Seconds"),
         ),
         Figure(
             "Fig 6. What the choice of k costs",
             "The LP’s throughput over k paths, against the maximum over all paths, with each "
             f"load’s largest number of flows. {spread}",
-            [
-                panel(name, "k", "% of the unconstrained maximum", partial(_by_k, measures, paths))
-                for name, paths in by_paths
-            ],
+            by_paths(_by_k, "k", "% of the unconstrained maximum"),
         ),
         Figure(
             "Fig 7. ERA against the optimum",
             f"ERA’s highest throughput, against the LP’s over the same paths. {spread}",
-            [
-                panel(name, "Flows", "% of the LP’s throughput", partial(_era, measures, paths))
-                for name, paths in by_paths
-            ],
+            by_paths(_era, "Flows", "% of the LP’s throughput"),
         ),
         Figure(
             "Fig 8. Convergence",
-            "The mean distance between successive fronts (Eq 20), on the first flow set of the "
-            "heaviest load. The scale is linear near zero and logarithmic above.",
-            [panel("Convergence", "Generation", "Distance", partial(_convergence, measures))],
+            "On the first flow set of the heaviest load: the mean distance between successive "
+            "fronts (Eq 20), and the area that the front dominates. The hybrid with one seed is "
+            "the paper’s; the other is Flowfront’s default, which stops when it stops improving.",
+            [
+                panel("Movement", "Generation", "Distance", partial(_movement, measures)),
+                panel(
+                    "Quality",
+                    "Generation",
+                    "Hypervolume",
+                    partial(_by_generation, measures, "hypervolume"),
+                ),
+            ],
         ),
         Figure(
             "Fig 9. Pareto fronts",
-            "On the same flow set. The hybrid with one seed is the paper’s; the other is "
-            "Flowfront’s default. The LP with k = 1 is the most that shortest paths can carry.",
+            "On the same flow set. The LP with k = 1 is the most that shortest paths can carry.",
             [
-                panel(
-                    "Fronts", "Throughput, Mbps", "Estimated delay, ms", partial(_fronts, measures)
-                )
+                panel("Whole fronts", *objectives, partial(_fronts, measures, 0)),
+                panel("The top quarter", *objectives, partial(_fronts, measures, 0.75)),
             ],
         ),
     ]
 
 
-def _lp_times(measures: Measures, axes: Axes) -> None:
-    network = measures.experiment.network
+def _lp_times(measures: Measures, paths: PathAlgorithm, axes: Axes) -> None:
+    solves = [task for task in claim_tasks(measures.experiment) if isinstance(task, Solve)]
     for marker, load in zip(MARKERS, measures.experiment.flow_counts, strict=False):
-        solves = [
+        own = dict.fromkeys(
             task
-            for task in measures.results
-            if isinstance(task, Solve)
-            and (task.settings.algorithm, task.case.network, task.case.load)
-            == ("lp", network, load)
-        ]
-        points = measures.of(solves, "variables"), measures.of(solves, "cpu_seconds")
+            for task in solves
+            if (task.settings.algorithm, task.settings.path_algorithm, task.case.load)
+            == ("lp", paths, load)
+        )
+        points = measures.of(own, "variables"), measures.of(own, "cpu_seconds")
         axes.plot(*points, marker=marker, linestyle="", alpha=0.6, label=load)
     axes.set(xlim=(0, None), ylim=(0, None))
 
@@ -118,18 +123,25 @@ def _first_run(measures: Measures, routing: Routing, **changes: object) -> Recor
     return measures.results[experiment.solve(experiment.heaviest_cases()[0], routing, **changes)]
 
 
-def _convergence(measures: Measures, axes: Axes) -> None:
+def _by_generation(measures: Measures, name: str, axes: Axes) -> None:
     for routing in _EVOLVERS:
-        steps = np.array(_first_run(measures, routing)["front_distances"]).reshape(-1, 2)
-        axes.plot(*steps.T, linestyle="-", linewidth=1, label=routing.name)
+        steps = _first_run(measures, routing)["convergence"][1:]
+        series = ([step[key] for step in steps] for key in ("generation", name))
+        axes.plot(*series, linestyle="-", linewidth=1.2, label=routing.name)
+
+
+def _movement(measures: Measures, axes: Axes) -> None:
+    _by_generation(measures, "front_distance", axes)
     axes.set_yscale("symlog", linthresh=1e-5)
     axes.set_ylim(bottom=0)
 
 
-def _fronts(measures: Measures, axes: Axes) -> None:
+def _fronts(measures: Measures, from_share: float, axes: Axes) -> None:
+    least_mbps = from_share * _first_run(measures, LP)["throughput_mbps"]
     for layer, routing in enumerate(_EVOLVERS):
-        front = np.array(_first_run(measures, routing)["front"]).T
-        axes.plot(*front, ".", markersize=3, label=routing.name, zorder=5 - layer)
+        front = np.array(_first_run(measures, routing)["front"])
+        shown = front[front[:, 0] >= least_mbps].T
+        axes.plot(*shown, ".", markersize=3, label=routing.name, zorder=5 - layer)
     for label, marker, changes in (("LP", "x", {}), ("LP, k = 1", "+", {"k": 1})):
         run = _first_run(measures, LP, **changes)
         point = run["throughput_mbps"], run["delay_ms"]

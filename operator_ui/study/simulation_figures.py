@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from operator_ui.study.charts import COLOURS, panel
+from operator_ui.study.charts import COLOURS, matched_panels, panel
 from operator_ui.study.document import Figure, Panel
 from operator_ui.study.experiment import (
     ERA,
@@ -26,14 +26,16 @@ from operator_ui.study.experiment import (
 from operator_ui.study.measures import Measures
 
 _PLANNERS = (ERA, PAPER_HYBRID, HYBRID, OSPF)
-_TRANSPORTS = (
-    *(ERA, LP, ERA_NO_ACKS, LP_NO_ACKS),
-    *(ERA_PPFS, LP_PPFS, ERA_NO_ACKS_PPFS, LP_NO_ACKS_PPFS),
-)
-PICTURED = tuple(dict.fromkeys((*_PLANNERS, LP_KSREDP, *_TRANSPORTS)))
+_OVER_MPTCP = (ERA, LP, ERA_NO_ACKS, LP_NO_ACKS)
+_OVER_PPFS = (ERA_PPFS, LP_PPFS, ERA_NO_ACKS_PPFS, LP_NO_ACKS_PPFS)
+PICTURED = tuple(dict.fromkeys((*_PLANNERS, LP, LP_KSREDP, *_OVER_MPTCP, *_OVER_PPFS)))
 
 
 def simulation_figures(measures: Measures) -> list[Figure]:
+    satisfaction = {
+        "MPTCP": partial(_satisfaction, measures, _OVER_MPTCP),
+        "PPFS": partial(_satisfaction, measures, _OVER_PPFS),
+    }
     starved = "A flow that receives nothing has no delay, so those curves stop short of 100%."
     return [
         Figure(
@@ -44,9 +46,9 @@ def simulation_figures(measures: Measures) -> list[Figure]:
         ),
         Figure(
             "Fig 11. Flow satisfaction",
-            "What each allocated flow of that set received, as a share of its allocation, over "
-            "MPTCP unless PPFS is named. Boxes span the quartiles, and whiskers every flow.",
-            [panel("Satisfaction", "% of the allocation", "", partial(_satisfaction, measures))],
+            "What each allocated flow of that set received, as a share of its allocation. "
+            "Boxes span the quartiles, and whiskers every flow.",
+            matched_panels(satisfaction, "", "% of the allocation"),
         ),
         Figure(
             "Fig 12. KSP against KSREDP",
@@ -73,6 +75,8 @@ def _distributions(measures: Measures, routings: dict[str, Routing]) -> Sequence
             at_most = 100 * np.arange(len(values) + 1) / len(run["flow_goodputs_mbps"])
             label = f"{name} ({run['delay_ms']:.1f} ms)" if len(values) else name
             axes.step([0, *values], at_most, where="post", label=label)
+        axes.set_xscale("symlog", linthresh=10)
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.set(xlim=(0, None), ylim=(0, 102))
 
     return [
@@ -81,15 +85,12 @@ def _distributions(measures: Measures, routings: dict[str, Routing]) -> Sequence
     ]
 
 
-def _satisfaction(measures: Measures, axes: Axes) -> None:
-    boxes = axes.boxplot(
-        [100 * np.array(measures.first_set(routing)["satisfactions"]) for routing in _TRANSPORTS],
-        tick_labels=[routing.name for routing in _TRANSPORTS],
-        orientation="horizontal",
+def _satisfaction(measures: Measures, routings: Sequence[Routing], axes: Axes) -> None:
+    axes.boxplot(
+        [100 * np.array(measures.first_set(routing)["satisfactions"]) for routing in routings],
+        tick_labels=[routing.name.replace(", ", ",\n") for routing in _OVER_MPTCP],
         whis=(0, 100),
         patch_artist=True,
+        boxprops={"facecolor": COLOURS[0]},
         medianprops={"color": "black"},
     )
-    for box, routing in zip(boxes["boxes"], _TRANSPORTS, strict=True):
-        box.set_facecolor(COLOURS[routing.transport == "ppfs"])
-    axes.invert_yaxis()

@@ -67,8 +67,7 @@ class Solve:
         if self.keep_plan:
             result["plan"] = solution_json(plan, best)
             result["front"] = [[s.throughput_mbps, s.delay_ms] for s in plan.solutions]
-            steps = plan.report.get("convergence", [])[1:]
-            result["front_distances"] = [[s["generation"], s["front_distance"]] for s in steps]
+            result["convergence"] = plan.report.get("convergence", [])
         return result
 
 

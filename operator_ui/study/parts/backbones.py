@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from operator_ui.study.cases import Network
 from operator_ui.study.claims import CLAIMS, ERA_ON_AVERAGE, claim_tasks
 from operator_ui.study.design import Design
-from operator_ui.study.document import Finding, Section, Table
+from operator_ui.study.document import Row, Section, Table
 from operator_ui.study.experiment import Experiment
 from operator_ui.study.fitting import PAPER_CARRIED_SHARE, fitted
-from operator_ui.study.measures import Measures
+from operator_ui.study.measures import Measures, describe_simulations
 from operator_ui.study.runner import Runner
 
 _FLOW_SETS = 2
@@ -21,12 +21,12 @@ def carry_out(networks: Sequence[Network], design: Design, runner: Runner) -> Se
     runner.run("Other backbones", [task for e in experiments for task in claim_tasks(e)])
     columns = [Measures(experiment, runner.results) for experiment in experiments]
     topologies = [experiment.network.topology for experiment in experiments]
-    rows: list[list[str | Finding]] = [
+    rows: list[Row] = [
         ["Nodes, two-way links", *(f"{len(t.nodes)}, {len(t.links) // 2}" for t in topologies)],
         ["Capacity of a link, Mbps", *(f"{t.links[0].capacity_mbps:.4g}" for t in topologies)],
         ["Demand that fits", *(f"{m.carried_share():.1%}" for m in columns)],
         # The paper's average is mostly over light loads, which are not run here.
-        *([c.statement, *map(c.judge, columns)] for c in CLAIMS if c is not ERA_ON_AVERAGE),
+        *(c.row(columns) for c in CLAIMS if c is not ERA_ON_AVERAGE),
     ]
     return Section(
         "Other backbones",
@@ -35,8 +35,8 @@ def carry_out(networks: Sequence[Network], design: Design, runner: Runner) -> Se
             "Internet Topology Zoo, CC BY 4.0), with real links and distances but no capacities. "
             "All links of a network get one capacity, chosen so that it has room for "
             f"{PAPER_CARRIED_SHARE:.0%} of the heaviest load, the congestion that the paper "
-            f"reports. Only that load is run, and simulated for {design.seconds:g} s; flow sets: "
-            f"{design.flow_sets}. The rules are those of the paper’s claims."
+            "reports. Only that load is run. The rules are those of the paper’s claims.",
+            describe_simulations(design),
         ],
-        [Table("By network", ("Claim", *(topology.name for topology in topologies)), rows)],
+        [Table("By network.", ("Claim", *(topology.name for topology in topologies)), rows)],
     )

@@ -8,9 +8,9 @@ from matplotlib.axes import Axes
 
 from operator_ui.study.charts import MARKERS, panel
 from operator_ui.study.claims import HALF_THE_DELAY, MORE_GOODPUT, finding, most_satisfied
-from operator_ui.study.document import Figure, Finding, Section, Table
+from operator_ui.study.document import Figure, Finding, Row, Section, Table
 from operator_ui.study.experiment import ERA, OSPF, Experiment
-from operator_ui.study.measures import Measures
+from operator_ui.study.measures import Measures, describe_simulations
 from operator_ui.study.runner import Runner
 
 _BUFFER_PACKETS = (20, 100, 500, None)
@@ -26,8 +26,8 @@ def carry_out(experiment: Experiment, runner: Runner) -> Section:
     runner.run("Finite buffers", tasks)
     by_size = {str(e.buffer_packets or "unlimited"): Measures(e, runner.results) for e in variants}
     *finite, unlimited = columns = list(by_size.values())
-    rows: list[list[str | Finding]] = [
-        *([c.statement, *map(c.judge, columns)] for c in (MORE_GOODPUT, HALF_THE_DELAY)),
+    rows: list[Row] = [
+        *(c.row(columns) for c in (MORE_GOODPUT, HALF_THE_DELAY)),
         ["ERA over MPTCP satisfies most flows fully", *(most_satisfied(ERA, m) for m in columns)],
         ["Finite buffers widen the goodput gap", *(_wider(m, unlimited) for m in finite), ""],
         *(
@@ -47,11 +47,11 @@ def carry_out(experiment: Experiment, runner: Runner) -> Section:
         "Finite buffers",
         [
             "The paper simulates unlimited buffers, and conjectures that finite ones would widen "
-            "ERA’s lead over OSPF. Here every link has a drop-tail buffer. The heaviest load is "
-            f"simulated for {design.seconds:g} s; flow sets: {design.flow_sets}. The conjecture "
-            "holds where the mean gain in goodput is above the gain with unlimited buffers."
+            "ERA’s lead over OSPF. Here every link has a drop-tail buffer. The conjecture "
+            "holds where the mean gain in goodput is above the gain with unlimited buffers.",
+            describe_simulations(design),
         ],
-        [Table("By buffer size, in packets per link", ("Claim", *by_size), rows)],
+        [Table("By buffer size, in packets per link.", ("Claim", *by_size), rows)],
         [Figure("ERA and OSPF by buffer size", "Means of the flow sets.", panels)],
     )
 

@@ -1,10 +1,11 @@
 """The paper's own experiments."""
 
 from operator_ui.study.claims import CLAIMS, claim_tasks
-from operator_ui.study.design import PAPER_K, SIMULATED_LOAD
+from operator_ui.study.design import PAPER_K
 from operator_ui.study.document import Section, Table
-from operator_ui.study.experiment import Experiment
-from operator_ui.study.measures import START_UP_SECONDS, Measures
+from operator_ui.study.experiment import ERA, LP, OSPF, Experiment
+from operator_ui.study.fitting import PAPER_CARRIED_SHARE
+from operator_ui.study.measures import Measures, describe_simulations
 from operator_ui.study.planning_figures import planning_figures
 from operator_ui.study.runner import Runner
 from operator_ui.study.simulation_figures import PICTURED, simulation_figures
@@ -21,15 +22,22 @@ def carry_out(experiment: Experiment, runner: Runner) -> Section:
     return Section(
         "The paper’s claims",
         _method(measures),
-        [Table("Claims and verdicts", ("Claim", "Measured", "Rule"), claims), _runs(measures)],
+        [
+            Table(
+                "Each claim, with its verdict and the rule that gives it.",
+                ("Claim", "Measured", "Rule"),
+                claims,
+            ),
+            _gains(measures),
+            _runs(measures),
+        ],
         [*planning_figures(measures), *simulation_figures(measures)],
         _warnings(measures),
     )
 
 
 def _method(measures: Measures) -> list[str]:
-    experiment, design = measures.experiment, measures.experiment.design
-    most_flows = max(experiment.flow_counts[SIMULATED_LOAD])
+    design = measures.experiment.design
     loads = "; ".join(
         f"{load} load with {', '.join(map(str, counts))} flows"
         for load, counts in design.flow_counts
@@ -37,11 +45,9 @@ def _method(measures: Measures) -> list[str]:
     return [
         f"Flow sets: {design.flow_sets} each of {loads}. Paths: KSP and KSREDP, k = {PAPER_K}. "
         f"ERA: population {design.population}, {design.generations} generations.",
-        f"The heaviest load ({SIMULATED_LOAD}, {most_flows} flows) "
-        f"is simulated for {design.seconds:g} s with unlimited buffers. The network has room for "
-        f"{measures.carried_share():.1%} of its demand; the paper reports 70%. A flow is fully "
-        f"satisfied if it receives its allocation for all but {START_UP_SECONDS:g} s of the run, "
-        "which allows for TCP’s start.",
+        f"{describe_simulations(design)} Buffers are unlimited. The network has room for "
+        f"{measures.carried_share():.1%} of that load; the paper reports "
+        f"{PAPER_CARRIED_SHARE:.0%}.",
     ]
 
 
@@ -50,9 +56,28 @@ def _warnings(measures: Measures) -> list[str]:
     if least <= (share := measures.carried_share()) <= most:
         return []
     return [
-        f"This network carries {share:.0%} of the heaviest load, against the paper’s 70%, so the "
+        f"This network carries {share:.0%} of the heaviest load, unlike the paper’s, so the "
         "verdicts say little about the paper. --fit-capacity scales the links to its congestion."
     ]
+
+
+def _gains(measures: Measures) -> Table:
+    columns = {
+        "OSPF’s goodput, Mbps": (measures.simulated(OSPF, "goodput_mbps"), ",.0f"),
+        "ERA’s gain": (measures.goodput_gains(), "+.1%"),
+        "The LP’s gain": (measures.against(LP, OSPF, "goodput_mbps") - 1, "+.1%"),
+        "OSPF’s delay, ms": (measures.simulated(OSPF, "delay_ms"), ".1f"),
+        "ERA’s delay, ms": (measures.simulated(ERA, "delay_ms"), ".1f"),
+    }
+    return Table(
+        "The gain over OSPF, flow set by flow set. The LP’s throughput is optimal, so where its "
+        "gain too is short of the paper’s, the cause is not ERA’s search.",
+        ("Flow set", *columns),
+        [
+            [str(number + 1), *(format(values[number], form) for values, form in columns.values())]
+            for number in range(measures.experiment.design.flow_sets)
+        ],
+    )
 
 
 def _runs(measures: Measures) -> Table:
