@@ -35,12 +35,21 @@ def measure() -> str:
                     title,
                     seconds,
                     f"{hops / 1e6:.0f}",
+                    f"{usage.cpu_seconds:.1f}",
                     f"{usage.seconds:.1f}",
                     f"{usage.seconds / seconds:.2f}",
                     f"{usage.peak_memory_mb:.0f}",
                 ]
             )
-    header = ["high150", "Simulated, s", "Million hops", "Wall, s", "Per simulated s", "Peak MB"]
+    header = [
+        "high150",
+        "Simulated, s",
+        "Million hops",
+        "CPU, s",
+        "Wall, s",
+        "Wall per simulated s",
+        "Peak MB",
+    ]
     return (
         f"{table(header, rows)}\n\nStart-up is {warm.seconds:.1f} s of each. The first run after "
         f"an install compiles the event loop and starts in {cold.seconds:.1f} s."

@@ -4,11 +4,15 @@ import argparse
 import json
 import re
 from dataclasses import fields, replace
-from pathlib import Path
 
-from operator_ui.cli.output import add_output_argument, console_monitor, say, write_output
-from routing_engine.choice import LANDMARKS, select
-from routing_engine.plan_file import read_plan
+from operator_ui.cli.output import (
+    add_output_argument,
+    console_monitor,
+    say,
+    write_json,
+    write_output,
+)
+from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from simulation.result import SimulationResult
 from simulation.settings import TRANSPORTS, LinkFailure, SimulationSettings
 from simulation.workload import estimate
@@ -27,13 +31,7 @@ _NUMBERS = (
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plan", type=Path, metavar="PLAN.json")
-    parser.add_argument(
-        "--solution",
-        default="max-throughput",
-        metavar="|".join([*LANDMARKS, "INDEX"]),
-        help="the solution to simulate; an index counts from 0 (default: %(default)s)",
-    )
+    add_plan_arguments(parser)
     parser.add_argument(
         "--transport", choices=TRANSPORTS, help="(default: tcp for OSPF and ECMP, otherwise mptcp)"
     )
@@ -78,12 +76,11 @@ def run(arguments: argparse.Namespace) -> None:
     settings = SimulationSettings.from_record(
         {field.name: getattr(arguments, field.name) for field in fields(SimulationSettings)}
     )
-    plan = read_plan(arguments.plan)
-    index = select(plan, arguments.solution)
+    plan, index = load_solution(arguments)
     work = estimate(plan, index, settings)
     say(work.message)
     if arguments.estimate:
-        write_output(json.dumps(work.to_record(), indent=2) + "\n", arguments.output)
+        write_json(work.to_record(), arguments.output)
         return
     if work.over_budget and settings.scale_down == "auto":
         settings = replace(settings, scale_down=work.suggested_scale_down)
@@ -92,6 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
     from simulation.run import simulate  # Numba is slow to load, and bad input need not wait
 
     result = simulate(plan, index, settings, console_monitor())
+    # Compact: indented, the time series would take a line for every number.
     text = json.dumps(result.to_record(), separators=(",", ":"), allow_nan=False)
     write_output(text + "\n", arguments.output)
     say(_summary(result))

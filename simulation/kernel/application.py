@@ -1,15 +1,16 @@
 """The traffic source: one packet per interval, skipped when the chosen send buffer is full."""
 
+from routing_engine.compiled import inlined
 from simulation.kernel.calendar import schedule
 from simulation.kernel.delivery import new_message
 from simulation.kernel.links import launch
 from simulation.kernel.multipath import pick_connection, take_stranded
 from simulation.kernel.splitting import pick_route
-from simulation.kernel.state import DATAGRAM, NEVER, NONE, Record, World, kernel
+from simulation.kernel.state import DATAGRAM, NEVER, NONE, Record, World
 from simulation.kernel.tcp_sender import connect, has_room, write
 
 
-@kernel
+@inlined
 def offer(world: World, flow_index: int) -> None:
     flow = world.flows[flow_index]
     if flow.offered == 0:
@@ -32,7 +33,7 @@ def offer(world: World, flow_index: int) -> None:
         write(world, index, message, number)
 
 
-@kernel
+@inlined
 def _open_connections(world: World, flow: Record) -> None:
     for index in range(flow.first_connection, flow.first_connection + flow.connection_count):
         if world.connections[index].reliable:

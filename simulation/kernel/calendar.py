@@ -5,19 +5,20 @@ An entry packs its time above its slot in one integer, so each level of the tree
 
 import numpy as np
 
-from simulation.kernel.state import Record, World, kernel
+from routing_engine.compiled import inlined
+from simulation.kernel.state import Record, World
 
 EMPTY = 2**63 - 1
 ENTRY_BITS = 62
 
 
-@kernel
+@inlined
 def entry_at(clock: Record, time: float) -> int:
     """Slot 0's entry for a time, rounded up so that no event runs early."""
     return (int(time * clock.ticks_per_second) + 1) << clock.slot_bits
 
 
-@kernel
+@inlined
 def schedule(world: World, slot: int, time: float) -> None:
     """Replace the slot's event. A time past the end of the run leaves it with none."""
     tree = world.calendar
@@ -32,7 +33,7 @@ def schedule(world: World, slot: int, time: float) -> None:
         tree[node] = entry
 
 
-@kernel
+@inlined
 def move_to_next_event(world: World) -> int:
     """Set the clock to the earliest event and return its slot."""
     clock, entry = world.clock, world.calendar[1]
@@ -40,7 +41,7 @@ def move_to_next_event(world: World) -> int:
     return entry & ((1 << clock.slot_bits) - 1)
 
 
-@kernel
+@inlined
 def wake_by(world: World, connection_index: int, time: float) -> None:
     """Have the connection's timers looked at no later than this.
 

@@ -1,6 +1,7 @@
 """NewReno's window (RFC 5681) and the retransmission timeout (RFC 6298)."""
 
-from simulation.kernel.state import Record, kernel
+from routing_engine.compiled import inlined
+from simulation.kernel.state import Record
 
 _RTT_GAIN = 1 / 8
 _VARIATION_GAIN = 1 / 4
@@ -8,7 +9,7 @@ _CLOCK_GRANULARITY_S = 0.001
 _MAX_RTO_S = 60.0
 
 
-@kernel
+@inlined
 def grow_window(connection: Record, segments_acked: int) -> None:
     """Growth is per acknowledgement, however many segments it covers."""
     size = connection.segment_bytes
@@ -19,13 +20,13 @@ def grow_window(connection: Record, segments_acked: int) -> None:
         connection.window += max(1, size * size // connection.window)
 
 
-@kernel
+@inlined
 def halve_threshold(connection: Record, segments_in_flight: int) -> None:
     size = connection.segment_bytes
     connection.slow_start_threshold = max(2 * size, segments_in_flight * size // 2)
 
 
-@kernel
+@inlined
 def measure_rtt(connection: Record, rtt: float) -> None:
     """Take a sample. This also undoes any backing off."""
     if connection.smoothed_rtt == 0:
@@ -39,6 +40,6 @@ def measure_rtt(connection: Record, rtt: float) -> None:
     connection.rto = max(connection.min_rto, connection.smoothed_rtt + margin)
 
 
-@kernel
+@inlined
 def back_off(connection: Record) -> None:
     connection.rto = min(2 * connection.rto, _MAX_RTO_S)

@@ -2,8 +2,9 @@
 
 import math
 
+from routing_engine.compiled import inlined
 from simulation.kernel.pool import release, take
-from simulation.kernel.state import NONE, Record, World, kernel
+from simulation.kernel.state import NONE, Record, World
 
 # Delays are counted in buckets that grow geometrically, from a microsecond to over an hour.
 LEAST_DELAY_S = 1e-6
@@ -11,7 +12,7 @@ BUCKETS_PER_DOUBLING = 32
 DELAY_BUCKETS = 32 * BUCKETS_PER_DOUBLING
 
 
-@kernel
+@inlined
 def new_message(world: World, flow: Record) -> int:
     index = take(world.message_pool, world.messages)
     if index == NONE:
@@ -28,14 +29,14 @@ def new_message(world: World, flow: Record) -> int:
     return index
 
 
-@kernel
+@inlined
 def is_awaited(world: World, flow: Record, segment: Record) -> bool:
     """False once another connection has brought the same message."""
     # The number is tested first: a delivered message's record may have been used again.
     return segment.number >= flow.delivered and not world.messages[segment.message].arrived
 
 
-@kernel
+@inlined
 def accept(world: World, flow_index: int, segment: Record) -> None:
     """Take a segment from a connection, and deliver every message that is now in order."""
     flow = world.flows[flow_index]
@@ -49,7 +50,7 @@ def accept(world: World, flow_index: int, segment: Record) -> None:
         release(world.message_pool, world.messages, index)
 
 
-@kernel
+@inlined
 def deliver(world: World, flow_index: int, written_at: float) -> None:
     flow, delay = world.flows[flow_index], world.clock.now - written_at
     flow.delivered += 1

@@ -3,13 +3,13 @@
 A packet's arrival is known as soon as it is queued, so a link has one event: its oldest packet.
 """
 
-from routing_engine.compiled import compiled
+from routing_engine.compiled import compiled, inlined
 from simulation.kernel.calendar import schedule
 from simulation.kernel.pool import release, take
-from simulation.kernel.state import NEVER, NONE, Record, Table, World, kernel
+from simulation.kernel.state import NEVER, NONE, Record, Table, World
 
 
-@kernel
+@inlined
 def launch(
     world: World, connection: int, route: int, kind: int, size: int, sequence: int, stamp: float
 ) -> None:
@@ -28,7 +28,7 @@ def launch(
     enqueue(world, world.routes[route], index)
 
 
-@kernel
+@inlined
 def enqueue(world: World, link_index: int, index: int) -> None:
     link, packet, now = world.links[link_index], world.packets[index], world.clock.now
     _count_departures(link, world.packets, now)
@@ -58,7 +58,7 @@ def enqueue(world: World, link_index: int, index: int) -> None:
     link.tail = index
 
 
-@kernel
+@inlined
 def take_arrival(world: World, link_index: int) -> int:
     """Remove the packet that has just reached the link's far end."""
     link = world.links[link_index]
@@ -102,7 +102,7 @@ def count_packets(links: Table, packets: Table) -> int:
     return count
 
 
-@kernel
+@inlined
 def _count_departures(link: Record, packets: Table, now: float) -> None:
     """Bring `waiting` up to date: leaving the buffer is not an event."""
     if link.busy_until <= now:
@@ -115,6 +115,6 @@ def _count_departures(link: Record, packets: Table, now: float) -> None:
         link.waiting -= 1
 
 
-@kernel
+@inlined
 def _crossing_time(link: Record, packet: Record) -> float:
     return packet.size_bytes * link.cross_per_byte + link.delay

@@ -1,13 +1,13 @@
 """The event loop."""
 
-from routing_engine.compiled import compiled
+from routing_engine.compiled import compiled, inlined
 from simulation.kernel.application import offer
 from simulation.kernel.calendar import entry_at, move_to_next_event, schedule
 from simulation.kernel.delivery import deliver
 from simulation.kernel.links import enqueue, take_arrival
 from simulation.kernel.multipath import set_stalled
 from simulation.kernel.pool import release
-from simulation.kernel.state import ACK, DATA, DATAGRAM, NONE, SYN, SYN_ACK, World, kernel
+from simulation.kernel.state import ACK, DATA, DATAGRAM, NONE, SYN, SYN_ACK, World
 from simulation.kernel.tcp_receiver import acknowledge, on_data, on_syn
 from simulation.kernel.tcp_sender import on_ack, on_syn_ack, on_timeout
 
@@ -32,7 +32,7 @@ def advance(world: World, until: float, most_events: int) -> bool:
     return False
 
 
-@kernel
+@inlined
 def _forward(world: World, index: int) -> None:
     packet = world.packets[index]
     packet.hop += 1
@@ -51,7 +51,7 @@ def _forward(world: World, index: int) -> None:
     _receive(world, connection, kind, sequence, stamp)
 
 
-@kernel
+@inlined
 def _receive(world: World, index: int, kind: int, sequence: int, stamp: float) -> None:
     connection = world.connections[index]
     if kind == DATA:
@@ -68,7 +68,7 @@ def _receive(world: World, index: int, kind: int, sequence: int, stamp: float) -
         on_syn_ack(world, index, stamp)
 
 
-@kernel
+@inlined
 def _run_timers(world: World, index: int) -> None:
     connection = world.connections[index]
     due = connection.timer_at

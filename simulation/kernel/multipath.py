@@ -4,13 +4,14 @@ A connection is stalled from a timeout until it next hears from the receiver. It
 up the whole flow, so they are sent again on the others.
 """
 
+from routing_engine.compiled import inlined
 from simulation.kernel.delivery import is_awaited
 from simulation.kernel.splitting import pick
-from simulation.kernel.state import NONE, Record, World, kernel
+from simulation.kernel.state import NONE, Record, World
 from simulation.kernel.tcp_sender import segment_at
 
 
-@kernel
+@inlined
 def pick_connection(world: World, flow: Record) -> int:
     first, count = flow.first_connection, flow.connection_count
     index = pick(flow, world.connections, first, count)
@@ -20,7 +21,7 @@ def pick_connection(world: World, flow: Record) -> int:
     return index
 
 
-@kernel
+@inlined
 def take_stranded(world: World, flow: Record) -> tuple[int, int]:
     """Return a message stuck on a stalled connection and its number, or NONE twice."""
     if not _can_fail_over(flow):
@@ -35,7 +36,7 @@ def take_stranded(world: World, flow: Record) -> tuple[int, int]:
     return NONE, NONE
 
 
-@kernel
+@inlined
 def set_stalled(world: World, connection: Record, stalled: bool) -> None:
     if connection.stalled != stalled:
         connection.stalled = stalled
@@ -43,6 +44,6 @@ def set_stalled(world: World, connection: Record, stalled: bool) -> None:
         world.flows[connection.flow].stalled_connections += 1 if stalled else -1
 
 
-@kernel
+@inlined
 def _can_fail_over(flow: Record) -> bool:
     return 0 < flow.stalled_connections < flow.connection_count

@@ -1,9 +1,10 @@
 """Packets and messages come from tables with a free list, so memory follows what is live."""
 
-from simulation.kernel.state import NONE, Record, Table, kernel
+from routing_engine.compiled import inlined
+from simulation.kernel.state import NONE, Record, Table
 
 
-@kernel
+@inlined
 def take(pool: Record, table: Table) -> int:
     """Return a spare record's index, or NONE, after which the run cannot go on."""
     index = pool.free
@@ -17,7 +18,7 @@ def take(pool: Record, table: Table) -> int:
     return index
 
 
-@kernel
+@inlined
 def release(pool: Record, table: Table, index: int) -> None:
     table[index].next = pool.free
     pool.free = index

@@ -4,20 +4,21 @@ The window is not inflated in recovery. As in Linux and ns-3, each duplicate ack
 takes one segment off the count in flight instead, which also gives limited transmit.
 """
 
+from routing_engine.compiled import inlined
 from simulation.kernel.congestion import grow_window, halve_threshold
-from simulation.kernel.state import FAST_RECOVERY, OPEN, TIMEOUT_RECOVERY, Record, kernel
+from simulation.kernel.state import FAST_RECOVERY, OPEN, TIMEOUT_RECOVERY, Record
 
 _DUPLICATES_FOR_LOSS = 3
 
 
-@kernel
+@inlined
 def in_flight(connection: Record) -> int:
     outstanding = connection.sent_until - connection.unacked
     awaiting_resend = connection.lost_until - connection.resent_until
     return outstanding - connection.left_network - awaiting_resend
 
 
-@kernel
+@inlined
 def note_duplicate_ack(connection: Record) -> bool:
     """Return whether to retransmit at once."""
     if connection.state == TIMEOUT_RECOVERY:
@@ -37,7 +38,7 @@ def note_duplicate_ack(connection: Record) -> bool:
     return True
 
 
-@kernel
+@inlined
 def note_new_ack(connection: Record, ack: int) -> bool:
     """Return whether to retransmit at once, which a partial acknowledgement calls for."""
     segments_acked = ack - connection.unacked
@@ -55,7 +56,7 @@ def note_new_ack(connection: Record, ack: int) -> bool:
     return False
 
 
-@kernel
+@inlined
 def note_timeout(connection: Record) -> None:
     """Presume everything lost, and start again from one segment."""
     if connection.state != TIMEOUT_RECOVERY or connection.resent_until == connection.unacked:
@@ -69,7 +70,7 @@ def note_timeout(connection: Record) -> None:
     connection.state = TIMEOUT_RECOVERY
 
 
-@kernel
+@inlined
 def _forget_acked(connection: Record, ack: int) -> None:
     # The first segment was the hole; the others acknowledged are the ones vouched for.
     still_vouched_for = connection.left_network - (ack - connection.unacked - 1)
@@ -82,13 +83,13 @@ def _forget_acked(connection: Record, ack: int) -> None:
         _mark_first_lost(connection)
 
 
-@kernel
+@inlined
 def _set_left_network(connection: Record, segments: int) -> None:
     past_first = connection.sent_until - connection.unacked - 1
     connection.left_network = max(0, min(segments, past_first))
 
 
-@kernel
+@inlined
 def _mark_first_lost(connection: Record) -> None:
     connection.resent_until = connection.unacked
     connection.lost_until = connection.unacked + 1

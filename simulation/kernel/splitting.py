@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from simulation.kernel.state import Record, Table, World, kernel
+from routing_engine.compiled import inlined
+from simulation.kernel.state import Record, Table, World
 
 
-@kernel
+@inlined
 def pick(flow: Record, options: Table, first: int, count: int) -> int:
     """Return the index of one of `count` options, whose thresholds rise to 1."""
     chosen = first
@@ -16,14 +17,14 @@ def pick(flow: Record, options: Table, first: int, count: int) -> int:
     return chosen
 
 
-@kernel
+@inlined
 def pick_route(world: World, connection: Record) -> int:
     flow = world.flows[connection.flow]
     branch = pick(flow, world.branches, connection.first_branch, connection.branch_count)
     return world.branches[branch].route
 
 
-@kernel
+@inlined
 def _uniform(flow: Record) -> float:
     """Marsaglia's xorshift. Each flow has its own, so one flow's draws never move another's."""
     state = flow.random_state

@@ -1,15 +1,12 @@
 """Every record the event loop reads or writes. Times are in seconds."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba.extending import register_jitable
 from numpy.typing import NDArray
 
 Record = Any
 Table = NDArray[Any]
-Function = TypeVar("Function", bound=Callable[..., Any])
 
 NONE = -1
 NEVER = np.inf
@@ -18,20 +15,6 @@ NEVER = np.inf
 DATA, ACK, DATAGRAM, SYN, SYN_ACK, HANDSHAKE_ACK = range(6)
 # Where a TCP sender stands.
 CLOSED, CONNECTING, OPEN, FAST_RECOVERY, TIMEOUT_RECOVERY = range(5)
-
-
-def kernel(function: Function) -> Function:
-    """Make a function callable from the event loop. From Python it still runs as Python.
-
-    Nothing here allocates, and counting references to the tables would cost more than the work.
-    """
-    return register_jitable(
-        _nrt=False,
-        error_model="numpy",
-        forceinline=True,
-        no_cfunc_wrapper=True,
-        no_cpython_wrapper=True,
-    )(function)
 
 
 def _record(**fields: str) -> np.dtype:

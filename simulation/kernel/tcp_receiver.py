@@ -1,21 +1,22 @@
 """The receiving end of a TCP connection: reassembly and delayed acknowledgements."""
 
+from routing_engine.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.delivery import accept
 from simulation.kernel.links import launch
-from simulation.kernel.state import ACK, NEVER, SYN_ACK, World, kernel
+from simulation.kernel.state import ACK, NEVER, SYN_ACK, World
 from simulation.kernel.tcp_sender import segment_at
 from simulation.kernel.wire import ACK_BYTES, SEGMENTS_PER_ACK, SYN_BYTES
 
 _ACK_DELAY_S = 0.2
 
 
-@kernel
+@inlined
 def on_syn(world: World, index: int, stamp: float) -> None:
     launch(world, index, world.connections[index].ack_route, SYN_ACK, SYN_BYTES, 0, stamp)
 
 
-@kernel
+@inlined
 def on_data(world: World, index: int, sequence: int, stamp: float) -> None:
     connection = world.connections[index]
     in_order = sequence == connection.expected
@@ -32,7 +33,7 @@ def on_data(world: World, index: int, sequence: int, stamp: float) -> None:
         acknowledge(world, index)
 
 
-@kernel
+@inlined
 def acknowledge(world: World, index: int) -> None:
     connection = world.connections[index]
     connection.unanswered = 0
@@ -40,7 +41,7 @@ def acknowledge(world: World, index: int) -> None:
     launch(world, index, connection.ack_route, ACK, ACK_BYTES, connection.expected, connection.echo)
 
 
-@kernel
+@inlined
 def _reassemble(world: World, index: int, sequence: int) -> None:
     connection = world.connections[index]
     segment = segment_at(world, connection, sequence)

@@ -1,5 +1,6 @@
 """The sending end of a TCP connection: handshake, send buffer and retransmission timer."""
 
+from routing_engine.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.congestion import back_off, measure_rtt
 from simulation.kernel.links import launch
@@ -14,19 +15,18 @@ from simulation.kernel.state import (
     SYN,
     Record,
     World,
-    kernel,
 )
 from simulation.kernel.wire import ACK_BYTES, SYN_BYTES
 
 _SYN_TIMEOUT_S = 3.0
 
 
-@kernel
+@inlined
 def segment_at(world: World, connection: Record, sequence: int) -> Record:
     return world.segments[connection.first_segment + (sequence & connection.ring_mask)]
 
 
-@kernel
+@inlined
 def connect(world: World, index: int) -> None:
     connection = world.connections[index]
     connection.state = CONNECTING
@@ -35,12 +35,12 @@ def connect(world: World, index: int) -> None:
     _restart_timer(world, index)
 
 
-@kernel
+@inlined
 def has_room(connection: Record) -> bool:
     return connection.queued_until - connection.unacked < connection.buffer
 
 
-@kernel
+@inlined
 def write(world: World, index: int, message: int, number: int) -> None:
     """Add a message to a send buffer that has room."""
     connection = world.connections[index]
@@ -53,7 +53,7 @@ def write(world: World, index: int, message: int, number: int) -> None:
         _send_what_fits(world, index, False)
 
 
-@kernel
+@inlined
 def on_syn_ack(world: World, index: int, echo: float) -> None:
     connection = world.connections[index]
     if connection.state != CONNECTING:
@@ -65,7 +65,7 @@ def on_syn_ack(world: World, index: int, echo: float) -> None:
     _send_what_fits(world, index, False)
 
 
-@kernel
+@inlined
 def on_ack(world: World, index: int, ack: int, echo: float) -> None:
     connection = world.connections[index]
     if ack > connection.unacked:
@@ -84,7 +84,7 @@ def on_ack(world: World, index: int, ack: int, echo: float) -> None:
     _send_what_fits(world, index, resend)
 
 
-@kernel
+@inlined
 def on_timeout(world: World, index: int) -> None:
     connection = world.connections[index]
     connection.timeouts += 1
@@ -97,7 +97,7 @@ def on_timeout(world: World, index: int) -> None:
         _send_what_fits(world, index, True)
 
 
-@kernel
+@inlined
 def _send_what_fits(world: World, index: int, force_first: bool) -> None:
     """Send lost segments, then new ones. A fast retransmit ignores the window."""
     connection = world.connections[index]
@@ -117,19 +117,19 @@ def _send_what_fits(world: World, index: int, force_first: bool) -> None:
             _restart_timer(world, index)
 
 
-@kernel
+@inlined
 def _window_has_room(connection: Record) -> bool:
     # The receive buffer is as large as the send buffer, so its window never binds.
     return (in_flight(connection) + 1) * connection.segment_bytes <= connection.window
 
 
-@kernel
+@inlined
 def _transmit(world: World, index: int, kind: int, size: int, sequence: int) -> None:
     route = pick_route(world, world.connections[index])
     launch(world, index, route, kind, size, sequence, world.clock.now)
 
 
-@kernel
+@inlined
 def _restart_timer(world: World, index: int) -> None:
     connection = world.connections[index]
     connection.retransmit_at = world.clock.now + connection.rto
