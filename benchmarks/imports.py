@@ -48,9 +48,8 @@ def measure() -> str:
         for (kind, path), seconds in zip(files.items(), stored_s, strict=True):
             usage = flowfront("inspect", NETWORK, "--flows", path)
             size = f"{path.stat().st_size / 1e6:.1f}"
-            memory = f"{usage.peak_memory_mb:.0f}"
-            rows.append([kind, size, f"{usage.seconds:.1f}", memory, f"{seconds:.1f}"])
-    header = [f"{FLOWS:,} flows as", "MB", "`inspect`, s", "Peak memory, MB", "Read and stored, s"]
+            rows.append([kind, size, f"{usage.seconds:.1f}", f"{seconds:.1f}"])
+    header = [f"{FLOWS:,} flows as", "MB", "`inspect`, s", "Read and stored, s"]
     refusals = [[kind, f"{_refusal_seconds(data):.2f}"] for kind, data in _oversized().items()]
     return f"{table(header, rows)}\n\n{table(['Refused file', 'Time to refuse, s'], refusals)}"
 

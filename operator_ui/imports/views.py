@@ -9,6 +9,7 @@ from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_safe
 
 from operator_ui.access.permissions import user_of
@@ -132,11 +133,15 @@ def _confirm(
     )
     flows = counted(flow_set.flow_count if flow_set else 0, "flow")
     if sources.topology and flow_set:
-        messages.success(request, f"Imported {flows} for “{topology}”.")
-        return redirect("admin:flowfront_flowset_change", flow_set.pk)
-    size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
-    messages.success(request, f"Imported “{topology}”: {size} and {flows}.")
-    return redirect("admin:flowfront_topology_change", topology.pk)
+        done = f"Imported {flows} for “{topology}”."
+        destination = reverse("admin:flowfront_flowset_change", args=[flow_set.pk])
+    else:
+        size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
+        done = f"Imported “{topology}”: {size} and {flows}."
+        destination = reverse("admin:flowfront_topology_change", args=[topology.pk])
+    link = reverse("pages:topology", args=[topology.pk])
+    messages.success(request, format_html('{} <a href="{}">Open in the dashboard</a>', done, link))
+    return redirect(destination)
 
 
 def _page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:

@@ -1,5 +1,8 @@
 """From a draft's flows to checked flows on a topology."""
 
+from collections.abc import Callable
+from typing import Any
+
 from routing_engine.formats.draft import Draft, counted, examples
 from routing_engine.formats.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.node_names import NodeFinder
@@ -14,11 +17,22 @@ _PROTOCOLS: dict[str, Protocol] = {
 _PATH_ALGORITHMS: dict[str, PathAlgorithm] = {"ksp": "ksp", "ksredp": "ksredp"}
 _MAX_PRIORITY = 1_000_000
 _MAX_PACKET_BYTES = 65_535
+_OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
+    "protocol": lambda values, field: values.choice(field, _PROTOCOLS, "tcp or udp"),
+    "priority": lambda values, field: values.whole_number(field, -_MAX_PRIORITY, _MAX_PRIORITY),
+    "min_share": lambda values, field: values.number(field, 0, 1),
+    "k": lambda values, field: values.whole_number(field, 1, MAX_K),
+    "path_algorithm": lambda values, field: values.choice(field, _PATH_ALGORITHMS, "ksp or ksredp"),
+    "start_s": lambda values, field: values.amount(field, per=1000),
+    # An end of 0 is no end.
+    "end_s": lambda values, field: values.amount(field, per=1000) or None,
+    "packet_bytes": lambda values, field: values.whole_number(field, 1, _MAX_PACKET_BYTES),
+}
 
 
 def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     entries = [Values(entry, draft) for entry in draft.flows]
-    used = {as_text(values.raw(end)) for values in entries for end in ("source", "target")}
+    used = {as_text(entry.values.get(end)) for entry in draft.flows for end in ("source", "target")}
     finder = NodeFinder(topology.nodes, used, draft)
     ids = stated_ids(entries, "flow")
     numbers = unused_numbers(set(ids), start=1)
@@ -36,24 +50,15 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
 
 def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:
     source, target = finder.find(values, "source"), finder.find(values, "target")
-    if not values.has("demand"):
+    demand_mbps = values.amount("demand")
+    if demand_mbps is None and not values.has("demand"):
         values.problem("the demand is missing")
-    start_s = values.amount("start_s", per=1000) or 0.0
-    end_s = values.amount("end_s", per=1000) or None
-    if end_s is not None and end_s <= start_s:
-        values.problem(f"the flow ends at {end_s:g} s, which is not after its start")
-    flow = Flow(
-        id=flow_id,
-        source=source or "",
-        target=target or "",
-        demand_mbps=values.amount("demand") or 0.0,
-        protocol=values.choice("protocol", _PROTOCOLS, "tcp or udp") or "tcp",
-        priority=values.whole_number("priority", -_MAX_PRIORITY, _MAX_PRIORITY) or 0,
-        min_share=values.number("min_share", 0, 1),
-        k=values.whole_number("k", 1, MAX_K),
-        path_algorithm=values.choice("path_algorithm", _PATH_ALGORITHMS, "ksp or ksredp"),
-        start_s=start_s,
-        end_s=end_s,
-        packet_bytes=values.whole_number("packet_bytes", 1, _MAX_PACKET_BYTES),
-    )
+    optional = {
+        field: value
+        for field in values.fields
+        if field in _OPTIONAL and (value := _OPTIONAL[field](values, field)) is not None
+    }
+    flow = Flow(flow_id, source or "", target or "", demand_mbps or 0.0, **optional)
+    if flow.end_s is not None and flow.end_s <= flow.start_s:
+        values.problem(f"the flow ends at {flow.end_s:g} s, which is not after its start")
     return flow if source and target else None

@@ -41,7 +41,6 @@ def build_links(
             elif direction.id in links and origins[direction.id] is values:
                 values.problem("a link cannot be its own reverse")
             links[direction.id], origins[direction.id] = direction, values
-        draft.check_count("links", len(links))
     filler.report(len(links))
     return pair_reverses(links, origins)
 

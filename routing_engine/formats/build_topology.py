@@ -14,6 +14,8 @@ from routing_engine.network import Node, Topology
 
 def build_topology(draft: Draft) -> Topology:
     """Problems are left in the draft, so that those of the flows can join them."""
+    two_way = sum(not Values(entry, draft).flag("one_way") for entry in draft.links)
+    draft.check_count("links", len(draft.links) + two_way)
     nodes, geographic = build_nodes(draft)
     ends = _link_ends(draft, nodes)
     nodes, adrift = place_unlocated(nodes, [(a, b) for _, a, b in ends], geographic)

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from routing_engine.errors import InputError
+from routing_engine.formats import limits
 from routing_engine.formats.draft import Draft
 from routing_engine.formats.headings import HEADER_SEARCH_ROWS, find_header
 from routing_engine.formats.sheet import Row, Sheet
@@ -21,8 +22,11 @@ _COMMENT = re.compile(r"[ \t]*#(?!\d)")
 def read(text: str, draft: Draft) -> None:
     delimiter = _delimiter(text, draft)
     draft.format = "TSV" if delimiter == "\t" else "CSV"
+    limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells", draft.file_name)
     rows = delimited_rows(text, delimiter, draft)
-    read_sheets([Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"))], draft)
+    length = len(re.findall(r"(?m)^[^\w\n]*\w", text))
+    sheet = Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"), length=length)
+    read_sheets([sheet], draft)
 
 
 def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
@@ -36,7 +40,7 @@ def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
             if reader.line_num == len(lines) > line:
                 draft.problem(draft.line(line), "a quote is never closed; is the file cut short?")
                 return
-            if any(cells := [unguarded(cell.strip()) for cell in cells]):
+            if any(cells := [unguarded(c.strip()) if "'" in c else c.strip() for c in cells]):
                 yield Row(draft.line(line), cells, bool(_COMMENT.match(lines[line - 1])))
             line = reader.line_num + 1
     except csv.Error as error:

@@ -4,8 +4,8 @@ import re
 from importlib import import_module
 
 from routing_engine.errors import InputError
+from routing_engine.formats import limits
 from routing_engine.formats.draft import Draft
-from routing_engine.formats.limits import check_file_size
 from routing_engine.formats.text import decode
 
 # A module here with `read(text, draft)`, and how its files begin once comments are removed.
@@ -29,7 +29,7 @@ _OTHER_FILES = {
 
 def fill(draft: Draft, data: bytes) -> Draft:
     """Read the file into the draft. Only the reader that is needed gets imported."""
-    check_file_size(len(data), draft.file_name)
+    limits.check_file_size(len(data), draft.file_name)
     for signature, description in _OTHER_FILES.items():
         if data.startswith(signature):
             raise InputError(f"{draft.file_name}: this is {description}")
@@ -39,6 +39,7 @@ def fill(draft: Draft, data: bytes) -> Draft:
     text = decode(data, draft)
     if not text.strip():
         raise InputError(f"{draft.file_name}: the file is empty")
+    limits.check_count(text.count("\n"), limits.MAX_LINES, "lines", draft.file_name)
     head = re.sub(r"(?m)^[ \t]*(#|//).*", "", text[:_HEAD_CHARACTERS]).lstrip()
     reader = next(
         (name for name, pattern in _SIGNATURES.items() if re.search(pattern, head, re.MULTILINE)),

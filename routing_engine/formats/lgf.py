@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from routing_engine.formats.attributes import named_values
@@ -17,11 +18,18 @@ _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*)"|(\([^()]*\)|\S+)')
 _SECTIONS = ("nodes", "arcs", "edges", "oppositelinks", "flows", "attributes")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass
 class _Row:
     place: str
-    tokens: list[str]
+    line: str
     comment: str
+
+    @cached_property
+    def tokens(self) -> list[str]:
+        if '"' not in self.line and "(" not in self.line:
+            return self.line.split()
+        found = _TOKEN.findall(self.line)
+        return [bare or re.sub(r"\\(.)", r"\1", quoted) for quoted, bare in found]
 
 
 def read(text: str, draft: Draft) -> None:
@@ -35,6 +43,7 @@ def read(text: str, draft: Draft) -> None:
             for row, values in _table(rows, "links", draft):
                 draft.add("links", row.place, {**values, "one_way": name == "arcs"})
         elif name == "flows":
+            draft.check_count("flows", len(rows))
             for row in rows:
                 _read_flow(row, draft)
         elif name == "attributes":
@@ -56,10 +65,7 @@ def _sections(text: str, draft: Draft) -> list[tuple[str, list[_Row]]]:
             if sections[-1][0] not in _SECTIONS:
                 draft.warn(f"The section {shown(line)} is not used.")
         elif line and sections:
-            tokens = [
-                bare or re.sub(r"\\(.)", r"\1", quoted) for quoted, bare in _TOKEN.findall(line)
-            ]
-            sections[-1][1].append(_Row(draft.line(number), tokens, comment))
+            sections[-1][1].append(_Row(draft.line(number), line, comment))
         comment = ""
     return sections
 
@@ -115,5 +121,6 @@ def _read_flow(row: _Row, draft: Draft) -> None:
     values = dict(zip(FLOW_COLUMNS, columns, strict=False))
     if values["packet_bytes"] == STANDARD_PACKET_BYTES:
         del values["packet_bytes"]
-    named = named_values(dict(token.split("=", 1) for token in extras), "flows")
-    draft.add("flows", row.place, values | named)
+    if extras:
+        values |= named_values(dict(token.split("=", 1) for token in extras), "flows")
+    draft.add("flows", row.place, values)

@@ -10,6 +10,9 @@ MAX_FLOWS = 500_000
 MAX_NAME_LENGTH = 200
 MAX_NESTING = 50
 MAX_ELEMENTS = 3_000_000
+MAX_SHEETS = 500
+MAX_LINES = 5_000_000
+MAX_CELLS = 20_000_000
 # Keeps absurd values away from the solvers: an exabit per second, or eleven days of delay.
 MAX_RATE_MBPS = 1e12
 MAX_DELAY_MS = 1e9

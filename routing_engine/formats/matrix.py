@@ -15,7 +15,7 @@ from routing_engine.formats.sheet import Row, Sheet
 from routing_engine.formats.values import as_text, is_given
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
-_ZERO = re.compile(r"0*[.,]?0*([eE][+-]?\d+)?")
+_ZERO = re.compile(r"0*([.,]0*)?([eE][+-]?\d+)?")
 _NO_HEADINGS = -1
 
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from routing_engine.errors import InputError
+from routing_engine.formats import limits
 from routing_engine.formats.attributes import add_edge, add_node, finish_graph, named_values
 from routing_engine.formats.draft import Draft, shown
 
@@ -48,6 +49,8 @@ def read_document(document: Any, draft: Draft) -> None:
 
 
 def _parse(text: str, draft: Draft) -> Any:
+    containers = text.count("{") + text.count("[")
+    limits.check_count(containers, limits.MAX_ELEMENTS, "JSON objects and lists", draft.file_name)
     lines = _opening_lines(text)
 
     def located(pairs: list[tuple[str, Any]]) -> _Object:

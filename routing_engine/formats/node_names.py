@@ -10,8 +10,8 @@ from routing_engine.formats.draft import Draft, examples, shown
 from routing_engine.formats.values import Values
 from routing_engine.network import Node
 
-# Each suggestion compares the name with every node's.
-_MAX_SUGGESTIONS = 50
+# A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
+_MAX_COMPARISONS = 20_000
 
 
 def folded(name: str) -> str:
@@ -73,7 +73,7 @@ class NodeFinder:
     def _fault(self, name: str, matches: list[str]) -> str:
         if matches:
             return f"{shown(name)} names {len(matches)} nodes; use an id: {examples(matches)}"
-        if len(self._faults) >= _MAX_SUGGESTIONS or not self._nodes:
+        if len(self._faults) * len(self._nodes) > _MAX_COMPARISONS or not self._nodes:
             return f"unknown node {shown(name)}"
         spellings = {folded(known): known for known in (*self._ids, *self._labels)}
         nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.6)

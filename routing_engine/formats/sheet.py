@@ -15,10 +15,14 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Sheet:
-    """`rows` leaves out the empty ones. A workbook's sheet has a name and no delimiter."""
+    """`rows` leaves out the empty ones. A workbook's sheet has a name and no delimiter.
+
+    `length` is the number of rows, where that is known without reading them.
+    """
 
     name: str
     rows: Iterator[Row]
     delimiter: str = ""
     ends_mid_line: bool = False
+    length: int = 0
     chosen: bool = False

@@ -68,6 +68,7 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
 
 def _read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> None:
     heading, below = top[header.index], top[header.index + 1 :]
+    draft.check_count(header.kind, sheet.length - header.index - 1)
     columns = _chosen_columns(heading, header, draft)
     if below and _take_units_row(below[0], columns):
         del below[0]
@@ -170,9 +171,10 @@ def _data_rows(
 
 def _is_total_row(cells: list[Any], ends: list[int]) -> bool:
     """A node may be named "Total", but then its row has both ends."""
-    if all(end < len(cells) and cells[end] != "" for end in ends):
+    if "" not in cells and len(cells) > max(ends, default=0):
         return False
-    return is_total(str(next(cell for cell in cells if cell != "")))
+    lacks_an_end = any(end >= len(cells) or cells[end] == "" for end in ends)
+    return lacks_an_end and is_total(str(next(cell for cell in cells if cell != "")))
 
 
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:

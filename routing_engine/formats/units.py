@@ -30,6 +30,8 @@ _FACTORS = {
 }
 _QUANTITY = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*(\D*)", re.ASCII)
 
+_LONGEST_QUANTITY = 100
+
 _OC1_MBPS = Decimal("51.84")
 _CARRIERS_MBPS = {"t1": 1.544, "ds1": 1.544, "e1": 2.048, "e3": 34.368, "t3": 44.736, "ds3": 44.736}
 _SPEED = re.compile(
@@ -68,7 +70,7 @@ def counts_bytes(unit: str) -> bool:
 
 def split_quantity(text: str) -> tuple[Decimal, str] | None:
     """Split "2.5 Gbit/s" into its number and whatever follows."""
-    match = _QUANTITY.fullmatch(text.replace("−", "-"))
+    match = len(text) <= _LONGEST_QUANTITY and _QUANTITY.fullmatch(text.replace("−", "-"))
     return (Decimal(match[1]), match[2].strip()) if match else None
 
 

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -32,6 +32,8 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 def as_text(value: Any) -> str:
     """Return a value as one line of text. A spreadsheet's 7.0 is the name "7"."""
+    if isinstance(value, str) and value.isascii() and value.isprintable():
+        return value.strip()
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = "" if value is None else str(value)
@@ -53,6 +55,10 @@ class Values:
     def __init__(self, entry: Entry, draft: Draft) -> None:
         self.place, self._values = entry
         self._draft = draft
+
+    @property
+    def fields(self) -> Iterable[str]:
+        return self._values.keys()
 
     def has(self, field: str) -> bool:
         return field in self._values and is_given(self._values[field])

@@ -1,13 +1,14 @@
 """Excel workbooks: links, nodes and flows on a sheet each."""
 
 import io
-import re
-import warnings
+import posixpath
 import zipfile
+import zlib
 from collections.abc import Iterator
-from typing import Any
+from contextlib import contextmanager
+from xml.parsers.expat import ExpatError
 
-import openpyxl
+from openpyxl.styles.numbers import BUILTIN_FORMATS
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
@@ -15,93 +16,100 @@ from routing_engine.formats.draft import Draft, examples, shown
 from routing_engine.formats.node_names import folded
 from routing_engine.formats.sheet import Row, Sheet
 from routing_engine.formats.tables import read_sheets
+from routing_engine.formats.text import decode
+from routing_engine.formats.xlsx_cells import NumberFormat, numbered_rows, shared_strings
+from routing_engine.formats.xml_tree import Element, parse_xml
 
-_MAX_ROWS = 2**20
-_MAX_CELLS = 20_000_000
-_DECLARATION = re.compile(rb"<!(ENTITY|DOCTYPE)")
-_UNCALCULATED = re.compile(
-    rb'<c r="([A-Z]+\d+)"(?! [^<>]*t="str")[^<>]*><f[^<]*</f>(<v ?/>|<v></v>)?</c>'
+# zipfile raises RuntimeError for an encrypted member or an unknown compression.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+    *(ExpatError, LookupError, ValueError),
 )
 
 
 def read(data: bytes, draft: Draft) -> None:
     draft.format = "xlsx"
-    with warnings.catch_warnings():
-        # openpyxl remarks on styles and extensions, which do not matter to a table.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        try:
-            _check_archive(data, draft)
-            workbook = openpyxl.load_workbook(
-                io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-            )
-        except InputError:
-            raise
-        except Exception as error:
-            raise _damaged(draft) from error
-        read_sheets(_sheets(workbook, draft), draft)
+    with _refusing_damage(draft):
+        sheets = _Workbook(zipfile.ZipFile(io.BytesIO(data)), draft).sheets()
+    read_sheets(sheets, draft)
 
 
-def _damaged(draft: Draft) -> InputError:
-    # A broken workbook surfaces from zipfile, zlib, expat and openpyxl as almost any exception.
-    return InputError(
-        f"{draft.file_name}: not an xlsx workbook, or one that is damaged or cut short"
-    )
+@contextmanager
+def _refusing_damage(draft: Draft) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise InputError(
+            f"{draft.file_name}: not an xlsx workbook, or one that is damaged or cut short"
+        ) from error
 
 
-def _check_archive(data: bytes, draft: Draft) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+class _Workbook:
+    def __init__(self, archive: zipfile.ZipFile, draft: Draft) -> None:
+        self._archive, self._draft = archive, draft
         # zipfile unpacks no more of a member than its stated size, so the sizes can be trusted.
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
             limit_mib = limits.MAX_UNPACKED_BYTES // 2**20
             raise InputError(
                 f"{draft.file_name}: unpacks to more than the limit of {limit_mib} MiB"
             )
-        for member in archive.infolist():
-            if not member.filename.endswith((".xml", ".rels")):
-                continue
-            with archive.open(member) as file:
-                content = file.read(member.file_size)
-            if _DECLARATION.search(content):
-                raise InputError(f"{draft.file_name}: XML entities are not allowed in a workbook")
-            if b"</f>" in content and (formula := _UNCALCULATED.search(content)):
-                draft.warn(
-                    f"Formulas that were never calculated, such as in cell {formula[1].decode()}, "
-                    "read as empty. Open the workbook in a spreadsheet program and save it."
-                )
+        self._path = self._related("")["officeDocument"]
+        self._parts = self._related(self._path)
+        self._formats = self._number_formats() if "styles" in self._parts else []
+        self._strings = []
+        if "sharedStrings" in self._parts:
+            self._strings = shared_strings(archive.open(self._parts["sharedStrings"]), draft)
 
+    def sheets(self) -> list[Sheet]:
+        """The chosen sheet comes first. Hidden ones are left out unless chosen."""
+        draft, sheets = self._draft, []
+        listed = [entry.attributes for entry in self._tree(self._path).all("sheets", "sheet")]
+        limits.check_count(len(listed), limits.MAX_SHEETS, "sheets", draft.file_name)
+        for entry in listed:
+            name = entry["name"]
+            chosen = folded(name) == folded(draft.options.sheet or "")
+            if chosen or entry.get("state", "visible") == "visible":
+                by_local_name = {key.rpartition(":")[2]: value for key, value in entry.items()}
+                rows = self._rows(self._parts[by_local_name["id"]], name)
+                sheets.append(Sheet(name, rows, chosen=chosen))
+            else:
+                draft.warn(f"The hidden sheet {shown(name)} is not used.")
+        if draft.options.sheet and not any(sheet.chosen for sheet in sheets):
+            names = examples(shown(entry["name"]) for entry in listed)
+            draft.warn(
+                f"{draft.file_name} has no sheet {shown(draft.options.sheet)}, only {names}."
+            )
+        return sorted(sheets, key=lambda sheet: not sheet.chosen)
 
-def _sheets(workbook: Any, draft: Draft) -> Iterator[Sheet]:
-    sheets = workbook.worksheets
-    chosen = [s for s in sheets if folded(s.title) == folded(draft.options.sheet or "")]
-    if draft.options.sheet and not chosen:
-        names = examples(shown(sheet.title) for sheet in sheets)
-        draft.warn(f"{draft.file_name} has no sheet {shown(draft.options.sheet)}, only {names}.")
-    for sheet in chosen + [sheet for sheet in sheets if sheet not in chosen]:
-        if sheet.sheet_state == "visible" or sheet in chosen:
-            yield Sheet(sheet.title, _rows(sheet, draft), chosen=sheet in chosen)
-        else:
-            draft.warn(f"The hidden sheet {shown(sheet.title)} is not used.")
+    def _rows(self, path: str, name: str) -> Iterator[Row]:
+        place = f"{self._draft.file_name}, sheet {shown(name)}"
+        with _refusing_damage(self._draft), self._archive.open(path) as file:
+            for number, cells in numbered_rows(file, self._strings, self._formats, self._draft):
+                yield Row(f"{place}, row {number}", cells)
 
+    def _tree(self, path: str) -> Element:
+        with self._archive.open(path) as file:
+            data = file.read(limits.MAX_FILE_BYTES)
+        part = Draft(f"{self._draft.file_name} ({path})", self._draft.options)
+        return parse_xml(decode(data, part), part)
 
-def _rows(sheet: Any, draft: Draft) -> Iterator[Row]:
-    # A sheet's stated size is often wrong, and openpyxl would cut or pad the rows to fit it.
-    sheet.reset_dimensions()
-    count = 0
-    try:
-        for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-            count += len(values)
-            limits.check_count(count, _MAX_CELLS, "cells in a sheet", draft.file_name)
-            limits.check_count(number, _MAX_ROWS, "rows in a sheet", draft.file_name)
-            cells = list(map(_cell, values))
-            if any(cell != "" for cell in cells):
-                yield Row(f"{draft.file_name}, sheet {shown(sheet.title)}, row {number}", cells)
-    except InputError:
-        raise
-    except Exception as error:
-        raise _damaged(draft) from error
+    def _related(self, path: str) -> dict[str, str]:
+        """The paths of the parts that this one refers to, by id and by type."""
+        folder, name = posixpath.split(path)
+        parts = {}
+        for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels")).children:
+            target = posixpath.normpath(posixpath.join("/", folder, link.attributes["Target"]))
+            for key in (link.attributes["Id"], posixpath.basename(link.attributes["Type"])):
+                parts[key] = target.lstrip("/")
+        return parts
 
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, str):
-        return value.strip()
-    return "" if value is None else value
+    def _number_formats(self) -> list[NumberFormat]:
+        styles = self._tree(self._parts["styles"])
+        codes = BUILTIN_FORMATS | {
+            int(custom.attributes["numFmtId"]): custom.attributes["formatCode"][:255]
+            for custom in styles.all("numFmts", "numFmt")
+        }
+        return [
+            NumberFormat.from_code(codes.get(int(style.attributes.get("numFmtId", 0)), ""))
+            for style in styles.all("cellXfs", "xf")
+        ]

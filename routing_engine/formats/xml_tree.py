@@ -1,6 +1,6 @@
 """XML as a small tree that knows its line numbers. Entity declarations are refused."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -41,9 +41,21 @@ class Element:
             yield from child.descendants()
 
 
-def parse_xml(text: str, draft: Draft) -> Element:
+def guarded_parser(place_of_line: Callable[[int], str]) -> expat.XMLParserType:
+    """Return a parser that stops at any declaration that could expand or reach outside the file."""
+
+    def refuse(*_: object) -> None:
+        place = place_of_line(parser.CurrentLineNumber)
+        raise InputError(f"{place}: XML entities and other declarations are not allowed")
+
     parser = expat.ParserCreate()
     parser.buffer_text, parser.buffer_size = True, 2**20
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = parser.AttlistDeclHandler = refuse
+    return parser
+
+
+def parse_xml(text: str, draft: Draft) -> Element:
+    parser = guarded_parser(lambda line: draft.line(line + skipped_lines))
     open_elements = [Element("", {}, 0)]
     count = 0
     # Some programs put a blank line before the declaration, which XML forbids.
@@ -64,15 +76,9 @@ def parse_xml(text: str, draft: Draft) -> Element:
         if not open_elements[-1].children:
             open_elements[-1].text += data
 
-    def refuse_entity(*_: object) -> None:
-        place = draft.line(parser.CurrentLineNumber + skipped_lines)
-        raise InputError(f"{place}: XML entities and other declarations are not allowed")
-
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: open_elements.pop()
     parser.CharacterDataHandler = characters
-    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
-    parser.AttlistDeclHandler = refuse_entity
     try:
         parser.Parse(document, True)
     except expat.ExpatError as error:

@@ -72,7 +72,8 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):
 def test_xml_entities_are_refused(value):
     xml = f'<?xml version="1.0"?>\n<!DOCTYPE g [<!ENTITY e {value}>]><graphml>&e;</graphml>'
     assert "line 2: XML entities" in problems(network, xml)[0]
-    assert "XML entities" in problems(network, repacked("xl/workbook.xml", xml))[0]
+    for member in ("xl/workbook.xml", "xl/worksheets/sheet1.xml"):
+        assert "XML entities" in problems(network, repacked(member, xml))[0]
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,11 @@
 """Spreadsheets as people save them: the same result as a clean file, or a reason."""
 
 import datetime
+import io
 import unicodedata
+import zipfile
 
+import openpyxl
 import pytest
 
 from tests.routing_engine.formats.helpers import (
@@ -241,5 +244,35 @@ def test_rival_sheets_need_a_choice():
 def test_cells_that_a_spreadsheet_spoiled_are_not_misread():
     header = ["source", "target", "capacity_mbps"]
     date = workbook(Links=[header, ["A", "B", datetime.date(2026, 5, 2)]])
-    assert "sheet 'Links', row 2: capacity '2026-05-02" in problems(network, date)[0]
-    assert warned(network(workbook(Links=[header, ["A", "B", "=2*5"]])), "cell C2")
+    assert "sheet 'Links', row 2: capacity 'a date or time' is not" in problems(network, date)[0]
+    for cell, cause in (("=2*5", "never calculated"), ("#DIV/0!", "'#DIV/0!' is not a number")):
+        assert cause in problems(network, workbook(Links=[header, ["A", "B", cell]]))[0]
+
+
+def test_a_unit_shown_by_a_cells_format_counts():
+    book = openpyxl.load_workbook(io.BytesIO(workbook(Links=[["a", "b", "speed"], [1, 2, 1.125]])))
+    book["Links"]["C2"].number_format = '0.000 "Gbps"'
+    book.save(content := io.BytesIO())
+    assert network(content.getvalue()).topology.links[0].capacity_mbps == 1125
+
+
+def test_a_workbook_with_shared_strings_and_calculated_formulas():
+    """Excel's way of writing, which differs from openpyxl's."""
+    strings = ["<t>from</t>", "<t>to</t>", "<t>Gbps</t>", "<r><t>Os</t></r><r><t>lo</t></r>"]
+    strings.append("<t>東京</t><rPh><t>トウキョウ</t></rPh>")
+    cells = [f'<x:c t="s"><x:v>{index}</x:v></x:c>' for index in range(5)]
+    formula = '<x:c r="C9"><x:f>2*5</x:f><x:v>10</x:v></x:c><x:c r="XFD9" s="1"/>'
+    link = '<Relationship Id="{0}" Type="x/{0}" Target="{1}"/>'.format
+    parts = {
+        "_rels/.rels": f"<R>{link('officeDocument', '/xl/book.xml')}</R>",
+        "xl/_rels/book.xml.rels": f"<R>{link('sharedStrings', 's.xml')}{link('one', '1.xml')}</R>",
+        "xl/book.xml": '<workbook><sheets><sheet name="S" r:id="one"/></sheets></workbook>',
+        "xl/s.xml": f"<sst><si>{'</si><si>'.join(strings)}</si></sst>",
+        "xl/1.xml": f"<x:sheetData><x:row>{''.join(cells[:3])}</x:row>"
+        f"<x:row r='9'>{''.join(cells[3:])}{formula}</x:row></x:sheetData>",
+    }
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        for name, xml in parts.items():
+            archive.writestr(name, xml)
+    link = network(content.getvalue()).topology.links[0]
+    assert (link.source, link.target, link.capacity_mbps) == ("Oslo", "東京", 10000)
