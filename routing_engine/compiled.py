@@ -36,7 +36,9 @@ def inlined(function: Function) -> Function:
 
     Without reference counting, passing it a tuple of arrays costs nothing.
     """
-    return register_jitable(_nrt=False, error_model="numpy", forceinline=True)(function)
+    no_wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}  # they only slow compiling
+    decorate = register_jitable(_nrt=False, error_model="numpy", forceinline=True, **no_wrappers)
+    return decorate(function)
 
 
 @cache

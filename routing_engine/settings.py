@@ -88,6 +88,8 @@ class SolveSettings:
             yield f'min_share: expected a number from 0 to 1 or "max", not {self.min_share!r}'
         if not _is_fraction(self.max_utilisation) or self.max_utilisation == 0:
             yield f"max_utilisation: expected above 0 and at most 1, not {self.max_utilisation!r}"
+        if not isinstance(self.count_acks, bool):
+            yield f"count_acks: expected true or false, not {self.count_acks!r}"
         if not isinstance(self.objectives, tuple):
             yield f"objectives: expected a list of names, not {self.objectives!r}"
 

@@ -187,6 +187,7 @@ def test_large_problems_get_a_smaller_population():
         {"k": 2.5},
         {"algorithm": "magic"},
         {"seed": -1},
+        {"count_acks": "false"},
         {"population": 1},
         {"min_share": 1.5},
         {"max_utilisation": 0},
