@@ -58,14 +58,13 @@ def select(plan: Plan, choice: str | int) -> int:
 
 def share_of_optimum(plan: Plan, index: int) -> float:
     """How much of the optimal throughput a choice settles for. Choosing the top asks for all."""
-    optimal_mbps = plan.report.get("optimal_throughput_mbps")
-    chose_top = index == max_throughput(plan) and "refinement" not in plan.report
-    if "replan" in plan.report:  # what it gave up went to churn, not to delay
-        return plan.report["replan"]["target_share"]
-    if chose_top or not optimal_mbps:
+    report, chosen_mbps = plan.report, plan.solutions[index].throughput_mbps
+    if "target_share" in report:  # what a replan gave up went to churn, not to delay
+        return report["target_share"]
+    # The report, not the solutions: a plan may hold just one point of its front.
+    if chosen_mbps >= report.get("best_throughput_mbps", 0) * (1 - 1e-6):
         return 1.0
-    share = plan.solutions[index].throughput_mbps / optimal_mbps
-    return share if share < 1 - 1e-6 else 1.0
+    return chosen_mbps / (report.get("optimal_throughput_mbps") or report["best_throughput_mbps"])
 
 
 def _objectives(plan: Plan) -> tuple[Floats, Floats]:

@@ -124,6 +124,7 @@ def optimise(problem: Problem, settings: SolveSettings, monitor: Monitor) -> Pla
     report = {
         **search.report,
         "optimal_throughput_mbps": search.top.throughput_mbps if search.top else None,
+        "best_throughput_mbps": search.front[-1].throughput_mbps,
         "bound": bound.curve(),
     }
     return problem.plan(bound.certify(search.front), settings.to_record(), report)

@@ -102,9 +102,15 @@ def _check_limits(settings: Record, report: Record) -> None:
         (settings, "ack_ratio"),
         (settings, "max_utilisation"),
         (report, "guaranteed_share"),
+        (report, "target_share"),
     ):
         if not is_number(value := place.get(name, 0)) or not 0 <= value <= 1:
             raise InputError(f"{name} should be a number from 0 to 1, not {value!r}")
+    best_mbps, optimal_mbps = (
+        report.get(f"{kind}_throughput_mbps", 0) for kind in ("best", "optimal")
+    )
+    if not is_number(best_mbps) or not is_number(optimal_mbps or 0):
+        raise InputError("report: the best and the optimal throughput should be numbers")
     floors = report.get("class_floors_mbps", {})
     if not isinstance(floors, dict) or not all(
         priority.removeprefix("-").isdecimal() and is_number(floor_mbps)

@@ -80,12 +80,12 @@ def replan(
     solutions = bound.certify([found[row] for row in pareto.non_dominated(scores)])
     report = {
         "optimal_throughput_mbps": top.throughput_mbps,
+        "target_share": share_of_optimum(plan, index),
         "bound": bound.curve(),
         "notes": [],
         "seconds": round(time.perf_counter() - started, 3),
         "replan": {
             "fresh_churn_mbps": running.churn_mbps(fresh.rates_mbps),
-            "target_share": share_of_optimum(plan, index),
             "forced_churn_mbps": forced_mbps,
             "recommended": _recommended(solutions, RECOMMENDED_SHARE * target_mbps),
         },

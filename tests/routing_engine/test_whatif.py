@@ -50,6 +50,7 @@ def test_more_demand_overloads_the_old_routes():
 
 def test_reoptimising_keeps_to_a_choice_of_low_delay():
     plan = solve(THREE_WAYS, (udp("f", "A", "B", 30),), SolveSettings(population=8))
+    plan = replace(plan, solutions=plan.solutions[:1])
     impact = assess(plan, 0, Scenario(failed_links=("0",)))
     assert impact.before.throughput_mbps == pytest.approx(10)
     assert impact.reoptimised.throughput_mbps == pytest.approx(10)
