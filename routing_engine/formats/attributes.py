@@ -6,7 +6,6 @@ from typing import Any
 from routing_engine.formats.draft import Draft, Kind, Stated, examples
 from routing_engine.formats.fields import meaning
 from routing_engine.formats.identifiers import keep_ids_only_if_distinct
-from routing_engine.formats.units import label_speed_mbps
 from routing_engine.formats.values import as_text, is_given
 
 _SPEED_LABELS = ("LinkLabel", "LinkType", "LinkNote", "label", "type", "description")
@@ -43,11 +42,10 @@ def add_edge(draft: Draft, place: str, attributes: Mapping[str, Any], directed: 
     values["speed_labels"] = [attributes[name] for name in _SPEED_LABELS if name in attributes]
     if is_given(attributes.get("LinkSpeedRaw")):
         values["capacity"] = Stated(attributes["LinkSpeedRaw"], "bps")
-    elif "LinkSpeed" in attributes and "LinkSpeedUnits" in attributes:
-        label = as_text(attributes["LinkSpeed"]) + as_text(attributes["LinkSpeedUnits"])
-        if label_speed_mbps(label):
-            values["speed_labels"].insert(0, label)
-            values.pop("capacity", None)
+    elif "LinkSpeedUnits" in attributes and values.get("capacity") is attributes.get("LinkSpeed"):
+        # Free text in the Zoo, such as "<10" or "34-155", with its unit apart.
+        speed = as_text(values.pop("capacity", None))
+        values["speed_labels"].insert(0, speed + as_text(attributes["LinkSpeedUnits"]))
     for name in _VAGUE_COSTS:
         if name in attributes and values.get("igp_cost") is attributes[name]:
             draft.warn(f"The edge attribute {name!r} is read as the IGP cost.")

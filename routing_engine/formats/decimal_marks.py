@@ -8,6 +8,7 @@ from routing_engine.formats.draft import Draft, shown
 from routing_engine.formats.sheet import Row
 
 _NUMBER = re.compile(r"([+\-−]?)([.,]?\d(?:[\d.,]|[\s'’](?=\d{3}))*)(.*)", re.DOTALL)
+_SEPARATED = re.compile(r"\D?\d+[.,]\d")
 _SPACING = re.compile(r"[\s'’]")
 _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
@@ -24,6 +25,7 @@ def normalise_numbers(
     """
     groups = [_rewrite_clear_numbers(rows, columns) for columns in column_groups]
     table_marks = set().union(*(marks for marks, _ in groups))
+    grouped = ""
     for marks, unclear in groups:
         evidence = {draft.options.decimal_mark or ""} - {""} or marks or table_marks
         for row, column in unclear:
@@ -41,7 +43,11 @@ def normalise_numbers(
                     "give the decimal mark (--decimal-mark)",
                 )
                 mark = "."
+            if mark not in cell and not draft.options.decimal_mark:
+                grouped = grouped or f"{shown(cell)} is read as {_rewritten(cell, mark)}"
             row.cells[column] = _rewritten(cell, mark)
+    if grouped:
+        draft.warn(f"Going by the other numbers, thousands are grouped: {grouped}.")
 
 
 def _rewrite_clear_numbers(
@@ -55,7 +61,7 @@ def _rewrite_clear_numbers(
             readings = _possible_marks(row.cells[column]) if column < len(row.cells) else []
             if len(readings) == 1:
                 marks.update(readings)
-            elif readings and re.search(r"\d[.,]\d", row.cells[column]):
+            elif readings and _SEPARATED.match(row.cells[column]):
                 unclear.append((row, column))
                 continue
             if readings:

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.chromium import NARROW, check_page
 
-HOSTILE = "<script>alert(1)</script>"
+HOSTILE = "<script>alert()</script>"
 LGF = f"""\
 @nodes
 label coordinates type name

@@ -119,6 +119,11 @@ def test_graphml_defaults_and_yed_drawings():
     assert [link.capacity_mbps for link in topology.links] == [10000]
 
 
+def test_a_zoo_speed_with_its_unit_apart():
+    graph = nx.Graph([("a", "b", {"LinkSpeed": "<2.5", "LinkSpeedUnits": "G"})])
+    assert network(WRITERS["GML"](graph)).topology.links[0].capacity_mbps == 2500
+
+
 def test_an_unlocated_node_goes_between_its_neighbours_across_the_date_line():
     nodes = [{"id": "w", "lon": 170, "lat": 0}, {"id": "e", "lon": -170, "lat": 0}, {"id": "m"}]
     topology = network(json_network(nodes, ["wm", "me"])).topology

@@ -2,8 +2,10 @@
 
 import datetime
 import io
+import re
 import unicodedata
 import zipfile
+from pathlib import Path
 
 import openpyxl
 import pytest
@@ -133,6 +135,7 @@ def test_a_file_cut_after_a_delimiter_does_not_get_a_default():
         ("source,target,capacity (MB/s)\nA,B,5\n", "bytes per second"),
         (LINKS + "Köln,Århus,2500,3.25\n", "parallel links"),
         (LINKS + "Koln.,Århus,1,1\n", "'Köln' and 'Koln.'"),
+        (LINKS + 'Köln,Bonn,"1,200",1\n', "'1,200' is read as 1200"),
         (LINKS + "Köln,Köln,1,1\n", "1 self-loop"),
         (LINKS.encode("cp1252"), "'Malmö' looks wrong"),
     ],
@@ -203,6 +206,14 @@ def test_a_nodes_table_gives_places_and_catches_slips():
 )
 def test_traffic_matrix(text):
     assert demands(flows(text)) == [("Malmö", "Köln", 1200.5), ("Köln", "Århus", 80)]
+
+
+def test_the_examples_in_the_manual():
+    page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
+    links, listed, matrix, lgf = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
+    assert demands(flows(listed, on=links)) == [("Bergen", "Oslo", 450)]
+    assert demands(flows(matrix, on=links)) == [("Oslo", "Bergen", 1200), ("Bergen", "Oslo", 450)]
+    assert demands(network(lgf)) == [("0", "1", 25)]
 
 
 def test_a_matrix_of_nodes_named_like_headings():
