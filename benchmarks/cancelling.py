@@ -3,6 +3,7 @@
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -41,7 +42,8 @@ def measure() -> str:
         tempfile.TemporaryDirectory() as folder,
         embedded_site(Path(folder), NUMBA_CACHE_DIR=folder) as site,
     ):
-        rows.append(_cancel(site, "ERA, while first compiling", site.client.launch(**_ENDLESS)))
+        run = site.client.launch(**_ENDLESS)
+        rows.append(_cancel(site, "ERA, while first compiling", run, partial(_is_compiling, site)))
     header = ["Job", "Stage", "Cancelled after, s", "Worker idle after, s", "Front kept"]
     return table(header, rows)
 
@@ -52,6 +54,12 @@ def _has_generation(job: Job) -> bool:
 
 def _is_in_lp(job: Job) -> bool:
     return job["fraction"] > 0 and "path" not in job["stage"].lower()
+
+
+def _is_compiling(site: Site, job: Job) -> bool:
+    """The bound has been drawn, and since then the job has been silent."""
+    time.sleep(1)
+    return bool(job["progress"].get("bound")) and site.client.get(f"jobs/{job['id']}/") == job
 
 
 def _is_running(job: Job) -> bool:

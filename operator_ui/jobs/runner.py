@@ -31,7 +31,7 @@ TICK_S = 0.2
 HEARTBEAT_S = 1.0
 # How long work that was asked to stop may take to hand over what it has, before the job ends
 # without it; and how much longer before its process is given up.
-STOP_GRACE_S = 1.3
+STOP_GRACE_S = 1.2
 ABANDON_AFTER_S = 120.0
 
 

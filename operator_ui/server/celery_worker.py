@@ -4,6 +4,7 @@ The parent never opens the database, because SQLite connections must not cross a
 """
 
 import logging
+import os
 import sys
 import threading
 import time
@@ -23,6 +24,8 @@ logger = logging.getLogger("operator_ui.worker")
 
 def main(queue: str, slots: str) -> None:
     end_with_parent()
+    # On a host that also serves pages, those come first.
+    os.nice(5)
     start_django(needs_secret_key=False)
     from operator_ui.jobs.tasks import app, slot_name
 

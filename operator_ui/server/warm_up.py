@@ -22,5 +22,5 @@ def warm_up() -> None:
 
 if __name__ == "__main__":
     end_with_parent()
-    os.nice(5)
+    os.nice(10)
     warm_up()

@@ -1,5 +1,7 @@
+from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
@@ -39,9 +41,23 @@ class SolutionSerializer(serializers.ModelSerializer):
 
     @extend_schema_field(serializers.DictField(allow_null=True, help_text="`by` and `at`."))
     def get_approval(self, solution: Any) -> dict[str, Any] | None:
-        if solution.approved_at is None:
-            return None
-        return {"by": solution.approved_by, "at": solution.approved_at}
+        return _approval(solution.approved_by, solution.approved_at)
+
+    @classmethod
+    def whole_front(cls, solutions: QuerySet[Any]) -> list[dict[str, Any]]:
+        """The same as `many=True`, several times faster: a front may have thousands of points."""
+        columns = [name for name in cls.Meta.fields if name not in ("annotated_by", "approval")]
+        rows = list(
+            solutions.values(*columns, "annotated_by__username", "approved_by", "approved_at")
+        )
+        for row in rows:
+            row["annotated_by"] = row.pop("annotated_by__username")
+            row["approval"] = _approval(row.pop("approved_by"), row.pop("approved_at"))
+        return rows
+
+
+def _approval(by: str | None, at: datetime | None) -> dict[str, Any] | None:
+    return {"by": by, "at": at} if at else None
 
 
 class Annotation(Input):

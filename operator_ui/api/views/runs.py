@@ -67,7 +67,7 @@ class RunViewSet(Deletable):
         """Every solution's figures, by rising throughput, and the solver's report."""
         run = self.get_object()
         document = plans.document_of(run)
-        solutions = SolutionSerializer(querysets.solutions().filter(run=run), many=True).data
+        solutions = SolutionSerializer.whole_front(querysets.solutions().filter(run=run))
         return Response(
             {
                 "solutions": solutions,

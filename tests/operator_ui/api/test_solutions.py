@@ -64,6 +64,8 @@ def test_naming_records_who_and_when(api, route):
     assert (solution["name"], solution["annotated_by"]) == ("Winter", "operator")
     assert solution["annotated_at"]
     assert api.get("solutions/", named="true")["results"] == [solution]
+    approved = api.post(f"{route}/approval/")
+    assert api.get(f"runs/{solution['run']}/front/")["solutions"] == [approved]
 
 
 def test_a_controller_fetches_the_one_approved_plan(api, route, triangle, ospf_solution):
