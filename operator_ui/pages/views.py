@@ -7,6 +7,7 @@ from django.db.models import Model
 from django.shortcuts import get_object_or_404
 from django.views.generic import TemplateView
 
+from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.models import User
 
 
@@ -25,5 +26,6 @@ class Page(TemplateView):
             raise PermissionDenied
         return super().get_context_data(
             script=f"js/pages/{self.name}.js",
+            reading_options=FlowOptionsForm(),
             object=self.model and get_object_or_404(self.model, pk=kwargs["pk"]),
         )

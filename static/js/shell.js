@@ -6,7 +6,8 @@ import { toastFailure } from "./ui/toast.js";
 
 const STATUS_EVERY_MS = 5000;
 const NO_WORKER = "No worker is running. Jobs are kept, and start as soon as one is back.";
-const NO_SERVER = "The server cannot be reached, so this page may be out of date. It reconnects by itself.";
+const NO_SERVER =
+  "The server cannot be reached, so this page may be out of date. It reconnects by itself.";
 
 addEventListener("unhandledrejection", (event) => {
   const { reason } = event;

@@ -21,7 +21,8 @@ def executable():
 @contextmanager
 def running_chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable())
+        # Without a graphics card, an emulated one is slower than plain software drawing.
+        browser = playwright.chromium.launch(executable_path=executable(), args=["--disable-gpu"])
         yield browser
         browser.close()
 

@@ -50,7 +50,7 @@ def test_the_gap_is_worded_plainly_and_refining_is_offered(page, client, demo_ru
         route.continue_(post_data='{"time_limit_s": 1}')
 
     page.route("**/refine/", shorten)
-    press(page, "Refine")
+    press(page, "Refine this solution")
     follow(page, "Open it")
     expect(page.get_by_role("link", name="The run it started from")).to_be_visible()
     expect(summary).to_contain_text("No routing over the candidate paths")

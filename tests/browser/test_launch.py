@@ -66,6 +66,24 @@ def test_a_bad_flow_file_is_refused_by_line(open_page, diamond, tmp_path):
     expect(rows(page, "Flow sets")).to_have_count(1)
 
 
+def test_flows_are_uploaded_in_another_unit_or_generated_by_gravity(page, diamond, tmp_path):
+    (tmp_path / "peak.csv").write_text("source,target,demand\nA,D,5\n")
+    open_launcher(page, diamond)
+    press(page, "Upload flows")
+    dialog(page).get_by_label("File").set_input_files(tmp_path / "peak.csv")
+    dialog(page).get_by_text("How to read it").click()
+    dialog(page).get_by_label("Demand unit").select_option("Gbps")
+    press(dialog(page), "Upload")
+    expect(page.locator("#flow-set-summary")).to_contain_text("1 flow asking for 5 Gbps")
+
+    press(page, "Generate flows")
+    dialog(page).get_by_label("Traffic").select_option("gravity")
+    dialog(page).get_by_label("Number of flows").fill("1")
+    press(dialog(page), "Generate")
+    expect(page.get_by_label("Flow set").first).to_contain_text("Gravity")
+    expect(page.locator("#flow-set-summary")).not_to_contain_text("5 Gbps")
+
+
 def test_deleting_a_topology_with_results_asks_twice(open_page, client, diamond):
     page = open_page(tolerated=["status of 409"])
     page.goto(f"/topologies/{diamond['topology']}/")

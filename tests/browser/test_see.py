@@ -84,7 +84,7 @@ def test_search_zoom_and_a_dragged_node_that_stays_put(page, diamond):
         return abs(complex(b["x"] - d["x"], b["y"] - d["y"]))
 
     original = distance_to_d()
-    with page.expect_response(lambda response: response.request.method == "PUT"):
+    with page.expect_response(lambda response: response.request.method == "PATCH"):
         node(page, "B").drag_to(arrow(page, "BDr"))
     open_run(page, diamond)
     assert distance_to_d() < original / 2

@@ -11,7 +11,11 @@ const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => 
 function redraw(container) {
   const { clientWidth: width, clientHeight: height } = container;
   if (!width) return;
-  const root = d3.create("svg").attr("width", width).attr("height", height).attr("aria-hidden", true);
+  const root = d3
+    .create("svg")
+    .attr("width", width)
+    .attr("height", height)
+    .attr("aria-hidden", true);
   drawings.get(container)(root, width, height);
   container.replaceChildren(root.node());
 }
@@ -29,7 +33,11 @@ export function rateAxis(name, domain) {
   return { title: `${name} (${unit})`, domain, size };
 }
 
-export const percentAxis = (name, domain = [0, 1]) => ({ title: `${name} (%)`, domain, size: 0.01 });
+export const percentAxis = (name, domain = [0, 1]) => ({
+  title: `${name} (%)`,
+  domain,
+  size: 0.01,
+});
 
 export function padded([low, high], share = 0.06) {
   const margin = (high - low || Math.abs(high) || 1) * share;
@@ -37,7 +45,10 @@ export function padded([low, high], share = 0.06) {
 }
 
 function ticks({ domain, size = 1 }, wanted) {
-  const shown = d3.scaleLinear(domain.map((value) => value / size), [0, 1]);
+  const shown = d3.scaleLinear(
+    domain.map((value) => value / size),
+    [0, 1],
+  );
   const write = shown.tickFormat(wanted);
   return shown.ticks(wanted).map((value) => [value * size, write(value)]);
 }
@@ -47,11 +58,22 @@ function addText(root, text, x, y, anchor) {
 }
 
 export function addLine(root, className, [x1, y1], [x2, y2]) {
-  return root.append("line").attr("class", className).attr("x1", x1).attr("y1", y1).attr("x2", x2).attr("y2", y2);
+  return root
+    .append("line")
+    .attr("class", className)
+    .attr("x1", x1)
+    .attr("y1", y1)
+    .attr("x2", x2)
+    .attr("y2", y2);
 }
 
 export function addDot(root, className, [x, y], radius) {
-  return root.append("circle").attr("class", className).attr("cx", x).attr("cy", y).attr("r", radius);
+  return root
+    .append("circle")
+    .attr("class", className)
+    .attr("cx", x)
+    .attr("cy", y)
+    .attr("r", radius);
 }
 
 /** Draw the grid and labels, and return the scales. Without `yAxis` there is only an x axis. */
@@ -59,7 +81,10 @@ export function drawAxes(root, width, height, xAxis, yAxis) {
   const yTicks = yAxis ? ticks(yAxis, height / 55) : [];
   const labelsWidth = DIGIT_PX * d3.max([0, ...yTicks.map(([, label]) => label.length)]);
   const x = d3.scaleLinear(xAxis.domain, [labelsWidth + 10, width - MARGIN.right]);
-  const y = d3.scaleLinear(yAxis?.domain ?? [0, 1], [height - MARGIN.bottom, yAxis ? MARGIN.top : 0]);
+  const y = d3.scaleLinear(yAxis?.domain ?? [0, 1], [
+    height - MARGIN.bottom,
+    yAxis ? MARGIN.top : 0,
+  ]);
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   for (const [value, label] of ticks(xAxis, width / 80)) {
     addLine(root, "grid-line", [x(value), top], [x(value), bottom]);
@@ -78,7 +103,11 @@ export function drawAxes(root, width, height, xAxis, yAxis) {
 
 /** Fill a card with a titled chart and, where its series are named, their legend. */
 export function chartCard(card, { title, about, series = [], tall }, draw) {
-  const chart = h("div", { class: tall ? "chart tall" : "chart", role: "img", "aria-label": `${title}. ${about}` });
+  const chart = h("div", {
+    class: tall ? "chart tall" : "chart",
+    role: "img",
+    "aria-label": `${title}. ${about}`,
+  });
   const colours = new Map(series.map(({ name, colour }, index) => [name, colour ?? index]));
   const named = [...colours].map(([name, colour]) => name && h("li", null, swatch(colour), name));
   const previous = card.querySelector(".chart");

@@ -4,8 +4,14 @@ import { addDot, addLine, drawAxes, mountChart, padded, rateAxis } from "./frame
 
 const TRAIL_LENGTH = 12;
 const KEY_STEPS = {
-  ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1,
-  PageDown: -10, PageUp: 10, Home: -Infinity, End: Infinity,
+  ArrowLeft: -1,
+  ArrowDown: -1,
+  ArrowRight: 1,
+  ArrowUp: 1,
+  PageDown: -10,
+  PageUp: 10,
+  Home: -Infinity,
+  End: Infinity,
 };
 
 export const FRONT_AXES = {
@@ -53,7 +59,9 @@ export class FrontChart {
       onPreview(index);
     };
     d3.select(this.container)
-      .attr("role", "slider").attr("tabindex", 0).attr("aria-valuemin", 0)
+      .attr("role", "slider")
+      .attr("tabindex", 0)
+      .attr("aria-valuemin", 0)
       .on("click", (event) => onChoose(nearest(event)))
       .on("pointermove", (event) => {
         hover(nearest(event));
@@ -67,7 +75,9 @@ export class FrontChart {
         if (!(event.key in KEY_STEPS)) return;
         event.preventDefault();
         hover(null);
-        onChoose(Math.max(0, Math.min(this.#data.points.length - 1, this.#chosen + KEY_STEPS[event.key])));
+        onChoose(
+          Math.max(0, Math.min(this.#data.points.length - 1, this.#chosen + KEY_STEPS[event.key])),
+        );
       });
   }
 
@@ -91,32 +101,58 @@ export class FrontChart {
     if (!points.length) return;
     const xDomain = padded(d3.extent(points, (point) => point[0]));
     const floor = (bound ?? []).filter(([mbps]) => mbps >= xDomain[0] && mbps <= xDomain[1]);
-    const yDomain = padded(d3.extent([...points, ...floor], (point) => point[1]), 0.12);
+    const yDomain = padded(
+      d3.extent([...points, ...floor], (point) => point[1]),
+      0.12,
+    );
     const { x, y } = drawAxes(root, width, height, axes.x(xDomain), axes.y(yDomain));
     const place = ([mbps, ms]) => [x(mbps), y(ms)];
-    const isInside = ([mbps, ms]) => mbps >= xDomain[0] && mbps <= xDomain[1] && ms >= yDomain[0] && ms <= yDomain[1];
+    const isInside = ([mbps, ms]) =>
+      mbps >= xDomain[0] && mbps <= xDomain[1] && ms >= yDomain[0] && ms <= yDomain[1];
     this.#places = points.map(place);
     this.corner = [x.range()[0], y.range()[0]];
 
     if (floor.length > 1) {
-      root.append("path").attr("class", "impossible").attr("d", d3.area().y1(this.corner[1]).y0((p) => p[1])(floor.map(place)));
-      root.append("path").attr("class", "bound").attr("d", d3.line()(floor.map(place)));
-      root.append("text").attr("x", place(floor.at(-1))[0] - 6).attr("y", this.corner[1] - 22).attr("text-anchor", "end")
+      root
+        .append("path")
+        .attr("class", "impossible")
+        .attr(
+          "d",
+          d3
+            .area()
+            .y1(this.corner[1])
+            .y0((p) => p[1])(floor.map(place)),
+        );
+      root
+        .append("path")
+        .attr("class", "bound")
+        .attr("d", d3.line()(floor.map(place)));
+      root
+        .append("text")
+        .attr("x", place(floor.at(-1))[0] - 6)
+        .attr("y", this.corner[1] - 22)
+        .attr("text-anchor", "end")
         .text("Proven out of reach");
     }
     for (const earlier of this.#trail) {
-      root.append("path").attr("class", "trail").attr("d", d3.line()(earlier.filter(isInside).map(place)));
+      root
+        .append("path")
+        .attr("class", "trail")
+        .attr("d", d3.line()(earlier.filter(isInside).map(place)));
     }
     const radius = points.length > 150 ? 1.7 : 2.8;
     this.#places.forEach((at, index) => {
-      addDot(root, "point", at, radius).attr("fill-opacity", weights ? 1 - 0.8 * weights[index] : null);
+      addDot(root, "point", at, radius).attr(
+        "fill-opacity",
+        weights ? 1 - 0.8 * weights[index] : null,
+      );
     });
     this.#drawMarks(root, marks, width);
     this.#cursor = root.append("g");
     this.#drawCursor();
   }
 
-  /** The front rises to the right, so a label fits above and to the left, or below and to the right. */
+  /** The front rises to the right, so there is room to its upper left and lower right. */
   #drawMarks(root, marks, width) {
     const taken = [];
     for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
@@ -126,12 +162,20 @@ export class FrontChart {
       const length = text.length * 6.2;
       const fitsLeft = x - 9 - length >= this.corner[0];
       const left = fitsLeft ? x - 9 - length : Math.min(width - length, x + 13);
-      let top = fitsLeft ? y - 7 : y + 9;
-      const collides = (other) => Math.abs(other.top - top) < 13 && left < other.left + other.length && other.left < left + length;
+      let top = fitsLeft ? y - 7 : Math.min(y + 15, this.corner[1] - 2);
+      const collides = (other) =>
+        Math.abs(other.top - top) < 13 &&
+        left < other.left + other.length &&
+        other.left < left + length;
       while (taken.some(collides)) top += fitsLeft ? -13 : 13;
       taken.push({ left, top, length });
-      root.append("text").attr("class", "mark-label").attr("x", fitsLeft ? left + length : left).attr("y", top)
-        .attr("text-anchor", fitsLeft ? "end" : "start").text(text);
+      root
+        .append("text")
+        .attr("class", "mark-label")
+        .attr("x", fitsLeft ? left + length : left)
+        .attr("y", top)
+        .attr("text-anchor", fitsLeft ? "end" : "start")
+        .text(text);
     }
   }
 

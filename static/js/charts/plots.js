@@ -6,11 +6,16 @@ import { addDot, addLine, chartCard, drawAxes } from "./frame.js";
 const MOST_OUTLIERS = 200;
 
 function seriesGroups(root, series) {
-  return series.map((entry, index) => [root.append("g").attr("class", seriesClass(entry.colour ?? index)), entry]);
+  return series.map((entry, index) => [
+    root.append("g").attr("class", seriesClass(entry.colour ?? index)),
+    entry,
+  ]);
 }
 
 function withTooltip(selection, lines) {
-  selection.on("pointermove", (event) => showTooltip(event, lines())).on("pointerleave", hideTooltip);
+  selection
+    .on("pointermove", (event) => showTooltip(event, lines()))
+    .on("pointerleave", hideTooltip);
 }
 
 /** With `describe(point)`, the point nearest the pointer gets a tooltip. */
@@ -19,7 +24,9 @@ function describeNearest(root, { series, describe }, place) {
   const all = series.flatMap(({ name, points }) => points.map((point) => ({ name, point })));
   root.on("pointerleave", hideTooltip).on("pointermove", (event) => {
     const [px, py] = d3.pointer(event);
-    const nearest = d3.least(all, ({ point }) => Math.hypot(place(point)[0] - px, place(point)[1] - py));
+    const nearest = d3.least(all, ({ point }) =>
+      Math.hypot(place(point)[0] - px, place(point)[1] - py),
+    );
     if (nearest) showTooltip(event, [nearest.name, ...describe(nearest.point)]);
   });
 }
@@ -30,7 +37,10 @@ export function linePlot(card, options) {
     const place = (point) => [x(point[0]), y(point[1])];
     const line = d3.line().curve(options.steps ? d3.curveStepAfter : d3.curveLinear);
     for (const [group, { points }] of seriesGroups(root, options.series)) {
-      group.append("path").attr("class", "line").attr("d", line(points.map(place)));
+      group
+        .append("path")
+        .attr("class", "line")
+        .attr("d", line(points.map(place)));
       if (points.length === 1) addDot(group, "dot", place(points[0]), 5);
     }
     describeNearest(root, options, place);
@@ -71,13 +81,24 @@ export function boxPlot(card, options) {
       const middle = rows(index) + rows.bandwidth() / 2;
       addLine(group, "line", [x(low), middle], [x(lower), middle]);
       addLine(group, "line", [x(upper), middle], [x(high), middle]);
-      group.append("rect").attr("class", "box").attr("x", x(lower)).attr("y", middle - half)
-        .attr("width", Math.max(1, x(upper) - x(lower))).attr("height", 2 * half);
+      group
+        .append("rect")
+        .attr("class", "box")
+        .attr("x", x(lower))
+        .attr("y", middle - half)
+        .attr("width", Math.max(1, x(upper) - x(lower)))
+        .attr("height", 2 * half);
       addLine(group, "line", [x(median), middle - half], [x(median), middle + half]);
       const stride = Math.ceil(outliers.length / MOST_OUTLIERS);
-      outliers.forEach((value, place) => place % stride || addDot(group, "dot", [x(value), middle], 2.5));
+      outliers.forEach(
+        (value, place) => place % stride || addDot(group, "dot", [x(value), middle], 2.5),
+      );
       const { write } = options;
-      withTooltip(group, () => [name, `Median ${write(median)}`, `Middle half ${write(lower)} to ${write(upper)}`]);
+      withTooltip(group, () => [
+        name,
+        `Median ${write(median)}`,
+        `Middle half ${write(lower)} to ${write(upper)}`,
+      ]);
     });
   });
 }

@@ -21,16 +21,24 @@ async function send(method, path, { body, query, signal } = {}) {
   const headers = { "X-CSRFToken": document.querySelector("[name=csrfmiddlewaretoken]").value };
   if (isJson) headers["Content-Type"] = "application/json";
   const address = BASE + path + (query ? `?${new URLSearchParams(query)}` : "");
-  const response = await fetch(address, { method, headers, signal, body: isJson ? JSON.stringify(body) : body })
-    .catch(() => {
-      signal?.throwIfAborted();
-      throw new ApiError("The server cannot be reached. Check the connection and try again.", 0);
-    });
+  const response = await fetch(address, {
+    method,
+    headers,
+    signal,
+    body: isJson ? JSON.stringify(body) : body,
+  }).catch(() => {
+    signal?.throwIfAborted();
+    throw new ApiError("The server cannot be reached. Check the connection and try again.", 0);
+  });
   if (response.ok) return response;
   if (response.status === 401) goToLogin();
   const refusal = await response.json().catch(() => ({}));
   const message = refusal.problems?.length > 1 ? refusal.problems.join("\n") : refusal.detail;
-  throw new ApiError(message ?? `The server answered ${response.status}.`, response.status, refusal);
+  throw new ApiError(
+    message ?? `The server answered ${response.status}.`,
+    response.status,
+    refusal,
+  );
 }
 
 async function json(method, path, options) {
@@ -49,7 +57,7 @@ export const remove = (path, query) => json("DELETE", path, { query });
 /** The newest `most` items of a paged list. */
 export async function list(path, query, signal, most = LARGEST_PAGE) {
   const items = [];
-  for (let more = true; more && items.length < most; ) {
+  for (let more = true; more && items.length < most;) {
     const limit = Math.min(LARGEST_PAGE, most - items.length);
     const page = await get(path, { ...query, limit, offset: items.length }, signal);
     items.push(...page.results);
@@ -62,6 +70,7 @@ export async function list(path, query, signal, most = LARGEST_PAGE) {
 export async function download(path) {
   const response = await send("GET", path);
   const disposition = response.headers.get("Content-Disposition") ?? "";
-  const [, encoded, plain] = disposition.match(/filename\*=utf-8''([^;]+)|filename="([^"]+)"/i) ?? [];
+  const [, encoded, plain] =
+    disposition.match(/filename\*=utf-8''([^;]+)|filename="([^"]+)"/i) ?? [];
   saveFile(encoded ? decodeURIComponent(encoded) : (plain ?? "download"), await response.blob());
 }

@@ -31,7 +31,11 @@ export function fill(element, ...children) {
 }
 
 export function icon(name) {
-  return svg("svg", { class: "icon", "aria-hidden": "true" }, svg("use", { href: `#icon-${name}` }));
+  return svg(
+    "svg",
+    { class: "icon", "aria-hidden": "true" },
+    svg("use", { href: `#icon-${name}` }),
+  );
 }
 
 export function button(label, onclick, attributes) {
@@ -44,6 +48,9 @@ export function iconButton(name, label, onclick) {
 
 /** Fill a select from [value, label] pairs, keeping `chosen` where it is among them. */
 export function setOptions(select, options, chosen = select.value) {
-  fill(select, options.map(([value, label]) => h("option", { value }, label)));
+  fill(
+    select,
+    options.map(([value, label]) => h("option", { value }, label)),
+  );
   if (options.some(([value]) => String(value) === String(chosen))) select.value = chosen;
 }

@@ -1,7 +1,12 @@
 // Numbers, units and times as an operator reads them.
 
 export const MISSING = "–";
-const RATE_UNITS = [["Tbps", 1e6], ["Gbps", 1e3], ["Mbps", 1], ["kbps", 1e-3]];
+const RATE_UNITS = [
+  ["Tbps", 1e6],
+  ["Gbps", 1e3],
+  ["Mbps", 1],
+  ["kbps", 1e-3],
+];
 
 const grouped = new Intl.NumberFormat("en");
 const digits = (count) => new Intl.NumberFormat("en", { maximumSignificantDigits: count });

@@ -1,4 +1,4 @@
-// Following a job over its websocket. Each message is the whole state, so reconnecting loses nothing.
+// Following a job over its websocket. Each message is the whole state, so none is ever missed.
 import { ApiError, get, goToLogin } from "./api.js";
 
 const SILENCE_MS = 15_000;
@@ -17,7 +17,8 @@ export function watchJob(id, onState, signal) {
       clearTimeout(timer);
       socket.onmessage = socket.onclose = null;
       // Closing a socket that is still connecting would be logged as an error.
-      if (socket.readyState === WebSocket.CONNECTING) socket.onopen = ({ target }) => target.close();
+      if (socket.readyState === WebSocket.CONNECTING)
+        socket.onopen = ({ target }) => target.close();
       else socket.close();
     }
 

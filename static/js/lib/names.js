@@ -8,7 +8,12 @@ export class Names {
     this.linkIndex = new Map(network.links.map((link, index) => [link.id, index]));
     this.hosts = terminalHosts(network);
     this.repeats = d3.rollup(network.nodes, (same) => same.length, nodeName);
-    this.parallels = d3.rollup(network.links, (same) => same.length, (link) => link.source, (link) => link.target);
+    this.parallels = d3.rollup(
+      network.links,
+      (same) => same.length,
+      (link) => link.source,
+      (link) => link.target,
+    );
   }
 
   /** A label that several nodes share gets the node's id. */
@@ -21,7 +26,11 @@ export class Names {
   siteId = (id) => this.hosts.get(id) ?? id;
   site = (id) => this.node(this.siteId(id));
   ends = ({ source, target }) => `${this.site(source)} → ${this.site(target)}`;
-  route = (nodeIds) => nodeIds.filter((id) => !this.hosts.has(id)).map((id) => this.node(id)).join(" → ");
+  route = (nodeIds) =>
+    nodeIds
+      .filter((id) => !this.hosts.has(id))
+      .map((id) => this.node(id))
+      .join(" → ");
   isAccess = ({ source, target }) => this.hosts.has(source) || this.hosts.has(target);
 
   link({ id, source, target }, arrow = "→") {
@@ -40,12 +49,16 @@ export class Names {
 
   /** [id, name] for each circuit on the map, by name. */
   circuitOptions() {
-    const circuits = this.links.filter((link) => !this.isAccess(link) && this.circuitId(link) === link.id);
+    const circuits = this.links.filter(
+      (link) => !this.isAccess(link) && this.circuitId(link) === link.id,
+    );
     return byName(circuits.map(({ id }) => [id, this.circuit(id)]));
   }
 
   siteOptions() {
-    return byName([...this.nodes.keys()].filter((id) => !this.hosts.has(id)).map((id) => [id, this.node(id)]));
+    return byName(
+      [...this.nodes.keys()].filter((id) => !this.hosts.has(id)).map((id) => [id, this.node(id)]),
+    );
   }
 }
 

@@ -1,6 +1,7 @@
-// Who is looking, and at what. The server enforces roles; the pages only hide what would be refused.
+// Who is looking, and at what. The server enforces roles; pages only hide what it would refuse.
 const { role, username, id } = document.body.dataset;
 
 export const objectId = Number(id);
 export const canOperate = role !== "viewer";
-export const canManage = (item) => role === "administrator" || (canOperate && item.created_by === username);
+export const canManage = (item) =>
+  role === "administrator" || (canOperate && item.created_by === username);

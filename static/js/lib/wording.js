@@ -2,24 +2,37 @@
 import { delay, rate } from "./format.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
-export const LANDMARKS = { "lowest-delay": "Lowest delay", knee: "Knee", "max-throughput": "Max throughput" };
+export const LANDMARKS = {
+  "lowest-delay": "Lowest delay",
+  knee: "Knee",
+  "max-throughput": "Max throughput",
+};
 
 export const isBaseline = (algorithm) => algorithm === "ospf" || algorithm === "ecmp";
-export const runHref = (id, query) => `/runs/${id}/${query ? `?${new URLSearchParams(query)}` : ""}`;
-export const solutionHref = (solution, query) => runHref(solution.run, { solution: solution.index, ...query });
+export const runHref = (id, query) =>
+  `/runs/${id}/${query ? `?${new URLSearchParams(query)}` : ""}`;
+export const solutionHref = (solution, query) =>
+  runHref(solution.run, { solution: solution.index, ...query });
 export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
-export const solutionFigures = (solution) => `${rate(solution.throughput_mbps)} at ${delay(solution.delay_ms)}`;
+export const solutionFigures = (solution) =>
+  `${rate(solution.throughput_mbps)} at ${delay(solution.delay_ms)}`;
 
 export function methodName({ kind, settings }) {
   if (kind === "refine") return "Refinement";
   if (kind === "replan") return "Replan";
   const name = ALGORITHMS[settings.algorithm];
-  return isBaseline(settings.algorithm) ? name : `${name}, ${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`;
+  return isBaseline(settings.algorithm)
+    ? name
+    : `${name}, ${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`;
 }
 
 /** A solution's name, its approval and the landmarks it stands at; a lone solution is at none. */
 export function knownAs({ solutions, landmarks }, { name, approval, index }) {
-  const standsAt = Object.keys(LANDMARKS).filter((key) => solutions.length > 1 && landmarks[key] === index);
-  return [name, approval && "Approved", ...standsAt.map((key) => LANDMARKS[key])].filter(Boolean).join(", ");
+  const standsAt = Object.keys(LANDMARKS).filter(
+    (key) => solutions.length > 1 && landmarks[key] === index,
+  );
+  return [name, approval && "Approved", ...standsAt.map((key) => LANDMARKS[key])]
+    .filter(Boolean)
+    .join(", ");
 }

@@ -6,7 +6,10 @@ const atlases = new Map();
 function countries(scale) {
   if (!atlases.has(scale)) {
     const address = new URL(`../../vendor/countries-${scale}.json`, import.meta.url);
-    atlases.set(scale, d3.json(address).then((atlas) => topojson.feature(atlas, atlas.objects.countries)));
+    atlases.set(
+      scale,
+      d3.json(address).then((atlas) => topojson.feature(atlas, atlas.objects.countries)),
+    );
   }
   return atlases.get(scale);
 }
@@ -15,8 +18,17 @@ function countries(scale) {
 export async function landOutline(projection, [[left, top], [right, bottom]]) {
   const span = Math.max(right - left, bottom - top);
   const reach = Math.max(2 * span, 100);
-  const clipped = d3.geoMercator().scale(projection.scale()).translate(projection.translate())
-    .rotate(projection.rotate()).precision(0)
-    .clipExtent([[left - reach, top - reach], [right + reach, bottom + reach]]);
-  return d3.geoPath(clipped).digits(2)(await countries(span < DETAILED_BELOW_SPAN ? "50m" : "110m"));
+  const clipped = d3
+    .geoMercator()
+    .scale(projection.scale())
+    .translate(projection.translate())
+    .rotate(projection.rotate())
+    .precision(0)
+    .clipExtent([
+      [left - reach, top - reach],
+      [right + reach, bottom + reach],
+    ]);
+  return d3.geoPath(clipped).digits(2)(
+    await countries(span < DETAILED_BELOW_SPAN ? "50m" : "110m"),
+  );
 }

@@ -29,7 +29,8 @@ class Occupancy {
 
 /** `sites` come most important first. Returns {text, x, y} for each name that fits. */
 export function placeLabels(sites, { width, height, radius, crowded }) {
-  const isOnScreen = ([left, top, right, bottom]) => left >= 0 && top >= 0 && right < width && bottom < height;
+  const isOnScreen = ([left, top, right, bottom]) =>
+    left >= 0 && top >= 0 && right < width && bottom < height;
   const around = ([x, y], reach) => [x - reach, y - reach, x + reach, y + reach];
   const visible = sites.filter((site) => isOnScreen(around(site.at, 0)));
   const space = new Occupancy(width, height);
@@ -38,12 +39,15 @@ export function placeLabels(sites, { width, height, radius, crowded }) {
   const [gap, spacing] = [radius + CELL_PX, crowded ? 34 : 1];
 
   return visible.flatMap((site) => {
-    const text = site.name.length > LONGEST_NAME ? `${site.name.slice(0, LONGEST_NAME - 1)}…` : site.name;
+    const text =
+      site.name.length > LONGEST_NAME ? `${site.name.slice(0, LONGEST_NAME - 1)}…` : site.name;
     site.labelWidth ??= textWidth(text);
     const [[x, y], length] = [site.at, site.labelWidth];
     const box = [
-      [x + gap, y - HEIGHT_PX / 2], [x - gap - length, y - HEIGHT_PX / 2],
-      [x - length / 2, y - gap - HEIGHT_PX], [x - length / 2, y + gap],
+      [x + gap, y - HEIGHT_PX / 2],
+      [x - gap - length, y - HEIGHT_PX / 2],
+      [x - length / 2, y - gap - HEIGHT_PX],
+      [x - length / 2, y + gap],
     ]
       .map(([left, top]) => [left, top, left + length, top + HEIGHT_PX])
       .filter(isOnScreen)
@@ -58,5 +62,8 @@ export function placeLabels(sites, { width, height, radius, crowded }) {
 /** How much the site's own links point toward a label's box. */
 function crossings({ at: [x, y], neighbours }, [left, top, right, bottom]) {
   const toward = Math.atan2((top + bottom) / 2 - y, (left + right) / 2 - x);
-  return d3.sum(neighbours, ({ at }) => Math.max(0, Math.cos(Math.atan2(at[1] - y, at[0] - x) - toward)) ** 4);
+  return d3.sum(
+    neighbours,
+    ({ at }) => Math.max(0, Math.cos(Math.atan2(at[1] - y, at[0] - x) - toward)) ** 4,
+  );
 }

@@ -7,16 +7,29 @@ const MOST_SITE_LINK_PAIRS = 40_000;
 
 const isLocated = ({ node }) => Number.isFinite(node.x) && Number.isFinite(node.y);
 
-/** Turn the globe so that the map's edge falls in the widest span without a node. */
-function centralLongitude(longitudes) {
-  const sorted = d3.sort(longitudes);
-  const [west, east] = d3.greatest(d3.pairs([...sorted, sorted[0] + 360]), ([a, b]) => b - a);
-  return east - west > 150 ? (west + east) / 2 - 180 : 10;
+/** Turn the globe so that the map's edge falls in an empty span that the fewest links cross. */
+function centralLongitude({ sites, circuits }) {
+  const sorted = d3.sort(sites.map(({ node }) => node.x));
+  const widestGaps = d3
+    .sort(d3.pairs([...sorted, sorted[0] + 360]), ([west, east]) => west - east)
+    .slice(0, 4);
+  const crossings = (edge) => {
+    const eastOfEdge = ({ node }) => (node.x - edge + 720) % 360;
+    return circuits.filter(({ a, b }) => Math.abs(eastOfEdge(a) - eastOfEdge(b)) > 180).length;
+  };
+  return (
+    d3.least(
+      widestGaps.map(([west, east]) => (west + east) / 2),
+      crossings,
+    ) - 180
+  );
 }
 
 /** Sites at one spot are set round a small circle, so that each can be seen and picked. */
 function separateCoincident(sites) {
-  const span = Math.max(...["x", "y"].map((axis) => d3.max(sites, (s) => s[axis]) - d3.min(sites, (s) => s[axis])));
+  const span = Math.max(
+    ...["x", "y"].map((axis) => d3.max(sites, (s) => s[axis]) - d3.min(sites, (s) => s[axis])),
+  );
   const radius = (span || 1) / (12 * Math.sqrt(sites.length) + 20);
   for (const group of d3.group(sites, ({ x, y }) => `${x.toFixed(3)} ${y.toFixed(3)}`).values()) {
     if (group.length === 1) continue;
@@ -28,9 +41,13 @@ function separateCoincident(sites) {
   }
 }
 
-function geographicLayout({ sites }) {
-  const projection = d3.geoMercator().scale(WORLD_SIZE).translate([0, 0])
-    .rotate([-centralLongitude(sites.map(({ node }) => node.x)), 0]);
+function geographicLayout(graph) {
+  const { sites } = graph;
+  const projection = d3
+    .geoMercator()
+    .scale(WORLD_SIZE)
+    .translate([0, 0])
+    .rotate([-centralLongitude(graph), 0]);
   for (const site of sites) {
     const latitude = Math.max(-MERCATOR_LIMIT, Math.min(MERCATOR_LIMIT, site.node.y));
     [site.x, site.y] = projection([site.node.x, latitude]);
@@ -51,9 +68,14 @@ function clearOfLinks(sites, springs) {
       for (const site of sites) {
         const along = (site.x - a.x) * ux + (site.y - a.y) * uy;
         const aside = (site.y - a.y) * ux - (site.x - a.x) * uy;
-        if (site === a || site === b || along < 0 || along > length || Math.abs(aside) > reach) continue;
+        if (site === a || site === b || along < 0 || along > length || Math.abs(aside) > reach)
+          continue;
         const push = (Math.sign(aside) * reach - aside) * alpha * 4;
-        for (const [body, share] of [[site, 1], [a, -0.5], [b, -0.5]]) {
+        for (const [body, share] of [
+          [site, 1],
+          [a, -0.5],
+          [b, -0.5],
+        ]) {
           body.vx -= uy * push * share;
           body.vy += ux * push * share;
         }
@@ -66,10 +88,18 @@ function clearOfLinks(sites, springs) {
 function forceLayout({ sites, circuits }) {
   const located = sites.filter(isLocated);
   const side = LINK_LENGTH * Math.sqrt(sites.length);
-  const x = d3.scaleLinear(d3.extent(located, ({ node }) => node.x), [-side, side]);
-  const y = d3.scaleLinear(d3.extent(located, ({ node }) => node.y), [side / 2, -side / 2]);
+  const x = d3.scaleLinear(
+    d3.extent(located, ({ node }) => node.x),
+    [-side, side],
+  );
+  const y = d3.scaleLinear(
+    d3.extent(located, ({ node }) => node.y),
+    [side / 2, -side / 2],
+  );
   for (const site of located) [site.x, site.y] = [x(site.node.x), y(site.node.y)];
-  const springs = circuits.filter(({ lane }) => lane > -0.5 && lane <= 0.5).map(({ a, b }) => ({ source: a, target: b }));
+  const springs = circuits
+    .filter(({ lane }) => lane > -0.5 && lane <= 0.5)
+    .map(({ a, b }) => ({ source: a, target: b }));
   const ticks = Math.round(Math.max(30, Math.min(400, 60_000 / sites.length)));
   d3.forceSimulation(sites)
     .alphaDecay(1 - 0.001 ** (1 / ticks))
@@ -85,16 +115,20 @@ function forceLayout({ sites, circuits }) {
 
 /**
  * Give every site an `x` and a `y`, from `positions` where one is saved. Returns their `bounds`,
- * the `projection` if the map is geographic, and `toSaved`, which then gives longitude and latitude.
+ * the `projection` if the map is geographic, and `toSaved`, which then gives degrees.
  */
 export function layOut(graph, geographic, positions) {
   const { sites } = graph;
-  const projection = geographic && sites.length && sites.every(isLocated) ? geographicLayout(graph) : null;
+  const projection =
+    geographic && sites.length && sites.every(isLocated) ? geographicLayout(graph) : null;
   if (!projection) forceLayout(graph);
   for (const site of sites.filter(({ node }) => Object.hasOwn(positions, node.id))) {
     const saved = positions[site.node.id];
     [site.x, site.y] = projection?.(saved) ?? saved;
   }
-  const bounds = d3.transpose([d3.extent(sites, (site) => site.x), d3.extent(sites, (site) => site.y)]);
+  const bounds = d3.transpose([
+    d3.extent(sites, (site) => site.x),
+    d3.extent(sites, (site) => site.y),
+  ]);
   return { bounds, projection, toSaved: (point) => projection?.invert(point) ?? point };
 }

@@ -8,11 +8,20 @@ const MOST_SUGGESTIONS = 12;
 
 function matchingSites(sites, typed) {
   const wanted = typed.trim().toLowerCase();
-  const rank = (site) => d3.min([site.node, ...site.terminals].flatMap((node) => [nodeName(node), node.id]), (name) => {
-    const place = name.toLowerCase().indexOf(wanted);
-    return place < 0 ? undefined : place + (name.length > wanted.length);
-  });
-  return wanted ? d3.sort(sites.filter((site) => rank(site) !== undefined), rank) : [];
+  const rank = (site) =>
+    d3.min(
+      [site.node, ...site.terminals].flatMap((node) => [nodeName(node), node.id]),
+      (name) => {
+        const place = name.toLowerCase().indexOf(wanted);
+        return place < 0 ? undefined : place + (name.length > wanted.length);
+      },
+    );
+  return wanted
+    ? d3.sort(
+        sites.filter((site) => rank(site) !== undefined),
+        rank,
+      )
+    : [];
 }
 
 export function searchBox(id, getSites, onFind) {
@@ -25,11 +34,18 @@ export function searchBox(id, getSites, onFind) {
   const suggest = (event) => {
     input.setCustomValidity("");
     const names = new Set(matchingSites(getSites(), input.value).map((site) => site.name));
-    fill(suggestions, [...names].slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })));
+    fill(
+      suggestions,
+      [...names].slice(0, MOST_SUGGESTIONS).map((value) => h("option", { value })),
+    );
     if (event.inputType === "insertReplacementText" || !event.inputType) find();
   };
   const input = h("input", {
-    class: "map-search", type: "search", list: id, placeholder: "Find a node", "aria-label": "Find a node",
+    class: "map-search",
+    type: "search",
+    list: id,
+    placeholder: "Find a node",
+    "aria-label": "Find a node",
     oninput: suggest,
     onkeydown: (event) => {
       if (event.key !== "Enter") return;
@@ -49,7 +65,10 @@ export function zoomButtons(viewport) {
 }
 
 export function pictureButtons(canvas, getLegend) {
-  return [["SVG", saveSvg], ["PNG", savePng]].map(([format, save]) =>
+  return [
+    ["SVG", saveSvg],
+    ["PNG", savePng],
+  ].map(([format, save]) =>
     button(format, () => save(canvas, getLegend()), {
       class: "quiet small",
       "aria-label": `Save the map as ${format}`,
@@ -59,6 +78,7 @@ export function pictureButtons(canvas, getLegend) {
 }
 
 export function legendItems(entries) {
-  const picture = (shade) => svg("svg", { width: 18, height: 14, "aria-hidden": "true" }, sample(shade));
+  const picture = (shade) =>
+    svg("svg", { width: 18, height: 14, "aria-hidden": "true" }, sample(shade));
   return entries.map(([shade, label]) => h("span", null, picture(shade), label));
 }

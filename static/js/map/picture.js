@@ -7,8 +7,16 @@ import { sample } from "./shapes.js";
 const PNG_SCALE = 2;
 const LINE_PX = 22;
 const STYLES = [
-  "fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-dasharray",
-  "stroke-linecap", "stroke-linejoin", "vector-effect", "paint-order",
+  "fill",
+  "fill-opacity",
+  "stroke",
+  "stroke-width",
+  "stroke-opacity",
+  "stroke-dasharray",
+  "stroke-linecap",
+  "stroke-linejoin",
+  "vector-effect",
+  "paint-order",
 ];
 const TEXT_STYLES = [...STYLES, "font-family", "font-size", "font-weight"];
 
@@ -32,9 +40,14 @@ function standalone(canvas, legend) {
   const width = canvas.clientWidth;
   const [strip, height] = legendStrip(legend, width, canvas.clientHeight);
   canvas.append(strip);
-  const copy = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, [...canvas.cloneNode(true).children]);
+  const copy = svg("svg", { width, height, viewBox: `0 0 ${width} ${height}` }, [
+    ...canvas.cloneNode(true).children,
+  ]);
   const drawn = "path, circle, rect, text";
-  for (const [original, twin] of d3.zip(canvas.querySelectorAll(drawn), copy.querySelectorAll(drawn))) {
+  for (const [original, twin] of d3.zip(
+    canvas.querySelectorAll(drawn),
+    copy.querySelectorAll(drawn),
+  )) {
     const computed = getComputedStyle(original);
     for (const name of original.tagName === "text" ? TEXT_STYLES : STYLES) {
       twin.setAttribute(name, computed.getPropertyValue(name));

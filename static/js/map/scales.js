@@ -14,8 +14,14 @@ export function loadShade(utilisation) {
 export const loadLegend = (title) => ({
   title,
   entries: [
-    ["idle", "Idle"], ["load-1", "< 25%"], ["load-2", "< 50%"], ["load-3", "< 75%"],
-    ["load-4", "< 95%"], ["load-5", "Full"], ["overloaded", "Overloaded"], ["down", "Down"],
+    ["idle", "Idle"],
+    ["load-1", "< 25%"],
+    ["load-2", "< 50%"],
+    ["load-3", "< 75%"],
+    ["load-4", "< 95%"],
+    ["load-5", "Full"],
+    ["overloaded", "Overloaded"],
+    ["down", "Down"],
   ],
 });
 
@@ -24,10 +30,13 @@ export function changeShade(change) {
   return `${change > 0 ? "more" : "less"}-${Math.abs(change) >= 0.2 ? 2 : 1}`;
 }
 
-export const changeLegend = (title) => ({
-  title,
+export const CHANGE_LEGEND = {
+  title: "Change in load",
   entries: [
-    ["less-2", "20 points less"], ["less-1", "Less"], ["idle", "Within 1 point"],
-    ["more-1", "More"], ["more-2", "20 points more"],
+    ["less-2", "Lower by 20% of capacity or more"],
+    ["less-1", "Lower"],
+    ["idle", "Within 1%"],
+    ["more-1", "Higher"],
+    ["more-2", "Higher by 20% or more"],
   ],
-});
+};

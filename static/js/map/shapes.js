@@ -7,7 +7,11 @@ const SIGNS = { overloaded: "M0,-3v3.2M0,3v.1", down: "M-2.5,-2.5l5,5m0,-5l-5,5"
 /** Nudge apart sites that would cover each other. Zooming in returns them to their true places. */
 export function keepApart(sites, radius) {
   const bodies = sites.map(({ at: [x, y] }) => ({ x, y }));
-  d3.forceSimulation(bodies).force("collide", d3.forceCollide(radius)).velocityDecay(0.6).stop().tick(8);
+  d3.forceSimulation(bodies)
+    .force("collide", d3.forceCollide(radius))
+    .velocityDecay(0.6)
+    .stop()
+    .tick(8);
   sites.forEach((site, index) => (site.at = [bodies[index].x, bodies[index].y]));
 }
 
@@ -26,7 +30,15 @@ export function halfArrow([x, y], [tipX, tipY], width) {
   const neck = length - head;
   const corner = ([along, across]) =>
     `${(x + ux * along - uy * across).toFixed(1)},${(y + uy * along + ux * across).toFixed(1)}`;
-  const outline = [[0, shaft], [neck, shaft], [neck, barb], [length, 0], [neck, -barb], [neck, -shaft], [0, -shaft]];
+  const outline = [
+    [0, shaft],
+    [neck, shaft],
+    [neck, barb],
+    [length, 0],
+    [neck, -barb],
+    [neck, -shaft],
+    [0, -shaft],
+  ];
   return `M${outline.map(corner).join("L")}Z`;
 }
 

@@ -1,18 +1,28 @@
 // Putting a stored topology on a map, with the node positions that the team has saved.
-import { get, put } from "../lib/api.js";
+import { get, patch, put } from "../lib/api.js";
 import { delay, rate } from "../lib/format.js";
 import { canOperate } from "../lib/session.js";
 
 const CAPACITY_LEGEND = {
   title: "Capacity",
-  entries: [["plain", "Stated; wider is more"], ["assumed", "Assumed"]],
+  entries: [
+    ["plain", "Stated; wider is more"],
+    ["assumed", "Assumed"],
+  ],
 };
 
 /** `owner` is the API path of a topology, or of a run for the snapshot that it was solved on. */
 export async function fetchNetwork(owner, topologyId, signal) {
   const path = `topologies/${topologyId}/positions/`;
-  const [network, { positions }] = await Promise.all([get(`${owner}/network/`, null, signal), get(path, null, signal)]);
-  return { network, positions, savePositions: canOperate ? (moved) => put(path, { positions: moved }) : null };
+  const [network, { positions }] = await Promise.all([
+    get(`${owner}/network/`, null, signal),
+    get(path, null, signal),
+  ]);
+  const store = {
+    move: (id, position) => patch(path, { positions: { [id]: position } }),
+    reset: () => put(path, { positions: {} }),
+  };
+  return { network, positions, store: canOperate ? store : null };
 }
 
 export function describeLink(link) {
@@ -21,8 +31,9 @@ export function describeLink(link) {
 }
 
 /** Draw the network with no traffic on it, and return it. */
-export function showNetwork(map, { network, positions, savePositions }) {
-  map.setNetwork(network, positions, savePositions);
+export function showNetwork(map, stored) {
+  const { network } = stored;
+  map.setNetwork(stored);
   map.paint({
     shade: (index) => (network.links[index].capacity_assumed ? "assumed" : "plain"),
     describe: (index) => [describeLink(network.links[index])],

@@ -15,15 +15,24 @@ export class Viewport {
   constructor(canvas, onChange) {
     this.canvas = d3.select(canvas);
     // At full view the wheel and one finger scroll the page, so the map never traps them.
-    this.behaviour = d3.zoom().scaleExtent([1, DEEPEST_ZOOM]).clickDistance(4)
-      .extent(() => [[0, 0], [this.width, this.height]])
+    this.behaviour = d3
+      .zoom()
+      .scaleExtent([1, DEEPEST_ZOOM])
+      .clickDistance(4)
+      .extent(() => [
+        [0, 0],
+        [this.width, this.height],
+      ])
       .filter((event) => !event.button && (event.touches?.length !== 1 || this.#zoom.k > 1))
       .on("zoom", ({ transform }) => {
         this.#zoom = transform;
         this.canvas.classed("zoomed", transform.k > 1);
         onChange();
       });
-    this.canvas.call(this.behaviour).on("dblclick.zoom", null).on("keydown", (event) => this.#onKey(event));
+    this.canvas
+      .call(this.behaviour)
+      .on("dblclick.zoom", null)
+      .on("keydown", (event) => this.#onKey(event));
   }
 
   toScreen = ({ x, y }) => this.transform.apply([x, y * this.#stretch]);
@@ -43,9 +52,16 @@ export class Viewport {
   fit([[left, top], [right, bottom]], width, height, mayStretch) {
     Object.assign(this, { width, height });
     const [padX, padY] = width < 500 ? [22, 22] : PADDING_PX;
-    const [across, down] = [(width - 2 * padX) / (right - left || 1), (height - 2 * padY) / (bottom - top || 1)];
-    this.#stretch = mayStretch ? Math.max(1 / MOST_STRETCH, Math.min(MOST_STRETCH, down / across)) : 1;
-    this.#fit = d3.zoomIdentity.translate(width / 2, height / 2).scale(Math.min(across, down / this.#stretch))
+    const [across, down] = [
+      (width - 2 * padX) / (right - left || 1),
+      (height - 2 * padY) / (bottom - top || 1),
+    ];
+    this.#stretch = mayStretch
+      ? Math.max(1 / MOST_STRETCH, Math.min(MOST_STRETCH, down / across))
+      : 1;
+    this.#fit = d3.zoomIdentity
+      .translate(width / 2, height / 2)
+      .scale(Math.min(across, down / this.#stretch))
       .translate(-(left + right) / 2, (-(top + bottom) / 2) * this.#stretch);
   }
 
@@ -54,7 +70,7 @@ export class Viewport {
   }
 
   reset() {
-    this.behaviour.transform(this.canvas, d3.zoomIdentity);
+    if (this.#zoom !== d3.zoomIdentity) this.behaviour.transform(this.canvas, d3.zoomIdentity);
   }
 
   centreOn({ x, y }, leastZoom) {

@@ -14,7 +14,15 @@ function stateOf(token) {
 
 async function revoke(token) {
   const run = () => remove(`tokens/${token.id}/`);
-  if (!(await ask({ title: `Revoke “${token.name}”?`, text: "Whatever uses it loses access at once.", action: "Revoke", run }))) return;
+  if (
+    !(await ask({
+      title: `Revoke “${token.name}”?`,
+      text: "Whatever uses it loses access at once.",
+      action: "Revoke",
+      run,
+    }))
+  )
+    return;
   fill(byId("new-token"));
   await showTokens();
 }
@@ -26,10 +34,17 @@ const table = new DataTable(byId("tokens"), {
     column.text("Token", (token) => token.name),
     column.text("Starts with", (token) => token.prefix),
     column.text("Access", (token) => (token.read_only ? "Read only" : "Your role")),
-    column.text("State", stateOf, { cell: (token) => badge(stateOf(token), stateOf(token) === "Active" ? "good" : "") }),
+    column.text("State", stateOf, {
+      cell: (token) => badge(stateOf(token), stateOf(token) === "Active" ? "good" : ""),
+    }),
     column.moment("Last used", (token) => token.last_used_at),
     column.moment("Expires", (token) => token.expires_at),
-    column.controls("Actions", (token) => stateOf(token) === "Active" && button("Revoke", () => revoke(token), { class: "small danger" })),
+    column.controls(
+      "Actions",
+      (token) =>
+        stateOf(token) === "Active" &&
+        button("Revoke", () => revoke(token), { class: "small danger" }),
+    ),
   ],
 });
 

@@ -20,18 +20,25 @@ const path = `batches/${objectId}/`;
 /** Runs that differ only in their seed share a colour. */
 function colourRuns(runs) {
   const severalSets = new Set(runs.map((run) => run.flow_set)).size > 1;
-  const family = (run) => (severalSets ? `${methodName(run)}, ${run.flow_set_name}` : methodName(run));
+  const family = (run) =>
+    severalSets ? `${methodName(run)}, ${run.flow_set_name}` : methodName(run);
   const families = [...new Set(runs.map(family))];
-  return runs.map((run) => ({ ...run, family: family(run), colour: families.indexOf(family(run)) }));
+  return runs.map((run) => ({
+    ...run,
+    family: family(run),
+    colour: families.indexOf(family(run)),
+  }));
 }
 
 function drawFronts(runs) {
   const solved = runs.filter((run) => run.front?.length);
-  if (!solved.length) return fill(byId("fronts"), emptyState("No front yet", "Each run appears here when it ends."));
+  if (!solved.length)
+    return fill(byId("fronts"), emptyState("No front yet", "Each run appears here when it ends."));
   const points = solved.flatMap((run) => run.front);
   linePlot(byId("fronts"), {
     title: "Fronts",
-    about: "Lower and further right is better. A baseline is drawn at the traffic it offers, which may overload links.",
+    about:
+      "Lower and further right is better. A baseline is drawn at the traffic it offers, which may overload links.",
     tall: true,
     x: FRONT_AXES.x(padded(d3.extent(points, (point) => point[0]))),
     y: FRONT_AXES.y(padded(d3.extent(points, (point) => point[1]))),
@@ -40,13 +47,15 @@ function drawFronts(runs) {
   });
 }
 
-const { status, throughput, delay: delayAtBest, gap } = RUN_COLUMNS;
+const { flowSet, status, throughput, delay: delayAtBest, gap } = RUN_COLUMNS;
 const table = new DataTable(byId("runs"), {
   title: "Runs",
   pageSize: 20,
   columns: [
-    column.text("Run", methodName, { cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))] }),
-    column.text("Flow set", (run) => run.flow_set_name),
+    column.text("Run", methodName, {
+      cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
+    }),
+    flowSet,
     column.count("Seed", (run) => run.settings.seed),
     status,
     throughput,
@@ -63,7 +72,9 @@ byId("cancel-batch").addEventListener("click", () => post(`${path}cancel/`));
 repeat(async () => {
   const batch = await get(path);
   const runs = colourRuns(d3.sort(batch.runs, (run) => run.id));
-  const states = Object.entries(batch.counts).filter(([, amount]) => amount).map(([state, amount]) => `${amount} ${state}`);
+  const states = Object.entries(batch.counts)
+    .filter(([, amount]) => amount)
+    .map(([state, amount]) => `${amount} ${state}`);
   byId("batch-state").textContent = `${plural(runs.length, "run")}: ${states.join(", ")}`;
   byId("cancel-batch").hidden = !runs.some(isActive) || !canManage(batch);
   drawFronts(runs);

@@ -21,7 +21,8 @@ const map = new NetworkMap(byId("map"));
 let [pickers, names, mappedRun] = [];
 
 const rateGain = (row) => (row.b_mbps ?? 0) - (row.a_mbps ?? 0);
-const outcome = (row) => (Math.abs(rateGain(row)) < 1e-6 ? "Same rate" : rateGain(row) > 0 ? "Gains" : "Loses");
+const outcome = (row) =>
+  Math.abs(rateGain(row)) < 1e-6 ? "Same rate" : rateGain(row) > 0 ? "Gains" : "Loses";
 
 const flowTable = new DataTable(byId("flows"), {
   title: "Flows that gain and lose",
@@ -50,63 +51,101 @@ const linkTable = new DataTable(byId("links"), {
   ],
 });
 
-function showFigures({ a, b, flows_gaining: gaining, flows_losing: losing }) {
+function showFigures({ a, b, flows_gaining: gaining, flows_losing: losing }, hasBaseline) {
   const change = (label, key, write, better) => ({
     label,
     value: signed(write)(b[key] - a[key]),
     detail: `${write(a[key])} → ${write(b[key])}`,
-    tone: write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
+    tone:
+      write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
   });
-  fill(byId("tiles"), [
-    change("Throughput", "throughput_mbps", rate, 1),
-    change("Mean delay", "delay_ms", delay, -1),
-    change("Starved flows", "starved_flows", count, -1),
-    change("Busiest link", "max_utilisation", percent, -1),
-    { label: "Flows", value: `${count(gaining)} gain`, detail: `${count(losing)} lose` },
-  ].map(tile));
+  // A baseline offers traffic that it cannot carry, so these figures are neither good nor bad.
+  const offered = hasBaseline && { tone: null };
+  fill(
+    byId("tiles"),
+    [
+      {
+        ...change(hasBaseline ? "Traffic sent" : "Throughput", "throughput_mbps", rate, 1),
+        ...offered,
+      },
+      { ...change("Mean delay", "delay_ms", delay, -1), ...offered },
+      { ...change("Starved flows", "starved_flows", count, -1), ...offered },
+      change("Busiest link", "max_utilisation", percent, -1),
+      { label: "Flows", value: `${count(gaining)} gain`, detail: `${count(losing)} lose` },
+    ].map(tile),
+  );
 }
 
 function caution(runA, runB) {
   const baseline = [runA, runB].map((run) => run.settings.algorithm).find(isBaseline);
   return [
-    runA.topology !== runB.topology && "These runs are on different topologies; the map shows the candidate’s.",
-    runA.flow_set !== runB.flow_set && "These runs have different flow sets, so only flows with the same id and ends are matched.",
-    baseline && `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
-  ].filter(Boolean).join(" ");
+    runA.topology !== runB.topology &&
+      "These runs are on different topologies; the map shows the candidate’s.",
+    runA.flow_set !== runB.flow_set &&
+      "These runs have different flow sets, so only flows with the same id and ends are matched.",
+    baseline &&
+      `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 async function show() {
   const signal = nextSignal();
-  const [a, b] = await Promise.all(["a", "b"].map((side) => address.get(side) && get(`solutions/${Number(address.get(side))}/`, null, signal)));
+  const [a, b] = await Promise.all(
+    ["a", "b"].map(
+      (side) => address.get(side) && get(`solutions/${Number(address.get(side))}/`, null, signal),
+    ),
+  );
   pickers[0].show(a);
   pickers[1].show(b);
   byId("shortcuts").hidden = !b;
   byId("swap").hidden = byId("comparison").hidden = !(a && b);
-  fill(byId("waiting"), emptyState("Choose two solutions", "They may come from different runs, or be a baseline such as OSPF.")).hidden = Boolean(a && b);
+  fill(
+    byId("waiting"),
+    emptyState(
+      "Choose two solutions",
+      "They may come from different runs, or be a baseline such as OSPF.",
+    ),
+  ).hidden = Boolean(a && b);
   if (!a || !b) return;
-  const [comparison, runA, runB] = await Promise.all([`solutions/${a.id}/compare/${b.id}/`, `runs/${a.run}/`, `runs/${b.run}/`].map((path) => get(path, null, signal)));
+  const [comparison, runA, runB] = await Promise.all(
+    [`solutions/${a.id}/compare/${b.id}/`, `runs/${a.run}/`, `runs/${b.run}/`].map((path) =>
+      get(path, null, signal),
+    ),
+  );
   if (mappedRun !== runB.id) {
-    const { network, positions, savePositions } = await fetchNetwork(`runs/${runB.id}`, runB.topology, signal);
-    map.setNetwork(network, positions, savePositions);
-    [names, mappedRun] = [new Names(network), runB.id];
+    map.setNetwork(await fetchNetwork(`runs/${runB.id}`, runB.topology, signal));
+    [names, mappedRun] = [new Names(map.topology), runB.id];
   }
   byId("caution").textContent = caution(runA, runB);
-  showFigures(comparison);
-  paintDifference(map, comparison, "The candidate’s load");
-  flowTable.setRows(comparison.flows);
+  showFigures(
+    comparison,
+    [runA, runB].some((run) => isBaseline(run.settings.algorithm)),
+  );
+  paintDifference(map, comparison);
+  flowTable.setRows(d3.sort(comparison.flows, (row) => -Math.abs(rateGain(row))));
   linkTable.setRows(d3.sort(comparison.links, (row) => -Math.abs(utilisationChange(row))));
 }
 
 async function listRuns() {
   const runs = (await list("runs/")).filter((run) => run.has_result);
-  pickers = [["a", "Reference"], ["b", "Candidate"]].map(([side, title]) =>
-    new SolutionPicker(byId(`picker-${side}`), title, runs, (id) => address.set({ [side]: id })));
+  pickers = [
+    ["a", "Reference"],
+    ["b", "Candidate"],
+  ].map(
+    ([side, title]) =>
+      new SolutionPicker(byId(`picker-${side}`), title, runs, (id) => address.set({ [side]: id })),
+  );
 }
 
 async function compareWithBaseline(algorithm) {
   const run = await post(`solutions/${Number(address.get("b"))}/baseline/`, { algorithm });
   fill(byId("waiting")).hidden = false;
-  if (!(await awaitResult(byId("waiting"), run, { label: `Routing with ${ALGORITHMS[algorithm]}` }))) return;
+  if (
+    !(await awaitResult(byId("waiting"), run, { label: `Routing with ${ALGORITHMS[algorithm]}` }))
+  )
+    return;
   const [{ solutions }] = await Promise.all([get(`runs/${run.id}/front/`), listRuns()]);
   address.set({ a: solutions[0].id });
 }
@@ -114,5 +153,7 @@ async function compareWithBaseline(algorithm) {
 for (const button of document.querySelectorAll("[data-baseline]")) {
   button.addEventListener("click", () => compareWithBaseline(button.dataset.baseline));
 }
-byId("swap").addEventListener("click", () => address.set({ a: address.get("b"), b: address.get("a") }));
+byId("swap").addEventListener("click", () =>
+  address.set({ a: address.get("b"), b: address.get("a") }),
+);
 listRuns().then(show);

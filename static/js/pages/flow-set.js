@@ -15,7 +15,9 @@ const path = `flow-sets/${objectId}/`;
 let [table, edited] = [];
 
 const openEditor = formDialog(byId("flow-dialog"), async (values) => {
-  await patch(`${path}flows/`, { changes: { [edited.id]: { ...values, path_algorithm: values.path_algorithm || null } } });
+  await patch(`${path}flows/`, {
+    changes: { [edited.id]: { ...values, path_algorithm: values.path_algorithm || null } },
+  });
   await showFlows();
 });
 
@@ -28,12 +30,15 @@ function edit(flow) {
 async function showFlows() {
   const { flows } = await get(`${path}flows/`);
   table.setRows(flows);
-  fill(byId("tiles"), [
-    { label: "Flows", value: count(flows.length) },
-    { label: "Total demand", value: rate(d3.sum(flows, (flow) => flow.demand_mbps)) },
-    { label: "Median flow", value: rate(d3.median(flows, (flow) => flow.demand_mbps)) },
-    { label: "Largest flow", value: rate(d3.max(flows, (flow) => flow.demand_mbps)) },
-  ].map(tile));
+  fill(
+    byId("tiles"),
+    [
+      { label: "Flows", value: count(flows.length) },
+      { label: "Total demand", value: rate(d3.sum(flows, (flow) => flow.demand_mbps)) },
+      { label: "Median flow", value: rate(d3.median(flows, (flow) => flow.demand_mbps)) },
+      { label: "Largest flow", value: rate(d3.max(flows, (flow) => flow.demand_mbps)) },
+    ].map(tile),
+  );
 }
 
 async function start() {
@@ -41,8 +46,11 @@ async function start() {
   const names = new Names(await get(`topologies/${flowSet.topology}/network/`));
   fill(byId("warnings"), flowSet.warnings.length > 0 && bullets(flowSet.warnings));
   byId("delete").hidden = !canManage(flowSet);
-  byId("delete").addEventListener("click", () => deleteWithConsent(path, flowSet.name, topologyHref(flowSet.topology)));
-  const editButton = (flow) => button("Edit", () => edit(flow), { class: "small", "aria-label": `Edit flow ${flow.id}` });
+  byId("delete").addEventListener("click", () =>
+    deleteWithConsent(path, flowSet.name, topologyHref(flowSet.topology)),
+  );
+  const editButton = (flow) =>
+    button("Edit", () => edit(flow), { class: "small", "aria-label": `Edit flow ${flow.id}` });
   table = new DataTable(byId("flows"), {
     title: "Flows",
     pageSize: 15,

@@ -12,17 +12,31 @@ import { onSubmit, writeForm } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
 const PLAIN_SETTINGS = [
-  "count_acks", "population", "generations", "crossover_probability", "mutation_probability",
-  "mutation_fraction", "seeding", "max_utilisation",
+  "count_acks",
+  "population",
+  "generations",
+  "crossover_probability",
+  "mutation_probability",
+  "mutation_fraction",
+  "seeding",
+  "max_utilisation",
 ];
 const form = byId("launch-form");
 const map = new NetworkMap(byId("map"));
 const picker = new FlowSetPicker(form, showChoice);
-const mode = new Segments("What to launch", [[false, "One run"], [true, "A batch to compare"]], setBatch);
+const mode = new Segments(
+  "What to launch",
+  [
+    [false, "One run"],
+    [true, "A batch to compare"],
+  ],
+  setBatch,
+);
 const nextSignal = supersedingSignals();
 let [isBatch, mapped] = [false, null];
 
-const ticked = (name) => [...form.querySelectorAll(`[name=${name}]:checked`)].map((field) => field.value);
+const ticked = (name) =>
+  [...form.querySelectorAll(`[name=${name}]:checked`)].map((field) => field.value);
 const numbers = (name) => (form.elements[name].value.match(/\d+/g) ?? []).map(Number);
 
 function setBatch(wanted) {
@@ -50,28 +64,48 @@ function setBatch(wanted) {
 function showRelevantFields() {
   const algorithms = ticked("algorithm");
   for (const part of form.querySelectorAll("[data-for]")) {
-    part.hidden = part.disabled = !part.dataset.for.split(" ").some((name) => algorithms.includes(name));
+    part.hidden = part.disabled = !part.dataset.for
+      .split(" ")
+      .some((name) => algorithms.includes(name));
   }
-  byId("share-field").hidden = form.elements.min_share.disabled = form.elements.guarantee.value !== "share";
+  byId("share-field").hidden = form.elements.min_share.disabled =
+    form.elements.guarantee.value !== "share";
   byId("launch").textContent = isBatch ? "Launch the batch" : "Launch";
 }
 
 async function showChoice() {
   const { topology, chosen } = picker;
-  fill(byId("flow-set-summary"), chosen.length === 1 && [
-    `${plural(chosen[0].flow_count, "flow")} asking for ${rate(chosen[0].total_demand_mbps)}. `,
-    h("a", { href: flowSetHref(chosen[0].id) }, chosen[0].warnings.length ? `Read ${plural(chosen[0].warnings.length, "warning")}` : "Set priorities and guarantees per flow"),
-  ]);
+  fill(
+    byId("flow-set-summary"),
+    chosen.length === 1 && [
+      `${plural(chosen[0].flow_count, "flow")} asking for ${rate(chosen[0].total_demand_mbps)}. `,
+      h(
+        "a",
+        { href: flowSetHref(chosen[0].id) },
+        chosen[0].warnings.length
+          ? `Read ${plural(chosen[0].warnings.length, "warning")}`
+          : "Set priorities and guarantees per flow",
+      ),
+    ],
+  );
   if (mapped === topology.id) return;
   mapped = topology.id;
   fill(
     byId("topology-summary"),
-    h("h2", { class: "row" }, h("a", { href: topologyHref(topology.id) }, topology.name), topology.is_demo && badge("Demo")),
+    h(
+      "h2",
+      { class: "row" },
+      h("a", { href: topologyHref(topology.id) }, topology.name),
+      topology.is_demo && badge("Demo"),
+    ),
     hint(topology.description),
     facts([
       ["Nodes", count(topology.node_count)],
       ["One-way links", count(topology.link_count)],
-      topology.assumed_capacity_count && ["With an assumed capacity", count(topology.assumed_capacity_count)],
+      topology.assumed_capacity_count && [
+        "With an assumed capacity",
+        count(topology.assumed_capacity_count),
+      ],
     ]),
   );
   showNetwork(map, await fetchNetwork(`topologies/${topology.id}`, topology.id, nextSignal()));
@@ -86,8 +120,11 @@ function showSettings({ min_share: share, objectives, ...settings }) {
 /** Settings that are hidden for the chosen algorithm are left to the server. */
 function readSettings(values) {
   const isInUse = (name) => !form.elements[name].closest("[data-for][hidden]");
-  const settings = Object.fromEntries(PLAIN_SETTINGS.filter(isInUse).map((name) => [name, values[name]]));
-  if (isInUse("guarantee")) settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
+  const settings = Object.fromEntries(
+    PLAIN_SETTINGS.filter(isInUse).map((name) => [name, values[name]]),
+  );
+  if (isInUse("guarantee"))
+    settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
   if (isInUse("flows_split") && values.flows_split) settings.objectives = ["flows_split"];
   return settings;
 }
@@ -106,18 +143,34 @@ async function launch(values) {
     });
     return location.assign(`/batches/${batch.id}/`);
   }
-  const choices = { algorithm: values.algorithm, path_algorithm: values.path_algorithm, k: numbers("k")[0], seed: numbers("seed")[0] };
-  const run = await post("runs/", { name, flow_set: picker.chosen[0].id, settings: { ...settings, ...choices } });
+  const choices = {
+    algorithm: values.algorithm,
+    path_algorithm: values.path_algorithm,
+    k: numbers("k")[0],
+    seed: numbers("seed")[0],
+  };
+  const run = await post("runs/", {
+    name,
+    flow_set: picker.chosen[0].id,
+    settings: { ...settings, ...choices },
+  });
   location.assign(runHref(run.id));
 }
 
 async function start() {
   const query = new URLSearchParams(location.search);
-  const [{ defaults }, model] = await Promise.all([get("status/"), query.has("like") && get(`runs/${Number(query.get("like"))}/`)]);
+  const [{ defaults }, model] = await Promise.all([
+    get("status/"),
+    query.has("like") && get(`runs/${Number(query.get("like"))}/`),
+  ]);
   showSettings({ ...defaults.solve, ...model.settings });
-  if (query.has("min_share")) writeForm(form, { guarantee: "share", min_share: Number(query.get("min_share")) });
+  if (query.has("min_share"))
+    writeForm(form, { guarantee: "share", min_share: Number(query.get("min_share")) });
   setBatch(false);
-  await picker.load(model.topology ?? query.get("topology"), model.flow_set ?? query.get("flow_set"));
+  await picker.load(
+    model.topology ?? query.get("topology"),
+    model.flow_set ?? query.get("flow_set"),
+  );
   byId(picker.topology ? "launcher" : "no-topology").hidden = false;
 }
 

@@ -14,10 +14,12 @@ import { liveRunTable } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 
 const MOST_CARDS = 4;
+const MOST_PICTURED_NODES = 2000;
 const REFRESH_MS = 15_000;
 
 async function picture(topology, approved) {
-  if (!approved) return thumbnail(await fetchNetwork(`topologies/${topology.id}`, topology.id), () => "plain");
+  if (!approved)
+    return thumbnail(await fetchNetwork(`topologies/${topology.id}`, topology.id), () => "plain");
   const [stored, allocation] = await Promise.all([
     fetchNetwork(`runs/${approved.run}`, topology.id),
     get(`solutions/${approved.id}/allocation/`),
@@ -27,8 +29,15 @@ async function picture(topology, approved) {
 
 function topologyCard(topology, approved) {
   const placeholder = h("div", { class: "thumbnail" });
-  picture(topology, approved).then((drawn) => placeholder.replaceWith(drawn));
-  const plan = canOperate && h("a", { class: "button", href: `/runs/new/?topology=${topology.id}` }, "Plan on this topology");
+  if (topology.node_count <= MOST_PICTURED_NODES)
+    picture(topology, approved).then((drawn) => placeholder.replaceWith(drawn));
+  const plan =
+    canOperate &&
+    h(
+      "a",
+      { class: "button", href: `/runs/new/?topology=${topology.id}` },
+      "Plan on this topology",
+    );
   return h(
     "section",
     { class: "card" },
@@ -36,14 +45,29 @@ function topologyCard(topology, approved) {
     h(
       "div",
       null,
-      h("h2", { class: "row" }, h("a", { href: topologyHref(topology.id) }, topology.name), topology.is_demo && badge("Demo")),
-      hint([plural(topology.node_count, "node"), plural(topology.flow_set_count, "flow set"), plural(topology.run_count, "run")].join(" · ")),
+      h(
+        "h2",
+        { class: "row" },
+        h("a", { href: topologyHref(topology.id) }, topology.name),
+        topology.is_demo && badge("Demo"),
+      ),
+      hint(
+        [
+          plural(topology.node_count, "node"),
+          plural(topology.flow_set_count, "flow set"),
+          plural(topology.run_count, "run"),
+        ].join(" · "),
+      ),
     ),
     approved
       ? h(
           "div",
           { class: "notice good" },
-          h("a", { href: solutionHref(approved) }, h("strong", null, approved.name || solutionFigures(approved))),
+          h(
+            "a",
+            { href: solutionHref(approved) },
+            h("strong", null, approved.name || solutionFigures(approved)),
+          ),
           h("p", null, `Approved by ${approved.approval.by}, ${moment(approved.approval.at)}`),
         )
       : [hint("No solution is approved yet."), plan],
@@ -54,7 +78,11 @@ const batches = new DataTable(byId("batches"), {
   title: "Batches",
   pageSize: 5,
   columns: [
-    column.link("Batch", (batch) => batch.name, (batch) => `/batches/${batch.id}/`),
+    column.link(
+      "Batch",
+      (batch) => batch.name,
+      (batch) => `/batches/${batch.id}/`,
+    ),
     column.count("Runs", (batch) => d3.sum(Object.values(batch.counts))),
     column.count("Succeeded", (batch) => batch.counts.succeeded),
     column.moment("Launched", (batch) => batch.created_at),
@@ -62,19 +90,35 @@ const batches = new DataTable(byId("batches"), {
   ],
 });
 
-liveRunTable(byId("runs"), {}, emptyState(
-  "No runs yet",
-  "A run finds every best trade-off between throughput and delay for a set of flows. You then choose one, simulate it and export it.",
-  canOperate && h("a", { class: "button primary", href: "/runs/new/" }, "Launch the first run"),
-));
+liveRunTable(
+  byId("runs"),
+  {},
+  emptyState(
+    "No runs yet",
+    "A run finds every best trade-off between throughput and delay for a set of flows. You then choose one, simulate it and export it.",
+    canOperate && h("a", { class: "button primary", href: "/runs/new/" }, "Launch the first run"),
+  ),
+);
 
 let shown;
 repeat(async () => {
-  const lists = await Promise.all([list("topologies/"), list("solutions/", { approved: true }), list("batches/")]);
+  const lists = await Promise.all([
+    list("topologies/"),
+    list("solutions/", { approved: true }),
+    list("batches/"),
+  ]);
   if (shown === (shown = JSON.stringify(lists))) return REFRESH_MS;
   const [topologies, approved, allBatches] = lists;
   const first = d3.sort(topologies, (topology) => !topology.approved_solution).slice(0, MOST_CARDS);
-  fill(byId("topologies"), first.map((topology) => topologyCard(topology, approved.find(({ id }) => id === topology.approved_solution))));
+  fill(
+    byId("topologies"),
+    first.map((topology) =>
+      topologyCard(
+        topology,
+        approved.find(({ id }) => id === topology.approved_solution),
+      ),
+    ),
+  );
   batches.setRows(allBatches);
   byId("batches").hidden = !allBatches.length;
   return REFRESH_MS;

@@ -22,12 +22,18 @@ function showContext(run) {
     `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`,
     run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),
   ].filter(Boolean);
-  fill(byId("run-context"), parts.map((part, place) => [place > 0 && " · ", part]));
+  fill(
+    byId("run-context"),
+    parts.map((part, place) => [place > 0 && " · ", part]),
+  );
 }
 
 async function watch(run, chart) {
   byId("run-progress").hidden = false;
-  fill(byId("front"), emptyState("No solution yet", "The front appears here as soon as the first ones are found."));
+  fill(
+    byId("front"),
+    emptyState("No solution yet", "The front appears here as soon as the first ones are found."),
+  );
   await followJob(byId("run-progress"), run, {
     label: "Planning",
     onProgress: ({ front, bound }) => {
@@ -42,23 +48,38 @@ async function watch(run, chart) {
 
 function showNoResult(run, map, network) {
   const { highest_share: share, limiting_links: limiting = [] } = run.error_details;
-  const again = (label, query) => h("a", { class: "button", href: `/runs/new/?${new URLSearchParams({ like: run.id, ...query })}` }, label);
+  const again = (label, query) =>
+    h(
+      "a",
+      { class: "button", href: `/runs/new/?${new URLSearchParams({ like: run.id, ...query })}` },
+      label,
+    );
   const feasible = Math.floor(share * 1000) / 1000;
-  byId("front-title").textContent = run.status === "failed" ? "This run failed" : "This run was cancelled";
+  byId("front-title").textContent =
+    run.status === "failed" ? "This run failed" : "This run was cancelled";
   byId("front-size").textContent = "";
-  byId("front").replaceWith(h(
-    "div",
-    { class: "stack" },
-    run.error ? notice(run.error, "bad") : notice("It was stopped before it had found a solution."),
-    limiting.length > 0 && h("p", null, "The links that limit the guarantee are marked on the map."),
-    canOperate && h(
+  byId("front").replaceWith(
+    h(
       "div",
-      { class: "row" },
-      share != null && again(`Guarantee ${percent(feasible)} instead`, { min_share: feasible }),
-      run.kind === "solve" && again("Run again with changes"),
-      canManage(run) && button("Delete", () => deleteWithConsent(`${path}/`, run.name, "/"), { class: "danger" }),
+      { class: "stack" },
+      run.error
+        ? notice(run.error, "bad")
+        : notice("It was stopped before it had found a solution."),
+      limiting.length > 0 &&
+        h("p", null, "The links that limit the guarantee are marked on the map."),
+      canOperate &&
+        h(
+          "div",
+          { class: "row" },
+          share != null && again(`Guarantee ${percent(feasible)} instead`, { min_share: feasible }),
+          run.kind === "solve" && again("Run again with changes"),
+          canManage(run) &&
+            button("Delete", () => deleteWithConsent(`${path}/`, run.name, "/"), {
+              class: "danger",
+            }),
+        ),
     ),
-  ));
+  );
   if (!limiting.length) return;
   map.paint({
     shade: (index) => (limiting.includes(network.links[index].id) ? "overloaded" : "idle"),
@@ -79,7 +100,10 @@ async function start() {
     if (!run.has_result) return showNoResult(run, map, network);
   }
   const [stored, { flows }, front, { utilisation }] = await Promise.all([
-    fetching, get(`${path}/flows/`), get(`${path}/front/`), get(`${path}/utilisation/`),
+    fetching,
+    get(`${path}/flows/`),
+    get(`${path}/front/`),
+    get(`${path}/utilisation/`),
   ]);
   new Workspace({ run, stored, flows, front, utilisation, chart, map }).open();
 }

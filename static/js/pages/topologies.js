@@ -9,9 +9,16 @@ import { DataTable } from "../ui/table.js";
 const table = new DataTable(byId("topologies"), {
   title: "All topologies",
   pageSize: 20,
-  empty: emptyState("No topologies yet", "An administrator imports one from a file, or picks one from the built-in library."),
+  empty: emptyState(
+    "No topologies yet",
+    "An administrator imports one from a file, or picks one from the built-in library.",
+  ),
   columns: [
-    column.link("Topology", (topology) => topology.name, (topology) => topologyHref(topology.id)),
+    column.link(
+      "Topology",
+      (topology) => topology.name,
+      (topology) => topologyHref(topology.id),
+    ),
     column.count("Nodes", (topology) => topology.node_count),
     column.count("One-way links", (topology) => topology.link_count),
     column.rate("Total capacity", (topology) => topology.total_capacity_mbps),

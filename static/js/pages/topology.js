@@ -19,14 +19,19 @@ const path = `topologies/${objectId}`;
 async function showSummary() {
   const topology = await get(`${path}/`);
   const assumed = topology.assumed_capacity_count;
-  fill(byId("tiles"), [
-    { label: "Nodes", value: count(topology.node_count) },
-    { label: "One-way links", value: count(topology.link_count) },
-    { label: "Total capacity", value: rate(topology.total_capacity_mbps) },
-    { label: "Links with an assumed capacity", value: count(assumed), tone: assumed && "warn" },
-  ].map(tile));
+  fill(
+    byId("tiles"),
+    [
+      { label: "Nodes", value: count(topology.node_count) },
+      { label: "One-way links", value: count(topology.link_count) },
+      { label: "Total capacity", value: rate(topology.total_capacity_mbps) },
+      { label: "Links with an assumed capacity", value: count(assumed), tone: assumed && "warn" },
+    ].map(tile),
+  );
   fill(byId("warnings"), topology.warnings.length > 0 && bullets(topology.warnings));
-  byId("delete")?.addEventListener("click", () => deleteWithConsent(`${path}/`, topology.name, "/topologies/"));
+  byId("delete")?.addEventListener("click", () =>
+    deleteWithConsent(`${path}/`, topology.name, "/topologies/"),
+  );
 }
 
 function showFlowSets() {
@@ -34,7 +39,11 @@ function showFlowSets() {
     title: "Flow sets",
     empty: emptyState("No flow sets yet", "Generate one, or upload the demands you have measured."),
     columns: [
-      column.link("Flow set", (set) => set.name, (set) => flowSetHref(set.id)),
+      column.link(
+        "Flow set",
+        (set) => set.name,
+        (set) => flowSetHref(set.id),
+      ),
       column.count("Flows", (set) => set.flow_count),
       column.rate("Demand", (set) => set.total_demand_mbps),
       column.text("Origin", (set) => set.origin),
@@ -49,21 +58,31 @@ function showFlowSets() {
 
 async function showRiskGroups(names) {
   const { risk_groups: groups } = await get(`${path}/risk-groups/`);
-  const removeGroup = (name) => ask({
-    title: `Remove the risk group “${name}”?`,
-    action: "Remove",
-    run: async () => {
-      await put(`${path}/risk-groups/`, { risk_groups: Object.fromEntries(Object.entries(groups).filter(([other]) => other !== name)) });
-      await showRiskGroups(names);
-    },
-  });
+  const removeGroup = (name) =>
+    ask({
+      title: `Remove the risk group “${name}”?`,
+      action: "Remove",
+      run: async () => {
+        await put(`${path}/risk-groups/`, {
+          risk_groups: Object.fromEntries(
+            Object.entries(groups).filter(([other]) => other !== name),
+          ),
+        });
+        await showRiskGroups(names);
+      },
+    });
   new DataTable(byId("risk-groups"), {
     title: "Shared-risk groups",
-    empty: emptyState("No risk groups", "Links that fail together, such as those in one duct. Fail them in a run’s Break view and save them as a group."),
+    empty: emptyState(
+      "No risk groups",
+      "Links that fail together, such as those in one duct. Fail them in a run’s Break view and save them as a group.",
+    ),
     columns: [
       column.text("Group", ([name]) => name),
       column.text("Links", ([, ids]) => ids.map(names.circuit).join(", "), { wraps: true }),
-      column.controls("Actions", ([name]) => button("Remove", () => removeGroup(name), { class: "small", "data-needs": "operator" })),
+      column.controls("Actions", ([name]) =>
+        button("Remove", () => removeGroup(name), { class: "small", "data-needs": "operator" }),
+      ),
     ],
   }).setRows(Object.entries(groups));
 }
@@ -84,7 +103,11 @@ async function showLinks() {
       column.rate("Capacity", (link) => link.capacity_mbps),
       column.delay("Delay", (link) => link.delay_ms),
       column.count("IGP cost", (link) => link.igp_cost),
-      column.text("Assumed", (link) => [link.capacity_assumed && "capacity", link.delay_inferred && "delay"].filter(Boolean).join(", ")),
+      column.text("Assumed", (link) =>
+        [link.capacity_assumed && "capacity", link.delay_inferred && "delay"]
+          .filter(Boolean)
+          .join(", "),
+      ),
     ],
   }).setRows(network.links);
   await showRiskGroups(names);
@@ -95,7 +118,11 @@ async function showApprovals() {
     title: "Approvals",
     empty: emptyState("Nothing has been approved", "Open a run, choose a solution and approve it."),
     columns: [
-      column.link("Solution", (entry) => entry.name || `Run ${entry.run}`, (entry) => runHref(entry.run, { solution: entry.index })),
+      column.link(
+        "Solution",
+        (entry) => entry.name || `Run ${entry.run}`,
+        (entry) => runHref(entry.run, { solution: entry.index }),
+      ),
       column.text("By", (entry) => entry.by),
       column.moment("Approved", (entry) => entry.at),
     ],

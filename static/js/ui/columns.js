@@ -4,7 +4,13 @@ import * as format from "../lib/format.js";
 import { loadShade } from "../map/scales.js";
 import { meter } from "./displays.js";
 
-const kind = (write, unit) => (title, value, more) => ({ title, value, format: write, unit, ...more });
+const kind = (write, unit) => (title, value, more) => ({
+  title,
+  value,
+  format: write,
+  unit,
+  ...more,
+});
 
 export const text = kind();
 export const count = kind(format.count);
@@ -16,7 +22,8 @@ export const shareChange = kind(format.signed(format.percent), "fraction");
 export const rateChange = kind(format.signed(format.rate), "Mbps");
 export const delayChange = kind(format.signed(format.delay), "ms");
 
-export const moment = (title, value) => text(title, value, { cell: (row) => format.moment(value(row)) });
+export const moment = (title, value) =>
+  text(title, value, { cell: (row) => format.moment(value(row)) });
 export const shareBar = (title, value) => share(title, value, { cell: (row) => meter(value(row)) });
 export const controls = (title, cell) => ({ title, cell });
 

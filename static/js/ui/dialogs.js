@@ -27,7 +27,12 @@ export function ask({ title, text, action, field, initial, run }) {
     text && h("p", { class: "written" }, text),
     field && h("label", { class: "field" }, field, h("input", { name: "answer", required: true })),
     h("div", { class: "notice bad", role: "alert" }),
-    h("div", { class: "dialog-actions" }, button("Cancel", null, { "data-closes": true }), h("button", { class: "primary" }, action)),
+    h(
+      "div",
+      { class: "dialog-actions" },
+      button("Cancel", null, { "data-closes": true }),
+      h("button", { class: "primary" }, action),
+    ),
   );
   const dialog = document.body.appendChild(h("dialog", { "aria-label": title }, form));
   let agreed = false;
@@ -45,13 +50,24 @@ export function ask({ title, text, action, field, initial, run }) {
 
 /** Ask, and ask again if results depend on it; then go to `next`. */
 export async function deleteWithConsent(path, name, next) {
-  if (!(await ask({ title: `Delete “${name}”?`, text: "This cannot be undone.", action: "Delete" }))) return;
+  if (
+    !(await ask({ title: `Delete “${name}”?`, text: "This cannot be undone.", action: "Delete" }))
+  )
+    return;
   try {
     await remove(path);
   } catch (error) {
     if (!(error instanceof ApiError) || error.status !== 409) throw error;
     const run = () => remove(path, { confirm: true });
-    if (!(await ask({ title: "Other things depend on it", text: error.message, action: "Delete them all", run }))) return;
+    if (
+      !(await ask({
+        title: "Other things depend on it",
+        text: error.message,
+        action: "Delete them all",
+        run,
+      }))
+    )
+      return;
   }
   location.assign(next);
 }

@@ -5,7 +5,12 @@ import { percent } from "../lib/format.js";
 export const badge = (text, tone = "") => h("span", { class: `badge ${tone}` }, text);
 export const notice = (content, tone = "") => h("div", { class: `notice ${tone}` }, content);
 export const hint = (...content) => h("p", { class: "hint" }, content);
-export const bullets = (items) => h("ul", { class: "bullets" }, items.map((item) => h("li", null, item)));
+export const bullets = (items) =>
+  h(
+    "ul",
+    { class: "bullets" },
+    items.map((item) => h("li", null, item)),
+  );
 export const seriesClass = (index) => `series-${index % 8}`;
 export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)}` });
 
@@ -24,11 +29,21 @@ export function tile({ label, value, detail, tone, onclick, pressed }) {
 /** A list of [term, value] pairs; falsy entries are left out. */
 export function facts(pairs) {
   const entries = pairs.filter(Boolean);
-  return h("dl", { class: "facts" }, entries.map(([term, value]) => [h("dt", null, term), h("dd", null, value)]));
+  return h(
+    "dl",
+    { class: "facts" },
+    entries.map(([term, value]) => [h("dt", null, term), h("dd", null, value)]),
+  );
 }
 
 export function emptyState(title, advice, action) {
-  return h("div", { class: "empty" }, h("strong", null, title), advice && h("p", null, advice), action);
+  return h(
+    "div",
+    { class: "empty" },
+    h("strong", null, title),
+    advice && h("p", null, advice),
+    action,
+  );
 }
 
 export function meter(share, shade = "", text = percent(share)) {

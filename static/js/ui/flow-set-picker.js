@@ -11,13 +11,24 @@ export function flowSetDialogs(getTopologyId, onCreated) {
   async function create(path, body) {
     const flowSet = await post(path, body);
     await onCreated(flowSet);
-    const warnings = flowSet.warnings.length ? `, with ${plural(flowSet.warnings.length, "warning")}` : "";
+    const warnings = flowSet.warnings.length
+      ? `, with ${plural(flowSet.warnings.length, "warning")}`
+      : "";
     toast(`Added “${flowSet.name}”${warnings}.`);
   }
-  const openGenerate = formDialog(byId("generate-dialog"), ({ load, utilisation, name, ...sample }) => {
-    const model = load === "gravity" ? { model: "gravity", utilisation } : { model: "paper", load };
-    return create("flow-sets/generate/", { topology: getTopologyId(), name: name || undefined, ...model, ...sample });
-  });
+  const openGenerate = formDialog(
+    byId("generate-dialog"),
+    ({ load, utilisation, name, ...sample }) => {
+      const model =
+        load === "gravity" ? { model: "gravity", utilisation } : { model: "paper", load };
+      return create("flow-sets/generate/", {
+        topology: getTopologyId(),
+        name: name || undefined,
+        ...model,
+        ...sample,
+      });
+    },
+  );
   const openUpload = formDialog(byId("upload-dialog"), (values, form) => {
     const body = new FormData(form);
     body.set("topology", getTopologyId());
@@ -25,9 +36,11 @@ export function flowSetDialogs(getTopologyId, onCreated) {
   });
   byId("open-generate").addEventListener("click", () => openGenerate());
   byId("open-upload").addEventListener("click", () => openUpload());
-  byId("generate-dialog").querySelector("[name=load]").addEventListener("change", ({ target }) => {
-    byId("gravity-load").hidden = target.value !== "gravity";
-  });
+  byId("generate-dialog")
+    .querySelector("[name=load]")
+    .addEventListener("change", ({ target }) => {
+      byId("gravity-load").hidden = target.value !== "gravity";
+    });
 }
 
 /** Drives a form's `topology` and `flow_set` selects. */
@@ -41,7 +54,10 @@ export class FlowSetPicker {
     this.onChange = onChange;
     this.fields.topology.addEventListener("change", () => this.#loadFlowSets());
     this.fields.flow_set.addEventListener("change", onChange);
-    flowSetDialogs(() => this.topology.id, (flowSet) => this.#loadFlowSets(flowSet.id));
+    flowSetDialogs(
+      () => this.topology.id,
+      (flowSet) => this.#loadFlowSets(flowSet.id),
+    );
   }
 
   get topology() {
@@ -55,7 +71,11 @@ export class FlowSetPicker {
 
   async load(topologyId, flowSetId) {
     this.topologies = await list("topologies/");
-    setOptions(this.fields.topology, this.topologies.map(({ id, name }) => [id, name]), topologyId);
+    setOptions(
+      this.fields.topology,
+      this.topologies.map(({ id, name }) => [id, name]),
+      topologyId,
+    );
     if (this.topology) await this.#loadFlowSets(flowSetId);
   }
 
@@ -64,7 +84,11 @@ export class FlowSetPicker {
     setOptions(this.fields.flow_set, []);
     this.flowSets = await list("flow-sets/", { topology: this.topology.id }, this.#nextSignal());
     const options = this.flowSets.map(({ id, name }) => [id, name]);
-    setOptions(this.fields.flow_set, options.length ? options : [["", "None yet: generate or upload one"]], chosenId ?? options[0]?.[0]);
+    setOptions(
+      this.fields.flow_set,
+      options.length ? options : [["", "None yet: generate or upload one"]],
+      chosenId ?? options[0]?.[0],
+    );
     this.onChange();
   }
 }

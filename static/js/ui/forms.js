@@ -5,12 +5,16 @@ function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
   if (field.type !== "number") return field.value;
   if (field.value === "") return null;
-  return "percent" in field.dataset ? Number((field.valueAsNumber / 100).toPrecision(12)) : field.valueAsNumber;
+  return "percent" in field.dataset
+    ? Number((field.valueAsNumber / 100).toPrecision(12))
+    : field.valueAsNumber;
 }
 
 /** The form's values by name; an empty number is null. */
 export function readForm(form) {
-  const fields = [...form.elements].filter((field) => field.name && (field.type !== "radio" || field.checked));
+  const fields = [...form.elements].filter(
+    (field) => field.name && (field.type !== "radio" || field.checked),
+  );
   return Object.fromEntries(fields.map((field) => [field.name, valueOf(field)]));
 }
 
@@ -21,17 +25,22 @@ export function writeForm(form, values) {
     const value = values[field.name];
     if (field.type === "checkbox") field.checked = value;
     else if (field.type === "radio") field.checked = field.value === value;
-    else if ("percent" in field.dataset && value != null) field.value = Number((value * 100).toPrecision(12));
+    else if ("percent" in field.dataset && value != null)
+      field.value = Number((value * 100).toPrecision(12));
     else field.value = value ?? "";
   }
 }
 
 export const alertOf = (form) => form.querySelector("[role=alert]");
 
-/** Run `action(values)` on submit, once at a time. A refusal is shown in the form, which keeps its input. */
+/** Run `action(values)` on submit, once at a time. A refusal is shown in the form. */
 export function onSubmit(form, action) {
   // A field that is at fault inside a closed section could not show why.
-  form.addEventListener("invalid", ({ target }) => target.closest("details")?.setAttribute("open", ""), true);
+  form.addEventListener(
+    "invalid",
+    ({ target }) => target.closest("details")?.setAttribute("open", ""),
+    true,
+  );
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (form.ariaBusy) return;

@@ -9,7 +9,10 @@ import { badge, notice } from "./displays.js";
 const TONES = { running: "accent", succeeded: "good", failed: "bad", cancelled: "warn" };
 
 export function statusBadge({ status, fraction }) {
-  return badge(status === "running" ? `Running, ${Math.floor(fraction * 100)}%` : capitalised(status), TONES[status]);
+  return badge(
+    status === "running" ? `Running, ${Math.floor(fraction * 100)}%` : capitalised(status),
+    TONES[status],
+  );
 }
 
 function describe(job, progress) {
@@ -20,7 +23,9 @@ function describe(job, progress) {
     progress?.generation != null && `generation ${progress.generation}`,
     job.seconds_left != null && `about ${duration(Math.ceil(job.seconds_left))} left`,
     job.attempt > 1 && `attempt ${job.attempt}`,
-  ].filter(Boolean).join(" · ");
+  ]
+    .filter(Boolean)
+    .join(" · ");
 }
 
 /** Show the job's progress in `container` until it ends, and resolve with the ended job. */
@@ -28,8 +33,15 @@ export async function followJob(container, job, { label, signal, onProgress }) {
   if (!isActive(job)) return job;
   const state = h("span", { class: "hint" }, describe(job));
   const bar = h("progress", { max: 1, value: job.fraction, "aria-label": label });
-  const cancel = canManage(job) && button("Cancel", () => post(`jobs/${job.id}/cancel/`), { class: "small" });
-  const element = h("div", { class: "job" }, h("div", null, h("strong", null, label), " ", state), cancel, bar);
+  const cancel =
+    canManage(job) && button("Cancel", () => post(`jobs/${job.id}/cancel/`), { class: "small" });
+  const element = h(
+    "div",
+    { class: "job" },
+    h("div", null, h("strong", null, label), " ", state),
+    cancel,
+    bar,
+  );
   container.append(element);
   const onState = ({ connected, job: current, progress }) => {
     state.textContent = connected ? describe(current, progress) : "Connection lost; reconnecting…";
@@ -44,11 +56,13 @@ export async function followJob(container, job, { label, signal, onProgress }) {
   }
 }
 
-/** Follow a job whose only use is its result. Resolves with whether it has one, having said why not. */
+/** Follow a job, and resolve with whether it has a result. If not, `container` says why. */
 export async function awaitResult(container, job, options) {
   const ended = await followJob(container, job, options);
   if (!ended.has_result) {
-    container.append(ended.error ? notice(ended.error, "bad") : notice(`${options.label}: cancelled.`));
+    container.append(
+      ended.error ? notice(ended.error, "bad") : notice(`${options.label}: cancelled.`),
+    );
   }
   return ended.has_result;
 }

@@ -11,26 +11,50 @@ export class SolutionPicker {
   constructor(container, title, runs, onPick) {
     const pickRun = async () => {
       const { solutions, landmarks } = await this.#list(this.runs.value);
-      onPick((solutions.find((solution) => solution.approval) ?? solutions[landmarks["max-throughput"]]).id);
+      onPick(
+        (solutions.find((solution) => solution.approval) ?? solutions[landmarks["max-throughput"]])
+          .id,
+      );
     };
     const runOption = (run) => h("option", { value: run.id }, `${run.name} (run ${run.id})`);
     this.runs = h(
       "select",
       { "aria-label": `${title} run`, onchange: pickRun },
       h("option", { value: "", disabled: true, selected: true }, "Choose a run"),
-      d3.groups(runs, (run) => `${run.topology_name}: ${run.flow_set_name}`).map(([label, group]) => h("optgroup", { label }, group.map(runOption))),
+      d3
+        .groups(runs, (run) => `${run.topology_name}: ${run.flow_set_name}`)
+        .map(([label, group]) => h("optgroup", { label }, group.map(runOption))),
     );
-    this.solutions = h("select", { "aria-label": `${title} solution`, disabled: true, onchange: () => onPick(this.solutions.value) });
+    this.solutions = h("select", {
+      "aria-label": `${title} solution`,
+      disabled: true,
+      onchange: () => onPick(this.solutions.value),
+    });
     this.link = h("a", { hidden: true, "aria-label": `Open the ${title.toLowerCase()}` }, "Open");
-    fill(container, h("div", { class: "card-head" }, h("h2", null, title), this.link), this.runs, this.solutions);
+    fill(
+      container,
+      h("div", { class: "card-head" }, h("h2", null, title), this.link),
+      this.runs,
+      this.solutions,
+    );
   }
 
   /** Named and approved solutions and the landmarks come first. */
   async #list(runId) {
     const front = await get(`runs/${runId}/front/`, null, this.#nextSignal());
     const names = (solution) => knownAs(front, solution);
-    const ordered = d3.sort(front.solutions, (solution) => !names(solution), (solution) => -solution.index);
-    setOptions(this.solutions, ordered.map((solution) => [solution.id, [names(solution), solutionFigures(solution)].filter(Boolean).join(": ")]));
+    const ordered = d3.sort(
+      front.solutions,
+      (solution) => !names(solution),
+      (solution) => -solution.index,
+    );
+    setOptions(
+      this.solutions,
+      ordered.map((solution) => [
+        solution.id,
+        [names(solution), solutionFigures(solution)].filter(Boolean).join(": "),
+      ]),
+    );
     this.solutions.disabled = false;
     this.listedRun = Number(runId);
     return front;

@@ -19,7 +19,10 @@ export class DataTable {
   #page = 0;
   #isSelected = () => false;
 
-  constructor(container, { title, heading, columns, sortBy, descending = false, pageSize = 10, onSelect, empty }) {
+  constructor(
+    container,
+    { title, heading, columns, sortBy, descending = false, pageSize = 10, onSelect, empty },
+  ) {
     Object.assign(this, { title, columns, descending, pageSize, onSelect });
     this.empty = empty ?? emptyState("Nothing to list");
     this.sortColumn = columns.find((column) => column.title === sortBy);
@@ -41,7 +44,12 @@ export class DataTable {
     this.scroller = h(
       "div",
       { class: "table-scroll" },
-      h("table", { "aria-label": title }, h("thead", null, h("tr", null, this.headings)), this.body),
+      h(
+        "table",
+        { "aria-label": title },
+        h("thead", null, h("tr", null, this.headings)),
+        this.body,
+      ),
     );
     this.message = h("div");
     this.range = h("span", { class: "hint grow" });
@@ -73,7 +81,9 @@ export class DataTable {
     return h(
       "th",
       { scope: "col", class: column.format && "numeric" },
-      column.value ? button(column.title, sort) : h("span", { class: "visually-hidden" }, column.title),
+      column.value
+        ? button(column.title, sort)
+        : h("span", { class: "visually-hidden" }, column.title),
     );
   }
 
@@ -81,7 +91,10 @@ export class DataTable {
     const words = this.filter.value.toLowerCase().split(/\s+/).filter(Boolean);
     const searched = this.columns.filter((column) => column.value && !column.format);
     const matches = (row) => {
-      const text = searched.map((column) => column.value(row)).join(" ").toLowerCase();
+      const text = searched
+        .map((column) => column.value(row))
+        .join(" ")
+        .toLowerCase();
       return words.every((word) => text.includes(word));
     };
     this.#shown = this.#sorted(words.length ? this.#rows.filter(matches) : this.#rows);
@@ -95,7 +108,10 @@ export class DataTable {
     const compare = this.sortColumn.format ? d3.ascending : collator.compare;
     const direction = this.descending ? -1 : 1;
     const order = (a, b) => isMissing(a) - isMissing(b) || direction * compare(a, b) || 0;
-    return d3.range(rows.length).sort((a, b) => order(values[a], values[b])).map((index) => rows[index]);
+    return d3
+      .range(rows.length)
+      .sort((a, b) => order(values[a], values[b]))
+      .map((index) => rows[index]);
   }
 
   #turn(pages) {
@@ -113,7 +129,10 @@ export class DataTable {
       this.headings[index].ariaSort = column === this.sortColumn ? direction : null;
     });
     const visible = this.#visible();
-    fill(this.body, visible.map((row) => this.#row(row)));
+    fill(
+      this.body,
+      visible.map((row) => this.#row(row)),
+    );
     const [first, total] = [this.#page * this.pageSize, this.#shown.length];
     this.tools.hidden = this.scroller.hidden = !this.#rows.length;
     this.message.hidden = total > 0;
@@ -135,7 +154,11 @@ export class DataTable {
         reachable ? h("button", { type: "button", class: "link" }, content) : content,
       );
     });
-    const element = h("tr", this.onSelect && { class: "selectable", onclick: () => this.onSelect(row) }, cells);
+    const element = h(
+      "tr",
+      this.onSelect && { class: "selectable", onclick: () => this.onSelect(row) },
+      cells,
+    );
     element.classList.toggle("selected", this.#isSelected(row));
     return element;
   }

@@ -15,7 +15,9 @@ import { DataTable } from "../ui/table.js";
 
 function drawConvergence(history) {
   const plot = (card, key, title, about) => {
-    const points = history.filter((entry) => entry[key] != null).map((entry) => [entry.generation, entry[key]]);
+    const points = history
+      .filter((entry) => entry[key] != null)
+      .map((entry) => [entry.generation, entry[key]]);
     card.hidden = points.length < 2;
     if (card.hidden) return;
     linePlot(card, {
@@ -27,8 +29,18 @@ function drawConvergence(history) {
       describe: ([generation, value]) => [`Generation ${generation}`, number(value)],
     });
   };
-  plot(byId("hypervolume"), "hypervolume", "Hypervolume", "How much of the trade-off the front dominates. Level means converged.");
-  plot(byId("front-distance"), "front_distance", "Front movement", "The distance between successive fronts (the paper’s Eq 20).");
+  plot(
+    byId("hypervolume"),
+    "hypervolume",
+    "Hypervolume",
+    "How much of the trade-off the front dominates. Level means converged.",
+  );
+  plot(
+    byId("front-distance"),
+    "front_distance",
+    "Front movement",
+    "The distance between successive fronts (the paper’s Eq 20).",
+  );
   byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
 }
 
@@ -40,14 +52,19 @@ function settingFacts({ run, front: { report } }) {
     ["Acknowledgements", settings.count_acks ? "Counted" : "Ignored"],
     optimised && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
     optimised && ["Utilisation ceiling", percent(settings.max_utilisation)],
-    ...(report.population ? [
-      ["Population", count(report.population)],
-      ["Generations", count(report.generations)],
-      ["Crossover probability", number(settings.crossover_probability)],
-      ["Mutation probability", number(settings.mutation_probability)],
-      ["Fraction mutated", number(settings.mutation_fraction)],
-    ] : []),
-    settings.objectives?.length && ["Further objectives", settings.objectives.join(", ").replaceAll("_", " ")],
+    ...(report.population
+      ? [
+          ["Population", count(report.population)],
+          ["Generations", count(report.generations)],
+          ["Crossover probability", number(settings.crossover_probability)],
+          ["Mutation probability", number(settings.mutation_probability)],
+          ["Fraction mutated", number(settings.mutation_fraction)],
+        ]
+      : []),
+    settings.objectives?.length && [
+      "Further objectives",
+      settings.objectives.join(", ").replaceAll("_", " "),
+    ],
     ["Seed", settings.seed],
   ]);
 }
@@ -59,7 +76,15 @@ function wireRunActions(run) {
   };
   byId("run-again").hidden = run.kind !== "solve";
   byId("rename-run").hidden = byId("delete-run").hidden = !canManage(run);
-  byId("rename-run").addEventListener("click", () => ask({ title: "Rename this run", field: "Name", initial: run.name, action: "Save", run: rename }));
+  byId("rename-run").addEventListener("click", () =>
+    ask({
+      title: "Rename this run",
+      field: "Name",
+      initial: run.name,
+      action: "Save",
+      run: rename,
+    }),
+  );
   byId("delete-run").addEventListener("click", () => deleteWithConsent(path, run.name, "/"));
 }
 
@@ -68,13 +93,17 @@ export class DetailsView {
     const { run, front } = (this.workspace = workspace);
     drawConvergence(front.report.convergence ?? []);
     fill(byId("run-settings"), h("h2", null, "Settings"), settingFacts(workspace));
-    fill(byId("run-record"), h("h2", null, "Record"), facts([
-      ["Status", statusBadge(run)],
-      ["Launched by", run.created_by],
-      ["Launched", moment(run.created_at)],
-      ["Took", duration(run.summary.seconds)],
-      ["Flow set", run.flow_set_name],
-    ]));
+    fill(
+      byId("run-record"),
+      h("h2", null, "Record"),
+      facts([
+        ["Status", statusBadge(run)],
+        ["Launched by", run.created_by],
+        ["Launched", moment(run.created_at)],
+        ["Took", duration(run.summary.seconds)],
+        ["Flow set", run.flow_set_name],
+      ]),
+    );
     wireRunActions(run);
     this.table = new DataTable(byId("solution-table"), {
       title: "Solutions",

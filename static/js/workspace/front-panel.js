@@ -13,6 +13,11 @@ const CHURN_AXES = {
   y: (domain) => rateAxis("Throughput", domain),
 };
 
+const FADING = {
+  delay_ms: "Paler points have more delay.",
+  split_flows: "Paler points split more flows over several paths.",
+};
+
 function describe(solution) {
   return [
     solution.name,
@@ -27,8 +32,11 @@ export class FrontPanel {
   constructor(workspace) {
     const { front, chart, run } = (this.workspace = workspace);
     this.isReplan = run.kind === "replan";
-    this.hasThirdObjective = run.settings.objectives?.includes("flows_split");
-    this.landmarks = new Map(Object.entries(LANDMARKS).map(([key, label]) => [label, front.landmarks[key]]));
+    const splitsMatter = run.settings.objectives?.includes("flows_split");
+    this.thirdObjective = this.isReplan ? "delay_ms" : splitsMatter && "split_flows";
+    this.landmarks = new Map(
+      Object.entries(LANDMARKS).map(([key, label]) => [label, front.landmarks[key]]),
+    );
     if (this.isReplan) {
       byId("front-title").textContent = "Throughput against churn";
       this.landmarks = new Map([
@@ -37,11 +45,15 @@ export class FrontPanel {
         [LANDMARKS["max-throughput"], front.landmarks["max-throughput"]],
       ]);
     }
-    this.buttons = new Segments("Landmarks", [...this.landmarks.keys()].map((label) => [label, label]), (label) => workspace.choose(this.landmarks.get(label)));
+    this.buttons = new Segments(
+      "Landmarks",
+      [...this.landmarks.keys()].map((label) => [label, label]),
+      (label) => workspace.choose(this.landmarks.get(label)),
+    );
     byId("landmarks").append(this.buttons.element);
     byId("front-size").textContent = plural(front.solutions.length, "solution");
     byId("front-controls").hidden = front.solutions.length === 1;
-    byId("third-objective").hidden = !this.hasThirdObjective;
+    byId("third-objective").textContent = FADING[this.thirdObjective] ?? "";
     chart.allowChoice({
       onChoose: (index) => workspace.choose(index),
       onPreview: (index) => workspace.view.preview?.(index ?? workspace.solution.index),
@@ -52,7 +64,9 @@ export class FrontPanel {
 
   #wireTarget(form) {
     const { front, run } = this.workspace;
-    const [unit, unitMbps] = rateUnit(d3.max(front.solutions, (solution) => solution.throughput_mbps));
+    const [unit, unitMbps] = rateUnit(
+      d3.max(front.solutions, (solution) => solution.throughput_mbps),
+    );
     const showUnit = () => {
       byId("target-unit").textContent = form.elements.kind.value === "at_most_ms" ? "ms" : unit;
       alertOf(form).textContent = "";
@@ -60,26 +74,48 @@ export class FrontPanel {
     form.elements.kind.addEventListener("change", showUnit);
     showUnit();
     onSubmit(form, async ({ kind, amount }) => {
-      const { index } = await get(`runs/${run.id}/choose/`, { [kind]: kind === "at_most_ms" ? amount : amount * unitMbps });
+      const { index } = await get(`runs/${run.id}/choose/`, {
+        [kind]: kind === "at_most_ms" ? amount : amount * unitMbps,
+      });
       this.workspace.choose(index);
     });
   }
 
   #drawFront = whenChanged((approvedIndex) => {
-    const { chart, front: { solutions, report } } = this.workspace;
-    const marks = solutions.length > 1 ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" })) : [];
-    if (approvedIndex >= 0) marks.push({ label: "Approved", index: approvedIndex, kind: "approved" });
-    const fade = d3.scaleLinear(d3.extent(solutions, (solution) => solution.split_flows), [0, 1]);
+    const {
+      chart,
+      front: { solutions, report },
+    } = this.workspace;
+    const marks =
+      solutions.length > 1
+        ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" }))
+        : [];
+    if (approvedIndex >= 0)
+      marks.push({ label: "Approved", index: approvedIndex, kind: "approved" });
+    const thirds =
+      this.thirdObjective && solutions.map((solution) => solution[this.thirdObjective]);
     const shape = this.isReplan
-      ? { points: solutions.map((solution) => [solution.churn_mbps, solution.throughput_mbps]), axes: CHURN_AXES }
-      : { points: solutions.map((solution) => [solution.throughput_mbps, solution.delay_ms]), bound: report.bound };
-    chart.show({ ...shape, marks, weights: this.hasThirdObjective && solutions.map((solution) => fade(solution.split_flows)) });
+      ? {
+          points: solutions.map((solution) => [solution.churn_mbps, solution.throughput_mbps]),
+          axes: CHURN_AXES,
+        }
+      : {
+          points: solutions.map((solution) => [solution.throughput_mbps, solution.delay_ms]),
+          bound: report.bound,
+        };
+    chart.show({
+      ...shape,
+      marks,
+      weights: thirds && thirds.map(d3.scaleLinear(d3.extent(thirds), [0, 1])),
+    });
   });
 
   draw() {
     const { chart, front, solution } = this.workspace;
     this.#drawFront(front.solutions.findIndex(({ approval }) => approval));
     chart.choose(solution.index, solutionFigures(solution));
-    this.buttons.press(...[...this.landmarks.keys()].filter((label) => this.landmarks.get(label) === solution.index));
+    this.buttons.press(
+      ...[...this.landmarks.keys()].filter((label) => this.landmarks.get(label) === solution.index),
+    );
   }
 }

@@ -26,17 +26,32 @@ export class ReplanView {
     const { run, names } = (this.workspace = workspace);
     this.scenario = new Scenario(workspace);
     this.isReplan = run.kind === "replan" && run.parent_solution != null;
-    this.approved = workspace.latest(async (signal) => (await list("solutions/", { topology: run.topology, approved: true }, signal))[0] ?? null);
-    this.replans = workspace.latest((signal, id) => list("runs/", { parent_solution: id, kind: "replan" }, signal));
-    this.difference = workspace.latest((signal, id) => get(`solutions/${run.parent_solution}/compare/${id}/`, null, signal));
-    this.changes = workspace.latest((signal, id) => list(`solutions/${id}/changes/`, {}, signal, Infinity));
+    this.approved = workspace.latest(
+      async (signal) =>
+        (await list("solutions/", { topology: run.topology, approved: true }, signal))[0] ?? null,
+    );
+    this.replans = workspace.latest((signal, id) =>
+      list("runs/", { parent_solution: id, kind: "replan" }, signal),
+    );
+    this.difference = workspace.latest((signal, id) =>
+      get(`solutions/${run.parent_solution}/compare/${id}/`, null, signal),
+    );
+    this.changes = workspace.latest((signal, id) =>
+      list(`solutions/${id}/changes/`, {}, signal, Infinity),
+    );
 
     const picker = new FlowSetPicker(byId("replan-form"));
     picker.load(run.topology, run.flow_set);
     onSubmit(byId("replan-form"), async (values) => {
       const removed = values.without_failed ? this.scenario.failed("link") : [];
-      const request = { topology: Number(values.topology), flow_set: Number(values.flow_set), removed_links: removed };
-      location.assign(runHref((await post(`solutions/${workspace.solution.id}/replan/`, request)).id));
+      const request = {
+        topology: Number(values.topology),
+        flow_set: Number(values.flow_set),
+        removed_links: removed,
+      };
+      location.assign(
+        runHref((await post(`solutions/${workspace.solution.id}/replan/`, request)).id),
+      );
     });
 
     byId("route-changes").hidden = !this.isReplan;
@@ -58,7 +73,10 @@ export class ReplanView {
       ],
     });
     const { name, status, throughput, launched, by } = RUN_COLUMNS;
-    this.replanTable = new DataTable(byId("replans"), { title: "Replans from this solution", columns: [name, status, throughput, launched, by] });
+    this.replanTable = new DataTable(byId("replans"), {
+      title: "Replans from this solution",
+      columns: [name, status, throughput, launched, by],
+    });
   }
 
   onBackground = () => {
@@ -73,31 +91,73 @@ export class ReplanView {
     const { solution } = this.workspace;
     const approved = this.approved.want();
     const isElsewhere = approved && approved.id !== solution.id && !solution.approval;
-    const link = () => h("a", { href: solutionHref(approved, { view: "replan" }) }, approved.name || solutionFigures(approved));
-    fill(byId("replan-origin"), isElsewhere && ["This is not the approved solution. To start from what is running, open ", link(), "."]);
+    const link = () =>
+      h(
+        "a",
+        { href: solutionHref(approved, { view: "replan" }) },
+        approved.name || solutionFigures(approved),
+      );
+    fill(
+      byId("replan-origin"),
+      isElsewhere && [
+        "This is not the approved solution. To start from what is running, open ",
+        link(),
+        ".",
+      ],
+    );
     const failed = this.scenario.failed("link");
     byId("without-failed").hidden = !failed.length;
-    byId("without-failed").lastChild.textContent = `Without the ${plural(failed.length, "link")} failed under Break`;
+    byId("without-failed").lastChild.textContent =
+      `Without the ${plural(failed.length, "link")} failed under Break`;
   }
 
   #drawChanges() {
     const { workspace } = this;
     const { solution, front, map, names } = workspace;
-    const [difference, changes] = [this.difference.want(solution.id), this.changes.want(solution.id)];
+    const [difference, changes] = [
+      this.difference.want(solution.id),
+      this.changes.want(solution.id),
+    ];
     const { fresh_churn_mbps: fresh, forced_churn_mbps: forced } = front.report.replan;
     const best = d3.max(front.solutions, (each) => each.throughput_mbps);
     workspace.showTiles([
-      { label: "Traffic moved", value: rate(solution.churn_mbps), detail: `${rate(forced)} has to move` },
-      { label: "A fresh solve would move", value: rate(fresh), detail: fresh > 0 && `This moves ${percent(solution.churn_mbps / fresh)} as much` },
-      { label: "Throughput", value: rate(solution.throughput_mbps), detail: `${percent(solution.throughput_mbps / (front.report.optimal_throughput_mbps ?? best))} of the new optimum` },
-      { label: "Mean delay", value: delay(solution.delay_ms), detail: difference && `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} on before` },
-      { label: "Routes that change", value: count(changes?.length), detail: changes && `in ${plural(new Set(changes.map((change) => change.flow_id)).size, "flow")}` },
+      {
+        label: "Traffic moved",
+        value: rate(solution.churn_mbps),
+        detail: `${rate(forced)} has to move`,
+      },
+      {
+        label: "A fresh solve would move",
+        value: rate(fresh),
+        detail: fresh > 0 && `This moves ${percent(solution.churn_mbps / fresh)} as much`,
+      },
+      {
+        label: "Throughput",
+        value: rate(solution.throughput_mbps),
+        detail: `${percent(solution.throughput_mbps / (front.report.optimal_throughput_mbps ?? best))} of the new optimum`,
+      },
+      {
+        label: "Mean delay",
+        value: delay(solution.delay_ms),
+        detail:
+          difference && `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} on before`,
+      },
+      {
+        label: "Routes that change",
+        value: count(changes?.length),
+        detail:
+          changes && `in ${plural(new Set(changes.map((change) => change.flow_id)).size, "flow")}`,
+      },
     ]);
-    if (difference) paintDifference(map, difference, "Change in load");
+    if (difference) paintDifference(map, difference);
     if (changes) this.#listChanges(changes);
     const route = changes?.includes(this.#route) && this.#route;
     this.changeTable.markSelected((change) => change === route);
-    map.emphasise(route ? { routes: [{ links: route.path.map((id) => names.linkIndex.get(id)), share: 0.5 }] } : { nodes: workspace.selectedNodes });
+    map.emphasise(
+      route
+        ? { routes: [{ links: route.path.map((id) => names.linkIndex.get(id)), share: 0.5 }] }
+        : { nodes: workspace.selectedNodes },
+    );
   }
 
   draw() {

@@ -8,12 +8,24 @@ function costOfPaths({ run, front: { report, solutions } }) {
   if (!(limit > 0)) return null;
   const best = d3.max(solutions, (solution) => solution.throughput_mbps);
   const optimum = report.optimal_throughput_mbps ?? best;
-  const line = (label, mbps) => h("div", { class: "card-head" }, h("span", { class: "muted" }, label), meter(mbps / limit, "", rate(mbps)));
+  const line = (label, mbps) =>
+    h(
+      "div",
+      { class: "card-head" },
+      h("span", { class: "muted" }, label),
+      meter(mbps / limit, "", rate(mbps)),
+    );
   const cost = 1 - optimum / limit;
   return h(
     "div",
     { class: "stack tight limits" },
-    h("h2", null, cost < 1e-4 ? `k = ${run.settings.k} costs no throughput` : `k = ${run.settings.k} costs ${percent(cost)} of the throughput`),
+    h(
+      "h2",
+      null,
+      cost < 1e-4
+        ? `k = ${run.settings.k} costs no throughput`
+        : `k = ${run.settings.k} costs ${percent(cost)} of the throughput`,
+    ),
     best < optimum * (1 - 1e-4) && line("Best found", best),
     line("Over the candidate paths", optimum),
     line("Over any paths", limit),
@@ -21,12 +33,21 @@ function costOfPaths({ run, front: { report, solutions } }) {
 }
 
 export function showRunNotes(workspace) {
-  const { run, front: { report } } = workspace;
+  const {
+    run,
+    front: { report },
+  } = workspace;
   const notes = [
-    report.guaranteed_share > 0 && `Flows are guaranteed ${percent(report.guaranteed_share)} of their demand, unless they set their own share.`,
-    run.settings.max_utilisation < 1 && `No link is planned above ${percent(run.settings.max_utilisation)}.`,
+    report.guaranteed_share > 0 &&
+      `Flows are guaranteed ${percent(report.guaranteed_share)} of their demand, unless they set their own share.`,
+    run.settings.max_utilisation < 1 &&
+      `No link is planned above ${percent(run.settings.max_utilisation)}.`,
     ...(report.notes ?? []),
   ].filter(Boolean);
-  const card = fill(byId("run-notes"), costOfPaths(workspace), notes.length > 0 && h("div", { class: "hint" }, bullets(notes)));
+  const card = fill(
+    byId("run-notes"),
+    costOfPaths(workspace),
+    notes.length > 0 && h("div", { class: "hint" }, bullets(notes)),
+  );
   card.hidden = !card.children.length;
 }

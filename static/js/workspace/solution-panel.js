@@ -2,6 +2,8 @@
 import { get, list, patch, post, remove } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { delay, moment, percent, rate } from "../lib/format.js";
+import { whenChanged } from "../lib/latest.js";
+import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
 import { ask, formDialog } from "../ui/dialogs.js";
 import { badge, hint, notice } from "../ui/displays.js";
@@ -13,7 +15,10 @@ const PROVEN_OPTIMAL_BELOW = 1e-6;
 /** The gap is rounded up, so that the sentence stays a true claim. */
 function gapSentence({ gap, delay_bound_ms: bound, throughput_mbps: throughput }) {
   if (gap < PROVEN_OPTIMAL_BELOW) {
-    return [h("strong", null, "Proven optimal."), ` No routing over the candidate paths carries ${rate(throughput)} with less delay.`];
+    return [
+      h("strong", null, "Proven optimal."),
+      ` No routing over the candidate paths carries ${rate(throughput)} with less delay.`,
+    ];
   }
   const step = gap < 0.01 ? 1e-4 : 1e-3;
   return [
@@ -23,9 +28,12 @@ function gapSentence({ gap, delay_bound_ms: bound, throughput_mbps: throughput }
 }
 
 export class SolutionPanel {
+  #nextSignal = supersedingSignals();
+
   constructor(workspace) {
     this.workspace = workspace;
-    this.refinement = workspace.latest((signal, id) => this.#loadRefinement(signal, id));
+    const query = { kind: "refine", flow_set: workspace.run.flow_set };
+    this.refinements = workspace.latest((signal) => list("runs/", query, signal));
     const annotate = formDialog(byId("annotate-dialog"), async (values) => {
       Object.assign(workspace.solution, await patch(`solutions/${workspace.solution.id}/`, values));
       this.#showChange();
@@ -35,8 +43,10 @@ export class SolutionPanel {
     byId("withdraw").addEventListener("click", () => this.#withdraw());
     byId("refine").addEventListener("click", async () => {
       byId("refine").disabled = true;
-      await post(`solutions/${workspace.solution.id}/refine/`).finally(() => (byId("refine").disabled = false));
-      await this.refinement.reload();
+      await post(`solutions/${workspace.solution.id}/refine/`).finally(
+        () => (byId("refine").disabled = false),
+      );
+      await this.refinements.reload();
     });
     byId("solution").hidden = false;
   }
@@ -50,14 +60,17 @@ export class SolutionPanel {
   async #approve() {
     const { run, front, solution } = this.workspace;
     const [current] = await list("solutions/", { topology: run.topology, approved: true });
-    const replaces = current ? ` It replaces ${current.name ? `“${current.name}”` : solutionFigures(current)}, approved by ${current.approval.by}.` : "";
+    const replaces = current
+      ? ` It replaces ${current.name ? `“${current.name}”` : solutionFigures(current)}, approved by ${current.approval.by}.`
+      : "";
     const approve = async () => {
       const approved = await post(`solutions/${solution.id}/approval/`);
       for (const other of front.solutions) other.approval = null;
       Object.assign(solution, approved);
     };
     const text = `${solutionFigures(solution)} becomes the plan that controllers fetch for ${run.topology_name}.${replaces}`;
-    if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve })) toast("Approved.");
+    if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve }))
+      toast("Approved.");
     this.#showChange();
   }
 
@@ -72,14 +85,27 @@ export class SolutionPanel {
     this.#showChange();
   }
 
-  async #loadRefinement(signal, id) {
-    const container = fill(byId("refinement"));
-    const [run] = await list("runs/", { parent_solution: id, kind: "refine" }, signal, 1);
-    if (!run || !(await awaitResult(container, run, { label: "Refining", signal }))) return;
+  #showRefinement = whenChanged(async (id) => {
+    const [container, signal] = [fill(byId("refinement")), this.#nextSignal()];
+    if (!id) return;
+    const run = await get(`runs/${id}/`, null, signal);
+    if (!(await awaitResult(container, run, { label: "Refining", signal }))) return;
     const [refined] = (await get(`runs/${run.id}/front/`, null, signal)).solutions;
-    const proof = refined.gap < PROVEN_OPTIMAL_BELOW ? "proven optimal" : `within ${percent(refined.gap)} of the best possible`;
-    fill(container, notice([`Refined: ${delay(refined.delay_ms)}, ${proof}. `, h("a", { href: runHref(run.id) }, "Open it")], "good"));
-  }
+    const proof =
+      refined.gap < PROVEN_OPTIMAL_BELOW
+        ? "proven optimal"
+        : `within ${percent(refined.gap)} of the best possible`;
+    fill(
+      container,
+      notice(
+        [
+          `Refined: ${delay(refined.delay_ms)}, ${proof}. `,
+          h("a", { href: runHref(run.id) }, "Open it"),
+        ],
+        "good",
+      ),
+    );
+  });
 
   draw() {
     const { run, solution } = this.workspace;
@@ -88,17 +114,30 @@ export class SolutionPanel {
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
-      h("p", { class: "headline" }, rate(solution.throughput_mbps), h("span", { class: "muted" }, " at "), delay(solution.delay_ms)),
+      h(
+        "p",
+        { class: "headline" },
+        rate(solution.throughput_mbps),
+        h("span", { class: "muted" }, " at "),
+        delay(solution.delay_ms),
+      ),
       gap != null && notice(gapSentence(solution), "accent"),
-      isBaseline(algorithm) && notice(`${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`, "warn"),
+      isBaseline(algorithm) &&
+        notice(
+          `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,
+          "warn",
+        ),
       notes && h("p", { class: "written" }, notes),
-      solution.annotated_by && hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
+      solution.annotated_by &&
+        hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
       approval && hint(`Approved by ${approval.by}, ${moment(approval.at)}`),
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;
-    byId("refine").hidden = !(gap >= PROVEN_OPTIMAL_BELOW);
+    byId("refine").hidden = run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
     byId("compare").search = `b=${solution.id}`;
-    this.refinement.want(solution.id);
+    this.#showRefinement(
+      this.refinements.want()?.find((each) => each.parent_solution === solution.id)?.id,
+    );
   }
 }

@@ -53,11 +53,13 @@ export class Workspace {
         event.preventDefault();
         this.address.set({ view: name }, { remember: true });
       };
-      this.#tabs[name] = byId("views").appendChild(h("a", { onclick: follow }, icon(view.icon), view.label));
+      this.#tabs[name] = byId("views").appendChild(
+        h("a", { onclick: follow }, icon(view.icon), view.label),
+      );
     }
-    const { network, positions, savePositions } = this.stored;
-    if (this.map.topology !== network) this.map.setNetwork(network, positions, savePositions);
-    for (const name of ["onLink", "onNode", "onBackground"]) this.map.handlers[name] = (hit) => this.view[name]?.(hit);
+    if (this.map.topology !== this.stored.network) this.map.setNetwork(this.stored);
+    for (const name of ["onLink", "onNode", "onBackground"])
+      this.map.handlers[name] = (hit) => this.view[name]?.(hit);
     this.map.handlers.onFind = (id) => this.select("node", id);
     this.panels = [new FrontPanel(this), new SolutionPanel(this)];
     showRunNotes(this);
@@ -117,7 +119,9 @@ export class Workspace {
       legend: loadLegend(title),
       shade: (index) => (isDown(index) ? "down" : loadShade(utilisations[index])),
       describe: (index) => [
-        isDown(index) ? "Down" : `${percent(utilisations[index])} used: ${rate(utilisations[index] * this.links[index].capacity_mbps)}`,
+        isDown(index)
+          ? "Down"
+          : `${percent(utilisations[index])} used: ${rate(utilisations[index] * this.links[index].capacity_mbps)}`,
         describeLink(this.links[index]),
         ...more(index),
       ],
@@ -134,7 +138,8 @@ export class Workspace {
       tab.href = this.address.href({ view: name, solution: solution.index });
       tab.ariaCurrent = name === viewName ? "page" : null;
     }
-    for (const part of document.querySelectorAll("[data-view]")) part.hidden = part.dataset.view !== viewName;
+    for (const part of document.querySelectorAll("[data-view]"))
+      part.hidden = part.dataset.view !== viewName;
     byId("stage").hidden = byId("tiles").hidden = !VIEWS[viewName].hasMap;
     for (const panel of this.panels) panel.draw();
     this.view.draw();

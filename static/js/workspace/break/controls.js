@@ -11,53 +11,88 @@ export class ScenarioControls {
   constructor(workspace, scenario) {
     Object.assign(this, { workspace, scenario });
     this.groupsPath = `topologies/${workspace.run.topology}/risk-groups/`;
-    this.groups = workspace.latest(async (signal) => (await get(this.groupsPath, null, signal)).risk_groups);
+    this.groups = workspace.latest(
+      async (signal) => (await get(this.groupsPath, null, signal)).risk_groups,
+    );
     byId("add-failure").addEventListener("change", ({ target }) => {
       const { kind, id } = target.selectedOptions[0].dataset;
       target.selectedIndex = 0;
       if (kind) scenario.toggle(kind, id);
     });
-    byId("demand-scale").addEventListener("input", ({ target }) => this.#showDemand(target.valueAsNumber));
-    byId("demand-scale").addEventListener("change", ({ target }) => scenario.scaleDemand(target.valueAsNumber));
+    byId("demand-scale").addEventListener("input", ({ target }) =>
+      this.#showDemand(target.valueAsNumber),
+    );
+    byId("demand-scale").addEventListener("change", ({ target }) =>
+      scenario.scaleDemand(target.valueAsNumber),
+    );
     byId("restore-all").addEventListener("click", () => scenario.reset());
     byId("save-risk-group").addEventListener("click", () => this.#saveGroup());
   }
 
   #showDemand = whenChanged((scale) => {
     byId("demand-scale").value = scale;
-    byId("demand-scale").ariaValueText = byId("demand-text").textContent = `${percent(scale)} of planned`;
+    byId("demand-scale").ariaValueText = byId("demand-text").textContent =
+      `${percent(scale)} of planned`;
   });
 
   #saveGroup() {
     const save = async (name) => {
       const { risk_groups: groups } = await get(this.groupsPath);
-      await put(this.groupsPath, { risk_groups: { ...groups, [name]: this.scenario.failed("link") } });
+      await put(this.groupsPath, {
+        risk_groups: { ...groups, [name]: this.scenario.failed("link") },
+      });
       await this.groups.reload();
     };
-    const text = "These links then fail as one, here and in sweeps, for every run on this topology.";
-    return ask({ title: "Save a shared-risk group", text, field: "Name", action: "Save", run: save });
+    const text =
+      "These links then fail as one, here and in sweeps, for every run on this topology.";
+    return ask({
+      title: "Save a shared-risk group",
+      text,
+      field: "Name",
+      action: "Save",
+      run: save,
+    });
   }
 
   #listFailures = whenChanged((groups) => {
     const { names } = this.workspace;
-    const choices = { risk_group: Object.keys(groups).map((name) => [name, name]), link: names.circuitOptions(), node: names.siteOptions() };
-    const optionGroup = ([kind, options]) => options.length > 0 && h(
-      "optgroup",
-      { label: `${FAILURES[kind].noun}s` },
-      options.map(([id, label]) => h("option", { "data-kind": kind, "data-id": id }, label)),
+    const choices = {
+      risk_group: Object.keys(groups).map((name) => [name, name]),
+      link: names.circuitOptions(),
+      node: names.siteOptions(),
+    };
+    const optionGroup = ([kind, options]) =>
+      options.length > 0 &&
+      h(
+        "optgroup",
+        { label: `${FAILURES[kind].noun}s` },
+        options.map(([id, label]) => h("option", { "data-kind": kind, "data-id": id }, label)),
+      );
+    fill(
+      byId("add-failure"),
+      h("option", null, "Choose…"),
+      Object.entries(choices).map(optionGroup),
     );
-    fill(byId("add-failure"), h("option", null, "Choose…"), Object.entries(choices).map(optionGroup));
   });
 
   draw() {
     const { scenario } = this;
     const groups = this.groups.want();
     if (groups) this.#listFailures(groups);
-    fill(byId("failed"), scenario.failures.map(([kind, id]) => button(
-      [h("span", null, scenario.nameOf(kind, id)), icon("close")],
-      () => scenario.toggle(kind, id),
-      { class: "chip small", disabled: !canOperate, "aria-label": `Restore ${scenario.nameOf(kind, id)}` },
-    )));
+    fill(
+      byId("failed"),
+      scenario.failures.map(([kind, id]) =>
+        button(
+          [h("span", null, scenario.nameOf(kind, id)), icon("close")],
+          () => scenario.toggle(kind, id),
+          {
+            class: "chip small",
+            disabled: !canOperate,
+            "aria-label": `Restore ${scenario.nameOf(kind, id)}`,
+          },
+        ),
+      ),
+    );
     this.#showDemand(scenario.demandScale);
     byId("restore-all").hidden = scenario.isIntact;
     byId("save-risk-group").hidden = scenario.failed("link").length < 2;

@@ -10,7 +10,7 @@ import { DataTable } from "../../ui/table.js";
 import { FAILURES } from "./scenario.js";
 
 class Ranking {
-  /** `kind` is the analysis, `rowsKey` the list in its result, and `start` the button that asks for it. */
+  /** `kind` is the analysis, `rowsKey` the list in its result, and `start` its button. */
   constructor(workspace, { name, kind, rowsKey, label, about, none, start, parameters, table }) {
     Object.assign(this, { workspace, none });
     this.message = h("div");
@@ -19,13 +19,19 @@ class Ranking {
     let asked;
     this.rows = workspace.latest(async (signal, solution) => {
       const progress = fill(byId(`${name}-progress`));
-      const analysis = asked?.solution === solution ? asked : (await list("analyses/", { solution, kind }, signal, 1))[0];
+      const analysis =
+        asked?.solution === solution
+          ? asked
+          : (await list("analyses/", { solution, kind }, signal, 1))[0];
       asked = null;
       if (!analysis || !(await awaitResult(progress, analysis, { label, signal }))) return null;
       return (await get(`analyses/${analysis.id}/result/`, null, signal))[rowsKey];
     });
     start.addEventListener("click", async () => {
-      asked = await post(`solutions/${workspace.solution.id}/${kind.replace("_", "-")}/`, parameters?.());
+      asked = await post(
+        `solutions/${workspace.solution.id}/${kind.replace("_", "-")}/`,
+        parameters?.(),
+      );
       await this.rows.reload();
     });
   }
@@ -53,7 +59,10 @@ export function failureRanking(workspace, scenario) {
     table: {
       title: "Worst single failures",
       onSelect: ({ kind, id }) => {
-        scenario.reset(kind, kind === "link" ? workspace.names.circuitId(workspace.names.linkById(id)) : id);
+        scenario.reset(
+          kind,
+          kind === "link" ? workspace.names.circuitId(workspace.names.linkById(id)) : id,
+        );
         workspace.revealMap();
       },
       columns: [
@@ -75,7 +84,8 @@ export function upgradeRanking(workspace) {
     kind: "upgrades",
     rowsKey: "upgrades",
     label: "Pricing links",
-    about: "The LP’s price for each full link, and the gain found by adding capacity and solving again.",
+    about:
+      "The LP’s price for each full link, and the gain found by adding capacity and solving again.",
     none: "No single link holds the throughput back.",
     start: byId("find-upgrades"),
     table: {

@@ -40,7 +40,11 @@ export class Scenario {
 
   toggle(kind, id) {
     const failed = this.failed(kind);
-    this.address.set({ [FAILURES[kind].query]: failed.includes(id) ? failed.filter((other) => other !== id) : [...failed, id] });
+    this.address.set({
+      [FAILURES[kind].query]: failed.includes(id)
+        ? failed.filter((other) => other !== id)
+        : [...failed, id],
+    });
   }
 
   scaleDemand(scale) {
@@ -49,7 +53,10 @@ export class Scenario {
 
   /** Restore everything, and then fail this one thing if it is given. */
   reset(kind, id) {
-    const cleared = Object.entries(FAILURES).map(([other, { query }]) => [query, other === kind ? id : null]);
+    const cleared = Object.entries(FAILURES).map(([other, { query }]) => [
+      query,
+      other === kind ? id : null,
+    ]);
     this.address.set({ ...Object.fromEntries(cleared), demand: null });
   }
 }

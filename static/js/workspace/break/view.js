@@ -23,17 +23,28 @@ export class BreakView {
   constructor(workspace) {
     this.workspace = workspace;
     this.scenario = new Scenario(workspace);
-    this.impact = workspace.latest((signal, id, parameters) => this.#loadImpact(signal, id, parameters));
-    this.parts = [new ScenarioControls(workspace, this.scenario), failureRanking(workspace, this.scenario), upgradeRanking(workspace)];
+    this.impact = workspace.latest((signal, id, parameters) =>
+      this.#loadImpact(signal, id, parameters),
+    );
+    this.parts = [
+      new ScenarioControls(workspace, this.scenario),
+      failureRanking(workspace, this.scenario),
+      upgradeRanking(workspace),
+    ];
   }
 
-  onLink = (index) => canOperate && this.scenario.toggle("link", this.workspace.names.circuitId(this.workspace.links[index]));
+  onLink = (index) =>
+    canOperate &&
+    this.scenario.toggle("link", this.workspace.names.circuitId(this.workspace.links[index]));
   onNode = (id) => canOperate && this.scenario.toggle("node", id);
 
   /** A viewer cannot start a job, but can read the answer to a question already asked. */
   async #findAnalysis(signal, solution, parameters) {
     if (canOperate) return post(`solutions/${solution}/what-if/`, parameters, signal);
-    const isSame = (other) => Object.entries(parameters).every(([name, value]) => String(other.parameters[name]) === String(value));
+    const isSame = (other) =>
+      Object.entries(parameters).every(
+        ([name, value]) => String(other.parameters[name]) === String(value),
+      );
     return (await list("analyses/", { solution, kind: "what_if" }, signal)).find(isSame);
   }
 
@@ -41,8 +52,12 @@ export class BreakView {
     const progress = fill(byId("what-if-progress"));
     if (!parameters) return null;
     const analysis = await this.#findAnalysis(signal, solution, parameters);
-    if (!analysis) progress.append(notice("Nobody has tried this scenario yet, and your role cannot start jobs."));
-    if (!analysis || !(await awaitResult(progress, analysis, { label: "Assessing", signal }))) return null;
+    if (!analysis)
+      progress.append(
+        notice("Nobody has tried this scenario yet, and your role cannot start jobs."),
+      );
+    if (!analysis || !(await awaitResult(progress, analysis, { label: "Assessing", signal })))
+      return null;
     return get(`analyses/${analysis.id}/result/`, null, signal);
   }
 
@@ -52,7 +67,12 @@ export class BreakView {
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
     if (stage === "before") {
       const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact?.before ?? solution;
-      return { label, value: rate(mbps), detail: lost > 0 ? `${rate(lost)} already lost to overload` : `at ${delay(ms)}`, ...toggle };
+      return {
+        label,
+        value: rate(mbps),
+        detail: lost > 0 ? `${rate(lost)} already lost to overload` : `at ${delay(ms)}`,
+        ...toggle,
+      };
     }
     if (!impact) return { label, value: rate(null), detail: meaning };
     const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact[stage];
@@ -67,18 +87,36 @@ export class BreakView {
 
   #listFlowsHit = whenChanged((impact, stage) => {
     const { flows, names, address } = this.workspace;
-    const loss = (index) => this.scenario.demandScale * impact.before.flow_rates_mbps[index] - impact[stage].flow_rates_mbps[index];
-    const hit = impact ? d3.sort(d3.range(flows.length).filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS), (index) => -loss(index)) : [];
-    const crowds = impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
-    const notes = [crowds && "Re-splitting loses more here: the moved traffic overloads links that were already full.", ...(impact?.notes ?? [])];
-    fill(byId("flows-hit"), notes.map((note) => note && notice(note, "warn")), hit.length > 0 && [
-      h("h3", null, `${plural(hit.length, "flow")} hurt ${STAGES[stage][0].toLowerCase()}`),
-      picks(hit, (index) => ({
-        label: `${flows[index].id}: ${names.ends(flows[index])}`,
-        figure: signed(rate)(-loss(index)),
-        onclick: () => address.set({ view: "routes", flow: flows[index].id }, { remember: true }),
-      })),
-    ]);
+    const loss = (index) =>
+      this.scenario.demandScale * impact.before.flow_rates_mbps[index] -
+      impact[stage].flow_rates_mbps[index];
+    const hit = impact
+      ? d3.sort(
+          d3
+            .range(flows.length)
+            .filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS),
+          (index) => -loss(index),
+        )
+      : [];
+    const crowds =
+      impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
+    const notes = [
+      crowds &&
+        "Re-splitting loses more here: the moved traffic overloads links that were already full.",
+      ...(impact?.notes ?? []),
+    ];
+    fill(
+      byId("flows-hit"),
+      notes.map((note) => note && notice(note, "warn")),
+      hit.length > 0 && [
+        h("h3", null, `${plural(hit.length, "flow")} hurt ${STAGES[stage][0].toLowerCase()}`),
+        picks(hit, (index) => ({
+          label: `${flows[index].id}: ${names.ends(flows[index])}`,
+          figure: signed(rate)(-loss(index)),
+          onclick: () => address.set({ view: "routes", flow: flows[index].id }, { remember: true }),
+        })),
+      ],
+    );
   });
 
   draw() {
@@ -88,13 +126,26 @@ export class BreakView {
     const stage = Object.hasOwn(STAGES, address.get("stage")) ? address.get("stage") : "immediate";
     workspace.showTiles(Object.keys(STAGES).map((each) => this.#tile(each, impact, stage)));
 
-    const down = new Set(impact?.down_links ?? scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]));
-    const shares = impact?.[stage].link_loads_mbps.map((mbps, index) => mbps / links[index].capacity_mbps);
+    const down = new Set(
+      impact?.down_links ??
+        scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]),
+    );
+    const shares = impact?.[stage].link_loads_mbps.map(
+      (mbps, index) => mbps / links[index].capacity_mbps,
+    );
     const isBroken = !impact || stage !== "before";
-    workspace.paintLoad(impact ? `Load ${STAGES[stage][0].toLowerCase()}` : "Planned load", shares ?? workspace.utilisation[solution.index], {
-      isDown: (index) => isBroken && down.has(links[index].id),
+    workspace.paintLoad(
+      impact ? `Load ${STAGES[stage][0].toLowerCase()}` : "Planned load",
+      shares ?? workspace.utilisation[solution.index],
+      {
+        isDown: (index) => isBroken && down.has(links[index].id),
+      },
+    );
+    workspace.map.emphasise({
+      links: [workspace.selectedLink],
+      nodes: workspace.selectedNodes,
+      failedNodes: isBroken ? scenario.failed("node") : [],
     });
-    workspace.map.emphasise({ links: [workspace.selectedLink], nodes: workspace.selectedNodes, failedNodes: isBroken ? scenario.failed("node") : [] });
     this.#listFlowsHit(impact, stage);
     for (const part of this.parts) part.draw();
   }

@@ -12,7 +12,15 @@ import { DataTable } from "../../ui/table.js";
 import { toast } from "../../ui/toast.js";
 
 const SECTIONS = {
-  nodes: ["Nodes", [["switch", "Switch", "text"], ["prefix", "Prefix", "text"], ["host_port", "Host port", "number"], ["host_mac", "Host MAC", "text"]]],
+  nodes: [
+    "Nodes",
+    [
+      ["switch", "Switch", "text"],
+      ["prefix", "Prefix", "text"],
+      ["host_port", "Host port", "number"],
+      ["host_mac", "Host MAC", "text"],
+    ],
+  ],
   links: ["Links", [["port", "Outgoing port", "number"]]],
   flows: ["Flows", [["dst_port", "Destination port", "number"]]],
 };
@@ -23,15 +31,26 @@ export class MappingEditor {
   constructor(workspace) {
     this.path = `topologies/${workspace.run.topology}/ovs-mapping/`;
     this.stored = workspace.latest((signal) => get(this.path, null, signal));
-    this.tables = Object.entries(SECTIONS).map(([section, [title, fields]]) => [section, this.#table(section, title, fields)]);
+    this.tables = Object.entries(SECTIONS).map(([section, [title, fields]]) => [
+      section,
+      this.#table(section, title, fields),
+    ]);
     onSubmit(byId("mapping-form"), () => this.#save(this.mapping));
     byId("drop-starved").disabled = !canOperate;
-    byId("drop-starved").addEventListener("change", ({ target }) => this.#edit(this.mapping, "starved_flows", target.checked ? "drop" : "ignore"));
-    byId("download-mapping").addEventListener("click", () => saveFile("mapping.json", new Blob([JSON.stringify(this.mapping, null, 2)])));
+    byId("drop-starved").addEventListener("change", ({ target }) =>
+      this.#edit(this.mapping, "starved_flows", target.checked ? "drop" : "ignore"),
+    );
+    byId("download-mapping").addEventListener("click", () =>
+      saveFile("mapping.json", new Blob([JSON.stringify(this.mapping, null, 2)])),
+    );
     byId("load-mapping").addEventListener("click", () => byId("mapping-file").click());
     byId("mapping-file").addEventListener("change", ({ target }) => this.#loadFile(target));
     byId("reset-mapping").addEventListener("click", async () => {
-      const question = { title: "Reset the mapping?", text: "Every switch, port and prefix goes back to its generated value.", action: "Reset" };
+      const question = {
+        title: "Reset the mapping?",
+        text: "Every switch, port and prefix goes back to its generated value.",
+        action: "Reset",
+      };
       if (await ask({ ...question, run: () => remove(this.path) })) await this.stored.reload();
     });
     addEventListener("beforeunload", (event) => this.#edited && event.preventDefault());
@@ -42,25 +61,45 @@ export class MappingEditor {
   }
 
   #table(section, title, fields) {
-    const heading = new Segments("Part of the mapping", Object.entries(SECTIONS).map(([key, [label]]) => [key, label]), (shown) => {
-      for (const key of Object.keys(SECTIONS)) byId(`mapping-${key}`).hidden = key !== shown;
-      byId(`mapping-${shown}`).querySelector("[aria-pressed=true]").focus();
-    });
+    const heading = new Segments(
+      "Part of the mapping",
+      Object.entries(SECTIONS).map(([key, [label]]) => [key, label]),
+      (shown) => {
+        for (const key of Object.keys(SECTIONS)) byId(`mapping-${key}`).hidden = key !== shown;
+        byId(`mapping-${shown}`).querySelector("[aria-pressed=true]").focus();
+      },
+    );
     heading.press(section);
-    const editable = ([key, label, type]) => column.text(label, ([, entry]) => entry[key], {
-      cell: ([id, entry]) => key in entry && h("input", {
-        type,
-        value: entry[key],
-        readonly: !canOperate,
-        "aria-label": `${label} of ${entry.name ?? id}`,
-        oninput: ({ target }) => this.#edit(entry, key, target.value === "" ? null : type === "number" ? target.valueAsNumber : target.value),
-      }),
-    });
+    const editable = ([key, label, type]) =>
+      column.text(label, ([, entry]) => entry[key], {
+        cell: ([id, entry]) =>
+          key in entry &&
+          h("input", {
+            type,
+            value: entry[key],
+            readonly: !canOperate,
+            "aria-label": `${label} of ${entry.name ?? id}`,
+            oninput: ({ target }) =>
+              this.#edit(
+                entry,
+                key,
+                target.value === ""
+                  ? null
+                  : type === "number"
+                    ? target.valueAsNumber
+                    : target.value,
+              ),
+          }),
+      });
     return new DataTable(byId(`mapping-${section}`), {
       title: `Mapping of ${title.toLowerCase()}`,
       heading: heading.element,
       pageSize: 8,
-      columns: [column.text("Id", ([id]) => id), column.text("Name", ([, entry]) => entry.name), ...fields.map(editable)],
+      columns: [
+        column.text("Id", ([id]) => id),
+        column.text("Name", ([, entry]) => entry.name),
+        ...fields.map(editable),
+      ],
     });
   }
 
@@ -82,7 +121,9 @@ export class MappingEditor {
 
   async #loadFile(input) {
     const [file] = input.files;
-    const mapping = await new Response(file).json().catch((error) => new ApiError(`${file.name} is not JSON: ${error.message}`, 400));
+    const mapping = await new Response(file)
+      .json()
+      .catch((error) => new ApiError(`${file.name} is not JSON: ${error.message}`, 400));
     input.value = "";
     if (mapping instanceof ApiError) throw mapping;
     await this.#save(mapping);
@@ -94,7 +135,8 @@ export class MappingEditor {
       ? "These values are generated. Replace them with your network’s own before you use the rules."
       : "Saved with the topology, for all its runs.";
     byId("drop-starved").checked = mapping.starved_flows === "drop";
-    for (const [section, table] of this.tables) table.setRows(Object.entries(mapping[section] ?? {}));
+    for (const [section, table] of this.tables)
+      table.setRows(Object.entries(mapping[section] ?? {}));
   });
 
   draw() {

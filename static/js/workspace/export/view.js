@@ -13,7 +13,9 @@ export class ExportView {
         await download(`solutions/${workspace.solution.id}/export/${format}/`);
       });
     }
-    byId("export-front").addEventListener("click", () => download(`runs/${workspace.run.id}/plan/`));
+    byId("export-front").addEventListener("click", () =>
+      download(`runs/${workspace.run.id}/plan/`),
+    );
   }
 
   draw() {

@@ -1,4 +1,4 @@
-// Beside the map: the flows that cross a link, a flow's paths, a node's links, or the busiest links.
+// Beside the map: a link's flows, a flow's paths, a node's links, or the busiest links.
 import { get } from "../../lib/api.js";
 import { button, byId, fill, h } from "../../lib/dom.js";
 import { delay, percent, plural, rate } from "../../lib/format.js";
@@ -12,12 +12,21 @@ const BUSIEST_SHOWN = 18;
 export class Inspector {
   constructor(workspace) {
     this.workspace = workspace;
-    this.crossing = workspace.latest((signal, id, link) => get(`solutions/${id}/crossing/`, { link }, signal));
-    this.paths = workspace.latest((signal, id, flow) => get(`solutions/${id}/paths/`, { flow }, signal));
+    this.crossing = workspace.latest((signal, id, link) =>
+      get(`solutions/${id}/crossing/`, { link }, signal),
+    );
+    this.paths = workspace.latest((signal, id, flow) =>
+      get(`solutions/${id}/paths/`, { flow }, signal),
+    );
   }
 
   draw(allocation) {
-    const { address, flowIndex, selectedLink, selectedNodes: [node] } = this.workspace;
+    const {
+      address,
+      flowIndex,
+      selectedLink,
+      selectedNodes: [node],
+    } = this.workspace;
     const flow = flowIndex.get(address.get("flow"));
     if (flow !== undefined) this.#drawFlow(flow, allocation);
     else if (selectedLink !== undefined) this.#drawLink(selectedLink);
@@ -27,7 +36,8 @@ export class Inspector {
 
   /** Following a pick replaces the panel, so the keyboard's focus moves to the panel itself. */
   #show(emphasis, ...content) {
-    if (byId("inspector").contains(document.activeElement)) byId("side").focus({ preventScroll: true });
+    if (byId("inspector").contains(document.activeElement))
+      byId("side").focus({ preventScroll: true });
     this.workspace.map.emphasise(emphasis);
     fill(byId("inspector"), content);
   }
@@ -55,8 +65,16 @@ export class Inspector {
 
   #drawBusiest() {
     const { utilisation, solution, links } = this.workspace;
-    const busiest = d3.sort(d3.range(links.length), (index) => -utilisation[solution.index][index], (index) => -links[index].capacity_mbps);
-    this.#show({}, panelHead("Busiest links", "Click a link or a node to see its flows."), this.#linkPicks(busiest.slice(0, BUSIEST_SHOWN)));
+    const busiest = d3.sort(
+      d3.range(links.length),
+      (index) => -utilisation[solution.index][index],
+      (index) => -links[index].capacity_mbps,
+    );
+    this.#show(
+      {},
+      panelHead("Busiest links", "Click a link or a node to see its flows."),
+      this.#linkPicks(busiest.slice(0, BUSIEST_SHOWN)),
+    );
   }
 
   #drawLink(index) {
@@ -68,11 +86,23 @@ export class Inspector {
       { links: [index] },
       this.#head(names.link(link), describeLink(link)),
       facts([
-        ["Load", `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`],
+        [
+          "Load",
+          `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`,
+        ],
         crossing.ack_mbps > 0 && ["Acknowledgements", rate(crossing.ack_mbps)],
       ]),
-      link.reverse != null && button("Show the other direction", () => this.workspace.select("link", link.reverse), { class: "link" }),
-      h("h3", null, crossing.flows.length === 1 ? "1 flow crosses it" : `${plural(crossing.flows.length, "flow")} cross it`),
+      link.reverse != null &&
+        button("Show the other direction", () => this.workspace.select("link", link.reverse), {
+          class: "link",
+        }),
+      h(
+        "h3",
+        null,
+        crossing.flows.length === 1
+          ? "1 flow crosses it"
+          : `${plural(crossing.flows.length, "flow")} cross it`,
+      ),
       this.#flowPicks(crossing.flows),
     );
   }
@@ -82,47 +112,87 @@ export class Inspector {
     const flow = flows[index];
     const answer = this.paths.want(solution.id, flow.id);
     if (!answer || !allocation) return;
-    const used = d3.sort(answer.paths.filter((path) => path.rate_mbps > 0), (path) => -path.rate_mbps);
-    const unused = answer.paths.filter((path) => !(path.rate_mbps > 0));
-    const entry = (path, colour, figure) => h(
-      "div",
-      { class: `path ${colour}` },
-      h("div", { class: "row" }, figure, h("span", { class: "muted" }, delay(path.delay_ms))),
-      hint(names.route(path.nodes)),
+    const used = d3.sort(
+      answer.paths.filter((path) => path.rate_mbps > 0),
+      (path) => -path.rate_mbps,
     );
+    const unused = answer.paths.filter((path) => !(path.rate_mbps > 0));
+    const entry = (path, colour, figure) =>
+      h(
+        "div",
+        { class: `path ${colour}` },
+        h("div", { class: "row" }, figure, h("span", { class: "muted" }, delay(path.delay_ms))),
+        hint(names.route(path.nodes)),
+      );
     this.#show(
       {
         nodes: [flow.source, flow.target],
-        routes: used.map((path) => ({ links: path.links.map((id) => names.linkIndex.get(id)), share: path.share })),
+        routes: used.map((path) => ({
+          links: path.links.map((id) => names.linkIndex.get(id)),
+          share: path.share,
+        })),
       },
       this.#head(names.ends(flow), `Flow ${flow.id}, ${flow.protocol.toUpperCase()}`),
-      facts([["Demand", rate(flow.demand_mbps)], ["Carried", rate(allocation.flow_rates_mbps[index])]]),
+      facts([
+        ["Demand", rate(flow.demand_mbps)],
+        ["Carried", rate(allocation.flow_rates_mbps[index])],
+      ]),
       !answer.paths.length && notice("No path joins these two nodes.", "bad"),
-      answer.paths.length > 0 && !used.length && notice("This solution gives the flow nothing. A run with a guarantee prevents that.", "warn"),
-      used.map((path, place) => entry(path, seriesClass(place), h("strong", null, `${percent(path.share)}, ${rate(path.rate_mbps)}`))),
-      unused.length > 0 && h(
-        "details",
-        null,
-        h("summary", null, plural(unused.length, "unused candidate")),
-        h("div", { class: "stack tight" }, unused.map((path) => entry(path, "", "Unused"))),
+      answer.paths.length > 0 &&
+        !used.length &&
+        notice(
+          "This solution gives the flow nothing. A run with a guarantee prevents that.",
+          "warn",
+        ),
+      used.map((path, place) =>
+        entry(
+          path,
+          seriesClass(place),
+          h("strong", null, `${percent(path.share)}, ${rate(path.rate_mbps)}`),
+        ),
       ),
+      unused.length > 0 &&
+        h(
+          "details",
+          null,
+          h("summary", null, plural(unused.length, "unused candidate")),
+          h(
+            "div",
+            { class: "stack tight" },
+            unused.map((path) => entry(path, "", "Unused")),
+          ),
+        ),
     );
   }
 
   #drawNode(id, allocation) {
     if (!allocation) return;
     const { flows, links, names } = this.workspace;
-    const isHere = ({ source, target }) => names.siteId(source) === id || names.siteId(target) === id;
-    const own = d3.range(flows.length).filter((index) => isHere(flows[index]))
+    const isHere = ({ source, target }) =>
+      names.siteId(source) === id || names.siteId(target) === id;
+    const own = d3
+      .range(flows.length)
+      .filter((index) => isHere(flows[index]))
       .map((index) => ({ index, rate_mbps: allocation.flow_rates_mbps[index] }));
-    const total = (end) => rate(d3.sum(own, ({ index, rate_mbps: mbps }) => (names.siteId(flows[index][end]) === id ? mbps : 0)));
+    const total = (end) =>
+      rate(
+        d3.sum(own, ({ index, rate_mbps: mbps }) =>
+          names.siteId(flows[index][end]) === id ? mbps : 0,
+        ),
+      );
     this.#show(
       { nodes: [id] },
       this.#head(names.node(id), `Node ${id}`),
-      facts([["Sends", total("source")], ["Receives", total("target")]]),
+      facts([
+        ["Sends", total("source")],
+        ["Receives", total("target")],
+      ]),
       h("h3", null, "Links"),
       this.#linkPicks(d3.range(links.length).filter((index) => isHere(links[index]))),
-      own.length > 0 && [h("h3", null, "Flows from and to here"), this.#flowPicks(d3.sort(own, (entry) => -entry.rate_mbps))],
+      own.length > 0 && [
+        h("h3", null, "Flows from and to here"),
+        this.#flowPicks(d3.sort(own, (entry) => -entry.rate_mbps)),
+      ],
     );
   }
 }

@@ -27,8 +27,11 @@ export class RoutesView {
         column.text("Flow", (flow) => flow.id),
         column.text("From", (flow) => names.site(flow.source)),
         column.text("To", (flow) => names.site(flow.target)),
-        column.text("State", (flow) => this.#state(flow), { cell: (flow) => badge(this.#state(flow), STATE_TONES[this.#state(flow)]) }),
-        workspace.flows.some((flow) => flow.priority) && column.count("Priority", (flow) => flow.priority ?? 0),
+        column.text("State", (flow) => this.#state(flow), {
+          cell: (flow) => badge(this.#state(flow), STATE_TONES[this.#state(flow)]),
+        }),
+        workspace.flows.some((flow) => flow.priority) &&
+          column.count("Priority", (flow) => flow.priority ?? 0),
         column.rate("Demand", (flow) => flow.demand_mbps),
         column.rate("Carried", (flow) => flow.rateMbps),
         column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
@@ -74,13 +77,27 @@ export class RoutesView {
         value: rate(solution.throughput_mbps),
         detail: `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`,
       },
-      { label: "Mean delay", value: delay(solution.delay_ms), detail: solution.delay_bound_ms != null ? `Bound: ${delay(solution.delay_bound_ms)}` : "Without queueing" },
-      { label: "Starved flows", value: count(solution.starved_flows), detail: `of ${count(run.flow_count)} get nothing`, tone: solution.starved_flows && "warn" },
+      {
+        label: "Mean delay",
+        value: delay(solution.delay_ms),
+        detail:
+          solution.delay_bound_ms != null
+            ? `Bound: ${delay(solution.delay_bound_ms)}`
+            : "Without queueing",
+      },
+      {
+        label: "Starved flows",
+        value: count(solution.starved_flows),
+        detail: `of ${count(run.flow_count)} get nothing`,
+        tone: solution.starved_flows && "warn",
+      },
       { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
       {
         label: "Busiest link",
         value: percent(solution.max_utilisation),
-        detail: overloaded ? `${plural(overloaded, "link")} overloaded` : `${plural(full, "link")} full`,
+        detail: overloaded
+          ? `${plural(overloaded, "link")} overloaded`
+          : `${plural(full, "link")} full`,
         tone: overloaded && "bad",
       },
     ]);
@@ -88,17 +105,21 @@ export class RoutesView {
 
   #fillTables = whenChanged((allocation) => {
     const { flows, links } = this.workspace;
-    this.flowTable.setRows(flows.map((flow, index) => ({
-      ...flow,
-      rateMbps: allocation.flow_rates_mbps[index],
-      delayMs: allocation.flow_delays_ms[index],
-      pathsUsed: allocation.flow_paths_used[index],
-    })));
-    this.linkTable.setRows(links.map((link, index) => ({
-      ...link,
-      loadMbps: allocation.link_loads_mbps[index],
-      utilisation: allocation.link_utilisations[index],
-    })));
+    this.flowTable.setRows(
+      flows.map((flow, index) => ({
+        ...flow,
+        rateMbps: allocation.flow_rates_mbps[index],
+        delayMs: allocation.flow_delays_ms[index],
+        pathsUsed: allocation.flow_paths_used[index],
+      })),
+    );
+    this.linkTable.setRows(
+      links.map((link, index) => ({
+        ...link,
+        loadMbps: allocation.link_loads_mbps[index],
+        utilisation: allocation.link_utilisations[index],
+      })),
+    );
   });
 
   draw() {

@@ -11,7 +11,8 @@ import { swatch } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
 import { describeSettings } from "./wording.js";
 
-const shortName = ({ id, algorithm, summary }) => `#${id} ${ALGORITHMS[algorithm]}, ${summary.transport.toUpperCase()}`;
+const shortName = ({ id, algorithm, summary }) =>
+  `#${id} ${ALGORITHMS[algorithm]}, ${summary.transport.toUpperCase()}`;
 
 export class SimulationComparison {
   #results = new Map();
@@ -19,14 +20,27 @@ export class SimulationComparison {
 
   constructor(workspace) {
     this.workspace = workspace;
-    this.available = workspace.latest((signal) => list("simulations/", { flow_set: workspace.run.flow_set, status: "succeeded" }, signal));
-    this.flowResults = workspace.latest((signal, ...ids) => Promise.all(ids.map((id) => this.#flowsOf(id, signal))));
+    this.available = workspace.latest((signal) =>
+      list("simulations/", { flow_set: workspace.run.flow_set, status: "succeeded" }, signal),
+    );
+    this.flowResults = workspace.latest((signal, ...ids) =>
+      Promise.all(ids.map((id) => this.#flowsOf(id, signal))),
+    );
     this.table = new DataTable(byId("simulations"), {
       title: "Simulations of this flow set",
       pageSize: 6,
       columns: [
         column.text("Compare", shortName, { cell: (simulation) => this.#tick(simulation) }),
-        column.link("Solution", (row) => `${row.run_name}, no. ${row.solution_index}`, (row) => runHref(row.run, { solution: row.solution_index, view: "simulate", simulation: row.id })),
+        column.link(
+          "Solution",
+          (row) => `${row.run_name}, no. ${row.solution_index}`,
+          (row) =>
+            runHref(row.run, {
+              solution: row.solution_index,
+              view: "simulate",
+              simulation: row.id,
+            }),
+        ),
         column.text("Settings", (row) => describeSettings({ ...row.settings, transport: null })),
         column.rate("Goodput", (row) => row.summary.total_goodput_mbps),
         column.delay("Mean delay", (row) => row.summary.mean_delay_ms),
@@ -35,7 +49,8 @@ export class SimulationComparison {
   }
 
   async #flowsOf(id, signal) {
-    if (!this.#results.has(id)) this.#results.set(id, (await get(`simulations/${id}/result/`, null, signal)).flows);
+    if (!this.#results.has(id))
+      this.#results.set(id, (await get(`simulations/${id}/result/`, null, signal)).flows);
     return this.#results.get(id);
   }
 
@@ -46,19 +61,27 @@ export class SimulationComparison {
       this.workspace.address.set({ compare: ids.length ? ids : "none" });
       byId(`compare-${simulation.id}`)?.focus();
     };
-    const box = h("input", { id: `compare-${simulation.id}`, type: "checkbox", checked: place >= 0, onchange });
+    const box = h("input", {
+      id: `compare-${simulation.id}`,
+      type: "checkbox",
+      checked: place >= 0,
+      onchange,
+    });
     return h("label", { class: "check" }, box, shortName(simulation), place >= 0 && swatch(place));
   }
 
   #drawTable = whenChanged((available) => this.table.setRows(available));
 
   #drawCharts = whenChanged((results, available) => {
-    const seriesOf = (name) => results.map((flows, place) => ({
-      name: shortName(available.find(({ id }) => id === this.#ticked[place])),
-      values: flows.map((flow) => flow[name]).filter((value) => value != null),
-    }));
+    const seriesOf = (name) =>
+      results.map((flows, place) => ({
+        name: shortName(available.find(({ id }) => id === this.#ticked[place])),
+        values: flows.map((flow) => flow[name]).filter((value) => value != null),
+      }));
     const range = (series) => [0, d3.max(series, ({ values }) => d3.max(values)) || 1];
-    const [goodput, delays, satisfaction] = ["goodput_mbps", "delay_ms", "satisfaction"].map(seriesOf);
+    const [goodput, delays, satisfaction] = ["goodput_mbps", "delay_ms", "satisfaction"].map(
+      seriesOf,
+    );
     linePlot(byId("goodput-distribution"), {
       title: "Goodput",
       about: "Flows that receive at least this much.",
@@ -73,7 +96,10 @@ export class SimulationComparison {
       title: "Delay",
       about: "Flows within this mean delay, up to 95%.",
       steps: true,
-      series: delays.map(({ name, values }) => ({ name, points: cumulative(values).filter(([ms]) => ms <= delayLimit) })),
+      series: delays.map(({ name, values }) => ({
+        name,
+        points: cumulative(values).filter(([ms]) => ms <= delayLimit),
+      })),
       x: { title: "Delay (ms)", domain: [0, delayLimit] },
       y: percentAxis("Flows"),
       describe: ([ms, share]) => [`${percent(share)} are within ${delay(ms)}`],
@@ -93,7 +119,9 @@ export class SimulationComparison {
     byId("simulation-comparison").hidden = !available?.length;
     if (!available?.length) return;
     const asked = this.workspace.address.all("compare");
-    this.#ticked = (asked.length ? asked.map(Number) : defaultIds).filter((id) => available.some((row) => row.id === id));
+    this.#ticked = (asked.length ? asked.map(Number) : defaultIds).filter((id) =>
+      available.some((row) => row.id === id),
+    );
     this.#drawTable(available, this.#ticked.join());
     byId("satisfaction").parentElement.hidden = !this.#ticked.length;
     const results = this.flowResults.want(...this.#ticked);

@@ -11,13 +11,22 @@ export async function wireSimulationForm(workspace, onLaunched) {
 
   onSubmit(form, async ({ failed_link: link, at_s: failsAt, repaired_s, transport, ...rest }) => {
     const failures = link ? [{ link, at_s: failsAt ?? rest.seconds / 2, repaired_s }] : [];
-    const request = { solution: workspace.solution.id, settings: { ...rest, failures, transport: transport || null } };
+    const request = {
+      solution: workspace.solution.id,
+      settings: { ...rest, failures, transport: transport || null },
+    };
     const estimate = await post("simulations/estimate/", request);
     const scaleDown = estimate.over_budget;
-    const offer = { title: "Scale the network down?", text: estimate.message, action: `Simulate at 1/${number(estimate.suggested_scale_down)} scale` };
+    const offer = {
+      title: "Scale the network down?",
+      text: estimate.message,
+      action: `Simulate at 1/${number(estimate.suggested_scale_down)} scale`,
+    };
     if (scaleDown && !(await ask(offer))) return;
     const withOspf = workspace.run.settings.algorithm !== "ospf";
-    await onLaunched(await post("simulations/", { ...request, with_ospf: withOspf, scale_down: scaleDown }));
+    await onLaunched(
+      await post("simulations/", { ...request, with_ospf: withOspf, scale_down: scaleDown }),
+    );
   });
 
   writeForm(form, (await get("status/")).defaults.simulation);

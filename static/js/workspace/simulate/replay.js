@@ -18,7 +18,12 @@ export class Replay {
   constructor(container, onChange) {
     this.onChange = onChange;
     this.play = button(null, () => this.#setPlaying(!this.#timer), { class: "small" });
-    this.slider = h("input", { type: "range", min: 0, "aria-label": "Time in the simulation", oninput: () => this.#stopAt(this.slider.valueAsNumber) });
+    this.slider = h("input", {
+      type: "range",
+      min: 0,
+      "aria-label": "Time in the simulation",
+      oninput: () => this.#stopAt(this.slider.valueAsNumber),
+    });
     this.time = h("span", { class: "hint" });
     this.average = button("Whole run", () => this.#stopAt(null), { class: "small" });
     fill(container, this.play, this.slider, this.time, this.average);
@@ -54,7 +59,10 @@ export class Replay {
   #show(bin) {
     this.bin = bin;
     this.slider.value = bin ?? 0;
-    this.time.textContent = bin === null ? "Run average" : `${number(bin * this.binSeconds)} to ${number((bin + 1) * this.binSeconds)} s`;
+    this.time.textContent =
+      bin === null
+        ? "Run average"
+        : `${number(bin * this.binSeconds)} to ${number((bin + 1) * this.binSeconds)} s`;
     this.slider.ariaValueText = this.time.textContent;
     this.average.disabled = bin === null;
   }
@@ -73,13 +81,20 @@ export const drawLinkReplay = whenChanged((workspace, outcome, index) => {
   panel.append(panelHead(workspace.names.link(link), describeLink(link), () => workspace.select()));
   const { result } = outcome.simulated;
   for (const [name, title, write, axis] of LINK_HISTORIES) {
-    const series = twinSeries(outcome, ({ links, bin_seconds: seconds }) => overTime(links[index][`${name}_series`], seconds));
+    const series = twinSeries(outcome, ({ links, bin_seconds: seconds }) =>
+      overTime(links[index][`${name}_series`], seconds),
+    );
     linePlot(panel.appendChild(h("div", { class: "stack tight" })), {
       title,
       about: `${write(result.links[index][name])} over the whole run`,
       series,
       x: timeAxis(result),
-      y: axis(d3.max(series.flatMap(({ points }) => points), (point) => point[1])),
+      y: axis(
+        d3.max(
+          series.flatMap(({ points }) => points),
+          (point) => point[1],
+        ),
+      ),
       describe: ([seconds, value]) => [`${write(value)} at ${number(seconds)} s`],
     });
   }

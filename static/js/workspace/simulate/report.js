@@ -47,8 +47,17 @@ export class SimulationReport {
     const { links, flows, names, utilisation, solution } = this.workspace;
     const [{ result }, ospf] = [outcome.simulated, outcome.ospf?.result];
     const planned = utilisation[solution.index];
-    this.linkTable.setRows(result.links.map((row, index) => ({ ...row, link: links[index], planned: planned[index], ospf: ospf?.links[index] })));
-    this.flowTable.setRows(result.flows.map((row, index) => ({ ...row, flow: flows[index], ospf: ospf?.flows[index] })));
+    this.linkTable.setRows(
+      result.links.map((row, index) => ({
+        ...row,
+        link: links[index],
+        planned: planned[index],
+        ospf: ospf?.links[index],
+      })),
+    );
+    this.flowTable.setRows(
+      result.flows.map((row, index) => ({ ...row, flow: flows[index], ospf: ospf?.flows[index] })),
+    );
 
     const domain = [0, Math.max(1, d3.max(planned))];
     agreementPlot(byId("agreement"), {
@@ -56,16 +65,32 @@ export class SimulationReport {
       about: "One dot for each link. On the diagonal, the plan came true.",
       x: percentAxis("Planned", domain),
       y: percentAxis("Simulated", domain),
-      series: [{ points: result.links.map((row, index) => [planned[index], row.utilisation, links[index]]) }],
-      describe: ([expected, measured, link]) => [names.link(link), `Planned ${percent(expected)}, simulated ${percent(measured)}`],
+      series: [
+        {
+          points: result.links.map((row, index) => [planned[index], row.utilisation, links[index]]),
+        },
+      ],
+      describe: ([expected, measured, link]) => [
+        names.link(link),
+        `Planned ${percent(expected)}, simulated ${percent(measured)}`,
+      ],
     });
-    const series = twinSeries(outcome, (each) => overTime(each.goodput_mbps_series, each.bin_seconds));
+    const series = twinSeries(outcome, (each) =>
+      overTime(each.goodput_mbps_series, each.bin_seconds),
+    );
     linePlot(byId("goodput-over-time"), {
       title: "Goodput over time",
       about: "All flows together, TCP’s slow start included.",
       series,
       x: timeAxis(result),
-      y: rateAxis("Goodput", [0, 1.05 * d3.max(series.flatMap(({ points }) => points), (point) => point[1]) || 1]),
+      y: rateAxis("Goodput", [
+        0,
+        1.05 *
+          d3.max(
+            series.flatMap(({ points }) => points),
+            (point) => point[1],
+          ) || 1,
+      ]),
       describe: ([seconds, mbps]) => [`${rate(mbps)} at ${number(seconds)} s`],
     });
   }

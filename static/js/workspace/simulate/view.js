@@ -16,20 +16,28 @@ import { describeSettings } from "./wording.js";
 export class SimulateView {
   constructor(workspace) {
     this.workspace = workspace;
-    this.simulations = workspace.latest((signal, solution) => list("simulations/", { solution }, signal));
+    this.simulations = workspace.latest((signal, solution) =>
+      list("simulations/", { solution }, signal),
+    );
     this.outcome = workspace.latest((signal, id) => this.#loadOutcome(signal, id));
-    this.replay = new Replay(byId("replay"), () => workspace.viewName === "simulate" && this.#paint());
+    this.replay = new Replay(
+      byId("replay"),
+      () => workspace.viewName === "simulate" && this.#paint(),
+    );
     this.report = new SimulationReport(workspace);
     this.comparison = new SimulationComparison(workspace);
     this.choice = byId("simulation-choice").querySelector("select");
-    this.choice.addEventListener("change", () => workspace.address.set({ simulation: this.choice.value }));
+    this.choice.addEventListener("change", () =>
+      workspace.address.set({ simulation: this.choice.value }),
+    );
     wireSimulationForm(workspace, async ({ id }) => {
       workspace.address.set({ simulation: id, show: null });
       await this.simulations.reload();
     });
   }
 
-  onLink = (index) => this.outcome.value && this.workspace.select("link", this.workspace.links[index].id);
+  onLink = (index) =>
+    this.outcome.value && this.workspace.select("link", this.workspace.links[index].id);
   onBackground = () => this.workspace.select();
 
   /** The simulation and its OSPF twin, each with its `result`; null if there is nothing to show. */
@@ -38,11 +46,17 @@ export class SimulateView {
     if (!id) return null;
     const finish = async (simulation, label) => {
       if (!(await awaitResult(progress, simulation, { label, signal }))) return null;
-      return { ...simulation, result: await get(`simulations/${simulation.id}/result/`, null, signal) };
+      return {
+        ...simulation,
+        result: await get(`simulations/${simulation.id}/result/`, null, signal),
+      };
     };
     const own = await get(`simulations/${id}/`, null, signal);
     const twin = own.baseline && (await get(`simulations/${own.baseline}/`, null, signal));
-    const [simulated, ospf] = await Promise.all([finish(own, "Simulating"), twin && finish(twin, "OSPF")]);
+    const [simulated, ospf] = await Promise.all([
+      finish(own, "Simulating"),
+      twin && finish(twin, "OSPF"),
+    ]);
     if (isActive(own) || (twin && isActive(twin))) this.comparison.available.reload();
     return simulated && { simulated, ospf };
   }
@@ -61,27 +75,45 @@ export class SimulateView {
     const { bin } = this.replay;
     const at = (link, name) => (bin === null ? link[name] : link[`${name}_series`][bin]);
     const time = (bin + 0.5) * binSeconds;
-    const isDownAt = ([from, until]) => (bin === null ? until >= links[0].utilisation_series.length * binSeconds - 1e-9 : from <= time && time < until);
-    workspace.paintLoad(this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load", links.map((link) => at(link, "utilisation")), {
-      isDown: (index) => links[index].down_s.some(isDownAt),
-      more: (index) => [
-        `Planned: ${percent(workspace.utilisation[workspace.solution.index][index])}`,
-        `Queue: ${delay(at(links[index], "queue_ms"))}; drops: ${count(at(links[index], "drops"))}`,
-      ],
-    });
+    const isDownAt = ([from, until]) =>
+      bin === null
+        ? until >= links[0].utilisation_series.length * binSeconds - 1e-9
+        : from <= time && time < until;
+    workspace.paintLoad(
+      this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load",
+      links.map((link) => at(link, "utilisation")),
+      {
+        isDown: (index) => links[index].down_s.some(isDownAt),
+        more: (index) => [
+          `Planned: ${percent(workspace.utilisation[workspace.solution.index][index])}`,
+          `Queue: ${delay(at(links[index], "queue_ms"))}; drops: ${count(at(links[index], "drops"))}`,
+        ],
+      },
+    );
   }
 
   #tiles(outcome) {
     const { solution, address } = this.workspace;
-    const toggle = (show) => outcome && { pressed: this.#shown === show, onclick: () => address.set({ show }) };
+    const toggle = (show) =>
+      outcome && { pressed: this.#shown === show, onclick: () => address.set({ show }) };
     const measured = (label, show) => {
       const result = outcome?.[show]?.result;
       if (!result) return { label, value: rate(null), detail: "Not simulated" };
-      return { label, value: rate(result.total_goodput_mbps), detail: `${delay(result.mean_delay_ms)} mean delay`, ...toggle(show) };
+      return {
+        label,
+        value: rate(result.total_goodput_mbps),
+        detail: `${delay(result.mean_delay_ms)} mean delay`,
+        ...toggle(show),
+      };
     };
     const versus = (name) => outcome.simulated.result[name] / outcome.ospf.result[name] - 1;
     return [
-      { label: "Planned, with headers", value: rate(solution.throughput_mbps), detail: `${delay(solution.delay_ms)} without queueing`, ...toggle("planned") },
+      {
+        label: "Planned, with headers",
+        value: rate(solution.throughput_mbps),
+        detail: `${delay(solution.delay_ms)} without queueing`,
+        ...toggle("planned"),
+      },
       measured("Simulated goodput", "simulated"),
       (!outcome || outcome.ospf) && measured("OSPF goodput", "ospf"),
       outcome?.ospf && {
@@ -96,7 +128,11 @@ export class SimulateView {
   #drawChoice = whenChanged((simulations, chosenId) => {
     byId("simulation-choice").hidden = simulations.length < 2;
     byId("no-simulation").hidden = canOperate || simulations.length > 0;
-    setOptions(this.choice, simulations.map(({ id, settings }) => [id, `#${id}: ${describeSettings(settings)}`]), chosenId);
+    setOptions(
+      this.choice,
+      simulations.map(({ id, settings }) => [id, `#${id}: ${describeSettings(settings)}`]),
+      chosenId,
+    );
   });
 
   #drawOutcome = whenChanged((outcome) => {
