@@ -6,23 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from operator_ui.cli.output import add_output_argument, say, write_output
-from routing_engine.choice import LANDMARKS, select
+from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from routing_engine.errors import InputError
 from routing_engine.export import ovs, paths_csv, solution_json
 from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".zip": "ovs"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("plan", type=Path, metavar="PLAN.json")
-    parser.add_argument(
-        "--solution",
-        default="max-throughput",
-        metavar="CHOICE",
-        help=f"{', '.join(LANDMARKS)} or an index from 0 (default: %(default)s)",
-    )
+    add_plan_arguments(parser)
     parser.add_argument(
         "--format",
         choices=("json", "csv", "ovs", "mapping"),
@@ -40,8 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     form = _chosen_format(arguments)
-    plan = read_plan(arguments.plan)
-    index = select(plan, arguments.solution)
+    plan, index = load_solution(arguments)
     if form == "ovs":
         _write_rules(plan, index, arguments)
     elif form == "mapping":

@@ -74,7 +74,10 @@ def _gains(measures: Measures) -> Table:
         "gain too is short of the paper’s, the cause is not ERA’s search.",
         ("Flow set", *columns),
         [
-            [str(number + 1), *(format(values[number], form) for values, form in columns.values())]
+            [
+                f"Set {number + 1}",
+                *(format(values[number], form) for values, form in columns.values()),
+            ]
             for number in range(measures.experiment.design.flow_sets)
         ],
     )
@@ -95,6 +98,6 @@ def _runs(measures: Measures) -> Table:
     return Table(
         "Simulations of the heaviest load’s first flow set. The mean delay leaves out the flows "
         "that receive nothing.",
-        ("Routing", "Goodput, Mbps", "Mean delay, ms", "Flows with nothing"),
+        ("Routing", "Goodput, Mbps", "Mean delay, ms", "Flows unserved"),
         rows,
     )
