@@ -1,9 +1,11 @@
 """What the preview page shows of a reading."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from routing_engine.formats import Imported
 from routing_engine.formats.summary import summarise
+from routing_engine.network import Flow, Link, Topology
 from routing_engine.records import topology_to_record
 
 _SAMPLE_ROWS = 6
@@ -16,14 +18,18 @@ def preview_context(imported: Imported) -> dict[str, Any]:
     # One direction of each circuit.
     order = topology.link_index
     links = [k for k in topology.links if not k.reverse or order[k.id] < order[k.reverse]]
-    samples = {"links": links[:_SAMPLE_ROWS], "flows": imported.flows[:_SAMPLE_ROWS]}
     return {
         "summary": summarise(imported),
         "network": topology_to_record(topology)
         if len(topology.links) <= _MAX_MAPPED_LINKS
         else None,
-        **{
-            key: [(topology.node(i.source).name, topology.node(i.target).name, i) for i in items]
-            for key, items in samples.items()
-        },
+        "links": _first_rows(links, topology),
+        "flows": _first_rows(imported.flows, topology),
     }
+
+
+def _first_rows(items: Sequence[Link | Flow], topology: Topology) -> list[tuple[str, str, Any]]:
+    return [
+        (topology.node(item.source).name, topology.node(item.target).name, item)
+        for item in items[:_SAMPLE_ROWS]
+    ]

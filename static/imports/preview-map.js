@@ -11,22 +11,42 @@ const MAX_LABELS = 60;
 const CROWDED_FROM_SITES = 150;
 
 function fitted([[left, top], [right, bottom]], { width, height }) {
-  const scale = Math.min((width - 2 * MARGIN) / (right - left || 1), (height - 2 * MARGIN) / (bottom - top || 1));
-  return d3.zoomIdentity.translate(width / 2, height / 2).scale(scale).translate(-(left + right) / 2, -(top + bottom) / 2);
+  const scale = Math.min(
+    (width - 2 * MARGIN) / (right - left || 1),
+    (height - 2 * MARGIN) / (bottom - top || 1),
+  );
+  return d3.zoomIdentity
+    .translate(width / 2, height / 2)
+    .scale(scale)
+    .translate(-(left + right) / 2, -(top + bottom) / 2);
 }
 
 function circuitShapes({ arrows }, at, widest) {
-  const width = d3.scaleSqrt([0, d3.max(arrows, ({ link }) => link.capacity_mbps) || 1], [0.7, widest]);
-  return d3.groups(arrows, ({ circuit }) => circuit).map(([{ a, b, lane, lanes }, [{ link }]]) => {
-    const [[ax, ay], [bx, by]] = [at(a), at(b)];
-    const bend = (lane * LANE_WIDTH * Math.min(2, 6 / lanes)) / (Math.hypot(bx - ax, by - ay) || 1);
-    const d = `M${ax},${ay}Q${(ax + bx) / 2 + bend * (ay - by)},${(ay + by) / 2 + bend * (bx - ax)} ${bx},${by}`;
-    return svg(
-      "path",
-      { class: link.capacity_assumed ? "circuit assumed" : "circuit", d, "stroke-width": width(link.capacity_mbps) },
-      svg("title", null, `${a.name} – ${b.name}: ${rate(link.capacity_mbps)}, ${delay(link.delay_ms)}`),
-    );
-  });
+  const width = d3.scaleSqrt(
+    [0, d3.max(arrows, ({ link }) => link.capacity_mbps) || 1],
+    [0.7, widest],
+  );
+  return d3
+    .groups(arrows, ({ circuit }) => circuit)
+    .map(([{ a, b, lane, lanes }, [{ link }]]) => {
+      const [[ax, ay], [bx, by]] = [at(a), at(b)];
+      const bend =
+        (lane * LANE_WIDTH * Math.min(2, 6 / lanes)) / (Math.hypot(bx - ax, by - ay) || 1);
+      const d = `M${ax},${ay}Q${(ax + bx) / 2 + bend * (ay - by)},${(ay + by) / 2 + bend * (bx - ax)} ${bx},${by}`;
+      return svg(
+        "path",
+        {
+          class: link.capacity_assumed ? "circuit assumed" : "circuit",
+          d,
+          "stroke-width": width(link.capacity_mbps),
+        },
+        svg(
+          "title",
+          null,
+          `${a.name} – ${b.name}: ${rate(link.capacity_mbps)}, ${delay(link.delay_ms)}`,
+        ),
+      );
+    });
 }
 
 /** Name the best-connected sites first, and pass over a name that would cover another. */
@@ -39,7 +59,10 @@ function addLabels(map, sites, at, { width }) {
     const length = label.getComputedTextLength();
     const left = Math.max(2, Math.min(x - length / 2, width - length - 2));
     label.setAttribute("x", left);
-    if (taken.some((box) => left < box.right && box.left < left + length && Math.abs(box.y - y) < 13)) label.remove();
+    if (
+      taken.some((box) => left < box.right && box.left < left + length && Math.abs(box.y - y) < 13)
+    )
+      label.remove();
     else taken.push({ left: left - 3, right: left + length + 3, y });
   }
 }
@@ -56,11 +79,23 @@ function draw() {
   const at = ({ x, y }) => transform.apply([x, y]);
   const crowded = graph.sites.length >= CROWDED_FROM_SITES;
   land.setAttribute("transform", transform);
-  fill(map, land, circuitShapes(graph, at, crowded ? 1.2 : 3), graph.sites.map((site) => svg(
-    "circle",
-    { class: site.node.position_inferred ? "site inferred" : "site", cx: at(site)[0], cy: at(site)[1], r: crowded ? 1.2 : 3.5 },
-    svg("title", null, site.name),
-  )));
+  fill(
+    map,
+    land,
+    circuitShapes(graph, at, crowded ? 1.2 : 3),
+    graph.sites.map((site) =>
+      svg(
+        "circle",
+        {
+          class: site.node.position_inferred ? "site inferred" : "site",
+          cx: at(site)[0],
+          cy: at(site)[1],
+          r: crowded ? 1.2 : 3.5,
+        },
+        svg("title", null, site.name),
+      ),
+    ),
+  );
   addLabels(map, graph.sites, at, frame);
 }
 
