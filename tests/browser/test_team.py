@@ -1,7 +1,8 @@
 """Running it for a team: logging in, roles, tokens, and a service that comes and goes."""
 
 import re
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 
 import httpx
 from playwright.sync_api import expect
@@ -63,14 +64,30 @@ def test_a_token_is_shown_once_and_can_be_revoked(page, site):
 
 
 @contextmanager
-def suspended(processes):
-    for process in processes:
-        process.suspend()
+def workers_suspended(server):
+    workers = server.descendants()
+    # Holding the write lock meanwhile makes sure that no worker is stopped with it.
+    [path] = server.data_dir.glob("*.sqlite3")
+    with closing(sqlite3.connect(path, timeout=60)) as database:
+        database.execute("BEGIN IMMEDIATE")
+        for worker in workers:
+            worker.suspend()
     try:
         yield
     finally:
-        for process in processes:
-            process.resume()
+        for worker in workers:
+            worker.resume()
+
+
+def test_a_scenario_that_is_passed_over_does_not_wait_in_the_queue(page, site, diamond):
+    open_run(page, diamond, "view=break")
+    with workers_suspended(site.server):
+        for link in ("AB", "AC"):
+            with page.expect_websocket():
+                arrow(page, link).click()
+        analyses = site.client.get(f"analyses/?run={diamond['id']}")["results"]
+    assert [analysis["status"] for analysis in analyses] == ["queued", "cancelled"]
+    expect(figure(page, "At once")).to_have_text("120 Mbps lost")
 
 
 def test_the_page_outlives_a_missing_worker_and_a_restart(browser, tmp_path):
@@ -79,7 +96,7 @@ def test_the_page_outlives_a_missing_worker_and_a_restart(browser, tmp_path):
         client = server.create_administrator()
         with watched_page(browser, server.url, client, unreachable) as page:
             notice, progress = page.locator("#service-notice"), page.locator("#run-progress")
-            with suspended(server.descendants()):
+            with workers_suspended(server):
                 run = client.launch(population=40, generations=100_000)
                 page.goto(f"/runs/{run['id']}/")
                 expect(progress).to_contain_text("Waiting for a worker")
@@ -91,7 +108,7 @@ def test_the_page_outlives_a_missing_worker_and_a_restart(browser, tmp_path):
             server.start()
             expect(progress).to_contain_text(re.compile(r"generation \d+"))
             press(page, "Cancel")
-            expect(page.get_by_role("navigation", name="Views")).to_be_visible()
+            expect(progress).to_be_hidden()
             expect(notice).to_be_hidden()
 
 

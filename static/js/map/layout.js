@@ -1,11 +1,8 @@
 // Where each site stands in a flat world. The same topology always gets the same layout.
+import { forceLayout, isLocated } from "./force-layout.js";
 
 const WORLD_SIZE = 1000;
-const LINK_LENGTH = 60;
 const MERCATOR_LIMIT = 84;
-const MOST_SITE_LINK_PAIRS = 40_000;
-
-const isLocated = ({ node }) => Number.isFinite(node.x) && Number.isFinite(node.y);
 
 /** Turn the globe so that the map's edge falls in an empty span that the fewest links cross. */
 function centralLongitude({ sites, circuits }) {
@@ -56,63 +53,6 @@ function geographicLayout(graph) {
   return projection;
 }
 
-/** A force that moves a site off any link that is not its own, where it would look connected. */
-function clearOfLinks(sites, springs) {
-  const reach = LINK_LENGTH / 2.2;
-  return (alpha) => {
-    // Early on, sites must be free to cross links as the layout untangles.
-    if (alpha > 0.1 || sites.length * springs.length > MOST_SITE_LINK_PAIRS) return;
-    for (const { source: a, target: b } of springs) {
-      const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
-      const [ux, uy] = [(b.x - a.x) / length, (b.y - a.y) / length];
-      for (const site of sites) {
-        const along = (site.x - a.x) * ux + (site.y - a.y) * uy;
-        const aside = (site.y - a.y) * ux - (site.x - a.x) * uy;
-        if (site === a || site === b || along < 0 || along > length || Math.abs(aside) > reach)
-          continue;
-        const push = (Math.sign(aside) * reach - aside) * alpha * 4;
-        for (const [body, share] of [
-          [site, 1],
-          [a, -0.5],
-          [b, -0.5],
-        ]) {
-          body.vx -= uy * push * share;
-          body.vy += ux * push * share;
-        }
-      }
-    }
-  };
-}
-
-/** Schematic coordinates, where a file has them, are the starting point. */
-function forceLayout({ sites, circuits }) {
-  const located = sites.filter(isLocated);
-  const side = LINK_LENGTH * Math.sqrt(sites.length);
-  const x = d3.scaleLinear(
-    d3.extent(located, ({ node }) => node.x),
-    [-side, side],
-  );
-  const y = d3.scaleLinear(
-    d3.extent(located, ({ node }) => node.y),
-    [side / 2, -side / 2],
-  );
-  for (const site of located) [site.x, site.y] = [x(site.node.x), y(site.node.y)];
-  const springs = circuits
-    .filter(({ lane }) => lane > -0.5 && lane <= 0.5)
-    .map(({ a, b }) => ({ source: a, target: b }));
-  const ticks = Math.round(Math.max(30, Math.min(400, 60_000 / sites.length)));
-  d3.forceSimulation(sites)
-    .alphaDecay(1 - 0.001 ** (1 / ticks))
-    .force("link", d3.forceLink(springs).distance(LINK_LENGTH))
-    .force("charge", d3.forceManyBody().strength(-420))
-    .force("collide", d3.forceCollide(LINK_LENGTH / 2.2))
-    .force("clear", clearOfLinks(sites, springs))
-    .force("x", d3.forceX().strength(0.035))
-    .force("y", d3.forceY().strength(0.06))
-    .stop()
-    .tick(ticks);
-}
-
 /**
  * Give every site an `x` and a `y`, from `positions` where one is saved. Returns their `bounds`,
  * the `projection` if the map is geographic, and `toSaved`, which then gives degrees.
@@ -121,7 +61,7 @@ export function layOut(graph, geographic, positions) {
   const { sites } = graph;
   const projection =
     geographic && sites.length && sites.every(isLocated) ? geographicLayout(graph) : null;
-  if (!projection) forceLayout(graph);
+  if (!projection && sites.length) forceLayout(graph);
   for (const site of sites.filter(({ node }) => Object.hasOwn(positions, node.id))) {
     const saved = positions[site.node.id];
     [site.x, site.y] = projection?.(saved) ?? saved;

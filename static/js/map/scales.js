@@ -19,7 +19,7 @@ export const loadLegend = (title) => ({
     ["load-2", "< 50%"],
     ["load-3", "< 75%"],
     ["load-4", "< 95%"],
-    ["load-5", "Full"],
+    ["load-5", "Full, from 95%"],
     ["overloaded", "Overloaded"],
     ["down", "Down"],
   ],

@@ -82,7 +82,7 @@ function caution(runA, runB) {
     runA.topology !== runB.topology &&
       "These runs are on different topologies; the map shows the candidate’s.",
     runA.flow_set !== runB.flow_set &&
-      "These runs have different flow sets, so only flows with the same id and ends are matched.",
+      "These runs have different flow sets, so flows are matched by their ends.",
     baseline &&
       `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
   ]

@@ -3,7 +3,7 @@ import { byId, fill, h } from "../lib/dom.js";
 import { percent, rate } from "../lib/format.js";
 import { bullets, meter } from "../ui/displays.js";
 
-function costOfPaths({ run, front: { report, solutions } }) {
+function costOfPaths({ run, flows, front: { report, solutions } }) {
   const limit = report.unconstrained_throughput_mbps;
   if (!(limit > 0)) return null;
   const best = d3.max(solutions, (solution) => solution.throughput_mbps);
@@ -16,19 +16,17 @@ function costOfPaths({ run, front: { report, solutions } }) {
       meter(mbps / limit, "", rate(mbps)),
     );
   const cost = 1 - optimum / limit;
+  // The maximum over any paths honours no guarantee or priority, so those share in the cost.
+  const hasRules =
+    report.guaranteed_share > 0 || flows.some((flow) => flow.min_share || flow.priority);
+  const cause = `k = ${run.settings.k} ${hasRules ? "and the flows’ rules cost" : "costs"}`;
   return h(
     "div",
     { class: "stack tight limits" },
-    h(
-      "h2",
-      null,
-      cost < 1e-4
-        ? `k = ${run.settings.k} costs no throughput`
-        : `k = ${run.settings.k} costs ${percent(cost)} of the throughput`,
-    ),
+    h("h2", null, `${cause} ${cost < 1e-4 ? "no" : `${percent(cost)} of the`} throughput`),
     best < optimum * (1 - 1e-4) && line("Best found", best),
     line("Over the candidate paths", optimum),
-    line("Over any paths", limit),
+    line(hasRules ? "Any paths, no rules" : "Over any paths", limit),
   );
 }
 
@@ -38,8 +36,8 @@ export function showRunNotes(workspace) {
     front: { report },
   } = workspace;
   const notes = [
-    report.guaranteed_share > 0 &&
-      `Flows are guaranteed ${percent(report.guaranteed_share)} of their demand, unless they set their own share.`,
+    run.settings.min_share > 0 &&
+      `Flows are guaranteed ${percent(run.settings.min_share)} of their demand, unless they set their own share.`,
     run.settings.max_utilisation < 1 &&
       `No link is planned above ${percent(run.settings.max_utilisation)}.`,
     ...(report.notes ?? []),

@@ -3,7 +3,7 @@ import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
 import { delay, plural, rate, signed } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
-import { canOperate } from "../../lib/session.js";
+import { canManage, canOperate } from "../../lib/session.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { picks } from "../side-panel.js";
@@ -20,6 +20,8 @@ const STAGES = {
 const NOTICEABLE_MBPS = 1e-4;
 
 export class BreakView {
+  #unfinished = null;
+
   constructor(workspace) {
     this.workspace = workspace;
     this.scenario = new Scenario(workspace);
@@ -50,14 +52,22 @@ export class BreakView {
 
   async #loadImpact(signal, solution, parameters) {
     const progress = fill(byId("what-if-progress"));
+    // On a large network, scenarios that were passed over would hold up the one that is wanted.
+    const superseded = this.#unfinished;
+    this.#unfinished = null;
+    if (superseded) await post(`jobs/${superseded.id}/cancel/`);
     if (!parameters) return null;
     const analysis = await this.#findAnalysis(signal, solution, parameters);
-    if (!analysis)
+    if (!analysis) {
       progress.append(
         notice("Nobody has tried this scenario yet, and your role cannot start jobs."),
       );
-    if (!analysis || !(await awaitResult(progress, analysis, { label: "Assessing", signal })))
       return null;
+    }
+    if (canManage(analysis)) this.#unfinished = analysis;
+    const hasResult = await awaitResult(progress, analysis, { label: "Assessing", signal });
+    this.#unfinished = null;
+    if (!hasResult) return null;
     return get(`analyses/${analysis.id}/result/`, null, signal);
   }
 
