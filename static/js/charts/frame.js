@@ -6,7 +6,14 @@ import { swatch } from "../ui/displays.js";
 const MARGIN = { top: 24, right: 14, bottom: 36 };
 const DIGIT_PX = 7;
 const drawings = new WeakMap();
-const resizes = new ResizeObserver((entries) => entries.forEach(({ target }) => redraw(target)));
+const resizes = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    const drawn = ["width", "height"].map((side) =>
+      Number(target.firstElementChild?.getAttribute(side)),
+    );
+    if (drawn[0] !== target.clientWidth || drawn[1] !== target.clientHeight) redraw(target);
+  }
+});
 
 function redraw(container) {
   const { clientWidth: width, clientHeight: height } = container;

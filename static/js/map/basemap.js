@@ -16,6 +16,10 @@ function countries(scale) {
 
 /** SVG path data for the land in and well around `bounds`, in the layout's coordinates. */
 export async function landOutline(projection, [[left, top], [right, bottom]]) {
+  // The network and its tables come first; Safari has no idle callback.
+  await new Promise(
+    (resolve) => window.requestIdleCallback?.(resolve, { timeout: 500 }) ?? setTimeout(resolve),
+  );
   const span = Math.max(right - left, bottom - top);
   const reach = Math.max(2 * span, 100);
   const clipped = d3

@@ -47,7 +47,10 @@ export class NetworkMap {
     this.stage = h("div", { class: "map-stage" }, this.canvas);
     this.legend = h("div", { class: "map-legend" });
     fill(container, this.#toolbar(container.id), this.stage, this.legend);
-    new ResizeObserver(() => this.#fit()).observe(this.stage);
+    new ResizeObserver(() => {
+      const { width, height } = this.viewport;
+      if (this.stage.clientWidth !== width || this.stage.clientHeight !== height) this.#fit();
+    }).observe(this.stage);
   }
 
   /** `positions` are saved [x, y] by node id. A `store` keeps drags, by `move` and `reset`. */

@@ -45,6 +45,8 @@ export class Workspace {
   }
 
   open() {
+    // The tables' data can be on its way while the map is laid out.
+    this.allocation.want(this.solution.id);
     byId("workspace").classList.remove("live");
     byId("side").hidden = byId("views").hidden = false;
     for (const [name, view] of Object.entries(VIEWS)) {
