@@ -4,12 +4,12 @@ import os
 import tempfile
 from unittest import mock
 
+from tests.support.environment import clean_environment
+
 _data_folder = tempfile.TemporaryDirectory(prefix="flowfront-tests-")
-_environment = {
-    name: value
-    for name, value in os.environ.items()
-    if not name.startswith("FLOWFRONT_") and name not in ("DATABASE_URL", "REDIS_URL")
-} | {"FLOWFRONT_DATA_DIR": _data_folder.name, "FLOWFRONT_SECRET_KEY": "for-tests-only"}
+_environment = clean_environment(
+    FLOWFRONT_DATA_DIR=_data_folder.name, FLOWFRONT_SECRET_KEY="for-tests-only"
+)
 
 with mock.patch.dict(os.environ, _environment, clear=True):
     from operator_ui import settings as _product

@@ -26,14 +26,11 @@ def _transport() -> dict[str, Any]:
         return {
             "broker_url": settings.REDIS_URL,
             "broker_transport_options": {
-                # Redis hands an unacknowledged message out again after this long. A second
-                # delivery does no harm, but there is no need for one while the job may run.
-                "visibility_timeout": settings.JOB_LIMITS["job_seconds"] + 600,
                 "global_keyprefix": "flowfront:",
                 "socket_connect_timeout": 2,
             },
-            # With late acknowledgements, a busy worker holds back no job from an idle one.
-            "worker_prefetch_multiplier": 1,
+            # A busy worker must not hold back a job from an idle one.
+            "worker_disable_prefetch": True,
         }
     return {
         "broker_url": "filesystem://localhost",
@@ -43,8 +40,6 @@ def _transport() -> dict[str, Any]:
             "data_folder_out": str(MESSAGE_FOLDER),
             "polling_interval": 0.1,
         },
-        # Each queue has one worker, and a limit would cost up to two seconds between its jobs.
-        "worker_prefetch_multiplier": 0,
     }
 
 
@@ -54,7 +49,11 @@ app.conf.update(
     accept_content=["json"],
     task_serializer="json",
     task_ignore_result=True,
-    task_acks_late=True,
+    # Messages are acknowledged as a job starts, so Redis's visibility timeout never comes into
+    # play; the watchdog does the retrying. Nothing counts unacknowledged messages either, since
+    # one acknowledgement that fails in an outage would then block its slot for good.
+    task_acks_late=False,
+    worker_prefetch_multiplier=0,
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
     worker_cancel_long_running_tasks_on_connection_loss=False,

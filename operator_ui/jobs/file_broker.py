@@ -17,10 +17,10 @@ class Channel(filesystem.Channel):
     def get_table(self, exchange: str) -> list[Any]:
         return self.state.exchanges[exchange]["table"]
 
-    def _put(self, queue: str, message: dict[str, Any], **options: Any) -> None:
+    def _put(self, queue: str, payload: Any, **options: Any) -> None:  # type: ignore[override]
         # Kombu writes a message in place, where a worker can take it while it is still empty.
         draft = Path(self.data_folder_out, f"{time.time_ns()}_{uuid.uuid4()}")
-        draft.write_text(dumps(message), encoding="utf-8")
+        draft.write_text(dumps(payload), encoding="utf-8")
         draft.rename(f"{draft}.{queue}.msg")
 
 

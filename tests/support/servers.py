@@ -4,7 +4,6 @@ with Server(tmp_path) as server:
     client = server.create_administrator()
 """
 
-import os
 import re
 import sys
 from contextlib import ExitStack, contextmanager, suppress
@@ -14,20 +13,11 @@ import httpx
 
 from tests.support.backing import Postgres, Redis, running_postgres
 from tests.support.client import Client
+from tests.support.environment import clean_environment
 from tests.support.processes import Daemon, free_port
 
 FLOWFRONT = (sys.executable, "-m", "operator_ui.cli")
 USERNAME, PASSWORD = "admin", "a long test password"
-
-
-def clean_environment(**variables):
-    """This process's environment, less anything that points at the developer's own data."""
-    inherited = {
-        name: value
-        for name, value in os.environ.items()
-        if not name.startswith("FLOWFRONT_") and name not in ("DATABASE_URL", "REDIS_URL")
-    }
-    return inherited | {"FLOWFRONT_WARM_UP": "0"} | variables
 
 
 class Server(Daemon):

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.servers import clean_environment
+from tests.support.environment import clean_environment
 
 PAGE = Path(__file__).parents[2] / "docs" / "api.md"
 

@@ -34,10 +34,10 @@ def process_of(run, site):
     )
 
 
-def test_a_killed_worker_process_is_noticed_by_its_heartbeat(embedded):
-    run = launch_and_catch_running(embedded.client)
-    process_of(run, embedded)[1].kill()
-    assert_one_result(embedded.client, run, attempts=2)
+def test_a_killed_worker_process_is_noticed_by_its_heartbeat(site):
+    run = launch_and_catch_running(site.client)
+    process_of(run, site)[1].kill()
+    assert_one_result(site.client, run, attempts=2)
 
 
 def test_a_killed_celery_worker_is_replaced(embedded):
@@ -86,16 +86,20 @@ def test_a_server_restart_does_not_disturb_a_run(production):
 def test_redis_can_go_away_and_come_back_empty(production):
     client = production.client
     running = launch_and_catch_running(client)
+    in_other_slot = client.launch(algorithm="era", population=4, generations=100_000)
+    client.wait_for_job(in_other_slot, lambda job: job["status"] == "running")
+    message_lost = client.launch(algorithm="era", population=8, generations=2)
     production.redis.stop(signal.SIGKILL)
     try:
         held_back = client.launch(algorithm="lp")
         assert "broker" in held_back["stage"]
+        client.post(f"jobs/{in_other_slot['id']}/cancel/")
         assert list(client.watch(running))[-1]["job"]["status"] == "succeeded"
         assert client.get(f"jobs/{held_back['id']}/")["status"] == "queued"
     finally:
         production.redis.start()
-    assert_one_result(client, running, attempts=1)
-    assert_one_result(client, held_back, attempts=1)
+    for run in (running, message_lost, held_back):
+        assert_one_result(client, run, attempts=1)
 
 
 def test_postgresql_can_restart_under_a_run(production):

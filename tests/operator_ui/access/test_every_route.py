@@ -33,7 +33,7 @@ def least_role(method, path):
         return "anonymous"
     if path.startswith(("/admin/", "/api/v1/audit/")):
         return "administrator"
-    if path == "/runs/new/":
+    if path == "/runs/new/" and method == "get":
         return "operator"
     if method == "get" or not path.startswith("/api/v1/"):
         return "viewer"

@@ -6,8 +6,9 @@ import subprocess
 
 import pytest
 
+from tests.support.environment import clean_environment
 from tests.support.processes import free_port
-from tests.support.servers import FLOWFRONT, clean_environment
+from tests.support.servers import FLOWFRONT
 
 
 @pytest.fixture
