@@ -14,6 +14,7 @@ from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import BASELINES, Floats, FlowPaths, Ints, Plan, Solution, flow_starts
 
 TOLERANCE = 1e-6
+CLASS_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,5 +182,6 @@ class Problem:
         return found + [
             f"priority class {priority} is under its total"
             for priority, floor_mbps in self.class_floors_mbps.items()
-            if above(np.array([floor_mbps]), served[self.priority == priority].sum()).size
+            if served[self.priority == priority].sum()
+            < floor_mbps * (1 - CLASS_TOLERANCE) - TOLERANCE
         ]

@@ -74,6 +74,8 @@ class ExactDelayModel(Formulation):
         values[self.throughput.index] = start.throughput_mbps
         served_mbps = self.problem.flow_rates_mbps(start.rates_mbps)
         slowest_ms = self.problem.flow_delays_ms(start.rates_mbps)
+        for total, priority in zip(self.class_totals, self.problem.class_floors_mbps, strict=True):
+            values[total.index] = served_mbps[self.problem.priority == priority].sum()
         for flow, delay_ms, chosen, paying in self._levels:
             if served_mbps[flow] > 0 and delay_ms == slowest_ms[flow]:
                 values[[chosen.index, paying.index]] = 1, served_mbps[flow]

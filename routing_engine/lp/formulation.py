@@ -36,8 +36,9 @@ class Formulation:
         }
         for flow in np.flatnonzero(problem.floor_mbps).tolist():
             self.require(f"guarantee_{flow}", self.served(flow) >= problem.floor_mbps[flow])
-        for rank, (priority, floor_mbps) in enumerate(problem.class_floors_mbps.items()):
-            self.require(f"class_{rank}", self.served_in_class(priority) >= floor_mbps)
+        self.class_totals: list[pulp.LpVariable] = []
+        for priority, floor_mbps in problem.class_floors_mbps.items():
+            self.add_class_total(priority).bounds(floor_mbps, None)
 
     def variable(self, name: str, binary: bool = False) -> pulp.LpVariable:
         return self.model.add_variable(name, 0, cat=pulp.LpBinary if binary else pulp.LpContinuous)
@@ -50,9 +51,13 @@ class Formulation:
         start = self.problem.flow_start
         return pulp.lpSum(self.rates[start[flow] : start[flow + 1]])
 
-    def served_in_class(self, priority: int) -> pulp.LpAffineExpression:
-        members = self.problem.priority[self.problem.path_flow] == priority
-        return pulp.lpSum(self.rates[path] for path in np.flatnonzero(members))
+    def add_class_total(self, priority: int) -> pulp.LpVariable:
+        name = f"class_{len(self.class_totals)}"
+        members = np.flatnonzero(self.problem.priority[self.problem.path_flow] == priority)
+        total = self.variable(name)
+        self.require(f"{name}_sum", pulp.lpSum(self.rates[path] for path in members) == total)
+        self.class_totals.append(total)
+        return total
 
     def _limit_links(self, every_link: bool) -> dict[int, pulp.LpConstraint]:
         problem, rows = self.problem, {}

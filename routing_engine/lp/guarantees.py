@@ -13,6 +13,8 @@ from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 
 _LINKS_NAMED = 8
+_FAINT_PRICE = 0.01
+_CLASS_SLACK = 1e-4
 
 
 def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SILENT) -> Problem:
@@ -64,10 +66,13 @@ def _highest_scale(problem: Problem, shares: Floats, monitor: Monitor) -> tuple[
 
 def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
     formulation = Formulation(problem)
-    total = formulation.variable("class_total")
-    formulation.require("class", formulation.served_in_class(priority) == total)
+    total = formulation.add_class_total(priority)
     program = RoutingProgram(formulation, monitor)
-    return program.maximise(total.index, problem.demand_mbps.sum())[0] * (1 - 1e-12)
+    most_mbps, prices = program.maximise(total.index, problem.demand_mbps.sum())
+    # Acknowledgements chain links together. Where a link is worth next to nothing to the class,
+    # its last bits per second cost the others whole flows and make the LP ill-conditioned.
+    chained = np.any((prices > 1e-12) & (prices < _FAINT_PRICE))
+    return most_mbps * (1 - (_CLASS_SLACK if chained else 1e-12))
 
 
 def _percent(share: float) -> str:

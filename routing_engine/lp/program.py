@@ -11,6 +11,7 @@ from highspy import HighsModelStatus
 from routing_engine.errors import SolverError
 from routing_engine.lp.formulation import Formulation
 from routing_engine.plan import Floats
+from routing_engine.problem import CLASS_TOLERANCE, TOLERANCE
 from routing_engine.progress import SILENT, Monitor
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -18,6 +19,8 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OVERWHELMING = 1e3
 _CLIMB_STEPS = 10
 _DUST = 1e-9
+_EASINGS = (1e-11, 1e-9, 1e-7, 1e-6, 1e-5, 1e-4, CLASS_TOLERANCE / 2)
+_RESTART_FROM = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +46,10 @@ class RoutingProgram:
         self.link_rows = {link: row.index for link, row in formulation.link_rows.items()}
         self._throughput_column = formulation.throughput.index
         self._throughput_row = formulation.throughput_row.index
+        self._bounds = {total.index: (total.lowBound, np.inf) for total in formulation.class_totals}
         self._costs_ms = self.problem.path_delay_ms
         self._banned = np.zeros(self.problem.path_count, dtype=bool)
+        self._rounding_mbps = TOLERANCE / 2 + 1e-12 * self.problem.demand_mbps.sum()
         self._dust_mbps = _DUST * self.problem.demand_mbps[self.problem.path_flow]
 
         def interrupt(event: Any) -> None:
@@ -90,13 +95,9 @@ class RoutingProgram:
 
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
         """As `cheapest`, for a throughput that some routing is known to carry."""
-        # Rounding can put it a hair outside the feasible set.
-        for shortfall in (0, 1e-11, 1e-9, 1e-7):
-            if point := self.cheapest(throughput_mbps * (1 - shortfall)):
-                return point
-            if shortfall >= 1e-9:
-                self.highs.clearSolver()
-        raise SolverError(f"No routing over these paths carries {throughput_mbps:g} Mbps.")
+        self.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
+        self.run_feasible()
+        return self._point()
 
     def max_throughput(self) -> tuple[float, Floats]:
         """The maximum throughput, and what one more Mbps on each link would add to it."""
@@ -149,20 +150,33 @@ class RoutingProgram:
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX)
         self.highs.run()
         self._monitor.check()
-        return self.highs.getModelStatus() == HighsModelStatus.kOptimal
+        # An ill-conditioned model can be called optimal though it breaks a constraint.
+        _, breach_mbps = self.highs.getInfoValue("max_primal_infeasibility")
+        optimal = self.highs.getModelStatus() == HighsModelStatus.kOptimal
+        return optimal and breach_mbps <= self._rounding_mbps
 
     def run_feasible(self, primal: bool = False) -> None:
-        """Solve a model that is known to have an optimum."""
+        """Solve a model that is known to have an optimum.
+
+        A variable held at its own maximum can be a rounding error out of reach, or leave the LP
+        too ill-conditioned to solve. Then every lower bound is eased, by as little as will do.
+        """
         if self.run(primal):
             return
-        self.highs.clearSolver()  # a warm basis can go numerically stale
-        if not self.run():
-            status = self.highs.modelStatusToString(self.highs.getModelStatus())
-            raise SolverError(f"The LP solver found no optimum; its status is {status}.")
+        for easing in _EASINGS:
+            for column, (lower, upper) in self._bounds.items():
+                self.highs.changeColBounds(column, lower * (1 - easing), upper)
+            if easing >= _RESTART_FROM:
+                self.highs.clearSolver()  # a warm basis can go numerically stale
+            if self.run():
+                return
+        status = self.highs.modelStatusToString(self.highs.getModelStatus())
+        raise SolverError(f"The LP solver found no optimum; its status is {status}.")
 
     def set_column(self, column: int, cost: float, lower: float, upper: float) -> None:
         self.highs.changeColCost(column, cost)
         self.highs.changeColBounds(column, lower, upper)
+        self._bounds[column] = lower, upper
 
     def _point(self) -> LpPoint:
         solution = self.highs.getSolution()

@@ -4,6 +4,7 @@ import pytest
 from hypothesis import given, settings
 
 from routing_engine.errors import InfeasibleGuaranteeError
+from routing_engine.formats import read_network
 from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
@@ -98,3 +99,11 @@ def test_the_top_class_gets_what_it_would_get_alone(algorithm, case):
         for solution in plan.solutions:
             served = served_mbps(plan, solution)
             assert sum(served[f.id] for f in flows if f.priority == max(classes)) == expected_mbps
+
+
+@pytest.mark.parametrize(("classes", "min_share"), [(1, 0.02), (3, "max"), (5, 0.02)])
+def test_floors_that_make_the_lp_ill_conditioned_still_solve(shared, classes, min_share):
+    imported = read_network(shared / "reference" / "geant" / "high150.lgf")
+    flows = tuple(replace(flow, priority=n % classes) for n, flow in enumerate(imported.flows))
+    chosen = SolveSettings("lp", "ksredp", min_share=min_share, max_utilisation=0.8)
+    assert_valid(solve(imported.topology, flows, chosen), max_utilisation=0.8)
