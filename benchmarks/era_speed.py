@@ -16,7 +16,8 @@ OPTIMISERS = {
 
 def measure() -> str:
     compile_era()
-    rows, first_result = [], {}
+    rows = []
+    first_result: dict[str, object] = {}
     with tempfile.TemporaryDirectory() as folder:
         plan = Path(folder, "plan.json")
         command = ("solve", GEANT / "high150.lgf", "--population", 800, "--generations", 400)
