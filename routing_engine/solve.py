@@ -18,7 +18,7 @@ from routing_engine.settings import PAPER_POPULATION, SolveSettings
 from routing_engine.unconstrained import unconstrained_throughput_mbps
 
 _DEFAULTS = SolveSettings()
-_MAX_FLOWS_UNCONSTRAINED = 2_000
+_MAX_FLOWS_UNCONSTRAINED = 10_000
 
 
 def solve(

@@ -78,7 +78,7 @@ def _summarise(plan: Plan) -> None:
         say(f"{len(plan.solutions)} solutions. The one with the most throughput:")
     say(describe_solution(plan, plan.solutions[choice.max_throughput(plan)]))
     if most_mbps := plan.report.get("unconstrained_throughput_mbps"):
-        say(f"Over any paths at all, the network could carry {most_mbps:,.1f} Mbps.")
+        say(f"Any paths, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
 
 
 def _share(text: str) -> float | str:
