@@ -3,7 +3,6 @@
 import tempfile
 import time
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +42,7 @@ def measure() -> str:
         embedded_site(Path(folder), NUMBA_CACHE_DIR=folder) as site,
     ):
         run = site.client.launch(**_ENDLESS)
-        rows.append(_cancel(site, "ERA, while first compiling", run, partial(_is_compiling, site)))
+        rows.append(_cancel(site, "ERA, while first compiling", run, _is_compiling))
     header = ["Job", "Stage", "Cancelled after, s", "Worker idle after, s", "Front kept"]
     return table(header, rows)
 
@@ -56,10 +55,8 @@ def _is_in_lp(job: Job) -> bool:
     return job["fraction"] > 0 and "path" not in job["stage"].lower()
 
 
-def _is_compiling(site: Site, job: Job) -> bool:
-    """The bound has been drawn, and since then the job has been silent."""
-    time.sleep(1)
-    return bool(job["progress"].get("bound")) and site.client.get(f"jobs/{job['id']}/") == job
+def _is_compiling(job: Job) -> bool:
+    return "population" in job["stage"]
 
 
 def _is_running(job: Job) -> bool:
@@ -71,7 +68,7 @@ def _cancel(
 ) -> list[str]:
     client = site.client
     client.wait_for_job(job, has_begun)
-    time.sleep(1)
+    time.sleep(0.3)
     stage = client.get(f"jobs/{job['id']}/")["stage"]
     asked = time.perf_counter()
     client.post(f"jobs/{job['id']}/cancel/")
