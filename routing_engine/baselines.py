@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from heapq import nlargest
+from typing import TYPE_CHECKING
 
-import networkx as nx
 import numpy as np
 
 from routing_engine.network import FlowSet, Link, Topology
@@ -11,6 +11,9 @@ from routing_engine.plan import LinkPath, Plan
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.settings import SolveSettings
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 MAX_ECMP_PATHS = 64
 # Whole-number metrics make equal sums compare equal.
@@ -59,9 +62,10 @@ def baseline_plan(
 
 
 def _next_links(
-    topology: Topology, towards_sources: nx.MultiDiGraph, metric: dict[str, int], target: str
+    topology: Topology, towards_sources: "nx.MultiDiGraph", metric: dict[str, int], target: str
 ) -> dict[str, list[Link]]:
     """Each node's links on a cheapest route to the target, nearest node first."""
+    import networkx as nx  # slow to load, and the optimisers never need it
 
     def relays(node: str) -> bool:
         return node == target or not topology.node(node).terminal
