@@ -8,6 +8,7 @@ from routing_engine.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSe
 _GENES_BY_DEFAULT = 3_000_000
 _GENES_AT_MOST = 100_000_000
 _SMALLEST_POPULATION = 48
+_PATH_SOLVES_AT_THE_TOP = 500_000
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def choose_effort(path_count: int, settings: SolveSettings) -> Effort:
         sweep_points=max(40, scale // 6),
         dives=max(2, scale // 20),
         dive_solves=dive_solves(path_count),
-        top_solves=max(40, scale),
+        top_solves=max(40, min(scale, _PATH_SOLVES_AT_THE_TOP // max(path_count, 1))),
         fill=scale > PAPER_POPULATION // 4,
     )
 

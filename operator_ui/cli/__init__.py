@@ -1,6 +1,7 @@
 """The `flowfront` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
+import atexit
 import gc
 import sys
 from collections.abc import Sequence
@@ -30,8 +31,10 @@ EXIT_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Imports and plans make many long-lived objects; at 700, the collector keeps rescanning them.
+    # Imports and plans make many long-lived objects. Rescanning them, as they are made and once
+    # more at exit, would take a tenth of a solve.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(
         prog="flowfront", description="Plan multipath routing for a wide-area network."

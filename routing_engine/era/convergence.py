@@ -42,4 +42,4 @@ class Convergence:
 
 def front_distance(front: Floats, other: Floats) -> float:
     """Eq 20: the mean distance from each point of `front` to its nearest in `other`."""
-    return float(KDTree(other).query(front)[0].mean())
+    return float(KDTree(other, compact_nodes=False, balanced_tree=False).query(front)[0].mean())

@@ -43,6 +43,6 @@ def generations(toolbox: base.Toolbox, population: Population) -> Iterator[Popul
         # Surviving children take the rows of the parents that lost, so most rows never move.
         is_child = survivors >= size
         rows = survivors.copy()
-        rows[is_child] = np.setdiff1d(np.arange(size), survivors[~is_child], assume_unique=True)
+        rows[is_child] = np.flatnonzero(np.bincount(survivors, minlength=size)[:size] == 0)
         population[rows[is_child]] = offspring[survivors[is_child] - size]
         crowding[rows] = room

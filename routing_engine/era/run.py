@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+import moocore
 import numpy as np
 
 from routing_engine import pareto
@@ -38,7 +39,8 @@ def run_era(
         for generation, _ in enumerate(generations(toolbox, population)):
             # Crowding may push a good seed out of the population, but never off the front.
             scores = np.vstack([seed_scores, population.scores])
-            front = scores[pareto.non_dominated(scores)]
+            front = scores[moocore.is_nondominated(scores)]
+            front = front[np.argsort(-front[:, 0])]
             figures = convergence.record(front)
             fraction = generation / max(effort.generations, 1)
             monitor.on_progress(

@@ -4,6 +4,7 @@ import moocore
 import numpy as np
 from deap.tools import emo
 
+from routing_engine.compiled import compiled
 from routing_engine.plan import Floats, Ints
 
 
@@ -12,8 +13,8 @@ def tournament(scores: Floats, crowding: Floats, count: int, rng: np.random.Gene
     rounds = -(-2 * count // len(scores))
     entrants = np.concatenate([rng.permutation(len(scores)) for _ in range(rounds)])
     first, second = entrants[: 2 * count].reshape(-1, 2).T
-    better = (scores[first] < scores[second]).any(axis=1)
-    worse = (scores[first] > scores[second]).any(axis=1)
+    lead = np.array([values[second] - values[first] for values in scores.T])
+    better, worse = (lead > 0).any(axis=0), (lead < 0).any(axis=0)
     first_wins = np.where(better != worse, better, crowding[first] >= crowding[second])
     return np.choose(first_wins, [second, first])
 
@@ -29,15 +30,25 @@ def nsga2(scores: Floats, count: int, rng: np.random.Generator) -> tuple[Ints, F
 def crowding_distances(scores: Floats, rank: Ints) -> Floats:
     """Each chromosome's room within its own front; infinite at a front's ends."""
     distance = np.zeros(len(scores))
-    for values in scores.T:
-        order = np.lexsort((values, rank))
-        ordered = values[order]
-        first = np.diff(rank[order], prepend=-1) != 0
-        last = np.roll(first, -1)
-        span = (ordered[last] - ordered[first])[np.cumsum(first) - 1] * scores.shape[1]
-        room = (np.roll(ordered, -1) - np.roll(ordered, 1)) / np.where(span > 0, span, np.inf)
-        distance[order] += np.where(first | last, np.inf, room)
+    for values in np.ascontiguousarray(scores.T):
+        order = np.argsort(values)
+        order = order[np.argsort(rank[order].astype(np.uint16), kind="stable")]
+        _add_room(distance, values, order, rank, scores.shape[1])
     return distance
+
+
+@compiled
+def _add_room(distance: Floats, values: Floats, order: Ints, rank: Ints, objectives: int) -> None:
+    """`order` sorts by rank, then by value."""
+    first = 0
+    for last in range(len(order)):
+        if last + 1 < len(order) and rank[order[last + 1]] == rank[order[last]]:
+            continue
+        distance[order[first]] = distance[order[last]] = np.inf
+        span = (values[order[last]] - values[order[first]]) * objectives
+        for place in range(first + 1, last if span > 0 else first):
+            distance[order[place]] += (values[order[place + 1]] - values[order[place - 1]]) / span
+        first = last + 1
 
 
 def nsga3(

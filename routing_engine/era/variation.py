@@ -62,7 +62,15 @@ def crossover(
             _copy(loads[child], parent_loads[parents[child]])
         if uniform(stream) >= probability:
             continue
-        _swap_flows(layout, genes[first], genes[first + 1], loads[first], loads[first + 1], stream)
+        _swap_flows(
+            layout,
+            genes[first],
+            genes[first + 1],
+            loads[first],
+            loads[first + 1],
+            stream,
+            scratch[0],
+        )
         for child in (first, first + 1):
             if not repair_links(layout, genes[child], loads[child], stream, scratch):
                 _copy(genes[child], parent_genes[parents[child]])
@@ -112,12 +120,15 @@ def _swap_flows(
     left_loads: Floats,
     right_loads: Floats,
     stream: np.ndarray,
+    flows: Ints,
 ) -> None:
     # Swapping a share z gives the same two children as swapping the rest, so z stays under 1/2.
-    mixing_ratio = uniform(stream) / 2
+    mixing_ratio, count = uniform(stream) / 2, 0
     for flow in range(len(layout.demand_mbps)):
-        if uniform(stream) >= mixing_ratio:
-            continue
+        # Counting rather than branching: a random choice cannot be predicted.
+        flows[count] = flow
+        count += uniform(stream) < mixing_ratio
+    for flow in flows[:count]:
         if layout.protected[flow]:
             difference = flow_rate_mbps(layout, left, flow) - flow_rate_mbps(layout, right, flow)
             if abs(difference) > DUST * layout.demand_mbps[flow]:

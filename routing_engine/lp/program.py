@@ -142,7 +142,7 @@ class RoutingProgram:
 
     def rates_mbps(self, column_values: list[float]) -> Floats:
         """Read the path rates; rounding dust would count as a used path, so it becomes 0."""
-        rates_mbps = np.array(column_values)[self.rate_columns]
+        rates_mbps = np.fromiter(column_values, np.float64, len(column_values))[self.rate_columns]
         return np.where(rates_mbps > self._dust_mbps + _DUST, rates_mbps, 0.0)
 
     def run(self, primal: bool = False) -> bool:
