@@ -27,10 +27,6 @@ def link_utilisations(plan: Plan, solution: Solution) -> Floats:
     return link_loads_mbps(plan, solution) / np.where(capacity_mbps > 0, capacity_mbps, np.inf)
 
 
-def path_delays_ms(plan: Plan) -> Floats:
-    return problem_of(plan).path_delay_ms
-
-
 def flow_rates_mbps(plan: Plan, solution: Solution) -> Floats:
     return problem_of(plan).flow_rates_mbps(solution.rates_mbps)
 

@@ -61,7 +61,7 @@ export function agreementPlot(card, options) {
 }
 
 /** Quartiles, whiskers to the last value within 1.5 interquartile ranges, and what lies beyond. */
-export function boxSummary(values) {
+function boxSummary(values) {
   const sorted = d3.sort(values);
   const [lower, median, upper] = [0.25, 0.5, 0.75].map((p) => d3.quantileSorted(sorted, p));
   const reach = 1.5 * (upper - lower);

@@ -1,6 +1,6 @@
 // Numbers, units and times as an operator reads them.
 
-export const MISSING = "–";
+const MISSING = "–";
 const RATE_UNITS = [
   ["Tbps", 1e6],
   ["Gbps", 1e3],

@@ -18,9 +18,7 @@ export const rate = kind(format.rate, "Mbps");
 export const delay = kind(format.delay, "ms");
 export const share = kind(format.percent, "fraction");
 export const seconds = kind(format.duration, "s");
-export const shareChange = kind(format.signed(format.percent), "fraction");
 export const rateChange = kind(format.signed(format.rate), "Mbps");
-export const delayChange = kind(format.signed(format.delay), "ms");
 
 export const moment = (title, value) =>
   text(title, value, { cell: (row) => format.moment(value(row)) });
