@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from routing_engine.baselines import baseline_plan, has_igp_costs
 from routing_engine.errors import CancelledError, InputError
-from routing_engine.lp.guarantees import with_floors
+from routing_engine.lp.guarantees import percent, with_floors
 from routing_engine.network import FlowSet, Topology
 from routing_engine.optimisers import optimise
 from routing_engine.paths import candidate_paths
@@ -96,7 +96,8 @@ def _notes(plan: Plan, settings: SolveSettings) -> Iterator[str]:
             f"{_MAX_FLOWS_UNCONSTRAINED:,} flows only."
         )
     if settings.min_share == "max":
-        yield f"The highest share that every flow can have is {report['guaranteed_share']:.2%}."
+        share = percent(report["guaranteed_share"])
+        yield f"The highest share that every flow can have is {share}."
     if settings.population is None and 0 < report.get("population", 0) < PAPER_POPULATION:
         yield (
             f"For {plan.flow_start[-1]:,} candidate paths, the population was set to "

@@ -25,7 +25,7 @@ def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SIL
         bare = replace(problem, flows=tuple(replace(f, min_share=None) for f in problem.flows))
         scale, links = _highest_scale(bare, own_shares, monitor)
         if scale < 1:
-            cause = f"The flows' own guarantees do not fit: at most {_percent(scale)} of each does."
+            cause = f"The flows' own guarantees do not fit: at most {percent(scale)} of each does."
             raise _refusal(problem, cause, scale, links)
     if min_share:
         monitor.report("Checking the guarantees", 0.3)
@@ -34,8 +34,8 @@ def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SIL
         share = highest if min_share == "max" else float(min_share)
         if share > highest:
             cause = (
-                f"A guaranteed share of {_percent(share)} does not fit: "
-                f"the highest feasible is {_percent(highest)}."
+                f"A guaranteed share of {percent(share)} does not fit: "
+                f"the highest feasible is {percent(highest)}."
             )
             raise _refusal(problem, cause, highest, links)
         problem = replace(problem, min_share=share)
@@ -75,7 +75,8 @@ def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
     return most_mbps * (1 - (_CLASS_SLACK if chained else 1e-12))
 
 
-def _percent(share: float) -> str:
+def percent(share: float) -> str:
+    """Every digit of a settled share: rounded up, it would no longer fit."""
     return f"{100 * share:.4f}".rstrip("0").rstrip(".") + "%"
 
 

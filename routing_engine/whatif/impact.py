@@ -112,6 +112,11 @@ class Event:
     def reoptimised(self) -> Outcome:
         """The LP's answer, with new candidates for the flows that lost any."""
         problem = self._degraded_problem()
+        if 0 < problem.min_share < self.problem.min_share:
+            self.notes.append(
+                "Re-optimised, the highest share that every reachable flow can have falls from "
+                f"{self.problem.min_share:.2%} to {problem.min_share:.2%}."
+            )
         program = RoutingProgram(Formulation(problem), self.monitor)
         most_mbps, _ = program.max_throughput()
         if share_of_optimum(self.plan, self.index) < 1:

@@ -56,11 +56,14 @@ def test_reoptimising_keeps_to_a_choice_of_low_delay():
     assert impact.reoptimised.throughput_mbps == pytest.approx(10)
 
 
-def test_a_guarantee_that_the_failure_breaks_is_noted():
-    plan = solve(TRIANGLE, (udp("f", "A", "B", 20),), replace(LP, min_share=0.9))
+@pytest.mark.parametrize(
+    ("min_share", "note"), [(0.9, "highest feasible is 50%"), ("max", "from 100.00% to 50.00%")]
+)
+def test_a_guarantee_that_the_failure_breaks_is_noted(min_share, note):
+    plan = solve(TRIANGLE, (udp("f", "A", "B", 20),), replace(LP, min_share=min_share))
     impact = assess(plan, 0, Scenario(failed_links=("0",)))
     assert impact.reoptimised.throughput_mbps == pytest.approx(10)
-    assert "highest feasible is 50%" in impact.notes[0]
+    assert note in impact.notes[0]
 
 
 def test_unknown_names_are_refused_together():
