@@ -4,8 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,6 +11,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FLOWFRONT_REFERENCE_DATA", ROOT.parent / "shared"))
 GEANT = SHARED / "reference" / "geant"
+
+# A child's peak memory starts from its parent's, so a small process stands between.
+_STOPWATCH = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+"""
 
 
 @dataclass(frozen=True)
@@ -25,18 +32,15 @@ class Usage:
 def flowfront(*arguments: object, environment: dict[str, str] | None = None) -> Usage:
     """Run the command in a new process, start-up included."""
     command = [sys.executable, "-m", "operator_ui.cli", *map(str, arguments)]
-    with tempfile.TemporaryFile() as log:
-        started = time.perf_counter()
-        process = subprocess.Popen(
-            command, stdout=log, stderr=log, env=os.environ | (environment or {})
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            raise RuntimeError(f"{' '.join(command)} failed:\n{log.read().decode()}")
-    return Usage(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    timed = subprocess.run(
+        [sys.executable, "-c", _STOPWATCH, *command],
+        capture_output=True,
+        text=True,
+        env=os.environ | (environment or {}),
+    )
+    if timed.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{timed.stderr}")
+    return Usage(*map(float, timed.stdout.split()))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
