@@ -89,11 +89,17 @@ def topology_from_record(record: Record) -> Topology:
 def flows_from_records(records: Any, topology: Topology) -> FlowSet:
     """Build checked flows between nodes of the topology."""
     flows = _from_records(Flow, records, "flows")
-    check_ends(flows, topology)
+    _check_ends(flows, topology)
     return flows
 
 
-def check_ends(flows: FlowSet, topology: Topology) -> None:
+def check_routable(flows: FlowSet, topology: Topology) -> None:
+    if not flows:
+        raise InputError("There are no flows to route.")
+    _check_ends(flows, topology)
+
+
+def _check_ends(flows: FlowSet, topology: Topology) -> None:
     if problems := _unknown_ends(flows, topology, "flow"):
         raise InputError(problems)
 

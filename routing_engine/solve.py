@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from routing_engine.baselines import baseline_plan, has_igp_costs
-from routing_engine.errors import CancelledError, InputError
+from routing_engine.errors import CancelledError
 from routing_engine.lp.guarantees import percent, with_floors
 from routing_engine.network import FlowSet, Topology
 from routing_engine.optimisers import optimise
@@ -13,7 +13,7 @@ from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_ends
+from routing_engine.records import check_routable
 from routing_engine.settings import PAPER_POPULATION, SolveSettings
 from routing_engine.unconstrained import unconstrained_throughput_mbps
 
@@ -32,9 +32,7 @@ def solve(
     Asked to stop, it returns the front it has, marked `report["cancelled"]`, or raises
     `CancelledError` where it has none.
     """
-    if not flows:
-        raise InputError("There are no flows to route.")
-    check_ends(flows, topology)
+    check_routable(flows, topology)
     started = time.perf_counter()
     planner = baseline_plan if settings.algorithm in BASELINES else _optimised
     plan = planner(topology, tuple(flows), settings, monitor)

@@ -1,11 +1,10 @@
 """`flowfront export`: one solution as a plan, a table of paths or switch rules."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
-from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.output import add_output_argument, say, write_json, write_output
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from routing_engine.errors import InputError
 from routing_engine.export import ovs, paths_csv, solution_json
@@ -37,10 +36,7 @@ def run(arguments: argparse.Namespace) -> None:
     if form == "ovs":
         _write_rules(plan, index, arguments)
     elif form == "mapping":
-        text = json.dumps(
-            ovs.default_mapping(plan.topology, plan.flows), indent=2, ensure_ascii=False
-        )
-        write_output(text + "\n", arguments.output)
+        write_json(ovs.default_mapping(plan.topology, plan.flows), arguments.output)
     else:
         write_output((paths_csv if form == "csv" else solution_json)(plan, index), arguments.output)
 

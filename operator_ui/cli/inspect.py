@@ -5,7 +5,7 @@ import json
 from typing import Any
 
 from operator_ui.cli.network_options import add_network_arguments, import_network
-from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.output import add_output_argument, warn, write_output
 from routing_engine.formats.summary import summarise
 
 _REPORT = """\
@@ -29,5 +29,4 @@ def run(arguments: argparse.Namespace) -> None:
     summary: dict[str, Any] = summarise(import_network(arguments))
     report = json.dumps(summary, indent=2) + "\n" if arguments.json else _REPORT.format(**summary)
     write_output(report, arguments.output)
-    for warning in summary["warnings"]:
-        say(f"warning: {warning}")
+    warn(summary["warnings"])

@@ -4,7 +4,7 @@ import argparse
 from dataclasses import fields
 from pathlib import Path
 
-from operator_ui.cli.output import say
+from operator_ui.cli.output import warn
 from routing_engine import library
 from routing_engine.errors import InputError
 from routing_engine.formats import Imported, ReadOptions, read_flows, read_network
@@ -80,6 +80,5 @@ def import_network(arguments: argparse.Namespace) -> Imported:
 def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
     """Read what the arguments name, and print the warnings."""
     imported = import_network(arguments)
-    for warning in imported.warnings:
-        say(f"warning: {warning}")
+    warn(imported.warnings)
     return imported.topology, imported.flows

@@ -5,7 +5,7 @@ import json
 import os
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
@@ -53,6 +53,11 @@ def write_rows(kind: type, rows: Sequence[Any], path: Path | None) -> None:
 
 def say(message: str) -> None:
     print(message, file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
 
 
 def console_monitor() -> Monitor:

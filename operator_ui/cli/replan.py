@@ -8,6 +8,7 @@ from operator_ui.cli.output import (
     add_output_argument,
     console_monitor,
     say,
+    warn,
     writable_path,
     write_output,
     write_rows,
@@ -67,6 +68,5 @@ def _new_inputs(plan: Plan, arguments: argparse.Namespace) -> tuple[Topology, Fl
     if not arguments.flows:
         raise InputError("say what has changed: give --flows, --network or both")
     imported = read_flows(arguments.flows, plan.topology, read_options(arguments))
-    for warning in imported.warnings:
-        say(f"warning: {warning}")
+    warn(imported.warnings)
     return plan.topology, imported.flows

@@ -6,7 +6,7 @@ from datetime import timedelta
 from pathlib import Path
 
 from operator_ui.cli.network_options import add_network_arguments, load_network
-from operator_ui.cli.output import say, write_output
+from operator_ui.cli.output import say, warn, write_output
 from operator_ui.study import design
 from operator_ui.study.cases import Network
 from operator_ui.study.document import Section
@@ -112,8 +112,7 @@ def _write_report(
     report = arguments.output or arguments.work_dir / "report.html"
     write_output(report_html(title, facts, warnings, sections), report)
     write_output(summary_json(sections, seconds), arguments.work_dir / "summary.json")
-    for warning in [*warnings, *(text for section in sections for text in section.warnings)]:
-        say(f"warning: {warning}")
+    warn([*warnings, *(text for section in sections for text in section.warnings)])
     say(f"Wrote {report}")
 
 

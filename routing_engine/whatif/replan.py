@@ -13,7 +13,6 @@ import pulp
 
 from routing_engine import pareto
 from routing_engine.choice import share_of_optimum
-from routing_engine.errors import InputError
 from routing_engine.hybrid.diving import improve
 from routing_engine.lp.bound import DelayBound
 from routing_engine.lp.formulation import Formulation
@@ -24,7 +23,7 @@ from routing_engine.paths import candidate_paths
 from routing_engine.plan import Floats, LinkPath, Plan, Solution
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_ends
+from routing_engine.records import check_routable
 from routing_engine.settings import SolveSettings
 from routing_engine.sizing import dive_solves
 from routing_engine.whatif.carry_over import CarryOver, used_routes
@@ -55,16 +54,15 @@ def replan(
     The target is the same share of the optimal throughput as the earlier solution had. The
     recommendation has the least churn among solutions that reach 99% of it.
     """
-    if not flows:
-        raise InputError("There are no flows to route.")
-    check_ends(flows, topology)
+    check_routable(flows, topology)
     started = time.perf_counter()
     settings = replace(SolveSettings.from_record(plan.settings), algorithm="lp", objectives=())
     problem, running = _carried_over(plan, index, topology, flows, settings, monitor.part(0, 0.3))
     monitor.report("Solving afresh", 0.3)
     search = _ChurnSearch(problem, running, monitor)
     top, least_mbps = search.program.optimum(), search.program.rewarded(0).throughput_mbps
-    target_mbps = max(least_mbps, top.throughput_mbps * share_of_optimum(plan, index))
+    target_share = share_of_optimum(plan, index)
+    target_mbps = max(least_mbps, top.throughput_mbps * target_share)
     fresh = search.program.cheapest_attained(target_mbps)
     forced_mbps, undisturbed_mbps = search.least_churn()
     levels_mbps = {undisturbed_mbps, top.throughput_mbps}
@@ -80,7 +78,7 @@ def replan(
     solutions = bound.certify([found[row] for row in pareto.non_dominated(scores)])
     report = {
         "optimal_throughput_mbps": top.throughput_mbps,
-        "target_share": share_of_optimum(plan, index),
+        "target_share": target_share,
         "bound": bound.curve(),
         "notes": [],
         "seconds": round(time.perf_counter() - started, 3),
