@@ -11,6 +11,9 @@ import numpy as np
 from routing_engine.plan import Floats, Ints
 
 _MAX_THREADS = 8
+# With fewer, handing over costs about what it saves, and the constant waking of threads can keep
+# other processes off the CPU for seconds.
+MIN_GENES_PER_THREAD = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,10 +36,11 @@ class Population:
 
 
 class Threads(ThreadPoolExecutor):
-    """As many as NUMBA_NUM_THREADS allows, which by default is one for each core."""
+    """As many as the population's genes keep busy, up to NUMBA_NUM_THREADS (one for each core)."""
 
-    def __init__(self) -> None:
-        self.count = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
+    def __init__(self, gene_count: int) -> None:
+        allowed = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
+        self.count = min(allowed, max(1, gene_count // MIN_GENES_PER_THREAD))
         super().__init__(max(1, self.count - 1))
 
     def over_rows(

@@ -32,7 +32,7 @@ def run_era(
     # Seeds are tuned to two objectives; a third needs room for random chromosomes.
     seed_places = size // 2 if settings.objectives else size
     seed_genes = [seeds[i].rates_mbps for i in pareto.thinned(pareto.scores_of(seeds), seed_places)]
-    with Threads() as threads:
+    with Threads(size * problem.path_count) as threads:
         toolbox = build_toolbox(problem, settings, threads)
         population = first_generation(toolbox, problem, size, seed_genes, base_rates_mbps)
         seed_scores = population.scores[: len(seed_genes)].copy()

@@ -1,5 +1,6 @@
 from itertools import islice
 
+import numba
 import numpy as np
 import pytest
 from deap import base, tools
@@ -67,13 +68,23 @@ def test_a_tournament_goes_by_dominance_then_by_crowding(scores, crowding):
     assert not selection.tournament(np.array(scores), np.array(crowding), 20, rng).any()
 
 
+@pytest.mark.parametrize(("gene_count", "threads"), [(0, 1), (30_000, 1), (250_000, 2), (10**7, 4)])
+def test_only_a_large_population_is_shared_between_threads(monkeypatch, gene_count, threads):
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 4)
+    blocks = []
+    with Threads(gene_count) as pool:
+        pool.over_rows(blocks.append, [np.arange(40)])
+    assert len(blocks) == threads
+    assert sorted(np.concatenate(blocks)) == list(range(40))
+
+
 @given(cases())
 def test_every_chromosome_stays_feasible_and_its_books_stay_true(case):
     settings = SolveSettings(mutation_probability=0.5)
     problem = build_problem(*case, settings)
     if not problem.path_count:
         return
-    with Threads() as threads:
+    with Threads(12 * problem.path_count) as threads:
         toolbox = build_toolbox(problem, settings, threads)
         population = first_generation(toolbox, problem, 12, [], np.zeros(problem.path_count))
         for _ in islice(generations(toolbox, population), 5):
