@@ -17,7 +17,8 @@ class Child:
             [sys.executable, "-P", "-m", module, *arguments],
             stdin=subprocess.PIPE,
             env=os.environ | environment,
-            start_new_session=True,
+            # Not a session of its own: Linux would then ignore its nice value beside ours.
+            process_group=0,
         )
         self._gone = False
 
@@ -39,6 +40,8 @@ class Child:
 def end_with_parent() -> None:
     """Call in a Child. The parent's end of standard input closes however the parent dies."""
     lifeline = os.dup(sys.stdin.fileno())
+    # A terminal may be set to stop a background group that writes to it.
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
 
     def wait() -> None:
         os.read(lifeline, 1)

@@ -1,3 +1,4 @@
+import os
 from itertools import islice
 
 import pytest
@@ -7,6 +8,7 @@ from tests.support.client import Client
 from tests.support.main_job import do_main_job
 
 ENDLESS = {"algorithm": "era", "population": 40, "generations": 100_000}
+NICEST = 19
 
 
 def generations(messages):
@@ -48,6 +50,14 @@ def test_short_jobs_pass_long_ones(site):
     client.wait_for_success(client.launch(algorithm="lp"))
     statuses = [client.get(f"jobs/{run['id']}/")["status"] for run in long_runs]
     assert statuses == ["running", "running", "queued"]
+
+
+def test_workers_give_way_to_the_server(embedded):
+    server_pid, workers = embedded.server.process.pid, embedded.server.descendants()
+    # Linux compares nice values only within a session.
+    assert {os.getsid(worker.pid) for worker in workers} == {os.getsid(server_pid)}
+    nicer = min(os.getpriority(os.PRIO_PROCESS, server_pid) + 1, NICEST)
+    assert min(worker.nice() for worker in workers) >= nicer
 
 
 def test_a_batch_fans_out(site):
