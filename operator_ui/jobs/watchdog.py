@@ -1,5 +1,7 @@
 """Puts right what a dead worker or a broker outage left behind. Any number may run at once."""
 
+import time
+
 from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.db.models import Exists, OuterRef
@@ -15,9 +17,31 @@ RESEND_AFTER_S = 5
 UNUSED_KEPT_S = 24 * 3600
 
 
-def recover() -> None:
-    silent = Job.objects.filter(heartbeat_at__lt=seconds_ago(settings.HEARTBEAT_TIMEOUT_S))
-    state.take_back(silent, worker_died=True)
+class Vigil:
+    """How long the watchdog has watched without a break.
+
+    While the host sleeps or the database is away no heartbeat can arrive, so that silence says
+    nothing about a worker.
+    """
+
+    def __init__(self) -> None:
+        self._since_s = self._last_round_s = float("-inf")
+
+    def has_lasted(self, now_s: float) -> bool:
+        """Record a round that reached the database, and say whether silence counts yet."""
+        if not 0 <= now_s - self._last_round_s <= settings.HEARTBEAT_TIMEOUT_S / 2:
+            self._since_s = now_s
+        self._last_round_s = now_s
+        return now_s - self._since_s >= settings.HEARTBEAT_TIMEOUT_S
+
+
+def recover(vigil: Vigil) -> None:
+    cutoff = seconds_ago(settings.HEARTBEAT_TIMEOUT_S)
+    silent = Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=cutoff)
+    any_silent = silent.exists()
+    # The wall clock, because the monotonic one stands still while the host sleeps.
+    if vigil.has_lasted(time.time()) and any_silent:
+        state.take_back(silent, worker_died=True)
     dispatch(Job.objects.filter(dispatched_at=None))
     for queue, slots in WorkerSlot.counts().items():
         jobs = Job.objects.filter(queue=queue)

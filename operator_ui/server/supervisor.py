@@ -64,12 +64,12 @@ def supervising(slots_by_queue: dict[str, int]) -> Iterator[None]:
 
 
 def _watch(workers: list[_Worker], helpers: list[Child], stop: threading.Event) -> None:
-    purge_due = 0.0
+    purge_due, vigil = 0.0, watchdog.Vigil()
     while not stop.wait(_ROUND_S):
         helpers[:] = [helper for helper in helpers if not helper.has_ended()]
         try:
             _replace_dead(workers)
-            watchdog.recover()
+            watchdog.recover(vigil)
             if time.monotonic() >= purge_due:
                 purge_due = time.monotonic() + _PURGE_EVERY_S
                 watchdog.purge_unused()

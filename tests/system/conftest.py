@@ -3,7 +3,8 @@ import pytest
 from tests.support.backing import missing_programs
 from tests.support.servers import embedded_site, production_site
 
-QUICK_TO_NOTICE = {"FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS": "6"}
+HEARTBEAT_TIMEOUT_S = 6
+QUICK_TO_NOTICE = {"FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS": str(HEARTBEAT_TIMEOUT_S)}
 
 
 @pytest.fixture(scope="session")

@@ -2,10 +2,13 @@
 
 import re
 import signal
+import time
 
+import psutil
 import pytest
 
 from tests.support.processes import still_running, wait_until
+from tests.system.conftest import HEARTBEAT_TIMEOUT_S
 
 # Long enough to be caught running.
 SOME_SECONDS = {"algorithm": "era", "population": 100, "generations": 1200}
@@ -65,6 +68,26 @@ def test_serve_leaves_no_process_and_resumes_on_restart(embedded, signal_number,
     assert client.get("topologies/")["count"] == 1
 
 
+def test_a_run_goes_on_after_its_host_has_slept(embedded):
+    client = embedded.client
+    run = client.launch(algorithm="era", population=40, generations=100_000)
+    client.wait_for_job(run, lambda job: job["progress"].get("generation"))
+    workers = embedded.server.descendants()
+    server = psutil.Process(embedded.server.process.pid)
+    try:
+        for process in (server, *workers):
+            process.suspend()
+        time.sleep(HEARTBEAT_TIMEOUT_S + 1)
+        # The worst order to wake in: the watchdog gets a round before any heartbeat.
+        server.resume()
+        time.sleep(1.5)
+    finally:
+        for process in (server, *workers):
+            process.resume()
+    job = client.get(f"jobs/{run['id']}/")
+    assert (job["status"], job["attempt"]) == ("running", 1)
+
+
 def test_another_host_takes_over_from_a_killed_one(production):
     run = launch_and_catch_running(production.client)
     worker, _ = process_of(run, production)
@@ -109,7 +132,7 @@ def test_postgresql_can_restart_under_a_run(production):
         assert production.server.health() == 503
     finally:
         production.postgres.start()
-    # A long outage looks like a dead worker, so either attempt may be the one that ends it.
+    # A run that ends during the outage cannot store its result, and is run again.
     attempts = production.client.wait_for_success(run)["attempt"]
     assert_one_result(production.client, run, attempts)
 

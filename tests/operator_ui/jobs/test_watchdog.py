@@ -1,4 +1,5 @@
 from datetime import timedelta
+from types import SimpleNamespace
 
 import pytest
 from django.utils import timezone
@@ -8,6 +9,7 @@ from operator_ui.models import Blob, Job, SourceFile, WorkerSlot
 
 pytestmark = pytest.mark.django_db
 LONG_AGO = timezone.now() - timedelta(days=2)
+UNBROKEN = SimpleNamespace(has_lasted=lambda now_s: True)
 
 
 @pytest.fixture
@@ -25,14 +27,23 @@ def test_a_job_that_kills_its_workers_is_given_up(sent):
     job, statuses = new_job(), []
     for _ in range(3):
         state.claim(job.pk, "worker")
-        watchdog.recover()
+        watchdog.recover(UNBROKEN)
         statuses.append(Job.objects.get().status)
         Job.objects.update(heartbeat_at=LONG_AGO)
-        watchdog.recover()
+        watchdog.recover(UNBROKEN)
         statuses.append(Job.objects.get().status)
     assert statuses == ["running", "queued", "running", "queued", "running", "failed"]
     assert sent == [job.pk, job.pk]
     assert "worker died" in Job.objects.get().error
+
+
+@pytest.mark.parametrize("resumed_s", [1000, -1000], ids=["slept", "clock-set-back"])
+def test_silence_counts_only_after_a_whole_timeout_of_watching(settings, resumed_s):
+    settings.HEARTBEAT_TIMEOUT_S = 30
+    vigil = watchdog.Vigil()
+    for start_s in (0, resumed_s):
+        verdicts = [vigil.has_lasted(start_s + elapsed_s) for elapsed_s in range(0, 50, 10)]
+        assert verdicts == [False, False, False, True, True]
 
 
 def test_orderly_restarts_cost_no_attempt(sent):
@@ -47,7 +58,7 @@ def test_orderly_restarts_cost_no_attempt(sent):
 
 def test_a_cancelled_job_whose_worker_dies_is_not_retried(sent):
     new_job(status="running", cancel_requested=True, heartbeat_at=LONG_AGO)
-    watchdog.recover()
+    watchdog.recover(UNBROKEN)
     assert (Job.objects.get().status, sent) == ("cancelled", [])
 
 
@@ -55,10 +66,10 @@ def test_a_lost_message_is_sent_again_only_for_an_idle_worker(sent):
     first, _ = (new_job(dispatched_at=LONG_AGO) for _ in range(2))
     busy = new_job(status="running", heartbeat_at=timezone.now())
     WorkerSlot.objects.create(name="slot", queue="long", seen_at=timezone.now())
-    watchdog.recover()
+    watchdog.recover(UNBROKEN)
     assert sent == []
     busy.delete()
-    watchdog.recover()
+    watchdog.recover(UNBROKEN)
     assert sent == [first.pk]
 
 
