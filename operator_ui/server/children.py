@@ -40,8 +40,9 @@ class Child:
 def end_with_parent() -> None:
     """Call in a Child. The parent's end of standard input closes however the parent dies."""
     lifeline = os.dup(sys.stdin.fileno())
-    # A terminal may be set to stop a background group that writes to it.
-    signal.signal(signal.SIGTTOU, signal.SIG_IGN)
+    # A terminal may be set to stop a background group that writes to it. The signal is blocked,
+    # not ignored, because Celery resets its handler.
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGTTOU})
 
     def wait() -> None:
         os.read(lifeline, 1)

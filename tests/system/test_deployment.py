@@ -1,11 +1,13 @@
 """The server as a TLS proxy sees it, and what it refuses."""
 
 import subprocess
+import sys
 
 import httpx
 import pytest
 
-from tests.support.servers import PASSWORD, USERNAME, Server
+from tests.support import strict_terminal
+from tests.support.servers import FLOWFRONT, PASSWORD, USERNAME, Server
 
 PUBLIC_URL = "https://flowfront.example.net"
 
@@ -58,3 +60,10 @@ def test_a_second_server_cannot_share_the_data_folder(server):
     second = subprocess.run(command, capture_output=True, text=True, timeout=120, **server.options)
     assert second.returncode == 2
     assert "another `flowfront serve`" in second.stderr
+
+
+def test_workers_can_log_to_a_terminal_that_stops_background_writers(tmp_path):
+    program = (sys.executable, "-P", strict_terminal.__file__, *FLOWFRONT)
+    with Server(tmp_path, program=program) as server:
+        client = server.create_administrator()
+        client.wait_for_success(client.launch(algorithm="ospf"))
