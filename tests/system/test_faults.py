@@ -10,8 +10,8 @@ import pytest
 from tests.support.processes import still_running, wait_until
 from tests.system.conftest import HEARTBEAT_TIMEOUT_S
 
-# Long enough to be caught running.
-SOME_SECONDS = {"algorithm": "era", "population": 100, "generations": 1200}
+# Long enough to be caught running, and for a server to stop, on a much faster machine too.
+SOME_SECONDS = {"algorithm": "era", "population": 100, "generations": 3000}
 
 
 def launch_and_catch_running(client):
