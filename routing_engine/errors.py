@@ -1,6 +1,8 @@
 """Failures a user can act on. Anything else that is raised is a bug."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 
 _PROBLEMS_SHOWN = 50
 
@@ -43,3 +45,12 @@ class CancelledError(FlowfrontError):
 
     def __init__(self, message: str = "Cancelled.") -> None:
         super().__init__(message)
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Report a failure to write inside the block by the file's name."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot write: {error.strerror}") from error

@@ -10,7 +10,7 @@ from dataclasses import asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
-from routing_engine.errors import InputError
+from routing_engine.errors import writing
 from routing_engine.formats.spreadsheet import csv_text
 from routing_engine.progress import Monitor, Progress
 
@@ -33,10 +33,8 @@ def write_output(content: str | bytes, path: Path | None) -> None:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()
         return
-    try:
+    with writing(path):
         path.write_bytes(data)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror}") from error
 
 
 def write_json(record: Any, path: Path | None) -> None:

@@ -52,11 +52,8 @@ def _simulate(job: Job, monitor: Monitor) -> Record:
 
 
 def _what_if(job: Job, monitor: Monitor) -> Record:
-    fields: Record = {
-        name: tuple(value) if isinstance(value, list) else value
-        for name, value in job.parameters.items()
-    }
-    return assess(_analysed_plan(job), 0, Scenario(**fields), monitor).to_record()
+    scenario = Scenario.from_record(job.parameters)
+    return assess(_analysed_plan(job), 0, scenario, monitor).to_record()
 
 
 def _sweep(job: Job, monitor: Monitor) -> Record:

@@ -7,11 +7,13 @@ from django.conf import settings as site
 from django.db import transaction
 
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
+from operator_ui.models.networks import with_risk_groups
 from operator_ui.services import plans
 from operator_ui.services.errors import ConflictError
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.runs import baseline_of
 from routing_engine.errors import InputError
+from routing_engine.whatif.scenario import Scenario
 from simulation.settings import SimulationSettings
 from simulation.workload import Estimate, estimate
 
@@ -100,14 +102,5 @@ def _check_failures(
     solution: Solution, parameters: dict[str, Any], groups: dict[str, list[str]]
 ) -> None:
     network, _ = plans.inputs_of(solution.run)
-    if problems := [
-        f"{field}: there is no {noun} {name!r}"
-        for field, noun, known in (
-            ("failed_links", "link", network.link_index),
-            ("failed_nodes", "node", network.node_index),
-            ("failed_risk_groups", "risk group", groups),
-        )
-        for name in parameters[field]
-        if name not in known
-    ]:
-        raise InputError(problems)
+    if unknown := Scenario.from_record(parameters).unknown_names(with_risk_groups(network, groups)):
+        raise InputError(f"{field}: {message}" for field, message in unknown)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from operator_ui.study.cases import digest
 from operator_ui.study.tasks import Task
-from routing_engine.errors import InputError
+from routing_engine.errors import InputError, writing
 from routing_engine.records import Record
 
 
@@ -33,11 +33,9 @@ class Store:
     def save(self, task: Task, result: Record) -> None:
         path = self._path(task)
         partial = path.with_suffix(f".{os.getpid()}.partial")
-        try:
+        with writing(path):
             partial.write_text(json.dumps({"checksum": digest(result), "result": result}))
             partial.replace(path)
-        except OSError as error:
-            raise InputError(f"{path}: cannot write: {error.strerror}") from error
 
     def _path(self, task: Task) -> Path:
         kind = type(task).__name__.lower()

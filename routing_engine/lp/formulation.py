@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pulp
 
-from routing_engine.errors import InputError
+from routing_engine.errors import InputError, writing
 from routing_engine.plan import Ints
 from routing_engine.problem import Problem
 
@@ -88,7 +88,5 @@ def write_model(problem: Problem, throughput_mbps: float, path: Path) -> None:
     writers = {".lp": formulation.model.writeLP, ".mps": formulation.model.writeMPS}
     if path.suffix not in writers:
         raise InputError(f"{path}: a model's name should end in .lp or .mps")
-    try:
+    with writing(path):
         writers[path.suffix](str(path))
-    except OSError as error:
-        raise InputError(f"{path}: cannot write: {error.strerror}") from error

@@ -6,7 +6,7 @@ import numpy as np
 
 from routing_engine.errors import InputError
 from routing_engine.network import Topology
-from routing_engine.records import is_number
+from routing_engine.records import Record, is_number
 
 MAX_DEMAND_SCALE = 1000
 
@@ -27,20 +27,32 @@ class Scenario:
                 f"not {self.demand_scale!r}"
             )
 
+    @classmethod
+    def from_record(cls, record: Record) -> "Scenario":
+        fields: Record = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in record.items()
+        }
+        return cls(**fields)
+
+    def unknown_names(self, topology: Topology) -> list[tuple[str, str]]:
+        """Return the field and a message for each failure that `topology` does not have."""
+        groups = {group for link in topology.links for group in link.risk_groups}
+        return [
+            (field, f"there is no {noun} {name!r}")
+            for field, noun, known in (
+                ("failed_links", "link", topology.link_index),
+                ("failed_nodes", "node", topology.node_index),
+                ("failed_risk_groups", "shared-risk group", groups),
+            )
+            for name in getattr(self, field)
+            if name not in known
+        ]
+
     def down_links(self, topology: Topology) -> np.ndarray:
         """Return a mask over `topology.links`."""
-        groups = {group for link in topology.links for group in link.risk_groups}
-        if unknown := [
-            f"there is no {noun} {name!r}"
-            for noun, names, known in (
-                ("link", self.failed_links, topology.link_index),
-                ("node", self.failed_nodes, topology.node_index),
-                ("shared-risk group", self.failed_risk_groups, groups),
-            )
-            for name in names
-            if name not in known
-        ]:
-            raise InputError(unknown)
+        if unknown := self.unknown_names(topology):
+            raise InputError(message for _, message in unknown)
         down = {
             link_id
             for link in topology.links
