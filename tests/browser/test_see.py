@@ -44,6 +44,23 @@ def test_moving_along_the_front_recolours_the_map(page, client, demo_run):
     check_page(page)
 
 
+def test_late_table_data_leaves_the_pointed_at_solution_on_the_map(page, client, demo_run):
+    links = client.get(f"runs/{demo_run['id']}/network/")["links"]
+    utilisation = client.get(f"runs/{demo_run['id']}/utilisation/")["utilisation"]
+    held = []
+    page.route("**/allocation/", lambda route: held.append(route))
+    with page.expect_request("**/allocation/"):
+        open_run(page, demo_run, "solution=0")
+    page.locator("#front .point").last.hover(force=True)
+    pointed_at = shades(page)
+    assert pointed_at != expected_shades(links, utilisation[0])
+
+    [request] = held
+    request.continue_()
+    expect(page.locator("#flow-table")).to_have_attribute("aria-busy", "false")
+    assert shades(page) == pointed_at
+
+
 def test_a_link_lists_its_flows_and_a_flow_shows_its_split(page, diamond):
     open_run(page, diamond)
     side = page.get_by_role("region", name="Beside the map")

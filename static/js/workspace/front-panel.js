@@ -56,7 +56,7 @@ export class FrontPanel {
     byId("third-objective").textContent = FADING[this.thirdObjective] ?? "";
     chart.allowChoice({
       onChoose: (index) => workspace.choose(index),
-      onPreview: (index) => workspace.view.preview?.(index ?? workspace.solution.index),
+      onPreview: (index) => workspace.pointAt(index),
       describe: (index) => describe(front.solutions[index]),
     });
     this.#wireTarget(byId("target-form"));

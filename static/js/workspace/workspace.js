@@ -34,6 +34,7 @@ const VIEWS = {
 export class Workspace {
   #views = {};
   #tabs = {};
+  #pointedAt = null;
 
   constructor({ run, stored, flows, front, utilisation, chart, map }) {
     Object.assign(this, { run, stored, flows, front, utilisation, chart, map });
@@ -75,6 +76,11 @@ export class Workspace {
     return solutions[index] ?? solutions[report.replan?.recommended ?? landmarks["max-throughput"]];
   }
 
+  /** The solution under the pointer, or else the chosen one. */
+  get previewIndex() {
+    return this.#pointedAt ?? this.solution.index;
+  }
+
   get viewName() {
     const asked = this.address.get("view");
     return Object.hasOwn(VIEWS, asked) ? asked : this.run.kind === "replan" ? "replan" : "routes";
@@ -97,7 +103,13 @@ export class Workspace {
     return new Latest(load, () => this.draw());
   }
 
+  pointAt(index) {
+    this.#pointedAt = index;
+    this.view.preview?.(this.previewIndex);
+  }
+
   choose(index) {
+    this.#pointedAt = null;
     this.address.set({ solution: index, simulation: null });
   }
 

@@ -123,8 +123,8 @@ export class RoutesView {
   });
 
   draw() {
-    const { solution, address } = this.workspace;
-    this.preview(solution.index);
+    const { solution, address, previewIndex } = this.workspace;
+    this.preview(previewIndex);
     const allocation = this.workspace.allocation.want(solution.id);
     byId("flow-table").ariaBusy = String(!allocation);
     if (allocation) this.#fillTables(allocation);
