@@ -36,13 +36,12 @@ class Vigil:
 
 
 def recover(vigil: Vigil) -> None:
-    cutoff = seconds_ago(settings.HEARTBEAT_TIMEOUT_S)
-    silent = Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=cutoff)
-    any_silent = silent.exists()
-    # The wall clock, because the monotonic one stands still while the host sleeps.
-    if vigil.has_lasted(time.time()) and any_silent:
-        state.take_back(silent, worker_died=True)
+    # First, so that a round which cannot reach the database ends before the vigil counts it.
     dispatch(Job.objects.filter(dispatched_at=None))
+    # The wall clock, because the monotonic one stands still while the host sleeps.
+    if vigil.has_lasted(time.time()):
+        silent = Job.objects.filter(heartbeat_at__lt=seconds_ago(settings.HEARTBEAT_TIMEOUT_S))
+        state.take_back(silent, worker_died=True)
     for queue, slots in WorkerSlot.counts().items():
         jobs = Job.objects.filter(queue=queue)
         idle_slots = slots - jobs.filter(status=Job.Status.RUNNING).count()
