@@ -7,7 +7,6 @@ from django.conf import settings as site
 from django.db import transaction
 
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
-from operator_ui.models.networks import with_risk_groups
 from operator_ui.services import plans
 from operator_ui.services.errors import ConflictError
 from operator_ui.services.launching import launch, queue_for_one_lp
@@ -102,5 +101,5 @@ def _check_failures(
     solution: Solution, parameters: dict[str, Any], groups: dict[str, list[str]]
 ) -> None:
     network, _ = plans.inputs_of(solution.run)
-    if unknown := Scenario.from_record(parameters).unknown_names(with_risk_groups(network, groups)):
+    if unknown := Scenario.from_record(parameters).unknown_names(network, groups):
         raise InputError(f"{field}: {message}" for field, message in unknown)

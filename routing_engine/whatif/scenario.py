@@ -1,5 +1,6 @@
 """Something that could happen to the network."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,9 +36,8 @@ class Scenario:
         }
         return cls(**fields)
 
-    def unknown_names(self, topology: Topology) -> list[tuple[str, str]]:
-        """Return the field and a message for each failure that `topology` does not have."""
-        groups = {group for link in topology.links for group in link.risk_groups}
+    def unknown_names(self, topology: Topology, groups: Container[str]) -> list[tuple[str, str]]:
+        """Return the field and a message for each failure that names nothing known."""
         return [
             (field, f"there is no {noun} {name!r}")
             for field, noun, known in (
@@ -51,7 +51,8 @@ class Scenario:
 
     def down_links(self, topology: Topology) -> np.ndarray:
         """Return a mask over `topology.links`."""
-        if unknown := self.unknown_names(topology):
+        groups = {group for link in topology.links for group in link.risk_groups}
+        if unknown := self.unknown_names(topology, groups):
             raise InputError(message for _, message in unknown)
         down = {
             link_id
