@@ -39,6 +39,7 @@ def run_era(
         for generation, _ in enumerate(generations(toolbox, population)):
             # Crowding may push a good seed out of the population, but never off the front.
             scores = np.vstack([seed_scores, population.scores])
+            # Not pareto.non_dominated: merging near ties is too slow for every generation.
             front = scores[moocore.is_nondominated(scores)]
             front = front[np.argsort(-front[:, 0])]
             figures = convergence.record(front)
