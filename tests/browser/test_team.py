@@ -1,15 +1,13 @@
 """Running it for a team: logging in, roles, tokens, and a service that comes and goes."""
 
 import re
-import sqlite3
-from contextlib import closing, contextmanager
 
 import httpx
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page, watched_page
 from tests.browser.locators import arrow, dialog, figure, follow, open_run, press, rows
-from tests.support.servers import PASSWORD, Server
+from tests.support.servers import PASSWORD, Server, workers_suspended
 
 
 def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
@@ -61,22 +59,6 @@ def test_a_token_is_shown_once_and_can_be_revoked(page, site):
     press(dialog(page), "Revoke")
     expect(rows(page, "Your tokens")).to_contain_text("Revoked")
     assert answer() == 401
-
-
-@contextmanager
-def workers_suspended(server):
-    workers = server.descendants()
-    # Holding the write lock meanwhile makes sure that no worker is stopped with it.
-    [path] = server.data_dir.glob("*.sqlite3")
-    with closing(sqlite3.connect(path, timeout=60)) as database:
-        database.execute("BEGIN IMMEDIATE")
-        for worker in workers:
-            worker.suspend()
-    try:
-        yield
-    finally:
-        for worker in workers:
-            worker.resume()
 
 
 def test_a_scenario_that_is_passed_over_does_not_wait_in_the_queue(page, site, diamond):

@@ -84,7 +84,7 @@ def test_every_chromosome_stays_feasible_and_its_books_stay_true(case):
     problem = build_problem(*case, settings)
     if not problem.path_count:
         return
-    with Threads(12 * problem.path_count) as threads:
+    with Threads(gene_count=10**7) as threads:
         toolbox = build_toolbox(problem, settings, threads)
         population = first_generation(toolbox, problem, 12, [], np.zeros(problem.path_count))
         for _ in islice(generations(toolbox, population), 5):

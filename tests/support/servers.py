@@ -5,8 +5,9 @@ with Server(tmp_path) as server:
 """
 
 import re
+import sqlite3
 import sys
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 
 import httpx
@@ -47,6 +48,22 @@ class Server(Daemon):
         return Client(self.url).submit_form(
             self.setup_url, username=USERNAME, password1=PASSWORD, password2=PASSWORD
         )
+
+
+@contextmanager
+def workers_suspended(server):
+    workers = server.descendants()
+    # Holding the write lock meanwhile makes sure that no worker is stopped with it.
+    [path] = server.data_dir.glob("*.sqlite3")
+    with closing(sqlite3.connect(path, timeout=60)) as database:
+        database.execute("BEGIN IMMEDIATE")
+        for worker in workers:
+            worker.suspend()
+    try:
+        yield
+    finally:
+        for worker in workers:
+            worker.resume()
 
 
 class Worker(Daemon):

@@ -3,6 +3,7 @@ import pytest
 from tests.support.backing import missing_programs
 from tests.support.servers import embedded_site, production_site
 
+ENDLESS = {"algorithm": "era", "population": 40, "generations": 100_000}
 HEARTBEAT_TIMEOUT_S = 6
 QUICK_TO_NOTICE = {"FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS": str(HEARTBEAT_TIMEOUT_S)}
 

@@ -8,7 +8,8 @@ import psutil
 import pytest
 
 from tests.support.processes import still_running, wait_until
-from tests.system.conftest import HEARTBEAT_TIMEOUT_S
+from tests.support.servers import workers_suspended
+from tests.system.conftest import ENDLESS, HEARTBEAT_TIMEOUT_S
 
 # Long enough to be caught running, and for a server to stop, on a much faster machine too.
 SOME_SECONDS = {"algorithm": "era", "population": 100, "generations": 3000}
@@ -70,20 +71,17 @@ def test_serve_leaves_no_process_and_resumes_on_restart(embedded, signal_number,
 
 def test_a_run_goes_on_after_its_host_has_slept(embedded):
     client = embedded.client
-    run = client.launch(algorithm="era", population=40, generations=100_000)
+    run = client.launch(**ENDLESS)
     client.wait_for_job(run, lambda job: job["progress"].get("generation"))
-    workers = embedded.server.descendants()
     server = psutil.Process(embedded.server.process.pid)
-    try:
-        for process in (server, *workers):
-            process.suspend()
-        time.sleep(HEARTBEAT_TIMEOUT_S + 1)
+    with workers_suspended(embedded.server):
+        server.suspend()
+        try:
+            time.sleep(HEARTBEAT_TIMEOUT_S + 1)
+        finally:
+            server.resume()
         # The worst order to wake in: the watchdog gets a round before any heartbeat.
-        server.resume()
         time.sleep(1.5)
-    finally:
-        for process in (server, *workers):
-            process.resume()
     job = client.get(f"jobs/{run['id']}/")
     assert (job["status"], job["attempt"]) == ("running", 1)
 

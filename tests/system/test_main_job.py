@@ -6,8 +6,8 @@ from websockets.exceptions import InvalidStatus
 
 from tests.support.client import Client
 from tests.support.main_job import do_main_job
+from tests.system.conftest import ENDLESS
 
-ENDLESS = {"algorithm": "era", "population": 40, "generations": 100_000}
 NICEST = 19
 
 
