@@ -15,13 +15,13 @@ import redis
 from tests.support.processes import Daemon, free_port
 
 
-def _postgres_program(name):
+def postgres_program(name):
     on_debian = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
     return str(on_debian[-1]) if on_debian else shutil.which(name)
 
 
 def missing_programs():
-    found = {name: _postgres_program(name) for name in ("initdb", "postgres")}
+    found = {name: postgres_program(name) for name in ("initdb", "postgres")}
     found["redis-server"] = shutil.which("redis-server")
     return [name for name, path in found.items() if not path]
 
@@ -37,10 +37,10 @@ class Postgres(Daemon):
             os.chown(folder, account.pw_uid, account.pw_gid)
             options |= {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []}
         data = folder / "data"
-        initdb = [_postgres_program("initdb"), "-U", "flowfront", "-A", "trust", "-E", "UTF8"]
+        initdb = [postgres_program("initdb"), "-U", "flowfront", "-A", "trust", "-E", "UTF8"]
         subprocess.run([*initdb, "--no-sync", data], check=True, capture_output=True, **options)
         self.port = free_port()
-        command = [_postgres_program("postgres"), "-D", data, "-h", "127.0.0.1", "-p", self.port]
+        command = [postgres_program("postgres"), "-D", data, "-h", "127.0.0.1", "-p", self.port]
         super().__init__([*command, "-k", folder, "-F"], folder / "log", **options)
         self.url = f"postgresql://flowfront@127.0.0.1:{self.port}/postgres"
 

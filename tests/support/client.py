@@ -27,12 +27,12 @@ class Client:
     def log_in(self, username, password):
         return self.submit_form("/login/", username=username, password=password)
 
-    def request(self, method, route, body=None):
+    def request(self, method, route, body=None, **form):
         headers = {"X-CSRFToken": self.http.cookies.get("csrftoken", "")}
-        return self.http.request(method, f"/api/v1/{route}", json=body, headers=headers)
+        return self.http.request(method, f"/api/v1/{route}", json=body, headers=headers, **form)
 
-    def call(self, method, route, body=None):
-        response = self.request(method, route, body)
+    def call(self, method, route, body=None, **form):
+        response = self.request(method, route, body, **form)
         assert response.is_success, f"{method} {route}: {response.status_code} {response.text}"
         return response.json() if response.content else None
 
@@ -41,6 +41,9 @@ class Client:
 
     def post(self, route, **body):
         return self.call("POST", route, body)
+
+    def upload(self, route, path, **fields):
+        return self.call("POST", route, data=fields, files={"file": (path.name, path.read_bytes())})
 
     def demo_flow_set(self):
         return next(

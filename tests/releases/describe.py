@@ -1,0 +1,147 @@
+"""Describe the interface of whichever Flowfront is first on the import path, as plain data.
+
+Run as a script, it prints that as JSON. Arguments are further Python names to describe.
+"""
+
+import argparse
+import dataclasses
+import hashlib
+import inspect
+import json
+import pkgutil
+import sys
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+# The modules that the manual names, and those of the things that their functions return.
+PUBLIC_MODULES = """
+    routing_engine routing_engine.analysis routing_engine.choice routing_engine.errors
+    routing_engine.export routing_engine.export.ovs routing_engine.formats routing_engine.library
+    routing_engine.network routing_engine.plan routing_engine.plan_file routing_engine.progress
+    routing_engine.refine routing_engine.settings routing_engine.solve routing_engine.traffic
+    routing_engine.whatif.changes routing_engine.whatif.impact routing_engine.whatif.replan
+    routing_engine.whatif.scenario routing_engine.whatif.sweep routing_engine.whatif.upgrades
+    simulation.result simulation.run simulation.settings simulation.workload
+"""
+
+
+def public_names():
+    """A module's `__all__`, or else the functions and classes that it defines."""
+    for module in map(import_module, PUBLIC_MODULES.split()):
+        own = [
+            name
+            for name, value in vars(module).items()
+            if not name.startswith("_") and getattr(value, "__module__", "") == module.__name__
+        ]
+        yield from (f"{module.__name__}:{name}" for name in getattr(module, "__all__", own))
+
+
+def python(names=()):
+    """Signatures by name. A name that no longer exists is left out."""
+    described = {}
+    for name in {*public_names(), *(name for name in names if "." not in name.split(":")[1])}:
+        try:
+            value = pkgutil.resolve_name(name)
+        except (ImportError, AttributeError):
+            continue
+        described[name] = _signature(value)
+        if inspect.isclass(value):
+            described[name]["bases"] = sorted(base.__name__ for base in value.__mro__[1:-1])
+            described |= {f"{name}.{member}": about for member, about in _members(value)}
+    return described
+
+
+def _members(kind):
+    if dataclasses.is_dataclass(kind):
+        yield from ((field.name, {"kind": "value"}) for field in dataclasses.fields(kind))
+    for base in kind.__mro__:
+        for name in vars(base) if base.__module__ != "builtins" else ():
+            if not name.startswith("_") and name not in getattr(kind, "__dataclass_fields__", ()):
+                yield name, _signature(getattr(kind, name))
+
+
+def _signature(value):
+    if not callable(value):
+        return {"kind": "value"}
+    try:
+        parameters = inspect.signature(value).parameters.values()
+    except ValueError:  # an exception with the built-in constructor
+        parameters = [inspect.Parameter("args", inspect.Parameter.VAR_POSITIONAL)]
+    return {
+        "kind": "class" if inspect.isclass(value) else "function",
+        "parameters": [
+            {"name": each.name, "passed": each.kind.description}
+            | ({} if each.default is each.empty else {"default": _default(each.default)})
+            for each in parameters
+        ],
+    }
+
+
+def _default(value):
+    # An object's own defaults are in its class's signature, which may gain more.
+    plain = value is None or isinstance(value, str | int | float | tuple)
+    return repr(value) if plain else f"a {type(value).__name__}"
+
+
+def commands():
+    """Each command's arguments: options by every spelling, and the others by position."""
+    from operator_ui.cli import COMMANDS
+
+    described = {}
+    for command in COMMANDS:
+        parser = argparse.ArgumentParser(add_help=False)
+        import_module(f"operator_ui.cli.{command}").add_arguments(parser)
+        positional = [action for action in parser._actions if not action.option_strings]
+        described[command] = {
+            flag: _argument(action)
+            for action in parser._actions
+            for flag in action.option_strings or [f"argument {positional.index(action) + 1}"]
+        }
+    return described
+
+
+def _argument(action):
+    return {
+        "action": type(action).__name__.strip("_"),
+        "values": action.nargs,
+        "type": action.type.__name__ if action.type in (int, float) else None,
+        "required": action.required,
+        "choices": action.choices and sorted(action.choices),
+        "default": _shown_default(action),
+    }
+
+
+def _shown_default(action):
+    follows_the_machine = "one for each core" in (action.help or "")
+    return None if action.default is None or follows_the_machine else str(action.default)
+
+
+def migrations():
+    folder = Path(import_module("operator_ui.migrations").__file__).parent
+    return {
+        path.name: hashlib.sha256(path.read_text(encoding="utf-8").encode()).hexdigest()
+        for path in folder.glob("[0-9]*.py")
+    }
+
+
+def openapi():
+    from drf_spectacular.generators import SchemaGenerator
+    from drf_spectacular.renderers import OpenApiJsonRenderer
+
+    document = SchemaGenerator().get_schema(public=True)
+    return json.loads(OpenApiJsonRenderer().render(document, renderer_context={}))
+
+
+def parts(python_names=()):
+    return {
+        "python": partial(python, python_names),
+        "commands": commands,
+        "migrations": migrations,
+        "openapi": openapi,
+    }
+
+
+if __name__ == "__main__":
+    import_module("operator_ui.environment").start_django()
+    json.dump({name: describe() for name, describe in parts(sys.argv[1:]).items()}, sys.stdout)

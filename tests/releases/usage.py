@@ -1,0 +1,98 @@
+"""A little of everything that users store, made through the commands and the API alone."""
+
+import json
+import subprocess
+
+LINKS = """source,target,capacity_mbps,delay_ms,igp_cost
+Zürich,Bern,10,1,10
+Zürich,Bern,4,1.5,10
+Zürich,Basel,10,2,20
+Basel,Bern,10,2,20
+Bern,Genève,8,3,30
+"""
+FLOWS = """id,source,target,demand_mbps,protocol,priority,min_share
+video,Zürich,Genève,12,tcp,0,0.25
+voice,Bern,Zürich,3,udp,1,
+backup,Zürich,Bern,25,tcp,0,
+"""
+SMALL_FRONT = {"population": 6, "generations": 3}
+COMMAND_LINES = (
+    "solve links.csv --flows flows.csv --population 6 --generations 3 -o plan.json",
+    "solve links.csv --flows flows.csv --algorithm ecmp -o baseline.json",
+    "replan plan.json --flows flows.csv -o replan.json",
+    "refine plan.json -o refined.json",
+    "export plan.json -o solution.json",
+    "export plan.json --format mapping -o mapping.json",
+    "simulate plan.json --seconds 2 --time-bins 4 --fail 1@1 -o simulation.json",
+)
+PLANS = ("plan", "baseline", "replan", "refined", "solution")
+
+_VIEWS = {
+    "topologies": ("network/", "positions/", "risk-groups/", "ovs-mapping/", "approved-plan/"),
+    "flow-sets": ("flows/",),
+    "runs": ("network/", "flows/", "front/", "utilisation/", "plan/", "choose/?solution=knee"),
+    "solutions": ("allocation/",),
+    "analyses": ("result/",),
+    "simulations": ("result/",),
+    "batches": (),
+    "jobs": (),
+}
+
+
+def write_files(program, folder, environment):
+    (folder / "links.csv").write_text(LINKS, encoding="utf-8")
+    (folder / "flows.csv").write_text(FLOWS, encoding="utf-8")
+    for line in COMMAND_LINES:
+        command = [*program, *line.split()]
+        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
+
+
+def fill_database(client, files):
+    """Use every kind of job and decision. Return the secret of an API token."""
+    plan = json.loads((files / "plan.json").read_text(encoding="utf-8"))
+    topology = client.post("topologies/", name="Alps <&>", network=plan)["id"]
+    link, node = plan["links"][0]["id"], plan["nodes"][0]["id"]
+    for route, body in (
+        ("positions", {"positions": {node: [1.5, 2]}}),
+        ("risk-groups", {"risk_groups": {"tunnel": [link]}}),
+        ("ovs-mapping", {"mapping": client.get(f"topologies/{topology}/ovs-mapping/")["mapping"]}),
+    ):
+        client.call("PUT", f"topologies/{topology}/{route}/", body)
+    flow_set = client.upload("flow-sets/upload/", files / "flows.csv", topology=topology)["id"]
+    later = client.post("flow-sets/generate/", topology=topology, load="low", count=3)["id"]
+
+    run = client.wait_for_success(client.launch(flow_set, **SMALL_FRONT))
+    solution = client.get(f"runs/{run['id']}/choose/?solution=max-throughput")["id"]
+    client.call("PATCH", f"solutions/{solution}/", {"name": "Winter", "notes": "Für später"})
+    for method in ("POST", "DELETE", "POST"):
+        client.call(method, f"solutions/{solution}/approval/")
+    for job in ask_about(client, solution, later, link):
+        client.wait_for_success(job)
+    client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
+    client.launch(flow_set, algorithm="lp", min_share=1)  # it fails, and is kept
+    for job in client.get("jobs/?active=true")["results"]:
+        client.wait_for_job(job)
+    return client.post("tokens/", name="Controller", read_only=True)["token"]
+
+
+def ask_about(client, solution, flow_set, link, seed=0):
+    """Launch every kind of job that starts from a solution."""
+    route, settings = f"solutions/{solution}", {"seconds": 1, "time_bins": 4, "seed": seed}
+    return [
+        client.post(f"{route}/refine/"),
+        client.post(f"{route}/replan/", flow_set=flow_set),
+        client.post(f"{route}/what-if/", failed_links=[link], demand_scale=1 + seed),
+        client.post(f"{route}/failure-sweep/", include_nodes=bool(seed)),
+        client.post(f"{route}/upgrades/"),
+        client.post("simulations/", solution=solution, settings=settings),
+    ]
+
+
+def stored_routes(client):
+    """Every route that reads something stored."""
+    yield from ("approvals/", "tokens/", "audit/?limit=1000")
+    for kind, views in _VIEWS.items():
+        yield f"{kind}/?limit=1000"
+        for item in client.get(f"{kind}/?limit=1000")["results"]:
+            usable = views if item.get("has_result", True) else ()
+            yield from (f"{kind}/{item['id']}/{view}" for view in ("", *usable))
