@@ -191,6 +191,8 @@ SPECTACULAR_SETTINGS = {
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    # A released name, which would otherwise change whenever another field shares its values.
+    "ENUM_NAME_OVERRIDES": {"PathAlgorithmsEnum": ["ksp", "ksredp"]},
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "SWAGGER_UI_DIST": "SIDECAR",

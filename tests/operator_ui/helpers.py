@@ -2,6 +2,7 @@ from rest_framework.test import APIClient
 
 from operator_ui.jobs.tasks import run_job
 from operator_ui.models import Job
+from tests.support.openapi import check_documented
 
 
 def run_queued_jobs():
@@ -25,6 +26,8 @@ class Api:
         response = self.raw(method, route, data)
         expected = (status,) if status else (200, 201, 204)
         assert response.status_code in expected, response.content
+        if response.content and response.status_code < 300:
+            check_documented(method, route, response.status_code, response.json())
         return response.json() if response.content else None
 
     def get(self, route, **query):

@@ -70,9 +70,10 @@ class _Documents:
 
     def _alternative_breaks(self, old, new, place, is_request):
         """Every earlier form lives on in a later one."""
+        shared = {key: value for key, value in new.items() if key != "oneOf"}
         for form in old.get("oneOf", [old]):
             tries = [
-                list(self._schema_breaks(form, later, place, is_request))
+                list(self._schema_breaks(form, shared | later, place, is_request))
                 for later in new.get("oneOf", [new])
             ]
             yield from min(tries, key=len)

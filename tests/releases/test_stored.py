@@ -14,6 +14,7 @@ from tests.releases import STORED, databases, usage
 from tests.releases.breaks import losses
 from tests.support.backing import missing_programs
 from tests.support.client import Client
+from tests.support.openapi import check_documented
 from tests.support.servers import PASSWORD, USERNAME, Server
 
 pytestmark = pytest.mark.parametrize("release", sorted(STORED.iterdir()), ids=lambda p: p.name)
@@ -82,6 +83,8 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
             client = Client(server.url).log_in(USERNAME, PASSWORD)
             answers = {route: client.get(route) for route in record["answers"]}
             assert list(losses(record["answers"], answers)) == []
+            for route, answer in answers.items():
+                check_documented("get", route, 200, answer)
             _check_pages_and_downloads(client, release)
             _check_a_controller_and_new_jobs(client, record["token"])
 

@@ -81,6 +81,7 @@ class RiskGroups(Input):
 class OvsMapping(Input):
     mapping = serializers.DictField()
     is_default = serializers.BooleanField(read_only=True)
+    note = serializers.CharField(read_only=True)
 
 
 class _NewFlowSet(Input):

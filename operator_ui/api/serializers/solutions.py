@@ -27,6 +27,11 @@ class ApprovalSerializer(serializers.ModelSerializer):
         fields = ("id", "topology", "solution", "run", "index", "name", "by", "at", "withdrawn_at")
 
 
+class StandingApproval(serializers.Serializer):
+    by = serializers.CharField()
+    at = serializers.DateTimeField()
+
+
 class SolutionSerializer(serializers.ModelSerializer):
     annotated_by = username_field("annotated_by")
     approval = serializers.SerializerMethodField()
@@ -39,7 +44,7 @@ class SolutionSerializer(serializers.ModelSerializer):
             *("name", "notes", "annotated_by", "annotated_at", "approval"),
         )
 
-    @extend_schema_field(serializers.DictField(allow_null=True, help_text="`by` and `at`."))
+    @extend_schema_field(StandingApproval(allow_null=True))
     def get_approval(self, solution: Any) -> dict[str, Any] | None:
         return _approval(solution.approved_by, solution.approved_at)
 

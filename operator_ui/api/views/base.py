@@ -20,8 +20,6 @@ from operator_ui.services.exports import Writer
 ID_PATTERN = "[0-9]{1,15}"
 JOB_FILTERS = {"status": Filter("status", "string"), "kind": Filter("kind", "string")}
 
-returns_json = extend_schema(responses=OpenApiTypes.OBJECT)
-
 
 def export_action(formats: dict[str, Writer], description: str) -> Any:
     """Make the route `export/FORMAT/`, which downloads the object."""

@@ -10,7 +10,8 @@ from rest_framework.response import Response
 from operator_ui.api import responses
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import networks as serializers
-from operator_ui.api.views.base import Dataset, export_action, returns_json
+from operator_ui.api.shapes.networks import Flows
+from operator_ui.api.views.base import Dataset, export_action
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.imports.services import upload_flow_set
 from operator_ui.models import FlowSet
@@ -53,7 +54,7 @@ class FlowSetViewSet(Dataset):
         )
         return self.show(flow_set.pk, 201)
 
-    @returns_json
+    @extend_schema(responses=Flows)
     @action(detail=True)
     def flows(self, request: Request, **_: Any) -> HttpResponse:
         """The flows."""

@@ -1,9 +1,8 @@
 from typing import Any
 
 from django.http import HttpResponse
-from drf_spectacular.utils import extend_schema, inline_serializer
+from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
-from rest_framework.fields import DictField, IntegerField
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,20 +10,13 @@ from operator_ui.api import querysets, responses
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.serializers.solutions import SolutionSerializer
-from operator_ui.api.views.base import JOB_FILTERS, Deletable, returns_json
+from operator_ui.api.shapes.networks import Flows, Network
+from operator_ui.api.shapes.plans import Front, Plan, Utilisations
+from operator_ui.api.views.base import JOB_FILTERS, Deletable
 from operator_ui.models import Run
 from operator_ui.services import plans, runs
 from routing_engine import choice
 from routing_engine.plan_file import plan_to_json
-
-_FRONT = inline_serializer(
-    "Front",
-    {
-        "solutions": SolutionSerializer(many=True),
-        "landmarks": DictField(child=IntegerField()),
-        "report": DictField(),
-    },
-)
 
 
 class RunViewSet(Deletable):
@@ -49,19 +41,19 @@ class RunViewSet(Deletable):
         Run.objects.filter(pk=run.pk).update(**serializers.RunName.read(request.data))
         return self.show(run.pk)
 
-    @returns_json
+    @extend_schema(responses=Network)
     @action(detail=True)
     def network(self, request: Request, **_: Any) -> HttpResponse:
         """The nodes and links as they were at launch. Per-link arrays follow this order."""
         return responses.stored_json(request, self.get_object().network_id)
 
-    @returns_json
+    @extend_schema(responses=Flows)
     @action(detail=True)
     def flows(self, request: Request, **_: Any) -> HttpResponse:
         """The flows as they were at launch. Per-flow arrays follow this order."""
         return responses.stored_json(request, self.get_object().flows_id)
 
-    @extend_schema(responses=_FRONT)
+    @extend_schema(responses=Front)
     @action(detail=True)
     def front(self, request: Request, **_: Any) -> Response:
         """Every solution's figures, by rising throughput, and the solver's report."""
@@ -76,7 +68,7 @@ class RunViewSet(Deletable):
             }
         )
 
-    @returns_json
+    @extend_schema(responses=Utilisations)
     @action(detail=True)
     def utilisation(self, request: Request, **_: Any) -> HttpResponse:
         """Every link's utilisation in every solution."""
@@ -97,7 +89,7 @@ class RunViewSet(Deletable):
             index = choice.select(plan, wish["solution"])
         return Response(SolutionSerializer(querysets.solutions().get(run=run, index=index)).data)
 
-    @returns_json
+    @extend_schema(responses=Plan)
     @action(detail=True)
     def plan(self, request: Request, **_: Any) -> HttpResponse:
         """The plan file, with every solution."""

@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.db.models import Q
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
@@ -11,17 +10,12 @@ from rest_framework.response import Response
 from operator_ui.api import querysets
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import solutions as serializers
-from operator_ui.api.views.base import ID_PATTERN, Listed, export_action, returns_json
+from operator_ui.api.shapes import solutions as shapes
+from operator_ui.api.views.base import ID_PATTERN, Listed, export_action
 from operator_ui.api.views.solution_jobs import SolutionJobs
 from operator_ui.models import Approval
 from operator_ui.services import decisions, exports, inspection
 from routing_engine.errors import InputError
-
-
-def _takes(name: str) -> Any:
-    return extend_schema(
-        parameters=[OpenApiParameter(name, required=True)], responses=OpenApiTypes.OBJECT
-    )
 
 
 class SolutionViewSet(SolutionJobs):
@@ -56,27 +50,27 @@ class SolutionViewSet(SolutionJobs):
         decide(self.user, solution)
         return self.show(solution.pk)
 
-    @returns_json
+    @extend_schema(responses=shapes.Allocation)
     @action(detail=True)
     def allocation(self, request: Request, **_: Any) -> Response:
         """Each link's load, and each flow's rate, delay and number of paths."""
         return Response(inspection.allocation(self.get_object()))
 
-    @_takes("flow")
+    @extend_schema(parameters=[OpenApiParameter("flow", required=True)], responses=shapes.FlowPaths)
     @action(detail=True)
     def paths(self, request: Request, **_: Any) -> Response:
         """One flow's candidate paths and its split over them."""
         flow_id = request.query_params.get("flow", "")
         return Response(inspection.paths_of_flow(self.get_object(), flow_id))
 
-    @_takes("link")
+    @extend_schema(parameters=[OpenApiParameter("link", required=True)], responses=shapes.Crossing)
     @action(detail=True)
     def crossing(self, request: Request, **_: Any) -> Response:
         """The flows that cross one link."""
         link_id = request.query_params.get("link", "")
         return Response(inspection.flows_crossing(self.get_object(), link_id))
 
-    @returns_json
+    @extend_schema(responses=shapes.Comparison)
     @action(detail=True, url_path=f"compare/(?P<other>{ID_PATTERN})")
     def compare(self, request: Request, other: str, **_: Any) -> Response:
         """This solution (a) beside another of any run (b), by link and by flow."""
@@ -84,7 +78,7 @@ class SolutionViewSet(SolutionJobs):
         sides = {"a": self.get_serializer(a).data, "b": self.get_serializer(b).data}
         return Response(sides | inspection.compare(a, b))
 
-    @extend_schema(parameters=[serializers.ChangesQuery], responses=OpenApiTypes.OBJECT)
+    @extend_schema(parameters=[serializers.ChangesQuery], responses=shapes.RouteChanges)
     @action(detail=True)
     def changes(self, request: Request, **_: Any) -> Response:
         """The routes that differ from `since`, by default the solution a replan started from."""

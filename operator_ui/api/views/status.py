@@ -1,12 +1,13 @@
 from importlib.metadata import version
 
 from django.conf import settings
+from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from operator_ui.access.permissions import user_of
-from operator_ui.api.views.base import returns_json
+from operator_ui.api.shapes.status import ServerStatus
 from operator_ui.models import Job, WorkerSlot
 from routing_engine.settings import SolveSettings
 from simulation.settings import SimulationSettings
@@ -15,7 +16,7 @@ _VERSION = version("flowfront")
 
 
 class StatusView(APIView):
-    @returns_json
+    @extend_schema(responses=ServerStatus)
     def get(self, request: Request) -> Response:
         """Who you are, which workers are alive, and the limits and defaults of jobs."""
         user, workers = user_of(request), WorkerSlot.counts()

@@ -1,8 +1,7 @@
 from typing import Any
 
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -10,12 +9,13 @@ from rest_framework.response import Response
 from operator_ui.api import querysets, responses
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import studies as serializers
-from operator_ui.api.views.base import JOB_FILTERS, Deletable, Resource, returns_json
+from operator_ui.api.shapes.analyses import ANALYSIS_RESULT
+from operator_ui.api.shapes.simulations import Estimate, SimulationResult
+from operator_ui.api.views.base import JOB_FILTERS, Deletable, Resource
 from operator_ui.services import studies
 
 
 class _WithResult(Resource):
-    @returns_json
     @action(detail=True)
     def result(self, request: Request, **_: Any) -> HttpResponse:
         """What the job found. 409 until it has succeeded."""
@@ -23,6 +23,7 @@ class _WithResult(Resource):
         return responses.stored_result(request, job, job.result_id)
 
 
+@extend_schema_view(result=extend_schema(responses=SimulationResult))
 class SimulationViewSet(_WithResult, Deletable):
     """Packet simulations of a solution."""
 
@@ -42,7 +43,7 @@ class SimulationViewSet(_WithResult, Deletable):
         data = serializers.NewSimulation.read(request.data)
         return self.show(studies.launch_simulation(self.user, **data).pk, 201)
 
-    @extend_schema(request=serializers.SimulationToEstimate, responses=OpenApiTypes.OBJECT)
+    @extend_schema(request=serializers.SimulationToEstimate, responses=Estimate)
     @action(detail=False, methods=["post"])
     def estimate(self, request: Request) -> Response:
         """How much work a simulation would be, and how far to scale it down."""
@@ -50,6 +51,7 @@ class SimulationViewSet(_WithResult, Deletable):
         return Response(studies.estimate_simulation(**data).to_record())
 
 
+@extend_schema_view(result=extend_schema(responses=ANALYSIS_RESULT))
 class AnalysisViewSet(_WithResult):
     """What-ifs, failure sweeps and upgrade rankings. Launch them from a solution."""
 

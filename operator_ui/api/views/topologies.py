@@ -12,7 +12,9 @@ from operator_ui.api import querysets, responses
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.solutions import ApprovalSerializer
-from operator_ui.api.views.base import Dataset, export_action, returns_json
+from operator_ui.api.shapes.networks import Network
+from operator_ui.api.shapes.plans import ApprovedPlan
+from operator_ui.api.views.base import Dataset, export_action
 from operator_ui.services import exports, networks, sources
 from operator_ui.services.decisions import standing_approvals
 
@@ -43,7 +45,7 @@ class TopologyViewSet(Dataset):
             topology = sources.posted_topology(self.user, data["network"], data["name"])
         return self.show(topology.pk, 201)
 
-    @returns_json
+    @extend_schema(responses=Network)
     @action(detail=True)
     def network(self, request: Request, **_: Any) -> HttpResponse:
         """The nodes and links."""
@@ -74,6 +76,7 @@ class TopologyViewSet(Dataset):
             networks.set_risk_groups(topology, groups, self.user)
         return Response({"risk_groups": topology.risk_groups()})
 
+    @extend_schema(responses={200: serializers.OvsMapping})
     @action(
         methods=["get", "put", "delete"],
         url_path="ovs-mapping",
@@ -90,7 +93,7 @@ class TopologyViewSet(Dataset):
             exports.set_ovs_mapping(self.user, topology, None)
         return Response(exports.describe_ovs_mapping(topology))
 
-    @returns_json
+    @extend_schema(responses=ApprovedPlan)
     @action(detail=True, url_path="approved-plan")
     def approved_plan(self, request: Request, **_: Any) -> HttpResponse:
         """A plan with the approved solution alone. Poll it with `If-None-Match`."""

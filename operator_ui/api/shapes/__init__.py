@@ -1,0 +1,1 @@
+"""For the OpenAPI document: the shapes of answers that the library or a service builds itself."""

@@ -1,0 +1,38 @@
+"""A network and its flows. An optional field is left out while it is at its default."""
+
+from rest_framework import serializers
+from rest_framework_dataclasses.serializers import DataclassSerializer
+
+from routing_engine import network
+
+
+class Node(DataclassSerializer):
+    """A switch, or a terminal, which never relays. If geographic, `x` is the longitude."""
+
+    class Meta:
+        dataclass = network.Node
+
+
+class Link(DataclassSerializer):
+    """One direction of a circuit. `reverse` is the link that carries its acknowledgements."""
+
+    class Meta:
+        dataclass = network.Link
+
+
+class Flow(DataclassSerializer):
+    """A demand between two nodes. A higher `priority` is served first."""
+
+    class Meta:
+        dataclass = network.Flow
+
+
+class Network(serializers.Serializer):
+    name = serializers.CharField()
+    geographic = serializers.BooleanField()
+    nodes = Node(many=True)
+    links = Link(many=True)
+
+
+class Flows(serializers.Serializer):
+    flows = Flow(many=True)

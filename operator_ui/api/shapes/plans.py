@@ -1,0 +1,104 @@
+"""A plan file, and what a run reports."""
+
+from rest_framework import serializers
+from rest_framework_dataclasses.serializers import DataclassSerializer
+
+from operator_ui.api.serializers.solutions import ApprovalSerializer, SolutionSerializer
+from operator_ui.api.shapes.networks import Flow, Network
+from operator_ui.api.shapes.parts import counts, number, number_or, number_rows, texts
+from routing_engine import settings
+
+
+class SolveSettings(DataclassSerializer):
+    """What a run was asked for."""
+
+    algorithm = serializers.CharField()
+    min_share = number_or("max")
+    ack_ratio = number()
+
+    class Meta:
+        dataclass = settings.SolveSettings
+
+
+class Generation(serializers.Serializer):
+    generation = serializers.IntegerField()
+    hypervolume = number()
+    front_distance = number()
+
+
+class RefinementReport(serializers.Serializer):
+    delay_before_ms = number()
+    gap_before = number(allow_null=True)
+    gap = number(allow_null=True)
+    proven_optimal = serializers.BooleanField()
+    time_limit_s = number()
+    seconds = number()
+
+
+class ReplanReport(serializers.Serializer):
+    fresh_churn_mbps = number()
+    forced_churn_mbps = number()
+    recommended = serializers.IntegerField(help_text="A solution's index.")
+
+
+class Report(serializers.Serializer):
+    """What the solver found out beside the solutions."""
+
+    total_demand_mbps = number(required=False)
+    unreachable_flows = texts(required=False)
+    best_throughput_mbps = number(required=False)
+    optimal_throughput_mbps = number(required=False, allow_null=True)
+    unconstrained_throughput_mbps = number(required=False, allow_null=True)
+    guaranteed_share = number(required=False)
+    class_floors_mbps = serializers.DictField(child=number(), required=False)
+    bound = number_rows("The proven bound, as points on the front's axes.", required=False)
+    population = serializers.IntegerField(required=False)
+    generations = serializers.IntegerField(required=False)
+    sweep_points = serializers.IntegerField(required=False)
+    seconds = number(required=False)
+    convergence = Generation(many=True, required=False)
+    notes = texts(required=False)
+    cancelled = serializers.BooleanField(required=False)
+    refinement = RefinementReport(required=False)
+    replan = ReplanReport(required=False)
+    target_share = number(required=False)
+
+
+class Front(serializers.Serializer):
+    solutions = SolutionSerializer(many=True)
+    landmarks = counts(help_text="Each named point's index.")
+    report = Report()
+
+
+class Utilisations(serializers.Serializer):
+    utilisation = number_rows("By solution, then by link, as fractions.")
+
+
+class RoutedFlow(Flow):
+    """A flow and its paths, each a list of link ids. An unreachable flow has none."""
+
+    paths = serializers.ListField(child=texts())
+
+    class Meta(Flow.Meta):
+        ref_name = "RoutedFlow"
+
+
+class PlanSolution(serializers.Serializer):
+    throughput_mbps = number()
+    delay_ms = number()
+    delay_bound_ms = number(required=False)
+    churn_mbps = number(required=False)
+    rates_mbps = number_rows("By flow, then by its path. An unused path has exactly 0.")
+
+
+class Plan(Network):
+    format = serializers.CharField(help_text="flowfront-plan")
+    version = serializers.IntegerField()
+    settings = SolveSettings()
+    report = Report()
+    flows = RoutedFlow(many=True)
+    solutions = PlanSolution(many=True)
+
+
+class ApprovedPlan(Plan):
+    approval = ApprovalSerializer()

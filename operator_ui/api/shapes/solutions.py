@@ -1,0 +1,89 @@
+"""Looking inside a solution, and at how two differ."""
+
+from rest_framework import serializers
+from rest_framework_dataclasses.serializers import DataclassSerializer
+
+from operator_ui.api.serializers.solutions import SolutionSerializer
+from operator_ui.api.shapes.networks import Flow
+from operator_ui.api.shapes.parts import number, numbers, texts
+from routing_engine.whatif import changes
+
+
+class Allocation(serializers.Serializer):
+    """In the order of the run's links and flows."""
+
+    link_loads_mbps = numbers("Data and acknowledgements.")
+    link_utilisations = numbers()
+    flow_rates_mbps = numbers()
+    flow_delays_ms = numbers("Null where the flow carries nothing.", allow_null=True)
+    flow_paths_used = serializers.ListField(child=serializers.IntegerField())
+
+
+class PathShare(serializers.Serializer):
+    links = texts()
+    nodes = texts()
+    delay_ms = number()
+    rate_mbps = number()
+    share = number()
+
+
+class FlowPaths(serializers.Serializer):
+    flow = Flow()
+    paths = PathShare(many=True)
+
+
+class CrossingFlow(serializers.Serializer):
+    id = serializers.CharField()
+    index = serializers.IntegerField()
+    rate_mbps = number()
+
+
+class Crossing(serializers.Serializer):
+    link = serializers.CharField()
+    load_mbps = number()
+    ack_mbps = number()
+    flows = CrossingFlow(many=True)
+
+
+class _Compared(serializers.Serializer):
+    """A side's figures are null where its run lacks the link or flow."""
+
+    id = serializers.CharField()
+    source = serializers.CharField()  # type: ignore[assignment]
+    target = serializers.CharField()
+    a_mbps = number(allow_null=True)
+    b_mbps = number(allow_null=True)
+
+
+class ComparedLink(_Compared):
+    a_utilisation = number(allow_null=True)
+    b_utilisation = number(allow_null=True)
+
+
+class ComparedFlow(_Compared):
+    a_delay_ms = number(allow_null=True)
+    b_delay_ms = number(allow_null=True)
+
+
+class Comparison(serializers.Serializer):
+    a = SolutionSerializer()
+    b = SolutionSerializer()
+    links = ComparedLink(many=True)
+    flows = ComparedFlow(many=True, help_text="Only those that differ.")
+    flows_gaining = serializers.IntegerField()
+    flows_losing = serializers.IntegerField()
+
+
+class RouteChange(DataclassSerializer):
+    """Ids are the later run's, except for a flow or a path that it no longer has."""
+
+    class Meta:
+        dataclass = changes.RouteChange
+
+
+class RouteChanges(serializers.Serializer):
+    since = serializers.IntegerField()
+    count = serializers.IntegerField()
+    next = serializers.URLField(allow_null=True)
+    previous = serializers.URLField(allow_null=True)
+    results = RouteChange(many=True)
