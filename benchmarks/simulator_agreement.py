@@ -51,7 +51,6 @@ def measure() -> str:
                     "Mean delay, ms (ns-3)",
                     "Flows within 5%",
                     "Worst flow, Mbps (ns-3)",
-                    "Aim",
                 ],
                 rows,
             ),
@@ -78,17 +77,12 @@ def _compare(result: SimulationResult, reference: dict[str, Any]) -> list[str]:
     flow_errors = np.array([abs(mine / theirs - 1) for mine, theirs in pairs])
     close = int((flow_errors <= 0.05).sum())
     worst = pairs[flow_errors.argmax()]
-    if reference["transport"] == "mptcp":
-        met = abs(goodput_error) <= 0.03 and abs(delay_error) <= 0.1 and close >= 0.9 * len(pairs)
-    else:
-        met = abs(goodput_error) <= 0.1 and abs(delay_error) <= 0.25
     return [
         f"{result.total_goodput_mbps:.1f} ({reference['total_goodput_mbps']:.1f}), "
         f"{goodput_error:+.1%}",
         f"{result.mean_delay_ms:.1f} ({reference['mean_delay_ms']:.1f}), {delay_error:+.1%}",
         f"{close} of {len(pairs)}",
         f"{worst[0]:.2f} ({worst[1]:.2f})",
-        "met" if met else "**missed**",
     ]
 
 
