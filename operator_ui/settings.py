@@ -7,6 +7,7 @@ import dj_database_url
 from csp.constants import NONE, SELF
 
 from operator_ui import environment as env
+from operator_ui.redis_address import read_redis_address
 
 PACKAGE_DIR = Path(__file__).resolve().parent
 # A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
@@ -37,14 +38,16 @@ else:
     }
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
-REDIS_URL = env.text("REDIS_URL") if env.url("REDIS_URL", "redis", "rediss") else ""
+_redis = read_redis_address()
+REDIS_URL, REDIS_OPTIONS = _redis.url, _redis.options
 CHANNEL_LAYERS: dict[str, Any] = {}
 if REDIS_URL:
+    # The layer blocks on Redis for 5 s at a time, which the socket has to outlast.
+    _patient = {"socket_timeout": max(15, REDIS_OPTIONS.get("socket_timeout", 0))}
     CHANNEL_LAYERS["default"] = {
         "BACKEND": "channels_redis.core.RedisChannelLayer",
         "CONFIG": {
-            # The layer blocks on Redis for 5 s at a time, which the socket has to outlast.
-            "hosts": [{"address": REDIS_URL, "socket_timeout": 15}],
+            "hosts": [{"address": REDIS_URL, **REDIS_OPTIONS, **_patient}],
             "prefix": "flowfront",
             "expiry": 10,
             "group_expiry": 60,

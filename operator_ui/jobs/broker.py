@@ -28,6 +28,7 @@ def _transport() -> dict[str, Any]:
             "broker_transport_options": {
                 "global_keyprefix": "flowfront:",
                 "socket_connect_timeout": 2,
+                **settings.REDIS_OPTIONS,
             },
             # A busy worker must not hold back a job from an idle one.
             "worker_disable_prefetch": True,

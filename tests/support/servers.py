@@ -99,7 +99,8 @@ def production_site(folder, **variables):
     with ExitStack() as stack:
         postgres = stack.enter_context(running_postgres())
         redis = stack.enter_context(Redis(folder))
-        variables |= {"DATABASE_URL": postgres.url, "REDIS_URL": redis.url}
+        options = "health_check_interval=30&socket_timeout=20&socket_keepalive=true"
+        variables |= {"DATABASE_URL": postgres.url, "REDIS_URL": f"{redis.url}?{options}"}
         slots = ("--long-slots", "1", "--short-slots", "1")
         workers = tuple(
             stack.enter_context(Worker(folder / name, *slots, **variables))

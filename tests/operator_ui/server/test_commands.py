@@ -62,6 +62,7 @@ def test_a_data_folder_that_is_a_file(flowfront, tmp_path):
         ("FLOWFRONT_MAX_JOB_SECONDS", "an hour"),
         ("FLOWFRONT_DEBUG", "maybe"),
         ("FLOWFRONT_PUBLIC_URL", "flowfront.example.net"),
+        ("REDIS_URL", "redis://127.0.0.1/0?colour=red"),
         ("DATABASE_URL", "mysql://127.0.0.1/flowfront"),
         ("DATABASE_URL", "postgresql://127.0.0.1:port/flowfront"),
     ],
