@@ -8,6 +8,7 @@ from django.utils.html import format_html, format_html_join
 from django.utils.http import content_disposition_header
 
 from operator_ui.access.permissions import user_of
+from operator_ui.ids import PK
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services import deleting
 
@@ -27,7 +28,7 @@ class _DatasetAdmin(admin.ModelAdmin):
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self._download_original)
         name = f"flowfront_{self.opts.model_name}_original"
-        return [path("<int:pk>/original/", view, name=name), *super().get_urls()]
+        return [path(f"{PK}/original/", view, name=name), *super().get_urls()]
 
     def _download_original(self, request: HttpRequest, pk: int) -> HttpResponse:
         file = get_object_or_404(self.model, pk=pk, source_file__isnull=False).source_file

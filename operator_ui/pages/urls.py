@@ -2,6 +2,7 @@ from typing import Any
 
 from django.urls import URLPattern, path
 
+from operator_ui.ids import PK
 from operator_ui.models import Batch, FlowSet, Run, Topology
 from operator_ui.pages.views import Page
 from routing_engine.export.ovs import HASHING_NOTE
@@ -15,11 +16,11 @@ app_name = "pages"
 urlpatterns = [
     _page("", "overview"),
     _page("runs/new/", "launch", operators_only=True),
-    _page("runs/<int:pk>/", "run", model=Run, extra_context={"hashing_note": HASHING_NOTE}),
-    _page("batches/<int:pk>/", "batch", model=Batch),
+    _page(f"runs/{PK}/", "run", model=Run, extra_context={"hashing_note": HASHING_NOTE}),
+    _page(f"batches/{PK}/", "batch", model=Batch),
     _page("compare/", "compare"),
     _page("topologies/", "topologies"),
-    _page("topologies/<int:pk>/", "topology", model=Topology),
-    _page("flow-sets/<int:pk>/", "flow-set", model=FlowSet),
+    _page(f"topologies/{PK}/", "topology", model=Topology),
+    _page(f"flow-sets/{PK}/", "flow-set", model=FlowSet),
     _page("account/", "account"),
 ]

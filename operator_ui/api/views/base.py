@@ -13,11 +13,11 @@ from rest_framework.response import Response
 from operator_ui.access.permissions import user_of
 from operator_ui.api import responses
 from operator_ui.api.listing import Filter
+from operator_ui.ids import ID_PATTERN
 from operator_ui.models import User
 from operator_ui.services import deleting
 from operator_ui.services.exports import Writer
 
-ID_PATTERN = "[0-9]{1,15}"
 JOB_FILTERS = {"status": Filter("status", "string"), "kind": Filter("kind", "string")}
 
 

@@ -11,8 +11,9 @@ from operator_ui.api import querysets
 from operator_ui.api.listing import Filter
 from operator_ui.api.serializers import solutions as serializers
 from operator_ui.api.shapes import solutions as shapes
-from operator_ui.api.views.base import ID_PATTERN, Listed, export_action
+from operator_ui.api.views.base import Listed, export_action
 from operator_ui.api.views.solution_jobs import SolutionJobs
+from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval
 from operator_ui.services import decisions, exports, inspection
 from routing_engine.errors import InputError
