@@ -13,6 +13,7 @@ from routing_engine.lp.sweep import sweep
 from routing_engine.plan import Plan, Solution
 from routing_engine.problem import Problem
 from routing_engine.progress import Monitor, Progress
+from routing_engine.proof import at_most
 from routing_engine.settings import SolveSettings
 from routing_engine.sizing import choose_effort
 
@@ -120,11 +121,13 @@ def optimise(problem: Problem, settings: SolveSettings, monitor: Monitor) -> Pla
         if not search.front:
             raise
         search.report["cancelled"] = True
-    bound = DelayBound(search.points)
+    bound, best_mbps = DelayBound(search.points), search.front[-1].throughput_mbps
+    if search.top:
+        at_most(best_mbps, search.top.throughput_mbps, "the best throughput", "the LP's maximum")
     report = {
         **search.report,
         "optimal_throughput_mbps": search.top.throughput_mbps if search.top else None,
-        "best_throughput_mbps": search.front[-1].throughput_mbps,
+        "best_throughput_mbps": best_mbps,
         "bound": bound.curve(),
     }
     return problem.plan(bound.certify(search.front), settings.to_record(), report)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_engine.network import FlowSet, Topology
+from routing_engine.proof import gap
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -40,11 +41,7 @@ class Solution:
     @property
     def gap(self) -> float | None:
         """The delay's distance above its bound, as a fraction of the bound."""
-        if self.delay_bound_ms is None:
-            return None
-        if self.delay_bound_ms == 0:
-            return 0.0 if self.delay_ms == 0 else None
-        return max(0.0, self.delay_ms / self.delay_bound_ms - 1)
+        return gap(self.delay_ms, self.delay_bound_ms)
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,13 +3,14 @@
 import json
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
 from routing_engine.errors import InputError
 from routing_engine.network import Flow, Topology
 from routing_engine.plan import FlowPaths, LinkPath, Plan, Solution
+from routing_engine.proof import exceeds
 from routing_engine.records import (
     Record,
     flows_from_records,
@@ -140,11 +141,13 @@ def _read_paths(entries: Any, flow: Flow, topology: Topology) -> tuple[LinkPath,
 def _read_solution(entry: Any, paths: FlowPaths, place: str) -> Solution:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: expected an object")
-    figures = {name: entry.get(name) for name in ("throughput_mbps", "delay_ms")}
+    figures: Record = {name: entry.get(name) for name in ("throughput_mbps", "delay_ms")}
     figures |= {name: entry[name] for name in _OPTIONAL_FIGURES if entry.get(name) is not None}
     for name, value in figures.items():
         if not is_number(value):
             raise InputError(f"{place}: {name} should be a number, not {value!r}")
+    if exceeds(figures.get("delay_bound_ms", 0), figures["delay_ms"]):
+        raise InputError(f"{place}: delay_bound_ms is above delay_ms, so its proof is wrong")
     try:
         shaped = list(map(len, entry["rates_mbps"])) == list(map(len, paths))
         rates = np.fromiter(chain.from_iterable(entry["rates_mbps"]), dtype=np.float64)
@@ -154,4 +157,4 @@ def _read_solution(entry: Any, paths: FlowPaths, place: str) -> Solution:
         raise InputError(f"{place}: rates_mbps should hold one number for each path of each flow")
     if not np.all(np.isfinite(rates) & (rates >= 0)):
         raise InputError(f"{place}: rates_mbps has a negative or non-finite rate")
-    return Solution(rates_mbps=rates, **cast(Record, figures))
+    return Solution(rates_mbps=rates, **figures)

@@ -83,7 +83,8 @@ class Problem:
     @cached_property
     def capacity_mbps(self) -> Floats:
         """What each link may carry, once the headroom is set aside."""
-        return self.max_utilisation * np.array([x.capacity_mbps for x in self.topology.links])
+        capacities_mbps = np.array([link.capacity_mbps for link in self.topology.links], float)
+        return self.max_utilisation * capacities_mbps
 
     @cached_property
     def crossings(self) -> sparse.csc_array:

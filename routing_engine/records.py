@@ -13,6 +13,7 @@ Item = TypeVar("Item", Node, Link, Flow)
 Rule = tuple[Callable[[Any], bool], str]
 
 _ALWAYS_WRITTEN = ("reverse", "protocol")
+_WHOLE_NUMBER_LIMITS = {"priority": (-(2**63), 2**63 - 1), "k": (0, 100_000)}
 
 
 def is_number(value: Any) -> bool:
@@ -97,6 +98,21 @@ def check_routable(flows: FlowSet, topology: Topology) -> None:
     if not flows:
         raise InputError("There are no flows to route.")
     _check_ends(flows, topology)
+    check_flow_limits(flows)
+
+
+def check_flow_limits(flows: FlowSet) -> None:
+    """Refuse whole numbers that no solver can hold.
+
+    Reading does not, so that flows which were stored with one can still be opened and corrected.
+    """
+    if problems := [
+        f"flow {flow.id}: {name} should be from {least:,} to {most:,}, not {value}"
+        for name, (least, most) in _WHOLE_NUMBER_LIMITS.items()
+        for flow in flows
+        if (value := getattr(flow, name)) is not None and not least <= value <= most
+    ]:
+        raise InputError(problems)
 
 
 def _check_ends(flows: FlowSet, topology: Topology) -> None:

@@ -1,11 +1,11 @@
 """Tighten one solution: lower its delay at the same throughput, and raise the proven bound."""
 
 import time
-from dataclasses import replace
 
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
 from routing_engine.hybrid.diving import improve
+from routing_engine.lp.bound import with_bound
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
@@ -44,11 +44,10 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
             # Solving again with the levels fixed clears the integer tolerance's stray rates.
             charged_ms = level_ms[problem.path_flow]
             program.set_paths(charged_ms, problem.path_delay_ms > charged_ms)
-            if polished := program.cheapest(throughput_mbps):
+            if polished := program.cheapest_about(throughput_mbps):
                 found.append(problem.solution(polished.rates_mbps))
     best = min(found, key=lambda solution: solution.delay_ms)
-    bound_ms = max(least_cost / throughput_mbps, before.delay_bound_ms or 0)
-    best = replace(best, delay_bound_ms=min(bound_ms, best.delay_ms))
+    best = with_bound(best, max(least_cost / throughput_mbps, before.delay_bound_ms or 0))
     refinement = {
         "delay_before_ms": before.delay_ms,
         "gap_before": before.gap,

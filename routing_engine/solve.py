@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from routing_engine.baselines import baseline_plan, has_igp_costs
+from routing_engine.era.objectives import extra_objectives
 from routing_engine.errors import CancelledError
 from routing_engine.lp.guarantees import percent, with_floors
 from routing_engine.network import FlowSet, Topology
@@ -13,7 +14,8 @@ from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_routable
+from routing_engine.proof import at_most
+from routing_engine.records import check_flow_limits, check_routable
 from routing_engine.settings import PAPER_POPULATION, SolveSettings
 from routing_engine.unconstrained import unconstrained_throughput_mbps
 
@@ -33,6 +35,7 @@ def solve(
     `CancelledError` where it has none.
     """
     check_routable(flows, topology)
+    extra_objectives(settings.objectives)
     started = time.perf_counter()
     planner = baseline_plan if settings.algorithm in BASELINES else _optimised
     plan = planner(topology, tuple(flows), settings, monitor)
@@ -45,6 +48,7 @@ def build_problem(
     topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
 ) -> Problem:
     """Find the candidate paths, and settle the guarantees and priorities over them."""
+    check_flow_limits(flows)
     paths = candidate_paths(topology, flows, settings, monitor.part(0, 0.8))
     problem = Problem(topology, flows, paths, settings.ack_ratio, settings.max_utilisation)
     return with_floors(problem, settings.min_share, monitor.part(0.8, 1))
@@ -74,7 +78,9 @@ def _unconstrained_mbps(
         return optimal_mbps
     if len(problem.flows) > _MAX_FLOWS_UNCONSTRAINED:
         return None
-    return unconstrained_throughput_mbps(problem.topology, problem.flows, settings, monitor)
+    most_mbps = unconstrained_throughput_mbps(problem.topology, problem.flows, settings, monitor)
+    at_most(optimal_mbps, most_mbps, "the LP's maximum", "the maximum over any paths")
+    return most_mbps
 
 
 def _notes(plan: Plan, settings: SolveSettings) -> Iterator[str]:

@@ -22,7 +22,8 @@ from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.settings import SolveSettings
 
-_WORTH_ADDING = 1e-6
+# Per Mbps. The result falls short by at most this share of the demand.
+_WORTH_ADDING = 1e-7
 # Among paths of equal price, the one with the fewest links takes the least from the others.
 _HOP_PRICE = 1e-9
 
@@ -40,12 +41,12 @@ def unconstrained_throughput_mbps(
     demand_rows = {flow: row.index for flow, row in formulation.demand_rows.items()}
     known = {(flow, path) for flow, own in enumerate(paths) for path in own}
     while True:
-        program.run_feasible(primal=True)
-        prices = np.maximum(-np.array(program.highs.getSolution().row_dual), 0)
+        program.solver.run_feasible(primal=True)
+        prices = np.maximum(-program.solver.duals(), 0)
         margins = {flow: 1 - prices[row] for flow, row in demand_rows.items()}
         new = dict(set(_paths_that_pay(problem, graph, prices[link_rows], margins)) - known)
         if not new:
-            return -program.highs.getObjectiveValue() + 0.0
+            return -program.solver.objective() + 0.0
         known.update(new.items())
         added: FlowPaths = tuple((new[f],) if f in new else () for f in range(len(flows)))
         usage = replace(problem, paths=added).usage.tocoo()
@@ -59,19 +60,10 @@ def unconstrained_throughput_mbps(
             (
                 np.append(usage.data, np.ones(2 * len(new))),
                 (np.concatenate(rows), np.concatenate([usage.col, each, each])),
-            )
+            ),
+            shape=(len(prices), len(new)),
         )
-        zeros = np.zeros(len(new))
-        program.highs.addCols(
-            len(new),
-            zeros,
-            zeros,
-            zeros + np.inf,
-            columns.nnz,
-            columns.indptr[:-1],
-            columns.indices,
-            columns.data,
-        )
+        program.solver.add_rates(columns)
 
 
 def _paths_that_pay(

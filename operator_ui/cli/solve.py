@@ -11,7 +11,7 @@ from operator_ui.cli.summary import describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
-from routing_engine.lp.formulation import write_model
+from routing_engine.lp.model_file import write_model
 from routing_engine.network import PathAlgorithm
 from routing_engine.plan import Plan
 from routing_engine.plan_file import plan_to_json

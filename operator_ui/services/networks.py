@@ -11,7 +11,13 @@ from operator_ui.services import audit
 from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
-from routing_engine.records import Record, flows_from_records, to_record, topology_to_record
+from routing_engine.records import (
+    Record,
+    check_flow_limits,
+    flows_from_records,
+    to_record,
+    topology_to_record,
+)
 from routing_engine.settings import MAX_K
 
 EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
@@ -131,6 +137,7 @@ def save_positions(
 def _pack_flows(flows: engine.FlowSet) -> Blob:
     if problems := [f"flow {flow.id}: {fault}" for flow in flows for fault in _faults(flow)]:
         raise InputError(problems)
+    check_flow_limits(flows)
     return Blob.pack({"flows": [to_record(flow) for flow in flows]})
 
 

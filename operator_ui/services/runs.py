@@ -13,9 +13,10 @@ from operator_ui.models import Batch, Blob, FlowSet, Job, Queue, Run, Solution, 
 from operator_ui.models.networks import NAME_LENGTH, load_flows
 from operator_ui.services.launching import launch, queue_for_one_lp
 from routing_engine import network as engine
+from routing_engine.era.objectives import extra_objectives
 from routing_engine.errors import InputError
 from routing_engine.plan import BASELINES
-from routing_engine.records import topology_to_record
+from routing_engine.records import check_flow_limits, topology_to_record
 from routing_engine.settings import SolveSettings
 
 _EVOLUTIONARY = ("hybrid", "era")
@@ -101,11 +102,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
 
 
 def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
-    if settings.objectives:
-        # Imported only here: it loads Numba, which a web process otherwise does without.
-        from routing_engine.era.objectives import extra_objectives
-
-        extra_objectives(settings.objectives)
+    extra_objectives(settings.objectives)
     run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)
@@ -115,7 +112,9 @@ def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Ru
 
 
 def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, name: str) -> Run:
-    _check_size(load_flows(flow_set.flows_id, topology.network_id), settings)
+    flows = load_flows(flow_set.flows_id, topology.network_id)
+    check_flow_limits(flows)
+    _check_size(flows, settings)
     return Run(
         kind=Job.Kind.SOLVE,
         queue=Queue.LONG,

@@ -1,37 +1,18 @@
-"""What ERA optimises. To add an objective, write a function and name it in `EXTRA_OBJECTIVES`.
+"""What ERA can optimise beside throughput and delay.
 
-An objective takes the problem and a matrix with one chromosome in each row, and returns one
-value for each row. Lower is better.
+To add an objective, write a function and name it in `EXTRA_OBJECTIVES`. It takes the problem and
+a matrix with one chromosome in each row, and returns one value for each row. Lower is better.
 """
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from routing_engine.compiled import compiled
-from routing_engine.era.layout import Layout
 from routing_engine.errors import InputError
 from routing_engine.plan import Floats
 from routing_engine.problem import Problem
 
 Objective = Callable[[Problem, Floats], np.ndarray]
-
-
-@compiled
-def throughput_and_delay(genes: Floats, scores: Floats, layout: Layout) -> None:
-    """Write negated throughput (Eq 9) and delay (Eq 10) into the first two columns."""
-    for row in range(len(genes)):
-        own, throughput_mbps, cost = genes[row], 0.0, 0.0
-        for flow in range(len(layout.demand_mbps)):
-            rate_mbps, slowest_ms = 0.0, 0.0
-            for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
-                rate_mbps += own[path]
-                slowest_ms = max(slowest_ms, layout.path_delay_ms[path] * (own[path] > 0))
-            throughput_mbps += rate_mbps
-            cost += rate_mbps * slowest_ms
-        scores[row, 0] = -throughput_mbps
-        # Sending nothing must not pass for the lowest delay.
-        scores[row, 1] = cost / throughput_mbps if throughput_mbps else layout.path_delay_ms.max()
 
 
 def flows_split(problem: Problem, genes: Floats) -> np.ndarray:

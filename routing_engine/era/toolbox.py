@@ -5,8 +5,9 @@ from deap import base, tools
 
 from routing_engine.era import selection, variation
 from routing_engine.era.layout import layout_of
-from routing_engine.era.objectives import extra_objectives, throughput_and_delay
+from routing_engine.era.objectives import extra_objectives
 from routing_engine.era.population import Population, Threads
+from routing_engine.era.scoring import throughput_and_delay
 from routing_engine.plan import Floats, Ints
 from routing_engine.problem import Problem
 from routing_engine.settings import SolveSettings

@@ -8,8 +8,6 @@ from routing_engine.lp.sweep import evenly_along
 from routing_engine.plan import Solution
 from routing_engine.sizing import Effort
 
-_DEVEX = 1
-
 
 def improved_seeds(
     program: RoutingProgram, swept: Sequence[LpPoint], effort: Effort
@@ -20,8 +18,7 @@ def improved_seeds(
     each throughput between the neighbouring anchors for one more solve.
     """
     problem = program.problem
-    # These re-solves take a few pivots each: too few to repay steepest-edge weights.
-    program.highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+    program.solver.expect_few_pivots()
     top = max(swept, key=lambda point: point.throughput_mbps)
     anchors_mbps = evenly_along(swept, effort.dives)[::-1]
     fill_mbps = evenly_along(swept, effort.population)

@@ -12,6 +12,7 @@ import numpy as np
 
 from routing_engine.lp.program import LpPoint
 from routing_engine.plan import Floats, Solution
+from routing_engine.proof import at_most
 
 
 class DelayBound:
@@ -31,8 +32,9 @@ class DelayBound:
 
     def certify(self, solutions: list[Solution]) -> tuple[Solution, ...]:
         bounds_ms = self.delay_ms(np.array([solution.throughput_mbps for solution in solutions]))
-        # At an exact optimum the two differ by rounding alone, in either direction.
-        return tuple(
-            replace(solution, delay_bound_ms=min(float(bound_ms), solution.delay_ms))
-            for solution, bound_ms in zip(solutions, bounds_ms, strict=True)
-        )
+        return tuple(map(with_bound, solutions, bounds_ms.tolist()))
+
+
+def with_bound(solution: Solution, bound_ms: float) -> Solution:
+    bound_ms = at_most(bound_ms, solution.delay_ms, "the delay bound", "the solution's delay")
+    return replace(solution, delay_bound_ms=bound_ms)

@@ -1,14 +1,15 @@
 """The paper's path-constrained program (Eqs 3 to 7), with guarantees and priority classes."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 import pulp
 
-from routing_engine.errors import InputError, writing
+from routing_engine.lp.scaling import RateRange
+from routing_engine.lp.solver import Solver
 from routing_engine.plan import Ints
 from routing_engine.problem import Problem
+from routing_engine.progress import SILENT, Monitor
 
 
 class Formulation:
@@ -34,11 +35,21 @@ class Formulation:
             flow: self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
             for flow in np.flatnonzero(problem.reachable).tolist()
         }
-        for flow in np.flatnonzero(problem.floor_mbps).tolist():
+        self.guarantee_rows = [
             self.require(f"guarantee_{flow}", self.served(flow) >= problem.floor_mbps[flow])
+            for flow in np.flatnonzero(problem.floor_mbps).tolist()
+        ]
         self.class_totals: list[pulp.LpVariable] = []
         for priority, floor_mbps in problem.class_floors_mbps.items():
             self.add_class_total(priority).bounds(floor_mbps, None)
+
+    def load(self, monitor: Monitor = SILENT) -> Solver:
+        problem = self.problem
+        demand_mbps = problem.demand_mbps[problem.reachable]
+        limits_mbps = np.concatenate([demand_mbps, problem.capacity_mbps])
+        least_mbps = limits_mbps.min(where=limits_mbps > 0, initial=np.inf)
+        most_mbps = min(demand_mbps.sum(), problem.capacity_mbps.sum())
+        return Solver(self.model, RateRange(least_mbps, most_mbps), monitor)
 
     def variable(self, name: str, binary: bool = False) -> pulp.LpVariable:
         return self.model.add_variable(name, 0, cat=pulp.LpBinary if binary else pulp.LpContinuous)
@@ -79,14 +90,3 @@ def weighted_sum(
     variables: Iterable[pulp.LpVariable], weights: Iterable[float]
 ) -> pulp.LpAffineExpression:
     return pulp.LpAffineExpression(zip(variables, weights, strict=True))
-
-
-def write_model(problem: Problem, throughput_mbps: float, path: Path) -> None:
-    """Write the min-cost program at this throughput as `.lp` or `.mps`, for another solver."""
-    formulation = Formulation(problem)
-    formulation.throughput.bounds(throughput_mbps, throughput_mbps)
-    writers = {".lp": formulation.model.writeLP, ".mps": formulation.model.writeMPS}
-    if path.suffix not in writers:
-        raise InputError(f"{path}: a model's name should end in .lp or .mps")
-    with writing(path):
-        writers[path.suffix](str(path))

@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.lp.formulation import Formulation
-from routing_engine.lp.program import RoutingProgram
+from routing_engine.lp.program import GIVE, RoutingProgram
 from routing_engine.plan import Floats
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
@@ -61,7 +61,7 @@ def _highest_scale(problem: Problem, shares: Floats, monitor: Monitor) -> tuple[
     weight = prices * problem.capacity_mbps
     limiting = [link for link in np.argsort(-weight, kind="stable") if weight[link] > 1e-9]
     # Rounded down, so that the figure shown can be asked for.
-    return math.floor(highest * 1e6 + 1e-4) / 1e6, [problem.topology.links[i].id for i in limiting]
+    return math.floor(highest * 1e6 + 1e-7) / 1e6, [problem.topology.links[i].id for i in limiting]
 
 
 def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
@@ -69,10 +69,14 @@ def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
     total = formulation.add_class_total(priority)
     program = RoutingProgram(formulation, monitor)
     most_mbps, prices = program.maximise(total.index, problem.demand_mbps.sum())
+    if not np.any(prices > 1e-12):  # nothing but their demands limits these flows
+        return most_mbps * (1 - 1e-12)
     # Acknowledgements chain links together. Where a link is worth next to nothing to the class,
     # its last bits per second cost the others whole flows and make the LP ill-conditioned.
     chained = np.any((prices > 1e-12) & (prices < _FAINT_PRICE))
-    return most_mbps * (1 - (_CLASS_SLACK if chained else 1e-12))
+    # The maximum is too high by whatever the links that limit it were overfilled by.
+    doubt_mbps = program.solver.tolerance_mbps * prices.sum()
+    return max(0.0, float(most_mbps * (1 - (_CLASS_SLACK if chained else GIVE)) - doubt_mbps))
 
 
 def percent(share: float) -> str:

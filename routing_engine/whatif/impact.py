@@ -19,6 +19,7 @@ from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
 from routing_engine.problem import TOLERANCE, Problem
 from routing_engine.progress import SILENT, Monitor
+from routing_engine.records import check_flow_limits
 from routing_engine.settings import SolveSettings
 from routing_engine.whatif.scenario import Scenario
 
@@ -150,6 +151,7 @@ class Event:
         return tuple(paths)
 
     def _degraded_problem(self) -> Problem:
+        check_flow_limits(self._flows)  # a baseline's plan may hold what the LP cannot
         problem = Problem(
             self._topology,
             self._flows,

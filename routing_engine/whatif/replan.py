@@ -169,4 +169,4 @@ class _ChurnSearch:
         return self.program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
 
     def _keep(self, staying_mbps: float) -> None:
-        self.program.set_column(self._staying_column, 0, staying_mbps, np.inf)
+        self.program.hold(self._staying_column, staying_mbps)

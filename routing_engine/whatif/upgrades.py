@@ -9,6 +9,7 @@ from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.progress import SILENT, Monitor
+from routing_engine.proof import at_most
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import build_problem
 
@@ -43,10 +44,13 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     upgrades = []
     for done, position in enumerate(priced):
         monitor.report("Trying each upgrade", 0.4 + 0.6 * done / len(priced))
-        row, usable_mbps = program.link_rows[position], problem.capacity_mbps[position]
-        program.highs.changeRowBounds(row, -np.inf, usable_mbps * (1 + _TRIAL_INCREASE))
-        gain_mbps = max(0.0, program.max_throughput()[0] - most_mbps)
-        program.highs.changeRowBounds(row, -np.inf, usable_mbps)
+        usable_mbps = problem.capacity_mbps[position]
+        program.set_capacity(position, usable_mbps * (1 + _TRIAL_INCREASE))
+        upgraded_mbps, _ = program.max_throughput()
+        gain_mbps = upgraded_mbps - at_most(
+            most_mbps, upgraded_mbps, "the maximum", "the upgraded one"
+        )
+        program.set_capacity(position, usable_mbps)
         link, price = plan.topology.links[position], float(prices[position])
         added_mbps = link.capacity_mbps * _TRIAL_INCREASE
         upgrades.append(Upgrade(link.id, price * problem.max_utilisation, added_mbps, gain_mbps))

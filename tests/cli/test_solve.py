@@ -63,14 +63,28 @@ def test_era_comes_close_to_the_lp(audited):
     assert audited("high150", "--algorithm", "era")["best_throughput_share"] >= 0.95
 
 
+def least_cost(model_file):
+    highs = highspy.Highs()
+    highs.readModel(model_file)
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getObjectiveValue()
+
+
 def test_the_written_model_has_the_same_optimum(files):
     words = ("solve", "links.csv", "--flows", "flows.csv", "--algorithm", "lp")
     for name in ("model.lp", "model.mps"):
         assert flowfront(*words, "--write-model", name) == 0
-        highs = highspy.Highs()
-        highs.readModel(name)
-        highs.run()
-        assert highs.getObjectiveValue() == pytest.approx(10 * 1 + 5 * 4)
+        assert least_cost(name) == pytest.approx(10 * 1 + 5 * 4)
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_the_written_model_is_feasible_at_a_maximum_of_many_digits(shared, files, name):
+    flows = shared / "cases" / "solver" / "written_model_flows.csv"
+    words = ("solve", "library:Geant2012", "--flows", flows, "--algorithm", "lp", "-o", "lp.json")
+    assert flowfront(*words, "--write-model", name) == 0
+    (top,) = json.loads((files / "lp.json").read_text())["solutions"]
+    assert least_cost(name) == pytest.approx(top["delay_bound_ms"] * top["throughput_mbps"], 1e-4)
 
 
 def test_refine_proves_the_delay(files):

@@ -201,6 +201,18 @@ def test_a_bad_setting_is_named(bad):
         solve(TRIANGLE, SPLIT, SolveSettings(**bad))
 
 
+@pytest.mark.parametrize("algorithm", ["lp", "ospf"])
+def test_an_unknown_objective_is_refused_by_every_algorithm(algorithm):
+    with pytest.raises(InputError, match=r"^objectives: expected .* not 'beauty'"):
+        solve(TRIANGLE, SPLIT, SolveSettings(algorithm, objectives=("beauty",)))
+
+
+@pytest.mark.parametrize("field", ["priority", "k"])
+def test_a_whole_number_that_no_solver_can_hold_is_named(field):
+    with pytest.raises(InputError, match=f"^flow f: {field} should be from"):
+        solve(TRIANGLE, (udp("f", "A", "B", 1, **{field: 2**70}),))
+
+
 def test_flows_must_exist_and_join_known_nodes():
     with pytest.raises(InputError, match="no flows"):
         solve(TRIANGLE, ())

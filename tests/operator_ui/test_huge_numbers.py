@@ -1,0 +1,54 @@
+"""A number too large for a database or a solver is refused where it comes in."""
+
+import pytest
+
+from operator_ui.models import Blob, FlowSet
+from tests.operator_ui.access.test_every_route import every_path
+from tests.operator_ui.helpers import Api
+from tests.releases.describe import openapi
+
+HUGE = 10**20 - 1
+
+
+def test_no_address_fails_on_a_huge_id(administrator):
+    client = Api(administrator).client
+    paths = [path.replace("987654", str(HUGE)) for path in every_path() if "987654" in path]
+    assert f"/runs/{HUGE}/" in paths
+    paths.append(f"/admin/import/flows/?topology={HUGE}")
+    statuses = {path: client.get(path).status_code for path in paths}
+    assert [path for path, status in statuses.items() if status >= 500] == []
+    assert statuses[f"/runs/{HUGE}/"] == 404
+
+
+def test_no_query_fails_on_a_huge_number(lp_solution, administrator):
+    client, tried = Api(administrator).client, 0
+    for path, operations in openapi()["paths"].items():
+        own_id = lp_solution["run" if "/runs/" in path else "id"]
+        for parameter in operations.get("get", {}).get("parameters", ()):
+            if parameter["in"] == "query":
+                response = client.get(path.format(id=own_id), {parameter["name"]: HUGE})
+                assert response.status_code in (200, 400), (path, parameter["name"])
+                tried += 1
+    assert tried > 40
+
+
+@pytest.mark.parametrize("priority", [2**70, 2**63, -(2**70)])
+def test_a_huge_priority_is_refused_when_posted_or_edited(api, triangle_flows, priority):
+    flow = {"id": "big", "source": "A", "target": "B", "demand_mbps": 1, "priority": priority}
+    posted = {"topology": triangle_flows.topology_id, "flows": [flow]}
+    edit = {"changes": {"big": {"priority": priority}}}
+    assert "flow big: priority should be from" in api.refusal("post", "flow-sets/", posted)
+    assert "flow big: priority" in api.refusal(
+        "patch", f"flow-sets/{triangle_flows.pk}/flows/", edit
+    )
+
+
+def test_flows_stored_with_one_open_and_can_be_corrected(api, triangle_flows):
+    stored, route = Blob.read(triangle_flows.flows_id), f"flow-sets/{triangle_flows.pk}/"
+    stored["flows"][0]["priority"] = 2**70
+    FlowSet.objects.update(flows=Blob.pack(stored).store())
+    assert api.raw("get", f"{route}export/csv/").status_code == 200
+    launch = {"flow_set": triangle_flows.pk, "settings": {"algorithm": "lp"}}
+    assert "flow big: priority" in api.refusal("post", "runs/", launch)
+    api.call("patch", f"{route}flows/", {"changes": {"big": {"priority": 2**63 - 1}}})
+    api.finish("runs/", **launch)
