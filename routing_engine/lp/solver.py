@@ -121,7 +121,10 @@ class Solver:
         """Solve a model that is known to have an optimum."""
         if self.run(primal, known_feasible=True):
             return
-        self._highs.clearSolver()  # the last basis may be close to singular
+        # The last basis may be close to singular, and the optimum that set a floor here may have
+        # used all of the breach allowed.
+        self._highs.clearSolver()
+        self._highs.setOptionValue("primal_feasibility_tolerance", _BREACH_ALLOWED)
         if not self.run(known_feasible=True):
             status = self._highs.modelStatusToString(self._highs.getModelStatus())
             raise SolverError(f"The LP solver found no accurate optimum; its status is {status}.")

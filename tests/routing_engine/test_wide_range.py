@@ -25,8 +25,8 @@ from tests.routing_engine.networks import (
 from tests.routing_engine.wide_range import plans_of, wide_case
 
 SEEDS = st.integers(0, 2**32)
-# Each of these needs one of the solver's precautions against rounding.
-DELICATE = (45, 49, 124, 173, 181, 243, 358, 846, 2071)
+# Rare cases, each of which fails in a solver that is less careful about rounding.
+DELICATE = (45, 49, 124, 173, 181, 243, 358, 846, 2071, 2542)
 
 
 def check_every_plan(seed):
