@@ -6,8 +6,8 @@ from channels.routing import ProtocolTypeRouter, URLRouter
 from django.conf import settings
 from django.core.handlers.asgi import ASGIHandler
 
+from operator_ui.body_limit import BodyLimit
 from operator_ui.environment import start_django
-from operator_ui.server.body_limit import BodyLimit
 
 start_django()
 

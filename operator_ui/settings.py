@@ -81,6 +81,7 @@ INSTALLED_APPS = [
     "operator_ui.apps.LoginsConfig",
     "csp",
     "rest_framework",
+    "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
 ]
@@ -183,7 +184,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["operator_ui.api.parsing.StorableJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "operator_ui.api.listing.Paging",
-    "DEFAULT_FILTER_BACKENDS": ["operator_ui.api.listing.QueryFilter"],
+    "DEFAULT_FILTER_BACKENDS": ["operator_ui.api.listing.ListFilters"],
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "EXCEPTION_HANDLER": "operator_ui.api.errors.error_response",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

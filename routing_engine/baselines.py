@@ -58,7 +58,10 @@ def baseline_plan(
     ]
     paths = tuple(tuple(path for _, path in split) for split in splits)
     problem = Problem(topology, flows, paths, settings.ack_ratio)
-    return problem.plan([problem.solution(np.array(rates_mbps, float))], settings.to_record(), {})
+    followed = "IGP costs" if by_cost else "delays, as they lack IGP costs"
+    report = {"notes": [f"Routes follow the links' {followed}. Every flow sends its whole demand."]}
+    solution = problem.solution(np.array(rates_mbps, float))
+    return problem.plan([solution], settings.to_record(), report)
 
 
 def _next_links(

@@ -1,59 +1,67 @@
 """Choosing one point on a front. A choice is an index into `plan.solutions`."""
 
-import numpy as np
-
 from routing_engine.errors import InputError
-from routing_engine.plan import Floats, Plan
+from routing_engine.goals import goal_of
+from routing_engine.goals.throughput import THROUGHPUT
+from routing_engine.plan import Plan
 
 
-def max_throughput(plan: Plan) -> int:
-    throughput, delay = _objectives(plan)
-    return int(np.lexsort((delay, -throughput))[0])
+def select(plan: Plan, choice: str | int | None = None) -> int:
+    """Resolve an index from 0, or the name of one of the goal's landmarks. None is its default.
+
+    Raises `InputError` for anything else.
+    """
+    goal = goal_of(plan)
+    choice = goal.default_landmark if choice is None else choice
+    if str(choice).isdecimal() and int(choice) < len(plan.solutions):
+        return int(choice)
+    landmarks = goal.find_landmarks(plan.solutions)
+    if choice not in landmarks:
+        raise InputError(
+            f"solution {choice!r}: expected {', '.join(landmarks)} "
+            f"or an index from 0 to {len(plan.solutions) - 1}"
+        )
+    return landmarks[str(choice)]
 
 
-def lowest_delay(plan: Plan) -> int:
-    throughput, delay = _objectives(plan)
-    return int(np.lexsort((-throughput, delay))[0])
+def meeting(plan: Plan, target: str, wanted: float) -> int:
+    """The best solution that meets a target on one of the goal's axes, such as "at_most_ms".
+
+    Raises `InputError` where none does.
+    """
+    goal = goal_of(plan)
+    axes = {axis.target: axis for axis in goal.axes}
+    if target not in axes:
+        raise InputError(f"{target}: the goal {goal.name} has the targets {' and '.join(axes)}")
+    return goal.best_within(plan.solutions, axes[target], wanted)
 
 
 def knee(plan: Plan) -> int:
     """The point furthest below the straight line between the front's two ends."""
-    throughput, delay = _objectives(plan)
-    advantage = _rescaled(throughput) - _rescaled(delay)
-    return int(advantage.argmax()) if advantage.max() > 1e-9 else max_throughput(plan)
+    return select(plan, "knee")
+
+
+def max_throughput(plan: Plan) -> int:
+    """The solution that carries most."""
+    return THROUGHPUT.find_landmarks(plan.solutions)["max-throughput"]
+
+
+def lowest_delay(plan: Plan) -> int:
+    """The solution with the lowest mean delay."""
+    return THROUGHPUT.find_landmarks(plan.solutions)["lowest-delay"]
 
 
 def at_least_throughput(plan: Plan, throughput_mbps: float) -> int:
-    """The lowest delay among solutions that carry this much."""
-    throughput, delay = _objectives(plan)
-    if not throughput.max() >= throughput_mbps:
-        raise InputError(
-            f"No solution carries {throughput_mbps:g} Mbps; the most is {throughput.max():g} Mbps."
-        )
-    return int(np.where(throughput >= throughput_mbps, delay, np.inf).argmin())
+    """The lowest delay among solutions that carry this much. Raises `InputError` if none does."""
+    return THROUGHPUT.best_within(plan.solutions, THROUGHPUT.x, throughput_mbps)
 
 
 def at_most_delay(plan: Plan, delay_ms: float) -> int:
-    """The highest throughput among solutions within this delay."""
-    throughput, delay = _objectives(plan)
-    if not delay.min() <= delay_ms:
-        raise InputError(f"No solution is within {delay_ms:g} ms; the least is {delay.min():g} ms.")
-    return int(np.where(delay <= delay_ms, throughput, -np.inf).argmax())
+    """The highest throughput among solutions within this delay. Raises `InputError` if none is."""
+    return THROUGHPUT.best_within(plan.solutions, THROUGHPUT.y, delay_ms)
 
 
 LANDMARKS = {"max-throughput": max_throughput, "knee": knee, "lowest-delay": lowest_delay}
-
-
-def select(plan: Plan, choice: str | int) -> int:
-    """Resolve a landmark's name, or an index counted from 0."""
-    if choice in LANDMARKS:
-        return LANDMARKS[str(choice)](plan)
-    if str(choice).isdecimal() and int(choice) < len(plan.solutions):
-        return int(choice)
-    raise InputError(
-        f"solution {choice!r}: expected {', '.join(LANDMARKS)} "
-        f"or an index from 0 to {len(plan.solutions) - 1}"
-    )
 
 
 def share_of_optimum(plan: Plan, index: int) -> float:
@@ -65,14 +73,3 @@ def share_of_optimum(plan: Plan, index: int) -> float:
     if chosen_mbps >= report.get("best_throughput_mbps", 0) * (1 - 1e-6):
         return 1.0
     return chosen_mbps / (report.get("optimal_throughput_mbps") or report["best_throughput_mbps"])
-
-
-def _objectives(plan: Plan) -> tuple[Floats, Floats]:
-    return (
-        np.array([solution.throughput_mbps for solution in plan.solutions]),
-        np.array([solution.delay_ms for solution in plan.solutions]),
-    )
-
-
-def _rescaled(values: Floats) -> Floats:
-    return (values - values.min()) / (np.ptp(values) or 1.0)

@@ -9,9 +9,9 @@ from importlib.resources import files
 from pathlib import Path
 
 from routing_engine.errors import InputError
-from routing_engine.formats.draft import Draft
-from routing_engine.formats.node_link import read_document
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
+from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.readers.node_link import read_document
 from routing_engine.formats.reading import Imported, build_network
 
 # TopoHub's SNDlib folder is left out: its licence allows academic use only.

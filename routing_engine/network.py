@@ -29,6 +29,7 @@ class Node:
 
     @property
     def name(self) -> str:
+        """The label, or else the id."""
         return self.label or self.id
 
 
@@ -83,19 +84,24 @@ class Topology:
 
     @cached_property
     def node_index(self) -> dict[str, int]:
+        """Each node's position in `nodes`, by id."""
         return {node.id: index for index, node in enumerate(self.nodes)}
 
     @cached_property
     def link_index(self) -> dict[str, int]:
+        """Each link's position in `links`, by id."""
         return {link.id: index for index, link in enumerate(self.links)}
 
     def node(self, node_id: str) -> Node:
+        """Return the node with this id, or raise `KeyError`."""
         return self.nodes[self.node_index[node_id]]
 
     def link(self, link_id: str) -> Link:
+        """Return the link with this id, or raise `KeyError`."""
         return self.links[self.link_index[link_id]]
 
     def describe_link(self, link_id: str) -> str:
+        """Return a link's id and the names of its ends, for a message."""
         link = self.link(link_id)
         return f"{link.id} ({self.node(link.source).name} → {self.node(link.target).name})"
 

@@ -18,9 +18,12 @@ FlowPaths = tuple[tuple[LinkPath, ...], ...]
 # One 54-byte acknowledgement for every two 590-byte packets.
 ACK_RATIO = 0.0458
 BASELINES = ("ospf", "ecmp")
+# Also that of a plan which names none.
+DEFAULT_GOAL = "throughput"
 
 
 def flow_starts(paths: FlowPaths) -> Ints:
+    """Where each flow's rates begin in a solution, and then where the last one's end."""
     return np.cumsum([0, *map(len, paths)], dtype=np.int64)
 
 
@@ -29,7 +32,8 @@ class Solution:
     """One routing. `rates_mbps` has an entry for every path of the plan, flow after flow.
 
     No routing over these paths carries `throughput_mbps` with less delay than `delay_bound_ms`.
-    `churn_mbps` is set by a replan: the traffic that has to move.
+    `churn_mbps` is set by a replan: the traffic that has to move. `figures` holds whatever else
+    the plan's goal measures or bounds, by name.
     """
 
     throughput_mbps: float
@@ -37,6 +41,7 @@ class Solution:
     rates_mbps: Floats
     delay_bound_ms: float | None = None
     churn_mbps: float | None = None
+    figures: dict[str, float] = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -46,7 +51,7 @@ class Solution:
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """Solutions by rising throughput, with all that is needed to read or simulate them.
+    """Solutions along their goal's x axis, with all that is needed to read or simulate them.
 
     `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data.
     """
@@ -59,11 +64,18 @@ class Plan:
     report: dict[str, Any] = field(default_factory=dict)
 
     @property
+    def goal(self) -> str:
+        """The name of the question that the plan answers."""
+        return self.settings.get("goal", DEFAULT_GOAL)
+
+    @property
     def algorithm(self) -> str:
+        """What found the solutions, such as "hybrid" or "ospf"."""
         return str(self.settings.get("algorithm", ""))
 
     @property
     def ack_ratio(self) -> float:
+        """The load that a TCP flow's acknowledgements add on the way back, for each Mbps."""
         return float(self.settings.get("ack_ratio", ACK_RATIO))
 
     @cached_property
@@ -72,5 +84,6 @@ class Plan:
         return flow_starts(self.paths)
 
     def rates_by_flow(self, solution: Solution) -> list[list[float]]:
+        """Return the solution's rates in Mbps: a list for each flow, in its paths' order."""
         rates, start = solution.rates_mbps.tolist(), self.flow_start.tolist()
         return [rates[start[flow] : start[flow + 1]] for flow in range(len(self.flows))]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from routing_engine.errors import InputError
+from routing_engine.goals import goal_of
 from routing_engine.network import Flow, Topology
 from routing_engine.plan import FlowPaths, LinkPath, Plan, Solution
 from routing_engine.proof import exceeds
@@ -26,6 +27,7 @@ _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
 
 def plan_to_record(plan: Plan) -> Record:
+    """Return a plan file as plain JSON data."""
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -41,14 +43,17 @@ def plan_to_record(plan: Plan) -> Record:
 
 
 def plan_to_json(plan: Plan) -> str:
+    """Return the text of a plan file."""
     return json.dumps(plan_to_record(plan), separators=(",", ":"), allow_nan=False) + "\n"
 
 
 def write_plan(plan: Plan, path: Path | str) -> None:
+    """Write a plan file, replacing any at that path."""
     Path(path).write_text(plan_to_json(plan), encoding="utf-8")
 
 
 def read_plan(path: Path | str) -> Plan:
+    """Read a plan file. `InputError` names the file, the place and the cause of any fault."""
     try:
         return plan_from_record(json.loads(Path(path).read_bytes()))
     except OSError as error:
@@ -62,6 +67,7 @@ def read_plan(path: Path | str) -> Plan:
 
 
 def plan_from_record(record: Any) -> Plan:
+    """Build a checked plan from parsed JSON, or raise `InputError`."""
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f'not a plan: "format" should be "{FORMAT}"')
     if record.get("version") != VERSION:
@@ -84,7 +90,9 @@ def plan_from_record(record: Any) -> Plan:
     solutions = tuple(
         _read_solution(entry, paths, f"solutions[{index}]") for index, entry in enumerate(entries)
     )
-    return Plan(topology, flows, paths, solutions, settings, report)
+    plan = Plan(topology, flows, paths, solutions, settings, report)
+    _check_against_goal(plan)
+    return plan
 
 
 def _solution_to_record(plan: Plan, solution: Solution) -> Record:
@@ -93,8 +101,23 @@ def _solution_to_record(plan: Plan, solution: Solution) -> Record:
         "throughput_mbps": solution.throughput_mbps,
         "delay_ms": solution.delay_ms,
         **{name: value for name, value in optional.items() if value is not None},
+        **({"figures": solution.figures} if solution.figures else {}),
         "rates_mbps": plan.rates_by_flow(solution),
     }
+
+
+def _check_against_goal(plan: Plan) -> None:
+    goal = goal_of(plan)
+    for index, solution in enumerate(plan.solutions):
+        for axis in goal.axes:
+            if axis.measure and axis.figure not in solution.figures:
+                raise InputError(f"solutions[{index}]: figures should hold {axis.figure}")
+        bound = goal.bound_of(solution)
+        if bound is not None and exceeds(bound, goal.y.value(solution)):
+            raise InputError(
+                f"solutions[{index}]: {goal.bound.figure} is above {goal.y.figure}, "
+                "so its proof is wrong"
+            )
 
 
 def _check_limits(settings: Record, report: Record) -> None:
@@ -146,8 +169,9 @@ def _read_solution(entry: Any, paths: FlowPaths, place: str) -> Solution:
     for name, value in figures.items():
         if not is_number(value):
             raise InputError(f"{place}: {name} should be a number, not {value!r}")
-    if exceeds(figures.get("delay_bound_ms", 0), figures["delay_ms"]):
-        raise InputError(f"{place}: delay_bound_ms is above delay_ms, so its proof is wrong")
+    own = figures["figures"] = entry.get("figures", {})
+    if not isinstance(own, dict) or not all(map(is_number, own.values())):
+        raise InputError(f"{place}: figures should map names to numbers")
     try:
         shaped = list(map(len, entry["rates_mbps"])) == list(map(len, paths))
         rates = np.fromiter(chain.from_iterable(entry["rates_mbps"]), dtype=np.float64)

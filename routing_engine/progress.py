@@ -11,7 +11,7 @@ from routing_engine.errors import CancelledError
 class Progress:
     """One report. `fraction` covers the whole job; everything is plain JSON data.
 
-    `front` and `bound` are (throughput_mbps, delay_ms) pairs by rising throughput.
+    `front` and `bound` are (x, y) pairs on the goal's axes, by rising x.
     """
 
     stage: str
@@ -30,6 +30,7 @@ class Monitor:
     should_stop: Callable[[], bool] = lambda: False
 
     def check(self) -> None:
+        """Raise `CancelledError` if the caller has asked to stop."""
         if self.should_stop():
             raise CancelledError
 

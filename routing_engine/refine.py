@@ -3,15 +3,17 @@
 import time
 
 from routing_engine.analysis import problem_of
+from routing_engine.compatibility import stand_for_function
 from routing_engine.errors import InputError
-from routing_engine.hybrid.diving import improve
-from routing_engine.lp.bound import with_bound
+from routing_engine.goals import require_throughput
+from routing_engine.goals.throughput.bound import with_bound
+from routing_engine.goals.throughput.hybrid.diving import improve
+from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.sizing import dive_solves
 
 _PROVEN_GAP = 1e-5
 
@@ -20,7 +22,9 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     """Return a plan of one solution, no worse than solution `index` in delay or in bound.
 
     The limit covers the mixed-integer search, so its result can vary with the machine's speed.
+    Raises `InputError` for a baseline, or a solution that carries nothing.
     """
+    require_throughput(plan, "Refining")
     if plan.algorithm in BASELINES:
         raise InputError("A baseline cannot be refined: its routes are the IGP's.")
     if not 0 < time_limit_s < float("inf"):
@@ -58,3 +62,6 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     }
     report = {k: v for k, v in plan.report.items() if k not in ("convergence", "replan")}
     return problem.plan([best], plan.settings, {**report, "refinement": refinement})
+
+
+stand_for_function(__name__)

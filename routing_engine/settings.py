@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
 from routing_engine.network import PathAlgorithm
-from routing_engine.plan import ACK_RATIO
+from routing_engine.plan import ACK_RATIO, DEFAULT_GOAL
 from routing_engine.records import is_number
 
 Algorithm = Literal["hybrid", "era", "lp", "ospf", "ecmp"]
@@ -25,7 +25,8 @@ class SolveSettings:
 
     `population` and `generations` left at None are chosen for the problem. `min_share` is the
     fraction of its demand that each flow is guaranteed, or "max" for the highest that fits.
-    `objectives` names objectives beyond throughput and delay, such as "flows_split".
+    `objectives` names objectives beyond throughput and delay, such as "flows_split". `goal` names
+    the question that the run answers. A bad value raises `InputError`.
     """
 
     algorithm: Algorithm = "hybrid"
@@ -42,6 +43,7 @@ class SolveSettings:
     min_share: float | Literal["max"] = 0.0
     max_utilisation: float = 1.0
     objectives: tuple[str, ...] = ()
+    goal: str = DEFAULT_GOAL
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -49,9 +51,11 @@ class SolveSettings:
 
     @property
     def ack_ratio(self) -> float:
+        """The load of acknowledgements for each Mbps of TCP; 0 if they do not count."""
         return ACK_RATIO if self.count_acks else 0.0
 
     def to_record(self) -> dict[str, Any]:
+        """Return the fields, and `ack_ratio`, as plain JSON data."""
         return {**asdict(self), "objectives": list(self.objectives), "ack_ratio": self.ack_ratio}
 
     @classmethod

@@ -1,26 +1,21 @@
 """The engine's front door: a topology and its flows in, a plan out."""
 
 import time
-from collections.abc import Iterator
-from contextlib import suppress
 
-from routing_engine.baselines import baseline_plan, has_igp_costs
-from routing_engine.era.objectives import extra_objectives
-from routing_engine.errors import CancelledError
-from routing_engine.lp.guarantees import percent, with_floors
+from routing_engine.baselines import baseline_plan
+from routing_engine.compatibility import stand_for_function
+from routing_engine.goals import goal_named
+from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.network import FlowSet, Topology
-from routing_engine.optimisers import optimise
-from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Plan
-from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.proof import at_most
-from routing_engine.records import check_flow_limits, check_routable
-from routing_engine.settings import PAPER_POPULATION, SolveSettings
-from routing_engine.unconstrained import unconstrained_throughput_mbps
+from routing_engine.records import check_routable
+from routing_engine.settings import SolveSettings
+
+__all__ = ["build_problem", "solve"]
 
 _DEFAULTS = SolveSettings()
-_MAX_FLOWS_UNCONSTRAINED = 10_000
+_FLOWS_NAMED = 10
 
 
 def solve(
@@ -29,81 +24,30 @@ def solve(
     settings: SolveSettings = _DEFAULTS,
     monitor: Monitor = SILENT,
 ) -> Plan:
-    """Plan the flows' routing. The same input and seed give the same solutions.
+    """Plan the flows' routing for `settings.goal`. The same input and seed give the same solutions.
 
     Asked to stop, it returns the front it has, marked `report["cancelled"]`, or raises
-    `CancelledError` where it has none.
+    `CancelledError` where it has none. Raises `InputError` for bad flows or settings, and
+    `InfeasibleGuaranteeError` for guarantees that do not fit.
     """
+    goal = goal_named(settings.goal)
+    goal.check(settings)
     check_routable(flows, topology)
-    extra_objectives(settings.objectives)
     started = time.perf_counter()
-    planner = baseline_plan if settings.algorithm in BASELINES else _optimised
-    plan = planner(topology, tuple(flows), settings, monitor)
-    plan.report["notes"] = list(_notes(plan, settings))
+    planner = baseline_plan if settings.algorithm in BASELINES else goal.plan
+    plan = goal.measured(planner(topology, tuple(flows), settings, monitor))
+    for solution in plan.solutions:
+        goal.gap(solution)  # raises if its bound is wrong
+    plan.report["notes"] = [*_unreachable_note(plan), *plan.report.get("notes", ())]
     plan.report["seconds"] = round(time.perf_counter() - started, 3)
     return plan
 
 
-def build_problem(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
-) -> Problem:
-    """Find the candidate paths, and settle the guarantees and priorities over them."""
-    check_flow_limits(flows)
-    paths = candidate_paths(topology, flows, settings, monitor.part(0, 0.8))
-    problem = Problem(topology, flows, paths, settings.ack_ratio, settings.max_utilisation)
-    return with_floors(problem, settings.min_share, monitor.part(0.8, 1))
+def _unreachable_note(plan: Plan) -> list[str]:
+    if not (unreachable := plan.report["unreachable_flows"]):
+        return []
+    named = ", ".join(unreachable[:_FLOWS_NAMED] + ["..."] * (len(unreachable) > _FLOWS_NAMED))
+    return [f"Flows with no path, which carry nothing ({len(unreachable)}): {named}."]
 
 
-def _optimised(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
-) -> Plan:
-    paths_share = 0.5 if settings.algorithm == "lp" else min(0.2, 0.03 + len(flows) / 50_000)
-    problem = build_problem(topology, flows, settings, monitor.part(0, paths_share))
-    plan = optimise(problem, settings, monitor.part(paths_share, 0.98))
-    plan.report["unconstrained_throughput_mbps"] = None
-    if not plan.report.get("cancelled"):
-        with suppress(CancelledError):
-            monitor.report("Measuring what k costs", 0.98)
-            plan.report["unconstrained_throughput_mbps"] = _unconstrained_mbps(
-                problem, plan, settings, monitor
-            )
-    return plan
-
-
-def _unconstrained_mbps(
-    problem: Problem, plan: Plan, settings: SolveSettings, monitor: Monitor
-) -> float | None:
-    optimal_mbps = plan.report["optimal_throughput_mbps"]
-    if optimal_mbps >= problem.demand_mbps[problem.reachable].sum() * (1 - 1e-9):
-        return optimal_mbps
-    if len(problem.flows) > _MAX_FLOWS_UNCONSTRAINED:
-        return None
-    most_mbps = unconstrained_throughput_mbps(problem.topology, problem.flows, settings, monitor)
-    at_most(optimal_mbps, most_mbps, "the LP's maximum", "the maximum over any paths")
-    return most_mbps
-
-
-def _notes(plan: Plan, settings: SolveSettings) -> Iterator[str]:
-    report = plan.report
-    if unreachable := report["unreachable_flows"]:
-        named = ", ".join(unreachable[:10]) + (", ..." if len(unreachable) > 10 else "")
-        yield f"Flows with no path, which carry nothing ({len(unreachable)}): {named}."
-    if settings.algorithm in BASELINES:
-        metric = "IGP costs" if has_igp_costs(plan.topology) else "delays, as they lack IGP costs"
-        yield f"Routes follow the links' {metric}. Every flow sends its whole demand."
-        return
-    if report.get("cancelled"):
-        yield "The run was cancelled: this is the best front it had found."
-    elif report["unconstrained_throughput_mbps"] is None:
-        yield (
-            "The maximum over all possible paths is worked out for up to "
-            f"{_MAX_FLOWS_UNCONSTRAINED:,} flows only."
-        )
-    if settings.min_share == "max":
-        share = percent(report["guaranteed_share"])
-        yield f"The highest share that every flow can have is {share}."
-    if settings.population is None and 0 < report.get("population", 0) < PAPER_POPULATION:
-        yield (
-            f"For {plan.flow_start[-1]:,} candidate paths, the population was set to "
-            f"{report['population']} and the LP sweep to {report['sweep_points']} points."
-        )
+stand_for_function(__name__)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.formats.connectivity import parts
+from routing_engine.formats.building.connectivity import parts
 from routing_engine.formats.limits import MAX_FLOWS, MAX_RATE_MBPS
 from routing_engine.network import Flow, FlowSet, Topology
 from routing_engine.plan import Floats, Ints
@@ -117,7 +117,7 @@ def _endpoints(topology: Topology) -> _Endpoints:
         for capacity in (outgoing, incoming)
     )
     part_of = parts(topology, live)
-    part = np.array([topology.node_index[part_of[i]] for i in ids], dtype=np.int64)
+    part = np.array([part_of[i] for i in ids], dtype=np.int64)
     receives = incoming_mbps > 0
     outgoing_mbps[np.bincount(part, receives)[part] - receives < 1] = 0
     if not outgoing_mbps.any():

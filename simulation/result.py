@@ -74,14 +74,17 @@ class SimulationResult:
 
     @property
     def total_goodput_mbps(self) -> float:
+        """The sum of the flows' goodputs."""
         return sum(flow.goodput_mbps for flow in self.flows)
 
     @property
     def mean_delay_ms(self) -> float | None:
+        """The plain mean over the flows that delivered something, or None."""
         delays = [flow.delay_ms for flow in self.flows if flow.delay_ms is not None]
         return fmean(delays) if delays else None
 
     def to_record(self) -> dict[str, Any]:
+        """Return the result in the `flowfront-simulation` format."""
         return {
             "format": FORMAT,
             "version": VERSION,

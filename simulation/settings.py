@@ -66,6 +66,7 @@ class SimulationSettings:
             raise InputError(problems)
 
     def to_record(self) -> dict[str, Any]:
+        """Return the fields as plain JSON data."""
         return {**asdict(self), "failures": [asdict(failure) for failure in self.failures]}
 
     @classmethod

@@ -38,6 +38,7 @@ class Estimate:
     message: str
 
     def to_record(self) -> dict[str, Any]:
+        """Return the fields as plain JSON data."""
         return asdict(self)
 
 
@@ -52,6 +53,7 @@ def estimate(
 def estimate_sources(
     topology: Topology, sources: list[Source], settings: SimulationSettings
 ) -> Estimate:
+    """As `estimate`, for traffic sources that have been worked out already."""
     work = _Work(_count_hops(topology, sources), sources, settings.socket_buffer_bdp)
     if not work.full_hops / MAX_SCALE_DOWN <= _QUICK_HOPS:
         raise InputError("The plan's rates are too high to simulate at any scale; are they Mbps?")

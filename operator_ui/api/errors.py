@@ -8,7 +8,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from operator_ui.services.errors import ConflictError, TooManyJobsError
+from operator_ui.errors import ConflictError, TooManyJobsError
 from routing_engine.errors import FlowfrontError, InputError
 
 _PROBLEMS_LISTED = 1000

@@ -1,21 +1,14 @@
 """Paging and filtering of lists."""
 
-from dataclasses import dataclass
 from typing import Any
 
+from django import forms
 from django.db.models import Q, QuerySet
+from django_filters import rest_framework as filters
+from drf_spectacular.contrib.django_filters import DjangoFilterExtension
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
-from rest_framework.filters import BaseFilterBackend
 from rest_framework.pagination import LimitOffsetPagination
-from rest_framework.request import Request
-
-from routing_engine.errors import InputError
-
-_FIELDS: dict[str, serializers.Field] = {
-    "integer": serializers.IntegerField(min_value=0, max_value=2**63 - 1),
-    "string": serializers.CharField(),
-    "boolean": serializers.BooleanField(),
-}
 
 
 class Paging(LimitOffsetPagination):
@@ -23,37 +16,48 @@ class Paging(LimitOffsetPagination):
     max_limit = 1000
 
 
-@dataclass(frozen=True)
-class Filter:
-    """A query parameter. `lookup` takes its value; a condition is switched by true or false."""
+class ListFilters(filters.DjangoFilterBackend):
+    """For a list alone: the routes under one object have parameters of their own."""
 
-    lookup: str | Q
-    kind: str = "integer"
-
-
-class QueryFilter(BaseFilterBackend):
-    """Applies a view's `filters` to its list."""
-
-    def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
-        for name, rule in _filters_of(view).items():
-            if not (text := request.query_params.get(name)):
-                continue
-            try:
-                value = _FIELDS[rule.kind].run_validation(text)
-            except serializers.ValidationError as error:
-                raise InputError(f"{name}: {text!r} is not a valid {rule.kind}") from error
-            if isinstance(rule.lookup, Q):
-                queryset = queryset.filter(rule.lookup if value else ~rule.lookup)
-            else:
-                queryset = queryset.filter(**{rule.lookup: value})
-        return queryset
-
-    def get_schema_operation_parameters(self, view: Any) -> list[dict[str, Any]]:
-        return [
-            {"name": name, "in": "query", "required": False, "schema": {"type": rule.kind}}
-            for name, rule in _filters_of(view).items()
-        ]
+    def get_filterset_class(self, view: Any, queryset: QuerySet | None = None) -> Any:
+        return super().get_filterset_class(view, queryset) if view.action == "list" else None
 
 
-def _filters_of(view: Any) -> dict[str, Filter]:
-    return getattr(view, "filters", {}) if view.action == "list" else {}
+class _ListFiltersInSchema(DjangoFilterExtension):
+    target_class = f"{__name__}.ListFilters"
+    priority = 1
+
+
+@extend_schema_field(int)
+class ById(filters.Filter):
+    """An id that names nothing gives an empty list."""
+
+    field_class = forms.IntegerField
+
+    def __init__(self, field_name: str | None = None) -> None:
+        messages = {"invalid": "That is not a valid integer."}
+        super().__init__(field_name, min_value=0, max_value=2**63 - 1, error_messages=messages)
+
+
+class _TrueOrFalse(forms.Field):
+    """Django's own field would take a misspelt value for no filter at all."""
+
+    def to_python(self, value: Any) -> bool | None:
+        try:
+            return serializers.BooleanField().run_validation(value) if value else None
+        except serializers.ValidationError as error:
+            raise forms.ValidationError("That is not a valid boolean.") from error
+
+
+@extend_schema_field(bool)
+class Whether(filters.Filter):
+    """Keeps the rows for which the condition is as asked."""
+
+    field_class = _TrueOrFalse
+
+    def __init__(self, condition: Q, **options: Any) -> None:
+        super().__init__(**options)
+        self.condition = condition
+
+    def filter(self, rows: QuerySet, value: bool | None) -> QuerySet:
+        return rows if value is None else rows.filter(self.condition if value else ~self.condition)

@@ -40,7 +40,9 @@ def batches() -> QuerySet[Batch]:
 def solutions() -> QuerySet[Solution]:
     approval = standing_approvals().filter(solution=OuterRef("pk"))
     return Solution.objects.select_related("annotated_by").annotate(
-        approved_by=Subquery(approval.values("by")), approved_at=Subquery(approval.values("at"))
+        goal=F("run__goal"),
+        approved_by=Subquery(approval.values("by")),
+        approved_at=Subquery(approval.values("at")),
     )
 
 

@@ -8,8 +8,8 @@ from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 from rest_framework.request import Request
 
+from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, Job
-from operator_ui.services.errors import ConflictError
 
 _CONTENT_TYPES = {
     "json": "application/json",

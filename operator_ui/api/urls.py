@@ -5,6 +5,7 @@ from rest_framework.routers import SimpleRouter
 from operator_ui.api.views.accounts import AuditViewSet, TokenViewSet
 from operator_ui.api.views.batches import BatchViewSet
 from operator_ui.api.views.flow_sets import FlowSetViewSet
+from operator_ui.api.views.goals import GoalsView
 from operator_ui.api.views.jobs import JobViewSet
 from operator_ui.api.views.runs import RunViewSet
 from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
@@ -28,6 +29,7 @@ router.register("audit", AuditViewSet)
 app_name = "api"
 urlpatterns = [
     path("status/", StatusView.as_view(), name="status"),
+    path("goals/", GoalsView.as_view(), name="goals"),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     *router.urls,
 ]

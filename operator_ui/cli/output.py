@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from routing_engine.errors import writing
-from routing_engine.formats.spreadsheet import csv_text
+from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.progress import Monitor, Progress
 
 _SECONDS_BETWEEN_REPORTS = 2.0

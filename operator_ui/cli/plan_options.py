@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from routing_engine.choice import LANDMARKS, select
+from routing_engine.choice import select
+from routing_engine.goals import GOALS, Goal
 from routing_engine.plan import Plan
 from routing_engine.plan_file import read_plan
 
@@ -12,12 +13,17 @@ def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN.json")
     parser.add_argument(
         "--solution",
-        default="max-throughput",
         metavar="CHOICE",
-        help=f"{', '.join(LANDMARKS)} or an index from 0 (default: %(default)s)",
+        help="an index from 0, or a named point of the plan's goal. "
+        + " ".join(map(_landmarks_of, GOALS.values())),
     )
 
 
 def load_solution(arguments: argparse.Namespace) -> tuple[Plan, int]:
     plan = read_plan(arguments.plan)
     return plan, select(plan, arguments.solution)
+
+
+def _landmarks_of(goal: Goal) -> str:
+    names = ", ".join(landmark.name for landmark in goal.landmarks)
+    return f"For {goal.name}: {names} (default: {goal.default_landmark})."

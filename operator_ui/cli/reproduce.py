@@ -7,16 +7,16 @@ from pathlib import Path
 
 from operator_ui.cli.network_options import add_network_arguments, load_network
 from operator_ui.cli.output import say, warn, write_output
-from operator_ui.study import design
-from operator_ui.study.cases import Network
-from operator_ui.study.document import Section
-from operator_ui.study.experiment import Experiment
-from operator_ui.study.fitting import fitted
-from operator_ui.study.parts import backbones, buffers, paper
-from operator_ui.study.report import report_html, summary_json
-from operator_ui.study.runner import Runner
-from operator_ui.study.store import Store
-from operator_ui.study.workers import usable_cores, worker_pool
+from operator_ui.reproduction import design
+from operator_ui.reproduction.cases import Network
+from operator_ui.reproduction.document import Section
+from operator_ui.reproduction.experiment import Experiment
+from operator_ui.reproduction.fitting import fitted
+from operator_ui.reproduction.parts import backbones, buffers, paper
+from operator_ui.reproduction.report import report_html, summary_json
+from operator_ui.reproduction.runner import Runner
+from operator_ui.reproduction.store import Store
+from operator_ui.reproduction.workers import usable_cores, worker_pool
 from routing_engine import library
 from routing_engine.errors import InputError
 

@@ -11,9 +11,10 @@ from operator_ui.cli.summary import describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
+from routing_engine.goals import GOALS, goal_of, require_throughput
 from routing_engine.lp.model_file import write_model
 from routing_engine.network import PathAlgorithm
-from routing_engine.plan import Plan
+from routing_engine.plan import DEFAULT_GOAL, Plan
 from routing_engine.plan_file import plan_to_json
 from routing_engine.settings import Algorithm, Seeding, SolveSettings
 from routing_engine.solve import solve
@@ -23,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser)
     add_output_argument(parser, "PLAN.json")
     add = parser.add_argument
+    add("--goal", choices=list(GOALS), help=f"the question to answer (default: {DEFAULT_GOAL})")
     add("--algorithm", choices=get_args(Algorithm), help="default: hybrid")
     add("--paths", dest="path_algorithm", choices=get_args(PathAlgorithm), help="default: ksp")
     add("-k", type=int, help="candidate paths for each flow (default: 5)")
@@ -68,6 +70,7 @@ def run(arguments: argparse.Namespace) -> None:
     write_output(plan_to_json(plan), arguments.output)
     _summarise(plan)
     if arguments.write_model:
+        require_throughput(plan, "--write-model")
         write_model(problem_of(plan), plan.solutions[-1].throughput_mbps, arguments.write_model)
 
 
@@ -75,8 +78,8 @@ def _summarise(plan: Plan) -> None:
     for note in plan.report["notes"]:
         say(note)
     if len(plan.solutions) > 1:
-        say(f"{len(plan.solutions)} solutions. The one with the most throughput:")
-    say(describe_solution(plan, plan.solutions[choice.max_throughput(plan)]))
+        say(f"{len(plan.solutions)} solutions. At {goal_of(plan).default_landmark}:")
+    say(describe_solution(plan, plan.solutions[choice.select(plan)]))
     if most_mbps := plan.report.get("unconstrained_throughput_mbps"):
         say(f"Any paths, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
 

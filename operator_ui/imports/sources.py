@@ -10,10 +10,10 @@ from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
+from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, SourceFile, Topology, User
-from operator_ui.services.errors import ConflictError
 from routing_engine.formats.limits import check_file_size
-from routing_engine.formats.values import as_text
+from routing_engine.formats.parsing.values import as_text
 
 _GONE = "This import has expired or is already finished. Check the list, or upload the file again."
 

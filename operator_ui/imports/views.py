@@ -13,14 +13,14 @@ from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_safe
 
 from operator_ui.access.permissions import user_of
+from operator_ui.errors import ConflictError
 from operator_ui.imports import forms, services
 from operator_ui.imports.previews import preview_context
 from operator_ui.imports.sources import Sources
-from operator_ui.services.errors import ConflictError
 from routing_engine import library
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
-from routing_engine.formats.draft import counted
+from routing_engine.formats.parsing.draft import counted
 
 _LIBRARY_PAGE_SIZE = 50
 _form_page = require_http_methods(["GET", "HEAD", "POST"])

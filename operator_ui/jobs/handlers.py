@@ -3,10 +3,10 @@
 from dataclasses import asdict, replace
 from functools import partial
 
+from operator_ui import stored_plans
 from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Blob, Job
 from operator_ui.models.networks import with_risk_groups
-from operator_ui.services import plans
 from routing_engine.errors import FlowfrontError
 from routing_engine.plan import Plan
 from routing_engine.progress import Monitor
@@ -25,7 +25,7 @@ from simulation.settings import SimulationSettings
 
 def _solve(job: Job, monitor: Monitor) -> Plan:
     run = job.as_run
-    return solve(*plans.inputs_of(run), SolveSettings.from_record(run.settings), monitor)
+    return solve(*stored_plans.inputs_of(run), SolveSettings.from_record(run.settings), monitor)
 
 
 def _refine(job: Job, monitor: Monitor) -> Plan:
@@ -33,20 +33,20 @@ def _refine(job: Job, monitor: Monitor) -> Plan:
 
 
 def _replan(job: Job, monitor: Monitor) -> Plan:
-    return replan(_parent_plan(job), 0, *plans.inputs_of(job.as_run), monitor)
+    return replan(_parent_plan(job), 0, *stored_plans.inputs_of(job.as_run), monitor)
 
 
 def _parent_plan(job: Job) -> Plan:
     if (parent := job.as_run.parent_solution) is None:
         raise FlowfrontError("The solution that this run starts from has been deleted.")
-    return plans.plan_of(parent)
+    return stored_plans.plan_of(parent)
 
 
 def _simulate(job: Job, monitor: Monitor) -> Record:
     run, index = job.as_simulation.run, job.as_simulation.solution_index
     if not run.has_result:
         raise FlowfrontError(f"There is nothing to simulate: “{run}” {run.status}. {run.error}")
-    plan = plans.plan_of(run.solutions.get(index=index))
+    plan = stored_plans.plan_of(run.solutions.get(index=index))
     result = simulate(plan, 0, SimulationSettings.from_record(job.parameters), monitor)
     return replace(result, solution=index).to_record()
 
@@ -66,14 +66,13 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
 
 
 def _analysed_plan(job: Job) -> Plan:
-    plan = plans.plan_of(job.as_analysis.solution)
+    plan = stored_plans.plan_of(job.as_analysis.solution)
     return replace(plan, topology=with_risk_groups(plan.topology, job.as_analysis.risk_groups))
 
 
 def _package_plan(job: Job, plan: Plan) -> Result:
-    packed = plans.pack_plan(plan)
-    summary = packed.summary() | {"seconds": plan.report.get("seconds")}
-    return Result(packed.document, summary, partial(packed.save, job.pk))
+    packed = stored_plans.pack_plan(plan)
+    return Result(packed.document, packed.summary, partial(packed.save, job.pk))
 
 
 def _package_simulation(job: Job, record: Record) -> Result:

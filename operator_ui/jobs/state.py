@@ -12,7 +12,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from operator_ui.jobs.broker import WAITING_FOR_WORKER, dispatch
-from operator_ui.live.wakeup import announce_change
+from operator_ui.jobs.wakeup import announce_change
 from operator_ui.models import Job
 
 Status = Job.Status

@@ -14,7 +14,7 @@ from channels.layers import get_channel_layer
 from django.db import Error as DatabaseError
 
 from operator_ui.api.serializers.jobs import JobSerializer
-from operator_ui.live import wakeup
+from operator_ui.jobs import wakeup
 from operator_ui.models import Job, WorkerSlot
 
 logger = logging.getLogger(__name__)

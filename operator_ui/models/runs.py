@@ -9,7 +9,7 @@ from operator_ui.models.accounts import Authored, User
 from operator_ui.models.blobs import Blob
 from operator_ui.models.jobs import Job
 from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
-from routing_engine.plan import Floats
+from routing_engine.plan import DEFAULT_GOAL, Floats
 
 
 class Batch(Authored):
@@ -38,6 +38,7 @@ class Run(Job):
     parent_solution = models.ForeignKey(
         "Solution", models.SET_NULL, null=True, related_name="derived_runs"
     )
+    goal = models.CharField(max_length=32, default=DEFAULT_GOAL, db_default=DEFAULT_GOAL)
     settings = models.JSONField()
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
@@ -51,6 +52,8 @@ class Run(Job):
 
 
 class Solution(models.Model):
+    """The columns hold what any routing has. `gap` is on the y axis of its run's goal."""
+
     run = models.ForeignKey(Run, models.CASCADE, related_name="solutions")
     index = models.PositiveIntegerField()
     throughput_mbps = models.FloatField()
@@ -61,6 +64,9 @@ class Solution(models.Model):
     starved_flows = models.PositiveIntegerField()
     split_flows = models.PositiveIntegerField()
     max_utilisation = models.FloatField()
+    figures = models.JSONField(
+        default=dict, db_default={}, help_text="Whatever else the goal measures or bounds."
+    )
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     notes = models.TextField(max_length=10_000, blank=True)
     annotated_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")

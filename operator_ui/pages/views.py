@@ -7,8 +7,10 @@ from django.db.models import Model
 from django.shortcuts import get_object_or_404
 from django.views.generic import TemplateView
 
+from operator_ui.api.serializers.goals import GoalSerializer
 from operator_ui.imports.forms import FlowOptionsForm
-from operator_ui.models import User
+from operator_ui.models import Run, User
+from routing_engine.goals import GOALS, goal_named
 
 
 class Page(TemplateView):
@@ -24,8 +26,11 @@ class Page(TemplateView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         if self.operators_only and not cast(User, self.request.user).can_operate:
             raise PermissionDenied
+        subject = self.model and get_object_or_404(self.model, pk=kwargs["pk"])
         return super().get_context_data(
             script=f"js/pages/{self.name}.js",
+            goals=GoalSerializer(GOALS.values(), many=True).data,
             reading_options=FlowOptionsForm(),
-            object=self.model and get_object_or_404(self.model, pk=kwargs["pk"]),
+            goal=goal_named(subject.goal) if isinstance(subject, Run) else None,
+            object=subject,
         )

@@ -8,10 +8,10 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.template.defaultfilters import pluralize
 
+from operator_ui.errors import ConflictError
 from operator_ui.models import Analysis, FlowSet, Run, Simulation, Topology, User
 from operator_ui.services import audit
 from operator_ui.services.decisions import standing_approvals
-from operator_ui.services.errors import ConflictError
 
 Deletable = Topology | FlowSet | Run | Simulation
 

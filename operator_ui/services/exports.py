@@ -5,26 +5,27 @@ from collections.abc import Callable
 
 from django.db import transaction
 
+from operator_ui import stored_plans
 from operator_ui.models import FlowSet, Solution, Topology, User
-from operator_ui.services import audit, plans
+from operator_ui.services import audit
 from routing_engine import export, formats
 from routing_engine.export import ovs
+from routing_engine.export.catalogue import ExportFormat
 from routing_engine.records import Record
 
 Writer = tuple[str, Callable[..., str | bytes]]
 
 
 def solution_record(solution: Solution) -> Record:
-    return json.loads(_plan_json(solution))
+    return json.loads(export.solution_json(stored_plans.plan_of(solution), 0))
 
 
-def _plan_json(solution: Solution) -> str:
-    return export.solution_json(plans.plan_of(solution), 0)
+def _solution_writer(form: ExportFormat) -> Callable[[Solution], str | bytes]:
+    def write(solution: Solution) -> str | bytes:
+        mapping = solution.run.topology.ovs_mapping
+        return form.as_one_file(stored_plans.plan_of(solution), 0, mapping)
 
-
-def _ovs_archive(solution: Solution) -> bytes:
-    mapping = solution.run.topology.ovs_mapping
-    return ovs.zip_archive(ovs.export_rules(plans.plan_of(solution), 0, mapping))
+    return write
 
 
 def _with_topology(write: Callable[..., str]) -> Callable[[FlowSet], str]:
@@ -44,9 +45,7 @@ FLOW_SET_FORMATS: dict[str, Writer] = {
     "lgf": ("lgf", _with_topology(formats.to_lgf)),
 }
 SOLUTION_FORMATS: dict[str, Writer] = {
-    "plan": ("json", _plan_json),
-    "paths": ("csv", lambda solution: export.paths_csv(plans.plan_of(solution), 0)),
-    "ovs": ("zip", _ovs_archive),
+    name: (form.extension, _solution_writer(form)) for name, form in export.FORMATS.items()
 }
 
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from operator_ui import stored_plans
 from operator_ui.models import Solution
-from operator_ui.services import plans
 from routing_engine.errors import InputError
 from routing_engine.network import Flow, Link
 from routing_engine.records import Record, to_record
@@ -32,7 +32,7 @@ def allocation(solution: Solution) -> dict[str, list[Any]]:
 
 
 def paths_of_flow(solution: Solution, flow_id: str) -> Record:
-    plan = plans.plan_of(solution)
+    plan = stored_plans.plan_of(solution)
     index = next((index for index, flow in enumerate(plan.flows) if flow.id == flow_id), None)
     if index is None:
         raise InputError(f"There is no flow {flow_id!r} in this run.")
@@ -53,7 +53,7 @@ def paths_of_flow(solution: Solution, flow_id: str) -> Record:
 
 
 def flows_crossing(solution: Solution, link_id: str) -> Record:
-    plan = plans.plan_of(solution)
+    plan = stored_plans.plan_of(solution)
     if link_id not in plan.topology.link_index:
         raise InputError(f"There is no link {link_id!r} in this run.")
     rates_mbps = plan.solutions[0].rates_mbps
@@ -93,11 +93,13 @@ def compare(a: Solution, b: Solution) -> Record:
 
 
 def changed_routes(before: Solution, after: Solution) -> list[Record]:
-    return list(map(asdict, route_changes(plans.plan_of(before), 0, plans.plan_of(after), 0)))
+    return list(
+        map(asdict, route_changes(stored_plans.plan_of(before), 0, stored_plans.plan_of(after), 0))
+    )
 
 
 def _figures(solution: Solution) -> tuple[Figures, Figures]:
-    network, flows = plans.inputs_of(solution.run)
+    network, flows = stored_plans.inputs_of(solution.run)
     arrays = allocation(solution)
 
     def by_item(items: Sequence[Link | Flow], *names: str) -> Figures:

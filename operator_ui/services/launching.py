@@ -6,11 +6,11 @@ from typing import TypeVar
 from django.conf import settings
 from django.db import transaction
 
+from operator_ui.errors import TooManyJobsError
 from operator_ui.jobs import state
 from operator_ui.jobs.broker import dispatch
 from operator_ui.models import Job, Queue, User
 from operator_ui.services import audit
-from operator_ui.services.errors import TooManyJobsError
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 

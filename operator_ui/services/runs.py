@@ -13,8 +13,8 @@ from operator_ui.models import Batch, Blob, FlowSet, Job, Queue, Run, Solution, 
 from operator_ui.models.networks import NAME_LENGTH, load_flows
 from operator_ui.services.launching import launch, queue_for_one_lp
 from routing_engine import network as engine
-from routing_engine.era.objectives import extra_objectives
 from routing_engine.errors import InputError
+from routing_engine.goals import goal_named
 from routing_engine.plan import BASELINES
 from routing_engine.records import check_flow_limits, topology_to_record
 from routing_engine.settings import SolveSettings
@@ -81,7 +81,7 @@ def launch_replan(
 def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     """Return a baseline run on the same inputs, and whether it had to be launched."""
     settings = SolveSettings.from_record(
-        {"algorithm": algorithm, "count_acks": run.settings["count_acks"]}
+        {"algorithm": algorithm, "count_acks": run.settings["count_acks"], "goal": run.goal}
     )
     existing = Run.objects.filter(
         kind=Job.Kind.SOLVE,
@@ -89,6 +89,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
         flow_set=run.flow_set_id,
         network=run.network_id,
         flows=run.flows_id,
+        goal=run.goal,
         settings__algorithm=algorithm,
         settings__count_acks=settings.count_acks,
         status__in=Job.PROMISING,
@@ -102,7 +103,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
 
 
 def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
-    extra_objectives(settings.objectives)
+    goal_named(settings.goal).check(settings)
     run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)
@@ -119,6 +120,7 @@ def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, nam
         kind=Job.Kind.SOLVE,
         queue=Queue.LONG,
         name=name[:NAME_LENGTH],
+        goal=settings.goal,
         settings=settings.to_record(),
         topology=topology,
         network_id=topology.network_id,
@@ -130,7 +132,7 @@ def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, nam
 
 
 def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
-    inputs = ("topology_id", "network_id", "flow_set_id", "flows_id", "settings")
+    inputs = ("topology_id", "network_id", "flow_set_id", "flows_id", "goal", "settings")
     copied = {name: getattr(run, name) for name in (*inputs, "flow_count", "total_demand_mbps")}
     return Run(kind=kind, queue=Queue.LONG, name=name[:NAME_LENGTH], **copied)
 

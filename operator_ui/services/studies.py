@@ -6,9 +6,9 @@ from typing import Any
 from django.conf import settings as site
 from django.db import transaction
 
+from operator_ui import stored_plans
+from operator_ui.errors import ConflictError
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
-from operator_ui.services import plans
-from operator_ui.services.errors import ConflictError
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.runs import baseline_of
 from routing_engine.errors import InputError
@@ -20,7 +20,7 @@ _QUICK_SIMULATION_S = 20.0
 
 
 def estimate_simulation(solution: Solution, settings: SimulationSettings) -> Estimate:
-    return estimate(plans.plan_of(solution), 0, settings)
+    return estimate(stored_plans.plan_of(solution), 0, settings)
 
 
 def launch_simulation(
@@ -100,6 +100,6 @@ def launch_analysis(
 def _check_failures(
     solution: Solution, parameters: dict[str, Any], groups: dict[str, list[str]]
 ) -> None:
-    network, _ = plans.inputs_of(solution.run)
+    network, _ = stored_plans.inputs_of(solution.run)
     if unknown := Scenario.from_record(parameters).unknown_names(network, groups):
         raise InputError(f"{field}: {message}" for field, message in unknown)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from routing_engine.formats.spreadsheet import csv_text
+from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.network import Flow, Topology
 from routing_engine.plan import LinkPath, Plan
 from routing_engine.plan_file import plan_to_json

@@ -1,8 +1,5 @@
 """Reading and writing networks and flows. A file's format is recognised from its content."""
 
-from routing_engine.formats.csv_writer import flows_csv, links_csv, nodes_csv
-from routing_engine.formats.graphml_writer import to_graphml
-from routing_engine.formats.lgf_writer import to_lgf
 from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.reading import (
     Imported,
@@ -12,6 +9,9 @@ from routing_engine.formats.reading import (
     read_flows,
     read_network,
 )
+from routing_engine.formats.writers.csv import flows_csv, links_csv, nodes_csv
+from routing_engine.formats.writers.graphml import to_graphml
+from routing_engine.formats.writers.lgf import to_lgf
 
 __all__ = [
     "Imported",

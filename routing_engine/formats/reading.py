@@ -5,17 +5,19 @@ from pathlib import Path
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
-from routing_engine.formats.build_flows import build_flows
-from routing_engine.formats.build_topology import build_topology
-from routing_engine.formats.detection import fill
-from routing_engine.formats.draft import Draft
+from routing_engine.formats.building.flows import build_flows
+from routing_engine.formats.building.review import review_flows, review_topology
+from routing_engine.formats.building.topology import build_topology
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
-from routing_engine.formats.review import review_flows, review_topology
+from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.readers.detection import fill
 from routing_engine.network import FlowSet, Topology
 
 
 @dataclass(frozen=True)
 class ImportedFlows:
+    """Flows read from a file of their own, and every assumption made in reading them."""
+
     flows: FlowSet
     warnings: tuple[str, ...]
     format: str
@@ -31,6 +33,7 @@ class Imported:
     format: str
 
     def with_flows(self, found: ImportedFlows) -> "Imported":
+        """Return this network with other flows, and the warnings of both."""
         warnings = tuple(dict.fromkeys(self.warnings + found.warnings))
         return replace(self, flows=found.flows, warnings=warnings)
 

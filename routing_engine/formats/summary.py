@@ -3,7 +3,7 @@
 from math import fsum
 from typing import Any
 
-from routing_engine.formats.connectivity import unreachable
+from routing_engine.formats.building.connectivity import unreachable
 from routing_engine.formats.reading import Imported
 
 

@@ -1,1 +1,1 @@
-"""The path-constrained linear programs: written once in PuLP, solved warm in HiGHS."""
+"""The one layer that talks to PuLP and HiGHS: models are written once, and solved warm."""

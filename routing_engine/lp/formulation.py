@@ -58,6 +58,9 @@ class Formulation:
         self.model.addConstraint(constraint, name)
         return constraint
 
+    def seek_throughput_alone(self) -> None:
+        self.model.setObjective(-self.throughput)
+
     def served(self, flow: int) -> pulp.LpAffineExpression:
         start = self.problem.flow_start
         return pulp.lpSum(self.rates[start[flow] : start[flow + 1]])

@@ -22,6 +22,7 @@ class RouteChange:
 def route_changes(
     before_plan: Plan, before_index: int, after_plan: Plan, after_index: int
 ) -> list[RouteChange]:
+    """Return each route whose rate differs between two solutions, in the order of the flows."""
     carry_over = CarryOver(before_plan, after_plan.topology, after_plan.flows)
     unmatched = used_routes(after_plan, after_index)
     changes = []

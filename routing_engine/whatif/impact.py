@@ -11,6 +11,7 @@ from routing_engine.analysis import problem_of
 from routing_engine.baselines import baseline_plan
 from routing_engine.choice import share_of_optimum
 from routing_engine.errors import InfeasibleGuaranteeError
+from routing_engine.goals import require_throughput
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import RoutingProgram
@@ -36,11 +37,14 @@ class Outcome:
     flow_rates_mbps: Floats
 
     def to_record(self) -> dict[str, Any]:
+        """Return the fields as plain JSON data."""
         return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
 
 
 @dataclass(frozen=True, eq=False)
 class Impact:
+    """A scenario's outcome at each stage. `notes` are sentences for the operator."""
+
     down_links: tuple[str, ...]
     demand_mbps: float
     before: Outcome
@@ -50,11 +54,13 @@ class Impact:
     notes: tuple[str, ...]
 
     def to_record(self) -> dict[str, Any]:
+        """Return the fields as plain JSON data."""
         record = {k: v.to_record() if isinstance(v, Outcome) else v for k, v in vars(self).items()}
         return {**record, "down_links": list(self.down_links), "notes": list(self.notes)}
 
 
 def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT) -> Impact:
+    """Return what a scenario costs solution `index`. An unknown name raises `InputError`."""
     event = Event(plan, index, scenario, monitor.quiet())
     monitor.report("Re-splitting", 0)
     before, immediate = Event(plan, index, Scenario()).immediate(), event.immediate()
@@ -78,6 +84,7 @@ class Event:
     def __init__(
         self, plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
     ) -> None:
+        require_throughput(plan, "Assessing a failure")
         self.plan, self.index, self.problem = plan, index, problem_of(plan)
         self.settings = SolveSettings.from_record(plan.settings)
         self.scale, self.monitor = scenario.demand_scale, monitor
@@ -88,9 +95,11 @@ class Event:
 
     @property
     def flows_hit(self) -> int:
+        """How many flows send something over a link that is down."""
         return int(np.count_nonzero(self.problem.flow_rates_mbps(self.planned_mbps * self.broken)))
 
     def immediate(self) -> Outcome:
+        """Traffic on a broken path is gone, and the rest is sent as planned."""
         return self._outcome(self.problem, self.planned_mbps * ~self.broken)
 
     def resplit(self) -> Outcome:

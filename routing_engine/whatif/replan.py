@@ -9,13 +9,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pulp
 
-from routing_engine import pareto
 from routing_engine.choice import share_of_optimum
-from routing_engine.hybrid.diving import improve
-from routing_engine.lp.bound import DelayBound
-from routing_engine.lp.formulation import Formulation
+from routing_engine.goals import require_throughput
+from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.bound import DelayBound
+from routing_engine.goals.throughput.hybrid.diving import improve
+from routing_engine.goals.throughput.sizing import dive_solves
+from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.network import FlowSet, Topology
@@ -25,7 +26,6 @@ from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_routable
 from routing_engine.settings import SolveSettings
-from routing_engine.sizing import dive_solves
 from routing_engine.whatif.carry_over import CarryOver, used_routes
 
 RECOMMENDED_SHARE = 0.99
@@ -54,6 +54,7 @@ def replan(
     The target is the same share of the optimal throughput as the earlier solution had. The
     recommendation has the least churn among solutions that reach 99% of it.
     """
+    require_throughput(plan, "Replanning")
     check_routable(flows, topology)
     started = time.perf_counter()
     settings = replace(SolveSettings.from_record(plan.settings), algorithm="lp", objectives=())
@@ -128,18 +129,12 @@ def _carried_over(
 
 
 class _ChurnSearch:
-    """The routing LP with one more variable: the running traffic that stays where it is."""
+    """Routings that keep more or less of the running traffic where it is."""
 
     def __init__(self, problem: Problem, running: _Running, monitor: Monitor) -> None:
-        formulation, staying = Formulation(problem), []
-        for path in np.flatnonzero(running.rates_mbps).tolist():
-            staying.append(formulation.variable(f"staying_{path}"))
-            staying[-1].bounds(0, running.rates_mbps[path])
-            formulation.require(f"stays_{path}", staying[-1] <= formulation.rates[path])
-        total = formulation.variable("staying")
-        formulation.require("stays", pulp.lpSum(staying) == total)
-        self.program = RoutingProgram(formulation, monitor)
-        self._staying_column, self._running = total.index, running
+        model = ChurnModel(problem, running.rates_mbps)
+        self.program = RoutingProgram(model, monitor)
+        self._staying_column, self._running = model.staying.index, running
 
     def least_churn(self) -> tuple[float, float]:
         """The churn that nothing avoids, and the most throughput with no more than that."""

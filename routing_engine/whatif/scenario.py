@@ -30,6 +30,7 @@ class Scenario:
 
     @classmethod
     def from_record(cls, record: Record) -> "Scenario":
+        """Build a scenario from its fields as JSON data."""
         fields: Record = {
             name: tuple(value) if isinstance(value, list) else value
             for name, value in record.items()

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.analysis import problem_of
+from routing_engine.goals import require_throughput
+from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.proof import at_most
 from routing_engine.settings import SolveSettings
-from routing_engine.solve import build_problem
 
 _TRIAL_INCREASE = 0.1
 _MOST_TRIED = 40
@@ -32,6 +33,7 @@ class Upgrade:
 
 def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     """Links that limit the maximum throughput, the best return for each added Mbps first."""
+    require_throughput(plan, "Pricing upgrades")
     problem = problem_of(plan)
     if plan.algorithm in BASELINES:
         settings = SolveSettings.from_record(plan.settings)

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from operator_ui.cli import main
-from operator_ui.study import design
+from operator_ui.reproduction import design
 
 NETWORK = "<img src=x>.csv"
 TINY = design.Design(

@@ -7,12 +7,12 @@ from deap import base, tools
 from hypothesis import given
 from hypothesis import strategies as st
 
-from routing_engine import pareto
-from routing_engine.era import objectives, selection
-from routing_engine.era.convergence import front_distance
-from routing_engine.era.evolution import first_generation, generations
-from routing_engine.era.population import Threads
-from routing_engine.era.toolbox import build_toolbox
+from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.era import objectives, selection
+from routing_engine.goals.throughput.era.convergence import front_distance
+from routing_engine.goals.throughput.era.evolution import first_generation, generations
+from routing_engine.goals.throughput.era.population import Threads
+from routing_engine.goals.throughput.era.toolbox import build_toolbox
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import build_problem
 from tests.routing_engine.networks import TRIANGLE, cases, udp

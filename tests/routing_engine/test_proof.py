@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from routing_engine.errors import InputError, SolverError
-from routing_engine.lp.bound import DelayBound
+from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.network import Flow
@@ -64,7 +64,9 @@ def test_a_maximum_that_a_solution_beats_fails_the_run(monkeypatch):
 
 
 def test_a_maximum_over_any_paths_below_the_lps_fails_the_run(monkeypatch):
-    monkeypatch.setattr("routing_engine.solve.unconstrained_throughput_mbps", lambda *_: 19.0)
+    monkeypatch.setattr(
+        "routing_engine.goals.throughput.planner.unconstrained_throughput_mbps", lambda *_: 19.0
+    )
     with pytest.raises(SolverError, match="above the maximum over any paths of 19"):
         solve(TRIANGLE, (udp("f", "A", "B", 30),), LP)
 

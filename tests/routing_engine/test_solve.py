@@ -8,14 +8,14 @@ from hypothesis import given, settings
 
 from routing_engine.analysis import flow_delays_ms, link_utilisations, split_flows, starved_flows
 from routing_engine.errors import CancelledError, InputError
+from routing_engine.goals.throughput.sizing import choose_effort
+from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
 from routing_engine.network import Flow
 from routing_engine.plan_file import plan_to_record
 from routing_engine.progress import Monitor
 from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
-from routing_engine.sizing import choose_effort
 from routing_engine.solve import solve
-from routing_engine.unconstrained import unconstrained_throughput_mbps
 from tests.routing_engine.networks import (
     TRIANGLE,
     assert_valid,
@@ -126,7 +126,7 @@ def test_the_result_is_the_same_for_any_number_of_threads(objectives, case):
     for threads in (1, 3):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-            patch.setattr("routing_engine.era.population.MIN_GENES_PER_THREAD", 1)
+            patch.setattr("routing_engine.goals.throughput.era.population.MIN_GENES_PER_THREAD", 1)
             plan = solve(
                 *case, replace(QUICK, algorithm="era", population=21, objectives=objectives)
             )

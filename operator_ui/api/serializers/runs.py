@@ -3,6 +3,7 @@ from typing import Any, get_args
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from operator_ui import stored_plans
 from operator_ui.api.serializers.fields import (
     Input,
     Number,
@@ -13,6 +14,7 @@ from operator_ui.api.serializers.fields import (
 )
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Batch, FlowSet, Job, Run
+from routing_engine.goals import GOALS
 from routing_engine.network import PathAlgorithm
 from routing_engine.settings import Algorithm
 
@@ -27,7 +29,7 @@ class RunSerializer(JobSerializer):
         fields: tuple[str, ...] = (
             *JOB_FIELDS,
             *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
-            *("parent_solution", "parent_run", "settings", "parameters"),
+            *("parent_solution", "parent_run", "goal", "settings", "parameters"),
             *("flow_count", "total_demand_mbps", "summary"),
         )
 
@@ -39,7 +41,7 @@ class BatchRunSerializer(RunSerializer):
         fields = (*RunSerializer.Meta.fields, "front")
 
     def get_front(self, run: Run) -> list[list[float]]:
-        return self.context["fronts"].get(run.pk, [])
+        return stored_plans.front_points(run) if run.has_result else []
 
 
 class BatchSerializer(serializers.ModelSerializer):
@@ -62,7 +64,7 @@ class BatchDetailSerializer(BatchSerializer):
 
     @extend_schema_field(BatchRunSerializer(many=True))
     def get_runs(self, batch: Batch) -> Any:
-        return BatchRunSerializer(self.context["runs"], many=True, context=self.context).data
+        return BatchRunSerializer(self.context["runs"], many=True).data
 
 
 class NewRun(Input):
@@ -92,11 +94,19 @@ class NewBatch(Input):
 
 
 class Choice(Input):
-    at_least_mbps = Number(required=False, help_text="The lowest delay that carries this much.")
-    at_most_ms = Number(required=False, help_text="The most throughput within this delay.")
     solution = serializers.CharField(
-        required=False, max_length=20, help_text="max-throughput, knee, lowest-delay or an index."
+        required=False, max_length=40, help_text="A landmark of the run's goal, or an index."
     )
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        targets = {
+            axis.target: Number(
+                required=False, help_text=f"{axis.target_label} this ({axis.unit})."
+            )
+            for goal in GOALS.values()
+            for axis in goal.axes
+        }
+        return {**targets, **super().get_fields()}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if len(attrs) != 1:

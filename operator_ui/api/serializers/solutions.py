@@ -35,12 +35,16 @@ class StandingApproval(serializers.Serializer):
 class SolutionSerializer(serializers.ModelSerializer):
     annotated_by = username_field("annotated_by")
     approval = serializers.SerializerMethodField()
+    goal = serializers.CharField(read_only=True)
+    figures = serializers.DictField(
+        child=serializers.FloatField(), read_only=True, help_text="Those of the goal's own."
+    )
 
     class Meta:
         model = Solution
         fields = (
             *("id", "run", "index", "throughput_mbps", "delay_ms", "delay_bound_ms", "gap"),
-            *("churn_mbps", "starved_flows", "split_flows", "max_utilisation"),
+            *("churn_mbps", "starved_flows", "split_flows", "max_utilisation", "goal", "figures"),
             *("name", "notes", "annotated_by", "annotated_at", "approval"),
         )
 

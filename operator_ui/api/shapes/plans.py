@@ -88,6 +88,7 @@ class PlanSolution(serializers.Serializer):
     delay_ms = number()
     delay_bound_ms = number(required=False)
     churn_mbps = number(required=False)
+    figures = serializers.DictField(child=number(), required=False, help_text="The goal's own.")
     rates_mbps = number_rows("By flow, then by its path. An unused path has exactly 0.")
 
 

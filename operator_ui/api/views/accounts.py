@@ -7,7 +7,7 @@ from rest_framework.response import Response
 
 from operator_ui.access import tokens
 from operator_ui.access.permissions import AdministratorOnly, SessionOnly
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters
 from operator_ui.api.serializers import accounts as serializers
 from operator_ui.api.views.base import Listed
 from operator_ui.models import ApiToken, AuditEntry
@@ -44,4 +44,4 @@ class AuditViewSet(Listed):
     queryset = AuditEntry.objects.all()
     serializer_class = serializers.AuditEntrySerializer
     permission_classes = [AdministratorOnly]
-    filters = {name: Filter(name, "string") for name in ("action", "username")}
+    filterset_class = filters.AuditFilters

@@ -12,13 +12,10 @@ from rest_framework.response import Response
 
 from operator_ui.access.permissions import user_of
 from operator_ui.api import responses
-from operator_ui.api.listing import Filter
 from operator_ui.ids import ID_PATTERN
 from operator_ui.models import User
 from operator_ui.services import deleting
 from operator_ui.services.exports import Writer
-
-JOB_FILTERS = {"status": Filter("status", "string"), "kind": Filter("kind", "string")}
 
 
 def export_action(formats: dict[str, Writer], description: str) -> Any:
@@ -40,7 +37,6 @@ def export_action(formats: dict[str, Writer], description: str) -> Any:
 
 class Listed(mixins.ListModelMixin, viewsets.GenericViewSet):
     lookup_value_regex = ID_PATTERN
-    filters: dict[str, Filter] = {}
 
     @property
     def user(self) -> User:

@@ -1,4 +1,3 @@
-from collections import defaultdict
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -9,7 +8,7 @@ from rest_framework.response import Response
 from operator_ui.api import querysets
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.views.base import Resource
-from operator_ui.models import Job, Solution
+from operator_ui.models import Job
 from operator_ui.services import launching, runs
 
 _VARIED_SETTINGS = {
@@ -37,12 +36,7 @@ class BatchViewSet(Resource):
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:
         """The batch with its runs and their fronts."""
         batch = self.get_object()
-        members = list(querysets.runs().filter(batch=batch).order_by("pk"))
-        points = Solution.objects.filter(run__batch=batch)
-        fronts = defaultdict(list)
-        for run_id, *point in points.values_list("run", "throughput_mbps", "delay_ms"):
-            fronts[run_id].append([round(value, 4) for value in point])
-        context = {"runs": members, "fronts": fronts}
+        context = {"runs": querysets.runs().filter(batch=batch).order_by("pk")}
         return Response(serializers.BatchDetailSerializer(batch, context=context).data)
 
     @extend_schema(request=None)

@@ -7,8 +7,7 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.api import responses
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters, responses
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.shapes.networks import Flows
 from operator_ui.api.views.base import Dataset, export_action
@@ -25,7 +24,7 @@ class FlowSetViewSet(Dataset):
 
     queryset = FlowSet.objects.select_related("created_by")
     serializer_class = serializers.FlowSetSerializer
-    filters = {"topology": Filter("topology")}
+    filterset_class = filters.OfTopology
     export = export_action(
         exports.FLOW_SET_FORMATS, "The flows as a file. GraphML and LGF also hold the topology."
     )

@@ -1,14 +1,14 @@
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters
 from operator_ui.api.serializers.jobs import JobProgressSerializer, JobSerializer
-from operator_ui.api.views.base import JOB_FILTERS, Resource
+from operator_ui.api.views.base import Resource
 from operator_ui.models import Job
 from operator_ui.services import launching
 
@@ -16,7 +16,7 @@ from operator_ui.services import launching
 class JobViewSet(Resource):
     """Runs, simulations and analyses alike. Each has the same id here as under its own route."""
 
-    filters = {**JOB_FILTERS, "active": Filter(Q(status__in=Job.ACTIVE), "boolean")}
+    filterset_class = filters.JobFilters
 
     def get_queryset(self) -> QuerySet[Job]:
         jobs = Job.objects.select_related("created_by")

@@ -6,15 +6,15 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.api import querysets, responses
-from operator_ui.api.listing import Filter
+from operator_ui import stored_plans
+from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.serializers.solutions import SolutionSerializer
 from operator_ui.api.shapes.networks import Flows, Network
 from operator_ui.api.shapes.plans import Front, Plan, Utilisations
-from operator_ui.api.views.base import JOB_FILTERS, Deletable
+from operator_ui.api.views.base import Deletable
 from operator_ui.models import Run
-from operator_ui.services import plans, runs
+from operator_ui.services import runs
 from routing_engine import choice
 from routing_engine.plan_file import plan_to_json
 
@@ -24,9 +24,7 @@ class RunViewSet(Deletable):
 
     queryset = querysets.runs()
     serializer_class = serializers.RunSerializer
-    filters = JOB_FILTERS | {
-        name: Filter(name) for name in ("topology", "flow_set", "batch", "parent_solution")
-    }
+    filterset_class = filters.RunFilters
 
     @extend_schema(request=serializers.NewRun)
     def create(self, request: Request) -> Response:
@@ -56,9 +54,9 @@ class RunViewSet(Deletable):
     @extend_schema(responses=Front)
     @action(detail=True)
     def front(self, request: Request, **_: Any) -> Response:
-        """Every solution's figures, by rising throughput, and the solver's report."""
+        """Every solution's figures, along the goal's x axis, and the solver's report."""
         run = self.get_object()
-        document = plans.document_of(run)
+        document = stored_plans.document_of(run)
         solutions = SolutionSerializer.whole_front(querysets.solutions().filter(run=run))
         return Response(
             {
@@ -78,15 +76,13 @@ class RunViewSet(Deletable):
     @extend_schema(parameters=[serializers.Choice], responses=SolutionSerializer)
     @action(detail=True)
     def choose(self, request: Request, **_: Any) -> Response:
-        """Pick a solution by a floor on throughput, a ceiling on delay or a landmark."""
+        """Pick a solution by a target on one of its goal's axes, a landmark or its index."""
         run = self.get_object()
-        wish, plan = serializers.Choice.read(request.query_params), plans.figures_only(run)
-        if "at_least_mbps" in wish:
-            index = choice.at_least_throughput(plan, wish["at_least_mbps"])
-        elif "at_most_ms" in wish:
-            index = choice.at_most_delay(plan, wish["at_most_ms"])
-        else:
-            index = choice.select(plan, wish["solution"])
+        ((wish, value),) = serializers.Choice.read(request.query_params).items()
+        plan = stored_plans.figures_only(run)
+        index = (
+            choice.select(plan, value) if wish == "solution" else choice.meeting(plan, wish, value)
+        )
         return Response(SolutionSerializer(querysets.solutions().get(run=run, index=index)).data)
 
     @extend_schema(responses=Plan)
@@ -94,4 +90,6 @@ class RunViewSet(Deletable):
     def plan(self, request: Request, **_: Any) -> HttpResponse:
         """The plan file, with every solution."""
         run = self.get_object()
-        return responses.download(plan_to_json(plans.whole_plan(run)), f"run-{run.pk}", "json")
+        return responses.download(
+            plan_to_json(stored_plans.whole_plan(run)), f"run-{run.pk}", "json"
+        )

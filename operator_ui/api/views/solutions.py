@@ -1,14 +1,12 @@
 from typing import Any
 
-from django.db.models import Q
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.decorators import action
 from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.api import querysets
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
 from operator_ui.api.shapes import solutions as shapes
 from operator_ui.api.views.base import Listed, export_action
@@ -17,6 +15,7 @@ from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval
 from operator_ui.services import decisions, exports, inspection
 from routing_engine.errors import InputError
+from routing_engine.export.catalogue import FORMATS_DESCRIBED
 
 
 class SolutionViewSet(SolutionJobs):
@@ -24,15 +23,9 @@ class SolutionViewSet(SolutionJobs):
 
     queryset = querysets.solutions()
     serializer_class = serializers.SolutionSerializer
-    filters = {
-        "run": Filter("run"),
-        "topology": Filter("run__topology"),
-        "named": Filter(~Q(name=""), "boolean"),
-        "approved": Filter(Q(approved_at__isnull=False), "boolean"),
-    }
+    filterset_class = filters.SolutionFilters
     export = export_action(
-        exports.SOLUTION_FORMATS,
-        "The solution as a plan file, a CSV of paths, or a zip of Open vSwitch rules.",
+        exports.SOLUTION_FORMATS, f"The solution as a file. {FORMATS_DESCRIBED}."
     )
 
     @extend_schema(request=serializers.Annotation)
@@ -98,4 +91,4 @@ class ApprovalViewSet(Listed):
 
     queryset = Approval.objects.select_related("solution")
     serializer_class = serializers.ApprovalSerializer
-    filters = {"topology": Filter("topology")}
+    filterset_class = filters.OfTopology

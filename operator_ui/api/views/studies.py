@@ -6,12 +6,11 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.api import querysets, responses
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import studies as serializers
 from operator_ui.api.shapes.analyses import ANALYSIS_RESULT
 from operator_ui.api.shapes.simulations import Estimate, SimulationResult
-from operator_ui.api.views.base import JOB_FILTERS, Deletable, Resource
+from operator_ui.api.views.base import Deletable, Resource
 from operator_ui.services import studies
 
 
@@ -29,13 +28,7 @@ class SimulationViewSet(_WithResult, Deletable):
 
     queryset = querysets.simulations()
     serializer_class = serializers.SimulationSerializer
-    filters = {
-        "status": JOB_FILTERS["status"],
-        "solution": Filter("solution"),
-        "run": Filter("run"),
-        "flow_set": Filter("run__flow_set"),
-        "topology": Filter("run__topology"),
-    }
+    filterset_class = filters.SimulationFilters
 
     @extend_schema(request=serializers.NewSimulation)
     def create(self, request: Request) -> Response:
@@ -57,4 +50,4 @@ class AnalysisViewSet(_WithResult):
 
     queryset = querysets.analyses()
     serializer_class = serializers.AnalysisSerializer
-    filters = {**JOB_FILTERS, "solution": Filter("solution"), "run": Filter("solution__run")}
+    filterset_class = filters.AnalysisFilters

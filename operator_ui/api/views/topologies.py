@@ -8,8 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from operator_ui.access.permissions import AdministratorWrites, OperatorWrites
-from operator_ui.api import querysets, responses
-from operator_ui.api.listing import Filter
+from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.solutions import ApprovalSerializer
 from operator_ui.api.shapes.networks import Network
@@ -27,7 +26,7 @@ class TopologyViewSet(Dataset):
     queryset = querysets.topologies()
     serializer_class = serializers.TopologySerializer
     permission_classes = [AdministratorWrites]
-    filters = {"search": Filter("name__icontains", "string")}
+    filterset_class = filters.TopologyFilters
     export = export_action(
         exports.TOPOLOGY_FORMATS,
         "The topology as a file. `csv` is its table of links and `nodes` its table of nodes.",

@@ -9,6 +9,7 @@ from routing_engine.export.ovs.mapping import default_mapping
 from routing_engine.export.ovs.rules import COOKIE, RuleSet, quoted, quoted_list
 from routing_engine.export.ovs.traffic_classes import HASH_SLOTS, traffic_classes
 from routing_engine.export.ovs.wiring import check_mapping
+from routing_engine.goals import goal_of
 from routing_engine.plan import Plan
 
 HASHING_NOTE = (
@@ -56,10 +57,9 @@ def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
             traffic for traffic in classes.values() if len(traffic.rates_mbps) > HASH_SLOTS
         ],
     }
-    solution = plan.solutions[index]
     paragraphs = [
-        f"Open vSwitch rules for a Flowfront solution of {solution.throughput_mbps:.6g} Mbps "
-        f"at {solution.delay_ms:.4g} ms.",
+        "Open vSwitch rules for a Flowfront solution of "
+        f"{goal_of(plan).describe(plan.solutions[index])}.",
         _INSTRUCTIONS,
         _wrapped(HASHING_NOTE),
         _wrapped(_LIMITS),

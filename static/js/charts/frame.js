@@ -1,6 +1,6 @@
 // What every chart shares: an SVG that follows its container's size, scales and axes.
 import { fill, h } from "../lib/dom.js";
-import { rateUnit } from "../lib/format.js";
+import { shownUnit } from "../lib/goals.js";
 import { swatch } from "../ui/displays.js";
 
 const MARGIN = { top: 24, right: 14, bottom: 36 };
@@ -35,10 +35,12 @@ export function mountChart(container, draw) {
 }
 
 /** An axis is {title, domain} and optionally `size`, the value that is shown as 1. */
-export function rateAxis(name, domain) {
-  const [unit, size] = rateUnit(domain[1]);
-  return { title: `${name} (${unit})`, domain, size };
+export function figureAxis(figure, domain) {
+  const [unit, size] = shownUnit(figure, domain[1]);
+  return { title: unit ? `${figure.label} (${unit})` : figure.label, domain, size };
 }
+
+export const rateAxis = (label, domain) => figureAxis({ label, unit: "Mbps" }, domain);
 
 export const percentAxis = (name, domain = [0, 1]) => ({
   title: `${name} (%)`,

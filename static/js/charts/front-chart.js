@@ -1,6 +1,6 @@
 // The Pareto front above its proven bound. Once it can be chosen from, it acts as a slider.
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
-import { addDot, addLine, drawAxes, mountChart, padded, rateAxis } from "./frame.js";
+import { addDot, addLine, drawAxes, figureAxis, mountChart, padded } from "./frame.js";
 
 const TRAIL_LENGTH = 12;
 const KEY_STEPS = {
@@ -14,10 +14,7 @@ const KEY_STEPS = {
   End: Infinity,
 };
 
-export const FRONT_AXES = {
-  x: (domain) => rateAxis("Throughput", domain),
-  y: (domain) => ({ title: "Mean delay (ms)", domain }),
-};
+const isWithin = ([low, high], value) => value >= low && value <= high;
 
 export class FrontChart {
   #data = { points: [] };
@@ -27,8 +24,9 @@ export class FrontChart {
   #hovered = null;
   #cursor = null;
 
-  constructor(container) {
-    this.container = container;
+  /** `axes` are the {x, y} of a goal. */
+  constructor(container, axes) {
+    Object.assign(this, { container, axes });
   }
 
   /** Show a front that is still moving, over a faint trail of the ones before it. */
@@ -38,8 +36,8 @@ export class FrontChart {
   }
 
   /**
-   * `points` and `bound` are [mbps, ms] pairs; `marks` are {index, label, kind}.
-   * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces FRONT_AXES.
+   * `points` and `bound` are [x, y] pairs; `marks` are {index, label, kind}.
+   * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces the goal's.
    */
   show(data) {
     this.#trail = [];
@@ -97,18 +95,23 @@ export class FrontChart {
   }
 
   #draw(root, width, height) {
-    const { points, bound, weights, marks = [], axes = FRONT_AXES } = this.#data;
+    const { points, bound, weights, marks = [], axes = this.axes } = this.#data;
     if (!points.length) return;
     const xDomain = padded(d3.extent(points, (point) => point[0]));
-    const floor = (bound ?? []).filter(([mbps]) => mbps >= xDomain[0] && mbps <= xDomain[1]);
+    const floor = (bound ?? []).filter((point) => isWithin(xDomain, point[0]));
     const yDomain = padded(
       d3.extent([...points, ...floor], (point) => point[1]),
       0.12,
     );
-    const { x, y } = drawAxes(root, width, height, axes.x(xDomain), axes.y(yDomain));
-    const place = ([mbps, ms]) => [x(mbps), y(ms)];
-    const isInside = ([mbps, ms]) =>
-      mbps >= xDomain[0] && mbps <= xDomain[1] && ms >= yDomain[0] && ms <= yDomain[1];
+    const { x, y } = drawAxes(
+      root,
+      width,
+      height,
+      figureAxis(axes.x, xDomain),
+      figureAxis(axes.y, yDomain),
+    );
+    const place = (point) => [x(point[0]), y(point[1])];
+    const isInside = (point) => isWithin(xDomain, point[0]) && isWithin(yDomain, point[1]);
     this.#places = points.map(place);
     this.corner = [x.range()[0], y.range()[0]];
 

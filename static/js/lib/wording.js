@@ -1,12 +1,7 @@
 // The names and addresses of the things the pages refer to.
-import { delay, rate } from "./format.js";
+import { goalOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
-export const LANDMARKS = {
-  "lowest-delay": "Lowest delay",
-  knee: "Knee",
-  "max-throughput": "Max throughput",
-};
 
 export const isBaseline = (algorithm) => algorithm === "ospf" || algorithm === "ecmp";
 export const runHref = (id, query) =>
@@ -15,8 +10,7 @@ export const solutionHref = (solution, query) =>
   runHref(solution.run, { solution: solution.index, ...query });
 export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
-export const solutionFigures = (solution) =>
-  `${rate(solution.throughput_mbps)} at ${delay(solution.delay_ms)}`;
+export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
 
 export function methodName({ kind, settings }) {
   if (kind === "refine") return "Refinement";
@@ -28,11 +22,11 @@ export function methodName({ kind, settings }) {
 }
 
 /** A solution's name, its approval and the landmarks it stands at; a lone solution is at none. */
-export function knownAs({ solutions, landmarks }, { name, approval, index }) {
-  const standsAt = Object.keys(LANDMARKS).filter(
-    (key) => solutions.length > 1 && landmarks[key] === index,
+export function knownAs({ solutions, landmarks }, solution) {
+  const standsAt = goalOf(solution).landmarks.filter(
+    ({ name }) => solutions.length > 1 && landmarks[name] === solution.index,
   );
-  return [name, approval && "Approved", ...standsAt.map((key) => LANDMARKS[key])]
+  return [solution.name, solution.approval && "Approved", ...standsAt.map(({ label }) => label)]
     .filter(Boolean)
     .join(", ");
 }

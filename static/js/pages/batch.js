@@ -1,17 +1,17 @@
 // A batch's runs side by side: their fronts on one chart, their figures in one table.
-import { padded } from "../charts/frame.js";
-import { FRONT_AXES } from "../charts/front-chart.js";
+import { figureAxis, padded } from "../charts/frame.js";
 import { linePlot } from "../charts/plots.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { delay, plural, rate } from "../lib/format.js";
+import { plural } from "../lib/format.js";
+import { goalOf, writer } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, objectId } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
 import { methodName, runHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { emptyState, swatch } from "../ui/displays.js";
-import { RUN_COLUMNS } from "../ui/run-table.js";
+import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 
 const REFRESH_MS = 1500;
@@ -35,40 +35,43 @@ function drawFronts(runs) {
   if (!solved.length)
     return fill(byId("fronts"), emptyState("No front yet", "Each run appears here when it ends."));
   const points = solved.flatMap((run) => run.front);
+  const { x, y, headline } = goalOf(solved[0]);
+  const better = `${y.higher_is_better ? "Higher" : "Lower"} and further ${x.higher_is_better ? "right" : "left"}`;
   linePlot(byId("fronts"), {
     title: "Fronts",
-    about:
-      "Lower and further right is better. A baseline is drawn at the traffic it offers, which may overload links.",
+    about: `${better} is better. A baseline is drawn at the traffic it offers, which may overload links.`,
     tall: true,
-    x: FRONT_AXES.x(padded(d3.extent(points, (point) => point[0]))),
-    y: FRONT_AXES.y(padded(d3.extent(points, (point) => point[1]))),
+    x: figureAxis(x, padded(d3.extent(points, (point) => point[0]))),
+    y: figureAxis(y, padded(d3.extent(points, (point) => point[1]))),
     series: solved.map((run) => ({ name: run.family, colour: run.colour, points: run.front })),
-    describe: ([mbps, ms]) => [`${rate(mbps)} at ${delay(ms)}`],
+    describe: (point) => [
+      headline.replace("{x}", writer(x)(point[0])).replace("{y}", writer(y)(point[1])),
+    ],
   });
 }
 
-const { flowSet, status, throughput, delay: delayAtBest, gap } = RUN_COLUMNS;
-const table = new DataTable(byId("runs"), {
-  title: "Runs",
-  pageSize: 20,
-  columns: [
-    column.text("Run", methodName, {
-      cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
-    }),
-    flowSet,
-    column.count("Seed", (run) => run.settings.seed),
-    status,
-    throughput,
-    delayAtBest,
-    column.delay("Lowest delay", (run) => run.summary.lowest_delay_ms),
-    gap,
-    column.count("Starved", (run) => run.summary.starved_at_best),
-    column.seconds("Time", (run) => run.summary.seconds),
-  ],
-});
+const { flowSet, status, gap } = RUN_COLUMNS;
+const runTable = (goal) =>
+  new DataTable(byId("runs"), {
+    title: "Runs",
+    pageSize: 20,
+    columns: [
+      column.text("Run", methodName, {
+        cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
+      }),
+      flowSet,
+      column.count("Seed", (run) => run.settings.seed),
+      status,
+      ...(goal ? highlightColumns(goal, { all: true }) : []),
+      gap,
+      column.count("Starved", (run) => run.summary.starved_at_best),
+      column.seconds("Time", (run) => run.summary.seconds),
+    ],
+  });
 
 byId("cancel-batch").addEventListener("click", () => post(`${path}cancel/`));
 
+let table;
 repeat(async () => {
   const batch = await get(path);
   const runs = colourRuns(d3.sort(batch.runs, (run) => run.id));
@@ -78,6 +81,6 @@ repeat(async () => {
   byId("batch-state").textContent = `${plural(runs.length, "run")}: ${states.join(", ")}`;
   byId("cancel-batch").hidden = !runs.some(isActive) || !canManage(batch);
   drawFronts(runs);
-  table.setRows(runs);
+  (table ??= runTable(runs[0] && goalOf(runs[0]))).setRows(runs);
   return runs.some(isActive) && REFRESH_MS;
 });

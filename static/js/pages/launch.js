@@ -2,6 +2,7 @@
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, plural, rate } from "../lib/format.js";
+import { goalOf } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { flowSetHref, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
@@ -33,7 +34,7 @@ const mode = new Segments(
   setBatch,
 );
 const nextSignal = supersedingSignals();
-let [isBatch, mapped] = [false, null];
+let [isBatch, mapped, goal] = [false, null, null];
 
 const ticked = (name) =>
   [...form.querySelectorAll(`[name=${name}]:checked`)].map((field) => field.value);
@@ -126,7 +127,7 @@ function readSettings(values) {
   if (isInUse("guarantee"))
     settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
   if (isInUse("flows_split") && values.flows_split) settings.objectives = ["flows_split"];
-  return settings;
+  return { ...settings, goal: goal.name };
 }
 
 async function launch(values) {
@@ -163,7 +164,10 @@ async function start() {
     get("status/"),
     query.has("like") && get(`runs/${Number(query.get("like"))}/`),
   ]);
-  showSettings({ ...defaults.solve, ...model.settings });
+  const settings = { ...defaults.solve, ...model.settings };
+  goal = goalOf(settings);
+  byId("question").textContent = goal.question;
+  showSettings(settings);
   if (query.has("min_share"))
     writeForm(form, { guarantee: "share", min_share: Number(query.get("min_share")) });
   setBatch(false);

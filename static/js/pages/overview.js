@@ -95,7 +95,7 @@ liveRunTable(
   {},
   emptyState(
     "No runs yet",
-    "A run finds every best trade-off between throughput and delay for a set of flows. You then choose one, simulate it and export it.",
+    "A run finds every best trade-off in routing a set of flows. You then choose one, simulate it and export it.",
     canOperate && h("a", { class: "button primary", href: "/runs/new/" }, "Launch the first run"),
   ),
 );

@@ -20,6 +20,10 @@ export const share = kind(format.percent, "fraction");
 export const seconds = kind(format.duration, "s");
 export const rateChange = kind(format.signed(format.rate), "Mbps");
 
+const OF_UNIT = { Mbps: rate, ms: delay, fraction: share, count };
+/** A column in the unit of one of a goal's axes. */
+export const onAxis = ({ unit }, ...rest) => OF_UNIT[unit](...rest);
+
 export const moment = (title, value) =>
   text(title, value, { cell: (row) => format.moment(value(row)) });
 export const shareBar = (title, value) => share(title, value, { cell: (row) => meter(value(row)) });

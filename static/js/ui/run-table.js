@@ -1,7 +1,8 @@
 // The table of runs on the overview, topology and batch pages.
 import { list } from "../lib/api.js";
-import { rate } from "../lib/format.js";
+import { GOALS, writer } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
+import { whenChanged } from "../lib/latest.js";
 import { repeat } from "../lib/timing.js";
 import { isBaseline, runHref } from "../lib/wording.js";
 import * as column from "./columns.js";
@@ -19,37 +20,49 @@ export const RUN_COLUMNS = {
   status: column.text("Status", (run) => run.status, { cell: statusBadge }),
   topology: column.text("Topology", (run) => run.topology_name),
   flowSet: column.text("Flow set", (run) => run.flow_set_name),
-  throughput: column.rate("Best throughput", (run) => run.summary.best_throughput_mbps, {
-    cell: ({ settings, summary: { best_throughput_mbps: mbps } }) =>
-      mbps != null && isBaseline(settings.algorithm) ? `${rate(mbps)} offered` : rate(mbps),
-  }),
-  delay: column.delay("Delay there", (run) => run.summary.delay_at_best_ms),
   gap: column.share("Mean gap", (run) => run.summary.mean_gap),
   launched: column.moment("Launched", (run) => run.created_at),
   by: column.text("By", (run) => run.created_by),
 };
 
+/** A column for each of a goal's highlights. It is empty for the runs of other goals. */
+export function highlightColumns(goal, { all = false } = {}) {
+  return goal.highlights
+    .filter(({ listed }) => all || listed)
+    .map(({ key, label, figure }) => {
+      const axis = figure === goal.x.figure ? goal.x : goal.y;
+      const value = (run) => (run.goal === goal.name ? run.summary[key] : null);
+      const cell = (run) => {
+        const remark =
+          value(run) != null && isBaseline(run.settings.algorithm) && axis.baseline_label;
+        return writer(axis)(value(run)) + (remark ? ` ${remark.toLowerCase()}` : "");
+      };
+      return column.onAxis(axis, label, value, { cell });
+    });
+}
+
 /** Keep a table of the runs that match `query` up to date. */
 export function liveRunTable(container, query, empty) {
-  const { name, status, topology, flowSet, throughput, delay, launched, by } = RUN_COLUMNS;
-  const columns = [
-    name,
-    status,
-    !query.topology && topology,
-    flowSet,
-    throughput,
-    delay,
-    launched,
-    by,
-  ];
-  const table = new DataTable(container, {
-    title: "Runs",
-    columns: columns.filter(Boolean),
-    empty,
+  const { name, status, topology, flowSet, launched, by } = RUN_COLUMNS;
+  let shown, table;
+  const buildTable = whenChanged((goalNames) => {
+    const goals = GOALS.filter((goal) => goalNames.split(" ").includes(goal.name));
+    const highlights = goals.flatMap((goal) => highlightColumns(goal));
+    const columns = [
+      name,
+      status,
+      !query.topology && topology,
+      flowSet,
+      ...highlights,
+      launched,
+      by,
+    ];
+    table = new DataTable(container, { title: "Runs", columns: columns.filter(Boolean), empty });
   });
-  let shown;
+  buildTable("");
   repeat(async () => {
     const runs = await list("runs/", query);
+    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "));
     // Redrawing an unchanged table would take the keyboard's focus away.
     if (shown !== (shown = JSON.stringify(runs))) table.setRows(runs);
     return runs.some(isActive) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS;

@@ -1,6 +1,7 @@
 // Choosing a run, and then one of its solutions.
 import { get } from "../lib/api.js";
 import { fill, h, setOptions } from "../lib/dom.js";
+import { goalOf } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { knownAs, solutionFigures, solutionHref } from "../lib/wording.js";
 
@@ -11,10 +12,8 @@ export class SolutionPicker {
   constructor(container, title, runs, onPick) {
     const pickRun = async () => {
       const { solutions, landmarks } = await this.#list(this.runs.value);
-      onPick(
-        (solutions.find((solution) => solution.approval) ?? solutions[landmarks["max-throughput"]])
-          .id,
-      );
+      const usual = solutions[landmarks[goalOf(solutions[0]).default_landmark]];
+      onPick((solutions.find((solution) => solution.approval) ?? usual).id);
     };
     const runOption = (run) => h("option", { value: run.id }, `${run.name} (run ${run.id})`);
     this.runs = h(

@@ -4,6 +4,7 @@ import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, duration, moment, number, percent } from "../lib/format.js";
+import { valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
 import { isBaseline, knownAs, methodName } from "../lib/wording.js";
@@ -91,6 +92,7 @@ function wireRunActions(run) {
 export class DetailsView {
   constructor(workspace) {
     const { run, front } = (this.workspace = workspace);
+    const { x, y, bound } = workspace.goal;
     drawConvergence(front.report.convergence ?? []);
     fill(byId("run-settings"), h("h2", null, "Settings"), settingFacts(workspace));
     fill(
@@ -107,20 +109,22 @@ export class DetailsView {
     wireRunActions(run);
     this.table = new DataTable(byId("solution-table"), {
       title: "Solutions",
-      sortBy: "Throughput",
-      descending: true,
+      sortBy: x.label,
+      descending: x.higher_is_better,
       onSelect: (solution) => workspace.choose(solution.index),
       columns: [
         column.text("No.", (solution) => solution.index),
         column.text("Known as", (solution) => knownAs(front, solution)),
-        column.rate("Throughput", (solution) => solution.throughput_mbps),
-        column.delay("Delay", (solution) => solution.delay_ms),
-        column.delay("Bound", (solution) => solution.delay_bound_ms),
+        ...[x, y].map((axis) =>
+          column.onAxis(axis, axis.label, (solution) => valueOn(axis, solution)),
+        ),
+        column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
         column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
         column.count("Starved", (solution) => solution.starved_flows),
         column.count("Split", (solution) => solution.split_flows),
-        column.share("Busiest link", (solution) => solution.max_utilisation),
+        ![x.figure, y.figure].includes("max_utilisation") &&
+          column.share("Busiest link", (solution) => solution.max_utilisation),
       ].filter(Boolean),
     });
   }

@@ -1,22 +1,43 @@
 // The finished front, and the ways to choose a point on it.
-import { rateAxis } from "../charts/frame.js";
 import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { percent, plural, rate, rateUnit } from "../lib/format.js";
+import { percent, plural, rate } from "../lib/format.js";
+import { goalOf, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
-import { LANDMARKS, solutionFigures } from "../lib/wording.js";
+import { solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
-const CHURN_AXES = {
-  x: (domain) => rateAxis("Traffic moved", domain),
-  y: (domain) => rateAxis("Throughput", domain),
-};
+const CHURN = { figure: "churn_mbps", label: "Traffic moved", unit: "Mbps" };
+const SPLITS = { figure: "split_flows", hint: "Paler points split more flows over several paths." };
 
-const FADING = {
-  delay_ms: "Paler points have more delay.",
-  split_flows: "Paler points split more flows over several paths.",
-};
+/** What is drawn: the axes, the bound, the landmarks' indices by label, and a figure that fades. */
+function goalView(run, { landmarks, report }) {
+  const goal = goalOf(run);
+  return {
+    title: goal.title,
+    axes: goal,
+    bound: report.bound,
+    landmarks: new Map(goal.landmarks.map(({ name, label }) => [label, landmarks[name]])),
+    fading: run.settings.objectives?.includes("flows_split") && SPLITS,
+  };
+}
+
+/** A replan trades its goal's x against churn. */
+function replanView(run, { solutions, landmarks, report }) {
+  const goal = goalOf(run);
+  const usual = goal.landmarks.find(({ name }) => name === goal.default_landmark);
+  return {
+    title: `${goal.x.label} against churn`,
+    axes: { x: CHURN, y: goal.x },
+    landmarks: new Map([
+      ["Least moved", d3.minIndex(solutions, (solution) => solution.churn_mbps)],
+      ["Recommended", report.replan.recommended],
+      [usual.label, landmarks[usual.name]],
+    ]),
+    fading: { ...goal.y, hint: `Paler points have more ${goal.y.label.toLowerCase()}.` },
+  };
+}
 
 function describe(solution) {
   return [
@@ -31,20 +52,9 @@ function describe(solution) {
 export class FrontPanel {
   constructor(workspace) {
     const { front, chart, run } = (this.workspace = workspace);
-    this.isReplan = run.kind === "replan";
-    const splitsMatter = run.settings.objectives?.includes("flows_split");
-    this.thirdObjective = this.isReplan ? "delay_ms" : splitsMatter && "split_flows";
-    this.landmarks = new Map(
-      Object.entries(LANDMARKS).map(([key, label]) => [label, front.landmarks[key]]),
-    );
-    if (this.isReplan) {
-      byId("front-title").textContent = "Throughput against churn";
-      this.landmarks = new Map([
-        ["Least moved", d3.minIndex(front.solutions, (solution) => solution.churn_mbps)],
-        ["Recommended", front.report.replan.recommended],
-        [LANDMARKS["max-throughput"], front.landmarks["max-throughput"]],
-      ]);
-    }
+    this.view = (run.kind === "replan" ? replanView : goalView)(run, front);
+    this.landmarks = this.view.landmarks;
+    byId("front-title").textContent = this.view.title;
     this.buttons = new Segments(
       "Landmarks",
       [...this.landmarks.keys()].map((label) => [label, label]),
@@ -53,7 +63,7 @@ export class FrontPanel {
     byId("landmarks").append(this.buttons.element);
     byId("front-size").textContent = plural(front.solutions.length, "solution");
     byId("front-controls").hidden = front.solutions.length === 1;
-    byId("third-objective").textContent = FADING[this.thirdObjective] ?? "";
+    byId("third-objective").textContent = this.view.fading?.hint ?? "";
     chart.allowChoice({
       onChoose: (index) => workspace.choose(index),
       onPreview: (index) => workspace.pointAt(index),
@@ -64,47 +74,42 @@ export class FrontPanel {
 
   #wireTarget(form) {
     const { front, run } = this.workspace;
-    const [unit, unitMbps] = rateUnit(
-      d3.max(front.solutions, (solution) => solution.throughput_mbps),
-    );
+    const { x, y } = goalOf(run);
+    const unitOf = (target) => {
+      const axis = target === x.target ? x : y;
+      return shownUnit(
+        axis,
+        d3.max(front.solutions, (solution) => valueOn(axis, solution)),
+      );
+    };
     const showUnit = () => {
-      byId("target-unit").textContent = form.elements.kind.value === "at_most_ms" ? "ms" : unit;
+      byId("target-unit").textContent = unitOf(form.elements.kind.value)[0];
       alertOf(form).textContent = "";
     };
     form.elements.kind.addEventListener("change", showUnit);
     showUnit();
     onSubmit(form, async ({ kind, amount }) => {
       const { index } = await get(`runs/${run.id}/choose/`, {
-        [kind]: kind === "at_most_ms" ? amount : amount * unitMbps,
+        [kind]: amount * unitOf(kind)[1],
       });
       this.workspace.choose(index);
     });
   }
 
   #drawFront = whenChanged((approvedIndex) => {
-    const {
-      chart,
-      front: { solutions, report },
-    } = this.workspace;
+    const { solutions } = this.workspace.front;
+    const { axes, bound, fading } = this.view;
     const marks =
       solutions.length > 1
         ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" }))
         : [];
     if (approvedIndex >= 0)
       marks.push({ label: "Approved", index: approvedIndex, kind: "approved" });
-    const thirds =
-      this.thirdObjective && solutions.map((solution) => solution[this.thirdObjective]);
-    const shape = this.isReplan
-      ? {
-          points: solutions.map((solution) => [solution.churn_mbps, solution.throughput_mbps]),
-          axes: CHURN_AXES,
-        }
-      : {
-          points: solutions.map((solution) => [solution.throughput_mbps, solution.delay_ms]),
-          bound: report.bound,
-        };
-    chart.show({
-      ...shape,
+    const thirds = fading && solutions.map((solution) => valueOn(fading, solution));
+    this.workspace.chart.show({
+      points: solutions.map((solution) => [valueOn(axes.x, solution), valueOn(axes.y, solution)]),
+      axes,
+      bound,
       marks,
       weights: thirds && thirds.map(d3.scaleLinear(d3.extent(thirds), [0, 1])),
     });

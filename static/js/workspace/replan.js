@@ -9,7 +9,7 @@ import * as column from "../ui/columns.js";
 import { badge, emptyState } from "../ui/displays.js";
 import { FlowSetPicker } from "../ui/flow-set-picker.js";
 import { onSubmit } from "../ui/forms.js";
-import { RUN_COLUMNS } from "../ui/run-table.js";
+import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 import { Scenario } from "./break/scenario.js";
 
@@ -72,10 +72,11 @@ export class ReplanView {
         column.rateChange("Difference", (change) => change.after_mbps - change.before_mbps),
       ],
     });
-    const { name, status, throughput, launched, by } = RUN_COLUMNS;
+    const { name, status, launched, by } = RUN_COLUMNS;
+    const [best] = highlightColumns(workspace.goal);
     this.replanTable = new DataTable(byId("replans"), {
       title: "Replans from this solution",
-      columns: [name, status, throughput, launched, by],
+      columns: [name, status, best, launched, by],
     });
   }
 

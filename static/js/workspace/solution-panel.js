@@ -1,7 +1,8 @@
 // The chosen solution in words: how good it provably is, its name, its approval and refining it.
 import { get, list, patch, post, remove } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { delay, moment, percent, rate } from "../lib/format.js";
+import { moment, percent } from "../lib/format.js";
+import { goalOf, worded } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
@@ -13,18 +14,23 @@ import { toast } from "../ui/toast.js";
 const PROVEN_OPTIMAL_BELOW = 1e-6;
 
 /** The gap is rounded up, so that the sentence stays a true claim. */
-function gapSentence({ gap, delay_bound_ms: bound, throughput_mbps: throughput }) {
-  if (gap < PROVEN_OPTIMAL_BELOW) {
-    return [
-      h("strong", null, "Proven optimal."),
-      ` No routing over the candidate paths carries ${rate(throughput)} with less delay.`,
-    ];
-  }
+function gapSentence(solution) {
+  const [{ gap }, { bound }] = [solution, goalOf(solution)];
   const step = gap < 0.01 ? 1e-4 : 1e-3;
-  return [
-    h("strong", null, `Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`),
-    ` No routing over the candidate paths carries ${rate(throughput)} in under ${delay(bound)}.`,
-  ];
+  const [verdict, claim] =
+    gap < PROVEN_OPTIMAL_BELOW
+      ? ["Proven optimal.", bound.claim_if_optimal]
+      : [`Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`, bound.claim];
+  return [h("strong", null, verdict), ` ${worded(claim, solution)}`];
+}
+
+/** The figures stand out from the words between them. */
+function headline(solution) {
+  return goalOf(solution)
+    .headline.split(/({[xy]})/)
+    .map((part, place) =>
+      place % 2 ? worded(part, solution) : part && h("span", { class: "muted" }, part),
+    );
 }
 
 export class SolutionPanel {
@@ -99,7 +105,7 @@ export class SolutionPanel {
       container,
       notice(
         [
-          `Refined: ${delay(refined.delay_ms)}, ${proof}. `,
+          `Refined: ${worded("{y}", refined)}, ${proof}. `,
           h("a", { href: runHref(run.id) }, "Open it"),
         ],
         "good",
@@ -114,13 +120,7 @@ export class SolutionPanel {
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
-      h(
-        "p",
-        { class: "headline" },
-        rate(solution.throughput_mbps),
-        h("span", { class: "muted" }, " at "),
-        delay(solution.delay_ms),
-      ),
+      h("p", { class: "headline" }, headline(solution)),
       gap != null && notice(gapSentence(solution), "accent"),
       isBaseline(algorithm) &&
         notice(

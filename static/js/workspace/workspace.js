@@ -3,6 +3,7 @@ import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
 import { percent, rate } from "../lib/format.js";
+import { goalOf } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { loadLegend, loadShade } from "../map/scales.js";
@@ -38,6 +39,7 @@ export class Workspace {
 
   constructor({ run, stored, flows, front, utilisation, chart, map }) {
     Object.assign(this, { run, stored, flows, front, utilisation, chart, map });
+    this.goal = goalOf(run);
     this.links = stored.network.links;
     this.names = new Names(stored.network);
     this.flowIndex = new Map(flows.map((flow, index) => [flow.id, index]));
@@ -73,7 +75,10 @@ export class Workspace {
     const { solutions, landmarks, report } = this.front;
     const asked = this.address.get("solution");
     const index = Object.hasOwn(landmarks, asked) ? landmarks[asked] : Number.parseInt(asked, 10);
-    return solutions[index] ?? solutions[report.replan?.recommended ?? landmarks["max-throughput"]];
+    return (
+      solutions[index] ??
+      solutions[report.replan?.recommended ?? landmarks[this.goal.default_landmark]]
+    );
   }
 
   /** The solution under the pointer, or else the chosen one. */

@@ -115,6 +115,13 @@ def test_a_batch_is_the_cross_product(api, triangle_flows):
     )
 
 
+def test_a_filter_refuses_what_it_cannot_read_and_applies_to_lists_alone(api, lp_solution):
+    assert "named: That is not a valid boolean" in api.refusal("get", "solutions/?named=maybe")
+    queries = ("named=no", "named=1", "named=", "run=0", f"run={lp_solution['run']}")
+    assert [api.get(f"solutions/?{query}")["count"] for query in queries] == [1, 0, 1, 0, 1]
+    assert api.get(f"solutions/{lp_solution['id']}/?named=true") == lp_solution
+
+
 def test_lists_are_paged_and_filtered(api, triangle_flows):
     runs = [api.post("runs/", flow_set=triangle_flows.pk)["id"] for _ in range(3)]
     api.post(f"jobs/{runs[1]}/cancel/")

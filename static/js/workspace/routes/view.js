@@ -1,6 +1,7 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId } from "../../lib/dom.js";
-import { count, delay, percent, plural, rate } from "../../lib/format.js";
+import { count, percent, plural } from "../../lib/format.js";
+import { boundText, goalOf, valueOn, writer } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { isBaseline } from "../../lib/wording.js";
 import { FULL_FROM, isOverloaded } from "../../map/scales.js";
@@ -10,6 +11,21 @@ import { DataTable } from "../../ui/table.js";
 import { Inspector } from "./inspector.js";
 
 const STATE_TONES = { Starved: "warn", Unreachable: "bad", Served: "good" };
+
+function axisTiles(run, solution) {
+  const { x, y, bound } = goalOf(run);
+  const tile = (axis, detail) => ({
+    label: (isBaseline(run.settings.algorithm) && axis.baseline_label) || axis.label,
+    value: writer(axis)(valueOn(axis, solution)),
+    detail,
+  });
+  const carried = `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
+  const unbounded = y.unit === "ms" && "Without queueing";
+  return [
+    tile(x, x.unit === "Mbps" && carried),
+    tile(y, valueOn(bound, solution) == null ? unbounded : `Bound: ${boundText(solution)}`),
+  ];
+}
 
 export class RoutesView {
   constructor(workspace) {
@@ -72,19 +88,7 @@ export class RoutesView {
     const full = utilisation[index].filter((share) => share >= FULL_FROM).length;
     this.workspace.paintPlanned(index);
     this.workspace.showTiles([
-      {
-        label: isBaseline(run.settings.algorithm) ? "Offered" : "Throughput",
-        value: rate(solution.throughput_mbps),
-        detail: `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`,
-      },
-      {
-        label: "Mean delay",
-        value: delay(solution.delay_ms),
-        detail:
-          solution.delay_bound_ms != null
-            ? `Bound: ${delay(solution.delay_bound_ms)}`
-            : "Without queueing",
-      },
+      ...axisTiles(run, solution),
       {
         label: "Starved flows",
         value: count(solution.starved_flows),

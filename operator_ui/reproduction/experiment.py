@@ -1,0 +1,82 @@
+"""Names the measurements of one design on one network."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from operator_ui.reproduction.cases import Case, Network
+from operator_ui.reproduction.design import PAPER_K, SIMULATED_LOAD, Design
+from operator_ui.reproduction.tasks import Simulation, Solve, Unconstrained
+from routing_engine.network import PathAlgorithm
+from routing_engine.settings import SolveSettings
+from simulation.settings import SimulationSettings, Transport
+
+PATH_ALGORITHMS: tuple[PathAlgorithm, ...] = ("ksp", "ksredp")
+
+
+@dataclass(frozen=True)
+class Routing:
+    """A planner and a transport. Paths are KSP's, and acknowledgements count, unless stated."""
+
+    name: str
+    solver: SolveSettings
+    transport: Transport = "mptcp"
+
+
+def _over_ppfs(routing: Routing) -> Routing:
+    return replace(routing, name=f"{routing.name}, PPFS", transport="ppfs")
+
+
+OSPF = Routing("OSPF", SolveSettings("ospf"), "tcp")
+ERA = Routing("ERA", SolveSettings("era"))
+ERA_NO_ACKS = Routing("ERA, ACKs ignored", SolveSettings("era", count_acks=False))
+PAPER_HYBRID = Routing("Hybrid, one seed", SolveSettings("hybrid", seeding="single"))
+HYBRID = Routing("Hybrid, seeded throughout", SolveSettings("hybrid"))
+LP = Routing("LP", SolveSettings("lp"))
+LP_KSREDP = Routing("LP, KSREDP", SolveSettings("lp", "ksredp"))
+LP_NO_ACKS = Routing("LP, ACKs ignored", SolveSettings("lp", count_acks=False))
+ERA_PPFS, ERA_NO_ACKS_PPFS, LP_PPFS, LP_NO_ACKS_PPFS = map(
+    _over_ppfs, (ERA, ERA_NO_ACKS, LP, LP_NO_ACKS)
+)
+
+
+@dataclass(frozen=True)
+class Experiment:
+    network: Network
+    design: Design
+    buffer_packets: int | None = None
+
+    @property
+    def flow_counts(self) -> dict[str, tuple[int, ...]]:
+        return dict(self.design.flow_counts)
+
+    def cases(self, load: str, flow_count: int) -> list[Case]:
+        numbers = range(self.design.flow_sets)
+        return [Case(self.network, load, flow_count, n, self.design.seed) for n in numbers]
+
+    def heaviest_cases(self, load: str = SIMULATED_LOAD) -> list[Case]:
+        return self.cases(load, max(self.flow_counts[load]))
+
+    def all_cases(self) -> list[Case]:
+        sizes = [(load, count) for load, counts in self.design.flow_counts for count in counts]
+        return [case for size in sizes for case in self.cases(*size)]
+
+    def solve(self, case: Case, routing: Routing, **changes: Any) -> Solve:
+        settings = replace(routing.solver, seed=case.seed, **changes)
+        # The fully seeded hybrid runs as the product does, choosing its own sizes.
+        if settings.algorithm == "era" or settings.seeding == "single":
+            sizes = self.design.population, self.design.generations
+            settings = replace(settings, population=sizes[0], generations=sizes[1])
+        return Solve(case, settings, settings.k == PAPER_K and case in self.heaviest_cases())
+
+    def unconstrained(self, load: str = SIMULATED_LOAD) -> list[Unconstrained]:
+        return [Unconstrained(case) for case in self.heaviest_cases(load)]
+
+    def simulations(self, routing: Routing) -> list[Simulation]:
+        """One for each flow set of the heaviest load."""
+        settings = SimulationSettings(
+            routing.transport, self.design.seconds, buffer_packets=self.buffer_packets, scale_down=1
+        )
+        return [
+            Simulation(self.solve(case, routing), replace(settings, seed=case.seed))
+            for case in self.heaviest_cases()
+        ]

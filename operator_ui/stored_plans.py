@@ -1,0 +1,164 @@
+"""Between the engine's Plan and the rows that hold it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import lru_cache
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import Allocation, Blob, Run, Solution
+from operator_ui.models.networks import load_flows, load_network
+from routing_engine import analysis
+from routing_engine import plan as engine
+from routing_engine.goals import goal_named, goal_of
+from routing_engine.network import FlowSet, Topology
+
+_NO_RATES = np.empty(0)
+
+
+@dataclass(frozen=True)
+class PackedPlan:
+    """Everything the dashboard asks of a plan, worked out once by the worker."""
+
+    document: Blob
+    paths: Blob
+    utilisation: Blob
+    solutions: list[Solution]
+    allocations: list[bytes]
+    summary: dict[str, Any]
+
+    def save(self, run_id: int) -> None:
+        Run.objects.filter(pk=run_id).update(
+            paths=self.paths.store(), utilisation=self.utilisation.store()
+        )
+        for solution in self.solutions:
+            solution.run_id = run_id
+        Solution.objects.bulk_create(self.solutions)
+        Allocation.objects.bulk_create(
+            (
+                Allocation(solution=solution, packed=packed)
+                for solution, packed in zip(self.solutions, self.allocations, strict=True)
+            ),
+            batch_size=50,
+        )
+
+
+def pack_plan(plan: engine.Plan) -> PackedPlan:
+    link_index = plan.topology.link_index
+    paths = [[[link_index[link] for link in path] for path in each] for each in plan.paths]
+    path_flow = np.repeat(np.arange(len(plan.flows)), np.diff(plan.flow_start))
+    rows, allocations, utilisations = [], [], []
+    for index, solution in enumerate(plan.solutions):
+        utilisation = analysis.link_utilisations(plan, solution)
+        utilisations.append(utilisation.round(4).tolist())
+        rows.append(_solution_row(plan, index, float(utilisation.max(initial=0))))
+        used = path_flow[solution.rates_mbps > 0]
+        allocations.append(
+            Allocation.pack(
+                rates_mbps=solution.rates_mbps,
+                link_loads_mbps=analysis.link_loads_mbps(plan, solution),
+                link_utilisations=utilisation,
+                flow_rates_mbps=analysis.flow_rates_mbps(plan, solution),
+                flow_delays_ms=analysis.flow_delays_ms(plan, solution),
+                flow_paths_used=np.bincount(used, minlength=len(plan.flows)),
+            )
+        )
+    landmarks = goal_of(plan).find_landmarks(plan.solutions)
+    return PackedPlan(
+        Blob.pack({"settings": plan.settings, "report": plan.report, "landmarks": landmarks}),
+        Blob.pack(paths),
+        Blob.pack({"utilisation": utilisations}),
+        rows,
+        allocations,
+        _summary(plan, rows, landmarks),
+    )
+
+
+def _summary(plan: engine.Plan, rows: list[Solution], landmarks: dict[str, int]) -> dict[str, Any]:
+    goal, gaps = goal_of(plan), [row.gap for row in rows if row.gap is not None]
+    return {
+        "solution_count": len(rows),
+        **{h.key: h.axis.value(plan.solutions[landmarks[h.landmark]]) for h in goal.highlights},
+        "starved_at_best": rows[landmarks[goal.default_landmark]].starved_flows,
+        "mean_gap": fmean(gaps) if gaps else None,
+        "max_gap": max(gaps, default=None),
+        "seconds": plan.report.get("seconds"),
+    }
+
+
+def _solution_row(plan: engine.Plan, index: int, max_utilisation: float) -> Solution:
+    solution = plan.solutions[index]
+    return Solution(
+        index=index,
+        throughput_mbps=float(solution.throughput_mbps),
+        delay_ms=float(solution.delay_ms),
+        delay_bound_ms=solution.delay_bound_ms,
+        gap=goal_of(plan).gap(solution),
+        figures=solution.figures,
+        churn_mbps=solution.churn_mbps,
+        starved_flows=analysis.starved_flows(plan, solution),
+        split_flows=analysis.split_flows(plan, solution),
+        max_utilisation=max_utilisation,
+    )
+
+
+def inputs_of(run: Run) -> tuple[Topology, FlowSet]:
+    return load_network(run.network_id), load_flows(run.flows_id, run.network_id)
+
+
+def document_of(run: Run) -> dict[str, Any]:
+    if run.result_id is None:
+        raise ConflictError(f"Run {run.pk} has no plan: its status is {run.status}.")
+    return Blob.read(run.result_id)
+
+
+def whole_plan(run: Run) -> engine.Plan:
+    return _plan(run, run.solutions.select_related("allocation"))
+
+
+def plan_of(solution: Solution) -> engine.Plan:
+    """A plan that holds this solution alone, at index 0."""
+    return _plan(solution.run, [solution])
+
+
+def figures_only(run: Run) -> engine.Plan:
+    """Enough of a plan to choose a solution from it."""
+    settings = document_of(run)["settings"]
+    figures = run.solutions.values_list("throughput_mbps", "delay_ms", "figures")
+    solutions = tuple(
+        engine.Solution(mbps, ms, _NO_RATES, figures=own) for mbps, ms, own in figures
+    )
+    return engine.Plan(Topology((), ()), (), (), solutions, settings)
+
+
+def front_points(run: Run) -> list[list[float]]:
+    """The run's solutions as (x, y) pairs on its goal's axes, rounded for drawing."""
+    axes = goal_named(run.goal).axes
+    columns = [f"figures__{axis.figure}" if axis.measure else axis.figure for axis in axes]
+    return [[round(value, 4) for value in point] for point in run.solutions.values_list(*columns)]
+
+
+def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
+    document = document_of(run)
+    solutions = tuple(
+        engine.Solution(
+            row.throughput_mbps,
+            row.delay_ms,
+            row.allocation.array("rates_mbps"),
+            row.delay_bound_ms,
+            row.churn_mbps,
+            row.figures,
+        )
+        for row in rows
+    )
+    paths = _load_paths(run.paths_id, run.network_id)
+    return engine.Plan(*inputs_of(run), paths, solutions, document["settings"], document["report"])
+
+
+@lru_cache(maxsize=8)
+def _load_paths(digest: str, network_digest: str) -> engine.FlowPaths:
+    link_id = [link.id for link in load_network(network_digest).links].__getitem__
+    return tuple(tuple(tuple(map(link_id, path)) for path in each) for each in Blob.read(digest))

@@ -1,0 +1,126 @@
+# The public names. __init__.py loads each from its module when it is first used.
+from . import analysis, choice, library, refine, solve, traffic
+from .analysis import (
+    flow_delays_ms,
+    flow_rates_mbps,
+    link_loads_mbps,
+    link_utilisations,
+    split_flows,
+    starved_flows,
+)
+from .choice import (
+    at_least_throughput,
+    at_most_delay,
+    knee,
+    lowest_delay,
+    max_throughput,
+    meeting,
+    select,
+)
+from .errors import (
+    CancelledError,
+    FlowfrontError,
+    InfeasibleGuaranteeError,
+    InputError,
+    SolverError,
+)
+from .export import paths_csv, solution_json
+from .export.ovs import check_mapping, default_mapping, export_rules
+from .formats import (
+    Imported,
+    ImportedFlows,
+    ReadOptions,
+    flows_csv,
+    links_csv,
+    nodes_csv,
+    parse_flows,
+    parse_network,
+    read_flows,
+    read_network,
+    to_graphml,
+    to_lgf,
+)
+from .goals import GOALS, Goal, goal_of
+from .network import Flow, Link, Node, Topology
+from .plan import Plan, Solution
+from .plan_file import read_plan, write_plan
+from .progress import Monitor, Progress
+from .settings import SolveSettings
+from .traffic import generate_flows, gravity_flows
+from .whatif.changes import RouteChange, route_changes
+from .whatif.impact import Impact, Outcome, assess
+from .whatif.replan import replan
+from .whatif.scenario import Scenario
+from .whatif.sweep import FailureHarm, sweep_failures
+from .whatif.upgrades import Upgrade, upgrade_candidates
+
+__all__ = [
+    "GOALS",
+    "CancelledError",
+    "FailureHarm",
+    "Flow",
+    "FlowfrontError",
+    "Goal",
+    "Impact",
+    "Imported",
+    "ImportedFlows",
+    "InfeasibleGuaranteeError",
+    "InputError",
+    "Link",
+    "Monitor",
+    "Node",
+    "Outcome",
+    "Plan",
+    "Progress",
+    "ReadOptions",
+    "RouteChange",
+    "Scenario",
+    "Solution",
+    "SolveSettings",
+    "SolverError",
+    "Topology",
+    "Upgrade",
+    "analysis",
+    "assess",
+    "at_least_throughput",
+    "at_most_delay",
+    "check_mapping",
+    "choice",
+    "default_mapping",
+    "export_rules",
+    "flow_delays_ms",
+    "flow_rates_mbps",
+    "flows_csv",
+    "generate_flows",
+    "goal_of",
+    "gravity_flows",
+    "knee",
+    "library",
+    "link_loads_mbps",
+    "link_utilisations",
+    "links_csv",
+    "lowest_delay",
+    "max_throughput",
+    "meeting",
+    "nodes_csv",
+    "parse_flows",
+    "parse_network",
+    "paths_csv",
+    "read_flows",
+    "read_network",
+    "read_plan",
+    "refine",
+    "replan",
+    "route_changes",
+    "select",
+    "solution_json",
+    "solve",
+    "split_flows",
+    "starved_flows",
+    "sweep_failures",
+    "to_graphml",
+    "to_lgf",
+    "traffic",
+    "upgrade_candidates",
+    "write_plan",
+]

@@ -1,0 +1,49 @@
+"""The one list of export formats, for the command line and the API alike."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from routing_engine.export import ovs
+from routing_engine.export.solution import paths_csv, solution_json
+from routing_engine.plan import Plan
+
+
+@dataclass(frozen=True)
+class ExportFormat:
+    """`write(plan, index, mapping)` returns a file's text or, for a zip, each text by its name."""
+
+    names: tuple[str, ...]
+    extension: str
+    description: str
+    write: Callable[[Plan, int, Any], str | dict[str, str]]
+
+    def as_one_file(self, plan: Plan, index: int, mapping: Any = None) -> str | bytes:
+        content = self.write(plan, index, mapping)
+        return content if isinstance(content, str) else ovs.zip_archive(content)
+
+
+def _default_mapping(plan: Plan, *_: Any) -> str:
+    mapping = ovs.default_mapping(plan.topology, plan.flows)
+    return json.dumps(mapping, indent=2, ensure_ascii=False) + "\n"
+
+
+CATALOGUE = (
+    ExportFormat(
+        ("json", "plan"),
+        "json",
+        "a plan of this solution alone",
+        lambda plan, index, _: solution_json(plan, index),
+    ),
+    ExportFormat(
+        ("csv", "paths"),
+        "csv",
+        "a row for each path in use",
+        lambda plan, index, _: paths_csv(plan, index),
+    ),
+    ExportFormat(("ovs",), "zip", "Open vSwitch rules", ovs.export_rules),
+    ExportFormat(("mapping",), "json", "the default mapping to edit for those", _default_mapping),
+)
+FORMATS = {name: form for form in CATALOGUE for name in form.names}
+FORMATS_DESCRIBED = "; ".join(f"{' or '.join(f.names)}: {f.description}" for f in CATALOGUE)

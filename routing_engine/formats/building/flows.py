@@ -1,0 +1,64 @@
+"""From a draft's flows to checked flows on a topology."""
+
+from collections.abc import Callable
+from typing import Any
+
+from routing_engine.formats.parsing.draft import Draft, counted, examples
+from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
+from routing_engine.formats.parsing.node_names import NodeFinder
+from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.network import Flow, FlowSet, PathAlgorithm, Protocol, Topology
+from routing_engine.settings import MAX_K
+
+_PROTOCOLS: dict[str, Protocol] = {
+    **dict.fromkeys(("tcp", "t", "6"), "tcp"),
+    **dict.fromkeys(("udp", "u", "17"), "udp"),
+}
+_PATH_ALGORITHMS: dict[str, PathAlgorithm] = {"ksp": "ksp", "ksredp": "ksredp"}
+_MAX_PRIORITY = 1_000_000
+_MAX_PACKET_BYTES = 65_535
+_OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
+    "protocol": lambda values, field: values.choice(field, _PROTOCOLS, "tcp or udp"),
+    "priority": lambda values, field: values.whole_number(field, -_MAX_PRIORITY, _MAX_PRIORITY),
+    "min_share": lambda values, field: values.number(field, 0, 1),
+    "k": lambda values, field: values.whole_number(field, 1, MAX_K),
+    "path_algorithm": lambda values, field: values.choice(field, _PATH_ALGORITHMS, "ksp or ksredp"),
+    "start_s": lambda values, field: values.amount(field, per=1000),
+    # An end of 0 is no end.
+    "end_s": lambda values, field: values.amount(field, per=1000) or None,
+    "packet_bytes": lambda values, field: values.whole_number(field, 1, _MAX_PACKET_BYTES),
+}
+
+
+def build_flows(draft: Draft, topology: Topology) -> FlowSet:
+    entries = [Values(entry, draft) for entry in draft.flows]
+    used = {as_text(entry.values.get(end)) for entry in draft.flows for end in ("source", "target")}
+    finder = NodeFinder(topology.nodes, used, draft)
+    ids = stated_ids(entries, "flow")
+    numbers = unused_numbers(set(ids), start=1)
+    flows = [
+        flow
+        for values, flow_id in zip(entries, ids, strict=True)
+        if (flow := _flow(values, flow_id or next(numbers), finder))
+    ]
+    if local := [topology.node(flow.source).name for flow in flows if flow.source == flow.target]:
+        draft.warn(
+            f"Left out {counted(len(local), 'flow')} from a node to itself: {examples(local)}."
+        )
+    return tuple(flow for flow in flows if flow.source != flow.target)
+
+
+def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:
+    source, target = finder.find(values, "source"), finder.find(values, "target")
+    demand_mbps = values.amount("demand")
+    if demand_mbps is None and not values.has("demand"):
+        values.problem("the demand is missing")
+    optional = {
+        field: value
+        for field in values.fields
+        if field in _OPTIONAL and (value := _OPTIONAL[field](values, field)) is not None
+    }
+    flow = Flow(flow_id, source or "", target or "", demand_mbps or 0.0, **optional)
+    if flow.end_s is not None and flow.end_s <= flow.start_s:
+        values.problem(f"the flow ends at {flow.end_s:g} s, which is not after its start")
+    return flow if source and target else None

@@ -1,0 +1,114 @@
+"""From a draft's nodes to checked nodes, and what their coordinates mean."""
+
+import re
+import unicodedata
+from collections import Counter, defaultdict
+from dataclasses import replace
+
+from routing_engine.formats.parsing.draft import Draft, Entry, counted, examples, shown
+from routing_engine.formats.parsing.identifiers import stated_ids
+from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.network import Node
+
+_TERMINAL_TYPES = ("t", "terminal", "host")
+
+
+def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
+    """Return the nodes, and whether their coordinates are longitude and latitude."""
+    if not draft.nodes and not draft.nodes_declared:
+        return _nodes_named_by_links(draft), False
+    entries = [Values(_with_position_split(entry, draft), draft) for entry in draft.nodes]
+    ids = stated_ids(entries, "node", required=True)
+    by_id = {i: _node(values, i) for values, i in zip(entries, ids, strict=True) if i}
+    nodes = list(by_id.values())
+    if junctions := sum(node.junction for node in nodes):
+        draft.warn(f"Kept {counted(junctions, 'hyperedge pseudo-node')} as plain junctions.")
+    spots = [(node.x, node.y) for node in nodes if node.x is not None]
+    if len(spots) > 1 and len(set(spots)) == 1:
+        draft.warn("Every node has the same coordinates, so they are not used.")
+        return [replace(node, x=None, y=None) for node in nodes], False
+    claimed = draft.geographic
+    if any(values.flag("schematic") for values in entries):
+        claimed = False
+    elif claimed is None and any(values.has("latitude") for values in entries):
+        claimed = True
+    return nodes, bool(spots) and _is_geographic(nodes, claimed, draft)
+
+
+def _nodes_named_by_links(draft: Draft) -> list[Node]:
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    for entry in draft.links:
+        for end in ("source", "target"):
+            if name := as_text(entry.values.get(end)):
+                spellings[folded(name)][name] += 1
+    draft.check_count("nodes", len(spellings))
+    if merged := [" = ".join(names) for names in spellings.values() if len(names) > 1]:
+        draft.warn(f"Names that differ only in case or spacing are one node: {examples(merged)}.")
+    nodes = [Node(names.most_common(1)[0][0]) for names in spellings.values()]
+    _warn_of_lookalikes(nodes, draft)
+    return nodes
+
+
+def _warn_of_lookalikes(nodes: list[Node], draft: Draft) -> None:
+    """With no list of nodes to check against, a slip of the pen would quietly make a new one."""
+    by_letters = defaultdict(list)
+    for node in nodes:
+        plain = unicodedata.normalize("NFKD", node.id.casefold())
+        by_letters[re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", plain)].append(shown(node.id))
+    if alike := [" and ".join(names) for names in by_letters.values() if len(names) > 1]:
+        draft.warn(f"These names are alike, but were kept as separate nodes: {examples(alike)}.")
+
+
+def _with_position_split(entry: Entry, draft: Draft) -> Entry:
+    position = entry.values.get("position")
+    if isinstance(position, dict):
+        position = [position.get("x"), position.get("y")]
+    elif isinstance(position, str):
+        position = re.findall(r"[^\s,;()\[\]!]+", position)
+    if not position or position == ["-"]:
+        return entry
+    if not isinstance(position, list) or len(position) not in (2, 3):
+        draft.problem(entry.place, f"the position {shown(entry.values['position'])} is not (x, y)")
+        return entry
+    return Entry(entry.place, {"x": position[0], "y": position[1], **entry.values})
+
+
+def _node(values: Values, node_id: str) -> Node:
+    in_degrees = values.has("longitude") or values.has("latitude")
+    x, y = map(values.number, ("longitude", "latitude") if in_degrees else ("x", "y"))
+    if x is None or y is None:
+        x = y = None
+    label = values.text("label")
+    if values.flag("junction") and label in ("", "None"):
+        label = f"Junction {node_id}"
+    return Node(
+        id=node_id,
+        label="" if label == node_id else label,
+        x=x,
+        y=y,
+        terminal=values.flag("terminal") or values.text("type").lower() in _TERMINAL_TYPES,
+        junction=bool(values.flag("junction")),
+        position_inferred=bool(values.flag("position_inferred")),
+    )
+
+
+def _is_geographic(nodes: list[Node], claimed: bool | None, draft: Draft) -> bool:
+    located = [(n.name, n.x, n.y) for n in nodes if n.x is not None and n.y is not None]
+    impossible = [f"{name} ({x:g}, {y:g})" for name, x, y in located if abs(x) > 180 or abs(y) > 90]
+    if draft.options.coordinates:
+        claimed = draft.options.coordinates == "geographic"
+    if impossible and claimed is not False:
+        draft.warn(
+            "Coordinates are read as a drawing, because some cannot be a longitude and latitude: "
+            f"{examples(impossible)}."
+        )
+        return False
+    if claimed is not None:
+        return claimed
+    numbers = [number for _, x, y in located for number in (x, y)]
+    # Grids have whole numbers, and layout programs fill the unit square.
+    drawn = all(n.is_integer() for n in numbers) or all(abs(n) <= 1.5 for n in numbers)
+    reading = "a drawing" if drawn else "longitude and latitude"
+    draft.warn(f"The file does not say what its coordinates are; they are read as {reading}.")
+    return not drawn

@@ -1,0 +1,41 @@
+"""What an operator should know about a network that is valid but unusual."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from routing_engine.formats.building.connectivity import parts, unreachable
+from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.network import FlowSet, Topology
+
+
+def review_topology(topology: Topology) -> Iterator[str]:
+    nodes, links = topology.nodes, topology.links
+    if placed := [node.name for node in nodes if node.position_inferred]:
+        yield (
+            f"Placed {counted(len(placed), 'node')} without coordinates by inference from "
+            f"neighbours: {examples(placed)}."
+        )
+    if repeated := [name for name, n in Counter(node.name for node in nodes).items() if n > 1]:
+        yield f"Several nodes share a name, so flows must give their ids: {examples(repeated)}."
+    if (count := len(set(parts(topology).values()))) > 1:
+        yield f"The network is in {count:,} disconnected parts."
+    for chosen, remark in (
+        ([link for link in links if link.reverse is None], "no reverse for acknowledgements"),
+        ([link for link in links if link.capacity_mbps == 0], "a capacity of 0"),
+    ):
+        if chosen:
+            names = examples(topology.describe_link(link.id) for link in chosen)
+            yield f"{counted(len(chosen), 'link')} with {remark}: {names}."
+    if 0 < (costed := sum(link.igp_cost is not None for link in links)) < len(links):
+        yield f"Only {costed:,} of {len(links):,} links have an IGP cost."
+
+
+def review_flows(flows: FlowSet, topology: Topology) -> Iterator[str]:
+    if cut_off := unreachable(flows, topology):
+        names = examples(
+            f"{flow.id} ({topology.node(flow.source).name} → {topology.node(flow.target).name})"
+            for flow in cut_off
+        )
+        yield f"{counted(len(cut_off), 'unreachable flow')} will carry nothing: {names}."
+    if idle := [flow.id for flow in flows if flow.demand_mbps == 0]:
+        yield f"{counted(len(idle), 'flow')} with a demand of 0: {examples(idle)}."

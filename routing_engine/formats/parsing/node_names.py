@@ -1,0 +1,88 @@
+"""Finding the node that a name in a file means."""
+
+import difflib
+import unicodedata
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from functools import cached_property
+
+from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.values import Values
+from routing_engine.network import Node
+
+# A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
+_MAX_COMPARISONS = 20_000
+
+
+def folded(name: str) -> str:
+    """Return the form in which names are equal whatever their case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+class NodeFinder:
+    """Looks a name up among ids, then labels, then both again in any case.
+
+    `used` holds every name in the file. Where all are labels and only some are ids, labels come
+    first: a file that counts its nodes from 1 must not land on ids that count from 0.
+    """
+
+    def __init__(self, nodes: Sequence[Node], used: Collection[str], draft: Draft) -> None:
+        self._nodes, self._draft = nodes, draft
+        self._ids = {node.id: [node.id] for node in nodes}
+        self._labels = _grouped([(node.label, node.id) for node in nodes if node.label])
+        self._labels_first = all(name in self._labels for name in used) and not all(
+            name in self._ids for name in used
+        )
+        self._found: dict[str, list[str]] = {}
+        self._faults: dict[str, str] = {}
+        clashes = [
+            name
+            for name in used
+            if name in self._ids and name not in self._labels.get(name, [name])
+        ]
+        if clashes and not self._labels_first and draft.wanted == "flows":
+            draft.warn(
+                f"Names that are one node's id and another's label were read as ids: "
+                f"{examples(sorted(clashes))}."
+            )
+
+    def find(self, values: Values, field: str) -> str | None:
+        """Return the id of the node that the field names, or note why there is none."""
+        if not (name := values.text(field, required=True)):
+            return None
+        if name not in self._found:
+            self._found[name] = self._matches(name)
+        if len(matches := self._found[name]) == 1:
+            return matches[0]
+        if name not in self._faults:
+            self._faults[name] = self._fault(name, matches)
+        values.problem(self._faults[name])
+        return None
+
+    def _matches(self, name: str) -> list[str]:
+        exact = (self._labels, self._ids) if self._labels_first else (self._ids, self._labels)
+        return exact[0].get(name) or exact[1].get(name) or self._folded.get(folded(name), [])
+
+    @cached_property
+    def _folded(self) -> dict[str, list[str]]:
+        return {
+            **_grouped([(folded(node.label), node.id) for node in self._nodes if node.label]),
+            **_grouped([(folded(node.id), node.id) for node in self._nodes]),
+        }
+
+    def _fault(self, name: str, matches: list[str]) -> str:
+        if matches:
+            return f"{shown(name)} names {len(matches)} nodes; use an id: {examples(matches)}"
+        if len(self._faults) * len(self._nodes) > _MAX_COMPARISONS or not self._nodes:
+            return f"unknown node {shown(name)}"
+        spellings = {folded(known): known for known in (*self._ids, *self._labels)}
+        nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.6)
+        nearest = nearest or difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0)
+        return f"unknown node {shown(name)}; the nearest name is {shown(spellings[nearest[0]])}"
+
+
+def _grouped(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:
+    groups = defaultdict(list)
+    for name, node_id in pairs:
+        groups[name].append(node_id)
+    return dict(groups)

@@ -1,0 +1,171 @@
+"""Turning an entry's raw values into checked ones. A bad value is noted, and reads as None."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, TypeVar
+
+from routing_engine.formats.limits import MAX_DELAY_MS, MAX_NAME_LENGTH, MAX_RATE_MBPS
+from routing_engine.formats.parsing import units
+from routing_engine.formats.parsing.draft import Draft, Entry, Stated, shown
+from routing_engine.formats.parsing.fields import DIMENSIONS
+
+Choice = TypeVar("Choice")
+
+_LARGEST = {"rate": MAX_RATE_MBPS, "time": MAX_DELAY_MS, "length": MAX_DELAY_MS}
+_UNIT_OPTIONS = {
+    "capacity": "capacity_unit",
+    "demand": "demand_unit",
+    "delay": "delay_unit",
+    "round_trip": "delay_unit",
+}
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "x"), True),
+    **dict.fromkeys(("false", "no", "n", "0"), False),
+}
+_NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "na", "none", "null", "unknown", "?"))
+_INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\xad]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def as_text(value: Any) -> str:
+    """Return a value as one line of text. A spreadsheet's 7.0 is the name "7"."""
+    if isinstance(value, str) and value.isascii() and value.isprintable():
+        return value.strip()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = "" if value is None else str(value)
+    if not text.isprintable():
+        text = " ".join(_CONTROL.sub(" ", _INVISIBLE.sub("", text)).split())
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def is_given(value: Any) -> bool:
+    raw = value.value if isinstance(value, Stated) else value
+    return raw is not None and not (isinstance(raw, str) and raw.strip().lower() in _NO_VALUE)
+
+
+class Values:
+    """Reads the fields of one entry."""
+
+    __slots__ = ("_draft", "_values", "place")
+
+    def __init__(self, entry: Entry, draft: Draft) -> None:
+        self.place, self._values = entry
+        self._draft = draft
+
+    @property
+    def fields(self) -> Iterable[str]:
+        return self._values.keys()
+
+    def has(self, field: str) -> bool:
+        return field in self._values and is_given(self._values[field])
+
+    def raw(self, field: str) -> Any:
+        return self._values.get(field)
+
+    def problem(self, cause: str) -> None:
+        self._draft.problem(self.place, cause)
+
+    def text(self, field: str, required: bool = False) -> str:
+        text = as_text(self._values[field]) if field in self._values else ""
+        if required and not text:
+            self.problem(f"the {field} is missing")
+        elif len(text) > MAX_NAME_LENGTH:
+            self.problem(f"the {field} {shown(text)} is over {MAX_NAME_LENGTH} characters long")
+        return text[:MAX_NAME_LENGTH]
+
+    def choice(self, field: str, choices: Mapping[str, Choice], expected: str) -> Choice | None:
+        if not self.has(field):
+            return None
+        if (word := as_text(self._values[field]).lower()) not in choices:
+            self._refuse(field, f"should be {expected}")
+        return choices.get(word)
+
+    def flag(self, field: str) -> bool | None:
+        if (value := self._values.get(field)) is None or isinstance(value, bool):
+            return value
+        return self.choice(field, _FLAGS, "true or false")
+
+    def number(self, field: str, low: float = -1e15, high: float = 1e15) -> float | None:
+        """Read a number that has no unit. A share may be a percentage."""
+        if not self.has(field) or not (quantity := self._quantity(field)):
+            return None
+        number, suffix = quantity
+        if suffix == "%" and high == 1:
+            number /= 100
+        elif suffix not in ("", "°"):
+            self._refuse(field, "is not a number")
+            return None
+        if low <= number <= high:
+            return float(number)
+        self._refuse(
+            field, "is negative" if low == 0 > number else f"is not in {low:g} to {high:g}"
+        )
+        return None
+
+    def whole_number(self, field: str, low: int, high: int) -> int | None:
+        number = self.number(field, low, high)
+        if number is not None and not number.is_integer():
+            self._refuse(field, "is not a whole number")
+        return None if number is None else int(number)
+
+    def amount(self, field: str, per: int = 1) -> float | None:
+        """Read a rate in Mbps, a time in ms or a length in km, divided by `per` without loss."""
+        if not self.has(field):
+            return None
+        dimension, raw = DIMENSIONS[field], self._raw_value(field)
+        worded = field == "capacity" and isinstance(raw, str) and not units.split_quantity(raw)
+        if worded and (speed_mbps := units.named_speed_mbps(raw)):
+            return speed_mbps
+        if not (quantity := self._quantity(field)):
+            return None
+        number, unit = quantity[0], quantity[1] or self._unit(field)
+        if (factor := units.unit_factor(unit, dimension)) is None:
+            self._refuse(field, f"has the unit {shown(unit)}, which is not a unit of {dimension}")
+            return None
+        if dimension == "rate" and units.counts_bytes(unit):
+            self._draft.warn(f"{unit} was read as bytes per second, of 8 bits each.")
+        amount = float(number * factor / per)
+        if 0 <= amount <= _LARGEST[dimension]:
+            return abs(amount)
+        self._refuse(field, "is negative" if amount < 0 else "is impossibly large")
+        return None
+
+    def _unit(self, field: str) -> str:
+        value, draft = self._values[field], self._draft
+        chosen = getattr(draft.options, _UNIT_OPTIONS[field]) if field in _UNIT_OPTIONS else None
+        if isinstance(value, Stated):
+            stated = units.unit_factor(value.unit, DIMENSIONS[field])
+            if stated is None:
+                return chosen or value.unit
+            if chosen and stated != units.unit_factor(chosen, DIMENSIONS[field]):
+                draft.warn(f"The file gives each {field} in {value.unit}, so {chosen} is not used.")
+            return value.unit
+        if unit := chosen or draft.units.get(field):
+            return unit
+        if field in ("start_s", "end_s"):
+            return "s"
+        unit = units.BASE_UNITS[DIMENSIONS[field]]
+        draft.warn(f"The file gives no unit for {field.replace('_', ' ')}; {unit} is assumed.")
+        return unit
+
+    def _raw_value(self, field: str) -> Any:
+        value = self._values[field]
+        return value.value if isinstance(value, Stated) else value
+
+    def _quantity(self, field: str) -> tuple[Decimal, str] | None:
+        raw = self._raw_value(field)
+        if quantity := units.split_quantity(as_text(raw)):
+            return quantity
+        try:
+            finite = math.isfinite(float(raw))
+        except (TypeError, ValueError):
+            finite = True
+        self._refuse(field, "is not a number" if finite else "is not a finite number")
+        return None
+
+    def _refuse(self, field: str, fault: str) -> None:
+        self.problem(f"{field.replace('_', ' ')} {shown(self._raw_value(field))} {fault}")

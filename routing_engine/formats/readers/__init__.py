@@ -1,0 +1,1 @@
+"""One reader for each format. A reader only fills a draft with raw rows."""

@@ -1,0 +1,115 @@
+"""Excel workbooks: links, nodes and flows on a sheet each."""
+
+import io
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from xml.parsers.expat import ExpatError
+
+from openpyxl.styles.numbers import BUILTIN_FORMATS
+
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.text import decode
+from routing_engine.formats.readers.xlsx_cells import NumberFormat, numbered_rows, shared_strings
+from routing_engine.formats.readers.xml_tree import Element, parse_xml
+from routing_engine.formats.tables import read_sheets
+from routing_engine.formats.tables.sheet import Row, Sheet
+
+# zipfile raises RuntimeError for an encrypted member or an unknown compression.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
+    *(ExpatError, LookupError, ValueError),
+)
+
+
+def read(data: bytes, draft: Draft) -> None:
+    draft.format = "xlsx"
+    with _refusing_damage(draft):
+        sheets = _Workbook(zipfile.ZipFile(io.BytesIO(data)), draft).sheets()
+    read_sheets(sheets, draft)
+
+
+@contextmanager
+def _refusing_damage(draft: Draft) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise InputError(
+            f"{draft.file_name}: not an xlsx workbook, or one that is damaged or cut short"
+        ) from error
+
+
+class _Workbook:
+    def __init__(self, archive: zipfile.ZipFile, draft: Draft) -> None:
+        self._archive, self._draft = archive, draft
+        # zipfile unpacks no more of a member than its stated size, so the sizes can be trusted.
+        if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_BYTES:
+            limit_mib = limits.MAX_UNPACKED_BYTES // 2**20
+            raise InputError(
+                f"{draft.file_name}: unpacks to more than the limit of {limit_mib} MiB"
+            )
+        self._path = self._related("")["officeDocument"]
+        self._parts = self._related(self._path)
+        self._formats = self._number_formats() if "styles" in self._parts else []
+        self._strings = []
+        if "sharedStrings" in self._parts:
+            self._strings = shared_strings(archive.open(self._parts["sharedStrings"]), draft)
+
+    def sheets(self) -> list[Sheet]:
+        """The chosen sheet comes first. Hidden ones are left out unless chosen."""
+        draft, sheets = self._draft, []
+        listed = [entry.attributes for entry in self._tree(self._path).all("sheets", "sheet")]
+        limits.check_count(len(listed), limits.MAX_SHEETS, "sheets", draft.file_name)
+        for entry in listed:
+            name = entry["name"]
+            chosen = folded(name) == folded(draft.options.sheet or "")
+            if chosen or entry.get("state", "visible") == "visible":
+                by_local_name = {key.rpartition(":")[2]: value for key, value in entry.items()}
+                rows = self._rows(self._parts[by_local_name["id"]], name)
+                sheets.append(Sheet(name, rows, chosen=chosen))
+            else:
+                draft.warn(f"The hidden sheet {shown(name)} is not used.")
+        if draft.options.sheet and not any(sheet.chosen for sheet in sheets):
+            names = examples(shown(entry["name"]) for entry in listed)
+            draft.warn(
+                f"{draft.file_name} has no sheet {shown(draft.options.sheet)}, only {names}."
+            )
+        return sorted(sheets, key=lambda sheet: not sheet.chosen)
+
+    def _rows(self, path: str, name: str) -> Iterator[Row]:
+        place = f"{self._draft.file_name}, sheet {shown(name)}"
+        with _refusing_damage(self._draft), self._archive.open(path) as file:
+            for number, cells in numbered_rows(file, self._strings, self._formats, self._draft):
+                yield Row(f"{place}, row {number}", cells)
+
+    def _tree(self, path: str) -> Element:
+        with self._archive.open(path) as file:
+            data = file.read(limits.MAX_FILE_BYTES)
+        part = Draft(f"{self._draft.file_name} ({path})", self._draft.options)
+        return parse_xml(decode(data, part), part)
+
+    def _related(self, path: str) -> dict[str, str]:
+        """The paths of the parts that this one refers to, by id and by type."""
+        folder, name = posixpath.split(path)
+        parts = {}
+        for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels")).children:
+            target = posixpath.normpath(posixpath.join("/", folder, link.attributes["Target"]))
+            for key in (link.attributes["Id"], posixpath.basename(link.attributes["Type"])):
+                parts[key] = target.lstrip("/")
+        return parts
+
+    def _number_formats(self) -> list[NumberFormat]:
+        styles = self._tree(self._parts["styles"])
+        codes = BUILTIN_FORMATS | {
+            int(custom.attributes["numFmtId"]): custom.attributes["formatCode"][:255]
+            for custom in styles.all("numFmts", "numFmt")
+        }
+        return [
+            NumberFormat.from_code(codes.get(int(style.attributes.get("numFmtId", 0)), ""))
+            for style in styles.all("cellXfs", "xf")
+        ]

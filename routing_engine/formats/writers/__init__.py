@@ -1,0 +1,1 @@
+"""Networks and flows written as text that the readers take back."""

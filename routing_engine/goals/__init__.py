@@ -1,0 +1,26 @@
+"""The questions that a run can answer. To add one, define a `Goal` and list it in `GOALS`."""
+
+from routing_engine.errors import InputError
+from routing_engine.goals.goal import Goal
+from routing_engine.goals.throughput import THROUGHPUT
+from routing_engine.plan import Plan
+
+GOALS: dict[str, Goal] = {goal.name: goal for goal in (THROUGHPUT,)}
+
+
+def goal_named(name: object) -> Goal:
+    """Return the goal of this name, or raise `InputError`."""
+    if not isinstance(name, str) or name not in GOALS:
+        raise InputError(f"goal: expected one of {', '.join(GOALS)}, not {name!r}")
+    return GOALS[name]
+
+
+def goal_of(plan: Plan) -> Goal:
+    """Return the goal that the plan was made for."""
+    return goal_named(plan.goal)
+
+
+def require_throughput(plan: Plan, work: str) -> None:
+    """Refuse work that solves the throughput goal's LP again for a plan of another goal."""
+    if plan.goal != THROUGHPUT.name:
+        raise InputError(f"{work} needs the goal {THROUGHPUT.name}; this plan's is {plan.goal}.")

@@ -1,0 +1,148 @@
+"""What a goal is: the question that a run answers, and all that is needed to show the answer."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from routing_engine import proof
+from routing_engine.errors import InputError
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Floats, Plan, Solution
+from routing_engine.progress import Monitor
+from routing_engine.settings import SolveSettings
+
+Unit = Literal["Mbps", "ms", "fraction", "count"]
+
+_WRITTEN = {"Mbps": "{:,.1f} Mbps", "ms": "{:.2f} ms", "fraction": "{:.1%}", "count": "{:,.0f}"}
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One figure that a goal trades against another.
+
+    `figure` is a field of `Solution` or, given a `measure`, a name in its `figures`. `target`
+    names a request for the best solution that does at least this well here, and `unmet` refuses
+    one, given `{wanted}` and `{best}`. `baseline_label` replaces `label` for OSPF and ECMP.
+    """
+
+    figure: str
+    label: str
+    unit: Unit
+    higher_is_better: bool
+    target: str
+    target_label: str
+    unmet: str
+    baseline_label: str = ""
+    measure: Callable[[Plan, Solution], float] | None = None
+
+    def value(self, solution: Solution) -> float:
+        return solution.figures[self.figure] if self.measure else getattr(solution, self.figure)
+
+    def score(self, value: float) -> float:
+        """Lower is better."""
+        return -value if self.higher_is_better else value
+
+    def written(self, value: float) -> str:
+        return _WRITTEN[self.unit].format(value)
+
+
+@dataclass(frozen=True)
+class Landmark:
+    """A named point. `find` takes a row of x and y scores for each solution, and picks one."""
+
+    name: str
+    label: str
+    find: Callable[[Floats], int]
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven floor under the y axis, in the field or entry of `figures` that `figure` names.
+
+    The claims are sentences, given `{x}`, `{bound}` and `{gap}`.
+    """
+
+    figure: str
+    claim_if_optimal: str
+    claim: str
+    short_claim: str
+
+
+@dataclass(frozen=True)
+class Highlight:
+    """A figure at a landmark, kept under `key` in a run's summary. `listed`: in any run list."""
+
+    key: str
+    label: str
+    landmark: str
+    axis: Axis
+    listed: bool = True
+
+
+@dataclass(frozen=True)
+class Goal:
+    """A question that a run can answer. Nothing outside a goal says what a front's axes are.
+
+    `plan` returns solutions by rising x, and reports fronts to its monitor as (x, y) pairs.
+    `check` refuses settings that it cannot follow. `headline` is given `{x}` and `{y}`.
+    """
+
+    name: str
+    title: str
+    question: str
+    headline: str
+    x: Axis
+    y: Axis
+    landmarks: tuple[Landmark, ...]
+    default_landmark: str
+    bound: Bound
+    highlights: tuple[Highlight, ...]
+    plan: Callable[[Topology, FlowSet, SolveSettings, Monitor], Plan]
+    check: Callable[[SolveSettings], object] = lambda settings: None
+
+    @property
+    def axes(self) -> tuple[Axis, Axis]:
+        """The x axis, then the y axis."""
+        return self.x, self.y
+
+    def measured(self, plan: Plan) -> Plan:
+        """Return the plan with every solution's figures on this goal's own axes."""
+        if not (own := {axis.figure: axis.measure for axis in self.axes if axis.measure}):
+            return plan
+        solutions = tuple(
+            replace(s, figures={**s.figures, **{name: own[name](plan, s) for name in own}})
+            for s in plan.solutions
+        )
+        return replace(plan, solutions=solutions)
+
+    def find_landmarks(self, solutions: Sequence[Solution]) -> dict[str, int]:
+        """Return the index of the solution at each named point."""
+        scores = self._scores(solutions)
+        return {landmark.name: landmark.find(scores) for landmark in self.landmarks}
+
+    def best_within(self, solutions: Sequence[Solution], axis: Axis, wanted: float) -> int:
+        """Of the solutions that reach `wanted` on this axis, return the best on the other."""
+        column = self.axes.index(axis)
+        own, other = self._scores(solutions)[:, [column, 1 - column]].T
+        if not own.min() <= axis.score(wanted):
+            raise InputError(axis.unmet.format(wanted=wanted, best=axis.score(own.min())))
+        return int(np.where(own <= axis.score(wanted), other, np.inf).argmin())
+
+    def bound_of(self, solution: Solution) -> float | None:
+        """Return the solution's proven bound. A baseline has none."""
+        name = self.bound.figure
+        return solution.figures[name] if name in solution.figures else getattr(solution, name, None)
+
+    def gap(self, solution: Solution) -> float | None:
+        """Return y's distance above its bound, as a fraction of it. A wrong bound raises."""
+        return proof.gap(self.y.value(solution), self.bound_of(solution))
+
+    def describe(self, solution: Solution) -> str:
+        """Return the solution's two figures in words."""
+        x, y = (axis.written(axis.value(solution)) for axis in self.axes)
+        return self.headline.format(x=x, y=y)
+
+    def _scores(self, solutions: Sequence[Solution]) -> Floats:
+        return np.array([[axis.score(axis.value(s)) for axis in self.axes] for s in solutions])

@@ -1,0 +1,61 @@
+"""One ERA run, from seeds to a front."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import moocore
+import numpy as np
+
+from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.era.convergence import Convergence
+from routing_engine.goals.throughput.era.evolution import first_generation, generations
+from routing_engine.goals.throughput.era.population import Threads
+from routing_engine.goals.throughput.era.toolbox import build_toolbox
+from routing_engine.goals.throughput.sizing import Effort
+from routing_engine.plan import Floats, Ints, Solution
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor, Progress
+from routing_engine.settings import SolveSettings
+
+
+def run_era(
+    problem: Problem,
+    settings: SolveSettings,
+    effort: Effort,
+    seeds: Sequence[Solution],
+    base_rates_mbps: Floats,
+    until_stalled: bool,
+    monitor: Monitor,
+) -> tuple[list[Solution], list[dict[str, Any]]]:
+    """Return the front and the logbook. Asked to stop, it returns what it has."""
+    size, convergence = effort.population, Convergence(problem)
+    # Seeds are tuned to two objectives; a third needs room for random chromosomes.
+    seed_places = size // 2 if settings.objectives else size
+    seed_genes = [seeds[i].rates_mbps for i in pareto.thinned(pareto.scores_of(seeds), seed_places)]
+    with Threads(size * problem.path_count) as threads:
+        toolbox = build_toolbox(problem, settings, threads)
+        population = first_generation(toolbox, problem, size, seed_genes, base_rates_mbps)
+        seed_scores = population.scores[: len(seed_genes)].copy()
+        for generation, _ in enumerate(generations(toolbox, population)):
+            # Crowding may push a good seed out of the population, but never off the front.
+            scores = np.vstack([seed_scores, population.scores])
+            # Not pareto.non_dominated: merging near ties is too slow for every generation.
+            front = scores[moocore.is_nondominated(scores)]
+            front = front[np.argsort(-front[:, 0])]
+            figures = convergence.record(front)
+            fraction = generation / max(effort.generations, 1)
+            monitor.on_progress(
+                Progress("Evolving", fraction, generation, pareto.as_pairs(front), figures=figures)
+            )
+            done = generation >= effort.generations or (until_stalled and convergence.stalled())
+            if done or monitor.should_stop():
+                break
+    genes = [*seed_genes, *population.genes]
+    solutions = [problem.solution(genes[row].copy()) for row in _final_rows(scores, size)]
+    return solutions, list(convergence.logbook)
+
+
+def _final_rows(scores: Floats, size: int) -> Ints:
+    if scores.shape[1] == 2:
+        return pareto.thinned(scores, size)
+    return pareto.non_dominated(scores)

@@ -1,0 +1,39 @@
+"""Near-optimal solutions along the whole front, from one warm LP."""
+
+from collections.abc import Iterator, Sequence
+
+from routing_engine.goals.throughput.hybrid.diving import improve
+from routing_engine.goals.throughput.sizing import Effort
+from routing_engine.goals.throughput.sweep import evenly_along
+from routing_engine.lp.program import LpPoint, RoutingProgram
+from routing_engine.plan import Solution
+
+
+def improved_seeds(
+    program: RoutingProgram, swept: Sequence[LpPoint], effort: Effort
+) -> Iterator[tuple[float, list[Solution]]]:
+    """Yield the fraction done and new seeds, from the highest throughput down.
+
+    A dive is dear, so it is made at a few anchors. Its choice of paths holds nearby, and gives
+    each throughput between the neighbouring anchors for one more solve.
+    """
+    problem = program.problem
+    program.solver.expect_few_pivots()
+    top = max(swept, key=lambda point: point.throughput_mbps)
+    anchors_mbps = evenly_along(swept, effort.dives)[::-1]
+    fill_mbps = evenly_along(swept, effort.population)
+    for position, anchor_mbps in enumerate(anchors_mbps):
+        program.reset_paths()
+        if position == 0:  # the point that operators look at first
+            best, branch = improve(program, top, effort.top_solves, dives=effort.top_solves)
+        elif start := program.cheapest(anchor_mbps):
+            best, branch = improve(program, start, effort.dive_solves)
+        else:
+            continue
+        upper_mbps = anchors_mbps[max(position - 1, 0)]
+        lower_mbps = anchors_mbps[min(position + 1, len(anchors_mbps) - 1)]
+        program.set_paths(branch.costs_ms, branch.banned)
+        nearby_mbps = fill_mbps[(fill_mbps > lower_mbps) & (fill_mbps < upper_mbps)][::-1]
+        points = map(program.cheapest, nearby_mbps if effort.fill else ())
+        nearby = [problem.solution(point.rates_mbps) for point in points if point]
+        yield (position + 1) / len(anchors_mbps), [best, *nearby]

@@ -1,0 +1,133 @@
+"""The LP, ERA and hybrid optimisers: short compositions of the same few steps."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from routing_engine.errors import CancelledError
+from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.bound import DelayBound
+from routing_engine.goals.throughput.hybrid.seeds import improved_seeds
+from routing_engine.goals.throughput.sizing import choose_effort
+from routing_engine.goals.throughput.sweep import sweep
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.program import LpPoint, RoutingProgram
+from routing_engine.plan import Plan, Solution
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor, Progress
+from routing_engine.proof import at_most
+from routing_engine.settings import SolveSettings
+
+
+class Search:
+    """One run's state. Each step adds to `front`, so a cancelled run keeps what it has."""
+
+    def __init__(self, problem: Problem, settings: SolveSettings, monitor: Monitor) -> None:
+        self.problem, self.settings = problem, settings
+        self.effort = choose_effort(problem.path_count, settings)
+        self.program = RoutingProgram(Formulation(problem), monitor)
+        self.points: list[LpPoint] = []
+        self.top: LpPoint | None = None
+        self.front: list[Solution] = []
+        self.report: dict[str, Any] = {}
+
+    def solve_lp(self, monitor: Monitor, seeding: bool = False) -> LpPoint:
+        demand_mbps = self.problem.demand_mbps.sum() or 1.0
+        monitor.report("Solving the LP", 0)
+        for point in self.program.climb():
+            self._note(point, seeding)
+            self._show(monitor, "Solving the LP", point.throughput_mbps / demand_mbps)
+        self.top = point
+        return point
+
+    def sweep_bound(self, monitor: Monitor, seeding: bool = False) -> None:
+        count = self.effort.sweep_points
+        self.report["sweep_points"] = count
+        for done, point in enumerate(sweep(self.program, self.points, count), start=1):
+            self._note(point, seeding)
+            if done % max(1, count // 20) == 0:
+                self._show(monitor, "Sweeping the lower bound", done / count)
+
+    def improve_seeds(self, monitor: Monitor) -> None:
+        for fraction, seeds in improved_seeds(self.program, self.points, self.effort):
+            self._admit(seeds)
+            self._show(monitor, "Improving the seeds", fraction)
+
+    def evolve(self, monitor: Monitor, until_stalled: bool) -> None:
+        # Imported here so that LP runs do not wait for Numba to load.
+        from routing_engine.goals.throughput.era.run import run_era
+
+        self._show(monitor, "Preparing the population", 0)
+        floors_met = self.points[0].rates_mbps * self.problem.has_floors
+        self.front, self.report["convergence"] = run_era(
+            self.problem, self.settings, self.effort, self.front, floors_met, until_stalled, monitor
+        )
+        self.report["population"] = self.effort.population
+        self.report["generations"] = len(self.report["convergence"]) - 1
+        monitor.check()
+
+    def _note(self, point: LpPoint, seeding: bool) -> None:
+        self.points.append(point)
+        if seeding:
+            self._admit([self.problem.solution(point.rates_mbps)])
+
+    def _admit(self, solutions: Sequence[Solution]) -> None:
+        pool = [*self.front, *solutions]
+        self.front = [pool[row] for row in pareto.non_dominated(pareto.scores_of(pool))]
+
+    def _show(self, monitor: Monitor, stage: str, fraction: float) -> None:
+        monitor.check()
+        front = pareto.as_pairs(pareto.scores_of(self.front)) or None
+        monitor.on_progress(Progress(stage, fraction, None, front, DelayBound(self.points).curve()))
+
+
+def _lp(search: Search, monitor: Monitor) -> None:
+    search.front = [search.problem.solution(search.solve_lp(monitor).rates_mbps)]
+
+
+def _era(search: Search, monitor: Monitor, single_seed: bool = False) -> None:
+    """The paper's ERA, or its hybrid. The sweep serves only to bound the result."""
+    top = search.solve_lp(monitor.part(0, 0.05))
+    if single_seed:
+        search.front = [search.problem.solution(top.rates_mbps)]
+    search.sweep_bound(monitor.part(0.05, 0.1))
+    search.evolve(monitor.part(0.1, 1), until_stalled=False)
+
+
+def _hybrid(search: Search, monitor: Monitor) -> None:
+    if search.settings.seeding == "single":
+        return _era(search, monitor, single_seed=True)
+    until_stalled = search.settings.generations is None
+    seeded = 0.8 if until_stalled else 0.5
+    search.solve_lp(monitor.part(0, 0.1 * seeded), seeding=True)
+    search.sweep_bound(monitor.part(0.1 * seeded, 0.25 * seeded), seeding=True)
+    search.improve_seeds(monitor.part(0.25 * seeded, seeded))
+    return search.evolve(monitor.part(seeded, 1), until_stalled)
+
+
+_OPTIMISERS: dict[str, Callable[[Search, Monitor], None]] = {
+    "lp": _lp,
+    "era": _era,
+    "hybrid": _hybrid,
+}
+
+
+def optimise(problem: Problem, settings: SolveSettings, monitor: Monitor) -> Plan:
+    """Solve a problem whose floors are known to fit. A cancelled run keeps the front it has."""
+    search = Search(problem, settings, monitor)
+    try:
+        nothing_to_route = not problem.demand_mbps[problem.reachable].any()
+        _OPTIMISERS["lp" if nothing_to_route else settings.algorithm](search, monitor)
+    except CancelledError:
+        if not search.front:
+            raise
+        search.report["cancelled"] = True
+    bound, best_mbps = DelayBound(search.points), search.front[-1].throughput_mbps
+    if search.top:
+        at_most(best_mbps, search.top.throughput_mbps, "the best throughput", "the LP's maximum")
+    report = {
+        **search.report,
+        "optimal_throughput_mbps": search.top.throughput_mbps if search.top else None,
+        "best_throughput_mbps": best_mbps,
+        "bound": bound.curve(),
+    }
+    return problem.plan(bound.certify(search.front), settings.to_record(), report)

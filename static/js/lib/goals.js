@@ -1,0 +1,36 @@
+// What a run's goal says about its front: axes, named points, bound and wording. The server sends
+// the goals with the page, as `goals/` in the API gives them.
+import { count, delay, percent, rate, rateUnit } from "./format.js";
+
+export const GOALS = JSON.parse(document.getElementById("goals").textContent);
+
+// `shown(largest)` is the [name, size] of the unit in which to draw or type such values.
+const UNITS = {
+  Mbps: { write: rate, shown: rateUnit },
+  ms: { write: delay, shown: () => ["ms", 1] },
+  fraction: { write: percent, shown: () => ["%", 0.01] },
+  count: { write: count, shown: () => ["", 1] },
+};
+
+/** The goal of a run, a solution or a run's settings. */
+export const goalOf = ({ goal }) => GOALS.find(({ name }) => name === goal);
+
+/** A solution's value on an axis, or its bound. */
+export const valueOn = ({ figure }, solution) => solution.figures[figure] ?? solution[figure];
+
+export const writer = ({ unit }) => UNITS[unit].write;
+export const shownUnit = ({ unit }, largest) => UNITS[unit].shown(largest);
+
+/** A solution's proven bound, in words. */
+export function boundText(solution) {
+  const { y, bound } = goalOf(solution);
+  return writer(y)(valueOn(bound, solution));
+}
+
+/** One of the goal's sentences, with a solution's `{x}`, `{y}` and `{bound}` filled in. */
+export function worded(sentence, solution) {
+  const goal = goalOf(solution);
+  return sentence.replace(/{(x|y|bound)}/g, (_, name) =>
+    name === "bound" ? boundText(solution) : writer(goal[name])(valueOn(goal[name], solution)),
+  );
+}
