@@ -1,7 +1,7 @@
 """Keeping the import paths of earlier releases alive."""
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
@@ -35,6 +35,17 @@ def keep_importable(package: str, moved: Mapping[str, str]) -> None:
     """Make each old name, and every name below it, import the very module that it now is."""
     new_names = {f"{package}.{old}": f"{package}.{new}" for old, new in moved.items()}
     sys.meta_path.insert(0, _MovedModules(new_names))
+
+
+def moved_names(**new_modules: str) -> Callable[[str], Any]:
+    """Return a module's `__getattr__`, which finds the names that it used to define."""
+
+    def find(name: str) -> Any:
+        if name not in new_modules:
+            raise AttributeError(name)
+        return getattr(import_module(new_modules[name]), name)
+
+    return find
 
 
 class _CallableModule(ModuleType):

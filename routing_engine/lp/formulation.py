@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 import pulp
 
+from routing_engine.compatibility import moved_names
 from routing_engine.lp.scaling import RateRange
 from routing_engine.lp.solver import Solver
 from routing_engine.plan import Ints
@@ -93,3 +94,6 @@ def weighted_sum(
     variables: Iterable[pulp.LpVariable], weights: Iterable[float]
 ) -> pulp.LpAffineExpression:
     return pulp.LpAffineExpression(zip(variables, weights, strict=True))
+
+
+__getattr__ = moved_names(write_model="routing_engine.lp.model_file")

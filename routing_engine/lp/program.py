@@ -34,6 +34,8 @@ class RoutingProgram:
         self.solver = formulation.load(monitor)
         self.rate_columns = np.array([rate.index for rate in formulation.rates], dtype=np.int32)
         self.link_rows = {link: row.index for link, row in formulation.link_rows.items()}
+        self.run, self.run_feasible = self.solver.run, self.solver.run_feasible
+        self.set_column = self.solver.set_column
         self._throughput_column = formulation.throughput.index
         self._throughput_row = formulation.throughput_row.index
         self._costs_ms = self.problem.path_delay_ms
@@ -46,13 +48,13 @@ class RoutingProgram:
 
     def cheapest(self, throughput_mbps: float) -> LpPoint | None:
         """The min-cost routing of exactly this throughput, if there is one."""
-        self.solver.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
-        return self._point() if self.solver.run() else None
+        self.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
+        return self._point() if self.run() else None
 
     def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
         """The routing that carries every Mbps that costs less than the reward."""
-        self.solver.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
-        self.solver.run_feasible()
+        self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
+        self.run_feasible()
         return self._point()
 
     def climb(self) -> Iterator[LpPoint]:
@@ -77,15 +79,21 @@ class RoutingProgram:
         return self.cheapest_attained(self.max_throughput()[0])
 
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
-        """As `cheapest`, for a throughput that some routing is known to carry."""
+        """As `cheapest`, for a throughput that some routing is known to carry.
+
+        It gives up the last drops, a billionth at most, where their cost is overwhelming.
+        """
+        exact = self.cheapest(throughput_mbps)
+        if exact and abs(exact.slope_ms) <= self.overwhelming_reward_ms:
+            return exact
         self.hold(self._throughput_column, throughput_mbps)
-        self.solver.run_feasible()
+        self.run_feasible()
         return self._point()
 
     def cheapest_about(self, throughput_mbps: float) -> LpPoint | None:
         """As `cheapest_attained`, where the paths left open may not carry that much."""
         self.hold(self._throughput_column, throughput_mbps)
-        return self._point() if self.solver.run() else None
+        return self._point() if self.run() else None
 
     def hold(self, column: int, total_mbps: float) -> None:
         """Keep a total at a value that it is known to reach, perhaps its very maximum.
@@ -94,9 +102,7 @@ class RoutingProgram:
         it may give a little, and is rewarded for not doing so.
         """
         give_mbps = GIVE * total_mbps + self.solver.tolerance_mbps
-        self.solver.set_column(
-            column, -self.overwhelming_reward_ms, total_mbps - give_mbps, total_mbps
-        )
+        self.set_column(column, -self.overwhelming_reward_ms, total_mbps - give_mbps, total_mbps)
 
     def max_throughput(self) -> tuple[float, Floats]:
         """The maximum throughput, and what one more Mbps on each link would add to it."""
@@ -110,19 +116,19 @@ class RoutingProgram:
         `worth_mbps` is roughly the traffic behind one unit of the variable. `carrying_mbps` holds
         the throughput meanwhile.
         """
-        solver, costs_ms = self.solver, self._costs_ms
+        costs_ms = self._costs_ms
         if carrying_mbps is None:
-            solver.set_column(self._throughput_column, 0, 0, np.inf)
+            self.set_column(self._throughput_column, 0, 0, np.inf)
         else:
             self.hold(self._throughput_column, carrying_mbps)
-        solver.set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
-        solver.run_feasible()
+        self.set_column(column, -self.overwhelming_reward_ms * worth_mbps, 0, at_most)
+        self.run_feasible()
         self.set_paths(np.zeros_like(costs_ms), self._banned)
-        solver.set_column(column, -worth_mbps, 0, at_most)
-        solver.run_feasible(primal=True)
-        most, prices = float(solver.values()[column]), self.link_prices()
+        self.set_column(column, -worth_mbps, 0, at_most)
+        self.run_feasible(primal=True)
+        most, prices = float(self.solver.values()[column]), self.link_prices()
         self.set_paths(costs_ms, self._banned)
-        solver.set_column(column, 0, 0, at_most)
+        self.set_column(column, 0, 0, at_most)
         return max(0.0, most), prices / worth_mbps
 
     def link_prices(self) -> Floats:
@@ -136,24 +142,28 @@ class RoutingProgram:
 
     def set_paths(self, costs_ms: Floats, banned: np.ndarray) -> None:
         """Change what the paths cost, and which may not be used."""
-        changed = np.flatnonzero(costs_ms != self._costs_ms)
-        self.solver.set_costs(self.rate_columns[changed], costs_ms[changed])
-        changed = np.flatnonzero(banned != self._banned)
-        self.solver.set_ceilings(self.rate_columns[changed], np.where(banned[changed], 0, np.inf))
+        solver, columns = self.solver, self.rate_columns
+        if len(changed := np.flatnonzero(costs_ms != self._costs_ms)):
+            solver.set_costs(columns[changed], costs_ms[changed])
+        if len(changed := np.flatnonzero(banned != self._banned)):
+            solver.set_ceilings(columns[changed], np.where(banned[changed], 0, np.inf))
         self._costs_ms, self._banned = costs_ms, banned
 
     def reset_paths(self) -> None:
         self.set_paths(self.problem.path_delay_ms, np.zeros_like(self._banned))
 
+    def rates_mbps(self, column_values: Floats) -> Floats:
+        """Read the path rates; rounding dust would count as a used path, so it becomes 0."""
+        rates_mbps = np.asarray(column_values)[self.rate_columns]
+        return np.where(rates_mbps > self._dust_mbps, rates_mbps, 0.0)
+
     def _point(self) -> LpPoint:
         values = self.solver.values()
-        # Rounding dust would count as a used path.
-        rates_mbps = values[self.rate_columns]
-        rates_mbps[rates_mbps <= self._dust_mbps] = 0
+        rates_mbps = self.rates_mbps(values)
         return LpPoint(
             max(0.0, float(values[self._throughput_column])),
             float(rates_mbps @ self._costs_ms),
-            float(self.solver.duals()[self._throughput_row]),
+            self.solver.dual(self._throughput_row),
             rates_mbps,
         )
 

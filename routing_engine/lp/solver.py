@@ -25,6 +25,8 @@ _TOLERANCE = 1e-7
 _BREACH_ALLOWED = 4 * _TOLERANCE
 # What fresh values may still be out by, as a share of the terms in a row.
 _SUM_ROUNDING = 1e-8
+# Values drift by up to about 1e-10 of the largest sum: too little to show within this range.
+_NARROW_RANGE = 5e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,7 @@ class Solver:
         loader.buildSolverModel(model)
         self._highs = model.solverModel
         self._unit_mbps, self._cost_unit = scaling.rate_unit_mbps(rates), 1.0
+        self._drift_shows = rates.most_mbps > _NARROW_RANGE * rates.least_mbps
         self._rescale()
         self._scaled_values = np.zeros(self.column_count)
 
@@ -139,6 +142,9 @@ class Solver:
         """What one more Mbps on each row's right-hand side would add to the objective."""
         return _array(self._solution.row_dual) * self._cost_unit
 
+    def dual(self, row: int) -> float:
+        return self._solution.row_dual[row] * self._cost_unit
+
     def search_integers(self, start: Floats, time_limit_s: float, stage: str) -> IntegerResult:
         """Branch and bound from a known solution, reporting as `stage` until the time is up."""
         self._fit_costs()
@@ -171,14 +177,16 @@ class Solver:
         self._scaled_values = _array(self._solution.col_value)
 
     def _keeps_limits(self, share_allowed: float = 0) -> bool:
-        """By the values themselves: HiGHS judges by sums that it has only kept up to date."""
+        """HiGHS judges by sums that it has only kept up to date, so they are worked out again."""
         self._read_solution()
-        sums = self._matrix @ self._scaled_values
-        breaches = np.maximum(sums - self._row_upper, self._row_lower - sums)
-        if share_allowed:
-            breaches -= share_allowed * (abs(self._matrix) @ self._scaled_values)
-        _, reported = self._highs.getInfoValue("max_primal_infeasibility")
-        return breaches.max(initial=reported) <= _BREACH_ALLOWED
+        _, breach = self._highs.getInfoValue("max_primal_infeasibility")
+        if self._drift_shows:
+            sums = self._matrix @ self._scaled_values
+            breaches = np.maximum(sums - self._row_upper, self._row_lower - sums)
+            if share_allowed:
+                breaches -= share_allowed * (abs(self._matrix) @ self._scaled_values)
+            breach = breaches.max(initial=breach)
+        return breach <= _BREACH_ALLOWED
 
     def _run_watched(self, time_limit_s: float, stage: str) -> None:
         """HiGHS can go seconds without polling, so it runs aside, where it can wind down alone."""

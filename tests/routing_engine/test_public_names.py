@@ -70,3 +70,10 @@ def test_so_are_the_modules_in_a_package_that_moved():
     )
     with pytest.raises(ImportError, match="nothing"):
         import_module("routing_engine.era.nothing")
+
+
+def test_so_is_a_function_that_moved():
+    from routing_engine.lp import formulation, model_file
+
+    assert formulation.write_model is model_file.write_model
+    assert not hasattr(formulation, "nothing")

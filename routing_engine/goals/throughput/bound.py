@@ -12,7 +12,7 @@ import numpy as np
 
 from routing_engine.lp.program import LpPoint
 from routing_engine.plan import Floats, Solution
-from routing_engine.proof import at_most
+from routing_engine.proof import ROUNDING, at_most
 
 
 class DelayBound:
@@ -31,7 +31,12 @@ class DelayBound:
         return np.column_stack([throughput_mbps, self.delay_ms(throughput_mbps)]).tolist()
 
     def certify(self, solutions: list[Solution]) -> tuple[Solution, ...]:
-        bounds_ms = self.delay_ms(np.array([solution.throughput_mbps for solution in solutions]))
+        throughput_mbps = np.array([solution.throughput_mbps for solution in solutions])
+        # The last line can be so steep that rounding alone, past its end, would lift the bound.
+        last_mbps = self._throughput_mbps[-1]
+        rounded_up = (throughput_mbps > last_mbps) & (throughput_mbps < last_mbps * (1 + ROUNDING))
+        throughput_mbps[rounded_up] = last_mbps
+        bounds_ms = self.delay_ms(throughput_mbps)
         return tuple(map(with_bound, solutions, bounds_ms.tolist()))
 
 

@@ -41,7 +41,7 @@ def unconstrained_throughput_mbps(
     demand_rows = {flow: row.index for flow, row in formulation.demand_rows.items()}
     known = {(flow, path) for flow, own in enumerate(paths) for path in own}
     while True:
-        program.solver.run_feasible(primal=True)
+        program.run_feasible(primal=True)
         prices = np.maximum(-program.solver.duals(), 0)
         margins = {flow: 1 - prices[row] for flow, row in demand_rows.items()}
         new = dict(set(_paths_that_pay(problem, graph, prices[link_rows], margins)) - known)
