@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.lp.formulation import Formulation
-from routing_engine.lp.program import GIVE, RoutingProgram
+from routing_engine.lp.program import RoutingProgram
 from routing_engine.plan import Floats
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
@@ -74,9 +74,8 @@ def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
     # Acknowledgements chain links together. Where a link is worth next to nothing to the class,
     # its last bits per second cost the others whole flows and make the LP ill-conditioned.
     chained = np.any((prices > 1e-12) & (prices < _FAINT_PRICE))
-    # The maximum is too high by whatever the links that limit it were overfilled by.
-    doubt_mbps = program.solver.tolerance_mbps * prices.sum()
-    return max(0.0, float(most_mbps * (1 - (_CLASS_SLACK if chained else GIVE)) - doubt_mbps))
+    slack_mbps = program.doubt_mbps(total.index, most_mbps) + _CLASS_SLACK * most_mbps * chained
+    return max(0.0, float(most_mbps - slack_mbps))
 
 
 def percent(share: float) -> str:

@@ -14,8 +14,7 @@ from routing_engine.progress import SILENT, Monitor
 _OVERWHELMING = 1e3
 _CLIMB_STEPS = 10
 _DUST = 1e-9
-# The share of a total that `hold` may give up.
-GIVE = 1e-9
+_GIVE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +37,7 @@ class RoutingProgram:
         self.set_column = self.solver.set_column
         self._throughput_column = formulation.throughput.index
         self._throughput_row = formulation.throughput_row.index
+        self._price_sums: dict[int, float] = {}
         self._costs_ms = self.problem.path_delay_ms
         self._banned = np.zeros(self.problem.path_count, dtype=bool)
         self._dust_mbps = _DUST * _rates_that_matter(self.problem) + self.solver.tolerance_mbps / 4
@@ -81,7 +81,7 @@ class RoutingProgram:
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
         """As `cheapest`, for a throughput that some routing is known to carry.
 
-        It gives up the last drops, a billionth at most, where their cost is overwhelming.
+        It gives up the last drops where their cost is overwhelming.
         """
         exact = self.cheapest(throughput_mbps)
         if exact and abs(exact.slope_ms) <= self.overwhelming_reward_ms:
@@ -101,8 +101,13 @@ class RoutingProgram:
         Fixed there, it would pass its rounding error to some flow a billion times smaller. So
         it may give a little, and is rewarded for not doing so.
         """
-        give_mbps = GIVE * total_mbps + self.solver.tolerance_mbps
-        self.set_column(column, -self.overwhelming_reward_ms, total_mbps - give_mbps, total_mbps)
+        least_mbps = total_mbps - self.doubt_mbps(column, total_mbps)
+        self.set_column(column, -self.overwhelming_reward_ms, least_mbps, total_mbps)
+
+    def doubt_mbps(self, column: int, total_mbps: float) -> float:
+        """How far too high a maximum may be: by rounding, and by overfilling what limits it."""
+        limits = 1 + self._price_sums.get(column, 0.0)
+        return _GIVE * total_mbps + self.solver.tolerance_mbps * limits
 
     def max_throughput(self) -> tuple[float, Floats]:
         """The maximum throughput, and what one more Mbps on each link would add to it."""
@@ -129,6 +134,7 @@ class RoutingProgram:
         most, prices = float(self.solver.values()[column]), self.link_prices()
         self.set_paths(costs_ms, self._banned)
         self.set_column(column, 0, 0, at_most)
+        self._price_sums[column] = float(prices.sum()) / worth_mbps
         return max(0.0, most), prices / worth_mbps
 
     def link_prices(self) -> Floats:

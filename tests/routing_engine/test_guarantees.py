@@ -1,4 +1,5 @@
 from dataclasses import replace
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -8,6 +9,7 @@ from routing_engine.formats import read_network
 from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.whatif.replan import replan
 from tests.routing_engine.networks import (
     assert_valid,
     cases,
@@ -107,3 +109,13 @@ def test_floors_that_make_the_lp_ill_conditioned_still_solve(shared, classes, mi
     flows = tuple(replace(flow, priority=n % classes) for n, flow in enumerate(imported.flows))
     chosen = SolveSettings("lp", "ksredp", min_share=min_share, max_utilisation=0.8)
     assert_valid(solve(imported.topology, flows, chosen), max_utilisation=0.8)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_so_do_replans_under_them(shared, seed):
+    imported = read_network(shared / "reference" / "geant" / "high50.lgf")
+    rng = Random(seed)
+    flows = tuple(replace(flow, priority=rng.randrange(3)) for flow in imported.flows)
+    plan = solve(imported.topology, flows, SolveSettings("lp", "ksredp", min_share="max"))
+    later = tuple(replace(f, demand_mbps=f.demand_mbps * rng.choice([1, 1.3])) for f in flows)
+    assert_valid(replan(plan, 0, imported.topology, later))
