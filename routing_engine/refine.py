@@ -6,7 +6,7 @@ from routing_engine.analysis import problem_of
 from routing_engine.compatibility import stand_for_function
 from routing_engine.errors import InputError
 from routing_engine.goals import require_throughput
-from routing_engine.goals.throughput.bound import with_bound
+from routing_engine.goals.throughput.bound import DelayBound, with_bound
 from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.exact_delay import ExactDelayModel
@@ -36,14 +36,13 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     monitor.report("Improving the routing", 0)
     program = RoutingProgram(Formulation(problem), monitor)
     relaxed = program.cheapest_attained(before.throughput_mbps)
-    throughput_mbps, least_cost = relaxed.throughput_mbps, relaxed.cost
+    throughput_mbps, floor = relaxed.throughput_mbps, 0.0
     dived, _ = improve(program, relaxed, dive_solves(problem.path_count))
     found = [dived, problem.solution(before.rates_mbps)]
     best = min(found, key=lambda solution: solution.delay_ms)
-    if best.delay_ms * throughput_mbps > least_cost * (1 + _PROVEN_GAP):
+    if best.delay_ms * throughput_mbps > relaxed.cost * (1 + _PROVEN_GAP):
         model = ExactDelayModel(problem, throughput_mbps)
         level_ms, floor = model.search(best, time_limit_s, monitor)
-        least_cost = max(least_cost, floor)
         if level_ms is not None:
             # Solving again with the levels fixed clears the integer tolerance's stray rates.
             charged_ms = level_ms[problem.path_flow]
@@ -51,7 +50,11 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
             if polished := program.cheapest_about(throughput_mbps):
                 found.append(problem.solution(polished.rates_mbps))
     best = min(found, key=lambda solution: solution.delay_ms)
-    best = with_bound(best, max(least_cost / throughput_mbps, before.delay_bound_ms or 0))
+    (best,) = DelayBound([relaxed]).certify([best])
+    # A solution that gave up its last, overwhelmingly dear drops may beat the earlier bound.
+    earlier = before if best.throughput_mbps >= before.throughput_mbps * (1 - 1e-12) else best
+    bounds_ms = best.delay_bound_ms or 0, earlier.delay_bound_ms or 0, floor / throughput_mbps
+    best = with_bound(best, max(bounds_ms))
     refinement = {
         "delay_before_ms": before.delay_ms,
         "gap_before": before.gap,
