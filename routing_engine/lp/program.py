@@ -81,10 +81,9 @@ class RoutingProgram:
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
         """As `cheapest`, for a throughput that some routing is known to carry.
 
-        It gives up the last drops where their cost is overwhelming.
+        Where rounding puts exactly that out of reach, it gives up the last drops.
         """
-        exact = self.cheapest(throughput_mbps)
-        if exact and abs(exact.slope_ms) <= self.overwhelming_reward_ms:
+        if exact := self.cheapest(throughput_mbps):
             return exact
         self.hold(self._throughput_column, throughput_mbps)
         self.run_feasible()
