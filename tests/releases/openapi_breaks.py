@@ -70,13 +70,17 @@ class _Documents:
 
     def _alternative_breaks(self, old, new, place, is_request):
         """Every earlier form lives on in a later one."""
-        shared = {key: value for key, value in new.items() if key != "oneOf"}
-        for form in old.get("oneOf", [old]):
+        for form in _forms(old):
             tries = [
-                list(self._schema_breaks(form, shared | later, place, is_request))
-                for later in new.get("oneOf", [new])
+                list(self._schema_breaks(form, later, place, is_request)) for later in _forms(new)
             ]
             yield from min(tries, key=len)
+
+
+def _forms(schema):
+    """Each alternative, with whatever the schema says of them all."""
+    common = {key: value for key, value in schema.items() if key != "oneOf"}
+    return [common | form for form in schema.get("oneOf", [{}])]
 
 
 def _request_breaks(old, new):
