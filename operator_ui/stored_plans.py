@@ -13,6 +13,7 @@ from operator_ui.models import Allocation, Blob, Run, Solution
 from operator_ui.models.networks import load_flows, load_network
 from routing_engine import analysis
 from routing_engine import plan as engine
+from routing_engine.choice import named_points
 from routing_engine.goals import goal_named, goal_of
 from routing_engine.network import FlowSet, Topology
 
@@ -66,7 +67,7 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
                 flow_paths_used=np.bincount(used, minlength=len(plan.flows)),
             )
         )
-    landmarks = goal_of(plan).find_landmarks(plan.solutions)
+    landmarks = named_points(plan)
     return PackedPlan(
         Blob.pack({"settings": plan.settings, "report": plan.report, "landmarks": landmarks}),
         Blob.pack(paths),

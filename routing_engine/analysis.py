@@ -19,7 +19,7 @@ def problem_of(plan: Plan) -> Problem:
 
 def link_loads_mbps(plan: Plan, solution: Solution) -> Floats:
     """Data and acknowledgements on each link."""
-    return problem_of(plan).usage @ solution.rates_mbps
+    return problem_of(plan).link_loads_mbps(solution.rates_mbps)
 
 
 def link_utilisations(plan: Plan, solution: Solution) -> Floats:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from routing_engine.igp_metrics import describe_metric, igp_metrics
+from routing_engine.igp_metrics import has_igp_costs as has_igp_costs
 from routing_engine.network import FlowSet, Link, Topology
 from routing_engine.plan import LinkPath, Plan
 from routing_engine.problem import Problem
@@ -16,14 +18,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
 MAX_ECMP_PATHS = 64
-# Whole-number metrics make equal sums compare equal.
-_METRIC_STEPS = 1_000_000
 
 Split = list[tuple[float, LinkPath]]
-
-
-def has_igp_costs(topology: Topology) -> bool:
-    return bool(topology.links) and all(link.igp_cost is not None for link in topology.links)
 
 
 def baseline_plan(
@@ -33,12 +29,8 @@ def baseline_plan(
 
     The metric is the IGP cost where every link has one, and the delay otherwise.
     """
-    by_cost = has_igp_costs(topology)
-    metric = {
-        link.id: max(1, round(((link.igp_cost or 0) if by_cost else link.delay_ms) * _METRIC_STEPS))
-        for link in topology.links
-        if link.capacity_mbps > 0
-    }
+    metrics = zip(topology.links, igp_metrics(topology), strict=True)
+    metric = {link.id: value for link, value in metrics if link.capacity_mbps > 0}
     flows_to = defaultdict(list)
     for position, flow in enumerate(flows):
         if flow.source != flow.target:
@@ -58,7 +50,7 @@ def baseline_plan(
     ]
     paths = tuple(tuple(path for _, path in split) for split in splits)
     problem = Problem(topology, flows, paths, settings.ack_ratio)
-    followed = "IGP costs" if by_cost else "delays, as they lack IGP costs"
+    followed = describe_metric(topology)
     report = {"notes": [f"Routes follow the links' {followed}. Every flow sends its whole demand."]}
     solution = problem.solution(np.array(rates_mbps, float))
     return problem.plan([solution], settings.to_record(), report)

@@ -1,5 +1,7 @@
 """Choosing one point on a front. A choice is an index into `plan.solutions`."""
 
+from contextlib import suppress
+
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput import THROUGHPUT
@@ -7,21 +9,31 @@ from routing_engine.plan import Plan
 
 
 def select(plan: Plan, choice: str | int | None = None) -> int:
-    """Resolve an index from 0, or the name of one of the goal's landmarks. None is its default.
+    """Resolve an index from 0, or a named point. None is the run's target, or the goal's default.
 
     Raises `InputError` for anything else.
     """
-    goal = goal_of(plan)
-    choice = goal.default_landmark if choice is None else choice
     if str(choice).isdecimal() and int(choice) < len(plan.solutions):
         return int(choice)
-    landmarks = goal.find_landmarks(plan.solutions)
+    landmarks = named_points(plan)
+    if choice is None:
+        choice = "target" if "target" in landmarks else goal_of(plan).default_landmark
     if choice not in landmarks:
         raise InputError(
             f"solution {choice!r}: expected {', '.join(landmarks)} "
             f"or an index from 0 to {len(plan.solutions) - 1}"
         )
     return landmarks[str(choice)]
+
+
+def named_points(plan: Plan) -> dict[str, int]:
+    """The goal's landmarks by name, and "target" where the run was given one and has met it."""
+    goal = goal_of(plan)
+    points = goal.find_landmarks(plan.solutions)
+    if (wanted := plan.settings.get("target_utilisation")) is not None:
+        with suppress(InputError):
+            points["target"] = goal.best_within(plan.solutions, goal.x, wanted)
+    return points
 
 
 def meeting(plan: Plan, target: str, wanted: float) -> int:

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from routing_engine.network import FlowSet, Topology
+from routing_engine.path_table import FlowPaths, PathTable
+from routing_engine.path_table import LinkPath as LinkPath
 from routing_engine.proof import gap
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-LinkPath = tuple[str, ...]
-FlowPaths = tuple[tuple[LinkPath, ...], ...]
 
 # One 54-byte acknowledgement for every two 590-byte packets.
 ACK_RATIO = 0.0458
@@ -24,14 +24,33 @@ DEFAULT_GOAL = "throughput"
 
 def flow_starts(paths: FlowPaths) -> Ints:
     """Where each flow's rates begin in a solution, and then where the last one's end."""
+    if isinstance(paths, PathTable):
+        return paths.flow_start
     return np.cumsum([0, *map(len, paths)], dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Prices:
+    """The proof of a bound: prices on links, and the `floor` that shortest paths give at them.
+
+    Each flow pays for its cheapest path: the links' prices and, if `proves` is "delay", their
+    delays too. It earns `reward` and its priority's entry in `classes`, and sends whatever costs it
+    least within its guarantee and demand. `floor` is the sum of those costs, plus the classes'
+    totals and less the links' fixed limits, both at their prices. docs/proof.md has the bounds.
+    """
+
+    proves: Literal["delay", "utilisation", "throughput", "unconstrained_throughput"]
+    floor: float
+    links: dict[str, float]
+    reward: float = 0.0
+    classes: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     """One routing. `rates_mbps` has an entry for every path of the plan, flow after flow.
 
-    No routing over these paths carries `throughput_mbps` with less delay than `delay_bound_ms`.
+    No routing that does as well on the goal's x axis has less delay than `delay_bound_ms`.
     `churn_mbps` is set by a replan: the traffic that has to move. `figures` holds whatever else
     the plan's goal measures or bounds, by name.
     """
@@ -53,7 +72,8 @@ class Solution:
 class Plan:
     """Solutions along their goal's x axis, with all that is needed to read or simulate them.
 
-    `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data.
+    `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data. `prices`
+    prove the bounds.
     """
 
     topology: Topology
@@ -62,6 +82,7 @@ class Plan:
     solutions: tuple[Solution, ...]
     settings: dict[str, Any]
     report: dict[str, Any] = field(default_factory=dict)
+    prices: tuple[Prices, ...] = ()
 
     @property
     def goal(self) -> str:
@@ -82,6 +103,11 @@ class Plan:
     def flow_start(self) -> Ints:
         """Flow i's rates are `rates_mbps[flow_start[i]:flow_start[i + 1]]`."""
         return flow_starts(self.paths)
+
+    @cached_property
+    def table(self) -> PathTable:
+        """The paths as arrays."""
+        return PathTable.of(self.topology, self.paths)
 
     def rates_by_flow(self, solution: Solution) -> list[list[float]]:
         """Return the solution's rates in Mbps: a list for each flow, in its paths' order."""

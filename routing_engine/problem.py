@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,8 @@ from scipy import sparse
 
 from routing_engine.errors import SolverError
 from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import BASELINES, Floats, FlowPaths, Ints, Plan, Solution, flow_starts
+from routing_engine.path_table import FlowPaths, PathTable
+from routing_engine.plan import BASELINES, Floats, Ints, Plan, Prices, Solution, flow_starts
 
 TOLERANCE = 1e-6
 CLASS_TOLERANCE = 1e-3
@@ -22,7 +22,8 @@ class Problem:
     """Choose a rate for every path, within the links' capacities and the flows' demands.
 
     `min_share` is guaranteed to each reachable flow that names no share of its own.
-    `class_floors_mbps` gives the total that a priority class must keep.
+    `class_floors_mbps` gives the total that a priority class must keep. With `carries_all`,
+    every reachable flow gets its whole demand, and it is the links' capacities that give way.
     """
 
     topology: Topology
@@ -32,6 +33,7 @@ class Problem:
     max_utilisation: float = 1.0
     min_share: float = 0.0
     class_floors_mbps: dict[int, float] = field(default_factory=dict)
+    carries_all: bool = False
 
     @classmethod
     def of_plan(cls, plan: Plan) -> "Problem":
@@ -51,6 +53,17 @@ class Problem:
     def flow_start(self) -> Ints:
         return flow_starts(self.paths)
 
+    @cached_property
+    def table(self) -> PathTable:
+        return PathTable.of(self.topology, self.paths)
+
+    @cached_property
+    def flow_ends(self) -> tuple[Ints, Ints]:
+        """Each flow's source and target, as positions among the nodes."""
+        node = self.topology.node_index
+        sources = np.array([node[flow.source] for flow in self.flows], dtype=np.int64)
+        return sources, np.array([node[flow.target] for flow in self.flows], dtype=np.int64)
+
     @property
     def path_count(self) -> int:
         return int(self.flow_start[-1])
@@ -69,6 +82,8 @@ class Problem:
 
     @cached_property
     def floor_mbps(self) -> Floats:
+        if self.carries_all:
+            return self.demand_mbps * self.reachable
         shares = [self.min_share if f.min_share is None else f.min_share for f in self.flows]
         return self.demand_mbps * shares * self.reachable
 
@@ -89,13 +104,7 @@ class Problem:
     @cached_property
     def crossings(self) -> sparse.csc_array:
         """Links by paths: 1 where the path's data crosses the link."""
-        position = self.topology.link_index
-        paths = list(chain.from_iterable(self.paths))
-        links = np.array([position[link] for path in paths for link in path], dtype=np.int32)
-        starts = np.cumsum([0, *map(len, paths)], dtype=np.int32)
-        return sparse.csc_array(
-            (np.ones(len(links)), links, starts), shape=(len(position), len(paths))
-        )
+        return self.table.crossings()
 
     @cached_property
     def reversal(self) -> sparse.csc_array:
@@ -124,7 +133,19 @@ class Problem:
 
     @cached_property
     def path_delay_ms(self) -> Floats:
-        return self.crossings.T @ np.array([link.delay_ms for link in self.topology.links], float)
+        return self.table.along(self.link_delay_ms)
+
+    @cached_property
+    def link_delay_ms(self) -> Floats:
+        return np.array([link.delay_ms for link in self.topology.links], dtype=np.float64)
+
+    def link_loads_mbps(self, rates_mbps: Floats) -> Floats:
+        """Data and acknowledgements on each link: `usage @ rates_mbps`, without that matrix."""
+        loads_mbps = self.table.loads(rates_mbps)
+        if self.ack_ratio:
+            acks_mbps = self.table.loads(rates_mbps * self.flow_ack_ratio[self.path_flow])
+            loads_mbps += self.reversal @ acks_mbps
+        return loads_mbps
 
     def flow_rates_mbps(self, rates_mbps: Floats) -> Floats:
         return np.bincount(self.path_flow, rates_mbps, len(self.flows)).astype(np.float64)
@@ -146,7 +167,11 @@ class Problem:
         return Solution(throughput_mbps, cost / (throughput_mbps or 1.0), rates_mbps)
 
     def plan(
-        self, solutions: Iterable[Solution], settings: dict[str, Any], report: dict[str, Any]
+        self,
+        solutions: Iterable[Solution],
+        settings: dict[str, Any],
+        report: dict[str, Any],
+        prices: Iterable[Prices] = (),
     ) -> Plan:
         """Check solutions and wrap them in a plan, from which `of_plan` rebuilds this problem."""
         floors = {str(priority): mbps for priority, mbps in self.class_floors_mbps.items()}
@@ -157,7 +182,9 @@ class Problem:
             "guaranteed_share": self.min_share,
             "class_floors_mbps": floors,
         }
-        plan = Plan(self.topology, self.flows, self.paths, tuple(solutions), settings, report)
+        plan = Plan(
+            self.topology, self.flows, self.paths, tuple(solutions), settings, report, tuple(prices)
+        )
         for solution in () if plan.algorithm in BASELINES else plan.solutions:
             if violations := self.violations(solution.rates_mbps):
                 raise SolverError(f"A solution failed its final check: {violations[0]}.")
@@ -171,10 +198,11 @@ class Problem:
 
         served = self.flow_rates_mbps(rates_mbps)
         found = [] if np.all(rates_mbps >= 0) else ["a rate is negative or not a number"]
-        found += [
-            f"link {self.topology.links[link].id} is over its capacity"
-            for link in above(self.usage @ rates_mbps, self.capacity_mbps)
-        ]
+        if not self.carries_all:
+            found += [
+                f"link {self.topology.links[link].id} is over its capacity"
+                for link in above(self.link_loads_mbps(rates_mbps), self.capacity_mbps)
+            ]
         for amount, limit, fault in (
             (served, self.demand_mbps, "is over its demand"),
             (self.floor_mbps, served, "is under its guarantee"),

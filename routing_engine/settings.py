@@ -5,11 +5,11 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
-from routing_engine.network import PathAlgorithm
 from routing_engine.plan import ACK_RATIO, DEFAULT_GOAL
 from routing_engine.records import is_number
 
 Algorithm = Literal["hybrid", "era", "lp", "ospf", "ecmp"]
+PathChoice = Literal["ksp", "ksredp", "any"]
 Seeding = Literal["sweep", "single"]
 
 PAPER_POPULATION = 800
@@ -17,6 +17,7 @@ PAPER_GENERATIONS = 400
 MAX_K = 50
 MAX_POPULATION = 10_000
 MAX_GENERATIONS = 100_000
+_LISTS = ("objectives", "set_aside")
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,13 +27,17 @@ class SolveSettings:
     `population` and `generations` left at None are chosen for the problem. `min_share` is the
     fraction of its demand that each flow is guaranteed, or "max" for the highest that fits.
     `objectives` names objectives beyond throughput and delay, such as "flows_split". `goal` names
-    the question that the run answers. A bad value raises `InputError`.
+    the question that the run answers. `count_acks` left at None becomes true for the paper's goal
+    and false for the others, as measured traffic already holds its acknowledgements.
+
+    For the goal "balance", `target_utilisation` adds the best solution with no link above it, and
+    `set_aside` names links that are not to count as the busiest. A bad value raises `InputError`.
     """
 
     algorithm: Algorithm = "hybrid"
-    path_algorithm: PathAlgorithm = "ksp"
+    path_algorithm: PathChoice = "ksp"
     k: int = 5
-    count_acks: bool = True
+    count_acks: bool | None = None
     seed: int = 0
     population: int | None = None
     generations: int | None = None
@@ -44,8 +49,12 @@ class SolveSettings:
     max_utilisation: float = 1.0
     objectives: tuple[str, ...] = ()
     goal: str = DEFAULT_GOAL
+    target_utilisation: float | None = None
+    set_aside: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.count_acks is None:
+            object.__setattr__(self, "count_acks", self.goal == DEFAULT_GOAL)
         if problems := list(self._problems()):
             raise InputError(problems)
 
@@ -56,21 +65,22 @@ class SolveSettings:
 
     def to_record(self) -> dict[str, Any]:
         """Return the fields, and `ack_ratio`, as plain JSON data."""
-        return {**asdict(self), "objectives": list(self.objectives), "ack_ratio": self.ack_ratio}
+        lists = {name: list(getattr(self, name)) for name in _LISTS}
+        return {**asdict(self), **lists, "ack_ratio": self.ack_ratio}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "SolveSettings":
         """Read a plan's settings; fields this release does not know are passed over."""
         values = {f.name: record[f.name] for f in fields(cls) if f.name in record}
-        values.setdefault("count_acks", record.get("ack_ratio") != 0)
-        if isinstance(values.get("objectives"), list):
-            values["objectives"] = tuple(values["objectives"])
+        if "ack_ratio" in record:
+            values.setdefault("count_acks", record["ack_ratio"] != 0)
+        values |= {name: tuple(values[name]) for name in _LISTS if type(values.get(name)) is list}
         return cls(**values)
 
     def _problems(self) -> Iterator[str]:
         for name, kind in (
             ("algorithm", Algorithm),
-            ("path_algorithm", PathAlgorithm),
+            ("path_algorithm", PathChoice),
             ("seeding", Seeding),
         ):
             if (value := getattr(self, name)) not in get_args(kind):
@@ -96,6 +106,12 @@ class SolveSettings:
             yield f"count_acks: expected true or false, not {self.count_acks!r}"
         if not isinstance(self.objectives, tuple):
             yield f"objectives: expected a list of names, not {self.objectives!r}"
+        if (target := self.target_utilisation) is not None and not (
+            is_number(target) and target > 0
+        ):
+            yield f"target_utilisation: expected a fraction above 0, such as 0.7, not {target!r}"
+        if not isinstance(self.set_aside, tuple) or not all(type(i) is str for i in self.set_aside):
+            yield f"set_aside: expected a list of link ids, not {self.set_aside!r}"
 
 
 def _is_fraction(value: Any) -> bool:

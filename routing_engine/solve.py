@@ -3,16 +3,15 @@
 import time
 
 from routing_engine.baselines import baseline_plan
-from routing_engine.compatibility import stand_for_function
+from routing_engine.compatibility import moved_names, stand_for_function
 from routing_engine.goals import goal_named
-from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_routable
 from routing_engine.settings import SolveSettings
 
-__all__ = ["build_problem", "solve"]
+__all__ = ["build_problem", "solve"]  # noqa: F822
 
 _DEFAULTS = SolveSettings()
 _FLOWS_NAMED = 10
@@ -31,7 +30,7 @@ def solve(
     `InfeasibleGuaranteeError` for guarantees that do not fit.
     """
     goal = goal_named(settings.goal)
-    goal.check(settings)
+    settings = goal.settled(settings)
     check_routable(flows, topology)
     started = time.perf_counter()
     planner = baseline_plan if settings.algorithm in BASELINES else goal.plan
@@ -50,4 +49,5 @@ def _unreachable_note(plan: Plan) -> list[str]:
     return [f"Flows with no path, which carry nothing ({len(unreachable)}): {named}."]
 
 
+__getattr__ = moved_names(build_problem="routing_engine.goals.throughput.planner")
 stand_for_function(__name__)

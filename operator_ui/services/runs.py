@@ -103,7 +103,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
 
 
 def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
-    goal_named(settings.goal).check(settings)
+    settings = goal_named(settings.goal).settled(settings)
     run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)

@@ -1,11 +1,12 @@
 """The questions that a run can answer. To add one, define a `Goal` and list it in `GOALS`."""
 
 from routing_engine.errors import InputError
+from routing_engine.goals.balance import BALANCE
 from routing_engine.goals.goal import Goal
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.plan import Plan
 
-GOALS: dict[str, Goal] = {goal.name: goal for goal in (THROUGHPUT,)}
+GOALS: dict[str, Goal] = {goal.name: goal for goal in (THROUGHPUT, BALANCE)}
 
 
 def goal_named(name: object) -> Goal:

@@ -1,20 +1,22 @@
 """What a goal is: the question that a run answers, and all that is needed to show the answer."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
 
 import numpy as np
 
 from routing_engine import proof
 from routing_engine.errors import InputError
 from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Floats, Plan, Solution
+from routing_engine.plan import BASELINES, Floats, Plan, Solution
 from routing_engine.progress import Monitor
 from routing_engine.settings import SolveSettings
 
 Unit = Literal["Mbps", "ms", "fraction", "count"]
 
+_ROUNDING = 1e-12
+_COMMON_SETTINGS = ("goal", "algorithm", "count_acks", "seed")
 _WRITTEN = {"Mbps": "{:,.1f} Mbps", "ms": "{:.2f} ms", "fraction": "{:.1%}", "count": "{:,.0f}"}
 
 
@@ -46,6 +48,17 @@ class Axis:
 
     def written(self, value: float) -> str:
         return _WRITTEN[self.unit].format(value)
+
+
+DELAY = Axis(
+    "delay_ms",
+    "Mean delay",
+    "ms",
+    higher_is_better=False,
+    target="at_most_ms",
+    target_label="Delay at most",
+    unmet="No solution is within {wanted:g} ms; the least is {best:g} ms.",
+)
 
 
 @dataclass(frozen=True)
@@ -87,6 +100,8 @@ class Goal:
 
     `plan` returns solutions by rising x, and reports fronts to its monitor as (x, y) pairs.
     `check` refuses settings that it cannot follow. `headline` is given `{x}` and `{y}`.
+    `settings` names those that it reads beyond the ones that every goal has, or is None for all.
+    `fixed` gives those in which it leaves no choice.
     """
 
     name: str
@@ -101,11 +116,33 @@ class Goal:
     highlights: tuple[Highlight, ...]
     plan: Callable[[Topology, FlowSet, SolveSettings, Monitor], Plan]
     check: Callable[[SolveSettings], object] = lambda settings: None
+    settings: tuple[str, ...] | None = None
+    fixed: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
         """The x axis, then the y axis."""
         return self.x, self.y
+
+    def settled(self, settings: SolveSettings) -> SolveSettings:
+        """Return the settings as the run will follow them. One that it would ignore is refused."""
+        usual, fixed = SolveSettings(), dict(self.fixed)
+        if settings.algorithm in BASELINES:
+            fixed["algorithm"] = settings.algorithm
+        if problems := [
+            f"{name}: {value!r} has no meaning for the goal {self.name}"
+            for name in (each.name for each in fields(settings))
+            if name in fixed or not self.reads(name)
+            if (value := getattr(settings, name))
+            not in (getattr(usual, name), fixed.get(name, usual))
+        ]:
+            raise InputError(problems)
+        self.check(settings)
+        return replace(settings, **fixed)
+
+    def reads(self, setting: str) -> bool:
+        """Whether this setting is the operator's to choose."""
+        return self.settings is None or setting in (*_COMMON_SETTINGS, *self.settings)
 
     def measured(self, plan: Plan) -> Plan:
         """Return the plan with every solution's figures on this goal's own axes."""
@@ -126,9 +163,10 @@ class Goal:
         """Of the solutions that reach `wanted` on this axis, return the best on the other."""
         column = self.axes.index(axis)
         own, other = self._scores(solutions)[:, [column, 1 - column]].T
-        if not own.min() <= axis.score(wanted):
+        limit = axis.score(wanted) + _ROUNDING * abs(wanted)
+        if not own.min() <= limit:
             raise InputError(axis.unmet.format(wanted=wanted, best=axis.score(own.min())))
-        return int(np.where(own <= axis.score(wanted), other, np.inf).argmin())
+        return int(np.where(own <= limit, other, np.inf).argmin())
 
     def bound_of(self, solution: Solution) -> float | None:
         """Return the solution's proven bound. A baseline has none."""

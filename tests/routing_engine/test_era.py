@@ -11,10 +11,10 @@ from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.era import objectives, selection
 from routing_engine.goals.throughput.era.convergence import front_distance
 from routing_engine.goals.throughput.era.evolution import first_generation, generations
-from routing_engine.goals.throughput.era.population import Threads
 from routing_engine.goals.throughput.era.toolbox import build_toolbox
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import build_problem
+from routing_engine.threads import Threads
 from tests.routing_engine.networks import TRIANGLE, cases, udp
 
 SEEDS = st.integers(0, 2**32)
@@ -84,7 +84,7 @@ def test_every_chromosome_stays_feasible_and_its_books_stay_true(case):
     problem = build_problem(*case, settings)
     if not problem.path_count:
         return
-    with Threads(gene_count=10**7) as threads:
+    with Threads(10**7) as threads:
         toolbox = build_toolbox(problem, settings, threads)
         population = first_generation(toolbox, problem, 12, [], np.zeros(problem.path_count))
         for _ in islice(generations(toolbox, population), 5):

@@ -126,7 +126,7 @@ def test_the_result_is_the_same_for_any_number_of_threads(objectives, case):
     for threads in (1, 3):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-            patch.setattr("routing_engine.goals.throughput.era.population.MIN_GENES_PER_THREAD", 1)
+            patch.setattr("routing_engine.threads.MIN_ITEMS_PER_THREAD", 1)
             plan = solve(
                 *case, replace(QUICK, algorithm="era", population=21, objectives=objectives)
             )

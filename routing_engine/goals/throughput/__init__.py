@@ -1,7 +1,7 @@
 """The paper's goal: it does not all fit, so what is carried, and at what delay?"""
 
 from routing_engine.goals import landmarks
-from routing_engine.goals.goal import Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.goals.goal import DELAY, Axis, Bound, Goal, Highlight, Landmark
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Plan
 from routing_engine.progress import Monitor
@@ -16,15 +16,6 @@ _CARRIED = Axis(
     target_label="Carry at least",
     unmet="No solution carries {wanted:g} Mbps; the most is {best:g} Mbps.",
     baseline_label="Offered",
-)
-_DELAY = Axis(
-    "delay_ms",
-    "Mean delay",
-    "ms",
-    higher_is_better=False,
-    target="at_most_ms",
-    target_label="Delay at most",
-    unmet="No solution is within {wanted:g} ms; the least is {best:g} ms.",
 )
 
 
@@ -44,10 +35,10 @@ def _check(settings: SolveSettings) -> None:
 THROUGHPUT = Goal(
     name="throughput",
     title="Throughput against delay",
-    question="Find the trade-off between throughput and delay for a set of flows.",
+    question="It does not all fit: what do I carry, and at what delay?",
     headline="{x} at {y}",
     x=_CARRIED,
-    y=_DELAY,
+    y=DELAY,
     landmarks=(
         Landmark("lowest-delay", "Lowest delay", landmarks.best_y),
         Landmark("knee", "Knee", landmarks.knee),
@@ -62,9 +53,14 @@ THROUGHPUT = Goal(
     ),
     highlights=(
         Highlight("best_throughput_mbps", "Best throughput", "max-throughput", _CARRIED),
-        Highlight("delay_at_best_ms", "Delay there", "max-throughput", _DELAY),
-        Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", _DELAY, listed=False),
+        Highlight("delay_at_best_ms", "Delay there", "max-throughput", DELAY),
+        Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
     ),
     plan=_plan,
     check=_check,
+    settings=(
+        *("path_algorithm", "k", "min_share", "max_utilisation", "population", "generations"),
+        *("crossover_probability", "mutation_probability", "mutation_fraction"),
+        *("seeding", "objectives"),
+    ),
 )

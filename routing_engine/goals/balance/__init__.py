@@ -1,0 +1,65 @@
+"""Carrying everything: how much headroom can the busiest link get, and for how much delay?"""
+
+from routing_engine.goals import landmarks
+from routing_engine.goals.goal import DELAY, Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Plan, Solution
+from routing_engine.progress import Monitor
+from routing_engine.settings import SolveSettings
+
+
+def _busiest(plan: Plan, solution: Solution) -> float:
+    """Of the links that are not set aside."""
+    from routing_engine.analysis import link_utilisations
+
+    utilisations = link_utilisations(plan, solution)
+    utilisations[[plan.topology.link_index[link] for link in plan.report.get("held", ())]] = 0
+    return float(utilisations.max(initial=0))
+
+
+def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor) -> Plan:
+    # The solvers are slow to load, and reading a plan needs none of them.
+    from routing_engine.goals.balance.planner import plan_balance
+
+    return plan_balance(topology, flows, settings, monitor)
+
+
+_BUSIEST = Axis(
+    "busiest_utilisation",
+    "Busiest link",
+    "fraction",
+    higher_is_better=False,
+    target="at_most_utilisation",
+    target_label="No link above",
+    unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
+    measure=_busiest,
+)
+
+BALANCE = Goal(
+    name="balance",
+    title="Busiest link against delay",
+    question="Carrying everything, how much headroom can I get, and for how much delay?",
+    headline="{x} on the busiest link, at {y}",
+    x=_BUSIEST,
+    y=DELAY,
+    landmarks=(
+        Landmark("least-utilisation", "Most headroom", landmarks.best_x),
+        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("lowest-delay", "Lowest delay", landmarks.best_y),
+    ),
+    default_landmark="least-utilisation",
+    bound=Bound(
+        "delay_bound_ms",
+        claim_if_optimal="No routing keeps the links within {x} with less delay.",
+        claim="No routing keeps the links within {x} in under {bound}.",
+        short_claim="The delay is within {gap} of the least that any paths allow.",
+    ),
+    highlights=(
+        Highlight("least_utilisation", "Least peak", "least-utilisation", _BUSIEST),
+        Highlight("delay_at_least_ms", "Its delay", "least-utilisation", DELAY),
+        Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
+    ),
+    plan=_plan,
+    settings=("target_utilisation", "set_aside"),
+    fixed={"algorithm": "lp", "path_algorithm": "any"},
+)

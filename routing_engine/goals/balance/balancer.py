@@ -1,0 +1,112 @@
+"""The questions that are put to the master when every flow is carried in full."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.errors import InputError
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Floats, Ints, Prices
+from routing_engine.pricing.bundles import Traffic
+from routing_engine.pricing.master import CLOSE, EXACT, ROUGH, UTILISATION, Master, Precision
+from routing_engine.pricing.proofs import prove
+from routing_engine.pricing.trees import TreeRouter, quickest_paths
+from routing_engine.problem import Problem
+from routing_engine.progress import SILENT, Monitor
+
+# So faint a weight on the utilisation that it only decides between routings of the least delay.
+_TIE_WEIGHT = 1e-7
+_TIES = Precision(1e-6, 1e-2, 10_000)
+_MOST_LINKS_SOUGHT = 24
+_SAME_UTILISATION = 1e-5
+
+
+def carrying_all(topology: Topology, flows: FlowSet, ack_ratio: float) -> Problem:
+    """The problem of carrying every reachable flow, with the quickest path of each."""
+    bare = Problem(topology, flows, (), ack_ratio, min_share=1.0, carries_all=True)
+    return replace(bare, paths=quickest_paths(bare))
+
+
+def link_positions(topology: Topology, set_aside: Iterable[str]) -> Ints:
+    if unknown := [link for link in set_aside if link not in topology.link_index]:
+        raise InputError(f"set_aside: there is no link {link!r}" for link in unknown)
+    return np.unique([topology.link_index[link] for link in set_aside]).astype(np.int64)
+
+
+class Balancer:
+    """Each question leaves its routing in `master`, and returns the link prices that prove it."""
+
+    def __init__(self, problem: Problem, monitor: Monitor = SILENT) -> None:
+        self.problem, self.router = problem, TreeRouter(problem)
+        no_totals = np.zeros((0, len(problem.flows)))
+        traffic = Traffic(problem.floor_mbps, problem.floor_mbps, no_totals)
+        self.master = Master(self.router, traffic, monitor)
+        self.mixture, self._most = self.master.mixture, self.master.utilisation
+
+    def quickest(self) -> Floats:
+        """The least utilisation among the routings of the least delay."""
+        return self.weighted(_TIE_WEIGHT, _TIES)
+
+    def weighted(self, weight: float, precision: Precision = ROUGH) -> Floats:
+        """Give up this share of the delay for as large a share of the utilisation."""
+        master = self.master
+        self.mixture.set_limits(UTILISATION, 0, self._most)
+        weight *= (master.quickest_cost or 1.0) / (master.utilisation or 1.0)
+        return master.minimise(1, {UTILISATION: weight}, precision).tariff.link_prices
+
+    def least(self, enough: float = 0.0, hopeless: float = np.inf) -> Floats:
+        """The least utilisation. It stops once under `enough`, or proven to be over `hopeless`."""
+        self.mixture.set_limits(UTILISATION, 0, self._most)
+        optimum = self.master.minimise(
+            0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= enough or it.floor > hopeless
+        )
+        self.mixture.keep_in_use()
+        return optimum.tariff.link_prices
+
+    def within(self, utilisation: float) -> Floats:
+        """The least delay at a utilisation that `least` has reached."""
+        self.mixture.set_limits(UTILISATION, utilisation, utilisation)
+        return self.master.minimise(1, {}, CLOSE).tariff.link_prices
+
+    def set_aside(self, links: Ints) -> None:
+        """Hold each of these links at the least peak that it is part of, and balance the rest.
+
+        Left without any limit, they would be given all the traffic that the others could shed.
+        """
+        while len(links):
+            limiting = np.intersect1d(links, self.full_and_priced(self.least()))
+            held = limiting if len(limiting) else links
+            self._hold(held)
+            links = np.setdiff1d(links, held)
+
+    def limiting_links(self) -> Ints:
+        """The links that are at the least utilisation in every routing that reaches it.
+
+        One set of prices may name only one of several bottlenecks that are equally tight, such as
+        the two directions of a cut. Holding those that it names brings out the next.
+        """
+        found = new = self.full_and_priced(self.least())
+        lower = self.master.utilisation * (1 - _SAME_UTILISATION)
+        while len(new) > 0 and len(found) <= _MOST_LINKS_SOUGHT:
+            self._hold(new)
+            prices = self.least(enough=lower)
+            new = self.full_and_priced(prices) if self.master.utilisation > lower else new[:0]
+            found = np.append(found, new)
+        self.mixture.hold(found, np.nan)
+        return found
+
+    def full_and_priced(self, link_prices: Floats) -> Ints:
+        """The links that are not held and that these prices blame, the dearest first."""
+        mixture = self.mixture
+        blame = link_prices * mixture.capacity_mbps * np.isnan(mixture.held_mbps)
+        full = mixture.utilisations >= self.master.utilisation * (1 - 1e-3)
+        order = np.argsort(-blame, kind="stable")
+        return order[(full & (blame > 1e-6 * blame.sum()))[order]]
+
+    def prove(self, proves: str, link_prices: Floats) -> Prices:
+        return prove(proves, self.router, self.problem, self.mixture.held_mbps, link_prices)
+
+    def _hold(self, links: Ints) -> None:
+        mixture = self.mixture
+        mixture.hold(links, np.maximum(mixture.limits_mbps, mixture.loads_mbps)[links])

@@ -1,0 +1,163 @@
+"""The balance goal's front: down from the lowest delay to the least utilisation, then filled in."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from routing_engine.errors import CancelledError
+from routing_engine.goals.balance.balancer import Balancer, carrying_all, link_positions
+from routing_engine.goals.balance.front import Front, Point
+from routing_engine.igp_metrics import describe_metric
+from routing_engine.network import FlowSet, Topology
+from routing_engine.paths.igp import follow_igp
+from routing_engine.plan import Floats, Plan
+from routing_engine.pricing.proofs import with_bound
+from routing_engine.pricing.unsplit import unsplit_routing
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor, Progress
+from routing_engine.proof import at_most
+from routing_engine.settings import SolveSettings
+
+POINTS = 26
+# The share of the delay that is given for as large a share of the utilisation, step by step.
+_WEIGHTS = 0.002 * 2.5 ** np.arange(9)
+_WORTH_A_POINT = 0.03
+# Keeps the LP's rounding on the right side of a target.
+_UNDER_TARGET = 1 - 1e-7
+
+
+def plan_balance(
+    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
+) -> Plan:
+    link_positions(topology, settings.set_aside)
+    monitor.report("Finding the quickest paths", 0)
+    problem = carrying_all(topology, flows, settings.ack_ratio)
+    if not problem.floor_mbps.any():
+        nothing = replace(problem.solution(np.zeros(problem.path_count)), delay_bound_ms=0.0)
+        return problem.plan([nothing], settings.to_record(), {})
+    sweep = _Sweep(problem, settings, monitor)
+    try:
+        sweep.run()
+    except CancelledError:
+        if not sweep.front.points:
+            raise
+        sweep.report["cancelled"] = True
+    return sweep.plan()
+
+
+class _Sweep:
+    """One run's state. Each step adds to `front`, so a cancelled run keeps what it has."""
+
+    def __init__(self, problem: Problem, settings: SolveSettings, monitor: Monitor) -> None:
+        self.problem, self.settings, self.monitor = problem, settings, monitor
+        self.total_mbps = float(problem.floor_mbps.sum())
+        self.balancer = Balancer(problem, monitor)
+        self.front = Front(problem.topology, self.total_mbps)
+        self.held = link_positions(problem.topology, settings.set_aside)
+        loads_mbps, delays_ms = follow_igp(problem)
+        igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
+        self.report: dict[str, Any] = {"igp": igp, "limiting_links": []}
+
+    def run(self) -> None:
+        balancer = self.balancer
+        if len(self.held):
+            self.monitor.report("Setting links aside", 0.02)
+            balancer.set_aside(self.held)
+        else:
+            self._record(
+                np.zeros(len(self.problem.topology.links)), "Finding the lowest delay", 0.02
+            )
+        self._record(balancer.quickest(), "Finding the lowest delay", 0.05)
+        self._descend()
+        least = self._reach_least()
+        wanted = self.front.gaps_to_fill(POINTS).tolist()
+        target = (self.settings.target_utilisation or 0) * _UNDER_TARGET
+        if least < target < self.front.points[-1].utilisation:
+            self._record(balancer.within(target), "Meeting the target", 0.5)
+        for done, utilisation in enumerate(wanted, start=1):
+            prices = balancer.within(max(least, utilisation))
+            self._record(prices, "Filling in the front", 0.5 + 0.45 * done / len(wanted))
+        self._name_limit(balancer.limiting_links())
+
+    def plan(self) -> Plan:
+        front, router = self.front, self.balancer.router
+        self.report["bound"] = front.bound_pairs()
+        least = front.points[0].utilisation
+        self.report["utilisation_bound"] = at_most(
+            front.utilisation_bound(), least, "the utilisation bound", "the least utilisation"
+        )
+        held = zip(self.held, self.balancer.mixture.held_mbps[self.held], strict=True)
+        links = self.problem.topology.links
+        self.report["held"] = {
+            links[i].id: mbps / (links[i].capacity_mbps or 1) for i, mbps in held
+        }
+        self.report["notes"] = list(self._notes(least))
+        table, rates_of = router.table([point.routing for point in front.points])
+        problem, solutions = replace(self.problem, paths=table), []
+        while front.points:
+            point = front.points.pop(0)  # frees its routing as its rates take up room
+            solution = problem.solution(rates_of(point.routing))
+            solutions.append(with_bound(solution, front.delay_bound_ms(point.utilisation)))
+        return problem.plan(solutions, self.settings.to_record(), self.report, front.prices)
+
+    def _descend(self) -> None:
+        for done, weight in enumerate(_WEIGHTS, start=1):
+            prices = self.balancer.weighted(weight)
+            if self.balancer.master.utilisation < self.front.points[0].utilisation * (
+                1 - _WORTH_A_POINT
+            ):
+                # Should the run be stopped, these prices say how far it was from the least.
+                self._prove("utilisation", prices)
+                prices = self.balancer.within(self.balancer.master.utilisation)
+                self._record(
+                    prices, "Relieving the busiest link", 0.05 + 0.35 * done / len(_WEIGHTS)
+                )
+
+    def _reach_least(self) -> float:
+        prices = self.balancer.least()
+        self._prove("utilisation", prices)
+        self._name_limit(self.balancer.full_and_priced(prices))
+        least = self.balancer.master.utilisation
+        self._record(self.balancer.within(least), "Proving the least utilisation", 0.5)
+        return least
+
+    def _record(self, link_prices: Floats, stage: str, fraction: float) -> None:
+        routing = unsplit_routing(self.balancer.master)
+        loads_mbps, cost = self.balancer.router.measure(routing)
+        self._prove("delay", link_prices)
+        self.front.admit(Point(self._busiest(loads_mbps), cost / self.total_mbps, routing))
+        pairs, figures = (self.front.pairs(), self.front.bound_pairs()), {"igp": self.report["igp"]}
+        self.monitor.on_progress(Progress(stage, fraction, None, *pairs, figures))
+        self.monitor.check()
+
+    def _prove(self, proves: str, link_prices: Floats) -> None:
+        self.front.add_proof(self.balancer.prove(proves, link_prices), self.settings.set_aside)
+
+    def _busiest(self, loads_mbps: Floats) -> float:
+        capacity_mbps = self.balancer.mixture.capacity_mbps
+        utilisations = loads_mbps / np.where(capacity_mbps > 0, capacity_mbps, np.inf)
+        return float(np.delete(utilisations, self.held).max(initial=0))
+
+    def _name_limit(self, links: np.ndarray) -> None:
+        self.report["limiting_links"] = [self.problem.topology.links[link].id for link in links]
+
+    def _notes(self, least: float) -> Iterator[str]:
+        bound, target = self.report["utilisation_bound"], self.settings.target_utilisation
+        if self.report.get("cancelled"):
+            yield "The run was stopped: this is the front it had found."
+        if least > bound * (1 + 1e-4):
+            yield (
+                f"The busiest link is down to {least:.2%}. No routing brings it under {bound:.2%}; "
+                "the run did not settle what lies between."
+            )
+        if bound > 1:
+            yield (
+                f"The traffic does not fit: some link is at {bound:.1%} or more however it is "
+                "routed. The goal throughput chooses what to carry."
+            )
+        if target is not None and least > target * (1 + 1e-9):
+            yield f"No solution keeps every link within {target:.2%}; the least is {least:.2%}."
+        topology = self.problem.topology
+        yield f"The IGP's point is ECMP on the links' {describe_metric(topology)}."

@@ -1,0 +1,110 @@
+"""The master's columns. A bundle is one routing of one group's flows, each on a single path."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.plan import Floats, Ints
+from routing_engine.pricing.router import Router
+
+# With no weight on delay most links are free. This much of it, as a share of the dearest link's
+# price, keeps the paths short without changing which are cheapest.
+_TIE_BREAK = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Tariff:
+    """What 1 Mbps pays for each ms of delay and on each link, and earns from each total."""
+
+    delay_weight: float
+    link_prices: Floats
+    rewards: Floats
+
+    def towards(self, other: "Tariff", share: float) -> "Tariff":
+        return Tariff(
+            self.delay_weight,
+            self.link_prices + share * (other.link_prices - self.link_prices),
+            self.rewards + share * (other.rewards - self.rewards),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Traffic:
+    """Each flow sends from its least to its most. A row of `totals` marks flows to be summed."""
+
+    least_mbps: Floats
+    most_mbps: Floats
+    totals: np.ndarray
+
+    def of_flows(self, flows: Ints | slice) -> "Traffic":
+        return Traffic(self.least_mbps[flows], self.most_mbps[flows], self.totals[:, flows])
+
+
+class Recall(NamedTuple):
+    """What gives a bundle's paths again, and which of its flows send their most."""
+
+    paths: np.ndarray
+    at_most: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Bundles:
+    """A row for each. `cost` is rate times delay, and `loads_mbps` includes acknowledgements."""
+
+    group: Ints
+    cost: Floats
+    totals_mbps: Floats
+    loads_mbps: sparse.csr_array
+    recall: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.group)
+
+    def __getitem__(self, rows: Ints) -> "Bundles":
+        return Bundles(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @staticmethod
+    def stacked(parts: Sequence["Bundles"]) -> "Bundles":
+        return Bundles(
+            np.concatenate([part.group for part in parts]),
+            np.concatenate([part.cost for part in parts]),
+            np.concatenate([part.totals_mbps for part in parts]),
+            sparse.vstack([part.loads_mbps for part in parts], format="csr"),
+            np.concatenate([part.recall for part in parts]),
+        )
+
+    def charges(self, tariff: Tariff) -> Floats:
+        paid = tariff.delay_weight * self.cost + self.loads_mbps @ tariff.link_prices
+        return paid - self.totals_mbps @ tariff.rewards
+
+
+def cheapest_bundles(router: Router, traffic: Traffic, tariff: Tariff) -> Bundles:
+    """Each group's cheapest bundle. `traffic` is in the router's order of flows."""
+    return Bundles.stacked(list(_cheapest(router, traffic, tariff)))
+
+
+def _cheapest(router: Router, traffic: Traffic, tariff: Tariff) -> Iterator[Bundles]:
+    problem = router.problem
+    dearest = tariff.link_prices.max(initial=0) or tariff.rewards.max(initial=0) or 1.0
+    weight = tariff.delay_weight or _TIE_BREAK * dearest / (problem.link_delay_ms.max() or 1.0)
+    for search in router.search(router.link_costs(weight, tariff.link_prices)):
+        own = traffic.of_flows(search.flows)
+        at_most = search.distance < tariff.rewards @ own.totals
+        sent_mbps = np.where(at_most, own.most_mbps, own.least_mbps)
+        loads_mbps, recall_paths = search.carry(sent_mbps)
+        cost = loads_mbps @ problem.link_delay_ms
+        ack_ratios = router.ack_ratios[router.group_kind[search.groups]]
+        if ack_ratios.any():
+            acks_mbps = sparse.diags_array(ack_ratios) @ loads_mbps @ problem.reversal.T
+            loads_mbps = loads_mbps + acks_mbps
+        groups = np.arange(search.groups.start, search.groups.stop)
+        start = router.group_start[groups[0] : groups[-1] + 2] - search.flows.start
+        recall = np.empty(len(groups), dtype=object)
+        for place in range(len(groups)):
+            full = at_most[start[place] : start[place + 1]].copy()
+            recall[place] = Recall(recall_paths(place), full)
+        totals_mbps = np.add.reduceat(own.totals * sent_mbps, start[:-1], axis=1).T
+        yield Bundles(groups, cost, totals_mbps, loads_mbps, recall)

@@ -1,0 +1,56 @@
+"""From link prices, wherever they came from, to the proof that a plan carries."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from routing_engine.plan import Floats, Prices, Solution
+from routing_engine.pricing.router import Router
+from routing_engine.problem import Problem
+from routing_engine.proof import at_most
+
+# Steep prices make a floor the small difference of large sums, so it allows for their rounding.
+_ROUNDING = 1e-13
+
+
+def prove(
+    proves: Any,
+    router: Router,
+    problem: Problem,
+    limits_mbps: Floats,
+    link_prices: Floats,
+    reward: float = 0.0,
+    class_prices: Mapping[int, float] | None = None,
+) -> Prices:
+    """Work out the floor of `Prices` over the router's paths. A limit of NaN is not a fixed one."""
+    classes = {key: price for key, price in (class_prices or {}).items() if price > 0}
+    earned = np.full(len(problem.flows), reward)
+    for priority, price in classes.items():
+        earned[problem.priority == priority] += price
+    distance = router.distances(float(proves == "delay"), link_prices)
+    sent_mbps = np.where(
+        distance < earned, problem.demand_mbps * problem.reachable, problem.floor_mbps
+    )
+    terms = np.array(
+        [
+            sent_mbps @ distance,
+            -sent_mbps @ earned,
+            sum(price * problem.class_floors_mbps[key] for key, price in classes.items()),
+            -np.nansum(link_prices * limits_mbps),
+        ]
+    )
+    links = problem.topology.links
+    return Prices(
+        proves,
+        float(terms.sum() - _ROUNDING * np.abs(terms).sum()),
+        {links[link].id: float(link_prices[link]) for link in np.flatnonzero(link_prices)},
+        float(reward),
+        {str(priority): float(price) for priority, price in classes.items()},
+    )
+
+
+def with_bound(solution: Solution, bound_ms: float) -> Solution:
+    bound_ms = at_most(bound_ms, solution.delay_ms, "the delay bound", "the solution's delay")
+    return replace(solution, delay_bound_ms=bound_ms)

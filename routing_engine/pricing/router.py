@@ -1,0 +1,84 @@
+"""Where flows go at given link costs: along any path, or along one of their candidates."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.path_table import NO_STEP, links_of
+from routing_engine.plan import Floats
+from routing_engine.problem import Problem
+
+NO_PATH = NO_STEP
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The cheapest paths of a run of groups. `distance` is infinite where there is none.
+
+    `carry` takes a rate for each flow. It returns the groups' data on each link, and a function
+    that gives what the router needs to recall the nth group's paths.
+    """
+
+    groups: slice
+    flows: slice
+    distance: Floats
+    carry: Callable[[Floats], tuple[sparse.csr_array, Callable[[int], np.ndarray]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Routing:
+    """The rates that flows send on paths. Flows are the problem's; paths are a router's."""
+
+    flows: np.ndarray
+    paths: np.ndarray
+    rates_mbps: Floats
+
+
+class Router(ABC):
+    """Flows are grouped by source and acknowledgements, and here stand in the groups' order.
+
+    Group g is `flows[group_start[g]:group_start[g + 1]]`, at `ack_ratios[group_kind[g]]`.
+    """
+
+    def __init__(self, problem: Problem, routed: np.ndarray) -> None:
+        self.problem = problem
+        self.ack_ratios, kind = np.unique(problem.flow_ack_ratio, return_inverse=True)
+        key = problem.flow_ends[0] * len(self.ack_ratios) + kind
+        self.flows = np.flatnonzero(routed)[np.argsort(key[routed], kind="stable")]
+        keys, first = np.unique(key[self.flows], return_index=True)
+        self.group_start = np.append(first, len(self.flows))
+        self.group_source, self.group_kind = np.divmod(keys, len(self.ack_ratios))
+
+    def link_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
+        """What 1 Mbps pays on each link, its acknowledgements included: a row for each kind."""
+        back = self.problem.reversal.T @ link_prices
+        own = delay_weight * self.problem.link_delay_ms + link_prices
+        return own + self.ack_ratios[:, None] * back
+
+    def distances(self, delay_weight: float, link_prices: Floats) -> Floats:
+        """What 1 Mbps of each of the problem's flows pays on its cheapest path; 0 with no path."""
+        distance = np.zeros(len(self.problem.flows))
+        for search in self.search(self.link_costs(delay_weight, link_prices)):
+            distance[self.flows[search.flows]] = search.distance
+        return np.where(np.isfinite(distance), distance, 0)
+
+    def crossings(self, paths: np.ndarray) -> sparse.csc_array:
+        """Links by these paths: 1 where the path crosses the link. `NO_PATH` crosses none."""
+        links, starts = links_of(*self._steps(paths))
+        shape = (len(self.problem.topology.links), len(paths))
+        return sparse.csc_array((np.ones(len(links)), links, starts), shape=shape)
+
+    @abstractmethod
+    def search(self, link_costs: Floats) -> Iterator[Search]:
+        """Find every flow's cheapest path, for a run of groups at a time."""
+
+    @abstractmethod
+    def paths(self, group: int, recalled: np.ndarray) -> np.ndarray:
+        """Return the path of each of a group's flows."""
+
+    @abstractmethod
+    def _steps(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Return these paths' last steps, and every step's link and the step before it."""

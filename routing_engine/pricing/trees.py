@@ -1,0 +1,116 @@
+"""Routing over any paths, by shortest-path trees."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.path_table import PathTable
+from routing_engine.paths.dijkstra import graph_of, grow_trees, load_trees
+from routing_engine.paths.pool import PathPool
+from routing_engine.plan import Floats, Ints
+from routing_engine.pricing.router import NO_PATH, Router, Routing, Search
+from routing_engine.problem import Problem
+from routing_engine.threads import Threads
+
+_TREE_NODES_AT_ONCE = 1_000_000
+
+
+class TreeRouter(Router):
+    """Any paths at all: a group follows its source's tree. The problem's own paths play no part."""
+
+    def __init__(self, problem: Problem) -> None:
+        source, target = problem.flow_ends
+        super().__init__(problem, source != target)
+        self._graph = graph_of(problem.topology)
+        self._pool, self._link_ids = PathPool(self._graph), tuple(problem.topology.link_index)
+        self._targets = target[self.flows].astype(np.int32)
+        self._flow_group = np.repeat(np.arange(len(self.group_kind)), np.diff(self.group_start))
+
+    def search(self, link_costs: Floats) -> Iterator[Search]:
+        count, size = len(self.group_kind), _TREE_NODES_AT_ONCE // len(self._graph.relays)
+        for first in range(0, count, size):
+            yield self._search(slice(first, min(first + size, count)), link_costs)
+
+    def paths(self, group: int, recalled: np.ndarray) -> np.ndarray:
+        first, end = self.group_start[group : group + 2]
+        return self._pool.add(recalled, self._targets[first:end])
+
+    @cached_property
+    def quickest(self) -> Routing:
+        """A path of the least delay for each flow that has any, with no traffic on it."""
+        paths = [np.empty(0, dtype=np.int32)]
+        for search in self.search(self.link_costs(1, np.zeros(len(self._graph.tail)))):
+            _, recall = search.carry(np.isfinite(search.distance).astype(np.float64))
+            groups = range(search.groups.start, search.groups.stop)
+            paths += [self.paths(group, recall(place)) for place, group in enumerate(groups)]
+        found = np.concatenate(paths)
+        reached = found != NO_PATH
+        return Routing(self.flows[reached], found[reached], np.zeros(reached.sum()))
+
+    def measure(self, routing: Routing) -> tuple[Floats, float]:
+        """Return each link's load, and the sum of each rate times its flow's slowest delay."""
+        problem, starts = self.problem, np.array([0, len(routing.paths)])
+        table = PathTable(self._link_ids, starts, *self._steps(routing.paths))
+        loads_mbps = table.loads(routing.rates_mbps)
+        if self.ack_ratios.any():
+            acks_mbps = routing.rates_mbps * problem.flow_ack_ratio[routing.flows]
+            loads_mbps += problem.reversal @ table.loads(acks_mbps)
+        slowest_ms = np.zeros(len(problem.flows))
+        np.maximum.at(slowest_ms, routing.flows, table.along(problem.link_delay_ms))
+        return loads_mbps, float(routing.rates_mbps @ slowest_ms[routing.flows])
+
+    def table(self, routings: Sequence[Routing]) -> tuple[PathTable, Callable[[Routing], Floats]]:
+        """Return the paths that these use, and the quickest; and how to lay their rates on them."""
+
+        def keys_of(routing: Routing) -> Ints:
+            return routing.flows.astype(np.int64) << 32 | routing.paths
+
+        keys = np.sort(keys_of(self.quickest))
+        for routing in routings:
+            own = np.sort(keys_of(routing))
+            places = np.searchsorted(keys, own)
+            new = np.append(keys, -1)[places] != own
+            keys = np.insert(keys, places[new], own[new])
+        table = PathTable(
+            self._link_ids,
+            np.searchsorted(keys >> 32, np.arange(len(self.problem.flows) + 1)),
+            keys.astype(np.int32),
+            self._pool.step_link,
+            self._pool.step_before,
+        )
+
+        def rates_mbps(routing: Routing) -> Floats:
+            rates = np.zeros(len(keys))
+            rates[np.searchsorted(keys, keys_of(routing))] = routing.rates_mbps
+            return rates
+
+        return table.only(np.ones(len(keys), dtype=bool)), rates_mbps
+
+    def _steps(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        return paths, self._pool.step_link, self._pool.step_before
+
+    def _search(self, groups: slice, link_costs: Floats) -> Search:
+        graph, shape = self._graph, (groups.stop - groups.start, len(self._graph.relays))
+        distance, (via, order) = np.empty(shape), np.empty((2, *shape), dtype=np.int32)
+        rows = self.group_source[groups], self.group_kind[groups], distance, via, order
+        with Threads(shape[0] * len(graph.out_link)) as threads:
+            threads.over_rows(grow_trees, rows, graph, link_costs)
+        flows = slice(self.group_start[groups.start], self.group_start[groups.stop])
+        cells = (self._flow_group[flows] - groups.start) * shape[1] + self._targets[flows]
+
+        def carry(rates_mbps: Floats) -> tuple[sparse.csr_array, Callable[[int], np.ndarray]]:
+            carried = np.bincount(cells, rates_mbps, distance.size).reshape(shape)
+            load_trees(carried, via, order, graph.tail)
+            used = carried > 0
+            links, starts = via[used], np.append(0, np.cumsum(used.sum(axis=1))).astype(np.int32)
+            loads = sparse.csr_array((carried[used], links, starts), (shape[0], len(graph.tail)))
+            return loads, lambda place: links[starts[place] : starts[place + 1]].copy()
+
+        return Search(groups, flows, distance.ravel()[cells], carry)
+
+
+def quickest_paths(problem: Problem) -> PathTable:
+    """A path of the least delay for each of the problem's flows that has any."""
+    return TreeRouter(problem).table([])[0]

@@ -1,0 +1,35 @@
+"""Running a compiled function over blocks of rows, on the cores that there is work for."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import numba
+import numpy as np
+
+_MAX_THREADS = 8
+# With fewer, handing over costs about what it saves, and the constant waking of threads can keep
+# other processes off the CPU for seconds.
+MIN_ITEMS_PER_THREAD = 100_000
+
+
+class Threads(ThreadPoolExecutor):
+    """As many as these items keep busy, up to NUMBA_NUM_THREADS (one for each core)."""
+
+    def __init__(self, item_count: int) -> None:
+        allowed = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
+        self.count = min(allowed, max(1, item_count // MIN_ITEMS_PER_THREAD))
+        super().__init__(max(1, self.count - 1))
+
+    def over_rows(
+        self, kernel: Callable[..., None], split: Sequence[np.ndarray], *shared: Any
+    ) -> None:
+        """Give each thread a block of rows. Blocks are even, so mated pairs stay together."""
+        rows = len(split[0])
+        size = 2 * max(1, -(-rows // (2 * self.count)))
+        blocks = [[array[at : at + size] for array in split] for at in range(0, rows, size)]
+        others = [self.submit(kernel, *block, *shared) for block in blocks[1:]]
+        for block in blocks[:1]:
+            kernel(*block, *shared)
+        for other in others:
+            other.result()
