@@ -1,4 +1,6 @@
-"""A real backbone with congested flows, so that the first visit has something to plan."""
+"""Two real backbones, so that the first visit has something to plan for either goal."""
+
+from dataclasses import dataclass, replace
 
 from django.db import transaction
 
@@ -6,38 +8,94 @@ from operator_ui.models import AuditEntry, FlowSet, Topology
 from operator_ui.services import audit
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library, traffic
+from routing_engine import network as engine
 from routing_engine.formats import ReadOptions
+from routing_engine.formats.reading import Imported
 
-_CREATED = "demo.created"
+_CONGESTED_CREATED, _FITTING_CREATED = "demo.created", "demo.fitting_created"
 _CAPACITY_MBPS = 100
+_OPTIONS = ReadOptions(default_capacity_mbps=_CAPACITY_MBPS)
 _FLOW_COUNT = 150
+_COST_PER_HOP, _COST_PER_MS = 10, 2
+_LOWEST_DELAY_UTILISATION = 0.95
+
+
+@dataclass(frozen=True)
+class _Demo:
+    imported: Imported
+    name: str
+    description: str
+    flows: engine.FlowSet
+    flows_name: str
+    flows_description: str
 
 
 def create_demo_once() -> None:
-    """A demo that has been deleted does not come back."""
-    if AuditEntry.objects.filter(action=_CREATED).exists() or Topology.objects.exists():
-        return
-    imported = library.load("topozoo/Geant2012", ReadOptions(default_capacity_mbps=_CAPACITY_MBPS))
-    flows = traffic.generate_flows(imported.topology, "high", _FLOW_COUNT, seed=1)
-    with transaction.atomic():
-        topology = create_topology(
-            imported.topology,
-            user=None,
-            name="GÉANT 2012 (demo)",
-            description="Europe's research backbone, from the Internet Topology Zoo by way of "
-            f"TopoHub. The capacities are assumed: {_CAPACITY_MBPS} Mbps a link, far below the "
-            "real ones, so that video streams congest it and simulations take seconds.",
-            warnings=imported.warnings,
-        )
-        flow_set = create_flow_set(
-            topology,
-            flows,
-            user=None,
-            name=f"High load, {_FLOW_COUNT} flows (demo)",
-            origin=FlowSet.Origin.GENERATED,
-            description="Generated streams of about 25 Mbps: more than the network can carry.",
-        )
-        for dataset in (topology, flow_set):
-            dataset.is_demo = True
-            dataset.save(update_fields=["is_demo"])
-        audit.record(None, _CREATED, topology)
+    """Only a new install gets demos, or one that had the first. A deleted one does not return."""
+    if not _happened(_CONGESTED_CREATED):
+        if Topology.objects.exists():
+            return
+        _store(_congested(), _CONGESTED_CREATED)
+    if not _happened(_FITTING_CREATED):
+        _store(_fitting(), _FITTING_CREATED)
+
+
+def _happened(action: str) -> bool:
+    return AuditEntry.objects.filter(action=action).exists()
+
+
+def _congested() -> _Demo:
+    imported = library.load("topozoo/Geant2012", _OPTIONS)
+    return _Demo(
+        imported,
+        "GÉANT 2012 (demo)",
+        "Europe's research backbone, from the Internet Topology Zoo by way of "
+        f"TopoHub. The capacities are assumed: {_CAPACITY_MBPS} Mbps a link, far below the "
+        "real ones, so that video streams congest it and simulations take seconds.",
+        traffic.generate_flows(imported.topology, "high", _FLOW_COUNT, seed=1),
+        f"High load, {_FLOW_COUNT} flows (demo)",
+        "Generated streams of about 25 Mbps: more than the network can carry.",
+    )
+
+
+def _fitting() -> _Demo:
+    imported = library.load("topozoo/Internetmci", _OPTIONS)
+    links = tuple(
+        replace(link, igp_cost=float(_COST_PER_HOP + round(_COST_PER_MS * link.delay_ms)))
+        for link in imported.topology.links
+    )
+    network = replace(imported.topology, links=links)
+    flows = traffic.gravity_flows(network, utilisation=_LOWEST_DELAY_UTILISATION)
+    return _Demo(
+        replace(imported, topology=network),
+        "Internet MCI (demo)",
+        "A backbone across the United States, from the Internet Topology Zoo by way of TopoHub. "
+        f"The capacities are made up: {_CAPACITY_MBPS} Mbps a link, so that simulations take "
+        f"seconds. So are the IGP costs: {_COST_PER_HOP} a link, plus {_COST_PER_MS} for each ms.",
+        flows,
+        f"Gravity, {len(flows)} flows (demo)",
+        "Generated traffic between every pair of sites. It all fits, but the IGP runs links hot.",
+    )
+
+
+@transaction.atomic
+def _store(demo: _Demo, action: str) -> None:
+    topology = create_topology(
+        demo.imported.topology,
+        user=None,
+        name=demo.name,
+        description=demo.description,
+        warnings=demo.imported.warnings,
+    )
+    flow_set = create_flow_set(
+        topology,
+        demo.flows,
+        user=None,
+        name=demo.flows_name,
+        origin=FlowSet.Origin.GENERATED,
+        description=demo.flows_description,
+    )
+    for dataset in (topology, flow_set):
+        dataset.is_demo = True
+        dataset.save(update_fields=["is_demo"])
+    audit.record(None, action, topology)

@@ -5,6 +5,8 @@ import re
 
 from playwright.sync_api import expect
 
+from routing_engine.goals import GOALS
+
 
 def open_run(page, run, query=""):
     page.goto(f"/runs/{run['id']}/?{query}")
@@ -17,6 +19,10 @@ def press(scope, name):
 
 def follow(page, name):
     page.get_by_role("link", name=name, exact=True).click()
+
+
+def question(page, goal):
+    return page.get_by_role("radio", name=GOALS[goal].question)
 
 
 def dialog(page):

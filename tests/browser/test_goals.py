@@ -48,3 +48,6 @@ def test_a_second_goal_needs_no_change_to_any_page(browser, spread_site):
             wanted = "relieve the links" if "new" in address else "Least peak"
             expect(page.get_by_role("main")).to_contain_text(wanted)
             expect(page.get_by_role("main")).not_to_contain_text("Best throughput")
+        expect(page.get_by_role("radio", name="relieve the links")).to_be_checked()
+        press(page, "Launch")
+        expect(page.get_by_role("heading", name="Fullest link against paths")).to_be_visible()

@@ -5,11 +5,11 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import dialog, download, figure, follow, press, rows
+from tests.browser.locators import dialog, download, figure, follow, press, question, rows
 
 
 def open_launcher(page, run):
-    page.goto(f"/runs/new/?topology={run['topology']}")
+    page.goto(f"/runs/new/?topology={run['topology']}&goal=throughput")
     expect(page.locator("#flow-set-summary")).to_contain_text("asking for")
 
 
@@ -40,6 +40,79 @@ def test_the_third_objective_reaches_the_run(page, client, diamond):
     press(page, "Launch")
     expect(page.get_by_text("Paler points split more flows")).to_be_visible()
     assert client.get("runs/")["results"][0]["settings"]["objectives"] == ["flows_split"]
+
+
+def test_any_paths_need_no_k(page, diamond):
+    open_launcher(page, diamond)
+    page.get_by_role("radio", name="LP").check()
+    page.get_by_text("Advanced").click()
+    page.get_by_role("radio", name="Any paths The solver").check()
+    expect(page.get_by_label("Paths per flow")).to_be_hidden()
+    press(page, "Launch")
+    expect(page.locator("#solution-summary")).to_contain_text("over any paths carries 120 Mbps")
+    expect(rows(page, "Flows")).to_have_count(1)
+    expect(page.locator("#run-notes")).not_to_contain_text("k =")
+
+
+def hold_the_recommendation(page, run):
+    """Open the launch form, and return the request for the fit, which has not been let through."""
+    held = []
+    page.route("**/fit/", lambda route: held.append(route))
+    page.goto(f"/runs/new/?topology={run['topology']}")
+    expect(page.locator("#fit")).to_contain_text("Checking")
+    while not held:
+        page.wait_for_timeout(20)
+    return held[0]
+
+
+def test_a_late_recommendation_leaves_the_users_choice_alone(page, diamond):
+    request = hold_the_recommendation(page, diamond)
+    question(page, "throughput").check()
+    request.continue_()
+    expect(page.locator("#fit")).to_contain_text("only if it is re-routed")
+    expect(page.locator("[data-recommends=balance]")).to_be_visible()
+    expect(question(page, "throughput")).to_be_checked()
+
+
+def test_an_early_launch_waits_for_the_recommendation(page, diamond):
+    request = hold_the_recommendation(page, diamond)
+    press(page, "Launch")
+    request.continue_()
+    expect(figure(page, "Busiest link")).to_have_text("80%")
+
+
+def test_without_a_recommendation_the_form_still_works(open_page, diamond):
+    page = open_page(tolerated=["status of 500"])
+    hold_the_recommendation(page, diamond).fulfill(status=500)
+    expect(page.locator("#fit")).to_contain_text("could not be checked")
+    expect(question(page, "throughput")).to_be_checked()
+
+
+def test_the_goal_follows_the_flows_until_its_settings_are_touched(page, client):
+    congested, fitting = (str(each["topology"]) for each in client.demo_flow_sets())
+    page.goto(f"/runs/new/?topology={fitting}")
+    expect(question(page, "balance")).to_be_checked()
+    expect(page.get_by_label("Guarantee for each flow")).to_be_hidden()
+    page.locator("[name=topology]").select_option(congested)
+    expect(page.locator("#fit")).to_contain_text("cannot all fit")
+    expect(page.get_by_role("radio", name="Hybrid")).to_be_checked()
+    expect(page.get_by_label("No link above")).to_be_hidden()
+
+    page.get_by_label("Fill links to at most").fill("80")
+    page.locator("[name=topology]").select_option(fitting)
+    expect(page.locator("#fit")).to_contain_text("Everything fits")
+    expect(question(page, "throughput")).to_be_checked()
+
+    question(page, "balance").check()
+    with page.expect_request("**/api/v1/runs/") as launch:
+        press(page, "Launch")
+    assert launch.value.post_data_json["settings"] == {
+        "goal": "balance",
+        "algorithm": "lp",
+        "count_acks": False,
+        "target_utilisation": None,
+        "set_aside": [],
+    }
 
 
 def test_a_flow_gets_its_own_settings_and_they_export(page, diamond):

@@ -13,6 +13,7 @@ from tests.browser.locators import (
     follow,
     front,
     press,
+    question,
     rows,
     shades,
     tile,
@@ -59,18 +60,21 @@ def _create_the_administrator(page, server):
     for field in page.locator("[type=password]").all():
         field.fill(PASSWORD)
     press(page, "Create the account")
-    expect(page.get_by_text("Demo", exact=True)).to_be_visible()
+    expect(page.get_by_text("Demo", exact=True)).to_have_count(2)
     expect(page.get_by_text("No runs yet")).to_be_visible()
     check_page(page)
 
 
 def _launch_on_generated_flows(page):
     follow(page, "Plan a routing")
+    expect(page.get_by_role("radio", name="Hybrid")).to_be_checked()
+    expect(question(page, "throughput")).to_be_checked()
     press(page, "Generate flows")
     dialog(page).get_by_label("Number of flows").fill("120")
     check_page(page)
     press(dialog(page), "Generate")
     expect(page.locator("#flow-set-summary")).to_contain_text("120 flows")
+    expect(question(page, "throughput")).to_be_checked()
     page.get_by_text("Advanced").click()
     expect(page.get_by_label("Crossover probability")).to_have_value("0.9")
     expect(page.get_by_label("Paths per flow")).to_have_value("5")
@@ -139,6 +143,7 @@ def test_an_administrator_imports_an_lgf_file_and_plans_on_it(page, tmp_path):
     expect(figure(page, "One-way links")).to_have_text("6")
     follow(page, "Plan a routing")
     expect(page.locator("#flow-set-summary")).to_contain_text("1 flow asking for 15 Mbps")
+    question(page, "throughput").check()
     page.get_by_role("radio", name="LP").check()
     press(page, "Launch")
     expect(figure(page, "Throughput")).to_have_text("15 Mbps")

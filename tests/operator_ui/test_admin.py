@@ -71,9 +71,12 @@ def test_the_audit_trail_has_imports_launches_and_approvals(api, administrator, 
 @pytest.mark.django_db
 def test_a_deleted_demo_stays_deleted():
     create_demo_once()
-    topology = Topology.objects.get(is_demo=True)
-    assert topology.assumed_capacity_count == topology.link_count
-    topology.delete()
+    first, second = Topology.objects.filter(is_demo=True).order_by("pk")
+    assert first.assumed_capacity_count == first.link_count
+    second.delete()
+    create_demo_once()
+    assert list(Topology.objects.all()) == [first]
+    first.delete()
     create_demo_once()
     assert not Topology.objects.exists()
 

@@ -45,10 +45,13 @@ class Client:
     def upload(self, route, path, **fields):
         return self.call("POST", route, data=fields, files={"file": (path.name, path.read_bytes())})
 
+    def demo_flow_sets(self):
+        """The congested one, then the one that fits."""
+        newest_first = self.get("flow-sets/?limit=1000")["results"]
+        return [each for each in reversed(newest_first) if each["is_demo"]]
+
     def demo_flow_set(self):
-        return next(
-            each for each in self.get("flow-sets/?limit=1000")["results"] if each["is_demo"]
-        )
+        return self.demo_flow_sets()[0]
 
     def launch(self, flow_set=None, **settings):
         return self.post(

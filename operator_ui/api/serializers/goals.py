@@ -4,7 +4,8 @@ from typing import get_args
 
 from rest_framework import serializers
 
-from routing_engine.goals.goal import Unit
+from routing_engine.goals.goal import Goal, Unit
+from routing_engine.settings import SolveSettings
 
 
 class AxisSerializer(serializers.Serializer):
@@ -23,7 +24,7 @@ class LandmarkSerializer(serializers.Serializer):
 
 
 class BoundSerializer(serializers.Serializer):
-    """A proven floor under the y axis. The claims have places for `{x}` and `{bound}`."""
+    """A proven floor under the y axis. The claims may hold `{x}`, `{bound}` and `{paths}`."""
 
     figure = serializers.CharField()
     claim_if_optimal = serializers.CharField()
@@ -48,3 +49,17 @@ class GoalSerializer(serializers.Serializer):
     default_landmark = serializers.CharField()
     bound = BoundSerializer()
     highlights = HighlightSerializer(many=True)
+    settings = serializers.ListField(
+        child=serializers.CharField(),
+        allow_null=True,
+        help_text="What it reads beyond goal, algorithm, count_acks and seed; null for all.",
+    )
+    fixed = serializers.DictField(help_text="The settings in which it leaves no choice.")
+    counts_acks = serializers.SerializerMethodField(help_text="The default of `count_acks`.")
+    offers = serializers.ListField(
+        child=serializers.CharField(),
+        help_text="Which of `refine`, `replan` and `upgrades` its solutions take.",
+    )
+
+    def get_counts_acks(self, goal: Goal) -> bool:
+        return bool(SolveSettings(goal=goal.name).count_acks)

@@ -36,3 +36,15 @@ class Network(serializers.Serializer):
 
 class Flows(serializers.Serializer):
     flows = Flow(many=True)
+
+
+class Fit(serializers.Serializer):
+    """The busiest link's utilisation, with every reachable flow carried and no acknowledgements."""
+
+    igp_utilisation = serializers.FloatField(help_text="Under the IGP's own ECMP.")
+    at_least = serializers.FloatField(help_text="No routing does better than this.")
+    at_most = serializers.FloatField(help_text="Some routing does this well.")
+    fits = serializers.BooleanField(
+        allow_null=True, help_text="Null if a quick search does not settle it."
+    )
+    recommended_goal = serializers.CharField(help_text="A name in `goals/`.")

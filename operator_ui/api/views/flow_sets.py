@@ -9,12 +9,13 @@ from rest_framework.response import Response
 
 from operator_ui.api import filters, responses
 from operator_ui.api.serializers import networks as serializers
-from operator_ui.api.shapes.networks import Flows
+from operator_ui.api.shapes.networks import Fit, Flows
 from operator_ui.api.views.base import Dataset, export_action
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.imports.services import upload_flow_set
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, networks, sources
+from operator_ui.services.fit import fit_of
 
 _CREATED = {201: serializers.FlowSetSerializer}
 
@@ -52,6 +53,12 @@ class FlowSetViewSet(Dataset):
             data["topology"], data["file"], user=self.user, name=data["name"], options=options
         )
         return self.show(flow_set.pk, 201)
+
+    @extend_schema(responses=Fit)
+    @action(detail=True)
+    def fit(self, request: Request, **_: Any) -> Response:
+        """Whether some routing carries every reachable flow in full, and the goal that suits."""
+        return Response(fit_of(self.get_object()))
 
     @extend_schema(responses=Flows)
     @action(detail=True)

@@ -1,8 +1,13 @@
 // The Pareto front above its proven bound. Once it can be chosen from, it acts as a slider.
+import { writer } from "../lib/goals.js";
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { addDot, addLine, drawAxes, figureAxis, mountChart, padded } from "./frame.js";
+import { MarkLabels } from "./mark-labels.js";
 
 const TRAIL_LENGTH = 12;
+// The IGP's point may stretch an axis to this many times the front's own span.
+const MOST_STRETCH = 2.5;
+const [EDGE_PX, ROOMY_PX] = [7, 450];
 const KEY_STEPS = {
   ArrowLeft: -1,
   ArrowDown: -1,
@@ -15,6 +20,16 @@ const KEY_STEPS = {
 };
 
 const isWithin = ([low, high], value) => value >= low && value <= high;
+
+/** The extent of `values`, with `other` in it unless that would squash them. */
+function extentWith(values, other) {
+  const [own, all] = [d3.extent(values), d3.extent([...values, other])];
+  const span = ([low, high]) => high - low;
+  return !span(own) || span(all) <= MOST_STRETCH * span(own) ? all : own;
+}
+
+/** Where the same direction is better on both axes, the front falls to the right. */
+const falls = ({ x, y }) => Boolean(x.higher_is_better) === Boolean(y.higher_is_better);
 
 export class FrontChart {
   #data = { points: [] };
@@ -30,13 +45,14 @@ export class FrontChart {
   }
 
   /** Show a front that is still moving, over a faint trail of the ones before it. */
-  advance(points, bound) {
+  advance(points, bound, igp) {
     this.#trail = [...this.#trail.slice(1 - TRAIL_LENGTH), this.#data.points];
-    this.#mount({ points, bound: bound ?? this.#data.bound });
+    this.#mount({ points, bound: bound ?? this.#data.bound, igp: igp ?? this.#data.igp });
   }
 
   /**
    * `points` and `bound` are [x, y] pairs; `marks` are {index, label, kind}.
+   * `igp` is the IGP's own [x, y], and `leastX` a proven floor under x.
    * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces the goal's.
    */
   show(data) {
@@ -95,12 +111,20 @@ export class FrontChart {
   }
 
   #draw(root, width, height) {
-    const { points, bound, weights, marks = [], axes = this.axes } = this.#data;
+    const { points, bound, igp, leastX, weights, marks = [], axes = this.axes } = this.#data;
     if (!points.length) return;
-    const xDomain = padded(d3.extent(points, (point) => point[0]));
+    const xDomain = padded(
+      extentWith(
+        points.map((point) => point[0]),
+        igp?.[0],
+      ),
+    );
     const floor = (bound ?? []).filter((point) => isWithin(xDomain, point[0]));
     const yDomain = padded(
-      d3.extent([...points, ...floor], (point) => point[1]),
+      extentWith(
+        [...points, ...floor].map((point) => point[1]),
+        igp?.[1],
+      ),
       0.12,
     );
     const { x, y } = drawAxes(
@@ -116,26 +140,10 @@ export class FrontChart {
     this.corner = [x.range()[0], y.range()[0]];
 
     if (floor.length > 1) {
-      root
-        .append("path")
-        .attr("class", "impossible")
-        .attr(
-          "d",
-          d3
-            .area()
-            .y1(this.corner[1])
-            .y0((p) => p[1])(floor.map(place)),
-        );
-      root
-        .append("path")
-        .attr("class", "bound")
-        .attr("d", d3.line()(floor.map(place)));
-      root
-        .append("text")
-        .attr("x", place(floor.at(-1))[0] - 6)
-        .attr("y", this.corner[1] - 22)
-        .attr("text-anchor", "end")
-        .text("Proven out of reach");
+      const wall = isWithin(xDomain, leastX ?? NaN) && [leastX, yDomain[1]];
+      const edge = wall ? [wall, [leastX, floor[0][1]], ...floor] : floor;
+      const behind = wall ? [[xDomain[0], yDomain[1]]] : [];
+      this.#drawOutOfReach(root, edge.map(place), behind.map(place), falls(axes));
     }
     for (const earlier of this.#trail) {
       root
@@ -150,36 +158,50 @@ export class FrontChart {
         weights ? 1 - 0.8 * weights[index] : null,
       );
     });
-    this.#drawMarks(root, marks, width);
+    const labels = new MarkLabels(root, { width, corner: this.corner, falls: falls(axes) });
+    for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
+      addDot(root, group.at(-1).kind, this.#places[index], 4.5);
+      labels.add(group.map((mark) => mark.label).join(" · "), this.#places[index]);
+    }
+    if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
     this.#cursor = root.append("g");
     this.#drawCursor();
   }
 
-  /** The front rises to the right, so there is room to its upper left and lower right. */
-  #drawMarks(root, marks, width) {
-    const taken = [];
-    for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
-      const [x, y] = this.#places[index];
-      addDot(root, group.at(-1).kind, [x, y], 4.5);
-      const text = group.map((mark) => mark.label).join(" · ");
-      const length = text.length * 6.2;
-      const fitsLeft = x - 9 - length >= this.corner[0];
-      const left = fitsLeft ? x - 9 - length : Math.min(width - length, x + 13);
-      let top = fitsLeft ? y - 7 : Math.min(y + 15, this.corner[1] - 2);
-      const collides = (other) =>
-        Math.abs(other.top - top) < 13 &&
-        left < other.left + other.length &&
-        other.left < left + length;
-      while (taken.some(collides)) top += fitsLeft ? -13 : 13;
-      taken.push({ left, top, length });
-      root
-        .append("text")
-        .attr("class", "mark-label")
-        .attr("x", fitsLeft ? left + length : left)
-        .attr("y", top)
-        .attr("text-anchor", fitsLeft ? "end" : "start")
-        .text(text);
-    }
+  /** Shade everything under `behind` and `edge`, and draw `edge` as the bound. */
+  #drawOutOfReach(root, edge, behind, isFalling) {
+    const [outline, bottom] = [[...behind, ...edge], this.corner[1]];
+    const under = d3
+      .area()
+      .y1(bottom)
+      .y0((at) => at[1]);
+    root.append("path").attr("class", "impossible").attr("d", under(outline));
+    root.append("path").attr("class", "bound").attr("d", d3.line()(edge));
+    root
+      .append("text")
+      .attr("x", isFalling ? edge[0][0] + 6 : edge.at(-1)[0] - 6)
+      .attr("y", bottom - (isFalling ? 4 : 22))
+      .attr("text-anchor", isFalling ? "start" : "end")
+      .text("Proven out of reach");
+  }
+
+  /** Off the chart, it is an arrowhead at the edge that points the way. */
+  #drawIgp(root, labels, at, ranges) {
+    const { igp, axes = this.axes } = this.#data;
+    const shown = at.map((px, axis) => {
+      const [low, high] = d3.extent(ranges[axis]);
+      return px < low ? low + EDGE_PX : px > high ? high - EDGE_PX : px;
+    });
+    const [dx, dy] = at.map((px, axis) => Math.sign(px - shown[axis]));
+    const isOff = Boolean(dx || dy);
+    root
+      .append("path")
+      .attr("class", "igp")
+      .attr("d", isOff ? "M6,0L-5,5.5L-5,-5.5Z" : "M5.5,0L0,5.5L-5.5,0L0,-5.5Z")
+      .attr("transform", `translate(${shown}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`);
+    const figures = `${writer(axes.x)(igp[0])}, ${writer(axes.y)(igp[1])}`;
+    const isRoomy = ranges[0][1] >= ROOMY_PX;
+    labels.addBeside(isOff || isRoomy ? `IGP: ${figures}` : "IGP", shown);
   }
 
   #drawCursor() {

@@ -32,6 +32,11 @@ export const percent = orMissing((share) => {
   return `${grouped.format(Number((share * 100).toFixed(decimals)) || 0)}%`;
 });
 
+/** A proven floor is rounded down, so that it stays true. */
+export const percentFloor = orMissing(
+  (share) => `${grouped.format(Math.floor(share * 1e4 + 1e-6) / 100)}%`,
+);
+
 export function signed(write) {
   return orMissing((value) => {
     const size = write(Math.abs(value));

@@ -15,6 +15,31 @@ const UNITS = {
 /** The goal of a run, a solution or a run's settings. */
 export const goalOf = ({ goal }) => GOALS.find(({ name }) => name === goal);
 
+/** Whether a goal has this setting, beyond the ones that every goal has. */
+export const reads = ({ settings }, name) => settings?.includes(name) ?? true;
+
+/** Whether its solutions can be given to "refine", "replan" or "upgrades". */
+export const offers = (goal, action) => goal.offers.includes(action);
+
+/** Such a goal chooses how much to carry, so flows may gain, lose and starve. */
+export const tradesThroughput = ({ x, y }) => [x, y].some(({ unit }) => unit === "Mbps");
+export const tradesUtilisation = ({ x, y }) => [x, y].some(({ unit }) => unit === "fraction");
+
+/** A front's named points as {name, label, index}: its goal's, and the run's target if it met one. */
+export function landmarksOf(goal, { landmarks }) {
+  return [...goal.landmarks, { name: "target", label: "Target" }]
+    .filter(({ name }) => name in landmarks)
+    .map((landmark) => ({ ...landmark, index: landmarks[landmark.name] }));
+}
+
+/** The index of the solution that a front opens on. */
+export const usualIndex = (goal, { landmarks }) =>
+  landmarks.target ?? landmarks[goal.default_landmark];
+
+/** An [x, y] pair on a goal's axes, in words. */
+export const pointText = ({ x, y, headline }, point) =>
+  headline.replace("{x}", writer(x)(point[0])).replace("{y}", writer(y)(point[1]));
+
 /** A solution's value on an axis, or its bound. */
 export const valueOn = ({ figure }, solution) => solution.figures[figure] ?? solution[figure];
 

@@ -55,6 +55,11 @@ export class Names {
     return byName(circuits.map(({ id }) => [id, this.circuit(id)]));
   }
 
+  /** [id, name] for each one-way link, by name. */
+  linkOptions() {
+    return byName(this.links.map((link) => [link.id, this.link(link)]));
+  }
+
   siteOptions() {
     return byName(
       [...this.nodes.keys()].filter((id) => !this.hosts.has(id)).map((id) => [id, this.node(id)]),

@@ -1,5 +1,6 @@
 // The names and addresses of the things the pages refer to.
-import { goalOf, worded } from "./goals.js";
+import { percent, plural } from "./format.js";
+import { goalOf, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
 
@@ -12,21 +13,37 @@ export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
 export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
 
-export function methodName({ kind, settings }) {
+export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
+
+export function methodName(run) {
+  const { kind, settings } = run;
   if (kind === "refine") return "Refinement";
   if (kind === "replan") return "Replan";
-  const name = ALGORITHMS[settings.algorithm];
-  return isBaseline(settings.algorithm)
-    ? name
-    : `${name}, ${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`;
+  if (isBaseline(settings.algorithm)) return ALGORITHMS[settings.algorithm];
+  return [
+    goalOf(run).fixed.algorithm ? "Optimised" : ALGORITHMS[settings.algorithm],
+    hasAnyPaths(run) ? "any paths" : `${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`,
+    settings.target_utilisation && `target ${percent(settings.target_utilisation)}`,
+    settings.set_aside?.length && `${plural(settings.set_aside.length, "link")} set aside`,
+  ]
+    .filter(Boolean)
+    .join(", ");
 }
 
 /** A solution's name, its approval and the landmarks it stands at; a lone solution is at none. */
-export function knownAs({ solutions, landmarks }, solution) {
-  const standsAt = goalOf(solution).landmarks.filter(
-    ({ name }) => solutions.length > 1 && landmarks[name] === solution.index,
+export function knownAs(front, solution) {
+  const standsAt = landmarksOf(goalOf(solution), front).filter(
+    ({ index }) => front.solutions.length > 1 && index === solution.index,
   );
   return [solution.name, solution.approval && "Approved", ...standsAt.map(({ label }) => label)]
     .filter(Boolean)
     .join(", ");
 }
+
+/** The team's own topologies, newest first, and then the demos in the order they were made. */
+export const ownFirst = (topologies) =>
+  d3.sort(
+    topologies,
+    ({ is_demo: isDemo }) => isDemo,
+    ({ is_demo: isDemo, id }) => (isDemo ? id : -id),
+  );

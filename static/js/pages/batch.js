@@ -4,7 +4,7 @@ import { linePlot } from "../charts/plots.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
-import { goalOf, writer } from "../lib/goals.js";
+import { goalOf, pointText, tradesThroughput } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, objectId } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
@@ -35,18 +35,17 @@ function drawFronts(runs) {
   if (!solved.length)
     return fill(byId("fronts"), emptyState("No front yet", "Each run appears here when it ends."));
   const points = solved.flatMap((run) => run.front);
-  const { x, y, headline } = goalOf(solved[0]);
+  const goal = goalOf(solved[0]);
+  const { x, y } = goal;
   const better = `${y.higher_is_better ? "Higher" : "Lower"} and further ${x.higher_is_better ? "right" : "left"}`;
   linePlot(byId("fronts"), {
     title: "Fronts",
-    about: `${better} is better. A baseline is drawn at the traffic it offers, which may overload links.`,
+    about: `${better} is better.${tradesThroughput(goal) ? " A baseline is drawn at the traffic it offers, which may overload links." : ""}`,
     tall: true,
     x: figureAxis(x, padded(d3.extent(points, (point) => point[0]))),
     y: figureAxis(y, padded(d3.extent(points, (point) => point[1]))),
     series: solved.map((run) => ({ name: run.family, colour: run.colour, points: run.front })),
-    describe: (point) => [
-      headline.replace("{x}", writer(x)(point[0])).replace("{y}", writer(y)(point[1])),
-    ],
+    describe: (point) => [pointText(goal, point)],
   });
 }
 
@@ -60,13 +59,15 @@ const runTable = (goal) =>
         cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
       }),
       flowSet,
-      column.count("Seed", (run) => run.settings.seed),
+      !goal?.fixed.algorithm && column.count("Seed", (run) => run.settings.seed),
       status,
       ...(goal ? highlightColumns(goal, { all: true }) : []),
       gap,
-      column.count("Starved", (run) => run.summary.starved_at_best),
+      goal &&
+        tradesThroughput(goal) &&
+        column.count("Starved", (run) => run.summary.starved_at_best),
       column.seconds("Time", (run) => run.summary.seconds),
-    ],
+    ].filter(Boolean),
   });
 
 byId("cancel-batch").addEventListener("click", () => post(`${path}cancel/`));

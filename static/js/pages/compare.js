@@ -3,6 +3,8 @@ import { Address } from "../lib/address.js";
 import { get, list, post } from "../lib/api.js";
 import { byId, fill } from "../lib/dom.js";
 import { count, delay, percent, rate, signed } from "../lib/format.js";
+import { goalOf, tradesThroughput } from "../lib/goals.js";
+import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, isBaseline } from "../lib/wording.js";
@@ -18,24 +20,41 @@ import { DataTable } from "../ui/table.js";
 const address = new Address(show);
 const nextSignal = supersedingSignals();
 const map = new NetworkMap(byId("map"));
-let [pickers, names, mappedRun] = [];
+let [pickers, names, mappedRun, flowTable] = [];
 
 const rateGain = (row) => (row.b_mbps ?? 0) - (row.a_mbps ?? 0);
 const outcome = (row) =>
   Math.abs(rateGain(row)) < 1e-6 ? "Same rate" : rateGain(row) > 0 ? "Gains" : "Loses";
 
-const flowTable = new DataTable(byId("flows"), {
-  title: "Flows that gain and lose",
-  empty: emptyState("Every flow is treated the same"),
-  columns: [
-    column.text("Flow", (row) => `${row.id}: ${names.ends(row)}`),
-    column.text("Outcome", outcome),
-    column.rate("Reference", (row) => row.a_mbps),
-    column.rate("Candidate", (row) => row.b_mbps),
-    column.rateChange("Change", rateGain),
-    column.delay("Reference delay", (row) => row.a_delay_ms),
-    column.delay("Candidate delay", (row) => row.b_delay_ms),
-  ],
+const delayChange = (row) => row.b_delay_ms - row.a_delay_ms;
+
+/** Between two solutions that both carry everything, only the routes differ. */
+const ratesMatter = ({ a, b, flows_gaining: gaining, flows_losing: losing }) =>
+  gaining + losing > 0 || [a, b].some((solution) => tradesThroughput(goalOf(solution)));
+
+const RATE_COLUMNS = [
+  column.text("Outcome", outcome),
+  column.rate("Reference", (row) => row.a_mbps),
+  column.rate("Candidate", (row) => row.b_mbps),
+  column.rateChange("Change", rateGain),
+];
+const DELAY_COLUMNS = [
+  column.text("Outcome", (row) => (delayChange(row) < 0 ? "Quicker" : "Slower")),
+  column.rate("Rate", (row) => row.b_mbps),
+  column.delay("Change", delayChange, { format: signed(delay) }),
+];
+
+const buildFlowTable = whenChanged((byRate) => {
+  flowTable = new DataTable(byId("flows"), {
+    title: "Flows that gain and lose",
+    empty: emptyState("Every flow is treated the same"),
+    columns: [
+      column.text("Flow", (row) => `${row.id}: ${names.ends(row)}`),
+      ...(byRate ? RATE_COLUMNS : DELAY_COLUMNS),
+      column.delay("Reference delay", (row) => row.a_delay_ms),
+      column.delay("Candidate delay", (row) => row.b_delay_ms),
+    ],
+  });
 });
 const linkTable = new DataTable(byId("links"), {
   title: "Links",
@@ -51,7 +70,8 @@ const linkTable = new DataTable(byId("links"), {
   ],
 });
 
-function showFigures({ a, b, flows_gaining: gaining, flows_losing: losing }, hasBaseline) {
+function showFigures(comparison, hasBaseline) {
+  const { a, b, flows, flows_gaining: gaining, flows_losing: losing } = comparison;
   const change = (label, key, write, better) => ({
     label,
     value: signed(write)(b[key] - a[key]),
@@ -59,6 +79,20 @@ function showFigures({ a, b, flows_gaining: gaining, flows_losing: losing }, has
     tone:
       write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
   });
+  if (!ratesMatter(comparison)) {
+    const quicker = d3.sum(flows, (row) => delayChange(row) < 0);
+    const tiles = [
+      change("Busiest link", "max_utilisation", percent, -1),
+      change("Mean delay", "delay_ms", delay, -1),
+      { ...change("Split flows", "split_flows", count, -1), tone: null },
+      {
+        label: "Flows",
+        value: `${count(quicker)} quicker`,
+        detail: `${count(flows.length - quicker)} slower`,
+      },
+    ];
+    return fill(byId("tiles"), tiles.map(tile));
+  }
   // A baseline offers traffic that it cannot carry, so these figures are neither good nor bad.
   const offered = hasBaseline && { tone: null };
   fill(
@@ -109,6 +143,7 @@ async function show() {
     ),
   ).hidden = Boolean(a && b);
   if (!a || !b) return;
+  byId("comparison").ariaBusy = "true";
   const [comparison, runA, runB] = await Promise.all(
     [`solutions/${a.id}/compare/${b.id}/`, `runs/${a.run}/`, `runs/${b.run}/`].map((path) =>
       get(path, null, signal),
@@ -124,8 +159,13 @@ async function show() {
     [runA, runB].some((run) => isBaseline(run.settings.algorithm)),
   );
   paintDifference(map, comparison);
-  flowTable.setRows(d3.sort(comparison.flows, (row) => -Math.abs(rateGain(row))));
+  const byRate = ratesMatter(comparison);
+  buildFlowTable(byRate);
+  flowTable.setRows(
+    d3.sort(comparison.flows, (row) => -Math.abs((byRate ? rateGain : delayChange)(row))),
+  );
   linkTable.setRows(d3.sort(comparison.links, (row) => -Math.abs(utilisationChange(row))));
+  byId("comparison").ariaBusy = "false";
 }
 
 async function listRuns() {

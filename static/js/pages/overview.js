@@ -4,7 +4,7 @@ import { byId, fill, h } from "../lib/dom.js";
 import { moment, plural } from "../lib/format.js";
 import { canOperate } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
-import { solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
+import { ownFirst, solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
 import { loadShade } from "../map/scales.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { thumbnail } from "../map/thumbnail.js";
@@ -109,7 +109,9 @@ repeat(async () => {
   ]);
   if (shown === (shown = JSON.stringify(lists))) return REFRESH_MS;
   const [topologies, approved, allBatches] = lists;
-  const first = d3.sort(topologies, (topology) => !topology.approved_solution).slice(0, MOST_CARDS);
+  const first = d3
+    .sort(ownFirst(topologies), (topology) => !topology.approved_solution)
+    .slice(0, MOST_CARDS);
   fill(
     byId("topologies"),
     first.map((topology) =>

@@ -37,9 +37,9 @@ async function watch(run, chart) {
   );
   await followJob(byId("run-progress"), run, {
     label: "Planning",
-    onProgress: ({ front, bound }) => {
+    onProgress: ({ front, bound, figures }) => {
       if (!front?.length) return;
-      chart.advance(front, bound);
+      chart.advance(front, bound, figures?.igp);
       byId("front-size").textContent = `${plural(front.length, "solution")} so far`;
     },
   });
@@ -100,13 +100,12 @@ async function start() {
     const network = await drawing;
     if (!run.has_result) return showNoResult(run, map, network);
   }
-  const [stored, { flows }, front, { utilisation }] = await Promise.all([
+  const [stored, front, { utilisation }] = await Promise.all([
     fetching,
-    get(`${path}/flows/`),
     get(`${path}/front/`),
     get(`${path}/utilisation/`),
   ]);
-  new Workspace({ run, stored, flows, front, utilisation, chart, map }).open();
+  new Workspace({ run, stored, front, utilisation, chart, map }).open();
 }
 
 start();

@@ -3,6 +3,7 @@ import { list, post } from "../lib/api.js";
 import { byId, setOptions } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
 import { supersedingSignals } from "../lib/timing.js";
+import { ownFirst } from "../lib/wording.js";
 import { formDialog } from "./dialogs.js";
 import { toast } from "./toast.js";
 
@@ -70,7 +71,7 @@ export class FlowSetPicker {
   }
 
   async load(topologyId, flowSetId) {
-    this.topologies = await list("topologies/");
+    this.topologies = ownFirst(await list("topologies/"));
     setOptions(
       this.fields.topology,
       this.topologies.map(({ id, name }) => [id, name]),

@@ -11,7 +11,7 @@ function valueOf(field) {
 }
 
 /** The form's values by name; an empty number is null. */
-function readForm(form) {
+export function readForm(form) {
   const fields = [...form.elements].filter(
     (field) => field.name && (field.type !== "radio" || field.checked),
   );

@@ -1,7 +1,7 @@
 // Choosing a run, and then one of its solutions.
 import { get } from "../lib/api.js";
 import { fill, h, setOptions } from "../lib/dom.js";
-import { goalOf } from "../lib/goals.js";
+import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { knownAs, solutionFigures, solutionHref } from "../lib/wording.js";
 
@@ -11,8 +11,9 @@ export class SolutionPicker {
   /** `onPick` gets a solution's id. */
   constructor(container, title, runs, onPick) {
     const pickRun = async () => {
-      const { solutions, landmarks } = await this.#list(this.runs.value);
-      const usual = solutions[landmarks[goalOf(solutions[0]).default_landmark]];
+      const front = await this.#list(this.runs.value);
+      const { solutions } = front;
+      const usual = solutions[usualIndex(goalOf(solutions[0]), front)];
       onPick((solutions.find((solution) => solution.approval) ?? usual).id);
     };
     const runOption = (run) => h("option", { value: run.id }, `${run.name} (run ${run.id})`);

@@ -4,7 +4,7 @@ import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, duration, moment, number, percent } from "../lib/format.js";
-import { valueOn } from "../lib/goals.js";
+import { reads, tradesThroughput, tradesUtilisation, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
 import { isBaseline, knownAs, methodName } from "../lib/wording.js";
@@ -45,14 +45,17 @@ function drawConvergence(history) {
   byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
 }
 
-function settingFacts({ run, front: { report } }) {
+function settingFacts({ run, goal, front: { report } }) {
   const { settings } = run;
   const optimised = !isBaseline(settings.algorithm);
   return facts([
+    ["Goal", goal.title],
     ["Method", methodName(run)],
     ["Acknowledgements", settings.count_acks ? "Counted" : "Ignored"],
-    optimised && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
-    optimised && ["Utilisation ceiling", percent(settings.max_utilisation)],
+    optimised &&
+      reads(goal, "min_share") && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
+    optimised &&
+      reads(goal, "max_utilisation") && ["Utilisation ceiling", percent(settings.max_utilisation)],
     ...(report.population
       ? [
           ["Population", count(report.population)],
@@ -66,7 +69,7 @@ function settingFacts({ run, front: { report } }) {
       "Further objectives",
       settings.objectives.join(", ").replaceAll("_", " "),
     ],
-    ["Seed", settings.seed],
+    !goal.fixed.algorithm && ["Seed", settings.seed],
   ]);
 }
 
@@ -92,7 +95,9 @@ function wireRunActions(run) {
 export class DetailsView {
   constructor(workspace) {
     const { run, front } = (this.workspace = workspace);
-    const { x, y, bound } = workspace.goal;
+    const { goal } = workspace;
+    const { x, y, bound } = goal;
+    const hasAside = run.settings.set_aside?.length > 0;
     drawConvergence(front.report.convergence ?? []);
     fill(byId("run-settings"), h("h2", null, "Settings"), settingFacts(workspace));
     fill(
@@ -121,10 +126,13 @@ export class DetailsView {
         column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
         column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
-        column.count("Starved", (solution) => solution.starved_flows),
+        tradesThroughput(goal) && column.count("Starved", (solution) => solution.starved_flows),
         column.count("Split", (solution) => solution.split_flows),
-        ![x.figure, y.figure].includes("max_utilisation") &&
-          column.share("Busiest link", (solution) => solution.max_utilisation),
+        (hasAside || !tradesUtilisation(goal)) &&
+          column.share(
+            hasAside ? "Busiest of all" : "Busiest link",
+            (solution) => solution.max_utilisation,
+          ),
       ].filter(Boolean),
     });
   }

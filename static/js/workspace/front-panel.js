@@ -2,7 +2,7 @@
 import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { goalOf, shownUnit, valueOn } from "../lib/goals.js";
+import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
@@ -12,13 +12,15 @@ const CHURN = { figure: "churn_mbps", label: "Traffic moved", unit: "Mbps" };
 const SPLITS = { figure: "split_flows", hint: "Paler points split more flows over several paths." };
 
 /** What is drawn: the axes, the bound, the landmarks' indices by label, and a figure that fades. */
-function goalView(run, { landmarks, report }) {
-  const goal = goalOf(run);
+function goalView(run, front) {
+  const [goal, { report }] = [goalOf(run), front];
   return {
     title: goal.title,
     axes: goal,
     bound: report.bound,
-    landmarks: new Map(goal.landmarks.map(({ name, label }) => [label, landmarks[name]])),
+    igp: report.igp,
+    leastX: report.utilisation_bound,
+    landmarks: new Map(landmarksOf(goal, front).map(({ label, index }) => [label, index])),
     fading: run.settings.objectives?.includes("flows_split") && SPLITS,
   };
 }
@@ -44,7 +46,9 @@ function describe(solution) {
     solution.name,
     solutionFigures(solution),
     solution.churn_mbps != null && `Moves ${rate(solution.churn_mbps)}`,
-    `${plural(solution.starved_flows, "flow")} starved, ${solution.split_flows} split`,
+    solution.starved_flows
+      ? `${plural(solution.starved_flows, "flow")} starved, ${solution.split_flows} split`
+      : `${plural(solution.split_flows, "flow")} split`,
     solution.gap != null && `Within ${percent(solution.gap)} of the bound`,
   ];
 }
@@ -98,7 +102,7 @@ export class FrontPanel {
 
   #drawFront = whenChanged((approvedIndex) => {
     const { solutions } = this.workspace.front;
-    const { axes, bound, fading } = this.view;
+    const { axes, bound, igp, leastX, fading } = this.view;
     const marks =
       solutions.length > 1
         ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" }))
@@ -110,6 +114,8 @@ export class FrontPanel {
       points: solutions.map((solution) => [valueOn(axes.x, solution), valueOn(axes.y, solution)]),
       axes,
       bound,
+      igp,
+      leastX,
       marks,
       weights: thirds && thirds.map(d3.scaleLinear(d3.extent(thirds), [0, 1])),
     });

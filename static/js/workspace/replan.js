@@ -13,10 +13,28 @@ import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 import { Scenario } from "./break/scenario.js";
 
+function showPlanAlone(workspace) {
+  workspace.showTiles([]);
+  workspace.paintPlanned();
+  workspace.map.emphasise({ nodes: workspace.selectedNodes });
+}
+
 function kindOfChange({ before_mbps: before, after_mbps: after }) {
   if (!before) return "Added";
   if (!after) return "Removed";
   return after > before ? "Raised" : "Lowered";
+}
+
+/** For a goal that has no replan. The panel beside the map says what to do instead. */
+export class NoReplanView {
+  constructor(workspace) {
+    this.workspace = workspace;
+    byId("route-changes").hidden = byId("replans").hidden = true;
+  }
+
+  draw() {
+    showPlanAlone(this.workspace);
+  }
 }
 
 export class ReplanView {
@@ -168,8 +186,6 @@ export class ReplanView {
     byId("replans").hidden = !replans?.length;
     if (replans) this.#listReplans(replans);
     if (this.isReplan) return this.#drawChanges();
-    workspace.showTiles([]);
-    workspace.paintPlanned();
-    workspace.map.emphasise({ nodes: workspace.selectedNodes });
+    showPlanAlone(workspace);
   }
 }

@@ -1,11 +1,13 @@
 // What holds for the whole run: its rules, what the choice of k costs, and the solver's notes.
 import { byId, fill, h } from "../lib/dom.js";
 import { percent, rate } from "../lib/format.js";
+import { whenChanged } from "../lib/latest.js";
+import { hasAnyPaths } from "../lib/wording.js";
 import { bullets, meter } from "../ui/displays.js";
 
 function costOfPaths({ run, flows, front: { report, solutions } }) {
   const limit = report.unconstrained_throughput_mbps;
-  if (!(limit > 0)) return null;
+  if (!(limit > 0) || !flows) return null;
   const best = d3.max(solutions, (solution) => solution.throughput_mbps);
   const optimum = report.optimal_throughput_mbps ?? best;
   const line = (label, mbps) =>
@@ -19,18 +21,23 @@ function costOfPaths({ run, flows, front: { report, solutions } }) {
   // The maximum over any paths honours no guarantee or priority, so those share in the cost.
   const hasRules =
     report.guaranteed_share > 0 || flows.some((flow) => flow.min_share || flow.priority);
-  const cause = `k = ${run.settings.k} ${hasRules ? "and the flows’ rules cost" : "costs"}`;
+  const causes = [!hasAnyPaths(run) && `k = ${run.settings.k}`, hasRules && "the flows’ rules"];
+  const cause = `${causes.filter(Boolean).join(" and ")} ${hasRules ? "cost" : "costs"}`;
+  const title = causes.some(Boolean)
+    ? `${cause.replace(/^the/, "The")} ${cost < 1e-4 ? "no" : `${percent(cost)} of the`} throughput`
+    : "The most that any routing carries";
   return h(
     "div",
     { class: "stack tight limits" },
-    h("h2", null, `${cause} ${cost < 1e-4 ? "no" : `${percent(cost)} of the`} throughput`),
+    h("h2", null, title),
     best < optimum * (1 - 1e-4) && line("Best found", best),
-    line("Over the candidate paths", optimum),
+    causes.some(Boolean) &&
+      line(hasAnyPaths(run) ? "With the rules" : "Over the candidate paths", optimum),
     line(hasRules ? "Any paths, no rules" : "Over any paths", limit),
   );
 }
 
-export function showRunNotes(workspace) {
+function showRunNotes(workspace) {
   const {
     run,
     front: { report },
@@ -48,4 +55,16 @@ export function showRunNotes(workspace) {
     notes.length > 0 && h("div", { class: "hint" }, bullets(notes)),
   );
   card.hidden = !card.children.length;
+}
+
+export class RunNotes {
+  constructor(workspace) {
+    this.workspace = workspace;
+  }
+
+  #show = whenChanged(() => showRunNotes(this.workspace));
+
+  draw() {
+    this.#show(this.workspace.flows);
+  }
 }

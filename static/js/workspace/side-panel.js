@@ -3,7 +3,7 @@ import { button, h, iconButton } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { hint } from "../ui/displays.js";
 
-const SHOWN_AT_FIRST = 50;
+const [SHOWN_AT_FIRST, MOST_ADDED] = [50, 500];
 
 export function panelHead(title, detail, onClose) {
   const text = h("div", null, h("h2", null, title), hint(detail));
@@ -16,17 +16,26 @@ export function panelHead(title, detail, onClose) {
 }
 
 /** A list of buttons. `describe(item)` gives {label, figure, onclick}. */
-export function picks(items, describe) {
+export function picks(items, describe, shownAtFirst = SHOWN_AT_FIRST) {
   const entry = (item) => {
     const { label, figure, onclick } = describe(item);
     return h("li", null, button([h("span", null, label), h("span", null, figure)], onclick));
   };
-  const list = h("ul", { class: "picks" }, items.slice(0, SHOWN_AT_FIRST).map(entry));
-  if (items.length > SHOWN_AT_FIRST) {
-    const showRest = () => rest.replaceWith(...items.slice(SHOWN_AT_FIRST).map(entry));
-    const rest = list.appendChild(
-      h("li", null, button(`Show all ${count(items.length)}`, showRest, { class: "quiet" })),
-    );
-  }
+  const list = h("ul", { class: "picks" });
+  const show = (from, to) => {
+    list.append(...items.slice(from, to).map(entry));
+    if (to >= items.length) return;
+    const showMore = () => {
+      more.remove();
+      show(to, to + MOST_ADDED);
+      list.children[to].firstChild.focus();
+    };
+    const label =
+      items.length - to > MOST_ADDED
+        ? `Show ${count(MOST_ADDED)} more of ${count(items.length)}`
+        : `Show all ${count(items.length)}`;
+    const more = list.appendChild(h("li", null, button(label, showMore, { class: "quiet" })));
+  };
+  show(0, shownAtFirst);
   return list;
 }

@@ -2,26 +2,33 @@
 import { get, list, patch, post, remove } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent } from "../lib/format.js";
-import { goalOf, worded } from "../lib/goals.js";
+import { goalOf, offers, worded } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
+import { ALGORITHMS, hasAnyPaths, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
+import { isOverloaded } from "../map/scales.js";
 import { ask, formDialog } from "../ui/dialogs.js";
 import { badge, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 import { toast } from "../ui/toast.js";
 
 const PROVEN_OPTIMAL_BELOW = 1e-6;
+const WORTH_REFINING_FROM = 1e-3;
 
 /** The gap is rounded up, so that the sentence stays a true claim. */
-function gapSentence(solution) {
+function gapSentence(run, solution) {
   const [{ gap }, { bound }] = [solution, goalOf(solution)];
   const step = gap < 0.01 ? 1e-4 : 1e-3;
   const [verdict, claim] =
     gap < PROVEN_OPTIMAL_BELOW
       ? ["Proven optimal.", bound.claim_if_optimal]
       : [`Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`, bound.claim];
-  return [h("strong", null, verdict), ` ${worded(claim, solution)}`];
+  const paths = hasAnyPaths(run) ? "any paths" : "the candidate paths";
+  return [
+    h("strong", null, verdict),
+    ` ${worded(claim.replaceAll("{paths}", paths), solution)}`,
+    run.settings.set_aside?.length > 0 && " That is with the links set aside held as listed.",
+  ];
 }
 
 /** The figures stand out from the words between them. */
@@ -29,7 +36,9 @@ function headline(solution) {
   return goalOf(solution)
     .headline.split(/({[xy]})/)
     .map((part, place) =>
-      place % 2 ? worded(part, solution) : part && h("span", { class: "muted" }, part),
+      place % 2
+        ? h("span", { class: "figure" }, worded(part, solution))
+        : part && h("span", { class: "muted" }, part),
     );
 }
 
@@ -74,7 +83,10 @@ export class SolutionPanel {
       for (const other of front.solutions) other.approval = null;
       Object.assign(solution, approved);
     };
-    const text = `${solutionFigures(solution)} becomes the plan that controllers fetch for ${run.topology_name}.${replaces}`;
+    const overload = isOverloaded(solution.max_utilisation)
+      ? ` It loads a link to ${percent(solution.max_utilisation)}, so traffic will be lost.`
+      : "";
+    const text = `This solution (${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}${overload}`;
     if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve }))
       toast("Approved.");
     this.#showChange();
@@ -117,16 +129,20 @@ export class SolutionPanel {
     const { run, solution } = this.workspace;
     const { name, notes, approval, gap } = solution;
     const { algorithm } = run.settings;
+    const canRefine = offers(this.workspace.goal, "refine");
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
       h("p", { class: "headline" }, headline(solution)),
-      gap != null && notice(gapSentence(solution), "accent"),
+      gap != null && notice(gapSentence(run, solution), "accent"),
       isBaseline(algorithm) &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,
           "warn",
         ),
+      !canRefine &&
+        gap >= WORTH_REFINING_FROM &&
+        hint("This goal has no Refine: its solver already searches every path."),
       notes && h("p", { class: "written" }, notes),
       solution.annotated_by &&
         hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
@@ -134,7 +150,7 @@ export class SolutionPanel {
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;
-    byId("refine").hidden = run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
+    byId("refine").hidden = !canRefine || run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
     byId("compare").search = `b=${solution.id}`;
     this.#showRefinement(
       this.refinements.want()?.find((each) => each.parent_solution === solution.id)?.id,

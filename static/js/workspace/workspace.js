@@ -3,7 +3,7 @@ import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
 import { percent, rate } from "../lib/format.js";
-import { goalOf } from "../lib/goals.js";
+import { goalOf, offers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { loadLegend, loadShade } from "../map/scales.js";
@@ -13,21 +13,28 @@ import { BreakView } from "./break/view.js";
 import { DetailsView } from "./details.js";
 import { ExportView } from "./export/view.js";
 import { FrontPanel } from "./front-panel.js";
-import { ReplanView } from "./replan.js";
+import { showLimit } from "./limit-card.js";
+import { NoReplanView, ReplanView } from "./replan.js";
 import { RoutesView } from "./routes/view.js";
-import { showRunNotes } from "./run-notes.js";
+import { RunNotes } from "./run-notes.js";
 import { SimulateView } from "./simulate/view.js";
 import { SolutionPanel } from "./solution-panel.js";
 
 /**
  * A view has `draw()`, which may be called at any time, and may have `preview(index)` and the
- * map's `onLink`, `onNode` and `onBackground`.
+ * map's `onLink`, `onNode` and `onBackground`. `Unoffered` stands in where the goal lacks the view.
  */
 const VIEWS = {
   routes: { label: "Routes", icon: "routes", Class: RoutesView, hasMap: true },
   simulate: { label: "Simulate", icon: "simulate", Class: SimulateView, hasMap: true },
   break: { label: "Break", icon: "break", Class: BreakView, hasMap: true },
-  replan: { label: "Replan", icon: "replan", Class: ReplanView, hasMap: true },
+  replan: {
+    label: "Replan",
+    icon: "replan",
+    Class: ReplanView,
+    Unoffered: NoReplanView,
+    hasMap: true,
+  },
   export: { label: "Export", icon: "download", Class: ExportView },
   details: { label: "Details", icon: "details", Class: DetailsView },
 };
@@ -36,13 +43,16 @@ export class Workspace {
   #views = {};
   #tabs = {};
   #pointedAt = null;
+  #flows;
 
-  constructor({ run, stored, flows, front, utilisation, chart, map }) {
-    Object.assign(this, { run, stored, flows, front, utilisation, chart, map });
+  constructor({ run, stored, front, utilisation, chart, map }) {
+    Object.assign(this, { run, stored, front, utilisation, chart, map });
     this.goal = goalOf(run);
     this.links = stored.network.links;
     this.names = new Names(stored.network);
-    this.flowIndex = new Map(flows.map((flow, index) => [flow.id, index]));
+    this.#flows = this.latest(
+      async (signal) => (await get(`runs/${run.id}/flows/`, null, signal)).flows,
+    );
     this.address = new Address(() => this.draw());
     this.allocation = this.latest((signal, id) => get(`solutions/${id}/allocation/`, null, signal));
   }
@@ -50,6 +60,7 @@ export class Workspace {
   open() {
     // The tables' data can be on its way while the map is laid out.
     this.allocation.want(this.solution.id);
+    this.#flows.want();
     byId("workspace").classList.remove("live");
     byId("side").hidden = byId("views").hidden = false;
     for (const [name, view] of Object.entries(VIEWS)) {
@@ -66,9 +77,14 @@ export class Workspace {
     for (const name of ["onLink", "onNode", "onBackground"])
       this.map.handlers[name] = (hit) => this.view[name]?.(hit);
     this.map.handlers.onFind = (id) => this.select("node", id);
-    this.panels = [new FrontPanel(this), new SolutionPanel(this)];
-    showRunNotes(this);
+    this.panels = [new FrontPanel(this), new SolutionPanel(this), new RunNotes(this)];
+    showLimit(this);
     this.draw();
+  }
+
+  /** Undefined until they arrive: a full matrix is megabytes, and little else needs it. */
+  get flows() {
+    return this.#flows.want();
   }
 
   get solution() {
@@ -76,8 +92,7 @@ export class Workspace {
     const asked = this.address.get("solution");
     const index = Object.hasOwn(landmarks, asked) ? landmarks[asked] : Number.parseInt(asked, 10);
     return (
-      solutions[index] ??
-      solutions[report.replan?.recommended ?? landmarks[this.goal.default_landmark]]
+      solutions[index] ?? solutions[report.replan?.recommended ?? usualIndex(this.goal, this.front)]
     );
   }
 
@@ -92,7 +107,9 @@ export class Workspace {
   }
 
   get view() {
-    return (this.#views[this.viewName] ??= new VIEWS[this.viewName].Class(this));
+    const { Class, Unoffered } = VIEWS[this.viewName];
+    const View = Unoffered && !offers(this.goal, this.viewName) ? Unoffered : Class;
+    return (this.#views[this.viewName] ??= new View(this));
   }
 
   /** The index of the selected link, if there is one. */

@@ -2,6 +2,7 @@
 import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
+import { tradesUtilisation } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import * as column from "../../ui/columns.js";
 import { hint } from "../../ui/displays.js";
@@ -47,17 +48,21 @@ class Ranking {
 }
 
 export function failureRanking(workspace, scenario) {
+  const busiest =
+    tradesUtilisation(workspace.goal) &&
+    column.utilisation("Busiest link once re-split", (row) => row.max_utilisation_resplit);
   return new Ranking(workspace, {
     name: "sweep",
     kind: "failure_sweep",
     rowsKey: "failures",
     label: "Sweeping",
-    about: "Every link and risk group failed in turn, ranked by the traffic lost.",
+    about: `Every link and risk group failed in turn, ranked by ${busiest ? "the busiest link" : "the traffic lost"}.`,
     none: "There is nothing to fail.",
     start: byId("start-sweep"),
     parameters: () => ({ include_nodes: byId("sweep-nodes").checked }),
     table: {
       title: "Worst single failures",
+      ...(busiest && { sortBy: busiest.title, descending: true }),
       onSelect: ({ kind, id }) => {
         scenario.reset(
           kind,
@@ -68,11 +73,12 @@ export function failureRanking(workspace, scenario) {
       columns: [
         column.text("What fails", ({ kind, id }) => scenario.nameOf(kind, id)),
         column.text("Kind", ({ kind }) => FAILURES[kind].noun),
+        busiest,
         column.count("Flows hit", (row) => row.flows_hit),
         column.rate("Lost at once", (row) => row.lost_immediate_mbps),
         column.rate("After re-splitting", (row) => row.lost_resplit_mbps),
         column.rate("After re-optimising", (row) => row.lost_reoptimised_mbps),
-      ],
+      ].filter(Boolean),
     },
   });
 }

@@ -1,9 +1,11 @@
 // The Break view: what a failure or a surge in demand costs, at each stage of recovery.
 import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
-import { delay, plural, rate, signed } from "../../lib/format.js";
+import { delay, percent, plural, rate, signed } from "../../lib/format.js";
+import { offers, tradesUtilisation } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canManage, canOperate } from "../../lib/session.js";
+import { isOverloaded } from "../../map/scales.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { picks } from "../side-panel.js";
@@ -19,6 +21,15 @@ const STAGES = {
 };
 const NOTICEABLE_MBPS = 1e-4;
 
+/** A stage's tile for a goal that is about the busiest link. */
+function busiestFigures({ max_utilisation: busiest, delay_ms: ms, lost_mbps: lost }) {
+  return {
+    value: percent(busiest),
+    detail: `Busiest link; ${lost > 0 ? `${rate(lost)} lost` : "nothing lost"}, at ${delay(ms)}`,
+    tone: (lost > 0 || isOverloaded(busiest)) && "bad",
+  };
+}
+
 export class BreakView {
   #unfinished = null;
 
@@ -31,8 +42,8 @@ export class BreakView {
     this.parts = [
       new ScenarioControls(workspace, this.scenario),
       failureRanking(workspace, this.scenario),
-      upgradeRanking(workspace),
-    ];
+      offers(workspace.goal, "upgrades") && upgradeRanking(workspace),
+    ].filter(Boolean);
   }
 
   onLink = (index) =>
@@ -72,9 +83,12 @@ export class BreakView {
   }
 
   #tile(stage, impact, shown) {
-    const { solution, address } = this.workspace;
+    const { solution, address, goal } = this.workspace;
     const [label, meaning] = STAGES[stage];
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
+    const outcome = impact?.[stage] ?? (stage === "before" ? solution : null);
+    if (tradesUtilisation(goal) && outcome?.max_utilisation != null)
+      return { label, ...busiestFigures(outcome), ...toggle };
     if (stage === "before") {
       const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact?.before ?? solution;
       return {
@@ -95,19 +109,20 @@ export class BreakView {
     };
   }
 
-  #listFlowsHit = whenChanged((impact, stage) => {
-    const { flows, names, address } = this.workspace;
+  #listFlowsHit = whenChanged((impact, stage, flows) => {
+    const { names, address } = this.workspace;
     const loss = (index) =>
       this.scenario.demandScale * impact.before.flow_rates_mbps[index] -
       impact[stage].flow_rates_mbps[index];
-    const hit = impact
-      ? d3.sort(
-          d3
-            .range(flows.length)
-            .filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS),
-          (index) => -loss(index),
-        )
-      : [];
+    const hit =
+      impact && flows
+        ? d3.sort(
+            d3
+              .range(flows.length)
+              .filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS),
+            (index) => -loss(index),
+          )
+        : [];
     const crowds =
       impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
     const notes = [
@@ -156,7 +171,7 @@ export class BreakView {
       nodes: workspace.selectedNodes,
       failedNodes: isBroken ? scenario.failed("node") : [],
     });
-    this.#listFlowsHit(impact, stage);
+    this.#listFlowsHit(impact, stage, workspace.flows);
     for (const part of this.parts) part.draw();
   }
 }

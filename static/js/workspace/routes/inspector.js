@@ -23,12 +23,13 @@ export class Inspector {
   draw(allocation) {
     const {
       address,
-      flowIndex,
+      flows,
       selectedLink,
       selectedNodes: [node],
     } = this.workspace;
-    const flow = flowIndex.get(address.get("flow"));
-    if (flow !== undefined) this.#drawFlow(flow, allocation);
+    const flowId = address.get("flow");
+    const flow = flowId === null || !flows ? -1 : flows.findIndex(({ id }) => id === flowId);
+    if (flow >= 0) this.#drawFlow(flow, allocation);
     else if (selectedLink !== undefined) this.#drawLink(selectedLink);
     else if (node !== undefined) this.#drawNode(node, allocation);
     else this.#drawBusiest();
@@ -78,10 +79,10 @@ export class Inspector {
   }
 
   #drawLink(index) {
-    const { links, names, solution } = this.workspace;
+    const { flows, links, names, solution } = this.workspace;
     const link = links[index];
     const crossing = this.crossing.want(solution.id, link.id);
-    if (!crossing) return;
+    if (!crossing || !flows) return;
     this.#show(
       { links: [index] },
       this.#head(names.link(link), describeLink(link)),
@@ -166,8 +167,8 @@ export class Inspector {
   }
 
   #drawNode(id, allocation) {
-    if (!allocation) return;
     const { flows, links, names } = this.workspace;
+    if (!allocation || !flows) return;
     const isHere = ({ source, target }) =>
       names.siteId(source) === id || names.siteId(target) === id;
     const own = d3

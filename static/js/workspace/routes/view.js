@@ -1,18 +1,26 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
-import { byId } from "../../lib/dom.js";
-import { count, percent, plural } from "../../lib/format.js";
-import { boundText, goalOf, valueOn, writer } from "../../lib/goals.js";
+import { byId, fill } from "../../lib/dom.js";
+import { count, delay, percent, plural } from "../../lib/format.js";
+import {
+  boundText,
+  goalOf,
+  tradesThroughput,
+  tradesUtilisation,
+  valueOn,
+  writer,
+} from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { isBaseline } from "../../lib/wording.js";
 import { FULL_FROM, isOverloaded } from "../../map/scales.js";
 import * as column from "../../ui/columns.js";
-import { badge } from "../../ui/displays.js";
+import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
 import { Inspector } from "./inspector.js";
 
 const STATE_TONES = { Starved: "warn", Unreachable: "bad", Served: "good" };
 
-function axisTiles(run, solution) {
+/** `crowding` is the {detail, tone} of a tile about the busiest link. */
+function axisTiles(run, solution, crowding) {
   const { x, y, bound } = goalOf(run);
   const tile = (axis, detail) => ({
     label: (isBaseline(run.settings.algorithm) && axis.baseline_label) || axis.label,
@@ -22,7 +30,7 @@ function axisTiles(run, solution) {
   const carried = `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
   const unbounded = y.unit === "ms" && "Without queueing";
   return [
-    tile(x, x.unit === "Mbps" && carried),
+    { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
     tile(y, valueOn(bound, solution) == null ? unbounded : `Bound: ${boundText(solution)}`),
   ];
 }
@@ -32,34 +40,12 @@ export class RoutesView {
     const { names, front } = (this.workspace = workspace);
     this.inspector = new Inspector(workspace);
     this.unreachable = new Set(front.report.unreachable_flows);
-    const selecting = (kind) => (row) => {
-      workspace.select(kind, row.id);
-      workspace.revealMap();
-    };
-    this.flowTable = new DataTable(byId("flow-table"), {
-      title: "Flows",
-      onSelect: selecting("flow"),
-      columns: [
-        column.text("Flow", (flow) => flow.id),
-        column.text("From", (flow) => names.site(flow.source)),
-        column.text("To", (flow) => names.site(flow.target)),
-        column.text("State", (flow) => this.#state(flow), {
-          cell: (flow) => badge(this.#state(flow), STATE_TONES[this.#state(flow)]),
-        }),
-        workspace.flows.some((flow) => flow.priority) &&
-          column.count("Priority", (flow) => flow.priority ?? 0),
-        column.rate("Demand", (flow) => flow.demand_mbps),
-        column.rate("Carried", (flow) => flow.rateMbps),
-        column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
-        column.delay("Delay", (flow) => flow.delayMs),
-        column.count("Paths", (flow) => flow.pathsUsed),
-      ].filter(Boolean),
-    });
+    fill(byId("flow-table"), hint("Loading the flows…"));
     this.linkTable = new DataTable(byId("link-table"), {
       title: "Links",
       sortBy: "Utilisation",
       descending: true,
-      onSelect: selecting("link"),
+      onSelect: this.#selecting("link"),
       columns: [
         column.text("Link", (link) => names.link(link)),
         column.text("Id", (link) => link.id),
@@ -75,6 +61,39 @@ export class RoutesView {
   onNode = (id) => this.workspace.select("node", id);
   onBackground = () => this.workspace.select();
 
+  #selecting(kind) {
+    return (row) => {
+      this.workspace.select(kind, row.id);
+      this.workspace.revealMap();
+    };
+  }
+
+  /** Where every flow is carried in full, its state and share would say nothing. */
+  #buildFlowTable(flows) {
+    const { names, goal } = this.workspace;
+    const mayFallShort = tradesThroughput(goal) || this.unreachable.size > 0;
+    return new DataTable(byId("flow-table"), {
+      title: "Flows",
+      onSelect: this.#selecting("flow"),
+      columns: [
+        column.text("Flow", (flow) => flow.id),
+        column.text("From", (flow) => names.site(flow.source)),
+        column.text("To", (flow) => names.site(flow.target)),
+        mayFallShort &&
+          column.text("State", (flow) => this.#state(flow), {
+            cell: (flow) => badge(this.#state(flow), STATE_TONES[this.#state(flow)]),
+          }),
+        flows.some((flow) => flow.priority) &&
+          column.count("Priority", (flow) => flow.priority ?? 0),
+        column.rate("Demand", (flow) => flow.demand_mbps),
+        mayFallShort && column.rate("Carried", (flow) => flow.rateMbps),
+        mayFallShort && column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
+        column.delay("Delay", (flow) => flow.delayMs),
+        column.count("Paths", (flow) => flow.pathsUsed),
+      ].filter(Boolean),
+    });
+  }
+
   #state({ id, rateMbps, demand_mbps: demand }) {
     if (this.unreachable.has(id)) return "Unreachable";
     if (rateMbps >= demand * (1 - 1e-6)) return "Served";
@@ -82,41 +101,60 @@ export class RoutesView {
   }
 
   preview(index) {
-    const { run, front, utilisation } = this.workspace;
+    const { run, goal, front, utilisation } = this.workspace;
     const solution = front.solutions[index];
     const overloaded = utilisation[index].filter(isOverloaded).length;
     const full = utilisation[index].filter((share) => share >= FULL_FROM).length;
     this.workspace.paintPlanned(index);
+    const { igp, held = {} } = front.report;
+    const crowding = {
+      detail: overloaded
+        ? `${plural(overloaded, "link")} overloaded`
+        : `${plural(full, "link")} full`,
+      tone: overloaded && "bad",
+    };
+    const hasAside = Object.keys(held).length > 0;
     this.workspace.showTiles([
-      ...axisTiles(run, solution),
-      {
+      ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
+      igp && {
+        label: "Under the IGP",
+        value: writer(goal.x)(igp[0]),
+        detail: `${goal.x.label}, at ${delay(igp[1])}`,
+      },
+      (tradesThroughput(goal) || solution.starved_flows > 0) && {
         label: "Starved flows",
         value: count(solution.starved_flows),
         detail: `of ${count(run.flow_count)} get nothing`,
         tone: solution.starved_flows && "warn",
       },
       { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
-      {
-        label: "Busiest link",
+      (hasAside || !tradesUtilisation(goal)) && {
+        label: hasAside ? "Busiest of all" : "Busiest link",
         value: percent(solution.max_utilisation),
-        detail: overloaded
-          ? `${plural(overloaded, "link")} overloaded`
-          : `${plural(full, "link")} full`,
-        tone: overloaded && "bad",
+        ...crowding,
       },
     ]);
   }
 
-  #fillTables = whenChanged((allocation) => {
-    const { flows, links } = this.workspace;
+  #fillFlows = whenChanged((flows, allocation) => {
+    this.flowTable ??= this.#buildFlowTable(flows);
+    // Naming the fields is many times quicker than spreading each of 100,000 flows.
     this.flowTable.setRows(
-      flows.map((flow, index) => ({
-        ...flow,
+      flows.map(({ id, source, target, priority, demand_mbps }, index) => ({
+        id,
+        source,
+        target,
+        priority,
+        demand_mbps,
         rateMbps: allocation.flow_rates_mbps[index],
         delayMs: allocation.flow_delays_ms[index],
         pathsUsed: allocation.flow_paths_used[index],
       })),
     );
+  });
+
+  #fillLinks = whenChanged((allocation) => {
+    const { links } = this.workspace;
     this.linkTable.setRows(
       links.map((link, index) => ({
         ...link,
@@ -127,12 +165,13 @@ export class RoutesView {
   });
 
   draw() {
-    const { solution, address, previewIndex } = this.workspace;
+    const { solution, address, previewIndex, flows } = this.workspace;
     this.preview(previewIndex);
     const allocation = this.workspace.allocation.want(solution.id);
-    byId("flow-table").ariaBusy = String(!allocation);
-    if (allocation) this.#fillTables(allocation);
-    this.flowTable.markSelected((flow) => flow.id === address.get("flow"));
+    byId("flow-table").ariaBusy = String(!allocation || !flows);
+    if (allocation) this.#fillLinks(allocation);
+    if (allocation && flows) this.#fillFlows(flows, allocation);
+    this.flowTable?.markSelected((flow) => flow.id === address.get("flow"));
     this.linkTable.markSelected((link) => link.id === address.get("link"));
     this.inspector.draw(allocation);
   }

@@ -2,6 +2,7 @@
 import { get, list } from "../../lib/api.js";
 import { byId, fill, setOptions } from "../../lib/dom.js";
 import { count, delay, percent, rate, signed } from "../../lib/format.js";
+import { tradesUtilisation } from "../../lib/goals.js";
 import { isActive } from "../../lib/jobs.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canOperate } from "../../lib/session.js";
@@ -93,7 +94,7 @@ export class SimulateView {
   }
 
   #tiles(outcome) {
-    const { solution, address } = this.workspace;
+    const { solution, address, goal } = this.workspace;
     const toggle = (show) =>
       outcome && { pressed: this.#shown === show, onclick: () => address.set({ show }) };
     const measured = (label, show) => {
@@ -107,6 +108,7 @@ export class SimulateView {
       };
     };
     const versus = (name) => outcome.simulated.result[name] / outcome.ospf.result[name] - 1;
+    const busiest = ({ result }) => percent(d3.max(result.links, (link) => link.utilisation));
     return [
       {
         label: "Planned, with headers",
@@ -116,12 +118,19 @@ export class SimulateView {
       },
       measured("Simulated goodput", "simulated"),
       (!outcome || outcome.ospf) && measured("OSPF goodput", "ospf"),
-      outcome?.ospf && {
-        label: "Goodput against OSPF",
-        value: signed(percent)(versus("total_goodput_mbps")),
-        detail: `Delay ${signed(percent)(versus("mean_delay_ms"))}`,
-        tone: versus("total_goodput_mbps") >= 0 ? "good" : "warn",
-      },
+      outcome &&
+        tradesUtilisation(goal) && {
+          label: "Busiest link, simulated",
+          value: busiest(outcome.simulated),
+          detail: `Planned ${percent(solution.max_utilisation)}${outcome.ospf ? `; OSPF ${busiest(outcome.ospf)}` : ""}`,
+        },
+      outcome?.ospf &&
+        !tradesUtilisation(goal) && {
+          label: "Goodput against OSPF",
+          value: signed(percent)(versus("total_goodput_mbps")),
+          detail: `Delay ${signed(percent)(versus("mean_delay_ms"))}`,
+          tone: versus("total_goodput_mbps") >= 0 ? "good" : "warn",
+        },
     ];
   }
 
@@ -135,12 +144,12 @@ export class SimulateView {
     );
   });
 
-  #drawOutcome = whenChanged((outcome) => {
+  #drawOutcome = whenChanged((outcome, flows) => {
     byId("simulation-results").hidden = byId("simulation-tables").hidden = !outcome;
     this.replay.load(outcome?.simulated.result);
     const notes = outcome?.simulated.result.notes ?? [];
     fill(byId("simulation-notes"), notes.length > 0 && bullets(notes));
-    if (outcome) this.report.draw(outcome);
+    if (outcome && flows) this.report.draw(outcome);
   });
 
   draw() {
@@ -150,7 +159,7 @@ export class SimulateView {
     const chosen = simulations.find(({ id }) => String(id) === asked) ?? simulations[0];
     const outcome = this.outcome.want(chosen?.id);
     this.#drawChoice(simulations, chosen?.id);
-    this.#drawOutcome(outcome);
+    this.#drawOutcome(outcome, this.workspace.flows);
     this.workspace.showTiles(this.#tiles(outcome));
     this.#paint();
     const link = outcome ? selectedLink : undefined;

@@ -1,0 +1,140 @@
+// A run's settings. A part of the form names the setting (data-setting) and the algorithms
+// (data-for) that it serves. What the goal or the algorithm would not read is hidden and not sent.
+import { byId } from "../lib/dom.js";
+import { reads } from "../lib/goals.js";
+import { isBaseline } from "../lib/wording.js";
+import { readForm, writeForm } from "../ui/forms.js";
+import { SetAside } from "./set-aside.js";
+
+const PLAIN_SETTINGS = [
+  "count_acks",
+  "population",
+  "generations",
+  "crossover_probability",
+  "mutation_probability",
+  "mutation_fraction",
+  "seeding",
+  "max_utilisation",
+  "target_utilisation",
+];
+// The option that stands for the algorithm of a goal that has only one.
+const OWN = "own";
+const PARTS = "[data-for], [data-setting]";
+
+export class SettingsForm {
+  #goal = null;
+  #isBatch = false;
+
+  constructor(form) {
+    this.form = form;
+    this.setAside = new SetAside(form.elements.set_aside);
+    form.addEventListener("change", () => this.#showRelevant());
+  }
+
+  /** Show these settings, which are those of `goal`. */
+  write(goal, { min_share: share, objectives, set_aside: setAside, ...settings }) {
+    const guarantee = share === "max" ? "max" : share > 0 ? "share" : "none";
+    const choices = Object.entries(settings).filter(
+      ([name, value]) => name !== "goal" && goal.fixed[name] !== value,
+    );
+    writeForm(this.form, {
+      ...Object.fromEntries(choices),
+      guarantee,
+      flows_split: objectives.includes("flows_split"),
+    });
+    if (guarantee === "share") writeForm(this.form, { min_share: share });
+    this.setAside.set(setAside);
+    this.#goal = goal;
+  }
+
+  setGoal(goal) {
+    if (goal !== this.#goal) writeForm(this.form, { count_acks: goal.counts_acks });
+    this.#goal = goal;
+    const fields = [...this.form.elements.algorithm];
+    const isOffered = ({ value }) =>
+      isBaseline(value) || (value === OWN) === Boolean(goal.fixed.algorithm);
+    const losesChoice = fields.some((field) => field.checked && !isOffered(field));
+    for (const field of fields) {
+      field.closest("label").hidden = !isOffered(field);
+      field.checked &&= isOffered(field);
+    }
+    if (losesChoice) fields.find(isOffered).checked = true;
+    byId("goal-settings").hidden = false;
+    this.#showRelevant();
+  }
+
+  setBatch(isBatch) {
+    const { form } = this;
+    this.#isBatch = isBatch;
+    for (const name of ["algorithm", "path_algorithm"]) {
+      const fields = [...form.elements[name]];
+      const kept =
+        fields.find((field) => field.checked) ??
+        fields.find((field) => !field.closest("label").hidden);
+      for (const field of fields) {
+        field.type = isBatch ? "checkbox" : "radio";
+        field.checked = field === kept;
+      }
+    }
+    for (const field of form.querySelectorAll("[data-list]")) {
+      field.pattern = isBatch ? "\\s*\\d+([,\\s]+\\d+)*[,\\s]*" : "\\s*\\d+\\s*";
+      field.title = isBatch ? "Whole numbers, separated by commas" : "A whole number";
+      field.inputMode = isBatch ? "text" : "numeric";
+      if (!isBatch) field.value = field.value.match(/\d+/)?.[0] ?? "";
+    }
+    byId("advanced").open ||= isBatch;
+    this.#showRelevant();
+  }
+
+  /** The fields of a request for a batch, or for one run. */
+  read() {
+    const own = this.#goal.fixed.algorithm;
+    const algorithms = this.#ticked("algorithm").map((name) => (name === OWN ? own : name));
+    const paths = this.#ticked("path_algorithm");
+    const [ks, seeds] = [this.#numbers("k"), this.#numbers("seed")];
+    const settings = this.#shared();
+    if (this.#isBatch) return { settings, algorithms, path_algorithms: paths, k_values: ks, seeds };
+    const single = { algorithm: algorithms[0], path_algorithm: paths[0], k: ks[0], seed: seeds[0] };
+    return { settings: { ...settings, ...single } };
+  }
+
+  #shared() {
+    const values = readForm(this.form);
+    const isInUse = (name) => !this.form.elements[name].disabled;
+    const settings = Object.fromEntries(
+      PLAIN_SETTINGS.filter(isInUse).map((name) => [name, values[name]]),
+    );
+    if (isInUse("guarantee"))
+      settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
+    if (isInUse("flows_split") && values.flows_split) settings.objectives = ["flows_split"];
+    if (isInUse("set_aside")) settings.set_aside = this.setAside.ids;
+    return { ...settings, goal: this.#goal.name };
+  }
+
+  #ticked(name) {
+    return [...this.form.elements[name]]
+      .filter((field) => field.checked && !field.disabled)
+      .map((field) => field.value);
+  }
+
+  #numbers(name) {
+    const field = this.form.elements[name];
+    return field.disabled ? [] : (field.value.match(/\d+/g) ?? []).map(Number);
+  }
+
+  #showRelevant() {
+    const { form } = this;
+    if (!this.#goal) return;
+    const algorithms = this.#ticked("algorithm");
+    for (const part of form.querySelectorAll(PARTS)) {
+      const { for: served, setting } = part.dataset;
+      const isServed = served?.split(" ").some((name) => algorithms.includes(name)) ?? true;
+      part.hidden = !isServed || Boolean(setting && !reads(this.#goal, setting));
+    }
+    const paths = [...form.elements.path_algorithm].filter((field) => field.checked);
+    byId("k-field").hidden ||= paths.length === 1 && paths[0].value === "any";
+    byId("share-field").hidden ||= form.elements.guarantee.value !== "share";
+    for (const field of byId("goal-settings").querySelectorAll("input, select"))
+      field.disabled = Boolean(field.closest(`:is(${PARTS})[hidden]`));
+  }
+}
