@@ -61,7 +61,7 @@ JOB_LIMITS = {
     "batch_runs": env.whole_number("FLOWFRONT_MAX_BATCH_RUNS", 100),
     "job_seconds": env.whole_number("FLOWFRONT_MAX_JOB_SECONDS", 3600),
     "job_attempts": env.whole_number("FLOWFRONT_MAX_JOB_ATTEMPTS", 3),
-    "run_paths": env.whole_number("FLOWFRONT_MAX_RUN_PATHS", 500_000),
+    "run_paths": env.whole_number("FLOWFRONT_MAX_RUN_PATHS", 1_000_000),
     "population_paths": env.whole_number("FLOWFRONT_MAX_POPULATION_PATHS", 50_000_000),
 }
 HEARTBEAT_TIMEOUT_S = env.whole_number("FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS", 30, least=3)

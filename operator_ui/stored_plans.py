@@ -1,7 +1,8 @@
 """Between the engine's Plan and the rows that hold it."""
 
+import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from functools import lru_cache
 from statistics import fmean
 from typing import Any
@@ -16,6 +17,9 @@ from routing_engine import plan as engine
 from routing_engine.choice import named_points
 from routing_engine.goals import goal_named, goal_of
 from routing_engine.network import FlowSet, Topology
+from routing_engine.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
+from routing_engine.path_table import PathTable
+from routing_engine.plan_file import prices_from_records
 
 _NO_RATES = np.empty(0)
 
@@ -48,29 +52,27 @@ class PackedPlan:
 
 
 def pack_plan(plan: engine.Plan) -> PackedPlan:
-    link_index = plan.topology.link_index
-    paths = [[[link_index[link] for link in path] for path in each] for each in plan.paths]
-    path_flow = np.repeat(np.arange(len(plan.flows)), np.diff(plan.flow_start))
+    problem = analysis.problem_of(plan)
+    demand_mbps = problem.demand_mbps[problem.path_flow]
     rows, allocations, utilisations = [], [], []
     for index, solution in enumerate(plan.solutions):
         utilisation = analysis.link_utilisations(plan, solution)
         utilisations.append(utilisation.round(4).tolist())
         rows.append(_solution_row(plan, index, float(utilisation.max(initial=0))))
-        used = path_flow[solution.rates_mbps > 0]
         allocations.append(
             Allocation.pack(
-                rates_mbps=solution.rates_mbps,
+                packed_rates=np.array(
+                    json.dumps(pack_rates(solution.rates_mbps, demand_mbps)).encode()
+                ),
                 link_loads_mbps=analysis.link_loads_mbps(plan, solution),
                 link_utilisations=utilisation,
-                flow_rates_mbps=analysis.flow_rates_mbps(plan, solution),
-                flow_delays_ms=analysis.flow_delays_ms(plan, solution),
-                flow_paths_used=np.bincount(used, minlength=len(plan.flows)),
             )
         )
     landmarks = named_points(plan)
+    document = {"settings": plan.settings, "report": plan.report, "landmarks": landmarks}
     return PackedPlan(
-        Blob.pack({"settings": plan.settings, "report": plan.report, "landmarks": landmarks}),
-        Blob.pack(paths),
+        Blob.pack({**document, "prices": list(map(asdict, plan.prices))}),
+        Blob.pack(pack_paths(plan.table)),
         Blob.pack({"utilisation": utilisations}),
         rows,
         allocations,
@@ -143,23 +145,38 @@ def front_points(run: Run) -> list[list[float]]:
 
 
 def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
-    document = document_of(run)
+    document, (topology, flows) = document_of(run), inputs_of(run)
+    paths = _load_paths(run.paths_id, run.network_id)
+    demand_mbps = np.array([flow.demand_mbps for flow in flows], float)[paths.path_flow]
     solutions = tuple(
         engine.Solution(
             row.throughput_mbps,
             row.delay_ms,
-            row.allocation.array("rates_mbps"),
+            _rates_mbps(row.allocation, demand_mbps),
             row.delay_bound_ms,
             row.churn_mbps,
             row.figures,
         )
         for row in rows
     )
-    paths = _load_paths(run.paths_id, run.network_id)
-    return engine.Plan(*inputs_of(run), paths, solutions, document["settings"], document["report"])
+    settings, report = document["settings"], document["report"]
+    prices = prices_from_records(document.get("prices", []))
+    return engine.Plan(topology, flows, paths, solutions, settings, report, prices)
+
+
+def _rates_mbps(allocation: Allocation, demand_mbps: engine.Floats) -> engine.Floats:
+    try:
+        record = json.loads(allocation.array("packed_rates").tobytes())
+    except KeyError:  # stored before rates were packed
+        return allocation.array("rates_mbps")
+    return unpack_rates(record, demand_mbps, str(allocation))
 
 
 @lru_cache(maxsize=8)
-def _load_paths(digest: str, network_digest: str) -> engine.FlowPaths:
-    link_id = [link.id for link in load_network(network_digest).links].__getitem__
-    return tuple(tuple(tuple(map(link_id, path)) for path in each) for each in Blob.read(digest))
+def _load_paths(digest: str, network_digest: str) -> PathTable:
+    topology, stored = load_network(network_digest), Blob.read(digest)
+    if isinstance(stored, dict):
+        return unpack_paths(stored, topology)
+    # Stored before paths were packed: each flow's, as lists of the links' positions.
+    link_id = [link.id for link in topology.links].__getitem__
+    return PathTable.of(topology, [tuple(tuple(map(link_id, p)) for p in each) for each in stored])

@@ -23,8 +23,9 @@ from .errors import (
     InfeasibleGuaranteeError,
     InputError,
     SolverError,
+    UnsoundPlanError,
 )
-from .export import paths_csv, solution_json
+from .export import front_json, paths_csv, solution_json
 from .export.ovs import check_mapping, default_mapping, export_rules
 from .formats import (
     Imported,
@@ -42,11 +43,12 @@ from .formats import (
 )
 from .goals import GOALS, Goal, goal_of
 from .network import Flow, Link, Node, Topology
-from .plan import Plan, Solution
+from .plan import Plan, Prices, Solution
 from .plan_file import read_plan, write_plan
 from .progress import Monitor, Progress
 from .settings import SolveSettings
 from .traffic import generate_flows, gravity_flows
+from .verification import Verdict, verify
 from .whatif.changes import RouteChange, route_changes
 from .whatif.impact import Impact, Outcome, assess
 from .whatif.replan import replan
@@ -71,6 +73,7 @@ __all__ = [
     "Node",
     "Outcome",
     "Plan",
+    "Prices",
     "Progress",
     "ReadOptions",
     "RouteChange",
@@ -79,7 +82,9 @@ __all__ = [
     "SolveSettings",
     "SolverError",
     "Topology",
+    "UnsoundPlanError",
     "Upgrade",
+    "Verdict",
     "analysis",
     "assess",
     "at_least_throughput",
@@ -91,6 +96,7 @@ __all__ = [
     "flow_delays_ms",
     "flow_rates_mbps",
     "flows_csv",
+    "front_json",
     "generate_flows",
     "goal_of",
     "gravity_flows",
@@ -122,5 +128,6 @@ __all__ = [
     "to_lgf",
     "traffic",
     "upgrade_candidates",
+    "verify",
     "write_plan",
 ]

@@ -17,7 +17,7 @@ def select(plan: Plan, choice: str | int | None = None) -> int:
         return int(choice)
     landmarks = named_points(plan)
     if choice is None:
-        choice = "target" if "target" in landmarks else goal_of(plan).default_landmark
+        choice = default_point(plan)
     if choice not in landmarks:
         raise InputError(
             f"solution {choice!r}: expected {', '.join(landmarks)} "
@@ -34,6 +34,11 @@ def named_points(plan: Plan) -> dict[str, int]:
         with suppress(InputError):
             points["target"] = goal.best_within(plan.solutions, goal.x, wanted)
     return points
+
+
+def default_point(plan: Plan) -> str:
+    """The name of the point that is opened first."""
+    return "target" if "target" in named_points(plan) else goal_of(plan).default_landmark
 
 
 def meeting(plan: Plan, target: str, wanted: float) -> int:

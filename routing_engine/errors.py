@@ -25,6 +25,10 @@ class InputError(FlowfrontError):
         return "\n".join(lines)
 
 
+class UnsoundPlanError(InputError):
+    """A plan is well formed, but one of its paths, rates or bounds cannot be right."""
+
+
 class InfeasibleGuaranteeError(FlowfrontError):
     """The guaranteed shares do not fit; `highest_share` is the most that every flow can have."""
 

@@ -1,6 +1,6 @@
 """Every flow's paths as arrays, in which paths that start alike share their first links."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, pairwise
@@ -73,7 +73,7 @@ class PathTable(Sequence[tuple[LinkPath, ...]]):
         """The flow that each path belongs to."""
         return np.repeat(np.arange(len(self)), np.diff(self.flow_start))
 
-    def along(self, link_values: np.ndarray, combine: np.ufunc = np.add) -> np.ndarray:
+    def along(self, link_values: np.ndarray, combine: Callable[..., Any] = np.add) -> np.ndarray:
         """Return each path's sum of the links' values, or what `combine` makes of them."""
         values = link_values[self.step_link]
         for steps, before in self._levels:
@@ -131,7 +131,9 @@ class PathTable(Sequence[tuple[LinkPath, ...]]):
         reached = np.append(self.step_before, NO_STEP)
         while (reached != NO_STEP).any():
             depth, reached = depth + depth[reached], reached[reached]
-        order = np.argsort(depth[:-1].astype(np.uint16), kind="stable").astype(np.int32)
+        order = np.argsort(
+            depth[:-1].astype(np.min_scalar_type(depth.max())), kind="stable"
+        ).astype(np.int32)
         levels = np.split(order, np.cumsum(np.bincount(depth[:-1]))[:-1])[1:]
         return [(steps, self.step_before[steps]) for steps in levels]
 

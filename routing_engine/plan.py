@@ -1,6 +1,6 @@
 """What every solver returns: the problem it solved and the routings it found."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from routing_engine.proof import gap
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Proves = Literal["delay", "utilisation", "throughput", "unconstrained_throughput"]
 
 # One 54-byte acknowledgement for every two 590-byte packets.
 ACK_RATIO = 0.0458
@@ -39,7 +40,7 @@ class Prices:
     totals and less the links' fixed limits, both at their prices. docs/proof.md has the bounds.
     """
 
-    proves: Literal["delay", "utilisation", "throughput", "unconstrained_throughput"]
+    proves: Proves
     floor: float
     links: dict[str, float]
     reward: float = 0.0
@@ -95,6 +96,11 @@ class Plan:
         return str(self.settings.get("algorithm", ""))
 
     @property
+    def any_paths(self) -> bool:
+        """Whether the run could use any paths, so that its bounds hold for all of them."""
+        return self.settings.get("path_algorithm") == "any"
+
+    @property
     def ack_ratio(self) -> float:
         """The load that a TCP flow's acknowledgements add on the way back, for each Mbps."""
         return float(self.settings.get("ack_ratio", ACK_RATIO))
@@ -108,6 +114,20 @@ class Plan:
     def table(self) -> PathTable:
         """The paths as arrays."""
         return PathTable.of(self.topology, self.paths)
+
+    def only(self, index: int) -> "Plan":
+        """Return a plan of this solution alone.
+
+        Generated paths that it does not use are left out, though a reachable flow keeps one.
+        """
+        solution = self.solutions[index]
+        if not self.any_paths:
+            return replace(self, solutions=(solution,))
+        kept, table = solution.rates_mbps > 0, self.table
+        idle = np.bincount(table.path_flow, kept, len(table)) == 0
+        kept[table.flow_start[:-1][idle & (np.diff(table.flow_start) > 0)]] = True
+        solution = replace(solution, rates_mbps=solution.rates_mbps[kept])
+        return replace(self, paths=table.only(kept), solutions=(solution,))
 
     def rates_by_flow(self, solution: Solution) -> list[list[float]]:
         """Return the solution's rates in Mbps: a list for each flow, in its paths' order."""

@@ -1,16 +1,32 @@
 """The `flowfront-plan` JSON format."""
 
 import json
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import asdict
+from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
-from routing_engine.errors import InputError
+from routing_engine import packing
+from routing_engine.errors import InputError, UnsoundPlanError
 from routing_engine.goals import goal_of
-from routing_engine.network import Flow, Topology
-from routing_engine.plan import FlowPaths, LinkPath, Plan, Solution
+from routing_engine.network import Flow, FlowSet, Topology
+from routing_engine.path_table import NO_STEP, PathTable
+from routing_engine.plan import (
+    DEFAULT_GOAL,
+    Floats,
+    FlowPaths,
+    LinkPath,
+    Plan,
+    Prices,
+    Proves,
+    Solution,
+    flow_starts,
+)
 from routing_engine.proof import exceeds
 from routing_engine.records import (
     Record,
@@ -22,34 +38,52 @@ from routing_engine.records import (
 )
 
 FORMAT = "flowfront-plan"
-VERSION = 1
+# Version 1 is the paper's goal, written out. Version 2 is any other goal, or any plan packed.
+VERSION, NEWEST_VERSION = 1, 2
+_FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
 
-def plan_to_record(plan: Plan) -> Record:
-    """Return a plan file as plain JSON data."""
+def packs_by_default(settings: Record, flow_count: int) -> bool:
+    """Whether a plan is packed unasked: if it is large, and of a kind that no script yet reads."""
+    return settings.get("path_algorithm") == "any" and flow_count > _FLOWS_WRITTEN_OUT
+
+
+def plan_to_record(plan: Plan, packed: bool | None = None) -> Record:
+    """Return a plan file as plain JSON data. `packed` left at None follows `packs_by_default`."""
+    if packed is None:
+        packed = packs_by_default(plan.settings, len(plan.flows))
+    routes: Record
+    if packed:
+        demand_mbps = _demand_of_paths(plan.flows, plan.paths)
+        routes = {"flows": packing.pack_flows(plan.flows), "paths": packing.pack_paths(plan.table)}
+        rates: Iterator[Any] = (
+            packing.pack_rates(s.rates_mbps, demand_mbps) for s in plan.solutions
+        )
+    else:
+        pairs = zip(plan.flows, plan.paths, strict=True)
+        routes = {"flows": [{**to_record(f), "paths": list(map(list, own))} for f, own in pairs]}
+        rates = map(plan.rates_by_flow, plan.solutions)
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": NEWEST_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION,
         "settings": plan.settings,
         "report": plan.report,
         **topology_to_record(plan.topology),
-        "flows": [
-            {**to_record(flow), "paths": [list(path) for path in paths]}
-            for flow, paths in zip(plan.flows, plan.paths, strict=True)
-        ],
-        "solutions": [_solution_to_record(plan, solution) for solution in plan.solutions],
+        **routes,
+        "solutions": list(map(_solution_to_record, plan.solutions, rates)),
+        **({"prices": list(map(asdict, plan.prices))} if plan.prices else {}),
     }
 
 
-def plan_to_json(plan: Plan) -> str:
+def plan_to_json(plan: Plan, packed: bool | None = None) -> str:
     """Return the text of a plan file."""
-    return json.dumps(plan_to_record(plan), separators=(",", ":"), allow_nan=False) + "\n"
+    return json.dumps(plan_to_record(plan, packed), separators=(",", ":"), allow_nan=False) + "\n"
 
 
-def write_plan(plan: Plan, path: Path | str) -> None:
+def write_plan(plan: Plan, path: Path | str, packed: bool | None = None) -> None:
     """Write a plan file, replacing any at that path."""
-    Path(path).write_text(plan_to_json(plan), encoding="utf-8")
+    Path(path).write_text(plan_to_json(plan, packed), encoding="utf-8")
 
 
 def read_plan(path: Path | str) -> Plan:
@@ -63,46 +97,60 @@ def read_plan(path: Path | str) -> Plan:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: not a JSON text file") from error
     except InputError as error:
-        raise InputError(f"{path}: {problem}" for problem in error.problems) from error
+        raise type(error)(f"{path}: {problem}" for problem in error.problems) from error
 
 
 def plan_from_record(record: Any) -> Plan:
     """Build a checked plan from parsed JSON, or raise `InputError`."""
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f'not a plan: "format" should be "{FORMAT}"')
-    if record.get("version") != VERSION:
+    if record.get("version") not in (VERSION, NEWEST_VERSION):
         raise InputError(
-            f"version: this release reads plan version {VERSION}, not {record.get('version')!r}"
+            f"version: this release reads plan versions {VERSION} and {NEWEST_VERSION}, "
+            f"not {record.get('version')!r}"
         )
     settings, report = record.get("settings", {}), record.get("report", {})
     if not isinstance(settings, dict) or not isinstance(report, dict):
         raise InputError("settings and report should be objects")
     _check_limits(settings, report)
     topology = topology_from_record(record)
-    flows = flows_from_records(record.get("flows"), topology)
-    paths = tuple(
-        _read_paths(entry.get("paths"), flow, topology)
-        for entry, flow in zip(record["flows"], flows, strict=True)
+    paths: FlowPaths
+    if packed := record["version"] != VERSION and isinstance(record.get("flows"), dict):
+        flows = packing.unpack_flows(record["flows"], topology)
+        paths = packing.unpack_paths(record.get("paths"), topology)
+        _check_table(paths, flows, topology)
+    else:
+        flows = flows_from_records(record.get("flows"), topology)
+        paths = tuple(
+            _read_paths(entry.get("paths"), flow, topology)
+            for entry, flow in zip(record["flows"], flows, strict=True)
+        )
+    read_rates = (
+        partial(packing.unpack_rates, demand_mbps=_demand_of_paths(flows, paths))
+        if packed
+        else partial(_read_rates, counts=list(map(len, paths)))
     )
     entries = record.get("solutions")
     if not isinstance(entries, list) or not entries:
         raise InputError("solutions: expected a list with at least one solution")
     solutions = tuple(
-        _read_solution(entry, paths, f"solutions[{index}]") for index, entry in enumerate(entries)
+        _read_solution(entry, read_rates, f"solutions[{index}]")
+        for index, entry in enumerate(entries)
     )
-    plan = Plan(topology, flows, paths, solutions, settings, report)
+    prices = prices_from_records(record.get("prices", []))
+    plan = Plan(topology, flows, paths, solutions, settings, report, prices)
     _check_against_goal(plan)
     return plan
 
 
-def _solution_to_record(plan: Plan, solution: Solution) -> Record:
+def _solution_to_record(solution: Solution, rates: Any) -> Record:
     optional = {name: getattr(solution, name) for name in _OPTIONAL_FIGURES}
     return {
         "throughput_mbps": solution.throughput_mbps,
         "delay_ms": solution.delay_ms,
         **{name: value for name, value in optional.items() if value is not None},
         **({"figures": solution.figures} if solution.figures else {}),
-        "rates_mbps": plan.rates_by_flow(solution),
+        "rates_mbps": rates,
     }
 
 
@@ -114,7 +162,7 @@ def _check_against_goal(plan: Plan) -> None:
                 raise InputError(f"solutions[{index}]: figures should hold {axis.figure}")
         bound = goal.bound_of(solution)
         if bound is not None and exceeds(bound, goal.y.value(solution)):
-            raise InputError(
+            raise UnsoundPlanError(
                 f"solutions[{index}]: {goal.bound.figure} is above {goal.y.figure}, "
                 "so its proof is wrong"
             )
@@ -141,6 +189,19 @@ def _check_limits(settings: Record, report: Record) -> None:
         for priority, floor_mbps in floors.items()
     ):
         raise InputError("class_floors_mbps should map each priority to a number")
+    held, curve = report.get("held", {}), report.get("bound", [])
+    if not isinstance(held, dict) or not all(map(is_number, held.values())):
+        raise InputError("report: held should map links to numbers")
+    if not isinstance(curve, list) or not all(
+        isinstance(point, list) and len(point) == 2 and all(map(is_number, point))
+        for point in curve
+    ):
+        raise InputError("report: bound should be a list of pairs of numbers")
+    for name in ("utilisation_bound", "throughput_bound_mbps", "unconstrained_throughput_mbps"):
+        if not is_number(report.get(name) or 0):
+            raise InputError(f"report: {name} should be a number")
+    if not is_number(settings.get("target_utilisation") or 0):
+        raise InputError("target_utilisation should be a number")
 
 
 def _read_paths(entries: Any, flow: Flow, topology: Topology) -> tuple[LinkPath, ...]:
@@ -150,18 +211,44 @@ def _read_paths(entries: Any, flow: Flow, topology: Topology) -> tuple[LinkPath,
         place = f"flow {flow.id}, path {number}"
         for link_id in path:
             if not isinstance(link_id, str) or link_id not in topology.link_index:
-                raise InputError(f"{place}: unknown link {link_id!r}")
+                raise UnsoundPlanError(f"{place}: unknown link {link_id!r}")
         links = [topology.link(link_id) for link_id in path]
         joined = all(first.target == second.source for first, second in pairwise(links))
         if not (links and joined) or (links[0].source, links[-1].target) != (
             flow.source,
             flow.target,
         ):
-            raise InputError(f"{place}: the links do not lead from {flow.source} to {flow.target}")
+            raise UnsoundPlanError(
+                f"{place}: the links do not lead from {flow.source} to {flow.target}"
+            )
     return tuple(map(tuple, entries))
 
 
-def _read_solution(entry: Any, paths: FlowPaths, place: str) -> Solution:
+def _check_table(table: PathTable, flows: FlowSet, topology: Topology) -> None:
+    if len(table) != len(flows):
+        raise InputError(f"paths: there are {len(flows)} flows, and paths for {len(table)}")
+    node = topology.node_index
+    tail, head, source, target = (
+        np.array([node[getattr(item, end)] for item in items], dtype=np.int64)
+        for items in (topology.links, flows)
+        for end in ("source", "target")
+    )
+    follows = head[table.step_link[table.step_before]] == tail[table.step_link]
+    if not np.all(follows | (table.step_before == NO_STEP)):
+        raise UnsoundPlanError("paths: a link does not start where the one before it ends")
+    starts, ends = table.along(tail, lambda first, _: first), head[table.step_link[table.last_step]]
+    if len(
+        wrong := table.path_flow[
+            (starts != source[table.path_flow]) | (ends != target[table.path_flow])
+        ]
+    ):
+        flow = flows[wrong[0]]
+        raise UnsoundPlanError(
+            f"flow {flow.id}: a path does not lead from {flow.source} to {flow.target}"
+        )
+
+
+def _read_solution(entry: Any, read_rates: Callable[..., Floats], place: str) -> Solution:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: expected an object")
     figures: Record = {name: entry.get(name) for name in ("throughput_mbps", "delay_ms")}
@@ -172,13 +259,41 @@ def _read_solution(entry: Any, paths: FlowPaths, place: str) -> Solution:
     own = figures["figures"] = entry.get("figures", {})
     if not isinstance(own, dict) or not all(map(is_number, own.values())):
         raise InputError(f"{place}: figures should map names to numbers")
-    try:
-        shaped = list(map(len, entry["rates_mbps"])) == list(map(len, paths))
-        rates = np.fromiter(chain.from_iterable(entry["rates_mbps"]), dtype=np.float64)
-    except (KeyError, TypeError, ValueError, OverflowError):
-        shaped = False
-    if not shaped:
-        raise InputError(f"{place}: rates_mbps should hold one number for each path of each flow")
+    rates = read_rates(entry.get("rates_mbps"), place=f"{place}: rates_mbps")
     if not np.all(np.isfinite(rates) & (rates >= 0)):
-        raise InputError(f"{place}: rates_mbps has a negative or non-finite rate")
+        raise UnsoundPlanError(f"{place}: rates_mbps has a negative or non-finite rate")
     return Solution(rates_mbps=rates, **figures)
+
+
+def _read_rates(entries: Any, counts: list[int], place: str) -> Floats:
+    with suppress(TypeError, ValueError, OverflowError):
+        if list(map(len, entries)) == counts:
+            return np.fromiter(chain.from_iterable(entries), dtype=np.float64)
+    raise UnsoundPlanError(f"{place} should hold one number for each path of each flow")
+
+
+def prices_from_records(entries: Any) -> tuple[Prices, ...]:
+    """Build checked prices from parsed JSON, or raise `InputError`."""
+    if not isinstance(entries, list):
+        raise InputError("prices: expected a list")
+    found = []
+    for index, entry in enumerate(entries):
+        try:
+            prices = Prices(**entry)
+            numbers = (
+                prices.floor,
+                prices.reward,
+                *prices.links.values(),
+                *prices.classes.values(),
+            )
+        except (TypeError, AttributeError) as error:
+            raise InputError(f"prices[{index}]: expected proves, floor and links") from error
+        if prices.proves not in get_args(Proves) or not all(map(is_number, numbers)):
+            raise InputError(f"prices[{index}]: expected a known proof, and numbers")
+        found.append(prices)
+    return tuple(found)
+
+
+def _demand_of_paths(flows: FlowSet, paths: FlowPaths) -> Floats:
+    demand_mbps = np.array([flow.demand_mbps for flow in flows], dtype=np.float64)
+    return np.repeat(demand_mbps, np.diff(flow_starts(paths)))

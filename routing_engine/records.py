@@ -115,6 +115,12 @@ def check_flow_limits(flows: FlowSet) -> None:
         raise InputError(problems)
 
 
+def link_positions(topology: Topology, set_aside: tuple[str, ...]) -> list[int]:
+    if unknown := [link for link in set_aside if link not in topology.link_index]:
+        raise InputError(f"set_aside: there is no link {link!r}" for link in unknown)
+    return sorted({topology.link_index[link] for link in set_aside})
+
+
 def _check_ends(flows: FlowSet, topology: Topology) -> None:
     if problems := _unknown_ends(flows, topology, "flow"):
         raise InputError(problems)

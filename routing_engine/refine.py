@@ -5,14 +5,15 @@ import time
 from routing_engine.analysis import problem_of
 from routing_engine.compatibility import stand_for_function
 from routing_engine.errors import InputError
-from routing_engine.goals import require_throughput
-from routing_engine.goals.throughput.bound import DelayBound, with_bound
+from routing_engine.goals import goal_of
+from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.plan import BASELINES, Plan
+from routing_engine.pricing.proofs import with_bound
 from routing_engine.progress import SILENT, Monitor
 
 _PROVEN_GAP = 1e-5
@@ -24,7 +25,7 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     The limit covers the mixed-integer search, so its result can vary with the machine's speed.
     Raises `InputError` for a baseline, or a solution that carries nothing.
     """
-    require_throughput(plan, "Refining")
+    goal_of(plan).require("refine")
     if plan.algorithm in BASELINES:
         raise InputError("A baseline cannot be refined: its routes are the IGP's.")
     if not 0 < time_limit_s < float("inf"):
@@ -50,7 +51,11 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
             if polished := program.cheapest_about(throughput_mbps):
                 found.append(problem.solution(polished.rates_mbps))
     best = min(found, key=lambda solution: solution.delay_ms)
-    (best,) = DelayBound([relaxed]).certify([best])
+    bound = DelayBound(problem, plan.any_paths, plan.prices)
+    bound.add(relaxed)
+    (best,) = bound.certify([best])
+    if plan.any_paths:
+        floor = 0.0  # the integer search saw only the paths that were generated
     # A solution that gave up its last, overwhelmingly dear drops may beat the earlier bound.
     earlier = before if best.throughput_mbps >= before.throughput_mbps * (1 - 1e-12) else best
     bounds_ms = best.delay_bound_ms or 0, earlier.delay_bound_ms or 0, floor / throughput_mbps
@@ -64,7 +69,7 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
         "seconds": round(time.perf_counter() - started, 3),
     }
     report = {k: v for k, v in plan.report.items() if k not in ("convergence", "replan")}
-    return problem.plan([best], plan.settings, {**report, "refinement": refinement})
+    return problem.plan([best], plan.settings, {**report, "refinement": refinement}, bound.prices)
 
 
 stand_for_function(__name__)

@@ -18,6 +18,7 @@ COMMANDS = {
     "convert": "write a network or its flows in another format",
     "flows": "generate a flow set for a network",
     "solve": "plan the routing of a network's flows",
+    "verify": "check every solution and bound of a plan again",
     "refine": "tighten one solution's delay and its proof",
     "simulate": "test a solution in the packet simulator",
     "failures": "rank every single failure by the harm it does",

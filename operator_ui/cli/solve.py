@@ -1,23 +1,26 @@
 """`flowfront solve`."""
 
 import argparse
+from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
+from operator_ui.cli import EXIT_INTERRUPTED
 from operator_ui.cli.network_options import add_network_arguments, load_network
-from operator_ui.cli.output import add_output_argument, console_monitor, say, write_output
+from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.stopping import stoppable
 from operator_ui.cli.summary import describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
-from routing_engine.goals import GOALS, goal_of, require_throughput
-from routing_engine.lp.model_file import write_model
-from routing_engine.network import PathAlgorithm
+from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.plan import DEFAULT_GOAL, Plan
-from routing_engine.plan_file import plan_to_json
-from routing_engine.settings import Algorithm, Seeding, SolveSettings
+from routing_engine.plan_file import packs_by_default, plan_to_json
+from routing_engine.settings import Algorithm, PathChoice, Seeding, SolveSettings
 from routing_engine.solve import solve
+
+_LARGE_FILE_BYTES = 10_000_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,9 +29,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--goal", choices=list(GOALS), help=f"the question to answer (default: {DEFAULT_GOAL})")
     add("--algorithm", choices=get_args(Algorithm), help="default: hybrid")
-    add("--paths", dest="path_algorithm", choices=get_args(PathAlgorithm), help="default: ksp")
+    add(
+        "--paths",
+        dest="path_algorithm",
+        choices=get_args(PathChoice),
+        help="default: ksp; with any, the LP generates them",
+    )
     add("-k", type=int, help="candidate paths for each flow (default: 5)")
-    add("--no-acks", action="store_true", help="leave no room for TCP acknowledgements")
+    acks = parser.add_mutually_exclusive_group().add_argument
+    acks("--no-acks", action="store_true", help="leave no room for TCP acknowledgements")
+    acks("--acks", action="store_true", help="leave room for them (default only for throughput)")
     add("--seed", type=int, metavar="N", help="default: 0")
     add(
         "--min-share",
@@ -38,6 +48,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--max-utilisation", type=float, metavar="SHARE", help="load no link past this fraction")
     add("--write-model", type=Path, metavar="FILE", help="also write the LP, as .lp or .mps")
+    add("--packed", action="store_true", help="write the plan in the small form of version 2")
+    add("--time-limit", type=_seconds, metavar="SECONDS", help="then stop, and keep the front")
+    add = parser.add_argument_group("the goal balance").add_argument
+    add(
+        "--target-utilisation",
+        type=float,
+        metavar="SHARE",
+        help="add the best solution with no link above this fraction",
+    )
+    add(
+        "--set-aside",
+        action="append",
+        metavar="LINK",
+        help="hold this link at its least, and balance the rest; may be repeated",
+    )
     add = parser.add_argument_group("evolution (era and hybrid)").add_argument
     add("--population", type=int, metavar="N", help="default: 800, or fewer on a large problem")
     add("--generations", type=int, metavar="N", help="default: 400; the hybrid stops when stalled")
@@ -56,32 +81,60 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> None:
+def run(arguments: argparse.Namespace) -> int:
     given = {f.name: getattr(arguments, f.name, None) for f in fields(SolveSettings)}
-    given["count_acks"] = not arguments.no_acks
+    given["count_acks"] = False if arguments.no_acks else arguments.acks or None
     settings = SolveSettings.from_record({k: v for k, v in given.items() if v is not None})
+    goal_named(settings.goal).settled(settings)  # before the wait for a large file
+    if arguments.write_model and settings.goal != DEFAULT_GOAL:
+        raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     topology, flows = load_network(arguments)
     if not flows:
         raise InputError(
             f"{arguments.network}: there are no flows; name a file with --flows, "
             "or make one with `flowfront flows`"
         )
-    plan = solve(topology, flows, settings, console_monitor())
-    write_output(plan_to_json(plan), arguments.output)
+    with stoppable(arguments.time_limit) as (monitor, interrupted):
+        plan = solve(topology, flows, settings, monitor)
+    packed = arguments.packed or packs_by_default(plan.settings, len(flows))
+    text = plan_to_json(plan, packed)
+    write_output(text, arguments.output)
     _summarise(plan)
+    if len(text) > _LARGE_FILE_BYTES and not packed:
+        say(f"The plan is {len(text) / 1e6:,.0f} MB. --packed writes a far smaller file.")
     if arguments.write_model:
-        require_throughput(plan, "--write-model")
+        from routing_engine.lp.model_file import write_model  # PuLP is slow to load
+
         write_model(problem_of(plan), plan.solutions[-1].throughput_mbps, arguments.write_model)
+    return EXIT_INTERRUPTED if interrupted.is_set() else 0
 
 
 def _summarise(plan: Plan) -> None:
-    for note in plan.report["notes"]:
+    report, goal = plan.report, goal_of(plan)
+    for note in report["notes"]:
         say(note)
     if len(plan.solutions) > 1:
-        say(f"{len(plan.solutions)} solutions. At {goal_of(plan).default_landmark}:")
+        say(f"{len(plan.solutions)} solutions. At {choice.default_point(plan)}:")
     say(describe_solution(plan, plan.solutions[choice.select(plan)]))
-    if most_mbps := plan.report.get("unconstrained_throughput_mbps"):
+    if most_mbps := report.get("unconstrained_throughput_mbps"):
         say(f"Any paths, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
+    if igp := report.get("igp"):
+        figures = goal.headline.format(x=goal.x.written(igp[0]), y=goal.y.written(igp[1]))
+        say(f"The IGP has {figures}.")
+    if limiting := report.get("limiting_links"):
+        say(
+            f"No routing brings the busiest link under {report['utilisation_bound']:.2%}. "
+            "These links set that limit; --set-aside them to balance the rest:"
+        )
+        for link in limiting:
+            say(f"  {plan.topology.describe_link(link)}")
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < float("inf"):
+            return float(text)
+    raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
 
 
 def _share(text: str) -> float | str:

@@ -12,5 +12,6 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
         f"{starved_flows(plan, solution)} of {len(plan.flows)} flows get nothing."
     )
     if (gap := goal.gap(solution)) is not None:
-        text += " " + goal.bound.short_claim.format(gap=f"{gap:.2%}")
+        paths = "any paths" if plan.any_paths else "these paths"
+        text += " " + goal.bound.short_claim.format(gap=f"{gap:.2%}", paths=paths)
     return text

@@ -15,6 +15,7 @@ def warm_up() -> None:
     links = tuple(Link(a + b, a, b, 10.0, 1.0, reverse=b + a) for a, b in ends)
     topology = Topology(tuple(map(Node, "ABC")), links)
     flows = (Flow("1", "A", "B", 15.0), Flow("2", "C", "B", 15.0))
+    solve(topology, flows, SolveSettings(goal="balance"))
     plan = solve(topology, flows, SolveSettings(population=8, generations=2))
     simulate(plan, len(plan.solutions) - 1, SimulationSettings(seconds=1))
     solve(topology, flows, SolveSettings(algorithm="era", population=8, generations=2))

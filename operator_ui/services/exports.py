@@ -23,6 +23,8 @@ def solution_record(solution: Solution) -> Record:
 def _solution_writer(form: ExportFormat) -> Callable[[Solution], str | bytes]:
     def write(solution: Solution) -> str | bytes:
         mapping = solution.run.topology.ovs_mapping
+        if form.whole_front:
+            return form.as_one_file(stored_plans.whole_plan(solution.run), solution.index)
         return form.as_one_file(stored_plans.plan_of(solution), 0, mapping)
 
     return write

@@ -1,7 +1,6 @@
 """Looking inside a solution, and at how two differ."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
@@ -10,23 +9,31 @@ import numpy as np
 
 from operator_ui import stored_plans
 from operator_ui.models import Solution
+from routing_engine import analysis
 from routing_engine.errors import InputError
 from routing_engine.network import Flow, Link
 from routing_engine.records import Record, to_record
 from routing_engine.whatif.carry_over import counterparts
 from routing_engine.whatif.changes import route_changes
 
-_ARRAYS = (
-    *("link_loads_mbps", "link_utilisations"),
-    *("flow_rates_mbps", "flow_delays_ms", "flow_paths_used"),
-)
 _SAME_WITHIN = 1e-6
 
 Figures = dict[Link | Flow, list[Any]]
 
 
 def allocation(solution: Solution) -> dict[str, list[Any]]:
-    arrays = {name: solution.allocation.array(name).round(6).tolist() for name in _ARRAYS}
+    plan = stored_plans.plan_of(solution)
+    (own,), stored = plan.solutions, solution.allocation.array
+    figures = {
+        "link_loads_mbps": stored("link_loads_mbps"),
+        "link_utilisations": stored("link_utilisations"),
+        "flow_rates_mbps": analysis.flow_rates_mbps(plan, own),
+        "flow_delays_ms": analysis.flow_delays_ms(plan, own),
+        "flow_paths_used": np.bincount(
+            plan.table.path_flow[own.rates_mbps > 0], minlength=len(plan.flows)
+        ),
+    }
+    arrays = {name: values.round(6).tolist() for name, values in figures.items()}
     arrays["flow_delays_ms"] = [None if math.isnan(ms) else ms for ms in arrays["flow_delays_ms"]]
     return arrays
 
@@ -56,13 +63,11 @@ def flows_crossing(solution: Solution, link_id: str) -> Record:
     plan = stored_plans.plan_of(solution)
     if link_id not in plan.topology.link_index:
         raise InputError(f"There is no link {link_id!r} in this run.")
-    rates_mbps = plan.solutions[0].rates_mbps
-    used = np.flatnonzero(rates_mbps)
-    flow_of_used = np.searchsorted(plan.flow_start, used, side="right") - 1
-    crossing_mbps: dict[int, float] = defaultdict(float)
-    for path, flow in zip(used.tolist(), flow_of_used.tolist(), strict=True):
-        if link_id in plan.paths[flow][path - plan.flow_start[flow]]:
-            crossing_mbps[flow] += float(rates_mbps[path])
+    crossing = plan.table.along(np.array([link.id == link_id for link in plan.topology.links]))
+    by_flow_mbps = np.bincount(plan.table.path_flow, plan.solutions[0].rates_mbps * crossing)
+    crossing_mbps = {
+        flow: float(by_flow_mbps[flow]) for flow in np.flatnonzero(by_flow_mbps).tolist()
+    }
     loads_mbps = solution.allocation.array("link_loads_mbps")
     load_mbps = float(loads_mbps[plan.topology.link_index[link_id]])
     return {

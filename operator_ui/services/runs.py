@@ -16,7 +16,7 @@ from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.plan import BASELINES
-from routing_engine.records import check_flow_limits, topology_to_record
+from routing_engine.records import check_flow_limits, link_positions, topology_to_record
 from routing_engine.settings import SolveSettings
 
 _EVOLUTIONARY = ("hybrid", "era")
@@ -53,6 +53,7 @@ def launch_batch(
 
 
 def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Run:
+    goal_named(solution.run.goal).require("refine")
     if (algorithm := solution.run.settings["algorithm"]) in BASELINES:
         raise InputError(f"{algorithm.upper()} is a baseline, which has nothing to refine.")
     run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"Refinement of {solution}")
@@ -67,6 +68,7 @@ def launch_replan(
     topology: Topology | None = None,
     removed_links: Sequence[str] = (),
 ) -> Run:
+    goal_named(solution.run.goal).require("replan")
     # Whatever found the solution, a replan keeps its constraints and works with the LP.
     settings = replace(SolveSettings.from_record(solution.run.settings), algorithm="lp")
     run = _new_run(flow_set, topology or flow_set.topology, settings, f"Replan of {solution}")
@@ -83,6 +85,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     settings = SolveSettings.from_record(
         {"algorithm": algorithm, "count_acks": run.settings["count_acks"], "goal": run.goal}
     )
+    settings = goal_named(run.goal).settled(settings)
     existing = Run.objects.filter(
         kind=Job.Kind.SOLVE,
         topology=run.topology_id,
@@ -109,6 +112,7 @@ def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Ru
         run.queue = queue_for_one_lp(run.flow_count)
     elif settings.algorithm not in _EVOLUTIONARY:
         run.queue = queue_for_one_lp(run.flow_count * settings.k)
+    link_positions(flow_set.topology.load(), settings.set_aside)
     return run
 
 
@@ -138,12 +142,12 @@ def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
 
 
 def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
-    baseline = settings.algorithm in BASELINES
-    paths = len(flows) if baseline else sum(flow.k or settings.k for flow in flows)
+    listed = settings.algorithm not in BASELINES and settings.path_algorithm != "any"
+    paths = len(flows) if not listed else sum(flow.k or settings.k for flow in flows)
     if paths > (limit := site.JOB_LIMITS["run_paths"]):
         raise InputError(
             f"The run would have up to {paths:,} candidate paths, and the limit is {limit:,}. "
-            "Lower k, or merge flows."
+            "Lower k, use any paths, or merge flows."
         )
     most = site.JOB_LIMITS["population_paths"] // paths
     if settings.algorithm in _EVOLUTIONARY and (settings.population or 0) > most:
@@ -153,9 +157,15 @@ def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
 def _describe(settings: SolveSettings) -> str:
     if settings.algorithm in BASELINES:
         return settings.algorithm.upper()
+    goal = goal_named(settings.goal)
+    if "algorithm" in goal.fixed:
+        target = settings.target_utilisation
+        aside = f", {len(settings.set_aside)} set aside" if settings.set_aside else ""
+        return goal.name.capitalize() + (f", within {100 * target:g}%" if target else "") + aside
     algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
     seed = f", seed {settings.seed}" if settings.seed else ""
-    return f"{algorithm}, {settings.path_algorithm.upper()} k={settings.k}{seed}"
+    paths = f"{settings.path_algorithm.upper()} k={settings.k}"
+    return f"{algorithm}, {'any paths' if settings.path_algorithm == 'any' else paths}{seed}"
 
 
 def _without_circuits(network: engine.Topology, link_ids: Sequence[str]) -> engine.Topology:

@@ -12,6 +12,7 @@ from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.runs import baseline_of
 from routing_engine.errors import InputError
+from routing_engine.goals import goal_named
 from routing_engine.whatif.scenario import Scenario
 from simulation.settings import SimulationSettings
 from simulation.workload import Estimate, estimate
@@ -80,6 +81,8 @@ def launch_analysis(
     """Return the analysis that answers this question, and whether it had to be launched."""
     run = solution.run
     groups = run.topology.risk_groups()
+    if kind == Job.Kind.UPGRADES:
+        goal_named(run.goal).require("upgrades")
     if kind == Job.Kind.WHAT_IF:
         _check_failures(solution, parameters, groups)
     usable = solution.analyses.filter(kind=kind, status__in=Job.PROMISING, cancel_requested=False)

@@ -6,18 +6,23 @@ from dataclasses import dataclass
 from typing import Any
 
 from routing_engine.export import ovs
+from routing_engine.export.front import front_json
 from routing_engine.export.solution import paths_csv, solution_json
 from routing_engine.plan import Plan
 
 
 @dataclass(frozen=True)
 class ExportFormat:
-    """`write(plan, index, mapping)` returns a file's text or, for a zip, each text by its name."""
+    """`write(plan, index, mapping)` returns a file's text or, for a zip, each text by its name.
+
+    A format of the `whole_front` needs a plan with every solution.
+    """
 
     names: tuple[str, ...]
     extension: str
     description: str
     write: Callable[[Plan, int, Any], str | dict[str, str]]
+    whole_front: bool = False
 
     def as_one_file(self, plan: Plan, index: int, mapping: Any = None) -> str | bytes:
         content = self.write(plan, index, mapping)
@@ -44,6 +49,13 @@ CATALOGUE = (
     ),
     ExportFormat(("ovs",), "zip", "Open vSwitch rules", ovs.export_rules),
     ExportFormat(("mapping",), "json", "the default mapping to edit for those", _default_mapping),
+    ExportFormat(
+        ("front",),
+        "json",
+        "the figures and bounds of every solution",
+        lambda plan, *_: front_json(plan),
+        whole_front=True,
+    ),
 )
 FORMATS = {name: form for form in CATALOGUE for name in form.names}
 FORMATS_DESCRIBED = "; ".join(f"{' or '.join(f.names)}: {f.description}" for f in CATALOGUE)

@@ -18,7 +18,7 @@ _COLUMNS = (
 def solution_json(plan: Plan, index: int) -> str:
     """Return a plan file that holds this solution alone."""
     report = {key: value for key, value in plan.report.items() if key not in _ABOUT_THE_WHOLE_FRONT}
-    return plan_to_json(replace(plan, solutions=(plan.solutions[index],), report=report))
+    return plan_to_json(replace(plan.only(index), report=report), packed=False)
 
 
 def paths_csv(plan: Plan, index: int) -> str:

@@ -17,6 +17,7 @@ Unit = Literal["Mbps", "ms", "fraction", "count"]
 
 _ROUNDING = 1e-12
 _COMMON_SETTINGS = ("goal", "algorithm", "count_acks", "seed")
+_WORK = {"refine": "Refining", "replan": "Replanning", "upgrades": "Pricing upgrades"}
 _WRITTEN = {"Mbps": "{:,.1f} Mbps", "ms": "{:.2f} ms", "fraction": "{:.1%}", "count": "{:,.0f}"}
 
 
@@ -74,7 +75,7 @@ class Landmark:
 class Bound:
     """A proven floor under the y axis, in the field or entry of `figures` that `figure` names.
 
-    The claims are sentences, given `{x}`, `{bound}` and `{gap}`.
+    The claims are sentences, given `{x}`, `{bound}`, `{gap}` and the `{paths}` that they cover.
     """
 
     figure: str
@@ -101,7 +102,9 @@ class Goal:
     `plan` returns solutions by rising x, and reports fronts to its monitor as (x, y) pairs.
     `check` refuses settings that it cannot follow. `headline` is given `{x}` and `{y}`.
     `settings` names those that it reads beyond the ones that every goal has, or is None for all.
-    `fixed` gives those in which it leaves no choice.
+    `fixed` gives those in which it leaves no choice. `offers` names what can follow a solution, of
+    "refine", "replan" and "upgrades". `reroute` returns a plan of one solution that makes the
+    same choice as a given one on a changed network.
     """
 
     name: str
@@ -118,6 +121,8 @@ class Goal:
     check: Callable[[SolveSettings], object] = lambda settings: None
     settings: tuple[str, ...] | None = None
     fixed: Mapping[str, Any] = field(default_factory=dict, hash=False)
+    offers: tuple[str, ...] = ()
+    reroute: Callable[[Plan, int, Topology, FlowSet, Monitor], Plan] | None = None
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -139,6 +144,13 @@ class Goal:
             raise InputError(problems)
         self.check(settings)
         return replace(settings, **fixed)
+
+    def require(self, work: str) -> None:
+        """Raise `InputError` unless the goal `offers` this work."""
+        if work not in self.offers:
+            raise InputError(
+                f"{_WORK[work]} needs the goal throughput; this plan's is {self.name}."
+            )
 
     def reads(self, setting: str) -> bool:
         """Whether this setting is the operator's to choose."""

@@ -3,6 +3,8 @@
 Its caller chooses units in which the numbers are near 1.
 """
 
+from typing import Any
+
 import numpy as np
 from highspy import Highs, HighsModelStatus
 from scipy import sparse
@@ -13,7 +15,7 @@ from routing_engine.progress import SILENT, Monitor
 
 TOLERANCE = 1e-9
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "primal_feasibility_tolerance": TOLERANCE,
@@ -28,7 +30,8 @@ class ArraySolver:
     """Minimises. `values` and `duals` are those of the last solve; `pivots` counts them all."""
 
     def __init__(self, monitor: Monitor = SILENT) -> None:
-        self._highs, self._monitor = Highs(), monitor
+        self._highs: Any = Highs()
+        self._monitor = monitor
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._highs.cbSimplexInterrupt.subscribe(

@@ -17,30 +17,29 @@ class Formulation:
     """A PuLP model that minimises rate times delay. Other models extend it.
 
     Names carry positions, never users' ids: `rate_3_0` is the first path of the fourth flow.
-    Links that cannot fill get no row, unless `every_link` is set.
+    Links that cannot fill get no row.
     """
 
-    def __init__(self, problem: Problem, every_link: bool = False) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.model = pulp.LpProblem("flowfront", pulp.LpMinimize)
         self.rates = [
             self.variable(f"rate_{flow}_{path}")
-            for flow, paths in enumerate(problem.paths)
-            for path in range(len(paths))
+            for flow, count in enumerate(np.diff(problem.flow_start).tolist())
+            for path in range(count)
         ]
         self.throughput = self.variable("throughput")
         self.model.setObjective(weighted_sum(self.rates, problem.path_delay_ms.tolist()))
         self.throughput_row = self.require("total", pulp.lpSum(self.rates) - self.throughput == 0)
-        self.link_rows = self._limit_links(every_link)
-        self.demand_rows = {
-            flow: self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
-            for flow in np.flatnonzero(problem.reachable).tolist()
-        }
+        self.link_rows = self._limit_links()
+        for flow in np.flatnonzero(problem.reachable).tolist():
+            self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
         self.guarantee_rows = [
             self.require(f"guarantee_{flow}", self.served(flow) >= problem.floor_mbps[flow])
             for flow in np.flatnonzero(problem.floor_mbps).tolist()
         ]
         self.class_totals: list[pulp.LpVariable] = []
+        self.class_rows: list[pulp.LpConstraint] = []
         for priority, floor_mbps in problem.class_floors_mbps.items():
             self.add_class_total(priority).bounds(floor_mbps, None)
 
@@ -59,9 +58,6 @@ class Formulation:
         self.model.addConstraint(constraint, name)
         return constraint
 
-    def seek_throughput_alone(self) -> None:
-        self.model.setObjective(-self.throughput)
-
     def served(self, flow: int) -> pulp.LpAffineExpression:
         start = self.problem.flow_start
         return pulp.lpSum(self.rates[start[flow] : start[flow + 1]])
@@ -70,17 +66,18 @@ class Formulation:
         name = f"class_{len(self.class_totals)}"
         members = np.flatnonzero(self.problem.priority[self.problem.path_flow] == priority)
         total = self.variable(name)
-        self.require(f"{name}_sum", pulp.lpSum(self.rates[path] for path in members) == total)
+        summed = pulp.lpSum(self.rates[path] for path in members)
+        self.class_rows.append(self.require(f"{name}_sum", summed == total))
         self.class_totals.append(total)
         return total
 
-    def _limit_links(self, every_link: bool) -> dict[int, pulp.LpConstraint]:
+    def _limit_links(self) -> dict[int, pulp.LpConstraint]:
         problem, rows = self.problem, {}
         usage = problem.usage.tocsr()
         for link, capacity_mbps in enumerate(problem.capacity_mbps.tolist()):
             entries = slice(usage.indptr[link], usage.indptr[link + 1])
             paths, weights = usage.indices[entries], usage.data[entries]
-            if every_link or self._worst_load_mbps(paths, weights) > capacity_mbps:
+            if self._worst_load_mbps(paths, weights) > capacity_mbps:
                 load = weighted_sum([self.rates[p] for p in paths.tolist()], weights.tolist())
                 rows[link] = self.require(f"link_{link}", load <= capacity_mbps)
         return rows

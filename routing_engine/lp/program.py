@@ -18,6 +18,14 @@ _GIVE = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
+class LinkPrices:
+    """What one more Mbps on each link would save, and on each class's floor would cost."""
+
+    links: Floats
+    classes: dict[int, float]
+
+
+@dataclass(frozen=True, eq=False)
 class LpPoint:
     """An optimum. `cost` is rate times delay, and `slope_ms` the cost of one more Mbps."""
 
@@ -25,6 +33,7 @@ class LpPoint:
     cost: float
     slope_ms: float
     rates_mbps: Floats
+    prices: LinkPrices
 
 
 class RoutingProgram:
@@ -37,6 +46,10 @@ class RoutingProgram:
         self.set_column = self.solver.set_column
         self._throughput_column = formulation.throughput.index
         self._throughput_row = formulation.throughput_row.index
+        classes = zip(self.problem.class_floors_mbps, formulation.class_rows, strict=False)
+        self._class_rows = {priority: row.index for priority, row in classes}
+        # The prices at the last maximum.
+        self.ceiling: LinkPrices | None = None
         self._price_sums: dict[int, float] = {}
         self._costs_ms = self.problem.path_delay_ms
         self._banned = np.zeros(self.problem.path_count, dtype=bool)
@@ -130,17 +143,12 @@ class RoutingProgram:
         self.set_paths(np.zeros_like(costs_ms), self._banned)
         self.set_column(column, -worth_mbps, 0, at_most)
         self.run_feasible(primal=True)
-        most, prices = float(self.solver.values()[column]), self.link_prices()
+        self.ceiling = self._prices()
+        most, prices = float(self.solver.values()[column]), self.ceiling.links
         self.set_paths(costs_ms, self._banned)
         self.set_column(column, 0, 0, at_most)
         self._price_sums[column] = float(prices.sum()) / worth_mbps
         return max(0.0, most), prices / worth_mbps
-
-    def link_prices(self) -> Floats:
-        """What one more Mbps on each link would take off the objective."""
-        prices = np.zeros(len(self.problem.topology.links))
-        prices[list(self.link_rows)] = -self.solver.duals()[list(self.link_rows.values())]
-        return np.maximum(prices, 0)
 
     def set_capacity(self, link: int, capacity_mbps: float) -> None:
         self.solver.set_row_ceiling(self.link_rows[link], capacity_mbps)
@@ -170,7 +178,14 @@ class RoutingProgram:
             float(rates_mbps @ self._costs_ms),
             self.solver.dual(self._throughput_row),
             rates_mbps,
+            self._prices(),
         )
+
+    def _prices(self) -> LinkPrices:
+        duals, prices = self.solver.duals(), np.zeros(len(self.problem.topology.links))
+        prices[list(self.link_rows)] = -duals[list(self.link_rows.values())]
+        classes = {priority: float(duals[row]) for priority, row in self._class_rows.items()}
+        return LinkPrices(np.maximum(prices, 0), classes)
 
 
 def _rates_that_matter(problem: Problem) -> Floats:

@@ -1,4 +1,4 @@
-"""A PuLP model in HiGHS, to be changed and solved again. No other module touches HiGHS.
+"""A PuLP model in HiGHS, to be changed and solved again.
 
 Callers give and get the model's own units; `scaling` chooses those that HiGHS sees.
 """
@@ -92,16 +92,6 @@ class Solver:
         self._row_upper[row] = ceiling_mbps / self._unit_mbps
         self._highs.changeRowBounds(row, self._row_lower[row], self._row_upper[row])
 
-    def add_rates(self, entries: sparse.csc_array) -> None:
-        """Add variables that cost nothing, one for each column of entries in the model's rows."""
-        count = entries.shape[1]
-        zeros = np.zeros(count)
-        matrix = entries.nnz, entries.indptr[:-1], entries.indices, entries.data
-        self._highs.addCols(count, zeros, zeros, zeros + np.inf, *matrix)
-        self._matrix = sparse.hstack([self._matrix, entries], format="csc")
-        self._costs = np.append(self._costs, zeros)
-        self._column_units = np.append(self._column_units, zeros + self._unit_mbps)
-
     def expect_few_pivots(self) -> None:
         """For re-solves too short to repay steepest-edge weights."""
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
@@ -131,9 +121,6 @@ class Solver:
         if not self.run(known_feasible=True):
             status = self._highs.modelStatusToString(self._highs.getModelStatus())
             raise SolverError(f"The LP solver found no accurate optimum; its status is {status}.")
-
-    def objective(self) -> float:
-        return self._highs.getObjectiveValue() * self._cost_unit * self._unit_mbps
 
     def values(self) -> Floats:
         return self._scaled_values * self._column_units

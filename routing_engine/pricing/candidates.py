@@ -44,7 +44,7 @@ class CandidateRouter(Router):
         return recalled
 
     def rates_mbps(self, routing: Routing) -> Floats:
-        return np.bincount(routing.paths, routing.rates_mbps, self.problem.path_count)
+        return np.bincount(routing.paths, routing.rates_mbps, self.problem.path_count).astype(float)
 
     def _steps(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         table = self.problem.table

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from routing_engine.plan import Floats, Prices, Solution
+from routing_engine.plan import Floats, Prices, Proves, Solution
 from routing_engine.pricing.router import Router
 from routing_engine.problem import Problem
 from routing_engine.proof import at_most
@@ -16,7 +15,7 @@ _ROUNDING = 1e-13
 
 
 def prove(
-    proves: Any,
+    proves: Proves,
     router: Router,
     problem: Problem,
     limits_mbps: Floats,

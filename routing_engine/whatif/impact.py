@@ -11,11 +11,11 @@ from routing_engine.analysis import problem_of
 from routing_engine.baselines import baseline_plan
 from routing_engine.choice import share_of_optimum
 from routing_engine.errors import InfeasibleGuaranteeError
-from routing_engine.goals import require_throughput
-from routing_engine.lp.formulation import Formulation
-from routing_engine.lp.guarantees import with_floors
-from routing_engine.lp.program import RoutingProgram
+from routing_engine.goals import goal_of, require_throughput
+from routing_engine.goals.throughput.any_paths import find_candidates
+from routing_engine.goals.throughput.programs import routing_program, with_floors
 from routing_engine.network import FlowSet, Topology
+from routing_engine.path_table import PathTable
 from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
 from routing_engine.problem import TOLERANCE, Problem
@@ -35,6 +35,7 @@ class Outcome:
     starved_flows: int
     link_loads_mbps: Floats
     flow_rates_mbps: Floats
+    max_utilisation: float | None = None
 
     def to_record(self) -> dict[str, Any]:
         """Return the fields as plain JSON data."""
@@ -84,12 +85,13 @@ class Event:
     def __init__(
         self, plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
     ) -> None:
-        require_throughput(plan, "Assessing a failure")
+        if not goal_of(plan).reroute:
+            require_throughput(plan, "Assessing a failure")
         self.plan, self.index, self.problem = plan, index, problem_of(plan)
         self.settings = SolveSettings.from_record(plan.settings)
         self.scale, self.monitor = scenario.demand_scale, monitor
         self.down = scenario.down_links(plan.topology)
-        self.broken = self.problem.crossings.T @ self.down > 0
+        self.broken = self.problem.table.along(self.down, np.logical_or)
         self.planned_mbps = plan.solutions[index].rates_mbps * self.scale
         self.notes: list[str] = []
 
@@ -105,29 +107,39 @@ class Event:
     def resplit(self) -> Outcome:
         """Each source keeps its rate, in proportion over its surviving paths.
 
-        With none of those in use it takes its quickest surviving candidate. An IGP reconverges.
+        With none of those in use it takes its quickest surviving candidate, or the quickest path
+        that is left where the run could use any. An IGP reconverges.
         """
         if self.plan.algorithm in BASELINES:
             routed = baseline_plan(self._topology, self._flows, self.settings, self.monitor)
             return self._outcome(problem_of(routed), routed.solutions[0].rates_mbps)
-        problem, flow_of = self.problem, self.problem.path_flow
-        weights = self.planned_mbps * ~self.broken
-        stranded = np.flatnonzero((problem.flow_rates_mbps(weights) == 0)[flow_of] & ~self.broken)
+        problem, weights, usable = self.problem, self.planned_mbps * ~self.broken, ~self.broken
+        sent_mbps = problem.flow_rates_mbps(self.planned_mbps)
+        cut_off = (problem.flow_rates_mbps(weights) == 0) & (sent_mbps > 0)
+        if self.plan.any_paths and cut_off.any():
+            table, order = problem.table.joined(self._quickest_left(cut_off))
+            problem, usable = replace(problem, paths=table), order >= len(weights)
+            weights = np.append(weights, np.zeros(usable.sum()))[order]
+        flow_of = problem.path_flow
+        stranded = np.flatnonzero(cut_off[flow_of] & usable)
         by_delay = stranded[np.argsort(problem.path_delay_ms[stranded], kind="stable")]
         weights[by_delay[np.unique(flow_of[by_delay], return_index=True)[1]]] = 1
         totals = problem.flow_rates_mbps(weights)
-        factor = problem.flow_rates_mbps(self.planned_mbps) / np.where(totals > 0, totals, 1)
+        factor = sent_mbps / np.where(totals > 0, totals, 1)
         return self._outcome(problem, weights * factor[flow_of])
 
     def reoptimised(self) -> Outcome:
         """The LP's answer, with new candidates for the flows that lost any."""
+        if reroute := goal_of(self.plan).reroute:
+            routed = reroute(self.plan, self.index, self._topology, self._flows, self.monitor)
+            return self._outcome(problem_of(routed), routed.solutions[0].rates_mbps)
         problem = self._degraded_problem()
         if 0 < problem.min_share < self.problem.min_share:
             self.notes.append(
                 "Re-optimised, the highest share that every reachable flow can have falls from "
                 f"{self.problem.min_share:.2%} to {problem.min_share:.2%}."
             )
-        program = RoutingProgram(Formulation(problem), self.monitor)
+        program = routing_program(problem, self.monitor)
         most_mbps, _ = program.max_throughput()
         if share_of_optimum(self.plan, self.index) < 1:
             # The operator gave up throughput for delay; keep to that choice.
@@ -145,7 +157,17 @@ class Event:
 
     @cached_property
     def _flows(self) -> FlowSet:
+        if self.scale == 1:
+            return self.plan.flows
         return tuple(replace(f, demand_mbps=f.demand_mbps * self.scale) for f in self.plan.flows)
+
+    def _quickest_left(self, wanted: np.ndarray) -> PathTable:
+        """The quickest surviving path of each of these flows, and none for the others."""
+        from routing_engine.pricing.trees import quickest_paths  # loads Numba
+
+        flows = tuple(self.plan.flows[flow] for flow in np.flatnonzero(wanted).tolist())
+        table = quickest_paths(Problem(self._topology, flows, (), 0.0))
+        return replace(table, flow_start=table.flow_start[np.append(0, np.cumsum(wanted))])
 
     def _degraded_paths(self) -> FlowPaths:
         paths, start = list(self.plan.paths), self.problem.flow_start
@@ -161,30 +183,31 @@ class Event:
 
     def _degraded_problem(self) -> Problem:
         check_flow_limits(self._flows)  # a baseline's plan may hold what the LP cannot
-        problem = Problem(
-            self._topology,
-            self._flows,
-            self._degraded_paths(),
-            self.plan.ack_ratio,
-            self.settings.max_utilisation,
-        )
         try:
-            return with_floors(problem, self.settings.min_share, self.monitor)
+            return self._problem_for(self._flows, self.settings)
         except InfeasibleGuaranteeError as refusal:
             self.notes.append(f"Re-optimised without the guarantees. {refusal}")
-        flows = tuple(replace(flow, min_share=None) for flow in problem.flows)
-        return with_floors(replace(problem, flows=flows), 0, self.monitor)
+        flows = tuple(replace(flow, min_share=None) for flow in self._flows)
+        return self._problem_for(flows, replace(self.settings, min_share=0))
+
+    def _problem_for(self, flows: FlowSet, settings: SolveSettings) -> Problem:
+        if self.plan.any_paths:
+            swept = share_of_optimum(self.plan, self.index) < 1
+            paths = find_candidates(self._topology, flows, settings, self.monitor, swept).paths
+        else:
+            paths = self._degraded_paths()
+        problem = Problem(
+            self._topology, flows, paths, self.plan.ack_ratio, settings.max_utilisation
+        )
+        return with_floors(problem, settings.min_share, self.monitor)
 
     def _outcome(self, problem: Problem, offered_mbps: Floats) -> Outcome:
         """An overloaded link drops all traffic alike; a path passes what its worst link does."""
-        loads_mbps = problem.usage @ offered_mbps
+        loads_mbps = problem.link_loads_mbps(offered_mbps)
         capacity_mbps = np.array([link.capacity_mbps for link in self.plan.topology.links])
         overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
         passing = np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
-        crossings = problem.crossings
-        rates_mbps = offered_mbps * np.minimum.reduceat(
-            passing[crossings.indices], crossings.indptr[:-1]
-        )
+        rates_mbps = offered_mbps * problem.table.along(passing, np.minimum)
         carried, planned_mbps = problem.solution(rates_mbps), float(self.planned_mbps.sum())
         lost_mbps = planned_mbps - carried.throughput_mbps
         return Outcome(
@@ -194,4 +217,5 @@ class Event:
             problem.starved_flows(rates_mbps),
             loads_mbps,
             problem.flow_rates_mbps(rates_mbps),
+            float((loads_mbps / np.where(capacity_mbps > 0, capacity_mbps, np.inf)).max(initial=0)),
         )

@@ -11,8 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from routing_engine.choice import share_of_optimum
-from routing_engine.goals import require_throughput
+from routing_engine.goals import goal_of
 from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import dive_solves
@@ -20,7 +21,7 @@ from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.network import FlowSet, Topology
-from routing_engine.paths import candidate_paths
+from routing_engine.path_table import FlowPaths
 from routing_engine.plan import Floats, LinkPath, Plan, Solution
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
@@ -54,11 +55,14 @@ def replan(
     The target is the same share of the optimal throughput as the earlier solution had. The
     recommendation has the least churn among solutions that reach 99% of it.
     """
-    require_throughput(plan, "Replanning")
+    goal_of(plan).require("replan")
     check_routable(flows, topology)
     started = time.perf_counter()
     settings = replace(SolveSettings.from_record(plan.settings), algorithm="lp", objectives=())
-    problem, running = _carried_over(plan, index, topology, flows, settings, monitor.part(0, 0.3))
+    candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.3))
+    problem, running = _carried_over(
+        plan, index, topology, flows, candidates.paths, settings, monitor
+    )
     monitor.report("Solving afresh", 0.3)
     search = _ChurnSearch(problem, running, monitor)
     top, least_mbps = search.program.optimum(), search.program.rewarded(0).throughput_mbps
@@ -74,7 +78,9 @@ def replan(
         monitor.report("Trading against churn", 0.4 + 0.6 * done / len(levels_mbps))
         points.append(search.cheapest(level_mbps))
         found += search.trade_offs(points[-1])
-    bound = DelayBound(points)
+    bound = DelayBound(problem, plan.any_paths)
+    bound.add_generating(candidates)
+    bound.add(*points)
     scores = np.column_stack([pareto.scores_of(found), np.array([s.churn_mbps for s in found])])
     solutions = bound.certify([found[row] for row in pareto.non_dominated(scores)])
     report = {
@@ -89,7 +95,7 @@ def replan(
             "recommended": _recommended(solutions, RECOMMENDED_SHARE * target_mbps),
         },
     }
-    return problem.plan(solutions, settings.to_record(), report)
+    return problem.plan(solutions, settings.to_record(), report, bound.prices)
 
 
 def _recommended(solutions: tuple[Solution, ...], enough_mbps: float) -> int:
@@ -106,6 +112,7 @@ def _carried_over(
     index: int,
     topology: Topology,
     flows: FlowSet,
+    candidates: FlowPaths,
     settings: SolveSettings,
     monitor: Monitor,
 ) -> tuple[Problem, _Running]:
@@ -114,7 +121,6 @@ def _carried_over(
     earlier = {carry_over.flow_ids.get(key): own for key, own in used_routes(plan, index).items()}
     routes: list[dict[LinkPath, float]] = []
     total_mbps = 0.0
-    candidates = candidate_paths(topology, flows, settings, monitor)
     for flow, paths in zip(flows, candidates, strict=True):
         own = earlier.get(flow.id, {})
         total_mbps += min(sum(own.values()), flow.demand_mbps)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from routing_engine.analysis import problem_of
 from routing_engine.network import Topology
-from routing_engine.plan import Plan
+from routing_engine.plan import DEFAULT_GOAL, Plan
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.whatif.impact import Event, Outcome
 from routing_engine.whatif.scenario import Scenario
@@ -26,6 +26,7 @@ class FailureHarm:
     lost_resplit_mbps: float
     lost_reoptimised_mbps: float | None
     flows_hit: int
+    max_utilisation_resplit: float | None = None
 
 
 def sweep_failures(
@@ -35,6 +36,8 @@ def sweep_failures(
 
     The worst comes first: by the loss that re-optimising cannot win back, then by the others.
     """
+    if plan.any_paths:
+        plan, index = plan.only(index), 0
     failures = list(_single_failures(plan.topology, include_nodes))
     congested_mbps = Event(plan, index, Scenario()).immediate().lost_mbps
 
@@ -45,11 +48,19 @@ def sweep_failures(
     for done, (kind, identifier, name, scenario) in enumerate(failures):
         monitor.report("Failing each in turn", 0.2 * done / len(failures))
         event = Event(plan, index, scenario, monitor.quiet())
-        losses = added_loss_mbps(event.immediate()), added_loss_mbps(event.resplit())
-        hit = event.flows_hit
-        harm = FailureHarm(kind, identifier, name, *losses, None if hit else 0.0, hit)
+        resplit, hit = event.resplit(), event.flows_hit
+        losses = added_loss_mbps(event.immediate()), added_loss_mbps(resplit)
+        harm = FailureHarm(
+            kind, identifier, name, *losses, None if hit else 0.0, hit, resplit.max_utilisation
+        )
         tried.append((harm, scenario))
-    tried.sort(key=lambda pair: (-pair[0].lost_resplit_mbps, -pair[0].flows_hit))
+    # Where everything is carried, a failure that loses nothing still eats into the headroom.
+    if plan.goal != DEFAULT_GOAL:
+        tried.sort(
+            key=lambda pair: (-pair[0].lost_resplit_mbps, -(pair[0].max_utilisation_resplit or 0))
+        )
+    else:
+        tried.sort(key=lambda pair: (-pair[0].lost_resplit_mbps, -pair[0].flows_hit))
     harms = [harm for harm, _ in tried]
     budget = max(_FEWEST_REOPTIMISED, _PATHS_REOPTIMISED // max(problem_of(plan).path_count, 1))
     worst = [position for position, harm in enumerate(harms) if harm.flows_hit][:budget]

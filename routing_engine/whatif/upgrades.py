@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.analysis import problem_of
-from routing_engine.goals import require_throughput
+from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.planner import build_problem
-from routing_engine.lp.formulation import Formulation
-from routing_engine.lp.program import RoutingProgram
+from routing_engine.goals.throughput.priced import PricedProgram
+from routing_engine.goals.throughput.programs import Program, routing_program
 from routing_engine.plan import BASELINES, Plan
+from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.proof import at_most
 from routing_engine.settings import SolveSettings
@@ -33,13 +34,13 @@ class Upgrade:
 
 def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     """Links that limit the maximum throughput, the best return for each added Mbps first."""
-    require_throughput(plan, "Pricing upgrades")
+    goal_of(plan).require("upgrades")
     problem = problem_of(plan)
     if plan.algorithm in BASELINES:
         settings = SolveSettings.from_record(plan.settings)
         problem = build_problem(plan.topology, plan.flows, settings, monitor.part(0, 0.2))
     monitor.report("Pricing the links", 0.2)
-    program = RoutingProgram(Formulation(problem), monitor)
+    program = _program(problem, plan.any_paths, monitor)
     most_mbps, prices = program.max_throughput()
     ranked = np.lexsort((-problem.capacity_mbps, -prices.round(9)))[:_MOST_TRIED].tolist()
     priced = [position for position in ranked if prices[position] > 1e-9]
@@ -59,3 +60,11 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     return sorted(
         upgrades, key=lambda u: (-round(u.gain_mbps / (u.added_mbps or 1), 6), -u.gain_mbps)
     )
+
+
+def _program(problem: Problem, any_paths: bool, monitor: Monitor) -> Program:
+    if not (any_paths and problem.demand_mbps[problem.reachable].any()):
+        return routing_program(problem, monitor)
+    from routing_engine.pricing.trees import TreeRouter  # loads Numba
+
+    return PricedProgram(TreeRouter(problem), monitor)

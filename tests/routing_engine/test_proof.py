@@ -10,7 +10,7 @@ from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.network import Flow
-from routing_engine.plan import Solution
+from routing_engine.plan import Prices, Solution
 from routing_engine.plan_file import plan_from_record, plan_to_record
 from routing_engine.problem import Problem
 from routing_engine.refine import refine
@@ -64,8 +64,9 @@ def test_a_maximum_that_a_solution_beats_fails_the_run(monkeypatch):
 
 
 def test_a_maximum_over_any_paths_below_the_lps_fails_the_run(monkeypatch):
+    wrong = Prices("unconstrained_throughput", -19.0, {}, 1.0)
     monkeypatch.setattr(
-        "routing_engine.goals.throughput.planner.unconstrained_throughput_mbps", lambda *_: 19.0
+        "routing_engine.goals.throughput.planner.prove_unconstrained", lambda *_: wrong
     )
     with pytest.raises(SolverError, match="above the maximum over any paths of 19"):
         solve(TRIANGLE, (udp("f", "A", "B", 30),), LP)

@@ -15,8 +15,7 @@ from operator_ui.api.serializers.fields import (
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Batch, FlowSet, Job, Run
 from routing_engine.goals import GOALS
-from routing_engine.network import PathAlgorithm
-from routing_engine.settings import Algorithm
+from routing_engine.settings import Algorithm, PathChoice
 
 
 class RunSerializer(JobSerializer):
@@ -86,7 +85,7 @@ class NewBatch(Input):
         child=serializers.ChoiceField(get_args(Algorithm)), default=list
     )
     path_algorithms = serializers.ListField(
-        child=serializers.ChoiceField(get_args(PathAlgorithm)), default=list
+        child=serializers.ChoiceField(get_args(PathChoice)), default=list
     )
     k_values = serializers.ListField(child=serializers.IntegerField(), default=list)
     seeds = serializers.ListField(child=serializers.IntegerField(), default=list)

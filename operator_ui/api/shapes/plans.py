@@ -1,5 +1,7 @@
 """A plan file, and what a run reports."""
 
+from typing import Any
+
 from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
@@ -13,6 +15,8 @@ class SolveSettings(DataclassSerializer):
     """What a run was asked for."""
 
     algorithm = serializers.CharField()
+    path_algorithm = serializers.CharField()
+    count_acks = serializers.BooleanField(required=False)
     min_share = number_or("max")
     ack_ratio = number()
 
@@ -49,6 +53,13 @@ class Report(serializers.Serializer):
     best_throughput_mbps = number(required=False)
     optimal_throughput_mbps = number(required=False, allow_null=True)
     unconstrained_throughput_mbps = number(required=False, allow_null=True)
+    throughput_bound_mbps = number(required=False, allow_null=True, help_text="Proven ceiling.")
+    utilisation_bound = number(required=False, help_text="Proven floor under the busiest link.")
+    limiting_links = texts(required=False, help_text="The links that set that floor.")
+    held = serializers.DictField(
+        child=number(), required=False, help_text="The utilisation of each link that is set aside."
+    )
+    igp = serializers.ListField(child=number(), required=False, help_text="The IGP's own point.")
     guaranteed_share = number(required=False)
     class_floors_mbps = serializers.DictField(child=number(), required=False)
     bound = number_rows("The proven bound, as points on the front's axes.", required=False)
@@ -92,6 +103,16 @@ class PlanSolution(serializers.Serializer):
     rates_mbps = number_rows("By flow, then by its path. An unused path has exactly 0.")
 
 
+class Prices(serializers.Serializer):
+    """The proof of a bound, which `flowfront verify` checks."""
+
+    proves = serializers.CharField()
+    floor = number()
+    links = serializers.DictField(child=number())
+    reward = number()
+    classes = serializers.DictField(child=number())
+
+
 class Plan(Network):
     format = serializers.CharField(help_text="flowfront-plan")
     version = serializers.IntegerField()
@@ -99,6 +120,21 @@ class Plan(Network):
     report = Report()
     flows = RoutedFlow(many=True)
     solutions = PlanSolution(many=True)
+    prices = Prices(many=True, required=False)
+
+
+def _packed() -> Any:
+    return serializers.DictField(child=serializers.CharField(), help_text="Deflated, in base 64.")
+
+
+class PackedSolution(PlanSolution):
+    rates_mbps = _packed()
+
+
+class PackedPlan(Plan):
+    flows = _packed()
+    paths = _packed()
+    solutions = PackedSolution(many=True)
 
 
 class ApprovedPlan(Plan):

@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseRedirect
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
 from rest_framework.request import Request
@@ -11,12 +11,12 @@ from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.serializers.solutions import SolutionSerializer
 from operator_ui.api.shapes.networks import Flows, Network
-from operator_ui.api.shapes.plans import Front, Plan, Utilisations
+from operator_ui.api.shapes.plans import Front, PackedPlan, Plan, Utilisations
 from operator_ui.api.views.base import Deletable
 from operator_ui.models import Run
 from operator_ui.services import runs
 from routing_engine import choice
-from routing_engine.plan_file import plan_to_json
+from routing_engine.plan_file import packs_by_default, plan_to_json
 
 
 class RunViewSet(Deletable):
@@ -85,11 +85,22 @@ class RunViewSet(Deletable):
         )
         return Response(SolutionSerializer(querysets.solutions().get(run=run, index=index)).data)
 
-    @extend_schema(responses=Plan)
+    @extend_schema(responses={200: Plan, 302: None})
     @action(detail=True)
     def plan(self, request: Request, **_: Any) -> HttpResponse:
-        """The plan file, with every solution."""
+        """The plan file, with every solution. A large one over any paths is at `packed-plan/`."""
         run = self.get_object()
-        return responses.download(
-            plan_to_json(stored_plans.whole_plan(run)), f"run-{run.pk}", "json"
-        )
+        if packs_by_default(run.settings, run.flow_count):
+            return HttpResponseRedirect("../packed-plan/")
+        return _plan_file(run, packed=False)
+
+    @extend_schema(responses=PackedPlan)
+    @action(detail=True, url_path="packed-plan")
+    def packed_plan(self, request: Request, **_: Any) -> HttpResponse:
+        """The plan file in the small form of version 2, which every command reads."""
+        return _plan_file(self.get_object(), packed=True)
+
+
+def _plan_file(run: Run, packed: bool) -> HttpResponse:
+    text = plan_to_json(stored_plans.whole_plan(run), packed)
+    return responses.download(text, f"run-{run.pk}", "json")

@@ -24,6 +24,12 @@ def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: 
     return plan_balance(topology, flows, settings, monitor)
 
 
+def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
+    from routing_engine.goals.balance.reroute import reroute
+
+    return reroute(plan, index, topology, flows, monitor)
+
+
 _BUSIEST = Axis(
     "busiest_utilisation",
     "Busiest link",
@@ -60,6 +66,7 @@ BALANCE = Goal(
         Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
     ),
     plan=_plan,
+    reroute=_reroute,
     settings=("target_utilisation", "set_aside"),
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

@@ -1,13 +1,11 @@
 """The questions that are put to the master when every flow is carried in full."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.errors import InputError
 from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Floats, Ints, Prices
+from routing_engine.plan import Floats, Ints, Prices, Proves
 from routing_engine.pricing.bundles import Traffic
 from routing_engine.pricing.master import CLOSE, EXACT, ROUGH, UTILISATION, Master, Precision
 from routing_engine.pricing.proofs import prove
@@ -26,12 +24,6 @@ def carrying_all(topology: Topology, flows: FlowSet, ack_ratio: float) -> Proble
     """The problem of carrying every reachable flow, with the quickest path of each."""
     bare = Problem(topology, flows, (), ack_ratio, min_share=1.0, carries_all=True)
     return replace(bare, paths=quickest_paths(bare))
-
-
-def link_positions(topology: Topology, set_aside: Iterable[str]) -> Ints:
-    if unknown := [link for link in set_aside if link not in topology.link_index]:
-        raise InputError(f"set_aside: there is no link {link!r}" for link in unknown)
-    return np.unique([topology.link_index[link] for link in set_aside]).astype(np.int64)
 
 
 class Balancer:
@@ -55,11 +47,11 @@ class Balancer:
         weight *= (master.quickest_cost or 1.0) / (master.utilisation or 1.0)
         return master.minimise(1, {UTILISATION: weight}, precision).tariff.link_prices
 
-    def least(self, enough: float = 0.0, hopeless: float = np.inf) -> Floats:
-        """The least utilisation. It stops once under `enough`, or proven to be over `hopeless`."""
+    def least(self, enough: float = 0.0) -> Floats:
+        """The least utilisation. It stops once under `enough`."""
         self.mixture.set_limits(UTILISATION, 0, self._most)
         optimum = self.master.minimise(
-            0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= enough or it.floor > hopeless
+            0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= enough
         )
         self.mixture.keep_in_use()
         return optimum.tariff.link_prices
@@ -104,7 +96,7 @@ class Balancer:
         order = np.argsort(-blame, kind="stable")
         return order[(full & (blame > 1e-6 * blame.sum()))[order]]
 
-    def prove(self, proves: str, link_prices: Floats) -> Prices:
+    def prove(self, proves: Proves, link_prices: Floats) -> Prices:
         return prove(proves, self.router, self.problem, self.mixture.held_mbps, link_prices)
 
     def _hold(self, links: Ints) -> None:

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 
 from routing_engine.errors import CancelledError
-from routing_engine.goals.balance.balancer import Balancer, carrying_all, link_positions
+from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Front, Point
 from routing_engine.igp_metrics import describe_metric
 from routing_engine.network import FlowSet, Topology
 from routing_engine.paths.igp import follow_igp
-from routing_engine.plan import Floats, Plan
+from routing_engine.plan import Floats, Plan, Proves
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.problem import Problem
 from routing_engine.progress import Monitor, Progress
 from routing_engine.proof import at_most
+from routing_engine.records import link_positions
 from routing_engine.settings import SolveSettings
 
 POINTS = 26
@@ -55,7 +56,7 @@ class _Sweep:
         self.total_mbps = float(problem.floor_mbps.sum())
         self.balancer = Balancer(problem, monitor)
         self.front = Front(problem.topology, self.total_mbps)
-        self.held = link_positions(problem.topology, settings.set_aside)
+        self.held = np.array(link_positions(problem.topology, settings.set_aside), dtype=np.int64)
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
         self.report: dict[str, Any] = {"igp": igp, "limiting_links": []}
@@ -132,7 +133,7 @@ class _Sweep:
         self.monitor.on_progress(Progress(stage, fraction, None, *pairs, figures))
         self.monitor.check()
 
-    def _prove(self, proves: str, link_prices: Floats) -> None:
+    def _prove(self, proves: Proves, link_prices: Floats) -> None:
         self.front.add_proof(self.balancer.prove(proves, link_prices), self.settings.set_aside)
 
     def _busiest(self, loads_mbps: Floats) -> float:

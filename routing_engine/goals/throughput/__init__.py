@@ -47,9 +47,9 @@ THROUGHPUT = Goal(
     default_landmark="max-throughput",
     bound=Bound(
         "delay_bound_ms",
-        claim_if_optimal="No routing over the candidate paths carries {x} with less delay.",
-        claim="No routing over the candidate paths carries {x} in under {bound}.",
-        short_claim="The delay is within {gap} of the least these paths allow.",
+        claim_if_optimal="No routing over {paths} carries {x} with less delay.",
+        claim="No routing over {paths} carries {x} in under {bound}.",
+        short_claim="The delay is within {gap} of the least that {paths} allow.",
     ),
     highlights=(
         Highlight("best_throughput_mbps", "Best throughput", "max-throughput", _CARRIED),
@@ -58,6 +58,7 @@ THROUGHPUT = Goal(
     ),
     plan=_plan,
     check=_check,
+    offers=("refine", "replan", "upgrades"),
     settings=(
         *("path_algorithm", "k", "min_share", "max_utilisation", "population", "generations"),
         *("crossover_probability", "mutation_probability", "mutation_fraction"),

@@ -2,44 +2,77 @@
 
 A flow's delay is that of its slowest used path, never less than its rate-weighted path delay. So
 the min-cost LP's cost at throughput T, divided by T, bounds the delay. That cost is convex in T:
-joining sweep points would overshoot it, but each point's dual gives a line that stays below.
+joining sweep points would overshoot it, but each point's prices give a line that stays below.
 """
 
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.lp.program import LpPoint
-from routing_engine.plan import Floats, Solution
-from routing_engine.proof import ROUNDING, at_most
+from routing_engine.goals.throughput.any_paths import Candidates
+from routing_engine.lp.program import LinkPrices, LpPoint
+from routing_engine.plan import Floats, Prices, Proves, Solution
+from routing_engine.pricing.candidates import CandidateRouter
+from routing_engine.pricing.proofs import prove, with_bound
+from routing_engine.pricing.router import Router
+from routing_engine.problem import Problem
+from routing_engine.proof import ROUNDING
 
 
 class DelayBound:
-    def __init__(self, points: Iterable[LpPoint]) -> None:
-        lines = sorted((point.throughput_mbps, point.cost, point.slope_ms) for point in points)
-        self._throughput_mbps, self._cost, self._slope_ms = np.array(lines).T
+    """Over the problem's own paths or, with `any_paths`, over all. `prices` prove it."""
+
+    def __init__(self, problem: Problem, any_paths: bool, known: Iterable[Prices] = ()) -> None:
+        self.prices, self._problem = list(known), problem
+        self._throughputs_mbps: list[float] = []
+        self._router: Router
+        if any_paths:
+            from routing_engine.pricing.trees import TreeRouter  # loads Numba
+
+            self._router = TreeRouter(problem)
+        else:
+            self._router = CandidateRouter(problem)
+
+    @property
+    def ceiling_mbps(self) -> float | None:
+        """The throughput that no routing can pass, once that has been proven."""
+        return min((-p.floor + 0.0 for p in self.prices if p.proves == "throughput"), default=None)
+
+    def add(self, *points: LpPoint, ceiling: LinkPrices | None = None) -> None:
+        for point in points:
+            self._throughputs_mbps.append(point.throughput_mbps)
+            self._prove("delay", point.prices, point.slope_ms)
+        if ceiling:
+            self._prove("throughput", ceiling, 1.0)
+
+    def add_generating(self, candidates: Candidates) -> None:
+        self.add(*candidates.points, ceiling=candidates.ceiling)
 
     def delay_ms(self, throughput_mbps: Floats) -> Floats:
-        offset_mbps = throughput_mbps[:, None] - self._throughput_mbps
-        cost = (self._cost + self._slope_ms * offset_mbps).max(axis=1, initial=0)
+        lines = [(p.floor, p.reward) for p in self.prices if p.proves == "delay"]
+        floors, slopes_ms = np.array(lines).reshape(-1, 2).T
+        cost = (floors + slopes_ms * throughput_mbps[:, None]).max(axis=1, initial=0)
         return cost / np.where(throughput_mbps > 0, throughput_mbps, np.inf)
 
     def curve(self) -> list[list[float]]:
         """The bound at the sweep's points, as (throughput, delay) pairs."""
-        throughput_mbps = np.unique(self._throughput_mbps[self._throughput_mbps > 0])
+        throughput_mbps = np.unique([mbps for mbps in self._throughputs_mbps if mbps > 0])
         return np.column_stack([throughput_mbps, self.delay_ms(throughput_mbps)]).tolist()
 
     def certify(self, solutions: list[Solution]) -> tuple[Solution, ...]:
         throughput_mbps = np.array([solution.throughput_mbps for solution in solutions])
         # The last line can be so steep that rounding alone, past its end, would lift the bound.
-        last_mbps = self._throughput_mbps[-1]
+        last_mbps = max(self._throughputs_mbps)
         rounded_up = (throughput_mbps > last_mbps) & (throughput_mbps < last_mbps * (1 + ROUNDING))
         throughput_mbps[rounded_up] = last_mbps
         bounds_ms = self.delay_ms(throughput_mbps)
         return tuple(map(with_bound, solutions, bounds_ms.tolist()))
 
-
-def with_bound(solution: Solution, bound_ms: float) -> Solution:
-    bound_ms = at_most(bound_ms, solution.delay_ms, "the delay bound", "the solution's delay")
-    return replace(solution, delay_bound_ms=bound_ms)
+    def _prove(self, proves: Proves, at: LinkPrices, reward: float) -> None:
+        problem = self._problem
+        classes = {c: price for c, price in at.classes.items() if c in problem.class_floors_mbps}
+        proof = prove(
+            proves, self._router, problem, problem.capacity_mbps, at.links, reward, classes
+        )
+        if proof not in self.prices:
+            self.prices.append(proof)

@@ -5,11 +5,12 @@ from typing import Any
 
 from routing_engine.errors import CancelledError
 from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.any_paths import Candidates
 from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.goals.throughput.hybrid.seeds import improved_seeds
+from routing_engine.goals.throughput.programs import routing_program
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.sweep import sweep
-from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.plan import Plan, Solution
 from routing_engine.problem import Problem
@@ -24,7 +25,8 @@ class Search:
     def __init__(self, problem: Problem, settings: SolveSettings, monitor: Monitor) -> None:
         self.problem, self.settings = problem, settings
         self.effort = choose_effort(problem.path_count, settings)
-        self.program = RoutingProgram(Formulation(problem), monitor)
+        self.program = routing_program(problem, monitor)
+        self.bound = DelayBound(problem, settings.path_algorithm == "any")
         self.points: list[LpPoint] = []
         self.top: LpPoint | None = None
         self.front: list[Solution] = []
@@ -37,10 +39,13 @@ class Search:
             self._note(point, seeding)
             self._show(monitor, "Solving the LP", point.throughput_mbps / demand_mbps)
         self.top = point
+        self.bound.add(ceiling=self.program.ceiling)
         return point
 
     def sweep_bound(self, monitor: Monitor, seeding: bool = False) -> None:
         count = self.effort.sweep_points
+        if seeding and not isinstance(self.program, RoutingProgram):
+            count = max(count, self.effort.population)  # these are all the seeds that it gets
         self.report["sweep_points"] = count
         for done, point in enumerate(sweep(self.program, self.points, count), start=1):
             self._note(point, seeding)
@@ -48,6 +53,8 @@ class Search:
                 self._show(monitor, "Sweeping the lower bound", done / count)
 
     def improve_seeds(self, monitor: Monitor) -> None:
+        if not isinstance(self.program, RoutingProgram):
+            return  # among so many flows, the few that are split add next to nothing
         for fraction, seeds in improved_seeds(self.program, self.points, self.effort):
             self._admit(seeds)
             self._show(monitor, "Improving the seeds", fraction)
@@ -67,6 +74,7 @@ class Search:
 
     def _note(self, point: LpPoint, seeding: bool) -> None:
         self.points.append(point)
+        self.bound.add(point)
         if seeding:
             self._admit([self.problem.solution(point.rates_mbps)])
 
@@ -77,7 +85,7 @@ class Search:
     def _show(self, monitor: Monitor, stage: str, fraction: float) -> None:
         monitor.check()
         front = pareto.as_pairs(pareto.scores_of(self.front)) or None
-        monitor.on_progress(Progress(stage, fraction, None, front, DelayBound(self.points).curve()))
+        monitor.on_progress(Progress(stage, fraction, None, front, self.bound.curve()))
 
 
 def _lp(search: Search, monitor: Monitor) -> None:
@@ -111,9 +119,16 @@ _OPTIMISERS: dict[str, Callable[[Search, Monitor], None]] = {
 }
 
 
-def optimise(problem: Problem, settings: SolveSettings, monitor: Monitor) -> Plan:
+def optimise(
+    problem: Problem,
+    settings: SolveSettings,
+    monitor: Monitor,
+    candidates: Candidates | None = None,
+) -> Plan:
     """Solve a problem whose floors are known to fit. A cancelled run keeps the front it has."""
     search = Search(problem, settings, monitor)
+    if candidates:
+        search.bound.add_generating(candidates)
     try:
         nothing_to_route = not problem.demand_mbps[problem.reachable].any()
         _OPTIMISERS["lp" if nothing_to_route else settings.algorithm](search, monitor)
@@ -121,13 +136,16 @@ def optimise(problem: Problem, settings: SolveSettings, monitor: Monitor) -> Pla
         if not search.front:
             raise
         search.report["cancelled"] = True
-    bound, best_mbps = DelayBound(search.points), search.front[-1].throughput_mbps
-    if search.top:
+    bound, best_mbps = search.bound, search.front[-1].throughput_mbps
+    if search.top and isinstance(search.program, RoutingProgram):
         at_most(best_mbps, search.top.throughput_mbps, "the best throughput", "the LP's maximum")
+    if (ceiling_mbps := bound.ceiling_mbps) is not None:
+        at_most(best_mbps, ceiling_mbps, "the best throughput", "its proven ceiling")
     report = {
         **search.report,
         "optimal_throughput_mbps": search.top.throughput_mbps if search.top else None,
+        "throughput_bound_mbps": ceiling_mbps,
         "best_throughput_mbps": best_mbps,
         "bound": bound.curve(),
     }
-    return problem.plan(bound.certify(search.front), settings.to_record(), report)
+    return problem.plan(bound.certify(search.front), settings.to_record(), report, bound.prices)

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.plan import Floats
 
 
-def sweep(program: RoutingProgram, climbed: Sequence[LpPoint], count: int) -> Iterator[LpPoint]:
+def sweep(
+    program: RoutingProgram | PricedProgram, climbed: Sequence[LpPoint], count: int
+) -> Iterator[LpPoint]:
     """Yield about `count` more points between the climb's ends, evenly along the curve."""
     known = list(climbed)
     # A coarse pass down finds where the curve bends; a fine pass back up follows it.

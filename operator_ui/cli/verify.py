@@ -1,0 +1,34 @@
+"""`flowfront verify`."""
+
+import argparse
+from pathlib import Path
+
+from operator_ui.cli.output import say, write_output
+from routing_engine.errors import UnsoundPlanError
+from routing_engine.plan_file import read_plan
+from routing_engine.verification import verify
+
+EXIT_FAULTY = 1
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("plan", type=Path, metavar="PLAN.json")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        plan = read_plan(arguments.plan)
+        verdict = verify(plan)
+        if verdict.faults:
+            raise UnsoundPlanError(f"{arguments.plan}: {fault}" for fault in verdict.faults)
+    except UnsoundPlanError as error:
+        say(f"flowfront verify: {error}")
+        return EXIT_FAULTY
+    paths = "any paths" if plan.any_paths else "its candidate paths"
+    lines = [
+        f"The plan holds. Solutions checked: {len(plan.solutions):,}.",
+        *([f"Sets of prices checked, over {paths}: {len(plan.prices):,}."] if plan.prices else []),
+        *(f"Not checked: {claim}" for claim in verdict.unchecked),
+    ]
+    write_output("\n".join(lines) + "\n", None)
+    return 0

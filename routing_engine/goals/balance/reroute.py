@@ -1,0 +1,33 @@
+"""The same choice as a balanced solution, on a network or traffic that has changed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import BASELINES, Plan
+from routing_engine.pricing.unsplit import unsplit_routing
+from routing_engine.progress import Monitor
+from routing_engine.records import link_positions
+
+
+def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
+    """The least delay at the chosen utilisation or, where that is out of reach, at the least.
+
+    A solution that overloads a link, or is a baseline's, is not a utilisation to keep to.
+    """
+    problem = carrying_all(topology, flows, plan.ack_ratio)
+    rates_mbps = np.zeros(problem.path_count)
+    if problem.floor_mbps.any():
+        chosen = plan.solutions[index].figures["busiest_utilisation"]
+        chosen = 0.0 if plan.algorithm in BASELINES else min(chosen, 1.0)
+        balancer = Balancer(problem, monitor)
+        held = link_positions(topology, tuple(plan.report.get("held", ())))
+        balancer.set_aside(np.array(held, dtype=np.int64))
+        balancer.least(enough=chosen)
+        balancer.within(max(chosen, balancer.master.utilisation))
+        routing = unsplit_routing(balancer.master)
+        table, rates_of = balancer.router.table([routing])
+        problem, rates_mbps = replace(problem, paths=table), rates_of(routing)
+    return problem.plan([problem.solution(rates_mbps)], {**plan.settings, "algorithm": "lp"}, {})

@@ -1,0 +1,158 @@
+"""The routing program's questions, answered by link prices: for any paths, or for very many."""
+
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from routing_engine.errors import SolverError
+from routing_engine.lp.guarantees import Limits
+from routing_engine.lp.program import LinkPrices, LpPoint
+from routing_engine.plan import Floats
+from routing_engine.pricing.bundles import Tariff, Traffic
+from routing_engine.pricing.master import CLOSE, EXACT, THROUGHPUT, UTILISATION, Master, Precision
+from routing_engine.pricing.router import Router
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor
+
+# For a floor that is known to fit, and so has to be reached.
+_UNTIL_REACHED = Precision(1e-10, 1e-10)
+_FITS = 1 + 1e-8
+_CLIMB_QUANTILES = (0.1, 0.3, 0.6, 0.9)
+_CLASS_SLACK = 1e-4
+
+
+class PricedProgram:
+    """As `RoutingProgram`. `read_rates` turns the master's routing into a point's rates.
+
+    It has a total for each class with a floor, and then for `also_class`.
+    """
+
+    def __init__(
+        self,
+        router: Router,
+        monitor: Monitor,
+        read_rates: Callable[[Master], Floats] = lambda master: np.empty(0),
+        also_class: int | None = None,
+    ) -> None:
+        problem = self.problem = router.problem
+        self._classes = [*problem.class_floors_mbps, *([] if also_class is None else [also_class])]
+        totals = np.array([problem.reachable, *(problem.priority == c for c in self._classes)])
+        most_mbps = problem.demand_mbps * problem.reachable
+        self.master = Master(router, Traffic(problem.floor_mbps, most_mbps, totals), monitor)
+        self._mixture, self._read_rates = self.master.mixture, read_rates
+        # Well clear of any total, so that it is never this limit that takes a price.
+        self._ample_mbps = 2 * most_mbps.sum() + 1
+        for figure in range(THROUGHPUT, THROUGHPUT + len(totals)):
+            self._mixture.set_limits(figure, 0, self._ample_mbps)
+        self.ceiling: LinkPrices | None = None
+        self._meet_floors()
+
+    def cheapest(self, throughput_mbps: float) -> LpPoint:
+        """The min-cost routing of a throughput between that of `rewarded(0)` and the maximum."""
+        self._mixture.set_limits(THROUGHPUT, throughput_mbps, throughput_mbps)
+        return self._point(self.master.minimise(1, {}, CLOSE).tariff)
+
+    cheapest_attained = cheapest
+
+    def rewarded(self, reward_ms: float) -> LpPoint:
+        self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
+        optimum = self.master.minimise(1, {THROUGHPUT: -reward_ms}, CLOSE)
+        self._mixture.keep_in_use()
+        return self._point(optimum.tariff)
+
+    def climb(self) -> Iterator[LpPoint]:
+        problem = self.problem
+        quickest_ms = self.master.router.distances(1, np.zeros(len(problem.capacity_mbps)))
+        quickest_ms = quickest_ms[problem.reachable & (problem.demand_mbps > 0)]
+        rewards_ms = np.quantile(quickest_ms, (0, *_CLIMB_QUANTILES, 1))
+        for reward_ms in np.unique([*rewards_ms, 2 * rewards_ms[-1]]):
+            yield self.rewarded(reward_ms * 1.001 + 1e-5)
+        yield self.optimum()
+
+    def optimum(self) -> LpPoint:
+        point = self.cheapest(self.max_throughput()[0])
+        self._mixture.keep_in_use()
+        return point
+
+    def max_throughput(self) -> tuple[float, Floats]:
+        most_mbps, tariff = self.maximise(THROUGHPUT)
+        self.ceiling = self._prices(tariff)
+        return most_mbps, tariff.link_prices
+
+    def maximise(self, figure: int) -> tuple[float, Tariff]:
+        self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
+        tariff = self.master.minimise(0, {figure: -1}, EXACT).tariff
+        self._mixture.keep_in_use()
+        return max(0.0, float(self._mixture.figures[figure])), tariff
+
+    def set_capacity(self, link: int, capacity_mbps: float) -> None:
+        self._mixture.hold(np.array([link]), capacity_mbps)
+
+    def _meet_floors(self) -> None:
+        master, mixture, limit = self.master, self._mixture, self.problem.max_utilisation
+        if master.utilisation > limit:
+            master.minimise(0, {UTILISATION: 1}, _UNTIL_REACHED, lambda it: it.objective <= limit)
+            if master.utilisation > limit * _FITS:
+                raise SolverError("The search for paths did not find room for the guarantees.")
+            mixture.load(np.append(limit, mixture.units[1:]))
+        mixture.set_limits(UTILISATION, *[max(limit, master.utilisation)] * 2)
+        for figure, floor_mbps in enumerate(
+            self.problem.class_floors_mbps.values(), THROUGHPUT + 1
+        ):
+            self._raise_class(figure, floor_mbps)
+        mixture.keep_in_use()
+
+    def _raise_class(self, figure: int, floor_mbps: float) -> None:
+        self.master.minimise(
+            0, {figure: -1}, _UNTIL_REACHED, lambda it: -it.objective >= floor_mbps
+        )
+        reached_mbps = min(floor_mbps, self._mixture.figures[figure])
+        self._mixture.set_limits(figure, reached_mbps, self._ample_mbps)
+
+    def _prices(self, tariff: Tariff) -> LinkPrices:
+        classes = zip(self.problem.class_floors_mbps, tariff.rewards[1:].tolist(), strict=False)
+        return LinkPrices(tariff.link_prices, dict(classes))
+
+    def _point(self, tariff: Tariff) -> LpPoint:
+        mixture = self._mixture
+        return LpPoint(
+            max(0.0, float(mixture.figures[THROUGHPUT])),
+            float(mixture.weights @ mixture.bundles.cost),
+            float(tariff.rewards[0]),
+            self._read_rates(self.master),
+            self._prices(tariff),
+        )
+
+
+def priced_limits(router_for: Callable[[Problem], Router]) -> Limits:
+    """How `with_floors` finds its limits over the paths of this kind of router."""
+
+    def highest_scale(
+        problem: Problem, wanted_mbps: Floats, monitor: Monitor
+    ) -> tuple[float, Floats]:
+        """Newton's method: each try's prices say how far the traffic has to be scaled down."""
+        router, limit, scale = router_for(problem), problem.max_utilisation, 1.0
+        prices = np.zeros(len(problem.capacity_mbps))
+        while scale > 0:
+            sent_mbps = problem.floor_mbps + scale * wanted_mbps
+            traffic = Traffic(sent_mbps, sent_mbps, np.zeros((0, len(sent_mbps))))
+            master = Master(router, traffic, monitor)
+            found = master.minimise(0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= limit)
+            if found.objective <= limit * (1 + 1e-9):
+                break
+            prices = found.tariff.link_prices
+            distance = router.distances(0, prices)
+            room = prices @ problem.capacity_mbps - problem.floor_mbps @ distance
+            proven = float(room) / max(float(wanted_mbps @ distance), 1e-300)
+            lower = math.floor(min(proven, scale * limit / found.objective) * 1e6 + 1e-4) / 1e6
+            scale = max(0.0, min(lower, round(scale - 1e-6, 6)))
+        return scale, prices
+
+    def class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
+        program = PricedProgram(router_for(problem), monitor, also_class=priority)
+        most_mbps, _ = program.maximise(THROUGHPUT + len(problem.class_floors_mbps) + 1)
+        wanted_mbps = problem.demand_mbps[problem.reachable & (problem.priority == priority)].sum()
+        return most_mbps * (1 - (1e-12 if most_mbps >= wanted_mbps * (1 - 1e-9) else _CLASS_SLACK))
+
+    return Limits(highest_scale, class_total)

@@ -1,0 +1,40 @@
+"""Which LP solves a problem over its candidate paths: the whole one, or one by link prices."""
+
+from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
+from routing_engine.lp import guarantees
+from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.program import RoutingProgram
+from routing_engine.pricing.candidates import CandidateRouter
+from routing_engine.pricing.unsplit import unsplit_routing
+from routing_engine.problem import Problem
+from routing_engine.progress import SILENT, Monitor
+
+Program = RoutingProgram | PricedProgram
+
+# The whole LP makes a pivot for every flow, each across all the paths. Bundling pays once sources
+# have many flows, most of which never leave their first path.
+MIN_FLOWS_PRICED = 3_000
+MIN_FLOWS_PER_SOURCE = 20
+# A bundle that is more than this many times a link's capacity hides it in the LP's tolerance.
+_WIDEST_RANGE = 1e6
+
+
+def routing_program(problem: Problem, monitor: Monitor = SILENT) -> Program:
+    if not _suits_pricing(problem):
+        return RoutingProgram(Formulation(problem), monitor)
+    router = CandidateRouter(problem)
+    return PricedProgram(router, monitor, lambda master: router.rates_mbps(unsplit_routing(master)))
+
+
+def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SILENT) -> Problem:
+    limits = priced_limits(CandidateRouter) if _suits_pricing(problem) else guarantees.WHOLE_LP
+    return guarantees.with_floors(problem, min_share, monitor, limits)
+
+
+def _suits_pricing(problem: Problem) -> bool:
+    wanted = problem.reachable & (problem.demand_mbps > 0)
+    sources = len(set(problem.flow_ends[0][wanted].tolist()))
+    if wanted.sum() < max(MIN_FLOWS_PRICED, MIN_FLOWS_PER_SOURCE * sources):
+        return False
+    thinnest_mbps = problem.capacity_mbps[problem.capacity_mbps > 0].min()
+    return problem.demand_mbps.sum() / sources < _WIDEST_RANGE * thinnest_mbps

@@ -1,0 +1,28 @@
+"""Checking a plan again from its own contents, with no code of the solvers'."""
+
+from dataclasses import dataclass
+
+from routing_engine.plan import Plan
+from routing_engine.verification.bounds import BoundCheck
+from routing_engine.verification.facts import Facts
+from routing_engine.verification.routings import path_faults, solution_faults
+
+__all__ = ["Verdict", "verify"]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Sentences: what is wrong, and what the plan claims without giving the means to check it."""
+
+    faults: tuple[str, ...]
+    unchecked: tuple[str, ...] = ()
+
+
+def verify(plan: Plan) -> Verdict:
+    """Check every path, solution and bound. The plan holds if the verdict has no `faults`."""
+    facts = Facts(plan)
+    if faults := tuple(path_faults(facts)):
+        return Verdict(faults)
+    bounds = BoundCheck(facts)
+    faults = (*solution_faults(facts), *bounds.faults())
+    return Verdict(faults, tuple(dict.fromkeys(bounds.unchecked)))

@@ -1,0 +1,113 @@
+"""A plan's data as arrays, and the plain sums and shortest paths that the checks rest on."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
+
+from routing_engine.plan import BASELINES, Floats, Ints, Plan
+
+_PATHS_AT_ONCE = 200_000
+_SOURCES_AT_ONCE = 500
+
+
+class Facts:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, links, flows = plan, plan.topology.links, plan.flows
+        node, position = plan.topology.node_index, plan.topology.link_index
+        self.tail, self.head, self.source, self.target = (
+            np.array([node[getattr(item, end)] for item in items], dtype=np.int64)
+            for items in (links, flows)
+            for end in ("source", "target")
+        )
+        self.terminal = np.array([each.terminal for each in plan.topology.nodes], dtype=bool)
+        self.capacity_mbps = np.array([link.capacity_mbps for link in links], dtype=float)
+        self.delay_ms = np.array([link.delay_ms for link in links], dtype=float)
+        # One past the links stands for "no reverse".
+        back = [len(links) if link.reverse is None else position[link.reverse] for link in links]
+        self.reverse = np.array(back, dtype=np.int64)
+        self.demand_mbps = np.array([flow.demand_mbps for flow in flows], dtype=float)
+        self.ack_ratio = np.array([plan.ack_ratio * (f.protocol == "tcp") for f in flows], float)
+        self.priority = np.array([flow.priority for flow in flows], dtype=object)
+        self.owner = np.repeat(np.arange(len(flows)), np.diff(plan.table.flow_start))
+        self.has_path = np.diff(plan.table.flow_start) > 0
+        self.is_baseline = plan.algorithm in BASELINES
+        self.carries_all = self.is_baseline or plan.goal != "throughput"
+
+    @cached_property
+    def least_mbps(self) -> Floats:
+        """What each flow has to get."""
+        usual = self.plan.report.get("guaranteed_share", 0.0)
+        shares = [usual if flow.min_share is None else flow.min_share for flow in self.plan.flows]
+        return self.demand_mbps * self.has_path * (1.0 if self.carries_all else np.array(shares))
+
+    @cached_property
+    def limits_mbps(self) -> Floats:
+        """Each link's fixed limit, or NaN where it has none."""
+        if not self.carries_all:
+            return self.capacity_mbps * self.plan.settings.get("max_utilisation", 1.0)
+        held = self.plan.report.get("held", {})
+        return self.capacity_mbps * [held.get(link.id, np.nan) for link in self.plan.topology.links]
+
+    def hops(self) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+        """Blocks of paths: the first's number, and each hop's path and link, from the end back."""
+        table = self.plan.table
+        for first in range(0, len(table.last_step), _PATHS_AT_ONCE):
+            steps = table.last_step[first : first + _PATHS_AT_ONCE]
+            paths, found = np.arange(len(steps), dtype=np.int32), []
+            for _ in range(len(self.terminal)):  # a longer path loops, which these hops show
+                found.append((paths, table.step_link[steps]))
+                steps = table.step_before[steps]
+                paths, steps = paths[steps >= 0], steps[steps >= 0]
+                if not len(paths):
+                    break
+            paths, links = map(np.concatenate, zip(*found, strict=True))
+            order = np.argsort(paths, kind="stable")
+            yield first, paths[order], links[order]
+
+    @cached_property
+    def crosses(self) -> sparse.csr_array:
+        """Paths by links."""
+        blocks = [
+            sparse.csr_array((np.ones(len(links)), (paths, links)), (paths[-1] + 1, len(self.tail)))
+            for _, paths, links in self.hops()
+        ]
+        return sparse.vstack([sparse.csr_array((0, len(self.tail))), *blocks], format="csr")
+
+    def loads_mbps(self, rates_mbps: Floats) -> Floats:
+        acks_mbps = (rates_mbps * self.ack_ratio[self.owner]) @ self.crosses
+        back_mbps = np.bincount(self.reverse, acks_mbps, len(self.tail) + 1)[:-1]
+        return rates_mbps @ self.crosses + back_mbps
+
+    def cheapest(self, own_costs: Floats, link_prices: Floats, any_paths: bool) -> Floats:
+        """Each flow's least cost, acknowledgements included; infinite where it has no path."""
+        back = np.append(link_prices, 0)[self.reverse]
+        least = np.full(len(self.source), np.inf)
+        for ratio in np.unique(self.ack_ratio):
+            costs, flows = own_costs + link_prices + ratio * back, self.ack_ratio == ratio
+            if any_paths:
+                least[flows] = self._shortest(costs, self.source[flows], self.target[flows])
+            else:
+                paths = flows[self.owner]
+                np.minimum.at(least, self.owner[paths], (self.crosses @ costs)[paths])
+        return least
+
+    def _shortest(self, costs: Floats, sources: Ints, targets: Ints) -> Floats:
+        """A terminal is reached as a second node with no way out, so that it cannot relay."""
+        size = len(self.terminal)
+        arrival = np.arange(size) + size * self.terminal
+        live = np.flatnonzero(self.capacity_mbps > 0)
+        live = live[np.argsort(costs[live], kind="stable")]
+        _, first = np.unique(self.tail[live] * size + self.head[live], return_index=True)
+        used = live[first]  # the cheapest of any parallel links
+        ends = self.tail[used].astype(np.int32), arrival[self.head[used]].astype(np.int32)
+        graph = sparse.csr_array((costs[used], ends), (arrival.max() + 1,) * 2)
+        roots, row = np.unique(sources, return_inverse=True)
+        least = np.empty(len(sources))
+        for start in range(0, len(roots), _SOURCES_AT_ONCE):
+            distance = csgraph.dijkstra(graph, indices=roots[start : start + _SOURCES_AT_ONCE])
+            own = (row >= start) & (row < start + _SOURCES_AT_ONCE)
+            least[own] = distance[row[own] - start, arrival[targets[own]]]
+        return np.where(sources == targets, np.inf, least)

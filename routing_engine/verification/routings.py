@@ -1,0 +1,96 @@
+"""Whether the paths are real, and each solution keeps its limits and has the figures it states."""
+
+from collections.abc import Iterator
+from math import isclose
+
+import numpy as np
+
+from routing_engine.plan import Floats, Solution
+from routing_engine.verification.facts import Facts
+
+# A limit may be passed by this share of itself, and by as many Mbps.
+_LIMIT_TOLERANCE = 1e-6
+_CLASS_TOLERANCE = 1e-3
+# A plan with no prices may come from another program, which may have written fewer digits.
+_OWN_DIGITS, _OTHERS_DIGITS = 1e-9, 1e-5
+
+
+def path_faults(facts: Facts) -> Iterator[str]:
+    plan = facts.plan
+    for first, paths, links in facts.hops():
+        flows, tail = facts.owner[first + paths], facts.tail[links]
+        is_last, is_first = np.diff(paths, prepend=-1) > 0, np.diff(paths, append=-1) != 0
+        onwards = np.where(is_last, facts.target[flows], np.roll(tail, 1))
+        visits = paths * np.int64(len(facts.terminal)) + tail
+        order = np.argsort(visits, kind="stable")
+        again = tail == facts.target[flows]
+        again[order[1:][np.diff(visits[order]) == 0]] = True
+        astray = (facts.head[links] != onwards) | (is_first & (tail != facts.source[flows]))
+        for wrong, cause in (
+            (again, "visits a node twice"),
+            (astray, "does not lead from its source to its target"),
+            (facts.terminal[tail] & ~is_first, "relays through a terminal"),
+        ):
+            for path in np.unique(first + paths[wrong]).tolist():
+                flow = int(facts.owner[path])
+                yield f"flow {plan.flows[flow].id}, path {path - plan.flow_start[flow]}: it {cause}"
+    if (plan.any_paths or facts.carries_all) and not facts.has_path.all():
+        free = np.zeros(len(facts.tail))
+        reachable = np.isfinite(facts.cheapest(free + 1, free, any_paths=True))
+        for flow in np.flatnonzero(reachable & ~facts.has_path).tolist():
+            yield f"flow {plan.flows[flow].id}: it is given no path, though the network has one"
+
+
+def solution_faults(facts: Facts) -> Iterator[str]:
+    path_delay_ms = facts.crosses @ facts.delay_ms
+    for index, solution in enumerate(facts.plan.solutions):
+        for fault in _faults(facts, solution, path_delay_ms):
+            yield f"solution {index}: {fault}"
+
+
+def _faults(facts: Facts, solution: Solution, path_delay_ms: Floats) -> Iterator[str]:
+    plan, rates_mbps = facts.plan, solution.rates_mbps
+    if not np.all(rates_mbps >= 0):
+        yield "a rate is negative or not a number"
+        return
+    sent_mbps = np.bincount(facts.owner, rates_mbps, len(plan.flows)).astype(np.float64)
+    loads_mbps = facts.loads_mbps(rates_mbps)
+    for flow in _over(sent_mbps, facts.demand_mbps):
+        yield (
+            f"flow {plan.flows[flow].id} gets {sent_mbps[flow]:.9g} Mbps, "
+            f"over its demand of {facts.demand_mbps[flow]:.9g}"
+        )
+    for flow in _over(facts.least_mbps, sent_mbps):
+        yield (
+            f"flow {plan.flows[flow].id} gets {sent_mbps[flow]:.9g} Mbps "
+            f"of the {facts.least_mbps[flow]:.9g} that it has to"
+        )
+    limits_mbps = np.where(facts.capacity_mbps > 0, facts.limits_mbps, 0)
+    for link in _over(loads_mbps, limits_mbps):
+        yield (
+            f"link {plan.topology.links[link].id} carries {loads_mbps[link]:.9g} Mbps, "
+            f"over its limit of {limits_mbps[link]:.9g}"
+        )
+    for priority, floor_mbps in plan.report.get("class_floors_mbps", {}).items():
+        total_mbps = sent_mbps[facts.priority == int(priority)].sum()
+        if total_mbps < floor_mbps * (1 - _CLASS_TOLERANCE) - _LIMIT_TOLERANCE:
+            yield f"priority {priority} gets {total_mbps:.9g} Mbps of its {floor_mbps:.9g}"
+
+    slowest_ms = np.zeros(len(plan.flows))
+    np.maximum.at(slowest_ms, facts.owner[rates_mbps > 0], path_delay_ms[rates_mbps > 0])
+    balanced = np.isnan(facts.limits_mbps) & (facts.capacity_mbps > 0)
+    stated = {**vars(solution), **solution.figures}
+    for name, value in {
+        "throughput_mbps": sent_mbps.sum(),
+        "delay_ms": sent_mbps @ slowest_ms / (sent_mbps.sum() or 1),
+        "busiest_utilisation": (loads_mbps[balanced] / facts.capacity_mbps[balanced]).max(
+            initial=0
+        ),
+    }.items():
+        digits = _OWN_DIGITS if plan.prices else _OTHERS_DIGITS
+        if name in stated and not isclose(stated[name], value, rel_tol=digits, abs_tol=1e-12):
+            yield f"{name} is given as {stated[name]:.12g}, and its rates make it {value:.12g}"
+
+
+def _over(amounts_mbps: Floats, limits_mbps: Floats) -> np.ndarray:
+    return np.flatnonzero(amounts_mbps > limits_mbps * (1 + _LIMIT_TOLERANCE) + _LIMIT_TOLERANCE)
