@@ -32,12 +32,16 @@ class _Demo:
 
 def create_demo_once() -> None:
     """Only a new install gets demos, or one that had the first. A deleted one does not return."""
-    if not _happened(_CONGESTED_CREATED):
-        if Topology.objects.exists():
-            return
-        _store(_congested(), _CONGESTED_CREATED)
-    if not _happened(_FITTING_CREATED):
-        _store(_fitting(), _FITTING_CREATED)
+    is_new = not _happened(_CONGESTED_CREATED)
+    if _happened(_FITTING_CREATED) or (is_new and Topology.objects.exists()):
+        return
+    demos = {_FITTING_CREATED: _fitting()}
+    if is_new:
+        # Stored last, it heads every list, and so a first visit starts from it.
+        demos[_CONGESTED_CREATED] = _congested()
+    with transaction.atomic():
+        for action, demo in demos.items():
+            _store(demo, action)
 
 
 def _happened(action: str) -> bool:
@@ -78,7 +82,6 @@ def _fitting() -> _Demo:
     )
 
 
-@transaction.atomic
 def _store(demo: _Demo, action: str) -> None:
     topology = create_topology(
         demo.imported.topology,

@@ -92,6 +92,7 @@ def _approve_and_break(page):
     follow(page, "Break")
     expect(page.get_by_role("button", name="Find the best upgrades")).to_have_count(0)
     press(page, "Sweep all single failures")
+    press(page, "Busiest link once re-split")
     rows(page, "Worst single failures").first.click()
     planned, resplit, reoptimised = (
         percent(page, stage)
@@ -118,9 +119,7 @@ def _export(page):
     assert plan.solutions[0].throughput_mbps == pytest.approx(
         sum(f.demand_mbps for f in plan.flows)
     )
-    assert "busiest_utilisation" in json.dumps(
-        json.loads(download(page, "Its figures only").read_text())
-    )
+    assert "busiest_utilisation" in download(page, "Front’s figures").read_text(encoding="utf-8")
 
 
 def _compare_with_the_igp(page):

@@ -71,7 +71,7 @@ def test_the_audit_trail_has_imports_launches_and_approvals(api, administrator, 
 @pytest.mark.django_db
 def test_a_deleted_demo_stays_deleted():
     create_demo_once()
-    first, second = Topology.objects.filter(is_demo=True).order_by("pk")
+    first, second = Topology.objects.filter(is_demo=True)
     assert first.assumed_capacity_count == first.link_count
     second.delete()
     create_demo_once()

@@ -47,8 +47,7 @@ class Client:
 
     def demo_flow_sets(self):
         """The congested one, then the one that fits."""
-        newest_first = self.get("flow-sets/?limit=1000")["results"]
-        return [each for each in reversed(newest_first) if each["is_demo"]]
+        return [each for each in self.get("flow-sets/?limit=1000")["results"] if each["is_demo"]]
 
     def demo_flow_set(self):
         return self.demo_flow_sets()[0]

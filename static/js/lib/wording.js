@@ -40,10 +40,5 @@ export function knownAs(front, solution) {
     .join(", ");
 }
 
-/** The team's own topologies, newest first, and then the demos in the order they were made. */
-export const ownFirst = (topologies) =>
-  d3.sort(
-    topologies,
-    ({ is_demo: isDemo }) => isDemo,
-    ({ is_demo: isDemo, id }) => (isDemo ? id : -id),
-  );
+/** The team's own topologies come before the demos. */
+export const ownFirst = (topologies) => d3.sort(topologies, (topology) => topology.is_demo);

@@ -5,6 +5,8 @@ import { halfArrow, hasMark, mark, meetingPoint } from "./shapes.js";
 
 const WIDTHS_PX = [2.6, 5.8];
 const LANE_PX = 16;
+const TANGLED_FROM_ARROWS = 500;
+const HOT_SHADES = new Set(["load-4", "load-5", "overloaded", "more-2", "less-2"]);
 // A logarithmic scale has no place for a link without capacity.
 const LEAST_CAPACITY_MBPS = 1e-3;
 
@@ -68,8 +70,13 @@ export class LinkLayer {
     this.arrows.selectChildren().each((arrow, place, elements) => {
       const shade = colouring.shade(arrow.index);
       const classes = `arrow ${shade}${selected.has(arrow.index) ? " selected" : ""}`;
-      if (elements[place].getAttribute("class") !== classes)
-        elements[place].setAttribute("class", classes);
+      const element = elements[place];
+      if (element.getAttribute("class") !== classes) {
+        element.setAttribute("class", classes);
+        // In a tangle, the few links that matter would lie buried under the rest.
+        if (elements.length >= TANGLED_FROM_ARROWS && HOT_SHADES.has(shade))
+          element.parentNode.append(element);
+      }
       if (!hasMark(shade)) return;
       const { from, circuit } = arrow;
       // A circuit fails as a whole, while each direction is overloaded on its own.

@@ -56,13 +56,12 @@ export function failureRanking(workspace, scenario) {
     kind: "failure_sweep",
     rowsKey: "failures",
     label: "Sweeping",
-    about: `Every link and risk group failed in turn, ranked by ${busiest ? "the busiest link" : "the traffic lost"}.`,
+    about: `Every link and risk group failed in turn, ranked by the traffic lost${busiest ? " and then by the busiest link" : ""}.`,
     none: "There is nothing to fail.",
     start: byId("start-sweep"),
     parameters: () => ({ include_nodes: byId("sweep-nodes").checked }),
     table: {
       title: "Worst single failures",
-      ...(busiest && { sortBy: busiest.title, descending: true }),
       onSelect: ({ kind, id }) => {
         scenario.reset(
           kind,

@@ -23,10 +23,12 @@ const NOTICEABLE_MBPS = 1e-4;
 
 /** A stage's tile for a goal that is about the busiest link. */
 function busiestFigures({ max_utilisation: busiest, delay_ms: ms, lost_mbps: lost }) {
+  if (lost > 0 && !isOverloaded(busiest))
+    return { value: `${rate(lost)} lost`, detail: `Busiest link ${percent(busiest)}`, tone: "bad" };
   return {
     value: percent(busiest),
-    detail: `Busiest link; ${lost > 0 ? `${rate(lost)} lost` : "nothing lost"}, at ${delay(ms)}`,
-    tone: (lost > 0 || isOverloaded(busiest)) && "bad",
+    detail: `Busiest link; ${lost > 0 ? `${rate(lost)} lost` : `all arrives, at ${delay(ms)}`}`,
+    tone: lost > 0 && "bad",
   };
 }
 

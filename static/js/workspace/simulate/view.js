@@ -3,7 +3,6 @@ import { get, list } from "../../lib/api.js";
 import { byId, fill, setOptions } from "../../lib/dom.js";
 import { count, delay, percent, rate, signed } from "../../lib/format.js";
 import { tradesUtilisation } from "../../lib/goals.js";
-import { isActive } from "../../lib/jobs.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canOperate } from "../../lib/session.js";
 import { bullets } from "../../ui/displays.js";
@@ -58,7 +57,10 @@ export class SimulateView {
       finish(own, "Simulating"),
       twin && finish(twin, "OSPF"),
     ]);
-    if (isActive(own) || (twin && isActive(twin))) this.comparison.available.reload();
+    // A quick simulation may have ended after the list was read, yet before it was asked about.
+    const { available } = this.comparison;
+    const isListed = (each) => available.value?.some((listed) => listed.id === each.id);
+    if ([simulated, ospf].some((each) => each && !isListed(each))) available.reload();
     return simulated && { simulated, ospf };
   }
 
