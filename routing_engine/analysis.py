@@ -24,8 +24,7 @@ def link_loads_mbps(plan: Plan, solution: Solution) -> Floats:
 
 def link_utilisations(plan: Plan, solution: Solution) -> Floats:
     """Each link's load as a fraction of its capacity; 0 where it has none."""
-    capacity_mbps = np.array([link.capacity_mbps for link in plan.topology.links], float)
-    return link_loads_mbps(plan, solution) / np.where(capacity_mbps > 0, capacity_mbps, np.inf)
+    return problem_of(plan).utilisations(link_loads_mbps(plan, solution))
 
 
 def flow_rates_mbps(plan: Plan, solution: Solution) -> Floats:

@@ -44,6 +44,10 @@ class SolverError(FlowfrontError):
     """The LP solver ended without an answer."""
 
 
+class UnsettledError(SolverError):
+    """An LP over bundles of flows lost its answer in rounding. No check of a result has failed."""
+
+
 class CancelledError(FlowfrontError):
     """The caller asked to stop before there was anything to return."""
 

@@ -41,6 +41,7 @@ MOVED = {
     "formats.xlsx_cells": "formats.readers.xlsx_cells",
     "formats.xml_formats": "formats.readers.xml_formats",
     "formats.xml_tree": "formats.readers.xml_tree",
+    "goals.throughput.hybrid.diving": "lp.diving",
     "hybrid": "goals.throughput.hybrid",
     "lp.bound": "goals.throughput.bound",
     "lp.sweep": "goals.throughput.sweep",

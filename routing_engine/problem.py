@@ -98,8 +98,7 @@ class Problem:
     @cached_property
     def capacity_mbps(self) -> Floats:
         """What each link may carry, once the headroom is set aside."""
-        capacities_mbps = np.array([link.capacity_mbps for link in self.topology.links], float)
-        return self.max_utilisation * capacities_mbps
+        return self.max_utilisation * self.full_capacity_mbps
 
     @cached_property
     def crossings(self) -> sparse.csc_array:
@@ -138,6 +137,14 @@ class Problem:
     @cached_property
     def link_delay_ms(self) -> Floats:
         return np.array([link.delay_ms for link in self.topology.links], dtype=np.float64)
+
+    @cached_property
+    def full_capacity_mbps(self) -> Floats:
+        return np.array([link.capacity_mbps for link in self.topology.links], dtype=np.float64)
+
+    def utilisations(self, loads_mbps: Floats) -> Floats:
+        """Each load as a fraction of its link's whole capacity; 0 where that has none."""
+        return loads_mbps / np.where(self.full_capacity_mbps > 0, self.full_capacity_mbps, np.inf)
 
     def link_loads_mbps(self, rates_mbps: Floats) -> Floats:
         """Data and acknowledgements on each link: `usage @ rates_mbps`, without that matrix."""

@@ -7,8 +7,8 @@ from routing_engine.compatibility import stand_for_function
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.bound import DelayBound
-from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import dive_solves
+from routing_engine.lp.diving import improve
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram

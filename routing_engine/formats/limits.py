@@ -2,7 +2,7 @@
 
 from routing_engine.errors import InputError
 
-MAX_FILE_BYTES = 64 * 2**20
+MAX_FILE_BYTES = 128 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_NODES = 20_000
 MAX_LINKS = 200_000

@@ -3,25 +3,29 @@
 Its caller chooses units in which the numbers are near 1.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 from highspy import Highs, HighsModelStatus
 from scipy import sparse
 
-from routing_engine.errors import SolverError
+from routing_engine.errors import UnsettledError
 from routing_engine.plan import Floats
 from routing_engine.progress import SILENT, Monitor
 
-TOLERANCE = 1e-9
+TOLERANCE, _LOOSE_TOLERANCE = 1e-9, 1e-7
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
+    "user_objective_scale": 0,
     "primal_feasibility_tolerance": TOLERANCE,
     "small_matrix_value": 1e-12,
     "large_matrix_value": 1e30,
 }
+# Costs are scaled down, by a power of two, for a model whose duals grow too large for HiGHS.
+_FRESH_STARTS = (0, -20), (_DUAL_SIMPLEX, _PRIMAL_SIMPLEX), ("off", "on")
 
 Limit = Floats | float
 
@@ -67,19 +71,37 @@ class ArraySolver:
         return basic[basic >= 0]
 
     def solve(self, primal: bool = False) -> None:
-        """Solve from the last basis. The model must be known to have an optimum."""
+        """Solve from the last basis. The model must be known to have an optimum.
+
+        Where HiGHS cannot settle the last digits of the optimum, a solution that keeps the limits
+        will do: its callers prove what they claim from the prices, whatever those are.
+        """
         if not self._optimal(_PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX):
-            # The basis may be close to singular, and a limit set from an earlier optimum may be
-            # out of reach by that one's rounding.
-            self._highs.clearSolver()
-            self._highs.setOptionValue("primal_feasibility_tolerance", 100 * TOLERANCE)
-            solved = self._optimal(_DUAL_SIMPLEX)
-            status = self._highs.modelStatusToString(self._highs.getModelStatus())
-            self._highs.setOptionValue("primal_feasibility_tolerance", TOLERANCE)
-            if not solved:
-                raise SolverError(f"The LP solver found no optimum; its status is {status}.")
+            self._solve_afresh()
         found = self._highs.getSolution()
         self.values, self.duals = np.array(found.col_value), np.array(found.row_dual)
+
+    def _solve_afresh(self) -> None:
+        """The basis may be close to singular, or a limit out of reach by an earlier rounding."""
+        highs = self._highs
+        highs.setOptionValue("primal_feasibility_tolerance", _LOOSE_TOLERANCE)
+        try:
+            for scale, strategy, presolve in product(*_FRESH_STARTS):
+                highs.setOptionValue("user_objective_scale", scale)
+                highs.clearSolver()
+                highs.setOptionValue("presolve", presolve)
+                if self._optimal(strategy) or self._nearly_optimal():
+                    return
+            status = highs.modelStatusToString(highs.getModelStatus())
+            raise UnsettledError(f"The LP solver found no optimum; its status is {status}.")
+        finally:
+            for option in ("presolve", "primal_feasibility_tolerance", "user_objective_scale"):
+                highs.setOptionValue(option, _OPTIONS[option])
+
+    def _nearly_optimal(self) -> bool:
+        info = self._highs.getInfo()
+        solved = self._highs.getModelStatus() == HighsModelStatus.kUnknown and info.basis_validity
+        return bool(solved) and 0 <= info.max_primal_infeasibility <= _LOOSE_TOLERANCE
 
     def _optimal(self, strategy: int) -> bool:
         self._highs.setOptionValue("simplex_strategy", strategy)

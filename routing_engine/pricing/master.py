@@ -21,7 +21,7 @@ _STEP = 0.4
 _LEAST_SAVING = 2e-7
 # Each new bundle costs a pivot or so, and those that save least are soon replaced anyway.
 _SAVINGS_TAKEN, _FEWEST_TAKEN = 0.8, 50
-_MOST_ROUNDS = 2000
+_MOST_ROUNDS, _MOST_IDLE_ROUNDS = 1000, 5
 # The utilisation may fall this far below its unit before the LP's tolerance would show in it.
 _RANGE_OF_UNIT = 100
 
@@ -62,7 +62,7 @@ class Master:
     def __init__(self, router: Router, traffic: Traffic, monitor: Monitor = SILENT) -> None:
         self.router, self.traffic, self.monitor = router, traffic.of_flows(router.flows), monitor
         problem = router.problem
-        capacity_mbps = np.array([link.capacity_mbps for link in problem.topology.links], float)
+        capacity_mbps = problem.full_capacity_mbps
         free = Tariff(1, np.zeros(len(capacity_mbps)), np.zeros(len(traffic.totals)))
         self.quickest_cost = float(traffic.most_mbps @ router.distances(1, free.link_prices))
         most_mbps = self.traffic.totals @ self.traffic.most_mbps
@@ -112,9 +112,12 @@ class Master:
             self.router.group_kind
         )
         mixture.set_objective(delay_weight, weights, cost_unit)
-        best, pivots_before = None, mixture.pivots
+        best, pivots_before, idle_rounds = None, mixture.pivots, 0
         for rounds in count():
+            pivots = mixture.pivots
             tariff, charges = mixture.solve(primal=rounds > 0)
+            # New bundles that the LP passes over were cheaper by rounding alone.
+            idle_rounds = (idle_rounds + 1) * (mixture.pivots == pivots)
             cost = mixture.weights @ mixture.bundles.cost
             terms = np.append(weights * mixture.figures, delay_weight * cost)
             size = np.abs(terms).min(where=sizes > 0, initial=np.abs(terms).max())
@@ -131,7 +134,7 @@ class Master:
                     return best
                 if len(cheaper := _worth_adding((charges - found.charges(tariff)) / cost_unit)):
                     break
-            if not len(cheaper) or rounds == _MOST_ROUNDS:
+            if not len(cheaper) or idle_rounds == _MOST_IDLE_ROUNDS or rounds == _MOST_ROUNDS:
                 break
             mixture.drop_idle()
             mixture.add(found[cheaper])

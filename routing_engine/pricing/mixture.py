@@ -44,12 +44,14 @@ class Mixture:
     @property
     def limits_mbps(self) -> Floats:
         """What each link may carry at the last solve's utilisation."""
-        balanced_mbps = self.figures[0] * self.capacity_mbps
-        return np.where(np.isnan(self.held_mbps), balanced_mbps, self.held_mbps)
+        return self.limits_at(self.figures[0])
 
     @property
     def pivots(self) -> int:
         return self._solver.pivots
+
+    def limits_at(self, utilisation: float) -> Floats:
+        return np.where(np.isnan(self.held_mbps), utilisation * self.capacity_mbps, self.held_mbps)
 
     def load(self, units: Floats) -> None:
         """Start the LP afresh, in these units."""

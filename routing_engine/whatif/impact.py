@@ -18,6 +18,7 @@ from routing_engine.network import FlowSet, Topology
 from routing_engine.path_table import PathTable
 from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
+from routing_engine.pricing.trees import quickest_paths
 from routing_engine.problem import TOLERANCE, Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_flow_limits
@@ -163,8 +164,6 @@ class Event:
 
     def _quickest_left(self, wanted: np.ndarray) -> PathTable:
         """The quickest surviving path of each of these flows, and none for the others."""
-        from routing_engine.pricing.trees import quickest_paths  # loads Numba
-
         flows = tuple(self.plan.flows[flow] for flow in np.flatnonzero(wanted).tolist())
         table = quickest_paths(Problem(self._topology, flows, (), 0.0))
         return replace(table, flow_start=table.flow_start[np.append(0, np.cumsum(wanted))])
@@ -204,7 +203,7 @@ class Event:
     def _outcome(self, problem: Problem, offered_mbps: Floats) -> Outcome:
         """An overloaded link drops all traffic alike; a path passes what its worst link does."""
         loads_mbps = problem.link_loads_mbps(offered_mbps)
-        capacity_mbps = np.array([link.capacity_mbps for link in self.plan.topology.links])
+        capacity_mbps = self.problem.full_capacity_mbps
         overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
         passing = np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
         rates_mbps = offered_mbps * problem.table.along(passing, np.minimum)
@@ -217,5 +216,5 @@ class Event:
             problem.starved_flows(rates_mbps),
             loads_mbps,
             problem.flow_rates_mbps(rates_mbps),
-            float((loads_mbps / np.where(capacity_mbps > 0, capacity_mbps, np.inf)).max(initial=0)),
+            float(self.problem.utilisations(loads_mbps).max(initial=0)),
         )

@@ -15,9 +15,9 @@ from routing_engine.goals import goal_of
 from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
-from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.churn import ChurnModel
+from routing_engine.lp.diving import improve
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.network import FlowSet, Topology

@@ -10,6 +10,7 @@ from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.goals.throughput.programs import Program, routing_program
 from routing_engine.plan import BASELINES, Plan
+from routing_engine.pricing.trees import TreeRouter
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.proof import at_most
@@ -65,6 +66,4 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
 def _program(problem: Problem, any_paths: bool, monitor: Monitor) -> Program:
     if not (any_paths and problem.demand_mbps[problem.reachable].any()):
         return routing_program(problem, monitor)
-    from routing_engine.pricing.trees import TreeRouter  # loads Numba
-
     return PricedProgram(TreeRouter(problem), monitor)

@@ -14,7 +14,7 @@ from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 
 # So faint a weight on the utilisation that it only decides between routings of the least delay.
-_TIE_WEIGHT = 1e-7
+_TIE_WEIGHT = 1e-6
 _TIES = Precision(1e-6, 1e-2, 10_000)
 _MOST_LINKS_SOUGHT = 24
 _SAME_UTILISATION = 1e-5

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.network import FlowSet, Topology
 from routing_engine.paths.igp import follow_igp
@@ -30,8 +28,7 @@ class Fit:
 def check_fit(topology: Topology, flows: FlowSet) -> Fit:
     """Search just until it is clear whether every reachable flow fits, with no acknowledgements."""
     problem = carrying_all(topology, flows, 0.0)
-    loads_mbps, capacity_mbps = follow_igp(problem)[0], problem.capacity_mbps
-    igp = float((loads_mbps / np.where(capacity_mbps > 0, capacity_mbps, np.inf)).max(initial=0))
+    igp = float(problem.utilisations(follow_igp(problem)[0]).max(initial=0))
     if igp <= 1:
         return Fit(igp, 0.0, igp, True)
     master, rounds = Balancer(problem).master, 0

@@ -1,88 +1,67 @@
-"""The points found so far, with the bounds that their prices prove."""
+"""The front's points, and the bounds that prices prove under them."""
 
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from routing_engine.network import Topology
-from routing_engine.plan import Floats, Prices
-from routing_engine.pricing.router import Routing
+from routing_engine.plan import Prices, Proves
 
-# Figures closer than this differ by the LP's rounding alone.
-_RESOLUTION = 1e-8
+Rates = TypeVar("Rates")
+
+# Figures within this factor of each other differ by the LP's rounding alone.
+_SAME = 1 + 1e-8
 
 
-@dataclass(frozen=True, eq=False)
-class Point:
+class Point(NamedTuple, Generic[Rates]):
     utilisation: float
     delay_ms: float
-    routing: Routing
+    routing: Rates
 
 
-class Front:
-    """`points` are mutually non-dominated, by rising utilisation."""
+def non_dominated(points: Sequence[Point[Rates]]) -> list[Point[Rates]]:
+    """By rising utilisation."""
+    front: list[Point[Rates]] = []
+    for point in sorted(points, key=lambda point: point.utilisation):
+        if not front or point.delay_ms * _SAME < front[-1].delay_ms:
+            if front and point.utilisation <= front[-1].utilisation * _SAME:
+                front.pop()
+            front.append(point)
+    return front
 
-    def __init__(self, topology: Topology, total_mbps: float) -> None:
-        self.points: list[Point] = []
+
+class Bounds:
+    """Each set of prices gives a line: its floor, less the priced capacity at the utilisation."""
+
+    def __init__(self, topology: Topology, held: Collection[str], total_mbps: float) -> None:
         self.prices: list[Prices] = []
-        self._topology, self._total_mbps = topology, total_mbps
-        self._slopes: list[float] = []
+        self._topology, self._held, self._total_mbps = topology, set(held), total_mbps
+        self._lines: dict[Proves, list[tuple[float, float]]] = {"delay": [], "utilisation": []}
 
-    def admit(self, new: Point) -> None:
-        def as_good(one: Point, other: Point) -> bool:
-            slack = 1 + _RESOLUTION
-            return (
-                one.utilisation <= other.utilisation * slack
-                and one.delay_ms <= other.delay_ms * slack
-            )
-
-        if not any(as_good(point, new) for point in self.points):
-            kept = [point for point in self.points if not as_good(new, point)]
-            self.points = sorted([*kept, new], key=lambda point: point.utilisation)
-
-    def add_proof(self, prices: Prices, held: Collection[str]) -> None:
-        link = self._topology.link
-        balanced = (
-            price * link(id_).capacity_mbps
-            for id_, price in prices.links.items()
-            if id_ not in held
-        )
+    def add(self, prices: Prices) -> None:
+        link, balanced = self._topology.link, prices.links.keys() - self._held
+        slope = sum(prices.links[each] * link(each).capacity_mbps for each in sorted(balanced))
         self.prices.append(prices)
-        self._slopes.append(sum(balanced))
+        self._lines[prices.proves].append((prices.floor, slope))
 
-    def delay_bound_ms(self, utilisation: float) -> float:
+    def delay_ms(self, utilisation: float) -> float:
         """No routing that keeps the links within this has a lower mean delay."""
-        lines = [
-            prices.floor - slope * utilisation
-            for prices, slope in zip(self.prices, self._slopes, strict=True)
-            if prices.proves == "delay"
-        ]
-        return max([0.0, *lines]) / (self._total_mbps or 1.0)
+        costs = (floor - slope * utilisation for floor, slope in self._lines["delay"])
+        return max([0.0, *costs]) / self._total_mbps
 
-    def utilisation_bound(self) -> float:
+    def utilisation(self) -> float:
         """No routing has a less busy busiest link."""
-        return max(
-            (
-                max(0.0, prices.floor / slope)
-                for prices, slope in zip(self.prices, self._slopes, strict=True)
-                if prices.proves == "utilisation" and slope > 0
-            ),
-            default=0.0,
-        )
+        return max([0.0, *(floor / slope for floor, slope in self._lines["utilisation"] if slope)])
 
-    def pairs(self) -> list[list[float]]:
-        return [[point.utilisation, point.delay_ms] for point in self.points]
+    def curve(self, utilisations: Sequence[float]) -> list[list[float]]:
+        return [[utilisation, self.delay_ms(utilisation)] for utilisation in utilisations]
 
-    def bound_pairs(self) -> list[list[float]]:
-        return [[p.utilisation, self.delay_bound_ms(p.utilisation)] for p in self.points]
-
-    def gaps_to_fill(self, count: int) -> Floats:
-        """Rising utilisations that would leave about `count` points evenly along the curve."""
-        curve = np.array(self.bound_pairs())
-        if len(curve) < 2:
-            return np.empty(0)
+    def gaps_to_fill(self, utilisations: Sequence[float], count: int) -> list[float]:
+        """Those that would leave about `count` points evenly along the curve, with these."""
+        if len(curve := np.array(self.curve(utilisations))) < 2:
+            return []
         lengths = np.hypot(*(np.diff(curve, axis=0) / np.maximum(np.ptp(curve, axis=0), 1e-300)).T)
         parts = np.maximum(np.round(lengths / lengths.sum() * (count - 1)), 1).astype(int)
         spans = zip(curve[:-1, 0], curve[1:, 0], parts, strict=True)
-        return np.concatenate([np.linspace(low, high, n + 1)[1:-1] for low, high, n in spans])
+        return [float(u) for low, high, n in spans for u in np.linspace(low, high, n + 1)[1:-1]]

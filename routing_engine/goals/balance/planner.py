@@ -1,6 +1,7 @@
 """The balance goal's front: down from the lowest delay to the least utilisation, then filled in."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +9,13 @@ import numpy as np
 
 from routing_engine.errors import CancelledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
-from routing_engine.goals.balance.front import Front, Point
+from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.igp_metrics import describe_metric
 from routing_engine.network import FlowSet, Topology
 from routing_engine.paths.igp import follow_igp
-from routing_engine.plan import Floats, Plan, Proves
+from routing_engine.plan import Floats, Plan, Proves, Solution
 from routing_engine.pricing.proofs import with_bound
+from routing_engine.pricing.router import Routing
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.problem import Problem
 from routing_engine.progress import Monitor, Progress
@@ -24,39 +26,42 @@ from routing_engine.settings import SolveSettings
 POINTS = 26
 # The share of the delay that is given for as large a share of the utilisation, step by step.
 _WEIGHTS = 0.002 * 2.5 ** np.arange(9)
-_WORTH_A_POINT = 0.03
+_WORTH_A_POINT = 0.97
 # Keeps the LP's rounding on the right side of a target.
 _UNDER_TARGET = 1 - 1e-7
+_MOST_PATHS_POLISHED, _WORTH_POLISHING = 2_000, 1.001
 
 
 def plan_balance(
     topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
 ) -> Plan:
-    link_positions(topology, settings.set_aside)
+    held = np.array(link_positions(topology, settings.set_aside), dtype=np.int64)
     monitor.report("Finding the quickest paths", 0)
     problem = carrying_all(topology, flows, settings.ack_ratio)
     if not problem.floor_mbps.any():
         nothing = replace(problem.solution(np.zeros(problem.path_count)), delay_bound_ms=0.0)
         return problem.plan([nothing], settings.to_record(), {})
-    sweep = _Sweep(problem, settings, monitor)
+    sweep = _Sweep(problem, settings, held, monitor)
     try:
         sweep.run()
     except CancelledError:
-        if not sweep.front.points:
+        if not sweep.points:
             raise
         sweep.report["cancelled"] = True
     return sweep.plan()
 
 
 class _Sweep:
-    """One run's state. Each step adds to `front`, so a cancelled run keeps what it has."""
+    """One run's state. Each step adds to `points`, so a run that is stopped keeps what it has."""
 
-    def __init__(self, problem: Problem, settings: SolveSettings, monitor: Monitor) -> None:
-        self.problem, self.settings, self.monitor = problem, settings, monitor
+    def __init__(
+        self, problem: Problem, settings: SolveSettings, held: np.ndarray, monitor: Monitor
+    ) -> None:
+        self.problem, self.settings, self.held, self.monitor = problem, settings, held, monitor
         self.total_mbps = float(problem.floor_mbps.sum())
         self.balancer = Balancer(problem, monitor)
-        self.front = Front(problem.topology, self.total_mbps)
-        self.held = np.array(link_positions(problem.topology, settings.set_aside), dtype=np.int64)
+        self.points: list[Point[Routing]] = []
+        self.bounds = Bounds(problem.topology, settings.set_aside, self.total_mbps)
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
         self.report: dict[str, Any] = {"igp": igp, "limiting_links": []}
@@ -68,50 +73,50 @@ class _Sweep:
             balancer.set_aside(self.held)
         else:
             self._record(
-                np.zeros(len(self.problem.topology.links)), "Finding the lowest delay", 0.02
+                np.zeros(len(self.problem.capacity_mbps)), "Finding the lowest delay", 0.02
             )
         self._record(balancer.quickest(), "Finding the lowest delay", 0.05)
         self._descend()
         least = self._reach_least()
-        wanted = self.front.gaps_to_fill(POINTS).tolist()
         target = (self.settings.target_utilisation or 0) * _UNDER_TARGET
-        if least < target < self.front.points[-1].utilisation:
+        if least < target < self.points[-1].utilisation:
             self._record(balancer.within(target), "Meeting the target", 0.5)
+        wanted = self.bounds.gaps_to_fill([point.utilisation for point in self.points], POINTS)
         for done, utilisation in enumerate(wanted, start=1):
             prices = balancer.within(max(least, utilisation))
             self._record(prices, "Filling in the front", 0.5 + 0.45 * done / len(wanted))
         self._name_limit(balancer.limiting_links())
 
     def plan(self) -> Plan:
-        front, router = self.front, self.balancer.router
-        self.report["bound"] = front.bound_pairs()
-        least = front.points[0].utilisation
-        self.report["utilisation_bound"] = at_most(
-            front.utilisation_bound(), least, "the utilisation bound", "the least utilisation"
-        )
-        held = zip(self.held, self.balancer.mixture.held_mbps[self.held], strict=True)
-        links = self.problem.topology.links
-        self.report["held"] = {
-            links[i].id: mbps / (links[i].capacity_mbps or 1) for i, mbps in held
+        table, rates_of = self.balancer.router.table([point.routing for point in self.points])
+        problem, found = replace(self.problem, paths=table), []
+        while self.points:  # each routing is freed as its rates take up room
+            point = self.points.pop(0)
+            found.append(Point(*point[:2], problem.solution(rates_of(point.routing))))
+        if problem.path_count <= _MOST_PATHS_POLISHED and not self.report.get("cancelled"):
+            with suppress(CancelledError):
+                found = non_dominated(list(self._polished(problem, found)))
+        bounds, links, least = self.bounds, problem.topology.links, found[0].utilisation
+        held_mbps = self.balancer.mixture.held_mbps
+        self.report |= {
+            "bound": bounds.curve([point.utilisation for point in found]),
+            "utilisation_bound": at_most(
+                bounds.utilisation(), least, "the utilisation bound", "the least utilisation"
+            ),
+            "held": {links[i].id: held_mbps[i] / (links[i].capacity_mbps or 1) for i in self.held},
         }
         self.report["notes"] = list(self._notes(least))
-        table, rates_of = router.table([point.routing for point in front.points])
-        problem, solutions = replace(self.problem, paths=table), []
-        while front.points:
-            point = front.points.pop(0)  # frees its routing as its rates take up room
-            solution = problem.solution(rates_of(point.routing))
-            solutions.append(with_bound(solution, front.delay_bound_ms(point.utilisation)))
-        return problem.plan(solutions, self.settings.to_record(), self.report, front.prices)
+        solutions = (with_bound(p.routing, bounds.delay_ms(p.utilisation)) for p in found)
+        return problem.plan(solutions, self.settings.to_record(), self.report, bounds.prices)
 
     def _descend(self) -> None:
+        balancer = self.balancer
         for done, weight in enumerate(_WEIGHTS, start=1):
-            prices = self.balancer.weighted(weight)
-            if self.balancer.master.utilisation < self.front.points[0].utilisation * (
-                1 - _WORTH_A_POINT
-            ):
+            prices = balancer.weighted(weight)
+            if balancer.master.utilisation < self.points[0].utilisation * _WORTH_A_POINT:
                 # Should the run be stopped, these prices say how far it was from the least.
                 self._prove("utilisation", prices)
-                prices = self.balancer.within(self.balancer.master.utilisation)
+                prices = balancer.within(balancer.master.utilisation)
                 self._record(
                     prices, "Relieving the busiest link", 0.05 + 0.35 * done / len(_WEIGHTS)
                 )
@@ -128,18 +133,33 @@ class _Sweep:
         routing = unsplit_routing(self.balancer.master)
         loads_mbps, cost = self.balancer.router.measure(routing)
         self._prove("delay", link_prices)
-        self.front.admit(Point(self._busiest(loads_mbps), cost / self.total_mbps, routing))
-        pairs, figures = (self.front.pairs(), self.front.bound_pairs()), {"igp": self.report["igp"]}
-        self.monitor.on_progress(Progress(stage, fraction, None, *pairs, figures))
+        new = Point(self._busiest(loads_mbps), cost / self.total_mbps, routing)
+        self.points = non_dominated([*self.points, new])
+        front = [[point.utilisation, point.delay_ms] for point in self.points]
+        bound = self.bounds.curve([point.utilisation for point in self.points])
+        self.monitor.on_progress(
+            Progress(stage, fraction, None, front, bound, {"igp": self.report["igp"]})
+        )
         self.monitor.check()
 
+    def _polished(
+        self, problem: Problem, found: list[Point[Solution]]
+    ) -> Iterator[Point[Solution]]:
+        from routing_engine.goals.balance.polish import Polisher  # PuLP is slow to load
+
+        limits_mbps = self.balancer.mixture.limits_at
+        polisher = Polisher(problem, limits_mbps(found[0].utilisation), self.monitor)
+        for utilisation, delay_ms, solution in found:
+            if delay_ms > self.bounds.delay_ms(utilisation) * _WORTH_POLISHING:
+                solution = polisher.polish(solution, limits_mbps(utilisation))
+            loads_mbps = problem.link_loads_mbps(solution.rates_mbps)
+            yield Point(self._busiest(loads_mbps), solution.delay_ms, solution)
+
     def _prove(self, proves: Proves, link_prices: Floats) -> None:
-        self.front.add_proof(self.balancer.prove(proves, link_prices), self.settings.set_aside)
+        self.bounds.add(self.balancer.prove(proves, link_prices))
 
     def _busiest(self, loads_mbps: Floats) -> float:
-        capacity_mbps = self.balancer.mixture.capacity_mbps
-        utilisations = loads_mbps / np.where(capacity_mbps > 0, capacity_mbps, np.inf)
-        return float(np.delete(utilisations, self.held).max(initial=0))
+        return float(np.delete(self.problem.utilisations(loads_mbps), self.held).max(initial=0))
 
     def _name_limit(self, links: np.ndarray) -> None:
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in links]
@@ -158,7 +178,6 @@ class _Sweep:
                 f"The traffic does not fit: some link is at {bound:.1%} or more however it is "
                 "routed. The goal throughput chooses what to carry."
             )
-        if target is not None and least > target * (1 + 1e-9):
+        if target is not None and least > target * (1 + 1e-12):
             yield f"No solution keeps every link within {target:.2%}; the least is {least:.2%}."
-        topology = self.problem.topology
-        yield f"The IGP's point is ECMP on the links' {describe_metric(topology)}."
+        yield f"The IGP's point is ECMP on the links' {describe_metric(self.problem.topology)}."

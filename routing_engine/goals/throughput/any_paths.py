@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from routing_engine.errors import UnsettledError
 from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.goals.throughput.sweep import sweep
 from routing_engine.lp.guarantees import with_floors
@@ -15,6 +16,7 @@ from routing_engine.paths import candidate_paths
 from routing_engine.plan import Floats
 from routing_engine.pricing.master import Master
 from routing_engine.pricing.router import Routing
+from routing_engine.pricing.trees import TreeRouter, quickest_paths
 from routing_engine.pricing.unsplit import mixed_routing
 from routing_engine.problem import Problem
 from routing_engine.progress import Monitor
@@ -30,6 +32,7 @@ class Candidates:
     paths: FlowPaths
     points: list[LpPoint] = field(default_factory=list)
     ceiling: LinkPrices | None = None
+    cut_short: bool = False
 
 
 def find_candidates(
@@ -42,35 +45,55 @@ def find_candidates(
     """Generated paths suit the whole front if `swept`, and otherwise its top."""
     if settings.path_algorithm != "any":
         return Candidates(candidate_paths(topology, flows, settings, monitor))
-    from routing_engine.pricing.trees import TreeRouter  # loads Numba
-
     monitor.report("Generating paths", 0)
     problem = on_quickest_paths(topology, flows, settings)
     if not problem.demand_mbps[problem.reachable].any():
         return Candidates(problem.paths)
-    problem = with_floors(
-        problem, settings.min_share, monitor.part(0, 0.2), priced_limits(TreeRouter)
-    )
-    router, points = TreeRouter(problem), list[LpPoint]()
-    routings: list[Routing] = []
+    generation = _Generation(problem, monitor)
+    try:
+        generation.run(settings.min_share, _SWEEP_POINTS * swept)
+    except UnsettledError:
+        # Rates of very different sizes can defeat the bundles and not the whole LP. Its prices
+        # still bound every path, so whatever the missing ones would have gained shows as a gap.
+        found = generation.candidates()
+        usual = candidate_paths(topology, flows, replace(settings, path_algorithm="ksp"), monitor)
+        both = (
+            tuple(dict.fromkeys(own + more)) for own, more in zip(found.paths, usual, strict=True)
+        )
+        return replace(found, paths=tuple(both), cut_short=True)
+    return generation.candidates()
 
-    def keep_paths(master: Master) -> Floats:
-        routings.append(mixed_routing(master))
+
+class _Generation:
+    def __init__(self, problem: Problem, monitor: Monitor) -> None:
+        self._router, self._monitor = TreeRouter(problem), monitor
+        self._routings: list[Routing] = []
+        self._points: list[LpPoint] = []
+        self._ceiling: LinkPrices | None = None
+
+    def run(self, min_share: float | str, sweep_points: int) -> None:
+        limits, monitor = priced_limits(TreeRouter), self._monitor
+        problem = with_floors(self._router.problem, min_share, monitor.part(0, 0.2), limits)
+        self._router = TreeRouter(problem)
+        program = PricedProgram(self._router, monitor, self._keep_paths)
+        self._follow(program.climb(), sweep_points)
+        self._ceiling = program.ceiling
+        self._follow(sweep(program, self._points, sweep_points), sweep_points)
+
+    def candidates(self) -> Candidates:
+        return Candidates(self._router.table(self._routings)[0], self._points, self._ceiling)
+
+    def _follow(self, points: Iterator[LpPoint], sweep_points: int) -> None:
+        for point in points:
+            self._points.append(point)
+            done = len(self._points) / (10 + sweep_points)
+            self._monitor.report("Generating paths", 0.2 + 0.8 * done)
+
+    def _keep_paths(self, master: Master) -> Floats:
+        self._routings.append(mixed_routing(master))
         return np.empty(0)
-
-    def solves() -> Iterator[LpPoint]:
-        yield from program.climb()
-        yield from sweep(program, points, _SWEEP_POINTS) if swept else ()
-
-    program = PricedProgram(router, monitor, keep_paths)
-    for point in solves():
-        points.append(point)
-        monitor.report("Generating paths", 0.2 + 0.8 * len(points) / (10 + _SWEEP_POINTS * swept))
-    return Candidates(router.table(routings)[0], points, program.ceiling)
 
 
 def on_quickest_paths(topology: Topology, flows: FlowSet, settings: SolveSettings) -> Problem:
-    from routing_engine.pricing.trees import quickest_paths
-
     bare = Problem(topology, flows, (), settings.ack_ratio, settings.max_utilisation)
     return replace(bare, paths=quickest_paths(bare))

@@ -14,7 +14,7 @@ from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.plan import Floats, Prices, Proves, Solution
 from routing_engine.pricing.candidates import CandidateRouter
 from routing_engine.pricing.proofs import prove, with_bound
-from routing_engine.pricing.router import Router
+from routing_engine.pricing.trees import TreeRouter
 from routing_engine.problem import Problem
 from routing_engine.proof import ROUNDING
 
@@ -25,13 +25,7 @@ class DelayBound:
     def __init__(self, problem: Problem, any_paths: bool, known: Iterable[Prices] = ()) -> None:
         self.prices, self._problem = list(known), problem
         self._throughputs_mbps: list[float] = []
-        self._router: Router
-        if any_paths:
-            from routing_engine.pricing.trees import TreeRouter  # loads Numba
-
-            self._router = TreeRouter(problem)
-        else:
-            self._router = CandidateRouter(problem)
+        self._router = (TreeRouter if any_paths else CandidateRouter)(problem)
 
     @property
     def ceiling_mbps(self) -> float | None:

@@ -60,7 +60,7 @@ class Search:
             self._show(monitor, "Improving the seeds", fraction)
 
     def evolve(self, monitor: Monitor, until_stalled: bool) -> None:
-        # Imported here so that LP runs do not wait for Numba to load.
+        # Imported here so that LP runs do not wait for DEAP to load.
         from routing_engine.goals.throughput.era.run import run_era
 
         self._show(monitor, "Preparing the population", 0)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from routing_engine.errors import CancelledError
+from routing_engine.errors import CancelledError, UnsettledError
 from routing_engine.goals.throughput.any_paths import Candidates, find_candidates
 from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.programs import with_floors
@@ -38,10 +38,10 @@ def plan_throughput(
     plan = optimise(problem, settings, monitor.part(paths_share, 0.98), candidates)
     plan.report["unconstrained_throughput_mbps"] = None
     if not plan.report.get("cancelled"):
-        with suppress(CancelledError):
+        with suppress(CancelledError, UnsettledError):
             monitor.report("Measuring what k costs", 0.98)
             plan = _with_unconstrained(problem, plan, settings, monitor)
-    plan.report["notes"] = list(_notes(plan, settings))
+    plan.report["notes"] = list(_notes(plan, settings, candidates))
     return plan
 
 
@@ -72,10 +72,17 @@ def _with_unconstrained(
     return plan
 
 
-def _notes(plan: Plan, settings: SolveSettings) -> Iterator[str]:
+def _notes(plan: Plan, settings: SolveSettings, candidates: Candidates) -> Iterator[str]:
     report = plan.report
     if report.get("cancelled"):
         yield "The run was cancelled: this is the best front it had found."
+    elif report["unconstrained_throughput_mbps"] is None:
+        yield "The maximum over all possible paths was not worked out."
+    if candidates.cut_short:
+        yield (
+            "The rates differ too widely for the LP to generate every useful path, so each flow "
+            "also has its k quickest. The bounds still hold for any paths."
+        )
     optimal_mbps, ceiling_mbps = report["optimal_throughput_mbps"], report["throughput_bound_mbps"]
     if optimal_mbps is not None and ceiling_mbps > optimal_mbps * (1 + 1e-4) + 1e-6:
         yield (

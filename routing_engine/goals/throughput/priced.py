@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
-from routing_engine.errors import SolverError
+from routing_engine.errors import UnsettledError
 from routing_engine.lp.guarantees import Limits
 from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.plan import Floats
@@ -53,7 +54,12 @@ class PricedProgram:
         self._mixture.set_limits(THROUGHPUT, throughput_mbps, throughput_mbps)
         return self._point(self.master.minimise(1, {}, CLOSE).tariff)
 
-    cheapest_attained = cheapest
+    def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
+        """As `cheapest`, giving up the last drops where rounding puts them out of reach."""
+        for given_up in (0, 1e-8, 1e-7):
+            with suppress(UnsettledError):
+                return self.cheapest(throughput_mbps * (1 - given_up))
+        return self.cheapest(throughput_mbps * (1 - 1e-6))
 
     def rewarded(self, reward_ms: float) -> LpPoint:
         self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
@@ -71,7 +77,7 @@ class PricedProgram:
         yield self.optimum()
 
     def optimum(self) -> LpPoint:
-        point = self.cheapest(self.max_throughput()[0])
+        point = self.cheapest_attained(self.max_throughput()[0])
         self._mixture.keep_in_use()
         return point
 
@@ -94,7 +100,7 @@ class PricedProgram:
         if master.utilisation > limit:
             master.minimise(0, {UTILISATION: 1}, _UNTIL_REACHED, lambda it: it.objective <= limit)
             if master.utilisation > limit * _FITS:
-                raise SolverError("The search for paths did not find room for the guarantees.")
+                raise UnsettledError("The search for paths did not find room for the guarantees.")
             mixture.load(np.append(limit, mixture.units[1:]))
         mixture.set_limits(UTILISATION, *[max(limit, master.utilisation)] * 2)
         for figure, floor_mbps in enumerate(

@@ -12,6 +12,7 @@ from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Prices
 from routing_engine.pricing.proofs import prove
+from routing_engine.pricing.trees import TreeRouter
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.settings import SolveSettings
 
@@ -26,8 +27,6 @@ def prove_unconstrained(
     topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
 ) -> Prices:
     """Return prices whose floor is that throughput, negated."""
-    from routing_engine.pricing.trees import TreeRouter  # loads Numba
-
     flows = tuple(replace(flow, min_share=None) if flow.min_share else flow for flow in flows)
     problem = on_quickest_paths(topology, flows, settings)
     router, prices = TreeRouter(problem), np.zeros(len(topology.links))

@@ -58,7 +58,7 @@ def test_a_limit_admits_its_own_size_and_no_more(monkeypatch, limit, size, read,
 def test_an_oversized_file_on_disk_is_refused(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
         file.truncate(limits.MAX_FILE_BYTES + 1)
-    assert "limit of 64 MiB" in problems(read_network, tmp_path / "huge")[0]
+    assert "limit of 128 MiB" in problems(read_network, tmp_path / "huge")[0]
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(monkeypatch):

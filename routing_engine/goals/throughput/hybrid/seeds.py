@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from routing_engine.goals.throughput.hybrid.diving import improve
 from routing_engine.goals.throughput.sizing import Effort
 from routing_engine.goals.throughput.sweep import evenly_along
+from routing_engine.lp.diving import improve
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.plan import Solution
 
