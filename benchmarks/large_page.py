@@ -1,6 +1,5 @@
 """Rocketfuel's rf1239 through the pages: importing it, balancing it and opening the result."""
 
-import os
 import re
 import statistics
 import tempfile
@@ -12,7 +11,7 @@ from typing import Any
 
 from playwright.sync_api import Browser, Page, expect
 
-from benchmarks.support import table
+from benchmarks.support import ROCKETFUEL, rocketfuel, table
 from tests.browser.chromium import running_chromium, watched_page
 from tests.browser.locators import follow, press, rows
 from tests.support.servers import embedded_site
@@ -30,8 +29,7 @@ _PAINTED_MS = """async (selector) => {
 
 
 def measure() -> str:
-    if "FLOWFRONT_ROCKETFUEL_DATA" not in os.environ:
-        raise SystemExit(f"Set FLOWFRONT_ROCKETFUEL_DATA to the folder that holds {CASE}.graph.")
+    rocketfuel("rf1239")  # says where to get it, if it is missing
     with (
         tempfile.TemporaryDirectory() as folder,
         embedded_site(Path(folder)) as site,
@@ -87,7 +85,7 @@ def _wait_for(page: Page, selector: str) -> None:
 
 
 def _import(page: Page) -> None:
-    folder = Path(os.environ["FLOWFRONT_ROCKETFUEL_DATA"])
+    folder = ROCKETFUEL
     page.goto("/topologies/")
     follow(page, "Import a topology")
     page.get_by_label("Network file").set_input_files(folder / f"{CASE}.graph")

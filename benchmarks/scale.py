@@ -4,7 +4,7 @@ import tempfile
 from pathlib import Path
 from statistics import mean
 
-from benchmarks.support import SHARED, compile_era, flowfront, table
+from benchmarks.support import SHARED, compile_era, compile_trees, flowfront, table
 from routing_engine.plan_file import read_plan
 
 KDL = (SHARED / "samples" / "zoo" / "Kdl.graphml", "--default-capacity", 10_000)
@@ -12,6 +12,7 @@ KDL = (SHARED / "samples" / "zoo" / "Kdl.graphml", "--default-capacity", 10_000)
 
 def measure() -> str:
     compile_era()
+    compile_trees()
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         flows, output = Path(folder, "flows.csv"), Path(folder, "plan.json")
@@ -26,8 +27,8 @@ def measure() -> str:
                 (
                     f"{count:,}",
                     f"{plan.flow_start[-1]:,}",
-                    f"{lp.seconds:.1f} s, {lp.peak_memory_mb:,.0f} MB",
-                    f"{hybrid.seconds:.1f} s, {hybrid.peak_memory_mb:,.0f} MB",
+                    lp,
+                    hybrid,
                     len(plan.solutions),
                     f"{mean(solution.gap or 0 for solution in plan.solutions):.3%}",
                 )

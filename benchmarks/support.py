@@ -11,6 +11,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("FLOWFRONT_REFERENCE_DATA", ROOT.parent / "shared"))
 GEANT = SHARED / "reference" / "geant"
+ROCKETFUEL = Path(
+    os.environ.get("FLOWFRONT_ROCKETFUEL_DATA", ROOT.parent / "Repetita" / "data" / "2015DEFO")
+)
 
 # A child's peak memory starts from its parent's, so a small process stands between.
 _STOPWATCH = """
@@ -27,6 +30,9 @@ class Usage:
     seconds: float
     cpu_seconds: float
     peak_memory_mb: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.peak_memory_mb:,.0f} MB"
 
 
 def flowfront(*arguments: object, environment: dict[str, str] | None = None) -> Usage:
@@ -52,6 +58,18 @@ def audit(plan: Path) -> dict[str, float]:
     """Check a plan with the independent tool, and return its summary."""
     tool = SHARED / "tools" / "check_plan.py"
     return json.loads(subprocess.check_output([sys.executable, tool, plan]))
+
+
+def rocketfuel(case: str) -> tuple[object, ...]:
+    """The arguments that read a case such as "rf1755"."""
+    graph = ROCKETFUEL / f"{case}_real_hard.graph"
+    if not graph.exists():
+        raise SystemExit(f"There is no {graph}; docs/balance.md says where to get it.")
+    return graph, "--flows", graph.with_suffix(".demands"), "--delay-unit", "ms"
+
+
+def compile_trees() -> None:
+    flowfront("solve", GEANT / "low50.lgf", "--goal", "balance")
 
 
 def compile_era() -> None:

@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--no-workers", action="store_true", help="leave all jobs to `flowfront worker`"
     )
-    parser.add_argument("--no-demo", action="store_true", help="do not add the demo backbone")
+    parser.add_argument("--no-demo", action="store_true", help="do not add the demo backbones")
 
 
 def run(arguments: argparse.Namespace) -> None:

@@ -39,13 +39,15 @@ def launch_batch(
     count = len(flow_sets) * math.prod(map(len, axes.values()))
     if count > (limit := site.JOB_LIMITS["batch_runs"]):
         raise InputError(f"That makes {count:,} runs, and a batch may have {limit}.")
-    runs = [
-        _solve_run(flow_set, replace(settings, **dict(zip(axes, values, strict=True))))
-        for flow_set in flow_sets
-        for values in product(*axes.values())
-    ]
+    varied = (replace(settings, **dict(zip(axes, v, strict=True))) for v in product(*axes.values()))
+    # With any paths, every k would give the same run.
+    settled = (goal_named(settings.goal).settled(each) for each in varied)
+    distinct = dict.fromkeys(
+        replace(s, k=settings.k) if s.path_algorithm == "any" else s for s in settled
+    )
+    runs = [_solve_run(flow_set, each) for flow_set in flow_sets for each in distinct]
     with transaction.atomic():
-        batch = Batch.objects.create(name=name or f"Batch of {count}", created_by=user)
+        batch = Batch.objects.create(name=name or f"Batch of {len(runs)}", created_by=user)
         for run in runs:
             run.batch = batch
         launch(user, *runs)

@@ -68,6 +68,12 @@ def _signature(value):
         parameters = inspect.signature(value).parameters.values()
     except ValueError:  # an exception with the built-in constructor
         parameters = [inspect.Parameter("args", inspect.Parameter.VAR_POSITIONAL)]
+    if dataclasses.is_dataclass(value) and all(p.default is not p.empty for p in parameters):
+        # A default of None may be settled as the object is made. Callers get what that gives.
+        parameters = [
+            p.replace(default=getattr(value(), p.name)) if p.default is None else p
+            for p in parameters
+        ]
     return {
         "kind": "class" if inspect.isclass(value) else "function",
         "parameters": [

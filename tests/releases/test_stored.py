@@ -34,6 +34,11 @@ def test_a_plan_is_read_whole(release, name):
     assert list(losses(stored(release, name), plan_to_record(plan))) == []
 
 
+@pytest.mark.parametrize("name", usage.PLANS)
+def test_a_plan_is_verified(release, name):
+    assert flowfront("verify", release / f"{name}.json") == 0
+
+
 def test_every_command_takes_the_plan(release, tmp_path):
     plan, output = release / "plan.json", tmp_path / "output.json"
     for words in (
