@@ -6,7 +6,7 @@ import numpy as np
 
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Floats, Ints, Prices, Proves
-from routing_engine.pricing.bundles import Traffic
+from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
 from routing_engine.pricing.master import CLOSE, EXACT, ROUGH, UTILISATION, Master, Precision
 from routing_engine.pricing.proofs import prove
 from routing_engine.pricing.trees import TreeRouter, quickest_paths
@@ -18,6 +18,7 @@ _TIE_WEIGHT = 1e-6
 _TIES = Precision(1e-6, 1e-2, 10_000)
 _MOST_LINKS_SOUGHT = 24
 _SAME_UTILISATION = 1e-5
+_ROUGH_SEARCHES, _FIRST_PRICE_STEP = 60, 0.3
 
 
 def carrying_all(topology: Topology, flows: FlowSet, ack_ratio: float) -> Problem:
@@ -55,6 +56,29 @@ class Balancer:
         )
         self.mixture.keep_in_use()
         return optimum.tariff.link_prices
+
+    def rough_blame(self) -> Floats:
+        """Prices that come near proving the least utilisation, for the cost of a few searches.
+
+        A link's price grows with the loads that the cheapest trees have put on it so far.
+        """
+        master, capacity_mbps = self.master, self.mixture.capacity_mbps
+        balanced = np.isnan(self.mixture.held_mbps) & (capacity_mbps > 0)
+        prices = balanced / np.where(balanced, capacity_mbps, 1)
+        best = 0.0, prices
+        for search in range(_ROUGH_SEARCHES):
+            master.monitor.check()
+            tariff = Tariff(0, prices, np.empty(0))
+            bundles = cheapest_bundles(self.router, master.traffic, tariff)
+            loads_mbps = bundles.loads_mbps.sum(axis=0)
+            if not (paid := float(prices @ loads_mbps)):
+                break
+            floor = paid / float(prices @ capacity_mbps)
+            best = max(best, (floor, prices), key=lambda pair: pair[0])
+            excess = np.minimum(self.problem.utilisations(loads_mbps) / floor - 1, 2)
+            prices = prices * np.exp(excess * _FIRST_PRICE_STEP * (1 - search / _ROUGH_SEARCHES))
+            prices /= prices @ capacity_mbps
+        return best[1]
 
     def within(self, utilisation: float) -> Floats:
         """The least delay at a utilisation that `least` has reached."""

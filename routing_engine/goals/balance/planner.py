@@ -29,7 +29,9 @@ _WEIGHTS = 0.002 * 2.5 ** np.arange(9)
 _WORTH_A_POINT = 0.97
 # Keeps the LP's rounding on the right side of a target.
 _UNDER_TARGET = 1 - 1e-7
-_MOST_PATHS_POLISHED, _WORTH_POLISHING = 2_000, 1.001
+_MOST_PATHS_POLISHED, _MOST_SPLITS_POLISHED, _WORTH_POLISHING = 2_000, 30, 1.001
+# A run that has needed this many is slow enough to be stopped before it reaches the least.
+_PIVOTS_OF_A_SLOW_RUN = 2_000
 
 
 def plan_balance(
@@ -110,8 +112,11 @@ class _Sweep:
         return problem.plan(solutions, self.settings.to_record(), self.report, bounds.prices)
 
     def _descend(self) -> None:
-        balancer = self.balancer
+        balancer, blamed = self.balancer, False
         for done, weight in enumerate(_WEIGHTS, start=1):
+            if not blamed and balancer.mixture.pivots > _PIVOTS_OF_A_SLOW_RUN:
+                self._prove("utilisation", balancer.rough_blame())
+                blamed = True
             prices = balancer.weighted(weight)
             if balancer.master.utilisation < self.points[0].utilisation * _WORTH_A_POINT:
                 # Should the run be stopped, these prices say how far it was from the least.
@@ -150,7 +155,9 @@ class _Sweep:
         limits_mbps = self.balancer.mixture.limits_at
         polisher = Polisher(problem, limits_mbps(found[0].utilisation), self.monitor)
         for utilisation, delay_ms, solution in found:
-            if delay_ms > self.bounds.delay_ms(utilisation) * _WORTH_POLISHING:
+            splits = np.count_nonzero(solution.rates_mbps) - np.count_nonzero(problem.floor_mbps)
+            loose = delay_ms > self.bounds.delay_ms(utilisation) * _WORTH_POLISHING
+            if loose and splits <= _MOST_SPLITS_POLISHED:
                 solution = polisher.polish(solution, limits_mbps(utilisation))
             loads_mbps = problem.link_loads_mbps(solution.rates_mbps)
             yield Point(self._busiest(loads_mbps), solution.delay_ms, solution)
