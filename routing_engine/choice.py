@@ -13,8 +13,8 @@ def select(plan: Plan, choice: str | int | None = None) -> int:
 
     Raises `InputError` for anything else.
     """
-    if str(choice).isdecimal() and int(choice) < len(plan.solutions):
-        return int(choice)
+    if str(choice).isdecimal() and (index := int(str(choice))) < len(plan.solutions):
+        return index
     landmarks = named_points(plan)
     if choice is None:
         choice = default_point(plan)

@@ -37,7 +37,8 @@ class Prices:
     Each flow pays for its cheapest path: the links' prices and, if `proves` is "delay", their
     delays too. It earns `reward` and its priority's entry in `classes`, and sends whatever costs it
     least within its guarantee and demand. `floor` is the sum of those costs, plus the classes'
-    totals and less the links' fixed limits, both at their prices. docs/proof.md has the bounds.
+    totals and less the links' fixed limits, both at their prices. `worth` is that of all the
+    links' capacity, so that no price can change unseen. docs/proof.md has the bounds.
     """
 
     proves: Proves
@@ -45,6 +46,7 @@ class Prices:
     links: dict[str, float]
     reward: float = 0.0
     classes: dict[str, float] = field(default_factory=dict)
+    worth: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -283,6 +283,7 @@ def prices_from_records(entries: Any) -> tuple[Prices, ...]:
             numbers = (
                 prices.floor,
                 prices.reward,
+                prices.worth,
                 *prices.links.values(),
                 *prices.classes.values(),
             )

@@ -47,6 +47,7 @@ def prove(
         {links[link].id: float(link_prices[link]) for link in np.flatnonzero(link_prices)},
         float(reward),
         {str(priority): float(price) for priority, price in classes.items()},
+        float(link_prices @ problem.full_capacity_mbps),
     )
 
 

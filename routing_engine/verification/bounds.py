@@ -68,6 +68,9 @@ class BoundCheck:
         )
         if not abs(sums.sum() - prices.floor) <= _SUM_ROUNDING * np.abs(sums).sum():
             yield f"shortest paths give a floor of {sums.sum():.12g}, not {prices.floor:.12g}"
+        worth = link_prices @ facts.capacity_mbps
+        if not abs(worth - prices.worth) <= _SUM_ROUNDING * worth:
+            yield f"the links' capacity is worth {worth:.12g} at them, not {prices.worth:.12g}"
         per_utilisation = link_prices[~fixed] @ facts.capacity_mbps[~fixed]
         self._lines[prices.proves].append((prices.floor, prices.reward, per_utilisation))
 

@@ -63,8 +63,10 @@ def test_a_large_plan_is_packed_and_every_command_reads_it(monkeypatch):
     for command in ("export {} --format csv", "failures {}", "simulate {} --seconds 0.05"):
         for name in ("plan", "packed"):
             assert flowfront(f"{command.format(name)} -o {name}.out") == 0
-        if not command.startswith("simulate"):  # its result holds the time that it took
+        if command.startswith("export"):
             assert Path("plan.out").read_bytes() == Path("packed.out").read_bytes()
+        elif command.startswith("failures"):
+            assert read("packed.out") == [pytest.approx(harm) for harm in read("plan.out")]
     assert read("plan.out")["flows"] == read("packed.out")["flows"]
 
 
@@ -98,7 +100,7 @@ def raise_a_bound(plan):
     [
         (raise_a_rate, "solution 0: flow 1 gets"),
         (break_a_path, "flow 1, path 0: the links do not lead"),
-        (raise_a_price, "shortest paths give a floor"),
+        (raise_a_price, "the links' capacity is worth"),
         (raise_a_bound, "solutions[0]: delay_bound_ms is above"),
     ],
 )

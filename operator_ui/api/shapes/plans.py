@@ -111,6 +111,7 @@ class Prices(serializers.Serializer):
     links = serializers.DictField(child=number())
     reward = number()
     classes = serializers.DictField(child=number())
+    worth = number()
 
 
 class Plan(Network):

@@ -80,9 +80,7 @@ class _Sweep:
         self._record(balancer.quickest(), "Finding the lowest delay", 0.05)
         self._descend()
         least = self._reach_least()
-        target = (self.settings.target_utilisation or 0) * _UNDER_TARGET
-        if least < target < self.points[-1].utilisation:
-            self._record(balancer.within(target), "Meeting the target", 0.5)
+        self._meet(self.settings.target_utilisation or 0, least)
         wanted = self.bounds.gaps_to_fill([point.utilisation for point in self.points], POINTS)
         for done, utilisation in enumerate(wanted, start=1):
             prices = balancer.within(max(least, utilisation))
@@ -133,6 +131,18 @@ class _Sweep:
         least = self.balancer.master.utilisation
         self._record(self.balancer.within(least), "Proving the least utilisation", 0.5)
         return least
+
+    def _meet(self, target: float, least: float) -> None:
+        """At the target itself a flow may fit whole that has to be split just under it."""
+        for limit in (target, target * _UNDER_TARGET):
+            if not least < limit < self.points[-1].utilisation:
+                return
+            others = self.points
+            self._record(self.balancer.within(limit), "Meeting the target", 0.5)
+            new = [point for point in self.points if not any(point is old for old in others)]
+            if all(point.utilisation <= target for point in new):
+                return
+            self.points = others
 
     def _record(self, link_prices: Floats, stage: str, fraction: float) -> None:
         routing = unsplit_routing(self.balancer.master)
