@@ -10,6 +10,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats import Imported, ReadOptions, read_flows, read_network
 from routing_engine.formats.options import (
     COORDINATES,
+    DATE_ORDERS,
     DECIMAL_MARKS,
     DEFAULT_OPTIONS,
     RATE_UNITS,
@@ -54,6 +55,7 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--coordinates", choices=COORDINATES, help="what the nodes' coordinates are")
     add("--one-way-links", action="store_true", help="a row of a links table is one direction")
     add("--decimal-mark", choices=DECIMAL_MARKS, metavar="MARK", help="'.' or ',' in a table")
+    add("--date-order", choices=DATE_ORDERS, help="whether 03/04 is 3 April (dmy) or March 4")
     add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet to use where several hold the same table")
 

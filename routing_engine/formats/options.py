@@ -12,6 +12,7 @@ RATE_UNITS = ("bps", "kbps", "Mbps", "Gbps", "Tbps")
 TIME_UNITS = ("ns", "us", "ms", "s")
 COORDINATES = ("geographic", "schematic")
 DECIMAL_MARKS = (".", ",")
+DATE_ORDERS = ("dmy", "mdy")
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +34,7 @@ class ReadOptions:
     decimal_mark: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -52,6 +54,7 @@ class ReadOptions:
             ("delay unit", self.delay_unit, TIME_UNITS),
             ("coordinates", self.coordinates, COORDINATES),
             ("decimal mark", self.decimal_mark, DECIMAL_MARKS),
+            ("date order", self.date_order, DATE_ORDERS),
         ):
             if choice is not None and choice not in choices:
                 yield f"{name}: expected {' or '.join(map(repr, choices))}, not {choice!r}"

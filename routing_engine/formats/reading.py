@@ -12,15 +12,20 @@ from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.readers.detection import fill
 from routing_engine.network import FlowSet, Topology
+from routing_engine.series import Series
 
 
 @dataclass(frozen=True)
 class ImportedFlows:
-    """Flows read from a file of their own, and every assumption made in reading them."""
+    """Flows read from a file of their own, and every assumption made in reading them.
+
+    Where the file is a `series`, `flows` are those of its busiest sample.
+    """
 
     flows: FlowSet
     warnings: tuple[str, ...]
     format: str
+    series: Series | None = None
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,12 @@ class Imported:
     flows: FlowSet
     warnings: tuple[str, ...]
     format: str
+    series: Series | None = None
 
     def with_flows(self, found: ImportedFlows) -> "Imported":
         """Return this network with other flows, and the warnings of both."""
         warnings = tuple(dict.fromkeys(self.warnings + found.warnings))
-        return replace(self, flows=found.flows, warnings=warnings)
+        return replace(self, flows=found.flows, warnings=warnings, series=found.series)
 
 
 def read_network(
