@@ -4,6 +4,9 @@ from routing_engine.errors import InputError
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_UNPACKED_BYTES = 256 * 2**20
+# A zip or folder, whose files are unpacked one at a time.
+MAX_FILES = 20_000
+MAX_ARCHIVE_BYTES = 512 * 2**20
 MAX_NODES = 20_000
 MAX_LINKS = 200_000
 MAX_FLOWS = 1_000_000

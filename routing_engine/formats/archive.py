@@ -1,0 +1,180 @@
+"""Many files as one: the members of a zip, or of a folder. Limits are checked before unpacking."""
+
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+
+_FILE_MARK, _LISTING_MARK, _END_MARK = b"PK\x03\x04", b"PK\x01\x02", b"PK\x05\x06"
+_OFFICE_PART = re.compile(r"\[Content_Types\]\.xml|_rels/|xl/|docProps/|mimetype$")
+_NOTES = re.compile(
+    r"(read_?me|licen[cs]e|copying)([-_.].*)?|thumbs\.db|desktop\.ini|~\$.*", re.IGNORECASE
+)
+# Beside a file, a zip may list its folder and macOS's shadow of each.
+_ENTRIES_PER_FILE = 4
+# zipfile raises RuntimeError for an encrypted member or an unknown compression.
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, RuntimeError, ValueError),
+)
+
+
+class Member(NamedTuple):
+    """`name` is the path inside the zip or folder; `place` is what a message calls the file."""
+
+    name: str
+    place: str
+    size_bytes: int
+    read: Callable[[], bytes]
+
+
+def bundle_files(files: Sequence[tuple[str, bytes]]) -> bytes:
+    """Return a zip of these (name, content) pairs, which `parse_flows` reads as one series.
+
+    Files of the same name are kept apart. Raises `InputError` past the limits of a zip.
+    """
+    place = "The upload"
+    _check_sizes([(name, len(content)) for name, content in files], place)
+    seen: Counter[str] = Counter()
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        for given, content in files:
+            name = re.split(r"[/\\]", given.replace("\0", ""))[-1] or "file"
+            seen[name] += 1
+            path = name if seen[name] == 1 else f"copy {seen[name]}/{name}"
+            # A ZipInfo has a fixed date, so the same files make the same zip.
+            archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED, compresslevel=3)
+    limits.check_file_size(packed.tell(), place)
+    return packed.getvalue()
+
+
+def is_archive(data: bytes) -> bool:
+    """Whether this is a zip of files. A workbook is a zip too, but of its own parts."""
+    if not data.startswith(_FILE_MARK):
+        return data.startswith(_END_MARK)
+    # The first name can be read even in a file that is cut short.
+    first = data[30 : 30 + int.from_bytes(data[26:28], "little")].decode("latin-1")
+    if _OFFICE_PART.match(first):
+        return False
+    if not _is_crowded(data):
+        with suppress(*_DAMAGE):
+            return "_rels/.rels" not in zipfile.ZipFile(io.BytesIO(data)).namelist()
+    return True
+
+
+def zip_members(data: bytes, file_name: str) -> list[Member]:
+    """Return the files that may hold data, in natural order."""
+    limits.check_file_size(len(data), file_name)
+    if _is_crowded(data):
+        raise InputError(f"{file_name}: more than the limit of {limits.MAX_FILES:,} files")
+    with _refusing_damage(file_name):
+        archive = zipfile.ZipFile(io.BytesIO(data))
+
+    def unpack(entry: zipfile.ZipInfo, place: str) -> bytes:
+        with _refusing_damage(place), archive.open(entry) as file:
+            return file.read(entry.file_size + 1)
+
+    members = []
+    for entry in archive.infolist():
+        name = entry.filename.replace("\\", "/")
+        if not name.endswith("/") and not any(map(_is_clutter, name.split("/"))):
+            place = f"{file_name}/{name}"
+            members.append(Member(name, place, entry.file_size, partial(unpack, entry, place)))
+    return _checked(members, file_name)
+
+
+def folder_members(folder: Path) -> list[Member]:
+    """As `zip_members`, of a folder and those inside it."""
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: {error.strerror}") from error
+
+    members = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not _is_clutter(name)]
+        for path in (Path(parent, name) for name in names if not _is_clutter(name)):
+            if not path.is_file():
+                raise InputError(f"{path}: not a plain file")
+            name, size_bytes = path.relative_to(folder).as_posix(), path.stat().st_size
+            members.append(Member(name, str(path), size_bytes, partial(file_bytes, path)))
+            limits.check_count(len(members), limits.MAX_FILES, "files", str(folder))
+    return _checked(members, str(folder))
+
+
+def contents(members: Sequence[Member], place: str) -> Iterator[tuple[Member, bytes]]:
+    """Unpack one member at a time. What a workbook unpacks to counts towards the limit."""
+    total_bytes = sum(member.size_bytes for member in members)
+    for member in members:
+        data = member.read()
+        if is_archive(data):
+            raise InputError(f"{member.place}: a zip inside a zip or folder; unpack it first")
+        if data.startswith(_FILE_MARK):
+            with _refusing_damage(member.place):
+                parts = zipfile.ZipFile(io.BytesIO(data)).infolist()
+            total_bytes += sum(part.file_size for part in parts)
+            _check_total(total_bytes, place)
+        yield member, data
+
+
+def file_bytes(path: Path | str) -> bytes:
+    """Return a file's content, or just enough of it to show that it is too large."""
+    try:
+        with Path(path).open("rb") as file:
+            return file.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from error
+
+
+def _is_crowded(data: bytes) -> bool:
+    """Count the listing's entries without parsing it, which takes seconds for a million."""
+    entries = data.count(_LISTING_MARK, max(data.rfind(_FILE_MARK), 0))
+    return entries > _ENTRIES_PER_FILE * limits.MAX_FILES
+
+
+def _is_clutter(name: str) -> bool:
+    hidden = name.startswith(".") and name not in (".", "..")
+    return hidden or name == "__MACOSX" or bool(_NOTES.fullmatch(name))
+
+
+def _checked(members: list[Member], place: str) -> list[Member]:
+    if not members:
+        raise InputError(f"{place}: holds no files to read")
+    _check_sizes([(member.place, member.size_bytes) for member in members], place)
+    return sorted(members, key=_natural_order)
+
+
+def _natural_order(member: Member) -> list[str | int]:
+    """Put tm2 before tm10."""
+    parts = re.split(r"([0-9]{1,30})", member.name.casefold())
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def _check_sizes(sizes_bytes: Sequence[tuple[str, int]], place: str) -> None:
+    limits.check_count(len(sizes_bytes), limits.MAX_FILES, "files", place)
+    _check_total(sum(size for _, size in sizes_bytes), place)
+    for name, size in sizes_bytes:
+        limits.check_file_size(size, name)
+
+
+def _check_total(size_bytes: int, place: str) -> None:
+    if size_bytes > limits.MAX_ARCHIVE_BYTES:
+        limit_mib = limits.MAX_ARCHIVE_BYTES // 2**20
+        raise InputError(f"{place}: its files come to more than the limit of {limit_mib} MiB")
+
+
+@contextmanager
+def _refusing_damage(place: str) -> Iterator[None]:
+    try:
+        yield
+    except _DAMAGE as error:
+        raise InputError(f"{place}: the zip is damaged, cut short or has a password") from error
