@@ -1,15 +1,28 @@
 """Reading a network or a flow set, whatever its format."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from routing_engine.errors import InputError
-from routing_engine.formats import limits
+from routing_engine.formats.archive import (
+    Member,
+    contents,
+    file_bytes,
+    folder_members,
+    is_archive,
+    zip_members,
+)
 from routing_engine.formats.building.flows import build_flows
 from routing_engine.formats.building.review import review_flows, review_topology
+from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
+from routing_engine.formats.collection import fill_from_members
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.node_names import folded_names
 from routing_engine.formats.readers.detection import fill
 from routing_engine.network import FlowSet, Topology
 from routing_engine.series import Series
@@ -52,15 +65,20 @@ def read_network(
     with_flows: bool = True,
 ) -> Imported:
     """Read a network file. `nodes_path` is a nodes table to go with a links table."""
-    nodes_file = None if nodes_path is None else (_file_bytes(nodes_path), str(nodes_path))
-    return parse_network(_file_bytes(path), str(path), options, nodes_file, with_flows=with_flows)
+    nodes_file = None if nodes_path is None else (file_bytes(nodes_path), str(nodes_path))
+    return parse_network(file_bytes(path), str(path), options, nodes_file, with_flows=with_flows)
 
 
 def read_flows(
     path: Path | str, topology: Topology, options: ReadOptions = DEFAULT_OPTIONS
 ) -> ImportedFlows:
-    """Read flows between the topology's nodes, named by id or by label."""
-    return parse_flows(_file_bytes(path), str(path), topology, options)
+    """Read flows between the topology's nodes, named by id or by label.
+
+    A table with times, or a folder or zip of matrices, is read as a series.
+    """
+    if Path(path).is_dir():
+        return _from_members(folder_members(Path(path)), str(path), topology, options)
+    return parse_flows(file_bytes(path), str(path), topology, options)
 
 
 def parse_network(
@@ -72,9 +90,10 @@ def parse_network(
     with_flows: bool = True,
 ) -> Imported:
     """As `read_network`, from content. A name is used in messages, never to tell the format."""
-    draft = fill(Draft(file_name, options), data)
+    draft = fill(Draft(file_name, options, with_flows=with_flows), data)
     if not draft.links and not draft.problems:
-        found = "only flows; give it as the flows file of a network" if draft.flows else "no links"
+        has_flows = draft.flows or draft.is_series
+        found = "only flows; give it as the flows file of a network" if has_flows else "no links"
         raise InputError(f"{file_name}: the file holds {found}")
     if nodes_file is not None:
         _add_nodes(draft, *nodes_file)
@@ -87,23 +106,53 @@ def parse_flows(
     data: bytes, file_name: str, topology: Topology, options: ReadOptions = DEFAULT_OPTIONS
 ) -> ImportedFlows:
     """As `read_flows`, from content."""
-    draft = fill(Draft(file_name, options, "flows", tuple(topology.node_index)), data)
-    flows = build_flows(draft, topology)
-    draft.raise_problems()
-    if not flows:
-        found = "links, but no flows" if draft.links else "no flows"
-        raise InputError(f"{file_name}: the file holds {found} between different nodes")
-    return ImportedFlows(flows, (*draft.warnings, *review_flows(flows, topology)), draft.format)
+    if is_archive(data):
+        return _from_members(zip_members(data, file_name), file_name, topology, options)
+    return _build_flows(fill(_flows_draft(file_name, topology, options), data), topology)
 
 
 def build_network(draft: Draft) -> Imported:
     topology = build_topology(draft)
-    flows = build_flows(draft, topology)
-    draft.raise_problems()
+    flows, series, remarks = _traffic(draft, topology)
     if not topology.links:
         raise InputError(f"{draft.file_name}: no link joins two different nodes")
-    warnings = (*draft.warnings, *review_topology(topology), *review_flows(flows, topology))
-    return Imported(topology, flows, warnings, draft.format)
+    warnings = (*draft.warnings, *review_topology(topology), *remarks)
+    return Imported(topology, flows, warnings, draft.format, series)
+
+
+def _flows_draft(file_name: str, topology: Topology, options: ReadOptions) -> Draft:
+    names = folded_names(topology.nodes)
+    return Draft(file_name, options, "flows", tuple(topology.node_index), node_names=names)
+
+
+def _from_members(
+    members: Sequence[Member], name: str, topology: Topology, options: ReadOptions
+) -> ImportedFlows:
+    if len(members) == 1:
+        member, data = next(contents(members, name))
+        return parse_flows(data, member.place, topology, options)
+    return _build_flows(fill_from_members(_flows_draft(name, topology, options), members), topology)
+
+
+def _build_flows(draft: Draft, topology: Topology) -> ImportedFlows:
+    flows, series, remarks = _traffic(draft, topology)
+    if not flows:
+        found = "links, but no flows" if draft.links else "no flows"
+        raise InputError(f"{draft.file_name}: the file holds {found} between different nodes")
+    return ImportedFlows(flows, (*draft.warnings, *remarks), draft.format, series)
+
+
+def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, list[str]]:
+    """Return the flows, the series if there is one, and remarks on them. Raises any problems."""
+    if not draft.is_series:
+        flows = build_flows(draft, topology)
+        draft.raise_problems()
+        return flows, None, list(review_flows(flows, topology))
+    series = build_series(draft, topology)
+    # A flow is idle only if it is so in every sample.
+    peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
+    peaks = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in peaks_mbps)
+    return series.matrix()[0], series, [*series.remarks(), *review_flows(peaks, topology)]
 
 
 def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:
@@ -115,11 +164,3 @@ def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:
     draft.nodes, draft.geographic = listed.nodes, listed.geographic
     draft.problems += listed.problems
     draft.warnings |= listed.warnings
-
-
-def _file_bytes(path: Path | str) -> bytes:
-    try:
-        with Path(path).open("rb") as file:
-            return file.read(limits.MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error

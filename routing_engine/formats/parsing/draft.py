@@ -12,6 +12,7 @@ from typing import Any, Literal, NamedTuple
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.options import ReadOptions
+from routing_engine.formats.parsing.readings import Readings
 
 Kind = Literal["nodes", "links", "flows"]
 
@@ -39,6 +40,10 @@ class Draft:
 
     `units` holds the format's own units, by field. With `nodes_declared`, a link to a node that
     is not listed is an error. `node_order` names the rows of a matrix that has no headings.
+    `node_names` holds the network's ids and labels, folded.
+
+    A file that `is_series` fills `readings` in place of `flows`. One that `is_sample` is part of a
+    series, in which a zero differs from no value; `time` is its own, if it states one.
     """
 
     file_name: str
@@ -56,6 +61,30 @@ class Draft:
     edge_attributes: dict[str, None] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     warnings: dict[str, None] = field(default_factory=dict)
+    node_names: frozenset[str] = frozenset()
+    with_flows: bool = True
+    readings: Readings = field(default_factory=Readings)
+    is_series: bool = False
+    is_sample: bool = False
+    time: str = ""
+
+    def for_sample(self, file_name: str) -> "Draft":
+        """Return an empty draft for one file of this series. It adds to the same readings."""
+        return Draft(
+            file_name,
+            self.options,
+            self.wanted,
+            self.node_order,
+            node_names=self.node_names,
+            readings=self.readings,
+            is_sample=True,
+        )
+
+    def start_series(self, time_note: str) -> Readings:
+        self.is_series = True
+        self.format += " series"
+        self.readings.start_file(time_note)
+        return self.readings
 
     def line(self, number: int) -> str:
         return f"{self.file_name}, line {number}"

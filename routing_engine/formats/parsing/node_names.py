@@ -19,6 +19,10 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+def folded_names(nodes: Sequence[Node]) -> frozenset[str]:
+    return frozenset(folded(name) for node in nodes for name in (node.id, node.label) if name)
+
+
 class NodeFinder:
     """Looks a name up among ids, then labels, then both again in any case.
 

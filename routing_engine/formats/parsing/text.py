@@ -41,7 +41,7 @@ def decode(data: bytes, draft: Draft) -> str:
     if "\0" in text:
         place = draft.line(text.count("\n", 0, text.index("\0")) + 1)
         raise InputError(f"{place}: holds a zero byte; the file is damaged, or is not text")
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+    return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
 
 
 def _marked_encoding(data: bytes) -> str | None:

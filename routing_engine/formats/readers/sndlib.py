@@ -12,6 +12,7 @@ from routing_engine.formats.readers.xml_tree import Element
 def read_tree(root: Element, draft: Draft) -> None:
     draft.format = "SNDlib XML"
     set_unit(root.text_at("meta", "unit"), draft)
+    draft.time = root.text_at("meta", "time")
     for nodes in root.all("networkStructure", "nodes"):
         kinds = {"geographical": True, "pixel": False}
         draft.geographic = kinds.get(nodes.attributes.get("coordinatesType", ""))
@@ -23,8 +24,12 @@ def read_tree(root: Element, draft: Draft) -> None:
         installed = link.text_at("preInstalledModule", "capacity")
         add_link(draft, draft.line(link.line), _ends(link), installed, [m.text for m in modules])
     for demand in root.all("demands", "demand"):
-        value, routing_unit = demand.text_at("demandValue"), demand.text_at("routingUnit")
-        add_demand(draft, draft.line(demand.line), _ends(demand), value, routing_unit)
+        # One pass over the children, as a week of matrices has a million of them.
+        texts = {child.tag: child.text.strip() for child in reversed(demand.children)}
+        ends = {end: texts.get(end, "") for end in ("source", "target")}
+        value, routing_unit = texts.get("demandValue", ""), texts.get("routingUnit", "")
+        values = {"id": demand.attributes.get("id"), **ends}
+        add_demand(draft, draft.line(demand.line), values, value, routing_unit)
 
 
 def set_unit(unit: str, draft: Draft) -> None:
@@ -55,10 +60,8 @@ def add_link(
 def add_demand(
     draft: Draft, place: str, ends: dict[str, Any], value: str, routing_unit: str
 ) -> None:
-    if Values(Entry(place, {"routing_unit": routing_unit}), draft).number("routing_unit") not in (
-        None,
-        1,
-    ):
+    stated = Values(Entry(place, {"routing_unit": routing_unit}), draft) if routing_unit else None
+    if stated and stated.number("routing_unit") not in (None, 1):
         draft.warn("Demand values are read as they stand; their routing units are not applied.")
     draft.add("flows", place, {**ends, "demand": value})
 

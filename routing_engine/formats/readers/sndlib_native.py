@@ -41,6 +41,8 @@ def read(text: str, draft: Draft) -> None:
             key, _, value = line.partition("=")
             if key.strip() == "unit":
                 set_unit(value.strip(), draft)
+            elif key.strip() == "time":
+                draft.time = value.strip()
         else:
             depth = max(0, depth + line.count("(") - line.count(")"))
     if depth:

@@ -109,7 +109,11 @@ class _Workbook:
             int(custom.attributes["numFmtId"]): custom.attributes["formatCode"][:255]
             for custom in styles.all("numFmts", "numFmt")
         }
+        settings = self._tree(self._path).all("workbookPr")
+        from_1904 = any(entry.attributes.get("date1904") in ("1", "true") for entry in settings)
         return [
-            NumberFormat.from_code(codes.get(int(style.attributes.get("numFmtId", 0)), ""))
+            NumberFormat.from_code(
+                codes.get(int(style.attributes.get("numFmtId", 0)), ""), from_1904
+            )
             for style in styles.all("cellXfs", "xf")
         ]

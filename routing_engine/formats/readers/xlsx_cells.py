@@ -17,10 +17,10 @@ from routing_engine.formats import limits
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.readers.xml_tree import guarded_parser
+from routing_engine.formats.tables.sheet import DateCell
 
 _CHUNK_BYTES = 2**16
 # Text that no field accepts, so that such a cell is reported wherever it matters.
-_DATE = "a date or time"
 _UNCALCULATED = "a formula that was never calculated"
 
 
@@ -30,12 +30,13 @@ class NumberFormat:
 
     is_date: bool = False
     unit: str = ""
+    from_1904: bool = False
 
     @classmethod
-    def from_code(cls, code: str) -> "NumberFormat":
+    def from_code(cls, code: str, from_1904: bool = False) -> "NumberFormat":
         match = re.fullmatch(r'[#0.,]*0[\\ ]*" ?([^"]+)"', code)
         is_unit = match and (unit_factor(match[1], "rate") or unit_factor(match[1], "time"))
-        return cls(is_date_format(code), match[1] if match and is_unit else "")
+        return cls(is_date_format(code), match[1] if match and is_unit else "", from_1904)
 
 
 class _Walker:
@@ -127,7 +128,7 @@ class _Walker:
             return _plain(text)
         style = int(self._cell.get("s", 0))
         if style < len(self._formats) and self._formats[style].is_date:
-            return _DATE
+            return DateCell(float(text), self._formats[style].from_1904)
         if style < len(self._formats) and self._formats[style].unit:
             # The exponent keeps 1.250 from looking like a grouped 1250.
             return f"{float(text):.14e} {self._formats[style].unit}"

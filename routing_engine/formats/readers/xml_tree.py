@@ -65,10 +65,11 @@ def parse_xml(text: str, draft: Draft) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
         count += 1
-        limits.check_count(count, limits.MAX_ELEMENTS, "XML elements", draft.file_name)
-        limits.check_nesting(len(open_elements), draft.file_name)
+        if count > limits.MAX_ELEMENTS or len(open_elements) > limits.MAX_NESTING:
+            limits.check_count(count, limits.MAX_ELEMENTS, "XML elements", draft.file_name)
+            limits.check_nesting(len(open_elements), draft.file_name)
         line = parser.CurrentLineNumber + skipped_lines
-        element = Element(tag.rpartition(":")[2], attributes, line)
+        element = Element(tag.rpartition(":")[2], attributes, line, "", [])
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
@@ -86,4 +87,5 @@ def parse_xml(text: str, draft: Draft) -> Element:
         fault = "the file is cut short" if fault in _CUT_SHORT else fault
         place = draft.line(error.lineno + skipped_lines)
         raise InputError(f"{place}: not valid XML: {fault}") from error
-    return open_elements[0].children[0]
+    # The parser and its handlers refer to each other, and would keep the tree in memory.
+    return open_elements.pop().children[0]

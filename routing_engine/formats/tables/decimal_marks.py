@@ -39,13 +39,13 @@ def normalise_numbers(
             else:
                 draft.problem(
                     row.place,
-                    f"{shown(cell)} could be {_rewritten(cell, '.')} or {_rewritten(cell, ',')}; "
+                    f"{shown(cell)} could be {rewritten(cell, '.')} or {rewritten(cell, ',')}; "
                     "give the decimal mark (--decimal-mark)",
                 )
                 mark = "."
             if mark not in cell and not draft.options.decimal_mark:
-                grouped = grouped or f"{shown(cell)} is read as {_rewritten(cell, mark)}"
-            row.cells[column] = _rewritten(cell, mark)
+                grouped = grouped or f"{shown(cell)} is read as {rewritten(cell, mark)}"
+            row.cells[column] = rewritten(cell, mark)
     if grouped:
         draft.warn(f"Going by the other numbers, thousands are grouped: {grouped}.")
 
@@ -58,18 +58,24 @@ def _rewrite_clear_numbers(
     unclear = []
     for row in rows:
         for column in columns:
-            readings = _possible_marks(row.cells[column]) if column < len(row.cells) else []
+            readings = possible_marks(row.cells[column]) if column < len(row.cells) else []
             if len(readings) == 1:
                 marks.update(readings)
-            elif readings and _SEPARATED.match(row.cells[column]):
+            elif readings and is_unclear(row.cells[column], readings):
                 unclear.append((row, column))
                 continue
             if readings:
-                row.cells[column] = _rewritten(row.cells[column], readings[0])
+                row.cells[column] = rewritten(row.cells[column], readings[0])
     return marks, unclear
 
 
-def _possible_marks(cell: Any) -> list[str]:
+def is_unclear(cell: str, marks: Sequence[str]) -> bool:
+    """Whether the cell's value depends on which of its possible marks is the decimal one."""
+    return len(marks) == 2 and bool(_SEPARATED.match(cell))
+
+
+def possible_marks(cell: Any) -> list[str]:
+    """Return the decimal marks with which the cell is a number."""
     match = isinstance(cell, str) and not cell.isdecimal() and _NUMBER.fullmatch(cell)
     if not match:
         return []
@@ -80,7 +86,8 @@ def _possible_marks(cell: Any) -> list[str]:
     return marks
 
 
-def _rewritten(cell: str, mark: str) -> str:
+def rewritten(cell: str, mark: str) -> str:
+    """Return the cell with a decimal point in place of `mark`, and no grouping."""
     match = _NUMBER.fullmatch(cell)
     assert match
     digits = _SPACING.sub("", match[2]).replace("," if mark == "." else ".", "")

@@ -72,7 +72,10 @@ def _columns(row: Row, kind: Kind) -> dict[int, Meaning]:
     return {
         position: found
         for position, cell in enumerate(row.cells)
-        if isinstance(cell, str) and (found := meaning(as_text(cell), kind))
+        # No heading starts with a digit, and a wide table has many numbers.
+        if isinstance(cell, str)
+        and not cell[:1].isdigit()
+        and (found := meaning(as_text(cell), kind))
     }
 
 

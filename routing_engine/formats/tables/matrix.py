@@ -63,7 +63,9 @@ def read_matrix(top: list[Row], start: int, sheet: Sheet, draft: Draft) -> None:
             draft.wrong_width(row.place, len(row.cells), max(targets) + 1)
             continue
         for position, cell in enumerate(row.cells[margin + 1 :], margin + 1):
-            if position in targets and _has_traffic(cell):
+            # In a series, a zero is a measurement and "null" is the lack of one.
+            stated = draft.is_sample and cell not in ("", "-", "–", "—")
+            if position in targets and (stated or _has_traffic(cell)):
                 values = {"source": row.cells[margin], "target": targets[position], "demand": cell}
                 draft.add("flows", f"{row.place}, column {position + 1}", values)
             elif position >= len(heading.cells) and _has_traffic(cell):

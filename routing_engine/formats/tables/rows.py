@@ -9,6 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import Draft, Kind, Stated, examples, shown
 from routing_engine.formats.parsing.fields import DIMENSIONS, Meaning
 from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.times import looks_like_time
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text, is_given
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
@@ -18,8 +19,11 @@ from routing_engine.formats.tables.headings import (
     find_header,
     rate_unit_in,
 )
+from routing_engine.formats.tables.long_series import read_long, varies_in_time, without_time_range
 from routing_engine.formats.tables.matrix import find_matrix, is_total, read_matrix
 from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.time_columns import TimeColumns, find_time
+from routing_engine.formats.tables.wide_series import WideHeader, find_wide, names_nodes, read_wide
 
 _NUMERIC = {*DIMENSIONS, "igp_cost", "min_share", "packet_bytes", "x", "y", "longitude", "latitude"}
 # A row may stop early only where all that it leaves out is optional.
@@ -35,11 +39,18 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
     draft.nodes_declared = False
     used: dict[Kind, Sheet] = {}
     first_row = None
+    wide_tables = []
     for sheet in sheets:
         top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
         header = find_header(top, draft.wanted, sheet.name)
         first_row = first_row or next(iter(top), None)
         matrix_start = None if header else find_matrix(top, draft)
+        wide = None if header else find_wide(top)
+        if wide and (matrix_start is None or matrix_start > wide.rows_above):
+            wide_tables.append((top, wide, sheet))
+            if sheet.chosen:
+                used["flows"] = sheet
+            continue
         if header is None and matrix_start is None:
             if sheet.name and top:
                 draft.warn(f"The sheet {shown(sheet.name)} has no known header and is not used.")
@@ -50,15 +61,13 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
         if kind in used and used[kind].chosen:
             continue
         if kind in used:
-            raise InputError(
-                f"{draft.file_name}: the sheets {shown(used[kind].name)} and "
-                f"{shown(sheet.name)} both hold {kind}; choose one (--sheet)"
-            )
+            raise _two_sheets(used[kind], sheet, kind, draft)
         used[kind] = sheet
         if header:
             _read_table(top, header, sheet, draft)
         elif matrix_start is not None:
             read_matrix(top, matrix_start, sheet, draft)
+    _read_wide_table(wide_tables, used, draft)
     if not used:
         draft.raise_problems()
         if first_row is None:
@@ -71,15 +80,60 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
     _warn_of_mirrored_rows(draft)
 
 
+def _two_sheets(first: Sheet, second: Sheet, kind: Kind, draft: Draft) -> InputError:
+    return InputError(
+        f"{draft.file_name}: the sheets {shown(first.name)} and "
+        f"{shown(second.name)} both hold {kind}; choose one (--sheet)"
+    )
+
+
+def _read_wide_table(
+    tables: Sequence[tuple[list[Row], WideHeader, Sheet]], used: dict[Kind, Sheet], draft: Draft
+) -> None:
+    """These come last, as only the nodes' names tell one from any other sheet with dates."""
+    for top, header, sheet in tables:
+        rival = used.get("flows", sheet)
+        if sheet.name and not sheet.chosen and not names_nodes(header, draft):
+            draft.warn(f"The sheet {shown(sheet.name)} has no known header and is not used.")
+        elif rival is sheet:
+            used["flows"] = sheet
+            if draft.with_flows:
+                read_wide(top, header, sheet, draft)
+        elif draft.is_series and not rival.chosen:
+            raise _two_sheets(rival, sheet, "flows", draft)
+        elif not rival.chosen:
+            draft.warn(f"The series on the sheet {shown(sheet.name)} is not used (--sheet).")
+
+
 def _read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> None:
     heading, below = top[header.index], top[header.index + 1 :]
-    draft.check_count(header.kind, sheet.length - header.index - 1)
-    columns = _chosen_columns(heading, header, draft)
-    if below and _take_units_row(below[0], columns):
-        del below[0]
+    body: Iterator[Row] = chain(below, sheet.rows)
+    time = find_time(heading, below) if header.kind == "flows" else None
+    if time and not time.is_firm:
+        varies, body = varies_in_time(body, header, time, draft)
+        time = time if varies else None
+    if time and not draft.with_flows:
+        return
+    if time:
+        header = without_time_range(header, below)
+    else:
+        draft.check_count(header.kind, sheet.length - header.index - 1)
+    columns = _chosen_columns(heading, header, time, draft)
+    if below and _take_units_row(below[0], columns, time):
+        next(body)
     _take_title_unit(top[: header.index], columns, draft)
+    body = _data_rows(body, heading, columns, sheet, draft)
+    if time:
+        read_long(body, columns, time, sheet, draft)
+    else:
+        _add_entries(body, header, columns, sheet, draft)
+
+
+def _add_entries(
+    body: Iterable[Row], header: Header, columns: dict[int, Meaning], sheet: Sheet, draft: Draft
+) -> None:
     rows = []
-    for row in _data_rows(chain(below, sheet.rows), heading, columns, sheet, draft):
+    for row in body:
         rows.append(row)
         draft.check_count(header.kind, len(rows))
     if sheet.ends_mid_line and len(rows) > 1:
@@ -99,7 +153,9 @@ def _read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> N
         draft.add(header.kind, row.place, values)
 
 
-def _chosen_columns(heading: Row, header: Header, draft: Draft) -> dict[int, Meaning]:
+def _chosen_columns(
+    heading: Row, header: Header, time: TimeColumns | None, draft: Draft
+) -> dict[int, Meaning]:
     """Keep one column for each field. Where two compete, only the field's own name settles it."""
     best: dict[str, int] = {}
     for position, column in sorted(header.columns.items(), key=lambda item: item[1].rank):
@@ -109,7 +165,8 @@ def _chosen_columns(heading: Row, header: Header, draft: Draft) -> dict[int, Mea
             names = f"{shown(heading.cells[rival])} and {shown(heading.cells[position])}"
             draft.problem(heading.place, f"{names} both give the {column.field}; rename one")
     columns = {position: header.columns[position] for position in sorted(best.values())}
-    unused = [shown(c) for i, c in enumerate(heading.cells) if c != "" and i not in columns]
+    used = {*columns, *(time.positions if time else ())}
+    unused = [shown(c) for i, c in enumerate(heading.cells) if c != "" and i not in used]
     if unused:
         draft.warn(f"Columns not used in the table of {header.kind}: {', '.join(unused[:20])}.")
     if header.kind == "flows" and "demand" not in best:
@@ -128,9 +185,11 @@ def _chosen_columns(heading: Row, header: Header, draft: Draft) -> dict[int, Mea
     return columns
 
 
-def _take_units_row(row: Row, columns: dict[int, Meaning]) -> bool:
+def _take_units_row(row: Row, columns: dict[int, Meaning], time: TimeColumns | None) -> bool:
     """Take the units from a second header row, if that is what this is."""
     units = {i: as_text(cell).strip("()[]") for i, cell in enumerate(row.cells) if is_given(cell)}
+    if time and not looks_like_time(time.text(row.cells)):
+        units = {i: unit for i, unit in units.items() if i not in time.positions}
     for position, unit in units.items():
         dimension = DIMENSIONS.get(columns[position].field) if position in columns else None
         if not dimension or not unit_factor(unit, dimension):

@@ -2,7 +2,45 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, NamedTuple
+
+from routing_engine.formats.parsing.dates import SPREADSHEET_EPOCH
+
+_DAYS_TO_1904 = 1462
+# A smaller number in a date's format is a clock time or a duration.
+_FIRST_DATE_DAYS = 3650
+
+
+class DateCell(str):
+    """A workbook's date or time. As text no field accepts it, so it is reported where it matters.
+
+    Only a time column asks for its `text()`.
+    """
+
+    __slots__ = ("_days", "_from_1904")
+    _days: float
+    _from_1904: bool
+
+    def __new__(cls, days: float, from_1904: bool) -> "DateCell":
+        cell = super().__new__(cls, "a date or time")
+        cell._days, cell._from_1904 = days, from_1904
+        return cell
+
+    def text(self) -> str:
+        """Return the time to the nearest second."""
+        try:
+            if 0 <= self._days < _FIRST_DATE_DAYS:
+                return self.clock(self._days)
+            days = self._days + _DAYS_TO_1904 * self._from_1904
+            return (SPREADSHEET_EPOCH + timedelta(seconds=round(days * 86_400))).isoformat()
+        except (OverflowError, ValueError):
+            return f"day {self._days:g}"
+
+    @staticmethod
+    def clock(days: float) -> str:
+        minutes, seconds = divmod(round(days * 86_400), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
 
 
 class Row(NamedTuple):

@@ -1,0 +1,139 @@
+"""From a draft's readings to a checked series on a topology."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.errors import InputError
+from routing_engine.formats.building.polling import polling_rounds
+from routing_engine.formats.building.repeats import Combined, combine
+from routing_engine.formats.building.tracks import flows_of_tracks
+from routing_engine.formats.limits import MAX_NAME_LENGTH, MAX_RATE_MBPS
+from routing_engine.formats.parsing.draft import Draft, counted, examples
+from routing_engine.formats.parsing.readings import Positions
+from routing_engine.formats.parsing.times import read_times_s
+from routing_engine.network import Flow, FlowSet, Topology
+from routing_engine.plan import Floats
+from routing_engine.series import Series, check_size, time_text
+
+
+def build_series(draft: Draft, topology: Topology) -> Series:
+    """Raises the draft's problems, as a series cannot be laid out without its flows and times."""
+    readings = draft.readings
+    flows, flow_of_track = flows_of_tracks(draft, topology)
+    flow_of = flow_of_track[np.asarray(readings.track_of)]
+    measured = (flow_of >= 0) & ~np.isnan(readings.mbps)
+    if not measured.any():
+        draft.raise_problems()
+        raise InputError(f"{draft.file_name}: holds no measured traffic between different nodes")
+    times_s, sample_of = _samples(flow_of, measured, draft)
+    flows, flow_of = _measured_flows(flows, flow_of, measured, topology, draft)
+    check_size(len(times_s), len(flows), draft.file_name)
+
+    placed = (sample_of >= 0) & (flow_of >= 0)
+    # The limit on a series' size keeps these within 32 bits.
+    cells = sample_of * np.int32(len(flows)) + flow_of
+    del sample_of, flow_of
+    demands_mbps = np.zeros((len(times_s), len(flows)))
+    demands_mbps.put(cells[placed], np.nan)
+    if absent := demands_mbps.size - np.count_nonzero(demands_mbps):
+        draft.warn(
+            f"Values with no row, in a sample that has others: {absent:,} of "
+            f"{demands_mbps.size:,}. They count as no traffic."
+        )
+    demands_mbps.put(cells[measured], np.asarray(readings.mbps)[measured])
+    if combined := _combined(cells, measured, draft):
+        demands_mbps.put(combined.cells, combined.mbps)
+        _report(combined, times_s, flows, topology, draft)
+    if len(idle_s := times_s[~(demands_mbps > 0).any(axis=1)]):
+        draft.warn(f"Kept {counted(len(idle_s), 'sample')} with no traffic: {_named(idle_s)}.")
+    return Series(_with_ids(flows), times_s, demands_mbps)
+
+
+def _samples(flow_of: Positions, measured: np.ndarray, draft: Draft) -> tuple[Floats, Positions]:
+    """Return the times of the samples that have a value, and each reading's sample or else -1."""
+    readings = draft.readings
+    stated_s = read_times_s(readings.time_columns, draft)
+    times_s, positions = np.unique(stated_s, return_inverse=True)
+    time_of = positions.astype(np.int32)[np.asarray(readings.time_of)]
+    starts = polling_rounds(times_s, time_of[measured], flow_of[measured], draft)
+    used = np.zeros(len(times_s), bool)
+    used[starts[np.flatnonzero(np.bincount(time_of[measured]))]] = True
+    if len(empty_s := times_s[~used & (starts == np.arange(len(starts)))]):
+        draft.warn(
+            f"Left out {counted(len(empty_s), 'empty sample')}, as unknown rather than as no "
+            f"traffic: {_named(empty_s)}."
+        )
+    return times_s[used], _renumbered(used)[starts][time_of]
+
+
+def _measured_flows(
+    flows: list[Flow], flow_of: Positions, measured: np.ndarray, topology: Topology, draft: Draft
+) -> tuple[list[Flow], Positions]:
+    used = np.zeros(len(flows) + 1, bool)  # The extra entry keeps -1 as it is.
+    used[flow_of[measured]] = True
+    if never := [_ends(flow, topology) for i, flow in enumerate(flows) if not used[i]]:
+        draft.warn(f"Left out {counted(len(never), 'flow')} never measured: {examples(never)}.")
+    return [flow for i, flow in enumerate(flows) if used[i]], _renumbered(used)[flow_of]
+
+
+def _renumbered(used: np.ndarray) -> Positions:
+    return np.where(used, np.cumsum(used) - 1, -1).astype(np.int32)
+
+
+def _combined(cells: Positions, measured: np.ndarray, draft: Draft) -> Combined | None:
+    """Settle the cells that have several values, which are usually none or few."""
+    crowded = np.bincount(cells[measured]) > 1
+    if not crowded.any():
+        return None
+    readings = draft.readings
+    rows = np.flatnonzero(measured)[crowded[cells[measured]]]
+    file_ends = np.cumsum([len(column.texts) for column in readings.time_columns])
+    files = np.searchsorted(file_ends, np.asarray(readings.time_of)[rows], "right")
+    parts, mbps = np.asarray(readings.part_of)[rows], np.asarray(readings.mbps)[rows]
+    return combine(cells[rows], files, parts, mbps)
+
+
+def _report(
+    combined: Combined, times_s: Floats, flows: Sequence[Flow], topology: Topology, draft: Draft
+) -> None:
+    if combined.mbps.max() > MAX_RATE_MBPS:
+        raise InputError(f"{draft.file_name}: a flow's demands add up to an impossibly large one")
+    differing = np.unique(combined.differing // len(flows))
+    if len(differing) > len(times_s) / 2:
+        sample, flow = divmod(int(combined.differing[0]), len(flows))
+        raise InputError(
+            f"{draft.file_name}: in {len(differing):,} of {counted(len(times_s), 'sample')} a flow "
+            f"has several values that differ, such as {_ends(flows[flow], topology)} at "
+            f"{time_text(times_s[sample])}; if they are separate traffic, tell them apart with an "
+            "id column in one table, and otherwise give each its full time"
+        )
+    if len(differing):
+        draft.warn(
+            f"{counted(len(differing), 'time')} repeated with different values, as when clocks go "
+            f"back; each flow keeps the larger: {_named(times_s[differing])}."
+        )
+    if len(equal := np.setdiff1d(combined.repeated // len(flows), differing)):
+        draft.warn(
+            f"{counted(len(equal), 'time')} repeated with the same values, which count once: "
+            f"{_named(times_s[equal])}."
+        )
+    if added := [_ends(flows[i], topology) for i in np.unique(combined.added % len(flows))]:
+        draft.warn(f"Separate traffic of one flow and time was added up: {examples(added)}.")
+
+
+def _with_ids(flows: Sequence[Flow]) -> FlowSet:
+    """Keep the file's ids only if every flow has one of its own."""
+    ids = {flow.id for flow in flows if 0 < len(flow.id) <= MAX_NAME_LENGTH}
+    if len(ids) == len(flows):
+        return tuple(flows)
+    return tuple(replace(flow, id=str(number)) for number, flow in enumerate(flows, 1))
+
+
+def _ends(flow: Flow, topology: Topology) -> str:
+    return f"{topology.node(flow.source).name} → {topology.node(flow.target).name}"
+
+
+def _named(times_s: Floats) -> str:
+    return examples(map(time_text, times_s.tolist()))

@@ -1,0 +1,112 @@
+"""The files of a zip or folder as one series: each is a sample, or a table of samples."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from posixpath import basename
+
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.archive import Member, contents
+from routing_engine.formats.parsing.draft import Draft, Stated, counted, examples
+from routing_engine.formats.parsing.name_times import time_in_name
+from routing_engine.formats.parsing.readings import Track
+from routing_engine.formats.parsing.times import has_date
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.readers.detection import fill
+from routing_engine.formats.tables.rates import Rates
+from routing_engine.series import MAX_VALUES, check_size
+
+_MAX_FAULTY_FILES = 20
+
+
+def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
+    """Read every file into the draft's readings."""
+    name_times = _name_times(members)
+    formats = []
+    timed: list[Member] = []
+    untimed: list[Member] = []
+    warnings: dict[str, list[str]] = defaultdict(list)
+    faulty = 0
+    for number, (member, data) in enumerate(contents(members, draft.file_name)):
+        try:
+            part = _read(draft.for_sample(member.place), data)
+            time = part.time if has_date(part.time) else name_times[number]
+            if not part.is_series:
+                _add_matrix(part, time or str(number))
+            part.raise_problems()
+        except InputError as error:
+            draft.problems += error.problems
+            if (faulty := faulty + 1) == _MAX_FAULTY_FILES:
+                break
+            continue
+        (timed if time or part.is_series else untimed).append(member)
+        _check_growth(draft, part, len(members))
+        formats.append(part.format)
+        for warning in part.warnings:
+            warnings[_gist(warning, member.place)].append(warning)
+    draft.raise_problems()
+    _check_order(timed, untimed, draft)
+    for first, *others in warnings.values():
+        more = len(set(others) - {first})
+        draft.warn(first + (f" Likewise in {counted(more, 'more file')}." if more else ""))
+    kinds = {name.removesuffix(" series") for name in formats} - {""}
+    draft.format = f"{kinds.pop() if len(kinds) == 1 else 'mixed'} series"
+    draft.is_series = True
+    return draft
+
+
+def _name_times(members: Sequence[Member]) -> list[str]:
+    """A folder may give the day. But one date above all the files is only that of the export."""
+    in_names = [time_in_name(basename(member.name)) for member in members]
+    in_paths = [time or time_in_name(m.name) for time, m in zip(in_names, members, strict=True)]
+    return in_paths if len(set(in_paths)) > 1 else in_names
+
+
+def _read(part: Draft, data: bytes) -> Draft:
+    # A collector that fails leaves an empty file, which is an empty sample.
+    if data.strip():
+        fill(part, data)
+    if not (part.flows or part.is_series or part.time) and (part.links or part.nodes):
+        raise InputError(f"{part.file_name}: holds a network, but no flows; give it separately")
+    return part
+
+
+def _add_matrix(part: Draft, time: str) -> None:
+    readings, rates = part.readings, Rates(part, None)
+    readings.start_file()
+    sample = readings.time(time, part.file_name)
+    implied = part.format.endswith("matrix")
+    for row, (place, values) in enumerate(part.flows):
+        demand, flow_id = values.pop("demand", ""), as_text(values.pop("id", ""))
+        cell, unit = demand if isinstance(demand, Stated) else (demand, "")
+        readings.track_of.append(readings.track(Track(place, values, flow_id, implied)))
+        readings.time_of.append(sample)
+        readings.part_of.append(row)
+        rates.add(cell, unit, place)
+
+
+def _check_growth(draft: Draft, part: Draft, file_count: int) -> None:
+    readings = draft.readings
+    limits.check_count(len(readings.mbps), MAX_VALUES, "values", draft.file_name)
+    draft.check_count("flows", len(readings.tracks))
+    if part.flows and len(readings.time_columns) == 1:
+        # The first matrix shows how large the whole will be.
+        busy = {track for track, mbps in zip(readings.track_of, readings.mbps, strict=True) if mbps}
+        check_size(file_count, len(busy), draft.file_name)
+
+
+def _check_order(timed: Sequence[Member], untimed: Sequence[Member], draft: Draft) -> None:
+    names = examples(member.name for member in untimed)
+    if timed and untimed:
+        raise InputError(
+            f"{draft.file_name}: {timed[0].name} has a time, but there is none for {names}; "
+            "put one in each name, as in traffic-20240301-1405.csv, or take those files out"
+        )
+    if untimed:
+        draft.warn(f"No file has a time, so they are samples in the order of their names: {names}.")
+
+
+def _gist(warning: str, file_name: str) -> str:
+    """What a warning says, less the file, the numbers and the examples that it names."""
+    return re.sub(r"\d+|[:'\"].*", "", warning.replace(file_name, ""))

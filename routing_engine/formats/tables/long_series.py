@@ -1,0 +1,98 @@
+"""A table of flows with a time column: a row for each flow and time."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
+from operator import itemgetter
+from typing import Any
+
+from routing_engine.formats.parsing.draft import Draft, Stated
+from routing_engine.formats.parsing.fields import Meaning
+from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.readings import Track
+from routing_engine.formats.parsing.times import has_date, looks_like_time
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.tables.decimal_marks import normalise_numbers
+from routing_engine.formats.tables.headings import Header
+from routing_engine.formats.tables.rates import Rates
+from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.time_columns import TimeColumns, time_cell
+
+_NOT_OF_THE_FLOW = ("id", "demand", "source_label", "target_label")
+_NUMERIC = ("min_share", "start_s", "end_s", "packet_bytes")
+
+
+def without_time_range(header: Header, below: Sequence[Row]) -> Header:
+    """InfluxDB's _start and _stop are the range of its query, not when a flow starts and ends."""
+    columns = {
+        position: column
+        for position, column in header.columns.items()
+        if column.field not in ("start_s", "end_s")
+        or not any(_is_written_date(time_cell(row.cells, position)) for row in below)
+    }
+    return replace(header, columns=columns)
+
+
+def varies_in_time(
+    rows: Iterator[Row], header: Header, time: TimeColumns, draft: Draft
+) -> tuple[bool, Iterator[Row]]:
+    """Read on until some flow is met at a second time. Also returns the rows, from the first."""
+    positions = [i for i, column in header.columns.items() if column.field not in _NOT_OF_THE_FLOW]
+    seen: list[Row] = []
+    first_times: dict[tuple[str, ...], str] = {}
+    for row in rows:
+        seen.append(row)
+        if not row.commented_out and (text := time.text(row.cells)):
+            flow = tuple(folded(time_cell(row.cells, position)) for position in positions)
+            first = first_times.setdefault(flow, text)
+            if first != text and looks_like_time(text):
+                if looks_like_time(first):
+                    return True, chain(seen, rows)
+                first_times[flow] = text
+        draft.check_count("flows", len(seen) - 1)
+    return False, iter(seen)
+
+
+def read_long(
+    rows: Iterable[Row], columns: dict[int, Meaning], time: TimeColumns, sheet: Sheet, draft: Draft
+) -> None:
+    readings, rates = draft.start_series(time.note), Rates(draft, sheet.delimiter)
+    position_of = {column.field: position for position, column in columns.items()}
+    describing = {i: c for i, c in columns.items() if c.field not in _NOT_OF_THE_FLOW}
+    spelling_of, width = itemgetter(*describing), max(columns) + 1
+    demand_at, id_at = position_of["demand"], position_of.get("id")
+    unit, flow_id = columns[demand_at].unit, ""
+    numbers: dict[Any, int] = {}
+    for place, cells, _ in rows:
+        if len(cells) < width:
+            cells += [""] * (width - len(cells))
+        if id_at is not None:
+            flow_id = as_text(cells[id_at])
+        if (number := numbers.get(spelling := spelling_of(cells))) is None:
+            values = _flow_values(Row(place, list(cells)), describing, sheet, draft)
+            number = numbers[spelling] = readings.track(Track(place, values, flow_id))
+            draft.check_count("flows", len(numbers))
+        elif id_at is not None and readings.tracks[number].id != flow_id:
+            readings.tracks[number].id = ""
+        readings.time_of.append(readings.time(time.text(cells), place))
+        readings.track_of.append(number)
+        # Ids may be row numbers, too many to keep.
+        readings.part_of.append(hash(flow_id))
+        rates.add(cells[demand_at], unit, place)
+    rates.finish()
+
+
+def _flow_values(
+    row: Row, columns: dict[int, Meaning], sheet: Sheet, draft: Draft
+) -> dict[str, Any]:
+    if numeric := [[i] for i, column in columns.items() if column.field in _NUMERIC]:
+        normalise_numbers([row], numeric, sheet.delimiter, draft)
+    return {
+        column.field: Stated(cell, column.unit) if column.unit else cell
+        for position, column in columns.items()
+        if (cell := row.cells[position]) != ""
+    }
+
+
+def _is_written_date(text: str) -> bool:
+    return not text.replace(".", "").isdecimal() and has_date(text)

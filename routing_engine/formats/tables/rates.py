@@ -1,0 +1,122 @@
+"""Millions of cells as rates in Mbps, by the rules of `Values.amount` and `normalise_numbers`."""
+
+import re
+from array import array
+from collections import defaultdict
+from decimal import Decimal
+from math import nan
+from typing import Any
+
+import numpy as np
+
+from routing_engine.formats.limits import MAX_RATE_MBPS
+from routing_engine.formats.parsing.draft import Draft, Entry, Stated
+from routing_engine.formats.parsing.units import split_quantity, unit_factor
+from routing_engine.formats.parsing.values import Values, as_text, is_given
+from routing_engine.formats.tables.decimal_marks import (
+    is_unclear,
+    normalise_numbers,
+    possible_marks,
+    rewritten,
+)
+from routing_engine.formats.tables.sheet import Row
+
+# Digits with at most a point, which cannot be a thousands mark as in 1.200.
+_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d{1,30})?", re.ASCII)
+_THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
+_UNMEASURED = frozenset(("nan", "-nan", "#n/a", "no data", "undefined", "nil", "\\n"))
+
+
+def is_measured(cell: Any) -> bool:
+    return is_given(cell) and as_text(cell).lower() not in _UNMEASURED
+
+
+class Rates:
+    """Appends one file's cells to its draft's readings. Call `finish` after the last.
+
+    A cell such as 1,200 is stored as if grouped, and put right once the whole file has been seen.
+    With no `delimiter`, numbers have already been given decimal points.
+    """
+
+    def __init__(self, draft: Draft, delimiter: str | None) -> None:
+        self._draft, self._delimiter, self._mbps = draft, delimiter, draft.readings.mbps
+        self._factors: dict[tuple[str, str], Decimal | None] = {}
+        self._mark_examples: dict[str, Row] = {}
+        self._unclear_examples: dict[str, Row] = {}
+        self._unclear: dict[str, array[int]] = defaultdict(lambda: array("i"))
+        self._lower_case_m = array("i")
+
+    def add(self, cell: Any, unit: str, place: str) -> None:
+        """`unit` is that of the cell's column, if it has one."""
+        if type(cell) is str and _PLAIN.fullmatch(cell):
+            if "." not in self._mark_examples and "." in cell:
+                self._mark_examples["."] = Row(place, [cell])
+            mbps = self._scaled(cell, "", unit, place)
+        elif self._delimiter is not None and type(cell) is str and _THREE_DECIMALS.fullmatch(cell):
+            self._put_off(cell, ".", place)
+            mbps = self._scaled(cell.replace(".", ""), "", unit, place)
+        elif not is_measured(cell):
+            mbps = nan
+        elif quantity := split_quantity(as_text(self._without_marks(cell, place))):
+            if quantity[1] == "mb/s":
+                self._lower_case_m.append(len(self._mbps))
+            mbps = self._scaled(*quantity, unit, place)
+        else:
+            mbps = None
+        if mbps is None or mbps < 0 or mbps > MAX_RATE_MBPS:
+            self._draft.problem(place, self._fault(cell, unit))
+            mbps = nan
+        self._mbps.append(abs(mbps))
+
+    def finish(self) -> None:
+        mbps = np.frombuffer(self._mbps)
+        examples = [*self._mark_examples.values(), *self._unclear_examples.values()]
+        normalise_numbers(examples, [[0]], self._delimiter or "", self._draft)
+        for mark, positions in self._unclear.items():
+            if "." in self._unclear_examples[mark].cells[0]:
+                mbps[positions] /= 1000
+        # Grafana scales each cell's prefix to suit it, below one bit too.
+        if self._lower_case_m and {"Mb/s", "b/s"} & {own for own, _ in self._factors}:
+            mbps[self._lower_case_m] /= 1e9
+            self._draft.warn("Beside Mb/s or b/s, mb/s was read as millibits per second.")
+
+    def _without_marks(self, cell: Any, place: str) -> Any:
+        if self._delimiter is None or not (marks := possible_marks(cell)):
+            return cell
+        if is_unclear(cell, marks):
+            mark = next(character for character in cell if character in ".,")
+            self._put_off(cell, mark, place)
+            return rewritten(cell, "," if mark == "." else ".")
+        if len(marks) == 1 and marks[0] not in self._mark_examples:
+            self._mark_examples[marks[0]] = Row(place, [cell])
+        return rewritten(cell, marks[0])
+
+    def _put_off(self, cell: str, mark: str, place: str) -> None:
+        self._unclear[mark].append(len(self._mbps))
+        if mark not in self._unclear_examples or cell.endswith("00"):
+            self._unclear_examples[mark] = Row(place, [cell])
+
+    def _scaled(self, number: str | Decimal, own_unit: str, unit: str, place: str) -> float | None:
+        if (own_unit, unit) not in self._factors:
+            self._factors[own_unit, unit] = self._factor(own_unit, unit, place)
+        if (factor := self._factors[own_unit, unit]) is None:
+            return None
+        return float(number) if factor == 1 else float(Decimal(number) * factor)
+
+    def _factor(self, own_unit: str, unit: str, place: str) -> Decimal | None:
+        """Read a rate of 1, for the same choice of unit and the same warnings as any demand."""
+        if own_unit and not unit_factor(own_unit, "rate"):
+            return None
+        mbps = _amount(f"1 {own_unit}", unit, place, self._draft)
+        return None if mbps is None else Decimal(repr(mbps))
+
+    def _fault(self, cell: Any, unit: str) -> str:
+        scratch = Draft("", self._draft.options, units=self._draft.units)
+        marks = possible_marks(cell)
+        _amount(rewritten(cell, marks[0]) if marks else cell, unit, "", scratch)
+        return scratch.problems[0][2:] if scratch.problems else "the demand is impossibly large"
+
+
+def _amount(cell: Any, unit: str, place: str, draft: Draft) -> float | None:
+    entry = Entry(place, {"demand": Stated(cell, unit) if unit else cell})
+    return Values(entry, draft).amount("demand")

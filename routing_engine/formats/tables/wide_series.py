@@ -1,0 +1,170 @@
+"""A table with a time column and a column for each pair of nodes, as Grafana exports it."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, repeat
+from typing import Any, NamedTuple
+
+from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.pair_names import (
+    LONGEST_HEADING,
+    known_ends,
+    possible_ends,
+    split_unit,
+)
+from routing_engine.formats.parsing.readings import Track
+from routing_engine.formats.parsing.times import has_date, looks_like_time
+from routing_engine.formats.parsing.units import unit_factor
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.tables.headings import rate_unit_in
+from routing_engine.formats.tables.matrix import is_total
+from routing_engine.formats.tables.rates import Rates
+from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.time_columns import (
+    TimeColumns,
+    find_time,
+    time_cell,
+    time_heading,
+)
+from routing_engine.series import check_size
+
+_SUMMARY = re.compile(r"(min|max)(imum)?|mean|average|avg", re.IGNORECASE)
+_TOTAL_COLUMN = re.compile(r"(total|sum)[ _](traffic|demand|all)", re.IGNORECASE)
+# A row of units may come first, or a comment.
+_ROWS_TO_FIRST_TIME = 3
+
+
+class WideHeader(NamedTuple):
+    """`pairs` has the heading and the unit of each pair, by position."""
+
+    rows_above: int
+    headings: list[str]
+    time: TimeColumns
+    pairs: dict[int, tuple[str, str]]
+
+
+def find_wide(top: Sequence[Row]) -> WideHeader | None:
+    """Return the fullest header with times below it: a title may happen to read as a thin one."""
+    found = []
+    for index, row in enumerate(top):
+        below = top[index + 1 :]
+        time = find_time(row, below) or _unnamed_time(row, below)
+        first_times = (time.text(r.cells) for r in below[:_ROWS_TO_FIRST_TIME]) if time else ()
+        if time and any(map(looks_like_time, first_times)):
+            headings = _with_labels_joined(map(as_text, row.cells))
+            if pairs := _pairs(headings, time):
+                found.append(WideHeader(index, headings, time, pairs))
+    return max(found, key=lambda header: len(header.pairs), default=None)
+
+
+def names_nodes(header: WideHeader, draft: Draft) -> bool:
+    """Whether some column is a pair of the network's nodes. Else it is any list with dates."""
+    names = draft.node_names | {
+        folded(as_text(entry.values.get(field)))
+        for entry in chain(draft.nodes, draft.links)
+        for field in ("id", "label", "source", "target")
+    }
+    return any(known_ends(name, names) for name, _ in header.pairs.values())
+
+
+def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) -> None:
+    index, headings, time, pairs = header
+    heading, below = top[index], top[index + 1 :]
+    check_size(sheet.length - index - 1, len(pairs), draft.file_name)
+    _warn_of_other_columns(header, draft)
+    if unit := rate_unit_in(top[:index]):
+        draft.units["demand"] = unit
+        draft.warn(f"The title gives {unit} as the unit of the traffic.")
+    units = {position: unit for position, (_, unit) in pairs.items()}
+    if stated := _units_in(below[0], header):
+        units |= stated
+        del below[0]
+    readings, rates = draft.start_series(time.note), Rates(draft, sheet.delimiter)
+    tracks = [
+        readings.track(Track(f"{heading.place}, column {position + 1}", {"pair": name}))
+        for position, (name, _) in pairs.items()
+    ]
+    parts = [hash(name) for name, _ in pairs.values()]
+    columns = [(position, unit, f", column {position + 1}") for position, unit in units.items()]
+    rows = _samples(chain(below, sheet.rows), heading, header, sheet, draft)
+    for count, (place, cells, _) in enumerate(rows, 1):
+        check_size(count, len(pairs), draft.file_name)
+        cells += [""] * (len(headings) - len(cells))
+        readings.time_of.extend(repeat(readings.time(time.text(cells), place), len(tracks)))
+        readings.track_of.extend(tracks)
+        readings.part_of.extend(parts)
+        for position, unit, column in columns:
+            rates.add(cells[position], unit, place + column)
+    rates.finish()
+
+
+def _unnamed_time(row: Row, below: Sequence[Row]) -> TimeColumns | None:
+    """pandas and R leave the first column without a heading."""
+    if below and not re.search(r"\d", time_cell(row.cells, 0)):
+        first = time_cell(below[0].cells, 0)
+        return TimeColumns(0) if has_date(first) and not first.isdecimal() else None
+    return None
+
+
+def _with_labels_joined(cells: Iterable[str]) -> list[str]:
+    """Without quotes around it, bps{src="A",dst="B"} is cut at its comma."""
+    joined: list[str] = []
+    for cell in cells:
+        last = joined[-1] if joined else ""
+        if len(last) < LONGEST_HEADING and last.count("{") > last.count("}") and "=" in cell:
+            joined[-1] += f",{cell}"
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _pairs(headings: Sequence[str], time: TimeColumns) -> dict[int, tuple[str, str]]:
+    pairs = {}
+    for position, heading in enumerate(headings):
+        name, unit = split_unit(heading)
+        other = position in time.positions or time_heading(heading) or _is_total_column(name)
+        if not other and possible_ends(name):
+            pairs[position] = name, unit
+    return pairs
+
+
+def _is_total_column(name: str) -> bool:
+    return is_total(name) or bool(_TOTAL_COLUMN.fullmatch(name))
+
+
+def _warn_of_other_columns(header: WideHeader, draft: Draft) -> None:
+    used = {*header.pairs, *header.time.positions}
+    unused = [name for position, name in enumerate(header.headings) if position not in used]
+    if names := [shown(name) for name in unused if name]:
+        draft.warn(f"Skipped totals and columns that name no pair of nodes: {examples(names)}.")
+
+
+def _units_in(row: Row, header: WideHeader) -> dict[int, str]:
+    """Return the units in a second header row, if that is what this is."""
+    cells = {position: time_cell(row.cells, position).strip("()[]") for position in header.pairs}
+    units = {position: unit for position, unit in cells.items() if unit}
+    return units if all(unit_factor(unit, "rate") for unit in units.values()) else {}
+
+
+def _samples(
+    rows: Iterable[Row], heading: Row, header: WideHeader, sheet: Sheet, draft: Draft
+) -> Iterator[Row]:
+    width, skipped = len(header.headings), []
+    nameless = [position for position, name in enumerate(header.headings) if not name]
+    for row in rows:
+        cells = row.cells
+        first: Any = next(cell for cell in cells if cell != "")
+        if cells == heading.cells:
+            continue
+        if row.commented_out or is_total(str(first)) or _SUMMARY.fullmatch(str(first)):
+            skipped.append(row.place.rpartition(", ")[2])
+        elif sheet.delimiter and (len(cells) <= max(header.pairs) or any(cells[width:])):
+            draft.wrong_width(row.place, len(cells), width)
+        else:
+            for position in chain(nameless, range(width, len(cells))):
+                if position not in header.time.positions and time_cell(cells, position):
+                    draft.warn(f"Column {position + 1} has no heading and is not used.")
+            yield row
+    if skipped:
+        draft.warn(f"Skipped totals and comments in {draft.file_name}: {examples(skipped)}.")
