@@ -50,7 +50,8 @@ def _values(track: Track, names: frozenset[str], draft: Draft) -> dict[str, Any]
         return None
     # With no reading that fits, the nearest gives the most helpful "unknown node".
     source, target = max(
-        ends or possible_ends(heading), key=lambda pair: sum(folded(end) in names for end in pair)
+        ends or possible_ends(heading),
+        key=lambda pair: sum(len(end) for end in pair if folded(end) in names),
     )
     described = {
         known.field: value

@@ -1,12 +1,15 @@
 """A small network, and shorthand for reading files given as text."""
 
 import io
+import math
+import zipfile
 
 import openpyxl
 import pytest
 
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, parse_flows, parse_network
+from routing_engine.series import iso_time
 
 LINKS = """\
 source,target,capacity_mbps,delay_ms
@@ -14,6 +17,7 @@ Malmö,Århus,10000,1.5
 Århus,Köln,2500,3.25
 Köln,Malmö,622.08,4
 """
+ABC = "source,target,capacity_mbps,delay_ms\nA,B,100,1\nB,C,100,1\n"
 FLOWS = """\
 source,target,demand_mbps
 Malmö,Köln,1200.5
@@ -42,6 +46,26 @@ def warned(imported, text):
 
 def demands(imported):
     return [(flow.source, flow.target, flow.demand_mbps) for flow in imported.flows]
+
+
+def over_time(imported):
+    """Each pair's values, with None where it was not measured."""
+    columns = imported.series.demands_mbps.T.tolist()
+    return {
+        f"{flow.source}>{flow.target}": [None if math.isnan(mbps) else mbps for mbps in column]
+        for flow, column in zip(imported.series.flows, columns, strict=True)
+    }
+
+
+def times(imported):
+    return [iso_time(time_s) for time_s in imported.series.times_s]
+
+
+def zipped(files):
+    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
 
 
 def workbook(**sheets):
