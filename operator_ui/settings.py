@@ -172,6 +172,8 @@ CONTENT_SECURITY_POLICY = {
 }
 MAX_REQUEST_BYTES = env.whole_number("FLOWFRONT_MAX_REQUEST_MB", 256) * 2**20
 DATA_UPLOAD_MAX_MEMORY_SIZE = MAX_REQUEST_BYTES
+# A week of matrices is 2,016 files. On disk, each would hold a file descriptor open.
+FILE_UPLOAD_MAX_MEMORY_SIZE, DATA_UPLOAD_MAX_NUMBER_FILES = MAX_REQUEST_BYTES, 10_000
 
 # API
 
@@ -196,7 +198,11 @@ SPECTACULAR_SETTINGS = {
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     # A released name, which would otherwise change whenever another field shares its values.
-    "ENUM_NAME_OVERRIDES": {"PathAlgorithmsEnum": ["ksp", "ksredp"]},
+    "ENUM_NAME_OVERRIDES": {
+        "PathAlgorithmsEnum": ["ksp", "ksredp"],
+        "KindEnum": "operator_ui.models.jobs.Job.Kind",
+        "DifferenceKindEnum": ["link", "node", "traffic"],
+    },
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "SWAGGER_UI_DIST": "SIDECAR",

@@ -8,6 +8,8 @@ from .analysis import (
     split_flows,
     starved_flows,
 )
+from .assessment.assess import assess_network
+from .assessment.result import Assessment
 from .choice import (
     at_least_throughput,
     at_most_delay,
@@ -46,6 +48,7 @@ from .network import Flow, Link, Node, Topology
 from .plan import Plan, Prices, Solution
 from .plan_file import read_plan, write_plan
 from .progress import Monitor, Progress
+from .series import Series
 from .settings import SolveSettings
 from .traffic import generate_flows, gravity_flows
 from .verification import Verdict, verify
@@ -58,6 +61,7 @@ from .whatif.upgrades import Upgrade, upgrade_candidates
 
 __all__ = [
     "GOALS",
+    "Assessment",
     "CancelledError",
     "FailureHarm",
     "Flow",
@@ -78,6 +82,7 @@ __all__ = [
     "ReadOptions",
     "RouteChange",
     "Scenario",
+    "Series",
     "Solution",
     "SolveSettings",
     "SolverError",
@@ -87,6 +92,7 @@ __all__ = [
     "Verdict",
     "analysis",
     "assess",
+    "assess_network",
     "at_least_throughput",
     "at_most_delay",
     "check_mapping",

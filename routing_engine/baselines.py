@@ -1,7 +1,7 @@
 """What routers do without a planner: every flow sends its whole demand along the IGP's routes."""
 
-from collections import defaultdict
-from heapq import nlargest
+import math
+from collections import Counter, defaultdict
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,6 +17,7 @@ from routing_engine.settings import SolveSettings
 if TYPE_CHECKING:
     import networkx as nx
 
+# Equal-cost paths can be exponentially many. Up to this number, all of a flow's are listed.
 MAX_ECMP_PATHS = 64
 
 Split = list[tuple[float, LinkPath]]
@@ -88,8 +89,43 @@ def _splits_to(target: str, next_links: dict[str, list[Link]], multipath: bool) 
             for link in (links if multipath else links[:1])
             for share, path in splits[link.target]
         ]
-        # Equal-cost paths can be exponentially many: keep those that carry most.
-        routes = nlargest(MAX_ECMP_PATHS, routes, key=lambda route: route[0])
-        total = sum(share for share, _ in routes)
-        splits[node] = [(share / total, path) for share, path in routes]
+        if len(routes) > MAX_ECMP_PATHS:
+            splits[node] = _few_paths(node, target, next_links)
+        else:
+            hops = len(links) if multipath else 1
+            splits[node] = sorted(((s / hops, path) for s, path in routes), key=lambda r: -r[0])
     return splits
+
+
+def _few_paths(source: str, target: str, next_links: dict[str, list[Link]]) -> Split:
+    """No more paths than links, which load each link exactly as all the equal-cost paths do.
+
+    The slowest is among them, so the flow's delay is exact too.
+    """
+    # In whole numbers, of which every split comes out even.
+    whole = math.prod(len(links) or 1 for links in next_links.values())
+    arriving, left = Counter({source: whole}), {}
+    for node in reversed(next_links):
+        for link in next_links[node] if arriving[node] else ():
+            left[link.id] = arriving[node] // len(next_links[node])
+            arriving[link.target] += left[link.id]
+    slowest_ms = {target: 0.0}
+
+    def delay_ms(link: Link) -> float:
+        return link.delay_ms + slowest_ms[link.target]
+
+    for node, links in next_links.items():
+        if links and arriving[node]:
+            slowest_ms[node] = max(map(delay_ms, links))
+    split: Split = []
+    while any(left[link.id] for link in next_links[source]):
+        node, path = source, []
+        while node != target:
+            link = max(next_links[node], key=(lambda link: left[link.id]) if split else delay_ms)
+            node = link.target
+            path.append(link.id)
+        carried = min(left[link_id] for link_id in path)
+        for link_id in path:
+            left[link_id] -= carried
+        split.append((carried / whole, tuple(path)))
+    return split

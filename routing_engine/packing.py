@@ -1,4 +1,4 @@
-"""A plan's flows, paths and rates in little room, as the plain JSON data of docs/formats.md."""
+"""A plan's flows, paths and rates, and tables of numbers, as JSON data in little room."""
 
 import base64
 import json
@@ -80,6 +80,15 @@ def unpack_rates(record: Any, demand_mbps: Floats, place: str) -> Floats:
     rates_mbps = np.where(kinds == _WHOLE_DEMAND, demand_mbps, 0.0)
     rates_mbps[kinds >= _LISTED] = listed
     return rates_mbps
+
+
+def pack_matrix(values: np.ndarray) -> Record:
+    kind = f"<f{values.itemsize}"
+    return {"kind": kind, "rows": len(values), "values": _pack(values.astype(kind).tobytes())}
+
+
+def unpack_matrix(record: Record, place: str) -> np.ndarray:
+    return _numbers(record, "values", record["kind"], place).reshape(record["rows"], -1)
 
 
 def _pack(data: bytes) -> str:

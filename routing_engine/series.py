@@ -10,7 +10,7 @@ import numpy as np
 
 from routing_engine.errors import InputError
 from routing_engine.network import FlowSet
-from routing_engine.plan import Floats
+from routing_engine.plan import Floats, Ints
 
 BUSIEST, P95 = "busiest", "p95"
 MAX_SAMPLES = 110_000  # a year, every five minutes
@@ -83,9 +83,8 @@ class Series:
 
     def remarks(self) -> Iterator[str]:
         """Yield a sentence on the gaps between samples, and one on the values that are missing."""
-        steps_s = np.diff(self.times_s)
-        usual_s = np.quantile(steps_s, 0.5, method="lower") if len(steps_s) else 0.0
-        if len(gaps := np.flatnonzero(steps_s > _GAP * usual_s)):
+        if len(gaps := gaps_after(self.times_s)):
+            steps_s, usual_s = np.diff(self.times_s), _usual_step_s(self.times_s)
             longest = gaps[np.argsort(-steps_s[gaps], kind="stable")[:_GAPS_NAMED]]
             named = "; ".join(" to ".join(map(time_text, self.times_s[i : i + 2])) for i in longest)
             skipped = int((np.round(steps_s[gaps] / usual_s) - 1).sum())
@@ -123,6 +122,15 @@ def check_size(samples: int, flows: int, place: str = "The series") -> None:
             f"{place}: {samples:,} samples of {flows:,} flows are more than the limit of "
             f"{MAX_VALUES:,} values; use fewer samples, such as each hour's busiest"
         )
+
+
+def gaps_after(times_s: Floats) -> Ints:
+    """The samples after which at least one is missing."""
+    return np.flatnonzero(np.diff(times_s) > _GAP * _usual_step_s(times_s))
+
+
+def _usual_step_s(times_s: Floats) -> float:
+    return float(np.quantile(np.diff(times_s), 0.5, method="lower")) if len(times_s) > 1 else 0.0
 
 
 def percentile_95(values: Floats, axis: int) -> Floats:

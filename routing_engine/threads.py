@@ -13,12 +13,17 @@ _MAX_THREADS = 8
 MIN_ITEMS_PER_THREAD = 100_000
 
 
-class Threads(ThreadPoolExecutor):
+def thread_count(item_count: int) -> int:
     """As many as these items keep busy, up to NUMBA_NUM_THREADS (one for each core)."""
+    allowed = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
+    return min(allowed, max(1, item_count // MIN_ITEMS_PER_THREAD))
+
+
+class Threads(ThreadPoolExecutor):
+    """The caller's own thread, and the others that `thread_count` allows."""
 
     def __init__(self, item_count: int) -> None:
-        allowed = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
-        self.count = min(allowed, max(1, item_count // MIN_ITEMS_PER_THREAD))
+        self.count = thread_count(item_count)
         super().__init__(max(1, self.count - 1))
 
     def over_rows(

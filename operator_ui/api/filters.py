@@ -51,6 +51,13 @@ class AnalysisFilters(_KindAndStatus):
     run = ById("solution__run")
 
 
+class AssessmentFilters(OfTopology):
+    status = CharFilter()
+    flow_set = ById()
+    variant = ById()
+    solution = ById()
+
+
 class AuditFilters(FilterSet):
     action = CharFilter()
     username = CharFilter()

@@ -2,7 +2,17 @@
 
 from django.db.models import Count, F, Func, OuterRef, Q, QuerySet, Subquery
 
-from operator_ui.models import Analysis, Batch, FlowSet, Job, Run, Simulation, Solution, Topology
+from operator_ui.models import (
+    Analysis,
+    Assessment,
+    Batch,
+    FlowSet,
+    Job,
+    Run,
+    Simulation,
+    Solution,
+    Topology,
+)
 from operator_ui.services.decisions import standing_approvals
 
 
@@ -53,6 +63,11 @@ def simulations() -> QuerySet[Simulation]:
         .defer("progress", "run__progress")
         .annotate(solution=Subquery(solution.values("pk")))
     )
+
+
+def assessments() -> QuerySet[Assessment]:
+    related = ("created_by", "topology", "flow_set", "solution")
+    return Assessment.objects.select_related(*related).defer("progress")
 
 
 def analyses() -> QuerySet[Analysis]:

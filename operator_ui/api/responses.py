@@ -15,6 +15,7 @@ _CONTENT_TYPES = {
     "json": "application/json",
     "csv": "text/csv; charset=utf-8",
     "graphml": "application/xml",
+    "html": "text/html; charset=utf-8",
     "lgf": "text/plain; charset=utf-8",
     "zip": "application/zip",
 }

@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularJSONAPIView
 from rest_framework.routers import SimpleRouter
 
 from operator_ui.api.views.accounts import AuditViewSet, TokenViewSet
+from operator_ui.api.views.assessments import AssessmentViewSet
 from operator_ui.api.views.batches import BatchViewSet
 from operator_ui.api.views.flow_sets import FlowSetViewSet
 from operator_ui.api.views.goals import GoalsView
@@ -12,10 +13,13 @@ from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
 from operator_ui.api.views.status import StatusView
 from operator_ui.api.views.studies import AnalysisViewSet, SimulationViewSet
 from operator_ui.api.views.topologies import TopologyViewSet
+from operator_ui.api.views.variants import VariantViewSet
 
 router = SimpleRouter()
 router.register("topologies", TopologyViewSet)
 router.register("flow-sets", FlowSetViewSet)
+router.register("variants", VariantViewSet)
+router.register("assessments", AssessmentViewSet)
 router.register("jobs", JobViewSet, basename="job")
 router.register("runs", RunViewSet)
 router.register("batches", BatchViewSet)

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from operator_ui.cli.network_options import add_network_arguments, load_network
+from operator_ui.cli.network_options import add_network_arguments, add_sample_argument, load_network
 from operator_ui.cli.output import add_output_argument, say, write_output
 from routing_engine.errors import InputError
 from routing_engine.formats import flows_csv, links_csv, nodes_csv, to_graphml, to_lgf
@@ -15,6 +15,7 @@ _TABLES = ("links", "nodes", "flows")
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser)
+    add_sample_argument(parser)
     parser.add_argument("--to", choices=_FORMATS, help="default: by the output file's extension")
     parser.add_argument("--table", choices=_TABLES, help="which table, for CSV (default: links)")
     add_output_argument(parser, "FILE")

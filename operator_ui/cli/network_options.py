@@ -1,7 +1,7 @@
 """The options of every command that reads a network."""
 
 import argparse
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 from operator_ui.cli.output import warn
@@ -17,22 +17,35 @@ from routing_engine.formats.options import (
     TIME_UNITS,
 )
 from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Plan
+from routing_engine.series import BUSIEST, P95
 
 LIBRARY_PREFIX = "library:"
+FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
 
 
-def add_network_arguments(parser: argparse.ArgumentParser, flows: bool = True) -> None:
+def add_network_arguments(
+    parser: argparse.ArgumentParser, flows: bool = True, required: bool = True
+) -> None:
     """Add NETWORK and the reading options; with `flows`, also --flows."""
     parser.add_argument(
         "network",
+        nargs=None if required else "?",
         metavar="NETWORK",
         help=f"a network file, or a built-in network such as {LIBRARY_PREFIX}Abilene",
     )
     if flows:
-        parser.add_argument(
-            "--flows", type=Path, metavar="FILE", help="use these flows, not the network file's"
-        )
+        parser.add_argument("--flows", type=Path, metavar="FILE", help=FLOWS_HELP)
     add_reading_arguments(parser)
+
+
+def add_sample_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--sample",
+        metavar=f"{BUSIEST}|{P95}|TIME",
+        help="of a series: the sample with the most traffic (default), each flow's 95th "
+        "percentile, or the sample at an ISO time",
+    )
 
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,8 +92,32 @@ def import_network(arguments: argparse.Namespace) -> Imported:
     return imported.with_flows(read_flows(flows_path, imported.topology, options))
 
 
+def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
+    """As `import_network`, with the plan's own network or flows where none are named."""
+    if arguments.network:
+        imported = import_network(arguments)
+        return imported if imported.flows else replace(imported, flows=plan.flows)
+    own = Imported(plan.topology, plan.flows, (), "plan")
+    if not arguments.flows:
+        return own
+    return own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
+
+
+def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:
+    """Print the warnings. Return the flows and, for a series, the note that says which they are."""
+    warn(imported.warnings)
+    sample = getattr(arguments, "sample", None)
+    if imported.series:
+        flows, which = imported.series.matrix(sample or BUSIEST)
+        return flows, [which]
+    if sample:
+        raise InputError("--sample: the flows are a single matrix, not a series")
+    return imported.flows, []
+
+
 def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
     """Read what the arguments name, and print the warnings."""
     imported = import_network(arguments)
-    warn(imported.warnings)
-    return imported.topology, imported.flows
+    flows, notes = one_matrix(imported, arguments)
+    warn(notes)
+    return imported.topology, flows

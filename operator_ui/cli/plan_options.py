@@ -11,6 +11,10 @@ from routing_engine.plan_file import read_plan
 
 def add_plan_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("plan", type=Path, metavar="PLAN.json")
+    add_solution_argument(parser)
+
+
+def add_solution_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--solution",
         metavar="CHOICE",

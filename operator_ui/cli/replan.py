@@ -3,7 +3,12 @@
 import argparse
 from pathlib import Path
 
-from operator_ui.cli.network_options import add_reading_arguments, load_network, read_options
+from operator_ui.cli.network_options import (
+    add_reading_arguments,
+    add_sample_argument,
+    import_beside,
+    one_matrix,
+)
 from operator_ui.cli.output import (
     add_output_argument,
     console_monitor,
@@ -16,9 +21,6 @@ from operator_ui.cli.output import (
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from operator_ui.cli.summary import describe_solution
 from routing_engine.errors import InputError
-from routing_engine.formats import read_flows
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
 from routing_engine.plan_file import plan_to_json
 from routing_engine.whatif.changes import RouteChange, route_changes
 from routing_engine.whatif.replan import replan
@@ -41,12 +43,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE.json|FILE.csv",
         help="also write the routes that the recommended solution changes",
     )
+    add_sample_argument(parser)
     add_reading_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> None:
     plan, index = load_solution(arguments)
-    replanned = replan(plan, index, *_new_inputs(plan, arguments), console_monitor())
+    if not (arguments.network or arguments.flows):
+        raise InputError("say what has changed: give --flows, --network or both")
+    imported = import_beside(plan, arguments)
+    flows, notes = one_matrix(imported, arguments)
+    warn(notes)
+    replanned = replan(plan, index, imported.topology, flows, console_monitor())
+    replanned.report["notes"] = [*notes, *replanned.report.get("notes", ())]
     write_output(plan_to_json(replanned), arguments.output)
     outcome = replanned.report["replan"]
     recommended = replanned.solutions[outcome["recommended"]]
@@ -59,14 +68,3 @@ def run(arguments: argparse.Namespace) -> None:
         f"It moves {recommended.churn_mbps:,.1f} Mbps; "
         f"a fresh solve would move {outcome['fresh_churn_mbps']:,.1f} Mbps."
     )
-
-
-def _new_inputs(plan: Plan, arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
-    if arguments.network:
-        topology, flows = load_network(arguments)
-        return topology, flows or plan.flows
-    if not arguments.flows:
-        raise InputError("say what has changed: give --flows, --network or both")
-    imported = read_flows(arguments.flows, plan.topology, read_options(arguments))
-    warn(imported.warnings)
-    return plan.topology, imported.flows

@@ -7,7 +7,12 @@ from pathlib import Path
 from typing import get_args
 
 from operator_ui.cli import EXIT_INTERRUPTED
-from operator_ui.cli.network_options import add_network_arguments, load_network
+from operator_ui.cli.network_options import (
+    add_network_arguments,
+    add_sample_argument,
+    import_network,
+    one_matrix,
+)
 from operator_ui.cli.output import add_output_argument, say, write_output
 from operator_ui.cli.stopping import stoppable
 from operator_ui.cli.summary import describe_solution
@@ -25,6 +30,7 @@ _LARGE_FILE_BYTES = 10_000_000
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser)
+    add_sample_argument(parser)
     add_output_argument(parser, "PLAN.json")
     add = parser.add_argument
     add("--goal", choices=list(GOALS), help=f"the question to answer (default: {DEFAULT_GOAL})")
@@ -88,14 +94,16 @@ def run(arguments: argparse.Namespace) -> int:
     goal_named(settings.goal).settled(settings)  # before the wait for a large file
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
-    topology, flows = load_network(arguments)
+    imported = import_network(arguments)
+    flows, notes = one_matrix(imported, arguments)
     if not flows:
         raise InputError(
             f"{arguments.network}: there are no flows; name a file with --flows, "
             "or make one with `flowfront flows`"
         )
     with stoppable(arguments.time_limit) as (monitor, interrupted):
-        plan = solve(topology, flows, settings, monitor)
+        plan = solve(imported.topology, flows, settings, monitor)
+    plan.report["notes"][:0] = notes
     packed = arguments.packed or packs_by_default(plan.settings, len(flows))
     text = plan_to_json(plan, packed)
     write_output(text, arguments.output)

@@ -38,6 +38,7 @@ class FlowOptionsForm(forms.Form):
 
     demand_unit = _unit("Demand unit", RATE_UNITS)
     decimal_mark = _choice("Decimal mark", [(".", "Point: 1,200.5"), (",", "Comma: 1.200,5")])
+    date_order = _choice("Date order", [("dmy", "Day first: 31/12"), ("mdy", "Month first: 12/31")])
     encoding = forms.CharField(
         max_length=40, required=False, help_text="For text that is not Unicode, such as cp1250."
     )
@@ -59,7 +60,7 @@ class FlowOptionsForm(forms.Form):
 class LibraryOptionsForm(FlowOptionsForm):
     """A library network has lengths and coordinates, so only its capacity is open."""
 
-    demand_unit = decimal_mark = encoding = sheet = None  # type: ignore[assignment]
+    demand_unit = decimal_mark = date_order = encoding = sheet = None  # type: ignore[assignment]
     default_capacity_mbps = _number(
         "Capacity, Mbps", DEFAULT_OPTIONS.default_capacity_mbps, "Given to every link."
     )
@@ -85,6 +86,18 @@ class NetworkOptionsForm(FlowOptionsForm):
     field_order = _OPTION_NAMES
 
 
+class _FilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class _FilesField(forms.FileField):
+    widget = _FilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> Any:
+        check = super().clean
+        return [check(upload, initial) for upload in data] if data else check(None, initial)
+
+
 class NetworkUploadForm(forms.Form):
     network = forms.FileField(label="Network file")
     nodes = forms.FileField(
@@ -92,7 +105,7 @@ class NetworkUploadForm(forms.Form):
         required=False,
         help_text="Optional. Labels and coordinates to go with a table of links.",
     )
-    flows = forms.FileField(
+    flows = _FilesField(
         label="Flows file",
         required=False,
         help_text="Optional. Without it, any flows in the network file are imported.",
@@ -106,7 +119,7 @@ class NetworkUploadForm(forms.Form):
 
 class FlowUploadForm(forms.Form):
     topology = forms.ModelChoiceField(Topology.objects.only("name").order_by("name"))
-    flows = forms.FileField(label="Flows file")
+    flows = _FilesField(label="Flows file", help_text="For a series, also several files or a zip.")
 
     def sources(self) -> Sources:
         upload, topology = self.cleaned_data["flows"], self.cleaned_data["topology"]

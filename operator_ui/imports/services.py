@@ -1,5 +1,6 @@
 """Reading an import's files, and storing the result all at once or not at all."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -66,7 +67,7 @@ def store(
         name = description = ""
     return topology, create_flow_set(
         topology,
-        (flows or network).flows,
+        (flows or network).series or (flows or network).flows,
         user=user,
         name=name or (PurePath(original.name).stem if original else ""),
         description=description,
@@ -77,7 +78,7 @@ def store(
 
 def upload_flow_set(
     topology: Topology,
-    upload: UploadedFile,
+    upload: UploadedFile | Sequence[UploadedFile],
     *,
     user: User,
     name: str = "",

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -12,14 +13,21 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, SourceFile, Topology, User
+from routing_engine.formats.archive import bundle_files
 from routing_engine.formats.limits import check_file_size
 from routing_engine.formats.parsing.values import as_text
 
 _GONE = "This import has expired or is already finished. Check the list, or upload the file again."
 
 
-def source_file(upload: UploadedFile) -> SourceFile:
-    """Return the upload as an unsaved record."""
+def source_file(upload: UploadedFile | Sequence[UploadedFile]) -> SourceFile:
+    """Return the upload as an unsaved record. Several become one zip."""
+    if not isinstance(upload, UploadedFile):
+        files = list(map(source_file, upload))
+        if len(files) == 1:
+            return files[0]
+        content = bundle_files([(file.name, bytes(file.content)) for file in files])
+        return SourceFile(name=f"{len(files)} files.zip", content=content)
     name = as_text(upload.name) or "upload"
     check_file_size(upload.size or 0, name)
     return SourceFile(name=name, content=upload.read())

@@ -3,11 +3,16 @@
 from dataclasses import asdict, replace
 from functools import partial
 
+import numpy as np
+
 from operator_ui import stored_plans
 from operator_ui.jobs.runner import Handler, Result
-from operator_ui.models import Blob, Job
-from operator_ui.models.networks import with_risk_groups
+from operator_ui.models import Assessment, Blob, Job
+from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
+from routing_engine.assessment.assess import assess_network
+from routing_engine.assessment.result import Assessment as Loads
 from routing_engine.errors import FlowfrontError
+from routing_engine.packing import pack_matrix
 from routing_engine.plan import Plan
 from routing_engine.progress import Monitor
 from routing_engine.records import Record
@@ -65,12 +70,25 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
     return {"upgrades": list(map(asdict, upgrade_candidates(_analysed_plan(job), monitor)))}
 
 
+def _assess(job: Job, monitor: Monitor) -> Loads:
+    asked = job.as_assessment
+    return assess_network(
+        load_network(asked.network_id),
+        load_traffic(asked.flows_id, asked.series_id, asked.network_id),
+        solution=(stored_plans.plan_of(asked.solution), 0) if asked.solution else None,
+        monitor=monitor,
+        **job.parameters,
+    )
+
+
 def _analysed_plan(job: Job) -> Plan:
     plan = stored_plans.plan_of(job.as_analysis.solution)
     return replace(plan, topology=with_risk_groups(plan.topology, job.as_analysis.risk_groups))
 
 
 def _package_plan(job: Job, plan: Plan) -> Result:
+    if traffic := job.as_run.basis.get("traffic"):
+        plan.report["notes"] = list(dict.fromkeys([traffic, *plan.report.get("notes", ())]))
     packed = stored_plans.pack_plan(plan)
     return Result(packed.document, packed.summary, partial(packed.save, job.pk))
 
@@ -85,6 +103,16 @@ def _package_analysis(job: Job, record: Record) -> Result:
     return Result(Blob.pack(record))
 
 
+def _package_assessment(job: Job, found: Loads) -> Result:
+    loads = Blob.pack(pack_matrix(np.asarray(found.utilisations, np.float32)))
+    summary = {name: getattr(found, name) for name in ("max_utilisation", "peak_utilisation")}
+
+    def save_loads() -> None:
+        Assessment.objects.filter(pk=job.pk).update(loads=loads.store())
+
+    return Result(Blob.pack(found.to_record()), summary, save_loads)
+
+
 HANDLERS: dict[str, Handler] = {
     Job.Kind.SOLVE: Handler(_solve, _package_plan),
     Job.Kind.REFINE: Handler(_refine, _package_plan),
@@ -93,4 +121,5 @@ HANDLERS: dict[str, Handler] = {
     Job.Kind.WHAT_IF: Handler(_what_if, _package_analysis),
     Job.Kind.FAILURE_SWEEP: Handler(_sweep, _package_analysis),
     Job.Kind.UPGRADES: Handler(_upgrades, _package_analysis),
+    Job.Kind.ASSESSMENT: Handler(_assess, _package_assessment),
 }

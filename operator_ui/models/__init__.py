@@ -1,15 +1,18 @@
 from operator_ui.models.accounts import ApiToken, AuditEntry, Role, User
+from operator_ui.models.assessments import Assessment
 from operator_ui.models.blobs import Blob, SourceFile
 from operator_ui.models.jobs import Job, Queue, WorkerSlot
 from operator_ui.models.networks import FlowSet, Topology
 from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
 from operator_ui.models.studies import Analysis, Simulation
+from operator_ui.models.variants import Variant
 
 __all__ = [
     "Allocation",
     "Analysis",
     "ApiToken",
     "Approval",
+    "Assessment",
     "AuditEntry",
     "Batch",
     "Blob",
@@ -23,5 +26,6 @@ __all__ = [
     "SourceFile",
     "Topology",
     "User",
+    "Variant",
     "WorkerSlot",
 ]

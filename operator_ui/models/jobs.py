@@ -30,6 +30,7 @@ class Job(Authored):
         WHAT_IF = "what_if"
         FAILURE_SWEEP = "failure_sweep"
         UPGRADES = "upgrades"
+        ASSESSMENT = "assessment"
 
     class Status(models.TextChoices):
         QUEUED = "queued"

@@ -3,12 +3,15 @@
 from dataclasses import replace
 from functools import lru_cache
 
+import numpy as np
 from django.db import models
 
 from operator_ui.models.accounts import Authored
 from operator_ui.models.blobs import Blob, SourceFile
 from routing_engine import network as engine
-from routing_engine.records import flows_from_records, topology_from_record
+from routing_engine.packing import pack_matrix, unpack_matrix
+from routing_engine.records import flows_from_records, to_record, topology_from_record
+from routing_engine.series import Series
 
 NAME_LENGTH = 200
 
@@ -21,6 +24,33 @@ def load_network(digest: str) -> engine.Topology:
 @lru_cache(maxsize=8)
 def load_flows(digest: str, network_digest: str) -> engine.FlowSet:
     return flows_from_records(Blob.read(digest)["flows"], load_network(network_digest))
+
+
+@lru_cache(maxsize=2)
+def load_series(digest: str, flows_digest: str, network_digest: str) -> Series:
+    record = Blob.read(digest)
+    demands_mbps = unpack_matrix(record["demands_mbps"], "series")
+    return Series(
+        load_flows(flows_digest, network_digest), np.array(record["times_s"]), demands_mbps
+    )
+
+
+def load_traffic(
+    flows_digest: str, series_digest: str | None, network_digest: str
+) -> engine.FlowSet | Series:
+    if series_digest:
+        return load_series(series_digest, flows_digest, network_digest)
+    return load_flows(flows_digest, network_digest)
+
+
+def pack_flows(flows: engine.FlowSet) -> Blob:
+    return Blob.pack({"flows": [to_record(flow) for flow in flows]})
+
+
+def pack_series(series: Series) -> Blob:
+    """Its flows are stored apart, as any others."""
+    demands_mbps = pack_matrix(series.demands_mbps)
+    return Blob.pack({"times_s": series.times_s.tolist(), "demands_mbps": demands_mbps})
 
 
 def with_risk_groups(network: engine.Topology, groups: dict[str, list[str]]) -> engine.Topology:
@@ -48,6 +78,7 @@ class Dataset(Authored):
 
 class Topology(Dataset):
     network = models.ForeignKey(Blob, models.PROTECT, editable=False, related_name="+")
+    version = models.PositiveIntegerField(default=1, db_default=1, editable=False)
     source_format = models.CharField(max_length=64, blank=True, editable=False)
     geographic = models.BooleanField(editable=False)
     node_count = models.PositiveIntegerField("nodes", editable=False)
@@ -72,6 +103,8 @@ class Topology(Dataset):
 
 
 class FlowSet(Dataset):
+    """Where it is a `series`, `flows` are those of its busiest sample."""
+
     class Origin(models.TextChoices):
         GENERATED = "generated"
         UPLOADED = "uploaded"
@@ -83,6 +116,15 @@ class FlowSet(Dataset):
     origin = models.CharField(max_length=16, choices=Origin, editable=False)
     flow_count = models.PositiveIntegerField("flows", editable=False)
     total_demand_mbps = models.FloatField("total demand, Mbps", editable=False)
+    series = models.ForeignKey(Blob, models.PROTECT, null=True, editable=False, related_name="+")
+    sample_count = models.PositiveIntegerField("samples", default=0, db_default=0, editable=False)
+    first_time = models.DateTimeField(null=True, editable=False)
+    last_time = models.DateTimeField(null=True, editable=False)
 
     def load(self) -> engine.FlowSet:
         return load_flows(self.flows_id, self.topology.network_id)
+
+    def load_series(self) -> Series | None:
+        if self.series_id is None:
+            return None
+        return load_series(self.series_id, self.flows_id, self.topology.network_id)

@@ -40,6 +40,9 @@ class Run(Job):
     )
     goal = models.CharField(max_length=32, default=DEFAULT_GOAL, db_default=DEFAULT_GOAL)
     settings = models.JSONField()
+    basis = models.JSONField(
+        default=dict, db_default={}, help_text="Its variant, and which traffic of a series it took."
+    )
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flow_count = models.PositiveIntegerField()

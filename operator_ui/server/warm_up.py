@@ -3,6 +3,7 @@
 import os
 
 from operator_ui.server.children import end_with_parent
+from routing_engine.assessment.assess import assess_network
 from routing_engine.network import Flow, Link, Node, Topology
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
@@ -16,6 +17,7 @@ def warm_up() -> None:
     topology = Topology(tuple(map(Node, "ABC")), links)
     flows = (Flow("1", "A", "B", 15.0), Flow("2", "C", "B", 15.0))
     solve(topology, flows, SolveSettings(goal="balance"))
+    assess_network(topology, flows, ["links"])
     plan = solve(topology, flows, SolveSettings(population=8, generations=2))
     simulate(plan, len(plan.solutions) - 1, SimulationSettings(seconds=1))
     solve(topology, flows, SolveSettings(algorithm="era", population=8, generations=2))

@@ -4,8 +4,11 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from operator_ui.models import Approval, Solution, Topology, User
+from operator_ui.errors import ConflictError
+from operator_ui.models import Approval, Run, Solution, Topology, User
+from operator_ui.models.networks import load_network
 from operator_ui.services import audit
+from routing_engine.whatif.differences import differences
 
 
 def standing_approvals() -> QuerySet[Approval]:
@@ -24,6 +27,7 @@ def annotate(user: User, solution: Solution, **text: str) -> None:
 def approve(user: User, solution: Solution) -> None:
     """Make this the topology's approved solution, in place of any other."""
     topology = Topology.objects.select_for_update(no_key=True).get(pk=solution.run.topology_id)
+    _check_current(solution.run, topology)
     previous = standing_approvals().filter(topology=topology).first()
     if previous and previous.solution_id == solution.pk:
         return
@@ -37,3 +41,22 @@ def approve(user: User, solution: Solution) -> None:
 def withdraw_approval(user: User, solution: Solution) -> None:
     if standing_approvals().filter(solution=solution).update(withdrawn_at=timezone.now()):
         audit.record(user, "solution.approval_withdrawn", solution)
+
+
+def _check_current(run: Run, topology: Topology) -> None:
+    """A replan may lack links that the topology has, but no plan may count on what is not there."""
+    variant = run.basis.get("variant_name")
+    for difference in differences(topology.load(), load_network(run.network_id)):
+        if variant:
+            raise ConflictError(
+                f"This solution was planned on the variant “{variant}”, which is not the network "
+                f"as it is. {difference.text} An administrator can make it the current version."
+            )
+        shrunk = difference.field == "capacity_mbps" and (difference.before or 0) < (
+            difference.after or 0
+        )
+        if difference.kind == "link" and (difference.change == "added" or shrunk):
+            raise ConflictError(
+                f"This solution was planned on an earlier version of “{topology}”. Since then "
+                f"{difference.name} has been {'made smaller' if shrunk else 'removed'}: plan again."
+            )

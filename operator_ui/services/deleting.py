@@ -5,15 +5,24 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.template.defaultfilters import pluralize
 
 from operator_ui.errors import ConflictError
-from operator_ui.models import Analysis, FlowSet, Run, Simulation, Topology, User
+from operator_ui.models import (
+    Analysis,
+    Assessment,
+    FlowSet,
+    Run,
+    Simulation,
+    Topology,
+    User,
+    Variant,
+)
 from operator_ui.services import audit
 from operator_ui.services.decisions import standing_approvals
 
-Deletable = Topology | FlowSet | Run | Simulation
+Deletable = Topology | FlowSet | Run | Simulation | Assessment | Variant
 
 
 def describe_dependants(item: Deletable) -> list[str]:
@@ -29,6 +38,8 @@ def describe_dependants(item: Deletable) -> list[str]:
 def delete(user: User, item: Deletable, *, confirmed: bool) -> None:
     if not user.is_administrator and _belongs_to_others(user, item, _dependants(item).values()):
         raise PermissionDenied("Only an administrator may delete other people's work.")
+    if isinstance(item, Variant) and item.promoted_at:
+        raise ConflictError(f"“{item}” is the record of a version of its topology, and stays.")
     dependants = describe_dependants(item)
     if dependants and not confirmed:
         raise ConflictError(
@@ -66,9 +77,14 @@ def _runs_of(item: Deletable) -> QuerySet[Run]:
 
 def _dependants(item: Deletable) -> dict[str, QuerySet[Any]]:
     runs = _runs_of(item)
+    assessments = Q(solution__run__in=runs)
+    if isinstance(item, Topology | FlowSet):
+        assessments |= Q(pk__in=item.assessments.all())
     return {
+        "variant": item.variants.all() if isinstance(item, Topology) else Variant.objects.none(),
         "flow set": item.flow_sets.all() if isinstance(item, Topology) else FlowSet.objects.none(),
         "run": Run.objects.none() if isinstance(item, Run) else runs,
         "simulation": Simulation.objects.filter(run__in=runs),
         "what-if result": Analysis.objects.filter(solution__run__in=runs),
+        "assessment": Assessment.objects.filter(assessments),
     }

@@ -1,16 +1,19 @@
 """Two real backbones, so that the first visit has something to plan for either goal."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from django.db import transaction
 
 from operator_ui.models import AuditEntry, FlowSet, Topology
 from operator_ui.services import audit
+from operator_ui.services.demo_week import generated_week
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library, traffic
 from routing_engine import network as engine
 from routing_engine.formats import ReadOptions
 from routing_engine.formats.reading import Imported
+from routing_engine.series import Series
 
 _CONGESTED_CREATED, _FITTING_CREATED = "demo.created", "demo.fitting_created"
 _CAPACITY_MBPS = 100
@@ -20,14 +23,18 @@ _COST_PER_HOP, _COST_PER_MS = 10, 2
 _LOWEST_DELAY_UTILISATION = 0.95
 
 
+class _Traffic(NamedTuple):
+    flows: engine.FlowSet | Series
+    name: str
+    description: str
+
+
 @dataclass(frozen=True)
 class _Demo:
     imported: Imported
     name: str
     description: str
-    flows: engine.FlowSet
-    flows_name: str
-    flows_description: str
+    flow_sets: tuple[_Traffic, ...]
 
 
 def create_demo_once() -> None:
@@ -50,15 +57,18 @@ def _happened(action: str) -> bool:
 
 def _congested() -> _Demo:
     imported = library.load("topozoo/Geant2012", _OPTIONS)
+    streams = _Traffic(
+        traffic.generate_flows(imported.topology, "high", _FLOW_COUNT, seed=1),
+        f"High load, {_FLOW_COUNT} flows (demo)",
+        "Generated streams of about 25 Mbps: more than the network can carry.",
+    )
     return _Demo(
         imported,
         "GÉANT 2012 (demo)",
         "Europe's research backbone, from the Internet Topology Zoo by way of "
         f"TopoHub. The capacities are assumed: {_CAPACITY_MBPS} Mbps a link, far below the "
         "real ones, so that video streams congest it and simulations take seconds.",
-        traffic.generate_flows(imported.topology, "high", _FLOW_COUNT, seed=1),
-        f"High load, {_FLOW_COUNT} flows (demo)",
-        "Generated streams of about 25 Mbps: more than the network can carry.",
+        (streams,),
     )
 
 
@@ -70,15 +80,23 @@ def _fitting() -> _Demo:
     )
     network = replace(imported.topology, links=links)
     flows = traffic.gravity_flows(network, utilisation=_LOWEST_DELAY_UTILISATION)
+    gravity = _Traffic(
+        flows,
+        f"Gravity, {len(flows)} flows (demo)",
+        "Generated traffic between every pair of sites. It all fits, but the IGP runs links hot.",
+    )
+    week = _Traffic(
+        generated_week(network, flows),
+        "A generated week (demo)",
+        "Made up, not measured: a sample every half hour, with nights, a weekend and one surge.",
+    )
     return _Demo(
         replace(imported, topology=network),
         "Internet MCI (demo)",
         "A backbone across the United States, from the Internet Topology Zoo by way of TopoHub. "
         f"The capacities are made up: {_CAPACITY_MBPS} Mbps a link, so that simulations take "
         f"seconds. So are the IGP costs: {_COST_PER_HOP} a link, plus {_COST_PER_MS} for each ms.",
-        flows,
-        f"Gravity, {len(flows)} flows (demo)",
-        "Generated traffic between every pair of sites. It all fits, but the IGP runs links hot.",
+        (week, gravity),
     )
 
 
@@ -90,15 +108,11 @@ def _store(demo: _Demo, action: str) -> None:
         description=demo.description,
         warnings=demo.imported.warnings,
     )
-    flow_set = create_flow_set(
-        topology,
-        demo.flows,
-        user=None,
-        name=demo.flows_name,
-        origin=FlowSet.Origin.GENERATED,
-        description=demo.flows_description,
-    )
-    for dataset in (topology, flow_set):
+    flow_sets = [
+        create_flow_set(topology, user=None, origin=FlowSet.Origin.GENERATED, **each._asdict())
+        for each in demo.flow_sets
+    ]
+    for dataset in (topology, *flow_sets):
         dataset.is_demo = True
         dataset.save(update_fields=["is_demo"])
     audit.record(None, action, topology)

@@ -4,8 +4,9 @@ from dataclasses import asdict
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from operator_ui.models import FlowSet
+from operator_ui.models import FlowSet, Variant
 from operator_ui.models.networks import load_flows, load_network
+from operator_ui.services.snapshots import one_matrix
 from routing_engine.goals.balance import BALANCE
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.records import Record
@@ -14,8 +15,12 @@ if TYPE_CHECKING:
     from routing_engine.goals.balance.fit import Fit
 
 
-def fit_of(flow_set: FlowSet) -> Record:
-    fit = _checked(flow_set.topology.network_id, flow_set.flows_id)
+def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
+    digests = flow_set.topology.network_id, flow_set.flows_id
+    if variant:
+        inputs = one_matrix(flow_set, variant, None)
+        digests = inputs.network_id, inputs.flows_id
+    fit = _checked(*digests)
     goal = THROUGHPUT if fit.fits is False else BALANCE
     return {**asdict(fit), "recommended_goal": goal.name}
 

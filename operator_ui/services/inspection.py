@@ -89,8 +89,9 @@ def compare(a: Solution, b: Solution) -> Record:
         for row in _side_by_side(a_flows, b_flows, ("mbps", "delay_ms"))
         if _differ(row["a_mbps"], row["b_mbps"]) or _differ(row["a_delay_ms"], row["b_delay_ms"])
     ]
+    links = _side_by_side(a_links, b_links, ("mbps", "utilisation", "capacity_mbps"))
     return {
-        "links": _side_by_side(a_links, b_links, ("mbps", "utilisation")),
+        "links": [row | {"change": _link_change(row)} for row in links],
         "flows": sorted(flows, key=_gain_mbps, reverse=True),
         "flows_gaining": sum(_gain_mbps(row) > _SAME_WITHIN for row in flows),
         "flows_losing": sum(_gain_mbps(row) < -_SAME_WITHIN for row in flows),
@@ -111,16 +112,17 @@ def _figures(solution: Solution) -> tuple[Figures, Figures]:
         rows = zip(items, *(arrays[name] for name in names), strict=True)
         return {item: figures for item, *figures in rows}
 
+    arrays["capacity_mbps"] = [link.capacity_mbps for link in network.links]
     return (
-        by_item(network.links, "link_loads_mbps", "link_utilisations"),
+        by_item(network.links, "link_loads_mbps", "link_utilisations", "capacity_mbps"),
         by_item(flows, "flow_rates_mbps", "flow_delays_ms"),
     )
 
 
-def _side_by_side(a: Figures, b: Figures, names: tuple[str, str]) -> list[Record]:
+def _side_by_side(a: Figures, b: Figures, names: tuple[str, ...]) -> list[Record]:
     """A row for each of a's items, then for each that only b has."""
     b_id_of, unmatched = counterparts(list(a), list(b)), {item.id: item for item in b}
-    absent = [None, None]
+    absent = [None] * len(names)
     rows = [
         (item, a[item] + (b[unmatched.pop(b_id_of[item.id])] if item.id in b_id_of else absent))
         for item in a
@@ -131,6 +133,13 @@ def _side_by_side(a: Figures, b: Figures, names: tuple[str, str]) -> list[Record
         dict(zip(columns, (item.id, item.source, item.target, *figures), strict=True))
         for item, figures in rows
     ]
+
+
+def _link_change(row: Record) -> str | None:
+    before, after = row["a_capacity_mbps"], row["b_capacity_mbps"]
+    if before is None or after is None:
+        return "added" if before is None else "removed"
+    return "resized" if before != after else None
 
 
 def _differ(a: float | None, b: float | None) -> bool:

@@ -1,12 +1,16 @@
 """Storing and editing topologies and flow sets."""
 
 from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
 from typing import Any
 
 from django.db import transaction
 
+from operator_ui.errors import ConflictError
+from operator_ui.jobs.watchdog import UNUSED_KEPT_S
 from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
-from operator_ui.models.networks import NAME_LENGTH, with_risk_groups
+from operator_ui.models.jobs import seconds_ago
+from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series, with_risk_groups
 from operator_ui.services import audit
 from routing_engine import network as engine
 from routing_engine.errors import InputError
@@ -15,12 +19,13 @@ from routing_engine.records import (
     Record,
     check_flow_limits,
     flows_from_records,
-    to_record,
     topology_to_record,
 )
+from routing_engine.series import Series
 from routing_engine.settings import MAX_K
 
 EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
+_SUPERSEDED_KEPT_S = 600
 
 
 def create_topology(
@@ -42,18 +47,24 @@ def create_topology(
             network=blob.store(),
             source_format=source.format if source else "",
             geographic=network.geographic,
-            node_count=len(network.nodes),
-            link_count=len(network.links),
-            assumed_capacity_count=sum(link.capacity_assumed for link in network.links),
-            total_capacity_mbps=sum(link.capacity_mbps for link in network.links),
+            **sizes_of(network),
         )
         audit.record(user, "topology.imported", topology, file=source.name if source else None)
     return topology
 
 
+def sizes_of(network: engine.Topology) -> Record:
+    return {
+        "node_count": len(network.nodes),
+        "link_count": len(network.links),
+        "assumed_capacity_count": sum(link.capacity_assumed for link in network.links),
+        "total_capacity_mbps": sum(link.capacity_mbps for link in network.links),
+    }
+
+
 def create_flow_set(
     topology: Topology,
-    flows: engine.FlowSet,
+    flows: engine.FlowSet | Series,
     *,
     user: User | None,
     name: str,
@@ -64,19 +75,31 @@ def create_flow_set(
 ) -> FlowSet:
     if not flows:
         raise InputError("There are no flows.")
-    blob = _pack_flows(flows)
+    columns = _traffic_columns(flows)
     with transaction.atomic():
+        # A new version may have removed a node since these flows were read.
+        now = Topology.objects.select_for_update(no_key=True).get(pk=topology.pk)
+        if now.version != topology.version:
+            raise ConflictError(f"“{topology}” has just had a new version. Try again.")
         flow_set = FlowSet.objects.create(
-            **_provenance(name or f"{len(flows):,} flows", user, warnings, source),
+            **_provenance(name or f"{columns['flow_count']:,} flows", user, warnings, source),
             description=description,
             topology=topology,
             origin=origin,
-            flows=blob.store(),
-            flow_count=len(flows),
-            total_demand_mbps=sum(flow.demand_mbps for flow in flows),
+            **columns,
         )
         audit.record(user, f"flow_set.{origin}", flow_set, file=source.name if source else None)
     return flow_set
+
+
+def replace_traffic(flow_set: FlowSet, traffic: engine.FlowSet | Series) -> None:
+    """Call it with the flow set locked."""
+    # A controller replaces these every few minutes, so they do not wait a day to be purged.
+    superseded = Blob.objects.filter(pk__in=[flow_set.flows_id, flow_set.series_id or ""])
+    superseded.update(stored_at=seconds_ago(UNUSED_KEPT_S - _SUPERSEDED_KEPT_S))
+    for name, value in _traffic_columns(traffic).items():
+        setattr(flow_set, name, value)
+    flow_set.save()
 
 
 @transaction.atomic
@@ -91,6 +114,8 @@ def edit_flows(flow_set: FlowSet, changes: dict[str, Record], user: User) -> Flo
         for field in fields
         if field not in EDITABLE_FLOW_FIELDS
     ]
+    if flow_set.series_id and any("demand_mbps" in fields for fields in changes.values()):
+        problems.append("a series' demands are its samples; a variant can scale them")
     if problems:
         raise InputError(problems)
     edited = [record | changes.get(flow_id, {}) for flow_id, record in records.items()]
@@ -103,7 +128,10 @@ def edit_flows(flow_set: FlowSet, changes: dict[str, Record], user: User) -> Flo
     return flow_set
 
 
+@transaction.atomic
 def set_risk_groups(topology: Topology, groups: dict[str, list[str]], user: User) -> None:
+    # Read again under the lock, or this could undo a new version.
+    topology.refresh_from_db(from_queryset=Topology.objects.select_for_update(no_key=True))
     network = topology.load()
     if problems := [
         f"risk group {name}: there is no link {link_id!r}"
@@ -114,10 +142,9 @@ def set_risk_groups(topology: Topology, groups: dict[str, list[str]], user: User
         raise InputError(problems)
     distinct = {name: list(dict.fromkeys(link_ids)) for name, link_ids in groups.items()}
     blob = Blob.pack(topology_to_record(with_risk_groups(network, distinct)))
-    with transaction.atomic():
-        topology.network = blob.store()
-        topology.save(update_fields=["network"])
-        audit.record(user, "topology.risk_groups_set", topology, groups=len(groups))
+    topology.network = blob.store()
+    topology.save(update_fields=["network"])
+    audit.record(user, "topology.risk_groups_set", topology, groups=len(groups))
 
 
 @transaction.atomic
@@ -134,11 +161,25 @@ def save_positions(
     return topology
 
 
+def _traffic_columns(traffic: engine.FlowSet | Series) -> Record:
+    flows = traffic.matrix()[0] if isinstance(traffic, Series) else traffic
+    columns = {
+        "flows": _pack_flows(flows).store(),
+        "flow_count": len(flows),
+        "total_demand_mbps": sum(flow.demand_mbps for flow in flows),
+    }
+    if not isinstance(traffic, Series):
+        return columns
+    first, last = (datetime.fromtimestamp(time_s, UTC) for time_s in traffic.times_s[[0, -1]])
+    span = {"sample_count": len(traffic.times_s), "first_time": first, "last_time": last}
+    return columns | span | {"series": pack_series(traffic).store()}
+
+
 def _pack_flows(flows: engine.FlowSet) -> Blob:
     if problems := [f"flow {flow.id}: {fault}" for flow in flows for fault in _faults(flow)]:
         raise InputError(problems)
     check_flow_limits(flows)
-    return Blob.pack({"flows": [to_record(flow) for flow in flows]})
+    return pack_flows(flows)
 
 
 def _faults(flow: engine.Flow) -> Iterator[str]:

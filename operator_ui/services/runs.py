@@ -9,21 +9,42 @@ from typing import Any
 from django.conf import settings as site
 from django.db import transaction
 
-from operator_ui.models import Batch, Blob, FlowSet, Job, Queue, Run, Solution, Topology, User
-from operator_ui.models.networks import NAME_LENGTH, load_flows
+from operator_ui.models import (
+    Batch,
+    Blob,
+    FlowSet,
+    Job,
+    Queue,
+    Run,
+    Solution,
+    Topology,
+    User,
+    Variant,
+)
+from operator_ui.models.networks import NAME_LENGTH
 from operator_ui.services.launching import launch, queue_for_one_lp
+from operator_ui.services.snapshots import Snapshot, one_matrix
 from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.plan import BASELINES
 from routing_engine.records import check_flow_limits, link_positions, topology_to_record
 from routing_engine.settings import SolveSettings
+from routing_engine.whatif.edits import without
 
 _EVOLUTIONARY = ("hybrid", "era")
 
 
-def launch_run(user: User, flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
-    return launch(user, _solve_run(flow_set, settings, name))
+def launch_run(
+    user: User,
+    flow_set: FlowSet,
+    settings: SolveSettings,
+    name: str = "",
+    variant: Variant | None = None,
+    sample: str | None = None,
+) -> Run:
+    inputs = one_matrix(flow_set, variant, sample)
+    return launch(user, _solve_run(flow_set, inputs, settings, name))
 
 
 def launch_batch(
@@ -32,6 +53,8 @@ def launch_batch(
     settings: SolveSettings,
     variations: dict[str, Sequence[Any]],
     name: str = "",
+    variant: Variant | None = None,
+    sample: str | None = None,
 ) -> Batch:
     """Launch a run for every flow set and every combination of the settings' variations."""
     flow_sets = list(dict.fromkeys(flow_sets))
@@ -45,7 +68,13 @@ def launch_batch(
     distinct = dict.fromkeys(
         replace(s, k=settings.k) if s.path_algorithm == "any" else s for s in settled
     )
-    runs = [_solve_run(flow_set, each) for flow_set in flow_sets for each in distinct]
+    # Beside a series, a single matrix has no use for `sample`.
+    mixed = any(flow_set.series_id for flow_set in flow_sets)
+    inputs = {
+        each: one_matrix(each, variant, None if mixed and not each.series_id else sample)
+        for each in flow_sets
+    }
+    runs = [_solve_run(*pair, each) for pair in inputs.items() for each in distinct]
     with transaction.atomic():
         batch = Batch.objects.create(name=name or f"Batch of {len(runs)}", created_by=user)
         for run in runs:
@@ -73,11 +102,13 @@ def launch_replan(
     goal_named(solution.run.goal).require("replan")
     # Whatever found the solution, a replan keeps its constraints and works with the LP.
     settings = replace(SolveSettings.from_record(solution.run.settings), algorithm="lp")
-    run = _new_run(flow_set, topology or flow_set.topology, settings, f"Replan of {solution}")
-    run.kind, run.parent_solution = Job.Kind.REPLAN, solution
+    topology = topology or flow_set.topology
+    inputs = replace(one_matrix(flow_set, None, None), network_id=topology.network_id)
+    run = _new_run(flow_set, inputs, settings, f"Replan of {solution}")
+    run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
     run.parameters = {"removed_links": list(removed_links)}
     if removed_links:
-        network = _without_circuits(run.topology.load(), removed_links)
+        network = without(topology.load(), removed_links)
         run.network = Blob.pack(topology_to_record(network)).store()
     return launch(user, run)
 
@@ -107,20 +138,19 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     return launch(user, baseline), True
 
 
-def _solve_run(flow_set: FlowSet, settings: SolveSettings, name: str = "") -> Run:
+def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str = "") -> Run:
     settings = goal_named(settings.goal).settled(settings)
-    run = _new_run(flow_set, flow_set.topology, settings, name or _describe(settings))
+    run = _new_run(flow_set, inputs, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)
     elif settings.algorithm not in _EVOLUTIONARY:
         run.queue = queue_for_one_lp(run.flow_count * settings.k)
-    link_positions(flow_set.topology.load(), settings.set_aside)
+    link_positions(inputs.network, settings.set_aside)
     return run
 
 
-def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, name: str) -> Run:
-    flows = load_flows(flow_set.flows_id, topology.network_id)
-    check_flow_limits(flows)
+def _new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
+    check_flow_limits(flows := inputs.flows)
     _check_size(flows, settings)
     return Run(
         kind=Job.Kind.SOLVE,
@@ -128,17 +158,18 @@ def _new_run(flow_set: FlowSet, topology: Topology, settings: SolveSettings, nam
         name=name[:NAME_LENGTH],
         goal=settings.goal,
         settings=settings.to_record(),
-        topology=topology,
-        network_id=topology.network_id,
+        basis=inputs.basis,
+        topology=flow_set.topology,
+        network_id=inputs.network_id,
         flow_set=flow_set,
-        flows_id=flow_set.flows_id,
-        flow_count=flow_set.flow_count,
-        total_demand_mbps=flow_set.total_demand_mbps,
+        flows_id=inputs.flows_id,
+        flow_count=len(flows),
+        total_demand_mbps=sum(flow.demand_mbps for flow in flows),
     )
 
 
 def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
-    inputs = ("topology_id", "network_id", "flow_set_id", "flows_id", "goal", "settings")
+    inputs = ("topology_id", "network_id", "flow_set_id", "flows_id", "goal", "settings", "basis")
     copied = {name: getattr(run, name) for name in (*inputs, "flow_count", "total_demand_mbps")}
     return Run(kind=kind, queue=Queue.LONG, name=name[:NAME_LENGTH], **copied)
 
@@ -168,12 +199,3 @@ def _describe(settings: SolveSettings) -> str:
     seed = f", seed {settings.seed}" if settings.seed else ""
     paths = f"{settings.path_algorithm.upper()} k={settings.k}"
     return f"{algorithm}, {'any paths' if settings.path_algorithm == 'any' else paths}{seed}"
-
-
-def _without_circuits(network: engine.Topology, link_ids: Sequence[str]) -> engine.Topology:
-    if unknown := [link_id for link_id in link_ids if link_id not in network.link_index]:
-        raise InputError(f"removed_links: there is no link {link_id!r}" for link_id in unknown)
-    gone = {*link_ids, *(network.link(link_id).reverse for link_id in link_ids)}
-    kept = (link for link in network.links if link.id not in gone)
-    links = (replace(link, reverse=None) if link.reverse in gone else link for link in kept)
-    return replace(network, links=tuple(links))

@@ -4,6 +4,7 @@ from typing import Any
 
 from operator_ui.models import FlowSet, Topology, User
 from operator_ui.services.networks import create_flow_set, create_topology
+from operator_ui.services.samples import posted_series
 from routing_engine import library, traffic
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits
@@ -32,6 +33,13 @@ def library_topology(user: User, entry: str, name: str, capacity_mbps: float) ->
         name=name,
         description=library.credit(entry),
         warnings=imported.warnings,
+    )
+
+
+def posted_samples(user: User, topology: Topology, samples: list[Record], name: str) -> FlowSet:
+    series, origin = posted_series(topology, samples), FlowSet.Origin.POSTED
+    return create_flow_set(
+        topology, series, user=user, name=name, origin=origin, warnings=series.remarks()
     )
 
 

@@ -5,66 +5,144 @@ import numpy as np
 from routing_engine.compiled import compiled
 from routing_engine.igp_metrics import igp_metrics
 from routing_engine.paths.dijkstra import NONE, Graph, graph_of, grow_trees
-from routing_engine.plan import Floats
+from routing_engine.plan import Floats, Ints
 from routing_engine.problem import Problem
 
-_TREE_NODES_AT_ONCE = 1_000_000
+_MOST_TREE_NODES_KEPT = 10_000_000
+_STALE = -1
+
+
+class Igp:
+    """Traffic is pushed down each target's graph of cheapest routes, so no path is ever listed.
+
+    With `for_failures` it keeps the intact network's distances, most of which outlast a failure.
+    """
+
+    def __init__(self, problem: Problem, for_failures: bool = False) -> None:
+        topology, self._ends = problem.topology, problem.flow_ends
+        self._graphs = graph_of(topology), graph_of(topology, backwards=True)
+        self._metrics = np.array(igp_metrics(topology), dtype=np.float64)
+        self._delays_ms = problem.link_delay_ms
+        self._by_target = np.argsort(self._ends[1], kind="stable")
+        nodes = len(topology.nodes)
+        roots = np.arange(nodes if for_failures and nodes**2 <= _MOST_TREE_NODES_KEPT else 0)
+        distance, (via, order) = (
+            np.empty((len(roots), nodes)),
+            np.empty((2, len(roots), nodes), np.int32),
+        )
+        grow_trees(roots, roots * 0, distance, via, order, self._graphs[1], self._metrics[None])
+        self._intact = distance, order
+
+    def route(
+        self, demands_mbps: Floats, down: Ints | None = None, only: np.ndarray | None = None
+    ) -> tuple[Floats, Floats]:
+        """Return the links' loads and each flow's slowest path in ms, without the `down` links.
+
+        `demands_mbps` has a row for each flow, and the loads have its columns. A flow with no path
+        has a delay of infinity. One that the mask `only` leaves out sends nothing, and has 0.
+        """
+        metrics = self._metrics.copy()
+        if down is not None:
+            metrics[down] = np.inf
+        flows = self._by_target if only is None else self._by_target[only[self._by_target]]
+        loads_mbps = np.zeros((len(metrics), demands_mbps.shape[1]))
+        slowest_ms = np.zeros(len(demands_mbps))
+        links = (*self._graphs, metrics, self._delays_ms, *self._intact)
+        _route(flows, *self._ends, demands_mbps, *links, loads_mbps, slowest_ms)
+        return loads_mbps, slowest_ms
 
 
 def follow_igp(problem: Problem) -> tuple[Floats, Floats]:
-    """Return each link's load in Mbps, and the delay of each flow's slowest path; 0 with none.
-
-    Traffic is pushed down each target's graph of cheapest routes, so no path is ever listed.
-    """
-    topology, (sources, targets) = problem.topology, problem.flow_ends
-    forwards, backwards = graph_of(topology), graph_of(topology, backwards=True)
-    metrics, nodes = np.array(igp_metrics(topology), dtype=np.float64), len(topology.nodes)
-    ack_ratios, kind = np.unique(problem.flow_ack_ratio, return_inverse=True)
-    keys, tree = np.unique(targets * len(ack_ratios) + kind, return_inverse=True)
-    loads_mbps, delays_ms = np.zeros((len(ack_ratios), len(metrics))), np.zeros(len(sources))
-    for first in range(0, len(keys), size := _TREE_NODES_AT_ONCE // nodes):
-        roots, kinds = np.divmod(keys[first : first + size], len(ack_ratios))
-        shape, own = (len(roots), nodes), (tree >= first) & (tree < first + size)
-        distance, (via, order) = np.empty(shape), np.empty((2, *shape), dtype=np.int32)
-        grow_trees(roots, np.zeros_like(roots), distance, via, order, backwards, metrics[None])
-        cells = (tree[own] - first) * nodes + sources[own]
-        sent_mbps = np.bincount(cells, problem.demand_mbps[own], distance.size).reshape(shape)
-        slowest_ms, delays = np.zeros(shape), problem.link_delay_ms
-        _spread(
-            kinds, distance, order, sent_mbps, slowest_ms, forwards, metrics, delays, loads_mbps
-        )
-        delays_ms[own] = slowest_ms.ravel()[cells]
-    return loads_mbps.sum(axis=0) + problem.reversal @ (ack_ratios @ loads_mbps), delays_ms
+    """Return each link's load in Mbps, and the delay of each flow's slowest path; 0 with none."""
+    demands_mbps = np.column_stack([problem.demand_mbps, problem.flow_ack_ratio])
+    demands_mbps[:, 1] *= problem.demand_mbps
+    loads_mbps, slowest_ms = Igp(problem).route(demands_mbps)
+    data_mbps, acks_mbps = loads_mbps.T
+    return data_mbps + problem.reversal @ acks_mbps, np.nan_to_num(slowest_ms, posinf=0)
 
 
 @compiled
-def _spread(
-    kinds: np.ndarray,
-    distance: Floats,
+def _route(
+    flows: Ints,
+    sources: Ints,
+    targets: Ints,
+    demands_mbps: Floats,
+    forwards: Graph,
+    backwards: Graph,
+    metrics: Floats,
+    delays_ms: Floats,
+    intact_distance: Floats,
+    intact_order: np.ndarray,
+    loads_mbps: Floats,
+    flow_slowest_ms: Floats,
+) -> None:
+    """Flows to one target stand together in `flows`."""
+    nodes, columns = len(forwards.relays), demands_mbps.shape[1]
+    root, kind, costs = np.zeros(1, np.int64), np.zeros(1, np.int64), metrics.reshape(1, -1)
+    distance, slowest_ms = np.empty((1, nodes)), np.empty(nodes)
+    via, order = np.empty((1, nodes), np.int32), np.empty((1, nodes), np.int32)
+    hops, hops_end = np.empty(len(metrics), np.int32), np.empty(nodes, np.int32)
+    found, waiting_mbps, entry = (hops, hops_end, slowest_ms), np.empty((nodes, columns)), 0
+    while entry < len(flows):
+        root[0], reached = targets[flows[entry]], _STALE
+        if len(intact_order):
+            far, nearest_first = intact_distance[root[0]], intact_order[root[0]]
+            reached = _next_hops(far, nearest_first, forwards, metrics, delays_ms, *found)
+        if reached == _STALE:
+            grow_trees(root, kind, distance, via, order, backwards, costs)
+            far, nearest_first = distance[0], order[0]
+            reached = _next_hops(far, nearest_first, forwards, metrics, delays_ms, *found)
+        waiting_mbps.fill(0.0)
+        while entry < len(flows) and targets[flows[entry]] == root[0]:
+            flow, entry = flows[entry], entry + 1
+            source = sources[flow]
+            flow_slowest_ms[flow] = slowest_ms[source]
+            for column in range(columns):
+                waiting_mbps[source, column] += demands_mbps[flow, column]
+        for place in range(reached - 1, 0, -1):
+            node, first, end = nearest_first[place], hops_end[place - 1], hops_end[place]
+            share = 1.0 / max(end - first, 1)
+            for hop in range(first, end):
+                link = hops[hop]
+                head = forwards.head[link]
+                for column in range(columns):
+                    moved_mbps = waiting_mbps[node, column] * share
+                    loads_mbps[link, column] += moved_mbps
+                    waiting_mbps[head, column] += moved_mbps
+
+
+@compiled
+def _next_hops(
+    far: Floats,
     order: np.ndarray,
-    sent_mbps: Floats,
-    slowest_ms: Floats,
     graph: Graph,
     metrics: Floats,
     delays_ms: Floats,
-    loads_mbps: Floats,
-) -> None:
-    hops, hops_end = np.empty(len(metrics), np.int32), np.empty(order.shape[1], np.int32)
-    for row in range(len(kinds)):
-        far, slowest, sent, nodes = distance[row], slowest_ms[row], sent_mbps[row], order[row]
-        count, reached, hops_end[0] = 0, 1, 0
-        while reached < len(nodes) and nodes[reached] != NONE:
-            node = nodes[reached]
-            for entry in range(graph.out_start[node], graph.out_start[node + 1]):
-                link = graph.out_link[entry]
-                head = graph.head[link]
-                if far[node] == far[head] + metrics[link] and (graph.relays[head] or not far[head]):
-                    hops[count], count = link, count + 1
-                    slowest[node] = max(slowest[node], slowest[head] + delays_ms[link])
-            hops_end[reached], reached = count, reached + 1
-        for place in range(reached - 1, 0, -1):
-            first, end = hops_end[place - 1], hops_end[place]
-            for entry in range(first, end):
-                share_mbps = sent[nodes[place]] / (end - first)
-                loads_mbps[kinds[row], hops[entry]] += share_mbps
-                sent[graph.head[hops[entry]]] += share_mbps
+    hops: np.ndarray,
+    hops_end: np.ndarray,
+    slowest_ms: Floats,
+) -> int:
+    """List each node's next links, in `order`, and return how many nodes that is.
+
+    The distances are stale if a node has links that are up, and none of them is a next hop.
+    """
+    slowest_ms.fill(np.inf)
+    count, reached, hops_end[0], slowest_ms[order[0]] = 0, 1, 0, 0.0
+    while reached < len(order) and order[reached] != NONE:
+        node, slowest, has_links = order[reached], 0.0, False
+        for entry in range(graph.out_start[node], graph.out_start[node + 1]):
+            link = graph.out_link[entry]
+            head, has_links = graph.head[link], has_links or metrics[link] < np.inf
+            if (
+                far[node] == far[head] + metrics[link]
+                and (graph.relays[head] or not far[head])
+                and slowest_ms[head] < np.inf
+            ):
+                hops[count], count = link, count + 1
+                slowest = max(slowest, slowest_ms[head] + delays_ms[link])
+        if count > hops_end[reached - 1]:
+            slowest_ms[node] = slowest
+        elif has_links:
+            return _STALE
+        hops_end[reached], reached = count, reached + 1
+    return reached

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from routing_engine.analysis import problem_of
+from routing_engine.failures import PROTECTIONS, single_failures
 from routing_engine.network import Topology
 from routing_engine.plan import DEFAULT_GOAL, Plan
 from routing_engine.progress import SILENT, Monitor
@@ -74,15 +75,8 @@ def sweep_failures(
 def _single_failures(
     topology: Topology, include_nodes: bool
 ) -> Iterator[tuple[str, str, str, Scenario]]:
-    reverses = set()
-    for link in topology.links:
-        source, target = topology.node(link.source), topology.node(link.target)
-        if link.id not in reverses and not (source.terminal or target.terminal):
-            reverses.add(link.reverse)
-            name = f"{source.name} – {target.name}"
-            yield "link", link.id, name, Scenario(failed_links=(link.id,))
-    for group in sorted({group for link in topology.links for group in link.risk_groups}):
-        yield "risk_group", group, group, Scenario(failed_risk_groups=(group,))
-    for node in topology.nodes if include_nodes else ():
-        if not node.terminal:
-            yield "node", node.id, node.name, Scenario(failed_nodes=(node.id,))
+    protect = PROTECTIONS if include_nodes else ("links", "groups")
+    for kind, identifier, name, _ in single_failures(topology, protect):
+        link = topology.link(identifier) if kind == "link" else None
+        if not (link and any(topology.node(end).terminal for end in (link.source, link.target))):
+            yield kind, identifier, name, Scenario.from_record({f"failed_{kind}s": [identifier]})

@@ -46,8 +46,9 @@ class Client:
         return self.call("POST", route, data=fields, files={"file": (path.name, path.read_bytes())})
 
     def demo_flow_sets(self):
-        """The congested one, then the one that fits."""
-        return [each for each in self.get("flow-sets/?limit=1000")["results"] if each["is_demo"]]
+        """The congested one, then the one that fits. The week is not among them."""
+        listed = self.get("flow-sets/?limit=1000")["results"]
+        return [each for each in listed if each["is_demo"] and not each["sample_count"]]
 
     def demo_flow_set(self):
         return self.demo_flow_sets()[0]

@@ -66,7 +66,7 @@ def test_serve_leaves_no_process_and_resumes_on_restart(embedded, signal_number,
     finally:
         server.start()
     assert_one_result(client, run, attempts=2)
-    assert client.get("topologies/")["count"] == 1
+    assert client.get("topologies/")["count"] == 2  # the demos, once each
 
 
 def test_a_run_goes_on_after_its_host_has_slept(embedded):

@@ -1,3 +1,4 @@
+from datetime import UTC
 from typing import Any
 
 from rest_framework import serializers
@@ -10,7 +11,7 @@ from operator_ui.api.serializers.fields import (
     reference,
     username_field,
 )
-from operator_ui.models import FlowSet, Topology
+from operator_ui.models import FlowSet, Topology, Variant
 from routing_engine.formats import ReadOptions
 
 _DATASET_FIELDS = ("id", "name", "description", "is_demo", "warnings", "created_by", "created_at")
@@ -37,7 +38,7 @@ class TopologySerializer(DatasetSerializer):
         fields = (
             *_DATASET_FIELDS,
             *("geographic", "node_count", "link_count", "total_capacity_mbps"),
-            *("assumed_capacity_count", "source_format"),
+            *("assumed_capacity_count", "source_format", "version"),
             *("flow_set_count", "run_count", "approved_solution"),
         )
 
@@ -45,7 +46,11 @@ class TopologySerializer(DatasetSerializer):
 class FlowSetSerializer(DatasetSerializer):
     class Meta:
         model = FlowSet
-        fields = (*_DATASET_FIELDS, "topology", "origin", "flow_count", "total_demand_mbps")
+        fields = (
+            *_DATASET_FIELDS,
+            *("topology", "origin", "flow_count", "total_demand_mbps"),
+            *("sample_count", "first_time", "last_time"),
+        )
         read_only_fields = ("topology",)
 
 
@@ -89,11 +94,38 @@ class _NewFlowSet(Input):
     name = name_field()
 
 
-class PostedFlows(_NewFlowSet):
-    flows = serializers.JSONField(
-        help_text="Objects with `source`, `target` and `demand_mbps`, and optionally `id`, "
-        "`protocol`, `priority`, `min_share`, `k` and `path_algorithm`."
+class Sample(Input):
+    time = serializers.DateTimeField(default_timezone=UTC, help_text="UTC unless it has a zone.")
+    flows = serializers.ListField(
+        allow_empty=False,
+        help_text="Objects with `source`, `target`, `demand_mbps` (null if it was not measured) "
+        "and optionally `id`. A flow that is left out sent nothing.",
     )
+
+
+class NewSamples(Input):
+    samples = Sample(many=True)
+    drop_before = serializers.DateTimeField(
+        default=None, allow_null=True, default_timezone=UTC, help_text="Forget earlier samples."
+    )
+
+
+class FitQuery(serializers.Serializer):
+    variant = reference(Variant, required=False)
+
+
+class PostedFlows(_NewFlowSet):
+    samples = Sample(many=True, required=False, allow_empty=False, help_text="For a series.")
+    flows = serializers.JSONField(
+        required=False,
+        help_text="Objects with `source`, `target` and `demand_mbps`, and optionally `id`, "
+        "`protocol`, `priority`, `min_share`, `k` and `path_algorithm`.",
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("flows" in attrs) == ("samples" in attrs):
+            raise serializers.ValidationError({"flows": "Give either flows or samples."})
+        return attrs
 
 
 def _reading_option(help_text: str) -> serializers.CharField:
@@ -101,9 +133,12 @@ def _reading_option(help_text: str) -> serializers.CharField:
 
 
 class UploadedFlows(_NewFlowSet):
-    file = serializers.FileField(max_length=255)
+    file = serializers.FileField(
+        max_length=255, help_text="Repeat it for the matrices of a series."
+    )
     demand_unit = _reading_option("Such as Gbps, for numbers whose unit the file does not state.")
     decimal_mark = _reading_option("A point or a comma, where the file leaves it in doubt.")
+    date_order = _reading_option("dmy or mdy, where a series' dates leave it in doubt.")
     encoding = _reading_option("For text that is not Unicode, such as cp1250.")
     sheet = _reading_option("Where several sheets hold the same table.")
 

@@ -13,7 +13,7 @@ from operator_ui.api.serializers.fields import (
     username_field,
 )
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
-from operator_ui.models import Batch, FlowSet, Job, Run
+from operator_ui.models import Batch, FlowSet, Job, Run, Variant
 from routing_engine.goals import GOALS
 from routing_engine.settings import Algorithm, PathChoice
 
@@ -28,7 +28,7 @@ class RunSerializer(JobSerializer):
         fields: tuple[str, ...] = (
             *JOB_FIELDS,
             *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
-            *("parent_solution", "parent_run", "goal", "settings", "parameters"),
+            *("parent_solution", "parent_run", "goal", "settings", "parameters", "basis"),
             *("flow_count", "total_demand_mbps", "summary"),
         )
 
@@ -66,7 +66,17 @@ class BatchDetailSerializer(BatchSerializer):
         return BatchRunSerializer(self.context["runs"], many=True).data
 
 
-class NewRun(Input):
+class _Launch(Input):
+    variant = reference(Variant, required=False, allow_null=True)
+    sample = serializers.CharField(
+        required=False,
+        allow_null=True,
+        max_length=40,
+        help_text="Of a series: busiest (the default), p95 or a sample's ISO time.",
+    )
+
+
+class NewRun(_Launch):
     flow_set = reference(FlowSet)
     name = name_field()
     settings = SolveSettingsField()
@@ -76,7 +86,7 @@ class RunName(Input):
     name = serializers.CharField(max_length=Run._meta.get_field("name").max_length)
 
 
-class NewBatch(Input):
+class NewBatch(_Launch):
     """One run for each combination. A list left out takes its value from `settings`."""
 
     name = name_field()

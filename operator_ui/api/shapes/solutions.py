@@ -58,6 +58,9 @@ class _Compared(serializers.Serializer):
 class ComparedLink(_Compared):
     a_utilisation = number(allow_null=True)
     b_utilisation = number(allow_null=True)
+    a_capacity_mbps = number(allow_null=True)
+    b_capacity_mbps = number(allow_null=True)
+    change = serializers.CharField(allow_null=True, help_text="added, removed or resized, in b.")
 
 
 class ComparedFlow(_Compared):

@@ -9,13 +9,17 @@ from rest_framework.response import Response
 
 from operator_ui.api import filters, responses
 from operator_ui.api.serializers import networks as serializers
+from operator_ui.api.serializers.assessments import Threshold
+from operator_ui.api.shapes.assessments import AssessmentResult
 from operator_ui.api.shapes.networks import Fit, Flows
 from operator_ui.api.views.base import Dataset, export_action
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.imports.services import upload_flow_set
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, networks, sources
+from operator_ui.services.assessments import igp_loads
 from operator_ui.services.fit import fit_of
+from operator_ui.services.samples import append
 
 _CREATED = {201: serializers.FlowSetSerializer}
 
@@ -32,9 +36,10 @@ class FlowSetViewSet(Dataset):
 
     @extend_schema(request=serializers.PostedFlows)
     def create(self, request: Request) -> Response:
-        """Post demands."""
+        """Post demands, or the first samples of a series."""
         data = serializers.PostedFlows.read(request.data)
-        return self.show(sources.posted_flow_set(self.user, **data).pk, 201)
+        store = sources.posted_samples if "samples" in data else sources.posted_flow_set
+        return self.show(store(self.user, **data).pk, 201)
 
     @extend_schema(request=serializers.GeneratedFlows, responses=_CREATED)
     @action(detail=False, methods=["post"])
@@ -50,20 +55,40 @@ class FlowSetViewSet(Dataset):
         data = serializers.UploadedFlows.read(request.data)
         options = FlowOptionsForm(data).read_options()
         flow_set = upload_flow_set(
-            data["topology"], data["file"], user=self.user, name=data["name"], options=options
+            data["topology"],
+            request.FILES.getlist("file"),
+            user=self.user,
+            name=data["name"],
+            options=options,
         )
         return self.show(flow_set.pk, 201)
 
-    @extend_schema(responses=Fit)
+    @extend_schema(request=serializers.NewSamples)
+    @action(detail=True, methods=["post"])
+    def samples(self, request: Request, **_: Any) -> Response:
+        """Add samples to a series. 409 if another one is already at such a time."""
+        flow_set, data = self.get_object(), serializers.NewSamples.read(request.data)
+        return self.show(append(self.user, flow_set, **data).pk)
+
+    @extend_schema(parameters=[Threshold], responses=AssessmentResult)
+    @action(detail=True)
+    def loads(self, request: Request, **_: Any) -> Response:
+        """The IGP's loads with nothing failed, at once. `assessments/` adds the failures."""
+        flow_set, query = self.get_object(), Threshold.read(request.query_params)
+        return Response(igp_loads(flow_set).to_record(**query))
+
+    @extend_schema(parameters=[serializers.FitQuery], responses=Fit)
     @action(detail=True)
     def fit(self, request: Request, **_: Any) -> Response:
         """Whether some routing carries every reachable flow in full, and the goal that suits."""
-        return Response(fit_of(self.get_object()))
+        flow_set, query = self.get_object(), serializers.FitQuery(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        return Response(fit_of(flow_set, **query.validated_data))
 
     @extend_schema(responses=Flows)
     @action(detail=True)
     def flows(self, request: Request, **_: Any) -> HttpResponse:
-        """The flows."""
+        """The flows. Those of a series have the demands of its busiest sample."""
         return responses.stored_json(request, self.get_object().flows_id)
 
     @extend_schema(request=serializers.FlowChanges)

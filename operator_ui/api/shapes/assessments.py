@@ -1,0 +1,65 @@
+"""What an assessment finds. Utilisations are fractions, and a sample is an index into `times`."""
+
+from rest_framework import serializers
+from rest_framework_dataclasses.serializers import DataclassSerializer
+
+from operator_ui.api.shapes.parts import number, numbers, texts
+from routing_engine.assessment import result
+
+
+class LinkLoad(DataclassSerializer):
+    """`utilisation` is the worst over samples and failures; `failure` is an index, or null."""
+
+    class Meta:
+        dataclass = result.LinkLoad
+
+
+class CutOff(DataclassSerializer):
+    """Traffic with no path. `flows` holds only the largest."""
+
+    class Meta:
+        dataclass = result.CutOff
+
+
+class FailureLoad(DataclassSerializer):
+    """With `links` down, `link` is the busiest. `own_mbps` is a failed node's own traffic."""
+
+    cut_off = CutOff()
+
+    class Meta:
+        dataclass = result.FailureLoad
+
+
+class Growth(DataclassSerializer):
+    """All traffic can be multiplied by `factor` before `link` passes the threshold."""
+
+    class Meta:
+        dataclass = result.Growth
+
+
+class Room(serializers.Serializer):
+    threshold = number()
+    normal = Growth(allow_null=True)
+    under_failure = Growth(allow_null=True)
+
+
+class AssessmentResult(serializers.Serializer):
+    max_utilisation = number(help_text="Over all samples and failures.")
+    peak_utilisation = number(help_text="With nothing failed.")
+    growth = Room()
+    notes = texts()
+    links = LinkLoad(many=True)
+    failures = FailureLoad(many=True)
+    unreachable = CutOff()
+    times = numbers("Unix seconds; empty for a single matrix.")
+    total_mbps = numbers("In each sample.")
+    busiest = numbers("The busiest link's utilisation in each sample.")
+
+
+class LinkOverTime(serializers.Serializer):
+    utilisations = numbers("In each sample, with nothing failed.")
+
+
+class SampleLoads(serializers.Serializer):
+    time = number(allow_null=True)
+    utilisations = numbers("Of each link, with nothing failed.")

@@ -1,0 +1,40 @@
+"""Jobs that work out every link's load, over time and through failures."""
+
+from django.db import models
+
+from operator_ui.models.blobs import Blob
+from operator_ui.models.jobs import Job
+from operator_ui.models.networks import FlowSet, Topology
+from operator_ui.models.runs import Solution
+from operator_ui.models.variants import Variant
+
+
+class Assessment(Job):
+    """Of the IGP, or of a `solution`. `network`, `flows` and `series` are as they were at launch.
+
+    `baseline` is the one to set beside it, and `loads` has each link's in each sample.
+    """
+
+    job_ptr = models.OneToOneField(
+        Job, models.CASCADE, parent_link=True, primary_key=True, related_name="as_assessment"
+    )
+    topology = models.ForeignKey(Topology, models.CASCADE, related_name="assessments")
+    flow_set = models.ForeignKey(FlowSet, models.CASCADE, related_name="assessments")
+    variant = models.ForeignKey(Variant, models.SET_NULL, null=True, related_name="+")
+    solution = models.ForeignKey(Solution, models.CASCADE, null=True, related_name="assessments")
+    baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    basis = models.JSONField(default=dict, help_text="The variant's name and traffic scale.")
+    network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    series = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
+    loads = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
+
+    @property
+    def subject(self) -> str:
+        if self.solution:
+            return str(self.solution)
+        return f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
+
+    @property
+    def variant_name(self) -> str:
+        return self.basis.get("variant_name", "")

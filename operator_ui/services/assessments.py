@@ -1,0 +1,145 @@
+"""Launching assessments, and reading what they found."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from django.db import transaction
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import Assessment, Blob, FlowSet, Job, Queue, Solution, User, Variant
+from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
+from operator_ui.services.launching import launch
+from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot
+from routing_engine.assessment import result as engine
+from routing_engine.errors import InputError
+from routing_engine.failures import PROTECTIONS
+from routing_engine.packing import unpack_matrix
+from routing_engine.records import Record, topology_to_record
+
+# Nodes times links times samples times failures: a few seconds' work.
+_QUICK_WORK = 1e9
+
+
+@transaction.atomic
+def launch_assessment(
+    user: User,
+    *,
+    flow_set: FlowSet | None = None,
+    variant: Variant | None = None,
+    solution: Solution | None = None,
+    protect: Sequence[str] = PROTECTIONS,
+    count_acks: bool = False,
+) -> tuple[Assessment, bool]:
+    """Return the assessment that answers this question, and whether it had to be launched."""
+    parameters = {"protect": [k for k in PROTECTIONS if k in protect], "count_acks": count_acks}
+    if solution:
+        flow_set = flow_set or solution.run.flow_set
+        before = after = _beside_solution(solution, flow_set)
+    else:
+        assert flow_set
+        before = after = all_samples(flow_set, *network_snapshot(flow_set.topology, None))
+        if variant:
+            after = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
+    baseline = None
+    if solution or variant:
+        baseline, _ = _found_or_launched(user, flow_set, before, parameters)
+    assessment, launched = _found_or_launched(user, flow_set, after, parameters, solution)
+    if baseline and assessment.baseline != baseline:
+        assessment.baseline = baseline
+        assessment.save(update_fields=["baseline"])
+    return assessment, launched
+
+
+def result_of(assessment: Assessment) -> engine.Assessment:
+    if assessment.result_id is None:
+        raise ConflictError(f"{assessment} has no result: its status is {assessment.status}.")
+    return _stored_result(assessment.result_id)
+
+
+def sample_of(assessment: Assessment, index: int) -> Record:
+    times, loads = result_of(assessment).times, _stored_loads(assessment.loads_id)
+    if index >= loads.shape[1]:
+        raise InputError(f"index: expected 0 to {loads.shape[1] - 1}, not {index}")
+    return {"time": times[index] if times else None, "utilisations": _listed(loads[:, index])}
+
+
+def link_over_time(assessment: Assessment, link_id: str) -> Record:
+    ids = [link.id for link in result_of(assessment).links]
+    if link_id not in ids:
+        raise InputError(f"id: there is no link {link_id!r} in this assessment")
+    return {"utilisations": _listed(_stored_loads(assessment.loads_id)[ids.index(link_id)])}
+
+
+def igp_loads(flow_set: FlowSet) -> engine.Assessment:
+    """With nothing failed, which is quick enough to need no job."""
+    return _igp_loads(flow_set.topology.network_id, flow_set.flows_id, flow_set.series_id)
+
+
+def _beside_solution(solution: Solution, flow_set: FlowSet) -> Snapshot:
+    """The run's own network with today's risk groups, and its own flows or these others."""
+    run = solution.run
+    if flow_set.topology_id != run.topology_id and flow_set != run.flow_set:
+        raise InputError(f"flow_set: “{flow_set}” is not a flow set of “{run.topology}”")
+    network, network_id = load_network(run.network_id), run.network_id
+    if (grouped := with_risk_groups(network, run.topology.risk_groups())) != network:
+        network_id = Blob.pack(topology_to_record(grouped)).store().digest
+    basis = {name: value for name, value in run.basis.items() if name != "traffic"}
+    if flow_set == run.flow_set and not flow_set.series_id:
+        return Snapshot(network_id, run.flows_id, None, basis)
+    return all_samples(flow_set, network_id, basis)
+
+
+def _found_or_launched(
+    user: User,
+    flow_set: FlowSet,
+    inputs: Snapshot,
+    parameters: Record,
+    solution: Solution | None = None,
+) -> tuple[Assessment, bool]:
+    digests = {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
+    same = flow_set.assessments.filter(
+        solution=solution, status__in=Job.PROMISING, cancel_requested=False, **digests
+    )
+    for earlier in same:
+        if (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
+            return earlier, False
+    nodes, links = len(inputs.network.nodes), len(inputs.network.links)
+    engine.check_assessable(links, samples := flow_set.sample_count or 1)
+    work = nodes * links * samples * (links if parameters["protect"] else 1)
+    assessment = Assessment(
+        kind=Job.Kind.ASSESSMENT,
+        queue=Queue.SHORT if work <= _QUICK_WORK else Queue.LONG,
+        parameters=parameters,
+        topology=solution.run.topology if solution else flow_set.topology,
+        flow_set=flow_set,
+        variant=Variant.objects.filter(pk=inputs.basis.get("variant", 0)).first(),
+        solution=solution,
+        basis=inputs.basis,
+        **digests,
+    )
+    return launch(user, assessment), True
+
+
+@lru_cache(maxsize=8)
+def _stored_result(digest: str) -> engine.Assessment:
+    return engine.Assessment.from_record(Blob.read(digest))
+
+
+@lru_cache(maxsize=2)
+def _stored_loads(digest: str) -> np.ndarray:
+    return unpack_matrix(Blob.read(digest), "loads")
+
+
+@lru_cache(maxsize=16)
+def _igp_loads(network_id: str, flows_id: str, series_id: str | None) -> engine.Assessment:
+    # This loads Numba, which the rest of the web server does without.
+    from routing_engine.assessment.assess import assess_network
+
+    found = assess_network(load_network(network_id), load_traffic(flows_id, series_id, network_id))
+    return replace(found, utilisations=None)
+
+
+def _listed(utilisations: np.ndarray) -> list[float]:
+    return utilisations.astype(float).round(6).tolist()

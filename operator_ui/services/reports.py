@@ -1,0 +1,59 @@
+"""A stored assessment as a page to print."""
+
+from collections.abc import Iterator
+
+from operator_ui.models import Assessment, Solution
+from operator_ui.models.networks import load_network
+from operator_ui.services.assessments import result_of
+from operator_ui.services.decisions import standing_approvals
+from routing_engine.goals import goal_named
+from routing_engine.report.html import Report, Side
+from routing_engine.series import time_text
+
+
+def report_html(assessment: Assessment, threshold: float) -> str:
+    topology, baseline = assessment.topology, assessment.baseline
+    return Report(
+        f"{topology}: link loads",
+        _side(assessment),
+        _side(baseline) if baseline else None,
+        dict(_facts(assessment)),
+        [*topology.warnings, *assessment.flow_set.warnings],
+        threshold,
+        1.0 if assessment.solution else assessment.basis.get("demand_scale", 1.0),
+        topology.positions,
+    ).html()
+
+
+def _side(assessment: Assessment) -> Side:
+    return Side(assessment.subject, load_network(assessment.network_id), result_of(assessment))
+
+
+def _facts(assessment: Assessment) -> Iterator[tuple[str, str]]:
+    for label, dataset in (("Network", assessment.topology), ("Traffic", assessment.flow_set)):
+        yield label, f"{dataset}. {dataset.description}" if dataset.description else str(dataset)
+    if assessment.variant_name:
+        scale = assessment.basis["demand_scale"]
+        scaled = f", with {scale:g} times the traffic" if scale != 1 else ""
+        yield "Variant", assessment.variant_name + scaled
+    if assessment.solution:
+        yield from _solution_facts(assessment.solution)
+    by = f" by {assessment.created_by.username}" if assessment.created_by else ""
+    yield "Assessed", time_text(assessment.created_at.timestamp()) + by
+
+
+def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
+    run, goal = solution.run, goal_named(solution.run.goal)
+    yield (
+        "Solution",
+        f"{solution}, from “{run}” on “{run.flow_set}”. {run.basis.get('traffic', '')}",
+    )
+    figures = {**vars(solution), **solution.figures}
+    x, y = (axis.written(figures[axis.figure]) for axis in goal.axes)
+    claim = ""
+    if solution.gap is not None:
+        paths = "any paths" if run.settings["path_algorithm"] == "any" else "these paths"
+        claim = goal.bound.short_claim.format(gap=f"{solution.gap:.2%}", paths=paths)
+    yield "As planned", f"{goal.headline.format(x=x, y=y)}. {claim}"
+    approval = standing_approvals().filter(solution=solution).first()
+    yield "Approved", f"{time_text(approval.at.timestamp())} by {approval.by}" if approval else "No"

@@ -1,0 +1,131 @@
+"""Samples that a controller adds to a flow set."""
+
+from datetime import datetime
+
+import numpy as np
+from django.db import transaction
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import FlowSet, Topology, User
+from operator_ui.services import audit, networks
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.parsing.identifiers import unused_numbers
+from routing_engine.network import Flow
+from routing_engine.network import FlowSet as Flows
+from routing_engine.records import Record, is_number
+from routing_engine.series import Series, check_size, iso_time, unix_seconds
+
+_FIELDS = {"source", "target", "demand_mbps"}
+
+
+def posted_series(topology: Topology, samples: list[Record]) -> Series:
+    return _merged(topology, None, samples, None)
+
+
+@transaction.atomic
+def append(
+    user: User, flow_set: FlowSet, samples: list[Record], drop_before: datetime | None
+) -> FlowSet:
+    """A sample that is already there, as it is, changes nothing: a request can be repeated."""
+    # The topology's lock first, as a promotion takes them.
+    topology = Topology.objects.select_for_update(no_key=True).get(pk=flow_set.topology_id)
+    flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=flow_set.pk)
+    if (series := flow_set.load_series()) is None:
+        raise ConflictError(
+            f"“{flow_set}” is a single matrix, with no time. Start a series by posting `samples` "
+            "to flow-sets/."
+        )
+    merged = _merged(topology, series, samples, drop_before)
+    kept = int(np.isin(series.times_s, merged.times_s).sum())
+    added, dropped = len(merged.times_s) - kept, len(series.times_s) - kept
+    if added or dropped:
+        outdated = set(series.remarks())
+        flow_set.warnings = [
+            *(w for w in flow_set.warnings if w not in outdated),
+            *merged.remarks(),
+        ]
+        networks.replace_traffic(flow_set, merged)
+        audit.record(user, "flow_set.samples_added", flow_set, added=added, dropped=dropped)
+    return flow_set
+
+
+def _merged(
+    topology: Topology, series: Series | None, samples: list[Record], drop_before: datetime | None
+) -> Series:
+    columns = _Columns(topology, series.flows if series else ())
+    posted = [columns.read(f"samples[{index}]", each) for index, each in enumerate(samples)]
+    width = len(columns.flows)
+    rows = dict(zip(series.times_s.tolist(), series.demands_mbps, strict=True)) if series else {}
+    first_s = unix_seconds(drop_before) if drop_before else -np.inf
+    check_size(sum(time_s >= first_s for time_s in {*rows, *dict(posted)}), width)
+    rows = {time_s: np.pad(row, (0, width - len(row))) for time_s, row in rows.items()}
+    for time_s, values in posted:
+        row = np.zeros(width)
+        row[list(values)] = list(values.values())
+        if not np.array_equal(rows.setdefault(time_s, row), row, equal_nan=True):
+            raise ConflictError(f"There is already another sample at {iso_time(time_s)}.")
+    if not (times_s := sorted(time_s for time_s in rows if time_s >= first_s)):
+        raise InputError("drop_before: no sample would be left")
+    demands_mbps = np.array([rows[time_s] for time_s in times_s])
+    # A flow whose last measurement has been dropped goes with it.
+    known = ~np.isnan(demands_mbps).all(axis=0)
+    flows = tuple(flow for flow, kept in zip(columns.flows, known, strict=True) if kept)
+    return Series(flows, np.array(times_s), demands_mbps[:, known])
+
+
+class _Columns:
+    """Finds a posted flow by its id, or by its ends. One that is new gets a column of its own."""
+
+    def __init__(self, topology: Topology, flows: Flows) -> None:
+        self.flows, self._nodes = list(flows), topology.load().node_index
+        self._by_id = {flow.id: column for column, flow in enumerate(flows)}
+        self._by_ends: dict[tuple[str, str], list[int]] = {}
+        for column, flow in enumerate(flows):
+            self._by_ends.setdefault((flow.source, flow.target), []).append(column)
+        self._numbers = unused_numbers(set(self._by_id), start=1)
+
+    def read(self, place: str, sample: Record) -> tuple[float, dict[int, float]]:
+        values: dict[int, float] = {}
+        for index, record in enumerate(sample["flows"]):
+            try:
+                column, demand_mbps = self._column(record), record["demand_mbps"]
+                if demand_mbps is not None and not (
+                    is_number(demand_mbps) and 0 <= demand_mbps <= limits.MAX_RATE_MBPS
+                ):
+                    raise InputError(
+                        f"demand_mbps should be 0 or more, or null, not {demand_mbps!r}"
+                    )
+                if column in values:
+                    raise InputError("this flow is already in the sample")
+            except InputError as error:
+                raise InputError(f"{place}.flows[{index}]: {error}") from error
+            values[column] = np.nan if demand_mbps is None else demand_mbps
+        if np.isnan(list(values.values())).all():
+            raise InputError(f"{place}: nothing was measured; leave the sample out")
+        return unix_seconds(sample["time"]), values
+
+    def _column(self, record: Record) -> int:
+        if not isinstance(record, dict) or record.keys() - {"id"} != _FIELDS:
+            raise InputError("expected source, target, demand_mbps and, optionally, id")
+        ends, flow_id = (record["source"], record["target"]), record.get("id")
+        if unknown := [end for end in ends if not isinstance(end, str) or end not in self._nodes]:
+            raise InputError(f"unknown node {unknown[0]!r}")
+        if ends[0] == ends[1]:
+            raise InputError("it starts and ends at the same node")
+        if not isinstance(flow_id, str | None):
+            raise InputError(f"id should be text, not {flow_id!r}")
+        columns = self._by_ends.setdefault(ends, [])
+        if flow_id is None and len(columns) > 1:
+            raise InputError(f"{len(columns)} flows have these ends; give its id")
+        if flow_id is None and columns:
+            return columns[0]
+        if flow_id in self._by_id:
+            if self._by_id[flow_id] not in columns:
+                raise InputError(f"flow {flow_id!r} has other ends")
+            return self._by_id[flow_id]
+        flow_id = flow_id or next(n for n in self._numbers if n not in self._by_id)
+        self._by_id[flow_id] = len(self.flows)
+        columns.append(len(self.flows))
+        self.flows.append(Flow(flow_id, *ends, 0.0))
+        return columns[-1]

@@ -1,0 +1,147 @@
+"""Saving edits as a variant, and making one its topology's current version."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from django.db import transaction
+from django.template.defaultfilters import pluralize
+from django.utils import timezone
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import Blob, FlowSet, Topology, User, Variant
+from operator_ui.models.networks import load_network
+from operator_ui.services import audit, networks
+from operator_ui.services.decisions import standing_approvals
+from routing_engine import network as engine
+from routing_engine.records import Record, topology_to_record
+from routing_engine.whatif.differences import differences
+from routing_engine.whatif.edits import carried_flows, carried_series, edited
+
+
+def preview(topology: Topology, edits: Record) -> Record:
+    network, found = _applied(topology, edits)
+    return {"network": topology_to_record(network), "differences": found}
+
+
+@transaction.atomic
+def create(user: User, topology: Topology, name: str, edits: Record, version: int) -> Variant:
+    variant = Variant(topology=_locked(topology.pk), created_by=user)
+    return _save(user, variant, name, edits, version)
+
+
+@transaction.atomic
+def update(
+    user: User, variant: Variant, name: str, edits: Record, version: int, revision: int
+) -> Variant:
+    variant = _as_seen(variant, revision)
+    variant.revision += 1
+    return _save(user, variant, name, edits, version)
+
+
+def network_of(variant: Variant) -> engine.Topology:
+    if variant.promoted_at:
+        raise ConflictError(
+            f"“{variant}” became version {variant.version + 1} of “{variant.topology}”; "
+            "use the topology itself."
+        )
+    if variant.stale:
+        raise ConflictError(
+            f"“{variant}” was made for version {variant.version} of “{variant.topology}”, which "
+            f"is now at version {variant.topology.version}. Check its edits and save it again."
+        )
+    return edited(variant.topology.load(), variant.edits)
+
+
+@transaction.atomic
+def promote(user: User, variant: Variant, revision: int, confirm: bool) -> Variant:
+    """Runs and assessments keep the network that they were launched on."""
+    variant = _as_seen(variant, revision)
+    topology, network = variant.topology, network_of(variant)
+    losing = _losing_flows(topology, network)
+    if not confirm and (consequences := list(_consequences(variant, network, losing))):
+        raise ConflictError(
+            f"With “{variant}” as the current version, {'; '.join(consequences)}. "
+            "Confirm to go ahead.",
+            dependants=consequences,
+        )
+    for flow_set, count in losing.items():
+        flow_set.warnings.append(f"“{variant}” removed the ends of {count:,} of its flows.")
+        series = flow_set.load_series()
+        networks.replace_traffic(
+            flow_set,
+            carried_series(series, network) if series else carried_flows(flow_set.load(), network),
+        )
+    topology.network = Blob.pack(topology_to_record(network)).store()
+    topology.version += 1
+    topology.positions = {n: at for n, at in topology.positions.items() if n in network.node_index}
+    for name, value in networks.sizes_of(network).items():
+        setattr(topology, name, value)
+    topology.save()
+    variant.promoted_by, variant.promoted_at = user.username, timezone.now()
+    variant.save(update_fields=["promoted_by", "promoted_at"])
+    audit.record(user, "variant.promoted", variant, topology=topology.pk, version=topology.version)
+    return variant
+
+
+def _applied(topology: Topology, edits: Record) -> tuple[engine.Topology, list[Record]]:
+    network = edited(current := topology.load(), edits)
+    return network, list(map(asdict, differences(current, network, edits.get("demand_scale", 1))))
+
+
+def _locked(topology_id: int) -> Topology:
+    return Topology.objects.select_for_update(no_key=True).get(pk=topology_id)
+
+
+def _as_seen(variant: Variant, revision: int) -> Variant:
+    """Under its topology's lock, and only if nobody has changed it since that revision."""
+    topology = _locked(variant.topology_id)
+    variant = Variant.objects.get(pk=variant.pk)
+    variant.topology = topology
+    if variant.promoted_at:
+        raise ConflictError(f"{variant.promoted_by} has made “{variant}” the current version.")
+    if variant.revision != revision:
+        raise ConflictError(
+            f"{variant.updated_by} has saved “{variant}” since you opened it. Open it again, or "
+            "save your edits as a new variant.",
+            revision=variant.revision,
+        )
+    return variant
+
+
+def _save(user: User, variant: Variant, name: str, edits: Record, version: int) -> Variant:
+    topology = variant.topology
+    if version != topology.version:
+        raise ConflictError(
+            f"These edits are for version {version} of “{topology}”, which is now at version "
+            f"{topology.version}. Check them against that, and save again.",
+            version=topology.version,
+        )
+    variant.name, variant.edits, variant.version = name, edits, version
+    variant.differences, variant.updated_by = _applied(topology, edits)[1], user.username
+    variant.save()
+    audit.record(user, "variant.saved", variant, topology=topology.pk, revision=variant.revision)
+    return variant
+
+
+def _losing_flows(topology: Topology, network: engine.Topology) -> dict[FlowSet, int]:
+    losing: dict[FlowSet, int] = {}
+    if topology.load().node_index.keys() <= network.node_index.keys():
+        return losing
+    for flow_set in topology.flow_sets.select_for_update():
+        if not (kept := len(carried_flows(flow_set.load(), network))):
+            raise ConflictError(f"No flow of “{flow_set}” would be left. Delete it first.")
+        if kept < flow_set.flow_count:
+            losing[flow_set] = flow_set.flow_count - kept
+    return losing
+
+
+def _consequences(
+    variant: Variant, network: engine.Topology, losing: dict[FlowSet, int]
+) -> Iterator[str]:
+    for flow_set, count in losing.items():
+        yield f"{count:,} flow{pluralize(count)} of “{flow_set}” would go with a removed node"
+    if variant.demand_scale != 1:
+        yield "the stored traffic would not be scaled"
+    approval = standing_approvals().filter(topology=variant.topology).first()
+    if approval and differences(load_network(approval.solution.run.network_id), network):
+        yield "the approved solution would stay approved, though it was planned on another version"

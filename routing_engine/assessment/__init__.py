@@ -1,0 +1,1 @@
+"""The network as it is: every link's load, over time and through failures, with no optimiser."""

@@ -1,0 +1,1 @@
+"""An assessment as one self-contained page that prints well."""

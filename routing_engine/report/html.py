@@ -1,0 +1,103 @@
+"""The report's page. Every name goes through Jinja's escaping."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from importlib.metadata import version
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from routing_engine.assessment.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
+from routing_engine.network import Link, Topology
+from routing_engine.report import drawings
+from routing_engine.series import time_text
+from routing_engine.whatif.differences import differences, link_name
+
+
+@dataclass(frozen=True)
+class Side:
+    """One assessment, the network that it was made on, and what to call it."""
+
+    title: str
+    topology: Topology
+    assessment: Assessment
+
+    @cached_property
+    def loads(self) -> dict[str, LinkLoad]:
+        return {load.id: load for load in self.assessment.links}
+
+    def name(self, link_id: str) -> str:
+        return link_name(self.topology, self.topology.link(link_id))
+
+    def when(self, sample: int) -> str:
+        return time_text(self.assessment.times[sample]) if self.assessment.times else ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """`facts` say who, when and from what. `assumed` are the warnings of the imports.
+
+    `moved` holds the longitude and latitude that nodes were dragged to.
+    """
+
+    title: str
+    after: Side
+    before: Side | None = None
+    facts: Mapping[str, str] = field(default_factory=dict)
+    assumed: Sequence[str] = ()
+    threshold: float = DEFAULT_THRESHOLD
+    demand_scale: float = 1.0
+    moved: Mapping[str, Sequence[float]] = field(default_factory=dict)
+
+    def html(self) -> str:
+        sides = [side for side in (self.before, self.after) if side]
+        environment = Environment(
+            loader=PackageLoader("routing_engine.report", "page"),
+            autoescape=True,
+            undefined=StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+        )
+        environment.filters |= {"percent": "{:.1%}".format, "amount": _amount}
+        notes = (note for side in reversed(sides) for note in side.assessment.notes)
+        return environment.get_template("report.html").render(
+            **vars(self),
+            sides=sides,
+            worst_links=self._worst_links(),
+            differences=differences(sides[0].topology, self.after.topology, self.demand_scale),
+            assumptions=list(dict.fromkeys((*notes, *self.assumed))),
+            assumed_links=list(_assumed_values(self.after.topology)),
+            layout=drawings.Layout([side.topology for side in sides], self.moved),
+            drawings=drawings,
+            release=version("flowfront"),
+        )
+
+    def _worst_links(self) -> list[LinkLoad]:
+        """The worst now, and those that were worst before, so that their relief shows."""
+        ranked = [
+            sorted(side.assessment.links, key=lambda load: -load.utilisation)[:count]
+            for side, count in ((self.after, 12), (self.before, 4))
+            if side
+        ]
+        ids = dict.fromkeys(load.id for loads in ranked for load in loads)
+        return [self.after.loads[link_id] for link_id in ids if link_id in self.after.loads]
+
+
+def _assumed_values(topology: Topology) -> Iterator[str]:
+    """A line for each circuit, or for each direction where the two differ."""
+
+    def assumed(link: Link) -> str:
+        capacity = [f"{_amount(link.capacity_mbps)} Mbps"] * link.capacity_assumed
+        return ", ".join(capacity + [f"{_amount(link.delay_ms)} ms"] * link.delay_inferred)
+
+    covered = set()
+    for link in topology.links:
+        if link.id not in covered and (values := assumed(link)):
+            both_ways = link.reverse is not None and assumed(topology.link(link.reverse)) == values
+            covered.add(link.reverse if both_ways else None)
+            source, target = (topology.node(end).name for end in (link.source, link.target))
+            yield f"{source} {'–' if both_ways else '→'} {target}: {values}"
+
+
+def _amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"

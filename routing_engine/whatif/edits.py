@@ -1,0 +1,146 @@
+"""Edits to a network, and the traffic that carries over them. docs/assess.md lists the fields."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from routing_engine.errors import InputError
+from routing_engine.formats import limits
+from routing_engine.formats.building import geography
+from routing_engine.igp_metrics import has_igp_costs
+from routing_engine.network import FlowSet, Link, Node, Topology
+from routing_engine.records import Record
+from routing_engine.series import Series
+
+_STATED_NOW = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
+
+
+def edited(topology: Topology, edits: Record) -> Topology:
+    """Add, then change, then remove. Each value is taken to be of the right type and range."""
+    topology = _with_nodes(topology, edits.get("added_nodes", ()))
+    topology = _with_circuits(topology, edits.get("added_links", ()))
+    topology = _changed(topology, edits.get("links", {}))
+    topology = without(topology, edits.get("removed_links", ()), edits.get("removed_nodes", ()))
+    if not topology.links:
+        raise InputError("The edits leave no link.")
+    limits.check_count(len(topology.nodes), limits.MAX_NODES, "nodes", "The edited network")
+    limits.check_count(len(topology.links), limits.MAX_LINKS, "links", "The edited network")
+    if not edits.get("added_nodes"):
+        return topology
+    ends = [(link.source, link.target) for link in topology.links]
+    nodes, _ = geography.place_unlocated(list(topology.nodes), ends, topology.geographic)
+    return replace(topology, nodes=tuple(nodes))
+
+
+def without(topology: Topology, link_ids: Sequence[str], node_ids: Sequence[str] = ()) -> Topology:
+    """Remove these links with their reverses, and these nodes with their links."""
+    gone_nodes = set(node_ids)
+    if problems := [
+        *(
+            f"removed_links: there is no link {i!r}"
+            for i in link_ids
+            if i not in topology.link_index
+        ),
+        *(
+            f"removed_nodes: there is no node {i!r}"
+            for i in gone_nodes - topology.node_index.keys()
+        ),
+    ]:
+        raise InputError(problems)
+    gone = {*link_ids, *(topology.link(link_id).reverse for link_id in link_ids)}
+    links = (
+        replace(link, reverse=None) if link.reverse in gone else link
+        for link in topology.links
+        if link.id not in gone and gone_nodes.isdisjoint((link.source, link.target))
+    )
+    nodes = (node for node in topology.nodes if node.id not in gone_nodes)
+    return replace(topology, nodes=tuple(nodes), links=tuple(links))
+
+
+def carried_flows(flows: FlowSet, topology: Topology, scale: float = 1.0) -> FlowSet:
+    """The flows whose ends are still there, with their demands scaled."""
+    nodes = topology.node_index
+    kept = (flow for flow in flows if flow.source in nodes and flow.target in nodes)
+    if scale == 1:
+        return tuple(kept)
+    return tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in kept)
+
+
+def carried_series(series: Series, topology: Topology, scale: float = 1.0) -> Series:
+    flows = carried_flows(series.flows, topology, scale)
+    ids = {flow.id for flow in flows}
+    kept = [flow.id in ids for flow in series.flows]
+    return Series(flows, series.times_s, series.demands_mbps[:, kept] * scale)
+
+
+def _with_nodes(topology: Topology, added: list[Record]) -> Topology:
+    nodes, problems = {node.id: node for node in topology.nodes}, []
+    for node in (Node(**record) for record in added):
+        if node.id in nodes:
+            problems.append(f"added_nodes: there is already a node {node.id!r}")
+        elif (node.x is None) != (node.y is None):
+            problems.append(f"added_nodes: {node.id!r} needs both x and y, or neither")
+        elif topology.geographic and (abs(node.x or 0) > 180 or abs(node.y or 0) > 90):
+            problems.append(f"added_nodes: {node.id!r} needs a longitude as x, a latitude as y")
+        nodes[node.id] = node
+    if problems:
+        raise InputError(problems)
+    return replace(topology, nodes=tuple(nodes.values()))
+
+
+def _with_circuits(topology: Topology, added: list[Record]) -> Topology:
+    points = geography.positions(topology.nodes if topology.geographic else ())
+    if problems := [
+        f"added_links[{index}]: {fault}"
+        for index, record in enumerate(added)
+        for fault in _circuit_faults(topology, record, points)
+    ]:
+        raise InputError(problems)
+    links, taken = list(topology.links), set(topology.link_index)
+
+    def new_id(source: str, target: str) -> str:
+        names = (f"{source}-{target}{f'-{n}' if n > 1 else ''}" for n in count(1))
+        taken.add(name := next(name for name in names if name not in taken))
+        return name
+
+    for record in added:
+        a, b, delay_ms = record["source"], record["target"], record.get("delay_ms")
+        if inferred := delay_ms is None:
+            length_km = geography.great_circle_km(points[a], points[b])
+            delay_ms = round(length_km / geography.FIBRE_KM_PER_MS, 6)
+        out, back = new_id(a, b), new_id(b, a)
+        figures = record["capacity_mbps"], delay_ms
+        link = Link(out, a, b, *figures, back, record.get("igp_cost"), delay_inferred=inferred)
+        links += [link, replace(link, id=back, source=b, target=a, reverse=out)]
+    return replace(topology, links=tuple(links))
+
+
+def _circuit_faults(topology: Topology, record: Record, points: dict) -> Iterator[str]:
+    ends = record["source"], record["target"]
+    if unknown := [end for end in ends if end not in topology.node_index]:
+        yield f"there is no node {unknown[0]!r}"
+    elif ends[0] == ends[1]:
+        yield "a link joins two different nodes"
+    elif record.get("delay_ms") is None and not all(end in points for end in ends):
+        yield "give its delay, as there are no positions on the globe to infer it from"
+    if record.get("igp_cost") is None and has_igp_costs(topology):
+        yield "give its IGP cost, as every other link has one"
+
+
+def _changed(topology: Topology, changes: dict[str, Record]) -> Topology:
+    if unknown := [link_id for link_id in changes if link_id not in topology.link_index]:
+        raise InputError(f"links: there is no link {link_id!r}" for link_id in unknown)
+
+    def change(link: Link) -> Link:
+        values = changes[link.id]
+        stated: Record = {flag: False for name, flag in _STATED_NOW.items() if name in values}
+        return replace(link, **values, **stated)
+
+    links = (change(link) if link.id in changes else link for link in topology.links)
+    topology = replace(topology, links=tuple(links))
+    if any("igp_cost" in values for values in changes.values()) and not has_igp_costs(topology):
+        raise InputError(
+            "links: an IGP cost has no effect until every link has one. Until then the IGP "
+            "follows the delays: change the delay, or give every link a cost."
+        )
+    return topology
