@@ -233,3 +233,18 @@ def test_the_fit_is_the_textbook_programs(case):
     least, fit = book.least_utilisation(), check_fit(*case)
     assert fit.at_least <= least * (1 + 1e-6) <= fit.at_most * (1 + 2e-6)
     assert fit.fits == (least <= 1)
+
+
+def test_a_flow_that_fits_whole_at_the_target_is_not_split_to_stay_under_it():
+    topology = network(
+        ("A", "B", 10, 1),
+        ("A", "C", 10, 2),
+        ("C", "B", 10, 2),
+        ("D", "A", 99, 1),
+        ("D", "C", 99, 2),
+    )
+    flows = (udp("big", "A", "B", 12), udp("small", "D", "B", 4))
+    plan = solve(topology, flows, SolveSettings(goal="balance", target_utilisation=1.2))
+    chosen = plan.solutions[select(plan, "target")]
+    assert (chosen.figures["busiest_utilisation"], split_flows(plan, chosen)) == (1.2, 0)
+    assert chosen.delay_ms == pytest.approx((12 * 1 + 4 * 4) / 16)

@@ -63,8 +63,6 @@ class _Sweep:
         self.total_mbps = float(problem.floor_mbps.sum())
         self.balancer = Balancer(problem, monitor)
         self.points: list[Point[Routing]] = []
-        # In a small network, polishing can bring a point back to the front.
-        self.dominated: list[Point[Routing]] = []
         self.bounds = Bounds(problem.topology, settings.set_aside, self.total_mbps)
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
@@ -90,7 +88,6 @@ class _Sweep:
         self._name_limit(balancer.limiting_links())
 
     def plan(self) -> Plan:
-        self.points += self.dominated
         table, rates_of = self.balancer.router.table([point.routing for point in self.points])
         problem, found = replace(self.problem, paths=table), []
         while self.points:  # each routing is freed as its rates take up room
@@ -98,8 +95,7 @@ class _Sweep:
             found.append(Point(*point[:2], problem.solution(rates_of(point.routing))))
         if problem.path_count <= _MOST_PATHS_POLISHED and not self.report.get("cancelled"):
             with suppress(CancelledError):
-                found = list(self._polished(problem, found))
-        found = non_dominated(found)
+                found = non_dominated(list(self._polished(problem, found)))
         bounds, links, least = self.bounds, problem.topology.links, found[0].utilisation
         held_mbps = self.balancer.mixture.held_mbps
         self.report |= {
@@ -141,22 +137,19 @@ class _Sweep:
         for limit in (target, target * _UNDER_TARGET):
             if not least < limit < self.points[-1].utilisation:
                 return
-            others, dominated = self.points, len(self.dominated)
+            others = self.points
             self._record(self.balancer.within(limit), "Meeting the target", 0.5)
             new = [point for point in self.points if not any(point is old for old in others)]
             if all(point.utilisation <= target for point in new):
                 return
-            self.points, self.dominated = others, self.dominated[:dominated]
+            self.points = others
 
     def _record(self, link_prices: Floats, stage: str, fraction: float) -> None:
         routing = unsplit_routing(self.balancer.master)
         loads_mbps, cost = self.balancer.router.measure(routing)
         self._prove("delay", link_prices)
         new = Point(self._busiest(loads_mbps), cost / self.total_mbps, routing)
-        candidates = [*self.points, new]
-        self.points = non_dominated(candidates)
-        if len(self.problem.flows) <= _MOST_SPLITS_POLISHED:
-            self.dominated += [p for p in candidates if not any(p is on for on in self.points)]
+        self.points = non_dominated([*self.points, new])
         front = [[point.utilisation, point.delay_ms] for point in self.points]
         bound = self.bounds.curve([point.utilisation for point in self.points])
         self.monitor.on_progress(
@@ -170,9 +163,7 @@ class _Sweep:
         from routing_engine.goals.balance.polish import Polisher  # PuLP is slow to load
 
         limits_mbps = self.balancer.mixture.limits_at
-        polisher = Polisher(
-            problem, limits_mbps(min(point.utilisation for point in found)), self.monitor
-        )
+        polisher = Polisher(problem, limits_mbps(found[0].utilisation), self.monitor)
         for utilisation, delay_ms, solution in found:
             splits = np.count_nonzero(solution.rates_mbps) - np.count_nonzero(problem.floor_mbps)
             loose = delay_ms > self.bounds.delay_ms(utilisation) * _WORTH_POLISHING

@@ -41,7 +41,7 @@ def least_role(method, path):
         return "viewer"
     if re.fullmatch(r"/api/v1/topologies/(\d+/(network/|export/csv/|approved-plan/)?)?", path):
         return "administrator"
-    return "operator"
+    return "administrator" if path.endswith("/promote/") else "operator"
 
 
 def is_refused(response):

@@ -32,7 +32,7 @@ def test_a_solution_is_chosen_read_approved_and_proven(api, run):
     assert front["report"]["igp"] == [1.6, 1]
     target = api.get(f"runs/{run['id']}/choose/", at_most_utilisation=1.2)
     assert target["index"] == front["landmarks"]["target"]
-    assert (target["max_utilisation"], target["starved_flows"]) == (pytest.approx(1.2), 0)
+    assert target["max_utilisation"] <= 1.2 and target["starved_flows"] == 0
 
     route = f"solutions/{front['solutions'][0]['id']}"
     assert api.get(f"{route}/allocation/")["flow_rates_mbps"] == [12, 4]

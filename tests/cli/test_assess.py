@@ -1,0 +1,91 @@
+"""`flowfront assess`, and a series in the other commands."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from operator_ui.cli import main
+
+LINKS = """source,target,capacity_mbps,delay_ms,igp_cost
+A,B,10,1,1
+A,B,20,1,1
+A,C,,1,1
+C,B,10,1,1
+B,<b>D,10,1,1
+"""
+WEEK = "time,source,target,demand_mbps\n" + "".join(
+    f"2025-01-01T0{hour}:00Z,A,B,{mbps}\n2025-01-01T0{hour}:00Z,C,<b>D,1\n"
+    for hour, mbps in enumerate((4, 12, 6))
+)
+
+
+def flowfront(line):
+    return main(line.split())
+
+
+def read(name):
+    return json.loads(Path(name).read_text())
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("links.csv").write_text(LINKS)
+    Path("week.csv").write_text(WEEK)
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("", ""), ("--protect links", "--protect-links")])
+def test_the_json_agrees_with_the_independent_audit(shared, ours, theirs):
+    assert flowfront(f"assess links.csv --flows week.csv {ours} --json -o loads") == 0
+    assert flowfront("solve links.csv --flows week.csv --algorithm ospf -o plan") == 0
+    Path("none").write_text('{"policies": []}')
+    tool = [sys.executable, shared / "tools" / "check_policies.py", "plan", "none"]
+    audit = json.loads(subprocess.check_output([*tool, "--series", "week.csv", *theirs.split()]))
+    loads = read("loads")
+    assert loads["max_utilisation"] == pytest.approx(audit["igp_utilisation"])
+    assert max(link["utilisation"] for link in loads["links"]) == loads["max_utilisation"]
+
+
+def test_the_summary_the_table_and_the_report(capsys):
+    line = "assess links.csv --flows week.csv --protect links --threshold 0.9"
+    assert flowfront(f"{line} --report page.html") == 0
+    summary = capsys.readouterr().out
+    for words in (
+        "120.0%  0 (A → B) with A – B down at 2025-01-01 01:00 UTC; 60.0% with nothing failed",
+        "With nothing failed, 1.5 times the traffic takes a link to 90%.",
+        "B – <b>D down: up to 1.0 Mbps, in 1 flows",
+    ):
+        assert words in summary
+    page = Path("page.html").read_text()
+    assert "A – C: 1,000 Mbps" in page and "&lt;b&gt;D" in page and "<b>" not in page
+    assert flowfront(f"{line} -o links-out.csv") == 0
+    assert Path("links-out.csv").read_text().startswith("id,now,p95,peak,")
+
+
+def test_a_plan_says_which_sample_it_is_for_and_is_assessed_on_all(capsys):
+    line = "solve links.csv --flows week.csv --goal balance"
+    assert flowfront(f"{line} --sample 2025-01-01T02:00 -o plan") == 0
+    assert "that of 2025-01-01 02:00 UTC" in read("plan")["report"]["notes"][0]
+    assert flowfront("assess --plan plan --json -o own") == 0
+    assert flowfront("assess --plan plan --flows week.csv --json -o week --report page") == 0
+    assert read("own")["max_utilisation"] == pytest.approx(7 / 40)
+    assert read("week")["igp"]["max_utilisation"] == pytest.approx(0.6)
+    assert read("week")["max_utilisation"] == pytest.approx(2 * 7 / 40)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("assess", "give a NETWORK"),
+        ("assess links.csv", "there are no flows"),
+        ("assess links.csv --flows week.csv --threshold 80", "threshold: expected a fraction"),
+        ("solve links.csv --flows week.csv --sample 2030-01-01", "the nearest is at 2025"),
+        ("solve links.csv --sample p95", "not a series"),
+    ],
+)
+def test_refusals(line, cause, capsys):
+    assert flowfront(line) == 2
+    assert cause in capsys.readouterr().err
