@@ -13,6 +13,8 @@ from routing_engine.network import FlowSet
 from routing_engine.plan import Floats, Ints
 
 BUSIEST, P95 = "busiest", "p95"
+# How the sentence that names a matrix begins.
+WHICH = "The traffic is"
 MAX_SAMPLES = 110_000  # a year, every five minutes
 MAX_VALUES = 20_000_000
 # 1970 to 2200.
@@ -79,7 +81,7 @@ class Series:
             demands_mbps = self.filled_mbps[index]
             which = f"that of {time_text(self.times_s[index])}, chosen from the {span}"
         flows = zip(self.flows, demands_mbps.tolist(), strict=True)
-        return tuple(replace(f, demand_mbps=mbps) for f, mbps in flows), f"The traffic is {which}."
+        return tuple(replace(f, demand_mbps=mbps) for f, mbps in flows), f"{WHICH} {which}."
 
     def remarks(self) -> Iterator[str]:
         """Yield a sentence on the gaps between samples, and one on the values that are missing."""

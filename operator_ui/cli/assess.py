@@ -25,7 +25,7 @@ from routing_engine.failures import PROTECTIONS
 from routing_engine.formats import Imported
 from routing_engine.plan import Plan
 from routing_engine.report.html import Report, Side
-from routing_engine.series import time_text
+from routing_engine.series import WHICH, time_text
 
 _ROWS_SHOWN = 5
 
@@ -130,6 +130,9 @@ def _facts(arguments: argparse.Namespace, solution: tuple[Plan, int] | None) -> 
     facts = {label: Path(file).name for label, file in files.items() if file}
     if solution:
         facts["As planned"] = describe_solution(solution[0], solution[0].solutions[solution[1]])
+        facts["As planned"] += "".join(
+            f" {note}" for note in solution[0].report.get("notes", ()) if note.startswith(WHICH)
+        )
     try:
         by = f" by {getpass.getuser()}"
     except (KeyError, OSError):  # a container's user may have no name
