@@ -15,7 +15,7 @@ from routing_engine.formats.parsing.times import has_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.tables.rates import Rates
-from routing_engine.series import MAX_VALUES, check_size
+from routing_engine.series import MAX_VALUES, check_size, iso_time
 
 _MAX_FAULTY_FILES = 20
 
@@ -26,27 +26,33 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
     formats = []
     timed: list[Member] = []
     untimed: list[Member] = []
+    empty: list[Member] = []
     warnings: dict[str, list[str]] = defaultdict(list)
     faulty = 0
     for number, (member, data) in enumerate(contents(members, draft.file_name)):
         try:
             part = _read(draft.for_sample(member.place), data)
             time = part.time if has_date(part.time) else name_times[number]
-            if not part.is_series:
-                _add_matrix(part, time or str(number))
+            if not part.is_series and (time or part.flows):
+                _add_matrix(part, time or iso_time(number))
             part.raise_problems()
         except InputError as error:
             draft.problems += error.problems
             if (faulty := faulty + 1) == _MAX_FAULTY_FILES:
                 break
             continue
-        (timed if time or part.is_series else untimed).append(member)
+        if part.is_series:
+            (timed if part.readings.time_columns[-1].texts else empty).append(member)
+        else:
+            (timed if time else untimed if part.flows else empty).append(member)
         _check_growth(draft, part, len(members))
         formats.append(part.format)
         for warning in part.warnings:
             warnings[_gist(warning, member.place)].append(warning)
     draft.raise_problems()
     _check_order(timed, untimed, draft)
+    if empty:
+        draft.warn(f"Left out files with no values: {examples(member.name for member in empty)}.")
     for first, *others in warnings.values():
         more = len(set(others) - {first})
         draft.warn(first + (f" Likewise in {counted(more, 'more file')}." if more else ""))
@@ -104,7 +110,10 @@ def _check_order(timed: Sequence[Member], untimed: Sequence[Member], draft: Draf
             "put one in each name, as in traffic-20240301-1405.csv, or take those files out"
         )
     if untimed:
-        draft.warn(f"No file has a time, so they are samples in the order of their names: {names}.")
+        draft.warn(
+            "No file has a time, so they are put a second apart from 1970-01-01, in the order of "
+            f"their names: {names}."
+        )
 
 
 def _gist(warning: str, file_name: str) -> str:

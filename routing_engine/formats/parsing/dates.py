@@ -30,7 +30,7 @@ _ZONE_HOURS = {
 }
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-])([01]?\d)(?::?([0-5]\d))?(?: \(?[a-z ]+\)?)?")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?")
-_COMPACT = re.compile(r"(\d{8})[-_t ]?(\d\d)(\d\d)?(\d\d)?( ?[a-z+-].*)?")
+_COMPACT = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d(?=\D))[-_t ]?(\d\d)(\d\d)?(\d\d)?( ?[a-z+-].*)?")
 _DOTTED_CLOCK = re.compile(r"(?<=\d\d[ t])(\d\d?)[.h](\d\d)(?:\.(\d\d))?$")
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<hour>\d{1,5})"

@@ -10,6 +10,7 @@ from routing_engine.formats.parsing.units import unit_factor
 
 _ARROW = re.compile(r"[-=–—]*>+|[→⟶⇒➔➜]")
 _SEPARATORS = [re.compile(r"[\s_-]to[\s_-]", re.IGNORECASE), re.compile(r"--|__|[-–—_:/|,]")]
+_SPACES = re.compile(r"\s+")
 _LABEL = re.compile(r"""(\w+)\s*=\s*(?:"([^"]*)"|'([^']*)'|([^,}"']*))""")
 _END_LABELS = (
     re.compile(r"src|source|from|ingress|origin", re.IGNORECASE),
@@ -39,7 +40,7 @@ def labels(heading: str) -> dict[str, str]:
     return {name: "".join(value).strip() for name, *value in _LABEL.findall(heading)}
 
 
-def possible_ends(heading: str) -> list[tuple[str, str]]:
+def possible_ends(heading: str, at_spaces: bool = True) -> list[tuple[str, str]]:
     """Return every way to read a source and a target. A name may hold a separator itself."""
     if len(heading) > LONGEST_HEADING:
         return []
@@ -47,7 +48,8 @@ def possible_ends(heading: str) -> list[tuple[str, str]]:
     if ends := list(product(_end_labels(found, 0), _end_labels(found, 1))):
         return ends
     cuts = list(_ARROW.finditer(heading))
-    cuts = cuts or [cut for separator in _SEPARATORS for cut in separator.finditer(heading)]
+    separators = [*_SEPARATORS, _SPACES] if at_spaces else _SEPARATORS
+    cuts = cuts or [cut for separator in separators for cut in separator.finditer(heading)]
     ends = [(heading[: cut.start()].strip(), heading[cut.end() :].strip()) for cut in cuts]
     return [pair for pair in ends if all(pair)]
 

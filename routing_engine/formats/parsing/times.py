@@ -48,6 +48,11 @@ def has_date(text: str) -> bool:
     return moment is not None and moment.form != "clock"
 
 
+def is_written_date(text: str) -> bool:
+    """Whether this is a date that could not be a mere number."""
+    return _number(text) is None and has_date(text)
+
+
 def step_s(unit: str) -> float | None:
     """Return the length of a unit of time such as "ms" or "min"."""
     factor_ms = unit_factor(unit, "time")

@@ -1,5 +1,6 @@
 """A table of flows with a time column: a row for each flow and time."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
@@ -10,7 +11,7 @@ from routing_engine.formats.parsing.draft import Draft, Stated
 from routing_engine.formats.parsing.fields import Meaning
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.readings import Track
-from routing_engine.formats.parsing.times import has_date, looks_like_time
+from routing_engine.formats.parsing.times import is_written_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header
@@ -28,7 +29,7 @@ def without_time_range(header: Header, below: Sequence[Row]) -> Header:
         position: column
         for position, column in header.columns.items()
         if column.field not in ("start_s", "end_s")
-        or not any(_is_written_date(time_cell(row.cells, position)) for row in below)
+        or not any(is_written_date(time_cell(row.cells, position)) for row in below)
     }
     return replace(header, columns=columns)
 
@@ -42,13 +43,11 @@ def varies_in_time(
     first_times: dict[tuple[str, ...], str] = {}
     for row in rows:
         seen.append(row)
-        if not row.commented_out and (text := time.text(row.cells)):
+        # A time that cannot be read counts too: it is better refused than added to another.
+        if not row.commented_out and re.search(r"\d", text := time.text(row.cells)):
             flow = tuple(folded(time_cell(row.cells, position)) for position in positions)
-            first = first_times.setdefault(flow, text)
-            if first != text and looks_like_time(text):
-                if looks_like_time(first):
-                    return True, chain(seen, rows)
-                first_times[flow] = text
+            if any(flow) and first_times.setdefault(flow, text) != text:
+                return True, chain(seen, rows)
         draft.check_count("flows", len(seen) - 1)
     return False, iter(seen)
 
@@ -92,7 +91,3 @@ def _flow_values(
         for position, column in columns.items()
         if (cell := row.cells[position]) != ""
     }
-
-
-def _is_written_date(text: str) -> bool:
-    return not text.replace(".", "").isdecimal() and has_date(text)

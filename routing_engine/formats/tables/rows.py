@@ -110,7 +110,7 @@ def _read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> N
     body: Iterator[Row] = chain(below, sheet.rows)
     time = find_time(heading, below) if header.kind == "flows" else None
     if time and not time.is_firm:
-        varies, body = varies_in_time(body, header, time, draft)
+        varies, body = varies_in_time(body, without_time_range(header, below), time, draft)
         time = time if varies else None
     if time and not draft.with_flows:
         return
@@ -238,7 +238,12 @@ def _is_total_row(cells: list[Any], ends: list[int]) -> bool:
     if "" not in cells and len(cells) > max(ends, default=0):
         return False
     lacks_an_end = any(end >= len(cells) or cells[end] == "" for end in ends)
-    return lacks_an_end and is_total(str(next(cell for cell in cells if cell != "")))
+    # In a series, the time may come before the word.
+    labels = [
+        next(cell for cell in cells if cell != ""),
+        *(cells[i] for i in ends if i < len(cells)),
+    ]
+    return lacks_an_end and any(is_total(str(label)) for label in labels)
 
 
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from routing_engine.formats.parsing.times import has_date, step_s
+from routing_engine.formats.parsing.times import has_date, is_written_date, step_s
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.sheet import DateCell, Row
 
@@ -16,13 +16,14 @@ _FIRM = (
 )
 _DATES = "date day datum fecha"
 _LOOSE = (
-    "hour heure hora t when period interval intervalstart sample slot step week month "
+    "hour heure hora t when period interval intervalstart sample step week month "
     "measuredat collectedat polledat sampledat recordedat"
 )
 _RANKS = {name: rank for rank, name in enumerate(f"{_FIRM} {_DATES} {_LOOSE}".split())}
 _HOURS = ("hour", "heure", "hora")
 _NOTED = re.compile(r"(.*?)\s*[(\[]\s*(?:in )?([^()\[\]]*?)\s*[)\]]\W*")
 _SUFFIXED = re.compile(r"(.*?)[ _,-]*(utc(?:[+-][\d:]+)?|gmt|local|(?<=[ _])[a-z]+)", re.IGNORECASE)
+_QUALIFIED = re.compile(r"[\w .]{1,40}time(?:stamp)?(?: ?\((.{1,40})\))?", re.IGNORECASE)
 _LONGEST_HEADING = 80
 
 
@@ -66,7 +67,8 @@ def find_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
     for position, cell in enumerate(heading.cells):
         if isinstance(cell, str) and (named := time_heading(as_text(cell))):
             cells = (time_cell(row.cells, position) for row in below)
-            if first := next((text for text in cells if re.search(r"\d", text)), ""):
+            first = next((text for text in cells if re.search(r"\d", text)), "")
+            if first or not below:
                 found.append(TimeColumns(position, *named))
                 first_cells[position] = first
     found.sort(key=lambda column: _RANKS[column.name])
@@ -79,7 +81,16 @@ def find_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
         if not re.search(r"[1-9]\d?:\d|:\d?[1-9]", first_cells[date.position]):
             note = date.note if step_s(clock.note) else clock.note or date.note
             return TimeColumns(clock.position, clock.name, note, date.position)
-    return next(iter(dated or found), None)
+    return next(iter(dated or found), None) or _qualified_time(heading, below)
+
+
+def _qualified_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
+    """A heading such as "Collection Time" is a loose one, if it has dates below it."""
+    for position, cell in enumerate(heading.cells):
+        qualified = isinstance(cell, str) and _QUALIFIED.fullmatch(cell)
+        if qualified and any(is_written_date(time_cell(row.cells, position)) for row in below):
+            return TimeColumns(position, note=qualified[1] or "")
+    return None
 
 
 def time_heading(heading: str) -> tuple[str, str] | None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.node_names import folded
@@ -14,9 +14,9 @@ from routing_engine.formats.parsing.pair_names import (
     split_unit,
 )
 from routing_engine.formats.parsing.readings import Track
-from routing_engine.formats.parsing.times import has_date, looks_like_time
+from routing_engine.formats.parsing.times import is_written_date, looks_like_time
 from routing_engine.formats.parsing.units import unit_factor
-from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.parsing.values import as_text, is_given
 from routing_engine.formats.tables.headings import rate_unit_in
 from routing_engine.formats.tables.matrix import is_total
 from routing_engine.formats.tables.rates import Rates
@@ -49,9 +49,7 @@ def find_wide(top: Sequence[Row]) -> WideHeader | None:
     found = []
     for index, row in enumerate(top):
         below = top[index + 1 :]
-        time = find_time(row, below) or _unnamed_time(row, below)
-        first_times = (time.text(r.cells) for r in below[:_ROWS_TO_FIRST_TIME]) if time else ()
-        if time and any(map(looks_like_time, first_times)):
+        if time := _time_columns(row, below):
             headings = _with_labels_joined(map(as_text, row.cells))
             if pairs := _pairs(headings, time):
                 found.append(WideHeader(index, headings, time, pairs))
@@ -77,7 +75,7 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
         draft.units["demand"] = unit
         draft.warn(f"The title gives {unit} as the unit of the traffic.")
     units = {position: unit for position, (_, unit) in pairs.items()}
-    if stated := _units_in(below[0], header):
+    if below and (stated := _units_in(below[0], header)):
         units |= stated
         del below[0]
     readings, rates = draft.start_series(time.note), Rates(draft, sheet.delimiter)
@@ -99,12 +97,16 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     rates.finish()
 
 
-def _unnamed_time(row: Row, below: Sequence[Row]) -> TimeColumns | None:
-    """pandas and R leave the first column without a heading."""
-    if below and not re.search(r"\d", time_cell(row.cells, 0)):
-        first = time_cell(below[0].cells, 0)
-        return TimeColumns(0) if has_date(first) and not first.isdecimal() else None
-    return None
+def _time_columns(row: Row, below: Sequence[Row]) -> TimeColumns | None:
+    corner = time_cell(row.cells, 0)
+    if not below:
+        return TimeColumns(0) if time_heading(corner) else None
+    if time := find_time(row, below):
+        first_times = (time.text(other.cells) for other in below[:_ROWS_TO_FIRST_TIME])
+        return time if any(map(looks_like_time, first_times)) else None
+    # pandas and R leave the first column without a heading.
+    unnamed = not re.search(r"\d", corner) and is_written_date(time_cell(below[0].cells, 0))
+    return TimeColumns(0) if unnamed else None
 
 
 def _with_labels_joined(cells: Iterable[str]) -> list[str]:
@@ -126,7 +128,10 @@ def _pairs(headings: Sequence[str], time: TimeColumns) -> dict[int, tuple[str, s
         other = position in time.positions or time_heading(heading) or _is_total_column(name)
         if not other and possible_ends(name):
             pairs[position] = name, unit
-    return pairs
+    # Beside "A-B", a heading such as "Day name" is no pair.
+    return {
+        i: pair for i, pair in pairs.items() if possible_ends(pair[0], at_spaces=False)
+    } or pairs
 
 
 def _is_total_column(name: str) -> bool:
@@ -154,8 +159,8 @@ def _samples(
     nameless = [position for position, name in enumerate(header.headings) if not name]
     for row in rows:
         cells = row.cells
-        first: Any = next(cell for cell in cells if cell != "")
-        if cells == heading.cells:
+        first = next(cell for cell in cells if cell != "")
+        if cells == heading.cells or not any(map(is_given, cells)):
             continue
         if row.commented_out or is_total(str(first)) or _SUMMARY.fullmatch(str(first)):
             skipped.append(row.place.rpartition(", ")[2])
