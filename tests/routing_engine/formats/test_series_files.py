@@ -114,6 +114,13 @@ def test_daily_exports_share_a_date_order_and_may_overlap():
     assert (times(imported)[0], over_time(imported)) == ("2024-03-11T00:00:00Z", {"A>B": [1, 2, 3]})
 
 
+def test_a_days_export_may_be_empty():
+    header = "time,source,target,Mbps\n"
+    imported = read({"a.csv": f"{header}{T0},A,B,1\n", "b.csv": header, "c.csv": "Time,A-B\n"})
+    assert over_time(imported) == {"A>B": [1]}
+    assert imported.warnings == ("Left out files with no values: b.csv, c.csv.",)
+
+
 def test_a_warning_is_given_once_for_all_files():
     text = "source,target,demand\nA,B,1\nTotal,,1\n"
     assert read({f"2024030{day}.csv": text for day in (1, 2, 3)}).warnings == (

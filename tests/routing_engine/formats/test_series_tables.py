@@ -99,10 +99,27 @@ def test_a_date_is_a_time_once_a_flow_has_two():
     assert over_time(imported) == {"A>B": [1000, 2000]}
 
 
+@pytest.mark.parametrize("heading", ["Collection Time", "start_time"])
+def test_any_heading_that_ends_in_time_is_a_loose_one(heading):
+    imported = long(f"{T0},A,B,1", f"{T1},A,B,2", header=f"{heading},src,dst,Mbps")
+    assert (over_time(imported), imported.warnings) == ({"A>B": [1, 2]}, ())
+
+
+def test_dates_that_cannot_be_read_are_not_added_up():
+    rows = ("1 März 2024,A,B,1", "2 März 2024,A,B,2")
+    assert "is not a time" in problems(long, *rows, header="date,src,dst,Mbps")[0]
+
+
 def test_influxdbs_export():
     header = "#datatype,string\n,result,table,_start,_stop,_time,_value,src,dst"
     imported = long(f",,0,{T0},{T3},{T1},2500,A,B", header=header, demand_unit="kbps")
     assert (times(imported), over_time(imported)) == ([T1], {"A>B": [2.5]})
+
+
+def test_a_total_for_each_time_is_skipped():
+    imported = long(f"{T0},A,B,1", f"{T0},Total,,1")
+    assert over_time(imported) == {"A>B": [1]}
+    assert warned(imported, "Skipped totals")
 
 
 def test_a_row_of_units():
@@ -169,6 +186,16 @@ def test_a_pairs_heading(heading):
 def test_a_unit_in_a_pairs_heading(heading):
     imported = wide(heading, "1.5")
     assert (over_time(imported), imported.warnings) == ({"A>B": [1500]}, ())
+
+
+def test_a_space_separates_only_where_no_heading_has_a_better_mark():
+    assert over_time(wide("A B,B C", "1,2")) == {"A>B": [1], "B>C": [2]}
+    assert warned(wide("A-B,Day name", "1,Friday"), "no pair of nodes: 'Day name'")
+
+
+@pytest.mark.parametrize(("row", "mbps"), [("UTC,Gbps", 1000), (",-", 1)])
+def test_a_second_header_row_of_a_wide_table(row, mbps):
+    assert over_time(flows(f"Time,A-B\n{row}\n{T0},1\n", ABC)) == {"A>B": [mbps]}
 
 
 def test_names_that_hold_the_separator():

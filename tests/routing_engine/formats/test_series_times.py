@@ -52,6 +52,7 @@ def test_a_time_is_read_without_a_warning(cell):
         ("Date;Time", "13/03/2024;2:05 PM"),
         ("Time;Date", "14:05;2024-03-13 00:00:00"),
         ("date;time", "20240313;1405"),
+        ("date;time", "2024-03-13;1405"),
         ("date;time", "45364;0,586805556"),
         ("date;timestamp", "2024-03-13;1710338700"),
     ],

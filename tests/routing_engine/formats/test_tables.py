@@ -210,7 +210,10 @@ def test_traffic_matrix(text):
 
 def test_the_examples_in_the_manual():
     page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
-    links, listed, matrix, lgf = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
+    examples = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
+    links, listed, matrix, long, wide, lgf = examples
+    for table in (long, wide):
+        assert flows(table, links).series.demands_mbps[0, 0] == 450
     assert demands(flows(listed, on=links)) == [("Bergen", "Oslo", 450)]
     assert demands(flows(matrix, on=links)) == [("Oslo", "Bergen", 1200), ("Bergen", "Oslo", 450)]
     assert demands(network(lgf)) == [("0", "1", 25)]
