@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+from routing_engine.errors import InputError
+from routing_engine.formats.limits import MAX_LINES
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.formats.writers.columns import flow_records, link_records, node_records
 from routing_engine.network import FlowSet, Topology
 from routing_engine.records import Record
+from routing_engine.series import Series, iso_time
 
 
 def links_csv(topology: Topology) -> str:
@@ -22,12 +25,37 @@ def nodes_csv(topology: Topology) -> str:
 
 def flows_csv(flows: FlowSet, topology: Topology) -> str:
     """Ends are node ids, which are unique; labels stand beside them for the reader's sake."""
+    return _table(_labelled(flows, topology), ("source", "target", "demand_mbps", "id", "protocol"))
+
+
+def series_csv(series: Series, topology: Topology) -> str:
+    """A long table, with an empty demand where it was not measured.
+
+    Raises `InputError` if it would have more lines than can be read back.
+    """
+    if (lines := series.demands_mbps.size) >= MAX_LINES:
+        raise InputError(
+            f"The series would be a table of {lines:,} lines, and the limit is {MAX_LINES:,}."
+        )
+    records = _labelled(series.flows, topology)
+    first = ("time", "source", "target", "demand_mbps", "id", "protocol")
+    header = list(dict.fromkeys([*first, *(name for record in records for name in record)]))
+    flows = [[record.get(name) for name in header] for record in records]
+    rows = (
+        [time, *flow[1:3], demand_mbps, *flow[4:]]
+        for time, sample in zip(map(iso_time, series.times_s), series.demands_mbps, strict=True)
+        for flow, demand_mbps in zip(flows, sample.tolist(), strict=True)
+    )
+    return csv_text(header, rows)
+
+
+def _labelled(flows: FlowSet, topology: Topology) -> list[Record]:
     records = flow_records(flows)
     for record in records:
         for end in ("source", "target"):
             if label := topology.node(record[end]).label:
                 record[f"{end}_label"] = label
-    return _table(records, ("source", "target", "demand_mbps", "id", "protocol"))
+    return records
 
 
 def _table(records: list[Record], first: Sequence[str]) -> str:
