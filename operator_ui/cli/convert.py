@@ -3,10 +3,16 @@
 import argparse
 from pathlib import Path
 
-from operator_ui.cli.network_options import add_network_arguments, add_sample_argument, load_network
-from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.network_options import (
+    add_network_arguments,
+    add_sample_argument,
+    import_network,
+    one_matrix,
+)
+from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from routing_engine.errors import InputError
 from routing_engine.formats import flows_csv, links_csv, nodes_csv, to_graphml, to_lgf
+from routing_engine.formats.writers.csv import series_csv
 from routing_engine.network import FlowSet, Node, Topology
 
 _FORMATS = ("csv", "graphml", "lgf")
@@ -25,12 +31,17 @@ def run(arguments: argparse.Namespace) -> None:
     target = arguments.to or ("csv" if arguments.table else _format_of(arguments.output))
     if arguments.table and target != "csv":
         raise InputError(f"--table is for CSV; a {target} file holds all the tables")
-    topology, flows = load_network(arguments)
+    imported = import_network(arguments)
+    if imported.series and arguments.table == "flows" and not arguments.sample:
+        warn(imported.warnings)
+        return write_output(series_csv(imported.series, imported.topology), arguments.output)
+    topology, (flows, notes) = imported.topology, one_matrix(imported, arguments)
+    warn(notes)
     if target == "csv":
         text = _table(arguments.table or "links", topology, flows)
     else:
         text = (to_graphml if target == "graphml" else to_lgf)(topology, flows)
-    write_output(text, arguments.output)
+    return write_output(text, arguments.output)
 
 
 def _format_of(path: Path | None) -> str:

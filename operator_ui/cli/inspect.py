@@ -17,6 +17,7 @@ _REPORT = """\
   Flows     {flows:,} ({unreachable_flows:,} unreachable)
   Demand    {total_demand_mbps:,.10g} Mbps in all
 """
+_SERIES = "  Samples   {samples:,}, {first_time} to {last_time}; the demand is the busiest's\n"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     summary: dict[str, Any] = summarise(import_network(arguments))
-    report = json.dumps(summary, indent=2) + "\n" if arguments.json else _REPORT.format(**summary)
+    text = (_REPORT + _SERIES * bool(summary["samples"])).format(**summary)
+    report = json.dumps(summary, indent=2) + "\n" if arguments.json else text
     write_output(report, arguments.output)
     warn(summary["warnings"])

@@ -11,6 +11,7 @@ from operator_ui.services import audit
 from routing_engine import export, formats
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
+from routing_engine.formats.writers.csv import series_csv
 from routing_engine.records import Record
 
 Writer = tuple[str, Callable[..., str | bytes]]
@@ -34,6 +35,12 @@ def _with_topology(write: Callable[..., str]) -> Callable[[FlowSet], str]:
     return lambda flow_set: write(flow_set.topology.load(), flow_set.load())
 
 
+def _flows_table(flow_set: FlowSet) -> str:
+    if series := flow_set.load_series():
+        return series_csv(series, flow_set.topology.load())
+    return formats.flows_csv(flow_set.load(), flow_set.topology.load())
+
+
 # Each format's file extension and writer.
 TOPOLOGY_FORMATS: dict[str, Writer] = {
     "csv": ("csv", lambda topology: formats.links_csv(topology.load())),
@@ -42,7 +49,7 @@ TOPOLOGY_FORMATS: dict[str, Writer] = {
     "lgf": ("lgf", lambda topology: formats.to_lgf(topology.load())),
 }
 FLOW_SET_FORMATS: dict[str, Writer] = {
-    "csv": ("csv", lambda flow_set: formats.flows_csv(flow_set.load(), flow_set.topology.load())),
+    "csv": ("csv", _flows_table),
     "graphml": ("graphml", _with_topology(formats.to_graphml)),
     "lgf": ("lgf", _with_topology(formats.to_lgf)),
 }

@@ -76,6 +76,14 @@ def test_a_plan_says_which_sample_it_is_for_and_is_assessed_on_all(capsys):
     assert read("week")["max_utilisation"] == pytest.approx(2 * 7 / 40)
 
 
+def test_a_series_is_inspected_and_converted_whole_or_as_one_sample(capsys):
+    assert flowfront("convert links.csv --flows week.csv --table flows -o all.csv") == 0
+    assert flowfront("inspect links.csv --flows all.csv") == 0
+    assert "Samples   3, 2025-01-01T00:00:00Z to" in capsys.readouterr().out
+    assert flowfront("convert links.csv --flows week.csv --table flows --sample busiest") == 0
+    assert capsys.readouterr().out.splitlines()[1].startswith("A,B,12")
+
+
 @pytest.mark.parametrize(
     ("line", "cause"),
     [

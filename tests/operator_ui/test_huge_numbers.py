@@ -20,10 +20,16 @@ def test_no_address_fails_on_a_huge_id(administrator):
     assert statuses[f"/runs/{HUGE}/"] == 404
 
 
-def test_no_query_fails_on_a_huge_number(lp_solution, administrator):
+def test_no_query_fails_on_a_huge_number(api, lp_solution, triangle_flows, administrator):
+    assessment = api.finish("assessments/", solution=lp_solution["id"])
+    ids = {
+        "runs": lp_solution["run"],
+        "assessments": assessment["id"],
+        "flow-sets": triangle_flows.pk,
+    }
     client, tried = Api(administrator).client, 0
     for path, operations in openapi()["paths"].items():
-        own_id = lp_solution["run" if "/runs/" in path else "id"]
+        own_id = ids.get(path.split("/")[3], lp_solution["id"])
         for parameter in operations.get("get", {}).get("parameters", ()):
             if parameter["in"] == "query":
                 response = client.get(path.format(id=own_id), {parameter["name"]: HUGE})

@@ -28,15 +28,23 @@ def flowfront(*words):
     return main([str(word) for word in words])
 
 
-@pytest.mark.parametrize("name", usage.PLANS)
-def test_a_plan_is_read_whole(release, name):
-    plan = read_plan(release / f"{name}.json")
-    assert list(losses(stored(release, name), plan_to_record(plan))) == []
+def test_every_plan_is_read_whole_and_verified(release):
+    later = (name for name in usage.LATER_PLANS if (release / f"{name}.json").exists())
+    for name in (*usage.PLANS, *later):
+        record, path = stored(release, name), release / f"{name}.json"
+        again = plan_to_record(read_plan(path), packed=isinstance(record["flows"], dict))
+        assert list(losses(record, again)) == [], name
+        assert flowfront("verify", path) == 0, name
 
 
-@pytest.mark.parametrize("name", usage.PLANS)
-def test_a_plan_is_verified(release, name):
-    assert flowfront("verify", release / f"{name}.json") == 0
+def test_an_assessment_keeps_its_fields_and_its_loads(release, tmp_path):
+    files = release / "links.csv", "--flows", release / "flows.csv"
+    assert (
+        flowfront("assess", *files, "--protect", "links", "--json", "-o", tmp_path / "now.json")
+        == 0
+    )
+    if (release / "assessment.json").exists():
+        assert list(losses(stored(release, "assessment"), stored(tmp_path, "now"))) == []
 
 
 def test_every_command_takes_the_plan(release, tmp_path):
@@ -95,7 +103,7 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
 
 
 def _check_pages_and_downloads(client, release):
-    for kind in ("topologies", "flow-sets", "runs", "batches"):
+    for kind in ("topologies", "flow-sets", "runs", "batches", "assessments"):
         for item in client.get(f"{kind}/")["results"]:
             assert client.http.get(f"/{kind}/{item['id']}/").status_code == 200
     (uploaded,) = (s for s in client.get("flow-sets/")["results"] if s["origin"] == "uploaded")
@@ -116,3 +124,7 @@ def _check_a_controller_and_new_jobs(client, token):
     flow_set = client.get("flow-sets/")["results"][-1]["id"]
     for job in usage.ask_about(client, solution, flow_set, plan["links"][0]["id"], seed=1):
         client.wait_for_success(job)
+    client.wait_for_success(client.post("assessments/", solution=solution))
+    for assessment in client.get("assessments/")["results"]:
+        client.wait_for_success(assessment)
+        assert client.request("GET", f"assessments/{assessment['id']}/report/").status_code == 200

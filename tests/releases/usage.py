@@ -19,6 +19,9 @@ SMALL_FRONT = {"population": 6, "generations": 3}
 COMMAND_LINES = (
     "solve links.csv --flows flows.csv --population 6 --generations 3 -o plan.json",
     "solve links.csv --flows flows.csv --algorithm ecmp -o baseline.json",
+    "solve links.csv --flows flows.csv --goal balance -o balanced.json",
+    "solve links.csv --flows flows.csv --algorithm lp --paths any --packed -o packed.json",
+    "assess links.csv --flows flows.csv --protect links --json -o assessment.json",
     "replan plan.json --flows flows.csv -o replan.json",
     "refine plan.json -o refined.json",
     "export plan.json -o solution.json",
@@ -26,6 +29,8 @@ COMMAND_LINES = (
     "simulate plan.json --seconds 2 --time-bins 4 --fail 1@1 -o simulation.json",
 )
 PLANS = ("plan", "baseline", "replan", "refined", "solution")
+# Those that the first releases did not write.
+LATER_PLANS = ("balanced", "packed")
 
 _VIEWS = {
     "topologies": ("network/", "positions/", "risk-groups/", "ovs-mapping/", "approved-plan/"),
@@ -34,6 +39,8 @@ _VIEWS = {
     "solutions": ("allocation/",),
     "analyses": ("result/",),
     "simulations": ("result/",),
+    "assessments": ("network/", "result/", "sample/?index=0"),
+    "variants": (),
     "batches": (),
     "jobs": (),
 }
@@ -68,11 +75,32 @@ def fill_database(client, files):
         client.call(method, f"solutions/{solution}/approval/")
     for job in ask_about(client, solution, later, link):
         client.wait_for_success(job)
+    _follow_a_series(client, topology, plan, solution)
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
     client.launch(flow_set, algorithm="lp", min_share=1)  # it fails, and is kept
     for job in client.get("jobs/?active=true")["results"]:
         client.wait_for_job(job)
     return client.post("tokens/", name="Controller", read_only=True)["token"]
+
+
+def _follow_a_series(client, topology, plan, solution):
+    ends = {end: plan["flows"][0][end] for end in ("source", "target")}
+    samples = [
+        {"time": f"2025-01-01T0{hour}:00Z", "flows": [{**ends, "demand_mbps": 3 + hour}]}
+        for hour in (0, 1, 4)
+    ]
+    series = client.post("flow-sets/", topology=topology, samples=samples)["id"]
+    edits = {"links": {plan["links"][0]["id"]: {"capacity_mbps": 40}}}
+    variant = client.post("variants/", topology=topology, name="Wider", edits=edits, version=1)[
+        "id"
+    ]
+    client.post(
+        "runs/", flow_set=series, variant=variant, sample="p95", settings={"goal": "balance"}
+    )
+    for subject in ({"variant": variant}, {"solution": solution}):
+        client.post("assessments/", flow_set=series, **subject)
+    client.post(f"variants/{variant}/promote/", revision=1, confirm=True)
+    client.post("variants/", topology=topology, name="Growth", edits={"demand_scale": 2}, version=2)
 
 
 def ask_about(client, solution, flow_set, link, seed=0):

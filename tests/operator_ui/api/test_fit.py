@@ -59,9 +59,14 @@ def test_a_missing_flow_set_and_a_stranger_are_refused(api, triangle_flows):
 
 def test_there_is_a_demo_for_each_goal(api):
     create_demo_once()
-    congested, fitting = FlowSet.objects.all()
+    congested, fitting, week = FlowSet.objects.all()
     assert fit(api, congested)["recommended_goal"] == "throughput"
     assert fit(api, fitting)["recommended_goal"] == "balance"
+    assert (week.topology, week.sample_count, "generated" in week.name) == (
+        fitting.topology,
+        336,
+        True,
+    )
     assert has_igp_costs(fitting.topology.load())
 
 

@@ -105,6 +105,16 @@ def test_a_series_and_a_single_matrix_are_not_taken_for_each_other(api, route, t
     assert (first["priority"], first["demand_mbps"]) == (2, 20)
 
 
+def test_an_exported_series_is_uploaded_again_whole(api, triangle, route):
+    api.post(f"{route}samples/", samples=[sample(20, AB=None, CB=4.25)])
+    file = SimpleUploadedFile("week.csv", api.raw("get", f"{route}export/csv/").content)
+    again = api.raw(
+        "post", "flow-sets/upload/", {"topology": triangle.pk, "file": file}, format="multipart"
+    )
+    for view in ("flows/", "loads/"):
+        assert api.get(f"flow-sets/{again.json()['id']}/{view}") == api.get(route + view)
+
+
 def test_many_matrices_are_uploaded_at_once(api, triangle):
     files = [
         SimpleUploadedFile(
