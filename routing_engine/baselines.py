@@ -43,7 +43,10 @@ def baseline_plan(
         next_links = _next_links(topology, towards_sources, metric, target)
         routes = _splits_to(target, next_links, multipath=settings.algorithm == "ecmp")
         for position in positions:
-            splits[position] = routes.get(flows[position].source, [])
+            source = flows[position].source
+            if source in next_links and source not in routes:
+                routes[source] = _few_paths(source, target, next_links)
+            splits[position] = routes.get(source, [])
     rates_mbps = [
         flow.demand_mbps * share
         for flow, split in zip(flows, splits, strict=True)
@@ -80,20 +83,19 @@ def _next_links(
 
 
 def _splits_to(target: str, next_links: dict[str, list[Link]], multipath: bool) -> dict[str, Split]:
+    """All the paths of each node that has no more than `MAX_ECMP_PATHS`, the fullest first."""
     splits: dict[str, Split] = {target: [(1.0, ())]}
     for node, links in next_links.items():
-        if node == target:
+        hops = links if multipath else links[:1]
+        if node == target or not all(link.target in splits for link in hops):
             continue
         routes = [
-            (share, (link.id, *path))
-            for link in (links if multipath else links[:1])
+            (share / len(hops), (link.id, *path))
+            for link in hops
             for share, path in splits[link.target]
         ]
-        if len(routes) > MAX_ECMP_PATHS:
-            splits[node] = _few_paths(node, target, next_links)
-        else:
-            hops = len(links) if multipath else 1
-            splits[node] = sorted(((s / hops, path) for s, path in routes), key=lambda r: -r[0])
+        if len(routes) <= MAX_ECMP_PATHS:
+            splits[node] = sorted(routes, key=lambda route: -route[0])
     return splits
 
 
