@@ -159,11 +159,11 @@ export class FrontChart {
       );
     });
     const labels = new MarkLabels(root, { width, corner: this.corner, falls: falls(axes) });
+    if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
     for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
       addDot(root, group.at(-1).kind, this.#places[index], 4.5);
       labels.add(group.map((mark) => mark.label).join(" · "), this.#places[index]);
     }
-    if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
     this.#cursor = root.append("g");
     this.#drawCursor();
   }
@@ -201,6 +201,7 @@ export class FrontChart {
       .attr("transform", `translate(${shown}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`);
     const figures = `${writer(axes.x)(igp[0])}, ${writer(axes.y)(igp[1])}`;
     const isRoomy = ranges[0][1] >= ROOMY_PX;
+    labels.reserve(shown);
     labels.addBeside(isOff || isRoomy ? `IGP: ${figures}` : "IGP", shown);
   }
 

@@ -1,6 +1,6 @@
 // The names of a front's marked points, kept off the front and off each other.
 
-const [LETTER_PX, LINE_PX] = [6.8, 13];
+const [LETTER_PX, LINE_PX, SYMBOL_PX] = [6.8, 13, 12];
 
 export class MarkLabels {
   #taken = [];
@@ -23,6 +23,11 @@ export class MarkLabels {
       const left = Math.min(this.width - length, x + 13);
       this.#write(text, left, Math.min(y + 15, bottom - 2), "start", 1);
     }
+  }
+
+  /** Keep later labels off a symbol that is not on the front. */
+  reserve([x, y]) {
+    this.#taken.push({ left: x - SYMBOL_PX / 2, y: y + 4, length: SYMBOL_PX });
   }
 
   /** For a point that is not on the front: on whichever side has more room. */
