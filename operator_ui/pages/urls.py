@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from operator_ui.ids import PK
-from operator_ui.models import Batch, FlowSet, Run, Topology
+from operator_ui.models import Assessment, Batch, FlowSet, Run, Topology
 from operator_ui.pages.views import Page
 from routing_engine.export.ovs import HASHING_NOTE
 
@@ -21,6 +21,8 @@ urlpatterns = [
     _page("compare/", "compare"),
     _page("topologies/", "topologies"),
     _page(f"topologies/{PK}/", "topology", model=Topology),
+    _page(f"topologies/{PK}/edit/", "editor", model=Topology),
+    _page(f"assessments/{PK}/", "assessment", model=Assessment),
     _page(f"flow-sets/{PK}/", "flow-set", model=FlowSet),
     _page("account/", "account"),
 ]

@@ -34,7 +34,7 @@ export function mountChart(container, draw) {
   redraw(container);
 }
 
-/** An axis is {title, domain} and optionally `size`, the value that is shown as 1. */
+/** An axis is {title, domain} and optionally `size`, the value that is shown as 1, or its own `ticks`. */
 export function figureAxis(figure, domain) {
   const [unit, size] = shownUnit(figure, domain[1]);
   return { title: unit ? `${figure.label} (${unit})` : figure.label, domain, size };
@@ -95,7 +95,7 @@ export function drawAxes(root, width, height, xAxis, yAxis) {
     yAxis ? MARGIN.top : 0,
   ]);
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
-  for (const [value, label] of ticks(xAxis, width / 80)) {
+  for (const [value, label] of xAxis.ticks?.(width / 80) ?? ticks(xAxis, width / 80)) {
     addLine(root, "grid-line", [x(value), top], [x(value), bottom]);
     addText(root, label, x(value), bottom + 15, "middle");
   }

@@ -43,13 +43,14 @@ export class GoalChoice {
   }
 
   /** Of several flow sets, the one that fits least decides. */
-  async recommendFor(flowSets) {
+  async recommendFor(flowSets, variant) {
     const signal = this.#nextSignal();
     this.#explain(null, flowSets.length ? "Checking whether the traffic fits…" : "");
     if (!this.#isKept) this.#set(null);
     const fits = [];
     try {
-      for (const { id } of flowSets) fits.push(await get(`flow-sets/${id}/fit/`, null, signal));
+      for (const { id } of flowSets)
+        fits.push(await get(`flow-sets/${id}/fit/`, variant && { variant }, signal));
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       this.#explain(null, `Whether the traffic fits could not be checked. ${error.message}`);

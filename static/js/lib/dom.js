@@ -30,6 +30,9 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** The parts that are present, with a dot between each two. */
+export const dotted = (parts) => present(parts).map((part, place) => [place > 0 && " · ", part]);
+
 export function icon(name) {
   return svg(
     "svg",

@@ -5,13 +5,25 @@ import { goalOf, landmarksOf, worded } from "./goals.js";
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
 
 export const isBaseline = (algorithm) => algorithm === "ospf" || algorithm === "ecmp";
-export const runHref = (id, query) =>
-  `/runs/${id}/${query ? `?${new URLSearchParams(query)}` : ""}`;
+
+/** Names without a value are left out. */
+function withQuery(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  return given.length ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export const runHref = (id, query) => withQuery(`/runs/${id}/`, query);
 export const solutionHref = (solution, query) =>
   runHref(solution.run, { solution: solution.index, ...query });
 export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
+export const assessmentHref = (id, query) => withQuery(`/assessments/${id}/`, query);
+export const editorHref = (topology, query) => withQuery(`/topologies/${topology}/edit/`, query);
+export const launchHref = ({ topology, flow_set, variant, sample }) =>
+  withQuery("/runs/new/", { topology, flow_set, variant, sample });
 export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
+
+export const variantNameOf = (run) => run.basis?.variant_name;
 
 export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
 

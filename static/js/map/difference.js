@@ -2,20 +2,42 @@
 import { percent, rate } from "../lib/format.js";
 import { CHANGE_LEGEND, changeShade } from "./scales.js";
 
+const MARKS = {
+  added: ["added", "Added"],
+  removed: ["removed", "Removed"],
+  resized: ["changed", "Resized"],
+};
+
 export const utilisationChange = (row) => (row.b_utilisation ?? 0) - (row.a_utilisation ?? 0);
 
-/** The map shows solution B's network; `comparison` is the API's answer for A against B. */
+export const capacityChange = (row) =>
+  row.change === "resized"
+    ? `${rate(row.a_capacity_mbps)} → ${rate(row.b_capacity_mbps)}`
+    : rate(row.b_capacity_mbps ?? row.a_capacity_mbps);
+
+/**
+ * The map shows solution B's network, perhaps with the links that only A has marked `removed`.
+ * `comparison` is the API's answer for A against B.
+ */
 export function paintDifference(map, comparison) {
-  const rows = new Map(
-    comparison.links.filter((row) => row.b_mbps != null).map((row) => [row.id, row]),
+  // Where two networks give one id to different links, B's is the one on the map.
+  const byId = new Map(
+    d3.sort(comparison.links, (row) => row.b_mbps != null).map((row) => [row.id, row]),
   );
-  const rowOf = (index) => rows.get(map.topology.links[index].id) ?? {};
+  const rows = map.topology.links.map(({ id }) => byId.get(id) ?? {});
+  const marks = Object.keys(MARKS).filter((change) => rows.some((row) => row.change === change));
   map.paint({
-    legend: CHANGE_LEGEND,
-    shade: (index) => changeShade(utilisationChange(rowOf(index))),
+    legend: {
+      ...CHANGE_LEGEND,
+      entries: [...CHANGE_LEGEND.entries, ...marks.map((change) => MARKS[change])],
+    },
+    shade: (index) =>
+      map.topology.links[index].removed ? "removed" : changeShade(utilisationChange(rows[index])),
+    sign: (index) => MARKS[rows[index].change]?.[0],
     describe: (index) => {
-      const row = rowOf(index);
+      const row = rows[index];
       return [
+        row.change && `${MARKS[row.change][1]}: ${capacityChange(row)}`,
         `${percent(row.a_utilisation)} → ${percent(row.b_utilisation)}`,
         `${rate(row.a_mbps)} → ${rate(row.b_mbps)}`,
       ];

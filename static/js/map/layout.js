@@ -3,6 +3,7 @@ import { forceLayout, isLocated } from "./force-layout.js";
 
 const WORLD_SIZE = 1000;
 const MERCATOR_LIMIT = 84;
+const NEW_SITE_OFFSET = 0.12;
 
 /** Turn the globe so that the map's edge falls in an empty span that the fewest links cross. */
 function centralLongitude({ sites, circuits }) {
@@ -38,6 +39,12 @@ function separateCoincident(sites) {
   }
 }
 
+const projected = ({ x, y }, projection) =>
+  projection([x, Math.max(-MERCATOR_LIMIT, Math.min(MERCATOR_LIMIT, y))]);
+
+const boundsOf = (sites) =>
+  d3.transpose([d3.extent(sites, (site) => site.x), d3.extent(sites, (site) => site.y)]);
+
 function geographicLayout(graph) {
   const { sites } = graph;
   const projection = d3
@@ -45,10 +52,7 @@ function geographicLayout(graph) {
     .scale(WORLD_SIZE)
     .translate([0, 0])
     .rotate([-centralLongitude(graph), 0]);
-  for (const site of sites) {
-    const latitude = Math.max(-MERCATOR_LIMIT, Math.min(MERCATOR_LIMIT, site.node.y));
-    [site.x, site.y] = projection([site.node.x, latitude]);
-  }
+  for (const site of sites) [site.x, site.y] = projected(site.node, projection);
   separateCoincident(sites);
   return projection;
 }
@@ -66,9 +70,29 @@ export function layOut(graph, geographic, positions) {
     const saved = positions[site.node.id];
     [site.x, site.y] = projection?.(saved) ?? saved;
   }
-  const bounds = d3.transpose([
-    d3.extent(sites, (site) => site.x),
-    d3.extent(sites, (site) => site.y),
-  ]);
+  const bounds = boundsOf(sites);
   return { bounds, projection, toSaved: (point) => projection?.invert(point) ?? point };
+}
+
+/** The layout of an edited graph. A new site with no position goes beside its neighbours. */
+export function carryOver(layout, earlier, { sites }) {
+  const before = new Map(earlier.sites.map((site) => [site.node.id, site]));
+  const kept = sites.filter(({ node }) => before.has(node.id));
+  for (const site of kept) ({ x: site.x, y: site.y } = before.get(site.node.id));
+  const [[left, top], [right, bottom]] = layout.bounds;
+  const offset = NEW_SITE_OFFSET * (Math.hypot(right - left, bottom - top) || WORLD_SIZE);
+  for (const site of d3.difference(sites, kept)) {
+    const placed = site.neighbours.filter((other) => "x" in other);
+    const middle = (axis) => d3.mean(placed.length ? placed : kept, (other) => other[axis]) ?? 0;
+    [site.x, site.y] =
+      layout.projection && isLocated(site)
+        ? projected(site.node, layout.projection)
+        : [
+            middle("x") + offset * Math.cos(site.order),
+            middle("y") + offset * Math.sin(site.order),
+          ];
+  }
+  return sites.length === earlier.sites.length && kept.length === sites.length
+    ? layout
+    : { ...layout, bounds: boundsOf(sites) };
 }

@@ -6,7 +6,15 @@ import { halfArrow, hasMark, mark, meetingPoint } from "./shapes.js";
 const WIDTHS_PX = [2.6, 5.8];
 const LANE_PX = 16;
 const TANGLED_FROM_ARROWS = 500;
-const HOT_SHADES = new Set(["load-4", "load-5", "overloaded", "more-2", "less-2"]);
+const HOT_SHADES = new Set([
+  "load-4",
+  "load-5",
+  "overloaded",
+  "more-2",
+  "less-2",
+  "added",
+  "changed",
+]);
 // A logarithmic scale has no place for a link without capacity.
 const LEAST_CAPACITY_MBPS = 1e-3;
 
@@ -17,9 +25,9 @@ export class LinkLayer {
   constructor(canvas, onClick) {
     this.onClick = onClick;
     this.wires = canvas.append("path").attr("class", "map-wire");
-    [this.arrows, this.routes, this.marks] = ["arrows", "routes", "marks"].map((name) =>
-      canvas.append("g").attr("class", `map-${name}`),
-    );
+    const group = (name) => canvas.append("g").attr("class", `map-${name}`);
+    [this.arrows, this.routes, this.marks] = ["arrows", "routes", "marks"].map(group);
+    this.signs = group("marks");
   }
 
   bind({ circuits, arrows }) {
@@ -66,7 +74,7 @@ export class LinkLayer {
   paint(colouring) {
     this.colouring = colouring;
     const selected = new Set(this.#emphasis.links);
-    const marks = new Map();
+    const [overloads, signs] = [[], new Map()];
     this.arrows.selectChildren().each((arrow, place, elements) => {
       const shade = colouring.shade(arrow.index);
       const classes = `arrow ${shade}${selected.has(arrow.index) ? " selected" : ""}`;
@@ -77,14 +85,16 @@ export class LinkLayer {
         if (elements.length >= TANGLED_FROM_ARROWS && HOT_SHADES.has(shade))
           element.parentNode.append(element);
       }
-      if (!hasMark(shade)) return;
       const { from, circuit } = arrow;
-      // A circuit fails as a whole, while each direction is overloaded on its own.
-      if (shade === "down")
-        marks.set(circuit, mark(shade, circuit.middle, Math.max(0.75, this.#size)));
-      else marks.set(arrow, mark(shade, d3.interpolate(from.at, circuit.middle)(0.55), this.#size));
+      // A circuit fails or is edited as a whole, while each direction is overloaded on its own.
+      if (shade === "overloaded")
+        overloads.push(mark(shade, d3.interpolate(from.at, circuit.middle)(0.55), this.#size));
+      const sign = colouring.sign?.(arrow.index) || shade;
+      if (sign !== "overloaded" && hasMark(sign))
+        signs.set(circuit, mark(sign, circuit.middle, Math.max(0.75, this.#size)));
     });
-    this.marks.node().replaceChildren(...marks.values());
+    this.marks.node().replaceChildren(...overloads);
+    this.signs.node().replaceChildren(...signs.values());
   }
 
   emphasise(emphasis) {

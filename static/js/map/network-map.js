@@ -2,7 +2,7 @@
 import { button, fill, h, svg } from "../lib/dom.js";
 import { landOutline } from "./basemap.js";
 import { drawnGraph } from "./graph.js";
-import { layOut } from "./layout.js";
+import { carryOver, layOut } from "./layout.js";
 import { LinkLayer } from "./link-layer.js";
 import { legendItems, pictureButtons, searchBox, zoomButtons } from "./map-controls.js";
 import { NodeLayer } from "./node-layer.js";
@@ -44,6 +44,8 @@ export class NetworkMap {
       },
       onDrop: (site) => this.#keepPosition(site),
     });
+    // On a dense map, nodes and names would bury the few links that are down or edited.
+    this.links.signs.raise();
     this.stage = h("div", { class: "map-stage" }, this.canvas);
     this.legend = h("div", { class: "map-legend" });
     fill(container, this.#toolbar(container.id), this.stage, this.legend);
@@ -55,34 +57,58 @@ export class NetworkMap {
 
   /** `positions` are saved [x, y] by node id. A `store` keeps drags, by `move` and `reset`. */
   setNetwork({ network, positions, store }) {
-    const layers = [this.links, this.nodes];
-    if (network !== this.topology) layers.forEach((layer) => layer.clear());
+    if (network !== this.topology) [this.links, this.nodes].forEach((layer) => layer.clear());
     Object.assign(this, { topology: network, store });
     this.#graph = drawnGraph(network);
     this.layout = layOut(this.#graph, network.geographic, positions);
-    this.typicalLink =
-      d3.median(this.#graph.circuits, ({ a, b }) => Math.hypot(a.x - b.x, a.y - b.y)) ?? Infinity;
     this.resetButton.hidden = !store || !Object.keys(positions).length;
-    layers.forEach((layer) => layer.bind(this.#graph));
     this.#drawLand();
-    this.#fit();
+    this.#bind();
     this.viewport.reset();
   }
 
-  /** `shade(index)` names a link's class and `describe(index)` gives its tooltip's lines. */
-  paint({ shade, describe, legend }) {
-    if (legend.title !== this.#legend.title) {
+  /** Show an edited network. The nodes that it keeps stay where they are, and so does the view. */
+  updateNetwork(network) {
+    const earlier = this.#graph;
+    [this.links, this.nodes].forEach((layer) => layer.clear());
+    this.topology = network;
+    this.#graph = drawnGraph(network);
+    const { layout } = this;
+    this.layout = carryOver(layout, earlier, this.#graph);
+    if (this.layout !== layout) this.#drawLand();
+    this.#bind();
+  }
+
+  /** The [longitude, latitude] at the middle of the view, if the map is geographic. */
+  get centreDegrees() {
+    const { viewport, layout } = this;
+    return layout.projection?.invert(viewport.toWorld([viewport.width / 2, viewport.height / 2]));
+  }
+
+  /**
+   * `shade(index)` names a link's class and `describe(index)` gives its tooltip's lines.
+   * `sign(index)` may name a mark, such as "down", to put on a link whatever its shade.
+   */
+  paint({ shade, sign, describe, legend }) {
+    if (JSON.stringify(legend) !== JSON.stringify(this.#legend)) {
       this.#legend = legend;
       this.title.textContent = legend.title;
       fill(this.legend, legendItems(legend.entries));
     }
-    this.links.paint({ shade, describe });
+    this.links.paint({ shade, sign, describe });
   }
 
   /** `links` are indices; `nodes` and `failedNodes` are ids; `routes` are {links, share}. */
   emphasise(emphasis) {
     this.links.emphasise(emphasis);
     this.nodes.emphasise(emphasis);
+  }
+
+  #bind() {
+    this.typicalLink =
+      d3.median(this.#graph.circuits, ({ a, b }) => Math.hypot(a.x - b.x, a.y - b.y)) ?? Infinity;
+    [this.links, this.nodes].forEach((layer) => layer.bind(this.#graph));
+    this.#fit();
   }
 
   #toolbar(id) {

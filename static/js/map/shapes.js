@@ -2,7 +2,13 @@
 import { svg } from "../lib/dom.js";
 
 const WIDEST_BUNDLE_PX = 60;
-const SIGNS = { overloaded: "M0,-3v3.2M0,3v.1", down: "M-2.5,-2.5l5,5m0,-5l-5,5" };
+const SIGNS = {
+  overloaded: "M0,-3v3.2M0,3v.1",
+  down: "M-2.5,-2.5l5,5m0,-5l-5,5",
+  added: "M-3,0h6M0,-3v6",
+  removed: "M-3,0h6",
+  changed: "M-3.2,1Q-1.6,-3.5 0,0T3.2,-1",
+};
 
 /** Nudge apart sites that would cover each other. Zooming in returns them to their true places. */
 export function keepApart(sites, radius) {
@@ -44,7 +50,7 @@ export function halfArrow([x, y], [tipX, tipY], width) {
 
 export const hasMark = (shade) => shade in SIGNS;
 
-/** The disc that tells an overloaded or failed link apart without relying on colour. */
+/** The disc that tells an overloaded, failed or edited link apart without relying on colour. */
 export function mark(shade, [x, y], scale = 1) {
   return svg(
     "g",

@@ -11,7 +11,7 @@ const CAPACITY_LEGEND = {
   ],
 };
 
-/** `owner` is the API path of a topology, or of a run for the snapshot that it was solved on. */
+/** `owner` is the API path of a topology or a variant, or of a job for the snapshot that it ran on. */
 export async function fetchNetwork(owner, topologyId, signal) {
   const path = `topologies/${topologyId}/positions/`;
   const [network, { positions }] = await Promise.all([
@@ -19,7 +19,11 @@ export async function fetchNetwork(owner, topologyId, signal) {
     get(path, null, signal),
   ]);
   const store = {
-    move: (id, position) => patch(path, { positions: { [id]: position } }),
+    // A node that only a variant or an older version has cannot be saved, and just stays put here.
+    move: (id, position) =>
+      patch(path, { positions: { [id]: position } }).catch((error) => {
+        if (error.status !== 400) throw error;
+      }),
     reset: () => put(path, { positions: {} }),
   };
   return { network, positions, store: canOperate ? store : null };
@@ -30,14 +34,18 @@ export function describeLink(link) {
   return `${capacity}, ${delay(link.delay_ms)}${link.delay_inferred ? " (inferred)" : ""}`;
 }
 
-/** Draw the network with no traffic on it, and return it. */
-export function showNetwork(map, stored) {
-  const { network } = stored;
-  map.setNetwork(stored);
+export function paintCapacities(map) {
+  const { links } = map.topology;
   map.paint({
-    shade: (index) => (network.links[index].capacity_assumed ? "assumed" : "plain"),
-    describe: (index) => [describeLink(network.links[index])],
+    shade: (index) => (links[index].capacity_assumed ? "assumed" : "plain"),
+    describe: (index) => [describeLink(links[index])],
     legend: CAPACITY_LEGEND,
   });
-  return network;
+}
+
+/** Draw the network with no traffic on it, and return it. */
+export function showNetwork(map, stored) {
+  map.setNetwork(stored);
+  paintCapacities(map);
+  return stored.network;
 }

@@ -8,7 +8,7 @@ import { goalOf, pointText, tradesThroughput } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, objectId } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
-import { methodName, runHref } from "../lib/wording.js";
+import { methodName, runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { emptyState, swatch } from "../ui/displays.js";
 import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
@@ -49,8 +49,8 @@ function drawFronts(runs) {
   });
 }
 
-const { flowSet, status, gap } = RUN_COLUMNS;
-const runTable = (goal) =>
+const { variant, flowSet, status, gap } = RUN_COLUMNS;
+const runTable = (goal, hasVariant) =>
   new DataTable(byId("runs"), {
     title: "Runs",
     pageSize: 20,
@@ -58,6 +58,7 @@ const runTable = (goal) =>
       column.text("Run", methodName, {
         cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
       }),
+      hasVariant && variant,
       flowSet,
       !goal?.fixed.algorithm && column.count("Seed", (run) => run.settings.seed),
       status,
@@ -82,6 +83,6 @@ repeat(async () => {
   byId("batch-state").textContent = `${plural(runs.length, "run")}: ${states.join(", ")}`;
   byId("cancel-batch").hidden = !runs.some(isActive) || !canManage(batch);
   drawFronts(runs);
-  (table ??= runTable(runs[0] && goalOf(runs[0]))).setRows(runs);
+  (table ??= runTable(runs[0] && goalOf(runs[0]), runs.some(variantNameOf))).setRows(runs);
   return runs.some(isActive) && REFRESH_MS;
 });

@@ -8,8 +8,9 @@ import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, isBaseline } from "../lib/wording.js";
-import { paintDifference, utilisationChange } from "../map/difference.js";
+import { capacityChange, paintDifference, utilisationChange } from "../map/difference.js";
 import { NetworkMap } from "../map/network-map.js";
+import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import * as column from "../ui/columns.js";
 import { emptyState, tile } from "../ui/displays.js";
@@ -20,7 +21,7 @@ import { DataTable } from "../ui/table.js";
 const address = new Address(show);
 const nextSignal = supersedingSignals();
 const map = new NetworkMap(byId("map"));
-let [pickers, names, mappedRun, flowTable] = [];
+let [pickers, names, mappedRuns, flowTable, linkTable] = [];
 
 const rateGain = (row) => (row.b_mbps ?? 0) - (row.a_mbps ?? 0);
 const outcome = (row) =>
@@ -56,19 +57,40 @@ const buildFlowTable = whenChanged((byRate) => {
     ],
   });
 });
-const linkTable = new DataTable(byId("links"), {
-  title: "Links",
-  onSelect: (row) => {
-    map.emphasise({ links: [names.linkIndex.get(row.id)], nodes: [row.source, row.target] });
-    byId("map").scrollIntoView({ block: "nearest" });
-  },
-  columns: [
-    column.text("Link", (row) => names.link(row)),
-    column.utilisation("Reference", (row) => row.a_utilisation),
-    column.utilisation("Candidate", (row) => row.b_utilisation),
-    column.rateChange("Change in load", rateGain),
-  ],
+
+const NETWORK_COLUMNS = [
+  column.change((row) => row.change),
+  column.rate("Capacity", (row) => row.b_capacity_mbps ?? row.a_capacity_mbps, {
+    cell: capacityChange,
+  }),
+];
+
+const buildLinkTable = whenChanged((networksDiffer) => {
+  linkTable = new DataTable(byId("links"), {
+    title: "Links",
+    onSelect: (row) => {
+      map.emphasise({ links: [names.linkIndex.get(row.id)], nodes: [row.source, row.target] });
+      byId("map").scrollIntoView({ block: "nearest" });
+    },
+    columns: [
+      column.text("Link", (row) => names.link(row)),
+      ...(networksDiffer ? NETWORK_COLUMNS : []),
+      column.utilisation("Reference", (row) => row.a_utilisation),
+      column.utilisation("Candidate", (row) => row.b_utilisation),
+      column.rateChange("Change in load", rateGain),
+    ],
+  });
 });
+
+/** The candidate's network, with what it has lost of the reference's. */
+async function fetchBothNetworks(comparison, runA, runB, signal) {
+  const stored = await fetchNetwork(`runs/${runB.id}`, runB.topology, signal);
+  if (!comparison.links.some((row) => row.change === "removed")) return stored;
+  const { nodes, links } = await get(`runs/${runA.id}/network/`, null, signal);
+  // Another topology's nodes have no place on this one's map.
+  const lost = { links, nodes: runA.topology === runB.topology ? nodes : [] };
+  return { ...stored, network: withRemoved(stored.network, lost) };
+}
 
 function showFigures(comparison, hasBaseline) {
   const { a, b, flows, flows_gaining: gaining, flows_losing: losing } = comparison;
@@ -110,6 +132,8 @@ function showFigures(comparison, hasBaseline) {
   );
 }
 
+const trafficOf = ({ basis }) => `${basis.traffic} ${basis.demand_scale ?? 1}`;
+
 function caution(runA, runB) {
   const baseline = [runA, runB].map((run) => run.settings.algorithm).find(isBaseline);
   return [
@@ -117,6 +141,9 @@ function caution(runA, runB) {
       "These runs are on different topologies; the map shows the candidate’s.",
     runA.flow_set !== runB.flow_set &&
       "These runs have different flow sets, so flows are matched by their ends.",
+    runA.flow_set === runB.flow_set &&
+      trafficOf(runA) !== trafficOf(runB) &&
+      "These runs plan for different samples or scales of their flow set.",
     baseline &&
       `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
   ]
@@ -149,9 +176,11 @@ async function show() {
       get(path, null, signal),
     ),
   );
-  if (mappedRun !== runB.id) {
-    map.setNetwork(await fetchNetwork(`runs/${runB.id}`, runB.topology, signal));
-    [names, mappedRun] = [new Names(map.topology), runB.id];
+  const networksDiffer = comparison.links.some((row) => row.change);
+  const runs = networksDiffer ? `${runA.id} ${runB.id}` : runB.id;
+  if (mappedRuns !== runs) {
+    map.setNetwork(await fetchBothNetworks(comparison, runA, runB, signal));
+    [names, mappedRuns] = [new Names(map.topology), runs];
   }
   byId("caution").textContent = caution(runA, runB);
   showFigures(
@@ -164,7 +193,14 @@ async function show() {
   flowTable.setRows(
     d3.sort(comparison.flows, (row) => -Math.abs((byRate ? rateGain : delayChange)(row))),
   );
-  linkTable.setRows(d3.sort(comparison.links, (row) => -Math.abs(utilisationChange(row))));
+  buildLinkTable(networksDiffer);
+  linkTable.setRows(
+    d3.sort(
+      comparison.links,
+      (row) => !row.change,
+      (row) => -Math.abs(utilisationChange(row)),
+    ),
+  );
   byId("comparison").ariaBusy = "false";
 }
 

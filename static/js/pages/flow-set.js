@@ -1,8 +1,9 @@
 // One flow set, with each flow's own priority, guarantee and path settings.
 import { get, patch } from "../lib/api.js";
 import { button, byId, fill } from "../lib/dom.js";
-import { count, rate } from "../lib/format.js";
+import { count, plural, rate } from "../lib/format.js";
 import { Names } from "../lib/names.js";
+import { isSeries, seriesSpan } from "../lib/series.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
 import { topologyHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
@@ -12,12 +13,12 @@ import { DataTable } from "../ui/table.js";
 
 const UNSET = { priority: null, min_share: null, k: null, path_algorithm: null };
 const path = `flow-sets/${objectId}/`;
-let [table, edited] = [];
+let [table, edited, flowSet] = [];
 
 const openEditor = formDialog(byId("flow-dialog"), async (values) => {
-  await patch(`${path}flows/`, {
-    changes: { [edited.id]: { ...values, path_algorithm: values.path_algorithm || null } },
-  });
+  const changes = { ...values, path_algorithm: values.path_algorithm || null };
+  if (isSeries(flowSet)) delete changes.demand_mbps;
+  await patch(`${path}flows/`, { changes: { [edited.id]: changes } });
   await showFlows();
 });
 
@@ -42,9 +43,14 @@ async function showFlows() {
 }
 
 async function start() {
-  const flowSet = await get(path);
+  flowSet = await get(path);
   const names = new Names(await get(`topologies/${flowSet.topology}/network/`));
   fill(byId("warnings"), flowSet.warnings.length > 0 && bullets(flowSet.warnings));
+  if (isSeries(flowSet)) {
+    byId("series").textContent =
+      `A series of ${plural(flowSet.sample_count, "sample")}, ${seriesSpan(flowSet)}. The demands below are those of its busiest sample, and cannot be edited.`;
+    byId("flow-dialog").querySelector("[name=demand_mbps]").disabled = true;
+  }
   byId("delete").hidden = !canManage(flowSet);
   byId("delete").addEventListener("click", () =>
     deleteWithConsent(path, flowSet.name, topologyHref(flowSet.topology)),

@@ -1,10 +1,12 @@
 // Launching one run, or a batch: the same form, with several values where it takes one.
+import { BasisChoice } from "../launch/basis-choice.js";
 import { GoalChoice } from "../launch/goal-choice.js";
 import { SettingsForm } from "../launch/settings-form.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, plural, rate } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
+import { isSeries, seriesText } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { flowSetHref, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
@@ -18,6 +20,7 @@ const form = byId("launch-form");
 const settings = new SettingsForm(form);
 const map = new NetworkMap(byId("map"));
 const picker = new FlowSetPicker(form, showChoice);
+const basis = new BasisChoice(form, showChoice);
 const mode = new Segments(
   "What to launch",
   [
@@ -45,7 +48,8 @@ async function showChoice() {
   fill(
     byId("flow-set-summary"),
     chosen.length === 1 && [
-      `${plural(chosen[0].flow_count, "flow")} asking for ${rate(chosen[0].total_demand_mbps)}. `,
+      `${plural(chosen[0].flow_count, "flow")} asking for ${rate(chosen[0].total_demand_mbps)}`,
+      isSeries(chosen[0]) ? ` in the busiest of ${seriesText(chosen[0])}. ` : ". ",
       h(
         "a",
         { href: flowSetHref(chosen[0].id) },
@@ -55,10 +59,17 @@ async function showChoice() {
       ),
     ],
   );
-  question.recommendFor(chosen);
-  if (mapped === topology.id) return;
+  basis.setFlowSets(chosen);
+  basis.setTopology(topology.id);
+  question.recommendFor(chosen, basis.variant);
+  await showTopology(topology, basis.variant);
+}
+
+async function showTopology(topology, variant) {
+  const owner = variant ? `variants/${variant}` : `topologies/${topology.id}`;
+  if (mapped === owner) return;
   if (mapped) settings.setAside.set([]);
-  mapped = topology.id;
+  mapped = owner;
   fill(
     byId("topology-summary"),
     h(
@@ -68,22 +79,24 @@ async function showChoice() {
       topology.is_demo && badge("Demo"),
     ),
     hint(topology.description),
-    facts([
-      ["Nodes", count(topology.node_count)],
-      ["One-way links", count(topology.link_count)],
-      topology.assumed_capacity_count && [
-        "With an assumed capacity",
-        count(topology.assumed_capacity_count),
-      ],
-    ]),
+    variant
+      ? hint("The map shows the variant.")
+      : facts([
+          ["Nodes", count(topology.node_count)],
+          ["One-way links", count(topology.link_count)],
+          topology.assumed_capacity_count && [
+            "With an assumed capacity",
+            count(topology.assumed_capacity_count),
+          ],
+        ]),
   );
-  const stored = await fetchNetwork(`topologies/${topology.id}`, topology.id, nextSignal());
+  const stored = await fetchNetwork(owner, topology.id, nextSignal());
   settings.setAside.setNetwork(showNetwork(map, stored));
 }
 
 async function launch(values) {
   await question.settled();
-  const request = { name: values.name || undefined, ...settings.read() };
+  const request = { name: values.name || undefined, ...settings.read(), ...basis.read() };
   const flowSets = picker.chosen.map(({ id }) => id);
   if (isBatch) {
     const batch = await post("batches/", { ...request, flow_sets: flowSets });
@@ -98,6 +111,7 @@ async function start() {
   const [{ defaults }, model] = await Promise.all([
     get("status/"),
     query.has("like") && get(`runs/${Number(query.get("like"))}/`),
+    basis.loadVariants(),
   ]);
   const initial = { ...defaults.solve, ...model.settings };
   if (query.has("min_share")) initial.min_share = Number(query.get("min_share"));
@@ -106,6 +120,10 @@ async function start() {
   question = new GoalChoice(form, goalOf(defaults.solve), (goal) => settings.setGoal(goal));
   const asked = goalOf({ goal: query.get("goal") }) ?? goalOf(model);
   if (asked) question.keep(asked);
+  basis.prefer({
+    variant: model.basis?.variant ?? query.get("variant"),
+    sample: query.get("sample"),
+  });
   await picker.load(
     model.topology ?? query.get("topology"),
     model.flow_set ?? query.get("flow_set"),

@@ -1,12 +1,12 @@
 // A run: its front as it moves, and then the workspace around the solution chosen from it.
 import { FrontChart } from "../charts/front-chart.js";
 import { get } from "../lib/api.js";
-import { button, byId, fill, h } from "../lib/dom.js";
+import { button, byId, dotted, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
-import { flowSetHref, runHref, topologyHref } from "../lib/wording.js";
+import { editorHref, flowSetHref, runHref, topologyHref, variantNameOf } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
@@ -17,16 +17,15 @@ import { Workspace } from "../workspace/workspace.js";
 const path = `runs/${objectId}`;
 
 function showContext(run) {
+  const variantHref = editorHref(run.topology, { variant: run.basis.variant });
   const parts = [
     h("a", { href: topologyHref(run.topology) }, run.topology_name),
+    variantNameOf(run) && h("a", { href: variantHref }, `Variant “${variantNameOf(run)}”`),
     h("a", { href: flowSetHref(run.flow_set) }, run.flow_set_name),
     `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`,
     run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),
-  ].filter(Boolean);
-  fill(
-    byId("run-context"),
-    parts.map((part, place) => [place > 0 && " · ", part]),
-  );
+  ];
+  fill(byId("run-context"), dotted(parts));
 }
 
 async function watch(run, chart) {

@@ -1,12 +1,16 @@
-// One topology: its map, flow sets, runs, links, risk groups and approvals.
+// One topology: its loads, flow sets, assessments, variants, runs, links, risk groups and approvals.
 import { get, list, put } from "../lib/api.js";
 import { button, byId, fill } from "../lib/dom.js";
 import { count, rate } from "../lib/format.js";
 import { Names } from "../lib/names.js";
+import { isSeries, seriesText } from "../lib/series.js";
 import { objectId } from "../lib/session.js";
 import { flowSetHref, runHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { Loads } from "../topology/loads.js";
+import { showAssessments, showVariants } from "../topology/studies.js";
+import { assessDialog } from "../ui/assess-dialog.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { bullets, emptyState, tile } from "../ui/displays.js";
@@ -34,7 +38,8 @@ async function showSummary() {
   );
 }
 
-function showFlowSets() {
+/** `loadsReady` resolves with the map's loads, which follow the flow sets. */
+function showFlowSets(loadsReady) {
   const table = new DataTable(byId("flow-sets"), {
     title: "Flow sets",
     empty: emptyState("No flow sets yet", "Generate one, or upload the demands you have measured."),
@@ -46,12 +51,19 @@ function showFlowSets() {
       ),
       column.count("Flows", (set) => set.flow_count),
       column.rate("Demand", (set) => set.total_demand_mbps),
+      column.text("Over time", (set) => (isSeries(set) ? seriesText(set) : "One matrix")),
       column.text("Origin", (set) => set.origin),
       column.moment("Added", (set) => set.created_at),
       column.text("By", (set) => set.created_by),
     ],
   });
-  const load = async () => table.setRows(await list("flow-sets/", { topology: objectId }));
+  const load = async (added) => {
+    const flowSets = await list("flow-sets/", { topology: objectId });
+    table.setRows(flowSets);
+    const loads = await loadsReady;
+    loads.setFlowSets(flowSets);
+    if (added) loads.choose(added.id);
+  };
   flowSetDialogs(() => objectId, load);
   load();
 }
@@ -87,10 +99,8 @@ async function showRiskGroups(names) {
   }).setRows(Object.entries(groups));
 }
 
-async function showLinks() {
-  const map = new NetworkMap(byId("map"));
-  const network = showNetwork(map, await fetchNetwork(path, objectId));
-  const names = new Names(network);
+function showLinks(map, names, findings) {
+  const load = (title) => column.utilisation(title, (link) => findings.link(link.id).peak);
   new DataTable(byId("links"), {
     title: "Links",
     onSelect: (link) => {
@@ -99,6 +109,7 @@ async function showLinks() {
     },
     columns: [
       column.text("Link", (link) => names.link(link)),
+      ...(findings ? [load(findings.hasTimes ? "Peak load" : "Load")] : []),
       column.text("Id", (link) => link.id),
       column.rate("Capacity", (link) => link.capacity_mbps),
       column.delay("Delay", (link) => link.delay_ms),
@@ -109,8 +120,19 @@ async function showLinks() {
           .join(", "),
       ),
     ],
-  }).setRows(network.links);
-  await showRiskGroups(names);
+  }).setRows(d3.sort(names.links, (link) => -(findings?.link(link.id).peak ?? 0)));
+}
+
+async function showMap() {
+  const map = new NetworkMap(byId("map"));
+  const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
+  const loads = new Loads(map, (findings) => showLinks(map, names, findings));
+  const openAssess = assessDialog();
+  byId("assess").addEventListener("click", () =>
+    openAssess({ title: "Assess the IGP", topology: objectId, flowSet: loads.flowSet?.id }),
+  );
+  showRiskGroups(names);
+  return loads;
 }
 
 async function showApprovals() {
@@ -130,7 +152,8 @@ async function showApprovals() {
 }
 
 showSummary();
-showFlowSets();
-showLinks();
+showFlowSets(showMap());
+showAssessments(byId("assessments"), objectId);
+showVariants(byId("variants"), objectId);
 showApprovals();
 liveRunTable(byId("runs"), { topology: objectId }, emptyState("No runs on this topology yet"));

@@ -2,7 +2,7 @@
 import { h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
 import { loadShade } from "../map/scales.js";
-import { meter } from "./displays.js";
+import { badge, meter } from "./displays.js";
 
 const kind = (write, unit) => (title, value, more) => ({
   title,
@@ -28,6 +28,14 @@ export const moment = (title, value) =>
   text(title, value, { cell: (row) => format.moment(value(row)) });
 export const shareBar = (title, value) => share(title, value, { cell: (row) => meter(value(row)) });
 export const controls = (title, cell) => ({ title, cell });
+
+const CHANGE_TONES = { added: "good", removed: "bad" };
+/** What has become of a link or a node, such as "added"; null for nothing. */
+export function change(value) {
+  const cell = (row) =>
+    value(row) && badge(format.capitalised(value(row)), CHANGE_TONES[value(row)] ?? "accent");
+  return text("Change", value, { cell });
+}
 
 export function utilisation(title, value) {
   return share(title, value, { cell: (row) => meter(value(row), loadShade(value(row))) });

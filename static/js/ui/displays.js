@@ -56,3 +56,10 @@ export function meter(share, shade = "", text = percent(share)) {
     h("span", { class: "meter-text" }, text),
   );
 }
+
+export function variantState({ stale, promoted_at: promotedAt }) {
+  return promotedAt ? "Made current" : stale ? "For an older version" : "Proposed";
+}
+
+export const variantBadge = (variant) =>
+  badge(variantState(variant), variant.promoted_at ? "good" : variant.stale ? "warn" : "accent");

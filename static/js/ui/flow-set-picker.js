@@ -1,11 +1,20 @@
 // Choosing a topology and one of its flow sets, or making a new flow set for it.
-import { list, post } from "../lib/api.js";
+import { ApiError, list, post } from "../lib/api.js";
 import { byId, setOptions } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
+import { flowSetOption } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ownFirst } from "../lib/wording.js";
 import { formDialog } from "./dialogs.js";
 import { toast } from "./toast.js";
+
+/** An answer holds for one choice of files: others may write their dates the other way. */
+function askDateOrder(isAsked) {
+  const question = byId("date-question");
+  question.hidden = question.disabled = !isAsked;
+  for (const answer of question.elements) answer.checked = false;
+  if (isAsked) question.elements[0].focus();
+}
 
 /** Wire the page's Generate and Upload buttons. `onCreated` gets the new flow set. */
 export function flowSetDialogs(getTopologyId, onCreated) {
@@ -33,8 +42,16 @@ export function flowSetDialogs(getTopologyId, onCreated) {
   const openUpload = formDialog(byId("upload-dialog"), (values, form) => {
     const body = new FormData(form);
     body.set("topology", getTopologyId());
-    return create("flow-sets/upload/", body);
+    return create("flow-sets/upload/", body).catch((error) => {
+      if (error instanceof ApiError && error.message.includes("date order")) {
+        askDateOrder(true);
+        // The rest names a flag of the command line.
+        error.message = error.message.replace(/; give the date order.*/g, ".");
+      }
+      throw error;
+    });
   });
+  byId("upload-files").addEventListener("change", () => askDateOrder(false));
   byId("open-generate").addEventListener("click", () => openGenerate());
   byId("open-upload").addEventListener("click", () => openUpload());
   byId("generate-dialog")
@@ -84,7 +101,7 @@ export class FlowSetPicker {
     this.flowSets = [];
     setOptions(this.fields.flow_set, []);
     this.flowSets = await list("flow-sets/", { topology: this.topology.id }, this.#nextSignal());
-    const options = this.flowSets.map(({ id, name }) => [id, name]);
+    const options = this.flowSets.map(flowSetOption);
     setOptions(
       this.fields.flow_set,
       options.length ? options : [["", "None yet: generate or upload one"]],

@@ -33,7 +33,7 @@ export function writeForm(form, values) {
 
 export const alertOf = (form) => form.querySelector("[role=alert]");
 
-/** Run `action(values)` on submit, once at a time. A refusal is shown in the form. */
+/** Run `action(values, submitter)` on submit, once at a time. A refusal is shown in the form. */
 export function onSubmit(form, action) {
   // A field that is at fault inside a closed section could not show why.
   form.addEventListener(
@@ -47,7 +47,7 @@ export function onSubmit(form, action) {
     form.ariaBusy = "true";
     alertOf(form).textContent = "";
     try {
-      await action(readForm(form));
+      await action(readForm(form), event.submitter);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
       alertOf(form).textContent = error.message;

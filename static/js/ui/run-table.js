@@ -4,7 +4,7 @@ import { GOALS, writer } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { whenChanged } from "../lib/latest.js";
 import { repeat } from "../lib/timing.js";
-import { isBaseline, runHref } from "../lib/wording.js";
+import { isBaseline, runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
 import { statusBadge } from "./job-progress.js";
 import { DataTable } from "./table.js";
@@ -19,6 +19,7 @@ export const RUN_COLUMNS = {
   ),
   status: column.text("Status", (run) => run.status, { cell: statusBadge }),
   topology: column.text("Topology", (run) => run.topology_name),
+  variant: column.text("Variant", variantNameOf),
   flowSet: column.text("Flow set", (run) => run.flow_set_name),
   gap: column.share("Mean gap", (run) => run.summary.mean_gap),
   launched: column.moment("Launched", (run) => run.created_at),
@@ -43,15 +44,16 @@ export function highlightColumns(goal, { all = false } = {}) {
 
 /** Keep a table of the runs that match `query` up to date. */
 export function liveRunTable(container, query, empty) {
-  const { name, status, topology, flowSet, launched, by } = RUN_COLUMNS;
+  const { name, status, topology, variant, flowSet, launched, by } = RUN_COLUMNS;
   let shown, table;
-  const buildTable = whenChanged((goalNames) => {
+  const buildTable = whenChanged((goalNames, hasVariants) => {
     const goals = GOALS.filter((goal) => goalNames.split(" ").includes(goal.name));
     const highlights = goals.flatMap((goal) => highlightColumns(goal));
     const columns = [
       name,
       status,
       !query.topology && topology,
+      hasVariants && variant,
       flowSet,
       ...highlights,
       launched,
@@ -59,10 +61,10 @@ export function liveRunTable(container, query, empty) {
     ];
     table = new DataTable(container, { title: "Runs", columns: columns.filter(Boolean), empty });
   });
-  buildTable("");
+  buildTable("", false);
   repeat(async () => {
     const runs = await list("runs/", query);
-    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "));
+    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "), runs.some(variantNameOf));
     // Redrawing an unchanged table would take the keyboard's focus away.
     if (shown !== (shown = JSON.stringify(runs))) table.setRows(runs);
     return runs.some(isActive) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS;

@@ -3,7 +3,12 @@ import { get } from "../lib/api.js";
 import { fill, h, setOptions } from "../lib/dom.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { knownAs, solutionFigures, solutionHref } from "../lib/wording.js";
+import { knownAs, solutionFigures, solutionHref, variantNameOf } from "../lib/wording.js";
+
+function runOption(run) {
+  const variant = variantNameOf(run) ? ` on “${variantNameOf(run)}”` : "";
+  return h("option", { value: run.id }, `${run.name}${variant} (run ${run.id})`);
+}
 
 export class SolutionPicker {
   #nextSignal = supersedingSignals();
@@ -16,7 +21,6 @@ export class SolutionPicker {
       const usual = solutions[usualIndex(goalOf(solutions[0]), front)];
       onPick((solutions.find((solution) => solution.approval) ?? usual).id);
     };
-    const runOption = (run) => h("option", { value: run.id }, `${run.name} (run ${run.id})`);
     this.runs = h(
       "select",
       { "aria-label": `${title} run`, onchange: pickRun },

@@ -7,7 +7,7 @@ import { count, duration, moment, number, percent } from "../lib/format.js";
 import { reads, tradesThroughput, tradesUtilisation, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
-import { isBaseline, knownAs, methodName } from "../lib/wording.js";
+import { isBaseline, knownAs, methodName, variantNameOf } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { facts } from "../ui/displays.js";
@@ -109,6 +109,8 @@ export class DetailsView {
         ["Launched", moment(run.created_at)],
         ["Took", duration(run.summary.seconds)],
         ["Flow set", run.flow_set_name],
+        variantNameOf(run) && ["Variant", variantNameOf(run)],
+        run.basis.traffic && ["Traffic", run.basis.traffic],
       ]),
     );
     wireRunActions(run);

@@ -7,6 +7,7 @@ import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, hasAnyPaths, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
 import { isOverloaded } from "../map/scales.js";
+import { assessDialog } from "../ui/assess-dialog.js";
 import { ask, formDialog } from "../ui/dialogs.js";
 import { badge, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
@@ -54,6 +55,16 @@ export class SolutionPanel {
       this.#showChange();
     });
     byId("annotate").addEventListener("click", () => annotate(workspace.solution));
+    const openAssess = assessDialog();
+    byId("assess").addEventListener("click", () =>
+      openAssess({
+        title: "Assess this solution beside the IGP",
+        topology: workspace.run.topology,
+        solution: workspace.solution.id,
+        flowSet: workspace.run.flow_set,
+        countAcks: workspace.run.settings.count_acks,
+      }),
+    );
     byId("approve").addEventListener("click", () => this.#approve());
     byId("withdraw").addEventListener("click", () => this.#withdraw());
     byId("refine").addEventListener("click", async () => {

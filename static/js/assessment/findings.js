@@ -1,0 +1,32 @@
+// The API's result of an assessment, joined to its network and put into words.
+import { Names } from "../lib/names.js";
+import { sampleTime } from "../lib/series.js";
+
+export const failureKey = ({ kind, id }) => `${kind}:${id}`;
+
+export class Findings {
+  constructor(result, network) {
+    Object.assign(this, { result, network, names: new Names(network) });
+    this.failures = result.failures;
+    this.hasTimes = result.times.length > 0;
+    this.hasFailures = this.failures.length > 0;
+    /** In the network's order: each link's own fields, its figures and its worst failure. */
+    this.links = result.links.map((figures, index) => ({
+      ...network.links[index],
+      ...figures,
+      cause: this.failures[figures.failure],
+    }));
+    this.cuts = this.failures.filter(({ cut_off: cut }) => cut.flow_count > 0);
+    this.failureByKey = d3.index(this.failures, failureKey);
+  }
+
+  link = (id) => this.links[this.names.linkIndex.get(id)];
+  linkName = (id) => (this.link(id) ? this.names.link(this.link(id)) : "");
+  highest = (figure) => d3.greatest(this.links, (link) => link[figure]);
+  when = (sample) => (this.hasTimes && sample != null ? sampleTime(this.result.times[sample]) : "");
+
+  failureName({ kind, id, name }) {
+    if (kind === "link") return `Link ${this.names.circuit(id)}`;
+    return kind === "node" ? `Node ${this.names.node(id)}` : `Risk group ${name}`;
+  }
+}

@@ -1,0 +1,89 @@
+// An assessment's tables: its links, its failures, and the traffic that is cut off.
+import { rate } from "../lib/format.js";
+import * as column from "../ui/columns.js";
+import { emptyState } from "../ui/displays.js";
+import { DataTable } from "../ui/table.js";
+import { failureKey } from "./findings.js";
+
+function capacityColumn(before) {
+  const cell = ({ id, capacity_mbps: mbps }) => {
+    if (!before) return rate(mbps);
+    const earlierMbps = before.link(id)?.capacity_mbps;
+    if (earlierMbps === undefined) return `new, ${rate(mbps)}`;
+    return earlierMbps === mbps ? rate(mbps) : `${rate(earlierMbps)} → ${rate(mbps)}`;
+  };
+  return column.rate("Capacity", (link) => link.capacity_mbps, { cell });
+}
+
+function filled(container, rows, { columns, ...options }) {
+  const table = new DataTable(container, {
+    descending: true,
+    columns: columns.filter(Boolean),
+    ...options,
+  });
+  table.setRows(rows);
+  return table;
+}
+
+export function linkTable(container, { findings, before }, onSelect) {
+  const { hasTimes, hasFailures, names } = findings;
+  const peak = hasTimes ? "Peak" : "No failure";
+  const earlier = (title, figure) =>
+    before && column.share(`${title} before`, (link) => before.link(link.id)?.[figure]);
+  return filled(container, findings.links, {
+    title: "Links",
+    sortBy: hasFailures ? "Worst" : peak,
+    onSelect,
+    columns: [
+      column.text("Link", (link) => names.link(link)),
+      hasFailures && column.utilisation("Worst", (link) => link.utilisation),
+      hasFailures && earlier("Worst", "utilisation"),
+      hasFailures &&
+        column.text("Caused by", ({ cause }) => (cause ? findings.failureName(cause) : null)),
+      column.utilisation(peak, (link) => link.peak),
+      earlier(peak, "peak"),
+      hasTimes && column.text("Peak at", (link) => findings.when(link.peak_sample)),
+      hasTimes && column.share("95th", (link) => link.p95),
+      hasTimes && column.share("Now", (link) => link.now),
+      capacityColumn(before),
+    ],
+  });
+}
+
+const twinIn = (before, failure) => before.failureByKey.get(failureKey(failure));
+
+export function failureTable(container, { findings, before }, onSelect) {
+  return filled(container, findings.failures, {
+    title: "Failures",
+    sortBy: "Utilisation",
+    onSelect,
+    columns: [
+      column.text("Failure", (failure) => findings.failureName(failure)),
+      column.utilisation("Utilisation", (failure) => failure.max_utilisation),
+      before && column.share("Before", (failure) => twinIn(before, failure)?.max_utilisation),
+      column.text("Busiest link then", (failure) => findings.linkName(failure.link)),
+      findings.hasTimes && column.text("At", (failure) => findings.when(failure.sample)),
+    ],
+  });
+}
+
+export function cutOffTable(container, { findings, before }, onSelect) {
+  const largest = ({ cut_off: { flows } }) => flows[0] && findings.names.ends(flows[0]);
+  return filled(container, findings.cuts, {
+    title: "Traffic cut off",
+    sortBy: "Cut off",
+    pageSize: 5,
+    onSelect,
+    empty: emptyState(
+      "No failure cuts traffic off",
+      "A failed node’s own traffic is lost on any network, and is not counted.",
+    ),
+    columns: [
+      column.text("Failure", (failure) => findings.failureName(failure)),
+      column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
+      before && column.rate("Before", (failure) => twinIn(before, failure)?.cut_off.peak_mbps),
+      column.count("Flows", (failure) => failure.cut_off.flow_count),
+      column.text("Largest flow", largest),
+    ],
+  });
+}

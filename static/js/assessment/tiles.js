@@ -1,0 +1,50 @@
+// An assessment's headline figures, each beside what it was before if there is a baseline.
+import { h } from "../lib/dom.js";
+import { count, percent, plural, rate } from "../lib/format.js";
+import { isOverloaded } from "../map/scales.js";
+
+export const loadTone = (utilisation, threshold) =>
+  isOverloaded(utilisation) ? "bad" : utilisation > threshold && "warn";
+
+export function headlineTiles({ findings, before, threshold }) {
+  const { hasTimes, hasFailures, names, cuts } = findings;
+  const figure = (label, measure, write, detail, tone) => {
+    const value = measure(findings);
+    const earlier = before && h("strong", { class: "before" }, `Before: ${write(measure(before))}`);
+    return { label, value: write(value), detail: [detail, earlier], tone: tone(value) };
+  };
+  const load = (label, key) => {
+    const link = findings.highest(key);
+    return figure(
+      label,
+      (each) => each.highest(key)?.[key],
+      percent,
+      link && names.link(link),
+      (value) => loadTone(value, threshold),
+    );
+  };
+  const above = (key) => (each) => d3.sum(each.links, (link) => link[key] > threshold);
+  const warnIfAny = (amount) => amount > 0 && "warn";
+  return [
+    load(hasTimes ? "Busiest link at its peak" : "Busiest link", "peak"),
+    hasFailures && load("Worst under failure", "utilisation"),
+    figure(
+      `Links above ${percent(threshold)}`,
+      above("utilisation"),
+      count,
+      hasFailures && `${count(above("peak")(findings))} of them with no failure`,
+      warnIfAny,
+    ),
+    hasFailures &&
+      figure(
+        "Failures that cut traffic off",
+        (each) => each.cuts.length,
+        count,
+        [
+          `Of ${plural(findings.failures.length, "failure")}`,
+          cuts.length > 0 && `; up to ${rate(d3.max(cuts, (each) => each.cut_off.peak_mbps))}`,
+        ],
+        warnIfAny,
+      ),
+  ].filter(Boolean);
+}

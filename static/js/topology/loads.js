@@ -1,0 +1,97 @@
+// The topology's map, coloured by the IGP's loads of one of its flow sets.
+import { Findings } from "../assessment/findings.js";
+import { layerLoads, layersOf, paintLoads } from "../assessment/layers.js";
+import { Address } from "../lib/address.js";
+import { ApiError, get } from "../lib/api.js";
+import { byId, fill, setOptions } from "../lib/dom.js";
+import { percent, plural } from "../lib/format.js";
+import { Latest, whenChanged } from "../lib/latest.js";
+import { flowSetOption } from "../lib/series.js";
+import { paintCapacities } from "../map/stored-network.js";
+import { Segments } from "../ui/segments.js";
+
+const NO_TRAFFIC = "none";
+
+function headline(findings, { figure }) {
+  const link = findings.highest(figure);
+  const { flow_count: unrouted } = findings.result.unreachable;
+  const when = figure === "peak" && findings.hasTimes && `, at ${findings.when(link.peak_sample)}`;
+  return [
+    `As the IGP routes it, the busiest link is ${findings.names.link(link)}: ${percent(link[figure])}`,
+    when,
+    ".",
+    unrouted > 0 && ` There is no route for ${plural(unrouted, "flow")}.`,
+  ];
+}
+
+export class Loads {
+  #flowSets = [];
+  #segments;
+
+  /** `onFindings` hears the chosen flow set's findings, or nothing while there are none. */
+  constructor(map, onFindings) {
+    Object.assign(this, { map, onFindings });
+    this.address = new Address(() => this.#draw());
+    this.answer = new Latest(
+      (signal, id) => this.#fetch(id, signal),
+      () => this.#draw(),
+    );
+    this.select = byId("loads-flow-set");
+    this.select.addEventListener("change", () => this.choose(this.select.value));
+  }
+
+  get flowSet() {
+    const asked = this.address.get("flow_set");
+    if (asked === NO_TRAFFIC) return undefined;
+    return this.#flowSets.find(({ id }) => String(id) === asked) ?? this.#flowSets[0];
+  }
+
+  setFlowSets(flowSets) {
+    this.#flowSets = flowSets;
+    setOptions(this.select, [
+      ...flowSets.map(flowSetOption),
+      [NO_TRAFFIC, "None: show capacities"],
+    ]);
+    byId("loads").hidden = !flowSets.length;
+    this.#draw();
+  }
+
+  choose(flowSetId) {
+    this.address.set({ flow_set: flowSetId });
+  }
+
+  async #fetch(id, signal) {
+    try {
+      const result = await get(`flow-sets/${id}/loads/`, null, signal);
+      return { findings: new Findings(result, this.map.topology) };
+    } catch (error) {
+      // Traffic that cannot be routed must not keep the rest of the page from being read.
+      if (error instanceof ApiError && error.status) return { problem: error.message };
+      throw error;
+    }
+  }
+
+  #offerLayers = whenChanged((findings) => {
+    const options = findings ? layersOf(findings).map(({ name, label }) => [name, label]) : [];
+    const choose = (layer) => this.address.set({ layer });
+    this.#segments = new Segments("What the map shows", options, choose);
+    fill(byId("layers"), options.length > 1 && this.#segments.element);
+    this.onFindings(findings);
+  });
+
+  #draw() {
+    const { flowSet, map } = this;
+    const { findings, problem } = (flowSet && this.answer.want(flowSet.id)) ?? {};
+    this.select.value = flowSet?.id ?? NO_TRAFFIC;
+    this.#offerLayers(findings);
+    if (!findings) {
+      fill(byId("loads-headline"), flowSet && (problem ?? "Routing the traffic…"));
+      return paintCapacities(map);
+    }
+    const named = (wanted) => layersOf(findings).find(({ name }) => name === wanted);
+    const layer = named(this.address.get("layer")) ?? named("peak");
+    this.#segments.press(layer.name);
+    fill(byId("loads-headline"), headline(findings, layer));
+    paintLoads(map, findings, layer.title, layerLoads(findings, layer));
+  }
+}

@@ -1,0 +1,68 @@
+// The tables of a topology's variants and assessments.
+import { list } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { count } from "../lib/format.js";
+import { assessmentHref, editorHref } from "../lib/wording.js";
+import * as column from "../ui/columns.js";
+import { emptyState, variantBadge, variantState } from "../ui/displays.js";
+import { statusBadge } from "../ui/job-progress.js";
+import { DataTable } from "../ui/table.js";
+
+const MOST_DIFFERENCES = 2;
+
+function whatDiffers({ differences }) {
+  const more = differences.length - MOST_DIFFERENCES;
+  return [
+    differences.slice(0, MOST_DIFFERENCES).map(({ text }) => h("div", null, text)),
+    more > 0 && h("div", { class: "muted" }, `and ${count(more)} more`),
+  ];
+}
+
+export async function showVariants(container, topology) {
+  new DataTable(container, {
+    title: "Variants",
+    pageSize: 5,
+    empty: emptyState(
+      "No variants",
+      "A variant is a named set of edits, such as an upgrade, to assess or plan on before it is real.",
+    ),
+    columns: [
+      column.link(
+        "Variant",
+        (variant) => variant.name,
+        (variant) => editorHref(topology, { variant: variant.id }),
+      ),
+      column.text("What differs", ({ differences }) => differences.map((d) => d.text).join(" "), {
+        cell: whatDiffers,
+        wraps: true,
+      }),
+      column.text("State", variantState, { cell: variantBadge }),
+      column.moment("Saved", (variant) => variant.updated_at),
+      column.text("By", (variant) => variant.updated_by ?? variant.created_by),
+    ],
+  }).setRows(await list("variants/", { topology }));
+}
+
+export async function showAssessments(container, topology) {
+  new DataTable(container, {
+    title: "Assessments",
+    pageSize: 5,
+    empty: emptyState(
+      "No assessments",
+      "An assessment finds each link’s worst case, over time and under every single failure.",
+    ),
+    columns: [
+      column.link(
+        "Assessment",
+        (each) => each.subject,
+        (each) => assessmentHref(each.id),
+      ),
+      column.text("Flow set", (each) => each.flow_set_name),
+      column.text("Status", (each) => each.status, { cell: statusBadge }),
+      column.share("No failure", (each) => each.summary?.peak_utilisation),
+      column.share("Worst", (each) => each.summary?.max_utilisation),
+      column.moment("Launched", (each) => each.created_at),
+      column.text("By", (each) => each.created_by),
+    ],
+  }).setRows(await list("assessments/", { topology }));
+}
