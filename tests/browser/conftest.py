@@ -1,11 +1,12 @@
 from contextlib import ExitStack
-from functools import partial
+from functools import cache, partial
 
 import pytest
 
 from tests.browser import chromium
-from tests.browser.networks import solved_diamond
-from tests.support.servers import embedded_site
+from tests.browser.networks import solved_diamond, stored_diamond
+from tests.support.client import Client
+from tests.support.servers import PASSWORD, embedded_site
 
 
 @pytest.fixture(scope="package")
@@ -53,3 +54,22 @@ def demo_run(client):
 @pytest.fixture
 def diamond(client):
     return solved_diamond(client)
+
+
+@pytest.fixture
+def diamond_flows(client):
+    """The flow set of a diamond on which nothing has been run."""
+    return stored_diamond(client)
+
+
+@pytest.fixture(scope="package")
+def client_with_role(client):
+    """A logged-in "viewer" or "operator", made when it is first asked for."""
+
+    @cache
+    def logged_in(role):
+        passwords = {"password1": PASSWORD, "password2": PASSWORD}
+        client.submit_form("/admin/flowfront/user/add/", username=role, role=role, **passwords)
+        return Client(client.url).log_in(role, PASSWORD)
+
+    return logged_in

@@ -85,3 +85,11 @@ def download(page, name, role="button"):
 def download_table(page, table):
     with download(page, f"Download {table} as CSV").open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
+
+
+def marks(page, sign):
+    return page.locator(f".map-marks .mark-disc.{sign}")
+
+
+def changes(page):
+    return page.locator("#changes li")

@@ -39,6 +39,11 @@ def solved(client, flow_set, **settings):
 
 
 def solved_diamond(client, scale=1):
+    return solved(client, stored_diamond(client, scale), algorithm="lp")
+
+
+def stored_diamond(client, scale=1):
+    """Store the diamond, and return its flow set."""
     nodes = [{"id": "T", "terminal": True}, *({"id": name} for name in "ABCD")]
     nodes += [{"id": "E", "label": SCRIPT}, {"id": "F", "label": FORMULA}]
     links = [link for circuit in _CIRCUITS for link in _both_directions(*circuit)]
@@ -46,8 +51,7 @@ def solved_diamond(client, scale=1):
     network = {"nodes": nodes, "links": links}
     topology = client.post("topologies/", name=f"Diamond {SCRIPT}", network=network)
     flows = [FLOW | {"demand_mbps": FLOW["demand_mbps"] * scale}]
-    flow_set = client.post("flow-sets/", topology=topology["id"], name="One flow", flows=flows)
-    return solved(client, flow_set, algorithm="lp")
+    return client.post("flow-sets/", topology=topology["id"], name="One flow", flows=flows)
 
 
 def stored_flow_set(client, path, flow_count=None):
@@ -59,3 +63,21 @@ def stored_flow_set(client, path, flow_count=None):
         return client.post("flow-sets/generate/", topology=topology, load="high", count=flow_count)
     flows = [to_record(flow) for flow in imported.flows]
     return client.post("flow-sets/", topology=topology, flows=flows)
+
+
+def stored_series(client, topology, demands_mbps):
+    """A series of the diamond's one flow, from its demand at each time on 1 March 2026."""
+    lines = [f"2026-03-01T{time}:00Z,T,D,{mbps}" for time, mbps in demands_mbps.items()]
+    files = {"file": ("day.csv", "\n".join(["time,source,target,demand_mbps", *lines]))}
+    return client.call("POST", "flow-sets/upload/", data={"topology": topology}, files=files)
+
+
+def stored_variant(client, topology, name, **edits):
+    version = client.get(f"topologies/{topology}/")["version"]
+    return client.post("variants/", topology=topology, name=name, edits=edits, version=version)
+
+
+def assessed(client, **request):
+    assessment = client.post("assessments/", **request)
+    client.wait_for_success(assessment)
+    return assessment

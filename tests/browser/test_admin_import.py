@@ -72,6 +72,18 @@ def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
     assert not alerts
 
 
+def test_several_matrices_are_previewed_as_a_series(page):
+    def matrix(hour):
+        text = f"time,source,target,demand_mbps\n2026-03-01T{hour}:00:00Z,3,4,{hour}\n"
+        return {"name": f"{hour}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+
+    page.goto("/admin/flowfront/topology/add/")
+    page.get_by_label("Flows file").set_input_files([matrix(10), matrix(11)])
+    upload(page, LGF)
+    expect(count(page, "Samples")).to_have_text("2")
+    expect(page.locator("#series")).to_contain_text("2026-03-01T10:00:00Z to 2026-03-01T11:00:00Z")
+
+
 def test_the_library_is_searched_and_previewed_on_a_phone(open_page):
     page = open_page(viewport=NARROW)
     page.goto("/admin/import/library/")
