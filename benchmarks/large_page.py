@@ -1,4 +1,4 @@
-"""Rocketfuel's rf1239 through the pages: importing it, balancing it and opening the result."""
+"""Rocketfuel's rf1239 through the pages: importing, balancing and assessing it."""
 
 import re
 import statistics
@@ -13,7 +13,7 @@ from playwright.sync_api import Browser, Page, expect
 
 from benchmarks.support import ROCKETFUEL, rocketfuel, table
 from tests.browser.chromium import running_chromium, watched_page
-from tests.browser.locators import follow, press, rows
+from tests.browser.locators import dialog, follow, press, rows
 from tests.support.servers import embedded_site
 
 CASE = "rf1239_real_hard"
@@ -66,6 +66,10 @@ def time_steps(browser: Browser, client: Any) -> Iterator[tuple[str, float]]:
         first, *_, last = client.get(f"runs/{run['id']}/front/")["solutions"]
         yield "Comparing the front's two ends", _seconds(_compare, page, last["id"], first["id"])
         yield "The flow set's page opens", _seconds(_open_flow_set, page, run["flow_set"])
+        yield "The topology's page shows the IGP's loads", _seconds(_open_loads, page, run)
+        yield "From **Assess** to the results of every failure", _seconds(_assess, page)
+        yield "The assessment's page opens again", _seconds(_open_assessment, page)
+        yield "Showing the worst link and its failure", _seconds(_inspect_busiest, page)
 
 
 def _seconds(step: Callable[..., object], *arguments: object) -> float:
@@ -132,3 +136,20 @@ def _compare(page: Page, reference: int, candidate: int) -> None:
 def _open_flow_set(page: Page, flow_set: int) -> None:
     page.goto(f"/flow-sets/{flow_set}/")
     _wait_for(page, "#flows tbody tr")
+
+
+def _open_loads(page: Page, run: dict[str, Any]) -> None:
+    page.goto(f"/topologies/{run['topology']}/")
+    _wait_for(page, "#links .meter")
+
+
+def _assess(page: Page) -> None:
+    press(page, "Assess")
+    press(dialog(page), "Assess")
+    page.wait_for_url(re.compile(r"/assessments/\d+/"))
+    _wait_for(page, "#growth .tile")
+
+
+def _open_assessment(page: Page) -> None:
+    page.reload()
+    _wait_for(page, "#growth .tile")
