@@ -85,7 +85,7 @@ def _beside_solution(solution: Solution, flow_set: FlowSet) -> Snapshot:
     network, network_id = load_network(run.network_id), run.network_id
     if (grouped := with_risk_groups(network, run.topology.risk_groups())) != network:
         network_id = Blob.pack(topology_to_record(grouped)).store().digest
-    basis = {name: value for name, value in run.basis.items() if name != "traffic"}
+    basis = {name: value for name, value in run.basis.items() if name not in ("sample", "traffic")}
     if flow_set == run.flow_set and not flow_set.series_id:
         return Snapshot(network_id, run.flows_id, None, basis)
     return all_samples(flow_set, network_id, basis)

@@ -1,6 +1,7 @@
 """The inputs of a job: a flow set's traffic, on its topology or on a variant of that."""
 
 from dataclasses import dataclass
+from datetime import datetime
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
@@ -8,7 +9,7 @@ from operator_ui.services.variants import network_of
 from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.records import Record, topology_to_record
-from routing_engine.series import BUSIEST
+from routing_engine.series import BUSIEST, P95, iso_time, unix_seconds
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 
@@ -56,7 +57,11 @@ def one_matrix(flow_set: FlowSet, variant: Variant | None, sample: str | None) -
     network_id, basis = network_snapshot(flow_set.topology, variant)
     flows = stored = flow_set.load()
     if series := flow_set.load_series():
-        flows, basis["traffic"] = series.matrix(sample or BUSIEST)
+        flows, basis["traffic"] = series.matrix(sample := sample or BUSIEST)
+        is_named = sample in (BUSIEST, P95)
+        basis["sample"] = (
+            sample if is_named else iso_time(unix_seconds(datetime.fromisoformat(sample)))
+        )
     elif sample:
         raise InputError(f"sample: “{flow_set}” is a single matrix, not a series")
     if variant:

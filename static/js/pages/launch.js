@@ -122,7 +122,7 @@ async function start() {
   if (asked) question.keep(asked);
   basis.prefer({
     variant: model.basis?.variant ?? query.get("variant"),
-    sample: query.get("sample"),
+    sample: model.basis?.sample ?? query.get("sample"),
   });
   await picker.load(
     model.topology ?? query.get("topology"),

@@ -70,10 +70,13 @@ def test_a_run_says_which_traffic_it_took_and_keeps_it(api, route):
     for which, total_mbps, words in (
         (None, 9, "00:05 UTC, the most"),
         ("p95", 11, "95th percentile"),
-        ("2025-01-01T00:00Z", 5, "00:00 UTC, chosen"),
+        ("2025-01-01T00:00:00Z", 5, "00:00 UTC, chosen"),
     ):
         run = api.finish("runs/", flow_set=flow_set, sample=which, settings={"algorithm": "lp"})
-        assert run["total_demand_mbps"] == total_mbps
+        assert (run["total_demand_mbps"], run["basis"]["sample"]) == (
+            total_mbps,
+            which or "busiest",
+        )
         assert words in api.get(f"runs/{run['id']}/front/")["report"]["notes"][0]
         runs.append(run["id"])
     api.post(f"{route}samples/", samples=[sample(10, AB=99)])
