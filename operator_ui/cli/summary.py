@@ -12,6 +12,5 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
         f"{starved_flows(plan, solution)} of {len(plan.flows)} flows get nothing."
     )
     if (gap := goal.gap(solution)) is not None:
-        paths = "any paths" if plan.any_paths else "these paths"
-        text += " " + goal.bound.short_claim.format(gap=f"{gap:.2%}", paths=paths)
+        text += " " + goal.bound.describe_gap(gap, plan.any_paths)
     return text

@@ -91,6 +91,11 @@ class Topology(Dataset):
     class Meta(Dataset.Meta):
         verbose_name_plural = "topologies"
 
+    @classmethod
+    def locked(cls, pk: int) -> "Topology":
+        """As it is now, and held so until the transaction ends."""
+        return cls.objects.select_for_update(no_key=True).get(pk=pk)
+
     def load(self) -> engine.Topology:
         return replace(load_network(self.network_id), name=self.name)
 

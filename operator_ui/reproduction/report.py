@@ -5,21 +5,14 @@ import json
 from collections.abc import Sequence
 from importlib.metadata import version
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from operator_ui.reproduction.document import Finding, Section
+from routing_engine.report.templates import page_environment
 
 
 def report_html(
     title: str, facts: dict[str, str], warnings: Sequence[str], sections: Sequence[Section]
 ) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__, "page"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = page_environment("operator_ui.reproduction")
     environment.filters["base64"] = lambda data: base64.b64encode(data).decode()
     environment.tests["finding"] = lambda cell: isinstance(cell, Finding)
     return environment.get_template("report.html").render(

@@ -39,7 +39,9 @@ def launch_assessment(
         before = after = _beside_solution(solution, flow_set)
     else:
         assert flow_set
-        before = after = all_samples(flow_set, *network_snapshot(flow_set.topology, None))
+        before = after = Snapshot(
+            flow_set.topology.network_id, flow_set.flows_id, flow_set.series_id, {}
+        )
         if variant:
             after = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
     baseline = None

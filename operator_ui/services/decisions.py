@@ -26,7 +26,7 @@ def annotate(user: User, solution: Solution, **text: str) -> None:
 @transaction.atomic
 def approve(user: User, solution: Solution) -> None:
     """Make this the topology's approved solution, in place of any other."""
-    topology = Topology.objects.select_for_update(no_key=True).get(pk=solution.run.topology_id)
+    topology = Topology.locked(solution.run.topology_id)
     _check_current(solution.run, topology)
     previous = standing_approvals().filter(topology=topology).first()
     if previous and previous.solution_id == solution.pk:

@@ -78,7 +78,7 @@ def create_flow_set(
     columns = _traffic_columns(flows)
     with transaction.atomic():
         # A new version may have removed a node since these flows were read.
-        now = Topology.objects.select_for_update(no_key=True).get(pk=topology.pk)
+        now = Topology.locked(topology.pk)
         if now.version != topology.version:
             raise ConflictError(f"“{topology}” has just had a new version. Try again.")
         flow_set = FlowSet.objects.create(

@@ -52,8 +52,7 @@ def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     x, y = (axis.written(figures[axis.figure]) for axis in goal.axes)
     claim = ""
     if solution.gap is not None:
-        paths = "any paths" if run.settings["path_algorithm"] == "any" else "these paths"
-        claim = goal.bound.short_claim.format(gap=f"{solution.gap:.2%}", paths=paths)
+        claim = goal.bound.describe_gap(solution.gap, run.settings["path_algorithm"] == "any")
     yield "As planned", f"{goal.headline.format(x=x, y=y)}. {claim}"
     approval = standing_approvals().filter(solution=solution).first()
     yield "Approved", f"{time_text(approval.at.timestamp())} by {approval.by}" if approval else "No"

@@ -29,7 +29,7 @@ def append(
 ) -> FlowSet:
     """A sample that is already there, as it is, changes nothing: a request can be repeated."""
     # The topology's lock first, as a promotion takes them.
-    topology = Topology.objects.select_for_update(no_key=True).get(pk=flow_set.topology_id)
+    topology = Topology.locked(flow_set.topology_id)
     flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=flow_set.pk)
     if (series := flow_set.load_series()) is None:
         raise ConflictError(
@@ -56,10 +56,13 @@ def _merged(
     columns = _Columns(topology, series.flows if series else ())
     posted = [columns.read(f"samples[{index}]", each) for index, each in enumerate(samples)]
     width = len(columns.flows)
-    rows = dict(zip(series.times_s.tolist(), series.demands_mbps, strict=True)) if series else {}
+    stored_s = series.times_s.tolist() if series else []
     first_s = unix_seconds(drop_before) if drop_before else -np.inf
-    check_size(sum(time_s >= first_s for time_s in {*rows, *dict(posted)}), width)
-    rows = {time_s: np.pad(row, (0, width - len(row))) for time_s, row in rows.items()}
+    check_size(sum(time_s >= first_s for time_s in {*stored_s, *dict(posted)}), width)
+    rows: dict[float, np.ndarray] = {}
+    if series:
+        widened = np.pad(series.demands_mbps, ((0, 0), (0, width - len(series.flows))))
+        rows.update(zip(stored_s, widened, strict=True))
     for time_s, values in posted:
         row = np.zeros(width)
         row[list(values)] = list(values.values())

@@ -25,7 +25,7 @@ def preview(topology: Topology, edits: Record) -> Record:
 
 @transaction.atomic
 def create(user: User, topology: Topology, name: str, edits: Record, version: int) -> Variant:
-    variant = Variant(topology=_locked(topology.pk), created_by=user)
+    variant = Variant(topology=Topology.locked(topology.pk), created_by=user)
     return _save(user, variant, name, edits, version)
 
 
@@ -88,13 +88,9 @@ def _applied(topology: Topology, edits: Record) -> tuple[engine.Topology, list[R
     return network, list(map(asdict, differences(current, network, edits.get("demand_scale", 1))))
 
 
-def _locked(topology_id: int) -> Topology:
-    return Topology.objects.select_for_update(no_key=True).get(pk=topology_id)
-
-
 def _as_seen(variant: Variant, revision: int) -> Variant:
     """Under its topology's lock, and only if nobody has changed it since that revision."""
-    topology = _locked(variant.topology_id)
+    topology = Topology.locked(variant.topology_id)
     variant = Variant.objects.get(pk=variant.pk)
     variant.topology = topology
     if variant.promoted_at:

@@ -10,6 +10,7 @@ from routing_engine.assessment.result import Assessment, FailureLoad, LinkLoad, 
 from routing_engine.assessment.routings import IgpRouting, PlannedRouting, Routing
 from routing_engine.failures import Failure, single_failures
 from routing_engine.network import FlowSet, Topology
+from routing_engine.paths.igp import Igp
 from routing_engine.plan import ACK_RATIO, Plan
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
@@ -45,9 +46,10 @@ def assess_network(
     check_assessable(len(topology.links), len(demands_mbps))
     failures = list(single_failures(topology, protect))
     monitor.report("Routing the traffic", 0)
-    routing: Routing = IgpRouting(problem)
+    igp = Igp(problem, for_failures=bool(failures))
+    routing: Routing = IgpRouting(problem, igp)
     if solution and solution[0].algorithm != "ecmp":  # whose routes are the IGP's, and reconverge
-        routing = PlannedRouting(problem, *solution)
+        routing = PlannedRouting(problem, igp, *solution)
     loads = Loads(problem, routing, demands_mbps)
     utilisations, unreachable = loads.intact()
     worst = _Worst(problem, loads, utilisations, unreachable)

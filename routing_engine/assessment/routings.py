@@ -21,8 +21,8 @@ class Routing(Protocol):
 
 
 class IgpRouting:
-    def __init__(self, problem: Problem) -> None:
-        self._topology, self._igp = problem.topology, Igp(problem, for_failures=True)
+    def __init__(self, problem: Problem, igp: Igp) -> None:
+        self._topology, self._igp = problem.topology, igp
 
     def route(self, demands_mbps: Floats, down: Ints) -> tuple[Floats, np.ndarray]:
         loads_mbps, slowest_ms = self._igp.route(demands_mbps, down)
@@ -35,9 +35,9 @@ class IgpRouting:
 class PlannedRouting:
     """A broken path gives its share to the flow's others. With none left, it follows the IGP."""
 
-    def __init__(self, problem: Problem, plan: Plan, index: int) -> None:
+    def __init__(self, problem: Problem, igp: Igp, plan: Plan, index: int) -> None:
         plan = plan.only(index)
-        self._problem, self._plan, self._igp = problem, plan, Igp(problem, for_failures=True)
+        self._problem, self._plan, self._igp = problem, plan, igp
         rates_mbps, table = plan.solutions[0].rates_mbps, plan.table
         link_now = _positions(plan.topology.links, problem.topology.links)
         flow_now = _positions(plan.flows, problem.flows)[table.path_flow]

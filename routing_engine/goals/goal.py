@@ -83,6 +83,11 @@ class Bound:
     claim: str
     short_claim: str
 
+    def describe_gap(self, gap: float, any_paths: bool) -> str:
+        """Return `short_claim`, filled in."""
+        paths = "any paths" if any_paths else "these paths"
+        return self.short_claim.format(gap=f"{gap:.2%}", paths=paths)
+
 
 @dataclass(frozen=True)
 class Highlight:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
 from routing_engine.assessment.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
+from routing_engine.naming import name_ends
 from routing_engine.network import Link, Topology
 from routing_engine.report import drawings
+from routing_engine.report.templates import page_environment
 from routing_engine.series import time_text
-from routing_engine.whatif.differences import differences, link_name
+from routing_engine.whatif.differences import differences
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Side:
         return {load.id: load for load in self.assessment.links}
 
     def name(self, link_id: str) -> str:
-        return link_name(self.topology, self.topology.link(link_id))
+        return name_ends(self.topology, self.topology.link(link_id))
 
     def when(self, sample: int) -> str:
         return time_text(self.assessment.times[sample]) if self.assessment.times else ""
@@ -51,13 +51,7 @@ class Report:
 
     def html(self) -> str:
         sides = [side for side in (self.before, self.after) if side]
-        environment = Environment(
-            loader=PackageLoader("routing_engine.report", "page"),
-            autoescape=True,
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-        )
+        environment = page_environment("routing_engine.report")
         environment.filters |= {"percent": "{:.1%}".format, "amount": _amount}
         notes = (note for side in reversed(sides) for note in side.assessment.notes)
         return environment.get_template("report.html").render(

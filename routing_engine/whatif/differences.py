@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from routing_engine.naming import name_ends
 from routing_engine.network import Link, Topology
 
 _FIELDS = {
@@ -39,10 +40,6 @@ def differences(before: Topology, after: Topology, demand_scale: float = 1.0) ->
     return found
 
 
-def link_name(topology: Topology, link: Link) -> str:
-    return f"{topology.node(link.source).name} → {topology.node(link.target).name}"
-
-
 def _nodes(
     change: Literal["added", "removed"], having: Topology, lacking: Topology
 ) -> Iterator[Difference]:
@@ -56,7 +53,7 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
     later = {(link.id, link.source, link.target) for link in after.links}
     kept = {link.id for link in before.links if (link.id, link.source, link.target) in later}
     for old in before.links:
-        name = link_name(before, old)
+        name = name_ends(before, old)
         if old.id not in kept:
             text = f"{name} is removed: {_figures(old)}."
             yield Difference("removed", "link", old.id, name, text, before=old.capacity_mbps)
@@ -68,7 +65,7 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
                 yield Difference("changed", "link", old.id, name, text, field, was, now)
     for new in after.links:
         if new.id not in kept:
-            name = link_name(after, new)
+            name = name_ends(after, new)
             text = f"{name} is added: {_figures(new)}."
             yield Difference("added", "link", new.id, name, text, after=new.capacity_mbps)
 

@@ -107,7 +107,7 @@ def _with_circuits(topology: Topology, added: list[Record]) -> Topology:
         a, b, delay_ms = record["source"], record["target"], record.get("delay_ms")
         if inferred := delay_ms is None:
             length_km = geography.great_circle_km(points[a], points[b])
-            delay_ms = round(length_km / geography.FIBRE_KM_PER_MS, 6)
+            delay_ms = geography.fibre_delay_ms(length_km)
         out, back = new_id(a, b), new_id(b, a)
         figures = record["capacity_mbps"], delay_ms
         link = Link(out, a, b, *figures, back, record.get("igp_cost"), delay_inferred=inferred)

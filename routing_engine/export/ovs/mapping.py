@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from routing_engine.errors import InputError
+from routing_engine.naming import name_ends
 from routing_engine.network import FlowSet, Link, Topology
 from routing_engine.records import Record
 
@@ -110,9 +111,8 @@ def _switch_name(number: int, name: str) -> str:
 def _flows_alike(topology: Topology, flows: FlowSet) -> Record:
     """List the flows that a switch cannot tell apart until they are given a port."""
     counts = Counter((flow.source, flow.target, flow.protocol) for flow in flows)
-    node = topology.node
     return {
-        flow.id: {"name": f"{node(flow.source).name} → {node(flow.target).name}", "dst_port": None}
+        flow.id: {"name": name_ends(topology, flow), "dst_port": None}
         for flow in flows
         if counts[flow.source, flow.target, flow.protocol] > 1
     }

@@ -28,6 +28,10 @@ def great_circle_km(a: Point, b: Point) -> float:
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
 
 
+def fibre_delay_ms(length_km: float) -> float:
+    return round(length_km / FIBRE_KM_PER_MS, 6)
+
+
 def positions(nodes: Iterable[Node]) -> dict[str, Point]:
     return {n.id: (n.x, n.y) for n in nodes if n.x is not None and n.y is not None}
 

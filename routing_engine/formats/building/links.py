@@ -4,7 +4,12 @@ import re
 from collections import Counter
 from dataclasses import replace
 
-from routing_engine.formats.building.geography import FIBRE_KM_PER_MS, Point, great_circle_km
+from routing_engine.formats.building.geography import (
+    FIBRE_KM_PER_MS,
+    Point,
+    fibre_delay_ms,
+    great_circle_km,
+)
 from routing_engine.formats.building.reverse_links import pair_reverses
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
@@ -110,7 +115,7 @@ class _Filler:
             self._assume(values, f"no delay or distance given, so the default of {default_ms:g} ms")
             return default_ms, True
         self._assume(values, f"delay inferred from {basis} at {FIBRE_KM_PER_MS:g} km/ms")
-        delay_ms = round(length_km / FIBRE_KM_PER_MS, 6)
+        delay_ms = fibre_delay_ms(length_km)
         if delay_ms < _SHORTEST_DELAY_MS:
             self._assume(values, f"both ends at one spot, so a delay of {_SHORTEST_DELAY_MS} ms")
         return max(delay_ms, _SHORTEST_DELAY_MS), True

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from routing_engine.formats.building.connectivity import parts, unreachable
 from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.naming import name_ends
 from routing_engine.network import FlowSet, Topology
 
 
@@ -32,10 +33,7 @@ def review_topology(topology: Topology) -> Iterator[str]:
 
 def review_flows(flows: FlowSet, topology: Topology) -> Iterator[str]:
     if cut_off := unreachable(flows, topology):
-        names = examples(
-            f"{flow.id} ({topology.node(flow.source).name} → {topology.node(flow.target).name})"
-            for flow in cut_off
-        )
+        names = examples(f"{flow.id} ({name_ends(topology, flow)})" for flow in cut_off)
         yield f"{counted(len(cut_off), 'unreachable flow')} will carry nothing: {names}."
     if idle := [flow.id for flow in flows if flow.demand_mbps == 0]:
         yield f"{counted(len(idle), 'flow')} with a demand of 0: {examples(idle)}."

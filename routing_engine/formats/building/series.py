@@ -13,6 +13,7 @@ from routing_engine.formats.limits import MAX_NAME_LENGTH, MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.readings import Positions
 from routing_engine.formats.parsing.times import read_times_s
+from routing_engine.naming import name_ends
 from routing_engine.network import Flow, FlowSet, Topology
 from routing_engine.plan import Floats
 from routing_engine.series import Series, check_size, time_text
@@ -73,7 +74,7 @@ def _measured_flows(
 ) -> tuple[list[Flow], Positions]:
     used = np.zeros(len(flows) + 1, bool)  # The extra entry keeps -1 as it is.
     used[flow_of[measured]] = True
-    if never := [_ends(flow, topology) for i, flow in enumerate(flows) if not used[i]]:
+    if never := [name_ends(topology, flow) for i, flow in enumerate(flows) if not used[i]]:
         draft.warn(f"Left out {counted(len(never), 'flow')} never measured: {examples(never)}.")
     return [flow for i, flow in enumerate(flows) if used[i]], _renumbered(used)[flow_of]
 
@@ -105,7 +106,7 @@ def _report(
         sample, flow = divmod(int(combined.differing[0]), len(flows))
         raise InputError(
             f"{draft.file_name}: in {len(differing):,} of {counted(len(times_s), 'sample')} a flow "
-            f"has several values that differ, such as {_ends(flows[flow], topology)} at "
+            f"has several values that differ, such as {name_ends(topology, flows[flow])} at "
             f"{time_text(times_s[sample])}; if they are separate traffic, tell them apart with an "
             "id column in one table, and otherwise give each its full time"
         )
@@ -119,7 +120,7 @@ def _report(
             f"{counted(len(equal), 'time')} repeated with the same values, which count once: "
             f"{_named(times_s[equal])}."
         )
-    if added := [_ends(flows[i], topology) for i in np.unique(combined.added % len(flows))]:
+    if added := [name_ends(topology, flows[i]) for i in np.unique(combined.added % len(flows))]:
         draft.warn(f"Separate traffic of one flow and time was added up: {examples(added)}.")
 
 
@@ -129,10 +130,6 @@ def _with_ids(flows: Sequence[Flow]) -> FlowSet:
     if len(ids) == len(flows):
         return tuple(flows)
     return tuple(replace(flow, id=str(number)) for number, flow in enumerate(flows, 1))
-
-
-def _ends(flow: Flow, topology: Topology) -> str:
-    return f"{topology.node(flow.source).name} → {topology.node(flow.target).name}"
 
 
 def _named(times_s: Floats) -> str:

@@ -56,8 +56,7 @@ export function drawPanel(draft, saving, flowSet) {
   byId("load-theirs").hidden = !saving.isOvertaken;
   byId("saved").textContent = hasUnsavedEdits
     ? "Not saved"
-    : variant &&
-      `Saved by ${variant.updated_by ?? variant.created_by}, ${moment(variant.updated_at)}`;
+    : variant && `Saved by ${variant.updated_by}, ${moment(variant.updated_at)}`;
   byId("assess").hidden = byId("plan").hidden = byId("promote").hidden = !isUsable;
   byId("delete").hidden = !variant || !canManage(variant);
   byId("plan").href = launchHref({

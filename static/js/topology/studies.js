@@ -38,7 +38,7 @@ export async function showVariants(container, topology) {
       }),
       column.text("State", variantState, { cell: variantBadge }),
       column.moment("Saved", (variant) => variant.updated_at),
-      column.text("By", (variant) => variant.updated_by ?? variant.created_by),
+      column.text("By", (variant) => variant.updated_by),
     ],
   }).setRows(await list("variants/", { topology }));
 }
