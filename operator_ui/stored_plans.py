@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from statistics import fmean
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import Allocation, Blob, Run, Solution
-from operator_ui.models.networks import load_flows, load_network
+from operator_ui.models.networks import load_flows, load_network, load_series, load_traffic
 from routing_engine import analysis
 from routing_engine import plan as engine
 from routing_engine.choice import named_points
@@ -20,6 +21,14 @@ from routing_engine.network import FlowSet, Topology
 from routing_engine.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
 from routing_engine.path_table import PathTable
 from routing_engine.plan_file import prices_from_records
+from routing_engine.policy_records import (
+    policies_from_records,
+    policies_to_records,
+    steering_from_record,
+    steering_to_record,
+    with_series,
+)
+from routing_engine.series import Series
 
 _NO_RATES = np.empty(0)
 
@@ -56,20 +65,24 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
     demand_mbps = problem.demand_mbps[problem.path_flow]
     rows, allocations, utilisations = [], [], []
     for index, solution in enumerate(plan.solutions):
-        utilisation = analysis.link_utilisations(plan, solution)
-        utilisations.append(utilisation.round(4).tolist())
-        rows.append(_solution_row(plan, index, float(utilisation.max(initial=0))))
-        allocations.append(
-            Allocation.pack(
-                packed_rates=np.array(
-                    json.dumps(pack_rates(solution.rates_mbps, demand_mbps)).encode()
-                ),
-                link_loads_mbps=analysis.link_loads_mbps(plan, solution),
-                link_utilisations=utilisation,
-            )
-        )
+        worst = analysis.worst_utilisations(plan, solution)
+        utilisations.append(worst.round(4).tolist())
+        rows.append(_solution_row(plan, index, float(worst.max(initial=0))))
+        loads_mbps = analysis.link_loads_mbps(plan, solution)
+        arrays = {
+            "packed_rates": _as_bytes(pack_rates(solution.rates_mbps, demand_mbps)),
+            "link_loads_mbps": loads_mbps,
+            "link_utilisations": problem.utilisations(loads_mbps),
+        }
+        if solution.policies is not None:
+            arrays["policies"] = _as_bytes(policies_to_records(solution.policies))
+        if solution.peaks is not None:
+            arrays["peaks"] = solution.peaks
+        allocations.append(Allocation.pack(**arrays))
     landmarks = named_points(plan)
     document = {"settings": plan.settings, "report": plan.report, "landmarks": landmarks}
+    if plan.steering:  # the run has its own copy of a series
+        document["steering"] = steering_to_record(replace(plan.steering, demands_mbps=None))
     return PackedPlan(
         Blob.pack({**document, "prices": list(map(asdict, plan.prices))}),
         Blob.pack(pack_paths(plan.table)),
@@ -78,6 +91,10 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
         allocations,
         _summary(plan, rows, landmarks),
     )
+
+
+def _as_bytes(record: Any) -> np.ndarray:
+    return np.array(json.dumps(record).encode())
 
 
 def _summary(plan: engine.Plan, rows: list[Solution], landmarks: dict[str, int]) -> dict[str, Any]:
@@ -110,6 +127,11 @@ def _solution_row(plan: engine.Plan, index: int, max_utilisation: float) -> Solu
 
 def inputs_of(run: Run) -> tuple[Topology, FlowSet]:
     return load_network(run.network_id), load_flows(run.flows_id, run.network_id)
+
+
+def traffic_of(run: Run) -> tuple[Topology, FlowSet | Series]:
+    """Its inputs, with every sample if it plans for them all."""
+    return load_network(run.network_id), load_traffic(run.flows_id, run.series_id, run.network_id)
 
 
 def document_of(run: Run) -> dict[str, Any]:
@@ -156,12 +178,25 @@ def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
             row.delay_bound_ms,
             row.churn_mbps,
             row.figures,
+            **(_steered(row.allocation, topology) if "steering" in document else {}),
         )
         for row in rows
     )
     settings, report = document["settings"], document["report"]
     prices = prices_from_records(document.get("prices", []))
-    return engine.Plan(topology, flows, paths, solutions, settings, report, prices)
+    steering = None
+    if "steering" in document:
+        series = load_series(run.series_id, run.flows_id, run.network_id) if run.series_id else None
+        steering = with_series(steering_from_record(document["steering"], topology, flows), series)
+    return engine.Plan(topology, flows, paths, solutions, settings, report, prices, steering)
+
+
+def _steered(allocation: Allocation, topology: Topology) -> dict[str, Any]:
+    entries = json.loads(allocation.array("policies").tobytes())
+    found: dict[str, Any] = {"policies": policies_from_records(entries, topology, str(allocation))}
+    with suppress(KeyError):
+        found["peaks"] = allocation.array("peaks")
+    return found
 
 
 def _rates_mbps(allocation: Allocation, demand_mbps: engine.Floats) -> engine.Floats:

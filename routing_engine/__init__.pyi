@@ -7,6 +7,7 @@ from .analysis import (
     link_utilisations,
     split_flows,
     starved_flows,
+    worst_utilisations,
 )
 from .assessment.assess import assess_network
 from .assessment.result import Assessment
@@ -27,7 +28,7 @@ from .errors import (
     SolverError,
     UnsoundPlanError,
 )
-from .export import front_json, paths_csv, solution_json
+from .export import front_json, paths_csv, policies_json, solution_json
 from .export.ovs import check_mapping, default_mapping, export_rules
 from .formats import (
     Imported,
@@ -47,9 +48,11 @@ from .goals import GOALS, Goal, goal_of
 from .network import Flow, Link, Node, Topology
 from .plan import Plan, Prices, Solution
 from .plan_file import read_plan, write_plan
+from .policies import Policy, SegmentList
 from .progress import Monitor, Progress
 from .series import Series
 from .settings import SolveSettings
+from .steering.explicit import with_paths
 from .traffic import generate_flows, gravity_flows
 from .verification import Verdict, verify
 from .whatif.changes import RouteChange, route_changes
@@ -77,11 +80,13 @@ __all__ = [
     "Node",
     "Outcome",
     "Plan",
+    "Policy",
     "Prices",
     "Progress",
     "ReadOptions",
     "RouteChange",
     "Scenario",
+    "SegmentList",
     "Series",
     "Solution",
     "SolveSettings",
@@ -118,6 +123,7 @@ __all__ = [
     "parse_flows",
     "parse_network",
     "paths_csv",
+    "policies_json",
     "read_flows",
     "read_network",
     "read_plan",
@@ -135,5 +141,7 @@ __all__ = [
     "traffic",
     "upgrade_candidates",
     "verify",
+    "with_paths",
+    "worst_utilisations",
     "write_plan",
 ]

@@ -1,11 +1,15 @@
 """What a solution means for each link and each flow. Arrays follow the plan's own order."""
 
+from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from routing_engine.plan import Floats, Plan, Solution
 from routing_engine.problem import Problem
+
+if TYPE_CHECKING:
+    from routing_engine.steering.routing import SteeredRouting
 
 _problems: WeakKeyDictionary[Plan, Problem] = WeakKeyDictionary()
 
@@ -18,7 +22,9 @@ def problem_of(plan: Plan) -> Problem:
 
 
 def link_loads_mbps(plan: Plan, solution: Solution) -> Floats:
-    """Data and acknowledgements on each link."""
+    """Data and acknowledgements on each link, with the plan's flows and nothing failed."""
+    if solution.policies is not None:
+        return _steered(plan, solution)[0]
     return problem_of(plan).link_loads_mbps(solution.rates_mbps)
 
 
@@ -27,23 +33,67 @@ def link_utilisations(plan: Plan, solution: Solution) -> Floats:
     return problem_of(plan).utilisations(link_loads_mbps(plan, solution))
 
 
+def worst_utilisations(plan: Plan, solution: Solution) -> Floats:
+    """Each link's highest, over all the samples and failures that the solution was planned for."""
+    return link_utilisations(plan, solution) if solution.peaks is None else solution.peaks.copy()
+
+
 def flow_rates_mbps(plan: Plan, solution: Solution) -> Floats:
     """What each flow gets, over all its paths."""
+    if solution.policies is not None:
+        return problem_of(plan).demand_mbps * np.isfinite(_steered(plan, solution)[1])
     return problem_of(plan).flow_rates_mbps(solution.rates_mbps)
 
 
 def flow_delays_ms(plan: Plan, solution: Solution) -> Floats:
     """Each flow's slowest used path, or NaN where it carries nothing."""
-    delays_ms = problem_of(plan).flow_delays_ms(solution.rates_mbps)
+    if solution.policies is not None:
+        delays_ms = _steered(plan, solution)[1]
+    else:
+        delays_ms = problem_of(plan).flow_delays_ms(solution.rates_mbps)
     return np.where(flow_rates_mbps(plan, solution) > 0, delays_ms, np.nan)
+
+
+def flow_paths_used(plan: Plan, solution: Solution) -> np.ndarray:
+    """How many paths each flow uses or, among policies, how many segment lists."""
+    problem = problem_of(plan)
+    if solution.policies is None:
+        return np.bincount(problem.path_flow[solution.rates_mbps > 0], minlength=len(plan.flows))
+    return np.bincount(_routing(plan, solution).strands().flows) * (
+        flow_rates_mbps(plan, solution) > 0
+    )
+
+
+def flow_loads_mbps(plan: Plan, solution: Solution, link_id: str) -> Floats:
+    """The data that each flow sends over this link."""
+    problem = problem_of(plan)
+    on_link = np.array([link.id == link_id for link in plan.topology.links], dtype=np.float64)
+    if solution.policies is None:
+        return problem.flow_rates_mbps(solution.rates_mbps * plan.table.along(on_link))
+    return problem.demand_mbps * _routing(plan, solution).mean_sums(on_link)
 
 
 def starved_flows(plan: Plan, solution: Solution) -> int:
     """The number of flows that ask for something and get nothing."""
-    return problem_of(plan).starved_flows(solution.rates_mbps)
+    return int(((flow_rates_mbps(plan, solution) == 0) & (problem_of(plan).demand_mbps > 0)).sum())
 
 
 def split_flows(plan: Plan, solution: Solution) -> int:
-    """The number of flows that use more than one path."""
+    """The number of flows that use more than one path or segment list."""
+    return int((flow_paths_used(plan, solution) > 1).sum())
+
+
+def _routing(plan: Plan, solution: Solution) -> "SteeredRouting":
+    # These load Numba, which a plan of paths does without.
+    from routing_engine.paths.igp import Igp
+    from routing_engine.steering.routing import SteeredRouting
+
+    return SteeredRouting(problem := problem_of(plan), Igp(problem), solution.policies or ())
+
+
+def _steered(plan: Plan, solution: Solution) -> tuple[Floats, Floats]:
+    """The links' loads, and the flows' delays; infinite for a flow that goes nowhere."""
     problem = problem_of(plan)
-    return int((np.bincount(problem.path_flow[solution.rates_mbps > 0]) > 1).sum())
+    loads_mbps, delays_ms = _routing(plan, solution).route(problem.data_and_acks_mbps)
+    delays_ms[np.equal(*problem.flow_ends)] = np.inf
+    return loads_mbps[:, 0] + problem.reversal @ loads_mbps[:, 1], delays_ms

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,23 +31,9 @@ def baseline_plan(
 
     The metric is the IGP cost where every link has one, and the delay otherwise.
     """
-    metrics = zip(topology.links, igp_metrics(topology), strict=True)
-    metric = {link.id: value for link, value in metrics if link.capacity_mbps > 0}
-    flows_to = defaultdict(list)
-    for position, flow in enumerate(flows):
-        if flow.source != flow.target:
-            flows_to[flow.target].append(position)
-    towards_sources = topology.graph().reverse()
-    splits: list[Split] = [[] for _ in flows]
-    for done, (target, positions) in enumerate(flows_to.items()):
-        monitor.report("Following the IGP", done / len(flows_to))
-        next_links = _next_links(topology, towards_sources, metric, target)
-        routes = _splits_to(target, next_links, multipath=settings.algorithm == "ecmp")
-        for position in positions:
-            source = flows[position].source
-            if source in next_links and source not in routes:
-                routes[source] = _few_paths(source, target, next_links)
-            splits[position] = routes.get(source, [])
+    ends = [(flow.source, flow.target) for flow in flows]
+    routes = igp_splits(topology, ends, settings.algorithm == "ecmp", monitor)
+    splits = [routes.get(pair, []) for pair in ends]
     rates_mbps = [
         flow.demand_mbps * share
         for flow, split in zip(flows, splits, strict=True)
@@ -58,6 +45,31 @@ def baseline_plan(
     report = {"notes": [f"Routes follow the links' {followed}. Every flow sends its whole demand."]}
     solution = problem.solution(np.array(rates_mbps, float))
     return problem.plan([solution], settings.to_record(), report)
+
+
+def igp_splits(
+    topology: Topology,
+    ends: Iterable[tuple[str, str]],
+    multipath: bool = True,
+    monitor: Monitor = SILENT,
+) -> dict[tuple[str, str], Split]:
+    """The paths and their shares between each source and target that are not the same."""
+    metrics = zip(topology.links, igp_metrics(topology), strict=True)
+    metric = {link.id: value for link, value in metrics if link.capacity_mbps > 0}
+    sources_of = defaultdict(list)
+    for source, target in ends:
+        if source != target:
+            sources_of[target].append(source)
+    towards_sources, splits = topology.graph().reverse(), {}
+    for done, (target, sources) in enumerate(sources_of.items()):
+        monitor.report("Following the IGP", done / len(sources_of))
+        next_links = _next_links(topology, towards_sources, metric, target)
+        routes = _splits_to(target, next_links, multipath)
+        for source in sources:
+            if source in next_links and source not in routes:
+                routes[source] = _few_paths(source, target, next_links)
+            splits[source, target] = routes.get(source, [])
+    return splits
 
 
 def _next_links(

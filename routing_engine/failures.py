@@ -19,6 +19,14 @@ class Failure(NamedTuple):
     name: str
     down: tuple[int, ...]
 
+    @property
+    def key(self) -> str:
+        """Its name in a proof."""
+        return f"{self.kind}:{self.id}" if self.kind else ""
+
+
+NO_FAILURE = Failure("", "", "nothing", ())
+
 
 def single_failures(topology: Topology, protect: Collection[str]) -> Iterator[Failure]:
     """Yield each circuit, then each shared-risk group, then each node that relays."""

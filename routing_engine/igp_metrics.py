@@ -1,5 +1,7 @@
 """The metric that the IGP is taken to follow."""
 
+from dataclasses import replace
+
 from routing_engine.network import Topology
 
 # Whole-number metrics make equal sums compare equal.
@@ -15,6 +17,16 @@ def igp_metrics(topology: Topology) -> list[int]:
     by_cost = has_igp_costs(topology)
     costs = ((link.igp_cost or 0) if by_cost else link.delay_ms for link in topology.links)
     return [max(1, round(cost * _METRIC_STEPS)) for cost in costs]
+
+
+def with_igp_costs(topology: Topology) -> Topology:
+    """The same network, with the metric that is followed as each link's cost."""
+    if has_igp_costs(topology):
+        return topology
+    links = zip(topology.links, igp_metrics(topology), strict=True)
+    return replace(
+        topology, links=tuple(replace(link, igp_cost=n / _METRIC_STEPS) for link, n in links)
+    )
 
 
 def describe_metric(topology: Topology) -> str:

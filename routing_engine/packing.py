@@ -22,7 +22,7 @@ _PATH_ARRAYS = ("flow_start", "last_step", "step_link", "step_before")
 def pack_flows(flows: FlowSet) -> Record:
     columns = {f.name: [getattr(flow, f.name) for flow in flows] for f in fields(Flow)}
     return {
-        f.name: _pack(json.dumps(columns[f.name], separators=(",", ":")).encode())
+        f.name: pack(json.dumps(columns[f.name], separators=(",", ":")).encode())
         for f in fields(Flow)
         if f.default is MISSING or columns[f.name].count(f.default) < len(flows)
     }
@@ -30,7 +30,7 @@ def pack_flows(flows: FlowSet) -> Record:
 
 def unpack_flows(record: Record, topology: Topology) -> FlowSet:
     try:
-        columns = [json.loads(_unpack(text, f"flows: {name}")) for name, text in record.items()]
+        columns = [json.loads(unpack(text, f"flows: {name}")) for name, text in record.items()]
         rows = [dict(zip(record, row, strict=True)) for row in zip(*columns, strict=True)]
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError("flows: each column should be a list, all of one length") from error
@@ -39,7 +39,7 @@ def unpack_flows(record: Record, topology: Topology) -> FlowSet:
 
 def pack_paths(table: PathTable) -> Record:
     return {
-        name: _pack(np.diff(getattr(table, name), prepend=0).astype("<i4").tobytes())
+        name: pack(np.diff(getattr(table, name), prepend=0).astype("<i4").tobytes())
         for name in _PATH_ARRAYS
     }
 
@@ -68,8 +68,8 @@ def pack_rates(rates_mbps: Floats, demand_mbps: Floats) -> Record:
         [rates_mbps == 0, rates_mbps == demand_mbps], [_UNUSED, _WHOLE_DEMAND], _LISTED
     )
     return {
-        "kinds": _pack(kinds.astype(np.uint8).tobytes()),
-        "listed": _pack(rates_mbps[kinds == _LISTED].astype("<f8").tobytes()),
+        "kinds": pack(kinds.astype(np.uint8).tobytes()),
+        "listed": pack(rates_mbps[kinds == _LISTED].astype("<f8").tobytes()),
     }
 
 
@@ -84,18 +84,18 @@ def unpack_rates(record: Any, demand_mbps: Floats, place: str) -> Floats:
 
 def pack_matrix(values: np.ndarray) -> Record:
     kind = f"<f{values.itemsize}"
-    return {"kind": kind, "rows": len(values), "values": _pack(values.astype(kind).tobytes())}
+    return {"kind": kind, "rows": len(values), "values": pack(values.astype(kind).tobytes())}
 
 
 def unpack_matrix(record: Record, place: str) -> np.ndarray:
     return _numbers(record, "values", record["kind"], place).reshape(record["rows"], -1)
 
 
-def _pack(data: bytes) -> str:
+def pack(data: bytes) -> str:
     return base64.b64encode(zlib.compress(data, 4)).decode()
 
 
-def _unpack(text: Any, place: str) -> bytes:
+def unpack(text: Any, place: str) -> bytes:
     stream = zlib.decompressobj()
     try:
         data = stream.decompress(base64.b64decode(text, validate=True), _MAX_UNPACKED_BYTES)
@@ -107,7 +107,7 @@ def _unpack(text: Any, place: str) -> bytes:
 
 
 def _numbers(record: Any, name: str, kind: str, place: str) -> np.ndarray:
-    data = _unpack(record.get(name) if isinstance(record, dict) else None, f"{place}: {name}")
+    data = unpack(record.get(name) if isinstance(record, dict) else None, f"{place}: {name}")
     if len(data) % np.dtype(kind).itemsize:
         raise InputError(f"{place}: {name}: the packed data is cut short")
     return np.frombuffer(data, kind)

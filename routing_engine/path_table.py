@@ -55,6 +55,12 @@ class PathTable(Sequence[tuple[LinkPath, ...]]):
         steps = (array.astype(np.int32) for array in (last_step, link, before))
         return cls(tuple(position), np.cumsum([0, *map(len, paths)], dtype=np.int64), *steps)
 
+    @classmethod
+    def empty(cls, topology: Topology, flow_count: int) -> "PathTable":
+        """Return a table in which no flow has a path."""
+        steps = np.empty((3, 0), np.int32)
+        return cls(tuple(topology.link_index), np.zeros(flow_count + 1, np.int64), *steps)
+
     def __len__(self) -> int:
         return len(self.flow_start) - 1
 

@@ -7,9 +7,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from routing_engine.errors import InputError
 from routing_engine.network import FlowSet, Topology
 from routing_engine.path_table import FlowPaths, PathTable
 from routing_engine.path_table import LinkPath as LinkPath
+from routing_engine.policies import Policy, Steering
 from routing_engine.proof import gap
 
 Floats = NDArray[np.float64]
@@ -56,6 +58,9 @@ class Solution:
     No routing that does as well on the goal's x axis has less delay than `delay_bound_ms`.
     `churn_mbps` is set by a replan: the traffic that has to move. `figures` holds whatever else
     the plan's goal measures or bounds, by name.
+
+    With `policies` it is the IGP's routing as those change it, and needs no paths or rates. Where
+    they are planned for many samples or failures, `peaks` are each link's worst utilisation.
     """
 
     throughput_mbps: float
@@ -64,6 +69,8 @@ class Solution:
     delay_bound_ms: float | None = None
     churn_mbps: float | None = None
     figures: dict[str, float] = field(default_factory=dict)
+    policies: tuple[Policy, ...] | None = None
+    peaks: Floats | None = None
 
     @property
     def gap(self) -> float | None:
@@ -76,7 +83,7 @@ class Plan:
     """Solutions along their goal's x axis, with all that is needed to read or simulate them.
 
     `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data. `prices`
-    prove the bounds.
+    prove the bounds, or `steering` does in a plan of policies.
     """
 
     topology: Topology
@@ -86,6 +93,7 @@ class Plan:
     settings: dict[str, Any]
     report: dict[str, Any] = field(default_factory=dict)
     prices: tuple[Prices, ...] = ()
+    steering: Steering | None = None
 
     @property
     def goal(self) -> str:
@@ -123,13 +131,19 @@ class Plan:
         Generated paths that it does not use are left out, though a reachable flow keeps one.
         """
         solution = self.solutions[index]
-        if not self.any_paths:
+        if not self.any_paths or solution.policies is not None:
             return replace(self, solutions=(solution,))
         kept, table = solution.rates_mbps > 0, self.table
         idle = np.bincount(table.path_flow, kept, len(table)) == 0
         kept[table.flow_start[:-1][idle & (np.diff(table.flow_start) > 0)]] = True
         solution = replace(solution, rates_mbps=solution.rates_mbps[kept])
         return replace(self, paths=table.only(kept), solutions=(solution,))
+
+    def policies(self, index: int) -> tuple[Policy, ...]:
+        """Return a solution's policies. Raises `InputError` unless it is made of them."""
+        if (policies := self.solutions[index].policies) is None:
+            raise InputError("This solution is made of paths. The goal steer plans policies.")
+        return policies
 
     def rates_by_flow(self, solution: Solution) -> list[list[float]]:
         """Return the solution's rates in Mbps: a list for each flow, in its paths' order."""

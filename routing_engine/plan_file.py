@@ -27,6 +27,12 @@ from routing_engine.plan import (
     Solution,
     flow_starts,
 )
+from routing_engine.policy_records import (
+    policies_from_records,
+    policies_to_records,
+    steering_from_record,
+    steering_to_record,
+)
 from routing_engine.proof import exceeds
 from routing_engine.records import (
     Record,
@@ -39,7 +45,8 @@ from routing_engine.records import (
 
 FORMAT = "flowfront-plan"
 # Version 1 is the paper's goal, written out. Version 2 is any other goal, or any plan packed.
-VERSION, NEWEST_VERSION = 1, 2
+# Version 3 has policies in place of paths and rates.
+VERSION, _PACKED_VERSION, NEWEST_VERSION = 1, 2, 3
 _FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
@@ -64,15 +71,17 @@ def plan_to_record(plan: Plan, packed: bool | None = None) -> Record:
         pairs = zip(plan.flows, plan.paths, strict=True)
         routes = {"flows": [{**to_record(f), "paths": list(map(list, own))} for f, own in pairs]}
         rates = map(plan.rates_by_flow, plan.solutions)
+    version = _PACKED_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION
     return {
         "format": FORMAT,
-        "version": NEWEST_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION,
+        "version": NEWEST_VERSION if plan.steering and not plan.flow_start[-1] else version,
         "settings": plan.settings,
         "report": plan.report,
         **topology_to_record(plan.topology),
         **routes,
         "solutions": list(map(_solution_to_record, plan.solutions, rates)),
         **({"prices": list(map(asdict, plan.prices))} if plan.prices else {}),
+        **({"steering": steering_to_record(plan.steering)} if plan.steering else {}),
     }
 
 
@@ -104,9 +113,9 @@ def plan_from_record(record: Any) -> Plan:
     """Build a checked plan from parsed JSON, or raise `InputError`."""
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f'not a plan: "format" should be "{FORMAT}"')
-    if record.get("version") not in (VERSION, NEWEST_VERSION):
+    if record.get("version") not in (VERSION, _PACKED_VERSION, NEWEST_VERSION):
         raise InputError(
-            f"version: this release reads plan versions {VERSION} and {NEWEST_VERSION}, "
+            f"version: this release reads plan versions {VERSION} to {NEWEST_VERSION}, "
             f"not {record.get('version')!r}"
         )
     settings, report = record.get("settings", {}), record.get("report", {})
@@ -134,11 +143,14 @@ def plan_from_record(record: Any) -> Plan:
     if not isinstance(entries, list) or not entries:
         raise InputError("solutions: expected a list with at least one solution")
     solutions = tuple(
-        _read_solution(entry, read_rates, f"solutions[{index}]")
+        _read_solution(entry, read_rates, topology, f"solutions[{index}]")
         for index, entry in enumerate(entries)
     )
     prices = prices_from_records(record.get("prices", []))
-    plan = Plan(topology, flows, paths, solutions, settings, report, prices)
+    steering = None
+    if "steering" in record:
+        steering = steering_from_record(record["steering"], topology, flows)
+    plan = Plan(topology, flows, paths, solutions, settings, report, prices, steering)
     _check_against_goal(plan)
     return plan
 
@@ -151,6 +163,12 @@ def _solution_to_record(solution: Solution, rates: Any) -> Record:
         **{name: value for name, value in optional.items() if value is not None},
         **({"figures": solution.figures} if solution.figures else {}),
         "rates_mbps": rates,
+        **(
+            {}
+            if solution.policies is None
+            else {"policies": policies_to_records(solution.policies)}
+        ),
+        **({} if solution.peaks is None else {"peaks": solution.peaks.tolist()}),
     }
 
 
@@ -197,7 +215,12 @@ def _check_limits(settings: Record, report: Record) -> None:
         for point in curve
     ):
         raise InputError("report: bound should be a list of pairs of numbers")
-    for name in ("utilisation_bound", "throughput_bound_mbps", "unconstrained_throughput_mbps"):
+    for name in (
+        "utilisation_bound",
+        "any_path_bound",
+        "throughput_bound_mbps",
+        "unconstrained_throughput_mbps",
+    ):
         if not is_number(report.get(name) or 0):
             raise InputError(f"report: {name} should be a number")
     if not is_number(settings.get("target_utilisation") or 0):
@@ -248,7 +271,9 @@ def _check_table(table: PathTable, flows: FlowSet, topology: Topology) -> None:
         )
 
 
-def _read_solution(entry: Any, read_rates: Callable[..., Floats], place: str) -> Solution:
+def _read_solution(
+    entry: Any, read_rates: Callable[..., Floats], topology: Topology, place: str
+) -> Solution:
     if not isinstance(entry, dict):
         raise InputError(f"{place}: expected an object")
     figures: Record = {name: entry.get(name) for name in ("throughput_mbps", "delay_ms")}
@@ -262,6 +287,16 @@ def _read_solution(entry: Any, read_rates: Callable[..., Floats], place: str) ->
     rates = read_rates(entry.get("rates_mbps"), place=f"{place}: rates_mbps")
     if not np.all(np.isfinite(rates) & (rates >= 0)):
         raise UnsoundPlanError(f"{place}: rates_mbps has a negative or non-finite rate")
+    if "policies" in entry:
+        figures["policies"] = policies_from_records(
+            entry["policies"], topology, f"{place}: policies"
+        )
+    if (peaks := entry.get("peaks")) is not None:
+        if not isinstance(peaks, list) or list(map(is_number, peaks)) != [True] * len(
+            topology.links
+        ):
+            raise InputError(f"{place}: peaks should hold one number for each link")
+        figures["peaks"] = np.array(peaks, dtype=np.float64)
     return Solution(rates_mbps=rates, **figures)
 
 

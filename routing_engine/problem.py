@@ -122,6 +122,11 @@ class Problem:
         return self.ack_ratio * np.array([flow.protocol == "tcp" for flow in self.flows], float)
 
     @cached_property
+    def data_and_acks_mbps(self) -> Floats:
+        """A row for each flow: its demand, and the acknowledgements of that."""
+        return np.column_stack([self.demand_mbps, self.demand_mbps * self.flow_ack_ratio])
+
+    @cached_property
     def usage(self) -> sparse.csc_array:
         """Links by paths: the load that 1 Mbps on the path puts on the link (Eq 5)."""
         acks = (self.reversal @ self.crossings).multiply(self.flow_ack_ratio[self.path_flow])

@@ -121,6 +121,19 @@ def link_positions(topology: Topology, set_aside: tuple[str, ...]) -> list[int]:
     return sorted({topology.link_index[link] for link in set_aside})
 
 
+def check_named(
+    topology: Topology, flows: FlowSet, nodes: tuple[str, ...], flow_ids: tuple[str, ...]
+) -> None:
+    """Refuse the exclusion of a node or a flow that is not there."""
+    known = {flow.id for flow in flows} if flow_ids else ()
+    problems = [
+        f"excluded_nodes: there is no node {n!r}" for n in nodes if n not in topology.node_index
+    ]
+    problems += [f"excluded_flows: there is no flow {f!r}" for f in flow_ids if f not in known]
+    if problems:
+        raise InputError(problems)
+
+
 def _check_ends(flows: FlowSet, topology: Topology) -> None:
     if problems := _unknown_ends(flows, topology, "flow"):
         raise InputError(problems)

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
+from routing_engine.failures import PROTECTIONS
 from routing_engine.plan import ACK_RATIO, DEFAULT_GOAL
 from routing_engine.records import is_number
 
@@ -17,7 +18,9 @@ PAPER_GENERATIONS = 400
 MAX_K = 50
 MAX_POPULATION = 10_000
 MAX_GENERATIONS = 100_000
-_LISTS = ("objectives", "set_aside")
+MAX_POLICIES = 1_000_000
+_IDS = {"set_aside": "link", "excluded_flows": "flow", "excluded_nodes": "node"}
+_LISTS = ("objectives", "protect", *_IDS)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,8 +33,14 @@ class SolveSettings:
     the question that the run answers. `count_acks` left at None becomes true for the paper's goal
     and false for the others, as measured traffic already holds its acknowledgements.
 
-    For the goal "balance", `target_utilisation` adds the best solution with no link above it, and
-    `set_aside` names links that are not to count as the busiest. A bad value raises `InputError`.
+    For "balance" and "steer", `target_utilisation` adds the best solution with no link above it,
+    and `set_aside` names links that are not to count as the busiest.
+
+    For "steer", `protect` names the single failures to hold through, of "links", "nodes" and
+    "groups", and `normal_utilisation` is then a ceiling for when nothing has failed. The front ends
+    at `max_policies`. No detour adds over `max_added_delay_ms`. `excluded_flows` stay on the IGP,
+    and no policy starts, ends or turns at `excluded_nodes`. `hold_out` is the last share of a
+    series, on which policies are tried and not planned. A bad value raises `InputError`.
     """
 
     algorithm: Algorithm = "hybrid"
@@ -51,6 +60,13 @@ class SolveSettings:
     goal: str = DEFAULT_GOAL
     target_utilisation: float | None = None
     set_aside: tuple[str, ...] = ()
+    protect: tuple[str, ...] = ()
+    normal_utilisation: float | None = None
+    max_policies: int | None = None
+    max_added_delay_ms: float | None = None
+    excluded_flows: tuple[str, ...] = ()
+    excluded_nodes: tuple[str, ...] = ()
+    hold_out: float = 0.0
 
     def __post_init__(self) -> None:
         if self.count_acks is None:
@@ -90,9 +106,10 @@ class SolveSettings:
             ("seed", 0, 2**63 - 1),
             ("population", 4, MAX_POPULATION),
             ("generations", 0, MAX_GENERATIONS),
+            ("max_policies", 0, MAX_POLICIES),
         ):
             value = getattr(self, name)
-            automatic = value is None and name in ("population", "generations")
+            automatic = value is None and name in ("population", "generations", "max_policies")
             if not automatic and not (type(value) is int and low <= value <= high):
                 yield f"{name}: expected a whole number from {low} to {high}, not {value!r}"
         for name in ("crossover_probability", "mutation_probability", "mutation_fraction"):
@@ -106,12 +123,22 @@ class SolveSettings:
             yield f"count_acks: expected true or false, not {self.count_acks!r}"
         if not isinstance(self.objectives, tuple):
             yield f"objectives: expected a list of names, not {self.objectives!r}"
-        if (target := self.target_utilisation) is not None and not (
-            is_number(target) and target > 0
-        ):
-            yield f"target_utilisation: expected a fraction above 0, such as 0.7, not {target!r}"
-        if not isinstance(self.set_aside, tuple) or not all(type(i) is str for i in self.set_aside):
-            yield f"set_aside: expected a list of link ids, not {self.set_aside!r}"
+        yield from self._relief_problems()
+
+    def _relief_problems(self) -> Iterator[str]:
+        for name in ("target_utilisation", "normal_utilisation"):
+            if (value := getattr(self, name)) is not None and not (is_number(value) and value > 0):
+                yield f"{name}: expected a fraction above 0, such as 0.7, not {value!r}"
+        for name, noun in _IDS.items():
+            ids = getattr(self, name)
+            if not isinstance(ids, tuple) or not all(type(each) is str for each in ids):
+                yield f"{name}: expected a list of {noun} ids, not {ids!r}"
+        if not isinstance(self.protect, tuple) or any(k not in PROTECTIONS for k in self.protect):
+            yield f"protect: expected a list of {', '.join(PROTECTIONS)}, not {self.protect!r}"
+        if (ms := self.max_added_delay_ms) is not None and not (is_number(ms) and ms >= 0):
+            yield f"max_added_delay_ms: expected a number, 0 or more, not {ms!r}"
+        if not _is_fraction(self.hold_out) or self.hold_out == 1:
+            yield f"hold_out: expected 0 or more and under 1, such as 0.5, not {self.hold_out!r}"
 
 
 def _is_fraction(value: Any) -> bool:

@@ -9,6 +9,7 @@ from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import BASELINES, Plan
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_routable
+from routing_engine.series import Series
 from routing_engine.settings import SolveSettings
 
 __all__ = ["build_problem", "solve"]  # noqa: F822
@@ -19,25 +20,33 @@ _FLOWS_NAMED = 10
 
 def solve(
     topology: Topology,
-    flows: FlowSet,
+    flows: FlowSet | Series,
     settings: SolveSettings = _DEFAULTS,
     monitor: Monitor = SILENT,
 ) -> Plan:
     """Plan the flows' routing for `settings.goal`. The same input and seed give the same solutions.
 
+    Of a series, the goal "steer" plans for every sample, and the others for the busiest.
     Asked to stop, it returns the front it has, marked `report["cancelled"]`, or raises
     `CancelledError` where it has none. Raises `InputError` for bad flows or settings, and
     `InfeasibleGuaranteeError` for guarantees that do not fit.
     """
     goal = goal_named(settings.goal)
     settings = goal.settled(settings)
-    check_routable(flows, topology)
-    started = time.perf_counter()
-    planner = baseline_plan if settings.algorithm in BASELINES else goal.plan
-    plan = goal.measured(planner(topology, tuple(flows), settings, monitor))
+    check_routable(flows.flows if isinstance(flows, Series) else flows, topology)
+    started, notes = time.perf_counter(), []
+    if isinstance(flows, Series) and goal.plan_series and goal.plans_for_series(settings):
+        plan = goal.plan_series(topology, flows, settings, monitor)
+    else:
+        if isinstance(flows, Series):
+            flows, which = flows.matrix()
+            notes.append(which)
+        planner = baseline_plan if settings.algorithm in BASELINES else goal.plan
+        plan = planner(topology, tuple(flows), settings, monitor)
+    plan = goal.measured(plan)
     for solution in plan.solutions:
         goal.gap(solution)  # raises if its bound is wrong
-    plan.report["notes"] = [*_unreachable_note(plan), *plan.report.get("notes", ())]
+    plan.report["notes"] = [*notes, *_unreachable_note(plan), *plan.report.get("notes", ())]
     plan.report["seconds"] = round(time.perf_counter() - started, 3)
     return plan
 

@@ -6,9 +6,11 @@ from threading import Thread
 
 import numpy as np
 
+from routing_engine.choice import select
 from routing_engine.errors import InputError
 from routing_engine.plan import Plan
 from routing_engine.progress import SILENT, Monitor
+from routing_engine.steering.explicit import with_paths
 from simulation.kernel.links import cut
 from simulation.kernel.loop import advance
 from simulation.kernel.state import World
@@ -34,7 +36,8 @@ def simulate(
     """The same plan, solution and settings always give the same result."""
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
-    sources = find_sources(plan, solution_index, settings, monitor)
+    plan, index = with_paths(plan, select(plan, solution_index), monitor.quiet())
+    sources = find_sources(plan, index, settings, monitor)
     work = estimate_sources(plan.topology, sources, settings)
     scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
     wiring = Wiring(plan.topology)
@@ -46,7 +49,7 @@ def simulate(
     result = SimulationResult(
         settings=replace(settings, transport=transport_for(plan, settings), scale_down=scale),
         solution=solution_index,
-        flows=recorder.flow_results(plan, solution_index),
+        flows=recorder.flow_results(plan, index),
         links=recorder.link_results(plan.topology, outages),
         goodput_mbps_series=recorder.goodput_mbps_series(),
         packets=recorder.packet_counts(),

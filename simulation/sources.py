@@ -9,6 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.network import Topology
 from routing_engine.plan import BASELINES, LinkPath, Plan
 from routing_engine.progress import SILENT, Monitor
+from routing_engine.steering.explicit import with_paths
 from simulation.kernel.wire import TCP_HEADER_BYTES
 from simulation.settings import MAX_PACKET_BYTES, MIN_PACKET_BYTES, SimulationSettings, Transport
 from simulation.transports import CONNECT, Allocation, Connection
@@ -68,7 +69,8 @@ def find_sources(
 ) -> list[Source]:
     """Leave out the flows that have no rate, or no time to send in."""
     _check(plan, settings)
-    solution = plan.solutions[select(plan, solution_index)]
+    plan, solution_index = with_paths(plan, select(plan, solution_index), monitor.quiet())
+    solution = plan.solutions[solution_index]
     transport = transport_for(plan, settings)
     delay_s = cache(lambda path: _delay_s(plan.topology, path))
     sources = []

@@ -18,7 +18,8 @@ from routing_engine.formats.options import (
 )
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Plan
-from routing_engine.series import BUSIEST, P95
+from routing_engine.policy_records import series_of
+from routing_engine.series import BUSIEST, P95, Series
 
 LIBRARY_PREFIX = "library:"
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
@@ -43,8 +44,8 @@ def add_sample_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sample",
         metavar=f"{BUSIEST}|{P95}|TIME",
-        help="of a series: the sample with the most traffic (default), each flow's 95th "
-        "percentile, or the sample at an ISO time",
+        help="of a series: the sample with the most traffic, each flow's 95th percentile, or the "
+        "sample at an ISO time (default: every sample for the goal steer, otherwise busiest)",
     )
 
 
@@ -94,10 +95,11 @@ def import_network(arguments: argparse.Namespace) -> Imported:
 
 def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
     """As `import_network`, with the plan's own network or flows where none are named."""
+    series = series_of(plan)
     if arguments.network:
         imported = import_network(arguments)
-        return imported if imported.flows else replace(imported, flows=plan.flows)
-    own = Imported(plan.topology, plan.flows, (), "plan")
+        return imported if imported.flows else replace(imported, flows=plan.flows, series=series)
+    own = Imported(plan.topology, plan.flows, (), "plan", series=series)
     if not arguments.flows:
         return own
     return own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
@@ -113,6 +115,16 @@ def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowS
     if sample:
         raise InputError("--sample: the flows are a single matrix, not a series")
     return imported.flows, []
+
+
+def all_traffic(
+    imported: Imported, arguments: argparse.Namespace
+) -> tuple[FlowSet | Series, list[str]]:
+    """As `one_matrix`, but a series stays whole unless --sample is given."""
+    if not imported.series or arguments.sample:
+        return one_matrix(imported, arguments)
+    warn(imported.warnings)
+    return imported.series, []
 
 
 def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:

@@ -10,8 +10,8 @@ from operator_ui.cli import EXIT_INTERRUPTED
 from operator_ui.cli.network_options import (
     add_network_arguments,
     add_sample_argument,
+    all_traffic,
     import_network,
-    one_matrix,
 )
 from operator_ui.cli.output import add_output_argument, say, write_output
 from operator_ui.cli.stopping import stoppable
@@ -19,6 +19,7 @@ from operator_ui.cli.summary import describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
+from routing_engine.failures import PROTECTIONS
 from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.plan import DEFAULT_GOAL, Plan
 from routing_engine.plan_file import packs_by_default, plan_to_json
@@ -56,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--write-model", type=Path, metavar="FILE", help="also write the LP, as .lp or .mps")
     add("--packed", action="store_true", help="write the plan in the small form of version 2")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="then stop, and keep the front")
-    add = parser.add_argument_group("the goal balance").add_argument
+    add = parser.add_argument_group("the goals balance and steer").add_argument
     add(
         "--target-utilisation",
         type=float,
@@ -67,8 +68,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--set-aside",
         action="append",
         metavar="LINK",
-        help="hold this link at its least, and balance the rest; may be repeated",
+        help="do not count this link as the busiest, and relieve the rest; may be repeated",
     )
+    _add_steering_arguments(parser)
     add = parser.add_argument_group("evolution (era and hybrid)").add_argument
     add("--population", type=int, metavar="N", help="default: 800, or fewer on a large problem")
     add("--generations", type=int, metavar="N", help="default: 400; the hybrid stops when stalled")
@@ -87,6 +89,47 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the goal steer").add_argument
+    add(
+        "--protect",
+        action="append",
+        choices=PROTECTIONS,
+        help="also hold through each single failure of this kind; may be repeated",
+    )
+    add(
+        "--normal-utilisation",
+        type=float,
+        metavar="SHARE",
+        help="with --protect, a ceiling for when nothing has failed",
+    )
+    add("--max-policies", type=int, metavar="N", help="end the front here")
+    add(
+        "--max-added-delay",
+        dest="max_added_delay_ms",
+        type=float,
+        metavar="MS",
+        help="the most that a detour may add to a flow's delay",
+    )
+    for kind, meaning in (
+        ("flow", "keep this flow on the IGP"),
+        ("node", "let no policy start, end or turn at this node"),
+    ):
+        add(
+            f"--exclude-{kind}",
+            dest=f"excluded_{kind}s",
+            action="append",
+            metavar="ID",
+            help=f"{meaning}; may be repeated",
+        )
+    add(
+        "--hold-out",
+        type=float,
+        metavar="SHARE",
+        help="plan without this last share of a series, and try the policies on it",
+    )
+
+
 def run(arguments: argparse.Namespace) -> int:
     given = {f.name: getattr(arguments, f.name, None) for f in fields(SolveSettings)}
     given["count_acks"] = False if arguments.no_acks else arguments.acks or None
@@ -95,16 +138,16 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     imported = import_network(arguments)
-    flows, notes = one_matrix(imported, arguments)
-    if not flows:
+    traffic, notes = all_traffic(imported, arguments)
+    if not imported.flows:
         raise InputError(
             f"{arguments.network}: there are no flows; name a file with --flows, "
             "or make one with `flowfront flows`"
         )
     with stoppable(arguments.time_limit) as (monitor, interrupted):
-        plan = solve(imported.topology, flows, settings, monitor)
+        plan = solve(imported.topology, traffic, settings, monitor)
     plan.report["notes"][:0] = notes
-    packed = arguments.packed or packs_by_default(plan.settings, len(flows))
+    packed = arguments.packed or packs_by_default(plan.settings, len(plan.flows))
     text = plan_to_json(plan, packed)
     write_output(text, arguments.output)
     _summarise(plan)
@@ -129,10 +172,13 @@ def _summarise(plan: Plan) -> None:
     if igp := report.get("igp"):
         figures = goal.headline.format(x=goal.x.written(igp[0]), y=goal.y.written(igp[1]))
         say(f"The IGP has {figures}.")
+    if floor := report.get("any_path_bound"):
+        say(f"Even with any paths, some link is at {floor:.2%} or more.")
     if limiting := report.get("limiting_links"):
         say(
-            f"No routing brings the busiest link under {report['utilisation_bound']:.2%}. "
-            "These links set that limit; --set-aside them to balance the rest:"
+            f"No {goal.bound.covers} brings the busiest link under "
+            f"{report['utilisation_bound']:.2%}. These links set that limit; "
+            "--set-aside them to relieve the rest:"
         )
         for link in limiting:
             say(f"  {plan.topology.describe_link(link)}")

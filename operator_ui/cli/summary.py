@@ -13,4 +13,7 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
     )
     if (gap := goal.gap(solution)) is not None:
         text += " " + goal.bound.describe_gap(gap, plan.any_paths)
+    for name, case in (("normal", "With nothing failed"), ("held_out", "On the samples held out")):
+        if (busiest := solution.figures.get(f"{name}_utilisation")) is not None:
+            text += f" {case}, the busiest link is at {busiest:.1%}."
     return text

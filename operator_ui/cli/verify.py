@@ -28,6 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     lines = [
         f"The plan holds. Solutions checked: {len(plan.solutions):,}.",
         *([f"Sets of prices checked, over {paths}: {len(plan.prices):,}."] if plan.prices else []),
+        *([f"Proofs checked: {len(plan.steering.proofs):,}."] if plan.steering else []),
         *(f"Not checked: {claim}" for claim in verdict.unchecked),
     ]
     write_output("\n".join(lines) + "\n", None)

@@ -30,7 +30,7 @@ from simulation.settings import SimulationSettings
 
 def _solve(job: Job, monitor: Monitor) -> Plan:
     run = job.as_run
-    return solve(*stored_plans.inputs_of(run), SolveSettings.from_record(run.settings), monitor)
+    return solve(*stored_plans.traffic_of(run), SolveSettings.from_record(run.settings), monitor)
 
 
 def _refine(job: Job, monitor: Monitor) -> Plan:
@@ -38,7 +38,7 @@ def _refine(job: Job, monitor: Monitor) -> Plan:
 
 
 def _replan(job: Job, monitor: Monitor) -> Plan:
-    return replan(_parent_plan(job), 0, *stored_plans.inputs_of(job.as_run), monitor)
+    return replan(_parent_plan(job), 0, *stored_plans.traffic_of(job.as_run), monitor)
 
 
 def _parent_plan(job: Job) -> Plan:

@@ -45,6 +45,9 @@ class Run(Job):
     )
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    series = models.ForeignKey(
+        Blob, models.PROTECT, null=True, related_name="+", help_text="If it plans for every sample."
+    )
     flow_count = models.PositiveIntegerField()
     total_demand_mbps = models.FloatField()
     paths = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from routing_engine import analysis
 from routing_engine.errors import InputError
 from routing_engine.network import Flow, Link
 from routing_engine.records import Record, to_record
+from routing_engine.steering.explicit import with_paths
 from routing_engine.whatif.carry_over import counterparts
 from routing_engine.whatif.changes import route_changes
 
@@ -29,9 +30,7 @@ def allocation(solution: Solution) -> dict[str, list[Any]]:
         "link_utilisations": stored("link_utilisations"),
         "flow_rates_mbps": analysis.flow_rates_mbps(plan, own),
         "flow_delays_ms": analysis.flow_delays_ms(plan, own),
-        "flow_paths_used": np.bincount(
-            plan.table.path_flow[own.rates_mbps > 0], minlength=len(plan.flows)
-        ),
+        "flow_paths_used": analysis.flow_paths_used(plan, own),
     }
     arrays = {name: values.round(6).tolist() for name, values in figures.items()}
     arrays["flow_delays_ms"] = [None if math.isnan(ms) else ms for ms in arrays["flow_delays_ms"]]
@@ -44,6 +43,8 @@ def paths_of_flow(solution: Solution, flow_id: str) -> Record:
     if index is None:
         raise InputError(f"There is no flow {flow_id!r} in this run.")
     flow, link = plan.flows[index], plan.topology.link
+    if plan.steering:
+        plan, index = with_paths(replace(plan, flows=(flow,)), 0)[0], 0
     start, end = plan.flow_start[index : index + 2]
     rates_mbps = plan.solutions[0].rates_mbps[start:end].tolist()
     paths = [
@@ -63,8 +64,7 @@ def flows_crossing(solution: Solution, link_id: str) -> Record:
     plan = stored_plans.plan_of(solution)
     if link_id not in plan.topology.link_index:
         raise InputError(f"There is no link {link_id!r} in this run.")
-    crossing = plan.table.along(np.array([link.id == link_id for link in plan.topology.links]))
-    by_flow_mbps = np.bincount(plan.table.path_flow, plan.solutions[0].rates_mbps * crossing)
+    by_flow_mbps = analysis.flow_loads_mbps(plan, plan.solutions[0], link_id)
     crossing_mbps = {
         flow: float(by_flow_mbps[flow]) for flow in np.flatnonzero(by_flow_mbps).tolist()
     }
@@ -79,6 +79,14 @@ def flows_crossing(solution: Solution, link_id: str) -> Record:
             for flow, mbps in sorted(crossing_mbps.items(), key=lambda item: -item[1])
         ],
     }
+
+
+def policies_of(solution: Solution) -> Record:
+    # This loads Numba, which most of the web server does without.
+    from routing_engine.steering.details import policy_details
+
+    plan = stored_plans.plan_of(solution)
+    return {"policies": list(map(asdict, policy_details(plan, 0)))}
 
 
 def compare(a: Solution, b: Solution) -> Record:

@@ -23,12 +23,18 @@ from operator_ui.models import (
 )
 from operator_ui.models.networks import NAME_LENGTH
 from operator_ui.services.launching import launch, queue_for_one_lp
-from operator_ui.services.snapshots import Snapshot, one_matrix
+from operator_ui.services.snapshots import Snapshot, traffic_for
 from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.plan import BASELINES
-from routing_engine.records import check_flow_limits, link_positions, topology_to_record
+from routing_engine.policies import planned_samples
+from routing_engine.records import (
+    check_flow_limits,
+    check_named,
+    link_positions,
+    topology_to_record,
+)
 from routing_engine.settings import SolveSettings
 from routing_engine.whatif.edits import without
 
@@ -43,7 +49,7 @@ def launch_run(
     variant: Variant | None = None,
     sample: str | None = None,
 ) -> Run:
-    inputs = one_matrix(flow_set, variant, sample)
+    inputs = traffic_for(flow_set, variant, sample, _takes_series(settings))
     return launch(user, _solve_run(flow_set, inputs, settings, name))
 
 
@@ -71,10 +77,17 @@ def launch_batch(
     # Beside a series, a single matrix has no use for `sample`.
     mixed = any(flow_set.series_id for flow_set in flow_sets)
     inputs = {
-        each: one_matrix(each, variant, None if mixed and not each.series_id else sample)
+        (each, whole): traffic_for(
+            each, variant, None if mixed and not each.series_id else sample, whole
+        )
         for each in flow_sets
+        for whole in set(map(_takes_series, distinct))
     }
-    runs = [_solve_run(*pair, each) for pair in inputs.items() for each in distinct]
+    runs = [
+        _solve_run(flow_set, inputs[flow_set, _takes_series(each)], each)
+        for flow_set in flow_sets
+        for each in distinct
+    ]
     with transaction.atomic():
         batch = Batch.objects.create(name=name or f"Batch of {len(runs)}", created_by=user)
         for run in runs:
@@ -103,7 +116,8 @@ def launch_replan(
     # Whatever found the solution, a replan keeps its constraints and works with the LP.
     settings = replace(SolveSettings.from_record(solution.run.settings), algorithm="lp")
     topology = topology or flow_set.topology
-    inputs = replace(one_matrix(flow_set, None, None), network_id=topology.network_id)
+    inputs = traffic_for(flow_set, None, None, _takes_series(settings))
+    inputs = replace(inputs, network_id=topology.network_id)
     run = _new_run(flow_set, inputs, settings, f"Replan of {solution}")
     run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
     run.parameters = {"removed_links": list(removed_links)}
@@ -143,10 +157,16 @@ def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, nam
     run = _new_run(flow_set, inputs, settings, name or _describe(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)
-    elif settings.algorithm not in _EVOLUTIONARY:
+    elif settings.algorithm not in _EVOLUTIONARY and not (settings.protect or inputs.series_id):
         run.queue = queue_for_one_lp(run.flow_count * settings.k)
     link_positions(inputs.network, settings.set_aside)
+    check_named(inputs.network, inputs.flows, settings.excluded_nodes, settings.excluded_flows)
+    planned_samples(flow_set.sample_count if inputs.series_id else 1, settings.hold_out)
     return run
+
+
+def _takes_series(settings: SolveSettings) -> bool:
+    return goal_named(settings.goal).plans_for_series(settings)
 
 
 def _new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
@@ -163,6 +183,7 @@ def _new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name:
         network_id=inputs.network_id,
         flow_set=flow_set,
         flows_id=inputs.flows_id,
+        series_id=inputs.series_id,
         flow_count=len(flows),
         total_demand_mbps=sum(flow.demand_mbps for flow in flows),
     )
@@ -192,9 +213,15 @@ def _describe(settings: SolveSettings) -> str:
         return settings.algorithm.upper()
     goal = goal_named(settings.goal)
     if "algorithm" in goal.fixed:
-        target = settings.target_utilisation
-        aside = f", {len(settings.set_aside)} set aside" if settings.set_aside else ""
-        return goal.name.capitalize() + (f", within {100 * target:g}%" if target else "") + aside
+        target, most = settings.target_utilisation, settings.max_policies
+        parts = (
+            goal.name.capitalize(),
+            target and f"within {100 * target:g}%",
+            most is not None and f"at most {most:,} policies",
+            settings.protect and f"protecting {' and '.join(settings.protect)}",
+            settings.set_aside and f"{len(settings.set_aside)} set aside",
+        )
+        return ", ".join(str(part) for part in parts if part)
     algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
     seed = f", seed {settings.seed}" if settings.seed else ""
     paths = f"{settings.path_algorithm.upper()} k={settings.k}"

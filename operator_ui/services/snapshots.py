@@ -1,10 +1,16 @@
 """The inputs of a job: a flow set's traffic, on its topology or on a variant of that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
-from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
+from operator_ui.models.networks import (
+    load_flows,
+    load_network,
+    load_series,
+    pack_flows,
+    pack_series,
+)
 from operator_ui.services.variants import network_of
 from routing_engine import network as engine
 from routing_engine.errors import InputError
@@ -51,6 +57,18 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
         pack_series(carried_series(series, network, scale)).store().digest if series else None
     )
     return Snapshot(network_id, pack_flows(flows).store().digest, series_id, basis)
+
+
+def traffic_for(
+    flow_set: FlowSet, variant: Variant | None, sample: str | None, whole_series: bool
+) -> Snapshot:
+    """With `whole_series`, every sample unless one is named. The flows are then the busiest."""
+    if sample or not (whole_series and flow_set.series_id):
+        return one_matrix(flow_set, variant, sample)
+    found = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
+    assert found.series_id
+    flows, _ = load_series(found.series_id, found.flows_id, found.network_id).matrix()
+    return replace(found, flows_id=pack_flows(flows).store().digest)
 
 
 def one_matrix(flow_set: FlowSet, variant: Variant | None, sample: str | None) -> Snapshot:

@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_engine.assessment.loads import Loads, Peaks
 from routing_engine.assessment.result import Assessment, FailureLoad, LinkLoad, check_assessable
-from routing_engine.assessment.routings import IgpRouting, PlannedRouting, Routing
+from routing_engine.assessment.routings import IgpRouting, PlannedRouting, PolicyRouting, Routing
 from routing_engine.failures import Failure, single_failures
 from routing_engine.network import FlowSet, Topology
 from routing_engine.paths.igp import Igp
@@ -32,7 +32,7 @@ def assess_network(
     count_acks: bool = False,
     monitor: Monitor = SILENT,
 ) -> Assessment:
-    """Return the links' loads under the IGP, or at the split ratios of a plan's solution.
+    """Return the links' loads under the IGP, or under a solution's split ratios or policies.
 
     `protect` names the single failures to try: "links", "nodes" and "groups". A solution's links
     and flows are found again by their ids and ends, so both may have changed since it was planned.
@@ -48,7 +48,9 @@ def assess_network(
     monitor.report("Routing the traffic", 0)
     igp = Igp(problem, for_failures=bool(failures))
     routing: Routing = IgpRouting(problem, igp)
-    if solution and solution[0].algorithm != "ecmp":  # whose routes are the IGP's, and reconverge
+    if solution and (policies := solution[0].solutions[solution[1]].policies) is not None:
+        routing = PolicyRouting(problem, igp, policies)
+    elif solution and solution[0].algorithm != "ecmp":  # whose routes are the IGP's, and reconverge
         routing = PlannedRouting(problem, igp, *solution)
     loads = Loads(problem, routing, demands_mbps)
     utilisations, unreachable = loads.intact()

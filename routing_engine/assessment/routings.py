@@ -9,7 +9,9 @@ from scipy import sparse
 from routing_engine.igp_metrics import describe_metric
 from routing_engine.paths.igp import Igp
 from routing_engine.plan import Floats, Ints, Plan
+from routing_engine.policies import Policy
 from routing_engine.problem import Problem
+from routing_engine.steering.routing import SteeredRouting
 from routing_engine.whatif.carry_over import counterparts
 
 
@@ -30,6 +32,25 @@ class IgpRouting:
 
     def notes(self) -> Iterator[str]:
         yield f"The IGP is ECMP on the links' {describe_metric(self._topology)}."
+
+
+class PolicyRouting:
+    def __init__(self, problem: Problem, igp: Igp, policies: tuple[Policy, ...]) -> None:
+        self._topology, self._policies = problem.topology, policies
+        self._routing = SteeredRouting(problem, igp, policies)
+
+    def route(self, demands_mbps: Floats, down: Ints) -> tuple[Floats, np.ndarray]:
+        loads_mbps, slowest_ms = self._routing.route(demands_mbps, down)
+        return loads_mbps, np.isinf(slowest_ms)
+
+    def notes(self) -> Iterator[str]:
+        yield (
+            "The policies keep their waypoints, and the IGP reconverges between them. It is ECMP "
+            f"on the links' {describe_metric(self._topology)}."
+        )
+        known = {None, *self._topology.node_index}
+        if gone := sum(not {*policy.ends, *policy.shares} <= known for policy in self._policies):
+            yield f"Policies that name a node which this network lacks: {gone:,}."
 
 
 class PlannedRouting:

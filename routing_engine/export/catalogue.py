@@ -7,6 +7,7 @@ from typing import Any
 
 from routing_engine.export import ovs
 from routing_engine.export.front import front_json
+from routing_engine.export.policies import policies_json
 from routing_engine.export.solution import paths_csv, solution_json
 from routing_engine.plan import Plan
 
@@ -46,6 +47,12 @@ CATALOGUE = (
         "csv",
         "a row for each path in use",
         lambda plan, index, _: paths_csv(plan, index),
+    ),
+    ExportFormat(
+        ("policies",),
+        "json",
+        "its segment-routing policies, for the goal steer",
+        lambda plan, index, _: policies_json(plan, index),
     ),
     ExportFormat(("ovs",), "zip", "Open vSwitch rules", ovs.export_rules),
     ExportFormat(("mapping",), "json", "the default mapping to edit for those", _default_mapping),

@@ -2,11 +2,11 @@
 
 import json
 
-from routing_engine.analysis import link_utilisations, split_flows, starved_flows
+from routing_engine.analysis import split_flows, starved_flows, worst_utilisations
 from routing_engine.goals import goal_of
 from routing_engine.plan import Plan
 
-_BOUNDS_OF_THE_RUN = ("utilisation_bound", "throughput_bound_mbps")
+_BOUNDS_OF_THE_RUN = ("utilisation_bound", "any_path_bound", "throughput_bound_mbps")
 
 
 def front_json(plan: Plan) -> str:
@@ -16,7 +16,7 @@ def front_json(plan: Plan) -> str:
         {
             "throughput_mbps": solution.throughput_mbps,
             "delay_ms": solution.delay_ms,
-            "max_utilisation": float(link_utilisations(plan, solution).max(initial=0)),
+            "max_utilisation": float(worst_utilisations(plan, solution).max(initial=0)),
             **solution.figures,
             "delay_bound_ms": solution.delay_bound_ms,
             "gap": goal_of(plan).gap(solution),

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from routing_engine.formats.parsing.spreadsheet import csv_text
+from routing_engine.igp_metrics import with_igp_costs
 from routing_engine.network import Flow, Topology
 from routing_engine.plan import LinkPath, Plan
 from routing_engine.plan_file import plan_to_json
+from routing_engine.steering.explicit import with_paths
 
 _ABOUT_THE_WHOLE_FRONT = ("convergence", "replan")
 _COLUMNS = (
@@ -18,11 +20,15 @@ _COLUMNS = (
 def solution_json(plan: Plan, index: int) -> str:
     """Return a plan file that holds this solution alone."""
     report = {key: value for key, value in plan.report.items() if key not in _ABOUT_THE_WHOLE_FRONT}
-    return plan_to_json(replace(plan.only(index), report=report), packed=False)
+    plan, index = with_paths(plan, index)
+    # Whoever follows policies has to know the IGP's costs, also where they were its delays.
+    topology = with_igp_costs(plan.topology) if plan.steering else plan.topology
+    return plan_to_json(replace(plan.only(index), topology=topology, report=report), packed=False)
 
 
 def paths_csv(plan: Plan, index: int) -> str:
     """Return a row for every path in use, and one without a path for every starved flow."""
+    plan, index = with_paths(plan, index)
     rates = plan.rates_by_flow(plan.solutions[index])
     rows = [
         row

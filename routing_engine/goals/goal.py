@@ -11,6 +11,7 @@ from routing_engine.errors import InputError
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import BASELINES, Floats, Plan, Solution
 from routing_engine.progress import Monitor
+from routing_engine.series import Series
 from routing_engine.settings import SolveSettings
 
 Unit = Literal["Mbps", "ms", "fraction", "count"]
@@ -62,6 +63,27 @@ DELAY = Axis(
 )
 
 
+def _busiest(plan: Plan, solution: Solution) -> float:
+    """Of the links that are not set aside."""
+    from routing_engine.analysis import worst_utilisations
+
+    utilisations = worst_utilisations(plan, solution)
+    utilisations[[plan.topology.link_index[link] for link in plan.report.get("held", ())]] = 0
+    return float(utilisations.max(initial=0))
+
+
+BUSIEST = Axis(
+    "busiest_utilisation",
+    "Busiest link",
+    "fraction",
+    higher_is_better=False,
+    target="at_most_utilisation",
+    target_label="No link above",
+    unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
+    measure=_busiest,
+)
+
+
 @dataclass(frozen=True)
 class Landmark:
     """A named point. `find` takes a row of x and y scores for each solution, and picks one."""
@@ -76,12 +98,14 @@ class Bound:
     """A proven floor under the y axis, in the field or entry of `figures` that `figure` names.
 
     The claims are sentences, given `{x}`, `{bound}`, `{gap}` and the `{paths}` that they cover.
+    `covers` completes "No ... brings the busiest link under", for a run's `utilisation_bound`.
     """
 
     figure: str
     claim_if_optimal: str
     claim: str
     short_claim: str
+    covers: str = "routing"
 
     def describe_gap(self, gap: float, any_paths: bool) -> str:
         """Return `short_claim`, filled in."""
@@ -109,7 +133,8 @@ class Goal:
     `settings` names those that it reads beyond the ones that every goal has, or is None for all.
     `fixed` gives those in which it leaves no choice. `offers` names what can follow a solution, of
     "refine", "replan" and "upgrades". `reroute` returns a plan of one solution that makes the
-    same choice as a given one on a changed network.
+    same choice as a given one on a changed network. A goal with `plan_series` plans for every
+    sample of a series, where the others take one.
     """
 
     name: str
@@ -128,6 +153,7 @@ class Goal:
     fixed: Mapping[str, Any] = field(default_factory=dict, hash=False)
     offers: tuple[str, ...] = ()
     reroute: Callable[[Plan, int, Topology, FlowSet, Monitor], Plan] | None = None
+    plan_series: Callable[[Topology, Series, SolveSettings, Monitor], Plan] | None = None
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -153,9 +179,12 @@ class Goal:
     def require(self, work: str) -> None:
         """Raise `InputError` unless the goal `offers` this work."""
         if work not in self.offers:
-            raise InputError(
-                f"{_WORK[work]} needs the goal throughput; this plan's is {self.name}."
-            )
+            goals = "throughput or steer" if work == "replan" else "throughput"
+            raise InputError(f"{_WORK[work]} needs the goal {goals}; this plan's is {self.name}.")
+
+    def plans_for_series(self, settings: SolveSettings) -> bool:
+        """Whether a run with these settings takes every sample of a series."""
+        return self.plan_series is not None and settings.algorithm not in BASELINES
 
     def reads(self, setting: str) -> bool:
         """Whether this setting is the operator's to choose."""

@@ -66,6 +66,12 @@ class ArraySolver:
     def set_limits(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
 
+    def set_column_limits(self, columns: np.ndarray, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
+    def set_row_ceiling(self, row: int, upper: float) -> None:
+        self._highs.changeRowBounds(row, -np.inf, upper)
+
     def basic_columns(self) -> np.ndarray:
         basic = self._highs.getBasicVariables()[1]
         return basic[basic >= 0]

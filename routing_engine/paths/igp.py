@@ -5,6 +5,7 @@ import numpy as np
 from routing_engine.compiled import compiled
 from routing_engine.igp_metrics import igp_metrics
 from routing_engine.paths.dijkstra import NONE, Graph, graph_of, grow_trees
+from routing_engine.paths.next_hops import NextHops
 from routing_engine.plan import Floats, Ints
 from routing_engine.problem import Problem
 
@@ -41,22 +42,45 @@ class Igp:
         `demands_mbps` has a row for each flow, and the loads have its columns. A flow with no path
         has a delay of infinity. One that the mask `only` leaves out sends nothing, and has 0.
         """
+        flows = self._by_target if only is None else self._by_target[only[self._by_target]]
+        return self._routed(flows, self._ends, demands_mbps, down)
+
+    def between(
+        self, sources: Ints, targets: Ints, demands_mbps: Floats, down: Ints | None = None
+    ) -> tuple[Floats, Floats]:
+        """As `route`, for traffic between these nodes in place of the flows."""
+        by_target = np.argsort(targets, kind="stable")
+        return self._routed(by_target, (sources, targets), demands_mbps, down)
+
+    def next_hops(self, down: Ints | None = None, targets: Ints | None = None) -> NextHops:
+        """Return the routes to these targets, or to every node, without the `down` links."""
+        graph = self._graphs[0]
+        targets = np.arange(len(graph.relays)) if targets is None else targets
+        order, hops_end = np.zeros((2, len(targets), len(graph.relays)), np.int32)
+        hops = np.empty((len(targets), len(graph.head)), np.int32)
+        reached, slowest_ms = np.empty(len(targets), np.int32), np.empty(order.shape)
+        _tabulate(targets, *self._links(down), order, reached, hops, hops_end, slowest_ms)
+        hops = hops[:, : hops_end.max(initial=0)].copy()
+        return NextHops(order, reached, hops, hops_end, slowest_ms, graph.head)
+
+    def _routed(
+        self, flows: Ints, ends: tuple[Ints, Ints], demands_mbps: Floats, down: Ints | None
+    ) -> tuple[Floats, Floats]:
+        loads_mbps = np.zeros((len(self._metrics), demands_mbps.shape[1]))
+        slowest_ms = np.zeros(len(demands_mbps))
+        _route(flows, *ends, demands_mbps, *self._links(down), loads_mbps, slowest_ms)
+        return loads_mbps, slowest_ms
+
+    def _links(self, down: Ints | None) -> tuple:
         metrics = self._metrics.copy()
         if down is not None:
             metrics[down] = np.inf
-        flows = self._by_target if only is None else self._by_target[only[self._by_target]]
-        loads_mbps = np.zeros((len(metrics), demands_mbps.shape[1]))
-        slowest_ms = np.zeros(len(demands_mbps))
-        links = (*self._graphs, metrics, self._delays_ms, *self._intact)
-        _route(flows, *self._ends, demands_mbps, *links, loads_mbps, slowest_ms)
-        return loads_mbps, slowest_ms
+        return *self._graphs, metrics, self._delays_ms, *self._intact
 
 
 def follow_igp(problem: Problem) -> tuple[Floats, Floats]:
     """Return each link's load in Mbps, and the delay of each flow's slowest path; 0 with none."""
-    demands_mbps = np.column_stack([problem.demand_mbps, problem.flow_ack_ratio])
-    demands_mbps[:, 1] *= problem.demand_mbps
-    loads_mbps, slowest_ms = Igp(problem).route(demands_mbps)
+    loads_mbps, slowest_ms = Igp(problem).route(problem.data_and_acks_mbps)
     data_mbps, acks_mbps = loads_mbps.T
     return data_mbps + problem.reversal @ acks_mbps, np.nan_to_num(slowest_ms, posinf=0)
 
@@ -78,22 +102,14 @@ def _route(
 ) -> None:
     """Flows to one target stand together in `flows`."""
     nodes, columns = len(forwards.relays), demands_mbps.shape[1]
-    root, kind, costs = np.zeros(1, np.int64), np.zeros(1, np.int64), metrics.reshape(1, -1)
-    distance, slowest_ms = np.empty((1, nodes)), np.empty(nodes)
-    via, order = np.empty((1, nodes), np.int32), np.empty((1, nodes), np.int32)
+    links = forwards, backwards, metrics, delays_ms, intact_distance, intact_order
     hops, hops_end = np.empty(len(metrics), np.int32), np.empty(nodes, np.int32)
-    found, waiting_mbps, entry = (hops, hops_end, slowest_ms), np.empty((nodes, columns)), 0
+    slowest_ms, waiting_mbps, entry = np.empty(nodes), np.empty((nodes, columns)), 0
     while entry < len(flows):
-        root[0], reached = targets[flows[entry]], _STALE
-        if len(intact_order):
-            far, nearest_first = intact_distance[root[0]], intact_order[root[0]]
-            reached = _next_hops(far, nearest_first, forwards, metrics, delays_ms, *found)
-        if reached == _STALE:
-            grow_trees(root, kind, distance, via, order, backwards, costs)
-            far, nearest_first = distance[0], order[0]
-            reached = _next_hops(far, nearest_first, forwards, metrics, delays_ms, *found)
+        target = targets[flows[entry]]
+        nearest_first, reached = _routes_to(target, *links, hops, hops_end, slowest_ms)
         waiting_mbps.fill(0.0)
-        while entry < len(flows) and targets[flows[entry]] == root[0]:
+        while entry < len(flows) and targets[flows[entry]] == target:
             flow, entry = flows[entry], entry + 1
             source = sources[flow]
             flow_slowest_ms[flow] = slowest_ms[source]
@@ -109,6 +125,55 @@ def _route(
                     moved_mbps = waiting_mbps[node, column] * share
                     loads_mbps[link, column] += moved_mbps
                     waiting_mbps[head, column] += moved_mbps
+
+
+@compiled
+def _tabulate(
+    targets: Ints,
+    forwards: Graph,
+    backwards: Graph,
+    metrics: Floats,
+    delays_ms: Floats,
+    intact_distance: Floats,
+    intact_order: np.ndarray,
+    order: np.ndarray,
+    reached: np.ndarray,
+    hops: np.ndarray,
+    hops_end: np.ndarray,
+    slowest_ms: Floats,
+) -> None:
+    links = forwards, backwards, metrics, delays_ms, intact_distance, intact_order
+    for row, target in enumerate(targets):
+        nearest_first, count = _routes_to(target, *links, hops[row], hops_end[row], slowest_ms[row])
+        reached[row] = count
+        for place in range(count):
+            order[row, place] = nearest_first[place]
+
+
+@compiled
+def _routes_to(
+    target: int,
+    forwards: Graph,
+    backwards: Graph,
+    metrics: Floats,
+    delays_ms: Floats,
+    intact_distance: Floats,
+    intact_order: np.ndarray,
+    hops: np.ndarray,
+    hops_end: np.ndarray,
+    slowest_ms: Floats,
+) -> tuple[np.ndarray, int]:
+    """Fill in the last three. Return the nodes, nearest first, and how many are reached."""
+    rest = forwards, metrics, delays_ms, hops, hops_end, slowest_ms
+    if len(intact_order):
+        reached = _next_hops(intact_distance[target], intact_order[target], *rest)
+        if reached != _STALE:
+            return intact_order[target], reached
+    shape = (1, len(forwards.relays))
+    distance, via, order = np.empty(shape), np.empty(shape, np.int32), np.empty(shape, np.int32)
+    root, kind = np.full(1, target), np.zeros(1, np.int64)
+    grow_trees(root, kind, distance, via, order, backwards, metrics.reshape(1, -1))
+    return order[0], _next_hops(distance[0], order[0], *rest)
 
 
 @compiled

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from routing_engine.plan import Plan
 from routing_engine.verification.bounds import BoundCheck
 from routing_engine.verification.facts import Facts
+from routing_engine.verification.policies import policy_faults
 from routing_engine.verification.routings import path_faults, solution_faults
 
 __all__ = ["Verdict", "verify"]
@@ -23,6 +24,8 @@ def verify(plan: Plan) -> Verdict:
     facts = Facts(plan)
     if faults := tuple(path_faults(facts)):
         return Verdict(faults)
+    if any(solution.policies is not None for solution in plan.solutions):
+        return Verdict(tuple(policy_faults(facts)))
     bounds = BoundCheck(facts)
     faults = (*solution_faults(facts), *bounds.faults())
     return Verdict(faults, tuple(dict.fromkeys(bounds.unchecked)))

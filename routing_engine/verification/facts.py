@@ -57,7 +57,7 @@ class Facts:
         for first in range(0, len(table.last_step), _PATHS_AT_ONCE):
             steps = table.last_step[first : first + _PATHS_AT_ONCE]
             paths, found = np.arange(len(steps), dtype=np.int32), []
-            for _ in range(len(self.terminal)):  # a longer path loops, which these hops show
+            for _ in range(2 * len(self.terminal)):  # a longer path loops even within one leg
                 found.append((paths, table.step_link[steps]))
                 steps = table.step_before[steps]
                 paths, steps = paths[steps >= 0], steps[steps >= 0]

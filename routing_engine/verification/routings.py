@@ -27,14 +27,14 @@ def path_faults(facts: Facts) -> Iterator[str]:
         again[order[1:][np.diff(visits[order]) == 0]] = True
         astray = (facts.head[links] != onwards) | (is_first & (tail != facts.source[flows]))
         for wrong, cause in (
-            (again, "visits a node twice"),
+            (again & (plan.steering is None), "visits a node twice"),
             (astray, "does not lead from its source to its target"),
             (facts.terminal[tail] & ~is_first, "relays through a terminal"),
         ):
             for path in np.unique(first + paths[wrong]).tolist():
                 flow = int(facts.owner[path])
                 yield f"flow {plan.flows[flow].id}, path {path - plan.flow_start[flow]}: it {cause}"
-    if (plan.any_paths or facts.carries_all) and not facts.has_path.all():
+    if plan.steering is None and (plan.any_paths or facts.carries_all) and not facts.has_path.all():
         free = np.zeros(len(facts.tail))
         reachable = np.isfinite(facts.cheapest(free + 1, free, any_paths=True))
         for flow in np.flatnonzero(reachable & ~facts.has_path).tolist():

@@ -2,9 +2,12 @@
 
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 from routing_engine.network import Flow, FlowSet, Link, Topology
 from routing_engine.plan import LinkPath, Plan
+from routing_engine.settings import SolveSettings
+from routing_engine.steering.explicit import with_paths
 
 
 def counterparts(before: Sequence[Flow | Link], after: Sequence[Flow | Link]) -> dict[str, str]:
@@ -23,6 +26,7 @@ def counterparts(before: Sequence[Flow | Link], after: Sequence[Flow | Link]) ->
 
 def used_routes(plan: Plan, index: int) -> dict[str, dict[LinkPath, float]]:
     """Each flow's used paths and their rates, by flow id."""
+    plan, index = with_paths(plan, index)
     rates = plan.rates_by_flow(plan.solutions[index])
     return {
         flow.id: {path: mbps for path, mbps in zip(paths, own, strict=True) if mbps > 0}
@@ -47,3 +51,16 @@ class CarryOver:
         if any(link.capacity_mbps <= 0 for link in links) or any(n.terminal for n in relays):
             return None
         return tuple(link.id for link in links)
+
+    def settings(self, earlier: SolveSettings) -> SolveSettings:
+        """The same settings, naming only the links, flows and nodes that are still there."""
+        return replace(
+            earlier,
+            set_aside=tuple(self._link_ids[i] for i in earlier.set_aside if i in self._link_ids),
+            excluded_flows=tuple(
+                self.flow_ids[i] for i in earlier.excluded_flows if i in self.flow_ids
+            ),
+            excluded_nodes=tuple(
+                i for i in earlier.excluded_nodes if i in self._topology.node_index
+            ),
+        )

@@ -19,28 +19,15 @@ from routing_engine.path_table import PathTable
 from routing_engine.paths import candidate_paths
 from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
 from routing_engine.pricing.trees import quickest_paths
-from routing_engine.problem import TOLERANCE, Problem
+from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_flow_limits
 from routing_engine.settings import SolveSettings
+from routing_engine.steering.explicit import with_paths
+from routing_engine.whatif.outcome import Outcome as Outcome
+from routing_engine.whatif.outcome import outcome_of, passing_shares
 from routing_engine.whatif.scenario import Scenario
-
-
-@dataclass(frozen=True, eq=False)
-class Outcome:
-    """One stage. Loads are what is offered, so can pass capacity; rates are what gets through."""
-
-    throughput_mbps: float
-    lost_mbps: float
-    delay_ms: float
-    starved_flows: int
-    link_loads_mbps: Floats
-    flow_rates_mbps: Floats
-    max_utilisation: float | None = None
-
-    def to_record(self) -> dict[str, Any]:
-        """Return the fields as plain JSON data."""
-        return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
+from routing_engine.whatif.steered import SteeredEvent
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +50,9 @@ class Impact:
 
 def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT) -> Impact:
     """Return what a scenario costs solution `index`. An unknown name raises `InputError`."""
-    event = Event(plan, index, scenario, monitor.quiet())
+    event = event_for(plan, index, scenario, monitor.quiet())
     monitor.report("Re-splitting", 0)
-    before, immediate = Event(plan, index, Scenario()).immediate(), event.immediate()
+    before, immediate = event_for(plan, index, Scenario()).immediate(), event.immediate()
     resplit = event.resplit()
     monitor.report("Re-optimising", 0.2)
     reoptimised = event.reoptimised()
@@ -80,6 +67,14 @@ def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
     )
 
 
+def event_for(
+    plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
+) -> "Event | SteeredEvent":
+    """Apply a scenario to a solution of either kind."""
+    kind = Event if plan.solutions[index].policies is None else SteeredEvent
+    return kind(plan, index, scenario, monitor)
+
+
 class Event:
     """A scenario applied to one solution. Loss is counted from the planned traffic, scaled."""
 
@@ -90,7 +85,7 @@ class Event:
             require_throughput(plan, "Assessing a failure")
         self.plan, self.index, self.problem = plan, index, problem_of(plan)
         self.settings = SolveSettings.from_record(plan.settings)
-        self.scale, self.monitor = scenario.demand_scale, monitor
+        self.scenario, self.scale, self.monitor = scenario, scenario.demand_scale, monitor
         self.down = scenario.down_links(plan.topology)
         self.broken = self.problem.table.along(self.down, np.logical_or)
         self.planned_mbps = plan.solutions[index].rates_mbps * self.scale
@@ -133,6 +128,7 @@ class Event:
         """The LP's answer, with new candidates for the flows that lost any."""
         if reroute := goal_of(self.plan).reroute:
             routed = reroute(self.plan, self.index, self._topology, self._flows, self.monitor)
+            routed, _ = with_paths(routed, 0, self.monitor)
             return self._outcome(problem_of(routed), routed.solutions[0].rates_mbps)
         problem = self._degraded_problem()
         if 0 < problem.min_share < self.problem.min_share:
@@ -150,17 +146,11 @@ class Event:
 
     @cached_property
     def _topology(self) -> Topology:
-        links = zip(self.plan.topology.links, self.down, strict=True)
-        return replace(
-            self.plan.topology,
-            links=tuple(replace(link, capacity_mbps=0.0) if down else link for link, down in links),
-        )
+        return self.scenario.degraded(self.plan.topology)
 
     @cached_property
     def _flows(self) -> FlowSet:
-        if self.scale == 1:
-            return self.plan.flows
-        return tuple(replace(f, demand_mbps=f.demand_mbps * self.scale) for f in self.plan.flows)
+        return self.scenario.scaled(self.plan.flows)
 
     def _quickest_left(self, wanted: np.ndarray) -> PathTable:
         """The quickest surviving path of each of these flows, and none for the others."""
@@ -201,20 +191,8 @@ class Event:
         return with_floors(problem, settings.min_share, self.monitor)
 
     def _outcome(self, problem: Problem, offered_mbps: Floats) -> Outcome:
-        """An overloaded link drops all traffic alike; a path passes what its worst link does."""
         loads_mbps = problem.link_loads_mbps(offered_mbps)
-        capacity_mbps = self.problem.full_capacity_mbps
-        overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
-        passing = np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
+        passing = passing_shares(self.problem, loads_mbps)
         rates_mbps = offered_mbps * problem.table.along(passing, np.minimum)
-        carried, planned_mbps = problem.solution(rates_mbps), float(self.planned_mbps.sum())
-        lost_mbps = planned_mbps - carried.throughput_mbps
-        return Outcome(
-            carried.throughput_mbps,
-            lost_mbps if lost_mbps > TOLERANCE * planned_mbps else 0.0,
-            carried.delay_ms,
-            problem.starved_flows(rates_mbps),
-            loads_mbps,
-            problem.flow_rates_mbps(rates_mbps),
-            float(self.problem.utilisations(loads_mbps).max(initial=0)),
-        )
+        by_flow = problem.flow_rates_mbps(rates_mbps), problem.flow_delays_ms(rates_mbps)
+        return outcome_of(self.problem, float(self.planned_mbps.sum()), loads_mbps, *by_flow)

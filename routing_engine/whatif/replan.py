@@ -12,6 +12,8 @@ import numpy as np
 
 from routing_engine.choice import share_of_optimum
 from routing_engine.goals import goal_of
+from routing_engine.goals.steer import STEER
+from routing_engine.goals.steer.replan import replan_policies
 from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
@@ -26,6 +28,7 @@ from routing_engine.plan import Floats, LinkPath, Plan, Solution
 from routing_engine.problem import Problem
 from routing_engine.progress import SILENT, Monitor
 from routing_engine.records import check_routable
+from routing_engine.series import Series
 from routing_engine.settings import SolveSettings
 from routing_engine.whatif.carry_over import CarryOver, used_routes
 
@@ -48,17 +51,25 @@ class _Running:
 
 
 def replan(
-    plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor = SILENT
+    plan: Plan, index: int, topology: Topology, flows: FlowSet | Series, monitor: Monitor = SILENT
 ) -> Plan:
     """Return solutions that each carry `churn_mbps`; `report["replan"]` recommends one.
 
     The target is the same share of the optimal throughput as the earlier solution had. The
     recommendation has the least churn among solutions that reach 99% of it.
+
+    A replan of policies has `changes` among its figures, and recommends the fewest that bring the
+    busiest link back to the run's target, or else to where it was. It plans for a whole series.
     """
-    goal_of(plan).require("replan")
-    check_routable(flows, topology)
+    (goal := goal_of(plan)).require("replan")
+    matrix = flows.matrix()[0] if isinstance(flows, Series) else flows
+    check_routable(matrix, topology)
     started = time.perf_counter()
     settings = replace(SolveSettings.from_record(plan.settings), algorithm="lp", objectives=())
+    if goal is STEER:
+        settings = CarryOver(plan, topology, matrix).settings(settings)
+        return goal.measured(replan_policies(plan, index, topology, flows, settings, monitor))
+    flows = matrix
     candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.3))
     problem, running = _carried_over(
         plan, index, topology, flows, candidates.paths, settings, monitor

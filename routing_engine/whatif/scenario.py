@@ -1,12 +1,12 @@
 """Something that could happen to the network."""
 
 from collections.abc import Container
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.network import Topology
+from routing_engine.network import FlowSet, Topology
 from routing_engine.records import Record, is_number
 
 MAX_DEMAND_SCALE = 1000
@@ -65,3 +65,17 @@ class Scenario:
             for link_id in (link.id, link.reverse)
         }
         return np.array([link.id in down for link in topology.links], dtype=bool)
+
+    def degraded(self, topology: Topology) -> Topology:
+        """Return the topology with no capacity on the links that are down."""
+        links = zip(topology.links, self.down_links(topology), strict=True)
+        return replace(
+            topology,
+            links=tuple(replace(link, capacity_mbps=0.0) if down else link for link, down in links),
+        )
+
+    def scaled(self, flows: FlowSet) -> FlowSet:
+        """Return the flows at their demands in this scenario."""
+        if (scale := self.demand_scale) == 1:
+            return flows
+        return tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flows)

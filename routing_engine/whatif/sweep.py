@@ -8,12 +8,13 @@ from routing_engine.failures import PROTECTIONS, single_failures
 from routing_engine.network import Topology
 from routing_engine.plan import DEFAULT_GOAL, Plan
 from routing_engine.progress import SILENT, Monitor
-from routing_engine.whatif.impact import Event, Outcome
+from routing_engine.whatif.impact import Outcome, event_for
 from routing_engine.whatif.scenario import Scenario
 
 # Re-optimising costs about as much as the first solve, so large plans get it for the worst only.
 _PATHS_REOPTIMISED = 500_000
 _FEWEST_REOPTIMISED = 10
+_PATHS_FOR_A_STEERED_FLOW = 10
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def sweep_failures(
     if plan.any_paths:
         plan, index = plan.only(index), 0
     failures = list(_single_failures(plan.topology, include_nodes))
-    congested_mbps = Event(plan, index, Scenario()).immediate().lost_mbps
+    congested_mbps = event_for(plan, index, Scenario()).immediate().lost_mbps
 
     def added_loss_mbps(outcome: Outcome) -> float:
         return max(0.0, outcome.lost_mbps - congested_mbps)
@@ -48,7 +49,7 @@ def sweep_failures(
     tried = []
     for done, (kind, identifier, name, scenario) in enumerate(failures):
         monitor.report("Failing each in turn", 0.2 * done / len(failures))
-        event = Event(plan, index, scenario, monitor.quiet())
+        event = event_for(plan, index, scenario, monitor.quiet())
         resplit, hit = event.resplit(), event.flows_hit
         losses = added_loss_mbps(event.immediate()), added_loss_mbps(resplit)
         harm = FailureHarm(
@@ -63,11 +64,12 @@ def sweep_failures(
     else:
         tried.sort(key=lambda pair: (-pair[0].lost_resplit_mbps, -pair[0].flows_hit))
     harms = [harm for harm, _ in tried]
-    budget = max(_FEWEST_REOPTIMISED, _PATHS_REOPTIMISED // max(problem_of(plan).path_count, 1))
+    size = problem_of(plan).path_count or _PATHS_FOR_A_STEERED_FLOW * len(plan.flows)
+    budget = max(_FEWEST_REOPTIMISED, _PATHS_REOPTIMISED // max(size, 1))
     worst = [position for position, harm in enumerate(harms) if harm.flows_hit][:budget]
     for done, position in enumerate(worst):
         monitor.report("Re-optimising", 0.2 + 0.8 * done / len(worst))
-        outcome = Event(plan, index, tried[position][1], monitor.quiet()).reoptimised()
+        outcome = event_for(plan, index, tried[position][1], monitor.quiet()).reoptimised()
         harms[position] = replace(harms[position], lost_reoptimised_mbps=added_loss_mbps(outcome))
     return sorted(harms, key=lambda harm: -(harm.lost_reoptimised_mbps or 0))
 

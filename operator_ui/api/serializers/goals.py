@@ -29,6 +29,7 @@ class BoundSerializer(serializers.Serializer):
     figure = serializers.CharField()
     claim_if_optimal = serializers.CharField()
     claim = serializers.CharField()
+    covers = serializers.CharField(help_text="What a run's `utilisation_bound` holds for.")
 
 
 class HighlightSerializer(serializers.Serializer):
@@ -56,6 +57,7 @@ class GoalSerializer(serializers.Serializer):
     )
     fixed = serializers.DictField(help_text="The settings in which it leaves no choice.")
     counts_acks = serializers.SerializerMethodField(help_text="The default of `count_acks`.")
+    plans_series = serializers.SerializerMethodField(help_text="For every sample, by default.")
     offers = serializers.ListField(
         child=serializers.CharField(),
         help_text="Which of `refine`, `replan` and `upgrades` its solutions take.",
@@ -63,3 +65,6 @@ class GoalSerializer(serializers.Serializer):
 
     def get_counts_acks(self, goal: Goal) -> bool:
         return bool(SolveSettings(goal=goal.name).count_acks)
+
+    def get_plans_series(self, goal: Goal) -> bool:
+        return goal.plan_series is not None

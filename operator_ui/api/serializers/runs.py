@@ -72,7 +72,8 @@ class _Launch(Input):
         required=False,
         allow_null=True,
         max_length=40,
-        help_text="Of a series: busiest (the default), p95 or a sample's ISO time.",
+        help_text="Of a series: busiest, p95 or a sample's ISO time. The default is busiest or, "
+        "for the goal steer, every sample.",
     )
 
 

@@ -43,6 +43,9 @@ class ReplanReport(serializers.Serializer):
     fresh_churn_mbps = number()
     forced_churn_mbps = number()
     recommended = serializers.IntegerField(help_text="A solution's index.")
+    wanted_utilisation = number(required=False, help_text="What the recommendation reaches.")
+    unchanged_utilisation = number(required=False, help_text="With the policies as they were.")
+    fresh_changes = serializers.IntegerField(required=False)
 
 
 class Report(serializers.Serializer):
@@ -55,11 +58,13 @@ class Report(serializers.Serializer):
     unconstrained_throughput_mbps = number(required=False, allow_null=True)
     throughput_bound_mbps = number(required=False, allow_null=True, help_text="Proven ceiling.")
     utilisation_bound = number(required=False, help_text="Proven floor under the busiest link.")
+    any_path_bound = number(required=False, help_text="The same, were policies not the limit.")
     limiting_links = texts(required=False, help_text="The links that set that floor.")
     held = serializers.DictField(
         child=number(), required=False, help_text="The utilisation of each link that is set aside."
     )
     igp = serializers.ListField(child=number(), required=False, help_text="The IGP's own point.")
+    igp_held_out = number(required=False, help_text="Its busiest link on the samples held out.")
     guaranteed_share = number(required=False)
     class_floors_mbps = serializers.DictField(child=number(), required=False)
     bound = number_rows("The proven bound, as points on the front's axes.", required=False)
@@ -94,6 +99,27 @@ class RoutedFlow(Flow):
         ref_name = "RoutedFlow"
 
 
+class SegmentList(serializers.Serializer):
+    weight = serializers.IntegerField()
+    waypoint = serializers.CharField(allow_null=True, help_text="Null follows the IGP.")
+
+
+class Policy(serializers.Serializer):
+    source = serializers.CharField()  # type: ignore[assignment]
+    target = serializers.CharField()
+    lists = SegmentList(many=True)
+    relieves = serializers.CharField(allow_null=True)
+
+
+class Steering(serializers.Serializer):
+    """What `flowfront verify` needs for a plan of policies."""
+
+    proofs = serializers.CharField(help_text="Deflated, in base 64.")
+    times_s = serializers.ListField(child=number(), required=False)
+    demands_mbps = serializers.DictField(required=False)
+    earlier = Policy(many=True, required=False)
+
+
 class PlanSolution(serializers.Serializer):
     throughput_mbps = number()
     delay_ms = number()
@@ -101,6 +127,8 @@ class PlanSolution(serializers.Serializer):
     churn_mbps = number(required=False)
     figures = serializers.DictField(child=number(), required=False, help_text="The goal's own.")
     rates_mbps = number_rows("By flow, then by its path. An unused path has exactly 0.")
+    policies = Policy(many=True, required=False)
+    peaks = serializers.ListField(child=number(), required=False, help_text="Each link's worst.")
 
 
 class Prices(serializers.Serializer):
@@ -122,6 +150,7 @@ class Plan(Network):
     flows = RoutedFlow(many=True)
     solutions = PlanSolution(many=True)
     prices = Prices(many=True, required=False)
+    steering = Steering(required=False)
 
 
 def _packed() -> Any:

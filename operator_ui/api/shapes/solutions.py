@@ -45,6 +45,31 @@ class Crossing(serializers.Serializer):
     flows = CrossingFlow(many=True)
 
 
+class ListDetail(serializers.Serializer):
+    weight = serializers.IntegerField()
+    waypoint = serializers.CharField(allow_null=True, help_text="Null follows the IGP.")
+    delay_ms = number(allow_null=True, help_text="Of its slowest path; null with none.")
+    links = texts(help_text="All that its traffic crosses.")
+
+
+class PolicyDetail(serializers.Serializer):
+    source = serializers.CharField()  # type: ignore[assignment]
+    target = serializers.CharField()
+    traffic_mbps = number()
+    moved_mbps = number(help_text="What takes a detour.")
+    added_delay_ms = number(allow_null=True)
+    relieves = serializers.CharField(allow_null=True, help_text="A link.")
+    lists = ListDetail(many=True)
+    igp = ListDetail(help_text="The route without the policy.")
+    change = serializers.CharField(
+        allow_null=True, help_text="In a replan: added, changed or removed."
+    )
+
+
+class Policies(serializers.Serializer):
+    policies = PolicyDetail(many=True)
+
+
 class _Compared(serializers.Serializer):
     """A side's figures are null where its run lacks the link or flow."""
 

@@ -64,6 +64,12 @@ class SolutionViewSet(SolutionJobs):
         link_id = request.query_params.get("link", "")
         return Response(inspection.flows_crossing(self.get_object(), link_id))
 
+    @extend_schema(responses=shapes.Policies)
+    @action(detail=True)
+    def policies(self, request: Request, **_: Any) -> Response:
+        """For the goal steer: each policy, its traffic, its routes and the link it relieves."""
+        return Response(inspection.policies_of(self.get_object()))
+
     @extend_schema(responses=shapes.Comparison)
     @action(detail=True, url_path=f"compare/(?P<other>{ID_PATTERN})")
     def compare(self, request: Request, other: str, **_: Any) -> Response:

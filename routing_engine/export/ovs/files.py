@@ -11,6 +11,7 @@ from routing_engine.export.ovs.traffic_classes import HASH_SLOTS, traffic_classe
 from routing_engine.export.ovs.wiring import check_mapping
 from routing_engine.goals import goal_of
 from routing_engine.plan import Plan
+from routing_engine.steering.explicit import with_paths
 
 HASHING_NOTE = (
     "Switches hash per connection, unlike the paper's per-packet split: one connection stays on "
@@ -34,7 +35,7 @@ def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
     if mapping is None:
         mapping = default_mapping(plan.topology)
     wiring = check_mapping(mapping, plan.topology, plan.flows)
-    classes = traffic_classes(plan, index, wiring.flow_ports)
+    classes = traffic_classes(*with_paths(plan, index), wiring.flow_ports)
     rules = RuleSet(plan.topology, wiring)
     for selector, traffic in classes.items():
         rules.add(selector, traffic)

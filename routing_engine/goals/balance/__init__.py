@@ -1,20 +1,11 @@
 """Carrying everything: how much headroom can the busiest link get, and for how much delay?"""
 
 from routing_engine.goals import landmarks
-from routing_engine.goals.goal import DELAY, Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.goals.goal import BUSIEST, DELAY, Bound, Goal, Highlight, Landmark
 from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan, Solution
+from routing_engine.plan import Plan
 from routing_engine.progress import Monitor
 from routing_engine.settings import SolveSettings
-
-
-def _busiest(plan: Plan, solution: Solution) -> float:
-    """Of the links that are not set aside."""
-    from routing_engine.analysis import link_utilisations
-
-    utilisations = link_utilisations(plan, solution)
-    utilisations[[plan.topology.link_index[link] for link in plan.report.get("held", ())]] = 0
-    return float(utilisations.max(initial=0))
 
 
 def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor) -> Plan:
@@ -30,23 +21,12 @@ def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor
     return reroute(plan, index, topology, flows, monitor)
 
 
-_BUSIEST = Axis(
-    "busiest_utilisation",
-    "Busiest link",
-    "fraction",
-    higher_is_better=False,
-    target="at_most_utilisation",
-    target_label="No link above",
-    unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
-    measure=_busiest,
-)
-
 BALANCE = Goal(
     name="balance",
     title="Busiest link against delay",
     question="Carrying everything, how much headroom can I get, and for how much delay?",
     headline="{x} on the busiest link, at {y}",
-    x=_BUSIEST,
+    x=BUSIEST,
     y=DELAY,
     landmarks=(
         Landmark("least-utilisation", "Most headroom", landmarks.best_x),
@@ -61,7 +41,7 @@ BALANCE = Goal(
         short_claim="The delay is within {gap} of the least that any paths allow.",
     ),
     highlights=(
-        Highlight("least_utilisation", "Least peak", "least-utilisation", _BUSIEST),
+        Highlight("least_utilisation", "Least peak", "least-utilisation", BUSIEST),
         Highlight("delay_at_least_ms", "Its delay", "least-utilisation", DELAY),
         Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
     ),

@@ -1,13 +1,23 @@
 """The questions that are put to the master when every flow is carried in full."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Floats, Ints, Prices, Proves
 from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
-from routing_engine.pricing.master import CLOSE, EXACT, ROUGH, UTILISATION, Master, Precision
+from routing_engine.pricing.master import (
+    CLOSE,
+    EXACT,
+    ROUGH,
+    UTILISATION,
+    Master,
+    Optimum,
+    Precision,
+)
 from routing_engine.pricing.proofs import prove
 from routing_engine.pricing.trees import TreeRouter, quickest_paths
 from routing_engine.problem import Problem
@@ -16,6 +26,9 @@ from routing_engine.progress import SILENT, Monitor
 # So faint a weight on the utilisation that it only decides between routings of the least delay.
 _TIE_WEIGHT = 1e-6
 _TIES = Precision(1e-6, 1e-2, 10_000)
+# Tree nodes searched and pivots made.
+_QUICK_NODES, _QUICK_PIVOTS = 5_000_000, 5_000
+_SETTLED = Precision(1e-6, 1e-6)
 _MOST_LINKS_SOUGHT = 24
 _SAME_UTILISATION = 1e-5
 _ROUGH_SEARCHES, _FIRST_PRICE_STEP = 60, 0.3
@@ -56,6 +69,19 @@ class Balancer:
         )
         self.mixture.keep_in_use()
         return optimum.tariff.link_prices
+
+    def quick_least(self, enough: Callable[[Optimum], bool]) -> Optimum:
+        """Search for the least utilisation until that is `enough`, or for a second or two."""
+        nodes_a_round = len(self.router.group_kind) * len(self.problem.topology.nodes)
+        rounds = count(1)
+
+        def done(optimum: Optimum) -> bool:
+            spent = (
+                next(rounds) * nodes_a_round > _QUICK_NODES or self.mixture.pivots > _QUICK_PIVOTS
+            )
+            return spent or enough(optimum)
+
+        return self.master.minimise(0, {UTILISATION: 1}, _SETTLED, done)
 
     def rough_blame(self) -> Floats:
         """Prices that come near proving the least utilisation, for the cost of a few searches.

@@ -1,0 +1,86 @@
+"""Leaving the IGP in charge: how few segment-routing policies relieve the links?"""
+
+from routing_engine.errors import InputError
+from routing_engine.goals import landmarks
+from routing_engine.goals.goal import BUSIEST, Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import BASELINES, Plan
+from routing_engine.progress import Monitor
+from routing_engine.series import Series
+from routing_engine.settings import SolveSettings
+
+
+def _plan(
+    topology: Topology, traffic: FlowSet | Series, settings: SolveSettings, monitor: Monitor
+) -> Plan:
+    # The solvers are slow to load, and reading a plan needs none of them.
+    from routing_engine.goals.steer.planner import plan_steer
+
+    return plan_steer(topology, traffic, settings, monitor)
+
+
+def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
+    from routing_engine.goals.steer.replan import reroute
+
+    return reroute(plan, index, topology, flows, monitor)
+
+
+def _check(settings: SolveSettings) -> None:
+    if settings.normal_utilisation is not None and not settings.protect:
+        raise InputError(
+            "normal_utilisation: it needs failures to protect against; "
+            "without them, use target_utilisation"
+        )
+    if settings.algorithm in BASELINES and (settings.protect or settings.hold_out):
+        raise InputError(
+            f"{settings.algorithm.upper()} is a baseline for one matrix with nothing failed. "
+            "An assessment gives its loads over time and through failures."
+        )
+
+
+_POLICIES = Axis(
+    "policies",
+    "Policies",
+    "count",
+    higher_is_better=False,
+    target="at_most_policies",
+    target_label="Policies at most",
+    unmet="No solution has {wanted:g} policies or fewer; the fewest is {best:g}.",
+    measure=lambda plan, solution: len(solution.policies or ()),
+)
+
+STEER = Goal(
+    name="steer",
+    title="Busiest link against policies",
+    question="Leaving the IGP in charge, how few segment-routing policies relieve my links?",
+    headline="{x} on the busiest link; policies: {y}",
+    x=BUSIEST,
+    y=_POLICIES,
+    landmarks=(
+        Landmark("least-utilisation", "Most headroom", landmarks.best_x),
+        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("fewest-policies", "Fewest policies", landmarks.best_y),
+    ),
+    default_landmark="least-utilisation",
+    bound=Bound(
+        "policies_bound",
+        claim_if_optimal="No fewer policies keep the links within {x}.",
+        claim="It takes at least {bound} to keep the links within {x}.",
+        short_claim="The number of policies is within {gap} of the fewest for that utilisation.",
+        covers="set of policies",
+    ),
+    highlights=(
+        Highlight("least_utilisation", "Least peak", "least-utilisation", BUSIEST),
+        Highlight("policies_at_least", "Its policies", "least-utilisation", _POLICIES),
+    ),
+    plan=_plan,
+    plan_series=_plan,
+    check=_check,
+    reroute=_reroute,
+    offers=("replan",),
+    settings=(
+        *("target_utilisation", "set_aside", "protect", "normal_utilisation", "max_policies"),
+        *("max_added_delay_ms", "excluded_flows", "excluded_nodes", "hold_out"),
+    ),
+    fixed={"algorithm": "lp", "path_algorithm": "any"},
+)

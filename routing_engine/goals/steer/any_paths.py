@@ -1,0 +1,73 @@
+"""The floor that no routing passes, even one that is free to change with every case."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.goals.steer.cases import Cases, Rows
+from routing_engine.goals.steer.pricing import Tariff
+from routing_engine.network import Flow
+from routing_engine.plan import Floats
+from routing_engine.pricing.trees import TreeRouter
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor
+
+_CASES_TRIED, _REACHED, _AMPLE = 3, 1 - 1e-4, 100
+
+
+def any_path_floor(
+    cases: Cases, demands_mbps: Floats, blame: Tariff, least: float, monitor: Monitor
+) -> tuple[float, Tariff | None]:
+    """Try the cases that `blame` prices most: at its own prices, then at the balance goal's.
+
+    `least` is what policies reach, and so the most that the floor can be.
+    """
+    rows, prices = blame.rows.at(blame.rows.fixed == 0), blame.prices[blame.rows.fixed == 0]
+    states, place = np.unique([rows.failure, rows.sample], axis=1, return_inverse=True)
+    best: tuple[float, Tariff | None] = 0.0, None
+    for state in np.argsort(-np.bincount(place, prices), kind="stable")[:_CASES_TRIED]:
+        if best[0] >= least * _REACHED:
+            break
+        failure, sample = states[:, state].tolist()
+        problem = _in_case(cases, failure, demands_mbps[sample])
+        blamed = np.bincount(rows.link, prices * (place == state), len(cases.held)).astype(float)
+        found = [best, _floor_at(cases, problem, failure, sample, blamed)]
+        if found[1][0] < least * _REACHED and problem.floor_mbps.any():
+            balanced = _balancing_prices(problem, best[0], monitor) * ~cases.held
+            found.append(_floor_at(cases, problem, failure, sample, balanced))
+        best = max(found, key=lambda each: each[0])
+    return best
+
+
+def _balancing_prices(problem: Problem, to_beat: float, monitor: Monitor) -> Floats:
+    found = Balancer(problem, monitor).quick_least(lambda at: at.objective <= to_beat)
+    return np.maximum(found.tariff.link_prices, 0) * problem.full_capacity_mbps
+
+
+def _floor_at(
+    cases: Cases, problem: Problem, failure: int, sample: int, prices: Floats
+) -> tuple[float, Tariff | None]:
+    if not len(links := np.flatnonzero(prices)) or not problem.floor_mbps.any():
+        return 0.0, None
+    prices, zeros = prices / prices.sum(), np.zeros(len(links), np.int64)
+    paid = TreeRouter(problem).distances(0.0, prices * cases.per_mbps)
+    rows = Rows(zeros + failure, zeros + sample, links, zeros)
+    return float(problem.floor_mbps @ paid), Tariff(rows, prices[links])
+
+
+def _in_case(cases: Cases, failure: int, demands_mbps: Floats) -> Problem:
+    """Links that are set aside get so much room that they are never the busiest."""
+    problem, links = cases.problem, list(cases.problem.topology.links)
+    ample_mbps = _AMPLE * demands_mbps.sum() / (cases.igp_utilisations[failure].max() or 1.0)
+    for link in np.flatnonzero(cases.held & (cases.per_mbps > 0)):
+        links[link] = replace(links[link], capacity_mbps=ample_mbps)
+    for link in cases.down[failure]:
+        links[link] = replace(links[link], capacity_mbps=0.0)
+    flows = problem.flows
+    if not np.array_equal(demands_mbps, problem.demand_mbps):
+        flows = tuple(
+            Flow(f.id, f.source, f.target, mbps, f.protocol)
+            for f, mbps in zip(flows, demands_mbps.tolist(), strict=True)
+        )
+    return carrying_all(replace(problem.topology, links=tuple(links)), flows, problem.ack_ratio)

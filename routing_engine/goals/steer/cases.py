@@ -1,0 +1,155 @@
+"""What one set of policies has to hold through: every sample of traffic, under every failure."""
+
+from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.errors import InputError
+from routing_engine.failures import NO_FAILURE, single_failures
+from routing_engine.paths.igp import Igp
+from routing_engine.plan import Floats, Ints
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor
+from routing_engine.records import link_positions
+from routing_engine.settings import SolveSettings
+from routing_engine.threads import thread_count
+
+MAX_NODES, MAX_LOADS = 2_000, 60_000_000
+_NEXT_HOPS_KEPT = 8_000_000
+_FAILURES_AT_ONCE = 32
+# A detour may pass the limit on its delay by the rounding of a sum.
+_ROUNDING_MS = 1e-9
+
+
+class Rows(NamedTuple):
+    """Each is a link in one sample under one failure, held to its `fixed` limit or the busiest."""
+
+    failure: Ints
+    sample: Ints
+    link: Ints
+    fixed: Ints
+
+    def at(self, places: np.ndarray) -> "Rows":
+        return Rows(*(column[places] for column in self))
+
+
+class Cases:
+    """Flows with the same ends are one pair. Failure 0 is that of nothing.
+
+    `traffic_mbps` is by kind, pair and sample; the kinds are data and, where they count, its
+    acknowledgements. `igp_utilisations` is by failure, link and sample. `cuts_off` masks the
+    failures that leave traffic with no route, beyond a failed node's own.
+    """
+
+    def __init__(
+        self, problem: Problem, demands_mbps: Floats, settings: SolveSettings, monitor: Monitor
+    ) -> None:
+        self.problem, self.settings, topology = problem, settings, problem.topology
+        self.failures = [NO_FAILURE, *single_failures(topology, settings.protect)]
+        nodes, links = len(topology.nodes), len(topology.links)
+        _check_size(nodes, len(self.failures), links, len(demands_mbps))
+        self.down = [np.array(failure.down, dtype=np.int64) for failure in self.failures]
+        self.igp = Igp(problem, for_failures=True)
+        self.intact = self.igp.next_hops()
+        self.next_hops = lru_cache(max(2, _NEXT_HOPS_KEPT // nodes**2))(
+            lambda failure: self.igp.next_hops(self.down[failure]) if failure else self.intact
+        )
+        sources, targets = problem.flow_ends
+        self.pair_keys, self.pair_of_flow = np.unique(
+            targets * nodes + sources, return_inverse=True
+        )
+        self.targets, self.sources = np.divmod(self.pair_keys, nodes)
+        self.traffic_mbps = self._by_pair(demands_mbps)
+        self.per_mbps = problem.utilisations(np.ones(links))
+        position = topology.link_index
+        self.reverse = np.array(
+            [-1 if link.reverse is None else position[link.reverse] for link in topology.links],
+            dtype=np.int64,
+        )
+        self.igp_utilisations, self.cuts_off = self._follow_igp(monitor)
+        self.held = np.zeros(links, dtype=bool)
+        self.held[link_positions(topology, settings.set_aside)] = True
+        # A link that is set aside may not get worse than under the IGP.
+        normal = settings.normal_utilisation or np.inf
+        self.fixed_limits = np.where(self.held, self.igp_utilisations.max(axis=(0, 2)), normal)
+        self.waypoints, self.steerable = self._allowed()
+        limit_ms = settings.max_added_delay_ms
+        self.most_added_ms = np.finfo(float).max if limit_ms is None else limit_ms + _ROUNDING_MS
+
+    def igp_values(self, rows: Rows) -> Floats:
+        return self.igp_utilisations[rows.failure, rows.link, rows.sample]
+
+    def limits(self, rows: Rows) -> Floats:
+        """Each row's fixed limit, or 0."""
+        return np.where(rows.fixed, self.fixed_limits[rows.link], 0.0)
+
+    def added_delay_ms(self, pairs: Ints, waypoints: Ints) -> Floats:
+        ms, sources, targets = self.intact.slowest_ms, self.sources[pairs], self.targets[pairs]
+        return ms[waypoints, sources] + ms[targets, waypoints] - ms[targets, sources]
+
+    def may_turn(self, source: int, waypoint: int, target: int) -> bool:
+        ms = self.intact.slowest_ms
+        detour_ms = ms[waypoint, source] + ms[target, waypoint]
+        is_quick = detour_ms < np.inf and detour_ms - ms[target, source] <= self.most_added_ms
+        return bool(is_quick and self.waypoints[waypoint])
+
+    def _by_pair(self, demands_mbps: Floats) -> Floats:
+        problem, flows = self.problem, np.arange(len(self.pair_of_flow))
+        kinds = [np.ones(len(flows)), *([problem.flow_ack_ratio] if problem.ack_ratio else [])]
+        sums = [sparse.csr_array((kind, (self.pair_of_flow, flows))) for kind in kinds]
+        return np.array([each @ demands_mbps.T for each in sums])
+
+    def _follow_igp(self, monitor: Monitor) -> tuple[Floats, np.ndarray]:
+        samples, count = self.traffic_mbps.shape[2], len(self.failures)
+        found = np.empty((count, len(self.per_mbps), samples))
+        side_by_side = np.hstack(tuple(self.traffic_mbps))
+
+        sending = side_by_side.any(axis=1)
+        sending &= np.isfinite(self.intact.slowest_ms[self.targets, self.sources])
+        cuts_off = np.zeros(count, dtype=bool)
+
+        def follow(failure: int) -> None:
+            loads_mbps, delays_ms = self.igp.between(
+                self.sources, self.targets, side_by_side, self.down[failure]
+            )
+            found[failure] = loads_mbps[:, :samples]
+            if self.problem.ack_ratio:
+                found[failure] += self.problem.reversal @ loads_mbps[:, samples:]
+            found[failure] *= self.per_mbps[:, None]
+            lost = sending & np.isinf(delays_ms)
+            if self.failures[failure].kind == "node":
+                node = self.problem.topology.node_index[self.failures[failure].id]
+                lost &= (self.sources != node) & (self.targets != node)
+            cuts_off[failure] = lost.any()
+
+        with ThreadPoolExecutor(thread_count(len(self.intact.order) * found[0].size)) as pool:
+            for first in range(0, count, _FAILURES_AT_ONCE):
+                monitor.report("Following the IGP", first / count)
+                list(pool.map(follow, range(count)[first : first + _FAILURES_AT_ONCE]))
+        return found, cuts_off
+
+    def _allowed(self) -> tuple[np.ndarray, np.ndarray]:
+        """Masks of the nodes that may be waypoints, and of the pairs that may have a policy."""
+        nodes, flows = self.problem.topology.nodes, self.problem.flows
+        barred_nodes, barred_flows = map(
+            set, (self.settings.excluded_nodes, self.settings.excluded_flows)
+        )
+        usable = np.array([node.id not in barred_nodes for node in nodes])
+        steerable = usable[self.sources] & usable[self.targets] & (self.sources != self.targets)
+        steerable &= np.isfinite(self.intact.slowest_ms[self.targets, self.sources])
+        steerable[self.pair_of_flow[[flow.id in barred_flows for flow in flows]]] = False
+        return usable & np.array([not node.terminal for node in nodes]), steerable
+
+
+def _check_size(nodes: int, failures: int, links: int, samples: int) -> None:
+    if nodes > MAX_NODES:
+        raise InputError(f"Steering takes up to {MAX_NODES:,} nodes, and there are {nodes:,}.")
+    if failures * links * samples > MAX_LOADS:
+        raise InputError(
+            f"{links:,} links in {samples:,} samples and {failures:,} states of the network are "
+            f"more than the limit of {MAX_LOADS:,} loads; use fewer samples, such as each hour's "
+            "busiest, or protect against less."
+        )

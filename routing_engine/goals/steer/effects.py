@@ -1,0 +1,182 @@
+"""Exactly what policies do to the links' utilisations, in every case."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routing_engine.compiled import compiled, inlined
+from routing_engine.goals.steer.cases import Cases, Rows
+from routing_engine.goals.steer.legs import BROKEN, Legs, Routes
+from routing_engine.goals.steer.mix import Mix
+from routing_engine.plan import Floats, Ints
+
+_NORMAL, _WORST = 0, 1
+# All that rounding leaves of a share that is moved off a link and back on to it.
+_CANCELLED = 1e-14
+
+
+class Peaks(NamedTuple):
+    """Each link's highest utilisation, and its case: first with nothing failed, then over all."""
+
+    utilisations: Floats
+    failure: Ints
+    sample: Ints
+
+    @property
+    def normal(self) -> Floats:
+        return self.utilisations[_NORMAL]
+
+    @property
+    def worst(self) -> Floats:
+        return self.utilisations[_WORST]
+
+
+class _Placed(NamedTuple):
+    """A `Mix` on legs: each policy's `direct` one, and each list's `first` and `second`."""
+
+    pairs: Ints
+    start: Ints
+    weights: Floats
+    direct: np.ndarray
+    first: np.ndarray
+    second: np.ndarray
+
+
+class Effects:
+    def __init__(self, cases: Cases) -> None:
+        self.cases, self._legs = cases, Legs(cases)
+
+    def on_rows(self, mix: Mix, rows: Rows) -> Floats:
+        """Policies by rows: what each adds to the IGP's utilisation."""
+        cases, placed = self.cases, self._place(mix)
+        order = np.argsort(rows.failure, kind="stable")
+        mbps = _on_rows(placed, self._legs.routes, cases.traffic_mbps, cases.reverse, rows, order)
+        return mbps * cases.per_mbps[rows.link]
+
+    def peaks(self, mix: Mix) -> Peaks:
+        cases, placed = self.cases, self._place(mix)
+        links = cases.reverse, cases.per_mbps, cases.igp_utilisations
+        return Peaks(*_peaks(placed, self._legs.routes, cases.traffic_mbps, *links))
+
+    def busiest(self, peaks: Peaks) -> float:
+        return float(peaks.worst[~self.cases.held].max(initial=0))
+
+    def excess(self, peaks: Peaks) -> float:
+        """The most by which a link passes its fixed limit, beyond the rounding of a sum."""
+        values = np.where(self.cases.held, peaks.worst, peaks.normal)
+        return float((values - self.cases.fixed_limits * (1 + 1e-10) - 1e-14).max(initial=0))
+
+    def rows_of(self, peaks: Peaks) -> tuple[Rows, Floats]:
+        """The rows in which links peak, and their utilisations there."""
+        held = self.cases.held
+        free, limited = np.flatnonzero(~held), np.flatnonzero(np.isfinite(self.cases.fixed_limits))
+        links = np.append(free, limited)
+        at = np.append(np.full(len(free), _WORST), np.where(held[limited], _WORST, _NORMAL)), links
+        fixed = np.repeat([0, 1], [len(free), len(limited)])
+        return Rows(peaks.failure[at], peaks.sample[at], links, fixed), peaks.utilisations[at]
+
+    def _place(self, mix: Mix) -> _Placed:
+        sources, targets = self.cases.sources[mix.pairs], self.cases.targets[mix.pairs]
+        owner, count = mix.owner, len(mix.pairs)
+        legs = self._legs.between(
+            np.concatenate([sources, sources[owner], mix.waypoints]),
+            np.concatenate([targets, mix.waypoints, targets[owner]]),
+        )
+        return _Placed(
+            mix.pairs, mix.start, mix.weights, *np.split(legs, [count, count + len(owner)])
+        )
+
+
+@inlined
+def _moves(
+    placed: _Placed, routes: Routes, policy: int, failure: int, taken: Ints, shares: Floats
+) -> int:
+    """List the routes that gain or lose a share of the pair's traffic, and return how many."""
+    count, total = 0, 0.0
+    for each in range(placed.start[policy], placed.start[policy + 1]):
+        first = routes.route[placed.first[each], failure]
+        second = routes.route[placed.second[each], failure]
+        if first != BROKEN and second != BROKEN:
+            taken[count], taken[count + 1] = first, second
+            shares[count] = shares[count + 1] = placed.weights[each]
+            count, total = count + 2, total + placed.weights[each]
+    if not total:
+        return 0
+    for move in range(count):
+        shares[move] /= total
+    taken[count], shares[count] = routes.route[placed.direct[policy], failure], -1.0
+    return count + 1
+
+
+@compiled
+def _on_rows(
+    placed: _Placed, routes: Routes, traffic_mbps: Floats, reverse: Ints, rows: Rows, order: Ints
+) -> Floats:
+    added_mbps = np.zeros((len(placed.pairs), len(order)))
+    taken, shares = (
+        np.empty(2 * len(placed.first) + 1, np.int64),
+        np.empty(2 * len(placed.first) + 1),
+    )
+    # The last column takes the acknowledgements that have no link.
+    moved = np.zeros((2, len(reverse) + 1))
+    for policy, pair in enumerate(placed.pairs):
+        place = 0
+        while place < len(order):
+            failure = rows.failure[order[place]]
+            count = _moves(placed, routes, policy, failure, taken, shares)
+            for move in range(count):
+                for entry in range(routes.start[taken[move]], routes.start[taken[move] + 1]):
+                    link, share = routes.links[entry], shares[move] * routes.shares[entry]
+                    moved[0, link] += share
+                    moved[1, reverse[link]] += share
+            while place < len(order) and rows.failure[order[place]] == failure:
+                row, place = order[place], place + 1
+                for kind in range(len(traffic_mbps)):
+                    share = moved[kind, rows.link[row]]
+                    if abs(share) > _CANCELLED:
+                        mbps = traffic_mbps[kind, pair, rows.sample[row]]
+                        added_mbps[policy, row] += share * mbps
+            for move in range(count):
+                for entry in range(routes.start[taken[move]], routes.start[taken[move] + 1]):
+                    link = routes.links[entry]
+                    moved[0, link], moved[1, reverse[link]] = 0.0, 0.0
+    return added_mbps
+
+
+@compiled
+def _peaks(
+    placed: _Placed,
+    routes: Routes,
+    traffic_mbps: Floats,
+    reverse: Ints,
+    per_mbps: Floats,
+    igp_utilisations: Floats,
+) -> tuple[Floats, Ints, Ints]:
+    failures, links, samples = igp_utilisations.shape
+    highest, added_mbps = np.zeros((2, links)), np.empty((links + 1, samples))
+    in_failure, in_sample = np.zeros((2, links), np.int64), np.zeros((2, links), np.int64)
+    taken, shares = (
+        np.empty(2 * len(placed.first) + 1, np.int64),
+        np.empty(2 * len(placed.first) + 1),
+    )
+    for failure in range(failures):
+        added_mbps.fill(0.0)
+        for policy, pair in enumerate(placed.pairs):
+            for move in range(_moves(placed, routes, policy, failure, taken, shares)):
+                for entry in range(routes.start[taken[move]], routes.start[taken[move] + 1]):
+                    link, share = int(routes.links[entry]), shares[move] * routes.shares[entry]
+                    for kind in range(len(traffic_mbps)):
+                        onto = reverse[link] % (links + 1) if kind else link
+                        for sample in range(samples):
+                            added_mbps[onto, sample] += share * traffic_mbps[kind, pair, sample]
+        for link in range(links):
+            for sample in range(samples):
+                value = igp_utilisations[failure, link, sample]
+                value += added_mbps[link, sample] * per_mbps[link]
+                if value > highest[_WORST, link]:
+                    highest[_WORST, link] = value
+                    in_failure[_WORST, link], in_sample[_WORST, link] = failure, sample
+            if not failure:
+                highest[_NORMAL, link] = highest[_WORST, link]
+                in_sample[_NORMAL, link] = in_sample[_WORST, link]
+    return highest, in_failure, in_sample

@@ -1,0 +1,72 @@
+"""What an operator has to know to read a front of policies."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from routing_engine.goals.steer.cases import Cases
+from routing_engine.goals.steer.sweep import Sweep
+from routing_engine.igp_metrics import describe_metric
+from routing_engine.series import Series, time_text
+
+_NAMED = 3
+
+
+def steering_notes(
+    cases: Cases, series: Series | None, sweep: Sweep, report: dict[str, Any]
+) -> Iterator[str]:
+    settings, least = cases.settings, sweep.points[0].busiest
+    if report.get("cancelled"):
+        yield "The run was stopped: this is the front it had found."
+    if (target := settings.target_utilisation) is not None and least > target * (1 + 1e-12):
+        yield f"No solution keeps every link within {target:.2%}; the least is {least:.2%}."
+    yield from _unrelieved(cases, report)
+    if series:
+        yield from _series_notes(series, cases.traffic_mbps.shape[2], report)
+    if settings.protect:
+        yield from _failure_notes(cases)
+    if (ceiling := settings.normal_utilisation) is not None:
+        yield f"With nothing failed, no solution loads a link above {ceiling:.2%}."
+    if settings.max_added_delay_ms is not None:
+        yield f"With nothing failed, no detour adds over {settings.max_added_delay_ms:g} ms."
+    yield f"The IGP is ECMP on the links' {describe_metric(cases.problem.topology)}."
+
+
+def _unrelieved(cases: Cases, report: dict[str, Any]) -> Iterator[str]:
+    if (
+        report.get("limiting_links")
+        and report["utilisation_bound"] >= report["igp"][0] * 0.99999 > 0
+    ):
+        names = ", ".join(map(cases.problem.topology.describe_link, report["limiting_links"]))
+        yield f"No policy helps, as nothing can relieve {names}. Set that aside to steer the rest."
+
+
+def _series_notes(series: Series, planned: int, report: dict[str, Any]) -> Iterator[str]:
+    def span(times_s: np.ndarray) -> str:
+        return f"{len(times_s):,} samples from {time_text(times_s[0])} to {time_text(times_s[-1])}"
+
+    busiest = time_text(series.times_s[series.filled_mbps.sum(axis=1).argmax()])
+    yield (
+        f"The policies are planned for all of the {span(series.times_s[:planned])}. Flows and "
+        f"delays are shown, broken and simulated as at {busiest}, which has the most traffic."
+    )
+    if "igp_held_out" in report:
+        yield (
+            f"They are tried on the {span(series.times_s[planned:])}, "
+            f"where the IGP's busiest link is at {report['igp_held_out']:.2%}."
+        )
+    yield from series.remarks()
+
+
+def _failure_notes(cases: Cases) -> Iterator[str]:
+    if len(cases.failures) == 1:
+        yield "The network has no failure of the kind to protect against, so none was tried."
+        return
+    yield (
+        f"Utilisations are the worst over nothing failed and each of {len(cases.failures) - 1:,} "
+        "single failures, once the IGP has reconverged."
+    )
+    if cut := [f.name for f, cuts in zip(cases.failures, cases.cuts_off, strict=True) if cuts]:
+        named = "; ".join(cut[:_NAMED] + ["..."] * (len(cut) > _NAMED))
+        yield f"Failures that cut traffic off, which no policy can mend ({len(cut):,}): {named}."

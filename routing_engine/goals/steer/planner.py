@@ -1,0 +1,184 @@
+"""A steering run from end to end: the sweep, its proofs, and the plan that holds them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from routing_engine.errors import CancelledError, InputError
+from routing_engine.goals.steer.any_paths import any_path_floor
+from routing_engine.goals.steer.cases import Cases
+from routing_engine.goals.steer.effects import Effects
+from routing_engine.goals.steer.floors import case_prices
+from routing_engine.goals.steer.mix import NO_POLICIES, Mix
+from routing_engine.goals.steer.notes import steering_notes
+from routing_engine.goals.steer.sweep import Point, Sweep
+from routing_engine.network import FlowSet, Topology
+from routing_engine.path_table import PathTable
+from routing_engine.plan import Plan, Solution
+from routing_engine.policies import Proof, Steering, planned_samples
+from routing_engine.policy_records import with_series
+from routing_engine.problem import Problem
+from routing_engine.progress import Monitor
+from routing_engine.proof import at_most
+from routing_engine.records import check_named
+from routing_engine.series import Series
+from routing_engine.settings import SolveSettings
+
+# A link with less than this share of the prices does not set the limit.
+_LEAST_BLAME = 1e-6
+
+
+def plan_steer(
+    topology: Topology, traffic: FlowSet | Series, settings: SolveSettings, monitor: Monitor
+) -> Plan:
+    run = SteeringRun(topology, traffic, settings, monitor)
+    run.sweep_from(NO_POLICIES, settings.target_utilisation)
+    return run.plan("policies")
+
+
+class SteeringRun:
+    """`problem` holds the flows, at their busiest where the traffic is a series."""
+
+    sweep: Sweep
+
+    def __init__(
+        self,
+        topology: Topology,
+        traffic: FlowSet | Series,
+        settings: SolveSettings,
+        monitor: Monitor,
+    ) -> None:
+        self.settings, self.monitor = settings, monitor
+        self.series = traffic if isinstance(traffic, Series) else None
+        flows = traffic.matrix()[0] if isinstance(traffic, Series) else traffic
+        check_named(topology, flows, settings.excluded_nodes, settings.excluded_flows)
+        paths = PathTable.empty(topology, len(flows))
+        self.problem = problem = Problem(topology, flows, paths, settings.ack_ratio)
+        demands_mbps = self.series.filled_mbps if self.series else problem.demand_mbps[None]
+        self.planned_mbps, later_mbps = np.split(
+            demands_mbps, [planned_samples(len(demands_mbps), settings.hold_out)]
+        )
+        self.cases = Cases(problem, self.planned_mbps, settings, monitor.part(0, 0.1))
+        self.effects, self._later = Effects(self.cases), None
+        if len(later_mbps):
+            self._later = Effects(Cases(problem, later_mbps, settings, monitor.quiet()))
+        self.report: dict[str, Any] = {}
+        self._proofs: list[Proof] = []
+        self.pair_mbps = np.bincount(self.cases.pair_of_flow, problem.demand_mbps)
+
+    def sweep_from(self, earlier: Mix, target: float | None) -> None:
+        """A run that is stopped keeps the front that it has."""
+        sweep = self.sweep = Sweep(self.effects, earlier, self.monitor.part(0.1, 1))
+        try:
+            sweep.descend(self.settings.max_policies)
+            self._name_limit()
+            sweep.search_low_end()
+            if target is not None:
+                sweep.meet(target)
+        except CancelledError:
+            if not sweep.points:
+                raise
+            self.report["cancelled"] = True
+        if not sweep.points:
+            raise InputError(self._refusal())
+
+    def plan(self, counted: str) -> Plan:
+        """`counted` names what the sweep has counted, and so the figure of its bound."""
+        sweep, cases, floors = self.sweep, self.cases, self.sweep.floors
+        solutions = []
+        for point in sweep.points:
+            floor = floors.busiest(point.count, cite=True)
+            figures = {
+                counted: point.count,
+                f"{counted}_bound": floors.needed(point.busiest, cite=True),
+                "busiest_bound": at_most(floor, point.busiest, "a floor", "the busiest link"),
+            }
+            at_most(figures[f"{counted}_bound"], point.count, "a bound", f"the {counted}")
+            solutions.append(self.solution(point, figures))
+        links, least = self.problem.topology.links, sweep.points[0].busiest
+        floor = floors.busiest(len(cases.sources), cite=True)
+        report = self.report | {
+            "igp": [self.effects.busiest(self.effects.peaks(NO_POLICIES)), 0],
+            "bound": [[point.busiest, floors.needed(point.busiest)] for point in sweep.points],
+            "utilisation_bound": at_most(floor, least, "the floor", "the least utilisation"),
+            "held": {links[i].id: float(cases.fixed_limits[i]) for i in np.flatnonzero(cases.held)},
+        }
+        if self._later:
+            report["igp_held_out"] = self._later.busiest(self._later.peaks(NO_POLICIES))
+        report["notes"] = list(steering_notes(cases, self.series, sweep, report))
+        steering = with_series(Steering((*floors.cited, *self._proofs)), self.series)
+        return self.wrapped(solutions, report, steering)
+
+    def wrapped(
+        self, solutions: list[Solution], report: dict[str, Any], steering: Steering
+    ) -> Plan:
+        problem, (sources, targets) = self.problem, self.problem.flow_ends
+        lost = np.isinf(self.cases.intact.slowest_ms[targets, sources]) | (sources == targets)
+        report = report | {
+            "total_demand_mbps": float(problem.demand_mbps.sum()),
+            "unreachable_flows": [problem.flows[flow].id for flow in np.flatnonzero(lost)],
+        }
+        inputs = problem.topology, problem.flows, problem.paths
+        return Plan(*inputs, tuple(solutions), self.settings.to_record(), report, (), steering)
+
+    def solution(self, point: Point, figures: dict[str, float]) -> Solution:
+        cases, mix = self.cases, point.mix
+        delays_ms = cases.intact.slowest_ms[cases.targets, cases.sources]
+        carried = np.isfinite(delays_ms) & (cases.sources != cases.targets)
+        added_ms = np.full(len(mix.pairs), -np.inf)
+        np.maximum.at(added_ms, mix.owner, cases.added_delay_ms(*mix.lists()[:2]))
+        delays_ms[mix.pairs] += added_ms
+        total_mbps = float(self.pair_mbps[carried].sum())
+        if self.settings.protect:
+            figures["normal_utilisation"] = float(point.peaks.normal[~cases.held].max(initial=0))
+        if self._later:
+            figures["held_out_utilisation"] = self._later.busiest(self._later.peaks(mix))
+        return Solution(
+            total_mbps,
+            float(self.pair_mbps[carried] @ delays_ms[carried]) / (total_mbps or 1),
+            np.empty(0),
+            figures=figures,
+            policies=mix.policies(cases, self._relieved(point)),
+            peaks=point.peaks.worst if self.series or self.settings.protect else None,
+        )
+
+    def _relieved(self, point: Point) -> Iterator[str | None]:
+        rows = self.sweep.master.rows
+        added = self.effects.on_rows(point.mix, rows)
+        without = np.where(added < 0, self.cases.igp_values(rows) + added.sum(axis=0) - added, -1)
+        for own in without:
+            helps = own.max(initial=-1) >= 0
+            yield self.problem.topology.links[rows.link[own.argmax()]].id if helps else None
+
+    def _name_limit(self) -> None:
+        cases, least = self.cases, self.sweep.find_least()
+        if least.breaks_a_limit:
+            return
+        rows, prices = least.tariff
+        blame = np.bincount(rows.link, prices * (1 - rows.fixed))
+        order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
+        self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
+        self.monitor.report("Finding the floor for any paths", 0.6)
+        floor, tariff = any_path_floor(
+            cases, self.planned_mbps, least.tariff, least.value, self.monitor.quiet()
+        )
+        if tariff:
+            self.report["any_path_bound"] = at_most(floor, least.value, "the floor", "the least")
+            self._proofs.append(Proof("any_paths", (case_prices(cases, tariff),)))
+
+    def _refusal(self) -> str:
+        least, ceiling = self.sweep.find_least(), self.settings.normal_utilisation
+        limits = (
+            f"normal_utilisation of {ceiling:.2%}" if ceiling else "the set-aside links' limits"
+        )
+        if not least.breaks_a_limit:
+            return (
+                f"No solution was found within {limits}. Allow more policies, or raise it a little."
+            )
+        rows, prices = least.tariff
+        link = self.problem.topology.links[rows.link[(prices * rows.fixed).argmax()]].id
+        return (
+            f"No policies were found that keep within {limits}: the nearest pass it by "
+            f"{least.excess:.2%} of a link, at {self.problem.topology.describe_link(link)}."
+        )

@@ -1,0 +1,147 @@
+"""The front of the busiest link against the number of changes, from none to all that help."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from routing_engine.goals.steer.effects import Effects, Peaks
+from routing_engine.goals.steer.floors import Floors
+from routing_engine.goals.steer.master import Master, Relaxed
+from routing_engine.goals.steer.mix import Mix
+from routing_engine.goals.steer.search import dive, search
+from routing_engine.goals.steer.weights import whole_weights
+from routing_engine.progress import Monitor, Progress
+
+# Every count up to this is tried and searched. Beyond it each is 5% and two above the last.
+LOW_END, _GROWTH = 20, 1.05
+_SAME = 1 + 1e-6
+# Rounding may break a fixed limit, and is then tried again from this far under it.
+_MARGINS = 0.002, 0.01, 0.04
+# Effort is counted, not timed, so that a run can be repeated. A unit is about a millisecond.
+_SEARCH_EFFORT, _SEARCH_EFFORT_FOR_MANY_CASES = 4_000, 15_000
+
+
+class Point(NamedTuple):
+    count: int  # type: ignore[assignment]
+    busiest: float
+    mix: Mix
+    peaks: Peaks
+
+
+class Sweep:
+    """Each step adds to `points`, by falling count, so a run that is stopped keeps what it has."""
+
+    def __init__(self, effects: Effects, earlier: Mix, monitor: Monitor) -> None:
+        self.effects, self.cases, self._earlier = effects, effects.cases, earlier
+        self._monitor, self.master = monitor, Master(effects, earlier, monitor)
+        self.floors = Floors(self.cases, self.master.pricer)
+        self.points: list[Point] = []
+        self.least: Relaxed | None = None
+        self._dived: dict[int, Relaxed] = {}
+        self.start = self._point(earlier)
+        self._keep(self.start)
+        self.floors.add_prices(self.master.relax(0).tariff)
+
+    def descend(self, most: int | None = None, enough: float = 0.0) -> None:
+        """Try rising counts, until more do not help, or to `most`, or down to `enough`."""
+        for count in _counts(most):
+            if self.points and self.points[0].busiest <= enough:
+                break
+            relaxed, found = self.try_count(count)
+            self._report("Adding policies", 0.5 * (1 - 1 / (1 + count / 100)))
+            if not relaxed.count_binds and found.value <= relaxed.value * _SAME:
+                self.least = relaxed
+                break
+
+    def find_least(self) -> Relaxed:
+        """The best that any number of changes can do."""
+        if self.least is None:
+            self.least = self.master.relax(len(self.cases.sources))
+            self.floors.add_prices(self.least.tariff)
+        return self.least
+
+    def try_count(self, count: int) -> tuple[Relaxed, Relaxed]:
+        relaxed = self.master.relax(count)
+        self.floors.add_prices(relaxed.tariff)
+        found = self._dived[count] = dive(self.master, count, relaxed)
+        self._round(self.master, found)
+        return relaxed, found
+
+    def offer(self, mix: Mix) -> None:
+        """Put policies from elsewhere on the front, if they earn a place."""
+        self._keep(self._point(mix))
+
+    def meet(self, target: float) -> None:
+        """Halve the gap between the fewest changes that reach the target and the next fewer."""
+        if not (met := [point.count for point in self.points if point.busiest <= target]):
+            return
+        enough, short = min(met), self.floors.needed(target) - 1
+        short = max([short, *(count for count in self._dived if count < enough)])
+        while enough - short > 1:
+            self.try_count(middle := (enough + short) // 2)
+            self._report("Meeting the target", 0.95)
+            enough = min(point.count for point in self.points if point.busiest <= target)
+            short = middle if enough > middle else short
+
+    def search_low_end(self) -> None:
+        """A new master is small again, and so quicker to solve."""
+        cases, master = self.cases, Master(self.effects, self._earlier, self._monitor)
+        loads = cases.igp_utilisations
+        effort = _SEARCH_EFFORT if loads.size == len(cases.held) else _SEARCH_EFFORT_FOR_MANY_CASES
+        solves = effort / (2 + len(cases.sources) * 1e-4 + loads.size * 3e-6)
+        counts = [count for count in sorted(self._dived) if count <= LOW_END]
+        for done, count in enumerate(counts):
+            if (dived := self._dived[count]).value > self.floors.busiest(count) * _SAME:
+                share = (solves - master.solves) / min(len(counts) - done, LOW_END / 2)
+                found, root = search(master, count, dived, share)
+                self.floors.add_search(count, root)
+                if found is not dived:
+                    self._round(master, found)
+                self._report("Proving the low end", 0.6 + 0.3 * done / len(counts))
+
+    def _round(self, master: Master, found: Relaxed) -> None:
+        if found.breaks_a_limit:
+            return
+        chosen = found.pairs.tolist()
+        kept = self._keep(point := self._point(whole_weights(master, found)))
+        if point.busiest > found.value * 1.002 and "nodes" in self.cases.settings.protect:
+            # With one waypoint for each pair, the LP is exact about the failure of a waypoint.
+            with master.one_waypoint_each(found):
+                found = master.relax(len(chosen), chosen)
+                kept |= self._keep(self._point(whole_weights(master, found)))
+        for margin in () if kept else _MARGINS:
+            with master.keeping_clear(margin):
+                if self._keep(
+                    self._point(whole_weights(master, master.relax(len(chosen), chosen)))
+                ):
+                    break
+
+    def _point(self, mix: Mix) -> Point:
+        peaks = self.effects.peaks(mix)
+        return Point(mix.changes_from(self._earlier), self.effects.busiest(peaks), mix, peaks)
+
+    def _keep(self, point: Point) -> bool:
+        """Put the point on the front unless another beats it. False if it breaks a fixed limit."""
+        if self.effects.excess(point.peaks):
+            return False
+        front: list[Point] = []
+        for each in sorted([*self.points, point], key=lambda each: each[:2]):
+            if not front or each.busiest * _SAME < front[-1].busiest:
+                front.append(each)
+        self.points = front[::-1]
+        return True
+
+    def _report(self, stage: str, fraction: float) -> None:
+        front = [[point.busiest, point.count] for point in self.points]
+        bound = [[point.busiest, self.floors.needed(point.busiest)] for point in self.points]
+        self._monitor.on_progress(Progress(stage, fraction, None, front, bound))
+        self._monitor.check()
+
+
+def _counts(most: int | None) -> Iterator[int]:
+    count = 1
+    while most is None or count < most:
+        yield count
+        count = count + 1 if count < LOW_END else math.ceil(count * _GROWTH) + 2
+    if most:
+        yield most

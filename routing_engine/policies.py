@@ -1,0 +1,109 @@
+"""Segment-routing policies, and what a plan of them holds beside its solutions."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing_engine.errors import InputError
+
+ProofOf = Literal["policies", "any_paths"]
+
+# At the finest, a policy's weights are percentages.
+MAX_TOTAL_WEIGHT = 100
+
+
+class SegmentList(NamedTuple):
+    """A weight, and the node that its traffic goes by. With none it follows the IGP."""
+
+    weight: int
+    waypoint: str | None
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Shares all the traffic between two nodes over its lists, by weight.
+
+    Both legs, to a waypoint and on from it, follow the IGP. A list that a failure breaks gives its
+    weight to the others; with none left the traffic follows the IGP. `relieves` is the link that
+    would be busiest without this policy, of those that it takes traffic from.
+    """
+
+    source: str
+    target: str
+    lists: tuple[SegmentList, ...]
+    relieves: str | None = field(default=None, compare=False)
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The source and the target."""
+        return self.source, self.target
+
+    @property
+    def shares(self) -> dict[str | None, float]:
+        """The fraction of the traffic that goes by each waypoint while nothing has failed."""
+        total = sum(each.weight for each in self.lists)
+        return {each.waypoint: each.weight / total for each in self.lists}
+
+
+class CasePrice(NamedTuple):
+    """A price on one link's utilisation in one sample, under one failure.
+
+    `failure` is a kind and an id, such as "node:A", or "" for none. The price is on the link's
+    `fixed` limit, or else on its being no busier than the busiest.
+    """
+
+    failure: str
+    sample: int
+    link: str
+    fixed: bool
+    price: float
+
+
+class Fork(NamedTuple):
+    """Either this pair is among those that are counted, or it is not."""
+
+    source: str
+    target: str
+
+
+Step = Fork | tuple[CasePrice, ...]
+
+
+@dataclass(frozen=True)
+class Proof:
+    """Prices that put a floor under the busiest link. docs/proof.md says how.
+
+    `steps` is a tree, root first: a fork is followed by the side that counts its pair, then by the
+    other, and each side ends in prices. A tree holds for up to `count` policies. One set of prices
+    alone has no `count`, as it gives a floor for each.
+    """
+
+    proves: ProofOf
+    steps: tuple[Step, ...]
+    count: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """Where a series was planned for, `demands_mbps` has a row for each of its `times_s`.
+
+    `earlier` are the policies that a replan started from. Its proofs count changes to them.
+    """
+
+    proofs: tuple[Proof, ...] = ()
+    times_s: NDArray[np.float64] | None = None
+    demands_mbps: NDArray[np.float64] | None = None
+    earlier: tuple[Policy, ...] | None = None
+
+
+def planned_samples(samples: int, hold_out: float) -> int:
+    """How many samples, from the first, are planned for when this share is held out."""
+    planned = samples - round(samples * hold_out)
+    if hold_out and not 0 < planned < samples:
+        raise InputError(
+            "hold_out: it needs a series, with a sample to plan for and one to hold out; "
+            f"{hold_out:g} of {samples:,} leaves {planned:,} and {samples - planned:,}"
+        )
+    return planned

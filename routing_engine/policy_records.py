@@ -1,0 +1,124 @@
+"""Policies and their proofs as JSON data."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any, get_args
+
+import numpy as np
+
+from routing_engine import packing
+from routing_engine.errors import InputError, UnsoundPlanError
+from routing_engine.network import FlowSet, Topology
+from routing_engine.plan import Plan
+from routing_engine.policies import (
+    CasePrice,
+    Fork,
+    Policy,
+    Proof,
+    ProofOf,
+    SegmentList,
+    Steering,
+    Step,
+)
+from routing_engine.records import Record, is_number
+from routing_engine.series import Series
+
+_MOST_WEIGHT = 2**32 - 1
+
+
+def policies_to_records(policies: Iterable[Policy]) -> list[Record]:
+    return [
+        {
+            "source": policy.source,
+            "target": policy.target,
+            "lists": [each._asdict() for each in policy.lists],
+            "relieves": policy.relieves,
+        }
+        for policy in policies
+    ]
+
+
+def policies_from_records(entries: Any, topology: Topology, place: str) -> tuple[Policy, ...]:
+    if not isinstance(entries, list):
+        raise InputError(f"{place}: expected a list of policies")
+    return tuple(_policy(entry, topology, f"{place}[{i}]") for i, entry in enumerate(entries))
+
+
+def steering_to_record(steering: Steering) -> Record:
+    proofs = [[proof.proves, proof.count, proof.steps] for proof in steering.proofs]
+    record: Record = {"proofs": packing.pack(json.dumps(proofs, separators=(",", ":")).encode())}
+    if steering.times_s is not None and steering.demands_mbps is not None:
+        record["times_s"] = steering.times_s.tolist()
+        record["demands_mbps"] = packing.pack_matrix(steering.demands_mbps)
+    if steering.earlier is not None:
+        record["earlier"] = policies_to_records(steering.earlier)
+    return record
+
+
+def steering_from_record(record: Any, topology: Topology, flows: FlowSet) -> Steering:
+    try:
+        entries = json.loads(packing.unpack(record["proofs"], "steering: proofs"))
+        steering = Steering(tuple(_proof(*entry) for entry in entries))
+        if "demands_mbps" in record:
+            demands_mbps = packing.unpack_matrix(record["demands_mbps"], "steering: demands_mbps")
+            steering = with_series(
+                steering, Series(flows, np.array(record["times_s"], float), demands_mbps)
+            )
+    except (TypeError, KeyError, ValueError, RecursionError) as error:
+        raise InputError(
+            "steering: expected proofs, and perhaps times_s and demands_mbps"
+        ) from error
+    if "earlier" not in record:
+        return steering
+    earlier = policies_from_records(record["earlier"], topology, "steering: earlier")
+    return replace(steering, earlier=earlier)
+
+
+def with_series(steering: Steering, series: Series | None) -> Steering:
+    if series is None:
+        return steering
+    return replace(steering, times_s=series.times_s, demands_mbps=series.filled_mbps)
+
+
+def series_of(plan: Plan) -> Series | None:
+    """The series that a plan of policies was made for, if it was."""
+    if not (own := plan.steering) or own.times_s is None or own.demands_mbps is None:
+        return None
+    return Series(plan.flows, own.times_s, own.demands_mbps)
+
+
+def _policy(entry: Any, topology: Topology, place: str) -> Policy:
+    try:
+        lists = tuple(SegmentList(**each) for each in entry["lists"])
+        policy = Policy(entry["source"], entry["target"], lists, entry.get("relieves"))
+    except (TypeError, KeyError) as error:
+        raise InputError(
+            f"{place}: expected a source, a target, and lists with a weight and a waypoint"
+        ) from error
+    for node in (*policy.ends, *(by for _, by in lists if by is not None)):
+        if not isinstance(node, str) or node not in topology.node_index:
+            raise UnsoundPlanError(f"{place}: unknown node {node!r}")
+    if (link := policy.relieves) is not None and not (
+        isinstance(link, str) and link in topology.link_index
+    ):
+        raise UnsoundPlanError(f"{place}: unknown link {link!r}")
+    if not lists or not all(type(n) is int and 0 < n <= _MOST_WEIGHT for n, _ in lists):
+        raise UnsoundPlanError(f"{place}: it needs a list, and each a whole weight above 0")
+    if len(policy.shares) < len(lists) or policy.source == policy.target:
+        raise UnsoundPlanError(f"{place}: it names a waypoint twice, or ends where it starts")
+    return policy
+
+
+def _proof(proves: Any, count: Any, steps: Any) -> Proof:
+    if proves not in get_args(ProofOf) or not (count is None or type(count) is int):
+        raise ValueError(proves)
+    return Proof(proves, tuple(map(_step, steps)), count)
+
+
+def _step(entry: Any) -> Step:
+    if list(map(type, entry)) == [str, str]:
+        return Fork(*entry)
+    if not all(list(map(type, e[:4])) == [str, int, str, bool] and is_number(e[-1]) for e in entry):
+        raise ValueError(entry)
+    return tuple(CasePrice(*each) for each in entry)

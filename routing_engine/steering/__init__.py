@@ -1,0 +1,1 @@
+"""Where the traffic goes under a set of policies."""

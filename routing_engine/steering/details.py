@@ -1,0 +1,111 @@
+"""Each policy of a solution as an operator weighs it, and how two sets of them differ."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from routing_engine.paths.igp import Igp
+from routing_engine.plan import Plan
+from routing_engine.policies import Policy, SegmentList
+from routing_engine.problem import Problem
+
+Change = Literal["added", "changed", "removed"]
+
+
+@dataclass(frozen=True)
+class ListDetail:
+    """`links` are all that its traffic crosses. `delay_ms` is None where it has no route."""
+
+    weight: int
+    waypoint: str | None
+    delay_ms: float | None
+    links: list[str]
+
+
+@dataclass(frozen=True)
+class PolicyDetail:
+    """`igp` is the route without the policy. `moved_mbps` is the traffic that takes a detour.
+
+    In a replan `change` says what became of it, and one that was removed is listed too.
+    """
+
+    source: str
+    target: str
+    traffic_mbps: float
+    moved_mbps: float
+    added_delay_ms: float | None
+    relieves: str | None
+    lists: list[ListDetail]
+    igp: ListDetail
+    change: Change | None
+
+
+@dataclass(frozen=True)
+class PolicyChange:
+    """`before` and `after` give each list's weight and waypoint."""
+
+    source: str
+    target: str
+    change: Change
+    before: str
+    after: str
+
+
+def policy_changes(before: Iterable[Policy], after: Iterable[Policy]) -> list[PolicyChange]:
+    """Return each policy that is added, removed, or splits its traffic differently."""
+    old, new = ({policy.ends: policy for policy in each} for each in (before, after))
+    return [
+        PolicyChange(
+            *ends,
+            "added" if ends not in old else "removed" if ends not in new else "changed",
+            _written(old.get(ends)),
+            _written(new.get(ends)),
+        )
+        for ends in old | new
+        if ends not in old or ends not in new or old[ends].shares != new[ends].shares
+    ]
+
+
+def policy_details(plan: Plan, index: int) -> list[PolicyDetail]:
+    """Return the solution's policies, with the plan's own traffic and nothing failed."""
+    topology, policies = plan.topology, list(plan.policies(index))
+    earlier = plan.steering.earlier if plan.steering else None
+    changes = policy_changes(policies if earlier is None else earlier, policies)
+    change_of = {(each.source, each.target): each.change for each in changes}
+    igp_alone = (SegmentList(1, None),)
+    policies += [Policy(*ends, igp_alone) for ends, c in change_of.items() if c == "removed"]
+    traffic_mbps: dict[tuple[str, str], float] = defaultdict(float)
+    for flow in plan.flows:
+        traffic_mbps[flow.source, flow.target] += flow.demand_mbps
+    table, node = Igp(Problem(topology, (), (), 0.0)).next_hops(), topology.node_index
+
+    def detail(policy: Policy, weight: int, waypoint: str | None) -> ListDetail:
+        stops = policy.source, policy.target if waypoint is None else waypoint, policy.target
+        at = np.array([node[stop] for stop in stops])
+        delay_ms = float(table.slowest_ms[at[1:], at[:-1]].sum())
+        if np.isinf(delay_ms):
+            return ListDetail(weight, waypoint, None, [])
+        links = [topology.links[link].id for link in table.shares(at[1:], at[:-1]).indices]
+        return ListDetail(weight, waypoint, delay_ms, links)
+
+    found = []
+    for policy in policies:
+        lists, igp = [detail(policy, *each) for each in policy.lists], detail(policy, 1, None)
+        delays_ms = [each.delay_ms for each in lists if each.delay_ms is not None]
+        added_ms = max(delays_ms) - igp.delay_ms if delays_ms and igp.delay_ms is not None else None
+        mbps = float(traffic_mbps[policy.ends])
+        moved_mbps, change = mbps * (1 - policy.shares.get(None, 0)), change_of.get(policy.ends)
+        found.append(
+            PolicyDetail(
+                *policy.ends, mbps, moved_mbps, added_ms, policy.relieves, lists, igp, change
+            )
+        )
+    return found
+
+
+def _written(policy: Policy | None) -> str:
+    lists = policy.lists if policy else ()
+    return ", ".join(f"{n} by {'the IGP' if by is None else by}" for n, by in lists)
