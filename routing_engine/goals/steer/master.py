@@ -84,7 +84,7 @@ class Master:
         while True:
             self._lp.solve(primal)
             self.solves += 1
-            busiest, excess = self._lp.values[[_BUSIEST, _EXCESS]] * self._unit
+            busiest, excess = (self._lp.values[[_BUSIEST, _EXCESS]] * self._unit).tolist()
             value, mix = busiest + excess * _EXCESS_COST / _BUSIEST_COST, self._mix()
             tariff, worth = self._prices(chosen)
             offers = self.pricer.offers(tariff, worth)

@@ -18,7 +18,7 @@ _SAME = 1 + 1e-6
 # Rounding may break a fixed limit, and is then tried again from this far under it.
 _MARGINS = 0.002, 0.01, 0.04
 # Effort is counted, not timed, so that a run can be repeated. A unit is about a millisecond.
-_SEARCH_EFFORT, _SEARCH_EFFORT_FOR_MANY_CASES = 4_000, 15_000
+_SEARCH_EFFORT, _SEARCH_EFFORT_FOR_MANY_CASES = 3_000, 8_000
 
 
 class Point(NamedTuple):

@@ -15,7 +15,7 @@ from routing_engine.policies import MAX_TOTAL_WEIGHT
 # Shares of the busiest link: how near it a row starts to count, and what a unit of weight costs.
 _SOFTNESS, _WEIGHT_COST = 2e-4, 5e-6
 _EXCESS_COST, _NEARLY, _GOOD_ENOUGH, _FURTHEST_SHARE = 1e3, 0.9, 1.0005, 0.02
-_ATTEMPTS, _PASSES = 8, 4
+_ATTEMPTS, _PASSES, _PLAIN_TOTAL = 8, 4, 4
 
 
 def whole_weights(master: Master, found: Relaxed) -> Mix:
@@ -55,10 +55,12 @@ def _rounded(master: Master, found: Relaxed, rows: Rows, busiest: float) -> Mix:
 
 
 def _near(shares: Floats) -> Ints:
-    """Rows of whole weights in about these shares."""
+    """Rows of whole weights in about these shares, and the plainest splits of all."""
     if len(shares) == 2:
         splits = _splits_in_two()
-        return splits[np.abs(splits[:, 0] / splits.sum(axis=1) - shares[0]) <= _FURTHEST_SHARE]
+        totals = splits.sum(axis=1)
+        near = np.abs(splits[:, 0] / totals - shares[0]) <= _FURTHEST_SHARE
+        return splits[near | (totals <= _PLAIN_TOTAL)]
     scaled = np.round(np.arange(1, MAX_TOTAL_WEIGHT + 1, 0.25)[:, None] * shares).astype(np.int64)
     scaled = np.vstack([scaled, np.arange(len(shares)) == shares.argmax()])
     scaled = scaled[(scaled.sum(axis=1) > 0) & (scaled.sum(axis=1) <= MAX_TOTAL_WEIGHT)]
