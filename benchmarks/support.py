@@ -72,6 +72,11 @@ def compile_trees() -> None:
     flowfront("solve", GEANT / "low50.lgf", "--goal", "balance")
 
 
+def compile_steering() -> None:
+    compile_trees()
+    flowfront("solve", GEANT / "low50.lgf", "--goal", "steer", "--protect", "links")
+
+
 def compile_era() -> None:
     """Fill Numba's cache, so that no timing includes compilation."""
     flowfront("solve", GEANT / "low50.lgf", "--algorithm", "era", "--generations", 1)

@@ -148,6 +148,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     if existing:
         return existing, False
     baseline = _on_inputs_of(run, Job.Kind.SOLVE, _describe(settings))
+    baseline.basis = {name: value for name, value in run.basis.items() if name != "samples"}
     baseline.settings, baseline.queue = settings.to_record(), queue_for_one_lp(run.flow_count)
     return launch(user, baseline), True
 
@@ -161,7 +162,7 @@ def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, nam
         run.queue = queue_for_one_lp(run.flow_count * settings.k)
     link_positions(inputs.network, settings.set_aside)
     check_named(inputs.network, inputs.flows, settings.excluded_nodes, settings.excluded_flows)
-    planned_samples(flow_set.sample_count if inputs.series_id else 1, settings.hold_out)
+    planned_samples(inputs.basis.get("samples", 1), settings.hold_out)
     return run
 
 

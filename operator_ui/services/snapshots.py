@@ -68,7 +68,8 @@ def traffic_for(
     found = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
     assert found.series_id
     flows, _ = load_series(found.series_id, found.flows_id, found.network_id).matrix()
-    return replace(found, flows_id=pack_flows(flows).store().digest)
+    basis = found.basis | {"samples": flow_set.sample_count}
+    return replace(found, flows_id=pack_flows(flows).store().digest, basis=basis)
 
 
 def one_matrix(flow_set: FlowSet, variant: Variant | None, sample: str | None) -> Snapshot:

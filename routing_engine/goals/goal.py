@@ -29,6 +29,7 @@ class Axis:
     `figure` is a field of `Solution` or, given a `measure`, a name in its `figures`. `target`
     names a request for the best solution that does at least this well here, and `unmet` refuses
     one, given `{wanted}` and `{best}`. `baseline_label` replaces `label` for OSPF and ECMP.
+    In a sentence, a count is followed by the first of its `nouns` for one, or else the second.
     """
 
     figure: str
@@ -40,6 +41,7 @@ class Axis:
     unmet: str
     baseline_label: str = ""
     measure: Callable[[Plan, Solution], float] | None = None
+    nouns: tuple[str, ...] = ()
 
     def value(self, solution: Solution) -> float:
         return solution.figures[self.figure] if self.measure else getattr(solution, self.figure)
@@ -49,7 +51,8 @@ class Axis:
         return -value if self.higher_is_better else value
 
     def written(self, value: float) -> str:
-        return _WRITTEN[self.unit].format(value)
+        noun = f" {self.nouns[int(value != 1)]}" if self.nouns else ""
+        return _WRITTEN[self.unit].format(value) + noun
 
 
 DELAY = Axis(

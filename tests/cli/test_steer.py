@@ -27,7 +27,7 @@ def with_flows_and_a_series(tmp_path, monkeypatch):
     assert flowfront("flows library:Internetmci --gravity --utilisation 1.1 -o flows.csv") == 0
     assert flowfront("solve library:Internetmci --flows flows.csv --algorithm ospf -o ospf") == 0
     rng = np.random.default_rng(3)
-    with open("series.csv", "w", newline="") as file:
+    with Path("series.csv").open("w", newline="") as file:
         table = csv.writer(file)
         table.writerow(["time", "source", "target", "demand_mbps"])
         for hour in range(4):

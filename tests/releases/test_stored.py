@@ -60,6 +60,13 @@ def test_every_command_takes_the_plan(release, tmp_path):
     assert list(losses(stored(release, "solution"), json.loads(output.read_text()))) == []
 
 
+def test_policies_are_exported_as_they_were(release, tmp_path):
+    if (release / "policies.json").exists():
+        words = "export", release / "steered.json", "--format", "policies"
+        assert flowfront(*words, "-o", tmp_path / "now.json") == 0
+        assert list(losses(stored(release, "policies"), stored(tmp_path, "now"))) == []
+
+
 def test_a_switch_mapping_still_gives_rules(release):
     mapping = ovs.read_mapping(release / "mapping.json")
     files = ovs.export_rules(read_plan(release / "plan.json"), 0, mapping)

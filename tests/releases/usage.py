@@ -21,6 +21,8 @@ COMMAND_LINES = (
     "solve links.csv --flows flows.csv --algorithm ecmp -o baseline.json",
     "solve links.csv --flows flows.csv --goal balance -o balanced.json",
     "solve links.csv --flows flows.csv --algorithm lp --paths any --packed -o packed.json",
+    "solve links.csv --flows flows.csv --goal steer --protect links --set-aside 8 -o steered.json",
+    "export steered.json --format policies -o policies.json",
     "assess links.csv --flows flows.csv --protect links --json -o assessment.json",
     "replan plan.json --flows flows.csv -o replan.json",
     "refine plan.json -o refined.json",
@@ -30,7 +32,7 @@ COMMAND_LINES = (
 )
 PLANS = ("plan", "baseline", "replan", "refined", "solution")
 # Those that the first releases did not write.
-LATER_PLANS = ("balanced", "packed")
+LATER_PLANS = ("balanced", "packed", "steered")
 
 _VIEWS = {
     "topologies": ("network/", "positions/", "risk-groups/", "ovs-mapping/", "approved-plan/"),
@@ -97,6 +99,7 @@ def _follow_a_series(client, topology, plan, solution):
     client.post(
         "runs/", flow_set=series, variant=variant, sample="p95", settings={"goal": "balance"}
     )
+    client.post("runs/", flow_set=series, settings={"goal": "steer"})
     for subject in ({"variant": variant}, {"solution": solution}):
         client.post("assessments/", flow_set=series, **subject)
     client.post(f"variants/{variant}/promote/", revision=1, confirm=True)

@@ -148,7 +148,7 @@ class ByHand:
         return found
 
     def least(self, count, earlier=()):
-        """The best of an LP for each choice of pairs. It is exact unless a failure breaks a list."""
+        """The best of an LP for each choice of pairs; exact unless a failure breaks a list."""
         waypoints, (counts, limits) = self.waypoints(), self.limits()
         best = self.busiest(earlier)
         for pairs in combinations(waypoints, min(count, len(waypoints))):

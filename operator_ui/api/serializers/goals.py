@@ -16,6 +16,9 @@ class AxisSerializer(serializers.Serializer):
     higher_is_better = serializers.BooleanField()
     target = serializers.CharField(help_text="A parameter of `runs/{id}/choose/`.")
     target_label = serializers.CharField()
+    nouns = serializers.ListField(
+        child=serializers.CharField(), help_text="What it counts: one, and many."
+    )
 
 
 class LandmarkSerializer(serializers.Serializer):

@@ -47,13 +47,14 @@ _POLICIES = Axis(
     target_label="Policies at most",
     unmet="No solution has {wanted:g} policies or fewer; the fewest is {best:g}.",
     measure=lambda plan, solution: len(solution.policies or ()),
+    nouns=("policy", "policies"),
 )
 
 STEER = Goal(
     name="steer",
     title="Busiest link against policies",
     question="Leaving the IGP in charge, how few segment-routing policies relieve my links?",
-    headline="{x} on the busiest link; policies: {y}",
+    headline="{x} on the busiest link, with {y}",
     x=BUSIEST,
     y=_POLICIES,
     landmarks=(

@@ -1,9 +1,11 @@
 """The floor that no routing passes, even one that is free to change with every case."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.errors import UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.steer.cases import Cases, Rows
 from routing_engine.goals.steer.pricing import Tariff
@@ -13,7 +15,7 @@ from routing_engine.pricing.trees import TreeRouter
 from routing_engine.problem import Problem
 from routing_engine.progress import Monitor
 
-_CASES_TRIED, _REACHED, _AMPLE = 3, 1 - 1e-4, 100
+_CASES_TRIED, _REACHED, _AMPLE = 3, 1 - 1e-4, 10
 
 
 def any_path_floor(
@@ -30,12 +32,13 @@ def any_path_floor(
         if best[0] >= least * _REACHED:
             break
         failure, sample = states[:, state].tolist()
-        problem = _in_case(cases, failure, demands_mbps[sample])
+        problem = _in_case(cases, failure, demands_mbps[sample], least)
         blamed = np.bincount(rows.link, prices * (place == state), len(cases.held)).astype(float)
         found = [best, _floor_at(cases, problem, failure, sample, blamed)]
         if found[1][0] < least * _REACHED and problem.floor_mbps.any():
-            balanced = _balancing_prices(problem, best[0], monitor) * ~cases.held
-            found.append(_floor_at(cases, problem, failure, sample, balanced))
+            with suppress(UnsettledError):  # the first prices still prove their own, lower floor
+                balanced = _balancing_prices(problem, best[0], monitor) * ~cases.held
+                found.append(_floor_at(cases, problem, failure, sample, balanced))
         best = max(found, key=lambda each: each[0])
     return best
 
@@ -56,10 +59,10 @@ def _floor_at(
     return float(problem.floor_mbps @ paid), Tariff(rows, prices[links])
 
 
-def _in_case(cases: Cases, failure: int, demands_mbps: Floats) -> Problem:
+def _in_case(cases: Cases, failure: int, demands_mbps: Floats, least: float) -> Problem:
     """Links that are set aside get so much room that they are never the busiest."""
     problem, links = cases.problem, list(cases.problem.topology.links)
-    ample_mbps = _AMPLE * demands_mbps.sum() / (cases.igp_utilisations[failure].max() or 1.0)
+    ample_mbps = _AMPLE * demands_mbps.sum() / least
     for link in np.flatnonzero(cases.held & (cases.per_mbps > 0)):
         links[link] = replace(links[link], capacity_mbps=ample_mbps)
     for link in cases.down[failure]:

@@ -1,6 +1,7 @@
 """What the prices prove: for each number of changes, a floor under the busiest link."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -52,6 +53,12 @@ class Floors:
         if count := int(np.count_nonzero(self._floors > busiest * _CLEAR + 1e-12)):
             self.busiest(count - 1, cite)
         return count
+
+    def staircase(self, counts: Iterable[int], cite: bool = False) -> list[list[float]]:
+        """The edge of what is out of reach, as (utilisation, count) with a step at each count."""
+        steps = sorted({self.busiest(count, cite) / _CLEAR**2 for count in counts})
+        heights = [*(self.needed(busiest, cite) for busiest in steps), 0]
+        return [[at, n] for at, pair in zip(steps, pairwise(heights), strict=True) for n in pair]
 
     def _add(self, floors: Floats, proof: Proof) -> None:
         self._proven_by[floors > self._floors] = len(self._proofs)

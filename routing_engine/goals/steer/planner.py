@@ -100,7 +100,7 @@ class SteeringRun:
         floor = floors.busiest(len(cases.sources), cite=True)
         report = self.report | {
             "igp": [self.effects.busiest(self.effects.peaks(NO_POLICIES)), 0],
-            "bound": [[point.busiest, floors.needed(point.busiest)] for point in sweep.points],
+            "bound": floors.staircase((point.count for point in sweep.points), cite=True),
             "utilisation_bound": at_most(floor, least, "the floor", "the least utilisation"),
             "held": {links[i].id: float(cases.fixed_limits[i]) for i in np.flatnonzero(cases.held)},
         }

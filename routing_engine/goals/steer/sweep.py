@@ -133,7 +133,7 @@ class Sweep:
 
     def _report(self, stage: str, fraction: float) -> None:
         front = [[point.busiest, point.count] for point in self.points]
-        bound = [[point.busiest, self.floors.needed(point.busiest)] for point in self.points]
+        bound = self.floors.staircase(point.count for point in self.points)
         self._monitor.on_progress(Progress(stage, fraction, None, front, bound))
         self._monitor.check()
 

@@ -1,10 +1,11 @@
 // What every chart shares: an SVG that follows its container's size, scales and axes.
 import { fill, h } from "../lib/dom.js";
+import { count } from "../lib/format.js";
 import { shownUnit } from "../lib/goals.js";
 import { swatch } from "../ui/displays.js";
 
 const MARGIN = { top: 24, right: 14, bottom: 36 };
-const DIGIT_PX = 7;
+const [DIGIT_PX, LONG_COUNT] = [7, 60];
 const drawings = new WeakMap();
 const resizes = new ResizeObserver((entries) => {
   for (const { target } of entries) {
@@ -34,10 +35,26 @@ export function mountChart(container, draw) {
   redraw(container);
 }
 
-/** An axis is {title, domain} and optionally `size`, the value that is shown as 1, or its own `ticks`. */
+/**
+ * An axis is {title, domain} and optionally `size`, the value that is shown as 1, its own `ticks`,
+ * and for y an `exponent` under 1 that gives low values more room.
+ */
 export function figureAxis(figure, domain) {
   const [unit, size] = shownUnit(figure, domain[1]);
-  return { title: unit ? `${figure.label} (${unit})` : figure.label, domain, size };
+  const axis = { title: unit ? `${figure.label} (${unit})` : figure.label, domain, size };
+  return figure.unit === "count" ? { ...axis, ...countScale(domain) } : axis;
+}
+
+/** Whole ticks; and on a long axis a square root, as the first few are where one chooses. */
+function countScale(domain) {
+  const exponent = domain[1] > LONG_COUNT ? 0.5 : 1;
+  const whole = (wanted) =>
+    exponent === 1
+      ? d3.ticks(...domain, wanted).filter(Number.isInteger)
+      : d3.range(wanted).map((step) => Number(((step / wanted) ** 2 * domain[1]).toPrecision(1)));
+  const shown = (wanted) =>
+    whole(wanted).filter((value) => value >= domain[0] && value <= domain[1]);
+  return { exponent, ticks: (wanted) => [...new Set(shown(wanted))].map((n) => [n, count(n)]) };
 }
 
 export const rateAxis = (label, domain) => figureAxis({ label, unit: "Mbps" }, domain);
@@ -87,13 +104,12 @@ export function addDot(root, className, [x, y], radius) {
 
 /** Draw the grid and labels, and return the scales. Without `yAxis` there is only an x axis. */
 export function drawAxes(root, width, height, xAxis, yAxis) {
-  const yTicks = yAxis ? ticks(yAxis, height / 55) : [];
+  const yTicks = yAxis ? (yAxis.ticks?.(height / 55) ?? ticks(yAxis, height / 55)) : [];
   const labelsWidth = DIGIT_PX * d3.max([0, ...yTicks.map(([, label]) => label.length)]);
   const x = d3.scaleLinear(xAxis.domain, [labelsWidth + 10, width - MARGIN.right]);
-  const y = d3.scaleLinear(yAxis?.domain ?? [0, 1], [
-    height - MARGIN.bottom,
-    yAxis ? MARGIN.top : 0,
-  ]);
+  const y = d3
+    .scalePow(yAxis?.domain ?? [0, 1], [height - MARGIN.bottom, yAxis ? MARGIN.top : 0])
+    .exponent(yAxis?.exponent ?? 1);
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
   for (const [value, label] of xAxis.ticks?.(width / 80) ?? ticks(xAxis, width / 80)) {
     addLine(root, "grid-line", [x(value), top], [x(value), bottom]);

@@ -1,4 +1,5 @@
 // The Pareto front above its proven bound. Once it can be chosen from, it acts as a slider.
+import { percentFloor } from "../lib/format.js";
 import { writer } from "../lib/goals.js";
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { addDot, addLine, drawAxes, figureAxis, mountChart, padded } from "./frame.js";
@@ -52,7 +53,7 @@ export class FrontChart {
 
   /**
    * `points` and `bound` are [x, y] pairs; `marks` are {index, label, kind}.
-   * `igp` is the IGP's own [x, y], and `leastX` a proven floor under x.
+   * `igp` is the IGP's own [x, y], `leastX` a proven floor under x, and `anyPathsX` one for any paths.
    * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces the goal's.
    */
   show(data) {
@@ -111,11 +112,23 @@ export class FrontChart {
   }
 
   #draw(root, width, height) {
-    const { points, bound, igp, leastX, weights, marks = [], axes = this.axes } = this.#data;
+    const {
+      points,
+      bound,
+      igp,
+      leastX,
+      anyPathsX,
+      weights,
+      marks = [],
+      axes = this.axes,
+    } = this.#data;
     if (!points.length) return;
     const xDomain = padded(
       extentWith(
-        points.map((point) => point[0]),
+        extentWith(
+          points.map((point) => point[0]),
+          anyPathsX,
+        ),
         igp?.[0],
       ),
     );
@@ -159,6 +172,7 @@ export class FrontChart {
       );
     });
     const labels = new MarkLabels(root, { width, corner: this.corner, falls: falls(axes) });
+    if (anyPathsX != null) this.#drawAnyPaths(root, x(anyPathsX), [x.range(), y.range()]);
     if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
     for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
       addDot(root, group.at(-1).kind, this.#places[index], 4.5);
@@ -183,6 +197,18 @@ export class FrontChart {
       .attr("y", bottom - (isFalling ? 4 : 22))
       .attr("text-anchor", isFalling ? "start" : "end")
       .text("Proven out of reach");
+  }
+
+  /** Off the chart, it stands at the edge with an arrow that points the way. */
+  #drawAnyPaths(root, at, [[left], [bottom, top]]) {
+    const { anyPathsX } = this.#data;
+    if (at >= left) addLine(root, "any-paths", [at, top], [at, bottom]);
+    root
+      .append("text")
+      .attr("class", "any-paths-label")
+      .attr("x", Math.max(at, left) + 6)
+      .attr("y", bottom - 19)
+      .text(`${at < left ? "← " : ""}Any paths: ${percentFloor(anyPathsX)} or more`);
   }
 
   /** Off the chart, it is an arrowhead at the edge that points the way. */

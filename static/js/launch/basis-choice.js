@@ -3,7 +3,7 @@ import { list } from "../lib/api.js";
 import { byId, setOptions } from "../lib/dom.js";
 import { isSeries } from "../lib/series.js";
 
-const CHOSEN_TIME = "time";
+const [CHOSEN_TIME, EVERY] = ["time", "every"];
 const NAMED_SAMPLES = ["busiest", "p95"];
 
 /** An ISO time as a datetime-local field holds it. The field is labelled as UTC. */
@@ -13,11 +13,17 @@ export class BasisChoice {
   #variants = [];
   #preferredVariant = null;
   #series = [];
+  #usual = "busiest";
+  #isChosen = false;
 
-  constructor(form, onVariantChange) {
-    this.fields = form.elements;
+  /** `onSamples(hasSamples)` hears whether every sample of a series is to be planned for. */
+  constructor(form, onVariantChange, onSamples) {
+    Object.assign(this, { fields: form.elements, onSamples });
     this.fields.variant.addEventListener("change", onVariantChange);
-    this.fields.sample.addEventListener("change", () => this.#showTime());
+    this.fields.sample.addEventListener("change", () => {
+      this.#isChosen = true;
+      this.#showTime();
+    });
   }
 
   get variant() {
@@ -29,18 +35,28 @@ export class BasisChoice {
     const { sample, sample_time: time } = this.fields;
     const chosen = sample.value === CHOSEN_TIME ? `${time.value}Z` : sample.value;
     // The default goes unsaid, so that a batch may mix series with single matrices.
-    const isSaid = this.#series.length > 0 && chosen !== "busiest";
+    const isSaid = this.#series.length > 0 && chosen !== this.#usual;
     return { variant: this.variant, sample: isSaid ? chosen : undefined };
   }
 
   /** What the form opens on. `sample` is "busiest", "p95" or an ISO time, or is passed over. */
   prefer({ variant, sample }) {
     this.#preferredVariant = variant;
+    this.#isChosen = Boolean(sample);
     if (NAMED_SAMPLES.includes(sample)) this.fields.sample.value = sample;
     else if (Date.parse(sample)) {
       this.fields.sample.value = CHOSEN_TIME;
       this.fields.sample_time.value = fieldTime(sample);
     }
+  }
+
+  setGoal(goal) {
+    const { sample } = this.fields;
+    this.#usual = goal.plans_series ? EVERY : "busiest";
+    if (!this.#isChosen || sample.value === EVERY) sample.value = this.#usual;
+    const option = sample.querySelector(`[value=${EVERY}]`);
+    option.hidden = option.disabled = !goal.plans_series;
+    this.#showTime();
   }
 
   setFlowSets(flowSets) {
@@ -66,6 +82,7 @@ export class BasisChoice {
 
   #showTime() {
     const { sample, sample_time: time } = this.fields;
+    this.onSamples(this.#series.length > 0 && sample.value === EVERY);
     const isAsked = this.#series.length > 0 && sample.value === CHOSEN_TIME;
     byId("sample-time-field").hidden = time.disabled = !isAsked;
     if (!isAsked) return;

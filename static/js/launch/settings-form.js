@@ -2,9 +2,10 @@
 // (data-for) that it serves. What the goal or the algorithm would not read is hidden and not sent.
 import { byId } from "../lib/dom.js";
 import { reads } from "../lib/goals.js";
+import { Names } from "../lib/names.js";
 import { isBaseline } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
-import { SetAside } from "./set-aside.js";
+import { Chips } from "./chips.js";
 
 const PLAIN_SETTINGS = [
   "count_acks",
@@ -16,7 +17,11 @@ const PLAIN_SETTINGS = [
   "seeding",
   "max_utilisation",
   "target_utilisation",
+  "max_policies",
+  "max_added_delay_ms",
+  "normal_utilisation",
 ];
+const PROTECTIONS = ["links", "nodes", "groups"];
 // The option that stands for the algorithm of a goal that has only one.
 const OWN = "own";
 const PARTS = "[data-for], [data-setting]";
@@ -24,15 +29,37 @@ const PARTS = "[data-for], [data-setting]";
 export class SettingsForm {
   #goal = null;
   #isBatch = false;
+  #hasSamples = false;
 
   constructor(form) {
     this.form = form;
-    this.setAside = new SetAside(form.elements.set_aside);
+    this.setAside = new Chips(form.elements.set_aside, byId("set-aside"));
+    this.excludedNodes = new Chips(form.elements.excluded_nodes, byId("excluded-nodes"));
     form.addEventListener("change", () => this.#showRelevant());
   }
 
+  setNetwork(network) {
+    const names = new Names(network);
+    this.setAside.offer(names.linkOptions());
+    this.excludedNodes.offer(names.siteOptions());
+  }
+
+  /** The links and nodes that were chosen belong to another network. */
+  forgetNetwork() {
+    for (const chips of [this.setAside, this.excludedNodes]) chips.set([]);
+  }
+
+  /** Whether the run will plan for every sample of a series. */
+  setSamples(hasSamples) {
+    this.#hasSamples = hasSamples;
+    this.#showRelevant();
+  }
+
   /** Show these settings, which are those of `goal`. */
-  write(goal, { min_share: share, objectives, set_aside: setAside, ...settings }) {
+  write(
+    goal,
+    { min_share: share, objectives, set_aside: setAside, excluded_nodes: nodes, ...settings },
+  ) {
     const guarantee = share === "max" ? "max" : share > 0 ? "share" : "none";
     const choices = Object.entries(settings).filter(
       ([name, value]) => name !== "goal" && goal.fixed[name] !== value,
@@ -41,9 +68,15 @@ export class SettingsForm {
       ...Object.fromEntries(choices),
       guarantee,
       flows_split: objectives.includes("flows_split"),
+      ...Object.fromEntries(
+        PROTECTIONS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
+      ),
+      excluded_flows: settings.excluded_flows.join("\n"),
+      hold_out: settings.hold_out || null,
     });
     if (guarantee === "share") writeForm(this.form, { min_share: share });
     this.setAside.set(setAside);
+    this.excludedNodes.set(nodes);
     this.#goal = goal;
   }
 
@@ -108,7 +141,19 @@ export class SettingsForm {
       settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
     if (isInUse("flows_split") && values.flows_split) settings.objectives = ["flows_split"];
     if (isInUse("set_aside")) settings.set_aside = this.setAside.ids;
+    if (isInUse("excluded_nodes")) settings.excluded_nodes = this.excludedNodes.ids;
+    if (isInUse("excluded_flows"))
+      settings.excluded_flows = values.excluded_flows
+        .split("\n")
+        .map((id) => id.trim())
+        .filter(Boolean);
+    if (isInUse("protect_links")) settings.protect = this.#protected();
+    if (isInUse("hold_out")) settings.hold_out = values.hold_out ?? 0;
     return { ...settings, goal: this.#goal.name };
+  }
+
+  #protected() {
+    return PROTECTIONS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
   }
 
   #ticked(name) {
@@ -134,7 +179,9 @@ export class SettingsForm {
     const paths = [...form.elements.path_algorithm].filter((field) => field.checked);
     byId("k-field").hidden ||= paths.length === 1 && paths[0].value === "any";
     byId("share-field").hidden ||= form.elements.guarantee.value !== "share";
-    for (const field of byId("goal-settings").querySelectorAll("input, select"))
+    byId("normal-field").hidden ||= !this.#protected().length;
+    byId("hold-out-field").hidden ||= !this.#hasSamples;
+    for (const field of byId("goal-settings").querySelectorAll("input, select, textarea"))
       field.disabled = Boolean(field.closest(`:is(${PARTS})[hidden]`));
   }
 }

@@ -1,6 +1,6 @@
 // What a run's goal says about its front: axes, named points, bound and wording. The server sends
 // the goals with the page, as `goals/` in the API gives them.
-import { count, delay, percent, rate, rateUnit } from "./format.js";
+import { count, delay, percent, plural, rate, rateUnit } from "./format.js";
 
 export const GOALS = JSON.parse(document.getElementById("goals").textContent);
 
@@ -25,6 +25,17 @@ export const offers = (goal, action) => goal.offers.includes(action);
 export const tradesThroughput = ({ x, y }) => [x, y].some(({ unit }) => unit === "Mbps");
 export const tradesUtilisation = ({ x, y }) => [x, y].some(({ unit }) => unit === "fraction");
 
+/** Its solutions are policies on top of the IGP. */
+export const steers = ({ y }) => y.figure === "policies";
+
+const CHANGES = { figure: "changes", label: "Policies changed", unit: "count" };
+
+/** The {x, y} of a run's front. A replan of policies counts those that it changes. */
+export function axesOf(run) {
+  const goal = goalOf(run);
+  return run.kind === "replan" && steers(goal) ? { x: goal.x, y: CHANGES } : goal;
+}
+
 /** A front's named points as {name, label, index}: its goal's, and the run's target if it met one. */
 export function landmarksOf(goal, { landmarks }) {
   return [...goal.landmarks, { name: "target", label: "Target" }]
@@ -38,12 +49,13 @@ export const usualIndex = (goal, { landmarks }) =>
 
 /** An [x, y] pair on a goal's axes, in words. */
 export const pointText = ({ x, y, headline }, point) =>
-  headline.replace("{x}", writer(x)(point[0])).replace("{y}", writer(y)(point[1]));
+  headline.replace("{x}", spoken(x, point[0])).replace("{y}", spoken(y, point[1]));
 
 /** A solution's value on an axis, or its bound. */
 export const valueOn = ({ figure }, solution) => solution.figures[figure] ?? solution[figure];
 
 export const writer = ({ unit }) => UNITS[unit].write;
+const spoken = (axis, value) => (axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value));
 export const shownUnit = ({ unit }, largest) => UNITS[unit].shown(largest);
 
 /** A solution's proven bound, in words. */
@@ -56,6 +68,6 @@ export function boundText(solution) {
 export function worded(sentence, solution) {
   const goal = goalOf(solution);
   return sentence.replace(/{(x|y|bound)}/g, (_, name) =>
-    name === "bound" ? boundText(solution) : writer(goal[name])(valueOn(goal[name], solution)),
+    spoken(name === "bound" ? goal.y : goal[name], valueOn(goal[name], solution)),
   );
 }

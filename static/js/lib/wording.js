@@ -1,6 +1,6 @@
 // The names and addresses of the things the pages refer to.
 import { percent, plural } from "./format.js";
-import { goalOf, landmarksOf, worded } from "./goals.js";
+import { goalOf, landmarksOf, steers, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
 
@@ -27,15 +27,24 @@ export const variantNameOf = (run) => run.basis?.variant_name;
 
 export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
 
+/** What a run's utilisations are the worst of, or "" if it planned for one case. */
+export function casesOf({ settings, basis }) {
+  return [basis?.samples && "samples", settings.protect?.length && "failures"]
+    .filter(Boolean)
+    .join(" and ");
+}
+
 export function methodName(run) {
   const { kind, settings } = run;
   if (kind === "refine") return "Refinement";
   if (kind === "replan") return "Replan";
   if (isBaseline(settings.algorithm)) return ALGORITHMS[settings.algorithm];
+  const paths = steers(goalOf(run)) ? "one waypoint" : "any paths";
   return [
     goalOf(run).fixed.algorithm ? "Optimised" : ALGORITHMS[settings.algorithm],
-    hasAnyPaths(run) ? "any paths" : `${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`,
+    hasAnyPaths(run) ? paths : `${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`,
     settings.target_utilisation && `target ${percent(settings.target_utilisation)}`,
+    settings.protect?.length && `protecting ${settings.protect.join(" and ")}`,
     settings.set_aside?.length && `${plural(settings.set_aside.length, "link")} set aside`,
   ]
     .filter(Boolean)

@@ -100,11 +100,13 @@ export class LinkLayer {
   emphasise(emphasis) {
     this.#emphasis = emphasis;
     const coloured = (emphasis.routes ?? []).map((route, colour) => ({ ...route, colour }));
+    // A route may fork, so each link is a line of its own.
     const course = (links) =>
       links
         .map((index) => this.arrowOf.get(index))
         .filter(Boolean)
-        .flatMap(({ from, circuit, to }) => [from.at, circuit.middle, to.at]);
+        .map(({ from, circuit, to }) => d3.line()([from.at, circuit.middle, to.at]))
+        .join("");
     this.arrows.classed("dimmed", coloured.length > 0);
     // The widest goes underneath, so that paths which share a link all stay visible.
     this.routes
@@ -113,7 +115,7 @@ export class LinkLayer {
       .join("path")
       .attr("class", ({ colour }) => `route ${seriesClass(colour)}`)
       .attr("stroke-width", ({ share }) => 2 + 6 * share)
-      .attr("d", ({ links }) => d3.line()(course(links)));
+      .attr("d", ({ links }) => course(links));
     this.paint(this.colouring);
   }
 

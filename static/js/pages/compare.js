@@ -7,7 +7,7 @@ import { goalOf, tradesThroughput } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, isBaseline } from "../lib/wording.js";
+import { ALGORITHMS, casesOf, isBaseline } from "../lib/wording.js";
 import { capacityChange, paintDifference, utilisationChange } from "../map/difference.js";
 import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
@@ -93,7 +93,12 @@ async function fetchBothNetworks(comparison, runA, runB, signal) {
 }
 
 function showFigures(comparison, hasBaseline) {
-  const { a, b, flows, flows_gaining: gaining, flows_losing: losing } = comparison;
+  const { links, flows, flows_gaining: gaining, flows_losing: losing } = comparison;
+  // A solution's own figure may be its worst over many cases, which the other never met.
+  const [a, b] = ["a", "b"].map((side) => ({
+    ...comparison[side],
+    max_utilisation: d3.max(links, (row) => row[`${side}_utilisation`]),
+  }));
   const change = (label, key, write, better) => ({
     label,
     value: signed(write)(b[key] - a[key]),
@@ -132,7 +137,7 @@ function showFigures(comparison, hasBaseline) {
   );
 }
 
-const trafficOf = ({ basis }) => `${basis.traffic} ${basis.demand_scale ?? 1}`;
+const trafficOf = ({ basis }) => `${basis.sample ?? "busiest"} ${basis.demand_scale ?? 1}`;
 
 function caution(runA, runB) {
   const baseline = [runA, runB].map((run) => run.settings.algorithm).find(isBaseline);
@@ -144,6 +149,8 @@ function caution(runA, runB) {
     runA.flow_set === runB.flow_set &&
       trafficOf(runA) !== trafficOf(runB) &&
       "These runs plan for different samples or scales of their flow set.",
+    [runA, runB].some(casesOf) &&
+      "Loads here are of one matrix with nothing failed. Assess a solution to see it over time and through failures.",
     baseline &&
       `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
   ]

@@ -20,7 +20,7 @@ const form = byId("launch-form");
 const settings = new SettingsForm(form);
 const map = new NetworkMap(byId("map"));
 const picker = new FlowSetPicker(form, showChoice);
-const basis = new BasisChoice(form, showChoice);
+const basis = new BasisChoice(form, showChoice, (has) => settings.setSamples(has));
 const mode = new Segments(
   "What to launch",
   [
@@ -68,7 +68,7 @@ async function showChoice() {
 async function showTopology(topology, variant) {
   const owner = variant ? `variants/${variant}` : `topologies/${topology.id}`;
   if (mapped === owner) return;
-  if (mapped) settings.setAside.set([]);
+  if (mapped) settings.forgetNetwork();
   mapped = owner;
   fill(
     byId("topology-summary"),
@@ -91,7 +91,7 @@ async function showTopology(topology, variant) {
         ]),
   );
   const stored = await fetchNetwork(owner, topology.id, nextSignal());
-  settings.setAside.setNetwork(showNetwork(map, stored));
+  settings.setNetwork(showNetwork(map, stored));
 }
 
 async function launch(values) {
@@ -117,7 +117,10 @@ async function start() {
   if (query.has("min_share")) initial.min_share = Number(query.get("min_share"));
   settings.write(goalOf(initial), initial);
   setBatch(false);
-  question = new GoalChoice(form, goalOf(defaults.solve), (goal) => settings.setGoal(goal));
+  question = new GoalChoice(form, goalOf(defaults.solve), (goal) => {
+    settings.setGoal(goal);
+    basis.setGoal(goal);
+  });
   const asked = goalOf({ goal: query.get("goal") }) ?? goalOf(model);
   if (asked) question.keep(asked);
   basis.prefer({

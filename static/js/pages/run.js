@@ -3,7 +3,7 @@ import { FrontChart } from "../charts/front-chart.js";
 import { get } from "../lib/api.js";
 import { button, byId, dotted, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { goalOf } from "../lib/goals.js";
+import { axesOf } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
 import { editorHref, flowSetHref, runHref, topologyHref, variantNameOf } from "../lib/wording.js";
@@ -91,7 +91,7 @@ function showNoResult(run, map, network) {
 async function start() {
   let run = await get(`${path}/`);
   showContext(run);
-  const [chart, map] = [new FrontChart(byId("front"), goalOf(run)), new NetworkMap(byId("map"))];
+  const [chart, map] = [new FrontChart(byId("front"), axesOf(run)), new NetworkMap(byId("map"))];
   const fetching = fetchNetwork(path, run.topology);
   if (!run.has_result) {
     const drawing = fetching.then((stored) => showNetwork(map, stored));

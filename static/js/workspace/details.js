@@ -3,7 +3,7 @@ import { padded } from "../charts/frame.js";
 import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { count, duration, moment, number, percent } from "../lib/format.js";
+import { count, delay, duration, moment, number, percent } from "../lib/format.js";
 import { reads, tradesThroughput, tradesUtilisation, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
@@ -45,7 +45,7 @@ function drawConvergence(history) {
   byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
 }
 
-function settingFacts({ run, goal, front: { report } }) {
+function settingFacts({ run, goal, names, front: { report } }) {
   const { settings } = run;
   const optimised = !isBaseline(settings.algorithm);
   return facts([
@@ -69,6 +69,21 @@ function settingFacts({ run, goal, front: { report } }) {
       "Further objectives",
       settings.objectives.join(", ").replaceAll("_", " "),
     ],
+    settings.normal_utilisation && [
+      "Ceiling with nothing failed",
+      percent(settings.normal_utilisation),
+    ],
+    settings.max_policies != null && ["Policies at most", count(settings.max_policies)],
+    settings.max_added_delay_ms != null && [
+      "Added delay at most",
+      delay(settings.max_added_delay_ms),
+    ],
+    settings.excluded_nodes?.length && [
+      "Nodes kept out",
+      settings.excluded_nodes.map((id) => names.node(id)).join(", "),
+    ],
+    settings.excluded_flows?.length && ["Flows kept out", settings.excluded_flows.join(", ")],
+    settings.hold_out && ["Held out", `The last ${percent(settings.hold_out)} of the samples`],
     !goal.fixed.algorithm && ["Seed", settings.seed],
   ]);
 }
@@ -128,6 +143,8 @@ export class DetailsView {
         column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
         column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
+        run.settings.hold_out > 0 &&
+          column.share("Held out", (solution) => solution.figures.held_out_utilisation),
         tradesThroughput(goal) && column.count("Starved", (solution) => solution.starved_flows),
         column.count("Split", (solution) => solution.split_flows),
         (hasAside || !tradesUtilisation(goal)) &&

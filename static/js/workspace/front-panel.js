@@ -2,7 +2,7 @@
 import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
+import { axesOf, goalOf, landmarksOf, shownUnit, steers, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
@@ -20,6 +20,7 @@ function goalView(run, front) {
     bound: report.bound,
     igp: report.igp,
     leastX: report.utilisation_bound,
+    anyPathsX: report.any_path_bound,
     landmarks: new Map(landmarksOf(goal, front).map(({ label, index }) => [label, index])),
     fading: run.settings.objectives?.includes("flows_split") && SPLITS,
   };
@@ -41,6 +42,21 @@ function replanView(run, { solutions, landmarks, report }) {
   };
 }
 
+function policyReplanView(run, front) {
+  const { solutions, report } = front;
+  return {
+    ...goalView(run, front),
+    title: "Busiest link against changes",
+    axes: axesOf(run),
+    igp: null,
+    landmarks: new Map([
+      ["Most headroom", 0],
+      ["Recommended", report.replan.recommended],
+      ["Fewest changes", solutions.length - 1],
+    ]),
+  };
+}
+
 function describe(solution) {
   return [
     solution.name,
@@ -56,7 +72,8 @@ function describe(solution) {
 export class FrontPanel {
   constructor(workspace) {
     const { front, chart, run } = (this.workspace = workspace);
-    this.view = (run.kind === "replan" ? replanView : goalView)(run, front);
+    const ofReplan = steers(workspace.goal) ? policyReplanView : replanView;
+    this.view = (run.kind === "replan" ? ofReplan : goalView)(run, front);
     this.landmarks = this.view.landmarks;
     byId("front-title").textContent = this.view.title;
     this.buttons = new Segments(
@@ -102,7 +119,7 @@ export class FrontPanel {
 
   #drawFront = whenChanged((approvedIndex) => {
     const { solutions } = this.workspace.front;
-    const { axes, bound, igp, leastX, fading } = this.view;
+    const { axes, bound, igp, leastX, anyPathsX, fading } = this.view;
     const marks =
       solutions.length > 1
         ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" }))
@@ -116,6 +133,7 @@ export class FrontPanel {
       bound,
       igp,
       leastX,
+      anyPathsX,
       marks,
       weights: thirds && thirds.map(d3.scaleLinear(d3.extent(thirds), [0, 1])),
     });

@@ -2,7 +2,7 @@
 import { post } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { percent, percentFloor, plural } from "../lib/format.js";
-import { reads } from "../lib/goals.js";
+import { reads, steers } from "../lib/goals.js";
 import { canOperate } from "../lib/session.js";
 import { runHref } from "../lib/wording.js";
 import { hint } from "../ui/displays.js";
@@ -16,44 +16,53 @@ function linkPicks(workspace, ids, figure = () => "") {
     label: names.link(names.linkById(id)),
     figure: figure(id),
     onclick: () => {
-      address.set({ view: "routes", link: id, node: null, flow: null });
+      address.set({ view: "routes", link: id, node: null, flow: null, policy: null });
       workspace.revealMap();
     },
   });
   return picks(ids, describe, SHOWN_AT_FIRST);
 }
 
-function setAsideButton({ run }, ids) {
+function setAsideButton({ run, goal }, ids) {
   const launch = async ({ currentTarget: pressed }) => {
     pressed.disabled = true;
     const settings = { ...run.settings, set_aside: [...run.settings.set_aside, ...ids] };
-    const next = await post("runs/", { flow_set: run.flow_set, settings }).finally(
+    const { variant, sample } = run.basis;
+    const next = await post("runs/", { flow_set: run.flow_set, variant, sample, settings }).finally(
       () => (pressed.disabled = false),
     );
     location.assign(runHref(next.id));
   };
-  return button(`Set ${ids.length === 1 ? "it" : "them"} aside and balance the rest`, launch);
+  const work = steers(goal) ? "steer" : "balance";
+  return button(`Set ${ids.length === 1 ? "it" : "them"} aside and ${work} the rest`, launch);
 }
 
 export function showLimit(workspace) {
-  const { goal, front } = workspace;
+  const { goal, run, front } = workspace;
   const { utilisation_bound: bound, limiting_links: limiting = [], held = {} } = front.report;
   if (bound == null) return;
   const aside = Object.keys(held);
   const busiest = aside.length ? "the busiest of the other links" : "the busiest link";
   fill(
     byId("limit"),
-    h("h2", null, `No routing brings ${busiest} under ${percentFloor(bound)}`),
+    h("h2", null, `No ${goal.bound.covers} brings ${busiest} under ${percentFloor(bound)}`),
     limiting.length > 0 && [
       hint(
         `${plural(limiting.length, "link sets", "links set")} this limit. More capacity helps there first.`,
       ),
-      canOperate && reads(goal, "set_aside") && setAsideButton(workspace, limiting),
+      canOperate &&
+        run.kind === "solve" &&
+        reads(goal, "set_aside") &&
+        setAsideButton(workspace, limiting),
       linkPicks(workspace, limiting),
     ],
     aside.length > 0 && [
       h("h3", null, `${plural(aside.length, "link")} set aside`),
-      linkPicks(workspace, aside, (id) => `held at ${percent(held[id])}`),
+      linkPicks(
+        workspace,
+        aside,
+        (id) => `held ${steers(goal) ? "within" : "at"} ${percent(held[id])}`,
+      ),
     ],
   ).hidden = false;
 }

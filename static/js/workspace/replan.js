@@ -12,11 +12,39 @@ import { onSubmit } from "../ui/forms.js";
 import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 import { Scenario } from "./break/scenario.js";
+import { policyEmphasis, PolicyTable } from "./policies.js";
 
 function showPlanAlone(workspace) {
   workspace.showTiles([]);
   workspace.paintPlanned();
   workspace.map.emphasise({ nodes: workspace.selectedNodes });
+}
+
+function showPolicyChanges(workspace, selected) {
+  const { figures, churn_mbps: moved } = workspace.solution;
+  const { replan } = workspace.front.report;
+  workspace.showTiles([
+    {
+      label: "Policies changed",
+      value: count(figures.changes),
+      detail: `Bound: ${count(figures.changes_bound)}`,
+    },
+    {
+      label: "Busiest link",
+      value: percent(figures.busiest_utilisation),
+      detail: `${percent(replan.unchanged_utilisation)} with no change`,
+    },
+    { label: "Traffic moved", value: rate(moved), detail: "To another route" },
+    {
+      label: "A fresh solve would change",
+      value: count(replan.fresh_changes),
+      detail: `To reach ${percent(replan.wanted_utilisation)}`,
+    },
+  ]);
+  workspace.paintPlanned();
+  workspace.map.emphasise(
+    selected ? policyEmphasis(workspace, selected) : { nodes: workspace.selectedNodes },
+  );
 }
 
 function kindOfChange({ before_mbps: before, after_mbps: after }) {
@@ -72,7 +100,9 @@ export class ReplanView {
       );
     });
 
-    byId("route-changes").hidden = !this.isReplan;
+    byId("route-changes").hidden = !this.isReplan || workspace.hasPolicies;
+    if (run.kind === "replan" && workspace.hasPolicies)
+      this.policyTable = new PolicyTable(workspace, "policy-changes", true);
     this.changeTable = new DataTable(byId("route-changes"), {
       title: "Routes that change",
       empty: emptyState("No route changes"),
@@ -100,7 +130,8 @@ export class ReplanView {
 
   onBackground = () => {
     this.#route = null;
-    this.workspace.draw();
+    if (this.policyTable) this.workspace.select();
+    else this.workspace.draw();
   };
 
   #listChanges = whenChanged((changes) => this.changeTable.setRows(changes));
@@ -185,6 +216,7 @@ export class ReplanView {
     const replans = this.replans.want(workspace.solution.id);
     byId("replans").hidden = !replans?.length;
     if (replans) this.#listReplans(replans);
+    if (this.policyTable) return showPolicyChanges(workspace, this.policyTable.draw());
     if (this.isReplan) return this.#drawChanges();
     showPlanAlone(workspace);
   }

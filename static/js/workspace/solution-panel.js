@@ -1,7 +1,7 @@
 // The chosen solution in words: how good it provably is, its name, its approval and refining it.
 import { get, list, patch, post, remove } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { moment, percent } from "../lib/format.js";
+import { moment, percent, percentFloor } from "../lib/format.js";
 import { goalOf, offers, worded } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
@@ -84,7 +84,7 @@ export class SolutionPanel {
   }
 
   async #approve() {
-    const { run, front, solution } = this.workspace;
+    const { run, front, solution, cases } = this.workspace;
     const [current] = await list("solutions/", { topology: run.topology, approved: true });
     const replaces = current
       ? ` It replaces ${current.name ? `“${current.name}”` : solutionFigures(current)}, approved by ${current.approval.by}.`
@@ -95,7 +95,7 @@ export class SolutionPanel {
       Object.assign(solution, approved);
     };
     const overload = isOverloaded(solution.max_utilisation)
-      ? ` It loads a link to ${percent(solution.max_utilisation)}, so traffic will be lost.`
+      ? ` ${cases ? `At the worst of its ${cases} it` : "It"} loads a link to ${percent(solution.max_utilisation)}, so traffic will be lost.`
       : "";
     const text = `This solution (${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}${overload}`;
     if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve }))
@@ -138,7 +138,7 @@ export class SolutionPanel {
 
   draw() {
     const { run, solution } = this.workspace;
-    const { name, notes, approval, gap } = solution;
+    const { name, notes, approval, gap, figures } = solution;
     const { algorithm } = run.settings;
     const canRefine = offers(this.workspace.goal, "refine");
     fill(
@@ -151,7 +151,12 @@ export class SolutionPanel {
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,
           "warn",
         ),
+      figures.busiest_bound < figures.busiest_utilisation * (1 - WORTH_REFINING_FROM) &&
+        hint(
+          `With as many ${run.kind === "replan" ? "changes" : "policies"}, none gets under ${percentFloor(figures.busiest_bound)}.`,
+        ),
       !canRefine &&
+        !this.workspace.hasPolicies &&
         gap >= WORTH_REFINING_FROM &&
         hint("This goal has no Refine: its solver already searches every path."),
       notes && h("p", { class: "written" }, notes),

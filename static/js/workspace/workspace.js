@@ -3,9 +3,10 @@ import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
 import { percent, rate } from "../lib/format.js";
-import { goalOf, offers, usualIndex } from "../lib/goals.js";
+import { goalOf, offers, steers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
+import { casesOf, isBaseline } from "../lib/wording.js";
 import { loadLegend, loadShade } from "../map/scales.js";
 import { describeLink } from "../map/stored-network.js";
 import { tile } from "../ui/displays.js";
@@ -14,6 +15,7 @@ import { DetailsView } from "./details.js";
 import { ExportView } from "./export/view.js";
 import { FrontPanel } from "./front-panel.js";
 import { showLimit } from "./limit-card.js";
+import { loadPolicies } from "./policies.js";
 import { NoReplanView, ReplanView } from "./replan.js";
 import { RoutesView } from "./routes/view.js";
 import { RunNotes } from "./run-notes.js";
@@ -55,6 +57,10 @@ export class Workspace {
     );
     this.address = new Address(() => this.draw());
     this.allocation = this.latest((signal, id) => get(`solutions/${id}/allocation/`, null, signal));
+    this.policies = this.latest(loadPolicies);
+    this.hasPolicies = steers(this.goal) && !isBaseline(run.settings.algorithm);
+    /** `utilisation` is each link's worst over these; an allocation is of one matrix, intact. */
+    this.cases = casesOf(run);
   }
 
   open() {
@@ -135,9 +141,15 @@ export class Workspace {
     this.address.set({ solution: index, simulation: null });
   }
 
-  /** Select one link, node or flow by its id; with no arguments, nothing. */
+  /** Select one link, node, flow or policy by its id; with no arguments, nothing. */
   select(kind, id) {
-    this.address.set({ link: null, node: null, flow: null, ...(kind && { [kind]: id }) });
+    this.address.set({
+      link: null,
+      node: null,
+      flow: null,
+      policy: null,
+      ...(kind && { [kind]: id }),
+    });
   }
 
   revealMap() {
@@ -165,7 +177,18 @@ export class Workspace {
   }
 
   paintPlanned(index = this.solution.index) {
-    this.paintLoad("Planned load", this.utilisation[index]);
+    const title = this.cases ? `Worst load over all ${this.cases}` : "Planned load";
+    this.paintLoad(title, this.utilisation[index]);
+  }
+
+  /** What Break and Simulate start from: one matrix, with nothing failed. Undefined until known. */
+  get intactUtilisations() {
+    const { id, index } = this.solution;
+    return this.cases ? this.allocation.want(id)?.link_utilisations : this.utilisation[index];
+  }
+
+  paintIntact(options) {
+    this.paintLoad("Planned load", this.intactUtilisations ?? this.links.map(() => 0), options);
   }
 
   draw() {

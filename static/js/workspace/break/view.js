@@ -85,10 +85,13 @@ export class BreakView {
   }
 
   #tile(stage, impact, shown) {
-    const { solution, address, goal } = this.workspace;
+    const { solution, address, goal, cases, intactUtilisations: intact } = this.workspace;
     const [label, meaning] = STAGES[stage];
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
-    const outcome = impact?.[stage] ?? (stage === "before" ? solution : null);
+    const planned = cases
+      ? { ...solution, max_utilisation: d3.max(intact ?? [NaN]) ?? NaN }
+      : solution;
+    const outcome = impact?.[stage] ?? (stage === "before" ? planned : null);
     if (tradesUtilisation(goal) && outcome?.max_utilisation != null)
       return { label, ...busiestFigures(outcome), ...toggle };
     if (stage === "before") {
@@ -161,13 +164,9 @@ export class BreakView {
       (mbps, index) => mbps / links[index].capacity_mbps,
     );
     const isBroken = !impact || stage !== "before";
-    workspace.paintLoad(
-      impact ? `Load ${STAGES[stage][0].toLowerCase()}` : "Planned load",
-      shares ?? workspace.utilisation[solution.index],
-      {
-        isDown: (index) => isBroken && down.has(links[index].id),
-      },
-    );
+    const marks = { isDown: (index) => isBroken && down.has(links[index].id) };
+    if (impact) workspace.paintLoad(`Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
+    else workspace.paintIntact(marks);
     workspace.map.emphasise({
       links: [workspace.selectedLink],
       nodes: workspace.selectedNodes,

@@ -1,4 +1,4 @@
-// The Export view: the chosen solution as a plan, a spreadsheet or switch rules.
+// The Export view: the chosen solution as policies, a plan, a spreadsheet or switch rules.
 import { download } from "../../lib/api.js";
 import { byId } from "../../lib/dom.js";
 import { MappingEditor } from "./mapping-editor.js";
@@ -6,6 +6,7 @@ import { MappingEditor } from "./mapping-editor.js";
 export class ExportView {
   constructor(workspace) {
     this.editor = new MappingEditor(workspace);
+    byId("policy-offer").hidden = !workspace.hasPolicies;
     for (const button of document.querySelectorAll("[data-export]")) {
       button.addEventListener("click", async () => {
         const format = button.dataset.export;

@@ -5,6 +5,7 @@ import { delay, percent, plural, rate } from "../../lib/format.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
 import { facts, hint, meter, notice, seriesClass } from "../../ui/displays.js";
+import { policyEmphasis, policyPanel } from "../policies.js";
 import { panelHead, picks } from "../side-panel.js";
 
 const BUSIEST_SHOWN = 18;
@@ -20,7 +21,7 @@ export class Inspector {
     );
   }
 
-  draw(allocation) {
+  draw(allocation, policy) {
     const {
       address,
       flows,
@@ -30,6 +31,8 @@ export class Inspector {
     const flowId = address.get("flow");
     const flow = flowId === null || !flows ? -1 : flows.findIndex(({ id }) => id === flowId);
     if (flow >= 0) this.#drawFlow(flow, allocation);
+    else if (policy)
+      this.#show(policyEmphasis(this.workspace, policy), policyPanel(this.workspace, policy));
     else if (selectedLink !== undefined) this.#drawLink(selectedLink);
     else if (node !== undefined) this.#drawNode(node, allocation);
     else this.#drawBusiest();
@@ -79,7 +82,7 @@ export class Inspector {
   }
 
   #drawLink(index) {
-    const { flows, links, names, solution } = this.workspace;
+    const { flows, links, names, solution, cases, utilisation } = this.workspace;
     const link = links[index];
     const crossing = this.crossing.want(solution.id, link.id);
     if (!crossing || !flows) return;
@@ -91,6 +94,7 @@ export class Inspector {
           "Load",
           `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`,
         ],
+        cases && [`Worst of all ${cases}`, percent(utilisation[solution.index][index])],
         crossing.ack_mbps > 0 && ["Acknowledgements", rate(crossing.ack_mbps)],
       ]),
       link.reverse != null &&

@@ -15,6 +15,7 @@ import { FULL_FROM, isOverloaded } from "../../map/scales.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
+import { PolicyTable } from "../policies.js";
 import { Inspector } from "./inspector.js";
 
 const STATE_TONES = { Starved: "warn", Unreachable: "bad", Served: "good" };
@@ -35,15 +36,34 @@ function axisTiles(run, solution, crowding) {
   ];
 }
 
+function policyTiles({ figures, delay_ms: ms }, report) {
+  const { normal_utilisation: normal, held_out_utilisation: heldOut } = figures;
+  return [
+    normal != null && { label: "Nothing failed", value: percent(normal), detail: "Busiest link" },
+    heldOut != null && {
+      label: "Held out",
+      value: percent(heldOut),
+      detail: `The IGP: ${percent(report.igp_held_out)}`,
+      tone: heldOut > report.igp_held_out && "warn",
+    },
+    (normal == null || heldOut == null) && {
+      label: "Mean delay",
+      value: delay(ms),
+      detail: "Without queueing",
+    },
+  ];
+}
+
 export class RoutesView {
   constructor(workspace) {
-    const { names, front } = (this.workspace = workspace);
+    const { names, front, cases } = (this.workspace = workspace);
     this.inspector = new Inspector(workspace);
+    this.policyTable = workspace.hasPolicies && new PolicyTable(workspace, "policy-table");
     this.unreachable = new Set(front.report.unreachable_flows);
     fill(byId("flow-table"), hint("Loading the flows…"));
     this.linkTable = new DataTable(byId("link-table"), {
       title: "Links",
-      sortBy: "Utilisation",
+      sortBy: cases ? "Worst" : "Utilisation",
       descending: true,
       onSelect: this.#selecting("link"),
       columns: [
@@ -53,7 +73,8 @@ export class RoutesView {
         column.delay("Delay", (link) => link.delay_ms),
         column.rate("Load", (link) => link.loadMbps),
         column.utilisation("Utilisation", (link) => link.utilisation),
-      ],
+        cases && column.utilisation("Worst", (link) => link.worst),
+      ].filter(Boolean),
     });
   }
 
@@ -89,7 +110,10 @@ export class RoutesView {
         mayFallShort && column.rate("Carried", (flow) => flow.rateMbps),
         mayFallShort && column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
         column.delay("Delay", (flow) => flow.delayMs),
-        column.count("Paths", (flow) => flow.pathsUsed),
+        column.count(
+          this.workspace.hasPolicies ? "Segment lists" : "Paths",
+          (flow) => flow.pathsUsed,
+        ),
       ].filter(Boolean),
     });
   }
@@ -101,7 +125,7 @@ export class RoutesView {
   }
 
   preview(index) {
-    const { run, goal, front, utilisation } = this.workspace;
+    const { run, goal, front, utilisation, hasPolicies } = this.workspace;
     const solution = front.solutions[index];
     const overloaded = utilisation[index].filter(isOverloaded).length;
     const full = utilisation[index].filter((share) => share >= FULL_FROM).length;
@@ -119,7 +143,7 @@ export class RoutesView {
       igp && {
         label: "Under the IGP",
         value: writer(goal.x)(igp[0]),
-        detail: `${goal.x.label}, at ${delay(igp[1])}`,
+        detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
       },
       (tradesThroughput(goal) || solution.starved_flows > 0) && {
         label: "Starved flows",
@@ -127,7 +151,15 @@ export class RoutesView {
         detail: `of ${count(run.flow_count)} get nothing`,
         tone: solution.starved_flows && "warn",
       },
-      { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
+      ...(hasPolicies
+        ? policyTiles(solution, front.report)
+        : [
+            {
+              label: "Split flows",
+              value: count(solution.split_flows),
+              detail: "use several paths",
+            },
+          ]),
       (hasAside || !tradesUtilisation(goal)) && {
         label: hasAside ? "Busiest of all" : "Busiest link",
         value: percent(solution.max_utilisation),
@@ -154,12 +186,13 @@ export class RoutesView {
   });
 
   #fillLinks = whenChanged((allocation) => {
-    const { links } = this.workspace;
+    const { links, utilisation, solution } = this.workspace;
     this.linkTable.setRows(
       links.map((link, index) => ({
         ...link,
         loadMbps: allocation.link_loads_mbps[index],
         utilisation: allocation.link_utilisations[index],
+        worst: utilisation[solution.index][index],
       })),
     );
   });
@@ -173,6 +206,6 @@ export class RoutesView {
     if (allocation && flows) this.#fillFlows(flows, allocation);
     this.flowTable?.markSelected((flow) => flow.id === address.get("flow"));
     this.linkTable.markSelected((link) => link.id === address.get("link"));
-    this.inspector.draw(allocation);
+    this.inspector.draw(allocation, this.policyTable && this.policyTable.draw());
   }
 }

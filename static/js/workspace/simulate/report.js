@@ -44,9 +44,9 @@ export class SimulationReport {
   }
 
   draw(outcome) {
-    const { links, flows, names, utilisation, solution } = this.workspace;
+    const { links, flows, names } = this.workspace;
     const [{ result }, ospf] = [outcome.simulated, outcome.ospf?.result];
-    const planned = utilisation[solution.index];
+    const planned = this.workspace.intactUtilisations;
     this.linkTable.setRows(
       result.links.map((row, index) => ({
         ...row,

@@ -73,7 +73,7 @@ export class SimulateView {
 
   #paint() {
     const { workspace } = this;
-    if (this.#shown === "planned") return workspace.paintPlanned();
+    if (this.#shown === "planned") return workspace.paintIntact();
     const { links, bin_seconds: binSeconds } = this.outcome.value[this.#shown].result;
     const { bin } = this.replay;
     const at = (link, name) => (bin === null ? link[name] : link[`${name}_series`][bin]);
@@ -88,7 +88,7 @@ export class SimulateView {
       {
         isDown: (index) => links[index].down_s.some(isDownAt),
         more: (index) => [
-          `Planned: ${percent(workspace.utilisation[workspace.solution.index][index])}`,
+          `Planned: ${percent(workspace.intactUtilisations?.[index])}`,
           `Queue: ${delay(at(links[index], "queue_ms"))}; drops: ${count(at(links[index], "drops"))}`,
         ],
       },
@@ -96,7 +96,7 @@ export class SimulateView {
   }
 
   #tiles(outcome) {
-    const { solution, address, goal } = this.workspace;
+    const { solution, address, goal, intactUtilisations: intact } = this.workspace;
     const toggle = (show) =>
       outcome && { pressed: this.#shown === show, onclick: () => address.set({ show }) };
     const measured = (label, show) => {
@@ -124,7 +124,7 @@ export class SimulateView {
         tradesUtilisation(goal) && {
           label: "Busiest link, simulated",
           value: busiest(outcome.simulated),
-          detail: `Planned ${percent(solution.max_utilisation)}${outcome.ospf ? `; OSPF ${busiest(outcome.ospf)}` : ""}`,
+          detail: `Planned ${percent(d3.max(intact ?? []))}${outcome.ospf ? `; OSPF ${busiest(outcome.ospf)}` : ""}`,
         },
       outcome?.ospf &&
         !tradesUtilisation(goal) && {
@@ -146,12 +146,12 @@ export class SimulateView {
     );
   });
 
-  #drawOutcome = whenChanged((outcome, flows) => {
+  #drawOutcome = whenChanged((outcome, flows, planned) => {
     byId("simulation-results").hidden = byId("simulation-tables").hidden = !outcome;
     this.replay.load(outcome?.simulated.result);
     const notes = outcome?.simulated.result.notes ?? [];
     fill(byId("simulation-notes"), notes.length > 0 && bullets(notes));
-    if (outcome && flows) this.report.draw(outcome);
+    if (outcome && flows && planned) this.report.draw(outcome);
   });
 
   draw() {
@@ -161,7 +161,7 @@ export class SimulateView {
     const chosen = simulations.find(({ id }) => String(id) === asked) ?? simulations[0];
     const outcome = this.outcome.want(chosen?.id);
     this.#drawChoice(simulations, chosen?.id);
-    this.#drawOutcome(outcome, this.workspace.flows);
+    this.#drawOutcome(outcome, this.workspace.flows, this.workspace.intactUtilisations);
     this.workspace.showTiles(this.#tiles(outcome));
     this.#paint();
     const link = outcome ? selectedLink : undefined;
