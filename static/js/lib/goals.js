@@ -55,7 +55,8 @@ export const pointText = ({ x, y, headline }, point) =>
 export const valueOn = ({ figure }, solution) => solution.figures[figure] ?? solution[figure];
 
 export const writer = ({ unit }) => UNITS[unit].write;
-const spoken = (axis, value) => (axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value));
+const spoken = (axis, value) =>
+  axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value);
 export const shownUnit = ({ unit }, largest) => UNITS[unit].shown(largest);
 
 /** A solution's proven bound, in words. */
