@@ -21,6 +21,7 @@ const KEY_STEPS = {
 };
 
 const isWithin = ([low, high], value) => value >= low && value <= high;
+const samePixel = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]) < 1;
 
 /** The extent of `values`, with `other` in it unless that would squash them. */
 function extentWith(values, other) {
@@ -174,7 +175,10 @@ export class FrontChart {
     const labels = new MarkLabels(root, { width, corner: this.corner, falls: falls(axes) });
     if (anyPathsX != null) this.#drawAnyPaths(root, x(anyPathsX), [x.range(), y.range()]);
     if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
-    for (const [index, group] of d3.group(marks, (mark) => mark.index)) {
+    // A landmark that is the IGP has its label already, and a second would hide the points near it.
+    const isIgp = ({ index }) => igp && samePixel(place(igp), this.#places[index]);
+    const named = marks.filter((mark) => mark.kind !== "landmark" || !isIgp(mark));
+    for (const [index, group] of d3.group(named, (mark) => mark.index)) {
       addDot(root, group.at(-1).kind, this.#places[index], 4.5);
       labels.add(group.map((mark) => mark.label).join(" · "), this.#places[index]);
     }
