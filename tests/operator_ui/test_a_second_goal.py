@@ -67,11 +67,13 @@ def test_a_plan_of_an_unknown_goal_is_refused(tmp_path, monkeypatch):
         read_plan(tmp_path / "plan.json")
 
 
-def test_work_for_the_throughput_goal_alone_says_so():
+def test_work_for_other_goals_says_so():
     plan = solve(TRIANGLE, FLOWS, SETTINGS)
-    for work, *rest in ((refine, 0), (replan, 0, TRIANGLE, FLOWS), (assess, 0, Scenario())):
+    for work, *rest in ((refine, 0), (assess, 0, Scenario())):
         with pytest.raises(InputError, match="needs the goal throughput; this plan's is spread"):
             work(plan, *rest)
+    with pytest.raises(InputError, match="goal throughput or steer; this plan's is spread"):
+        replan(plan, 0, TRIANGLE, FLOWS)
     with pytest.raises(InputError, match="needs the goal throughput"):
         upgrade_candidates(plan)
 
