@@ -9,9 +9,10 @@ from routing_engine.plan import Floats, Plan, Solution
 from routing_engine.problem import Problem
 
 if TYPE_CHECKING:
-    from routing_engine.steering.routing import SteeredRouting
+    from routing_engine.steering.traffic import SteeredTraffic
 
 _problems: WeakKeyDictionary[Plan, Problem] = WeakKeyDictionary()
+_latest_steered: WeakKeyDictionary[Plan, "SteeredTraffic"] = WeakKeyDictionary()
 
 
 def problem_of(plan: Plan) -> Problem:
@@ -24,7 +25,7 @@ def problem_of(plan: Plan) -> Problem:
 def link_loads_mbps(plan: Plan, solution: Solution) -> Floats:
     """Data and acknowledgements on each link, with the plan's flows and nothing failed."""
     if solution.policies is not None:
-        return _steered(plan, solution)[0]
+        return _steered(plan, solution).loads_mbps.copy()
     return problem_of(plan).link_loads_mbps(solution.rates_mbps)
 
 
@@ -41,14 +42,14 @@ def worst_utilisations(plan: Plan, solution: Solution) -> Floats:
 def flow_rates_mbps(plan: Plan, solution: Solution) -> Floats:
     """What each flow gets, over all its paths."""
     if solution.policies is not None:
-        return problem_of(plan).demand_mbps * np.isfinite(_steered(plan, solution)[1])
+        return problem_of(plan).demand_mbps * np.isfinite(_steered(plan, solution).delays_ms)
     return problem_of(plan).flow_rates_mbps(solution.rates_mbps)
 
 
 def flow_delays_ms(plan: Plan, solution: Solution) -> Floats:
     """Each flow's slowest used path, or NaN where it carries nothing."""
     if solution.policies is not None:
-        delays_ms = _steered(plan, solution)[1]
+        delays_ms = _steered(plan, solution).delays_ms
     else:
         delays_ms = problem_of(plan).flow_delays_ms(solution.rates_mbps)
     return np.where(flow_rates_mbps(plan, solution) > 0, delays_ms, np.nan)
@@ -59,9 +60,8 @@ def flow_paths_used(plan: Plan, solution: Solution) -> np.ndarray:
     problem = problem_of(plan)
     if solution.policies is None:
         return np.bincount(problem.path_flow[solution.rates_mbps > 0], minlength=len(plan.flows))
-    return np.bincount(_routing(plan, solution).strands().flows) * (
-        flow_rates_mbps(plan, solution) > 0
-    )
+    lists = np.bincount(_steered(plan, solution).routing.strands().flows)
+    return lists * (flow_rates_mbps(plan, solution) > 0)
 
 
 def flow_loads_mbps(plan: Plan, solution: Solution, link_id: str) -> Floats:
@@ -70,12 +70,12 @@ def flow_loads_mbps(plan: Plan, solution: Solution, link_id: str) -> Floats:
     on_link = np.array([link.id == link_id for link in plan.topology.links], dtype=np.float64)
     if solution.policies is None:
         return problem.flow_rates_mbps(solution.rates_mbps * plan.table.along(on_link))
-    return problem.demand_mbps * _routing(plan, solution).mean_sums(on_link)
+    return problem.demand_mbps * _steered(plan, solution).routing.mean_sums(on_link)
 
 
 def starved_flows(plan: Plan, solution: Solution) -> int:
     """The number of flows that ask for something and get nothing."""
-    return int(((flow_rates_mbps(plan, solution) == 0) & (problem_of(plan).demand_mbps > 0)).sum())
+    return problem_of(plan).starved_at(flow_rates_mbps(plan, solution))
 
 
 def split_flows(plan: Plan, solution: Solution) -> int:
@@ -83,17 +83,12 @@ def split_flows(plan: Plan, solution: Solution) -> int:
     return int((flow_paths_used(plan, solution) > 1).sum())
 
 
-def _routing(plan: Plan, solution: Solution) -> "SteeredRouting":
-    # These load Numba, which a plan of paths does without.
-    from routing_engine.paths.igp import Igp
-    from routing_engine.steering.routing import SteeredRouting
+def _steered(plan: Plan, solution: Solution) -> "SteeredTraffic":
+    """Figures are asked for a solution at a time, so each plan keeps its latest."""
+    # This loads Numba, which a plan of paths does without.
+    from routing_engine.steering.traffic import SteeredTraffic
 
-    return SteeredRouting(problem := problem_of(plan), Igp(problem), solution.policies or ())
-
-
-def _steered(plan: Plan, solution: Solution) -> tuple[Floats, Floats]:
-    """The links' loads, and the flows' delays; infinite for a flow that goes nowhere."""
-    problem = problem_of(plan)
-    loads_mbps, delays_ms = _routing(plan, solution).route(problem.data_and_acks_mbps)
-    delays_ms[np.equal(*problem.flow_ends)] = np.inf
-    return loads_mbps[:, 0] + problem.reversal @ loads_mbps[:, 1], delays_ms
+    latest, policies = _latest_steered.get(plan), solution.policies or ()
+    if latest is None or latest.policies is not policies:
+        latest = _latest_steered[plan] = SteeredTraffic(problem_of(plan), policies)
+    return latest

@@ -170,7 +170,11 @@ class Problem:
         return slowest_ms
 
     def starved_flows(self, rates_mbps: Floats) -> int:
-        return int(((self.flow_rates_mbps(rates_mbps) == 0) & (self.demand_mbps > 0)).sum())
+        return self.starved_at(self.flow_rates_mbps(rates_mbps))
+
+    def starved_at(self, flow_rates_mbps: Floats) -> int:
+        """How many flows ask for something and get nothing."""
+        return int(((flow_rates_mbps == 0) & (self.demand_mbps > 0)).sum())
 
     def solution(self, rates_mbps: Floats) -> Solution:
         """Score these rates by throughput (Eq 9) and estimated delay (Eq 10)."""

@@ -43,7 +43,7 @@ def outcome_of(
         throughput_mbps,
         lost_mbps if lost_mbps > TOLERANCE * planned_mbps else 0.0,
         float(rates_mbps @ delays_ms) / (throughput_mbps or 1.0),
-        int(((rates_mbps == 0) & (problem.demand_mbps > 0)).sum()),
+        problem.starved_at(rates_mbps),
         loads_mbps,
         rates_mbps,
         float(problem.utilisations(loads_mbps).max(initial=0)),
