@@ -62,6 +62,11 @@ class Series:
             np.copyto(filled[sample], filled[sample - 1], where=missing[sample])
         return filled
 
+    @cached_property
+    def busiest_sample(self) -> int:
+        """The index of the sample with the most traffic."""
+        return int(self.filled_mbps.sum(axis=1).argmax())
+
     def matrix(self, sample: str = BUSIEST) -> tuple[FlowSet, str]:
         """Return the flows with one demand each, and a sentence that says which.
 
@@ -73,7 +78,7 @@ class Series:
             demands_mbps = percentile_95(self.demands_mbps, axis=0)
             which = f"each flow's 95th percentile over the {span}"
         elif sample == BUSIEST:
-            index = int(self.filled_mbps.sum(axis=1).argmax())
+            index = self.busiest_sample
             demands_mbps = self.filled_mbps[index]
             which = f"that of {time_text(self.times_s[index])}, the most in all of the {span}"
         else:

@@ -1,6 +1,6 @@
 """What a goal is: the question that a run answers, and all that is needed to show the answer."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from routing_engine.progress import Monitor
 from routing_engine.series import Series
 from routing_engine.settings import SolveSettings
 
+Replanner = Callable[[Plan, int, Topology, FlowSet | Series, SolveSettings, Monitor], Plan]
 Unit = Literal["Mbps", "ms", "fraction", "count"]
 
 _ROUNDING = 1e-12
@@ -85,6 +86,13 @@ BUSIEST = Axis(
     unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
     measure=_busiest,
 )
+STOPPED = "The run was stopped: this is the front it had found."
+
+
+def missed_target(settings: SolveSettings, least: float) -> Iterator[str]:
+    """Yield a note if the least utilisation is above the run's target."""
+    if (target := settings.target_utilisation) is not None and least > target * (1 + 1e-12):
+        yield BUSIEST.unmet.format(wanted=target, best=least)
 
 
 @dataclass(frozen=True)
@@ -137,7 +145,8 @@ class Goal:
     `fixed` gives those in which it leaves no choice. `offers` names what can follow a solution, of
     "refine", "replan" and "upgrades". `reroute` returns a plan of one solution that makes the
     same choice as a given one on a changed network. A goal with `plan_series` plans for every
-    sample of a series, where the others take one.
+    sample of a series, where the others take one. `replan` stands in for the replan of paths and
+    rates, and is given the settings as they carry over.
     """
 
     name: str
@@ -157,6 +166,7 @@ class Goal:
     offers: tuple[str, ...] = ()
     reroute: Callable[[Plan, int, Topology, FlowSet, Monitor], Plan] | None = None
     plan_series: Callable[[Topology, Series, SolveSettings, Monitor], Plan] | None = None
+    replan: Replanner | None = None
 
     @property
     def axes(self) -> tuple[Axis, Axis]:

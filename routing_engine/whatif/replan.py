@@ -12,8 +12,6 @@ import numpy as np
 
 from routing_engine.choice import share_of_optimum
 from routing_engine.goals import goal_of
-from routing_engine.goals.steer import STEER
-from routing_engine.goals.steer.replan import replan_policies
 from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
@@ -66,9 +64,9 @@ def replan(
     check_routable(matrix, topology)
     started = time.perf_counter()
     settings = replace(SolveSettings.from_record(plan.settings), algorithm="lp", objectives=())
-    if goal is STEER:
+    if goal.replan:
         settings = CarryOver(plan, topology, matrix).settings(settings)
-        return goal.measured(replan_policies(plan, index, topology, flows, settings, monitor))
+        return goal.measured(goal.replan(plan, index, topology, flows, settings, monitor))
     flows = matrix
     candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.3))
     problem, running = _carried_over(

@@ -10,6 +10,7 @@ import numpy as np
 from routing_engine.errors import CancelledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
+from routing_engine.goals.goal import STOPPED, missed_target
 from routing_engine.igp_metrics import describe_metric
 from routing_engine.network import FlowSet, Topology
 from routing_engine.paths.igp import follow_igp
@@ -182,9 +183,9 @@ class _Sweep:
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in links]
 
     def _notes(self, least: float) -> Iterator[str]:
-        bound, target = self.report["utilisation_bound"], self.settings.target_utilisation
+        bound = self.report["utilisation_bound"]
         if self.report.get("cancelled"):
-            yield "The run was stopped: this is the front it had found."
+            yield STOPPED
         if least > bound * (1 + 1e-4):
             yield (
                 f"The busiest link is down to {least:.2%}. No routing brings it under {bound:.2%}; "
@@ -195,6 +196,5 @@ class _Sweep:
                 f"The traffic does not fit: some link is at {bound:.1%} or more however it is "
                 "routed. The goal throughput chooses what to carry."
             )
-        if target is not None and least > target * (1 + 1e-12):
-            yield f"No solution keeps every link within {target:.2%}; the least is {least:.2%}."
+        yield from missed_target(self.settings, least)
         yield f"The IGP's point is ECMP on the links' {describe_metric(self.problem.topology)}."

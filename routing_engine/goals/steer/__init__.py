@@ -25,6 +25,19 @@ def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor
     return reroute(plan, index, topology, flows, monitor)
 
 
+def _replan(
+    plan: Plan,
+    index: int,
+    topology: Topology,
+    traffic: FlowSet | Series,
+    settings: SolveSettings,
+    monitor: Monitor,
+) -> Plan:
+    from routing_engine.goals.steer.replan import replan_policies
+
+    return replan_policies(plan, index, topology, traffic, settings, monitor)
+
+
 def _check(settings: SolveSettings) -> None:
     if settings.normal_utilisation is not None and not settings.protect:
         raise InputError(
@@ -78,6 +91,7 @@ STEER = Goal(
     plan_series=_plan,
     check=_check,
     reroute=_reroute,
+    replan=_replan,
     offers=("replan",),
     settings=(
         *("target_utilisation", "set_aside", "protect", "normal_utilisation", "max_policies"),

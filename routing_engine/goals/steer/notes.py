@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from routing_engine.goals.goal import STOPPED, missed_target
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
 from routing_engine.igp_metrics import describe_metric
@@ -18,9 +19,8 @@ def steering_notes(
 ) -> Iterator[str]:
     settings, least = cases.settings, sweep.points[0].busiest
     if report.get("cancelled"):
-        yield "The run was stopped: this is the front it had found."
-    if (target := settings.target_utilisation) is not None and least > target * (1 + 1e-12):
-        yield f"No solution keeps every link within {target:.2%}; the least is {least:.2%}."
+        yield STOPPED
+    yield from missed_target(settings, least)
     yield from _unrelieved(cases, report)
     if series:
         yield from _series_notes(series, cases.traffic_mbps.shape[2], report)
@@ -46,7 +46,7 @@ def _series_notes(series: Series, planned: int, report: dict[str, Any]) -> Itera
     def span(times_s: np.ndarray) -> str:
         return f"{len(times_s):,} samples from {time_text(times_s[0])} to {time_text(times_s[-1])}"
 
-    busiest = time_text(series.times_s[series.filled_mbps.sum(axis=1).argmax()])
+    busiest = time_text(series.times_s[series.busiest_sample])
     yield (
         f"The policies are planned for all of the {span(series.times_s[:planned])}. Flows and "
         f"delays are shown, broken and simulated as at {busiest}, which has the most traffic."
