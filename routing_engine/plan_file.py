@@ -292,9 +292,8 @@ def _read_solution(
             entry["policies"], topology, f"{place}: policies"
         )
     if (peaks := entry.get("peaks")) is not None:
-        if not isinstance(peaks, list) or list(map(is_number, peaks)) != [True] * len(
-            topology.links
-        ):
+        are_numbers = isinstance(peaks, list) and all(map(is_number, peaks))
+        if not are_numbers or len(peaks) != len(topology.links):
             raise InputError(f"{place}: peaks should hold one number for each link")
         figures["peaks"] = np.array(peaks, dtype=np.float64)
     return Solution(rates_mbps=rates, **figures)

@@ -1,5 +1,7 @@
 """What the IGP does with the flows: an even split over the cheapest next hops, at every node."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from routing_engine.compiled import compiled
@@ -11,6 +13,17 @@ from routing_engine.problem import Problem
 
 _MOST_TREE_NODES_KEPT = 10_000_000
 _STALE = -1
+
+
+class _Links(NamedTuple):
+    """A link that is down has an infinite metric. The last two have no rows unless kept."""
+
+    forwards: Graph
+    backwards: Graph
+    metrics: Floats
+    delays_ms: Floats
+    intact_distance: Floats
+    intact_order: np.ndarray
 
 
 class Igp:
@@ -59,7 +72,7 @@ class Igp:
         order, hops_end = np.zeros((2, len(targets), len(graph.relays)), np.int32)
         hops = np.empty((len(targets), len(graph.head)), np.int32)
         reached, slowest_ms = np.empty(len(targets), np.int32), np.empty(order.shape)
-        _tabulate(targets, *self._links(down), order, reached, hops, hops_end, slowest_ms)
+        _tabulate(targets, self._links(down), order, reached, hops, hops_end, slowest_ms)
         hops = hops[:, : hops_end.max(initial=0)].copy()
         return NextHops(order, reached, hops, hops_end, slowest_ms, graph.head)
 
@@ -68,14 +81,14 @@ class Igp:
     ) -> tuple[Floats, Floats]:
         loads_mbps = np.zeros((len(self._metrics), demands_mbps.shape[1]))
         slowest_ms = np.zeros(len(demands_mbps))
-        _route(flows, *ends, demands_mbps, *self._links(down), loads_mbps, slowest_ms)
+        _route(flows, *ends, demands_mbps, self._links(down), loads_mbps, slowest_ms)
         return loads_mbps, slowest_ms
 
-    def _links(self, down: Ints | None) -> tuple:
+    def _links(self, down: Ints | None) -> _Links:
         metrics = self._metrics.copy()
         if down is not None:
             metrics[down] = np.inf
-        return *self._graphs, metrics, self._delays_ms, *self._intact
+        return _Links(*self._graphs, metrics, self._delays_ms, *self._intact)
 
 
 def follow_igp(problem: Problem) -> tuple[Floats, Floats]:
@@ -91,23 +104,17 @@ def _route(
     sources: Ints,
     targets: Ints,
     demands_mbps: Floats,
-    forwards: Graph,
-    backwards: Graph,
-    metrics: Floats,
-    delays_ms: Floats,
-    intact_distance: Floats,
-    intact_order: np.ndarray,
+    links: _Links,
     loads_mbps: Floats,
     flow_slowest_ms: Floats,
 ) -> None:
     """Flows to one target stand together in `flows`."""
-    nodes, columns = len(forwards.relays), demands_mbps.shape[1]
-    links = forwards, backwards, metrics, delays_ms, intact_distance, intact_order
-    hops, hops_end = np.empty(len(metrics), np.int32), np.empty(nodes, np.int32)
+    nodes, columns = len(links.forwards.relays), demands_mbps.shape[1]
+    hops, hops_end = np.empty(len(links.metrics), np.int32), np.empty(nodes, np.int32)
     slowest_ms, waiting_mbps, entry = np.empty(nodes), np.empty((nodes, columns)), 0
     while entry < len(flows):
         target = targets[flows[entry]]
-        nearest_first, reached = _routes_to(target, *links, hops, hops_end, slowest_ms)
+        nearest_first, reached = _routes_to(target, links, hops, hops_end, slowest_ms)
         waiting_mbps.fill(0.0)
         while entry < len(flows) and targets[flows[entry]] == target:
             flow, entry = flows[entry], entry + 1
@@ -120,7 +127,7 @@ def _route(
             share = 1.0 / max(end - first, 1)
             for hop in range(first, end):
                 link = hops[hop]
-                head = forwards.head[link]
+                head = links.forwards.head[link]
                 for column in range(columns):
                     moved_mbps = waiting_mbps[node, column] * share
                     loads_mbps[link, column] += moved_mbps
@@ -130,21 +137,15 @@ def _route(
 @compiled
 def _tabulate(
     targets: Ints,
-    forwards: Graph,
-    backwards: Graph,
-    metrics: Floats,
-    delays_ms: Floats,
-    intact_distance: Floats,
-    intact_order: np.ndarray,
+    links: _Links,
     order: np.ndarray,
     reached: np.ndarray,
     hops: np.ndarray,
     hops_end: np.ndarray,
     slowest_ms: Floats,
 ) -> None:
-    links = forwards, backwards, metrics, delays_ms, intact_distance, intact_order
     for row, target in enumerate(targets):
-        nearest_first, count = _routes_to(target, *links, hops[row], hops_end[row], slowest_ms[row])
+        nearest_first, count = _routes_to(target, links, hops[row], hops_end[row], slowest_ms[row])
         reached[row] = count
         for place in range(count):
             order[row, place] = nearest_first[place]
@@ -153,17 +154,13 @@ def _tabulate(
 @compiled
 def _routes_to(
     target: int,
-    forwards: Graph,
-    backwards: Graph,
-    metrics: Floats,
-    delays_ms: Floats,
-    intact_distance: Floats,
-    intact_order: np.ndarray,
+    links: _Links,
     hops: np.ndarray,
     hops_end: np.ndarray,
     slowest_ms: Floats,
 ) -> tuple[np.ndarray, int]:
     """Fill in the last three. Return the nodes, nearest first, and how many are reached."""
+    forwards, backwards, metrics, delays_ms, intact_distance, intact_order = links
     rest = forwards, metrics, delays_ms, hops, hops_end, slowest_ms
     if len(intact_order):
         reached = _next_hops(intact_distance[target], intact_order[target], *rest)

@@ -35,6 +35,12 @@ class Rows(NamedTuple):
     def at(self, places: np.ndarray) -> "Rows":
         return Rows(*(column[places] for column in self))
 
+    def joined(self, more: "Rows") -> "Rows":
+        return Rows(*map(np.concatenate, zip(self, more, strict=True)))
+
+    def as_tuples(self) -> list[tuple]:
+        return list(map(tuple, np.column_stack(self).tolist()))
+
 
 class Cases:
     """Flows with the same ends are one pair. Failure 0 is that of nothing.
@@ -62,6 +68,9 @@ class Cases:
             targets * nodes + sources, return_inverse=True
         )
         self.targets, self.sources = np.divmod(self.pair_keys, nodes)
+        self.igp_delays_ms = self.intact.slowest_ms[self.targets, self.sources]
+        self.has_route = np.isfinite(self.igp_delays_ms)
+        self.is_carried = self.has_route & (self.sources != self.targets)
         self.traffic_mbps = self._by_pair(demands_mbps)
         self.per_mbps = problem.utilisations(np.ones(links))
         position = topology.link_index
@@ -106,9 +115,7 @@ class Cases:
         samples, count = self.traffic_mbps.shape[2], len(self.failures)
         found = np.empty((count, len(self.per_mbps), samples))
         side_by_side = np.hstack(tuple(self.traffic_mbps))
-
-        sending = side_by_side.any(axis=1)
-        sending &= np.isfinite(self.intact.slowest_ms[self.targets, self.sources])
+        sending = side_by_side.any(axis=1) & self.has_route
         cuts_off = np.zeros(count, dtype=bool)
 
         def follow(failure: int) -> None:
@@ -138,8 +145,7 @@ class Cases:
             set, (self.settings.excluded_nodes, self.settings.excluded_flows)
         )
         usable = np.array([node.id not in barred_nodes for node in nodes])
-        steerable = usable[self.sources] & usable[self.targets] & (self.sources != self.targets)
-        steerable &= np.isfinite(self.intact.slowest_ms[self.targets, self.sources])
+        steerable = usable[self.sources] & usable[self.targets] & self.is_carried
         steerable[self.pair_of_flow[[flow.id in barred_flows for flow in flows]]] = False
         return usable & np.array([not node.terminal for node in nodes]), steerable
 

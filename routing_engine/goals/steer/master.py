@@ -186,7 +186,7 @@ class Master:
         over = values - np.where(rows.fixed, self.cases.limits(rows) + excess, busiest)
         broken = np.flatnonzero(over > _ZERO * self._unit)
         broken = broken[np.argsort(rows.fixed[broken] * self._unit - over[broken], kind="stable")]
-        keys = map(tuple, np.column_stack(rows.at(broken)).tolist())
+        keys = rows.at(broken).as_tuples()
         new = {key: i for key, i in zip(keys, broken, strict=True) if key not in self._known_rows}
         if not (new := dict(list(new.items())[:_ROWS_A_ROUND])):
             return False
@@ -198,7 +198,7 @@ class Master:
         entries[np.arange(len(new)), np.where(rows.fixed, _EXCESS, _BUSIEST)] = -1
         self._lp.add_rows(sparse.csr_array(entries), -np.inf, self._ceilings(rows, starts))
         self._row_at = np.append(self._row_at, self._row_count + np.arange(len(new)))
-        self.rows = Rows(*map(np.concatenate, zip(self.rows, rows, strict=True)))
+        self.rows = self.rows.joined(rows)
         self._starts, self._row_count = np.append(self._starts, starts), self._row_count + len(new)
         return True
 

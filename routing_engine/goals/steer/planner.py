@@ -113,8 +113,7 @@ class SteeringRun:
     def wrapped(
         self, solutions: list[Solution], report: dict[str, Any], steering: Steering
     ) -> Plan:
-        problem, (sources, targets) = self.problem, self.problem.flow_ends
-        lost = np.isinf(self.cases.intact.slowest_ms[targets, sources]) | (sources == targets)
+        problem, lost = self.problem, ~self.cases.is_carried[self.cases.pair_of_flow]
         report = report | {
             "total_demand_mbps": float(problem.demand_mbps.sum()),
             "unreachable_flows": [problem.flows[flow].id for flow in np.flatnonzero(lost)],
@@ -124,8 +123,7 @@ class SteeringRun:
 
     def solution(self, point: Point, figures: dict[str, float]) -> Solution:
         cases, mix = self.cases, point.mix
-        delays_ms = cases.intact.slowest_ms[cases.targets, cases.sources]
-        carried = np.isfinite(delays_ms) & (cases.sources != cases.targets)
+        delays_ms, carried = cases.igp_delays_ms.copy(), cases.is_carried
         added_ms = np.full(len(mix.pairs), -np.inf)
         np.maximum.at(added_ms, mix.owner, cases.added_delay_ms(*mix.lists()[:2]))
         delays_ms[mix.pairs] += added_ms

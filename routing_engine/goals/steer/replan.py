@@ -117,8 +117,8 @@ def _afresh(run: SteeringRun, wanted: float, monitor: Monitor) -> Point | None:
 
 def _carried_over(policies: tuple[Policy, ...], cases: Cases) -> tuple[list[Policy], list[Policy]]:
     """Without the lists that are no longer allowed: those with traffic, and those with none."""
-    node, ms = cases.problem.topology.node_index, cases.intact.slowest_ms
-    pairs = set(cases.pair_keys[np.isfinite(ms[cases.targets, cases.sources])].tolist())
+    node = cases.problem.topology.node_index
+    pairs = set(cases.pair_keys[cases.has_route].tolist())
     kept: list[Policy] = []
     idle: list[Policy] = []
     for policy in policies:

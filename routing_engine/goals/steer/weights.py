@@ -26,11 +26,11 @@ def whole_weights(master: Master, found: Relaxed) -> Mix:
     for _ in range(_ATTEMPTS):
         peaking, values = effects.rows_of(peaks)
         near = values >= _NEARLY * np.where(peaking.fixed, cases.limits(peaking), busiest)
-        keys = set(map(tuple, np.column_stack(peaking.at(near)).tolist()))
+        keys = set(peaking.at(near).as_tuples())
         if tried and (keys <= known or tried[-1][0] <= busiest * _GOOD_ENOUGH):
             break
         known |= keys
-        rows = Rows(*map(np.concatenate, zip(rows, peaking.at(near), strict=True)))
+        rows = rows.joined(peaking.at(near))
         peaks = effects.peaks(mix := _rounded(master, found, rows, busiest))
         tried.append((effects.busiest(peaks) + _EXCESS_COST * effects.excess(peaks), mix))
     return min(tried, key=lambda each: each[0])[1]
