@@ -3,7 +3,7 @@
 import { byId } from "../lib/dom.js";
 import { reads } from "../lib/goals.js";
 import { Names } from "../lib/names.js";
-import { isBaseline } from "../lib/wording.js";
+import { FAILURE_KINDS, isBaseline } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
 import { Chips } from "./chips.js";
 
@@ -21,7 +21,6 @@ const PLAIN_SETTINGS = [
   "max_added_delay_ms",
   "normal_utilisation",
 ];
-const PROTECTIONS = ["links", "nodes", "groups"];
 // The option that stands for the algorithm of a goal that has only one.
 const OWN = "own";
 const PARTS = "[data-for], [data-setting]";
@@ -69,7 +68,7 @@ export class SettingsForm {
       guarantee,
       flows_split: objectives.includes("flows_split"),
       ...Object.fromEntries(
-        PROTECTIONS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
+        FAILURE_KINDS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
       ),
       excluded_flows: settings.excluded_flows.join("\n"),
       hold_out: settings.hold_out || null,
@@ -153,7 +152,7 @@ export class SettingsForm {
   }
 
   #protected() {
-    return PROTECTIONS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
+    return FAILURE_KINDS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
   }
 
   #ticked(name) {

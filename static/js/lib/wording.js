@@ -3,6 +3,7 @@ import { percent, plural } from "./format.js";
 import { goalOf, landmarksOf, steers, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
+export const FAILURE_KINDS = ["links", "nodes", "groups"];
 
 export const isBaseline = (algorithm) => algorithm === "ospf" || algorithm === "ecmp";
 

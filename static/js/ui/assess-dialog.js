@@ -3,11 +3,10 @@ import { list, post } from "../lib/api.js";
 import { byId, fill, h, setOptions } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { flowSetOption } from "../lib/series.js";
-import { assessmentHref } from "../lib/wording.js";
+import { assessmentHref, FAILURE_KINDS } from "../lib/wording.js";
 import { formDialog } from "./dialogs.js";
 import { bullets, hint } from "./displays.js";
 
-const FAILURE_KINDS = ["links", "nodes", "groups"];
 const MOST_EARLIER = 5;
 
 /** `query` is the state in which its page opens. */

@@ -11,12 +11,12 @@ import { picks } from "./side-panel.js";
 const SHOWN_AT_FIRST = 4;
 
 function linkPicks(workspace, ids, figure = () => "") {
-  const { names, address } = workspace;
+  const { names } = workspace;
   const describe = (id) => ({
     label: names.link(names.linkById(id)),
     figure: figure(id),
     onclick: () => {
-      address.set({ view: "routes", link: id, node: null, flow: null, policy: null });
+      workspace.select("link", id, { view: "routes" });
       workspace.revealMap();
     },
   });

@@ -4,9 +4,9 @@ import { byId, h } from "../lib/dom.js";
 import { delay, percent, rate, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import * as column from "../ui/columns.js";
-import { emptyState, facts, hint, seriesClass } from "../ui/displays.js";
+import { emptyState, facts, seriesClass } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
-import { panelHead } from "./side-panel.js";
+import { panelHead, pathEntry } from "./side-panel.js";
 
 /** A policy's name in the address. */
 const keyOf = ({ source, target }) => JSON.stringify([source, target]);
@@ -90,16 +90,11 @@ export function policyEmphasis({ names }, policy) {
 export function policyPanel(workspace, policy) {
   const { names } = workspace;
   const entry = (route, place) =>
-    h(
-      "div",
-      { class: `path ${seriesClass(place)}` },
-      h(
-        "div",
-        { class: "row" },
-        h("strong", null, `${percent(route.share)}, ${rate(route.share * policy.traffic_mbps)}`),
-        h("span", { class: "muted" }, delay(route.delay_ms)),
-      ),
-      hint(place ? `New: by ${wayOf(names, route)}` : "Old: the IGP’s route"),
+    pathEntry(
+      seriesClass(place),
+      h("strong", null, `${percent(route.share)}, ${rate(route.share * policy.traffic_mbps)}`),
+      route.delay_ms,
+      place ? `New: by ${wayOf(names, route)}` : "Old: the IGP’s route",
     );
   return [
     panelHead(names.ends(policy), `Policy: ${split(names, policy)}`, () => workspace.select()),

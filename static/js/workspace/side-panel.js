@@ -1,6 +1,6 @@
 // The pieces of the panel beside the map.
 import { button, h, iconButton } from "../lib/dom.js";
-import { count } from "../lib/format.js";
+import { count, delay } from "../lib/format.js";
 import { hint } from "../ui/displays.js";
 
 const [SHOWN_AT_FIRST, MOST_ADDED] = [50, 500];
@@ -12,6 +12,16 @@ export function panelHead(title, detail, onClose) {
     { class: "card-head" },
     text,
     onClose && iconButton("close", "Clear the selection", onClose),
+  );
+}
+
+/** One way that traffic takes, in its colour on the map. */
+export function pathEntry(colour, figure, delayMs, words) {
+  return h(
+    "div",
+    { class: `path ${colour}` },
+    h("div", { class: "row" }, figure, h("span", { class: "muted" }, delay(delayMs))),
+    hint(words),
   );
 }
 

@@ -142,13 +142,14 @@ export class Workspace {
   }
 
   /** Select one link, node, flow or policy by its id; with no arguments, nothing. */
-  select(kind, id) {
+  select(kind, id, alsoSet = {}) {
     this.address.set({
       link: null,
       node: null,
       flow: null,
       policy: null,
       ...(kind && { [kind]: id }),
+      ...alsoSet,
     });
   }
 

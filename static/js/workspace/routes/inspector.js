@@ -1,12 +1,12 @@
 // Beside the map: a link's flows, a flow's paths, a node's links, or the busiest links.
 import { get } from "../../lib/api.js";
 import { button, byId, fill, h } from "../../lib/dom.js";
-import { delay, percent, plural, rate } from "../../lib/format.js";
+import { percent, plural, rate } from "../../lib/format.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
-import { facts, hint, meter, notice, seriesClass } from "../../ui/displays.js";
+import { facts, meter, notice, seriesClass } from "../../ui/displays.js";
 import { policyEmphasis, policyPanel } from "../policies.js";
-import { panelHead, picks } from "../side-panel.js";
+import { panelHead, pathEntry, picks } from "../side-panel.js";
 
 const BUSIEST_SHOWN = 18;
 
@@ -123,12 +123,7 @@ export class Inspector {
     );
     const unused = answer.paths.filter((path) => !(path.rate_mbps > 0));
     const entry = (path, colour, figure) =>
-      h(
-        "div",
-        { class: `path ${colour}` },
-        h("div", { class: "row" }, figure, h("span", { class: "muted" }, delay(path.delay_ms))),
-        hint(names.route(path.nodes)),
-      );
+      pathEntry(colour, figure, path.delay_ms, names.route(path.nodes));
     this.#show(
       {
         nodes: [flow.source, flow.target],
