@@ -42,6 +42,11 @@ def figure(page, label):
     return tile(page, label).locator(".tile-value")
 
 
+def percent(page, label):
+    expect(figure(page, label)).to_contain_text("%")
+    return float(figure(page, label).inner_text().rstrip("%"))
+
+
 def rows(page, table):
     return page.get_by_role("table", name=table, exact=True).locator("tbody tr")
 

@@ -16,6 +16,7 @@ from tests.browser.locators import (
     follow,
     front,
     open_run,
+    percent,
     press,
     question,
     rows,
@@ -28,11 +29,6 @@ from tests.browser.networks import solved
 @pytest.fixture
 def balanced_diamond(client, diamond):
     return solved(client, {"id": diamond["flow_set"]}, goal="balance")
-
-
-def percent(page, label):
-    expect(figure(page, label)).to_contain_text("%")
-    return float(figure(page, label).inner_text().rstrip("%"))
 
 
 def test_from_the_second_demo_to_an_exported_plan(page, client):

@@ -14,13 +14,13 @@ from tests.browser.locators import (
     follow,
     front,
     open_run,
+    percent,
     press,
     question,
     rows,
     tile,
 )
 from tests.browser.networks import solved
-from tests.browser.test_balance import percent
 
 
 def test_from_the_second_demo_to_approved_exported_policies(page, client):

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from operator_ui.cli import main
+from tests.support.command_line import flowfront, read
 
 LINKS = """source,target,capacity_mbps,delay_ms,igp_cost
 A,B,10,1,1
@@ -20,14 +20,6 @@ WEEK = "time,source,target,demand_mbps\n" + "".join(
     f"2025-01-01T0{hour}:00Z,A,B,{mbps}\n2025-01-01T0{hour}:00Z,C,<b>D,1\n"
     for hour, mbps in enumerate((4, 12, 6))
 )
-
-
-def flowfront(line):
-    return main(line.split())
-
-
-def read(name):
-    return json.loads(Path(name).read_text())
 
 
 @pytest.fixture(autouse=True)

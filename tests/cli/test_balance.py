@@ -10,16 +10,9 @@ import pytest
 
 from operator_ui.cli import main
 from routing_engine import Monitor, read_plan
+from tests.support.command_line import flowfront, read
 
 ABILENE = "library:Abilene --flows flows.csv"
-
-
-def flowfront(line):
-    return main(line.split())
-
-
-def read(name):
-    return json.loads(Path(name).read_text())
 
 
 @pytest.fixture(autouse=True)

@@ -8,17 +8,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from operator_ui.cli import main
+from tests.support.command_line import flowfront, read
 
 STEER = "solve library:Internetmci --goal steer"
-
-
-def flowfront(line):
-    return main(line.split())
-
-
-def read(name):
-    return json.loads(Path(name).read_text())
 
 
 @pytest.fixture(autouse=True)
