@@ -1,0 +1,1 @@
+"""Routers and switches in network namespaces of the tests' own, with real packets."""
