@@ -16,7 +16,10 @@ def igp_metrics(topology: Topology) -> list[int]:
     """Each link's IGP cost where every link has one, and its delay otherwise."""
     by_cost = has_igp_costs(topology)
     costs = ((link.igp_cost or 0) if by_cost else link.delay_ms for link in topology.links)
-    return [max(1, round(cost * _METRIC_STEPS)) for cost in costs]
+    steps = [round(cost * _METRIC_STEPS) for cost in costs]
+    # No link is free, so the step that leaving a LAN costs is taken off the way in.
+    lans = {node.id for node in topology.nodes if node.lan and by_cost}
+    return [max(1, n - (x.target in lans)) for n, x in zip(steps, topology.links, strict=True)]
 
 
 def with_igp_costs(topology: Topology) -> Topology:

@@ -1,6 +1,6 @@
 """A topology and the flows that want to cross it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
@@ -16,7 +16,11 @@ class Node:
     """A switch, or a terminal, which sends and receives but never relays.
 
     In a geographic topology `x` is the longitude and `y` the latitude. A junction is where
-    circuits meet without a site, so it gets no generated flows.
+    circuits meet without a site, so it gets no generated flows. A `lan` is a junction that the
+    IGP crosses in one hop. A router whose IGP has `overloaded` it is a terminal too.
+
+    The rest is what a router advertises. `addresses` are its other names, with spaces between,
+    and `label_ranges` is its segment-routing global block, such as "16000-23999".
     """
 
     id: str
@@ -26,6 +30,18 @@ class Node:
     terminal: bool = False
     position_inferred: bool = False
     junction: bool = False
+    lan: bool = False
+    overloaded: bool = False
+    router_id: str | None = None
+    addresses: str | None = None
+    sid_index: int | None = None
+    label_ranges: str | None = None
+    label_depth: int | None = None
+
+    @property
+    def is_host(self) -> bool:
+        """Whether it is a terminal by nature, and not a router that is kept from relaying."""
+        return self.terminal and not self.overloaded
 
     @property
     def name(self) -> str:
@@ -35,7 +51,11 @@ class Node:
 
 @dataclass(frozen=True, slots=True)
 class Link:
-    """One direction of a circuit. `reverse` is the link that carries its acknowledgements."""
+    """One direction of a circuit. `reverse` is the link that carries its acknowledgements.
+
+    `address` is that of its source's interface. A link into a LAN has no `adjacency_sid`, but a
+    label for each router beyond, in `lan_sids`: "15001 B|15002 C".
+    """
 
     id: str
     source: str
@@ -47,6 +67,14 @@ class Link:
     capacity_assumed: bool = False
     delay_inferred: bool = False
     risk_groups: tuple[str, ...] = ()
+    address: str | None = None
+    adjacency_sid: int | None = None
+    lan_sids: str | None = None
+
+    def turned(self, link_id: str) -> "Link":
+        """Return a like link that leads back. An address or a SID belongs to one end alone."""
+        blank = replace(self, address=None, adjacency_sid=None, lan_sids=None)
+        return replace(blank, id=link_id, source=self.target, target=self.source, reverse=self.id)
 
 
 @dataclass(frozen=True, slots=True)

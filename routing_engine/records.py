@@ -25,9 +25,12 @@ _FLAG: Rule = (lambda value: isinstance(value, bool), "true or false")
 _NUMBER: Rule = (is_number, "a number")
 _AMOUNT: Rule = (lambda value: is_number(value) and value >= 0, "a number, 0 or more")
 _COUNT: Rule = (lambda value: type(value) is int and value >= 1, "a whole number, 1 or more")
+_WHOLE: Rule = (lambda value: type(value) is int and value >= 0, "a whole number, 0 or more")
 _RULES: dict[str, Rule] = {
+    **dict.fromkeys(("router_id", "addresses", "label_ranges", "address", "lan_sids"), _TEXT),
+    **dict.fromkeys(("sid_index", "label_depth", "adjacency_sid"), _WHOLE),
     **dict.fromkeys(("id", "label", "source", "target", "reverse"), _TEXT),
-    **dict.fromkeys(("terminal", "junction", "position_inferred"), _FLAG),
+    **dict.fromkeys(("terminal", "junction", "position_inferred", "lan", "overloaded"), _FLAG),
     **dict.fromkeys(("capacity_assumed", "delay_inferred"), _FLAG),
     **dict.fromkeys(("x", "y"), _NUMBER),
     **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),

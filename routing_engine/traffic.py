@@ -99,7 +99,7 @@ def _check_count_and_seed(count: int, seed: int) -> None:
 
 def _endpoints(topology: Topology) -> _Endpoints:
     """Where there are terminals they alone are endpoints, each weighing what its switch does."""
-    terminals = {node.id for node in topology.nodes if node.terminal}
+    terminals = {node.id for node in topology.nodes if node.is_host}
     live = [link for link in topology.links if link.capacity_mbps > 0]
     core = [link for link in live if terminals.isdisjoint((link.source, link.target))] or live
     outgoing, incoming = defaultdict[str, float](float), defaultdict[str, float](float)

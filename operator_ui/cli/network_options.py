@@ -1,6 +1,7 @@
 """The options of every command that reads a network."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from routing_engine.formats.options import (
     RATE_UNITS,
     TIME_UNITS,
 )
+from routing_engine.formats.reading import table_at
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Plan
 from routing_engine.policy_records import series_of
@@ -33,7 +35,7 @@ def add_network_arguments(
         "network",
         nargs=None if required else "?",
         metavar="NETWORK",
-        help=f"a network file, or a built-in network such as {LIBRARY_PREFIX}Abilene",
+        help=f"a file, a router's saved output, or a built-in network such as {LIBRARY_PREFIX}Abilene",
     )
     if flows:
         parser.add_argument("--flows", type=Path, metavar="FILE", help=FLOWS_HELP)
@@ -51,7 +53,7 @@ def add_sample_argument(parser: argparse.ArgumentParser) -> None:
 
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the files").add_argument
-    add("--nodes", type=Path, metavar="FILE", help="a nodes table to go with a links table")
+    add_table_arguments(add)
     for flag, name, metavar, meaning in (
         ("--capacity-scale", "capacity_scale", "X", "multiply every capacity"),
         ("--default-capacity", "default_capacity_mbps", "MBPS", "for links that give none"),
@@ -72,6 +74,21 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     add("--date-order", choices=DATE_ORDERS, help="whether 03/04 is 3 April (dmy) or March 4")
     add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet to use where several hold the same table")
+    add("--area", metavar="NAME", help="the one to use of a router's areas or levels")
+
+
+def add_table_arguments(add: Callable[..., object]) -> None:
+    add("--nodes", type=Path, metavar="FILE", help="a table of nodes' names, positions or SIDs")
+    add(
+        "--links",
+        type=Path,
+        metavar="FILE",
+        help="a table that fills in capacities, delays or SIDs",
+    )
+
+
+def filled_in(imported: Imported, arguments: argparse.Namespace, options: ReadOptions) -> Imported:
+    return imported.filled_in(table_at(arguments.nodes), table_at(arguments.links), options)
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
@@ -83,11 +100,12 @@ def import_network(arguments: argparse.Namespace) -> Imported:
     options, name = read_options(arguments), str(arguments.network)
     flows_path = getattr(arguments, "flows", None)
     if not name.startswith(LIBRARY_PREFIX):
-        imported = read_network(name, options, arguments.nodes, with_flows=flows_path is None)
-    elif arguments.nodes:
-        raise InputError(f"{arguments.nodes}: not needed, as {name} has its own nodes")
+        imported = read_network(
+            name, options, arguments.nodes, with_flows=not flows_path, links_path=arguments.links
+        )
     else:
         imported = library.load(name.removeprefix(LIBRARY_PREFIX), options)
+        imported = filled_in(imported, arguments, options)
     if flows_path is None:
         return imported
     return imported.with_flows(read_flows(flows_path, imported.topology, options))

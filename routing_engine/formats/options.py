@@ -21,6 +21,7 @@ class ReadOptions:
 
     The units apply to numbers for which the file states none. `capacity_scale` multiplies every
     capacity, the default included. With `one_way_links`, a row of a links table is one direction.
+    `area` picks one area or level of a link-state database that has several.
     """
 
     capacity_scale: float = 1.0
@@ -35,6 +36,7 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
+    area: str | None = None
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):

@@ -16,14 +16,21 @@ from routing_engine.formats.archive import (
     zip_members,
 )
 from routing_engine.formats.building.flows import build_flows
-from routing_engine.formats.building.review import review_flows, review_topology
+from routing_engine.formats.building.review import (
+    is_about_guesses,
+    review_flows,
+    review_guesses,
+    review_topology,
+)
 from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
 from routing_engine.formats.collection import fill_from_members
+from routing_engine.formats.filling import Table, fill_links, fill_nodes
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.node_names import folded_names
-from routing_engine.formats.readers.detection import fill
+from routing_engine.formats.readers.detection import fill, fill_from_outputs
+from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.network import FlowSet, Topology
 from routing_engine.series import Series
 
@@ -56,6 +63,28 @@ class Imported:
         warnings = tuple(dict.fromkeys(self.warnings + found.warnings))
         return replace(self, flows=found.flows, warnings=warnings, series=found.series)
 
+    def with_topology(
+        self, topology: Topology, notes: Sequence[str], options: ReadOptions
+    ) -> "Imported":
+        """Return this with its network amended, and the warnings that hold of that."""
+        outdated = set(review_topology(self.topology))
+        if not any(link.capacity_assumed for link in topology.links):
+            outdated.add(BANDWIDTH_HINT)
+        kept = [each for each in self.warnings if not (each in outdated or is_about_guesses(each))]
+        warnings = (*kept, *notes, *review_guesses(topology, options), *review_topology(topology))
+        return replace(self, topology=topology, warnings=tuple(dict.fromkeys(warnings)))
+
+    def filled_in(
+        self, nodes_file: Table | None, links_file: Table | None, options: ReadOptions
+    ) -> "Imported":
+        """Return this with what tables say of its nodes and links. Each is (content, name)."""
+        topology, notes = self.topology, list[str]()
+        for fill_from, table in ((fill_nodes, nodes_file), (fill_links, links_file)):
+            if table:
+                topology, found = fill_from(topology, table, options)
+                notes += found
+        return self.with_topology(topology, notes, options) if nodes_file or links_file else self
+
 
 def read_network(
     path: Path | str,
@@ -63,10 +92,28 @@ def read_network(
     nodes_path: Path | str | None = None,
     *,
     with_flows: bool = True,
+    links_path: Path | str | None = None,
 ) -> Imported:
-    """Read a network file. `nodes_path` is a nodes table to go with a links table."""
-    nodes_file = None if nodes_path is None else (file_bytes(nodes_path), str(nodes_path))
-    return parse_network(file_bytes(path), str(path), options, nodes_file, with_flows=with_flows)
+    """Read a network file, or a folder or zip of a router's outputs.
+
+    The tables at `nodes_path` and `links_path` fill in what it leaves out.
+    """
+    nodes_file, links_file = table_at(nodes_path), table_at(links_path)
+    if Path(path).is_dir():
+        draft = fill_from_outputs(Draft(str(path), options), folder_members(Path(path)))
+        return build_network(draft).filled_in(nodes_file, links_file, options)
+    return parse_network(
+        file_bytes(path),
+        str(path),
+        options,
+        nodes_file,
+        with_flows=with_flows,
+        links_file=links_file,
+    )
+
+
+def table_at(path: Path | str | None) -> Table | None:
+    return None if path is None else (file_bytes(path), str(path))
 
 
 def read_flows(
@@ -88,18 +135,24 @@ def parse_network(
     nodes_file: tuple[bytes, str] | None = None,
     *,
     with_flows: bool = True,
+    links_file: tuple[bytes, str] | None = None,
 ) -> Imported:
     """As `read_network`, from content. A name is used in messages, never to tell the format."""
-    draft = fill(Draft(file_name, options, with_flows=with_flows), data)
+    draft = Draft(file_name, options, with_flows=with_flows)
+    if is_archive(data):
+        fill_from_outputs(draft, zip_members(data, file_name))
+    else:
+        fill(draft, data)
     if not draft.links and not draft.problems:
         has_flows = draft.flows or draft.is_series
         found = "only flows; give it as the flows file of a network" if has_flows else "no links"
         raise InputError(f"{file_name}: the file holds {found}")
-    if nodes_file is not None:
+    if nodes_file is not None and not draft.nodes:
         _add_nodes(draft, *nodes_file)
+        nodes_file = None
     if not with_flows:
         draft.flows.clear()
-    return build_network(draft)
+    return build_network(draft).filled_in(nodes_file, links_file, options)
 
 
 def parse_flows(
@@ -121,7 +174,7 @@ def build_network(draft: Draft) -> Imported:
 
 
 def _flows_draft(file_name: str, topology: Topology, options: ReadOptions) -> Draft:
-    names = folded_names(topology.nodes)
+    names = folded_names(topology)
     return Draft(file_name, options, "flows", tuple(topology.node_index), node_names=names)
 
 
@@ -156,8 +209,6 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
 
 
 def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:
-    if draft.nodes:
-        raise InputError(f"{file_name}: not needed, as {draft.file_name} lists its own nodes")
     listed = fill(Draft(file_name, draft.options, "nodes"), data)
     if not listed.nodes:
         listed.problem(file_name, "the file holds no nodes")

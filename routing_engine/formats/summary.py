@@ -17,7 +17,7 @@ def summarise(imported: Imported) -> dict[str, Any]:
         "name": topology.name,
         "format": imported.format,
         "nodes": len(nodes),
-        "terminals": sum(node.terminal for node in nodes),
+        "terminals": sum(node.is_host for node in nodes),
         "links": len(links),
         "flows": len(flows),
         "samples": len(times_s),

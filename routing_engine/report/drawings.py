@@ -97,7 +97,7 @@ def _projected(
 ) -> tuple[dict[str, Point], float]:
     """Return the places of the nodes that relay, and the width of the globe if they are on one."""
     nodes = {node.id: node for topology in versions for node in topology.nodes}
-    nodes = {key: node for key, node in nodes.items() if not node.terminal} or nodes
+    nodes = {key: node for key, node in nodes.items() if not node.is_host} or nodes
     points = positions(nodes.values())
     if len(points) < len(nodes):
         return _pulled_apart(versions, list(nodes)), math.inf

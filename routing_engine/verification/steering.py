@@ -66,7 +66,8 @@ class Steered:
     @cached_property
     def turns(self) -> np.ndarray:
         """A mask of the nodes that may be waypoints."""
-        return self._usable & ~self.facts.terminal
+        lans = np.array([node.lan for node in self.facts.plan.topology.nodes])
+        return self._usable & ~self.facts.terminal & ~lans
 
     @cached_property
     def steerable(self) -> np.ndarray:

@@ -5,12 +5,26 @@ from dataclasses import dataclass
 from typing import Literal
 
 from routing_engine.naming import name_ends
-from routing_engine.network import Link, Topology
+from routing_engine.network import Link, Node, Topology
 
 _FIELDS = {
     "capacity_mbps": ("capacity", " Mbps"),
     "delay_ms": ("delay", " ms"),
     "igp_cost": ("IGP cost", ""),
+}
+_NODE_DETAILS = {
+    "name": "name",
+    "overloaded": "overload bit",
+    "router_id": "router id",
+    "sid_index": "SID index",
+    "label_ranges": "label range",
+    "label_depth": "label depth",
+}
+_LINK_DETAILS = {
+    "risk_groups": "risk groups",
+    "address": "address",
+    "adjacency_sid": "adjacency SID",
+    "lan_sids": "adjacency SIDs",
 }
 
 
@@ -38,6 +52,36 @@ def differences(before: Topology, after: Topology, demand_scale: float = 1.0) ->
             Difference("changed", "traffic", "", "Traffic", text, "demand_scale", 1, demand_scale)
         )
     return found
+
+
+def version_differences(before: Topology, after: Topology) -> list[Difference]:
+    """Those, and then what an import can change but an edit cannot: names, SIDs and the like."""
+    found = differences(before, after)
+    for node in before.nodes:
+        if node.id in after.node_index:
+            found += _details("node", node.name, node, after.node(node.id))
+    for link in before.links:
+        if link.id in after.link_index:
+            found += _details("link", name_ends(before, link), link, after.link(link.id))
+    return found
+
+
+def _details(
+    kind: Literal["link", "node"], name: str, old: Node | Link, new: Node | Link
+) -> Iterator[Difference]:
+    for field, label in (_NODE_DETAILS if kind == "node" else _LINK_DETAILS).items():
+        was, now = (_worded(getattr(each, field)) for each in (old, new))
+        if was != now:
+            text = f"{name}: {label} from {was} to {now}."
+            yield Difference("changed", kind, old.id, name, text, field)
+
+
+def _worded(value: object) -> str:
+    if isinstance(value, bool):
+        return "set" if value else "clear"
+    if isinstance(value, tuple):
+        return ", ".join(sorted(value)) or "none"
+    return "none" if value is None else str(value)
 
 
 def _nodes(

@@ -80,5 +80,5 @@ def _single_failures(
     protect = PROTECTIONS if include_nodes else ("links", "groups")
     for kind, identifier, name, _ in single_failures(topology, protect):
         link = topology.link(identifier) if kind == "link" else None
-        if not (link and any(topology.node(end).terminal for end in (link.source, link.target))):
+        if not (link and any(topology.node(end).is_host for end in (link.source, link.target))):
             yield kind, identifier, name, Scenario.from_record({f"failed_{kind}s": [identifier]})

@@ -33,7 +33,7 @@ _OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
 def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     entries = [Values(entry, draft) for entry in draft.flows]
     used = {as_text(entry.values.get(end)) for entry in draft.flows for end in ("source", "target")}
-    finder = NodeFinder(topology.nodes, used, draft)
+    finder = NodeFinder(topology.nodes, used, draft, topology.links)
     ids = stated_ids(entries, "flow")
     numbers = unused_numbers(set(ids), start=1)
     flows = [

@@ -11,6 +11,8 @@ from routing_engine.network import Node
 Point = tuple[float, float]
 
 FIBRE_KM_PER_MS = 200.0
+# Two kilometres of fibre: nodes at the same spot are still some way apart.
+SHORTEST_DELAY_MS = 0.01
 _EARTH_RADIUS_KM = 6371.0088
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 _OFFSET_SHARE = 0.015

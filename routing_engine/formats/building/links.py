@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from routing_engine.formats.building.geography import (
     FIBRE_KM_PER_MS,
+    SHORTEST_DELAY_MS,
     Point,
     fibre_delay_ms,
     great_circle_km,
@@ -16,10 +17,12 @@ from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.parsing.units import label_speed_mbps
 from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.labels import FIRST_LABEL, LAST_LABEL
 from routing_engine.network import Link
 
-# Two kilometres of fibre: nodes at the same spot are still some way apart.
-_SHORTEST_DELAY_MS = 0.01
+# How the warnings of a guess begin, after their count of links.
+NO_CAPACITY, NO_DELAY = "no capacity given", "no delay or distance given"
+INFERRED_DELAY = "delay inferred from"
 
 
 def build_links(
@@ -38,8 +41,7 @@ def build_links(
             directions = [replace(link, reverse=reverse_id or None)]
         else:
             back_id = reverse_id or (f"{stated_id}:r" if stated_id else next(numbers))
-            back = replace(link, id=back_id, source=target, target=source, reverse=link.id)
-            directions = [replace(link, reverse=back_id), back]
+            directions = [replace(link, reverse=back_id), link.turned(back_id)]
         for direction in directions:
             if direction.id in links and origins[direction.id].text("id") != stated_id:
                 values.problem(f"the link id {shown(direction.id)} is already used")
@@ -73,7 +75,10 @@ class _Filler:
             igp_cost=values.number("igp_cost", low=0),
             capacity_assumed=capacity_assumed,
             delay_inferred=delay_inferred,
-            risk_groups=_risk_groups(values.raw("risk_groups")),
+            risk_groups=risk_groups_in(values.raw("risk_groups")),
+            address=values.text("address") or None,
+            adjacency_sid=values.whole_number("adjacency_sid", FIRST_LABEL, LAST_LABEL),
+            lan_sids=as_text(values.raw("lan_sids")) or None,
         )
 
     def report(self, total: int) -> None:
@@ -96,7 +101,7 @@ class _Filler:
                 self._assume(values, "capacity read from a label")
                 return speed_mbps, False
         default_mbps = float(self._draft.options.default_capacity_mbps)
-        self._assume(values, f"no capacity given, so the default of {default_mbps:,.10g} Mbps")
+        self._assume(values, f"{NO_CAPACITY}, so the default of {default_mbps:,.10g} Mbps")
         return default_mbps, True
 
     def _delay_ms(self, values: Values, source: str, target: str) -> tuple[float, bool]:
@@ -112,16 +117,16 @@ class _Filler:
             length_km = great_circle_km(self._points[source], self._points[target])
         else:
             default_ms = float(self._draft.options.default_delay_ms)
-            self._assume(values, f"no delay or distance given, so the default of {default_ms:g} ms")
+            self._assume(values, f"{NO_DELAY}, so the default of {default_ms:g} ms")
             return default_ms, True
-        self._assume(values, f"delay inferred from {basis} at {FIBRE_KM_PER_MS:g} km/ms")
+        self._assume(values, f"{INFERRED_DELAY} {basis} at {FIBRE_KM_PER_MS:g} km/ms")
         delay_ms = fibre_delay_ms(length_km)
-        if delay_ms < _SHORTEST_DELAY_MS:
-            self._assume(values, f"both ends at one spot, so a delay of {_SHORTEST_DELAY_MS} ms")
-        return max(delay_ms, _SHORTEST_DELAY_MS), True
+        if delay_ms < SHORTEST_DELAY_MS:
+            self._assume(values, f"both ends at one spot, so a delay of {SHORTEST_DELAY_MS} ms")
+        return max(delay_ms, SHORTEST_DELAY_MS), True
 
 
-def _risk_groups(raw: object) -> tuple[str, ...]:
+def risk_groups_in(raw: object) -> tuple[str, ...]:
     parts = raw if isinstance(raw, list) else [raw]
     names = (name.strip() for part in parts for name in re.split(r"[;,|]", as_text(part)))
     return tuple(dict.fromkeys(filter(None, names)))

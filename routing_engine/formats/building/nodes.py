@@ -9,9 +9,11 @@ from routing_engine.formats.parsing.draft import Draft, Entry, counted, examples
 from routing_engine.formats.parsing.identifiers import stated_ids
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.labels import LAST_LABEL, read_ranges, written_ranges
 from routing_engine.network import Node
 
 _TERMINAL_TYPES = ("t", "terminal", "host")
+_DEEPEST_STACK = 255
 
 
 def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
@@ -22,7 +24,7 @@ def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
     ids = stated_ids(entries, "node", required=True)
     by_id = {i: _node(values, i) for values, i in zip(entries, ids, strict=True) if i}
     nodes = list(by_id.values())
-    if junctions := sum(node.junction for node in nodes):
+    if junctions := sum(node.junction and not node.lan for node in nodes):
         draft.warn(f"Kept {counted(junctions, 'hyperedge pseudo-node')} as plain junctions.")
     spots = [(node.x, node.y) for node in nodes if node.x is not None]
     if len(spots) > 1 and len(set(spots)) == 1:
@@ -80,17 +82,36 @@ def _node(values: Values, node_id: str) -> Node:
     if x is None or y is None:
         x = y = None
     label = values.text("label")
-    if values.flag("junction") and label in ("", "None"):
+    if values.flag("junction") and not values.flag("lan") and label in ("", "None"):
         label = f"Junction {node_id}"
+    lan, overloaded = bool(values.flag("lan")), bool(values.flag("overloaded"))
+    terminal = values.flag("terminal") or values.text("type").lower() in _TERMINAL_TYPES
     return Node(
         id=node_id,
         label="" if label == node_id else label,
         x=x,
         y=y,
-        terminal=values.flag("terminal") or values.text("type").lower() in _TERMINAL_TYPES,
-        junction=bool(values.flag("junction")),
+        terminal=terminal or overloaded,
+        junction=lan or bool(values.flag("junction")),
         position_inferred=bool(values.flag("position_inferred")),
+        lan=lan,
+        overloaded=overloaded,
+        router_id=values.text("router_id") or None,
+        addresses=as_text(values.raw("addresses")) or None,
+        sid_index=values.whole_number("sid_index", 0, LAST_LABEL),
+        label_ranges=_label_ranges(values),
+        label_depth=values.whole_number("label_depth", 0, _DEEPEST_STACK),
     )
+
+
+def _label_ranges(values: Values) -> str | None:
+    if not values.has("label_ranges"):
+        return None
+    try:
+        return written_ranges(read_ranges(values.text("label_ranges")))
+    except ValueError as error:
+        values.problem(str(error))
+        return None
 
 
 def _is_geographic(nodes: list[Node], claimed: bool | None, draft: Draft) -> bool:

@@ -4,6 +4,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from routing_engine.formats.building.connectivity import parts, unreachable
+from routing_engine.formats.building.links import INFERRED_DELAY, NO_CAPACITY, NO_DELAY
+from routing_engine.formats.building.placing import has_default_delay
+from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.naming import name_ends
 from routing_engine.network import FlowSet, Topology
@@ -29,6 +32,24 @@ def review_topology(topology: Topology) -> Iterator[str]:
             yield f"{counted(len(chosen), 'link')} with {remark}: {names}."
     if 0 < (costed := sum(link.igp_cost is not None for link in links)) < len(links):
         yield f"Only {costed:,} of {len(links):,} links have an IGP cost."
+
+
+def review_guesses(topology: Topology, options: ReadOptions) -> Iterator[str]:
+    """What is still assumed, of a network whose links have been filled in since they were read."""
+    links = topology.links
+    assumed = Counter(link.capacity_mbps for link in links if link.capacity_assumed)
+    defaults = sum(has_default_delay(link, options) for link in links)
+    for count, remark in (
+        *((n, f"{NO_CAPACITY}, so {mbps:,.10g} Mbps is assumed") for mbps, n in assumed.items()),
+        (defaults, f"{NO_DELAY}, so the default of {options.default_delay_ms:g} ms"),
+        (sum(link.delay_inferred for link in links) - defaults, f"{INFERRED_DELAY} distance"),
+    ):
+        if count:
+            yield f"{count:,} of {counted(len(links), 'link')}: {remark}."
+
+
+def is_about_guesses(warning: str) -> bool:
+    return any(f": {words}" in warning for words in (NO_CAPACITY, NO_DELAY, INFERRED_DELAY))
 
 
 def review_flows(flows: FlowSet, topology: Topology) -> Iterator[str]:

@@ -20,7 +20,7 @@ def flows_of_tracks(draft: Draft, topology: Topology) -> tuple[list[Flow], Posit
 
     A flow has the id that all its tracks agree on, or "".
     """
-    readings, names = draft.readings, folded_names(topology.nodes)
+    readings, names = draft.readings, folded_names(topology)
     busy = np.zeros(len(readings.tracks), bool)
     busy[np.asarray(readings.track_of)[np.asarray(readings.mbps) > 0]] = True
     entries = [

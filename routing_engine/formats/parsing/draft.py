@@ -43,7 +43,8 @@ class Draft:
     `node_names` holds the network's ids and labels, folded.
 
     A file that `is_series` fills `readings` in place of `flows`. One that `is_sample` is part of a
-    series, in which a zero differs from no value; `time` is its own, if it states one.
+    series, in which a zero differs from no value; `time` is its own, if it states one. The rows
+    of a table that `fills_in` a network are about what that already has.
     """
 
     file_name: str
@@ -67,6 +68,7 @@ class Draft:
     is_series: bool = False
     is_sample: bool = False
     time: str = ""
+    fills_in: bool = False
 
     def for_sample(self, file_name: str) -> "Draft":
         """Return an empty draft for one file of this series. It adds to the same readings."""

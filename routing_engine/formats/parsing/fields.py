@@ -34,6 +34,13 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "type": "type role",
         "junction": "junction hyperedge",
         "position_inferred": "positioninferred",
+        "lan": "pseudonode",
+        "overloaded": "overloadbit",
+        "router_id": "routerid",
+        "addresses": "otheraddresses",
+        "sid_index": "sidindex",
+        "label_ranges": "labelranges labelrange srgb",
+        "label_depth": "labeldepth",
     },
     "links": {
         **_ENDS,
@@ -50,6 +57,9 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "one_way": "oneway directed",
         "capacity_assumed": "capacityassumed",
         "delay_inferred": "delayinferred",
+        "address": "interfaceaddress",
+        "adjacency_sid": "adjacencysid adjsid",
+        "lan_sids": "lansids",
     },
     "flows": {
         **_ENDS,

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.values import Values
-from routing_engine.network import Node
+from routing_engine.network import Link, Node, Topology
 
 # A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
 _MAX_COMPARISONS = 20_000
@@ -19,19 +19,22 @@ def folded(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def folded_names(nodes: Sequence[Node]) -> frozenset[str]:
-    return frozenset(folded(name) for node in nodes for name in (node.id, node.label) if name)
+def folded_names(topology: Topology) -> frozenset[str]:
+    names = [name for node in topology.nodes for name in (node.id, node.label) if name]
+    return frozenset(map(folded, [*names, *_by_address(topology.nodes, topology.links)]))
 
 
 class NodeFinder:
-    """Looks a name up among ids, then labels, then both again in any case.
+    """Looks a name up among ids, then labels, then both again in any case, then addresses.
 
     `used` holds every name in the file. Where all are labels and only some are ids, labels come
     first: a file that counts its nodes from 1 must not land on ids that count from 0.
     """
 
-    def __init__(self, nodes: Sequence[Node], used: Collection[str], draft: Draft) -> None:
-        self._nodes, self._draft = nodes, draft
+    def __init__(
+        self, nodes: Sequence[Node], used: Collection[str], draft: Draft, links: Sequence[Link] = ()
+    ) -> None:
+        self._nodes, self._links, self._draft = nodes, links, draft
         self._ids = {node.id: [node.id] for node in nodes}
         self._labels = _grouped([(node.label, node.id) for node in nodes if node.label])
         self._labels_first = all(name in self._labels for name in used) and not all(
@@ -54,14 +57,18 @@ class NodeFinder:
         """Return the id of the node that the field names, or note why there is none."""
         if not (name := values.text(field, required=True)):
             return None
-        if name not in self._found:
-            self._found[name] = self._matches(name)
-        if len(matches := self._found[name]) == 1:
+        if len(matches := self.named(name)) == 1:
             return matches[0]
         if name not in self._faults:
             self._faults[name] = self._fault(name, matches)
         values.problem(self._faults[name])
         return None
+
+    def named(self, name: str) -> list[str]:
+        """Return the ids of all the nodes that the name could mean."""
+        if name not in self._found:
+            self._found[name] = self._matches(name)
+        return self._found[name]
 
     def _matches(self, name: str) -> list[str]:
         exact = (self._labels, self._ids) if self._labels_first else (self._ids, self._labels)
@@ -70,6 +77,7 @@ class NodeFinder:
     @cached_property
     def _folded(self) -> dict[str, list[str]]:
         return {
+            **_by_address(self._nodes, self._links),
             **_grouped([(folded(node.label), node.id) for node in self._nodes if node.label]),
             **_grouped([(folded(node.id), node.id) for node in self._nodes]),
         }
@@ -83,6 +91,18 @@ class NodeFinder:
         nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.6)
         nearest = nearest or difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0)
         return f"unknown node {shown(name)}; the nearest name is {shown(spellings[nearest[0]])}"
+
+
+def _by_address(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, list[str]]:
+    """A router id outranks any other router's use of that address."""
+    others = [(link.address, link.source) for link in links if link.address]
+    others += [(name, node.id) for node in nodes for name in (node.addresses or "").split()]
+    router_ids = [(node.router_id, node.id) for node in nodes if node.router_id]
+    found: dict[str, list[str]] = {}
+    for pairs in (others, router_ids):
+        spelt = ((folded(name) + mask, owner) for name, owner in pairs for mask in ("", "/32"))
+        found |= _grouped(list(dict.fromkeys(spelt)))
+    return found
 
 
 def _grouped(pairs: list[tuple[str, str]]) -> dict[str, list[str]]:

@@ -1,11 +1,14 @@
 """Recognising a format from a file's content, and handing the file to its reader."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
-from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.archive import Member, contents
+from routing_engine.formats.parsing.draft import Draft, examples
 from routing_engine.formats.parsing.text import decode
 
 # A module here with `read(text, draft)`, and how its files begin once comments are removed.
@@ -18,6 +21,10 @@ _SIGNATURES = {
     "repetita": r"\A(NODES|DEMANDS)[ \t]+\d+[ \t]*$",
     "pyntm": r"^\"?(INTERFACES|NODES|DEMANDS)_TABLE\b",
     "gml": r"(\A|^[ \t]*)graph\s*\[",
+    "link_state": r"^[ \t]*(IS-IS .{0,80}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID  |TED database: "
+    r"|Level +System ID|NodeID: |LS age: "
+    r"|OSPF\w* (Router with ID|database, Area|Process \d+ with Router ID)"
+    r"|\S+\.00-00[ *]+(\d+ +)?0x)",
 }
 _HEAD_CHARACTERS = 200_000
 _OTHER_FILES = {
@@ -36,14 +43,44 @@ def fill(draft: Draft, data: bytes) -> Draft:
     if data.startswith(b"PK\x03\x04"):
         import_module(f"{__package__}.xlsx").read(data, draft)
         return draft
+    text = _text_of(data, draft)
+    import_module(f"{__package__}.{_reader_of(text)}").read(text, draft)
+    return draft
+
+
+def fill_from_outputs(draft: Draft, members: Sequence[Member]) -> Draft:
+    """Read several files as one network. Only a router's database comes in parts."""
+    limits.check_file_size(sum(member.size_bytes for member in members), draft.file_name)
+    outputs, unused = [], []
+    for member, data in contents(members, draft.file_name):
+        is_text = not data.startswith((*_OTHER_FILES, b"PK\x03\x04")) and data.strip()
+        text = _text_of(data, replace(draft, file_name=member.place)) if is_text else ""
+        if _reader_of(text) == "link_state":
+            outputs.append((member.place, text))
+        else:
+            unused.append(member.name)
+    if not outputs:
+        raise InputError(
+            f"{draft.file_name}: several files make a network only if they are a router's "
+            "link-state database; give the network's own file, unpacked"
+        )
+    if unused:
+        draft.warn(f"Not used, as they hold no link-state database: {examples(unused)}.")
+    import_module(f"{__package__}.link_state").read_outputs(outputs, draft)
+    return draft
+
+
+def _text_of(data: bytes, draft: Draft) -> str:
     text = decode(data, draft)
     if not text.strip():
         raise InputError(f"{draft.file_name}: the file is empty")
     limits.check_count(text.count("\n"), limits.MAX_LINES, "lines", draft.file_name)
+    return text
+
+
+def _reader_of(text: str) -> str:
     head = re.sub(r"(?m)^[ \t]*(#|//).*", "", text[:_HEAD_CHARACTERS]).lstrip()
-    reader = next(
+    return next(
         (name for name, pattern in _SIGNATURES.items() if re.search(pattern, head, re.MULTILINE)),
         "delimited",
     )
-    import_module(f"{__package__}.{reader}").read(text, draft)
-    return draft

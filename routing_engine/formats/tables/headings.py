@@ -62,8 +62,8 @@ def _header(index: int, row: Row, expected: Kind) -> Header | None:
         otherwise: Kind = "flows" if expected == "flows" else "links"
         kind = evident[0] if len(evident) == 1 else otherwise
         return Header(index, kind, columns[kind])
-    described = fields["nodes"] & {"latitude", "x", "position", "terminal"}
-    if fields["nodes"] & {"id", "label"} and (described or expected == "nodes"):
+    described = fields["nodes"] & {"latitude", "x", "position", "terminal", "sid_index"}
+    if fields["nodes"] & {"id", "label", "router_id"} and (described or expected == "nodes"):
         return Header(index, "nodes", columns["nodes"])
     return None
 

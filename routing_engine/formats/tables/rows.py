@@ -77,7 +77,8 @@ def read_sheets(sheets: Iterable[Sheet], draft: Draft) -> None:
             f"{first_row.place}: not a known format, nor a table of {draft.wanted}, whose header "
             f"would be like {_EXPECTED[draft.wanted]}; found {found}"
         )
-    _warn_of_mirrored_rows(draft)
+    if not draft.fills_in:
+        _warn_of_mirrored_rows(draft)
 
 
 def _two_sheets(first: Sheet, second: Sheet, kind: Kind, draft: Draft) -> InputError:

@@ -1,21 +1,31 @@
 """Nodes, links and flows as flat records for the writers, under names that the readers know."""
 
-from dataclasses import replace
-
-from routing_engine.network import FlowSet, Link, Topology
+from routing_engine.network import FlowSet, Link, Node, Topology
 from routing_engine.records import Record, to_record
+
+# Fields whose own names could head some other column in an operator's table.
+_HEADINGS = {
+    "lan": "pseudonode",
+    "overloaded": "overload_bit",
+    "addresses": "other_addresses",
+    "address": "interface_address",
+}
+
+
+def headed_record(item: Node | Link) -> Record:
+    return {_HEADINGS.get(name, name): value for name, value in to_record(item).items()}
 
 
 def node_records(topology: Topology) -> list[Record]:
     renamed = {"x": "longitude", "y": "latitude"} if topology.geographic else {}
     return [
-        {renamed.get(name, name): value for name, value in to_record(node).items()}
+        {renamed.get(name, name): value for name, value in headed_record(node).items()}
         for node in topology.nodes
     ]
 
 
 def link_record(link: Link) -> Record:
-    record = {name: value for name, value in to_record(link).items() if value is not None}
+    record = {name: value for name, value in headed_record(link).items() if value is not None}
     if link.risk_groups:
         record["risk_groups"] = "|".join(link.risk_groups)
     return record
@@ -25,7 +35,8 @@ def link_records(topology: Topology) -> list[Record]:
     """One record for a link and the mirror image that follows it; `one_way` on the others."""
     links, records, index = topology.links, [], 0
     while index < len(links):
-        two_way = index + 1 < len(links) and links[index + 1] == _mirror(links[index])
+        mirror = links[index].turned(links[index].reverse or "")
+        two_way = index + 1 < len(links) and links[index + 1] == mirror
         records.append(link_record(links[index]) | ({} if two_way else {"one_way": True}))
         index += 2 if two_way else 1
     return records
@@ -33,9 +44,3 @@ def link_records(topology: Topology) -> list[Record]:
 
 def flow_records(flows: FlowSet) -> list[Record]:
     return [to_record(flow) for flow in flows]
-
-
-def _mirror(link: Link) -> Link:
-    return replace(
-        link, id=link.reverse or "", source=link.target, target=link.source, reverse=link.id
-    )

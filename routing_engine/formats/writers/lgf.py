@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from routing_engine.formats.readers.lgf import STANDARD_PACKET_BYTES
-from routing_engine.formats.writers.columns import link_record
+from routing_engine.formats.writers.columns import headed_record, link_record
 from routing_engine.network import Flow, FlowSet, Node, Topology
 from routing_engine.records import Record, to_record
 
@@ -33,7 +33,7 @@ def to_lgf(topology: Topology, flows: FlowSet = ()) -> str:
 
 
 def _node_record(node: Node) -> Record:
-    record = {name: value for name, value in to_record(node).items() if name not in ("x", "y")}
+    record = {name: value for name, value in headed_record(node).items() if name not in ("x", "y")}
     position = "" if node.x is None else f"({node.x},{node.y})"
     kind = "T" if record.pop("terminal", False) else "S"
     if "label" in record:

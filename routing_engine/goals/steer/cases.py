@@ -147,7 +147,7 @@ class Cases:
         usable = np.array([node.id not in barred_nodes for node in nodes])
         steerable = usable[self.sources] & usable[self.targets] & self.is_carried
         steerable[self.pair_of_flow[[flow.id in barred_flows for flow in flows]]] = False
-        return usable & np.array([not node.terminal for node in nodes]), steerable
+        return usable & np.array([not (node.terminal or node.lan) for node in nodes]), steerable
 
 
 def _check_size(nodes: int, failures: int, links: int, samples: int) -> None:

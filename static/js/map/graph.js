@@ -5,7 +5,7 @@ export const nodeName = (node) => node.label || node.id;
 /** For each terminal joined to exactly one switch, that switch's id. */
 export function terminalHosts({ nodes, links }) {
   const terminals = new Map(
-    nodes.filter((node) => node.terminal).map((node) => [node.id, new Set()]),
+    nodes.filter((node) => node.terminal && !node.overloaded).map((node) => [node.id, new Set()]),
   );
   for (const { source, target } of links) {
     terminals.get(source)?.add(target);

@@ -1,0 +1,1 @@
+"""A router's link-state database, as its `show` commands print it."""

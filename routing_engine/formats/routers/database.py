@@ -1,0 +1,147 @@
+"""What routers advertise, whichever protocol carried it and whoever printed it."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from routing_engine.formats.routers.screen import Line
+from routing_engine.labels import FIRST_LABEL
+
+MBPS_PER_BYTE_PER_S = 8e-6
+# FRR's default of 10 Gbps, overflowed in 32 bits. A port says this until it is configured.
+_UNSET_BYTES_PER_S = 1.76258e8
+
+
+@dataclass
+class Adjacency:
+    """One router's side of a circuit, or its port on a LAN. `neighbour` is a key of `routers`.
+
+    `sids` holds a label and its rank for each router beyond, or under "" for the only one.
+    """
+
+    place: str
+    neighbour: str = ""
+    metric: int | None = None
+    address: str = ""
+    remote_address: str = ""
+    interface_id: int = 0
+    remote_interface_id: int = 0
+    bandwidth_mbps: float | None = None
+    delay_ms: float | None = None
+    sids: dict[str, tuple[tuple[bool, bool], int]] = field(default_factory=dict)
+    risk_groups: list[str] = field(default_factory=list)
+
+    def set_bandwidth(self, mbps: float) -> None:
+        """It travels as a 32-bit float, so the digits after the sixth are noise. Zero is none."""
+        self.bandwidth_mbps = float(f"{mbps:.6g}") or None
+
+    def offer_sid(self, label: int, flags: Collection[str], beyond: str = "") -> None:
+        """Flags are IS-IS's letters. A persistent label is best, then an unprotected one.
+
+        One for IPv6 (F), one that a set of links shares (S), and an index (no V) are of no use.
+        """
+        if label >= FIRST_LABEL and "V" in flags and "F" not in flags and "S" not in flags:
+            ranked = ("P" not in flags, "B" in flags), label
+            self.sids[beyond] = min(ranked, self.sids.get(beyond, ranked))
+
+    def is_same_port(self, other: "Adjacency") -> bool:
+        if self.interface_id and other.interface_id:
+            return self.interface_id == other.interface_id
+        return bool(self.address) and self.address == other.address
+
+    def absorb(self, other: "Adjacency") -> None:
+        """Take what another advertisement of this port adds."""
+        for name in (
+            *("address", "remote_address", "interface_id", "remote_interface_id"),
+            *("bandwidth_mbps", "delay_ms"),
+        ):
+            if not getattr(self, name) and getattr(other, name):
+                setattr(self, name, getattr(other, name))
+        self.sids = other.sids | self.sids
+        self.risk_groups += other.risk_groups
+
+
+@dataclass
+class Router:
+    """A router, or a LAN, whose adjacencies are its members.
+
+    `prefix_sids` has an index for each address, and whether it is flagged as the router's own.
+    """
+
+    place: str
+    name: str = ""
+    is_lan: bool = False
+    overloaded: bool = False
+    router_id: str = ""
+    addresses: list[str] = field(default_factory=list)
+    subnets: list[str] = field(default_factory=list)
+    prefix_sids: dict[str, tuple[int, bool]] = field(default_factory=dict)
+    label_ranges: list[range] = field(default_factory=list)
+    label_depth: int | None = None
+    adjacencies: list[Adjacency] = field(default_factory=list)
+
+    def add_prefix(self, prefix: str) -> None:
+        address, _, length = prefix.partition("/")
+        if length == "32":
+            self.addresses.append(address)
+        else:
+            self.subnets.append(prefix)
+
+    def add_label_range(self, first: int, size: int) -> None:
+        if size and (labels := range(first, first + size)) not in self.label_ranges:
+            self.label_ranges.append(labels)
+
+    def describe_port(self, detail: Adjacency) -> None:
+        """Add to the adjacency that a separate advertisement is about, if that can be told."""
+        towards = [each for each in self.adjacencies if each.neighbour == detail.neighbour]
+        same = [each for each in towards if each.is_same_port(detail)]
+        if not same and len(towards) == 1 and not (detail.address and towards[0].address):
+            same = towards
+        if same:
+            same[0].absorb(detail)
+
+    def absorb(self, other: "Router") -> None:
+        """Take what another fragment or level says of the router itself."""
+        self.router_id = self.router_id or other.router_id
+        self.addresses += other.addresses
+        self.subnets += other.subnets
+        self.prefix_sids = other.prefix_sids | self.prefix_sids
+        self.label_ranges = self.label_ranges or other.label_ranges
+        if self.label_depth is None:
+            self.label_depth = other.label_depth
+
+
+@dataclass
+class Database:
+    """One area or level of one instance of a protocol. `area` is "level-2" or a dotted number.
+
+    One that `is_spare` counts only if no other has links.
+    """
+
+    protocol: str
+    area: str
+    instance: str = ""
+    routers: dict[str, Router] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    is_spare: bool = False
+
+    @property
+    def name(self) -> str:
+        return " ".join(filter(None, (self.protocol, self.instance, self.area)))
+
+
+def set_flags(text: str) -> set[str]:
+    """The letters that are set in such as "F:0 B:1, V:1"."""
+    return set(re.findall(r"\b([A-Z]):1", text))
+
+
+def flags_in(bits: int, letters: str) -> set[str]:
+    """The letters name a byte's bits, from the highest."""
+    return {letter for place, letter in enumerate(letters) if bits & (0x80 >> place)}
+
+
+def frr_bandwidth_mbps(line: Line, value: str) -> float:
+    """Zero for a port that has none configured. Without its unit, the number may be cut short."""
+    number, unit, _ = value.strip().partition(" (Bytes/sec)")
+    bytes_per_s = line.amount(number if unit else "")
+    return 0 if bytes_per_s == _UNSET_BYTES_PER_S else bytes_per_s * MBPS_PER_BYTE_PER_S

@@ -1,0 +1,176 @@
+"""Whose each LSP is, and which router a neighbour's name or system id means.
+
+FRR heads an LSP with a hostname but names neighbours by system id, and never prints the two
+together. FRR and IOS XE also cut long hostnames short.
+"""
+
+import re
+from bisect import bisect
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from routing_engine.errors import InputError
+from routing_engine.formats.routers.database import Adjacency
+from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Listing, Lsp
+
+FIRST = ("00", "00")
+_ASK = "add the output of `show isis hostname` to the file"
+
+
+@dataclass
+class System:
+    """A router's LSPs by LAN number and fragment, those of the LANs that it speaks for included."""
+
+    printed: str
+    lsps: dict[tuple[str, str], Lsp] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        names = (lsp.router.name for (lan, _), lsp in self.lsps.items() if lan == "00")
+        return next(filter(None, names), self.printed)
+
+    def adjacencies(self) -> Iterator[tuple[str, Adjacency]]:
+        """Each with the number of the LAN whose LSP lists it."""
+        for lsp in self.lsps.values():
+            for listed in lsp.adjacencies.values():
+                yield from ((lsp.lan, adjacency) for adjacency in listed)
+
+
+def systems_of(listings: Sequence[Listing]) -> dict[str, System]:
+    """By name. Of an LSP that is listed again, the later version counts."""
+    merged: dict[str, System] = {}
+    for listing in listings:
+        seen: dict[str, Lsp] = {}
+        for system in _in_listing(listing):
+            if first := system.lsps.get(FIRST):
+                twin = seen.setdefault(system.name, first)
+                if _identity(twin) != _identity(first):
+                    raise InputError(
+                        f"{first.router.place}: two routers have the hostname {system.name!r}; "
+                        "give each its own, or turn dynamic hostnames off"
+                    )
+            kept = merged.setdefault(system.name, System(system.printed)).lsps
+            for number, lsp in system.lsps.items():
+                if number not in kept or lsp.sequence >= kept[number].sequence:
+                    kept[number] = lsp
+    for system in merged.values():
+        system.lsps = {number: lsp for number, lsp in system.lsps.items() if not lsp.is_purged}
+    return {name: system for name, system in merged.items() if system.lsps}
+
+
+def _identity(lsp: Lsp) -> object:
+    return lsp.router.router_id or lsp.fallback_id or lsp.sequence
+
+
+def _in_listing(listing: Listing) -> list[System]:
+    """A router's LSPs stand together, so a second of one number begins another router's."""
+    systems: list[System] = []
+    latest: dict[str, System] = {}
+    for lsp in listing.lsps:
+        if lsp.owner not in latest or (lsp.lan, lsp.fragment) in latest[lsp.owner].lsps:
+            latest[lsp.owner] = System(lsp.owner)
+            systems.append(latest[lsp.owner])
+        latest[lsp.owner].lsps[lsp.lan, lsp.fragment] = lsp
+    return systems
+
+
+class Directory:
+    """`system_ids` has the name for each system id that is known."""
+
+    def __init__(self, systems: dict[str, System], hostnames: dict[str, str]) -> None:
+        self._systems = systems
+        self._by_name: dict[str, set[str]] = defaultdict(set)
+        owners: dict[str, set[str]] = defaultdict(set)
+        for name, system in systems.items():
+            self._by_name[system.printed].add(name)
+            for _, adjacency in system.adjacencies():
+                owners[adjacency.address].add(name)
+        self._by_name |= {name: {name} for name in systems if name not in self._by_name}
+        self._by_address = {a: min(names) for a, names in owners.items() if a and len(names) == 1}
+        self.system_ids = {
+            system.printed.lower(): name
+            for name, system in systems.items()
+            if _is_system_id(system.printed)
+        } | {
+            system_id: name if name in systems else min(self._by_name.get(name, {name}))
+            for system_id, name in hostnames.items()
+            if name in systems or len(self._by_name.get(name, ())) < 2
+        }
+        self._identify_by_evidence()
+        self._identify_by_order()
+
+    def name_of(self, printed: str, adjacency: Adjacency) -> str:
+        """A router whose LSP is not there keeps the name as printed."""
+        if _is_system_id(printed):
+            return self.system_ids.get(printed.lower(), printed)
+        names = self._by_name.get(printed, {printed})
+        if len(names) == 1:
+            return min(names)
+        if (name := self._by_address.get(adjacency.remote_address)) in names:
+            return str(name)
+        raise InputError(
+            f"{adjacency.place}: {printed!r} could be {' or '.join(sorted(names))}, as the router "
+            "cuts names short; turn its dynamic hostnames off, or read another router"
+        )
+
+    def _unknown(self) -> Iterator[tuple[str, str, str, Adjacency]]:
+        """The lister, and the system id and LAN number that it lists."""
+        for name, system in self._systems.items():
+            for _, adjacency in system.adjacencies():
+                printed, _, lan = adjacency.neighbour.lower().rpartition(".")
+                if _is_system_id(printed) and printed not in self.system_ids:
+                    yield name, printed, lan, adjacency
+
+    def _identify_by_evidence(self) -> None:
+        """The far end of a circuit has the address that the near end names."""
+        taken = set(self.system_ids.values())
+        for _, system_id, lan, adjacency in self._unknown():
+            name = self._by_address.get(adjacency.remote_address)
+            if lan == "00" and name and name not in taken:
+                self.system_ids[system_id] = name
+                taken.add(name)
+
+    def _identify_by_order(self) -> None:
+        """LSPs are listed by system id, so between two known routers the rest pair off in order."""
+        unknown = list(self._unknown())
+        id_of = {name: system_id for system_id, name in self.system_ids.items()}
+        known = [id_of[name] for name in self._systems if name in id_of]
+        in_order = known == sorted(known)
+        names, ids, passed = defaultdict(list), defaultdict(list), 0
+        for name, system in self._systems.items():
+            passed += name in id_of and in_order
+            if name not in id_of and next(system.adjacencies(), None):
+                names[passed].append(name)
+        for system_id in sorted({system_id for _, system_id, _, _ in unknown}):
+            ids[bisect(known, system_id) if in_order else 0].append(system_id)
+        guessed: dict[str, str] = {}
+        for gap in names.keys() & ids.keys():
+            if len(names[gap]) == len(ids[gap]) and (in_order or len(ids[gap]) == 1):
+                guessed |= zip(ids[gap], names[gap], strict=True)
+            else:
+                guessed |= dict.fromkeys(ids[gap], "")
+        self.system_ids |= guessed
+        self._check(guessed, unknown)
+
+    def _check(
+        self, guessed: dict[str, str], listed: list[tuple[str, str, str, Adjacency]]
+    ) -> None:
+        """A router that was placed by order must list most of the routers that list it."""
+        answers = defaultdict(list)
+        for lister, system_id, _, adjacency in listed:
+            if (name := guessed.get(system_id)) is not None:
+                answered = bool(name) and (name == lister or lister in self._neighbours(name))
+                answers[system_id].append((answered, adjacency.place))
+        for system_id, found in answers.items():
+            if 2 * sum(answered for answered, _ in found) < len(found):
+                raise InputError(f"{found[0][1]}: cannot tell which router {system_id} is; {_ASK}")
+
+    def _neighbours(self, name: str) -> set[str]:
+        adjacencies = self._systems[name].adjacencies()
+        printed = (adjacency.neighbour.rpartition(".")[0] for _, adjacency in adjacencies)
+        return {self.system_ids.get(each.lower(), each) for each in printed}
+
+
+def _is_system_id(text: str) -> bool:
+    return bool(re.fullmatch(SYSTEM_ID, text))
