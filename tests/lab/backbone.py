@@ -1,16 +1,14 @@
-r"""The lab's network, with its metrics. It has one of each thing that a reader may get wrong.
+"""The lab's network, with its metrics. It has one of each thing that a reader may get wrong.
 
-            5            5
-      .--------- flint ---------------------------.
-      |       (overloaded)                        |
-      |     10             10            10       |
-    amber ====== basalt ------- granite ----- dolomite
-      |             | 20           | 40           | 20
-      | 15, and     +--------------)--- LAN ------+
-      | 25 back                    |              | 20
-    cobalt ------------------------'           emerald
-      |              15, broadcast                |
-      '-------------------------------------------'
+      .------5------ flint (overloaded) ------5--.
+      |                                          |
+    amber ==10== basalt --10-- granite --10-- dolomite
+      |            |              |              |
+      | 15, and    '---20---------)---- LAN --20-'
+      | 25 back                   |      | 20
+    cobalt ----------40-----------'   emerald
+      |                                  |
+      '---------15, broadcast------------'
 
 Ties: amber reaches emerald by basalt and by cobalt; basalt reaches dolomite by granite and across
 the LAN; emerald reaches granite by both of its neighbours on the LAN.

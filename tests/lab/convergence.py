@@ -51,14 +51,11 @@ def _records(network, engineered):
     yield "ospf_network", "Attached Router", attached
     if not engineered:
         return
-    limited = sum(port.bandwidth_mbps is not None for _, port in ports)
     yield "isis", "Link Delay", len(ports)
     yield "isis", "Prefix-SID Index", routers
     yield "isis", "Maximum SID Depth", routers
     yield "isis", "Adjacency-SID", sum(len(subnet.ports) - 1 for subnet, _ in ports)
-    yield "isis", r"Reservable Bandwidth: 1e\+06", limited
     yield "ospf_opaque", "Link Delay", len(ports)
-    yield "ospf_opaque", r"Reservable Bandwidth: 1e\+06", limited
     yield "ospf_opaque", "Prefix SID Sub-TLV", routers
     yield "ospf_opaque", "Maximum Stack Depth", routers
     yield "ospf_opaque", "Extended Link TLV", len(ports)

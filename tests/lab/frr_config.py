@@ -77,12 +77,13 @@ def _system_id(router):
 
 
 def _link_params(port):
-    lines = ["enable", f"delay {port.delay_us}"]
+    lines = ["enable"]
     if port.bandwidth_mbps is not None:
         lines += [f"unrsv-bw {priority} {_RESERVABLE_BYTES_PER_S}" for priority in range(8)]
         lines += [f"max-rsv-bw {_RESERVABLE_BYTES_PER_S}"]
         lines += [f"max-bw {port.bandwidth_mbps * 1e6 / 8:.0f}"]
-    return lines
+    # The delay comes last, so that a record which has it is complete.
+    return [*lines, f"delay {port.delay_us}"]
 
 
 def _extensions(router, protocol):

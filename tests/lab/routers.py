@@ -1,6 +1,7 @@
 """A network of FRR routers, each running IS-IS and OSPF, built from a description."""
 
 import json
+import re
 from contextlib import ExitStack, contextmanager
 
 from tests.lab import frr_config
@@ -17,6 +18,7 @@ SHOW_COMMANDS = {
     "ospf_opaque": ("ospfd", "show ip ospf database opaque-area"),
 }
 _LABEL_TABLE_SIZE = 65_536
+_ADJACENCY = re.compile(r"(\S+)\s+Interface: (\S+),.*?Adjacency-SID: (\d+)", re.DOTALL)
 
 
 @contextmanager
@@ -78,7 +80,7 @@ class Lab:
         table = {}
         for source, router in self.routers.items():
             routes = json.loads(router.ask("zebra", f"show ip route {protocol} json") or "{}")
-            own = {subnet.name: port.address for subnet, port in self.network.ports(source)}
+            own = self._addresses(source)
             for target in self.network.routers:
                 if target.name != source and (found := routes.get(f"{target.router_id}/32")):
                     table[source, target.name] = {
@@ -87,6 +89,19 @@ class Lab:
                         for hop in route["nexthops"]
                     }
         return table
+
+    def adjacency_labels(self):
+        """From each router's list of IS-IS neighbours: by (outgoing address, neighbour's name)."""
+        labels = {}
+        for name, router in self.routers.items():
+            own = self._addresses(name)
+            listing = router.ask("isisd", "show isis neighbor detail")
+            for neighbour, interface, label in _ADJACENCY.findall(listing):
+                labels[own[interface], neighbour] = int(label)
+        return labels
+
+    def _addresses(self, router_name):
+        return {subnet.name: port.address for subnet, port in self.network.ports(router_name)}
 
 
 def _join_by_switch(switch, hosts, interface):
