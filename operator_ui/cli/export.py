@@ -1,15 +1,22 @@
-"""`flowfront export`: one solution as a plan, a table of paths or switch rules."""
+"""`flowfront export`: one solution as a plan, a table of paths, policies or switch rules."""
 
 import argparse
 from pathlib import Path
 from typing import Any, cast
 
-from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.network_options import add_table_arguments, filled_in
+from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
+from routing_engine.choice import select
 from routing_engine.errors import InputError
 from routing_engine.export import ovs
-from routing_engine.export.catalogue import CATALOGUE, FORMATS, FORMATS_DESCRIBED, ExportFormat
+from routing_engine.export.catalogue import FORMATS, FORMATS_DESCRIBED, ExportFormat
+from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
+from routing_engine.formats import Imported
+from routing_engine.formats.building.review import is_about_guesses
+from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.plan import Plan
+from routing_engine.plan_file import read_plan
 
 _RULES = FORMATS["ovs"]
 
@@ -27,18 +34,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_output_argument(parser, "FILE")
     parser.add_argument(
-        "--output-dir", type=Path, metavar="DIR", help="a folder for the rules, in place of a .zip"
+        "--output-dir", type=Path, metavar="DIR", help="a folder for the files, in place of a .zip"
     )
+    add = parser.add_argument_group("policies").add_argument
+    add("--since", type=Path, metavar="PLAN.json", help="also write the change from this plan")
+    add("--since-solution", metavar="CHOICE", help="the solution of it that the routers have now")
+    add("--color", type=int, metavar="N", help=f"of every policy (default: {DEFAULT_COLOR})")
+    add_table_arguments(add)
 
 
 def run(arguments: argparse.Namespace) -> None:
     form = _chosen_format(arguments)
     plan, index = load_solution(arguments)
     mapping = _checked_mapping(plan, arguments.mapping) if arguments.mapping else None
+    extra = _rollout(plan, arguments) if form.rolled_out else mapping
     if arguments.output_dir:
-        _write_folder(cast(dict[str, str], form.write(plan, index, mapping)), arguments.output_dir)
+        _write_folder(cast(dict[str, str], form.write(plan, index, extra)), arguments.output_dir)
     else:
-        write_output(form.as_one_file(plan, index, mapping), arguments.output)
+        write_output(form.as_one_file(plan, index, extra), arguments.output)
+    if form.rolled_out and form.extension == "zip":
+        say("Read README.txt first: it says how to load these, and what is left to you.")
     if form is _RULES and mapping is None:
         say("Ports and prefixes are defaults: edit the output of --format mapping for real ones.")
     if form is _RULES:
@@ -48,21 +63,49 @@ def run(arguments: argparse.Namespace) -> None:
 def _chosen_format(arguments: argparse.Namespace) -> ExportFormat:
     output, folder = arguments.output, arguments.output_dir
     extension = "zip" if folder else output.suffix.lower()[1:] if output else ""
-    by_extension = next((form for form in CATALOGUE if form.extension == extension), CATALOGUE[0])
+    by_extension = {"zip": _RULES, "csv": FORMATS["csv"]}.get(extension, FORMATS["json"])
     form = FORMATS[arguments.format] if arguments.format else by_extension
-    if form is _RULES and bool(output) == bool(folder):
+    if form.extension == "zip" and bool(output) == bool(folder):
         raise InputError("the rules are many files: give --output RULES.zip or --output-dir DIR")
-    if form is not _RULES and (folder or arguments.mapping):
-        raise InputError("--mapping and --output-dir go only with --format ovs")
-    inputs = [path.resolve() for path in (arguments.plan, arguments.mapping) if path]
+    if form is not _RULES and arguments.mapping:
+        raise InputError("--mapping goes only with --format ovs")
+    if form.extension != "zip" and folder:
+        raise InputError(f"--format {form.names[0]} is one file: give --output, not --output-dir")
+    paths = [arguments.since, arguments.nodes, arguments.links]
+    if not form.rolled_out and (any(paths) or arguments.color is not None):
+        names = ", ".join(name for name, each in FORMATS.items() if each.rolled_out)
+        raise InputError(f"--since, --color, --nodes and --links go only with --format {names}")
+    if arguments.since_solution and not arguments.since:
+        raise InputError("--since-solution needs --since")
+    # A router's file from another export would be taken for part of this one.
+    if form.rolled_out and folder and folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"{folder}: the folder is not empty")
+    inputs = [path.resolve() for path in (arguments.plan, arguments.mapping, *paths) if path]
     if output and output.resolve() in inputs:
         raise InputError(f"{output}: the export would overwrite its own input")
     return form
 
 
+def _rollout(plan: Plan, arguments: argparse.Namespace) -> Rollout:
+    known = filled_in(Imported(plan.topology, (), (), "plan"), arguments, DEFAULT_OPTIONS)
+    warn([warning for warning in known.warnings if not is_about_guesses(warning)])
+    earlier = read_plan(arguments.since) if arguments.since else None
+    if earlier and len(earlier.solutions) > 1 and not arguments.since_solution:
+        raise InputError(
+            f"{arguments.since}: say which solution is deployed, with --since-solution"
+        )
+    return Rollout(
+        earlier,
+        select(earlier, arguments.since_solution) if earlier else 0,
+        known.topology,
+        DEFAULT_COLOR if arguments.color is None else arguments.color,
+    )
+
+
 def _write_folder(files: dict[str, str], folder: Path) -> None:
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        for parent in {(folder / name).parent for name in files}:
+            parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{folder}: cannot make the folder: {error.strerror}") from error
     for name, text in files.items():

@@ -35,7 +35,7 @@ def add_network_arguments(
         "network",
         nargs=None if required else "?",
         metavar="NETWORK",
-        help=f"a file, a router's saved output, or a built-in network such as {LIBRARY_PREFIX}Abilene",
+        help=f"a file, a router's output, or a built-in network such as {LIBRARY_PREFIX}Abilene",
     )
     if flows:
         parser.add_argument("--flows", type=Path, metavar="FILE", help=FLOWS_HELP)

@@ -1,8 +1,18 @@
-"""One solution of a plan, in the forms that other tools and switches read."""
+"""One solution of a plan, in the forms that other tools, routers and switches read."""
 
 from routing_engine.export.catalogue import FORMATS
 from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
+from routing_engine.export.rollout import Rollout
+from routing_engine.export.routers.files import router_files
 from routing_engine.export.solution import paths_csv, solution_json
 
-__all__ = ["FORMATS", "front_json", "paths_csv", "policies_json", "solution_json"]
+__all__ = [
+    "FORMATS",
+    "Rollout",
+    "front_json",
+    "paths_csv",
+    "policies_json",
+    "router_files",
+    "solution_json",
+]

@@ -8,6 +8,7 @@ from typing import Any
 from routing_engine.export import ovs
 from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
+from routing_engine.export.routers.files import DIALECTS, router_files
 from routing_engine.export.solution import paths_csv, solution_json
 from routing_engine.plan import Plan
 
@@ -16,7 +17,8 @@ from routing_engine.plan import Plan
 class ExportFormat:
     """`write(plan, index, mapping)` returns a file's text or, for a zip, each text by its name.
 
-    A format of the `whole_front` needs a plan with every solution.
+    A format of the `whole_front` needs a plan with every solution. One that is `rolled_out` takes
+    a `Rollout` in place of the mapping.
     """
 
     names: tuple[str, ...]
@@ -24,6 +26,7 @@ class ExportFormat:
     description: str
     write: Callable[[Plan, int, Any], str | dict[str, str]]
     whole_front: bool = False
+    rolled_out: bool = False
 
     def as_one_file(self, plan: Plan, index: int, mapping: Any = None) -> str | bytes:
         content = self.write(plan, index, mapping)
@@ -33,6 +36,16 @@ class ExportFormat:
 def _default_mapping(plan: Plan, *_: Any) -> str:
     mapping = ovs.default_mapping(plan.topology, plan.flows)
     return json.dumps(mapping, indent=2, ensure_ascii=False) + "\n"
+
+
+def _for_routers(name: str) -> ExportFormat:
+    return ExportFormat(
+        (name,),
+        "zip",
+        f"those as {DIALECTS[name].title} configuration",
+        lambda plan, index, rollout: router_files(plan, index, name, rollout),
+        rolled_out=True,
+    )
 
 
 CATALOGUE = (
@@ -49,11 +62,9 @@ CATALOGUE = (
         lambda plan, index, _: paths_csv(plan, index),
     ),
     ExportFormat(
-        ("policies",),
-        "json",
-        "its segment-routing policies, for the goal steer",
-        lambda plan, index, _: policies_json(plan, index),
+        ("policies",), "json", "its segment-routing policies", policies_json, rolled_out=True
     ),
+    *map(_for_routers, DIALECTS),
     ExportFormat(("ovs",), "zip", "Open vSwitch rules", ovs.export_rules),
     ExportFormat(("mapping",), "json", "the default mapping to edit for those", _default_mapping),
     ExportFormat(

@@ -1,0 +1,1 @@
+"""Segment-routing policies as routers' configuration: IOS XR, Junos and Linux."""

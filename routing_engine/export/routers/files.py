@@ -1,0 +1,134 @@
+"""The exported files: for each head-end its policies, its change and its rollback."""
+
+import re
+import textwrap
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+from routing_engine.errors import InputError
+from routing_engine.export.rollout import Rollout, kind_of_change
+from routing_engine.export.routers.deployment import Deployment
+from routing_engine.export.routers.dialect import Change, Dialect, quoted
+from routing_engine.export.routers.iosxr import IOS_XR
+from routing_engine.export.routers.junos import JUNOS
+from routing_engine.export.routers.labelling import LabelPolicy
+from routing_engine.export.routers.linux import LINUX
+from routing_engine.formats.parsing.spreadsheet import csv_text
+from routing_engine.goals import goal_of
+from routing_engine.plan import Plan
+
+DIALECTS = {"iosxr": IOS_XR, "junos": JUNOS, "linux": LINUX}
+_LONGEST_FILE_NAME = 80
+
+
+def router_files(
+    plan: Plan, index: int, routers: str, rollout: Rollout | None = None
+) -> dict[str, str]:
+    """Return each file's text by its path, for `routers` of "iosxr", "junos" or "linux".
+
+    Raises `InputError` that asks for any SID, router id or IGP cost that is not known.
+    """
+    if routers not in DIALECTS:
+        raise InputError(f"routers: expected {', '.join(DIALECTS)}, not {routers!r}")
+    deployment = Deployment(plan, index, dialect := DIALECTS[routers], rollout or Rollout())
+    if deployment.problems:
+        raise InputError(deployment.problems)
+    folders: dict[str, list[Change]] = {"policies": [(None, p) for p in deployment.policies]}
+    if deployment.rollout.earlier:
+        folders["change"] = deployment.changes
+    folders["rollback"] = deployment.rollback
+    names = _file_names(_either(change).head for each in folders.values() for change in each)
+    files, color = {"README.txt": _readme(deployment)}, deployment.rollout.color
+    for folder, listed in folders.items():
+        for head, own in _by_head(listed).items():
+            files[f"{folder}/{names[head]}.{dialect.extension}"] = _script(own, dialect, color)
+            if folder == "policies" and dialect.model:
+                files[f"yang/{names[head]}.json"] = dialect.model(list(map(_either, own)), color)
+    files["changes.csv"] = _changes_table(deployment.changes)
+    if deployment.limited_mbps:
+        files["rates.csv"] = _rates_table(deployment)
+    return files
+
+
+def _either(change: Change) -> LabelPolicy:
+    return next(filter(None, reversed(change)))
+
+
+def _by_head(changes: Iterable[Change]) -> dict[str, list[Change]]:
+    grouped = defaultdict(list)
+    for change in changes:
+        grouped[_either(change).head].append(change)
+    return grouped
+
+
+def _file_names(heads: Iterable[str]) -> dict[str, str]:
+    """Safe in a shell and in any file system, and distinct even where case is not."""
+    names: dict[str, str] = {}
+    taken = set()
+    for head in sorted(set(heads)):
+        plain = unicodedata.normalize("NFKD", head).encode("ascii", "ignore").decode()
+        base = re.sub(r"[^\w.-]+", "-", plain)[:_LONGEST_FILE_NAME].strip(".-") or "router"
+        name, number = base, 1
+        while name.lower() in taken:
+            name = f"{base}-{(number := number + 1)}"
+        names[head] = name
+        taken.add(name.lower())
+    return names
+
+
+def _script(changes: list[Change], dialect: Dialect, color: int) -> str:
+    title = f"{dialect.comment} Flowfront's policies on {quoted(_either(changes[0]).head_name)}"
+    return "\n".join([title, *dialect.commands(changes, color), ""])
+
+
+def _changes_table(changes: list[Change]) -> str:
+    def lists(policy: LabelPolicy | None) -> str:
+        each = policy.lists if policy else ()
+        return "; ".join(f"weight {x.weight}: {' '.join(map(str, x.labels))}" for x in each)
+
+    rows = (
+        [p.head_name, p.target_name, str(p.endpoint), kind_of_change(*change), *map(lists, change)]
+        for change in changes
+        for p in [_either(change)]
+    )
+    return csv_text(("source", "target", "endpoint", "change", "before", "after"), rows)
+
+
+def _rates_table(deployment: Deployment) -> str:
+    rows = (
+        [*(deployment.topology.node(end).name for end in pair), *(float(f"{x:.10g}") for x in mbps)]
+        for pair, mbps in deployment.limited_mbps.items()
+    )
+    return csv_text(("source", "target", "demand_mbps", "allowed_mbps"), rows)
+
+
+def _readme(deployment: Deployment) -> str:
+    paragraphs = (
+        textwrap.fill(each, 88, break_on_hyphens=False) for each in _paragraphs(deployment)
+    )
+    return "\n\n".join(paragraphs) + "\n"
+
+
+def _paragraphs(deployment: Deployment) -> Iterator[str]:
+    plan, dialect, policies = deployment.plan, deployment.dialect, deployment.policies
+    yield (
+        f"Segment-routing policies for {dialect.title}, from a Flowfront solution of "
+        f"{goal_of(plan).describe(plan.solutions[deployment.index])}. Policies: {len(policies):,}. "
+        f"Head-ends: {len({policy.head for policy in policies}):,}. Every other pair follows the "
+        "IGP. Routers split by a hash of each connection, so a split needs many connections."
+    )
+    if deployment.rollout.earlier:
+        count = deployment.count_changes()
+        yield (
+            f"To move from the earlier solution, load change/: {count['added']:,} added, "
+            f"{count['changed']:,} changed and {count['removed']:,} removed, as changes.csv lists. "
+            "To go back to it, load rollback/. For a router that has no policies, load policies/."
+        )
+    else:
+        yield "To deploy, load policies/. To go back to the IGP alone, load rollback/."
+    yield dialect.loading
+    yield "LEFT TO YOU"
+    yield from deployment.left_to_operator()
+    yield "CAUTIONS"
+    yield from deployment.cautions()

@@ -1,0 +1,166 @@
+"""From segments to the labels that routers know them by. What is not known is asked for."""
+
+import hashlib
+import json
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from ipaddress import IPv4Address
+from typing import TypeVar
+
+from routing_engine.labels import FIRST_LABEL, LAST_LABEL, label_at, read_lan_sids, read_ranges
+from routing_engine.network import Link, Node, Topology
+from routing_engine.steering.segments import IgpRoutes, Segment, SegmentPolicy, Segments
+
+Item = TypeVar("Item", Node, Link)
+
+_FIELDS = {
+    Node: ("router_id", "sid_index", "label_ranges", "label_depth"),
+    Link: ("adjacency_sid", "lan_sids"),
+}
+_NAMES_SHOWN = 12
+_IN_NODES = "Give it in a nodes table, in a column {}."
+_ASKED = {
+    "router_id": "No IPv4 router id is known for {}. " + _IN_NODES.format("router_id"),
+    "sid_index": "No node SID is known for {}. " + _IN_NODES.format("sid_index"),
+    "label_ranges": "No label range (SRGB), such as 16000-23999, is known for {}. "
+    + _IN_NODES.format("label_ranges"),
+    "adjacency_sid": "No adjacency SID is known for {}. "
+    "Give it in a links table, in a column adjacency_sid.",
+    "beyond": "A SID index is beyond a label range: {}.",
+    "shared": "These are used for more than one router or link: {}.",
+}
+
+
+@dataclass(frozen=True)
+class LabelList:
+    """`name` comes from the segments, so it outlasts a change of labels. `route` is in words."""
+
+    name: str
+    weight: int
+    labels: tuple[int, ...]
+    route: str = field(compare=False)
+
+
+@dataclass(frozen=True)
+class LabelPolicy:
+    """`head` is a node's id. `lists` are in the order of their names."""
+
+    head: str
+    endpoint: IPv4Address
+    lists: tuple[LabelList, ...]
+    head_name: str = field(compare=False)
+    target_name: str = field(compare=False)
+
+    @property
+    def name(self) -> str:
+        return f"flowfront-to-{str(self.endpoint).replace('.', '-')}"
+
+
+def with_sids_of(topology: Topology, other: Topology | None, only_blanks: bool = False) -> Topology:
+    """The network with another version's router ids and SIDs, wherever that has the same part."""
+    if other is None:
+        return topology
+
+    def updated(item: Item, twin: Item) -> Item:
+        names = [n for n in _FIELDS[type(item)] if not only_blanks or getattr(item, n) is None]
+        return replace(item, **{name: getattr(twin, name) for name in names})
+
+    twins = {(link.id, link.source, link.target): link for link in other.links}
+    nodes = (
+        updated(n, other.node(n.id)) if n.id in other.node_index else n for n in topology.nodes
+    )
+    links = (updated(x, twins.get((x.id, x.source, x.target), x)) for x in topology.links)
+    return replace(topology, nodes=tuple(nodes), links=tuple(links))
+
+
+class Labeller:
+    """Where `problems` has any afterwards, the policies that it returned are not to be used."""
+
+    def __init__(self, topology: Topology) -> None:
+        self._topology, self._routes = topology, IgpRoutes(topology)
+        self._lacking: dict[str, dict[str, None]] = defaultdict(dict)
+        self._uses: Counter[tuple[str, int | str | None]] = Counter()
+        for node in topology.nodes:
+            self._uses.update([("SID index", node.sid_index), ("router id", node.router_id)])
+        for link in topology.links:
+            self._uses[f"{topology.node(link.source).name}'s SID", link.adjacency_sid] += 1
+        self._label = cache(self._find_label)
+
+    def policies(self, policies: Iterable[SegmentPolicy]) -> list[LabelPolicy]:
+        return list(map(self._policy, policies))
+
+    def problems(self) -> Iterator[str]:
+        for what, sentence in _ASKED.items():
+            if names := list(self._lacking[what]):
+                rest = len(names) - _NAMES_SHOWN
+                more = f" and {rest:,} more" * (rest > 0)
+                yield sentence.format(", ".join(names[:_NAMES_SHOWN]) + more)
+
+    def _policy(self, policy: SegmentPolicy) -> LabelPolicy:
+        head, target = map(self._topology.node, (policy.source, policy.target))
+        lists = [self._list(policy, segments, weight) for segments, weight in policy.lists.items()]
+        ordered = tuple(sorted(lists, key=lambda each: each.name))
+        return LabelPolicy(head.id, self._endpoint(target), ordered, head.name, target.name)
+
+    def _list(self, policy: SegmentPolicy, segments: Segments, weight: int) -> LabelList:
+        starts = [policy.source, *(segment.end for segment in segments[:-1])]
+        labels = tuple(map(self._label, starts, segments))
+        digest = hashlib.sha256(json.dumps(segments).encode()).hexdigest()[:12]
+        route = ", ".join(
+            f"{'the link' if each.links else 'the IGP'} to {self._topology.node(each.end).name}"
+            for each in segments
+        )
+        return LabelList(f"flowfront-{digest}", weight, labels, route)
+
+    def _endpoint(self, node: Node) -> IPv4Address:
+        with suppress(ValueError):
+            if not str(address := IPv4Address(node.router_id)).startswith("0."):
+                self._check_unique("router id", node.router_id)
+                return address
+        self._lacking["router_id"][node.name] = None
+        return IPv4Address(0)
+
+    def _find_label(self, start: str, segment: Segment) -> int:
+        """A node's label is in the range of the router that reads it, where its segment starts."""
+        if segment.links:
+            return self._adjacency_label(segment)
+        end = self._topology.node(segment.end)
+        if end.sid_index is None:
+            self._lacking["sid_index"][end.name] = None
+        # Every router on the way swaps the label, so each must have one for this index.
+        way = self._routes.shares(start, end.id)
+        on_the_way = dict.fromkeys([start, *(self._topology.link(link).source for link in way)])
+        routers = (node for node in map(self._topology.node, on_the_way) if not node.lan)
+        return next(iter([self._node_label(router, end) for router in routers]), 0)
+
+    def _node_label(self, reader: Node, end: Node) -> int:
+        try:
+            ranges = read_ranges(reader.label_ranges or "")
+        except ValueError:
+            self._lacking["label_ranges"][reader.name] = None
+            return 0
+        if end.sid_index is None:
+            return 0
+        self._check_unique("SID index", end.sid_index)
+        if (label := label_at(ranges, end.sid_index)) is None:
+            about = f"{end.name}'s {end.sid_index} and {reader.name}'s {reader.label_ranges}"
+            self._lacking["beyond"][about] = None
+        return label or 0
+
+    def _adjacency_label(self, segment: Segment) -> int:
+        link, label = self._topology.link(segment.links[0]), None
+        source, end = map(self._topology.node, (link.source, segment.end))
+        if len(segment.links) > 1:
+            label = read_lan_sids(link.lan_sids).get(end.id)
+        elif (label := link.adjacency_sid) is not None:
+            self._check_unique(f"{source.name}'s SID", label)
+        if label is None or not FIRST_LABEL <= label <= LAST_LABEL:
+            self._lacking["adjacency_sid"][f"{source.name} → {end.name} (id {link.id})"] = None
+        return label or 0
+
+    def _check_unique(self, what: str, value: int | str | None) -> None:
+        if self._uses[what, value] > 1:
+            self._lacking["shared"][f"{what} {value}"] = None
