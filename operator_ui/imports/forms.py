@@ -5,6 +5,7 @@ from dataclasses import fields
 from typing import Any
 
 from django import forms
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.models import Topology
@@ -83,6 +84,13 @@ class NetworkOptionsForm(FlowOptionsForm):
         label="One-way links", required=False, help_text="Each row of a table is one direction."
     )
 
+    area = forms.CharField(
+        label="Area or level",
+        max_length=100,
+        required=False,
+        help_text="Where a router’s database has several, such as 0 or level-2.",
+    )
+
     field_order = _OPTION_NAMES
 
 
@@ -98,23 +106,56 @@ class _FilesField(forms.FileField):
         return [check(upload, initial) for upload in data] if data else check(None, initial)
 
 
-class NetworkUploadForm(forms.Form):
-    network = forms.FileField(label="Network file")
+class VersionUploadForm(forms.Form):
+    """Without a network, the tables fill in the stored one."""
+
+    network = _FilesField(
+        label="Network file",
+        required=False,
+        help_text="For a router’s outputs, also several files.",
+    )
+    pasted = forms.CharField(
+        label="Or paste a router’s output",
+        required=False,
+        strip=False,
+        widget=forms.Textarea({"rows": 3, "spellcheck": "false"}),
+    )
     nodes = forms.FileField(
         label="Nodes table",
         required=False,
-        help_text="Optional. Labels and coordinates to go with a table of links.",
+        help_text="Optional. Fills in names, coordinates, router ids and SIDs.",
     )
+    links = forms.FileField(
+        label="Links table",
+        required=False,
+        help_text="Optional. Fills in capacities, delays, risk groups and SIDs.",
+    )
+
+    enough: tuple[str, ...] = ("network", "pasted", "nodes", "links")
+
+    def clean(self) -> None:
+        given = self.cleaned_data
+        if given.get("network") and given.get("pasted", "").strip():
+            self.add_error("pasted", "Choose a file or paste, but not both.")
+        elif not self.errors and not any(given.get(name) for name in self.enough):
+            self.add_error("network", "Choose a file, or paste a router’s output.")
+
+    def sources(self) -> Sources:
+        uploads = {name: upload for name, upload in self.cleaned_data.items() if upload}
+        if pasted := uploads.pop("pasted", ""):
+            uploads.setdefault("network", SimpleUploadedFile("Pasted output.txt", pasted.encode()))
+        files: dict[str, Any] = {name: source_file(upload) for name, upload in uploads.items()}
+        return Sources(**files)
+
+
+class NetworkUploadForm(VersionUploadForm):
     flows = _FilesField(
         label="Flows file",
         required=False,
         help_text="Optional. Without it, any flows in the network file are imported.",
     )
 
-    def sources(self) -> Sources:
-        uploads = {name: upload for name, upload in self.cleaned_data.items() if upload}
-        files: dict[str, Any] = {name: source_file(upload) for name, upload in uploads.items()}
-        return Sources(**files)
+    enough = ("network", "pasted")
 
 
 class FlowUploadForm(forms.Form):

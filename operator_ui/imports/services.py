@@ -9,6 +9,7 @@ from django.db import transaction
 
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.models import FlowSet, SourceFile, Topology, User
+from operator_ui.services import versions
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library
 from routing_engine.formats import Imported, ImportedFlows, ReadOptions, parse_flows, parse_network
@@ -17,10 +18,14 @@ from routing_engine.formats.options import DEFAULT_OPTIONS
 
 @dataclass(frozen=True)
 class Reading:
-    """What an import would store. `flows` is from a flows file, and replaces the network's own."""
+    """What an import would store. `flows` is from a flows file, and replaces the network's own.
+
+    Where a topology is imported again, `version` compares the network with it.
+    """
 
     network: Imported
     flows: ImportedFlows | None
+    version: versions.NextVersion | None = None
 
     @property
     def whole(self) -> Imported:
@@ -29,15 +34,28 @@ class Reading:
 
 def read(sources: Sources, options: ReadOptions) -> Reading:
     """Raise InputError, with every problem found, if anything is wrong."""
+    nodes_file, links_file = (
+        _content(file) if file else None for file in (sources.nodes, sources.links)
+    )
     if sources.topology:
         network = Imported(sources.topology.load(), (), (), sources.topology.source_format)
     elif sources.network:
-        nodes_file = _content(sources.nodes) if sources.nodes else None
+        with_flows = not (sources.flows or sources.updates)
         network = parse_network(
-            *_content(sources.network), options, nodes_file, with_flows=not sources.flows
+            *_content(sources.network),
+            options,
+            nodes_file,
+            with_flows=with_flows,
+            links_file=links_file,
         )
+    elif stored := sources.updates:
+        network = Imported(stored.load(), (), tuple(stored.warnings), stored.source_format)
+        network = network.filled_in(nodes_file, links_file, options)
     else:
         network = library.load(sources.library, options)
+    if sources.updates:
+        version = versions.next_version(sources.updates, network, options)
+        return Reading(version.imported, None, version)
     if not sources.flows:
         return Reading(network, None)
     return Reading(network, parse_flows(*_content(sources.flows), network.topology, options))
@@ -51,6 +69,11 @@ def store(
     sources = sources.claim()
     network, flows = reading.network, reading.flows
     original = _in_format(sources.network, network.format)
+    if reading.version:
+        topology = versions.store(user, reading.version, original)
+        # Whatever the topology has not taken as its original.
+        sources.discard()
+        return topology, None
     topology = sources.topology or create_topology(
         network.topology,
         user=user,

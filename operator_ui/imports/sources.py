@@ -37,6 +37,8 @@ def source_file(upload: UploadedFile | Sequence[UploadedFile]) -> SourceFile:
 class Sources:
     """A network from a file, from the library or already stored, and perhaps flows for it.
 
+    `nodes` and `links` are tables that fill it in. With `updates` it is that one's next version.
+
     Between pages the files wait in the database, and a signed token names them. Files that are
     never confirmed are purged along with all unused ones.
     """
@@ -46,10 +48,12 @@ class Sources:
     flows: SourceFile | None = None
     library: str = ""
     topology: Topology | None = None
+    links: SourceFile | None = None
+    updates: Topology | None = None
 
     @property
     def files(self) -> list[SourceFile]:
-        return [file for file in (self.network, self.nodes, self.flows) if file]
+        return [file for file in (self.network, self.nodes, self.links, self.flows) if file]
 
     def stage(self, user: User) -> str:
         """Save the files, and return a token that only this user can resume with."""
@@ -67,10 +71,10 @@ class Sources:
     def resume(cls, token: str, user: User) -> "Sources":
         try:
             keys: dict[str, Any] = signing.loads(token, salt=_salt(user))
-            for name in keys.keys() & {"network", "nodes", "flows"}:
+            for name in keys.keys() & {"network", "nodes", "links", "flows"}:
                 keys[name] = _waiting().get(pk=keys[name])
-            if "topology" in keys:
-                keys["topology"] = Topology.objects.get(pk=keys["topology"])
+            for name in keys.keys() & {"topology", "updates"}:
+                keys[name] = Topology.objects.get(pk=keys[name])
         except (signing.BadSignature, SourceFile.DoesNotExist, Topology.DoesNotExist) as error:
             raise ConflictError(_GONE) from error
         return cls(**keys)
@@ -78,21 +82,23 @@ class Sources:
     def claim(self) -> "Sources":
         """In a transaction: take the files, unless a second click on "Import" came first.
 
-        A links table and its nodes table become one archive, as a topology has one original.
+        A network and its tables become one archive, as a topology has one original.
         """
         staged = [file.pk for file in self.files if file.pk]
         list(SourceFile.objects.select_for_update().filter(pk__in=staged).only("pk"))
         if _waiting().filter(pk__in=staged).count() < len(staged):
             raise ConflictError(_GONE)
-        if not (self.network and self.nodes):
+        if not (self.network and (self.nodes or self.links)):
             return self
+        parts = {"links": self.network, "nodes": self.nodes, "filling": self.links}
         archive = io.BytesIO()
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as zipped:
-            for folder, file in (("links", self.network), ("nodes", self.nodes)):
-                zipped.writestr(f"{folder}/{file.name}", bytes(file.content))
-        Sources(self.network, self.nodes).discard()
+            for folder, file in parts.items():
+                if file:
+                    zipped.writestr(f"{folder}/{file.name}", bytes(file.content))
+        replace(self, flows=None).discard()
         original = SourceFile(name=f"{self.network.name[:250]}.zip", content=archive.getvalue())
-        return replace(self, network=original, nodes=None)
+        return replace(self, network=original, nodes=None, links=None)
 
     def discard(self) -> None:
         _waiting().filter(pk__in=[file.pk for file in self.files]).only("pk").delete()

@@ -1,5 +1,6 @@
 """Upload, preview, confirm. Nothing but the waiting files is stored before the last step."""
 
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 from urllib.parse import urlencode
@@ -7,7 +8,7 @@ from urllib.parse import urlencode
 from django.contrib import admin, messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_safe
@@ -17,6 +18,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.imports import forms, services
 from operator_ui.imports.previews import preview_context
 from operator_ui.imports.sources import Sources
+from operator_ui.models import Topology
 from routing_engine import library
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
@@ -29,6 +31,13 @@ _form_page = require_http_methods(["GET", "HEAD", "POST"])
 @_form_page
 def upload_network(request: HttpRequest) -> HttpResponse:
     return _upload(request, "Import a topology", forms.NetworkUploadForm, forms.NetworkOptionsForm)
+
+
+@_form_page
+def upload_version(request: HttpRequest, pk: int) -> HttpResponse:
+    topology = get_object_or_404(Topology, pk=pk)
+    title = f"Import “{topology}” again"
+    return _upload(request, title, forms.VersionUploadForm, forms.NetworkOptionsForm, topology)
 
 
 @_form_page
@@ -51,6 +60,8 @@ def preview(request: HttpRequest) -> HttpResponse:
         if "discard" in request.POST:
             sources.discard()
             messages.info(request, "Nothing was imported.")
+            if sources.updates:
+                return redirect("import-version", sources.updates.pk)
             return redirect("import-flows" if sources.topology else "import-network")
         return _review(request, sources)
     except ConflictError as error:
@@ -61,8 +72,9 @@ def preview(request: HttpRequest) -> HttpResponse:
 def _upload(
     request: HttpRequest,
     title: str,
-    files_form: type[forms.NetworkUploadForm | forms.FlowUploadForm],
+    files_form: type[forms.VersionUploadForm | forms.FlowUploadForm],
     options_form: type[forms.FlowOptionsForm],
+    updates: Topology | None = None,
 ) -> HttpResponse:
     posted = request.POST if request.method == "POST" else None
     initial = {"topology": request.GET.get("topology")}
@@ -73,7 +85,7 @@ def _upload(
     problems: list[str] = []
     if files.is_valid():
         try:
-            sources = files.sources()
+            sources = replace(files.sources(), updates=updates)
             services.read(sources, options.read_options())
         except InputError as error:
             problems = error.problems
@@ -89,6 +101,7 @@ def _upload(
         options=options,
         problems=problems,
         for_network="network" in files.fields,
+        updates=updates,
         limits=vars(limits),
     )
 
@@ -102,8 +115,10 @@ def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
         reading = services.read(sources, read_options)
     except InputError as error:
         return _page(request, "preview", "Check the import", **context, problems=error.problems)
-    if "confirm" in request.POST and request.POST.get("previewed") != repr(read_options):
-        messages.warning(request, "The settings have changed. Check the new preview, then import.")
+    previewed = repr(read_options) + (sources.updates.network_id if sources.updates else "")
+    if "confirm" in request.POST and request.POST.get("previewed") != previewed:
+        what = "settings or the topology" if sources.updates else "settings"
+        messages.warning(request, f"The {what} have changed. Check the new preview, then import.")
     elif "confirm" in request.POST and naming.is_valid():
         return _confirm(request, sources, reading, naming)
     naming.initial = {
@@ -112,8 +127,8 @@ def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
         else reading.network.topology.name,
         "description": library.credit(sources.library) if sources.library else "",
     }
-    context |= preview_context(reading.whole)
-    return _page(request, "preview", "Check the import", **context, previewed=repr(read_options))
+    context |= preview_context(reading.whole) | {"version": reading.version}
+    return _page(request, "preview", "Check the import", **context, previewed=previewed)
 
 
 def _options_form(request: HttpRequest, sources: Sources) -> forms.FlowOptionsForm:
@@ -131,6 +146,8 @@ def _confirm(
     topology, flow_set = services.store(
         sources, reading, user=user_of(request), **naming.cleaned_data
     )
+    if sources.updates:
+        return redirect("pages:topology", topology.pk)
     flows = counted(flow_set.flow_count if flow_set else 0, "flow")
     if sources.topology and flow_set:
         done = f"Imported {flows} for “{topology}”."

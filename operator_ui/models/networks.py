@@ -87,6 +87,8 @@ class Topology(Dataset):
     total_capacity_mbps = models.FloatField("total capacity, Mbps", editable=False)
     positions = models.JSONField(default=dict, editable=False)
     ovs_mapping = models.JSONField(null=True, editable=False)
+    # The nodes and links that earlier imports had and the last did not, for when they return.
+    absent = models.JSONField(default=dict, db_default={}, editable=False)
 
     class Meta(Dataset.Meta):
         verbose_name_plural = "topologies"

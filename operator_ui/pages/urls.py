@@ -6,6 +6,9 @@ from operator_ui.ids import PK
 from operator_ui.models import Assessment, Batch, FlowSet, Run, Topology
 from operator_ui.pages.views import Page
 from routing_engine.export.ovs import HASHING_NOTE
+from routing_engine.export.rollout import DEFAULT_COLOR
+
+_EXPORT_CONTEXT = {"hashing_note": HASHING_NOTE, "policy_color": str(DEFAULT_COLOR)}
 
 
 def _page(route: str, name: str, **options: Any) -> URLPattern:
@@ -16,7 +19,7 @@ app_name = "pages"
 urlpatterns = [
     _page("", "overview"),
     _page("runs/new/", "launch", operators_only=True),
-    _page(f"runs/{PK}/", "run", model=Run, extra_context={"hashing_note": HASHING_NOTE}),
+    _page(f"runs/{PK}/", "run", model=Run, extra_context=_EXPORT_CONTEXT),
     _page(f"batches/{PK}/", "batch", model=Batch),
     _page("compare/", "compare"),
     _page("topologies/", "topologies"),

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Callable
+from typing import Any
 
 from django.db import transaction
 
 from operator_ui import stored_plans
 from operator_ui.models import FlowSet, Solution, Topology, User
 from operator_ui.services import audit
+from operator_ui.services.rollouts import rollout_of
 from routing_engine import export, formats
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
@@ -21,8 +23,12 @@ def solution_record(solution: Solution) -> Record:
     return json.loads(export.solution_json(stored_plans.plan_of(solution), 0))
 
 
-def _solution_writer(form: ExportFormat) -> Callable[[Solution], str | bytes]:
-    def write(solution: Solution) -> str | bytes:
+def _solution_writer(form: ExportFormat) -> Callable[..., str | bytes]:
+    def write(solution: Solution, **rollout: Any) -> str | bytes:
+        if form.rolled_out:
+            return form.as_one_file(
+                stored_plans.plan_of(solution), 0, rollout_of(solution, **rollout)
+            )
         mapping = solution.run.topology.ovs_mapping
         if form.whole_front:
             return form.as_one_file(stored_plans.whole_plan(solution.run), solution.index)

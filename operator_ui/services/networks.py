@@ -53,6 +53,17 @@ def create_topology(
     return topology
 
 
+def save_version(topology: Topology, network: engine.Topology) -> None:
+    """Make this the next version. Call it with the topology locked."""
+    topology.network = Blob.pack(topology_to_record(network)).store()
+    topology.version += 1
+    topology.geographic = network.geographic
+    topology.positions = {n: at for n, at in topology.positions.items() if n in network.node_index}
+    for name, value in sizes_of(network).items():
+        setattr(topology, name, value)
+    topology.save()
+
+
 def sizes_of(network: engine.Topology) -> Record:
     return {
         "node_count": len(network.nodes),

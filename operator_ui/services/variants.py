@@ -8,7 +8,7 @@ from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from operator_ui.errors import ConflictError
-from operator_ui.models import Blob, FlowSet, Topology, User, Variant
+from operator_ui.models import FlowSet, Topology, User, Variant
 from operator_ui.models.networks import load_network
 from operator_ui.services import audit, networks
 from operator_ui.services.decisions import standing_approvals
@@ -71,12 +71,7 @@ def promote(user: User, variant: Variant, revision: int, confirm: bool) -> Varia
             flow_set,
             carried_series(series, network) if series else carried_flows(flow_set.load(), network),
         )
-    topology.network = Blob.pack(topology_to_record(network)).store()
-    topology.version += 1
-    topology.positions = {n: at for n, at in topology.positions.items() if n in network.node_index}
-    for name, value in networks.sizes_of(network).items():
-        setattr(topology, name, value)
-    topology.save()
+    networks.save_version(topology, network)
     variant.promoted_by, variant.promoted_at = user.username, timezone.now()
     variant.save(update_fields=["promoted_by", "promoted_at"])
     audit.record(user, "variant.promoted", variant, topology=topology.pk, version=topology.version)

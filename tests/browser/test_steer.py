@@ -101,7 +101,9 @@ def _approve_and_export(page, client, topology):
     expect(front(page)).to_contain_text("Approved")
     follow(page, "Export")
     check_page(page)
-    exported = json.loads(download(page, "Download the policies").read_text(encoding="utf-8"))
+    exported = json.loads(
+        download(page, "Download the policies as JSON").read_text(encoding="utf-8")
+    )
     (approved,) = client.get(f"topologies/{topology}/approved-plan/")["solutions"]
     assert (exported["format"], len(exported["policies"])) == ("flowfront-policies", 4)
     assert [[each["weight"] for each in p["segment_lists"]] for p in exported["policies"]] == [

@@ -42,6 +42,10 @@ def name_field(**options: Any) -> serializers.CharField:
     return serializers.CharField(max_length=NAME_LENGTH, allow_blank=True, **options)
 
 
+def reading_option(help_text: str) -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, help_text=help_text)
+
+
 def id_list(**options: Any) -> serializers.ListField:
     """Ids of nodes or links, or names of risk groups."""
     return serializers.ListField(child=serializers.CharField(trim_whitespace=False), **options)

@@ -8,6 +8,7 @@ from operator_ui.api.serializers.fields import (
     Number,
     id_list,
     name_field,
+    reading_option,
     reference,
     username_field,
 )
@@ -128,19 +129,18 @@ class PostedFlows(_NewFlowSet):
         return attrs
 
 
-def _reading_option(help_text: str) -> serializers.CharField:
-    return serializers.CharField(required=False, allow_blank=True, help_text=help_text)
+class TableOptions(serializers.Serializer):
+    demand_unit = reading_option("Such as Gbps, for numbers whose unit the file does not state.")
+    decimal_mark = reading_option("A point or a comma, where the file leaves it in doubt.")
+    date_order = reading_option("dmy or mdy, where a series' dates leave it in doubt.")
+    encoding = reading_option("For text that is not Unicode, such as cp1250.")
+    sheet = reading_option("Where several sheets hold the same table.")
 
 
-class UploadedFlows(_NewFlowSet):
+class UploadedFlows(_NewFlowSet, TableOptions):
     file = serializers.FileField(
         max_length=255, help_text="Repeat it for the matrices of a series."
     )
-    demand_unit = _reading_option("Such as Gbps, for numbers whose unit the file does not state.")
-    decimal_mark = _reading_option("A point or a comma, where the file leaves it in doubt.")
-    date_order = _reading_option("dmy or mdy, where a series' dates leave it in doubt.")
-    encoding = _reading_option("For text that is not Unicode, such as cp1250.")
-    sheet = _reading_option("Where several sheets hold the same table.")
 
 
 class GeneratedFlows(_NewFlowSet):

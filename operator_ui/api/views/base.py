@@ -9,6 +9,7 @@ from rest_framework import mixins, viewsets
 from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
+from rest_framework.serializers import Serializer
 
 from operator_ui.access.permissions import user_of
 from operator_ui.api import responses
@@ -18,19 +19,32 @@ from operator_ui.services import deleting
 from operator_ui.services.exports import Writer
 
 
-def export_action(formats: dict[str, Writer], description: str) -> Any:
-    """Make the route `export/FORMAT/`, which downloads the object."""
+def queried(query: type[Serializer], request: Request) -> dict[str, Any]:
+    serializer = query(data=request.query_params)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)
+
+
+def export_action(
+    formats: dict[str, Writer], description: str, query: type[Serializer] | None = None
+) -> Any:
+    """Make the route `export/FORMAT/`, which downloads the object. Writers take the `query`."""
 
     @extend_schema(
         description=description,
-        parameters=[OpenApiParameter("file_format", location="path", enum=list(formats))],
+        parameters=[
+            OpenApiParameter("file_format", location="path", enum=list(formats)),
+            *([query] if query else []),
+        ],
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
     )
     @action(detail=True, url_path=f"export/(?P<file_format>{'|'.join(formats)})")
     def export(self: Listed, request: Request, file_format: str, **_: Any) -> HttpResponse:
         item, (extension, write) = self.get_object(), formats[file_format]
         name = str(item) if extension == file_format else f"{item} {file_format}"
-        return responses.download(write(item), name, extension)
+        return responses.download(
+            write(item, **(queried(query, request) if query else {})), name, extension
+        )
 
     return export
 

@@ -12,7 +12,7 @@ from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.assessments import Threshold
 from operator_ui.api.shapes.assessments import AssessmentResult
 from operator_ui.api.shapes.networks import Fit, Flows
-from operator_ui.api.views.base import Dataset, export_action
+from operator_ui.api.views.base import Dataset, export_action, queried
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.imports.services import upload_flow_set
 from operator_ui.models import FlowSet
@@ -81,9 +81,7 @@ class FlowSetViewSet(Dataset):
     @action(detail=True)
     def fit(self, request: Request, **_: Any) -> Response:
         """Whether some routing carries every reachable flow in full, and the goal that suits."""
-        flow_set, query = self.get_object(), serializers.FitQuery(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        return Response(fit_of(flow_set, **query.validated_data))
+        return Response(fit_of(self.get_object(), **queried(serializers.FitQuery, request)))
 
     @extend_schema(responses=Flows)
     @action(detail=True)

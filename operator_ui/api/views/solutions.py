@@ -8,12 +8,13 @@ from rest_framework.response import Response
 
 from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
+from operator_ui.api.serializers.rollouts import Rollout, RolloutQuery, RoutersQuery
 from operator_ui.api.shapes import solutions as shapes
-from operator_ui.api.views.base import Listed, export_action
+from operator_ui.api.views.base import Listed, export_action, queried
 from operator_ui.api.views.solution_jobs import SolutionJobs
 from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval
-from operator_ui.services import decisions, exports, inspection
+from operator_ui.services import decisions, exports, inspection, rollouts
 from routing_engine.errors import InputError
 from routing_engine.export.catalogue import FORMATS_DESCRIBED
 
@@ -25,7 +26,7 @@ class SolutionViewSet(SolutionJobs):
     serializer_class = serializers.SolutionSerializer
     filterset_class = filters.SolutionFilters
     export = export_action(
-        exports.SOLUTION_FORMATS, f"The solution as a file. {FORMATS_DESCRIBED}."
+        exports.SOLUTION_FORMATS, f"The solution as a file. {FORMATS_DESCRIBED}.", RolloutQuery
     )
 
     @extend_schema(request=serializers.Annotation)
@@ -70,6 +71,12 @@ class SolutionViewSet(SolutionJobs):
         """For the goal steer: each policy, its traffic, its routes and the link it relieves."""
         return Response(inspection.policies_of(self.get_object()))
 
+    @extend_schema(parameters=[RoutersQuery], responses=Rollout)
+    @action(detail=True)
+    def rollout(self, request: Request, **_: Any) -> Response:
+        """What its export to routers would change, and anything that must be supplied first."""
+        return Response(rollouts.describe(self.get_object(), **queried(RoutersQuery, request)))
+
     @extend_schema(responses=shapes.Comparison)
     @action(detail=True, url_path=f"compare/(?P<other>{ID_PATTERN})")
     def compare(self, request: Request, other: str, **_: Any) -> Response:
@@ -82,9 +89,8 @@ class SolutionViewSet(SolutionJobs):
     @action(detail=True)
     def changes(self, request: Request, **_: Any) -> Response:
         """The routes that differ from `since`, by default the solution a replan started from."""
-        solution, query = self.get_object(), serializers.ChangesQuery(data=request.query_params)
-        query.is_valid(raise_exception=True)
-        if (since := query.validated_data.get("since", solution.run.parent_solution)) is None:
+        solution, query = self.get_object(), queried(serializers.ChangesQuery, request)
+        if (since := query.get("since", solution.run.parent_solution)) is None:
             raise InputError("since: name the solution to compare with.")
         page = self.paginate_queryset(inspection.changed_routes(since, solution))
         response = self.get_paginated_response(page)

@@ -13,14 +13,15 @@ from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.solutions import ApprovalSerializer
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.shapes.plans import ApprovedPlan
-from operator_ui.api.views.base import Dataset, export_action
+from operator_ui.api.views.base import export_action
+from operator_ui.api.views.topology_imports import TopologyImports
 from operator_ui.services import exports, networks, sources
 from operator_ui.services.decisions import standing_approvals
 
 FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 
 
-class TopologyViewSet(Dataset):
+class TopologyViewSet(TopologyImports):
     """Networks of nodes and one-way links."""
 
     queryset = querysets.topologies()

@@ -82,7 +82,7 @@ IOS_XR = Dialect(
     extension="cfg",
     comment="!",
     label_depth=10,
-    most_lists=32,
+    most_lists=None,
     commands=_commands,
     loading="On each router: configure, load its file, and commit confirmed. yang/ has all of "
     "each router's policies as JSON for Cisco-IOS-XR-infra-xtc-agent-cfg, as of release 6.6.3.",

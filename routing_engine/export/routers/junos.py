@@ -45,6 +45,7 @@ JUNOS = Dialect(
     "them resolve by color. Weights take effect only with per-flow load balancing.",
     cautions=(
         UNTRIED,
+        "For a list of more than 5 labels, raise maximum-segment-list-depth.",
         "A head-end checks only the first label of a list. For a list that a failure breaks "
         "further on to give up its share, turn on seamless BFD for it.",
     ),

@@ -67,8 +67,8 @@ export async function list(path, query, signal, most = LARGEST_PAGE) {
 }
 
 /** Unlike a plain link, this leaves the page in place when the server refuses. */
-export async function download(path) {
-  const response = await send("GET", path);
+export async function download(path, query) {
+  const response = await send("GET", path, { query });
   const disposition = response.headers.get("Content-Disposition") ?? "";
   const [, encoded, plain] =
     disposition.match(/filename\*=utf-8''([^;]+)|filename="([^"]+)"/i) ?? [];

@@ -39,7 +39,9 @@ def least_role(method, path):
         return "viewer"
     if path.startswith(("/api/v1/tokens/", "/api/v1/schema/")):
         return "viewer"
-    if re.fullmatch(r"/api/v1/topologies/(\d+/(network/|export/csv/|approved-plan/)?)?", path):
+    if re.fullmatch(
+        r"/api/v1/topologies/(upload/|\d+/(network/|export/csv/|approved-plan/|versions/)?)?", path
+    ):
         return "administrator"
     return "administrator" if path.endswith("/promote/") else "operator"
 

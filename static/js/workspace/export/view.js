@@ -2,11 +2,12 @@
 import { download } from "../../lib/api.js";
 import { byId } from "../../lib/dom.js";
 import { MappingEditor } from "./mapping-editor.js";
+import { RoutersCard } from "./routers.js";
 
 export class ExportView {
   constructor(workspace) {
     this.editor = new MappingEditor(workspace);
-    byId("policy-offer").hidden = !workspace.hasPolicies;
+    this.routers = new RoutersCard(workspace);
     for (const button of document.querySelectorAll("[data-export]")) {
       button.addEventListener("click", async () => {
         const format = button.dataset.export;
@@ -20,6 +21,7 @@ export class ExportView {
   }
 
   draw() {
+    this.routers.draw();
     this.editor.draw();
   }
 }
