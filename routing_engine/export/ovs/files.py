@@ -7,7 +7,12 @@ from typing import Any
 
 from routing_engine.export.ovs.mapping import default_mapping
 from routing_engine.export.ovs.rules import COOKIE, RuleSet, quoted, quoted_list
-from routing_engine.export.ovs.traffic_classes import HASH_SLOTS, traffic_classes
+from routing_engine.export.ovs.traffic_classes import (
+    HASH_SLOTS,
+    Selector,
+    TrafficClass,
+    traffic_classes,
+)
 from routing_engine.export.ovs.wiring import check_mapping
 from routing_engine.goals import goal_of
 from routing_engine.plan import Plan
@@ -36,15 +41,15 @@ def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
         mapping = default_mapping(plan.topology)
     wiring = check_mapping(mapping, plan.topology, plan.flows)
     classes = traffic_classes(*with_paths(plan, index), wiring.flow_ports)
-    rules = RuleSet(plan.topology, wiring)
-    for selector, traffic in classes.items():
-        rules.add(selector, traffic)
+    rules = RuleSet(plan.topology, wiring, classes)
 
     fate = "dropped at the ingress" if wiring.drop_starved else "left to the switch's other rules"
     cautions = {
         f"These flows have no allocation, and their traffic is {fate}": [
             traffic for traffic in classes.values() if not traffic.rates_mbps
         ],
+        "The flow opposite to each of these has no allocation. Their receivers can connect and "
+        f"acknowledge, but requests and answers are {fate}": _with_starved_opposite(classes),
         "The flows on each line look alike to a switch, so they share one split; "
         "give them a dst_port in the mapping to tell them apart": [
             traffic
@@ -87,6 +92,17 @@ def zip_archive(files: dict[str, str]) -> bytes:
             member.external_attr = 0o644 << 16
             archive.writestr(member, text, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def _with_starved_opposite(classes: dict[Selector, TrafficClass]) -> list[TrafficClass]:
+    starved = {selector for selector, traffic in classes.items() if not traffic.rates_mbps}
+    return [
+        traffic
+        for selector, traffic in classes.items()
+        if selector.protocol == "tcp"
+        and selector not in starved
+        and selector.opposite_among(classes) in starved
+    ]
 
 
 def _wrapped(text: str) -> str:

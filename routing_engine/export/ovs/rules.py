@@ -6,18 +6,25 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from routing_engine.errors import InputError
+from routing_engine.export.ovs import matches
 from routing_engine.export.ovs.traffic_classes import Selector, TrafficClass, way_back
 from routing_engine.export.ovs.wiring import Site, Wiring
-from routing_engine.network import Topology
+from routing_engine.network import Protocol, Topology
 from routing_engine.plan import LinkPath
 
 COOKIE = "0xf10f"
-CONNTRACK_ZONE = 0xF10F
 _LABELS = range(16, 2**20)  # MPLS reserves the first sixteen.
 _GROUP_IDS = range(1, 2**31)
-_LABEL_PRIORITY = _TRACKING_PRIORITY = _REPLY_PRIORITY = 40300
-_PORT_PRIORITY = 40200
-_PAIR_PRIORITY = 40100
+_LABEL_PRIORITY = _MEASURING_PRIORITY = 40300
+# A port's precedence is added to each of these.
+_ACKNOWLEDGEMENT_PRIORITY = 40250
+_DATA_PRIORITY = 40200
+_UNPLANNED_ANSWER_PRIORITY = 40100
+# The symmetric hash gives both directions of a connection the same bucket. In the userspace
+# datapath it leaves out UDP's ports.
+_SELECTION = {"tcp": f"dp_hash,selection_method_param={1 << 32:#x}", "udp": "dp_hash"}
+
+_WeightedPaths = list[tuple[LinkPath, int]]
 
 
 def quoted(text: str) -> str:
@@ -47,110 +54,144 @@ class _Numbering:
 
 
 class RuleSet:
-    """Collects the lines of every switch, by node id, as traffic classes are added."""
+    """The lines of every switch, by node id."""
 
-    def __init__(self, topology: Topology, wiring: Wiring) -> None:
+    def __init__(
+        self, topology: Topology, wiring: Wiring, classes: dict[Selector, TrafficClass]
+    ) -> None:
         self.flows: dict[str, list[str]] = defaultdict(list)
         self.groups: dict[str, list[str]] = defaultdict(list)
         self.without_way_back: set[Selector] = set()
         self._topology = topology
         self._wiring = wiring
+        self._classes = classes
+        self._tcp_pairs = {(each.source, each.target) for each in classes if each.protocol == "tcp"}
+        self._measured_pairs: set[tuple[str, str]] = set()
         self._labels = _Numbering(_LABELS)
         self._group_ids = _Numbering(_GROUP_IDS)
-        self._entry_actions: dict[tuple[LinkPath, str], str] = {}
-        self._tracked: set[Site] = set()
+        self._entry_actions: dict[tuple[LinkPath, Protocol], str] = {}
+        for selector, traffic in classes.items():
+            if not traffic.rates_mbps:
+                self._add_starved(selector)
+                continue
+            paths = list(traffic.weights().items())
+            self._add_data(selector, paths)
+            if selector.protocol == "tcp":
+                self._add_way_back(selector, paths)
 
-    def add(self, selector: Selector, traffic: TrafficClass) -> None:
-        source, target = self._wiring.sites[selector.source], self._wiring.sites[selector.target]
-        match = _host_match(source, selector.protocol, target)
-        priority = _PAIR_PRIORITY
-        if selector.dst_port is not None:
-            match += f",{selector.protocol}_dst={selector.dst_port}"
-            priority = _PORT_PRIORITY
-        about = f"Flow {quoted_list(traffic.flow_ids)} to {self._name(selector.target)}"
-        about += f": {sum(traffic.rates_mbps.values()):.6g} Mbps"
-        if not traffic.rates_mbps:
-            if self._wiring.drop_starved:
-                self._rule(source.switch, about, priority, match, "drop")
-        elif source.switch == target.switch:
-            # No group: a bucket that outputs a packet would skip the `ct` action before it.
-            (path,) = traffic.rates_mbps
-            self._rule(source.switch, about, priority, match, self._data_route(selector, path))
-        else:
-            group_id = self._group_ids.take(match)
-            self.groups[source.switch] += [
-                f"# {about}",
-                f"group_id={group_id},type=select,selection_method=dp_hash,"
-                + self._buckets(selector, traffic),
-            ]
-            self._rule(source.switch, about, priority, match, f"group:{group_id}")
+    def _add_starved(self, selector: Selector) -> None:
+        # With no rule at all, a broader one of these would take the traffic before the user's.
+        actions = "drop" if self._wiring.drop_starved else matches.PASS_ON
+        self._admit(selector, self._describe(selector), _DATA_PRIORITY, actions)
 
-    def _buckets(self, selector: Selector, traffic: TrafficClass) -> str:
-        buckets = [
-            (weight, self._data_route(selector, path)) for path, weight in traffic.weights().items()
+    def _add_data(self, selector: Selector, paths: _WeightedPaths) -> None:
+        about = self._describe(selector)
+        self._admit(selector, about, _DATA_PRIORITY, self._split(selector, about, paths))
+
+    def _add_way_back(self, selector: Selector, paths: _WeightedPaths) -> None:
+        """Mirror the data's group at the target: the same weights, in the same order."""
+        ways = [
+            (back, weight) for path, weight in paths if (back := way_back(self._topology, path))
         ]
+        if len(ways) < len(paths):
+            self.without_way_back.add(selector)
+            return
+        about = f"Way back of flow {quoted_list(self._classes[selector].flow_ids)}"
+        about += f" to {self._name(selector.source)}"
+        actions = self._split(selector, about, ways, backwards=True)
+        if (selector.target, selector.source) in self._tcp_pairs:
+            self._measure(selector.target, selector.source)
+            self._admit(
+                selector,
+                f"{about}: acknowledgements",
+                _ACKNOWLEDGEMENT_PRIORITY,
+                actions,
+                backwards=True,
+                condition=f",{matches.WITHOUT_DATA}",
+            )
+        if selector.opposite_among(self._classes) is None:
+            about += ": all that no flow claims"
+            self._admit(selector, about, _UNPLANNED_ANSWER_PRIORITY, actions, backwards=True)
+
+    def _measure(self, source: str, target: str) -> None:
+        if (source, target) not in self._measured_pairs:
+            self._measured_pairs.add((source, target))
+            sender, receiver = self._wiring.sites[source], self._wiring.sites[target]
+            self._rule(
+                sender.switch,
+                f"Tell data from acknowledgements to {self._name(target)}",
+                _MEASURING_PRIORITY,
+                f"{matches.host_match(sender, 'tcp', receiver)},{matches.UNMEASURED}",
+                matches.measuring_actions(sender),
+            )
+
+    def _admit(
+        self,
+        selector: Selector,
+        about: str,
+        priority: int,
+        actions: str,
+        *,
+        backwards: bool = False,
+        condition: str = "",
+    ) -> None:
+        """Add the ingress rules for the selector's packets, or for those that come back."""
+        sender, receiver = self._sites(selector, backwards)
+        hosts = matches.host_match(sender, selector.protocol, receiver)
+        if not self._wiring.drop_starved and not condition:
+            condition = f",{matches.NOT_PASSED_ON}"
+        for precedence, port in matches.port_matches(selector, backwards=backwards).items():
+            match = f"{hosts}{port}{condition}"
+            self._rule(sender.switch, about, priority + precedence, match, actions)
+
+    def _split(
+        self, selector: Selector, about: str, paths: _WeightedPaths, *, backwards: bool = False
+    ) -> str:
+        """Return the actions that put each connection on one of the paths."""
+        sender, receiver = self._sites(selector, backwards)
+        buckets = [(weight, self._enter(path, selector.protocol)) for path, weight in paths]
+        if sender.switch == receiver.switch:
+            ((_, actions),) = buckets
+            return actions
         # Open vSwitch uses only as many hash slots as its lightest bucket needs, as few as 16.
         # A bucket of weight 1 makes it use all of them, which keeps the split as planned.
         if len(buckets) > 1 and min(buckets)[0] > 1:
             weight, actions = buckets.pop()
             buckets += [(weight - 1, actions), (1, actions)]
-        return ",".join(f"bucket=weight:{weight},actions={actions}" for weight, actions in buckets)
+        port, *_ = matches.port_matches(selector, backwards=backwards).values()
+        match = matches.host_match(sender, selector.protocol, receiver) + port
+        group_id = self._group_ids.take(match, "back") if backwards else self._group_ids.take(match)
+        self.groups[sender.switch] += [
+            f"# {about}",
+            f"group_id={group_id},type=select,selection_method={_SELECTION[selector.protocol]},"
+            + ",".join(f"bucket=weight:{weight},actions={actions}" for weight, actions in buckets),
+        ]
+        return f"group:{group_id}"
 
-    def _data_route(self, selector: Selector, path: LinkPath) -> str:
-        """Lay the path and its way back, once, and return the actions that put a packet on it."""
-        key = (path, selector.protocol)
-        back = way_back(self._topology, path) if selector.protocol == "tcp" else None
-        if selector.protocol == "tcp" and back is None:
-            self.without_way_back.add(selector)
-        if key not in self._entry_actions:
-            remember = self._reply_route(selector, path, back) if back else ""
-            label = self._labels.take(*key)
-            about = f"{selector.protocol.upper()} from"
-            self._entry_actions[key] = self._lay(path, label, about, remember)
-        return self._entry_actions[key]
+    def _enter(self, path: LinkPath, protocol: Protocol) -> str:
+        """Lay the path, once, and return the actions that put a packet on it."""
+        if (path, protocol) not in self._entry_actions:
+            self._entry_actions[path, protocol] = self._lay(path, protocol)
+        return self._entry_actions[path, protocol]
 
-    def _reply_route(self, selector: Selector, path: LinkPath, back: LinkPath) -> str:
-        """Lay the way back, and return the action that notes it on the connection at the egress.
-
-        Only the connection's state tells an acknowledgement from the data of an opposite flow.
-        """
-        sender, receiver = self._wiring.sites[selector.source], self._wiring.sites[selector.target]
-        if receiver not in self._tracked:
-            self._tracked.add(receiver)
-            self._rule(
-                receiver.switch,
-                f"Look up the connections of {self._name(selector.target)}",
-                _TRACKING_PRIORITY,
-                f"{_host_match(receiver, 'tcp')},ct_state=-trk",
-                f"ct(table=0,zone={CONNTRACK_ZONE})",
-            )
-        label = self._labels.take(path, "replies")
-        self._rule(
-            receiver.switch,
-            f"Acknowledgements to {self._name(selector.source)}",
-            _REPLY_PRIORITY,
-            f"{_host_match(receiver, 'tcp', sender)},ct_state=+trk+rpl,ct_mark={label}",
-            self._lay(back, label, "Acknowledgements from"),
-        )
-        return f"ct(commit,zone={CONNTRACK_ZONE},exec(set_field:{label}->ct_mark)),"
-
-    def _lay(self, path: LinkPath, label: int, what: str, before_delivery: str = "") -> str:
-        """Add the label's rules along the path, and return the first switch's actions."""
+    def _lay(self, path: LinkPath, protocol: Protocol) -> str:
+        """Add a label's rules along the path, and return the first switch's actions."""
         links = [self._topology.link(link_id) for link_id in path]
         source, target = links[0].source, links[-1].target
         site = self._wiring.sites[target]
         address = f"set_field:{site.mac}->eth_dst," if site.mac else ""
-        deliver = f"{before_delivery}{address}output:{site.port}"
+        deliver = f"{address}output:{site.port}"
         hops = [link for link in links if link.id in self._wiring.link_ports]
         if not hops:
             return deliver
+        label = self._labels.take(path, protocol)
         first, *onward = (f"output:{self._wiring.link_ports[hop.id]}" for hop in hops)
         ethertype = "0x0800" if site.prefix.version == 4 else "0x86dd"
         steps = [
             *(f"dec_mpls_ttl,{output}" for output in onward),
             f"pop_mpls:{ethertype},{deliver}",
         ]
-        about = f"{what} {self._name(source)} to {self._name(target)}"
+        about = f"{protocol.upper()} from {self._name(source)} to {self._name(target)}"
         for hop, actions in zip(hops, steps, strict=True):
             self._rule(hop.target, about, _LABEL_PRIORITY, f"mpls,mpls_label={label}", actions)
         return f"push_mpls:0x8847,set_field:{label}->mpls_label,set_field:255->mpls_ttl,{first}"
@@ -161,11 +202,14 @@ class RuleSet:
             f"cookie={COOKIE},priority={priority},{match},actions={actions}",
         ]
 
+    def _sites(self, selector: Selector, backwards: bool) -> tuple[Site, Site]:
+        source, target = self._wiring.sites[selector.source], self._wiring.sites[selector.target]
+        return (target, source) if backwards else (source, target)
+
+    def _describe(self, selector: Selector) -> str:
+        traffic = self._classes[selector]
+        about = f"Flow {quoted_list(traffic.flow_ids)} to {self._name(selector.target)}"
+        return f"{about}: {sum(traffic.rates_mbps.values()):.6g} Mbps"
+
     def _name(self, node_id: str) -> str:
         return quoted(self._topology.node(node_id).name)
-
-
-def _host_match(source: Site, protocol: str, target: Site | None = None) -> str:
-    suffix, field = ("", "nw") if source.prefix.version == 4 else ("6", "ipv6")
-    match = f"in_port={source.port},{protocol}{suffix},{field}_src={source.prefix}"
-    return f"{match},{field}_dst={target.prefix}" if target else match

@@ -1,5 +1,6 @@
 """A solution as switches see it: the traffic they can tell apart, and how each kind is split."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
 
 import networkx as nx
@@ -21,6 +22,14 @@ class Selector:
     target: str
     protocol: Protocol
     dst_port: int | None
+
+    def opposite_among(self, selectors: Container["Selector"]) -> "Selector | None":
+        """Return the one that claims the target's own data on all of this one's connections."""
+        opposites = (
+            Selector(self.target, self.source, self.protocol, port)
+            for port in (self.dst_port, None)
+        )
+        return next((opposite for opposite in opposites if opposite in selectors), None)
 
 
 @dataclass(slots=True)

@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 from routing_engine.errors import InputError
 from routing_engine.export.ovs import default_mapping, export_rules
 from routing_engine.export.ovs.traffic_classes import TrafficClass
+from routing_engine.network import Flow
 from routing_engine.plan import Solution
 from routing_engine.plan_file import read_plan
 from tests.routing_engine.export.awkward_plan import HOSTILE, awkward_plan
-from tests.routing_engine.export.rule_walker import Network, statements
+from tests.routing_engine.export.rule_walker import CLIENT_PORT, Network, statements
 
 ONE_SLOT = 1 / 256
 
@@ -104,6 +105,59 @@ def test_a_port_gives_a_flow_its_own_split():
     assert shares == pytest.approx([0.2, 0.3, 0.5], abs=ONE_SLOT)
 
 
+def test_a_tcp_port_may_be_at_either_end_and_the_targets_wins():
+    mapping = edited_mapping(awkward_plan())
+    mapping["flows"]["split"]["dst_port"] = 80
+    network = loaded(awkward_plan(), mapping)
+    direct = {("h1 ac h3'", "h3 ac' h1'"): 1}
+    assert routes(network, flow(HOSTILE), src_port=443, dst_port=CLIENT_PORT) == direct
+    assert routes(network, flow(HOSTILE), src_port=80, dst_port=443) == direct
+    split = routes(network, flow("split"), src_port=CLIENT_PORT, dst_port=80)
+    assert len(split) == 3
+    assert routes(network, flow("split"), src_port=443, dst_port=80) == split
+
+
+def test_a_udp_port_is_only_the_targets():
+    mapping = edited_mapping(awkward_plan())
+    mapping["flows"]["stream"] = {"dst_port": 53}
+    network = loaded(awkward_plan(), mapping)
+    assert routes(network, flow("stream"), dst_port=53) == {("h1 ab2 bc h3'", None): 1}
+    assert routes(network, flow("stream"), src_port=53) == {("no rule", None): 1}
+
+
+@pytest.mark.parametrize("edited", [False, True], ids=["IPv4", "IPv6"])
+def test_one_byte_beyond_the_longest_headers_is_data(edited):
+    network = loaded(awkward_plan(), edited_mapping(awkward_plan()) if edited else None)
+    assert routes(network, flow("opposite"), payload_bytes=1) == {
+        ("h3 bc' ab' h1'", "h1 ab bc h3'"): 0.75,
+        ("h3 ac' h1'", "h1 ac h3'"): 0.25,
+    }
+
+
+def test_a_pushed_segment_is_data_however_short():
+    network = loaded(awkward_plan())
+    assert routes(network, flow("starved"), payload_bytes=0, pushed=True) == {(None, None): 1}
+    assert routes(network, flow("starved"), payload_bytes=0) == {("h2 h1'", "h1 h2'"): 1}
+
+
+def test_answers_that_no_flow_plans_take_the_way_back():
+    answers = Flow("answers", "C", "m", 1)
+    assert routes(loaded(awkward_plan()), answers) == {
+        ("ac' ma'", "ma ac"): 0.25,
+        ("bc' mb'", "mb bc"): 0.75,
+    }
+
+
+@pytest.mark.parametrize(("choice", "fate"), [("drop", None), ("ignore", "no rule")])
+def test_a_starved_flow_with_a_port_does_not_fall_to_the_way_back(choice, fate):
+    mapping = default_mapping(awkward_plan().topology)
+    mapping |= {"starved_flows": choice, "flows": {"starved": {"dst_port": 443}}}
+    network = loaded(awkward_plan(), mapping)
+    assert [path for path, _ in routes(network, flow("starved"), dst_port=443)] == [fate]
+    assert [path for path, _ in routes(network, flow("starved"))] == ["h2 h1'"]
+    assert routes(network, flow("local"), src_port=443) == {("h1 h2'", "h2 h1'"): 1}
+
+
 def test_starved_flows_can_be_left_to_other_rules():
     mapping = default_mapping(awkward_plan().topology) | {"starved_flows": "ignore"}
     assert list(routes(loaded(awkward_plan(), mapping), flow("unreachable"))) == [
@@ -153,13 +207,14 @@ def test_the_readme_names_what_differs_from_the_plan():
     readme = " ".join(export_rules(awkward_plan(), -1)["README.txt"].split())
     assert "hash per connection" in readme
     assert 'dropped at the ingress: "starved" "unreachable"' in readme
+    assert 'requests and answers are dropped at the ingress: "local" The' in readme
     assert 'tell them apart: "split", "=1+1' in readme
     assert readme.endswith('acknowledgements of these flows: "dead end"')
 
 
 def test_a_path_keeps_its_label_in_another_solution():
     plan = awkward_plan()
-    rates = plan.solutions[-1].rates_mbps * (np.arange(plan.flow_start[-1]) > 0)
+    rates = plan.solutions[-1].rates_mbps * (np.arange(plan.flow_start[-1]) != 1)
     before, after = (
         {line for text in files.values() for line in statements(text) if "mpls_label=" in line}
         for files in (
