@@ -117,6 +117,8 @@ class _LinkRows:
             links = [link for link in links if not link.address]
         if not (links := picked or links):
             self.unmatched.append(" – ".join(names) + f" at {address}" * bool(address))
+        elif self._topology.node(targets[0]).lan and "adjacency_sid" in changes:
+            values.problem("a SID across a LAN leads to one router: give that as the target")
         elif len(links) > 1 and "adjacency_sid" in changes:
             values.problem(
                 f"{len(links)} links join these routers; say whose SID this is, with a column "

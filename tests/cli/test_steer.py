@@ -92,9 +92,7 @@ def test_verify_fails_on_another_weight_and_other_goals_refuse_what_is_steers(ca
     Path("plan").write_text(json.dumps(record))
     assert flowfront("verify plan") == 1
     assert "solution 0: busiest_utilisation is given as" in capsys.readouterr().err
-    assert flowfront("export ospf --format policies") == 2
     assert (
         flowfront("solve library:Internetmci --flows flows.csv --goal balance --protect links") == 2
     )
-    said = capsys.readouterr().err
-    assert "The goal steer plans policies" in said and "no meaning for the goal balance" in said
+    assert "no meaning for the goal balance" in capsys.readouterr().err

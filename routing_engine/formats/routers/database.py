@@ -2,7 +2,10 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
+from ipaddress import IPv4Address, IPv4Network
 
 from routing_engine.formats.routers.screen import Line
 from routing_engine.labels import FIRST_LABEL
@@ -128,6 +131,17 @@ class Database:
     @property
     def name(self) -> str:
         return " ".join(filter(None, (self.protocol, self.instance, self.area)))
+
+
+@lru_cache(maxsize=1024)
+def _subnet(text: str) -> IPv4Network:
+    return IPv4Network(text, strict=False)
+
+
+def subnet_holds(subnet: str, address: str) -> bool:
+    with suppress(ValueError):
+        return IPv4Address(address) in _subnet(subnet)
+    return False
 
 
 def set_flags(text: str) -> set[str]:

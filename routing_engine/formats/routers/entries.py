@@ -1,13 +1,11 @@
 """A database's routers, circuits and LANs as a draft's nodes and links."""
 
 from collections import Counter
-from contextlib import suppress
-from ipaddress import IPv4Address, IPv4Network
 from typing import Any
 
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.routers.circuits import Port, wiring_of
-from routing_engine.formats.routers.database import Adjacency, Database, Router
+from routing_engine.formats.routers.database import Adjacency, Database, Router, subnet_holds
 from routing_engine.labels import written_lan_sids, written_ranges
 
 # Marks the risk groups that routers advertise, which a later import replaces.
@@ -83,16 +81,12 @@ def _lan_name(lan: Router, ports: list[Port], routers: dict[str, Router]) -> str
     if not subnets:
         shared = set.intersection(*(set(routers[port.router].subnets) for port in ports))
         addresses = [port.adjacency.address for port in ports if port.adjacency.address]
-        subnets = [net for net in shared if all(_holds(net, address) for address in addresses)]
+        subnets = [
+            net for net in shared if all(subnet_holds(net, address) for address in addresses)
+        ]
     if len(subnets) == 1 and subnets[0]:
         return f"LAN {subnets[0]}"
     return f"LAN at {min(port.router for port in ports)}"
-
-
-def _holds(subnet: str, address: str) -> bool:
-    with suppress(ValueError):
-        return IPv4Address(address) in IPv4Network(subnet, strict=False)
-    return False
 
 
 class _Links:

@@ -19,11 +19,11 @@ def read_isis(lines: Sequence[Line]) -> Iterator[Database]:
         levels[listing.instance, listing.level].append(listing)
     for (instance, level), listed in levels.items():
         systems = systems_of(listed)
-        directory = Directory(systems, hostnames)
         database = Database("IS-IS", level, instance)
-        _fill(database, systems, directory, ("wide", "narrow"))
         if any(listing.is_open for listing in listed):
-            _doubt_the_end(database, listed[-1])
+            database.notes.append(_doubt_of_the_end(systems, listed[-1]))
+        directory = Directory(systems, hostnames)
+        _fill(database, systems, directory, ("wide", "narrow"))
         yield database
         spare = Database("IS-IS", level, f"{instance} IPv6".strip(), is_spare=True)
         spare.notes.append("The routers advertise no IPv4 links, so these are their IPv6 links.")
@@ -102,15 +102,13 @@ def _key(name: str, lan: str) -> str:
     return name if lan == "00" else f"{name}.{lan}"
 
 
-def _doubt_the_end(database: Database, listing: Listing) -> None:
+def _doubt_of_the_end(systems: dict[str, System], listing: Listing) -> str:
     """FRR ends with a count, so output without one may have lost its last routers."""
     place = listing.lsps[-1].router.place
-    named = {each.neighbour for router in database.routers.values() for each in router.adjacencies}
-    if missing := sorted(named - database.routers.keys()):
+    adjacencies = (each for system in systems.values() for _, each in system.adjacencies())
+    if len({each.neighbour.rpartition(".")[0] for each in adjacencies}) > len(systems):
         raise InputError(
-            f"{place}: the output stops in this LSP, before those of {examples(missing)}; "
+            f"{place}: the output stops in this LSP, before those of some routers that it names; "
             "save all of it, with paging off"
         )
-    database.notes.append(
-        f"The output lacks its closing count of LSPs, so the last ({place}) may be cut short."
-    )
+    return f"The output lacks its closing count of LSPs, so the last ({place}) may be cut short."

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from routing_engine.errors import InputError
-from routing_engine.formats.routers.database import Adjacency
+from routing_engine.formats.routers.database import Adjacency, subnet_holds
 from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Listing, Lsp
 
 FIRST = ("00", "00")
@@ -97,7 +97,8 @@ class Directory:
             for system_id, name in hostnames.items()
             if name in systems or len(self._by_name.get(name, ())) < 2
         }
-        self._identify_by_evidence()
+        self._identify_by_addresses()
+        self._identify_by_lans()
         self._identify_by_order()
 
     def name_of(self, printed: str, adjacency: Adjacency) -> str:
@@ -122,14 +123,33 @@ class Directory:
                 if _is_system_id(printed) and printed not in self.system_ids:
                     yield name, printed, lan, adjacency
 
-    def _identify_by_evidence(self) -> None:
-        """The far end of a circuit has the address that the near end names."""
+    def _identify_by_addresses(self) -> None:
+        """A circuit's far end has the address that the near end names, or shares its subnet."""
         taken = set(self.system_ids.values())
-        for _, system_id, lan, adjacency in self._unknown():
+        subnet_of, sharing = {}, defaultdict(set)
+        for address, owner in self._by_address.items():
+            own = (net for lsp in self._systems[owner].lsps.values() for net in lsp.router.subnets)
+            if subnet := next((net for net in own if subnet_holds(net, address)), None):
+                subnet_of[address] = subnet
+                sharing[subnet].add(owner)
+        for lister, system_id, lan, adjacency in self._unknown():
+            others = sharing[subnet_of.get(adjacency.address, "")] - {lister}
             name = self._by_address.get(adjacency.remote_address)
+            name = name or (min(others) if len(others) == 1 else None)
             if lan == "00" and name and name not in taken:
                 self.system_ids[system_id] = name
                 taken.add(name)
+
+    def _identify_by_lans(self) -> None:
+        """A router that speaks for a LAN lists it under its own system id."""
+        own = defaultdict(set)
+        for lister, system_id, lan, _ in self._unknown():
+            if lan != "00" and (lan, "00") in self._systems[lister].lsps:
+                own[lister].add(system_id)
+        taken = set(self.system_ids.values())
+        self.system_ids |= {
+            min(ids): n for n, ids in own.items() if len(ids) == 1 and n not in taken
+        }
 
     def _identify_by_order(self) -> None:
         """LSPs are listed by system id, so between two known routers the rest pair off in order."""

@@ -55,9 +55,7 @@ class _Reader:
     def _end_node(self) -> None:
         self._end_link()
         if self._node_line and self._links_left > 0:
-            raise self._node_line.fault(
-                f"{self._links_left} of this node's links are lost; {_WHOLE}"
-            )
+            raise self._node_line.fault(f"some of this node is missing; {_WHOLE}")
         self._router = Router("")
 
     def _end_link(self) -> None:
@@ -81,11 +79,12 @@ class _Reader:
     def _node_heading(self, line: Line, node: str, router_id: str | None) -> None:
         self._end_node()
         self._seen.add(node)
-        self._node_line, self._node, self._links_left = line, _key(node), 0
+        # It is incomplete until a line says how many links it has.
+        self._node_line, self._node, self._links_left = line, _key(node), 1
         is_address = re.fullmatch(r"(\d{1,3}\.){3}\d{1,3}", node)
         self._router_id = router_id or (node if is_address else "")
 
-    @_RULES.on(r"Type: (\S+), Age: .*LinkOut: (\d+)")
+    @_RULES.on(r"Type: ([^\s,]+) ?, Age: .*LinkOut: (\d+)")
     def _type(self, line: Line, kind: str, links: str) -> None:
         self._is_lan, self._links_left = kind == "Net", line.whole(links)
 
