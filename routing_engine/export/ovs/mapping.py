@@ -32,7 +32,7 @@ def attached_hosts(topology: Topology) -> dict[str, str]:
     for node in topology.nodes:
         directions = [(link.source, link.target) for link in touching[node.id]]
         neighbours = {end for ends in directions for end in ends} - {node.id}
-        if node.terminal and len(neighbours) == 1 and len(set(directions)) == len(directions):
+        if node.is_host and len(neighbours) == 1 and len(set(directions)) == len(directions):
             (switch,) = neighbours
             if not topology.node(switch).terminal:
                 hosts[node.id] = switch

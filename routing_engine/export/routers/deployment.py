@@ -90,12 +90,12 @@ class Deployment:
             )
 
     def cautions(self) -> Iterator[str]:
-        yield from self.dialect.cautions
         if drift := _drift(self.plan.topology, self.rollout.network or self.plan.topology):
             yield (
                 "The segments follow the IGP of the network as it was planned, which now differs "
                 f"at {examples(drift)}. Unless that is intended, plan again."
             )
+        yield from self.dialect.cautions
         most = self.dialect.most_lists
         if wide := [p for p in self.policies if most and len(p.lists) > most]:
             names = examples(f"{policy.head_name} → {policy.target_name}" for policy in wide)

@@ -109,11 +109,12 @@ class Labeller:
         starts = [policy.source, *(segment.end for segment in segments[:-1])]
         labels = tuple(map(self._label, starts, segments))
         digest = hashlib.sha256(json.dumps(segments).encode()).hexdigest()[:12]
-        route = ", ".join(
-            f"{'the link' if each.links else 'the IGP'} to {self._topology.node(each.end).name}"
-            for each in segments
-        )
+        route = ", ".join(map(self._in_words, segments))
         return LabelList(f"flowfront-{digest}", weight, labels, route)
+
+    def _in_words(self, segment: Segment) -> str:
+        way = f"link {segment.links[0]}" if segment.links else "the IGP"
+        return f"{way} to {self._topology.node(segment.end).name}"
 
     def _endpoint(self, node: Node) -> IPv4Address:
         with suppress(ValueError):
