@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 
 from operator_ui.access.permissions import user_of
 from operator_ui.ids import PK
-from operator_ui.models import FlowSet, Topology
+from operator_ui.models import ColumnMapping, FlowSet, Topology
 from operator_ui.services import deleting
 
 _PROVENANCE = ("is_demo", "original_file", "import_warnings", "created_by", "created_at")
@@ -70,6 +70,19 @@ class TopologyAdmin(_DatasetAdmin):
         *("node_count", "link_count", "total_capacity_mbps", "assumed_capacity_count"),
         *_PROVENANCE,
     )
+
+
+@admin.register(ColumnMapping)
+class ColumnMappingAdmin(admin.ModelAdmin):
+    list_display = ("name", "created_by", "created_at")
+    readonly_fields = ("choices", "created_by", "created_at")
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    @admin.display(description="Columns")
+    def choices(self, mapping: ColumnMapping) -> str:
+        return format_html_join("", "<p>{}</p>", ([text] for text in mapping.columns))
 
 
 @admin.register(FlowSet)

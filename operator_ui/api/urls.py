@@ -8,6 +8,7 @@ from operator_ui.api.views.batches import BatchViewSet
 from operator_ui.api.views.flow_sets import FlowSetViewSet
 from operator_ui.api.views.goals import GoalsView
 from operator_ui.api.views.jobs import JobViewSet
+from operator_ui.api.views.mappings import ColumnMappingViewSet
 from operator_ui.api.views.runs import RunViewSet
 from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
 from operator_ui.api.views.status import StatusView
@@ -18,6 +19,7 @@ from operator_ui.api.views.variants import VariantViewSet
 router = SimpleRouter()
 router.register("topologies", TopologyViewSet)
 router.register("flow-sets", FlowSetViewSet)
+router.register("column-mappings", ColumnMappingViewSet)
 router.register("variants", VariantViewSet)
 router.register("assessments", AssessmentViewSet)
 router.register("jobs", JobViewSet, basename="job")

@@ -9,6 +9,7 @@ from operator_ui.cli.output import warn
 from routing_engine import library
 from routing_engine.errors import InputError
 from routing_engine.formats import Imported, ReadOptions, read_flows, read_network
+from routing_engine.formats.archive import file_bytes
 from routing_engine.formats.options import (
     COORDINATES,
     DATE_ORDERS,
@@ -17,6 +18,8 @@ from routing_engine.formats.options import (
     RATE_UNITS,
     TIME_UNITS,
 )
+from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.text import decode
 from routing_engine.formats.reading import table_at
 from routing_engine.network import FlowSet, Topology
 from routing_engine.plan import Plan
@@ -69,11 +72,20 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     ):
         add(f"--{quantity}-unit", choices=units, help=f"where the file gives no unit of {quantity}")
     add("--coordinates", choices=COORDINATES, help="what the nodes' coordinates are")
-    add("--one-way-links", action="store_true", help="a row of a links table is one direction")
+    add("--one-way-links", action="store_true", help="each row or edge is one direction")
     add("--decimal-mark", choices=DECIMAL_MARKS, metavar="MARK", help="'.' or ',' in a table")
     add("--date-order", choices=DATE_ORDERS, help="whether 03/04 is 3 April (dmy) or March 4")
     add("--encoding", metavar="NAME", help="of a text file that is not Unicode, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet to use where several hold the same table")
+    add(
+        "--column",
+        dest="columns",
+        action="append",
+        default=[],
+        metavar="HEADING=MEANING[:UNIT]",
+        help="what a column is, such as Von=source or Rate=capacity:kbps; may be repeated",
+    )
+    add("--columns", dest="columns_file", type=Path, metavar="FILE", help="those, one to a line")
     add("--area", metavar="NAME", help="the one to use of a router's areas or levels")
 
 
@@ -92,7 +104,12 @@ def filled_in(imported: Imported, arguments: argparse.Namespace, options: ReadOp
 
 
 def read_options(arguments: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(**{f.name: getattr(arguments, f.name) for f in fields(ReadOptions)})
+    chosen = {field.name: getattr(arguments, field.name) for field in fields(ReadOptions)}
+    saved = []
+    if path := arguments.columns_file:
+        text = decode(file_bytes(path), Draft(str(path), DEFAULT_OPTIONS))
+        saved = [line.strip() for line in text.split("\n") if line.strip()]
+    return replace(ReadOptions(**chosen), columns=(*saved, *arguments.columns))
 
 
 def import_network(arguments: argparse.Namespace) -> Imported:
@@ -106,9 +123,11 @@ def import_network(arguments: argparse.Namespace) -> Imported:
     else:
         imported = library.load(name.removeprefix(LIBRARY_PREFIX), options)
         imported = filled_in(imported, arguments, options)
-    if flows_path is None:
-        return imported
-    return imported.with_flows(read_flows(flows_path, imported.topology, options))
+    if flows_path is not None:
+        imported = imported.with_flows(read_flows(flows_path, imported.topology, options))
+    # A file of them may also be for tables that this command was not given.
+    imported.check_columns(arguments.columns)
+    return imported
 
 
 def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
@@ -120,7 +139,9 @@ def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
     own = Imported(plan.topology, plan.flows, (), "plan", series=series)
     if not arguments.flows:
         return own
-    return own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
+    own = own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
+    own.check_columns(arguments.columns)
+    return own
 
 
 def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:

@@ -81,7 +81,7 @@ class NetworkOptionsForm(FlowOptionsForm):
         "Coordinates", [("geographic", "Longitude and latitude"), ("schematic", "A drawing")]
     )
     one_way_links = forms.BooleanField(
-        label="One-way links", required=False, help_text="Each row of a table is one direction."
+        label="One-way links", required=False, help_text="Each row or edge is one direction."
     )
 
     area = forms.CharField(
@@ -165,6 +165,19 @@ class FlowUploadForm(forms.Form):
     def sources(self) -> Sources:
         upload, topology = self.cleaned_data["flows"], self.cleaned_data["topology"]
         return Sources(flows=source_file(upload), topology=topology)
+
+
+class ColumnsForm(forms.Form):
+    """The page's editor of columns draws these itself."""
+
+    save_mapping = forms.CharField(max_length=NAME_LENGTH, required=False)
+
+    def mapping_name(self) -> str:
+        if not self.is_valid():
+            raise InputError(
+                f"The mapping's name: {error}" for error in self["save_mapping"].errors
+            )
+        return self.cleaned_data["save_mapping"]
 
 
 class NamingForm(forms.Form):

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 
 from django.contrib import admin, messages
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -15,13 +16,15 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from operator_ui.access.permissions import user_of
 from operator_ui.errors import ConflictError
-from operator_ui.imports import forms, services
+from operator_ui.imports import forms, mappings, services
 from operator_ui.imports.previews import preview_context
 from operator_ui.imports.sources import Sources
 from operator_ui.models import Topology
 from routing_engine import library
 from routing_engine.errors import InputError
-from routing_engine.formats import limits
+from routing_engine.formats import ReadOptions, limits
+from routing_engine.formats.described_tables import Table
+from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.formats.parsing.draft import counted
 
 _LIBRARY_PAGE_SIZE = 50
@@ -86,7 +89,9 @@ def _upload(
     if files.is_valid():
         try:
             sources = replace(files.sources(), updates=updates)
-            services.read(sources, options.read_options())
+            # A table goes on even with faults, as the preview can mend those of its columns.
+            if not mappings.tables_of(sources, read_options := options.read_options()):
+                services.read(sources, read_options)
         except InputError as error:
             problems = error.problems
         else:
@@ -110,17 +115,26 @@ def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
     options = _options_form(request, sources)
     naming = forms.NamingForm(request.POST or None)
     context: dict[str, Any] = {"sources": sources, "options": options, "naming": naming}
+    context["mapping_name"] = request.POST.get("save_mapping", "")
     try:
-        read_options = options.read_options()
+        read_options, tables = _with_columns(request, sources, options, context)
         reading = services.read(sources, read_options)
+        meanings = [[(c.meaning, c.unit) for c in table.columns] for table in tables]
+        previewed = repr((replace(read_options, columns=()), meanings)) + (
+            sources.updates.network_id if sources.updates else ""
+        )
+        if "confirm" in request.POST and request.POST.get("previewed") != previewed:
+            what = "settings or the topology" if sources.updates else "settings"
+            messages.warning(
+                request, f"The {what} have changed. Check the new preview, then import."
+            )
+        elif "confirm" in request.POST and naming.is_valid():
+            with transaction.atomic():
+                if name := forms.ColumnsForm(request.POST).mapping_name():
+                    mappings.save(user_of(request), name, tables)
+                return _confirm(request, sources, reading, naming)
     except InputError as error:
         return _page(request, "preview", "Check the import", **context, problems=error.problems)
-    previewed = repr(read_options) + (sources.updates.network_id if sources.updates else "")
-    if "confirm" in request.POST and request.POST.get("previewed") != previewed:
-        what = "settings or the topology" if sources.updates else "settings"
-        messages.warning(request, f"The {what} have changed. Check the new preview, then import.")
-    elif "confirm" in request.POST and naming.is_valid():
-        return _confirm(request, sources, reading, naming)
     naming.initial = {
         "name": PurePath(sources.flows.name).stem
         if sources.topology and sources.flows
@@ -129,6 +143,23 @@ def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
     }
     context |= preview_context(reading.whole) | {"version": reading.version}
     return _page(request, "preview", "Check the import", **context, previewed=previewed)
+
+
+def _with_columns(
+    request: HttpRequest, sources: Sources, form: forms.FlowOptionsForm, context: dict[str, Any]
+) -> tuple[ReadOptions, list[Table]]:
+    """The first preview has any saved mapping that fits. The editor is filled even on a fault."""
+    options, names = DEFAULT_OPTIONS, list[str]()
+    columns = request.POST.getlist("column")
+    try:
+        options = form.read_options()
+    finally:
+        options = mappings.with_chosen(options, columns)
+        if request.method != "POST":
+            options, names = mappings.with_recognised(sources, options)
+        tables = mappings.tables_of(sources, options)
+        context["described"] = mappings.describe(tables, names)
+    return options, tables
 
 
 def _options_form(request: HttpRequest, sources: Sources) -> forms.FlowOptionsForm:

@@ -2,6 +2,7 @@ from operator_ui.models.accounts import ApiToken, AuditEntry, Role, User
 from operator_ui.models.assessments import Assessment
 from operator_ui.models.blobs import Blob, SourceFile
 from operator_ui.models.jobs import Job, Queue, WorkerSlot
+from operator_ui.models.mappings import ColumnMapping
 from operator_ui.models.networks import FlowSet, Topology
 from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
 from operator_ui.models.studies import Analysis, Simulation
@@ -16,6 +17,7 @@ __all__ = [
     "AuditEntry",
     "Batch",
     "Blob",
+    "ColumnMapping",
     "FlowSet",
     "Job",
     "Queue",

@@ -1,5 +1,6 @@
 """Many files as one: the members of a zip, or of a folder. Limits are checked before unpacking."""
 
+import gzip
 import io
 import lzma
 import os
@@ -17,6 +18,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats import limits
 
 _FILE_MARK, _LISTING_MARK, _END_MARK = b"PK\x03\x04", b"PK\x01\x02", b"PK\x05\x06"
+_GZIP_MARK = b"\x1f\x8b"
 _OFFICE_PART = re.compile(r"\[Content_Types\]\.xml|_rels/|xl/|docProps/|mimetype$")
 _NOTES = re.compile(
     r"(read_?me|licen[cs]e|copying)([-_.].*)?|thumbs\.db|desktop\.ini|~\$.*", re.IGNORECASE
@@ -56,6 +58,19 @@ def bundle_files(files: Sequence[tuple[str, bytes]]) -> bytes:
             archive.writestr(zipfile.ZipInfo(path), content, zipfile.ZIP_DEFLATED, compresslevel=3)
     limits.check_file_size(packed.tell(), place)
     return packed.getvalue()
+
+
+def unpacked(data: bytes, file_name: str) -> bytes:
+    """Return a gzip file's content, and any other file as it is."""
+    if not data.startswith(_GZIP_MARK):
+        return data
+    limits.check_file_size(len(data), file_name)
+    try:
+        data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_FILE_BYTES + 1)
+    except _DAMAGE as error:
+        raise InputError(f"{file_name}: the gzip file is damaged or cut short") from error
+    limits.check_file_size(len(data), f"{file_name}, unpacked")
+    return data
 
 
 def is_archive(data: bytes) -> bool:
@@ -112,10 +127,12 @@ def folder_members(folder: Path) -> list[Member]:
 
 
 def contents(members: Sequence[Member], place: str) -> Iterator[tuple[Member, bytes]]:
-    """Unpack one member at a time. What a workbook unpacks to counts towards the limit."""
+    """Unpack one member at a time. What a workbook or gzip unpacks to counts towards the limit."""
     total_bytes = sum(member.size_bytes for member in members)
     for member in members:
-        data = member.read()
+        data = unpacked(member.read(), member.place)
+        total_bytes += len(data) - member.size_bytes
+        _check_total(total_bytes, place)
         if is_archive(data):
             raise InputError(f"{member.place}: a zip inside a zip or folder; unpack it first")
         if data.startswith(_FILE_MARK):

@@ -8,7 +8,7 @@ from posixpath import basename
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.archive import Member, contents
-from routing_engine.formats.parsing.draft import Draft, Stated, counted, examples
+from routing_engine.formats.parsing.draft import DOUBT, Draft, Stated, counted, examples
 from routing_engine.formats.parsing.name_times import time_in_name
 from routing_engine.formats.parsing.readings import Track
 from routing_engine.formats.parsing.times import has_date
@@ -118,4 +118,4 @@ def _check_order(timed: Sequence[Member], untimed: Sequence[Member], draft: Draf
 
 def _gist(warning: str, file_name: str) -> str:
     """What a warning says, less the file, the numbers and the examples that it names."""
-    return re.sub(r"\d+|[:'\"].*", "", warning.replace(file_name, ""))
+    return re.sub(r"\d+|[:'\"].*", "", warning.replace(file_name, "").removeprefix(DOUBT))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from routing_engine.errors import InputError
+from routing_engine.formats.building.doubts import doubt_network
 from routing_engine.formats.building.links import risk_groups_in
 from routing_engine.formats.building.nodes import build_nodes
 from routing_engine.formats.building.placing import with_positions
@@ -25,9 +26,7 @@ _BOTH_WAYS = ("capacity_mbps", "delay_ms", "igp_cost", "risk_groups")
 _GUESSED = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 
 
-def fill_nodes(
-    topology: Topology, table: Table, options: ReadOptions
-) -> tuple[Topology, list[str]]:
+def fill_nodes(topology: Topology, table: Table, options: ReadOptions) -> tuple[Topology, Draft]:
     """A row is matched by any of its node's names, or else by its router id."""
     draft = _read(table, "nodes", options)
     for _, values in draft.nodes:
@@ -47,20 +46,18 @@ def fill_nodes(
         if row.x is not None and row.y is not None and not row.position_inferred:
             points[found[0]] = row.x, row.y
     topology = replace(topology, nodes=tuple(nodes.values()))
-    notes = _notes(draft, "node", len(rows), unmatched)
-    return with_positions(topology, points, geographic, options), notes
+    _report(draft, "node", len(rows), unmatched)
+    return with_positions(topology, points, geographic, options), draft
 
 
-def fill_links(
-    topology: Topology, table: Table, options: ReadOptions
-) -> tuple[Topology, list[str]]:
+def fill_links(topology: Topology, table: Table, options: ReadOptions) -> tuple[Topology, Draft]:
     """A row is for all the links between its ends, unless its id or address picks one."""
     draft = _read(table, "links", options)
     rows = _LinkRows(topology, draft)
     for entry in draft.links:
         rows.add(Values(entry, draft))
     draft.raise_problems()
-    notes = _notes(draft, "link", len(draft.links), rows.unmatched)
+    _report(draft, "link", len(draft.links), rows.unmatched)
     links = tuple(map(rows.applied, topology.links))
     if overruled := [
         topology.describe_link(old.id)
@@ -68,8 +65,9 @@ def fill_links(
         if not old.capacity_assumed and old.capacity_mbps != new.capacity_mbps
     ]:
         count = counted(len(overruled), "link")
-        notes.append(f"{draft.file_name} overrules the capacity of {count}: {examples(overruled)}.")
-    return replace(topology, links=links), notes
+        draft.warn(f"{draft.file_name} overrules the capacity of {count}: {examples(overruled)}.")
+    doubt_network(topology := replace(topology, links=links), draft)
+    return topology, draft
 
 
 def _read(table: Table, kind: Kind, options: ReadOptions) -> Draft:
@@ -79,7 +77,7 @@ def _read(table: Table, kind: Kind, options: ReadOptions) -> Draft:
     return draft
 
 
-def _notes(draft: Draft, noun: str, rows: int, unmatched: list[str]) -> list[str]:
+def _report(draft: Draft, noun: str, rows: int, unmatched: list[str]) -> None:
     """A router or a circuit may be down today, so a row for it is no fault."""
     if len(unmatched) == rows:
         raise InputError(
@@ -90,7 +88,6 @@ def _notes(draft: Draft, noun: str, rows: int, unmatched: list[str]) -> list[str
             f"Left out {counted(len(unmatched), 'row')} of {draft.file_name} for no {noun} that "
             f"is there: {examples(unmatched)}."
         )
-    return list(draft.warnings)
 
 
 class _LinkRows:

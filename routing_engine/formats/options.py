@@ -20,8 +20,9 @@ class ReadOptions:
     """A field left at None is worked out from the file.
 
     The units apply to numbers for which the file states none. `capacity_scale` multiplies every
-    capacity, the default included. With `one_way_links`, a row of a links table is one direction.
-    `area` picks one area or level of a link-state database that has several.
+    capacity, the default included. With `one_way_links`, each row or edge is one direction.
+    `area` picks one area or level of a link-state database that has several. Each of `columns`
+    says what a column is, as "HEADING=MEANING" or "HEADING=MEANING:UNIT".
     """
 
     capacity_scale: float = 1.0
@@ -37,6 +38,7 @@ class ReadOptions:
     sheet: str | None = None
     date_order: Literal["dmy", "mdy"] | None = None
     area: str | None = None
+    columns: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):

@@ -13,8 +13,10 @@ from routing_engine.formats.archive import (
     file_bytes,
     folder_members,
     is_archive,
+    unpacked,
     zip_members,
 )
+from routing_engine.formats.building.doubts import doubt_demands
 from routing_engine.formats.building.flows import build_flows
 from routing_engine.formats.building.review import (
     is_about_guesses,
@@ -24,12 +26,13 @@ from routing_engine.formats.building.review import (
 )
 from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
+from routing_engine.formats.bundles import Files, fill_from_bundle
 from routing_engine.formats.collection import fill_from_members
 from routing_engine.formats.filling import Table, fill_links, fill_nodes
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
-from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.draft import Draft, doubts_first
 from routing_engine.formats.parsing.node_names import folded_names
-from routing_engine.formats.readers.detection import fill, fill_from_outputs
+from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.network import FlowSet, Topology
 from routing_engine.series import Series
@@ -46,22 +49,33 @@ class ImportedFlows:
     warnings: tuple[str, ...]
     format: str
     series: Series | None = None
+    columns_used: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
 class Imported:
-    """A network, the flows that came with it, and every assumption made in reading them."""
+    """A network, the flows that came with it, and every assumption made in reading them.
+
+    Warnings that begin "Check:" come first: they are doubts that would change the answer.
+    `columns_used` are those of the options' `columns` that applied.
+    """
 
     topology: Topology
     flows: FlowSet
     warnings: tuple[str, ...]
     format: str
     series: Series | None = None
+    columns_used: frozenset[str] = frozenset()
 
     def with_flows(self, found: ImportedFlows) -> "Imported":
         """Return this network with other flows, and the warnings of both."""
-        warnings = tuple(dict.fromkeys(self.warnings + found.warnings))
-        return replace(self, flows=found.flows, warnings=warnings, series=found.series)
+        return replace(
+            self,
+            flows=found.flows,
+            warnings=doubts_first(self.warnings + found.warnings),
+            series=found.series,
+            columns_used=self.columns_used | found.columns_used,
+        )
 
     def with_topology(
         self, topology: Topology, notes: Sequence[str], options: ReadOptions
@@ -72,18 +86,29 @@ class Imported:
             outdated.add(BANDWIDTH_HINT)
         kept = [each for each in self.warnings if not (each in outdated or is_about_guesses(each))]
         warnings = (*kept, *notes, *review_guesses(topology, options), *review_topology(topology))
-        return replace(self, topology=topology, warnings=tuple(dict.fromkeys(warnings)))
+        return replace(self, topology=topology, warnings=doubts_first(warnings))
 
     def filled_in(
         self, nodes_file: Table | None, links_file: Table | None, options: ReadOptions
     ) -> "Imported":
         """Return this with what tables say of its nodes and links. Each is (content, name)."""
-        topology, notes = self.topology, list[str]()
+        imported = self
         for fill_from, table in ((fill_nodes, nodes_file), (fill_links, links_file)):
             if table:
-                topology, found = fill_from(topology, table, options)
-                notes += found
-        return self.with_topology(topology, notes, options) if nodes_file or links_file else self
+                topology, draft = fill_from(imported.topology, table, options)
+                imported = replace(
+                    imported.with_topology(topology, list(draft.warnings), options),
+                    columns_used=imported.columns_used | draft.columns_used,
+                )
+        return imported
+
+    def check_columns(self, columns: Sequence[str]) -> None:
+        """Raise `InputError` for any of these of the options' `columns` that named no column."""
+        if idle := [text for text in columns if text not in self.columns_used]:
+            raise InputError(
+                f"column {text!r}: no table has such a column, of a kind that may have that meaning"
+                for text in idle
+            )
 
 
 def read_network(
@@ -94,22 +119,13 @@ def read_network(
     with_flows: bool = True,
     links_path: Path | str | None = None,
 ) -> Imported:
-    """Read a network file, or a folder or zip of a router's outputs.
+    """Read a network file, or a folder or zip of a router's outputs or of tables.
 
     The tables at `nodes_path` and `links_path` fill in what it leaves out.
     """
-    nodes_file, links_file = table_at(nodes_path), table_at(links_path)
-    if Path(path).is_dir():
-        draft = fill_from_outputs(Draft(str(path), options), folder_members(Path(path)))
-        return build_network(draft).filled_in(nodes_file, links_file, options)
-    return parse_network(
-        file_bytes(path),
-        str(path),
-        options,
-        nodes_file,
-        with_flows=with_flows,
-        links_file=links_file,
-    )
+    tables = table_at(nodes_path), table_at(links_path)
+    content = folder_members(Path(path)) if Path(path).is_dir() else file_bytes(path)
+    return _network(content, Draft(str(path), options, with_flows=with_flows), *tables)
 
 
 def table_at(path: Path | str | None) -> Table | None:
@@ -138,28 +154,40 @@ def parse_network(
     links_file: tuple[bytes, str] | None = None,
 ) -> Imported:
     """As `read_network`, from content. A name is used in messages, never to tell the format."""
-    draft = Draft(file_name, options, with_flows=with_flows)
-    if is_archive(data):
-        fill_from_outputs(draft, zip_members(data, file_name))
+    return _network(data, Draft(file_name, options, with_flows=with_flows), nodes_file, links_file)
+
+
+def _network(
+    content: bytes | list[Member], draft: Draft, nodes_file: Table | None, links_file: Table | None
+) -> Imported:
+    if isinstance(content, bytes) and is_archive(content := unpacked(content, draft.file_name)):
+        content = zip_members(content, draft.file_name)
+    beside: Files = {}
+    if isinstance(content, bytes):
+        fill(draft, content)
     else:
-        fill(draft, data)
+        beside = fill_from_bundle(draft, content)
+    nodes_file = nodes_file or beside.get("nodes")
     if not draft.links and not draft.problems:
         has_flows = draft.flows or draft.is_series
         found = "only flows; give it as the flows file of a network" if has_flows else "no links"
-        raise InputError(f"{file_name}: the file holds {found}")
+        raise InputError(f"{draft.file_name}: the file holds {found}")
     if nodes_file is not None and not draft.nodes:
         _add_nodes(draft, *nodes_file)
         nodes_file = None
-    if not with_flows:
+    if not draft.with_flows:
         draft.flows.clear()
-    return build_network(draft).filled_in(nodes_file, links_file, options)
+    imported = build_network(draft).filled_in(nodes_file, links_file, draft.options)
+    if draft.with_flows and "flows" in beside:
+        return imported.with_flows(parse_flows(*beside["flows"], imported.topology, draft.options))
+    return imported
 
 
 def parse_flows(
     data: bytes, file_name: str, topology: Topology, options: ReadOptions = DEFAULT_OPTIONS
 ) -> ImportedFlows:
     """As `read_flows`, from content."""
-    if is_archive(data):
+    if is_archive(data := unpacked(data, file_name)):
         return _from_members(zip_members(data, file_name), file_name, topology, options)
     return _build_flows(fill(_flows_draft(file_name, topology, options), data), topology)
 
@@ -169,8 +197,8 @@ def build_network(draft: Draft) -> Imported:
     flows, series, remarks = _traffic(draft, topology)
     if not topology.links:
         raise InputError(f"{draft.file_name}: no link joins two different nodes")
-    warnings = (*draft.warnings, *review_topology(topology), *remarks)
-    return Imported(topology, flows, warnings, draft.format, series)
+    warnings = doubts_first([*draft.warnings, *review_topology(topology), *remarks])
+    return Imported(topology, flows, warnings, draft.format, series, frozenset(draft.columns_used))
 
 
 def _flows_draft(file_name: str, topology: Topology, options: ReadOptions) -> Draft:
@@ -192,7 +220,8 @@ def _build_flows(draft: Draft, topology: Topology) -> ImportedFlows:
     if not flows:
         found = "links, but no flows" if draft.links else "no flows"
         raise InputError(f"{draft.file_name}: the file holds {found} between different nodes")
-    return ImportedFlows(flows, (*draft.warnings, *remarks), draft.format, series)
+    warnings = doubts_first([*draft.warnings, *remarks])
+    return ImportedFlows(flows, warnings, draft.format, series, frozenset(draft.columns_used))
 
 
 def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, list[str]]:
@@ -200,18 +229,21 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
     if not draft.is_series:
         flows = build_flows(draft, topology)
         draft.raise_problems()
+        doubt_demands(flows, topology, draft)
         return flows, None, list(review_flows(flows, topology))
     series = build_series(draft, topology)
     # A flow is idle only if it is so in every sample.
     peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
     peaks = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in peaks_mbps)
-    return series.matrix()[0], series, [*series.remarks(), *review_flows(peaks, topology)]
+    doubt_demands(busiest := series.matrix()[0], topology, draft)
+    return busiest, series, [*series.remarks(), *review_flows(peaks, topology)]
 
 
 def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:
-    listed = fill(Draft(file_name, draft.options, "nodes"), data)
+    listed = fill(Draft(file_name, draft.options, "nodes", columns_used=draft.columns_used), data)
     if not listed.nodes:
         listed.problem(file_name, "the file holds no nodes")
     draft.nodes, draft.geographic = listed.nodes, listed.geographic
+    draft.pair_order_stated = listed.pair_order_stated or listed.nodes_declared
     draft.problems += listed.problems
     draft.warnings |= listed.warnings

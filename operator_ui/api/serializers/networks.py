@@ -135,6 +135,13 @@ class TableOptions(serializers.Serializer):
     date_order = reading_option("dmy or mdy, where a series' dates leave it in doubt.")
     encoding = reading_option("For text that is not Unicode, such as cp1250.")
     sheet = reading_option("Where several sheets hold the same table.")
+    column = serializers.ListField(
+        child=serializers.CharField(max_length=1000),
+        default=list,
+        help_text="What a column is, as `HEADING=MEANING` or `HEADING=MEANING:UNIT`. Repeat it.",
+    )
+    mapping = name_field(default="", help_text="The name of a saved column mapping to apply.")
+    save_mapping = name_field(default="", help_text="Save these columns under this name.")
 
 
 class UploadedFlows(_NewFlowSet, TableOptions):

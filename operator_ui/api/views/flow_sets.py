@@ -13,8 +13,8 @@ from operator_ui.api.serializers.assessments import Threshold
 from operator_ui.api.shapes.assessments import AssessmentResult
 from operator_ui.api.shapes.networks import Fit, Flows
 from operator_ui.api.views.base import Dataset, export_action, queried
-from operator_ui.imports.forms import FlowOptionsForm
-from operator_ui.imports.services import upload_flow_set
+from operator_ui.imports import one_step
+from operator_ui.imports.sources import Sources, source_file
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, networks, sources
 from operator_ui.services.assessments import igp_loads
@@ -53,14 +53,9 @@ class FlowSetViewSet(Dataset):
     def upload(self, request: Request) -> Response:
         """Read flows from a file in any format that Flowfront knows."""
         data = serializers.UploadedFlows.read(request.data)
-        options = FlowOptionsForm(data).read_options()
-        flow_set = upload_flow_set(
-            data["topology"],
-            request.FILES.getlist("file"),
-            user=self.user,
-            name=data["name"],
-            options=options,
-        )
+        files = Sources(flows=source_file(request.FILES.getlist("file")), topology=data["topology"])
+        _, flow_set = one_step.store(files, one_step.read(files, data), data, self.user)
+        assert flow_set
         return self.show(flow_set.pk, 201)
 
     @extend_schema(request=serializers.NewSamples)

@@ -12,8 +12,7 @@ from rest_framework.response import Response
 from operator_ui.api.serializers import network_uploads as serializers
 from operator_ui.api.serializers.networks import TopologySerializer
 from operator_ui.api.views.base import Dataset
-from operator_ui.imports import services
-from operator_ui.imports.forms import NetworkOptionsForm
+from operator_ui.imports import one_step
 from operator_ui.imports.sources import Sources, source_file
 
 _UPLOAD: dict[str, Any] = {"methods": ["post"], "parser_classes": [MultiPartParser]}
@@ -26,8 +25,7 @@ class TopologyImports(Dataset):
         """Add a topology from a file in any format that Flowfront knows, or a router's output."""
         data = serializers.UploadedNetwork.read(request.data)
         sources = Sources(**_files(request))
-        reading = services.read(sources, NetworkOptionsForm(data).read_options())
-        topology, _ = services.store(sources, reading, user=self.user, name=data["name"])
+        topology, _ = one_step.store(sources, one_step.read(sources, data), data, self.user)
         return self.show(topology.pk, 201)
 
     @extend_schema(request=serializers.UploadedVersion, responses=serializers.ImportedVersion)
@@ -36,7 +34,7 @@ class TopologyImports(Dataset):
         """Import the network again, or fill it in from tables. Any change makes a new version."""
         topology, data = self.get_object(), serializers.UploadedVersion.read(request.data)
         sources = Sources(**_files(request), updates=topology)
-        reading = services.read(sources, NetworkOptionsForm(data).read_options())
+        reading = one_step.read(sources, data)
         assert reading.version
         answer = {
             "changed": reading.version.is_new,
@@ -44,7 +42,7 @@ class TopologyImports(Dataset):
             "warnings": list(reading.network.warnings),
         }
         if not data["dry_run"]:
-            services.store(sources, reading, user=self.user)
+            one_step.store(sources, reading, data, self.user)
         return Response(answer | {"topology": self.show(topology.pk).data})
 
 

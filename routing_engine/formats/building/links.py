@@ -15,7 +15,7 @@ from routing_engine.formats.building.reverse_links import pair_reverses
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
-from routing_engine.formats.parsing.units import label_speed_mbps
+from routing_engine.formats.parsing.speeds import label_speed_mbps
 from routing_engine.formats.parsing.values import Values, as_text
 from routing_engine.labels import FIRST_LABEL, LAST_LABEL
 from routing_engine.network import Link

@@ -5,9 +5,15 @@ import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import replace
 
-from routing_engine.formats.parsing.draft import Draft, Entry, counted, examples, shown
+from routing_engine.formats.building.coordinates import (
+    is_geographic,
+    with_pairs_split,
+    without_null_island,
+)
+from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
 from routing_engine.formats.parsing.identifiers import stated_ids
 from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.placeholders import DATE_CELL, UNCALCULATED_CELL, name_fault
 from routing_engine.formats.parsing.values import Values, as_text
 from routing_engine.labels import LAST_LABEL, read_ranges, written_ranges
 from routing_engine.network import Node
@@ -20,8 +26,11 @@ def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
     """Return the nodes, and whether their coordinates are longitude and latitude."""
     if not draft.nodes and not draft.nodes_declared:
         return _nodes_named_by_links(draft), False
-    entries = [Values(_with_position_split(entry, draft), draft) for entry in draft.nodes]
+    entries = [Values(entry, draft) for entry in with_pairs_split(draft.nodes, draft)]
     ids = stated_ids(entries, "node", required=True)
+    for values, node_id in zip(entries, ids, strict=True):
+        if node_id in (DATE_CELL, UNCALCULATED_CELL):
+            values.problem(f"the node's id is {name_fault(node_id)}")
     by_id = {i: _node(values, i) for values, i in zip(entries, ids, strict=True) if i}
     nodes = list(by_id.values())
     if junctions := sum(node.junction and not node.lan for node in nodes):
@@ -35,7 +44,10 @@ def build_nodes(draft: Draft) -> tuple[list[Node], bool]:
         claimed = False
     elif claimed is None and any(values.has("latitude") for values in entries):
         claimed = True
-    return nodes, bool(spots) and _is_geographic(nodes, claimed, draft)
+    if spots and is_geographic(nodes, claimed, draft):
+        # A format that gives every link's delay needs positions only for the map.
+        return nodes if "delay" in draft.units else without_null_island(nodes, draft), True
+    return nodes, False
 
 
 def _nodes_named_by_links(draft: Draft) -> list[Node]:
@@ -43,6 +55,8 @@ def _nodes_named_by_links(draft: Draft) -> list[Node]:
     for entry in draft.links:
         for end in ("source", "target"):
             if name := as_text(entry.values.get(end)):
+                if fault := name_fault(name):
+                    draft.problem(entry.place, f"the {end} is {fault}")
                 spellings[folded(name)][name] += 1
     draft.check_count("nodes", len(spellings))
     if merged := [" = ".join(names) for names in spellings.values() if len(names) > 1]:
@@ -59,21 +73,7 @@ def _warn_of_lookalikes(nodes: list[Node], draft: Draft) -> None:
         plain = unicodedata.normalize("NFKD", node.id.casefold())
         by_letters[re.sub(r"(?<!\d)[\W_]|[\W_](?!\d)", "", plain)].append(shown(node.id))
     if alike := [" and ".join(names) for names in by_letters.values() if len(names) > 1]:
-        draft.warn(f"These names are alike, but were kept as separate nodes: {examples(alike)}.")
-
-
-def _with_position_split(entry: Entry, draft: Draft) -> Entry:
-    position = entry.values.get("position")
-    if isinstance(position, dict):
-        position = [position.get("x"), position.get("y")]
-    elif isinstance(position, str):
-        position = re.findall(r"[^\s,;()\[\]!]+", position)
-    if not position or position == ["-"]:
-        return entry
-    if not isinstance(position, list) or len(position) not in (2, 3):
-        draft.problem(entry.place, f"the position {shown(entry.values['position'])} is not (x, y)")
-        return entry
-    return Entry(entry.place, {"x": position[0], "y": position[1], **entry.values})
+        draft.doubt(f"These names are alike, but were kept as separate nodes: {examples(alike)}.")
 
 
 def _node(values: Values, node_id: str) -> Node:
@@ -112,24 +112,3 @@ def _label_ranges(values: Values) -> str | None:
     except ValueError as error:
         values.problem(str(error))
         return None
-
-
-def _is_geographic(nodes: list[Node], claimed: bool | None, draft: Draft) -> bool:
-    located = [(n.name, n.x, n.y) for n in nodes if n.x is not None and n.y is not None]
-    impossible = [f"{name} ({x:g}, {y:g})" for name, x, y in located if abs(x) > 180 or abs(y) > 90]
-    if draft.options.coordinates:
-        claimed = draft.options.coordinates == "geographic"
-    if impossible and claimed is not False:
-        draft.warn(
-            "Coordinates are read as a drawing, because some cannot be a longitude and latitude: "
-            f"{examples(impossible)}."
-        )
-        return False
-    if claimed is not None:
-        return claimed
-    numbers = [number for _, x, y in located for number in (x, y)]
-    # Grids have whole numbers, and layout programs fill the unit square.
-    drawn = all(n.is_integer() for n in numbers) or all(abs(n) <= 1.5 for n in numbers)
-    reading = "a drawing" if drawn else "longitude and latitude"
-    draft.warn(f"The file does not say what its coordinates are; they are read as {reading}.")
-    return not drawn

@@ -2,6 +2,7 @@
 
 from pathlib import PurePath
 
+from routing_engine.formats.building.doubts import doubt_directions, doubt_network
 from routing_engine.formats.building.geography import place_unlocated, positions
 from routing_engine.formats.building.links import build_links
 from routing_engine.formats.building.nodes import build_nodes
@@ -22,7 +23,8 @@ def build_topology(draft: Draft) -> Topology:
     points = positions(node for node in nodes if geographic and node.id not in adrift)
     links = build_links(draft, ends, points)
     name = as_text(draft.name or PurePath(draft.file_name).stem)[:MAX_NAME_LENGTH]
-    return Topology(tuple(nodes), tuple(links), name, geographic)
+    doubt_network(topology := Topology(tuple(nodes), tuple(links), name, geographic), draft)
+    return topology
 
 
 def _link_ends(draft: Draft, nodes: list[Node]) -> list[tuple[Values, str, str]]:
@@ -42,4 +44,5 @@ def _link_ends(draft: Draft, nodes: list[Node]) -> list[tuple[Values, str, str]]
             ends.append((values, source, target))
     if loops:
         draft.warn(f"Left out {counted(len(loops), 'self-loop')}, at {examples(loops)}.")
+    doubt_directions(ends, names, draft)
     return ends

@@ -16,6 +16,8 @@ from routing_engine.formats.parsing.readings import Readings
 
 Kind = Literal["nodes", "links", "flows"]
 
+# How a doubt begins. Warnings are kept as plain text, so the mark is part of it.
+DOUBT = "Check: "
 _MAX_PROBLEMS = 1000
 _EXAMPLES = 3
 
@@ -38,9 +40,14 @@ class Stated(NamedTuple):
 class Draft:
     """`wanted` settles what a table is when its headings could mean links or flows.
 
-    `units` holds the format's own units, by field. With `nodes_declared`, a link to a node that
-    is not listed is an error. `node_order` names the rows of a matrix that has no headings.
-    `node_names` holds the network's ids and labels, folded.
+    `units` holds the format's usual units, by field, and `stated_units` those that this file
+    gives, which no option overrules. `unsure_units` are the fields that were read with neither a
+    stated unit nor a chosen one. `columns_used` are the options' `columns` that applied.
+
+    With `nodes_declared`, a link to a node that is not listed is an error. `node_order` names the
+    rows of a matrix that has no headings. `node_names` holds the network's names, folded.
+    `edge_attributes` has a sample of each. Unless `pair_order_stated`, a table's coordinates may
+    be latitude first.
 
     A file that `is_series` fills `readings` in place of `flows`. One that `is_sample` is part of a
     series, in which a zero differs from no value; `time` is its own, if it states one. The rows
@@ -59,7 +66,7 @@ class Draft:
     nodes: list[Entry] = field(default_factory=list)
     links: list[Entry] = field(default_factory=list)
     flows: list[Entry] = field(default_factory=list)
-    edge_attributes: dict[str, None] = field(default_factory=dict)
+    edge_attributes: dict[str, Any] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
     warnings: dict[str, None] = field(default_factory=dict)
     node_names: frozenset[str] = frozenset()
@@ -69,6 +76,10 @@ class Draft:
     is_sample: bool = False
     time: str = ""
     fills_in: bool = False
+    pair_order_stated: bool = False
+    stated_units: dict[str, str] = field(default_factory=dict)
+    unsure_units: set[str] = field(default_factory=set)
+    columns_used: set[str] = field(default_factory=set)
 
     def for_sample(self, file_name: str) -> "Draft":
         """Return an empty draft for one file of this series. It adds to the same readings."""
@@ -80,6 +91,7 @@ class Draft:
             node_names=self.node_names,
             readings=self.readings,
             is_sample=True,
+            columns_used=self.columns_used,
         )
 
     def start_series(self, time_note: str) -> Readings:
@@ -103,6 +115,10 @@ class Draft:
     def warn(self, message: str) -> None:
         self.warnings[message] = None
 
+    def doubt(self, message: str) -> None:
+        """Warn of something that, if it is as it seems, changes the answer."""
+        self.warn(DOUBT + message)
+
     def problem(self, place: str, cause: str) -> None:
         """Note a fault and read on, so that all of them are reported together."""
         self.problems.append(f"{place}: {cause}")
@@ -121,6 +137,10 @@ class Draft:
 def _position(problem: str) -> tuple[str, int]:
     match = re.match(r"(.*?), (?:line|row) (\d+)", problem)
     return (match[1], int(match[2])) if match else ("", 0)
+
+
+def doubts_first(warnings: Iterable[str]) -> tuple[str, ...]:
+    return tuple(sorted(dict.fromkeys(warnings), key=lambda text: not text.startswith(DOUBT)))
 
 
 def counted(count: int, noun: str) -> str:

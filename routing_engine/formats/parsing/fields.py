@@ -5,7 +5,8 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import Kind
-from routing_engine.formats.parsing.units import Dimension, unit_factor
+from routing_engine.formats.parsing.heading_words import end_grade, field_by_words, speaks_of_money
+from routing_engine.formats.parsing.units import Dimension, is_total_of_data, unit_factor
 
 _ENDS = {
     "source": "source src from origin a aend nodea sitea routera node1 ingress sourcenode srcnode "
@@ -17,7 +18,7 @@ _ENDS = {
     "target_label": "targetlabel targetname",
 }
 # Either a capacity or a demand: the rest of the table decides.
-ANY_RATE = ("bandwidth", "bw", "rate", "datarate", "bitrate")
+_ANY_RATE = ("bandwidth", "bw", "rate", "datarate", "bitrate")
 
 # Within a field, an earlier name wins over a later one.
 _NAMES: dict[Kind, dict[str, str]] = {
@@ -28,7 +29,8 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "latitude": "latitude lat",
         "x": "x",
         "y": "y",
-        "position": "pos position coordinates coords",
+        "position": "pos position coordinates coords lonlat longlat lnglat geometry wkt",
+        "latitude_first": "latlon latlong latlng latitudelongitude gps gpscoordinates",
         "schematic": "schematic",
         "terminal": "terminal",
         "type": "type role",
@@ -45,7 +47,8 @@ _NAMES: dict[Kind, dict[str, str]] = {
     "links": {
         **_ENDS,
         "id": "id linkid",
-        "capacity": "capacity cap linkcapacity speed linkspeed linkbandwidth " + " ".join(ANY_RATE),
+        "capacity": "capacity cap linkcapacity speed linkspeed linkbandwidth "
+        + " ".join(_ANY_RATE),
         "delay": "delay latency linkdelay propagationdelay onewaydelay onewaylatency",
         "round_trip": "rtt roundtrip roundtriptime roundtripdelay",
         "length": "length distance dist",
@@ -54,7 +57,7 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "risk_groups": "riskgroups riskgroup srlg srlgs sharedriskgroups sharedriskgroup "
         "sharedrisklinkgroups",
         "reverse": "reverse reverseid",
-        "one_way": "oneway directed",
+        "one_way": "oneway directed unidirectional",
         "capacity_assumed": "capacityassumed",
         "delay_inferred": "delayinferred",
         "address": "interfaceaddress",
@@ -65,7 +68,7 @@ _NAMES: dict[Kind, dict[str, str]] = {
         **_ENDS,
         "id": "id flowid demandid",
         "demand": "demand traffic volume load throughput demandvalue trafficdemand "
-        + " ".join(ANY_RATE)
+        + " ".join(_ANY_RATE)
         + " value",
         "protocol": "protocol proto transport",
         "priority": "priority prio",
@@ -94,12 +97,18 @@ DIMENSIONS: dict[str, Dimension] = {
     "end_s": "time",
     "length": "length",
 }
-_BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]][\s*:]*", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]]([^()\[\]]*)", re.DOTALL)
 _LONGEST_HEADING = 80
+# The rank of a heading that is in no list, and is understood by its words.
+BY_WORDS = 99
+_GRADE_RANKS = 100
 
 
 class Meaning(NamedTuple):
-    """`name` is the heading less its unit, in lower case and without punctuation."""
+    """`name` is the heading less its unit, in lower case and without punctuation.
+
+    Of two columns for one field, that of the lower `rank` is used. The user's choice has -1.
+    """
 
     field: str
     rank: int
@@ -109,26 +118,66 @@ class Meaning(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def meaning(heading: str, kind: Kind) -> Meaning | None:
-    """Recognise a heading such as "Src", "capacity_mbps" or "Bandwidth (Gbps)"."""
+    """Recognise a heading such as "Src", "capacity_mbps" or "Peak Bandwidth (Gbps)"."""
     if len(heading) > _LONGEST_HEADING:
         return None
     if bracketed := _BRACKETED.fullmatch(heading):
-        if found := meaning(bracketed[1], kind):
-            unit = bracketed[2] if found.field in DIMENSIONS else ""
-            return found._replace(unit=found.unit or unit)
-        return None
-    if found := _lookup(heading, kind):
+        return _with_note(f"{bracketed[1]} {bracketed[3]}".strip(" *:"), bracketed[2], kind)
+    if found := _listed(heading, kind):
         return found
     for cut in range(len(heading) - 1, 0, -1):
-        found = _lookup(heading[:cut], kind)
         unit = re.sub(r"^[\W_]*(?:in[\s_])?", "", heading[cut:]).strip()
-        if found and found.field in DIMENSIONS and unit_factor(unit, DIMENSIONS[found.field]):
+        at_word = not (heading[cut - 1].isalnum() and heading[cut].islower())
+        found = _listed(heading[:cut], kind) or (
+            _by_words(heading[:cut], kind) if at_word else None
+        )
+        if at_word and not found and unit_factor(unit, "rate") and len(unit) > 2:
+            # "Peak Mbps" is a peak rate.
+            found = _by_words(f"{heading[:cut]} rate", kind)
+        if found and found.field in DIMENSIONS and _measures(unit, found.field):
             return found._replace(unit=unit)
-    if kind != "nodes" and len(heading) > 3 and unit_factor(heading, "rate"):
+    if kind != "nodes" and len(heading) > 2 and unit_factor(heading, "rate"):
         return Meaning(*_FIELDS[kind]["rate"], "rate", heading.strip())
-    return None
+    if kind == "flows" and len(heading) > 2 and is_total_of_data(heading):
+        return Meaning("demand", BY_WORDS + 1, "rate", heading.strip())
+    return _by_words(heading, kind)
 
 
-def _lookup(heading: str, kind: Kind) -> Meaning | None:
+def _with_note(heading: str, note: str, kind: Kind) -> Meaning | None:
+    """What stands in brackets may be a unit, more of the name, or both: "Latency (RTT, ms)"."""
+    if not (found := meaning(heading, kind)):
+        return meaning(f"{heading} {note}", kind)
+    if found.field == "igp_cost" and speaks_of_money(note):
+        return None
+    if found.field == "position" and _listed(note, kind):
+        return _listed(note, kind)
+    if found.field not in DIMENSIONS or _measures(note, found.field):
+        return found._replace(unit=found.unit or note) if found.field in DIMENSIONS else found
+    for whole in (f"{found.name} {note}", f"{found.name} {' '.join(note.split()[::-1])}"):
+        if worded := meaning(whole.replace(",", " "), kind):
+            return found._replace(field=worded.field, unit=found.unit or worded.unit)
+    return found._replace(unit=found.unit or note)
+
+
+def _measures(unit: str, field: str) -> bool:
+    """A total of data counts, so that it is refused as one and not passed over."""
+    dimension = DIMENSIONS[field]
+    return bool(unit_factor(unit, dimension)) or (
+        dimension == "rate" and len(unit) > 1 and is_total_of_data(unit)
+    )
+
+
+def _listed(heading: str, kind: Kind) -> Meaning | None:
     name = re.sub(r"[\W_]", "", heading.casefold())
-    return Meaning(*_FIELDS[kind][name], name) if name in _FIELDS[kind] else None
+    return _graded(heading, *_FIELDS[kind][name], name) if name in _FIELDS[kind] else None
+
+
+def _by_words(heading: str, kind: Kind) -> Meaning | None:
+    field = field_by_words(heading, kind)
+    return _graded(heading, field, BY_WORDS, heading.casefold().strip()) if field else None
+
+
+def _graded(heading: str, field: str, rank: int, name: str) -> Meaning:
+    if field in ("source", "target") and rank:
+        rank += _GRADE_RANKS * end_grade(heading)
+    return Meaning(field, rank, name)

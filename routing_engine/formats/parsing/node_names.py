@@ -7,6 +7,7 @@ from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.placeholders import name_fault
 from routing_engine.formats.parsing.values import Values
 from routing_engine.network import Link, Node, Topology
 
@@ -83,6 +84,8 @@ class NodeFinder:
         }
 
     def _fault(self, name: str, matches: list[str]) -> str:
+        if not matches and (fault := name_fault(name)):
+            return f"in place of a node's name is {fault}"
         if matches:
             return f"{shown(name)} names {len(matches)} nodes; use an id: {examples(matches)}"
         if len(self._faults) * len(self._nodes) > _MAX_COMPARISONS or not self._nodes:

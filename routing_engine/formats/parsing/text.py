@@ -4,6 +4,7 @@ import codecs
 import re
 
 from routing_engine.errors import InputError
+from routing_engine.formats.parsing.code_pages import likely_code_page
 from routing_engine.formats.parsing.draft import Draft
 
 _MARKS = (
@@ -72,10 +73,7 @@ def _declared_encoding(data: bytes) -> str | None:
 def _decode_code_page(data: bytes, place: str, draft: Draft) -> str:
     text = data.decode("cp1252", errors="replace")
     if _NOT_WESTERN.search(text):
-        from charset_normalizer import from_bytes
-
-        guess = from_bytes(data[:100_000]).best()
-        hint = f", which may be {guess.encoding}" if guess else ""
+        hint = f", which may be {guess}" if (guess := likely_code_page(data)) else ""
         raise InputError(f"{place}: neither UTF-8 nor Windows-1252; {_FIX}{hint}")
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     draft.warn(

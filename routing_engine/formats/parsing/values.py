@@ -11,6 +11,7 @@ from routing_engine.formats.limits import MAX_DELAY_MS, MAX_NAME_LENGTH, MAX_RAT
 from routing_engine.formats.parsing import units
 from routing_engine.formats.parsing.draft import Draft, Entry, Stated, shown
 from routing_engine.formats.parsing.fields import DIMENSIONS
+from routing_engine.formats.parsing.speeds import named_speed_mbps
 
 Choice = TypeVar("Choice")
 
@@ -25,7 +26,11 @@ _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x"), True),
     **dict.fromkeys(("false", "no", "n", "0"), False),
 }
-_NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "na", "none", "null", "unknown", "?"))
+DIRECTIONS = {
+    **dict.fromkeys(("directed", "unidirectional", "one-way", "one way", "simplex"), True),
+    **dict.fromkeys(("undirected", "bidirectional", "two-way", "two way", "mutual", "both"), False),
+}
+_NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "unknown", "?"))
 _INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\xad]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -44,7 +49,15 @@ def as_text(value: Any) -> str:
 
 def is_given(value: Any) -> bool:
     raw = value.value if isinstance(value, Stated) else value
-    return raw is not None and not (isinstance(raw, str) and raw.strip().lower() in _NO_VALUE)
+    if isinstance(raw, str):
+        return raw.strip().lower() not in _NO_VALUE
+    return raw is not None and not (isinstance(raw, float) and math.isnan(raw))
+
+
+def unit_fault(unit: str, dimension: units.Dimension) -> str:
+    if dimension == "rate" and units.is_total_of_data(unit):
+        return "is a total, and not a rate"
+    return f"is not a unit of {dimension}"
 
 
 class Values:
@@ -87,7 +100,9 @@ class Values:
     def flag(self, field: str) -> bool | None:
         if (value := self._values.get(field)) is None or isinstance(value, bool):
             return value
-        return self.choice(field, _FLAGS, "true or false")
+        return self.choice(
+            field, _FLAGS | DIRECTIONS if field == "one_way" else _FLAGS, "true or false"
+        )
 
     def number(self, field: str, low: float = -1e15, high: float = 1e15) -> float | None:
         """Read a number that has no unit. A share may be a percentage."""
@@ -117,16 +132,18 @@ class Values:
         if not self.has(field):
             return None
         dimension, raw = DIMENSIONS[field], self._raw_value(field)
-        worded = field == "capacity" and isinstance(raw, str) and not units.split_quantity(raw)
-        if worded and (speed_mbps := units.named_speed_mbps(raw)):
-            return speed_mbps
+        if field == "capacity" and isinstance(raw, str):
+            plain = units.split_quantity(raw)
+            is_plain = plain and (not plain[1] or units.unit_factor(plain[1], "rate"))
+            if not is_plain and (speed_mbps := named_speed_mbps(raw)):
+                return speed_mbps
         if not (quantity := self._quantity(field)):
             return None
         number, unit = quantity[0], quantity[1] or self._unit(field)
         if (factor := units.unit_factor(unit, dimension)) is None:
-            self._refuse(field, f"has the unit {shown(unit)}, which is not a unit of {dimension}")
+            self._refuse(field, f"has the unit {shown(unit)}, which {unit_fault(unit, dimension)}")
             return None
-        if dimension == "rate" and units.counts_bytes(unit):
+        if dimension == "rate" and units.is_bytes_per_second(unit):
             self._draft.warn(f"{unit} was read as bytes per second, of 8 bits each.")
         amount = float(number * factor / per)
         if 0 <= amount <= _LARGEST[dimension]:
@@ -137,13 +154,15 @@ class Values:
     def _unit(self, field: str) -> str:
         value, draft = self._values[field], self._draft
         chosen = getattr(draft.options, _UNIT_OPTIONS[field]) if field in _UNIT_OPTIONS else None
-        if isinstance(value, Stated):
-            stated = units.unit_factor(value.unit, DIMENSIONS[field])
+        if unit := value.unit if isinstance(value, Stated) else draft.stated_units.get(field):
+            stated = units.unit_factor(unit, DIMENSIONS[field])
             if stated is None:
-                return chosen or value.unit
+                return unit if units.is_total_of_data(unit) else chosen or unit
             if chosen and stated != units.unit_factor(chosen, DIMENSIONS[field]):
-                draft.warn(f"The file gives each {field} in {value.unit}, so {chosen} is not used.")
-            return value.unit
+                draft.warn(f"The file gives each {field} in {unit}, so {chosen} is not used.")
+            return unit
+        if not chosen:
+            draft.unsure_units.add(field)
         if unit := chosen or draft.units.get(field):
             return unit
         if field in ("start_s", "end_s"):

@@ -1,15 +1,15 @@
 """Recognising a format from a file's content, and handing the file to its reader."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from importlib import import_module
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
-from routing_engine.formats.archive import Member, contents
-from routing_engine.formats.parsing.draft import Draft, examples
+from routing_engine.formats.archive import unpacked
+from routing_engine.formats.parsing.column_choices import read_choices
+from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.text import decode
+from routing_engine.formats.tables.sheet import Sheet
 
 # A module here with `read(text, draft)`, and how its files begin once comments are removed.
 # Anything else is taken for a table.
@@ -27,47 +27,55 @@ _SIGNATURES = {
     r"|\S+\.00-00[ *]+(\d+ +)?0x)",
 }
 _HEAD_CHARACTERS = 200_000
+_SAVE_AS = "save it as plain .xlsx or as CSV"
 _OTHER_FILES = {
-    b"\xd0\xcf\x11\xe0": "an old .xls or password-protected workbook; save it as plain .xlsx",
-    b"\x1f\x8b": "a gzip archive; unpack it first",
-    b"%PDF-": "a PDF document, not a network or flows file",
+    re.compile(pattern, re.DOTALL): description
+    for pattern, description in {
+        rb"\xd0\xcf\x11\xe0": f"an old .xls or password-protected workbook; {_SAVE_AS}",
+        rb"PK.{28}mimetypeapplication/vnd.oasis": f"an OpenDocument file; {_SAVE_AS}",
+        rb"\x1f\x8b": "a gzip file inside another; unpack it first",
+        rb".{257}ustar[\0 ]": "a tar archive; unpack it, or make it a zip",
+        rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd": "packed, but not by zip or gzip",
+        rb"%PDF-": "a PDF document, not a network or flows file",
+    }.items()
 }
+_WORKBOOK_MARK = b"PK\x03\x04"
 
 
 def fill(draft: Draft, data: bytes) -> Draft:
     """Read the file into the draft. Only the reader that is needed gets imported."""
+    reader, content = _recognise(data, draft)
+    import_module(f"{__package__}.{reader}").read(content, draft)
+    return draft
+
+
+def sheets_in(data: bytes, draft: Draft) -> list[Sheet]:
+    """Those of a workbook or a text table. Other formats have none."""
+    reader, content = _recognise(data, draft)
+    is_table = reader in ("xlsx", "delimited")
+    return import_module(f"{__package__}.{reader}").sheets(content, draft) if is_table else []
+
+
+def router_output(data: bytes, draft: Draft) -> str:
+    """The file's text, if that is a link-state database or part of one."""
+    is_text = data.strip() and not (_other_file(data) or data.startswith(_WORKBOOK_MARK))
+    text = _text_of(data, draft) if is_text else ""
+    return text if _reader_of(text) == "link_state" else ""
+
+
+def _recognise(data: bytes, draft: Draft) -> tuple[str, bytes | str]:
     limits.check_file_size(len(data), draft.file_name)
-    for signature, description in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise InputError(f"{draft.file_name}: this is {description}")
-    if data.startswith(b"PK\x03\x04"):
-        import_module(f"{__package__}.xlsx").read(data, draft)
-        return draft
+    read_choices(draft.options.columns)
+    if description := _other_file(data := unpacked(data, draft.file_name)):
+        raise InputError(f"{draft.file_name}: this is {description}")
+    if data.startswith(_WORKBOOK_MARK):
+        return "xlsx", data
     text = _text_of(data, draft)
-    import_module(f"{__package__}.{_reader_of(text)}").read(text, draft)
-    return draft
+    return _reader_of(text), text
 
 
-def fill_from_outputs(draft: Draft, members: Sequence[Member]) -> Draft:
-    """Read several files as one network. Only a router's database comes in parts."""
-    limits.check_file_size(sum(member.size_bytes for member in members), draft.file_name)
-    outputs, unused = [], []
-    for member, data in contents(members, draft.file_name):
-        is_text = not data.startswith((*_OTHER_FILES, b"PK\x03\x04")) and data.strip()
-        text = _text_of(data, replace(draft, file_name=member.place)) if is_text else ""
-        if _reader_of(text) == "link_state":
-            outputs.append((member.place, text))
-        else:
-            unused.append(member.name)
-    if not outputs:
-        raise InputError(
-            f"{draft.file_name}: several files make a network only if they are a router's "
-            "link-state database; give the network's own file, unpacked"
-        )
-    if unused:
-        draft.warn(f"Not used, as they hold no link-state database: {examples(unused)}.")
-    import_module(f"{__package__}.link_state").read_outputs(outputs, draft)
-    return draft
+def _other_file(data: bytes) -> str | None:
+    return next((words for mark, words in _OTHER_FILES.items() if mark.match(data)), None)
 
 
 def _text_of(data: bytes, draft: Draft) -> str:

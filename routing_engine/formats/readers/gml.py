@@ -8,7 +8,7 @@ from typing import Any
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.parsing.draft import Draft, shown
-from routing_engine.formats.readers.attributes import add_edge, add_node, finish_graph
+from routing_engine.formats.readers.attributes import add_edge, add_node, as_drawn, finish_graph
 
 _TOKEN = re.compile(r'"[^"]*"?|#.*|[\[\]\n]|[^\s\[\]"]+')
 _KEY = re.compile(r"[A-Za-z_]\w*")
@@ -35,7 +35,7 @@ class _Block:
 
 def read(text: str, draft: Draft) -> None:
     draft.format = "GML"
-    graphs = _parse(text, draft).blocks("graph")
+    graphs = (document := _parse(text, draft)).blocks("graph")
     if len(graphs) != 1:
         raise InputError(f"{draft.file_name}: expected one graph, found {len(graphs)}")
     about = graphs[0].attributes()
@@ -45,8 +45,13 @@ def read(text: str, draft: Draft) -> None:
             if "x" in drawing:
                 attributes.setdefault("position", drawing)
         add_node(draft, draft.line(node.line), attributes.get("id"), attributes)
+    is_from_yed = document.attributes().get("Creator") == "yFiles"
     for edge in graphs[0].blocks("edge"):
-        add_edge(draft, draft.line(edge.line), edge.attributes(), about.get("directed", False))
+        attributes, directed = edge.attributes(), about.get("directed", False)
+        for drawing in map(_Block.attributes, edge.blocks("graphics") if is_from_yed else ()):
+            heads = (drawing.get(f"{end}Arrow", "none") != "none" for end in ("source", "target"))
+            attributes, directed = as_drawn(attributes, *heads)
+        add_edge(draft, draft.line(edge.line), attributes, directed)
     finish_graph(draft, about)
 
 

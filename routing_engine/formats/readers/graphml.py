@@ -5,7 +5,13 @@ from typing import Any
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import Draft
-from routing_engine.formats.readers.attributes import add_edge, add_node, finish_graph, named_values
+from routing_engine.formats.readers.attributes import (
+    add_edge,
+    add_node,
+    as_drawn,
+    finish_graph,
+    named_values,
+)
 from routing_engine.formats.readers.xml_tree import Element
 
 
@@ -56,7 +62,15 @@ def _read_graph(graph: Element, keys: _Keys, draft: Draft) -> None:
                 _read_graph(group, keys, draft)
         elif element.tag == "edge":
             own = {name: stated[name] for name in ("id", "source", "target") if name in stated}
-            add_edge(draft, place, keys.data(element) | own, stated.get("directed", default))
+            attributes = keys.data(element) | own
+            directed: str | bool = stated.get("directed", default)
+            if arrows := next(
+                (x.attributes for x in element.descendants() if x.tag == "Arrows"), None
+            ):
+                heads = (arrows.get(end, "none") != "none" for end in ("source", "target"))
+                attributes, directed = as_drawn(attributes, *heads)
+                draft.geographic = False
+            add_edge(draft, place, attributes, directed)
         elif element.tag == "hyperedge":
             draft.problem(place, "a hyperedge is not a link; join its ends to a node instead")
 
@@ -82,4 +96,6 @@ def _read_flows(text: str, draft: Draft) -> None:
         draft.problem(draft.file_name, "the graph's 'flows' should be a JSON list of objects")
         return
     for index, flow in enumerate(flows):
-        draft.add("flows", f"{draft.file_name} (flows[{index}])", named_values(flow, "flows"))
+        draft.add(
+            "flows", f"{draft.file_name} (flows[{index}])", named_values(flow, "flows", draft)
+        )

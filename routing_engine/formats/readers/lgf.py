@@ -41,7 +41,11 @@ def read(text: str, draft: Draft) -> None:
             _read_nodes(rows, draft)
         elif name in ("arcs", "edges"):
             for row, values in _table(rows, "links", draft):
-                draft.add("links", row.place, {**values, "one_way": name == "arcs"})
+                draft.add(
+                    "links",
+                    row.place,
+                    {**values, "one_way": name == "arcs" or draft.options.one_way_links},
+                )
         elif name == "flows":
             draft.check_count("flows", len(rows))
             for row in rows:
@@ -83,7 +87,9 @@ def _table(rows: list[_Row], kind: Kind, draft: Draft) -> list[tuple[_Row, dict[
     table = []
     for row in rows[1:]:
         if len(row.tokens) == len(header):
-            table.append((row, named_values(dict(zip(header, row.tokens, strict=True)), kind)))
+            table.append(
+                (row, named_values(dict(zip(header, row.tokens, strict=True)), kind, draft))
+            )
         else:
             draft.wrong_width(row.place, len(row.tokens), len(header))
     return table
@@ -122,5 +128,5 @@ def _read_flow(row: _Row, draft: Draft) -> None:
     if values["packet_bytes"] == STANDARD_PACKET_BYTES:
         del values["packet_bytes"]
     if extras:
-        values |= named_values(dict(token.split("=", 1) for token in extras), "flows")
+        values |= named_values(dict(token.split("=", 1) for token in extras), "flows", draft)
     draft.add("flows", row.place, values)

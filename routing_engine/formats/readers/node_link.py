@@ -34,12 +34,12 @@ def read_document(document: Any, draft: Draft) -> None:
     for index, (place, node) in enumerate(_objects(document, "nodes", draft)):
         add_node(draft, place, node.get("id", node.get("name", index)), node)
     is_plan = document.get("format") == "flowfront-plan"
-    directed = document.get("directed", is_plan or draft.options.one_way_links)
+    directed = document.get("directed", is_plan)
     for place, edge in _objects(document, "links" if document.get("links") else "edges", draft):
         add_edge(draft, place, edge, directed)
     _resolve_positions(draft)
     for place, flow in _objects(document, "flows", draft):
-        draft.add("flows", place, named_values(flow, "flows"))
+        draft.add("flows", place, named_values(flow, "flows", draft))
     graph = document.get("graph")
     graph = graph if isinstance(graph, dict) else document
     _read_demands(graph.get("demands"), draft)

@@ -35,7 +35,7 @@ def read_tree(root: Element, draft: Draft) -> None:
 def set_unit(unit: str, draft: Draft) -> None:
     """The file's one unit, such as MBITPERSEC, holds for demands and capacities alike."""
     if unit_factor(unit, "rate"):
-        draft.units = {"capacity": unit, "demand": unit}
+        draft.stated_units = {"capacity": unit, "demand": unit}
     elif unit:
         draft.warn(f"The file's unit, {shown(unit)}, is not a known rate and is not used.")
 
@@ -48,7 +48,7 @@ def add_link(
     def size(capacity: str) -> float:
         return Values(Entry(place, {"capacity": capacity}), draft).number("capacity", low=0) or 0.0
 
-    values = dict(ends)
+    values = {**ends, "one_way": draft.options.one_way_links}
     if size(installed):
         values["capacity"] = installed
     elif size(largest := max(modules, key=size, default="")):

@@ -15,7 +15,13 @@ from routing_engine.formats import limits
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.text import decode
-from routing_engine.formats.readers.xlsx_cells import NumberFormat, numbered_rows, shared_strings
+from routing_engine.formats.readers.number_formats import NumberFormat
+from routing_engine.formats.readers.xlsx_cells import (
+    Book,
+    merged_down,
+    numbered_rows,
+    shared_strings,
+)
 from routing_engine.formats.readers.xml_tree import Element, parse_xml
 from routing_engine.formats.tables import read_sheets
 from routing_engine.formats.tables.sheet import Row, Sheet
@@ -28,10 +34,13 @@ _DAMAGE = (
 
 
 def read(data: bytes, draft: Draft) -> None:
+    read_sheets(sheets(data, draft), draft)
+
+
+def sheets(data: bytes, draft: Draft) -> list[Sheet]:
     draft.format = "xlsx"
     with _refusing_damage(draft):
-        sheets = _Workbook(zipfile.ZipFile(io.BytesIO(data)), draft).sheets()
-    read_sheets(sheets, draft)
+        return _Workbook(zipfile.ZipFile(io.BytesIO(data)), draft).sheets()
 
 
 @contextmanager
@@ -53,12 +62,23 @@ class _Workbook:
             raise InputError(
                 f"{draft.file_name}: unpacks to more than the limit of {limit_mib} MiB"
             )
+        self._members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
         self._path = self._related("")["officeDocument"]
+        if self._path.endswith(".bin"):
+            raise InputError(
+                f"{draft.file_name}: this is a binary .xlsb workbook; save it as .xlsx"
+            )
         self._parts = self._related(self._path)
-        self._formats = self._number_formats() if "styles" in self._parts else []
-        self._strings = []
-        if "sharedStrings" in self._parts:
-            self._strings = shared_strings(archive.open(self._parts["sharedStrings"]), draft)
+        strings = []
+        if self._parts.get("sharedStrings") in self._members.values():
+            strings = shared_strings(archive.open(self._parts["sharedStrings"]), draft)
+        has_styles = self._parts.get("styles") in self._members.values()
+        # A program that writes formulas without working them out asks for that to be done.
+        asks = (
+            entry.attributes.get("fullCalcOnLoad") for entry in self._tree(self._path).all("calcPr")
+        )
+        is_calculated = {"1", "true"}.isdisjoint(asks)
+        self._book = Book(strings, self._number_formats() if has_styles else [], is_calculated)
 
     def sheets(self) -> list[Sheet]:
         """The chosen sheet comes first. Hidden ones are left out unless chosen."""
@@ -84,23 +104,25 @@ class _Workbook:
     def _rows(self, path: str, name: str) -> Iterator[Row]:
         place = f"{self._draft.file_name}, sheet {shown(name)}"
         with _refusing_damage(self._draft), self._archive.open(path) as file:
-            for number, cells in numbered_rows(file, self._strings, self._formats, self._draft):
+            merged = merged_down(file, self._draft)
+            file.seek(0)
+            for number, cells in numbered_rows(file, self._book, merged, self._draft):
                 yield Row(f"{place}, row {number}", cells)
 
     def _tree(self, path: str) -> Element:
-        with self._archive.open(path) as file:
+        with self._archive.open(self._members[path.lower().replace("\\", "/")]) as file:
             data = file.read(limits.MAX_FILE_BYTES)
         part = Draft(f"{self._draft.file_name} ({path})", self._draft.options)
         return parse_xml(decode(data, part), part)
 
     def _related(self, path: str) -> dict[str, str]:
         """The paths of the parts that this one refers to, by id and by type."""
-        folder, name = posixpath.split(path)
+        folder, name = posixpath.split(path.replace("\\", "/"))
         parts = {}
         for link in self._tree(posixpath.join(folder, "_rels", f"{name}.rels")).children:
             target = posixpath.normpath(posixpath.join("/", folder, link.attributes["Target"]))
             for key in (link.attributes["Id"], posixpath.basename(link.attributes["Type"])):
-                parts[key] = target.lstrip("/")
+                parts[key] = self._members.get(target.lstrip("/").lower(), target)
         return parts
 
     def _number_formats(self) -> list[NumberFormat]:
@@ -113,7 +135,7 @@ class _Workbook:
         from_1904 = any(entry.attributes.get("date1904") in ("1", "true") for entry in settings)
         return [
             NumberFormat.from_code(
-                codes.get(int(style.attributes.get("numFmtId", 0)), ""), from_1904
+                codes.get(int(style.attributes.get("numFmtId") or 0), ""), from_1904
             )
             for style in styles.all("cellXfs", "xf")
         ]

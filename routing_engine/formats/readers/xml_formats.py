@@ -10,6 +10,12 @@ def read(text: str, draft: Draft) -> None:
     root = parse_xml(text, draft)
     if root.tag == "graphml":
         graphml.read_tree(root, draft)
+    elif root.tag == "network" and (
+        root.all("layer") or root.all("physicalTopology") or root.all("node")
+    ):
+        raise InputError(f"{draft.file_name}: this is a Net2Plan design; export its tables instead")
+    elif root.tag == "Workbook":
+        raise InputError(f"{draft.file_name}: this is an XML spreadsheet; save it as .xlsx or CSV")
     elif root.tag == "network":
         sndlib.read_tree(root, draft)
     else:

@@ -1,6 +1,7 @@
 """A database's routers, circuits and LANs as a draft's nodes and links."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Any
 
 from routing_engine.formats.parsing.draft import Draft, counted, examples
@@ -17,7 +18,9 @@ BANDWIDTH_HINT = (
 
 
 def add_entries(database: Database, draft: Draft) -> None:
-    draft.units = {"capacity": "Mbps", "delay": "ms"}
+    draft.stated_units = {"capacity": "Mbps", "delay": "ms"}
+    # The options' units are for a table that fills it in.
+    draft.options = replace(draft.options, capacity_unit=None, delay_unit=None)
     wiring = wiring_of(database)
     routers = {key: each for key, each in database.routers.items() if not each.is_lan}
     _add_routers(routers, draft)

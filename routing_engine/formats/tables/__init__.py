@@ -1,5 +1,5 @@
 """Grids of cells, from a text file or a workbook, read as links, nodes, flows or a matrix."""
 
-from routing_engine.formats.tables.rows import read_sheets
+from routing_engine.formats.tables.sheets import read_sheets
 
 __all__ = ["read_sheets"]

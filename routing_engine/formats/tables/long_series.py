@@ -1,37 +1,24 @@
 """A table of flows with a time column: a row for each flow and time."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from operator import itemgetter
 from typing import Any
 
-from routing_engine.formats.parsing.draft import Draft, Stated
+from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.fields import Meaning
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.readings import Track
-from routing_engine.formats.parsing.times import is_written_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header
 from routing_engine.formats.tables.rates import Rates
-from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.sheet import Row, Sheet, row_values
 from routing_engine.formats.tables.time_columns import TimeColumns, time_cell
 
-_NOT_OF_THE_FLOW = ("id", "demand", "source_label", "target_label")
+_NOT_OF_THE_FLOW = ("id", "demand", "demand_unit", "source_label", "target_label")
 _NUMERIC = ("min_share", "start_s", "end_s", "packet_bytes")
-
-
-def without_time_range(header: Header, below: Sequence[Row]) -> Header:
-    """InfluxDB's _start and _stop are the range of its query, not when a flow starts and ends."""
-    columns = {
-        position: column
-        for position, column in header.columns.items()
-        if column.field not in ("start_s", "end_s")
-        or not any(is_written_date(time_cell(row.cells, position)) for row in below)
-    }
-    return replace(header, columns=columns)
 
 
 def varies_in_time(
@@ -60,6 +47,7 @@ def read_long(
     describing = {i: c for i, c in columns.items() if c.field not in _NOT_OF_THE_FLOW}
     spelling_of, width = itemgetter(*describing), max(columns) + 1
     demand_at, id_at = position_of["demand"], position_of.get("id")
+    unit_at = position_of.get("demand_unit")
     unit, flow_id = columns[demand_at].unit, ""
     numbers: dict[Any, int] = {}
     for place, cells, _ in rows:
@@ -77,7 +65,9 @@ def read_long(
         readings.track_of.append(number)
         # Ids may be row numbers, too many to keep.
         readings.part_of.append(hash(flow_id))
-        rates.add(cells[demand_at], unit, place)
+        rates.add(
+            cells[demand_at], unit if unit_at is None else as_text(cells[unit_at]) or unit, place
+        )
     rates.finish()
 
 
@@ -86,8 +76,4 @@ def _flow_values(
 ) -> dict[str, Any]:
     if numeric := [[i] for i, column in columns.items() if column.field in _NUMERIC]:
         normalise_numbers([row], numeric, sheet.delimiter, draft)
-    return {
-        column.field: Stated(cell, column.unit) if column.unit else cell
-        for position, column in columns.items()
-        if (cell := row.cells[position]) != ""
-    }
+    return row_values(row.cells, columns)

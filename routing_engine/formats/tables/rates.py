@@ -24,7 +24,7 @@ from routing_engine.formats.tables.sheet import Row
 # Digits with at most a point, which cannot be a thousands mark as in 1.200.
 _PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d{1,30})?", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
-_UNMEASURED = frozenset(("nan", "-nan", "#n/a", "no data", "undefined", "nil", "\\n"))
+_UNMEASURED = frozenset(("-nan", "#n/a", "no data", "undefined", "nil", "\\n"))
 
 
 def is_measured(cell: Any) -> bool:
@@ -111,7 +111,9 @@ class Rates:
         return None if mbps is None else Decimal(repr(mbps))
 
     def _fault(self, cell: Any, unit: str) -> str:
-        scratch = Draft("", self._draft.options, units=self._draft.units)
+        scratch = Draft(
+            "", self._draft.options, units=self._draft.units, stated_units=self._draft.stated_units
+        )
         marks = possible_marks(cell)
         _amount(rewritten(cell, marks[0]) if marks else cell, unit, "", scratch)
         return scratch.problems[0][2:] if scratch.problems else "the demand is impossibly large"

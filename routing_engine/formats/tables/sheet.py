@@ -1,11 +1,15 @@
 """A grid of cells, from a text file or a workbook."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, NamedTuple
 
 from routing_engine.formats.parsing.dates import SPREADSHEET_EPOCH
+from routing_engine.formats.parsing.draft import Stated
+from routing_engine.formats.parsing.fields import Meaning
+from routing_engine.formats.parsing.placeholders import DATE_CELL
+from routing_engine.formats.parsing.values import as_text, is_given
 
 _DAYS_TO_1904 = 1462
 # A smaller number in a date's format is a clock time or a duration.
@@ -23,7 +27,7 @@ class DateCell(str):
     _from_1904: bool
 
     def __new__(cls, days: float, from_1904: bool) -> "DateCell":
-        cell = super().__new__(cls, "a date or time")
+        cell = super().__new__(cls, DATE_CELL)
         cell._days, cell._from_1904 = days, from_1904
         return cell
 
@@ -64,3 +68,19 @@ class Sheet:
     ends_mid_line: bool = False
     length: int = 0
     chosen: bool = False
+
+
+def samples_in(rows: Sequence[Row], position: int) -> list[Any]:
+    """A column's cells in these rows, less those that hold nothing."""
+    cells = (row.cells[position] for row in rows if position < len(row.cells))
+    return list(filter(is_given, cells))
+
+
+def row_values(cells: Sequence[Any], columns: Mapping[int, Meaning]) -> dict[str, Any]:
+    """A row's cells by field. A figure's unit is its own column's, or else its heading's."""
+    values = {c.field: cells[i] for i, c in columns.items() if i < len(cells) and cells[i] != ""}
+    for column in columns.values():
+        own = values.pop(f"{column.field}_unit", None)
+        if column.field in values and (unit := as_text(own) if is_given(own) else column.unit):
+            values[column.field] = Stated(values[column.field], unit)
+    return values

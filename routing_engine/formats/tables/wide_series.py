@@ -6,7 +6,6 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
-from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.pair_names import (
     LONGEST_HEADING,
     known_ends,
@@ -17,8 +16,8 @@ from routing_engine.formats.parsing.readings import Track
 from routing_engine.formats.parsing.times import is_written_date, looks_like_time
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text, is_given
-from routing_engine.formats.tables.headings import rate_unit_in
-from routing_engine.formats.tables.matrix import is_total
+from routing_engine.formats.tables.headings import title_unit
+from routing_engine.formats.tables.matrix import is_total, known_names
 from routing_engine.formats.tables.rates import Rates
 from routing_engine.formats.tables.sheet import Row, Sheet
 from routing_engine.formats.tables.time_columns import (
@@ -58,11 +57,7 @@ def find_wide(top: Sequence[Row]) -> WideHeader | None:
 
 def names_nodes(header: WideHeader, draft: Draft) -> bool:
     """Whether some column is a pair of the network's nodes. Else it is any list with dates."""
-    names = draft.node_names | {
-        folded(as_text(entry.values.get(field)))
-        for entry in chain(draft.nodes, draft.links)
-        for field in ("id", "label", "source", "target")
-    }
+    names = known_names(draft)
     return any(known_ends(name, names) for name, _ in header.pairs.values())
 
 
@@ -71,8 +66,8 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     heading, below = top[index], top[index + 1 :]
     check_size(sheet.length - index - 1, len(pairs), draft.file_name)
     _warn_of_other_columns(header, draft)
-    if unit := rate_unit_in(top[:index]):
-        draft.units["demand"] = unit
+    if unit := title_unit(top[:index], sheet.name):
+        draft.stated_units["demand"] = unit
         draft.warn(f"The title gives {unit} as the unit of the traffic.")
     units = {position: unit for position, (_, unit) in pairs.items()}
     if below and (stated := _units_in(below[0], header)):

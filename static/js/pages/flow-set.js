@@ -8,8 +8,9 @@ import { canManage, canOperate, objectId } from "../lib/session.js";
 import { topologyHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent, formDialog } from "../ui/dialogs.js";
-import { bullets, tile } from "../ui/displays.js";
+import { tile } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
+import { warningList } from "../ui/warnings.js";
 
 const UNSET = { priority: null, min_share: null, k: null, path_algorithm: null };
 const path = `flow-sets/${objectId}/`;
@@ -45,7 +46,7 @@ async function showFlows() {
 async function start() {
   flowSet = await get(path);
   const names = new Names(await get(`topologies/${flowSet.topology}/network/`));
-  fill(byId("warnings"), flowSet.warnings.length > 0 && bullets(flowSet.warnings));
+  fill(byId("warnings"), warningList(flowSet.warnings));
   if (isSeries(flowSet)) {
     byId("series").textContent =
       `A series of ${plural(flowSet.sample_count, "sample")}, ${seriesSpan(flowSet)}. The demands below are those of its busiest sample, and cannot be edited.`;

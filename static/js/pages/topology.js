@@ -13,10 +13,11 @@ import { showAssessments, showVariants } from "../topology/studies.js";
 import { assessDialog } from "../ui/assess-dialog.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
-import { bullets, emptyState, tile } from "../ui/displays.js";
+import { emptyState, tile } from "../ui/displays.js";
 import { flowSetDialogs } from "../ui/flow-set-picker.js";
 import { liveRunTable } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
+import { warningList } from "../ui/warnings.js";
 
 const path = `topologies/${objectId}`;
 
@@ -32,7 +33,7 @@ async function showSummary() {
       { label: "Links with an assumed capacity", value: count(assumed), tone: assumed && "warn" },
     ].map(tile),
   );
-  fill(byId("warnings"), topology.warnings.length > 0 && bullets(topology.warnings));
+  fill(byId("warnings"), warningList(topology.warnings));
   byId("delete")?.addEventListener("click", () =>
     deleteWithConsent(`${path}/`, topology.name, "/topologies/"),
   );

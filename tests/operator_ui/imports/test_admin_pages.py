@@ -82,9 +82,17 @@ def test_a_bad_setting_can_be_corrected(browser):
     assert confirm(browser, url).status_code == 302 and Topology.objects.exists()
 
 
-def test_faults_are_listed_and_nothing_is_stored(browser):
-    page = upload(browser, network=LINKS, flows=FLOWS + "<b>,Köln,1\nKöln,Malmö,-1\n").text
+def test_a_tables_faults_are_listed_beside_its_columns_and_nothing_is_imported(browser):
+    url = upload(browser, network=LINKS, flows=FLOWS + "<b>,Köln,1\nKöln,Malmö,-1\n").url
+    page = browser.get(url).text
     assert "line 4: unknown node &#x27;&lt;b&gt;" in page and "line 5: demand" in page
+    assert 'id="columns"' in page and 'name="confirm"' not in page and "<b>," not in page
+    browser.post(url, {"discard": "Discard"})
+    assert stored() == [0, 0, 0]
+
+
+def test_another_file_with_faults_is_not_stored(browser):
+    assert "not valid JSON" in upload(browser, network='{"links": [').text
     assert stored() == [0, 0, 0]
 
 

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from routing_engine.formats.parsing.units import label_speed_mbps
+from routing_engine.formats.parsing.speeds import label_speed_mbps
 from tests.routing_engine.formats.helpers import demands, flows, network, problems, warned
 
 WRITERS = {

@@ -96,7 +96,7 @@ def test_an_ambiguous_number_is_refused_until_the_mark_is_given(cell):
         ("demand_mbps", "10-20", "not a number"),
         ("demand_mbps", "1e999", "impossibly large"),
         ("demand_mbps", '"12', "quote is never closed"),
-        ("Traffic (GB)", "5", "'GB' is not a unit of rate"),
+        ("Traffic (GB)", "5", "'GB' is a total, and not a rate"),
         ("Traffic (Gbps),Rate (Mbps)", "5,6", "both give the demand"),
         ("demand,demand", "5,6", "both give the demand"),
         ("colour", "5", "no column gives the demand"),
@@ -116,7 +116,7 @@ def test_all_faults_are_reported_together_by_line():
     assert problems(flows, text) == [
         "flows, line 4: unknown node 'Kolm'; the nearest name is 'Köln'",
         "flows, line 5: demand '-1' is negative",
-        "flows, line 6: demand 'NaN' is not a finite number",
+        "flows, line 6: the demand is missing",
         "flows, line 7: demand 'inf' is not a finite number",
         "flows, line 8: expected 3 values, found 2; is the file cut short?",
     ]

@@ -20,7 +20,15 @@ from routing_engine.formats import (
 )
 from routing_engine.labels import read_lan_sids
 from tests.lab.backbone import BACKBONE, GRANITE
-from tests.routing_engine.formats.helpers import demands, flows, network, problems, warned, zipped
+from tests.routing_engine.formats.helpers import (
+    ABC,
+    demands,
+    flows,
+    network,
+    problems,
+    warned,
+    zipped,
+)
 from tests.routing_engine.formats.routers import printing
 from tests.routing_engine.formats.routers.printing import routed_network
 
@@ -154,7 +162,7 @@ def test_several_files_are_one_database_and_faults_name_their_own_file():
     assert re.match(
         r"net/opaque, line \d+: expected a number", problems(network, zipped(spoilt))[0]
     )
-    assert "only if they are a router's" in problems(network, zipped({"a": "x,y"}))[0]
+    assert "only if they are a router's" in problems(network, zipped({"a": ABC, "b": ABC}))[0]
     assert "show ip ospf database router" in problems(network, OSPF["opaque"])[0]
 
 

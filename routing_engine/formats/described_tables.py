@@ -1,0 +1,137 @@
+"""A file's tables column by column, for the user to say which is which."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+from routing_engine.errors import InputError
+from routing_engine.formats.archive import contents, is_archive, unpacked, zip_members
+from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
+from routing_engine.formats.parsing.column_choices import (
+    IGNORE,
+    choice_for,
+    heading_unit,
+    read_choices,
+)
+from routing_engine.formats.parsing.draft import Draft, Kind
+from routing_engine.formats.parsing.fields import DIMENSIONS
+from routing_engine.formats.parsing.node_names import folded_names
+from routing_engine.formats.parsing.units import unit_factor
+from routing_engine.formats.readers.detection import sheets_in
+from routing_engine.formats.tables.columns import settle_columns, time_columns
+from routing_engine.formats.tables.headings import kind_by_name
+from routing_engine.formats.tables.layouts import Layout, layout_of
+from routing_engine.formats.tables.sheet import Row
+from routing_engine.formats.tables.suggestions import MOST_COLUMNS, suggest, unknown_table
+from routing_engine.formats.tables.time_columns import time_cell
+from routing_engine.network import Topology
+
+_SAMPLES, _LONGEST_SAMPLE, _MOST_TABLES = 3, 40, 10
+
+
+@dataclass(frozen=True)
+class Column:
+    """`name` is what a choice calls it: its heading, or else its number, as "#3".
+
+    `meaning` is "ignore" if it is not used. One that is `suggested` is not in force until chosen.
+    """
+
+    name: str
+    samples: list[str]
+    meaning: str
+    unit: str
+    chosen: bool
+    suggested: bool
+
+
+@dataclass(frozen=True)
+class Table:
+    """`sheet` is "" in a text file."""
+
+    file: str
+    sheet: str
+    kind: Kind
+    understood: bool
+    columns: list[Column]
+
+
+def describe_tables(
+    data: bytes,
+    file_name: str,
+    wanted: Kind,
+    options: ReadOptions = DEFAULT_OPTIONS,
+    topology: Topology | None = None,
+) -> list[Table]:
+    """Return each list of links, flows or nodes, also if the file cannot be read as it stands.
+
+    A matrix has no such columns, nor has any other format. Of a zip, only the first file counts.
+    """
+    draft = Draft(file_name, options, wanted, tuple(topology.node_index) if topology else ())
+    draft.node_names = folded_names(topology) if topology else frozenset()
+    layouts: list[Layout] = []
+    with suppress(InputError):
+        if is_archive(data := unpacked(data, file_name)):
+            data = next(contents(zip_members(data, file_name), file_name))[1]
+        for sheet in sheets_in(data, draft)[:_MOST_TABLES]:
+            layouts.append(layout_of(sheet, draft))
+    is_lacking = not any(
+        x.header.kind == wanted if x.header else x.matrix or x.wide for x in layouts
+    )
+    tables = []
+    for layout in layouts:
+        if layout.header and len(layout.header.headings) <= MOST_COLUMNS:
+            tables.append(_understood(layout, draft))
+        elif not (layout.header or layout.matrix or layout.wide) and unknown_table(layout.top):
+            tables.append(_unknown(layout, draft, is_lacking))
+            is_lacking = False
+    return tables
+
+
+def _understood(layout: Layout, draft: Draft) -> Table:
+    header = layout.header
+    assert header
+    below = layout.top[header.index + 1 :]
+    time = time_columns(header, below)
+    time = time if time and time.is_firm else None
+    settled = settle_columns(layout.top, header, time, layout.sheet, draft)
+    meanings = {
+        i: (column.field, _known(column.unit, column.field)) for i, column in settled.used.items()
+    }
+    meanings |= dict.fromkeys(time.positions if time else (), ("time", ""))
+    columns = [
+        Column(name, samples, *meanings.get(i, (IGNORE, "")), i in header.choices, False)
+        for i, name, samples in _named(header.headings, below[settled.has_units_row :])
+    ]
+    return Table(draft.file_name, layout.sheet.name, header.kind, True, columns)
+
+
+def _unknown(layout: Layout, draft: Draft, with_suggestions: bool) -> Table:
+    headings, below = unknown_table(layout.top) or ([], [])
+    kind = kind_by_name(layout.sheet.name, draft.wanted)
+    suggested = suggest(headings, below, kind, draft.node_names) if with_suggestions else {}
+    choices = read_choices(draft.options.columns)
+    chosen = {i: c for i, name in enumerate(headings) if (c := choice_for(choices, name, i, kind))}
+    taken = {choice.field for choice in chosen.values()}
+    columns = []
+    for i, name, samples in _named(headings, list(below)):
+        if i in chosen:
+            columns.append(Column(name, samples, chosen[i].field, chosen[i].unit, True, False))
+        elif (field := suggested.get(i)) and field not in taken:
+            unit = _known(heading_unit(name, field), field) if field in DIMENSIONS else ""
+            columns.append(Column(name, samples, field, unit, False, True))
+        else:
+            columns.append(Column(name, samples, IGNORE, "", False, False))
+    return Table(draft.file_name, layout.sheet.name, kind, False, columns)
+
+
+def _known(unit: str, field: str) -> str:
+    return unit if field in DIMENSIONS and unit_factor(unit, DIMENSIONS[field]) else ""
+
+
+def _named(headings: list[str], below: list[Row]) -> Iterator[tuple[int, str, list[str]]]:
+    for position, heading in enumerate(headings):
+        texts = dict.fromkeys(filter(None, (time_cell(row.cells, position) for row in below)))
+        samples = [text[:_LONGEST_SAMPLE] for text in texts][:_SAMPLES]
+        if heading or samples:
+            is_own = heading and headings.count(heading) == 1
+            yield position, heading if is_own else f"#{position + 1}", samples

@@ -1,0 +1,64 @@
+"""Which layout a sheet has: a list under a header, a matrix or a wide series."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import islice
+
+from routing_engine.formats.parsing.column_choices import read_choices
+from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.tables.headings import (
+    HEADER_SEARCH_ROWS,
+    Header,
+    find_header,
+    kind_by_name,
+    title_unit,
+)
+from routing_engine.formats.tables.matrix import Matrix, find_matrix
+from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.wide_series import WideHeader, find_wide
+
+_NOT_TRAFFIC = re.compile(
+    r"(?<![a-z])(latenc|delay|rtt|distance|length|km\b|ms\b|cost|price|metric|weight|utili[sz]"
+    r"|util\b|loss|jitter|capacit|adjacen|hop)[a-z]*|%",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`top` are the rows that have been taken from the sheet. At most one of the rest is set."""
+
+    sheet: Sheet
+    top: list[Row]
+    header: Header | None = None
+    matrix: Matrix | None = None
+    wide: WideHeader | None = None
+
+    @property
+    def other_figure(self) -> str:
+        """What a matrix or a sheet of flows says that it holds, if that is not traffic."""
+        titles: Sequence[Row] = ()
+        if self.matrix and self.matrix.start is not None:
+            heading = self.top[self.matrix.start]
+            corner = Row(
+                "",
+                heading.cells[: (self.matrix.margin or 0) + 1] * (self.matrix.margin is not None),
+            )
+            titles = [*self.top[: self.matrix.start], corner]
+        text = " ".join([self.sheet.name, *(as_text(cell) for row in titles for cell in row.cells)])
+        found = _NOT_TRAFFIC.search(text)
+        is_traffic = kind_by_name(text, "nodes") == "flows"
+        has_rate = title_unit(titles, self.sheet.name) and found and found[0][:3].lower() != "cap"
+        return found[0] if found and not (is_traffic or has_rate or self.sheet.chosen) else ""
+
+
+def layout_of(sheet: Sheet, draft: Draft) -> Layout:
+    top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
+    if header := find_header(top, draft.wanted, sheet.name, read_choices(draft.options.columns)):
+        return Layout(sheet, top, header)
+    matrix, wide = find_matrix(top, draft), find_wide(top)
+    if wide and (matrix is None or (matrix.start or 0) > wide.rows_above):
+        return Layout(sheet, top, wide=wide)
+    return Layout(sheet, top, matrix=matrix)
