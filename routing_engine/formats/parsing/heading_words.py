@@ -64,6 +64,8 @@ def words_of(heading: str) -> list[str]:
 
 def field_by_words(heading: str, kind: Kind) -> str | None:
     words = set(words_of(heading))
+    if words & {"two", "2"} and "way" in words and words & {"delay", "latency"}:
+        words = words - {"two", "2", "way"} | {"roundtrip"}
     for field, (names, qualifiers) in _FIGURES[kind].items():
         if words & names and words <= names | qualifiers:
             return field

@@ -25,11 +25,20 @@ _INTERFACE = re.compile(
     r"(?![\w/])(?!\s*[kMGT]b)",
     re.IGNORECASE,
 )
+_OPTIC = re.compile(r"\b(?:[SLEZFDC]R\d?|[SL]X|CWDM4|Q?SFP(?:\+|28|56|-DD)?|XFP|CFP\d?)(?![\w+])")
 
 
 def named_speed_mbps(text: str) -> float | None:
-    """Read text that is nothing but line speeds, and perhaps an interface's name."""
-    parts = _INTERFACE.sub("", text[:200]).strip(" :-").split("+")
+    """Read text that is nothing but line speeds, and perhaps an interface's or an optic's name."""
+    text = _OPTIC.sub("", _INTERFACE.sub("", text[:200])).strip(" :-")
+    # A speed may be said again in brackets, as in "100G (4x25G)".
+    twice = re.fullmatch(r"([^()]*)\(([^()]*)\)", text)
+    speeds = {_sum_mbps(part) for part in twice.groups() if part.strip()} if twice else set()
+    return _sum_mbps(text) or (speeds.pop() if len(speeds) == 1 else None)
+
+
+def _sum_mbps(text: str) -> float | None:
+    parts = text.strip(" :-").split("+")
     matches = [_SPEED.fullmatch(part.strip()) for part in parts]
     speeds = [_speed(match) if match and not match["upto"] else None for match in matches]
     return float(sum(filter(None, speeds))) if all(speeds) else None

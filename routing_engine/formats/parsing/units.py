@@ -39,7 +39,8 @@ _LONGEST_QUANTITY = 100
 _UNIT_IN_TEXT = {
     "rate": re.compile(
         r"(?<![^\W_])(?<!/)(?<!\d )(?:(?:[kMGT]i?|kilo|mega|giga|tera)? ?(?:b|bits?|bytes?)"
-        r"(?:ps|(?:/|[ _]per[ _])s(?:ec(?:ond)?)?)|[kMGT]bits?)(?![^\W_])",
+        r"(?:ps|(?:/|[ _]per[ _])(?:s(?:ec(?:ond)?)?|\d* ?(?:min|h|hour|day)))"
+        r"|[kMGT]bits?)(?![^\W_])",
         re.IGNORECASE,
     ),
     "time": re.compile(

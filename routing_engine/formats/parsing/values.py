@@ -30,6 +30,12 @@ DIRECTIONS = {
     **dict.fromkeys(("directed", "unidirectional", "one-way", "one way", "simplex"), True),
     **dict.fromkeys(("undirected", "bidirectional", "two-way", "two way", "mutual", "both"), False),
 }
+_HEMISPHERES = {
+    ("latitude", "N"): 1,
+    ("latitude", "S"): -1,
+    ("longitude", "E"): 1,
+    ("longitude", "W"): -1,
+}
 _NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "unknown", "?"))
 _INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\xad]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -111,6 +117,8 @@ class Values:
         number, suffix = quantity
         if suffix == "%" and high == 1:
             number /= 100
+        elif sign := _HEMISPHERES.get((field, suffix.lstrip("° "))) if number >= 0 else None:
+            number *= sign
         elif suffix not in ("", "°"):
             self._refuse(field, "is not a number")
             return None

@@ -18,6 +18,11 @@ from routing_engine.formats.tables.time_columns import TimeColumns, find_time, t
 
 _UNIT_WORDS = {"unit", "units", "uom"}
 _EITHER_ORDER = ("coordinates", "coords", "position")
+_PAIR = re.compile(r"\(?-?\d{1,3}\.\d+\s*,\s*-?\d{1,3}\.\d+\)?")
+_MEMBERS = re.compile(
+    r"(number of |num )?(lag |bundle )?(members|links|circuits)|((link|member|circuit) )?count"
+    r"|qty|quantity"
+)
 _OUT_OF_SERVICE = re.compile(
     r"(?i)planned|decommission\w*|deprovision\w*|provisioning|offline|(admin.?)?down|disabled"
     r"|inactive|retired|cancell?ed"
@@ -77,6 +82,7 @@ def settle_columns(
     _check_figures(columns, unused, header, below, place, draft)
     if header.kind == "links" and not draft.fills_in:
         _doubt_statuses(unused, header, below, draft)
+        _doubt_bundles(unused, header, below, draft)
     return Columns(columns, time, has_units_row)
 
 
@@ -95,6 +101,9 @@ def _weigh_cells(
         is_direction = not field and {text.lower() for text in texts} <= DIRECTIONS.keys()
         if header.kind == "links" and is_direction and "one_way" not in fields:
             columns[position] = Meaning("one_way", BY_WORDS, heading)
+        elif header.kind == "nodes" and not field and all(map(_PAIR.fullmatch, texts)):
+            if fields.keys().isdisjoint(("latitude", "x", "position", "latitude_first")):
+                columns[position] = Meaning("position", BY_WORDS, "position")
         elif field == "igp_cost" and any(map(speaks_of_money, texts)):
             del columns[position]
         elif field == "igp_cost" and columns[position].name == "cost":
@@ -239,4 +248,15 @@ def _doubt_statuses(unused: list[int], header: Header, below: Sequence[Row], dra
             draft.doubt(
                 f"Every row is read as a working link, though some have the status "
                 f"{shown(status)}. Take out those that carry no traffic."
+            )
+
+
+def _doubt_bundles(unused: list[int], header: Header, below: Sequence[Row], draft: Draft) -> None:
+    for position in unused:
+        counts, heading = set(map(as_text, samples_in(below, position))), header.headings[position]
+        is_several = all(map(str.isdecimal, counts)) and counts - {"0", "1"}
+        if is_several and _MEMBERS.fullmatch(" ".join(words_of(heading))):
+            draft.doubt(
+                f"Capacities are not multiplied by {shown(heading)}. If they are each member's, "
+                "write them as in 4x100G."
             )

@@ -7,10 +7,12 @@ from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from routing_engine.formats import limits
+from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.fields import meaning
 from routing_engine.formats.parsing.node_names import folded
-from routing_engine.formats.parsing.values import as_text, is_given
+from routing_engine.formats.parsing.units import is_total_of_data
+from routing_engine.formats.parsing.values import as_text, is_given, unit_fault
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import is_figure, title_unit
 from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
@@ -92,6 +94,8 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
     rows = list(islice(chain(top[above:], sheet.rows), limits.MAX_NODES + 2))
     if unit := title_unit(top[:above], sheet.name):
         draft.stated_units["demand"] = unit
+    else:
+        _refuse_totals(top[:above], known, draft)
     heading, margin = top[above - 1], matrix.margin or 0
     if matrix.margin is None:
         heading, rows = _with_names(None if matrix.start is None else heading, rows, draft)
@@ -124,6 +128,16 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
                     draft.add("flows", f"{row.place}, column {position + 1}", values)
             elif position >= len(heading.cells) and _has_traffic(cell):
                 draft.wrong_width(row.place, len(row.cells), len(heading.cells))
+
+
+def _refuse_totals(titles: Sequence[Row], known: frozenset[str], draft: Draft) -> None:
+    for row in titles:
+        first = as_text(row.cells[_margin(row)])
+        unit = heading_unit(re.sub(r"/\w+", "", first), "demand") or first.partition("/")[0]
+        if len(unit) > 1 and is_total_of_data(unit) and folded(unit) not in known:
+            cause = f"{shown(unit)} {unit_fault(unit, 'rate')}"
+            draft.problem(row.place, f"{cause}; write it as {unit}/day, /h or /5min")
+            draft.raise_problems()
 
 
 def _with_names(heading: Row | None, rows: list[Row], draft: Draft) -> tuple[Row, list[Row]]:
@@ -186,6 +200,8 @@ def _is_list_of_pairs(first: Row, below: Sequence[Row], margin: int, first_colum
         samples_in(below, margin)
     ):
         return True
+    if len(_names(first.cells[margin + 2 :]) & _names(samples_in(below, margin))) > 1:
+        return False
     return all(is_given(cell) and len(cell) > 0 and cell[0].isalpha() for cell in seconds) and (
         len(set(map(folded, seconds)) - {"x"}) > 0 or not seconds
     )
@@ -241,7 +257,9 @@ def _check_shape(
     if not targets or not rows:
         draft.problem(heading.place, "the matrix is empty")
         draft.raise_problems()
-    missing = examples(shown(name) for name in targets.values() if folded(name) not in sources)
+    # A column that is no node's is refused as that.
+    rowless = set(known_names(draft) or columns) - sources.keys()
+    missing = examples(shown(t) for t in targets.values() if folded(t) in rowless)
     if missing and list(sources) == list(columns)[: len(sources)]:
         diagonal = [row.cells[i : i + 1] for row, i in zip(rows, targets, strict=False)]
         is_pivot = _end_named(corner) and not any(is_given(c) for cells in diagonal for c in cells)

@@ -26,7 +26,8 @@ _STEMS = {
 }
 _OTHER_FIGURES = re.compile(
     r"(?<![a-z])(id|key|no|nr|num|number|index|unnamed|vlan|mtu|port|year|asn?|cost|price|metric"
-    r"|weight|util\w*|loss|jitter|traffic|load|count|label|lat|lon|km|ms)(?![a-z])|%|#(?!\d)|^$"
+    r"|weight|util\w*|loss|jitter|traffic|load|count|label|lat|lon|km|ms|name|interface|pps"
+    r"|packets|pkts)(?![a-z])|%|#(?!\d)|^$"
 )
 
 

@@ -80,6 +80,9 @@ def test_the_shared_cases(shared, tmp_path, monkeypatch, capsys):
         "from\t\tto\t\tspeed\nOak\tElm\t40G\n",
         "from\tto\tspeed\nOak\t\tElm\t\t40G\n",
         "from to speed\n  Oak \t Elm\t40G\n",
+        "from,to,speed\nOak,Elm,QSFP+ (40GE)\n",
+        "from,to,speed\nOak,Elm,40G LR4 (4x10G)\n",
+        "\x1b[1mfrom,to,speed\x1b[0m\n\x1b[32mOak\x1b[0m,Elm,40G\n",
         "Local Site\tRemote Site\tSpeed\nOak\tElm\te1/1 40G\n",
     ],
 )
@@ -105,6 +108,8 @@ def test_a_first_row_is_not_taken_for_more_header():
     [
         ("Latency (RTT, ms)", "8", 4),
         ("Round-trip latency (ms)", "8", 4),
+        ("two-way delay (ms)", "8", 4),
+        ("delay (2-way) ms", "8", 4),
         ("avg_rtt_us", "8000", 4),
         ("delay (one-way) [ms]", "8", 8),
         ("Min Latency µs", "8000", 8),
@@ -196,6 +201,7 @@ def test_a_speed_in_words(label, mbps):
         "src,Elm,Fir,All\nElm,,7.0,7.0\nOak,5.0,,5.0\nAll,5.0,7.0,12.0\n",
         ",src,Oak,Elm,Fir\n0,Oak,0,5,0\n1,Elm,0,0,7\n2,Fir,0,0,0\n",
         "Region,Node,Fir,Oak,Elm,Remark\nWest,Oak,0,X,5,old\nEast,Elm,7,0,X,\nEast,Fir,X,0,0,\n",
+        "Mbps,Region,Oak,Elm,Fir\nOak,West,0,5,0\nElm,East,0,0,7\nFir,East,0,0,0\n",
         "To \\ From,Oak,Elm,Fir\nOak,0,0,0\nElm,5,0,0\nFir,0,7,0\n",
         "dst,Oak,Elm\nElm,5,\nFir,,7\n",
         "From/To,Oak,Elm,Fir,Total out\nOak,-,5,0,5\nElm,0,-,7,7\nFir,0,0,-,0\nTotal in,0,5,7,12\n",
@@ -219,6 +225,35 @@ def test_a_bare_matrix_counts_numbered_nodes_upwards_and_doubts_any_other_order(
 
 def test_a_matrix_of_something_else_is_not_traffic():
     assert "not of traffic" in problems(flows, "RTT (ms),Oak,Elm\nOak,0,2\nElm,2,0\n", TRIO)[0]
+
+
+@pytest.mark.parametrize("top", ["GB", "TB/month", "Traffic (TBytes)\n"])
+def test_a_matrix_of_totals_is_refused_until_its_period_is_given(top):
+    body = ",Oak,Elm\nOak,0,3.6\nElm,0,0\n"
+    assert "is a total, and not a rate" in problems(flows, top + body, TRIO)[0]
+    assert demands(flows("(GB/h)" + body, TRIO)) == [("Oak", "Elm", pytest.approx(8))]
+
+
+def test_a_column_of_a_matrix_that_is_no_node_is_refused_as_that():
+    found = problems(flows, ",Oak,Elm,Racks\nOak,0,1,4\nElm,0,0,2\n", TRIO)
+    assert all("unknown node 'Racks'" in problem for problem in found)
+
+
+@pytest.mark.parametrize("speed", ["10G (5G)", "10G (half)", "10G shared"])
+def test_a_speed_with_a_remark_that_may_change_it_is_refused(speed):
+    assert speed in problems(network, f"from,to,speed\nA,B,{speed}\n")[0]
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [
+        "id,lat,lon\nA,33.9° S,151.2 E\nB,21.3N,157.9W\n",
+        'id,At\nA,"-33.9, 151.2"\nB,"21.3,-157.9"\n',
+    ],
+)
+def test_coordinates_as_maps_give_them(nodes):
+    placed = network("from,to\nA,B\n", nodes).topology.nodes
+    assert [(node.y, node.x) for node in placed] == [(-33.9, 151.2), (21.3, -157.9)]
 
 
 def test_a_list_of_devices_is_named_by_device_and_not_by_site():
