@@ -25,6 +25,10 @@ class InputError(FlowfrontError):
         return "\n".join(lines)
 
 
+class UnknownHeadingsError(InputError):
+    """The file is a table, and can be read once the user says which column is which."""
+
+
 class UnsoundPlanError(InputError):
     """A plan is well formed, but one of its paths, rates or bounds cannot be right."""
 

@@ -21,7 +21,7 @@ from operator_ui.imports.previews import preview_context
 from operator_ui.imports.sources import Sources
 from operator_ui.models import Topology
 from routing_engine import library
-from routing_engine.errors import InputError
+from routing_engine.errors import InputError, UnknownHeadingsError
 from routing_engine.formats import ReadOptions, limits
 from routing_engine.formats.described_tables import Table
 from routing_engine.formats.options import DEFAULT_OPTIONS
@@ -134,7 +134,10 @@ def _review(request: HttpRequest, sources: Sources) -> HttpResponse:
                     mappings.save(user_of(request), name, tables)
                 return _confirm(request, sources, reading, naming)
     except InputError as error:
-        return _page(request, "preview", "Check the import", **context, problems=error.problems)
+        # Until the user has answered it, the editor of columns asks this better.
+        is_asked = isinstance(error, UnknownHeadingsError) and request.method != "POST"
+        problems = [] if is_asked else error.problems
+        return _page(request, "preview", "Check the import", **context, problems=problems)
     naming.initial = {
         "name": PurePath(sources.flows.name).stem
         if sources.topology and sources.flows

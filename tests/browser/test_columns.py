@@ -13,6 +13,7 @@ def test_an_administrator_maps_saves_and_reuses(page, client):
     page.goto("/admin/flowfront/topology/add/")
     upload(page, HEADINGS + "Gdańsk;Łódź;10;stare\nŁódź;Kraków;100;nowe\n")
     expect(page.get_by_text("These headings are not known")).to_be_visible()
+    expect(page.get_by_role("alert")).to_have_count(0)
     expect(page.get_by_text("Gdańsk · Łódź")).to_be_visible()
     expect(page.get_by_label("Meaning of Początek")).to_have_value("source")
     expect(page.get_by_label("Meaning of <b>Uwagi</b>")).to_have_value("ignore")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-from routing_engine.errors import InputError
+from routing_engine.errors import InputError, UnknownHeadingsError
 from routing_engine.formats.parsing.column_choices import as_flag
 from routing_engine.formats.parsing.draft import Draft, Kind, shown
 from routing_engine.formats.parsing.values import as_text
@@ -88,7 +88,9 @@ def _not_understood(layout: Layout, draft: Draft) -> InputError:
         return InputError(cause)
     fields = suggest(*table, draft.wanted, draft.node_names)
     flags = " ".join(as_flag(table[0][i] or f"#{i + 1}", field) for i, field in fields.items())
-    return InputError(f"{cause}. Say which column is which, perhaps with {flags or '--column'}")
+    return UnknownHeadingsError(
+        f"{cause}. Say which column is which, perhaps with {flags or '--column'}"
+    )
 
 
 def _two_sheets(first: Sheet, second: Sheet, kind: Kind, draft: Draft) -> InputError:
