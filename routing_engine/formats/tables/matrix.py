@@ -49,6 +49,14 @@ def find_matrix(top: Sequence[Row], draft: Draft) -> Matrix | None:
         first = min(map(_margin, below))
         for margin in range(first, first + _NAME_COLUMNS):
             sources = _names(samples_in(below, margin))
+            # A name with only figures beside it is a row of some list.
+            beside = row.cells[margin + 1 :]
+            if (
+                beside
+                and all(map(is_figure, beside))
+                and _names(beside).isdisjoint(known | sources)
+            ):
+                continue
             if _names_rows(sources, targets, len(below), known) and not _is_list_of_pairs(
                 row, below, margin, first
             ):

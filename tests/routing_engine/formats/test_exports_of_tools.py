@@ -256,6 +256,11 @@ def test_coordinates_as_maps_give_them(nodes):
     assert [(node.y, node.x) for node in placed] == [(-33.9, 151.2), (21.3, -157.9)]
 
 
+def test_a_list_that_lacks_an_end_is_not_taken_for_a_matrix():
+    (refusal,) = problems(flows, "target,demand_mbps\nOak,12\nElm,80\nFir,7\n", TRIO)
+    assert "line 1: not a known format, nor a table of flows" in refusal
+
+
 def test_a_list_of_devices_is_named_by_device_and_not_by_site():
     nodes = (
         "Site,Device Name,Status,lat,lng\nX,Oak,up,1.5,2.5\nX,Elm,up,3.5,4.5\nY,Fir,up,5.5,6.5\n"
