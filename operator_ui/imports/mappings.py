@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
 from operator_ui.imports.sources import Sources
@@ -85,20 +84,8 @@ def save(user: User, name: str, tables: Sequence[Table]) -> None:
         name=name, defaults={"tables": records, "created_by": user}
     )
     if not is_new:
-        if not _may_change(user, mapping):
+        if not user.is_administrator and mapping.created_by_id != user.pk:
             raise InputError(f"The mapping “{name}” is someone else's; choose another name.")
         mapping.tables = records
         mapping.save(update_fields=["tables"])
     audit.record(user, "column_mapping.saved", mapping)
-
-
-@transaction.atomic
-def delete(user: User, mapping: ColumnMapping) -> None:
-    if not _may_change(user, mapping):
-        raise PermissionDenied("Only an administrator may delete other people's work.")
-    audit.record(user, "column_mapping.deleted", mapping)
-    mapping.delete()
-
-
-def _may_change(user: User, mapping: ColumnMapping) -> bool:
-    return user.is_administrator or mapping.created_by_id == user.pk

@@ -12,6 +12,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import (
     Analysis,
     Assessment,
+    ColumnMapping,
     FlowSet,
     Run,
     Simulation,
@@ -22,7 +23,7 @@ from operator_ui.models import (
 from operator_ui.services import audit
 from operator_ui.services.decisions import standing_approvals
 
-Deletable = Topology | FlowSet | Run | Simulation | Assessment | Variant
+Deletable = Topology | FlowSet | Run | Simulation | Assessment | Variant | ColumnMapping
 
 
 def describe_dependants(item: Deletable) -> list[str]:

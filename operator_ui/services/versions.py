@@ -1,6 +1,7 @@
 """A topology's next version, from its file imported again."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from django.db import transaction
 
@@ -24,7 +25,7 @@ class NextVersion:
     imported: Imported
     differences: list[Difference]
 
-    @property
+    @cached_property
     def is_new(self) -> bool:
         """The order in which a router lists its links is no change."""
         then, now = self.topology.load(), self.imported.topology

@@ -15,7 +15,7 @@ from routing_engine.formats.parsing.column_choices import (
 )
 from routing_engine.formats.parsing.draft import Draft, Kind
 from routing_engine.formats.parsing.fields import DIMENSIONS
-from routing_engine.formats.parsing.node_names import folded_names
+from routing_engine.formats.parsing.node_names import draft_on
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.readers.detection import sheets_in
 from routing_engine.formats.tables.columns import settle_columns, time_columns
@@ -66,8 +66,7 @@ def describe_tables(
 
     A matrix has no such columns, nor has any other format. Of a zip, only the first file counts.
     """
-    draft = Draft(file_name, options, wanted, tuple(topology.node_index) if topology else ())
-    draft.node_names = folded_names(topology) if topology else frozenset()
+    draft = draft_on(topology or Topology((), ()), file_name, options, wanted)
     layouts: list[Layout] = []
     with suppress(InputError):
         if is_archive(data := unpacked(data, file_name)):

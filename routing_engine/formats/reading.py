@@ -31,7 +31,7 @@ from routing_engine.formats.collection import fill_from_members
 from routing_engine.formats.filling import Table, fill_links, fill_nodes
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, doubts_first
-from routing_engine.formats.parsing.node_names import folded_names
+from routing_engine.formats.parsing.node_names import draft_on
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.network import FlowSet, Topology
@@ -189,7 +189,7 @@ def parse_flows(
     """As `read_flows`, from content."""
     if is_archive(data := unpacked(data, file_name)):
         return _from_members(zip_members(data, file_name), file_name, topology, options)
-    return _build_flows(fill(_flows_draft(file_name, topology, options), data), topology)
+    return _build_flows(fill(draft_on(topology, file_name, options, "flows"), data), topology)
 
 
 def build_network(draft: Draft) -> Imported:
@@ -201,18 +201,15 @@ def build_network(draft: Draft) -> Imported:
     return Imported(topology, flows, warnings, draft.format, series, frozenset(draft.columns_used))
 
 
-def _flows_draft(file_name: str, topology: Topology, options: ReadOptions) -> Draft:
-    names = folded_names(topology)
-    return Draft(file_name, options, "flows", tuple(topology.node_index), node_names=names)
-
-
 def _from_members(
     members: Sequence[Member], name: str, topology: Topology, options: ReadOptions
 ) -> ImportedFlows:
     if len(members) == 1:
         member, data = next(contents(members, name))
         return parse_flows(data, member.place, topology, options)
-    return _build_flows(fill_from_members(_flows_draft(name, topology, options), members), topology)
+    return _build_flows(
+        fill_from_members(draft_on(topology, name, options, "flows"), members), topology
+    )
 
 
 def _build_flows(draft: Draft, topology: Topology) -> ImportedFlows:

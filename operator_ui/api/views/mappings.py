@@ -11,6 +11,7 @@ from operator_ui.api.views.base import Resource
 from operator_ui.imports import mappings, one_step
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.models import ColumnMapping
+from operator_ui.services import deleting
 
 
 class ColumnMappingViewSet(Resource):
@@ -20,7 +21,7 @@ class ColumnMappingViewSet(Resource):
     serializer_class = serializers.ColumnMappingSerializer
 
     def destroy(self, request: Request, **_: Any) -> Response:
-        mappings.delete(self.user, self.get_object())
+        deleting.delete(self.user, self.get_object(), confirmed=False)
         return Response(status=204)
 
     @extend_schema(request=serializers.TableToDescribe, responses=serializers.DescribedTables)

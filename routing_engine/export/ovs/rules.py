@@ -9,11 +9,12 @@ from routing_engine.errors import InputError
 from routing_engine.export.ovs import matches
 from routing_engine.export.ovs.traffic_classes import Selector, TrafficClass, way_back
 from routing_engine.export.ovs.wiring import Site, Wiring
+from routing_engine.labels import FIRST_LABEL, LAST_LABEL
 from routing_engine.network import Protocol, Topology
 from routing_engine.plan import LinkPath
 
 COOKIE = "0xf10f"
-_LABELS = range(16, 2**20)  # MPLS reserves the first sixteen.
+_LABELS = range(FIRST_LABEL, LAST_LABEL + 1)
 _GROUP_IDS = range(1, 2**31)
 _LABEL_PRIORITY = _MEASURING_PRIORITY = 40300
 # A port's precedence is added to each of these.

@@ -12,7 +12,7 @@ from routing_engine.igp_metrics import has_igp_costs
 from routing_engine.naming import name_ends
 from routing_engine.network import Topology
 from routing_engine.plan import Plan
-from routing_engine.steering.segments import Pair, segment_policies
+from routing_engine.steering.segments import Pair, SegmentPolicy, segment_policies
 
 _NO_COSTS = (
     "Segments follow the IGP, and not every link has an IGP cost. Import the routers' database, "
@@ -35,10 +35,11 @@ class Deployment:
         self.problems += labeller.problems()
         self.problems += too_deep(self.segments, self.topology, dialect.label_depth)
         # The routers may hold labels that have changed since, and a rollback needs today's.
+        self._earlier_segments: list[SegmentPolicy] = []
         self._deployed: list[LabelPolicy] = []
         self._restored: list[LabelPolicy] = []
         if earlier := rollout.earlier:
-            segments = segment_policies(earlier, rollout.earlier_index)
+            segments = self._earlier_segments = segment_policies(earlier, rollout.earlier_index)
             today = with_sids_of(earlier.topology, rollout.network or self.topology)
             then = with_sids_of(earlier.topology, today, only_blanks=True)
             labeller = Labeller(with_sids_of(today, then, only_blanks=True))
@@ -57,11 +58,11 @@ class Deployment:
 
     def count_changes(self) -> Counter[str]:
         """By segments and weights, so it holds before any label is known."""
-        earlier, index = self.rollout.earlier, self.rollout.earlier_index
         if not self.problems:
             return Counter(kind_of_change(*change) for change in self.changes)
-        before = segment_policies(earlier, index) if earlier else []
-        found = changes(before, self.segments, lambda policy: (policy.source, policy.target))
+        found = changes(
+            self._earlier_segments, self.segments, lambda policy: (policy.source, policy.target)
+        )
         return Counter(kind_of_change(*change) for change in found)
 
     @cached_property

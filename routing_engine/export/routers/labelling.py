@@ -10,6 +10,7 @@ from functools import cache
 from ipaddress import IPv4Address
 from typing import TypeVar
 
+from routing_engine.formats.parsing.draft import examples
 from routing_engine.labels import FIRST_LABEL, LAST_LABEL, label_at, read_lan_sids, read_ranges
 from routing_engine.network import Link, Node, Topology
 from routing_engine.steering.segments import IgpRoutes, Segment, SegmentPolicy, Segments
@@ -94,10 +95,8 @@ class Labeller:
 
     def problems(self) -> Iterator[str]:
         for what, sentence in _ASKED.items():
-            if names := list(self._lacking[what]):
-                rest = len(names) - _NAMES_SHOWN
-                more = f" and {rest:,} more" * (rest > 0)
-                yield sentence.format(", ".join(names[:_NAMES_SHOWN]) + more)
+            if names := self._lacking[what]:
+                yield sentence.format(examples(names, _NAMES_SHOWN))
 
     def _policy(self, policy: SegmentPolicy) -> LabelPolicy:
         head, target = map(self._topology.node, (policy.source, policy.target))

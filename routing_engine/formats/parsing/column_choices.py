@@ -11,7 +11,7 @@ from routing_engine.formats.options import RATE_UNITS, TIME_UNITS
 from routing_engine.formats.parsing.draft import Kind, shown
 from routing_engine.formats.parsing.fields import DIMENSIONS, Meaning, meaning
 from routing_engine.formats.parsing.node_names import folded
-from routing_engine.formats.parsing.units import is_total_of_data, unit_factor
+from routing_engine.formats.parsing.units import is_unit_or_total, unit_factor
 from routing_engine.formats.parsing.values import unit_fault
 
 IGNORE = "ignore"
@@ -137,10 +137,7 @@ def heading_unit(heading: str, field: str) -> str:
     units = [each.unit for each in known if each and DIMENSIONS.get(each.field) == dimension]
     units += re.findall(r"[(\[]\s*(?:\w\w )?([^()\[\]]+?)\s*[)\]]", heading)
     units += re.findall(r"[\s_,]([^\s_,]{2,})$", heading)
-    is_rate = dimension == "rate"
-    return next(
-        (u for u in units if unit_factor(u, dimension) or (is_rate and is_total_of_data(u))), ""
-    )
+    return next((unit for unit in units if is_unit_or_total(unit, dimension)), "")
 
 
 def as_flag(heading: str, field: str, unit: str = "") -> str:

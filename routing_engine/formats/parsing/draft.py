@@ -147,11 +147,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def examples(names: Iterable[str]) -> str:
+def examples(names: Iterable[str], most: int = _EXAMPLES) -> str:
     """List the first few."""
     distinct = list(dict.fromkeys(names))
-    rest = len(distinct) - _EXAMPLES
-    return ", ".join(distinct[:_EXAMPLES]) + (f" and {rest:,} more" if rest > 0 else "")
+    rest = len(distinct) - most
+    return ", ".join(distinct[:most]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def shown(value: object) -> str:

@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import Kind
 from routing_engine.formats.parsing.heading_words import end_grade, field_by_words, speaks_of_money
-from routing_engine.formats.parsing.units import Dimension, is_total_of_data, unit_factor
+from routing_engine.formats.parsing.units import (
+    Dimension,
+    is_total_of_data,
+    is_unit_or_total,
+    unit_factor,
+)
 
 _ENDS = {
     "source": "source src from origin a aend nodea sitea routera node1 ingress sourcenode srcnode "
@@ -160,11 +165,8 @@ def _with_note(heading: str, note: str, kind: Kind) -> Meaning | None:
 
 
 def _measures(unit: str, field: str) -> bool:
-    """A total of data counts, so that it is refused as one and not passed over."""
-    dimension = DIMENSIONS[field]
-    return bool(unit_factor(unit, dimension)) or (
-        dimension == "rate" and len(unit) > 1 and is_total_of_data(unit)
-    )
+    """A lone B is an end of a link, and not bytes."""
+    return unit not in ("b", "B") and is_unit_or_total(unit, DIMENSIONS[field])
 
 
 def _listed(heading: str, kind: Kind) -> Meaning | None:

@@ -6,7 +6,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from functools import cached_property
 
-from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.options import ReadOptions
+from routing_engine.formats.parsing.draft import Draft, Kind, examples, shown
 from routing_engine.formats.parsing.placeholders import name_fault
 from routing_engine.formats.parsing.values import Values
 from routing_engine.network import Link, Node, Topology
@@ -23,6 +24,12 @@ def folded(name: str) -> str:
 def folded_names(topology: Topology) -> frozenset[str]:
     names = [name for node in topology.nodes for name in (node.id, node.label) if name]
     return frozenset(map(folded, [*names, *_by_address(topology.nodes, topology.links)]))
+
+
+def draft_on(topology: Topology, file_name: str, options: ReadOptions, wanted: Kind) -> Draft:
+    """A draft for a file whose names are those of this network's nodes."""
+    names = folded_names(topology)
+    return Draft(file_name, options, wanted, tuple(topology.node_index), node_names=names)
 
 
 class NodeFinder:

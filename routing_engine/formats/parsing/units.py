@@ -76,6 +76,11 @@ def is_total_of_data(unit: str) -> bool:
     return counts_bytes(unit) or not (match["prefix"] or match["binary"])
 
 
+def is_unit_or_total(unit: str, dimension: Dimension) -> bool:
+    """A total of data counts, so that it is refused as one and not passed over."""
+    return bool(unit_factor(unit, dimension)) or (dimension == "rate" and is_total_of_data(unit))
+
+
 @lru_cache(maxsize=256)
 def counts_bytes(unit: str) -> bool:
     """Whether a rate's unit is of bytes: "MB/s" is, while "Mb/s" and "MBPS" are not."""

@@ -110,13 +110,13 @@ class _Links:
     def add_circuit(self, near: Port, far: Port) -> None:
         sides = []
         for (source, ours), (target, theirs) in ((near, far), (far, near)):
-            values = _of_port(ours) | {"source": source, "target": target}
+            values, back = _of_port(ours) | {"source": source, "target": target}, _of_port(theirs)
             sid = ours.sids.get(target) or ours.sids.get("")
             values["adjacency_sid"] = sid[1] if sid else None
-            values["risk_groups"] += _of_port(theirs)["risk_groups"]
+            values["risk_groups"] += back["risk_groups"]
             for field, what in (("capacity", "bandwidth"), ("delay", "delay")):
-                if values[field] is None and (borrowed := _of_port(theirs)[field]) is not None:
-                    values[field] = borrowed
+                if values[field] is None and back[field] is not None:
+                    values[field] = back[field]
                     self._borrowed[what] += 1
             sides.append((ours.place, values))
         self._add(sides)

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.routers.database import Adjacency, Database, Router, flags_in
 from routing_engine.formats.routers.ospf_opaque import OSPF_ADJACENCY_FLAGS
 from routing_engine.formats.routers.screen import Line, Rules
 
-_MBPS = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3, "t": 1e6}
 _ISIS_ADJACENCY_FLAGS = "FBVLSP"
 _NODE = r"([^\s(,]+)(?:\(([\d.]+)\))?"
 _WHOLE = "save the whole output, with `| no-more`"
@@ -118,7 +118,9 @@ class _Reader:
 
     @_RULES.on(r"Static BW: (\S+?)([kmgt]?)bps$", r"Static BW:()()")
     def _bandwidth(self, line: Line, number: str, prefix: str) -> None:
-        self._link.set_bandwidth(line.amount(number) * _MBPS[prefix.lower()])
+        factor = unit_factor(f"{prefix}bps", "rate")
+        assert factor
+        self._link.set_bandwidth(line.amount(number) * float(factor))
 
     @_RULES.on(r"Average delay: (\S*)")
     def _delay(self, line: Line, microseconds: str) -> None:

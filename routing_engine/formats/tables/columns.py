@@ -9,7 +9,7 @@ from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.fields import BY_WORDS, DIMENSIONS, Meaning, meaning
 from routing_engine.formats.parsing.heading_words import speaks_of_money, words_of
 from routing_engine.formats.parsing.times import is_written_date, looks_like_time
-from routing_engine.formats.parsing.units import is_total_of_data, unit_factor
+from routing_engine.formats.parsing.units import is_total_of_data, is_unit_or_total, unit_factor
 from routing_engine.formats.parsing.values import DIRECTIONS, as_text, is_given, unit_fault
 from routing_engine.formats.tables.headings import Header, is_figure, title_unit
 from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
@@ -34,7 +34,6 @@ class Columns:
     """`used` has one column for each field. With `has_units_row`, the next row is no data."""
 
     used: dict[int, Meaning]
-    time: TimeColumns | None
     has_units_row: bool
 
 
@@ -83,7 +82,7 @@ def settle_columns(
     if header.kind == "links" and not draft.fills_in:
         _doubt_statuses(unused, header, below, draft)
         _doubt_bundles(unused, header, below, draft)
-    return Columns(columns, time, has_units_row)
+    return Columns(columns, has_units_row)
 
 
 def _weigh_cells(
@@ -174,20 +173,15 @@ def _find_unit_columns(columns: dict[int, Meaning], header: Header, below: Seque
             and (not named or named.field == column.field)
             and all(f"{column.field}_unit" != other.field for other in columns.values())
             and (
-                any(_is_unit_of(unit, column.field) for unit in units)
+                any(is_unit_or_total(unit, DIMENSIONS[column.field]) for unit in units)
                 if is_headed
                 else i == position - 1
-                and all(len(u) > 1 and _is_unit_of(u, column.field) for u in units)
+                and all(len(u) > 1 and is_unit_or_total(u, DIMENSIONS[column.field]) for u in units)
             )
         ]
         if fitting:
             nearest = min(fitting, key=lambda i: (i > position, abs(i - position)))
             columns[position] = Meaning(f"{columns[nearest].field}_unit", BY_WORDS, heading)
-
-
-def _is_unit_of(unit: str, field: str) -> bool:
-    dimension = DIMENSIONS[field]
-    return bool(unit_factor(unit, dimension)) or (dimension == "rate" and is_total_of_data(unit))
 
 
 def _take_title_units(

@@ -58,7 +58,7 @@ def find_matrix(top: Sequence[Row], draft: Draft) -> Matrix | None:
             ):
                 continue
             if _names_rows(sources, targets, len(below), known) and not _is_list_of_pairs(
-                row, below, margin, first
+                row, below, sources, margin, first
             ):
                 return Matrix(index, margin)
         # Numbered nodes must all be there, or any row of small numbers would do.
@@ -116,7 +116,7 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
         draft.wrong_width(short[0].place, len(short[0].cells), len(heading.cells))
         draft.raise_problems()
     targets = _targets(heading, rows, margin, known, draft)
-    _check_shape(heading, targets, rows, margin, corners[0], sheet, draft)
+    _check_shape(heading, targets, rows, margin, corners[0], known, sheet, draft)
     ends = ("source", "target")
     if _rows_are_targets(corners):
         ends = ends[::-1]
@@ -198,19 +198,19 @@ def _rows_are_targets(corners: Sequence[str]) -> bool:
     return _end_named(parts[0]) == "target"
 
 
-def _is_list_of_pairs(first: Row, below: Sequence[Row], margin: int, first_column: int) -> bool:
+def _is_list_of_pairs(
+    first: Row, below: Sequence[Row], sources: set[str], margin: int, first_column: int
+) -> bool:
     """A table that lacks its header has names in its second column, or a number in its corner."""
     seconds = [as_text(row.cells[margin + 1]) for row in below if len(row.cells) > margin + 1]
     has_corner = len(first.cells) == len(below[0].cells) > margin
     if has_corner and as_text(first.cells[margin]).isdecimal():
         return True
-    if margin > first_column and not _names(first.cells[margin + 1 :]) & _names(
-        samples_in(below, margin)
-    ):
+    if margin > first_column and not _names(first.cells[margin + 1 :]) & sources:
         return True
-    if len(_names(first.cells[margin + 2 :]) & _names(samples_in(below, margin))) > 1:
+    if len(_names(first.cells[margin + 2 :]) & sources) > 1:
         return False
-    return all(is_given(cell) and len(cell) > 0 and cell[0].isalpha() for cell in seconds) and (
+    return all(is_given(cell) and cell[0].isalpha() for cell in seconds) and (
         len(set(map(folded, seconds)) - {"x"}) > 0 or not seconds
     )
 
@@ -254,6 +254,7 @@ def _check_shape(
     rows: Sequence[Row],
     margin: int,
     corner: str,
+    known: frozenset[str],
     sheet: Sheet,
     draft: Draft,
 ) -> None:
@@ -266,7 +267,7 @@ def _check_shape(
         draft.problem(heading.place, "the matrix is empty")
         draft.raise_problems()
     # A column that is no node's is refused as that.
-    rowless = set(known_names(draft) or columns) - sources.keys()
+    rowless = set(known or columns) - sources.keys()
     missing = examples(shown(t) for t in targets.values() if folded(t) in rowless)
     if missing and list(sources) == list(columns)[: len(sources)]:
         diagonal = [row.cells[i : i + 1] for row, i in zip(rows, targets, strict=False)]
