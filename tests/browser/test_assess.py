@@ -58,6 +58,8 @@ def test_the_worst_link_of_the_week_is_found_upgraded_and_reported(page, client,
     press(page, "Assess")
     press(dialog(page), "Assess")
 
+    # The topology's page has a table of links too.
+    expect(page).to_have_url(re.compile("/assessments/"))
     expect(rows(page, "Links")).to_have_count(10)
     worst = download_table(page, "Links")[0]
     worst_share = float(worst["Worst (fraction)"])
