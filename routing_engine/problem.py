@@ -122,6 +122,12 @@ class Problem:
         return self.ack_ratio * np.array([flow.protocol == "tcp" for flow in self.flows], float)
 
     @cached_property
+    def blocks_acks(self) -> np.ndarray:
+        """A mask of the links that have capacity, while their reverse has none."""
+        closed = self.full_capacity_mbps == 0
+        return ~closed & (self.reversal.T @ closed > 0)
+
+    @cached_property
     def data_and_acks_mbps(self) -> Floats:
         """A row for each flow: its demand, and the acknowledgements of that."""
         return np.column_stack([self.demand_mbps, self.demand_mbps * self.flow_ack_ratio])

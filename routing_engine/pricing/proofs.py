@@ -28,10 +28,13 @@ def prove(
     earned = np.full(len(problem.flows), reward)
     for priority, price in classes.items():
         earned[problem.priority == priority] += price
-    distance = router.distances(float(proves == "delay"), link_prices)
+    costs = router.least_costs(float(proves == "delay"), link_prices)
     sent_mbps = np.where(
-        distance < earned, problem.demand_mbps * problem.reachable, problem.floor_mbps
+        costs < earned, problem.demand_mbps * problem.reachable, problem.floor_mbps
     )
+    distance = np.nan_to_num(costs, posinf=0)
+    # A proof covers refused paths too. Prices on links with no capacity rule them out for nothing.
+    link_prices = link_prices + router.tolls(2 * np.maximum(distance, earned).max(initial=0))
     terms = np.array(
         [
             sent_mbps @ distance,

@@ -58,12 +58,20 @@ class Router(ABC):
         own = delay_weight * self.problem.link_delay_ms + link_prices
         return own + self.ack_ratios[:, None] * back
 
-    def distances(self, delay_weight: float, link_prices: Floats) -> Floats:
-        """What 1 Mbps of each of the problem's flows pays on its cheapest path; 0 with no path."""
-        distance = np.zeros(len(self.problem.flows))
+    def least_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
+        """What 1 Mbps of each of the problem's flows pays at least; infinite with no path."""
+        costs = np.full(len(self.problem.flows), np.inf)
         for search in self.search(self.link_costs(delay_weight, link_prices)):
-            distance[self.flows[search.flows]] = search.distance
-        return np.where(np.isfinite(distance), distance, 0)
+            costs[self.flows[search.flows]] = search.distance
+        return costs
+
+    def distances(self, delay_weight: float, link_prices: Floats) -> Floats:
+        """As `least_costs`, with 0 where there is no path."""
+        return np.nan_to_num(self.least_costs(delay_weight, link_prices), posinf=0)
+
+    def tolls(self, cost: float) -> Floats:
+        """Link prices at which any path that this router refuses would cost at least this much."""
+        return np.zeros(len(self.problem.topology.links))
 
     def crossings(self, paths: np.ndarray) -> sparse.csc_array:
         """Links by these paths: 1 where the path crosses the link. `NO_PATH` crosses none."""

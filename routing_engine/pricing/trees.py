@@ -18,7 +18,10 @@ _TREE_NODES_AT_ONCE = 1_000_000
 
 
 class TreeRouter(Router):
-    """Any paths at all: a group follows its source's tree. The problem's own paths play no part."""
+    """Any paths at all: a group follows its source's tree. The problem's own paths play no part.
+
+    Flows with acknowledgements keep off the links that block those, as no utilisation fits them.
+    """
 
     def __init__(self, problem: Problem) -> None:
         source, target = problem.flow_ends
@@ -27,6 +30,14 @@ class TreeRouter(Router):
         self._pool, self._link_ids = PathPool(self._graph), tuple(problem.topology.link_index)
         self._targets = target[self.flows].astype(np.int32)
         self._flow_group = np.repeat(np.arange(len(self.group_kind)), np.diff(self.group_start))
+
+    def link_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
+        refused = np.outer(self.ack_ratios > 0, self.problem.blocks_acks)
+        return np.where(refused, np.inf, super().link_costs(delay_weight, link_prices))
+
+    def tolls(self, cost: float) -> Floats:
+        least_ratio = self.ack_ratios.min(where=self.ack_ratios > 0, initial=np.inf)
+        return self.problem.reversal @ self.problem.blocks_acks * (cost / least_ratio)
 
     def search(self, link_costs: Floats) -> Iterator[Search]:
         count, size = len(self.group_kind), _TREE_NODES_AT_ONCE // len(self._graph.relays)

@@ -36,7 +36,9 @@ def path_faults(facts: Facts) -> Iterator[str]:
                 yield f"flow {plan.flows[flow].id}, path {path - plan.flow_start[flow]}: it {cause}"
     if plan.steering is None and (plan.any_paths or facts.carries_all) and not facts.has_path.all():
         free = np.zeros(len(facts.tail))
-        reachable = np.isfinite(facts.cheapest(free + 1, free, any_paths=True))
+        # Only the IGP takes a path whose acknowledgements meet a link with no capacity.
+        tolls = free if facts.is_baseline else free + (facts.capacity_mbps == 0)
+        reachable = facts.cheapest(free, tolls, any_paths=True) == 0
         for flow in np.flatnonzero(reachable & ~facts.has_path).tolist():
             yield f"flow {plan.flows[flow].id}: it is given no path, though the network has one"
 

@@ -155,7 +155,7 @@ class Event:
     def _quickest_left(self, wanted: np.ndarray) -> PathTable:
         """The quickest surviving path of each of these flows, and none for the others."""
         flows = tuple(self.plan.flows[flow] for flow in np.flatnonzero(wanted).tolist())
-        table = quickest_paths(Problem(self._topology, flows, (), 0.0))
+        table = quickest_paths(Problem(self._topology, flows, (), self.plan.ack_ratio))
         return replace(table, flow_start=table.flow_start[np.append(0, np.cumsum(wanted))])
 
     def _degraded_paths(self) -> FlowPaths:

@@ -43,7 +43,8 @@ def plan_balance(
     problem = carrying_all(topology, flows, settings.ack_ratio)
     if not problem.floor_mbps.any():
         nothing = replace(problem.solution(np.zeros(problem.path_count)), delay_bound_ms=0.0)
-        return problem.plan([nothing], settings.to_record(), {})
+        report = {"notes": list(_closed_to_tcp(problem))}
+        return problem.plan([nothing], settings.to_record(), report)
     sweep = _Sweep(problem, settings, held, monitor)
     try:
         sweep.run()
@@ -52,6 +53,14 @@ def plan_balance(
             raise
         sweep.report["cancelled"] = True
     return sweep.plan()
+
+
+def _closed_to_tcp(problem: Problem) -> Iterator[str]:
+    if problem.flow_ack_ratio.any() and (blocking := problem.blocks_acks.sum()):
+        yield (
+            "Links that TCP is kept off, as their reverse has no capacity for acknowledgements: "
+            f"{blocking:,}. The IGP may still use them."
+        )
 
 
 class _Sweep:
@@ -197,4 +206,5 @@ class _Sweep:
                 "routed. The goal throughput chooses what to carry."
             )
         yield from missed_target(self.settings, least)
+        yield from _closed_to_tcp(self.problem)
         yield f"The IGP's point is ECMP on the links' {describe_metric(self.problem.topology)}."

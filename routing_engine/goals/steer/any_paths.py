@@ -67,6 +67,9 @@ def _in_case(cases: Cases, failure: int, demands_mbps: Floats, least: float) -> 
         links[link] = replace(links[link], capacity_mbps=ample_mbps)
     for link in cases.down[failure]:
         links[link] = replace(links[link], capacity_mbps=0.0)
+    # The IGP uses a link whose reverse is closed, so a floor under policies has to allow it too.
+    closed = {link.id for link in links if not link.capacity_mbps}
+    links = [replace(link, reverse=None) if link.reverse in closed else link for link in links]
     flows = problem.flows
     if not np.array_equal(demands_mbps, problem.demand_mbps):
         flows = tuple(

@@ -1,5 +1,7 @@
 """Which LP solves a problem over its candidate paths: the whole one, or one by link prices."""
 
+import numpy as np
+
 from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.lp import guarantees
 from routing_engine.lp.formulation import Formulation
@@ -36,5 +38,7 @@ def _suits_pricing(problem: Problem) -> bool:
     sources = len(set(problem.flow_ends[0][wanted].tolist()))
     if wanted.sum() < max(MIN_FLOWS_PRICED, MIN_FLOWS_PER_SOURCE * sources):
         return False
+    if problem.ack_ratio and problem.table.along(problem.blocks_acks, np.logical_or).any():
+        return False  # bundles are held to a share of each capacity, and these load one of 0
     thinnest_mbps = problem.capacity_mbps[problem.capacity_mbps > 0].min()
     return problem.demand_mbps.sum() / sources < _WIDEST_RANGE * thinnest_mbps
