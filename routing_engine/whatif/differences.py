@@ -102,10 +102,11 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
             text = f"{name} is removed: {_figures(old)}."
             yield Difference("removed", "link", old.id, name, text, before=old.capacity_mbps)
             continue
-        for field, (label, unit) in _FIELDS.items():
-            was, now = getattr(old, field), getattr(after.link(old.id), field)
+        new = after.link(old.id)
+        for field, (label, _) in _FIELDS.items():
+            was, now = getattr(old, field), getattr(new, field)
             if was != now:
-                text = f"{name}: {label} from {_written(was, unit)} to {_written(now, unit)}."
+                text = f"{name}: {label} from {_written(old, field)} to {_written(new, field)}."
                 yield Difference("changed", "link", old.id, name, text, field, was, now)
     for new in after.links:
         if new.id not in kept:
@@ -116,11 +117,14 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
 
 def _figures(link: Link) -> str:
     return ", ".join(
-        f"{label} {_written(value, unit)}"
-        for field, (label, unit) in _FIELDS.items()
-        if (value := getattr(link, field)) is not None
+        f"{label} {_written(link, field)}"
+        for field, (label, _) in _FIELDS.items()
+        if getattr(link, field) is not None
     )
 
 
-def _written(value: float | None, unit: str) -> str:
-    return "none" if value is None else f"{value:,.10g}{unit}"
+def _written(link: Link, field: str) -> str:
+    if (value := getattr(link, field)) is None:
+        return "none"
+    mark = " (assumed)" if field == "capacity_mbps" and link.capacity_assumed else ""
+    return f"{value:,.10g}{_FIELDS[field][1]}{mark}"
