@@ -82,7 +82,7 @@ def _tried(
     work = len(np.unique(problem.flow_ends[1])) * len(problem.topology.links) * samples
     with ThreadPoolExecutor(threads := thread_count(work)) as pool:
         for first in range(0, len(failures), _FAILURES_AT_ONCE):
-            monitor.report("Failing each in turn", first / len(failures))
+            monitor.report("Trying each failure", first / len(failures))
             some = failures[first : first + _FAILURES_AT_ONCE]
             found = pool.map(peaks, some) if threads > 1 else map(peaks, some)
             yield from zip(some, found, strict=True)

@@ -31,7 +31,9 @@ class ExactDelayModel(Formulation):
         """Return each flow's level in the best routing found, and a proven floor on the cost."""
         solver = self.load(monitor)
         values = self._as_start(start, solver.column_count)
-        found = solver.search_integers(values, time_limit_s, "Searching for a proof")
+        found = solver.search_integers(
+            values, time_limit_s, "Checking whether any routing is quicker"
+        )
         if found.values is None:
             return None, found.floor
         level_ms = np.zeros(len(self.problem.flows))

@@ -72,7 +72,7 @@ def replan(
     problem, running = _carried_over(
         plan, index, topology, flows, candidates.paths, settings, monitor
     )
-    monitor.report("Solving afresh", 0.3)
+    monitor.report("Planning from scratch, to compare", 0.3)
     search = _ChurnSearch(problem, running, monitor)
     top, least_mbps = search.program.optimum(), search.program.rewarded(0).throughput_mbps
     target_share = share_of_optimum(plan, index)
@@ -84,7 +84,7 @@ def replan(
     found: list[Solution] = []
     points = [top]
     for done, level_mbps in enumerate(sorted(levels_mbps)):
-        monitor.report("Trading against churn", 0.4 + 0.6 * done / len(levels_mbps))
+        monitor.report("Looking for ways to move less traffic", 0.4 + 0.6 * done / len(levels_mbps))
         points.append(search.cheapest(level_mbps))
         found += search.trade_offs(points[-1])
     bound = DelayBound(problem, plan.any_paths)

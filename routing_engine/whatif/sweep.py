@@ -48,7 +48,7 @@ def sweep_failures(
 
     tried = []
     for done, (kind, identifier, name, scenario) in enumerate(failures):
-        monitor.report("Failing each in turn", 0.2 * done / len(failures))
+        monitor.report("Trying each failure", 0.2 * done / len(failures))
         event = event_for(plan, index, scenario, monitor.quiet())
         resplit, hit = event.resplit(), event.flows_hit
         losses = added_loss_mbps(event.immediate()), added_loss_mbps(resplit)

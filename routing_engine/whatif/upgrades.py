@@ -40,7 +40,7 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     if plan.algorithm in BASELINES:
         settings = SolveSettings.from_record(plan.settings)
         problem = build_problem(plan.topology, plan.flows, settings, monitor.part(0, 0.2))
-    monitor.report("Pricing the links", 0.2)
+    monitor.report("Finding the bottlenecks", 0.2)
     program = _program(problem, plan.any_paths, monitor)
     most_mbps, prices = program.max_throughput()
     ranked = np.lexsort((-problem.capacity_mbps, -prices.round(9)))[:_MOST_TRIED].tolist()

@@ -169,7 +169,7 @@ def test_a_cancelled_run_keeps_its_front():
 
 def test_a_run_cancelled_before_it_has_a_front_raises():
     reports = []
-    monitor = Monitor(reports.append, lambda: any("LP" in r.stage for r in reports))
+    monitor = Monitor(reports.append, lambda: any("can be carried" in r.stage for r in reports))
     with pytest.raises(CancelledError):
         solve(TRIANGLE, SPLIT, SolveSettings("lp"), monitor)
 

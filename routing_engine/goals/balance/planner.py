@@ -139,7 +139,7 @@ class _Sweep:
         self._prove("utilisation", prices)
         self._name_limit(self.balancer.full_and_priced(prices))
         least = self.balancer.master.utilisation
-        self._record(self.balancer.within(least), "Proving the least utilisation", 0.5)
+        self._record(self.balancer.within(least), "Finding the most headroom", 0.5)
         return least
 
     def _meet(self, target: float, least: float) -> None:

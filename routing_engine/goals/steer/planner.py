@@ -157,7 +157,7 @@ class SteeringRun:
         blame = np.bincount(rows.link, prices * (1 - rows.fixed))
         order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
-        self.monitor.report("Finding the floor for any paths", 0.6)
+        self.monitor.report("Checking what any routing could reach", 0.6)
         floor, tariff = any_path_floor(
             cases, self.planned_mbps, least.tariff, least.value, self.monitor.quiet()
         )

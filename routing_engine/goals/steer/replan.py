@@ -107,7 +107,7 @@ def _afresh(run: SteeringRun, wanted: float, monitor: Monitor) -> Point | None:
     """What a new run would choose for the same utilisation."""
     if run.report.get("cancelled"):
         return None
-    monitor.report("Solving afresh", 0)
+    monitor.report("Planning from scratch, to compare", 0)
     sweep = Sweep(run.effects, NO_POLICIES, monitor.quiet())
     sweep.descend(enough=wanted)
     sweep.meet(wanted)

@@ -97,7 +97,7 @@ class Sweep:
                 self.floors.add_search(count, root)
                 if found is not dived:
                     self._round(master, found)
-                self._report("Proving the low end", 0.6 + 0.3 * done / len(counts))
+                self._report("Checking what a few policies can do", 0.6 + 0.3 * done / len(counts))
 
     def _round(self, master: Master, found: Relaxed) -> None:
         if found.breaks_a_limit:

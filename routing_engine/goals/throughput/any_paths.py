@@ -45,7 +45,7 @@ def find_candidates(
     """Generated paths suit the whole front if `swept`, and otherwise its top."""
     if settings.path_algorithm != "any":
         return Candidates(candidate_paths(topology, flows, settings, monitor))
-    monitor.report("Generating paths", 0)
+    monitor.report("Finding useful paths", 0)
     problem = on_quickest_paths(topology, flows, settings)
     if not problem.demand_mbps[problem.reachable].any():
         return Candidates(problem.paths)
@@ -87,7 +87,7 @@ class _Generation:
         for point in points:
             self._points.append(point)
             done = len(self._points) / (10 + sweep_points)
-            self._monitor.report("Generating paths", 0.2 + 0.8 * done)
+            self._monitor.report("Finding useful paths", 0.2 + 0.8 * done)
 
     def _keep_paths(self, master: Master) -> Floats:
         self._routings.append(mixed_routing(master))

@@ -34,10 +34,11 @@ class Search:
 
     def solve_lp(self, monitor: Monitor, seeding: bool = False) -> LpPoint:
         demand_mbps = self.problem.demand_mbps.sum() or 1.0
-        monitor.report("Solving the LP", 0)
+        stage = "Finding the most that can be carried"
+        monitor.report(stage, 0)
         for point in self.program.climb():
             self._note(point, seeding)
-            self._show(monitor, "Solving the LP", point.throughput_mbps / demand_mbps)
+            self._show(monitor, stage, point.throughput_mbps / demand_mbps)
         self.top = point
         self.bound.add(ceiling=self.program.ceiling)
         return point
@@ -50,20 +51,20 @@ class Search:
         for done, point in enumerate(sweep(self.program, self.points, count), start=1):
             self._note(point, seeding)
             if done % max(1, count // 20) == 0:
-                self._show(monitor, "Sweeping the lower bound", done / count)
+                self._show(monitor, "Finding the least possible delay", done / count)
 
     def improve_seeds(self, monitor: Monitor) -> None:
         if not isinstance(self.program, RoutingProgram):
             return  # among so many flows, the few that are split add next to nothing
         for fraction, seeds in improved_seeds(self.program, self.points, self.effort):
             self._admit(seeds)
-            self._show(monitor, "Improving the seeds", fraction)
+            self._show(monitor, "Lowering the delay along the front", fraction)
 
     def evolve(self, monitor: Monitor, until_stalled: bool) -> None:
         # Imported here so that LP runs do not wait for DEAP to load.
         from routing_engine.goals.throughput.era.run import run_era
 
-        self._show(monitor, "Preparing the population", 0)
+        self._show(monitor, "Preparing the search", 0)
         floors_met = self.points[0].rates_mbps * self.problem.has_floors
         self.front, self.report["convergence"] = run_era(
             self.problem, self.settings, self.effort, self.front, floors_met, until_stalled, monitor

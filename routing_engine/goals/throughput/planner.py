@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from routing_engine.errors import CancelledError, UnsettledError
+from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.throughput.any_paths import Candidates, find_candidates
 from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.programs import with_floors
@@ -39,7 +40,7 @@ def plan_throughput(
     plan.report["unconstrained_throughput_mbps"] = None
     if not plan.report.get("cancelled"):
         with suppress(CancelledError, UnsettledError):
-            monitor.report("Measuring what k costs", 0.98)
+            monitor.report("Checking what more paths would carry", 0.98)
             plan = _with_unconstrained(problem, plan, settings, monitor)
     plan.report["notes"] = list(_notes(plan, settings, candidates))
     return plan
@@ -75,19 +76,19 @@ def _with_unconstrained(
 def _notes(plan: Plan, settings: SolveSettings, candidates: Candidates) -> Iterator[str]:
     report = plan.report
     if report.get("cancelled"):
-        yield "The run was cancelled: this is the best front it had found."
+        yield STOPPED
     elif report["unconstrained_throughput_mbps"] is None:
-        yield "The maximum over all possible paths was not worked out."
+        yield "The run did not work out how much more could be carried over other paths."
     if candidates.cut_short:
         yield (
-            "The rates differ too widely for the LP to generate every useful path, so each flow "
-            "also has its k quickest. The bounds still hold for any paths."
+            "Demands and capacities differ too widely for every useful path to be found, so each "
+            f"flow also has its {settings.k} quickest. The bounds still hold for any paths."
         )
     optimal_mbps, ceiling_mbps = report["optimal_throughput_mbps"], report["throughput_bound_mbps"]
     if optimal_mbps is not None and ceiling_mbps > optimal_mbps * (1 + 1e-4) + 1e-6:
         yield (
-            f"The LP reached {optimal_mbps:,.1f} Mbps. No routing carries over {ceiling_mbps:,.1f} "
-            "Mbps; the run did not settle what lies between."
+            f"The run found room for {optimal_mbps:,.1f} Mbps. No routing carries over "
+            f"{ceiling_mbps:,.1f} Mbps; the run did not settle what lies between."
         )
     if settings.path_algorithm == "any" and any(f.k or f.path_algorithm for f in plan.flows):
         yield "With any paths, the flows' own k and path algorithm are not used."
@@ -96,6 +97,6 @@ def _notes(plan: Plan, settings: SolveSettings, candidates: Candidates) -> Itera
         yield f"The highest share that every flow can have is {share}."
     if settings.population is None and 0 < report.get("population", 0) < PAPER_POPULATION:
         yield (
-            f"For {plan.flow_start[-1]:,} candidate paths, the population was set to "
-            f"{report['population']} and the LP sweep to {report['sweep_points']} points."
+            f"To save time on {plan.flow_start[-1]:,} candidate paths, the search kept "
+            f"{report['population']} routings at a time. The setting population raises that."
         )

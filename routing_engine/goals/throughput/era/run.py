@@ -45,7 +45,13 @@ def run_era(
             figures = convergence.record(front)
             fraction = generation / max(effort.generations, 1)
             monitor.on_progress(
-                Progress("Evolving", fraction, generation, pareto.as_pairs(front), figures=figures)
+                Progress(
+                    "Searching for better routings",
+                    fraction,
+                    generation,
+                    pareto.as_pairs(front),
+                    figures=figures,
+                )
             )
             done = generation >= effort.generations or (until_stalled and convergence.stalled())
             if done or monitor.should_stop():
