@@ -86,7 +86,7 @@ BUSIEST = Axis(
     unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
     measure=_busiest,
 )
-STOPPED = "The run was stopped: this is the front it had found."
+STOPPED = "The run was stopped: this is the best front it had found."
 
 
 def missed_target(settings: SolveSettings, least: float) -> Iterator[str]:
