@@ -2,12 +2,13 @@
 
 from routing_engine.errors import InputError
 from routing_engine.goals.balance import BALANCE
+from routing_engine.goals.goal import GOALS as GOALS
 from routing_engine.goals.goal import Goal
 from routing_engine.goals.steer import STEER
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.plan import Plan
 
-GOALS: dict[str, Goal] = {goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER)}
+GOALS.update({goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER)})
 
 
 def goal_named(name: object) -> Goal:

@@ -192,7 +192,7 @@ class Goal:
     def require(self, work: str) -> None:
         """Raise `InputError` unless the goal `offers` this work."""
         if work not in self.offers:
-            goals = "throughput or steer" if work == "replan" else "throughput"
+            goals = " or ".join(name for name, goal in GOALS.items() if work in goal.offers)
             raise InputError(f"{_WORK[work]} needs the goal {goals}; this plan's is {self.name}.")
 
     def plans_for_series(self, settings: SolveSettings) -> bool:
@@ -243,3 +243,7 @@ class Goal:
 
     def _scores(self, solutions: Sequence[Solution]) -> Floats:
         return np.array([[axis.score(axis.value(s)) for axis in self.axes] for s in solutions])
+
+
+# By name. The package fills it in, as the goals themselves import this module.
+GOALS: dict[str, Goal] = {}

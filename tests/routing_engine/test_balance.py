@@ -7,6 +7,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from routing_engine import (
+    GOALS,
     Flow,
     InputError,
     Monitor,
@@ -248,3 +249,9 @@ def test_a_flow_that_fits_whole_at_the_target_is_not_split_to_stay_under_it():
     chosen = plan.solutions[select(plan, "target")]
     assert (chosen.figures["busiest_utilisation"], split_flows(plan, chosen)) == (1.2, 0)
     assert chosen.delay_ms == pytest.approx((12 * 1 + 4 * 4) / 16)
+
+
+def test_a_refusal_names_every_goal_that_offers_the_work(monkeypatch):
+    monkeypatch.setitem(GOALS, "fourth", replace(GOALS["steer"], name="fourth"))
+    with pytest.raises(InputError, match="needs the goal throughput or steer or fourth; this"):
+        GOALS["balance"].require("replan")
