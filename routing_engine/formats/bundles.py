@@ -7,7 +7,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.archive import Member, contents
 from routing_engine.formats.parsing.draft import Draft, Kind, examples
-from routing_engine.formats.readers.detection import fill, router_output
+from routing_engine.formats.readers.detection import decoded, fill, is_router_output
 from routing_engine.formats.tables.headings import kind_by_name
 
 Files = dict[Kind, tuple[bytes, str]]
@@ -16,30 +16,34 @@ Files = dict[Kind, tuple[bytes, str]]
 def fill_from_bundle(draft: Draft, members: Sequence[Member]) -> Files:
     """Read the network into the draft, and return any tables of nodes and flows beside it."""
     limits.check_file_size(sum(member.size_bytes for member in members), draft.file_name)
-    files = list(contents(members, draft.file_name))
-    texts = [(m, router_output(data, replace(draft, file_name=m.place))) for m, data in files]
-    if outputs := [(member.place, text) for member, text in texts if text]:
+    files = [
+        (member, data, decoded(data, replace(draft, file_name=member.place)))
+        for member, data in contents(members, draft.file_name)
+    ]
+    if outputs := [(member.place, text) for member, _, text in files if is_router_output(text)]:
         from routing_engine.formats.readers.link_state import read_outputs  # slow to load
 
-        if unused := [member.name for member, text in texts if not text]:
+        if unused := [member.name for member, _, text in files if not is_router_output(text)]:
             draft.warn(f"Not used, as they hold no link-state database: {examples(unused)}.")
         read_outputs(outputs, draft)
         return {}
     if len(files) > len(("links", "nodes", "flows")):
         raise _not_one_network(draft, members)
     by_kind: Files = {}
-    for member, data in files:
-        kind = "links" if len(files) == 1 else _kind_of(member, data, draft)
+    for member, data, text in files:
+        kind = "links" if len(files) == 1 else _kind_of(member, text or data, draft)
+        if kind == "links":
+            network = text or data
         if by_kind.setdefault(kind, (data, member.place))[1] != member.place:
             raise _not_one_network(draft, members)
     if "links" not in by_kind:
         raise _not_one_network(draft, members)
-    data, draft.file_name = by_kind.pop("links")
-    fill(draft, data)
+    _, draft.file_name = by_kind.pop("links")
+    fill(draft, network)
     return by_kind
 
 
-def _kind_of(member: Member, data: bytes, draft: Draft) -> Kind:
+def _kind_of(member: Member, data: bytes | str, draft: Draft) -> Kind:
     if (named := kind_by_name(member.name, "links")) != "links":
         return named
     tried = fill(Draft(member.place, draft.options), data)

@@ -42,8 +42,8 @@ _OTHER_FILES = {
 _WORKBOOK_MARK = b"PK\x03\x04"
 
 
-def fill(draft: Draft, data: bytes) -> Draft:
-    """Read the file into the draft. Only the reader that is needed gets imported."""
+def fill(draft: Draft, data: bytes | str) -> Draft:
+    """Read a file, or its `decoded` text, into the draft. Only its own reader gets imported."""
     reader, content = _recognise(data, draft)
     import_module(f"{__package__}.{reader}").read(content, draft)
     return draft
@@ -56,16 +56,22 @@ def sheets_in(data: bytes, draft: Draft) -> list[Sheet]:
     return import_module(f"{__package__}.{reader}").sheets(content, draft) if is_table else []
 
 
-def router_output(data: bytes, draft: Draft) -> str:
-    """The file's text, if that is a link-state database or part of one."""
+def decoded(data: bytes, draft: Draft) -> str:
+    """The file's text, or "" if it is empty or of another kind."""
     is_text = data.strip() and not (_other_file(data) or data.startswith(_WORKBOOK_MARK))
-    text = _text_of(data, draft) if is_text else ""
-    return text if _reader_of(text) == "link_state" else ""
+    return _text_of(data, draft) if is_text else ""
 
 
-def _recognise(data: bytes, draft: Draft) -> tuple[str, bytes | str]:
+def is_router_output(text: str) -> bool:
+    """Whether this is a link-state database, or part of one."""
+    return _reader_of(text) == "link_state"
+
+
+def _recognise(data: bytes | str, draft: Draft) -> tuple[str, bytes | str]:
     limits.check_file_size(len(data), draft.file_name)
     read_choices(draft.options.columns)
+    if isinstance(data, str):
+        return _reader_of(data), data
     if description := _other_file(data := unpacked(data, draft.file_name)):
         raise InputError(f"{draft.file_name}: this is {description}")
     if data.startswith(_WORKBOOK_MARK):
