@@ -23,6 +23,8 @@ ACK_RATIO = 0.0458
 BASELINES = ("ospf", "ecmp")
 # Also that of a plan which names none.
 DEFAULT_GOAL = "throughput"
+# The entries of a report that mean nothing beside one solution alone.
+ABOUT_THE_WHOLE_FRONT = ("convergence", "replan")
 
 
 def flow_starts(paths: FlowPaths) -> Ints:

@@ -12,7 +12,7 @@ from routing_engine.lp.diving import improve
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.plan import BASELINES, Plan
+from routing_engine.plan import ABOUT_THE_WHOLE_FRONT, BASELINES, Plan
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.progress import SILENT, Monitor
 
@@ -68,7 +68,7 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
         "time_limit_s": time_limit_s,
         "seconds": round(time.perf_counter() - started, 3),
     }
-    report = {k: v for k, v in plan.report.items() if k not in ("convergence", "replan")}
+    report = {k: v for k, v in plan.report.items() if k not in ABOUT_THE_WHOLE_FRONT}
     return problem.plan([best], plan.settings, {**report, "refinement": refinement}, bound.prices)
 
 

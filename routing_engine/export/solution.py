@@ -6,11 +6,10 @@ from dataclasses import replace
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.igp_metrics import with_igp_costs
 from routing_engine.network import Flow, Topology
-from routing_engine.plan import LinkPath, Plan
+from routing_engine.plan import ABOUT_THE_WHOLE_FRONT, LinkPath, Plan
 from routing_engine.plan_file import plan_to_json
 from routing_engine.steering.explicit import with_paths
 
-_ABOUT_THE_WHOLE_FRONT = ("convergence", "replan")
 _COLUMNS = (
     *("flow", "source", "target", "protocol", "demand_mbps", "flow_rate_mbps"),
     *("path", "rate_mbps", "share", "delay_ms", "nodes", "links"),
@@ -19,7 +18,7 @@ _COLUMNS = (
 
 def solution_json(plan: Plan, index: int) -> str:
     """Return a plan file that holds this solution alone."""
-    report = {key: value for key, value in plan.report.items() if key not in _ABOUT_THE_WHOLE_FRONT}
+    report = {key: value for key, value in plan.report.items() if key not in ABOUT_THE_WHOLE_FRONT}
     plan, index = with_paths(plan, index)
     # Whoever follows policies has to know the IGP's costs, also where they were its delays.
     topology = with_igp_costs(plan.topology) if plan.steering else plan.topology

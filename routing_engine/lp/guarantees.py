@@ -16,7 +16,7 @@ from routing_engine.progress import SILENT, Monitor
 
 _LINKS_NAMED = 8
 _FAINT_PRICE = 0.01
-_CLASS_SLACK = 1e-4
+CLASS_SLACK = 1e-4
 
 
 class Limits(NamedTuple):
@@ -102,7 +102,7 @@ def _class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
     # Acknowledgements chain links together. Where a link is worth next to nothing to the class,
     # its last bits per second cost the others whole flows and make the LP ill-conditioned.
     chained = np.any((prices > 1e-12) & (prices < _FAINT_PRICE))
-    slack_mbps = program.doubt_mbps(total.index, most_mbps) + _CLASS_SLACK * most_mbps * chained
+    slack_mbps = program.doubt_mbps(total.index, most_mbps) + CLASS_SLACK * most_mbps * chained
     return max(0.0, float(most_mbps - slack_mbps))
 
 

@@ -111,7 +111,7 @@ def _with_circuits(topology: Topology, added: list[Record]) -> Topology:
         out, back = new_id(a, b), new_id(b, a)
         figures = record["capacity_mbps"], delay_ms
         link = Link(out, a, b, *figures, back, record.get("igp_cost"), delay_inferred=inferred)
-        links += [link, replace(link, id=back, source=b, target=a, reverse=out)]
+        links += [link, link.turned(back)]
     return replace(topology, links=tuple(links))
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 
 from routing_engine.errors import UnsettledError
-from routing_engine.lp.guarantees import Limits
+from routing_engine.lp.guarantees import CLASS_SLACK, Limits
 from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.plan import Floats
 from routing_engine.pricing.bundles import Tariff, Traffic
@@ -20,7 +20,6 @@ from routing_engine.progress import Monitor
 _UNTIL_REACHED = Precision(1e-10, 1e-10)
 _FITS = 1 + 1e-8
 _CLIMB_QUANTILES = (0.1, 0.3, 0.6, 0.9)
-_CLASS_SLACK = 1e-4
 
 
 class PricedProgram:
@@ -159,6 +158,6 @@ def priced_limits(router_for: Callable[[Problem], Router]) -> Limits:
         program = PricedProgram(router_for(problem), monitor, also_class=priority)
         most_mbps, _ = program.maximise(THROUGHPUT + len(problem.class_floors_mbps) + 1)
         wanted_mbps = problem.demand_mbps[problem.reachable & (problem.priority == priority)].sum()
-        return most_mbps * (1 - (1e-12 if most_mbps >= wanted_mbps * (1 - 1e-9) else _CLASS_SLACK))
+        return most_mbps * (1 - (1e-12 if most_mbps >= wanted_mbps * (1 - 1e-9) else CLASS_SLACK))
 
     return Limits(highest_scale, class_total)
