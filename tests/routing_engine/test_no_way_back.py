@@ -108,7 +108,7 @@ def test_a_failure_does_not_move_tcp_on_to_the_link():
 
 
 def test_the_floor_under_policies_allows_for_the_link_as_the_igp_uses_it():
-    plan = solve(closed(WHOLE, "0r"), FLOWS, replace(BALANCE, goal="steer"))
+    plan = solve(closed(WHOLE, "0r", "1r"), FLOWS, replace(BALANCE, goal="steer"))
     assert plan.solutions[0].figures["busiest_utilisation"] == pytest.approx(0.6)
     assert plan.report["any_path_bound"] == pytest.approx(0.6)
     assert_proven(plan)
