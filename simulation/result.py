@@ -83,6 +83,14 @@ class SimulationResult:
         delays = [flow.delay_ms for flow in self.flows if flow.delay_ms is not None]
         return fmean(delays) if delays else None
 
+    @property
+    def weighted_delay_ms(self) -> float | None:
+        """The mean weighted by goodput, as a plan's delay is by rate; None if nothing arrived."""
+        arrived = [flow for flow in self.flows if flow.delay_ms is not None]
+        if not arrived:
+            return None
+        return fmean([f.delay_ms or 0.0 for f in arrived], [f.goodput_mbps for f in arrived])
+
     def to_record(self) -> dict[str, Any]:
         """Return the result in the `flowfront-simulation` format."""
         return {
@@ -94,6 +102,7 @@ class SimulationResult:
             "total_goodput_mbps": self.total_goodput_mbps,
             "total_allocated_mbps": sum(flow.allocated_mbps for flow in self.flows),
             "mean_delay_ms": self.mean_delay_ms,
+            "weighted_delay_ms": self.weighted_delay_ms,
             "total_drops": sum(link.drops for link in self.links),
             "total_retransmissions": sum(flow.retransmissions for flow in self.flows),
             "packets": asdict(self.packets),

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from routing_engine.errors import InputError
@@ -43,44 +43,60 @@ class Estimate:
 
 
 def estimate(
-    plan: Plan, solution_index: int, settings: SimulationSettings | None = None
+    plan: Plan,
+    solution_index: int,
+    settings: SimulationSettings | None = None,
+    baseline: Plan | None = None,
 ) -> Estimate:
-    """Size up a simulation without running it."""
+    """Size up a simulation without running it.
+
+    With a `baseline`, that plan's solution is simulated too, over its own default transport: the
+    time is that of both, and the scale suits both.
+    """
     settings = settings or SimulationSettings()
-    return estimate_sources(plan.topology, find_sources(plan, solution_index, settings), settings)
+    works = [_Work.of(plan.topology, find_sources(plan, solution_index, settings), settings)]
+    if baseline is None:
+        return _estimate(works, settings)
+    sources = find_sources(baseline, 0, replace(settings, transport=None))
+    works.append(_Work.of(baseline.topology, sources, settings))
+    return _estimate(works, settings, f", those of {baseline.algorithm.upper()} included")
 
 
 def estimate_sources(
     topology: Topology, sources: list[Source], settings: SimulationSettings
 ) -> Estimate:
     """As `estimate`, for traffic sources that have been worked out already."""
-    work = _Work(_count_hops(topology, sources), sources, settings.socket_buffer_bdp)
-    if not work.full_hops / MAX_SCALE_DOWN <= _QUICK_HOPS:
-        raise InputError("The plan's rates are too high to simulate at any scale; are they Mbps?")
-    suggested = work.suggested_scale()
+    return _estimate([_Work.of(topology, sources, settings)], settings)
+
+
+def _estimate(works: list["_Work"], settings: SimulationSettings, remark: str = "") -> Estimate:
+    """The budgets are for each simulation on its own."""
+    most_hops = max(work.full_hops for work in works)
+    suggested = max(work.suggested_scale() for work in works)
     scale = 1 if settings.scale_down == "auto" else settings.scale_down
     if scale < suggested and settings.scale_down != "auto":
-        _check_memory(work.buffered_packets(scale), scale, suggested)
-    hops = work.full_hops / scale
-    over_budget = not work.fits(scale, BUDGET_HOPS)
-    message = f"About {_count(hops)} packet hops: roughly {_duration(work.seconds(scale))}."
+        _check_memory(max(work.buffered_packets(scale) for work in works), scale, suggested)
+    hops = sum(work.full_hops for work in works) / scale
+    seconds, suggested_seconds = (sum(w.seconds(s) for w in works) for s in (scale, suggested))
+    over_budget = not all(work.fits(scale, BUDGET_HOPS) for work in works)
+    message = f"About {_count(hops)} packet hops{remark}: roughly {_duration(seconds)}."
     if over_budget:
         budget = (
             f"{_count(BUDGET_HOPS)} hops"
-            if hops > BUDGET_HOPS
+            if most_hops / scale > BUDGET_HOPS
             else f"{_count(BUDGET_BUFFERED_PACKETS)} packets in memory"
         )
         message += (
             f" That is over the budget of {budget}. With rates and capacities divided by "
-            f"{suggested:,} it takes roughly {_duration(work.seconds(suggested))}. {DISTORTIONS}"
+            f"{suggested:,} it takes roughly {_duration(suggested_seconds)}. {DISTORTIONS}"
         )
     return Estimate(
         hops=round(hops),
-        seconds=work.seconds(scale),
+        seconds=seconds,
         over_budget=over_budget,
         budget_hops=BUDGET_HOPS,
         suggested_scale_down=suggested,
-        suggested_seconds=work.seconds(suggested),
+        suggested_seconds=suggested_seconds,
         message=message,
     )
 
@@ -90,6 +106,15 @@ class _Work:
     full_hops: float
     sources: list[Source]
     socket_buffer_bdp: float
+
+    @classmethod
+    def of(cls, topology: Topology, sources: list[Source], settings: SimulationSettings) -> "_Work":
+        full_hops = _count_hops(topology, sources)
+        if not full_hops / MAX_SCALE_DOWN <= _QUICK_HOPS:
+            raise InputError(
+                "The plan's rates are too high to simulate at any scale; are they Mbps?"
+            )
+        return cls(full_hops, sources, settings.socket_buffer_bdp)
 
     def seconds(self, scale: float) -> float:
         slowdown = 1 + math.log10(max(1, len(self.sources) / _FLOWS_THAT_FIT_IN_CACHE))

@@ -66,8 +66,8 @@ def simulations() -> QuerySet[Simulation]:
 
 
 def assessments() -> QuerySet[Assessment]:
-    related = ("created_by", "topology", "flow_set", "solution")
-    return Assessment.objects.select_related(*related).defer("progress")
+    related = ("created_by", "topology", "flow_set", "solution__run")
+    return Assessment.objects.select_related(*related).defer("progress", "solution__run__progress")
 
 
 def analyses() -> QuerySet[Analysis]:

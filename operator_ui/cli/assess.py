@@ -112,6 +112,8 @@ def _summary(side: Side, threshold: float) -> Iterator[str]:
         when = f" at {side.when(load.worst_sample)}" if found.times else ""
         usual = f"; {load.peak:.1%} with nothing failed" if cause else ""
         link = side.topology.describe_link(load.id)
+        if side.topology.link(load.id).capacity_assumed:
+            link += " (assumed capacity)"
         yield f"  {load.utilisation:7.1%}  {link}{cause}{when}{usual}"
     for under_failure, case in ((False, "With nothing failed"), (True, "Under the worst failure")):
         if growth := found.growth(threshold, under_failure):

@@ -98,7 +98,10 @@ def run(arguments: argparse.Namespace) -> None:
 
 
 def _summary(result: SimulationResult) -> str:
-    delay = "none" if result.mean_delay_ms is None else f"{result.mean_delay_ms:,.1f} ms"
+    delay = "none"
+    if result.mean_delay_ms is not None:
+        weighted = f"{result.weighted_delay_ms:,.1f} ms weighted by traffic, as in the plan"
+        delay = f"{result.mean_delay_ms:,.1f} ms over flows ({weighted})"
     return (
         f"Solution {result.solution} over {result.settings.transport} for "
         f"{result.settings.seconds:g} s: goodput {result.total_goodput_mbps:,.1f} Mbps, "

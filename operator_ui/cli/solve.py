@@ -181,7 +181,8 @@ def _summarise(plan: Plan) -> None:
             "--set-aside them to relieve the rest:"
         )
         for link in limiting:
-            say(f"  {plan.topology.describe_link(link)}")
+            assumed = " (assumed capacity)" * plan.topology.link(link).capacity_assumed
+            say(f"  {plan.topology.describe_link(link)}{assumed}")
 
 
 def _seconds(text: str) -> float:

@@ -11,7 +11,6 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.html import format_html
 from django.views.decorators.http import require_http_methods, require_safe
 
 from operator_ui.access.permissions import user_of
@@ -180,19 +179,16 @@ def _confirm(
     topology, flow_set = services.store(
         sources, reading, user=user_of(request), **naming.cleaned_data
     )
+    page = reverse("pages:topology", args=[topology.pk])
     if sources.updates:
-        return redirect("pages:topology", topology.pk)
+        return redirect(page)
     flows = counted(flow_set.flow_count if flow_set else 0, "flow")
     if sources.topology and flow_set:
-        done = f"Imported {flows} for “{topology}”."
-        destination = reverse("admin:flowfront_flowset_change", args=[flow_set.pk])
-    else:
-        size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
-        done = f"Imported “{topology}”: {size} and {flows}."
-        destination = reverse("admin:flowfront_topology_change", args=[topology.pk])
-    link = reverse("pages:topology", args=[topology.pk])
-    messages.success(request, format_html('{} <a href="{}">Open in the dashboard</a>', done, link))
-    return redirect(destination)
+        messages.success(request, f"Imported {flows} for “{topology}”.")
+        return redirect(f"{page}?flow_set={flow_set.pk}")
+    size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
+    messages.success(request, f"Imported “{topology}”: {size} and {flows}.")
+    return redirect(page)
 
 
 def _page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:

@@ -94,7 +94,8 @@ def _package_plan(job: Job, plan: Plan) -> Result:
 
 
 def _package_simulation(job: Job, record: Record) -> Result:
-    totals = {name: value for name, value in record.items() if name.startswith(("total_", "mean_"))}
+    summed = ("total_", "mean_", "weighted_")
+    totals = {name: value for name, value in record.items() if name.startswith(summed)}
     used = {name: record["settings"][name] for name in ("transport", "scale_down")}
     return Result(Blob.pack(record), totals | used)
 

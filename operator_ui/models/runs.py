@@ -85,7 +85,7 @@ class Solution(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name or f"Solution {self.index} of run {self.run_id}"
+        return self.name or f"{self.run.name}, solution {self.index}"
 
 
 class Allocation(models.Model):

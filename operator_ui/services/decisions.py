@@ -1,5 +1,7 @@
 """Naming and approving solutions."""
 
+from typing import Literal
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -10,27 +12,41 @@ from operator_ui.models.networks import load_network
 from operator_ui.services import audit
 from routing_engine.whatif.differences import differences
 
+# The topology's approved solution as the user last saw it. None skips the check.
+Seen = int | Literal["none"] | None
+
 
 def standing_approvals() -> QuerySet[Approval]:
     return Approval.objects.filter(withdrawn_at=None)
 
 
 @transaction.atomic
-def annotate(user: User, solution: Solution, **text: str) -> None:
-    Solution.objects.filter(pk=solution.pk).update(
-        **text, annotated_by=user, annotated_at=timezone.now()
-    )
+def annotate(
+    user: User, solution: Solution, seen: dict[str, str] | None = None, **text: str
+) -> None:
+    """`seen` is the name and the notes as the user last saw them."""
+    unchanged = Solution.objects.filter(pk=solution.pk, **(seen or {}))
+    if not unchanged.update(**text, annotated_by=user, annotated_at=timezone.now()):
+        solution.refresh_from_db()
+        theirs = " ".join(f"“{part}”" for part in (solution.name, solution.notes) if part)
+        raise ConflictError(
+            f"{solution.annotated_by or 'Someone'} has changed this since you saw it, to "
+            f"{theirs or 'nothing'}. Save again to replace that.",
+            name=solution.name,
+            notes=solution.notes,
+        )
     audit.record(user, "solution.annotated", solution, **text)
 
 
 @transaction.atomic
-def approve(user: User, solution: Solution) -> None:
+def approve(user: User, solution: Solution, seen: Seen = None) -> None:
     """Make this the topology's approved solution, in place of any other."""
     topology = Topology.locked(solution.run.topology_id)
     _check_current(solution.run, topology)
     previous = standing_approvals().filter(topology=topology).first()
     if previous and previous.solution_id == solution.pk:
         return
+    _check_seen(previous, seen)
     standing_approvals().filter(topology=topology).update(withdrawn_at=timezone.now())
     Approval.objects.create(topology=topology, solution=solution, by=user.username)
     replaces = previous.solution_id if previous else None
@@ -38,9 +54,21 @@ def approve(user: User, solution: Solution) -> None:
 
 
 @transaction.atomic
-def withdraw_approval(user: User, solution: Solution) -> None:
+def withdraw_approval(user: User, solution: Solution, seen: Seen = None) -> None:
+    topology = Topology.locked(solution.run.topology_id)
+    _check_seen(standing_approvals().filter(topology=topology).first(), seen)
     if standing_approvals().filter(solution=solution).update(withdrawn_at=timezone.now()):
         audit.record(user, "solution.approval_withdrawn", solution)
+
+
+def _check_seen(standing: Approval | None, seen: Seen) -> None:
+    approved = standing.solution_id if standing else None
+    if seen is not None and seen != (approved or "none"):
+        now = f"{standing.by} has approved “{standing.solution}”" if standing else "none stands"
+        raise ConflictError(
+            f"The approval has changed since you saw it: {now}. Nothing was done.",
+            approved_solution=approved,
+        )
 
 
 def _check_current(run: Run, topology: Topology) -> None:

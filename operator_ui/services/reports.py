@@ -44,9 +44,10 @@ def _facts(assessment: Assessment) -> Iterator[tuple[str, str]]:
 
 def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     run, goal = solution.run, goal_named(solution.run.goal)
+    named = f"{solution}, from “{run}”" if solution.name else str(solution)
     yield (
         "Solution",
-        f"{solution}, from “{run}” on “{run.flow_set}”. {run.basis.get('traffic', '')}",
+        f"{named}, planned for “{run.flow_set}”. {run.basis.get('traffic', '')}",
     )
     figures = {**vars(solution), **solution.figures}
     x, y = (axis.written(figures[axis.figure]) for axis in goal.axes)

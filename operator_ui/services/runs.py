@@ -22,6 +22,7 @@ from operator_ui.models import (
     Variant,
 )
 from operator_ui.models.networks import NAME_LENGTH
+from operator_ui.services import run_names
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.snapshots import Snapshot, traffic_for
 from routing_engine import network as engine
@@ -100,7 +101,7 @@ def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Ru
     goal_named(solution.run.goal).require("refine")
     if (algorithm := solution.run.settings["algorithm"]) in BASELINES:
         raise InputError(f"{algorithm.upper()} is a baseline, which has nothing to refine.")
-    run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"Refinement of {solution}")
+    run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"{solution.name or solution.run}, refined")
     run.parent_solution, run.parameters = solution, {"time_limit_s": time_limit_s}
     return launch(user, run)
 
@@ -118,21 +119,24 @@ def launch_replan(
     topology = topology or flow_set.topology
     inputs = traffic_for(flow_set, None, None, _takes_series(settings))
     inputs = replace(inputs, network_id=topology.network_id)
-    run = _new_run(flow_set, inputs, settings, f"Replan of {solution}")
+    run = _new_run(flow_set, inputs, settings, f"Replan for {flow_set}")
     run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
     run.parameters = {"removed_links": list(removed_links)}
     if removed_links:
         network = without(topology.load(), removed_links)
         run.network = Blob.pack(topology_to_record(network)).store()
+        run.name = run_names.of_replan_without(topology.load(), removed_links)[:NAME_LENGTH]
     return launch(user, run)
+
+
+def baseline_settings(run: Run, algorithm: str) -> SolveSettings:
+    record = {"algorithm": algorithm, "count_acks": run.settings["count_acks"], "goal": run.goal}
+    return goal_named(run.goal).settled(SolveSettings.from_record(record))
 
 
 def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     """Return a baseline run on the same inputs, and whether it had to be launched."""
-    settings = SolveSettings.from_record(
-        {"algorithm": algorithm, "count_acks": run.settings["count_acks"], "goal": run.goal}
-    )
-    settings = goal_named(run.goal).settled(settings)
+    settings = baseline_settings(run, algorithm)
     existing = Run.objects.filter(
         kind=Job.Kind.SOLVE,
         topology=run.topology_id,
@@ -147,15 +151,17 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     ).first()
     if existing:
         return existing, False
-    baseline = _on_inputs_of(run, Job.Kind.SOLVE, _describe(settings))
+    baseline = _on_inputs_of(run, Job.Kind.SOLVE, run_names.of_solve(settings))
     baseline.basis = {name: value for name, value in run.basis.items() if name != "samples"}
+    if removed := run.parameters.get("removed_links"):
+        baseline.parameters = {"removed_links": removed}
     baseline.settings, baseline.queue = settings.to_record(), queue_for_one_lp(run.flow_count)
     return launch(user, baseline), True
 
 
 def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str = "") -> Run:
     settings = goal_named(settings.goal).settled(settings)
-    run = _new_run(flow_set, inputs, settings, name or _describe(settings))
+    run = _new_run(flow_set, inputs, settings, name or run_names.of_solve(settings))
     if settings.algorithm in BASELINES:
         run.queue = queue_for_one_lp(run.flow_count)
     elif settings.algorithm not in _EVOLUTIONARY and not (settings.protect or inputs.series_id):
@@ -207,23 +213,3 @@ def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
     most = site.JOB_LIMITS["population_paths"] // paths
     if settings.algorithm in _EVOLUTIONARY and (settings.population or 0) > most:
         raise InputError(f"population: with {paths:,} candidate paths the limit is {most:,}.")
-
-
-def _describe(settings: SolveSettings) -> str:
-    if settings.algorithm in BASELINES:
-        return settings.algorithm.upper()
-    goal = goal_named(settings.goal)
-    if "algorithm" in goal.fixed:
-        target, most = settings.target_utilisation, settings.max_policies
-        parts = (
-            goal.name.capitalize(),
-            target and f"within {100 * target:g}%",
-            most is not None and f"at most {most:,} policies",
-            settings.protect and f"protecting {' and '.join(settings.protect)}",
-            settings.set_aside and f"{len(settings.set_aside)} set aside",
-        )
-        return ", ".join(str(part) for part in parts if part)
-    algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
-    seed = f", seed {settings.seed}" if settings.seed else ""
-    paths = f"{settings.path_algorithm.upper()} k={settings.k}"
-    return f"{algorithm}, {'any paths' if settings.path_algorithm == 'any' else paths}{seed}"

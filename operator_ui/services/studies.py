@@ -10,7 +10,8 @@ from operator_ui import stored_plans
 from operator_ui.errors import ConflictError
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
 from operator_ui.services.launching import launch, queue_for_one_lp
-from operator_ui.services.runs import baseline_of
+from operator_ui.services.runs import baseline_of, baseline_settings
+from routing_engine.baselines import baseline_plan
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.whatif.scenario import Scenario
@@ -20,8 +21,13 @@ from simulation.workload import Estimate, estimate
 _QUICK_SIMULATION_S = 20.0
 
 
-def estimate_simulation(solution: Solution, settings: SimulationSettings) -> Estimate:
-    return estimate(stored_plans.plan_of(solution), 0, settings)
+def estimate_simulation(
+    solution: Solution, settings: SimulationSettings, with_ospf: bool = False
+) -> Estimate:
+    plan, ospf = stored_plans.plan_of(solution), None
+    if with_ospf and plan.algorithm != "ospf":
+        ospf = baseline_plan(plan.topology, plan.flows, baseline_settings(solution.run, "ospf"))
+    return estimate(plan, 0, settings, ospf)
 
 
 def launch_simulation(
@@ -33,7 +39,8 @@ def launch_simulation(
     scale_down: bool,
 ) -> Simulation:
     """Over budget, the caller has to agree to scaling down or name a scale of their own."""
-    work = estimate_simulation(solution, settings)
+    # OSPF sends every demand, so it may need a smaller scale than a solution that drops some.
+    work = estimate_simulation(solution, settings, with_ospf and scale_down)
     seconds = work.seconds
     if settings.scale_down == "auto":
         if work.over_budget and not scale_down:

@@ -35,6 +35,9 @@ def test_the_record_is_plain_json_in_the_plans_order():
     assert record["mean_delay_ms"] == pytest.approx(
         (flows[0]["delay_ms"] + flows[3]["delay_ms"]) / 2
     )
+    megabit_ms = sum(flows[at]["delay_ms"] * flows[at]["goodput_mbps"] for at in (0, 3))
+    assert record["weighted_delay_ms"] == pytest.approx(megabit_ms / record["total_goodput_mbps"])
+    assert record["weighted_delay_ms"] != pytest.approx(record["mean_delay_ms"])
     assert sum(record["goodput_mbps_series"]) / 8 == pytest.approx(
         record["total_goodput_mbps"], 1e-4
     )

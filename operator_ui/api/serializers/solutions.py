@@ -13,18 +13,23 @@ from operator_ui.api.serializers.fields import (
     reference,
     username_field,
 )
+from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval, FlowSet, Solution, Topology
 from routing_engine.plan import BASELINES
 
 
 class ApprovalSerializer(serializers.ModelSerializer):
     run = serializers.IntegerField(source="solution.run_id")
+    run_name = serializers.CharField(source="solution.run.name")
     index = serializers.IntegerField(source="solution.index")
     name = serializers.CharField(source="solution.name")
 
     class Meta:
         model = Approval
-        fields = ("id", "topology", "solution", "run", "index", "name", "by", "at", "withdrawn_at")
+        fields = (
+            *("id", "topology", "solution", "run", "run_name", "index", "name"),
+            *("by", "at", "withdrawn_at"),
+        )
 
 
 class StandingApproval(serializers.Serializer):
@@ -69,9 +74,28 @@ def _approval(by: str | None, at: datetime | None) -> dict[str, Any] | None:
     return {"by": by, "at": at} if at else None
 
 
-class Annotation(Input):
+class AnnotationText(Input):
     name = name_field(required=False)
     notes = serializers.CharField(max_length=10_000, allow_blank=True, required=False)
+
+
+class Annotation(AnnotationText):
+    seen = AnnotationText(
+        required=False, help_text="The text as you last saw it. If it has changed: 409."
+    )
+
+
+class DecisionQuery(serializers.Serializer):
+    seen = serializers.RegexField(
+        rf"^(none|{ID_PATTERN})$",
+        required=False,
+        help_text="The topology's approved solution as you last saw it: its id, or none. "
+        "If that has changed: 409.",
+        error_messages={"invalid": "Give a solution's id, or none."},
+    )
+
+    def validate_seen(self, text: str) -> int | str:
+        return text if text == "none" else int(text)
 
 
 class NewRefinement(Input):

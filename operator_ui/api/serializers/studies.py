@@ -41,6 +41,9 @@ class AnalysisSerializer(JobSerializer):
 class SimulationToEstimate(Input):
     solution = reference(Solution)
     settings = SimulationSettingsField()
+    with_ospf = serializers.BooleanField(
+        default=False, help_text="Include the simulation of OSPF on the same flows."
+    )
 
 
 class NewSimulation(SimulationToEstimate):

@@ -24,7 +24,12 @@ class SimulationResult(DataclassSerializer):
     settings = SimulationSettings()
     total_goodput_mbps = number()
     total_allocated_mbps = number()
-    mean_delay_ms = number(allow_null=True)
+    mean_delay_ms = number(allow_null=True, help_text="Each flow that delivered counts once.")
+    weighted_delay_ms = number(
+        allow_null=True,
+        required=False,
+        help_text="Weighted by goodput, like a plan's delay. Earlier results lack it.",
+    )
     total_drops = serializers.IntegerField()
     total_retransmissions = serializers.IntegerField()
     bin_seconds = number()

@@ -36,13 +36,17 @@ class SolutionViewSet(SolutionJobs):
         decisions.annotate(self.user, solution, **serializers.Annotation.read(request.data))
         return self.show(solution.pk)
 
-    @extend_schema(request=None, responses={200: serializers.SolutionSerializer})
+    @extend_schema(
+        request=None,
+        parameters=[serializers.DecisionQuery],
+        responses={200: serializers.SolutionSerializer},
+    )
     @action(detail=True, methods=["post", "delete"])
     def approval(self, request: Request, **_: Any) -> Response:
         """POST makes this its topology's one approved solution; DELETE withdraws that."""
         solution = self.get_object()
         decide = decisions.approve if request.method == "POST" else decisions.withdraw_approval
-        decide(self.user, solution)
+        decide(self.user, solution, **queried(serializers.DecisionQuery, request))
         return self.show(solution.pk)
 
     @extend_schema(responses=shapes.Allocation)
@@ -101,6 +105,6 @@ class SolutionViewSet(SolutionJobs):
 class ApprovalViewSet(Listed):
     """Approvals, past and present."""
 
-    queryset = Approval.objects.select_related("solution")
+    queryset = Approval.objects.select_related("solution__run").defer("solution__run__progress")
     serializer_class = serializers.ApprovalSerializer
     filterset_class = filters.OfTopology

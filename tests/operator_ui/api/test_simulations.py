@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+from pytest import approx
+
 from operator_ui.models import Job
 from operator_ui.services.networks import create_flow_set, create_topology
 from tests.operator_ui.helpers import run_queued_jobs
@@ -51,6 +53,25 @@ def test_fast_links_are_scaled_down_only_by_consent(api, operator):
     twin = api.get(f"simulations/{simulation['baseline']}/")
     scales = {each["settings"]["scale_down"] for each in (simulation, twin)}
     assert scales == {estimate["suggested_scale_down"]} != {1}
+
+
+def test_the_estimate_and_the_scale_can_cover_ospf(api, operator):
+    # The solution carries a trickle, while OSPF sends terabits.
+    topology = create_topology(NETWORK, user=operator)
+    flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * 1e5) for flow in FLOWS)
+    flow_set = create_flow_set(topology, flows, user=operator, name="Terabits")
+    run = api.finish("runs/", flow_set=flow_set.pk, settings={"algorithm": "lp"})
+    wish = {"solution": api.get(f"runs/{run['id']}/choose/", solution=0)["id"]}
+    ospf_run = api.finish(f"solutions/{wish['solution']}/baseline/")
+    ospf = api.get(f"runs/{ospf_run['id']}/choose/", solution=0)
+
+    alone, both = (api.post("simulations/estimate/", **wish, with_ospf=w) for w in (False, True))
+    twin = api.post("simulations/estimate/", solution=ospf["id"], with_ospf=True)
+    assert both["seconds"] == approx(alone["seconds"] + twin["seconds"])
+    assert (alone["over_budget"], both["over_budget"]) == (False, True)
+    assert "OSPF included" in both["message"]
+    launched = api.post("simulations/", **wish, scale_down=True)
+    assert launched["settings"]["scale_down"] == twin["suggested_scale_down"] > 1
 
 
 def test_an_unknown_failed_link_is_refused_at_launch(api, lp_solution):

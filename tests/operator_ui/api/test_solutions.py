@@ -89,6 +89,31 @@ def test_a_controller_fetches_the_one_approved_plan(api, route, triangle, ospf_s
     assert all(each["withdrawn_at"] for each in api.get("approvals/")["results"])
 
 
+def test_a_decision_is_refused_if_the_approval_is_not_as_it_was_seen(api, route, ospf_solution):
+    own, other = api.get(f"{route}/")["id"], ospf_solution["id"]
+    api.post(f"solutions/{other}/approval/?seen=none")
+
+    for method, seen in (("post", "none"), ("post", own), ("delete", own)):
+        refusal = api.call(method, f"{route}/approval/?seen={seen}", status=409)
+        assert "operator has approved “OSPF, solution 0”" in refusal["detail"]
+        assert refusal["approved_solution"] == other
+    assert "seen" in api.refusal("post", f"{route}/approval/?seen=first")
+    # A caller that states nothing is not checked, and withdraws only what it names.
+    assert api.call("delete", f"{route}/approval/")["approval"] is None
+    assert api.get(f"solutions/{other}/")["approval"]
+
+    assert api.post(f"{route}/approval/?seen={other}")["approval"]
+    api.call("delete", f"{route}/approval/?seen={own}")
+    assert "none stands" in api.refusal("delete", f"{route}/approval/?seen={own}", status=409)
+
+
+def test_notes_are_not_overwritten_unseen(api, route):
+    blank = {"name": "", "notes": ""}
+    api.call("patch", f"{route}/", {"notes": "Hold until Monday", "seen": blank})
+    refusal = api.call("patch", f"{route}/", {"notes": "Go", "seen": blank}, status=409)
+    assert refusal["notes"] == api.get(f"{route}/")["notes"] == "Hold until Monday"
+
+
 def test_exports_use_the_edited_mapping(api, route, triangle):
     def rules():
         archive = zipfile.ZipFile(io.BytesIO(api.raw("get", f"{route}/export/ovs/").content))
