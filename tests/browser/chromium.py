@@ -65,3 +65,13 @@ def check_page(page):
     ]
     assert not serious, "\n".join(serious)
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def check_every_look(page):
+    """`check_page` in both themes, at a desk's and a phone's width."""
+    for viewport in (NARROW, WIDE):
+        page.set_viewport_size(viewport)
+        for theme in ("dark", "light"):
+            page.emulate_media(color_scheme=theme)
+            page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+            check_page(page)

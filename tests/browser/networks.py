@@ -42,15 +42,16 @@ def solved_diamond(client, scale=1):
     return solved(client, stored_diamond(client, scale), algorithm="lp")
 
 
-def stored_diamond(client, scale=1):
-    """Store the diamond, and return its flow set."""
+def stored_diamond(client, scale=1, assumed=(), flows=(FLOW,)):
+    """Store the diamond, and return its flow set. `assumed` links have no stated capacity."""
     nodes = [{"id": "T", "terminal": True}, *({"id": name} for name in "ABCD")]
     nodes += [{"id": "E", "label": SCRIPT}, {"id": "F", "label": FORMULA}]
     links = [link for circuit in _CIRCUITS for link in _both_directions(*circuit)]
     links = [link | {"capacity_mbps": link["capacity_mbps"] * scale} for link in links]
+    links = [link | {"capacity_assumed": link["id"] in assumed} for link in links]
     network = {"nodes": nodes, "links": links}
     topology = client.post("topologies/", name=f"Diamond {SCRIPT}", network=network)
-    flows = [FLOW | {"demand_mbps": FLOW["demand_mbps"] * scale}]
+    flows = [flow | {"demand_mbps": flow["demand_mbps"] * scale} for flow in flows]
     return client.post("flow-sets/", topology=topology["id"], name="One flow", flows=flows)
 
 

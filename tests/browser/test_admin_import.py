@@ -47,7 +47,8 @@ def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
     upload(page, LGF)
     expect(count(page, "One-way links")).to_have_text("10")
     expect(page.locator("#preview-map .site")).to_have_count(3)
-    expect(page.locator("#preview-map .circuit")).to_have_count(3)
+    expect(page.locator("#preview-map .circuit")).to_have_count(2)
+    expect(page.locator("#preview-map .bundle-count")).to_have_text(["×2"])
     expect(page.locator("#preview-map text", has_text=HOSTILE)).to_be_visible()
     page.get_by_label("Capacity scale").fill("30")
     page.get_by_role("button", name="Update preview").click()
@@ -57,18 +58,17 @@ def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
 
     page.get_by_label("Name", exact=True).fill(f"{HOSTILE} ring")
     page.get_by_role("button", name="Import", exact=True).click()
-    expect(page.locator(".messagelist")).to_contain_text(
-        f"{HOSTILE} ring”: 5 nodes, 10 links and 1"
-    )
-    with page.expect_download() as download:
-        page.get_by_role("link", name="ring.txt").click()
-    assert download.value.path().read_text(encoding="utf-8") == LGF
-
-    page.get_by_role("link", name="Open in the dashboard").click()
+    expect(page.get_by_role("main")).to_contain_text(f"{HOSTILE} ring”: 5 nodes, 10 links and 1")
     expect(page.locator("svg text", has_text=HOSTILE)).to_be_visible()
     [topology] = client.get("topologies/?search=ring")["results"]
     assert topology["total_capacity_mbps"] == 14_400
     assert ",'=1+1," in client.request("GET", f"topologies/{topology['id']}/export/nodes/").text
+    expect(page).to_have_url(f"/topologies/{topology['id']}/")
+
+    page.goto(f"/admin/flowfront/topology/{topology['id']}/change/")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="ring.txt").click()
+    assert download.value.path().read_text(encoding="utf-8") == LGF
     assert not alerts
 
 

@@ -62,27 +62,28 @@ def test_the_worst_link_of_the_week_is_found_upgraded_and_reported(page, client,
     expect(page).to_have_url(re.compile("/assessments/"))
     expect(rows(page, "Links")).to_have_count(10)
     worst = download_table(page, "Links")[0]
+    name = worst["Link"].removesuffix(" (assumed capacity)")
     worst_share = float(worst["Worst (fraction)"])
     assert worst_share > 0.8
-    expect(tile(page, "Worst under failure")).to_contain_text(worst["Link"])
+    expect(tile(page, "Worst under failure")).to_contain_text(name)
     rows(page, "Links").first.click()
     expect(page.locator("#inspector")).to_contain_text(worst["Caused by"])
     expect(marks(page, "down").first).to_be_attached()
-    expect(page.locator("#time-chart .chart-legend")).to_contain_text(worst["Link"])
+    expect(page.locator("#time-chart .chart-legend")).to_contain_text(name)
     check_page(page)
 
     follow(page, "Edit this link")
     dialog(page).get_by_label("Capacity").fill(str(4 * float(worst["Capacity (Mbps)"])))
     press(dialog(page), "Apply")
-    expect(changes(page)).to_contain_text([worst["Link"].split(" → ")[0]])
+    expect(changes(page)).to_contain_text([name.split(" → ")[0]])
     page.get_by_label("Name of the variant").fill("Four times the worst link")
     press(page, "Save and assess")
 
     expect(tile(page, "Worst under failure")).to_contain_text("Before: ")
-    expect(tile(page, "Worst under failure")).not_to_contain_text(worst["Link"])
-    expect(page.locator("#inspector h2")).to_have_text(worst["Link"])
+    expect(tile(page, "Worst under failure")).not_to_contain_text(name)
+    expect(page.locator("#inspector h2")).to_have_text(name)
     expect(page.locator(".arrow.selected")).to_have_class(shade("load-[12]"))
-    [upgraded] = [row for row in download_table(page, "Links") if row["Link"] == worst["Link"]]
+    [upgraded] = [row for row in download_table(page, "Links") if row["Link"] == name]
     assert float(upgraded["Worst before (fraction)"]) == pytest.approx(worst_share)
     assert float(upgraded["Worst (fraction)"]) == pytest.approx(worst_share / 4, abs=1e-4)
     check_page(page)
@@ -188,6 +189,7 @@ def test_a_viewer_opens_assessments_and_is_told_why_not_to_launch(
     expect(dialog(page)).to_contain_text("Your role is viewer")
     expect(dialog(page).get_by_role("button")).to_have_text(["Close"])
     follow(dialog(page), "One flow")
+    expect(page).to_have_url(re.compile("/assessments/"))
     rows(page, "Links").first.click()
     expect(page.locator("#inspector")).to_contain_text("240%")
     expect(page.get_by_role("link", name="Edit")).to_have_count(0)

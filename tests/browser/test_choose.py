@@ -44,7 +44,9 @@ def test_the_gap_is_worded_plainly_and_refining_is_offered(page, client, demo_ru
     expect(summary).to_contain_text("No routing over the candidate paths")
     stated = float(re.search(r"Within ([\d.]+)%", summary.inner_text())[1])
     assert 0 <= stated - 100 * widest["gap"] <= 0.1
-    expect(page.locator("#run-notes")).to_contain_text(re.compile("k = 5 costs .*Over any paths"))
+    expect(page.locator("#run-notes")).to_contain_text(
+        re.compile("5 paths a flow costs .*Any paths")
+    )
 
     def shorten(route):
         route.continue_(post_data='{"time_limit_s": 1}')
@@ -82,7 +84,7 @@ def test_comparing_with_a_baseline_maps_the_difference(page, diamond):
     open_run(page, diamond)
     page.locator("#solution").get_by_role("link", name="Compare").click()
     press(page, "Against OSPF")
-    expect(figure(page, "Busiest link")).to_have_text("−20%")
+    expect(figure(page, "Busiest link")).to_have_text("−20 points")
     expect(arrow(page, "AB")).to_have_class(shade("less-[12]"))
     expect(arrow(page, "AC")).to_have_class(shade("more-2"))
     check_page(page)

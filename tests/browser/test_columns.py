@@ -26,7 +26,7 @@ def test_an_administrator_maps_saves_and_reuses(page, client):
     expect(count(page, "Total capacity")).to_have_text("220,000 Mbps")
     page.get_by_label("Name", exact=True).fill("Mapped")
     press(page, "Import")
-    expect(page.locator(".messagelist")).to_contain_text("Imported “Mapped”")
+    expect(page.get_by_role("main")).to_contain_text("Imported “Mapped”")
 
     page.goto("/admin/flowfront/topology/add/")
     upload(page, HEADINGS + "Opole;Płock;400;\nPłock;Opole;400;\n")
@@ -37,7 +37,7 @@ def test_an_administrator_maps_saves_and_reuses(page, client):
     check_page(page)
     page.get_by_label("Name", exact=True).fill("Mapped again")
     press(page, "Import")
-    expect(page.locator(".messagelist")).to_contain_text("Imported “Mapped again”")
+    expect(page.get_by_role("main")).to_contain_text("Imported “Mapped again”")
 
 
 def test_an_operator_maps_flows_in_the_dashboard(

@@ -28,7 +28,9 @@ def test_an_impossible_guarantee_offers_the_highest_that_fits(page, diamond):
     press(page, "Launch")
     expect(figure(page, "Throughput")).to_have_text("75 Mbps")
     expect(page.locator("#run-notes")).to_contain_text("No link is planned above 50%")
-    expect(page.locator("#run-notes")).to_contain_text("k = 5 and the flows’ rules cost no")
+    expect(page.locator("#run-notes")).to_contain_text(
+        "5 paths a flow and the flows’ rules cost no"
+    )
 
 
 def test_the_third_objective_reaches_the_run(page, client, diamond):
@@ -51,7 +53,7 @@ def test_any_paths_need_no_k(page, diamond):
     press(page, "Launch")
     expect(page.locator("#solution-summary")).to_contain_text("over any paths carries 120 Mbps")
     expect(rows(page, "Flows")).to_have_count(1)
-    expect(page.locator("#run-notes")).not_to_contain_text("k =")
+    expect(page.locator("#run-notes")).not_to_contain_text("Keeping to")
 
 
 def hold_the_recommendation(page, run):
@@ -173,7 +175,7 @@ def test_a_batch_is_compared_on_one_page(page, diamond):
     open_launcher(page, diamond)
     press(page, "A batch to compare")
     page.get_by_role("checkbox", name="Hybrid").uncheck()
-    page.get_by_role("checkbox", name="LP One solution").check()
+    page.get_by_role("checkbox", name="LP One exact solution").check()
     page.get_by_label("Paths per flow").fill("1, 2")
     page.get_by_label("Name (optional)").first.fill("Which k?")
     press(page, "Launch the batch")

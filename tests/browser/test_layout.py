@@ -10,6 +10,17 @@ from tests.browser.locators import follow, open_run, rows
 from tests.browser.networks import solved, stored_flow_set
 
 BOXES = "(elements) => elements.map((element) => element.getBoundingClientRect().toJSON())"
+LINES_OF_WORDS = """(element) => {
+  const [texts, lines] = [document.createTreeWalker(element, NodeFilter.SHOW_TEXT), []];
+  while (texts.nextNode())
+    for (const word of texts.currentNode.data.matchAll(/[a-z]+/g)) {
+      const range = new Range();
+      range.setStart(texts.currentNode, word.index);
+      range.setEnd(texts.currentNode, word.index + word[0].length);
+      lines.push(range.getClientRects().length);
+    }
+  return lines;
+}"""
 # A text's box is taller than its letters.
 SLACK_PX = 2
 
@@ -55,3 +66,24 @@ def test_every_view_works_on_a_phone_in_the_dark(open_page, demo_run):
         follow(page, view)
         page.wait_for_load_state("networkidle")
         check_page(page)
+
+
+def test_long_names_wrap_at_their_punctuation_and_leave_the_columns_in_view(page, client):
+    names = [f"{city}.core-router.backbone.example.net" for city in ("amsterdam", "manchester")]
+    table = f"source,target,capacity_mbps,delay_ms\n{','.join(names)},100,5\n"
+    topology = client.call("POST", "topologies/upload/", files={"file": ("long.csv", table)})
+    flow = {"id": "1", "source": names[0], "target": names[1], "demand_mbps": 500}
+    flows = client.post("flow-sets/", topology=topology["id"], flows=[flow])
+    open_run(page, solved(client, flows, algorithm="lp"))
+    expect(rows(page, "Flows")).to_have_count(1)
+    for scroller in page.locator(".table-scroll:visible").all():
+        assert scroller.evaluate("(table) => table.scrollWidth - table.clientWidth") == 0
+    lines_of_words = page.locator("#inspector .picks").evaluate(LINES_OF_WORDS)
+    assert lines_of_words and set(lines_of_words) == {1}
+
+
+def test_the_bars_of_what_k_costs_line_up(page, demo_run):
+    open_run(page, demo_run)
+    bars = page.locator("#run-notes .meter-track")
+    expect(bars.nth(1)).to_be_visible()
+    assert len({(box["left"], box["width"]) for box in bars.evaluate_all(BOXES)}) == 1

@@ -138,8 +138,6 @@ def test_an_administrator_imports_an_lgf_file_and_plans_on_it(page, tmp_path):
     page.get_by_label("Network file").set_input_files(tmp_path / "triangle.lgf")
     press(page, "Preview")
     press(page, "Import")
-    page.goto("/topologies/")
-    follow(page, "triangle")
     expect(figure(page, "One-way links")).to_have_text("6")
     follow(page, "Plan a routing")
     expect(page.locator("#flow-set-summary")).to_contain_text("1 flow asking for 15 Mbps")

@@ -18,7 +18,7 @@ def test_replanning_for_uploaded_flows_shows_the_routes_that_change(page, diamon
     expect(dialog(page)).to_have_count(0)
     press(page, "Replan")
 
-    expect(page.get_by_role("heading", name="Throughput against churn")).to_be_visible()
+    expect(page.get_by_role("heading", name="Throughput against traffic moved")).to_be_visible()
     press(page, "Max throughput")
     expect(figure(page, "Traffic moved")).to_have_text("25 Mbps")
     changes = rows(page, "Routes that change")
@@ -35,7 +35,7 @@ def test_replanning_for_uploaded_flows_shows_the_routes_that_change(page, diamon
 def test_replanning_around_a_failed_link(page, diamond):
     open_run(page, diamond, "view=break&fail_link=AC")
     follow(page, "Replan")
-    expect(page.get_by_label("Without the 1 link failed")).to_be_checked()
+    expect(page.get_by_label("Without what has failed: A ↔ C")).to_be_checked()
     expect(page.get_by_label("New flow set")).to_contain_text("One flow")
     press(page, "Replan")
     expect(figure(page, "Traffic moved")).to_have_text("20 Mbps")

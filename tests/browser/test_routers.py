@@ -19,7 +19,6 @@ def test_from_pasted_output_to_a_routers_configuration(page, client):
     expect(page.get_by_text("overload bit")).to_be_visible()
     page.get_by_label("Name", exact=True).fill("Pasted backbone")
     press(page, "Import")
-    follow(page, "Open in the dashboard")
     expect(node(page, "flint")).to_be_visible()
 
     (topology,) = client.get("topologies/?search=Pasted backbone")["results"]

@@ -1,9 +1,11 @@
 """The simulator's pages: settings, replay, comparisons and the offer to scale down."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import arrow, dialog, open_run, press, rows, shade
+from tests.browser.locators import arrow, dialog, open_run, press, rows, shade, tile
 from tests.browser.networks import solved_diamond
 
 
@@ -37,6 +39,7 @@ def test_too_much_work_is_offered_at_a_smaller_scale(page, client):
     open_run(page, solved_diamond(client, scale=100_000), "view=simulate")
     press(page, "Simulate this solution")
     expect(dialog(page)).to_contain_text("Scale the network down?")
+    expect(dialog(page)).to_contain_text("those of OSPF included")
     with page.expect_response("**/simulations/") as launch:
         dialog(page).get_by_role("button", name="Simulate at 1/").click()
     simulation = launch.value.json()
@@ -44,3 +47,15 @@ def test_too_much_work_is_offered_at_a_smaller_scale(page, client):
     client.post(f"jobs/{simulation['baseline']}/cancel/")
     press(page.locator(".job", has_text="Simulating"), "Cancel")
     expect(page.get_by_text("Simulating: cancelled.")).to_be_visible()
+
+
+def test_a_simulation_is_deleted(page, client, diamond):
+    open_run(page, diamond, "view=simulate")
+    page.get_by_label("Seconds").fill("1")
+    press(page, "Simulate this solution")
+    expect(rows(page, "Simulations of this flow set")).to_have_count(2)
+    press(page, "Delete this simulation")
+    press(dialog(page), "Delete")
+    expect(tile(page, "Simulated goodput")).to_contain_text("Not simulated")
+    expect(rows(page, "Simulations of this flow set")).to_have_text([re.compile("OSPF")])
+    assert client.get(f"simulations/?run={diamond['id']}")["count"] == 0

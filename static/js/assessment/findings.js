@@ -1,6 +1,7 @@
 // The API's result of an assessment, joined to its network and put into words.
 import { Names } from "../lib/names.js";
 import { sampleTime } from "../lib/series.js";
+import { linkWords } from "../ui/link-names.js";
 
 export const failureKey = ({ kind, id }) => `${kind}:${id}`;
 
@@ -21,7 +22,7 @@ export class Findings {
   }
 
   link = (id) => this.links[this.names.linkIndex.get(id)];
-  linkName = (id) => (this.link(id) ? this.names.link(this.link(id)) : "");
+  linkName = (id) => (this.link(id) ? linkWords(this.names, this.link(id)) : "");
   highest = (figure) => d3.greatest(this.links, (link) => link[figure]);
   when = (sample) => (this.hasTimes && sample != null ? sampleTime(this.result.times[sample]) : "");
 

@@ -5,6 +5,7 @@ import { canOperate } from "../lib/session.js";
 import { loadShade } from "../map/scales.js";
 import { describeLink } from "../map/stored-network.js";
 import { facts, hint, meter } from "../ui/displays.js";
+import { linkLabel } from "../ui/link-names.js";
 import { panelHead, picks } from "../workspace/side-panel.js";
 
 const MOST_LISTED = 12;
@@ -12,7 +13,7 @@ const MOST_LISTED = 12;
 function linkPicks(view, links) {
   const worst = d3.sort(links, (link) => -link.utilisation).slice(0, MOST_LISTED);
   return picks(worst, (link) => ({
-    label: view.findings.names.link(link),
+    label: linkLabel(view.findings.names, link),
     figure: meter(link.utilisation, loadShade(link.utilisation)),
     onclick: () => view.chooseLink(link.id),
   }));

@@ -1,7 +1,5 @@
 // Which of a link's figures colours the map.
-import { percent, rate } from "../lib/format.js";
-import { loadLegend, loadShade } from "../map/scales.js";
-import { describeLink } from "../map/stored-network.js";
+import { paintLoads } from "../map/loads.js";
 
 /** The layers that have a meaning for these findings, as {name, label, title, figure}. */
 export function layersOf({ hasTimes, hasFailures }) {
@@ -17,20 +15,12 @@ export function layersOf({ hasTimes, hasFailures }) {
 export const layerLoads = (findings, { figure }) => findings.links.map((link) => link[figure]);
 
 /** `down` holds the ids of the links to mark as failed; they keep the shade of their load. */
-export function paintLoads(map, findings, title, utilisations, down = new Set()) {
+export function paintFindings(map, findings, title, utilisations, down = new Set()) {
   const { links } = findings;
-  const { entries } = loadLegend(title);
-  map.paint({
-    legend: { title, entries: entries.filter(([shade]) => shade !== "down" || down.size) },
-    shade: (index) => loadShade(utilisations[index]),
-    sign: (index) => down.has(links[index].id) && "down",
-    describe: (index) => {
-      const link = links[index];
-      return [
-        `${percent(utilisations[index])} used: ${rate(utilisations[index] * link.capacity_mbps)}`,
-        describeLink(link),
-        link.cause && `Worst failure: ${findings.failureName(link.cause)}`,
-      ];
-    },
+  paintLoads(map, title, utilisations, {
+    isBlamed: (index) => down.has(links[index].id),
+    more: (index) => [
+      links[index].cause && `Worst failure: ${findings.failureName(links[index].cause)}`,
+    ],
   });
 }

@@ -6,8 +6,8 @@ import { DataTable } from "../ui/table.js";
 import { failureKey } from "./findings.js";
 
 function capacityColumn(before) {
+  if (!before) return column.capacity();
   const cell = ({ id, capacity_mbps: mbps }) => {
-    if (!before) return rate(mbps);
     const earlierMbps = before.link(id)?.capacity_mbps;
     if (earlierMbps === undefined) return `new, ${rate(mbps)}`;
     return earlierMbps === mbps ? rate(mbps) : `${rate(earlierMbps)} → ${rate(mbps)}`;
@@ -35,7 +35,7 @@ export function linkTable(container, { findings, before }, onSelect) {
     sortBy: hasFailures ? "Worst" : peak,
     onSelect,
     columns: [
-      column.text("Link", (link) => names.link(link)),
+      column.loadedLink(names),
       hasFailures && column.utilisation("Worst", (link) => link.utilisation),
       hasFailures && earlier("Worst", "utilisation"),
       hasFailures &&

@@ -3,11 +3,11 @@ import { h } from "../lib/dom.js";
 import { count, percent, plural, rate } from "../lib/format.js";
 import { isOverloaded } from "../map/scales.js";
 
-export const loadTone = (utilisation, threshold) =>
+const loadTone = (utilisation, threshold) =>
   isOverloaded(utilisation) ? "bad" : utilisation > threshold && "warn";
 
 export function headlineTiles({ findings, before, threshold }) {
-  const { hasTimes, hasFailures, names, cuts } = findings;
+  const { hasTimes, hasFailures, cuts } = findings;
   const figure = (label, measure, write, detail, tone) => {
     const value = measure(findings);
     const earlier = before && h("strong", { class: "before" }, `Before: ${write(measure(before))}`);
@@ -19,7 +19,7 @@ export function headlineTiles({ findings, before, threshold }) {
       label,
       (each) => each.highest(key)?.[key],
       percent,
-      link && names.link(link),
+      link && findings.linkName(link.id),
       (value) => loadTone(value, threshold),
     );
   };

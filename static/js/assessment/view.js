@@ -3,14 +3,14 @@ import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill } from "../lib/dom.js";
 import { Latest, whenChanged } from "../lib/latest.js";
-import { editorHref } from "../lib/wording.js";
+import { editorHref, networkName } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { tile } from "../ui/displays.js";
 import { Segments } from "../ui/segments.js";
 import { failureKey } from "./findings.js";
 import { Growth } from "./growth.js";
 import { inspect } from "./inspector.js";
-import { layerLoads, layersOf, paintLoads } from "./layers.js";
+import { layerLoads, layersOf, paintFindings } from "./layers.js";
 import { cutOffTable, failureTable, linkTable } from "./tables.js";
 import { headlineTiles } from "./tiles.js";
 import { Timeline } from "./timeline.js";
@@ -25,6 +25,7 @@ export class AssessmentView {
     Object.assign(this, { assessment, findings, before });
     this.address = new Address(() => this.draw());
     this.map = new NetworkMap(byId("map"));
+    this.map.networkName = networkName(assessment.topology_name, assessment.variant_name);
     this.map.setNetwork(stored);
     this.map.handlers.onLink = (index) => this.chooseLink(findings.links[index].id);
     this.map.handlers.onBackground = () => this.chooseLink(null);
@@ -133,7 +134,7 @@ export class AssessmentView {
     const [title, loads] = atTime
       ? [`Load at ${findings.when(this.sample)}`, atTime.utilisations]
       : [layer.title, layerLoads(findings, layer)];
-    paintLoads(this.map, findings, title, loads, new Set(failure?.links));
+    paintFindings(this.map, findings, title, loads, new Set(failure?.links));
   });
 
   draw() {

@@ -21,7 +21,14 @@ export class MarkLabels {
     } else if (x - 9 - length >= plotLeft) this.#write(text, x - 9, y - 7, "end", -1);
     else {
       const left = Math.min(this.width - length, x + 13);
-      this.#write(text, left, Math.min(y + 15, bottom - 2), "start", 1);
+      // Near the axis there is no room to step down.
+      this.#write(
+        text,
+        left,
+        Math.min(y + 15, bottom - 2),
+        "start",
+        y + 15 + LINE_PX < bottom ? 1 : -1,
+      );
     }
   }
 

@@ -11,7 +11,9 @@ const LONE_SAMPLE_MARGIN_S = 300;
 
 /** The samples' indices, in runs with none missing: a line over a gap would invent traffic. */
 function unbrokenRuns(times) {
-  const usualStep = d3.median(d3.pairs(times, (a, b) => b - a));
+  // The lower median, as in the report.
+  const steps = d3.sort(d3.pairs(times, (a, b) => b - a));
+  const usualStep = steps[(steps.length - 1) >> 1];
   const runs = [];
   times.forEach((time, index) => {
     if (index === 0 || time - times[index - 1] > GAP_FROM_STEPS * usualStep) runs.push([]);

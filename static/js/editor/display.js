@@ -56,6 +56,7 @@ export class DraftDisplay {
     map.paint({
       legend: LEGEND,
       shade: (index) => draft.changeOf(network.links[index]) ?? "unchanged",
+      severity: (index) => Number(Boolean(draft.changeOf(network.links[index]))),
       describe: (index) => {
         const link = network.links[index];
         return [describeLink(link), capitalised(draft.changeOf(link) ?? "")];

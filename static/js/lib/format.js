@@ -32,6 +32,13 @@ export const percent = orMissing((share) => {
   return `${grouped.format(Number((share * 100).toFixed(decimals)) || 0)}%`;
 });
 
+/** A part of a whole is never rounded to all of it. */
+export const partOf = (share) =>
+  share > 0.9995 && share < 1 - 1e-6 ? "over 99.9%" : percent(share);
+
+/** The difference between two percentages, which is not a percentage of either. */
+export const points = orMissing((share) => percent(share).replace("%", " points"));
+
 /** A proven floor is rounded down, so that it stays true. */
 export const percentFloor = orMissing(
   (share) => `${grouped.format(Math.floor(share * 1e4 + 1e-6) / 100)}%`,

@@ -50,7 +50,7 @@ export class Names {
   /** [id, name] for each circuit on the map, by name. */
   circuitOptions() {
     const circuits = this.links.filter(
-      (link) => !this.isAccess(link) && this.circuitId(link) === link.id,
+      (link) => !link.removed && !this.isAccess(link) && this.circuitId(link) === link.id,
     );
     return byName(circuits.map(({ id }) => [id, this.circuit(id)]));
   }

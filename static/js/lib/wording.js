@@ -1,5 +1,5 @@
 // The names and addresses of the things the pages refer to.
-import { percent, plural } from "./format.js";
+import { percent, plural, rate } from "./format.js";
 import { goalOf, landmarksOf, steers, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
@@ -24,7 +24,17 @@ export const launchHref = ({ topology, flow_set, variant, sample }) =>
   withQuery("/runs/new/", { topology, flow_set, variant, sample });
 export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
 
+export const solutionName = (solution) =>
+  solution.name ? `“${solution.name}”` : solutionFigures(solution);
+
 export const variantNameOf = (run) => run.basis?.variant_name;
+
+export const networkName = (topology, variant) =>
+  variant ? `${topology}, variant “${variant}”` : topology;
+export const networkNameOf = (run) => networkName(run.topology_name, variantNameOf(run));
+
+export const demandOf = (run) =>
+  `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`;
 
 export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
 

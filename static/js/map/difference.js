@@ -24,7 +24,10 @@ export function paintDifference(map, comparison) {
   const byId = new Map(
     d3.sort(comparison.links, (row) => row.b_mbps != null).map((row) => [row.id, row]),
   );
-  const rows = map.topology.links.map(({ id }) => byId.get(id) ?? {});
+  const rows = map.topology.links.map(
+    ({ id, removed, capacity_mbps: mbps }) =>
+      byId.get(id) ?? (removed ? { change: "removed", a_capacity_mbps: mbps } : {}),
+  );
   const marks = Object.keys(MARKS).filter((change) => rows.some((row) => row.change === change));
   map.paint({
     legend: {
@@ -34,6 +37,7 @@ export function paintDifference(map, comparison) {
     shade: (index) =>
       map.topology.links[index].removed ? "removed" : changeShade(utilisationChange(rows[index])),
     sign: (index) => MARKS[rows[index].change]?.[0],
+    severity: (index) => Math.abs(utilisationChange(rows[index])),
     describe: (index) => {
       const row = rows[index];
       return [

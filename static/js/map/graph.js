@@ -21,7 +21,8 @@ export function terminalHosts({ nodes, links }) {
 
 /**
  * `sites` are the drawn nodes and `siteOf` finds one by any node's id. A circuit joins sites
- * `a` and `b` in its own `lane`; its `arrows` name their link by its index in the topology.
+ * `a` and `b`, in its own `lane` of their `bundle`. `arrows` name their link by its index in the
+ * topology.
  */
 export function drawnGraph(topology) {
   const hosts = terminalHosts(topology);
@@ -49,11 +50,17 @@ export function drawnGraph(topology) {
     circuitOf.set(link.id, circuit);
     arrows.push({ index, link, from, to, circuit });
   });
-  for (const parallel of d3.group(circuits, ({ a, b }) => `${a.order} ${b.order}`).values()) {
-    parallel.forEach((circuit, place) => {
-      circuit.lane = place - (parallel.length - 1) / 2;
-      circuit.lanes = parallel.length;
-    });
-  }
-  return { sites, siteOf, circuits, arrows };
+  const bundles = d3
+    .groups(arrows, ({ circuit: { a, b } }) => `${a.order} ${b.order}`)
+    .map(([, own]) => bundleOf(own));
+  return { sites, siteOf, circuits, bundles, arrows };
+}
+
+function bundleOf(arrows) {
+  const circuits = [...new Set(arrows.map((arrow) => arrow.circuit))];
+  const bundle = { a: circuits[0].a, b: circuits[0].b, circuits, arrows };
+  circuits.forEach((circuit, place) =>
+    Object.assign(circuit, { bundle, lane: place - (circuits.length - 1) / 2 }),
+  );
+  return bundle;
 }

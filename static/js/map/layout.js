@@ -1,5 +1,6 @@
 // Where each site stands in a flat world. The same topology always gets the same layout.
 import { forceLayout, isLocated } from "./force-layout.js";
+import { exitOf } from "./seam.js";
 
 const WORLD_SIZE = 1000;
 const MERCATOR_LIMIT = 84;
@@ -42,8 +43,12 @@ function separateCoincident(sites) {
 const projected = ({ x, y }, projection) =>
   projection([x, Math.max(-MERCATOR_LIMIT, Math.min(MERCATOR_LIMIT, y))]);
 
-const boundsOf = (sites) =>
-  d3.transpose([d3.extent(sites, (site) => site.x), d3.extent(sites, (site) => site.y)]);
+function boundsOf({ sites, arrows }, projection) {
+  const exits = arrows.flatMap(({ from, to }) =>
+    [exitOf({ projection }, from, to), exitOf({ projection }, to, from)].filter(Boolean),
+  );
+  return d3.transpose(["x", "y"].map((axis) => d3.extent([...sites, ...exits], (at) => at[axis])));
+}
 
 function geographicLayout(graph) {
   const { sites } = graph;
@@ -70,12 +75,13 @@ export function layOut(graph, geographic, positions) {
     const saved = positions[site.node.id];
     [site.x, site.y] = projection?.(saved) ?? saved;
   }
-  const bounds = boundsOf(sites);
+  const bounds = boundsOf(graph, projection);
   return { bounds, projection, toSaved: (point) => projection?.invert(point) ?? point };
 }
 
 /** The layout of an edited graph. A new site with no position goes beside its neighbours. */
-export function carryOver(layout, earlier, { sites }) {
+export function carryOver(layout, earlier, graph) {
+  const { sites } = graph;
   const before = new Map(earlier.sites.map((site) => [site.node.id, site]));
   const kept = sites.filter(({ node }) => before.has(node.id));
   for (const site of kept) ({ x: site.x, y: site.y } = before.get(site.node.id));
@@ -92,7 +98,6 @@ export function carryOver(layout, earlier, { sites }) {
             middle("y") + offset * Math.sin(site.order),
           ];
   }
-  return sites.length === earlier.sites.length && kept.length === sites.length
-    ? layout
-    : { ...layout, bounds: boundsOf(sites) };
+  const bounds = boundsOf(graph, layout.projection);
+  return String(bounds) === String(layout.bounds) ? layout : { ...layout, bounds };
 }

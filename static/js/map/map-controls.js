@@ -82,3 +82,19 @@ export function legendItems(entries) {
     svg("svg", { width: 18, height: 14, "aria-hidden": "true" }, sample(shade));
   return entries.map(([shade, label]) => h("span", null, picture(shade), label));
 }
+
+/** A tick box beside the legend, for as long as the map's colouring offers one. */
+export class LegendChoice {
+  constructor() {
+    this.box = h("input", { type: "checkbox", onchange: () => this.onChange() });
+    this.text = h("span");
+    this.element = h("label", { class: "check", hidden: true }, this.box, this.text);
+  }
+
+  offer(choice) {
+    this.element.hidden = !choice;
+    if (!choice) return;
+    [this.onChange, this.box.checked] = [choice.onChange, choice.isOn];
+    this.text.textContent = choice.label;
+  }
+}

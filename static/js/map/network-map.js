@@ -4,7 +4,13 @@ import { landOutline } from "./basemap.js";
 import { drawnGraph } from "./graph.js";
 import { carryOver, layOut } from "./layout.js";
 import { LinkLayer } from "./link-layer.js";
-import { legendItems, pictureButtons, searchBox, zoomButtons } from "./map-controls.js";
+import {
+  LegendChoice,
+  legendItems,
+  pictureButtons,
+  searchBox,
+  zoomButtons,
+} from "./map-controls.js";
 import { NodeLayer } from "./node-layer.js";
 import { keepApart } from "./shapes.js";
 import { Viewport } from "./viewport.js";
@@ -17,6 +23,9 @@ const NODE_CLEARANCE_PX = 13;
 export class NetworkMap {
   #graph = { sites: [] };
   #legend = { title: "Map", entries: [] };
+
+  /** What saved pictures call the network. */
+  networkName = "Network";
 
   /** `onLink(index)`, `onNode(id)` and `onBackground()` hear clicks; `onFind(id)` a search. */
   handlers = { onFind: (id) => this.emphasise({ nodes: [id] }) };
@@ -47,8 +56,9 @@ export class NetworkMap {
     // On a dense map, nodes and names would bury the few links that are down or edited.
     this.links.signs.raise();
     this.stage = h("div", { class: "map-stage" }, this.canvas);
-    this.legend = h("div", { class: "map-legend" });
-    fill(container, this.#toolbar(container.id), this.stage, this.legend);
+    [this.entries, this.choice] = [h("div"), new LegendChoice()];
+    const legend = h("div", { class: "map-legend" }, this.entries, this.choice.element);
+    fill(container, this.#toolbar(container.id), this.stage, legend);
     new ResizeObserver(() => {
       const { width, height } = this.viewport;
       if (this.stage.clientWidth !== width || this.stage.clientHeight !== height) this.#fit();
@@ -87,21 +97,27 @@ export class NetworkMap {
 
   /**
    * `shade(index)` names a link's class and `describe(index)` gives its tooltip's lines.
-   * `sign(index)` may name a mark, such as "down", to put on a link whatever its shade.
+   * `sign(index)` may name a mark, such as "down", to put on a link whatever its shade. Of parallel
+   * links, the one of highest `severity(index)` stands for the rest. A `choice`, {label, isOn,
+   * onChange}, is offered in the legend.
    */
-  paint({ shade, sign, describe, legend }) {
+  paint({ legend, choice, ...colouring }) {
     if (JSON.stringify(legend) !== JSON.stringify(this.#legend)) {
       this.#legend = legend;
       this.title.textContent = legend.title;
-      fill(this.legend, legendItems(legend.entries));
+      fill(this.warning, legend.warning).hidden = !legend.warning;
+      fill(this.entries, legendItems(legend.entries));
     }
-    this.links.paint({ shade, sign, describe });
+    this.choice.offer(choice);
+    this.links.paint(colouring);
+    this.nodes.label(this.links.keptClear);
   }
 
   /** `links` are indices; `nodes` and `failedNodes` are ids; `routes` are {links, share}. */
   emphasise(emphasis) {
     this.links.emphasise(emphasis);
     this.nodes.emphasise(emphasis);
+    this.nodes.label(this.links.keptClear);
   }
 
   #bind() {
@@ -116,7 +132,8 @@ export class NetworkMap {
       this.viewport.centreOn(site, Math.sqrt(this.#graph.sites.length) / 5);
       this.handlers.onFind(site.node.id);
     };
-    this.title = h("h2", { class: "grow" }, this.#legend.title);
+    this.title = h("h2", null, this.#legend.title);
+    this.warning = h("span", { class: "badge warn", hidden: true });
     this.resetButton = button("Reset layout", () => this.#resetPositions(), {
       class: "quiet small",
       hidden: true,
@@ -124,11 +141,11 @@ export class NetworkMap {
     return h(
       "div",
       { class: "map-tools" },
-      this.title,
+      h("div", { class: "row grow map-title" }, this.title, this.warning),
       this.resetButton,
       searchBox(`${id}-names`, () => this.#graph.sites, find),
       zoomButtons(this.viewport),
-      pictureButtons(this.canvas, () => this.#legend),
+      pictureButtons(this.canvas, () => ({ ...this.#legend, networkName: this.networkName })),
     );
   }
 
@@ -174,7 +191,8 @@ export class NetworkMap {
         sites.filter((site) => this.viewport.shows(site.at)),
         NODE_CLEARANCE_PX * size,
       );
-    this.links.draw(size);
+    this.links.draw(size, this.layout, this.viewport.toScreen);
     this.nodes.draw({ width, height, size, crowded });
+    this.nodes.label(this.links.keptClear);
   }
 }

@@ -2,7 +2,7 @@
 import { plural } from "../lib/format.js";
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { nodeName } from "./graph.js";
-import { placeLabels } from "./labels.js";
+import { byImportance, leaderLines, placeLabels } from "./labels.js";
 
 const RADIUS_PX = 5.5;
 const CLICK_SLACK_PX = 4;
@@ -16,6 +16,23 @@ function describe({ name, node, neighbours, terminals }) {
   ];
 }
 
+/** Where links leave by the world's edge: one name on each side, for where they lead. */
+function exits(bundles) {
+  const all = bundles
+    .filter((bundle) => bundle.leaves)
+    .flatMap(({ a, b, tips }) => [
+      { at: tips[0], from: a, to: b },
+      { at: tips[1], from: b, to: a },
+    ]);
+  return d3
+    .groups(all, ({ at, from }) => at[0] > from.at[0])
+    .map(([, side]) => {
+      const names = [...new Set(side.map(({ to }) => to.name))];
+      const name = `to ${names[0]}${names.length > 1 ? ` +${names.length - 1}` : ""}`;
+      return { name, at: side[0].at, neighbours: [side[0].from] };
+    });
+}
+
 export class NodeLayer {
   #emphasis = {};
   #labelled = null;
@@ -23,6 +40,7 @@ export class NodeLayer {
   /** `onDrag(site, point)` follows the pointer, and `onDrop(site)` ends a drag. */
   constructor(canvas, { onClick, onDrag, onDrop }) {
     this.onClick = onClick;
+    this.leaders = canvas.append("path").attr("class", "map-leaders");
     this.nodes = canvas.append("g");
     this.labels = canvas.append("g").attr("class", "map-labels");
     this.drag = d3
@@ -37,8 +55,8 @@ export class NodeLayer {
       .on("end", ({ subject }, site) => subject.moved && onDrop(site));
   }
 
-  bind({ sites, siteOf }) {
-    Object.assign(this, { sites, siteOf });
+  bind({ sites, siteOf, bundles }) {
+    Object.assign(this, { sites: byImportance(sites), siteOf, bundles });
     this.nodes
       .selectChildren()
       .data(sites)
@@ -61,13 +79,17 @@ export class NodeLayer {
       .selectChildren()
       .attr("cx", (site) => site.at[0])
       .attr("cy", (site) => site.at[1]);
-    this.emphasise(this.#emphasis);
   }
 
   emphasise(emphasis) {
-    const { nodes = [], failedNodes = [] } = (this.#emphasis = emphasis);
+    this.#emphasis = emphasis;
+  }
+
+  /** Mark the emphasised nodes, and place the names around what the links want `keptClear`. */
+  label(keptClear) {
+    const { nodes = [], failedNodes = [] } = this.#emphasis;
     // Placing names is the slow part of a large map, and most changes leave them as they are.
-    const key = JSON.stringify([nodes, failedNodes]);
+    const key = JSON.stringify([nodes, failedNodes, keptClear]);
     if (key === this.#labelled) return;
     this.#labelled = key;
 
@@ -83,16 +105,14 @@ export class NodeLayer {
       .attr("r", (site) =>
         standsOut(site) ? RADIUS_PX : site.node.junction ? radius / 2 : radius,
       );
-    const ranked = d3.sort(
-      this.sites,
-      (site) => !standsOut(site),
-      (site) => -site.neighbours.length,
-    );
+    const ranked = d3.sort([...exits(this.bundles), ...this.sites], (site) => !standsOut(site));
+    const labels = placeLabels(ranked, { ...this.frame, radius, keptClear });
+    this.leaders.attr("d", leaderLines(labels));
     this.labels
       .selectChildren()
-      .data(placeLabels(ranked, { ...this.frame, radius }))
+      .data(labels)
       .join("text")
-      .attr("class", "map-label")
+      .attr("class", ({ site }) => (site.node ? "map-label" : "map-label exit"))
       .attr("x", ({ x }) => x)
       .attr("y", ({ y }) => y)
       .text(({ text }) => text);

@@ -1,4 +1,4 @@
-// Saving the map, with its legend, as a file that needs none of the page's styles.
+// Saving the map, with its name, date and legend, as a file that needs none of the page's styles.
 import { svg } from "../lib/dom.js";
 import { saveFile } from "../lib/download.js";
 import { textWidth } from "./labels.js";
@@ -6,7 +6,9 @@ import { sample } from "./shapes.js";
 
 const PNG_SCALE = 2;
 const LINE_PX = 22;
+const LONGEST_FILE_NAME = 80;
 const STYLES = [
+  "display",
   "fill",
   "fill-opacity",
   "stroke",
@@ -18,15 +20,25 @@ const STYLES = [
   "vector-effect",
   "paint-order",
 ];
-const TEXT_STYLES = [...STYLES, "font-family", "font-size", "font-weight"];
+const TEXT_STYLES = [...STYLES, "font-family", "font-size", "font-weight", "text-anchor"];
 
-function legendStrip({ title, entries }, width, top) {
+const today = () => d3.timeFormat("%Y-%m-%d")(new Date());
+
+function fileName({ networkName }, extension) {
+  const name = networkName.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "");
+  return `${name.slice(0, LONGEST_FILE_NAME) || "map"}-${today()}.${extension}`;
+}
+
+function legendStrip({ networkName, title, warning, entries }, width, top) {
   const strip = svg("g");
   let [x, y] = [12, top + 8];
-  for (const [shade, text] of [[null, title], ...entries]) {
+  const caption = [networkName, title, warning, `Saved ${today()}`]
+    .filter(Boolean)
+    .map((text) => [null, text]);
+  for (const [place, [shade, text]] of [...caption, ...entries].entries()) {
     const indent = shade ? 23 : 0;
     const length = indent + textWidth(text) + 14;
-    if (x + length > width) [x, y] = [12, y + LINE_PX];
+    if (place === caption.length || (place && x + length > width)) [x, y] = [12, y + LINE_PX];
     const label = svg("text", { class: "map-label", x: indent, y: 11 }, text);
     strip.append(svg("g", { transform: `translate(${x},${y})` }, shade && sample(shade), label));
     x += length;
@@ -58,7 +70,10 @@ function standalone(canvas, legend) {
 }
 
 export function saveSvg(canvas, legend) {
-  saveFile("map.svg", new Blob([standalone(canvas, legend)], { type: "image/svg+xml" }));
+  saveFile(
+    fileName(legend, "svg"),
+    new Blob([standalone(canvas, legend)], { type: "image/svg+xml" }),
+  );
 }
 
 export async function savePng(canvas, legend) {
@@ -67,5 +82,5 @@ export async function savePng(canvas, legend) {
   await image.decode();
   const bitmap = new OffscreenCanvas(image.width * PNG_SCALE, image.height * PNG_SCALE);
   bitmap.getContext("2d").drawImage(image, 0, 0, bitmap.width, bitmap.height);
-  saveFile("map.png", await bitmap.convertToBlob());
+  saveFile(fileName(legend, "png"), await bitmap.convertToBlob());
 }

@@ -1,10 +1,11 @@
 // The geometry of links on screen. Sites carry their screen position as `at`.
 import { svg } from "../lib/dom.js";
 
-const WIDEST_BUNDLE_PX = 60;
+export const MARK_RADIUS_PX = 6.5;
 const SIGNS = {
   overloaded: "M0,-3v3.2M0,3v.1",
   down: "M-2.5,-2.5l5,5m0,-5l-5,5",
+  doubtful: "M-2,-1.8C-2,-4.4 2.2,-4.4 2.2,-1.8C2.2,-.4 0,-.4 0,1M0,3.6v.1",
   added: "M-3,0h6M0,-3v6",
   removed: "M-3,0h6",
   changed: "M-3.2,1Q-1.6,-3.5 0,0T3.2,-1",
@@ -19,13 +20,6 @@ export function keepApart(sites, radius) {
     .stop()
     .tick(8);
   sites.forEach((site, index) => (site.at = [bodies[index].x, bodies[index].y]));
-}
-
-/** Where a circuit's two half-arrows meet. Parallel circuits fan out to either side. */
-export function meetingPoint({ a, b, lane, lanes }, spacing) {
-  const [dx, dy] = [b.at[0] - a.at[0], b.at[1] - a.at[1]];
-  const aside = (lane * Math.min(spacing, WIDEST_BUNDLE_PX / lanes)) / (Math.hypot(dx, dy) || 1);
-  return [a.at[0] + dx / 2 - dy * aside, a.at[1] + dy / 2 + dx * aside];
 }
 
 export function halfArrow([x, y], [tipX, tipY], width) {
@@ -50,12 +44,12 @@ export function halfArrow([x, y], [tipX, tipY], width) {
 
 export const hasMark = (shade) => shade in SIGNS;
 
-/** The disc that tells an overloaded, failed or edited link apart without relying on colour. */
+/** The disc that tells an overloaded, failed, doubtful or edited link apart without relying on colour. */
 export function mark(shade, [x, y], scale = 1) {
   return svg(
     "g",
     { transform: `translate(${x},${y}) scale(${scale})` },
-    svg("circle", { class: `mark-disc ${shade}`, r: 6.5 }),
+    svg("circle", { class: `mark-disc ${shade}`, r: MARK_RADIUS_PX }),
     svg("path", { class: "mark-sign", d: SIGNS[shade] }),
   );
 }

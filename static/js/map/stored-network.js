@@ -37,7 +37,9 @@ export function describeLink(link) {
 export function paintCapacities(map) {
   const { links } = map.topology;
   map.paint({
-    shade: (index) => (links[index].capacity_assumed ? "assumed" : "plain"),
+    shade: (index) =>
+      links[index].removed ? "down" : links[index].capacity_assumed ? "assumed" : "plain",
+    severity: (index) => Number(Boolean(links[index].capacity_assumed)),
     describe: (index) => [describeLink(links[index])],
     legend: CAPACITY_LEGEND,
   });

@@ -2,16 +2,20 @@
 import { svg } from "../lib/dom.js";
 import { drawnGraph } from "./graph.js";
 import { layOut } from "./layout.js";
+import { halfway } from "./seam.js";
 
 const CROWDED_FROM_SITES = 150;
 
 /** `shade(index)` names each link's class. */
 export function thumbnail({ network, positions }, shade) {
   const graph = drawnGraph(network);
-  const [[left, top], [right, bottom]] = layOut(graph, network.geographic, positions).bounds;
+  const layout = layOut(graph, network.geographic, positions);
+  const [[left, top], [right, bottom]] = layout.bounds;
   const margin = 0.07 * Math.max(right - left, bottom - top) || 1;
-  const half = ({ from, to }) =>
-    `M${from.x},${from.y}L${(from.x + to.x) / 2},${(from.y + to.y) / 2}`;
+  const half = ({ from, to }) => {
+    const { x, y } = halfway(layout, from, to);
+    return `M${from.x},${from.y}L${x},${y}`;
+  };
   const crowded = graph.sites.length >= CROWDED_FROM_SITES;
   return svg(
     "svg",

@@ -1,13 +1,13 @@
 // Any two solutions or baselines: a difference map, and the flows that gain and lose.
+import { comparisonTiles, delayChange, ratesMatter } from "../compare/tiles.js";
 import { Address } from "../lib/address.js";
 import { get, list, post } from "../lib/api.js";
 import { byId, fill } from "../lib/dom.js";
-import { count, delay, percent, rate, signed } from "../lib/format.js";
-import { goalOf, tradesThroughput } from "../lib/goals.js";
+import { delay, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, casesOf, isBaseline } from "../lib/wording.js";
+import { ALGORITHMS, casesOf, isBaseline, networkNameOf } from "../lib/wording.js";
 import { capacityChange, paintDifference, utilisationChange } from "../map/difference.js";
 import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
@@ -26,12 +26,6 @@ let [pickers, names, mappedRuns, flowTable, linkTable] = [];
 const rateGain = (row) => (row.b_mbps ?? 0) - (row.a_mbps ?? 0);
 const outcome = (row) =>
   Math.abs(rateGain(row)) < 1e-6 ? "Same rate" : rateGain(row) > 0 ? "Gains" : "Loses";
-
-const delayChange = (row) => row.b_delay_ms - row.a_delay_ms;
-
-/** Between two solutions that both carry everything, only the routes differ. */
-const ratesMatter = ({ a, b, flows_gaining: gaining, flows_losing: losing }) =>
-  gaining + losing > 0 || [a, b].some((solution) => tradesThroughput(goalOf(solution)));
 
 const RATE_COLUMNS = [
   column.text("Outcome", outcome),
@@ -73,7 +67,7 @@ const buildLinkTable = whenChanged((networksDiffer) => {
       byId("map").scrollIntoView({ block: "nearest" });
     },
     columns: [
-      column.text("Link", (row) => names.link(row)),
+      column.loadedLink(names, (row) => ({ ...names.linkById(row.id), ...row })),
       ...(networksDiffer ? NETWORK_COLUMNS : []),
       column.utilisation("Reference", (row) => row.a_utilisation),
       column.utilisation("Candidate", (row) => row.b_utilisation),
@@ -90,51 +84,6 @@ async function fetchBothNetworks(comparison, runA, runB, signal) {
   // Another topology's nodes have no place on this one's map.
   const lost = { links, nodes: runA.topology === runB.topology ? nodes : [] };
   return { ...stored, network: withRemoved(stored.network, lost) };
-}
-
-function showFigures(comparison, hasBaseline) {
-  const { links, flows, flows_gaining: gaining, flows_losing: losing } = comparison;
-  // A solution's own figure may be its worst over many cases, which the other never met.
-  const [a, b] = ["a", "b"].map((side) => ({
-    ...comparison[side],
-    max_utilisation: d3.max(links, (row) => row[`${side}_utilisation`]),
-  }));
-  const change = (label, key, write, better) => ({
-    label,
-    value: signed(write)(b[key] - a[key]),
-    detail: `${write(a[key])} → ${write(b[key])}`,
-    tone:
-      write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
-  });
-  if (!ratesMatter(comparison)) {
-    const quicker = d3.sum(flows, (row) => delayChange(row) < 0);
-    const tiles = [
-      change("Busiest link", "max_utilisation", percent, -1),
-      change("Mean delay", "delay_ms", delay, -1),
-      { ...change("Split flows", "split_flows", count, -1), tone: null },
-      {
-        label: "Flows",
-        value: `${count(quicker)} quicker`,
-        detail: `${count(flows.length - quicker)} slower`,
-      },
-    ];
-    return fill(byId("tiles"), tiles.map(tile));
-  }
-  // A baseline offers traffic that it cannot carry, so these figures are neither good nor bad.
-  const offered = hasBaseline && { tone: null };
-  fill(
-    byId("tiles"),
-    [
-      {
-        ...change(hasBaseline ? "Traffic sent" : "Throughput", "throughput_mbps", rate, 1),
-        ...offered,
-      },
-      { ...change("Mean delay", "delay_ms", delay, -1), ...offered },
-      { ...change("Starved flows", "starved_flows", count, -1), ...offered },
-      change("Busiest link", "max_utilisation", percent, -1),
-      { label: "Flows", value: `${count(gaining)} gain`, detail: `${count(losing)} lose` },
-    ].map(tile),
-  );
 }
 
 const trafficOf = ({ basis }) => `${basis.sample ?? "busiest"} ${basis.demand_scale ?? 1}`;
@@ -187,20 +136,19 @@ async function show() {
   const runs = networksDiffer ? `${runA.id} ${runB.id}` : runB.id;
   if (mappedRuns !== runs) {
     map.setNetwork(await fetchBothNetworks(comparison, runA, runB, signal));
+    map.networkName = networkNameOf(runB);
     [names, mappedRuns] = [new Names(map.topology), runs];
   }
   byId("caution").textContent = caution(runA, runB);
-  showFigures(
-    comparison,
-    [runA, runB].some((run) => isBaseline(run.settings.algorithm)),
-  );
+  const hasBaseline = [runA, runB].some((run) => isBaseline(run.settings.algorithm));
+  fill(byId("tiles"), comparisonTiles(comparison, names, hasBaseline).map(tile));
   paintDifference(map, comparison);
   const byRate = ratesMatter(comparison);
   buildFlowTable(byRate);
   flowTable.setRows(
     d3.sort(comparison.flows, (row) => -Math.abs((byRate ? rateGain : delayChange)(row))),
   );
-  buildLinkTable(networksDiffer);
+  buildLinkTable(networksDiffer, names);
   linkTable.setRows(
     d3.sort(
       comparison.links,

@@ -8,8 +8,8 @@ import { Saving } from "../editor/saving.js";
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { canOperate, objectId } from "../lib/session.js";
-import { editorHref, topologyHref } from "../lib/wording.js";
+import { canOperate, objectId, objectName } from "../lib/session.js";
+import { editorHref, networkName, topologyHref } from "../lib/wording.js";
 import { assess, assessDialog } from "../ui/assess-dialog.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { onSubmit, writeForm } from "../ui/forms.js";
@@ -36,6 +36,7 @@ async function named(parameter, collection) {
 
 function draw() {
   if (!saving) return;
+  display.map.networkName = networkName(objectName, saving.variant?.name ?? "unsaved");
   display.draw();
   drawPanel(draft, saving, flowSetId());
 }

@@ -4,11 +4,11 @@ import { GoalChoice } from "../launch/goal-choice.js";
 import { SettingsForm } from "../launch/settings-form.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { count, plural, rate } from "../lib/format.js";
+import { count, plural } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
 import { isSeries, seriesText } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { flowSetHref, runHref, topologyHref } from "../lib/wording.js";
+import { demandOf, flowSetHref, networkName, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { badge, facts, hint } from "../ui/displays.js";
@@ -48,7 +48,7 @@ async function showChoice() {
   fill(
     byId("flow-set-summary"),
     chosen.length === 1 && [
-      `${plural(chosen[0].flow_count, "flow")} asking for ${rate(chosen[0].total_demand_mbps)}`,
+      demandOf(chosen[0]),
       isSeries(chosen[0]) ? ` in the busiest of ${seriesText(chosen[0])}. ` : ". ",
       h(
         "a",
@@ -70,6 +70,10 @@ async function showTopology(topology, variant) {
   if (mapped === owner) return;
   if (mapped) settings.forgetNetwork();
   mapped = owner;
+  map.networkName = networkName(
+    topology.name,
+    variant && form.elements.variant.selectedOptions[0].text,
+  );
   fill(
     byId("topology-summary"),
     h(

@@ -1,11 +1,11 @@
 // The home page: each topology with its approved solution, then the runs and batches.
 import { get, list } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { moment, plural } from "../lib/format.js";
+import { moment, percent, plural } from "../lib/format.js";
 import { canOperate } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
 import { ownFirst, solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
-import { loadShade } from "../map/scales.js";
+import { isOverloaded, loadShade } from "../map/scales.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { thumbnail } from "../map/thumbnail.js";
 import * as column from "../ui/columns.js";
@@ -25,6 +25,15 @@ async function picture(topology, approved) {
     get(`solutions/${approved.id}/allocation/`),
   ]);
   return thumbnail(stored, (index) => loadShade(allocation.link_utilisations[index]));
+}
+
+function shortfall({ starved_flows: starved, max_utilisation: busiest }) {
+  return [
+    starved > 0 && `Gives nothing to ${plural(starved, "flow")}.`,
+    isOverloaded(busiest) && `Loads a link to ${percent(busiest)}.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function topologyCard(topology, approved) {
@@ -62,12 +71,13 @@ function topologyCard(topology, approved) {
     approved
       ? h(
           "div",
-          { class: "notice good" },
+          { class: `notice ${shortfall(approved) ? "warn" : "good"}` },
           h(
             "a",
             { href: solutionHref(approved) },
             h("strong", null, approved.name || solutionFigures(approved)),
           ),
+          h("p", null, shortfall(approved)),
           h("p", null, `Approved by ${approved.approval.by}, ${moment(approved.approval.at)}`),
         )
       : [hint("No solution is approved yet."), plan],

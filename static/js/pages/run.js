@@ -2,16 +2,25 @@
 import { FrontChart } from "../charts/front-chart.js";
 import { get } from "../lib/api.js";
 import { button, byId, dotted, fill, h } from "../lib/dom.js";
-import { percent, plural, rate } from "../lib/format.js";
+import { percent, plural } from "../lib/format.js";
 import { axesOf } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
-import { editorHref, flowSetHref, runHref, topologyHref, variantNameOf } from "../lib/wording.js";
+import {
+  demandOf,
+  editorHref,
+  flowSetHref,
+  networkNameOf,
+  runHref,
+  topologyHref,
+  variantNameOf,
+} from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
-import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { describeLink, fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { emptyState, notice } from "../ui/displays.js";
 import { followJob } from "../ui/job-progress.js";
+import { withLostLinks } from "../workspace/lost-links.js";
 import { Workspace } from "../workspace/workspace.js";
 
 const path = `runs/${objectId}`;
@@ -22,7 +31,7 @@ function showContext(run) {
     h("a", { href: topologyHref(run.topology) }, run.topology_name),
     variantNameOf(run) && h("a", { href: variantHref }, `Variant “${variantNameOf(run)}”`),
     h("a", { href: flowSetHref(run.flow_set) }, run.flow_set_name),
-    `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`,
+    demandOf(run),
     run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),
   ];
   fill(byId("run-context"), dotted(parts));
@@ -83,7 +92,8 @@ function showNoResult(run, map, network) {
   if (!limiting.length) return;
   map.paint({
     shade: (index) => (limiting.includes(network.links[index].id) ? "overloaded" : "idle"),
-    describe: (index) => [rate(network.links[index].capacity_mbps)],
+    severity: (index) => Number(limiting.includes(network.links[index].id)),
+    describe: (index) => [describeLink(network.links[index])],
     legend: { title: "Guarantee", entries: [["overloaded", "Limits it"]] },
   });
 }
@@ -92,7 +102,11 @@ async function start() {
   let run = await get(`${path}/`);
   showContext(run);
   const [chart, map] = [new FrontChart(byId("front"), axesOf(run)), new NetworkMap(byId("map"))];
-  const fetching = fetchNetwork(path, run.topology);
+  map.networkName = networkNameOf(run);
+  const fetching = fetchNetwork(path, run.topology).then(async (stored) => ({
+    ...stored,
+    network: await withLostLinks(run, stored.network),
+  }));
   if (!run.has_result) {
     const drawing = fetching.then((stored) => showNetwork(map, stored));
     if (isActive(run)) run = await watch(run, chart);

@@ -4,10 +4,11 @@ import { button, byId, fill } from "../lib/dom.js";
 import { count, rate } from "../lib/format.js";
 import { Names } from "../lib/names.js";
 import { isSeries, seriesText } from "../lib/series.js";
-import { objectId } from "../lib/session.js";
-import { flowSetHref, runHref } from "../lib/wording.js";
+import { objectId, objectName } from "../lib/session.js";
+import { flowSetHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { followApprovals } from "../topology/approvals.js";
 import { Loads } from "../topology/loads.js";
 import { showAssessments, showVariants } from "../topology/studies.js";
 import { assessDialog } from "../ui/assess-dialog.js";
@@ -76,9 +77,11 @@ async function showRiskGroups(names) {
       title: `Remove the risk group “${name}”?`,
       action: "Remove",
       run: async () => {
+        // Others may have saved groups since this page was drawn.
+        const { risk_groups: latest } = await get(`${path}/risk-groups/`);
         await put(`${path}/risk-groups/`, {
           risk_groups: Object.fromEntries(
-            Object.entries(groups).filter(([other]) => other !== name),
+            Object.entries(latest).filter(([other]) => other !== name),
           ),
         });
         await showRiskGroups(names);
@@ -92,7 +95,7 @@ async function showRiskGroups(names) {
     ),
     columns: [
       column.text("Group", ([name]) => name),
-      column.text("Links", ([, ids]) => ids.map(names.circuit).join(", "), { wraps: true }),
+      column.text("Links", ([, ids]) => ids.map(names.circuit).join(", ")),
       column.controls("Actions", ([name]) =>
         button("Remove", () => removeGroup(name), { class: "small", "data-needs": "operator" }),
       ),
@@ -109,7 +112,7 @@ function showLinks(map, names, findings) {
       byId("map").scrollIntoView({ block: "nearest" });
     },
     columns: [
-      column.text("Link", (link) => names.link(link)),
+      findings ? column.loadedLink(names) : column.text("Link", (link) => names.link(link)),
       ...(findings ? [load(findings.hasTimes ? "Peak load" : "Load")] : []),
       column.text("Id", (link) => link.id),
       column.rate("Capacity", (link) => link.capacity_mbps),
@@ -126,6 +129,7 @@ function showLinks(map, names, findings) {
 
 async function showMap() {
   const map = new NetworkMap(byId("map"));
+  map.networkName = objectName;
   const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
   const loads = new Loads(map, (findings) => showLinks(map, names, findings));
   const openAssess = assessDialog();
@@ -136,25 +140,9 @@ async function showMap() {
   return loads;
 }
 
-async function showApprovals() {
-  new DataTable(byId("approvals"), {
-    title: "Approvals",
-    empty: emptyState("Nothing has been approved", "Open a run, choose a solution and approve it."),
-    columns: [
-      column.link(
-        "Solution",
-        (entry) => entry.name || `Run ${entry.run}`,
-        (entry) => runHref(entry.run, { solution: entry.index }),
-      ),
-      column.text("By", (entry) => entry.by),
-      column.moment("Approved", (entry) => entry.at),
-    ],
-  }).setRows(await list("approvals/", { topology: objectId }));
-}
-
 showSummary();
 showFlowSets(showMap());
 showAssessments(byId("assessments"), objectId);
 showVariants(byId("variants"), objectId);
-showApprovals();
+followApprovals(byId("approvals"), objectId);
 liveRunTable(byId("runs"), { topology: objectId }, emptyState("No runs on this topology yet"));

@@ -1,6 +1,6 @@
 // The topology's map, coloured by the IGP's loads of one of its flow sets.
 import { Findings } from "../assessment/findings.js";
-import { layerLoads, layersOf, paintLoads } from "../assessment/layers.js";
+import { layerLoads, layersOf, paintFindings } from "../assessment/layers.js";
 import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
 import { byId, fill, setOptions } from "../lib/dom.js";
@@ -17,7 +17,7 @@ function headline(findings, { figure }) {
   const { flow_count: unrouted } = findings.result.unreachable;
   const when = figure === "peak" && findings.hasTimes && `, at ${findings.when(link.peak_sample)}`;
   return [
-    `As the IGP routes it, the busiest link is ${findings.names.link(link)}: ${percent(link[figure])}`,
+    `As the IGP routes it, the busiest link is ${findings.linkName(link.id)}: ${percent(link[figure])}`,
     when,
     ".",
     unrouted > 0 && ` There is no route for ${plural(unrouted, "flow")}.`,
@@ -92,6 +92,6 @@ export class Loads {
     const layer = named(this.address.get("layer")) ?? named("peak");
     this.#segments.press(layer.name);
     fill(byId("loads-headline"), headline(findings, layer));
-    paintLoads(map, findings, layer.title, layerLoads(findings, layer));
+    paintFindings(map, findings, layer.title, layerLoads(findings, layer));
   }
 }

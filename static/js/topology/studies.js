@@ -34,7 +34,6 @@ export async function showVariants(container, topology) {
       ),
       column.text("What differs", ({ differences }) => differences.map((d) => d.text).join(" "), {
         cell: whatDiffers,
-        wraps: true,
       }),
       column.text("State", variantState, { cell: variantBadge }),
       column.moment("Saved", (variant) => variant.updated_at),

@@ -2,7 +2,8 @@
 import { h } from "../lib/dom.js";
 import * as format from "../lib/format.js";
 import { loadShade } from "../map/scales.js";
-import { badge, meter } from "./displays.js";
+import { badge, breakable, meter } from "./displays.js";
+import { linkLabel, linkWords } from "./link-names.js";
 
 const kind = (write, unit) => (title, value, more) => ({
   title,
@@ -25,7 +26,7 @@ const OF_UNIT = { Mbps: rate, ms: delay, fraction: share, count };
 export const onAxis = ({ unit }, ...rest) => OF_UNIT[unit](...rest);
 
 export const moment = (title, value) =>
-  text(title, value, { cell: (row) => format.moment(value(row)) });
+  text(title, value, { cell: (row) => h("time", null, format.moment(value(row))) });
 export const shareBar = (title, value) => share(title, value, { cell: (row) => meter(value(row)) });
 export const controls = (title, cell) => ({ title, cell });
 
@@ -41,6 +42,20 @@ export function utilisation(title, value) {
   return share(title, value, { cell: (row) => meter(value(row), loadShade(value(row))) });
 }
 
+/** The link that a row gives a load for. */
+export function loadedLink(names, linkOf = (row) => row) {
+  const cell = (row) => linkLabel(names, linkOf(row));
+  return text("Link", (row) => linkWords(names, linkOf(row)), { cell });
+}
+
+export function capacity(linkOf = (row) => row) {
+  const cell = (row) => {
+    const { capacity_mbps: mbps, capacity_assumed: isAssumed } = linkOf(row);
+    return [isAssumed && h("span", { class: "muted" }, "assumed "), format.rate(mbps)];
+  };
+  return rate("Capacity", (row) => linkOf(row).capacity_mbps, { cell });
+}
+
 export function link(title, value, href) {
-  return text(title, value, { cell: (row) => h("a", { href: href(row) }, value(row)) });
+  return text(title, value, { cell: (row) => h("a", { href: href(row) }, breakable(value(row))) });
 }

@@ -1,6 +1,7 @@
 // Modal dialogs: forms written in a template, questions, and confirmed deletion.
 import { ApiError, remove } from "../lib/api.js";
 import { button, h } from "../lib/dom.js";
+import { cautionList } from "./displays.js";
 import { alertOf, onSubmit, writeForm } from "./forms.js";
 
 /** The dialog closes once `action(values, form)` succeeds. Returns a function that opens it. */
@@ -19,12 +20,13 @@ export function formDialog(dialog, action) {
 }
 
 /** Resolves with whether the operator agreed and `run(text)`, if given, succeeded. */
-export function ask({ title, text, action, field, initial, run }) {
+export function ask({ title, text, cautions = [], action, field, initial, run }) {
   const form = h(
     "form",
     { class: "stack" },
     h("h2", null, title),
     text && h("p", { class: "written" }, text),
+    cautionList(cautions),
     field && h("label", { class: "field" }, field, h("input", { name: "answer", required: true })),
     h("div", { class: "notice bad", role: "alert" }),
     h(
@@ -48,12 +50,12 @@ export function ask({ title, text, action, field, initial, run }) {
   });
 }
 
-/** Ask, and ask again if results depend on it; then go to `next`. */
+/** Ask, and again if results depend on it; then go to any `next`. Resolves with whether it went. */
 export async function deleteWithConsent(path, name, next) {
   if (
     !(await ask({ title: `Delete “${name}”?`, text: "This cannot be undone.", action: "Delete" }))
   )
-    return;
+    return false;
   try {
     await remove(path);
   } catch (error) {
@@ -67,7 +69,8 @@ export async function deleteWithConsent(path, name, next) {
         run,
       }))
     )
-      return;
+      return false;
   }
-  location.assign(next);
+  if (next) location.assign(next);
+  return true;
 }

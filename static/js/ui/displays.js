@@ -11,6 +11,22 @@ export const bullets = (items) =>
     { class: "bullets" },
     items.map((item) => h("li", null, item)),
   );
+export const cautionList = (cautions) => cautions.length > 0 && notice(bullets(cautions), "warn");
+
+const atPunctuation = (text) =>
+  text.split(/(?<=[,._+/:])(?=\p{L})/u).map((part, place) => [place > 0 && h("wbr"), part]);
+
+/** Text that wraps at its arrows first, and then after a name's punctuation, as in "pe1.fra". */
+export function breakable(content) {
+  if (typeof content !== "string") return content;
+  const stops = content.split(/(?<= [→↔]) /);
+  if (stops.length === 1) return atPunctuation(content);
+  return stops.map((stop, place) => [
+    place > 0 && " ",
+    h("span", { class: "stop" }, atPunctuation(stop)),
+  ]);
+}
+
 export const seriesClass = (index) => `series-${index % 8}`;
 export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)}` });
 
@@ -22,7 +38,7 @@ export function tile({ label, value, detail, tone, onclick, pressed }) {
     { class: `tile ${tone || ""}`, ...toggle },
     h("span", { class: "tile-label" }, label),
     h("span", { class: "tile-value" }, value),
-    h("span", { class: "hint" }, detail),
+    h("span", { class: "hint" }, [detail].flat().map(breakable)),
   );
 }
 

@@ -3,12 +3,14 @@ import { get } from "../lib/api.js";
 import { fill, h, setOptions } from "../lib/dom.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { knownAs, solutionFigures, solutionHref, variantNameOf } from "../lib/wording.js";
+import { demandOf, knownAs, networkNameOf, solutionFigures, solutionHref } from "../lib/wording.js";
+import { hint } from "./displays.js";
 
-function runOption(run) {
-  const variant = variantNameOf(run) ? ` on “${variantNameOf(run)}”` : "";
-  return h("option", { value: run.id }, `${run.name}${variant} (run ${run.id})`);
-}
+const inputsOf = (run) => `${networkNameOf(run)} · ${run.flow_set_name}`;
+
+/** A closed list shows its option alone, so that says it all. */
+const runOption = (run) =>
+  h("option", { value: run.id }, `${run.name} · ${inputsOf(run)} (run ${run.id})`);
 
 export class SolutionPicker {
   #nextSignal = supersedingSignals();
@@ -26,9 +28,10 @@ export class SolutionPicker {
       { "aria-label": `${title} run`, onchange: pickRun },
       h("option", { value: "", disabled: true, selected: true }, "Choose a run"),
       d3
-        .groups(runs, (run) => `${run.topology_name}: ${run.flow_set_name}`)
+        .groups(runs, (run) => run.topology_name)
         .map(([label, group]) => h("optgroup", { label }, group.map(runOption))),
     );
+    [this.runById, this.inputs] = [d3.index(runs, (run) => run.id), hint()];
     this.solutions = h("select", {
       "aria-label": `${title} solution`,
       disabled: true,
@@ -40,6 +43,7 @@ export class SolutionPicker {
       h("div", { class: "card-head" }, h("h2", null, title), this.link),
       this.runs,
       this.solutions,
+      this.inputs,
     );
   }
 
@@ -67,6 +71,8 @@ export class SolutionPicker {
   async show(solution) {
     if (!solution) return;
     this.runs.value = solution.run;
+    const run = this.runById.get(solution.run);
+    fill(this.inputs, run && `${inputsOf(run)}: ${demandOf(run)}`);
     if (this.listedRun !== solution.run) await this.#list(solution.run);
     this.solutions.value = solution.id;
     Object.assign(this.link, { href: solutionHref(solution), hidden: false });

@@ -2,15 +2,16 @@
 import { button, fill, h, icon, iconButton } from "../lib/dom.js";
 import { saveCsv } from "../lib/download.js";
 import { count } from "../lib/format.js";
-import { emptyState } from "./displays.js";
+import { breakable, emptyState } from "./displays.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
+const SHORT_TEXT = 16;
 const asText = (value) => String(value ?? "");
 const isMissing = (value) => value == null || Number.isNaN(value);
 
 /**
  * A column is {title, value(row)} and optionally `format(value)`, which makes it numeric,
- * `unit` for its heading in a download, `cell(row)` to draw it and `wraps` for long text.
+ * `unit` for its heading in a download and `cell(row)` to draw it. Long text wraps.
  * A column without `value` holds controls: it is not sorted, filtered or downloaded.
  */
 export class DataTable {
@@ -148,10 +149,13 @@ export class DataTable {
       const content = column.cell ? column.cell(row) : (column.format ?? asText)(column.value(row));
       // The button lets a keyboard reach the row; its click rises to the row's listener.
       const reachable = this.onSelect && index === 0;
+      const text = column.format ? "" : asText(column.value?.(row));
+      const wraps = text.length > SHORT_TEXT;
+      const shown = wraps ? breakable(content) : content;
       return h(
         "td",
-        { class: column.format ? "numeric" : column.wraps && "wraps" },
-        reachable ? h("button", { type: "button", class: "link" }, content) : content,
+        { class: column.format ? "numeric" : wraps && "wraps", title: wraps && text },
+        reachable ? h("button", { type: "button", class: "link" }, shown) : shown,
       );
     });
     const element = h(

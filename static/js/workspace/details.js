@@ -33,14 +33,14 @@ function drawConvergence(history) {
   plot(
     byId("hypervolume"),
     "hypervolume",
-    "Hypervolume",
-    "How much of the trade-off the front dominates. Level means converged.",
+    "Front quality",
+    "How much of the trade-off is covered (its hypervolume). Level means that the search has settled.",
   );
   plot(
     byId("front-distance"),
     "front_distance",
     "Front movement",
-    "The distance between successive fronts (the paper’s Eq 20).",
+    "How far the front moved in each generation. Near zero, more generations gain little.",
   );
   byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
 }

@@ -31,7 +31,7 @@ function replanView(run, { solutions, landmarks, report }) {
   const goal = goalOf(run);
   const usual = goal.landmarks.find(({ name }) => name === goal.default_landmark);
   return {
-    title: `${goal.x.label} against churn`,
+    title: `${goal.x.label} against traffic moved`,
     axes: { x: CHURN, y: goal.x },
     landmarks: new Map([
       ["Least moved", d3.minIndex(solutions, (solution) => solution.churn_mbps)],

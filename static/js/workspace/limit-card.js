@@ -5,7 +5,8 @@ import { percent, percentFloor, plural } from "../lib/format.js";
 import { reads, steers } from "../lib/goals.js";
 import { canOperate } from "../lib/session.js";
 import { runHref } from "../lib/wording.js";
-import { hint } from "../ui/displays.js";
+import { hint, notice } from "../ui/displays.js";
+import { linkLabel } from "../ui/link-names.js";
 import { picks } from "./side-panel.js";
 
 const SHOWN_AT_FIRST = 4;
@@ -13,7 +14,7 @@ const SHOWN_AT_FIRST = 4;
 function linkPicks(workspace, ids, figure = () => "") {
   const { names } = workspace;
   const describe = (id) => ({
-    label: names.link(names.linkById(id)),
+    label: linkLabel(names, names.linkById(id)),
     figure: figure(id),
     onclick: () => {
       workspace.select("link", id, { view: "routes" });
@@ -50,6 +51,8 @@ export function showLimit(workspace) {
       hint(
         `${plural(limiting.length, "link sets", "links set")} this limit. More capacity helps there first.`,
       ),
+      limiting.some((id) => workspace.names.linkById(id).capacity_assumed) &&
+        notice("This limit rests on an assumed capacity. Check that first.", "warn"),
       canOperate &&
         run.kind === "solve" &&
         reads(goal, "set_aside") &&

@@ -48,12 +48,12 @@ export class PolicyTable {
         workspace.revealMap();
       },
       columns: [
-        column.text("Policy", names.ends, { wraps: true }),
+        column.text("Policy", names.ends),
         changedOnly && column.change((policy) => policy.change),
-        column.text("Weights", (policy) => split(names, policy), { wraps: true }),
+        column.text("Weights", (policy) => split(names, policy)),
         column.rate("Traffic", (policy) => policy.traffic_mbps),
         column.delay("Added delay", (policy) => policy.added_delay_ms),
-        column.text("Relieves", relieved, { wraps: true }),
+        column.text("Relieves", relieved),
       ].filter(Boolean),
     });
   }

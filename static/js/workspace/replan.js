@@ -3,7 +3,7 @@ import { get, list, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, delay, percent, plural, rate, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
-import { runHref, solutionFigures, solutionHref } from "../lib/wording.js";
+import { runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { paintDifference } from "../map/difference.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState } from "../ui/displays.js";
@@ -72,10 +72,6 @@ export class ReplanView {
     const { run, names } = (this.workspace = workspace);
     this.scenario = new Scenario(workspace);
     this.isReplan = run.kind === "replan" && run.parent_solution != null;
-    this.approved = workspace.latest(
-      async (signal) =>
-        (await list("solutions/", { topology: run.topology, approved: true }, signal))[0] ?? null,
-    );
     this.replans = workspace.latest((signal, id) =>
       list("runs/", { parent_solution: id, kind: "replan" }, signal),
     );
@@ -89,7 +85,7 @@ export class ReplanView {
     const picker = new FlowSetPicker(byId("replan-form"));
     picker.load(run.topology, run.flow_set);
     onSubmit(byId("replan-form"), async (values) => {
-      const removed = values.without_failed ? this.scenario.failed("link") : [];
+      const removed = values.without_failed ? this.#failedLinks : [];
       const request = {
         topology: Number(values.topology),
         flow_set: Number(values.flow_set),
@@ -113,7 +109,7 @@ export class ReplanView {
       },
       columns: [
         column.text("Flow", (change) => change.flow_id),
-        column.text("Route", (change) => names.route(change.nodes), { wraps: true }),
+        column.text("Route", (change) => names.route(change.nodes)),
         column.text("Change", kindOfChange, { cell: (change) => badge(kindOfChange(change)) }),
         column.rate("Before", (change) => change.before_mbps),
         column.rate("After", (change) => change.after_mbps),
@@ -134,19 +130,21 @@ export class ReplanView {
     else this.workspace.draw();
   };
 
+  /** Those failed under Break, and those that this run already does without. */
+  get #failedLinks() {
+    const { removed_links: earlier = [] } = this.workspace.run.parameters;
+    return [...new Set([...earlier, ...this.scenario.failed("link")])];
+  }
+
   #listChanges = whenChanged((changes) => this.changeTable.setRows(changes));
   #listReplans = whenChanged((replans) => this.replanTable.setRows(replans));
 
   #drawOrigin() {
     const { solution } = this.workspace;
-    const approved = this.approved.want();
+    const approved = this.workspace.approval.standing;
     const isElsewhere = approved && approved.id !== solution.id && !solution.approval;
     const link = () =>
-      h(
-        "a",
-        { href: solutionHref(approved, { view: "replan" }) },
-        approved.name || solutionFigures(approved),
-      );
+      h("a", { href: solutionHref(approved, { view: "replan" }) }, solutionName(approved));
     fill(
       byId("replan-origin"),
       isElsewhere && [
@@ -155,10 +153,9 @@ export class ReplanView {
         ".",
       ],
     );
-    const failed = this.scenario.failed("link");
+    const failed = this.#failedLinks.map(this.workspace.names.circuit);
     byId("without-failed").hidden = !failed.length;
-    byId("without-failed").lastChild.textContent =
-      `Without the ${plural(failed.length, "link")} failed under Break`;
+    byId("without-failed").lastChild.textContent = `Without what has failed: ${failed.join("; ")}`;
   }
 
   #drawChanges() {
@@ -190,7 +187,8 @@ export class ReplanView {
         label: "Mean delay",
         value: delay(solution.delay_ms),
         detail:
-          difference && `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} on before`,
+          difference &&
+          `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} against before`,
       },
       {
         label: "Routes that change",

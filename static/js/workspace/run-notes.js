@@ -1,6 +1,6 @@
 // What holds for the whole run: its rules, what the choice of k costs, and the solver's notes.
 import { byId, fill, h } from "../lib/dom.js";
-import { percent, rate } from "../lib/format.js";
+import { percent, plural, rate } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { hasAnyPaths } from "../lib/wording.js";
 import { bullets, meter } from "../ui/displays.js";
@@ -13,7 +13,7 @@ function costOfPaths({ run, flows, front: { report, solutions } }) {
   const line = (label, mbps) =>
     h(
       "div",
-      { class: "card-head" },
+      { class: "limit" },
       h("span", { class: "muted" }, label),
       meter(mbps / limit, "", rate(mbps)),
     );
@@ -21,7 +21,10 @@ function costOfPaths({ run, flows, front: { report, solutions } }) {
   // The maximum over any paths honours no guarantee or priority, so those share in the cost.
   const hasRules =
     report.guaranteed_share > 0 || flows.some((flow) => flow.min_share || flow.priority);
-  const causes = [!hasAnyPaths(run) && `k = ${run.settings.k}`, hasRules && "the flows’ rules"];
+  const causes = [
+    !hasAnyPaths(run) && `Keeping to ${plural(run.settings.k, "path")} a flow`,
+    hasRules && "the flows’ rules",
+  ];
   const cause = `${causes.filter(Boolean).join(" and ")} ${hasRules ? "cost" : "costs"}`;
   const title = causes.some(Boolean)
     ? `${cause.replace(/^the/, "The")} ${cost < 1e-4 ? "no" : `${percent(cost)} of the`} throughput`
@@ -31,9 +34,8 @@ function costOfPaths({ run, flows, front: { report, solutions } }) {
     { class: "stack tight limits" },
     h("h2", null, title),
     best < optimum * (1 - 1e-4) && line("Best found", best),
-    causes.some(Boolean) &&
-      line(hasAnyPaths(run) ? "With the rules" : "Over the candidate paths", optimum),
-    line(hasRules ? "Any paths, no rules" : "Over any paths", limit),
+    causes.some(Boolean) && line(hasAnyPaths(run) ? "With the rules" : "Those paths", optimum),
+    line(hasRules ? "Any paths, no rules" : "Any paths", limit),
   );
 }
 

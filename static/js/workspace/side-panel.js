@@ -1,12 +1,12 @@
 // The pieces of the panel beside the map.
 import { button, h, iconButton } from "../lib/dom.js";
 import { count, delay } from "../lib/format.js";
-import { hint } from "../ui/displays.js";
+import { breakable, hint } from "../ui/displays.js";
 
 const [SHOWN_AT_FIRST, MOST_ADDED] = [50, 500];
 
 export function panelHead(title, detail, onClose) {
-  const text = h("div", null, h("h2", null, title), hint(detail));
+  const text = h("div", null, h("h2", null, breakable(title)), hint(detail));
   return h(
     "div",
     { class: "card-head" },
@@ -21,7 +21,7 @@ export function pathEntry(colour, figure, delayMs, words) {
     "div",
     { class: `path ${colour}` },
     h("div", { class: "row" }, figure, h("span", { class: "muted" }, delay(delayMs))),
-    hint(words),
+    hint(breakable(words)),
   );
 }
 
@@ -29,7 +29,11 @@ export function pathEntry(colour, figure, delayMs, words) {
 export function picks(items, describe, shownAtFirst = SHOWN_AT_FIRST) {
   const entry = (item) => {
     const { label, figure, onclick } = describe(item);
-    return h("li", null, button([h("span", null, label), h("span", null, figure)], onclick));
+    return h(
+      "li",
+      null,
+      button([h("span", null, breakable(label)), h("span", null, figure)], onclick),
+    );
   };
   const list = h("ul", { class: "picks" });
   const show = (from, to) => {

@@ -1,17 +1,23 @@
-// The chosen solution in words: how good it provably is, its name, its approval and refining it.
-import { get, list, patch, post, remove } from "../lib/api.js";
+// The chosen solution in words: its cautions, how good it provably is, its name and refining it.
+import { get, list, patch, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent, percentFloor } from "../lib/format.js";
 import { goalOf, offers, worded } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, hasAnyPaths, isBaseline, runHref, solutionFigures } from "../lib/wording.js";
-import { isOverloaded } from "../map/scales.js";
+import {
+  ALGORITHMS,
+  hasAnyPaths,
+  isBaseline,
+  runHref,
+  solutionHref,
+  solutionName,
+} from "../lib/wording.js";
 import { assessDialog } from "../ui/assess-dialog.js";
-import { ask, formDialog } from "../ui/dialogs.js";
-import { badge, hint, notice } from "../ui/displays.js";
+import { formDialog } from "../ui/dialogs.js";
+import { badge, cautionList, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
-import { toast } from "../ui/toast.js";
+import { cautionsOf } from "./cautions.js";
 
 const PROVEN_OPTIMAL_BELOW = 1e-6;
 const WORTH_REFINING_FROM = 1e-3;
@@ -22,7 +28,10 @@ function gapSentence(run, solution) {
   const step = gap < 0.01 ? 1e-4 : 1e-3;
   const [verdict, claim] =
     gap < PROVEN_OPTIMAL_BELOW
-      ? ["Proven optimal.", bound.claim_if_optimal]
+      ? [
+          solution.starved_flows ? "Optimal only for what it carries." : "Proven optimal.",
+          bound.claim_if_optimal,
+        ]
       : [`Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`, bound.claim];
   const paths = hasAnyPaths(run) ? "any paths" : "the candidate paths";
   return [
@@ -43,6 +52,29 @@ function headline(solution) {
     );
 }
 
+function wireNaming(workspace) {
+  let solution, seen;
+  const open = formDialog(byId("annotate-dialog"), async (values) => {
+    const saved = await patch(`solutions/${solution.id}/`, { ...values, seen }).catch((error) => {
+      // The refusal quotes the other text, so that has now been seen.
+      if (error.status === 409) seen = { name: error.body.name, notes: error.body.notes };
+      throw error;
+    });
+    Object.assign(solution, saved);
+    workspace.drawChangedSolutions();
+  });
+  byId("annotate").addEventListener("click", () => {
+    solution = workspace.solution;
+    open((seen = { name: solution.name, notes: solution.notes }));
+  });
+}
+
+function approvedElsewhere({ approval: { standing }, solution }) {
+  if (!standing || standing.id === solution.id) return null;
+  const link = h("a", { href: solutionHref(standing) }, solutionName(standing));
+  return hint(`Approved instead, by ${standing.approval.by}: `, link);
+}
+
 export class SolutionPanel {
   #nextSignal = supersedingSignals();
 
@@ -50,11 +82,7 @@ export class SolutionPanel {
     this.workspace = workspace;
     const query = { kind: "refine", flow_set: workspace.run.flow_set };
     this.refinements = workspace.latest((signal) => list("runs/", query, signal));
-    const annotate = formDialog(byId("annotate-dialog"), async (values) => {
-      Object.assign(workspace.solution, await patch(`solutions/${workspace.solution.id}/`, values));
-      this.#showChange();
-    });
-    byId("annotate").addEventListener("click", () => annotate(workspace.solution));
+    wireNaming(workspace);
     const openAssess = assessDialog();
     byId("assess").addEventListener("click", () =>
       openAssess({
@@ -65,8 +93,6 @@ export class SolutionPanel {
         countAcks: workspace.run.settings.count_acks,
       }),
     );
-    byId("approve").addEventListener("click", () => this.#approve());
-    byId("withdraw").addEventListener("click", () => this.#withdraw());
     byId("refine").addEventListener("click", async () => {
       byId("refine").disabled = true;
       await post(`solutions/${workspace.solution.id}/refine/`).finally(
@@ -75,43 +101,6 @@ export class SolutionPanel {
       await this.refinements.reload();
     });
     byId("solution").hidden = false;
-  }
-
-  /** A new list tells whatever drew the old one to draw again. */
-  #showChange() {
-    this.workspace.front.solutions = [...this.workspace.front.solutions];
-    this.workspace.draw();
-  }
-
-  async #approve() {
-    const { run, front, solution, cases } = this.workspace;
-    const [current] = await list("solutions/", { topology: run.topology, approved: true });
-    const replaces = current
-      ? ` It replaces ${current.name ? `“${current.name}”` : solutionFigures(current)}, approved by ${current.approval.by}.`
-      : "";
-    const approve = async () => {
-      const approved = await post(`solutions/${solution.id}/approval/`);
-      for (const other of front.solutions) other.approval = null;
-      Object.assign(solution, approved);
-    };
-    const overload = isOverloaded(solution.max_utilisation)
-      ? ` ${cases ? `At the worst of its ${cases} it` : "It"} loads a link to ${percent(solution.max_utilisation)}, so traffic will be lost.`
-      : "";
-    const text = `This solution (${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}${overload}`;
-    if (await ask({ title: "Approve this solution?", text, action: "Approve", run: approve }))
-      toast("Approved.");
-    this.#showChange();
-  }
-
-  async #withdraw() {
-    const { run, solution } = this.workspace;
-    await ask({
-      title: "Withdraw the approval?",
-      text: `${run.topology_name} will have no approved plan.`,
-      action: "Withdraw",
-      run: async () => Object.assign(solution, await remove(`solutions/${solution.id}/approval/`)),
-    });
-    this.#showChange();
   }
 
   #showRefinement = whenChanged(async (id) => {
@@ -141,11 +130,13 @@ export class SolutionPanel {
     const { name, notes, approval, gap, figures } = solution;
     const { algorithm } = run.settings;
     const canRefine = offers(this.workspace.goal, "refine");
+    const cautions = cautionsOf(this.workspace);
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
       h("p", { class: "headline" }, headline(solution)),
-      gap != null && notice(gapSentence(run, solution), "accent"),
+      cautionList(cautions),
+      gap != null && notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
       isBaseline(algorithm) &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,
@@ -163,6 +154,7 @@ export class SolutionPanel {
       solution.annotated_by &&
         hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
       approval && hint(`Approved by ${approval.by}, ${moment(approval.at)}`),
+      approvedElsewhere(this.workspace),
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;

@@ -2,14 +2,13 @@
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
-import { percent, rate } from "../lib/format.js";
 import { goalOf, offers, steers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { casesOf, isBaseline } from "../lib/wording.js";
-import { loadLegend, loadShade } from "../map/scales.js";
-import { describeLink } from "../map/stored-network.js";
+import { paintLoads } from "../map/loads.js";
 import { tile } from "../ui/displays.js";
+import { Approval } from "./approval.js";
 import { BreakView } from "./break/view.js";
 import { DetailsView } from "./details.js";
 import { ExportView } from "./export/view.js";
@@ -50,7 +49,10 @@ export class Workspace {
   constructor({ run, stored, front, utilisation, chart, map }) {
     Object.assign(this, { run, stored, front, utilisation, chart, map });
     this.goal = goalOf(run);
-    this.links = stored.network.links;
+    /** The map draws the lost links too, after the run's own. */
+    [this.links, this.lostLinks] = [false, true].map((isLost) =>
+      stored.network.links.filter((link) => Boolean(link.removed) === isLost),
+    );
     this.names = new Names(stored.network);
     this.#flows = this.latest(
       async (signal) => (await get(`runs/${run.id}/flows/`, null, signal)).flows,
@@ -80,8 +82,10 @@ export class Workspace {
       );
     }
     if (this.map.topology !== this.stored.network) this.map.setNetwork(this.stored);
-    for (const name of ["onLink", "onNode", "onBackground"])
+    for (const name of ["onNode", "onBackground"])
       this.map.handlers[name] = (hit) => this.view[name]?.(hit);
+    this.map.handlers.onLink = (index) => index in this.links && this.view.onLink?.(index);
+    this.approval = new Approval(this);
     this.map.handlers.onFind = (id) => this.select("node", id);
     this.panels = [new FrontPanel(this), new SolutionPanel(this), new RunNotes(this)];
     showLimit(this);
@@ -120,7 +124,8 @@ export class Workspace {
 
   /** The index of the selected link, if there is one. */
   get selectedLink() {
-    return this.names.linkIndex.get(this.address.get("link"));
+    const index = this.names.linkIndex.get(this.address.get("link"));
+    return index in this.links ? index : undefined;
   }
 
   get selectedNodes() {
@@ -163,23 +168,9 @@ export class Workspace {
     fill(byId("tiles"), tiles.filter(Boolean).map(tile)).children[focused]?.focus();
   }
 
-  paintLoad(title, utilisations, { isDown = () => false, more = () => [] } = {}) {
-    this.map.paint({
-      legend: loadLegend(title),
-      shade: (index) => (isDown(index) ? "down" : loadShade(utilisations[index])),
-      describe: (index) => [
-        isDown(index)
-          ? "Down"
-          : `${percent(utilisations[index])} used: ${rate(utilisations[index] * this.links[index].capacity_mbps)}`,
-        describeLink(this.links[index]),
-        ...more(index),
-      ],
-    });
-  }
-
   paintPlanned(index = this.solution.index) {
     const title = this.cases ? `Worst load over all ${this.cases}` : "Planned load";
-    this.paintLoad(title, this.utilisation[index]);
+    paintLoads(this.map, title, this.utilisation[index]);
   }
 
   /** What Break and Simulate start from: one matrix, with nothing failed. Undefined until known. */
@@ -189,7 +180,18 @@ export class Workspace {
   }
 
   paintIntact(options) {
-    this.paintLoad("Planned load", this.intactUtilisations ?? this.links.map(() => 0), options);
+    paintLoads(
+      this.map,
+      "Planned load",
+      this.intactUtilisations ?? this.links.map(() => 0),
+      options,
+    );
+  }
+
+  /** A new list tells whatever drew the old one to draw again. */
+  drawChangedSolutions() {
+    this.front.solutions = [...this.front.solutions];
+    this.draw();
   }
 
   draw() {

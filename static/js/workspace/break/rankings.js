@@ -4,11 +4,14 @@ import { byId, fill, h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
 import { tradesUtilisation } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
+import { canOperate } from "../../lib/session.js";
 import * as column from "../../ui/columns.js";
 import { hint } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { DataTable } from "../../ui/table.js";
 import { FAILURES } from "./scenario.js";
+
+const NOT_RUN = "Nobody has run this yet, and your role cannot start jobs.";
 
 class Ranking {
   /** `kind` is the analysis, `rowsKey` the list in its result, and `start` its button. */
@@ -38,7 +41,7 @@ class Ranking {
   }
 
   #fill = whenChanged((rows) => {
-    fill(this.message, rows && hint(this.none));
+    fill(this.message, rows ? hint(this.none) : rows === null && !canOperate && hint(NOT_RUN));
     this.table.setRows(rows ?? []);
   });
 
@@ -90,7 +93,7 @@ export function upgradeRanking(workspace) {
     rowsKey: "upgrades",
     label: "Pricing links",
     about:
-      "The LP’s price for each full link, and the gain found by adding capacity and solving again.",
+      "What one more Mbps would buy on each full link, and the gain found by adding capacity and solving again.",
     none: "No single link holds the throughput back.",
     start: byId("find-upgrades"),
     table: {
@@ -100,8 +103,8 @@ export function upgradeRanking(workspace) {
         workspace.revealMap();
       },
       columns: [
-        column.text("Link", (row) => names.link(names.linkById(row.link_id))),
-        column.rate("Capacity", (row) => names.linkById(row.link_id).capacity_mbps),
+        column.loadedLink(names, (row) => names.linkById(row.link_id)),
+        column.capacity((row) => names.linkById(row.link_id)),
         { title: "Gain per Mbps added", value: (row) => row.gain_per_mbps, format: number },
         column.rate("If you add", (row) => row.added_mbps),
         column.rateChange("Throughput gained", (row) => row.gain_mbps),

@@ -51,6 +51,13 @@ export class Scenario {
     this.address.set({ demand: scale === 1 ? null : scale });
   }
 
+  /** Take up a question that was put to the API. */
+  adopt(parameters) {
+    const lists = Object.values(FAILURES).map(({ query, field }) => [query, parameters[field]]);
+    const { demand_scale: scale } = parameters;
+    this.address.set({ ...Object.fromEntries(lists), demand: scale === 1 ? null : scale });
+  }
+
   /** Restore everything, and then fail this one thing if it is given. */
   reset(kind, id) {
     const cleared = Object.entries(FAILURES).map(([other, { query }]) => [

@@ -5,13 +5,15 @@ import { delay, percent, plural, rate, signed } from "../../lib/format.js";
 import { offers, tradesUtilisation } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canManage, canOperate } from "../../lib/session.js";
-import { isOverloaded } from "../../map/scales.js";
+import { paintLoads } from "../../map/loads.js";
+import { busiestIsAssumed, isOverloaded } from "../../map/scales.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { picks } from "../side-panel.js";
 import { ScenarioControls } from "./controls.js";
 import { failureRanking, upgradeRanking } from "./rankings.js";
 import { Scenario } from "./scenario.js";
+import { TriedScenarios } from "./tried.js";
 
 const STAGES = {
   before: ["As planned", ""],
@@ -22,15 +24,19 @@ const STAGES = {
 const NOTICEABLE_MBPS = 1e-4;
 
 /** A stage's tile for a goal that is about the busiest link. */
-function busiestFigures({ max_utilisation: busiest, delay_ms: ms, lost_mbps: lost }) {
+function busiestFigures({ max_utilisation: busiest, delay_ms: ms, lost_mbps: lost }, isAssumed) {
+  const link = isAssumed ? "Busiest link, of assumed capacity" : "Busiest link";
   if (lost > 0 && !isOverloaded(busiest))
-    return { value: `${rate(lost)} lost`, detail: `Busiest link ${percent(busiest)}`, tone: "bad" };
+    return { value: `${rate(lost)} lost`, detail: `${link}: ${percent(busiest)}`, tone: "bad" };
   return {
     value: percent(busiest),
-    detail: `Busiest link; ${lost > 0 ? `${rate(lost)} lost` : `all arrives, at ${delay(ms)}`}`,
+    detail: `${link}; ${lost > 0 ? `${rate(lost)} lost` : `all arrives, at ${delay(ms)}`}`,
     tone: lost > 0 && "bad",
   };
 }
+
+const utilisationsOf = (links, { link_loads_mbps: loads }) =>
+  loads.map((mbps, index) => mbps / links[index].capacity_mbps);
 
 export class BreakView {
   #unfinished = null;
@@ -44,6 +50,7 @@ export class BreakView {
     this.parts = [
       new ScenarioControls(workspace, this.scenario),
       failureRanking(workspace, this.scenario),
+      !canOperate && new TriedScenarios(workspace, this.scenario),
       offers(workspace.goal, "upgrades") && upgradeRanking(workspace),
     ].filter(Boolean);
   }
@@ -85,15 +92,17 @@ export class BreakView {
   }
 
   #tile(stage, impact, shown) {
-    const { solution, address, goal, cases, intactUtilisations: intact } = this.workspace;
+    const { solution, address, goal, cases, links, intactUtilisations: intact } = this.workspace;
     const [label, meaning] = STAGES[stage];
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
     const planned = cases
       ? { ...solution, max_utilisation: d3.max(intact ?? [NaN]) ?? NaN }
       : solution;
     const outcome = impact?.[stage] ?? (stage === "before" ? planned : null);
-    if (tradesUtilisation(goal) && outcome?.max_utilisation != null)
-      return { label, ...busiestFigures(outcome), ...toggle };
+    if (tradesUtilisation(goal) && outcome?.max_utilisation != null) {
+      const shares = impact ? utilisationsOf(links, outcome) : (intact ?? []);
+      return { label, ...busiestFigures(outcome, busiestIsAssumed(links, shares)), ...toggle };
+    }
     if (stage === "before") {
       const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact?.before ?? solution;
       return {
@@ -160,12 +169,10 @@ export class BreakView {
       impact?.down_links ??
         scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]),
     );
-    const shares = impact?.[stage].link_loads_mbps.map(
-      (mbps, index) => mbps / links[index].capacity_mbps,
-    );
+    const shares = impact && utilisationsOf(links, impact[stage]);
     const isBroken = !impact || stage !== "before";
     const marks = { isDown: (index) => isBroken && down.has(links[index].id) };
-    if (impact) workspace.paintLoad(`Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
+    if (impact) paintLoads(workspace.map, `Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
     else workspace.paintIntact(marks);
     workspace.map.emphasise({
       links: [workspace.selectedLink],

@@ -5,6 +5,7 @@ import { percent, plural, rate } from "../../lib/format.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
 import { facts, meter, notice, seriesClass } from "../../ui/displays.js";
+import { linkLabel } from "../../ui/link-names.js";
 import { policyEmphasis, policyPanel } from "../policies.js";
 import { panelHead, pathEntry, picks } from "../side-panel.js";
 
@@ -52,7 +53,7 @@ export class Inspector {
     const { links, names, utilisation, solution } = this.workspace;
     const shares = utilisation[solution.index];
     return picks(indices, (index) => ({
-      label: names.link(links[index]),
+      label: linkLabel(names, links[index]),
       figure: meter(shares[index], loadShade(shares[index])),
       onclick: () => this.workspace.select("link", links[index].id),
     }));

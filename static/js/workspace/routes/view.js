@@ -1,6 +1,6 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId, fill } from "../../lib/dom.js";
-import { count, delay, percent, plural } from "../../lib/format.js";
+import { count, delay, partOf, percent, plural } from "../../lib/format.js";
 import {
   boundText,
   goalOf,
@@ -11,7 +11,7 @@ import {
 } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { isBaseline } from "../../lib/wording.js";
-import { FULL_FROM, isOverloaded } from "../../map/scales.js";
+import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
@@ -28,7 +28,7 @@ function axisTiles(run, solution, crowding) {
     value: writer(axis)(valueOn(axis, solution)),
     detail,
   });
-  const carried = `${percent(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
+  const carried = `${partOf(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
   const unbounded = y.unit === "ms" && "Without queueing";
   return [
     { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
@@ -67,9 +67,9 @@ export class RoutesView {
       descending: true,
       onSelect: this.#selecting("link"),
       columns: [
-        column.text("Link", (link) => names.link(link)),
+        column.loadedLink(names),
         column.text("Id", (link) => link.id),
-        column.rate("Capacity", (link) => link.capacity_mbps),
+        column.capacity(),
         column.delay("Delay", (link) => link.delay_ms),
         column.rate("Load", (link) => link.loadMbps),
         column.utilisation("Utilisation", (link) => link.utilisation),
@@ -125,17 +125,19 @@ export class RoutesView {
   }
 
   preview(index) {
-    const { run, goal, front, utilisation, hasPolicies } = this.workspace;
+    const { run, goal, front, links, utilisation, hasPolicies } = this.workspace;
     const solution = front.solutions[index];
     const overloaded = utilisation[index].filter(isOverloaded).length;
     const full = utilisation[index].filter((share) => share >= FULL_FROM).length;
     this.workspace.paintPlanned(index);
     const { igp, held = {} } = front.report;
+    const isAssumed = busiestIsAssumed(links, utilisation[index]);
     const crowding = {
-      detail: overloaded
-        ? `${plural(overloaded, "link")} overloaded`
-        : `${plural(full, "link")} full`,
-      tone: overloaded && "bad",
+      detail: [
+        overloaded ? `${plural(overloaded, "link")} overloaded` : `${plural(full, "link")} full`,
+        isAssumed && "; on an assumed capacity",
+      ],
+      tone: overloaded ? "bad" : isAssumed && "warn",
     };
     const hasAside = Object.keys(held).length > 0;
     this.workspace.showTiles([

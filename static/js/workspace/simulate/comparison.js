@@ -33,7 +33,7 @@ export class SimulationComparison {
         column.text("Compare", shortName, { cell: (simulation) => this.#tick(simulation) }),
         column.link(
           "Solution",
-          (row) => `${row.run_name}, no. ${row.solution_index}`,
+          (row) => `${row.run_name}, solution ${row.solution_index}`,
           (row) =>
             runHref(row.run, {
               solution: row.solution_index,
@@ -43,7 +43,8 @@ export class SimulationComparison {
         ),
         column.text("Settings", (row) => describeSettings({ ...row.settings, transport: null })),
         column.rate("Goodput", (row) => row.summary.total_goodput_mbps),
-        column.delay("Mean delay", (row) => row.summary.mean_delay_ms),
+        column.delay("Weighted delay", (row) => row.summary.weighted_delay_ms),
+        column.delay("Mean over flows", (row) => row.summary.mean_delay_ms),
       ],
     });
   }

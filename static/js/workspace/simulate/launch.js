@@ -13,6 +13,7 @@ export async function wireSimulationForm(workspace, onLaunched) {
     const failures = link ? [{ link, at_s: failsAt ?? rest.seconds / 2, repaired_s }] : [];
     const request = {
       solution: workspace.solution.id,
+      with_ospf: true,
       settings: { ...rest, failures, transport: transport || null },
     };
     const estimate = await post("simulations/estimate/", request);
@@ -23,10 +24,7 @@ export async function wireSimulationForm(workspace, onLaunched) {
       action: `Simulate at 1/${number(estimate.suggested_scale_down)} scale`,
     };
     if (scaleDown && !(await ask(offer))) return;
-    const withOspf = workspace.run.settings.algorithm !== "ospf";
-    await onLaunched(
-      await post("simulations/", { ...request, with_ospf: withOspf, scale_down: scaleDown }),
-    );
+    await onLaunched(await post("simulations/", { ...request, scale_down: scaleDown }));
   });
 
   writeForm(form, (await get("status/")).defaults.simulation);

@@ -19,7 +19,7 @@ export class SimulationReport {
         workspace.revealMap();
       },
       columns: [
-        column.text("Link", (row) => names.link(row.link)),
+        column.loadedLink(names, (row) => row.link),
         column.utilisation("Planned", (row) => row.planned),
         column.utilisation("Simulated", (row) => row.utilisation),
         column.utilisation("OSPF", (row) => row.ospf?.utilisation),

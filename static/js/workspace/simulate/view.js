@@ -1,16 +1,18 @@
 // The Simulate view: planned against simulated, beside OSPF on the same flows.
 import { get, list } from "../../lib/api.js";
 import { byId, fill, setOptions } from "../../lib/dom.js";
-import { count, delay, percent, rate, signed } from "../../lib/format.js";
-import { tradesUtilisation } from "../../lib/goals.js";
+import { count, delay, percent } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
-import { canOperate } from "../../lib/session.js";
+import { canManage, canOperate } from "../../lib/session.js";
+import { paintLoads } from "../../map/loads.js";
+import { deleteWithConsent } from "../../ui/dialogs.js";
 import { bullets } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { SimulationComparison } from "./comparison.js";
 import { wireSimulationForm } from "./launch.js";
 import { drawLinkReplay, Replay } from "./replay.js";
 import { SimulationReport } from "./report.js";
+import { simulationTiles } from "./tiles.js";
 import { describeSettings } from "./wording.js";
 
 export class SimulateView {
@@ -30,6 +32,7 @@ export class SimulateView {
     this.choice.addEventListener("change", () =>
       workspace.address.set({ simulation: this.choice.value }),
     );
+    byId("delete-simulation").addEventListener("click", () => this.#delete());
     wireSimulationForm(workspace, async ({ id }) => {
       workspace.address.set({ simulation: id, show: null });
       await this.simulations.reload();
@@ -82,7 +85,8 @@ export class SimulateView {
       bin === null
         ? until >= links[0].utilisation_series.length * binSeconds - 1e-9
         : from <= time && time < until;
-    workspace.paintLoad(
+    paintLoads(
+      workspace.map,
       this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load",
       links.map((link) => at(link, "utilisation")),
       {
@@ -95,45 +99,12 @@ export class SimulateView {
     );
   }
 
-  #tiles(outcome) {
-    const { solution, address, goal, intactUtilisations: intact } = this.workspace;
-    const toggle = (show) =>
-      outcome && { pressed: this.#shown === show, onclick: () => address.set({ show }) };
-    const measured = (label, show) => {
-      const result = outcome?.[show]?.result;
-      if (!result) return { label, value: rate(null), detail: "Not simulated" };
-      return {
-        label,
-        value: rate(result.total_goodput_mbps),
-        detail: `${delay(result.mean_delay_ms)} mean delay`,
-        ...toggle(show),
-      };
-    };
-    const versus = (name) => outcome.simulated.result[name] / outcome.ospf.result[name] - 1;
-    const busiest = ({ result }) => percent(d3.max(result.links, (link) => link.utilisation));
-    return [
-      {
-        label: "Planned, with headers",
-        value: rate(solution.throughput_mbps),
-        detail: `${delay(solution.delay_ms)} without queueing`,
-        ...toggle("planned"),
-      },
-      measured("Simulated goodput", "simulated"),
-      (!outcome || outcome.ospf) && measured("OSPF goodput", "ospf"),
-      outcome &&
-        tradesUtilisation(goal) && {
-          label: "Busiest link, simulated",
-          value: busiest(outcome.simulated),
-          detail: `Planned ${percent(d3.max(intact ?? []))}${outcome.ospf ? `; OSPF ${busiest(outcome.ospf)}` : ""}`,
-        },
-      outcome?.ospf &&
-        !tradesUtilisation(goal) && {
-          label: "Goodput against OSPF",
-          value: signed(percent)(versus("total_goodput_mbps")),
-          detail: `Delay ${signed(percent)(versus("mean_delay_ms"))}`,
-          tone: versus("total_goodput_mbps") >= 0 ? "good" : "warn",
-        },
-    ];
+  async #delete() {
+    const { id, settings } = this.chosen;
+    if (!(await deleteWithConsent(`simulations/${id}/`, `#${id}: ${describeSettings(settings)}`)))
+      return;
+    await Promise.all([this.simulations.reload(), this.comparison.available.reload()]);
+    this.workspace.address.set({ simulation: null, show: null });
   }
 
   #drawChoice = whenChanged((simulations, chosenId) => {
@@ -160,9 +131,12 @@ export class SimulateView {
     const asked = address.get("simulation");
     const chosen = simulations.find(({ id }) => String(id) === asked) ?? simulations[0];
     const outcome = this.outcome.want(chosen?.id);
+    this.chosen = chosen;
+    // While it runs it has a Cancel button instead.
+    byId("delete-simulation").hidden = !chosen || outcome === undefined || !canManage(chosen);
     this.#drawChoice(simulations, chosen?.id);
     this.#drawOutcome(outcome, this.workspace.flows, this.workspace.intactUtilisations);
-    this.workspace.showTiles(this.#tiles(outcome));
+    this.workspace.showTiles(simulationTiles(this.workspace, outcome, this.#shown));
     this.#paint();
     const link = outcome ? selectedLink : undefined;
     map.emphasise({ links: [link], nodes: selectedNodes });

@@ -1,0 +1,52 @@
+// Colouring a map by its links' loads, on the usual scale or the finer one.
+import { count, percent, rate } from "../lib/format.js";
+import { assumedBottlenecks, LOAD_SCALES, loadShade } from "./scales.js";
+import { describeLink } from "./stored-network.js";
+
+// More marks than this would bury the links that they are on.
+const MOST_DOUBTS = 12;
+const SAVED_AS = "flowfront-scale";
+
+/**
+ * `utilisations` follow the map's links; any past their end are marked `removed`, and are down.
+ * A link that `isDown` has no load. One that `isBlamed` keeps its shade and is marked as down.
+ */
+export function paintLoads(map, title, utilisations, options = {}) {
+  const { isDown = () => false, isBlamed = () => false, more = () => [] } = options;
+  const { links } = map.topology;
+  const isFine = localStorage.getItem(SAVED_AS) === "fine";
+  const scale = LOAD_SCALES[isFine ? "fine" : "usual"];
+  const isOut = (index) => links[index].removed || isDown(index);
+  const warning = links.every((link) => link.capacity_assumed) && "Every capacity is assumed";
+  const assumed = warning ? [] : assumedBottlenecks(links, utilisations);
+  const doubtful = new Set(assumed.slice(0, MOST_DOUBTS));
+  const unmarked =
+    assumed.length > MOST_DOUBTS ? ` (worst ${MOST_DOUBTS} of ${count(assumed.length)})` : "";
+  const entries = [
+    ["idle", "Idle"],
+    ...scale.map(([shade, below]) => [shade, `< ${percent(below)}`]),
+    ["load-5", `Full, from ${percent(scale.at(-1)[1])}`],
+    ["overloaded", "Overloaded"],
+    links.some((_, index) => isOut(index) || isBlamed(index)) && ["down", "Down"],
+    doubtful.size > 0 && ["doubtful", `Assumed bottleneck${unmarked}`],
+  ];
+  const switchScale = () => {
+    localStorage.setItem(SAVED_AS, isFine ? "usual" : "fine");
+    paintLoads(map, title, utilisations, options);
+  };
+  map.paint({
+    legend: { title, warning, entries: entries.filter(Boolean) },
+    choice: { label: "Finer scale", isOn: isFine, onChange: switchScale },
+    shade: (index) => (isOut(index) ? "down" : loadShade(utilisations[index], scale)),
+    sign: (index) => (isOut(index) || isBlamed(index) ? "down" : doubtful.has(index) && "doubtful"),
+    severity: (index) => (isOut(index) ? -1 : utilisations[index]),
+    describe: (index) =>
+      isOut(index)
+        ? ["Down", describeLink(links[index])]
+        : [
+            `${percent(utilisations[index])} used: ${rate(utilisations[index] * links[index].capacity_mbps)}`,
+            describeLink(links[index]),
+            ...more(index),
+          ],
+  });
+}

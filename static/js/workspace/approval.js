@@ -1,0 +1,71 @@
+// The topology's approved solution: following other users' decisions, and making one's own.
+import { get, list, post, remove } from "../lib/api.js";
+import { byId } from "../lib/dom.js";
+import { repeat } from "../lib/timing.js";
+import { solutionFigures, solutionName } from "../lib/wording.js";
+import { ask } from "../ui/dialogs.js";
+import { toast } from "../ui/toast.js";
+import { approvalCautions } from "./cautions.js";
+
+const REFRESH_MS = 4000;
+
+export class Approval {
+  #lastAsked = 0;
+  /** The approved solution, of any run; null for none, and undefined until that is known. */
+  standing;
+
+  constructor(workspace) {
+    this.workspace = workspace;
+    byId("approve").addEventListener("click", () => this.#approve());
+    byId("withdraw").addEventListener("click", () => this.#withdraw());
+    repeat(() => this.#refresh().then(() => REFRESH_MS));
+  }
+
+  async #refresh() {
+    const { run, front } = this.workspace;
+    const asked = ++this.#lastAsked;
+    const [standing = null] = await list("solutions/", { topology: run.topology, approved: true });
+    if (asked === this.#lastAsked && JSON.stringify(standing) !== JSON.stringify(this.standing)) {
+      this.standing = standing;
+      for (const each of front.solutions)
+        each.approval = each.id === standing?.id ? standing.approval : null;
+      this.workspace.drawChangedSolutions();
+    }
+    return standing;
+  }
+
+  /** `send(path)` is refused unless `seen`, which the question tells of, is still what stands. */
+  async #decide(solution, seen, send, question) {
+    const path = `solutions/${solution.id}/approval/?seen=${seen?.id ?? "none"}`;
+    return ask({ ...question, run: () => send(path).finally(() => this.#refresh()) });
+  }
+
+  async #approve() {
+    const { run, solution } = this.workspace;
+    const [seen, network] = await Promise.all([
+      this.#refresh(),
+      get(`topologies/${run.topology}/network/`),
+    ]);
+    if (solution !== this.workspace.solution || seen?.id === solution.id) return;
+    const cautions = approvalCautions(this.workspace, network);
+    const replaces = seen
+      ? ` It replaces ${solutionName(seen)}, approved by ${seen.approval.by}.`
+      : "";
+    const agreed = await this.#decide(solution, seen, post, {
+      title: "Approve this solution?",
+      text: `This solution (${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}`,
+      cautions,
+      action: "Approve",
+    });
+    if (agreed) toast("Approved.");
+  }
+
+  #withdraw() {
+    const { run, solution } = this.workspace;
+    return this.#decide(solution, solution, remove, {
+      title: "Withdraw the approval?",
+      text: `${run.topology_name} will have no approved plan.`,
+      action: "Withdraw",
+    });
+  }
+}
