@@ -1,7 +1,7 @@
 """Run benchmarks and put their results in the docs.
 
 A benchmark is a module here with `measure() -> str`. Its Markdown replaces whatever stands
-between `<!-- benchmark NAME -->` and `<!-- end -->` in docs/.
+between `<!-- benchmark NAME -->` and `<!-- end -->` in docs/, and the README's figures follow.
 """
 
 import argparse
@@ -12,17 +12,9 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from benchmarks.support import ROOT, SHARED
-
-_BLOCK = re.compile(r"<!-- benchmark (\w+) -->\n.*?<!-- end -->", re.DOTALL)
-
-
-def _pages_by_benchmark() -> dict[str, Path]:
-    return {
-        match[1]: page
-        for page in sorted((ROOT / "docs").glob("*.md"))
-        for match in _BLOCK.finditer(page.read_text(encoding="utf-8"))
-    }
+from benchmarks import headlines
+from benchmarks.blocks import pages_by_benchmark, write_block
+from benchmarks.support import SHARED
 
 
 def _hardware() -> str:
@@ -33,17 +25,13 @@ def _hardware() -> str:
 
 
 def _publish(name: str, result: str, page: Path) -> None:
-    block = (
-        f"<!-- benchmark {name} -->\n{result.strip()}\n\n"
-        f"Measured by `python -m benchmarks {name}` on {_hardware()}.\n<!-- end -->"
-    )
-    text = page.read_text(encoding="utf-8")
-    text = _BLOCK.sub(lambda match: block if match[1] == name else match[0], text)
-    page.write_text(text, encoding="utf-8")
+    credit = f"Measured by `python -m benchmarks {name}` on {_hardware()}."
+    write_block(name, f"{result.strip()}\n\n{credit}\n", page)
+    headlines.publish()
 
 
 def main() -> None:
-    pages = _pages_by_benchmark()
+    pages = pages_by_benchmark()
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(pages)} (default: all)")
     parser.add_argument("--print-only", action="store_true", help="leave the docs as they are")

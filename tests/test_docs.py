@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks import headlines
+from benchmarks.blocks import read_block
 from operator_ui.cli import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,3 +35,19 @@ def test_links_lead_to_a_file_and_a_heading(page):
 def test_every_command_is_in_the_manual():
     page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
     assert [name for name in COMMANDS if f"| `{name}" not in page] == []
+
+
+def test_the_readmes_figures_are_those_of_the_docs():
+    """`python -m benchmarks` writes both, so this fails only after an edit by hand."""
+    assert read_block("headlines", ROOT / "README.md") == headlines.headlines()
+
+
+def test_the_readme_has_no_measurement_outside_its_generated_part():
+    written = (ROOT / "README.md").read_text("utf-8").replace(headlines.headlines(), "")
+    assert re.findall(r"\d ?(?:%|m?s\b|min\b|[MG]bps)", written) == []
+
+
+def test_every_picture_is_shown():
+    shown = "".join(page.read_text("utf-8") for page in PAGES)
+    pictures = [path.name for path in (ROOT / "docs" / "images").iterdir()]
+    assert [name for name in pictures if f"images/{name})" not in shown] == []

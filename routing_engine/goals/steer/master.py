@@ -1,10 +1,6 @@
 """The LP for the least busy busiest link, given how many pairs may change.
 
-    minimise    busiest
-    such that   each row's utilisation <= busiest, or its fixed limit
-                the shares that a pair moves <= its use <= 1
-                the sum of the uses <= count
-
+docs/models.md writes it out. A pair's use is at least the share of its traffic that it moves.
 A use is whole in any real answer. Rows come as they are broken, and waypoints as they are priced.
 """
 

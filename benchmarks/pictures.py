@@ -1,0 +1,109 @@
+"""Take the manual's pictures, by following docs/first-plan.md on a new server.
+
+python -m benchmarks.pictures
+"""
+
+import re
+import tempfile
+from pathlib import Path
+
+from playwright.sync_api import FloatRect, Page, expect
+
+from benchmarks.support import ROOT
+from tests.browser.chromium import WIDE, running_chromium, watched_page
+from tests.browser.locators import dialog, figure, follow, press, question, rows
+from tests.support.servers import embedded_site
+
+DOCS = ROOT / "docs"
+
+
+def take_pictures(page: Page, folder: Path) -> None:
+    """`page` is logged in, as an administrator, to a server that has only the demos."""
+
+    def take(name: str, height_px: int = WIDE["height"]) -> None:
+        page.mouse.move(0, 0)
+        expect(page.locator("#queue")).to_be_hidden()
+        expect(page.locator(".geographic .map-land:not([d])")).to_have_count(0)
+        page.wait_for_load_state("networkidle")
+        page.evaluate("scrollTo(0, 0)")
+        clip: FloatRect = {"x": 0, "y": 0, "width": WIDE["width"], "height": height_px}
+        page.screenshot(path=folder / f"{name}.png", full_page=True, clip=clip)
+
+    _plan_the_congested_demo(page)
+    take("dashboard")
+    follow(page, "Simulate")
+    press(page, "Simulate this solution")
+    expect(rows(page, "Simulations of this flow set")).to_have_count(2)
+    expect(rows(page, "Simulated flows")).to_have_count(10)
+    take("simulation", 1300)
+    _assess_the_week(page)
+    take("assessment", 1100)
+    _steer_the_week(page)
+    take("steering")
+    _preview_an_import(page)
+    take("import", 1100)
+
+
+def _plan_the_congested_demo(page: Page) -> None:
+    page.goto("/")
+    follow(page, "Plan a routing")
+    press(page, "Launch")
+    expect(rows(page, "Flows")).to_have_count(10)
+
+
+def _open_the_second_demo(page: Page) -> None:
+    page.goto("/topologies/")
+    page.get_by_role("link", name="Internet MCI").click()
+    expect(page.locator("#loads-headline")).to_contain_text("the busiest link")
+
+
+def _choose_the_week(page: Page, select: str) -> None:
+    options = page.get_by_role("combobox", name=select)
+    options.select_option(options.locator("option", has_text="week").get_attribute("value"))
+
+
+def _assess_the_week(page: Page) -> None:
+    _open_the_second_demo(page)
+    _choose_the_week(page, "Traffic on the map")
+    press(page, "Assess")
+    press(dialog(page), "Assess")
+    page.locator("#inspector .picks button").first.click()
+    expect(page.locator("#time-chart .line")).to_have_count(2)
+
+
+def _steer_the_week(page: Page) -> None:
+    _open_the_second_demo(page)
+    follow(page, "Plan a routing")
+    question(page, "steer").check()
+    _choose_the_week(page, "Flow set")
+    page.get_by_label("Policies at most").fill("4")
+    page.get_by_label("A link", exact=True).check()
+    press(page, "Launch")
+    expect(figure(page, "Policies")).to_have_text("4")
+    rows(page, "Policies").first.click()
+
+
+def _preview_an_import(page: Page) -> None:
+    tables = re.findall(r"```csv\n(.*?)```", (DOCS / "first-plan.md").read_text("utf-8"), re.DOTALL)
+    page.goto("/topologies/")
+    follow(page, "Import a topology")
+    for field, name, text in zip(("Network", "Flows"), ("links", "flows"), tables, strict=True):
+        page.get_by_label(f"{field} file").set_input_files(
+            {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": text.encode()}
+        )
+    press(page, "Preview")
+    expect(page.locator("#preview-map .circuit")).to_have_count(4)
+
+
+def main() -> None:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        embedded_site(Path(folder)) as site,
+        running_chromium() as browser,
+        watched_page(browser, site.server.url, site.client) as page,
+    ):
+        take_pictures(page, DOCS / "images")
+
+
+if __name__ == "__main__":
+    main()
