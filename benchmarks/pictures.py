@@ -41,7 +41,7 @@ def take_pictures(page: Page, folder: Path) -> None:
     _steer_the_week(page)
     take("steering")
     _preview_an_import(page)
-    take("import", 1100)
+    take("import", 1300)
 
 
 def _plan_the_congested_demo(page: Page) -> None:

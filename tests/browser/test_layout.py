@@ -10,6 +10,7 @@ from tests.browser.locators import follow, open_run, rows
 from tests.browser.networks import solved, stored_flow_set
 
 BOXES = "(elements) => elements.map((element) => element.getBoundingClientRect().toJSON())"
+HIDDEN_WIDTH = "(table) => table.scrollWidth - table.clientWidth"
 LINES_OF_WORDS = """(element) => {
   const [texts, lines] = [document.createTreeWalker(element, NodeFilter.SHOW_TEXT), []];
   while (texts.nextNode())
@@ -77,9 +78,18 @@ def test_long_names_wrap_at_their_punctuation_and_leave_the_columns_in_view(page
     open_run(page, solved(client, flows, algorithm="lp"))
     expect(rows(page, "Flows")).to_have_count(1)
     for scroller in page.locator(".table-scroll:visible").all():
-        assert scroller.evaluate("(table) => table.scrollWidth - table.clientWidth") == 0
+        assert scroller.evaluate(HIDDEN_WIDTH) == 0
     lines_of_words = page.locator("#inspector .picks").evaluate(LINES_OF_WORDS)
     assert lines_of_words and set(lines_of_words) == {1}
+
+
+def test_runs_of_every_goal_fit_in_one_table(page, client, diamond):
+    for goal in ("balance", "steer"):
+        solved(client, {"id": diamond["flow_set"]}, goal=goal)
+    page.goto("/")
+    expect(rows(page, "Runs").nth(1)).to_contain_text("Least peak 80%")
+    expect(rows(page, "Runs").nth(2)).to_contain_text("Best throughput 120 Mbps")
+    assert page.locator("#runs .table-scroll").evaluate(HIDDEN_WIDTH) == 0
 
 
 def test_the_bars_of_what_k_costs_line_up(page, demo_run):

@@ -42,13 +42,26 @@ export function highlightColumns(goal, { all = false } = {}) {
     });
 }
 
+/** Several goals' columns side by side would not fit, and would be mostly empty. */
+function resultColumn(goals) {
+  const columns = new Map(goals.map((goal) => [goal.name, highlightColumns(goal)]));
+  const words = (run) =>
+    columns
+      .get(run.goal)
+      .filter(({ value }) => value(run) != null)
+      .map(({ title, cell }) => `${title} ${cell(run)}`)
+      .join(" · ");
+  return column.text("Result", words);
+}
+
 /** Keep a table of the runs that match `query` up to date. */
 export function liveRunTable(container, query, empty) {
   const { name, status, topology, variant, flowSet, launched, by } = RUN_COLUMNS;
   let shown, table;
   const buildTable = whenChanged((goalNames, hasVariants) => {
     const goals = GOALS.filter((goal) => goalNames.split(" ").includes(goal.name));
-    const highlights = goals.flatMap((goal) => highlightColumns(goal));
+    const highlights =
+      goals.length > 1 ? [resultColumn(goals)] : goals.flatMap((goal) => highlightColumns(goal));
     const columns = [
       name,
       status,
