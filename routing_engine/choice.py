@@ -78,6 +78,9 @@ def at_most_delay(plan: Plan, delay_ms: float) -> int:
     return THROUGHPUT.best_within(plan.solutions, THROUGHPUT.y, delay_ms)
 
 
+LANDMARKS = {"max-throughput": max_throughput, "knee": knee, "lowest-delay": lowest_delay}
+
+
 def share_of_optimum(plan: Plan, index: int) -> float:
     """How much of the optimal throughput a choice settles for. Choosing the top asks for all."""
     report, chosen_mbps = plan.report, plan.solutions[index].throughput_mbps

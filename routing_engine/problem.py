@@ -175,6 +175,9 @@ class Problem:
         np.maximum.at(slowest_ms, self.path_flow[used], self.path_delay_ms[used])
         return slowest_ms
 
+    def starved_flows(self, rates_mbps: Floats) -> int:
+        return self.starved_at(self.flow_rates_mbps(rates_mbps))
+
     def starved_at(self, flow_rates_mbps: Floats) -> int:
         """How many flows ask for something and get nothing."""
         return int(((flow_rates_mbps == 0) & (self.demand_mbps > 0)).sum())
