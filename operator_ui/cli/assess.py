@@ -17,7 +17,7 @@ from operator_ui.cli.output import (
     write_rows,
 )
 from operator_ui.cli.plan_options import add_solution_argument, load_solution
-from operator_ui.cli.summary import describe_solution
+from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine.assessment.assess import assess_network
 from routing_engine.assessment.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
 from routing_engine.errors import InputError
@@ -111,9 +111,7 @@ def _summary(side: Side, threshold: float) -> Iterator[str]:
         cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
         when = f" at {side.when(load.worst_sample)}" if found.times else ""
         usual = f"; {load.peak:.1%} with nothing failed" if cause else ""
-        link = side.topology.describe_link(load.id)
-        if side.topology.link(load.id).capacity_assumed:
-            link += " (assumed capacity)"
+        link = describe_limiting_link(side.topology, load.id)
         yield f"  {load.utilisation:7.1%}  {link}{cause}{when}{usual}"
     for under_failure, case in ((False, "With nothing failed"), (True, "Under the worst failure")):
         if growth := found.growth(threshold, under_failure):

@@ -15,7 +15,7 @@ from operator_ui.cli.network_options import (
 )
 from operator_ui.cli.output import add_output_argument, say, write_output
 from operator_ui.cli.stopping import stoppable
-from operator_ui.cli.summary import describe_solution
+from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
@@ -181,8 +181,7 @@ def _summarise(plan: Plan) -> None:
             "--set-aside them to relieve the rest:"
         )
         for link in limiting:
-            assumed = " (assumed capacity)" * plan.topology.link(link).capacity_assumed
-            say(f"  {plan.topology.describe_link(link)}{assumed}")
+            say(f"  {describe_limiting_link(plan.topology, link)}")
 
 
 def _seconds(text: str) -> float:

@@ -1,7 +1,8 @@
-"""One solution in a sentence, for standard error."""
+"""A solution or a link in words, for standard error."""
 
 from routing_engine.analysis import starved_flows
 from routing_engine.goals import goal_of
+from routing_engine.network import Topology
 from routing_engine.plan import Plan, Solution
 
 
@@ -17,3 +18,8 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
         if (busiest := solution.figures.get(f"{name}_utilisation")) is not None:
             text += f" {case}, the busiest link is at {busiest:.1%}."
     return text
+
+
+def describe_limiting_link(topology: Topology, link_id: str) -> str:
+    doubt = " (assumed capacity)" if topology.link(link_id).capacity_assumed else ""
+    return topology.describe_link(link_id) + doubt

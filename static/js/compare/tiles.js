@@ -16,14 +16,14 @@ export function comparisonTiles(comparison, names, hasBaseline) {
     ...comparison[side],
     max_utilisation: d3.max(links, (row) => row[`${side}_utilisation`]),
   }));
-  const change = (label, key, write, better) => ({
+  const change = (label, key, write, better, writeChange = write) => ({
     label,
-    value: signed(write === percent ? points : write)(b[key] - a[key]),
+    value: signed(writeChange)(b[key] - a[key]),
     detail: `${write(a[key])} → ${write(b[key])}`,
     tone:
       write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? "good" : "warn"),
   });
-  const busiest = change("Busiest link", "max_utilisation", percent, -1);
+  const busiest = change("Busiest link", "max_utilisation", percent, -1, points);
   const drawn = links.map((row) => names.linkById(row.id) ?? {});
   const loadsOf = (side) => links.map((row) => row[`${side}_utilisation`]);
   if (["a", "b"].some((side) => busiestIsAssumed(drawn, loadsOf(side))))

@@ -54,3 +54,14 @@ export function whenChanged(draw) {
     draw(...inputs);
   };
 }
+
+/** Wrap `draw` for polled data: redrawing what is unchanged would take the keyboard's focus away. */
+export function whenDifferent(draw) {
+  let shown;
+  return (data) => {
+    const text = JSON.stringify(data);
+    if (text === shown) return;
+    shown = text;
+    draw(data);
+  };
+}

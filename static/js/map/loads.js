@@ -1,6 +1,6 @@
 // Colouring a map by its links' loads, on the usual scale or the finer one.
 import { count, percent, rate } from "../lib/format.js";
-import { assumedBottlenecks, LOAD_SCALES, loadShade } from "./scales.js";
+import { allAssumed, assumedBottlenecks, LOAD_SCALES, loadShade } from "./scales.js";
 import { describeLink } from "./stored-network.js";
 
 // More marks than this would bury the links that they are on.
@@ -17,7 +17,7 @@ export function paintLoads(map, title, utilisations, options = {}) {
   const isFine = localStorage.getItem(SAVED_AS) === "fine";
   const scale = LOAD_SCALES[isFine ? "fine" : "usual"];
   const isOut = (index) => links[index].removed || isDown(index);
-  const warning = links.every((link) => link.capacity_assumed) && "Every capacity is assumed";
+  const warning = allAssumed(links) && "Every capacity is assumed";
   const assumed = warning ? [] : assumedBottlenecks(links, utilisations);
   const doubtful = new Set(assumed.slice(0, MOST_DOUBTS));
   const unmarked =

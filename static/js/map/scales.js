@@ -24,6 +24,8 @@ export function loadShade(utilisation, scale = LOAD_SCALES.usual) {
   return scale.find(([, below]) => utilisation < below)?.[0] ?? "load-5";
 }
 
+export const allAssumed = (links) => links.every((link) => link.capacity_assumed);
+
 /** The indices of the links that are full or the busiest, on a capacity that was only assumed. */
 export function assumedBottlenecks(links, utilisations) {
   const from = Math.min(FULL_FROM, d3.max(utilisations) * NEARLY_BUSIEST);

@@ -2,6 +2,7 @@
 import { get, list } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent, plural } from "../lib/format.js";
+import { whenDifferent } from "../lib/latest.js";
 import { canOperate } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
 import { ownFirst, solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
@@ -110,15 +111,7 @@ liveRunTable(
   ),
 );
 
-let shown;
-repeat(async () => {
-  const lists = await Promise.all([
-    list("topologies/"),
-    list("solutions/", { approved: true }),
-    list("batches/"),
-  ]);
-  if (shown === (shown = JSON.stringify(lists))) return REFRESH_MS;
-  const [topologies, approved, allBatches] = lists;
+const show = whenDifferent(([topologies, approved, allBatches]) => {
   const first = d3
     .sort(ownFirst(topologies), (topology) => !topology.approved_solution)
     .slice(0, MOST_CARDS);
@@ -133,5 +126,10 @@ repeat(async () => {
   );
   batches.setRows(allBatches);
   byId("batches").hidden = !allBatches.length;
+});
+
+repeat(async () => {
+  const lists = [list("topologies/"), list("solutions/", { approved: true }), list("batches/")];
+  show(await Promise.all(lists));
   return REFRESH_MS;
 });

@@ -1,6 +1,7 @@
 // A topology's approvals, kept up to date.
 import { list } from "../lib/api.js";
 import { moment } from "../lib/format.js";
+import { whenDifferent } from "../lib/latest.js";
 import { repeat } from "../lib/timing.js";
 import { runHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
@@ -28,10 +29,9 @@ export function followApprovals(container, topology) {
       column.moment("Approved", (entry) => entry.at),
     ],
   });
-  let shown;
+  const show = whenDifferent((approvals) => table.setRows(approvals));
   repeat(async () => {
-    const approvals = await list("approvals/", { topology });
-    if (shown !== (shown = JSON.stringify(approvals))) table.setRows(approvals);
+    show(await list("approvals/", { topology }));
     return REFRESH_MS;
   });
 }

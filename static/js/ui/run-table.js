@@ -2,7 +2,7 @@
 import { list } from "../lib/api.js";
 import { GOALS, writer } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
-import { whenChanged } from "../lib/latest.js";
+import { whenChanged, whenDifferent } from "../lib/latest.js";
 import { repeat } from "../lib/timing.js";
 import { isBaseline, runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
@@ -57,7 +57,7 @@ function resultColumn(goals) {
 /** Keep a table of the runs that match `query` up to date. */
 export function liveRunTable(container, query, empty) {
   const { name, status, topology, variant, flowSet, launched, by } = RUN_COLUMNS;
-  let shown, table;
+  let table;
   const buildTable = whenChanged((goalNames, hasVariants) => {
     const goals = GOALS.filter((goal) => goalNames.split(" ").includes(goal.name));
     const highlights =
@@ -75,11 +75,11 @@ export function liveRunTable(container, query, empty) {
     table = new DataTable(container, { title: "Runs", columns: columns.filter(Boolean), empty });
   });
   buildTable("", false);
+  const show = whenDifferent((runs) => table.setRows(runs));
   repeat(async () => {
     const runs = await list("runs/", query);
     buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "), runs.some(variantNameOf));
-    // Redrawing an unchanged table would take the keyboard's focus away.
-    if (shown !== (shown = JSON.stringify(runs))) table.setRows(runs);
+    show(runs);
     return runs.some(isActive) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS;
   });
 }

@@ -11,14 +11,20 @@ const REFRESH_MS = 4000;
 
 export class Approval {
   #lastAsked = 0;
-  /** The approved solution, of any run; null for none, and undefined until that is known. */
+  /** The approved solution, of any run; null while none is known. */
   standing;
 
   constructor(workspace) {
     this.workspace = workspace;
+    this.standing = workspace.front.solutions.find((solution) => solution.approval) ?? null;
     byId("approve").addEventListener("click", () => this.#approve());
     byId("withdraw").addEventListener("click", () => this.#withdraw());
     repeat(() => this.#refresh().then(() => REFRESH_MS));
+  }
+
+  /** The approved solution, unless it is the chosen one. */
+  get elsewhere() {
+    return this.standing?.id === this.workspace.solution.id ? null : this.standing;
   }
 
   async #refresh() {

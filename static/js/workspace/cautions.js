@@ -1,6 +1,6 @@
 // What a solution drops, overloads, assumes or leaves out. A proof says nothing of these.
 import { count, partOf, percent, plural, rate } from "../lib/format.js";
-import { assumedBottlenecks, isOverloaded } from "../map/scales.js";
+import { allAssumed, assumedBottlenecks, isOverloaded } from "../map/scales.js";
 
 const MOST_NAMED = 3;
 const NOTICEABLE_SHARE = 1e-6;
@@ -31,7 +31,7 @@ function overloaded({ links, names, cases }, utilisations) {
 function assumed({ links, names }, utilisations) {
   const doubtful = assumedBottlenecks(links, utilisations).map((index) => names.link(links[index]));
   if (!doubtful.length) return null;
-  if (links.every((link) => link.capacity_assumed)) return "Every capacity is assumed, not stated.";
+  if (allAssumed(links)) return "Every capacity is assumed, not stated.";
   const what =
     doubtful.length === 1
       ? "A bottleneck’s capacity is"
@@ -64,7 +64,7 @@ export function approvalCautions(workspace, current) {
   return [
     ...cautionsOf(workspace),
     guessed > 0 &&
-      !links.every((link) => link.capacity_assumed) &&
+      !allAssumed(links) &&
       `The capacity is assumed on ${count(guessed)} of the ${plural(used.length, "link")} that it uses.`,
     drained.length > 0 &&
       `The overload bit has been set since the run, which did not avoid: ${listed(drained.map(({ id }) => names.node(id)))}.`,

@@ -140,14 +140,12 @@ export class ReplanView {
   #listReplans = whenChanged((replans) => this.replanTable.setRows(replans));
 
   #drawOrigin() {
-    const { solution } = this.workspace;
-    const approved = this.workspace.approval.standing;
-    const isElsewhere = approved && approved.id !== solution.id && !solution.approval;
+    const approved = this.workspace.approval.elsewhere;
     const link = () =>
       h("a", { href: solutionHref(approved, { view: "replan" }) }, solutionName(approved));
     fill(
       byId("replan-origin"),
-      isElsewhere && [
+      approved && [
         "This is not the approved solution. To start from what is running, open ",
         link(),
         ".",

@@ -69,10 +69,9 @@ function wireNaming(workspace) {
   });
 }
 
-function approvedElsewhere({ approval: { standing }, solution }) {
-  if (!standing || standing.id === solution.id) return null;
-  const link = h("a", { href: solutionHref(standing) }, solutionName(standing));
-  return hint(`Approved instead, by ${standing.approval.by}: `, link);
+function approvedInstead(approved) {
+  const link = h("a", { href: solutionHref(approved) }, solutionName(approved));
+  return hint(`Approved instead, by ${approved.approval.by}: `, link);
 }
 
 export class SolutionPanel {
@@ -154,7 +153,7 @@ export class SolutionPanel {
       solution.annotated_by &&
         hint(`Noted by ${solution.annotated_by}, ${moment(solution.annotated_at)}`),
       approval && hint(`Approved by ${approval.by}, ${moment(approval.at)}`),
-      approvedElsewhere(this.workspace),
+      this.workspace.approval.elsewhere && approvedInstead(this.workspace.approval.elsewhere),
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;

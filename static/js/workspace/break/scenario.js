@@ -60,10 +60,6 @@ export class Scenario {
 
   /** Restore everything, and then fail this one thing if it is given. */
   reset(kind, id) {
-    const cleared = Object.entries(FAILURES).map(([other, { query }]) => [
-      query,
-      other === kind ? id : null,
-    ]);
-    this.address.set({ ...Object.fromEntries(cleared), demand: null });
+    this.adopt(kind ? { [FAILURES[kind].field]: [id] } : {});
   }
 }
