@@ -1,5 +1,7 @@
 """What a later interface breaks of an earlier one. Each function yields a sentence for each."""
 
+from math import isclose
+
 from tests.releases.openapi_breaks import openapi_breaks
 
 
@@ -72,17 +74,23 @@ def migration_breaks(before, after):
             yield f"the released migration {name} was {'edited' if name in after else 'removed'}"
 
 
-def losses(before, after, place=""):
-    """Where JSON data lacks or changes anything that it held. Objects may gain fields."""
+def losses(before, after, place="", rounding=0.0):
+    """Where JSON data lacks or changes anything that it held. Objects may gain fields.
+
+    Figures that are worked out again, and not read back, may differ by `rounding`.
+    """
     if isinstance(before, dict) and isinstance(after, dict):
         for name, value in before.items():
             if name in after:
-                yield from losses(value, after[name], f"{place}.{name}")
+                yield from losses(value, after[name], f"{place}.{name}", rounding)
             else:
                 yield f"{place}.{name} is gone"
     elif isinstance(before, list) and isinstance(after, list) and len(before) == len(after):
         for index, pair in enumerate(zip(before, after, strict=True)):
-            yield from losses(*pair, f"{place}[{index}]")
+            yield from losses(*pair, f"{place}[{index}]", rounding)
+    elif isinstance(before, float) and isinstance(after, float):
+        if not isclose(before, after, rel_tol=rounding, abs_tol=rounding):
+            yield f"{place} was {before!r} and is {after!r}"
     elif before != after:
         yield f"{place} was {before!r:.80} and is {after!r:.80}"
 
