@@ -15,8 +15,8 @@ from benchmarks.support import SHARED, flowfront, rocketfuel, table
 from operator_ui.cli.network_options import add_network_arguments, import_network
 from routing_engine import assess_network
 from routing_engine.formats import Imported
-from routing_engine.igp_metrics import igp_metrics
-from routing_engine.records import to_record
+from routing_engine.model.igp_metrics import igp_metrics
+from routing_engine.model.records import to_record
 
 HEADER = (
     *("Case", "Flows", "Samples", "Failures", "Busiest link", "Under failure"),

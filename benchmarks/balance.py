@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.support import SHARED, compile_trees, flowfront, rocketfuel, table
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 
 CASES = ("rf1755", "rf6461", "rf1239")
 AGAINST_THE_TEXTBOOK = "rf6461"

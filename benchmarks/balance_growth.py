@@ -9,8 +9,8 @@ from statistics import mean
 from benchmarks.support import SHARED, compile_trees, flowfront, table
 from benchmarks.two_planes import two_plane_backbone
 from routing_engine.formats import ReadOptions, flows_csv, links_csv, read_network
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan_file import read_plan
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.storage.plan_file import read_plan
 from routing_engine.traffic import gravity_flows
 
 TIME_LIMIT_S = 120

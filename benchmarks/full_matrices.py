@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.support import GEANT, compile_era, compile_trees, flowfront, rocketfuel, table
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 
 RUNS = (
     ("high150", "--algorithm lp"),

@@ -15,7 +15,7 @@ import openpyxl
 from benchmarks.support import SHARED, flowfront, table
 from routing_engine.errors import InputError
 from routing_engine.formats import flows_csv, limits, parse_network, read_network, to_lgf
-from routing_engine.network import FlowSet
+from routing_engine.model.network import FlowSet
 from routing_engine.traffic import generate_flows
 
 FLOWS = 100_000

@@ -18,9 +18,9 @@ from benchmarks.mpls.trials import (
     require_distinct,
 )
 from routing_engine import Flow, Policy, Topology, flows_csv, link_loads_mbps, read_network
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import Floats, Ints
-from routing_engine.problem import Problem
 from routing_engine.steering.routing import SteeredRouting
 from tests.lab.backbone import BACKBONE, GRANITE
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.support import SHARED, compile_era, compile_trees, flowfront, table
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 
 KDL = (SHARED / "samples" / "zoo" / "Kdl.graphml", "--default-capacity", 10_000)
 

@@ -14,8 +14,8 @@ from benchmarks import abilene
 from benchmarks.support import flowfront, table
 from routing_engine.errors import InputError
 from routing_engine.formats import limits, parse_flows, read_network
-from routing_engine.network import Topology
-from routing_engine.series import MAX_SAMPLES, MAX_VALUES, iso_time
+from routing_engine.model.network import Topology
+from routing_engine.model.series import MAX_SAMPLES, MAX_VALUES, iso_time
 
 WEEK_SAMPLES = 2016
 START_S, STEP_S = 1_709_251_200, 300

@@ -7,8 +7,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.support import SHARED, table
-from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
+from routing_engine.model.plan import Plan
+from routing_engine.storage.plan_file import read_plan
 from simulation.kernel.state import World
 from simulation.layout import build_world
 from simulation.result import SimulationResult

@@ -10,10 +10,10 @@ import numpy as np
 
 from benchmarks.support import GEANT, SHARED, flowfront, table
 from routing_engine.formats import read_network
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.plan_file import read_plan
-from routing_engine.settings import SolveSettings
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.storage.plan_file import read_plan
 
 _ROUTINGS = {"ospf": "OSPF, TCP", "lp": "LP, MPTCP", "hybrid": "Hybrid, MPTCP"}
 

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from benchmarks.support import SHARED, table
-from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
+from routing_engine.model.plan import Plan
+from routing_engine.storage.plan_file import read_plan
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 

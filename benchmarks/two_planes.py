@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import Delaunay
 
-from routing_engine.network import Flow, FlowSet, Link, Node, Topology
+from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
 
 _CORE_MBPS, _ACCESS_MBPS = 400_000.0, 4_000_000.0
 

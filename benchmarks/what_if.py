@@ -7,9 +7,9 @@ from pathlib import Path
 from random import Random
 
 from benchmarks.support import GEANT, flowfront, table
-from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
+from routing_engine.model.plan import Plan
 from routing_engine.refine import refine
+from routing_engine.storage.plan_file import read_plan
 from routing_engine.traffic import generate_flows
 from routing_engine.whatif.replan import replan
 

@@ -14,21 +14,21 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Allocation, Blob, Run, Solution
 from operator_ui.models.networks import load_flows, load_network, load_series, load_traffic
 from routing_engine import analysis
-from routing_engine import plan as engine
 from routing_engine.choice import named_points
 from routing_engine.goals import goal_named, goal_of
-from routing_engine.network import FlowSet, Topology
-from routing_engine.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
-from routing_engine.path_table import PathTable
-from routing_engine.plan_file import prices_from_records
-from routing_engine.policy_records import (
+from routing_engine.model import plan as engine
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import PathTable
+from routing_engine.model.series import Series
+from routing_engine.storage.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
+from routing_engine.storage.plan_file import prices_from_records
+from routing_engine.storage.policy_records import (
     policies_from_records,
     policies_to_records,
     steering_from_record,
     steering_to_record,
     with_series,
 )
-from routing_engine.series import Series
 
 _NO_RATES = np.empty(0)
 

@@ -9,8 +9,6 @@ from .analysis import (
     starved_flows,
     worst_utilisations,
 )
-from .assessment.assess import assess_network
-from .assessment.result import Assessment
 from .choice import (
     at_least_throughput,
     at_most_delay,
@@ -28,6 +26,8 @@ from .errors import (
     SolverError,
     UnsoundPlanError,
 )
+from .evaluation.assess import assess_network
+from .evaluation.result import Assessment
 from .export import front_json, paths_csv, policies_json, solution_json
 from .export.ovs import check_mapping, default_mapping, export_rules
 from .formats import (
@@ -45,20 +45,20 @@ from .formats import (
     to_lgf,
 )
 from .goals import GOALS, Goal, goal_of
-from .network import Flow, Link, Node, Topology
-from .plan import Plan, Prices, Solution
-from .plan_file import read_plan, write_plan
-from .policies import Policy, SegmentList
-from .progress import Monitor, Progress
-from .series import Series
-from .settings import SolveSettings
-from .steering.explicit import with_paths
+from .model.network import Flow, Link, Node, Topology
+from .model.plan import Plan, Prices, Solution
+from .model.policies import Policy, SegmentList
+from .model.scenario import Scenario
+from .model.series import Series
+from .model.settings import SolveSettings
+from .routings.explicit import with_paths
+from .storage.plan_file import read_plan, write_plan
+from .support.progress import Monitor, Progress
 from .traffic import generate_flows, gravity_flows
 from .verification import Verdict, verify
 from .whatif.changes import RouteChange, route_changes
 from .whatif.impact import Impact, Outcome, assess
 from .whatif.replan import replan
-from .whatif.scenario import Scenario
 from .whatif.sweep import FailureHarm, sweep_failures
 from .whatif.upgrades import Upgrade, upgrade_candidates
 

@@ -5,8 +5,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from routing_engine.plan import Floats, Plan, Solution
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats, Plan, Solution
+from routing_engine.model.problem import Problem
 
 if TYPE_CHECKING:
     from routing_engine.steering.traffic import SteeredTraffic

@@ -5,7 +5,7 @@ from contextlib import suppress
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput import THROUGHPUT
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 
 
 def select(plan: Plan, choice: str | int | None = None) -> int:

@@ -1,7 +1,13 @@
-"""Where the modules of earlier releases are now."""
+"""Where the modules and names of earlier releases are now."""
 
 MOVED = {
+    "assessment.assess": "evaluation.assess",
+    "assessment.result": "evaluation.result",
+    "baselines": "routings.baselines",
+    "compatibility": "support.compatibility",
+    "compiled": "support.compiled",
     "era": "goals.throughput.era",
+    "failures": "model.failures",
     "formats.attributes": "formats.readers.attributes",
     "formats.build_flows": "formats.building.flows",
     "formats.build_links": "formats.building.links",
@@ -43,10 +49,42 @@ MOVED = {
     "formats.xml_tree": "formats.readers.xml_tree",
     "goals.throughput.hybrid.diving": "lp.diving",
     "hybrid": "goals.throughput.hybrid",
+    "igp_metrics": "model.igp_metrics",
+    "labels": "model.labels",
     "lp.bound": "goals.throughput.bound",
     "lp.sweep": "goals.throughput.sweep",
+    "naming": "model.naming",
+    "network": "model.network",
     "optimisers": "goals.throughput.optimisers",
+    "packing": "storage.packing",
     "pareto": "goals.throughput.pareto",
+    "path_table": "model.path_table",
+    "plan": "model.plan",
+    "plan_file": "storage.plan_file",
+    "policies": "model.policies",
+    "policy_records": "storage.policy_records",
+    "problem": "model.problem",
+    "progress": "support.progress",
+    "proof": "model.proof",
+    "records": "model.records",
+    "report": "evaluation.report",
+    "series": "model.series",
+    "settings": "model.settings",
     "sizing": "goals.throughput.sizing",
+    "steering.details": "routings.policy_details",
+    "steering.explicit": "routings.explicit",
+    "steering.segments": "routings.segments",
+    "threads": "support.threads",
     "unconstrained": "goals.throughput.unconstrained",
+    "whatif.carry_over": "routings.carry_over",
+    "whatif.differences": "model.differences",
+    "whatif.outcome": "evaluation.outcome",
+    "whatif.scenario": "model.scenario",
+}
+
+# By the module that defined them. A module that is listed and is gone has these names alone.
+RENAMED: dict[str, dict[str, str]] = {
+    "goals.throughput.era.objectives": {"throughput_and_delay": "goals.throughput.era.scoring"},
+    "lp.formulation": {"write_model": "lp.model_file"},
+    "solve": {"build_problem": "goals.throughput.planner"},
 }

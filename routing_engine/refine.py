@@ -3,7 +3,6 @@
 import time
 
 from routing_engine.analysis import problem_of
-from routing_engine.compatibility import stand_for_function
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.bound import DelayBound
@@ -12,9 +11,10 @@ from routing_engine.lp.diving import improve
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.plan import ABOUT_THE_WHOLE_FRONT, BASELINES, Plan
+from routing_engine.model.plan import ABOUT_THE_WHOLE_FRONT, BASELINES, Plan
 from routing_engine.pricing.proofs import with_bound
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.support.compatibility import stand_for_function
+from routing_engine.support.progress import SILENT, Monitor
 
 _PROVEN_GAP = 1e-5
 

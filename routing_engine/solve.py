@@ -2,15 +2,15 @@
 
 import time
 
-from routing_engine.baselines import baseline_plan
-from routing_engine.compatibility import moved_names, stand_for_function
 from routing_engine.goals import goal_named
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import BASELINES, Plan
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_routable
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.records import check_routable
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.routings.baselines import baseline_plan
+from routing_engine.support.compatibility import stand_for_function
+from routing_engine.support.progress import SILENT, Monitor
 
 __all__ = ["build_problem", "solve"]  # noqa: F822
 
@@ -58,5 +58,4 @@ def _unreachable_note(plan: Plan) -> list[str]:
     return [f"Flows with no path, which carry nothing ({len(unreachable)}): {named}."]
 
 
-__getattr__ = moved_names(build_problem="routing_engine.goals.throughput.planner")
 stand_for_function(__name__)

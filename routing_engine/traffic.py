@@ -8,9 +8,9 @@ import numpy as np
 from routing_engine.errors import InputError
 from routing_engine.formats.building.connectivity import parts
 from routing_engine.formats.limits import MAX_FLOWS, MAX_RATE_MBPS
-from routing_engine.network import Flow, FlowSet, Topology
-from routing_engine.plan import Floats, Ints
-from routing_engine.records import is_number
+from routing_engine.model.network import Flow, FlowSet, Topology
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.records import is_number
 
 LOADS = ("low", "medium", "high")
 DEFAULT_UTILISATION = 1.0

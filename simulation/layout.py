@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routing_engine.network import Topology
-from routing_engine.plan import LinkPath
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import LinkPath
+from routing_engine.support.progress import SILENT, Monitor
 from simulation.kernel import state
 from simulation.kernel.calendar import EMPTY, ENTRY_BITS, schedule
 from simulation.kernel.delivery import DELAY_BUCKETS

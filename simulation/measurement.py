@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from routing_engine.network import Topology
-from routing_engine.plan import Floats, Plan
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Floats, Plan
 from simulation.kernel.delivery import BUCKETS_PER_DOUBLING, LEAST_DELAY_S
 from simulation.kernel.links import count_packets
 from simulation.kernel.state import Table, World

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 from simulation.scaling import scaling_notes
 from simulation.settings import SimulationSettings
 from simulation.sources import Source

@@ -8,9 +8,9 @@ import numpy as np
 
 from routing_engine.choice import select
 from routing_engine.errors import InputError
-from routing_engine.plan import Plan
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.plan import Plan
+from routing_engine.routings.explicit import with_paths
+from routing_engine.support.progress import SILENT, Monitor
 from simulation.kernel.links import cut
 from simulation.kernel.loop import advance
 from simulation.kernel.state import World

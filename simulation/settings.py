@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
-from routing_engine.records import is_number
+from routing_engine.model.records import is_number
 
 Transport = Literal["mptcp", "ppfs", "tcp", "udp"]
 TRANSPORTS: tuple[Transport, ...] = get_args(Transport)

@@ -6,10 +6,10 @@ from functools import cache
 
 from routing_engine.choice import select
 from routing_engine.errors import InputError
-from routing_engine.network import Topology
-from routing_engine.plan import BASELINES, LinkPath, Plan
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import BASELINES, LinkPath, Plan
+from routing_engine.routings.explicit import with_paths
+from routing_engine.support.progress import SILENT, Monitor
 from simulation.kernel.wire import TCP_HEADER_BYTES
 from simulation.settings import MAX_PACKET_BYTES, MIN_PACKET_BYTES, SimulationSettings, Transport
 from simulation.transports import CONNECT, Allocation, Connection

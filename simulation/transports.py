@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
 
-from routing_engine.plan import LinkPath
+from routing_engine.model.plan import LinkPath
 from simulation.kernel.wire import MPTCP_HEADER_BYTES, TCP_HEADER_BYTES, UDP_HEADER_BYTES
 from simulation.settings import Transport
 

@@ -6,8 +6,8 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.network import Topology
-from routing_engine.plan import Plan
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Plan
 from simulation.kernel.wire import SEGMENTS_PER_ACK
 from simulation.scaling import DISTORTIONS, is_coarse
 from simulation.settings import MAX_SCALE_DOWN, SimulationSettings

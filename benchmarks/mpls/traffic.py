@@ -6,8 +6,8 @@ import numpy as np
 
 from benchmarks.mpls.customers import ROUTER_PORT
 from benchmarks.mpls.machine import Guest
-from routing_engine.network import FlowSet, Link, Topology
-from routing_engine.plan import Floats
+from routing_engine.model.network import FlowSet, Link, Topology
+from routing_engine.model.plan import Floats
 from tests.lab.backbone import BACKBONE
 
 PACKETS_PER_MBPS = 3

@@ -7,8 +7,8 @@ import numpy as np
 
 from benchmarks.mpls.traffic import wire_of
 from benchmarks.support import table
-from routing_engine.network import Link, Topology
-from routing_engine.plan import Floats
+from routing_engine.model.network import Link, Topology
+from routing_engine.model.plan import Floats
 
 # Room for four standard deviations of the hashing, and for weights being whole numbers.
 TOLERANCE_MBPS, TOLERANCE_SHARE = 75, 0.02

@@ -18,14 +18,14 @@ from operator_ui.cli.output import (
 )
 from operator_ui.cli.plan_options import add_solution_argument, load_solution
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
-from routing_engine.assessment.assess import assess_network
-from routing_engine.assessment.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
 from routing_engine.errors import InputError
-from routing_engine.failures import PROTECTIONS
+from routing_engine.evaluation.assess import assess_network
+from routing_engine.evaluation.report.html import Report, Side
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
 from routing_engine.formats import Imported
-from routing_engine.plan import Plan
-from routing_engine.report.html import Report, Side
-from routing_engine.series import WHICH, time_text
+from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.plan import Plan
+from routing_engine.model.series import WHICH, time_text
 
 _ROWS_SHOWN = 5
 

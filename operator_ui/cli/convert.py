@@ -13,7 +13,7 @@ from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from routing_engine.errors import InputError
 from routing_engine.formats import flows_csv, links_csv, nodes_csv, to_graphml, to_lgf
 from routing_engine.formats.writers.csv import series_csv
-from routing_engine.network import FlowSet, Node, Topology
+from routing_engine.model.network import FlowSet, Node, Topology
 
 _FORMATS = ("csv", "graphml", "lgf")
 _TABLES = ("links", "nodes", "flows")

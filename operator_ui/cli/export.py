@@ -15,8 +15,8 @@ from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
 from routing_engine.formats import Imported
 from routing_engine.formats.building.review import is_about_guesses
 from routing_engine.formats.options import DEFAULT_OPTIONS
-from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
+from routing_engine.model.plan import Plan
+from routing_engine.storage.plan_file import read_plan
 
 _RULES = FORMATS["ovs"]
 

@@ -4,8 +4,8 @@ import argparse
 
 from operator_ui.cli.output import add_output_argument, console_monitor, say, write_json, write_rows
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
+from routing_engine.model.scenario import Scenario
 from routing_engine.whatif.impact import assess
-from routing_engine.whatif.scenario import Scenario
 from routing_engine.whatif.sweep import FailureHarm, sweep_failures
 
 

@@ -10,7 +10,7 @@ from operator_ui.cli.output import add_output_argument, warn, write_output
 from routing_engine.formats import Imported
 from routing_engine.formats.summary import summarise
 from routing_engine.formats.versions import as_next_version
-from routing_engine.whatif.differences import Difference, version_differences
+from routing_engine.model.differences import Difference, version_differences
 
 _REPORT = """\
 {name} ({format})

@@ -21,10 +21,10 @@ from routing_engine.formats.options import (
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.text import decode
 from routing_engine.formats.reading import table_at
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
-from routing_engine.policy_records import series_of
-from routing_engine.series import BUSIEST, P95, Series
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Plan
+from routing_engine.model.series import BUSIEST, P95, Series
+from routing_engine.storage.policy_records import series_of
 
 LIBRARY_PREFIX = "library:"
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"

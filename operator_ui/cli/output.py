@@ -12,7 +12,7 @@ from typing import Any
 
 from routing_engine.errors import writing
 from routing_engine.formats.parsing.spreadsheet import csv_text
-from routing_engine.progress import Monitor, Progress
+from routing_engine.support.progress import Monitor, Progress
 
 _SECONDS_BETWEEN_REPORTS = 2.0
 

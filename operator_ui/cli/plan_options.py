@@ -5,8 +5,8 @@ from pathlib import Path
 
 from routing_engine.choice import select
 from routing_engine.goals import GOALS, Goal
-from routing_engine.plan import Plan
-from routing_engine.plan_file import read_plan
+from routing_engine.model.plan import Plan
+from routing_engine.storage.plan_file import read_plan
 
 
 def add_plan_arguments(parser: argparse.ArgumentParser) -> None:

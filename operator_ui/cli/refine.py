@@ -5,8 +5,8 @@ import argparse
 from operator_ui.cli.output import add_output_argument, console_monitor, say, write_output
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from operator_ui.cli.summary import describe_solution
-from routing_engine.plan_file import plan_to_json
 from routing_engine.refine import refine
+from routing_engine.storage.plan_file import plan_to_json
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -23,8 +23,8 @@ from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from operator_ui.cli.summary import describe_solution
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
-from routing_engine.plan_file import plan_to_json
-from routing_engine.steering.details import PolicyChange, policy_changes
+from routing_engine.routings.policy_details import PolicyChange, policy_changes
+from routing_engine.storage.plan_file import plan_to_json
 from routing_engine.whatif.changes import RouteChange, route_changes
 from routing_engine.whatif.replan import replan
 

@@ -19,12 +19,12 @@ from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
-from routing_engine.failures import PROTECTIONS
 from routing_engine.goals import GOALS, goal_named, goal_of
-from routing_engine.plan import DEFAULT_GOAL, Plan
-from routing_engine.plan_file import packs_by_default, plan_to_json
-from routing_engine.settings import Algorithm, PathChoice, Seeding, SolveSettings
+from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.plan import DEFAULT_GOAL, Plan
+from routing_engine.model.settings import Algorithm, PathChoice, Seeding, SolveSettings
 from routing_engine.solve import solve
+from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 
 _LARGE_FILE_BYTES = 10_000_000
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from operator_ui.cli.output import console_monitor
 from routing_engine.errors import CancelledError
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 
 
 @contextmanager

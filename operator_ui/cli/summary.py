@@ -2,8 +2,8 @@
 
 from routing_engine.analysis import starved_flows
 from routing_engine.goals import goal_of
-from routing_engine.network import Topology
-from routing_engine.plan import Plan, Solution
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Plan, Solution
 
 
 def describe_solution(plan: Plan, solution: Solution) -> str:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from operator_ui.cli.output import add_output_argument, console_monitor, say, write_rows
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 from routing_engine.whatif.upgrades import Upgrade, upgrade_candidates
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from operator_ui.cli.output import say, write_output
 from routing_engine.errors import UnsoundPlanError
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 from routing_engine.verification import verify
 
 EXIT_FAULTY = 1

@@ -13,7 +13,7 @@ from routing_engine.formats import ReadOptions
 from routing_engine.formats.described_tables import Table, describe_tables
 from routing_engine.formats.parsing.column_choices import IGNORE, MEANINGS, UNITS
 from routing_engine.formats.parsing.draft import Kind
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 
 def tables_of(sources: Sources, options: ReadOptions) -> list[Table]:

@@ -5,8 +5,8 @@ from typing import Any
 
 from routing_engine.formats import Imported
 from routing_engine.formats.summary import summarise
-from routing_engine.network import Flow, Link, Topology
-from routing_engine.records import topology_to_record
+from routing_engine.model.network import Flow, Link, Topology
+from routing_engine.model.records import topology_to_record
 
 _SAMPLE_ROWS = 6
 # Past this the page would take long to lay out, and show only a blot.

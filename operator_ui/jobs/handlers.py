@@ -9,19 +9,19 @@ from operator_ui import stored_plans
 from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Assessment, Blob, Job
 from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
-from routing_engine.assessment.assess import assess_network
-from routing_engine.assessment.result import Assessment as Loads
 from routing_engine.errors import FlowfrontError
-from routing_engine.packing import pack_matrix
-from routing_engine.plan import Plan
-from routing_engine.progress import Monitor
-from routing_engine.records import Record
+from routing_engine.evaluation.assess import assess_network
+from routing_engine.evaluation.result import Assessment as Loads
+from routing_engine.model.plan import Plan
+from routing_engine.model.records import Record
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
-from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.storage.packing import pack_matrix
+from routing_engine.support.progress import Monitor
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan
-from routing_engine.whatif.scenario import Scenario
 from routing_engine.whatif.sweep import sweep_failures
 from routing_engine.whatif.upgrades import upgrade_candidates
 from simulation.run import simulate

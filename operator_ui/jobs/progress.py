@@ -5,7 +5,7 @@ import time
 from collections import deque
 from typing import Any, TypeVar
 
-from routing_engine.progress import Progress
+from routing_engine.support.progress import Progress
 
 Item = TypeVar("Item")
 

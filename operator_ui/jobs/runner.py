@@ -23,7 +23,7 @@ from operator_ui.jobs.broker import dispatch
 from operator_ui.jobs.progress import ProgressLog
 from operator_ui.models import Blob, Job
 from routing_engine.errors import CancelledError, FlowfrontError, InfeasibleGuaranteeError
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 
 logger = logging.getLogger(__name__)
 

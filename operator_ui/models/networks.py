@@ -8,10 +8,10 @@ from django.db import models
 
 from operator_ui.models.accounts import Authored
 from operator_ui.models.blobs import Blob, SourceFile
-from routing_engine import network as engine
-from routing_engine.packing import pack_matrix, unpack_matrix
-from routing_engine.records import flows_from_records, to_record, topology_from_record
-from routing_engine.series import Series
+from routing_engine.model import network as engine
+from routing_engine.model.records import flows_from_records, to_record, topology_from_record
+from routing_engine.model.series import Series
+from routing_engine.storage.packing import pack_matrix, unpack_matrix
 
 NAME_LENGTH = 200
 

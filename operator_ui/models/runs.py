@@ -9,7 +9,7 @@ from operator_ui.models.accounts import Authored, User
 from operator_ui.models.blobs import Blob
 from operator_ui.models.jobs import Job
 from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
-from routing_engine.plan import DEFAULT_GOAL, Floats
+from routing_engine.model.plan import DEFAULT_GOAL, Floats
 
 
 class Batch(Authored):

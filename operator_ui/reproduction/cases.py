@@ -4,8 +4,8 @@ import hashlib
 import json
 from dataclasses import dataclass, field, replace
 
-from routing_engine.network import FlowSet, Link, Node, Topology
-from routing_engine.records import topology_to_record
+from routing_engine.model.network import FlowSet, Link, Node, Topology
+from routing_engine.model.records import topology_to_record
 from routing_engine.traffic import LOADS, generate_flows
 
 _ACCESS_MBPS = 10_000.0

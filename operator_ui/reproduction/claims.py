@@ -22,7 +22,7 @@ from operator_ui.reproduction.experiment import (
 )
 from operator_ui.reproduction.measures import Measures, ratio
 from operator_ui.reproduction.tasks import Task
-from routing_engine.network import PathAlgorithm
+from routing_engine.model.network import PathAlgorithm
 
 # The paper gives whole percentages, so a measurement that rounds to its figure meets it.
 _ROUNDING = 0.005

@@ -6,8 +6,8 @@ from typing import Any
 from operator_ui.reproduction.cases import Case, Network
 from operator_ui.reproduction.design import PAPER_K, SIMULATED_LOAD, Design
 from operator_ui.reproduction.tasks import Simulation, Solve, Unconstrained
-from routing_engine.network import PathAlgorithm
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import PathAlgorithm
+from routing_engine.model.settings import SolveSettings
 from simulation.settings import SimulationSettings, Transport
 
 PATH_ALGORITHMS: tuple[PathAlgorithm, ...] = ("ksp", "ksredp")

@@ -12,7 +12,7 @@ from operator_ui.reproduction.experiment import Experiment
 from operator_ui.reproduction.runner import Runner
 from operator_ui.reproduction.tasks import Unconstrained
 from routing_engine.errors import InputError
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 PAPER_CARRIED_SHARE = 0.7
 

@@ -12,9 +12,9 @@ from operator_ui.reproduction.cases import Case
 from operator_ui.reproduction.design import SIMULATED_LOAD, Design
 from operator_ui.reproduction.experiment import ERA, LP, OSPF, Experiment, Routing
 from operator_ui.reproduction.tasks import Task
-from routing_engine.network import PathAlgorithm
-from routing_engine.plan import Floats
-from routing_engine.records import Record
+from routing_engine.model.network import PathAlgorithm
+from routing_engine.model.plan import Floats
+from routing_engine.model.records import Record
 
 # Even in an idle network, the handshake and slow start cost a flow some of its allocation.
 _START_UP_SECONDS = 1.0

@@ -19,9 +19,9 @@ from operator_ui.reproduction.experiment import (
 )
 from operator_ui.reproduction.measures import Measures, ratio
 from operator_ui.reproduction.tasks import Solve
-from routing_engine.network import PathAlgorithm
-from routing_engine.plan import Floats
-from routing_engine.records import Record
+from routing_engine.model.network import PathAlgorithm
+from routing_engine.model.plan import Floats
+from routing_engine.model.records import Record
 
 _EVOLVERS = (ERA, PAPER_HYBRID, HYBRID)
 

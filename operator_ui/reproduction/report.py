@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 
 from operator_ui.reproduction.document import Finding, Section
-from routing_engine.report.templates import page_environment
+from routing_engine.evaluation.report.templates import page_environment
 
 
 def report_html(

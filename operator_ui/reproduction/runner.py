@@ -8,7 +8,7 @@ from datetime import timedelta
 from operator_ui.reproduction.store import Store
 from operator_ui.reproduction.tasks import Task
 from routing_engine.errors import FlowfrontError
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 _SECONDS_BETWEEN_REPORTS = 5.0
 

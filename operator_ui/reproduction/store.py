@@ -8,7 +8,7 @@ from pathlib import Path
 from operator_ui.reproduction.cases import digest
 from operator_ui.reproduction.tasks import Task
 from routing_engine.errors import InputError, writing
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 
 class Store:

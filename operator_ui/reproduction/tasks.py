@@ -10,12 +10,12 @@ from routing_engine.choice import max_throughput
 from routing_engine.export import solution_json
 from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
-from routing_engine.plan import BASELINES
-from routing_engine.plan_file import plan_from_record
-from routing_engine.progress import SILENT
-from routing_engine.records import Record
-from routing_engine.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
+from routing_engine.model.plan import BASELINES
+from routing_engine.model.records import Record
+from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
 from routing_engine.solve import build_problem, solve
+from routing_engine.storage.plan_file import plan_from_record
+from routing_engine.support.progress import SILENT
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 

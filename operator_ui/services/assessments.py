@@ -12,11 +12,11 @@ from operator_ui.models import Assessment, Blob, FlowSet, Job, Queue, Solution, 
 from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
 from operator_ui.services.launching import launch
 from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot
-from routing_engine.assessment import result as engine
 from routing_engine.errors import InputError
-from routing_engine.failures import PROTECTIONS
-from routing_engine.packing import unpack_matrix
-from routing_engine.records import Record, topology_to_record
+from routing_engine.evaluation import result as engine
+from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.records import Record, topology_to_record
+from routing_engine.storage.packing import unpack_matrix
 
 # Nodes times links times samples times failures: a few seconds' work.
 _QUICK_WORK = 1e9
@@ -137,7 +137,7 @@ def _stored_loads(digest: str) -> np.ndarray:
 @lru_cache(maxsize=16)
 def _igp_loads(network_id: str, flows_id: str, series_id: str | None) -> engine.Assessment:
     # This loads Numba, which the rest of the web server does without.
-    from routing_engine.assessment.assess import assess_network
+    from routing_engine.evaluation.assess import assess_network
 
     found = assess_network(load_network(network_id), load_traffic(flows_id, series_id, network_id))
     return replace(found, utilisations=None)

@@ -10,7 +10,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Approval, Run, Solution, Topology, User
 from operator_ui.models.networks import load_network
 from operator_ui.services import audit
-from routing_engine.whatif.differences import differences
+from routing_engine.model.differences import differences
 
 # The topology's approved solution as the user last saw it. None skips the check.
 Seen = int | Literal["none"] | None

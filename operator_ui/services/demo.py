@@ -10,10 +10,10 @@ from operator_ui.services import audit
 from operator_ui.services.demo_week import generated_week
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library, traffic
-from routing_engine import network as engine
 from routing_engine.formats import ReadOptions
 from routing_engine.formats.reading import Imported
-from routing_engine.series import Series
+from routing_engine.model import network as engine
+from routing_engine.model.series import Series
 
 _CONGESTED_CREATED, _FITTING_CREATED = "demo.created", "demo.fitting_created"
 _CAPACITY_MBPS = 100

@@ -4,8 +4,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from routing_engine.network import FlowSet, Topology
-from routing_engine.series import Series
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.series import Series
 
 _MONDAY = datetime(2025, 3, 3, tzinfo=UTC)
 _STEP_HOURS = 0.5

@@ -14,7 +14,7 @@ from routing_engine import export, formats
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
 from routing_engine.formats.writers.csv import series_csv
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 Writer = tuple[str, Callable[..., str | bytes]]
 

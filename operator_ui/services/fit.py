@@ -9,7 +9,7 @@ from operator_ui.models.networks import load_flows, load_network
 from operator_ui.services.snapshots import one_matrix
 from routing_engine.goals.balance import BALANCE
 from routing_engine.goals.throughput import THROUGHPUT
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 if TYPE_CHECKING:
     from routing_engine.goals.balance.fit import Fit

@@ -11,10 +11,10 @@ from operator_ui import stored_plans
 from operator_ui.models import Solution
 from routing_engine import analysis
 from routing_engine.errors import InputError
-from routing_engine.network import Flow, Link
-from routing_engine.records import Record, to_record
-from routing_engine.steering.explicit import with_paths
-from routing_engine.whatif.carry_over import counterparts
+from routing_engine.model.network import Flow, Link
+from routing_engine.model.records import Record, to_record
+from routing_engine.routings.carry_over import counterparts
+from routing_engine.routings.explicit import with_paths
 from routing_engine.whatif.changes import route_changes
 
 _SAME_WITHIN = 1e-6
@@ -83,7 +83,7 @@ def flows_crossing(solution: Solution, link_id: str) -> Record:
 
 def policies_of(solution: Solution) -> Record:
     # This loads Numba, which most of the web server does without.
-    from routing_engine.steering.details import policy_details
+    from routing_engine.routings.policy_details import policy_details
 
     plan = stored_plans.plan_of(solution)
     return {"policies": list(map(asdict, policy_details(plan, 0)))}

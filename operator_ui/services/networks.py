@@ -12,17 +12,17 @@ from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
 from operator_ui.models.jobs import seconds_ago
 from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series, with_risk_groups
 from operator_ui.services import audit
-from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
-from routing_engine.records import (
+from routing_engine.model import network as engine
+from routing_engine.model.records import (
     Record,
     check_flow_limits,
     flows_from_records,
     topology_to_record,
 )
-from routing_engine.series import Series
-from routing_engine.settings import MAX_K
+from routing_engine.model.series import Series
+from routing_engine.model.settings import MAX_K
 
 EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
 _SUPERSEDED_KEPT_S = 600

@@ -6,9 +6,9 @@ from operator_ui.models import Assessment, Solution
 from operator_ui.models.networks import load_network
 from operator_ui.services.assessments import result_of
 from operator_ui.services.decisions import standing_approvals
+from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.goals import goal_named
-from routing_engine.report.html import Report, Side
-from routing_engine.series import time_text
+from routing_engine.model.series import time_text
 
 
 def report_html(assessment: Assessment, threshold: float) -> str:

@@ -8,7 +8,7 @@ from routing_engine.errors import InputError
 from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
 from routing_engine.export.routers.deployment import Deployment
 from routing_engine.export.routers.files import DIALECTS
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 Since = Solution | Literal["approved", "none"]
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from routing_engine.goals import goal_named
-from routing_engine.network import Topology
-from routing_engine.plan import BASELINES
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import BASELINES
+from routing_engine.model.settings import SolveSettings
 
 
 def of_solve(settings: SolveSettings) -> str:

@@ -25,18 +25,18 @@ from operator_ui.models.networks import NAME_LENGTH
 from operator_ui.services import run_names
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.snapshots import Snapshot, traffic_for
-from routing_engine import network as engine
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
-from routing_engine.plan import BASELINES
-from routing_engine.policies import planned_samples
-from routing_engine.records import (
+from routing_engine.model import network as engine
+from routing_engine.model.plan import BASELINES
+from routing_engine.model.policies import planned_samples
+from routing_engine.model.records import (
     check_flow_limits,
     check_named,
     link_positions,
     topology_to_record,
 )
-from routing_engine.settings import SolveSettings
+from routing_engine.model.settings import SolveSettings
 from routing_engine.whatif.edits import without
 
 _EVOLUTIONARY = ("hybrid", "era")

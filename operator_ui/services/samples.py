@@ -11,10 +11,10 @@ from operator_ui.services import audit, networks
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.parsing.identifiers import unused_numbers
-from routing_engine.network import Flow
-from routing_engine.network import FlowSet as Flows
-from routing_engine.records import Record, is_number
-from routing_engine.series import Series, check_size, iso_time, unix_seconds
+from routing_engine.model.network import Flow
+from routing_engine.model.network import FlowSet as Flows
+from routing_engine.model.records import Record, is_number
+from routing_engine.model.series import Series, check_size, iso_time, unix_seconds
 
 _FIELDS = {"source", "target", "demand_mbps"}
 

@@ -12,10 +12,10 @@ from operator_ui.models.networks import (
     pack_series,
 )
 from operator_ui.services.variants import network_of
-from routing_engine import network as engine
 from routing_engine.errors import InputError
-from routing_engine.records import Record, topology_to_record
-from routing_engine.series import BUSIEST, P95, iso_time, unix_seconds
+from routing_engine.model import network as engine
+from routing_engine.model.records import Record, topology_to_record
+from routing_engine.model.series import BUSIEST, P95, iso_time, unix_seconds
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 

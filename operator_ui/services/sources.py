@@ -8,8 +8,8 @@ from operator_ui.services.samples import posted_series
 from routing_engine import library, traffic
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits
-from routing_engine.network import Flow
-from routing_engine.records import Record, flows_from_records, topology_from_record
+from routing_engine.model.network import Flow
+from routing_engine.model.records import Record, flows_from_records, topology_from_record
 
 
 def posted_topology(user: User, record: Record, name: str) -> Topology:

@@ -11,10 +11,10 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
 from operator_ui.services.launching import launch, queue_for_one_lp
 from operator_ui.services.runs import baseline_of, baseline_settings
-from routing_engine.baselines import baseline_plan
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
-from routing_engine.whatif.scenario import Scenario
+from routing_engine.model.scenario import Scenario
+from routing_engine.routings.baselines import baseline_plan
 from simulation.settings import SimulationSettings
 from simulation.workload import Estimate, estimate
 

@@ -12,9 +12,9 @@ from operator_ui.models import FlowSet, Topology, User, Variant
 from operator_ui.models.networks import load_network
 from operator_ui.services import audit, networks
 from operator_ui.services.decisions import standing_approvals
-from routing_engine import network as engine
-from routing_engine.records import Record, topology_to_record
-from routing_engine.whatif.differences import differences
+from routing_engine.model import network as engine
+from routing_engine.model.differences import differences
+from routing_engine.model.records import Record, topology_to_record
 from routing_engine.whatif.edits import carried_flows, carried_series, edited
 
 

@@ -8,11 +8,11 @@ from django.db import transaction
 from operator_ui.errors import ConflictError
 from operator_ui.models import SourceFile, Topology, User
 from operator_ui.services import audit, networks
-from routing_engine import network as engine
 from routing_engine.formats import Imported, ReadOptions
 from routing_engine.formats.versions import as_next_version
-from routing_engine.records import Record, topology_from_record, topology_to_record
-from routing_engine.whatif.differences import Difference, version_differences
+from routing_engine.model import network as engine
+from routing_engine.model.differences import Difference, version_differences
+from routing_engine.model.records import Record, topology_from_record, topology_to_record
 
 _DIFFERENCES_AUDITED = 100
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.assessment.result import CutOff, LostFlow
 from routing_engine.assessment.routings import Routing
-from routing_engine.plan import Floats, Ints
-from routing_engine.problem import Problem
+from routing_engine.evaluation.result import CutOff, LostFlow
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
 
 # Samples are routed side by side, as many as keep the working arrays in the processor's cache.
 _VALUES_AT_ONCE, _SAMPLES_AT_ONCE = 4_000_000, 256

@@ -6,13 +6,13 @@ from typing import Protocol
 import numpy as np
 from scipy import sparse
 
-from routing_engine.igp_metrics import describe_metric
+from routing_engine.model.igp_metrics import describe_metric
+from routing_engine.model.plan import Floats, Ints, Plan
+from routing_engine.model.policies import Policy
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import Floats, Ints, Plan
-from routing_engine.policies import Policy
-from routing_engine.problem import Problem
+from routing_engine.routings.carry_over import counterparts
 from routing_engine.steering.routing import SteeredRouting
-from routing_engine.whatif.carry_over import counterparts
 
 
 class Routing(Protocol):

@@ -10,7 +10,7 @@ from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
 from routing_engine.export.routers.files import DIALECTS, router_files
 from routing_engine.export.solution import paths_csv, solution_json
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 
 
 @dataclass(frozen=True)

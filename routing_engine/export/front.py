@@ -4,7 +4,7 @@ import json
 
 from routing_engine.analysis import split_flows, starved_flows, worst_utilisations
 from routing_engine.goals import goal_of
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 
 _BOUNDS_OF_THE_RUN = ("utilisation_bound", "any_path_bound", "throughput_bound_mbps")
 

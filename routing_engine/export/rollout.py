@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from routing_engine.errors import InputError
-from routing_engine.network import Topology
-from routing_engine.plan import Plan
-from routing_engine.steering.segments import SegmentPolicy
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Plan
+from routing_engine.routings.segments import SegmentPolicy
 
 Item = TypeVar("Item")
 

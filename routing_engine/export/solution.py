@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from routing_engine.formats.parsing.spreadsheet import csv_text
-from routing_engine.igp_metrics import with_igp_costs
-from routing_engine.network import Flow, Topology
-from routing_engine.plan import ABOUT_THE_WHOLE_FRONT, LinkPath, Plan
-from routing_engine.plan_file import plan_to_json
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.igp_metrics import with_igp_costs
+from routing_engine.model.network import Flow, Topology
+from routing_engine.model.plan import ABOUT_THE_WHOLE_FRONT, LinkPath, Plan
+from routing_engine.routings.explicit import with_paths
+from routing_engine.storage.plan_file import plan_to_json
 
 _COLUMNS = (
     *("flow", "source", "target", "protocol", "demand_mbps", "flow_rate_mbps"),

@@ -15,7 +15,7 @@ from routing_engine.formats.parsing.times import has_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.tables.rates import Rates
-from routing_engine.series import MAX_VALUES, check_size, iso_time
+from routing_engine.model.series import MAX_VALUES, check_size, iso_time
 
 _MAX_FAULTY_FILES = 20
 

@@ -24,7 +24,7 @@ from routing_engine.formats.tables.layouts import Layout, layout_of
 from routing_engine.formats.tables.sheet import Row
 from routing_engine.formats.tables.suggestions import MOST_COLUMNS, suggest, unknown_table
 from routing_engine.formats.tables.time_columns import time_cell
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
 
 _SAMPLES, _LONGEST_SAMPLE, _MOST_TABLES = 3, 40, 10
 

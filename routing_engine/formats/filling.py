@@ -15,8 +15,8 @@ from routing_engine.formats.parsing.draft import Draft, Kind, counted, examples
 from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values
 from routing_engine.formats.readers.detection import fill
-from routing_engine.labels import FIRST_LABEL, LAST_LABEL, read_lan_sids, written_lan_sids
-from routing_engine.network import Link, Topology
+from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL, read_lan_sids, written_lan_sids
+from routing_engine.model.network import Link, Topology
 
 Table = tuple[bytes, str]
 Changes = dict[str, Any]

@@ -6,7 +6,7 @@ from typing import Literal
 
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_DELAY_MS, MAX_RATE_MBPS
-from routing_engine.records import is_number
+from routing_engine.model.records import is_number
 
 RATE_UNITS = ("bps", "kbps", "Mbps", "Gbps", "Tbps")
 TIME_UNITS = ("ns", "us", "ms", "s")

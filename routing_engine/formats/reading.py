@@ -34,8 +34,8 @@ from routing_engine.formats.parsing.draft import Draft, doubts_first
 from routing_engine.formats.parsing.node_names import draft_on
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.routers.entries import BANDWIDTH_HINT
-from routing_engine.network import FlowSet, Topology
-from routing_engine.series import Series
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.series import Series
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import Any
 from routing_engine.formats.building.connectivity import unreachable
 from routing_engine.formats.parsing.draft import DOUBT
 from routing_engine.formats.reading import Imported
-from routing_engine.series import iso_time
+from routing_engine.model.series import iso_time
 
 
 def summarise(imported: Imported) -> dict[str, Any]:

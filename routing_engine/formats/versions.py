@@ -11,8 +11,8 @@ from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.formats.reading import Imported
 from routing_engine.formats.routers.entries import ADVERTISED_GROUP
-from routing_engine.labels import read_lan_sids, written_lan_sids
-from routing_engine.network import Link, Node, Topology
+from routing_engine.model.labels import read_lan_sids, written_lan_sids
+from routing_engine.model.network import Link, Node, Topology
 
 
 def as_next_version(

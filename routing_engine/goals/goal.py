@@ -6,13 +6,13 @@ from typing import Any, Literal
 
 import numpy as np
 
-from routing_engine import proof
 from routing_engine.errors import InputError
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import BASELINES, Floats, Plan, Solution
-from routing_engine.progress import Monitor
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
+from routing_engine.model import proof
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import BASELINES, Floats, Plan, Solution
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor
 
 Replanner = Callable[[Plan, int, Topology, FlowSet | Series, SolveSettings, Monitor], Plan]
 Unit = Literal["Mbps", "ms", "fraction", "count"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
 
 
 def best_x(scores: Floats) -> int:

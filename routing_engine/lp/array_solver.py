@@ -11,8 +11,8 @@ from highspy import Highs, HighsModelStatus
 from scipy import sparse
 
 from routing_engine.errors import UnsettledError
-from routing_engine.plan import Floats
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.plan import Floats
+from routing_engine.support.progress import SILENT, Monitor
 
 TOLERANCE, _LOOSE_TOLERANCE = 1e-9, 1e-7
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4

@@ -4,8 +4,8 @@ import numpy as np
 import pulp
 
 from routing_engine.lp.formulation import Formulation
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 
 class ChurnModel(Formulation):

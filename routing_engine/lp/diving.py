@@ -12,7 +12,7 @@ from itertools import count
 import numpy as np
 
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.plan import Floats, Solution
+from routing_engine.model.plan import Floats, Solution
 
 # Waste below this share of the cost is not worth two more solves.
 _NEGLIGIBLE = 2e-5

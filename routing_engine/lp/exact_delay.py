@@ -4,9 +4,9 @@ import numpy as np
 import pulp
 
 from routing_engine.lp.formulation import Formulation, weighted_sum
-from routing_engine.plan import Floats, Solution
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
+from routing_engine.model.plan import Floats, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.support.progress import Monitor
 
 # The delay jumps where a flow needs one more path, however little it puts there. So the floor has
 # to hold for every throughput that rounding cannot tell from the one asked for.

@@ -5,12 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 import pulp
 
-from routing_engine.compatibility import moved_names
 from routing_engine.lp.scaling import RateRange
 from routing_engine.lp.solver import Solver
-from routing_engine.plan import Ints
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.plan import Ints
+from routing_engine.model.problem import Problem
+from routing_engine.support.progress import SILENT, Monitor
 
 
 class Formulation:
@@ -91,6 +90,3 @@ def weighted_sum(
     variables: Iterable[pulp.LpVariable], weights: Iterable[float]
 ) -> pulp.LpAffineExpression:
     return pulp.LpAffineExpression(zip(variables, weights, strict=True))
-
-
-__getattr__ = moved_names(write_model="routing_engine.lp.model_file")

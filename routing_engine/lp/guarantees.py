@@ -10,9 +10,9 @@ import numpy as np
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
+from routing_engine.support.progress import SILENT, Monitor
 
 _LINKS_NAMED = 8
 _FAINT_PRICE = 0.01

@@ -5,7 +5,7 @@ from pathlib import Path
 from routing_engine.errors import InputError, writing
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.problem import Problem
+from routing_engine.model.problem import Problem
 
 # The formats keep 12 digits, so a floor that is exactly reachable can be rounded out of reach.
 # With every floor this much lower, the solution itself, a little scaled down, has room everywhere.

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.lp.formulation import Formulation
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
+from routing_engine.support.progress import SILENT, Monitor
 
 # A reward this many times the slowest path's delay buys all but the last drops of throughput.
 _OVERWHELMING = 1e3

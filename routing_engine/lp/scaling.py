@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
 
 # A double is exact to 1e-10 up to the first and to 4e-9 up to the second: within the tolerances.
 _COMFORTABLE, _LARGEST = 2.0**20, 2.0**25

@@ -15,8 +15,8 @@ from scipy import sparse
 
 from routing_engine.errors import SolverError
 from routing_engine.lp import scaling
-from routing_engine.plan import Floats
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.plan import Floats
+from routing_engine.support.progress import SILENT, Monitor
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX = 1

@@ -2,13 +2,13 @@
 
 from functools import cache
 
-from routing_engine.network import FlowSet, Topology
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import FlowPaths, LinkPath
+from routing_engine.model.settings import SolveSettings
 from routing_engine.paths.ksp import k_shortest_paths
 from routing_engine.paths.ksredp import k_relaxed_disjoint_paths
 from routing_engine.paths.search_graph import SearchGraph
-from routing_engine.plan import FlowPaths, LinkPath
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.settings import SolveSettings
+from routing_engine.support.progress import SILENT, Monitor
 
 _ALGORITHMS = {"ksp": k_shortest_paths, "ksredp": k_relaxed_disjoint_paths}
 _FLOWS_PER_REPORT = 50

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.compiled import compiled, inlined
-from routing_engine.network import Topology
-from routing_engine.plan import Floats
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Floats
+from routing_engine.support.compiled import compiled, inlined
 
 NONE = -1
 

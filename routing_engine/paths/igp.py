@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.compiled import compiled
-from routing_engine.igp_metrics import igp_metrics
+from routing_engine.model.igp_metrics import igp_metrics
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
 from routing_engine.paths.dijkstra import NONE, Graph, graph_of, grow_trees
 from routing_engine.paths.next_hops import NextHops
-from routing_engine.plan import Floats, Ints
-from routing_engine.problem import Problem
+from routing_engine.support.compiled import compiled
 
 _MOST_TREE_NODES_KEPT = 10_000_000
 _STALE = -1

@@ -2,8 +2,8 @@
 
 from scipy.sparse import csgraph
 
+from routing_engine.model.plan import Floats
 from routing_engine.paths.search_graph import SearchGraph
-from routing_engine.plan import Floats
 
 
 def k_shortest_paths(

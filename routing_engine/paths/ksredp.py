@@ -4,8 +4,8 @@ from itertools import takewhile
 
 import numpy as np
 
+from routing_engine.model.plan import Floats
 from routing_engine.paths.search_graph import SearchGraph
-from routing_engine.plan import Floats
 
 
 def k_relaxed_disjoint_paths(

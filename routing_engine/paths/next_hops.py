@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routing_engine.compiled import compiled
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.compiled import compiled
 
 
 class NextHops(NamedTuple):

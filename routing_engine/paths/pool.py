@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from routing_engine.compiled import compiled
-from routing_engine.path_table import NO_STEP
+from routing_engine.model.path_table import NO_STEP
 from routing_engine.paths.dijkstra import NONE, Graph
+from routing_engine.support.compiled import compiled
 
 # A step's link, the step before it, the first that follows it, and the next with the same one
 # before it.

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from routing_engine.network import Topology
-from routing_engine.plan import Floats, LinkPath
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Floats, LinkPath
 
 _TIE_BREAK_MS = 1e-8
 _NO_LINK = -1

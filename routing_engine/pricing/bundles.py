@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.pricing.router import Router
 
 # With no weight on delay most links are free. This much of it, as a share of the dearest link's

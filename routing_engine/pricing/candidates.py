@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy import sparse
 
-from routing_engine.path_table import NO_STEP
-from routing_engine.plan import Floats
+from routing_engine.model.path_table import NO_STEP
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 from routing_engine.pricing.router import NO_PATH, Router, Routing, Search
-from routing_engine.problem import Problem
 
 
 class CandidateRouter(Router):

@@ -6,11 +6,11 @@ from itertools import count
 
 import numpy as np
 
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
 from routing_engine.pricing.mixture import Mixture
 from routing_engine.pricing.router import Router
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.support.progress import SILENT, Monitor
 
 # The mixture's figures. Any further totals follow.
 UTILISATION, THROUGHPUT = 0, 1

@@ -8,9 +8,9 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.lp.array_solver import TOLERANCE, ArraySolver
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.pricing.bundles import Bundles, Tariff
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 
 _IDLE_SOLVES = 2
 _ROOMY = 0.97

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.plan import Floats, Prices, Proves, Solution
+from routing_engine.model.plan import Floats, Prices, Proves, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
 from routing_engine.pricing.router import Router
-from routing_engine.problem import Problem
-from routing_engine.proof import at_most
 
 # Steep prices make a floor the small difference of large sums, so it allows for their rounding.
 _ROUNDING = 1e-13

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from routing_engine.path_table import NO_STEP, links_of
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.path_table import NO_STEP, links_of
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 NO_PATH = NO_STEP
 

@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from routing_engine.path_table import PathTable
+from routing_engine.model.path_table import PathTable
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
 from routing_engine.paths.dijkstra import graph_of, grow_trees, load_trees
 from routing_engine.paths.pool import PathPool
-from routing_engine.plan import Floats, Ints
 from routing_engine.pricing.router import NO_PATH, Router, Routing, Search
-from routing_engine.problem import Problem
-from routing_engine.threads import Threads
+from routing_engine.support.threads import Threads
 
 _TREE_NODES_AT_ONCE = 1_000_000
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.lp.array_solver import ArraySolver
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.pricing.master import Master
 from routing_engine.pricing.router import NO_PATH, Routing
 

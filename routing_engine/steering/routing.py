@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.policies import Policy
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import Floats, Ints
-from routing_engine.policies import Policy
-from routing_engine.problem import Problem
 
 
 class Strands(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from routing_engine.model.policies import Policy
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.policies import Policy
-from routing_engine.problem import Problem
 from routing_engine.steering.routing import SteeredRouting
 
 

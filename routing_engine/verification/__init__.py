@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 from routing_engine.verification.bounds import BoundCheck
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.policies import policy_faults

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from routing_engine.plan import Prices, Solution
+from routing_engine.model.plan import Prices, Solution
 from routing_engine.verification.facts import Facts
 
 # Of the sums that a floor is the difference of.

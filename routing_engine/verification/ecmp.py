@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from routing_engine.igp_metrics import igp_metrics
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.igp_metrics import igp_metrics
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.verification.facts import Facts
 
 

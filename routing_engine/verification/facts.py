@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from routing_engine.plan import BASELINES, Floats, Ints, Plan
+from routing_engine.model.plan import BASELINES, Floats, Ints, Plan
 
 _PATHS_AT_ONCE = 200_000
 _SOURCES_AT_ONCE = 500

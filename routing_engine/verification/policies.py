@@ -5,7 +5,7 @@ from math import isclose
 
 import numpy as np
 
-from routing_engine.plan import Floats, Solution
+from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.policy_floors import ProvenFloors, UnsoundProofError
 from routing_engine.verification.steering import Lists, Steered

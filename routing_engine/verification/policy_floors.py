@@ -6,8 +6,8 @@ from typing import cast
 
 import numpy as np
 
-from routing_engine.plan import Floats
-from routing_engine.policies import CasePrice, Fork, Proof
+from routing_engine.model.plan import Floats
+from routing_engine.model.policies import CasePrice, Fork, Proof
 from routing_engine.verification.steering import Lists, Steered
 
 _CHOICES_AT_ONCE = 500_000

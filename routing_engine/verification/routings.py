@@ -5,7 +5,7 @@ from math import isclose
 
 import numpy as np
 
-from routing_engine.plan import Floats, Solution
+from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.facts import Facts
 
 # A limit may be passed by this share of itself, and by as many Mbps.

@@ -6,10 +6,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
-from routing_engine.failures import NO_FAILURE, single_failures
-from routing_engine.plan import Floats, Ints
-from routing_engine.policies import Policy, Steering, planned_samples
-from routing_engine.settings import SolveSettings
+from routing_engine.model.failures import NO_FAILURE, single_failures
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.policies import Policy, Steering, planned_samples
+from routing_engine.model.settings import SolveSettings
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
 

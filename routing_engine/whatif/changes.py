@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from math import isclose
 
-from routing_engine.network import Topology
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.whatif.carry_over import CarryOver, used_routes
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.routings.carry_over import CarryOver, used_routes
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from itertools import count
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.building import geography
-from routing_engine.igp_metrics import has_igp_costs
-from routing_engine.network import FlowSet, Link, Node, Topology
-from routing_engine.records import Record
-from routing_engine.series import Series
+from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.network import FlowSet, Link, Node, Topology
+from routing_engine.model.records import Record
+from routing_engine.model.series import Series
 
 _STATED_NOW = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 

@@ -8,25 +8,25 @@ from typing import Any
 import numpy as np
 
 from routing_engine.analysis import problem_of
-from routing_engine.baselines import baseline_plan
 from routing_engine.choice import share_of_optimum
 from routing_engine.errors import InfeasibleGuaranteeError
+from routing_engine.evaluation.outcome import Outcome as Outcome
+from routing_engine.evaluation.outcome import outcome_of, passing_shares
 from routing_engine.goals import goal_of, require_throughput
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.programs import routing_program, with_floors
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import PathTable
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import PathTable
+from routing_engine.model.plan import BASELINES, Floats, FlowPaths, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.records import check_flow_limits
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.settings import SolveSettings
 from routing_engine.paths import candidate_paths
-from routing_engine.plan import BASELINES, Floats, FlowPaths, Plan
 from routing_engine.pricing.trees import quickest_paths
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_flow_limits
-from routing_engine.settings import SolveSettings
-from routing_engine.steering.explicit import with_paths
-from routing_engine.whatif.outcome import Outcome as Outcome
-from routing_engine.whatif.outcome import outcome_of, passing_shares
-from routing_engine.whatif.scenario import Scenario
+from routing_engine.routings.baselines import baseline_plan
+from routing_engine.routings.explicit import with_paths
+from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.whatif.steered import SteeredEvent
 
 

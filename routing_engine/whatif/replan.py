@@ -20,15 +20,15 @@ from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.diving import improve
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import FlowPaths
-from routing_engine.plan import Floats, LinkPath, Plan, Solution
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_routable
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
-from routing_engine.whatif.carry_over import CarryOver, used_routes
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import FlowPaths
+from routing_engine.model.plan import Floats, LinkPath, Plan, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.records import check_routable
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.routings.carry_over import CarryOver, used_routes
+from routing_engine.support.progress import SILENT, Monitor
 
 RECOMMENDED_SHARE = 0.99
 # Throughputs tried, as shares of the target; and at each, steps from least churn to least delay.

@@ -6,16 +6,16 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from routing_engine.analysis import problem_of
+from routing_engine.evaluation.outcome import Outcome, outcome_of, passing_shares
 from routing_engine.goals import goal_of
+from routing_engine.model.plan import Floats, Plan
+from routing_engine.model.policies import Policy
+from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import Scenario
 from routing_engine.paths.igp import Igp
 from routing_engine.paths.next_hops import NextHops
-from routing_engine.plan import Floats, Plan
-from routing_engine.policies import Policy
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
 from routing_engine.steering.routing import SteeredRouting, Strands
-from routing_engine.whatif.outcome import Outcome, outcome_of, passing_shares
-from routing_engine.whatif.scenario import Scenario
+from routing_engine.support.progress import SILENT, Monitor
 
 
 class SteeredEvent:

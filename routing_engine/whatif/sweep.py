@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from routing_engine.analysis import problem_of
-from routing_engine.failures import PROTECTIONS, single_failures
-from routing_engine.network import Topology
-from routing_engine.plan import DEFAULT_GOAL, Plan
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.failures import PROTECTIONS, single_failures
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import DEFAULT_GOAL, Plan
+from routing_engine.model.scenario import Scenario
+from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.whatif.impact import Outcome, event_for
-from routing_engine.whatif.scenario import Scenario
 
 # Re-optimising costs about as much as the first solve, so large plans get it for the worst only.
 _PATHS_REOPTIMISED = 500_000

@@ -9,12 +9,12 @@ from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.goals.throughput.programs import Program, routing_program
-from routing_engine.plan import BASELINES, Plan
+from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
+from routing_engine.model.settings import SolveSettings
 from routing_engine.pricing.trees import TreeRouter
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.proof import at_most
-from routing_engine.settings import SolveSettings
+from routing_engine.support.progress import SILENT, Monitor
 
 _TRIAL_INCREASE = 0.1
 _MOST_TRIED = 40

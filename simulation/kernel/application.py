@@ -1,6 +1,6 @@
 """The traffic source: one packet per interval, skipped when the chosen send buffer is full."""
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.calendar import schedule
 from simulation.kernel.delivery import new_message
 from simulation.kernel.links import launch

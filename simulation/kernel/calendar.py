@@ -5,7 +5,7 @@ An entry packs its time above its slot in one integer, so each level of the tree
 
 import numpy as np
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.state import Record, World
 
 EMPTY = 2**63 - 1

@@ -1,6 +1,6 @@
 """NewReno's window (RFC 5681) and the retransmission timeout (RFC 6298)."""
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.state import Record
 
 _RTT_GAIN = 1 / 8

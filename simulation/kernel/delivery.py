@@ -2,7 +2,7 @@
 
 import math
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.pool import release, take
 from simulation.kernel.state import NONE, Record, World
 

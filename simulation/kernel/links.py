@@ -3,7 +3,7 @@
 A packet's arrival is known as soon as it is queued, so a link has one event: its oldest packet.
 """
 
-from routing_engine.compiled import compiled, inlined
+from routing_engine.support.compiled import compiled, inlined
 from simulation.kernel.calendar import schedule
 from simulation.kernel.pool import release, take
 from simulation.kernel.state import NEVER, NONE, Record, Table, World

@@ -1,6 +1,6 @@
 """The event loop."""
 
-from routing_engine.compiled import compiled, inlined
+from routing_engine.support.compiled import compiled, inlined
 from simulation.kernel.application import offer
 from simulation.kernel.calendar import entry_at, move_to_next_event, schedule
 from simulation.kernel.delivery import deliver

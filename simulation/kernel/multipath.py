@@ -4,7 +4,7 @@ A connection is stalled from a timeout until it next hears from the receiver. It
 up the whole flow, so they are sent again on the others.
 """
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.delivery import is_awaited
 from simulation.kernel.splitting import pick
 from simulation.kernel.state import NONE, Record, World

@@ -1,6 +1,6 @@
 """Packets and messages come from tables with a free list, so memory follows what is live."""
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.state import NONE, Record, Table
 
 

@@ -4,7 +4,7 @@ The window is not inflated in recovery. As in Linux and ns-3, each duplicate ack
 takes one segment off the count in flight instead, which also gives limited transmit.
 """
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.congestion import grow_window, halve_threshold
 from simulation.kernel.state import FAST_RECOVERY, OPEN, TIMEOUT_RECOVERY, Record
 

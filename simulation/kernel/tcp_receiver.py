@@ -1,6 +1,6 @@
 """The receiving end of a TCP connection: reassembly and delayed acknowledgements."""
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.delivery import accept
 from simulation.kernel.links import launch

@@ -1,6 +1,6 @@
 """The sending end of a TCP connection: handshake, send buffer and retransmission timer."""
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.congestion import back_off, measure_rtt
 from simulation.kernel.links import launch

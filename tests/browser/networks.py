@@ -10,7 +10,7 @@ T is a terminal. One UDP flow of 120 Mbps goes from T to D: 100 by way of B and 
 """
 
 from routing_engine.formats import ReadOptions, read_network
-from routing_engine.records import to_record, topology_to_record
+from routing_engine.model.records import to_record, topology_to_record
 
 SCRIPT, FORMULA = "<script>alert(1)</script>", "=1+1"
 FLOW = {"id": "main", "source": "T", "target": "D", "demand_mbps": 120, "protocol": "udp"}

@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 from tests.browser.chromium import NARROW, check_page
 from tests.browser.locators import (
     arrow,

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 from playwright.sync_api import expect
 
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 from tests.browser.chromium import check_page
 from tests.browser.locators import download, open_run, press
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from routing_engine.records import topology_to_record
+from routing_engine.model.records import topology_to_record
 from tests.browser.chromium import check_page, watched_page
 from tests.browser.locators import figure, follow, front, open_run, press, rows
 from tests.operator_ui.triangle import NETWORK

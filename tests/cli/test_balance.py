@@ -50,7 +50,7 @@ def test_the_exports_agree_with_the_independent_audit(shared):
 
 
 def test_a_large_plan_is_packed_and_every_command_reads_it(monkeypatch):
-    monkeypatch.setattr("routing_engine.plan_file._FLOWS_WRITTEN_OUT", 50)
+    monkeypatch.setattr("routing_engine.storage.plan_file._FLOWS_WRITTEN_OUT", 50)
     assert flowfront(f"solve {ABILENE} --goal balance --target-utilisation 1.0 -o packed") == 0
     assert isinstance(read("packed")["flows"], dict)
     for command in ("export {} --format csv", "failures {}", "simulate {} --seconds 0.05"):
@@ -64,7 +64,7 @@ def test_a_large_plan_is_packed_and_every_command_reads_it(monkeypatch):
 
 
 def test_a_released_command_line_writes_version_1_however_large(monkeypatch):
-    monkeypatch.setattr("routing_engine.plan_file._FLOWS_WRITTEN_OUT", 50)
+    monkeypatch.setattr("routing_engine.storage.plan_file._FLOWS_WRITTEN_OUT", 50)
     assert flowfront(f"solve {ABILENE} --algorithm lp -o usual") == 0
     assert flowfront(f"solve {ABILENE} --algorithm lp --packed -o packed") == 0
     assert (read("usual")["version"], read("packed")["version"]) == (1, 2)

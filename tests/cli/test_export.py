@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from operator_ui.cli import main
-from routing_engine.plan_file import read_plan, write_plan
+from routing_engine.storage.plan_file import read_plan, write_plan
 from tests.routing_engine.export.awkward_plan import awkward_plan
 
 

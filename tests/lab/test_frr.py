@@ -5,9 +5,9 @@ from typing import NamedTuple
 import pytest
 
 from routing_engine.formats import parse_network
-from routing_engine.labels import read_lan_sids
+from routing_engine.model.labels import read_lan_sids
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.problem import Problem
 from tests.lab.backbone import BACKBONE, GRANITE
 from tests.lab.description import PROTOCOLS, Network
 from tests.lab.frr import DAEMONS

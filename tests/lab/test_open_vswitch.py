@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from routing_engine.export.ovs import default_mapping
-from routing_engine.network import Flow, Link, Node, Topology
-from routing_engine.plan import Plan, Solution
+from routing_engine.model.network import Flow, Link, Node, Topology
+from routing_engine.model.plan import Plan, Solution
 from tests.lab.conversations import BULK, REQUEST, SILENCE, at_once, connected, listening, tcp, udp
 from tests.lab.switched_network import switched_network
 

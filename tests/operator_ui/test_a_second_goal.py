@@ -22,7 +22,7 @@ from routing_engine import (
     upgrade_candidates,
     write_plan,
 )
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 from tests.operator_ui.helpers import run_queued_jobs
 from tests.routing_engine.networks import TRIANGLE, udp
 from tests.support.spread_goal import SPREAD

@@ -5,7 +5,7 @@ wants 30 Mbps from A to B and can have 20; the flow "back" wants 4 from B to A a
 Both are UDP, so there are no acknowledgements to count.
 """
 
-from routing_engine.network import Flow, Link, Node, Topology
+from routing_engine.model.network import Flow, Link, Node, Topology
 
 NETWORK = Topology(
     tuple(map(Node, "ABC")),

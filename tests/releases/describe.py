@@ -14,14 +14,11 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-# The modules that the manual names, and those of the things that their functions return.
+# The modules that the manual names. Those that have moved are guarded by the names on record.
 PUBLIC_MODULES = """
     routing_engine routing_engine.analysis routing_engine.choice routing_engine.errors
     routing_engine.export routing_engine.export.ovs routing_engine.formats routing_engine.library
-    routing_engine.network routing_engine.plan routing_engine.plan_file routing_engine.progress
-    routing_engine.refine routing_engine.settings routing_engine.solve routing_engine.traffic
-    routing_engine.whatif.changes routing_engine.whatif.impact routing_engine.whatif.replan
-    routing_engine.whatif.scenario routing_engine.whatif.sweep routing_engine.whatif.upgrades
+    routing_engine.refine routing_engine.solve routing_engine.traffic
     simulation.result simulation.run simulation.settings simulation.workload
 """
 

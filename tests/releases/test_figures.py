@@ -2,7 +2,7 @@
 
 import pytest
 
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 from tests.releases import figures
 from tests.releases.breaks import losses
 

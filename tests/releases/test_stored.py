@@ -7,7 +7,7 @@ import pytest
 
 from operator_ui.cli import main
 from routing_engine.export import ovs
-from routing_engine.plan_file import plan_to_record, read_plan
+from routing_engine.storage.plan_file import plan_to_record, read_plan
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 from tests.releases import STORED, databases, usage

@@ -9,7 +9,7 @@ import pytest
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from routing_engine.network import Flow, Link, Node, Topology
+from routing_engine.model.network import Flow, Link, Node, Topology
 
 
 def network(*circuits, terminals=""):

@@ -23,7 +23,7 @@ from routing_engine import (
     link_utilisations,
     solve,
 )
-from routing_engine.records import to_record
+from routing_engine.model.records import to_record
 from routing_engine.whatif.edits import edited
 from tests.routing_engine.networks import TRIANGLE, cases, network, routes_of, udp
 
@@ -171,7 +171,7 @@ def test_a_balanced_solution_has_its_planned_loads_with_acknowledgements(case):
 def test_samples_in_several_blocks_and_failures_on_several_threads(monkeypatch):
     demands_mbps = np.random.default_rng(0).permutation(np.arange(1.0, 601))[:, None]
     series = Series((udp("f", "A", "B", 0),), np.arange(600.0), demands_mbps)
-    monkeypatch.setattr("routing_engine.assessment.assess.thread_count", lambda _: 2)
+    monkeypatch.setattr("routing_engine.evaluation.assess.thread_count", lambda _: 2)
     found = assess_network(TRIANGLE, series, ["links"])
     direct, detour, top = found.links[0], found.links[2], demands_mbps.argmax()
     assert (direct.p95, direct.peak, direct.peak_sample, direct.failure) == (57, 60, top, None)
@@ -226,6 +226,6 @@ def test_refusals_and_stopping(monkeypatch):
         assess_network(TRIANGLE, flows, ["sites"])
     with pytest.raises(CancelledError):
         assess_network(TRIANGLE, flows, ["links"], monitor=Monitor(should_stop=lambda: True))
-    monkeypatch.setattr("routing_engine.assessment.result.MAX_VALUES", 5)
+    monkeypatch.setattr("routing_engine.evaluation.result.MAX_VALUES", 5)
     with pytest.raises(InputError, match="more than the limit of 5 loads"):
         assess_network(TRIANGLE, flows)

@@ -172,7 +172,7 @@ def test_a_run_can_be_stopped_in_the_middle_of_a_solve(geant, polls_allowed):
 
 def test_threads_do_not_change_the_front(geant, monkeypatch):
     alone = solve(*geant, BALANCE)
-    monkeypatch.setattr("routing_engine.threads.MIN_ITEMS_PER_THREAD", 1)
+    monkeypatch.setattr("routing_engine.support.threads.MIN_ITEMS_PER_THREAD", 1)
     monkeypatch.setattr("routing_engine.pricing.trees._TREE_NODES_AT_ONCE", 300)
     for one, other in zip(alone.solutions, solve(*geant, BALANCE).solutions, strict=True):
         assert np.array_equal(one.rates_mbps, other.rates_mbps)

@@ -3,7 +3,7 @@ import sys
 
 CALLER = """
 from callee import answer
-from routing_engine.compiled import compiled
+from routing_engine.support.compiled import compiled
 
 @compiled
 def ask():
@@ -11,7 +11,15 @@ def ask():
 
 print(ask(), len(ask.stats.cache_hits))
 """
-CALLEE = "from routing_engine.compiled import inlined\n@inlined\ndef answer():\n    return {}\n"
+CALLEE = """
+from routing_engine.support.compiled import inlined
+
+@inlined
+def answer():
+    return {}
+"""
+    "from routing_engine.support.compiled import inlined\n@inlined\ndef answer():\n    return {}\n"
+)
 
 
 def test_cached_code_is_reused_until_a_callee_in_another_file_changes(tmp_path):

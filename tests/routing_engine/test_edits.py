@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from routing_engine import InputError, Node
-from routing_engine.records import topology_from_record, topology_to_record
-from routing_engine.whatif.differences import differences
+from routing_engine.model.differences import differences
+from routing_engine.model.records import topology_from_record, topology_to_record
 from routing_engine.whatif.edits import edited
 from tests.routing_engine.networks import TRIANGLE
 

@@ -6,9 +6,14 @@ from hypothesis import strategies as st
 
 from routing_engine import choice
 from routing_engine.errors import InputError
-from routing_engine.plan_file import plan_from_record, plan_to_json, plan_to_record, read_plan
-from routing_engine.settings import SolveSettings
+from routing_engine.model.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.storage.plan_file import (
+    plan_from_record,
+    plan_to_json,
+    plan_to_record,
+    read_plan,
+)
 from tests.routing_engine.networks import cases
 
 VERSION_1 = """{

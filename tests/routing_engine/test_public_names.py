@@ -2,6 +2,7 @@ import inspect
 import subprocess
 import sys
 from importlib import import_module
+from operator import attrgetter
 
 import pytest
 
@@ -72,7 +73,15 @@ def test_so_are_the_modules_in_a_package_that_moved():
         import_module("routing_engine.era.nothing")
 
 
-def test_so_is_a_function_that_moved():
+def test_so_is_every_name_that_moved_or_was_renamed():
+    for name, renames in routing_engine.moved.RENAMED.items():
+        module = import_module(f"routing_engine.{name}")
+        for old in renames:
+            assert attrgetter(old)(module) is not None
+    in_a_new_process("import routing_engine; routing_engine.network.Flow")
+
+
+def test_a_function_that_moved_is_the_same_function():
     from routing_engine.lp import formulation, model_file
 
     assert formulation.write_model is model_file.write_model

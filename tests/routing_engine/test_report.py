@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from routing_engine import assess_network
-from routing_engine.report.html import Report, Side
+from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.whatif.edits import edited
 from tests.routing_engine.networks import TRIANGLE, udp
 

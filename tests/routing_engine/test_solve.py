@@ -10,12 +10,12 @@ from routing_engine.analysis import flow_delays_ms, link_utilisations, split_flo
 from routing_engine.errors import CancelledError, InputError
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
-from routing_engine.network import Flow
-from routing_engine.plan_file import plan_to_record
-from routing_engine.progress import Monitor
+from routing_engine.model.network import Flow
+from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
-from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.storage.plan_file import plan_to_record
+from routing_engine.support.progress import Monitor
 from tests.routing_engine.networks import (
     TRIANGLE,
     assert_valid,
@@ -126,7 +126,7 @@ def test_the_result_is_the_same_for_any_number_of_threads(objectives, case):
     for threads in (1, 3):
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(numba.config, "NUMBA_NUM_THREADS", threads)
-            patch.setattr("routing_engine.threads.MIN_ITEMS_PER_THREAD", 1)
+            patch.setattr("routing_engine.support.threads.MIN_ITEMS_PER_THREAD", 1)
             plan = solve(
                 *case, replace(QUICK, algorithm="era", population=21, objectives=objectives)
             )

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 import routing_engine as engine
 from routing_engine import InputError, Monitor, Policy, SegmentList, Series, SolveSettings, solve
-from routing_engine.plan_file import plan_from_record, plan_to_record
-from routing_engine.steering.details import policy_details
+from routing_engine.routings.policy_details import policy_details
+from routing_engine.storage.plan_file import plan_from_record, plan_to_record
 from tests.routing_engine.networks import TRIANGLE, loads_mbps, network, routes_of, udp
 from tests.routing_engine.steering import ByHand, steering_cases
 

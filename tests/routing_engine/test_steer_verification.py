@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from routing_engine import InputError, Series, SolveSettings, library, solve, traffic, verify
-from routing_engine.plan_file import plan_from_record, plan_to_record
-from routing_engine.policies import Fork
+from routing_engine.model.policies import Fork
+from routing_engine.storage.plan_file import plan_from_record, plan_to_record
 
 
 @pytest.fixture(scope="module")

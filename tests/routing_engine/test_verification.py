@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from routing_engine import InputError, SolveSettings, refine, solution_json, solve, verify
-from routing_engine.plan_file import plan_from_record, plan_to_json, plan_to_record
+from routing_engine.storage.plan_file import plan_from_record, plan_to_json, plan_to_record
 from tests.routing_engine.networks import TRIANGLE, cases, network, udp
 
 SQUARE = network(

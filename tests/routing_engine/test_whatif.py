@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 
 from routing_engine.errors import InputError
-from routing_engine.settings import SolveSettings
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.whatif.impact import assess
-from routing_engine.whatif.scenario import Scenario
 from routing_engine.whatif.sweep import sweep_failures
 from routing_engine.whatif.upgrades import upgrade_candidates
 from tests.routing_engine.networks import TRIANGLE, cases, network, udp

@@ -6,13 +6,13 @@ import numpy as np
 
 from routing_engine import library
 from routing_engine.errors import InfeasibleGuaranteeError
-from routing_engine.network import Flow, FlowSet, Topology
+from routing_engine.model.network import Flow, FlowSet, Topology
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
-from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan
-from routing_engine.whatif.scenario import Scenario
 from routing_engine.whatif.upgrades import upgrade_candidates
 
 BACKBONES = ("Abilene", "Nsfnet", "Sprint", "Aarnet", "Janetbackbone", "Geant2012", "Bics")

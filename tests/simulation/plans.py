@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.network import Flow, Link, Node, Topology
-from routing_engine.plan import Plan, Solution
+from routing_engine.model.network import Flow, Link, Node, Topology
+from routing_engine.model.plan import Plan, Solution
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 

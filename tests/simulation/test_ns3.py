@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from routing_engine.plan_file import read_plan
+from routing_engine.storage.plan_file import read_plan
 from tests.simulation.plans import run
 
 README = " ".join((Path(__file__).parents[2] / "README.md").read_text("utf-8").split())

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from routing_engine.errors import CancelledError, InputError
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 from simulation import layout
 from simulation.run import simulate
 from simulation.settings import LinkFailure, SimulationSettings

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from routing_engine.analysis import link_utilisations
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 
 
 def do_main_job(client):

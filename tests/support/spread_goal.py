@@ -7,8 +7,8 @@ import numpy as np
 from routing_engine.analysis import link_utilisations
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.model.problem import Problem
 from routing_engine.paths import candidate_paths
-from routing_engine.problem import Problem
 
 
 def _plan(topology, flows, settings, monitor):

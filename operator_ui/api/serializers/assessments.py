@@ -5,8 +5,8 @@ from rest_framework import serializers
 from operator_ui.api.serializers.fields import Input, Number, reference
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Assessment, FlowSet, Solution, Variant
-from routing_engine.assessment.result import DEFAULT_THRESHOLD, MAX_THRESHOLD
-from routing_engine.failures import PROTECTIONS
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD, MAX_THRESHOLD
+from routing_engine.model.failures import PROTECTIONS
 
 
 class AssessmentSerializer(JobSerializer):

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from operator_ui.models.networks import NAME_LENGTH
 from routing_engine.errors import InputError
-from routing_engine.settings import SolveSettings
+from routing_engine.model.settings import SolveSettings
 from simulation.settings import SimulationSettings
 
 

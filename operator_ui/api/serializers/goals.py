@@ -5,7 +5,7 @@ from typing import get_args
 from rest_framework import serializers
 
 from routing_engine.goals.goal import Goal, Unit
-from routing_engine.settings import SolveSettings
+from routing_engine.model.settings import SolveSettings
 
 
 class AxisSerializer(serializers.Serializer):

@@ -15,7 +15,7 @@ from operator_ui.api.serializers.fields import (
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Batch, FlowSet, Job, Run, Variant
 from routing_engine.goals import GOALS
-from routing_engine.settings import Algorithm, PathChoice
+from routing_engine.model.settings import Algorithm, PathChoice
 
 
 class RunSerializer(JobSerializer):

@@ -15,7 +15,7 @@ from operator_ui.api.serializers.fields import (
 )
 from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval, FlowSet, Solution, Topology
-from routing_engine.plan import BASELINES
+from routing_engine.model.plan import BASELINES
 
 
 class ApprovalSerializer(serializers.ModelSerializer):

@@ -9,8 +9,8 @@ from operator_ui.api.shapes.networks import Network
 from operator_ui.models import Topology, Variant
 from operator_ui.models.networks import NAME_LENGTH
 from routing_engine.formats.limits import MAX_DELAY_MS, MAX_RATE_MBPS
-from routing_engine.whatif import differences
-from routing_engine.whatif.scenario import MAX_DEMAND_SCALE
+from routing_engine.model import differences
+from routing_engine.model.scenario import MAX_DEMAND_SCALE
 
 # IS-IS's widest metric.
 _MAX_IGP_COST = 2**24 - 1

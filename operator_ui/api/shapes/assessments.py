@@ -4,7 +4,7 @@ from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
 from operator_ui.api.shapes.parts import number, numbers, texts
-from routing_engine.assessment import result
+from routing_engine.evaluation import result
 
 
 class LinkLoad(DataclassSerializer):

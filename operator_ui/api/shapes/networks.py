@@ -3,7 +3,7 @@
 from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
-from routing_engine import network
+from routing_engine.model import network
 
 
 class Node(DataclassSerializer):

@@ -8,7 +8,7 @@ from rest_framework_dataclasses.serializers import DataclassSerializer
 from operator_ui.api.serializers.solutions import ApprovalSerializer, SolutionSerializer
 from operator_ui.api.shapes.networks import Flow, Network
 from operator_ui.api.shapes.parts import counts, number, number_or, number_rows, texts
-from routing_engine import settings
+from routing_engine.model import settings
 
 
 class SolveSettings(DataclassSerializer):

@@ -16,7 +16,7 @@ from operator_ui.api.views.base import Deletable
 from operator_ui.models import Run
 from operator_ui.services import runs
 from routing_engine import choice
-from routing_engine.plan_file import packs_by_default, plan_to_json
+from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 
 
 class RunViewSet(Deletable):

@@ -12,7 +12,7 @@ from operator_ui.api.shapes.networks import Network
 from operator_ui.api.views.base import Deletable
 from operator_ui.models import Variant
 from operator_ui.services import variants
-from routing_engine.records import topology_to_record
+from routing_engine.model.records import topology_to_record
 
 
 class VariantViewSet(Deletable):

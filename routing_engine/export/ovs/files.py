@@ -15,8 +15,8 @@ from routing_engine.export.ovs.traffic_classes import (
 )
 from routing_engine.export.ovs.wiring import check_mapping
 from routing_engine.goals import goal_of
-from routing_engine.plan import Plan
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.plan import Plan
+from routing_engine.routings.explicit import with_paths
 
 HASHING_NOTE = (
     "Switches hash per connection, unlike the paper's per-packet split: one connection stays on "

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.naming import name_ends
-from routing_engine.network import FlowSet, Link, Topology
-from routing_engine.records import Record
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import FlowSet, Link, Topology
+from routing_engine.model.records import Record
 
 FORMAT = "flowfront-ovs-mapping"
 VERSION = 1

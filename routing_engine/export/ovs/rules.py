@@ -9,9 +9,9 @@ from routing_engine.errors import InputError
 from routing_engine.export.ovs import matches
 from routing_engine.export.ovs.traffic_classes import Selector, TrafficClass, way_back
 from routing_engine.export.ovs.wiring import Site, Wiring
-from routing_engine.labels import FIRST_LABEL, LAST_LABEL
-from routing_engine.network import Protocol, Topology
-from routing_engine.plan import LinkPath
+from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL
+from routing_engine.model.network import Protocol, Topology
+from routing_engine.model.plan import LinkPath
 
 COOKIE = "0xf10f"
 _LABELS = range(FIRST_LABEL, LAST_LABEL + 1)

@@ -7,8 +7,8 @@ import networkx as nx
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.network import Protocol, Topology
-from routing_engine.plan import LinkPath, Plan
+from routing_engine.model.network import Protocol, Topology
+from routing_engine.model.plan import LinkPath, Plan
 
 # The most hash values that Open vSwitch shares out among a group's buckets.
 HASH_SLOTS = 256

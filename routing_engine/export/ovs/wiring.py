@@ -8,8 +8,8 @@ from typing import Any
 
 from routing_engine.errors import InputError
 from routing_engine.export.ovs.mapping import FORMAT, VERSION, attached_hosts, switch_links
-from routing_engine.network import FlowSet, Topology
-from routing_engine.records import Record
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.records import Record
 
 _HIGHEST_SWITCH_PORT = 0xFEFF  # OpenFlow reserves the numbers above it.
 

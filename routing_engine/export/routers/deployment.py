@@ -8,11 +8,11 @@ from routing_engine.export.rollout import Rollout, changes, kind_of_change, too_
 from routing_engine.export.routers.dialect import Change, Dialect
 from routing_engine.export.routers.labelling import Labeller, LabelPolicy, with_sids_of
 from routing_engine.formats.parsing.draft import counted, examples
-from routing_engine.igp_metrics import has_igp_costs
-from routing_engine.naming import name_ends
-from routing_engine.network import Topology
-from routing_engine.plan import Plan
-from routing_engine.steering.segments import Pair, SegmentPolicy, segment_policies
+from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Plan
+from routing_engine.routings.segments import Pair, SegmentPolicy, segment_policies
 
 _NO_COSTS = (
     "Segments follow the IGP, and not every link has an IGP cost. Import the routers' database, "

@@ -16,7 +16,7 @@ from routing_engine.export.routers.labelling import LabelPolicy
 from routing_engine.export.routers.linux import LINUX
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.goals import goal_of
-from routing_engine.plan import Plan
+from routing_engine.model.plan import Plan
 
 DIALECTS = {"iosxr": IOS_XR, "junos": JUNOS, "linux": LINUX}
 _LONGEST_FILE_NAME = 80

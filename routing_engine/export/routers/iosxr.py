@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from routing_engine.export.routers.dialect import UNTRIED, Change, Dialect, dropped_lists, quoted
 from routing_engine.export.routers.labelling import LabelList, LabelPolicy
-from routing_engine.records import Record
+from routing_engine.model.records import Record
 
 _PREFERENCE = 100
 _INDEX_STEP = 10

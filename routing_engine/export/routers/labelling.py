@@ -11,9 +11,15 @@ from ipaddress import IPv4Address
 from typing import TypeVar
 
 from routing_engine.formats.parsing.draft import examples
-from routing_engine.labels import FIRST_LABEL, LAST_LABEL, label_at, read_lan_sids, read_ranges
-from routing_engine.network import Link, Node, Topology
-from routing_engine.steering.segments import IgpRoutes, Segment, SegmentPolicy, Segments
+from routing_engine.model.labels import (
+    FIRST_LABEL,
+    LAST_LABEL,
+    label_at,
+    read_lan_sids,
+    read_ranges,
+)
+from routing_engine.model.network import Link, Node, Topology
+from routing_engine.routings.segments import IgpRoutes, Segment, SegmentPolicy, Segments
 
 Item = TypeVar("Item", Node, Link)
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from routing_engine.network import Flow, FlowSet, Link, Topology
+from routing_engine.model.network import Flow, FlowSet, Link, Topology
 
 
 def parts(topology: Topology, links: Iterable[Link] | None = None) -> dict[str, int]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from routing_engine.formats.parsing.draft import Draft, Entry, examples, shown
 from routing_engine.formats.parsing.units import split_quantity
 from routing_engine.formats.parsing.values import as_text, is_given
-from routing_engine.network import Node
+from routing_engine.model.network import Node
 
 # Open sea reaches this far around 0, 0.
 _NULL_ISLAND_DEGREES = 4

@@ -9,7 +9,7 @@ from routing_engine.formats.building.placing import known_positions
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.placeholders import may_be_placeholder
 from routing_engine.formats.parsing.values import Values
-from routing_engine.network import FlowSet, Topology
+from routing_engine.model.network import FlowSet, Topology
 
 # No one link carries a petabit. With no unit stated, 10 Tbps is more likely 10 Gbps in kbps.
 _UNHEARD_OF_MBPS, _UNLIKELY_MBPS = 1e9, 1e7

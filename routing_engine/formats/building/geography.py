@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from routing_engine.network import Node
+from routing_engine.model.network import Node
 
 Point = tuple[float, float]
 

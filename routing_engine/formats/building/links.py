@@ -17,8 +17,8 @@ from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.parsing.speeds import label_speed_mbps
 from routing_engine.formats.parsing.values import Values, as_text
-from routing_engine.labels import FIRST_LABEL, LAST_LABEL
-from routing_engine.network import Link
+from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL
+from routing_engine.model.network import Link
 
 # How the warnings of a guess begin, after their count of links.
 NO_CAPACITY, NO_DELAY = "no capacity given", "no delay or distance given"

@@ -15,8 +15,8 @@ from routing_engine.formats.parsing.identifiers import stated_ids
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.placeholders import DATE_CELL, UNCALCULATED_CELL, name_fault
 from routing_engine.formats.parsing.values import Values, as_text
-from routing_engine.labels import LAST_LABEL, read_ranges, written_ranges
-from routing_engine.network import Node
+from routing_engine.model.labels import LAST_LABEL, read_ranges, written_ranges
+from routing_engine.model.network import Node
 
 _TERMINAL_TYPES = ("t", "terminal", "host")
 _DEEPEST_STACK = 255

@@ -12,7 +12,7 @@ from routing_engine.formats.building.geography import (
     positions,
 )
 from routing_engine.formats.options import ReadOptions
-from routing_engine.network import Link, Topology
+from routing_engine.model.network import Link, Topology
 
 
 def known_positions(topology: Topology) -> dict[str, Point]:

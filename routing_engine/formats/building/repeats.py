@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.formats.parsing.readings import Positions
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
 
 
 class Combined(NamedTuple):

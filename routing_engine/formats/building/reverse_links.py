@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from routing_engine.formats.parsing.draft import shown
 from routing_engine.formats.parsing.values import Values
-from routing_engine.network import Link
+from routing_engine.model.network import Link
 
 
 def pair_reverses(links: dict[str, Link], origins: dict[str, Values]) -> list[Link]:

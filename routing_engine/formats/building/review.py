@@ -8,8 +8,8 @@ from routing_engine.formats.building.links import INFERRED_DELAY, NO_CAPACITY, N
 from routing_engine.formats.building.placing import has_default_delay
 from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.parsing.draft import counted, examples
-from routing_engine.naming import name_ends
-from routing_engine.network import FlowSet, Topology
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import FlowSet, Topology
 
 
 def review_topology(topology: Topology) -> Iterator[str]:

@@ -13,10 +13,10 @@ from routing_engine.formats.limits import MAX_NAME_LENGTH, MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.readings import Positions
 from routing_engine.formats.parsing.times import read_times_s
-from routing_engine.naming import name_ends
-from routing_engine.network import Flow, FlowSet, Topology
-from routing_engine.plan import Floats
-from routing_engine.series import Series, check_size, time_text
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import Flow, FlowSet, Topology
+from routing_engine.model.plan import Floats
+from routing_engine.model.series import Series, check_size, time_text
 
 
 def build_series(draft: Draft, topology: Topology) -> Series:

@@ -10,7 +10,7 @@ from routing_engine.formats.limits import MAX_NAME_LENGTH
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values, as_text
-from routing_engine.network import Node, Topology
+from routing_engine.model.network import Node, Topology
 
 
 def build_topology(draft: Draft) -> Topology:

@@ -12,7 +12,7 @@ from routing_engine.formats.parsing.fields import meaning
 from routing_engine.formats.parsing.node_names import folded, folded_names
 from routing_engine.formats.parsing.pair_names import known_ends, labels, possible_ends
 from routing_engine.formats.parsing.readings import Positions, Track
-from routing_engine.network import Flow, Topology
+from routing_engine.model.network import Flow, Topology
 
 
 def flows_of_tracks(draft: Draft, topology: Topology) -> tuple[list[Flow], Positions]:

@@ -10,7 +10,7 @@ from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.parsing.draft import Draft, Kind, examples, shown
 from routing_engine.formats.parsing.placeholders import name_fault
 from routing_engine.formats.parsing.values import Values
-from routing_engine.network import Link, Node, Topology
+from routing_engine.model.network import Link, Node, Topology
 
 # A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
 _MAX_COMPARISONS = 20_000

@@ -13,8 +13,8 @@ from routing_engine.formats.parsing.dates import SERIAL_DAYS, read_moment, read_
 from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.readings import TimeColumn
 from routing_engine.formats.parsing.units import unit_factor
-from routing_engine.plan import Floats
-from routing_engine.series import LAST_TIME_S, time_text
+from routing_engine.model.plan import Floats
+from routing_engine.model.series import LAST_TIME_S, time_text
 
 # A smaller number, which as a Unix time is before 1974, counts from the start of the series.
 FIRST_UNIX_TIME_S = 1e8

@@ -8,7 +8,7 @@ from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 
 from routing_engine.formats.routers.screen import Line
-from routing_engine.labels import FIRST_LABEL
+from routing_engine.model.labels import FIRST_LABEL
 
 MBPS_PER_BYTE_PER_S = 8e-6
 # FRR's default of 10 Gbps, overflowed in 32 bits. A port says this until it is configured.

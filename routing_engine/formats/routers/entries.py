@@ -7,7 +7,7 @@ from typing import Any
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.routers.circuits import Port, wiring_of
 from routing_engine.formats.routers.database import Adjacency, Database, Router, subnet_holds
-from routing_engine.labels import written_lan_sids, written_ranges
+from routing_engine.model.labels import written_lan_sids, written_ranges
 
 # Marks the risk groups that routers advertise, which a later import replaces.
 ADVERTISED_GROUP = "IGP SRLG "

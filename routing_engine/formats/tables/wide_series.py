@@ -26,7 +26,7 @@ from routing_engine.formats.tables.time_columns import (
     time_cell,
     time_heading,
 )
-from routing_engine.series import check_size
+from routing_engine.model.series import check_size
 
 _SUMMARY = re.compile(r"(min|max)(imum)?|mean|average|avg", re.IGNORECASE)
 _TOTAL_COLUMN = re.compile(r"(total|sum)[ _](traffic|demand|all)", re.IGNORECASE)

@@ -1,7 +1,7 @@
 """Nodes, links and flows as flat records for the writers, under names that the readers know."""
 
-from routing_engine.network import FlowSet, Link, Node, Topology
-from routing_engine.records import Record, to_record
+from routing_engine.model.network import FlowSet, Link, Node, Topology
+from routing_engine.model.records import Record, to_record
 
 # Fields whose own names could head some other column in an operator's table.
 _HEADINGS = {

@@ -6,9 +6,9 @@ from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_LINES
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.formats.writers.columns import flow_records, link_records, node_records
-from routing_engine.network import FlowSet, Topology
-from routing_engine.records import Record
-from routing_engine.series import Series, iso_time
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.records import Record
+from routing_engine.model.series import Series, iso_time
 
 
 def links_csv(topology: Topology) -> str:

@@ -4,8 +4,8 @@ import json
 from xml.etree import ElementTree
 
 from routing_engine.formats.writers.columns import flow_records, link_record, node_records
-from routing_engine.network import FlowSet, Topology
-from routing_engine.records import Record
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.records import Record
 
 _NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
 _TYPES = {bool: "boolean", str: "string"}

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 from routing_engine.formats.readers.lgf import STANDARD_PACKET_BYTES
 from routing_engine.formats.writers.columns import headed_record, link_record
-from routing_engine.network import Flow, FlowSet, Node, Topology
-from routing_engine.records import Record, to_record
+from routing_engine.model.network import Flow, FlowSet, Node, Topology
+from routing_engine.model.records import Record, to_record
 
 _BARE = re.compile(r"[\w.+:-]+|\([\w.+,-]+\)")
 _NAMED_FLOW_FIELDS = ("priority", "min_share", "path_algorithm")

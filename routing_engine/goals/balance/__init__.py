@@ -2,10 +2,10 @@
 
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, DELAY, Bound, Goal, Highlight, Landmark
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
-from routing_engine.progress import Monitor
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Plan
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor
 
 
 def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor) -> Plan:

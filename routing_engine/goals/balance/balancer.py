@@ -6,8 +6,9 @@ from itertools import count
 
 import numpy as np
 
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Floats, Ints, Prices, Proves
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Floats, Ints, Prices, Proves
+from routing_engine.model.problem import Problem
 from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
 from routing_engine.pricing.master import (
     CLOSE,
@@ -20,8 +21,7 @@ from routing_engine.pricing.master import (
 )
 from routing_engine.pricing.proofs import prove
 from routing_engine.pricing.trees import TreeRouter, quickest_paths
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.support.progress import SILENT, Monitor
 
 # So faint a weight on the utilisation that it only decides between routings of the least delay.
 _TIE_WEIGHT = 1e-6

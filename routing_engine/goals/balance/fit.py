@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
-from routing_engine.network import FlowSet, Topology
+from routing_engine.model.network import FlowSet, Topology
 from routing_engine.paths.igp import follow_igp
 
 

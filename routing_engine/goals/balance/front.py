@@ -5,8 +5,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from routing_engine.network import Topology
-from routing_engine.plan import Prices, Proves
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Prices, Proves
 
 Rates = TypeVar("Rates")
 

@@ -11,18 +11,18 @@ from routing_engine.errors import CancelledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.goal import STOPPED, missed_target
-from routing_engine.igp_metrics import describe_metric
-from routing_engine.network import FlowSet, Topology
+from routing_engine.model.igp_metrics import describe_metric
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Floats, Plan, Proves, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
+from routing_engine.model.records import link_positions
+from routing_engine.model.settings import SolveSettings
 from routing_engine.paths.igp import follow_igp
-from routing_engine.plan import Floats, Plan, Proves, Solution
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.pricing.router import Routing
 from routing_engine.pricing.unsplit import unsplit_routing
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor, Progress
-from routing_engine.proof import at_most
-from routing_engine.records import link_positions
-from routing_engine.settings import SolveSettings
+from routing_engine.support.progress import Monitor, Progress
 
 POINTS = 26
 # The share of the delay that is given for as large a share of the utilisation, step by step.

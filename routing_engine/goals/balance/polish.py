@@ -7,9 +7,9 @@ import numpy as np
 from routing_engine.lp.diving import improve
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.plan import Floats, Solution
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
+from routing_engine.model.plan import Floats, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.support.progress import Monitor
 
 _SOLVES, _DIVES = 40, 3
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import BASELINES, Plan
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.records import link_positions
 from routing_engine.pricing.unsplit import unsplit_routing
-from routing_engine.progress import Monitor
-from routing_engine.records import link_positions
+from routing_engine.support.progress import Monitor
 
 
 def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:

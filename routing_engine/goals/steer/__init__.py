@@ -3,11 +3,11 @@
 from routing_engine.errors import InputError
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, Axis, Bound, Goal, Highlight, Landmark
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import BASELINES, Plan
-from routing_engine.progress import Monitor
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor
 
 
 def _plan(

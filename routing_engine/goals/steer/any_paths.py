@@ -9,11 +9,11 @@ from routing_engine.errors import UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.steer.cases import Cases, Rows
 from routing_engine.goals.steer.pricing import Tariff
-from routing_engine.network import Flow
-from routing_engine.plan import Floats
+from routing_engine.model.network import Flow
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 from routing_engine.pricing.trees import TreeRouter
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 
 _CASES_TRIED, _REACHED, _AMPLE = 3, 1 - 1e-4, 10
 

@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
-from routing_engine.failures import NO_FAILURE, single_failures
+from routing_engine.model.failures import NO_FAILURE, single_failures
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
+from routing_engine.model.records import link_positions
+from routing_engine.model.settings import SolveSettings
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import Floats, Ints
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
-from routing_engine.records import link_positions
-from routing_engine.settings import SolveSettings
-from routing_engine.threads import thread_count
+from routing_engine.support.progress import Monitor
+from routing_engine.support.threads import thread_count
 
 MAX_NODES, MAX_LOADS = 2_000, 60_000_000
 _NEXT_HOPS_KEPT = 8_000_000

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.compiled import compiled, inlined
 from routing_engine.goals.steer.cases import Cases, Rows
 from routing_engine.goals.steer.legs import BROKEN, Legs, Routes
 from routing_engine.goals.steer.mix import Mix
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.compiled import compiled, inlined
 
 _NORMAL, _WORST = 0, 1
 # All that rounding leaves of a share that is moved off a link and back on to it.

@@ -8,8 +8,8 @@ import numpy as np
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.pricing import Pricer, Tariff
 from routing_engine.goals.steer.search import Branch
-from routing_engine.plan import Floats
-from routing_engine.policies import CasePrice, Fork, Proof, Step
+from routing_engine.model.plan import Floats
+from routing_engine.model.policies import CasePrice, Fork, Proof, Step
 
 # A floor rules a count out only if it clears the utilisation by more than rounding could.
 _CLEAR = 1 + 1e-7

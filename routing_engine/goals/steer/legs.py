@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.goals.steer.cases import Cases
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 
 BROKEN = -1
 

@@ -16,8 +16,8 @@ from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.mix import Mix
 from routing_engine.goals.steer.pricing import Offers, Pricer, Tariff
 from routing_engine.lp.array_solver import ArraySolver
-from routing_engine.plan import Floats, Ints
-from routing_engine.progress import Monitor
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.progress import Monitor
 
 # Costs, for utilisations as shares of the busiest at the start. The last two only break ties.
 _BUSIEST_COST, _EXCESS_COST, _USE_COST, _DELAY_COST = 1e4, 1e7, 1e-3, 1e-4

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.goals.steer.cases import Cases
-from routing_engine.plan import Floats, Ints
-from routing_engine.policies import Policy, SegmentList
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.policies import Policy, SegmentList
 
 
 class Mix(NamedTuple):

@@ -8,8 +8,8 @@ import numpy as np
 from routing_engine.goals.goal import STOPPED, missed_target
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
-from routing_engine.igp_metrics import describe_metric
-from routing_engine.series import Series, time_text
+from routing_engine.model.igp_metrics import describe_metric
+from routing_engine.model.series import Series, time_text
 
 _NAMED = 3
 

@@ -13,17 +13,17 @@ from routing_engine.goals.steer.floors import case_prices
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.notes import steering_notes
 from routing_engine.goals.steer.sweep import Point, Sweep
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import PathTable
-from routing_engine.plan import Plan, Solution
-from routing_engine.policies import Proof, Steering, planned_samples
-from routing_engine.policy_records import with_series
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
-from routing_engine.proof import at_most
-from routing_engine.records import check_named
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import PathTable
+from routing_engine.model.plan import Plan, Solution
+from routing_engine.model.policies import Proof, Steering, planned_samples
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
+from routing_engine.model.records import check_named
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.storage.policy_records import with_series
+from routing_engine.support.progress import Monitor
 
 # A link with less than this share of the prices does not set the limit.
 _LEAST_BLAME = 1e-6

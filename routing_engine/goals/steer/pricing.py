@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.compiled import compiled
 from routing_engine.goals.steer.cases import Rows
 from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.mix import Mix
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.compiled import compiled
 
 # Savings this near each other are equal, and the quicker detour is taken.
 _TIE = 1e-9

@@ -9,12 +9,12 @@ from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.planner import SteeringRun
 from routing_engine.goals.steer.sweep import Point, Sweep
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
-from routing_engine.policies import Policy, Steering
-from routing_engine.progress import Monitor
-from routing_engine.series import Series
-from routing_engine.settings import SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Plan
+from routing_engine.model.policies import Policy, Steering
+from routing_engine.model.series import Series
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor
 
 # Where the earlier utilisation is out of reach, this near the least is recommended.
 _NEAR_THE_LEAST = 1.01

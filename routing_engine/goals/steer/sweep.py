@@ -10,7 +10,7 @@ from routing_engine.goals.steer.master import Master, Relaxed
 from routing_engine.goals.steer.mix import Mix
 from routing_engine.goals.steer.search import dive, search
 from routing_engine.goals.steer.weights import whole_weights
-from routing_engine.progress import Monitor, Progress
+from routing_engine.support.progress import Monitor, Progress
 
 # Every count up to this is tried and searched. Beyond it each is 5% and two above the last.
 LOW_END, _GROWTH = 20, 1.05

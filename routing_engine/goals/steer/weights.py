@@ -9,8 +9,8 @@ import numpy as np
 from routing_engine.goals.steer.cases import Rows
 from routing_engine.goals.steer.master import Master, Relaxed
 from routing_engine.goals.steer.mix import Mix
-from routing_engine.plan import Floats, Ints
-from routing_engine.policies import MAX_TOTAL_WEIGHT
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.policies import MAX_TOTAL_WEIGHT
 
 # Shares of the busiest link: how near it a row starts to count, and what a unit of weight costs.
 _SOFTNESS, _WEIGHT_COST = 2e-4, 5e-6

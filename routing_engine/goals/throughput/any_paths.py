@@ -10,17 +10,17 @@ from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.goals.throughput.sweep import sweep
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LinkPrices, LpPoint
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import FlowPaths
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import FlowPaths
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
+from routing_engine.model.settings import SolveSettings
 from routing_engine.paths import candidate_paths
-from routing_engine.plan import Floats
 from routing_engine.pricing.master import Master
 from routing_engine.pricing.router import Routing
 from routing_engine.pricing.trees import TreeRouter, quickest_paths
 from routing_engine.pricing.unsplit import mixed_routing
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
-from routing_engine.settings import SolveSettings
+from routing_engine.support.progress import Monitor
 
 _SWEEP_POINTS = 40
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from routing_engine.goals.throughput.any_paths import Candidates
 from routing_engine.lp.program import LinkPrices, LpPoint
-from routing_engine.plan import Floats, Prices, Proves, Solution
+from routing_engine.model.plan import Floats, Prices, Proves, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import ROUNDING
 from routing_engine.pricing.candidates import CandidateRouter
 from routing_engine.pricing.proofs import prove, with_bound
 from routing_engine.pricing.trees import TreeRouter
-from routing_engine.problem import Problem
-from routing_engine.proof import ROUNDING
 
 
 class DelayBound:

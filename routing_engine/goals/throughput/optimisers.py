@@ -12,11 +12,11 @@ from routing_engine.goals.throughput.programs import routing_program
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.sweep import sweep
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.plan import Plan, Solution
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor, Progress
-from routing_engine.proof import at_most
-from routing_engine.settings import SolveSettings
+from routing_engine.model.plan import Plan, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor, Progress
 
 
 class Search:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import moocore
 import numpy as np
 
-from routing_engine.plan import Floats, Ints, Solution
+from routing_engine.model.plan import Floats, Ints, Solution
 
 # Scores closer than this, relative to the largest, differ by rounding alone.
 _RESOLUTION = 1e-9

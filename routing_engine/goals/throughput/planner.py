@@ -11,13 +11,13 @@ from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.programs import with_floors
 from routing_engine.goals.throughput.unconstrained import prove_unconstrained
 from routing_engine.lp.guarantees import percent
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.proof import at_most
-from routing_engine.records import check_flow_limits
-from routing_engine.settings import PAPER_POPULATION, SolveSettings
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.proof import at_most
+from routing_engine.model.records import check_flow_limits
+from routing_engine.model.settings import PAPER_POPULATION, SolveSettings
+from routing_engine.support.progress import SILENT, Monitor
 
 
 def build_problem(

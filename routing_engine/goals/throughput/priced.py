@@ -9,12 +9,12 @@ import numpy as np
 from routing_engine.errors import UnsettledError
 from routing_engine.lp.guarantees import CLASS_SLACK, Limits
 from routing_engine.lp.program import LinkPrices, LpPoint
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 from routing_engine.pricing.bundles import Tariff, Traffic
 from routing_engine.pricing.master import CLOSE, EXACT, THROUGHPUT, UTILISATION, Master, Precision
 from routing_engine.pricing.router import Router
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor
+from routing_engine.support.progress import Monitor
 
 # For a floor that is known to fit, and so has to be reached.
 _UNTIL_REACHED = Precision(1e-10, 1e-10)

@@ -6,10 +6,10 @@ from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.lp import guarantees
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
+from routing_engine.model.problem import Problem
 from routing_engine.pricing.candidates import CandidateRouter
 from routing_engine.pricing.unsplit import unsplit_routing
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.support.progress import SILENT, Monitor
 
 Program = RoutingProgram | PricedProgram
 

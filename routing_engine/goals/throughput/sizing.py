@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from routing_engine.errors import InputError
-from routing_engine.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
+from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
 
 _GENES_BY_DEFAULT = 3_000_000
 _GENES_AT_MOST = 100_000_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
 
 
 def sweep(

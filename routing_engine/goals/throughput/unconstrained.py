@@ -9,12 +9,12 @@ import numpy as np
 
 from routing_engine.goals.throughput.any_paths import on_quickest_paths
 from routing_engine.goals.throughput.priced import PricedProgram
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Prices
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Prices
+from routing_engine.model.settings import SolveSettings
 from routing_engine.pricing.proofs import prove
 from routing_engine.pricing.trees import TreeRouter
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.settings import SolveSettings
+from routing_engine.support.progress import SILENT, Monitor
 
 
 def unconstrained_throughput_mbps(

@@ -6,7 +6,7 @@ import pytest
 
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import verify
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 from tests.operator_ui.helpers import run_queued_jobs
 from tests.routing_engine.networks import TRIANGLE, udp
 
@@ -50,7 +50,7 @@ def test_a_solution_is_chosen_read_approved_and_proven(api, run):
 
 
 def test_a_large_plan_leads_to_its_packed_form(api, run, monkeypatch):
-    monkeypatch.setattr("routing_engine.plan_file._FLOWS_WRITTEN_OUT", 1)
+    monkeypatch.setattr("routing_engine.storage.plan_file._FLOWS_WRITTEN_OUT", 1)
     answer = api.raw("get", f"runs/{run['id']}/plan/", follow=True)
     assert isinstance(answer.json()["flows"], dict)
 

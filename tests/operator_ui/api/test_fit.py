@@ -6,8 +6,8 @@ from operator_ui.models import AuditEntry, FlowSet, Topology
 from operator_ui.services.demo import create_demo_once
 from operator_ui.services.networks import create_flow_set
 from routing_engine.goals.balance import fit as engine
-from routing_engine.igp_metrics import has_igp_costs
-from routing_engine.network import Flow
+from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.network import Flow
 from tests.operator_ui.helpers import Api
 
 

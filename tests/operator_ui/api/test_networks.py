@@ -6,7 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from operator_ui.models import FlowSet, Run, Topology
 from routing_engine.formats import parse_flows, parse_network
-from routing_engine.records import topology_to_record
+from routing_engine.model.records import topology_to_record
 from tests.operator_ui.helpers import Api
 from tests.operator_ui.triangle import FLOWS, NETWORK
 

@@ -59,7 +59,7 @@ def test_a_bad_sample_is_refused_and_nothing_changes(api, route, samples, status
 
 
 def test_a_series_has_a_limit(api, route, monkeypatch):
-    monkeypatch.setattr("routing_engine.series.MAX_SAMPLES", 2)
+    monkeypatch.setattr("routing_engine.model.series.MAX_SAMPLES", 2)
     body = {"samples": [sample(10, AB=1)]}
     assert "limit of 2 samples" in api.refusal("post", f"{route}samples/", body)
     assert api.post(f"{route}samples/", **body, drop_before="2025-01-01T00:01")["sample_count"] == 2

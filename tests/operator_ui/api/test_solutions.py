@@ -4,7 +4,7 @@ import zipfile
 import pytest
 from pytest import approx
 
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 from tests.operator_ui.triangle import LINK_IDS
 
 

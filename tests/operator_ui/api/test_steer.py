@@ -5,7 +5,7 @@ import pytest
 
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import Series, verify
-from routing_engine.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record
 from tests.routing_engine.networks import TRIANGLE, udp
 
 FLOWS = udp("big", "A", "B", 12), udp("small", "A", "B", 4), udp("side", "A", "C", 0)

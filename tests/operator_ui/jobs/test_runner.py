@@ -11,7 +11,7 @@ from operator_ui.jobs.runner import Handler, Result
 from operator_ui.jobs.tasks import run_job
 from operator_ui.models import Blob, Job
 from routing_engine.errors import InputError
-from routing_engine.progress import Progress
+from routing_engine.support.progress import Progress
 from tests.support.processes import wait_until
 
 

@@ -5,8 +5,8 @@ import pytest
 from operator_ui.reproduction.cases import Case, Network
 from operator_ui.reproduction.fitting import Fit
 from routing_engine.formats import ReadOptions, read_network
-from routing_engine.network import Link, Node, Topology
-from routing_engine.records import topology_from_record, topology_to_record
+from routing_engine.model.network import Link, Node, Topology
+from routing_engine.model.records import topology_from_record, topology_to_record
 
 # The second name is the one that the first node's terminal would otherwise get.
 PAIR = Network.of(

@@ -8,7 +8,7 @@ from operator_ui.reproduction.design import FULL
 from operator_ui.reproduction.experiment import Experiment
 from operator_ui.reproduction.measures import Measures
 from operator_ui.reproduction.tasks import Simulation, Solve
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
 
 EXPERIMENT = Experiment(Network.of(Topology((), ())), FULL)
 TASKS = claim_tasks(EXPERIMENT)

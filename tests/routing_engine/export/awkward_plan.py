@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from routing_engine.network import Flow, Link, Node, Topology
-from routing_engine.plan import Plan, Solution
+from routing_engine.model.network import Flow, Link, Node, Topology
+from routing_engine.model.plan import Plan, Solution
 
 HOSTILE = '=1+1\npriority=65535,actions=drop\r# ../"é\u2028'
 

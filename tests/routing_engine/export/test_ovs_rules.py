@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 from routing_engine.errors import InputError
 from routing_engine.export.ovs import default_mapping, export_rules
 from routing_engine.export.ovs.traffic_classes import TrafficClass
-from routing_engine.network import Flow
-from routing_engine.plan import Solution
-from routing_engine.plan_file import read_plan
+from routing_engine.model.network import Flow
+from routing_engine.model.plan import Solution
+from routing_engine.storage.plan_file import read_plan
 from tests.routing_engine.export.awkward_plan import HOSTILE, awkward_plan
 from tests.routing_engine.export.rule_walker import CLIENT_PORT, Network, statements
 

@@ -18,8 +18,8 @@ from hypothesis import strategies as st
 from routing_engine import solve
 from routing_engine.errors import InputError
 from routing_engine.export import Rollout, router_files
-from routing_engine.network import Link
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.network import Link
+from routing_engine.routings.explicit import with_paths
 from tests.routing_engine.export.configured import Router, forwarded_mbps, load_folder
 from tests.routing_engine.export.routed import RUNS, routed_case
 from tests.routing_engine.networks import loads_mbps, network, routes_of, served_mbps, udp

@@ -9,7 +9,7 @@ import pytest
 
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, parse_flows, parse_network
-from routing_engine.series import iso_time
+from routing_engine.model.series import iso_time
 
 LINKS = """\
 source,target,capacity_mbps,delay_ms

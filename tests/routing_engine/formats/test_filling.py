@@ -6,7 +6,7 @@ import pytest
 
 from routing_engine.formats import ReadOptions, links_csv, parse_network
 from routing_engine.formats.versions import as_next_version
-from routing_engine.whatif.differences import version_differences
+from routing_engine.model.differences import version_differences
 from tests.routing_engine.formats.helpers import ABC, network, problems, warned, workbook
 from tests.routing_engine.formats.routers.test_databases import ISIS, LAB, OSPF
 

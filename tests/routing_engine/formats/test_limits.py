@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits, read_network, to_graphml
-from routing_engine.records import topology_from_record, topology_to_record
+from routing_engine.model.records import topology_from_record, topology_to_record
 from tests.routing_engine.formats.helpers import FLOWS, LINKS, flows, network, problems, workbook
 from tests.routing_engine.formats.test_graph_formats import LGF, SNDLIB_DEMANDS
 

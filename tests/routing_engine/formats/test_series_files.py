@@ -2,9 +2,9 @@
 
 import pytest
 
-from routing_engine import series
 from routing_engine.formats import limits, read_flows
 from routing_engine.formats.archive import bundle_files
+from routing_engine.model import series
 from tests.routing_engine.formats.helpers import (
     ABC,
     demands,

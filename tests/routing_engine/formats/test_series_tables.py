@@ -4,9 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from routing_engine import series
 from routing_engine.formats import parse_network
 from routing_engine.formats.summary import summarise
+from routing_engine.model import series
 from tests.routing_engine.formats.helpers import (
     ABC,
     demands,

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from routing_engine import formats
 from routing_engine.formats.parsing.spreadsheet import csv_text
-from routing_engine.network import Flow, Link, Node, Topology
+from routing_engine.model.network import Flow, Link, Node, Topology
 from tests.routing_engine.formats.helpers import LINKS, network
 
 AWKWARD = [

@@ -5,8 +5,8 @@ import numpy as np
 from deap import tools
 from scipy.spatial import KDTree
 
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 _PATIENCE = 25
 _WORTHWHILE_GAIN = 1e-4

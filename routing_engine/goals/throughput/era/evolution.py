@@ -6,8 +6,8 @@ import numpy as np
 from deap import base
 
 from routing_engine.goals.throughput.era.population import Population
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 
 def first_generation(

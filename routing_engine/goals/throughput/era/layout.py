@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 
 class Layout(NamedTuple):

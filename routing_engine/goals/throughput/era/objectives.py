@@ -8,10 +8,9 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from routing_engine.compatibility import moved_names
 from routing_engine.errors import InputError
-from routing_engine.plan import Floats
-from routing_engine.problem import Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import Problem
 
 Objective = Callable[[Problem, Floats], np.ndarray]
 
@@ -52,6 +51,3 @@ def extra_objectives(names: Iterable[str]) -> list[Objective]:
 
 def _first_paths(problem: Problem) -> np.ndarray:
     return problem.flow_start[:-1][problem.reachable]
-
-
-__getattr__ = moved_names(throughput_and_delay=f"{__package__}.scoring")

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing_engine.compiled import inlined
+from routing_engine.support.compiled import inlined
 
 
 @inlined

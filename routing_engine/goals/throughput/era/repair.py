@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from routing_engine.compiled import inlined
 from routing_engine.goals.throughput.era.layout import Layout
 from routing_engine.goals.throughput.era.random_stream import draw_next, uniform
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
+from routing_engine.support.compiled import inlined
 
 # Rates and excesses below this share of their limit are rounding, not traffic.
 DUST = 1e-9

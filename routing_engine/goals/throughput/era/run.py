@@ -11,11 +11,11 @@ from routing_engine.goals.throughput.era.convergence import Convergence
 from routing_engine.goals.throughput.era.evolution import first_generation, generations
 from routing_engine.goals.throughput.era.toolbox import build_toolbox
 from routing_engine.goals.throughput.sizing import Effort
-from routing_engine.plan import Floats, Ints, Solution
-from routing_engine.problem import Problem
-from routing_engine.progress import Monitor, Progress
-from routing_engine.settings import SolveSettings
-from routing_engine.threads import Threads
+from routing_engine.model.plan import Floats, Ints, Solution
+from routing_engine.model.problem import Problem
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import Monitor, Progress
+from routing_engine.support.threads import Threads
 
 
 def run_era(

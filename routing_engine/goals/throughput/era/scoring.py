@@ -1,8 +1,8 @@
 """The two objectives that every run has, compiled."""
 
-from routing_engine.compiled import compiled
 from routing_engine.goals.throughput.era.layout import Layout
-from routing_engine.plan import Floats
+from routing_engine.model.plan import Floats
+from routing_engine.support.compiled import compiled
 
 
 @compiled

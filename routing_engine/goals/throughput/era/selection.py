@@ -4,8 +4,8 @@ import moocore
 import numpy as np
 from deap.tools import emo
 
-from routing_engine.compiled import compiled
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.compiled import compiled
 
 
 def tournament(scores: Floats, crowding: Floats, count: int, rng: np.random.Generator) -> Ints:

@@ -8,10 +8,10 @@ from routing_engine.goals.throughput.era.layout import layout_of
 from routing_engine.goals.throughput.era.objectives import extra_objectives
 from routing_engine.goals.throughput.era.population import Population
 from routing_engine.goals.throughput.era.scoring import throughput_and_delay
-from routing_engine.plan import Floats, Ints
-from routing_engine.problem import Problem
-from routing_engine.settings import SolveSettings
-from routing_engine.threads import Threads
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.threads import Threads
 
 # Divisions of each axis for NSGA-III's reference points, by the number of objectives.
 _DIVISIONS = {3: 12, 4: 6}

@@ -5,7 +5,6 @@
 
 import numpy as np
 
-from routing_engine.compiled import compiled, inlined
 from routing_engine.goals.throughput.era.layout import Layout
 from routing_engine.goals.throughput.era.random_stream import draw_next, uniform
 from routing_engine.goals.throughput.era.repair import (
@@ -15,7 +14,8 @@ from routing_engine.goals.throughput.era.repair import (
     set_rate,
     share_of_excess,
 )
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.support.compiled import compiled, inlined
 
 
 @compiled

@@ -6,7 +6,7 @@ from routing_engine.goals.throughput.sizing import Effort
 from routing_engine.goals.throughput.sweep import evenly_along
 from routing_engine.lp.diving import improve
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.plan import Solution
+from routing_engine.model.plan import Solution
 
 
 def improved_seeds(

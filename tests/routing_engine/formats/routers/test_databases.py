@@ -18,7 +18,7 @@ from routing_engine.formats import (
     to_graphml,
     to_lgf,
 )
-from routing_engine.labels import read_lan_sids
+from routing_engine.model.labels import read_lan_sids
 from tests.lab.backbone import BACKBONE, GRANITE
 from tests.routing_engine.formats.helpers import (
     ABC,

@@ -7,11 +7,10 @@ from typing import Any, get_args
 
 import numpy as np
 
-from routing_engine import packing
 from routing_engine.errors import InputError, UnsoundPlanError
-from routing_engine.network import FlowSet, Topology
-from routing_engine.plan import Plan
-from routing_engine.policies import (
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Plan
+from routing_engine.model.policies import (
     CasePrice,
     Fork,
     Policy,
@@ -21,8 +20,9 @@ from routing_engine.policies import (
     Steering,
     Step,
 )
-from routing_engine.records import Record, is_number
-from routing_engine.series import Series
+from routing_engine.model.records import Record, is_number
+from routing_engine.model.series import Series
+from routing_engine.storage import packing
 
 _MOST_WEIGHT = 2**32 - 1
 

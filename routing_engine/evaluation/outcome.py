@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from routing_engine.plan import Floats
-from routing_engine.problem import TOLERANCE, Problem
+from routing_engine.model.plan import Floats
+from routing_engine.model.problem import TOLERANCE, Problem
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,17 +6,17 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from routing_engine.assessment.loads import Loads, Peaks
-from routing_engine.assessment.result import Assessment, FailureLoad, LinkLoad, check_assessable
 from routing_engine.assessment.routings import IgpRouting, PlannedRouting, PolicyRouting, Routing
-from routing_engine.failures import Failure, single_failures
-from routing_engine.network import FlowSet, Topology
+from routing_engine.evaluation.result import Assessment, FailureLoad, LinkLoad, check_assessable
+from routing_engine.model.failures import Failure, single_failures
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import ACK_RATIO, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.records import check_routable
+from routing_engine.model.series import Series, percentile_95
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import ACK_RATIO, Plan
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.records import check_routable
-from routing_engine.series import Series, percentile_95
-from routing_engine.threads import thread_count
+from routing_engine.support.progress import SILENT, Monitor
+from routing_engine.support.threads import thread_count
 
 # A failure that adds less than this has only changed the order of a sum.
 _WORSE = 1 + 1e-9

@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
-from routing_engine.plan import Floats
-from routing_engine.records import Record, is_number
-from routing_engine.series import MAX_VALUES
+from routing_engine.model.plan import Floats
+from routing_engine.model.records import Record, is_number
+from routing_engine.model.series import MAX_VALUES
 
 DEFAULT_THRESHOLD = 0.8
 MAX_THRESHOLD = 10

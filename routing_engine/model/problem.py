@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import SolverError
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import FlowPaths, PathTable
-from routing_engine.plan import BASELINES, Floats, Ints, Plan, Prices, Solution, flow_starts
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import FlowPaths, PathTable
+from routing_engine.model.plan import BASELINES, Floats, Ints, Plan, Prices, Solution, flow_starts
 
 TOLERANCE = 1e-6
 CLASS_TOLERANCE = 1e-3

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.network import Flow, FlowSet, Topology
-from routing_engine.path_table import NO_STEP, PathTable
-from routing_engine.plan import Floats
-from routing_engine.records import Record, flows_from_records
+from routing_engine.model.network import Flow, FlowSet, Topology
+from routing_engine.model.path_table import NO_STEP, PathTable
+from routing_engine.model.plan import Floats
+from routing_engine.model.records import Record, flows_from_records
 
 _MAX_UNPACKED_BYTES = 512 * 2**20
 _UNUSED, _WHOLE_DEMAND, _LISTED = range(3)

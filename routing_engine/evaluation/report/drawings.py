@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.formats.building.geography import Point, positions
-from routing_engine.network import Topology
-from routing_engine.series import gaps_after
+from routing_engine.model.network import Topology
+from routing_engine.model.series import gaps_after
 
 WIDTH, CHART_HEIGHT = 640, 130
 _MOST_HEIGHT, _MARGIN = 440, 46

@@ -11,12 +11,11 @@ from typing import Any, get_args
 
 import numpy as np
 
-from routing_engine import packing
 from routing_engine.errors import InputError, UnsoundPlanError
 from routing_engine.goals import goal_of
-from routing_engine.network import Flow, FlowSet, Topology
-from routing_engine.path_table import NO_STEP, PathTable
-from routing_engine.plan import (
+from routing_engine.model.network import Flow, FlowSet, Topology
+from routing_engine.model.path_table import NO_STEP, PathTable
+from routing_engine.model.plan import (
     DEFAULT_GOAL,
     Floats,
     FlowPaths,
@@ -27,20 +26,21 @@ from routing_engine.plan import (
     Solution,
     flow_starts,
 )
-from routing_engine.policy_records import (
-    policies_from_records,
-    policies_to_records,
-    steering_from_record,
-    steering_to_record,
-)
-from routing_engine.proof import exceeds
-from routing_engine.records import (
+from routing_engine.model.proof import exceeds
+from routing_engine.model.records import (
     Record,
     flows_from_records,
     is_number,
     to_record,
     topology_from_record,
     topology_to_record,
+)
+from routing_engine.storage import packing
+from routing_engine.storage.policy_records import (
+    policies_from_records,
+    policies_to_records,
+    steering_from_record,
+    steering_to_record,
 )
 
 FORMAT = "flowfront-plan"

@@ -6,7 +6,7 @@ from dataclasses import MISSING, fields
 from typing import Any, TypeVar
 
 from routing_engine.errors import InputError
-from routing_engine.network import Flow, FlowSet, Link, Node, Topology
+from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
 
 Record = dict[str, Any]
 Item = TypeVar("Item", Node, Link, Flow)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
 
 # Whole-number metrics make equal sums compare equal.
 _METRIC_STEPS = 1_000_000

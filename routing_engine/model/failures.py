@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple, get_args
 
 from routing_engine.errors import InputError
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
 
 Protection = Literal["links", "nodes", "groups"]
 PROTECTIONS: tuple[Protection, ...] = get_args(Protection)

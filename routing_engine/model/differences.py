@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from routing_engine.naming import name_ends
-from routing_engine.network import Link, Node, Topology
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import Link, Node, Topology
 
 _FIELDS = {
     "capacity_mbps": ("capacity", " Mbps"),

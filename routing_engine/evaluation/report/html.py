@@ -5,13 +5,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
 
-from routing_engine.assessment.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
-from routing_engine.naming import name_ends
-from routing_engine.network import Link, Topology
-from routing_engine.report import drawings
-from routing_engine.report.templates import page_environment
-from routing_engine.series import time_text
-from routing_engine.whatif.differences import differences
+from routing_engine.evaluation.report import drawings
+from routing_engine.evaluation.report.templates import page_environment
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
+from routing_engine.model.differences import differences
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import Link, Topology
+from routing_engine.model.series import time_text
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Report:
 
     def html(self) -> str:
         sides = [side for side in (self.before, self.after) if side]
-        environment = page_environment("routing_engine.report")
+        environment = page_environment("routing_engine.evaluation.report")
         environment.filters |= {"percent": "{:.1%}".format, "amount": _amount}
         notes = (note for side in reversed(sides) for note in side.assessment.notes)
         return environment.get_template("report.html").render(

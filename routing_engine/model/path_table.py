@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
 
 if TYPE_CHECKING:
     from scipy import sparse

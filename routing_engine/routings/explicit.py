@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.baselines import Split, igp_splits
-from routing_engine.network import Topology
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.progress import SILENT, Monitor
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.routings.baselines import Split, igp_splits
+from routing_engine.support.progress import SILENT, Monitor
 
 # All that rounding leaves of a share that has been used up.
 _USED_UP = 1e-12

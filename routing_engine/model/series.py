@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.network import FlowSet
-from routing_engine.plan import Floats, Ints
+from routing_engine.model.network import FlowSet
+from routing_engine.model.plan import Floats, Ints
 
 BUSIEST, P95 = "busiest", "p95"
 # How the sentence that names a matrix begins.

@@ -4,10 +4,10 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from routing_engine.network import Flow, FlowSet, Link, Topology
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.settings import SolveSettings
-from routing_engine.steering.explicit import with_paths
+from routing_engine.model.network import Flow, FlowSet, Link, Topology
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.settings import SolveSettings
+from routing_engine.routings.explicit import with_paths
 
 
 def counterparts(before: Sequence[Flow | Link], after: Sequence[Flow | Link]) -> dict[str, str]:

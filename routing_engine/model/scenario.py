@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.network import FlowSet, Topology
-from routing_engine.records import Record, is_number
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.records import Record, is_number
 
 MAX_DEMAND_SCALE = 1000
 

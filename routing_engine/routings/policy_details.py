@@ -7,10 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from routing_engine.model.plan import Plan
+from routing_engine.model.policies import Policy, SegmentList
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import Plan
-from routing_engine.policies import Policy, SegmentList
-from routing_engine.problem import Problem
 
 Change = Literal["added", "changed", "removed"]
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from routing_engine.igp_metrics import describe_metric, igp_metrics
-from routing_engine.igp_metrics import has_igp_costs as has_igp_costs
-from routing_engine.network import FlowSet, Link, Topology
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.problem import Problem
-from routing_engine.progress import SILENT, Monitor
-from routing_engine.settings import SolveSettings
+from routing_engine.model.igp_metrics import describe_metric, igp_metrics
+from routing_engine.model.igp_metrics import has_igp_costs as has_igp_costs
+from routing_engine.model.network import FlowSet, Link, Topology
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.settings import SolveSettings
+from routing_engine.support.progress import SILENT, Monitor
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_engine.errors import InputError
-from routing_engine.network import FlowSet, Topology
-from routing_engine.path_table import FlowPaths, PathTable
-from routing_engine.path_table import LinkPath as LinkPath
-from routing_engine.policies import Policy, Steering
-from routing_engine.proof import gap
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.path_table import FlowPaths, PathTable
+from routing_engine.model.path_table import LinkPath as LinkPath
+from routing_engine.model.policies import Policy, Steering
+from routing_engine.model.proof import gap
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.network import Topology
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.policies import MAX_TOTAL_WEIGHT, Policy
+from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.plan import LinkPath, Plan
-from routing_engine.policies import MAX_TOTAL_WEIGHT, Policy
-from routing_engine.problem import Problem
 
 Pair = tuple[str, str]
 

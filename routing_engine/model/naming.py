@@ -1,6 +1,6 @@
 """How a message or a report names a link or a flow."""
 
-from routing_engine.network import Flow, Link, Topology
+from routing_engine.model.network import Flow, Link, Topology
 
 
 def name_ends(topology: Topology, item: Link | Flow) -> str:

@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass, fields
 from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
-from routing_engine.failures import PROTECTIONS
-from routing_engine.plan import ACK_RATIO, DEFAULT_GOAL
-from routing_engine.records import is_number
+from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.plan import ACK_RATIO, DEFAULT_GOAL
+from routing_engine.model.records import is_number
 
 Algorithm = Literal["hybrid", "era", "lp", "ospf", "ecmp"]
 PathChoice = Literal["ksp", "ksredp", "any"]

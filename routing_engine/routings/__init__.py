@@ -1,0 +1,1 @@
+"""The ways in which traffic is routed: by the IGP, by segment lists, or on paths with rates."""

@@ -1,0 +1,1 @@
+"""What every layer uses: compiling, threads, progress, wording and old import paths."""
