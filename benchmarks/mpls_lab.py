@@ -21,7 +21,8 @@ from routing_engine import Flow, Policy, Topology, flows_csv, link_loads_mbps, r
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
-from routing_engine.steering.routing import SteeredRouting
+from routing_engine.routings.policies import PolicyRouting
+from routing_engine.routings.routes import NOTHING
 from tests.lab.backbone import BACKBONE, GRANITE
 
 # No flow meets a tie of two next hops across the LAN and a third elsewhere. Flowfront would split
@@ -96,10 +97,10 @@ def _run_trials(
 
 
 def _predicted_mbps(
-    topology: Topology, policies: tuple[Policy, ...] | None = None, down: Ints | None = None
+    topology: Topology, policies: tuple[Policy, ...] | None = None, down: Ints = NOTHING
 ) -> Floats:
     problem = Problem(topology, FLOWS, ((),) * len(FLOWS), 0.0)
-    routing = SteeredRouting(problem, Igp(problem), policies or ())
+    routing = PolicyRouting(problem, Igp(problem), policies or ())
     return routing.route(problem.demand_mbps[:, None], down)[0][:, 0]
 
 

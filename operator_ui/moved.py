@@ -1,4 +1,4 @@
-"""Where the modules of earlier releases are now."""
+"""Where the modules and names of earlier releases are now."""
 
 MOVED = {
     "live.wakeup": "jobs.wakeup",
@@ -7,3 +7,6 @@ MOVED = {
     "services.plans": "stored_plans",
     "study": "reproduction",
 }
+
+# By the module that defined them.
+RENAMED = {"services.runs": {"launch_replan": "services.replans"}}

@@ -17,8 +17,10 @@ from routing_engine import analysis
 from routing_engine.choice import named_points
 from routing_engine.goals import goal_named, goal_of
 from routing_engine.model import plan as engine
+from routing_engine.model.decision import follows_segments, is_policed, routing_kind
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
+from routing_engine.model.planned_series import with_series
 from routing_engine.model.series import Series
 from routing_engine.storage.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
 from routing_engine.storage.plan_file import prices_from_records
@@ -27,7 +29,6 @@ from routing_engine.storage.policy_records import (
     policies_to_records,
     steering_from_record,
     steering_to_record,
-    with_series,
 )
 
 _NO_RATES = np.empty(0)
@@ -66,16 +67,15 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
     rows, allocations, utilisations = [], [], []
     for index, solution in enumerate(plan.solutions):
         worst = analysis.worst_utilisations(plan, solution)
-        utilisations.append(worst.round(4).tolist())
+        utilisations.append(_rounded(worst).tolist())
         rows.append(_solution_row(plan, index, float(worst.max(initial=0))))
-        loads_mbps = analysis.link_loads_mbps(plan, solution)
         arrays = {
             "packed_rates": _as_bytes(pack_rates(solution.rates_mbps, demand_mbps)),
-            "link_loads_mbps": loads_mbps,
-            "link_utilisations": problem.utilisations(loads_mbps),
+            "link_loads_mbps": analysis.link_loads_mbps(plan, solution),
+            "link_utilisations": analysis.link_utilisations(plan, solution),
         }
-        if solution.policies is not None:
-            arrays["policies"] = _as_bytes(policies_to_records(solution.policies))
+        if follows_segments(plan, index):
+            arrays["policies"] = _as_bytes(policies_to_records(plan.policies(index)))
         if solution.peaks is not None:
             arrays["peaks"] = solution.peaks
         allocations.append(Allocation.pack(**arrays))
@@ -91,6 +91,12 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
         allocations,
         _summary(plan, rows, landmarks),
     )
+
+
+def _rounded(utilisations: engine.Floats) -> engine.Floats:
+    """Four decimals, unless they end in a 5, which a page would round up where a report may not."""
+    rounded = utilisations.round(4)
+    return np.where(np.rint(rounded * 1e4) % 10 == 5, utilisations, rounded)
 
 
 def _as_bytes(record: Any) -> np.ndarray:
@@ -122,6 +128,9 @@ def _solution_row(plan: engine.Plan, index: int, max_utilisation: float) -> Solu
         starved_flows=analysis.starved_flows(plan, solution),
         split_flows=analysis.split_flows(plan, solution),
         max_utilisation=max_utilisation,
+        routing=routing_kind(plan, index),
+        policed=is_policed(plan, index),
+        edits=solution.edits,
     )
 
 
@@ -151,12 +160,14 @@ def plan_of(solution: Solution) -> engine.Plan:
 
 def figures_only(run: Run) -> engine.Plan:
     """Enough of a plan to choose a solution from it."""
-    settings = document_of(run)["settings"]
+    document = document_of(run)
     figures = run.solutions.values_list("throughput_mbps", "delay_ms", "figures")
     solutions = tuple(
         engine.Solution(mbps, ms, _NO_RATES, figures=own) for mbps, ms, own in figures
     )
-    return engine.Plan(Topology((), ()), (), (), solutions, settings)
+    return engine.Plan(
+        Topology((), ()), (), (), solutions, document["settings"], document["report"]
+    )
 
 
 def front_points(run: Run) -> list[list[float]]:
@@ -178,11 +189,12 @@ def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
             row.delay_bound_ms,
             row.churn_mbps,
             row.figures,
-            **(_steered(row.allocation, topology) if "steering" in document else {}),
+            edits=row.edits,
+            **_steered(row.allocation, topology),
         )
         for row in rows
     )
-    settings, report = document["settings"], document["report"]
+    settings, report = document["settings"], document["report"] | {"basis": run.basis}
     prices = prices_from_records(document.get("prices", []))
     steering = None
     if "steering" in document:
@@ -192,8 +204,11 @@ def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
 
 
 def _steered(allocation: Allocation, topology: Topology) -> dict[str, Any]:
-    entries = json.loads(allocation.array("policies").tobytes())
-    found: dict[str, Any] = {"policies": policies_from_records(entries, topology, str(allocation))}
+    """The policies and the links' peaks, of a solution that has them."""
+    found: dict[str, Any] = {}
+    with suppress(KeyError):
+        entries = json.loads(allocation.array("policies").tobytes())
+        found["policies"] = policies_from_records(entries, topology, str(allocation))
     with suppress(KeyError):
         found["peaks"] = allocation.array("peaks")
     return found

@@ -27,6 +27,7 @@ from .errors import (
     UnsoundPlanError,
 )
 from .evaluation.assess import assess_network
+from .evaluation.evaluator import Evaluation, evaluate
 from .evaluation.result import Assessment
 from .export import front_json, paths_csv, policies_json, solution_json
 from .export.ovs import check_mapping, default_mapping, export_rules
@@ -45,9 +46,11 @@ from .formats import (
     to_lgf,
 )
 from .goals import GOALS, Goal, goal_of
+from .model.basis import Basis
+from .model.decision import ByIgp, ByPaths, ByPolicies, Decision
 from .model.network import Flow, Link, Node, Topology
 from .model.plan import Plan, Prices, Solution
-from .model.policies import Policy, SegmentList
+from .model.policies import Policy, Segment, SegmentList, SegmentPolicy
 from .model.scenario import Scenario
 from .model.series import Series
 from .model.settings import SolveSettings
@@ -65,7 +68,13 @@ from .whatif.upgrades import Upgrade, upgrade_candidates
 __all__ = [
     "GOALS",
     "Assessment",
+    "Basis",
+    "ByIgp",
+    "ByPaths",
+    "ByPolicies",
     "CancelledError",
+    "Decision",
+    "Evaluation",
     "FailureHarm",
     "Flow",
     "FlowfrontError",
@@ -86,7 +95,9 @@ __all__ = [
     "ReadOptions",
     "RouteChange",
     "Scenario",
+    "Segment",
     "SegmentList",
+    "SegmentPolicy",
     "Series",
     "Solution",
     "SolveSettings",
@@ -103,6 +114,7 @@ __all__ = [
     "check_mapping",
     "choice",
     "default_mapping",
+    "evaluate",
     "export_rules",
     "flow_delays_ms",
     "flow_rates_mbps",

@@ -4,7 +4,9 @@ from contextlib import suppress
 
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
+from routing_engine.goals.goal import proven_floor
 from routing_engine.goals.throughput import THROUGHPUT
+from routing_engine.goals.throughput.share import share_of_optimum as share_of_optimum
 from routing_engine.model.plan import Plan
 
 
@@ -50,7 +52,7 @@ def meeting(plan: Plan, target: str, wanted: float) -> int:
     axes = {axis.target: axis for axis in goal.axes}
     if target not in axes:
         raise InputError(f"{target}: the goal {goal.name} has the targets {' and '.join(axes)}")
-    return goal.best_within(plan.solutions, axes[target], wanted)
+    return goal.best_within(plan.solutions, axes[target], wanted, proven_floor(plan.report))
 
 
 def knee(plan: Plan) -> int:
@@ -79,14 +81,3 @@ def at_most_delay(plan: Plan, delay_ms: float) -> int:
 
 
 LANDMARKS = {"max-throughput": max_throughput, "knee": knee, "lowest-delay": lowest_delay}
-
-
-def share_of_optimum(plan: Plan, index: int) -> float:
-    """How much of the optimal throughput a choice settles for. Choosing the top asks for all."""
-    report, chosen_mbps = plan.report, plan.solutions[index].throughput_mbps
-    if "target_share" in report:  # what a replan gave up went to churn, not to delay
-        return report["target_share"]
-    # The report, not the solutions: a plan may hold just one point of its front.
-    if chosen_mbps >= report.get("best_throughput_mbps", 0) * (1 - 1e-6):
-        return 1.0
-    return chosen_mbps / (report.get("optimal_throughput_mbps") or report["best_throughput_mbps"])

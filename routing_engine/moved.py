@@ -84,6 +84,21 @@ MOVED = {
 
 # By the module that defined them. A module that is listed and is gone has these names alone.
 RENAMED: dict[str, dict[str, str]] = {
+    "assessment": {},
+    "assessment.loads": {"Loads": "retired", "Peaks": "retired"},
+    "assessment.routings": {
+        "IgpRouting": "routings.igp",
+        "PlannedRouting": "routings.paths:PathRouting",
+        "PolicyRouting": "routings.policies",
+        "Routing": "routings.routes",
+    },
+    "evaluation.outcome": {"passing_shares": "evaluation.delivery"},
+    "steering": {},
+    "steering.routing": {"SteeredRouting": "retired", "Strands": "routings.routes"},
+    "steering.traffic": {"SteeredTraffic": "routings.as_planned"},
+    "storage.policy_records": {"series_of": "model.planned_series"},
+    "whatif.impact": {"event_for": "whatif.impact:Event"},
+    "whatif.steered": {"SteeredEvent": "whatif.impact:Event"},
     "goals.throughput.era.objectives": {"throughput_and_delay": "goals.throughput.era.scoring"},
     "lp.formulation": {"write_model": "lp.model_file"},
     "solve": {"build_problem": "goals.throughput.planner"},

@@ -11,7 +11,7 @@ from routing_engine.lp.diving import improve
 from routing_engine.lp.exact_delay import ExactDelayModel
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
-from routing_engine.model.plan import ABOUT_THE_WHOLE_FRONT, BASELINES, Plan
+from routing_engine.model.plan import ABOUT_THE_WHOLE_FRONT, Plan
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.support.compatibility import stand_for_function
 from routing_engine.support.progress import SILENT, Monitor
@@ -26,7 +26,7 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     Raises `InputError` for a baseline, or a solution that carries nothing.
     """
     goal_of(plan).require("refine")
-    if plan.algorithm in BASELINES:
+    if plan.is_baseline:
         raise InputError("A baseline cannot be refined: its routes are the IGP's.")
     if not 0 < time_limit_s < float("inf"):
         raise InputError(f"time limit: expected a number of seconds above 0, not {time_limit_s}")

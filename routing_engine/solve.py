@@ -4,7 +4,7 @@ import time
 
 from routing_engine.goals import goal_named
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.plan import Plan
 from routing_engine.model.records import check_routable
 from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
@@ -41,7 +41,7 @@ def solve(
         if isinstance(flows, Series):
             flows, which = flows.matrix()
             notes.append(which)
-        planner = baseline_plan if settings.algorithm in BASELINES else goal.plan
+        planner = baseline_plan if settings.is_baseline else goal.plan
         plan = planner(topology, tuple(flows), settings, monitor)
     plan = goal.measured(plan)
     for solution in plan.solutions:

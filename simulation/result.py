@@ -1,6 +1,6 @@
 """What a simulation measured, and the `flowfront-simulation` JSON format."""
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from statistics import fmean
 from typing import Any
 
@@ -62,6 +62,7 @@ class SimulationResult:
     """Flows and links are in the plan's order, and at the network's real scale.
 
     `settings` has the transport and the scale that were used. `notes` are for the operator.
+    `basis` names the plan's network and traffic, as far as the plan does.
     """
 
     settings: SimulationSettings
@@ -71,6 +72,7 @@ class SimulationResult:
     goodput_mbps_series: list[float]
     packets: PacketCounts
     notes: tuple[str, ...]
+    basis: dict[str, Any] = field(default_factory=dict)
 
     @property
     def total_goodput_mbps(self) -> float:
@@ -99,6 +101,7 @@ class SimulationResult:
             "settings": self.settings.to_record(),
             "solution": self.solution,
             "notes": list(self.notes),
+            "basis": self.basis,
             "total_goodput_mbps": self.total_goodput_mbps,
             "total_allocated_mbps": sum(flow.allocated_mbps for flow in self.flows),
             "mean_delay_ms": self.mean_delay_ms,
@@ -115,4 +118,4 @@ class SimulationResult:
 
 def _shallow_record(item: FlowResult | LinkResult) -> dict[str, Any]:
     # `asdict` would copy every number of every series.
-    return {field.name: getattr(item, field.name) for field in fields(item)}
+    return {each.name: getattr(item, each.name) for each in fields(item)}

@@ -9,7 +9,7 @@ import numpy as np
 from routing_engine.choice import select
 from routing_engine.errors import InputError
 from routing_engine.model.plan import Plan
-from routing_engine.routings.explicit import with_paths
+from routing_engine.routings.explicit import as_deployed
 from routing_engine.support.progress import SILENT, Monitor
 from simulation.kernel.links import cut
 from simulation.kernel.loop import advance
@@ -36,7 +36,7 @@ def simulate(
     """The same plan, solution and settings always give the same result."""
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
-    plan, index = with_paths(plan, select(plan, solution_index), monitor.quiet())
+    plan, index = as_deployed(plan, select(plan, solution_index), monitor.quiet())
     sources = find_sources(plan, index, settings, monitor)
     work = estimate_sources(plan.topology, sources, settings)
     scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
@@ -54,6 +54,7 @@ def simulate(
         goodput_mbps_series=recorder.goodput_mbps_series(),
         packets=recorder.packet_counts(),
         notes=tuple(write_notes(plan, sources, settings, scale)),
+        basis=plan.report.get("basis", {}),
     )
     monitor.report("Simulated", 1.0)
     return result

@@ -1,7 +1,7 @@
 """What an operator can choose about a simulation."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
@@ -123,3 +123,8 @@ def _read_failure(entry: Any) -> Any:
 
 def _is_between(value: Any, low: float, high: float) -> bool:
     return is_number(value) and low <= value <= high
+
+
+def for_one_path(settings: SimulationSettings) -> SimulationSettings:
+    """The like settings for a baseline: UDP stays UDP, and any kind of TCP becomes plain TCP."""
+    return settings if settings.transport == "udp" else replace(settings, transport=None)

@@ -7,8 +7,8 @@ from functools import cache
 from routing_engine.choice import select
 from routing_engine.errors import InputError
 from routing_engine.model.network import Topology
-from routing_engine.model.plan import BASELINES, LinkPath, Plan
-from routing_engine.routings.explicit import with_paths
+from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.routings.explicit import as_deployed
 from routing_engine.support.progress import SILENT, Monitor
 from simulation.kernel.wire import TCP_HEADER_BYTES
 from simulation.settings import MAX_PACKET_BYTES, MIN_PACKET_BYTES, SimulationSettings, Transport
@@ -61,7 +61,7 @@ class Source:
 
 
 def transport_for(plan: Plan, settings: SimulationSettings) -> Transport:
-    return settings.transport or ("tcp" if plan.algorithm in BASELINES else "mptcp")
+    return settings.transport or ("tcp" if plan.is_baseline else "mptcp")
 
 
 def find_sources(
@@ -69,7 +69,7 @@ def find_sources(
 ) -> list[Source]:
     """Leave out the flows that have no rate, or no time to send in."""
     _check(plan, settings)
-    plan, solution_index = with_paths(plan, select(plan, solution_index), monitor.quiet())
+    plan, solution_index = as_deployed(plan, select(plan, solution_index), monitor.quiet())
     solution = plan.solutions[solution_index]
     transport = transport_for(plan, settings)
     delay_s = cache(lambda path: _delay_s(plan.topology, path))

@@ -6,7 +6,12 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from operator_ui.cli.network_options import add_network_arguments, import_beside, import_network
+from operator_ui.cli.network_options import (
+    add_network_arguments,
+    import_beside,
+    import_network,
+    labels_of,
+)
 from operator_ui.cli.output import (
     add_output_argument,
     console_monitor,
@@ -19,13 +24,19 @@ from operator_ui.cli.output import (
 from operator_ui.cli.plan_options import add_solution_argument, load_solution
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine.errors import InputError
-from routing_engine.evaluation.assess import assess_network
+from routing_engine.evaluation.assess import assess_decision
+from routing_engine.evaluation.cautions import removed_traffic, solution_cautions, unlike_its_plan
 from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
-from routing_engine.formats import Imported
+from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision, is_policed
 from routing_engine.model.failures import PROTECTIONS
-from routing_engine.model.plan import Plan
+from routing_engine.model.link_edits import as_decided
+from routing_engine.model.plan import ACK_RATIO, Plan
+from routing_engine.model.records import check_routable
 from routing_engine.model.series import WHICH, time_text
+from routing_engine.routings.carry_over import edits_on
+from routing_engine.support.wording import fixed, padded_percent, plural
 
 _ROWS_SHOWN = 5
 
@@ -55,6 +66,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="assess one of its solutions beside the IGP; by default on its own network and flows",
     )
     add_solution_argument(parser)
+    add(
+        "--policed",
+        action="store_true",
+        help="hold each flow of a solution of paths to its planned rate, and count "
+        "acknowledgements as the plan does",
+    )
     add("--json", action="store_true", help="report everything as JSON")
     add_output_argument(parser, "FILE|LINKS.csv")
     add("--report", type=writable_path, metavar="FILE.html", help="also write a page to print")
@@ -64,75 +81,84 @@ def run(arguments: argparse.Namespace) -> None:
     check_threshold(threshold := arguments.threshold)
     if not arguments.plan and (arguments.solution or not arguments.network):
         raise InputError("give a NETWORK, or a plan with --plan; --solution is one of that plan's")
+    if arguments.policed and not arguments.plan:
+        raise InputError("--policed needs --plan, whose rates the flows are held to")
     solution = load_solution(arguments) if arguments.plan else None
     imported = import_beside(solution[0], arguments) if solution else import_network(arguments)
     if not imported.flows:
         raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
     warn(imported.warnings)
-    sides = [_side("The IGP", imported, arguments, None)]
+    plan, traffic = solution[0] if solution else None, imported.series or imported.flows
+    check_routable(imported.flows, imported.topology)
+    planned_ratio = plan.ack_ratio if plan else 0.0
+    ack_ratio = ACK_RATIO if arguments.acks else planned_ratio * arguments.policed
+    basis = Basis(imported.topology, traffic, ack_ratio)
+    labels = labels_of(arguments, traffic, [], plan)
+    sides = [_side("The IGP", basis, Decision(), arguments.protect)]
+    cautions = list(removed_traffic(labels))
     if solution:
-        sides.append(_side(f"Solution {solution[1]}", imported, arguments, solution))
+        decision = Decision.of(*solution, arguments.policed)
+        sides.append(_side(f"Solution {solution[1]}", basis, decision, arguments.protect))
+        lacks_acks = planned_ratio > ack_ratio
+        cautions += unlike_its_plan(sides[-1].assessment, is_policed(*solution), lacks_acks)
     if arguments.json:
         igp = {"igp": sides[0].assessment.to_record(threshold)} if solution else {}
         record = sides[-1].assessment.to_record(threshold)
+        record |= {"cautions": [*record["cautions"], *cautions], "basis": labels.to_record()}
         write_json(
             {"format": "flowfront-assessment", "version": 1} | record | igp, arguments.output
         )
     elif arguments.output and arguments.output.suffix.lower() == ".csv":
+        warn([*sides[-1].assessment.cautions, *cautions])
         write_rows(LinkLoad, sides[-1].assessment.links, arguments.output)
     else:
-        text = "\n\n".join("\n".join(_summary(side, threshold)) for side in sides)
-        write_output(text + "\n", arguments.output)
+        parts = [*(_summary(side, threshold) for side in sides), *([cautions] if cautions else [])]
+        write_output("\n\n".join("\n".join(part) for part in parts) + "\n", arguments.output)
     if arguments.report:
         title, before = f"{imported.topology.name}: link loads", sides[0] if solution else None
-        facts = _facts(arguments, solution)
-        report = Report(title, sides[-1], before, facts, imported.warnings, threshold)
+        facts = dict(labels.changed(samples=None).facts(bool(ack_ratio))) | _facts(
+            arguments, solution
+        )
+        report = Report(
+            title, sides[-1], before, facts, imported.warnings, threshold, cautions=cautions
+        )
         write_output(report.html(), arguments.report)
 
 
-def _side(
-    title: str, imported: Imported, arguments: argparse.Namespace, solution: tuple[Plan, int] | None
-) -> Side:
-    assessment = assess_network(
-        imported.topology,
-        imported.series or imported.flows,
-        arguments.protect,
-        solution=solution,
-        count_acks=arguments.acks,
-        monitor=console_monitor(),
-    )
-    return Side(title, imported.topology, assessment)
+def _side(title: str, basis: Basis, decision: Decision, protect: list[str]) -> Side:
+    network = as_decided(basis.topology, edits_on(basis.topology, decision))
+    return Side(title, network, assess_decision(basis, decision, protect, console_monitor()))
 
 
 def _summary(side: Side, threshold: float) -> Iterator[str]:
     found = side.assessment
-    yield f"{side.title}. The worst links:"
+    yield " ".join([f"{side.title}.", *found.cautions])
+    cuts = [(f"{f.name} down", f.cut_off) for f in found.ranked_failures if f.cut_off.flow_count]
+    for case, cut in cuts[:_ROWS_SHOWN]:
+        yield f"  {case}: up to {fixed(cut.peak_mbps, 1)} Mbps, in {plural(cut.flow_count, 'flow')}"
+    yield "The worst links:"
     for load in sorted(found.links, key=lambda load: -load.utilisation)[:_ROWS_SHOWN]:
         cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
         when = f" at {side.when(load.worst_sample)}" if found.times else ""
-        usual = f"; {load.peak:.1%} with nothing failed" if cause else ""
+        usual = f"; {padded_percent(load.peak)} with nothing failed" if cause else ""
         link = describe_limiting_link(side.topology, load.id)
-        yield f"  {load.utilisation:7.1%}  {link}{cause}{when}{usual}"
+        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}"
     for under_failure, case in ((False, "With nothing failed"), (True, "Under the worst failure")):
-        if growth := found.growth(threshold, under_failure):
+        if not found.growth_caveat and (growth := found.growth(threshold, under_failure)):
             yield f"{case}, {growth.factor:.3g} times the traffic takes a link to {threshold:.0%}."
-    cuts = [(f"{f.name} down", f.cut_off) for f in found.failures if f.cut_off.flow_count]
-    cuts += [("Nothing failed", found.unreachable)] * bool(found.unreachable.flow_count)
-    if cuts:
-        yield f"Traffic is cut off in {len(cuts):,} of {len(found.failures) + 1:,} cases. The most:"
-    for case, cut in sorted(cuts, key=lambda pair: -pair[1].peak_mbps)[:_ROWS_SHOWN]:
-        yield f"  {case}: up to {cut.peak_mbps:,.1f} Mbps, in {cut.flow_count:,} flows"
     yield from found.notes
 
 
 def _facts(arguments: argparse.Namespace, solution: tuple[Plan, int] | None) -> dict[str, str]:
-    files = {"Network": arguments.network, "Traffic": arguments.flows, "Plan": arguments.plan}
-    facts = {label: Path(file).name for label, file in files.items() if file}
+    facts = {}
     if solution:
+        facts["Plan"] = arguments.plan.name
         facts["As planned"] = describe_solution(solution[0], solution[0].solutions[solution[1]])
         facts["As planned"] += "".join(
             f" {note}" for note in solution[0].report.get("notes", ()) if note.startswith(WHICH)
         )
+        if planned := solution_cautions(*solution):
+            facts["Cautions on the plan"] = " ".join(planned)
     try:
         by = f" by {getpass.getuser()}"
     except (KeyError, OSError):  # a container's user may have no name

@@ -9,6 +9,7 @@ from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.plan_options import add_plan_arguments, load_solution
 from routing_engine.choice import select
 from routing_engine.errors import InputError
+from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import FORMATS, FORMATS_DESCRIBED, ExportFormat
 from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
@@ -52,6 +53,7 @@ def run(arguments: argparse.Namespace) -> None:
         _write_folder(cast(dict[str, str], form.write(plan, index, extra)), arguments.output_dir)
     else:
         write_output(form.as_one_file(plan, index, extra), arguments.output)
+    warn(solution_cautions(plan, index))
     if form.rolled_out and form.extension == "zip":
         say("Read README.txt first: it says how to load these, and what is left to you.")
     if form is _RULES and mapping is None:

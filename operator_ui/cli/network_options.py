@@ -21,12 +21,17 @@ from routing_engine.formats.options import (
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.text import decode
 from routing_engine.formats.reading import table_at
+from routing_engine.model.basis import BasisLabels
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
+from routing_engine.model.planned_series import series_of
 from routing_engine.model.series import BUSIEST, P95, Series
-from routing_engine.storage.policy_records import series_of
 
 LIBRARY_PREFIX = "library:"
+_OF_TRAFFIC = (
+    *("traffic_name", "sample", "samples", "traffic", "demand_scale"),
+    *("removed_flows", "removed_mbps"),
+)
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
 
 
@@ -172,3 +177,27 @@ def load_network(arguments: argparse.Namespace) -> tuple[Topology, FlowSet]:
     flows, notes = one_matrix(imported, arguments)
     warn(notes)
     return imported.topology, flows
+
+
+def labels_of(
+    arguments: argparse.Namespace,
+    traffic: FlowSet | Series,
+    notes: list[str],
+    plan: Plan | None = None,
+) -> BasisLabels:
+    """Name the files that were read. What was not given keeps the labels of the `plan`.
+
+    `traffic` and `notes` are as `all_traffic` returned them.
+    """
+    labels = BasisLabels.of_plan(plan) if plan else BasisLabels()
+    brings_flows = (
+        not plan or (traffic.flows if isinstance(traffic, Series) else traffic) is not plan.flows
+    )
+    if arguments.network:
+        of_traffic = {name: getattr(labels, name) for name in _OF_TRAFFIC}
+        labels = BasisLabels(network_name=Path(arguments.network).name, **of_traffic)
+    if file := arguments.flows or (arguments.network if brings_flows else None):
+        labels = labels.changed(**dict.fromkeys(_OF_TRAFFIC) | {"traffic_name": Path(file).name})
+    if notes:
+        return labels.changed(sample=arguments.sample or BUSIEST, traffic=notes[0], samples=None)
+    return labels.changed(samples=len(traffic.times_s)) if isinstance(traffic, Series) else labels

@@ -12,13 +12,16 @@ from operator_ui.cli.network_options import (
     add_sample_argument,
     all_traffic,
     import_network,
+    labels_of,
+    one_matrix,
 )
-from operator_ui.cli.output import add_output_argument, say, write_output
+from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.stopping import stoppable
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
+from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.model.failures import PROTECTIONS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
@@ -49,7 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, metavar="N", help="default: 0")
     add(
         "--min-share",
-        type=_share,
+        type=share_or_max,
         metavar="SHARE",
         help="guarantee each flow this fraction of its demand, or 'max' for the highest that fits",
     )
@@ -138,7 +141,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     imported = import_network(arguments)
-    traffic, notes = all_traffic(imported, arguments)
+    is_whole = goal_named(settings.goal).plans_for_series(settings)
+    traffic, notes = (all_traffic if is_whole else one_matrix)(imported, arguments)
     if not imported.flows:
         raise InputError(
             f"{arguments.network}: there are no flows; name a file with --flows, "
@@ -147,6 +151,7 @@ def run(arguments: argparse.Namespace) -> int:
     with stoppable(arguments.time_limit) as (monitor, interrupted):
         plan = solve(imported.topology, traffic, settings, monitor)
     plan.report["notes"][:0] = notes
+    plan.report["basis"] = labels_of(arguments, traffic, notes).to_record()
     packed = arguments.packed or packs_by_default(plan.settings, len(plan.flows))
     text = plan_to_json(plan, packed)
     write_output(text, arguments.output)
@@ -164,6 +169,7 @@ def _summarise(plan: Plan) -> None:
     report, goal = plan.report, goal_of(plan)
     for note in report["notes"]:
         say(note)
+    warn(solution_cautions(plan, choice.select(plan)))
     if len(plan.solutions) > 1:
         say(f"{len(plan.solutions)} solutions. At {choice.default_point(plan)}:")
     say(describe_solution(plan, plan.solutions[choice.select(plan)]))
@@ -174,7 +180,7 @@ def _summarise(plan: Plan) -> None:
         say(f"The IGP has {figures}.")
     if floor := report.get("any_path_bound"):
         say(f"Even with any paths, some link is at {floor:.2%} or more.")
-    if limiting := report.get("limiting_links"):
+    if goal.bound and (limiting := report.get("limiting_links")):
         say(
             f"No {goal.bound.covers} brings the busiest link under "
             f"{report['utilisation_bound']:.2%}. These links set that limit; "
@@ -191,7 +197,7 @@ def _seconds(text: str) -> float:
     raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
 
 
-def _share(text: str) -> float | str:
+def share_or_max(text: str) -> float | str:
     try:
         return text if text == "max" else float(text)
     except ValueError:

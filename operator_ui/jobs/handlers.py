@@ -10,9 +10,11 @@ from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Assessment, Blob, Job
 from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
 from routing_engine.errors import FlowfrontError
-from routing_engine.evaluation.assess import assess_network
+from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.result import Assessment as Loads
-from routing_engine.model.plan import Plan
+from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision
+from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import Scenario
 from routing_engine.model.settings import SolveSettings
@@ -38,7 +40,9 @@ def _refine(job: Job, monitor: Monitor) -> Plan:
 
 
 def _replan(job: Job, monitor: Monitor) -> Plan:
-    return replan(_parent_plan(job), 0, *stored_plans.traffic_of(job.as_run), monitor)
+    run, plan = job.as_run, _parent_plan(job)
+    min_share = run.settings["min_share"]
+    return replan(plan, 0, *stored_plans.traffic_of(run), monitor, min_share=min_share)
 
 
 def _parent_plan(job: Job) -> Plan:
@@ -72,13 +76,16 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
 
 def _assess(job: Job, monitor: Monitor) -> Loads:
     asked = job.as_assessment
-    return assess_network(
+    basis = Basis(
         load_network(asked.network_id),
-        load_traffic(asked.flows_id, asked.series_id, asked.network_id),
-        solution=(stored_plans.plan_of(asked.solution), 0) if asked.solution else None,
-        monitor=monitor,
-        **job.parameters,
+        load_traffic(asked.flows_id, asked.series_id, None),
+        ACK_RATIO if job.parameters["count_acks"] else 0.0,
     )
+    decision = Decision()
+    if asked.solution:
+        policed = job.parameters.get("policed", False)
+        decision = Decision.of(stored_plans.plan_of(asked.solution), 0, policed)
+    return assess_decision(basis, decision, job.parameters["protect"], monitor)
 
 
 def _analysed_plan(job: Job) -> Plan:
@@ -107,6 +114,8 @@ def _package_analysis(job: Job, record: Record) -> Result:
 def _package_assessment(job: Job, found: Loads) -> Result:
     loads = Blob.pack(pack_matrix(np.asarray(found.utilisations, np.float32)))
     summary = {name: getattr(found, name) for name in ("max_utilisation", "peak_utilisation")}
+    summary["unreachable_mbps"] = found.unreachable.peak_mbps
+    summary["cut_off_mbps"] = max((each.cut_off.peak_mbps for each in found.failures), default=0.0)
 
     def save_loads() -> None:
         Assessment.objects.filter(pk=job.pk).update(loads=loads.store())

@@ -7,6 +7,7 @@ from operator_ui.models.jobs import Job
 from operator_ui.models.networks import FlowSet, Topology
 from operator_ui.models.runs import Solution
 from operator_ui.models.variants import Variant
+from routing_engine.model.basis import BasisLabels
 
 
 class Assessment(Job):
@@ -23,11 +24,25 @@ class Assessment(Job):
     variant = models.ForeignKey(Variant, models.SET_NULL, null=True, related_name="+")
     solution = models.ForeignKey(Solution, models.CASCADE, null=True, related_name="assessments")
     baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
-    basis = models.JSONField(default=dict, help_text="The variant's name and traffic scale.")
+    basis = models.JSONField(default=dict, help_text="The fields of the engine's BasisLabels.")
+    warnings = models.JSONField(
+        null=True, help_text="Those of the imports, as they were at launch."
+    )
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     series = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
     loads = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
+
+    @property
+    def labels(self) -> BasisLabels:
+        return BasisLabels.from_record(self.basis)
+
+    @property
+    def import_warnings(self) -> list[str]:
+        """An earlier release kept none with the assessment, so today's have to serve."""
+        if self.warnings is None:
+            return [*self.topology.warnings, *self.flow_set.warnings]
+        return self.warnings
 
     @property
     def subject(self) -> str:

@@ -65,6 +65,9 @@ class Job(Authored):
 
     error = models.TextField(blank=True)
     error_details = models.JSONField(default=dict)
+    evaluator_revision = models.PositiveIntegerField(
+        default=0, db_default=0, help_text="The result of another is never given as a new answer."
+    )
     summary = models.JSONField(default=dict)
     result = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
 

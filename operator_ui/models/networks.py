@@ -22,12 +22,14 @@ def load_network(digest: str) -> engine.Topology:
 
 
 @lru_cache(maxsize=8)
-def load_flows(digest: str, network_digest: str) -> engine.FlowSet:
-    return flows_from_records(Blob.read(digest)["flows"], load_network(network_digest))
+def load_flows(digest: str, network_digest: str | None) -> engine.FlowSet:
+    """With no network, the flows may be at nodes that a variant has removed."""
+    network = load_network(network_digest) if network_digest else None
+    return flows_from_records(Blob.read(digest)["flows"], network)
 
 
 @lru_cache(maxsize=2)
-def load_series(digest: str, flows_digest: str, network_digest: str) -> Series:
+def load_series(digest: str, flows_digest: str, network_digest: str | None) -> Series:
     record = Blob.read(digest)
     demands_mbps = unpack_matrix(record["demands_mbps"], "series")
     return Series(
@@ -36,7 +38,7 @@ def load_series(digest: str, flows_digest: str, network_digest: str) -> Series:
 
 
 def load_traffic(
-    flows_digest: str, series_digest: str | None, network_digest: str
+    flows_digest: str, series_digest: str | None, network_digest: str | None
 ) -> engine.FlowSet | Series:
     if series_digest:
         return load_series(series_digest, flows_digest, network_digest)

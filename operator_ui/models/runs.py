@@ -1,6 +1,7 @@
 """Runs of a solver, the solutions they found, and approvals of those."""
 
 import io
+from typing import Any
 
 import numpy as np
 from django.db import models
@@ -9,7 +10,8 @@ from operator_ui.models.accounts import Authored, User
 from operator_ui.models.blobs import Blob
 from operator_ui.models.jobs import Job
 from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
-from routing_engine.model.plan import DEFAULT_GOAL, Floats
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.plan import DEFAULT_GOAL, Floats, is_baseline
 
 
 class Batch(Authored):
@@ -41,7 +43,7 @@ class Run(Job):
     goal = models.CharField(max_length=32, default=DEFAULT_GOAL, db_default=DEFAULT_GOAL)
     settings = models.JSONField()
     basis = models.JSONField(
-        default=dict, db_default={}, help_text="Its variant, and which traffic of a series it took."
+        default=dict, db_default={}, help_text="The fields of the engine's BasisLabels."
     )
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
@@ -55,6 +57,20 @@ class Run(Job):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def labels(self) -> BasisLabels:
+        return BasisLabels.from_record(self.basis)
+
+    @property
+    def left_out(self) -> dict[str, Any]:
+        """The failures and the scale of a replan, which whatever starts from it passes on."""
+        names = ("removed_links", "failed_nodes", "failed_risk_groups", "demand_scale")
+        return {name: self.parameters[name] for name in names if name in self.parameters}
+
+    @property
+    def is_baseline(self) -> bool:
+        return is_baseline(self.settings["algorithm"])
 
 
 class Solution(models.Model):
@@ -73,6 +89,9 @@ class Solution(models.Model):
     figures = models.JSONField(
         default=dict, db_default={}, help_text="Whatever else the goal measures or bounds."
     )
+    routing = models.CharField(max_length=16, default="paths", db_default="paths")
+    policed = models.BooleanField(default=False, db_default=False)
+    edits = models.JSONField(default=dict, db_default={})
     name = models.CharField(max_length=NAME_LENGTH, blank=True)
     notes = models.TextField(max_length=10_000, blank=True)
     annotated_by = models.ForeignKey(User, models.SET_NULL, null=True, related_name="+")

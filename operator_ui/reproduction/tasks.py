@@ -9,11 +9,11 @@ from operator_ui.reproduction.cases import Case
 from routing_engine.choice import max_throughput
 from routing_engine.export import solution_json
 from routing_engine.goals.throughput.optimisers import optimise
+from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
-from routing_engine.model.plan import BASELINES
 from routing_engine.model.records import Record
 from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
-from routing_engine.solve import build_problem, solve
+from routing_engine.solve import solve
 from routing_engine.storage.plan_file import plan_from_record
 from routing_engine.support.progress import SILENT
 from simulation.run import simulate
@@ -50,7 +50,7 @@ class Solve:
     def run(self, *needed: Record) -> Record:
         topology, flows = self.case.build()
         result: Record = {}
-        if self.settings.algorithm in BASELINES:
+        if self.settings.is_baseline:
             plan = solve(topology, flows, self.settings)
         else:
             # In two steps, to time the optimiser without the search for paths.

@@ -1,6 +1,6 @@
 """Deleting stored things, and what goes with them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -42,13 +42,48 @@ def delete(user: User, item: Deletable, *, confirmed: bool) -> None:
     if isinstance(item, Variant) and item.promoted_at:
         raise ConflictError(f"“{item}” is the record of a version of its topology, and stays.")
     dependants = describe_dependants(item)
-    if dependants and not confirmed:
+    bereft = list(_bereft(item))
+    if (dependants or bereft) and not confirmed:
+        effects = [f"also deletes {', '.join(dependants)}"] * bool(dependants)
+        effects += [f"leaves {phrase}" for phrase in bereft]
         raise ConflictError(
-            f"Deleting “{item}” also deletes {', '.join(dependants)}. Confirm to go ahead.",
-            dependants=dependants,
+            f"Deleting “{item}” {', and '.join(effects)}. Confirm to go ahead.",
+            dependants=[*dependants, *bereft],
         )
     audit.record(user, f"{_noun(item)}.deleted", item, along_with=dependants)
     item.delete()
+
+
+def _bereft(item: Deletable) -> Iterator[str]:
+    """What stays, and loses the result that it is compared with."""
+    gone = _dependants(item)
+
+    def going(model: Any, noun: str) -> QuerySet[Any]:
+        return model.objects.filter(pk=item.pk) if isinstance(item, model) else gone[noun]
+
+    runs = _runs_of(item)
+    assessments, simulations = going(Assessment, "assessment"), going(Simulation, "simulation")
+    for noun, loses, rows, deleted in (
+        ("replan", "the solution to list changes from", _replans_of(runs), runs),
+        (
+            "assessment",
+            "“Before”",
+            Assessment.objects.filter(baseline__in=assessments),
+            assessments,
+        ),
+        (
+            "simulation",
+            "OSPF to compare with",
+            Simulation.objects.filter(baseline__in=simulations),
+            simulations,
+        ),
+    ):
+        if count := rows.exclude(pk__in=deleted.values("pk")).count():
+            yield f"{count} {noun}{pluralize(count)} without {loses}"
+
+
+def _replans_of(runs: QuerySet[Run]) -> QuerySet[Run]:
+    return Run.objects.filter(kind=Run.Kind.REPLAN, parent_solution__run__in=runs)
 
 
 def _noun(item: Deletable) -> str:

@@ -5,29 +5,31 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from operator_ui.models import FlowSet, Variant
-from operator_ui.models.networks import load_flows, load_network
-from operator_ui.services.snapshots import one_matrix
+from operator_ui.models.networks import load_network, load_traffic
+from operator_ui.services.snapshots import all_samples, network_snapshot
 from routing_engine.goals.balance import BALANCE
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.model.records import Record
+from routing_engine.model.series import Series
 
 if TYPE_CHECKING:
     from routing_engine.goals.balance.fit import Fit
 
 
-def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
-    digests = flow_set.topology.network_id, flow_set.flows_id
-    if variant:
-        inputs = one_matrix(flow_set, variant, None)
-        digests = inputs.network_id, inputs.flows_id
-    fit = _checked(*digests)
-    goal = THROUGHPUT if fit.fits is False else BALANCE
+def fit_of(flow_set: FlowSet, variant: Variant | None = None, sample: str | None = None) -> Record:
+    """Of every sample of a series, unless one is named."""
+    inputs = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
+    fit = _checked(inputs.network_id, inputs.flows_id, inputs.series_id, sample)
+    goal = THROUGHPUT if fit.fits is False and fit.at_least > 1 else BALANCE
     return {**asdict(fit), "recommended_goal": goal.name}
 
 
 @lru_cache(maxsize=256)
-def _checked(network_digest: str, flows_digest: str) -> "Fit":
+def _checked(network_id: str, flows_id: str, series_id: str | None, sample: str | None) -> "Fit":
     # This loads Numba, which the rest of the web server does without.
     from routing_engine.goals.balance.fit import check_fit
 
-    return check_fit(load_network(network_digest), load_flows(flows_digest, network_digest))
+    traffic = load_traffic(flows_id, series_id, None)
+    if sample and isinstance(traffic, Series):
+        traffic, _ = traffic.matrix(sample)
+    return check_fit(load_network(network_id), traffic)

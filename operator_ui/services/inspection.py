@@ -11,6 +11,9 @@ from operator_ui import stored_plans
 from operator_ui.models import Solution
 from routing_engine import analysis
 from routing_engine.errors import InputError
+from routing_engine.evaluation.comparison import Compared, comparison_cautions, traffic_difference
+from routing_engine.model.decision import follows_segments
+from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Flow, Link
 from routing_engine.model.records import Record, to_record
 from routing_engine.routings.carry_over import counterparts
@@ -43,7 +46,7 @@ def paths_of_flow(solution: Solution, flow_id: str) -> Record:
     if index is None:
         raise InputError(f"There is no flow {flow_id!r} in this run.")
     flow, link = plan.flows[index], plan.topology.link
-    if plan.steering:
+    if follows_segments(plan, 0):
         plan, index = with_paths(replace(plan, flows=(flow,)), 0)[0], 0
     start, end = plan.flow_start[index : index + 2]
     rates_mbps = plan.solutions[0].rates_mbps[start:end].tolist()
@@ -98,7 +101,15 @@ def compare(a: Solution, b: Solution) -> Record:
         if _differ(row["a_mbps"], row["b_mbps"]) or _differ(row["a_delay_ms"], row["b_delay_ms"])
     ]
     links = _side_by_side(a_links, b_links, ("mbps", "utilisation", "capacity_mbps"))
+    sides = [Compared(stored_plans.plan_of(each)) for each in (a, b)]
     return {
+        "cautions": list(comparison_cautions(*sides)),
+        "same_traffic": not traffic_difference(*sides),
+        **{
+            f"{name}_{figure}": getattr(side, figure)
+            for name, side in zip("ab", sides, strict=True)
+            for figure in ("cut_off_mbps", "starved_flows")
+        },
         "links": [row | {"change": _link_change(row)} for row in links],
         "flows": sorted(flows, key=_gain_mbps, reverse=True),
         "flows_gaining": sum(_gain_mbps(row) > _SAME_WITHIN for row in flows),
@@ -114,6 +125,7 @@ def changed_routes(before: Solution, after: Solution) -> list[Record]:
 
 def _figures(solution: Solution) -> tuple[Figures, Figures]:
     network, flows = stored_plans.inputs_of(solution.run)
+    network = as_decided(network, solution.edits)
     arrays = allocation(solution)
 
     def by_item(items: Sequence[Link | Flow], *names: str) -> Figures:

@@ -5,12 +5,14 @@ from typing import TypeVar
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 
 from operator_ui.errors import TooManyJobsError
 from operator_ui.jobs import state
 from operator_ui.jobs.broker import dispatch
 from operator_ui.models import Job, Queue, User
 from operator_ui.services import audit
+from routing_engine.evaluation.result import EVALUATOR_REVISION
 
 AnyJob = TypeVar("AnyJob", bound=Job)
 
@@ -20,6 +22,13 @@ _QUICK_LP_PATHS = 10_000
 
 def queue_for_one_lp(path_count: int) -> Queue:
     return Queue.SHORT if path_count <= _QUICK_LP_PATHS else Queue.LONG
+
+
+def reusable(jobs: QuerySet[AnyJob]) -> QuerySet[AnyJob]:
+    """Those whose answer can stand for a new one. An earlier evaluator's may be wrong."""
+    return jobs.filter(
+        status__in=Job.PROMISING, cancel_requested=False, evaluator_revision=EVALUATOR_REVISION
+    )
 
 
 @transaction.atomic
@@ -34,7 +43,7 @@ def launch(user: User, *jobs: AnyJob) -> AnyJob:
             f"for {len(jobs)} more: wait for some to end, or cancel them."
         )
     for job in jobs:
-        job.created_by = user
+        job.created_by, job.evaluator_revision = user, EVALUATOR_REVISION
         job.save()
         audit.record(user, f"{job.kind}.launched", job)
     saved = Job.objects.filter(pk__in=[job.pk for job in jobs])

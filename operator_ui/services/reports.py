@@ -4,7 +4,9 @@ from collections.abc import Iterator
 
 from operator_ui.models import Assessment, Solution
 from operator_ui.models.networks import load_network
+from operator_ui.services import cautions
 from operator_ui.services.assessments import result_of
+from operator_ui.services.bases import basis_facts
 from operator_ui.services.decisions import standing_approvals
 from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.goals import goal_named
@@ -18,10 +20,11 @@ def report_html(assessment: Assessment, threshold: float) -> str:
         _side(assessment),
         _side(baseline) if baseline else None,
         dict(_facts(assessment)),
-        [*topology.warnings, *assessment.flow_set.warnings],
+        assessment.import_warnings,
         threshold,
         1.0 if assessment.solution else assessment.basis.get("demand_scale", 1.0),
         topology.positions,
+        cautions.of_assessment(assessment),
     ).html()
 
 
@@ -30,12 +33,13 @@ def _side(assessment: Assessment) -> Side:
 
 
 def _facts(assessment: Assessment) -> Iterator[tuple[str, str]]:
-    for label, dataset in (("Network", assessment.topology), ("Traffic", assessment.flow_set)):
-        yield label, f"{dataset}. {dataset.description}" if dataset.description else str(dataset)
-    if assessment.variant_name:
-        scale = assessment.basis["demand_scale"]
-        scaled = f", with {scale:g} times the traffic" if scale != 1 else ""
-        yield "Variant", assessment.variant_name + scaled
+    descriptions = {
+        "Network": assessment.topology.description,
+        "Traffic": assessment.flow_set.description,
+    }
+    for heading, text in basis_facts(assessment):
+        if heading != "Samples":  # the report gives their times too
+            yield heading, f"{text}. {about}" if (about := descriptions.get(heading)) else text
     if assessment.solution:
         yield from _solution_facts(assessment.solution)
     by = f" by {assessment.created_by.username}" if assessment.created_by else ""
@@ -51,9 +55,9 @@ def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     )
     figures = {**vars(solution), **solution.figures}
     x, y = (axis.written(figures[axis.figure]) for axis in goal.axes)
-    claim = ""
-    if solution.gap is not None:
-        claim = goal.bound.describe_gap(solution.gap, run.settings["path_algorithm"] == "any")
+    claim = goal.describe_gap(solution.gap, run.settings["path_algorithm"] == "any")
     yield "As planned", f"{goal.headline.format(x=x, y=y)}. {claim}"
+    if planned := cautions.of_solution(solution)["cautions"]:
+        yield "Cautions on the plan", " ".join(planned)
     approval = standing_approvals().filter(solution=solution).first()
     yield "Approved", f"{time_text(approval.at.timestamp())} by {approval.by}" if approval else "No"

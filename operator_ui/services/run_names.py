@@ -1,15 +1,18 @@
-"""What a run is called when its user gives no name."""
+"""What a run is called when its user gives no name, and how its method is described."""
 
 from collections.abc import Sequence
 
-from routing_engine.goals import goal_named
+from operator_ui.models import Job, Run
+from routing_engine.goals import GOALS, goal_named
+from routing_engine.model.basis import BasisLabels
 from routing_engine.model.network import Topology
-from routing_engine.model.plan import BASELINES
+from routing_engine.model.scenario import Scenario
 from routing_engine.model.settings import SolveSettings
+from routing_engine.support.wording import percent, plural
 
 
 def of_solve(settings: SolveSettings) -> str:
-    if settings.algorithm in BASELINES:
+    if settings.is_baseline:
         return settings.algorithm.upper()
     goal = goal_named(settings.goal)
     if "algorithm" in goal.fixed:
@@ -28,11 +31,40 @@ def of_solve(settings: SolveSettings) -> str:
     return f"{algorithm}, {'any paths' if settings.path_algorithm == 'any' else paths}{seed}"
 
 
+def of_replan(flow_set_name: str, labels: BasisLabels) -> str:
+    return f"Replan {_without(labels.without) if labels.without else f'for {flow_set_name}'}"
+
+
 def of_replan_without(network: Topology, link_ids: Sequence[str]) -> str:
-    ends = {frozenset((link.source, link.target)): link for link in map(network.link, link_ids)}
-    first, *others = (
-        " ↔ ".join(network.node(end).name for end in (link.source, link.target))
-        for link in ends.values()
+    return f"Replan {_without(Scenario(tuple(link_ids)).failure_names(network))}"
+
+
+def of_baseline(settings: SolveSettings, labels: BasisLabels) -> str:
+    """That of a replan is not to be taken for the intact network's."""
+    return of_solve(settings) + (f" {_without(labels.without)}" if labels.without else "")
+
+
+def method_of(run: Run) -> str:
+    """How a run found its solutions, for a list of runs."""
+    if run.kind != Job.Kind.SOLVE:
+        return "Refinement" if run.kind == Job.Kind.REFINE else "Replan"
+    goal, settings = GOALS.get(run.goal), run.settings
+    algorithm = "Hybrid" if settings["algorithm"] == "hybrid" else settings["algorithm"].upper()
+    if run.is_baseline or not goal:
+        return algorithm
+    paths = f"{settings['path_algorithm'].upper()}, k = {settings['k']}"
+    target, protect, aside = map(settings.get, ("target_utilisation", "protect", "set_aside"))
+    parts = (
+        "Optimised" if "algorithm" in goal.fixed else algorithm,
+        goal.searches or ("any paths" if settings["path_algorithm"] == "any" else paths),
+        target and f"target {percent(target)}",
+        protect and f"protecting {' and '.join(protect)}",
+        aside and f"{plural(len(aside), 'link')} set aside",
     )
+    return ", ".join(part for part in parts if part)
+
+
+def _without(names: Sequence[str]) -> str:
+    first, *others = names
     rest = others if len(others) < 2 else [f"{len(others)} more"]
-    return f"Replan without {' and '.join([first, *rest])}"
+    return f"without {' and '.join([first, *rest])}"

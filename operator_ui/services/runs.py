@@ -11,33 +11,29 @@ from django.db import transaction
 
 from operator_ui.models import (
     Batch,
-    Blob,
     FlowSet,
     Job,
     Queue,
     Run,
     Solution,
-    Topology,
     User,
     Variant,
 )
-from operator_ui.models.networks import NAME_LENGTH
+from operator_ui.models.networks import NAME_LENGTH, load_series
 from operator_ui.services import run_names
-from operator_ui.services.launching import launch, queue_for_one_lp
+from operator_ui.services.launching import launch, queue_for_one_lp, reusable
 from operator_ui.services.snapshots import Snapshot, traffic_for
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.model import network as engine
-from routing_engine.model.plan import BASELINES
 from routing_engine.model.policies import planned_samples
 from routing_engine.model.records import (
     check_flow_limits,
     check_named,
     link_positions,
-    topology_to_record,
 )
+from routing_engine.model.series import BUSIEST
 from routing_engine.model.settings import SolveSettings
-from routing_engine.whatif.edits import without
 
 _EVOLUTIONARY = ("hybrid", "era")
 
@@ -50,7 +46,7 @@ def launch_run(
     variant: Variant | None = None,
     sample: str | None = None,
 ) -> Run:
-    inputs = traffic_for(flow_set, variant, sample, _takes_series(settings))
+    inputs = traffic_for(flow_set, variant, sample, takes_series(settings))
     return launch(user, _solve_run(flow_set, inputs, settings, name))
 
 
@@ -82,10 +78,10 @@ def launch_batch(
             each, variant, None if mixed and not each.series_id else sample, whole
         )
         for each in flow_sets
-        for whole in set(map(_takes_series, distinct))
+        for whole in set(map(takes_series, distinct))
     }
     runs = [
-        _solve_run(flow_set, inputs[flow_set, _takes_series(each)], each)
+        _solve_run(flow_set, inputs[flow_set, takes_series(each)], each)
         for flow_set in flow_sets
         for each in distinct
     ]
@@ -99,33 +95,12 @@ def launch_batch(
 
 def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Run:
     goal_named(solution.run.goal).require("refine")
-    if (algorithm := solution.run.settings["algorithm"]) in BASELINES:
+    if solution.run.is_baseline:
+        algorithm = solution.run.settings["algorithm"]
         raise InputError(f"{algorithm.upper()} is a baseline, which has nothing to refine.")
     run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"{solution.name or solution.run}, refined")
-    run.parent_solution, run.parameters = solution, {"time_limit_s": time_limit_s}
-    return launch(user, run)
-
-
-def launch_replan(
-    user: User,
-    solution: Solution,
-    flow_set: FlowSet,
-    topology: Topology | None = None,
-    removed_links: Sequence[str] = (),
-) -> Run:
-    goal_named(solution.run.goal).require("replan")
-    # Whatever found the solution, a replan keeps its constraints and works with the LP.
-    settings = replace(SolveSettings.from_record(solution.run.settings), algorithm="lp")
-    topology = topology or flow_set.topology
-    inputs = traffic_for(flow_set, None, None, _takes_series(settings))
-    inputs = replace(inputs, network_id=topology.network_id)
-    run = _new_run(flow_set, inputs, settings, f"Replan for {flow_set}")
-    run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
-    run.parameters = {"removed_links": list(removed_links)}
-    if removed_links:
-        network = without(topology.load(), removed_links)
-        run.network = Blob.pack(topology_to_record(network)).store()
-        run.name = run_names.of_replan_without(topology.load(), removed_links)[:NAME_LENGTH]
+    run.parent_solution, run.parameters = solution, solution.run.left_out
+    run.parameters |= {"time_limit_s": time_limit_s}
     return launch(user, run)
 
 
@@ -137,32 +112,35 @@ def baseline_settings(run: Run, algorithm: str) -> SolveSettings:
 def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     """Return a baseline run on the same inputs, and whether it had to be launched."""
     settings = baseline_settings(run, algorithm)
-    existing = Run.objects.filter(
-        kind=Job.Kind.SOLVE,
-        topology=run.topology_id,
-        flow_set=run.flow_set_id,
-        network=run.network_id,
-        flows=run.flows_id,
-        goal=run.goal,
-        settings__algorithm=algorithm,
-        settings__count_acks=settings.count_acks,
-        status__in=Job.PROMISING,
-        cancel_requested=False,
-    ).first()
+    existing = (
+        reusable(Run.objects.all())
+        .filter(
+            kind=Job.Kind.SOLVE,
+            topology=run.topology_id,
+            flow_set=run.flow_set_id,
+            network=run.network_id,
+            flows=run.flows_id,
+            goal=run.goal,
+            settings__algorithm=algorithm,
+            settings__count_acks=settings.count_acks,
+        )
+        .first()
+    )
     if existing:
         return existing, False
-    baseline = _on_inputs_of(run, Job.Kind.SOLVE, run_names.of_solve(settings))
-    baseline.basis = {name: value for name, value in run.basis.items() if name != "samples"}
-    if removed := run.parameters.get("removed_links"):
-        baseline.parameters = {"removed_links": removed}
+    baseline = _on_inputs_of(run, Job.Kind.SOLVE, run_names.of_baseline(settings, run.labels))
+    if run.series_id:
+        _, which = load_series(run.series_id, run.flows_id, run.network_id).matrix()
+        baseline.basis = run.labels.changed(samples=None, sample=BUSIEST, traffic=which).to_record()
+    baseline.parameters = run.left_out
     baseline.settings, baseline.queue = settings.to_record(), queue_for_one_lp(run.flow_count)
     return launch(user, baseline), True
 
 
 def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str = "") -> Run:
     settings = goal_named(settings.goal).settled(settings)
-    run = _new_run(flow_set, inputs, settings, name or run_names.of_solve(settings))
-    if settings.algorithm in BASELINES:
+    run = new_run(flow_set, inputs, settings, name or run_names.of_solve(settings))
+    if settings.is_baseline:
         run.queue = queue_for_one_lp(run.flow_count)
     elif settings.algorithm not in _EVOLUTIONARY and not (settings.protect or inputs.series_id):
         run.queue = queue_for_one_lp(run.flow_count * settings.k)
@@ -172,11 +150,11 @@ def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, nam
     return run
 
 
-def _takes_series(settings: SolveSettings) -> bool:
+def takes_series(settings: SolveSettings) -> bool:
     return goal_named(settings.goal).plans_for_series(settings)
 
 
-def _new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
+def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
     check_flow_limits(flows := inputs.flows)
     _check_size(flows, settings)
     return Run(
@@ -203,7 +181,7 @@ def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
 
 
 def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
-    listed = settings.algorithm not in BASELINES and settings.path_algorithm != "any"
+    listed = not settings.is_baseline and settings.path_algorithm != "any"
     paths = len(flows) if not listed else sum(flow.k or settings.k for flow in flows)
     if paths > (limit := site.JOB_LIMITS["run_paths"]):
         raise InputError(

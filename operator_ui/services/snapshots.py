@@ -1,27 +1,24 @@
-"""The inputs of a job: a flow set's traffic, on its topology or on a variant of that."""
+"""A job's basis as it is stored: a flow set's traffic, on its topology or on a variant of that."""
 
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+import numpy as np
+
 from operator_ui.models import Blob, FlowSet, Topology, Variant
-from operator_ui.models.networks import (
-    load_flows,
-    load_network,
-    load_series,
-    pack_flows,
-    pack_series,
-)
+from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.model import network as engine
+from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record, topology_to_record
-from routing_engine.model.series import BUSIEST, P95, iso_time, unix_seconds
+from routing_engine.model.series import BUSIEST, P95, Series, iso_time, unix_seconds
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Digests of stored blobs. `basis` says how they differ from the topology and the flow set."""
+    """Digests of stored blobs, and in `basis` the record of their `BasisLabels`."""
 
     network_id: str
     flows_id: str
@@ -37,61 +34,102 @@ class Snapshot:
         return load_flows(self.flows_id, self.network_id)
 
 
+def stored_network(network: engine.Topology) -> str:
+    return Blob.pack(topology_to_record(network)).store().digest
+
+
 def network_snapshot(topology: Topology, variant: Variant | None) -> tuple[str, Record]:
+    """The network's digest, and the labels that name it."""
+    labels = BasisLabels(network_name=topology.name, version=topology.version)
     if variant is None:
-        return topology.network_id, {}
+        return topology.network_id, labels.to_record()
     if variant.topology_id != topology.pk:
         raise InputError(f"variant: “{variant}” is not a variant of “{topology}”")
-    basis = {"variant": variant.pk, "variant_name": variant.name}
-    blob = Blob.pack(topology_to_record(network_of(variant))).store()
-    return blob.digest, basis | {"demand_scale": variant.demand_scale}
-
-
-def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
-    network, scale = load_network(network_id), basis.get("demand_scale", 1.0)
-    flows = _carried(flow_set, flow_set.load(), network, scale)
-    if scale == 1 and len(flows) == flow_set.flow_count:
-        return Snapshot(network_id, flow_set.flows_id, flow_set.series_id, basis)
-    series = flow_set.load_series()
-    series_id = (
-        pack_series(carried_series(series, network, scale)).store().digest if series else None
+    labels = labels.changed(
+        variant=variant.pk, variant_name=variant.name, demand_scale=variant.demand_scale
     )
-    return Snapshot(network_id, pack_flows(flows).store().digest, series_id, basis)
+    return stored_network(network_of(variant)), labels.to_record()
 
 
 def traffic_for(
     flow_set: FlowSet, variant: Variant | None, sample: str | None, whole_series: bool
 ) -> Snapshot:
-    """With `whole_series`, every sample unless one is named. The flows are then the busiest."""
-    if sample or not (whole_series and flow_set.series_id):
-        return one_matrix(flow_set, variant, sample)
-    found = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
-    assert found.series_id
-    flows, _ = load_series(found.series_id, found.flows_id, found.network_id).matrix()
-    basis = found.basis | {"samples": flow_set.sample_count}
-    return replace(found, flows_id=pack_flows(flows).store().digest, basis=basis)
+    """A run's basis. With `whole_series`, every sample unless one is named."""
+    return run_basis(flow_set, *network_snapshot(flow_set.topology, variant), sample, whole_series)
 
 
 def one_matrix(flow_set: FlowSet, variant: Variant | None, sample: str | None) -> Snapshot:
-    network_id, basis = network_snapshot(flow_set.topology, variant)
-    flows = stored = flow_set.load()
+    return traffic_for(flow_set, variant, sample, whole_series=False)
+
+
+def run_basis(
+    flow_set: FlowSet, network_id: str, basis: Record, sample: str | None, whole_series: bool
+) -> Snapshot:
+    """A plan holds no flow at a node that its variant removes, so the labels count those.
+
+    The flows of a whole series are its busiest.
+    """
+    labels = BasisLabels.from_record(basis).changed(traffic_name=flow_set.name)
+    network, scale = load_network(network_id), labels.demand_scale or 1.0
+    flows, series, series_id = flow_set.load(), flow_set.load_series(), None
+    if series and whole_series and not sample:
+        labels, series_id = labels.changed(samples=flow_set.sample_count), flow_set.series_id
+        demands_mbps = series.filled_mbps
+    else:
+        flows, labels = _chosen_matrix(flow_set, sample, labels)
+        demands_mbps = np.array([[flow.demand_mbps for flow in flows]])
+    if labels.variant_name:
+        labels = _with_removed(flow_set, network, demands_mbps * scale, labels)
+    if scale != 1 or labels.removed_flows:
+        flows = carried_flows(flows, network, scale)
+        if series and series_id:
+            series = carried_series(series, network, scale)
+            flows, series_id = series.matrix()[0], pack_series(series).store().digest
+    return Snapshot(network_id, _stored_flows(flow_set, flows), series_id, labels.to_record())
+
+
+def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
+    """An assessment's basis. Flows at nodes that the network lacks stay, to be found cut off."""
+    labels = BasisLabels.from_record(basis).changed(
+        traffic_name=flow_set.name,
+        samples=flow_set.sample_count or None,
+        **dict.fromkeys(("sample", "traffic", "removed_flows", "removed_mbps")),
+    )
+    found = Snapshot(network_id, flow_set.flows_id, flow_set.series_id, labels.to_record())
+    if (scale := labels.demand_scale or 1.0) == 1:
+        return found
+    flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flow_set.load())
     if series := flow_set.load_series():
-        flows, basis["traffic"] = series.matrix(sample := sample or BUSIEST)
-        is_named = sample in (BUSIEST, P95)
-        basis["sample"] = (
-            sample if is_named else iso_time(unix_seconds(datetime.fromisoformat(sample)))
-        )
-    elif sample:
-        raise InputError(f"sample: “{flow_set}” is a single matrix, not a series")
-    if variant:
-        flows = _carried(flow_set, flows, load_network(network_id), variant.demand_scale)
-    flows_id = flow_set.flows_id if flows == stored else pack_flows(flows).store().digest
-    return Snapshot(network_id, flows_id, None, basis)
+        scaled = Series(flows, series.times_s, series.demands_mbps * scale)
+        found = replace(found, series_id=pack_series(scaled).store().digest)
+    return replace(found, flows_id=_stored_flows(flow_set, flows))
 
 
-def _carried(
-    flow_set: FlowSet, flows: engine.FlowSet, network: engine.Topology, scale: float
-) -> engine.FlowSet:
-    if not (carried := carried_flows(flows, network, scale)):
+def _chosen_matrix(
+    flow_set: FlowSet, sample: str | None, labels: BasisLabels
+) -> tuple[engine.FlowSet, BasisLabels]:
+    if not (series := flow_set.load_series()):
+        if sample:
+            raise InputError(f"sample: “{flow_set}” is a single matrix, not a series")
+        return flow_set.load(), labels
+    flows, which = series.matrix(sample := sample or BUSIEST)
+    if sample not in (BUSIEST, P95):
+        sample = iso_time(unix_seconds(datetime.fromisoformat(sample)))
+    return flows, labels.changed(sample=sample, traffic=which)
+
+
+def _with_removed(
+    flow_set: FlowSet, network: engine.Topology, demands_mbps: np.ndarray, labels: BasisLabels
+) -> BasisLabels:
+    nodes = network.node_index
+    removed = [flow.source not in nodes or flow.target not in nodes for flow in flow_set.load()]
+    if all(removed):
         raise InputError(f"No flow of “{flow_set}” has both its ends in this network.")
-    return carried
+    if not any(removed):
+        return labels
+    peak_mbps = float(demands_mbps[:, removed].sum(axis=1).max())
+    return labels.changed(removed_flows=sum(removed), removed_mbps=peak_mbps)
+
+
+def _stored_flows(flow_set: FlowSet, flows: engine.FlowSet) -> str:
+    return flow_set.flows_id if flows == flow_set.load() else pack_flows(flows).store().digest

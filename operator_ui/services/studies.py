@@ -9,13 +9,13 @@ from django.db import transaction
 from operator_ui import stored_plans
 from operator_ui.errors import ConflictError
 from operator_ui.models import Analysis, Job, Queue, Simulation, Solution, User
-from operator_ui.services.launching import launch, queue_for_one_lp
+from operator_ui.services.launching import launch, queue_for_one_lp, reusable
 from operator_ui.services.runs import baseline_of, baseline_settings
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.model.scenario import Scenario
 from routing_engine.routings.baselines import baseline_plan
-from simulation.settings import SimulationSettings
+from simulation.settings import SimulationSettings, for_one_path
 from simulation.workload import Estimate, estimate
 
 _QUICK_SIMULATION_S = 20.0
@@ -60,7 +60,7 @@ def launch_simulation(
     with transaction.atomic():
         launch(user, simulation)
         if with_ospf and solution.run.settings["algorithm"] != "ospf":
-            simulation.baseline = _ospf_twin(user, simulation, replace(settings, transport=None))
+            simulation.baseline = _ospf_twin(user, simulation, for_one_path(settings))
             simulation.save(update_fields=["baseline"])
     return simulation
 
@@ -68,7 +68,7 @@ def launch_simulation(
 def _ospf_twin(user: User, simulation: Simulation, settings: SimulationSettings) -> Simulation:
     run, _ = baseline_of(user, simulation.run, "ospf")
     parameters = settings.to_record()
-    usable = run.simulations.filter(status__in=Job.PROMISING, cancel_requested=False)
+    usable = reusable(run.simulations.all())
     if twin := next((each for each in usable if each.parameters == parameters), None):
         return twin
     twin = Simulation(
@@ -92,7 +92,7 @@ def launch_analysis(
         goal_named(run.goal).require("upgrades")
     if kind == Job.Kind.WHAT_IF:
         _check_failures(solution, parameters, groups)
-    usable = solution.analyses.filter(kind=kind, status__in=Job.PROMISING, cancel_requested=False)
+    usable = reusable(solution.analyses.filter(kind=kind))
     for analysis in usable:
         if (analysis.parameters, analysis.risk_groups) == (parameters, groups):
             return analysis, False

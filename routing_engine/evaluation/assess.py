@@ -1,26 +1,27 @@
 """Every link's load in every sample, and its worst under any single failure."""
 
-from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from routing_engine.assessment.loads import Loads, Peaks
-from routing_engine.assessment.routings import IgpRouting, PlannedRouting, PolicyRouting, Routing
+from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.result import Assessment, FailureLoad, LinkLoad, check_assessable
+from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision
 from routing_engine.model.failures import Failure, single_failures
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import ACK_RATIO, Plan
-from routing_engine.model.problem import Problem
+from routing_engine.model.plan import ACK_RATIO, Floats, Plan
 from routing_engine.model.records import check_routable
+from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import Series, percentile_95
-from routing_engine.paths.igp import Igp
+from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.progress import SILENT, Monitor
-from routing_engine.support.threads import thread_count
 
 # A failure that adds less than this has only changed the order of a sum.
 _WORSE = 1 + 1e-9
-_FAILURES_AT_ONCE = 32
+# Rates that fall short of the demand by less are a solver's rounding.
+_NOTICEABLE_SHARE = 1e-6
+_FAILURES_PER_REPORT = 32
 
 
 def assess_network(
@@ -30,98 +31,92 @@ def assess_network(
     *,
     solution: tuple[Plan, int] | None = None,
     count_acks: bool = False,
+    policed: bool = False,
     monitor: Monitor = SILENT,
 ) -> Assessment:
     """Return the links' loads under the IGP, or under a solution's split ratios or policies.
 
     `protect` names the single failures to try: "links", "nodes" and "groups". A solution's links
     and flows are found again by their ids and ends, so both may have changed since it was planned.
+    If `policed`, a solution of paths sends no more than each flow's planned rate.
     Raises `InputError` for bad flows, or over 20 million links times samples.
     """
-    series = traffic if isinstance(traffic, Series) else None
-    flows = traffic.flows if isinstance(traffic, Series) else tuple(traffic)
-    check_routable(flows, topology)
-    problem = Problem(topology, flows, (), ACK_RATIO if count_acks else 0.0)
-    demands_mbps = series.filled_mbps if series else problem.demand_mbps[None]
-    check_assessable(len(topology.links), len(demands_mbps))
-    failures = list(single_failures(topology, protect))
+    check_routable(traffic.flows if isinstance(traffic, Series) else tuple(traffic), topology)
+    basis = Basis(topology, traffic, ACK_RATIO if count_acks else 0.0)
+    decision = Decision.of(*solution, policed) if solution else Decision()
+    return assess_decision(basis, decision, protect, monitor)
+
+
+def assess_decision(
+    basis: Basis, decision: Decision, protect: Collection[str] = (), monitor: Monitor = SILENT
+) -> Assessment:
+    """Reduce the evaluator's answers, with nothing failed and under each single failure."""
+    series, demands_mbps = basis.series, basis.demands_mbps
+    check_assessable(len(basis.topology.links), len(demands_mbps))
+    failures = list(single_failures(basis.topology, protect))
     monitor.report("Routing the traffic", 0)
-    igp = Igp(problem, for_failures=bool(failures))
-    routing: Routing = IgpRouting(problem, igp)
-    if solution and (policies := solution[0].solutions[solution[1]].policies) is not None:
-        routing = PolicyRouting(problem, igp, policies)
-    elif solution and solution[0].algorithm != "ecmp":  # whose routes are the IGP's, and reconverge
-        routing = PlannedRouting(problem, igp, *solution)
-    loads = Loads(problem, routing, demands_mbps)
-    utilisations, unreachable = loads.intact()
-    worst = _Worst(problem, loads, utilisations, unreachable)
-    for failure, peaks in _tried(problem, loads, failures, len(demands_mbps), monitor):
-        worst.add(failure, peaks)
+    evaluator = Evaluator.of(basis, decision, for_failures=bool(failures))
+    intact = evaluator.reconverged(INTACT)
+    utilisations = intact.utilisations
+    worst = _Worst(evaluator, utilisations, intact.cut_off)
+    evaluations = evaluator.each((failure.scenario for failure in failures), monitor)
+    for done, (failure, evaluation) in enumerate(zip(failures, evaluations, strict=True)):
+        if done % _FAILURES_PER_REPORT == 0:
+            monitor.report("Trying each failure", done / len(failures))
+        worst.add(failure, evaluation)
+    total_mbps = demands_mbps.sum(axis=1)
+    held_back_mbps = evaluator.held_back_mbps(~intact.cut_off) if decision.policed else 0.0
     return Assessment(
         tuple(series.times_s.tolist()) if series else (),
-        tuple(demands_mbps.sum(axis=1).tolist()),
+        tuple(total_mbps.tolist()),
         tuple(utilisations.max(axis=0).tolist()),
         *worst.ranked(),
-        loads.lost(unreachable),
+        evaluator.lost(intact.cut_off),
         (
-            *routing.notes(),
-            *_notes(topology, protect, count_acks),
+            *evaluator.routing.notes(),
+            *_edit_notes(basis.topology, decision),
+            *_notes(evaluator.problem.topology, protect, basis.ack_ratio),
             *(series.remarks() if series else ()),
         ),
         utilisations,
+        decision.policed,
+        held_back_mbps if held_back_mbps > _NOTICEABLE_SHARE * total_mbps.max() else 0.0,
     )
-
-
-def _tried(
-    problem: Problem, loads: Loads, failures: Sequence[Failure], samples: int, monitor: Monitor
-) -> Iterator[tuple[Failure, Peaks]]:
-    def peaks(failure: Failure) -> Peaks:
-        monitor.check()
-        return loads.peaks(np.array(failure.down, dtype=np.int64))
-
-    work = len(np.unique(problem.flow_ends[1])) * len(problem.topology.links) * samples
-    with ThreadPoolExecutor(threads := thread_count(work)) as pool:
-        for first in range(0, len(failures), _FAILURES_AT_ONCE):
-            monitor.report("Trying each failure", first / len(failures))
-            some = failures[first : first + _FAILURES_AT_ONCE]
-            found = pool.map(peaks, some) if threads > 1 else map(peaks, some)
-            yield from zip(some, found, strict=True)
 
 
 class _Worst:
     """Each link's worst case so far, and what each failure did."""
 
-    def __init__(
-        self, problem: Problem, loads: Loads, intact: np.ndarray, unreachable: np.ndarray
-    ) -> None:
-        self._problem, self._loads, self._intact = problem, loads, intact
-        self._reachable, self._ids = ~unreachable, list(problem.topology.link_index)
+    def __init__(self, evaluator: Evaluator, intact: Floats, unreachable: np.ndarray) -> None:
+        self._evaluator, self._intact = evaluator, intact
+        self._reachable, self._ids = ~unreachable, list(evaluator.problem.topology.link_index)
         self._utilisations, self._samples = intact.max(axis=1), intact.argmax(axis=1)
         self._causes = np.full(len(intact), -1)
         self._failures: list[FailureLoad] = []
 
-    def add(self, failure: Failure, peaks: Peaks) -> None:
-        worse = peaks.utilisations > self._utilisations * _WORSE
-        np.copyto(self._utilisations, peaks.utilisations, where=worse)
-        np.copyto(self._samples, peaks.samples, where=worse)
+    def add(self, failure: Failure, evaluation: Evaluation) -> None:
+        utilisations = evaluation.utilisations
+        samples = utilisations.argmax(axis=1)
+        peaks = utilisations[np.arange(len(samples)), samples]
+        worse = peaks > self._utilisations * _WORSE
+        np.copyto(self._utilisations, peaks, where=worse)
+        np.copyto(self._samples, samples, where=worse)
         self._causes[worse] = len(self._failures)
-        lost, own_mbps = peaks.cut_off & self._reachable, 0.0
-        if failure.kind == "node":
-            node = self._problem.topology.node_index[failure.id]
-            sources, targets = self._problem.flow_ends
-            own = lost & ((sources == node) | (targets == node))
-            lost, own_mbps = lost & ~own, self._loads.peak_mbps(own)
-        busiest = int(peaks.utilisations.argmax())
+        lost, own_mbps = evaluation.cut_off & self._reachable, 0.0
+        if evaluation.scenario.failed_nodes:
+            own = lost & self._evaluator.at_failed_nodes(evaluation.scenario)
+            lost, own_mbps = lost & ~own, self._evaluator.peak_mbps(own)
+        busiest = int(peaks.argmax())
         self._failures.append(
             FailureLoad(
                 failure.kind,
                 failure.id,
                 failure.name,
                 tuple(self._ids[link] for link in failure.down),
-                float(peaks.utilisations[busiest]),
+                float(peaks[busiest]),
                 self._ids[busiest],
-                int(peaks.samples[busiest]),
-                self._loads.lost(lost),
+                int(samples[busiest]),
+                self._evaluator.lost(lost),
                 own_mbps,
             )
         )
@@ -139,10 +134,18 @@ class _Worst:
         return tuple(LinkLoad(*row) for row in rows), tuple(failures[index] for index in order)
 
 
-def _notes(topology: Topology, protect: Collection[str], count_acks: bool) -> Iterator[str]:
+def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:
+    made = len(edits_on(topology, decision))
+    if made:
+        yield f"Links whose IGP cost or capacity the solution changes: {made:,}."
+    if gone := len(decision.edits) - made:
+        yield f"Links that the solution changes, and that this network lacks: {gone:,}."
+
+
+def _notes(topology: Topology, protect: Collection[str], ack_ratio: float) -> Iterator[str]:
     if assumed := sum(link.capacity_assumed for link in topology.links):
         yield f"The capacity of {assumed:,} of {len(topology.links):,} links is assumed."
-    if count_acks:
-        yield f"TCP's acknowledgements are added: {ACK_RATIO:.2%} of each flow, on the way back."
+    if ack_ratio:
+        yield f"TCP's acknowledgements are added: {ack_ratio:.2%} of each flow, on the way back."
     if "groups" in protect and not any(link.risk_groups for link in topology.links):
         yield "No shared-risk groups are defined, so each circuit is taken to fail by itself."

@@ -26,24 +26,26 @@ class Outcome:
         return {k: v.tolist() if isinstance(v, np.ndarray) else v for k, v in vars(self).items()}
 
 
-def passing_shares(problem: Problem, loads_mbps: Floats) -> Floats:
-    """An overloaded link drops all traffic alike; a path passes what its worst link does."""
-    capacity_mbps = problem.full_capacity_mbps
-    overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
-    return np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
-
-
 def outcome_of(
-    problem: Problem, planned_mbps: float, loads_mbps: Floats, rates_mbps: Floats, delays_ms: Floats
+    problem: Problem,
+    planned_mbps: float,
+    loads_mbps: Floats,
+    rates_mbps: Floats,
+    delays_ms: Floats,
+    uncounted_mbps: float = 0.0,
+    demand_scale: float = 1.0,
 ) -> Outcome:
-    """`rates_mbps` and `delays_ms` are those of the flows."""
+    """`rates_mbps` and `delays_ms` are those of the flows.
+
+    `uncounted_mbps` is what some flows gain that makes up for no other's loss.
+    """
     throughput_mbps = float(rates_mbps.sum())
-    lost_mbps = planned_mbps - throughput_mbps
+    lost_mbps = planned_mbps - (throughput_mbps - uncounted_mbps)
     return Outcome(
         throughput_mbps,
         lost_mbps if lost_mbps > TOLERANCE * planned_mbps else 0.0,
         float(rates_mbps @ delays_ms) / (throughput_mbps or 1.0),
-        problem.starved_at(rates_mbps),
+        problem.starved_at(rates_mbps / demand_scale),
         loads_mbps,
         rates_mbps,
         float(problem.utilisations(loads_mbps).max(initial=0)),

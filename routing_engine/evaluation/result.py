@@ -1,12 +1,16 @@
 """What an assessment finds. Utilisations are fractions, and a sample is an index into the times."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import MAX_VALUES
+from routing_engine.support.wording import part_of, plural, rate
 
+# Raise it when the evaluator's answers change: a stored result of another is never reused.
+EVALUATOR_REVISION = 1
 DEFAULT_THRESHOLD = 0.8
 MAX_THRESHOLD = 10
 
@@ -82,6 +86,7 @@ class Assessment:
 
     `times` are Unix seconds, and empty for a single matrix. `total_mbps` and `busiest` have an
     entry for each sample, and `utilisations` a row for each link, all with nothing failed.
+    If the routing is `policed`, `held_back_mbps` is the most that this keeps out of the network.
     """
 
     times: tuple[float, ...]
@@ -92,6 +97,8 @@ class Assessment:
     unreachable: CutOff
     notes: tuple[str, ...]
     utilisations: Floats | None = field(default=None, repr=False)
+    policed: bool = False
+    held_back_mbps: float = 0.0
 
     @property
     def peak_utilisation(self) -> float:
@@ -103,25 +110,46 @@ class Assessment:
         """That of the busiest link, over all samples and failures."""
         return max(link.utilisation for link in self.links)
 
+    @property
+    def ranked_failures(self) -> list[FailureLoad]:
+        """The failures as a reader needs them: by the traffic cut off, then by the busiest link."""
+        return sorted(self.failures, key=lambda failure: -failure.cut_off.peak_mbps)
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Sentences on the traffic that is in none of the loads. They lead every summary."""
+        return tuple(self._cautions())
+
+    @property
+    def growth_caveat(self) -> str:
+        """Why the loads say nothing of the room to grow, or "" where they do."""
+        if self.unreachable.flow_count:
+            return "None: some traffic already has no path"
+        return "None: flows are held to their planned rates" if self.policed else ""
+
     def growth(self, threshold: float, under_failure: bool = False) -> Growth | None:
-        """Return how far traffic can grow; None with no load, or no failure that was tried.
+        """Return how far traffic can grow; None if policed, with no load, or no failure tried.
 
         Raises `InputError` for a threshold that is not a fraction of capacity.
         """
         check_threshold(threshold)
         loads = {link.id: link.utilisation if under_failure else link.peak for link in self.links}
         busiest = max(loads, key=loads.__getitem__)
-        if not loads[busiest] or (under_failure and not self.failures):
+        if self.policed or not loads[busiest] or (under_failure and not self.failures):
             return None
         return Growth(threshold / loads[busiest], busiest)
 
     def to_record(self, threshold: float = DEFAULT_THRESHOLD) -> Record:
         """Return JSON data, with the growth up to this threshold and without `utilisations`."""
         growth = {"normal": self.growth(threshold), "under_failure": self.growth(threshold, True)}
+        limits = {case: limit and asdict(limit) for case, limit in growth.items()}
         return {
+            "cautions": list(self.cautions),
             "max_utilisation": self.max_utilisation,
             "peak_utilisation": self.peak_utilisation,
-            "growth": {"threshold": threshold} | {k: v and asdict(v) for k, v in growth.items()},
+            "growth": {"threshold": threshold, **limits, "caveat": self.growth_caveat},
+            "policed": self.policed,
+            "held_back_mbps": self.held_back_mbps,
             "notes": list(self.notes),
             "links": list(map(asdict, self.links)),
             "failures": list(map(asdict, self.failures)),
@@ -144,7 +172,29 @@ class Assessment:
             total_mbps=tuple(record["total_mbps"]),
             busiest=tuple(record["busiest"]),
             notes=tuple(record["notes"]),
+            policed=record.get("policed", False),
+            held_back_mbps=record.get("held_back_mbps", 0.0),
         )
+
+    def _cautions(self) -> Iterator[str]:
+        most_mbps, up_to = max(self.total_mbps), "Up to " if len(self.times) > 1 else ""
+        if (lost := self.unreachable).flow_count:
+            yield (
+                f"{up_to}{rate(lost.peak_mbps)} of {rate(most_mbps)} is lost with nothing failed: "
+                f"there is no path for {plural(lost.flow_count, 'flow')}. That traffic is on no "
+                "link, so the loads look lower."
+            )
+        if cutting := [each for each in self.ranked_failures if each.cut_off.flow_count]:
+            yield (
+                f"Traffic is cut off by {len(cutting):,} of {plural(len(self.failures), 'failure')}"
+                f": up to {rate(cutting[0].cut_off.peak_mbps)}, with {cutting[0].name} down."
+            )
+        if self.held_back_mbps:
+            share = "" if up_to else f", {part_of(self.held_back_mbps / most_mbps)} of the demand"
+            yield (
+                f"Policing holds back {up_to.lower()}{rate(self.held_back_mbps)}{share}. The loads "
+                "hold only while every flow is kept to its planned rate."
+            )
 
 
 def check_assessable(link_count: int, sample_count: int) -> None:

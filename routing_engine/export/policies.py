@@ -6,8 +6,9 @@ from routing_engine.errors import InputError
 from routing_engine.export.rollout import Rollout, changes, too_deep
 from routing_engine.export.routers.labelling import with_sids_of
 from routing_engine.model.plan import Plan
+from routing_engine.model.policies import Segment, SegmentPolicy
 from routing_engine.model.records import Record
-from routing_engine.routings.segments import Segment, SegmentPolicy, segment_policies
+from routing_engine.routings.segments import segment_policies
 
 FORMAT, VERSION = "flowfront-policies", 1
 

@@ -7,7 +7,7 @@ from typing import Literal, TypeVar
 from routing_engine.errors import InputError
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan
-from routing_engine.routings.segments import SegmentPolicy
+from routing_engine.model.policies import SegmentPolicy
 
 Item = TypeVar("Item")
 

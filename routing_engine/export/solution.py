@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from routing_engine.formats.parsing.spreadsheet import csv_text
+from routing_engine.model.decision import follows_segments
 from routing_engine.model.igp_metrics import with_igp_costs
 from routing_engine.model.network import Flow, Topology
 from routing_engine.model.plan import ABOUT_THE_WHOLE_FRONT, LinkPath, Plan
@@ -21,7 +22,7 @@ def solution_json(plan: Plan, index: int) -> str:
     report = {key: value for key, value in plan.report.items() if key not in ABOUT_THE_WHOLE_FRONT}
     plan, index = with_paths(plan, index)
     # Whoever follows policies has to know the IGP's costs, also where they were its delays.
-    topology = with_igp_costs(plan.topology) if plan.steering else plan.topology
+    topology = with_igp_costs(plan.topology) if follows_segments(plan, index) else plan.topology
     return plan_to_json(replace(plan.only(index), topology=topology, report=report), packed=False)
 
 

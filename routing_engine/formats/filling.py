@@ -16,12 +16,14 @@ from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values
 from routing_engine.formats.readers.detection import fill
 from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL, read_lan_sids, written_lan_sids
-from routing_engine.model.network import Link, Topology
+from routing_engine.model.network import Link, Node, Topology
 
 Table = tuple[bytes, str]
 Changes = dict[str, Any]
 
 _NODE_FIELDS = ("label", "router_id", "sid_index", "label_ranges", "label_depth")
+# A table can set these. It cannot clear them: a router's own word that it is overloaded stands.
+_NODE_FLAGS = ("overloaded", "terminal", "junction")
 _BOTH_WAYS = ("capacity_mbps", "delay_ms", "igp_cost", "risk_groups")
 _GUESSED = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 
@@ -42,9 +44,11 @@ def fill_nodes(topology: Topology, table: Table, options: ReadOptions) -> tuple[
             continue
         row = row if by_name else replace(row, label=row.name)
         stated = {name: v for name in _NODE_FIELDS if (v := getattr(row, name)) not in (None, "")}
+        stated |= {name: True for name in _NODE_FLAGS if getattr(row, name)}
         nodes[found[0]] = replace(nodes[found[0]], **stated)
         if row.x is not None and row.y is not None and not row.position_inferred:
             points[found[0]] = row.x, row.y
+    _warn_of_transit(draft, topology.nodes, nodes)
     topology = replace(topology, nodes=tuple(nodes.values()))
     _report(draft, "node", len(rows), unmatched)
     return with_positions(topology, points, geographic, options), draft
@@ -68,6 +72,14 @@ def fill_links(topology: Topology, table: Table, options: ReadOptions) -> tuple[
         draft.warn(f"{draft.file_name} overrules the capacity of {count}: {examples(overruled)}.")
     doubt_network(topology := replace(topology, links=links), draft)
     return topology, draft
+
+
+def _warn_of_transit(draft: Draft, before: tuple[Node, ...], after: dict[str, Node]) -> None:
+    if barred := [node.name for node in before if after[node.id].terminal and not node.terminal]:
+        draft.warn(
+            f"{draft.file_name} keeps {counted(len(barred), 'node')} out of transit, to send and "
+            f"receive only: {examples(barred)}."
+        )
 
 
 def _read(table: Table, kind: Kind, options: ReadOptions) -> Draft:

@@ -9,10 +9,11 @@ import numpy as np
 from routing_engine.errors import InputError
 from routing_engine.model import proof
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import BASELINES, Floats, Plan, Solution
+from routing_engine.model.plan import Floats, Plan, Solution
 from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
+from routing_engine.support.wording import fixed, padded_percent
 
 Replanner = Callable[[Plan, int, Topology, FlowSet | Series, SolveSettings, Monitor], Plan]
 Unit = Literal["Mbps", "ms", "fraction", "count"]
@@ -20,7 +21,12 @@ Unit = Literal["Mbps", "ms", "fraction", "count"]
 _ROUNDING = 1e-12
 _COMMON_SETTINGS = ("goal", "algorithm", "count_acks", "seed")
 _WORK = {"refine": "Refining", "replan": "Replanning", "upgrades": "Pricing upgrades"}
-_WRITTEN = {"Mbps": "{:,.1f} Mbps", "ms": "{:.2f} ms", "fraction": "{:.1%}", "count": "{:,.0f}"}
+_WRITTEN: dict[Unit, Callable[[float], str]] = {
+    "Mbps": lambda value: f"{fixed(value, 1)} Mbps",
+    "ms": lambda value: f"{fixed(value, 2)} ms",
+    "fraction": padded_percent,
+    "count": lambda value: fixed(value, 0),
+}
 
 
 @dataclass(frozen=True)
@@ -29,8 +35,10 @@ class Axis:
 
     `figure` is a field of `Solution` or, given a `measure`, a name in its `figures`. `target`
     names a request for the best solution that does at least this well here, and `unmet` refuses
-    one, given `{wanted}` and `{best}`. `baseline_label` replaces `label` for OSPF and ECMP.
+    one, given `{wanted}` and `{best}`. `not_found` does so where no floor proves it out of reach.
+    `baseline_label` replaces `label` for OSPF and ECMP.
     In a sentence, a count is followed by the first of its `nouns` for one, or else the second.
+    On the axis of what a replan changes, `least_label` names the point that changes least.
     """
 
     figure: str
@@ -43,6 +51,8 @@ class Axis:
     baseline_label: str = ""
     measure: Callable[[Plan, Solution], float] | None = None
     nouns: tuple[str, ...] = ()
+    not_found: str = ""
+    least_label: str = ""
 
     def value(self, solution: Solution) -> float:
         return solution.figures[self.figure] if self.measure else getattr(solution, self.figure)
@@ -51,9 +61,14 @@ class Axis:
         """Lower is better."""
         return -value if self.higher_is_better else value
 
+    def refusal(self, wanted: float, best: float, floor: float = 0.0) -> str:
+        """Why a target is not met. Nothing at all does better than the proven `floor`."""
+        is_proven = floor > wanted or not self.not_found
+        return (self.unmet if is_proven else self.not_found).format(wanted=wanted, best=best)
+
     def written(self, value: float) -> str:
         noun = f" {self.nouns[int(value != 1)]}" if self.nouns else ""
-        return _WRITTEN[self.unit].format(value) + noun
+        return _WRITTEN[self.unit](value) + noun
 
 
 DELAY = Axis(
@@ -85,14 +100,22 @@ BUSIEST = Axis(
     target_label="No link above",
     unmet="No solution keeps every link within {wanted:.2%}; the least is {best:.2%}.",
     measure=_busiest,
+    not_found="No solution was found within {wanted:.2%}, though none is ruled out; "
+    "the least found is {best:.2%}.",
 )
+CHURN = Axis("churn_mbps", "Traffic moved", "Mbps", False, "", "", "", least_label="Least moved")
 STOPPED = "The run was stopped: this is the best front it had found."
 
 
-def missed_target(settings: SolveSettings, least: float) -> Iterator[str]:
+def proven_floor(report: Mapping[str, Any]) -> float:
+    """No solution of the run's kind has a less busy busiest link."""
+    return max(report.get("utilisation_bound") or 0.0, report.get("any_path_bound") or 0.0)
+
+
+def missed_target(settings: SolveSettings, least: float, floor: float = 0.0) -> Iterator[str]:
     """Yield a note if the least utilisation is above the run's target."""
     if (target := settings.target_utilisation) is not None and least > target * (1 + 1e-12):
-        yield BUSIEST.unmet.format(wanted=target, best=least)
+        yield BUSIEST.refusal(target, least, floor)
 
 
 @dataclass(frozen=True)
@@ -136,6 +159,16 @@ class Highlight:
 
 
 @dataclass(frozen=True)
+class Chart:
+    """What a run's front is drawn on. Points fade with the figure on `fading`, if there is one."""
+
+    title: str
+    x: Axis
+    y: Axis
+    fading: Axis | None = None
+
+
+@dataclass(frozen=True)
 class Goal:
     """A question that a run can answer. Nothing outside a goal says what a front's axes are.
 
@@ -146,7 +179,9 @@ class Goal:
     "refine", "replan" and "upgrades". `reroute` returns a plan of one solution that makes the
     same choice as a given one on a changed network. A goal with `plan_series` plans for every
     sample of a series, where the others take one. `replan` stands in for the replan of paths and
-    rates, and is given the settings as they carry over.
+    rates, and is given the settings as they carry over. Its front counts `changes` or, without
+    that axis, the traffic moved. A goal that proves nothing has None for its `bound`.
+    `searches` says in a run's description what it chooses among, where that is not paths.
     """
 
     name: str
@@ -157,7 +192,7 @@ class Goal:
     y: Axis
     landmarks: tuple[Landmark, ...]
     default_landmark: str
-    bound: Bound
+    bound: Bound | None
     highlights: tuple[Highlight, ...]
     plan: Callable[[Topology, FlowSet, SolveSettings, Monitor], Plan]
     check: Callable[[SolveSettings], object] = lambda settings: None
@@ -167,27 +202,37 @@ class Goal:
     reroute: Callable[[Plan, int, Topology, FlowSet, Monitor], Plan] | None = None
     plan_series: Callable[[Topology, Series, SolveSettings, Monitor], Plan] | None = None
     replan: Replanner | None = None
+    changes: Axis | None = None
+    searches: str = ""
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
         """The x axis, then the y axis."""
         return self.x, self.y
 
+    def chart(self, is_replan: bool = False) -> Chart:
+        """Return a front's axes. A replan trades the goal's x against what it changes."""
+        if not is_replan:
+            return Chart(self.title, self.x, self.y)
+        if self.changes:
+            return Chart(f"{self.x.label} against changes", self.x, self.changes)
+        return Chart(f"{self.x.label} against traffic moved", CHURN, self.x, fading=self.y)
+
     def settled(self, settings: SolveSettings) -> SolveSettings:
         """Return the settings as the run will follow them. One that it would ignore is refused."""
-        usual, fixed = SolveSettings(), dict(self.fixed)
-        if settings.algorithm in BASELINES:
-            fixed["algorithm"] = settings.algorithm
+        usual, given = SolveSettings(), dict(self.fixed)
+        if settings.is_baseline:
+            given["algorithm"] = settings.algorithm
         if problems := [
             f"{name}: {value!r} has no meaning for the goal {self.name}"
             for name in (each.name for each in fields(settings))
-            if name in fixed or not self.reads(name)
+            if name in given or not self.reads(name)
             if (value := getattr(settings, name))
-            not in (getattr(usual, name), fixed.get(name, usual))
+            not in (getattr(usual, name), given.get(name, usual))
         ]:
             raise InputError(problems)
         self.check(settings)
-        return replace(settings, **fixed)
+        return replace(settings, **given)
 
     def require(self, work: str) -> None:
         """Raise `InputError` unless the goal `offers` this work."""
@@ -197,7 +242,7 @@ class Goal:
 
     def plans_for_series(self, settings: SolveSettings) -> bool:
         """Whether a run with these settings takes every sample of a series."""
-        return self.plan_series is not None and settings.algorithm not in BASELINES
+        return self.plan_series is not None and not settings.is_baseline
 
     def reads(self, setting: str) -> bool:
         """Whether this setting is the operator's to choose."""
@@ -218,23 +263,34 @@ class Goal:
         scores = self._scores(solutions)
         return {landmark.name: landmark.find(scores) for landmark in self.landmarks}
 
-    def best_within(self, solutions: Sequence[Solution], axis: Axis, wanted: float) -> int:
-        """Of the solutions that reach `wanted` on this axis, return the best on the other."""
+    def best_within(
+        self, solutions: Sequence[Solution], axis: Axis, wanted: float, floor: float = 0.0
+    ) -> int:
+        """Of the solutions that reach `wanted` on this axis, return the best on the other.
+
+        If none does, the `InputError` says whether the proven `floor` rules it out.
+        """
         column = self.axes.index(axis)
         own, other = self._scores(solutions)[:, [column, 1 - column]].T
         limit = axis.score(wanted) + _ROUNDING * abs(wanted)
         if not own.min() <= limit:
-            raise InputError(axis.unmet.format(wanted=wanted, best=axis.score(own.min())))
+            raise InputError(axis.refusal(wanted, axis.score(own.min()), floor))
         return int(np.where(own <= limit, other, np.inf).argmin())
 
     def bound_of(self, solution: Solution) -> float | None:
         """Return the solution's proven bound. A baseline has none."""
+        if self.bound is None:
+            return None
         name = self.bound.figure
         return solution.figures[name] if name in solution.figures else getattr(solution, name, None)
 
     def gap(self, solution: Solution) -> float | None:
         """Return y's distance above its bound, as a fraction of it. A wrong bound raises."""
         return proof.gap(self.y.value(solution), self.bound_of(solution))
+
+    def describe_gap(self, gap: float | None, any_paths: bool) -> str:
+        """Return a sentence on how good a solution provably is, or "" with no bound."""
+        return self.bound.describe_gap(gap, any_paths) if self.bound and gap is not None else ""
 
     def describe(self, solution: Solution) -> str:
         """Return the solution's two figures in words."""

@@ -15,6 +15,7 @@ _FIELDS = {
 _NODE_DETAILS = {
     "name": "name",
     "overloaded": "overload bit",
+    "is_host": "terminal mark",
     "router_id": "router id",
     "sid_index": "SID index",
     "label_ranges": "label range",

@@ -1,11 +1,11 @@
-"""The single failures that a network has to survive."""
+"""The single failures that a network has to survive, each a scenario with a name."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple, get_args
 
 from routing_engine.errors import InputError
 from routing_engine.model.network import Topology
+from routing_engine.model.scenario import INTACT, Scenario
 
 Protection = Literal["links", "nodes", "groups"]
 PROTECTIONS: tuple[Protection, ...] = get_args(Protection)
@@ -24,6 +24,11 @@ class Failure(NamedTuple):
         """Its name in a proof."""
         return f"{self.kind}:{self.id}" if self.kind else ""
 
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario in which this alone has failed."""
+        return Scenario.from_record({f"failed_{self.kind}s": [self.id]}) if self.kind else INTACT
+
 
 NO_FAILURE = Failure("", "", "nothing", ())
 
@@ -32,20 +37,16 @@ def single_failures(topology: Topology, protect: Collection[str]) -> Iterator[Fa
     """Yield each circuit, then each shared-risk group, then each node that relays."""
     if unknown := [kind for kind in protect if kind not in PROTECTIONS]:
         raise InputError(f"protect: expected {', '.join(PROTECTIONS)}, not {unknown[0]!r}")
+    named: list[tuple[str, str, str]] = []
     reverses: set[str | None] = set()
-    of_group, of_node = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
-    for position, link in enumerate(topology.links):
-        circuit = {position, topology.link_index.get(link.reverse or link.id, position)}
-        for group in link.risk_groups:
-            of_group[group] |= circuit
-        for end in (link.source, link.target):
-            of_node[end].add(position)
-        if "links" in protect and link.id not in reverses:
+    for link in topology.links if "links" in protect else ():
+        if link.id not in reverses:
             reverses.add(link.reverse)
             name = f"{topology.node(link.source).name} – {topology.node(link.target).name}"
-            yield Failure("link", link.id, name, tuple(sorted(circuit)))
-    for group in sorted(of_group) if "groups" in protect else ():
-        yield Failure("risk_group", group, group, tuple(sorted(of_group[group])))
-    for node in topology.nodes if "nodes" in protect else ():
-        if not node.terminal:
-            yield Failure("node", node.id, node.name, tuple(sorted(of_node[node.id])))
+            named.append(("link", link.id, name))
+    if "groups" in protect:
+        named += [("risk_group", group, group) for group in sorted(topology.links_in_group)]
+    if "nodes" in protect:
+        named += [("node", node.id, node.name) for node in topology.nodes if not node.terminal]
+    for failure in (Failure(*names, down=()) for names in named):
+        yield failure._replace(down=failure.scenario.down_positions(topology))

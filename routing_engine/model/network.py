@@ -120,6 +120,24 @@ class Topology:
         """Each link's position in `links`, by id."""
         return {link.id: index for index, link in enumerate(self.links)}
 
+    @cached_property
+    def links_at_node(self) -> dict[str, list[int]]:
+        """The positions of the links that start or end at each node, by its id."""
+        found: dict[str, list[int]] = {node.id: [] for node in self.nodes}
+        for position, link in enumerate(self.links):
+            for end in (link.source, link.target):
+                found[end].append(position)
+        return found
+
+    @cached_property
+    def links_in_group(self) -> dict[str, list[int]]:
+        """The positions of the links that name each shared-risk group."""
+        found: dict[str, list[int]] = {}
+        for position, link in enumerate(self.links):
+            for group in link.risk_groups:
+                found.setdefault(group, []).append(position)
+        return found
+
     def node(self, node_id: str) -> Node:
         """Return the node with this id, or raise `KeyError`."""
         return self.nodes[self.node_index[node_id]]

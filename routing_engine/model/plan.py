@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_engine.errors import InputError
+from routing_engine.model.link_edits import LinkEdits, as_decided
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import FlowPaths, PathTable
 from routing_engine.model.path_table import LinkPath as LinkPath
@@ -25,6 +26,11 @@ BASELINES = ("ospf", "ecmp")
 DEFAULT_GOAL = "throughput"
 # The entries of a report that mean nothing beside one solution alone.
 ABOUT_THE_WHOLE_FRONT = ("convergence", "replan")
+
+
+def is_baseline(algorithm: str) -> bool:
+    """Whether this algorithm only follows the IGP, and optimises nothing."""
+    return algorithm in BASELINES
 
 
 def flow_starts(paths: FlowPaths) -> Ints:
@@ -63,6 +69,7 @@ class Solution:
 
     With `policies` it is the IGP's routing as those change it, and needs no paths or rates. Where
     they are planned for many samples or failures, `peaks` are each link's worst utilisation.
+    `edits` are new IGP costs or capacities, by link id, which its figures and routes count on.
     """
 
     throughput_mbps: float
@@ -73,6 +80,7 @@ class Solution:
     figures: dict[str, float] = field(default_factory=dict)
     policies: tuple[Policy, ...] | None = None
     peaks: Floats | None = None
+    edits: LinkEdits = field(default_factory=dict)
 
     @property
     def gap(self) -> float | None:
@@ -85,7 +93,8 @@ class Plan:
     """Solutions along their goal's x axis, with all that is needed to read or simulate them.
 
     `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data. `prices`
-    prove the bounds, or `steering` does in a plan of policies.
+    prove the bounds, or `steering` does in a plan of policies. `topology` is as it was before any
+    solution's edits.
     """
 
     topology: Topology
@@ -106,6 +115,11 @@ class Plan:
     def algorithm(self) -> str:
         """What found the solutions, such as "hybrid" or "ospf"."""
         return str(self.settings.get("algorithm", ""))
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether it is what OSPF or ECMP does by itself, with no planner."""
+        return is_baseline(self.algorithm)
 
     @property
     def any_paths(self) -> bool:
@@ -133,13 +147,20 @@ class Plan:
         Generated paths that it does not use are left out, though a reachable flow keeps one.
         """
         solution = self.solutions[index]
-        if not self.any_paths or solution.policies is not None:
+        if not self.any_paths or self.steering or not len(solution.rates_mbps):
             return replace(self, solutions=(solution,))
         kept, table = solution.rates_mbps > 0, self.table
         idle = np.bincount(table.path_flow, kept, len(table)) == 0
         kept[table.flow_start[:-1][idle & (np.diff(table.flow_start) > 0)]] = True
         solution = replace(solution, rates_mbps=solution.rates_mbps[kept])
         return replace(self, paths=table.only(kept), solutions=(solution,))
+
+    def applied(self, index: int) -> tuple["Plan", int]:
+        """Return a plan whose network has had this solution's edits, and the solution's index."""
+        if not (solution := self.solutions[index]).edits:
+            return self, index
+        topology = as_decided(self.topology, solution.edits)
+        return replace(self, topology=topology, solutions=(replace(solution, edits={}),)), 0
 
     def policies(self, index: int) -> tuple[Policy, ...]:
         """Return a solution's policies. Raises `InputError` unless it is made of them."""

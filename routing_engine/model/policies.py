@@ -7,11 +7,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from routing_engine.errors import InputError
+from routing_engine.model.path_table import LinkPath
 
 ProofOf = Literal["policies", "any_paths"]
 
 # At the finest, a policy's weights are percentages.
 MAX_TOTAL_WEIGHT = 100
+
+
+class Segment(NamedTuple):
+    """One label. Without `links` it follows the IGP to `end`. A LAN is crossed by two links.
+
+    With them it follows the IGP to the first one's source, and then crosses them to `end`.
+    """
+
+    end: str
+    links: LinkPath = ()
+
+
+Segments = tuple[Segment, ...]
+
+
+@dataclass(frozen=True)
+class SegmentPolicy:
+    """Shares all the traffic between two nodes over any segment lists, each with its weight."""
+
+    source: str
+    target: str
+    lists: dict[Segments, int]
+
+    @property
+    def depth(self) -> int:
+        """The labels in its longest list."""
+        return max(map(len, self.lists))
 
 
 class SegmentList(NamedTuple):
@@ -45,6 +73,14 @@ class Policy:
         """The fraction of the traffic that goes by each waypoint while nothing has failed."""
         total = sum(each.weight for each in self.lists)
         return {each.waypoint: each.weight / total for each in self.lists}
+
+    def as_segments(self) -> SegmentPolicy:
+        """Return the same policy, with a node segment for each waypoint and for the target."""
+        lists = {
+            tuple(Segment(node) for node in (waypoint, self.target) if node is not None): weight
+            for weight, waypoint in self.lists
+        }
+        return SegmentPolicy(self.source, self.target, lists)
 
 
 class CasePrice(NamedTuple):

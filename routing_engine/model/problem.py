@@ -1,7 +1,7 @@
 """A routing problem as arrays: the one form that every solver works on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -11,10 +11,12 @@ from scipy import sparse
 from routing_engine.errors import SolverError
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import FlowPaths, PathTable
-from routing_engine.model.plan import BASELINES, Floats, Ints, Plan, Prices, Solution, flow_starts
+from routing_engine.model.plan import Floats, Ints, Plan, Prices, Solution, flow_starts
 
 TOLERANCE = 1e-6
 CLASS_TOLERANCE = 1e-3
+# A flow with less than this share of its demand is of no use to its owner.
+STARVED_SHARE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,6 +155,10 @@ class Problem:
     def full_capacity_mbps(self) -> Floats:
         return np.array([link.capacity_mbps for link in self.topology.links], dtype=np.float64)
 
+    def on_topology(self, topology: Topology) -> "Problem":
+        """The same flows and paths, over the same links with other values."""
+        return self if topology is self.topology else replace(self, topology=topology)
+
     def utilisations(self, loads_mbps: Floats) -> Floats:
         """Each load as a fraction of its link's whole capacity; 0 where that has none."""
         return loads_mbps / np.where(self.full_capacity_mbps > 0, self.full_capacity_mbps, np.inf)
@@ -179,8 +185,8 @@ class Problem:
         return self.starved_at(self.flow_rates_mbps(rates_mbps))
 
     def starved_at(self, flow_rates_mbps: Floats) -> int:
-        """How many flows ask for something and get nothing."""
-        return int(((flow_rates_mbps == 0) & (self.demand_mbps > 0)).sum())
+        """How many flows get nothing, or under `STARVED_SHARE` of their demand."""
+        return int((flow_rates_mbps < STARVED_SHARE * self.demand_mbps).sum())
 
     def solution(self, rates_mbps: Floats) -> Solution:
         """Score these rates by throughput (Eq 9) and estimated delay (Eq 10)."""
@@ -207,7 +213,7 @@ class Problem:
         plan = Plan(
             self.topology, self.flows, self.paths, tuple(solutions), settings, report, tuple(prices)
         )
-        for solution in () if plan.algorithm in BASELINES else plan.solutions:
+        for solution in () if plan.is_baseline else plan.solutions:
             if violations := self.violations(solution.rates_mbps):
                 raise SolverError(f"A solution failed its final check: {violations[0]}.")
         return plan

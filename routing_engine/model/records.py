@@ -90,10 +90,11 @@ def topology_from_record(record: Record) -> Topology:
     return topology
 
 
-def flows_from_records(records: Any, topology: Topology) -> FlowSet:
-    """Build checked flows between nodes of the topology."""
+def flows_from_records(records: Any, topology: Topology | None) -> FlowSet:
+    """Build checked flows, between nodes of the topology if one is given."""
     flows = _from_records(Flow, records, "flows")
-    _check_ends(flows, topology)
+    if topology:
+        _check_ends(flows, topology)
     return flows
 
 

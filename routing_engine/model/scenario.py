@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from routing_engine.errors import InputError
+from routing_engine.model.naming import name_link
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.records import Record, is_number
 
@@ -50,21 +51,36 @@ class Scenario:
             if name not in known
         ]
 
+    def down_positions(self, topology: Topology) -> tuple[int, ...]:
+        """Return where the links that are down stand in `topology.links`, in rising order."""
+        if unknown := self.unknown_names(topology, topology.links_in_group):
+            raise InputError(message for _, message in unknown)
+        named = [
+            *(topology.link_index[link] for link in self.failed_links),
+            *(link for node in self.failed_nodes for link in topology.links_at_node[node]),
+            *(link for name in self.failed_risk_groups for link in topology.links_in_group[name]),
+        ]
+        reverses = (topology.links[link].reverse for link in named)
+        back = (topology.link_index[link] for link in reverses if link is not None)
+        return tuple(sorted({*named, *back}))
+
     def down_links(self, topology: Topology) -> np.ndarray:
         """Return a mask over `topology.links`."""
-        groups = {group for link in topology.links for group in link.risk_groups}
-        if unknown := self.unknown_names(topology, groups):
-            raise InputError(message for _, message in unknown)
-        down = {
-            link_id
-            for link in topology.links
-            if link.id in self.failed_links
-            or link.source in self.failed_nodes
-            or link.target in self.failed_nodes
-            or any(group in self.failed_risk_groups for group in link.risk_groups)
-            for link_id in (link.id, link.reverse)
-        }
-        return np.array([link.id in down for link in topology.links], dtype=bool)
+        down = np.zeros(len(topology.links), dtype=bool)
+        down[list(self.down_positions(topology))] = True
+        return down
+
+    def failure_names(self, topology: Topology) -> list[str]:
+        """Return what has failed, in an operator's words. A circuit is named once."""
+        circuits: dict[str, str] = {}
+        for link in map(topology.link, self.failed_links):
+            if link.reverse not in circuits:
+                circuits[link.id] = name_link(topology, link, "↔")
+        return [
+            *circuits.values(),
+            *(f"node {topology.node(node).name}" for node in self.failed_nodes),
+            *(f"risk group {name}" for name in self.failed_risk_groups),
+        ]
 
     def degraded(self, topology: Topology) -> Topology:
         """Return the topology with no capacity on the links that are down."""
@@ -79,3 +95,6 @@ class Scenario:
         if (scale := self.demand_scale) == 1:
             return flows
         return tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flows)
+
+
+INTACT = Scenario()

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 
 from routing_engine.errors import InputError
 from routing_engine.model.failures import PROTECTIONS
-from routing_engine.model.plan import ACK_RATIO, DEFAULT_GOAL
+from routing_engine.model.plan import ACK_RATIO, DEFAULT_GOAL, is_baseline
 from routing_engine.model.records import is_number
 
 Algorithm = Literal["hybrid", "era", "lp", "ospf", "ecmp"]
@@ -78,6 +78,11 @@ class SolveSettings:
     def ack_ratio(self) -> float:
         """The load of acknowledgements for each Mbps of TCP; 0 if they do not count."""
         return ACK_RATIO if self.count_acks else 0.0
+
+    @property
+    def is_baseline(self) -> bool:
+        """Whether the run only follows the IGP, as OSPF or ECMP."""
+        return is_baseline(self.algorithm)
 
     def to_record(self) -> dict[str, Any]:
         """Return the fields, and `ack_ratio`, as plain JSON data."""

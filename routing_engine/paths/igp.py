@@ -22,6 +22,7 @@ class _Links(NamedTuple):
     backwards: Graph
     metrics: Floats
     delays_ms: Floats
+    multipath: bool
     intact_distance: Floats
     intact_order: np.ndarray
 
@@ -30,10 +31,13 @@ class Igp:
     """Traffic is pushed down each target's graph of cheapest routes, so no path is ever listed.
 
     With `for_failures` it keeps the intact network's distances, most of which outlast a failure.
+    Without `multipath` a node takes only the first of its cheapest next links.
     """
 
-    def __init__(self, problem: Problem, for_failures: bool = False) -> None:
-        topology, self._ends = problem.topology, problem.flow_ends
+    def __init__(
+        self, problem: Problem, for_failures: bool = False, multipath: bool = True
+    ) -> None:
+        topology, self._ends, self.multipath = problem.topology, problem.flow_ends, multipath
         self._graphs = graph_of(topology), graph_of(topology, backwards=True)
         self._metrics = np.array(igp_metrics(topology), dtype=np.float64)
         self._delays_ms = problem.link_delay_ms
@@ -88,7 +92,7 @@ class Igp:
         metrics = self._metrics.copy()
         if down is not None:
             metrics[down] = np.inf
-        return _Links(*self._graphs, metrics, self._delays_ms, *self._intact)
+        return _Links(*self._graphs, metrics, self._delays_ms, self.multipath, *self._intact)
 
 
 def follow_igp(problem: Problem) -> tuple[Floats, Floats]:
@@ -160,8 +164,8 @@ def _routes_to(
     slowest_ms: Floats,
 ) -> tuple[np.ndarray, int]:
     """Fill in the last three. Return the nodes, nearest first, and how many are reached."""
-    forwards, backwards, metrics, delays_ms, intact_distance, intact_order = links
-    rest = forwards, metrics, delays_ms, hops, hops_end, slowest_ms
+    forwards, backwards, metrics, delays_ms, multipath, intact_distance, intact_order = links
+    rest = forwards, metrics, delays_ms, multipath, hops, hops_end, slowest_ms
     if len(intact_order):
         reached = _next_hops(intact_distance[target], intact_order[target], *rest)
         if reached != _STALE:
@@ -180,6 +184,7 @@ def _next_hops(
     graph: Graph,
     metrics: Floats,
     delays_ms: Floats,
+    multipath: bool,
     hops: np.ndarray,
     hops_end: np.ndarray,
     slowest_ms: Floats,
@@ -202,6 +207,8 @@ def _next_hops(
             ):
                 hops[count], count = link, count + 1
                 slowest = max(slowest, slowest_ms[head] + delays_ms[link])
+                if not multipath:
+                    break
         if count > hops_end[reached - 1]:
             slowest_ms[node] = slowest
         elif has_links:

@@ -31,6 +31,17 @@ class NextHops(NamedTuple):
         """The share of each node's traffic that crosses only the links of this mask."""
         return _surviving(self, passes)
 
+    def slowest_surviving_ms(self, delays_ms: Floats, passes: np.ndarray) -> Floats:
+        """Each node's slowest route that crosses only the links of this mask; -inf with none."""
+        return _slowest_surviving_ms(self, delays_ms, passes)
+
+    def next_links(self, row: int) -> dict[int, list[int]]:
+        """Each node's next links towards one row's target, the nearest node first."""
+        count = self.reached[row]
+        hops, ends = self.hops[row].tolist(), [0, *self.hops_end[row, :count].tolist()]
+        nodes = self.order[row, :count].tolist()
+        return {node: hops[ends[place] : ends[place + 1]] for place, node in enumerate(nodes)}
+
     def loads(self, sent: Floats, passes: np.ndarray) -> Floats:
         """What each link carries of the traffic that crosses only the links of this mask."""
         return _loads(self, sent.copy(), passes, self.surviving(passes))
@@ -67,6 +78,21 @@ def _surviving(table: NextHops, passes: np.ndarray) -> Floats:
                 total += passes[link] * shares[row, table.head[link]]
             shares[row, table.order[row, place]] = total / max(end - first, 1)
     return shares
+
+
+@compiled
+def _slowest_surviving_ms(table: NextHops, delays_ms: Floats, passes: np.ndarray) -> Floats:
+    slowest_ms = np.full(table.order.shape, -np.inf)
+    for row in range(len(slowest_ms)):
+        slowest_ms[row, table.order[row, 0]] = 0.0
+        for place in range(1, table.reached[row]):
+            node = table.order[row, place]
+            for hop in range(table.hops_end[row, place - 1], table.hops_end[row, place]):
+                link = table.hops[row, hop]
+                if passes[link]:
+                    onward_ms = delays_ms[link] + slowest_ms[row, table.head[link]]
+                    slowest_ms[row, node] = max(slowest_ms[row, node], onward_ms)
+    return slowest_ms
 
 
 @compiled

@@ -56,9 +56,7 @@ class Mixture:
     def load(self, units: Floats) -> None:
         """Start the LP afresh, in these units."""
         self.units = np.where(units > 0, units, 1.0)
-        self._link_unit_mbps = (
-            np.where(self.capacity_mbps > 0, self.capacity_mbps, 1) * self.units[0]
-        )
+        self._measure_links()
         self._links, self._row_idle = np.empty((2, 0), dtype=np.int64)
         self._solver = ArraySolver(self._monitor)
         sums = np.append(np.ones(self._group_count), np.zeros(len(units) - 1))
@@ -81,6 +79,7 @@ class Mixture:
     def hold(self, links: Ints, limits_mbps: Floats | float) -> None:
         """Give these links limits of their own; NaN puts one back under the utilisation."""
         self.held_mbps[links] = limits_mbps
+        self._measure_links()
         self._drop_rows(np.isin(self._links, links))
         self._add_rows(links)
 
@@ -132,6 +131,11 @@ class Mixture:
             kept = np.flatnonzero(~dropped)
             self.bundles, self.weights = self.bundles[kept], self.weights[kept]
             self._idle = self._idle[kept]
+
+    def _measure_links(self) -> None:
+        """A link's row is in units of its own limit, which may be far from the others'."""
+        usual_mbps = np.where(self.capacity_mbps > 0, self.capacity_mbps, 1) * self.units[0]
+        self._link_unit_mbps = np.where(self.held_mbps > 0, self.held_mbps, usual_mbps)
 
     def _shares(self, bundles: Bundles, links: Ints) -> sparse.csr_array:
         shares = bundles.loads_mbps[:, links]

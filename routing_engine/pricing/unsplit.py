@@ -14,6 +14,7 @@ from routing_engine.pricing.router import NO_PATH, Routing
 
 _FLOWS_AT_ONCE = 1500
 _DUST = 1e-10
+_LEAST_UNIT_MBPS = 1.0
 
 
 def mixed_routing(master: Master) -> Routing:
@@ -70,7 +71,9 @@ class _Options:
         room_mbps = np.maximum(mixture.limits_mbps - mixture.loads_mbps, 0)
         # One for each link, then one for what each total leaves unsent.
         self._room_mbps = np.append(room_mbps, np.zeros(len(master.traffic.totals)))
-        self._unit_mbps = np.append(mixture.limits_mbps, mixture.units[1:])
+        # A link may be held at nothing, which is no unit to measure in.
+        limits_mbps = np.where(mixture.limits_mbps > 0, mixture.limits_mbps, _LEAST_UNIT_MBPS)
+        self._unit_mbps = np.append(limits_mbps, mixture.units[1:])
 
     def undecided(self, flows: Ints) -> Ints:
         """Those of these flows that are between their options."""

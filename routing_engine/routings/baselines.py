@@ -3,20 +3,16 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from routing_engine.model.igp_metrics import describe_metric, igp_metrics
+from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.igp_metrics import has_igp_costs as has_igp_costs
 from routing_engine.model.network import FlowSet, Link, Topology
 from routing_engine.model.plan import LinkPath, Plan
 from routing_engine.model.problem import Problem
 from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import SILENT, Monitor
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 # Equal-cost paths can be exponentially many. Up to this number, all of a flow's are listed.
 MAX_ECMP_PATHS = 64
@@ -54,17 +50,22 @@ def igp_splits(
     monitor: Monitor = SILENT,
 ) -> dict[tuple[str, str], Split]:
     """The paths and their shares between each source and target that are not the same."""
-    metrics = zip(topology.links, igp_metrics(topology), strict=True)
-    metric = {link.id: value for link, value in metrics if link.capacity_mbps > 0}
+    from routing_engine.paths.igp import Igp  # this loads Numba, which reading a plan does without
+
+    igp = Igp(Problem(topology, (), (), 0.0), multipath=multipath)
     sources_of = defaultdict(list)
     for source, target in ends:
         if source != target:
             sources_of[target].append(source)
-    towards_sources, splits = topology.graph().reverse(), {}
+    splits = {}
     for done, (target, sources) in enumerate(sources_of.items()):
         monitor.report("Following the IGP", done / len(sources_of))
-        next_links = _next_links(topology, towards_sources, metric, target)
-        routes = _splits_to(target, next_links, multipath)
+        table = igp.next_hops(targets=np.array([topology.node_index[target]]))
+        next_links = {
+            topology.nodes[node].id: [topology.links[link] for link in links]
+            for node, links in table.next_links(0).items()
+        }
+        routes = _splits_to(target, next_links)
         for source in sources:
             if source in next_links and source not in routes:
                 routes[source] = _few_paths(source, target, next_links)
@@ -72,33 +73,10 @@ def igp_splits(
     return splits
 
 
-def _next_links(
-    topology: Topology, towards_sources: "nx.MultiDiGraph", metric: dict[str, int], target: str
-) -> dict[str, list[Link]]:
-    """Each node's links on a cheapest route to the target, nearest node first."""
-    import networkx as nx  # slow to load, and the optimisers never need it
-
-    def relays(node: str) -> bool:
-        return node == target or not topology.node(node).terminal
-
-    def weight(head: str, _tail: str, parallel: dict[str, dict]) -> int | None:
-        usable = [metric[link_id] for link_id in parallel if link_id in metric]
-        return min(usable) if usable and relays(head) else None
-
-    distance = nx.single_source_dijkstra_path_length(towards_sources, target, weight=weight)
-    next_links: dict[str, list[Link]] = {node: [] for node in sorted(distance, key=distance.get)}
-    for link in topology.links:
-        usable = link.id in metric and link.target in distance and relays(link.target)
-        if usable and distance[link.source] == distance[link.target] + metric[link.id]:
-            next_links[link.source].append(link)
-    return next_links
-
-
-def _splits_to(target: str, next_links: dict[str, list[Link]], multipath: bool) -> dict[str, Split]:
+def _splits_to(target: str, next_links: dict[str, list[Link]]) -> dict[str, Split]:
     """All the paths of each node that has no more than `MAX_ECMP_PATHS`, the fullest first."""
     splits: dict[str, Split] = {target: [(1.0, ())]}
-    for node, links in next_links.items():
-        hops = links if multipath else links[:1]
+    for node, hops in next_links.items():
         if node == target or not all(link.target in splits for link in hops):
             continue
         routes = [

@@ -4,8 +4,12 @@ from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from routing_engine.model.decision import Decision
+from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.network import Flow, FlowSet, Link, Topology
-from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.plan import Ints, LinkPath, Plan
 from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.explicit import with_paths
 
@@ -24,9 +28,26 @@ def counterparts(before: Sequence[Flow | Link], after: Sequence[Flow | Link]) ->
     return matches
 
 
+def positions_in(planned: Sequence[Flow | Link], present: Sequence[Flow | Link]) -> Ints:
+    """Where each of a plan's links or flows is among the present ones; -1 if it is gone."""
+    if planned is present:
+        return np.arange(len(planned))
+    position = {item.id: index for index, item in enumerate(present)}
+    found = counterparts(planned, present)
+    return np.array([position[found[x.id]] if x.id in found else -1 for x in planned], np.int64)
+
+
+def edits_on(topology: Topology, decision: Decision) -> LinkEdits:
+    """The decision's edits by this network's ids, less those of links that it has lost."""
+    if not decision.edits or decision.planned_on is None:
+        return decision.edits
+    now = counterparts(decision.planned_on.links, topology.links)
+    return {now[link]: values for link, values in decision.edits.items() if link in now}
+
+
 def used_routes(plan: Plan, index: int) -> dict[str, dict[LinkPath, float]]:
     """Each flow's used paths and their rates, by flow id."""
-    plan, index = with_paths(plan, index)
+    plan, index = with_paths(plan.only(index), 0)
     rates = plan.rates_by_flow(plan.solutions[index])
     return {
         flow.id: {path: mbps for path, mbps in zip(paths, own, strict=True) if mbps > 0}
@@ -41,16 +62,15 @@ class CarryOver:
         self.flow_ids = counterparts(before.flows, flows)
         self._link_ids = counterparts(before.topology.links, topology.links)
         self._topology = topology
+        barred = {node.id for node in topology.nodes if node.terminal}
+        self._closed = {link.id for link in topology.links if link.capacity_mbps <= 0}
+        self._from_terminal = {link.id for link in topology.links if link.source in barred}
 
     def path(self, earlier: LinkPath) -> LinkPath | None:
         """The same route in the later topology, or None where it is no longer usable."""
-        if not all(link_id in self._link_ids for link_id in earlier):
-            return None
-        links = [self._topology.link(self._link_ids[link_id]) for link_id in earlier]
-        relays = (self._topology.node(link.source) for link in links[1:])
-        if any(link.capacity_mbps <= 0 for link in links) or any(n.terminal for n in relays):
-            return None
-        return tuple(link.id for link in links)
+        path = tuple(self._link_ids[link] for link in earlier if link in self._link_ids)
+        works = self._closed.isdisjoint(path) and self._from_terminal.isdisjoint(path[1:])
+        return path if works and len(path) == len(earlier) else None
 
     def settings(self, earlier: SolveSettings) -> SolveSettings:
         """The same settings, naming only the links, flows and nodes that are still there."""

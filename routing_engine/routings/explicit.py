@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import LinkPath, Plan
 from routing_engine.routings.baselines import Split, igp_splits
@@ -30,7 +31,7 @@ def with_paths(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan,
     for source, target in legs & shares.keys():
         for by in shares[source, target].keys() - {None}:
             legs |= {(source, str(by)), (str(by), target)}
-    splits = igp_splits(plan.topology, legs, monitor=monitor)
+    splits = igp_splits(as_decided(plan.topology, solution.edits), legs, monitor=monitor)
     paths, rates_mbps = [], []
     for flow, pair in zip(plan.flows, ends, strict=True):
         split = splits.get(pair, [])
@@ -40,6 +41,11 @@ def with_paths(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan,
         rates_mbps += [flow.demand_mbps * share for share, _ in split]
     solution = replace(solution, rates_mbps=np.array(rates_mbps, dtype=np.float64))
     return replace(plan, paths=tuple(paths), solutions=(solution,)), 0
+
+
+def as_deployed(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan, int]:
+    """As `with_paths`, on the network that the solution's edits leave."""
+    return with_paths(*plan.applied(index), monitor)
 
 
 def _steered(

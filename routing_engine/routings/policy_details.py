@@ -71,6 +71,7 @@ def policy_changes(before: Iterable[Policy], after: Iterable[Policy]) -> list[Po
 
 def policy_details(plan: Plan, index: int) -> list[PolicyDetail]:
     """Return the solution's policies, with the plan's own traffic and nothing failed."""
+    plan, index = plan.applied(index)
     topology, policies = plan.topology, list(plan.policies(index))
     earlier = plan.steering.earlier if plan.steering else None
     changes = policy_changes(policies if earlier is None else earlier, policies)

@@ -2,16 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from functools import cache
 from math import gcd
-from typing import NamedTuple
 
 import numpy as np
 
+from routing_engine.errors import InputError
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import LinkPath, Plan
-from routing_engine.model.policies import MAX_TOTAL_WEIGHT, Policy
+from routing_engine.model.policies import MAX_TOTAL_WEIGHT, Segment, SegmentPolicy, Segments
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
 
@@ -24,33 +23,18 @@ _SAME_SHARE = 1e-7
 _SEVERAL = -1
 
 
-class Segment(NamedTuple):
-    """One label. Without `links` it follows the IGP to `end`. A LAN is crossed by two links."""
-
-    end: str
-    links: LinkPath = ()
-
-
-Segments = tuple[Segment, ...]
-
-
-@dataclass(frozen=True)
-class SegmentPolicy:
-    """`lists` gives each list's weight."""
-
-    source: str
-    target: str
-    lists: dict[Segments, int]
-
-    @property
-    def depth(self) -> int:
-        return max(map(len, self.lists))
-
-
 def segment_policies(plan: Plan, index: int) -> list[SegmentPolicy]:
-    """A pair whose paths are the IGP's, in the IGP's shares, needs none. Nor does a starved one."""
+    """A pair whose paths are the IGP's, in the IGP's shares, needs none. Nor does a starved one.
+
+    Raises `InputError` for a solution that edits the network, as policies alone do not give it.
+    """
+    if plan.solutions[index].edits:
+        raise InputError(
+            "This solution changes links' IGP costs or capacities, which policies cannot do. "
+            "The format json lists those edits."
+        )
     if (policies := plan.solutions[index].policies) is not None:
-        return list(map(_by_waypoints, policies))
+        return [policy.as_segments() for policy in policies]
     routes, found = IgpRoutes(plan.topology), []
     for (source, target), rates_mbps in _rates_by_pair(plan, index).items():
         total_mbps = sum(rates_mbps.values())
@@ -71,14 +55,6 @@ def whole_weights(shares: Sequence[float]) -> list[int]:
         return [round(weight) for weight in scaled[totals[0]].tolist()]
     weights = [max(1, round(share * FINEST_TOTAL_WEIGHT)) for share in shares]
     return [weight // gcd(*weights) for weight in weights]
-
-
-def _by_waypoints(policy: Policy) -> SegmentPolicy:
-    lists = {
-        tuple(Segment(node) for node in (waypoint, policy.target) if node is not None): weight
-        for weight, waypoint in policy.lists
-    }
-    return SegmentPolicy(policy.source, policy.target, lists)
 
 
 def _rates_by_pair(plan: Plan, index: int) -> dict[Pair, dict[LinkPath, float]]:

@@ -13,6 +13,8 @@ import numpy as np
 
 from routing_engine.errors import InputError, UnsoundPlanError
 from routing_engine.goals import goal_of
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.decision import follows_segments
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.path_table import NO_STEP, PathTable
 from routing_engine.model.plan import (
@@ -37,16 +39,16 @@ from routing_engine.model.records import (
 )
 from routing_engine.storage import packing
 from routing_engine.storage.policy_records import (
-    policies_from_records,
-    policies_to_records,
+    decided_from_record,
+    decided_to_record,
     steering_from_record,
     steering_to_record,
 )
 
 FORMAT = "flowfront-plan"
 # Version 1 is the paper's goal, written out. Version 2 is any other goal, or any plan packed.
-# Version 3 has policies in place of paths and rates.
-VERSION, _PACKED_VERSION, NEWEST_VERSION = 1, 2, 3
+# Version 3 has policies in place of paths and rates. In version 4 a solution edits the network.
+VERSION, _PACKED_VERSION, _POLICIES_VERSION, NEWEST_VERSION = 1, 2, 3, 4
 _FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
@@ -71,10 +73,9 @@ def plan_to_record(plan: Plan, packed: bool | None = None) -> Record:
         pairs = zip(plan.flows, plan.paths, strict=True)
         routes = {"flows": [{**to_record(f), "paths": list(map(list, own))} for f, own in pairs]}
         rates = map(plan.rates_by_flow, plan.solutions)
-    version = _PACKED_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION
     return {
         "format": FORMAT,
-        "version": NEWEST_VERSION if plan.steering and not plan.flow_start[-1] else version,
+        "version": _version_of(plan, packed),
         "settings": plan.settings,
         "report": plan.report,
         **topology_to_record(plan.topology),
@@ -113,7 +114,7 @@ def plan_from_record(record: Any) -> Plan:
     """Build a checked plan from parsed JSON, or raise `InputError`."""
     if not isinstance(record, dict) or record.get("format") != FORMAT:
         raise InputError(f'not a plan: "format" should be "{FORMAT}"')
-    if record.get("version") not in (VERSION, _PACKED_VERSION, NEWEST_VERSION):
+    if record.get("version") not in range(VERSION, NEWEST_VERSION + 1):
         raise InputError(
             f"version: this release reads plan versions {VERSION} to {NEWEST_VERSION}, "
             f"not {record.get('version')!r}"
@@ -122,6 +123,7 @@ def plan_from_record(record: Any) -> Plan:
     if not isinstance(settings, dict) or not isinstance(report, dict):
         raise InputError("settings and report should be objects")
     _check_limits(settings, report)
+    BasisLabels.from_record(report.get("basis", {}))
     topology = topology_from_record(record)
     paths: FlowPaths
     if packed := record["version"] != VERSION and isinstance(record.get("flows"), dict):
@@ -155,6 +157,15 @@ def plan_from_record(record: Any) -> Plan:
     return plan
 
 
+def _version_of(plan: Plan, packed: bool) -> int:
+    """The lowest whose readers understand the plan."""
+    if any(solution.edits for solution in plan.solutions):
+        return NEWEST_VERSION
+    if follows_segments(plan, 0) and not plan.flow_start[-1]:
+        return _POLICIES_VERSION
+    return _PACKED_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION
+
+
 def _solution_to_record(solution: Solution, rates: Any) -> Record:
     optional = {name: getattr(solution, name) for name in _OPTIONAL_FIGURES}
     return {
@@ -163,11 +174,7 @@ def _solution_to_record(solution: Solution, rates: Any) -> Record:
         **{name: value for name, value in optional.items() if value is not None},
         **({"figures": solution.figures} if solution.figures else {}),
         "rates_mbps": rates,
-        **(
-            {}
-            if solution.policies is None
-            else {"policies": policies_to_records(solution.policies)}
-        ),
+        **decided_to_record(solution),
         **({} if solution.peaks is None else {"peaks": solution.peaks.tolist()}),
     }
 
@@ -179,7 +186,7 @@ def _check_against_goal(plan: Plan) -> None:
             if axis.measure and axis.figure not in solution.figures:
                 raise InputError(f"solutions[{index}]: figures should hold {axis.figure}")
         bound = goal.bound_of(solution)
-        if bound is not None and exceeds(bound, goal.y.value(solution)):
+        if goal.bound and bound is not None and exceeds(bound, goal.y.value(solution)):
             raise UnsoundPlanError(
                 f"solutions[{index}]: {goal.bound.figure} is above {goal.y.figure}, "
                 "so its proof is wrong"
@@ -287,10 +294,7 @@ def _read_solution(
     rates = read_rates(entry.get("rates_mbps"), place=f"{place}: rates_mbps")
     if not np.all(np.isfinite(rates) & (rates >= 0)):
         raise UnsoundPlanError(f"{place}: rates_mbps has a negative or non-finite rate")
-    if "policies" in entry:
-        figures["policies"] = policies_from_records(
-            entry["policies"], topology, f"{place}: policies"
-        )
+    figures |= decided_from_record(entry, topology, place)
     if (peaks := entry.get("peaks")) is not None:
         are_numbers = isinstance(peaks, list) and all(map(is_number, peaks))
         if not are_numbers or len(peaks) != len(topology.links):

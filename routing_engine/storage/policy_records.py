@@ -8,8 +8,10 @@ from typing import Any, get_args
 import numpy as np
 
 from routing_engine.errors import InputError, UnsoundPlanError
+from routing_engine.model.link_edits import check_edits
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import Plan
+from routing_engine.model.plan import Solution
+from routing_engine.model.planned_series import with_series
 from routing_engine.model.policies import (
     CasePrice,
     Fork,
@@ -45,6 +47,29 @@ def policies_from_records(entries: Any, topology: Topology, place: str) -> tuple
     return tuple(_policy(entry, topology, f"{place}[{i}]") for i, entry in enumerate(entries))
 
 
+def decided_to_record(solution: Solution) -> Record:
+    """What a solution decides beside its rates: any policies, and any edits."""
+    record: Record = {}
+    if (policies := solution.policies) is not None:
+        record["policies"] = policies_to_records(policies)
+    if solution.edits:
+        record["edits"] = {link: dict(values) for link, values in solution.edits.items()}
+    return record
+
+
+def decided_from_record(record: Record, topology: Topology, place: str) -> Record:
+    """The same, checked, as fields of a `Solution`."""
+    fields: Record = {}
+    if "policies" in record:
+        fields["policies"] = policies_from_records(
+            record["policies"], topology, f"{place}: policies"
+        )
+    if "edits" in record:
+        check_edits(record["edits"], topology, f"{place}: edits")
+        fields["edits"] = record["edits"]
+    return fields
+
+
 def steering_to_record(steering: Steering) -> Record:
     proofs = [[proof.proves, proof.count, proof.steps] for proof in steering.proofs]
     record: Record = {"proofs": packing.pack(json.dumps(proofs, separators=(",", ":")).encode())}
@@ -73,19 +98,6 @@ def steering_from_record(record: Any, topology: Topology, flows: FlowSet) -> Ste
         return steering
     earlier = policies_from_records(record["earlier"], topology, "steering: earlier")
     return replace(steering, earlier=earlier)
-
-
-def with_series(steering: Steering, series: Series | None) -> Steering:
-    if series is None:
-        return steering
-    return replace(steering, times_s=series.times_s, demands_mbps=series.filled_mbps)
-
-
-def series_of(plan: Plan) -> Series | None:
-    """The series that a plan of policies was made for, if it was."""
-    if not (own := plan.steering) or own.times_s is None or own.demands_mbps is None:
-        return None
-    return Series(plan.flows, own.times_s, own.demands_mbps)
 
 
 def _policy(entry: Any, topology: Topology, place: str) -> Policy:

@@ -48,6 +48,14 @@ class Monitor:
 
         return Monitor(rescale, self.should_stop)
 
+    def without_fronts(self) -> "Monitor":
+        """Return a monitor for a step whose own front is not the job's."""
+
+        def report(progress: Progress) -> None:
+            self.on_progress(Progress(progress.stage, progress.fraction))
+
+        return Monitor(report, self.should_stop)
+
     def quiet(self) -> "Monitor":
         """Return a monitor that can still stop the work but reports nothing."""
         return Monitor(should_stop=self.should_stop)

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from routing_engine.model.plan import BASELINES, Floats, Ints, Plan
+from routing_engine.model.plan import Floats, Ints, Plan
 
 _PATHS_AT_ONCE = 200_000
 _SOURCES_AT_ONCE = 500
@@ -33,7 +33,7 @@ class Facts:
         self.priority = np.array([flow.priority for flow in flows], dtype=object)
         self.owner = np.repeat(np.arange(len(flows)), np.diff(plan.table.flow_start))
         self.has_path = np.diff(plan.table.flow_start) > 0
-        self.is_baseline = plan.algorithm in BASELINES
+        self.is_baseline = plan.is_baseline
         self.carries_all = self.is_baseline or plan.goal != "throughput"
 
     @cached_property

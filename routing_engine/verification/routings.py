@@ -17,6 +17,7 @@ _OWN_DIGITS, _OTHERS_DIGITS = 1e-9, 1e-5
 
 def path_faults(facts: Facts) -> Iterator[str]:
     plan = facts.plan
+    steers = plan.steering is not None or plan.solutions[0].policies is not None
     for first, paths, links in facts.hops():
         flows, tail = facts.owner[first + paths], facts.tail[links]
         is_last, is_first = np.diff(paths, prepend=-1) > 0, np.diff(paths, append=-1) != 0
@@ -27,14 +28,14 @@ def path_faults(facts: Facts) -> Iterator[str]:
         again[order[1:][np.diff(visits[order]) == 0]] = True
         astray = (facts.head[links] != onwards) | (is_first & (tail != facts.source[flows]))
         for wrong, cause in (
-            (again & (plan.steering is None), "visits a node twice"),
+            (again & (not steers), "visits a node twice"),
             (astray, "does not lead from its source to its target"),
             (facts.terminal[tail] & ~is_first, "relays through a terminal"),
         ):
             for path in np.unique(first + paths[wrong]).tolist():
                 flow = int(facts.owner[path])
                 yield f"flow {plan.flows[flow].id}, path {path - plan.flow_start[flow]}: it {cause}"
-    if plan.steering is None and (plan.any_paths or facts.carries_all) and not facts.has_path.all():
+    if not steers and (plan.any_paths or facts.carries_all) and not facts.has_path.all():
         free = np.zeros(len(facts.tail))
         # Only the IGP takes a path whose acknowledgements meet a link with no capacity.
         tolls = free if facts.is_baseline else free + (facts.capacity_mbps == 0)
@@ -68,6 +69,9 @@ def _faults(facts: Facts, solution: Solution, path_delay_ms: Floats) -> Iterator
             f"of the {facts.least_mbps[flow]:.9g} that it has to"
         )
     limits_mbps = np.where(facts.capacity_mbps > 0, facts.limits_mbps, 0)
+    if facts.is_baseline:
+        # The IGP sends data over a link whatever the way back is, so only data may not be there.
+        loads_mbps = np.where(facts.capacity_mbps > 0, loads_mbps, rates_mbps @ facts.crosses)
     for link in _over(loads_mbps, limits_mbps):
         yield (
             f"link {plan.topology.links[link].id} carries {loads_mbps[link]:.9g} Mbps, "

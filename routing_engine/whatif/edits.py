@@ -7,19 +7,20 @@ from itertools import count
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.building import geography
+from routing_engine.model.basis import BasisLabels
 from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.link_edits import with_link_edits
 from routing_engine.model.network import FlowSet, Link, Node, Topology
 from routing_engine.model.records import Record
+from routing_engine.model.scenario import Scenario
 from routing_engine.model.series import Series
-
-_STATED_NOW = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 
 
 def edited(topology: Topology, edits: Record) -> Topology:
     """Add, then change, then remove. Each value is taken to be of the right type and range."""
     topology = _with_nodes(topology, edits.get("added_nodes", ()))
     topology = _with_circuits(topology, edits.get("added_links", ()))
-    topology = _changed(topology, edits.get("links", {}))
+    topology = with_link_edits(topology, edits.get("links", {}))
     topology = without(topology, edits.get("removed_links", ()), edits.get("removed_nodes", ()))
     if not topology.links:
         raise InputError("The edits leave no link.")
@@ -55,6 +56,33 @@ def without(topology: Topology, link_ids: Sequence[str], node_ids: Sequence[str]
     )
     nodes = (node for node in topology.nodes if node.id not in gone_nodes)
     return replace(topology, nodes=tuple(nodes), links=tuple(links))
+
+
+def without_failed(
+    topology: Topology, labels: BasisLabels, scenario: Scenario
+) -> tuple[Topology, BasisLabels]:
+    """The network less the links that a scenario takes down, and labels that say so and its scale.
+
+    A failed node stays, so that its flows are seen to have no path.
+    """
+    if scenario.demand_scale != 1:
+        labels = labels.changed(demand_scale=(labels.demand_scale or 1) * scenario.demand_scale)
+    if not (down := [topology.links[link].id for link in scenario.down_positions(topology)]):
+        return topology, labels
+    labels = labels.changed(
+        without=list(dict.fromkeys([*(labels.without or ()), *scenario.failure_names(topology)])),
+        without_links=sorted({*(labels.without_links or ()), *down}),
+    )
+    return without(topology, down), labels
+
+
+def scaled(traffic: FlowSet | Series, scale: float) -> FlowSet | Series:
+    """Every demand, times this."""
+    if scale == 1:
+        return traffic
+    if isinstance(traffic, Series):
+        return replace(traffic, demands_mbps=traffic.demands_mbps * scale)
+    return tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in traffic)
 
 
 def carried_flows(flows: FlowSet, topology: Topology, scale: float = 1.0) -> FlowSet:
@@ -125,22 +153,3 @@ def _circuit_faults(topology: Topology, record: Record, points: dict) -> Iterato
         yield "give its delay, as there are no positions on the globe to infer it from"
     if record.get("igp_cost") is None and has_igp_costs(topology):
         yield "give its IGP cost, as every other link has one"
-
-
-def _changed(topology: Topology, changes: dict[str, Record]) -> Topology:
-    if unknown := [link_id for link_id in changes if link_id not in topology.link_index]:
-        raise InputError(f"links: there is no link {link_id!r}" for link_id in unknown)
-
-    def change(link: Link) -> Link:
-        values = changes[link.id]
-        stated: Record = {flag: False for name, flag in _STATED_NOW.items() if name in values}
-        return replace(link, **values, **stated)
-
-    links = (change(link) if link.id in changes else link for link in topology.links)
-    topology = replace(topology, links=tuple(links))
-    if any("igp_cost" in values for values in changes.values()) and not has_igp_costs(topology):
-        raise InputError(
-            "links: an IGP cost has no effect until every link has one. Until then the IGP "
-            "follows the delays: change the delay, or give every link a cost."
-        )
-    return topology

@@ -9,7 +9,7 @@ from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.goals.throughput.programs import Program, routing_program
-from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.plan import Plan
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.settings import SolveSettings
@@ -37,7 +37,7 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     """Links that limit the maximum throughput, the best return for each added Mbps first."""
     goal_of(plan).require("upgrades")
     problem = problem_of(plan)
-    if plan.algorithm in BASELINES:
+    if plan.is_baseline:
         settings = SolveSettings.from_record(plan.settings)
         problem = build_problem(plan.topology, plan.flows, settings, monitor.part(0, 0.2))
     monitor.report("Finding the bottlenecks", 0.2)

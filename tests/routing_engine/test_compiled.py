@@ -18,8 +18,6 @@ from routing_engine.support.compiled import inlined
 def answer():
     return {}
 """
-    "from routing_engine.support.compiled import inlined\n@inlined\ndef answer():\n    return {}\n"
-)
 
 
 def test_cached_code_is_reused_until_a_callee_in_another_file_changes(tmp_path):

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from operator_ui.api.serializers.bases import BasisFactsField
 from operator_ui.api.serializers.fields import Input, Number, reference
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Assessment, FlowSet, Solution, Variant
@@ -15,6 +16,7 @@ class AssessmentSerializer(JobSerializer):
     variant_name = serializers.CharField(allow_blank=True)
     run = serializers.IntegerField(source="solution.run_id", allow_null=True)
     subject = serializers.CharField(help_text="What is assessed, in words.")
+    basis_facts = BasisFactsField()
 
     class Meta(JobSerializer.Meta):
         model = Assessment
@@ -22,12 +24,16 @@ class AssessmentSerializer(JobSerializer):
             *JOB_FIELDS,
             *("subject", "topology", "topology_name", "flow_set", "flow_set_name"),
             *("variant", "variant_name", "solution", "run", "baseline", "parameters", "summary"),
+            *("basis", "basis_facts"),
         )
 
 
 class NewAssessment(Input):
     flow_set = reference(
-        FlowSet, required=False, allow_null=True, help_text="For a solution, by default its run's."
+        FlowSet,
+        required=False,
+        allow_null=True,
+        help_text="As it is now. For a solution, by default the flows that its run had.",
     )
     variant = reference(Variant, required=False, allow_null=True)
     solution = reference(Solution, required=False, allow_null=True)
@@ -36,13 +42,26 @@ class NewAssessment(Input):
         default=list(PROTECTIONS),
         help_text="The kinds of single failure to try.",
     )
-    count_acks = serializers.BooleanField(default=False)
+    count_acks = serializers.BooleanField(
+        default=False, help_text="Where it is `policed`, by default as in the solution's run."
+    )
+    policed = serializers.BooleanField(
+        default=False, help_text="Of a solution of paths, no flow sends over its planned rate."
+    )
+    current_network = serializers.BooleanField(
+        default=False, help_text="Try a solution on the topology as it is now, not on its run's."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("solution") and attrs.get("variant"):
             raise serializers.ValidationError("A solution is assessed on its run's own network.")
         if not attrs.get("solution") and not attrs.get("flow_set"):
             raise serializers.ValidationError("Give a flow_set, a solution or both.")
+        for name in ("policed", "current_network"):
+            if attrs[name] and not attrs.get("solution"):
+                raise serializers.ValidationError({name: "This needs a solution."})
+        if attrs["policed"] and "count_acks" not in self.initial_data:
+            attrs["count_acks"] = attrs["solution"].run.settings["count_acks"]
         return attrs
 
 

@@ -1,10 +1,11 @@
 """A goal as pages and other clients need it to draw a front and put it into words."""
 
-from typing import get_args
+from typing import Any, get_args
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from routing_engine.goals.goal import Goal, Unit
+from routing_engine.goals.goal import Bound, Goal, Unit
 from routing_engine.model.settings import SolveSettings
 
 
@@ -19,6 +20,16 @@ class AxisSerializer(serializers.Serializer):
     nouns = serializers.ListField(
         child=serializers.CharField(), help_text="What it counts: one, and many."
     )
+    least_label = serializers.CharField(help_text="Names a replan's point that changes least.")
+
+
+class ChartSerializer(serializers.Serializer):
+    """What a run's front is drawn on. A replan's differs from its goal's."""
+
+    title = serializers.CharField()
+    x = AxisSerializer()
+    y = AxisSerializer()
+    fading = AxisSerializer(allow_null=True, help_text="A third figure, by which points fade.")
 
 
 class LandmarkSerializer(serializers.Serializer):
@@ -51,7 +62,8 @@ class GoalSerializer(serializers.Serializer):
     y = AxisSerializer()
     landmarks = LandmarkSerializer(many=True)
     default_landmark = serializers.CharField()
-    bound = BoundSerializer()
+    bound = serializers.SerializerMethodField(help_text="All empty, unless it `has_bound`.")
+    has_bound = serializers.SerializerMethodField()
     highlights = HighlightSerializer(many=True)
     settings = serializers.ListField(
         child=serializers.CharField(),
@@ -65,6 +77,13 @@ class GoalSerializer(serializers.Serializer):
         child=serializers.CharField(),
         help_text="Which of `refine`, `replan` and `upgrades` its solutions take.",
     )
+
+    @extend_schema_field(BoundSerializer)
+    def get_bound(self, goal: Goal) -> Any:
+        return BoundSerializer(goal.bound or Bound("", "", "", "", covers="")).data
+
+    def get_has_bound(self, goal: Goal) -> bool:
+        return goal.bound is not None
 
     def get_counts_acks(self, goal: Goal) -> bool:
         return bool(SolveSettings(goal=goal.name).count_acks)

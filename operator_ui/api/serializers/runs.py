@@ -1,9 +1,11 @@
+from functools import cache
 from typing import Any, get_args
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from operator_ui import stored_plans
+from operator_ui.api.serializers.bases import BasisFactsField
 from operator_ui.api.serializers.fields import (
     Input,
     Number,
@@ -12,9 +14,12 @@ from operator_ui.api.serializers.fields import (
     reference,
     username_field,
 )
+from operator_ui.api.serializers.goals import ChartSerializer
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Batch, FlowSet, Job, Run, Variant
+from operator_ui.services.run_names import method_of
 from routing_engine.goals import GOALS
+from routing_engine.goals.goal import Chart
 from routing_engine.model.settings import Algorithm, PathChoice
 
 
@@ -22,6 +27,10 @@ class RunSerializer(JobSerializer):
     topology_name = serializers.CharField(source="topology.name")
     flow_set_name = serializers.CharField(source="flow_set.name")
     parent_run = serializers.IntegerField(source="parent_solution.run_id", allow_null=True)
+    basis_facts = BasisFactsField()
+    axes = serializers.SerializerMethodField()
+    method = serializers.SerializerMethodField(help_text="How it finds its solutions, in words.")
+    is_baseline = serializers.BooleanField(help_text="OSPF or ECMP, with no planner.")
 
     class Meta(JobSerializer.Meta):
         model = Run
@@ -30,7 +39,22 @@ class RunSerializer(JobSerializer):
             *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
             *("parent_solution", "parent_run", "goal", "settings", "parameters", "basis"),
             *("flow_count", "total_demand_mbps", "summary"),
+            *("basis_facts", "axes", "method", "is_baseline"),
         )
+
+    @extend_schema_field(ChartSerializer(allow_null=True))
+    def get_axes(self, run: Run) -> Any:
+        """Null where the run's goal is no longer installed."""
+        goal = GOALS.get(run.goal)
+        return goal and _chart(goal.chart(run.kind == Job.Kind.REPLAN))
+
+    def get_method(self, run: Run) -> str:
+        return method_of(run)
+
+
+@cache
+def _chart(chart: Chart) -> Any:
+    return ChartSerializer(chart).data
 
 
 class BatchRunSerializer(RunSerializer):

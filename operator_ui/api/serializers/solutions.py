@@ -1,5 +1,5 @@
 from datetime import datetime
-from typing import Any
+from typing import Any, get_args
 
 from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
@@ -14,8 +14,10 @@ from operator_ui.api.serializers.fields import (
     username_field,
 )
 from operator_ui.ids import ID_PATTERN
-from operator_ui.models import Approval, FlowSet, Solution, Topology
+from operator_ui.models import Approval, FlowSet, Solution, Topology, Variant
+from routing_engine.model.decision import RoutingKind
 from routing_engine.model.plan import BASELINES
+from routing_engine.model.scenario import MAX_DEMAND_SCALE
 
 
 class ApprovalSerializer(serializers.ModelSerializer):
@@ -44,12 +46,22 @@ class SolutionSerializer(serializers.ModelSerializer):
     figures = serializers.DictField(
         child=serializers.FloatField(), read_only=True, help_text="Those of the goal's own."
     )
+    routing = serializers.ChoiceField(get_args(RoutingKind), read_only=True)
+    policed = serializers.BooleanField(
+        read_only=True, help_text="Its figures hold only while flows keep to their planned rates."
+    )
+    edits = serializers.DictField(
+        child=serializers.DictField(child=serializers.FloatField()),
+        read_only=True,
+        help_text="By link id: the `igp_cost` or `capacity_mbps` that it counts on.",
+    )
 
     class Meta:
         model = Solution
         fields = (
             *("id", "run", "index", "throughput_mbps", "delay_ms", "delay_bound_ms", "gap"),
             *("churn_mbps", "starved_flows", "split_flows", "max_utilisation", "goal", "figures"),
+            *("routing", "policed", "edits"),
             *("name", "notes", "annotated_by", "annotated_at", "approval"),
         )
 
@@ -103,9 +115,34 @@ class NewRefinement(Input):
 
 
 class NewReplan(Input):
-    flow_set = reference(FlowSet)
+    """Whatever is left out stays as the solution's run had it."""
+
+    flow_set = reference(FlowSet, required=False)
     topology = reference(Topology, required=False, allow_null=True)
-    removed_links = id_list(default=list, help_text="Each goes with its reverse.")
+    variant = reference(Variant, required=False, allow_null=True)
+    sample = serializers.CharField(
+        required=False, allow_null=True, max_length=40, help_text="As in a run."
+    )
+    removed_links = id_list(
+        required=False,
+        help_text="Each goes with its reverse. An id of the solution's own network means that "
+        "link, whatever its id in another topology.",
+    )
+    failed_links = id_list(required=False, help_text="As in a what-if; added to `removed_links`.")
+    failed_nodes = id_list(required=False)
+    failed_risk_groups = id_list(required=False)
+    demand_scale = Number(
+        min_value=0.001,
+        max_value=MAX_DEMAND_SCALE,
+        required=False,
+        help_text="A factor on the flow set's demands, beside any of the variant's.",
+    )
+    min_share = serializers.JSONField(required=False, help_text='A new guarantee, or "max".')
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "failed_links" in attrs:
+            attrs["removed_links"] = [*attrs.get("removed_links", ()), *attrs.pop("failed_links")]
+        return attrs
 
 
 class NewBaseline(Input):

@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from operator_ui.api.serializers.bases import BasisFactsField
 from operator_ui.api.serializers.fields import (
     Input,
     Number,
@@ -11,6 +12,7 @@ from operator_ui.api.serializers.fields import (
 )
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Analysis, Simulation, Solution
+from operator_ui.services import cautions
 
 
 class SimulationSerializer(JobSerializer):
@@ -20,22 +22,27 @@ class SimulationSerializer(JobSerializer):
     flow_set = serializers.IntegerField(source="run.flow_set_id")
     topology = serializers.IntegerField(source="run.topology_id")
     settings = serializers.JSONField(source="parameters")
+    basis_facts = BasisFactsField("run")
 
     class Meta(JobSerializer.Meta):
         model = Simulation
         fields = (
             *JOB_FIELDS,
             *("run", "run_name", "algorithm", "solution", "solution_index"),
-            *("flow_set", "topology", "settings", "baseline", "summary"),
+            *("flow_set", "topology", "settings", "baseline", "summary", "basis_facts"),
         )
 
 
 class AnalysisSerializer(JobSerializer):
     run = serializers.IntegerField(source="solution.run_id")
+    cautions = serializers.SerializerMethodField()
 
     class Meta(JobSerializer.Meta):
         model = Analysis
-        fields = (*JOB_FIELDS, "solution", "run", "parameters")
+        fields = (*JOB_FIELDS, "solution", "run", "parameters", "cautions")
+
+    def get_cautions(self, analysis: Analysis) -> list[str]:
+        return cautions.of_job(analysis)
 
 
 class SimulationToEstimate(Input):

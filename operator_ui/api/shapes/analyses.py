@@ -4,6 +4,7 @@ from drf_spectacular.utils import PolymorphicProxySerializer
 from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
+from operator_ui.api.shapes.assessments import CutOff
 from operator_ui.api.shapes.parts import numbers
 from routing_engine.whatif import impact, sweep, upgrades
 
@@ -25,6 +26,8 @@ class Impact(DataclassSerializer):
     immediate = Outcome()
     resplit = Outcome()
     reoptimised = Outcome()
+    reconverged = Outcome(required=False, help_text="A result of an earlier release lacks it.")
+    cut_off = CutOff(required=False)
 
     class Meta:
         dataclass = impact.Impact

@@ -41,9 +41,14 @@ class Room(serializers.Serializer):
     threshold = number()
     normal = Growth(allow_null=True)
     under_failure = Growth(allow_null=True)
+    caveat = serializers.CharField(help_text="Unless it is empty, show it in place of those.")
 
 
 class AssessmentResult(serializers.Serializer):
+    cautions = texts(help_text="To be read before any figure.")
+    warnings = texts(help_text="Those of the imports.")
+    policed = serializers.BooleanField()
+    held_back_mbps = number(help_text="The most that policing keeps out of the network.")
     max_utilisation = number(help_text="Over all samples and failures.")
     peak_utilisation = number(help_text="With nothing failed.")
     growth = Room()

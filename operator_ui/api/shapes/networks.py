@@ -39,7 +39,7 @@ class Flows(serializers.Serializer):
 
 
 class Fit(serializers.Serializer):
-    """The busiest link's utilisation, with every reachable flow carried and no acknowledgements."""
+    """The busiest link's utilisation, in the worst sample, with no acknowledgements."""
 
     igp_utilisation = serializers.FloatField(help_text="Under the IGP's own ECMP.")
     at_least = serializers.FloatField(help_text="No routing does better than this.")
@@ -47,4 +47,5 @@ class Fit(serializers.Serializer):
     fits = serializers.BooleanField(
         allow_null=True, help_text="Null if a quick search does not settle it."
     )
+    cut_off_mbps = serializers.FloatField(help_text="With no path, or at a removed node.")
     recommended_goal = serializers.CharField(help_text="A name in `goals/`.")

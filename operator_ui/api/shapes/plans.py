@@ -78,6 +78,8 @@ class Report(serializers.Serializer):
     refinement = RefinementReport(required=False)
     replan = ReplanReport(required=False)
     target_share = number(required=False)
+    earlier_guaranteed_share = number(required=False, help_text="Before a replan.")
+    basis = serializers.DictField(required=False, help_text="As the run's.")
 
 
 class Front(serializers.Serializer):
@@ -129,6 +131,7 @@ class PlanSolution(serializers.Serializer):
     rates_mbps = number_rows("By flow, then by its path. An unused path has exactly 0.")
     policies = Policy(many=True, required=False)
     peaks = serializers.ListField(child=number(), required=False, help_text="Each link's worst.")
+    edits = serializers.DictField(required=False, help_text="New values, by link id.")
 
 
 class Prices(serializers.Serializer):
@@ -169,3 +172,4 @@ class PackedPlan(Plan):
 
 class ApprovedPlan(Plan):
     approval = ApprovalSerializer()
+    cautions = texts()

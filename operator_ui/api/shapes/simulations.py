@@ -33,6 +33,7 @@ class SimulationResult(DataclassSerializer):
     total_drops = serializers.IntegerField()
     total_retransmissions = serializers.IntegerField()
     bin_seconds = number()
+    basis = serializers.DictField(required=False, help_text="As its run's.")
 
     class Meta:
         dataclass = result.SimulationResult

@@ -93,7 +93,18 @@ class ComparedFlow(_Compared):
     b_delay_ms = number(allow_null=True)
 
 
+class Cautions(serializers.Serializer):
+    cautions = texts(help_text="What it loses, drops, overloads or assumes, and what is stale.")
+    before_approval = texts(help_text="What else matters once it is to go live.")
+
+
 class Comparison(serializers.Serializer):
+    cautions = texts(help_text="What is lost, and in what the two are not alike.")
+    same_traffic = serializers.BooleanField()
+    a_cut_off_mbps = number(help_text="With no path, or at a removed node.")
+    b_cut_off_mbps = number()
+    a_starved_flows = serializers.IntegerField(help_text="By today's rule, whatever its release.")
+    b_starved_flows = serializers.IntegerField()
     a = SolutionSerializer()
     b = SolutionSerializer()
     links = ComparedLink(many=True)

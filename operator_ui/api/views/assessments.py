@@ -12,7 +12,7 @@ from operator_ui.api.serializers import assessments as serializers
 from operator_ui.api.shapes import assessments as shapes
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.views.base import Deletable
-from operator_ui.services import assessments
+from operator_ui.services import assessments, cautions
 from operator_ui.services.reports import report_html
 
 
@@ -43,8 +43,10 @@ class AssessmentViewSet(Deletable):
     @action(detail=True)
     def result(self, request: Request, **_: Any) -> Response:
         """What it found. 409 until it has succeeded."""
-        found = assessments.result_of(self.get_object())
-        return Response(found.to_record(**serializers.Threshold.read(request.query_params)))
+        assessment, query = self.get_object(), serializers.Threshold.read(request.query_params)
+        record = assessments.result_of(assessment).to_record(**query)
+        record["cautions"] = cautions.of_assessment(assessment)
+        return Response(record | {"warnings": assessment.import_warnings})
 
     @extend_schema(parameters=[serializers.WhichSample], responses=shapes.SampleLoads)
     @action(detail=True)

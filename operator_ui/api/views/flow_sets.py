@@ -70,12 +70,13 @@ class FlowSetViewSet(Dataset):
     def loads(self, request: Request, **_: Any) -> Response:
         """The IGP's loads with nothing failed, at once. `assessments/` adds the failures."""
         flow_set, query = self.get_object(), Threshold.read(request.query_params)
-        return Response(igp_loads(flow_set).to_record(**query))
+        warnings = [*flow_set.topology.warnings, *flow_set.warnings]
+        return Response(igp_loads(flow_set).to_record(**query) | {"warnings": warnings})
 
     @extend_schema(parameters=[serializers.FitQuery], responses=Fit)
     @action(detail=True)
     def fit(self, request: Request, **_: Any) -> Response:
-        """Whether some routing carries every reachable flow in full, and the goal that suits."""
+        """Whether some routing carries every flow in full, and the goal that suits."""
         return Response(fit_of(self.get_object(), **queried(serializers.FitQuery, request)))
 
     @extend_schema(responses=Flows)

@@ -14,7 +14,7 @@ from operator_ui.api.serializers.solutions import NewBaseline, NewRefinement, Ne
 from operator_ui.api.serializers.studies import AnalysisSerializer, NewFailureSweep, NewWhatIf
 from operator_ui.api.views.base import Resource
 from operator_ui.models import Job, Run
-from operator_ui.services import runs, studies
+from operator_ui.services import replans, runs, studies
 
 _ANALYSIS = dict.fromkeys((200, 201), AnalysisSerializer)
 
@@ -36,7 +36,7 @@ class SolutionJobs(Resource):
     def replan(self, request: Request, **_: Any) -> Response:
         """Adapt the solution to new flows or a new topology, trading its quality against churn."""
         data = NewReplan.read(request.data)
-        return _run_response(runs.launch_replan(self.user, self.get_object(), **data))
+        return _run_response(replans.launch_replan(self.user, self.get_object(), **data))
 
     @extend_schema(request=NewBaseline, responses=dict.fromkeys((200, 201), RunSerializer))
     @action(detail=True, methods=["post"])
@@ -48,7 +48,7 @@ class SolutionJobs(Resource):
     @extend_schema(request=NewWhatIf, responses=_ANALYSIS)
     @action(detail=True, methods=["post"], url_path="what-if")
     def what_if(self, request: Request, **_: Any) -> Response:
-        """The traffic lost to failures or more demand: at once, re-split, and re-optimised."""
+        """The traffic lost to failures or more demand: at once, reconverged and re-optimised."""
         return self._analyse(Job.Kind.WHAT_IF, NewWhatIf)
 
     @extend_schema(request=NewFailureSweep, responses=_ANALYSIS)

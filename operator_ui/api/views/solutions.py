@@ -13,8 +13,8 @@ from operator_ui.api.shapes import solutions as shapes
 from operator_ui.api.views.base import Listed, export_action, queried
 from operator_ui.api.views.solution_jobs import SolutionJobs
 from operator_ui.ids import ID_PATTERN
-from operator_ui.models import Approval
-from operator_ui.services import decisions, exports, inspection, rollouts
+from operator_ui.models import Approval, Job
+from operator_ui.services import cautions, decisions, exports, inspection, rollouts
 from routing_engine.errors import InputError
 from routing_engine.export.catalogue import FORMATS_DESCRIBED
 
@@ -48,6 +48,12 @@ class SolutionViewSet(SolutionJobs):
         decide = decisions.approve if request.method == "POST" else decisions.withdraw_approval
         decide(self.user, solution, **queried(serializers.DecisionQuery, request))
         return self.show(solution.pk)
+
+    @extend_schema(responses=shapes.Cautions)
+    @action(detail=True)
+    def cautions(self, request: Request, **_: Any) -> Response:
+        """What to know before trusting its figures, as pages, reports and exports say it."""
+        return Response(cautions.of_solution(self.get_object()))
 
     @extend_schema(responses=shapes.Allocation)
     @action(detail=True)
@@ -95,7 +101,9 @@ class SolutionViewSet(SolutionJobs):
         """The routes that differ from `since`, by default the solution a replan started from."""
         solution, query = self.get_object(), queried(serializers.ChangesQuery, request)
         if (since := query.get("since", solution.run.parent_solution)) is None:
-            raise InputError("since: name the solution to compare with.")
+            deleted = " The one that this replan started from has been deleted."
+            is_replan = solution.run.kind == Job.Kind.REPLAN
+            raise InputError("since: name the solution to compare with." + deleted * is_replan)
         page = self.paginate_queryset(inspection.changed_routes(since, solution))
         response = self.get_paginated_response(page)
         response.data["since"] = since.pk

@@ -1,3 +1,4 @@
+from hashlib import sha256
 from typing import Any
 
 from django.http import HttpResponse
@@ -15,8 +16,9 @@ from operator_ui.api.shapes.networks import Network
 from operator_ui.api.shapes.plans import ApprovedPlan
 from operator_ui.api.views.base import export_action
 from operator_ui.api.views.topology_imports import TopologyImports
-from operator_ui.services import exports, networks, sources
+from operator_ui.services import cautions, exports, networks, sources
 from operator_ui.services.decisions import standing_approvals
+from operator_ui.services.staleness import stale_cautions
 
 FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 
@@ -100,9 +102,12 @@ class TopologyViewSet(TopologyImports):
         approval = standing_approvals().filter(topology=self.get_object()).first()
         if approval is None:
             raise NotFound("No solution has been approved for this topology.")
-        etag = f'W/"approval-{approval.pk}-{approval.at.timestamp()}"'
+        # A controller has to hear that the plan has gone stale, though it is the same plan.
+        stale = sha256(" ".join(stale_cautions(approval.solution.run)).encode()).hexdigest()[:16]
+        etag = f'W/"approval-{approval.pk}-{approval.at.timestamp()}-{stale}"'
         if unchanged := responses.not_modified(request, etag):
             return unchanged
         record = exports.solution_record(approval.solution)
         record["approval"] = ApprovalSerializer(approval).data
+        record["cautions"] = cautions.of_solution(approval.solution)["cautions"]
         return responses.revalidated(Response(record), etag)

@@ -1,5 +1,6 @@
 """The report's page. Every name goes through Jinja's escaping."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ from routing_engine.model.differences import differences
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.series import time_text
+from routing_engine.support.wording import fixed, four_digits, padded_percent
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,17 @@ class Side:
     def name(self, link_id: str) -> str:
         return name_ends(self.topology, self.topology.link(link_id))
 
+    def room(self, threshold: float, under_failure: bool) -> str:
+        """Growth is rounded down, so that traffic which grows by this much still fits."""
+        if caveat := self.assessment.growth_caveat:
+            return caveat
+        if not (growth := self.assessment.growth(threshold, under_failure)):
+            return "No link has any load"
+        change = math.floor((growth.factor - 1) * 1000 + 1e-6) / 1000
+        if change < 0:
+            return f"None: traffic would have to fall by {padded_percent(-change)}"
+        return f"Traffic can grow by {padded_percent(change)}"
+
     def when(self, sample: int) -> str:
         return time_text(self.assessment.times[sample]) if self.assessment.times else ""
 
@@ -37,7 +50,8 @@ class Side:
 class Report:
     """`facts` say who, when and from what. `assumed` are the warnings of the imports.
 
-    `moved` holds the longitude and latitude that nodes were dragged to.
+    `moved` holds the longitude and latitude that nodes were dragged to. `cautions` follow the
+    assessment's own, before any figure.
     """
 
     title: str
@@ -48,15 +62,18 @@ class Report:
     threshold: float = DEFAULT_THRESHOLD
     demand_scale: float = 1.0
     moved: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    cautions: Sequence[str] = ()
 
     def html(self) -> str:
         sides = [side for side in (self.before, self.after) if side]
         environment = page_environment("routing_engine.evaluation.report")
-        environment.filters |= {"percent": "{:.1%}".format, "amount": _amount}
+        environment.filters |= {"percent": padded_percent, "amount": _amount}
         notes = (note for side in reversed(sides) for note in side.assessment.notes)
         return environment.get_template("report.html").render(
             **vars(self),
             sides=sides,
+            leading=list(dict.fromkeys((*self.after.assessment.cautions, *self.cautions))),
+            node_names={node.id: node.name for side in sides for node in side.topology.nodes},
             worst_links=self._worst_links(),
             differences=differences(sides[0].topology, self.after.topology, self.demand_scale),
             assumptions=list(dict.fromkeys((*notes, *self.assumed))),
@@ -94,4 +111,4 @@ def _assumed_values(topology: Topology) -> Iterator[str]:
 
 
 def _amount(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"
+    return fixed(value, 0) if value >= 1000 else four_digits(value)

@@ -5,6 +5,7 @@ import textwrap
 import zipfile
 from typing import Any
 
+from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.export.ovs.mapping import default_mapping
 from routing_engine.export.ovs.rules import COOKIE, RuleSet, quoted, quoted_list
 from routing_engine.export.ovs.traffic_classes import (
@@ -16,7 +17,7 @@ from routing_engine.export.ovs.traffic_classes import (
 from routing_engine.export.ovs.wiring import check_mapping
 from routing_engine.goals import goal_of
 from routing_engine.model.plan import Plan
-from routing_engine.routings.explicit import with_paths
+from routing_engine.routings.explicit import as_deployed
 
 HASHING_NOTE = (
     "Switches hash per connection, unlike the paper's per-packet split: one connection stays on "
@@ -40,7 +41,7 @@ def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
     if mapping is None:
         mapping = default_mapping(plan.topology)
     wiring = check_mapping(mapping, plan.topology, plan.flows)
-    classes = traffic_classes(*with_paths(plan, index), wiring.flow_ports)
+    classes = traffic_classes(*as_deployed(plan, index), wiring.flow_ports)
     rules = RuleSet(plan.topology, wiring, classes)
 
     fate = "dropped at the ingress" if wiring.drop_starved else "left to the switch's other rules"
@@ -66,6 +67,7 @@ def export_rules(plan: Plan, index: int, mapping: Any = None) -> dict[str, str]:
     paragraphs = [
         "Open vSwitch rules for a Flowfront solution of "
         f"{goal_of(plan).describe(plan.solutions[index])}.",
+        *map(_wrapped, solution_cautions(plan, index)),
         _INSTRUCTIONS,
         _wrapped(HASHING_NOTE),
         _wrapped(_LIMITS),

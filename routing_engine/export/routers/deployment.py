@@ -4,15 +4,18 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.export.rollout import Rollout, changes, kind_of_change, too_deep
 from routing_engine.export.routers.dialect import Change, Dialect
 from routing_engine.export.routers.labelling import Labeller, LabelPolicy, with_sids_of
 from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.model.decision import follows_segments
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan
-from routing_engine.routings.segments import Pair, SegmentPolicy, segment_policies
+from routing_engine.model.policies import SegmentPolicy
+from routing_engine.routings.segments import Pair, segment_policies
 
 _NO_COSTS = (
     "Segments follow the IGP, and not every link has an IGP cost. Import the routers' database, "
@@ -69,7 +72,7 @@ class Deployment:
     def limited_mbps(self) -> dict[Pair, tuple[float, float]]:
         """The demand and the allocation of each pair that is not carried whole."""
         solution = self.plan.solutions[self.index]
-        if solution.policies is not None:
+        if follows_segments(self.plan, self.index):
             return {}
         totals: dict[Pair, tuple[float, float]] = defaultdict(lambda: (0.0, 0.0))
         for flow, rates in zip(self.plan.flows, self.plan.rates_by_flow(solution), strict=True):
@@ -91,6 +94,7 @@ class Deployment:
             )
 
     def cautions(self) -> Iterator[str]:
+        yield from solution_cautions(self.plan, self.index)
         if drift := _drift(self.plan.topology, self.rollout.network or self.plan.topology):
             yield (
                 "The segments follow the IGP of the network as it was planned, which now differs "
@@ -106,7 +110,7 @@ class Deployment:
                 "Some lists use adjacency SIDs. Unless those are configured as static, they can "
                 "change when a router restarts: import and export again then."
             )
-        if self.plan.ack_ratio and self.plan.solutions[self.index].policies is None:
+        if self.plan.ack_ratio and not follows_segments(self.plan, self.index):
             yield (
                 "The plan counted acknowledgements as retracing their data's path. On routers "
                 "they go the way of the opposite pair, so loads will differ by that much."

@@ -19,7 +19,8 @@ from routing_engine.model.labels import (
     read_ranges,
 )
 from routing_engine.model.network import Link, Node, Topology
-from routing_engine.routings.segments import IgpRoutes, Segment, SegmentPolicy, Segments
+from routing_engine.model.policies import Segment, SegmentPolicy, Segments
+from routing_engine.routings.segments import IgpRoutes
 
 Item = TypeVar("Item", Node, Link)
 

@@ -4,6 +4,7 @@ from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, DELAY, Bound, Goal, Highlight, Landmark
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
+from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
@@ -19,6 +20,20 @@ def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor
     from routing_engine.goals.balance.reroute import reroute
 
     return reroute(plan, index, topology, flows, monitor)
+
+
+def _replan(
+    plan: Plan,
+    index: int,
+    topology: Topology,
+    flows: FlowSet | Series,
+    settings: SolveSettings,
+    monitor: Monitor,
+) -> Plan:
+    from routing_engine.goals.balance.replan import replan_balance
+
+    assert not isinstance(flows, Series)
+    return replan_balance(plan, index, topology, flows, settings, monitor)
 
 
 BALANCE = Goal(
@@ -47,6 +62,8 @@ BALANCE = Goal(
     ),
     plan=_plan,
     reroute=_reroute,
+    replan=_replan,
+    offers=("replan",),
     settings=("target_utilisation", "set_aside"),
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

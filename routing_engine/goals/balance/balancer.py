@@ -31,6 +31,8 @@ _QUICK_NODES, _QUICK_PIVOTS = 5_000_000, 5_000
 _SETTLED = Precision(1e-6, 1e-6)
 _MOST_LINKS_SOUGHT = 24
 _SAME_UTILISATION = 1e-5
+# A limit that is an earlier LP's answer to the last digit can be out of the next one's reach.
+_ROOM_WHEN_ASIDE = 1 + 1e-8
 _ROUGH_SEARCHES, _FIRST_PRICE_STEP = 60, 0.3
 
 
@@ -119,7 +121,7 @@ class Balancer:
         while len(links):
             limiting = np.intersect1d(links, self.full_and_priced(self.least()))
             held = limiting if len(limiting) else links
-            self._hold(held)
+            self._hold(held, _ROOM_WHEN_ASIDE)
             links = np.setdiff1d(links, held)
 
     def limiting_links(self) -> Ints:
@@ -149,6 +151,6 @@ class Balancer:
     def prove(self, proves: Proves, link_prices: Floats) -> Prices:
         return prove(proves, self.router, self.problem, self.mixture.held_mbps, link_prices)
 
-    def _hold(self, links: Ints) -> None:
+    def _hold(self, links: Ints, room: float = 1.0) -> None:
         mixture = self.mixture
-        mixture.hold(links, np.maximum(mixture.limits_mbps, mixture.loads_mbps)[links])
+        mixture.hold(links, room * np.maximum(mixture.limits_mbps, mixture.loads_mbps)[links])

@@ -1,31 +1,61 @@
 """Whether the traffic can all be carried, which decides the goal to recommend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.paths.igp import follow_igp
+from routing_engine.model.plan import Floats
+from routing_engine.model.scenario import INTACT
+from routing_engine.model.series import Series
+
+# Of the samples in which the IGP overloads a link, the worst are searched one by one.
+_SAMPLES_SEARCHED = 3
+_FULL = 1 + 1e-9
 
 
 @dataclass(frozen=True)
 class Fit:
     """The busiest link under the IGP's ECMP, and two limits on the least that any routing gives.
 
-    `fits` is None where a quick search leaves them on either side of 100%.
+    Of a series, each is that of its worst sample. `fits` is None where a quick search leaves them
+    on either side of 100%, and False if some traffic, of up to `cut_off_mbps`, has no path at all.
     """
 
     igp_utilisation: float
     at_least: float
     at_most: float
     fits: bool | None
+    cut_off_mbps: float = 0.0
 
 
-def check_fit(topology: Topology, flows: FlowSet) -> Fit:
-    """Search just until it is clear whether every reachable flow fits, with no acknowledgements."""
-    problem = carrying_all(topology, flows, 0.0)
-    igp = float(problem.utilisations(follow_igp(problem)[0]).max(initial=0))
-    if igp <= 1:
-        return Fit(igp, 0.0, igp, True)
-    found = Balancer(problem).quick_least(lambda at: not at.floor <= 1 < at.objective)
-    fits = True if found.objective <= 1 + 1e-9 else False if found.floor > 1 else None
-    return Fit(igp, max(0.0, found.floor), min(igp, found.objective), fits)
+def check_fit(topology: Topology, flows: FlowSet | Series) -> Fit:
+    """Search just until it is clear whether every flow fits, with no acknowledgements."""
+    evaluator = Evaluator.of(Basis(topology, flows), Decision(), for_failures=False)
+    found, problem = evaluator.reconverged(INTACT), evaluator.problem
+    by_igp = found.utilisations.max(axis=0, initial=0)
+    # For each sample, what some routing is known to reach.
+    reached, at_least = by_igp.copy(), 0.0
+
+    def least_of(demands_mbps: Floats) -> tuple[float, float]:
+        pairs = zip(problem.flows, demands_mbps.tolist(), strict=True)
+        matrix = tuple(f if f.demand_mbps == x else replace(f, demand_mbps=x) for f, x in pairs)
+        balancer = Balancer(carrying_all(problem.topology, matrix, 0.0))
+        least = balancer.quick_least(lambda at: not at.floor <= 1 < at.objective)
+        return least.floor, least.objective
+
+    for sample in np.argsort(-by_igp, kind="stable")[:_SAMPLES_SEARCHED].tolist():
+        if by_igp[sample] > _FULL and at_least <= _FULL:
+            floor, utilisation = least_of(evaluator.demands_mbps[sample])
+            at_least, reached[sample] = max(at_least, floor), min(reached[sample], utilisation)
+    if (left := reached > _FULL).sum() > 1 and at_least <= _FULL:
+        # A routing that carries each flow's highest demand carries every one of these samples.
+        _, utilisation = least_of(evaluator.demands_mbps[left].max(axis=0))
+        reached[left] = np.minimum(reached[left], utilisation)
+    at_most, cut_off_mbps = float(reached.max()), evaluator.peak_mbps(found.cut_off)
+    fits = False if cut_off_mbps or at_least > _FULL else at_most <= _FULL or None
+    return Fit(float(by_igp.max()), at_least, at_most, fits, cut_off_mbps)

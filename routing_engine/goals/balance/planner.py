@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from routing_engine.errors import CancelledError
+from routing_engine.errors import CancelledError, InputError, UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.goal import STOPPED, missed_target
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan, Proves, Solution
-from routing_engine.model.problem import Problem
+from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import link_positions
 from routing_engine.model.settings import SolveSettings
@@ -33,6 +33,7 @@ _UNDER_TARGET = 1 - 1e-7
 _MOST_PATHS_POLISHED, _MOST_SPLITS_POLISHED, _WORTH_POLISHING = 2_000, 30, 1.001
 # A run that has needed this many is slow enough to be stopped before it reaches the least.
 _PIVOTS_OF_A_SLOW_RUN = 2_000
+_TOO_WIDE = "The capacities differ too widely for the solver to hold them to their limits."
 
 
 def plan_balance(
@@ -52,6 +53,15 @@ def plan_balance(
         if not sweep.points:
             raise
         sweep.report["cancelled"] = True
+    except UnsettledError:
+        if not len(held):
+            raise
+        sweep.is_unsettled = True
+    if not sweep.points:
+        raise InputError(
+            f"set_aside: no routing was found with these links set aside. {_TOO_WIDE} "
+            "Set fewer links aside."
+        )
     return sweep.plan()
 
 
@@ -77,6 +87,7 @@ class _Sweep:
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
         self.report: dict[str, Any] = {"igp": igp, "limiting_links": []}
+        self.is_unsettled = False
 
     def run(self) -> None:
         balancer = self.balancer
@@ -158,6 +169,9 @@ class _Sweep:
         routing = unsplit_routing(self.balancer.master)
         loads_mbps, cost = self.balancer.router.measure(routing)
         self._prove("delay", link_prices)
+        limits_mbps = self.balancer.mixture.held_mbps[self.held]
+        if np.any(loads_mbps[self.held] > limits_mbps * (1 + TOLERANCE) + TOLERANCE):
+            raise UnsettledError("A link that is set aside is over its limit.")
         new = Point(self._busiest(loads_mbps), cost / self.total_mbps, routing)
         self.points = non_dominated([*self.points, new])
         front = [[point.utilisation, point.delay_ms] for point in self.points]
@@ -195,6 +209,8 @@ class _Sweep:
         bound = self.report["utilisation_bound"]
         if self.report.get("cancelled"):
             yield STOPPED
+        if self.is_unsettled:
+            yield f"The run could not settle the rest of the front. {_TOO_WIDE}"
         if least > bound * (1 + 1e-4):
             yield (
                 f"The busiest link is down to {least:.2%}. No routing brings it under {bound:.2%}; "
@@ -205,6 +221,6 @@ class _Sweep:
                 f"The traffic does not fit: some link is at {bound:.1%} or more however it is "
                 "routed. The goal throughput chooses what to carry."
             )
-        yield from missed_target(self.settings, least)
+        yield from missed_target(self.settings, least, bound)
         yield from _closed_to_tcp(self.problem)
         yield f"The IGP's point is ECMP on the links' {describe_metric(self.problem.topology)}."

@@ -6,7 +6,7 @@ import numpy as np
 
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.plan import Plan
 from routing_engine.model.records import link_positions
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.support.progress import Monitor
@@ -21,7 +21,7 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     rates_mbps = np.zeros(problem.path_count)
     if problem.floor_mbps.any():
         chosen = plan.solutions[index].figures["busiest_utilisation"]
-        chosen = 0.0 if plan.algorithm in BASELINES else min(chosen, 1.0)
+        chosen = 0.0 if plan.is_baseline else min(chosen, 1.0)
         balancer = Balancer(problem, monitor)
         held = link_positions(topology, tuple(plan.report.get("held", ())))
         balancer.set_aside(np.array(held, dtype=np.int64))

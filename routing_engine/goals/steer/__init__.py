@@ -1,10 +1,12 @@
 """Leaving the IGP in charge: how few segment-routing policies relieve the links?"""
 
+from dataclasses import replace
+
 from routing_engine.errors import InputError
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, Axis, Bound, Goal, Highlight, Landmark
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import BASELINES, Plan
+from routing_engine.model.plan import Plan
 from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
@@ -44,7 +46,7 @@ def _check(settings: SolveSettings) -> None:
             "normal_utilisation: it needs failures to protect against; "
             "without them, use target_utilisation"
         )
-    if settings.algorithm in BASELINES and (settings.protect or settings.hold_out):
+    if settings.is_baseline and (settings.protect or settings.hold_out):
         raise InputError(
             f"{settings.algorithm.upper()} is a baseline for one matrix with nothing failed. "
             "An assessment gives its loads over time and through failures."
@@ -61,6 +63,14 @@ _POLICIES = Axis(
     unmet="No solution has {wanted:g} policies or fewer; the fewest is {best:g}.",
     measure=lambda plan, solution: len(solution.policies or ()),
     nouns=("policy", "policies"),
+)
+
+_CHANGES = replace(
+    _POLICIES,
+    figure="changes",
+    label="Policies changed",
+    nouns=("change", "changes"),
+    least_label="Fewest changes",
 )
 
 STEER = Goal(
@@ -92,6 +102,8 @@ STEER = Goal(
     check=_check,
     reroute=_reroute,
     replan=_replan,
+    changes=_CHANGES,
+    searches="one waypoint",
     offers=("replan",),
     settings=(
         *("target_utilisation", "set_aside", "protect", "normal_utilisation", "max_policies"),

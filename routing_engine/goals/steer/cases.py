@@ -81,6 +81,8 @@ class Cases:
         self.igp_utilisations, self.cuts_off = self._follow_igp(monitor)
         self.held = np.zeros(links, dtype=bool)
         self.held[link_positions(topology, settings.set_aside)] = True
+        if self.held.all():
+            raise InputError("set_aside: that is every link, which leaves none to relieve")
         # A link that is set aside may not get worse than under the IGP.
         normal = settings.normal_utilisation or np.inf
         self.fixed_limits = np.where(self.held, self.igp_utilisations.max(axis=(0, 2)), normal)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from routing_engine.goals.goal import STOPPED, missed_target
+from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
 from routing_engine.model.igp_metrics import describe_metric
@@ -20,7 +20,7 @@ def steering_notes(
     settings, least = cases.settings, sweep.points[0].busiest
     if report.get("cancelled"):
         yield STOPPED
-    yield from missed_target(settings, least)
+    yield from missed_target(settings, least, proven_floor(report))
     yield from _unrelieved(cases, report)
     if series:
         yield from _series_notes(series, cases.traffic_mbps.shape[2], report)

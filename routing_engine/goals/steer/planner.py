@@ -16,17 +16,19 @@ from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
+from routing_engine.model.planned_series import with_series
 from routing_engine.model.policies import Proof, Steering, planned_samples
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import check_named
 from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
-from routing_engine.storage.policy_records import with_series
 from routing_engine.support.progress import Monitor
 
 # A link with less than this share of the prices does not set the limit.
 _LEAST_BLAME = 1e-6
+# Nor does any link, unless the proven floor is this near to what was reached.
+_SETS_THE_LIMIT = 0.95
 
 
 def plan_steer(
@@ -65,6 +67,7 @@ class SteeringRun:
             self._later = Effects(Cases(problem, later_mbps, settings, monitor.quiet()))
         self.report: dict[str, Any] = {}
         self._proofs: list[Proof] = []
+        self._least_of_lp = np.inf
         self.pair_mbps = np.bincount(self.cases.pair_of_flow, problem.demand_mbps)
 
     def sweep_from(self, earlier: Mix, target: float | None) -> None:
@@ -74,6 +77,7 @@ class SteeringRun:
             sweep.descend(self.settings.max_policies)
             self._name_limit()
             sweep.search_low_end()
+            sweep.try_backups(self.settings.max_policies)
             if target is not None:
                 sweep.meet(target)
         except CancelledError:
@@ -104,6 +108,8 @@ class SteeringRun:
             "utilisation_bound": at_most(floor, least, "the floor", "the least utilisation"),
             "held": {links[i].id: float(cases.fixed_limits[i]) for i in np.flatnonzero(cases.held)},
         }
+        if floor < min(least, self._least_of_lp) * _SETS_THE_LIMIT:
+            report.pop("limiting_links", None)  # the prices blame them, and prove too little
         if self._later:
             report["igp_held_out"] = self._later.busiest(self._later.peaks(NO_POLICIES))
         report["notes"] = list(steering_notes(cases, self.series, sweep, report))
@@ -153,7 +159,7 @@ class SteeringRun:
         cases, least = self.cases, self.sweep.find_least()
         if least.breaks_a_limit:
             return
-        rows, prices = least.tariff
+        self._least_of_lp, (rows, prices) = least.value, least.tariff
         blame = np.bincount(rows.link, prices * (1 - rows.fixed))
         order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]

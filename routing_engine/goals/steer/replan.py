@@ -1,10 +1,10 @@
 """Policies for a network or traffic that has changed."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.goals.replanning import earlier_utilisation, recommended_utilisation
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.planner import SteeringRun
@@ -16,9 +16,6 @@ from routing_engine.model.series import Series
 from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
-# Where the earlier utilisation is out of reach, this near the least is recommended.
-_NEAR_THE_LEAST = 1.01
-
 
 def replan_policies(
     plan: Plan,
@@ -29,17 +26,15 @@ def replan_policies(
     monitor: Monitor,
 ) -> Plan:
     """Trade the busiest link against the number of policies that are added, changed or removed."""
-    started, solution = time.perf_counter(), plan.solutions[index]
+    solution, target = plan.solutions[index], settings.target_utilisation
     if not isinstance(traffic, Series):
         settings = replace(settings, hold_out=0.0)
     run = SteeringRun(topology, traffic, replace(settings, max_policies=None), monitor.part(0, 0.8))
     before = solution.policies or ()
     kept, idle = _carried_over(before, run.cases)
-    wanted = solution.figures["busiest_utilisation"]
-    wanted = max(wanted, settings.target_utilisation or 0)
-    run.sweep_from(earlier := Mix.of_policies(run.cases, kept), wanted)
-    if wanted < (least := run.sweep.points[0].busiest):
-        wanted = least * _NEAR_THE_LEAST
+    earlier = Mix.of_policies(run.cases, kept)
+    run.sweep_from(earlier, earlier_utilisation(solution, target))
+    wanted = recommended_utilisation(solution, target, run.sweep.points[0].busiest)
     found, points = run.plan("changes"), run.sweep.points
     recommended = max(i for i, point in enumerate(points) if point.busiest <= wanted)
     solutions = tuple(
@@ -64,7 +59,6 @@ def replan_policies(
         )
     if (most := settings.max_policies) is not None:
         found.report["notes"].append(f"A replan does not keep to the limit of {most:,} policies.")
-    found.report["seconds"] = round(time.perf_counter() - started, 3)
     steering = replace(found.steering or Steering(), earlier=(*kept, *idle))
     return replace(found, solutions=solutions, steering=steering)
 
@@ -78,7 +72,12 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     sweep = run.sweep = Sweep(run.effects, NO_POLICIES, monitor)
     sweep.offer(Mix.of_policies(run.cases, _carried_over(policies, run.cases)[0]))
     sweep.try_count(len(policies))
-    return run.wrapped([run.solution(sweep.points[0], {})], {}, Steering())
+    solution = run.solution(sweep.points[0], {})
+    note = (
+        "Re-optimised has new policies for this case alone: "
+        f"{len(solution.policies or ()):,}, in place of {len(policies):,}."
+    )
+    return run.wrapped([solution], {"notes": [note]}, Steering())
 
 
 def _moved_mbps(run: SteeringRun, mix: Mix, earlier: Mix) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from routing_engine.goals.steer.backups import add_backups
 from routing_engine.goals.steer.effects import Effects, Peaks
 from routing_engine.goals.steer.floors import Floors
 from routing_engine.goals.steer.master import Master, Relaxed
@@ -14,7 +15,7 @@ from routing_engine.support.progress import Monitor, Progress
 
 # Every count up to this is tried and searched. Beyond it each is 5% and two above the last.
 LOW_END, _GROWTH = 20, 1.05
-_SAME = 1 + 1e-6
+_SAME, _NEAR = 1 + 1e-6, 1.005
 # Rounding may break a fixed limit, and is then tried again from this far under it.
 _MARGINS = 0.002, 0.01, 0.04
 # Effort is counted, not timed, so that a run can be repeated. A unit is about a millisecond.
@@ -98,6 +99,19 @@ class Sweep:
                 if found is not dived:
                     self._round(master, found)
                 self._report("Checking what a few policies can do", 0.6 + 0.3 * done / len(counts))
+
+    def try_backups(self, most: int | None = None) -> None:
+        """Where a waypoint can fail, search beyond the LP, from both ends of the front."""
+        if not {"nodes", "groups"} & set(self.cases.settings.protect):
+            return
+        lowest = self.points[:1]
+        if lowest and lowest[0].busiest <= self.floors.busiest(len(self.cases.sources)) * _NEAR:
+            return
+        for start in (self._earlier, *(point.mix for point in lowest if point.count)):
+            for mix in add_backups(self.effects, self.master.pricer, start, LOW_END, self._monitor):
+                if most is None or mix.changes_from(self._earlier) <= most:
+                    self.offer(mix)
+            self._report("Giving waypoints a backup", 0.9)
 
     def _round(self, master: Master, found: Relaxed) -> None:
         if found.breaks_a_limit:

@@ -26,6 +26,12 @@ def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: 
     return plan_throughput(topology, flows, settings, monitor)
 
 
+def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
+    from routing_engine.goals.throughput.reroute import reroute
+
+    return reroute(plan, index, topology, flows, monitor)
+
+
 def _check(settings: SolveSettings) -> None:
     from routing_engine.goals.throughput.era.objectives import extra_objectives
 
@@ -58,6 +64,7 @@ THROUGHPUT = Goal(
     ),
     plan=_plan,
     check=_check,
+    reroute=_reroute,
     offers=("refine", "replan", "upgrades"),
     settings=(
         *("path_algorithm", "k", "min_share", "max_utilisation", "population", "generations"),

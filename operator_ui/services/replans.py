@@ -1,0 +1,152 @@
+"""Launching a replan. Whatever the request leaves out stays as the solution's run had it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from enum import Enum
+from typing import Literal
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import FlowSet, Job, Run, Solution, Topology, User, Variant
+from operator_ui.models.networks import load_network
+from operator_ui.services import run_names
+from operator_ui.services.launching import launch
+from operator_ui.services.runs import new_run, takes_series
+from operator_ui.services.snapshots import network_snapshot, run_basis, stored_network
+from routing_engine.errors import InputError
+from routing_engine.goals import goal_named
+from routing_engine.model import network as engine
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.records import Record
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.series import BUSIEST, P95
+from routing_engine.model.settings import SolveSettings
+from routing_engine.routings.carry_over import counterparts
+from routing_engine.whatif.edits import without_failed
+from routing_engine.whatif.replan import replan_settings
+
+
+class _Kept(Enum):
+    """For an argument whose None means "none", and so cannot mean "as it was"."""
+
+    AS_BEFORE = "as before"
+
+
+AS_BEFORE = _Kept.AS_BEFORE
+# The labels of a deleted variant's network, which lives on in the run alone.
+_OF_A_VARIANT = ("variant", "variant_name", "without", "without_links")
+
+
+def launch_replan(
+    user: User,
+    solution: Solution,
+    flow_set: FlowSet | None = None,
+    topology: Topology | None = None,
+    removed_links: Sequence[str] | None = None,
+    *,
+    failed_nodes: Sequence[str] | None = None,
+    failed_risk_groups: Sequence[str] | None = None,
+    demand_scale: float | None = None,
+    variant: Variant | _Kept | None = AS_BEFORE,
+    sample: str | _Kept | None = AS_BEFORE,
+    min_share: float | Literal["max"] | None = None,
+) -> Run:
+    """The topology, the variant and the flow set are taken as they are now."""
+    earlier = solution.run
+    goal_named(earlier.goal).require("replan")
+    settings = replan_settings(SolveSettings.from_record(earlier.settings), min_share)
+    flow_set = flow_set or earlier.flow_set
+    topology = topology or (earlier.topology if flow_set == earlier.flow_set else flow_set.topology)
+    network_id, basis = _network(earlier, topology, variant)
+    network = load_network(network_id)
+    kept = _failures_of(earlier, topology, network)
+    scenario = Scenario(
+        kept.failed_links if removed_links is None else _links_now(earlier, network, removed_links),
+        kept.failed_nodes if failed_nodes is None else tuple(failed_nodes),
+        kept.failed_risk_groups if failed_risk_groups is None else tuple(failed_risk_groups),
+        demand_scale or kept.demand_scale,
+    )
+    if unknown := scenario.unknown_names(network, network.links_in_group):
+        fields = {"failed_links": "removed_links"}
+        raise InputError(f"{fields.get(field, field)}: {message}" for field, message in unknown)
+    left, labels = without_failed(network, BasisLabels.from_record(basis), scenario)
+    network_id = network_id if left is network else stored_network(left)
+    if isinstance(sample, _Kept):
+        sample = _sample_of(earlier, flow_set)
+    inputs = run_basis(flow_set, network_id, labels.to_record(), sample, takes_series(settings))
+    name = run_names.of_replan(flow_set.name, labels)
+    run = new_run(flow_set, inputs, settings, name)
+    run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
+    run.parameters = {
+        "removed_links": list(scenario.failed_links),
+        "failed_nodes": list(scenario.failed_nodes),
+        "failed_risk_groups": list(scenario.failed_risk_groups),
+        "demand_scale": scenario.demand_scale,
+    }
+    return launch(user, run)
+
+
+def _network(
+    earlier: Run, topology: Topology, variant: Variant | _Kept | None
+) -> tuple[str, Record]:
+    labels = earlier.labels
+    if not isinstance(variant, _Kept):
+        return network_snapshot(topology, variant)
+    if not labels.variant_name or topology.pk != earlier.topology_id:
+        return network_snapshot(topology, None)
+    saved = Variant.objects.filter(pk=labels.variant or 0).first()
+    if saved and not saved.promoted_at:
+        return network_snapshot(topology, saved)
+    network_id, basis = network_snapshot(topology, None)
+    if saved:  # it is the topology now, except for its forecast
+        return network_id, basis | {"demand_scale": saved.demand_scale}
+    if labels.version not in (None, topology.version):
+        raise ConflictError(
+            f"The variant “{labels.variant_name}” has been deleted, and “{topology}” has a new "
+            "version since. Choose another variant, or none."
+        )
+    own = {name: earlier.basis[name] for name in _OF_A_VARIANT if name in earlier.basis}
+    scale = (labels.demand_scale or 1.0) / earlier.parameters.get("demand_scale", 1.0)
+    return earlier.network_id, basis | own | {"demand_scale": scale}
+
+
+def _failures_of(earlier: Run, topology: Topology, network: engine.Topology) -> Scenario:
+    """What an earlier replan did without, as far as this network still has it."""
+    kept = earlier.parameters
+    scenario = Scenario(demand_scale=kept.get("demand_scale", 1.0))
+    if topology.pk != earlier.topology_id:
+        return scenario
+
+    def still_there(name: str, known: dict) -> tuple[str, ...]:
+        return tuple(each for each in kept.get(name, ()) if each in known)
+
+    return replace(
+        scenario,
+        failed_links=still_there("removed_links", network.link_index),
+        failed_nodes=still_there("failed_nodes", network.node_index),
+        failed_risk_groups=still_there("failed_risk_groups", network.links_in_group),
+    )
+
+
+def _links_now(earlier: Run, network: engine.Topology, ids: Sequence[str]) -> tuple[str, ...]:
+    """An id of the solution's own network means that link, whatever its id has become."""
+    removed = earlier.parameters.get("removed_links", ())
+    known = [link for link in earlier.topology.load().links if link.id in removed]
+    known += load_network(earlier.network_id).links
+    now = counterparts(known, network.links)
+    if reused := [
+        x for x in known if x.id in ids and x.id not in now and x.id in network.link_index
+    ]:
+        raise InputError(
+            f"removed_links: link {link.id} went from {link.source} to {link.target}, which this "
+            "network has no link for, and its id is now another's"
+            for link in reused
+        )
+    gone = {*(link.id for link in known), *removed} - now.keys() - network.link_index.keys()
+    return tuple(dict.fromkeys(now.get(link, link) for link in ids if link not in gone))
+
+
+def _sample_of(earlier: Run, flow_set: FlowSet) -> str | None:
+    """A time means nothing in another series."""
+    sample = earlier.labels.sample
+    is_kept = flow_set == earlier.flow_set or sample in (BUSIEST, P95)
+    return sample if flow_set.series_id and is_kept else None

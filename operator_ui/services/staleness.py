@@ -1,0 +1,69 @@
+"""Whether what a stored result rests on is still the network and the traffic of today."""
+
+from collections.abc import Iterator
+from dataclasses import fields
+from operator import attrgetter
+
+from operator_ui.errors import ConflictError
+from operator_ui.models import Assessment, Run, Variant
+from operator_ui.models.networks import load_flows, load_network
+from operator_ui.services.variants import network_of
+from routing_engine.model import network as engine
+from routing_engine.model.differences import Difference, version_differences
+from routing_engine.support.wording import listed
+from routing_engine.whatif.edits import without
+
+# Names, addresses and SIDs move no traffic.
+_BEARS_ON_LOADS = (None, "capacity_mbps", "delay_ms", "igp_cost", "overloaded", "is_host")
+_all_but_demand = attrgetter(*(f.name for f in fields(engine.Flow) if f.name != "demand_mbps"))
+
+
+def stale_cautions(result: Run | Assessment, network_id: str | None = None) -> Iterator[str]:
+    """`network_id` is the network that it started from, where that is not its own."""
+    try:
+        changes = network_changes(result, network_id or result.network_id)
+    except ConflictError as refusal:
+        yield str(refusal)
+    else:
+        if changes:
+            texts = [change.text.removesuffix(".") for change in changes]
+            yield f"The network has changed since, which these figures leave out: {listed(texts)}."
+    if flows_were_edited(result):
+        yield f"“{result.flow_set}” has been edited since. These figures are for it as it was."
+
+
+def network_changes(result: Run | Assessment, network_id: str) -> list[Difference]:
+    """From the result's network to the one that the same choices would give now."""
+    topology, labels = result.topology, result.labels
+    if network_id == topology.network_id and not labels.variant_name:
+        return []
+    variant = Variant.objects.filter(pk=labels.variant or 0).first()
+    if labels.variant_name and not variant:
+        if labels.version in (None, topology.version):
+            return []
+        raise ConflictError(f"“{topology}” has a new version since, and the variant is deleted.")
+    now = network_of(variant) if variant and not variant.promoted_at else topology.load()
+    failed = labels.without_links or result.parameters.get("removed_links", ())
+    now = without(now, [link for link in failed if link in now.link_index])
+    protect = (result.settings if isinstance(result, Run) else result.parameters).get("protect", ())
+    wanted = (*_BEARS_ON_LOADS, *["risk_groups"] * ("groups" in protect))
+    return [x for x in version_differences(load_network(network_id), now) if x.field in wanted]
+
+
+def flows_were_edited(result: Run | Assessment) -> bool:
+    """New samples of a series are no edit."""
+    flow_set = result.flow_set
+    if result.flows_id == flow_set.flows_id:
+        return False
+    scale, nodes = result.labels.demand_scale or 1.0, load_network(result.network_id).node_index
+    then, now = (
+        {flow.id: flow for flow in flows if flow.source in nodes and flow.target in nodes}
+        for flows in (load_flows(result.flows_id, None), flow_set.load())
+    )
+    shared = then.keys() & now.keys()
+    if any(_all_but_demand(then[flow]) != _all_but_demand(now[flow]) for flow in shared):
+        return True
+    return not flow_set.series_id and (
+        then.keys() != now.keys()
+        or any(then[flow].demand_mbps != now[flow].demand_mbps * scale for flow in shared)
+    )

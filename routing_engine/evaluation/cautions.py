@@ -1,0 +1,176 @@
+"""What a solution loses, drops, overloads, assumes or leaves out. A proof says nothing of these.
+
+Pages, the API, reports, exports and the command line all show these sentences, in this order.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from routing_engine import analysis
+from routing_engine.evaluation.result import Assessment
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.differences import differences
+from routing_engine.model.naming import name_ends, name_link
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Floats, Plan
+from routing_engine.model.problem import STARVED_SHARE
+from routing_engine.support.wording import listed, part_of, percent, plural, rate
+
+# A link that is filled exactly is not overloaded. The map's colours have the same steps.
+OVERLOADED_ABOVE, FULL_FROM = 1.001, 0.95
+_NOTICEABLE_SHARE, _NEARLY_BUSIEST = 1e-6, 0.995
+
+
+def solution_cautions(plan: Plan, index: int, utilisations: Floats | None = None) -> list[str]:
+    """Return none if it carries everything on stated, working links.
+
+    `utilisations` are the links' worst under it, for a caller that has them already.
+    """
+    solution, labels = plan.solutions[index], BasisLabels.of_plan(plan)
+    if utilisations is None:
+        utilisations = analysis.worst_utilisations(plan, solution)
+    network = plan.applied(index)[0].topology
+    return [
+        *removed_traffic(labels),
+        *_without_a_path(plan),
+        *_held_back(plan, index),
+        *_overloaded(plan, network, utilisations),
+        *_weakened_guarantee(plan),
+        *_assumed(network, utilisations),
+        *_without_a_way_back(plan, network, utilisations),
+        *([f"Leaves out as failed: {listed(labels.without)}."] if labels.without else []),
+        *_edits(plan.topology, network),
+    ]
+
+
+def deployment_cautions(plan: Plan, index: int, utilisations: Floats) -> Iterator[str]:
+    """What else matters only before it goes live."""
+    links, labels = plan.applied(index)[0].topology.links, BasisLabels.of_plan(plan)
+    used = [link for link, share in zip(links, utilisations, strict=True) if share > 0]
+    guessed = sum(link.capacity_assumed for link in used)
+    if guessed and not all(link.capacity_assumed for link in links):
+        yield (
+            f"The capacity is assumed on {guessed:,} of the {plural(len(used), 'link')} "
+            "that it uses."
+        )
+    if labels.sample:
+        yield f"It was planned for one matrix of a series. {labels.traffic}"
+
+
+def unlike_its_plan(
+    found: Assessment, plan_is_policed: bool, lacks_acks: bool, is_beside_igp: bool = True
+) -> Iterator[str]:
+    """Where an assessment of a solution counts otherwise than its plan, or than the IGP's does."""
+    if found.policed and is_beside_igp:
+        yield "The IGP beside it is not policed, and sends every demand: the loads are not alike."
+    if plan_is_policed and not found.policed:
+        yield (
+            "This solution was planned with each flow held to its rate. Here nothing is policed, "
+            "so its loads can be far above the plan's."
+        )
+    if lacks_acks:
+        yield "The plan counts TCP's acknowledgements, and this assessment leaves them out."
+
+
+def removed_traffic(labels: BasisLabels) -> Iterator[str]:
+    if labels.removed_flows:
+        yield (
+            f"Loses {rate(labels.removed_mbps or 0)} at nodes that the variant removes, in "
+            f"{plural(labels.removed_flows, 'flow')}. That traffic is in none of its figures."
+        )
+
+
+def _without_a_path(plan: Plan) -> Iterator[str]:
+    if lost := flows_without_a_path(plan):
+        flows = sorted((plan.flows[flow] for flow in lost), key=lambda flow: -flow.demand_mbps)
+        names = [name_ends(plan.topology, flow) for flow in flows]
+        has_guarantee = plan.report.get("guaranteed_share") or any(f.min_share for f in flows)
+        yield (
+            f"There is no path for {plural(len(flows), 'flow')}, of "
+            f"{rate(sum(flow.demand_mbps for flow in flows))}: {listed(names)}."
+            + " No guarantee holds without a path."
+            * bool(has_guarantee)
+        )
+
+
+def flows_without_a_path(plan: Plan) -> list[int]:
+    """The positions of those that ask for something."""
+    ids = set(plan.report.get("unreachable_flows", ()))
+    return [
+        position
+        for position, flow in enumerate(plan.flows if ids else ())
+        if flow.id in ids and flow.demand_mbps > 0 and flow.source != flow.target
+    ]
+
+
+def _held_back(plan: Plan, index: int) -> Iterator[str]:
+    """Of the flows that have a path."""
+    solution, demand_mbps = plan.solutions[index], analysis.problem_of(plan).demand_mbps.copy()
+    total_mbps = demand_mbps.sum()
+    demand_mbps[flows_without_a_path(plan)] = 0
+    if not len(solution.rates_mbps):
+        return
+    rates_mbps = analysis.flow_rates_mbps(plan, solution)
+    dropped_mbps = demand_mbps.sum() - rates_mbps.sum()
+    starved = rates_mbps < STARVED_SHARE * demand_mbps
+    if not (dropped_mbps > _NOTICEABLE_SHARE * total_mbps or starved.any()):
+        return
+    who = f"Every flow{' with a path' * bool(flows_without_a_path(plan))} gets something"
+    if count := int(starved.sum()):
+        what = f"nothing, or under {percent(STARVED_SHARE)} of what it asks"
+        what = what if rates_mbps[starved].any() else "nothing"
+        who = (
+            f"{count:,} of {plural(len(starved), 'flow')} {'gets' if count == 1 else 'get'} {what}"
+        )
+    yield f"Drops {rate(dropped_mbps)}, {part_of(dropped_mbps / total_mbps)} of the demand. {who}."
+
+
+def _overloaded(plan: Plan, network: Topology, utilisations: Floats) -> Iterator[str]:
+    if count := int((utilisations > OVERLOADED_ABOVE).sum()):
+        over_time = plan.steering is not None and plan.steering.times_s is not None
+        cases = ["samples"] * over_time + ["failures"] * bool(plan.settings.get("protect"))
+        when = f", at the worst of its {' and '.join(cases)}" if cases else ""
+        worst = int(utilisations.argmax())
+        yield (
+            f"Overloads {plural(count, 'link')}{when}, so traffic will be lost: "
+            f"{name_link(network, network.links[worst])} reaches {percent(utilisations[worst])}."
+        )
+
+
+def _weakened_guarantee(plan: Plan) -> Iterator[str]:
+    earlier = plan.report.get("earlier_guaranteed_share", 0.0)
+    if (share := plan.report.get("guaranteed_share", 0.0)) < earlier * (1 - _NOTICEABLE_SHARE):
+        yield f"The guaranteed share falls from {percent(earlier)} to {percent(share)}."
+
+
+def _assumed(network: Topology, utilisations: Floats) -> Iterator[str]:
+    """A bottleneck is a link that is full, or else the busiest."""
+    limit = min(FULL_FROM, utilisations.max(initial=0) * _NEARLY_BUSIEST)
+    by_load = np.argsort(-utilisations, kind="stable")[: (utilisations >= limit).sum()]
+    bottlenecks = (network.links[link] for link in by_load)
+    if not limit or not (doubtful := [link for link in bottlenecks if link.capacity_assumed]):
+        return
+    if all(link.capacity_assumed for link in network.links):
+        yield "Every capacity is assumed, not stated."
+        return
+    what = f"{len(doubtful)} bottlenecks’ capacities are"
+    what = "A bottleneck’s capacity is" if len(doubtful) == 1 else what
+    yield f"{what} assumed, not stated: {listed([name_link(network, x) for x in doubtful])}."
+
+
+def _without_a_way_back(plan: Plan, network: Topology, utilisations: Floats) -> Iterator[str]:
+    if not (plan.ack_ratio and any(flow.protocol == "tcp" for flow in plan.flows)):
+        return
+    if closed := [
+        name_link(network, link)
+        for link, share in zip(network.links, utilisations, strict=True)
+        if share > 0 and link.reverse and not network.link(link.reverse).capacity_mbps
+    ]:
+        yield f"TCP's acknowledgements find no capacity on the way back of: {listed(closed)}."
+
+
+def _edits(before: Topology, after: Topology) -> Iterator[str]:
+    if before is not after:
+        texts = [each.text.removesuffix(".") for each in differences(before, after)]
+        yield f"Its figures hold only once the network is changed: {listed(texts)}."

@@ -1,0 +1,75 @@
+"""Whether two solutions can be set side by side, and in what their figures are not alike."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import cached_property
+
+from routing_engine.analysis import starved_flows
+from routing_engine.evaluation.cautions import flows_without_a_path
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.decision import is_policed
+from routing_engine.model.differences import differences
+from routing_engine.model.plan import Plan
+from routing_engine.support.wording import listed, plural, rate
+
+
+class Compared:
+    """A plan of one solution."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    @cached_property
+    def cut_off_mbps(self) -> float:
+        """The demand that has no path, or is at a node that its variant removes."""
+        lost = (self.plan.flows[flow] for flow in flows_without_a_path(self.plan))
+        removed_mbps = BasisLabels.of_plan(self.plan).removed_mbps or 0.0
+        return sum(flow.demand_mbps for flow in lost) + removed_mbps
+
+    @property
+    def starved_flows(self) -> int:
+        return starved_flows(self.plan, self.plan.solutions[0])
+
+
+def comparison_cautions(reference: Compared, candidate: Compared) -> Iterator[str]:
+    plans = reference.plan, candidate.plan
+    for name, side in (("reference", reference), ("candidate", candidate)):
+        if side.cut_off_mbps:
+            yield (
+                f"In the {name}, {rate(side.cut_off_mbps)} has no path or is at a removed node. "
+                "It is on no link, so the loads look lower."
+            )
+    if difference := traffic_difference(reference, candidate):
+        yield f"The traffic is not the same, so a change is not the routing's alone: {difference}."
+    if changes := differences(plans[0].topology, plans[1].topology):
+        texts = [change.text.removesuffix(".") for change in changes]
+        yield f"The networks differ, and the map shows the candidate's: {listed(texts)}."
+    if len({bool(plan.ack_ratio) for plan in plans}) > 1:
+        yield "Only one of them counts TCP's acknowledgements."
+    if is_policed(plans[0], 0) != is_policed(plans[1], 0):
+        policed = "reference" if is_policed(plans[0], 0) else "candidate"
+        yield f"Only the {policed} is policed to its rates; the other sends every demand."
+    if any(plan.solutions[0].peaks is not None for plan in plans):
+        yield (
+            "Loads here are of one matrix with nothing failed. Assess a solution to see it over "
+            "time and through failures."
+        )
+    for algorithm in dict.fromkeys(plan.algorithm for plan in plans if plan.is_baseline):
+        yield (
+            f"{algorithm.upper()}’s figures are what it offers the links, with no loss or "
+            "queueing. Simulate it to see what arrives."
+        )
+
+
+def traffic_difference(reference: Compared, candidate: Compared) -> str:
+    """How the two sides' demands differ, or "" if they do not. Flows are matched by their ends."""
+    sides = reference.plan.flows, candidate.plan.flows
+    if sides[0] is sides[1]:
+        return ""
+    before, after = (Counter((f.source, f.target, f.demand_mbps) for f in own) for own in sides)
+    if before == after:
+        return ""
+    changed = max((before - after).total(), (after - before).total())
+    was, now = (rate(sum(flow.demand_mbps for flow in own)) for own in sides)
+    differ = "differs" if changed == 1 else "differ"
+    return f"{plural(changed, 'flow')} {differ}, and the demand goes from {was} to {now}"

@@ -1,0 +1,182 @@
+"""This network, with this traffic, changed like this, in these scenarios: the one answer."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from routing_engine.evaluation.delivery import Delivery, Spread
+from routing_engine.evaluation.result import CutOff, LostFlow
+from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.routings.decided import routing_for
+from routing_engine.routings.routes import NOTHING, Routes, Routing
+from routing_engine.support.progress import SILENT, Monitor
+from routing_engine.support.threads import thread_count
+
+# Samples are routed side by side, as many as keep the working arrays in the processor's cache.
+_VALUES_AT_ONCE, _SAMPLES_AT_ONCE = 4_000_000, 256
+_SCENARIOS_AT_ONCE, _LOADS_AT_ONCE = 32, 1_000_000
+_FLOWS_NAMED = 20
+# All of a flow, less the rounding of a sum.
+_ALL = 1 - 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """One scenario. `down` are the positions of the links that it takes down.
+
+    `loads_mbps` and `utilisations` have a row for each link and a column for each sample. They are
+    what is offered, so can pass capacity. `cut_off` masks the flows with no path, which load none.
+    """
+
+    scenario: Scenario
+    down: Ints
+    loads_mbps: Floats
+    cut_off: np.ndarray
+    _evaluator: "Evaluator"
+    _spread: Spread
+
+    @property
+    def utilisations(self) -> Floats:
+        """The loads as fractions of the links' capacities; 0 where a link has none."""
+        return self.loads_mbps * self._evaluator.per_mbps
+
+    def delivered(self, sample: int = 0) -> Delivery:
+        """Return each flow's rate and delay in one sample, where overloaded links drop traffic."""
+        demands_mbps = self._evaluator.demands_mbps[sample, :, None] * self.scenario.demand_scale
+        sent_mbps = self._evaluator.routing.sent_mbps(demands_mbps)[:, 0]
+        return self._spread.delivered(sent_mbps, self.loads_mbps[:, sample], self.down)
+
+
+def evaluate(
+    basis: Basis,
+    decision: Decision | None = None,
+    scenarios: Iterable[Scenario] = (INTACT,),
+    monitor: Monitor = SILENT,
+) -> Iterator[Evaluation]:
+    """Yield what a decision gives in each scenario, once the network has reconverged.
+
+    With no decision the IGP's ECMP routes everything. Raises `InputError` for an edit or a
+    scenario that names what the network lacks.
+    """
+    return Evaluator.of(basis, decision or Decision()).each(scenarios, monitor)
+
+
+class Evaluator:
+    """One routing of one basis. `demands_mbps` has a row for each sample."""
+
+    def __init__(self, problem: Problem, routing: Routing, demands_mbps: Floats) -> None:
+        self.problem, self.routing, self.demands_mbps = problem, routing, demands_mbps
+        self.per_mbps = problem.utilisations(np.ones(len(problem.topology.links)))[:, None]
+        rows = max(len(problem.flows), len(problem.topology.links), 1)
+        size = min(_SAMPLES_AT_ONCE, max(1, _VALUES_AT_ONCE // rows))
+        self._blocks = [
+            np.ascontiguousarray(demands_mbps[first : first + size].T)
+            for first in range(0, len(demands_mbps), size)
+        ]
+
+    @classmethod
+    def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
+        """`for_failures` spends a little at the start to make each failure quicker."""
+        routing = routing_for(basis.problem, decision, for_failures)
+        return cls(routing.problem, routing, basis.demands_mbps)
+
+    def reconverged(self, scenario: Scenario) -> Evaluation:
+        """Once the IGP has found its routes again, and broken paths and lists are given up."""
+        down = self._down(scenario)
+        spread = Spread(self.routing.routes(down)) if len(down) else self._intact
+        blocks = [self._carried(spread.routes, sent) for sent in self._sent_mbps(scenario)]
+        loads_mbps = np.hstack([loads_mbps for loads_mbps, _ in blocks])
+        return Evaluation(scenario, down, loads_mbps, blocks[0][1], self, spread)
+
+    def frozen(self, scenario: Scenario) -> Evaluation:
+        """Before anything reacts: on the intact routes, what meets a failure is lost."""
+        down, spread = self._down(scenario), self._intact
+        samples = (sent for block in self._sent_mbps(scenario) for sent in block.T)
+        loads_mbps = np.column_stack([spread.loads_mbps(sent, down) for sent in samples])
+        return Evaluation(
+            scenario, down, loads_mbps, spread.arriving_shares(down) == 0, self, spread
+        )
+
+    def crossing(self, scenario: Scenario) -> np.ndarray:
+        """A mask of the flows whose intact routes cross a link that the scenario takes down."""
+        return self._intact.arriving_shares(self._down(scenario)) < self._intact_shares * _ALL
+
+    def each(
+        self, scenarios: Iterable[Scenario], monitor: Monitor = SILENT
+    ) -> Iterator[Evaluation]:
+        """`reconverged` for each scenario in turn, on as many threads as there is work for."""
+
+        def reconverged(scenario: Scenario) -> Evaluation:
+            monitor.check()
+            return self.reconverged(scenario)
+
+        loads = len(self.per_mbps) * len(self.demands_mbps)
+        threads = thread_count(len(np.unique(self.problem.flow_ends[1])) * loads)
+        at_once = max(threads, min(_SCENARIOS_AT_ONCE, _LOADS_AT_ONCE // max(loads, 1)))
+        waiting = iter(scenarios)
+        with ThreadPoolExecutor(threads) as pool:
+            while some := list(islice(waiting, at_once)):
+                yield from pool.map(reconverged, some) if threads > 1 else map(reconverged, some)
+
+    def held_back_mbps(self, flows: np.ndarray, demand_scale: float = 1.0) -> float:
+        """The most that policing keeps out of the network, of the flows of this mask together."""
+        blocks = (block * demand_scale for block in self._blocks)
+        held_mbps = ((each - self.routing.sent_mbps(each))[flows].sum(axis=0) for each in blocks)
+        return float(max(each.max() for each in held_mbps))
+
+    def peak_mbps(self, flows: np.ndarray) -> float:
+        """The most that the flows of this mask ask for together."""
+        return float(self.demands_mbps[:, flows].sum(axis=1).max())
+
+    def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
+        """The demand of the flows of this mask, and the largest of them."""
+        if not len(sending := np.flatnonzero(flows & (self._flow_peaks_mbps > 0))):
+            return CutOff()
+        peaks_mbps, named = self._flow_peaks_mbps * demand_scale, []
+        for index in sending[np.argsort(-peaks_mbps[sending], kind="stable")[:_FLOWS_NAMED]]:
+            flow = self.problem.flows[index]
+            named.append(LostFlow(flow.id, flow.source, flow.target, float(peaks_mbps[index])))
+        return CutOff(self.peak_mbps(sending) * demand_scale, len(sending), tuple(named))
+
+    def at_failed_nodes(self, scenario: Scenario) -> np.ndarray:
+        """A mask of the flows that start or end at one. They are lost on any network."""
+        failed = np.zeros(len(self.problem.topology.nodes), dtype=bool)
+        failed[[self.problem.topology.node_index[node] for node in scenario.failed_nodes]] = True
+        sources, targets = self.problem.flow_ends
+        return failed[sources] | failed[targets]
+
+    @cached_property
+    def _flow_peaks_mbps(self) -> Floats:
+        return self.demands_mbps.max(axis=0)
+
+    @cached_property
+    def _intact(self) -> Spread:
+        return Spread(self.routing.routes())
+
+    @cached_property
+    def _intact_shares(self) -> Floats:
+        return self._intact.arriving_shares(NOTHING)
+
+    def _down(self, scenario: Scenario) -> Ints:
+        return np.array(scenario.down_positions(self.problem.topology), dtype=np.int64)
+
+    def _sent_mbps(self, scenario: Scenario) -> Iterator[Floats]:
+        scale = scenario.demand_scale
+        return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks)
+
+    def _carried(self, routes: Routes, sent_mbps: Floats) -> tuple[Floats, np.ndarray]:
+        """Acknowledgements go back along the reverse of each link that their data crosses."""
+        problem = self.problem
+        loads_mbps, slowest_ms = routes.carry(sent_mbps)
+        if problem.ack_ratio:
+            acks_mbps = sent_mbps * problem.flow_ack_ratio[:, None]
+            loads_mbps += problem.reversal @ routes.carry(acks_mbps)[0]
+        return loads_mbps, np.isinf(slowest_ms)

@@ -1,0 +1,115 @@
+"""What a result rests on: a network, its traffic, and the labels that name both."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import msgspec
+
+from routing_engine.errors import InputError
+from routing_engine.model.network import FlowSet, Node, Topology
+from routing_engine.model.plan import Floats, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.model.series import Series
+from routing_engine.support.wording import plural, rate
+
+NOT_RECORDED = "not recorded"
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """A network and its traffic, with `ack_ratio` Mbps of acknowledgements for each of TCP.
+
+    A flow may start or end at a node that the network has lost. It then has no path.
+    """
+
+    topology: Topology
+    traffic: FlowSet | Series
+    ack_ratio: float = 0.0
+
+    @classmethod
+    def of_plan(cls, plan: Plan) -> "Basis":
+        """Return the plan's own network, and the one matrix in which its flows are shown."""
+        return cls(plan.topology, plan.flows, plan.ack_ratio)
+
+    @property
+    def series(self) -> Series | None:
+        """The traffic, unless it is a single matrix."""
+        return self.traffic if isinstance(self.traffic, Series) else None
+
+    @cached_property
+    def problem(self) -> Problem:
+        """Both as arrays. A node that is gone stands in it as one with no links."""
+        flows = self.traffic.flows if isinstance(self.traffic, Series) else tuple(self.traffic)
+        topology = self.topology
+        ends = {flow.source for flow in flows} | {flow.target for flow in flows}
+        if gone := sorted(ends - topology.node_index.keys()):
+            topology = replace(topology, nodes=(*topology.nodes, *map(Node, gone)))
+        return Problem(topology, flows, (), self.ack_ratio)
+
+    @property
+    def demands_mbps(self) -> Floats:
+        """A row for each sample, and a column for each flow."""
+        return self.series.filled_mbps if self.series else self.problem.demand_mbps[None]
+
+
+class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """Names a basis for a reader. None is what does not apply, or an earlier release did not keep.
+
+    `sample` is the choice of one matrix of a series, which `traffic` puts in a sentence, and
+    `samples` the length of a series that is used whole. `without` names what is left out as
+    failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes.
+    """
+
+    network_name: str | None = None
+    version: int | None = None
+    variant: int | None = None
+    variant_name: str | None = None
+    without: list[str] | None = None
+    without_links: list[str] | None = None
+    traffic_name: str | None = None
+    sample: str | None = None
+    samples: int | None = None
+    traffic: str | None = None
+    demand_scale: float | None = None
+    removed_flows: int | None = None
+    removed_mbps: float | None = None
+
+    @classmethod
+    def from_record(cls, record: Any) -> "BasisLabels":
+        """Read JSON data, or raise `InputError`."""
+        try:
+            return msgspec.convert(record, cls)
+        except msgspec.ValidationError as error:
+            raise InputError(f"basis: {error}") from error
+
+    @classmethod
+    def of_plan(cls, plan: Plan) -> "BasisLabels":
+        return cls.from_record(plan.report.get("basis", {}))
+
+    def to_record(self) -> dict[str, Any]:
+        return msgspec.to_builtins(self)
+
+    def changed(self, **labels: Any) -> "BasisLabels":
+        return msgspec.structs.replace(self, **labels)
+
+    def facts(self, counts_acks: bool) -> Iterator[tuple[str, str]]:
+        """Yield a heading and a text for each part, in the same words on every page and report."""
+        version = f", version {self.version}" if self.version else ""
+        yield "Network", (self.network_name or NOT_RECORDED) + version
+        if self.variant_name:
+            yield "Variant", self.variant_name
+        if self.without:
+            yield "Without", "; ".join(self.without)
+        yield "Traffic", self.traffic_name or NOT_RECORDED
+        if self.samples:
+            yield "Samples", f"All {self.samples:,}"
+        elif self.traffic:
+            yield "Sample", self.traffic
+        if self.demand_scale not in (None, 1):
+            yield "Scale", f"{self.demand_scale:g} times the traffic"
+        if self.removed_flows:
+            lost = f"{plural(self.removed_flows, 'flow')}, {rate(self.removed_mbps or 0)}"
+            yield "At removed nodes", lost
+        yield "Acknowledgements", "Counted" if counts_acks else "Not counted"

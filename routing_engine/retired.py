@@ -1,0 +1,37 @@
+"""Internal classes of earlier releases, over what replaced them. `moved.py` leads here."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.routings.policies import PolicyRouting
+from routing_engine.routings.routes import NOTHING
+
+
+class Peaks(NamedTuple):
+    utilisations: Floats
+    samples: Ints
+    cut_off: np.ndarray
+
+
+class Loads(Evaluator):
+    def intact(self) -> tuple[Floats, np.ndarray]:
+        found = self.reconverged(INTACT)
+        return found.utilisations, found.cut_off
+
+    def peaks(self, down: Ints) -> Peaks:
+        links = self.problem.topology.links
+        found = self.reconverged(Scenario(tuple(links[link].id for link in down)))
+        utilisations = found.utilisations
+        return Peaks(utilisations.max(axis=1), utilisations.argmax(axis=1), found.cut_off)
+
+
+class SteeredRouting(PolicyRouting):
+    def route(self, demands_mbps: Floats, down: Ints | None = None) -> tuple[Floats, Floats]:
+        return self.routes(NOTHING if down is None else down).carry(demands_mbps)
+
+    def mean_sums(self, link_values: Floats) -> Floats:
+        return self.routes().mean_sums(link_values)

@@ -1,0 +1,118 @@
+"""A solution's paths, in the proportions of its rates, policed or not."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.model.decision import Fallback
+from routing_engine.model.plan import Floats, Ints, Plan
+from routing_engine.model.problem import Problem
+from routing_engine.paths.igp import Igp
+from routing_engine.pricing.trees import quickest_paths
+from routing_engine.routings.carry_over import positions_in
+from routing_engine.routings.routes import NOTHING, Routes, Routing, Strands, shares_by_weight
+
+
+class PathRouting(Routing):
+    """A broken path gives its share to the flow's others. With none left it takes its `fallback`.
+
+    The plan's links and flows are found again by their ids and ends. Under policing, a flow that
+    the plan does not know has no rate, and sends nothing.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        igp: Igp,
+        plan: Plan,
+        index: int,
+        policed: bool = False,
+        fallback: Fallback = "igp",
+    ) -> None:
+        super().__init__(problem, igp)
+        self._plan = plan = plan.only(index)
+        self._policed, self._fallback = policed, fallback
+        rates_mbps, table = plan.solutions[0].rates_mbps, plan.table
+        link_now = positions_in(plan.topology.links, problem.topology.links)
+        flow_now = positions_in(plan.flows, problem.flows)[table.path_flow]
+        known = flow_now >= 0
+        self.planned_mbps = np.bincount(flow_now[known], rates_mbps[known], len(problem.flows))
+        gone = (link_now < 0) | (problem.full_capacity_mbps[link_now] == 0)
+        wanted = known & ((rates_mbps > 0) | (fallback == "candidates"))
+        usable = wanted & ~table.along(gone, np.logical_or)
+        crossings = table.only(usable).crossings()
+        crossings = sparse.csc_array(
+            (crossings.data, link_now[crossings.indices], crossings.indptr),
+            (len(problem.topology.links), crossings.shape[1]),
+        )
+        works = ~_relay_through_terminals(problem, flow_now[usable], crossings)
+        self._strands = Strands.along_links(flow_now[usable][works], crossings[:, works])
+        self._rates_mbps = rates_mbps[usable][works]
+        self._delays_ms = problem.link_delay_ms @ self._strands.crossings
+
+    def sent_mbps(self, demands_mbps: Floats) -> Floats:
+        if not self._policed:
+            return demands_mbps
+        return np.minimum(demands_mbps, self.planned_mbps[:, None])
+
+    def routes(self, down: Ints = NOTHING) -> Routes:
+        problem, strands, delays_ms = self.problem, self._strands, self._delays_ms
+        works = ~strands.crossing(down)
+        weights = self._rates_mbps * works
+        shares, stranded = shares_by_weight(strands.flows, weights, len(problem.flows))
+        if self._fallback == "igp":
+            return Routes(problem, self.igp, down, stranded, strands, shares, delays_ms)
+        if not self._plan.any_paths:
+            spare = np.flatnonzero(stranded[strands.flows] & works)
+            by_delay = spare[np.argsort(delays_ms[spare], kind="stable")]
+            shares[by_delay[np.unique(strands.flows[by_delay], return_index=True)[1]]] = 1
+        elif stranded.any():
+            found = self._quickest_left(np.flatnonzero(stranded), down)
+            strands, shares = strands.joined(found), np.append(shares, np.ones(len(found.flows)))
+            delays_ms = np.append(delays_ms, problem.link_delay_ms @ found.crossings)
+        on_igp = np.zeros(len(problem.flows), dtype=bool)
+        return Routes(problem, self.igp, down, on_igp, strands, shares, delays_ms)
+
+    def notes(self) -> Iterator[str]:
+        fallback = "takes its quickest surviving candidate"
+        if self._fallback == "igp":
+            fallback = f"follows the IGP, which {self.describe_igp()}"
+        yield (
+            "Each flow keeps the solution's split ratios over the paths that survive. With none "
+            f"left it {fallback}."
+        )
+        if self._policed:
+            yield "Each flow is policed: it sends no more than its planned rate."
+            return
+        routed = np.unique(self._strands.flows[self._rates_mbps > 0])
+        if unplanned := len(self.problem.flows) - len(routed):
+            yield f"Flows with no path in the solution, which follow the IGP: {unplanned:,}."
+        carried_mbps = self._plan.solutions[0].throughput_mbps
+        wanted_mbps = sum(flow.demand_mbps for flow in self._plan.flows)
+        if carried_mbps < wanted_mbps * (1 - 1e-4):
+            yield (
+                f"The solution carries {carried_mbps / wanted_mbps:.2%} of its demand. Here "
+                "nothing is policed and every flow sends all it has, so loads are above the plan's."
+            )
+
+    def _quickest_left(self, flows: Ints, down: Ints) -> Strands:
+        """Where a run could use any paths, every path that is left is a candidate."""
+        problem, links = self.problem, list(self.problem.topology.links)
+        for link in down.tolist():
+            links[link] = replace(links[link], capacity_mbps=0.0)
+        topology = replace(problem.topology, links=tuple(links))
+        own = tuple(problem.flows[flow] for flow in flows.tolist())
+        table = quickest_paths(Problem(topology, own, (), problem.ack_ratio))
+        return Strands.along_links(flows[table.path_flow], table.crossings())
+
+
+def _relay_through_terminals(
+    problem: Problem, flows: Ints, crossings: sparse.csc_array
+) -> np.ndarray:
+    """A mask of the paths through a node that, since the plan, has come to carry no transit."""
+    topology = problem.topology
+    is_terminal = np.array([node.terminal for node in topology.nodes], dtype=np.float64)
+    tails = np.array([topology.node_index[link.source] for link in topology.links], dtype=np.int64)
+    return is_terminal[tails] @ crossings > is_terminal[problem.flow_ends[0][flows]]

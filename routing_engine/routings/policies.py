@@ -1,0 +1,109 @@
+"""The IGP, and segment-routing policies that steer some pairs along any segment lists."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from routing_engine.errors import InputError
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Ints
+from routing_engine.model.policies import Policy, SegmentPolicy, Segments
+from routing_engine.model.problem import Problem
+from routing_engine.paths.igp import Igp
+from routing_engine.routings.routes import NOTHING, Legs, Routes, Routing, Strands, shares_by_weight
+
+
+class _Way(NamedTuple):
+    """One segment list, as positions: the ends of its legs, and the links that it names."""
+
+    weight: int
+    legs: list[tuple[int, int]]
+    links: list[int]
+
+
+class PolicyRouting(Routing):
+    """A list that is broken gives its weight to the others. With none left the IGP takes over.
+
+    A list is broken for good if it names what the network lacks, or turns at a terminal.
+    """
+
+    def __init__(
+        self, problem: Problem, igp: Igp, policies: Iterable[Policy | SegmentPolicy]
+    ) -> None:
+        super().__init__(problem, igp)
+        topology, node = problem.topology, problem.topology.node_index
+        self._policies = [p.as_segments() if isinstance(p, Policy) else p for p in policies]
+        ways = {
+            node[policy.source] * len(node) + node[policy.target]: list(_ways(topology, policy))
+            for policy in self._policies
+            if policy.source in node and policy.target in node
+        }
+        pairs = problem.flow_ends[0] * len(node) + problem.flow_ends[1]
+        steered = np.flatnonzero(np.isin(pairs, list(ways))).tolist()
+        taken = [(flow, way) for flow in steered for way in ways[int(pairs[flow])]]
+        legs = [(strand, *leg) for strand, (_, way) in enumerate(taken) for leg in way.legs]
+        crossed = [(link, strand) for strand, (_, way) in enumerate(taken) for link in way.links]
+        self._weights = np.array([way.weight for _, way in taken], dtype=np.float64)
+        self._strands = Strands(
+            np.array([flow for flow, _ in taken], dtype=np.int64),
+            Legs(*np.array(legs, dtype=np.int64).reshape(-1, 3).T.copy()),
+            sparse.csc_array(
+                (np.ones(len(crossed)), np.array(crossed, dtype=np.int64).reshape(-1, 2).T),
+                (len(topology.links), len(taken)),
+            ),
+        )
+
+    def routes(self, down: Ints = NOTHING) -> Routes:
+        flows, legs, crossings = strands = self._strands
+        no_traffic = np.zeros((len(legs.strands), 1))
+        _, by_leg_ms = self.igp.between(legs.sources, legs.targets, no_traffic, down)
+        delays_ms = self.problem.link_delay_ms @ crossings
+        delays_ms += np.bincount(legs.strands, by_leg_ms, len(flows))
+        works = np.isfinite(delays_ms) & ~strands.crossing(down)
+        shares, on_igp = shares_by_weight(flows, self._weights * works, len(self.problem.flows))
+        return Routes(self.problem, self.igp, down, on_igp, strands, shares, delays_ms)
+
+    def notes(self) -> Iterator[str]:
+        topology = self.problem.topology
+        yield (
+            "The policies keep their waypoints, and the IGP reconverges between them. "
+            f"It {self.describe_igp()}."
+        )
+        lacking = sum(
+            not all(_is_known(topology, policy.source, segments) for segments in policy.lists)
+            for policy in self._policies
+        )
+        if lacking:
+            yield f"Policies that name a node or a link which this network lacks: {lacking:,}."
+
+
+def _is_known(topology: Topology, source: str, segments: Segments) -> bool:
+    nodes, links = topology.node_index, topology.link_index
+    return source in nodes and all(
+        each.end in nodes and all(link in links for link in each.links) for each in segments
+    )
+
+
+def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
+    """The policy's lists that can work on this network."""
+    node = topology.node_index
+    for segments, weight in policy.lists.items():
+        place = f"the policy from {policy.source} to {policy.target}"
+        if not segments or segments[-1].end != policy.target or not weight > 0:
+            raise InputError(f"{place}: each list needs a weight above 0, and ends at the target")
+        if not _is_known(topology, policy.source, segments):
+            continue
+        stops, legs, links = [policy.source], [], []
+        for segment in segments:
+            for link in [*map(topology.link, segment.links), None]:
+                if (start := link.source if link else segment.end) != stops[-1]:
+                    legs.append((node[stops[-1]], node[start]))
+                    stops.append(start)
+                if link:
+                    links.append(link)
+                    stops.append(link.target)
+        relays = not any(topology.node(stop).terminal for stop in stops[1:-1])
+        if relays and all(link.capacity_mbps > 0 for link in links):
+            yield _Way(weight, legs, [topology.link_index[link.id] for link in links])

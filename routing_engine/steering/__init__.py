@@ -1,1 +1,0 @@
-"""Where the traffic goes under a set of policies."""
