@@ -15,6 +15,7 @@ from operator_ui.models import Allocation, Blob, Run, Solution
 from operator_ui.models.networks import load_flows, load_network, load_series, load_traffic
 from routing_engine import analysis
 from routing_engine.choice import named_points
+from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.goals import goal_named, goal_of
 from routing_engine.model import plan as engine
 from routing_engine.model.decision import follows_segments, is_policed, routing_kind
@@ -109,6 +110,7 @@ def _summary(plan: engine.Plan, rows: list[Solution], landmarks: dict[str, int])
         "solution_count": len(rows),
         **{h.key: h.axis.value(plan.solutions[landmarks[h.landmark]]) for h in goal.highlights},
         "starved_at_best": rows[landmarks[goal.default_landmark]].starved_flows,
+        "cut_off_mbps": cut_off_mbps(plan),
         "mean_gap": fmean(gaps) if gaps else None,
         "max_gap": max(gaps, default=None),
         "seconds": plan.report.get("seconds"),

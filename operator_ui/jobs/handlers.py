@@ -96,6 +96,7 @@ def _analysed_plan(job: Job) -> Plan:
 def _package_plan(job: Job, plan: Plan) -> Result:
     if traffic := job.as_run.basis.get("traffic"):
         plan.report["notes"] = list(dict.fromkeys([traffic, *plan.report.get("notes", ())]))
+    plan.report["basis"] = job.as_run.basis
     packed = stored_plans.pack_plan(plan)
     return Result(packed.document, packed.summary, partial(packed.save, job.pk))
 

@@ -16,20 +16,17 @@ if TYPE_CHECKING:
     from routing_engine.goals.balance.fit import Fit
 
 
-def fit_of(flow_set: FlowSet, variant: Variant | None = None, sample: str | None = None) -> Record:
-    """Of every sample of a series, unless one is named."""
+def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
+    """Of every sample, where it is a series."""
     inputs = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
-    fit = _checked(inputs.network_id, inputs.flows_id, inputs.series_id, sample)
+    fit = _checked(inputs.network_id, inputs.flows_id, inputs.series_id)
     goal = THROUGHPUT if fit.fits is False and fit.at_least > 1 else BALANCE
     return {**asdict(fit), "recommended_goal": goal.name}
 
 
 @lru_cache(maxsize=256)
-def _checked(network_id: str, flows_id: str, series_id: str | None, sample: str | None) -> "Fit":
+def _checked(network_id: str, flows_id: str, series_id: str | None) -> "Fit":
     # This loads Numba, which the rest of the web server does without.
     from routing_engine.goals.balance.fit import check_fit
 
-    traffic = load_traffic(flows_id, series_id, None)
-    if sample and isinstance(traffic, Series):
-        traffic, _ = traffic.matrix(sample)
-    return check_fit(load_network(network_id), traffic)
+    return check_fit(load_network(network_id), load_traffic(flows_id, series_id, None))

@@ -11,7 +11,10 @@ from operator_ui import stored_plans
 from operator_ui.models import Solution
 from routing_engine import analysis
 from routing_engine.errors import InputError
-from routing_engine.evaluation.comparison import Compared, comparison_cautions, traffic_difference
+from routing_engine.evaluation.cautions import cut_off_mbps
+from routing_engine.evaluation.result import EVALUATOR_REVISION
+from routing_engine.model.plan import Plan
+from routing_engine.evaluation.comparison import comparison_cautions, traffic_difference
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Flow, Link
@@ -101,15 +104,14 @@ def compare(a: Solution, b: Solution) -> Record:
         if _differ(row["a_mbps"], row["b_mbps"]) or _differ(row["a_delay_ms"], row["b_delay_ms"])
     ]
     links = _side_by_side(a_links, b_links, ("mbps", "utilisation", "capacity_mbps"))
-    sides = [Compared(stored_plans.plan_of(each)) for each in (a, b)]
+    a_plan, b_plan = stored_plans.plan_of(a), stored_plans.plan_of(b)
     return {
-        "cautions": list(comparison_cautions(*sides)),
-        "same_traffic": not traffic_difference(*sides),
-        **{
-            f"{name}_{figure}": getattr(side, figure)
-            for name, side in zip("ab", sides, strict=True)
-            for figure in ("cut_off_mbps", "starved_flows")
-        },
+        "cautions": list(comparison_cautions(a_plan, b_plan)),
+        "same_traffic": not traffic_difference(a_plan, b_plan),
+        "a_cut_off_mbps": cut_off_mbps(a_plan),
+        "b_cut_off_mbps": cut_off_mbps(b_plan),
+        "a_starved_flows": _starved_flows(a, a_plan),
+        "b_starved_flows": _starved_flows(b, b_plan),
         "links": [row | {"change": _link_change(row)} for row in links],
         "flows": sorted(flows, key=_gain_mbps, reverse=True),
         "flows_gaining": sum(_gain_mbps(row) > _SAME_WITHIN for row in flows),
@@ -153,6 +155,13 @@ def _side_by_side(a: Figures, b: Figures, names: tuple[str, ...]) -> list[Record
         dict(zip(columns, (item.id, item.source, item.target, *figures), strict=True))
         for item, figures in rows
     ]
+
+
+def _starved_flows(solution: Solution, plan: Plan) -> int:
+    """An earlier release counted only the flows that get nothing at all."""
+    if solution.run.evaluator_revision == EVALUATOR_REVISION:
+        return solution.starved_flows
+    return analysis.starved_flows(plan, plan.solutions[0])
 
 
 def _link_change(row: Record) -> str | None:

@@ -133,9 +133,8 @@ def _links_now(earlier: Run, network: engine.Topology, ids: Sequence[str]) -> tu
     known = [link for link in earlier.topology.load().links if link.id in removed]
     known += load_network(earlier.network_id).links
     now = counterparts(known, network.links)
-    if reused := [
-        x for x in known if x.id in ids and x.id not in now and x.id in network.link_index
-    ]:
+    lost = [link for link in known if link.id in ids and link.id not in now]
+    if reused := [link for link in lost if link.id in network.link_index]:
         raise InputError(
             f"removed_links: link {link.id} went from {link.source} to {link.target}, which this "
             "network has no link for, and its id is now another's"

@@ -82,7 +82,7 @@ def removed_traffic(labels: BasisLabels) -> Iterator[str]:
 
 
 def _without_a_path(plan: Plan) -> Iterator[str]:
-    if lost := flows_without_a_path(plan):
+    if lost := _lost_flows(plan):
         flows = sorted((plan.flows[flow] for flow in lost), key=lambda flow: -flow.demand_mbps)
         names = [name_ends(plan.topology, flow) for flow in flows]
         has_guarantee = plan.report.get("guaranteed_share") or any(f.min_share for f in flows)
@@ -94,7 +94,13 @@ def _without_a_path(plan: Plan) -> Iterator[str]:
         )
 
 
-def flows_without_a_path(plan: Plan) -> list[int]:
+def cut_off_mbps(plan: Plan) -> float:
+    """The demand that has no path, or is at a node that the plan's variant removes."""
+    lost_mbps = sum(plan.flows[flow].demand_mbps for flow in _lost_flows(plan))
+    return lost_mbps + (BasisLabels.of_plan(plan).removed_mbps or 0.0)
+
+
+def _lost_flows(plan: Plan) -> list[int]:
     """The positions of those that ask for something."""
     ids = set(plan.report.get("unreachable_flows", ()))
     return [
@@ -108,7 +114,7 @@ def _held_back(plan: Plan, index: int) -> Iterator[str]:
     """Of the flows that have a path."""
     solution, demand_mbps = plan.solutions[index], analysis.problem_of(plan).demand_mbps.copy()
     total_mbps = demand_mbps.sum()
-    demand_mbps[flows_without_a_path(plan)] = 0
+    demand_mbps[_lost_flows(plan)] = 0
     if not len(solution.rates_mbps):
         return
     rates_mbps = analysis.flow_rates_mbps(plan, solution)
@@ -116,7 +122,7 @@ def _held_back(plan: Plan, index: int) -> Iterator[str]:
     starved = rates_mbps < STARVED_SHARE * demand_mbps
     if not (dropped_mbps > _NOTICEABLE_SHARE * total_mbps or starved.any()):
         return
-    who = f"Every flow{' with a path' * bool(flows_without_a_path(plan))} gets something"
+    who = f"Every flow{' with a path' * bool(_lost_flows(plan))} gets something"
     if count := int(starved.sum()):
         what = f"nothing, or under {percent(STARVED_SHARE)} of what it asks"
         what = what if rates_mbps[starved].any() else "nothing"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from routing_engine.analysis import starved_flows
-from routing_engine.evaluation.cautions import flows_without_a_path
+from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.decision import is_policed
 from routing_engine.model.differences import differences
@@ -13,30 +13,13 @@ from routing_engine.model.plan import Plan
 from routing_engine.support.wording import listed, plural, rate
 
 
-class Compared:
-    """A plan of one solution."""
-
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-
-    @cached_property
-    def cut_off_mbps(self) -> float:
-        """The demand that has no path, or is at a node that its variant removes."""
-        lost = (self.plan.flows[flow] for flow in flows_without_a_path(self.plan))
-        removed_mbps = BasisLabels.of_plan(self.plan).removed_mbps or 0.0
-        return sum(flow.demand_mbps for flow in lost) + removed_mbps
-
-    @property
-    def starved_flows(self) -> int:
-        return starved_flows(self.plan, self.plan.solutions[0])
-
-
-def comparison_cautions(reference: Compared, candidate: Compared) -> Iterator[str]:
-    plans = reference.plan, candidate.plan
+def comparison_cautions(reference: Plan, candidate: Plan) -> Iterator[str]:
+    """Each plan holds one solution."""
+    plans = reference, candidate
     for name, side in (("reference", reference), ("candidate", candidate)):
-        if side.cut_off_mbps:
+        if lost_mbps := cut_off_mbps(side):
             yield (
-                f"In the {name}, {rate(side.cut_off_mbps)} has no path or is at a removed node. "
+                f"In the {name}, {rate(lost_mbps)} has no path or is at a removed node. "
                 "It is on no link, so the loads look lower."
             )
     if difference := traffic_difference(reference, candidate):
@@ -61,9 +44,9 @@ def comparison_cautions(reference: Compared, candidate: Compared) -> Iterator[st
         )
 
 
-def traffic_difference(reference: Compared, candidate: Compared) -> str:
+def traffic_difference(reference: Plan, candidate: Plan) -> str:
     """How the two sides' demands differ, or "" if they do not. Flows are matched by their ends."""
-    sides = reference.plan.flows, candidate.plan.flows
+    sides = reference.flows, candidate.flows
     if sides[0] is sides[1]:
         return ""
     before, after = (Counter((f.source, f.target, f.demand_mbps) for f in own) for own in sides)

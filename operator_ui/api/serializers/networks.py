@@ -113,9 +113,6 @@ class NewSamples(Input):
 
 class FitQuery(serializers.Serializer):
     variant = reference(Variant, required=False)
-    sample = serializers.CharField(
-        required=False, max_length=40, help_text="Of a series, as in a run. By default, every one."
-    )
 
 
 class PostedFlows(_NewFlowSet):

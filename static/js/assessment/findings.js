@@ -17,6 +17,8 @@ export class Findings {
       ...figures,
       cause: this.failures[figures.failure],
     }));
+    /** The worst first: by the traffic cut off, and then in the API's order, by the busiest link. */
+    this.rankedFailures = d3.sort(this.failures, ({ cut_off: cut }) => -cut.peak_mbps);
     this.cuts = this.failures.filter(({ cut_off: cut }) => cut.flow_count > 0);
     this.failureByKey = d3.index(this.failures, failureKey);
   }

@@ -40,7 +40,7 @@ export class Growth {
         button(findings.linkName(limit.link), choose, { class: "link" }),
         isPast ? " is already above it; traffic would have to fall." : " passes it first.",
       ],
-      before && h("strong", { class: "before" }, `Before: ${room(earlier)}`),
+      before && h("strong", { class: "before" }, `Before: ${before.result.growth.caveat ? "none" : room(earlier)}`),
     ];
     return tile({ label, value: room(limit), detail, tone: isPast && "warn" });
   }
@@ -50,6 +50,7 @@ export class Growth {
   #showLimits = whenChanged((limits) => {
     if (!limits) return fill(byId("growth"), hint("Working it out…"));
     const [after, earlier] = limits;
+    if (after.caveat) return fill(byId("growth"), hint(`${after.caveat}.`));
     fill(
       byId("growth"),
       this.#tile("Growth with no failure", after.normal, earlier?.normal),

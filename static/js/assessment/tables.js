@@ -53,12 +53,12 @@ export function linkTable(container, { findings, before }, onSelect) {
 const twinIn = (before, failure) => before.failureByKey.get(failureKey(failure));
 
 export function failureTable(container, { findings, before }, onSelect) {
-  return filled(container, findings.failures, {
+  return filled(container, findings.rankedFailures, {
     title: "Failures",
-    sortBy: "Utilisation",
     onSelect,
     columns: [
       column.text("Failure", (failure) => findings.failureName(failure)),
+      findings.cuts.length > 0 && column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
       column.utilisation("Utilisation", (failure) => failure.max_utilisation),
       before && column.share("Before", (failure) => twinIn(before, failure)?.max_utilisation),
       column.text("Busiest link then", (failure) => findings.linkName(failure.link)),

@@ -25,16 +25,11 @@ export function headlineTiles({ findings, before, threshold }) {
   };
   const above = (key) => (each) => d3.sum(each.links, (link) => link[key] > threshold);
   const warnIfAny = (amount) => amount > 0 && "warn";
+  const unreachable = (each) => each.result.unreachable.peak_mbps;
+  const { policed, total_mbps: totals } = findings.result;
   return [
-    load(hasTimes ? "Busiest link at its peak" : "Busiest link", "peak"),
-    hasFailures && load("Worst under failure", "utilisation"),
-    figure(
-      `Links above ${percent(threshold)}`,
-      above("utilisation"),
-      count,
-      hasFailures && `${count(above("peak")(findings))} of them with no failure`,
-      warnIfAny,
-    ),
+    [findings, before].some((each) => each && unreachable(each) > 0) &&
+      figure("No path", unreachable, rate, `Of ${rate(d3.max(totals))}`, (mbps) => mbps > 0 && "bad"),
     hasFailures &&
       figure(
         "Failures that cut traffic off",
@@ -46,5 +41,16 @@ export function headlineTiles({ findings, before, threshold }) {
         ],
         warnIfAny,
       ),
+    policed &&
+      figure("Held back", (each) => each.result.held_back_mbps, rate, "By policing", warnIfAny),
+    load(hasTimes ? "Busiest link at its peak" : "Busiest link", "peak"),
+    hasFailures && load("Worst under failure", "utilisation"),
+    figure(
+      `Links above ${percent(threshold)}`,
+      above("utilisation"),
+      count,
+      hasFailures && `${count(above("peak")(findings))} of them with no failure`,
+      warnIfAny,
+    ),
   ].filter(Boolean);
 }

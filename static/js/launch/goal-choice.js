@@ -1,12 +1,14 @@
 // The run's question. It follows the recommendation for the chosen flows until the user takes over.
 import { ApiError, get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { percent, percentFloor } from "../lib/format.js";
+import { percent, percentFloor, rate } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
+import { isSeries } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
 
-function reason({ igp_utilisation: igp, at_least: least, fits }) {
+function reason({ igp_utilisation: igp, at_least: least, fits, cut_off_mbps: lost }) {
   const today = `the IGP’s busiest link is at ${percent(igp)}`;
+  if (lost > 0) return `It does not all fit: up to ${rate(lost)} has no path. Of the rest, ${today}.`;
   if (fits === null) return `It may all fit if it is re-routed: ${today}.`;
   if (!fits)
     return `The traffic cannot all fit: however it is routed, some link is at ${percentFloor(least)} or more.`;
@@ -61,8 +63,9 @@ export class GoalChoice {
       (fit) => [true, null, false].indexOf(fit.fits),
     );
     if (!tightest) return this.#suggest(this.usual);
-    const { name } = flowSets[fits.indexOf(tightest)];
-    this.#explain(tightest.recommended_goal, `${reason(tightest)} Checked on “${name}”.`);
+    const flowSet = flowSets[fits.indexOf(tightest)];
+    const checked = `Checked on ${isSeries(flowSet) ? "every sample of " : ""}“${flowSet.name}”.`;
+    this.#explain(tightest.recommended_goal, `${reason(tightest)} ${checked}`);
     this.#suggest(goalOf({ goal: tightest.recommended_goal }));
   }
 

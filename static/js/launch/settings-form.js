@@ -3,7 +3,7 @@
 import { byId } from "../lib/dom.js";
 import { reads } from "../lib/goals.js";
 import { Names } from "../lib/names.js";
-import { FAILURE_KINDS, isBaseline } from "../lib/wording.js";
+import { FAILURE_KINDS } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
 import { Chips } from "./chips.js";
 
@@ -83,8 +83,8 @@ export class SettingsForm {
     if (goal !== this.#goal) writeForm(this.form, { count_acks: goal.counts_acks });
     this.#goal = goal;
     const fields = [...this.form.elements.algorithm];
-    const isOffered = ({ value }) =>
-      isBaseline(value) || (value === OWN) === Boolean(goal.fixed.algorithm);
+    const isOffered = ({ value, dataset }) =>
+      "baseline" in dataset || (value === OWN) === Boolean(goal.fixed.algorithm);
     const losesChoice = fields.some((field) => field.checked && !isOffered(field));
     for (const field of fields) {
       field.closest("label").hidden = !isOffered(field);

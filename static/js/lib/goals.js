@@ -21,20 +21,9 @@ export const reads = ({ settings }, name) => settings?.includes(name) ?? true;
 /** Whether its solutions can be given to "refine", "replan" or "upgrades". */
 export const offers = (goal, action) => goal.offers.includes(action);
 
-/** Such a goal chooses how much to carry, so flows may gain, lose and starve. */
-export const tradesThroughput = ({ x, y }) => [x, y].some(({ unit }) => unit === "Mbps");
-export const tradesUtilisation = ({ x, y }) => [x, y].some(({ unit }) => unit === "fraction");
-
-/** Its solutions are policies on top of the IGP. */
-export const steers = ({ y }) => y.figure === "policies";
-
-const CHANGES = { figure: "changes", label: "Policies changed", unit: "count" };
-
-/** The {x, y} of a run's front. A replan of policies counts those that it changes. */
-export function axesOf(run) {
-  const goal = goalOf(run);
-  return run.kind === "replan" && steers(goal) ? { x: goal.x, y: CHANGES } : goal;
-}
+/** Whether the front's own axes show this figure, so that a page need not show it again. */
+export const hasAxis = ({ x, y }, figure) => x.figure === figure || y.figure === figure;
+export const BUSIEST = "busiest_utilisation";
 
 /** A front's named points as {name, label, index}: its goal's, and the run's target if it met one. */
 export function landmarksOf(goal, { landmarks }) {
@@ -59,10 +48,11 @@ const spoken = (axis, value) =>
   axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value);
 export const shownUnit = ({ unit }, largest) => UNITS[unit].shown(largest);
 
-/** A solution's proven bound, in words. */
+/** A solution's proven bound, in words; undefined if it has none. */
 export function boundText(solution) {
   const { y, bound } = goalOf(solution);
-  return writer(y)(valueOn(bound, solution));
+  const value = valueOn(bound, solution);
+  return value == null ? undefined : writer(y)(value);
 }
 
 /** One of the goal's sentences, with a solution's `{x}`, `{y}` and `{bound}` filled in. */

@@ -1,11 +1,9 @@
 // The names and addresses of the things the pages refer to.
-import { percent, plural, rate } from "./format.js";
-import { goalOf, landmarksOf, steers, worded } from "./goals.js";
+import { plural, rate } from "./format.js";
+import { goalOf, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
 export const FAILURE_KINDS = ["links", "nodes", "groups"];
-
-export const isBaseline = (algorithm) => algorithm === "ospf" || algorithm === "ecmp";
 
 /** Names without a value are left out. */
 function withQuery(path, query = {}) {
@@ -33,6 +31,16 @@ export const networkName = (topology, variant) =>
   variant ? `${topology}, variant “${variant}”` : topology;
 export const networkNameOf = (run) => networkName(run.topology_name, variantNameOf(run));
 
+/** The parts of a result's basis that set it apart from its topology and flow set as they are. */
+export const basisWords = ({ basis_facts: facts }) =>
+  facts
+    .filter(({ heading }) => ["Without", "Sample", "Scale"].includes(heading))
+    .map(({ heading, text }) => (heading === "Without" ? `Without ${text}` : text));
+
+/** Every part of it, as [term, value] pairs. */
+export const basisFacts = ({ basis_facts: facts }) =>
+  facts.map(({ heading, text }) => [heading, text]);
+
 export const demandOf = (run) =>
   `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`;
 
@@ -43,23 +51,6 @@ export function casesOf({ settings, basis }) {
   return [basis?.samples && "samples", settings.protect?.length && "failures"]
     .filter(Boolean)
     .join(" and ");
-}
-
-export function methodName(run) {
-  const { kind, settings } = run;
-  if (kind === "refine") return "Refinement";
-  if (kind === "replan") return "Replan";
-  if (isBaseline(settings.algorithm)) return ALGORITHMS[settings.algorithm];
-  const paths = steers(goalOf(run)) ? "one waypoint" : "any paths";
-  return [
-    goalOf(run).fixed.algorithm ? "Optimised" : ALGORITHMS[settings.algorithm],
-    hasAnyPaths(run) ? paths : `${settings.path_algorithm.toUpperCase()}, k = ${settings.k}`,
-    settings.target_utilisation && `target ${percent(settings.target_utilisation)}`,
-    settings.protect?.length && `protecting ${settings.protect.join(" and ")}`,
-    settings.set_aside?.length && `${plural(settings.set_aside.length, "link")} set aside`,
-  ]
-    .filter(Boolean)
-    .join(", ");
 }
 
 /** A solution's name, its approval and the landmarks it stands at; a lone solution is at none. */

@@ -4,11 +4,13 @@ import { cutFlows } from "../assessment/inspector.js";
 import { AssessmentView, USUAL_THRESHOLD } from "../assessment/view.js";
 import { download, get } from "../lib/api.js";
 import { byId, dotted, fill, h } from "../lib/dom.js";
-import { moment, plural, rate } from "../lib/format.js";
+import { moment, plural } from "../lib/format.js";
 import { sampleTime } from "../lib/series.js";
 import { canManage, objectId } from "../lib/session.js";
 import {
   assessmentHref,
+  basisFacts,
+  basisWords,
   editorHref,
   flowSetHref,
   solutionHref,
@@ -16,7 +18,7 @@ import {
 } from "../lib/wording.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
-import { bullets } from "../ui/displays.js";
+import { bullets, facts } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 
 const path = `assessments/${objectId}`;
@@ -40,7 +42,9 @@ async function showHeading(assessment) {
       variant ? link(editorHref(topology, { variant }), variantName) : variantName,
       solution && link(solutionHref(solution), "The solution"),
       link(flowSetHref(assessment.flow_set), assessment.flow_set_name),
-      `Assessed by ${assessment.created_by}, ${moment(assessment.created_at)}`,
+      basisWords(assessment),
+      assessment.parameters.policed && "Policed",
+      `Assessed ${assessment.created_by ? `by ${assessment.created_by}, ` : ""}${moment(assessment.created_at)}`,
     ]),
   );
 }
@@ -55,15 +59,21 @@ function showScope(assessment, { result: { times } }, before) {
   );
 }
 
-function showNotes({ result, names }, flowSet) {
-  const { unreachable: cut } = result;
-  const lost = `With no failure, there is no route for ${plural(cut.flow_count, "flow")} of up to ${rate(cut.peak_mbps)} in all. That traffic is on no link.`;
+function showNotes(assessment, { result, names }) {
+  const { unreachable: cut, cautions } = result;
   fill(
-    byId("unreachable"),
-    cut.flow_count > 0 && h("details", null, h("summary", null, lost), cutFlows(names, cut)),
+    byId("cautions"),
+    cautions.length > 0 && bullets(cautions),
+    cut.flow_count > 0 &&
+      h("details", null, h("summary", null, "The flows with no path"), cutFlows(names, cut)),
+  ).className = `notice ${cut.flow_count > 0 ? "bad" : "warn"}`;
+  const notes = [...new Set([...result.notes, ...result.warnings])];
+  fill(
+    byId("notes"),
+    h("h2", null, "What it rests on"),
+    facts(basisFacts(assessment)),
+    notes.length > 0 && bullets(notes),
   );
-  const notes = [...new Set([...result.notes, ...flowSet.warnings])];
-  fill(byId("notes"), h("h2", null, "Notes and warnings"), bullets(notes)).hidden = !notes.length;
 }
 
 const fetchResult = (id) => get(`assessments/${id}/result/`, { threshold: USUAL_THRESHOLD });
@@ -89,17 +99,16 @@ async function start() {
   const hasBaseline =
     baseline && (await succeeds(await get(`assessments/${baseline}/`), "Assessing “before”"));
   byId("loading").hidden = false;
-  const [stored, result, before, flowSet] = await Promise.all([
+  const [stored, result, before] = await Promise.all([
     fetchNetwork(path, assessment.topology),
     fetchResult(objectId),
     hasBaseline ? fetchBaseline(baseline) : null,
-    get(`flow-sets/${assessment.flow_set}/`),
   ]).finally(() => (byId("loading").hidden = true));
   const findings = new Findings(result, stored.network);
   byId("findings").hidden = byId("edit").hidden = false;
   byId("report").hidden = Boolean(baseline) && !hasBaseline;
   showScope(assessment, findings, before);
-  showNotes(findings, flowSet);
+  showNotes(assessment, findings);
   const view = new AssessmentView({ assessment, stored, findings, before });
   view.draw();
   byId("report").addEventListener("click", () =>

@@ -4,14 +4,15 @@ import { linePlot } from "../charts/plots.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
-import { goalOf, pointText, tradesThroughput } from "../lib/goals.js";
+import { goalOf, pointText } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
+import { whenChanged } from "../lib/latest.js";
 import { canManage, objectId } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
-import { methodName, runHref, variantNameOf } from "../lib/wording.js";
+import { runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { emptyState, swatch } from "../ui/displays.js";
-import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
+import { highlightColumns, losesTraffic, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 
 const REFRESH_MS = 1500;
@@ -21,7 +22,7 @@ const path = `batches/${objectId}/`;
 function colourRuns(runs) {
   const severalSets = new Set(runs.map((run) => run.flow_set)).size > 1;
   const family = (run) =>
-    severalSets ? `${methodName(run)}, ${run.flow_set_name}` : methodName(run);
+    severalSets ? `${run.method}, ${run.flow_set_name}` : run.method;
   const families = [...new Set(runs.map(family))];
   return runs.map((run) => ({
     ...run,
@@ -40,7 +41,7 @@ function drawFronts(runs) {
   const better = `${y.higher_is_better ? "Higher" : "Lower"} and further ${x.higher_is_better ? "right" : "left"}`;
   linePlot(byId("fronts"), {
     title: "Fronts",
-    about: `${better} is better.${tradesThroughput(goal) ? " A baseline is drawn at the traffic it offers, which may overload links." : ""}`,
+    about: `${better} is better.${solved.some((run) => run.is_baseline) && x.baseline_label ? " A baseline is drawn at the traffic it offers, which may overload links." : ""}`,
     tall: true,
     x: figureAxis(x, padded(d3.extent(points, (point) => point[0]))),
     y: figureAxis(y, padded(d3.extent(points, (point) => point[1]))),
@@ -49,23 +50,23 @@ function drawFronts(runs) {
   });
 }
 
-const { variant, flowSet, status, gap } = RUN_COLUMNS;
-const runTable = (goal, hasVariant) =>
+const { variant, flowSet, status, cutOff, gap } = RUN_COLUMNS;
+const runTable = (goal, hasVariant, hasCutOff, hasStarved) =>
   new DataTable(byId("runs"), {
     title: "Runs",
     pageSize: 20,
     columns: [
-      column.text("Run", methodName, {
-        cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, methodName(run))],
+      column.text("Run", (run) => run.method, {
+        cell: (run) => [swatch(run.colour), h("a", { href: runHref(run.id) }, run.method)],
       }),
       hasVariant && variant,
       flowSet,
       !goal?.fixed.algorithm && column.count("Seed", (run) => run.settings.seed),
       status,
+      hasCutOff && cutOff,
       ...(goal ? highlightColumns(goal, { all: true }) : []),
-      gap,
-      goal &&
-        tradesThroughput(goal) &&
+      goal?.has_bound && gap,
+      hasStarved &&
         column.count("Starved", (run) => run.summary.starved_at_best),
       column.seconds("Time", (run) => run.summary.seconds),
     ].filter(Boolean),
@@ -74,6 +75,7 @@ const runTable = (goal, hasVariant) =>
 byId("cancel-batch").addEventListener("click", () => post(`${path}cancel/`));
 
 let table;
+const buildTable = whenChanged((goal, ...shown) => (table = runTable(goal, ...shown)));
 repeat(async () => {
   const batch = await get(path);
   const runs = colourRuns(d3.sort(batch.runs, (run) => run.id));
@@ -83,6 +85,9 @@ repeat(async () => {
   byId("batch-state").textContent = `${plural(runs.length, "run")}: ${states.join(", ")}`;
   byId("cancel-batch").hidden = !runs.some(isActive) || !canManage(batch);
   drawFronts(runs);
-  (table ??= runTable(runs[0] && goalOf(runs[0]), runs.some(variantNameOf))).setRows(runs);
+  const starves = (run) => run.summary.starved_at_best > 0;
+  const shown = [variantNameOf, losesTraffic, starves].map((test) => runs.some(test));
+  buildTable(runs[0] && goalOf(runs[0]), ...shown);
+  table.setRows(runs);
   return runs.some(isActive) && REFRESH_MS;
 });

@@ -7,13 +7,13 @@ import { delay, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, casesOf, isBaseline, networkNameOf } from "../lib/wording.js";
+import { ALGORITHMS, networkNameOf } from "../lib/wording.js";
 import { capacityChange, paintDifference, utilisationChange } from "../map/difference.js";
 import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import * as column from "../ui/columns.js";
-import { emptyState, tile } from "../ui/displays.js";
+import { bullets, emptyState, tile } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 import { SolutionPicker } from "../ui/solution-picker.js";
 import { DataTable } from "../ui/table.js";
@@ -86,27 +86,6 @@ async function fetchBothNetworks(comparison, runA, runB, signal) {
   return { ...stored, network: withRemoved(stored.network, lost) };
 }
 
-const trafficOf = ({ basis }) => `${basis.sample ?? "busiest"} ${basis.demand_scale ?? 1}`;
-
-function caution(runA, runB) {
-  const baseline = [runA, runB].map((run) => run.settings.algorithm).find(isBaseline);
-  return [
-    runA.topology !== runB.topology &&
-      "These runs are on different topologies; the map shows the candidate’s.",
-    runA.flow_set !== runB.flow_set &&
-      "These runs have different flow sets, so flows are matched by their ends.",
-    runA.flow_set === runB.flow_set &&
-      trafficOf(runA) !== trafficOf(runB) &&
-      "These runs plan for different samples or scales of their flow set.",
-    [runA, runB].some(casesOf) &&
-      "Loads here are of one matrix with nothing failed. Assess a solution to see it over time and through failures.",
-    baseline &&
-      `${ALGORITHMS[baseline]}’s figures are what it offers the links, with no loss or queueing. Simulate it to see what arrives.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
-}
-
 async function show() {
   const signal = nextSignal();
   const [a, b] = await Promise.all(
@@ -139,8 +118,8 @@ async function show() {
     map.networkName = networkNameOf(runB);
     [names, mappedRuns] = [new Names(map.topology), runs];
   }
-  byId("caution").textContent = caution(runA, runB);
-  const hasBaseline = [runA, runB].some((run) => isBaseline(run.settings.algorithm));
+  fill(byId("caution"), comparison.cautions.length > 0 && bullets(comparison.cautions));
+  const hasBaseline = [runA, runB].some((run) => run.is_baseline);
   fill(byId("tiles"), comparisonTiles(comparison, names, hasBaseline).map(tile));
   paintDifference(map, comparison);
   const byRate = ratesMatter(comparison);

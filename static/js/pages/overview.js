@@ -1,12 +1,12 @@
 // The home page: each topology with its approved solution, then the runs and batches.
 import { get, list } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { moment, percent, plural } from "../lib/format.js";
+import { moment, plural } from "../lib/format.js";
 import { whenDifferent } from "../lib/latest.js";
 import { canOperate } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
 import { ownFirst, solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
-import { isOverloaded, loadShade } from "../map/scales.js";
+import { loadShade } from "../map/scales.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { thumbnail } from "../map/thumbnail.js";
 import * as column from "../ui/columns.js";
@@ -26,15 +26,6 @@ async function picture(topology, approved) {
     get(`solutions/${approved.id}/allocation/`),
   ]);
   return thumbnail(stored, (index) => loadShade(allocation.link_utilisations[index]));
-}
-
-function shortfall({ starved_flows: starved, max_utilisation: busiest }) {
-  return [
-    starved > 0 && `Gives nothing to ${plural(starved, "flow")}.`,
-    isOverloaded(busiest) && `Loads a link to ${percent(busiest)}.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
 }
 
 function topologyCard(topology, approved) {
@@ -72,13 +63,13 @@ function topologyCard(topology, approved) {
     approved
       ? h(
           "div",
-          { class: `notice ${shortfall(approved) ? "warn" : "good"}` },
+          { class: `notice ${approved.cautions.length ? "warn" : "good"}` },
           h(
             "a",
             { href: solutionHref(approved) },
             h("strong", null, approved.name || solutionFigures(approved)),
           ),
-          h("p", null, shortfall(approved)),
+          approved.cautions.map((caution) => h("p", null, caution)),
           h("p", null, `Approved by ${approved.approval.by}, ${moment(approved.approval.at)}`),
         )
       : [hint("No solution is approved yet."), plan],
@@ -110,6 +101,11 @@ liveRunTable(
     canOperate && h("a", { class: "button primary", href: "/runs/new/" }, "Launch the first run"),
   ),
 );
+
+const withCautions = async (solution) => ({
+  ...solution,
+  cautions: (await get(`solutions/${solution.id}/cautions/`)).cautions,
+});
 
 const show = whenDifferent(([topologies, approved, allBatches]) => {
   const first = d3

@@ -1,12 +1,12 @@
 // A run: its front as it moves, and then the workspace around the solution chosen from it.
 import { FrontChart } from "../charts/front-chart.js";
-import { get } from "../lib/api.js";
+import { get, post } from "../lib/api.js";
 import { button, byId, dotted, fill, h } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
-import { axesOf } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
 import {
+  basisWords,
   demandOf,
   editorHref,
   flowSetHref,
@@ -27,11 +27,14 @@ const path = `runs/${objectId}`;
 
 function showContext(run) {
   const variantHref = editorHref(run.topology, { variant: run.basis.variant });
+  const { version } = run.basis;
+  const networkLabel = version > 1 ? `${run.topology_name}, version ${version}` : run.topology_name;
   const parts = [
-    h("a", { href: topologyHref(run.topology) }, run.topology_name),
+    h("a", { href: topologyHref(run.topology) }, networkLabel),
     variantNameOf(run) && h("a", { href: variantHref }, `Variant “${variantNameOf(run)}”`),
     h("a", { href: flowSetHref(run.flow_set) }, run.flow_set_name),
     demandOf(run),
+    basisWords(run),
     run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),
   ];
   fill(byId("run-context"), dotted(parts));
@@ -55,6 +58,14 @@ async function watch(run, chart) {
   return get(`${path}/`);
 }
 
+/** The same replan, with all that it does without, under another guarantee. */
+async function replanAgain(run, share) {
+  const { flow_set, topology, parameters, basis } = run;
+  const { variant = null, sample = null } = basis;
+  const request = { ...parameters, flow_set, topology, variant, sample, min_share: share };
+  location.assign(runHref((await post(`solutions/${run.parent_solution}/replan/`, request)).id));
+}
+
 function showNoResult(run, map, network) {
   const { highest_share: share, limiting_links: limiting = [] } = run.error_details;
   const again = (label, query) =>
@@ -64,6 +75,14 @@ function showNoResult(run, map, network) {
       label,
     );
   const feasible = Math.floor(share * 1000) / 1000;
+  const lower = `Guarantee ${percent(feasible)} instead`;
+  const isFresh = run.kind === "solve" && !run.basis.without;
+  const waysOn = isFresh
+    ? [share != null && again(lower, { min_share: feasible }), again("Run again with changes")]
+    : run.kind === "replan" &&
+      run.parent_solution &&
+      share != null &&
+      button(lower, () => replanAgain(run, feasible), { class: "primary" });
   byId("front-title").textContent =
     run.status === "failed" ? "This run failed" : "This run was cancelled";
   byId("front-size").textContent = "";
@@ -80,8 +99,7 @@ function showNoResult(run, map, network) {
         h(
           "div",
           { class: "row" },
-          share != null && again(`Guarantee ${percent(feasible)} instead`, { min_share: feasible }),
-          run.kind === "solve" && again("Run again with changes"),
+          waysOn,
           canManage(run) &&
             button("Delete", () => deleteWithConsent(`${path}/`, run.name, "/"), {
               class: "danger",
@@ -101,7 +119,7 @@ function showNoResult(run, map, network) {
 async function start() {
   let run = await get(`${path}/`);
   showContext(run);
-  const [chart, map] = [new FrontChart(byId("front"), axesOf(run)), new NetworkMap(byId("map"))];
+  const [chart, map] = [new FrontChart(byId("front"), run.axes), new NetworkMap(byId("map"))];
   map.networkName = networkNameOf(run);
   const fetching = fetchNetwork(path, run.topology).then(async (stored) => ({
     ...stored,

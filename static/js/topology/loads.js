@@ -3,8 +3,8 @@ import { Findings } from "../assessment/findings.js";
 import { layerLoads, layersOf, paintFindings } from "../assessment/layers.js";
 import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
-import { byId, fill, setOptions } from "../lib/dom.js";
-import { percent, plural } from "../lib/format.js";
+import { byId, fill, h, setOptions } from "../lib/dom.js";
+import { percent } from "../lib/format.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { flowSetOption } from "../lib/series.js";
 import { paintCapacities } from "../map/stored-network.js";
@@ -14,13 +14,12 @@ const NO_TRAFFIC = "none";
 
 function headline(findings, { figure }) {
   const link = findings.highest(figure);
-  const { flow_count: unrouted } = findings.result.unreachable;
   const when = figure === "peak" && findings.hasTimes && `, at ${findings.when(link.peak_sample)}`;
   return [
+    findings.result.cautions.map((caution) => h("strong", null, `${caution} `)),
     `As the IGP routes it, the busiest link is ${findings.linkName(link.id)}: ${percent(link[figure])}`,
     when,
     ".",
-    unrouted > 0 && ` There is no route for ${plural(unrouted, "flow")}.`,
   ];
 }
 

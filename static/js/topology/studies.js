@@ -58,6 +58,8 @@ export async function showAssessments(container, topology) {
       ),
       column.text("Flow set", (each) => each.flow_set_name),
       column.text("Status", (each) => each.status, { cell: statusBadge }),
+      column.rate("No path", (each) => each.summary?.unreachable_mbps),
+      column.rate("Cut off by a failure", (each) => each.summary?.cut_off_mbps),
       column.share("No failure", (each) => each.summary?.peak_utilisation),
       column.share("Worst", (each) => each.summary?.max_utilisation),
       column.moment("Launched", (each) => each.created_at),

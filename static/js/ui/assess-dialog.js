@@ -31,6 +31,7 @@ async function earlierOnes({ topology, variant, solution }) {
 /**
  * Wire the page's dialog. The function returned opens it for {title, topology}, with a `variant`
  * or a `solution` unless the current network is meant, and the `flowSet` and `countAcks` to offer.
+ * A solution that is `policed` is assessed so, unless the user says otherwise.
  */
 export function assessDialog() {
   const dialog = byId("assess-dialog");
@@ -43,6 +44,7 @@ export function assessDialog() {
       count_acks: values.count_acks,
       variant,
       solution,
+      ...(solution && { policed: values.policed, current_network: values.current_network }),
     });
   });
   return async (asked) => {
@@ -59,6 +61,8 @@ export function assessDialog() {
       asked.flowSet,
     );
     fill(byId("earlier-assessments"), earlier);
-    open({ count_acks: asked.countAcks ?? false });
+    byId("assess-policed").hidden = !asked.policed;
+    byId("assess-current").hidden = !asked.solution;
+    open({ count_acks: asked.countAcks ?? false, policed: asked.policed ?? false });
   };
 }

@@ -4,7 +4,7 @@ import { GOALS, writer } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { whenChanged, whenDifferent } from "../lib/latest.js";
 import { repeat } from "../lib/timing.js";
-import { isBaseline, runHref, variantNameOf } from "../lib/wording.js";
+import { runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
 import { statusBadge } from "./job-progress.js";
 import { DataTable } from "./table.js";
@@ -21,10 +21,13 @@ export const RUN_COLUMNS = {
   topology: column.text("Topology", (run) => run.topology_name),
   variant: column.text("Variant", variantNameOf),
   flowSet: column.text("Flow set", (run) => run.flow_set_name),
+  cutOff: column.rate("No path", (run) => run.summary.cut_off_mbps || null),
   gap: column.share("Mean gap", (run) => run.summary.mean_gap),
   launched: column.moment("Launched", (run) => run.created_at),
   by: column.text("By", (run) => run.created_by),
 };
+
+export const losesTraffic = (run) => run.summary.cut_off_mbps > 0;
 
 /** A column for each of a goal's highlights. It is empty for the runs of other goals. */
 export function highlightColumns(goal, { all = false } = {}) {
@@ -35,7 +38,7 @@ export function highlightColumns(goal, { all = false } = {}) {
       const value = (run) => (run.goal === goal.name ? run.summary[key] : null);
       const cell = (run) => {
         const remark =
-          value(run) != null && isBaseline(run.settings.algorithm) && axis.baseline_label;
+          value(run) != null && run.is_baseline && axis.baseline_label;
         return writer(axis)(value(run)) + (remark ? ` ${remark.toLowerCase()}` : "");
       };
       return column.onAxis(axis, label, value, { cell });
@@ -56,9 +59,9 @@ function resultColumn(goals) {
 
 /** Keep a table of the runs that match `query` up to date. */
 export function liveRunTable(container, query, empty) {
-  const { name, status, topology, variant, flowSet, launched, by } = RUN_COLUMNS;
+  const { name, status, topology, variant, flowSet, cutOff, launched, by } = RUN_COLUMNS;
   let table;
-  const buildTable = whenChanged((goalNames, hasVariants) => {
+  const buildTable = whenChanged((goalNames, hasVariants, hasCutOff) => {
     const goals = GOALS.filter((goal) => goalNames.split(" ").includes(goal.name));
     const highlights =
       goals.length > 1 ? [resultColumn(goals)] : goals.flatMap((goal) => highlightColumns(goal));
@@ -68,17 +71,18 @@ export function liveRunTable(container, query, empty) {
       !query.topology && topology,
       hasVariants && variant,
       flowSet,
+      hasCutOff && cutOff,
       ...highlights,
       launched,
       by,
     ];
     table = new DataTable(container, { title: "Runs", columns: columns.filter(Boolean), empty });
   });
-  buildTable("", false);
+  buildTable("", false, false);
   const show = whenDifferent((runs) => table.setRows(runs));
   repeat(async () => {
     const runs = await list("runs/", query);
-    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "), runs.some(variantNameOf));
+    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "), runs.some(variantNameOf), runs.some(losesTraffic));
     show(runs);
     return runs.some(isActive) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS;
   });

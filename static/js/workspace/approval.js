@@ -5,7 +5,6 @@ import { repeat } from "../lib/timing.js";
 import { solutionFigures, solutionName } from "../lib/wording.js";
 import { ask } from "../ui/dialogs.js";
 import { toast } from "../ui/toast.js";
-import { approvalCautions } from "./cautions.js";
 
 const REFRESH_MS = 4000;
 
@@ -48,12 +47,12 @@ export class Approval {
 
   async #approve() {
     const { run, solution } = this.workspace;
-    const [seen, network] = await Promise.all([
+    const [seen, found] = await Promise.all([
       this.#refresh(),
-      get(`topologies/${run.topology}/network/`),
+      get(`solutions/${solution.id}/cautions/`),
     ]);
     if (solution !== this.workspace.solution || seen?.id === solution.id) return;
-    const cautions = approvalCautions(this.workspace, network);
+    const cautions = [...found.cautions, ...found.before_approval];
     const replaces = seen
       ? ` It replaces ${solutionName(seen)}, approved by ${seen.approval.by}.`
       : "";

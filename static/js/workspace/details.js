@@ -4,10 +4,10 @@ import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, delay, duration, moment, number, percent } from "../lib/format.js";
-import { reads, tradesThroughput, tradesUtilisation, valueOn } from "../lib/goals.js";
+import { BUSIEST, hasAxis, reads, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
-import { isBaseline, knownAs, methodName, variantNameOf } from "../lib/wording.js";
+import { basisFacts, knownAs } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { facts } from "../ui/displays.js";
@@ -47,11 +47,10 @@ function drawConvergence(history) {
 
 function settingFacts({ run, goal, names, front: { report } }) {
   const { settings } = run;
-  const optimised = !isBaseline(settings.algorithm);
+  const optimised = !run.is_baseline;
   return facts([
     ["Goal", goal.title],
-    ["Method", methodName(run)],
-    ["Acknowledgements", settings.count_acks ? "Counted" : "Ignored"],
+    ["Method", run.method],
     optimised &&
       reads(goal, "min_share") && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
     optimised &&
@@ -93,7 +92,7 @@ function wireRunActions(run) {
   const rename = async (name) => {
     run.name = byId("run-name").textContent = (await patch(path, { name })).name;
   };
-  byId("run-again").hidden = run.kind !== "solve";
+  byId("run-again").hidden = run.kind !== "solve" || Boolean(run.basis.without);
   byId("rename-run").hidden = byId("delete-run").hidden = !canManage(run);
   byId("rename-run").addEventListener("click", () =>
     ask({
@@ -123,9 +122,7 @@ export class DetailsView {
         ["Launched by", run.created_by],
         ["Launched", moment(run.created_at)],
         ["Took", duration(run.summary.seconds)],
-        ["Flow set", run.flow_set_name],
-        variantNameOf(run) && ["Variant", variantNameOf(run)],
-        run.basis.traffic && ["Traffic", run.basis.traffic],
+        ...basisFacts(run),
       ]),
     );
     wireRunActions(run);
@@ -140,14 +137,14 @@ export class DetailsView {
         ...[x, y].map((axis) =>
           column.onAxis(axis, axis.label, (solution) => valueOn(axis, solution)),
         ),
-        column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
-        column.share("Gap", (solution) => solution.gap),
+        goal.has_bound && column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
+        goal.has_bound && column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
         run.settings.hold_out > 0 &&
           column.share("Held out", (solution) => solution.figures.held_out_utilisation),
-        tradesThroughput(goal) && column.count("Starved", (solution) => solution.starved_flows),
+        front.solutions.some((each) => each.policed || each.starved_flows) && column.count("Starved", (solution) => solution.starved_flows),
         column.count("Split", (solution) => solution.split_flows),
-        (hasAside || !tradesUtilisation(goal)) &&
+        (hasAside || !hasAxis(goal, BUSIEST)) &&
           column.share(
             hasAside ? "Busiest of all" : "Busiest link",
             (solution) => solution.max_utilisation,

@@ -2,59 +2,44 @@
 import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { axesOf, goalOf, landmarksOf, shownUnit, steers, valueOn } from "../lib/goals.js";
+import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
-const CHURN = { figure: "churn_mbps", label: "Traffic moved", unit: "Mbps" };
 const SPLITS = { figure: "split_flows", hint: "Paler points split more flows over several paths." };
 
+/** A replan's named points: the least change, its recommendation, and its goal's usual one. */
+function replanLandmarks({ axes }, goal, { solutions, landmarks, report }) {
+  const changes = [axes.x, axes.y].find((axis) => axis.least_label);
+  const usual = goal.landmarks.find(({ name }) => name === goal.default_landmark);
+  const points = [
+    [changes.least_label, d3.minIndex(solutions, (solution) => valueOn(changes, solution))],
+    ["Recommended", report.replan.recommended],
+    [usual.label, landmarks[usual.name]],
+  ];
+  return changes === axes.x ? points : points.reverse();
+}
+
 /** What is drawn: the axes, the bound, the landmarks' indices by label, and a figure that fades. */
-function goalView(run, front) {
-  const [goal, { report }] = [goalOf(run), front];
-  return {
-    title: goal.title,
-    axes: goal,
+function viewOf(run, front) {
+  const [goal, { axes }, { report }] = [goalOf(run), run, front];
+  const isReplan = run.kind === "replan";
+  const named = isReplan
+    ? replanLandmarks(run, goal, front)
+    : landmarksOf(goal, front).map(({ label, index }) => [label, index]);
+  // The report's bounds lie along the goal's own x axis.
+  const bounds = axes.x.figure === goal.x.figure && {
     bound: report.bound,
-    igp: report.igp,
+    igp: isReplan ? null : report.igp,
     leastX: report.utilisation_bound,
     anyPathsX: report.any_path_bound,
-    landmarks: new Map(landmarksOf(goal, front).map(({ label, index }) => [label, index])),
-    fading: run.settings.objectives?.includes("flows_split") && SPLITS,
   };
-}
-
-/** A replan trades its goal's x against churn. */
-function replanView(run, { solutions, landmarks, report }) {
-  const goal = goalOf(run);
-  const usual = goal.landmarks.find(({ name }) => name === goal.default_landmark);
-  return {
-    title: `${goal.x.label} against traffic moved`,
-    axes: { x: CHURN, y: goal.x },
-    landmarks: new Map([
-      ["Least moved", d3.minIndex(solutions, (solution) => solution.churn_mbps)],
-      ["Recommended", report.replan.recommended],
-      [usual.label, landmarks[usual.name]],
-    ]),
-    fading: { ...goal.y, hint: `Paler points have more ${goal.y.label.toLowerCase()}.` },
-  };
-}
-
-function policyReplanView(run, front) {
-  const { solutions, report } = front;
-  return {
-    ...goalView(run, front),
-    title: "Busiest link against changes",
-    axes: axesOf(run),
-    igp: null,
-    landmarks: new Map([
-      ["Most headroom", 0],
-      ["Recommended", report.replan.recommended],
-      ["Fewest changes", solutions.length - 1],
-    ]),
-  };
+  const fading = axes.fading
+    ? { ...axes.fading, hint: `Paler points have more ${axes.fading.label.toLowerCase()}.` }
+    : run.settings.objectives?.includes("flows_split") && SPLITS;
+  return { axes, ...bounds, landmarks: new Map(named), fading };
 }
 
 function describe(solution) {
@@ -72,10 +57,9 @@ function describe(solution) {
 export class FrontPanel {
   constructor(workspace) {
     const { front, chart, run } = (this.workspace = workspace);
-    const ofReplan = steers(workspace.goal) ? policyReplanView : replanView;
-    this.view = (run.kind === "replan" ? ofReplan : goalView)(run, front);
+    this.view = viewOf(run, front);
     this.landmarks = this.view.landmarks;
-    byId("front-title").textContent = this.view.title;
+    byId("front-title").textContent = run.axes.title;
     this.buttons = new Segments(
       "Landmarks",
       [...this.landmarks.keys()].map((label) => [label, label]),

@@ -2,7 +2,7 @@
 import { post } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { percent, percentFloor, plural } from "../lib/format.js";
-import { reads, steers } from "../lib/goals.js";
+import { reads } from "../lib/goals.js";
 import { canOperate } from "../lib/session.js";
 import { runHref } from "../lib/wording.js";
 import { hint, notice } from "../ui/displays.js";
@@ -34,19 +34,19 @@ function setAsideButton({ run, goal }, ids) {
     );
     location.assign(runHref(next.id));
   };
-  const work = steers(goal) ? "steer" : "balance";
-  return button(`Set ${ids.length === 1 ? "it" : "them"} aside and ${work} the rest`, launch);
+  return button(`Set ${ids.length === 1 ? "it" : "them"} aside and ${goal.name} the rest`, launch);
 }
 
 export function showLimit(workspace) {
   const { goal, run, front } = workspace;
   const { utilisation_bound: bound, limiting_links: limiting = [], held = {} } = front.report;
   if (bound == null) return;
+  const floor = Math.max(bound, front.report.any_path_bound ?? 0);
   const aside = Object.keys(held);
   const busiest = aside.length ? "the busiest of the other links" : "the busiest link";
   fill(
     byId("limit"),
-    h("h2", null, `No ${goal.bound.covers} brings ${busiest} under ${percentFloor(bound)}`),
+    h("h2", null, `No ${goal.bound.covers} brings ${busiest} under ${percentFloor(floor)}`),
     limiting.length > 0 && [
       hint(
         `${plural(limiting.length, "link sets", "links set")} this limit. More capacity helps there first.`,
@@ -64,7 +64,7 @@ export function showLimit(workspace) {
       linkPicks(
         workspace,
         aside,
-        (id) => `held ${steers(goal) ? "within" : "at"} ${percent(held[id])}`,
+        (id) => `held within ${percent(held[id])}`,
       ),
     ],
   ).hidden = false;

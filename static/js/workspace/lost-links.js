@@ -2,7 +2,8 @@
 import { get } from "../lib/api.js";
 import { withRemoved } from "../map/removed.js";
 
-async function failedLinks({ topology, parameters: { removed_links: ids = [] } }) {
+async function failedLinks({ topology, basis, parameters }) {
+  const ids = basis.without_links ?? parameters.removed_links ?? [];
   if (!ids.length) return [];
   const { links } = await get(`topologies/${topology}/network/`);
   return links.filter(({ id, reverse }) => ids.includes(id) || ids.includes(reverse));

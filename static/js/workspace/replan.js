@@ -1,18 +1,16 @@
-// The Replan view: starting a replan from the chosen solution, and what a replan changes.
-import { get, list, post } from "../lib/api.js";
-import { byId, fill, h } from "../lib/dom.js";
+// The Replan view: what a replan changes, and the replans that start from the chosen solution.
+import { get, list } from "../lib/api.js";
+import { byId } from "../lib/dom.js";
 import { count, delay, percent, plural, rate, signed } from "../lib/format.js";
+import { valueOn, writer } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
-import { runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { paintDifference } from "../map/difference.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState } from "../ui/displays.js";
-import { FlowSetPicker } from "../ui/flow-set-picker.js";
-import { onSubmit } from "../ui/forms.js";
 import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
-import { Scenario } from "./break/scenario.js";
 import { policyEmphasis, PolicyTable } from "./policies.js";
+import { ReplanForm } from "./replan-form.js";
 
 function showPlanAlone(workspace) {
   workspace.showTiles([]);
@@ -70,7 +68,7 @@ export class ReplanView {
 
   constructor(workspace) {
     const { run, names } = (this.workspace = workspace);
-    this.scenario = new Scenario(workspace);
+    this.form = new ReplanForm(workspace);
     this.isReplan = run.kind === "replan" && run.parent_solution != null;
     this.replans = workspace.latest((signal, id) =>
       list("runs/", { parent_solution: id, kind: "replan" }, signal),
@@ -81,20 +79,6 @@ export class ReplanView {
     this.changes = workspace.latest((signal, id) =>
       list(`solutions/${id}/changes/`, {}, signal, Infinity),
     );
-
-    const picker = new FlowSetPicker(byId("replan-form"));
-    picker.load(run.topology, run.flow_set);
-    onSubmit(byId("replan-form"), async (values) => {
-      const removed = values.without_failed ? this.#failedLinks : [];
-      const request = {
-        topology: Number(values.topology),
-        flow_set: Number(values.flow_set),
-        removed_links: removed,
-      };
-      location.assign(
-        runHref((await post(`solutions/${workspace.solution.id}/replan/`, request)).id),
-      );
-    });
 
     byId("route-changes").hidden = !this.isReplan || workspace.hasPolicies;
     if (run.kind === "replan" && workspace.hasPolicies)
@@ -130,31 +114,8 @@ export class ReplanView {
     else this.workspace.draw();
   };
 
-  /** Those failed under Break, and those that this run already does without. */
-  get #failedLinks() {
-    const { removed_links: earlier = [] } = this.workspace.run.parameters;
-    return [...new Set([...earlier, ...this.scenario.failed("link")])];
-  }
-
   #listChanges = whenChanged((changes) => this.changeTable.setRows(changes));
   #listReplans = whenChanged((replans) => this.replanTable.setRows(replans));
-
-  #drawOrigin() {
-    const approved = this.workspace.approval.elsewhere;
-    const link = () =>
-      h("a", { href: solutionHref(approved, { view: "replan" }) }, solutionName(approved));
-    fill(
-      byId("replan-origin"),
-      approved && [
-        "This is not the approved solution. To start from what is running, open ",
-        link(),
-        ".",
-      ],
-    );
-    const failed = this.#failedLinks.map(this.workspace.names.circuit);
-    byId("without-failed").hidden = !failed.length;
-    byId("without-failed").lastChild.textContent = `Without what has failed: ${failed.join("; ")}`;
-  }
 
   #drawChanges() {
     const { workspace } = this;
@@ -163,8 +124,9 @@ export class ReplanView {
       this.difference.want(solution.id),
       this.changes.want(solution.id),
     ];
-    const { fresh_churn_mbps: fresh, forced_churn_mbps: forced } = front.report.replan;
-    const best = d3.max(front.solutions, (each) => each.throughput_mbps);
+    const { replan, optimal_throughput_mbps: optimum } = front.report;
+    const { fresh_churn_mbps: fresh, forced_churn_mbps: forced, unchanged_utilisation: unchanged } = replan;
+    const { x } = workspace.goal;
     workspace.showTiles([
       {
         label: "Traffic moved",
@@ -177,9 +139,12 @@ export class ReplanView {
         detail: fresh > 0 && `This moves ${percent(solution.churn_mbps / fresh)} as much`,
       },
       {
-        label: "Throughput",
-        value: rate(solution.throughput_mbps),
-        detail: `${percent(solution.throughput_mbps / (front.report.optimal_throughput_mbps ?? best))} of the new optimum`,
+        label: x.label,
+        value: writer(x)(valueOn(x, solution)),
+        detail: [
+          optimum > 0 && `${percent(solution.throughput_mbps / optimum)} of the new optimum`,
+          unchanged != null && `${percent(unchanged)} with no change`,
+        ],
       },
       {
         label: "Mean delay",
@@ -208,7 +173,7 @@ export class ReplanView {
 
   draw() {
     const { workspace } = this;
-    this.#drawOrigin();
+    this.form.draw();
     const replans = this.replans.want(workspace.solution.id);
     byId("replans").hidden = !replans?.length;
     if (replans) this.#listReplans(replans);

@@ -46,7 +46,7 @@ function showRunNotes(workspace) {
   } = workspace;
   const notes = [
     run.settings.min_share > 0 &&
-      `Flows are guaranteed ${percent(run.settings.min_share)} of their demand, unless they set their own share.`,
+      `Flows ${report.unreachable_flows?.length ? "that have a path " : ""}are guaranteed ${percent(run.settings.min_share)} of their demand, unless they set their own share.`,
     run.settings.max_utilisation < 1 &&
       `No link is planned above ${percent(run.settings.max_utilisation)}.`,
     ...(report.notes ?? []),

@@ -8,7 +8,6 @@ import { supersedingSignals } from "../lib/timing.js";
 import {
   ALGORITHMS,
   hasAnyPaths,
-  isBaseline,
   runHref,
   solutionHref,
   solutionName,
@@ -17,7 +16,6 @@ import { assessDialog } from "../ui/assess-dialog.js";
 import { formDialog } from "../ui/dialogs.js";
 import { badge, cautionList, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
-import { cautionsOf } from "./cautions.js";
 
 const PROVEN_OPTIMAL_BELOW = 1e-6;
 const WORTH_REFINING_FROM = 1e-3;
@@ -90,6 +88,7 @@ export class SolutionPanel {
         solution: workspace.solution.id,
         flowSet: workspace.run.flow_set,
         countAcks: workspace.run.settings.count_acks,
+        policed: workspace.solution.policed,
       }),
     );
     byId("refine").addEventListener("click", async () => {
@@ -129,14 +128,16 @@ export class SolutionPanel {
     const { name, notes, approval, gap, figures } = solution;
     const { algorithm } = run.settings;
     const canRefine = offers(this.workspace.goal, "refine");
-    const cautions = cautionsOf(this.workspace);
+    // Until the cautions are in, the proof is not shown either: alone it would read as all clear.
+    const cautions = this.workspace.cautions.want(solution.id)?.cautions;
+    byId("solution-summary").ariaBusy = String(!cautions);
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
       h("p", { class: "headline" }, headline(solution)),
-      cautionList(cautions),
-      gap != null && notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
-      isBaseline(algorithm) &&
+      cautions && cautionList(cautions),
+      cautions && gap != null && notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
+      run.is_baseline &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,
           "warn",
@@ -146,7 +147,7 @@ export class SolutionPanel {
           `With as many ${run.kind === "replan" ? "changes" : "policies"}, none gets under ${percentFloor(figures.busiest_bound)}.`,
         ),
       !canRefine &&
-        !this.workspace.hasPolicies &&
+        solution.routing === "paths" &&
         gap >= WORTH_REFINING_FROM &&
         hint("This goal has no Refine: its solver already searches every path."),
       notes && h("p", { class: "written" }, notes),

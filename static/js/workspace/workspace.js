@@ -2,10 +2,10 @@
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
-import { goalOf, offers, steers, usualIndex } from "../lib/goals.js";
+import { goalOf, offers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
-import { casesOf, isBaseline } from "../lib/wording.js";
+import { casesOf } from "../lib/wording.js";
 import { paintLoads } from "../map/loads.js";
 import { tile } from "../ui/displays.js";
 import { Approval } from "./approval.js";
@@ -60,7 +60,7 @@ export class Workspace {
     this.address = new Address(() => this.draw());
     this.allocation = this.latest((signal, id) => get(`solutions/${id}/allocation/`, null, signal));
     this.policies = this.latest(loadPolicies);
-    this.hasPolicies = steers(this.goal) && !isBaseline(run.settings.algorithm);
+    this.cautions = this.latest((signal, id) => get(`solutions/${id}/cautions/`, null, signal));
     /** `utilisation` is each link's worst over these; an allocation is of one matrix, intact. */
     this.cases = casesOf(run);
   }
@@ -104,6 +104,11 @@ export class Workspace {
     return (
       solutions[index] ?? solutions[report.replan?.recommended ?? usualIndex(this.goal, this.front)]
     );
+  }
+
+  /** The solutions of one front are all of one kind. */
+  get hasPolicies() {
+    return this.front.solutions[0].routing === "policies";
   }
 
   /** The solution under the pointer, or else the chosen one. */

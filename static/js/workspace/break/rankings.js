@@ -2,11 +2,10 @@
 import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
-import { tradesUtilisation } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canOperate } from "../../lib/session.js";
 import * as column from "../../ui/columns.js";
-import { hint } from "../../ui/displays.js";
+import { cautionList, hint } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { DataTable } from "../../ui/table.js";
 import { FAILURES } from "./scenario.js";
@@ -15,7 +14,7 @@ const NOT_RUN = "Nobody has run this yet, and your role cannot start jobs.";
 
 class Ranking {
   /** `kind` is the analysis, `rowsKey` the list in its result, and `start` its button. */
-  constructor(workspace, { name, kind, rowsKey, label, about, none, start, parameters, table }) {
+  constructor(workspace, { name, kind, rowsKey, label, about, none, start, parameters, ranks, table }) {
     Object.assign(this, { workspace, none });
     this.message = h("div");
     const heading = h("div", { class: "grow" }, h("h2", null, table.title), hint(about));
@@ -29,7 +28,9 @@ class Ranking {
           : (await list("analyses/", { solution, kind }, signal, 1))[0];
       asked = null;
       if (!analysis || !(await awaitResult(progress, analysis, { label, signal }))) return null;
-      return (await get(`analyses/${analysis.id}/result/`, null, signal))[rowsKey];
+      progress.append(cautionList(analysis.cautions) || "");
+      const rows = (await get(`analyses/${analysis.id}/result/`, null, signal))[rowsKey];
+      return ranks ? d3.sort(rows, ...ranks) : rows;
     });
     start.addEventListener("click", async () => {
       asked = await post(
@@ -51,15 +52,18 @@ class Ranking {
 }
 
 export function failureRanking(workspace, scenario) {
-  const busiest =
-    tradesUtilisation(workspace.goal) &&
-    column.utilisation("Busiest link once re-split", (row) => row.max_utilisation_resplit);
+  const hasPaths = workspace.solution.routing === "paths";
   return new Ranking(workspace, {
     name: "sweep",
     kind: "failure_sweep",
     rowsKey: "failures",
     label: "Sweeping",
-    about: `Every link and risk group failed in turn, ranked by the traffic lost${busiest ? " and then by the busiest link" : ""}.`,
+    about: "Every link and risk group failed in turn, ranked by the traffic with no path, then by the lasting loss and the busiest link.",
+    ranks: [
+      (row) => -row.cut_off_mbps,
+      (row) => -row.lost_reconverged_mbps,
+      (row) => -row.max_utilisation_reconverged,
+    ],
     none: "There is nothing to fail.",
     start: byId("start-sweep"),
     parameters: () => ({ include_nodes: byId("sweep-nodes").checked }),
@@ -75,10 +79,12 @@ export function failureRanking(workspace, scenario) {
       columns: [
         column.text("What fails", ({ kind, id }) => scenario.nameOf(kind, id)),
         column.text("Kind", ({ kind }) => FAILURES[kind].noun),
-        busiest,
+        column.rate("No path", (row) => row.cut_off_mbps),
+        column.rate("Lost once reconverged", (row) => row.lost_reconverged_mbps),
+        column.utilisation("Busiest link then", (row) => row.max_utilisation_reconverged),
         column.count("Flows hit", (row) => row.flows_hit),
         column.rate("Lost at once", (row) => row.lost_immediate_mbps),
-        column.rate("After re-splitting", (row) => row.lost_resplit_mbps),
+        hasPaths && column.rate("After re-splitting", (row) => row.lost_resplit_mbps),
         column.rate("After re-optimising", (row) => row.lost_reoptimised_mbps),
       ].filter(Boolean),
     },

@@ -1,42 +1,29 @@
 // The Break view: what a failure or a surge in demand costs, at each stage of recovery.
 import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
-import { delay, percent, plural, rate, signed } from "../../lib/format.js";
-import { offers, tradesUtilisation } from "../../lib/goals.js";
+import { plural, rate, signed } from "../../lib/format.js";
+import { offers } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canManage, canOperate } from "../../lib/session.js";
 import { paintLoads } from "../../map/loads.js";
-import { busiestIsAssumed, isOverloaded } from "../../map/scales.js";
+import { busiestIsAssumed } from "../../map/scales.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { picks } from "../side-panel.js";
 import { ScenarioControls } from "./controls.js";
 import { failureRanking, upgradeRanking } from "./rankings.js";
 import { Scenario } from "./scenario.js";
+import { stageFigures, STAGES, stagesOf } from "./stages.js";
 import { TriedScenarios } from "./tried.js";
 
-const STAGES = {
-  before: ["As planned", ""],
-  immediate: ["At once", "Before anything reacts"],
-  resplit: ["After re-splitting", "Sources use surviving paths"],
-  reoptimised: ["After re-optimising", "With a new plan"],
-};
 const NOTICEABLE_MBPS = 1e-4;
 
-/** A stage's tile for a goal that is about the busiest link. */
-function busiestFigures({ max_utilisation: busiest, delay_ms: ms, lost_mbps: lost }, isAssumed) {
-  const link = isAssumed ? "Busiest link, of assumed capacity" : "Busiest link";
-  if (lost > 0 && !isOverloaded(busiest))
-    return { value: `${rate(lost)} lost`, detail: `${link}: ${percent(busiest)}`, tone: "bad" };
-  return {
-    value: percent(busiest),
-    detail: `${link}; ${lost > 0 ? `${rate(lost)} lost` : `all arrives, at ${delay(ms)}`}`,
-    tone: lost > 0 && "bad",
-  };
-}
-
-const utilisationsOf = (links, { link_loads_mbps: loads }) =>
-  loads.map((mbps, index) => mbps / links[index].capacity_mbps);
+/** On the capacities that the solution's edits leave. */
+const utilisationsOf = (links, { edits }, { link_loads_mbps: loads }) =>
+  loads.map((mbps, index) => {
+    const { id, capacity_mbps: capacity } = links[index];
+    return mbps / (edits[id]?.capacity_mbps ?? capacity);
+  });
 
 export class BreakView {
   #unfinished = null;
@@ -88,39 +75,25 @@ export class BreakView {
     const hasResult = await awaitResult(progress, analysis, { label: "Assessing", signal });
     this.#unfinished = null;
     if (!hasResult) return null;
-    return get(`analyses/${analysis.id}/result/`, null, signal);
+    const impact = await get(`analyses/${analysis.id}/result/`, null, signal);
+    return { ...impact, cautions: [...(impact.cautions ?? []), ...analysis.cautions] };
   }
 
   #tile(stage, impact, shown) {
-    const { solution, address, goal, cases, links, intactUtilisations: intact } = this.workspace;
+    const { run, solution, address, links, intactUtilisations: intact } = this.workspace;
     const [label, meaning] = STAGES[stage];
+    const isBefore = stage === "before";
+    if (!impact && !isBefore) return { label, value: rate(null), detail: meaning };
+    const shares = impact ? utilisationsOf(links, solution, impact[stage]) : (intact ?? []);
+    const outcome = { ...(impact?.[stage] ?? solution), max_utilisation: d3.max(shares) };
+    const figures = stageFigures(outcome, {
+      cutOffMbps: isBefore ? run.summary.cut_off_mbps : impact.cut_off?.peak_mbps,
+      isPoliced: solution.policed,
+      isAssumed: busiestIsAssumed(links, shares),
+      isBefore,
+    });
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
-    const planned = cases
-      ? { ...solution, max_utilisation: d3.max(intact ?? [NaN]) ?? NaN }
-      : solution;
-    const outcome = impact?.[stage] ?? (stage === "before" ? planned : null);
-    if (tradesUtilisation(goal) && outcome?.max_utilisation != null) {
-      const shares = impact ? utilisationsOf(links, outcome) : (intact ?? []);
-      return { label, ...busiestFigures(outcome, busiestIsAssumed(links, shares)), ...toggle };
-    }
-    if (stage === "before") {
-      const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact?.before ?? solution;
-      return {
-        label,
-        value: rate(mbps),
-        detail: lost > 0 ? `${rate(lost)} already lost to overload` : `at ${delay(ms)}`,
-        ...toggle,
-      };
-    }
-    if (!impact) return { label, value: rate(null), detail: meaning };
-    const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost } = impact[stage];
-    return {
-      label,
-      value: lost > 0 ? `${rate(lost)} lost` : "Nothing lost",
-      detail: `${rate(mbps)} arrives, at ${delay(ms)}`,
-      tone: lost > 0 ? "bad" : "good",
-      ...toggle,
-    };
+    return { label, ...figures, ...toggle };
   }
 
   #listFlowsHit = whenChanged((impact, stage, flows) => {
@@ -138,7 +111,7 @@ export class BreakView {
           )
         : [];
     const crowds =
-      impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
+      stage === "resplit" && impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
     const notes = [
       crowds &&
         "Re-splitting loses more here: the moved traffic overloads links that were already full.",
@@ -146,6 +119,7 @@ export class BreakView {
     ];
     fill(
       byId("flows-hit"),
+      impact?.cautions.map((caution) => notice(caution, "bad")),
       notes.map((note) => note && notice(note, "warn")),
       hit.length > 0 && [
         h("h3", null, `${plural(hit.length, "flow")} hurt ${STAGES[stage][0].toLowerCase()}`),
@@ -162,14 +136,15 @@ export class BreakView {
     const { workspace, scenario } = this;
     const { address, solution, links, names } = workspace;
     const impact = this.impact.want(solution.id, scenario.isIntact ? null : scenario.parameters);
-    const stage = Object.hasOwn(STAGES, address.get("stage")) ? address.get("stage") : "immediate";
-    workspace.showTiles(Object.keys(STAGES).map((each) => this.#tile(each, impact, stage)));
+    const stages = stagesOf(solution, impact);
+    const stage = [address.get("stage"), "reconverged", "resplit"].find((each) => stages.includes(each));
+    workspace.showTiles(stages.map((each) => this.#tile(each, impact, stage)));
 
     const down = new Set(
       impact?.down_links ??
         scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]),
     );
-    const shares = impact && utilisationsOf(links, impact[stage]);
+    const shares = impact && utilisationsOf(links, solution, impact[stage]);
     const isBroken = !impact || stage !== "before";
     const marks = { isDown: (index) => isBroken && down.has(links[index].id) };
     if (impact) paintLoads(workspace.map, `Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);

@@ -1,16 +1,15 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId, fill } from "../../lib/dom.js";
-import { count, delay, partOf, percent, plural } from "../../lib/format.js";
+import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
 import {
   boundText,
   goalOf,
-  tradesThroughput,
-  tradesUtilisation,
+  BUSIEST,
+  hasAxis,
   valueOn,
   writer,
 } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
-import { isBaseline } from "../../lib/wording.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
@@ -18,13 +17,15 @@ import { DataTable } from "../../ui/table.js";
 import { PolicyTable } from "../policies.js";
 import { Inspector } from "./inspector.js";
 
+// As on the server: a flow with less than this share of its demand counts as starved.
+const STARVED_SHARE = 1e-3;
 const STATE_TONES = { Starved: "warn", Unreachable: "bad", Served: "good" };
 
 /** `crowding` is the {detail, tone} of a tile about the busiest link. */
 function axisTiles(run, solution, crowding) {
-  const { x, y, bound } = goalOf(run);
+  const { x, y } = goalOf(run);
   const tile = (axis, detail) => ({
-    label: (isBaseline(run.settings.algorithm) && axis.baseline_label) || axis.label,
+    label: (run.is_baseline && axis.baseline_label) || axis.label,
     value: writer(axis)(valueOn(axis, solution)),
     detail,
   });
@@ -32,7 +33,7 @@ function axisTiles(run, solution, crowding) {
   const unbounded = y.unit === "ms" && "Without queueing";
   return [
     { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
-    tile(y, valueOn(bound, solution) == null ? unbounded : `Bound: ${boundText(solution)}`),
+    tile(y, boundText(solution) ? `Bound: ${boundText(solution)}` : unbounded),
   ];
 }
 
@@ -91,8 +92,8 @@ export class RoutesView {
 
   /** Where every flow is carried in full, its state and share would say nothing. */
   #buildFlowTable(flows) {
-    const { names, goal } = this.workspace;
-    const mayFallShort = tradesThroughput(goal) || this.unreachable.size > 0;
+    const { names, solution } = this.workspace;
+    const mayFallShort = solution.policed || this.unreachable.size > 0;
     return new DataTable(byId("flow-table"), {
       title: "Flows",
       onSelect: this.#selecting("flow"),
@@ -121,7 +122,7 @@ export class RoutesView {
   #state({ id, rateMbps, demand_mbps: demand }) {
     if (this.unreachable.has(id)) return "Unreachable";
     if (rateMbps >= demand * (1 - 1e-6)) return "Served";
-    return rateMbps > 0 ? "Partial" : "Starved";
+    return rateMbps >= demand * STARVED_SHARE ? "Partial" : "Starved";
   }
 
   preview(index) {
@@ -141,16 +142,22 @@ export class RoutesView {
     };
     const hasAside = Object.keys(held).length > 0;
     this.workspace.showTiles([
+      run.summary.cut_off_mbps > 0 && {
+        label: "No path",
+        value: rate(run.summary.cut_off_mbps),
+        detail: "Lost, and on no link",
+        tone: "bad",
+      },
       ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
       igp && {
         label: "Under the IGP",
         value: writer(goal.x)(igp[0]),
         detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
       },
-      (tradesThroughput(goal) || solution.starved_flows > 0) && {
+      (solution.policed || solution.starved_flows > 0) && {
         label: "Starved flows",
         value: count(solution.starved_flows),
-        detail: `of ${count(run.flow_count)} get nothing`,
+        detail: `of ${count(run.flow_count)} get under ${percent(STARVED_SHARE)} of their demand`,
         tone: solution.starved_flows && "warn",
       },
       ...(hasPolicies
@@ -162,7 +169,7 @@ export class RoutesView {
               detail: "use several paths",
             },
           ]),
-      (hasAside || !tradesUtilisation(goal)) && {
+      (hasAside || !hasAxis(goal, BUSIEST)) && {
         label: hasAside ? "Busiest of all" : "Busiest link",
         value: percent(solution.max_utilisation),
         ...crowding,

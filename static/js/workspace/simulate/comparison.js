@@ -9,7 +9,12 @@ import { ALGORITHMS, runHref } from "../../lib/wording.js";
 import * as column from "../../ui/columns.js";
 import { swatch } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
-import { describeSettings } from "./wording.js";
+
+const plannedOn = ({ basis_facts: facts }) =>
+  facts
+    .filter(({ heading }) => !["Traffic", "Acknowledgements"].includes(heading))
+    .map(({ heading, text }) => (heading === "Network" ? text : `${heading}: ${text}`))
+    .join(". ");
 
 const shortName = ({ id, algorithm, summary }) =>
   `#${id} ${ALGORITHMS[algorithm]}, ${summary.transport.toUpperCase()}`;
@@ -18,7 +23,7 @@ export class SimulationComparison {
   #results = new Map();
   #ticked = [];
 
-  constructor(workspace) {
+  constructor(workspace, describeSettings) {
     this.workspace = workspace;
     this.available = workspace.latest((signal) =>
       list("simulations/", { flow_set: workspace.run.flow_set, status: "succeeded" }, signal),
@@ -41,6 +46,7 @@ export class SimulationComparison {
               simulation: row.id,
             }),
         ),
+        column.text("Planned on", plannedOn),
         column.text("Settings", (row) => describeSettings({ ...row.settings, transport: null })),
         column.rate("Goodput", (row) => row.summary.total_goodput_mbps),
         column.delay("Weighted delay", (row) => row.summary.weighted_delay_ms),

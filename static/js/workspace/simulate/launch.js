@@ -1,11 +1,12 @@
 // The simulation's settings, and the offer to scale down one that is too much work.
-import { get, post } from "../../lib/api.js";
+import { post } from "../../lib/api.js";
 import { byId, setOptions } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
 import { ask } from "../../ui/dialogs.js";
 import { onSubmit, writeForm } from "../../ui/forms.js";
 
-export async function wireSimulationForm(workspace, onLaunched) {
+/** Returns a function that opens the form on a simulation's settings, or else on the defaults. */
+export function wireSimulationForm(workspace, onLaunched) {
   const form = byId("simulation-form");
   setOptions(form.elements.failed_link, [["", "None"], ...workspace.names.circuitOptions()]);
 
@@ -27,6 +28,15 @@ export async function wireSimulationForm(workspace, onLaunched) {
     await onLaunched(await post("simulations/", { ...request, scale_down: scaleDown }));
   });
 
-  writeForm(form, (await get("status/")).defaults.simulation);
-  form.querySelector("fieldset").disabled = false;
+  let [shown, isEdited] = [undefined, false];
+  form.addEventListener("input", () => (isEdited = true));
+  return (settings, defaults) => {
+    const wanted = JSON.stringify(settings ?? defaults);
+    if (isEdited || wanted === shown) return;
+    shown = wanted;
+    const { failures, ...rest } = settings ?? defaults;
+    const { link = "", at_s = null, repaired_s = null } = failures[0] ?? {};
+    writeForm(form, { ...rest, failed_link: link, at_s, repaired_s });
+    form.querySelector("fieldset").disabled = false;
+  };
 }

@@ -1,6 +1,6 @@
 // A simulation's headline figures beside the plan's and OSPF's. Every delay is weighted by traffic.
 import { delay, percent, plural, rate, signed } from "../../lib/format.js";
-import { tradesUtilisation } from "../../lib/goals.js";
+import { BUSIEST, hasAxis } from "../../lib/goals.js";
 import { busiestIsAssumed } from "../../map/scales.js";
 
 /** From the flows, because results of earlier releases have no `weighted_delay_ms`. */
@@ -33,7 +33,7 @@ function versusTile({ solution: { starved_flows: starved } }, { simulated, ospf 
     value: signed(percent)(goodput),
     detail: [
       `Weighted delay ${signed(percent)(change(weightedDelayMs))}`,
-      starved > 0 && `, but nothing for ${plural(starved, "flow")}`,
+      starved > 0 && `, but ${plural(starved, "flow")} starved`,
     ],
     tone: goodput < 0 ? "warn" : !starved && "good",
   };
@@ -63,7 +63,7 @@ export function simulationTiles(workspace, outcome, shown) {
     },
     measured("Simulated goodput", "simulated"),
     (!outcome || outcome.ospf) && measured("OSPF goodput", "ospf"),
-    outcome && tradesUtilisation(goal) && busiestTile(workspace, outcome),
-    outcome?.ospf && !tradesUtilisation(goal) && versusTile(workspace, outcome),
+    outcome && hasAxis(goal, BUSIEST) && busiestTile(workspace, outcome),
+    outcome?.ospf && !hasAxis(goal, BUSIEST) && versusTile(workspace, outcome),
   ];
 }

@@ -27,17 +27,22 @@ export class SimulateView {
       () => workspace.viewName === "simulate" && this.#paint(),
     );
     this.report = new SimulationReport(workspace);
-    this.comparison = new SimulationComparison(workspace);
+    this.defaults = workspace.latest(
+      async (signal) => (await get("status/", null, signal)).defaults.simulation,
+    );
+    this.comparison = new SimulationComparison(workspace, this.#describe);
     this.choice = byId("simulation-choice").querySelector("select");
     this.choice.addEventListener("change", () =>
       workspace.address.set({ simulation: this.choice.value }),
     );
     byId("delete-simulation").addEventListener("click", () => this.#delete());
-    wireSimulationForm(workspace, async ({ id }) => {
+    this.showInForm = wireSimulationForm(workspace, async ({ id }) => {
       workspace.address.set({ simulation: id, show: null });
       await this.simulations.reload();
     });
   }
+
+  #describe = (settings) => describeSettings(settings, this.defaults.value, this.workspace.names);
 
   onLink = (index) =>
     this.outcome.value && this.workspace.select("link", this.workspace.links[index].id);
@@ -101,7 +106,7 @@ export class SimulateView {
 
   async #delete() {
     const { id, settings } = this.chosen;
-    if (!(await deleteWithConsent(`simulations/${id}/`, `#${id}: ${describeSettings(settings)}`)))
+    if (!(await deleteWithConsent(`simulations/${id}/`, `#${id}: ${this.#describe(settings)}`)))
       return;
     await Promise.all([this.simulations.reload(), this.comparison.available.reload()]);
     this.workspace.address.set({ simulation: null, show: null });
@@ -112,7 +117,7 @@ export class SimulateView {
     byId("no-simulation").hidden = canOperate || simulations.length > 0;
     setOptions(
       this.choice,
-      simulations.map(({ id, settings }) => [id, `#${id}: ${describeSettings(settings)}`]),
+      simulations.map(({ id, settings }) => [id, `#${id}: ${this.#describe(settings)}`]),
       chosenId,
     );
   });
@@ -127,7 +132,8 @@ export class SimulateView {
 
   draw() {
     const { address, solution, selectedLink, selectedNodes, map } = this.workspace;
-    const simulations = this.simulations.want(solution.id) ?? [];
+    const [defaults, found] = [this.defaults.want(), this.simulations.want(solution.id)];
+    const simulations = (defaults && found) || [];
     const asked = address.get("simulation");
     const chosen = simulations.find(({ id }) => String(id) === asked) ?? simulations[0];
     const outcome = this.outcome.want(chosen?.id);
@@ -135,6 +141,7 @@ export class SimulateView {
     // While it runs it has a Cancel button instead.
     byId("delete-simulation").hidden = !chosen || outcome === undefined || !canManage(chosen);
     this.#drawChoice(simulations, chosen?.id);
+    if (defaults && found) this.showInForm(chosen?.settings, defaults);
     this.#drawOutcome(outcome, this.workspace.flows, this.workspace.intactUtilisations);
     this.workspace.showTiles(simulationTiles(this.workspace, outcome, this.#shown));
     this.#paint();
@@ -142,6 +149,6 @@ export class SimulateView {
     map.emphasise({ links: [link], nodes: selectedNodes });
     byId("simulation-setup").hidden = link !== undefined;
     drawLinkReplay(this.workspace, outcome, link);
-    this.comparison.draw([outcome?.simulated.id, outcome?.ospf?.id].filter(Boolean));
+    if (defaults) this.comparison.draw([outcome?.simulated.id, outcome?.ospf?.id].filter(Boolean));
   }
 }

@@ -1,0 +1,42 @@
+// A scenario's stages, and the tile of each.
+import { delay, percent, rate } from "../../lib/format.js";
+
+export const STAGES = {
+  before: ["As planned", ""],
+  immediate: ["At once", "Before anything reacts"],
+  reconverged: ["Once reconverged", "The lasting effect"],
+  resplit: ["After re-splitting", "Sources use surviving paths"],
+  reoptimised: ["After re-optimising", "With a new plan"],
+};
+
+/** Only paths can be re-split. A result of an earlier release has that stage, and no reconverging. */
+export function stagesOf(solution, impact) {
+  const isEarlier = Boolean(impact) && !impact.reconverged;
+  const lacks = isEarlier ? "reconverged" : solution.routing !== "paths" && "resplit";
+  return Object.keys(STAGES).filter((stage) => stage !== lacks);
+}
+
+/**
+ * The {value, detail, tone} of a stage. Traffic with no path leads, whatever else arrives. A policed
+ * solution fills its links by design, so there the loss is the headline and the busiest link is not.
+ */
+export function stageFigures(outcome, { cutOffMbps = 0, isPoliced, isAssumed, isBefore }) {
+  const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost = 0 } = outcome;
+  const link = isAssumed ? "Busiest link, of assumed capacity" : "Busiest link";
+  const busiest = `${link}: ${percent(outcome.max_utilisation)}`;
+  const arrives = `${rate(mbps)} arrives, at ${delay(ms)}`;
+  if (isBefore && isPoliced) return { value: rate(mbps), detail: `at ${delay(ms)}` };
+  if (cutOffMbps > 0 && !isBefore) {
+    const value = lost > 0 ? `${rate(lost)} lost` : `${rate(cutOffMbps)} cut off`;
+    return { value, detail: `No path for ${rate(cutOffMbps)} of demand. ${busiest}`, tone: "bad" };
+  }
+  if (isPoliced)
+    return lost > 0
+      ? { value: `${rate(lost)} lost`, detail: `${arrives}. ${busiest}`, tone: "bad" }
+      : { value: "Nothing lost", detail: `${arrives}. ${busiest}`, tone: "good" };
+  if (lost > 0 && !(outcome.max_utilisation > 1))
+    return { value: `${rate(lost)} lost`, detail: busiest, tone: "bad" };
+  const carried = cutOffMbps > 0 ? arrives : `all arrives, at ${delay(ms)}`;
+  const fate = lost > 0 ? `${rate(lost)} lost` : carried;
+  return { value: percent(outcome.max_utilisation), detail: `${link}; ${fate}`, tone: lost > 0 && "bad" };
+}
