@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks.support import GEANT, SHARED, flowfront, table
 from routing_engine.formats import read_network
 from routing_engine.model.plan import LinkPath, Plan
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import read_plan
 

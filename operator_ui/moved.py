@@ -9,4 +9,7 @@ MOVED = {
 }
 
 # By the module that defined them.
-RENAMED = {"services.runs": {"launch_replan": "services.replans"}}
+RENAMED = {
+    "reproduction.experiment": {"Routing": "reproduction.experiment:Method"},
+    "services.runs": {"launch_replan": "services.replans"},
+}

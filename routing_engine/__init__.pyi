@@ -46,6 +46,9 @@ from .formats import (
     to_lgf,
 )
 from .goals import GOALS, Goal, goal_of
+from .goals.balance.terms import BalanceSettings
+from .goals.steer.terms import SteerSettings
+from .goals.throughput.terms import ThroughputSettings
 from .model.basis import Basis
 from .model.decision import ByIgp, ByPaths, ByPolicies, Decision
 from .model.network import Flow, Link, Node, Topology
@@ -53,8 +56,8 @@ from .model.plan import Plan, Prices, Solution
 from .model.policies import Policy, Segment, SegmentList, SegmentPolicy
 from .model.scenario import Scenario
 from .model.series import Series
-from .model.settings import SolveSettings
 from .routings.explicit import with_paths
+from .settings import SolveSettings
 from .storage.plan_file import read_plan, write_plan
 from .support.progress import Monitor, Progress
 from .traffic import generate_flows, gravity_flows
@@ -68,6 +71,7 @@ from .whatif.upgrades import Upgrade, upgrade_candidates
 __all__ = [
     "GOALS",
     "Assessment",
+    "BalanceSettings",
     "Basis",
     "ByIgp",
     "ByPaths",
@@ -102,6 +106,8 @@ __all__ = [
     "Solution",
     "SolveSettings",
     "SolverError",
+    "SteerSettings",
+    "ThroughputSettings",
     "Topology",
     "UnsoundPlanError",
     "Upgrade",

@@ -29,7 +29,22 @@ class Loads(Evaluator):
         return Peaks(utilisations.max(axis=1), utilisations.argmax(axis=1), found.cut_off)
 
 
+class Strands(NamedTuple):
+    flows: Ints
+    sources: Ints
+    waypoints: Ints
+    targets: Ints
+    shares: Floats
+
+
 class SteeredRouting(PolicyRouting):
+    def strands(self, down: Ints | None = None) -> Strands:
+        (flows, legs, _), shares = self.routes(NOTHING if down is None else down).all_strands()
+        waypoints = legs.targets[np.unique(legs.strands, return_index=True)[1]]
+        sources, targets = self.problem.flow_ends
+        columns = flows, sources[flows], waypoints, targets[flows], shares
+        return Strands._make(column[shares > 0] for column in columns)
+
     def route(self, demands_mbps: Floats, down: Ints | None = None) -> tuple[Floats, Floats]:
         return self.routes(NOTHING if down is None else down).carry(demands_mbps)
 

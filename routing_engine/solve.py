@@ -1,14 +1,16 @@
 """The engine's front door: a topology and its flows in, a plan out."""
 
 import time
+from dataclasses import replace
 
 from routing_engine.goals import goal_named
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.records import check_routable
+from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.baselines import baseline_plan
+from routing_engine.settings import SolveSettings
 from routing_engine.support.compatibility import stand_for_function
 from routing_engine.support.progress import SILENT, Monitor
 
@@ -21,29 +23,33 @@ _FLOWS_NAMED = 10
 def solve(
     topology: Topology,
     flows: FlowSet | Series,
-    settings: SolveSettings = _DEFAULTS,
+    settings: SolveSettings | RunSettings = _DEFAULTS,
     monitor: Monitor = SILENT,
 ) -> Plan:
     """Plan the flows' routing for `settings.goal`. The same input and seed give the same solutions.
 
+    The settings are a `SolveSettings`, or the goal's own, such as `SteerSettings`.
     Of a series, the goal "steer" plans for every sample, and the others for the busiest.
     Asked to stop, it returns the front it has, marked `report["cancelled"]`, or raises
     `CancelledError` where it has none. Raises `InputError` for bad flows or settings, and
     `InfeasibleGuaranteeError` for guarantees that do not fit.
     """
     goal = goal_named(settings.goal)
+    if isinstance(settings, RunSettings):
+        settings = SolveSettings.from_record(settings.to_record())
     settings = goal.settled(settings)
+    own = goal.typed(settings)
     check_routable(flows.flows if isinstance(flows, Series) else flows, topology)
     started, notes = time.perf_counter(), []
     if isinstance(flows, Series) and goal.plan_series and goal.plans_for_series(settings):
-        plan = goal.plan_series(topology, flows, settings, monitor)
+        plan = goal.plan_series(topology, flows, own, monitor)
     else:
         if isinstance(flows, Series):
             flows, which = flows.matrix()
             notes.append(which)
         planner = baseline_plan if settings.is_baseline else goal.plan
-        plan = planner(topology, tuple(flows), settings, monitor)
-    plan = goal.measured(plan)
+        plan = planner(topology, tuple(flows), own, monitor)
+    plan = replace(goal.measured(plan), settings=settings.to_record() | plan.settings)
     for solution in plan.solutions:
         goal.gap(solution)  # raises if its bound is wrong
     plan.report["notes"] = [*notes, *_unreachable_note(plan), *plan.report.get("notes", ())]

@@ -2,7 +2,6 @@
 
 import argparse
 from contextlib import suppress
-from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
@@ -25,7 +24,8 @@ from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.model.failures import PROTECTIONS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
-from routing_engine.model.settings import Algorithm, PathChoice, Seeding, SolveSettings
+from routing_engine.model.typed import about
+from routing_engine.settings import Algorithm, PathChoice, Seeding, SolveSettings, own_settings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 
@@ -90,6 +90,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="also minimise flows_split, paths_used, total_cost or delay_spread",
     )
+    _add_own_arguments(parser)
+
+
+def _add_own_arguments(parser: argparse.ArgumentParser) -> None:
+    """A flag for each number that a goal reads, and that has none above."""
+    added = set[str]()
+    for goal in GOALS.values():
+        add = parser.add_argument_group(f"the goal {goal.name}").add_argument
+        for name, default in own_settings(goal.name).items():
+            if goal.settings_type and name not in added:
+                added.add(name)
+                meaning = f"{about(goal.settings_type, name).title or name} (default: {default})"
+                add(f"--{name.replace('_', '-')}", type=_number, metavar="N", help=meaning)
 
 
 def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
@@ -134,7 +147,10 @@ def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    given = {f.name: getattr(arguments, f.name, None) for f in fields(SolveSettings)}
+    own = {name for goal in GOALS for name in own_settings(goal)}
+    given = {name: getattr(arguments, name, None) for name in (*SolveSettings().to_record(), *own)}
+    if alien := [x for x in own - own_settings(arguments.goal).keys() if given[x] is not None]:
+        raise InputError(f"{alien[0]} has no meaning for the goal {arguments.goal or DEFAULT_GOAL}")
     given["count_acks"] = False if arguments.no_acks else arguments.acks or None
     settings = SolveSettings.from_record({k: v for k, v in given.items() if v is not None})
     goal_named(settings.goal).settled(settings)  # before the wait for a large file
@@ -195,6 +211,10 @@ def _seconds(text: str) -> float:
         if 0 < float(text) < float("inf"):
             return float(text)
     raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def _number(text: str) -> float:
+    return int(text) if text.removeprefix("-").isdecimal() else float(text)
 
 
 def share_or_max(text: str) -> float | str:

@@ -17,8 +17,8 @@ from routing_engine.model.decision import Decision
 from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import Scenario
-from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.packing import pack_matrix
 from routing_engine.support.progress import Monitor

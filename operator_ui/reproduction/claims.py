@@ -18,7 +18,7 @@ from operator_ui.reproduction.experiment import (
     OSPF,
     PATH_ALGORITHMS,
     Experiment,
-    Routing,
+    Method,
 )
 from operator_ui.reproduction.measures import Measures, ratio
 from operator_ui.reproduction.tasks import Task
@@ -122,12 +122,12 @@ def _half_the_delay(measures: Measures) -> Finding:
     return finding(share, f"{share:.1%} of OSPF’s", share < 0.5, share < 1 - _TIE)
 
 
-def most_satisfied(routing: Routing, measures: Measures) -> Finding:
+def most_satisfied(routing: Method, measures: Measures) -> Finding:
     share = measures.satisfied_share(routing)
     return finding(share, f"{share:.1%} of flows", share > 0.5)
 
 
-def _most_not_satisfied(routing: Routing, measures: Measures) -> Finding:
+def _most_not_satisfied(routing: Method, measures: Measures) -> Finding:
     share = measures.satisfied_share(routing)
     fewer = share < measures.satisfied_share(LP) - _TIE
     return finding(share, f"{share:.1%} of flows", fewer and share <= 0.5, fewer)

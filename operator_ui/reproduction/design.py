@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION
+from routing_engine.goals.throughput.terms import PAPER_GENERATIONS, PAPER_POPULATION
 
 PAPER_K = 5
 SIMULATED_LOAD = "high"

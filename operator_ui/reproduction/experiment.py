@@ -7,14 +7,14 @@ from operator_ui.reproduction.cases import Case, Network
 from operator_ui.reproduction.design import PAPER_K, SIMULATED_LOAD, Design
 from operator_ui.reproduction.tasks import Simulation, Solve, Unconstrained
 from routing_engine.model.network import PathAlgorithm
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from simulation.settings import SimulationSettings, Transport
 
 PATH_ALGORITHMS: tuple[PathAlgorithm, ...] = ("ksp", "ksredp")
 
 
 @dataclass(frozen=True)
-class Routing:
+class Method:
     """A planner and a transport. Paths are KSP's, and acknowledgements count, unless stated."""
 
     name: str
@@ -22,18 +22,18 @@ class Routing:
     transport: Transport = "mptcp"
 
 
-def _over_ppfs(routing: Routing) -> Routing:
+def _over_ppfs(routing: Method) -> Method:
     return replace(routing, name=f"{routing.name}, PPFS", transport="ppfs")
 
 
-OSPF = Routing("OSPF", SolveSettings("ospf"), "tcp")
-ERA = Routing("ERA", SolveSettings("era"))
-ERA_NO_ACKS = Routing("ERA, ACKs ignored", SolveSettings("era", count_acks=False))
-PAPER_HYBRID = Routing("Hybrid, one seed", SolveSettings("hybrid", seeding="single"))
-HYBRID = Routing("Hybrid, seeded throughout", SolveSettings("hybrid"))
-LP = Routing("LP", SolveSettings("lp"))
-LP_KSREDP = Routing("LP, KSREDP", SolveSettings("lp", "ksredp"))
-LP_NO_ACKS = Routing("LP, ACKs ignored", SolveSettings("lp", count_acks=False))
+OSPF = Method("OSPF", SolveSettings("ospf"), "tcp")
+ERA = Method("ERA", SolveSettings("era"))
+ERA_NO_ACKS = Method("ERA, ACKs ignored", SolveSettings("era", count_acks=False))
+PAPER_HYBRID = Method("Hybrid, one seed", SolveSettings("hybrid", seeding="single"))
+HYBRID = Method("Hybrid, seeded throughout", SolveSettings("hybrid"))
+LP = Method("LP", SolveSettings("lp"))
+LP_KSREDP = Method("LP, KSREDP", SolveSettings("lp", "ksredp"))
+LP_NO_ACKS = Method("LP, ACKs ignored", SolveSettings("lp", count_acks=False))
 ERA_PPFS, ERA_NO_ACKS_PPFS, LP_PPFS, LP_NO_ACKS_PPFS = map(
     _over_ppfs, (ERA, ERA_NO_ACKS, LP, LP_NO_ACKS)
 )
@@ -60,7 +60,7 @@ class Experiment:
         sizes = [(load, count) for load, counts in self.design.flow_counts for count in counts]
         return [case for size in sizes for case in self.cases(*size)]
 
-    def solve(self, case: Case, routing: Routing, **changes: Any) -> Solve:
+    def solve(self, case: Case, routing: Method, **changes: Any) -> Solve:
         settings = replace(routing.solver, seed=case.seed, **changes)
         # The fully seeded hybrid runs as the product does, choosing its own sizes.
         if settings.algorithm == "era" or settings.seeding == "single":
@@ -71,7 +71,7 @@ class Experiment:
     def unconstrained(self, load: str = SIMULATED_LOAD) -> list[Unconstrained]:
         return [Unconstrained(case) for case in self.heaviest_cases(load)]
 
-    def simulations(self, routing: Routing) -> list[Simulation]:
+    def simulations(self, routing: Method) -> list[Simulation]:
         """One for each flow set of the heaviest load."""
         settings = SimulationSettings(
             routing.transport, self.design.seconds, buffer_packets=self.buffer_packets, scale_down=1

@@ -10,7 +10,7 @@ import numpy as np
 
 from operator_ui.reproduction.cases import Case
 from operator_ui.reproduction.design import SIMULATED_LOAD, Design
-from operator_ui.reproduction.experiment import ERA, LP, OSPF, Experiment, Routing
+from operator_ui.reproduction.experiment import ERA, LP, OSPF, Experiment, Method
 from operator_ui.reproduction.tasks import Task
 from routing_engine.model.network import PathAlgorithm
 from routing_engine.model.plan import Floats
@@ -49,7 +49,7 @@ class Measures:
     def of(self, tasks: Iterable[Task], name: str) -> Floats:
         return np.array([self.results[task][name] for task in tasks], dtype=np.float64)
 
-    def planned_mbps(self, cases: list[Case], routing: Routing, **changes: object) -> Floats:
+    def planned_mbps(self, cases: list[Case], routing: Method, **changes: object) -> Floats:
         solves = (self.experiment.solve(case, routing, **changes) for case in cases)
         return self.of(solves, "throughput_mbps")
 
@@ -64,24 +64,24 @@ class Measures:
         era_mbps = self.planned_mbps(cases, ERA, path_algorithm=paths)
         return ratio(era_mbps, self.lp_mbps(cases, path_algorithm=paths))
 
-    def simulated(self, routing: Routing, name: str) -> Floats:
+    def simulated(self, routing: Method, name: str) -> Floats:
         return self.of(self.experiment.simulations(routing), name)
 
-    def against(self, routing: Routing, other: Routing, name: str) -> Floats:
+    def against(self, routing: Method, other: Method, name: str) -> Floats:
         return ratio(self.simulated(routing, name), self.simulated(other, name))
 
     def goodput_gains(self) -> Floats:
         return self.against(ERA, OSPF, "goodput_mbps") - 1
 
-    def first_set(self, routing: Routing) -> Record:
+    def first_set(self, routing: Method) -> Record:
         return self.results[self.experiment.simulations(routing)[0]]
 
-    def satisfactions(self, routing: Routing) -> Floats:
+    def satisfactions(self, routing: Method) -> Floats:
         """One value for each allocated flow of every flow set."""
         runs = (self.results[task] for task in self.experiment.simulations(routing))
         return np.array([value for run in runs for value in run["satisfactions"]])
 
-    def satisfied_share(self, routing: Routing) -> float:
+    def satisfied_share(self, routing: Method) -> float:
         threshold = _full_satisfaction(self.experiment.design)
         satisfactions = self.satisfactions(routing)
         return float(np.mean(satisfactions >= threshold)) if len(satisfactions) else np.nan

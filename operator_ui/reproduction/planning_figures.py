@@ -15,7 +15,7 @@ from operator_ui.reproduction.experiment import (
     LP,
     PAPER_HYBRID,
     PATH_ALGORITHMS,
-    Routing,
+    Method,
 )
 from operator_ui.reproduction.measures import Measures, ratio
 from operator_ui.reproduction.tasks import Solve
@@ -118,7 +118,7 @@ def _percentages(
     axes.vlines(positions, values.min(axis=1), values.max(axis=1), line.get_color(), alpha=0.5)
 
 
-def _first_run(measures: Measures, routing: Routing, **changes: object) -> Record:
+def _first_run(measures: Measures, routing: Method, **changes: object) -> Record:
     experiment = measures.experiment
     return measures.results[experiment.solve(experiment.heaviest_cases()[0], routing, **changes)]
 

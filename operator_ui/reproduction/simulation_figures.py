@@ -21,7 +21,7 @@ from operator_ui.reproduction.experiment import (
     LP_PPFS,
     OSPF,
     PAPER_HYBRID,
-    Routing,
+    Method,
 )
 from operator_ui.reproduction.measures import Measures
 
@@ -58,7 +58,7 @@ def simulation_figures(measures: Measures) -> list[Figure]:
     ]
 
 
-def _distributions(measures: Measures, routings: dict[str, Routing]) -> Sequence[Panel]:
+def _distributions(measures: Measures, routings: dict[str, Method]) -> Sequence[Panel]:
     runs = {name: measures.first_set(routing) for name, routing in routings.items()}
 
     def goodput(axes: Axes) -> None:
@@ -85,7 +85,7 @@ def _distributions(measures: Measures, routings: dict[str, Routing]) -> Sequence
     ]
 
 
-def _satisfaction(measures: Measures, routings: Sequence[Routing], axes: Axes) -> None:
+def _satisfaction(measures: Measures, routings: Sequence[Method], axes: Axes) -> None:
     axes.boxplot(
         [100 * np.array(measures.first_set(routing)["satisfactions"]) for routing in routings],
         tick_labels=[routing.name.replace(", ", ",\n") for routing in _OVER_MPTCP],

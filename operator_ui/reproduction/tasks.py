@@ -8,11 +8,17 @@ from typing import Protocol
 from operator_ui.reproduction.cases import Case
 from routing_engine.choice import max_throughput
 from routing_engine.export import solution_json
+from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.planner import build_problem
+from routing_engine.goals.throughput.terms import (
+    PAPER_GENERATIONS,
+    PAPER_POPULATION,
+    ThroughputSettings,
+)
 from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
 from routing_engine.model.records import Record
-from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import plan_from_record
 from routing_engine.support.progress import SILENT
@@ -54,9 +60,10 @@ class Solve:
             plan = solve(topology, flows, self.settings)
         else:
             # In two steps, to time the optimiser without the search for paths.
-            problem = build_problem(topology, flows, self.settings)
+            settings = THROUGHPUT.typed(self.settings)
+            problem = build_problem(topology, flows, settings)
             started = time.process_time()
-            plan = optimise(problem, self.settings, SILENT)
+            plan = optimise(problem, settings, SILENT)
             result |= {
                 "cpu_seconds": time.process_time() - started,
                 "variables": problem.path_count,
@@ -81,7 +88,7 @@ class Unconstrained:
 
     def run(self, *needed: Record) -> Record:
         topology, flows = self.case.build()
-        most_mbps = unconstrained_throughput_mbps(topology, flows, SolveSettings())
+        most_mbps = unconstrained_throughput_mbps(topology, flows, ThroughputSettings())
         demand_mbps = sum(flow.demand_mbps for flow in flows)
         return {"throughput_mbps": most_mbps, "carried_share": most_mbps / demand_mbps}
 

@@ -5,7 +5,7 @@ import os
 from operator_ui.server.children import end_with_parent
 from routing_engine.evaluation.assess import assess_network
 from routing_engine.model.network import Flow, Link, Node, Topology
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from simulation.run import simulate
 from simulation.settings import SimulationSettings

@@ -78,7 +78,7 @@ def _bereft(item: Deletable) -> Iterator[str]:
             simulations,
         ),
     ):
-        if count := rows.exclude(pk__in=deleted.values("pk")).count():
+        if count := rows.exclude(Q(pk__in=deleted)).count():
             yield f"{count} {noun}{pluralize(count)} without {loses}"
 
 

@@ -10,7 +10,6 @@ from operator_ui.services.snapshots import all_samples, network_snapshot
 from routing_engine.goals.balance import BALANCE
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.model.records import Record
-from routing_engine.model.series import Series
 
 if TYPE_CHECKING:
     from routing_engine.goals.balance.fit import Fit

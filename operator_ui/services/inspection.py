@@ -12,12 +12,12 @@ from operator_ui.models import Solution
 from routing_engine import analysis
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import cut_off_mbps
-from routing_engine.evaluation.result import EVALUATOR_REVISION
-from routing_engine.model.plan import Plan
 from routing_engine.evaluation.comparison import comparison_cautions, traffic_difference
+from routing_engine.evaluation.result import EVALUATOR_REVISION
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Flow, Link
+from routing_engine.model.plan import Plan
 from routing_engine.model.records import Record, to_record
 from routing_engine.routings.carry_over import counterparts
 from routing_engine.routings.explicit import with_paths

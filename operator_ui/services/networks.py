@@ -21,8 +21,8 @@ from routing_engine.model.records import (
     flows_from_records,
     topology_to_record,
 )
+from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
-from routing_engine.model.settings import MAX_K
 
 EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
 _SUPERSEDED_KEPT_S = 600

@@ -19,8 +19,8 @@ from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import Scenario
 from routing_engine.model.series import BUSIEST, P95
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.carry_over import counterparts
+from routing_engine.settings import SolveSettings
 from routing_engine.whatif.edits import without_failed
 from routing_engine.whatif.replan import replan_settings
 

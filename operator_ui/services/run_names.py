@@ -7,7 +7,7 @@ from routing_engine.goals import GOALS, goal_named
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.network import Topology
 from routing_engine.model.scenario import Scenario
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.support.wording import percent, plural
 
 

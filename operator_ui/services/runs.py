@@ -33,7 +33,7 @@ from routing_engine.model.records import (
     link_positions,
 )
 from routing_engine.model.series import BUSIEST
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 
 _EVOLUTIONARY = ("hybrid", "era")
 

@@ -13,6 +13,7 @@ from operator_ui.services.launching import launch, queue_for_one_lp, reusable
 from operator_ui.services.runs import baseline_of, baseline_settings
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
+from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.scenario import Scenario
 from routing_engine.routings.baselines import baseline_plan
 from simulation.settings import SimulationSettings, for_one_path
@@ -26,7 +27,8 @@ def estimate_simulation(
 ) -> Estimate:
     plan, ospf = stored_plans.plan_of(solution), None
     if with_ospf and plan.algorithm != "ospf":
-        ospf = baseline_plan(plan.topology, plan.flows, baseline_settings(solution.run, "ospf"))
+        of_ospf = RunSettings.from_record(baseline_settings(solution.run, "ospf").to_record())
+        ospf = baseline_plan(plan.topology, plan.flows, of_ospf)
     return estimate(plan, 0, settings, ospf)
 
 

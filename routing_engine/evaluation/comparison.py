@@ -2,11 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
 
-from routing_engine.analysis import starved_flows
 from routing_engine.evaluation.cautions import cut_off_mbps
-from routing_engine.model.basis import BasisLabels
 from routing_engine.model.decision import is_policed
 from routing_engine.model.differences import differences
 from routing_engine.model.plan import Plan

@@ -2,20 +2,23 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from routing_engine.errors import InputError
+from routing_engine.goals.reports import RunReport
 from routing_engine.model import proof
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan, Solution
+from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 from routing_engine.support.wording import fixed, padded_percent
 
-Replanner = Callable[[Plan, int, Topology, FlowSet | Series, SolveSettings, Monitor], Plan]
+# The settings that a goal's functions are given are of its own `settings_type`.
+Replanner = Callable[[Plan, int, Topology, FlowSet | Series, Any, Monitor], Plan]
+Settings = TypeVar("Settings")
 Unit = Literal["Mbps", "ms", "fraction", "count"]
 
 _ROUNDING = 1e-12
@@ -112,7 +115,7 @@ def proven_floor(report: Mapping[str, Any]) -> float:
     return max(report.get("utilisation_bound") or 0.0, report.get("any_path_bound") or 0.0)
 
 
-def missed_target(settings: SolveSettings, least: float, floor: float = 0.0) -> Iterator[str]:
+def missed_target(settings: Any, least: float, floor: float = 0.0) -> Iterator[str]:
     """Yield a note if the least utilisation is above the run's target."""
     if (target := settings.target_utilisation) is not None and least > target * (1 + 1e-12):
         yield BUSIEST.refusal(target, least, floor)
@@ -174,7 +177,9 @@ class Goal:
 
     `plan` returns solutions by rising x, and reports fronts to its monitor as (x, y) pairs.
     `check` refuses settings that it cannot follow. `headline` is given `{x}` and `{y}`.
-    `settings` names those that it reads beyond the ones that every goal has, or is None for all.
+    Its functions are given a `settings_type`, or without one a `SolveSettings`, and its plans'
+    reports are of its `report_type`. `settings` names those that it reads beyond the ones that
+    every goal has: by default the fields of its type, or else all.
     `fixed` gives those in which it leaves no choice. `offers` names what can follow a solution, of
     "refine", "replan" and "upgrades". `reroute` returns a plan of one solution that makes the
     same choice as a given one on a changed network. A goal with `plan_series` plans for every
@@ -194,16 +199,24 @@ class Goal:
     default_landmark: str
     bound: Bound | None
     highlights: tuple[Highlight, ...]
-    plan: Callable[[Topology, FlowSet, SolveSettings, Monitor], Plan]
-    check: Callable[[SolveSettings], object] = lambda settings: None
+    plan: Callable[[Topology, FlowSet, Any, Monitor], Plan]
+    check: Callable[[Any], object] = lambda settings: None
     settings: tuple[str, ...] | None = None
     fixed: Mapping[str, Any] = field(default_factory=dict, hash=False)
     offers: tuple[str, ...] = ()
     reroute: Callable[[Plan, int, Topology, FlowSet, Monitor], Plan] | None = None
-    plan_series: Callable[[Topology, Series, SolveSettings, Monitor], Plan] | None = None
+    plan_series: Callable[[Topology, Series, Any, Monitor], Plan] | None = None
     replan: Replanner | None = None
     changes: Axis | None = None
     searches: str = ""
+    settings_type: type[RunSettings] | None = None
+    report_type: type = RunReport
+
+    def __post_init__(self) -> None:
+        if self.settings_type and self.settings is None:
+            names = (each.name for each in fields(self.settings_type))
+            own = tuple(name for name in names if name not in (*_COMMON_SETTINGS, *self.fixed))
+            object.__setattr__(self, "settings", own)
 
     @property
     def axes(self) -> tuple[Axis, Axis]:
@@ -218,21 +231,28 @@ class Goal:
             return Chart(f"{self.x.label} against changes", self.x, self.changes)
         return Chart(f"{self.x.label} against traffic moved", CHURN, self.x, fading=self.y)
 
-    def settled(self, settings: SolveSettings) -> SolveSettings:
-        """Return the settings as the run will follow them. One that it would ignore is refused."""
-        usual, given = SolveSettings(), dict(self.fixed)
-        if settings.is_baseline:
-            given["algorithm"] = settings.algorithm
-        if problems := [
-            f"{name}: {value!r} has no meaning for the goal {self.name}"
-            for name in (each.name for each in fields(settings))
-            if name in given or not self.reads(name)
-            if (value := getattr(settings, name))
-            not in (getattr(usual, name), given.get(name, usual))
-        ]:
+    def settled(self, settings: Settings) -> Settings:
+        """Return a `SolveSettings` as the run will follow it. What it would ignore is refused."""
+        flat: Any = settings
+        usual, given = type(flat)(), dict(self.fixed)
+        if flat.is_baseline:
+            given["algorithm"] = flat.algorithm
+        problems = []
+        for name in (each.name for each in fields(flat) if each.name != "own"):
+            value = getattr(flat, name)
+            is_chosen = value not in (getattr(usual, name), given.get(name, usual))
+            if is_chosen and (name in given or not self.reads(name)):
+                problems.append(f"{name}: {value!r} has no meaning for the goal {self.name}")
+        if problems:
             raise InputError(problems)
-        self.check(settings)
-        return replace(settings, **given)
+        self.check(self.typed(flat))
+        return replace(flat, **given)
+
+    def typed(self, settings: Any) -> Any:
+        """Return a `SolveSettings` as the goal's `settings_type`, or as it is where it has none."""
+        return (
+            self.settings_type.from_record(settings.to_record()) if self.settings_type else settings
+        )
 
     def require(self, work: str) -> None:
         """Raise `InputError` unless the goal `offers` this work."""
@@ -240,7 +260,7 @@ class Goal:
             goals = " or ".join(name for name, goal in GOALS.items() if work in goal.offers)
             raise InputError(f"{_WORK[work]} needs the goal {goals}; this plan's is {self.name}.")
 
-    def plans_for_series(self, settings: SolveSettings) -> bool:
+    def plans_for_series(self, settings: Any) -> bool:
         """Whether a run with these settings takes every sample of a series."""
         return self.plan_series is not None and not settings.is_baseline
 

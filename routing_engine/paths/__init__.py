@@ -4,7 +4,7 @@ from functools import cache
 
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import FlowPaths, LinkPath
-from routing_engine.model.settings import SolveSettings
+from routing_engine.model.run_settings import PathSettings
 from routing_engine.paths.ksp import k_shortest_paths
 from routing_engine.paths.ksredp import k_relaxed_disjoint_paths
 from routing_engine.paths.search_graph import SearchGraph
@@ -15,7 +15,7 @@ _FLOWS_PER_REPORT = 50
 
 
 def candidate_paths(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
+    topology: Topology, flows: FlowSet, settings: PathSettings, monitor: Monitor = SILENT
 ) -> FlowPaths:
     """Return each flow's paths by rising delay. An unreachable flow has none."""
     graph = SearchGraph(topology)

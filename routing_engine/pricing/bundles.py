@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.pricing.router import Router
+from routing_engine.pricing.finder import PathFinder
 
 # With no weight on delay most links are free. This much of it, as a share of the dearest link's
 # price, keeps the paths short without changing which are cheapest.
@@ -16,15 +16,19 @@ _TIE_BREAK = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Tariff:
-    """What 1 Mbps pays for each ms of delay and on each link, and earns from each total."""
+class LinkDuals:
+    """The master's dual values, which set the link costs of the pricing problem.
+
+    They are what 1 Mbps pays for each ms of delay and on each link, and earns from each total.
+    """
 
     delay_weight: float
     link_prices: Floats
     rewards: Floats
 
-    def towards(self, other: "Tariff", share: float) -> "Tariff":
-        return Tariff(
+    def towards(self, other: "LinkDuals", share: float) -> "LinkDuals":
+        """Return the duals that lie this share of the way from these to the other's."""
+        return LinkDuals(
             self.delay_weight,
             self.link_prices + share * (other.link_prices - self.link_prices),
             self.rewards + share * (other.rewards - self.rewards),
@@ -76,32 +80,33 @@ class Bundles:
             np.concatenate([part.recall for part in parts]),
         )
 
-    def charges(self, tariff: Tariff) -> Floats:
-        paid = tariff.delay_weight * self.cost + self.loads_mbps @ tariff.link_prices
-        return paid - self.totals_mbps @ tariff.rewards
+    def charges(self, duals: LinkDuals) -> Floats:
+        """What each bundle pays at these duals, less what it earns."""
+        paid = duals.delay_weight * self.cost + self.loads_mbps @ duals.link_prices
+        return paid - self.totals_mbps @ duals.rewards
 
 
-def cheapest_bundles(router: Router, traffic: Traffic, tariff: Tariff) -> Bundles:
-    """Each group's cheapest bundle. `traffic` is in the router's order of flows."""
-    return Bundles.stacked(list(_cheapest(router, traffic, tariff)))
+def cheapest_bundles(finder: PathFinder, traffic: Traffic, duals: LinkDuals) -> Bundles:
+    """Each group's cheapest bundle. `traffic` is in the finder's order of flows."""
+    return Bundles.stacked(list(_cheapest(finder, traffic, duals)))
 
 
-def _cheapest(router: Router, traffic: Traffic, tariff: Tariff) -> Iterator[Bundles]:
-    problem = router.problem
-    dearest = tariff.link_prices.max(initial=0) or tariff.rewards.max(initial=0) or 1.0
-    weight = tariff.delay_weight or _TIE_BREAK * dearest / (problem.link_delay_ms.max() or 1.0)
-    for search in router.search(router.link_costs(weight, tariff.link_prices)):
+def _cheapest(finder: PathFinder, traffic: Traffic, duals: LinkDuals) -> Iterator[Bundles]:
+    problem = finder.problem
+    dearest = duals.link_prices.max(initial=0) or duals.rewards.max(initial=0) or 1.0
+    weight = duals.delay_weight or _TIE_BREAK * dearest / (problem.link_delay_ms.max() or 1.0)
+    for search in finder.search(finder.link_costs(weight, duals.link_prices)):
         own = traffic.of_flows(search.flows)
-        at_most = search.distance < tariff.rewards @ own.totals
+        at_most = search.distance < duals.rewards @ own.totals
         sent_mbps = np.where(at_most, own.most_mbps, own.least_mbps)
         loads_mbps, recall_paths = search.carry(sent_mbps)
         cost = loads_mbps @ problem.link_delay_ms
-        ack_ratios = router.ack_ratios[router.group_kind[search.groups]]
+        ack_ratios = finder.ack_ratios[finder.group_kind[search.groups]]
         if ack_ratios.any():
             acks_mbps = sparse.diags_array(ack_ratios) @ loads_mbps @ problem.reversal.T
             loads_mbps = loads_mbps + acks_mbps
         groups = np.arange(search.groups.start, search.groups.stop)
-        start = router.group_start[groups[0] : groups[-1] + 2] - search.flows.start
+        start = finder.group_start[groups[0] : groups[-1] + 2] - search.flows.start
         recall = np.empty(len(groups), dtype=object)
         for place in range(len(groups)):
             full = at_most[start[place] : start[place + 1]].copy()

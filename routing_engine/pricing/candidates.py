@@ -8,10 +8,10 @@ from scipy import sparse
 from routing_engine.model.path_table import NO_STEP
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
-from routing_engine.pricing.router import NO_PATH, Router, Routing, Search
+from routing_engine.pricing.finder import NO_PATH, PathFinder, PathRates, Search
 
 
-class CandidateRouter(Router):
+class CandidateFinder(PathFinder):
     """The problem's own paths, known by their positions in it."""
 
     def __init__(self, problem: Problem) -> None:
@@ -43,7 +43,7 @@ class CandidateRouter(Router):
     def paths(self, group: int, recalled: np.ndarray) -> np.ndarray:
         return recalled
 
-    def rates_mbps(self, routing: Routing) -> Floats:
+    def rates_mbps(self, routing: PathRates) -> Floats:
         return np.bincount(routing.paths, routing.rates_mbps, self.problem.path_count).astype(float)
 
     def _steps(self, paths: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

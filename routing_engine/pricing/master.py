@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
+from routing_engine.pricing.bundles import LinkDuals, Traffic, cheapest_bundles
+from routing_engine.pricing.finder import PathFinder
 from routing_engine.pricing.mixture import Mixture
-from routing_engine.pricing.router import Router
 from routing_engine.support.progress import SILENT, Monitor
 
 # The mixture's figures. Any further totals follow.
@@ -53,20 +53,23 @@ class Optimum:
 
     objective: float
     floor: float
-    tariff: Tariff
+    duals: LinkDuals
 
 
-class Master:
-    """It starts from every flow's least rate on its quickest path. There must be some flow."""
+class PathMaster:
+    """The restricted master problem, and the loop that adds columns to it.
 
-    def __init__(self, router: Router, traffic: Traffic, monitor: Monitor = SILENT) -> None:
-        self.router, self.traffic, self.monitor = router, traffic.of_flows(router.flows), monitor
-        problem = router.problem
+    It starts from every flow's least rate on its quickest path. There must be some flow.
+    """
+
+    def __init__(self, finder: PathFinder, traffic: Traffic, monitor: Monitor = SILENT) -> None:
+        self.finder, self.traffic, self.monitor = finder, traffic.of_flows(finder.flows), monitor
+        problem = finder.problem
         capacity_mbps = problem.full_capacity_mbps
-        free = Tariff(1, np.zeros(len(capacity_mbps)), np.zeros(len(traffic.totals)))
-        self.quickest_cost = float(traffic.most_mbps @ router.distances(1, free.link_prices))
+        free = LinkDuals(1, np.zeros(len(capacity_mbps)), np.zeros(len(traffic.totals)))
+        self.quickest_cost = float(traffic.most_mbps @ finder.distances(1, free.link_prices))
         most_mbps = self.traffic.totals @ self.traffic.most_mbps
-        first = cheapest_bundles(router, self.traffic, free)
+        first = cheapest_bundles(finder, self.traffic, free)
         units = np.append(problem.max_utilisation, most_mbps)
         self.mixture = Mixture(first, capacity_mbps, units, monitor)
         for figure, most in enumerate((self.utilisation, *most_mbps)):
@@ -76,6 +79,7 @@ class Master:
 
     @property
     def utilisation(self) -> float:
+        """That of the busiest link that is not held to a limit of its own."""
         return float(self.mixture.figures[UTILISATION])
 
     def minimise(
@@ -106,16 +110,21 @@ class Master:
         precision: Precision,
         enough: Callable[[Optimum], bool],
     ) -> Optimum:
+        """Add columns until the lower bound is close enough to the objective.
+
+        Columns are first sought at duals between the LP's and those of the best bound so far
+        (dual smoothing), and at the LP's own only if that finds none.
+        """
         mixture = self.mixture
         sizes = np.abs(np.append(weights * mixture.units, delay_weight * self.quickest_cost))
         cost_unit = sizes.min(where=sizes > 0, initial=sizes.max() or 1) / len(
-            self.router.group_kind
+            self.finder.group_kind
         )
         mixture.set_objective(delay_weight, weights, cost_unit)
         best, pivots_before, idle_rounds = None, mixture.pivots, 0
         for rounds in count():
             pivots = mixture.pivots
-            tariff, charges = mixture.solve(primal=rounds > 0)
+            duals, charges = mixture.solve(primal=rounds > 0)
             # New bundles that the LP passes over were cheaper by rounding alone.
             idle_rounds = (idle_rounds + 1) * (mixture.pivots == pivots)
             cost = mixture.weights @ mixture.bundles.cost
@@ -124,15 +133,15 @@ class Master:
             allowed = size * precision.after(mixture.pivots - pivots_before)
             for step in (_STEP, 1.0) if best else (1.0,):
                 self.monitor.check()
-                tried = best.tariff.towards(tariff, step) if best else tariff
-                found = cheapest_bundles(self.router, self.traffic, tried)
+                tried = best.duals.towards(duals, step) if best else duals
+                found = cheapest_bundles(self.finder, self.traffic, tried)
                 floor = float(found.charges(tried).sum()) + self._own_floor(weights, tried)
                 if best and best.floor > floor:
-                    floor, tried = best.floor, best.tariff
+                    floor, tried = best.floor, best.duals
                 best = Optimum(float(terms.sum()), floor, tried)
                 if best.objective - best.floor <= allowed or enough(best):
                     return best
-                if len(cheaper := _worth_adding((charges - found.charges(tariff)) / cost_unit)):
+                if len(cheaper := _worth_adding((charges - found.charges(duals)) / cost_unit)):
                     break
             if not len(cheaper) or idle_rounds == _MOST_IDLE_ROUNDS or rounds == _MOST_ROUNDS:
                 break
@@ -141,17 +150,18 @@ class Master:
         assert best
         return best
 
-    def _own_floor(self, weights: Floats, tariff: Tariff) -> float:
+    def _own_floor(self, weights: Floats, duals: LinkDuals) -> float:
         """The least that the figures and the held links add to the objective at these prices."""
         mixture = self.mixture
         held = ~np.isnan(mixture.held_mbps)
-        balanced = tariff.link_prices[~held] @ mixture.capacity_mbps[~held]
-        slopes = weights + np.append(-balanced, tariff.rewards)
+        balanced = duals.link_prices[~held] @ mixture.capacity_mbps[~held]
+        slopes = weights + np.append(-balanced, duals.rewards)
         least = (slopes[:, None] * mixture.limits).min(axis=1).sum()
-        return float(least - tariff.link_prices[held] @ mixture.held_mbps[held])
+        return float(least - duals.link_prices[held] @ mixture.held_mbps[held])
 
 
 def _worth_adding(savings: Floats) -> Ints:
+    """The groups whose new columns have the most negative reduced costs."""
     order = np.argsort(-savings, kind="stable")[: (savings > _LEAST_SAVING).sum()]
     saved = np.cumsum(savings[order])
     return order[: max(_FEWEST_TAKEN, (saved < _SAVINGS_TAKEN * saved.max(initial=0)).sum() + 1)]

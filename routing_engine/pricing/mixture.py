@@ -9,7 +9,7 @@ from scipy import sparse
 
 from routing_engine.lp.array_solver import TOLERANCE, ArraySolver
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.pricing.bundles import Bundles, Tariff
+from routing_engine.pricing.bundles import Bundles, LinkDuals
 from routing_engine.support.progress import Monitor
 
 _IDLE_SOLVES = 2
@@ -93,7 +93,7 @@ class Mixture:
         self.weights = np.append(self.weights, np.zeros(len(new)))
         self._idle = np.append(self._idle, np.zeros(len(new), dtype=np.int64))
 
-    def solve(self, primal: bool = False) -> tuple[Tariff, Floats]:
+    def solve(self, primal: bool = False) -> tuple[LinkDuals, Floats]:
         """Return the optimum's prices, and the charge that a group's new bundle has to beat."""
         solver, own = self._solver, len(self.units)
         while True:
@@ -113,7 +113,7 @@ class Mixture:
         )
         link_prices = np.zeros(len(self.capacity_mbps))
         link_prices[self._links] = np.maximum(-priced, 0) / self._link_unit_mbps[self._links]
-        return Tariff(self._delay_weight, link_prices, rewards / self.units[1:]), charges
+        return LinkDuals(self._delay_weight, link_prices, rewards / self.units[1:]), charges
 
     def drop_idle(self) -> None:
         """Call it after a solve. It waits until there is much to drop, which costs a new basis."""

@@ -8,7 +8,7 @@ import numpy as np
 from routing_engine.model.plan import Floats, Prices, Proves, Solution
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
-from routing_engine.pricing.router import Router
+from routing_engine.pricing.finder import PathFinder
 
 # Steep prices make a floor the small difference of large sums, so it allows for their rounding.
 _ROUNDING = 1e-13
@@ -16,25 +16,25 @@ _ROUNDING = 1e-13
 
 def prove(
     proves: Proves,
-    router: Router,
+    finder: PathFinder,
     problem: Problem,
     limits_mbps: Floats,
     link_prices: Floats,
     reward: float = 0.0,
     class_prices: Mapping[int, float] | None = None,
 ) -> Prices:
-    """Work out the floor of `Prices` over the router's paths. A limit of NaN is not a fixed one."""
+    """Work out the floor of `Prices` over the finder's paths. A limit of NaN is not a fixed one."""
     classes = {key: price for key, price in (class_prices or {}).items() if price > 0}
     earned = np.full(len(problem.flows), reward)
     for priority, price in classes.items():
         earned[problem.priority == priority] += price
-    costs = router.least_costs(float(proves == "delay"), link_prices)
+    costs = finder.least_costs(float(proves == "delay"), link_prices)
     sent_mbps = np.where(
         costs < earned, problem.demand_mbps * problem.reachable, problem.floor_mbps
     )
     distance = np.nan_to_num(costs, posinf=0)
     # A proof covers refused paths too. Prices on links with no capacity rule them out for nothing.
-    link_prices = link_prices + router.tolls(2 * np.maximum(distance, earned).max(initial=0))
+    link_prices = link_prices + finder.tolls(2 * np.maximum(distance, earned).max(initial=0))
     terms = np.array(
         [
             sent_mbps @ distance,

@@ -11,13 +11,13 @@ from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.paths.dijkstra import graph_of, grow_trees, load_trees
 from routing_engine.paths.pool import PathPool
-from routing_engine.pricing.router import NO_PATH, Router, Routing, Search
+from routing_engine.pricing.finder import NO_PATH, PathFinder, PathRates, Search
 from routing_engine.support.threads import Threads
 
 _TREE_NODES_AT_ONCE = 1_000_000
 
 
-class TreeRouter(Router):
+class AnyPathFinder(PathFinder):
     """Any paths at all: a group follows its source's tree. The problem's own paths play no part.
 
     Flows with acknowledgements keep off the links that block those, as no utilisation fits them.
@@ -40,6 +40,7 @@ class TreeRouter(Router):
         return self.problem.reversal @ self.problem.blocks_acks * (cost / least_ratio)
 
     def search(self, link_costs: Floats) -> Iterator[Search]:
+        """Run Dijkstra's algorithm from each group's source, for many groups at a time."""
         count, size = len(self.group_kind), _TREE_NODES_AT_ONCE // len(self._graph.relays)
         for first in range(0, count, size):
             yield self._search(slice(first, min(first + size, count)), link_costs)
@@ -49,7 +50,7 @@ class TreeRouter(Router):
         return self._pool.add(recalled, self._targets[first:end])
 
     @cached_property
-    def quickest(self) -> Routing:
+    def quickest(self) -> PathRates:
         """A path of the least delay for each flow that has any, with no traffic on it."""
         paths = [np.empty(0, dtype=np.int32)]
         for search in self.search(self.link_costs(1, np.zeros(len(self._graph.tail)))):
@@ -58,9 +59,9 @@ class TreeRouter(Router):
             paths += [self.paths(group, recall(place)) for place, group in enumerate(groups)]
         found = np.concatenate(paths)
         reached = found != NO_PATH
-        return Routing(self.flows[reached], found[reached], np.zeros(reached.sum()))
+        return PathRates(self.flows[reached], found[reached], np.zeros(reached.sum()))
 
-    def measure(self, routing: Routing) -> tuple[Floats, float]:
+    def measure(self, routing: PathRates) -> tuple[Floats, float]:
         """Return each link's load, and the sum of each rate times its flow's slowest delay."""
         problem, starts = self.problem, np.array([0, len(routing.paths)])
         table = PathTable(self._link_ids, starts, *self._steps(routing.paths))
@@ -72,10 +73,12 @@ class TreeRouter(Router):
         np.maximum.at(slowest_ms, routing.flows, table.along(problem.link_delay_ms))
         return loads_mbps, float(routing.rates_mbps @ slowest_ms[routing.flows])
 
-    def table(self, routings: Sequence[Routing]) -> tuple[PathTable, Callable[[Routing], Floats]]:
+    def table(
+        self, routings: Sequence[PathRates]
+    ) -> tuple[PathTable, Callable[[PathRates], Floats]]:
         """Return the paths that these use, and the quickest; and how to lay their rates on them."""
 
-        def keys_of(routing: Routing) -> Ints:
+        def keys_of(routing: PathRates) -> Ints:
             return routing.flows.astype(np.int64) << 32 | routing.paths
 
         keys = np.sort(keys_of(self.quickest))
@@ -92,7 +95,7 @@ class TreeRouter(Router):
             self._pool.step_before,
         )
 
-        def rates_mbps(routing: Routing) -> Floats:
+        def rates_mbps(routing: PathRates) -> Floats:
             rates = np.zeros(len(keys))
             rates[np.searchsorted(keys, keys_of(routing))] = routing.rates_mbps
             return rates
@@ -124,4 +127,4 @@ class TreeRouter(Router):
 
 def quickest_paths(problem: Problem) -> PathTable:
     """A path of the least delay for each of the problem's flows that has any."""
-    return TreeRouter(problem).table([])[0]
+    return AnyPathFinder(problem).table([])[0]

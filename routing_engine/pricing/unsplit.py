@@ -9,20 +9,20 @@ from scipy import sparse
 
 from routing_engine.lp.array_solver import ArraySolver
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.pricing.master import Master
-from routing_engine.pricing.router import NO_PATH, Routing
+from routing_engine.pricing.finder import NO_PATH, PathRates
+from routing_engine.pricing.master import PathMaster
 
 _FLOWS_AT_ONCE = 1500
 _DUST = 1e-10
 _LEAST_UNIT_MBPS = 1.0
 
 
-def mixed_routing(master: Master) -> Routing:
+def mixed_routing(master: PathMaster) -> PathRates:
     """The mixture as it stands."""
     return _Options(master).routing()
 
 
-def unsplit_routing(master: Master) -> Routing:
+def unsplit_routing(master: PathMaster) -> PathRates:
     """A routing with no more delay and no less traffic than the mixture, within its limits."""
     options = _Options(master)
     waiting = options.undecided(np.unique(options.flow))
@@ -39,19 +39,19 @@ def unsplit_routing(master: Master) -> Routing:
 class _Options:
     """The `share` of each flow's most that takes each of its paths, or `NO_PATH` if it is not sent.
 
-    It covers the groups that are mixed. Flows stand in the router's order, and so do these rows.
+    It covers the groups that are mixed. Flows stand in the finder's order, and so do these rows.
     """
 
-    def __init__(self, master: Master) -> None:
-        self._master, router, mixture = master, master.router, master.mixture
+    def __init__(self, master: PathMaster) -> None:
+        self._master, finder, mixture = master, master.finder, master.mixture
         least_mbps, most_mbps = master.traffic.least_mbps, master.traffic.most_mbps
         used = np.flatnonzero(mixture.weights)
         groups, recalls = mixture.bundles.group[used], mixture.bundles.recall[used]
-        sizes = np.diff(router.group_start)[groups]
+        sizes = np.diff(finder.group_start)[groups]
         weights = mixture.weights[used] / np.bincount(groups, mixture.weights[used])[groups]
-        flow = _ranges(router.group_start[groups], sizes)
+        flow = _ranges(finder.group_start[groups], sizes)
         path = np.concatenate(
-            [router.paths(g, r.paths) for g, r in zip(groups, recalls, strict=True)]
+            [finder.paths(g, r.paths) for g, r in zip(groups, recalls, strict=True)]
         )
         at_most = np.concatenate([recall.at_most for recall in recalls])
         sent_mbps = np.where(at_most, most_mbps[flow], least_mbps[flow])
@@ -117,14 +117,14 @@ class _Options:
         self.share[rows] = shares
         self._room_mbps = np.maximum(self._room_mbps - changes_mbps @ shares[others], 0)
 
-    def routing(self) -> Routing:
+    def routing(self) -> PathRates:
         sending = (self.share > 0) & (self.path != NO_PATH)
         flow, most_mbps = self.flow[sending], self._master.traffic.most_mbps
         # Exactly its most where a flow is on one path, whatever its weights added up to.
         share = self.share[sending] / np.bincount(self.flow, self.share)[flow]
         parts = zip(self._whole, (flow, self.path[sending], share * most_mbps[flow]), strict=True)
         flows, paths, rates_mbps = map(np.concatenate, parts)
-        return Routing(self._master.router.flows[flows].astype(np.int32), paths, rates_mbps)
+        return PathRates(self._master.finder.flows[flows].astype(np.int32), paths, rates_mbps)
 
     def _rows(self, flows: Ints) -> Ints:
         first = np.searchsorted(self.flow, flows)
@@ -132,9 +132,9 @@ class _Options:
 
     def _needs(self, rows: Ints) -> tuple[sparse.csc_array, Floats]:
         """What the whole of a flow would take of each room on these options, and would cost."""
-        router, traffic = self._master.router, self._master.traffic.of_flows(self.flow[rows])
-        problem, crossings = router.problem, router.crossings(self.path[rows])
-        ack_ratios = sparse.diags_array(problem.flow_ack_ratio[router.flows[self.flow[rows]]])
+        finder, traffic = self._master.finder, self._master.traffic.of_flows(self.flow[rows])
+        problem, crossings = finder.problem, finder.crossings(self.path[rows])
+        ack_ratios = sparse.diags_array(problem.flow_ack_ratio[finder.flows[self.flow[rows]]])
         usage = crossings + problem.reversal @ crossings @ ack_ratios
         unsent = sparse.csc_array(traffic.totals * (self.path[rows] == NO_PATH))
         taken_mbps = sparse.vstack([usage, unsent]) @ sparse.diags_array(traffic.most_mbps)

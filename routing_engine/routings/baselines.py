@@ -11,7 +11,7 @@ from routing_engine.model.igp_metrics import has_igp_costs as has_igp_costs
 from routing_engine.model.network import FlowSet, Link, Topology
 from routing_engine.model.plan import LinkPath, Plan
 from routing_engine.model.problem import Problem
-from routing_engine.model.settings import SolveSettings
+from routing_engine.model.run_settings import RunSettings
 from routing_engine.support.progress import SILENT, Monitor
 
 # Equal-cost paths can be exponentially many. Up to this number, all of a flow's are listed.
@@ -21,7 +21,7 @@ Split = list[tuple[float, LinkPath]]
 
 
 def baseline_plan(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
+    topology: Topology, flows: FlowSet, settings: RunSettings, monitor: Monitor = SILENT
 ) -> Plan:
     """Route by OSPF's one path, or by ECMP's even split at every hop.
 

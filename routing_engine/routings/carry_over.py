@@ -3,6 +3,7 @@
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,6 @@ from routing_engine.model.decision import Decision
 from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.network import Flow, FlowSet, Link, Topology
 from routing_engine.model.plan import Ints, LinkPath, Plan
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.explicit import with_paths
 
 
@@ -72,15 +72,17 @@ class CarryOver:
         works = self._closed.isdisjoint(path) and self._from_terminal.isdisjoint(path[1:])
         return path if works and len(path) == len(earlier) else None
 
-    def settings(self, earlier: SolveSettings) -> SolveSettings:
+    def settings(self, earlier: Any) -> Any:
         """The same settings, naming only the links, flows and nodes that are still there."""
-        return replace(
-            earlier,
-            set_aside=tuple(self._link_ids[i] for i in earlier.set_aside if i in self._link_ids),
-            excluded_flows=tuple(
-                self.flow_ids[i] for i in earlier.excluded_flows if i in self.flow_ids
-            ),
-            excluded_nodes=tuple(
-                i for i in earlier.excluded_nodes if i in self._topology.node_index
-            ),
-        )
+        nodes = {node: node for node in self._topology.node_index}
+        ids = {
+            "set_aside": self._link_ids,
+            "excluded_flows": self.flow_ids,
+            "excluded_nodes": nodes,
+        }
+        kept = {
+            name: tuple(now[each] for each in getattr(earlier, name) if each in now)
+            for name, now in ids.items()
+            if hasattr(earlier, name)
+        }
+        return replace(earlier, **kept)

@@ -7,12 +7,14 @@ from dataclasses import asdict
 from functools import partial
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import Any, get_args
+from typing import Annotated, Any, TypedDict, get_args
 
 import numpy as np
 
 from routing_engine.errors import InputError, UnsoundPlanError
-from routing_engine.goals import goal_of
+from routing_engine.goals import goal_named, goal_of
+from routing_engine.goals.reports import ReliefReport
+from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.network import Flow, FlowSet, Topology
@@ -37,6 +39,7 @@ from routing_engine.model.records import (
     topology_from_record,
     topology_to_record,
 )
+from routing_engine.model.typed import Fraction, Number, expecting, type_problems
 from routing_engine.storage import packing
 from routing_engine.storage.policy_records import (
     decided_from_record,
@@ -122,8 +125,7 @@ def plan_from_record(record: Any) -> Plan:
     settings, report = record.get("settings", {}), record.get("report", {})
     if not isinstance(settings, dict) or not isinstance(report, dict):
         raise InputError("settings and report should be objects")
-    _check_limits(settings, report)
-    BasisLabels.from_record(report.get("basis", {}))
+    _check_types(settings, report)
     topology = topology_from_record(record)
     paths: FlowPaths
     if packed := record["version"] != VERSION and isinstance(record.get("flows"), dict):
@@ -193,45 +195,23 @@ def _check_against_goal(plan: Plan) -> None:
             )
 
 
-def _check_limits(settings: Record, report: Record) -> None:
-    """Check the entries from which a plan's problem is rebuilt."""
-    for place, name in (
-        (settings, "ack_ratio"),
-        (settings, "max_utilisation"),
-        (report, "guaranteed_share"),
-        (report, "target_share"),
-    ):
-        if not is_number(value := place.get(name, 0)) or not 0 <= value <= 1:
-            raise InputError(f"{name} should be a number from 0 to 1, not {value!r}")
-    best_mbps, optimal_mbps = (
-        report.get(f"{kind}_throughput_mbps", 0) for kind in ("best", "optimal")
-    )
-    if not is_number(best_mbps) or not is_number(optimal_mbps or 0):
-        raise InputError("report: the best and the optimal throughput should be numbers")
-    floors = report.get("class_floors_mbps", {})
-    if not isinstance(floors, dict) or not all(
-        priority.removeprefix("-").isdecimal() and is_number(floor_mbps)
-        for priority, floor_mbps in floors.items()
-    ):
-        raise InputError("class_floors_mbps should map each priority to a number")
-    held, curve = report.get("held", {}), report.get("bound", [])
-    if not isinstance(held, dict) or not all(map(is_number, held.values())):
-        raise InputError("report: held should map links to numbers")
-    if not isinstance(curve, list) or not all(
-        isinstance(point, list) and len(point) == 2 and all(map(is_number, point))
-        for point in curve
-    ):
-        raise InputError("report: bound should be a list of pairs of numbers")
-    for name in (
-        "utilisation_bound",
-        "any_path_bound",
-        "throughput_bound_mbps",
-        "unconstrained_throughput_mbps",
-    ):
-        if not is_number(report.get(name) or 0):
-            raise InputError(f"report: {name} should be a number")
-    if not is_number(settings.get("target_utilisation") or 0):
-        raise InputError("target_utilisation should be a number")
+class _Limits(TypedDict, total=False):
+    """The settings from which any plan's problem is rebuilt."""
+
+    ack_ratio: Fraction
+    max_utilisation: Fraction
+    target_utilisation: Annotated[Number | None, expecting("a number")]
+
+
+def _check_types(settings: Record, report: Record) -> None:
+    """`verify` reads the entries of the paper's report and the relief goals' in any plan."""
+    goal = goal_named(settings.get("goal", DEFAULT_GOAL))
+    kinds = dict.fromkeys((goal.report_type, THROUGHPUT.report_type, ReliefReport))
+    problems = [f"settings: {problem}" for problem in type_problems(_Limits, settings)]
+    problems += [f"report: {each}" for kind in kinds for each in type_problems(kind, report)]
+    if problems:
+        raise InputError(dict.fromkeys(problems))
+    BasisLabels.from_record(report.get("basis", {}))
 
 
 def _read_paths(entries: Any, flow: Flow, topology: Topology) -> tuple[LinkPath, ...]:

@@ -1,6 +1,7 @@
 """A plan of policies as arrays, and the loads that each set of them causes in every case."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -9,11 +10,26 @@ from scipy import sparse
 from routing_engine.model.failures import NO_FAILURE, single_failures
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Policy, Steering, planned_samples
-from routing_engine.model.settings import SolveSettings
+from routing_engine.model.run_settings import RunSettings
+from routing_engine.model.typed import Amount
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
 
 _VALUES_AT_ONCE = 4_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules(RunSettings):
+    """The settings of a run that its policies are held to."""
+
+    protect: tuple[str, ...] = ()
+    set_aside: tuple[str, ...] = ()
+    excluded_flows: tuple[str, ...] = ()
+    excluded_nodes: tuple[str, ...] = ()
+    normal_utilisation: Amount | None = None
+    max_added_delay_ms: Amount | None = None
+    max_policies: int | None = None
+    hold_out: Amount = 0.0
 
 
 class Lists:
@@ -44,7 +60,7 @@ class Steered:
 
     def __init__(self, facts: Facts) -> None:
         self.facts, plan, self.size = facts, facts.plan, len(facts.terminal)
-        self.settings = settings = SolveSettings.from_record(plan.settings)
+        self.settings = settings = Rules.from_record(plan.settings)
         self.steering = plan.steering or Steering()
         failures = NO_FAILURE, *single_failures(plan.topology, settings.protect)
         self.down = {failure.key: failure.down for failure in failures}

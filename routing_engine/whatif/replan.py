@@ -15,8 +15,8 @@ from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.records import check_routable
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.carry_over import CarryOver
+from routing_engine.settings import SolveSettings
 from routing_engine.support.progress import SILENT, Monitor
 
 
@@ -45,11 +45,11 @@ def replan(
     settings = replace(CarryOver(plan, topology, matrix).settings(settings), objectives=())
     if goal.replan:
         traffic = flows if goal.plan_series else matrix
-        found = goal.replan(plan, index, topology, traffic, settings, monitor)
+        found = goal.replan(plan, index, topology, traffic, goal.typed(settings), monitor)
     else:
-        found = replan_rates(plan, index, topology, matrix, settings, monitor)
+        found = replan_rates(plan, index, topology, matrix, goal.typed(settings), monitor)
     found.report["seconds"] = round(time.perf_counter() - started, 3)
-    return goal.measured(found)
+    return replace(goal.measured(found), settings=settings.to_record() | found.settings)
 
 
 def replan_settings(

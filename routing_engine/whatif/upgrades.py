@@ -9,11 +9,11 @@ from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.priced import PricedProgram
 from routing_engine.goals.throughput.programs import Program, routing_program
+from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.plan import Plan
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
-from routing_engine.model.settings import SolveSettings
-from routing_engine.pricing.trees import TreeRouter
+from routing_engine.pricing.trees import AnyPathFinder
 from routing_engine.support.progress import SILENT, Monitor
 
 _TRIAL_INCREASE = 0.1
@@ -38,7 +38,7 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     goal_of(plan).require("upgrades")
     problem = problem_of(plan)
     if plan.is_baseline:
-        settings = SolveSettings.from_record(plan.settings)
+        settings = ThroughputSettings.from_record(plan.settings)
         problem = build_problem(plan.topology, plan.flows, settings, monitor.part(0, 0.2))
     monitor.report("Finding the bottlenecks", 0.2)
     program = _program(problem, plan.any_paths, monitor)
@@ -66,4 +66,4 @@ def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
 def _program(problem: Problem, any_paths: bool, monitor: Monitor) -> Program:
     if not (any_paths and problem.demand_mbps[problem.reachable].any()):
         return routing_program(problem, monitor)
-    return PricedProgram(TreeRouter(problem), monitor)
+    return PricedProgram(AnyPathFinder(problem), monitor)

@@ -12,7 +12,7 @@ from routing_engine.goals.throughput.era import objectives, selection
 from routing_engine.goals.throughput.era.convergence import front_distance
 from routing_engine.goals.throughput.era.evolution import first_generation, generations
 from routing_engine.goals.throughput.era.toolbox import build_toolbox
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import build_problem
 from routing_engine.support.threads import Threads
 from tests.routing_engine.networks import TRIANGLE, cases, udp

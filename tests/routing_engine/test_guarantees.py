@@ -6,8 +6,8 @@ from hypothesis import given, settings
 
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.formats import read_network
-from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.whatif.replan import replan
 from tests.routing_engine.networks import (

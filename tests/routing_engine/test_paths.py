@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 
 from routing_engine.model.network import Flow
-from routing_engine.model.settings import SolveSettings
 from routing_engine.paths import candidate_paths
+from routing_engine.settings import SolveSettings
 from tests.routing_engine.networks import TRIANGLE, cases, network, simple_paths
 
 

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from routing_engine import choice
 from routing_engine.errors import InputError
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import (
     plan_from_record,

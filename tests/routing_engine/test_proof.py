@@ -12,8 +12,8 @@ from routing_engine.lp.program import RoutingProgram
 from routing_engine.model.network import Flow
 from routing_engine.model.plan import Prices, Solution
 from routing_engine.model.problem import Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import plan_from_record, plan_to_record
 from routing_engine.whatif.replan import replan

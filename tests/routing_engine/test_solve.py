@@ -11,8 +11,8 @@ from routing_engine.errors import CancelledError, InputError
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.unconstrained import unconstrained_throughput_mbps
 from routing_engine.model.network import Flow
-from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import plan_to_record
 from routing_engine.support.progress import Monitor

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from routing_engine.errors import InputError
 from routing_engine.model.scenario import Scenario
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.sweep import sweep_failures

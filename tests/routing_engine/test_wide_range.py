@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from routing_engine.analysis import problem_of
 from routing_engine.formats import read_network
 from routing_engine.lp.model_file import write_model
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from tests.routing_engine.networks import (
     assert_valid,

@@ -8,8 +8,8 @@ from routing_engine import library
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.scenario import Scenario
-from routing_engine.model.settings import SolveSettings
 from routing_engine.refine import refine
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan

@@ -9,7 +9,7 @@ from rest_framework import serializers
 
 from operator_ui.models.networks import NAME_LENGTH
 from routing_engine.errors import InputError
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings, own_settings
 from simulation.settings import SimulationSettings
 
 
@@ -72,7 +72,7 @@ class _SettingsField(serializers.Field):
     def to_internal_value(self, data: Any) -> SolveSettings | SimulationSettings:
         if not isinstance(data, dict):
             raise serializers.ValidationError("Expected an object.")
-        known = self.settings_class().to_record()
+        known = self.settings_class().to_record() | own_settings(data.get("goal"))
         if unknown := [f"there is no setting {key!r}" for key in data if key not in known]:
             raise serializers.ValidationError(unknown)
         try:

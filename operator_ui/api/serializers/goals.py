@@ -6,7 +6,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from routing_engine.goals.goal import Bound, Goal, Unit
-from routing_engine.model.settings import SolveSettings
+from routing_engine.model.typed import about
+from routing_engine.settings import SolveSettings, own_settings
 
 
 class AxisSerializer(serializers.Serializer):
@@ -53,6 +54,12 @@ class HighlightSerializer(serializers.Serializer):
     listed = serializers.BooleanField(help_text="Shown in every list of runs.")
 
 
+class OwnSettingSerializer(serializers.Serializer):
+    name = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    default = serializers.JSONField(allow_null=True)
+
+
 class GoalSerializer(serializers.Serializer):
     name = serializers.CharField()
     title = serializers.CharField()
@@ -70,6 +77,7 @@ class GoalSerializer(serializers.Serializer):
         allow_null=True,
         help_text="What it reads beyond goal, algorithm, count_acks and seed; null for all.",
     )
+    own_settings = serializers.SerializerMethodField(help_text="Those that no other goal has.")
     fixed = serializers.DictField(help_text="The settings in which it leaves no choice.")
     counts_acks = serializers.SerializerMethodField(help_text="The default of `count_acks`.")
     plans_series = serializers.SerializerMethodField(help_text="For every sample, by default.")
@@ -81,6 +89,14 @@ class GoalSerializer(serializers.Serializer):
     @extend_schema_field(BoundSerializer)
     def get_bound(self, goal: Goal) -> Any:
         return BoundSerializer(goal.bound or Bound("", "", "", "", covers="")).data
+
+    @extend_schema_field(OwnSettingSerializer(many=True))
+    def get_own_settings(self, goal: Goal) -> Any:
+        kind = goal.settings_type
+        return [
+            {"name": name, "label": (kind and about(kind, name).title) or name, "default": default}
+            for name, default in own_settings(goal.name).items()
+        ]
 
     def get_has_bound(self, goal: Goal) -> bool:
         return goal.bound is not None

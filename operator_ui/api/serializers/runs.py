@@ -20,7 +20,7 @@ from operator_ui.models import Batch, FlowSet, Job, Run, Variant
 from operator_ui.services.run_names import method_of
 from routing_engine.goals import GOALS
 from routing_engine.goals.goal import Chart
-from routing_engine.model.settings import Algorithm, PathChoice
+from routing_engine.settings import Algorithm, PathChoice
 
 
 class RunSerializer(JobSerializer):

@@ -8,7 +8,8 @@ from rest_framework_dataclasses.serializers import DataclassSerializer
 from operator_ui.api.serializers.solutions import ApprovalSerializer, SolutionSerializer
 from operator_ui.api.shapes.networks import Flow, Network
 from operator_ui.api.shapes.parts import counts, number, number_or, number_rows, texts
-from routing_engine.model import settings
+from routing_engine import settings
+from routing_engine.goals import GOALS
 
 
 class SolveSettings(DataclassSerializer):
@@ -22,6 +23,11 @@ class SolveSettings(DataclassSerializer):
 
     class Meta:
         dataclass = settings.SolveSettings
+        exclude = ("own",)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        own = (name for goal in GOALS for name in settings.own_settings(goal))
+        return super().get_fields() | {name: serializers.JSONField(required=False) for name in own}
 
 
 class Generation(serializers.Serializer):

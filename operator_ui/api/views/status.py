@@ -9,7 +9,7 @@ from rest_framework.views import APIView
 from operator_ui.access.permissions import user_of
 from operator_ui.api.shapes.status import ServerStatus
 from operator_ui.models import Job, WorkerSlot
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from simulation.settings import SimulationSettings
 
 _VERSION = version("flowfront")

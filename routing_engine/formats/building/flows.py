@@ -8,7 +8,7 @@ from routing_engine.formats.parsing.identifiers import stated_ids, unused_number
 from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values, as_text
 from routing_engine.model.network import Flow, FlowSet, PathAlgorithm, Protocol, Topology
-from routing_engine.model.settings import MAX_K
+from routing_engine.model.run_settings import MAX_K
 
 _PROTOCOLS: dict[str, Protocol] = {
     **dict.fromkeys(("tcp", "t", "6"), "tcp"),

@@ -1,15 +1,15 @@
 """Carrying everything: how much headroom can the busiest link get, and for how much delay?"""
 
 from routing_engine.goals import landmarks
+from routing_engine.goals.balance.terms import BalanceReport, BalanceSettings
 from routing_engine.goals.goal import BUSIEST, DELAY, Bound, Goal, Highlight, Landmark
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
 
-def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor) -> Plan:
+def _plan(topology: Topology, flows: FlowSet, settings: BalanceSettings, monitor: Monitor) -> Plan:
     # The solvers are slow to load, and reading a plan needs none of them.
     from routing_engine.goals.balance.planner import plan_balance
 
@@ -27,7 +27,7 @@ def _replan(
     index: int,
     topology: Topology,
     flows: FlowSet | Series,
-    settings: SolveSettings,
+    settings: BalanceSettings,
     monitor: Monitor,
 ) -> Plan:
     from routing_engine.goals.balance.replan import replan_balance
@@ -64,6 +64,7 @@ BALANCE = Goal(
     reroute=_reroute,
     replan=_replan,
     offers=("replan",),
-    settings=("target_utilisation", "set_aside"),
+    settings_type=BalanceSettings,
+    report_type=BalanceReport,
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

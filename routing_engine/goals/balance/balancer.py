@@ -9,18 +9,18 @@ import numpy as np
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Ints, Prices, Proves
 from routing_engine.model.problem import Problem
-from routing_engine.pricing.bundles import Tariff, Traffic, cheapest_bundles
+from routing_engine.pricing.bundles import LinkDuals, Traffic, cheapest_bundles
 from routing_engine.pricing.master import (
     CLOSE,
     EXACT,
     ROUGH,
     UTILISATION,
-    Master,
     Optimum,
+    PathMaster,
     Precision,
 )
 from routing_engine.pricing.proofs import prove
-from routing_engine.pricing.trees import TreeRouter, quickest_paths
+from routing_engine.pricing.trees import AnyPathFinder, quickest_paths
 from routing_engine.support.progress import SILENT, Monitor
 
 # So faint a weight on the utilisation that it only decides between routings of the least delay.
@@ -46,10 +46,10 @@ class Balancer:
     """Each question leaves its routing in `master`, and returns the link prices that prove it."""
 
     def __init__(self, problem: Problem, monitor: Monitor = SILENT) -> None:
-        self.problem, self.router = problem, TreeRouter(problem)
+        self.problem, self.finder = problem, AnyPathFinder(problem)
         no_totals = np.zeros((0, len(problem.flows)))
         traffic = Traffic(problem.floor_mbps, problem.floor_mbps, no_totals)
-        self.master = Master(self.router, traffic, monitor)
+        self.master = PathMaster(self.finder, traffic, monitor)
         self.mixture, self._most = self.master.mixture, self.master.utilisation
 
     def quickest(self) -> Floats:
@@ -61,7 +61,7 @@ class Balancer:
         master = self.master
         self.mixture.set_limits(UTILISATION, 0, self._most)
         weight *= (master.quickest_cost or 1.0) / (master.utilisation or 1.0)
-        return master.minimise(1, {UTILISATION: weight}, precision).tariff.link_prices
+        return master.minimise(1, {UTILISATION: weight}, precision).duals.link_prices
 
     def least(self, enough: float = 0.0) -> Floats:
         """The least utilisation. It stops once under `enough`."""
@@ -70,11 +70,11 @@ class Balancer:
             0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= enough
         )
         self.mixture.keep_in_use()
-        return optimum.tariff.link_prices
+        return optimum.duals.link_prices
 
     def quick_least(self, enough: Callable[[Optimum], bool]) -> Optimum:
         """Search for the least utilisation until that is `enough`, or for a second or two."""
-        nodes_a_round = len(self.router.group_kind) * len(self.problem.topology.nodes)
+        nodes_a_round = len(self.finder.group_kind) * len(self.problem.topology.nodes)
         rounds = count(1)
 
         def done(optimum: Optimum) -> bool:
@@ -96,8 +96,8 @@ class Balancer:
         best = 0.0, prices
         for search in range(_ROUGH_SEARCHES):
             master.monitor.check()
-            tariff = Tariff(0, prices, np.empty(0))
-            bundles = cheapest_bundles(self.router, master.traffic, tariff)
+            duals = LinkDuals(0, prices, np.empty(0))
+            bundles = cheapest_bundles(self.finder, master.traffic, duals)
             loads_mbps = bundles.loads_mbps.sum(axis=0)
             if not (paid := float(prices @ loads_mbps)):
                 break
@@ -111,7 +111,7 @@ class Balancer:
     def within(self, utilisation: float) -> Floats:
         """The least delay at a utilisation that `least` has reached."""
         self.mixture.set_limits(UTILISATION, utilisation, utilisation)
-        return self.master.minimise(1, {}, CLOSE).tariff.link_prices
+        return self.master.minimise(1, {}, CLOSE).duals.link_prices
 
     def set_aside(self, links: Ints) -> None:
         """Hold each of these links at the least peak that it is part of, and balance the rest.
@@ -149,7 +149,7 @@ class Balancer:
         return order[(full & (blame > 1e-6 * blame.sum()))[order]]
 
     def prove(self, proves: Proves, link_prices: Floats) -> Prices:
-        return prove(proves, self.router, self.problem, self.mixture.held_mbps, link_prices)
+        return prove(proves, self.finder, self.problem, self.mixture.held_mbps, link_prices)
 
     def _hold(self, links: Ints, room: float = 1.0) -> None:
         mixture = self.mixture

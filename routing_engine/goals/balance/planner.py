@@ -3,24 +3,23 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from routing_engine.errors import CancelledError, InputError, UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
-from routing_engine.goals.goal import STOPPED, missed_target
+from routing_engine.goals.balance.terms import BalanceReport, BalanceSettings
+from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan, Proves, Solution
 from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import link_positions
-from routing_engine.model.settings import SolveSettings
 from routing_engine.paths.igp import follow_igp
+from routing_engine.pricing.finder import PathRates
 from routing_engine.pricing.proofs import with_bound
-from routing_engine.pricing.router import Routing
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.support.progress import Monitor, Progress
 
@@ -37,7 +36,7 @@ _TOO_WIDE = "The capacities differ too widely for the solver to hold them to the
 
 
 def plan_balance(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
+    topology: Topology, flows: FlowSet, settings: BalanceSettings, monitor: Monitor
 ) -> Plan:
     held = np.array(link_positions(topology, settings.set_aside), dtype=np.int64)
     monitor.report("Finding the quickest paths", 0)
@@ -77,16 +76,16 @@ class _Sweep:
     """One run's state. Each step adds to `points`, so a run that is stopped keeps what it has."""
 
     def __init__(
-        self, problem: Problem, settings: SolveSettings, held: np.ndarray, monitor: Monitor
+        self, problem: Problem, settings: BalanceSettings, held: np.ndarray, monitor: Monitor
     ) -> None:
         self.problem, self.settings, self.held, self.monitor = problem, settings, held, monitor
         self.total_mbps = float(problem.floor_mbps.sum())
         self.balancer = Balancer(problem, monitor)
-        self.points: list[Point[Routing]] = []
+        self.points: list[Point[PathRates]] = []
         self.bounds = Bounds(problem.topology, settings.set_aside, self.total_mbps)
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
-        self.report: dict[str, Any] = {"igp": igp, "limiting_links": []}
+        self.report: BalanceReport = {"igp": igp, "limiting_links": []}
         self.is_unsettled = False
 
     def run(self) -> None:
@@ -109,7 +108,7 @@ class _Sweep:
         self._name_limit(balancer.limiting_links())
 
     def plan(self) -> Plan:
-        table, rates_of = self.balancer.router.table([point.routing for point in self.points])
+        table, rates_of = self.balancer.finder.table([point.routing for point in self.points])
         problem, found = replace(self.problem, paths=table), []
         while self.points:  # each routing is freed as its rates take up room
             point = self.points.pop(0)
@@ -128,9 +127,10 @@ class _Sweep:
         }
         self.report["notes"] = list(self._notes(least))
         solutions = (with_bound(p.routing, bounds.delay_ms(p.utilisation)) for p in found)
-        return problem.plan(solutions, self.settings.to_record(), self.report, bounds.prices)
+        return problem.plan(solutions, self.settings.to_record(), dict(self.report), bounds.prices)
 
     def _descend(self) -> None:
+        """The weighted-sum method: each step gives up more delay for a less busy busiest link."""
         balancer, blamed = self.balancer, False
         for done, weight in enumerate(_WEIGHTS, start=1):
             if not blamed and balancer.mixture.pivots > _PIVOTS_OF_A_SLOW_RUN:
@@ -146,6 +146,7 @@ class _Sweep:
                 )
 
     def _reach_least(self) -> float:
+        """Minimise the utilisation alone, and then the delay at that utilisation."""
         prices = self.balancer.least()
         self._prove("utilisation", prices)
         self._name_limit(self.balancer.full_and_priced(prices))
@@ -166,8 +167,9 @@ class _Sweep:
             self.points = others
 
     def _record(self, link_prices: Floats, stage: str, fraction: float) -> None:
+        """Put the master's routing on the front, and its prices into the proof."""
         routing = unsplit_routing(self.balancer.master)
-        loads_mbps, cost = self.balancer.router.measure(routing)
+        loads_mbps, cost = self.balancer.finder.measure(routing)
         self._prove("delay", link_prices)
         limits_mbps = self.balancer.mixture.held_mbps[self.held]
         if np.any(loads_mbps[self.held] > limits_mbps * (1 + TOLERANCE) + TOLERANCE):
@@ -206,7 +208,7 @@ class _Sweep:
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in links]
 
     def _notes(self, least: float) -> Iterator[str]:
-        bound = self.report["utilisation_bound"]
+        bound = proven_floor(self.report)
         if self.report.get("cancelled"):
             yield STOPPED
         if self.is_unsettled:

@@ -15,13 +15,13 @@ from scipy import sparse
 from routing_engine.errors import UnsettledError
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.planner import plan_balance
+from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.goals.goal import BUSIEST
 from routing_engine.goals.replanning import recommended_utilisation
 from routing_engine.lp.array_solver import ArraySolver
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, LinkPath, Plan, Solution
 from routing_engine.model.problem import TOLERANCE, Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.routings.carry_over import used_routes
 from routing_engine.routings.earlier import EarlierTraffic
@@ -38,7 +38,7 @@ def replan_balance(
     index: int,
     topology: Topology,
     flows: FlowSet,
-    settings: SolveSettings,
+    settings: BalanceSettings,
     monitor: Monitor,
 ) -> Plan:
     fresh = plan_balance(topology, flows, settings, monitor.part(0, 0.7).without_fronts())

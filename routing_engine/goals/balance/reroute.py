@@ -28,6 +28,6 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
         balancer.least(enough=chosen)
         balancer.within(max(chosen, balancer.master.utilisation))
         routing = unsplit_routing(balancer.master)
-        table, rates_of = balancer.router.table([routing])
+        table, rates_of = balancer.finder.table([routing])
         problem, rates_mbps = replace(problem, paths=table), rates_of(routing)
     return problem.plan([problem.solution(rates_mbps)], {**plan.settings, "algorithm": "lp"}, {})

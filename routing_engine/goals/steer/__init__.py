@@ -5,15 +5,15 @@ from dataclasses import replace
 from routing_engine.errors import InputError
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.goals.steer.terms import SteerReport, SteerSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
 
 def _plan(
-    topology: Topology, traffic: FlowSet | Series, settings: SolveSettings, monitor: Monitor
+    topology: Topology, traffic: FlowSet | Series, settings: SteerSettings, monitor: Monitor
 ) -> Plan:
     # The solvers are slow to load, and reading a plan needs none of them.
     from routing_engine.goals.steer.planner import plan_steer
@@ -32,7 +32,7 @@ def _replan(
     index: int,
     topology: Topology,
     traffic: FlowSet | Series,
-    settings: SolveSettings,
+    settings: SteerSettings,
     monitor: Monitor,
 ) -> Plan:
     from routing_engine.goals.steer.replan import replan_policies
@@ -40,7 +40,7 @@ def _replan(
     return replan_policies(plan, index, topology, traffic, settings, monitor)
 
 
-def _check(settings: SolveSettings) -> None:
+def _check(settings: SteerSettings) -> None:
     if settings.normal_utilisation is not None and not settings.protect:
         raise InputError(
             "normal_utilisation: it needs failures to protect against; "
@@ -105,9 +105,7 @@ STEER = Goal(
     changes=_CHANGES,
     searches="one waypoint",
     offers=("replan",),
-    settings=(
-        *("target_utilisation", "set_aside", "protect", "normal_utilisation", "max_policies"),
-        *("max_added_delay_ms", "excluded_flows", "excluded_nodes", "hold_out"),
-    ),
+    settings_type=SteerSettings,
+    report_type=SteerReport,
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

@@ -8,26 +8,26 @@ import numpy as np
 from routing_engine.errors import UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.steer.cases import Cases, Rows
-from routing_engine.goals.steer.pricing import Tariff
+from routing_engine.goals.steer.pricing import RowDuals
 from routing_engine.model.network import Flow
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
-from routing_engine.pricing.trees import TreeRouter
+from routing_engine.pricing.trees import AnyPathFinder
 from routing_engine.support.progress import Monitor
 
 _CASES_TRIED, _REACHED, _AMPLE = 3, 1 - 1e-4, 10
 
 
 def any_path_floor(
-    cases: Cases, demands_mbps: Floats, blame: Tariff, least: float, monitor: Monitor
-) -> tuple[float, Tariff | None]:
+    cases: Cases, demands_mbps: Floats, blame: RowDuals, least: float, monitor: Monitor
+) -> tuple[float, RowDuals | None]:
     """Try the cases that `blame` prices most: at its own prices, then at the balance goal's.
 
     `least` is what policies reach, and so the most that the floor can be.
     """
     rows, prices = blame.rows.at(blame.rows.fixed == 0), blame.prices[blame.rows.fixed == 0]
     states, place = np.unique([rows.failure, rows.sample], axis=1, return_inverse=True)
-    best: tuple[float, Tariff | None] = 0.0, None
+    best: tuple[float, RowDuals | None] = 0.0, None
     for state in np.argsort(-np.bincount(place, prices), kind="stable")[:_CASES_TRIED]:
         if best[0] >= least * _REACHED:
             break
@@ -45,18 +45,18 @@ def any_path_floor(
 
 def _balancing_prices(problem: Problem, to_beat: float, monitor: Monitor) -> Floats:
     found = Balancer(problem, monitor).quick_least(lambda at: at.objective <= to_beat)
-    return np.maximum(found.tariff.link_prices, 0) * problem.full_capacity_mbps
+    return np.maximum(found.duals.link_prices, 0) * problem.full_capacity_mbps
 
 
 def _floor_at(
     cases: Cases, problem: Problem, failure: int, sample: int, prices: Floats
-) -> tuple[float, Tariff | None]:
+) -> tuple[float, RowDuals | None]:
     if not len(links := np.flatnonzero(prices)) or not problem.floor_mbps.any():
         return 0.0, None
     prices, zeros = prices / prices.sum(), np.zeros(len(links), np.int64)
-    paid = TreeRouter(problem).distances(0.0, prices * cases.per_mbps)
+    paid = AnyPathFinder(problem).distances(0.0, prices * cases.per_mbps)
     rows = Rows(zeros + failure, zeros + sample, links, zeros)
-    return float(problem.floor_mbps @ paid), Tariff(rows, prices[links])
+    return float(problem.floor_mbps @ paid), RowDuals(rows, prices[links])
 
 
 def _in_case(cases: Cases, failure: int, demands_mbps: Floats, least: float) -> Problem:

@@ -12,7 +12,7 @@ import numpy as np
 
 from routing_engine.goals.steer.effects import Effects, Peaks
 from routing_engine.goals.steer.mix import Mix
-from routing_engine.goals.steer.pricing import Pricer, Tariff
+from routing_engine.goals.steer.pricing import Pricer, RowDuals
 from routing_engine.support.progress import Monitor
 
 _PAIRS_TRIED, _WAYPOINTS_TRIED = 3, 4
@@ -49,7 +49,7 @@ def _options(effects: Effects, pricer: Pricer, mix: Mix, peaks: Peaks) -> Iterat
     cases = effects.cases
     rows, utilisations = effects.rows_of(peaks)
     busiest = rows.at(np.array([np.where(rows.fixed, -1, utilisations).argmax()]))
-    relief = pricer.offers(Tariff(busiest, np.ones(1))).at_most
+    relief = pricer.best_detours(RowDuals(busiest, np.ones(1))).at_most
     # What the pair's policy already spares that link cannot be won again.
     relief[mix.pairs] += effects.on_rows(mix, busiest)[:, 0]
     promising = np.argsort(-relief, kind="stable")[:_PAIRS_TRIED]

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
+from routing_engine.goals.steer.terms import SteerSettings
 from routing_engine.model.failures import NO_FAILURE, single_failures
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.model.records import link_positions
-from routing_engine.model.settings import SolveSettings
 from routing_engine.paths.igp import Igp
 from routing_engine.support.progress import Monitor
 from routing_engine.support.threads import thread_count
@@ -51,7 +51,7 @@ class Cases:
     """
 
     def __init__(
-        self, problem: Problem, demands_mbps: Floats, settings: SolveSettings, monitor: Monitor
+        self, problem: Problem, demands_mbps: Floats, settings: SteerSettings, monitor: Monitor
     ) -> None:
         self.problem, self.settings, topology = problem, settings, problem.topology
         self.failures = [NO_FAILURE, *single_failures(topology, settings.protect)]

@@ -43,6 +43,11 @@ class _Placed(NamedTuple):
 
 
 class Effects:
+    """Loads as differences from the IGP's, which is quick enough to try thousands of policies.
+
+    A property test holds them equal to the evaluator's.
+    """
+
     def __init__(self, cases: Cases) -> None:
         self.cases, self._legs = cases, Legs(cases)
 

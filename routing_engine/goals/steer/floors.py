@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from routing_engine.goals.steer.cases import Cases
-from routing_engine.goals.steer.pricing import Pricer, Tariff
+from routing_engine.goals.steer.pricing import Pricer, RowDuals
 from routing_engine.goals.steer.search import Branch
 from routing_engine.model.plan import Floats
 from routing_engine.model.policies import CasePrice, Fork, Proof, Step
@@ -31,10 +31,10 @@ class Floors:
     def cited(self) -> list[Proof]:
         return [self._proofs[index] for index in sorted(self._cited - {-1})]
 
-    def add_prices(self, tariff: Tariff) -> None:
-        floors = self._pricer.offers(tariff).floors()
+    def add_prices(self, duals: RowDuals) -> None:
+        floors = self._pricer.best_detours(duals).floors()
         floors = np.pad(floors, (0, len(self._floors) - len(floors)), mode="edge")
-        self._add(floors, Proof("policies", (case_prices(self._cases, tariff),)))
+        self._add(floors, Proof("policies", (case_prices(self._cases, duals),)))
 
     def add_search(self, count: int, root: Branch) -> None:
         if (floor := root.proven) > self.busiest(count) * _CLEAR:
@@ -68,7 +68,7 @@ class Floors:
     def _steps(self, branch: Branch, floor: float) -> Iterator[Step]:
         """Branches that were searched past the floor of the whole are cut back to it."""
         if not branch.sides or branch.floor >= floor:
-            yield case_prices(self._cases, branch.tariff)
+            yield case_prices(self._cases, branch.duals)
             return
         cases, pair = self._cases, branch.sides[0].chosen[-1]
         nodes = cases.problem.topology.nodes
@@ -77,8 +77,8 @@ class Floors:
             yield from self._steps(side, floor)
 
 
-def case_prices(cases: Cases, tariff: Tariff) -> tuple[CasePrice, ...]:
-    links, columns = cases.problem.topology.links, (*tariff.rows, tariff.prices)
+def case_prices(cases: Cases, duals: RowDuals) -> tuple[CasePrice, ...]:
+    links, columns = cases.problem.topology.links, (*duals.rows, duals.prices)
     return tuple(
         CasePrice(cases.failures[failure].key, sample, links[link].id, bool(fixed), price)
         for failure, sample, link, fixed, price in zip(*(c.tolist() for c in columns), strict=True)

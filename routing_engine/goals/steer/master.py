@@ -1,7 +1,10 @@
 """The LP for the least busy busiest link, given how many pairs may change.
 
 docs/models.md writes it out. A pair's use is at least the share of its traffic that it moves.
-A use is whole in any real answer. Rows come as they are broken, and waypoints as they are priced.
+In any real answer a use is 0 or 1; this is the LP relaxation, which `search` branches on.
+
+The whole LP has a row for every link in every case, and a column for every pair and waypoint. Both
+are generated: a row once a solution breaks it, and a column once the duals show that it saves.
 """
 
 from collections.abc import Collection, Iterator
@@ -14,7 +17,7 @@ from scipy import sparse
 from routing_engine.goals.steer.cases import Rows
 from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.mix import Mix
-from routing_engine.goals.steer.pricing import Offers, Pricer, Tariff
+from routing_engine.goals.steer.pricing import BestDetours, Pricer, RowDuals
 from routing_engine.lp.array_solver import ArraySolver
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.support.progress import Monitor
@@ -27,7 +30,7 @@ _ROWS_A_ROUND, _COLUMNS_A_ROUND = 40, 30
 
 
 class Relaxed(NamedTuple):
-    """An answer in which uses need not be whole. `floor` is proven by `tariff`.
+    """An answer in which uses need not be whole. `floor` is proven by `duals`.
 
     `value` is the busiest link, raised steeply by any `excess` over a fixed limit.
     """
@@ -35,7 +38,7 @@ class Relaxed(NamedTuple):
     value: float
     excess: float
     floor: float
-    tariff: Tariff
+    duals: RowDuals
     pairs: Ints
     uses: Floats
     mix: Mix
@@ -46,11 +49,13 @@ class Relaxed(NamedTuple):
         return self.excess > _ZERO * self.value
 
 
-class Master:
+class WaypointMaster:
+    """The restricted master problem: the rows and the waypoints that have been needed so far."""
+
     def __init__(self, effects: Effects, earlier: Mix, monitor: Monitor) -> None:
         self.effects, self.earlier, self.monitor = effects, earlier, monitor
         self.cases, self.pricer = effects.cases, Pricer(effects, earlier)
-        self.solves, self._takes_offers = 0, True
+        self.solves, self._takes_detours = 0, True
         self._lp = ArraySolver(monitor)
         self._lp.add_rows(sparse.csr_array((1, 0)), -np.inf, 0)
         self._lp.add_columns(sparse.csc_array((1, 2)), np.array([_BUSIEST_COST, _EXCESS_COST]))
@@ -82,9 +87,9 @@ class Master:
             self.solves += 1
             busiest, excess = (self._lp.values[[_BUSIEST, _EXCESS]] * self._unit).tolist()
             value, mix = busiest + excess * _EXCESS_COST / _BUSIEST_COST, self._mix()
-            tariff, worth = self._prices(chosen)
-            offers = self.pricer.offers(tariff, worth)
-            floor = offers.floor(count, chosen, barred)
+            duals, worth = self._prices(chosen)
+            detours = self.pricer.best_detours(duals, worth)
+            floor = detours.floor(count, chosen, barred)
             binds = -self._lp.duals[_COUNT_ROW] > _USE_COST
             used = np.bincount(
                 self._slot[self._moving], self._lp.values[self._share_at], len(self._pairs)
@@ -93,7 +98,7 @@ class Master:
                 value,
                 excess,
                 floor,
-                tariff,
+                duals,
                 self._pairs[used > _ZERO],
                 used[used > _ZERO],
                 mix,
@@ -102,8 +107,8 @@ class Master:
             if floor >= enough:
                 return found
             has_rows = self._add_broken_rows(mix, busiest, excess)
-            may_gain = self._takes_offers and floor < value * (1 - _CLOSE)
-            primal = may_gain and self._add_offers(offers, worth, count)
+            may_gain = self._takes_detours and floor < value * (1 - _CLOSE)
+            primal = may_gain and self._add_detours(detours, worth, count)
             if not (has_rows or primal):
                 return found
             primal = not has_rows
@@ -124,9 +129,9 @@ class Master:
             most[pairs[each]] = waypoints[each]
         shut = self._share_at[most[self._moving] != self._by]
         self._lp.set_column_limits(shut, shut * 0.0, shut * 0.0)
-        self._takes_offers = False
+        self._takes_detours = False
         yield
-        self._takes_offers = True
+        self._takes_detours = True
         self._lp.set_column_limits(shut, shut * 0.0, shut + np.inf)
 
     def _set_margin(self, margin: float) -> None:
@@ -141,6 +146,7 @@ class Master:
         return (np.maximum(limits * (1 - self._margin), least) - starts) / self._unit
 
     def _restrict(self, count: int, chosen: list[int], barred: list[int]) -> None:
+        """Set the bounds of one branch: a chosen pair's use is 1, and a barred pair's 0."""
         self._add_pairs(np.array(chosen, dtype=np.int64))
         self._open[:] = count > len(chosen)
         self._open[chosen], self._open[barred] = True, False
@@ -164,20 +170,21 @@ class Master:
             (old, by, earlier.shares * stays[old]),
         ).detours(self.cases)
 
-    def _prices(self, chosen: Collection[int]) -> tuple[Tariff, Floats]:
-        """The tariff, and what a waypoint of each pair has to save at it to be of use."""
-        duals = np.maximum(-self._lp.duals, 0)
-        prices = duals[self._row_at] * (duals[self._row_at] > 1e-10 * _BUSIEST_COST)
+    def _prices(self, chosen: Collection[int]) -> tuple[RowDuals, Floats]:
+        """The duals, and what a waypoint of each pair has to save at it to be of use."""
+        by_row = np.maximum(-self._lp.duals, 0)
+        prices = by_row[self._row_at] * (by_row[self._row_at] > 1e-10 * _BUSIEST_COST)
         if not (total := prices @ (1 - self.rows.fixed)):  # the busiest link carries nothing
             prices[0] = total = _BUSIEST_COST
-        worth = np.full(len(self._slot), duals[_COUNT_ROW] + _USE_COST)
+        worth = np.full(len(self._slot), by_row[_COUNT_ROW] + _USE_COST)
         worth[list(chosen)] = 0
-        worth[self._pairs] = np.maximum(worth[self._pairs], duals[self._pair_row_at])
+        worth[self._pairs] = np.maximum(worth[self._pairs], by_row[self._pair_row_at])
         worth = np.where(self._open, worth * self._unit / total, np.inf)
         priced = np.flatnonzero(prices)
-        return Tariff(self.rows.at(priced), prices[priced] / total), worth * (1 - _CLOSE)
+        return RowDuals(self.rows.at(priced), prices[priced] / total), worth * (1 - _CLOSE)
 
     def _add_broken_rows(self, mix: Mix, busiest: float, excess: float) -> bool:
+        """Add the rows that these policies break most. Return whether there were any."""
         rows, values = self.effects.rows_of(self.effects.peaks(mix))
         over = values - np.where(rows.fixed, self.cases.limits(rows) + excess, busiest)
         broken = np.flatnonzero(over > _ZERO * self._unit)
@@ -198,11 +205,12 @@ class Master:
         self._starts, self._row_count = np.append(self._starts, starts), self._row_count + len(new)
         return True
 
-    def _add_offers(self, offers: Offers, worth: Floats, count: int) -> bool:
-        gain = offers.savings - worth * (1 + 2 * _CLOSE)
+    def _add_detours(self, detours: BestDetours, worth: Floats, count: int) -> bool:
+        """Add the columns that save most. Return whether there were any."""
+        gain = detours.savings - worth * (1 + 2 * _CLOSE)
         good = np.flatnonzero(gain > 1e-9 * self._unit)
         good = good[np.argsort(-gain[good], kind="stable")][: 4 * _COLUMNS_A_ROUND + count]
-        keys = zip(good.tolist(), offers.waypoints[good].tolist(), strict=True)
+        keys = zip(good.tolist(), detours.waypoints[good].tolist(), strict=True)
         new = [key for key in keys if key not in self._known_moves]
         if not (new := new[: _COLUMNS_A_ROUND + count // 8]):
             return False
@@ -224,6 +232,7 @@ class Master:
         return True
 
     def _add_pairs(self, pairs: Ints) -> None:
+        """Give each new pair a column for its use, and a row that holds its shares under that."""
         if not (count := len(new := pairs[self._slot[pairs] < 0])):
             return
         self._lp.add_rows(sparse.csr_array((count, self._column_count)), -np.inf, 0)

@@ -1,13 +1,13 @@
 """What an operator has to know to read a front of policies."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
 from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
+from routing_engine.goals.steer.terms import SteerReport
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.series import Series, time_text
 
@@ -15,7 +15,7 @@ _NAMED = 3
 
 
 def steering_notes(
-    cases: Cases, series: Series | None, sweep: Sweep, report: dict[str, Any]
+    cases: Cases, series: Series | None, sweep: Sweep, report: SteerReport
 ) -> Iterator[str]:
     settings, least = cases.settings, sweep.points[0].busiest
     if report.get("cancelled"):
@@ -33,16 +33,16 @@ def steering_notes(
     yield f"The IGP is ECMP on the links' {describe_metric(cases.problem.topology)}."
 
 
-def _unrelieved(cases: Cases, report: dict[str, Any]) -> Iterator[str]:
+def _unrelieved(cases: Cases, report: SteerReport) -> Iterator[str]:
     if (
         report.get("limiting_links")
-        and report["utilisation_bound"] >= report["igp"][0] * 0.99999 > 0
+        and (report["utilisation_bound"] or 0) >= report["igp"][0] * 0.99999 > 0
     ):
         names = ", ".join(map(cases.problem.topology.describe_link, report["limiting_links"]))
         yield f"No policy helps, as nothing can relieve {names}. Set that aside to steer the rest."
 
 
-def _series_notes(series: Series, planned: int, report: dict[str, Any]) -> Iterator[str]:
+def _series_notes(series: Series, planned: int, report: SteerReport) -> Iterator[str]:
     def span(times_s: np.ndarray) -> str:
         return f"{len(times_s):,} samples from {time_text(times_s[0])} to {time_text(times_s[-1])}"
 

@@ -1,7 +1,6 @@
 """A steering run from end to end: the sweep, its proofs, and the plan that holds them."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from routing_engine.goals.steer.floors import case_prices
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.notes import steering_notes
 from routing_engine.goals.steer.sweep import Point, Sweep
+from routing_engine.goals.steer.terms import SteerReport, SteerSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
@@ -22,7 +22,6 @@ from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import check_named
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
 # A link with less than this share of the prices does not set the limit.
@@ -32,7 +31,7 @@ _SETS_THE_LIMIT = 0.95
 
 
 def plan_steer(
-    topology: Topology, traffic: FlowSet | Series, settings: SolveSettings, monitor: Monitor
+    topology: Topology, traffic: FlowSet | Series, settings: SteerSettings, monitor: Monitor
 ) -> Plan:
     run = SteeringRun(topology, traffic, settings, monitor)
     run.sweep_from(NO_POLICIES, settings.target_utilisation)
@@ -48,7 +47,7 @@ class SteeringRun:
         self,
         topology: Topology,
         traffic: FlowSet | Series,
-        settings: SolveSettings,
+        settings: SteerSettings,
         monitor: Monitor,
     ) -> None:
         self.settings, self.monitor = settings, monitor
@@ -65,7 +64,7 @@ class SteeringRun:
         self.effects, self._later = Effects(self.cases), None
         if len(later_mbps):
             self._later = Effects(Cases(problem, later_mbps, settings, monitor.quiet()))
-        self.report: dict[str, Any] = {}
+        self.report: SteerReport = {}
         self._proofs: list[Proof] = []
         self._least_of_lp = np.inf
         self.pair_mbps = np.bincount(self.cases.pair_of_flow, problem.demand_mbps)
@@ -102,7 +101,7 @@ class SteeringRun:
             solutions.append(self.solution(point, figures))
         links, least = self.problem.topology.links, sweep.points[0].busiest
         floor = floors.busiest(len(cases.sources), cite=True)
-        report = self.report | {
+        report: SteerReport = self.report | {
             "igp": [self.effects.busiest(self.effects.peaks(NO_POLICIES)), 0],
             "bound": floors.staircase((point.count for point in sweep.points), cite=True),
             "utilisation_bound": at_most(floor, least, "the floor", "the least utilisation"),
@@ -116,16 +115,16 @@ class SteeringRun:
         steering = with_series(Steering((*floors.cited, *self._proofs)), self.series)
         return self.wrapped(solutions, report, steering)
 
-    def wrapped(
-        self, solutions: list[Solution], report: dict[str, Any], steering: Steering
-    ) -> Plan:
+    def wrapped(self, solutions: list[Solution], report: SteerReport, steering: Steering) -> Plan:
         problem, lost = self.problem, ~self.cases.is_carried[self.cases.pair_of_flow]
         report = report | {
             "total_demand_mbps": float(problem.demand_mbps.sum()),
             "unreachable_flows": [problem.flows[flow].id for flow in np.flatnonzero(lost)],
         }
         inputs = problem.topology, problem.flows, problem.paths
-        return Plan(*inputs, tuple(solutions), self.settings.to_record(), report, (), steering)
+        return Plan(
+            *inputs, tuple(solutions), self.settings.to_record(), dict(report), (), steering
+        )
 
     def solution(self, point: Point, figures: dict[str, float]) -> Solution:
         cases, mix = self.cases, point.mix
@@ -159,17 +158,17 @@ class SteeringRun:
         cases, least = self.cases, self.sweep.find_least()
         if least.breaks_a_limit:
             return
-        self._least_of_lp, (rows, prices) = least.value, least.tariff
+        self._least_of_lp, (rows, prices) = least.value, least.duals
         blame = np.bincount(rows.link, prices * (1 - rows.fixed))
         order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
         self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
         self.monitor.report("Checking what any routing could reach", 0.6)
-        floor, tariff = any_path_floor(
-            cases, self.planned_mbps, least.tariff, least.value, self.monitor.quiet()
+        floor, duals = any_path_floor(
+            cases, self.planned_mbps, least.duals, least.value, self.monitor.quiet()
         )
-        if tariff:
+        if duals:
             self.report["any_path_bound"] = at_most(floor, least.value, "the floor", "the least")
-            self._proofs.append(Proof("any_paths", (case_prices(cases, tariff),)))
+            self._proofs.append(Proof("any_paths", (case_prices(cases, duals),)))
 
     def _refusal(self) -> str:
         least, ceiling = self.sweep.find_least(), self.settings.normal_utilisation
@@ -180,7 +179,7 @@ class SteeringRun:
             return (
                 f"No solution was found within {limits}. Allow more policies, or raise it a little."
             )
-        rows, prices = least.tariff
+        rows, prices = least.duals
         link = self.problem.topology.links[rows.link[(prices * rows.fixed).argmax()]].id
         return (
             f"No policies were found that keep within {limits}: the nearest pass it by "

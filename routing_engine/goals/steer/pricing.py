@@ -15,14 +15,17 @@ from routing_engine.support.compiled import compiled
 _TIE = 1e-9
 
 
-class Tariff(NamedTuple):
-    """The prices of the rows that are not fixed add up to 1."""
+class RowDuals(NamedTuple):
+    """The master's dual values: a price on each row. Those of the rows that are not fixed sum to 1.
+
+    So the priced sum of the rows' utilisations is a mean, which the busiest link cannot be under.
+    """
 
     rows: Rows
     prices: Floats
 
 
-class Offers(NamedTuple):
+class BestDetours(NamedTuple):
     """What the network costs as it is, and by pair what a change saves and can save `at_most`.
 
     The two differ only where a failure breaks a list. Its weight then goes to the policy's other
@@ -49,7 +52,7 @@ class Offers(NamedTuple):
 
 
 class Pricer:
-    """A change is to the `earlier` policies; where there are none, it is a new policy."""
+    """The pricing problem. A change is to the `earlier` policies or, with none, a new policy."""
 
     def __init__(self, effects: Effects, earlier: Mix) -> None:
         self._effects, self._cases, self._earlier = effects, effects.cases, earlier
@@ -57,26 +60,26 @@ class Pricer:
         self._detours = to_ms, to_ms.T.copy(), self._cases.most_added_ms, self._cases.waypoints
         self._unreachable = np.isinf(to_ms).sum()
 
-    def offers(self, tariff: Tariff, worth: Floats | float = 0.0) -> Offers:
+    def best_detours(self, duals: RowDuals, worth: Floats | float = 0.0) -> BestDetours:
         """A pair that cannot save what it is `worth` is not searched, and may save all it pays."""
-        cases, (rows, prices) = self._cases, tariff
+        cases, (rows, prices) = self._cases, duals
         cost = float(prices @ (cases.igp_values(rows) - cases.limits(rows)))
         undone = np.zeros(len(cases.sources))
         if len(self._earlier.pairs):
             undone[self._earlier.pairs] = self._effects.on_rows(self._earlier, rows) @ prices
         worth = np.where(cases.steerable, worth - undone, np.inf)
         waypoints, savings, at_most = _best_waypoints(
-            cases.sources, cases.targets, worth, *self._groups(tariff), *self._detours
+            cases.sources, cases.targets, worth, *self._groups(duals), *self._detours
         )
         savings, at_most = ((each + undone) * cases.steerable for each in (savings, at_most))
-        return Offers(cost + undone.sum(), waypoints, savings, np.maximum(at_most, 0))
+        return BestDetours(cost + undone.sum(), waypoints, savings, np.maximum(at_most, 0))
 
-    def _groups(self, tariff: Tariff) -> tuple[Floats, Floats, Floats, np.ndarray]:
+    def _groups(self, duals: RowDuals) -> tuple[Floats, Floats, Floats, np.ndarray]:
         """For each matrix: its traffic, a Mbps's cost to and from each node, and if legs break.
 
         Failures that break no leg share the group of their matrix.
         """
-        cases, (rows, prices) = self._cases, tariff
+        cases, (rows, prices) = self._cases, duals
         costs: dict[tuple[int, int, int], Floats] = {}
         for failure, sample in sorted(
             set(zip(rows.failure.tolist(), rows.sample.tolist(), strict=True))
@@ -109,6 +112,7 @@ def _best_waypoints(
     most_added_ms: float,
     allowed: np.ndarray,
 ) -> tuple[Ints, Floats, Floats]:
+    """Try every waypoint for every pair. Return the last three fields of `BestDetours`."""
     nodes = len(allowed)
     waypoints, savings, at_most = targets.copy(), np.zeros(len(sources)), np.zeros(len(sources))
     cost, spared = np.empty(nodes), np.empty(nodes)

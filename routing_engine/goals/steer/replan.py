@@ -9,11 +9,11 @@ from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.planner import SteeringRun
 from routing_engine.goals.steer.sweep import Point, Sweep
+from routing_engine.goals.steer.terms import SteerSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.policies import Policy, Steering
 from routing_engine.model.series import Series
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
 
@@ -22,7 +22,7 @@ def replan_policies(
     index: int,
     topology: Topology,
     traffic: FlowSet | Series,
-    settings: SolveSettings,
+    settings: SteerSettings,
     monitor: Monitor,
 ) -> Plan:
     """Trade the busiest link against the number of policies that are added, changed or removed."""
@@ -65,7 +65,7 @@ def replan_policies(
 
 def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
     """As many policies as the chosen solution has, planned afresh for this one case."""
-    settings = SolveSettings.from_record(plan.settings)
+    settings = SteerSettings.from_record(plan.settings)
     settings = replace(settings, algorithm="lp", protect=(), normal_utilisation=None, hold_out=0.0)
     run = SteeringRun(topology, flows, settings, monitor)
     policies = plan.solutions[index].policies or ()

@@ -1,4 +1,4 @@
-"""Which pairs to change: a quick dive, and a search that proves how good its answer is."""
+"""Which pairs to change: a diving heuristic, and a branch and bound that proves how good it is."""
 
 import heapq
 from dataclasses import dataclass, field
@@ -6,8 +6,8 @@ from itertools import count as serial_numbers
 
 import numpy as np
 
-from routing_engine.goals.steer.master import Master, Relaxed
-from routing_engine.goals.steer.pricing import Tariff
+from routing_engine.goals.steer.master import Relaxed, WaypointMaster
+from routing_engine.goals.steer.pricing import RowDuals
 
 _WHOLE = 1 - 1e-6
 # A branch that cannot gain this share is not searched.
@@ -22,7 +22,7 @@ class Branch:
     chosen: tuple[int, ...]
     barred: tuple[int, ...]
     floor: float
-    tariff: Tariff
+    duals: RowDuals
     sides: list["Branch"] = field(default_factory=list)
 
     @property
@@ -30,7 +30,9 @@ class Branch:
         return min((side.proven for side in self.sides), default=self.floor)
 
 
-def dive(master: Master, count: int, start: Relaxed, chosen: tuple[int, ...] = ()) -> Relaxed:
+def dive(
+    master: WaypointMaster, count: int, start: Relaxed, chosen: tuple[int, ...] = ()
+) -> Relaxed:
     """Settle on the pairs that move the most traffic, until no more than `count` change."""
     found = start
     while len(found.pairs) > count:
@@ -41,10 +43,12 @@ def dive(master: Master, count: int, start: Relaxed, chosen: tuple[int, ...] = (
     return found
 
 
-def search(master: Master, count: int, best: Relaxed, solves: float) -> tuple[Relaxed, Branch]:
+def search(
+    master: WaypointMaster, count: int, best: Relaxed, solves: float
+) -> tuple[Relaxed, Branch]:
     """Branch on one pair at a time, the lowest floor first, for about this many solves."""
     last_solve, next_dive, serial = master.solves + solves, master.solves, serial_numbers()
-    root = Branch((), (), -np.inf, best.tariff)
+    root = Branch((), (), -np.inf, best.duals)
     waiting = [(root.floor, next(serial), root)]
     while waiting and (not root.sides or master.solves < last_solve):
         floor, _, branch = heapq.heappop(waiting)
@@ -52,7 +56,7 @@ def search(master: Master, count: int, best: Relaxed, solves: float) -> tuple[Re
             break
         found = master.relax(count, branch.chosen, branch.barred, enough)
         if found.floor > branch.floor:
-            branch.floor, branch.tariff = found.floor, found.tariff
+            branch.floor, branch.duals = found.floor, found.duals
         if branch.floor >= enough:
             continue
         if len({*found.pairs.tolist(), *branch.chosen}) <= count:
@@ -64,15 +68,15 @@ def search(master: Master, count: int, best: Relaxed, solves: float) -> tuple[Re
             next_dive = master.solves + _SOLVES_PER_DIVING_SOLVE * (master.solves - before)
         pair = _by_promise(master, found, branch.chosen)[0]
         branch.sides = [
-            Branch((*branch.chosen, pair), branch.barred, branch.floor, branch.tariff),
-            Branch(branch.chosen, (*branch.barred, pair), branch.floor, branch.tariff),
+            Branch((*branch.chosen, pair), branch.barred, branch.floor, branch.duals),
+            Branch(branch.chosen, (*branch.barred, pair), branch.floor, branch.duals),
         ]
         for side in branch.sides:
             heapq.heappush(waiting, (side.floor, next(serial), side))
     return best, root
 
 
-def _by_promise(master: Master, found: Relaxed, chosen: tuple[int, ...]) -> list[int]:
+def _by_promise(master: WaypointMaster, found: Relaxed, chosen: tuple[int, ...]) -> list[int]:
     """The pairs that are partly used, those that move the most traffic first."""
     moved_mbps = found.uses * master.cases.traffic_mbps[0, found.pairs].max(axis=1)
     order = np.lexsort((-moved_mbps, found.uses >= _WHOLE))

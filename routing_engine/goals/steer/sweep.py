@@ -7,7 +7,7 @@ from typing import NamedTuple
 from routing_engine.goals.steer.backups import add_backups
 from routing_engine.goals.steer.effects import Effects, Peaks
 from routing_engine.goals.steer.floors import Floors
-from routing_engine.goals.steer.master import Master, Relaxed
+from routing_engine.goals.steer.master import Relaxed, WaypointMaster
 from routing_engine.goals.steer.mix import Mix
 from routing_engine.goals.steer.search import dive, search
 from routing_engine.goals.steer.weights import whole_weights
@@ -34,14 +34,14 @@ class Sweep:
 
     def __init__(self, effects: Effects, earlier: Mix, monitor: Monitor) -> None:
         self.effects, self.cases, self._earlier = effects, effects.cases, earlier
-        self._monitor, self.master = monitor, Master(effects, earlier, monitor)
+        self._monitor, self.master = monitor, WaypointMaster(effects, earlier, monitor)
         self.floors = Floors(self.cases, self.master.pricer)
         self.points: list[Point] = []
         self.least: Relaxed | None = None
         self._dived: dict[int, Relaxed] = {}
         self.start = self._point(earlier)
         self._keep(self.start)
-        self.floors.add_prices(self.master.relax(0).tariff)
+        self.floors.add_prices(self.master.relax(0).duals)
 
     def descend(self, most: int | None = None, enough: float = 0.0) -> None:
         """Try rising counts, until more do not help, or to `most`, or down to `enough`."""
@@ -58,12 +58,13 @@ class Sweep:
         """The best that any number of changes can do."""
         if self.least is None:
             self.least = self.master.relax(len(self.cases.sources))
-            self.floors.add_prices(self.least.tariff)
+            self.floors.add_prices(self.least.duals)
         return self.least
 
     def try_count(self, count: int) -> tuple[Relaxed, Relaxed]:
+        """Return the LP relaxation for this many changes, and the answer that a dive finds."""
         relaxed = self.master.relax(count)
-        self.floors.add_prices(relaxed.tariff)
+        self.floors.add_prices(relaxed.duals)
         found = self._dived[count] = dive(self.master, count, relaxed)
         self._round(self.master, found)
         return relaxed, found
@@ -86,7 +87,7 @@ class Sweep:
 
     def search_low_end(self) -> None:
         """A new master is small again, and so quicker to solve."""
-        cases, master = self.cases, Master(self.effects, self._earlier, self._monitor)
+        cases, master = self.cases, WaypointMaster(self.effects, self._earlier, self._monitor)
         loads = cases.igp_utilisations
         effort = _SEARCH_EFFORT if loads.size == len(cases.held) else _SEARCH_EFFORT_FOR_MANY_CASES
         solves = effort / (2 + len(cases.sources) * 1e-4 + loads.size * 3e-6)
@@ -113,7 +114,8 @@ class Sweep:
                     self.offer(mix)
             self._report("Giving waypoints a backup", 0.9)
 
-    def _round(self, master: Master, found: Relaxed) -> None:
+    def _round(self, master: WaypointMaster, found: Relaxed) -> None:
+        """Turn the shares into whole weights, and offer those policies to the front."""
         if found.breaks_a_limit:
             return
         chosen = found.pairs.tolist()

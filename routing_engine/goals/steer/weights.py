@@ -7,7 +7,7 @@ from math import gcd
 import numpy as np
 
 from routing_engine.goals.steer.cases import Rows
-from routing_engine.goals.steer.master import Master, Relaxed
+from routing_engine.goals.steer.master import Relaxed, WaypointMaster
 from routing_engine.goals.steer.mix import Mix
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import MAX_TOTAL_WEIGHT
@@ -18,7 +18,7 @@ _EXCESS_COST, _NEARLY, _GOOD_ENOUGH, _FURTHEST_SHARE = 1e3, 0.9, 1.0005, 0.02
 _ATTEMPTS, _PASSES, _PLAIN_TOTAL = 8, 4, 4
 
 
-def whole_weights(master: Master, found: Relaxed) -> Mix:
+def whole_weights(master: WaypointMaster, found: Relaxed) -> Mix:
     """Rounding is judged on a few rows, and tried again where it has raised others."""
     effects, cases = master.effects, master.cases
     busiest = effects.busiest(peaks := effects.peaks(found.mix)) or 1.0
@@ -36,7 +36,7 @@ def whole_weights(master: Master, found: Relaxed) -> Mix:
     return min(tried, key=lambda each: each[0])[1]
 
 
-def _rounded(master: Master, found: Relaxed, rows: Rows, busiest: float) -> Mix:
+def _rounded(master: WaypointMaster, found: Relaxed, rows: Rows, busiest: float) -> Mix:
     """A policy that the LP left as it was keeps its weights."""
     cases, kept = master.cases, master.earlier.only(~np.isin(master.earlier.pairs, found.pairs))
     mix = found.mix.only(np.isin(found.mix.pairs, found.pairs))
@@ -73,7 +73,7 @@ def _splits_in_two() -> Ints:
     return np.array([(a, n - a) for n in totals for a in range(n + 1) if gcd(a, n) == 1])
 
 
-def _changes(master: Master, mix: Mix, span: slice, options: Ints, rows: Rows) -> Floats:
+def _changes(master: WaypointMaster, mix: Mix, span: slice, options: Ints, rows: Rows) -> Floats:
     """Options by rows: what each would add, in place of the policy whose lists are this span."""
     weights = np.vstack([mix.weights[span], options])
     pair = mix.pairs[np.searchsorted(mix.start, span.start)]

@@ -2,9 +2,9 @@
 
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import DELAY, Axis, Bound, Goal, Highlight, Landmark
+from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor
 
 _CARRIED = Axis(
@@ -19,7 +19,9 @@ _CARRIED = Axis(
 )
 
 
-def _plan(topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor) -> Plan:
+def _plan(
+    topology: Topology, flows: FlowSet, settings: ThroughputSettings, monitor: Monitor
+) -> Plan:
     # The solvers are slow to load, and reading a plan needs none of them.
     from routing_engine.goals.throughput.planner import plan_throughput
 
@@ -32,7 +34,7 @@ def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor
     return reroute(plan, index, topology, flows, monitor)
 
 
-def _check(settings: SolveSettings) -> None:
+def _check(settings: ThroughputSettings) -> None:
     from routing_engine.goals.throughput.era.objectives import extra_objectives
 
     extra_objectives(settings.objectives)
@@ -66,9 +68,6 @@ THROUGHPUT = Goal(
     check=_check,
     reroute=_reroute,
     offers=("refine", "replan", "upgrades"),
-    settings=(
-        *("path_algorithm", "k", "min_share", "max_utilisation", "population", "generations"),
-        *("crossover_probability", "mutation_probability", "mutation_fraction"),
-        *("seeding", "objectives"),
-    ),
+    settings_type=ThroughputSettings,
+    report_type=ThroughputReport,
 )

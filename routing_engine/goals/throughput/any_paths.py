@@ -8,17 +8,17 @@ import numpy as np
 from routing_engine.errors import UnsettledError
 from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.goals.throughput.sweep import sweep
+from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.lp.guarantees import with_floors
 from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import FlowPaths
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.paths import candidate_paths
-from routing_engine.pricing.master import Master
-from routing_engine.pricing.router import Routing
-from routing_engine.pricing.trees import TreeRouter, quickest_paths
+from routing_engine.pricing.finder import PathRates
+from routing_engine.pricing.master import PathMaster
+from routing_engine.pricing.trees import AnyPathFinder, quickest_paths
 from routing_engine.pricing.unsplit import mixed_routing
 from routing_engine.support.progress import Monitor
 
@@ -38,7 +38,7 @@ class Candidates:
 def find_candidates(
     topology: Topology,
     flows: FlowSet,
-    settings: SolveSettings,
+    settings: ThroughputSettings,
     monitor: Monitor,
     swept: bool = True,
 ) -> Candidates:
@@ -66,22 +66,22 @@ def find_candidates(
 
 class _Generation:
     def __init__(self, problem: Problem, monitor: Monitor) -> None:
-        self._router, self._monitor = TreeRouter(problem), monitor
-        self._routings: list[Routing] = []
+        self._finder, self._monitor = AnyPathFinder(problem), monitor
+        self._routings: list[PathRates] = []
         self._points: list[LpPoint] = []
         self._ceiling: LinkPrices | None = None
 
     def run(self, min_share: float | str, sweep_points: int) -> None:
-        limits, monitor = priced_limits(TreeRouter), self._monitor
-        problem = with_floors(self._router.problem, min_share, monitor.part(0, 0.2), limits)
-        self._router = TreeRouter(problem)
-        program = PricedProgram(self._router, monitor, self._keep_paths)
+        limits, monitor = priced_limits(AnyPathFinder), self._monitor
+        problem = with_floors(self._finder.problem, min_share, monitor.part(0, 0.2), limits)
+        self._finder = AnyPathFinder(problem)
+        program = PricedProgram(self._finder, monitor, self._keep_paths)
         self._follow(program.climb(), sweep_points)
         self._ceiling = program.ceiling
         self._follow(sweep(program, self._points, sweep_points), sweep_points)
 
     def candidates(self) -> Candidates:
-        return Candidates(self._router.table(self._routings)[0], self._points, self._ceiling)
+        return Candidates(self._finder.table(self._routings)[0], self._points, self._ceiling)
 
     def _follow(self, points: Iterator[LpPoint], sweep_points: int) -> None:
         for point in points:
@@ -89,11 +89,11 @@ class _Generation:
             done = len(self._points) / (10 + sweep_points)
             self._monitor.report("Finding useful paths", 0.2 + 0.8 * done)
 
-    def _keep_paths(self, master: Master) -> Floats:
+    def _keep_paths(self, master: PathMaster) -> Floats:
         self._routings.append(mixed_routing(master))
         return np.empty(0)
 
 
-def on_quickest_paths(topology: Topology, flows: FlowSet, settings: SolveSettings) -> Problem:
+def on_quickest_paths(topology: Topology, flows: FlowSet, settings: ThroughputSettings) -> Problem:
     bare = Problem(topology, flows, (), settings.ack_ratio, settings.max_utilisation)
     return replace(bare, paths=quickest_paths(bare))

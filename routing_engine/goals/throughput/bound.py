@@ -14,9 +14,9 @@ from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.model.plan import Floats, Prices, Proves, Solution
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import ROUNDING
-from routing_engine.pricing.candidates import CandidateRouter
+from routing_engine.pricing.candidates import CandidateFinder
 from routing_engine.pricing.proofs import prove, with_bound
-from routing_engine.pricing.trees import TreeRouter
+from routing_engine.pricing.trees import AnyPathFinder
 
 
 class DelayBound:
@@ -25,7 +25,7 @@ class DelayBound:
     def __init__(self, problem: Problem, any_paths: bool, known: Iterable[Prices] = ()) -> None:
         self.prices, self._problem = list(known), problem
         self._throughputs_mbps: list[float] = []
-        self._router = (TreeRouter if any_paths else CandidateRouter)(problem)
+        self._finder = (AnyPathFinder if any_paths else CandidateFinder)(problem)
 
     @property
     def ceiling_mbps(self) -> float | None:
@@ -66,7 +66,7 @@ class DelayBound:
         problem = self._problem
         classes = {c: price for c, price in at.classes.items() if c in problem.class_floors_mbps}
         proof = prove(
-            proves, self._router, problem, problem.capacity_mbps, at.links, reward, classes
+            proves, self._finder, problem, problem.capacity_mbps, at.links, reward, classes
         )
         if proof not in self.prices:
             self.prices.append(proof)

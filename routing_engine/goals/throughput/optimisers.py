@@ -1,7 +1,6 @@
 """The LP, ERA and hybrid optimisers: short compositions of the same few steps."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 from routing_engine.errors import CancelledError
 from routing_engine.goals.throughput import pareto
@@ -11,18 +10,18 @@ from routing_engine.goals.throughput.hybrid.seeds import improved_seeds
 from routing_engine.goals.throughput.programs import routing_program
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.sweep import sweep
+from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.model.plan import Plan, Solution
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor, Progress
 
 
 class Search:
     """One run's state. Each step adds to `front`, so a cancelled run keeps what it has."""
 
-    def __init__(self, problem: Problem, settings: SolveSettings, monitor: Monitor) -> None:
+    def __init__(self, problem: Problem, settings: ThroughputSettings, monitor: Monitor) -> None:
         self.problem, self.settings = problem, settings
         self.effort = choose_effort(problem.path_count, settings)
         self.program = routing_program(problem, monitor)
@@ -30,9 +29,10 @@ class Search:
         self.points: list[LpPoint] = []
         self.top: LpPoint | None = None
         self.front: list[Solution] = []
-        self.report: dict[str, Any] = {}
+        self.report: ThroughputReport = {}
 
     def solve_lp(self, monitor: Monitor, seeding: bool = False) -> LpPoint:
+        """Find the most throughput. With `seeding`, the points on the way join the front."""
         demand_mbps = self.problem.demand_mbps.sum() or 1.0
         stage = "Finding the most that can be carried"
         monitor.report(stage, 0)
@@ -44,6 +44,7 @@ class Search:
         return point
 
     def sweep_bound(self, monitor: Monitor, seeding: bool = False) -> None:
+        """Solve the min-cost LP at many throughputs. Its costs are a floor under the delay."""
         count = self.effort.sweep_points
         if seeding and not isinstance(self.program, RoutingProgram):
             count = max(count, self.effort.population)  # these are all the seeds that it gets
@@ -54,6 +55,7 @@ class Search:
                 self._show(monitor, "Finding the least possible delay", done / count)
 
     def improve_seeds(self, monitor: Monitor) -> None:
+        """Dive from the LP's points: take split flows off their slowest paths, and solve again."""
         if not isinstance(self.program, RoutingProgram):
             return  # among so many flows, the few that are split add next to nothing
         for fraction, seeds in improved_seeds(self.program, self.points, self.effort):
@@ -61,6 +63,7 @@ class Search:
             self._show(monitor, "Lowering the delay along the front", fraction)
 
     def evolve(self, monitor: Monitor, until_stalled: bool) -> None:
+        """Run ERA, which is NSGA-II with the paper's operators, from the front so far."""
         # Imported here so that LP runs do not wait for DEAP to load.
         from routing_engine.goals.throughput.era.run import run_era
 
@@ -103,6 +106,7 @@ def _era(search: Search, monitor: Monitor, single_seed: bool = False) -> None:
 
 
 def _hybrid(search: Search, monitor: Monitor) -> None:
+    """ERA, started from the LP's points along the whole front."""
     if search.settings.seeding == "single":
         return _era(search, monitor, single_seed=True)
     until_stalled = search.settings.generations is None
@@ -122,7 +126,7 @@ _OPTIMISERS: dict[str, Callable[[Search, Monitor], None]] = {
 
 def optimise(
     problem: Problem,
-    settings: SolveSettings,
+    settings: ThroughputSettings,
     monitor: Monitor,
     candidates: Candidates | None = None,
 ) -> Plan:
@@ -142,11 +146,13 @@ def optimise(
         at_most(best_mbps, search.top.throughput_mbps, "the best throughput", "the LP's maximum")
     if (ceiling_mbps := bound.ceiling_mbps) is not None:
         at_most(best_mbps, ceiling_mbps, "the best throughput", "its proven ceiling")
-    report = {
+    report: ThroughputReport = {
         **search.report,
         "optimal_throughput_mbps": search.top.throughput_mbps if search.top else None,
         "throughput_bound_mbps": ceiling_mbps,
         "best_throughput_mbps": best_mbps,
         "bound": bound.curve(),
     }
-    return problem.plan(bound.certify(search.front), settings.to_record(), report, bound.prices)
+    return problem.plan(
+        bound.certify(search.front), settings.to_record(), dict(report), bound.prices
+    )

@@ -9,6 +9,7 @@ from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.throughput.any_paths import Candidates, find_candidates
 from routing_engine.goals.throughput.optimisers import optimise
 from routing_engine.goals.throughput.programs import with_floors
+from routing_engine.goals.throughput.terms import PAPER_POPULATION, ThroughputSettings
 from routing_engine.goals.throughput.unconstrained import prove_unconstrained
 from routing_engine.lp.guarantees import percent
 from routing_engine.model.network import FlowSet, Topology
@@ -16,12 +17,11 @@ from routing_engine.model.plan import Plan
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import check_flow_limits
-from routing_engine.model.settings import PAPER_POPULATION, SolveSettings
 from routing_engine.support.progress import SILENT, Monitor
 
 
 def build_problem(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor = SILENT
+    topology: Topology, flows: FlowSet, settings: ThroughputSettings, monitor: Monitor = SILENT
 ) -> Problem:
     """Find the candidate paths, and settle the guarantees and priorities over them."""
     check_flow_limits(flows)
@@ -29,7 +29,7 @@ def build_problem(
 
 
 def plan_throughput(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
+    topology: Topology, flows: FlowSet, settings: ThroughputSettings, monitor: Monitor
 ) -> Plan:
     slow_paths = settings.algorithm == "lp" or settings.path_algorithm == "any"
     paths_share = 0.5 if slow_paths else min(0.2, 0.03 + len(flows) / 50_000)
@@ -47,7 +47,7 @@ def plan_throughput(
 
 
 def _problem_and_candidates(
-    topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
+    topology: Topology, flows: FlowSet, settings: ThroughputSettings, monitor: Monitor
 ) -> tuple[Problem, Candidates]:
     swept = settings.algorithm in ("hybrid", "era")
     candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.8), swept)
@@ -58,7 +58,7 @@ def _problem_and_candidates(
 
 
 def _with_unconstrained(
-    problem: Problem, plan: Plan, settings: SolveSettings, monitor: Monitor
+    problem: Problem, plan: Plan, settings: ThroughputSettings, monitor: Monitor
 ) -> Plan:
     optimal_mbps = most_mbps = plan.report["optimal_throughput_mbps"]
     if optimal_mbps < problem.demand_mbps[problem.reachable].sum() * (1 - 1e-9):
@@ -73,7 +73,7 @@ def _with_unconstrained(
     return plan
 
 
-def _notes(plan: Plan, settings: SolveSettings, candidates: Candidates) -> Iterator[str]:
+def _notes(plan: Plan, settings: ThroughputSettings, candidates: Candidates) -> Iterator[str]:
     report = plan.report
     if report.get("cancelled"):
         yield STOPPED

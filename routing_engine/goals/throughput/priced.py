@@ -11,9 +11,16 @@ from routing_engine.lp.guarantees import CLASS_SLACK, Limits
 from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
-from routing_engine.pricing.bundles import Tariff, Traffic
-from routing_engine.pricing.master import CLOSE, EXACT, THROUGHPUT, UTILISATION, Master, Precision
-from routing_engine.pricing.router import Router
+from routing_engine.pricing.bundles import LinkDuals, Traffic
+from routing_engine.pricing.finder import PathFinder
+from routing_engine.pricing.master import (
+    CLOSE,
+    EXACT,
+    THROUGHPUT,
+    UTILISATION,
+    PathMaster,
+    Precision,
+)
 from routing_engine.support.progress import Monitor
 
 # For a floor that is known to fit, and so has to be reached.
@@ -30,16 +37,16 @@ class PricedProgram:
 
     def __init__(
         self,
-        router: Router,
+        finder: PathFinder,
         monitor: Monitor,
-        read_rates: Callable[[Master], Floats] = lambda master: np.empty(0),
+        read_rates: Callable[[PathMaster], Floats] = lambda master: np.empty(0),
         also_class: int | None = None,
     ) -> None:
-        problem = self.problem = router.problem
+        problem = self.problem = finder.problem
         self._classes = [*problem.class_floors_mbps, *([] if also_class is None else [also_class])]
         totals = np.array([problem.reachable, *(problem.priority == c for c in self._classes)])
         most_mbps = problem.demand_mbps * problem.reachable
-        self.master = Master(router, Traffic(problem.floor_mbps, most_mbps, totals), monitor)
+        self.master = PathMaster(finder, Traffic(problem.floor_mbps, most_mbps, totals), monitor)
         self._mixture, self._read_rates = self.master.mixture, read_rates
         # Well clear of any total, so that it is never this limit that takes a price.
         self._ample_mbps = 2 * most_mbps.sum() + 1
@@ -51,7 +58,7 @@ class PricedProgram:
     def cheapest(self, throughput_mbps: float) -> LpPoint:
         """The min-cost routing of a throughput between that of `rewarded(0)` and the maximum."""
         self._mixture.set_limits(THROUGHPUT, throughput_mbps, throughput_mbps)
-        return self._point(self.master.minimise(1, {}, CLOSE).tariff)
+        return self._point(self.master.minimise(1, {}, CLOSE).duals)
 
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
         """As `cheapest`, giving up the last drops where rounding puts them out of reach."""
@@ -61,14 +68,16 @@ class PricedProgram:
         return self.cheapest(throughput_mbps * (1 - 1e-6))
 
     def rewarded(self, reward_ms: float) -> LpPoint:
+        """The min-cost routing in which each Mbps that is carried earns this much delay."""
         self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
         optimum = self.master.minimise(1, {THROUGHPUT: -reward_ms}, CLOSE)
         self._mixture.keep_in_use()
-        return self._point(optimum.tariff)
+        return self._point(optimum.duals)
 
     def climb(self) -> Iterator[LpPoint]:
+        """Yield points of rising throughput up to the maximum, each starting from the last."""
         problem = self.problem
-        quickest_ms = self.master.router.distances(1, np.zeros(len(problem.capacity_mbps)))
+        quickest_ms = self.master.finder.distances(1, np.zeros(len(problem.capacity_mbps)))
         quickest_ms = quickest_ms[problem.reachable & (problem.demand_mbps > 0)]
         rewards_ms = np.quantile(quickest_ms, (0, *_CLIMB_QUANTILES, 1))
         for reward_ms in np.unique([*rewards_ms, 2 * rewards_ms[-1]]):
@@ -81,20 +90,21 @@ class PricedProgram:
         return point
 
     def max_throughput(self) -> tuple[float, Floats]:
-        most_mbps, tariff = self.maximise(THROUGHPUT)
-        self.ceiling = self._prices(tariff)
-        return most_mbps, tariff.link_prices
+        most_mbps, duals = self.maximise(THROUGHPUT)
+        self.ceiling = self._prices(duals)
+        return most_mbps, duals.link_prices
 
-    def maximise(self, figure: int) -> tuple[float, Tariff]:
+    def maximise(self, figure: int) -> tuple[float, LinkDuals]:
         self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
-        tariff = self.master.minimise(0, {figure: -1}, EXACT).tariff
+        duals = self.master.minimise(0, {figure: -1}, EXACT).duals
         self._mixture.keep_in_use()
-        return max(0.0, float(self._mixture.figures[figure])), tariff
+        return max(0.0, float(self._mixture.figures[figure])), duals
 
     def set_capacity(self, link: int, capacity_mbps: float) -> None:
         self._mixture.hold(np.array([link]), capacity_mbps)
 
     def _meet_floors(self) -> None:
+        """Phase one: generate columns until the guarantees and the classes' totals fit."""
         master, mixture, limit = self.master, self._mixture, self.problem.max_utilisation
         if master.utilisation > limit:
             master.minimise(0, {UTILISATION: 1}, _UNTIL_REACHED, lambda it: it.objective <= limit)
@@ -115,39 +125,39 @@ class PricedProgram:
         reached_mbps = min(floor_mbps, self._mixture.figures[figure])
         self._mixture.set_limits(figure, reached_mbps, self._ample_mbps)
 
-    def _prices(self, tariff: Tariff) -> LinkPrices:
-        classes = zip(self.problem.class_floors_mbps, tariff.rewards[1:].tolist(), strict=False)
-        return LinkPrices(tariff.link_prices, dict(classes))
+    def _prices(self, duals: LinkDuals) -> LinkPrices:
+        classes = zip(self.problem.class_floors_mbps, duals.rewards[1:].tolist(), strict=False)
+        return LinkPrices(duals.link_prices, dict(classes))
 
-    def _point(self, tariff: Tariff) -> LpPoint:
+    def _point(self, duals: LinkDuals) -> LpPoint:
         mixture = self._mixture
         return LpPoint(
             max(0.0, float(mixture.figures[THROUGHPUT])),
             float(mixture.weights @ mixture.bundles.cost),
-            float(tariff.rewards[0]),
+            float(duals.rewards[0]),
             self._read_rates(self.master),
-            self._prices(tariff),
+            self._prices(duals),
         )
 
 
-def priced_limits(router_for: Callable[[Problem], Router]) -> Limits:
-    """How `with_floors` finds its limits over the paths of this kind of router."""
+def priced_limits(finder_for: Callable[[Problem], PathFinder]) -> Limits:
+    """How `with_floors` finds its limits over the paths of this kind of finder."""
 
     def highest_scale(
         problem: Problem, wanted_mbps: Floats, monitor: Monitor
     ) -> tuple[float, Floats]:
         """Newton's method: each try's prices say how far the traffic has to be scaled down."""
-        router, limit, scale = router_for(problem), problem.max_utilisation, 1.0
+        finder, limit, scale = finder_for(problem), problem.max_utilisation, 1.0
         prices = np.zeros(len(problem.capacity_mbps))
         while scale > 0:
             sent_mbps = problem.floor_mbps + scale * wanted_mbps
             traffic = Traffic(sent_mbps, sent_mbps, np.zeros((0, len(sent_mbps))))
-            master = Master(router, traffic, monitor)
+            master = PathMaster(finder, traffic, monitor)
             found = master.minimise(0, {UTILISATION: 1}, EXACT, lambda it: it.objective <= limit)
             if found.objective <= limit * (1 + 1e-9):
                 break
-            prices = found.tariff.link_prices
-            distance = router.distances(0, prices)
+            prices = found.duals.link_prices
+            distance = finder.distances(0, prices)
             room = prices @ problem.capacity_mbps - problem.floor_mbps @ distance
             proven = float(room) / max(float(wanted_mbps @ distance), 1e-300)
             lower = math.floor(min(proven, scale * limit / found.objective) * 1e6 + 1e-4) / 1e6
@@ -155,7 +165,7 @@ def priced_limits(router_for: Callable[[Problem], Router]) -> Limits:
         return scale, prices
 
     def class_total(problem: Problem, priority: int, monitor: Monitor) -> float:
-        program = PricedProgram(router_for(problem), monitor, also_class=priority)
+        program = PricedProgram(finder_for(problem), monitor, also_class=priority)
         most_mbps, _ = program.maximise(THROUGHPUT + len(problem.class_floors_mbps) + 1)
         wanted_mbps = problem.demand_mbps[problem.reachable & (problem.priority == priority)].sum()
         return most_mbps * (1 - (1e-12 if most_mbps >= wanted_mbps * (1 - 1e-9) else CLASS_SLACK))

@@ -7,7 +7,7 @@ from routing_engine.lp import guarantees
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
 from routing_engine.model.problem import Problem
-from routing_engine.pricing.candidates import CandidateRouter
+from routing_engine.pricing.candidates import CandidateFinder
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.support.progress import SILENT, Monitor
 
@@ -24,12 +24,12 @@ _WIDEST_RANGE = 1e6
 def routing_program(problem: Problem, monitor: Monitor = SILENT) -> Program:
     if not _suits_pricing(problem):
         return RoutingProgram(Formulation(problem), monitor)
-    router = CandidateRouter(problem)
-    return PricedProgram(router, monitor, lambda master: router.rates_mbps(unsplit_routing(master)))
+    finder = CandidateFinder(problem)
+    return PricedProgram(finder, monitor, lambda master: finder.rates_mbps(unsplit_routing(master)))
 
 
 def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SILENT) -> Problem:
-    limits = priced_limits(CandidateRouter) if _suits_pricing(problem) else guarantees.WHOLE_LP
+    limits = priced_limits(CandidateFinder) if _suits_pricing(problem) else guarantees.WHOLE_LP
     return guarantees.with_floors(problem, min_share, monitor, limits)
 
 

@@ -11,6 +11,7 @@ from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.goals.throughput.share import share_of_optimum
 from routing_engine.goals.throughput.sizing import dive_solves
+from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
 from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.diving import improve
 from routing_engine.lp.guarantees import with_floors
@@ -18,7 +19,6 @@ from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan, Solution
 from routing_engine.model.problem import TOLERANCE, Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.earlier import EarlierTraffic
 from routing_engine.support.progress import Monitor
 
@@ -33,7 +33,7 @@ def replan_rates(
     index: int,
     topology: Topology,
     flows: FlowSet,
-    settings: SolveSettings,
+    settings: ThroughputSettings,
     monitor: Monitor,
 ) -> Plan:
     """The target is the same share of the optimal throughput as the earlier solution had.
@@ -75,7 +75,7 @@ def replan_rates(
         if unchanged
         else _recommended(solutions, RECOMMENDED_SHARE * target_mbps)
     )
-    report = {
+    report: ThroughputReport = {
         "optimal_throughput_mbps": top.throughput_mbps,
         "target_share": target_share,
         "bound": bound.curve(),
@@ -87,7 +87,7 @@ def replan_rates(
             "recommended": recommended,
         },
     }
-    return problem.plan(solutions, settings.to_record(), report, bound.prices)
+    return problem.plan(solutions, settings.to_record(), dict(report), bound.prices)
 
 
 def _recommended(solutions: tuple[Solution, ...], enough_mbps: float) -> int:

@@ -10,11 +10,11 @@ from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.programs import routing_program, with_floors
 from routing_engine.goals.throughput.share import share_of_optimum
+from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import FlowPaths, Plan
 from routing_engine.model.problem import Problem
 from routing_engine.model.records import check_flow_limits
-from routing_engine.model.settings import SolveSettings
 from routing_engine.paths import candidate_paths
 from routing_engine.support.progress import Monitor
 
@@ -26,14 +26,14 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     demands scaled alike.
     """
     check_flow_limits(flows)  # a baseline's plan may hold what the LP cannot
-    settings, before = SolveSettings.from_record(plan.settings), problem_of(plan)
+    settings, before = ThroughputSettings.from_record(plan.settings), problem_of(plan)
     gave_up_throughput, notes = share_of_optimum(plan, index) < 1, []
     if plan.any_paths:
         paths = None
     else:
         paths = _surviving_and_new_paths(plan, topology, flows, settings, monitor)
 
-    def problem_for(flows: FlowSet, settings: SolveSettings) -> Problem:
+    def problem_for(flows: FlowSet, settings: ThroughputSettings) -> Problem:
         own = paths or find_candidates(topology, flows, settings, monitor, gave_up_throughput).paths
         problem = Problem(topology, flows, own, plan.ack_ratio, settings.max_utilisation)
         return with_floors(problem, settings.min_share, monitor)
@@ -61,7 +61,7 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
 
 
 def _surviving_and_new_paths(
-    plan: Plan, topology: Topology, flows: FlowSet, settings: SolveSettings, monitor: Monitor
+    plan: Plan, topology: Topology, flows: FlowSet, settings: ThroughputSettings, monitor: Monitor
 ) -> FlowPaths:
     """A baseline's paths are the IGP's alone, so there every flow gets candidates."""
     problem, paths = problem_of(plan), list(plan.paths)

@@ -3,7 +3,11 @@
 from dataclasses import dataclass
 
 from routing_engine.errors import InputError
-from routing_engine.model.settings import PAPER_GENERATIONS, PAPER_POPULATION, SolveSettings
+from routing_engine.goals.throughput.terms import (
+    PAPER_GENERATIONS,
+    PAPER_POPULATION,
+    ThroughputSettings,
+)
 
 _GENES_BY_DEFAULT = 3_000_000
 _GENES_AT_MOST = 100_000_000
@@ -22,7 +26,7 @@ class Effort:
     fill: bool
 
 
-def choose_effort(path_count: int, settings: SolveSettings) -> Effort:
+def choose_effort(path_count: int, settings: ThroughputSettings) -> Effort:
     scale = _affordable_population(path_count)
     population = settings.population or scale
     if population * path_count > _GENES_AT_MOST and settings.population:

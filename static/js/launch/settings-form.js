@@ -133,8 +133,9 @@ export class SettingsForm {
   #shared() {
     const values = readForm(this.form);
     const isInUse = (name) => !this.form.elements[name].disabled;
+    const own = this.#goal.own_settings.map(({ name }) => name);
     const settings = Object.fromEntries(
-      PLAIN_SETTINGS.filter(isInUse).map((name) => [name, values[name]]),
+      [...PLAIN_SETTINGS, ...own].filter(isInUse).map((name) => [name, values[name]]),
     );
     if (isInUse("guarantee"))
       settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];

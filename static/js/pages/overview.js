@@ -125,7 +125,9 @@ const show = whenDifferent(([topologies, approved, allBatches]) => {
 });
 
 repeat(async () => {
-  const lists = [list("topologies/"), list("solutions/", { approved: true }), list("batches/")];
-  show(await Promise.all(lists));
+  const approved = list("solutions/", { approved: true }).then((solutions) =>
+    Promise.all(solutions.map(withCautions)),
+  );
+  show(await Promise.all([list("topologies/"), approved, list("batches/")]));
   return REFRESH_MS;
 });

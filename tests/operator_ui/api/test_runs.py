@@ -3,7 +3,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from operator_ui.models import Job
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import plan_from_record, plan_to_record
 from tests.operator_ui.helpers import run_queued_jobs

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from tests.routing_engine.formats.helpers import network
 from tests.routing_engine.formats.routers.printing import routed_network, xr_isis
 from tests.routing_engine.networks import udp

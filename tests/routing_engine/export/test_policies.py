@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from routing_engine import solve
 from routing_engine.errors import InputError
 from routing_engine.export import Rollout, policies_json, solution_json
-from routing_engine.model.settings import SolveSettings
 from routing_engine.routings.explicit import with_paths
 from routing_engine.routings.segments import IgpRoutes, segment_policies, whole_weights
+from routing_engine.settings import SolveSettings
 from tests.routing_engine.export.routed import RUNS, routed_case
 from tests.routing_engine.networks import (
     TRIANGLE,

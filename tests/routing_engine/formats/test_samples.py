@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 from routing_engine.formats import ReadOptions, read_flows, read_network
-from routing_engine.model.settings import SolveSettings
+from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.traffic import generate_flows
 from tests.routing_engine.formats.helpers import demands, problems, warned

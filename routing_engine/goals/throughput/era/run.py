@@ -11,16 +11,16 @@ from routing_engine.goals.throughput.era.convergence import Convergence
 from routing_engine.goals.throughput.era.evolution import first_generation, generations
 from routing_engine.goals.throughput.era.toolbox import build_toolbox
 from routing_engine.goals.throughput.sizing import Effort
+from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.plan import Floats, Ints, Solution
 from routing_engine.model.problem import Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.progress import Monitor, Progress
 from routing_engine.support.threads import Threads
 
 
 def run_era(
     problem: Problem,
-    settings: SolveSettings,
+    settings: ThroughputSettings,
     effort: Effort,
     seeds: Sequence[Solution],
     base_rates_mbps: Floats,

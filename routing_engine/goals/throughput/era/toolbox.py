@@ -8,16 +8,16 @@ from routing_engine.goals.throughput.era.layout import layout_of
 from routing_engine.goals.throughput.era.objectives import extra_objectives
 from routing_engine.goals.throughput.era.population import Population
 from routing_engine.goals.throughput.era.scoring import throughput_and_delay
+from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
-from routing_engine.model.settings import SolveSettings
 from routing_engine.support.threads import Threads
 
 # Divisions of each axis for NSGA-III's reference points, by the number of objectives.
 _DIVISIONS = {3: 12, 4: 6}
 
 
-def build_toolbox(problem: Problem, settings: SolveSettings, threads: Threads) -> base.Toolbox:
+def build_toolbox(problem: Problem, settings: ThroughputSettings, threads: Threads) -> base.Toolbox:
     layout, rng = layout_of(problem), np.random.default_rng(settings.seed)
     extras = extra_objectives(settings.objectives)
     objective_count = 2 + len(extras)

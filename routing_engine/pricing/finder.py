@@ -1,4 +1,4 @@
-"""Where flows go at given link costs: along any path, or along one of their candidates."""
+"""The pricing problem: each flow's cheapest path, of any or of its candidates."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
@@ -19,7 +19,7 @@ class Search:
     """The cheapest paths of a run of groups. `distance` is infinite where there is none.
 
     `carry` takes a rate for each flow. It returns the groups' data on each link, and a function
-    that gives what the router needs to recall the nth group's paths.
+    that gives what the finder needs to recall the nth group's paths.
     """
 
     groups: slice
@@ -29,16 +29,18 @@ class Search:
 
 
 @dataclass(frozen=True, eq=False)
-class Routing:
-    """The rates that flows send on paths. Flows are the problem's; paths are a router's."""
+class PathRates:
+    """The rates that flows send on paths. Flows are the problem's; paths are a finder's."""
 
     flows: np.ndarray
     paths: np.ndarray
     rates_mbps: Floats
 
 
-class Router(ABC):
-    """Flows are grouped by source and acknowledgements, and here stand in the groups' order.
+class PathFinder(ABC):
+    """Finds every flow's cheapest path. One search serves a group: a source's flows of one kind.
+
+    Flows are of one kind if their acknowledgements are alike. Here they stand in the groups' order.
 
     Group g is `flows[group_start[g]:group_start[g + 1]]`, at `ack_ratios[group_kind[g]]`.
     """
@@ -70,7 +72,7 @@ class Router(ABC):
         return np.nan_to_num(self.least_costs(delay_weight, link_prices), posinf=0)
 
     def tolls(self, cost: float) -> Floats:
-        """Link prices at which any path that this router refuses would cost at least this much."""
+        """Link prices at which any path that this finder refuses would cost at least this much."""
         return np.zeros(len(self.problem.topology.links))
 
     def crossings(self, paths: np.ndarray) -> sparse.csc_array:
