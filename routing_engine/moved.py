@@ -97,7 +97,6 @@ RENAMED: dict[str, dict[str, str]] = {
     "steering.routing": {"SteeredRouting": "retired", "Strands": "retired"},
     "steering.traffic": {"SteeredTraffic": "routings.as_planned"},
     "storage.policy_records": {"series_of": "model.planned_series"},
-    "whatif.impact": {"event_for": "whatif.impact:Event"},
     "whatif.steered": {"SteeredEvent": "whatif.impact:Event"},
     "goals.throughput.era.objectives": {"throughput_and_delay": "goals.throughput.era.scoring"},
     "goals.balance.balancer": {"Balancer.router": "finder"},

@@ -1,6 +1,7 @@
 """Every link's load in every sample, and its worst under any single failure."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -64,6 +65,10 @@ def assess_decision(
         if done % _FAILURES_PER_REPORT == 0:
             monitor.report("Trying each failure", done / len(failures))
         worst.add(failure, evaluation)
+    on_one_path = None
+    if decision.own_igp:
+        alone = replace(decision, routing=decision.own_igp, own_igp=None)
+        on_one_path = assess_decision(basis, alone, protect, monitor.quiet()).max_utilisation
     total_mbps = demands_mbps.sum(axis=1)
     held_back_mbps = evaluator.held_back_mbps(~intact.cut_off) if decision.policed else 0.0
     return Assessment(
@@ -81,6 +86,7 @@ def assess_decision(
         utilisations,
         decision.policed,
         held_back_mbps if held_back_mbps > _NOTICEABLE_SHARE * total_mbps.max() else 0.0,
+        on_one_path,
     )
 
 

@@ -7,7 +7,7 @@ from routing_engine.errors import InputError
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import MAX_VALUES
-from routing_engine.support.wording import part_of, plural, rate
+from routing_engine.support.wording import part_of, percent, plural, rate
 
 # Raise it when the evaluator's answers change: a stored result of another is never reused.
 EVALUATOR_REVISION = 1
@@ -87,6 +87,7 @@ class Assessment:
     `times` are Unix seconds, and empty for a single matrix. `total_mbps` and `busiest` have an
     entry for each sample, and `utilisations` a row for each link, all with nothing failed.
     If the routing is `policed`, `held_back_mbps` is the most that this keeps out of the network.
+    For the OSPF baseline, `single_path_utilisation` is the busiest link's if no router ever splits.
     """
 
     times: tuple[float, ...]
@@ -99,6 +100,7 @@ class Assessment:
     utilisations: Floats | None = field(default=None, repr=False)
     policed: bool = False
     held_back_mbps: float = 0.0
+    single_path_utilisation: float | None = None
 
     @property
     def peak_utilisation(self) -> float:
@@ -117,7 +119,7 @@ class Assessment:
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Sentences on the traffic that is in none of the loads. They lead every summary."""
+        """Sentences on what the loads leave out. They lead every summary."""
         return tuple(self._cautions())
 
     @property
@@ -150,6 +152,7 @@ class Assessment:
             "growth": {"threshold": threshold, **limits, "caveat": self.growth_caveat},
             "policed": self.policed,
             "held_back_mbps": self.held_back_mbps,
+            "single_path_utilisation": self.single_path_utilisation,
             "notes": list(self.notes),
             "links": list(map(asdict, self.links)),
             "failures": list(map(asdict, self.failures)),
@@ -174,6 +177,7 @@ class Assessment:
             notes=tuple(record["notes"]),
             policed=record.get("policed", False),
             held_back_mbps=record.get("held_back_mbps", 0.0),
+            single_path_utilisation=record.get("single_path_utilisation"),
         )
 
     def _cautions(self) -> Iterator[str]:
@@ -189,12 +193,21 @@ class Assessment:
                 f"Traffic is cut off by {len(cutting):,} of {plural(len(self.failures), 'failure')}"
                 f": up to {rate(cutting[0].cut_off.peak_mbps)}, with {cutting[0].name} down."
             )
+        if (self.single_path_utilisation or 0) > self.max_utilisation * (1 + 1e-9):
+            yield describe_single_path(self.single_path_utilisation or 0)
         if self.held_back_mbps:
             share = "" if up_to else f", {part_of(self.held_back_mbps / most_mbps)} of the demand"
             yield (
                 f"Policing holds back {up_to.lower()}{rate(self.held_back_mbps)}{share}. The loads "
                 "hold only while every flow is kept to its planned rate."
             )
+
+
+def describe_single_path(utilisation: float) -> str:
+    return (
+        "Here a flow that loses its path is spread by ECMP. On routers that keep to one path, the "
+        f"busiest link reaches {percent(utilisation)}."
+    )
 
 
 def check_assessable(link_count: int, sample_count: int) -> None:

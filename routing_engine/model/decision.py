@@ -14,15 +14,10 @@ Fallback = Literal["igp", "candidates"]
 
 @dataclass(frozen=True)
 class ByIgp:
-    """Each node splits evenly over its cheapest next links or, without `multipath`, takes one.
-
-    Where one of several equal paths is taken, it is the one in the plan `ties`, for as long as the
-    network is that plan's.
-    """
+    """Each node splits evenly over its cheapest next links or, without `multipath`, takes one."""
 
     kind: ClassVar[RoutingKind] = "igp"
     multipath: bool = True
-    ties: Plan | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -54,19 +49,25 @@ class Decision:
     """A routing, and edits by link id. The default leaves everything to the IGP's ECMP.
 
     The edits' ids are those of the network it was `planned_on`, or else of the one it is tried on.
+    The paths of the OSPF baseline fall back on ECMP, like any others. Its `own_igp` is what routers
+    that keep to one path would do instead, which is reported beside it.
     """
 
     routing: ByIgp | ByPolicies | ByPaths = field(default_factory=ByIgp)
     edits: LinkEdits = field(default_factory=dict)
     planned_on: Topology | None = field(default=None, repr=False)
+    own_igp: ByIgp | None = None
 
     @classmethod
     def of(cls, plan: Plan, index: int, policed: bool | None = None) -> "Decision":
         """Return what a solution decides. Only paths are `policed`; None follows the goal."""
         solution, kind = plan.solutions[index], routing_kind(plan, index)
         routing: ByIgp | ByPolicies | ByPaths
+        if plan.algorithm == "ospf":
+            # Its paths say which of several equal ones each flow takes.
+            return cls(ByPaths(plan, index), solution.edits, plan.topology, ByIgp(multipath=False))
         if kind == "igp":
-            routing = ByIgp(multipath=False, ties=plan) if plan.algorithm == "ospf" else ByIgp()
+            routing = ByIgp()
         elif kind == "policies":
             routing = ByPolicies(tuple(policy.as_segments() for policy in plan.policies(index)))
         else:

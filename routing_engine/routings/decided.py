@@ -1,9 +1,7 @@
 """From a decision to the routing that carries it out."""
 
 from routing_engine.model.decision import ByIgp, ByPolicies, Decision
-from routing_engine.model.igp_metrics import igp_metrics
 from routing_engine.model.link_edits import as_decided
-from routing_engine.model.network import Topology
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
 from routing_engine.routings.carry_over import edits_on
@@ -18,19 +16,8 @@ def routing_for(problem: Problem, decision: Decision, for_failures: bool = False
     topology, by = problem.topology, decision.routing
     problem = problem.on_topology(as_decided(topology, edits_on(topology, decision)))
     if isinstance(by, ByIgp):
-        igp = Igp(problem, for_failures, by.multipath)
-        if by.ties and _has_same_igp(by.ties.topology, problem.topology):
-            return PathRouting(problem, igp, by.ties, 0)
-        return IgpRouting(problem, igp)
+        return IgpRouting(problem, Igp(problem, for_failures, by.multipath))
     igp = Igp(problem, for_failures)
     if isinstance(by, ByPolicies):
         return PolicyRouting(problem, igp, by.policies)
     return PathRouting(problem, igp, by.plan, by.index, by.policed, by.fallback)
-
-
-def _has_same_igp(one: Topology, other: Topology) -> bool:
-    def seen_by_igp(topology: Topology) -> tuple:
-        links = [(x.id, x.source, x.target, x.capacity_mbps > 0) for x in topology.links]
-        return links, igp_metrics(topology), {node.id for node in topology.nodes if node.terminal}
-
-    return one is other or seen_by_igp(one) == seen_by_igp(other)

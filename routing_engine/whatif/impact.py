@@ -11,7 +11,7 @@ from routing_engine.analysis import flow_rates_mbps
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.outcome import Outcome as Outcome
 from routing_engine.evaluation.outcome import outcome_of
-from routing_engine.evaluation.result import CutOff
+from routing_engine.evaluation.result import CutOff, describe_single_path
 from routing_engine.goals import goal_of
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByPaths, Decision
@@ -30,7 +30,7 @@ class Impact:
 
     `reconverged` is the lasting effect, with the loads that an assessment finds. `cut_off` is the
     demand that has no path then, and `held_back_mbps` what policing keeps out. `cautions` put
-    those two in words, and come before any other figure.
+    those in words, and come before any other figure.
     """
 
     down_links: tuple[str, ...]
@@ -77,6 +77,11 @@ def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
     )
 
 
+def event_for(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT) -> "Event":
+    """Apply a scenario to a solution of any kind."""
+    return Event(plan, index, scenario, monitor)
+
+
 class Running:
     """A solution on its own network, with its edits made, ready for any number of scenarios."""
 
@@ -98,6 +103,13 @@ class Running:
         decision = Decision(replace(paths, policed=False, fallback="candidates"))
         routing = routing_for(self._basis.problem, decision)
         return Evaluator(routing.problem, routing, self.planned_mbps[None])
+
+    @cached_property
+    def resplitting(self) -> Evaluator:
+        """Those switches, or a baseline's own IGP."""
+        if igp := self.decision.own_igp:
+            return Evaluator.of(self._basis, Decision(igp))
+        return self.at_planned_rates
 
 
 class Event:
@@ -154,9 +166,7 @@ class Event:
         With none of those in use it takes its quickest surviving candidate, or the quickest path
         that is left where the run could use any. An IGP reconverges.
         """
-        if (evaluator := self.running.at_planned_rates) is self.running.on_routers:
-            return self._reconverged
-        return self._outcome(evaluator.reconverged(self.scenario))
+        return self._resplit
 
     def reoptimised(self) -> Outcome:
         """The goal's own answer. Flows may make up for each other, but not for one with no path."""
@@ -177,6 +187,10 @@ class Event:
                 f"There is no path for {plural(lost.flow_count, 'flow')}, of "
                 f"{rate(lost.peak_mbps)}: {listed(names, lost.flow_count)}."
             )
+        if self.running.decision.own_igp:
+            alone, spread = (x.max_utilisation or 0 for x in (self._resplit, self._reconverged))
+            if alone > spread * (1 + TOLERANCE):
+                yield describe_single_path(alone)
         if self.scenario.demand_scale > 1 and self.held_back_mbps:
             yield (
                 "Flows are policed to their planned rates, so once reconverged more demand does "
@@ -186,6 +200,12 @@ class Event:
     @cached_property
     def _reconverged(self) -> Outcome:
         return self._outcome(self.settled)
+
+    @cached_property
+    def _resplit(self) -> Outcome:
+        if (evaluator := self.running.resplitting) is self.running.on_routers:
+            return self._reconverged
+        return self._outcome(evaluator.reconverged(self.scenario))
 
     def _outcome(self, found: Evaluation, pooled: bool = False) -> Outcome:
         rates_mbps, delays_ms = found.delivered()

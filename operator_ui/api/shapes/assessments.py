@@ -47,6 +47,7 @@ class Room(serializers.Serializer):
 class AssessmentResult(serializers.Serializer):
     cautions = texts(help_text="To be read before any figure.")
     warnings = texts(help_text="Those of the imports.")
+    single_path_utilisation = number(allow_null=True, help_text="Of OSPF, with no ECMP at all.")
     policed = serializers.BooleanField()
     held_back_mbps = number(help_text="The most that policing keeps out of the network.")
     max_utilisation = number(help_text="Over all samples and failures.")

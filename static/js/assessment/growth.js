@@ -40,7 +40,12 @@ export class Growth {
         button(findings.linkName(limit.link), choose, { class: "link" }),
         isPast ? " is already above it; traffic would have to fall." : " passes it first.",
       ],
-      before && h("strong", { class: "before" }, `Before: ${before.result.growth.caveat ? "none" : room(earlier)}`),
+      before &&
+        h(
+          "strong",
+          { class: "before" },
+          `Before: ${before.result.growth.caveat ? "none" : room(earlier)}`,
+        ),
     ];
     return tile({ label, value: room(limit), detail, tone: isPast && "warn" });
   }

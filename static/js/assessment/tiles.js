@@ -29,7 +29,13 @@ export function headlineTiles({ findings, before, threshold }) {
   const { policed, total_mbps: totals } = findings.result;
   return [
     [findings, before].some((each) => each && unreachable(each) > 0) &&
-      figure("No path", unreachable, rate, `Of ${rate(d3.max(totals))}`, (mbps) => mbps > 0 && "bad"),
+      figure(
+        "No path",
+        unreachable,
+        rate,
+        `Of ${rate(d3.max(totals))}`,
+        (mbps) => mbps > 0 && "bad",
+      ),
     hasFailures &&
       figure(
         "Failures that cut traffic off",

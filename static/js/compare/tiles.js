@@ -24,7 +24,8 @@ export function comparisonTiles(comparison, names, hasBaseline) {
     value: signed(writeChange)(b[key] - a[key]),
     detail: `${write(a[key])} → ${write(b[key])}`,
     tone:
-      write(a[key]) !== write(b[key]) && (Math.sign(b[key] - a[key]) === better ? mayPraise && "good" : "warn"),
+      write(a[key]) !== write(b[key]) &&
+      (Math.sign(b[key] - a[key]) === better ? mayPraise && "good" : "warn"),
   });
   const lost = change("No path", "cut_off_mbps", rate, -1);
   if (b.cut_off_mbps > 0) lost.tone = "bad";

@@ -8,7 +8,8 @@ import { supersedingSignals } from "../lib/timing.js";
 
 function reason({ igp_utilisation: igp, at_least: least, fits, cut_off_mbps: lost }) {
   const today = `the IGP’s busiest link is at ${percent(igp)}`;
-  if (lost > 0) return `It does not all fit: up to ${rate(lost)} has no path. Of the rest, ${today}.`;
+  if (lost > 0)
+    return `It does not all fit: up to ${rate(lost)} has no path. Of the rest, ${today}.`;
   if (fits === null) return `It may all fit if it is re-routed: ${today}.`;
   if (!fits)
     return `The traffic cannot all fit: however it is routed, some link is at ${percentFloor(least)} or more.`;

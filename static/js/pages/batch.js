@@ -21,8 +21,7 @@ const path = `batches/${objectId}/`;
 /** Runs that differ only in their seed share a colour. */
 function colourRuns(runs) {
   const severalSets = new Set(runs.map((run) => run.flow_set)).size > 1;
-  const family = (run) =>
-    severalSets ? `${run.method}, ${run.flow_set_name}` : run.method;
+  const family = (run) => (severalSets ? `${run.method}, ${run.flow_set_name}` : run.method);
   const families = [...new Set(runs.map(family))];
   return runs.map((run) => ({
     ...run,
@@ -66,8 +65,7 @@ const runTable = (goal, hasVariant, hasCutOff, hasStarved) =>
       hasCutOff && cutOff,
       ...(goal ? highlightColumns(goal, { all: true }) : []),
       goal?.has_bound && gap,
-      hasStarved &&
-        column.count("Starved", (run) => run.summary.starved_at_best),
+      hasStarved && column.count("Starved", (run) => run.summary.starved_at_best),
       column.seconds("Time", (run) => run.summary.seconds),
     ].filter(Boolean),
   });

@@ -37,8 +37,7 @@ export function highlightColumns(goal, { all = false } = {}) {
       const axis = figure === goal.x.figure ? goal.x : goal.y;
       const value = (run) => (run.goal === goal.name ? run.summary[key] : null);
       const cell = (run) => {
-        const remark =
-          value(run) != null && run.is_baseline && axis.baseline_label;
+        const remark = value(run) != null && run.is_baseline && axis.baseline_label;
         return writer(axis)(value(run)) + (remark ? ` ${remark.toLowerCase()}` : "");
       };
       return column.onAxis(axis, label, value, { cell });
@@ -82,7 +81,11 @@ export function liveRunTable(container, query, empty) {
   const show = whenDifferent((runs) => table.setRows(runs));
   repeat(async () => {
     const runs = await list("runs/", query);
-    buildTable(d3.sort(new Set(runs.map((run) => run.goal))).join(" "), runs.some(variantNameOf), runs.some(losesTraffic));
+    buildTable(
+      d3.sort(new Set(runs.map((run) => run.goal))).join(" "),
+      runs.some(variantNameOf),
+      runs.some(losesTraffic),
+    );
     show(runs);
     return runs.some(isActive) ? BUSY_REFRESH_MS : IDLE_REFRESH_MS;
   });

@@ -142,7 +142,8 @@ export class DetailsView {
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
         run.settings.hold_out > 0 &&
           column.share("Held out", (solution) => solution.figures.held_out_utilisation),
-        front.solutions.some((each) => each.policed || each.starved_flows) && column.count("Starved", (solution) => solution.starved_flows),
+        front.solutions.some((each) => each.policed || each.starved_flows) &&
+          column.count("Starved", (solution) => solution.starved_flows),
         column.count("Split", (solution) => solution.split_flows),
         (hasAside || !hasAxis(goal, BUSIEST)) &&
           column.share(

@@ -61,11 +61,7 @@ export function showLimit(workspace) {
     ],
     aside.length > 0 && [
       h("h3", null, `${plural(aside.length, "link")} set aside`),
-      linkPicks(
-        workspace,
-        aside,
-        (id) => `held within ${percent(held[id])}`,
-      ),
+      linkPicks(workspace, aside, (id) => `held within ${percent(held[id])}`),
     ],
   ).hidden = false;
 }

@@ -74,7 +74,10 @@ export class ReplanForm {
     );
     const { variant_name: variant, sample } = run.basis;
     offer("without-failed", failed.length > 0 && `Without what has failed: ${failed.join("; ")}`);
-    offer("with-demand", this.#demandScale !== 1 && `For ${percent(this.#demandScale)} of the demand`);
+    offer(
+      "with-demand",
+      this.#demandScale !== 1 && `For ${percent(this.#demandScale)} of the demand`,
+    );
     offer("with-variant", variant && `On the variant “${variant}”`);
     offer("with-sample", sample && `For the same sample of a series: ${sample}`);
   }

@@ -125,7 +125,11 @@ export class ReplanView {
       this.changes.want(solution.id),
     ];
     const { replan, optimal_throughput_mbps: optimum } = front.report;
-    const { fresh_churn_mbps: fresh, forced_churn_mbps: forced, unchanged_utilisation: unchanged } = replan;
+    const {
+      fresh_churn_mbps: fresh,
+      forced_churn_mbps: forced,
+      unchanged_utilisation: unchanged,
+    } = replan;
     const { x } = workspace.goal;
     workspace.showTiles([
       {

@@ -5,13 +5,7 @@ import { moment, percent, percentFloor } from "../lib/format.js";
 import { goalOf, offers, worded } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
-import {
-  ALGORITHMS,
-  hasAnyPaths,
-  runHref,
-  solutionHref,
-  solutionName,
-} from "../lib/wording.js";
+import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { assessDialog } from "../ui/assess-dialog.js";
 import { formDialog } from "../ui/dialogs.js";
 import { badge, cautionList, hint, notice } from "../ui/displays.js";
@@ -136,7 +130,9 @@ export class SolutionPanel {
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
       h("p", { class: "headline" }, headline(solution)),
       cautions && cautionList(cautions),
-      cautions && gap != null && notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
+      cautions &&
+        gap != null &&
+        notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
       run.is_baseline &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,

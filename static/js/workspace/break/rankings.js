@@ -9,12 +9,16 @@ import { cautionList, hint } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { DataTable } from "../../ui/table.js";
 import { FAILURES } from "./scenario.js";
+import { canResplit } from "./stages.js";
 
 const NOT_RUN = "Nobody has run this yet, and your role cannot start jobs.";
 
 class Ranking {
   /** `kind` is the analysis, `rowsKey` the list in its result, and `start` its button. */
-  constructor(workspace, { name, kind, rowsKey, label, about, none, start, parameters, ranks, table }) {
+  constructor(
+    workspace,
+    { name, kind, rowsKey, label, about, none, start, parameters, ranks, table },
+  ) {
     Object.assign(this, { workspace, none });
     this.message = h("div");
     const heading = h("div", { class: "grow" }, h("h2", null, table.title), hint(about));
@@ -52,13 +56,14 @@ class Ranking {
 }
 
 export function failureRanking(workspace, scenario) {
-  const hasPaths = workspace.solution.routing === "paths";
+  const hasPaths = canResplit(workspace.run, workspace.solution);
   return new Ranking(workspace, {
     name: "sweep",
     kind: "failure_sweep",
     rowsKey: "failures",
     label: "Sweeping",
-    about: "Every link and risk group failed in turn, ranked by the traffic with no path, then by the lasting loss and the busiest link.",
+    about:
+      "Every link and risk group failed in turn, ranked by the traffic with no path, then by the lasting loss and the busiest link.",
     ranks: [
       (row) => -row.cut_off_mbps,
       (row) => -row.lost_reconverged_mbps,

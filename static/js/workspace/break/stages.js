@@ -9,10 +9,13 @@ export const STAGES = {
   reoptimised: ["After re-optimising", "With a new plan"],
 };
 
-/** Only paths can be re-split. A result of an earlier release has that stage, and no reconverging. */
-export function stagesOf(solution, impact) {
+/** Under policies the IGP reconverges, and that is all. OSPF re-splits onto one path, not ECMP's. */
+export const canResplit = (run, solution) => solution.routing === "paths" || run.is_baseline;
+
+/** A result of an earlier release has that stage, and no reconverging. */
+export function stagesOf(run, solution, impact) {
   const isEarlier = Boolean(impact) && !impact.reconverged;
-  const lacks = isEarlier ? "reconverged" : solution.routing !== "paths" && "resplit";
+  const lacks = isEarlier ? "reconverged" : !canResplit(run, solution) && "resplit";
   return Object.keys(STAGES).filter((stage) => stage !== lacks);
 }
 
@@ -38,5 +41,9 @@ export function stageFigures(outcome, { cutOffMbps = 0, isPoliced, isAssumed, is
     return { value: `${rate(lost)} lost`, detail: busiest, tone: "bad" };
   const carried = cutOffMbps > 0 ? arrives : `all arrives, at ${delay(ms)}`;
   const fate = lost > 0 ? `${rate(lost)} lost` : carried;
-  return { value: percent(outcome.max_utilisation), detail: `${link}; ${fate}`, tone: lost > 0 && "bad" };
+  return {
+    value: percent(outcome.max_utilisation),
+    detail: `${link}; ${fate}`,
+    tone: lost > 0 && "bad",
+  };
 }

@@ -111,7 +111,9 @@ export class BreakView {
           )
         : [];
     const crowds =
-      stage === "resplit" && impact && impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
+      stage === "resplit" &&
+      impact &&
+      impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
     const notes = [
       crowds &&
         "Re-splitting loses more here: the moved traffic overloads links that were already full.",
@@ -136,8 +138,10 @@ export class BreakView {
     const { workspace, scenario } = this;
     const { address, solution, links, names } = workspace;
     const impact = this.impact.want(solution.id, scenario.isIntact ? null : scenario.parameters);
-    const stages = stagesOf(solution, impact);
-    const stage = [address.get("stage"), "reconverged", "resplit"].find((each) => stages.includes(each));
+    const stages = stagesOf(workspace.run, solution, impact);
+    const stage = [address.get("stage"), "reconverged", "resplit"].find((each) =>
+      stages.includes(each),
+    );
     workspace.showTiles(stages.map((each) => this.#tile(each, impact, stage)));
 
     const down = new Set(

@@ -1,14 +1,7 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId, fill } from "../../lib/dom.js";
 import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
-import {
-  boundText,
-  goalOf,
-  BUSIEST,
-  hasAxis,
-  valueOn,
-  writer,
-} from "../../lib/goals.js";
+import { boundText, goalOf, BUSIEST, hasAxis, valueOn, writer } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import * as column from "../../ui/columns.js";
