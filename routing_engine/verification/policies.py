@@ -79,7 +79,7 @@ def _figure_faults(
         {policy.ends: policy.shares for policy in each}
         for each in (steered.steering.earlier or (), policies)
     )
-    stated = {**vars(solution), **solution.figures}
+    stated = {**vars(solution), "policies": len(policies), **solution.figures}
     for name, value in {
         "throughput_mbps": sent_mbps.sum(),
         "delay_ms": sent_mbps @ delays_ms[carried] / (sent_mbps.sum() or 1),

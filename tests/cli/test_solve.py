@@ -119,7 +119,7 @@ def test_replan_then_upgrades(files, capsys):
         ("solve links.csv --flows more.csv -k 0", "k: expected a whole number"),
         ("refine links.csv", "links.csv, line 1: not valid JSON"),
         ("failures plan.json --fail-link nope", "no link 'nope'"),
-        ("replan plan.json", "give --flows, --network or both"),
+        ("replan plan.json", "give --flows, --network, or a failure"),
     ],
 )
 def test_bad_input_exits_with_2_and_a_reason(files, capsys, words, message):

@@ -69,10 +69,12 @@ def test_a_plan_of_an_unknown_goal_is_refused(tmp_path, monkeypatch):
 
 def test_work_for_other_goals_says_so():
     plan = solve(TRIANGLE, FLOWS, SETTINGS)
-    for work, *rest in ((refine, 0), (assess, 0, Scenario())):
-        with pytest.raises(InputError, match="needs the goal throughput; this plan's is spread"):
-            work(plan, *rest)
-    with pytest.raises(InputError, match="goal throughput or steer; this plan's is spread"):
+    with pytest.raises(InputError, match="needs the goal throughput; this plan's is spread"):
+        refine(plan, 0)
+    impact = assess(plan, 0, Scenario(failed_links=("0",)))
+    assert impact.reconverged.max_utilisation == pytest.approx(0.8)
+    assert impact.notes == ("The goal spread does not re-optimise after a failure.",)
+    with pytest.raises(InputError, match="or balance or steer; this plan's is spread"):
         replan(plan, 0, TRIANGLE, FLOWS)
     with pytest.raises(InputError, match="needs the goal throughput"):
         upgrade_candidates(plan)

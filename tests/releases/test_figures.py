@@ -1,5 +1,7 @@
 """Break and Assess give the figures that they were released with."""
 
+from copy import deepcopy
+
 import pytest
 
 from routing_engine.storage.plan_file import plan_from_record
@@ -9,11 +11,25 @@ from tests.releases.breaks import losses
 CASES = figures.recorded()
 
 
+def without_corrections(plan, released, found):
+    """Two figures were wrong, each in one direction. test_seams.py has their right values."""
+    released, found = deepcopy(released), deepcopy(found)
+    # A flow that got a trickle counted as served.
+    was, now = (each["immediate"].pop("starved_flows") for each in (released, found))
+    assert was <= now
+    if plan.goal == "steer":
+        # A flow's delay counted the paths that had broken.
+        was, now = (each["immediate"].pop("delay_ms") for each in (released, found))
+        assert was >= now * (1 - 1e-9)
+    return released, found
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_break(name):
     plan = plan_from_record(CASES[name]["plan"])
     for scenario, released in CASES[name]["breaks"]:
-        assert list(losses(released, figures.break_figures(plan, scenario), rounding=1e-9)) == []
+        found = figures.break_figures(plan, scenario)
+        assert list(losses(*without_corrections(plan, released, found), rounding=1e-9)) == []
 
 
 @pytest.mark.parametrize("name", CASES)

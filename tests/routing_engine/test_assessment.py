@@ -171,7 +171,7 @@ def test_a_balanced_solution_has_its_planned_loads_with_acknowledgements(case):
 def test_samples_in_several_blocks_and_failures_on_several_threads(monkeypatch):
     demands_mbps = np.random.default_rng(0).permutation(np.arange(1.0, 601))[:, None]
     series = Series((udp("f", "A", "B", 0),), np.arange(600.0), demands_mbps)
-    monkeypatch.setattr("routing_engine.evaluation.assess.thread_count", lambda _: 2)
+    monkeypatch.setattr("routing_engine.evaluation.evaluator.thread_count", lambda _: 2)
     found = assess_network(TRIANGLE, series, ["links"])
     direct, detour, top = found.links[0], found.links[2], demands_mbps.argmax()
     assert (direct.p95, direct.peak, direct.peak_sample, direct.failure) == (57, 60, top, None)

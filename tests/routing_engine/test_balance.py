@@ -19,7 +19,6 @@ from routing_engine import (
     library,
     link_utilisations,
     refine,
-    replan,
     select,
     solve,
     split_flows,
@@ -223,8 +222,6 @@ def test_breaking_a_balanced_solution():
     for work in (lambda: refine(plan, 0), lambda: upgrade_candidates(plan)):
         with pytest.raises(InputError, match="needs the goal throughput"):
             work()
-    with pytest.raises(InputError, match="Replanning"):
-        replan(plan, 0, topology, plan.flows)
 
 
 @given(cases(max_nodes=7, max_flows=10))
@@ -253,5 +250,5 @@ def test_a_flow_that_fits_whole_at_the_target_is_not_split_to_stay_under_it():
 
 def test_a_refusal_names_every_goal_that_offers_the_work(monkeypatch):
     monkeypatch.setitem(GOALS, "fourth", replace(GOALS["steer"], name="fourth"))
-    with pytest.raises(InputError, match="needs the goal throughput or steer or fourth; this"):
-        GOALS["balance"].require("replan")
+    with pytest.raises(InputError, match="goal throughput or balance or steer or fourth; this"):
+        replace(GOALS["balance"], name="fifth", offers=()).require("replan")

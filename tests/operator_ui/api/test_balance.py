@@ -72,8 +72,8 @@ def test_it_can_be_broken_simulated_and_compared(api, run):
 def test_what_has_no_meaning_is_refused_before_it_is_queued(api, run, flow_set):
     knee = api.get(f"runs/{run['id']}/choose/", solution="knee")
     route = f"solutions/{knee['id']}"
-    for work, body in (("refine", {}), ("upgrades", {}), ("replan", {"flow_set": flow_set})):
-        assert "needs the goal throughput" in api.refusal("post", f"{route}/{work}/", body)
+    for work in ("refine", "upgrades"):
+        assert "needs the goal throughput" in api.refusal("post", f"{route}/{work}/", {})
     for settings, cause in (({"set_aside": ["9"]}, "no link '9'"), ({"k": 3}, "no meaning")):
         body = {"flow_set": flow_set, "settings": {"goal": "balance", **settings}}
         assert cause in api.refusal("post", "runs/", body)
