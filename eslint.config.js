@@ -9,4 +9,8 @@ export default [
     languageOptions: { globals: { ...globals.browser, d3: "readonly", topojson: "readonly" } },
     rules: { eqeqeq: ["error", "smart"], "prefer-const": "error", "no-var": "error" },
   },
+  {
+    files: ["tests/javascript/*.js"],
+    languageOptions: { globals: { ...globals.node, d3: "readonly" } },
+  },
 ];

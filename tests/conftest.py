@@ -15,7 +15,44 @@ settings.register_profile(
     database=None,
     suppress_health_check=[HealthCheck.too_slow],
 )
+settings.register_profile("quick", settings.get_profile("seeded"), max_examples=10)
 settings.load_profile("seeded")
+
+# Their tests start browsers, servers or routers.
+SLOW_FOLDERS = ("browser", "lab", "system")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="without a path, leave out slow tests")
+
+
+def is_quick(config):
+    return config.getoption("quick") and not config.getoption("file_or_dir")
+
+
+def pytest_configure(config):
+    if is_quick(config):
+        settings.load_profile("quick")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    for item in items:
+        if item.path.parent.name in SLOW_FOLDERS:
+            item.add_marker(pytest.mark.slow)
+        if item.path.parent.name == "lab":
+            item.add_marker(pytest.mark.alone)
+    if is_quick(config):
+        config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker("slow")])
+        items[:] = [item for item in items if not item.get_closest_marker("slow")]
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if is_quick(config):
+        terminalreporter.write_line(
+            "Left out: the browser, whole servers, the router labs and the longest checks. "
+            "scripts/test --all runs them, and property tests on more cases."
+        )
 
 
 @pytest.fixture(scope="session")

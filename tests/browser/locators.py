@@ -21,6 +21,11 @@ def follow(page, name):
     page.get_by_role("link", name=name, exact=True).click()
 
 
+def replan(page):
+    expect(page.get_by_label("New flow set")).to_have_value(re.compile(r"\d"))
+    press(page, "Replan")
+
+
 def question(page, goal):
     return page.get_by_role("radio", name=GOALS[goal].question)
 

@@ -36,7 +36,7 @@ def count(page, term):
 
 
 def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
-    alerts = []
+    alerts, stored = [], client.get("topologies/")["count"]
     page.on("dialog", lambda dialog: (alerts.append(dialog.message), dialog.dismiss()))
     page.goto("/admin/flowfront/topology/add/")
     upload(page, LGF.replace("1 3 4 12.5", f"1 3 {HOSTILE}x -12.5"))
@@ -54,7 +54,7 @@ def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
     page.get_by_role("button", name="Update preview").click()
     expect(count(page, "Total capacity")).to_have_text("14,400 Mbps")
     check_page(page)
-    assert not client.get("topologies/?search=ring")["results"]
+    assert client.get("topologies/")["count"] == stored
 
     page.get_by_label("Name", exact=True).fill(f"{HOSTILE} ring")
     page.get_by_role("button", name="Import", exact=True).click()

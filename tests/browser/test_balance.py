@@ -19,6 +19,7 @@ from tests.browser.locators import (
     percent,
     press,
     question,
+    replan,
     rows,
     shade,
     tile,
@@ -74,7 +75,7 @@ def _set_the_limit_aside(page):
     expect(page.locator("#inspector h2")).to_have_text(limiting.inner_text())
     expect(page.locator(".arrow.selected")).to_have_count(1)
     press(limit, "Set them aside and balance the rest")
-    expect(limit).to_contain_text("held at")
+    expect(limit).to_contain_text("held within")
     press(page, "Most headroom")
     assert percent(page, "Busiest link") < least
     assert percent(page, "Busiest of all") == pytest.approx(least, abs=0.1)
@@ -88,7 +89,7 @@ def _approve_and_break(page):
     follow(page, "Break")
     expect(page.get_by_role("button", name="Find the best upgrades")).to_have_count(0)
     press(page, "Sweep all single failures")
-    press(page, "Busiest link once re-split")
+    press(page, "Busiest link then")
     rows(page, "Worst single failures").first.click()
     planned, resplit, reoptimised = (
         percent(page, stage)
@@ -150,10 +151,18 @@ def test_a_failure_is_told_by_the_busiest_link(page, balanced_diamond):
     expect(arrow(page, "AC")).to_have_class(shade("down"))
 
 
+def test_a_balanced_solution_is_replanned_around_a_failure(page, balanced_diamond):
+    open_run(page, balanced_diamond, "view=replan&fail_link=AC")
+    replan(page)
+    expect(page.get_by_role("heading", name="Busiest link against traffic moved")).to_be_visible()
+    expect(figure(page, "Busiest link")).to_have_text("120%")
+    expect(rows(page, "Routes that change").filter(has_text="A → C → D")).to_contain_text("Removed")
+    check_page(page)
+
+
 def test_running_again_keeps_the_links_set_aside_until_they_are_put_back(page, client, diamond):
     run = solved(client, {"id": diamond["flow_set"]}, goal="balance", set_aside=["AB", "AC"])
-    open_run(page, run, "view=replan")
-    expect(page.get_by_role("heading", name="This goal has no replan")).to_be_visible()
+    open_run(page, run, "view=details")
     follow(page, "Run again with changes")
     press(page, "Put back A → B")
     page.get_by_label("Set a link aside").select_option(label="C → D")

@@ -2,8 +2,9 @@
 
 from playwright.sync_api import expect
 
-from tests.browser.chromium import check_page
+from tests.browser.chromium import check_every_look, check_page
 from tests.browser.locators import arrow, dialog, figure, node, open_run, press, rows, shade, tile
+from tests.browser.networks import FLOW, FORMULA, solved, stored_diamond
 
 STAGES = ("At once", "After re-splitting", "After re-optimising")
 
@@ -29,6 +30,18 @@ def test_clicking_a_link_or_a_node_fails_it(page, diamond):
     expect(page).to_have_url(f"/runs/{diamond['id']}/?view=break&stage=resplit&fail_node=C")
     page.reload()
     expect_losses(page, 20, 20, 20)
+
+
+def test_a_site_that_is_cut_off_leads_though_other_flows_refill_the_total(page, client):
+    site = FLOW | {"id": "site", "target": "F", "demand_mbps": 8, "min_share": 0.5}
+    flows = stored_diamond(client, flows=[FLOW | {"demand_mbps": 200}, site])
+    open_run(page, solved(client, flows, algorithm="lp"), "view=break&fail_link=EF")
+    expect(page.locator("#flows-hit .notice").first).to_contain_text("no path for 1 flow, of 8")
+    for stage in (*STAGES, "Once reconverged"):
+        expect(tile(page, stage)).to_contain_text("lostNo path for 8 Mbps")
+    press(page, "Sweep all single failures")
+    expect(rows(page, "Worst single failures").first).to_contain_text(FORMULA)
+    check_every_look(page)
 
 
 def test_scaling_demand(page, diamond):

@@ -19,7 +19,7 @@ from tests.browser.locators import (
     shade,
     tile,
 )
-from tests.browser.networks import FLOW, SCRIPT, assessed, solved, stored_diamond
+from tests.browser.networks import FLOW, SCRIPT, assessed, solved, stored_diamond, stored_variant
 
 NEAR = FLOW | {"id": "near", "source": "A", "target": "B", "demand_mbps": 45}
 FAR = FLOW | {"id": "far", "source": "A", "target": "C", "demand_mbps": 5}
@@ -68,7 +68,7 @@ def test_a_solution_that_starves_flows_says_so_before_its_proof(page, client):
     press(dialog(page), "Approve")
     expect(summary(page)).to_contain_text("Approved by")
     page.goto("/")
-    expect(page.locator("#topologies .notice.warn", has_text="nothing to 1 flow")).to_be_visible()
+    expect(page.locator("#topologies .notice.warn", has_text=starving)).to_be_visible()
     client.call("DELETE", f"topologies/{flows['topology']}/?confirm=true")
 
 
@@ -161,3 +161,25 @@ def test_a_viewer_is_told_why_and_opens_what_others_tried(
     side.get_by_role("button", name="A ↔ B").click()
     expect(figure(page, "At once")).to_have_text("100 Mbps lost")
     check_every_look(page)
+
+
+def test_a_variant_that_cuts_the_network_leads_with_what_it_loses(page, client, diamond_flows):
+    cut = stored_variant(client, diamond_flows["topology"], "Cut", removed_links=["TA", "TAr"])
+    assessment = assessed(client, flow_set=diamond_flows["id"], variant=cut["id"])
+    page.goto(f"/assessments/{assessment['id']}/")
+    expect(page.locator("#cautions")).to_contain_text("120 Mbps of 120 Mbps is lost")
+    expect(page.locator(".tile").first).to_contain_text("No path120 Mbps")
+    expect(page.locator("#growth")).to_have_text("None: some traffic already has no path.")
+    check_every_look(page)
+
+
+def test_more_traffic_is_not_shown_as_a_better_routing(page, client, diamond_flows):
+    runs = [solved(client, diamond_flows, algorithm="lp")]
+    changes = {"changes": {"main": {"demand_mbps": 140}}}
+    client.call("PATCH", f"flow-sets/{diamond_flows['id']}/flows/", changes)
+    runs.append(solved(client, diamond_flows, algorithm="lp"))
+    a, b = (client.get(f"runs/{run['id']}/choose/?solution=0")["id"] for run in runs)
+    page.goto(f"/compare/?a={a}&b={b}")
+    expect(figure(page, "Throughput")).to_have_text("+20 Mbps")
+    expect(page.locator("#caution")).to_contain_text("traffic")
+    expect(page.locator(".tile.good")).to_have_count(0)

@@ -1,9 +1,22 @@
 """Replan: a new flow pushes part of the old one aside, and nothing else moves."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import arrow, dialog, figure, follow, open_run, press, rows, shade
+from tests.browser.locators import (
+    arrow,
+    dialog,
+    figure,
+    follow,
+    open_run,
+    press,
+    replan,
+    rows,
+    shade,
+)
+from tests.browser.networks import solved, stored_variant
 
 NEW_FLOWS = "id,source,target,demand_mbps,protocol\nmain,T,D,120,udp\nextra,B,D,25,udp\n"
 
@@ -40,3 +53,29 @@ def test_replanning_around_a_failed_link(page, diamond):
     press(page, "Replan")
     expect(figure(page, "Traffic moved")).to_have_text("20 Mbps")
     expect(rows(page, "Routes that change")).to_contain_text(["A → C → DRemoved"])
+
+
+def test_a_guarantee_is_lowered_on_the_network_that_failed(page, client, diamond_flows):
+    run = solved(client, diamond_flows, algorithm="lp", min_share=0.9)
+    open_run(page, run, "view=replan&fail_link=AB")
+    replan(page)
+    press(page, "Guarantee 41.6% instead")
+    summary = page.locator("#solution-summary")
+    expect(summary).to_contain_text("The guaranteed share falls from 90% to 41.6%.")
+    expect(summary).to_contain_text("Leaves out as failed: A ↔ B.")
+    expect(figure(page, "Throughput")).to_have_text(re.compile(r"^(50|49\.9\d) Mbps"))
+
+
+def test_a_replan_keeps_the_variant_and_takes_a_node_and_the_demand(page, client, diamond_flows):
+    wider = {"AB": {"capacity_mbps": 400}, "BD": {"capacity_mbps": 400}}
+    variant = stored_variant(client, diamond_flows["topology"], "Wider", links=wider)["id"]
+    settings = {"algorithm": "lp"}
+    run = client.post("runs/", flow_set=diamond_flows["id"], variant=variant, settings=settings)
+    client.wait_for_success(run)
+    open_run(page, run, "view=replan&fail_node=C&demand=1.5")
+    for kept in ("On the variant “Wider”", "Without what has failed: C", "For 150% of the demand"):
+        expect(page.get_by_label(kept)).to_be_checked()
+    replan(page)
+    expect(page.get_by_role("heading", name="Throughput against traffic moved")).to_be_visible()
+    expect(figure(page, "Throughput")).to_have_text("180 Mbps")
+    expect(page.get_by_role("main")).to_contain_text("Without node C")

@@ -82,11 +82,11 @@ def _break_and_simulate_one_matrix(page):
     follow(page, "Break")
     planned = percent(page, "As planned")
     press(page, "Sweep all single failures")
-    press(page, "Busiest link once re-split")
+    press(page, "Busiest link then")
     rows(page, "Worst single failures").first.click()
-    expect(page.locator("#flows-hit")).to_contain_text("under the same policies")
+    expect(page.locator("#flows-hit")).to_contain_text("new policies for this case alone")
     assert planned == percent(page, "As planned") <= normal
-    assert planned < percent(page, "After re-splitting") <= worst
+    assert planned < percent(page, "Once reconverged") <= worst
     follow(page, "Simulate")
     page.get_by_label("Seconds").fill("2")
     press(page, "Simulate this solution")

@@ -31,6 +31,7 @@ def reproduce(arguments):
     return main(["reproduce", NETWORK, "--quick", *arguments.split()])
 
 
+@pytest.mark.slow
 def test_every_part_is_measured_once_and_reported(capsys):
     arguments = "--parts all --backbone abilene --fit-capacity --jobs 2 --work-dir work"
     assert reproduce(arguments) == 0

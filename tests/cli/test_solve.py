@@ -50,6 +50,7 @@ def test_the_lp_matches_the_authors_optimum(shared, audited, case, paths, tolera
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("paths", ["ksp", "ksredp"])
 def test_the_default_hybrid_is_within_one_percent_of_the_bound(audited, paths):
     summary = audited("high150", "--paths", paths)
@@ -59,6 +60,7 @@ def test_the_default_hybrid_is_within_one_percent_of_the_bound(audited, paths):
     assert paths != "ksp" or summary["delay_at_best_throughput_ms"] <= 24.55
 
 
+@pytest.mark.slow
 def test_era_comes_close_to_the_lp(audited):
     assert audited("high150", "--algorithm", "era")["best_throughput_share"] >= 0.95
 

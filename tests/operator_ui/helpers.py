@@ -46,3 +46,11 @@ class Api:
         state = self.get(f"jobs/{job['id']}/")
         assert state["status"] == "succeeded", state
         return job
+
+    def fail(self, route, **body):
+        """Launch a job and see it fail."""
+        job = self.post(route, **body)
+        run_queued_jobs()
+        state = self.get(f"jobs/{job['id']}/")
+        assert state["status"] == "failed", state
+        return state

@@ -4,6 +4,8 @@ from math import isclose
 
 from tests.releases.openapi_breaks import openapi_breaks
 
+_ADVICE = ("note", "cautions", "caveat", "basis_facts", "method", "axes")
+
 
 def python_breaks(before, after):
     for name, old in before.items():
@@ -93,6 +95,13 @@ def losses(before, after, place="", rounding=0.0):
             yield f"{place} was {before!r} and is {after!r}"
     elif before != after:
         yield f"{place} was {before!r:.80} and is {after!r:.80}"
+
+
+def without_advice(data):
+    """JSON data less the sentences that are worked out afresh, whose wording is no promise."""
+    if isinstance(data, dict):
+        return {name: without_advice(v) for name, v in data.items() if name not in _ADVICE}
+    return list(map(without_advice, data)) if isinstance(data, list) else data
 
 
 BREAKS = {

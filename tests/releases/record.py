@@ -9,7 +9,7 @@ import tempfile
 from pathlib import Path
 
 from tests.releases import INTERFACE, STORED, databases, describe, promised, usage
-from tests.releases.breaks import BREAKS
+from tests.releases.breaks import BREAKS, without_advice
 from tests.support.environment import clean_environment
 from tests.support.servers import FLOWFRONT, Server
 
@@ -44,9 +44,7 @@ def record_database(kind, source, scratch, stored):
             answers = {route: client.get(route) for route in usage.stored_routes(client)}
         database.execute(_FORGET_THE_HOST)
         databases.write_packed(database.dump(), stored / f"{kind}.sql.gz")
-    for answer in answers.values():
-        answer.pop("note", None)  # advice, not something stored
-    text = json.dumps({"token": token, "answers": answers})
+    text = json.dumps({"token": token, "answers": without_advice(answers)})
     databases.write_packed(text, stored / f"{kind}-answers.json.gz")
 
 

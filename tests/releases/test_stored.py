@@ -1,23 +1,37 @@
 """What each release wrote opens whole today, and can be worked with."""
 
 import json
+from itertools import product
 
 import httpx
 import pytest
 
 from operator_ui.cli import main
+from routing_engine import Basis, ByPolicies, Decision, evaluate
 from routing_engine.export import ovs
-from routing_engine.storage.plan_file import plan_to_record, read_plan
+from routing_engine.model.decision import is_policed, routing_kind
+from routing_engine.routings.segments import segment_policies
+from routing_engine.storage.plan_file import plan_from_record, plan_to_record, read_plan
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 from tests.releases import STORED, databases, usage
-from tests.releases.breaks import losses
+from tests.releases.breaks import losses, without_advice
+from tests.routing_engine.networks import loads_mbps, routes_of, served_mbps
 from tests.support.backing import missing_programs
 from tests.support.client import Client
 from tests.support.openapi import check_documented
 from tests.support.servers import PASSWORD, USERNAME, Server
 
-pytestmark = pytest.mark.parametrize("release", sorted(STORED.iterdir()), ids=lambda p: p.name)
+FIRST_RELEASE = "11c657d"
+
+
+def releases_with(file_name):
+    found = sorted(path.parent for path in STORED.glob(f"*/{file_name}"))
+    assert found, file_name
+    return pytest.mark.parametrize("release", found, ids=lambda path: path.name)
+
+
+every_release = releases_with("plan.json")
 
 
 def stored(release, name):
@@ -28,6 +42,7 @@ def flowfront(*words):
     return main([str(word) for word in words])
 
 
+@every_release
 def test_every_plan_is_read_whole_and_verified(release):
     later = (name for name in usage.LATER_PLANS if (release / f"{name}.json").exists())
     for name in (*usage.PLANS, *later):
@@ -37,16 +52,34 @@ def test_every_plan_is_read_whole_and_verified(release):
         assert flowfront("verify", path) == 0, name
 
 
-def test_an_assessment_keeps_its_fields_and_its_loads(release, tmp_path):
+def utilisations_at_full_demand(plan):
+    """From the stored rates of a plan of one solution, without the engine's arrays."""
+    served = served_mbps(plan, plan.solutions[0])
+    routes = [
+        (flow, path, mbps / served[flow.id] * flow.demand_mbps)
+        for flow, path, mbps in routes_of(plan, plan.solutions[0])
+    ]
+    loads = loads_mbps(plan, routes)
+    return [loads[link.id] / link.capacity_mbps for link in plan.topology.links]
+
+
+@every_release
+def test_an_assessment_has_the_loads_of_the_releases_ecmp(release, tmp_path):
     files = release / "links.csv", "--flows", release / "flows.csv"
-    assert (
-        flowfront("assess", *files, "--protect", "links", "--json", "-o", tmp_path / "now.json")
-        == 0
-    )
-    if (release / "assessment.json").exists():
-        assert list(losses(stored(release, "assessment"), stored(tmp_path, "now"))) == []
+    assert flowfront("assess", *files, "--acks", "--json", "-o", tmp_path / "now.json") == 0
+    peaks = [link["peak"] for link in stored(tmp_path, "now")["links"]]
+    assert peaks == pytest.approx(utilisations_at_full_demand(read_plan(release / "baseline.json")))
 
 
+@releases_with("assessment.json")
+def test_an_assessment_keeps_its_fields_and_its_loads(release, tmp_path):
+    words = "assess", release / "links.csv", "--flows", release / "flows.csv", "--protect", "links"
+    assert flowfront(*words, "--json", "-o", tmp_path / "now.json") == 0
+    released = without_advice(stored(release, "assessment"))
+    assert list(losses(released, stored(tmp_path, "now"))) == []
+
+
+@every_release
 def test_every_command_takes_the_plan(release, tmp_path):
     plan, output = release / "plan.json", tmp_path / "output.json"
     for words in (
@@ -60,13 +93,23 @@ def test_every_command_takes_the_plan(release, tmp_path):
     assert list(losses(stored(release, "solution"), json.loads(output.read_text()))) == []
 
 
+@releases_with("policies.json")
 def test_policies_are_exported_as_they_were(release, tmp_path):
-    if (release / "policies.json").exists():
-        words = "export", release / "steered.json", "--format", "policies"
-        assert flowfront(*words, "-o", tmp_path / "now.json") == 0
-        assert list(losses(stored(release, "policies"), stored(tmp_path, "now"))) == []
+    words = "export", release / "steered.json", "--format", "policies"
+    assert flowfront(*words, "-o", tmp_path / "now.json") == 0
+    assert list(losses(stored(release, "policies"), stored(tmp_path, "now"))) == []
 
 
+@every_release
+def test_a_solutions_policies_load_the_links_as_its_stored_rates_do(release):
+    plan = read_plan(release / "solution.json")
+    decision = Decision(ByPolicies(tuple(segment_policies(plan, 0))))
+    (found,) = evaluate(Basis.of_plan(plan), decision)
+    # Weights are whole numbers, and flows of one pair share them.
+    assert found.utilisations[:, 0] == pytest.approx(utilisations_at_full_demand(plan), rel=0.02)
+
+
+@every_release
 def test_a_switch_mapping_still_gives_rules(release):
     mapping = ovs.read_mapping(release / "mapping.json")
     files = ovs.export_rules(read_plan(release / "plan.json"), 0, mapping)
@@ -81,6 +124,7 @@ def types_of(data):
     return "number" if type(data) in (int, float) else type(data).__name__
 
 
+@every_release
 def test_a_simulation_can_be_repeated_from_its_result(release):
     result = stored(release, "simulation")
     settings = SimulationSettings.from_record(result["settings"])
@@ -92,7 +136,14 @@ def test_a_simulation_can_be_repeated_from_its_result(release):
         assert again[name] == pytest.approx(result[name], rel=0.01)
 
 
-@pytest.mark.parametrize("kind", databases.KINDS)
+def every_database():
+    """The quick tests take only the one that goes through every migration."""
+    for release, kind in product(sorted(STORED.iterdir()), databases.KINDS):
+        marks = () if (release.name, kind) == (FIRST_RELEASE, "sqlite") else pytest.mark.slow
+        yield pytest.param(release, kind, marks=marks, id=f"{kind}-{release.name}")
+
+
+@pytest.mark.parametrize(("release", "kind"), list(every_database()))
 def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
     if kind == "postgresql" and (missing := missing_programs()):
         pytest.skip(f"PostgreSQL needs {', '.join(missing)}")
@@ -105,8 +156,17 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
             assert list(losses(record["answers"], answers)) == []
             for route, answer in answers.items():
                 check_documented("get", route, 200, answer)
+            _check_routings(client)
             _check_pages_and_downloads(client, release)
             _check_a_controller_and_new_jobs(client, record["token"])
+
+
+def _check_routings(client):
+    """Early releases did not store a solution's kind of routing."""
+    for solution in client.get("solutions/?limit=1000")["results"]:
+        plan = plan_from_record(client.get(f"solutions/{solution['id']}/export/plan/"))
+        expected = routing_kind(plan, 0), is_policed(plan, 0)
+        assert (solution["routing"], solution["policed"]) == expected
 
 
 def _check_pages_and_downloads(client, release):

@@ -6,6 +6,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions
 
 
+@pytest.mark.slow
 def test_every_network_imports_with_the_counts_that_topohub_states():
     entries = library.search()
     assert len(entries) > 600

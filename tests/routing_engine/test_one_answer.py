@@ -56,7 +56,7 @@ def chosen(kind, seed):
 
 
 def checked_loads_mbps(plan, index, scenario):
-    """The loads once reconverged and the flows with no path, by the code of `verification` alone."""
+    """The loads once reconverged and the flows with no path, by the checker's code alone."""
     plan = edited_plan(plan, plan.solutions[index])
     facts, (solution,) = Facts(plan), plan.solutions
     down, size = scenario.down_positions(plan.topology), len(facts.terminal)

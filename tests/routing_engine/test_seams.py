@@ -132,7 +132,7 @@ def test_a_target_is_called_out_of_reach_only_where_that_is_proven():
     floor, least = plan.report["any_path_bound"], plan.solutions[0].figures["busiest_utilisation"]
     floor = max(floor or 0, plan.report["utilisation_bound"] or 0)
     assert floor < least
-    with pytest.raises(InputError, match="No solution was found within .* none is ruled out"):
+    with pytest.raises(InputError, match=r"No solution was found within .* none is ruled out"):
         meeting(plan, "at_most_utilisation", (floor + least) / 2)
     intact = solve(two_detours(), flows, SolveSettings(goal="steer"))
     with pytest.raises(InputError, match=r"No solution keeps every link within 10\.00%"):

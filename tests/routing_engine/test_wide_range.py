@@ -41,6 +41,7 @@ def check_every_plan(seed):
                 assert served[flow.id] >= share * flow.demand_mbps * (1 - 1e-6) - 1e-6
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(SEEDS)
 def test_solving_breaking_refining_and_replanning_end_in_valid_plans(seed):

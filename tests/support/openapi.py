@@ -10,7 +10,7 @@ from tests.releases.describe import openapi
 
 def check_documented(method, route, status, answer):
     """Fail on a field that is missing, undeclared or of another type."""
-    document = _strict_document()
+    document = strict_document()
     path = "/api/v1/" + route.partition("?")[0]
     # A literal step, such as `estimate/`, wins over `{id}/`.
     template = min(
@@ -24,7 +24,7 @@ def check_documented(method, route, status, answer):
 
 
 @cache
-def _strict_document():
+def strict_document():
     return _strict(openapi())
 
 

@@ -102,10 +102,16 @@ liveRunTable(
   ),
 );
 
-const withCautions = async (solution) => ({
-  ...solution,
-  cautions: (await get(`solutions/${solution.id}/cautions/`)).cautions,
-});
+const knownCautions = new Map();
+
+/** Working them out reads the whole plan, so they are asked for once for each version. */
+async function withCautions(solution, topologies) {
+  const { version } = topologies.find((each) => each.approved_solution === solution.id) ?? {};
+  const key = `${solution.id} ${version}`;
+  if (!knownCautions.has(key))
+    knownCautions.set(key, (await get(`solutions/${solution.id}/cautions/`)).cautions);
+  return { ...solution, cautions: knownCautions.get(key) };
+}
 
 const show = whenDifferent(([topologies, approved, allBatches]) => {
   const first = d3
@@ -125,9 +131,12 @@ const show = whenDifferent(([topologies, approved, allBatches]) => {
 });
 
 repeat(async () => {
-  const approved = list("solutions/", { approved: true }).then((solutions) =>
-    Promise.all(solutions.map(withCautions)),
-  );
-  show(await Promise.all([list("topologies/"), approved, list("batches/")]));
+  const [topologies, solutions, allBatches] = await Promise.all([
+    list("topologies/"),
+    list("solutions/", { approved: true }),
+    list("batches/"),
+  ]);
+  const approved = await Promise.all(solutions.map((each) => withCautions(each, topologies)));
+  show([topologies, approved, allBatches]);
   return REFRESH_MS;
 });

@@ -147,3 +147,12 @@ def test_a_node_that_flows_need_stays_and_another_network_is_refused():
     later, _ = changes(earlier, smaller, needed_nodes={"C"})
     assert "C" in later.topology.node_index and warned(later, "Kept 1 node that the file lacks")
     assert "not a new version" in problems(as_next_version, network(ISIS), earlier)[0]
+
+
+@pytest.mark.parametrize("column", ["overload_bit", "terminal"])
+def test_a_table_of_nodes_keeps_a_router_out_of_transit(column):
+    imported = filled(ISIS, nodes=f"id,{column}\nbasalt,true\namber,false\n")
+    before, after = (each.topology for each in (filled(ISIS), imported))
+    barred = [n.id for n in after.nodes if n.terminal and not before.node(n.id).terminal]
+    assert (barred, after.node("basalt").overloaded) == (["basalt"], column == "overload_bit")
+    assert warned(imported, "keeps 1 node out of transit")

@@ -40,7 +40,10 @@ export class RoutersCard {
   }
 
   draw() {
-    const { id, approval } = this.workspace.solution;
+    const { id, approval, edits } = this.workspace.solution;
+    // Policies alone do not give a solution that changes the links.
+    byId("routers").hidden = Object.keys(edits).length > 0;
+    if (byId("routers").hidden) return;
     this.kinds.press(this.#routers);
     byId("routers-color").parentElement.hidden = this.#routers === "linux";
     // An approval changes what the routers are taken to have.

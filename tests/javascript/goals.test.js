@@ -1,0 +1,47 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+
+import { boundText, goalOf, landmarksOf, usualIndex } from "../../static/js/lib/goals.js";
+import { basisWords, casesOf, knownAs, solutionFigures } from "../../static/js/lib/wording.js";
+
+const steered = (policies, more) => ({
+  goal: "steer",
+  figures: { busiest_utilisation: 0.625, policies, ...more },
+});
+
+test("a solution is worded on its goal's own axes", () => {
+  assert.equal(solutionFigures(steered(1)), "62.5% on the busiest link, with 1 policy");
+  assert.equal(solutionFigures(steered(0)), "62.5% on the busiest link, with 0 policies");
+});
+
+test("a bound of zero is a bound, and a missing one is none", () => {
+  assert.equal(boundText(steered(2, { policies_bound: 0 })), "0");
+  assert.equal(boundText(steered(2)), undefined);
+});
+
+test("a front opens on the run's target, even where that is its first solution", () => {
+  const goal = goalOf(steered(1));
+  const landmarks = { "least-utilisation": 2, knee: 1 };
+  assert.equal(usualIndex(goal, { landmarks }), 2);
+  assert.equal(usualIndex(goal, { landmarks: { ...landmarks, target: 0 } }), 0);
+  const labels = landmarksOf(goal, { landmarks }).map(({ label }) => label);
+  assert.deepEqual(labels, ["Most headroom", "Knee"]);
+});
+
+test("a lone solution stands at no landmark", () => {
+  const solution = { ...steered(1), index: 0, name: "Winter" };
+  const front = (length) => ({ landmarks: { knee: 0 }, solutions: { length } });
+  assert.equal(knownAs(front(1), solution), "Winter");
+  assert.equal(knownAs(front(2), solution), "Winter, Knee");
+});
+
+test("a run says what sets its basis apart, and what its loads are the worst of", () => {
+  const facts = [
+    { heading: "Network", text: "Core, version 2" },
+    { heading: "Without", text: "A ↔ B" },
+  ];
+  assert.deepEqual(basisWords({ basis_facts: facts }), ["Without A ↔ B"]);
+  const run = { settings: { protect: ["links"] }, basis: { samples: 9 } };
+  assert.equal(casesOf(run), "samples and failures");
+  assert.equal(casesOf({ settings: { protect: [] }, basis: {} }), "");
+});
