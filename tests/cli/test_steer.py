@@ -75,6 +75,7 @@ def test_a_solution_is_assessed_simulated_and_exported_as_paths(capsys):
     assert flowfront("export light -o paths.csv") == flowfront("export light -o rules.zip") == 0
 
 
+@pytest.mark.slow
 def test_a_replan_lists_the_policies_that_change(capsys):
     assert flowfront(f"{STEER} --flows flows.csv --max-policies 3 -o plan") == 0
     assert flowfront("replan plan --flows series.csv --changes changes.json -o next") == 0

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from routing_engine import Flow, Scenario, SolveSettings
 from tests.routing_engine.networks import network
@@ -17,6 +18,12 @@ SETTINGS = {
     "balance": SolveSettings(goal="balance"),
     "steer": SolveSettings(goal="steer", count_acks=True, max_policies=3),
 }
+
+
+def seeds(count):
+    """For a test's parameter. The quick tests take only the first third."""
+    quick = -(-count // 3)
+    return [pytest.param(n, marks=[pytest.mark.slow] * (n >= quick)) for n in range(count)]
 
 
 def backbone(seed):

@@ -82,6 +82,7 @@ def test_priorities_and_own_guarantees_hold_over_any_paths(case):
     assert verify(plan).faults == ()
 
 
+@pytest.mark.slow
 @given(cases(max_nodes=7, max_flows=8), st.sampled_from([0, "max"]), st.booleans())
 def test_pricing_the_candidates_gives_what_the_whole_lp_does(case, min_share, ruled):
     topology, flows = case[0], with_rules(case[1], 0.02) if ruled else case[1]

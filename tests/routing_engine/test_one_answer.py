@@ -34,13 +34,16 @@ from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.steering import Lists, Steered
 from routing_engine.whatif.impact import Event, Running
-from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone
+from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone, seeds
 from tests.support.metric_goal import METRIC
 
 EVERY_KIND = SETTINGS | {"metric": SolveSettings(goal="metric", count_acks=True)}
-every_plan = pytest.mark.parametrize(
-    ("kind", "seed"), [(kind, seed) for kind in EVERY_KIND for seed in range(10, 16)]
-)
+
+
+def every_plan(test):
+    return pytest.mark.parametrize("kind", EVERY_KIND)(
+        pytest.mark.parametrize("seed", seeds(9))(test)
+    )
 
 
 @pytest.fixture(autouse=True)

@@ -16,7 +16,7 @@ from routing_engine import (
     verify,
 )
 from routing_engine.evaluation.cautions import solution_cautions
-from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone
+from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone, seeds
 from tests.routing_engine.networks import TRIANGLE, network, udp
 
 REPLANNED = [kind for kind in SETTINGS if not SETTINGS[kind].is_baseline]
@@ -26,7 +26,7 @@ def recommended(plan):
     return plan.solutions[plan.report["replan"]["recommended"]]
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", seeds(6))
 @pytest.mark.parametrize("kind", REPLANNED)
 def test_with_nothing_changed_nothing_moves(kind, seed):
     plan = solve(*backbone(seed), SETTINGS[kind])
@@ -40,7 +40,7 @@ def test_with_nothing_changed_nothing_moves(kind, seed):
         assert not route_changes(plan, index, again, again.report["replan"]["recommended"])
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(15))
 @pytest.mark.parametrize("set_aside", [(), ("1",)])
 def test_a_balanced_replan_holds_and_states_its_churn(seed, set_aside):
     plan = solve(*backbone(seed), SolveSettings(goal="balance", set_aside=set_aside))

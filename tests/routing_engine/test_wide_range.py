@@ -48,6 +48,7 @@ def test_solving_breaking_refining_and_replanning_end_in_valid_plans(seed):
     check_every_plan(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", DELICATE)
 def test_so_do_the_delicate_cases(seed):
     check_every_plan(seed)

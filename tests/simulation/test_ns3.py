@@ -21,6 +21,7 @@ def compare(shared, case):
     return run(plan, transport=reference["transport"], seconds=reference["seconds"]), reference
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case", [*MPTCP_CASES, "high150_ospf_ppfs", "high50_ospf_ppfs", "high50_lp_ppfs"]
 )
