@@ -5,8 +5,10 @@ import os
 from operator_ui.server.children import end_with_parent
 from routing_engine.evaluation.assess import assess_network
 from routing_engine.model.network import Flow, Link, Node, Topology
+from routing_engine.model.scenario import Scenario
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.whatif.impact import assess
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
 
@@ -19,6 +21,7 @@ def warm_up() -> None:
     solve(topology, flows, SolveSettings(goal="balance"))
     assess_network(topology, flows, ["links"])
     plan = solve(topology, flows, SolveSettings(population=8, generations=2))
+    assess(plan, 0, Scenario(failed_links=("AB",)))
     simulate(plan, len(plan.solutions) - 1, SimulationSettings(seconds=1))
     solve(topology, flows, SolveSettings(algorithm="era", population=8, generations=2))
 

@@ -30,6 +30,9 @@ export function breakable(content) {
 export const seriesClass = (index) => `series-${index % 8}`;
 export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)}` });
 
+// In characters. A longer one is set smaller, so that it stays on one line in a row of five tiles.
+const LONGEST_LARGE_VALUE = 10;
+
 /** A headline figure; with `onclick` it is a toggle button. */
 export function tile({ label, value, detail, tone, onclick, pressed }) {
   const toggle = onclick && { type: "button", onclick, "aria-pressed": String(pressed) };
@@ -37,7 +40,7 @@ export function tile({ label, value, detail, tone, onclick, pressed }) {
     onclick ? "button" : "div",
     { class: `tile ${tone || ""}`, ...toggle },
     h("span", { class: "tile-label" }, label),
-    h("span", { class: "tile-value" }, value),
+    h("span", { class: `tile-value ${value?.length > LONGEST_LARGE_VALUE ? "long" : ""}` }, value),
     h("span", { class: "hint" }, [detail].flat().map(breakable)),
   );
 }

@@ -26,7 +26,7 @@ export function stagesOf(run, solution, impact) {
 export function stageFigures(outcome, { cutOffMbps = 0, isPoliced, isAssumed, isBefore }) {
   const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost = 0 } = outcome;
   const link = isAssumed ? "Busiest link, of assumed capacity" : "Busiest link";
-  const busiest = `${link}: ${percent(outcome.max_utilisation)}`;
+  const busiest = `Busiest link: ${percent(outcome.max_utilisation)}${isAssumed ? ", assumed capacity" : ""}`;
   const arrives = `${rate(mbps)} arrives, at ${delay(ms)}`;
   if (isBefore && isPoliced) return { value: rate(mbps), detail: `at ${delay(ms)}` };
   if (cutOffMbps > 0 && !isBefore) {
