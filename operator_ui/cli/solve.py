@@ -28,6 +28,7 @@ from routing_engine.model.typed import about
 from routing_engine.settings import Algorithm, PathChoice, Seeding, SolveSettings, own_settings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import packs_by_default, plan_to_json
+from routing_engine.support.wording import percent, percent_floor
 
 _LARGE_FILE_BYTES = 10_000_000
 
@@ -195,11 +196,15 @@ def _summarise(plan: Plan) -> None:
         figures = goal.headline.format(x=goal.x.written(igp[0]), y=goal.y.written(igp[1]))
         say(f"The IGP has {figures}.")
     if floor := report.get("any_path_bound"):
-        say(f"Even with any paths, some link is at {floor:.2%} or more.")
+        say(f"Even with any paths, some link is at {percent_floor(floor)} or more.")
+    held = report.get("held", {})
+    for link, limit in held.items():
+        say(f"Set aside, and held within {percent(limit)}: {plan.topology.describe_link(link)}.")
     if goal.bound and (limiting := report.get("limiting_links")):
+        busiest = "the busiest of the other links" if held else "the busiest link"
         say(
-            f"No {goal.bound.covers} brings the busiest link under "
-            f"{report['utilisation_bound']:.2%}. These links set that limit; "
+            f"No {goal.bound.covers} brings {busiest} under "
+            f"{percent_floor(report['utilisation_bound'])}. These links set that limit; "
             "--set-aside them to relieve the rest:"
         )
         for link in limiting:

@@ -1,5 +1,6 @@
 """Figures and lists in words. Numbers round exactly as on the pages (static/js/lib/format.js)."""
 
+import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal
 
@@ -26,6 +27,11 @@ def padded_percent(share: float) -> str:
 
 def percent(share: float) -> str:
     return padded_percent(share).removesuffix("%").rstrip("0").rstrip(".") + "%"
+
+
+def percent_floor(share: float) -> str:
+    """A proven floor rounds down, so that it stays true as written."""
+    return fixed(math.floor(share * 1e4 + 1e-6) / 100, 2).rstrip("0").rstrip(".") + "%"
 
 
 def part_of(share: float) -> str:

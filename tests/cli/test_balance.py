@@ -36,6 +36,19 @@ def test_the_summary_names_the_target_the_igp_and_the_limit(with_a_balanced_plan
     )
 
 
+def test_a_floor_is_rounded_down_and_says_which_links_it_is_for(capsys):
+    # A stub at 90%, and 200 Mbps over 300 Mbps of ways on, which is 66.666...%.
+    Path("stub.csv").write_text(
+        "source,target,capacity_mbps,delay_ms\nS,A,100,1\nA,B,100,1\nA,C,200,1\nC,B,200,1\n"
+    )
+    Path("stub-flows.csv").write_text("source,target,demand_mbps\nS,A,90\nA,B,200\n")
+    solving = "solve stub.csv --flows stub-flows.csv --goal balance --set-aside 0 -o stub"
+    assert flowfront(solving) == 0
+    said = capsys.readouterr().err
+    assert "No routing brings the busiest of the other links under 66.66%." in said
+    assert "Set aside, and held within 90%: 0 (S → A)." in said
+
+
 def test_the_exports_agree_with_the_independent_audit(shared):
     tool = runpy.run_path(str(shared / "tools" / "check_balance.py"))
     assert flowfront("export plan --format front -o front") == 0

@@ -19,6 +19,7 @@ def written_by_the_server():
     values = [*(np.arange(1, 400, 2) / 32).tolist(), 0.0625, 0.00125, 0.99995, 999.95, 1.0005]
     values += (10 ** np.random.default_rng(0).uniform(-5, 7, 300)).tolist()
     writers = {"percent": wording.percent, "rate": wording.rate, "partOf": wording.part_of}
+    writers["percentFloor"] = wording.percent_floor
     return [[name, value, write(value)] for name, write in writers.items() for value in values]
 
 

@@ -22,6 +22,7 @@ from routing_engine.pricing.finder import PathRates
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.support.progress import Monitor, Progress
+from routing_engine.support.wording import percent_floor
 
 POINTS = 26
 # The share of the delay that is given for as large a share of the utilisation, step by step.
@@ -215,13 +216,13 @@ class _Sweep:
             yield f"The run could not settle the rest of the front. {_TOO_WIDE}"
         if least > bound * (1 + 1e-4):
             yield (
-                f"The busiest link is down to {least:.2%}. No routing brings it under {bound:.2%}; "
-                "the run did not settle what lies between."
+                f"The busiest link is down to {least:.2%}. No routing brings it under "
+                f"{percent_floor(bound)}; the run did not settle what lies between."
             )
         if bound > 1:
             yield (
-                f"The traffic does not fit: some link is at {bound:.1%} or more however it is "
-                "routed. The goal throughput chooses what to carry."
+                f"The traffic does not fit: some link is at {percent_floor(bound)} or more however "
+                "it is routed. The goal throughput chooses what to carry."
             )
         yield from missed_target(self.settings, least, bound)
         yield from _closed_to_tcp(self.problem)
