@@ -51,7 +51,8 @@ def python(names=()):
 
 def _members(kind):
     if dataclasses.is_dataclass(kind):
-        yield from ((field.name, {"kind": "value"}) for field in dataclasses.fields(kind))
+        names = (field.name for field in dataclasses.fields(kind))
+        yield from ((name, {"kind": "value"}) for name in names if not name.startswith("_"))
     for base in kind.__mro__:
         for name in vars(base) if base.__module__ != "builtins" else ():
             if not name.startswith("_") and name not in getattr(kind, "__dataclass_fields__", ()):
@@ -77,6 +78,7 @@ def _signature(value):
             {"name": each.name, "passed": each.kind.description}
             | ({} if each.default is each.empty else {"default": _default(each.default)})
             for each in parameters
+            if not each.name.startswith("_")
         ],
     }
 

@@ -22,6 +22,13 @@ def test_nothing_released_is_broken(part):
     assert list(BREAKS[part](promised(part), today)) == []
 
 
+def test_a_private_field_is_no_promise():
+    described = describe.python()
+    parameters = [each["name"] for each in described["routing_engine:Evaluation"]["parameters"]]
+    assert parameters == ["scenario", "down", "loads_mbps", "cut_off"]
+    assert [name for name in described if "._" in name] == []
+
+
 def test_every_change_to_the_models_has_its_migration(db):
     call_command("makemigrations", check=True, dry_run=True)
 
