@@ -93,7 +93,7 @@ class Evaluator:
         down = self._down(scenario)
         spread = Spread(self.routing.routes(down)) if len(down) else self._intact
         blocks = [self._carried(spread.routes, sent) for sent in self._sent_mbps(scenario)]
-        loads_mbps = np.hstack([loads_mbps for loads_mbps, _ in blocks])
+        loads_mbps = np.concatenate([loads_mbps for loads_mbps, _ in blocks], axis=1)
         return Evaluation(scenario, down, loads_mbps, blocks[0][1], self, spread)
 
     def frozen(self, scenario: Scenario) -> Evaluation:
@@ -138,7 +138,7 @@ class Evaluator:
 
     def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
         """The demand of the flows of this mask, and the largest of them."""
-        if not len(sending := np.flatnonzero(flows & (self._flow_peaks_mbps > 0))):
+        if not len(sending := np.flatnonzero(flows & self._sends)):
             return CutOff()
         peaks_mbps, named = self._flow_peaks_mbps * demand_scale, []
         for index in sending[np.argsort(-peaks_mbps[sending], kind="stable")[:_FLOWS_NAMED]]:
@@ -156,6 +156,10 @@ class Evaluator:
     @cached_property
     def _flow_peaks_mbps(self) -> Floats:
         return self.demands_mbps.max(axis=0)
+
+    @cached_property
+    def _sends(self) -> np.ndarray:
+        return self._flow_peaks_mbps > 0
 
     @cached_property
     def _intact(self) -> Spread:

@@ -4,10 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 import pulp
+from scipy import sparse
 
 from routing_engine.lp.scaling import RateRange
 from routing_engine.lp.solver import Solver
-from routing_engine.model.plan import Ints
+from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
 from routing_engine.support.progress import SILENT, Monitor
 
@@ -73,17 +74,22 @@ class Formulation:
     def _limit_links(self) -> dict[int, pulp.LpConstraint]:
         problem, rows = self.problem, {}
         usage = problem.usage.tocsr()
-        for link, capacity_mbps in enumerate(problem.capacity_mbps.tolist()):
+        for link in np.flatnonzero(self._worst_loads_mbps(usage) > problem.capacity_mbps).tolist():
             entries = slice(usage.indptr[link], usage.indptr[link + 1])
-            paths, weights = usage.indices[entries], usage.data[entries]
-            if self._worst_load_mbps(paths, weights) > capacity_mbps:
-                load = weighted_sum([self.rates[p] for p in paths.tolist()], weights.tolist())
-                rows[link] = self.require(f"link_{link}", load <= capacity_mbps)
+            rates = [self.rates[path] for path in usage.indices[entries].tolist()]
+            load = weighted_sum(rates, usage.data[entries].tolist())
+            rows[link] = self.require(f"link_{link}", load <= float(problem.capacity_mbps[link]))
         return rows
 
-    def _worst_load_mbps(self, paths: Ints, weights: np.ndarray) -> float:
-        flows, first = np.unique(self.problem.path_flow[paths], return_index=True)
-        return float(np.maximum.reduceat(weights, first) @ self.problem.demand_mbps[flows])
+    def _worst_loads_mbps(self, usage: sparse.csr_array) -> Floats:
+        """Each link's load if every flow took the path that loads it most."""
+        problem, link_count = self.problem, usage.shape[0]
+        links = np.repeat(np.arange(link_count), np.diff(usage.indptr))
+        flows = problem.path_flow[usage.indices]
+        # Within a link's row, the paths of one flow stand together.
+        first = np.flatnonzero(np.diff(links, prepend=-1) | np.diff(flows, prepend=-1))
+        loads_mbps = np.maximum.reduceat(usage.data, first) * problem.demand_mbps[flows[first]]
+        return np.bincount(links[first], loads_mbps, link_count)
 
 
 def weighted_sum(

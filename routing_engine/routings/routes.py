@@ -81,9 +81,10 @@ class Routes:
         Acknowledgements are not added. A flow with no path has a delay of infinity.
         """
         flows, legs, crossings = self.strands
+        if not len(flows) and self.on_igp.all():
+            return self.igp.route(sent_mbps, self.down)
         if self.on_igp.any():
-            only = None if self.on_igp.all() else self.on_igp
-            loads_mbps, slowest_ms = self.igp.route(sent_mbps, self.down, only)
+            loads_mbps, slowest_ms = self.igp.route(sent_mbps, self.down, self.on_igp)
         else:
             loads_mbps = np.zeros((crossings.shape[0], sent_mbps.shape[1]))
             slowest_ms = np.zeros(len(sent_mbps))
@@ -91,10 +92,8 @@ class Routes:
             by_strand_mbps = self.shares[:, None] * sent_mbps[flows]
             loads_mbps += crossings @ by_strand_mbps
             if len(legs.strands):
-                by_leg_mbps = by_strand_mbps[legs.strands]
-                loads_mbps += self.igp.between(legs.sources, legs.targets, by_leg_mbps, self.down)[
-                    0
-                ]
+                ends, by_leg_mbps = (legs.sources, legs.targets), by_strand_mbps[legs.strands]
+                loads_mbps += self.igp.between(*ends, by_leg_mbps, self.down)[0]
             used = self.shares > 0
             np.maximum.at(slowest_ms, flows[used], self.delays_ms[used])
         slowest_ms[self.ways_used() == 0] = np.inf
