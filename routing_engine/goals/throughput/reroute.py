@@ -57,7 +57,8 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
         chosen_mbps = plan.solutions[index].throughput_mbps * scale
         most_mbps = float(np.clip(chosen_mbps, program.rewarded(0).throughput_mbps, most_mbps))
     solution = problem.solution(program.cheapest_attained(most_mbps).rates_mbps)
-    return problem.plan([solution], {**plan.settings, "algorithm": "lp"}, {"notes": notes})
+    routed = problem.plan([solution], {**plan.settings, "algorithm": "lp"}, {"notes": notes})
+    return replace(routed, paths=problem.table)  # so that the evaluator need not tabulate them
 
 
 def _surviving_and_new_paths(
