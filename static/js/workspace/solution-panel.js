@@ -3,7 +3,7 @@ import { get, list, patch, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent, percentFloor } from "../lib/format.js";
 import { goalOf, offers, worded } from "../lib/goals.js";
-import { whenChanged } from "../lib/latest.js";
+import { Latest, whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { assessDialog } from "../ui/assess-dialog.js";
@@ -68,6 +68,11 @@ function approvedInstead(approved) {
 
 export class SolutionPanel {
   #nextSignal = supersedingSignals();
+  // Only this panel shows them, so their arrival does not redraw the map and the tables.
+  #cautions = new Latest(
+    (signal, id) => get(`solutions/${id}/cautions/`, null, signal),
+    () => this.draw(),
+  );
 
   constructor(workspace) {
     this.workspace = workspace;
@@ -123,7 +128,7 @@ export class SolutionPanel {
     const { algorithm } = run.settings;
     const canRefine = offers(this.workspace.goal, "refine");
     // Until the cautions are in, the proof is not shown either: alone it would read as all clear.
-    const cautions = this.workspace.cautions.want(solution.id)?.cautions;
+    const cautions = this.#cautions.want(solution.id)?.cautions;
     byId("solution-summary").ariaBusy = String(!cautions);
     fill(
       byId("solution-summary"),

@@ -60,7 +60,6 @@ export class Workspace {
     this.address = new Address(() => this.draw());
     this.allocation = this.latest((signal, id) => get(`solutions/${id}/allocation/`, null, signal));
     this.policies = this.latest(loadPolicies);
-    this.cautions = this.latest((signal, id) => get(`solutions/${id}/cautions/`, null, signal));
     /** `utilisation` is each link's worst over these; an allocation is of one matrix, intact. */
     this.cases = casesOf(run);
   }
