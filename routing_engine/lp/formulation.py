@@ -89,7 +89,7 @@ class Formulation:
         # Within a link's row, the paths of one flow stand together.
         first = np.flatnonzero(np.diff(links, prepend=-1) | np.diff(flows, prepend=-1))
         loads_mbps = np.maximum.reduceat(usage.data, first) * problem.demand_mbps[flows[first]]
-        return np.bincount(links[first], loads_mbps, link_count)
+        return np.bincount(links[first], loads_mbps, link_count).astype(np.float64)
 
 
 def total_of(variables: Iterable[pulp.LpVariable]) -> pulp.LpAffineExpression:
