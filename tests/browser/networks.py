@@ -81,4 +81,6 @@ def stored_variant(client, topology, name, **edits):
 def assessed(client, **request):
     assessment = client.post("assessments/", **request)
     client.wait_for_success(assessment)
+    if assessment["baseline"]:  # it runs beside the assessment, and may finish later
+        client.wait_for_success({"id": assessment["baseline"]})
     return assessment

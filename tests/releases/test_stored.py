@@ -191,7 +191,9 @@ def _check_a_controller_and_new_jobs(client, token):
     flow_set = client.get("flow-sets/")["results"][-1]["id"]
     for job in usage.ask_about(client, solution, flow_set, plan["links"][0]["id"], seed=1):
         client.wait_for_success(job)
-    client.wait_for_success(client.post("assessments/", solution=solution))
-    for assessment in client.get("assessments/")["results"]:
+    client.post("assessments/", solution=solution)
+    assessments = client.get("assessments/")["results"]
+    for assessment in assessments:  # a report needs its baseline too, which may finish later
         client.wait_for_success(assessment)
+    for assessment in assessments:
         assert client.request("GET", f"assessments/{assessment['id']}/report/").status_code == 200
