@@ -30,7 +30,7 @@ class Formulation:
         ]
         self.throughput = self.variable("throughput")
         self.model.setObjective(weighted_sum(self.rates, problem.path_delay_ms.tolist()))
-        self.throughput_row = self.require("total", total_of(self.rates) - self.throughput == 0)
+        self.throughput_row = self.require("total", pulp.lpSum(self.rates) - self.throughput == 0)
         self.link_rows = self._limit_links()
         for flow in np.flatnonzero(problem.reachable).tolist():
             self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
@@ -60,13 +60,13 @@ class Formulation:
 
     def served(self, flow: int) -> pulp.LpAffineExpression:
         start = self.problem.flow_start
-        return total_of(self.rates[start[flow] : start[flow + 1]])
+        return pulp.lpSum(self.rates[start[flow] : start[flow + 1]])
 
     def add_class_total(self, priority: int) -> pulp.LpVariable:
         name = f"class_{len(self.class_totals)}"
         members = np.flatnonzero(self.problem.priority[self.problem.path_flow] == priority)
         total = self.variable(name)
-        summed = total_of(self.rates[path] for path in members)
+        summed = pulp.lpSum(self.rates[path] for path in members)
         self.class_rows.append(self.require(f"{name}_sum", summed == total))
         self.class_totals.append(total)
         return total
@@ -90,11 +90,6 @@ class Formulation:
         first = np.flatnonzero(np.diff(links, prepend=-1) | np.diff(flows, prepend=-1))
         loads_mbps = np.maximum.reduceat(usage.data, first) * problem.demand_mbps[flows[first]]
         return np.bincount(links[first], loads_mbps, link_count).astype(np.float64)
-
-
-def total_of(variables: Iterable[pulp.LpVariable]) -> pulp.LpAffineExpression:
-    """As `pulp.lpSum` of distinct variables, which adds them far more slowly, one at a time."""
-    return pulp.LpAffineExpression((variable, 1) for variable in variables)
 
 
 def weighted_sum(
