@@ -1,15 +1,28 @@
 """What a solution means for each link and each flow. Arrays follow the plan's own order."""
 
+from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from routing_engine.model.plan import Floats, Plan, Solution
-from routing_engine.model.problem import Problem
+from routing_engine.model.problem import STARVED_SHARE, Problem
 from routing_engine.routings.as_planned import PlannedTraffic, planned_traffic
 
 _problems: WeakKeyDictionary[Plan, Problem] = WeakKeyDictionary()
 _latest: WeakKeyDictionary[Plan, tuple[Solution, PlannedTraffic]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class ClassFigures:
+    """What the flows of one priority get. `delay_ms` is their mean, weighted by rate."""
+
+    priority: int
+    flow_count: int
+    demand_mbps: float
+    throughput_mbps: float
+    delay_ms: float | None
+    starved_flows: int
 
 
 def problem_of(plan: Plan) -> Problem:
@@ -65,6 +78,32 @@ def starved_flows(plan: Plan, solution: Solution) -> int:
 def split_flows(plan: Plan, solution: Solution) -> int:
     """The number of flows that use more than one path or segment list."""
     return int((flow_paths_used(plan, solution) > 1).sum())
+
+
+def class_figures(plan: Plan, solution: Solution) -> list[ClassFigures]:
+    """The figures of each priority, highest first."""
+    traffic = _traffic(plan, solution)
+    return by_class(problem_of(plan), traffic.flow_rates_mbps, traffic.delays_ms)
+
+
+def by_class(problem: Problem, rates_mbps: Floats, delays_ms: Floats) -> list[ClassFigures]:
+    """As `class_figures`, from any rate and delay for each of the problem's flows."""
+    costs = rates_mbps * np.where(rates_mbps > 0, delays_ms, 0)
+    starved = rates_mbps < STARVED_SHARE * problem.demand_mbps
+
+    def figures_of(priority: int) -> ClassFigures:
+        own = problem.priority == priority
+        carried_mbps = float(rates_mbps[own].sum())
+        return ClassFigures(
+            priority,
+            int(own.sum()),
+            float(problem.demand_mbps[own].sum()),
+            carried_mbps,
+            float(costs[own].sum()) / carried_mbps if carried_mbps else None,
+            int(starved[own].sum()),
+        )
+
+    return [figures_of(priority) for priority in np.unique(problem.priority)[::-1].tolist()]
 
 
 def _traffic(plan: Plan, solution: Solution) -> PlannedTraffic:

@@ -23,7 +23,8 @@ class SolveSettings:
     fraction of its demand that each flow is guaranteed, or "max" for the highest that fits.
     `objectives` names objectives beyond throughput and delay, such as "flows_split". `goal` names
     the question that the run answers. `count_acks` left at None becomes true for the paper's goal
-    and false for the others, as measured traffic already holds its acknowledgements.
+    and false for the others, as measured traffic already holds its acknowledgements. With `fair`,
+    the flows of each class get max-min fair shares of their demands.
 
     For "balance" and "steer", `target_utilisation` adds the best solution with no link above it,
     and `set_aside` names links that are not to count as the busiest.
@@ -63,6 +64,7 @@ class SolveSettings:
     excluded_nodes: tuple[str, ...] = ()
     hold_out: float = 0.0
     own: tuple[tuple[str, Any], ...] = ()
+    fair: bool = False
 
     def __post_init__(self) -> None:
         if self.count_acks is None:

@@ -86,6 +86,9 @@ class Flow:
     """A demand between two nodes. A field left at None follows the run's or simulator's setting.
 
     A higher `priority` is served first. `min_share` is the guaranteed fraction of the demand.
+
+    The last three fields are rules on its paths. None may be slower than `max_delay_ms`, or touch a
+    node, link or risk group in `avoid`. With `tunnels`, as lists of link ids, it uses only those.
     """
 
     id: str
@@ -100,6 +103,14 @@ class Flow:
     start_s: float = 0.0
     end_s: float | None = None
     packet_bytes: int | None = None
+    max_delay_ms: float | None = None
+    avoid: tuple[str, ...] = ()
+    tunnels: tuple[tuple[str, ...], ...] = ()
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether anything limits the paths that it may use."""
+        return self.max_delay_ms is not None or bool(self.avoid or self.tunnels)
 
 
 FlowSet = tuple[Flow, ...]

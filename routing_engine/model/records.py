@@ -27,6 +27,14 @@ def is_number(value: Any) -> bool:
     return type(value) in (int, float) and abs(value) < 1e300 and math.isfinite(value)
 
 
+def _are_names(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(isinstance(name, str) for name in value)
+
+
+def _are_paths(value: Any) -> bool:
+    return isinstance(value, list | tuple) and all(path and _are_names(path) for path in value)
+
+
 _TEXT: Rule = (lambda value: isinstance(value, str), "text")
 _FLAG: Rule = (lambda value: isinstance(value, bool), "true or false")
 _NUMBER: Rule = (is_number, "a number")
@@ -42,16 +50,14 @@ _RULES: dict[str, Rule] = {
     **dict.fromkeys(("capacity_assumed", "delay_inferred"), _FLAG),
     **dict.fromkeys(("x", "y"), _NUMBER),
     **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),
-    **dict.fromkeys(("start_s", "end_s"), _AMOUNT),
+    **dict.fromkeys(("start_s", "end_s", "max_delay_ms"), _AMOUNT),
     **dict.fromkeys(("k", "packet_bytes"), _COUNT),
     "priority": (lambda value: type(value) is int, "a whole number"),
     "min_share": (lambda value: is_number(value) and 0 <= value <= 1, "a number from 0 to 1"),
     "protocol": (lambda value: value in ("tcp", "udp"), "tcp or udp"),
     "path_algorithm": (lambda value: value in ("ksp", "ksredp"), "ksp or ksredp"),
-    "risk_groups": (
-        lambda value: isinstance(value, list | tuple) and all(isinstance(v, str) for v in value),
-        "a list of names",
-    ),
+    **dict.fromkeys(("risk_groups", "avoid"), (_are_names, "a list of names")),
+    "tunnels": (_are_paths, "a list of paths, each a list of link ids"),
 }
 _DEFAULTS = {kind: {f.name: f.default for f in fields(kind)} for kind in (Node, Link, Flow)}
 
@@ -59,10 +65,14 @@ _DEFAULTS = {kind: {f.name: f.default for f in fields(kind)} for kind in (Node, 
 def to_record(item: Node | Link | Flow) -> Record:
     """Return the item's fields, less the optional ones that are at their default."""
     return {
-        name: list(value) if isinstance(value, tuple) else value
+        name: _listed(value) if isinstance(value, tuple) else value
         for name, default in _DEFAULTS[type(item)].items()
         if (value := getattr(item, name)) != default or name in _ALWAYS_WRITTEN
     }
+
+
+def _listed(values: tuple[Any, ...]) -> list[Any]:
+    return [list(value) if isinstance(value, tuple) else value for value in values]
 
 
 def topology_to_record(topology: Topology) -> Record:
@@ -206,8 +216,8 @@ def _from_records(kind: type[Item], records: Any, place: str) -> tuple[Item, ...
             if len(problems) >= _MAX_PROBLEMS:
                 break
             continue
-        if "risk_groups" in values:
-            values["risk_groups"] = tuple(values["risk_groups"])
+        for name in values.keys() & {"risk_groups", "avoid", "tunnels"}:
+            values[name] = tuple(v if isinstance(v, str) else tuple(v) for v in values[name])
         items[values["id"]] = kind(**values)
     if problems:
         raise InputError(problems)

@@ -47,7 +47,8 @@ from routing_engine.support.files import write_file
 FORMAT = "flowfront-plan"
 # Version 1 is the paper's goal, written out. Version 2 is any other goal, or any plan packed.
 # Version 3 has policies in place of paths and rates. In version 4 a solution edits the network.
-VERSION, _PACKED_VERSION, _POLICIES_VERSION, NEWEST_VERSION = 1, 2, 3, 4
+# Version 5 has rules on paths or fair shares, which an earlier reader would drop at a replan.
+VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, NEWEST_VERSION = 1, 2, 3, 4, 5
 _FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
@@ -161,8 +162,10 @@ def plan_from_record(record: Any) -> Plan:
 
 def _version_of(plan: Plan, packed: bool) -> int:
     """The lowest whose readers understand the plan."""
-    if any(solution.edits for solution in plan.solutions):
+    if plan.settings.get("fair") or any(flow.has_rules for flow in plan.flows):
         return NEWEST_VERSION
+    if any(solution.edits for solution in plan.solutions):
+        return _EDITS_VERSION
     if follows_segments(plan, 0) and not plan.flow_start[-1]:
         return _POLICIES_VERSION
     return _PACKED_VERSION if packed or plan.goal != DEFAULT_GOAL else VERSION

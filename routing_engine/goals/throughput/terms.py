@@ -23,7 +23,8 @@ class ThroughputSettings(PathSettings):
 
     `min_share` is the fraction of its demand that each flow is guaranteed, or "max" for the highest
     that fits. `population` and `generations` left at None are chosen for the problem. `objectives`
-    names objectives beyond throughput and delay, such as "flows_split".
+    names objectives beyond throughput and delay, such as "flows_split". With `fair`, the flows of
+    each class get max-min fair shares of their demands.
     """
 
     algorithm: Annotated[Algorithm, expecting("one of hybrid, era, lp, ospf, ecmp")] = "hybrid"
@@ -43,6 +44,7 @@ class ThroughputSettings(PathSettings):
     mutation_fraction: Fraction = 0.2
     seeding: Annotated[Seeding, expecting("one of sweep, single")] = "sweep"
     objectives: Annotated[tuple[str, ...], expecting("a list of names")] = ()
+    fair: Annotated[bool, expecting("true or false")] = False
 
 
 class ThroughputReport(RunReport, total=False):
