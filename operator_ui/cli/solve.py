@@ -57,6 +57,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="guarantee each flow this fraction of its demand, or 'max' for the highest that fits",
     )
+    add(
+        "--fair",
+        action="store_true",
+        default=None,
+        help="give the flows of each class max-min fair shares of their demands",
+    )
     add("--max-utilisation", type=float, metavar="SHARE", help="load no link past this fraction")
     add("--write-model", type=Path, metavar="FILE", help="also write the LP, as .lp or .mps")
     add("--packed", action="store_true", help="write the plan in the small form of version 2")
