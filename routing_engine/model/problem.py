@@ -93,6 +93,24 @@ class Problem:
     def priority(self) -> Ints:
         return np.array([flow.priority for flow in self.flows], dtype=np.int64)
 
+    @cached_property
+    def higher_classes(self) -> list[int]:
+        """The priorities that get the quick paths first, from the top: all but the lowest."""
+        return [] if self.carries_all else np.unique(self.priority[self.reachable]).tolist()[:0:-1]
+
+    @cached_property
+    def class_rank(self) -> Ints:
+        """Each flow's place in `higher_classes`; one past the end for the rest."""
+        rank = np.full(len(self.flows), len(self.higher_classes))
+        for place, priority in enumerate(self.higher_classes):
+            rank[self.priority == priority] = place
+        return rank
+
+    def class_costs(self, rates_mbps: Floats) -> Floats:
+        """Rate times delay, summed over the paths of each of the `higher_classes`."""
+        ranks, count = self.class_rank[self.path_flow], len(self.higher_classes)
+        return np.bincount(ranks, rates_mbps * self.path_delay_ms, count + 1)[:count].astype(float)
+
     @property
     def has_floors(self) -> bool:
         return bool(self.class_floors_mbps) or bool(self.floor_mbps.any())
