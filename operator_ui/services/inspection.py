@@ -28,7 +28,8 @@ _SAME_WITHIN = 1e-6
 Figures = dict[Link | Flow, list[Any]]
 
 
-def allocation(solution: Solution) -> dict[str, list[Any]]:
+def allocation(solution: Solution, priority: int | None = None) -> dict[str, list[Any]]:
+    """With a `priority`, the links carry that class alone."""
     plan = stored_plans.plan_of(solution)
     (own,), stored = plan.solutions, solution.allocation.array
     figures = {
@@ -38,9 +39,23 @@ def allocation(solution: Solution) -> dict[str, list[Any]]:
         "flow_delays_ms": analysis.flow_delays_ms(plan, own),
         "flow_paths_used": analysis.flow_paths_used(plan, own),
     }
+    if priority is not None:
+        part = _with_one_class(plan, priority)
+        figures["link_loads_mbps"] = analysis.link_loads_mbps(part, part.solutions[0])
+        figures["link_utilisations"] = analysis.link_utilisations(part, part.solutions[0])
     arrays = {name: values.round(6).tolist() for name, values in figures.items()}
     arrays["flow_delays_ms"] = [None if math.isnan(ms) else ms for ms in arrays["flow_delays_ms"]]
-    return arrays
+    return arrays | {"classes": list(map(asdict, analysis.class_figures(plan, own)))}
+
+
+def _with_one_class(plan: Plan, priority: int) -> Plan:
+    """The flows of the other classes send nothing."""
+    problem, (own,) = analysis.problem_of(plan), plan.solutions
+    if priority not in problem.priority.tolist():
+        raise InputError(f"priority: no flow of this run has the priority {priority}")
+    flows = tuple(f if f.priority == priority else replace(f, demand_mbps=0.0) for f in plan.flows)
+    rates_mbps = own.rates_mbps * (problem.priority == priority)[problem.path_flow]
+    return replace(plan, flows=flows, solutions=(replace(own, rates_mbps=rates_mbps),))
 
 
 def paths_of_flow(solution: Solution, flow_id: str) -> Record:

@@ -12,7 +12,7 @@ from operator_ui.jobs.watchdog import UNUSED_KEPT_S
 from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
 from operator_ui.models.jobs import seconds_ago
 from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series
-from operator_ui.services import audit
+from operator_ui.services import audit, flow_rules
 from operator_ui.services.edits import SAVE_AGAIN
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
@@ -69,6 +69,7 @@ def create_topology(
 
 def save_version(topology: Topology, network: engine.Topology) -> None:
     """Make this the next version. Call it with the topology locked."""
+    _carry_rules(topology, network)
     topology.network = Blob.pack(topology_to_record(network)).store()
     topology.version += 1
     topology.geographic = network.geographic
@@ -76,6 +77,15 @@ def save_version(topology: Topology, network: engine.Topology) -> None:
     for name, value in sizes_of(network).items():
         setattr(topology, name, value)
     topology.save()
+
+
+def _carry_rules(topology: Topology, network: engine.Topology) -> None:
+    if not flow_rules.names_differ(current := topology.load(), network):
+        return
+    for flow_set in topology.flow_sets.select_for_update(no_key=True):
+        if (flows := flow_rules.rules_on(flow_set.load(), current, network)) != flow_set.load():
+            flow_set.flows = pack_flows(flows).store()
+            flow_set.save(update_fields=["flows"])
 
 
 def sizes_of(network: engine.Topology) -> Record:
@@ -154,7 +164,9 @@ def edit_flows(
         raise InputError(problems)
     _check_flows_seen(records, seen or {})
     edited = [record | changes.get(flow_id, {}) for flow_id, record in records.items()]
-    flows = flows_from_records(edited, flow_set.topology.load())
+    flows = flows_from_records(edited, network := flow_set.topology.load())
+    if any(flow.has_rules for flow in flows):
+        flow_rules.check_rules(flows, network, flow_set.load())
     flow_set.flows = _pack_flows(flows).store()
     flow_set.total_demand_mbps = sum(flow.demand_mbps for flow in flows)
     flow_set.origin = FlowSet.Origin.EDITED
@@ -165,7 +177,8 @@ def edit_flows(
 
 def _check_flows_seen(records: dict[str, Record], seen: dict[str, Record]) -> None:
     def or_default(field: str, value: Any) -> Any:
-        return engine.Flow.__dataclass_fields__[field].default if value is None else value
+        default = engine.Flow.__dataclass_fields__[field].default
+        return value if value is not None else [] if default == () else default
 
     unseen = [
         (flow_id, field, now)
@@ -175,7 +188,7 @@ def _check_flows_seen(records: dict[str, Record], seen: dict[str, Record]) -> No
     ]
     if unseen:
         theirs = examples(
-            f"{field} of flow {flow_id} to {'its default' if now is None else now}"
+            f"{field} of flow {flow_id} to {'its default' if now in (None, []) else now}"
             for flow_id, field, now in unseen
         )
         raise ConflictError(

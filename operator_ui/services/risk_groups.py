@@ -7,7 +7,7 @@ from django.db import transaction
 from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, Topology, User
 from operator_ui.models.networks import with_risk_groups
-from operator_ui.services import audit
+from operator_ui.services import audit, flow_rules
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_NAME_LENGTH
 from routing_engine.formats.parsing.draft import examples
@@ -46,6 +46,7 @@ def set_risk_groups(
         _check_seen(
             topology, before, [name for name in _differing(before, seen) if name in changed]
         )
+    flow_rules.check_groups_unused(topology, before.keys() - after.keys())
     topology.network = Blob.pack(topology_to_record(with_risk_groups(network, after))).store()
     topology.save(update_fields=["network"])
     audit.record(

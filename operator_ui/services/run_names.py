@@ -28,7 +28,8 @@ def of_solve(settings: SolveSettings) -> str:
     algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
     seed = f", seed {settings.seed}" if settings.seed else ""
     paths = f"{settings.path_algorithm.upper()} k={settings.k}"
-    return f"{algorithm}, {'any paths' if settings.path_algorithm == 'any' else paths}{seed}"
+    paths = "any paths" if settings.path_algorithm == "any" else paths
+    return f"{algorithm}, {paths}{', fair shares' * settings.fair}{seed}"
 
 
 def of_replan(flow_set_name: str, labels: BasisLabels) -> str:
@@ -57,6 +58,7 @@ def method_of(run: Run) -> str:
     parts = (
         "Optimised" if "algorithm" in goal.fixed else algorithm,
         goal.searches or ("any paths" if settings["path_algorithm"] == "any" else paths),
+        settings.get("fair") and "fair shares",
         target and f"target {percent(target)}",
         protect and f"protecting {' and '.join(protect)}",
         aside and f"{plural(len(aside), 'link')} set aside",

@@ -17,6 +17,7 @@ from routing_engine.model.network import Flow
 from routing_engine.model.network import FlowSet as Flows
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import Series, check_size, iso_time, unix_seconds
+from routing_engine.support.wording import listed, plural
 
 _FIELDS = {"source", "target", "demand_mbps"}
 
@@ -57,6 +58,7 @@ def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | No
     added, dropped = len(merged.times_s) - kept, len(series.times_s) - kept
     outdated = set(series.remarks())
     warnings = [*(w for w in flow_set.warnings if w not in outdated), *merged.remarks()]
+    warnings += _rules_dropped(series, merged)
     traffic = networks.pack_traffic(merged) if added or dropped else None
     return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped)
 
@@ -75,6 +77,16 @@ def store(user: User, addition: Addition) -> FlowSet:
         counts = {"added": addition.added, "dropped": addition.dropped}
         audit.record(user, "flow_set.samples_added", flow_set, **counts)
     return flow_set
+
+
+def _rules_dropped(before: Series, after: Series) -> list[str]:
+    kept = {flow.id for flow in after.flows}
+    if gone := [f.id for f in before.flows if f.id not in kept and (f.has_rules or f.priority)]:
+        return [
+            f"Dropped with their last measurement, and so with their class and rules: "
+            f"{plural(len(gone), 'flow')} ({listed(gone)}). Set those again if they return."
+        ]
+    return []
 
 
 def _contents(flow_set: FlowSet) -> tuple[str | None, ...]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
+from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.model import network as engine
@@ -85,6 +86,7 @@ def run_basis(
         if series and series_id:
             series = carried_series(series, network, scale)
             flows, series_id = series.matrix()[0], pack_series(series).store().digest
+    flows = _with_rules_on(network_id, flow_set, flows)
     return Snapshot(network_id, _stored_flows(flow_set, flows), series_id, labels.to_record())
 
 
@@ -96,13 +98,23 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
         **dict.fromkeys(("sample", "traffic", "removed_flows", "removed_mbps")),
     )
     found = Snapshot(network_id, flow_set.flows_id, flow_set.series_id, labels.to_record())
-    if (scale := labels.demand_scale or 1.0) == 1:
+    scale = labels.demand_scale or 1.0
+    if scale == 1 and network_id == flow_set.topology.network_id:
         return found
-    flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flow_set.load())
-    if series := flow_set.load_series():
-        scaled = Series(flows, series.times_s, series.demands_mbps * scale)
-        found = replace(found, series_id=pack_series(scaled).store().digest)
+    flows = _with_rules_on(network_id, flow_set, flow_set.load())
+    if scale != 1:
+        flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flows)
+        if series := flow_set.load_series():
+            scaled = Series(flows, series.times_s, series.demands_mbps * scale)
+            found = replace(found, series_id=pack_series(scaled).store().digest)
     return replace(found, flows_id=_stored_flows(flow_set, flows))
+
+
+def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) -> engine.FlowSet:
+    """A flow set's rules are in the names of its own topology, as that is now."""
+    if network_id == flow_set.topology.network_id:
+        return flows
+    return rules_on(flows, flow_set.topology.load(), load_network(network_id))
 
 
 def _chosen_matrix(

@@ -3,6 +3,7 @@
 from typing import Any
 
 from operator_ui.models import FlowSet, Topology, User
+from operator_ui.services.flow_rules import check_rules
 from operator_ui.services.networks import create_flow_set, create_topology
 from operator_ui.services.samples import posted_series
 from routing_engine import library, traffic
@@ -68,6 +69,7 @@ def posted_flows(topology: Topology, flows: Any) -> tuple[Flow, ...]:
     # A misspelt guarantee or priority must not be dropped in silence.
     if unknown := set().union(*flows) - Flow.__dataclass_fields__.keys():
         raise InputError(f"flows: there is no field {field!r}" for field in sorted(unknown))
+    check_rules(checked, topology.load())
     return checked
 
 

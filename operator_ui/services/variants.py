@@ -10,7 +10,7 @@ from django.utils import timezone
 from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Topology, User, Variant
 from operator_ui.models.networks import load_network
-from operator_ui.services import audit, networks, states
+from operator_ui.services import audit, flow_rules, networks, states
 from operator_ui.services.decisions import standing_approvals
 from routing_engine.model import network as engine
 from routing_engine.model.differences import differences
@@ -131,6 +131,7 @@ def _consequences(
 ) -> Iterator[str]:
     for flow_set, count in losing.items():
         yield f"{count:,} flow{pluralize(count)} of “{flow_set}” would go with a removed node"
+    yield from flow_rules.losses(variant.topology, network)
     if variant.demand_scale != 1:
         yield "the stored traffic would not be scaled"
     approval = standing_approvals().filter(topology=variant.topology).first()

@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.db import transaction
+from django.utils.text import capfirst
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import SourceFile, Topology, User
-from operator_ui.services import audit, networks, states
+from operator_ui.services import audit, flow_rules, networks, states
 from routing_engine.export.routers.labelling import with_sids_of
 from routing_engine.formats import Imported, ReadOptions
 from routing_engine.formats.versions import as_next_version
@@ -34,8 +35,10 @@ class NextVersion:
 
     @cached_property
     def plan_warnings(self) -> list[str]:
-        """What the approved and the deployed solution would do worse on it than planned."""
-        return states.warnings_for(self.topology, self.imported.topology)
+        """What the solutions in force would do worse on it, and what flows' rules would lose."""
+        network = self.imported.topology
+        losses = (f"{capfirst(loss)}." for loss in flow_rules.losses(self.topology, network))
+        return [*states.warnings_for(self.topology, network), *losses]
 
 
 def next_version(topology: Topology, imported: Imported, options: ReadOptions) -> NextVersion:

@@ -144,7 +144,8 @@ class PostedFlows(_NewFlowSet):
     flows = serializers.JSONField(
         required=False,
         help_text="Objects with `source`, `target` and `demand_mbps`, and optionally `id`, "
-        "`protocol`, `priority`, `min_share`, `k` and `path_algorithm`.",
+        "`protocol`, `priority`, `min_share`, `k`, `path_algorithm`, and the rules "
+        "`max_delay_ms`, `avoid` and `tunnels`.",
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

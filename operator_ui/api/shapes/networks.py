@@ -21,7 +21,11 @@ class Link(DataclassSerializer):
 
 
 class Flow(DataclassSerializer):
-    """A demand between two nodes. A higher `priority` is served first."""
+    """A demand between two nodes. A higher `priority` is served first.
+
+    No path of it may be slower than `max_delay_ms`, or touch a node, link or risk group in `avoid`.
+    With `tunnels`, each a list of link ids, it uses only those.
+    """
 
     class Meta:
         dataclass = network.Flow

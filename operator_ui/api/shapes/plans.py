@@ -56,6 +56,21 @@ class ReplanReport(serializers.Serializer):
     forced_changes = serializers.ListField(child=texts(), required=False)
 
 
+class RulesReport(serializers.Serializer):
+    """What the flows' rules on paths cost, beside the same run without them."""
+
+    flow_count = serializers.IntegerField(help_text="Those that have a rule.")
+    without_path = texts(help_text="The flows that only their rules leave with no path.")
+    throughput_cost_mbps = number(required=False, allow_null=True)
+    delay_cost_ms = number(required=False, allow_null=True)
+
+
+class FairReport(serializers.Serializer):
+    least_share = number(help_text="Of its demand, among the flows that have a path.")
+    throughput_cost_mbps = number(allow_null=True, help_text="Beside the most throughput.")
+    share_error = number(help_text="The most by which a flow's share may miss its fair one.")
+
+
 class Report(serializers.Serializer):
     """What the solver found out beside the solutions."""
 
@@ -85,6 +100,9 @@ class Report(serializers.Serializer):
     cancelled = serializers.BooleanField(required=False)
     refinement = RefinementReport(required=False)
     replan = ReplanReport(required=False)
+    rules = RulesReport(required=False)
+    fair = FairReport(required=False)
+    class_delays = serializers.JSONField(required=False, help_text="A proof, for `verify`.")
     target_share = number(required=False)
     earlier_guaranteed_share = number(required=False, help_text="Before a replan.")
     basis = serializers.DictField(required=False, help_text="As the run's.")

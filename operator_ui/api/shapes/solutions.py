@@ -6,7 +6,21 @@ from rest_framework_dataclasses.serializers import DataclassSerializer
 from operator_ui.api.serializers.solutions import SolutionSerializer
 from operator_ui.api.shapes.networks import Flow
 from operator_ui.api.shapes.parts import number, numbers, texts
+from routing_engine import analysis
 from routing_engine.whatif import changes
+
+
+class ClassFigures(DataclassSerializer):
+    """What the flows of one priority get. `delay_ms` is their mean, weighted by rate."""
+
+    class Meta:
+        dataclass = analysis.ClassFigures
+
+
+class AllocationQuery(serializers.Serializer):
+    priority = serializers.IntegerField(
+        required=False, help_text="Count only this class in the links' loads and utilisations."
+    )
 
 
 class Allocation(serializers.Serializer):
@@ -17,6 +31,7 @@ class Allocation(serializers.Serializer):
     flow_rates_mbps = numbers()
     flow_delays_ms = numbers("Null where the flow carries nothing.", allow_null=True)
     flow_paths_used = serializers.ListField(child=serializers.IntegerField())
+    classes = ClassFigures(many=True, help_text="Highest first.")
 
 
 class PathShare(serializers.Serializer):

@@ -59,11 +59,12 @@ class SolutionViewSet(SolutionJobs):
         version = solution.run.topology.version
         return Response({**cautions.of_solution(solution), "version": version})
 
-    @extend_schema(responses=shapes.Allocation)
+    @extend_schema(parameters=[shapes.AllocationQuery], responses=shapes.Allocation)
     @action(detail=True)
     def allocation(self, request: Request, **_: Any) -> Response:
-        """Each link's load, and each flow's rate, delay and number of paths."""
-        return Response(inspection.allocation(self.get_object()))
+        """Each link's load; each flow's rate, delay and number of paths; each class's figures."""
+        solution, query = self.get_object(), queried(shapes.AllocationQuery, request)
+        return Response(inspection.allocation(solution, **query))
 
     @extend_schema(parameters=[OpenApiParameter("flow", required=True)], responses=shapes.FlowPaths)
     @action(detail=True)
