@@ -9,6 +9,8 @@ from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.goals.throughput.share import share_of_optimum as share_of_optimum
 from routing_engine.model.plan import Plan
 
+RECOMMENDED = "recommended"
+
 
 def select(plan: Plan, choice: str | int | None = None) -> int:
     """Resolve an index from 0, or a named point. None is the run's target, or the goal's default.
@@ -20,6 +22,8 @@ def select(plan: Plan, choice: str | int | None = None) -> int:
     landmarks = named_points(plan)
     if choice is None:
         choice = default_point(plan)
+    if choice == RECOMMENDED and choice not in landmarks:
+        raise InputError(f"solution {choice!r}: only a replan's own plan has a recommendation")
     if choice not in landmarks:
         raise InputError(
             f"solution {choice!r}: expected {', '.join(landmarks)} "
@@ -29,18 +33,37 @@ def select(plan: Plan, choice: str | int | None = None) -> int:
 
 
 def named_points(plan: Plan) -> dict[str, int]:
-    """The goal's landmarks by name, and "target" where the run was given one and has met it."""
+    """The goal's landmarks by name, and "target" where the run was given one and has met it.
+
+    A replan also has "recommended".
+    """
     goal = goal_of(plan)
     points = goal.find_landmarks(plan.solutions)
     if (wanted := plan.settings.get("target_utilisation")) is not None:
         with suppress(InputError):
             points["target"] = goal.best_within(plan.solutions, goal.x, wanted)
+    # `Plan.only` keeps the report, whose index is then no longer one into the solutions.
+    if (index := plan.report.get("replan", {}).get(RECOMMENDED, -1)) in range(len(plan.solutions)):
+        points[RECOMMENDED] = index
     return points
 
 
 def default_point(plan: Plan) -> str:
     """The name of the point that is opened first."""
     return "target" if "target" in named_points(plan) else goal_of(plan).default_landmark
+
+
+def default_warnings(plan: Plan) -> list[str]:
+    """A sentence where the default point is not the solution that a replan recommends."""
+    points, name = named_points(plan), default_point(plan)
+    if points.get(RECOMMENDED, points[name]) == points[name]:
+        return []
+    default, recommended = (plan.solutions[points[each]] for each in (name, RECOMMENDED))
+    return [
+        f"This is solution {points[name]}, {name}, which moves {default.churn_mbps or 0:,.1f} "
+        f"Mbps. The replan recommends solution {points[RECOMMENDED]}, which moves "
+        f'{recommended.churn_mbps or 0:,.1f} Mbps; choose "{RECOMMENDED}" for that one.'
+    ]
 
 
 def meeting(plan: Plan, target: str, wanted: float) -> int:

@@ -3,7 +3,8 @@
 import argparse
 from pathlib import Path
 
-from routing_engine.choice import select
+from operator_ui.cli.output import warn
+from routing_engine.choice import RECOMMENDED, default_warnings, select
 from routing_engine.goals import GOALS, Goal
 from routing_engine.model.plan import Plan
 from routing_engine.storage.plan_file import read_plan
@@ -19,13 +20,19 @@ def add_solution_argument(parser: argparse.ArgumentParser) -> None:
         "--solution",
         metavar="CHOICE",
         help="an index from 0, or a named point of the plan's goal. "
-        + " ".join(map(_landmarks_of, GOALS.values())),
+        f"For a replan: {RECOMMENDED}. " + " ".join(map(_landmarks_of, GOALS.values())),
     )
 
 
 def load_solution(arguments: argparse.Namespace) -> tuple[Plan, int]:
     plan = read_plan(arguments.plan)
-    return plan, select(plan, arguments.solution)
+    return plan, chosen_solution(plan, arguments.solution)
+
+
+def chosen_solution(plan: Plan, choice: str | None) -> int:
+    if choice is None:
+        warn(default_warnings(plan))
+    return select(plan, choice)
 
 
 def _landmarks_of(goal: Goal) -> str:
