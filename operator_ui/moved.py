@@ -12,6 +12,10 @@ MOVED = {
 RENAMED = {
     "api.serializers.runs": {"RunName": "api.serializers.renaming"},
     "reproduction.experiment": {"Routing": "reproduction.experiment:Method"},
-    "services.networks": {"set_risk_groups": "services.risk_groups"},
+    "services.networks": {
+        "set_risk_groups": "services.risk_groups",
+        "edit_flows": "services.flow_changes",
+        "EDITABLE_FLOW_FIELDS": "services.flow_changes",
+    },
     "services.runs": {"launch_replan": "services.replans"},
 }

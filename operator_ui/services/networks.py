@@ -1,4 +1,4 @@
-"""Storing and editing topologies and flow sets."""
+"""Storing topologies and flow sets."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,21 +13,17 @@ from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
 from operator_ui.models.jobs import seconds_ago
 from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series
 from operator_ui.services import audit, flow_rules
-from operator_ui.services.edits import SAVE_AGAIN
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
-from routing_engine.formats.parsing.draft import examples
 from routing_engine.model import network as engine
 from routing_engine.model.records import (
     Record,
     check_flow_limits,
-    flows_from_records,
     topology_to_record,
 )
 from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
 
-EDITABLE_FLOW_FIELDS = frozenset(engine.Flow.__dataclass_fields__) - {"id", "source", "target"}
 _SUPERSEDED_KEPT_S = 600
 
 
@@ -136,65 +132,6 @@ def replace_traffic(flow_set: FlowSet, traffic: engine.FlowSet | Series | Packed
     for name, value in _packed(traffic).store().items():
         setattr(flow_set, name, value)
     flow_set.save()
-
-
-@transaction.atomic
-def edit_flows(
-    flow_set: FlowSet, changes: dict[str, Record], user: User, seen: dict[str, Record] | None = None
-) -> FlowSet:
-    """Change fields of some flows; None puts a field back to its default.
-
-    `seen` has the same form, with the values as the user last saw them.
-    """
-    flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=flow_set.pk)
-    records = {record["id"]: record for record in Blob.read(flow_set.flows_id)["flows"]}
-    named = [*changes.items(), *(seen or {}).items()]
-    problems = [
-        f"there is no flow {flow_id!r}" for flow_id in dict(named) if flow_id not in records
-    ]
-    problems += [
-        f"flow {flow_id}: {field!r} is not one of {', '.join(sorted(EDITABLE_FLOW_FIELDS))}"
-        for flow_id, fields in named
-        for field in fields
-        if field not in EDITABLE_FLOW_FIELDS
-    ]
-    if flow_set.series_id and any("demand_mbps" in fields for fields in changes.values()):
-        problems.append("a series' demands are its samples; a variant can scale them")
-    if problems:
-        raise InputError(problems)
-    _check_flows_seen(records, seen or {})
-    edited = [record | changes.get(flow_id, {}) for flow_id, record in records.items()]
-    flows = flows_from_records(edited, network := flow_set.topology.load())
-    if any(flow.has_rules for flow in flows):
-        flow_rules.check_rules(flows, network, flow_set.load())
-    flow_set.flows = _pack_flows(flows).store()
-    flow_set.total_demand_mbps = sum(flow.demand_mbps for flow in flows)
-    flow_set.origin = FlowSet.Origin.EDITED
-    flow_set.save()
-    audit.record(user, "flow_set.edited", flow_set, flows_changed=len(changes))
-    return flow_set
-
-
-def _check_flows_seen(records: dict[str, Record], seen: dict[str, Record]) -> None:
-    def or_default(field: str, value: Any) -> Any:
-        default = engine.Flow.__dataclass_fields__[field].default
-        return value if value is not None else [] if default == () else default
-
-    unseen = [
-        (flow_id, field, now)
-        for flow_id, fields in seen.items()
-        for field, value in fields.items()
-        if (now := or_default(field, records[flow_id].get(field))) != or_default(field, value)
-    ]
-    if unseen:
-        theirs = examples(
-            f"{field} of flow {flow_id} to {'its default' if now in (None, []) else now}"
-            for flow_id, field, now in unseen
-        )
-        raise ConflictError(
-            f"Since you saw it, someone has changed {theirs}. {SAVE_AGAIN}",
-            flows={flow_id: records[flow_id] for flow_id, _, _ in unseen},
-        )
 
 
 @transaction.atomic

@@ -61,6 +61,18 @@ class Races:
             (standing,) = approved(client, topology)
             assert (first, sorted([*replaced, standing])) == (earlier, sorted(racing))
 
+    def test_flows_that_are_added_and_ended_together_are_none_of_them_lost(self, site):
+        """Each racer's request is sent twice, as after a timeout."""
+        client, ends = site.client, {"source": "A", "target": "B", "demand_mbps": 1}
+        topology = client.post("topologies/", network=topology_to_record(NETWORK))["id"]
+        old = [ends | {"id": f"old {racer}"} for racer in range(RACERS)]
+        route = f"flow-sets/{client.post('flow-sets/', topology=topology, flows=old)['id']}/flows/"
+        swaps = [{"end": [f"old {n}"], "add": [ends | {"id": f"new {n}"}]} for n in range(RACERS)]
+        answers = at_once(*(partial(client.request, "PATCH", route, each) for each in swaps * 2))
+        assert sorted(answer.status_code for answer in answers) == [200] * RACERS + [400] * RACERS
+        stored = sorted(flow["id"] for flow in client.get(route)["flows"])
+        assert stored == [f"new {racer}" for racer in range(RACERS)]
+
     def test_of_variants_made_current_together_one_is(self, site):
         """Each is asked for twice, as by a double click."""
         client = site.client

@@ -196,6 +196,19 @@ class GeneratedFlows(_NewFlowSet):
 
 class FlowChanges(Input):
     changes = serializers.DictField(
-        child=serializers.DictField(), help_text="New values by flow id; null restores a default."
+        child=serializers.DictField(),
+        required=False,
+        help_text="New values by flow id; null restores a default.",
     )
+    add = serializers.ListField(
+        child=serializers.DictField(),
+        required=False,
+        help_text="New flows, as in a new flow set. Each needs an `id`; if that is in use: 409.",
+    )
+    end = id_list(required=False, help_text="The ids of flows to remove.")
     seen = serializers.DictField(child=serializers.DictField(), required=False, help_text=SEEN_HELP)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if not attrs.keys() - {"seen"}:
+            raise serializers.ValidationError({"changes": "Give changes, add or end."})
+        return {"changes": {}} | attrs

@@ -17,7 +17,7 @@ from operator_ui.api.uploads.json_bodies import JsonBodyParser
 from operator_ui.api.uploads.requests import answer, upload_schema
 from operator_ui.api.views.base import Dataset, export_action, queried
 from operator_ui.models import FlowSet
-from operator_ui.services import exports, networks, sources
+from operator_ui.services import exports, flow_changes, sources
 from operator_ui.services.assessments import igp_loads
 from operator_ui.services.fit import fit_of
 
@@ -88,6 +88,6 @@ class FlowSetViewSet(Dataset):
     @extend_schema(request=serializers.FlowChanges)
     @flows.mapping.patch
     def edit_flows(self, request: Request, **_: Any) -> Response:
-        """Change some flows. Runs already launched keep the flows they were given."""
+        """Add, change or end some flows, all or none. Runs keep the flows they were given."""
         data = serializers.FlowChanges.read(request.data)
-        return self.show(networks.edit_flows(self.get_object(), user=self.user, **data).pk)
+        return self.show(flow_changes.edit_flows(self.get_object(), user=self.user, **data).pk)
