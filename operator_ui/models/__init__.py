@@ -7,7 +7,7 @@ from operator_ui.models.mappings import ColumnMapping
 from operator_ui.models.networks import FlowSet, Topology
 from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
 from operator_ui.models.states import KeptSolution, State
-from operator_ui.models.studies import Analysis, Simulation
+from operator_ui.models.studies import Analysis, FollowedSeries, Simulation
 from operator_ui.models.variants import Variant
 
 __all__ = [
@@ -21,6 +21,7 @@ __all__ = [
     "Blob",
     "ColumnMapping",
     "FlowSet",
+    "FollowedSeries",
     "InterimFront",
     "Job",
     "KeptSolution",

@@ -32,6 +32,7 @@ class Job(Authored):
         UPGRADES = "upgrades"
         ASSESSMENT = "assessment"
         UPLOAD = "upload"
+        FOLLOW = "follow"
 
     class Status(models.TextChoices):
         QUEUED = "queued"

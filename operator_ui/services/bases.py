@@ -1,10 +1,10 @@
 """A stored result's basis, in the words of every page and report."""
 
-from operator_ui.models import Assessment, Run
+from operator_ui.models import Assessment, FollowedSeries, Run
 from routing_engine.model.basis import NOT_RECORDED
 
 
-def basis_facts(result: Run | Assessment) -> list[tuple[str, str]]:
+def basis_facts(result: Run | Assessment | FollowedSeries) -> list[tuple[str, str]]:
     """A result of an earlier release kept no names, so it gets today's, and no version."""
     labels = result.labels
     labels = labels.changed(

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from operator_ui import stored_plans
 from operator_ui.errors import ConflictError
-from operator_ui.models import Assessment, Job, Solution, State
+from operator_ui.models import Assessment, FollowedSeries, Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from operator_ui.services.assessments import result_of
@@ -54,6 +54,10 @@ def of_assessment(assessment: Assessment) -> list[str]:
     if stale := list(stale_cautions(assessment, unedited_id)):
         cautions += [*(_on_todays_network(solution) if solution else ()), *stale]
     return [*cautions, *of_job(assessment)]
+
+
+def of_following(followed: FollowedSeries) -> list[str]:
+    return [*engine.removed_traffic(followed.labels), *stale_cautions(followed), *of_job(followed)]
 
 
 def of_job(job: Job) -> list[str]:

@@ -22,6 +22,7 @@ from operator_ui.models import (
     Batch,
     ColumnMapping,
     FlowSet,
+    FollowedSeries,
     Run,
     Simulation,
     Topology,
@@ -31,7 +32,9 @@ from operator_ui.models import (
 from operator_ui.services import audit, cascade
 from operator_ui.services.decisions import standing_approvals
 
-Deletable = Topology | FlowSet | Run | Simulation | Assessment | Variant | ColumnMapping
+Deletable = (
+    Topology | FlowSet | Run | Simulation | Assessment | FollowedSeries | Variant | ColumnMapping
+)
 
 SMALLEST_BATCH, FIRST_BATCH, LARGEST_BATCH = 5, 20, 500
 _STEP_S = 0.5
@@ -166,7 +169,11 @@ def _counts(item: Deletable) -> dict[str, int]:
 
 
 def _counted(counts: dict[str, int]) -> list[str]:
-    return [f"{n:,} {noun}{pluralize(n)}" for noun, n in counts.items() if n]
+    return [
+        f"{n:,} {noun}{'' if noun.endswith('series') else pluralize(n)}"
+        for noun, n in counts.items()
+        if n
+    ]
 
 
 def _decisions_lost(item: Deletable) -> list[str]:
@@ -234,16 +241,18 @@ def _runs_of(item: Deletable) -> QuerySet[Run]:
 def _dependants(item: Deletable) -> dict[str, QuerySet[Any]]:
     """Each kind stands before those that rest on it."""
     runs = _runs_of(item)
-    assessments = Q(solution__run__in=runs)
-    if isinstance(item, Topology | FlowSet):
-        assessments |= Q(pk__in=item.assessments.all())
+    # These have a network and traffic of their own, which need not be their run's.
+    studies = Q(solution__run__in=runs)
+    if isinstance(item, FlowSet):
+        studies |= Q(flow_set=item)
     if isinstance(item, Topology):
-        assessments |= Q(flow_set__topology=item)
+        studies |= Q(topology=item) | Q(flow_set__topology=item)
     return {
         "variant": item.variants.all() if isinstance(item, Topology) else Variant.objects.none(),
         "flow set": item.flow_sets.all() if isinstance(item, Topology) else FlowSet.objects.none(),
         "run": Run.objects.none() if isinstance(item, Run) else runs,
         "simulation": Simulation.objects.filter(run__in=runs),
         "what-if result": Analysis.objects.filter(solution__run__in=runs),
-        "assessment": Assessment.objects.filter(assessments),
+        "assessment": Assessment.objects.filter(studies),
+        "followed series": FollowedSeries.objects.filter(studies),
     }

@@ -47,10 +47,12 @@ def of_baseline(settings: SolveSettings, labels: BasisLabels) -> str:
 
 def method_of(run: Run) -> str:
     """How a run found its solutions, for a list of runs."""
-    if run.kind != Job.Kind.SOLVE:
-        return "Refinement" if run.kind == Job.Kind.REFINE else "Replan"
     goal, settings = GOALS.get(run.goal), run.settings
     algorithm = "Hybrid" if settings["algorithm"] == "hybrid" else settings["algorithm"].upper()
+    if run.kind == Job.Kind.REFINE:
+        return "Refinement"
+    if run.kind == Job.Kind.REPLAN:
+        return f"Replan, {algorithm}" if settings["algorithm"] in ("era", "hybrid") else "Replan"
     if run.is_baseline or not goal:
         return algorithm
     paths = f"{settings['path_algorithm'].upper()}, k = {settings['k']}"

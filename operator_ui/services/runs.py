@@ -156,7 +156,7 @@ def takes_series(settings: SolveSettings) -> bool:
 
 def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
     check_flow_limits(flows := inputs.flows)
-    _check_size(flows, settings)
+    check_size(flows, settings)
     return Run(
         kind=Job.Kind.SOLVE,
         queue=Queue.LONG,
@@ -180,7 +180,7 @@ def _on_inputs_of(run: Run, kind: Job.Kind, name: str) -> Run:
     return Run(kind=kind, queue=Queue.LONG, name=name[:NAME_LENGTH], **copied)
 
 
-def _check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
+def check_size(flows: engine.FlowSet, settings: SolveSettings) -> None:
     listed = not settings.is_baseline and settings.path_algorithm != "any"
     paths = len(flows) if not listed else listed_paths(flows, settings.k)
     if paths > (limit := site.JOB_LIMITS["run_paths"]):

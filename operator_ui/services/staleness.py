@@ -5,18 +5,21 @@ from dataclasses import fields
 from operator import attrgetter
 
 from operator_ui.errors import ConflictError
-from operator_ui.models import Assessment, Run, Variant
+from operator_ui.models import Assessment, FollowedSeries, Run, Variant
 from operator_ui.models.networks import load_flows, load_network
 from operator_ui.services.drift import changes_to_loads, less_failed
+from operator_ui.services.flow_rules import rules_on, with_kinds
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
 from routing_engine.support.wording import listed
 
+Result = Run | Assessment | FollowedSeries
+
 _all_but_demand = attrgetter(*(f.name for f in fields(engine.Flow) if f.name != "demand_mbps"))
 
 
-def stale_cautions(result: Run | Assessment, network_id: str | None = None) -> Iterator[str]:
+def stale_cautions(result: Result, network_id: str | None = None) -> Iterator[str]:
     """`network_id` is the network that it started from, where that is not its own."""
     try:
         changes = network_changes(result, network_id or result.network_id)
@@ -30,7 +33,7 @@ def stale_cautions(result: Run | Assessment, network_id: str | None = None) -> I
         yield f"“{result.flow_set}” has been edited since. These figures are for it as it was."
 
 
-def network_changes(result: Run | Assessment, network_id: str) -> list[Difference]:
+def network_changes(result: Result, network_id: str) -> list[Difference]:
     """From the result's network to the one that the same choices would give now."""
     topology, labels = result.topology, result.labels
     if network_id == topology.network_id and not labels.variant_name:
@@ -42,18 +45,28 @@ def network_changes(result: Run | Assessment, network_id: str) -> list[Differenc
         raise ConflictError(f"“{topology}” has a new version since, and the variant is deleted.")
     now = network_of(variant) if variant and not variant.promoted_at else topology.load()
     protect = (result.settings if isinstance(result, Run) else result.parameters).get("protect", ())
-    return changes_to_loads(load_network(network_id), less_failed(result, now), protect)
+    then, now = load_network(network_id), less_failed(result, now)
+    changes = changes_to_loads(then, now, ["groups"])
+    # Flows can be many, so they are read only if a risk group has changed.
+    if any(change.field == "risk_groups" for change in changes) and not (
+        "groups" in protect or any(flow.avoid for flow in load_flows(result.flows_id, None))
+    ):
+        return [change for change in changes if change.field != "risk_groups"]
+    return changes
 
 
-def flows_were_edited(result: Run | Assessment) -> bool:
+def flows_were_edited(result: Result) -> bool:
     """New samples of a series are no edit."""
     flow_set = result.flow_set
     if result.flows_id == flow_set.flows_id:
         return False
-    scale, nodes = result.labels.demand_scale or 1.0, load_network(result.network_id).node_index
+    network = load_network(result.network_id)
+    scale, nodes = result.labels.demand_scale or 1.0, network.node_index
+    # Rules are spelt anew for a variant or a later network, which is no edit.
+    present = rules_on(flow_set.load(), flow_set.topology.load(), network)
     then, now = (
-        {flow.id: flow for flow in flows if flow.source in nodes and flow.target in nodes}
-        for flows in (load_flows(result.flows_id, None), flow_set.load())
+        {f.id: with_kinds(f, network) for f in flows if f.source in nodes and f.target in nodes}
+        for flows in (load_flows(result.flows_id, None), present)
     )
     shared = then.keys() & now.keys()
     if any(_all_but_demand(then[flow]) != _all_but_demand(now[flow]) for flow in shared):
