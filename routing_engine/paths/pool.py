@@ -4,7 +4,7 @@ import numpy as np
 
 from routing_engine.model.path_table import NO_STEP
 from routing_engine.paths.dijkstra import NONE, Graph
-from routing_engine.support.compiled import compiled
+from routing_engine.support.compiled import compiled, inlined
 
 # A step's link, the step before it, the first that follows it, and the next with the same one
 # before it.
@@ -29,16 +29,26 @@ class PathPool:
 
     def add(self, tree_links: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """Return a tree's path to each target, or `NO_STEP` for one that it does not reach."""
-        if (needed := self._count + len(tree_links)) > len(self._steps):
-            grown = np.empty((needed * 3 // 2, 4), dtype=np.int32)
-            grown[: self._count] = self._steps[: self._count]
-            self._steps = grown
+        self._make_room(len(tree_links))
         via, step_at, trail = np.full((3, len(self._graph.relays)), NONE, dtype=np.int32)
         via[self._graph.head[tree_links]] = tree_links
         self._count = _add_paths(
             self._steps, self._count, via, self._graph.tail, targets, step_at, trail
         )
         return step_at[targets]
+
+    def add_listed(self, links: np.ndarray, starts: np.ndarray) -> np.ndarray:
+        """Return the path of each `links[starts[i]:starts[i + 1]]`, or `NO_STEP` if it is empty."""
+        self._make_room(len(links))
+        last_steps = np.empty(len(starts) - 1, dtype=np.int32)
+        self._count = _add_listed(self._steps, self._count, links, starts, last_steps)
+        return last_steps
+
+    def _make_room(self, more: int) -> None:
+        if (needed := self._count + more) > len(self._steps):
+            grown = np.empty((needed * 3 // 2, 4), dtype=np.int32)
+            grown[: self._count] = self._steps[: self._count]
+            self._steps = grown
 
 
 @compiled
@@ -58,13 +68,32 @@ def _add_paths(
             node, length = tail[via[node]], length + 1
         for back in range(length - 1, -1, -1):
             before, node = step_at[node], trail[back]
-            step = via[node] if before == NO_STEP else steps[before, _FIRST_AFTER]
-            while step != NO_STEP and steps[step, _LINK] != via[node]:
-                step = steps[step, _NEXT]
-            if step == NO_STEP:
-                step, count = count, count + 1
-                steps[step, _LINK], steps[step, _BEFORE] = via[node], before
-                steps[step, _FIRST_AFTER], steps[step, _NEXT] = NO_STEP, steps[before, _FIRST_AFTER]
-                steps[before, _FIRST_AFTER] = step
-            step_at[node] = step
+            step_at[node] = _step_after(steps, count, before, via[node])
+            count += step_at[node] == count
     return count
+
+
+@compiled
+def _add_listed(
+    steps: np.ndarray, count: int, links: np.ndarray, starts: np.ndarray, last_steps: np.ndarray
+) -> int:
+    for path in range(len(last_steps)):
+        last_steps[path] = NO_STEP
+        for hop in range(starts[path], starts[path + 1]):
+            last_steps[path] = _step_after(steps, count, last_steps[path], links[hop])
+            count += last_steps[path] == count
+    return count
+
+
+@inlined
+def _step_after(steps: np.ndarray, count: int, before: int, link: int) -> int:
+    """One that is not there yet becomes step number `count`."""
+    step = link if before == NO_STEP else steps[before, _FIRST_AFTER]
+    while step != NO_STEP and steps[step, _LINK] != link:
+        step = steps[step, _NEXT]
+    if step == NO_STEP:
+        step = count
+        steps[step, _LINK], steps[step, _BEFORE] = link, before
+        steps[step, _FIRST_AFTER], steps[step, _NEXT] = NO_STEP, steps[before, _FIRST_AFTER]
+        steps[before, _FIRST_AFTER] = step
+    return step

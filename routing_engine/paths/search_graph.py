@@ -1,5 +1,7 @@
 """A topology as the simple sparse graph that SciPy's path searches need."""
 
+from collections.abc import Container
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -15,10 +17,11 @@ class SearchGraph:
     """Paths here are lists of link positions in `topology.links`.
 
     A parallel link detours through a vertex of its own. A terminal is two vertices, one to leave
-    and one to reach, so that no path can relay through it. Links with no capacity are left out.
+    and one to reach, so that no path can relay through it. Links with no capacity are left out,
+    and so are the `closed` ones.
     """
 
-    def __init__(self, topology: Topology) -> None:
+    def __init__(self, topology: Topology, closed: Container[int] = ()) -> None:
         self.topology = topology
         self.departure = topology.node_index
         self.arrival = dict(self.departure)
@@ -31,7 +34,7 @@ class SearchGraph:
         self.switch_links_out = dict.fromkeys(self.departure, 0)
         self.switch_links_in = dict.fromkeys(self.departure, 0)
         for position, link in enumerate(topology.links):
-            if link.capacity_mbps <= 0 or link.source == link.target:
+            if link.capacity_mbps <= 0 or link.source == link.target or position in closed:
                 continue
             self.switch_links_out[link.source] += not topology.node(link.target).terminal
             self.switch_links_in[link.target] += not topology.node(link.source).terminal

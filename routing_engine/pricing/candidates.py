@@ -16,15 +16,15 @@ class CandidateFinder(PathFinder):
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem, problem.reachable)
-        self._path_kind = np.searchsorted(self.ack_ratios, problem.flow_ack_ratio)[
-            problem.path_flow
-        ]
+        self._path_kind = self.flow_kind[problem.path_flow]
 
     def search(self, link_costs: Floats) -> Iterator[Search]:
         problem, count = self.problem, len(self.group_kind)
         if not count:
             return
-        costs = np.choose(self._path_kind, [problem.table.along(row) for row in link_costs])
+        costs = problem.table.along(link_costs[0])
+        for kind in range(1, len(link_costs)):
+            np.copyto(costs, problem.table.along(link_costs[kind]), where=self._path_kind == kind)
         least = np.zeros(len(problem.flows))
         least[problem.reachable] = np.minimum.reduceat(
             costs, problem.flow_start[:-1][problem.reachable]

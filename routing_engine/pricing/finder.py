@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.model.path_table import NO_STEP, links_of
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 
 NO_PATH = NO_STEP
@@ -40,34 +40,45 @@ class PathRates:
 class PathFinder(ABC):
     """Finds every flow's cheapest path. One search serves a group: a source's flows of one kind.
 
-    Flows are of one kind if their acknowledgements are alike. Here they stand in the groups' order.
+    Flows are of one kind if their class and their acknowledgements are alike, and those of a group
+    are also of one `batch`. Here they stand in the groups' order, which is by rising batch.
 
-    Group g is `flows[group_start[g]:group_start[g + 1]]`, at `ack_ratios[group_kind[g]]`.
+    Group g is `flows[group_start[g]:group_start[g + 1]]`, at `ack_ratios[group_kind[g]]` and of
+    the class `kind_rank[group_kind[g]]`.
     """
 
-    def __init__(self, problem: Problem, routed: np.ndarray) -> None:
+    def __init__(self, problem: Problem, routed: np.ndarray, batch: Ints | int = 0) -> None:
         self.problem = problem
-        self.ack_ratios, kind = np.unique(problem.flow_ack_ratio, return_inverse=True)
-        key = problem.flow_ends[0] * len(self.ack_ratios) + kind
+        ratios, ratio = np.unique(problem.flow_ack_ratio, return_inverse=True)
+        kinds, self.flow_kind = np.unique(
+            problem.class_rank * len(ratios) + ratio, return_inverse=True
+        )
+        self.kind_rank, self.ack_ratios = kinds // len(ratios), ratios[kinds % len(ratios)]
+        node_count = len(problem.topology.nodes)
+        key = (batch * node_count + problem.flow_ends[0]) * len(kinds) + self.flow_kind
         self.flows = np.flatnonzero(routed)[np.argsort(key[routed], kind="stable")]
         keys, first = np.unique(key[self.flows], return_index=True)
         self.group_start = np.append(first, len(self.flows))
-        self.group_source, self.group_kind = np.divmod(keys, len(self.ack_ratios))
+        places, self.group_kind = np.divmod(keys, len(kinds))
+        self.group_batch, self.group_source = np.divmod(places, node_count)
 
-    def link_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
-        """What 1 Mbps pays on each link, its acknowledgements included: a row for each kind."""
+    def link_costs(self, delay_weight: float | Floats, link_prices: Floats) -> Floats:
+        """What 1 Mbps pays on each link, its acknowledgements included: a row for each kind.
+
+        The weight is for all kinds, or there is one for each.
+        """
         back = self.problem.reversal.T @ link_prices
-        own = delay_weight * self.problem.link_delay_ms + link_prices
+        own = np.reshape(delay_weight, (-1, 1)) * self.problem.link_delay_ms + link_prices
         return own + self.ack_ratios[:, None] * back
 
-    def least_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
+    def least_costs(self, delay_weight: float | Floats, link_prices: Floats) -> Floats:
         """What 1 Mbps of each of the problem's flows pays at least; infinite with no path."""
         costs = np.full(len(self.problem.flows), np.inf)
         for search in self.search(self.link_costs(delay_weight, link_prices)):
             costs[self.flows[search.flows]] = search.distance
         return costs
 
-    def distances(self, delay_weight: float, link_prices: Floats) -> Floats:
+    def distances(self, delay_weight: float | Floats, link_prices: Floats) -> Floats:
         """As `least_costs`, with 0 where there is no path."""
         return np.nan_to_num(self.least_costs(delay_weight, link_prices), posinf=0)
 

@@ -1,4 +1,4 @@
-"""Routing over any paths, by shortest-path trees."""
+"""Routing over any paths that the flows' rules allow, for most by shortest-path trees."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
@@ -12,6 +12,7 @@ from routing_engine.model.problem import Problem
 from routing_engine.paths.dijkstra import graph_of, grow_trees, load_trees
 from routing_engine.paths.pool import PathPool
 from routing_engine.pricing.finder import NO_PATH, PathFinder, PathRates, Search
+from routing_engine.pricing.ruled import RuledPaths
 from routing_engine.support.threads import Threads
 
 _TREE_NODES_AT_ONCE = 1_000_000
@@ -20,18 +21,23 @@ _TREE_NODES_AT_ONCE = 1_000_000
 class AnyPathFinder(PathFinder):
     """Any paths at all: a group follows its source's tree. The problem's own paths play no part.
 
+    Flows that avoid the same links share a tree. Those with a limit on delay or with tunnels come
+    last, and each has a path of its own.
+
     Flows with acknowledgements keep off the links that block those, as no utilisation fits them.
     """
 
     def __init__(self, problem: Problem) -> None:
         source, target = problem.flow_ends
-        super().__init__(problem, source != target)
         self._graph = graph_of(problem.topology)
+        self._rules = RuledPaths(problem, self._graph)
+        super().__init__(problem, source != target, self._rules.flow_batch)
         self._pool, self._link_ids = PathPool(self._graph), tuple(problem.topology.link_index)
         self._targets = target[self.flows].astype(np.int32)
         self._flow_group = np.repeat(np.arange(len(self.group_kind)), np.diff(self.group_start))
+        self._tree_count = int(np.searchsorted(self.group_batch, self._rules.tree_batches))
 
-    def link_costs(self, delay_weight: float, link_prices: Floats) -> Floats:
+    def link_costs(self, delay_weight: float | Floats, link_prices: Floats) -> Floats:
         refused = np.outer(self.ack_ratios > 0, self.problem.blocks_acks)
         return np.where(refused, np.inf, super().link_costs(delay_weight, link_prices))
 
@@ -41,11 +47,15 @@ class AnyPathFinder(PathFinder):
 
     def search(self, link_costs: Floats) -> Iterator[Search]:
         """Run Dijkstra's algorithm from each group's source, for many groups at a time."""
-        count, size = len(self.group_kind), _TREE_NODES_AT_ONCE // len(self._graph.relays)
-        for first in range(0, count, size):
-            yield self._search(slice(first, min(first + size, count)), link_costs)
+        size = _TREE_NODES_AT_ONCE // len(self._graph.relays)
+        trees, count = self._tree_count, len(self.group_kind)
+        for start, end, search in ((0, trees, self._search), (trees, count, self._search_ruled)):
+            for first in range(start, end, size):
+                yield search(slice(first, min(first + size, end)), link_costs)
 
     def paths(self, group: int, recalled: np.ndarray) -> np.ndarray:
+        if group >= self._tree_count:
+            return recalled
         first, end = self.group_start[group : group + 2]
         return self._pool.add(recalled, self._targets[first:end])
 
@@ -108,7 +118,10 @@ class AnyPathFinder(PathFinder):
     def _search(self, groups: slice, link_costs: Floats) -> Search:
         graph, shape = self._graph, (groups.stop - groups.start, len(self._graph.relays))
         distance, (via, order) = np.empty(shape), np.empty((2, *shape), dtype=np.int32)
-        rows = self.group_source[groups], self.group_kind[groups], distance, via, order
+        cost_row, link_costs = self._rules.open_costs(
+            link_costs, self.group_kind[groups], self.group_batch[groups]
+        )
+        rows = self.group_source[groups], cost_row, distance, via, order
         with Threads(shape[0] * len(graph.out_link)) as threads:
             threads.over_rows(grow_trees, rows, graph, link_costs)
         flows = slice(self.group_start[groups.start], self.group_start[groups.stop])
@@ -124,7 +137,22 @@ class AnyPathFinder(PathFinder):
 
         return Search(groups, flows, distance.ravel()[cells], carry)
 
+    def _search_ruled(self, groups: slice, link_costs: Floats) -> Search:
+        flows = slice(self.group_start[groups.start], self.group_start[groups.stop])
+        start = self.group_start[groups.start : groups.stop + 1] - flows.start
+        own = self.flows[flows]
+        distance, links, hops = self._rules.cheapest(own, start, self.flow_kind[own], link_costs)
+
+        def carry(rates_mbps: Floats) -> tuple[sparse.csr_array, Callable[[int], np.ndarray]]:
+            shape = len(own), len(self._graph.tail)
+            crossings = sparse.csr_array((np.ones(len(links)), links, hops), shape)
+            loads = sparse.csr_array((rates_mbps, np.arange(len(own)), start)) @ crossings
+            paths = self._pool.add_listed(links, hops)
+            return loads, lambda place: paths[start[place] : start[place + 1]].copy()
+
+        return Search(groups, flows, distance, carry)
+
 
 def quickest_paths(problem: Problem) -> PathTable:
-    """A path of the least delay for each of the problem's flows that has any."""
+    """A path of the least delay for each of the problem's flows that has any within its rules."""
     return AnyPathFinder(problem).table([])[0]
