@@ -42,6 +42,7 @@ from .formats import (
     parse_network,
     read_flows,
     read_network,
+    read_tunnels,
     to_graphml,
     to_lgf,
 )
@@ -145,6 +146,7 @@ __all__ = [
     "read_flows",
     "read_network",
     "read_plan",
+    "read_tunnels",
     "refine",
     "replan",
     "route_changes",

@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -13,6 +14,7 @@ from operator_ui.cli.network_options import (
     import_network,
     labels_of,
     one_matrix,
+    read_options,
 )
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.stopping import stoppable
@@ -21,6 +23,8 @@ from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import solution_cautions
+from routing_engine.formats import Imported, parse_tunnels
+from routing_engine.formats.archive import file_bytes
 from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.model.failures import PROTECTIONS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
@@ -45,6 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         dest="path_algorithm",
         choices=get_args(PathChoice),
         help="default: ksp; with any, the LP generates them",
+    )
+    add(
+        "--candidates",
+        type=Path,
+        metavar="FILE",
+        help="a table of flow and nodes or links; a flow that it names uses only those paths",
     )
     add("-k", type=int, help="candidate paths for each flow (default: 5)")
     acks = parser.add_mutually_exclusive_group().add_argument
@@ -164,6 +174,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     imported = import_network(arguments)
+    if arguments.candidates and imported.flows:
+        imported = _with_tunnels(imported, arguments)
     is_whole = goal_named(settings.goal).plans_for_series(settings)
     traffic, notes = (all_traffic if is_whole else one_matrix)(imported, arguments)
     if not imported.flows:
@@ -188,6 +200,17 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_INTERRUPTED if interrupted.is_set() else 0
 
 
+def _with_tunnels(imported: Imported, arguments: argparse.Namespace) -> Imported:
+    path, series = arguments.candidates, imported.series
+    flows = series.flows if series else imported.flows
+    table = file_bytes(path), str(path)
+    found = parse_tunnels(*table, imported.topology, flows, read_options(arguments))
+    if series:
+        series = replace(series, flows=found.flows)
+        found = replace(found, flows=series.matrix()[0], series=series)
+    return imported.with_flows(found)
+
+
 def _summarise(plan: Plan) -> None:
     report, goal = plan.report, goal_of(plan)
     for note in report["notes"]:
@@ -197,7 +220,8 @@ def _summarise(plan: Plan) -> None:
         say(f"{len(plan.solutions)} solutions. At {choice.default_point(plan)}:")
     say(describe_solution(plan, plan.solutions[choice.select(plan)]))
     if most_mbps := report.get("unconstrained_throughput_mbps"):
-        say(f"Any paths, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
+        paths = "Any paths that the rules allow" if "rules" in report else "Any paths"
+        say(f"{paths}, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
     if igp := report.get("igp"):
         figures = goal.headline.format(x=goal.x.written(igp[0]), y=goal.y.written(igp[1]))
         say(f"The IGP has {figures}.")

@@ -1,5 +1,6 @@
 """Reading and writing networks and flows. A file's format is recognised from its content."""
 
+from routing_engine.formats.candidates import parse_tunnels, read_tunnels
 from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.reading import (
     Imported,
@@ -22,8 +23,10 @@ __all__ = [
     "nodes_csv",
     "parse_flows",
     "parse_network",
+    "parse_tunnels",
     "read_flows",
     "read_network",
+    "read_tunnels",
     "to_graphml",
     "to_lgf",
 ]

@@ -1,14 +1,19 @@
 """From a draft's flows to checked flows on a topology."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
+from routing_engine.formats.building.avoided import AvoidedNames
+from routing_engine.formats.building.tunnels import own_tunnels
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.steps import in_steps
 from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Flow, FlowSet, PathAlgorithm, Protocol, Topology
+from routing_engine.model.rules import avoided_element
 from routing_engine.model.run_settings import MAX_K
 
 _PROTOCOLS: dict[str, Protocol] = {
@@ -29,6 +34,7 @@ _OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
     "end_s": lambda values, field: values.amount(field, per=1000) or None,
     "packet_bytes": lambda values, field: values.whole_number(field, 1, _MAX_PACKET_BYTES),
 }
+_RULES = frozenset(("max_delay", "avoid", "tunnels"))
 
 
 def build_flows(draft: Draft, topology: Topology) -> FlowSet:
@@ -38,11 +44,13 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     ids = stated_ids(entries, "flow")
     numbers = unused_numbers(set(ids), start=1)
     rows = in_steps(zip(entries, ids, strict=True), len(ids), "Checking flows", (0.4, 1))
+    avoided = AvoidedNames(topology, finder, draft)
     flows = [
-        flow
+        flow if _RULES.isdisjoint(values.fields) else _ruled(flow, values, avoided, topology)
         for values, flow_id in rows
         if (flow := _flow(values, flow_id or next(numbers), finder))
     ]
+    _doubt_rules([flow for flow in flows if flow.has_rules], topology, draft)
     if local := [topology.node(flow.source).name for flow in flows if flow.source == flow.target]:
         draft.warn(
             f"Left out {counted(len(local), 'flow')} from a node to itself: {examples(local)}."
@@ -64,3 +72,25 @@ def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:
     if flow.end_s is not None and flow.end_s <= flow.start_s:
         values.problem(f"the flow ends at {flow.end_s:g} s, which is not after its start")
     return flow if source and target else None
+
+
+def _ruled(flow: Flow, values: Values, avoided: AvoidedNames, topology: Topology) -> Flow:
+    return replace(
+        flow,
+        max_delay_ms=values.amount("max_delay"),
+        avoid=avoided.read(values),
+        tunnels=own_tunnels(values, flow, topology),
+    )
+
+
+def _doubt_rules(flows: list[Flow], topology: Topology, draft: Draft) -> None:
+    def avoids_an_end(flow: Flow) -> bool:
+        ends = ("node", flow.source), ("node", flow.target)
+        return any(avoided_element(topology, name) in ends for name in flow.avoid)
+
+    if stuck := [name_ends(topology, flow) for flow in flows if avoids_an_end(flow)]:
+        draft.doubt(f"A flow that avoids one of its own ends has no path: {examples(stuck)}.")
+    if stuck := [name_ends(topology, flow) for flow in flows if flow.max_delay_ms == 0]:
+        draft.doubt(
+            f"A delay of 0 ms is read as a limit; for none, empty the cell: {examples(stuck)}."
+        )

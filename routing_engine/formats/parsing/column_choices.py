@@ -46,6 +46,8 @@ MEANINGS: dict[Kind, dict[str, str]] = {
         "protocol": "Protocol",
         "priority": "Priority",
         "min_share": "Guaranteed share",
+        "max_delay": "Limit on delay, one way",
+        "avoid": "Nodes, links or risk groups to avoid",
     },
     "nodes": {
         "id": "Node id",
@@ -71,6 +73,7 @@ UNITS = {
     "demand": (*_RATES, "bytes/min", "bytes/5min", "bytes/h", "bytes/day"),
     "delay": TIME_UNITS,
     "round_trip": TIME_UNITS,
+    "max_delay": TIME_UNITS,
     "length": ("km", "m", "mi"),
 }
 _FORM = re.compile(r"(?:(links|flows|nodes):)?(.+)=\s*(\w+)\s*(?::\s*(.*?)\s*)?", re.DOTALL)

@@ -85,6 +85,10 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "start_s": "starts start starttime",
         "end_s": "ends end endtime stop",
         "packet_bytes": "packetbytes packetsize",
+        "max_delay": "maxdelay maximumdelay maxlatency maximumlatency delaylimit latencylimit "
+        "delaybudget latencybudget",
+        "avoid": "avoid avoids",
+        "tunnels": "tunnellinks",
     },
 }
 _FIELDS = {
@@ -100,6 +104,7 @@ DIMENSIONS: dict[str, Dimension] = {
     "demand": "rate",
     "delay": "time",
     "round_trip": "time",
+    "max_delay": "time",
     "start_s": "time",
     "end_s": "time",
     "length": "length",

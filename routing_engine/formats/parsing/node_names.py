@@ -50,6 +50,7 @@ class NodeFinder:
         )
         self._found: dict[str, list[str]] = {}
         self._faults: dict[str, str] = {}
+        self._nearest: dict[str, str] = {}
         clashes = [
             name
             for name in used
@@ -67,10 +68,25 @@ class NodeFinder:
             return None
         if len(matches := self.named(name)) == 1:
             return matches[0]
-        if name not in self._faults:
-            self._faults[name] = self._fault(name, matches)
-        values.problem(self._faults[name])
+        values.problem(self.fault(name))
         return None
+
+    def fault(self, name: str) -> str:
+        """Say why this is not the name of one node."""
+        if name not in self._faults:
+            self._faults[name] = self._fault(name, self.named(name))
+        return self._faults[name]
+
+    def nearest(self, name: str, others: Collection[str] = ()) -> str | None:
+        """The most alike of the nodes' names and these others, unless too many have been sought."""
+        if name not in self._nearest:
+            if len(self._nearest) * len(self._nodes) > _MAX_COMPARISONS or not self._nodes:
+                return None
+            spellings = {folded(known): known for known in (*self._ids, *self._labels, *others)}
+            nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.6)
+            nearest = nearest or difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0)
+            self._nearest[name] = spellings[nearest[0]]
+        return self._nearest[name]
 
     def named(self, name: str) -> list[str]:
         """Return the ids of all the nodes that the name could mean."""
@@ -95,12 +111,9 @@ class NodeFinder:
             return f"in place of a node's name is {fault}"
         if matches:
             return f"{shown(name)} names {len(matches)} nodes; use an id: {examples(matches)}"
-        if len(self._faults) * len(self._nodes) > _MAX_COMPARISONS or not self._nodes:
+        if (nearest := self.nearest(name)) is None:
             return f"unknown node {shown(name)}"
-        spellings = {folded(known): known for known in (*self._ids, *self._labels)}
-        nearest = difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0.6)
-        nearest = nearest or difflib.get_close_matches(folded(name), spellings, n=1, cutoff=0)
-        return f"unknown node {shown(name)}; the nearest name is {shown(spellings[nearest[0]])}"
+        return f"unknown node {shown(name)}; the nearest name is {shown(nearest)}"
 
 
 def _by_address(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, list[str]]:

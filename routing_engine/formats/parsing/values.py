@@ -22,6 +22,7 @@ UNIT_OPTIONS = {
     "demand": "demand_unit",
     "delay": "delay_unit",
     "round_trip": "delay_unit",
+    "max_delay": "delay_unit",
 }
 _FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "1", "x"), True),

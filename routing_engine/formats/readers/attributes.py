@@ -26,6 +26,8 @@ def named_values(attributes: Mapping[str, Any], kind: Kind, draft: Draft) -> dic
     ranks: dict[str, int] = {}
     for name, value in attributes.items():
         found = meaning(name, kind)
+        if kind == "flows" and name == "tunnels" and isinstance(value, list):
+            found = meaning("tunnel_links", kind)  # as a plan has them
         if choices and (choice := choice_for(choices, name, None, kind)):
             found = chosen_meaning(choice, name)
             draft.columns_used.add(choice.text)

@@ -17,6 +17,7 @@ from routing_engine.formats.tables.suggestions import likeliest
 from routing_engine.formats.tables.time_columns import TimeColumns, find_time, time_cell
 
 _UNIT_WORDS = {"unit", "units", "uom"}
+_LIMIT_WORDS = {"max", "maximum", "limit", "budget", "bound", "sla"}
 _EITHER_ORDER = ("coordinates", "coords", "position")
 _PAIR = re.compile(r"\(?-?\d{1,3}\.\d+\s*,\s*-?\d{1,3}\.\d+\)?")
 _MEMBERS = re.compile(
@@ -82,6 +83,8 @@ def settle_columns(
     if header.kind == "links" and not draft.fills_in:
         _doubt_statuses(unused, header, below, draft)
         _doubt_bundles(unused, header, below, draft)
+    elif header.kind == "flows":
+        _doubt_rules(unused, header, draft)
     return Columns(columns, has_units_row)
 
 
@@ -242,6 +245,17 @@ def _doubt_statuses(unused: list[int], header: Header, below: Sequence[Row], dra
             draft.doubt(
                 f"Every row is read as a working link, though some have the status "
                 f"{shown(status)}. Take out those that carry no traffic."
+            )
+
+
+def _doubt_rules(unused: list[int], header: Header, draft: Draft) -> None:
+    for heading in (header.headings[position] for position in unused):
+        words = set(words_of(heading))
+        is_limit = words & {"delay", "latency"} and words & _LIMIT_WORDS
+        if is_limit or words & {"avoid", "avoided", "exclude", "excluded"}:
+            flag = as_flag(heading, "max_delay" if is_limit else "avoid")
+            draft.doubt(
+                f"{shown(heading)} looks like a rule on paths, and is not used. To use it: {flag}."
             )
 
 

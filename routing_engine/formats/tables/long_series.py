@@ -18,7 +18,7 @@ from routing_engine.formats.tables.sheet import Row, Sheet, row_values
 from routing_engine.formats.tables.time_columns import TimeColumns, time_cell
 
 _NOT_OF_THE_FLOW = ("id", "demand", "demand_unit", "source_label", "target_label")
-_NUMERIC = ("min_share", "start_s", "end_s", "packet_bytes")
+_NUMERIC = ("min_share", "start_s", "end_s", "packet_bytes", "max_delay")
 
 
 def varies_in_time(

@@ -1,6 +1,7 @@
 """Nodes, links and flows as flat records for the writers, under names that the readers know."""
 
-from routing_engine.model.network import FlowSet, Link, Node, Topology
+from routing_engine.formats.parsing.name_lists import HOP, as_cell
+from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
 from routing_engine.model.records import Record, to_record
 
 # Fields whose own names could head some other column in an operator's table.
@@ -40,6 +41,16 @@ def link_records(topology: Topology) -> list[Record]:
         records.append(link_record(links[index]) | ({} if two_way else {"one_way": True}))
         index += 2 if two_way else 1
     return records
+
+
+def flat_flow_record(flow: Flow) -> Record:
+    """With its lists as text. In an operator's table, "tunnels" could head a count of them."""
+    record = to_record(flow)
+    if flow.avoid:
+        record["avoid"] = as_cell(flow.avoid)
+    if record.pop("tunnels", None):
+        record["tunnel_links"] = as_cell(map(HOP.join, flow.tunnels))
+    return record
 
 
 def flow_records(flows: FlowSet) -> list[Record]:

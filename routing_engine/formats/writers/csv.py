@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_LINES
 from routing_engine.formats.parsing.spreadsheet import csv_text
-from routing_engine.formats.writers.columns import flow_records, link_records, node_records
+from routing_engine.formats.writers.columns import flat_flow_record, link_records, node_records
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series, iso_time
@@ -50,7 +50,7 @@ def series_csv(series: Series, topology: Topology) -> str:
 
 
 def _labelled(flows: FlowSet, topology: Topology) -> list[Record]:
-    records = flow_records(flows)
+    records = list(map(flat_flow_record, flows))
     for record in records:
         for end in ("source", "target"):
             if label := topology.node(record[end]).label:

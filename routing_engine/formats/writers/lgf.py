@@ -4,12 +4,19 @@ import re
 from collections.abc import Iterator, Sequence
 
 from routing_engine.formats.readers.lgf import STANDARD_PACKET_BYTES
-from routing_engine.formats.writers.columns import headed_record, link_record
+from routing_engine.formats.writers.columns import flat_flow_record, headed_record, link_record
 from routing_engine.model.network import Flow, FlowSet, Node, Topology
-from routing_engine.model.records import Record, to_record
+from routing_engine.model.records import Record
 
-_BARE = re.compile(r"[\w.+:-]+|\([\w.+,-]+\)")
-_NAMED_FLOW_FIELDS = ("priority", "min_share", "path_algorithm")
+_BARE = re.compile(r"(?:\w+=)?[\w.+:-]+|\([\w.+,-]+\)")
+_NAMED_FLOW_FIELDS = (
+    "priority",
+    "min_share",
+    "path_algorithm",
+    "max_delay_ms",
+    "avoid",
+    "tunnel_links",
+)
 
 
 def to_lgf(topology: Topology, flows: FlowSet = ()) -> str:
@@ -58,10 +65,11 @@ def _flow_line(flow: Flow) -> str:
     columns += [flow.protocol[0].upper(), flow.start_s or 0, flow.end_s or 0]
     if flow.k is not None:
         columns.append(flow.k)
-    named = {name: value for name, value in to_record(flow).items() if name in _NAMED_FLOW_FIELDS}
+    record = flat_flow_record(flow)
+    named = {name: value for name, value in record.items() if name in _NAMED_FLOW_FIELDS}
     if str(flow.packet_bytes) == STANDARD_PACKET_BYTES:
         named["packet_bytes"] = flow.packet_bytes
-    return "\t".join([_line(columns), *(f"{name}={value}" for name, value in named.items())])
+    return _line([*columns, *(f"{name}={value}" for name, value in named.items())])
 
 
 def _line(values: Sequence[object]) -> str:
