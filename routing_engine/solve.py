@@ -10,6 +10,7 @@ from routing_engine.model.records import check_routable
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series
 from routing_engine.routings.baselines import baseline_plan
+from routing_engine.routings.rule_report import report_rules
 from routing_engine.settings import SolveSettings
 from routing_engine.support.compatibility import stand_for_function
 from routing_engine.support.progress import SILENT, Monitor
@@ -40,6 +41,8 @@ def solve(
     settings = goal.settled(settings)
     own = goal.typed(settings)
     check_routable(flows.flows if isinstance(flows, Series) else flows, topology)
+    if not settings.is_baseline:
+        goal.check_rules(flows)
     started, notes = time.perf_counter(), []
     if isinstance(flows, Series) and goal.plan_series and goal.plans_for_series(settings):
         plan = goal.plan_series(topology, flows, own, monitor)
@@ -52,13 +55,20 @@ def solve(
     plan = replace(goal.measured(plan), settings=settings.to_record() | plan.settings)
     for solution in plan.solutions:
         goal.gap(solution)  # raises if its bound is wrong
-    plan.report["notes"] = [*notes, *_unreachable_note(plan), *plan.report.get("notes", ())]
+    of_rules = report_rules(plan)
+    plan.report["notes"] = [
+        *notes,
+        *_unreachable_note(plan),
+        *of_rules,
+        *plan.report.get("notes", ()),
+    ]
     plan.report["seconds"] = round(time.perf_counter() - started, 3)
     return plan
 
 
 def _unreachable_note(plan: Plan) -> list[str]:
-    if not (unreachable := plan.report["unreachable_flows"]):
+    ruled_out = set(plan.report.get("rules", {}).get("without_path", ()))
+    if not (unreachable := [x for x in plan.report["unreachable_flows"] if x not in ruled_out]):
         return []
     named = ", ".join(unreachable[:_FLOWS_NAMED] + ["..."] * (len(unreachable) > _FLOWS_NAMED))
     return [f"Flows with no path, which carry nothing ({len(unreachable)}): {named}."]

@@ -17,7 +17,7 @@ from routing_engine.formats.archive import (
     zip_members,
 )
 from routing_engine.formats.building.doubts import doubt_demands
-from routing_engine.formats.building.flows import build_flows
+from routing_engine.formats.building.flows import build_flows, rules_given
 from routing_engine.formats.building.review import (
     is_about_guesses,
     review_flows,
@@ -42,7 +42,8 @@ from routing_engine.model.series import Series
 class ImportedFlows:
     """Flows read from a file of their own, and every assumption made in reading them.
 
-    Where the file is a `series`, `flows` are those of its busiest sample.
+    Where the file is a `series`, `flows` are those of its busiest sample. `rules_given` are the
+    fields of rules on paths that it speaks for, if only by an empty column.
     """
 
     flows: FlowSet
@@ -50,6 +51,7 @@ class ImportedFlows:
     format: str
     series: Series | None = None
     columns_used: frozenset[str] = frozenset()
+    rules_given: frozenset[str] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,8 @@ class Imported:
     """A network, the flows that came with it, and every assumption made in reading them.
 
     Warnings that begin "Check:" come first: they are doubts that would change the answer.
-    `columns_used` are those of the options' `columns` that applied.
+    `columns_used` are those of the options' `columns` that applied. `rules_given` is as in
+    `ImportedFlows`.
     """
 
     topology: Topology
@@ -66,6 +69,7 @@ class Imported:
     format: str
     series: Series | None = None
     columns_used: frozenset[str] = frozenset()
+    rules_given: frozenset[str] = frozenset()
 
     def with_flows(self, found: ImportedFlows) -> "Imported":
         """Return this network with other flows, and the warnings of both."""
@@ -75,6 +79,7 @@ class Imported:
             warnings=doubts_first(self.warnings + found.warnings),
             series=found.series,
             columns_used=self.columns_used | found.columns_used,
+            rules_given=found.rules_given,
         )
 
     def with_topology(
@@ -198,7 +203,8 @@ def build_network(draft: Draft) -> Imported:
     if not topology.links:
         raise InputError(f"{draft.file_name}: no link joins two different nodes")
     warnings = doubts_first([*draft.warnings, *review_topology(topology), *remarks])
-    return Imported(topology, flows, warnings, draft.format, series, frozenset(draft.columns_used))
+    used, rules = frozenset(draft.columns_used), rules_given(draft, flows)
+    return Imported(topology, flows, warnings, draft.format, series, used, rules)
 
 
 def _from_members(
@@ -218,7 +224,8 @@ def _build_flows(draft: Draft, topology: Topology) -> ImportedFlows:
         found = "links, but no flows" if draft.links else "no flows"
         raise InputError(f"{draft.file_name}: the file holds {found} between different nodes")
     warnings = doubts_first([*draft.warnings, *remarks])
-    return ImportedFlows(flows, warnings, draft.format, series, frozenset(draft.columns_used))
+    used, rules = frozenset(draft.columns_used), rules_given(draft, flows)
+    return ImportedFlows(flows, warnings, draft.format, series, used, rules)
 
 
 def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, list[str]]:

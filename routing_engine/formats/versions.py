@@ -77,7 +77,7 @@ def _with_earlier_nodes(topology: Topology, earlier: Topology) -> Topology:
 def _with_earlier_links(
     topology: Topology, earlier: Topology, options: ReadOptions
 ) -> tuple[Topology, list[str]]:
-    was = _earlier_links(topology, earlier)
+    was = earlier_links(topology, earlier)
     ids, taken = {}, {*earlier.link_index, *topology.link_index}
     for link in topology.links:
         ids[link.id] = was[link.id].id if link.id in was else link.id
@@ -112,7 +112,7 @@ def _with_earlier_links(
     return replace(topology, links=tuple(links)), notes
 
 
-def _earlier_links(topology: Topology, earlier: Topology) -> dict[str, Link]:
+def earlier_links(topology: Topology, earlier: Topology) -> dict[str, Link]:
     """Match links between the same ends, the most alike first. A row's number says little."""
     likenesses: tuple[Callable[[Link], Hashable], ...] = (
         lambda link: (link.address, link.id, link.capacity_mbps, link.delay_ms),

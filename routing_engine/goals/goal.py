@@ -14,7 +14,7 @@ from routing_engine.model.plan import Floats, Plan, Solution
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series
 from routing_engine.support.progress import Monitor
-from routing_engine.support.wording import fixed, padded_percent
+from routing_engine.support.wording import fixed, listed, padded_percent
 
 # The settings that a goal's functions are given are of its own `settings_type`.
 Replanner = Callable[[Plan, int, Topology, FlowSet | Series, Any, Monitor], Plan]
@@ -187,6 +187,7 @@ class Goal:
     rates, and is given the settings as they carry over. Its front counts `changes` or, without
     that axis, the traffic moved. A goal that proves nothing has None for its `bound`.
     `searches` says in a run's description what it chooses among, where that is not paths.
+    Unless it `keeps_rules` on paths, flows that have any are refused.
     """
 
     name: str
@@ -211,6 +212,7 @@ class Goal:
     searches: str = ""
     settings_type: type[RunSettings] | None = None
     report_type: type = RunReport
+    keeps_rules: bool = False
 
     def __post_init__(self) -> None:
         if self.settings_type and self.settings is None:
@@ -259,6 +261,16 @@ class Goal:
         if work not in self.offers:
             goals = " or ".join(name for name, goal in GOALS.items() if work in goal.offers)
             raise InputError(f"{_WORK[work]} needs the goal {goals}; this plan's is {self.name}.")
+
+    def check_rules(self, traffic: FlowSet | Series) -> None:
+        """Raise `InputError` if flows have rules on their paths that the goal would not keep to."""
+        flows = traffic.flows if isinstance(traffic, Series) else traffic
+        if not self.keeps_rules and (ruled := [flow.id for flow in flows if flow.has_rules]):
+            goals = " or ".join(name for name, goal in GOALS.items() if goal.keeps_rules)
+            raise InputError(
+                f"The goal {self.name} cannot keep to rules on paths, which these flows have: "
+                f"{listed(ruled)}. Choose the goal {goals}, or take the rules off."
+            )
 
     def plans_for_series(self, settings: Any) -> bool:
         """Whether a run with these settings takes every sample of a series."""

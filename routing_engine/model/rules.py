@@ -6,6 +6,7 @@ from dataclasses import replace
 from routing_engine.model.network import Flow, Topology
 from routing_engine.model.path_table import LinkPath
 
+RULE_FIELDS = ("max_delay_ms", "avoid", "tunnels")
 AVOIDABLE = ("node", "link", "group")
 # A sum of delays that is this share over a limit is at the limit.
 DELAY_ROUNDING = 1e-9
@@ -78,6 +79,12 @@ def avoid_name(topology: Topology, kind: str, id_: str) -> str:
     is_label = kind != "node" and any(node.label == id_ for node in topology.nodes)
     namesakes = sum(id_ in ids for ids in _known(topology).values())
     return f"{kind}:{id_}" if is_label or namesakes > 1 else id_
+
+
+def stated_rules(flows: Iterable[Flow]) -> frozenset[str]:
+    """Those of the `RULE_FIELDS` that any of the flows has."""
+    ruled = (flow for flow in flows if flow.has_rules)
+    return frozenset(n for flow in ruled for n in RULE_FIELDS if getattr(flow, n) not in (None, ()))
 
 
 def without_rules(flow: Flow) -> Flow:

@@ -7,6 +7,7 @@ import numpy as np
 
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, LinkPath, Plan
+from routing_engine.model.rules import allows
 from routing_engine.routings.carry_over import CarryOver, used_routes
 
 # Of the running traffic. Less than this is a solver's rounding.
@@ -30,7 +31,10 @@ class EarlierTraffic:
         flows: FlowSet,
         candidates: Iterable[Iterable[LinkPath]],
     ) -> "EarlierTraffic":
-        """Each new flow's paths are its candidates, and every earlier route that still works."""
+        """Each new flow's paths are its candidates, and every earlier route that still works.
+
+        One that its rules no longer allow is left out, so that traffic has to move.
+        """
         carry_over = CarryOver(plan, topology, flows)
         routes = used_routes(plan, index)
         earlier = {carry_over.flow_ids.get(flow_id): own for flow_id, own in routes.items()}
@@ -40,6 +44,7 @@ class EarlierTraffic:
             own = earlier.get(flow.id, {})
             total_mbps += min(sum(own.values()), flow.demand_mbps)
             kept = {path: mbps for old, mbps in own.items() if (path := carry_over.path(old))}
+            kept = {path: mbps for path, mbps in kept.items() if allows(topology, flow, path)}
             rates.append(dict.fromkeys(paths, 0.0) | kept)
         rates_mbps = np.array([mbps for own in rates for mbps in own.values()], dtype=np.float64)
         return cls(tuple(map(tuple, rates)), rates_mbps, total_mbps)

@@ -9,6 +9,7 @@ from scipy.sparse import csgraph
 
 from routing_engine.model.igp_metrics import igp_metrics
 from routing_engine.model.plan import Floats, Ints, Plan
+from routing_engine.verification.ruled_paths import RuledPaths
 
 _PATHS_AT_ONCE = 200_000
 _SOURCES_AT_ONCE = 500
@@ -126,14 +127,26 @@ class Facts:
         acks_mbps = rates_mbps * self.ack_ratio[self.owner]
         return self.with_acks(rates_mbps @ self.crosses, acks_mbps @ self.crosses)
 
-    def cheapest(self, own_costs: Floats, link_prices: Floats, any_paths: bool) -> Floats:
-        """Each flow's least cost, acknowledgements included; infinite where it has no path."""
+    @cached_property
+    def ruled(self) -> RuledPaths:
+        return RuledPaths(self.plan)
+
+    def cheapest(
+        self, own_costs: Floats, link_prices: Floats, any_paths: bool, within_rules: bool = True
+    ) -> Floats:
+        """Each flow's least cost, acknowledgements included; infinite where it has no path.
+
+        Any paths are any that its rules allow, except in a baseline: the IGP knows of none.
+        """
+        ruled = self.ruled.flows if within_rules and not self.is_baseline else {}
         back = np.append(link_prices, 0)[self.reverse]
         least = np.full(len(self.source), np.inf)
         for ratio in np.unique(self.ack_ratio):
             costs, flows = own_costs + link_prices + ratio * back, self.ack_ratio == ratio
             if any_paths:
                 least[flows] = self._shortest(costs, self.source[flows], self.target[flows])
+                if own := [flow for flow in ruled if flows[flow]]:
+                    least[own] = self.ruled.cheapest(own, costs.tolist())
             else:
                 paths = flows[self.owner]
                 np.minimum.at(least, self.owner[paths], (self.crosses @ costs)[paths])

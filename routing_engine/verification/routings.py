@@ -7,6 +7,7 @@ import numpy as np
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.claims import figure_findings, within
 from routing_engine.verification.facts import Facts
+from routing_engine.verification.rules import broken_rules
 
 FIGURES = ("busiest_utilisation", "policies")
 # A limit may be passed by this share of itself, and by as many Mbps.
@@ -33,6 +34,7 @@ def path_faults(facts: Facts) -> Iterator[str]:
             for path in np.unique(first + paths[wrong]).tolist():
                 flow = int(facts.owner[path])
                 yield f"flow {plan.flows[flow].id}, path {path - plan.flow_start[flow]}: it {cause}"
+    yield from broken_rules(facts)
     if not steers and not facts.has_path.all():
         free = np.zeros(len(facts.tail))
         # Only the IGP takes a path whose acknowledgements meet a link with no capacity.

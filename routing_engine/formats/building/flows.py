@@ -13,7 +13,7 @@ from routing_engine.formats.parsing.steps import in_steps
 from routing_engine.formats.parsing.values import Values, as_text
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Flow, FlowSet, PathAlgorithm, Protocol, Topology
-from routing_engine.model.rules import avoided_element
+from routing_engine.model.rules import avoided_element, stated_rules
 from routing_engine.model.run_settings import MAX_K
 
 _PROTOCOLS: dict[str, Protocol] = {
@@ -34,7 +34,7 @@ _OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
     "end_s": lambda values, field: values.amount(field, per=1000) or None,
     "packet_bytes": lambda values, field: values.whole_number(field, 1, _MAX_PACKET_BYTES),
 }
-_RULES = frozenset(("max_delay", "avoid", "tunnels"))
+_RULES = {"max_delay": "max_delay_ms", "avoid": "avoid", "tunnels": "tunnels"}
 
 
 def build_flows(draft: Draft, topology: Topology) -> FlowSet:
@@ -46,7 +46,7 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     rows = in_steps(zip(entries, ids, strict=True), len(ids), "Checking flows", (0.4, 1))
     avoided = AvoidedNames(topology, finder, draft)
     flows = [
-        flow if _RULES.isdisjoint(values.fields) else _ruled(flow, values, avoided, topology)
+        flow if _RULES.keys().isdisjoint(values.fields) else _ruled(flow, values, avoided, topology)
         for values, flow_id in rows
         if (flow := _flow(values, flow_id or next(numbers), finder))
     ]
@@ -56,6 +56,11 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
             f"Left out {counted(len(local), 'flow')} from a node to itself: {examples(local)}."
         )
     return tuple(flow for flow in flows if flow.source != flow.target)
+
+
+def rules_given(draft: Draft, flows: FlowSet) -> frozenset[str]:
+    """The rules that a file speaks for: an empty column says that there are none."""
+    return stated_rules(flows) | {_RULES[field] for field in draft.flow_columns & _RULES.keys()}
 
 
 def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:

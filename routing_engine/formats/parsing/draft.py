@@ -42,7 +42,8 @@ class Draft:
 
     `units` holds the format's usual units, by field, and `stated_units` those that this file
     gives, which no option overrules. `unsure_units` are the fields that were read with neither a
-    stated unit nor a chosen one. `columns_used` are the options' `columns` that applied.
+    stated unit nor a chosen one. `columns_used` are the options' `columns` that applied,
+    and `flow_columns` the fields that a table of flows has a column for.
 
     With `nodes_declared`, a link to a node that is not listed is an error. `node_order` names the
     rows of a matrix that has no headings. `node_names` holds the network's names, folded.
@@ -80,6 +81,7 @@ class Draft:
     stated_units: dict[str, str] = field(default_factory=dict)
     unsure_units: set[str] = field(default_factory=set)
     columns_used: set[str] = field(default_factory=set)
+    flow_columns: set[str] = field(default_factory=set)
 
     def for_sample(self, file_name: str) -> "Draft":
         """Return an empty draft for one file of this series. It adds to the same readings."""
@@ -92,6 +94,7 @@ class Draft:
             readings=self.readings,
             is_sample=True,
             columns_used=self.columns_used,
+            flow_columns=self.flow_columns,
         )
 
     def start_series(self, time_note: str) -> Readings:

@@ -85,6 +85,7 @@ def settle_columns(
         _doubt_bundles(unused, header, below, draft)
     elif header.kind == "flows":
         _doubt_rules(unused, header, draft)
+        draft.flow_columns.update(column.field for column in columns.values())
     return Columns(columns, has_units_row)
 
 

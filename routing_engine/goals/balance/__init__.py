@@ -66,5 +66,6 @@ BALANCE = Goal(
     offers=("replan",),
     settings_type=BalanceSettings,
     report_type=BalanceReport,
+    keeps_rules=True,
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

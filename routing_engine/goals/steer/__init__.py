@@ -37,6 +37,7 @@ def _replan(
 ) -> Plan:
     from routing_engine.goals.steer.replan import replan_policies
 
+    STEER.check_rules(traffic)
     return replan_policies(plan, index, topology, traffic, settings, monitor)
 
 

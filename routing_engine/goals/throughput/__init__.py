@@ -24,8 +24,13 @@ def _plan(
 ) -> Plan:
     # The solvers are slow to load, and reading a plan needs none of them.
     from routing_engine.goals.throughput.planner import plan_throughput
+    from routing_engine.goals.throughput.rule_costs import report_rule_costs
 
-    return plan_throughput(topology, flows, settings, monitor)
+    if not any(flow.has_rules for flow in flows):
+        return plan_throughput(topology, flows, settings, monitor)
+    plan = plan_throughput(topology, flows, settings, monitor.part(0, 0.95))
+    report_rule_costs(plan, settings, monitor.part(0.95, 1))
+    return plan
 
 
 def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
@@ -70,4 +75,5 @@ THROUGHPUT = Goal(
     offers=("refine", "replan", "upgrades"),
     settings_type=ThroughputSettings,
     report_type=ThroughputReport,
+    keeps_rules=True,
 )
