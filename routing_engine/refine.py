@@ -6,6 +6,7 @@ from routing_engine.analysis import problem_of
 from routing_engine.errors import CancelledError, InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.bound import DelayBound
+from routing_engine.goals.throughput.classes import as_quick_as
 from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.diving import improve
 from routing_engine.lp.exact_delay import ExactDelayModel
@@ -32,6 +33,10 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     goal_of(plan).require("refine")
     if plan.is_baseline:
         raise InputError("A baseline cannot be refined: its routes are the IGP's.")
+    if plan.settings.get("fair"):
+        raise InputError("Fair shares cannot be refined: that trades one flow's for another's.")
+    if plan.report.get("replan", {}).get("max_new_routes") is not None:
+        raise InputError("A replan with a limit on new routes cannot be refined: that adds routes.")
     if not 0 < time_limit_s < float("inf"):
         raise InputError(f"time limit: expected a number of seconds above 0, not {time_limit_s}")
     started = time.perf_counter()
@@ -46,9 +51,11 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     notes = [note for note in plan.report.get("notes", ()) if not note.startswith(_CUT_SHORT)]
     try:
         found.insert(0, improve(program, relaxed, dive_solves(problem.path_count))[0])
+        found = as_quick_as(problem, found, found[:1])
         best = min(found, key=lambda solution: solution.delay_ms)
         if best.delay_ms * throughput_mbps > relaxed.cost * (1 + _PROVEN_GAP):
             model = ExactDelayModel(problem, throughput_mbps)
+            model.limit_class_costs(problem.class_costs(best.rates_mbps))
             search_s = min(time_limit_s, max(_SEARCH_SHARE * monitor.seconds_left(), 0.1))
             level_ms, floor = model.search(best, search_s, monitor)
             if search_s < time_limit_s:
@@ -58,7 +65,7 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
                 charged_ms = level_ms[problem.path_flow]
                 program.set_paths(charged_ms, problem.path_delay_ms > charged_ms)
                 if polished := program.cheapest_about(throughput_mbps):
-                    found.append(problem.solution(polished.rates_mbps))
+                    found += as_quick_as(problem, [problem.solution(polished.rates_mbps)], [best])
     except CancelledError:
         if monitor.seconds_left() > 0:
             raise
@@ -67,8 +74,8 @@ def refine(plan: Plan, index: int, time_limit_s: float = 15, monitor: Monitor = 
     bound = DelayBound(problem, plan.any_paths, plan.prices)
     bound.add(relaxed)
     (best,) = bound.certify([best])
-    if plan.any_paths:
-        floor = 0.0  # the integer search saw only the paths that were generated
+    if plan.any_paths or problem.higher_classes:
+        floor = 0.0  # the integer search saw only the generated paths, or only quick classes
     # A solution that gave up its last, overwhelmingly dear drops may beat the earlier bound.
     earlier = before if best.throughput_mbps >= before.throughput_mbps * (1 - 1e-12) else best
     bounds_ms = best.delay_bound_ms or 0, earlier.delay_bound_ms or 0, floor / throughput_mbps

@@ -69,6 +69,6 @@ def _children(program: RoutingProgram, branch: Branch) -> list[Branch]:
     children = []
     for costs_ms, banned in ((branch.costs_ms, dropped), (charged_ms, branch.banned)):
         program.set_paths(costs_ms, banned)
-        if point := program.cheapest(branch.point.throughput_mbps):
+        if point := program.cheapest_like(branch.point):
             children.append(Branch(costs_ms, banned, point))
     return children

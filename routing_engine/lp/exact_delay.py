@@ -11,6 +11,7 @@ from routing_engine.support.progress import Monitor
 # The delay jumps where a flow needs one more path, however little it puts there. So the floor has
 # to hold for every throughput that rounding cannot tell from the one asked for.
 _SAME_THROUGHPUT = 1e-8
+_SAME_COST = 1e-7
 
 
 class ExactDelayModel(Formulation):
@@ -24,6 +25,16 @@ class ExactDelayModel(Formulation):
             self._add_levels(flow)
         _, delays_ms, _, paying = zip(*self._levels, strict=True)
         self.model.setObjective(weighted_sum(paying, delays_ms))
+
+    def limit_class_costs(self, costs: Floats) -> None:
+        """Keep each higher class's rate times delay to this, but for rounding."""
+        problem = self.problem
+        slowest_ms = problem.path_delay_ms.max() or 1.0  # so that the rows are in Mbps
+        for rank, cost in enumerate(costs.tolist()):
+            paths = np.flatnonzero(problem.class_rank[problem.path_flow] == rank).tolist()
+            shares = (problem.path_delay_ms[paths] / slowest_ms).tolist()
+            own = weighted_sum((self.rates[path] for path in paths), shares)
+            self.require(f"class_cost_{rank}", own <= cost / slowest_ms * (1 + _SAME_COST))
 
     def search(
         self, start: Solution, time_limit_s: float, monitor: Monitor

@@ -32,8 +32,10 @@ class Formulation:
         self.model.setObjective(weighted_sum(self.rates, problem.path_delay_ms.tolist()))
         self.throughput_row = self.require("total", pulp.lpSum(self.rates) - self.throughput == 0)
         self.link_rows = self._limit_links()
-        for flow in np.flatnonzero(problem.reachable).tolist():
-            self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
+        self.demand_rows = {
+            flow: self.require(f"demand_{flow}", self.served(flow) <= problem.demand_mbps[flow])
+            for flow in np.flatnonzero(problem.reachable).tolist()
+        }
         self.guarantee_rows = [
             self.require(f"guarantee_{flow}", self.served(flow) >= problem.floor_mbps[flow])
             for flow in np.flatnonzero(problem.floor_mbps).tolist()

@@ -1,11 +1,14 @@
 """The questions that are put to a formulation, each answered from the basis of the one before."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import ExitStack
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from routing_engine.lp.class_delays import StagedDuals
 from routing_engine.lp.formulation import Formulation
+from routing_engine.lp.solver import Face
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
 from routing_engine.support.progress import SILENT, Monitor
@@ -15,6 +18,7 @@ _OVERWHELMING = 1e3
 _CLIMB_STEPS = 10
 _DUST = 1e-9
 _GIVE = 1e-9
+_GIVEN_UP = (1e-9, 1e-8, 1e-7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +30,42 @@ class LinkPrices:
 
 
 @dataclass(frozen=True, eq=False)
+class ClassStage:
+    """The proof that one higher class is as quick as those above it allow.
+
+    `slope_ms` and `prices` are those of the least sum of the classes' costs at these `weights`,
+    which run from the top class down to this one's, of 1.
+    """
+
+    weights: Floats
+    slope_ms: float
+    prices: LinkPrices
+
+
+@dataclass(frozen=True, eq=False)
 class LpPoint:
-    """An optimum. `cost` is rate times delay, and `slope_ms` the cost of one more Mbps."""
+    """An optimum. `cost` is rate times delay, and `slope_ms` the cost of one more Mbps.
+
+    With classes the rates give each its least cost in turn, which `stages` prove and `faces` keep.
+    The slope and the prices stay those of the least cost in all, so that they bound every routing.
+    """
 
     throughput_mbps: float
     cost: float
     slope_ms: float
     rates_mbps: Floats
     prices: LinkPrices
+    stages: tuple[ClassStage, ...] = ()
+    faces: tuple[Face, ...] = ()
 
 
 class RoutingProgram:
+    """Each point gives the higher classes the quickest routing that its throughput allows."""
+
     def __init__(self, formulation: Formulation, monitor: Monitor = SILENT) -> None:
         self.problem = formulation.problem
         self.solver = formulation.load(monitor)
+        self._demand_rows = {flow: row.index for flow, row in formulation.demand_rows.items()}
         self.rate_columns = np.array([rate.index for rate in formulation.rates], dtype=np.int32)
         self.link_rows = {link: row.index for link, row in formulation.link_rows.items()}
         self.run, self.run_feasible = self.solver.run, self.solver.run_feasible
@@ -62,13 +88,24 @@ class RoutingProgram:
     def cheapest(self, throughput_mbps: float) -> LpPoint | None:
         """The min-cost routing of exactly this throughput, if there is one."""
         self.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
-        return self._point() if self.run() else None
+        return self._by_class(self._point()) if self.run() else None
+
+    def cheapest_like(self, point: LpPoint) -> LpPoint | None:
+        """As `cheapest`, at a point's throughput and with no higher class slower than there."""
+        self.set_column(self._throughput_column, 0, point.throughput_mbps, point.throughput_mbps)
+        with ExitStack() as held:
+            for face in point.faces:
+                held.enter_context(self.solver.within(face))
+            return replace(self._point(), faces=point.faces) if self.run() else None
 
     def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
         """The routing that carries every Mbps that costs less than the reward."""
         self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
         self.run_feasible()
-        return self._point()
+        point = self._point()
+        if self.problem.higher_classes:
+            self.hold(self._throughput_column, point.throughput_mbps)
+        return self._by_class(point)
 
     def climb(self) -> Iterator[LpPoint]:
         """Yield min-cost routings from the least delay up to the maximum throughput.
@@ -100,12 +137,12 @@ class RoutingProgram:
             return exact
         self.hold(self._throughput_column, throughput_mbps)
         self.run_feasible()
-        return self._point()
+        return self._by_class(self._point())
 
     def cheapest_about(self, throughput_mbps: float) -> LpPoint | None:
         """As `cheapest_attained`, where the paths left open may not carry that much."""
         self.hold(self._throughput_column, throughput_mbps)
-        return self._point() if self.run() else None
+        return self._by_class(self._point()) if self.run() else None
 
     def hold(self, column: int, total_mbps: float) -> None:
         """Keep a total at a value that it is known to reach, perhaps its very maximum.
@@ -143,7 +180,7 @@ class RoutingProgram:
         self.set_paths(np.zeros_like(costs_ms), self._banned)
         self.set_column(column, -worth_mbps, 0, at_most)
         self.run_feasible(primal=True)
-        self.ceiling = self._prices()
+        self.ceiling = self._prices(self.solver.duals())
         most, prices = float(self.solver.values()[column]), self.ceiling.links
         self.set_paths(costs_ms, self._banned)
         self.set_column(column, 0, 0, at_most)
@@ -152,6 +189,10 @@ class RoutingProgram:
 
     def set_capacity(self, link: int, capacity_mbps: float) -> None:
         self.solver.set_row_ceiling(self.link_rows[link], capacity_mbps)
+
+    def set_demands(self, demands_mbps: Floats) -> None:
+        for flow, row in self._demand_rows.items():
+            self.solver.set_row_ceiling(row, demands_mbps[flow])
 
     def set_paths(self, costs_ms: Floats, banned: np.ndarray) -> None:
         """Change what the paths cost, and which may not be used."""
@@ -170,6 +211,51 @@ class RoutingProgram:
         rates_mbps = np.asarray(column_values)[self.rate_columns]
         return np.where(rates_mbps > self._dust_mbps, rates_mbps, 0.0)
 
+    def _by_class(self, point: LpPoint) -> LpPoint:
+        """The last solve's point, with the higher classes as quick as they can be.
+
+        Where rounding hides that at the very maximum, it gives up the last drops of throughput.
+        Failing that too, the point stays as it was, with no `stages`.
+        """
+        if not self.problem.higher_classes:
+            return point
+        if found := self._in_stages(point):
+            return found
+        for given_up in _GIVEN_UP:
+            throughput_mbps = point.throughput_mbps * (1 - given_up)
+            self.set_column(self._throughput_column, 0, throughput_mbps, throughput_mbps)
+            if self.run() and (found := self._in_stages(self._point())):
+                return found
+        return point
+
+    def _in_stages(self, point: LpPoint) -> LpPoint | None:
+        """Solve again for each higher class's cost, from the top, and then for the rest.
+
+        Each solve keeps to the optimal face of the one before. A ceiling on that one's cost would
+        say the same, and leave the LP ill-conditioned.
+        """
+        problem, solver, costs_ms = self.problem, self.solver, self._costs_ms
+        path_rank, basis = problem.class_rank[problem.path_flow], solver.basis()
+        stages, faces, duals = [], [], StagedDuals()
+        with ExitStack() as held:
+            held.callback(solver.start_from, basis)  # the nearest to the next throughput's
+            held.callback(self.set_paths, costs_ms, self._banned)
+            for rank in range(len(problem.higher_classes)):
+                self.set_paths(problem.path_delay_ms * (path_rank == rank), self._banned)
+                if not self.run(primal=True, known_feasible=True):
+                    return None
+                faces.append(solver.optimal_face())
+                duals.add(solver.reduced_costs(), faces[-1])
+                by_row = duals.reduced_costs[solver.column_count :]
+                slope_ms = float(by_row[self._throughput_row])
+                stages.append(ClassStage(duals.weights, slope_ms, self._prices(by_row)))
+                held.enter_context(solver.within(faces[-1]))
+            self.set_paths(costs_ms, self._banned)
+            if not self.run(primal=True, known_feasible=True):
+                return None
+            found = replace(self._point(), slope_ms=point.slope_ms, prices=point.prices)
+        return replace(found, stages=tuple(stages), faces=tuple(faces))
+
     def _point(self) -> LpPoint:
         values = self.solver.values()
         rates_mbps = self.rates_mbps(values)
@@ -178,11 +264,11 @@ class RoutingProgram:
             float(rates_mbps @ self._costs_ms),
             self.solver.dual(self._throughput_row),
             rates_mbps,
-            self._prices(),
+            self._prices(self.solver.duals()),
         )
 
-    def _prices(self) -> LinkPrices:
-        duals, prices = self.solver.duals(), np.zeros(len(self.problem.topology.links))
+    def _prices(self, duals: Floats) -> LinkPrices:
+        prices = np.zeros(len(self.problem.topology.links))
         prices[list(self.link_rows)] = -duals[list(self.link_rows.values())]
         classes = {priority: float(duals[row]) for priority, row in self._class_rows.items()}
         return LinkPrices(np.maximum(prices, 0), classes)

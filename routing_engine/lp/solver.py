@@ -4,13 +4,15 @@ Callers give and get the model's own units; `scaling` chooses those that HiGHS s
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event, Thread
 from typing import Any
 
 import numpy as np
 import pulp
-from highspy import HighsModelStatus, HighsSolution, HighsVarType, SolutionStatus
+from highspy import HighsBasis, HighsModelStatus, HighsSolution, HighsVarType, SolutionStatus
 from scipy import sparse
 
 from routing_engine.errors import SolverError
@@ -27,6 +29,16 @@ _BREACH_ALLOWED = 4 * _TOLERANCE
 _SUM_ROUNDING = 1e-8
 # Values drift by up to about 1e-10 of the largest sum: too little to show within this range.
 _NARROW_RANGE = 5e3
+# A reduced cost under this is rounding.
+_PRICED = 10 * _TOLERANCE
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """Columns and rows, by their `places` among the reduced costs, and the limit each stays at."""
+
+    places: np.ndarray
+    limits: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +107,49 @@ class Solver:
     def expect_few_pivots(self) -> None:
         """For re-solves too short to repay steepest-edge weights."""
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+
+    def basis(self) -> HighsBasis:
+        return self._highs.getBasis()
+
+    def start_from(self, basis: HighsBasis) -> None:
+        """Begin the next solve from a basis that an earlier one ended in."""
+        self._highs.setBasis(basis)
+
+    def reduced_costs(self) -> Floats:
+        """Those of the columns, and then the rows' `duals`."""
+        return np.append(_array(self._solution.col_dual) * self._cost_unit, self.duals())
+
+    def optimal_face(self) -> Face:
+        """The limits that every optimum of the last solve stays at, and is not simply fixed at."""
+        count, reduced = self.column_count, self.reduced_costs() / self._cost_unit
+        _, _, _, lower, upper, _ = self._highs.getCols(count, np.arange(count, dtype=np.int32))
+        lower, upper = np.append(lower, self._row_lower), np.append(upper, self._row_upper)
+        limits = np.where(reduced > 0, lower, upper)
+        places = np.flatnonzero((np.abs(reduced) > _PRICED) & (lower < upper) & np.isfinite(limits))
+        return Face(places, limits[places])
+
+    @contextmanager
+    def within(self, face: Face) -> Iterator[None]:
+        """Keep to a face meanwhile, so that another objective chooses among those optima."""
+        highs, is_row = self._highs, face.places >= self.column_count
+        columns, rows = (
+            face.places[~is_row].astype(np.int32),
+            face.places[is_row] - self.column_count,
+        )
+        before = highs.getCols(len(columns), columns)[3:5] if len(columns) else ([], [])
+        row_limits = self._row_lower[rows], self._row_upper[rows]
+
+        def limit(of_columns: Any, of_rows: Any) -> None:
+            highs.changeColsBounds(len(columns), columns, *of_columns)
+            self._row_lower[rows], self._row_upper[rows] = of_rows
+            for row, lower, upper in zip(rows.tolist(), *of_rows, strict=True):
+                highs.changeRowBounds(row, lower, upper)
+
+        limit([face.limits[~is_row]] * 2, [face.limits[is_row]] * 2)
+        try:
+            yield
+        finally:
+            limit(before, row_limits)
 
     def run(self, primal: bool = False, known_feasible: bool = False) -> bool:
         """Solve from the last basis, and tell whether it found an optimum that keeps its limits."""

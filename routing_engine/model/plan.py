@@ -17,7 +17,9 @@ from routing_engine.model.proof import gap
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
-Proves = Literal["delay", "utilisation", "throughput", "unconstrained_throughput"]
+Proves = Literal[
+    "delay", "utilisation", "throughput", "unconstrained_throughput", "shares", "shares_delay"
+]
 
 # One 54-byte acknowledgement for every two 590-byte packets.
 ACK_RATIO = 0.0458
@@ -48,7 +50,8 @@ class Prices:
     delays too. It earns `reward` and its priority's entry in `classes`, and sends whatever costs it
     least within its guarantee and demand. `floor` is the sum of those costs, plus the classes'
     totals and less the links' fixed limits, both at their prices. `worth` is that of all the
-    links' capacity, so that no price can change unseen. docs/proof.md has the bounds.
+    links' capacity, so that no price can change unseen. docs/proof.md has the bounds, and the
+    proofs of fair shares.
     """
 
     proves: Proves

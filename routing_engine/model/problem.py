@@ -1,6 +1,6 @@
 """A routing problem as arrays: the one form that every solver works on."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,6 +12,7 @@ from routing_engine.errors import SolverError
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import FlowPaths, PathTable
 from routing_engine.model.plan import Floats, Ints, Plan, Prices, Solution, flow_starts
+from routing_engine.model.rules import allows
 
 TOLERANCE = 1e-6
 CLASS_TOLERANCE = 1e-3
@@ -231,10 +232,18 @@ class Problem:
         plan = Plan(
             self.topology, self.flows, self.paths, tuple(solutions), settings, report, tuple(prices)
         )
+        if not plan.is_baseline and (unruly := next(self._flows_past_rules(), None)):
+            raise SolverError(f"A path of flow {unruly} failed its final check: it breaks a rule.")
         for solution in () if plan.is_baseline else plan.solutions:
             if violations := self.violations(solution.rates_mbps):
                 raise SolverError(f"A solution failed its final check: {violations[0]}.")
         return plan
+
+    def _flows_past_rules(self) -> Iterator[str]:
+        for position, flow in enumerate(self.flows):
+            paths = self.paths[position] if flow.has_rules else ()
+            if not all(allows(self.topology, flow, path) for path in paths):
+                yield flow.id
 
     def violations(self, rates_mbps: Floats) -> list[str]:
         """Name every constraint that these rates break."""

@@ -2,10 +2,18 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from routing_engine.errors import CancelledError
 from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.any_paths import Candidates
 from routing_engine.goals.throughput.bound import DelayBound
+from routing_engine.goals.throughput.classes import (
+    as_quick_as,
+    carries_as_much,
+    least_routings,
+    with_quick_classes,
+)
 from routing_engine.goals.throughput.hybrid.seeds import improved_seeds
 from routing_engine.goals.throughput.programs import routing_program
 from routing_engine.goals.throughput.sizing import choose_effort
@@ -69,12 +77,36 @@ class Search:
 
         self._show(monitor, "Preparing the search", 0)
         floors_met = self.points[0].rates_mbps * self.problem.has_floors
+        if self.problem.higher_classes:
+            floors_met = least_routings(self.problem, self.points)
         self.front, self.report["convergence"] = run_era(
             self.problem, self.settings, self.effort, self.front, floors_met, until_stalled, monitor
         )
         self.report["population"] = self.effort.population
         self.report["generations"] = len(self.report["convergence"]) - 1
         monitor.check()
+
+    def keep_classes_quick(self, seeds: Sequence[Solution], monitor: Monitor) -> None:
+        """Bring what ERA found into line with the classes, whose routes it only inherits.
+
+        With the LP's `seeds` all along the front, a solution that slows a class can be spared.
+        """
+        problem, has_third = self.problem, bool(self.settings.objectives)
+        if not (problem.higher_classes and self.top):
+            return
+        top = problem.solution(self.top.rates_mbps)
+        if seeds and not has_third:
+            found = [*seeds, *as_quick_as(problem, self.front, seeds)]
+        else:
+            below = [s for s in self.front if not carries_as_much(s, top)]
+            found = with_quick_classes(problem, below, monitor)
+            at_top = [s for s in self.front if carries_as_much(s, top)]
+            found += as_quick_as(problem, at_top, [top]) or [top] * bool(at_top)
+        scores = pareto.scores_of(found)
+        if has_third:
+            self.front = [found[row] for row in np.lexsort((scores[:, 1], -scores[:, 0]))]
+        else:
+            self.front = [found[row] for row in pareto.thinned(scores, self.effort.population)]
 
     def _note(self, point: LpPoint, seeding: bool) -> None:
         self.points.append(point)
@@ -102,7 +134,9 @@ def _era(search: Search, monitor: Monitor, single_seed: bool = False) -> None:
     if single_seed:
         search.front = [search.problem.solution(top.rates_mbps)]
     search.sweep_bound(monitor.part(0.05, 0.1))
-    search.evolve(monitor.part(0.1, 1), until_stalled=False)
+    evolved = 0.8 if search.problem.higher_classes else 1
+    search.evolve(monitor.part(0.1, evolved), until_stalled=False)
+    search.keep_classes_quick((), monitor.part(evolved, 1))
 
 
 def _hybrid(search: Search, monitor: Monitor) -> None:
@@ -114,7 +148,9 @@ def _hybrid(search: Search, monitor: Monitor) -> None:
     search.solve_lp(monitor.part(0, 0.1 * seeded), seeding=True)
     search.sweep_bound(monitor.part(0.1 * seeded, 0.25 * seeded), seeding=True)
     search.improve_seeds(monitor.part(0.25 * seeded, seeded))
-    return search.evolve(monitor.part(seeded, 1), until_stalled)
+    seeds = search.front
+    search.evolve(monitor.part(seeded, 1), until_stalled)
+    return search.keep_classes_quick(seeds, monitor.quiet())
 
 
 _OPTIMISERS: dict[str, Callable[[Search, Monitor], None]] = {

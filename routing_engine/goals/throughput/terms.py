@@ -1,7 +1,7 @@
 """What a run of the paper's goal is asked for, and what it reports."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, TypedDict
 
 from msgspec import Meta
 
@@ -47,6 +47,29 @@ class ThroughputSettings(PathSettings):
     fair: Annotated[bool, expecting("true or false")] = False
 
 
+class FairOutcome(TypedDict, total=False):
+    """No flow can gain over `share_error` of its demand.
+
+    It could only by taking from a higher class, or from a flow whose share is no larger.
+    """
+
+    least_share: Fraction
+    throughput_cost_mbps: Number | None
+    share_error: Fraction | None
+
+
+class ClassDelay(TypedDict):
+    """A higher class's least rate times delay at the optimal throughput, and its proof.
+
+    `prices` are as a plan's, with each class's delay at its entry in `weights`, or else at 0.
+    """
+
+    priority: int
+    cost_mbps_ms: Number
+    weights: dict[str, Number]
+    prices: dict[str, Any]
+
+
 class ThroughputReport(RunReport, total=False):
     """The `optimal` throughput is the LP's over the candidates, and the `best` that of the front.
 
@@ -65,3 +88,5 @@ class ThroughputReport(RunReport, total=False):
     refinement: dict[str, Any]
     target_share: Fraction
     earlier_guaranteed_share: Fraction
+    fair: FairOutcome
+    class_delays: list[ClassDelay]

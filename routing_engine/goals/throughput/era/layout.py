@@ -11,7 +11,7 @@ from routing_engine.model.problem import Problem
 class Layout(NamedTuple):
     """A chromosome is one rate per path. `path_*` lists each path's links, `link_*` the converse.
 
-    A `protected` flow is in a priority class whose total must hold, so its rate is never lowered.
+    A `protected` flow is of a higher class. It keeps the routes that an LP gave its chromosome.
     Indices are unsigned, which spares Numba a test for negative ones.
     """
 
@@ -36,7 +36,7 @@ def layout_of(problem: Problem) -> Layout:
         problem.flow_start.astype(np.uint32),
         problem.demand_mbps,
         problem.floor_mbps,
-        np.isin(problem.priority, list(problem.class_floors_mbps)),
+        problem.class_rank < len(problem.higher_classes),
         problem.capacity_mbps,
         problem.path_flow.astype(np.uint32),
         problem.path_delay_ms,

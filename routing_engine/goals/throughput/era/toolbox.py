@@ -1,11 +1,13 @@
 """ERA's operators, bound to one problem and registered in a DEAP toolbox."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from deap import base, tools
 
 from routing_engine.goals.throughput.era import selection, variation
 from routing_engine.goals.throughput.era.layout import layout_of
-from routing_engine.goals.throughput.era.objectives import extra_objectives
+from routing_engine.goals.throughput.era.objectives import Objective, extra_objectives
 from routing_engine.goals.throughput.era.population import Population
 from routing_engine.goals.throughput.era.scoring import throughput_and_delay
 from routing_engine.goals.throughput.terms import ThroughputSettings
@@ -17,9 +19,15 @@ from routing_engine.support.threads import Threads
 _DIVISIONS = {3: 12, 4: 6}
 
 
-def build_toolbox(problem: Problem, settings: ThroughputSettings, threads: Threads) -> base.Toolbox:
+def build_toolbox(
+    problem: Problem,
+    settings: ThroughputSettings,
+    threads: Threads,
+    objectives: Sequence[Objective] | None = None,
+) -> base.Toolbox:
+    """`objectives` stand in for the extra ones that the settings name."""
     layout, rng = layout_of(problem), np.random.default_rng(settings.seed)
-    extras = extra_objectives(settings.objectives)
+    extras = extra_objectives(settings.objectives) if objectives is None else objectives
     objective_count = 2 + len(extras)
 
     def blank(count: int) -> Population:
@@ -30,11 +38,19 @@ def build_toolbox(problem: Problem, settings: ThroughputSettings, threads: Threa
         return group.genes, group.loads, rng.integers(2**64, size=(len(group), 1), dtype=np.uint64)
 
     def initialise(group: Population, base_rates_mbps: Floats) -> None:
-        """Add random traffic, in the room that is left, to a routing that meets the floors."""
+        """Build on a routing that meets the floors, or on each of several rows of them alike."""
+        bases = np.atleast_2d(base_rates_mbps)
+        rows = np.linspace(0, len(bases) - 1, len(group)).round().astype(int)
+        runs = np.unique(rows, return_index=True, return_counts=True)
+        for row, first, count in zip(*runs, strict=True):
+            add_traffic(group[first : first + count], bases[row])
+
+    def add_traffic(group: Population, base_rates_mbps: Floats) -> None:
+        """Add random traffic of the lowest class, in the room that is left."""
         base_loads_mbps = problem.usage @ base_rates_mbps
         served_mbps = problem.flow_rates_mbps(base_rates_mbps)
         leftover = layout._replace(
-            demand_mbps=np.maximum(layout.demand_mbps - served_mbps, 0),
+            demand_mbps=np.maximum(layout.demand_mbps - served_mbps, 0) * ~layout.protected,
             capacity_mbps=np.maximum(layout.capacity_mbps - base_loads_mbps, 0),
             floor_mbps=np.zeros_like(layout.floor_mbps),
             protected=np.zeros_like(layout.protected),

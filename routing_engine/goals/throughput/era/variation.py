@@ -98,6 +98,8 @@ def mutate(
             flows[flow] = flow
         for drawn in range(int(np.ceil(fraction * flow_count))):
             flow = draw_next(flows, drawn, flow_count, stream)
+            if layout.protected[flow]:
+                continue
             slowest_ms = np.inf
             if uniform(stream) < 0.5:
                 slowest_ms = _quickest_ms(layout, flow) / (1 - uniform(stream))
@@ -130,9 +132,7 @@ def _swap_flows(
         count += uniform(stream) < mixing_ratio
     for flow in flows[:count]:
         if layout.protected[flow]:
-            difference = flow_rate_mbps(layout, left, flow) - flow_rate_mbps(layout, right, flow)
-            if abs(difference) > DUST * layout.demand_mbps[flow]:
-                continue
+            continue
         for path in range(layout.flow_start[flow], layout.flow_start[flow + 1]):
             left_mbps, right_mbps = left[path], right[path]
             if left_mbps != right_mbps:
@@ -154,8 +154,6 @@ def _reroute(
     own_paths = range(layout.flow_start[flow], layout.flow_start[flow + 1])
     demand_mbps = layout.demand_mbps[flow]
     floor_mbps = layout.floor_mbps[flow]
-    if layout.protected[flow]:
-        floor_mbps = flow_rate_mbps(layout, genes, flow)
     for path in own_paths:
         before[path] = genes[path]
         set_rate(layout, genes, loads, path, 0.0)
