@@ -6,11 +6,13 @@ from operator_ui.api import querysets
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.mappings import TableToDescribe
 from operator_ui.api.serializers.network_uploads import UploadedNetwork, UploadedVersion
+from operator_ui.api.serializers.tunnels import UploadedTunnels
 from operator_ui.imports import mappings, one_step, reviews, services
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
-from operator_ui.services import networks, samples, sources, states, versions
+from operator_ui.services import flow_changes, networks, samples, sources, states, versions
+from routing_engine.formats import parse_tunnels
 from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.formats.parsing.steps import monitored
 from routing_engine.model import network as engine
@@ -49,6 +51,26 @@ def new_samples(upload: Upload) -> Store:
     with monitored(upload.monitor):
         addition = samples.prepare(FlowSet.objects.get(pk=upload.pk or 0), **data)
     return lambda: _flow_set(samples.store(upload.user, addition))
+
+
+def tunnels_file(upload: Upload) -> Store:
+    file = source_file(UploadedTunnels.read(upload.data)["file"])
+    flow_set = FlowSet.objects.get(pk=upload.pk or 0)
+    network, flows = flow_set.topology.load(), flow_set.load()
+    with monitored(upload.monitor):
+        read = parse_tunnels(bytes(file.content), file.name, network, flows)
+    changes = {
+        now.id: {"tunnels": now.tunnels}
+        for then, now in zip(flows, read.flows, strict=True)
+        if now.tunnels != then.tunnels
+    }
+
+    def store() -> Record:
+        if changes:
+            flow_changes.edit_flows(flow_set, changes=changes, user=upload.user)
+        return {"flows_changed": len(changes), "warnings": list(read.warnings)}
+
+    return store
 
 
 def columns(upload: Upload) -> Store:
@@ -125,7 +147,7 @@ def _flow_set(flow_set: FlowSet | None) -> Record:
 API_READERS: dict[str, Reader] = {
     reader.__name__: reader
     for reader in (
-        *(flows_file, posted_flows, new_samples, columns),
+        *(flows_file, posted_flows, new_samples, tunnels_file, columns),
         *(network_files, posted_network, next_version, sid_tables),
     )
 }

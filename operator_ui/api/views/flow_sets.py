@@ -15,7 +15,8 @@ from operator_ui.api.shapes.networks import Fit, Flows
 from operator_ui.api.uploads import readers
 from operator_ui.api.uploads.json_bodies import JsonBodyParser
 from operator_ui.api.uploads.requests import answer, upload_schema
-from operator_ui.api.views.base import Dataset, export_action, queried
+from operator_ui.api.views.base import export_action, queried
+from operator_ui.api.views.flow_set_tunnels import FlowSetTunnels
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, flow_changes, sources
 from operator_ui.services.assessments import igp_loads
@@ -26,7 +27,7 @@ _CREATED = {201: serializers.FlowSetSerializer}
 _SHORT_SERIES_VALUES = 500_000
 
 
-class FlowSetViewSet(Dataset):
+class FlowSetViewSet(FlowSetTunnels):
     """Demands between the nodes of one topology."""
 
     queryset = FlowSet.objects.select_related("created_by")

@@ -5,8 +5,9 @@ export class Chips {
   #labels = new Map();
   ids = [];
 
-  constructor(select, container) {
-    Object.assign(this, { select, container });
+  /** `nameOf(id)` names one that is not on offer. `onChange()` hears every change. */
+  constructor(select, container, { nameOf = (id) => id, onChange = () => {} } = {}) {
+    Object.assign(this, { select, container, nameOf, onChange });
     select.addEventListener("change", () => {
       if (select.value) this.set([...this.ids, select.value]);
       select.selectedIndex = 0;
@@ -20,12 +21,16 @@ export class Chips {
     this.set(this.ids);
   }
 
+  toggle(id) {
+    this.set(this.ids.includes(id) ? this.ids.filter((other) => other !== id) : [...this.ids, id]);
+  }
+
   set(ids) {
     this.ids = [...new Set(ids)];
     const chip = (id) => {
-      const name = this.#labels.get(id) ?? id;
+      const name = this.#labels.get(id) ?? this.nameOf(id);
       const putBack = () => {
-        this.set(this.ids.filter((other) => other !== id));
+        this.toggle(id);
         this.select.focus();
       };
       return button([h("span", null, name), icon("close")], putBack, {
@@ -34,5 +39,6 @@ export class Chips {
       });
     };
     fill(this.container, this.ids.map(chip));
+    this.onChange();
   }
 }

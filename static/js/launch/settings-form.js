@@ -9,6 +9,7 @@ import { Chips } from "./chips.js";
 
 const PLAIN_SETTINGS = [
   "count_acks",
+  "fair",
   "population",
   "generations",
   "crossover_probability",

@@ -56,7 +56,7 @@ async function showChoice() {
         { href: flowSetHref(chosen[0].id) },
         chosen[0].warnings.length
           ? `Read ${plural(chosen[0].warnings.length, "warning")}`
-          : "Set priorities and guarantees per flow",
+          : "Set classes, guarantees and rules per flow",
       ),
     ],
   );

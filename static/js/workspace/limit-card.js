@@ -1,13 +1,11 @@
 // The proven least utilisation, the links that set it, and setting them aside for another run.
-import { post } from "../lib/api.js";
-import { button, byId, fill, h } from "../lib/dom.js";
+import { byId, fill, h } from "../lib/dom.js";
 import { percent, percentFloor, plural } from "../lib/format.js";
 import { reads } from "../lib/goals.js";
-import { goTo } from "../lib/navigation.js";
 import { canOperate } from "../lib/session.js";
-import { runHref } from "../lib/wording.js";
 import { hint, notice } from "../ui/displays.js";
 import { linkLabel } from "../ui/link-names.js";
+import { relaunchButton } from "./relaunch.js";
 import { picks } from "./side-panel.js";
 
 const SHOWN_AT_FIRST = 4;
@@ -26,15 +24,8 @@ function linkPicks(workspace, ids, figure = () => "") {
 }
 
 function setAsideButton({ run, goal }, ids) {
-  const launch = async ({ currentTarget: pressed }) => {
-    pressed.disabled = true;
-    const settings = { ...run.settings, set_aside: [...run.settings.set_aside, ...ids] };
-    const { variant, sample } = run.basis;
-    await post("runs/", { flow_set: run.flow_set, variant, sample, settings })
-      .then((next) => goTo(runHref(next.id)))
-      .finally(() => (pressed.disabled = false));
-  };
-  return button(`Set ${ids.length === 1 ? "it" : "them"} aside and ${goal.name} the rest`, launch);
+  const label = `Set ${ids.length === 1 ? "it" : "them"} aside and ${goal.name} the rest`;
+  return relaunchButton(label, run, { set_aside: [...run.settings.set_aside, ...ids] });
 }
 
 export function showLimit(workspace) {

@@ -1,19 +1,21 @@
 // Beside the map: a link's flows, a flow's paths, a node's links, or the busiest links.
+import { Avoidable } from "../../flows/avoidable.js";
 import { get } from "../../lib/api.js";
 import { button, byId, fill, h } from "../../lib/dom.js";
-import { percent, plural, rate } from "../../lib/format.js";
+import { delay, percent, plural, rate } from "../../lib/format.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
 import { facts, meter, notice, seriesClass } from "../../ui/displays.js";
 import { linkLabel } from "../../ui/link-names.js";
 import { policyEmphasis, policyPanel } from "../policies.js";
 import { panelHead, pathEntry, picks } from "../side-panel.js";
+import { className } from "./classes.js";
 
 const BUSIEST_SHOWN = 18;
 
 export class Inspector {
-  constructor(workspace) {
-    this.workspace = workspace;
+  constructor(workspace, classes) {
+    Object.assign(this, { workspace, classes, avoidable: new Avoidable(workspace.names) });
     this.crossing = workspace.latest((signal, id, link) =>
       get(`solutions/${id}/crossing/`, { link }, signal),
     );
@@ -29,12 +31,13 @@ export class Inspector {
       selectedLink,
       selectedNodes: [node],
     } = this.workspace;
+    if (!this.#shares) return;
     const flowId = address.get("flow");
     const flow = flowId === null || !flows ? -1 : flows.findIndex(({ id }) => id === flowId);
     if (flow >= 0) this.#drawFlow(flow, allocation);
     else if (policy)
       this.#show(policyEmphasis(this.workspace, policy), policyPanel(this.workspace, policy));
-    else if (selectedLink !== undefined) this.#drawLink(selectedLink);
+    else if (selectedLink !== undefined) this.#drawLink(selectedLink, allocation);
     else if (node !== undefined) this.#drawNode(node, allocation);
     else this.#drawBusiest();
   }
@@ -49,9 +52,21 @@ export class Inspector {
 
   #head = (title, detail) => panelHead(title, detail, () => this.workspace.select());
 
+  /** The links' utilisations, as on the map. Undefined while those of one class are fetched. */
+  get #shares() {
+    const { utilisation, solution } = this.workspace;
+    const { chosen, allocation } = this.classes;
+    return chosen === undefined ? utilisation[solution.index] : allocation?.link_utilisations;
+  }
+
+  #isOfTheClass = ({ index }) => {
+    const { chosen } = this.classes;
+    return chosen === undefined || (this.workspace.flows[index].priority ?? 0) === chosen;
+  };
+
   #linkPicks(indices) {
-    const { links, names, utilisation, solution } = this.workspace;
-    const shares = utilisation[solution.index];
+    const { links, names } = this.workspace;
+    const shares = this.#shares;
     return picks(indices, (index) => ({
       label: linkLabel(names, links[index]),
       figure: meter(shares[index], loadShade(shares[index])),
@@ -69,10 +84,10 @@ export class Inspector {
   }
 
   #drawBusiest() {
-    const { utilisation, solution, links } = this.workspace;
+    const [{ links }, shares] = [this.workspace, this.#shares];
     const busiest = d3.sort(
       d3.range(links.length),
-      (index) => -utilisation[solution.index][index],
+      (index) => -shares[index],
       (index) => -links[index].capacity_mbps,
     );
     this.#show(
@@ -82,11 +97,14 @@ export class Inspector {
     );
   }
 
-  #drawLink(index) {
+  #drawLink(index, allocation) {
     const { flows, links, names, solution, cases, utilisation } = this.workspace;
     const link = links[index];
     const crossing = this.crossing.want(solution.id, link.id);
     if (!crossing || !flows) return;
+    const { chosen } = this.classes;
+    const own = crossing.flows.filter(this.#isOfTheClass);
+    const whose = chosen === undefined ? "" : " of this class";
     this.#show(
       { links: [index] },
       this.#head(names.link(link), describeLink(link)),
@@ -94,6 +112,10 @@ export class Inspector {
         [
           "Load",
           `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`,
+        ],
+        chosen !== undefined && [
+          className(chosen),
+          `${rate(allocation.link_loads_mbps[index])} (${percent(this.#shares[index])})`,
         ],
         cases && [`Worst of all ${cases}`, percent(utilisation[solution.index][index])],
         crossing.ack_mbps > 0 && ["Acknowledgements", rate(crossing.ack_mbps)],
@@ -105,17 +127,16 @@ export class Inspector {
       h(
         "h3",
         null,
-        crossing.flows.length === 1
-          ? "1 flow crosses it"
-          : `${plural(crossing.flows.length, "flow")} cross it`,
+        `${plural(own.length, "flow")}${whose} ${own.length === 1 ? "crosses" : "cross"} it`,
       ),
-      this.#flowPicks(crossing.flows),
+      this.#flowPicks(own),
     );
   }
 
   #drawFlow(index, allocation) {
-    const { flows, names, solution } = this.workspace;
+    const { flows, names, solution, front } = this.workspace;
     const flow = flows[index];
+    const isRuledOut = front.report.rules?.without_path.includes(flow.id);
     const answer = this.paths.want(solution.id, flow.id);
     if (!answer || !allocation) return;
     const used = d3.sort(
@@ -137,8 +158,16 @@ export class Inspector {
       facts([
         ["Demand", rate(flow.demand_mbps)],
         ["Carried", rate(allocation.flow_rates_mbps[index])],
+        allocation.classes.length > 1 && ["Class", className(flow.priority ?? 0)],
+        flow.max_delay_ms != null && ["Delay at most", delay(flow.max_delay_ms)],
+        flow.avoid && ["Avoids", flow.avoid.map(this.avoidable.label).join("; ")],
+        flow.tunnels && ["Held to", plural(flow.tunnels.length, "tunnel")],
       ]),
-      !answer.paths.length && notice("No path joins these two nodes.", "bad"),
+      !answer.paths.length &&
+        notice(
+          isRuledOut ? "Its rules leave it no path." : "No path joins these two nodes.",
+          "bad",
+        ),
       answer.paths.length > 0 &&
         !used.length &&
         notice(
@@ -174,7 +203,8 @@ export class Inspector {
     const own = d3
       .range(flows.length)
       .filter((index) => isHere(flows[index]))
-      .map((index) => ({ index, rate_mbps: allocation.flow_rates_mbps[index] }));
+      .map((index) => ({ index, rate_mbps: allocation.flow_rates_mbps[index] }))
+      .filter(this.#isOfTheClass);
     const total = (end) =>
       rate(
         d3.sum(own, ({ index, rate_mbps: mbps }) =>

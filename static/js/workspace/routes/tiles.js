@@ -1,0 +1,156 @@
+// The Routes view's headline figures: of a whole solution, or of one class.
+import { count, delay, partOf, percent, percentFloor, plural, rate } from "../../lib/format.js";
+import { boundText, goalOf, BUSIEST, hasAxis, reads, valueOn, writer } from "../../lib/goals.js";
+import { canOperate } from "../../lib/session.js";
+import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
+import { relaunchButton } from "../relaunch.js";
+
+// As on the server: a flow with less than this share of its demand counts as starved.
+export const STARVED_SHARE = 1e-3;
+
+/** `crowding` is the {detail, tone} of a tile about the busiest link. */
+function axisTiles(run, solution, crowding) {
+  const { x, y } = goalOf(run);
+  const tile = (axis, detail) => ({
+    label: (run.is_baseline && axis.baseline_label) || axis.label,
+    value: writer(axis)(valueOn(axis, solution)),
+    detail,
+  });
+  const carried = `${partOf(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
+  const unbounded = y.unit === "ms" && "Without queueing";
+  return [
+    { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
+    tile(y, boundText(solution) ? `Bound: ${boundText(solution)}` : unbounded),
+  ];
+}
+
+function policyTiles({ figures, delay_ms: ms }, report) {
+  const { normal_utilisation: normal, held_out_utilisation: heldOut } = figures;
+  return [
+    normal != null && { label: "Nothing failed", value: percent(normal), detail: "Busiest link" },
+    heldOut != null && {
+      label: "Held out",
+      value: percent(heldOut),
+      detail: `The IGP: ${percent(report.igp_held_out)}`,
+      tone: heldOut > report.igp_held_out && "warn",
+    },
+    (normal == null || heldOut == null) && {
+      label: "Mean delay",
+      value: delay(ms),
+      detail: "Without queueing",
+    },
+  ];
+}
+
+function crowdingOf(links, utilisations) {
+  const overloaded = utilisations.filter(isOverloaded).length;
+  const full = utilisations.filter((share) => share >= FULL_FROM).length;
+  const isAssumed = busiestIsAssumed(links, utilisations);
+  return {
+    detail: [
+      overloaded ? `${plural(overloaded, "link")} overloaded` : `${plural(full, "link")} full`,
+      isAssumed && "; on an assumed capacity",
+    ],
+    tone: overloaded ? "bad" : isAssumed && "warn",
+  };
+}
+
+/** Fair shares cannot help the flows that have no path, which are `hopeless`. */
+function starvedTile({ run, goal }, starved, flowCount, hopeless) {
+  const offersFair =
+    canOperate &&
+    starved > hopeless &&
+    run.kind === "solve" &&
+    !(run.is_baseline || run.basis.without || run.settings.fair) &&
+    reads(goal, "fair");
+  const offer = { class: "link tile-action", title: "Launch this run again with fair shares" };
+  return {
+    label: "Starved flows",
+    value: count(starved),
+    detail: [
+      `of ${count(flowCount)} get under ${percent(STARVED_SHARE)} of their demand`,
+      offersFair && relaunchButton("Share fairly", run, { fair: true }, offer),
+    ],
+    tone: starved && "warn",
+  };
+}
+
+function fairTile({ least_share: least, throughput_cost_mbps: costMbps }, { figures }) {
+  return {
+    label: "Least share",
+    value: percentFloor(Math.min(least, figures.share_cap ?? 1)),
+    detail: costMbps != null && `Fair shares cost ${rate(costMbps)} of the most throughput`,
+  };
+}
+
+export function solutionTiles(workspace, index) {
+  const { run, goal, front, links, utilisation, hasPolicies } = workspace;
+  const solution = front.solutions[index];
+  const { igp, held = {}, fair, unreachable_flows: unreachable = [] } = front.report;
+  const crowding = crowdingOf(links, utilisation[index]);
+  const hasAside = Object.keys(held).length > 0;
+  return [
+    run.summary.cut_off_mbps > 0 && {
+      label: "No path",
+      value: rate(run.summary.cut_off_mbps),
+      detail: "Lost, and on no link",
+      tone: "bad",
+    },
+    ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
+    igp && {
+      label: "Under the IGP",
+      value: writer(goal.x)(igp[0]),
+      detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
+    },
+    (solution.policed || solution.starved_flows > 0) &&
+      starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
+    fair && fairTile(fair, solution),
+    ...(hasPolicies
+      ? policyTiles(solution, front.report)
+      : [
+          { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
+        ]),
+    (hasAside || !hasAxis(goal, BUSIEST)) && {
+      label: hasAside ? "Busiest of all" : "Busiest link",
+      value: percent(solution.max_utilisation),
+      ...crowding,
+    },
+  ];
+}
+
+/** `allocation` has this class alone on the links. */
+export function classTiles(workspace, allocation, priority) {
+  const { run, front, solution, flows = [] } = workspace;
+  const figures = allocation.classes.find((each) => each.priority === priority);
+  const unreachable = new Set(front.report.unreachable_flows);
+  const own = d3.range(flows.length).filter((index) => (flows[index].priority ?? 0) === priority);
+  const isLost = (index) => unreachable.has(flows[index].id);
+  const lost = own.filter(isLost);
+  const shareOf = (index) => allocation.flow_rates_mbps[index] / flows[index].demand_mbps;
+  return [
+    lost.length > 0 && {
+      label: "No path",
+      value: rate(d3.sum(lost, (index) => flows[index].demand_mbps)),
+      detail: "Lost, and on no link",
+      tone: "bad",
+    },
+    {
+      label: run.is_baseline ? "Offered" : "Throughput",
+      value: rate(figures.throughput_mbps),
+      detail: `${partOf(figures.throughput_mbps / figures.demand_mbps)} of this class’s demand`,
+    },
+    { label: "Mean delay", value: delay(figures.delay_ms), detail: "Without queueing" },
+    (solution.policed || figures.starved_flows > 0) &&
+      starvedTile(workspace, figures.starved_flows, figures.flow_count, lost.length),
+    solution.policed && {
+      label: "Least share",
+      value: percentFloor(d3.min(own, (index) => (isLost(index) ? undefined : shareOf(index)))),
+      detail: "Of a flow’s demand",
+    },
+    {
+      label: "Busiest link",
+      value: percent(d3.max(allocation.link_utilisations)),
+      detail: "With this class alone",
+    },
+  ];
+}
