@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from operator_ui.cli.network_options import (
+    add_candidates_argument,
     add_network_arguments,
     import_beside,
     import_network,
     labels_of,
+    with_tunnels,
 )
 from operator_ui.cli.output import (
     add_output_argument,
@@ -25,6 +27,7 @@ from operator_ui.cli.plan_options import add_solution_argument, load_solution
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine.errors import InputError
 from routing_engine.evaluation.assess import assess_decision
+from routing_engine.evaluation.breach import Breach
 from routing_engine.evaluation.cautions import removed_traffic, solution_cautions, unlike_its_plan
 from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
@@ -38,11 +41,12 @@ from routing_engine.model.series import WHICH, time_text
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.wording import fixed, padded_percent, plural
 
-_ROWS_SHOWN = 5
+_ROWS_SHOWN, _BREACHES_SHOWN = 5, 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser, required=False)
+    add_candidates_argument(parser)
     add = parser.add_argument
     add(
         "--protect",
@@ -85,6 +89,7 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--policed needs --plan, whose rates the flows are held to")
     solution = load_solution(arguments) if arguments.plan else None
     imported = import_beside(solution[0], arguments) if solution else import_network(arguments)
+    imported = with_tunnels(imported, arguments)
     if not imported.flows:
         raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
     warn(imported.warnings)
@@ -136,6 +141,7 @@ def _summary(side: Side, threshold: float) -> Iterator[str]:
     cuts = [(f"{f.name} down", f.cut_off) for f in found.ranked_failures if f.cut_off.flow_count]
     for case, cut in cuts[:_ROWS_SHOWN]:
         yield f"  {case}: up to {fixed(cut.peak_mbps, 1)} Mbps, in {plural(cut.flow_count, 'flow')}"
+    yield from _rules(side)
     yield "The worst links:"
     for load in sorted(found.links, key=lambda load: -load.utilisation)[:_ROWS_SHOWN]:
         cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
@@ -147,6 +153,25 @@ def _summary(side: Side, threshold: float) -> Iterator[str]:
         if not found.growth_caveat and (growth := found.growth(threshold, under_failure)):
             yield f"{case}, {growth.factor:.3g} times the traffic takes a link to {threshold:.0%}."
     yield from found.notes
+
+
+def _rules(side: Side) -> Iterator[str]:
+    found = side.assessment
+
+    def case_of(breach: Breach) -> str:
+        if not breach.failures:
+            return "nothing failed"
+        others = len(breach.failures) - 1
+        more = f"; {plural(others, 'other failure')} too" if others else ""
+        return f"{found.failures[breach.failures[0]].name} down{more}"
+
+    if found.flows_with_rules:
+        yield f"Flows past their rules: {found.flows_past_rules:,} of {found.flows_with_rules:,}."
+    for breach in found.breaches[:_BREACHES_SHOWN]:
+        ends = " → ".join(side.topology.node(end).name for end in (breach.source, breach.target))
+        yield f"  {breach.id} ({ends}) {breach.cause}, with {case_of(breach)}"
+    if (more := len(found.breaches) - _BREACHES_SHOWN) > 0:
+        yield f"  and {more:,} more, which --json lists"
 
 
 def _facts(arguments: argparse.Namespace, solution: tuple[Plan, int] | None) -> dict[str, str]:

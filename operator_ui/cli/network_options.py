@@ -8,7 +8,7 @@ from pathlib import Path
 from operator_ui.cli.output import warn
 from routing_engine import library
 from routing_engine.errors import InputError
-from routing_engine.formats import Imported, ReadOptions, read_flows, read_network
+from routing_engine.formats import Imported, ReadOptions, parse_tunnels, read_flows, read_network
 from routing_engine.formats.archive import file_bytes
 from routing_engine.formats.options import (
     COORDINATES,
@@ -147,6 +147,29 @@ def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
     own = own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
     own.check_columns(arguments.columns)
     return own
+
+
+def add_candidates_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--candidates",
+        type=Path,
+        metavar="FILE",
+        help="a table of flow and nodes or links; a flow that it names may use only those paths",
+    )
+
+
+def with_tunnels(imported: Imported, arguments: argparse.Namespace) -> Imported:
+    """The flows get the tunnels of --candidates, if it is given."""
+    if not (arguments.candidates and imported.flows):
+        return imported
+    path, series = arguments.candidates, imported.series
+    flows = series.flows if series else imported.flows
+    table = file_bytes(path), str(path)
+    found = parse_tunnels(*table, imported.topology, flows, read_options(arguments))
+    if series:
+        series = replace(series, flows=found.flows)
+        found = replace(found, flows=series.matrix()[0], series=series)
+    return imported.with_flows(found)
 
 
 def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:

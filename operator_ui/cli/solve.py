@@ -2,19 +2,19 @@
 
 import argparse
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
 from operator_ui.cli import EXIT_INTERRUPTED
 from operator_ui.cli.network_options import (
+    add_candidates_argument,
     add_network_arguments,
     add_sample_argument,
     all_traffic,
     import_network,
     labels_of,
     one_matrix,
-    read_options,
+    with_tunnels,
 )
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.stopping import stoppable
@@ -23,8 +23,6 @@ from routing_engine import choice
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import solution_cautions
-from routing_engine.formats import Imported, parse_tunnels
-from routing_engine.formats.archive import file_bytes
 from routing_engine.goals import GOALS, goal_named, goal_of
 from routing_engine.model.failures import PROTECTIONS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
@@ -50,12 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         choices=get_args(PathChoice),
         help="default: ksp; with any, the LP generates them",
     )
-    add(
-        "--candidates",
-        type=Path,
-        metavar="FILE",
-        help="a table of flow and nodes or links; a flow that it names uses only those paths",
-    )
+    add_candidates_argument(parser)
     add("-k", type=int, help="candidate paths for each flow (default: 5)")
     acks = parser.add_mutually_exclusive_group().add_argument
     acks("--no-acks", action="store_true", help="leave no room for TCP acknowledgements")
@@ -173,9 +166,7 @@ def run(arguments: argparse.Namespace) -> int:
     goal_named(settings.goal).settled(settings)  # before the wait for a large file
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
-    imported = import_network(arguments)
-    if arguments.candidates and imported.flows:
-        imported = _with_tunnels(imported, arguments)
+    imported = with_tunnels(import_network(arguments), arguments)
     is_whole = goal_named(settings.goal).plans_for_series(settings)
     traffic, notes = (all_traffic if is_whole else one_matrix)(imported, arguments)
     if not imported.flows:
@@ -198,17 +189,6 @@ def run(arguments: argparse.Namespace) -> int:
 
         write_model(problem_of(plan), plan.solutions[-1].throughput_mbps, arguments.write_model)
     return EXIT_INTERRUPTED if interrupted.is_set() else 0
-
-
-def _with_tunnels(imported: Imported, arguments: argparse.Namespace) -> Imported:
-    path, series = arguments.candidates, imported.series
-    flows = series.flows if series else imported.flows
-    table = file_bytes(path), str(path)
-    found = parse_tunnels(*table, imported.topology, flows, read_options(arguments))
-    if series:
-        series = replace(series, flows=found.flows)
-        found = replace(found, flows=series.matrix()[0], series=series)
-    return imported.with_flows(found)
 
 
 def _summarise(plan: Plan) -> None:

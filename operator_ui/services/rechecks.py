@@ -9,6 +9,7 @@ from operator_ui.models import Run, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.models.states import KEPT_BLOBS
 from operator_ui.services.drift import Edits, changes_to_loads, less_failed, pending_edits
+from operator_ui.services.flow_rules import rules_on
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
@@ -82,13 +83,20 @@ def _evaluated(question: Question) -> Recheck | None:
     """None where nothing that bears on the loads differs from the plan."""
     chosen, run = question.chosen, question.chosen.run
     planned_on, planned_for = stored_plans.traffic_of(run)
-    network, traffic = less_failed(run, question.network), _edited_flows(run) or planned_for
+    network = less_failed(run, question.network)
+    planned = planned_for.flows if isinstance(planned_for, Series) else planned_for
+    if edited := _edited_flows(run, planned):
+        flows = rules_on(edited, run.flow_set.topology.load(), network)
+    else:
+        flows = rules_on(planned, planned_on, network)
+    # A link that joins a risk group is closed to the flows that avoid it.
+    minded = [*run.settings.get("protect", ()), *["groups"] * any(flow.avoid for flow in flows)]
     is_own_routing = _identity(question.routing) == _identity(chosen)
     if (
-        traffic is planned_for
+        not edited
         and is_own_routing
         and question.edits == chosen.edits
-        and not changes_to_loads(planned_on, network, run.settings.get("protect", ()))
+        and not changes_to_loads(planned_on, network, minded)
     ):
         return None
     # This loads Numba, which the rest of the web server does without.
@@ -97,13 +105,24 @@ def _evaluated(question: Question) -> Recheck | None:
     edits = {link: values for link, values in question.edits.items() if link in network.link_index}
     plan = stored_plans.plan_of(chosen)
     routed_by = plan if is_own_routing else stored_plans.plan_of(question.routing)
+    traffic = replace(planned_for, flows=flows) if isinstance(planned_for, Series) else flows
     return recheck(plan, routed_by, network, traffic, edits)
 
 
-def _edited_flows(run: Run) -> engine.FlowSet | Series | None:
-    """A single matrix that has been edited since. New samples of a series are no edit."""
-    if not run.pk or run.flow_set.series_id or run.flows_id == run.flow_set.flows_id:
+def _edited_flows(run: Run, planned: engine.FlowSet) -> engine.FlowSet | None:
+    """The flows, if they have been edited since. Of a series, only their rules count."""
+    if not run.pk or run.flows_id == run.flow_set.flows_id:
         return None
-    scale = run.labels.demand_scale or 1.0
-    flows = tuple(replace(f, demand_mbps=f.demand_mbps * scale) for f in run.flow_set.load())
-    return None if flows == stored_plans.inputs_of(run)[1] else flows
+    present, scale = run.flow_set.load(), run.labels.demand_scale or 1.0
+    if run.flow_set.series_id:
+        by_id = {flow.id: flow for flow in present}
+        flows = tuple(_with_rules_of(flow, by_id.get(flow.id, flow)) for flow in planned)
+    else:
+        flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in present)
+    return None if flows == planned else flows
+
+
+def _with_rules_of(flow: engine.Flow, other: engine.Flow) -> engine.Flow:
+    if not (flow.has_rules or other.has_rules):
+        return flow
+    return replace(flow, max_delay_ms=other.max_delay_ms, avoid=other.avoid, tunnels=other.tunnels)

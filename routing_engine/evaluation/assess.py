@@ -5,18 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.evaluation.breach import Breach
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.result import Assessment, FailureLoad, LinkLoad, check_assessable
+from routing_engine.evaluation.rule_watch import RuleWatch
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import Decision
 from routing_engine.model.failures import Failure, single_failures
-from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Floats, Plan
 from routing_engine.model.records import check_routable
+from routing_engine.model.rules import avoided_element
 from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import Series, percentile_95
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.progress import SILENT, Monitor
+from routing_engine.support.wording import listed
 
 # A failure that adds less than this has only changed the order of a sum.
 _WORSE = 1 + 1e-9
@@ -59,7 +63,7 @@ def assess_decision(
     evaluator = Evaluator.of(basis, decision, for_failures=bool(failures))
     intact = evaluator.reconverged(INTACT)
     utilisations = intact.utilisations
-    worst = _Worst(evaluator, utilisations, intact.cut_off)
+    worst = _Worst(evaluator, intact, utilisations)
     evaluations = evaluator.each((failure.scenario for failure in failures), monitor)
     for done, (failure, evaluation) in enumerate(zip(failures, evaluations, strict=True)):
         if done % _FAILURES_PER_REPORT == 0:
@@ -70,32 +74,39 @@ def assess_decision(
         alone = replace(decision, routing=decision.own_igp, own_igp=None)
         on_one_path = assess_decision(basis, alone, protect, monitor.quiet()).max_utilisation
     total_mbps = demands_mbps.sum(axis=1)
+    links, tried, breaches = worst.ranked()
+    ruled = [evaluator.problem.flows[n] for n in np.flatnonzero(evaluator.routing.rule_check.ruled)]
     held_back_mbps = evaluator.held_back_mbps(~intact.cut_off) if decision.policed else 0.0
     return Assessment(
         tuple(series.times_s.tolist()) if series else (),
         tuple(total_mbps.tolist()),
         tuple(utilisations.max(axis=0).tolist()),
-        *worst.ranked(),
+        links,
+        tried,
         evaluator.lost(intact.cut_off),
         (
             *evaluator.routing.notes(),
             *_edit_notes(basis.topology, decision),
             *_notes(evaluator.problem.topology, protect, basis.ack_ratio),
+            *_rule_notes(basis.topology, ruled),
             *(series.remarks() if series else ()),
         ),
         utilisations,
         decision.policed,
         held_back_mbps if held_back_mbps > _NOTICEABLE_SHARE * total_mbps.max() else 0.0,
         on_one_path,
+        len(ruled),
+        breaches,
+        evaluator.lost(intact.forbidden),
     )
 
 
 class _Worst:
     """Each link's worst case so far, and what each failure did."""
 
-    def __init__(self, evaluator: Evaluator, intact: Floats, unreachable: np.ndarray) -> None:
-        self._evaluator, self._intact = evaluator, intact
-        self._reachable, self._ids = ~unreachable, list(evaluator.problem.topology.link_index)
+    def __init__(self, evaluator: Evaluator, start: Evaluation, intact: Floats) -> None:
+        self._evaluator, self._intact, self._rules = evaluator, intact, RuleWatch(evaluator, start)
+        self._reachable, self._ids = ~start.cut_off, list(evaluator.problem.topology.link_index)
         self._utilisations, self._samples = intact.max(axis=1), intact.argmax(axis=1)
         self._causes = np.full(len(intact), -1)
         self._failures: list[FailureLoad] = []
@@ -124,10 +135,12 @@ class _Worst:
                 int(samples[busiest]),
                 self._evaluator.lost(lost),
                 own_mbps,
+                self._evaluator.lost(lost & evaluation.forbidden),
+                self._rules.add(evaluation, len(self._failures)),
             )
         )
 
-    def ranked(self) -> tuple[tuple[LinkLoad, ...], tuple[FailureLoad, ...]]:
+    def ranked(self) -> tuple[tuple[LinkLoad, ...], tuple[FailureLoad, ...], tuple[Breach, ...]]:
         failures, intact = self._failures, self._intact
         order = sorted(range(len(failures)), key=lambda index: -failures[index].max_utilisation)
         rank = {index: place for place, index in enumerate(order)}
@@ -137,7 +150,8 @@ class _Worst:
         )
         causes = map(rank.get, self._causes.tolist())
         rows = zip(self._ids, *(column.tolist() for column in columns), causes, strict=True)
-        return tuple(LinkLoad(*row) for row in rows), tuple(failures[index] for index in order)
+        links = tuple(LinkLoad(*row) for row in rows)
+        return links, tuple(failures[index] for index in order), self._rules.breaches(rank)
 
 
 def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:
@@ -146,6 +160,12 @@ def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:
         yield f"Links whose IGP cost or capacity the solution changes: {made:,}."
     if gone := len(decision.edits) - made:
         yield f"Links that the solution changes, and that this network lacks: {gone:,}."
+
+
+def _rule_notes(topology: Topology, ruled: list[Flow]) -> Iterator[str]:
+    names = dict.fromkeys(name for flow in ruled for name in flow.avoid)
+    if unknown := [name for name in names if not avoided_element(topology, name)]:
+        yield f"Flows avoid what this network lacks, which is not checked: {listed(unknown)}."
 
 
 def _notes(topology: Topology, protect: Collection[str], ack_ratio: float) -> Iterator[str]:

@@ -18,11 +18,19 @@ class Delivery(NamedTuple):
     delays_ms: Floats
 
 
-def passing_shares(problem: Problem, loads_mbps: Floats) -> Floats:
-    """An overloaded link drops all traffic alike; a path passes what its worst link does."""
+def passing_shares(
+    problem: Problem, loads_mbps: Floats, ahead_mbps: Floats | float = 0.0
+) -> Floats:
+    """An overloaded link drops these loads alike, once it has served the traffic that is ahead.
+
+    A path passes what its worst link does.
+    """
     capacity_mbps = problem.full_capacity_mbps
-    overloaded = loads_mbps > capacity_mbps * (1 + TOLERANCE)
-    return np.where(overloaded, capacity_mbps / np.maximum(loads_mbps, 1e-300), 1.0)
+    overloaded = ahead_mbps + loads_mbps > capacity_mbps * (1 + TOLERANCE)
+    left_mbps = np.maximum(capacity_mbps - ahead_mbps, 0)
+    return np.divide(
+        left_mbps, np.maximum(loads_mbps, 1e-300), np.ones(len(left_mbps)), where=overloaded
+    )
 
 
 class Spread:
@@ -64,8 +72,27 @@ class Spread:
         return np.bincount(strands.flows, shares * left, len(self._problem.flows)).astype(float)
 
     def delivered(self, sent_mbps: Floats, loads_mbps: Floats, down: Ints) -> Delivery:
+        """Every link has one queue."""
+        return self._delivered(sent_mbps, passing_shares(self._problem, loads_mbps), down)
+
+    def delivered_by_priority(self, sent_mbps: Floats, loads_mbps: Floats, down: Ints) -> Delivery:
+        """A class gets what the higher ones leave of each link, going by what they offer it."""
+        problem = self._problem
+        priorities = np.unique(problem.priority)[::-1]
+        if len(priorities) < 2 or (passing_shares(problem, loads_mbps) == 1).all():
+            return self.delivered(sent_mbps, loads_mbps, down)
+        ahead_mbps, by_flow = np.zeros(len(loads_mbps)), np.zeros((2, len(sent_mbps)))
+        for priority in priorities:
+            own_mbps = sent_mbps * (problem.priority == priority)
+            offered_mbps = self.loads_mbps(own_mbps, down)
+            passing = passing_shares(problem, offered_mbps, ahead_mbps)
+            by_flow += self._delivered(own_mbps, passing, down)
+            ahead_mbps += offered_mbps
+        return Delivery(*by_flow)
+
+    def _delivered(self, sent_mbps: Floats, passing: Floats, down: Ints) -> Delivery:
         problem, (strands, shares) = self._problem, self._strands
-        passing = passing_shares(problem, loads_mbps) * self._up(down)
+        passing = passing * self._up(down)
         by_strand_mbps = sent_mbps[strands.flows] * shares * self._passed(passing)
         by_strand_mbps[np.equal(*problem.flow_ends)[strands.flows]] = 0
         slowest_ms = problem.link_delay_ms @ strands.crossings

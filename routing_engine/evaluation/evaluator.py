@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, islice
 
@@ -34,6 +34,7 @@ class Evaluation:
 
     `loads_mbps` and `utilisations` have a row for each link and a column for each sample. They are
     what is offered, so can pass capacity. `cut_off` masks the flows with no path, which load none.
+    `slowest_ms` is the delay of each flow's slowest route, and infinite where it has none.
     """
 
     scenario: Scenario
@@ -42,17 +43,36 @@ class Evaluation:
     cut_off: np.ndarray
     _evaluator: "Evaluator"
     _spread: Spread
+    slowest_ms: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def routes(self) -> Routes:
+        """Where every flow goes."""
+        return self._spread.routes
+
+    @property
+    def forbidden(self) -> np.ndarray:
+        """A mask of the flows that are cut off only because their rules forbid the IGP's routes."""
+        forbidden = np.zeros(len(self.cut_off), dtype=bool)
+        forbidden[self.routes.forbidden] = True
+        return forbidden
 
     @property
     def utilisations(self) -> Floats:
         """The loads as fractions of the links' capacities; 0 where a link has none."""
         return self.loads_mbps * self._evaluator.per_mbps
 
-    def delivered(self, sample: int = 0) -> Delivery:
-        """Return each flow's rate and delay in one sample, where overloaded links drop traffic."""
+    def delivered(self, sample: int = 0, priority_queues: bool | None = None) -> Delivery:
+        """Return each flow's rate and delay in one sample, where overloaded links drop traffic.
+
+        With `priority_queues` they drop the lowest class first. None follows the routing.
+        """
         demands_mbps = self._evaluator.demands_mbps[sample, :, None] * self.scenario.demand_scale
         sent_mbps = self._evaluator.routing.sent_mbps(demands_mbps)[:, 0]
-        return self._spread.delivered(sent_mbps, self.loads_mbps[:, sample], self.down)
+        if priority_queues is None:
+            priority_queues = self._evaluator.routing.has_priority_queues
+        deliver = self._spread.delivered_by_priority if priority_queues else self._spread.delivered
+        return deliver(sent_mbps, self.loads_mbps[:, sample], self.down)
 
 
 def evaluate(
@@ -94,16 +114,18 @@ class Evaluator:
         spread = Spread(self.routing.routes(down)) if len(down) else self._intact
         blocks = [self._carried(spread.routes, sent) for sent in self._sent_mbps(scenario)]
         loads_mbps = np.concatenate([loads_mbps for loads_mbps, _ in blocks], axis=1)
-        return Evaluation(scenario, down, loads_mbps, blocks[0][1], self, spread)
+        slowest_ms = blocks[0][1]
+        cut_off = np.isinf(slowest_ms)
+        return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms)
 
     def frozen(self, scenario: Scenario) -> Evaluation:
         """Before anything reacts: on the intact routes, what meets a failure is lost."""
         down, spread = self._down(scenario), self._intact
         samples = (sent for block in self._sent_mbps(scenario) for sent in block.T)
         loads_mbps = np.column_stack([spread.loads_mbps(sent, down) for sent in samples])
-        return Evaluation(
-            scenario, down, loads_mbps, spread.arriving_shares(down) == 0, self, spread
-        )
+        cut_off = spread.arriving_shares(down) == 0
+        slowest_ms = np.where(cut_off, np.inf, self._intact_slowest_ms)
+        return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms)
 
     def crossing(self, scenario: Scenario) -> np.ndarray:
         """A mask of the flows whose intact routes cross a link that the scenario takes down."""
@@ -148,7 +170,7 @@ class Evaluator:
         """The demand of the flows of this mask, and the largest of them."""
         if not len(sending := np.flatnonzero(flows & self._sends)):
             return CutOff()
-        peaks_mbps, named = self._flow_peaks_mbps * demand_scale, []
+        peaks_mbps, named = self.flow_peaks_mbps * demand_scale, []
         for index in sending[np.argsort(-peaks_mbps[sending], kind="stable")[:_FLOWS_NAMED]]:
             flow = self.problem.flows[index]
             named.append(LostFlow(flow.id, flow.source, flow.target, float(peaks_mbps[index])))
@@ -162,12 +184,18 @@ class Evaluator:
         return failed[sources] | failed[targets]
 
     @cached_property
-    def _flow_peaks_mbps(self) -> Floats:
+    def flow_peaks_mbps(self) -> Floats:
         return self.demands_mbps.max(axis=0)
 
     @cached_property
+    def entering(self) -> np.ndarray:
+        """A mask of the flows that ever put traffic into the network."""
+        sent_mbps = self.routing.sent_mbps(self.flow_peaks_mbps[:, None])[:, 0]
+        return (sent_mbps > 0) & np.not_equal(*self.problem.flow_ends)
+
+    @cached_property
     def _sends(self) -> np.ndarray:
-        return self._flow_peaks_mbps > 0
+        return self.flow_peaks_mbps > 0
 
     @cached_property
     def _intact(self) -> Spread:
@@ -177,6 +205,10 @@ class Evaluator:
     def _intact_shares(self) -> Floats:
         return self._intact.arriving_shares(NOTHING)
 
+    @cached_property
+    def _intact_slowest_ms(self) -> Floats:
+        return self._intact.routes.carry(np.zeros((len(self.problem.flows), 1)))[1]
+
     def _down(self, scenario: Scenario) -> Ints:
         return np.array(scenario.down_positions(self.problem.topology), dtype=np.int64)
 
@@ -184,11 +216,11 @@ class Evaluator:
         scale = scenario.demand_scale
         return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks)
 
-    def _carried(self, routes: Routes, sent_mbps: Floats) -> tuple[Floats, np.ndarray]:
+    def _carried(self, routes: Routes, sent_mbps: Floats) -> tuple[Floats, Floats]:
         """Acknowledgements go back along the reverse of each link that their data crosses."""
         problem = self.problem
         loads_mbps, slowest_ms = routes.carry(sent_mbps)
         if problem.ack_ratio:
             acks_mbps = sent_mbps * problem.flow_ack_ratio[:, None]
             loads_mbps += problem.reversal @ routes.carry(acks_mbps)[0]
-        return loads_mbps, np.isinf(slowest_ms)
+        return loads_mbps, slowest_ms

@@ -1,15 +1,17 @@
 """What a solution gives on the network as it has become since it was planned."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from routing_engine import analysis
 from routing_engine.evaluation import against_plan
+from routing_engine.evaluation.breach import Breach, describe_breaches
 from routing_engine.evaluation.cautions import OVERLOADED_ABOVE
 from routing_engine.evaluation.evaluator import Evaluator
-from routing_engine.evaluation.result import CutOff, Recheck
+from routing_engine.evaluation.result import CutOff, Recheck, describe_forbidden
+from routing_engine.evaluation.rule_watch import breaches_under
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByPaths, ByPolicies, Decision
 from routing_engine.model.failures import Failure, single_failures
@@ -18,6 +20,7 @@ from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.naming import name_link
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan
+from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import Series
 from routing_engine.routings.segments import segment_policies
 from routing_engine.support.wording import listed, percent, plural, rate
@@ -40,20 +43,26 @@ def recheck(
     """
     if isinstance(traffic, Series):
         traffic = against_plan.less_held_out(plan, traffic)
-    basis, planned = Basis(network, traffic, plan.ack_ratio), Decision.of(routed_by, 0)
-    decision = Decision(planned.own_igp or planned.routing, edits)
+    basis, decision = Basis(network, traffic, plan.ack_ratio), _on_routers(routed_by, edits)
     failures = list(single_failures(network, plan.settings.get("protect", ())))
     work = len(network.nodes) * len(network.links) * len(basis.demands_mbps) * len(failures)
     tried = failures if work <= _MOST_WORK else []
     scenarios = [failure.scenario for failure in tried]
     evaluator = Evaluator.of(basis, decision, bool(tried))
     as_routed, (cut_off, *cut_offs) = evaluator.worst(scenarios)
-    utilisations = as_routed
+    utilisations, basis_then = as_routed, Basis.of_plan(plan)
+    decision_then = _on_routers(plan, plan.solutions[0].edits)
+    past = _newly_past(plan, evaluator, tried, lambda: Evaluator.of(basis_then, decision_then))
+    past_as_policies = []
     if isinstance(decision.routing, ByPaths) and _igp_differs(routed_by.topology, network, edits):
-        on_routers = _as_policies(routed_by, basis, decision).worst(scenarios)[0]
-        utilisations = np.maximum(as_routed, on_routers)
+        policies = _as_policies(routed_by, basis, decision)
+        utilisations = np.maximum(as_routed, policies.worst(scenarios)[0])
+        past_as_policies = _newly_past(
+            plan, policies, tried, lambda: _as_policies(routed_by, basis_then, decision_then)
+        )
     cautions = (
         *_newly_exposed(plan, evaluator, tried, [each & ~cut_off for each in cut_offs]),
+        *_past_rules(past, past_as_policies, tried),
         *_busier(plan, evaluator.problem.topology, utilisations, as_routed),
         *_broken(routed_by, evaluator),
         *[_TOO_MANY_FAILURES] * (len(tried) < len(failures)),
@@ -62,8 +71,13 @@ def recheck(
     is_new = cut_off & against_plan.had_a_path(plan, evaluator.problem.flows)
     # Traffic with no path leads whatever is said, even if the plan knew of it.
     if lost.flow_count and (cautions or evaluator.lost(is_new).flow_count):
-        cautions = (_without_a_path(plan, lost), *cautions)
+        cautions = (_without_a_path(plan, lost), *_forbidden(evaluator, is_new), *cautions)
     return Recheck(float(utilisations.max()), lost.peak_mbps, cautions)
+
+
+def _on_routers(plan: Plan, edits: LinkEdits) -> Decision:
+    planned = Decision.of(plan, 0)
+    return Decision(planned.own_igp or planned.routing, edits)
 
 
 def _as_policies(plan: Plan, basis: Basis, decision: Decision) -> Evaluator:
@@ -93,6 +107,48 @@ def _newly_exposed(
             )
     if names := [failure.name for failure, flows in cutting.values() if flows]:
         yield f"More traffic now has no path if one of these fails: {listed(names)}."
+
+
+def _newly_past(
+    plan: Plan, today: Evaluator, failures: list[Failure], then: Callable[[], Evaluator]
+) -> list[Breach]:
+    """Each with only the failures under which it kept that rule when it was planned."""
+    if not (breaches := breaches_under(today, [failure.scenario for failure in failures])):
+        return []
+    earlier = list(single_failures(plan.topology, plan.settings.get("protect", ())))
+    earlier = earlier if failures else []
+    known = {
+        (breach.id, breach.rule): {earlier[n].key for n in breach.failures}
+        for breach in breaches_under(then(), [failure.scenario for failure in earlier])
+    }
+    added = []
+    for breach in breaches:
+        under = known.get((breach.id, breach.rule))
+        if under is None or (under and not breach.failures):
+            added.append(breach)
+        elif under and (new := [n for n in breach.failures if failures[n].key not in under]):
+            # Its cause was found under the first failure, which may be one of those left out.
+            cause = breach.cause if new[0] == breach.failures[0] else "breaks a rule"
+            added.append(replace(breach, cause=cause, failures=tuple(new)))
+    return added
+
+
+def _past_rules(
+    as_routed: list[Breach], as_policies: list[Breach], failures: list[Failure]
+) -> Iterator[str]:
+    names, told = [failure.name for failure in failures], {breach.id for breach in as_routed}
+    if as_routed:
+        yield f"It now takes {describe_breaches(as_routed, names)}"
+    if others := [breach for breach in as_policies if breach.id not in told]:
+        yield f"As segment-routing policies, it now takes {describe_breaches(others, names)}"
+
+
+def _forbidden(evaluator: Evaluator, among: np.ndarray) -> Iterator[str]:
+    if (
+        evaluator.routing.rule_check.ruled.any()
+        and (lost := evaluator.lost(evaluator.reconverged(INTACT).forbidden & among)).flow_count
+    ):
+        yield describe_forbidden(lost, "Of those")
 
 
 def _without_a_path(plan: Plan, lost: CutOff) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
+from routing_engine.evaluation.breach import Breach, count_flows, describe_breaches
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import MAX_VALUES
-from routing_engine.support.wording import part_of, percent, plural, rate
+from routing_engine.support.wording import listed, part_of, percent, plural, rate
 
 # Raise it when the evaluator's answers change: a stored result of another is never reused.
-EVALUATOR_REVISION = 1
+EVALUATOR_REVISION = 2
 DEFAULT_THRESHOLD = 0.8
 MAX_THRESHOLD = 10
 
@@ -50,7 +51,9 @@ class CutOff:
     flows: tuple[LostFlow, ...] = ()
 
     @classmethod
-    def from_record(cls, record: Record) -> "CutOff":
+    def from_record(cls, record: Record | None) -> "CutOff":
+        if record is None:
+            return cls()
         return cls(**{**record, "flows": tuple(LostFlow(**flow) for flow in record["flows"])})
 
 
@@ -70,6 +73,8 @@ class FailureLoad:
     """With `links` down, `link` is the busiest, at `max_utilisation` in this `sample`.
 
     `own_mbps` is the peak traffic to and from a failed node, which `cut_off` leaves out.
+    `cut_off_by_rules` is the part of `cut_off` whose rules forbid the IGP's routes.
+    `flows_past_rules` break a rule that they keep with nothing failed.
     """
 
     kind: str
@@ -81,6 +86,13 @@ class FailureLoad:
     sample: int
     cut_off: CutOff
     own_mbps: float
+    cut_off_by_rules: CutOff = field(default_factory=CutOff)
+    flows_past_rules: int = 0
+
+    @classmethod
+    def from_record(cls, record: Record) -> "FailureLoad":
+        cuts = {key: CutOff.from_record(record.get(key)) for key in ("cut_off", "cut_off_by_rules")}
+        return cls(**{**record, **cuts, "links": tuple(record["links"])})
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,6 +111,8 @@ class Assessment:
     entry for each sample, and `utilisations` a row for each link, all with nothing failed.
     If the routing is `policed`, `held_back_mbps` is the most that this keeps out of the network.
     For the OSPF baseline, `single_path_utilisation` is the busiest link's if no router ever splits.
+    `breaches` has every rule that is broken, of the `flows_with_rules`. `unreachable_by_rules` is
+    the part of `unreachable` whose rules forbid the IGP's routes.
     """
 
     times: tuple[float, ...]
@@ -112,6 +126,14 @@ class Assessment:
     policed: bool = False
     held_back_mbps: float = 0.0
     single_path_utilisation: float | None = None
+    flows_with_rules: int = 0
+    breaches: tuple[Breach, ...] = ()
+    unreachable_by_rules: CutOff = field(default_factory=CutOff)
+
+    @property
+    def flows_past_rules(self) -> int:
+        """How many break a rule, with nothing failed or under any failure."""
+        return count_flows(self.breaches)
 
     @property
     def peak_utilisation(self) -> float:
@@ -130,7 +152,7 @@ class Assessment:
 
     @property
     def cautions(self) -> tuple[str, ...]:
-        """Sentences on what the loads leave out. They lead every summary."""
+        """Sentences on what the loads leave out, and on broken rules. They lead every summary."""
         return tuple(self._cautions())
 
     @property
@@ -168,19 +190,19 @@ class Assessment:
             "links": list(map(asdict, self.links)),
             "failures": list(map(asdict, self.failures)),
             "unreachable": asdict(self.unreachable),
+            "unreachable_by_rules": asdict(self.unreachable_by_rules),
+            "flows_with_rules": self.flows_with_rules,
+            "flows_past_rules": self.flows_past_rules,
+            "breaches": [breach.to_record() for breach in self.breaches],
             **{name: list(getattr(self, name)) for name in ("times", "total_mbps", "busiest")},
         }
 
     @classmethod
     def from_record(cls, record: Record) -> "Assessment":
         """Read what `to_record` wrote."""
-        failures = (
-            {**each, "links": tuple(each["links"]), "cut_off": CutOff.from_record(each["cut_off"])}
-            for each in record["failures"]
-        )
         return cls(
             links=tuple(LinkLoad(**link) for link in record["links"]),
-            failures=tuple(FailureLoad(**failure) for failure in failures),
+            failures=tuple(map(FailureLoad.from_record, record["failures"])),
             unreachable=CutOff.from_record(record["unreachable"]),
             times=tuple(record["times"]),
             total_mbps=tuple(record["total_mbps"]),
@@ -189,6 +211,9 @@ class Assessment:
             policed=record.get("policed", False),
             held_back_mbps=record.get("held_back_mbps", 0.0),
             single_path_utilisation=record.get("single_path_utilisation"),
+            flows_with_rules=record.get("flows_with_rules", 0),
+            breaches=tuple(map(Breach.from_record, record.get("breaches", ()))),
+            unreachable_by_rules=CutOff.from_record(record.get("unreachable_by_rules")),
         )
 
     def _cautions(self) -> Iterator[str]:
@@ -204,6 +229,7 @@ class Assessment:
                 f"Traffic is cut off by {len(cutting):,} of {plural(len(self.failures), 'failure')}"
                 f": up to {rate(cutting[0].cut_off.peak_mbps)}, with {cutting[0].name} down."
             )
+        yield from self._rule_cautions()
         if (self.single_path_utilisation or 0) > self.max_utilisation * (1 + 1e-9):
             yield describe_single_path(self.single_path_utilisation or 0)
         if self.held_back_mbps:
@@ -212,6 +238,31 @@ class Assessment:
                 f"Policing holds back {up_to.lower()}{rate(self.held_back_mbps)}{share}. The loads "
                 "hold only while every flow is kept to its planned rate."
             )
+
+    def _rule_cautions(self) -> Iterator[str]:
+        if self.unreachable_by_rules.flow_count:
+            yield describe_forbidden(self.unreachable_by_rules, "With nothing failed")
+        if cutting := [each for each in self.failures if each.cut_off_by_rules.flow_count]:
+            worst = max(cutting, key=lambda each: each.cut_off_by_rules.peak_mbps)
+            others = f" Rules cut traffic off under {len(cutting):,} failures." * (len(cutting) > 1)
+            yield describe_forbidden(worst.cut_off_by_rules, f"With {worst.name} down") + others
+        if always := [each for each in self.breaches if not each.failures]:
+            yield f"With nothing failed, the routing takes {describe_breaches(always)}"
+        if added := [each for each in self.breaches if each.failures]:
+            count = sum(failure.flows_past_rules > 0 for failure in self.failures)
+            which = describe_breaches(added, [failure.name for failure in self.failures])
+            takes = "takes" if count == 1 else "take"
+            yield f"{count:,} of {plural(len(self.failures), 'failure')} {takes} {which}"
+
+
+def describe_forbidden(lost: CutOff, when: str) -> str:
+    """Flows are named by id, as others between the same ends may have a path."""
+    names = listed([f"flow {flow.id}" for flow in lost.flows], lost.flow_count)
+    has, whose = ("has", "its") if lost.flow_count == 1 else ("have", "their")
+    return (
+        f"{when}, {plural(lost.flow_count, 'flow')} {has} no path because {whose} rules forbid "
+        f"the IGP's route: {names}."
+    )
 
 
 def describe_single_path(utilisation: float) -> str:

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from routing_engine.model.decision import Fallback
+from routing_engine.model.decision import Fallback, is_policed
 from routing_engine.model.plan import Floats, Ints, Plan
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
 from routing_engine.pricing.trees import quickest_paths
 from routing_engine.routings.carry_over import positions_in
 from routing_engine.routings.routes import NOTHING, Routes, Routing, Strands, shares_by_weight
+from routing_engine.routings.rule_check import Walks
 
 
 class PathRouting(Routing):
@@ -20,6 +22,9 @@ class PathRouting(Routing):
 
     The plan's links and flows are found again by their ids and ends. Under policing, a flow that
     the plan does not know has no rate, and sends nothing.
+
+    No fallback breaks a flow's rules, unless the paths are a baseline's, which knows of none. Only
+    the goal that plans by class is taken to run on switches with priority queues.
     """
 
     def __init__(
@@ -34,6 +39,7 @@ class PathRouting(Routing):
         super().__init__(problem, igp)
         self._plan = plan = plan.only(index)
         self._policed, self._fallback = policed, fallback
+        self.has_priority_queues = is_policed(plan, 0)
         rates_mbps, table = plan.solutions[0].rates_mbps, plan.table
         link_now = positions_in(plan.topology.links, problem.topology.links)
         flow_now = positions_in(plan.flows, problem.flows)[table.path_flow]
@@ -65,9 +71,10 @@ class PathRouting(Routing):
         weights = self._rates_mbps * works
         shares, stranded = shares_by_weight(strands.flows, weights, len(problem.flows))
         if self._fallback == "igp":
-            return Routes(problem, self.igp, down, stranded, strands, shares, delays_ms)
+            routes = Routes(problem, self.igp, down, stranded, strands, shares, delays_ms)
+            return self._less_forbidden(routes)
         if not self._plan.any_paths:
-            spare = np.flatnonzero(stranded[strands.flows] & works)
+            spare = np.flatnonzero(stranded[strands.flows] & works & self._allowed)
             by_delay = spare[np.argsort(delays_ms[spare], kind="stable")]
             shares[by_delay[np.unique(strands.flows[by_delay], return_index=True)[1]]] = 1
         elif stranded.any():
@@ -89,12 +96,18 @@ class PathRouting(Routing):
             "Each flow keeps the solution's split ratios over the paths that survive. With none "
             f"left it {fallback}."
         )
+        if self._kept_to_rules.any():
+            yield (
+                "Where that would break its rules a flow has no path. A router has to be set to "
+                "drop such traffic, or it follows the IGP all the same."
+            )
         if self._policed:
             yield "Each flow is policed: it sends no more than its planned rate."
             return
         routed = np.unique(self._strands.flows[self._rates_mbps > 0])
         if unplanned := len(self.problem.flows) - len(routed):
-            yield f"Flows with no path in the solution, which follow the IGP: {unplanned:,}."
+            follow = "follow the IGP" + " if their rules allow" * bool(self._kept_to_rules.any())
+            yield f"Flows with no path in the solution, which {follow}: {unplanned:,}."
         carried_mbps = self._plan.solutions[0].throughput_mbps
         wanted_mbps = sum(flow.demand_mbps for flow in self._plan.flows)
         if carried_mbps < wanted_mbps * (1 - 1e-4):
@@ -102,6 +115,40 @@ class PathRouting(Routing):
                 f"The solution carries {carried_mbps / wanted_mbps:.2%} of its demand. Here "
                 "nothing is policed and every flow sends all it has, so loads are above the plan's."
             )
+
+    @cached_property
+    def _kept_to_rules(self) -> np.ndarray:
+        """A mask of flows. One that is policed to nothing is held back, and needs no route."""
+        kept = self.rule_check.ruled & (not self._plan.is_baseline)
+        if self._policed and kept.any():
+            pathless = set(self._plan.report.get("unreachable_flows", ()))
+            now = positions_in(self._plan.flows, self.problem.flows)
+            known = now[[flow.id in pathless for flow in self._plan.flows]]
+            kept &= (self.planned_mbps > 0) | np.isin(np.arange(len(kept)), known)
+        return kept
+
+    @cached_property
+    def _allowed(self) -> np.ndarray:
+        """A mask of the strands. The rules or the network may have changed since the plan."""
+        check, (flows, _, crossings) = self.rule_check, self._strands
+        if not (kept := self._kept_to_rules[flows]).any():
+            return ~kept
+        is_slow = self._delays_ms > check.limits_ms[flows]
+        return ~(kept & (is_slow | check.verdicts(Walks(flows, crossings.T)).broken))
+
+    def _less_forbidden(self, routes: Routes) -> Routes:
+        """Routers spread a flow over all of the IGP's routes, so its rules have to allow each."""
+        if not (tried := routes.on_igp & self._kept_to_rules).any():
+            return routes
+        check = self.rule_check
+        _, slowest_ms = self.igp.route(np.zeros((len(tried), 1)), routes.down, tried)
+        tried &= np.isfinite(slowest_ms)
+        forbidden = tried & (slowest_ms > check.limits_ms)
+        if (to_walk := tried & ~forbidden & check.minds_links).any():
+            walks = routes.walks(to_walk)
+            forbidden[walks.flows[check.verdicts(walks).broken]] = True
+        on_igp = routes.on_igp & ~forbidden
+        return replace(routes, on_igp=on_igp, forbidden=np.flatnonzero(forbidden))
 
     def _quickest_left(self, flows: Ints, down: Ints) -> Strands:
         """Where a run could use any paths, every path that is left is a candidate."""

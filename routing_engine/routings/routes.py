@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
+from routing_engine.routings.rule_check import RuleCheck, Walks
 
 NOTHING = np.empty(0, np.int64)
 
@@ -53,6 +55,11 @@ class Strands(NamedTuple):
             sparse.hstack([self.crossings, more.crossings], format="csc"),
         )
 
+    def only(self, kept: np.ndarray) -> "Strands":
+        legs = Legs(*(column[kept[self.legs.strands]] for column in self.legs))
+        legs = legs._replace(strands=(np.cumsum(kept) - 1)[legs.strands])
+        return Strands(self.flows[kept], legs, self.crossings[:, kept])
+
     def crossing(self, links: Ints) -> np.ndarray:
         """A mask of the strands that cross any of these links outside their legs."""
         marked = np.zeros(self.crossings.shape[0])
@@ -65,6 +72,7 @@ class Routes:
     """The flows of the mask `on_igp` follow it. Each other one gives its strands their `shares`.
 
     A flow whose strands all have no share has no path. `delays_ms` are the strands' slowest.
+    `forbidden` lists the flows that have none because their rules forbid the IGP's routes.
     """
 
     problem: Problem
@@ -74,6 +82,7 @@ class Routes:
     strands: Strands
     shares: Floats
     delays_ms: Floats
+    forbidden: Ints = field(default_factory=NOTHING.copy)
 
     def carry(self, sent_mbps: Floats) -> tuple[Floats, Floats]:
         """From a row for each flow, return a row for each link, and each flow's slowest delay.
@@ -110,6 +119,20 @@ class Routes:
         strands = self.strands.joined(Strands.along_igp(self.problem, flows))
         return strands, np.append(self.shares, np.ones(len(flows)))
 
+    def walks(self, wanted: np.ndarray) -> Walks:
+        """The links of each strand that the flows of this mask use. The IGP counts as one."""
+        strands = Strands.along_igp(self.problem, np.flatnonzero(wanted & self.on_igp))
+        if (used := wanted[self.strands.flows] & (self.shares > 0)).any():
+            strands = strands.joined(self.strands.only(used))
+        flows, legs, crossings = strands
+        links = crossings.T
+        if count := len(legs.strands):
+            targets, rows = np.unique(legs.targets, return_inverse=True)
+            by_leg = self.igp.next_hops(self.down, targets).shares(rows, legs.sources)
+            of_strand = np.ones(count), (legs.strands, np.arange(count))
+            links = links + sparse.csr_array(of_strand, (len(flows), count)) @ by_leg
+        return Walks(flows, links)
+
     def mean_sums(self, link_values: Floats) -> Floats:
         """The links' values, summed along each flow's routes by their shares; 0 with none."""
         (flows, legs, crossings), shares = self.all_strands()
@@ -123,8 +146,15 @@ class Routes:
 class Routing(ABC):
     """A rule that gives the problem's flows their routes, whatever links are down."""
 
+    # Routers that only follow an IGP or its policies are not known to tell classes apart.
+    has_priority_queues = False
+
     def __init__(self, problem: Problem, igp: Igp) -> None:
         self.problem, self.igp = problem, igp
+
+    @cached_property
+    def rule_check(self) -> RuleCheck:
+        return RuleCheck(self.problem)
 
     @abstractmethod
     def routes(self, down: Ints = NOTHING) -> Routes:

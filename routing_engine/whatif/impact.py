@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from routing_engine.analysis import flow_rates_mbps
+from routing_engine.evaluation.breach import Breach, describe_breaches
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.outcome import Outcome as Outcome
-from routing_engine.evaluation.outcome import outcome_of
-from routing_engine.evaluation.result import CutOff, describe_single_path
+from routing_engine.evaluation.outcome import class_outcomes, outcome_of
+from routing_engine.evaluation.result import CutOff, describe_forbidden, describe_single_path
+from routing_engine.evaluation.rule_watch import RuleWatch
 from routing_engine.goals import goal_of
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByPaths, Decision
@@ -22,6 +24,7 @@ from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.routings.decided import routing_for
 from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.wording import listed, plural, rate
+from routing_engine.whatif.queues import queue_note
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,9 @@ class Impact:
     """A scenario's outcome at each stage. `notes` are sentences for the operator.
 
     `reconverged` is the lasting effect, with the loads that an assessment finds. `cut_off` is the
-    demand that has no path then, and `held_back_mbps` what policing keeps out. `cautions` put
-    those in words, and come before any other figure.
+    demand that has no path then, and `held_back_mbps` what policing keeps out.
+    `cut_off_by_rules` is the part of `cut_off` whose rules forbid the IGP's routes, and `breaches`
+    are the rules that are broken then. `cautions` put those in words, and come before any figure.
     """
 
     down_links: tuple[str, ...]
@@ -44,13 +48,19 @@ class Impact:
     cut_off: CutOff = field(default_factory=CutOff)
     held_back_mbps: float = 0.0
     cautions: tuple[str, ...] = ()
+    cut_off_by_rules: CutOff = field(default_factory=CutOff)
+    breaches: tuple[Breach, ...] = ()
 
     def to_record(self) -> dict[str, Any]:
         """Return the fields as plain JSON data."""
         record = {k: v.to_record() if isinstance(v, Outcome) else v for k, v in vars(self).items()}
         lists = {name: list(record[name]) for name in ("down_links", "notes", "cautions")}
-        cut_off = asdict(self.cut_off) | {"flows": list(map(asdict, self.cut_off.flows))}
-        return {**record, **lists, "cut_off": cut_off}
+        cuts = {
+            name: asdict(cut) | {"flows": list(map(asdict, cut.flows))}
+            for name, cut in record.items()
+            if isinstance(cut, CutOff)
+        }
+        return {**record, **lists, **cuts, "breaches": [x.to_record() for x in self.breaches]}
 
 
 def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT) -> Impact:
@@ -69,11 +79,13 @@ def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
         immediate,
         resplit,
         reoptimised,
-        tuple(event.notes),
+        (*event.queue_notes(), *event.notes),
         reconverged,
         event.cut_off,
         event.held_back_mbps,
         tuple(event.cautions()),
+        event.cut_off_by_rules,
+        event.breaches,
     )
 
 
@@ -89,6 +101,12 @@ class Running:
         self.plan, self.index = plan, index = plan.applied(index)
         self._basis, self.decision = Basis.of_plan(plan), Decision.of(plan, index)
         self.planned_mbps = flow_rates_mbps(plan, plan.solutions[index])
+
+    @cached_property
+    def classes(self) -> dict[int, np.ndarray]:
+        """A mask of the flows of each priority."""
+        priorities = self._basis.problem.priority
+        return {priority: priorities == priority for priority in np.unique(priorities).tolist()}
 
     @cached_property
     def on_routers(self) -> Evaluator:
@@ -141,6 +159,17 @@ class Event:
         return self.running.on_routers.lost(self.settled.cut_off, self.scenario.demand_scale)
 
     @property
+    def cut_off_by_rules(self) -> CutOff:
+        return self.running.on_routers.lost(self.settled.forbidden, self.scenario.demand_scale)
+
+    @cached_property
+    def breaches(self) -> tuple[Breach, ...]:
+        """Once reconverged, with those that the routing has anyway."""
+        found = RuleWatch(self.running.on_routers, self.settled).breaches()
+        scale = self.scenario.demand_scale
+        return tuple(replace(breach, peak_mbps=breach.peak_mbps * scale) for breach in found)
+
+    @property
     def held_back_mbps(self) -> float:
         scale = self.scenario.demand_scale
         held_mbps = self.running.on_routers.held_back_mbps(~self.settled.cut_off, scale)
@@ -154,10 +183,13 @@ class Event:
 
     def immediate(self) -> Outcome:
         """Traffic on a broken path is gone, and the rest is sent as planned."""
-        return self._outcome(self.running.at_planned_rates.frozen(self.scenario))
+        return self._outcome(self._frozen)
 
     def reconverged(self) -> Outcome:
-        """A flow whose paths are all broken follows the IGP, and policed flows keep their rates."""
+        """A flow whose paths are all broken follows the IGP, if its rules allow.
+
+        Policed flows keep their rates.
+        """
         return self._reconverged
 
     def resplit(self) -> Outcome:
@@ -169,7 +201,7 @@ class Event:
         return self._resplit
 
     def reoptimised(self) -> Outcome:
-        """The goal's own answer. Flows may make up for each other, but not for one with no path."""
+        """The goal's own answer. In one class, flows with a path make up for each other."""
         plan, scenario = self.running.plan, self.scenario
         if not (reroute := goal_of(plan).reroute):
             self.notes.append(f"The goal {plan.goal} does not re-optimise after a failure.")
@@ -187,6 +219,10 @@ class Event:
                 f"There is no path for {plural(lost.flow_count, 'flow')}, of "
                 f"{rate(lost.peak_mbps)}: {listed(names, lost.flow_count)}."
             )
+        if (forbidden := self.cut_off_by_rules).flow_count:
+            yield describe_forbidden(forbidden, "Once reconverged")
+        if self.breaches:
+            yield f"Once reconverged, the routing takes {describe_breaches(self.breaches)}"
         if self.running.decision.own_igp:
             alone, spread = (x.max_utilisation or 0 for x in (self._resplit, self._reconverged))
             if alone > spread * (1 + TOLERANCE):
@@ -197,27 +233,66 @@ class Event:
                 f"not reach the links: {rate(self.held_back_mbps)} is held back."
             )
 
+    def queue_notes(self) -> Iterator[str]:
+        """One sentence at most, on the most lasting stage in which the queues matter."""
+        if len(self.running.classes) < 2:
+            return
+        has_queues = self.running.on_routers.routing.has_priority_queues
+        for found, when in (
+            (self.settled, "once reconverged"),
+            (self._after_resplit, "after re-splitting"),
+            (self._frozen, "at once"),
+        ):
+            if note := queue_note(self.problem, has_queues, found, when):
+                yield note
+                return
+
+    @cached_property
+    def _frozen(self) -> Evaluation:
+        return self.running.at_planned_rates.frozen(self.scenario)
+
+    @cached_property
+    def _after_resplit(self) -> Evaluation:
+        if (evaluator := self.running.resplitting) is self.running.on_routers:
+            return self.settled
+        return evaluator.reconverged(self.scenario)
+
     @cached_property
     def _reconverged(self) -> Outcome:
         return self._outcome(self.settled)
 
     @cached_property
     def _resplit(self) -> Outcome:
-        if (evaluator := self.running.resplitting) is self.running.on_routers:
-            return self._reconverged
-        return self._outcome(evaluator.reconverged(self.scenario))
+        found = self._after_resplit
+        return self._reconverged if found is self.settled else self._outcome(found)
 
     def _outcome(self, found: Evaluation, pooled: bool = False) -> Outcome:
         rates_mbps, delays_ms = found.delivered()
-        gains_mbps = rates_mbps - self.planned_mbps
-        if pooled:
-            gains_mbps = gains_mbps[~self.settled.cut_off].sum(keepdims=True)
+        gains_mbps, scale = rates_mbps - self.planned_mbps, self.scenario.demand_scale
+        # Where the rules forbid the IGP's route, a spare candidate or a new plan may have another.
+        cut_off = self.settled.cut_off & found.cut_off
+
+        def uncounted_of(own: np.ndarray) -> float:
+            if not pooled:
+                return float(np.maximum(gains_mbps[own], 0).sum())
+            return max(0.0, float(gains_mbps[own & ~cut_off].sum()))
+
+        uncounted_mbps = {each: uncounted_of(own) for each, own in self.running.classes.items()}
         return outcome_of(
             self.problem,
             float(self.planned_mbps.sum()),
             found.loads_mbps[:, 0],
             rates_mbps,
             delays_ms,
-            float(np.maximum(gains_mbps, 0).sum()),
-            self.scenario.demand_scale,
+            sum(uncounted_mbps.values()),
+            scale,
+            class_outcomes(
+                self.problem,
+                self.planned_mbps,
+                rates_mbps,
+                delays_ms,
+                cut_off,
+                uncounted_mbps,
+                scale,
+            ),
         )

@@ -1,5 +1,6 @@
 """`flowfront assess`, and a series in the other commands."""
 
+import csv
 import json
 import subprocess
 import sys
@@ -89,3 +90,35 @@ def test_a_series_is_inspected_and_converted_whole_or_as_one_sample(capsys):
 def test_refusals(line, cause, capsys):
     assert flowfront(line) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_flows_that_a_failure_takes_past_their_rules_are_named(capsys):
+    Path("ruled.csv").write_text(
+        "id,source,target,demand_mbps,max_delay_ms\n<i>voice,C,B,1,1.5\npinned,A,B,1,\n"
+    )
+    Path("tunnels.csv").write_text("flow,nodes\npinned,A C B\n")
+    line = "assess links.csv --flows ruled.csv --candidates tunnels.csv --protect links"
+    assert flowfront(f"{line} --report page.html") == 0
+    assert (
+        "Flows past their rules: 2 of 2.\n"
+        "  pinned (A → B) leaves its tunnels, with nothing failed\n"
+        "  <i>voice (C → B) takes 2 ms, over its limit of 1.5 ms, with C – B down\n"
+    ) in capsys.readouterr().out
+    page = Path("page.html").read_text()
+    assert "It takes 2 ms, over its limit" in page and "&lt;i&gt;voice" in page
+    assert "<i>" not in page
+
+
+def test_failures_are_told_by_class(capsys):
+    Path("classes.csv").write_text(
+        "id,source,target,demand_mbps,priority,protocol\nvoice,C,B,8,1,udp\nbulk,A,B,25,0,udp\n"
+    )
+    assert flowfront("solve links.csv --flows classes.csv --algorithm lp -o plan") == 0
+    assert flowfront("failures plan --fail-link 6 -o impact") == 0
+    assert "Priority 1 loses 0.0 Mbps once reconverged, 8.0 at once" in capsys.readouterr().err
+    assert [each["priority"] for each in read("impact")["resplit"]["classes"]] == [1, 0]
+    assert flowfront("failures plan -o harm.csv") == 0
+    assert "priority 1 loses nothing" in capsys.readouterr().err
+    with Path("harm.csv").open() as file:
+        harms = {row["name"]: row for row in csv.DictReader(file)}
+    assert float(harms["C – B"]["priority_1_lost_immediate_mbps"]) == pytest.approx(8)

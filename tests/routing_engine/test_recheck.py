@@ -53,3 +53,25 @@ def test_policed_paths_are_tried_as_policies_at_their_rates():
     found = recheck(plan, plan, with_link_edits(topology, {"0": {"delay_ms": 5}}), flows, {})
     assert found.max_utilisation == pytest.approx(2)
     assert "as segment-routing policies" in found.cautions[0]
+
+
+def test_a_path_that_has_become_too_slow_is_told_and_a_forbidden_fallback_is_no_path():
+    topology, flows = network(*TRIANGLE), (udp("voice", "A", "B", 50, max_delay_ms=1.5),)
+    plan = planned(topology, flows, goal="throughput", algorithm="lp")
+    slower = with_link_edits(topology, {"0": {"delay_ms": 1.75}})
+    assert recheck(plan, plan, slower, flows, {}).cautions == (
+        "It now takes 1 flow past its rules: flow voice takes 1.75 ms, over its limit of 1.5 ms.",
+    )
+    found = recheck(plan, plan, without(topology, ["0"]), flows, {})
+    assert found.cut_off_mbps == 50
+    assert found.cautions[1].endswith("its rules forbid the IGP's route: flow voice.")
+    assert found.cautions[2].startswith("As segment-routing policies, it now takes 1 flow past")
+
+
+def test_a_rule_that_was_broken_when_it_was_planned_is_no_change():
+    topology, flows = network(*TRIANGLE), (udp("1", "A", "B", 50),)
+    known, later = ((replace(flows[0], avoid=(name,)),) for name in ("0", "C"))
+    plan = planned(topology, flows, protect=("links",))
+    assert recheck(replace(plan, flows=known), plan, topology, known, {}).cautions == ()
+    (caution,) = recheck(plan, plan, topology, later, {}).cautions
+    assert caution.endswith("flow 1 crosses node C, with A – B down.")

@@ -4,7 +4,7 @@ from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
 from operator_ui.api.shapes.parts import number, numbers, texts
-from routing_engine.evaluation import result
+from routing_engine.evaluation import breach, result
 
 
 class LinkLoad(DataclassSerializer):
@@ -21,10 +21,20 @@ class CutOff(DataclassSerializer):
         dataclass = result.CutOff
 
 
+class Breach(DataclassSerializer):
+    """A flow that breaks a rule. `failures` are indices, and there are none if it always does."""
+
+    rule = serializers.ChoiceField(breach.RULES)
+
+    class Meta:
+        dataclass = breach.Breach
+
+
 class FailureLoad(DataclassSerializer):
     """With `links` down, `link` is the busiest. `own_mbps` is a failed node's own traffic."""
 
     cut_off = CutOff()
+    cut_off_by_rules = CutOff(help_text="The part of it whose rules forbid the IGP's routes.")
 
     class Meta:
         dataclass = result.FailureLoad
@@ -57,6 +67,10 @@ class AssessmentResult(serializers.Serializer):
     links = LinkLoad(many=True)
     failures = FailureLoad(many=True)
     unreachable = CutOff()
+    unreachable_by_rules = CutOff(help_text="The part of it whose rules forbid the IGP's routes.")
+    flows_with_rules = serializers.IntegerField()
+    flows_past_rules = serializers.IntegerField(help_text="With nothing failed, or any failure.")
+    breaches = Breach(many=True)
     times = numbers("Unix seconds; empty for a single matrix.")
     total_mbps = numbers("In each sample.")
     busiest = numbers("The busiest link's utilisation in each sample.")

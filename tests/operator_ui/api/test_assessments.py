@@ -109,3 +109,53 @@ def test_a_new_risk_group_is_a_new_question(api, triangle, week):
     (duct,) = api.get(f"assessments/{second['id']}/result/")["failures"]
     assert (duct["name"], duct["cut_off"]["peak_mbps"], duct["max_utilisation"]) == ("Duct", 9, 0)
     assert "Traffic that is cut off" in report_of(api, second)
+
+
+def change(api, flow_set, flow, **fields):
+    api.call("patch", f"flow-sets/{flow_set}/flows/", {"changes": {flow: fields}})
+
+
+def approved(api, flow_set):
+    run = api.finish("runs/", flow_set=flow_set, settings={"algorithm": "lp"})
+    solution = api.get(f"runs/{run['id']}/choose/", solution="max-throughput")["id"]
+    api.post(f"solutions/{solution}/approval/")
+    return solution
+
+
+def cautions_of(api, solution):
+    return " ".join(api.get(f"solutions/{solution}/cautions/")["cautions"])
+
+
+def test_a_new_rule_on_a_series_is_a_new_question_and_its_approval_is_rechecked(api, week):
+    first, solution = api.finish("assessments/", flow_set=week), approved(api, week)
+    (flow,) = api.get(f"flow-sets/{week}/flows/")["flows"]
+    change(api, week, flow["id"], max_delay_ms=3)
+    second = api.finish("assessments/", flow_set=week)
+    before, after = (api.get(f"assessments/{each['id']}/result/") for each in (first, second))
+    assert (before["breaches"], after["flows_past_rules"]) == ([], 1)
+    (breach,) = after["breaches"]
+    assert (breach["rule"], breach["delay_ms"], breach["peak_mbps"]) == ("max_delay_ms", 4, 9)
+    assert [after["failures"][index]["id"] for index in breach["failures"]] == ["AB"]
+    assert "past its rules" not in cautions_of(api, solution)
+    change(api, week, flow["id"], max_delay_ms=0.5)
+    assert "takes 1 ms, over its limit of 0.5 ms" in cautions_of(api, solution)
+
+
+def test_a_link_that_joins_an_avoided_group_is_noticed_and_break_reads_by_class(api, triangle):
+    def group(*links):
+        api.call("put", f"topologies/{triangle.pk}/risk-groups/", {"risk_groups": {"Sea": links}})
+
+    group("AC")
+    bulk = {"id": "bulk", "source": "A", "target": "B", "demand_mbps": 2, "protocol": "udp"}
+    flows = [bulk, bulk | {"id": "bank", "priority": 1, "avoid": ["Sea"]}]
+    solution = approved(api, api.post("flow-sets/", topology=triangle.pk, flows=flows)["id"])
+    asked = api.finish(f"solutions/{solution}/what-if/", failed_links=["AB"])
+    impact = api.get(f"analyses/{asked['id']}/result/")
+    assert [flow["id"] for flow in impact["cut_off_by_rules"]["flows"]] == ["bank"]
+    assert [each["lost_mbps"] for each in impact["reconverged"]["classes"]] == pytest.approx([2, 0])
+    sweep = api.get(f"analyses/{api.finish(f'solutions/{solution}/failure-sweep/')['id']}/result/")
+    assert "priority queues" in sweep["notes"][0]
+    assert sweep["failures"][0]["classes"][0]["lost_reconverged_mbps"] == pytest.approx(2)
+    assert "past its rules" not in cautions_of(api, solution)
+    group("AC", "BA")
+    assert "flow bank crosses risk group Sea" in cautions_of(api, solution)
