@@ -64,8 +64,9 @@ def cheapest_within(
             continue
         quickest_ms[node], label = delay_ms, len(settled)
         settled.append((via, before))
-        while (flow := first_at[node]) != NONE and delay_ms <= limits_ms[flow]:
-            least[flow], answer[flow], first_at[node] = cost, label, next_flow[flow]
+        while first_at[node] != NONE and delay_ms <= limits_ms[first_at[node]]:
+            served = first_at[node]
+            least[served], answer[served], first_at[node] = cost, label, next_flow[served]
             unanswered -= 1
         if via != NONE and not graph.relays[node]:
             continue

@@ -21,6 +21,7 @@ from routing_engine.model.series import MAX_VALUES
 _MAX_UNPACKED_BYTES = 512 * 2**20
 _MAX_STEPS = _MAX_UNPACKED_BYTES // 4
 _MAX_RATES = 500_000_000
+_MAX_NAMES_IN_RULES = 20_000_000
 _BYTES_AT_ONCE = 16 * 2**20
 # JSON may write a character in 12 bytes. The spare room is for longer ids, from earlier releases.
 _BYTES_OF_AN_ID, _SPARE_BYTES = 12 * MAX_NAME_LENGTH + 3, 16 * 2**20
@@ -39,17 +40,23 @@ def pack_flows(flows: FlowSet) -> Record:
 
 
 def unpack_flows(record: Record, topology: Topology, count: int = MAX_FLOWS) -> FlowSet:
-    """No column may have more than `count` values."""
+    """No column may have more than `count` values, but for the names in the flows' rules."""
     names = [f.name for f in fields(Flow) if f.name in record]
     most_bytes = _SPARE_BYTES + count * _BYTES_OF_AN_ID
     try:
-        columns = [unpack_json(record[n], f"flows: {n}", count, most_bytes) for n in names]
+        columns = [
+            unpack_json(record[n], f"flows: {n}", _most_values(n, count), most_bytes) for n in names
+        ]
         if not all(isinstance(column, list) for column in columns):
             raise TypeError
         rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError("flows: each column should be a list, all of one length") from error
     return flows_from_records(rows, topology)
+
+
+def _most_values(column: str, flow_count: int) -> int:
+    return 2 * flow_count + _MAX_NAMES_IN_RULES if column in ("avoid", "tunnels") else flow_count
 
 
 def pack_paths(table: PathTable) -> Record:
