@@ -1,11 +1,7 @@
-"""The names in flows' rules: checked when they are given, and kept true as the network changes.
-
-A rule outlives what it names, so that it holds again when a node or a link returns.
-"""
+"""The names in flows' rules: checked when they are given, and again when the network changes."""
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import Topology
@@ -13,7 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.model import network as engine
 from routing_engine.model.path_table import LinkPath
 from routing_engine.model.rules import avoided_element
-from routing_engine.routings.carry_over import counterparts
+from routing_engine.routings.carried_rules import rules_on
 from routing_engine.support.wording import listed, plural
 
 
@@ -29,38 +25,6 @@ def check_rules(
         for fault in _faults(flow, earlier.get(flow.id), network)
     ]:
         raise InputError(problems)
-
-
-def rules_on(
-    flows: engine.FlowSet, before: engine.Topology, after: engine.Topology
-) -> engine.FlowSet:
-    """The flows, with rules that mean on `after` what they meant on `before`."""
-    if not any(flow.avoid or flow.tunnels for flow in flows):
-        return flows
-    link_ids = counterparts(before.links, after.links)
-
-    def link_now(link_id: str) -> str:
-        is_reused = link_id in before.link_index and link_id in after.link_index
-        return link_ids.get(link_id, f"{link_id} (removed)" if is_reused else link_id)
-
-    @cache
-    def names_now(name: str) -> tuple[str, ...]:
-        if (meant := avoided_element(before, name)) is None:
-            return (name,)
-        kind, id_ = meant
-        now = link_now(id_) if kind == "link" else id_
-        read = avoided_element(after, name)
-        if read == (kind, now) or (read is None and now == id_):
-            return (name,)
-        # A link that another stands in for may yet return.
-        return (f"{kind}:{now}",) if read else (name, f"{kind}:{now}")
-
-    def carried(flow: engine.Flow) -> engine.Flow:
-        avoid = tuple(dict.fromkeys(now for name in flow.avoid for now in names_now(name)))
-        tunnels = tuple(tuple(map(link_now, tunnel)) for tunnel in flow.tunnels)
-        return replace(flow, avoid=avoid, tunnels=tunnels)
-
-    return tuple(carried(flow) if flow.avoid or flow.tunnels else flow for flow in flows)
 
 
 def with_kinds(flow: engine.Flow, network: engine.Topology) -> engine.Flow:

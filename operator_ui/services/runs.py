@@ -98,6 +98,8 @@ def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Ru
     if solution.run.is_baseline:
         algorithm = solution.run.settings["algorithm"]
         raise InputError(f"{algorithm.upper()} is a baseline, which has nothing to refine.")
+    if solution.run.settings.get("fair"):
+        raise InputError("Fair shares cannot be refined: that trades one flow's for another's.")
     run = _on_inputs_of(solution.run, Job.Kind.REFINE, f"{solution.name or solution.run}, refined")
     run.parent_solution, run.parameters = solution, solution.run.left_out
     run.parameters |= {"time_limit_s": time_limit_s}
@@ -157,6 +159,8 @@ def takes_series(settings: SolveSettings) -> bool:
 def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
     check_flow_limits(flows := inputs.flows)
     check_size(flows, settings)
+    if not settings.is_baseline:
+        goal_named(settings.goal).check_rules(flows)
     return Run(
         kind=Job.Kind.SOLVE,
         queue=Queue.LONG,

@@ -97,6 +97,8 @@ def launch_analysis(
     groups = run.topology.risk_groups()
     if kind == Job.Kind.UPGRADES:
         goal_named(run.goal).require("upgrades")
+        if run.settings.get("fair") and not run.is_baseline:
+            raise InputError("Upgrades are ranked by throughput, which fair shares do not aim at.")
     if kind == Job.Kind.WHAT_IF:
         _check_failures(solution, parameters, groups)
     usable = reusable(solution.analyses.filter(kind=kind))

@@ -29,9 +29,7 @@ def test_an_impossible_guarantee_offers_the_highest_that_fits(page, diamond):
     press(page, "Launch")
     expect(figure(page, "Throughput")).to_have_text("75 Mbps")
     expect(page.locator("#run-notes")).to_contain_text("No link is planned above 50%")
-    expect(page.locator("#run-notes")).to_contain_text(
-        "5 paths a flow and the flows’ rules cost no"
-    )
+    expect(page.locator("#run-notes")).to_contain_text("5 paths a flow and guarantees cost no")
 
 
 def test_the_third_objective_reaches_the_run(page, client, diamond):

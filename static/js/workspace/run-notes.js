@@ -1,42 +1,61 @@
-// What holds for the whole run: its rules, what the choice of k costs, and the solver's notes.
+// What holds for the whole run: what its rules and the choice of k cost, and the solver's notes.
 import { byId, fill, h } from "../lib/dom.js";
-import { percent, plural, rate } from "../lib/format.js";
+import { capitalised, percent, plural, rate } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { hasAnyPaths } from "../lib/wording.js";
 import { bullets, meter } from "../ui/displays.js";
 
-function costOfPaths({ run, flows, front: { report, solutions } }) {
-  const limit = report.unconstrained_throughput_mbps;
-  if (!(limit > 0) || !flows) return null;
-  const best = d3.max(solutions, (solution) => solution.throughput_mbps);
-  const optimum = report.optimal_throughput_mbps ?? best;
-  const line = (label, mbps) =>
+/** Bars on one scale, from [label, Mbps] pairs; falsy entries are left out. */
+function limits(title, lines) {
+  const shown = lines.filter(Boolean);
+  const most = d3.max(shown, ([, mbps]) => mbps);
+  const line = ([label, mbps]) =>
     h(
       "div",
       { class: "limit" },
       h("span", { class: "muted" }, label),
-      meter(mbps / limit, "", rate(mbps)),
+      meter(mbps / most, "", rate(mbps)),
     );
-  const cost = 1 - optimum / limit;
-  // The maximum over any paths honours no guarantee or priority, so those share in the cost.
-  const hasRules =
-    report.guaranteed_share > 0 || flows.some((flow) => flow.min_share || flow.priority);
+  return h("div", { class: "stack tight limits" }, h("h2", null, title), shown.map(line));
+}
+
+const lost = (share) => `${share < 1e-4 ? "no" : `${percent(share)} of the`} throughput`;
+
+function costOfRules({ rules, optimal_throughput_mbps: optimum }) {
+  if (rules?.throughput_cost_mbps == null || optimum == null) return null;
+  const free = optimum + rules.throughput_cost_mbps;
+  const whose = `The rules of ${plural(rules.flow_count, "flow")}`;
+  return limits(`${whose} cost ${lost(1 - optimum / free || 0)}`, [
+    ["With them", optimum],
+    ["Without them", free],
+  ]);
+}
+
+function costOfPaths({ run, flows, front: { report, solutions } }) {
+  const limit = report.unconstrained_throughput_mbps;
+  if (!(limit > 0) || !flows || report.fair?.throughput_cost_mbps === null) return null;
+  const best = d3.max(solutions, (solution) => solution.throughput_mbps);
+  const optimum =
+    (report.optimal_throughput_mbps ?? best) + (report.fair?.throughput_cost_mbps ?? 0);
+  // The maximum over any paths honours no guarantee or class, so those share in the cost.
+  const floors = [
+    (report.guaranteed_share > 0 || flows.some((flow) => flow.min_share)) && "guarantees",
+    flows.some((flow) => (flow.priority ?? 0) !== (flows[0].priority ?? 0)) && "classes",
+  ].filter(Boolean);
   const causes = [
-    !hasAnyPaths(run) && `Keeping to ${plural(run.settings.k, "path")} a flow`,
-    hasRules && "the flows’ rules",
+    ...(hasAnyPaths(run) ? [] : [`keeping to ${plural(run.settings.k, "path")} a flow`]),
+    ...floors,
   ];
-  const cause = `${causes.filter(Boolean).join(" and ")} ${hasRules ? "cost" : "costs"}`;
-  const title = causes.some(Boolean)
-    ? `${cause.replace(/^the/, "The")} ${cost < 1e-4 ? "no" : `${percent(cost)} of the`} throughput`
+  const cause = capitalised(new Intl.ListFormat("en-GB").format(causes));
+  const title = causes.length
+    ? `${cause} ${floors.length ? "cost" : "costs"} ${lost(1 - optimum / limit)}`
     : "The most that any routing carries";
-  return h(
-    "div",
-    { class: "stack tight limits" },
-    h("h2", null, title),
-    best < optimum * (1 - 1e-4) && line("Best found", best),
-    causes.some(Boolean) && line(hasAnyPaths(run) ? "With the rules" : "Those paths", optimum),
-    line(hasRules ? "Any paths, no rules" : "Any paths", limit),
-  );
+  const anyPaths = report.rules ? "Any allowed paths" : "Any paths";
+  return limits(title, [
+    best < optimum * (1 - 1e-4) && [report.fair ? "Fair shares" : "Best found", best],
+    causes.length > 0 && [floors.length ? "With those" : "Those paths", optimum],
+    [floors.length ? `${anyPaths}, without` : anyPaths, limit],
+  ]);
 }
 
 function showRunNotes(workspace) {
@@ -53,6 +72,7 @@ function showRunNotes(workspace) {
   ].filter(Boolean);
   const card = fill(
     byId("run-notes"),
+    costOfRules(report),
     costOfPaths(workspace),
     notes.length > 0 && h("div", { class: "hint" }, bullets(notes)),
   );

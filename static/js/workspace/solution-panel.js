@@ -14,9 +14,16 @@ import { awaitResult } from "../ui/job-progress.js";
 const PROVEN_OPTIMAL_BELOW = 1e-6;
 const WORTH_REFINING_FROM = 1e-3;
 
+// A fair solution's bound holds for routings with its shares, not for all with its total.
+const FAIR_BOUND = {
+  claim_if_optimal: "No routing over {paths} gives these shares with less delay.",
+  claim: "No routing over {paths} gives these shares in under {bound}.",
+};
+
 /** The gap is rounded up, so that the sentence stays a true claim. */
 function gapSentence(run, solution) {
-  const [{ gap }, { bound }] = [solution, goalOf(solution)];
+  const { gap } = solution;
+  const bound = run.settings.fair ? FAIR_BOUND : goalOf(solution).bound;
   const step = gap < 0.01 ? 1e-4 : 1e-3;
   const [verdict, claim] =
     gap < PROVEN_OPTIMAL_BELOW
@@ -165,7 +172,8 @@ export class SolutionPanel {
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;
-    byId("refine").hidden = !canRefine || run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
+    byId("refine").hidden =
+      !canRefine || run.settings.fair || run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
     byId("compare").search = `b=${solution.id}`;
     this.#showRefinement(
       this.refinements.want()?.find((each) => each.parent_solution === solution.id)?.id,

@@ -79,7 +79,7 @@ function fairTile({ least_share: least, throughput_cost_mbps: costMbps }, { figu
   return {
     label: "Least share",
     value: percentFloor(Math.min(least, figures.share_cap ?? 1)),
-    detail: costMbps != null && `Fair shares cost ${rate(costMbps)} of the most throughput`,
+    detail: costMbps != null && `Fairness costs ${costMbps > 0 ? rate(costMbps) : "no throughput"}`,
   };
 }
 
