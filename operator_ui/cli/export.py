@@ -1,4 +1,4 @@
-"""`flowfront export`: one solution as a plan, a table of paths, policies or switch rules."""
+"""`flowfront export`: one solution as a plan, paths, steps, policies or switch rules."""
 
 import argparse
 from pathlib import Path
@@ -7,8 +7,7 @@ from typing import Any
 from operator_ui.cli.folders import write_folder
 from operator_ui.cli.network_options import add_table_arguments, filled_in
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
-from operator_ui.cli.plan_options import add_plan_arguments, load_solution
-from routing_engine.choice import select
+from operator_ui.cli.plan_options import add_plan_arguments, chosen_solution, load_solution
 from routing_engine.errors import InputError
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import FORMATS, FORMATS_DESCRIBED, ExportFormat
@@ -18,13 +17,14 @@ from routing_engine.export.policies import policies_record, policies_text
 from routing_engine.export.rollout import DEFAULT_COLOR, MAX_COLOR, UNKNOWN_COLOR, Rollout
 from routing_engine.export.routers.deployment import Deployment
 from routing_engine.export.routers.files import DIALECTS, deployment_files
+from routing_engine.export.steps import steps_record
 from routing_engine.formats import Imported
 from routing_engine.formats.building.review import is_about_guesses
 from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.model.plan import Plan
 from routing_engine.storage.plan_file import read_plan
 
-_RULES = FORMATS["ovs"]
+_RULES, _STEPS = FORMATS["ovs"], FORMATS["steps"]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,11 +42,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output-dir", type=Path, metavar="DIR", help="a folder for the files, in place of a .zip"
     )
-    add = parser.add_argument_group("policies").add_argument
-    add("--since", type=Path, metavar="PLAN.json", help="also write the change from this plan")
+    add = parser.add_argument_group("policies and steps").add_argument
+    add("--since", type=Path, metavar="PLAN.json", help="write the change from this plan")
     add("--since-solution", metavar="CHOICE", help="the solution of it that the routers have now")
     add("--since-color", type=int, metavar="N", help="the color that the routers have now")
     add("--color", type=int, metavar="N", help=f"of every policy (default: {DEFAULT_COLOR})")
+    add("--use-headroom", action="store_true", help="let steps fill links past --max-utilisation")
     add_table_arguments(add)
 
 
@@ -80,7 +81,7 @@ def _content(
         return form.write(plan, index, None), planned_cautions(plan, index)
     rollout = _rollout(plan, arguments)
     if not (dialect := DIALECTS.get(form.names[0])):
-        record = policies_record(plan, index, rollout)
+        record = (steps_record if form is _STEPS else policies_record)(plan, index, rollout)
         return policies_text(record), record["cautions"]
     deployment = Deployment(plan, index, dialect, rollout)
     files, cautions = deployment_files(deployment), list(deployment.warnings())
@@ -104,9 +105,17 @@ def _chosen_format(arguments: argparse.Namespace) -> ExportFormat:
     if form.extension != "zip" and folder:
         raise InputError(f"--format {form.names[0]} is one file: give --output, not --output-dir")
     paths = [arguments.since, arguments.nodes, arguments.links]
+    names = ", ".join(("policies", *DIALECTS))
     if not form.rolled_out and (any(paths) or arguments.color is not None):
-        names = ", ".join(name for name, each in FORMATS.items() if each.rolled_out)
-        raise InputError(f"--since, --color, --nodes and --links go only with --format {names}")
+        raise InputError(
+            f"--since, --color, --nodes and --links go only with --format {names}; "
+            "--since goes with steps too"
+        )
+    for_routers = (arguments.color, arguments.since_color, arguments.nodes, arguments.links)
+    if form is _STEPS and any(each is not None for each in for_routers):
+        raise InputError(f"colors, --nodes and --links go only with --format {names}")
+    if form is not _STEPS and arguments.use_headroom:
+        raise InputError("--use-headroom goes only with --format steps")
     if arguments.since_solution and not arguments.since:
         raise InputError("--since-solution needs --since")
     if arguments.since_color is not None and not arguments.since:
@@ -135,10 +144,11 @@ def _rollout(plan: Plan, arguments: argparse.Namespace) -> Rollout:
     assumed = None if arguments.color is None else UNKNOWN_COLOR
     return Rollout(
         earlier,
-        select(earlier, arguments.since_solution) if earlier else 0,
+        chosen_solution(earlier, arguments.since_solution) if earlier else 0,
         known.topology,
         color,
         arguments.since_color or assumed,
+        use_headroom=arguments.use_headroom,
     )
 
 

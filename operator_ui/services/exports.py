@@ -9,7 +9,7 @@ from django.db import transaction
 from operator_ui import stored_plans
 from operator_ui.models import FlowSet, Solution, Topology, User
 from operator_ui.services import audit
-from operator_ui.services.rollouts import rollout_of
+from operator_ui.services.rollouts import rollout_of, update_of
 from routing_engine import export, formats
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
@@ -24,7 +24,10 @@ def solution_record(solution: Solution) -> Record:
 
 
 def _solution_writer(form: ExportFormat) -> Callable[..., str | bytes]:
-    def write(solution: Solution, **rollout: Any) -> str | bytes:
+    def write(solution: Solution, use_headroom: bool = False, **rollout: Any) -> str | bytes:
+        if form is export.FORMATS["steps"]:
+            update = update_of(solution, rollout.get("since"), use_headroom)
+            return form.as_one_file(stored_plans.plan_of(solution), 0, update)
         if form.rolled_out:
             return form.as_one_file(
                 stored_plans.plan_of(solution), 0, rollout_of(solution, **rollout)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Literal
 
 from operator_ui import stored_plans
-from operator_ui.models import Solution, State
+from operator_ui.models import Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from routing_engine.errors import InputError
@@ -60,6 +60,28 @@ def rollout_of(
         earlier_color=next(filter(None, known_colors), None),
         earlier_network=load_network(state.network_id) if state else None,
         cautions=tuple(_doubts(solution, base, deployed)),
+    )
+
+
+def update_of(solution: Solution, since: Since | None, use_headroom: bool = False) -> Rollout:
+    """For steps. A replan records the rates that it started from, so they outlive their run."""
+    topology = solution.run.topology
+    base = base_of(solution, since) if since else solution.run.parent_solution
+    if not since and solution.run.kind != Job.Kind.REPLAN:
+        base = None
+    earlier, cautions = _routing_of(base), []
+    deployed = states.history(topology.pk, State.Kind.DEPLOYED).first()
+    if deployed and not _has_routing_of(deployed, base):
+        cautions.append(
+            f"{deployed.by} has marked “{deployed}” as deployed, and the steps do not start from "
+            "it. They are safe only from the rates that are in force."
+        )
+    return Rollout(
+        earlier=stored_plans.plan_of(earlier) if earlier else None,
+        network=topology.load(),
+        cautions=tuple(cautions),
+        from_nothing=bool(since),
+        use_headroom=use_headroom,
     )
 
 

@@ -6,6 +6,7 @@ from routing_engine.export.policies import policies_json
 from routing_engine.export.rollout import Rollout
 from routing_engine.export.routers.files import router_files
 from routing_engine.export.solution import paths_csv, solution_json
+from routing_engine.export.steps import steps_json
 
 __all__ = [
     "FORMATS",
@@ -15,4 +16,5 @@ __all__ = [
     "policies_json",
     "router_files",
     "solution_json",
+    "steps_json",
 ]

@@ -10,6 +10,7 @@ from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
 from routing_engine.export.routers.files import DIALECTS, router_files
 from routing_engine.export.solution import paths_csv, solution_json
+from routing_engine.export.steps import steps_json
 from routing_engine.model.plan import Plan
 
 
@@ -60,6 +61,13 @@ CATALOGUE = (
         "csv",
         "a row for each path in use",
         lambda plan, index, _: paths_csv(plan, index),
+    ),
+    ExportFormat(
+        ("steps",),
+        "json",
+        "the update to its rates, as ordered steps that overload no link",
+        steps_json,
+        rolled_out=True,
     ),
     ExportFormat(
         ("policies",), "json", "its segment-routing policies", policies_json, rolled_out=True

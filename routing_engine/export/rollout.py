@@ -26,6 +26,9 @@ class Rollout:
     its plan's. `earlier_color` is the color that the routers have; None is the same as `color`.
     With 0, for one that is not known, the change writes every policy and the rollback keeps
     `color`. `cautions` are the caller's own, which come before the export's.
+
+    Steps start from a replan's own earlier rates, unless there is an `earlier` plan or they are to
+    start `from_nothing`. With `use_headroom` they may fill links beyond the run's limit.
     """
 
     earlier: Plan | None = None
@@ -35,6 +38,8 @@ class Rollout:
     earlier_color: int | None = None
     earlier_network: Topology | None = None
     cautions: tuple[str, ...] = ()
+    from_nothing: bool = False
+    use_headroom: bool = False
 
     def __post_init__(self) -> None:
         for name, color in (("color", self.color), ("earlier_color", self.restored_color)):

@@ -75,3 +75,24 @@ def test_bad_input_writes_nothing(arguments, message, capsys):
     assert message in capsys.readouterr().err
     assert [path.name for path in Path().iterdir()] == ["plan.json"]
     assert len(read_plan("plan.json").solutions) == 2
+
+
+def test_a_replan_exports_its_update_as_steps_by_itself_or_since_any_plan(capsys):
+    def changes(arguments):
+        assert main(f"export {arguments} --format steps".split()) == 0
+        steps = json.loads(capsys.readouterr().out)["steps"]
+        return [{x["flow"]: round(x["rate_mbps"], 3) for x in step["changes"]} for step in steps]
+
+    Path("links.csv").write_text("source,target,capacity_mbps,delay_ms\nA,B,10,1\nB,C,10,1\n")
+    for name, flow in (("old", "x,A,B"), ("new", "y,A,C")):
+        Path(f"{name}.csv").write_text(f"id,source,target,demand_mbps\n{flow},8\n")
+    for command in (
+        "solve links.csv --flows old.csv --algorithm lp -o old.json",
+        "replan old.json --flows new.csv -o new.json",
+    ):
+        assert main(command.split()) == 0
+    assert changes("old.json") == [{"x": 8}]
+    assert changes("new.json --solution max-throughput") == [{"x": 0, "y": 2}, {"y": 8}]
+    back = "old.json --since new.json --since-solution max-throughput --use-headroom"
+    assert changes(back) == [{"y": 0, "x": 2}, {"x": 8}]
+    assert export("--format steps --color 7") == export("--use-headroom") == 2

@@ -43,13 +43,24 @@ class RolloutQuery(serializers.Serializer):
         default="approved",
         help_text="For policies, what the routers have: a solution's id, `state-ID`, `none`, or "
         "`deployed` for what was last marked so. `approved` is the last approval that was not "
-        "withdrawn or, for that solution itself, the one before it.",
+        "withdrawn or, for that solution itself, the one before it. For steps, the rates in "
+        "force: unless it is given, those that a replan started from, or else none.",
     )
     color = color_field("Of every policy.", default=DEFAULT_COLOR)
     since_color = color_field(
         "Of the policies that the routers have. By default as last marked, or else `color`.",
         required=False,
     )
+
+
+class ExportQuery(RolloutQuery):
+    use_headroom = serializers.BooleanField(
+        default=False, help_text="Let steps fill links beyond the run's `max_utilisation`."
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        """Each format has its own start, where none is named."""
+        return {k: v for k, v in attrs.items() if k != "since" or self.initial_data.get(k)}
 
 
 class RoutersQuery(RolloutQuery):

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
-from operator_ui.api.serializers.rollouts import Rollout, RolloutQuery, RoutersQuery
+from operator_ui.api.serializers.rollouts import ExportQuery, Rollout, RoutersQuery
 from operator_ui.api.shapes import solutions as shapes
 from operator_ui.api.views.base import Listed, export_action, queried
 from operator_ui.api.views.solution_jobs import SolutionJobs
@@ -26,7 +26,7 @@ class SolutionViewSet(SolutionJobs):
     serializer_class = serializers.SolutionSerializer
     filterset_class = filters.SolutionFilters
     export = export_action(
-        exports.SOLUTION_FORMATS, f"The solution as a file. {FORMATS_DESCRIBED}.", RolloutQuery
+        exports.SOLUTION_FORMATS, f"The solution as a file. {FORMATS_DESCRIBED}.", ExportQuery
     )
 
     @extend_schema(request=serializers.Annotation)
