@@ -37,14 +37,23 @@ class LinkDuals:
 
 @dataclass(frozen=True, eq=False)
 class Traffic:
-    """Each flow sends from its least to its most. A row of `totals` marks flows to be summed."""
+    """Each flow sends from its least to its most. A row of `totals` marks flows to be summed.
+
+    After those totals come the costs of the problem's first `timed_classes`, as rate times delay.
+    """
 
     least_mbps: Floats
     most_mbps: Floats
     totals: np.ndarray
+    timed_classes: int = 0
 
     def of_flows(self, flows: Ints | slice) -> "Traffic":
-        return Traffic(self.least_mbps[flows], self.most_mbps[flows], self.totals[:, flows])
+        own = self.least_mbps[flows], self.most_mbps[flows], self.totals[:, flows]
+        return Traffic(*own, self.timed_classes)
+
+    def class_costs(self, ranks: Ints, costs: Floats) -> Floats:
+        """A row for each timed class, with those of the costs that are of its rank."""
+        return (ranks == np.arange(self.timed_classes)[:, None]) * costs
 
 
 class Recall(NamedTuple):
@@ -93,11 +102,14 @@ def cheapest_bundles(finder: PathFinder, traffic: Traffic, duals: LinkDuals) -> 
 
 def _cheapest(finder: PathFinder, traffic: Traffic, duals: LinkDuals) -> Iterator[Bundles]:
     problem = finder.problem
-    dearest = duals.link_prices.max(initial=0) or duals.rewards.max(initial=0) or 1.0
-    weight = duals.delay_weight or _TIE_BREAK * dearest / (problem.link_delay_ms.max() or 1.0)
-    for search in finder.search(finder.link_costs(weight, duals.link_prices)):
+    rewards, for_delay = np.split(duals.rewards, [len(traffic.totals)])
+    dearest = duals.link_prices.max(initial=0) or rewards.max(initial=0) or 1.0
+    weights = duals.delay_weight - for_delay @ traffic.class_costs(finder.kind_rank, np.ones(1))
+    tie_break = _TIE_BREAK * dearest / (problem.link_delay_ms.max() or 1.0)
+    weights = np.where(weights > 0, weights, tie_break)
+    for search in finder.search(finder.link_costs(weights, duals.link_prices)):
         own = traffic.of_flows(search.flows)
-        at_most = search.distance < duals.rewards @ own.totals
+        at_most = search.distance < rewards @ own.totals
         sent_mbps = np.where(at_most, own.most_mbps, own.least_mbps)
         loads_mbps, recall_paths = search.carry(sent_mbps)
         cost = loads_mbps @ problem.link_delay_ms
@@ -111,5 +123,6 @@ def _cheapest(finder: PathFinder, traffic: Traffic, duals: LinkDuals) -> Iterato
         for place in range(len(groups)):
             full = at_most[start[place] : start[place + 1]].copy()
             recall[place] = Recall(recall_paths(place), full)
-        totals_mbps = np.add.reduceat(own.totals * sent_mbps, start[:-1], axis=1).T
-        yield Bundles(groups, cost, totals_mbps, loads_mbps, recall)
+        totals_mbps = np.add.reduceat(own.totals * sent_mbps, start[:-1], axis=1)
+        class_costs = traffic.class_costs(finder.kind_rank[finder.group_kind[groups]], cost)
+        yield Bundles(groups, cost, np.vstack([totals_mbps, class_costs]).T, loads_mbps, recall)

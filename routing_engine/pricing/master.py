@@ -66,9 +66,12 @@ class PathMaster:
         self.finder, self.traffic, self.monitor = finder, traffic.of_flows(finder.flows), monitor
         problem = finder.problem
         capacity_mbps = problem.full_capacity_mbps
-        free = LinkDuals(1, np.zeros(len(capacity_mbps)), np.zeros(len(traffic.totals)))
-        self.quickest_cost = float(traffic.most_mbps @ finder.distances(1, free.link_prices))
-        most_mbps = self.traffic.totals @ self.traffic.most_mbps
+        figure_count = len(traffic.totals) + traffic.timed_classes
+        free = LinkDuals(1, np.zeros(len(capacity_mbps)), np.zeros(figure_count))
+        quickest_ms = finder.distances(1, free.link_prices)
+        self.quickest_cost = float(traffic.most_mbps @ quickest_ms)
+        class_costs = traffic.class_costs(problem.class_rank, traffic.most_mbps) @ quickest_ms
+        most_mbps = np.append(self.traffic.totals @ self.traffic.most_mbps, class_costs)
         first = cheapest_bundles(finder, self.traffic, free)
         units = np.append(problem.max_utilisation, most_mbps)
         self.mixture = Mixture(first, capacity_mbps, units, monitor)

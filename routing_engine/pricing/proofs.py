@@ -22,13 +22,18 @@ def prove(
     link_prices: Floats,
     reward: float = 0.0,
     class_prices: Mapping[int, float] | None = None,
+    delay_weights: Floats | None = None,
 ) -> Prices:
-    """Work out the floor of `Prices` over the finder's paths. A limit of NaN is not a fixed one."""
+    """Work out the floor of `Prices` over the finder's paths. A limit of NaN is not a fixed one.
+
+    With `delay_weights`, each class's delay counts by the one for its rank.
+    """
     classes = {key: price for key, price in (class_prices or {}).items() if price > 0}
     earned = np.full(len(problem.flows), reward)
     for priority, price in classes.items():
         earned[problem.priority == priority] += price
-    costs = finder.least_costs(float(proves == "delay"), link_prices)
+    weight = float(proves == "delay") if delay_weights is None else delay_weights[finder.kind_rank]
+    costs = finder.least_costs(weight, link_prices)
     sent_mbps = np.where(
         costs < earned, problem.demand_mbps * problem.reachable, problem.floor_mbps
     )

@@ -69,8 +69,8 @@ class _Options:
         spare = 1 - least_mbps[self.flow] / most_mbps[self.flow]
         self._most_share = np.where(self.path == NO_PATH, spare, 1.0)
         room_mbps = np.maximum(mixture.limits_mbps - mixture.loads_mbps, 0)
-        # One for each link, then one for what each total leaves unsent.
-        self._room_mbps = np.append(room_mbps, np.zeros(len(master.traffic.totals)))
+        # One for each link, then one for what each total leaves unsent, and each class's cost.
+        self._room_mbps = np.append(room_mbps, np.zeros(len(mixture.units) - 1))
         # A link may be held at nothing, which is no unit to measure in.
         limits_mbps = np.where(mixture.limits_mbps > 0, mixture.limits_mbps, _LEAST_UNIT_MBPS)
         self._unit_mbps = np.append(limits_mbps, mixture.units[1:])
@@ -137,8 +137,11 @@ class _Options:
         ack_ratios = sparse.diags_array(problem.flow_ack_ratio[finder.flows[self.flow[rows]]])
         usage = crossings + problem.reversal @ crossings @ ack_ratios
         unsent = sparse.csc_array(traffic.totals * (self.path[rows] == NO_PATH))
-        taken_mbps = sparse.vstack([usage, unsent]) @ sparse.diags_array(traffic.most_mbps)
-        return taken_mbps.tocsc(), (problem.link_delay_ms @ crossings) * traffic.most_mbps
+        delays_ms = problem.link_delay_ms @ crossings
+        ranks = problem.class_rank[finder.flows[self.flow[rows]]]
+        timed = sparse.csc_array(traffic.class_costs(ranks, delays_ms))
+        taken_mbps = sparse.vstack([usage, unsent, timed]) @ sparse.diags_array(traffic.most_mbps)
+        return taken_mbps.tocsc(), delays_ms * traffic.most_mbps
 
 
 def _ranges(starts: Ints, sizes: Ints) -> Ints:

@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from routing_engine.model.plan import Prices, Solution
+from routing_engine.model.plan import Floats, Prices, Solution
 from routing_engine.verification.claims import Unchecked, above, within
+from routing_engine.verification.classes import class_delay_findings
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.limiting import blamed_links
 from routing_engine.verification.optimum import optimum_findings, refinement_findings
@@ -16,7 +17,10 @@ _CEILINGS = {
     "throughput_bound_mbps": "throughput",
     "unconstrained_throughput_mbps": "unconstrained_throughput",
 }
-ENTRIES = (*_CEILINGS, "best_throughput_mbps", "optimal_throughput_mbps", "refinement")
+ENTRIES = (
+    *_CEILINGS,
+    *("best_throughput_mbps", "optimal_throughput_mbps", "refinement", "class_delays"),
+)
 # Of the sums that a floor is the difference of.
 _SUM_ROUNDING = 1e-11
 _NO_PRICES = Unchecked("The plan has no prices, so its bounds are held only to its own figures.")
@@ -43,10 +47,12 @@ class BoundCheck:
             self._ceiling_findings(),
             optimum_findings(plan, self._ceiling_mbps("throughput")),
             refinement_findings(plan),
+            class_delay_findings(self._facts, self._price_faults),
         ):
             yield from within("report", findings)
 
-    def _price_faults(self, prices: Prices) -> Iterator[str]:
+    def _price_faults(self, prices: Prices, delay_weights: Floats | None = None) -> Iterator[str]:
+        """With `delay_weights`, one for each flow, the prices are no part of the plan's bounds."""
         facts, plan = self._facts, self._plan
         floors_mbps = plan.report.get("class_floors_mbps", {})
         if min((0, *prices.links.values(), *prices.classes.values())) < 0:
@@ -60,7 +66,11 @@ class BoundCheck:
         free = prices.proves == "unconstrained_throughput"
         link_prices = np.array([prices.links.get(x.id, 0) for x in plan.topology.links], float)
         delays_ms = facts.delay_ms * (prices.proves == "delay")
-        paid = facts.cheapest(delays_ms, link_prices, plan.any_paths or free)
+        weights = np.ones(len(plan.flows)) if delay_weights is None else delay_weights
+        paid = np.zeros(len(weights))
+        for weight in np.unique(weights):
+            least = facts.cheapest(weight * delays_ms, link_prices, plan.any_paths or free)
+            paid[weights == weight] = least[weights == weight]
         earned = np.full(len(paid), float(prices.reward))
         for priority, price in prices.classes.items():
             earned[facts.priority == int(priority)] += price
@@ -82,6 +92,8 @@ class BoundCheck:
         per_utilisation = link_prices[~fixed] @ facts.capacity_mbps[~fixed]
         if not _can_prove(prices, per_utilisation):
             yield f"its reward, classes or links have no place in a proof of {prices.proves}"
+            return
+        if delay_weights is not None:
             return
         self._lines[prices.proves].append((prices.floor, prices.reward, per_utilisation))
         if prices.proves == "utilisation" and per_utilisation:

@@ -10,6 +10,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from routing_engine.goals.throughput.any_paths import Candidates
+from routing_engine.goals.throughput.terms import ClassDelay
 from routing_engine.lp.program import LinkPrices, LpPoint
 from routing_engine.model.plan import Floats, Prices, Proves, Solution
 from routing_engine.model.problem import Problem
@@ -62,11 +63,42 @@ class DelayBound:
         bounds_ms = self.delay_ms(throughput_mbps)
         return tuple(map(with_bound, solutions, bounds_ms.tolist()))
 
+    def class_delays(self, top: LpPoint, others: Iterable[LpPoint] = ()) -> list[ClassDelay]:
+        """Each higher class's cost at this point, with the best proof that any point has for it."""
+        problem, found = self._problem, []
+        costs = np.append(problem.class_costs(top.rates_mbps), 0)
+        staged = [each for each in (top, *others) if len(each.stages) == len(top.stages)]
+        for rank, stages in enumerate(zip(*(each.stages for each in staged), strict=True)):
+            proofs = []
+            for stage in stages:
+                weights = np.pad(stage.weights, (0, len(costs) - rank - 1))
+                prices = self._prices("delay", stage.prices, stage.slope_ms, weights)
+                margin = prices.floor + prices.reward * top.throughput_mbps - weights @ costs
+                proofs.append((margin, stage.weights.tolist(), prices))
+            _, best_weights, best = max(proofs, key=lambda proof: proof[0])
+            names = map(str, problem.higher_classes)
+            found.append(
+                ClassDelay(
+                    priority=problem.higher_classes[rank],
+                    cost_mbps_ms=float(costs[rank]),
+                    weights=dict(zip(names, best_weights, strict=False)),
+                    floor=best.floor,
+                    links=best.links,
+                    reward=best.reward,
+                    classes=best.classes,
+                    worth=best.worth,
+                )
+            )
+        return found
+
     def _prove(self, proves: Proves, at: LinkPrices, reward: float) -> None:
+        if (proof := self._prices(proves, at, reward)) not in self.prices:
+            self.prices.append(proof)
+
+    def _prices(
+        self, proves: Proves, at: LinkPrices, reward: float, weights: Floats | None = None
+    ) -> Prices:
         problem = self._problem
         classes = {c: price for c, price in at.classes.items() if c in problem.class_floors_mbps}
-        proof = prove(
-            proves, self._finder, problem, problem.capacity_mbps, at.links, reward, classes
-        )
-        if proof not in self.prices:
-            self.prices.append(proof)
+        limits_mbps = problem.capacity_mbps
+        return prove(proves, self._finder, problem, limits_mbps, at.links, reward, classes, weights)

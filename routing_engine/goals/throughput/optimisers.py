@@ -189,6 +189,9 @@ def optimise(
         "best_throughput_mbps": best_mbps,
         "bound": bound.curve(),
     }
+    if search.top and search.top.stages and "cancelled" not in report:
+        generated = sorted(candidates.points if candidates else (), key=lambda p: p.throughput_mbps)
+        report["class_delays"] = bound.class_delays(search.top, generated[-1:])
     return problem.plan(
         bound.certify(search.front), settings.to_record(), dict(report), bound.prices
     )

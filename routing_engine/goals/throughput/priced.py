@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from routing_engine.errors import UnsettledError
 from routing_engine.lp.guarantees import CLASS_SLACK, Limits
-from routing_engine.lp.program import LinkPrices, LpPoint
+from routing_engine.lp.program import ClassStage, LinkPrices, LpPoint
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
 from routing_engine.pricing.bundles import LinkDuals, Traffic
@@ -25,6 +26,8 @@ from routing_engine.support.progress import Monitor
 
 # For a floor that is known to fit, and so has to be reached.
 _UNTIL_REACHED = Precision(1e-10, 1e-10)
+# Shares by which the classes' least costs are eased, where rounding puts them out of reach.
+_EASINGS = (0, 1e-7, 1e-5)
 _FITS = 1 + 1e-8
 _CLIMB_QUANTILES = (0.1, 0.3, 0.6, 0.9)
 
@@ -32,7 +35,8 @@ _CLIMB_QUANTILES = (0.1, 0.3, 0.6, 0.9)
 class PricedProgram:
     """As `RoutingProgram`. `read_rates` turns the master's routing into a point's rates.
 
-    It has a total for each class with a floor, and then for `also_class`.
+    It has a total for each class with a floor, and then for `also_class`; or else the cost of
+    each higher class.
     """
 
     def __init__(
@@ -46,19 +50,23 @@ class PricedProgram:
         self._classes = [*problem.class_floors_mbps, *([] if also_class is None else [also_class])]
         totals = np.array([problem.reachable, *(problem.priority == c for c in self._classes)])
         most_mbps = problem.demand_mbps * problem.reachable
-        self.master = PathMaster(finder, Traffic(problem.floor_mbps, most_mbps, totals), monitor)
+        timed = len(problem.higher_classes) if also_class is None else 0
+        traffic = Traffic(problem.floor_mbps, most_mbps, totals, timed)
+        self.master = PathMaster(finder, traffic, monitor)
         self._mixture, self._read_rates = self.master.mixture, read_rates
         # Well clear of any total, so that it is never this limit that takes a price.
         self._ample_mbps = 2 * most_mbps.sum() + 1
         for figure in range(THROUGHPUT, THROUGHPUT + len(totals)):
             self._mixture.set_limits(figure, 0, self._ample_mbps)
+        self._cost_figures = range(THROUGHPUT + len(totals), len(self._mixture.units))
+        self._free_classes()
         self.ceiling: LinkPrices | None = None
         self._meet_floors()
 
     def cheapest(self, throughput_mbps: float) -> LpPoint:
         """The min-cost routing of a throughput between that of `rewarded(0)` and the maximum."""
         self._mixture.set_limits(THROUGHPUT, throughput_mbps, throughput_mbps)
-        return self._point(self.master.minimise(1, {}, CLOSE).duals)
+        return self._by_class(self.master.minimise(1, {}, CLOSE).duals)
 
     def cheapest_attained(self, throughput_mbps: float) -> LpPoint:
         """As `cheapest`, giving up the last drops where rounding puts them out of reach."""
@@ -72,7 +80,9 @@ class PricedProgram:
         self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
         optimum = self.master.minimise(1, {THROUGHPUT: -reward_ms}, CLOSE)
         self._mixture.keep_in_use()
-        return self._point(optimum.duals)
+        if self._cost_figures:
+            self._mixture.set_limits(THROUGHPUT, *[self._mixture.figures[THROUGHPUT]] * 2)
+        return self._by_class(optimum.duals)
 
     def climb(self) -> Iterator[LpPoint]:
         """Yield points of rising throughput up to the maximum, each starting from the last."""
@@ -124,6 +134,35 @@ class PricedProgram:
         )
         reached_mbps = min(floor_mbps, self._mixture.figures[figure])
         self._mixture.set_limits(figure, reached_mbps, self._ample_mbps)
+
+    def _by_class(self, duals: LinkDuals) -> LpPoint:
+        """As `RoutingProgram` does, give each higher class its least cost in turn."""
+        if not self._cost_figures:
+            return self._point(duals)
+        for easing in _EASINGS:
+            with suppress(UnsettledError):
+                try:
+                    stages = tuple(self._quicken(figure, easing) for figure in self._cost_figures)
+                    self.master.minimise(1, {}, CLOSE)
+                    return replace(self._point(duals), stages=stages)
+                finally:
+                    self._free_classes()
+        return self._point(self.master.minimise(1, {}, CLOSE).duals)
+
+    def _quicken(self, figure: int, easing: float) -> ClassStage:
+        """Find a class's least cost, and keep it to that."""
+        mixture, duals = self._mixture, self.master.minimise(0, {figure: 1}, CLOSE).duals
+        least = max(mixture.figures[figure], 0) * (1 + easing)
+        mixture.set_limits(figure, mixture.limits[figure, 0], least)
+        above = duals.rewards[self._cost_figures.start - 1 : figure - 1]
+        weights = np.append(np.maximum(-above, 0), 1)
+        return ClassStage(weights, float(duals.rewards[0]), self._prices(duals))
+
+    def _free_classes(self) -> None:
+        """Both limits are well clear of any cost, so that neither takes a price."""
+        ample = self._ample_mbps * (self.problem.link_delay_ms.sum() + 1)
+        for figure in self._cost_figures:
+            self._mixture.set_limits(figure, -self._mixture.units[figure], ample)
 
     def _prices(self, duals: LinkDuals) -> LinkPrices:
         classes = zip(self.problem.class_floors_mbps, duals.rewards[1:].tolist(), strict=False)

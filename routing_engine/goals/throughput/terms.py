@@ -61,13 +61,17 @@ class FairOutcome(TypedDict, total=False):
 class ClassDelay(TypedDict):
     """A higher class's least rate times delay at the optimal throughput, and its proof.
 
-    `prices` are as a plan's, with each class's delay at its entry in `weights`, or else at 0.
+    From `floor` on it is a set of prices, at which each class's delay has one of the `weights`.
     """
 
     priority: int
     cost_mbps_ms: Number
     weights: dict[str, Number]
-    prices: dict[str, Any]
+    floor: Number
+    links: dict[str, Number]
+    reward: Number
+    classes: dict[str, Number]
+    worth: Number
 
 
 class ThroughputReport(RunReport, total=False):
