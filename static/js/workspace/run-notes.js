@@ -21,7 +21,14 @@ function limits(title, lines) {
 
 const lost = (share) => `${share < 1e-4 ? "no" : `${percent(share)} of the`} throughput`;
 
-function costOfRules({ rules, optimal_throughput_mbps: optimum }) {
+/** The most that the run's paths carry, without fair shares; null if the run did not find it. */
+function mostOf({ optimal_throughput_mbps: optimum, fair }) {
+  const forgone = fair ? fair.throughput_cost_mbps : 0;
+  return optimum == null || forgone == null ? null : optimum + forgone;
+}
+
+function costOfRules(report) {
+  const [{ rules }, optimum] = [report, mostOf(report)];
   if (rules?.throughput_cost_mbps == null || optimum == null) return null;
   const free = optimum + rules.throughput_cost_mbps;
   const whose = `The rules of ${plural(rules.flow_count, "flow")}`;
@@ -33,10 +40,9 @@ function costOfRules({ rules, optimal_throughput_mbps: optimum }) {
 
 function costOfPaths({ run, flows, front: { report, solutions } }) {
   const limit = report.unconstrained_throughput_mbps;
-  if (!(limit > 0) || !flows || report.fair?.throughput_cost_mbps === null) return null;
+  if (!(limit > 0) || !flows || (report.fair && mostOf(report) == null)) return null;
   const best = d3.max(solutions, (solution) => solution.throughput_mbps);
-  const optimum =
-    (report.optimal_throughput_mbps ?? best) + (report.fair?.throughput_cost_mbps ?? 0);
+  const optimum = mostOf(report) ?? best;
   // The maximum over any paths honours no guarantee or class, so those share in the cost.
   const floors = [
     (report.guaranteed_share > 0 || flows.some((flow) => flow.min_share)) && "guarantees",
@@ -52,9 +58,9 @@ function costOfPaths({ run, flows, front: { report, solutions } }) {
     : "The most that any routing carries";
   const anyPaths = report.rules ? "Any allowed paths" : "Any paths";
   return limits(title, [
-    best < optimum * (1 - 1e-4) && [report.fair ? "Fair shares" : "Best found", best],
-    causes.length > 0 && [floors.length ? "With those" : "Those paths", optimum],
-    [floors.length ? `${anyPaths}, without` : anyPaths, limit],
+    !report.fair && best < optimum * (1 - 1e-4) && ["Best found", best],
+    causes.length > 0 && [floors.length ? "With them" : "Those paths", optimum],
+    [floors.length ? "Without them" : anyPaths, limit],
   ]);
 }
 

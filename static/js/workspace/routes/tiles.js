@@ -1,5 +1,5 @@
 // The Routes view's headline figures: of a whole solution, or of one class.
-import { count, delay, partOf, percent, percentFloor, plural, rate } from "../../lib/format.js";
+import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
 import { boundText, goalOf, BUSIEST, hasAxis, reads, valueOn, writer } from "../../lib/goals.js";
 import { canOperate } from "../../lib/session.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
@@ -78,24 +78,31 @@ function starvedTile({ run, goal }, starved, flowCount, hopeless) {
 function fairTile({ least_share: least, throughput_cost_mbps: costMbps }, { figures }) {
   return {
     label: "Least share",
-    value: percentFloor(Math.min(least, figures.share_cap ?? 1)),
+    value: partOf(Math.min(least, figures.share_cap ?? 1)),
     detail: costMbps != null && `Fairness costs ${costMbps > 0 ? rate(costMbps) : "no throughput"}`,
   };
+}
+
+const splitTile = (solution) => ({
+  label: "Split flows",
+  value: count(solution.split_flows),
+  detail: "use several paths",
+});
+
+function noPathTile(mbps, ruledOut) {
+  const detail = ruledOut ? `Rules leave ${plural(ruledOut, "flow")} none` : "Lost, and on no link";
+  return { label: "No path", value: rate(mbps), detail, tone: "bad" };
 }
 
 export function solutionTiles(workspace, index) {
   const { run, goal, front, links, utilisation, hasPolicies } = workspace;
   const solution = front.solutions[index];
-  const { igp, held = {}, fair, unreachable_flows: unreachable = [] } = front.report;
+  const { igp, held = {}, fair, rules, unreachable_flows: unreachable = [] } = front.report;
   const crowding = crowdingOf(links, utilisation[index]);
   const hasAside = Object.keys(held).length > 0;
   return [
-    run.summary.cut_off_mbps > 0 && {
-      label: "No path",
-      value: rate(run.summary.cut_off_mbps),
-      detail: "Lost, and on no link",
-      tone: "bad",
-    },
+    run.summary.cut_off_mbps > 0 &&
+      noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
     igp && {
       label: "Under the IGP",
@@ -104,12 +111,9 @@ export function solutionTiles(workspace, index) {
     },
     (solution.policed || solution.starved_flows > 0) &&
       starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
-    fair && fairTile(fair, solution),
     ...(hasPolicies
       ? policyTiles(solution, front.report)
-      : [
-          { label: "Split flows", value: count(solution.split_flows), detail: "use several paths" },
-        ]),
+      : [fair ? fairTile(fair, solution) : splitTile(solution)]),
     (hasAside || !hasAxis(goal, BUSIEST)) && {
       label: hasAside ? "Busiest of all" : "Busiest link",
       value: percent(solution.max_utilisation),
@@ -123,17 +127,17 @@ export function classTiles(workspace, allocation, priority) {
   const { run, front, solution, flows = [] } = workspace;
   const figures = allocation.classes.find((each) => each.priority === priority);
   const unreachable = new Set(front.report.unreachable_flows);
+  const ruledOut = new Set(front.report.rules?.without_path);
   const own = d3.range(flows.length).filter((index) => (flows[index].priority ?? 0) === priority);
   const isLost = (index) => unreachable.has(flows[index].id);
   const lost = own.filter(isLost);
   const shareOf = (index) => allocation.flow_rates_mbps[index] / flows[index].demand_mbps;
   return [
-    lost.length > 0 && {
-      label: "No path",
-      value: rate(d3.sum(lost, (index) => flows[index].demand_mbps)),
-      detail: "Lost, and on no link",
-      tone: "bad",
-    },
+    lost.length > 0 &&
+      noPathTile(
+        d3.sum(lost, (index) => flows[index].demand_mbps),
+        lost.filter((index) => ruledOut.has(flows[index].id)).length,
+      ),
     {
       label: run.is_baseline ? "Offered" : "Throughput",
       value: rate(figures.throughput_mbps),
@@ -144,8 +148,8 @@ export function classTiles(workspace, allocation, priority) {
       starvedTile(workspace, figures.starved_flows, figures.flow_count, lost.length),
     solution.policed && {
       label: "Least share",
-      value: percentFloor(d3.min(own, (index) => (isLost(index) ? undefined : shareOf(index)))),
-      detail: "Of a flow’s demand",
+      value: partOf(d3.min(own, (index) => (isLost(index) ? undefined : shareOf(index)))),
+      detail: "Among its flows with a path",
     },
     {
       label: "Busiest link",
