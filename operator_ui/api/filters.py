@@ -93,6 +93,15 @@ class AnalysisFilters(_KindAndStatus):
     run = ById("solution__run")
 
 
+class FollowedSeriesFilters(OfTopology):
+    status = CharFilter()
+    flow_set = ById()
+    solution = ById()
+    run = ById("solution__run")
+    search = Search("flow_set__name", "status", "created_by__username")
+    ordering = Ordering(lambda: ["mean_share_of_most", "worst_share_of_most"], **_ON_A_FLOW_SET)
+
+
 class AssessmentFilters(OfTopology):
     status = CharFilter()
     flow_set = ById()

@@ -9,6 +9,7 @@ from operator_ui.models import (
     Assessment,
     Batch,
     FlowSet,
+    FollowedSeries,
     Job,
     Run,
     Simulation,
@@ -72,6 +73,12 @@ def simulations() -> QuerySet[Simulation]:
 def assessments() -> QuerySet[Assessment]:
     related = ("created_by", "topology", "flow_set", "solution__run")
     return Assessment.objects.select_related(*related).defer("progress", "solution__run__progress")
+
+
+def followed_series() -> QuerySet[FollowedSeries]:
+    related = ("created_by", "topology", "flow_set", "solution__run")
+    rows = FollowedSeries.objects.select_related(*related)
+    return rows.defer("progress", "solution__run__progress")
 
 
 def analyses() -> QuerySet[Analysis]:

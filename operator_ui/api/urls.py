@@ -6,6 +6,7 @@ from operator_ui.api.views.accounts import AuditViewSet, TokenViewSet
 from operator_ui.api.views.assessments import AssessmentViewSet
 from operator_ui.api.views.batches import BatchViewSet
 from operator_ui.api.views.flow_sets import FlowSetViewSet
+from operator_ui.api.views.following import FollowedSeriesViewSet
 from operator_ui.api.views.goals import GoalsView
 from operator_ui.api.views.jobs import JobViewSet
 from operator_ui.api.views.mappings import ColumnMappingViewSet
@@ -32,6 +33,7 @@ router.register("solutions", SolutionViewSet)
 router.register("approvals", ApprovalViewSet)
 router.register("states", StateViewSet)
 router.register("analyses", AnalysisViewSet)
+router.register("followed-series", FollowedSeriesViewSet)
 router.register("simulations", SimulationViewSet)
 router.register("tokens", TokenViewSet)
 router.register("audit", AuditViewSet)

@@ -7,8 +7,8 @@ from django.utils.module_loading import import_string
 
 from operator_ui import stored_plans
 from operator_ui.jobs.runner import Handler, Result
-from operator_ui.models import Assessment, Blob, Job
-from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
+from operator_ui.models import Assessment, Blob, Job, Solution
+from operator_ui.models.networks import load_network, load_series, load_traffic, with_risk_groups
 from routing_engine.errors import FlowfrontError
 from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.result import Assessment as Loads
@@ -22,9 +22,10 @@ from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
 from routing_engine.storage.packing import pack_matrix
 from routing_engine.support.progress import Monitor
+from routing_engine.whatif.follow import follow
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan
-from routing_engine.whatif.sweep import sweep_failures
+from routing_engine.whatif.sweep import sweep_failures, sweep_notes
 from routing_engine.whatif.upgrades import upgrade_candidates
 from simulation.run import simulate
 from simulation.settings import SimulationSettings
@@ -36,19 +37,41 @@ def _solve(job: Job, monitor: Monitor) -> Plan:
 
 
 def _refine(job: Job, monitor: Monitor) -> Plan:
-    return refine(_parent_plan(job), 0, job.parameters["time_limit_s"], monitor)
+    return refine(stored_plans.plan_of(_parent(job)), 0, job.parameters["time_limit_s"], monitor)
 
 
 def _replan(job: Job, monitor: Monitor) -> Plan:
-    run, plan = job.as_run, _parent_plan(job)
-    min_share = run.settings["min_share"]
-    return replan(plan, 0, *stored_plans.traffic_of(run), monitor, min_share=min_share)
+    run, parent = job.as_run, _parent(job)
+    algorithm = run.settings["algorithm"]
+    if algorithm == "lp":
+        plan, index = stored_plans.plan_of(parent), 0
+    else:  # the whole front is the population to start from
+        plan, index = stored_plans.whole_plan(parent.run), parent.index
+    return replan(
+        plan,
+        index,
+        *stored_plans.traffic_of(run),
+        monitor,
+        min_share=run.settings["min_share"],
+        max_new_routes=job.parameters.get("max_new_routes"),
+        algorithm=algorithm,
+        # An earlier release may have queued an LP with its run's objectives.
+        objectives=() if algorithm == "lp" else run.settings["objectives"],
+    )
 
 
-def _parent_plan(job: Job) -> Plan:
+def _parent(job: Job) -> Solution:
     if (parent := job.as_run.parent_solution) is None:
         raise FlowfrontError("The solution that this run starts from has been deleted.")
-    return stored_plans.plan_of(parent)
+    return parent
+
+
+def _follow(job: Job, monitor: Monitor) -> Record:
+    asked = job.as_followed_series
+    plan, network = stored_plans.plan_of(asked.solution), load_network(asked.network_id)
+    series = load_series(asked.series_id, asked.flows_id, asked.network_id)
+    most = job.parameters.get("max_new_routes")
+    return follow(plan, 0, network, series, monitor, max_new_routes=most).to_record()
 
 
 def _simulate(job: Job, monitor: Monitor) -> Record:
@@ -66,8 +89,9 @@ def _what_if(job: Job, monitor: Monitor) -> Record:
 
 
 def _sweep(job: Job, monitor: Monitor) -> Record:
-    harms = sweep_failures(_analysed_plan(job), 0, job.parameters["include_nodes"], monitor)
-    return {"failures": list(map(asdict, harms))}
+    plan = _analysed_plan(job)
+    harms = sweep_failures(plan, 0, job.parameters["include_nodes"], monitor)
+    return {"failures": list(map(asdict, harms)), "notes": sweep_notes(plan, 0)}
 
 
 def _upgrades(job: Job, monitor: Monitor) -> Record:
@@ -116,11 +140,17 @@ def _package_analysis(job: Job, record: Record) -> Result:
     return Result(Blob.pack(record))
 
 
+def _package_following(job: Job, record: Record) -> Result:
+    shares = {name: record[name] for name in ("mean_share_of_most", "worst_share_of_most")}
+    return Result(Blob.pack(record), shares | {"sample_count": len(record["samples"])})
+
+
 def _package_assessment(job: Job, found: Loads) -> Result:
     loads = Blob.pack(pack_matrix(np.asarray(found.utilisations, np.float32)))
     summary = {name: getattr(found, name) for name in ("max_utilisation", "peak_utilisation")}
     summary["unreachable_mbps"] = found.unreachable.peak_mbps
     summary["cut_off_mbps"] = max((each.cut_off.peak_mbps for each in found.failures), default=0.0)
+    summary["flows_past_rules"] = found.flows_past_rules
 
     def save_loads() -> None:
         Assessment.objects.filter(pk=job.pk).update(loads=loads.store())
@@ -136,6 +166,7 @@ HANDLERS: dict[str, Handler] = {
     Job.Kind.WHAT_IF: Handler(_what_if, _package_analysis),
     Job.Kind.FAILURE_SWEEP: Handler(_sweep, _package_analysis),
     Job.Kind.UPGRADES: Handler(_upgrades, _package_analysis),
+    Job.Kind.FOLLOW: Handler(_follow, _package_following),
     Job.Kind.ASSESSMENT: Handler(_assess, _package_assessment),
     Job.Kind.UPLOAD: Handler(_upload, lambda job, result: result),
 }

@@ -1,7 +1,7 @@
 """Launching a replan. Whatever the request leaves out stays as the solution's run had it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Literal
 
@@ -22,7 +22,7 @@ from routing_engine.model.series import BUSIEST, P95
 from routing_engine.routings.carry_over import counterparts
 from routing_engine.settings import SolveSettings
 from routing_engine.whatif.edits import without_failed
-from routing_engine.whatif.replan import replan_settings
+from routing_engine.whatif.replan import ReplanAlgorithm, check_limit, replan_settings
 
 
 class _Kept(Enum):
@@ -34,6 +34,17 @@ class _Kept(Enum):
 AS_BEFORE = _Kept.AS_BEFORE
 # The labels of a deleted variant's network, which lives on in the run alone.
 _OF_A_VARIANT = ("variant", "variant_name", "without", "without_links")
+
+
+@dataclass(frozen=True)
+class ChangedBasis:
+    """What a replan is for, before a sample is chosen. The next replan inherits `parameters`."""
+
+    flow_set: FlowSet
+    topology: Topology
+    network_id: str
+    labels: BasisLabels
+    parameters: Record
 
 
 def launch_replan(
@@ -49,11 +60,49 @@ def launch_replan(
     variant: Variant | _Kept | None = AS_BEFORE,
     sample: str | _Kept | None = AS_BEFORE,
     min_share: float | Literal["max"] | None = None,
+    max_new_routes: int | _Kept | None = AS_BEFORE,
+    algorithm: ReplanAlgorithm = "lp",
+    objectives: Sequence[str] = (),
 ) -> Run:
-    """The topology, the variant and the flow set are taken as they are now."""
     earlier = solution.run
+    basis = changed_basis(
+        earlier,
+        flow_set,
+        topology,
+        removed_links,
+        failed_nodes=failed_nodes,
+        failed_risk_groups=failed_risk_groups,
+        demand_scale=demand_scale,
+        variant=variant,
+        max_new_routes=max_new_routes,
+    )
+    kept = SolveSettings.from_record(earlier.settings)
+    settings = replan_settings(kept, min_share, algorithm, objectives)
+    flow_set, labels = basis.flow_set, basis.labels
+    if isinstance(sample, _Kept):
+        sample = _sample_of(earlier, flow_set)
+    whole_series = takes_series(settings)
+    inputs = run_basis(flow_set, basis.network_id, labels.to_record(), sample, whole_series)
+    run = new_run(flow_set, inputs, settings, run_names.of_replan(flow_set.name, labels))
+    run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, basis.topology
+    run.parameters = basis.parameters
+    return launch(user, run)
+
+
+def changed_basis(
+    earlier: Run,
+    flow_set: FlowSet | None = None,
+    topology: Topology | None = None,
+    removed_links: Sequence[str] | None = None,
+    *,
+    failed_nodes: Sequence[str] | None = None,
+    failed_risk_groups: Sequence[str] | None = None,
+    demand_scale: float | None = None,
+    variant: Variant | _Kept | None = AS_BEFORE,
+    max_new_routes: int | _Kept | None = AS_BEFORE,
+) -> ChangedBasis:
+    """The topology, the variant and the flow set are taken as they are now."""
     goal_named(earlier.goal).require("replan")
-    settings = replan_settings(SolveSettings.from_record(earlier.settings), min_share)
     flow_set = flow_set or earlier.flow_set
     topology = topology or (earlier.topology if flow_set == earlier.flow_set else flow_set.topology)
     network_id, basis = _network(earlier, topology, variant)
@@ -70,19 +119,18 @@ def launch_replan(
         raise InputError(f"{fields.get(field, field)}: {message}" for field, message in unknown)
     left, labels = without_failed(network, BasisLabels.from_record(basis), scenario)
     network_id = network_id if left is network else stored_network(left)
-    if isinstance(sample, _Kept):
-        sample = _sample_of(earlier, flow_set)
-    inputs = run_basis(flow_set, network_id, labels.to_record(), sample, takes_series(settings))
-    name = run_names.of_replan(flow_set.name, labels)
-    run = new_run(flow_set, inputs, settings, name)
-    run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, topology
-    run.parameters = {
+    parameters: Record = {
         "removed_links": list(scenario.failed_links),
         "failed_nodes": list(scenario.failed_nodes),
         "failed_risk_groups": list(scenario.failed_risk_groups),
         "demand_scale": scenario.demand_scale,
     }
-    return launch(user, run)
+    if isinstance(max_new_routes, _Kept):
+        max_new_routes = earlier.parameters.get("max_new_routes")
+    check_limit(earlier.goal, max_new_routes)
+    if max_new_routes is not None:
+        parameters["max_new_routes"] = max_new_routes
+    return ChangedBasis(flow_set, topology, network_id, labels, parameters)
 
 
 def _network(

@@ -15,8 +15,9 @@ from tests.browser.locators import (
     replan,
     rows,
     shade,
+    tile,
 )
-from tests.browser.networks import solved, stored_variant
+from tests.browser.networks import solved, stored_diamond, stored_variant
 
 NEW_FLOWS = "id,source,target,demand_mbps,protocol\nmain,T,D,120,udp\nextra,B,D,25,udp\n"
 
@@ -53,6 +54,37 @@ def test_replanning_around_a_failed_link(page, diamond):
     press(page, "Replan")
     expect(figure(page, "Traffic moved")).to_have_text("20 Mbps")
     expect(rows(page, "Routes that change")).to_contain_text(["A → C → DRemoved"])
+
+
+def test_a_limit_on_new_routes_is_kept_for_the_next_replan_and_through_a_series(page, client):
+    """The flow grows from 50 to 150 Mbps, and its one route holds 100."""
+    topology = stored_diamond(client)["topology"]
+    flow = {"source": "T", "target": "D"}
+    samples = [
+        {"time": f"2025-01-01T0{hour}:00:00Z", "flows": [flow | {"demand_mbps": mbps}]}
+        for hour, mbps in enumerate((50, 150))
+    ]
+    day = client.post("flow-sets/", topology=topology, name="Day", samples=samples)["id"]
+    settings = {"algorithm": "lp", "count_acks": False}
+    run = client.post("runs/", flow_set=day, sample=samples[0]["time"], settings=settings)
+    client.wait_for_success(run)
+    open_run(page, run, "view=replan")
+    page.get_by_label("For the same sample").uncheck()
+    page.get_by_label("New routes at most").fill("0")
+    replan(page)
+    expect(tile(page, "New routes")).to_contain_text("0At most 0")
+    expect(figure(page, "Throughput")).to_have_text("100 Mbps")
+
+    expect(page.get_by_label("New routes at most")).to_have_value("0")
+    page.get_by_label("Follow the series").check()
+    expect(page.get_by_label("Optimiser")).to_be_hidden()
+    replan(page)
+    expect(figure(page, "Worst share")).to_have_text("66.67%")
+    expect(rows(page, "Samples").last).to_contain_text("150 Mbps100 Mbps150 Mbps100 Mbps")
+    expect(page.get_by_role("img", name="New routes.").locator(".over-time")).to_have_count(3)
+    check_page(page)
+    follow(page, "The solution it started from")
+    expect(rows(page, "Series followed")).to_contain_text(["Day"])
 
 
 def test_a_guarantee_is_lowered_on_the_network_that_failed(page, client, diamond_flows):

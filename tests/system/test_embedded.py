@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from itertools import pairwise
 from pathlib import Path
 
 import psutil
@@ -27,7 +28,7 @@ from tests.system.live_database import Backups
 from tests.system.races import Races
 
 pytestmark = pytest.mark.usefixtures("leave_site_idle")
-API_PAGE = Path(__file__).parents[2] / "docs" / "api.md"
+DOCS = Path(__file__).parents[2] / "docs"
 NICEST = 19
 
 
@@ -42,17 +43,41 @@ class TestEmbedded(EitherMode, Races, Backups):
     pass
 
 
-def test_the_controller_example_runs(site):
-    page = API_PAGE.read_text(encoding="utf-8")
+def output_of_example(site, page_name):
+    page = (DOCS / page_name).read_text(encoding="utf-8")
     (example,) = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
     token = site.client.post("tokens/", name="Controller")["token"]
     environment = clean_environment(
         FLOWFRONT_URL=site.server.url, FLOWFRONT_TOKEN=token, no_proxy="127.0.0.1"
     )
-    output = subprocess.check_output([sys.executable, "-c", example], env=environment, text=True)
+    return subprocess.check_output([sys.executable, "-c", example], env=environment, text=True)
+
+
+def test_the_controller_example_runs(site):
+    output = output_of_example(site, "api.md")
     rates_mbps = [float(rate) for rate in re.findall(r"flow 1: ([\d.]+) Mbps", output)]
     assert len(rates_mbps) > 1
     assert sum(rates_mbps) == pytest.approx(180, abs=0.3)
+
+
+def test_the_script_for_changing_traffic_runs(site):
+    """Its printed steps are played back, as switches would take them."""
+    rates_mbps, states = {}, []
+    for update in output_of_example(site, "controller.md").split("Update:")[1:]:
+        for flow, route, mbps in re.findall(r"(\w+): set (.+) to ([\d.]+) Mbps", update):
+            rates_mbps[flow, route] = float(mbps)
+        states.append({route: mbps for route, mbps in rates_mbps.items() if mbps})
+    carried_mbps = [
+        [
+            sum(mbps for (flow, _), mbps in state.items() if flow == name)
+            for name in ("bulk", "video")
+        ]
+        for state in states
+    ]
+    assert [video for _, video in carried_mbps] == pytest.approx([0, 80, 0], abs=0.2)
+    assert [carried_mbps[update][0] for update in (0, 2)] == pytest.approx([180, 180], abs=0.3)
+    for before, after in pairwise(states):
+        assert sum(flow == "bulk" for flow, _ in after.keys() - before.keys()) <= 1
 
 
 def test_workers_give_way_to_the_server(site):

@@ -23,6 +23,8 @@ from routing_engine.goals import GOALS
 from routing_engine.goals.goal import Chart
 from routing_engine.settings import Algorithm, PathChoice
 
+_LIMITS = ("at_most_churn_mbps", "at_most_new_routes")
+
 
 class RunSerializer(JobSerializer):
     topology_name = serializers.CharField(source="topology.name")
@@ -132,7 +134,15 @@ class NewBatch(_Launch):
 
 class Choice(Input):
     solution = serializers.CharField(
-        required=False, max_length=40, help_text="A landmark of the run's goal, or an index."
+        required=False,
+        max_length=40,
+        help_text="A landmark of the run's goal, a replan's `recommended`, or an index.",
+    )
+    at_most_churn_mbps = Number(
+        min_value=0, required=False, help_text="Of a replan: a limit on the traffic moved."
+    )
+    at_most_new_routes = serializers.IntegerField(
+        min_value=0, max_value=2**31 - 1, required=False, help_text="Of a replan."
     )
 
     def get_fields(self) -> dict[str, serializers.Field]:
@@ -146,6 +156,12 @@ class Choice(Input):
         return {**targets, **super().get_fields()}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if len(attrs) != 1:
-            raise serializers.ValidationError(f"Give one of {', '.join(self.fields)}.")
+        wishes = [name for name in self.fields if name not in _LIMITS]
+        given = attrs.keys() - _LIMITS
+        if not attrs or len(given) > 1:
+            raise serializers.ValidationError(
+                f"Give one of {', '.join(wishes)}. A replan also takes {' and '.join(_LIMITS)}."
+            )
+        if "solution" in given and len(attrs) > 1:
+            raise serializers.ValidationError("A named solution takes no limit: give either.")
         return attrs

@@ -20,6 +20,7 @@ from operator_ui.services import states
 from routing_engine.model.decision import RoutingKind
 from routing_engine.model.plan import BASELINES
 from routing_engine.model.scenario import MAX_DEMAND_SCALE
+from routing_engine.whatif.replan import REPLAN_ALGORITHMS
 
 
 class ApprovalSerializer(serializers.ModelSerializer):
@@ -136,15 +137,12 @@ class NewRefinement(Input):
     time_limit_s = Number(min_value=0.1, max_value=3600, default=15.0)
 
 
-class NewReplan(Input):
+class NewFollowing(Input):
     """Whatever is left out stays as the solution's run had it."""
 
     flow_set = reference(FlowSet, required=False)
     topology = reference(Topology, required=False, allow_null=True)
     variant = reference(Variant, required=False, allow_null=True)
-    sample = serializers.CharField(
-        required=False, allow_null=True, max_length=40, help_text="As in a run."
-    )
     removed_links = id_list(
         required=False,
         help_text="Each goes with its reverse. An id of the solution's own network means that "
@@ -159,12 +157,37 @@ class NewReplan(Input):
         required=False,
         help_text="A factor on the flow set's demands, beside any of the variant's.",
     )
-    min_share = serializers.JSONField(required=False, help_text='A new guarantee, or "max".')
+    max_new_routes = serializers.IntegerField(
+        min_value=0,
+        max_value=2**31 - 1,
+        required=False,
+        allow_null=True,
+        help_text="The most paths that flows which had demand may start to use. Null is no limit.",
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "failed_links" in attrs:
             attrs["removed_links"] = [*attrs.get("removed_links", ()), *attrs.pop("failed_links")]
         return attrs
+
+
+class NewReplan(NewFollowing):
+    """Whatever is left out stays as the solution's run had it, except the optimiser."""
+
+    sample = serializers.CharField(
+        required=False, allow_null=True, max_length=40, help_text="As in a run."
+    )
+    min_share = serializers.JSONField(required=False, help_text='A new guarantee, or "max".')
+    algorithm = serializers.ChoiceField(
+        REPLAN_ALGORITHMS,
+        required=False,
+        help_text="By default the LP. ERA and the hybrid start from the run's last population.",
+    )
+    objectives = serializers.ListField(
+        child=serializers.CharField(),
+        required=False,
+        help_text="For ERA and the hybrid: further objectives, such as route_changes.",
+    )
 
 
 class NewBaseline(Input):

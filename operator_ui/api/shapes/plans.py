@@ -50,6 +50,7 @@ class ReplanReport(serializers.Serializer):
     fresh_churn_mbps = number()
     forced_churn_mbps = number()
     recommended = serializers.IntegerField(help_text="A solution's index.")
+    max_new_routes = serializers.IntegerField(required=False, help_text="If it had a limit.")
     wanted_utilisation = number(required=False, help_text="What the recommendation reaches.")
     unchanged_utilisation = number(required=False, help_text="With the policies as they were.")
     fresh_changes = serializers.IntegerField(required=False)
@@ -61,6 +62,9 @@ class RulesReport(serializers.Serializer):
 
     flow_count = serializers.IntegerField(help_text="Those that have a rule.")
     without_path = texts(help_text="The flows that only their rules leave with no path.")
+    past_rules = texts(
+        required=False, help_text="Of a baseline: the flows that it takes past their rules."
+    )
     throughput_cost_mbps = number(required=False, allow_null=True)
     delay_cost_ms = number(required=False, allow_null=True)
 
@@ -68,7 +72,9 @@ class RulesReport(serializers.Serializer):
 class FairReport(serializers.Serializer):
     least_share = number(help_text="Of its demand, among the flows that have a path.")
     throughput_cost_mbps = number(allow_null=True, help_text="Beside the most throughput.")
-    share_error = number(help_text="The most by which a flow's share may miss its fair one.")
+    share_error = number(
+        allow_null=True, help_text="The most by which a flow's share may miss its fair one."
+    )
 
 
 class Report(serializers.Serializer):

@@ -15,8 +15,7 @@ from operator_ui.api.shapes.networks import Flows, Network
 from operator_ui.api.shapes.plans import Front, PackedPlan, Plan, Utilisations
 from operator_ui.api.views.base import Deletable
 from operator_ui.models import Run
-from operator_ui.services import edits, runs
-from routing_engine import choice
+from operator_ui.services import choosing, edits, runs
 from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 
 
@@ -59,13 +58,12 @@ class RunViewSet(Deletable):
         run = self.get_object()
         document = stored_plans.document_of(run)
         solutions = SolutionSerializer.whole_front(querysets.solutions().filter(run=run))
-        return Response(
-            {
-                "solutions": solutions,
-                "landmarks": document["landmarks"],
-                "report": document["report"],
-            }
-        )
+        # The rates before a replan are for its exports, and as large as a whole solution.
+        report = {name: value for name, value in document["report"].items() if name != "earlier"}
+        landmarks = document["landmarks"]
+        if "replan" in report:  # an earlier release did not name it
+            landmarks["recommended"] = report["replan"]["recommended"]
+        return Response({"solutions": solutions, "landmarks": landmarks, "report": report})
 
     @extend_schema(responses=Utilisations)
     @action(detail=True)
@@ -77,13 +75,12 @@ class RunViewSet(Deletable):
     @extend_schema(parameters=[serializers.Choice], responses=SolutionSerializer)
     @action(detail=True)
     def choose(self, request: Request, **_: Any) -> Response:
-        """Pick a solution by a target on one of its goal's axes, a landmark or its index."""
+        """Pick a solution by a target on one of its goal's axes, a landmark or its index.
+
+        A replan's limits go with a target, or alone give the best solution that keeps to them.
+        """
         run = self.get_object()
-        ((wish, value),) = serializers.Choice.read(request.query_params).items()
-        plan = stored_plans.figures_only(run)
-        index = (
-            choice.select(plan, value) if wish == "solution" else choice.meeting(plan, wish, value)
-        )
+        index = choosing.chosen_index(run, **serializers.Choice.read(request.query_params))
         return Response(SolutionSerializer(querysets.solutions().get(run=run, index=index)).data)
 
     @extend_schema(responses={200: Plan, 302: None})

@@ -9,12 +9,18 @@ from rest_framework.response import Response
 
 from operator_ui.api import querysets
 from operator_ui.api.serializers.fields import Input
+from operator_ui.api.serializers.following import FollowedSeriesSerializer
 from operator_ui.api.serializers.runs import RunSerializer
-from operator_ui.api.serializers.solutions import NewBaseline, NewRefinement, NewReplan
+from operator_ui.api.serializers.solutions import (
+    NewBaseline,
+    NewFollowing,
+    NewRefinement,
+    NewReplan,
+)
 from operator_ui.api.serializers.studies import AnalysisSerializer, NewFailureSweep, NewWhatIf
 from operator_ui.api.views.base import Resource
 from operator_ui.models import Job, Run
-from operator_ui.services import replans, runs, studies
+from operator_ui.services import following, replans, runs, studies
 
 _ANALYSIS = dict.fromkeys((200, 201), AnalysisSerializer)
 
@@ -37,6 +43,15 @@ class SolutionJobs(Resource):
         """Adapt the solution to new flows or a new topology, trading its quality against churn."""
         data = NewReplan.read(request.data)
         return _run_response(replans.launch_replan(self.user, self.get_object(), **data))
+
+    @extend_schema(request=NewFollowing, responses={201: FollowedSeriesSerializer})
+    @action(detail=True, methods=["post"])
+    def follow(self, request: Request, **_: Any) -> Response:
+        """Replan for each sample of a series in turn, from the last one's recommendation."""
+        data = NewFollowing.read(request.data)
+        followed = following.launch_following(self.user, self.get_object(), **data)
+        stored = querysets.followed_series().get(pk=followed.pk)
+        return Response(FollowedSeriesSerializer(stored).data, 201)
 
     @extend_schema(request=NewBaseline, responses=dict.fromkeys((200, 201), RunSerializer))
     @action(detail=True, methods=["post"])

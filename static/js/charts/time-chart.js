@@ -1,4 +1,4 @@
-// Utilisation over time, with a cursor on one sample.
+// Figures over time, with a cursor on one sample.
 import { percent } from "../lib/format.js";
 import { sampleTime } from "../lib/series.js";
 import { seriesClass } from "../ui/displays.js";
@@ -40,7 +40,7 @@ export class TimeChart {
     Object.assign(this, { container, times, onPick, runs: unbrokenRuns(times) });
   }
 
-  /** A series is {name, colour, values}, with a value for each sample. */
+  /** Utilisations. A series is {name, colour, values}, with a value for each sample. */
   draw(series, threshold) {
     const highest = d3.max(series, ({ values }) => d3.max(values));
     // A threshold far above the traffic would squash its lines flat.
@@ -49,15 +49,24 @@ export class TimeChart {
     const about = [
       "With no failure.",
       showsThreshold && `The dashed line is the ${percent(threshold)} threshold.`,
-      this.runs.length > 1 && "The lines break where samples are missing.",
     ];
-    const card = { title: "Over time", about: about.filter(Boolean).join(" "), series };
-    chartCard(this.container, card, (root, width, height) => {
-      const axes = [timeAxis(this.times), percentAxis("Utilisation", [0, top])];
-      const { x, y } = drawAxes(root, width, height, ...axes);
+    this.plot(series, {
+      title: "Over time",
+      about: about.filter(Boolean).join(" "),
+      axis: percentAxis("Utilisation", [0, top]),
+      write: percent,
+      guide: showsThreshold ? threshold : null,
+    });
+  }
+
+  /** Any figure: `axis` is its y axis, `write` puts a value in words, and `guide` is dashed. */
+  plot(series, { title, about, axis, write, guide }) {
+    const gaps = this.runs.length > 1 ? " The lines break where samples are missing." : "";
+    chartCard(this.container, { title, about: about + gaps, series }, (root, width, height) => {
+      const { x, y } = drawAxes(root, width, height, timeAxis(this.times), axis);
       const xOf = (index) => x(this.times[index]);
       const cursor = addLine(root, "cursor", ...y.range().map((end) => [0, end]));
-      if (showsThreshold) addLine(root, "guide", ...x.range().map((end) => [end, y(threshold)]));
+      if (guide != null) addLine(root, "guide", ...x.range().map((end) => [end, y(guide)]));
       for (const { colour, values } of series) {
         const line = d3.line(xOf, (index) => y(values[index])).digits(1);
         root
@@ -67,7 +76,7 @@ export class TimeChart {
       }
       this.#placeCursor = () => cursor.attr("transform", `translate(${xOf(this.#sample)})`);
       this.#placeCursor();
-      this.#followPointer(root, x, series);
+      this.#followPointer(root, x, series, write);
     });
   }
 
@@ -76,7 +85,7 @@ export class TimeChart {
     this.#placeCursor();
   }
 
-  #followPointer(root, x, series) {
+  #followPointer(root, x, series, write) {
     const nearest = (event) => d3.bisectCenter(this.times, x.invert(d3.pointer(event)[0]));
     root
       .on("click", (event) => this.onPick(nearest(event)))
@@ -85,7 +94,7 @@ export class TimeChart {
         const index = nearest(event);
         showTooltip(event, [
           sampleTime(this.times[index]),
-          ...series.map(({ name, values }) => `${name}: ${percent(values[index])}`),
+          ...series.map(({ name, values }) => `${name}: ${write(values[index])}`),
         ]);
       });
   }

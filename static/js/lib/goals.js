@@ -25,9 +25,14 @@ export const offers = (goal, action) => goal.offers.includes(action);
 export const hasAxis = ({ x, y }, figure) => x.figure === figure || y.figure === figure;
 export const BUSIEST = "busiest_utilisation";
 
-/** A front's named points as {name, label, index}: its goal's, and the run's target if it met one. */
+const RUNS_OWN_LANDMARKS = [
+  { name: "target", label: "Target" },
+  { name: "recommended", label: "Recommended" },
+];
+
+/** A front's named points as {name, label, index}: its goal's, and any that its run adds. */
 export function landmarksOf(goal, { landmarks }) {
-  return [...goal.landmarks, { name: "target", label: "Target" }]
+  return [...goal.landmarks, ...RUNS_OWN_LANDMARKS]
     .filter(({ name }) => name in landmarks)
     .map((landmark) => ({ ...landmark, index: landmarks[landmark.name] }));
 }

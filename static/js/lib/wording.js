@@ -1,5 +1,5 @@
 // The names and addresses of the things the pages refer to.
-import { plural, rate } from "./format.js";
+import { count, plural, rate } from "./format.js";
 import { goalOf, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
@@ -17,6 +17,7 @@ export const solutionHref = (solution, query) =>
 export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
 export const assessmentHref = (id, query) => withQuery(`/assessments/${id}/`, query);
+export const followingHref = (id) => `/followed-series/${id}/`;
 export const editorHref = (topology, query) => withQuery(`/topologies/${topology}/edit/`, query);
 export const launchHref = ({ topology, flow_set, variant, sample }) =>
   withQuery("/runs/new/", { topology, flow_set, variant, sample });
@@ -43,6 +44,9 @@ export const basisFacts = ({ basis_facts: facts }) =>
 
 export const demandOf = (run) =>
   `${plural(run.flow_count, "flow")} asking for ${rate(run.total_demand_mbps)}`;
+
+export const newRouteLimit = ({ parameters: { max_new_routes: most } }) =>
+  most == null ? "No limit" : `At most ${count(most)}`;
 
 export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
 

@@ -45,12 +45,13 @@ function showContext(run) {
 
 async function watch(run, chart) {
   byId("run-progress").hidden = false;
+  byId("front-title").textContent = run.axes.title;
   fill(
     byId("front"),
     emptyState("No solution yet", "The front appears here as soon as the first ones are found."),
   );
   await followJob(byId("run-progress"), run, {
-    label: "Planning",
+    label: run.kind === "replan" ? "Replanning" : "Planning",
     onProgress: ({ front, bound, figures }) => {
       if (!front?.length) return;
       chart.advance(front, bound, figures?.igp);
@@ -75,9 +76,14 @@ async function whenStored() {
 
 /** The same replan, with all that it does without, under another guarantee. */
 async function replanAgain(run, share, pressed) {
-  const { flow_set, topology, parameters, basis } = run;
+  const { flow_set, topology, parameters, basis, settings } = run;
   const { variant = null, sample = null } = basis;
-  const request = { ...parameters, flow_set, topology, variant, sample, min_share: share };
+  const request = {
+    max_new_routes: null,
+    ...parameters,
+    ...{ flow_set, topology, variant, sample, min_share: share },
+    ...{ algorithm: settings.algorithm, objectives: settings.objectives },
+  };
   pressed.disabled = true;
   try {
     await goTo(runHref((await post(`solutions/${run.parent_solution}/replan/`, request)).id));

@@ -1,6 +1,6 @@
 // Choosing a run, and then one of its solutions.
 import { get } from "../lib/api.js";
-import { fill, h, setOptions } from "../lib/dom.js";
+import { button, fill, h, setOptions } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
@@ -20,6 +20,7 @@ export class SolutionPicker {
   #nextSearch = supersedingSignals();
   #found = [];
   #chosen;
+  #front;
 
   /** `onPick` gets a solution's id. */
   constructor(container, title, onPick) {
@@ -37,6 +38,8 @@ export class SolutionPicker {
       oninput: () => this.listRuns(),
     });
     this.inputs = hint();
+    this.advice = h("div", { class: "notice warn" });
+    this.onPick = onPick;
     this.solutions = h("select", {
       "aria-label": `${title} solution`,
       disabled: true,
@@ -49,6 +52,7 @@ export class SolutionPicker {
       this.search,
       this.runs,
       this.solutions,
+      this.advice,
       this.inputs,
     );
   }
@@ -105,7 +109,23 @@ export class SolutionPicker {
     );
     this.solutions.disabled = false;
     this.listedRun = Number(runId);
+    this.#front = front;
     return front;
+  }
+
+  /** A run is picked at its goal's usual point, which a replan need not recommend. */
+  #advise(solution) {
+    const { solutions, landmarks } = this.#front;
+    const recommended = solutions[landmarks.recommended];
+    const isUsual = solution.index === usualIndex(goalOf(solution), this.#front);
+    const differs = recommended && isUsual && recommended.id !== solution.id;
+    fill(
+      this.advice,
+      differs && [
+        `This is not the replan’s recommendation, ${solutionFigures(recommended)}. `,
+        button("Take that", () => this.onPick(recommended.id), { class: "small" }),
+      ],
+    );
   }
 
   async show(solution) {
@@ -117,6 +137,7 @@ export class SolutionPicker {
     fill(this.inputs, `${inputsOf(run)}: ${demandOf(run)}`);
     if (this.listedRun !== solution.run) await this.#list(solution.run);
     this.solutions.value = solution.id;
+    this.#advise(solution);
     Object.assign(this.link, { href: solutionHref(solution), hidden: false });
   }
 }

@@ -7,7 +7,7 @@ import { count, delay, duration, moment, number, percent } from "../lib/format.j
 import { BUSIEST, hasAxis, reads, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
-import { basisFacts, knownAs } from "../lib/wording.js";
+import { basisFacts, knownAs, newRouteLimit } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { facts } from "../ui/displays.js";
@@ -55,6 +55,7 @@ function settingFacts({ run, goal, names, front: { report } }) {
       reads(goal, "min_share") && ["Guaranteed share", percent(report.guaranteed_share ?? 0)],
     optimised &&
       reads(goal, "max_utilisation") && ["Utilisation ceiling", percent(settings.max_utilisation)],
+    settings.fair && ["Shares", "Max-min fair within each class"],
     ...(report.population
       ? [
           ["Population", count(report.population)],
@@ -68,6 +69,7 @@ function settingFacts({ run, goal, names, front: { report } }) {
       "Further objectives",
       settings.objectives.join(", ").replaceAll("_", " "),
     ],
+    run.parameters.max_new_routes != null && ["New routes", newRouteLimit(run)],
     settings.normal_utilisation && [
       "Ceiling with nothing failed",
       percent(settings.normal_utilisation),
@@ -146,6 +148,8 @@ export class DetailsView {
         goal.has_bound && column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
         goal.has_bound && column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
+        "new_routes" in front.solutions[0].figures &&
+          column.count("New routes", (solution) => solution.figures.new_routes),
         run.settings.hold_out > 0 &&
           column.share("Held out", (solution) => solution.figures.held_out_utilisation),
         front.solutions.some((each) => each.policed || each.starved_flows) &&

@@ -1,6 +1,6 @@
 // The finished front, and the ways to choose a point on it.
 import { get } from "../lib/api.js";
-import { byId } from "../lib/dom.js";
+import { byId, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
@@ -9,14 +9,24 @@ import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
 const SPLITS = { figure: "split_flows", hint: "Paler points split more flows over several paths." };
+/** What a replan's solution can also be chosen by. */
+const LIMITS = [
+  { target: "at_most_churn_mbps", label: "Move at most", figure: "churn_mbps", unit: "Mbps" },
+  {
+    target: "at_most_new_routes",
+    label: "New routes at most",
+    figure: "new_routes",
+    unit: "count",
+  },
+];
 
 /** A replan's named points: the least change, its recommendation, and its goal's usual one. */
-function replanLandmarks({ axes }, goal, { solutions, landmarks, report }) {
+function replanLandmarks({ axes }, goal, { solutions, landmarks }) {
   const changes = [axes.x, axes.y].find((axis) => axis.least_label);
   const usual = goal.landmarks.find(({ name }) => name === goal.default_landmark);
   const points = [
     [changes.least_label, d3.minIndex(solutions, (solution) => valueOn(changes, solution))],
-    ["Recommended", report.replan.recommended],
+    ["Recommended", landmarks.recommended],
     [usual.label, landmarks[usual.name]],
   ];
   return changes === axes.x ? points : points.reverse();
@@ -47,6 +57,7 @@ function describe(solution) {
     solution.name,
     solutionFigures(solution),
     solution.churn_mbps != null && `Moves ${rate(solution.churn_mbps)}`,
+    solution.figures.new_routes != null && plural(solution.figures.new_routes, "new route"),
     solution.starved_flows
       ? `${plural(solution.starved_flows, "flow")} starved, ${solution.split_flows} split`
       : `${plural(solution.split_flows, "flow")} split`,
@@ -80,8 +91,12 @@ export class FrontPanel {
   #wireTarget(form) {
     const { front, run } = this.workspace;
     const { x, y } = goalOf(run);
+    const limits = LIMITS.filter((limit) => valueOn(limit, front.solutions[0]) != null);
+    form.elements.kind.append(
+      ...limits.map(({ target, label }) => h("option", { value: target }, label)),
+    );
     const unitOf = (target) => {
-      const axis = target === x.target ? x : y;
+      const axis = [x, y, ...limits].find((each) => each.target === target);
       return shownUnit(
         axis,
         d3.max(front.solutions, (solution) => valueOn(axis, solution)),

@@ -1,13 +1,15 @@
 // Starting a replan. What the form does not change stays as the run had it, and the form says so.
 import { post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { percent } from "../lib/format.js";
+import { percent, plural } from "../lib/format.js";
 import { goTo } from "../lib/navigation.js";
-import { runHref, solutionHref, solutionName } from "../lib/wording.js";
+import { isSeries } from "../lib/series.js";
+import { followingHref, runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { FlowSetPicker } from "../ui/flow-set-picker.js";
-import { onSubmit } from "../ui/forms.js";
+import { onSubmit, readForm, writeForm } from "../ui/forms.js";
 import { FAILURES, Scenario } from "./break/scenario.js";
 
+const ROUTE_CHANGES = "route_changes";
 const FIELDS = {
   link: "removed_links",
   node: FAILURES.node.field,
@@ -19,15 +21,58 @@ function offer(id, text) {
   byId(id).lastChild.textContent = text || "";
 }
 
+function forOneReplan({ with_sample: withSample, min_share, algorithm = "lp", ...values }) {
+  return {
+    ...(!withSample && { sample: null }),
+    ...(min_share != null && { min_share }),
+    ...(algorithm !== "lp" && {
+      algorithm,
+      objectives: values.route_changes ? [ROUTE_CHANGES] : [],
+    }),
+  };
+}
+
 export class ReplanForm {
   constructor(workspace) {
     const { run } = (this.workspace = workspace);
     this.scenario = new Scenario(workspace);
-    new FlowSetPicker(byId("replan-form")).load(run.topology, run.flow_set);
-    onSubmit(byId("replan-form"), async (values) => {
-      const path = `solutions/${workspace.solution.id}/replan/`;
-      await goTo(runHref((await post(path, this.#request(values))).id));
+    const form = (this.form = byId("replan-form"));
+    this.picker = new FlowSetPicker(form, () => this.#showChoices());
+    this.picker.load(run.topology, run.flow_set);
+    const { algorithm, objectives } = run.settings;
+    if (run.kind === "replan" && algorithm !== "lp")
+      writeForm(form, { algorithm, route_changes: objectives.includes(ROUTE_CHANGES) });
+    form.addEventListener("change", () => this.#showChoices());
+    onSubmit(form, async (values) => {
+      const [route, request, href] = this.#follows(values)
+        ? ["follow", this.#changes(values), followingHref]
+        : ["replan", { ...this.#changes(values), ...forOneReplan(values) }, runHref];
+      await goTo(href((await post(`solutions/${workspace.solution.id}/${route}/`, request)).id));
     });
+  }
+
+  get #series() {
+    return this.picker.chosen.find(isSeries);
+  }
+
+  #follows(values) {
+    return Boolean(values.each_sample && this.#series);
+  }
+
+  /** Only the choices that bear on what will be launched. */
+  #showChoices() {
+    const values = readForm(this.form);
+    const [follows, series] = [this.#follows(values), this.#series];
+    const { sample } = this.workspace.run.basis;
+    offer("with-sample", !follows && sample && `For the same sample of a series: ${sample}`);
+    for (const field of this.form.querySelectorAll("[data-for-one-replan]")) field.hidden = follows;
+    if (!("algorithm" in values)) return;
+    offer(
+      "each-sample",
+      series &&
+        `Follow the series: replan for each of its ${plural(series.sample_count, "sample")}`,
+    );
+    byId("route-changes-objective").hidden = follows || values.algorithm === "lp";
   }
 
   /** Those failed under Break, and those that this run already does without. */
@@ -41,7 +86,7 @@ export class ReplanForm {
     return (this.workspace.run.parameters.demand_scale ?? 1) * this.scenario.demandScale;
   }
 
-  #request(values) {
+  #changes(values) {
     const failures = Object.entries(FIELDS).map(([kind, field]) => [
       field,
       values.without_failed ? this.#failed(kind) : [],
@@ -52,8 +97,7 @@ export class ReplanForm {
       ...Object.fromEntries(failures),
       demand_scale: values.with_demand ? this.#demandScale : 1,
       ...(!values.with_variant && { variant: null }),
-      ...(!values.with_sample && { sample: null }),
-      ...(values.min_share != null && { min_share: values.min_share }),
+      ...("max_new_routes" in values && { max_new_routes: values.max_new_routes }),
     };
   }
 
@@ -73,13 +117,13 @@ export class ReplanForm {
     const failed = Object.keys(FIELDS).flatMap((kind) =>
       this.#failed(kind).map((id) => this.scenario.nameOf(kind, id)),
     );
-    const { variant_name: variant, sample } = run.basis;
+    const { variant_name: variant } = run.basis;
     offer("without-failed", failed.length > 0 && `Without what has failed: ${failed.join("; ")}`);
     offer(
       "with-demand",
       this.#demandScale !== 1 && `For ${percent(this.#demandScale)} of the demand`,
     );
     offer("with-variant", variant && `On the variant “${variant}”`);
-    offer("with-sample", sample && `For the same sample of a series: ${sample}`);
+    this.#showChoices();
   }
 }

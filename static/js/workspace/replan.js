@@ -4,9 +4,11 @@ import { byId } from "../lib/dom.js";
 import { count, delay, percent, plural, rate, signed } from "../lib/format.js";
 import { valueOn, writer } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
+import { followingHref, newRouteLimit } from "../lib/wording.js";
 import { paintDifference } from "../map/difference.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState } from "../ui/displays.js";
+import { JOB_COLUMNS, LiveTable, sortedBy } from "../ui/live-table.js";
 import { highlightColumns, RUN_COLUMNS } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
 import { policyEmphasis, PolicyTable } from "./policies.js";
@@ -49,6 +51,29 @@ function kindOfChange({ before_mbps: before, after_mbps: after }) {
   if (!before) return "Added";
   if (!after) return "Removed";
   return after > before ? "Raised" : "Lowered";
+}
+
+function listFollowedSeries(container, run) {
+  const { status, launched, by } = JOB_COLUMNS;
+  const share = (title, key) =>
+    column.share(title, (each) => each.summary[key], { order: `summary.${key}` });
+  const name = column.link(
+    "Series",
+    (each) => each.flow_set_name,
+    (each) => followingHref(each.id),
+  );
+  const columns = [
+    sortedBy("flow_set_name", name),
+    status,
+    column.text("From solution", (each) => each.solution_index),
+    column.text("New routes", newRouteLimit),
+    share("Mean share", "mean_share_of_most"),
+    share("Worst share", "worst_share_of_most"),
+    launched,
+    by,
+  ];
+  const options = { title: "Series followed", pageSize: 5, hideIfEmpty: true, columns };
+  new LiveTable(container, "followed-series/", { run: run.id }, options);
 }
 
 /** For a goal that has no replan. The panel beside the map says what to do instead. */
@@ -106,6 +131,7 @@ export class ReplanView {
       title: "Replans from this solution",
       columns: [name, status, best, launched, by],
     });
+    listFollowedSeries(byId("followed-series"), run);
   }
 
   onBackground = () => {
@@ -156,6 +182,11 @@ export class ReplanView {
         detail:
           difference &&
           `${signed(delay)(solution.delay_ms - difference.a.delay_ms)} against before`,
+      },
+      solution.figures.new_routes != null && {
+        label: "New routes",
+        value: count(solution.figures.new_routes),
+        detail: newRouteLimit(workspace.run),
       },
       {
         label: "Routes that change",
