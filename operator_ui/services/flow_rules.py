@@ -9,7 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.model import network as engine
 from routing_engine.model.path_table import LinkPath
 from routing_engine.model.rules import avoided_element
-from routing_engine.routings.carried_rules import rules_on
+from routing_engine.routings import carried_rules
 from routing_engine.support.wording import listed, plural
 
 
@@ -25,6 +25,13 @@ def check_rules(
         for fault in _faults(flow, earlier.get(flow.id), network)
     ]:
         raise InputError(problems)
+
+
+def rules_on(
+    flows: engine.FlowSet, before: engine.Topology, after: engine.Topology
+) -> engine.FlowSet:
+    """A link keeps its id through variants and imports, so ids tell parallel links apart."""
+    return carried_rules.rules_on(flows, before, after, ids_hold=True)
 
 
 def with_kinds(flow: engine.Flow, network: engine.Topology) -> engine.Flow:

@@ -23,7 +23,6 @@ from routing_engine.model.records import (
 )
 from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
-from routing_engine.routings.carried_rules import rules_on
 
 _SUPERSEDED_KEPT_S = 600
 
@@ -80,7 +79,7 @@ def _carry_rules(topology: Topology, network: engine.Topology) -> None:
     if not flow_rules.names_differ(current := topology.load(), network):
         return
     for flow_set in topology.flow_sets.select_for_update(no_key=True):
-        if (flows := rules_on(flow_set.load(), current, network)) != flow_set.load():
+        if (flows := flow_rules.rules_on(flow_set.load(), current, network)) != flow_set.load():
             flow_set.flows = pack_flows(flows).store()
             flow_set.save(update_fields=["flows"])
 

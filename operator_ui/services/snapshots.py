@@ -7,13 +7,13 @@ import numpy as np
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
+from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record, topology_to_record
 from routing_engine.model.series import BUSIEST, P95, Series, iso_time, unix_seconds
-from routing_engine.routings.carried_rules import rules_on
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 

@@ -8,11 +8,10 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Assessment, FollowedSeries, Run, Variant
 from operator_ui.models.networks import load_flows, load_network
 from operator_ui.services.drift import changes_to_loads, less_failed
-from operator_ui.services.flow_rules import with_kinds
+from operator_ui.services.flow_rules import rules_on, with_kinds
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
-from routing_engine.routings.carried_rules import rules_on
 from routing_engine.support.wording import listed
 
 Result = Run | Assessment | FollowedSeries
