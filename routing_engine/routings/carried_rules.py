@@ -34,9 +34,10 @@ def with_earlier_rules(
         stated = () if flows is plan.flows else stated_rules(flows) if is_series else RULE_FIELDS
     later_ids = counterparts(plan.flows, flows)
     ruled = tuple(flow for flow in plan.flows if flow.has_rules)
+    ids_hold = _wiring(plan.topology) == _wiring(topology)
     earlier = {
         later_ids[flow.id]: flow
-        for flow in rules_on(ruled, plan.topology, topology)
+        for flow in rules_on(ruled, plan.topology, topology, ids_hold)
         if flow.id in later_ids
     }
     unsaid = [name for name in RULE_FIELDS if name not in stated]
@@ -53,14 +54,18 @@ def with_earlier_rules(
     return found, notes
 
 
-def rules_on(flows: FlowSet, before: Topology, after: Topology) -> FlowSet:
+def rules_on(flows: FlowSet, before: Topology, after: Topology, ids_hold: bool = False) -> FlowSet:
     """The flows, with rules that mean on `after` what they meant on `before`.
 
-    A rule outlives what it names, so that it holds again when a node or a link returns.
+    A rule outlives what it names, so that it holds again when a node or a link returns. Parallel
+    links are matched as at a re-import, by what they are like; where `ids_hold`, first by id.
     """
     if before is after or not any(flow.avoid or flow.tunnels for flow in flows):
         return flows
-    link_ids = {link.id: now for now, link in earlier_links(after, before).items()}
+    if ids_hold:
+        link_ids = counterparts(before.links, after.links)
+    else:
+        link_ids = {link.id: now for now, link in earlier_links(after, before).items()}
 
     def link_now(link_id: str) -> str:
         is_reused = link_id in before.link_index and link_id in after.link_index
@@ -84,6 +89,10 @@ def rules_on(flows: FlowSet, before: Topology, after: Topology) -> FlowSet:
         return replace(flow, avoid=avoid, tunnels=tunnels)
 
     return tuple(carried(flow) if flow.avoid or flow.tunnels else flow for flow in flows)
+
+
+def _wiring(topology: Topology) -> list[tuple[str, str, str]]:
+    return [(link.id, link.source, link.target) for link in topology.links]
 
 
 def _kept(earlier: Mapping[str, Flow], unsaid: Collection[str]) -> Iterator[str]:

@@ -132,6 +132,25 @@ def test_a_plan_cannot_pass_for_another_kind(kind, place, value, fault):
     assert fault in "\n".join(verdict_of(altered(plan_text(kind), place, value)).faults)
 
 
+@pytest.mark.parametrize(
+    ("kind", "place", "value", "fault"),
+    [
+        ("ruled", ("flows", 0, "max_delay_ms"), 4.9, "takes 5 ms, over the flow's limit of 4.9"),
+        ("ruled", ("flows", 0, "avoid"), ["link:0r"], "crosses link 0, which the flow avoids"),
+        ("ruled", ("flows", 2, "tunnels"), [["6", "3"]], "not one of the flow's tunnels"),
+        ("ruled", ("flows", 3, "max_delay_ms"), 2, "given no path, though the network has one"),
+        # The bounds were proven for fewer paths than these rules allow.
+        ("ruled", ("flows", 0, "max_delay_ms"), 9, "shortest paths give a floor of"),
+        ("ruled", ("flows", 1, "avoid"), ["E"], "shortest paths give a floor of"),
+        ("ruled", ("report", "rules", "without_path"), [], "without_path leaves out 'hasty'"),
+        ("ruled ospf", ("report", "rules", "past_rules"), [], "past_rules leaves out 'ed'"),
+        ("steer", ("flows", 0, "avoid"), ["C"], "which policies do not keep to"),
+    ],
+)
+def test_rules_on_paths_are_checked(kind, place, value, fault):
+    assert fault in "\n".join(verdict_of(altered(plan_text(kind), place, value)).faults)
+
+
 def test_a_front_has_to_be_in_order():
     record = json.loads(plan_text("balance"))
     record["solutions"].reverse()

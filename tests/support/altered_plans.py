@@ -27,6 +27,12 @@ FLOWS = (
 )
 MORE = (replace(FLOWS[0], demand_mbps=9), replace(FLOWS[1], demand_mbps=33), *FLOWS[2:])
 CLASSES = (FLOWS[0], replace(FLOWS[1], priority=1), replace(FLOWS[2], priority=2), FLOWS[3])
+RULED = (
+    replace(FLOWS[0], max_delay_ms=5.0),
+    replace(FLOWS[1], avoid=("D",)),
+    replace(FLOWS[2], tunnels=(("6", "1", "5"),)),
+    Flow("hasty", "E", "B", 1, max_delay_ms=1.5),
+)
 SERIES = Series(
     FLOWS, np.arange(4.0), np.array([[27, 9, 3, 2], [9, 20, 1, 1], [5, 5, 4, 1], [20, 9, 2, 1.0]])
 )
@@ -54,6 +60,8 @@ _PLANS = {
     "era": lambda: _solved(algorithm="era", **FEW),
     "hybrid": lambda: _solved(**FEW),
     "any paths": lambda: _solved(path_algorithm="any", **FEW),
+    "ruled": lambda: _solved(RULED, algorithm="lp", path_algorithm="any"),
+    "ruled ospf": lambda: _solved(RULED, algorithm="ospf"),
     "ospf": lambda: _solved(algorithm="ospf"),
     "ecmp": lambda: _solved(goal="balance", algorithm="ecmp"),
     "refined": lambda: refine(_solved(**FEW), 3),

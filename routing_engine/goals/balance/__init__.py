@@ -12,8 +12,13 @@ from routing_engine.support.progress import Monitor
 def _plan(topology: Topology, flows: FlowSet, settings: BalanceSettings, monitor: Monitor) -> Plan:
     # The solvers are slow to load, and reading a plan needs none of them.
     from routing_engine.goals.balance.planner import plan_balance
+    from routing_engine.goals.balance.rule_costs import rule_cost_notes
 
-    return plan_balance(topology, flows, settings, monitor)
+    if not any(flow.has_rules for flow in flows):
+        return plan_balance(topology, flows, settings, monitor)
+    plan = plan_balance(topology, flows, settings, monitor.part(0, 0.9))
+    plan.report["notes"] += rule_cost_notes(plan, monitor.part(0.9, 1))
+    return plan
 
 
 def _reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
