@@ -20,7 +20,7 @@ from operator_ui.cli.output import add_output_argument, say, warn, write_output
 from operator_ui.cli.stopping import stoppable
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine import choice
-from routing_engine.analysis import problem_of
+from routing_engine.analysis import problem_of, starved_flows
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.goals import GOALS, goal_named, goal_of
@@ -198,7 +198,10 @@ def _summarise(plan: Plan) -> None:
     warn(solution_cautions(plan, choice.select(plan)))
     if len(plan.solutions) > 1:
         say(f"{len(plan.solutions)} solutions. At {choice.default_point(plan)}:")
-    say(describe_solution(plan, plan.solutions[choice.select(plan)]))
+    say(describe_solution(plan, chosen := plan.solutions[choice.select(plan)]))
+    could_share = plan.goal == DEFAULT_GOAL and not (plan.is_baseline or plan.settings.get("fair"))
+    if could_share and starved_flows(plan, chosen) > len(report["unreachable_flows"]):
+        say("--fair gives the flows of each class max-min fair shares, and says what that costs.")
     if most_mbps := report.get("unconstrained_throughput_mbps"):
         paths = "Any paths that the rules allow" if "rules" in report else "Any paths"
         say(f"{paths}, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
