@@ -17,12 +17,26 @@ class ReplanOutcome(TypedDict, total=False):
     """
 
     recommended: int
+    max_new_routes: Annotated[int, Meta(ge=0)]
     fresh_churn_mbps: Number
     forced_churn_mbps: Number
     wanted_utilisation: Number
     unchanged_utilisation: Number
     fresh_changes: int
     forced_changes: list[Annotated[list[str], Meta(min_length=2, max_length=2)]]
+
+
+class RulesOutcome(TypedDict, total=False):
+    """`without_path` are the flows that have none only because of their rules on paths.
+
+    `past_rules` are those that a baseline takes past theirs. A cost is None if not worked out.
+    """
+
+    flow_count: Annotated[int, Meta(ge=0)]
+    without_path: list[str]
+    past_rules: list[str]
+    throughput_cost_mbps: Number | None
+    delay_cost_ms: Number | None
 
 
 class RunReport(TypedDict, total=False):
@@ -43,6 +57,7 @@ class RunReport(TypedDict, total=False):
     held: Annotated[dict[str, Number], expecting("a number for each link")]
     bound: Annotated[list[_Point], expecting("a list of pairs of numbers")]
     replan: ReplanOutcome
+    rules: RulesOutcome
 
 
 class ReliefReport(RunReport, total=False):

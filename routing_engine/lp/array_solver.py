@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from highspy import Highs, HighsModelStatus
+from highspy import Highs, HighsModelStatus, HighsSolution, HighsVarType, SolutionStatus
 from scipy import sparse
 
 from routing_engine.errors import UnsettledError
@@ -24,6 +24,7 @@ _OPTIONS: dict[str, Any] = {
     "small_matrix_value": 1e-12,
     "large_matrix_value": 1e30,
 }
+_SEARCH_OPTIONS: dict[str, Any] = {"presolve": "on", "primal_feasibility_tolerance": 1e-7}
 # Costs are scaled down, by a power of two, for a model whose duals grow too large for HiGHS.
 _FRESH_STARTS = (0, -20), (_DUAL_SIMPLEX, _PRIMAL_SIMPLEX), ("off", "on")
 
@@ -76,6 +77,9 @@ class ArraySolver:
         basic = self._highs.getBasicVariables()[1]
         return basic[basic >= 0]
 
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
     def solve(self, primal: bool = False) -> None:
         """Solve from the last basis. The model must be known to have an optimum.
 
@@ -84,6 +88,51 @@ class ArraySolver:
         """
         if not self._optimal(_PRIMAL_SIMPLEX if primal else _DUAL_SIMPLEX):
             self._solve_afresh()
+        self._read_solution()
+
+    def try_solve(self) -> bool:
+        """As `solve`, for a model that may have no solution. Tells whether it found an optimum."""
+        if not self._optimal(_DUAL_SIMPLEX):
+            if self._highs.getModelStatus() == HighsModelStatus.kInfeasible:
+                return False
+            try:
+                self._solve_afresh()
+            except UnsettledError:
+                return False
+        self._read_solution()
+        return True
+
+    def copy(self) -> "ArraySolver":
+        other = ArraySolver(self._monitor)
+        other._highs.passModel(self._highs.getLp())
+        return other
+
+    def search_integers(self, columns: np.ndarray, start: Floats, gap: float, nodes: int) -> float:
+        """Branch and bound with these columns whole, from a known solution. Return a proven floor.
+
+        It ends within a relative `gap` or after so many `nodes`, and never by the clock. `values`
+        are then the best found.
+        """
+        highs, known = self._highs, HighsSolution()
+        kinds = np.full(len(columns), HighsVarType.kInteger)
+        highs.changeColsIntegrality(len(columns), columns.astype(np.int32), kinds)
+        for option, value in {
+            **_SEARCH_OPTIONS,
+            "mip_rel_gap": gap,
+            "mip_max_nodes": nodes,
+        }.items():
+            highs.setOptionValue(option, value)
+        known.col_value = start.tolist()
+        highs.setSolution(known)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(self._monitor.should_stop()))
+        highs.run()
+        self._monitor.check()
+        info = highs.getInfo()
+        found = info.primal_solution_status == SolutionStatus.kSolutionStatusFeasible
+        self.values = np.array(highs.getSolution().col_value) if found else start
+        return info.mip_dual_bound if found else -np.inf
+
+    def _read_solution(self) -> None:
         found = self._highs.getSolution()
         self.values, self.duals = np.array(found.col_value), np.array(found.row_dual)
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.model.plan import Plan
-from routing_engine.verification import bounds, policies, routings
+from routing_engine.verification import bounds, fair, policies, replans, routings
 from routing_engine.verification.claims import Unchecked, other_claims, within
 from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.igp import igp_findings
 from routing_engine.verification.limiting import limiting_findings
-from routing_engine.verification.replans import replan_findings
+from routing_engine.verification.rules import rules_entry_findings
 from routing_engine.verification.run import front_faults, kind_faults, rule_findings, total_faults
 
 __all__ = ["Verdict", "verify"]
@@ -20,9 +20,10 @@ __all__ = ["Verdict", "verify"]
 # The entries of a report that are checked in every plan, and then in all but those with edits.
 _OF_ANY_PLAN = (
     *("total_demand_mbps", "unreachable_flows", "guaranteed_share", "class_floors_mbps", "held"),
+    "rules",
 )
 _OF_UNEDITED = (*_OF_ANY_PLAN, "igp", "bound", "utilisation_bound", "limiting_links", "replan")
-_OF_A_REPLAN = ("target_share", "earlier_guaranteed_share")
+_OF_A_REPLAN = ("target_share", "earlier_guaranteed_share", "earlier")
 
 
 @dataclass(frozen=True)
@@ -57,16 +58,20 @@ def _on_own_network(facts: Facts) -> Iterator[str]:
         yield from other_claims(plan, (*_OF_UNEDITED, *policies.ENTRIES), policies.FIGURES)
     else:
         yield from routings.solution_faults(facts)
-        bound_check = bounds.BoundCheck(facts)
+        if is_fair := fair.is_fair(plan):
+            yield from fair.FairCheck(facts).findings()
+        bound_check = bounds.BoundCheck(fair.other_bounds(facts) if is_fair else facts)
         yield from bound_check.findings()
         yield from igp_findings(facts)
         worst, blamed = facts.utilisations, bound_check.blamed
-        entries = (*_OF_UNEDITED, *_OF_A_REPLAN, *bounds.ENTRIES)
-        yield from other_claims(plan, entries, routings.FIGURES)
+        entries = (*_OF_UNEDITED, *_OF_A_REPLAN, *bounds.ENTRIES, *fair.ENTRIES * is_fair)
+        figures = (*routings.FIGURES, *replans.FIGURES, *fair.FIGURES * is_fair)
+        yield from other_claims(plan, entries, figures)
     yield from within("report", total_faults(facts, facts.is_carried))
     yield from within("report", rule_findings(facts))
+    yield from within("report", rules_entry_findings(facts))
     yield from within("report", limiting_findings(facts, worst, blamed))
-    yield from replan_findings(facts)
+    yield from replans.replan_findings(facts)
     yield from front_faults(plan)
 
 

@@ -1,30 +1,31 @@
 """Adapt a solution of the paper's goal, trading throughput and delay against churn."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from math import isclose
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from routing_engine.errors import CancelledError
+from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.throughput import pareto
+from routing_engine.goals.throughput.adaptation import RECOMMENDED_SHARE as RECOMMENDED_SHARE
+from routing_engine.goals.throughput.adaptation import SAFE_SHARE, Adaptation
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
-from routing_engine.goals.throughput.share import share_of_optimum
-from routing_engine.goals.throughput.sizing import dive_solves
+from routing_engine.goals.throughput.new_routes import PROMISED_GAP
 from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
-from routing_engine.lp.churn import ChurnModel
-from routing_engine.lp.diving import improve
-from routing_engine.lp.guarantees import with_floors
-from routing_engine.lp.program import LpPoint, RoutingProgram
+from routing_engine.lp.program import LpPoint
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan, Solution
-from routing_engine.model.problem import TOLERANCE, Problem
-from routing_engine.routings.earlier import EarlierTraffic
-from routing_engine.support.progress import Monitor
+from routing_engine.model.problem import TOLERANCE
+from routing_engine.support.progress import Monitor, Progress
+from routing_engine.support.wording import plural
 
-RECOMMENDED_SHARE = 0.99
+if TYPE_CHECKING:
+    from routing_engine.goals.throughput.warm_start import WarmStart
+
 # Throughputs tried, as shares of the target; and at each, steps from least churn to least delay.
-_THROUGHPUT_SHARES = (0.95, 0.98, RECOMMENDED_SHARE + 1e-7, 0.997, 1.0)
+_THROUGHPUT_SHARES = (0.95, 0.98, SAFE_SHARE, 0.997, 1.0)
 _CHURN_STEPS = (0, 0.1, 0.25, 0.5, 1)
 
 
@@ -35,119 +36,145 @@ def replan_rates(
     flows: FlowSet,
     settings: ThroughputSettings,
     monitor: Monitor,
+    max_new_routes: int | None = None,
 ) -> Plan:
     """The target is the same share of the optimal throughput as the earlier solution had.
 
-    The recommendation has the least churn among solutions that reach 99% of it. Where nothing has
-    changed that bears on the earlier solution, it is that solution itself.
+    The recommendation has the least churn among solutions that reach 99% of it or, under a limit
+    on new routes, as much of it as they can. Where nothing has changed that bears on the earlier
+    solution, it is that solution itself. Asked to stop, it keeps the solutions that it has.
     """
-    candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.3))
-    running = EarlierTraffic.of(plan, index, topology, flows, candidates.paths)
-    problem = Problem(topology, flows, running.paths, settings.ack_ratio, settings.max_utilisation)
-    problem = with_floors(problem, settings.min_share, monitor.quiet())
-    monitor.report("Planning from scratch, to compare", 0.3)
-    search = _ChurnSearch(problem, running, monitor)
-    top, least_mbps = search.program.optimum(), search.program.rewarded(0).throughput_mbps
-    target_share = share_of_optimum(plan, index)
-    target_mbps = max(least_mbps, top.throughput_mbps * target_share)
-    fresh = search.program.cheapest_attained(target_mbps)
-    forced_mbps, undisturbed_mbps = search.least_churn()
-    levels_mbps = {undisturbed_mbps, top.throughput_mbps}
-    levels_mbps |= {max(least_mbps, target_mbps * share) for share in _THROUGHPUT_SHARES}
-    found: list[Solution] = []
-    points = [top]
-    for done, level_mbps in enumerate(sorted(levels_mbps)):
-        monitor.report("Looking for ways to move less traffic", 0.4 + 0.6 * done / len(levels_mbps))
-        points.append(search.cheapest(level_mbps))
-        found += search.trade_offs(points[-1])
-    bound = DelayBound(problem, plan.any_paths)
-    bound.add_generating(candidates)
-    bound.add(*points)
-    scores = np.column_stack([pareto.scores_of(found), np.array([s.churn_mbps for s in found])])
-    front, unchanged = [found[row] for row in pareto.non_dominated(scores)], []
-    if _is_unaffected(plan, problem, running, top.throughput_mbps):
-        unchanged = [replace(problem.solution(running.rates_mbps), churn_mbps=0.0)]
-        front = [each for each in front if not np.allclose(each.rates_mbps, running.rates_mbps)]
-    front = sorted([*front, *unchanged], key=lambda each: each.throughput_mbps)
-    solutions = bound.certify(front)
-    recommended = (
-        front.index(unchanged[0])
-        if unchanged
-        else _recommended(solutions, RECOMMENDED_SHARE * target_mbps)
+    candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.2))
+    adaptation = Adaptation(
+        plan, index, topology, flows, settings, candidates, max_new_routes, monitor.part(0.2, 0.4)
     )
+    fresh_churn_mbps, front = adaptation.fresh_churn_mbps(), _Front(adaptation)
+    front.bound.add_generating(candidates)
+    try:
+        front.search(monitor.part(0.4, 1))
+    except CancelledError:
+        if not front.solutions:
+            raise
+        front.report["cancelled"] = True
+    recommended = front.solutions.index(front.recommended())
+    solutions = front.certified()
     report: ThroughputReport = {
-        "optimal_throughput_mbps": top.throughput_mbps,
-        "target_share": target_share,
-        "bound": bound.curve(),
-        "notes": [],
+        **front.report,
+        "optimal_throughput_mbps": adaptation.optimal_mbps,
+        "target_share": adaptation.target_share,
+        "bound": front.bound.curve(),
+        "notes": [STOPPED] * ("cancelled" in front.report) + list(_limit_notes(adaptation)),
         "earlier_guaranteed_share": plan.report.get("guaranteed_share", 0.0),
         "replan": {
-            "fresh_churn_mbps": running.churn_mbps(fresh.rates_mbps),
-            "forced_churn_mbps": forced_mbps,
+            "fresh_churn_mbps": fresh_churn_mbps,
+            "forced_churn_mbps": adaptation.forced_churn_mbps,
             "recommended": recommended,
         },
     }
-    return problem.plan(solutions, settings.to_record(), dict(report), bound.prices)
-
-
-def _recommended(solutions: tuple[Solution, ...], enough_mbps: float) -> int:
-    def merit(index: int) -> tuple[bool, float, float]:
-        solution = solutions[index]
-        churn_mbps = round(solution.churn_mbps or 0, 4)
-        return solution.throughput_mbps < enough_mbps, churn_mbps, -solution.throughput_mbps
-
-    return min(range(len(solutions)), key=merit)
-
-
-def _is_unaffected(plan: Plan, problem: Problem, running: EarlierTraffic, most_mbps: float) -> bool:
-    """The earlier rates still hold, for the same demands, and the optimum is where it was."""
-
-    def demands(flows: FlowSet) -> list[tuple[str, str, float]]:
-        return sorted((flow.source, flow.target, flow.demand_mbps) for flow in flows)
-
-    optimal_mbps = plan.report.get("optimal_throughput_mbps") or 0.0
-    return (
-        isclose(most_mbps, optimal_mbps, rel_tol=TOLERANCE)
-        and demands(plan.flows) == demands(problem.flows)
-        and not running.churn_mbps(running.rates_mbps)
-        and not problem.violations(running.rates_mbps)
+    if max_new_routes is not None:
+        report["replan"]["max_new_routes"] = max_new_routes
+    return adaptation.problem.plan(
+        solutions, settings.to_record(), dict(report), front.bound.prices
     )
 
 
-class _ChurnSearch:
-    """Routings that keep more or less of the running traffic where it is."""
+class _Front:
+    """The solutions so far, by rising throughput. One that is `pinned` is the recommendation."""
 
-    def __init__(self, problem: Problem, running: EarlierTraffic, monitor: Monitor) -> None:
-        model = ChurnModel(problem, running.rates_mbps)
-        self.program = RoutingProgram(model, monitor)
-        self._staying_column, self._running = model.staying.index, running
+    def __init__(self, adaptation: Adaptation) -> None:
+        self._adaptation = adaptation
+        self.solutions: list[Solution] = []
+        self.pinned = adaptation.unchanged
+        self.report: ThroughputReport = {}
+        self._points: list[LpPoint] = []
+        self._warm: WarmStart | None = None
+        self.bound = DelayBound(adaptation.problem, adaptation.earlier.any_paths)
+        self.bound.add(adaptation.top if adaptation.kept.all() else adaptation.fresh.top)
 
-    def least_churn(self) -> tuple[float, float]:
-        """The churn that nothing avoids, and the most throughput with no more than that."""
-        staying_mbps = self._most_staying_mbps(None)
-        self._keep(staying_mbps)
-        forced_mbps = round(max(0.0, self._running.total_mbps - staying_mbps), 6)
-        return forced_mbps, self.program.max_throughput()[0]
+    def search(self, monitor: Monitor) -> None:
+        has_traffic = self._adaptation.top.throughput_mbps > 0
+        algorithm = self._adaptation.settings.algorithm if has_traffic else "lp"
+        lp_share = {"lp": 1.0, "hybrid": 0.5, "era": 0.1}[algorithm]
+        self._sweep(monitor.part(0, lp_share), seeding=algorithm != "era")
+        if algorithm != "lp":
+            self._evolve(monitor.part(lp_share, 1))
 
-    def cheapest(self, throughput_mbps: float) -> LpPoint:
-        self._keep(0)
-        return self.program.cheapest_attained(throughput_mbps)
+    def recommended(self) -> Solution:
+        if self.pinned:
+            return self.pinned
+        adaptation = self._adaptation
+        reached_mbps = min(adaptation.target_mbps, self.solutions[-1].throughput_mbps)
+        enough_mbps = adaptation.enough_share * reached_mbps
+        reaching = (each for each in self.solutions if each.throughput_mbps >= enough_mbps)
+        return min(reaching, key=lambda each: (each.churn_mbps, -each.throughput_mbps))
 
-    def trade_offs(self, cheapest: LpPoint) -> Iterator[Solution]:
-        """Routings of this throughput, from the least churn to the least delay."""
-        program, running = self.program, self._running
-        most_mbps = self._most_staying_mbps(cheapest.throughput_mbps)
-        fewest_mbps = running.total_mbps - running.churn_mbps(cheapest.rates_mbps)
-        for step in _CHURN_STEPS:
-            self._keep(most_mbps + step * min(0.0, fewest_mbps - most_mbps))
-            start = program.cheapest_attained(cheapest.throughput_mbps)
-            solution, _ = improve(program, start, dive_solves(program.problem.path_count) // 2)
-            program.reset_paths()
-            yield replace(solution, churn_mbps=running.churn_mbps(solution.rates_mbps))
+    def certified(self) -> tuple[Solution, ...]:
+        labelled = self._warm.labelled(self.solutions) if self._warm else self.solutions
+        return self.bound.certify(labelled)
 
-    def _most_staying_mbps(self, carrying_mbps: float | None) -> float:
-        limit_mbps = self._running.total_mbps
-        return self.program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
+    def _sweep(self, monitor: Monitor, seeding: bool) -> None:
+        """Bound the delay at each level of throughput. With `seeding`, find solutions there."""
+        adaptation, stage = self._adaptation, "Looking for ways to move less traffic"
+        search, least_mbps = adaptation.search, adaptation.bottom.throughput_mbps
+        if seeding:
+            self.pinned = adaptation.recommendation()
+        self._admit([])
+        levels_mbps = {adaptation.undisturbed_mbps, adaptation.top.throughput_mbps}
+        levels_mbps |= {max(least_mbps, adaptation.target_mbps * s) for s in _THROUGHPUT_SHARES}
+        for done, level_mbps in enumerate(sorted(levels_mbps)):
+            self._show(monitor, stage, done / len(levels_mbps))
+            self._points.append(cheapest := search.cheapest(level_mbps))
+            # The bound is over all the paths, whatever the limit.
+            self.bound.add(cheapest if adaptation.kept.all() else adaptation.fresh.at(level_mbps))
+            for rates_mbps in search.trade_offs(cheapest, _CHURN_STEPS) if seeding else ():
+                self._admit([adaptation.solution(rates_mbps)])
 
-    def _keep(self, staying_mbps: float) -> None:
-        self.program.hold(self._staying_column, staying_mbps)
+    def _evolve(self, monitor: Monitor) -> None:
+        # Imported here so that LP replans do not wait for DEAP to load.
+        from routing_engine.goals.throughput.warm_start import WarmStart
+
+        self._show(monitor, "Preparing the search", 0)
+        self._warm = WarmStart(self._adaptation, self._points)
+        found, self.report = self._warm.evolve(self.solutions, monitor)
+        self._admit(found)
+        monitor.check()
+
+    def _admit(self, found: list[Solution]) -> None:
+        pinned = [self.pinned] if self.pinned else []
+        others = (each for each in (*self.solutions, *found) if not self._is_like_pinned(each))
+        if not (pool := [*pinned, *others]):
+            return
+        churns_mbps = np.array([each.churn_mbps for each in pool])
+        extras = self._warm.extra_scores(pool) if self._warm else []
+        rows = pareto.non_dominated(np.column_stack([pareto.scores_of(pool), churns_mbps, *extras]))
+        kept = dict.fromkeys([*(pool[row] for row in rows), *pinned])
+        self.solutions = sorted(kept, key=lambda each: each.throughput_mbps)
+
+    def _is_like_pinned(self, solution: Solution) -> bool:
+        if not (pinned := self.pinned):
+            return False
+        if pinned is self._adaptation.unchanged:
+            return bool(np.allclose(solution.rates_mbps, pinned.rates_mbps))
+        figures = [(each.throughput_mbps, each.churn_mbps or 0) for each in (solution, pinned)]
+        return bool(np.ptp(figures, axis=0).max() <= TOLERANCE * pinned.throughput_mbps)
+
+    def _show(self, monitor: Monitor, stage: str, fraction: float) -> None:
+        monitor.check()
+        pairs = sorted([each.churn_mbps or 0.0, each.throughput_mbps] for each in self.solutions)
+        monitor.on_progress(Progress(stage, fraction, front=pairs or None))
+
+
+def _limit_notes(adaptation: Adaptation) -> Iterator[str]:
+    if (limit := adaptation.max_new_routes) is None:
+        return
+    most_mbps, optimal_mbps = adaptation.top.throughput_mbps, adaptation.optimal_mbps
+    if most_mbps < optimal_mbps * (1 - 1e-4):
+        yield (
+            f"With at most {plural(limit, 'new route')} there is room for {most_mbps:,.1f} Mbps, "
+            f"{most_mbps / optimal_mbps:.2%} of the {optimal_mbps:,.1f} Mbps with no limit."
+        )
+    if adaptation.choice_gap > PROMISED_GAP:
+        yield (
+            "The search for the best new routes was cut short. It proved its choice within "
+            f"{adaptation.choice_gap:.1%} of the best."
+        )

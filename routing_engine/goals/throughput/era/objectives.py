@@ -4,7 +4,7 @@ To add an objective, write a function and name it in `EXTRA_OBJECTIVES`. It take
 a matrix with one chromosome in each row, and returns one value for each row. Lower is better.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 
@@ -13,6 +13,10 @@ from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
 
 Objective = Callable[[Problem, Floats], np.ndarray]
+
+# The objective that only a replan has.
+ROUTE_CHANGES = "route_changes"
+_SAME_RATE = 1e-6
 
 
 def flows_split(problem: Problem, genes: Floats) -> np.ndarray:
@@ -42,11 +46,25 @@ EXTRA_OBJECTIVES: dict[str, Objective] = {
 }
 
 
-def extra_objectives(names: Iterable[str]) -> list[Objective]:
+def route_changes(running_mbps: Floats, counted: np.ndarray) -> Objective:
+    """How many of the `counted` paths have another rate than they are running at."""
+
+    def count(problem: Problem, genes: Floats) -> np.ndarray:
+        differs = np.abs(genes - running_mbps) > _SAME_RATE * running_mbps
+        return np.count_nonzero(differs & counted, axis=1)
+
+    return count
+
+
+def extra_objectives(names: Iterable[str], also: Collection[str] = ()) -> list[Objective]:
+    """Those that are named, less the ones that the caller `also` allows, and supplies itself."""
+    known, names = [*EXTRA_OBJECTIVES, *also], list(names)
     for name in names:
-        if not isinstance(name, str) or name not in EXTRA_OBJECTIVES:
-            raise InputError(f"objectives: expected {', '.join(EXTRA_OBJECTIVES)}, not {name!r}")
-    return [EXTRA_OBJECTIVES[name] for name in dict.fromkeys(names)]
+        if name == ROUTE_CHANGES and name not in also:
+            raise InputError(f"objectives: {name} needs earlier routes, so it is for a replan")
+        if name not in known:
+            raise InputError(f"objectives: expected {', '.join(known)}, not {name!r}")
+    return [EXTRA_OBJECTIVES[name] for name in dict.fromkeys(names) if name not in also]
 
 
 def _first_paths(problem: Problem) -> np.ndarray:

@@ -29,6 +29,16 @@ def flow_rate_mbps(layout: Layout, genes: Floats, flow: int) -> float:
 
 
 @inlined
+def path_room_mbps(layout: Layout, loads: Floats, path: int) -> float:
+    room_mbps = np.inf
+    for entry in range(layout.path_start[path], layout.path_start[path + 1]):
+        link = layout.path_links[entry]
+        free_mbps = layout.capacity_mbps[link] - loads[link]
+        room_mbps = min(room_mbps, free_mbps / layout.path_weights[entry])
+    return max(room_mbps, 0.0)
+
+
+@inlined
 def share_of_excess(own: float, others: float, excess: float, stream: np.ndarray) -> float:
     """Draw what one gene gives up, leaving no more than the others can cover."""
     least, most = max(0.0, excess - others), min(own, excess)

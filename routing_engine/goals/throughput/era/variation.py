@@ -10,6 +10,7 @@ from routing_engine.goals.throughput.era.random_stream import draw_next, uniform
 from routing_engine.goals.throughput.era.repair import (
     DUST,
     flow_rate_mbps,
+    path_room_mbps,
     repair_links,
     set_rate,
     share_of_excess,
@@ -31,7 +32,9 @@ def initialise(genes: Floats, loads: Floats, streams: np.ndarray, layout: Layout
             rate_mbps = layout.demand_mbps[flow] * uniform(stream)
             for drawn in range(chosen):
                 path = draw_next(paths, drawn, count, stream)
-                set_rate(layout, own, load, path, min(rate_mbps, _room_mbps(layout, idle, path)))
+                set_rate(
+                    layout, own, load, path, min(rate_mbps, path_room_mbps(layout, idle, path))
+                )
             others = flow_rate_mbps(layout, own, flow)
             excess = others - layout.demand_mbps[flow]
             for path in paths[: chosen if excess > 0 else 0]:
@@ -162,23 +165,13 @@ def _reroute(
         if sent_mbps >= demand_mbps:
             break
         path = draw_next(paths, drawn, len(paths), stream)
-        rate_mbps = min(demand_mbps - sent_mbps, _room_mbps(layout, loads, path))
+        rate_mbps = min(demand_mbps - sent_mbps, path_room_mbps(layout, loads, path))
         if rate_mbps > 1000 * DUST * demand_mbps:
             set_rate(layout, genes, loads, path, rate_mbps)
             sent_mbps += rate_mbps
     if sent_mbps < floor_mbps * (1 - 1e-12):
         for path in own_paths:
             set_rate(layout, genes, loads, path, before[path])
-
-
-@inlined
-def _room_mbps(layout: Layout, loads: Floats, path: int) -> float:
-    room_mbps = np.inf
-    for entry in range(layout.path_start[path], layout.path_start[path + 1]):
-        link = layout.path_links[entry]
-        free_mbps = layout.capacity_mbps[link] - loads[link]
-        room_mbps = min(room_mbps, free_mbps / layout.path_weights[entry])
-    return max(room_mbps, 0.0)
 
 
 @inlined
