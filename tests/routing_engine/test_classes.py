@@ -56,7 +56,8 @@ class InOrder:
         self.classes = {int(each): priorities == each for each in np.unique(priorities)[::-1]}
 
     def least(self, costs):
-        found = linprog(costs, self.rows, np.divide(self.limits, self.unit_mbps))
+        limits = np.divide(self.limits, self.unit_mbps)
+        found = linprog(costs, self.rows, limits, options={"presolve": False})
         assert found.success, found.message
         return found.fun * self.unit_mbps
 
