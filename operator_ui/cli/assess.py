@@ -38,6 +38,7 @@ from routing_engine.model.link_edits import as_decided
 from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import check_routable
 from routing_engine.model.series import WHICH, time_text
+from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.wording import fixed, padded_percent, plural
 
@@ -94,13 +95,17 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
     warn(imported.warnings)
     plan, traffic = solution[0] if solution else None, imported.series or imported.flows
+    kept: list[str] = []
+    if plan:
+        given = imported.rules_given
+        traffic, kept = with_earlier_rules(plan, imported.topology, traffic, given)
     check_routable(imported.flows, imported.topology)
     planned_ratio = plan.ack_ratio if plan else 0.0
     ack_ratio = ACK_RATIO if arguments.acks else planned_ratio * arguments.policed
     basis = Basis(imported.topology, traffic, ack_ratio)
     labels = labels_of(arguments, traffic, [], plan)
     sides = [_side("The IGP", basis, Decision(), arguments.protect)]
-    cautions = list(removed_traffic(labels))
+    cautions = [*removed_traffic(labels), *kept]
     if solution:
         decision = Decision.of(*solution, arguments.policed)
         sides.append(_side(f"Solution {solution[1]}", basis, decision, arguments.protect))

@@ -169,7 +169,7 @@ def with_tunnels(imported: Imported, arguments: argparse.Namespace) -> Imported:
     if series:
         series = replace(series, flows=found.flows)
         found = replace(found, flows=series.matrix()[0], series=series)
-    return imported.with_flows(found)
+    return imported.with_flows(replace(found, rules_given=imported.rules_given | {"tunnels"}))
 
 
 def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:

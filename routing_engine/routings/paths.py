@@ -42,7 +42,8 @@ class PathRouting(Routing):
         self.has_priority_queues = is_policed(plan, 0)
         rates_mbps, table = plan.solutions[0].rates_mbps, plan.table
         link_now = positions_in(plan.topology.links, problem.topology.links)
-        flow_now = positions_in(plan.flows, problem.flows)[table.path_flow]
+        self._flows_now = positions_in(plan.flows, problem.flows)
+        flow_now = self._flows_now[table.path_flow]
         known = flow_now >= 0
         self.planned_mbps = np.bincount(flow_now[known], rates_mbps[known], len(problem.flows))
         gone = (link_now < 0) | (problem.full_capacity_mbps[link_now] == 0)
@@ -101,6 +102,9 @@ class PathRouting(Routing):
                 "Where that would break its rules a flow has no path. A router has to be set to "
                 "drop such traffic, or it follows the IGP all the same."
             )
+        had_rules = self._flows_now[[flow.has_rules for flow in self._plan.flows]]
+        if freed := np.count_nonzero(~self.rule_check.ruled[had_rules[had_rules >= 0]]):
+            yield f"Flows with rules in the plan and none here, so none to check: {freed:,}."
         if self._policed:
             yield "Each flow is policed: it sends no more than its planned rate."
             return
@@ -122,8 +126,7 @@ class PathRouting(Routing):
         kept = self.rule_check.ruled & (not self._plan.is_baseline)
         if self._policed and kept.any():
             pathless = set(self._plan.report.get("unreachable_flows", ()))
-            now = positions_in(self._plan.flows, self.problem.flows)
-            known = now[[flow.id in pathless for flow in self._plan.flows]]
+            known = self._flows_now[[flow.id in pathless for flow in self._plan.flows]]
             kept &= (self.planned_mbps > 0) | np.isin(np.arange(len(kept)), known)
         return kept
 

@@ -109,6 +109,15 @@ def test_flows_that_a_failure_takes_past_their_rules_are_named(capsys):
     assert "<i>" not in page
 
 
+def test_measured_traffic_keeps_the_plans_rules():
+    Path("ruled.csv").write_text("source,target,demand_mbps,avoid\nC,<b>D,1,A\n")
+    assert flowfront("solve links.csv --flows ruled.csv --algorithm lp -o plan") == 0
+    assert flowfront("assess --plan plan --flows week.csv --protect links --json -o week") == 0
+    found = read("week")
+    assert [breach["cause"] for breach in found["igp"]["breaches"]] == ["crosses node A"]
+    assert [x["name"] for x in found["failures"] if x["cut_off_by_rules"]["flows"]] == ["C – B"]
+
+
 def test_failures_are_told_by_class(capsys):
     Path("classes.csv").write_text(
         "id,source,target,demand_mbps,priority,protocol\nvoice,C,B,8,1,udp\nbulk,A,B,25,0,udp\n"
