@@ -92,7 +92,7 @@ def test_a_replan_exports_its_update_as_steps_by_itself_or_since_any_plan(capsys
     ):
         assert main(command.split()) == 0
     assert changes("old.json") == [{"x": 8}]
-    assert changes("new.json --solution max-throughput") == [{"x": 0, "y": 2}, {"y": 8}]
+    assert changes("new.json --solution max-throughput") == [{"x": 0}, {"y": 8}]
     back = "old.json --since new.json --since-solution max-throughput --use-headroom"
-    assert changes(back) == [{"y": 0, "x": 2}, {"x": 8}]
+    assert changes(back) == [{"y": 0}, {"x": 8}]
     assert export("--format steps --color 7") == export("--use-headroom") == 2

@@ -169,10 +169,7 @@ def _cuts(update: Update, states: list[Floats]) -> Iterator[str]:
         if (own := cuts_mbps * (update.priority == level)).any():
             deepest = own.max(axis=0)
             flows = np.argsort(-deepest, kind="stable")[: np.count_nonzero(deepest)]
-            names = [
-                f"{update.flows[flow].id} by {percent(deepest[flow] / update.owed_mbps[flow])}"
-                for flow in flows
-            ]
+            names = [f"{update.flows[flow].id} by {rate(deepest[flow])}" for flow in flows]
             yield (
                 f"Between the steps up to {rate(own.sum(axis=1).max())} is cut, from "
                 f"{plural(len(names), 'flow')}{f' of priority {level}' * (len(levels) > 1)}: "

@@ -108,6 +108,21 @@ class Update:
         return np.array([not x.withdrawn and x.name in taken for x in self.routes], dtype=bool)
 
     @cached_property
+    def tight_links(self) -> Ints:
+        """Those that making all the changes at once could overload."""
+        loads_mbps = self.worst_loads_mbps(self.before_mbps, self.after_mbps)
+        return np.flatnonzero(loads_mbps > self.limit_mbps * (1 + ROUNDING))
+
+    @cached_property
+    def crosses_tight(self) -> np.ndarray:
+        return sparse.csr_array(self.usage)[self.tight_links].sum(axis=0) > 0
+
+    @cached_property
+    def is_blocked(self) -> np.ndarray:
+        """A mask of the routes whose rise may have to wait."""
+        return (self.after_mbps > self.before_mbps) & (self.crosses_tight | self.waits)
+
+    @cached_property
     def owed_mbps(self) -> Floats:
         """A flow is cut if it gets less than both what arrived before and its new rate."""
         works = np.array([not route.is_broken for route in self.routes], dtype=bool)

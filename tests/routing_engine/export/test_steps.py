@@ -160,7 +160,7 @@ def test_on_full_links_falls_come_before_rises_and_the_cut_is_said():
     record = steps_between(*swap(10))
     assert replay(record, *swap(10)).total() == pytest.approx(20)
     assert len(record["steps"]) == 2
-    assert "up to 20 Mbps is cut, from 2 flows: x by 100%; y by 100%." in record["cautions"][0]
+    assert "up to 20 Mbps is cut, from 2 flows: x by 10 Mbps; y by 10 Mbps." in record["cautions"][0]
 
 
 def test_a_lower_class_gives_way_though_its_own_rates_stay():
