@@ -58,11 +58,14 @@ def build_world(
     links = _links(wiring, settings, scale)
     flows = _flows(sources, settings, scale)
     connections, branches = _connections(wiring, sources, settings, scale, monitor)
-    slots = max(1, len(links) + len(flows) + len(connections))
+    queues_per_link = int(connections["rank"].max(initial=0)) + 1
     # Untouched pages take no memory, so the pools can be as large as they may ever need to be.
     pool_size = SPARE_RECORDS + 2 * int(connections["buffer"].sum())
+    clock, slots = _clock(
+        settings.seconds, len(links), len(flows), len(connections), queues_per_link
+    )
     world = World(
-        clock=_clock(settings.seconds, slots, len(links), len(flows)),
+        clock=clock,
         totals=np.zeros(1, state.TOTALS)[0],
         packet_pool=_pool(),
         message_pool=_pool(),
@@ -71,6 +74,8 @@ def build_world(
         routes=np.array(wiring.routes, np.int32),
         branches=branches,
         packets=np.zeros(pool_size, state.PACKET),
+        class_queues=np.zeros((len(links), queues_per_link), state.CLASS_QUEUE),
+        packet_ahead=np.zeros(pool_size, np.int32),
         flows=flows,
         messages=np.zeros(pool_size, state.MESSAGE),
         connections=connections,
@@ -83,15 +88,21 @@ def build_world(
     return world
 
 
-def _clock(seconds: float, slots: int, link_count: int, flow_count: int) -> Record:
+def _clock(
+    seconds: float, link_count: int, flow_count: int, connection_count: int, queues_per_link: int
+) -> tuple[Record, int]:
+    """Return the clock, and how many slots its calendar needs."""
     clock = np.zeros(1, state.CLOCK)[0]
+    clock.queues_per_link = queues_per_link
+    clock.first_flow_slot = link_count
+    clock.first_timer_slot = link_count + flow_count
+    clock.first_sender_slot = link_count + flow_count + connection_count
+    slots = max(1, int(clock.first_sender_slot) + (link_count if queues_per_link > 1 else 0))
     clock.end = seconds
     clock.slot_bits = slots.bit_length()
     # No finer than a float can tell apart at the end of the run.
     clock.ticks_per_second = 2.0 ** min(50, ENTRY_BITS - slots.bit_length()) / seconds
-    clock.first_flow_slot = link_count
-    clock.first_timer_slot = link_count + flow_count
-    return clock
+    return clock, slots
 
 
 def _pool() -> Record:
@@ -126,6 +137,7 @@ def _flows(sources: list[Source], settings: SimulationSettings, scale: float) ->
     flows["first_connection"] = _starts(counts)
     generator = np.random.default_rng(settings.seed)
     flows["random_state"] = generator.integers(1, 2**64, len(sources), np.uint64)
+    flows["random_share"] = 1 / scale
     flows["least_delay"] = np.inf
     return flows
 
@@ -140,19 +152,24 @@ def _connections(
     table = np.zeros(sum(len(source.connections) for source in sources), state.CONNECTION)
     branches: list[tuple[float, int]] = []
     rows = iter(table)
+    ranks = _ranks(sources, settings)
     for number, source in enumerate(sources):
         monitor.check()
         thresholds = _thresholds([connection.rate_mbps for connection in source.connections])
         buffers = source.socket_buffers(settings.socket_buffer_bdp, scale)
-        for connection, threshold, buffer in zip(
-            source.connections, thresholds, buffers, strict=True
+        real_buffers = source.socket_buffers(settings.socket_buffer_bdp, 1)
+        for connection, threshold, buffer, real_buffer in zip(
+            source.connections, thresholds, buffers, real_buffers, strict=True
         ):
             row = next(rows)
             row.flow = number
+            row.rank = ranks[source.priority]
             row.threshold = threshold
             row.packet_bytes = source.packet_bytes
             row.segment_bytes = source.segment_bytes
             row.buffer = buffer
+            # Split over paths, it is paced by reordering, which takes as long at any scale.
+            row.scale = real_buffer / buffer if len(connection.rates_mbps) == 1 else 1
             row.first_branch = len(branches)
             row.branch_count = len(connection.rates_mbps)
             branches += zip(
@@ -166,11 +183,18 @@ def _connections(
                 row.ring_mask = (1 << (buffer - 1).bit_length()) - 1
     table["first_segment"] = _starts(table["ring_mask"] + 1)
     table["window"] = table["segment_bytes"] * settings.initial_window
-    table["slow_start_threshold"] = np.iinfo(np.int64).max
+    table["slow_start_threshold"] = np.inf
     table["min_rto"] = settings.min_rto_ms / 1000
-    for timer in ("timer_at", "retransmit_at", "ack_at"):
+    for timer in ("timer_at", "retransmit_at", "resume_at", "ack_at"):
         table[timer] = NEVER
     return table, np.array(branches, state.BRANCH)
+
+
+def _ranks(sources: list[Source], settings: SimulationSettings) -> dict[int, int]:
+    """The queue of each priority, where 0 is served first."""
+    priorities = sorted({source.priority for source in sources}, reverse=True)
+    by_class = settings.queues != "fifo"
+    return {priority: rank if by_class else 0 for rank, priority in enumerate(priorities)}
 
 
 def _thresholds(rates: list[float]) -> list[float]:

@@ -1,16 +1,17 @@
 """Read the event loop's counters into results at the network's real scale."""
 
 import math
+from collections import defaultdict
 
 import numpy as np
 
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
-from simulation.kernel.delivery import BUCKETS_PER_DOUBLING, LEAST_DELAY_S
+from simulation.kernel.delivery import BUCKETS_PER_DOUBLING, DELAY_BUCKETS, LEAST_DELAY_S
 from simulation.kernel.links import count_packets
 from simulation.kernel.state import Table, World
 from simulation.outages import Outages
-from simulation.result import FlowResult, LinkResult, PacketCounts
+from simulation.result import ClassResult, FlowResult, LinkResult, PacketCounts
 from simulation.sources import Source
 
 _SERIES_DECIMALS = 4
@@ -69,6 +70,18 @@ class Recorder:
             for index, flow in enumerate(plan.flows)
         )
 
+    def class_results(self, plan: Plan, flows: tuple[FlowResult, ...]) -> tuple[ClassResult, ...]:
+        members, senders = defaultdict(list), defaultdict(list)
+        for flow, result in zip(plan.flows, flows, strict=True):
+            members[flow.priority].append(result)
+        for number, source in enumerate(self._sources):
+            senders[source.priority].append(number)
+        counts = self._data_packets()
+        return tuple(
+            self._class_result(priority, members[priority], senders[priority], counts)
+            for priority in sorted(members, reverse=True)
+        )
+
     def packet_counts(self) -> PacketCounts:
         world = self._world
         return PacketCounts(
@@ -85,6 +98,45 @@ class Recorder:
 
     def _real_count(self, packets: int) -> int:
         return round(int(packets) * self._scale)
+
+    def _data_packets(self) -> tuple[Table, Table]:
+        """How many each flow put on the network, and how many of those were dropped."""
+        flows, connections = self._world.flows, self._world.connections
+        segments = connections["sent_until"] + connections["retransmissions"]
+        sent = np.where(connections["reliable"], segments, flows["written"][connections["flow"]])
+        return (
+            np.bincount(connections["flow"], sent, len(flows)),
+            np.bincount(connections["flow"], connections["data_drops"], len(flows)),
+        )
+
+    def _class_result(
+        self,
+        priority: int,
+        members: list[FlowResult],
+        senders: list[int],
+        data_packets: tuple[Table, Table],
+    ) -> ClassResult:
+        flows, megabits = self._world.flows[senders], self._megabits_per_packet[senders]
+        offered, delivered = (float(flows[name] @ megabits) for name in ("offers", "delivered"))
+        sent, dropped = (float(counts[senders] @ megabits) for counts in data_packets)
+        delay_ms = delay_p99_ms = None
+        if delivered:
+            delay_ms = float(flows["delay_total"] @ megabits) / delivered * 1000
+            buckets = np.zeros(DELAY_BUCKETS)
+            for number, weight in zip(senders, megabits, strict=True):
+                buckets += weight * self._world.delay_counts[number]
+            extremes_s = flows["least_delay"].min(), flows["most_delay"].max()
+            delay_p99_ms = float(np.clip(percentile_s(buckets, 0.99), *extremes_s)) * 1000
+        return ClassResult(
+            priority=priority,
+            flow_count=len(members),
+            allocated_mbps=sum(flow.allocated_mbps for flow in members),
+            goodput_mbps=delivered / self._seconds,
+            satisfaction=delivered / offered if offered else None,
+            loss=dropped / sent if sent else None,
+            delay_ms=delay_ms,
+            delay_p99_ms=delay_p99_ms,
+        )
 
     def _flow_result(self, flow_id: str, number: int) -> FlowResult:
         flow = self._world.flows[number]
@@ -109,7 +161,7 @@ class Recorder:
 
 def percentile_s(counts: Table, fraction: float) -> float:
     """Read a percentile off the delay buckets, interpolating within its bucket."""
-    totals = np.cumsum(counts, dtype=np.int64)
+    totals = np.cumsum(counts, dtype=np.float64)
     rank = fraction * totals[-1]
     bucket = int(np.searchsorted(totals, rank))
     position = bucket + 1 - (totals[bucket] - rank) / counts[bucket]

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from routing_engine.model.plan import Plan
+from routing_engine.model.rules import allows
+from routing_engine.support.wording import listed, plural
 from simulation.scaling import scaling_notes
 from simulation.settings import SimulationSettings
 from simulation.sources import Source
@@ -13,6 +15,16 @@ def write_notes(
 ) -> Iterator[str]:
     if scale > 1:
         yield from scaling_notes(sources, settings.buffer_packets, scale)
+    if settings.queues != "fifo" and len({source.priority for source in sources}) > 1:
+        yield (
+            "Every link serves higher priorities first, and drops lower ones first. If the "
+            "routers have one queue for all traffic, choose FIFO queues."
+        )
+    if astray := _flows_against_rules(plan, sources):
+        yield (
+            f"This routing sends {plural(len(astray), 'flow')} on a path that its rules forbid: "
+            f"{listed(astray)}."
+        )
     if silent := len(plan.flows) - len(sources):
         yield (
             f"{silent:,} of {len(plan.flows):,} flows sent nothing: the solution gives them no "
@@ -41,3 +53,17 @@ def write_notes(
             "Nothing is rerouted after a failure. MPTCP leaves a dead path after one timeout; "
             "other transports keep trying it."
         )
+
+
+def _flows_against_rules(plan: Plan, sources: list[Source]) -> list[str]:
+    """Planners keep to rules, but OSPF and ECMP know nothing of them."""
+    return [
+        flow.id
+        for source in sources
+        if (flow := plan.flows[source.flow_index]).has_rules
+        and not all(
+            allows(plan.topology, flow, path)
+            for connection in source.connections
+            for path in connection.rates_mbps
+        )
+    ]

@@ -29,6 +29,24 @@ class FlowResult:
 
 
 @dataclass(frozen=True, slots=True)
+class ClassResult:
+    """The flows of one priority together, with the fields of a `FlowResult`.
+
+    `loss` is the share of their data packets that links dropped, or None if none was sent.
+    The delays are over all the packets that were delivered, weighted by goodput.
+    """
+
+    priority: int
+    flow_count: int
+    allocated_mbps: float
+    goodput_mbps: float
+    satisfaction: float | None
+    loss: float | None
+    delay_ms: float | None
+    delay_p99_ms: float | None
+
+
+@dataclass(frozen=True, slots=True)
 class LinkResult:
     """Figures for the whole run, then one for each time bin.
 
@@ -61,8 +79,10 @@ class PacketCounts:
 class SimulationResult:
     """Flows and links are in the plan's order, and at the network's real scale.
 
-    `settings` has the transport and the scale that were used. `notes` are for the operator.
-    `basis` names the plan's network and traffic, as far as the plan does.
+    `settings` has the transport, queues and scale that were used. `notes` are for the operator.
+    `basis` names the plan's network and traffic, as far as the plan does. `classes` are by falling
+    priority. `total_goodput_range_mbps` is where a scaled run puts the goodput at full size, if
+    that was asked for and can be told.
     """
 
     settings: SimulationSettings
@@ -73,6 +93,8 @@ class SimulationResult:
     packets: PacketCounts
     notes: tuple[str, ...]
     basis: dict[str, Any] = field(default_factory=dict)
+    classes: tuple[ClassResult, ...] = ()
+    total_goodput_range_mbps: list[float] | None = None
 
     @property
     def total_goodput_mbps(self) -> float:
@@ -103,6 +125,7 @@ class SimulationResult:
             "notes": list(self.notes),
             "basis": self.basis,
             "total_goodput_mbps": self.total_goodput_mbps,
+            "total_goodput_range_mbps": self.total_goodput_range_mbps,
             "total_allocated_mbps": sum(flow.allocated_mbps for flow in self.flows),
             "mean_delay_ms": self.mean_delay_ms,
             "weighted_delay_ms": self.weighted_delay_ms,
@@ -111,6 +134,7 @@ class SimulationResult:
             "packets": asdict(self.packets),
             "bin_seconds": self.settings.seconds / len(self.goodput_mbps_series),
             "goodput_mbps_series": self.goodput_mbps_series,
+            "classes": [asdict(each) for each in self.classes],
             "flows": [_shallow_record(flow) for flow in self.flows],
             "links": [_shallow_record(link) for link in self.links],
         }

@@ -6,10 +6,12 @@ from statistics import median
 from simulation.sources import Source
 
 DISTORTIONS = (
-    "Scaling keeps loads, propagation delays and the time a full buffer takes to drain. It "
-    "lengthens short queues, and TCP reaches its rate and recovers from loss sooner than it would "
-    "at full scale."
+    "Scaling keeps loads, propagation delays, the time a full buffer takes to drain, and the pace "
+    "at which TCP starts and recovers. It lengthens short queues."
 )
+# A goodput's range comes from runs that are scaled down this many times further.
+COARSER_FACTORS = (2, 3, 5)
+RANGE_WORK = 1 + sum(1 / factor for factor in COARSER_FACTORS)
 # Below this, the bursts that acknowledgements release would overflow an uncongested link.
 _LEAST_SCALED_BUFFER_PACKETS = 16
 _FEW_PACKETS_PER_ROUND_TRIP = 8
@@ -18,6 +20,13 @@ _FEW_PACKETS_PER_ROUND_TRIP = 8
 def scaled_buffer_packets(buffer_packets: int, scale: float) -> int:
     """Shrink a buffer with its link, so that it takes as long to drain."""
     return max(round(buffer_packets / scale), min(buffer_packets, _LEAST_SCALED_BUFFER_PACKETS))
+
+
+def buffers_fit(buffer_packets: int | None, scale: float) -> bool:
+    """Whether link buffers are large enough to shrink in proportion."""
+    if buffer_packets is None:
+        return True
+    return scaled_buffer_packets(buffer_packets, scale) <= buffer_packets / scale + 1
 
 
 def is_coarse(sources: list[Source], scale: float) -> bool:
@@ -34,17 +43,19 @@ def scaling_notes(sources: list[Source], buffer_packets: int | None, scale: floa
         f"Scaled down: rates and capacities were divided by {scale:,.10g} while simulating, and "
         f"rates and packet counts multiplied back. {DISTORTIONS}"
     )
-    if buffer_packets is not None:
+    if buffer_packets is not None and buffers_fit(buffer_packets, scale):
         yield (
-            "With finite buffers a scaled run is optimistic: at full scale each loss costs a "
-            "connection far more. Compare scaled runs only with each other."
+            "With finite buffers, which connections lose packets is largely luck, and more so "
+            "when scaled down. Judge goodput by its range."
         )
+    elif buffer_packets is not None:
         simulated = scaled_buffer_packets(buffer_packets, scale)
-        if simulated > buffer_packets / scale + 1:
-            yield (
-                f"Buffers of {buffer_packets:,} packets are too small to scale. They behaved like "
-                f"buffers of {simulated * scale:,.0f}, so queues and drops are unreliable."
-            )
+        most_scale = max(1, buffer_packets // _LEAST_SCALED_BUFFER_PACKETS)
+        yield (
+            f"Buffers of {buffer_packets:,} packets are too small to scale. They behaved like "
+            f"buffers of {simulated * scale:,.0f}, so goodput, queues and drops do not hold at "
+            f"full size. A scale-down of {most_scale:,} or less keeps them."
+        )
     if is_coarse(sources, scale):
         yield (
             f"At this scale most flows send fewer than {_FEW_PACKETS_PER_ROUND_TRIP} packets per "

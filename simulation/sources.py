@@ -10,13 +10,21 @@ from routing_engine.model.network import Topology
 from routing_engine.model.plan import LinkPath, Plan
 from routing_engine.routings.explicit import as_deployed
 from routing_engine.support.progress import SILENT, Monitor
-from simulation.kernel.wire import TCP_HEADER_BYTES
-from simulation.settings import MAX_PACKET_BYTES, MIN_PACKET_BYTES, SimulationSettings, Transport
+from simulation.kernel.wire import SEGMENTS_PER_ACK, TCP_HEADER_BYTES
+from simulation.settings import (
+    MAX_PACKET_BYTES,
+    MIN_PACKET_BYTES,
+    Queues,
+    SimulationSettings,
+    Transport,
+)
 from simulation.transports import CONNECT, Allocation, Connection
 
 # Linux's least socket buffer, and the number of the paper's segments that it holds.
 _LEAST_BUFFER_BYTES = 4096
 _LEAST_BUFFER_SEGMENTS = 8
+# With fewer, a loss cannot bring the three duplicate acknowledgements that show it.
+_LEAST_SCALED_SEGMENTS = 4
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +37,7 @@ class Source:
     packet_bytes: int
     start_s: float
     duration_s: float
+    priority: int = 0
 
     @property
     def rate_mbps(self) -> float:
@@ -53,15 +62,23 @@ class Source:
         """Each connection's buffer in segments, which need not exceed all it will ever hold."""
         buffers = []
         for connection, round_trip_s in zip(self.connections, self.round_trips_s, strict=True):
-            bdp_bytes = connection.rate_mbps / scale_down * 1e6 / 8 * round_trip_s
+            bdp_bytes = connection.rate_mbps * 1e6 / 8 * round_trip_s
             size_bytes = max(bdps * bdp_bytes, _LEAST_BUFFER_BYTES)
             segments = max(size_bytes / self.segment_bytes, _LEAST_BUFFER_SEGMENTS)
+            # Packets wait to be acknowledged in pairs, for longer the more each stands for.
+            scaled = segments / scale_down + SEGMENTS_PER_ACK * (1 - 1 / scale_down)
+            segments = max(scaled, _LEAST_SCALED_SEGMENTS)
             buffers.append(math.ceil(min(segments, self.offers(scale_down))))
         return buffers
 
 
 def transport_for(plan: Plan, settings: SimulationSettings) -> Transport:
     return settings.transport or ("tcp" if plan.is_baseline else "mptcp")
+
+
+def queues_for(plan: Plan, settings: SimulationSettings) -> Queues:
+    has_classes = len({flow.priority for flow in plan.flows}) > 1
+    return settings.queues or ("priority" if has_classes else "fifo")
 
 
 def find_sources(
@@ -86,8 +103,9 @@ def find_sources(
         connections = CONNECT["udp" if flow.protocol == "udp" else transport](allocation)
         round_trips_s = [2 * max(map(delay_s, each.rates_mbps)) for each in connections]
         size = flow.packet_bytes or settings.packet_bytes
+        duration_s = end_s - flow.start_s
         sources.append(
-            Source(index, connections, round_trips_s, size, flow.start_s, end_s - flow.start_s)
+            Source(index, connections, round_trips_s, size, flow.start_s, duration_s, flow.priority)
         )
     return sources
 

@@ -9,7 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan
 from simulation.kernel.wire import SEGMENTS_PER_ACK
-from simulation.scaling import DISTORTIONS, is_coarse
+from simulation.scaling import DISTORTIONS, RANGE_WORK, buffers_fit, is_coarse
 from simulation.settings import MAX_SCALE_DOWN, SimulationSettings
 from simulation.sources import Source, find_sources
 
@@ -47,19 +47,23 @@ def estimate(
     solution_index: int,
     settings: SimulationSettings | None = None,
     baseline: Plan | None = None,
+    with_range: bool = False,
 ) -> Estimate:
     """Size up a simulation without running it.
 
     With a `baseline`, that plan's solution is simulated too, over its own default transport: the
-    time is that of both, and the scale suits both.
+    time is that of both, and the scale suits both. `with_range` adds the time of the coarser runs
+    that `simulate_with_range` makes.
     """
     settings = settings or SimulationSettings()
     works = [_Work.of(plan.topology, find_sources(plan, solution_index, settings), settings)]
     if baseline is None:
-        return _estimate(works, settings)
+        return _estimate(works, settings, with_range)
     sources = find_sources(baseline, 0, replace(settings, transport=None))
     works.append(_Work.of(baseline.topology, sources, settings))
-    return _estimate(works, settings, f", those of {baseline.algorithm.upper()} included")
+    return _estimate(
+        works, settings, with_range, f", those of {baseline.algorithm.upper()} included"
+    )
 
 
 def estimate_sources(
@@ -69,7 +73,9 @@ def estimate_sources(
     return _estimate([_Work.of(topology, sources, settings)], settings)
 
 
-def _estimate(works: list["_Work"], settings: SimulationSettings, remark: str = "") -> Estimate:
+def _estimate(
+    works: list["_Work"], settings: SimulationSettings, with_range: bool = False, remark: str = ""
+) -> Estimate:
     """The budgets are for each simulation on its own."""
     most_hops = max(work.full_hops for work in works)
     suggested = max(work.suggested_scale() for work in works)
@@ -77,7 +83,9 @@ def _estimate(works: list["_Work"], settings: SimulationSettings, remark: str = 
     if scale < suggested and settings.scale_down != "auto":
         _check_memory(max(work.buffered_packets(scale) for work in works), scale, suggested)
     hops = sum(work.full_hops for work in works) / scale
-    seconds, suggested_seconds = (sum(w.seconds(s) for w in works) for s in (scale, suggested))
+    seconds, suggested_seconds = (
+        sum(work.seconds(each, with_range) for work in works) for each in (scale, suggested)
+    )
     over_budget = not all(work.fits(scale, BUDGET_HOPS) for work in works)
     message = f"About {_count(hops)} packet hops{remark}: roughly {_duration(seconds)}."
     if over_budget:
@@ -105,7 +113,7 @@ def _estimate(works: list["_Work"], settings: SimulationSettings, remark: str = 
 class _Work:
     full_hops: float
     sources: list[Source]
-    socket_buffer_bdp: float
+    settings: SimulationSettings
 
     @classmethod
     def of(cls, topology: Topology, sources: list[Source], settings: SimulationSettings) -> "_Work":
@@ -114,14 +122,17 @@ class _Work:
             raise InputError(
                 "The plan's rates are too high to simulate at any scale; are they Mbps?"
             )
-        return cls(full_hops, sources, settings.socket_buffer_bdp)
+        return cls(full_hops, sources, settings)
 
-    def seconds(self, scale: float) -> float:
+    def seconds(self, scale: float, with_range: bool) -> float:
         slowdown = 1 + math.log10(max(1, len(self.sources) / _FLOWS_THAT_FIT_IN_CACHE))
-        return self.full_hops / scale / _TYPICAL_HOPS_PER_SECOND * slowdown
+        repeated = with_range and scale > 1 and buffers_fit(self.settings.buffer_packets, scale)
+        hops = self.full_hops / scale * (RANGE_WORK if repeated else 1)
+        return hops / _TYPICAL_HOPS_PER_SECOND * slowdown
 
     def buffered_packets(self, scale: float) -> int:
-        return sum(sum(s.socket_buffers(self.socket_buffer_bdp, scale)) for s in self.sources)
+        bdps = self.settings.socket_buffer_bdp
+        return sum(sum(source.socket_buffers(bdps, scale)) for source in self.sources)
 
     def fits(self, scale: float, most_hops: int) -> bool:
         return (
@@ -135,7 +146,8 @@ class _Work:
         if least == 1:
             return 1
         quick = self._least_scale(_QUICK_HOPS)
-        return least if is_coarse(self.sources, quick) else quick
+        is_fair = buffers_fit(self.settings.buffer_packets, quick)
+        return quick if is_fair and not is_coarse(self.sources, quick) else least
 
     def _least_scale(self, most_hops: int) -> int:
         return next((s for s in _ROUND_SCALES if self.fits(s, most_hops)), MAX_SCALE_DOWN)

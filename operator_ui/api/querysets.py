@@ -64,7 +64,9 @@ def solutions() -> QuerySet[Solution]:
 def simulations() -> QuerySet[Simulation]:
     solution = Solution.objects.filter(run=OuterRef("run"), index=OuterRef("solution_index"))
     return (
-        Simulation.objects.select_related("created_by", "run__topology", "run__flow_set")
+        Simulation.objects.select_related(
+            "created_by", "run__topology", "run__flow_set", "baseline"
+        )
         .defer("progress", "run__progress", "run__topology__positions", "run__topology__absent")
         .annotate(solution=Subquery(solution.values("pk")))
     )

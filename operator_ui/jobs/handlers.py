@@ -27,7 +27,7 @@ from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan
 from routing_engine.whatif.sweep import sweep_failures, sweep_notes
 from routing_engine.whatif.upgrades import upgrade_candidates
-from simulation.run import simulate
+from simulation.ranges import simulate_with_range
 from simulation.settings import SimulationSettings
 
 
@@ -79,7 +79,7 @@ def _simulate(job: Job, monitor: Monitor) -> Record:
     if not run.has_result:
         raise FlowfrontError(f"There is nothing to simulate: “{run}” {run.status}. {run.error}")
     plan = stored_plans.plan_of(run.solutions.get(index=index))
-    result = simulate(plan, 0, SimulationSettings.from_record(job.parameters), monitor)
+    result = simulate_with_range(plan, 0, SimulationSettings.from_record(job.parameters), monitor)
     return replace(result, solution=index).to_record()
 
 

@@ -18,6 +18,7 @@ from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.scenario import Scenario
 from routing_engine.routings.baselines import baseline_plan
 from simulation.settings import SimulationSettings, for_one_path
+from simulation.sources import queues_for
 from simulation.workload import Estimate, estimate
 
 _QUICK_SIMULATION_S = 20.0
@@ -27,7 +28,8 @@ def estimate_simulation(
     solution: Solution, settings: SimulationSettings, with_ospf: bool = False
 ) -> Estimate:
     plan = stored_plans.plan_of(solution)
-    return estimate(plan, 0, settings, _ospf_plan(plan, solution) if with_ospf else None)
+    ospf = _ospf_plan(plan, solution) if with_ospf else None
+    return estimate(plan, 0, settings, ospf, with_range=True)
 
 
 def launch_simulation(
@@ -44,7 +46,8 @@ def launch_simulation(
     """
     plan = stored_plans.plan_of(solution)
     ospf = _ospf_plan(plan, solution) if with_ospf else None
-    work = estimate(plan, 0, settings, ospf)
+    work = estimate(plan, 0, settings, ospf, with_range=True)
+    settings = replace(settings, queues=queues_for(plan, settings))
     if settings.scale_down == "auto":
         if work.over_budget and not scale_down:
             raise ConflictError(work.message, estimate=work.to_record())
@@ -70,7 +73,7 @@ def _ospf_plan(plan: Plan, solution: Solution) -> Plan | None:
 
 def _new_simulation(plan: Plan, settings: SimulationSettings, subject: str) -> Simulation:
     """Held to the time limit, and given its queue, by its own work."""
-    work = estimate(plan, 0, settings)
+    work = estimate(plan, 0, settings, with_range=True)
     if work.seconds > (limit_s := site.JOB_LIMITS["job_seconds"]):
         raise InputError(f"{subject} would pass the time limit of {limit_s} s. {work.message}")
     return Simulation(

@@ -17,7 +17,8 @@ def grow_window(connection: Record, segments_acked: int) -> None:
         connection.window += size
         segments_acked -= 1
     if segments_acked > 0 and connection.window >= connection.slow_start_threshold:
-        connection.window += max(1, size * size // connection.window)
+        # A real segment in each round trip, however many a simulated one stands for.
+        connection.window += max(1, size * size // int(connection.window * connection.scale))
 
 
 @inlined

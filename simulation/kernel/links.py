@@ -1,12 +1,15 @@
-"""First-in, first-out links with drop-tail buffers.
+"""Links, and their first-in, first-out queue with its drop-tail buffer.
 
-A packet's arrival is known as soon as it is queued, so a link has one event: its oldest packet.
+There a packet's arrival is known as soon as it is queued, so a link has one event: its oldest
+packet. Only priority queues need a second, to choose what is sent next.
 """
 
 from routing_engine.support.compiled import compiled, inlined
 from simulation.kernel.calendar import schedule
-from simulation.kernel.pool import release, take
+from simulation.kernel.pool import take
+from simulation.kernel.priority import drop_held, enqueue_by_class
 from simulation.kernel.state import NEVER, NONE, Record, Table, World
+from simulation.kernel.transmitter import add_to_backlog, crossing_time, drop, put_on_wire
 
 
 @inlined
@@ -30,32 +33,21 @@ def launch(
 
 @inlined
 def enqueue(world: World, link_index: int, index: int) -> None:
-    link, packet, now = world.links[link_index], world.packets[index], world.clock.now
+    if world.clock.queues_per_link > 1:
+        enqueue_by_class(world, link_index, index)
+        return
+    link, now = world.links[link_index], world.clock.now
     _count_departures(link, world.packets, now)
     if not link.up or link.waiting >= link.buffer:
-        link.drops += 1
-        release(world.packet_pool, world.packets, index)
+        drop(world, link, index)
         return
-
-    leaves = max(now, link.busy_until)
-    hold = packet.size_bytes * link.hold_per_byte
-    link.busy_until = leaves + hold
-    link.busy_total += hold
-    link.backlog_area += hold * (leaves - now + hold / 2)
+    leaves = add_to_backlog(link, world.packets[index], now)
     if leaves > now:
         if link.waiting == 0:
             link.first_waiting = index
         link.waiting += 1
         link.most_waiting = max(link.most_waiting, link.waiting)
-
-    packet.arrival = leaves + _crossing_time(link, packet)
-    packet.next = NONE
-    if link.head == NONE:
-        link.head = index
-        schedule(world, link_index, packet.arrival)
-    else:
-        world.packets[link.tail].next = index
-    link.tail = index
+    put_on_wire(world, link_index, index, leaves)
 
 
 @inlined
@@ -80,9 +72,9 @@ def cut(world: World, link_index: int, now: float) -> None:
     while link.head != NONE:
         index = link.head
         link.head = world.packets[index].next
-        link.drops += 1
-        release(world.packet_pool, world.packets, index)
+        drop(world, link, index)
     link.waiting = 0
+    drop_held(world, link_index, now)
     unsent = max(0.0, link.busy_until - now)
     link.busy_until -= unsent
     link.busy_total -= unsent
@@ -95,6 +87,7 @@ def count_packets(links: Table, packets: Table) -> int:
     """Count what is queued or on the wire, by looking."""
     count = 0
     for link in links:
+        count += link.held
         index = link.head
         while index != NONE:
             count += 1
@@ -109,12 +102,7 @@ def _count_departures(link: Record, packets: Table, now: float) -> None:
         link.waiting = 0
     while link.waiting > 0:
         packet = packets[link.first_waiting]
-        if packet.arrival - _crossing_time(link, packet) > now:
+        if packet.arrival - crossing_time(link, packet) > now:
             break
         link.first_waiting = packet.next
         link.waiting -= 1
-
-
-@inlined
-def _crossing_time(link: Record, packet: Record) -> float:
-    return packet.size_bytes * link.cross_per_byte + link.delay

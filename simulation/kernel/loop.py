@@ -7,9 +7,10 @@ from simulation.kernel.delivery import deliver
 from simulation.kernel.links import enqueue, take_arrival
 from simulation.kernel.multipath import set_stalled
 from simulation.kernel.pool import release
+from simulation.kernel.priority import send_next
 from simulation.kernel.state import ACK, DATA, DATAGRAM, NONE, SYN, SYN_ACK, World
 from simulation.kernel.tcp_receiver import acknowledge, on_data, on_syn
-from simulation.kernel.tcp_sender import on_ack, on_syn_ack, on_timeout
+from simulation.kernel.tcp_sender import on_ack, on_resume, on_syn_ack, on_timeout
 
 
 @compiled(_nrt=False, error_model="numpy")
@@ -27,8 +28,10 @@ def advance(world: World, until: float, most_events: int) -> bool:
             offer(world, slot - clock.first_flow_slot)
             if world.message_pool.exhausted:
                 break
-        else:
+        elif slot < clock.first_sender_slot:
             _run_timers(world, slot - clock.first_timer_slot)
+        else:
+            send_next(world, slot - clock.first_sender_slot)
     return False
 
 
@@ -77,5 +80,7 @@ def _run_timers(world: World, index: int) -> None:
     if connection.retransmit_at <= due:
         set_stalled(world, connection, True)
         on_timeout(world, index)
-    connection.timer_at = min(connection.ack_at, connection.retransmit_at)
+    if connection.resume_at <= due:
+        on_resume(world, index)
+    connection.timer_at = min(connection.ack_at, connection.retransmit_at, connection.resume_at)
     schedule(world, world.clock.first_timer_slot + index, connection.timer_at)

@@ -28,6 +28,8 @@ CLOCK = _record(
     slot_bits="i8",
     first_flow_slot="i8",
     first_timer_slot="i8",
+    first_sender_slot="i8",
+    queues_per_link="i8",
 )
 # Records below `used` are either live or on the free list; the rest have never been touched.
 POOL = _record(free="i8", used="i8", exhausted="?")
@@ -60,7 +62,11 @@ LINK = _record(
     buffer="i4",
     drops="i8",
     up="?",
+    # With priority queues, packets are `held` in those until they leave, and none is `waiting`.
+    held="i4",
+    sending_until="f8",
 )
+CLASS_QUEUE = _record(oldest="i4", newest="i4", length="i4")
 # One of a connection's paths: taken when a uniform draw first falls below `threshold`.
 BRANCH = _record(threshold="f8", route="i8")
 
@@ -74,6 +80,8 @@ FLOW = _record(
     written="i8",
     delivered="i8",
     random_state="u8",
+    random_share="f8",
+    even_draw="f8",
     oldest_message="i4",
     newest_message="i4",
     first_connection="i4",
@@ -90,16 +98,19 @@ SEGMENT = _record(number="i8", message="i4", received="?")
 CONNECTION = _record(
     flow="i4",
     reliable="?",
+    rank="i4",  # of its priority queue
     threshold="f8",
     first_branch="i4",
     branch_count="i4",
     ack_route="i4",
     packet_bytes="i4",
     segment_bytes="i8",
+    scale="f8",  # the real segments that each of its own stands for
     buffer="i8",
     first_segment="i8",
     ring_mask="i8",
     timer_at="f8",
+    data_drops="i8",
     # The sender. unacked <= resent_until <= lost_until <= sent_until <= queued_until
     state="i4",
     unacked="i8",
@@ -108,16 +119,18 @@ CONNECTION = _record(
     sent_until="i8",
     queued_until="i8",
     recover="i8",
-    window="i8",
-    slow_start_threshold="i8",
+    window="f8",
+    slow_start_threshold="f8",
     duplicate_acks="i8",
     left_network="i8",  # segments past the first that duplicate acknowledgements vouch for
     partly_acked="?",
+    timed_out="?",  # and has had no new acknowledgement since
     smoothed_rtt="f8",
     rtt_variation="f8",
     rto="f8",
     min_rto="f8",
     retransmit_at="f8",
+    resume_at="f8",  # scaled down, it pauses while the real connection catches up
     retransmissions="i8",
     timeouts="i8",
     # The receiver.
@@ -144,6 +157,8 @@ class World(NamedTuple):
     routes: Table  # link indexes, each route ended by NONE
     branches: Table
     packets: Table
+    class_queues: Table  # by link and rank
+    packet_ahead: Table  # of each packet in a class's queue
     flows: Table
     messages: Table
     connections: Table

@@ -4,11 +4,13 @@ from routing_engine.support.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.congestion import back_off, measure_rtt
 from simulation.kernel.links import launch
+from simulation.kernel.pauses import pause_after_ack, pause_after_handshake
 from simulation.kernel.recovery import in_flight, note_duplicate_ack, note_new_ack, note_timeout
 from simulation.kernel.splitting import pick_route
 from simulation.kernel.state import (
     CONNECTING,
     DATA,
+    FAST_RECOVERY,
     HANDSHAKE_ACK,
     NEVER,
     OPEN,
@@ -62,6 +64,7 @@ def on_syn_ack(world: World, index: int, echo: float) -> None:
     connection.retransmit_at = NEVER
     measure_rtt(connection, world.clock.now - echo)
     _transmit(world, index, HANDSHAKE_ACK, ACK_BYTES, 0)
+    pause_after_handshake(world, index)
     _send_what_fits(world, index, False)
 
 
@@ -74,6 +77,8 @@ def on_ack(world: World, index: int, ack: int, echo: float) -> None:
         # Only the first partial acknowledgement buys time, so a long recovery ends in a timeout.
         if not (resend and connection.partly_acked):
             _restart_timer(world, index)
+        if connection.scale > 1:
+            pause_after_ack(world, index, resend)
         connection.partly_acked = resend
         if ack == connection.sent_until:
             connection.retransmit_at = NEVER
@@ -94,16 +99,30 @@ def on_timeout(world: World, index: int) -> None:
         _transmit(world, index, SYN, SYN_BYTES, 0)
     else:
         note_timeout(connection)
+        connection.resume_at = NEVER
+        connection.timed_out = True
         _send_what_fits(world, index, True)
+
+
+@inlined
+def on_resume(world: World, index: int) -> None:
+    connection = world.connections[index]
+    connection.resume_at = NEVER
+    _send_what_fits(world, index, connection.resent_until < connection.lost_until)
 
 
 @inlined
 def _send_what_fits(world: World, index: int, force_first: bool) -> None:
     """Send lost segments, then new ones. A fast retransmit ignores the window."""
     connection = world.connections[index]
+    is_paused = connection.resume_at != NEVER
+    # In fast recovery a pause holds back only the retransmission.
+    if is_paused and connection.state != FAST_RECOVERY:
+        return
+    force_first = force_first and not is_paused
     while force_first or _window_has_room(connection):
         force_first = False
-        if connection.resent_until < connection.lost_until:
+        if connection.resent_until < connection.lost_until and not is_paused:
             sequence = connection.resent_until
             connection.resent_until += 1
             connection.retransmissions += 1

@@ -48,7 +48,8 @@ def test_the_defaults_run_the_highest_throughput_for_20_seconds(plan_file, tmp_p
     assert main(["simulate", plan_file(), "--output", str(output)]) == 0
 
     result = json.loads(output.read_text())
-    assert result["settings"] == SimulationSettings(transport="mptcp", scale_down=1).to_record()
+    used = SimulationSettings(transport="mptcp", scale_down=1, queues="fifo")
+    assert result["settings"] == used.to_record()
     assert result["total_goodput_mbps"] == pytest.approx(18.1, abs=0.1)
     assert result["mean_delay_ms"] == pytest.approx(4.2, abs=0.2)
     assert result["links"][0]["utilisation"] == pytest.approx(0.66, abs=0.01)
@@ -59,7 +60,7 @@ def test_every_setting_has_a_flag(plan_file, capsys):
     flags = (
         "--solution 0 --transport udp --seconds 3 --seed 4 --buffer-packets 50 --packet-bytes 900 "
         "--initial-window 10 --min-rto-ms 200 --socket-buffer-bdp 2 --time-bins 6 --scale-down 2 "
-        "--fail 0@1-1.5 --fail 1@2.5"
+        "--fail 0@1-1.5 --fail 1@2.5 --queues priority"
     )
 
     result, _ = simulate(capsys, plan_file(), *flags.split())
@@ -74,6 +75,22 @@ def test_a_baseline_uses_plain_tcp(plan_file, capsys):
     result, _ = simulate(capsys, plan_file(algorithm="ospf"), "--seconds", "1")
 
     assert result["settings"]["transport"] == "tcp"
+    assert main(["simulate", plan_file(algorithm="ospf"), "--with-ospf"]) == 2
+
+
+def test_ospf_is_compared_by_class_with_a_range(shared, tmp_path, capsys):
+    case, plan = shared / "cases/seams/classes", str(tmp_path / "plan.json")
+    files = str(case / "links.csv"), "--flows", str(case / "flows.csv")
+    assert main(["solve", *files, "--algorithm", "lp", "--output", plan]) == 0
+
+    result, messages = simulate(capsys, plan, "--with-ospf", "--scale-down", "5000")
+
+    ospf, gain = result["baseline"], result["gain"]
+    assert result["settings"]["queues"] == ospf["settings"]["queues"] == "priority"
+    assert gain["simulated"] == result["total_goodput_mbps"] / ospf["total_goodput_mbps"] - 1
+    assert gain["low"] < gain["simulated"] < gain["high"]
+    assert f"Goodput against OSPF: {gain['message']}." in messages
+    assert messages.count("Priority 1, 1 flow: goodput") == 2
 
 
 def test_past_the_budget_it_scales_down_and_says_so(plan_file, capsys, monkeypatch):

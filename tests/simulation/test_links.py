@@ -25,6 +25,7 @@ def busy_networks(draw):
             "protocol": st.sampled_from(["tcp", "tcp", "udp"]),
             "packet_bytes": st.sampled_from([None, 200, 1500]),
             "start_s": st.sampled_from([0, 0.4]),
+            "priority": st.sampled_from([0, 0, 1, -3]),
         }
     )
     demands = [({path: draw(rates) for path in paths}, draw(options)) for paths in PATHS]
@@ -36,8 +37,11 @@ def busy_networks(draw):
     st.sampled_from(TRANSPORTS),
     st.sampled_from([None, 1, 20]),
     st.sampled_from([(), (LinkFailure("AB", 0.5, 0.9),), (LinkFailure("~CD", 0),)]),
+    st.sampled_from([1, 1, 3]),
 )
-def test_packets_are_conserved_and_no_link_exceeds_its_rate(plan, transport, buffer, failures):
+def test_packets_are_conserved_and_no_link_exceeds_its_rate(
+    plan, transport, buffer, failures, scale
+):
     result = run(
         plan,
         seconds=2,
@@ -45,18 +49,23 @@ def test_packets_are_conserved_and_no_link_exceeds_its_rate(plan, transport, buf
         buffer_packets=buffer,
         failures=failures,
         min_rto_ms=250,
+        scale_down=scale,
     )
 
     packets = result.packets
     assert packets.sent == packets.arrived + packets.dropped + packets.in_flight
-    assert packets.dropped == sum(sum(link.drops_series) for link in result.links)
+    assert packets.dropped * scale == sum(sum(link.drops_series) for link in result.links)
     capacity = {link.id: link.capacity_mbps for link in plan.topology.links}
     for flow, paths in zip(result.flows, plan.paths, strict=True):
         assert flow.goodput_mbps <= sum(min(capacity[link] for link in path) for path in paths)
         assert flow.satisfaction is None or flow.satisfaction <= 1
     for link in result.links:
         assert max(link.utilisation_series) <= 1
-        assert buffer is None or link.max_queue_packets <= buffer
+        assert buffer is None or link.max_queue_packets <= buffer * scale
+    assert sum(each.goodput_mbps for each in result.classes) == pytest.approx(
+        result.total_goodput_mbps
+    )
+    assert all(0 <= (each.loss or 0) <= 1 for each in result.classes)
 
 
 @pytest.mark.parametrize("scale", [1, 20])

@@ -1,5 +1,7 @@
 """The work estimate, and simulating at a smaller scale."""
 
+import math
+
 import pytest
 
 from routing_engine.errors import InputError
@@ -51,9 +53,11 @@ def test_auto_applies_the_suggestion_and_reports_at_the_real_scale(monkeypatch):
 
     assert result.settings.scale_down == estimate(plan, 0).suggested_scale_down > 1
     assert result.flows[0].allocated_mbps == 300_000
-    assert result.flows[0].goodput_mbps == pytest.approx(300_000 * TCP_SHARE, rel=0.01)
+    # The real window takes this much of the run to grow, by half in each round trip of 10 ms.
+    sending = 1 - math.log(300e9 * 0.01 / PACKET_BITS, 1.5) * 0.01 / 20
+    assert result.flows[0].goodput_mbps == pytest.approx(300_000 * TCP_SHARE * sending, rel=0.002)
     assert result.flows[1].goodput_mbps == pytest.approx(0.01 * TCP_SHARE, rel=0.03)
-    assert result.links[0].utilisation == pytest.approx(0.75, rel=0.01)
+    assert result.links[0].utilisation == pytest.approx(0.75 * sending, rel=0.002)
     assert f"divided by {result.settings.scale_down:,}" in result.notes[0]
 
 
@@ -70,8 +74,17 @@ def test_scaling_keeps_loss_and_the_wait_in_a_full_buffer():
     assert full.notes == ()
 
 
+def test_auto_spends_its_whole_budget_before_it_distorts_the_buffers():
+    plan = one_link(400_000, 5, 300_000)
+
+    deep, shallow = (estimate(plan, 0, SimulationSettings(buffer_packets=n)) for n in (10**6, 200))
+
+    assert (deep.suggested_scale_down, shallow.suggested_scale_down) == (20, 10)
+
+
 def test_a_scale_too_coarse_for_the_buffers_or_the_flows_says_so():
     notes = " ".join(run(one_link(100, 5, 50), buffer_packets=100, scale_down=100).notes)
 
     assert "behaved like buffers of 1,600" in notes
+    assert "A scale-down of 6 or less keeps them" in notes
     assert "fewer than 8 packets per round trip" in notes

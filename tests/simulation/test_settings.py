@@ -16,11 +16,20 @@ def test_settings_survive_json_and_pass_over_unknown_fields():
     assert SimulationSettings.from_record(record | {"from_the_future": 1}) == settings
 
 
+def test_settings_stored_before_there_were_priority_queues_have_none():
+    stored = SimulationSettings().to_record()
+    del stored["queues"]
+
+    assert SimulationSettings.from_record(stored).queues == "fifo"
+    assert SimulationSettings.from_record({"seconds": 1}).queues is None
+
+
 @pytest.mark.parametrize(
     ("name", "value"),
     [
         ("transport", "quic"),
         ("transport", ["tcp"]),
+        ("queues", "fair"),
         ("seconds", 0),
         ("seconds", float("nan")),
         ("seconds", "20"),

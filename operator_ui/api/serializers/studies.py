@@ -1,5 +1,7 @@
+from dataclasses import asdict
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from operator_ui.api.serializers.bases import BasisFactsField
@@ -11,8 +13,10 @@ from operator_ui.api.serializers.fields import (
     reference,
 )
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
+from operator_ui.api.shapes.simulations import Gain
 from operator_ui.models import Analysis, Simulation, Solution
 from operator_ui.services import cautions
+from simulation.gain import gain_over
 
 
 class SimulationSerializer(JobSerializer):
@@ -23,14 +27,23 @@ class SimulationSerializer(JobSerializer):
     topology = serializers.IntegerField(source="run.topology_id")
     settings = serializers.JSONField(source="parameters")
     basis_facts = BasisFactsField("run")
+    gain = serializers.SerializerMethodField(help_text="Over `baseline`, once both have ended.")
 
     class Meta(JobSerializer.Meta):
         model = Simulation
         fields = (
             *JOB_FIELDS,
             *("run", "run_name", "algorithm", "solution", "solution_index"),
-            *("flow_set", "topology", "settings", "baseline", "summary", "basis_facts"),
+            *("flow_set", "topology", "settings", "baseline", "summary", "basis_facts", "gain"),
         )
+
+    @extend_schema_field(Gain(allow_null=True))
+    def get_gain(self, simulation: Simulation) -> dict[str, Any] | None:
+        twin = simulation.baseline
+        if not (twin and twin.summary and simulation.summary):
+            return None
+        gain = gain_over(simulation.summary, twin.summary)
+        return asdict(gain) if gain else None
 
 
 class AnalysisSerializer(JobSerializer):

@@ -4,13 +4,19 @@ from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
 from operator_ui.api.shapes.parts import number, number_or
-from simulation import result, settings, workload
+from simulation import gain, result, settings, workload
 
 
 class SimulationSettings(DataclassSerializer):
     """What a simulation was asked for."""
 
     scale_down = number_or("auto")
+    queues = serializers.ChoiceField(
+        settings.QUEUES,
+        allow_null=True,
+        required=False,
+        help_text="Null is priority if the flows have several. Earlier results lack it: fifo.",
+    )
 
     class Meta:
         dataclass = settings.SimulationSettings
@@ -37,6 +43,13 @@ class SimulationResult(DataclassSerializer):
 
     class Meta:
         dataclass = result.SimulationResult
+
+
+class Gain(DataclassSerializer):
+    """Goodput over a baseline's, less 1. Scaled down, `low` to `high` is its range at full size."""
+
+    class Meta:
+        dataclass = gain.Gain
 
 
 class Estimate(DataclassSerializer):

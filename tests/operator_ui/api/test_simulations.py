@@ -19,9 +19,29 @@ def test_ospf_is_simulated_on_the_same_flows(api, lp_solution):
     assert 21 < planned["summary"]["total_goodput_mbps"] < 24
     assert 12 < ospf["summary"]["total_goodput_mbps"] < 14
     assert api.get("simulations/", solution=ospf["solution"])["results"] == [ospf]
+    gain = planned["summary"]["total_goodput_mbps"] / ospf["summary"]["total_goodput_mbps"] - 1
+    assert [planned["gain"][name] for name in ("low", "simulated", "high")] == [gain] * 3
+    assert ospf["gain"] is None
 
     again = api.post("simulations/", solution=lp_solution["id"], settings=ONE_SECOND)
     assert again["baseline"] == ospf["id"]
+
+
+def test_both_sides_serve_classes_and_a_scaled_gain_has_a_range(api, operator):
+    topology = create_topology(NETWORK, user=operator)
+    flows = tuple(replace(flow, priority=number) for number, flow in enumerate(FLOWS))
+    flow_set = create_flow_set(topology, flows, user=operator, name="Classes")
+    run = api.finish("runs/", flow_set=flow_set.pk, settings={"algorithm": "lp"})
+    solution = api.get(f"runs/{run['id']}/choose/", solution=0)["id"]
+
+    launched = api.finish("simulations/", solution=solution, settings={"scale_down": 3})
+
+    planned = api.get(f"simulations/{launched['id']}/")
+    assert planned["gain"]["low"] < planned["gain"]["simulated"] < planned["gain"]["high"]
+    for side in (planned["id"], planned["baseline"]):
+        result = api.get(f"simulations/{side}/result/")
+        assert result["settings"]["queues"] == "priority"
+        assert [each["priority"] for each in result["classes"]] == [*range(len(FLOWS))][::-1]
 
 
 def test_the_twin_ends_if_its_run_is_cancelled(api, lp_solution):

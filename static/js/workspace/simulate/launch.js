@@ -10,12 +10,17 @@ export function wireSimulationForm(workspace, onLaunched) {
   const form = byId("simulation-form");
   setOptions(form.elements.failed_link, [["", "None"], ...workspace.names.circuitOptions()]);
 
-  onSubmit(form, async ({ failed_link: link, at_s: failsAt, repaired_s, transport, ...rest }) => {
+  onSubmit(form, async ({ failed_link: link, at_s: failsAt, repaired_s, ...rest }) => {
     const failures = link ? [{ link, at_s: failsAt ?? rest.seconds / 2, repaired_s }] : [];
     const request = {
       solution: workspace.solution.id,
       with_ospf: true,
-      settings: { ...rest, failures, transport: transport || null },
+      settings: {
+        ...rest,
+        failures,
+        transport: rest.transport || null,
+        queues: rest.queues || null,
+      },
     };
     const estimate = await post("simulations/estimate/", request);
     const scaleDown = estimate.over_budget;
@@ -34,9 +39,9 @@ export function wireSimulationForm(workspace, onLaunched) {
     const wanted = JSON.stringify(settings ?? defaults);
     if (isEdited || wanted === shown) return;
     shown = wanted;
-    const { failures, ...rest } = settings ?? defaults;
+    const { failures, queues = "fifo", ...rest } = settings ?? defaults;
     const { link = "", at_s = null, repaired_s = null } = failures[0] ?? {};
-    writeForm(form, { ...rest, failed_link: link, at_s, repaired_s });
+    writeForm(form, { ...rest, queues, failed_link: link, at_s, repaired_s });
     form.querySelector("fieldset").disabled = false;
   };
 }

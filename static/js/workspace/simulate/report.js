@@ -43,7 +43,8 @@ export class SimulationReport {
     });
   }
 
-  draw(outcome) {
+  /** With a `priority`, only that class's flows are listed. */
+  draw(outcome, priority) {
     const { links, flows, names } = this.workspace;
     const [{ result }, ospf] = [outcome.simulated, outcome.ospf?.result];
     const planned = this.workspace.intactUtilisations;
@@ -56,7 +57,9 @@ export class SimulationReport {
       })),
     );
     this.flowTable.setRows(
-      result.flows.map((row, index) => ({ ...row, flow: flows[index], ospf: ospf?.flows[index] })),
+      result.flows
+        .map((row, index) => ({ ...row, flow: flows[index], ospf: ospf?.flows[index] }))
+        .filter(({ flow }) => priority === undefined || (flow.priority ?? 0) === priority),
     );
 
     const domain = [0, Math.max(1, d3.max(planned))];

@@ -24,26 +24,62 @@ function busiestTile({ intactUtilisations: intact, links }, { simulated, ospf })
   };
 }
 
-/** A solution that drops the long flows is quick for that reason alone, so it is not shown as good. */
-function versusTile({ solution: { starved_flows: starved } }, { simulated, ospf }) {
-  const change = (figure) => figure(simulated.result) / figure(ospf.result) - 1;
-  const goodput = change((result) => result.total_goodput_mbps);
+/** A gain is good only if all its range is, and no flow is dropped to make the rest quick. */
+function versusTile({ solution: { starved_flows: starved } }, { simulated, ospf, gain }) {
+  const label = "Goodput against OSPF";
+  if (!gain) return { label, value: percent(null), detail: "OSPF delivered nothing" };
+  const write = signed(percent);
+  const scaled = `${write(gain.simulated)} scaled down`;
+  if (gain.low === null)
+    return { label, value: "Not known", detail: `${scaled}, which may not hold`, tone: "warn" };
+  const isRange = gain.low < gain.high;
+  const slower = weightedDelayMs(simulated.result) / weightedDelayMs(ospf.result) - 1;
   return {
-    label: "Goodput against OSPF",
-    value: signed(percent)(goodput),
+    label,
+    value: isRange ? `${write(gain.low)} to ${write(gain.high)}` : write(gain.simulated),
     detail: [
-      `Weighted delay ${signed(percent)(change(weightedDelayMs))}`,
+      `${isRange ? `Estimated from ${scaled}. ` : ""}Weighted delay ${write(slower)}`,
       starved > 0 && `, but ${plural(starved, "flow")} starved`,
     ],
-    tone: goodput < 0 ? "warn" : !starved && "good",
+    tone: gain.low < 0 ? "warn" : !starved && "good",
   };
+}
+
+const toggleOf =
+  ({ address }, shown) =>
+  (show) => ({
+    pressed: shown === show,
+    onclick: () => address.set({ show }),
+  });
+
+/** As `simulationTiles`, for one class. The map still shows all of them. */
+export function classTiles(workspace, { simulated, ospf }, shown, priority) {
+  const toggle = toggleOf(workspace, shown);
+  const [own, theirs] = [simulated, ospf].map((each) =>
+    each?.result.classes?.find((figures) => figures.priority === priority),
+  );
+  const measured = (label, figures, show) => ({
+    label: `${label}, priority ${priority}`,
+    value: rate(figures.goodput_mbps),
+    detail: `${delay(figures.delay_ms)}; ${percent(figures.loss)} of its packets lost`,
+    ...toggle(show),
+  });
+  return [
+    {
+      label: `Planned, priority ${priority}`,
+      value: rate(own.allocated_mbps),
+      detail: `${plural(own.flow_count, "flow")}, with headers`,
+      ...toggle("planned"),
+    },
+    measured("Simulated goodput", own, "simulated"),
+    theirs && measured("OSPF goodput", theirs, "ospf"),
+  ];
 }
 
 /** `shown` is the one that colours the map: "planned", "simulated" or "ospf". */
 export function simulationTiles(workspace, outcome, shown) {
-  const { solution, address, goal } = workspace;
-  const toggle = (show) =>
-    outcome && { pressed: shown === show, onclick: () => address.set({ show }) };
+  const { solution, goal } = workspace;
+  const toggle = (show) => outcome && toggleOf(workspace, shown)(show);
   const measured = (label, show) => {
     const result = outcome?.[show]?.result;
     if (!result) return { label, value: rate(null), detail: "Not simulated" };

@@ -8,11 +8,12 @@ import { paintLoads } from "../../map/loads.js";
 import { deleteWithConsent } from "../../ui/dialogs.js";
 import { bullets } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
+import { SimulatedClasses } from "./classes.js";
 import { SimulationComparison } from "./comparison.js";
 import { wireSimulationForm } from "./launch.js";
 import { drawLinkReplay, Replay } from "./replay.js";
 import { SimulationReport } from "./report.js";
-import { simulationTiles } from "./tiles.js";
+import { classTiles, simulationTiles } from "./tiles.js";
 import { describeSettings } from "./wording.js";
 
 export class SimulateView {
@@ -27,6 +28,7 @@ export class SimulateView {
       () => workspace.viewName === "simulate" && this.#paint(),
     );
     this.report = new SimulationReport(workspace);
+    this.classes = new SimulatedClasses(workspace);
     this.defaults = workspace.latest(
       async (signal) => (await get("status/", null, signal)).defaults.simulation,
     );
@@ -48,7 +50,7 @@ export class SimulateView {
     this.outcome.value && this.workspace.select("link", this.workspace.links[index].id);
   onBackground = () => this.workspace.select();
 
-  /** The simulation and its OSPF twin, each with its `result`; null if there is nothing to show. */
+  /** The simulation and its OSPF twin, each with its `result`, and the `gain`; or null. */
   async #loadOutcome(signal, id) {
     const progress = fill(byId("simulation-progress"));
     if (!id) return null;
@@ -69,7 +71,9 @@ export class SimulateView {
     const { available } = this.comparison;
     const isListed = (each) => available.value?.some((listed) => listed.id === each.id);
     if ([simulated, ospf].some((each) => each && !isListed(each))) available.reload();
-    return simulated && { simulated, ospf };
+    if (!simulated) return null;
+    const { gain } = ospf && !own.gain ? await get(`simulations/${id}/`, null, signal) : own;
+    return { simulated, ospf, gain };
   }
 
   /** Which of "planned", "simulated" and "ospf" colours the map. */
@@ -122,12 +126,15 @@ export class SimulateView {
     );
   });
 
-  #drawOutcome = whenChanged((outcome, flows, planned) => {
+  #drawOutcome = whenChanged((outcome) => {
     byId("simulation-results").hidden = byId("simulation-tables").hidden = !outcome;
     this.replay.load(outcome?.simulated.result);
     const notes = outcome?.simulated.result.notes ?? [];
     fill(byId("simulation-notes"), notes.length > 0 && bullets(notes));
-    if (outcome && flows && planned) this.report.draw(outcome);
+  });
+
+  #drawReport = whenChanged((outcome, flows, planned, priority) => {
+    if (outcome && flows && planned) this.report.draw(outcome, priority);
   });
 
   draw() {
@@ -142,8 +149,15 @@ export class SimulateView {
     byId("delete-simulation").hidden = !chosen || outcome === undefined || !canManage(chosen);
     this.#drawChoice(simulations, chosen?.id);
     if (defaults && found) this.showInForm(chosen?.settings, defaults);
-    this.#drawOutcome(outcome, this.workspace.flows, this.workspace.intactUtilisations);
-    this.workspace.showTiles(simulationTiles(this.workspace, outcome, this.#shown));
+    this.#drawOutcome(outcome);
+    this.classes.draw(outcome);
+    const priority = this.classes.chosen;
+    this.#drawReport(outcome, this.workspace.flows, this.workspace.intactUtilisations, priority);
+    this.workspace.showTiles(
+      priority === undefined
+        ? simulationTiles(this.workspace, outcome, this.#shown)
+        : classTiles(this.workspace, outcome, this.#shown, priority),
+    );
     this.#paint();
     const link = outcome ? selectedLink : undefined;
     map.emphasise({ links: [link], nodes: selectedNodes });

@@ -15,6 +15,7 @@ export function describeSettings(settings, defaults, names) {
     transport?.toUpperCase(),
     duration(seconds),
     buffer && `${count(buffer)}-packet buffers`,
+    settings.queues === "priority" && "priority queues",
     changed("packet_bytes", (bytes) => `${bytes}-byte packets`),
     changed("initial_window", (segments) => `initial window ${segments}`),
     changed("min_rto_ms", (ms) => `least RTO ${ms} ms`),
