@@ -9,12 +9,12 @@ from operator_ui.models import Run, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.models.states import KEPT_BLOBS
 from operator_ui.services.drift import Edits, changes_to_loads, less_failed, pending_edits
+from operator_ui.services.flow_rules import rules_on
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
 from routing_engine.model.decision import Decision
 from routing_engine.model.series import Series
-from routing_engine.routings.carried_rules import rules_on
 from routing_engine.routings.carry_over import edits_on
 
 
