@@ -100,25 +100,25 @@ class RoutingProgram:
 
     def rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
         """The routing that carries every Mbps that costs less than the reward."""
-        self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
-        self.run_feasible()
-        point = self._point()
+        point = self._rewarded(reward_ms, at_most_mbps)
         if self.problem.higher_classes:
             self.hold(self._throughput_column, point.throughput_mbps)
         return self._by_class(point)
 
-    def climb(self) -> Iterator[LpPoint]:
+    def climb(self, by_class: bool = True) -> Iterator[LpPoint]:
         """Yield min-cost routings from the least delay up to the maximum throughput.
 
         From cold, dual simplex climbs faster than it, or interior point, maximises directly.
+        Without `by_class`, only the last gives the higher classes the quick paths.
         """
+        rewarded = self.rewarded if by_class else self._rewarded
         wanted = self.problem.demand_mbps[self.problem.path_flow] > 0
         quickest_ms = self.problem.path_delay_ms[wanted].min(initial=np.inf)
-        point = self.rewarded(quickest_ms + 1e-5 if np.isfinite(quickest_ms) else 0)
+        point = rewarded(quickest_ms + 1e-5 if np.isfinite(quickest_ms) else 0)
         yield point
         demand_mbps = self.problem.demand_mbps[self.problem.reachable].sum()
         for target_mbps in np.linspace(point.throughput_mbps, demand_mbps, _CLIMB_STEPS + 1)[1:-1]:
-            point = self.rewarded(self.overwhelming_reward_ms, target_mbps)
+            point = rewarded(self.overwhelming_reward_ms, target_mbps)
             yield point
             if point.throughput_mbps < target_mbps * (1 - 1e-6):
                 break
@@ -210,6 +210,11 @@ class RoutingProgram:
         """Read the path rates; rounding dust would count as a used path, so it becomes 0."""
         rates_mbps = np.asarray(column_values)[self.rate_columns]
         return np.where(rates_mbps > self._dust_mbps, rates_mbps, 0.0)
+
+    def _rewarded(self, reward_ms: float, at_most_mbps: float = np.inf) -> LpPoint:
+        self.set_column(self._throughput_column, -reward_ms, 0, at_most_mbps)
+        self.run_feasible()
+        return self._point()
 
     def _by_class(self, point: LpPoint) -> LpPoint:
         """The last solve's point, with the higher classes as quick as they can be.

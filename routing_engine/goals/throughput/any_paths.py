@@ -76,7 +76,7 @@ class _Generation:
         problem = with_floors(self._finder.problem, min_share, monitor.part(0, 0.2), limits)
         self._finder = AnyPathFinder(problem)
         program = PricedProgram(self._finder, monitor, self._keep_paths)
-        self._follow(program.climb(), sweep_points)
+        self._follow(program.climb(by_class=sweep_points > 0), sweep_points)
         self._ceiling = program.ceiling
         self._follow(sweep(program, self._points, sweep_points), sweep_points)
 

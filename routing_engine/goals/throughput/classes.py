@@ -1,14 +1,14 @@
 """Keeping the higher classes on quick paths in solutions that no LP found."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import LpPoint, RoutingProgram
-from routing_engine.model.plan import Floats, Solution
+from routing_engine.model.plan import Floats, Plan, Solution
 from routing_engine.model.problem import Problem
 from routing_engine.support.progress import SILENT, Monitor
 
@@ -70,6 +70,22 @@ def least_routings(problem: Problem, points: Sequence[LpPoint]) -> Floats:
         rates_mbps = point.rates_mbps * np.where(is_higher, 1, needed)[problem.path_flow]
         routings[tuple(f"{cost:.6g}" for cost in problem.class_costs(rates_mbps))] = rates_mbps
     return np.array(list(routings.values()))
+
+
+def class_notes(plan: Plan) -> Iterator[str]:
+    """For a finished run whose flows have classes."""
+    if not plan.report.get("class_floors_mbps") or plan.report.get("cancelled"):
+        return
+    if "class_delays" in plan.report:
+        yield (
+            "Higher classes get the quick paths first. The bound is for the mean delay of all "
+            "flows in any routing, so part of the gap is what that order costs."
+        )
+    elif plan.report["optimal_throughput_mbps"]:
+        yield (
+            "Each class has its throughput, but rounding kept the LP from giving the higher ones "
+            "the quick paths where it carries most. Check their delays."
+        )
 
 
 def _on_quickest_paths(problem: Problem, flow_rates_mbps: Floats) -> Floats:

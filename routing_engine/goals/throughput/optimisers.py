@@ -44,7 +44,7 @@ class Search:
         demand_mbps = self.problem.demand_mbps.sum() or 1.0
         stage = "Finding the most that can be carried"
         monitor.report(stage, 0)
-        for point in self.program.climb():
+        for point in self.program.climb(by_class=self.settings.algorithm != "lp"):
             self._note(point, seeding)
             self._show(monitor, stage, point.throughput_mbps / demand_mbps)
         self.top = point
@@ -54,7 +54,8 @@ class Search:
     def sweep_bound(self, monitor: Monitor, seeding: bool = False) -> None:
         """Solve the min-cost LP at many throughputs. Its costs are a floor under the delay."""
         count = self.effort.sweep_points
-        if seeding and not isinstance(self.program, RoutingProgram):
+        is_dear = bool(self.problem.higher_classes)  # each class is a solve more at every point
+        if seeding and not is_dear and not isinstance(self.program, RoutingProgram):
             count = max(count, self.effort.population)  # these are all the seeds that it gets
         self.report["sweep_points"] = count
         for done, point in enumerate(sweep(self.program, self.points, count), start=1):

@@ -75,23 +75,24 @@ class PricedProgram:
                 return self.cheapest(throughput_mbps * (1 - given_up))
         return self.cheapest(throughput_mbps * (1 - 1e-6))
 
-    def rewarded(self, reward_ms: float) -> LpPoint:
+    def rewarded(self, reward_ms: float, by_class: bool = True) -> LpPoint:
         """The min-cost routing in which each Mbps that is carried earns this much delay."""
         self._mixture.set_limits(THROUGHPUT, 0, self._ample_mbps)
         optimum = self.master.minimise(1, {THROUGHPUT: -reward_ms}, CLOSE)
         self._mixture.keep_in_use()
-        if self._cost_figures:
-            self._mixture.set_limits(THROUGHPUT, *[self._mixture.figures[THROUGHPUT]] * 2)
+        if not (by_class and self._cost_figures):
+            return self._point(optimum.duals)
+        self._mixture.set_limits(THROUGHPUT, *[self._mixture.figures[THROUGHPUT]] * 2)
         return self._by_class(optimum.duals)
 
-    def climb(self) -> Iterator[LpPoint]:
+    def climb(self, by_class: bool = True) -> Iterator[LpPoint]:
         """Yield points of rising throughput up to the maximum, each starting from the last."""
         problem = self.problem
         quickest_ms = self.master.finder.distances(1, np.zeros(len(problem.capacity_mbps)))
         quickest_ms = quickest_ms[problem.reachable & (problem.demand_mbps > 0)]
         rewards_ms = np.quantile(quickest_ms, (0, *_CLIMB_QUANTILES, 1))
         for reward_ms in np.unique([*rewards_ms, 2 * rewards_ms[-1]]):
-            yield self.rewarded(reward_ms * 1.001 + 1e-5)
+            yield self.rewarded(reward_ms * 1.001 + 1e-5, by_class)
         yield self.optimum()
 
     def optimum(self) -> LpPoint:
