@@ -57,6 +57,7 @@ def _replan(job: Job, monitor: Monitor) -> Plan:
         algorithm=algorithm,
         # An earlier release may have queued an LP with its run's objectives.
         objectives=() if algorithm == "lp" else run.settings["objectives"],
+        as_given=True,
     )
 
 
@@ -71,7 +72,7 @@ def _follow(job: Job, monitor: Monitor) -> Record:
     plan, network = stored_plans.plan_of(asked.solution), load_network(asked.network_id)
     series = load_series(asked.series_id, asked.flows_id, asked.network_id)
     most = job.parameters.get("max_new_routes")
-    return follow(plan, 0, network, series, monitor, max_new_routes=most).to_record()
+    return follow(plan, 0, network, series, monitor, max_new_routes=most, as_given=True).to_record()
 
 
 def _simulate(job: Job, monitor: Monitor) -> Record:
@@ -123,8 +124,9 @@ def _analysed_plan(job: Job) -> Plan:
 
 
 def _package_plan(job: Job, plan: Plan) -> Result:
-    if traffic := job.as_run.basis.get("traffic"):
-        plan.report["notes"] = list(dict.fromkeys([traffic, *plan.report.get("notes", ())]))
+    inherited = job.parameters.get("inherited", {}).get("notes", ())
+    if notes := list(filter(None, [job.as_run.basis.get("traffic"), *inherited])):
+        plan.report["notes"] = list(dict.fromkeys([*notes, *plan.report.get("notes", ())]))
     plan.report["basis"] = job.as_run.basis
     return Result.of_plan(stored_plans.pack_plan(plan), job.pk)
 

@@ -64,8 +64,8 @@ class Run(Job):
 
     @property
     def left_out(self) -> dict[str, Any]:
-        """The failures and the scale of a replan, which whatever starts from it passes on."""
-        names = ("removed_links", "failed_nodes", "failed_risk_groups", "demand_scale")
+        """A replan's failures, scale and inherited rules, which what starts from it passes on."""
+        names = ("removed_links", "failed_nodes", "failed_risk_groups", "demand_scale", "inherited")
         return {name: self.parameters[name] for name in names if name in self.parameters}
 
     @property

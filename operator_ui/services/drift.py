@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from operator_ui.models import Assessment, Run
+from operator_ui.models import Assessment, FollowedSeries, Run
 from routing_engine.model.differences import Difference, version_differences
 from routing_engine.model.network import Topology
 from routing_engine.routings.carry_over import counterparts
@@ -19,7 +19,7 @@ def changes_to_loads(then: Topology, now: Topology, protect: Collection[str]) ->
     return [change for change in version_differences(then, now) if change.field in wanted]
 
 
-def less_failed(result: Run | Assessment, network: Topology) -> Topology:
+def less_failed(result: Run | Assessment | FollowedSeries, network: Topology) -> Topology:
     """Without the links that the result leaves out as failed."""
     failed = result.labels.without_links or result.parameters.get("removed_links", ())
     return without(network, [link for link in failed if link in network.link_index])

@@ -5,6 +5,7 @@ from typing import Any
 from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, FollowedSeries, Job, Queue, Solution, User
 from operator_ui.services import cautions
+from operator_ui.services.inheritance import with_inherited
 from operator_ui.services.launching import launch
 from operator_ui.services.replans import changed_basis
 from operator_ui.services.runs import check_size
@@ -26,12 +27,13 @@ def launch_following(user: User, solution: Solution, **changes: Any) -> Followed
     inputs = run_basis(
         basis.flow_set, basis.network_id, basis.labels.to_record(), None, whole_series=True
     )
+    inputs, inherited = with_inherited(solution.run, basis.flow_set, inputs)
     check_flow_limits(inputs.flows)
     check_size(inputs.flows, settings)
     followed = FollowedSeries(
         kind=Job.Kind.FOLLOW,
         queue=Queue.LONG,
-        parameters=basis.parameters | {"count_acks": settings.count_acks},
+        parameters=basis.parameters | inherited | {"count_acks": settings.count_acks},
         solution=solution,
         topology=basis.topology,
         flow_set=basis.flow_set,
@@ -50,4 +52,5 @@ def result_of(followed: FollowedSeries) -> Record:
     found = cautions.of_following(followed)
     if (done := len(record["samples"])) < followed.basis["samples"]:
         found.insert(0, f"It was stopped after {done:,} of {followed.basis['samples']:,} samples.")
-    return record | {"cautions": [*record.get("cautions", ()), *found]}
+    notes = followed.parameters.get("inherited", {}).get("notes", [])
+    return record | {"cautions": [*record["cautions"], *found], "notes": notes}

@@ -9,6 +9,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Job, Run, Solution, Topology, User, Variant
 from operator_ui.models.networks import load_network
 from operator_ui.services import run_names
+from operator_ui.services.inheritance import with_inherited
 from operator_ui.services.launching import launch
 from operator_ui.services.runs import new_run, takes_series
 from operator_ui.services.snapshots import network_snapshot, run_basis, stored_network
@@ -83,9 +84,10 @@ def launch_replan(
         sample = _sample_of(earlier, flow_set)
     whole_series = takes_series(settings)
     inputs = run_basis(flow_set, basis.network_id, labels.to_record(), sample, whole_series)
+    inputs, inherited = with_inherited(earlier, flow_set, inputs)
     run = new_run(flow_set, inputs, settings, run_names.of_replan(flow_set.name, labels))
     run.kind, run.parent_solution, run.topology = Job.Kind.REPLAN, solution, basis.topology
-    run.parameters = basis.parameters
+    run.parameters = basis.parameters | inherited
     return launch(user, run)
 
 

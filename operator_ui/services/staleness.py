@@ -9,6 +9,7 @@ from operator_ui.models import Assessment, FollowedSeries, Run, Variant
 from operator_ui.models.networks import load_flows, load_network
 from operator_ui.services.drift import changes_to_loads, less_failed
 from operator_ui.services.flow_rules import rules_on, with_kinds
+from operator_ui.services.inheritance import less_inherited
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
@@ -66,7 +67,7 @@ def flows_were_edited(result: Result) -> bool:
     present = rules_on(flow_set.load(), flow_set.topology.load(), network)
     then, now = (
         {f.id: with_kinds(f, network) for f in flows if f.source in nodes and f.target in nodes}
-        for flows in (load_flows(result.flows_id, None), present)
+        for flows in (less_inherited(result, load_flows(result.flows_id, None)), present)
     )
     shared = then.keys() & now.keys()
     if any(_all_but_demand(then[flow]) != _all_but_demand(now[flow]) for flow in shared):

@@ -156,7 +156,7 @@ class Choice(Input):
         return {**targets, **super().get_fields()}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        wishes = [name for name in self.fields if name not in _LIMITS]
+        wishes = [str(name) for name in self.fields if name not in _LIMITS]
         given = attrs.keys() - _LIMITS
         if not attrs or len(given) > 1:
             raise serializers.ValidationError(

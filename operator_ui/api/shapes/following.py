@@ -22,6 +22,7 @@ class FollowedSample(serializers.Serializer):
 
 class FollowedResult(serializers.Serializer):
     cautions = texts()
+    notes = texts()
     max_new_routes = serializers.IntegerField(allow_null=True)
     mean_share_of_most = number()
     worst_share_of_most = number()

@@ -110,6 +110,9 @@ class Report(serializers.Serializer):
     fair = FairReport(required=False)
     class_delays = serializers.JSONField(required=False, help_text="A proof, for `verify`.")
     target_share = number(required=False)
+    earlier = serializers.DictField(
+        required=False, help_text="In a replan's plan file: the rates that were in force."
+    )
     earlier_guaranteed_share = number(required=False, help_text="Before a replan.")
     basis = serializers.DictField(required=False, help_text="As the run's.")
 

@@ -18,7 +18,7 @@ import {
 } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
-import { cautionList, facts, tile } from "../ui/displays.js";
+import { bullets, cautionList, facts, tile } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 import { DataTable } from "../ui/table.js";
 
@@ -165,7 +165,12 @@ async function start() {
   showTiles(followed, result);
   showCharts(result);
   showSamples(result);
-  fill(byId("notes"), h("h2", null, "What it rests on"), facts(basisFacts(followed)));
+  fill(
+    byId("notes"),
+    h("h2", null, "What it rests on"),
+    facts(basisFacts(followed)),
+    result.notes.length > 0 && bullets(result.notes),
+  );
 }
 
 start();

@@ -81,6 +81,7 @@ async function replanAgain(run, share, pressed) {
   const request = {
     max_new_routes: null,
     ...parameters,
+    inherited: undefined,
     ...{ flow_set, topology, variant, sample, min_share: share },
     ...{ algorithm: settings.algorithm, objectives: settings.objectives },
   };

@@ -110,6 +110,29 @@ def test_era_replans_within_the_limit_and_the_next_replan_is_an_lp(
     assert api.post(f"solutions/{recommended['id']}/replan/")["settings"]["algorithm"] == "lp"
 
 
+def test_a_rule_outlasts_traffic_that_is_silent_on_it(api, triangle, triangle_flows, flows_route):
+    """Kept out of C, "big" has the direct link alone."""
+    api.call("patch", flows_route, {"changes": {"big": {"avoid": ["C"], "priority": 1}}})
+    run = api.finish("runs/", flow_set=triangle_flows.pk, settings={"algorithm": "lp"})
+    start = latest = api.get(f"runs/{run['id']}/choose/", solution="max-throughput")
+    measured = [{"source": "A", "target": "B", "demand_mbps": 16}]
+    samples = [{"time": "2025-01-01T00:00:00Z", "flows": measured}]
+    day = api.post("flow-sets/", topology=triangle.pk, samples=samples)["id"]
+    for changes in ({"flow_set": day}, {}):  # and then a replan of the replan
+        latest, front = replanned(api, latest, **changes)
+        route = f"runs/{latest['run']}/"
+        (flow,) = api.get(f"{route}flows/")["flows"]
+        assert (flow["avoid"], flow["priority"], most_mbps(front)) == (["C"], 1, pytest.approx(10))
+        assert "the plan's are kept" in " ".join(api.get(f"{route}plan/")["report"]["notes"])
+        assert "edited" not in str(api.get(f"solutions/{latest['id']}/cautions/"))
+    followed = api.finish(f"solutions/{start['id']}/follow/", flow_set=day)
+    (sample,) = api.get(f"followed-series/{followed['id']}/result/")["samples"]
+    assert sample["replanned"]["throughput_mbps"] == pytest.approx(10)
+
+    api.call("patch", flows_route, {"changes": {"big": {"avoid": None}}})
+    assert most_mbps(replanned(api, start)[1]) == pytest.approx(24)
+
+
 def test_what_a_replan_cannot_follow_is_refused_at_launch(api, triangle_flows, outgrown):
     route = f"solutions/{outgrown['id']}/replan/"
     for body, cause in [
