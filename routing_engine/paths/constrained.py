@@ -5,6 +5,7 @@ it is quicker than all that its node has settled. That also rules out loops. The
 """
 
 import heapq
+from typing import Any
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def cheapest_within(
     quickest_ms, unanswered = np.full(len(latest_ms), np.inf), len(targets)
     # A settled label is its last link and the label before it.
     settled = [(NONE, NONE) for _ in range(0)]
-    waiting = [(0.0, 0.0, NONE, NONE)]
+    waiting: list[tuple[float, float, Any, int]] = [(0.0, 0.0, NONE, NONE)]
     while waiting and unanswered:
         cost, delay_ms, via, before = heapq.heappop(waiting)
         node = source if via == NONE else graph.head[via]

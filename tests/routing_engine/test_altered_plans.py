@@ -143,7 +143,7 @@ def test_a_plan_cannot_pass_for_another_kind(kind, place, value, fault):
         ("ruled", ("flows", 0, "max_delay_ms"), 9, "shortest paths give a floor of"),
         ("ruled", ("flows", 1, "avoid"), ["E"], "shortest paths give a floor of"),
         ("ruled", ("report", "rules", "without_path"), [], "without_path leaves out 'hasty'"),
-        ("ruled ospf", ("report", "rules", "past_rules"), [], "past_rules leaves out 'ed'"),
+        ("ruled ospf", ("report", "rules", "past_rules"), [], "past_rules leaves out 'hasty'"),
         ("steer", ("flows", 0, "avoid"), ["C"], "which policies do not keep to"),
     ],
 )

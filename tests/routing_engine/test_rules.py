@@ -259,7 +259,7 @@ def test_refining_and_upgrading_keep_to_the_rules(run):
 def test_steer_refuses_rules_and_a_baseline_names_the_flows_that_it_takes_past_theirs():
     flows = udp("far", "A", "B", 1, avoid=("0",)), udp("near", "A", "B", 1, max_delay_ms=1.0)
     steer = SolveSettings(goal="steer")
-    with pytest.raises(InputError, match="steer cannot keep to rules on paths.*far; near"):
+    with pytest.raises(InputError, match=r"steer cannot keep to rules on paths.*far; near"):
         solve(TRIANGLE, flows, steer)
     with pytest.raises(InputError, match="steer cannot keep to rules"):
         replan(solve(TRIANGLE, (udp("far", "A", "B", 1),), steer), 0, TRIANGLE, flows)

@@ -96,9 +96,9 @@ def _check(path: LinkPath, flow: Flow, topology: Topology) -> None:
             raise TunnelError("link {} does not start where link {} ends".format(*links))
     if (nodes[0], nodes[-1]) != (flow.source, flow.target):
         raise _astray(flow, topology)
-    for place, node in enumerate(map(topology.node, nodes)):
-        if node.id in nodes[:place]:
-            raise TunnelError(f"the path visits {shown(node.name)} twice")
+    for place, node in enumerate(nodes):
+        if node in nodes[:place]:
+            raise TunnelError(f"the path visits {shown(topology.node(node).name)} twice")
 
 
 def _astray(flow: Flow, topology: Topology) -> TunnelError:
