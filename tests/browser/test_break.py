@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from tests.browser.chromium import check_every_look, check_page
 from tests.browser.locators import arrow, dialog, figure, node, open_run, press, rows, shade, tile
-from tests.browser.networks import FLOW, FORMULA, solved, stored_diamond
+from tests.browser.networks import FLOW, FORMULA, SCRIPT, assessed, solved, stored_diamond
 
 STAGES = ("At once", "After re-splitting", "After re-optimising")
 
@@ -73,3 +73,26 @@ def test_upgrades_name_links_that_are_full(page, demo_run):
     press(page, "Find the best upgrades")
     rows(page, "Where more capacity buys the most").first.click()
     expect(page.locator(".arrow.selected")).to_have_class(shade("load-5"))
+
+
+def test_classes_and_rules_in_break_and_in_an_assessment(page, client):
+    voice = FLOW | {"id": SCRIPT, "demand_mbps": 30, "priority": 1}
+    bank = FLOW | {"id": "bank", "demand_mbps": 5, "max_delay_ms": 4}
+    flows = stored_diamond(client, flows=[FLOW | {"demand_mbps": 90}, voice, bank])
+    open_run(page, solved(client, flows, algorithm="lp"), "view=break&fail_link=AB")
+    expect(figure(page, "Once reconverged")).to_have_text("75 Mbps lost")
+    expect(page.locator("#flows-hit")).to_contain_text("forbid the IGP's route: flow bank")
+    page.get_by_role("combobox", name="Class", exact=True).select_option("1")
+    expect(figure(page, "Once reconverged")).to_have_text("Nothing lost")
+    press(page, "Sweep all single failures")
+    expect(page.locator("#sweep")).to_contain_text("The losses are those of priority 1")
+    rows(page, "Lost by each class").last.click()
+    expect(tile(page, "Once reconverged")).to_contain_text("Priority 0: no path for 5 Mbps")
+    check_page(page)
+
+    page.goto(f"/assessments/{assessed(client, flow_set=flows['id'])['id']}/")
+    expect(figure(page, "Flows past their rules")).to_have_text("1")
+    (breach := rows(page, "Flows past their rules")).click()
+    expect(breach).to_contain_text("Takes 11 ms, over its limit of 4 ms")
+    expect(page.locator("#inspector")).to_contain_text("Past their rules: 1 flowbankToo slow")
+    check_page(page)

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { stageFigures, stagesOf } from "../../static/js/workspace/break/stages.js";
+import { classFigures, stageFigures, stagesOf } from "../../static/js/workspace/break/stages.js";
 
 const outcome = (lost, busiest) => ({
   throughput_mbps: 80,
@@ -39,4 +39,14 @@ test("only paths re-split, and an earlier release's result has no reconverging",
   assert.deepEqual(has("paths"), ["reconverged", "resplit"]);
   assert.deepEqual(has("policies", { reconverged: {} }), ["reconverged"]);
   assert.deepEqual(has("policies", {}), ["resplit"]);
+});
+
+test("a class with no path is never shown as good, though nothing was planned for it", () => {
+  const own = { throughput_mbps: 0, delay_ms: null, lost_mbps: 0, cut_off_mbps: 3 };
+  assert.deepEqual(classFigures(own, "Priority 2"), {
+    value: "3 Mbps cut off",
+    detail: "Priority 2: no path for 3 Mbps of demand",
+    tone: "bad",
+  });
+  assert.equal(classFigures({ ...own, cut_off_mbps: 0 }, "Priority 2").tone, "good");
 });

@@ -20,6 +20,11 @@ export class Findings {
     /** The worst first: by the traffic cut off, and then in the API's order, by the busiest link. */
     this.rankedFailures = d3.sort(this.failures, ({ cut_off: cut }) => -cut.peak_mbps);
     this.cuts = this.failures.filter(({ cut_off: cut }) => cut.flow_count > 0);
+    /** Each broken rule, with the failures that break it. None means that it always is. */
+    this.breaches = result.breaches.map((breach) => ({
+      ...breach,
+      failures: breach.failures.map((index) => this.failures[index]),
+    }));
     this.failureByKey = d3.index(this.failures, failureKey);
   }
 

@@ -69,9 +69,24 @@ export function cutFlows(names, { flows, flow_count: total }) {
   ];
 }
 
+const RULE_WORDS = { max_delay_ms: "Too slow", avoid: "Not avoided", tunnels: "Off its tunnels" };
+
+/** Flows by id, as others between the same ends may have other rules. */
+function ruledFlows(heading, flows, total, figure) {
+  const shown = flows.slice(0, MOST_LISTED);
+  return (
+    total > 0 && [
+      h("h3", null, heading),
+      facts(shown.map((flow) => [flow.id, figure(flow)])),
+      total > shown.length && hint(`And ${count(total - shown.length)} more.`),
+    ]
+  );
+}
+
 function chosenFailure(view, failure) {
   const { findings } = view;
-  const { cut_off: cut } = failure;
+  const { cut_off: cut, cut_off_by_rules: forbidden } = failure;
+  const breaches = findings.breaches.filter(({ failures }) => failures.includes(failure));
   const victims = findings.links.filter((link) => link.cause === failure);
   const detail = `${plural(failure.links.length, "one-way link")} down, marked on the map.`;
   return [
@@ -87,6 +102,18 @@ function chosenFailure(view, failure) {
       h("h3", null, `Cut off: ${plural(cut.flow_count, "flow")}, ${rate(cut.peak_mbps)}`),
       cutFlows(findings.names, cut),
     ],
+    ruledFlows(
+      "Their rules forbid the IGP’s route",
+      forbidden.flows,
+      forbidden.flow_count,
+      (flow) => rate(flow.peak_mbps),
+    ),
+    ruledFlows(
+      `Past their rules: ${plural(failure.flows_past_rules, "flow")}`,
+      breaches,
+      breaches.length,
+      ({ rule }) => RULE_WORDS[rule],
+    ),
     victims.length > 0 && [h("h3", null, "It is the worst failure for"), linkPicks(view, victims)],
   ];
 }

@@ -1,5 +1,5 @@
-// An assessment's tables: its links, its failures, and the traffic that is cut off.
-import { rate } from "../lib/format.js";
+// An assessment's tables: its links, its failures, the traffic that is cut off, and broken rules.
+import { capitalised, rate } from "../lib/format.js";
 import * as column from "../ui/columns.js";
 import { emptyState } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
@@ -59,6 +59,8 @@ export function failureTable(container, { findings, before }, onSelect) {
     columns: [
       column.text("Failure", (failure) => findings.failureName(failure)),
       findings.cuts.length > 0 && column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
+      findings.failures.some((failure) => failure.flows_past_rules) &&
+        column.count("Flows past rules", (failure) => failure.flows_past_rules),
       column.utilisation("Utilisation", (failure) => failure.max_utilisation),
       before && column.share("Before", (failure) => twinIn(before, failure)?.max_utilisation),
       column.text("Busiest link then", (failure) => findings.linkName(failure.link)),
@@ -68,6 +70,7 @@ export function failureTable(container, { findings, before }, onSelect) {
 }
 
 export function cutOffTable(container, { findings, before }, onSelect) {
+  const byRules = (failure) => failure.cut_off_by_rules.flow_count;
   const largest = ({ cut_off: { flows } }) => flows[0] && findings.names.ends(flows[0]);
   return filled(container, findings.cuts, {
     title: "Traffic cut off",
@@ -83,7 +86,25 @@ export function cutOffTable(container, { findings, before }, onSelect) {
       column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
       before && column.rate("Before", (failure) => twinIn(before, failure)?.cut_off.peak_mbps),
       column.count("Flows", (failure) => failure.cut_off.flow_count),
+      findings.cuts.some(byRules) && column.count("Of them, by rules", byRules),
       column.text("Largest flow", largest),
+    ],
+  });
+}
+
+export function breachTable(container, { findings }, onSelect) {
+  const when = ({ failures: [first] }) => (first ? findings.failureName(first) : "Nothing failed");
+  return filled(container, findings.breaches, {
+    title: "Flows past their rules",
+    onSelect,
+    columns: [
+      column.text("Flow", (breach) => breach.id),
+      column.text("Ends", (breach) => findings.names.ends(breach)),
+      column.rate(findings.hasTimes ? "Peak" : "Demand", (breach) => breach.peak_mbps),
+      column.text("What happens", (breach) => capitalised(breach.cause)),
+      findings.hasFailures && column.text("Failure", when),
+      findings.hasFailures &&
+        column.count("Failures in all", (breach) => breach.failures.length || null),
     ],
   });
 }

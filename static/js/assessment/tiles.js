@@ -26,7 +26,10 @@ export function headlineTiles({ findings, before, threshold }) {
   const above = (key) => (each) => d3.sum(each.links, (link) => link[key] > threshold);
   const warnIfAny = (amount) => amount > 0 && "warn";
   const unreachable = (each) => each.result.unreachable.peak_mbps;
-  const { policed, total_mbps: totals } = findings.result;
+  const { policed, flows_with_rules: ruled, total_mbps: totals } = findings.result;
+  const always = new Set(
+    findings.breaches.flatMap(({ id, failures }) => (failures[0] ? [] : [id])),
+  );
   return [
     [findings, before].some((each) => each && unreachable(each) > 0) &&
       figure(
@@ -46,6 +49,17 @@ export function headlineTiles({ findings, before, threshold }) {
           cuts.length > 0 && `; up to ${rate(d3.max(cuts, (each) => each.cut_off.peak_mbps))}`,
         ],
         warnIfAny,
+      ),
+    ruled > 0 &&
+      figure(
+        "Flows past their rules",
+        (each) => each.result.flows_past_rules,
+        count,
+        [
+          `Of ${count(ruled)} with rules`,
+          hasFailures && findings.breaches.length > 0 && `; ${count(always.size)} with no failure`,
+        ],
+        (flows) => (always.size > 0 ? "bad" : warnIfAny(flows)),
       ),
     policed &&
       figure("Held back", (each) => each.result.held_back_mbps, rate, "By policing", warnIfAny),

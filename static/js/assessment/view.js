@@ -11,7 +11,7 @@ import { failureKey } from "./findings.js";
 import { Growth } from "./growth.js";
 import { inspect } from "./inspector.js";
 import { layerLoads, layersOf, paintFindings } from "./layers.js";
-import { cutOffTable, failureTable, linkTable } from "./tables.js";
+import { breachTable, cutOffTable, failureTable, linkTable } from "./tables.js";
 import { headlineTiles } from "./tiles.js";
 import { Timeline } from "./timeline.js";
 
@@ -107,6 +107,10 @@ export class AssessmentView {
       cutOffTable(byId("cut-off"), this, (failure) => this.chooseFailure(failure, reveal)),
     ];
     byId("failures").hidden = byId("cut-off").hidden = !this.findings.hasFailures;
+    breachTable(byId("breaches"), this, ({ failures: [first] }) =>
+      first ? this.chooseFailure(first, reveal) : this.chooseLink(null),
+    );
+    byId("breaches").hidden = !this.findings.breaches.length;
   }
 
   #showTiles = whenChanged(() => fill(byId("tiles"), headlineTiles(this).map(tile)));

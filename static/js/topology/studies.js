@@ -67,6 +67,7 @@ export function showAssessments(container, topology) {
         status,
         figure(column.rate, "No path", "unreachable_mbps"),
         figure(column.rate, "Cut off by a failure", "cut_off_mbps"),
+        column.count("Past rules", (each) => each.summary?.flows_past_rules || null),
         figure(column.share, "No failure", "peak_utilisation"),
         figure(column.share, "Worst", "max_utilisation"),
         launched,

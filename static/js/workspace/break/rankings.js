@@ -8,20 +8,31 @@ import * as column from "../../ui/columns.js";
 import { cautionList, hint } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { DataTable } from "../../ui/table.js";
+import { ofClass } from "./classes.js";
 import { FAILURES } from "./scenario.js";
 import { canResplit } from "./stages.js";
 
 const NOT_RUN = "Nobody has run this yet, and your role cannot start jobs.";
 
 class Ranking {
-  /** `kind` is the analysis, `rowsKey` the list in its result, and `start` its button. */
+  /**
+   * `kind` is the analysis, `rowsKey` the list in its result, and `start` its button.
+   * With `classes`, the rows take the chosen class's figures. A column with `isFor` is shown only
+   * if that holds of some row.
+   */
   constructor(
     workspace,
-    { name, kind, rowsKey, label, about, none, start, parameters, ranks, table },
+    { name, kind, rowsKey, label, about, none, start, parameters, ranks, classes, table },
   ) {
-    Object.assign(this, { workspace, none });
+    Object.assign(this, { workspace, none, ranks, classes, columns: table.columns });
     this.message = h("div");
-    const heading = h("div", { class: "grow" }, h("h2", null, table.title), hint(about));
+    this.whose = h("strong");
+    const heading = h(
+      "div",
+      { class: "grow" },
+      h("h2", null, table.title),
+      hint(about, this.whose),
+    );
     this.table = new DataTable(byId(name), { ...table, heading, empty: this.message });
     let asked;
     this.rows = workspace.latest(async (signal, solution) => {
@@ -32,9 +43,12 @@ class Ranking {
           : (await list("analyses/", { solution, kind }, signal, 1))[0];
       asked = null;
       if (!analysis || !(await awaitResult(progress, analysis, { label, signal }))) return null;
-      progress.append(cautionList(analysis.cautions) || "");
-      const rows = (await get(`analyses/${analysis.id}/result/`, null, signal))[rowsKey];
-      return ranks ? d3.sort(rows, ...ranks) : rows;
+      const result = await get(`analyses/${analysis.id}/result/`, null, signal);
+      progress.append(
+        cautionList(analysis.cautions) || "",
+        ...(result.notes ?? []).map((x) => hint(x)),
+      );
+      return result[rowsKey];
     });
     start.addEventListener("click", async () => {
       asked = await post(
@@ -45,17 +59,23 @@ class Ranking {
     });
   }
 
-  #fill = whenChanged((rows) => {
+  #fill = whenChanged((rows, priority) => {
     fill(this.message, rows ? hint(this.none) : rows === null && !canOperate && hint(NOT_RUN));
-    this.table.setRows(rows ?? []);
+    const isByClass = Boolean(ofClass(rows?.[0], priority));
+    this.whose.textContent = isByClass ? ` The losses are those of priority ${priority}.` : "";
+    const shown = (rows ?? []).map((row) => ({ ...row, ...ofClass(row, priority) }));
+    this.table.setColumns(this.columns.filter(({ isFor }) => !isFor || shown.some(isFor)));
+    this.table.setRows(this.ranks ? d3.sort(shown, ...this.ranks) : shown);
   });
 
   draw() {
-    this.#fill(this.rows.want(this.workspace.solution.id));
+    this.#fill(this.rows.want(this.workspace.solution.id), this.classes?.chosen);
   }
 }
 
-export function failureRanking(workspace, scenario) {
+const ifAny = (kind, title, value) => kind(title, value, { isFor: value });
+
+export function failureRanking(workspace, scenario, classes) {
   const hasPaths = canResplit(workspace.run, workspace.solution);
   return new Ranking(workspace, {
     name: "sweep",
@@ -70,6 +90,7 @@ export function failureRanking(workspace, scenario) {
       (row) => -row.max_utilisation_reconverged,
     ],
     none: "There is nothing to fail.",
+    classes,
     start: byId("start-sweep"),
     parameters: () => ({ include_nodes: byId("sweep-nodes").checked }),
     table: {
@@ -85,6 +106,8 @@ export function failureRanking(workspace, scenario) {
         column.text("What fails", ({ kind, id }) => scenario.nameOf(kind, id)),
         column.text("Kind", ({ kind }) => FAILURES[kind].noun),
         column.rate("No path", (row) => row.cut_off_mbps),
+        ifAny(column.rate, "By rules", (row) => row.cut_off_by_rules_mbps),
+        ifAny(column.count, "Past rules", (row) => row.flows_past_rules),
         column.rate("Lasting loss", (row) => row.lost_reconverged_mbps),
         column.utilisation("Busiest link then", (row) => row.max_utilisation_reconverged),
         column.count("Flows hit", (row) => row.flows_hit),

@@ -47,3 +47,17 @@ export function stageFigures(outcome, { cutOffMbps = 0, isPoliced, isAssumed, is
     tone: lost > 0 && "bad",
   };
 }
+
+/** As `stageFigures`, for one class. The links are shared, so its loss is always the headline. */
+export function classFigures(own, name, isBefore) {
+  const { throughput_mbps: mbps, delay_ms: ms, lost_mbps: lost = 0, cut_off_mbps: cut = 0 } = own;
+  const at = ms == null ? "" : `, at ${delay(ms)}`;
+  if (isBefore && !lost) return { value: rate(mbps), detail: `${name}${at}` };
+  const fate = cut > 0 ? `no path for ${rate(cut)} of demand` : `${rate(mbps)} arrives${at}`;
+  const unharmed = cut > 0 ? `${rate(cut)} cut off` : "Nothing lost";
+  return {
+    value: lost > 0 ? `${rate(lost)} lost` : unharmed,
+    detail: `${name}: ${fate}`,
+    tone: lost > 0 || cut > 0 ? "bad" : "good",
+  };
+}

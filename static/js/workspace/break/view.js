@@ -9,11 +9,13 @@ import { paintLoads } from "../../map/loads.js";
 import { busiestIsAssumed } from "../../map/scales.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
+import { className } from "../routes/classes.js";
 import { picks } from "../side-panel.js";
+import { ClassLosses, ofClass } from "./classes.js";
 import { ScenarioControls } from "./controls.js";
 import { failureRanking, upgradeRanking } from "./rankings.js";
 import { Scenario } from "./scenario.js";
-import { stageFigures, STAGES, stagesOf } from "./stages.js";
+import { classFigures, stageFigures, STAGES, stagesOf } from "./stages.js";
 import { TriedScenarios } from "./tried.js";
 
 const NOTICEABLE_MBPS = 1e-4;
@@ -34,11 +36,14 @@ export class BreakView {
     this.impact = workspace.latest((signal, id, parameters) =>
       this.#loadImpact(signal, id, parameters),
     );
+    this.classes = new ClassLosses(workspace);
     this.parts = [
       new ScenarioControls(workspace, this.scenario),
-      failureRanking(workspace, this.scenario),
+      failureRanking(workspace, this.scenario, this.classes),
       !canOperate && new TriedScenarios(workspace, this.scenario),
-      offers(workspace.goal, "upgrades") && upgradeRanking(workspace),
+      offers(workspace.goal, "upgrades") &&
+        !workspace.run.settings.fair &&
+        upgradeRanking(workspace),
     ].filter(Boolean);
   }
 
@@ -86,17 +91,20 @@ export class BreakView {
     if (!impact && !isBefore) return { label, value: rate(null), detail: meaning };
     const shares = impact ? utilisationsOf(links, solution, impact[stage]) : (intact ?? []);
     const outcome = { ...(impact?.[stage] ?? solution), max_utilisation: d3.max(shares) };
+    const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
+    const own = impact ? ofClass(outcome, this.classes.chosen) : this.classes.planned;
+    if (own) return { label, ...classFigures(own, className(own.priority), isBefore), ...toggle };
+    const cutOffMbps = outcome.cut_off_mbps ?? impact?.cut_off?.peak_mbps;
     const figures = stageFigures(outcome, {
-      cutOffMbps: isBefore ? run.summary.cut_off_mbps : impact.cut_off?.peak_mbps,
+      cutOffMbps: isBefore ? run.summary.cut_off_mbps : cutOffMbps,
       isPoliced: solution.policed,
       isAssumed: busiestIsAssumed(links, shares),
       isBefore,
     });
-    const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
     return { label, ...figures, ...toggle };
   }
 
-  #listFlowsHit = whenChanged((impact, stage, flows) => {
+  #listFlowsHit = whenChanged((impact, stage, flows, priority) => {
     const { names, address } = this.workspace;
     const loss = (index) =>
       this.scenario.demandScale * impact.before.flow_rates_mbps[index] -
@@ -106,6 +114,9 @@ export class BreakView {
         ? d3.sort(
             d3
               .range(flows.length)
+              .filter(
+                (index) => priority === undefined || (flows[index].priority ?? 0) === priority,
+              )
               .filter((index) => stage !== "before" && loss(index) > NOTICEABLE_MBPS),
             (index) => -loss(index),
           )
@@ -119,12 +130,17 @@ export class BreakView {
         "Re-splitting loses more here: the moved traffic overloads links that were already full.",
       ...(impact?.notes ?? []),
     ];
+    const whose = priority === undefined ? "" : " of this class";
     fill(
       byId("flows-hit"),
       impact?.cautions.map((caution) => notice(caution, "bad")),
       notes.map((note) => note && notice(note, "warn")),
       hit.length > 0 && [
-        h("h3", null, `${plural(hit.length, "flow")} hurt ${STAGES[stage][0].toLowerCase()}`),
+        h(
+          "h3",
+          null,
+          `${plural(hit.length, "flow")}${whose} hurt ${STAGES[stage][0].toLowerCase()}`,
+        ),
         picks(hit, (index) => ({
           label: `${flows[index].id}: ${names.ends(flows[index])}`,
           figure: signed(rate)(-loss(index)),
@@ -158,7 +174,8 @@ export class BreakView {
       nodes: workspace.selectedNodes,
       failedNodes: isBroken ? scenario.failed("node") : [],
     });
-    this.#listFlowsHit(impact, stage, workspace.flows);
+    this.#listFlowsHit(impact, stage, workspace.flows, this.classes.chosen);
+    this.classes.draw(impact, stages);
     for (const part of this.parts) part.draw();
   }
 }
