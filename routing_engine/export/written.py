@@ -9,16 +9,20 @@ from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.evaluation.result import CutOff
 from routing_engine.export.depths import too_deep_for_links
 from routing_engine.export.figures import evaluated, excesses, planned_cautions
+from routing_engine.export.merging import merged_classes, policed_together, shared_by_pairs
+from routing_engine.export.past_rules import past_rules
 from routing_engine.export.rounding import rounded
 from routing_engine.export.today import Today
 from routing_engine.export.weights import WeightLimits
 from routing_engine.formats.parsing.draft import examples
 from routing_engine.goals.goal import BUSIEST
+from routing_engine.model.decision import routing_kind
 from routing_engine.model.drained import drained_nodes
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.policies import SegmentPolicy
+from routing_engine.routings.carried_rules import rules_on
 from routing_engine.support.wording import listed, plural, rate
 
 
@@ -60,7 +64,9 @@ class Written:
         return busiest(self.plan, self._network, analysis.worst_utilisations(self.plan, solution))
 
     def cautions(self) -> Iterator[str]:
+        yield from self._of_rules()
         yield from self._of_loads()
+        yield from self._of_classes()
         drained = drained_nodes(self.today.network)
         lists = (each for policy in self.policies for each in policy.lists) if drained else ()
         if used := [x.end for each in lists for x in each[:-1] if x.end in drained]:
@@ -70,6 +76,25 @@ class Written:
                 "transit. If that is meant, give it the overload_bit in a nodes table and plan "
                 "again."
             )
+
+    def _of_rules(self) -> Iterator[str]:
+        if ruled := tuple(flow for flow in self.plan.flows if flow.has_rules):
+            if self.today.drift:
+                ruled = rules_on(ruled, self.today.planned, self.today.network, ids_hold=True)
+            yield from past_rules(self._network, ruled, self._on_network)
+
+    def _of_classes(self) -> Iterator[str]:
+        plan, index = self.plan, self.index
+        if routing_kind(plan, index) != "paths" or len({f.priority for f in plan.flows}) < 2:
+            return
+        yield (
+            "Policies do not tell priorities apart: a pair's flows share one split, and no queues "
+            "are set up. The higher classes are the last to lose only if the routers' own queues "
+            "serve them first."
+        )
+        shared = shared_by_pairs(plan, index)
+        yield from merged_classes(plan, index, shared)
+        yield from policed_together(plan, index, shared)
 
     def _of_loads(self) -> Iterator[str]:
         plan, drift = self.plan, self.today.drift
@@ -101,14 +126,18 @@ class Written:
     @cached_property
     def _loads(self) -> tuple[Floats, CutOff] | None:
         """None for policies that are written as they were planned, on the same network."""
-        today, policies = self.today, self.policies
-        if today.drift:
-            policies = [today.renumbered(p) for p in map(today.surviving, policies) if p.lists]
-        elif self._rounded.utilisations is not None:
-            return self._rounded.utilisations, CutOff()
-        elif policies == self._rounded.planned:
-            return None
-        return evaluated(self.plan, self.index, self._network, policies)
+        if not self.today.drift:
+            if self._rounded.utilisations is not None:
+                return self._rounded.utilisations, CutOff()
+            if self.policies == self._rounded.planned:
+                return None
+        return evaluated(self.plan, self.index, self._network, self._on_network)
+
+    @property
+    def _on_network(self) -> list[SegmentPolicy]:
+        if not (today := self.today).drift:
+            return self.policies
+        return [today.renumbered(p) for p in map(today.surviving, self.policies) if p.lists]
 
 
 def named_policies(topology: Topology, policies: Iterable[SegmentPolicy]) -> str:

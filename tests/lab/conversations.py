@@ -1,6 +1,7 @@
 """Real traffic between two hosts, checked to arrive whole."""
 
 import socket
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 
@@ -12,7 +13,11 @@ BULK = (b"d" * 2000, b"end")
 REQUEST = (b"get",)
 SILENCE = ()
 
-_DATAGRAMS = (b"d" * 200, b"end")
+DATAGRAM = b"d" * 200
+# More than a link's queue holds, and less than a switch's port does.
+FLOOD = 100
+
+_DATAGRAMS = (DATAGRAM, b"end")
 _BATCH = 10  # Several conversations at once cannot overflow a switch, and lose a datagram.
 _TIMEOUT_S = 20
 
@@ -51,6 +56,34 @@ def udp(sender, receiver, port, count=CONNECTIONS):
                 assert sorted(sink.recv(2048) for _ in sent) == sorted(sent)
 
     return converse
+
+
+def marked_beside_a_flood(flooder, talkers, receiver, *, dscp, count, interval_s, rounds):
+    """In each round, flood port 1000 and then have each talker send `count` marked datagrams.
+
+    Talker n sends to port 1001 + n. All of a round's have to arrive before the next starts, so a
+    busy machine slows the rounds down and loses nothing. Return the seconds that they took.
+    """
+    with ExitStack() as stack:
+
+        def bound(host, ports):
+            return [*map(stack.enter_context, host.sockets(socket.SOCK_DGRAM, ports, _TIMEOUT_S))]
+
+        _, *sinks = bound(receiver, range(1000, 1001 + len(talkers)))
+        flood = bound(flooder, range(_FIRST_CLIENT_PORT, _FIRST_CLIENT_PORT + FLOOD))
+        sources = [bound(talker, [_FIRST_CLIENT_PORT - 1])[0] for talker in talkers]
+        for source in sources:
+            source.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, dscp << 2)
+        started = time.monotonic()
+        for _ in range(rounds):
+            next_round = time.monotonic() + interval_s
+            for source in flood:
+                source.sendto(DATAGRAM, (receiver.address, 1000))
+            for source, sink in list(zip(sources, sinks, strict=True)) * count:
+                source.sendto(DATAGRAM, sink.getsockname())
+            assert all(sink.recv(2048) == DATAGRAM for sink in sinks * count)
+            time.sleep(max(0, next_round - time.monotonic()))
+        return time.monotonic() - started
 
 
 def listening(server, port):

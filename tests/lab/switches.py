@@ -3,7 +3,7 @@
 import re
 import subprocess
 
-PROGRAMS = ("ovsdb-tool", "ovsdb-server", "ovs-vswitchd", "ovs-vsctl", "ovs-ofctl")
+PROGRAMS = ("ovsdb-tool", "ovsdb-server", "ovs-vswitchd", "ovs-vsctl", "ovs-ofctl", "tc")
 _BRIDGE = "br0"
 
 
@@ -35,9 +35,9 @@ class Switch:
 
     def load(self, files):
         """Do as the export's README.txt says."""
-        for suffix in (".groups", ".flows"):
-            (self._directory / f"{self._name}{suffix}").write_text(files[self._name + suffix])
-        for command in re.findall(r"^ +(ovs-ofctl .*)", files["README.txt"], re.MULTILINE):
+        for name, text in files.items():
+            (self._directory / name).write_text(text)
+        for command in re.findall(r"^ +((?:ovs-ofctl|sh) .*)", files["README.txt"], re.MULTILINE):
             self._shell(command.replace("BRIDGE", _BRIDGE).replace("SWITCH", self._name))
 
     def add_rule(self, rule):

@@ -3,14 +3,19 @@
 import select
 from collections import Counter, defaultdict
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import pairwise
+from statistics import median
 
 import numpy as np
 import pytest
 
+from routing_engine import solve
 from routing_engine.export.ovs import default_mapping
 from routing_engine.model.network import Flow, Link, Node, Topology
 from routing_engine.model.plan import Plan, Solution
+from routing_engine.settings import SolveSettings
+from tests.lab import conversations
 from tests.lab.conversations import BULK, REQUEST, SILENCE, at_once, connected, listening, tcp, udp
 from tests.lab.switched_network import switched_network
 
@@ -214,3 +219,35 @@ def test_two_hosts_on_one_switch_talk_without_leaving_it(build, opposite):
         udp(h, a, 1003, count=40),
     )
     assert not any(network.packets_by_link().values())
+
+
+def test_the_higher_class_keeps_its_rate_and_its_path_on_an_overloaded_network(tmp_path):
+    """Bulk floods A to B, at the ingress, and C to B, in the core. Voice has half of each."""
+    count, rounds, voice_mbps = 8, 20, 0.2
+    topology = triangle_plan([]).topology
+    links = (replace(x, capacity_mbps=0.4 if "B" in x.id else 100) for x in topology.links)
+    flows = (
+        Flow("bulk", "A", "B", 5, "udp"),
+        Flow("direct", "A", "B", voice_mbps, "udp", priority=1),
+        Flow("by C", "h", "B", voice_mbps, "udp", priority=1, avoid=("AB",)),
+    )
+    plan = solve(replace(topology, links=tuple(links)), flows, SolveSettings("lp"))
+    mapping = default_mapping(plan.topology, flows)
+    for number, entry in enumerate(mapping["nodes"].values(), start=1):
+        entry["host_mac"] = f"02:00:00:00:00:{number:02x}"
+    round_mbits = count * (len(conversations.DATAGRAM) + 46) * 8 / 1e6
+    with switched_network(plan, mapping, tmp_path) as network:
+        a, h, b = map(network.hosts.get, "AhB")
+        seconds = conversations.marked_beside_a_flood(
+            a, [a, h], b, dscp=46, count=count, interval_s=round_mbits / voice_mbps, rounds=rounds
+        )
+        ports = {x: [p.target_port for p in own] for x, own in network.packets_by_link().items()}
+    bulk_share = (ports["AB"] + ports["CB"]).count(1000) / (rounds * conversations.FLOOD)
+    print(f"voice {rounds * round_mbits / seconds:.3f} Mbps; {bulk_share:.0%} of bulk arrived")
+    assert bulk_share < 0.9
+    for port, route in ((1001, ["AB"]), (1002, ["AC", "CB"])):
+        crossed = {link: own.count(port) for link, own in ports.items() if port in own}
+        assert crossed == dict.fromkeys(route, rounds * count)
+        # While voice waits at the full link, no bulk is sent.
+        places = np.flatnonzero(np.equal(ports[route[-1]], port)).reshape(rounds, count)
+        assert median(places[:, -1] - places[:, 0]) == count - 1

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from routing_engine.errors import InputError
+from routing_engine.export.ovs.marks import usual_dscps
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import FlowSet, Link, Topology
 from routing_engine.model.records import Record
@@ -69,6 +70,8 @@ def default_mapping(topology: Topology, flows: FlowSet = ()) -> Record:
         }
         for number, node in enumerate(topology.nodes, start=1)
     }
+    dscps = usual_dscps(flow.priority for flow in flows)
+    classes = {str(level): {"dscp": dscp} for level, dscp in dscps.items()}
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -76,6 +79,7 @@ def default_mapping(topology: Topology, flows: FlowSet = ()) -> Record:
         "nodes": nodes,
         "links": links,
         "flows": _flows_alike(topology, flows),
+        **({"classes": classes} if len(classes) > 1 else {}),
     }
 
 

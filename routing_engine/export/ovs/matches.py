@@ -42,8 +42,11 @@ def port_matches(selector: Selector, *, backwards: bool = False) -> dict[int, st
     A TCP port is the service's, and either end may be the server. Should both ends' ports be
     named, the target's wins, for the data and for what comes `backwards` alike.
     """
+    mark = "" if selector.dscp is None else f",ip_dscp={selector.dscp}"
     if selector.dst_port is None:
-        return {0: ""}
+        return {0: mark}
     at_target, at_source = ("src", "dst") if backwards else ("dst", "src")
     ends = {2: at_target, 1: at_source} if selector.protocol == "tcp" else {2: at_target}
-    return {rank: f",{selector.protocol}_{end}={selector.dst_port}" for rank, end in ends.items()}
+    return {
+        rank: f"{mark},{selector.protocol}_{end}={selector.dst_port}" for rank, end in ends.items()
+    }

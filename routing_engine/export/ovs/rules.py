@@ -12,6 +12,7 @@ from routing_engine.export.ovs.wiring import Site, Wiring
 from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL
 from routing_engine.model.network import Protocol, Topology
 from routing_engine.model.plan import LinkPath
+from routing_engine.model.rules import avoided_links
 
 COOKIE = "0xf10f"
 _LABELS = range(FIRST_LABEL, LAST_LABEL + 1)
@@ -21,6 +22,12 @@ _LABEL_PRIORITY = _MEASURING_PRIORITY = 40300
 _ACKNOWLEDGEMENT_PRIORITY = 40250
 _DATA_PRIORITY = 40200
 _UNPLANNED_ANSWER_PRIORITY = 40100
+# A marked packet is its class's, whatever else it is.
+_IF_MARKED = {
+    _ACKNOWLEDGEMENT_PRIORITY: 40280,
+    _DATA_PRIORITY: 40270,
+    _UNPLANNED_ANSWER_PRIORITY: 40260,
+}
 # The symmetric hash gives both directions of a connection the same bucket. In the userspace
 # datapath it leaves out UDP's ports.
 _SELECTION = {"tcp": f"dp_hash,selection_method_param={1 << 32:#x}", "udp": "dp_hash"}
@@ -70,7 +77,8 @@ class RuleSet:
         self._measured_pairs: set[tuple[str, str]] = set()
         self._labels = _Numbering(_LABELS)
         self._group_ids = _Numbering(_GROUP_IDS)
-        self._entry_actions: dict[tuple[LinkPath, Protocol], str] = {}
+        self._entry_actions: dict[tuple[LinkPath, Protocol, int | None], str] = {}
+        self._queues = dict(wiring.marks.values())
         for selector, traffic in classes.items():
             if not traffic.rates_mbps:
                 self._add_starved(selector)
@@ -91,9 +99,9 @@ class RuleSet:
 
     def _add_way_back(self, selector: Selector, paths: _WeightedPaths) -> None:
         """Mirror the data's group at the target: the same weights, in the same order."""
-        ways = [
-            (back, weight) for path, weight in paths if (back := way_back(self._topology, path))
-        ]
+        topology = self._topology
+        closed = avoided_links(topology, self._classes[selector].avoid)
+        ways = [(back, n) for path, n in paths if (back := way_back(topology, path, closed))]
         if len(ways) < len(paths):
             self.without_way_back.add(selector)
             return
@@ -141,6 +149,7 @@ class RuleSet:
         hosts = matches.host_match(sender, selector.protocol, receiver)
         if not self._wiring.drop_starved and not condition:
             condition = f",{matches.NOT_PASSED_ON}"
+        priority = priority if selector.dscp is None else _IF_MARKED[priority]
         for precedence, port in matches.port_matches(selector, backwards=backwards).items():
             match = f"{hosts}{port}{condition}"
             self._rule(sender.switch, about, priority + precedence, match, actions)
@@ -150,7 +159,8 @@ class RuleSet:
     ) -> str:
         """Return the actions that put each connection on one of the paths."""
         sender, receiver = self._sites(selector, backwards)
-        buckets = [(weight, self._enter(path, selector.protocol)) for path, weight in paths]
+        queue = self._queues.get(selector.dscp)
+        buckets = [(n, self._enter(path, selector.protocol, queue)) for path, n in paths]
         if sender.switch == receiver.switch:
             ((_, actions),) = buckets
             return actions
@@ -169,13 +179,13 @@ class RuleSet:
         ]
         return f"group:{group_id}"
 
-    def _enter(self, path: LinkPath, protocol: Protocol) -> str:
-        """Lay the path, once, and return the actions that put a packet on it."""
-        if (path, protocol) not in self._entry_actions:
-            self._entry_actions[path, protocol] = self._lay(path, protocol)
-        return self._entry_actions[path, protocol]
+    def _enter(self, path: LinkPath, protocol: Protocol, queue: int | None) -> str:
+        """Lay the path, once for each queue, and return the actions that put a packet on it."""
+        if (key := (path, protocol, queue)) not in self._entry_actions:
+            self._entry_actions[key] = self._lay(*key)
+        return self._entry_actions[key]
 
-    def _lay(self, path: LinkPath, protocol: Protocol) -> str:
+    def _lay(self, path: LinkPath, protocol: Protocol, queue: int | None) -> str:
         """Add a label's rules along the path, and return the first switch's actions."""
         links = [self._topology.link(link_id) for link_id in path]
         source, target = links[0].source, links[-1].target
@@ -185,8 +195,11 @@ class RuleSet:
         hops = [link for link in links if link.id in self._wiring.link_ports]
         if not hops:
             return deliver
-        label = self._labels.take(path, protocol)
-        first, *onward = (f"output:{self._wiring.link_ports[hop.id]}" for hop in hops)
+        label = self._labels.take(path, protocol, *([queue] if queue else ()))
+        enqueue = "" if queue is None else f"set_queue:{queue},"
+        first, *onward = (f"{enqueue}output:{self._wiring.link_ports[hop.id]}" for hop in hops)
+        if queue is not None:
+            first = f"set_field:{queue}->mpls_tc,{first}"
         ethertype = "0x0800" if site.prefix.version == 4 else "0x86dd"
         steps = [
             *(f"dec_mpls_ttl,{output}" for output in onward),

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from ipaddress import IPv4Network, IPv6Network, ip_network
 from typing import Any
 
 from routing_engine.errors import InputError
 from routing_engine.export.ovs.mapping import FORMAT, VERSION, attached_hosts, switch_links
+from routing_engine.export.ovs.marks import Mark, mark_problems, marks_of
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.records import Record
 
@@ -26,13 +27,21 @@ class Site:
 
 @dataclass(frozen=True, slots=True)
 class Wiring:
-    """Keyed by node, link and flow ids. `link_ports` has only the links between two switches."""
+    """Keyed by node, link and flow ids. `link_ports` has only the links between two switches.
+
+    `marks` are by priority, and empty unless they tell some classes apart.
+    """
 
     switch_names: dict[str, str]
     sites: dict[str, Site]
     link_ports: dict[str, int]
     flow_ports: dict[str, int]
     drop_starved: bool
+    marks: dict[int, Mark] = field(default_factory=dict)
+
+    @property
+    def queue_count(self) -> int:
+        return len(set(self.marks.values()))
 
 
 def check_mapping(mapping: Any, topology: Topology, flows: FlowSet = ()) -> Wiring:
@@ -60,16 +69,26 @@ def check_mapping(mapping: Any, topology: Topology, flows: FlowSet = ()) -> Wiri
     }
     links = {link.id: entry("links", link.id, "port") for link in switch_links(topology, hosts)}
     matches = {flow.id: entry("flows", flow.id) for flow in flows}
+    classes = {key: entry("classes", key) for key in mapping.get("classes", {})}
+    problems += [
+        f"classes[{key!r}]: expected a priority, such as '1'"
+        for key in classes
+        if not _matches(r"0|-?[1-9][0-9]*")(key)
+    ]
     if problems:
         raise InputError(problems)
+    levels = {flow.priority for flow in flows}
+    marks = marks_of({level: classes.get(str(level), {}).get("dscp") for level in levels})
     wiring = Wiring(
         switch_names={key: node["switch"] for key, node in nodes.items() if key not in hosts},
         sites={key: _site(hosts.get(key, key), node) for key, node in nodes.items() if key in ends},
         link_ports={key: link["port"] for key, link in links.items()},
         flow_ports={key: port for key, match in matches.items() if (port := match.get("dst_port"))},
         drop_starved=mapping.get("starved_flows", "drop") == "drop",
+        marks=marks if len(set(marks.values())) > 1 else {},
     )
-    if problems := [*_reused(topology, wiring), *_prefix_conflicts(flows, wiring)]:
+    problems += [*_reused(topology, wiring), *_prefix_conflicts(flows, wiring)]
+    if problems := [*problems, *mark_problems(marks)]:
         raise InputError(problems)
     return wiring
 
@@ -106,11 +125,13 @@ _RULES = {
     "host_port": _up_to(_HIGHEST_SWITCH_PORT),
     "port": _up_to(_HIGHEST_SWITCH_PORT),
     "dst_port": _up_to(0xFFFF),
+    "dscp": (lambda value: type(value) is int and 0 <= value <= 63, "from 0 to 63"),
 }
 _FIELDS = {
     "nodes": ("switch", "prefix", "host_port", "host_mac"),
     "links": ("port",),
     "flows": ("dst_port",),
+    "classes": ("dscp",),
 }
 
 

@@ -48,7 +48,7 @@ def _satisfies(packet, field, value):
     if field == "reg15":
         bits, mask = map(int, value.split("/"))
         return packet["reg15"] & mask == bits
-    assert field in ("in_port", "mpls_label"), field
+    assert field in ("in_port", "mpls_label", "ip_dscp"), field
     return packet.get(field) == int(value)
 
 
@@ -56,6 +56,7 @@ class Network:
     """Switches loaded with `files`, and cabled as `mapping` says."""
 
     def __init__(self, topology, mapping, files):
+        self.queues_used = set()
         self.mapping, self.flows, self.groups, self.cables, self.sites = mapping, {}, {}, {}, {}
         for node, entry in mapping["nodes"].items():
             switch, uplink, downlink = node, [], []
@@ -78,15 +79,18 @@ class Network:
     def routes(self, flow, src_port=CLIENT_PORT, dst_port=80, **segment):
         """Return the share of connections on each (path, path of its acknowledgements).
 
-        None is a drop. `segment` may set the data's `payload_bytes` and whether it is `pushed`.
+        None is a drop. `segment` may set the data's `payload_bytes`, whether it is `pushed`, and
+        the `ip_dscp` of both directions. `queues_used` then has each hop's queue and label's class.
         """
         data = {"src_port": src_port, "dst_port": dst_port, "payload_bytes": 1400} | segment
         shares = Counter()
+        self.queues_used.clear()
         for share, path, bucket in self._send(flow.source, flow.target, flow.protocol, data):
             if not path or flow.protocol != "tcp":
                 shares[path, None] += share
                 continue
             reply = {"src_port": dst_port, "dst_port": src_port, "bucket": bucket}
+            reply["ip_dscp"] = segment.get("ip_dscp")
             for part, back, _ in self._send(flow.target, flow.source, "tcp", reply):
                 shares[path, back] += share * part
         return shares
@@ -127,6 +131,7 @@ class Network:
         links, node, far_port = self.cables[switch, port]
         packet["path"] = packet["path"] + links
         if far_port is not None:
+            self.queues_used.add((packet.pop("queue", None), packet["mpls_tc"]))
             return self._look_up(node, packet | {"in_port": far_port, "reg15": 0})
         assert node == packet["target"] and "mpls_label" not in packet
         assert packet.get("eth_dst") == self.mapping["nodes"][node]["host_mac"]
@@ -158,7 +163,9 @@ class Network:
             packet[found[2]] = int(found[1]) if found[1].isdigit() else found[1]
         elif action == "push_mpls:0x8847":
             assert "mpls_label" not in packet
-            packet.update(mpls_label=0, mpls_ttl=0)
+            packet.update(mpls_label=0, mpls_ttl=0, mpls_tc=0)
+        elif action.startswith("set_queue:"):
+            packet["queue"] = int(action.removeprefix("set_queue:"))
         elif action.startswith("pop_mpls:"):
             assert action.endswith("0x86dd" if ":" in packet["src"] else "0x0800")
             del packet["mpls_label"]
