@@ -19,6 +19,7 @@ from routing_engine.model.typed import Fraction, Number, expecting, type_problem
 _RULES = (
     *("count_acks", "min_share", "objectives", "set_aside", "protect", "normal_utilisation"),
     *("max_policies", "max_added_delay_ms", "excluded_flows", "excluded_nodes", "hold_out"),
+    "fair",
 )
 _INFINITE_TO_A_SOLVER = 1e20
 

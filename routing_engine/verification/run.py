@@ -69,9 +69,10 @@ def _share_findings(facts: Facts) -> Iterator[str]:
 
 
 def _class_findings(facts: Facts) -> Iterator[str]:
-    """Each class but the lowest gets all that it can, the highest first."""
+    """Each class but the lowest gets all that it can, the highest first, unless shares are fair."""
     plan, stated = facts.plan, facts.plan.report.get("class_floors_mbps", {})
-    classes = [] if facts.carries_all else sorted(set(facts.priority[facts.has_path]))[:0:-1]
+    has_floors = not (facts.carries_all or plan.settings.get("fair"))
+    classes = sorted(set(facts.priority[facts.has_path]))[:0:-1] if has_floors else []
     if stated.keys() != set(map(str, classes)):
         fault = "class_floors_mbps should have a total for each priority but the lowest"
         yield fault if stated or facts.is_ours else Unchecked("The flows' priorities.")

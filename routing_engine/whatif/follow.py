@@ -12,6 +12,7 @@ from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.evaluator import evaluate
 from routing_engine.goals.throughput.adaptation import Adaptation
 from routing_engine.goals.throughput.any_paths import find_candidates
+from routing_engine.goals.throughput.fair.adaptation import FairAdaptation
 from routing_engine.goals.throughput.new_routes import count_new_routes
 from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.basis import Basis
@@ -140,6 +141,7 @@ def _followed(
     basis, quiet = Basis(topology, series, settings.ack_ratio), monitor.quiet()
     (by_ospf,) = evaluate(basis, Decision(ByIgp(multipath=False)), monitor=quiet)
     running = afresh = plan.only(index)
+    adapt = FairAdaptation if settings.fair else Adaptation
     candidates, count = None, len(series.times_s)
     for sample, demands_mbps in enumerate(series.filled_mbps):
         monitor.report(f"Replanning for sample {sample + 1:,} of {count:,}", sample / count)
@@ -148,11 +150,11 @@ def _followed(
         # Only generated paths depend on the demands.
         if candidates is None or plan.any_paths:
             candidates = find_candidates(topology, flows, settings, quiet)
-        step = Adaptation(running, 0, topology, flows, settings, candidates, max_new_routes, quiet)
-        replanned, fresh = step.recommendation(), step.fresh.choice(step.target_share)
+        step = adapt(running, 0, topology, flows, settings, candidates, max_new_routes, quiet)
+        replanned, (fresh_problem, fresh) = step.recommendation(), step.afresh()
         report = {"target_share": step.target_share, "optimal_throughput_mbps": step.optimal_mbps}
         running = step.problem.plan([replanned], settings.to_record(), report)
-        before, afresh = afresh, step.fresh.problem.plan([fresh], running.settings, {})
+        before, afresh = afresh, fresh_problem.plan([fresh], running.settings, {})
         rates_mbps, delays_ms = by_ospf.delivered(sample)
         ospf_mbps = float(rates_mbps.sum())
         figures = FollowedSample(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.analysis import problem_of
+from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
 from routing_engine.goals.throughput.planner import build_problem
 from routing_engine.goals.throughput.priced import PricedProgram
@@ -36,6 +37,11 @@ class Upgrade:
 def upgrade_candidates(plan: Plan, monitor: Monitor = SILENT) -> list[Upgrade]:
     """Links that limit the maximum throughput, the best return for each added Mbps first."""
     goal_of(plan).require("upgrades")
+    if plan.settings.get("fair") and not plan.is_baseline:
+        raise InputError(
+            "Upgrades are ranked by the most throughput, which fair shares do not aim at. "
+            "Solve without fair shares to rank them."
+        )
     problem = problem_of(plan)
     if plan.is_baseline:
         settings = ThroughputSettings.from_record(plan.settings)

@@ -158,6 +158,10 @@ class Adaptation:
             figures={"new_routes": int(np.count_nonzero(rates_mbps[self.is_new]))},
         )
 
+    def afresh(self) -> tuple[Problem, Solution]:
+        """What a new run would choose, on its own candidates."""
+        return self.fresh.problem, self.fresh.choice(self.target_share)
+
     def fresh_churn_mbps(self) -> float:
         """What solving again would move: nothing, where the run would be given the same input."""
         earlier, problem = self.earlier, self.problem
@@ -169,13 +173,11 @@ class Adaptation:
         )
         if self.unchanged and is_a_solve and is_the_same:
             return 0.0
-        fresh = self.fresh.problem
+        fresh, solution = self.afresh()
         rates_mbps = np.zeros(problem.path_count)
         # Each flow's candidates come first among its paths.
         shift = (problem.flow_start - fresh.flow_start)[fresh.path_flow]
-        rates_mbps[np.arange(fresh.path_count) + shift] = self.fresh.choice(
-            self.target_share
-        ).rates_mbps
+        rates_mbps[np.arange(fresh.path_count) + shift] = solution.rates_mbps
         return self.running.churn_mbps(rates_mbps)
 
     def _take_paths(self, *more: FlowPaths) -> None:

@@ -12,6 +12,7 @@ from routing_engine.goals.throughput.adaptation import RECOMMENDED_SHARE as RECO
 from routing_engine.goals.throughput.adaptation import SAFE_SHARE, Adaptation
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
+from routing_engine.goals.throughput.fair.replan import replan_fairly
 from routing_engine.goals.throughput.new_routes import PROMISED_GAP
 from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
 from routing_engine.lp.program import LpPoint
@@ -44,6 +45,8 @@ def replan_rates(
     on new routes, as much of it as they can. Where nothing has changed that bears on the earlier
     solution, it is that solution itself. Asked to stop, it keeps the solutions that it has.
     """
+    if settings.fair:
+        return replan_fairly(plan, index, topology, flows, settings, monitor, max_new_routes)
     candidates = find_candidates(topology, flows, settings, monitor.part(0, 0.2))
     adaptation = Adaptation(
         plan, index, topology, flows, settings, candidates, max_new_routes, monitor.part(0.2, 0.4)

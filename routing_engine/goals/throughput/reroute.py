@@ -8,13 +8,16 @@ import numpy as np
 from routing_engine.analysis import problem_of
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.goals.throughput.any_paths import find_candidates
+from routing_engine.goals.throughput.fair.front import cap_of, route
+from routing_engine.goals.throughput.fair.shares import fair_shares, first_problem, listed
 from routing_engine.goals.throughput.programs import routing_program, with_floors
 from routing_engine.goals.throughput.share import share_of_optimum
 from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.network import FlowSet, Topology
-from routing_engine.model.plan import FlowPaths, Plan
+from routing_engine.model.plan import FlowPaths, Plan, Solution
 from routing_engine.model.problem import Problem
 from routing_engine.model.records import check_flow_limits
+from routing_engine.model.rules import allows
 from routing_engine.paths import candidate_paths
 from routing_engine.support.progress import Monitor
 
@@ -33,32 +36,54 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     else:
         paths = _surviving_and_new_paths(plan, topology, flows, settings, monitor)
 
-    def problem_for(flows: FlowSet, settings: ThroughputSettings) -> Problem:
+    def solved(flows: FlowSet, settings: ThroughputSettings) -> tuple[Problem, Solution]:
+        if settings.fair:
+            cap = cap_of(plan.solutions[index])
+            return _fairly(topology, flows, paths, settings, cap, monitor)
         own = paths or find_candidates(topology, flows, settings, monitor, gave_up_throughput).paths
         problem = Problem(topology, flows, own, plan.ack_ratio, settings.max_utilisation)
-        return with_floors(problem, settings.min_share, monitor)
+        problem = with_floors(problem, settings.min_share, monitor)
+        program = routing_program(problem, monitor)
+        most_mbps, _ = program.max_throughput()
+        if gave_up_throughput:
+            # The operator chose less throughput for less delay; keep to that choice.
+            scale = problem.demand_mbps.sum() / (before.demand_mbps.sum() or 1)
+            chosen_mbps = plan.solutions[index].throughput_mbps * scale
+            most_mbps = float(np.clip(chosen_mbps, program.rewarded(0).throughput_mbps, most_mbps))
+        return problem, problem.solution(program.cheapest_attained(most_mbps).rates_mbps)
 
     try:
-        problem = problem_for(flows, settings)
+        problem, solution = solved(flows, settings)
     except InfeasibleGuaranteeError as refusal:
         notes.append(f"Re-optimised without the guarantees. {refusal}")
         unguaranteed = tuple(replace(flow, min_share=None) for flow in flows)
-        problem = problem_for(unguaranteed, replace(settings, min_share=0))
+        problem, solution = solved(unguaranteed, replace(settings, min_share=0))
     if 0 < problem.min_share < before.min_share:
         notes.append(
             "Re-optimised, the highest share that every reachable flow can have falls from "
             f"{before.min_share:.2%} to {problem.min_share:.2%}."
         )
-    program = routing_program(problem, monitor)
-    most_mbps, _ = program.max_throughput()
-    if gave_up_throughput:
-        # The operator chose less throughput for less delay; keep to that choice.
-        scale = problem.demand_mbps.sum() / (before.demand_mbps.sum() or 1)
-        chosen_mbps = plan.solutions[index].throughput_mbps * scale
-        most_mbps = float(np.clip(chosen_mbps, program.rewarded(0).throughput_mbps, most_mbps))
-    solution = problem.solution(program.cheapest_attained(most_mbps).rates_mbps)
     routed = problem.plan([solution], {**plan.settings, "algorithm": "lp"}, {"notes": notes})
     return replace(routed, paths=problem.table)  # so that the evaluator need not tabulate them
+
+
+def _fairly(
+    topology: Topology,
+    flows: FlowSet,
+    paths: FlowPaths | None,
+    settings: ThroughputSettings,
+    cap: float,
+    monitor: Monitor,
+) -> tuple[Problem, Solution]:
+    """Fair shares of what is left, under the cap that the operator chose."""
+    if paths is None:
+        problem = first_problem(topology, flows, settings, monitor)
+    else:
+        problem = Problem(topology, flows, paths, settings.ack_ratio, settings.max_utilisation)
+    fair = fair_shares(problem, settings.min_share, paths is None, monitor)
+    point = route(fair, cap, monitor)
+    problem, rates_mbps = listed(fair.finder, [point.routing])
+    return problem, point.solution(problem, rates_mbps(point.routing))
 
 
 def _surviving_and_new_paths(
@@ -74,5 +99,6 @@ def _surviving_and_new_paths(
     fresh = candidate_paths(topology, tuple(flows[flow] for flow in renewed), settings, monitor)
     for flow, candidates in zip(renewed, fresh, strict=True):
         surviving = compress(paths[flow], ~broken[start[flow] : start[flow + 1]])
-        paths[flow] = tuple(dict.fromkeys((*surviving, *candidates)))
+        allowed = (path for path in surviving if allows(topology, flows[flow], path))
+        paths[flow] = tuple(dict.fromkeys((*allowed, *candidates)))
     return tuple(paths)
