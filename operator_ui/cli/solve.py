@@ -164,6 +164,8 @@ def run(arguments: argparse.Namespace) -> int:
     given["count_acks"] = False if arguments.no_acks else arguments.acks or None
     settings = SolveSettings.from_record({k: v for k, v in given.items() if v is not None})
     goal_named(settings.goal).settled(settings)  # before the wait for a large file
+    if arguments.write_model and settings.fair:
+        raise InputError("--write-model writes the LP of the most throughput, so not with --fair.")
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     imported = with_tunnels(import_network(arguments), arguments)
