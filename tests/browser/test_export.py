@@ -1,6 +1,7 @@
 """Export: the plan, the paths, and switch rules from a mapping edited on the page."""
 
 import csv
+import json
 from zipfile import ZipFile
 
 from playwright.sync_api import expect
@@ -8,6 +9,7 @@ from playwright.sync_api import expect
 from routing_engine.storage.plan_file import read_plan
 from tests.browser.chromium import check_page
 from tests.browser.locators import download, open_run, press
+from tests.browser.networks import FLOW, solved, stored_diamond
 
 
 def test_the_chosen_solution_downloads_as_a_plan_and_as_paths(page, demo_run):
@@ -36,3 +38,25 @@ def test_rules_follow_the_edited_mapping(open_page, diamond):
     assert "type=select" in rules
     page.reload()
     expect(page.get_by_label("Prefix of D")).to_have_value("192.0.2.0/24")
+
+
+def test_classes_get_their_marks_and_an_update_its_steps(open_page, client):
+    flows = (FLOW, FLOW | {"id": "voice", "demand_mbps": 10, "priority": 1})
+    page = open_page(tolerated=["status of 400"])
+    run = solved(client, stored_diamond(client, flows=flows), algorithm="lp", max_utilisation=0.9)
+    open_run(page, run, "view=export")
+    press(page, "Classes")
+    expect(page.get_by_label("DSCP of priority 1")).to_have_value("46")
+    page.get_by_label("DSCP of priority 1").fill("40")
+    with ZipFile(download(page, "Download the rules")) as archive:
+        assert any(b"ip_dscp=40" in archive.read(name) for name in archive.namelist())
+
+    page.get_by_label("The rates in force").select_option("deployed")
+    press(page, "Work out the steps")
+    expect(page.locator("#steps-form").get_by_role("alert")).to_contain_text("marked as deployed")
+    page.get_by_label("The rates in force").select_option("none")
+    press(page, "Work out the steps")
+    expect(page.get_by_role("table", name="Steps")).to_contain_text("90%")
+    [step] = json.loads(download(page, "Download the steps").read_bytes())["steps"]
+    assert step["changes"][0]["flow"] == "voice"
+    check_page(page)

@@ -1,4 +1,4 @@
-// Editing the mapping from nodes, links and flows to switches, ports and prefixes.
+// Editing the mapping from nodes, links, flows and classes to switches, ports, prefixes and DSCPs.
 import { ApiError, get, put, remove } from "../../lib/api.js";
 import { byId, h } from "../../lib/dom.js";
 import { saveFile } from "../../lib/download.js";
@@ -23,14 +23,27 @@ const SECTIONS = {
   ],
   links: ["Links", [["port", "Outgoing port", "number"]]],
   flows: ["Flows", [["dst_port", "Destination port", "number"]]],
+  classes: ["Classes", [["dscp", "DSCP", "number"]]],
 };
+
+/** A mapping serves all of a topology's runs, so it may lack this run's flows and classes. */
+function withEntriesOf(run, stored) {
+  const { mapping, is_default: isDefault } = stored;
+  mapping.flows = { ...run.flows, ...mapping.flows };
+  for (const [priority, usual] of Object.entries(run.classes ?? {}))
+    (mapping.classes ??= {})[priority] ??= isDefault ? usual : { dscp: null };
+  return stored;
+}
 
 export class MappingEditor {
   #edited = false;
 
   constructor(workspace) {
     this.path = `topologies/${workspace.run.topology}/ovs-mapping/`;
-    this.stored = workspace.latest((signal) => get(this.path, null, signal));
+    this.stored = workspace.latest(async (signal) => {
+      const paths = [`solutions/${workspace.solution.id}/export/mapping/`, this.path];
+      return withEntriesOf(...(await Promise.all(paths.map((path) => get(path, null, signal)))));
+    });
     this.tables = Object.entries(SECTIONS).map(([section, [title, fields]]) => [
       section,
       this.#table(section, title, fields),
@@ -79,7 +92,7 @@ export class MappingEditor {
             type,
             value: entry[key],
             readonly: !canOperate,
-            "aria-label": `${label} of ${entry.name ?? id}`,
+            "aria-label": `${label} of ${entry.name ?? (section === "classes" ? `priority ${id}` : id)}`,
             oninput: ({ target }) =>
               this.#edit(
                 entry,
@@ -97,8 +110,9 @@ export class MappingEditor {
       heading: heading.element,
       pageSize: 8,
       columns: [
-        column.text("Id", ([id]) => id),
-        column.text("Name", ([, entry]) => entry.name),
+        ...(section === "classes"
+          ? [column.text("Priority", ([id]) => id)]
+          : [column.text("Id", ([id]) => id), column.text("Name", ([, entry]) => entry.name)]),
         ...fields.map(editable),
       ],
     });
@@ -143,6 +157,7 @@ export class MappingEditor {
     byId("mapping-state").textContent = isDefault
       ? "These values are generated. Replace them with your network’s own before you use the rules."
       : "Saved with the topology, for all its runs.";
+    byId("mapping-marks").hidden = !mapping.classes;
     byId("drop-starved").checked = mapping.starved_flows === "drop";
     for (const [section, table] of this.tables)
       table.setRows(Object.entries(mapping[section] ?? {}));

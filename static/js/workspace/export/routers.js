@@ -76,11 +76,14 @@ export class RoutersCard {
       ],
     );
     byId("routers-fill").hidden = !problems.length;
-    const notes = { "Left to you": rollout?.left_to_operator, Cautions: rollout?.cautions };
+    // The policies can be had as JSON whatever the configuration needs, so their cautions stay.
+    const notes = {
+      ...(!problems.length && { "Left to you": rollout?.left_to_operator }),
+      Cautions: rollout?.cautions,
+    };
     fill(
       byId("routers-notes"),
       rollout &&
-        !problems.length &&
         Object.entries(notes).map(([title, items]) =>
           h("div", { class: "stack" }, h("h3", null, title), bullets(items)),
         ),
