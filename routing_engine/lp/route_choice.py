@@ -137,7 +137,8 @@ class RouteChoice:
             best = self._adopt(found, best)
             bound = min(bound, ceiling) if searched.all() else bound
         self._hold()
-        return max(0.0, 1 - (best + 2 * _WHOLE * _CHARGE) / bound)
+        reached = max(best, 0.0) + 2 * _WHOLE * _CHARGE
+        return 1 - reached / max(bound, reached)
 
     def spend_the_rest(self, aim: Aim) -> None:
         """Open, as far as the limit still allows, the routes that carry most for this aim."""

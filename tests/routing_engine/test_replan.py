@@ -65,3 +65,17 @@ def test_a_replan_is_feasible_and_its_churn_is_what_the_route_changes_add_up_to(
         changes = route_changes(plan, 0, new, index)
         left_mbps = sum(max(0, change.before_mbps - change.after_mbps) for change in changes)
         assert solution.churn_mbps == pytest.approx(left_mbps, abs=1e-5 * first.demand_mbps)
+
+
+@settings(max_examples=8)
+@given(case=cases())
+def test_a_fresh_solve_is_said_to_move_what_solving_again_moves(case):
+    topology, flows = case
+    plan = solve(topology, flows, SolveSettings("hybrid", population=8, generations=2))
+    top = len(plan.solutions) - 1
+    assert replan(plan, top, topology, flows).report["replan"]["fresh_churn_mbps"] == 0
+    grown = tuple(replace(flow, demand_mbps=1.5 * flow.demand_mbps) for flow in flows)
+    changes = route_changes(plan, top, solve(topology, grown, LP), 0)
+    left_mbps = sum(max(0, change.before_mbps - change.after_mbps) for change in changes)
+    stated_mbps = replan(plan, top, topology, grown).report["replan"]["fresh_churn_mbps"]
+    assert stated_mbps == pytest.approx(left_mbps, abs=1e-5 * flows[0].demand_mbps)

@@ -12,11 +12,11 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from routing_engine.errors import UnsettledError
+from routing_engine.errors import CancelledError, UnsettledError
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.planner import plan_balance
 from routing_engine.goals.balance.terms import BalanceSettings
-from routing_engine.goals.goal import BUSIEST
+from routing_engine.goals.goal import BUSIEST, STOPPED
 from routing_engine.goals.replanning import recommended_utilisation
 from routing_engine.lp.array_solver import ArraySolver
 from routing_engine.model.network import FlowSet, Topology
@@ -25,8 +25,9 @@ from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.routings.carry_over import used_routes
 from routing_engine.routings.earlier import EarlierTraffic
-from routing_engine.support.progress import Monitor
+from routing_engine.support.progress import Monitor, Progress
 
+_STAGE = "Looking for ways to move less traffic"
 _LEVELS = 9
 # Among moves of equal churn, the one that adds least delay is taken.
 _DELAY_WEIGHT = 1e-4
@@ -45,7 +46,7 @@ def replan_balance(
     assert BUSIEST.measure
     reached = [BUSIEST.measure(fresh, solution) for solution in fresh.solutions]
     wanted = recommended_utilisation(plan.solutions[index], settings.target_utilisation, reached[0])
-    monitor.report("Looking for ways to move less traffic", 0.7)
+    monitor.report(_STAGE, 0.7)
     least, like = (
         used_routes(fresh, at) for at in (0, int(np.searchsorted(reached, wanted, "right")) - 1)
     )
@@ -55,7 +56,17 @@ def replan_balance(
     like_mbps = _rates_on(problem, like)
     moves = _Moves(problem, earlier, like_mbps, _rates_on(problem, least), fresh, monitor)
     levels = {wanted, *np.linspace(moves.unchanged, reached[0], _LEVELS).tolist()}
-    points = non_dominated(list(moves.points(sorted(levels, reverse=True))))
+    tried: list[Point[Solution]] = []
+    try:
+        for done, point in enumerate(moves.points(sorted(levels, reverse=True))):
+            tried.append(point)
+            points = non_dominated(tried)
+            pairs = [[each.routing.churn_mbps or 0.0, each.utilisation] for each in points[::-1]]
+            monitor.on_progress(Progress(_STAGE, 0.7 + 0.3 * done / len(levels), front=pairs))
+            monitor.check()
+    except CancelledError:
+        fresh.report["cancelled"] = True
+        fresh.report["notes"] = [STOPPED, *fresh.report.get("notes", ())]
 
     bounds = Bounds(topology, settings.set_aside, fresh.solutions[0].throughput_mbps or 1.0)
     for prices in fresh.prices:

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 # Throughputs tried, as shares of the target; and at each, steps from least churn to least delay.
 _THROUGHPUT_SHARES = (0.95, 0.98, SAFE_SHARE, 0.997, 1.0)
 _CHURN_STEPS = (0, 0.1, 0.25, 0.5, 1)
+_ROUNDING = 1e-7
 
 
 def replan_rates(
@@ -107,9 +108,11 @@ class _Front:
             return self.pinned
         adaptation = self._adaptation
         reached_mbps = min(adaptation.target_mbps, self.solutions[-1].throughput_mbps)
-        enough_mbps = adaptation.enough_share * reached_mbps
+        enough_mbps = adaptation.enough_share * reached_mbps * (1 - _ROUNDING)
         reaching = (each for each in self.solutions if each.throughput_mbps >= enough_mbps)
-        return min(reaching, key=lambda each: (each.churn_mbps, -each.throughput_mbps))
+        return min(
+            reaching, key=lambda each: (round(each.churn_mbps or 0, 4), -each.throughput_mbps)
+        )
 
     def certified(self) -> tuple[Solution, ...]:
         labelled = self._warm.labelled(self.solutions) if self._warm else self.solutions

@@ -14,7 +14,7 @@ from routing_engine.goals.throughput.era.objectives import (
     route_changes,
 )
 from routing_engine.goals.throughput.era.run import Start, run_era
-from routing_engine.goals.throughput.era.warm import carried_front, repaired
+from routing_engine.goals.throughput.era.warm import carried_front, grown_flows, repaired
 from routing_engine.goals.throughput.sizing import choose_effort
 from routing_engine.goals.throughput.terms import ThroughputReport
 from routing_engine.lp.program import LpPoint
@@ -59,13 +59,14 @@ class WarmStart:
         """Return what ERA finds, and its record. `seeds` join the earlier plan's solutions."""
         adaptation, effort = self._adaptation, self._effort
         problem, settings, earlier = adaptation.narrow, adaptation.settings, adaptation.earlier
+        grown = grown_flows(earlier, problem)
         # The running solution itself, made to fit, is the least change that ERA knows of.
         running = repaired(problem, self._running_mbps[None], self._bases[-1:], settings.seed)
         own = [*running, *(each.rates_mbps[adaptation.kept] for each in seeds)]
         own = [own[row] for row in _spread(len(own), effort.population // 2)]
         rows = _spread(len(earlier.solutions), effort.population - len(own))
         carried = repaired(
-            problem, carried_front(earlier, rows, problem), self._bases, settings.seed
+            problem, carried_front(earlier, rows, problem), self._bases, settings.seed, grown
         )
         start = Start([*own, *carried], list(self._objectives.values()), self._churn_and_throughput)
         until_stalled = settings.generations is None

@@ -67,7 +67,7 @@ def repair_links(
 
 
 @inlined
-def _spare_mbps(layout: Layout, genes: Floats, path: int) -> float:
+def spare_mbps(layout: Layout, genes: Floats, path: int) -> float:
     flow = layout.path_flow[path]
     if layout.protected[flow]:
         return 0.0
@@ -95,14 +95,14 @@ def _shed(
         count += (genes[path] > 0) & (layout.link_weights[entry] >= least_weight)
     for index in range(count):
         entry = entries[index]
-        others += _spare_mbps(layout, genes, layout.link_paths[entry]) * layout.link_weights[entry]
+        others += spare_mbps(layout, genes, layout.link_paths[entry]) * layout.link_weights[entry]
     for drawn in range(count):
         excess = loads[link] - layout.capacity_mbps[link]
         if excess <= 0:
             return
         entry = draw_next(entries, drawn, count, stream)
         path, weight = layout.link_paths[entry], layout.link_weights[entry]
-        own = _spare_mbps(layout, genes, path) * weight
+        own = spare_mbps(layout, genes, path) * weight
         others -= own
         rate_mbps = genes[path] - share_of_excess(own, others, excess, stream) / weight
         set_rate(layout, genes, loads, path, rate_mbps if rate_mbps > DUST * genes[path] else 0.0)

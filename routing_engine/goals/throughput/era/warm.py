@@ -4,12 +4,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routing_engine.goals.throughput.era.layout import Layout, layout_of
-from routing_engine.goals.throughput.era.repair import DUST, path_room_mbps, repair_links, set_rate
-from routing_engine.model.plan import Floats, Ints, Plan
+from routing_engine.goals.throughput.era.layout import layout_of
+from routing_engine.goals.throughput.era.refit import refit
+from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.problem import Problem
-from routing_engine.routings.carry_over import CarryOver
-from routing_engine.support.compiled import compiled
+from routing_engine.routings.carry_over import CarryOver, positions_in
+from routing_engine.support.threads import Threads
+
+_STRETCH = 0.1
+# The repair's effort: how many routes each chromosome asks to give way, times all the genes.
+_TRIED_GENES = 300_000_000
 
 
 def carried_front(earlier: Plan, rows: Sequence[int], problem: Problem) -> Floats:
@@ -35,56 +39,43 @@ def carried_front(earlier: Plan, rows: Sequence[int], problem: Problem) -> Float
     return genes
 
 
-def repaired(problem: Problem, genes: Floats, bases: Floats, seed: int) -> Floats:
-    """Make each row fit, and then send what else fits on paths as quick as those that it uses.
+def grown_flows(earlier: Plan, problem: Problem) -> np.ndarray:
+    """A mask of the flows that are new, or ask for more than they did."""
+    positions = positions_in(problem.flows, earlier.flows)
+    before_mbps = np.array([*(flow.demand_mbps for flow in earlier.flows), 0.0])  # -1 is a new one
+    return problem.demand_mbps > before_mbps[positions]
+
+
+def repaired(
+    problem: Problem, genes: Floats, bases: Floats, seed: int, grown: np.ndarray | None = None
+) -> Floats:
+    """Make each row fit, and use the room that is free. Rows beyond repair are left out.
 
     `bases` are routings that meet the floors, by rising throughput. A chromosome takes the higher
-    classes from one, and any flow that is under its guarantee. Rows beyond repair are left out.
+    classes from one, and any flow that is under its guarantee. Given the flows that have `grown`,
+    it also moves traffic that fits, to make way for them and to carry more.
     """
-    layout, path_flow = layout_of(problem), problem.path_flow
-    genes = genes[np.argsort(genes.sum(axis=1), kind="stable")]
-    shares = np.linspace(0, len(bases) - 1, len(genes)).round().astype(int)
-    for chromosome, base in zip(genes, bases[shares], strict=True):
+    layout, path_flow, count = layout_of(problem), problem.path_flow, len(genes)
+    genes, places = (
+        genes[np.argsort(genes.sum(axis=1), kind="stable")],
+        np.linspace(1, 0, count)[::-1],
+    )
+    # The front is stretched, from what its lowest solution carried up to all that fits.
+    wanted_mbps = genes.sum(axis=1) * (1 + _STRETCH * places**2)
+    wanted_mbps[-1:] = np.inf
+    for chromosome, place in zip(genes, places, strict=True):
         sent_mbps = problem.flow_rates_mbps(chromosome)
         fitting = np.minimum(problem.demand_mbps / np.where(sent_mbps > 0, sent_mbps, 1), 1)
-        from_base = layout.protected | (sent_mbps < problem.floor_mbps)
-        chromosome[:] = np.where(from_base[path_flow], base, chromosome * fitting[path_flow])
+        from_base = (layout.protected | (sent_mbps < problem.floor_mbps))[path_flow]
+        base = bases[round(place * (len(bases) - 1))]
+        chromosome[:] = np.where(from_base, base, chromosome * fitting[path_flow])
     loads = np.ascontiguousarray((problem.usage @ genes.T).T)
-    streams = np.random.default_rng(seed).integers(2**64, size=(len(genes), 1), dtype=np.uint64)
-    fits = np.zeros(len(genes), dtype=bool)
-    _repair(genes, loads, streams, fits, layout, np.argsort(problem.path_delay_ms, kind="stable"))
+    streams = np.random.default_rng(seed).integers(2**64, size=(count, 1), dtype=np.uint64)
+    fits, by_delay = np.zeros(count, dtype=bool), np.argsort(problem.path_delay_ms, kind="stable")
+    paths = by_delay[~layout.protected[path_flow[by_delay]]]
+    trials = 0 if grown is None else _TRIED_GENES // max(genes.size, 1)
+    grown = np.zeros(len(problem.flows), dtype=bool) if grown is None else grown
+    with Threads(genes.size) as threads:
+        rows = genes, loads, streams, fits, wanted_mbps
+        threads.over_rows(refit, rows, layout, paths, grown, trials)
     return genes[fits]
-
-
-@compiled
-def _repair(
-    genes: Floats,
-    loads: Floats,
-    streams: np.ndarray,
-    fits: np.ndarray,
-    layout: Layout,
-    quickest_first: Ints,
-) -> None:
-    scratch = np.empty((2, max(loads.shape[1], genes.shape[1])), dtype=np.int64)
-    for row in range(len(genes)):
-        fits[row] = repair_links(layout, genes[row], loads[row], streams[row], scratch)
-        if fits[row]:
-            _fill(layout, genes[row], loads[row], quickest_first)
-
-
-@compiled
-def _fill(layout: Layout, genes: Floats, loads: Floats, quickest_first: Ints) -> None:
-    """No path is slower than the slowest in use, so the chromosome keeps its place on the front."""
-    unsent_mbps, slowest_ms = layout.demand_mbps.copy(), 0.0
-    for path in range(len(genes)):
-        unsent_mbps[layout.path_flow[path]] -= genes[path]
-        if genes[path] > 0 and not layout.protected[layout.path_flow[path]]:
-            slowest_ms = max(slowest_ms, layout.path_delay_ms[path])
-    for path in quickest_first:
-        flow = layout.path_flow[path]
-        if layout.path_delay_ms[path] > slowest_ms > 0:
-            return
-        more_mbps = min(unsent_mbps[flow], path_room_mbps(layout, loads, path))
-        if more_mbps > 1000 * DUST * layout.demand_mbps[flow] and not layout.protected[flow]:
-            set_rate(layout, genes, loads, path, genes[path] + more_mbps)
-            unsent_mbps[flow] -= more_mbps
