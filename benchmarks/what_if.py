@@ -2,15 +2,13 @@
 
 import json
 import tempfile
-from dataclasses import replace
 from pathlib import Path
-from random import Random
 
+from benchmarks.changing import with_a_tenth_replaced
 from benchmarks.support import GEANT, flowfront, table
 from routing_engine.model.plan import Plan
 from routing_engine.refine import refine
 from routing_engine.storage.plan_file import read_plan
-from routing_engine.traffic import generate_flows
 from routing_engine.whatif.replan import replan
 
 
@@ -32,12 +30,7 @@ def measure() -> str:
 
 
 def _replace_a_tenth(plan: Plan, index: int, seed: int) -> tuple[object, ...]:
-    count = len(plan.flows) // 10
-    ended = set(Random(seed).sample(plan.flows, count))
-    started = generate_flows(plan.topology, "high", count, seed)
-    flows = [flow for flow in plan.flows if flow not in ended]
-    flows += [replace(flow, id=f"new {flow.id}") for flow in started]
-    new = replan(plan, index, plan.topology, tuple(flows))
+    new = replan(plan, index, plan.topology, with_a_tenth_replaced(plan.topology, plan.flows, seed))
     outcome = new.report["replan"]
     chosen = new.solutions[outcome["recommended"]]
     share = chosen.throughput_mbps / new.report["optimal_throughput_mbps"]
