@@ -67,6 +67,9 @@ class FairCheck:
         for index, prices in enumerate(plan.prices):
             if prices.proves == "shares_delay":
                 yield from within(f"prices {index}", self._delay_price_faults(prices))
+        for cap, known in self._delay_prices.items():
+            if all(prices.classes for prices in known):
+                yield f"prices rank the classes at a cap of {cap:.9g}, where none bound the delay"
         for index, solution in enumerate(plan.solutions):
             yield from within(f"solution {index}", self._solution_findings(solution))
         yield from within("report", self._curve_faults())
@@ -224,11 +227,11 @@ class FairCheck:
             )
         if (cost_mbps := outcome["throughput_cost_mbps"]) is None:
             return
-        demand_mbps = self._demand_mbps[self._wanted].sum()
-        ceiling_mbps = report.get("throughput_bound_mbps") or demand_mbps
+        proven_mbps = report.get("throughput_bound_mbps")
+        ceiling_mbps = proven_mbps or self._demand_mbps[self._wanted].sum()
         if above(total_mbps + cost_mbps, ceiling_mbps):
             yield f"fair.throughput_cost_mbps needs over the {ceiling_mbps:.9g} Mbps that can fit"
-        elif above(ceiling_mbps * (1 - _SETTLED), total_mbps + cost_mbps):
+        elif above(ceiling_mbps * (1 - _SETTLED), total_mbps + cost_mbps * bool(proven_mbps)):
             yield Unchecked("report.fair.throughput_cost_mbps: it rests on a run that is not fair.")
 
 

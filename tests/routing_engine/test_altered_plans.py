@@ -22,7 +22,7 @@ NOT_CLAIMS = (
     "steering.times_s*",
 )
 # The question that the plan answers. Another question may have the same answer.
-INPUTS = ("nodes*", "links*", "flows*", "settings*")
+INPUTS = ("nodes*", "links*", "flows*", "settings*", "report.earlier.*")
 MALFORMED = (None, {"x": None}, "?", 10**30)
 
 
@@ -45,6 +45,10 @@ def is_still_true(record, place, was, now):
         return all(
             s.figures == pytest.approx(plan.solutions[i].figures) for i, s in enumerate(measured)
         )
+    if place == ("report", "fair", "share_error"):  # the prices show the shares closer still
+        return True
+    if is_among(place, ["prices.*.floor"]) and record["prices"][place[1]]["proves"] == "shares":
+        return abs(now) < 1e-12 * record["prices"][place[1]]["worth"]  # 0, but for rounding
     if is_among(place, ["prices.*.reward"]):  # too small for any flow to send, either way
         prices = record["prices"][place[1]]
         return prices["floor"] == pytest.approx(-prices["worth"]) and now < was
@@ -105,6 +109,9 @@ def test_a_plan_with_an_altered_input_holds_only_if_the_engine_agrees(kind):
         ("lp", ("report", "unreachable_flows"), "leaves out flow lost"),
         ("guaranteed", ("report", "class_floors_mbps", "2"), "a total for each priority"),
         ("replan", ("solutions", 0, "churn_mbps"), "has no churn_mbps"),
+        ("fair", ("prices", 2), "its fair share is"),
+        ("fair", ("report", "fair"), "fair should give least_share"),
+        ("fair", ("solutions", 0, "figures"), "should hold a share_cap"),
         ("hybrid", ("solutions", -1), "best_throughput_mbps is given"),
         ("steer replan", ("report", "replan", "forced_changes"), "changes is given as"),
     ],
@@ -122,6 +129,8 @@ def test_leaving_out_what_a_claim_rests_on_is_refused(kind, place, fault):
         ("balance", ("settings", "protect"), ["links"], "only a plan of policies keeps to it"),
         ("balance", ("settings", "count_acks"), False, "count_acks does not agree"),
         ("balance", ("solutions", 0, "peaks"), [0] * 16, "peaks are not"),
+        ("lp", ("settings", "fair"), True, "fair should give least_share"),
+        ("fair", ("report", "fair", "share_error"), None, "share_error is missing"),
         ("steer", ("settings", "goal"), "throughput", "it has policies"),
         ("guaranteed", ("settings", "min_share"), 0.5, "guaranteed_share is given as 0.2"),
         ("lp", ("solutions", 0, "figures"), {"delay_ms": 1}, "delay_ms is given as 1,"),
@@ -190,7 +199,7 @@ def test_what_is_not_proven_is_printed(tmp_path, capsys):
     assert "Not checked: report.headroom, figures.spare" in said
 
 
-@pytest.mark.parametrize("kind", ["refined", "packed", "series", "steer replan"])
+@pytest.mark.parametrize("kind", ["refined", "fair", "packed", "series", "steer replan"])
 def test_a_malformed_plan_is_refused_in_words(kind):
     """Any exception but `InputError` fails it."""
     text, refused = plan_text(kind), 0

@@ -62,6 +62,11 @@ _PLANS = {
     "any paths": lambda: _solved(path_algorithm="any", **FEW),
     "ruled": lambda: _solved(RULED, algorithm="lp", path_algorithm="any"),
     "ruled ospf": lambda: _solved(RULED, algorithm="ospf"),
+    "fair": lambda: _solved(algorithm="lp", k=2, fair=True),
+    "fair front": lambda: _solved(
+        CLASSES, fair=True, min_share=0.2, path_algorithm="any", population=4, generations=1
+    ),
+    "fair replan": lambda: replan(_solved(algorithm="lp", k=2, fair=True), 0, NETWORK, MORE),
     "ospf": lambda: _solved(algorithm="ospf"),
     "ecmp": lambda: _solved(goal="balance", algorithm="ecmp"),
     "refined": lambda: refine(_solved(**FEW), 3),

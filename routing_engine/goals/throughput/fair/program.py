@@ -29,6 +29,7 @@ _DETOURS_AT_ONCE = 300
 _SPARE_ROWS = 1200
 # Shares of a limit that are added where rounding leaves a routing no room. Plans allow 1e-6.
 _EASINGS = (1e-13, 1e-11, 1e-9, 1e-7)
+_BREACH_ALLOWED = 2e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +97,18 @@ class RateProgram:
         return self._start
 
     def _optimise(self) -> Duals:
+        """With a class held to its very least delay, HiGHS may overfill a thin link instead."""
+        start = self._start
+        for easing in (0, *_EASINGS):
+            self._start = start
+            self._limits[self._links :] *= 1 + easing
+            duals = self._generate()
+            excess_mbps = (self._totals(self._start) - self._limits)[: self._links]
+            if (excess_mbps <= _BREACH_ALLOWED * (1 + self._problem.capacity_mbps)).all():
+                break
+        return duals
+
+    def _generate(self) -> Duals:
         self._load()
         rows_allowed, primal = len(self._row_flows) + _SPARE_ROWS, False
         while True:
