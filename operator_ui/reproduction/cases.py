@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field, replace
 
 from routing_engine.model.network import FlowSet, Link, Node, Topology
-from routing_engine.model.records import topology_to_record
+from routing_engine.model.records import to_record, topology_to_record
 from routing_engine.traffic import LOADS, generate_flows
 
 _ACCESS_MBPS = 10_000.0
@@ -29,14 +29,17 @@ class Network:
         nodes = tuple(node for node in topology.nodes if not node.terminal)
         kept = {node.id for node in nodes}
         links = tuple(link for link in topology.links if {link.source, link.target} <= kept)
-        core = replace(topology, nodes=nodes, links=links)
-        return cls(core, digest(topology_to_record(replace(core, name=""))))
+        return cls.whole(replace(topology, nodes=nodes, links=links))
+
+    @classmethod
+    def whole(cls, topology: Topology) -> "Network":
+        return cls(topology, digest(topology_to_record(replace(topology, name=""))))
 
     def scaled(self, factor: float) -> "Network":
         links = tuple(
             replace(link, capacity_mbps=link.capacity_mbps * factor) for link in self.topology.links
         )
-        return Network.of(replace(self.topology, links=links))
+        return Network.whole(replace(self.topology, links=links))
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,33 @@ class Case:
         topology = self.network.topology
         flows = generate_flows(topology, self.load, self.flow_count, self.seed)
         return _with_terminals(topology, flows)
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """One of the user's own matrices. Two are equal when their flows are."""
+
+    name: str = field(compare=False, repr=False)
+    flows: FlowSet = field(compare=False, repr=False)
+    fingerprint: str
+
+    @classmethod
+    def of(cls, name: str, flows: FlowSet) -> "Traffic":
+        return cls(name, flows, digest(list(map(to_record, flows))))
+
+
+@dataclass(frozen=True)
+class OwnCase(Case):
+    """Given flows, on the network as it is."""
+
+    traffic: Traffic
+
+    @property
+    def seed(self) -> int:
+        return int(digest([self.study_seed, self.number])[:12], 16)
+
+    def build(self) -> tuple[Topology, FlowSet]:
+        return self.network.topology, self.traffic.flows
 
 
 def _with_terminals(topology: Topology, flows: FlowSet) -> tuple[Topology, FlowSet]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from enum import Flag, auto
 from functools import partial
 from math import isnan
 
@@ -30,11 +31,26 @@ _ROUNDING = 0.005
 _TIE = 0.001
 
 
+class Needs(Flag):
+    """What traffic has to be like for a claim to be put to the test. The paper's is all of it."""
+
+    OSPF_OVERLOADED = auto()
+    FULL_LINKS = auto()
+    DEMAND_LEFT = auto()
+    SPLIT_FLOWS = auto()
+    TCP = auto()
+    PACKET_DETAIL = auto()
+
+
+_OF_TCP_FLOWS = Needs.TCP | Needs.PACKET_DETAIL
+
+
 @dataclass(frozen=True)
 class Claim:
     statement: str
     rule: str
     judge: Callable[[Measures], Finding]
+    needs: Needs = Needs.FULL_LINKS
 
     def row(self, columns: Sequence[Measures]) -> Row:
         return [self.statement, *map(self.judge, columns)]
@@ -143,11 +159,13 @@ MORE_GOODPUT = Claim(
     "ERA over MPTCP has 29% more goodput than OSPF",
     "Mean gain rounds to 29% or more; weaker if there is a smaller gain.",
     _more_goodput,
+    Needs.OSPF_OVERLOADED | Needs.TCP,
 )
 HALF_THE_DELAY = Claim(
     "ERA over MPTCP has under half of OSPF’s delay",
     "Mean ratio of simulated delays is under 50%; weaker if under 100%.",
     _half_the_delay,
+    Needs.OSPF_OVERLOADED | _OF_TCP_FLOWS,
 )
 CLAIMS = (
     Claim(
@@ -160,11 +178,13 @@ CLAIMS = (
         "KSREDP carries more than KSP",
         "The LP’s mean throughput at the heaviest load is higher.",
         _ksredp_carries_more,
+        Needs.DEMAND_LEFT,
     ),
     Claim(
         "KSREDP has more delay than KSP",
         "The mean simulated delay of those LP solutions is higher.",
         _ksredp_is_slower,
+        Needs.FULL_LINKS | _OF_TCP_FLOWS,
     ),
     ERA_ON_AVERAGE,
     Claim(
@@ -183,7 +203,18 @@ CLAIMS = (
         "MPTCP with ACKs counted satisfies most flows fully",
         "Over half of the LP’s allocated flows are fully satisfied.",
         partial(most_satisfied, LP),
+        Needs.FULL_LINKS | _OF_TCP_FLOWS,
     ),
-    Claim("PPFS does not", _NOT_MOST, partial(_most_not_satisfied, LP_PPFS)),
-    Claim("Ignoring ACKs does not", _NOT_MOST, partial(_most_not_satisfied, LP_NO_ACKS)),
+    Claim(
+        "PPFS does not",
+        _NOT_MOST,
+        partial(_most_not_satisfied, LP_PPFS),
+        Needs.SPLIT_FLOWS | _OF_TCP_FLOWS,
+    ),
+    Claim(
+        "Ignoring ACKs does not",
+        _NOT_MOST,
+        partial(_most_not_satisfied, LP_NO_ACKS),
+        Needs.FULL_LINKS | _OF_TCP_FLOWS,
+    ),
 )

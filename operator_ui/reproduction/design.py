@@ -25,12 +25,17 @@ class Design:
     generations: int = PAPER_GENERATIONS
     seconds: float = 120.0
     seed: int = 0
+    simulated_load: str = SIMULATED_LOAD
+
+    @property
+    def simulated_flows(self) -> int:
+        return max(dict(self.flow_counts)[self.simulated_load])
 
     def heaviest_only(self, flow_sets: int, seconds: float) -> "Design":
         """Return a design with only the simulated load, and no more than these sizes."""
         return replace(
             self,
-            flow_counts=((SIMULATED_LOAD, (max(dict(self.flow_counts)[SIMULATED_LOAD]),)),),
+            flow_counts=((self.simulated_load, (self.simulated_flows,)),),
             flow_sets=min(flow_sets, self.flow_sets),
             k_values=(PAPER_K, max(self.k_values)),
             seconds=min(seconds, self.seconds),

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-from operator_ui.reproduction.cases import Case, Network
-from operator_ui.reproduction.design import PAPER_K, SIMULATED_LOAD, Design
+from operator_ui.reproduction.cases import Case, Network, OwnCase, Traffic
+from operator_ui.reproduction.design import PAPER_K, Design
 from operator_ui.reproduction.tasks import Simulation, Solve, Unconstrained
 from routing_engine.model.network import PathAlgorithm
 from routing_engine.settings import SolveSettings
@@ -41,19 +41,26 @@ ERA_PPFS, ERA_NO_ACKS_PPFS, LP_PPFS, LP_NO_ACKS_PPFS = map(
 
 @dataclass(frozen=True)
 class Experiment:
+    """Its flow sets are drawn as the paper's, unless it is given `traffic`."""
+
     network: Network
     design: Design
     buffer_packets: int | None = None
+    traffic: tuple[Traffic, ...] = ()
+    scale_down: float = 1
 
     @property
     def flow_counts(self) -> dict[str, tuple[int, ...]]:
         return dict(self.design.flow_counts)
 
     def cases(self, load: str, flow_count: int) -> list[Case]:
-        numbers = range(self.design.flow_sets)
-        return [Case(self.network, load, flow_count, n, self.design.seed) for n in numbers]
+        network, numbers, seed = self.network, range(self.design.flow_sets), self.design.seed
+        if self.traffic:
+            return [OwnCase(network, load, flow_count, n, seed, self.traffic[n]) for n in numbers]
+        return [Case(network, load, flow_count, n, seed) for n in numbers]
 
-    def heaviest_cases(self, load: str = SIMULATED_LOAD) -> list[Case]:
+    def heaviest_cases(self, load: str | None = None) -> list[Case]:
+        load = load or self.design.simulated_load
         return self.cases(load, max(self.flow_counts[load]))
 
     def all_cases(self) -> list[Case]:
@@ -68,13 +75,16 @@ class Experiment:
             settings = replace(settings, population=sizes[0], generations=sizes[1])
         return Solve(case, settings, settings.k == PAPER_K and case in self.heaviest_cases())
 
-    def unconstrained(self, load: str = SIMULATED_LOAD) -> list[Unconstrained]:
+    def unconstrained(self, load: str | None = None) -> list[Unconstrained]:
         return [Unconstrained(case) for case in self.heaviest_cases(load)]
 
     def simulations(self, routing: Method) -> list[Simulation]:
         """One for each flow set of the heaviest load."""
         settings = SimulationSettings(
-            routing.transport, self.design.seconds, buffer_packets=self.buffer_packets, scale_down=1
+            routing.transport,
+            self.design.seconds,
+            buffer_packets=self.buffer_packets,
+            scale_down=self.scale_down,
         )
         return [
             Simulation(self.solve(case, routing), replace(settings, seed=case.seed))

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from operator_ui.reproduction.cases import Case
-from operator_ui.reproduction.design import SIMULATED_LOAD, Design
+from operator_ui.reproduction.design import Design
 from operator_ui.reproduction.experiment import ERA, LP, OSPF, Experiment, Method
 from operator_ui.reproduction.tasks import Task
 from routing_engine.model.network import PathAlgorithm
@@ -25,10 +25,10 @@ def _full_satisfaction(design: Design) -> float:
 
 
 def describe_simulations(design: Design) -> str:
-    count = max(dict(design.flow_counts)[SIMULATED_LOAD])
+    load, count = design.simulated_load, design.simulated_flows
     sets = "1 flow set" if design.flow_sets == 1 else f"{design.flow_sets} flow sets"
     return (
-        f"The heaviest load ({SIMULATED_LOAD}, {count} flows) is simulated for "
+        f"The heaviest load ({load}, {count:,} flows) is simulated for "
         f"{design.seconds:g} s on {sets}. A flow is fully satisfied at "
         f"{_full_satisfaction(design):.1%} of its allocation, which allows "
         f"{_START_UP_SECONDS:g} s for TCP’s start."

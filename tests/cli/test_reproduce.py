@@ -1,6 +1,7 @@
 import base64
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -58,9 +59,30 @@ def test_every_part_is_measured_once_and_reported(capsys):
     assert Path("again.html").read_text(encoding="utf-8") == page
 
 
+@pytest.mark.slow
+def test_the_users_own_series_is_studied_at_its_busiest(monkeypatch, capsys):
+    monkeypatch.setattr(design, "QUICK", replace(TINY, flow_sets=2))
+    # OSPF has 20 Mbps from A to B. There are 20 more by way of C, and those are all of C to B.
+    demands = {"00": 5, "01": 30, "02": 60, "03": 10}
+    rows = [f"2026-03-01T{hour}:00:00Z,A,B,{mbps}" for hour, mbps in demands.items()]
+    Path("day.csv").write_text("\n".join(["time,source,target,demand_mbps", *rows]))
+    assert reproduce("--flows day.csv --capacity-scale 0.02 --jobs 1 --work-dir work") == 0
+    assert "11 of the paper’s 11 claims can be judged" in capsys.readouterr().err
+    (section,) = json.loads(Path("work/summary.json").read_bytes())["sections"]
+    claims, pressure, gains, _ = section["tables"]
+    assert len(claims["rows"]) == 11
+    assert [row[:3] for row in pressure["rows"]] == [
+        ["2026-03-01 02:00 UTC", "1", "300%"],
+        ["2026-03-01 01:00 UTC", "1", "150%"],
+    ]
+    assert all(float(row[3].rstrip("%")) > 20 for row in gains["rows"])
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
+        ("--sample p95", "--sample needs --flows"),
+        ("--flows f.csv --parts backbones", "has networks and flows of its own"),
         ("--jobs 0", "--jobs: expected 1 or more"),
         ("--backbone Abilene", "needs backbones among the --parts"),
         ("--parts backbones --backbone Abileen", "did you mean topozoo/Abilene"),

@@ -13,7 +13,10 @@ from operator_ui.reproduction.experiment import ERA, OSPF, Experiment
 from operator_ui.reproduction.measures import Measures, describe_simulations
 from operator_ui.reproduction.runner import Runner
 
-_BUFFER_PACKETS = (20, 100, 500, None)
+TITLE = "Finite buffers"
+CLAIMS = (MORE_GOODPUT, HALF_THE_DELAY)
+LEAST_BUFFER_PACKETS = 20
+_BUFFER_PACKETS = (LEAST_BUFFER_PACKETS, 100, 500, None)
 _FLOW_SETS = 3
 _SECONDS = 30.0
 _ROUTINGS = (ERA, OSPF)
@@ -23,11 +26,11 @@ def carry_out(experiment: Experiment, runner: Runner) -> Section:
     design = experiment.design.heaviest_only(_FLOW_SETS, _SECONDS)
     variants = [replace(experiment, design=design, buffer_packets=size) for size in _BUFFER_PACKETS]
     tasks = [task for e in variants for routing in _ROUTINGS for task in e.simulations(routing)]
-    runner.run("Finite buffers", tasks)
+    runner.run(TITLE, tasks)
     by_size = {str(e.buffer_packets or "unlimited"): Measures(e, runner.results) for e in variants}
     *finite, unlimited = columns = list(by_size.values())
     rows: list[Row] = [
-        *(c.row(columns) for c in (MORE_GOODPUT, HALF_THE_DELAY)),
+        *(c.row(columns) for c in CLAIMS),
         ["ERA over MPTCP satisfies most flows fully", *(most_satisfied(ERA, m) for m in columns)],
         ["Finite buffers widen the goodput gap", *(_wider(m, unlimited) for m in finite), ""],
         *(
@@ -44,7 +47,7 @@ def carry_out(experiment: Experiment, runner: Runner) -> Section:
         )
     ]
     return Section(
-        "Finite buffers",
+        TITLE,
         [
             "The paper simulates unlimited buffers, and conjectures that finite ones would widen "
             "ERA’s lead over OSPF. Here every link has a drop-tail buffer. The conjecture "

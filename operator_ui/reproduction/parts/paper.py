@@ -62,6 +62,7 @@ def _warnings(measures: Measures) -> list[str]:
 
 
 def _gains(measures: Measures) -> Table:
+    traffic = measures.experiment.traffic
     columns = {
         "OSPF’s goodput, Mbps": (measures.simulated(OSPF, "goodput_mbps"), ",.0f"),
         "ERA’s gain": (measures.goodput_gains(), "+.1%"),
@@ -75,7 +76,7 @@ def _gains(measures: Measures) -> Table:
         ("Flow set", *columns),
         [
             [
-                f"Set {number + 1}",
+                traffic[number].name if traffic else f"Set {number + 1}",
                 *(format(values[number], form) for values, form in columns.values()),
             ]
             for number in range(measures.experiment.design.flow_sets)
