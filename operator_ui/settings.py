@@ -206,6 +206,8 @@ SPECTACULAR_SETTINGS = {
     # A released name, which would otherwise change whenever another field shares its values.
     "ENUM_NAME_OVERRIDES": {
         "PathAlgorithmsEnum": ["ksp", "ksredp"],
+        "AlgorithmEnum": ["ospf", "ecmp"],
+        "ReplanAlgorithmEnum": ["lp", "era", "hybrid"],
         "KindEnum": "operator_ui.models.jobs.Job.Kind",
         "DifferenceKindEnum": ["link", "node", "traffic"],
     },

@@ -57,7 +57,11 @@ def of_assessment(assessment: Assessment) -> list[str]:
 
 
 def of_following(followed: FollowedSeries) -> list[str]:
-    return [*engine.removed_traffic(followed.labels), *stale_cautions(followed), *of_job(followed)]
+    links = load_network(followed.network_id).links
+    cautions = list(engine.removed_traffic(followed.labels))
+    if assumed := sum(link.capacity_assumed for link in links):
+        cautions.append(f"The capacity is assumed on {assumed:,} of {plural(len(links), 'link')}.")
+    return [*cautions, *stale_cautions(followed), *of_job(followed)]
 
 
 def of_job(job: Job) -> list[str]:

@@ -1,7 +1,7 @@
 // Choosing a run, and then one of its solutions.
 import { get } from "../lib/api.js";
 import { button, fill, h, setOptions } from "../lib/dom.js";
-import { count } from "../lib/format.js";
+import { count, rate } from "../lib/format.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { demandOf, knownAs, networkNameOf, solutionFigures, solutionHref } from "../lib/wording.js";
@@ -122,7 +122,8 @@ export class SolutionPicker {
     fill(
       this.advice,
       differs && [
-        `This is not the replan’s recommendation, ${solutionFigures(recommended)}. `,
+        `This is not the replan’s recommendation, which moves ${rate(recommended.churn_mbps)} `,
+        `where this moves ${rate(solution.churn_mbps)}. `,
         button("Take that", () => this.onPick(recommended.id), { class: "small" }),
       ],
     );

@@ -1,7 +1,7 @@
 // The Replan view: what a replan changes, and the replans that start from the chosen solution.
 import { get, list } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { count, delay, percent, plural, rate, signed } from "../lib/format.js";
+import { count, delay, partOf, percent, plural, rate, signed } from "../lib/format.js";
 import { valueOn, writer } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { followingHref, newRouteLimit } from "../lib/wording.js";
@@ -56,7 +56,7 @@ function kindOfChange({ before_mbps: before, after_mbps: after }) {
 function listFollowedSeries(container, run) {
   const { status, launched, by } = JOB_COLUMNS;
   const share = (title, key) =>
-    column.share(title, (each) => each.summary[key], { order: `summary.${key}` });
+    column.share(title, (each) => each.summary[key], { format: partOf, order: `summary.${key}` });
   const name = column.link(
     "Series",
     (each) => each.flow_set_name,
