@@ -69,6 +69,8 @@ def deployment_cautions(plan: Plan, index: int, utilisations: Floats) -> Iterato
             f"The capacity is assumed on {guessed:,} of the {plural(len(used), 'link')} "
             "that it uses."
         )
+    if past := plan.report.get("rules", {}).get("past_rules"):
+        yield f"Its routes break the rules of {plural(len(past), 'flow')}: {listed(past)}."
     if labels.sample:
         yield f"It was planned for one matrix of a series. {labels.traffic}"
 

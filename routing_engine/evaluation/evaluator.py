@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
 
@@ -34,7 +34,6 @@ class Evaluation:
 
     `loads_mbps` and `utilisations` have a row for each link and a column for each sample. They are
     what is offered, so can pass capacity. `cut_off` masks the flows with no path, which load none.
-    `slowest_ms` is the delay of each flow's slowest route, and infinite where it has none.
     """
 
     scenario: Scenario
@@ -43,7 +42,12 @@ class Evaluation:
     cut_off: np.ndarray
     _evaluator: "Evaluator"
     _spread: Spread
-    slowest_ms: Floats = field(default_factory=lambda: np.empty(0))
+    _slowest_ms: Floats
+
+    @property
+    def slowest_ms(self) -> Floats:
+        """The delay of each flow's slowest route, and infinite where it has none."""
+        return self._slowest_ms
 
     @property
     def routes(self) -> Routes:

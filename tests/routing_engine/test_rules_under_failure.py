@@ -23,6 +23,7 @@ from routing_engine import (
     sweep_failures,
 )
 from routing_engine.evaluation.assess import assess_decision
+from routing_engine.evaluation.cautions import deployment_cautions
 from routing_engine.model.failures import NO_FAILURE, PROTECTIONS, single_failures
 from tests.routing_engine.backbones import backbone, seeds
 from tests.routing_engine.networks import TRIANGLE, loads_mbps, network, udp
@@ -186,8 +187,7 @@ def test_the_igp_takes_a_flow_past_a_rule_where_a_solution_drops_it(rule, cause)
 
 
 def test_a_baseline_follows_the_igp_past_a_rule_and_break_says_so():
-    plan = solve(TRIANGLE, (udp("voice", "A", "B", 4),), SolveSettings("ospf"))
-    plan = replace(plan, flows=(udp("voice", "A", "B", 4, avoid=("C",)),))
+    plan = solve(TRIANGLE, (udp("voice", "A", "B", 4, avoid=("C",)),), SolveSettings("ospf"))
     impact = assess(plan, 0, Scenario(("0",)))
     assert (impact.reconverged.lost_mbps, impact.reoptimised.lost_mbps) == (0, 4)
     assert impact.cautions == (
@@ -195,6 +195,12 @@ def test_a_baseline_follows_the_igp_past_a_rule_and_break_says_so():
     )
     counts = {harm.id: harm.flows_past_rules for harm in sweep_failures(plan, 0)}
     assert counts == {"0": 1, "1": 0, "2": 0}
+
+
+def test_a_baseline_that_breaks_a_rule_is_not_approved_without_a_word():
+    plan = solve(TRIANGLE, (udp("voice", "A", "B", 4, avoid=("0",)),), SolveSettings("ecmp"))
+    (caution,) = deployment_cautions(plan, 0, np.zeros(len(TRIANGLE.links)))
+    assert caution == "Its routes break the rules of 1 flow: voice."
 
 
 def test_a_flow_with_no_rate_is_held_back_if_policed_and_else_has_no_path():
