@@ -56,6 +56,11 @@ def fair_notes(plan: Plan) -> Iterator[str]:
     if (error := outcome["share_error"]) is not None:
         said += f" The shares are max-min fair to within {100 * error:g}% of each demand."
     yield said
+    if any(prices.proves == "shares_delay" and prices.classes for prices in plan.prices):
+        yield (
+            "Higher classes get the quick paths first. The bound is for any routing of the same "
+            "shares, so part of the gap is what that order costs."
+        )
     if plan.report.get("sweep_points", 0) > 1 == len(plan.solutions):
         yield "No lower cap on the shares was found to give less delay."
     if (cost_mbps := outcome["throughput_cost_mbps"]) is None:

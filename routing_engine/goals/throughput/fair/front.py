@@ -76,7 +76,9 @@ def route(
 
 
 def cap_count(fair: FairShares) -> int:
-    return int(np.clip(_FLOW_ROUTINGS // max(fair.wanted.sum(), 1), _FEWEST_CAPS, _MOST_CAPS))
+    """Each cap takes an LP over all the flows for every class."""
+    size = max(fair.wanted.sum(), 1) * len(classes_of(fair.problem))
+    return int(np.clip(_FLOW_ROUTINGS // size, _FEWEST_CAPS, _MOST_CAPS))
 
 
 def sweep(fair: FairShares, top: CappedRouting, monitor: Monitor) -> Iterator[CappedRouting]:
