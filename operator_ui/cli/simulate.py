@@ -169,10 +169,10 @@ def _class_summary(figures: ClassResult) -> str:
     if figures.satisfaction is None:
         return f"{subject}: sent nothing."
     delay = "none" if figures.delay_ms is None else f"{figures.delay_ms:,.1f} ms"
+    loss = "unknown" if figures.loss is None else percent(figures.loss)
     return (
         f"{subject}: goodput {figures.goodput_mbps:,.1f} Mbps, "
-        f"{percent(figures.satisfaction)} of its allocation, loss {percent(figures.loss or 0)}, "
-        f"delay {delay}."
+        f"{percent(figures.satisfaction)} of its allocation, loss {loss}, delay {delay}."
     )
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
 from tests.browser.locators import arrow, dialog, open_run, press, rows, shade, tile
-from tests.browser.networks import solved_diamond
+from tests.browser.networks import FLOW, solved, solved_diamond, stored_diamond
 
 
 def test_a_failure_replays_and_simulations_are_compared(page, diamond):
@@ -32,6 +32,22 @@ def test_a_failure_replays_and_simulations_are_compared(page, diamond):
     expect(page.locator("#goodput-distribution .line")).to_have_count(1)
     arrow(page, "AC").click()
     expect(page.locator("#link-replay .chart")).to_have_count(3)
+    check_page(page)
+
+
+def test_a_scaled_gain_is_a_range_and_a_class_can_be_read_alone(page, client):
+    flows = FLOW, FLOW | {"id": "voice", "demand_mbps": 25, "priority": 1}
+    run = solved(client, stored_diamond(client, flows=flows), algorithm="lp")
+    solution = client.get(f"runs/{run['id']}/choose/?solution=0")["id"]
+    client.post("simulations/", solution=solution, settings={"seconds": 2, "scale_down": 4})
+
+    open_run(page, run, "view=simulate")
+
+    expect(tile(page, "Goodput against OSPF")).to_contain_text(re.compile(r"\+4\S+% to \+4\S+%"))
+    expect(page.get_by_role("combobox", name=re.compile("^Queues"))).to_have_value("priority")
+    rows(page, "Simulated classes").filter(has_text="Priority 1").click()
+    expect(tile(page, "OSPF goodput, priority 1")).to_contain_text("0% of its packets lost")
+    expect(rows(page, "Simulated flows")).to_have_text([re.compile("voice")])
     check_page(page)
 
 

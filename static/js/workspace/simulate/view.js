@@ -94,9 +94,10 @@ export class SimulateView {
       bin === null
         ? until >= links[0].utilisation_series.length * binSeconds - 1e-9
         : from <= time && time < until;
+    const title = this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load";
     paintLoads(
       workspace.map,
-      this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load",
+      this.classes.chosen === undefined ? title : `${title}, all classes`,
       links.map((link) => at(link, "utilisation")),
       {
         isDown: (index) => links[index].down_s.some(isDownAt),
