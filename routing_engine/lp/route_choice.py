@@ -123,12 +123,13 @@ class RouteChoice:
     def maximise(self, aim: Aim, gap: float) -> float:
         """Choose afresh, to within a relative `gap`, and hold the result. Return the proven gap."""
         self._aim_at(aim)
+        best = self._value_of(self._open)
         self._solver.set_row_ceiling(self._budget_row, self._limit)
         self._solve(np.ones_like(self._open), charged=True)
         bound, relaxed = self._value() + _WHOLE * _CHARGE, self._solver.values[self._new]
         promise = self._promise()
         self._solver.set_row_ceiling(self._budget_row, np.inf)
-        best = self._adopt(self._narrowed(relaxed > _DUST), self._value_of(self._open))
+        best = self._adopt(self._narrowed(relaxed > _DUST), best)
         best = self._swap(best, bound * (1 - 10 * _CHARGE))
         if best < bound * (1 - gap) - 2 * _WHOLE * _CHARGE and np.isfinite(best):
             searched = np.zeros_like(self._open)

@@ -4,7 +4,7 @@ Callers give and get the model's own units; `scaling` chooses those that HiGHS s
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import Event, Thread
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import pulp
-from highspy import HighsBasis, HighsModelStatus, HighsSolution, HighsVarType, SolutionStatus
+from highspy import Highs, HighsBasis, HighsModelStatus, HighsSolution, HighsVarType, SolutionStatus
 from scipy import sparse
 
 from routing_engine.errors import SolverError
@@ -22,6 +22,9 @@ from routing_engine.support.progress import SILENT, Monitor
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _DEVEX = 1
+# A solve of so few is over before a stop could be noticed, and asking at each pivot would
+# have it wait for other threads to give up the interpreter.
+_COLUMNS_SOLVED_AT_ONCE = 3_000
 _TOLERANCE = 1e-7
 # HiGHS meets its tolerance in units of its own, a few times larger or smaller.
 _BREACH_ALLOWED = 4 * _TOLERANCE
@@ -61,10 +64,7 @@ class Solver:
     ) -> None:
         monitor.check()
         self._monitor = monitor
-        loader = pulp.HiGHS(msg=False, presolve="off")
-        loader.createAndConfigureSolver(model)
-        loader.buildSolverModel(model)
-        self._highs = model.solverModel
+        self._highs = _loaded(model)
         self._unit_mbps, self._cost_unit = scaling.rate_unit_mbps(rates), 1.0
         self._drift_shows = rates.most_mbps > _NARROW_RANGE * rates.least_mbps
         self._rescale()
@@ -74,7 +74,8 @@ class Solver:
             if monitor.should_stop():
                 event.interrupt()
 
-        self._highs.cbSimplexInterrupt.subscribe(interrupt)
+        if self.column_count > _COLUMNS_SOLVED_AT_ONCE:
+            self._highs.cbSimplexInterrupt.subscribe(interrupt)
 
     @property
     def column_count(self) -> int:
@@ -265,6 +266,39 @@ class Solver:
         if (unit := scaling.cost_unit(self._costs)) != self._cost_unit:
             self._cost_unit, columns = unit, np.arange(self.column_count, dtype=np.int32)
             self._highs.changeColsCost(len(columns), columns, self._costs / unit)
+
+
+def _loaded(model: pulp.LpProblem) -> Any:
+    """A model that minimises, in HiGHS. PuLP's own loader makes a call for each row and column."""
+    highs: Any = Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    variables, constraints = model.variables(), list(model.constraints())
+    for items in (variables, constraints):
+        for index, item in enumerate(items):
+            item.index = index
+    count = len(variables)
+    highs.addVars(count, *_limits((each.lowBound, each.upBound) for each in variables))
+    costs = _array([model.objective.get(each, 0.0) for each in variables])
+    highs.changeColsCost(count, np.arange(count, dtype=np.int32), costs)
+    whole = np.array([each.index for each in variables if each.cat == pulp.LpInteger], np.int32)
+    highs.changeColsIntegrality(len(whole), whole, np.full(len(whole), HighsVarType.kInteger))
+    sums = [each.expr for each in constraints]
+    entries = (
+        _array([weight for terms in sums for weight in terms.values()]),
+        np.array([variable.index for terms in sums for variable in terms], np.int32),
+        np.cumsum([0, *map(len, sums)], dtype=np.int32),
+    )
+    rows = sparse.csr_array(entries, (len(sums), count))
+    rows.eliminate_zeros()
+    limits = _limits((each.getLb(), each.getUb()) for each in constraints)
+    highs.addRows(len(sums), *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+    return highs
+
+
+def _limits(pairs: Iterable[tuple[float | None, float | None]]) -> tuple[Floats, Floats]:
+    lower, upper = np.array(list(pairs), dtype=np.float64).reshape(-1, 2).T  # None becomes NaN
+    return np.where(np.isnan(lower), -np.inf, lower), np.where(np.isnan(upper), np.inf, upper)
 
 
 def _array(values: list[float]) -> Floats:

@@ -5,25 +5,25 @@ from dataclasses import asdict, dataclass, replace
 from statistics import fmean
 from typing import Literal
 
-import numpy as np
-
 from routing_engine.errors import CancelledError, InfeasibleGuaranteeError, InputError
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.evaluator import evaluate
-from routing_engine.goals.throughput.adaptation import Adaptation
-from routing_engine.goals.throughput.any_paths import find_candidates
+from routing_engine.goals.throughput.adaptation import Adaptation, FreshSolve
+from routing_engine.goals.throughput.any_paths import Candidates, find_candidates
 from routing_engine.goals.throughput.fair.adaptation import FairAdaptation
 from routing_engine.goals.throughput.new_routes import count_new_routes
 from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByIgp, Decision
 from routing_engine.model.naming import name_ends
-from routing_engine.model.network import Topology
+from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import DEFAULT_GOAL, Plan, Solution
+from routing_engine.model.problem import Problem
 from routing_engine.model.records import Record, check_routable
 from routing_engine.model.series import Series, iso_time, time_text
 from routing_engine.routings.rule_report import report_rules
 from routing_engine.settings import SolveSettings
+from routing_engine.support.ahead import one_ahead
 from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.wording import listed, rate
 from routing_engine.whatif.replan import carried_traffic, check_limit, replan_settings
@@ -141,16 +141,24 @@ def _followed(
     basis, quiet = Basis(topology, series, settings.ack_ratio), monitor.quiet()
     (by_ospf,) = evaluate(basis, Decision(ByIgp(multipath=False)), monitor=quiet)
     running = afresh = plan.only(index)
-    adapt = FairAdaptation if settings.fair else Adaptation
-    candidates, count = None, len(series.times_s)
-    for sample, demands_mbps in enumerate(series.filled_mbps):
-        monitor.report(f"Replanning for sample {sample + 1:,} of {count:,}", sample / count)
-        pairs = zip(series.flows, demands_mbps.tolist(), strict=True)
+    count, fixed = len(series.times_s), None
+    if not plan.any_paths:  # only generated paths depend on the demands
+        fixed = find_candidates(topology, series.flows, settings, quiet)
+
+    def prepare(sample: int, aside: Monitor) -> tuple[FlowSet, Candidates, FreshSolve | None]:
+        """All that does not depend on the step before."""
+        pairs = zip(series.flows, series.filled_mbps[sample].tolist(), strict=True)
         flows = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in pairs)
-        # Only generated paths depend on the demands.
-        if candidates is None or plan.any_paths:
-            candidates = find_candidates(topology, flows, settings, quiet)
-        step = adapt(running, 0, topology, flows, settings, candidates, max_new_routes, quiet)
+        found = fixed or find_candidates(topology, flows, settings, aside)
+        problem = Problem(
+            topology, flows, found.paths, settings.ack_ratio, settings.max_utilisation
+        )
+        return flows, found, None if settings.fair else FreshSolve(problem, settings, aside)
+
+    for sample, (flows, candidates, solved) in enumerate(one_ahead(prepare, count, quiet)):
+        monitor.report(f"Replanning for sample {sample + 1:,} of {count:,}", sample / count)
+        given = running, 0, topology, flows, settings, candidates, max_new_routes, quiet
+        step = Adaptation(*given, solved) if solved else FairAdaptation(*given)
         replanned, (fresh_problem, fresh) = step.recommendation(), step.afresh()
         report = {"target_share": step.target_share, "optimal_throughput_mbps": step.optimal_mbps}
         running = step.problem.plan([replanned], settings.to_record(), report)
@@ -159,7 +167,7 @@ def _followed(
         ospf_mbps = float(rates_mbps.sum())
         figures = FollowedSample(
             iso_time(series.times_s[sample]),
-            float(np.sum(demands_mbps)),
+            float(series.filled_mbps[sample].sum()),
             step.optimal_mbps,
             _carried(replanned, int(replanned.figures["new_routes"])),
             _carried(fresh, count_new_routes(before, afresh)),

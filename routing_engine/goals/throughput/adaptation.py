@@ -39,7 +39,7 @@ class FreshSolve:
     def __init__(self, problem: Problem, settings: ThroughputSettings, monitor: Monitor) -> None:
         self.problem = with_floors(problem, settings.min_share, monitor.quiet())
         self._program = routing_program(self.problem, monitor)
-        first, *_, self.top = self._program.climb()
+        first, *_, self.top = self._program.climb(by_class=False)
         self._least_mbps = first.throughput_mbps if self.problem.has_floors else 0.0
 
     def at(self, throughput_mbps: float) -> LpPoint:
@@ -57,7 +57,8 @@ class Adaptation:
     """One solution of a plan, faced with new flows or a new network.
 
     `problem` has the candidates and every running route that still works. `narrow` has those of
-    its paths that keep to the limit on new routes, and `search` works on that.
+    its paths that keep to the limit on new routes, and `search` works on that. A caller may
+    have made the `fresh` solve already.
     """
 
     def __init__(
@@ -70,6 +71,7 @@ class Adaptation:
         candidates: Candidates,
         max_new_routes: int | None,
         monitor: Monitor,
+        fresh: FreshSolve | None = None,
     ) -> None:
         self.earlier, self.index, self.settings = earlier, index, settings
         self.max_new_routes, self._monitor = max_new_routes, monitor
@@ -80,7 +82,7 @@ class Adaptation:
         self.continuing = continuing_flows(earlier, flows)
         monitor.report("Planning from scratch, to compare", 0)
         # This comes first, to refuse guarantees that no number of new routes would meet.
-        self.fresh = FreshSolve(self.problem, settings, monitor)
+        self.fresh = fresh or FreshSolve(self.problem, settings, monitor)
         self._take_paths()
         if max_new_routes is None:
             self.narrow = with_floors(self.problem, settings.min_share, monitor.quiet())
@@ -151,7 +153,9 @@ class Adaptation:
     def solution(self, narrow_rates_mbps: Floats) -> Solution:
         """Score rates on the paths of `narrow`, with their churn and their new routes."""
         rates_mbps = np.zeros(self.problem.path_count)
-        rates_mbps[self.kept] = narrow_rates_mbps
+        # The LP's dust on the path of a flow that the limit shuts out would be a new route.
+        has_demand = self.narrow.demand_mbps[self.narrow.path_flow] > 0
+        rates_mbps[self.kept] = narrow_rates_mbps * has_demand
         return replace(
             self.problem.solution(rates_mbps),
             churn_mbps=self.running.churn_mbps(rates_mbps),

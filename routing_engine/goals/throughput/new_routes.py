@@ -3,7 +3,6 @@
 A new route is a path with a rate that had none before, of a flow that had demand before.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import compress, pairwise
 
@@ -12,7 +11,7 @@ import numpy as np
 from routing_engine.errors import InfeasibleGuaranteeError
 from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.lp.guarantees import with_floors
-from routing_engine.lp.route_choice import Aim, RouteChoice
+from routing_engine.lp.route_choice import RouteChoice
 from routing_engine.model.network import FlowSet
 from routing_engine.model.path_table import FlowPaths
 from routing_engine.model.plan import Floats, Plan
@@ -80,9 +79,16 @@ def open_routes(
     classes = [
         wanting & (problem.priority == p) for p in np.unique(problem.priority[wanting])[::-1]
     ]
-    gaps = [choice.maximise(aim, _FIRST_GAP) for aim in _guarantees(choice, problem, settings)]
+    is_routed = problem.flow_rates_mbps((~is_new).astype(float)) > 0
+
+    def raise_shares(shares: Floats, gap: float) -> float:
+        """With more flows that lack a route than the limit, some share is 0 whatever is chosen."""
+        can_rise = shares.any() and np.count_nonzero(shares[~is_routed]) <= limit
+        return choice.maximise(choice.multiple_of(shares), gap) if can_rise else 0.0
+
+    gaps = [raise_shares(shares * wanting, _FIRST_GAP) for shares in _guarantees(problem, settings)]
     for members in classes if settings.fair else ():
-        gaps.append(choice.maximise(choice.multiple_of(members.astype(float)), _GAP))
+        gaps.append(raise_shares(members.astype(float), _GAP))
         worth = choice.worth_of_shares(np.flatnonzero(members), _SHARE_STEPS, _STEP_WORTHS)
         gaps.append(choice.maximise(worth, _GAP))
     for members in () if settings.fair else classes[:-1]:
@@ -156,15 +162,11 @@ def promising_paths(problem: Problem, opening: Opening) -> FlowPaths:
     return finder.table(routings)[0]
 
 
-def _guarantees(
-    choice: RouteChoice, problem: Problem, settings: ThroughputSettings
-) -> Iterator[Aim]:
-    wanting = problem.reachable & (problem.demand_mbps > 0)
+def _guarantees(problem: Problem, settings: ThroughputSettings) -> tuple[Floats, Floats]:
+    """The shares that flows name for themselves, and the run's for the others."""
     own = np.array([flow.min_share or 0.0 for flow in problem.flows])
     usual = 1.0 if settings.min_share == "max" else float(settings.min_share)
-    for shares in (own * wanting, usual * wanting * _follows_the_run(problem)):
-        if shares.any():
-            yield choice.multiple_of(shares)
+    return own, usual * _follows_the_run(problem)
 
 
 def _follows_the_run(problem: Problem) -> np.ndarray:
