@@ -75,11 +75,28 @@ function starvedTile({ run, goal }, starved, flowCount, hopeless) {
   };
 }
 
-function fairTile({ least_share: least, throughput_cost_mbps: costMbps }, { figures }) {
+/** The least share of its demand that a flow gets, of those with a path for which `counts`. */
+function leastShare({ flows = [], front }, allocation, counts = () => true) {
+  const unreachable = new Set(front.report.unreachable_flows);
+  return d3.min(flows, (flow, index) =>
+    counts(flow) && !unreachable.has(flow.id)
+      ? allocation.flow_rates_mbps[index] / flow.demand_mbps
+      : undefined,
+  );
+}
+
+/** A preview has no rates, and goes by its cap, which leaves out flows' own guarantees. */
+function fairTile(workspace, solution) {
+  const { fair, guaranteed_share: guaranteed } = workspace.front.report;
+  const allocation = solution === workspace.solution && workspace.allocation.want(solution.id);
+  const capped = Math.min(fair.least_share, Math.max(solution.figures.share_cap, guaranteed));
+  const costMbps = fair.throughput_cost_mbps;
   return {
     label: "Least share",
-    value: partOf(Math.min(least, figures.share_cap ?? 1)),
-    detail: costMbps != null && `Fairness costs ${costMbps > 0 ? rate(costMbps) : "no throughput"}`,
+    value: partOf((allocation ? leastShare(workspace, allocation) : undefined) ?? capped),
+    detail:
+      costMbps != null &&
+      `Fairness costs ${costMbps > 0 ? `${rate(costMbps)} of the maximum` : "no throughput"}`,
   };
 }
 
@@ -113,7 +130,7 @@ export function solutionTiles(workspace, index) {
       starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
     ...(hasPolicies
       ? policyTiles(solution, front.report)
-      : [fair ? fairTile(fair, solution) : splitTile(solution)]),
+      : [fair ? fairTile(workspace, solution) : splitTile(solution)]),
     (hasAside || !hasAxis(goal, BUSIEST)) && {
       label: hasAside ? "Busiest of all" : "Busiest link",
       value: percent(solution.max_utilisation),
@@ -128,15 +145,13 @@ export function classTiles(workspace, allocation, priority) {
   const figures = allocation.classes.find((each) => each.priority === priority);
   const unreachable = new Set(front.report.unreachable_flows);
   const ruledOut = new Set(front.report.rules?.without_path);
-  const own = d3.range(flows.length).filter((index) => (flows[index].priority ?? 0) === priority);
-  const isLost = (index) => unreachable.has(flows[index].id);
-  const lost = own.filter(isLost);
-  const shareOf = (index) => allocation.flow_rates_mbps[index] / flows[index].demand_mbps;
+  const isOwn = (flow) => (flow.priority ?? 0) === priority;
+  const lost = flows.filter((flow) => isOwn(flow) && unreachable.has(flow.id));
   return [
     lost.length > 0 &&
       noPathTile(
-        d3.sum(lost, (index) => flows[index].demand_mbps),
-        lost.filter((index) => ruledOut.has(flows[index].id)).length,
+        d3.sum(lost, (flow) => flow.demand_mbps),
+        lost.filter(({ id }) => ruledOut.has(id)).length,
       ),
     {
       label: run.is_baseline ? "Offered" : "Throughput",
@@ -148,7 +163,7 @@ export function classTiles(workspace, allocation, priority) {
       starvedTile(workspace, figures.starved_flows, figures.flow_count, lost.length),
     solution.policed && {
       label: "Least share",
-      value: partOf(d3.min(own, (index) => (isLost(index) ? undefined : shareOf(index)))),
+      value: partOf(leastShare(workspace, allocation, isOwn)),
       detail: "Among its flows with a path",
     },
     {
