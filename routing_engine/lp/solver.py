@@ -137,7 +137,7 @@ class Solver:
             face.places[~is_row].astype(np.int32),
             face.places[is_row] - self.column_count,
         )
-        before = highs.getCols(len(columns), columns)[3:5] if len(columns) else ([], [])
+        before: Any = highs.getCols(len(columns), columns)[3:5] if len(columns) else ([], [])
         row_limits = self._row_lower[rows], self._row_upper[rows]
 
         def limit(of_columns: Any, of_rows: Any) -> None:
