@@ -103,7 +103,12 @@ def _run_until(world: World, time: float, monitor: Monitor) -> None:
     while not reached:
         reached = advance(world, time, _EVENTS_BETWEEN_REPORTS)
         now = time if reached else float(world.clock.now)
-        if world.packet_pool.exhausted or world.message_pool.exhausted:
+        if world.message_pool.exhausted:
+            raise InputError(
+                f"After {now:.1f} simulated seconds more than {len(world.messages):,} packets were "
+                "waiting to be delivered in order, behind a slower path. Scale down further."
+            )
+        if world.packet_pool.exhausted:
             raise InputError(
                 f"After {now:.1f} simulated seconds more than {len(world.packets):,} packets were "
                 "waiting. UDP does not slow down for an overloaded link: set a buffer size, or "

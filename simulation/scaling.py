@@ -1,8 +1,10 @@
 """What dividing every rate and capacity does to a simulation, and where that stops being fair."""
 
+import math
 from collections.abc import Iterator
 from statistics import median
 
+from simulation.kernel.wire import SLOW_START_GROWTH
 from simulation.sources import Source
 
 DISTORTIONS = (
@@ -15,6 +17,7 @@ RANGE_WORK = 1 + sum(1 / factor for factor in COARSER_FACTORS)
 # Below this, the bursts that acknowledgements release would overflow an uncongested link.
 _LEAST_SCALED_BUFFER_PACKETS = 16
 _FEW_PACKETS_PER_ROUND_TRIP = 8
+_LONG_START_SHARE = 0.1
 
 
 def scaled_buffer_packets(buffer_packets: int, scale: float) -> int:
@@ -38,6 +41,21 @@ def is_coarse(sources: list[Source], scale: float) -> bool:
     return bool(sources) and median(per_round_trip) < _FEW_PACKETS_PER_ROUND_TRIP
 
 
+def _start_share(sources: list[Source]) -> float:
+    """The share of the traffic that is offered before its flow's slowest window has grown."""
+    early = offered = 0.0
+    for source in sources:
+        packets = source.packets(source.rate_mbps)
+        offered += packets
+        if source.connections[0].ack_path is not None:
+            round_trips = (
+                math.log(window, SLOW_START_GROWTH) for window in source.socket_buffers(1, 1)
+            )
+            start_s = max(map(math.prod, zip(round_trips, source.round_trips_s, strict=True)))
+            early += packets * min(1.0, start_s / source.duration_s)
+    return early / offered if offered else 0.0
+
+
 def scaling_notes(sources: list[Source], buffer_packets: int | None, scale: float) -> Iterator[str]:
     yield (
         f"Scaled down: rates and capacities were divided by {scale:,.10g} while simulating, and "
@@ -55,6 +73,11 @@ def scaling_notes(sources: list[Source], buffer_packets: int | None, scale: floa
             f"Buffers of {buffer_packets:,} packets are too small to scale. They behaved like "
             f"buffers of {simulated * scale:,.0f}, so goodput, queues and drops do not hold at "
             f"full size. A scale-down of {most_scale:,} or less keeps them."
+        )
+    if (share := _start_share(sources)) > _LONG_START_SHARE:
+        yield (
+            f"At these rates TCP's slow start takes about {share:.0%} of the run, as it would at "
+            "full size. For the goodput and the gain that last, simulate more seconds."
         )
     if is_coarse(sources, scale):
         yield (

@@ -9,17 +9,16 @@ import math
 from routing_engine.support.compiled import inlined
 from simulation.kernel.calendar import wake_by
 from simulation.kernel.state import NEVER, World
-from simulation.kernel.wire import SEGMENTS_PER_ACK
+from simulation.kernel.wire import SLOW_START_GROWTH
 
-# What slow start multiplies the window by in a round trip. Past a hole, no answer is delayed.
-_FIRST_GROWTH = 1 + 1 / SEGMENTS_PER_ACK
+# Past a hole, no acknowledgement is delayed.
 _GROWTH_AFTER_TIMEOUT = 2.0
 
 
 @inlined
 def pause_after_handshake(world: World, index: int) -> None:
     """Wait for the real window to grow to the size of the simulated one."""
-    _pause(world, index, math.log(world.connections[index].scale) / math.log(_FIRST_GROWTH))
+    _pause(world, index, math.log(world.connections[index].scale) / math.log(SLOW_START_GROWTH))
 
 
 @inlined
