@@ -9,7 +9,7 @@ from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.diving import improve
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.model.plan import Floats
-from routing_engine.model.problem import Problem
+from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.support.progress import Monitor
 
 
@@ -36,7 +36,7 @@ class ChurnSearch:
     def trade_offs(self, cheapest: LpPoint, steps: Sequence[float]) -> Iterator[Floats]:
         """Rates of this throughput, at steps from the least churn, 0, to the least delay, 1."""
         most_mbps = self._most_staying_mbps(cheapest.throughput_mbps)
-        fewest_mbps = float(np.minimum(cheapest.rates_mbps, self._running_mbps).sum())
+        fewest_mbps = self._staying_mbps(cheapest.rates_mbps)
         for step in steps:
             staying_mbps = most_mbps + step * min(0.0, fewest_mbps - most_mbps)
             yield self._keeping(staying_mbps, cheapest.throughput_mbps)
@@ -47,7 +47,15 @@ class ChurnSearch:
         start = program.cheapest_attained(throughput_mbps)
         solution, _ = improve(program, start, dive_solves(program.problem.path_count) // 2)
         program.reset_paths()
-        return solution.rates_mbps
+        # What stays is held with a little give, which a dive may spend on dropping a slow path.
+        least_mbps = min(staying_mbps, self._staying_mbps(start.rates_mbps))
+        is_kept = (
+            self._staying_mbps(solution.rates_mbps) >= least_mbps - TOLERANCE * throughput_mbps
+        )
+        return solution.rates_mbps if is_kept else start.rates_mbps
+
+    def _staying_mbps(self, rates_mbps: Floats) -> float:
+        return float(np.minimum(rates_mbps, self._running_mbps).sum())
 
     def _most_staying_mbps(self, carrying_mbps: float | None) -> float:
         limit_mbps = float(self._running_mbps.sum())
