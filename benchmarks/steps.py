@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from benchmarks.changing import with_a_tenth_replaced
 from benchmarks.support import GEANT, table
-from routing_engine import analysis, solve
+from routing_engine import analysis
 from routing_engine.choice import max_throughput, select
 from routing_engine.export import Rollout
 from routing_engine.export.steps import steps_record
 from routing_engine.formats import read_network
 from routing_engine.model.plan import Plan
 from routing_engine.settings import SolveSettings
+from routing_engine.solve import solve
 from routing_engine.whatif.edits import without
 from routing_engine.whatif.replan import replan
 

@@ -120,8 +120,8 @@ def rules_and_cautions(plan: Plan, index: int, mapping: Any) -> tuple[dict[str, 
         files[f"{name}.flows"] = "\n".join([title, *rules.flows[node_id], ""])
         if wiring.marks:
             links = (network.links[link] for link in network.links_at_node[node_id])
-            own = (x for x in links if x.source == node_id and x.id in wiring.link_ports)
-            capacities_mbps = {wiring.link_ports[link.id]: link.capacity_mbps for link in own}
+            leaving = (x for x in links if x.source == node_id and x.id in wiring.link_ports)
+            capacities_mbps = {wiring.link_ports[link.id]: link.capacity_mbps for link in leaving}
             lines = queue_lines(wiring.queue_count, capacities_mbps)
             files[f"{name}.queues.sh"] = "\n".join([title, *lines, ""])
     return files, warnings

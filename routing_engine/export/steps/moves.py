@@ -65,7 +65,8 @@ def moved_states(update: Update, steps: int) -> Floats:
 
 def _moves(update: Update, steps: int) -> tuple[Ints, Ints, Ints]:
     """Each pair of a flow's falling and rising routes, with each step that is worth trying."""
-    falling, rising = defaultdict(list), defaultdict(list)
+    falling: dict[int, list[int]] = defaultdict(list)
+    rising: dict[int, list[int]] = defaultdict(list)
     change, flows = update.after_mbps - update.before_mbps, update.route_flow.tolist()
     for route in np.flatnonzero(change).tolist():
         if not update.routes[route].is_broken:

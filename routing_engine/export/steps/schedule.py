@@ -64,7 +64,7 @@ def _least_cutting(update: Update) -> Floats:
     _, ranks = np.unique(-update.priority, return_inverse=True)
     best, least = np.empty(0), np.full(ranks.max() + 1, np.inf)
     for states in _candidates(update):
-        losses = np.bincount(ranks, sum(map(update.cuts_mbps, states)))
+        losses = np.bincount(ranks, sum(map(update.cuts_mbps, states))).astype(np.float64)
         if _is_better(losses, least):
             best, least = states, losses
         if not least.any():
@@ -83,23 +83,37 @@ def _is_better(losses: Floats, least: Floats) -> bool:
 
 
 def _raised_early(update: Update, states: Floats) -> Floats:
-    """Bring each rise of the last step forward to the first that has room, higher classes first."""
+    """Bring each rise of the last step forward to the first that has room, higher classes first.
+
+    A flow that has lost a route gets what there is room for at once.
+    """
     usage, end = update.usage, update.after_mbps
     loads_mbps = [update.worst_loads_mbps(*x) for x in pairwise([update.before_mbps, *states])]
-    room_mbps = update.limit_mbps * (1 + ROUNDING) - np.array(loads_mbps[:-1])
+    room_mbps = update.limit_mbps - np.array(loads_mbps[:-1])
+    margin_mbps = update.limit_mbps * ROUNDING
     # What moves in the last step is still on its old route.
     waiting_mbps = update.by_flow(end) - update.by_flow(states[-2])
+    has_lost = update.by_flow(np.array([route.is_broken for route in update.routes], float)) > 0
+
+    def bring(route: int, first: int, mbps: float) -> None:
+        span = slice(*usage.indptr[route : route + 2])
+        if mbps > 10 * ROUNDING * end[route] and first < len(room_mbps):
+            states[first:-1, route] += mbps
+            room_mbps[first:, usage.indices[span]] -= usage.data[span] * mbps
+            waiting_mbps[update.route_flow[route]] -= mbps
+
     routes = np.flatnonzero(states[-2] < end)
     for route in routes[np.argsort(-update.priority[update.route_flow[routes]], kind="stable")]:
         flow, span = update.route_flow[route], slice(*usage.indptr[route : route + 2])
         rise_mbps = min(end[route] - states[-2, route], waiting_mbps[flow])
-        links, added_mbps = usage.indices[span], usage.data[span] * rise_mbps
-        full = np.flatnonzero((room_mbps[:, links] < added_mbps).any(axis=1))
-        first = max(full.max(initial=-1) + 1, update.waits[route])
-        if rise_mbps > ROUNDING * end[route] and first < len(room_mbps):
-            states[first:-1, route] += rise_mbps
-            room_mbps[first:, links] -= added_mbps
-            waiting_mbps[flow] -= rise_mbps
+        links, loads = usage.indices[span], usage.data[span]
+        fits_mbps = ((room_mbps[:, links] + margin_mbps[links]) / loads).min(axis=1)
+        first = max(np.flatnonzero(fits_mbps < rise_mbps).max(initial=-1) + 1, update.waits[route])
+        if first and has_lost[flow] and not update.waits[route]:
+            part_mbps = max(0.0, (room_mbps[:, links] / loads).min())
+            bring(route, 0, part_mbps)
+            rise_mbps -= part_mbps
+        bring(route, first, rise_mbps)
     return states
 
 

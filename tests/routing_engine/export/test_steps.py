@@ -71,9 +71,8 @@ def replay(record, before, after, share=1.0):
         assert len(changes) == len(step["changes"]) > 0
         worst = dict(rates)
         for route, change in changes.items():
-            assert (
-                change["before_mbps"] == pytest.approx(rates.get(route, 0)) != change["rate_mbps"]
-            )
+            assert change["before_mbps"] == pytest.approx(rates.get(route, 0))
+            assert change["before_mbps"] != change["rate_mbps"]
             if not rates.get(route):
                 protocol[route] = protocols.get((after, *route)) or protocol[route]
             rates[route] = change["rate_mbps"]
@@ -160,7 +159,9 @@ def test_on_full_links_falls_come_before_rises_and_the_cut_is_said():
     record = steps_between(*swap(10))
     assert replay(record, *swap(10)).total() == pytest.approx(20)
     assert len(record["steps"]) == 2
-    assert "up to 20 Mbps is cut, from 2 flows: x by 10 Mbps; y by 10 Mbps." in record["cautions"][0]
+    assert (
+        "up to 20 Mbps is cut, from 2 flows: x by 10 Mbps; y by 10 Mbps." in record["cautions"][0]
+    )
 
 
 def test_a_lower_class_gives_way_though_its_own_rates_stay():
@@ -190,6 +191,15 @@ def test_acknowledgements_hold_up_a_rise_the_other_way():
     after = plan_of(TWINS, {out: {OTHER: 10}, back: {("0r",): 10}})
     record = steps_between(before, after)
     assert (replay(record, before, after), len(record["steps"])) == ({}, 2)
+
+
+def test_a_flow_whose_link_has_failed_gets_the_spare_room_at_once():
+    voice, bulk = udp("voice", "A", "B", 6, priority=1), udp("bulk", "A", "B", 7)
+    before = plan_of(TWINS, {voice: {ONE: 6}, bulk: {OTHER: 7}})
+    after = plan_of(without(TWINS, ONE), {voice: {OTHER: 6}, bulk: {OTHER: 4}})
+    record = steps_between(before, after)
+    assert not replay(record, before, after)
+    assert [step["changes"][0]["rate_mbps"] for step in record["steps"]] == [3, 6]
 
 
 def test_a_route_that_a_new_rule_bars_goes_in_the_first_step():
