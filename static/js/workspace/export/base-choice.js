@@ -21,12 +21,15 @@ export class BaseChoice {
 
   constructor(workspace, onChosen) {
     Object.assign(this, { workspace, onChosen });
-    for (const field of [this.#since, ...Object.values(this.#colors)])
+    for (const field of [this.#since, ...Object.values(this.#colors)]) {
+      // A change to the history must not overwrite a color that is still being typed.
+      field.addEventListener("input", () => this.#touched.add(field));
       field.addEventListener("change", () => {
         this.#touched.add(field);
         this.#showColors();
         onChosen();
       });
+    }
     byId("routers-deployed").addEventListener("click", () => this.#mark());
   }
 
