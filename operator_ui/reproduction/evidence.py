@@ -100,7 +100,7 @@ class Evidence:
                 ),
             )
         if min(self._all("shortest_share")) >= _ALL_OF_IT:
-            yield Needs.FULL_LINKS, "Shortest paths carry all of the demand, so any method does."
+            yield Needs.FULL_LINKS, "Shortest paths carry all of the demand, so it is no test."
         if min(self._all("lp_share")) >= _ALL_OF_IT:
             yield Needs.DEMAND_LEFT, "KSP carries all of the demand, so other paths add nothing."
         if not any(self._all("split_flows")):

@@ -28,7 +28,7 @@ def carry_out(evidence: Evidence, runner: Runner) -> Section:
         Table(
             "The claims that can be judged on this traffic.", ("Claim", "Measured", "Rule"), judged
         ),
-        Table("The claims that cannot.", ("Claim", "Why not"), others),
+        Table("The claims that cannot be judged.", ("Claim", "Why not"), others),
         _pressure(evidence),
         *section.tables[1:],
     ]
