@@ -133,6 +133,16 @@ def test_a_long_flow_gets_its_share_and_the_cost_is_said(paths):
     assert verify(plan).unchecked == ()
 
 
+@pytest.mark.parametrize("paths", ["ksp", "any"])
+@pytest.mark.parametrize("flows", [(udp("1", "A", "B", 0),), (udp("1", "A", "Z", 5),)])
+def test_there_may_be_nothing_to_share(flows, paths):
+    islands = network(("A", "B", 10, 1), ("Y", "Z", 10, 1))
+    plan = fairly(islands, flows, "hybrid", path_algorithm=paths)
+    for found in (plan, replan(plan, 0, islands, flows)):
+        assert [solution.throughput_mbps for solution in found.solutions] == [0]
+        assert verify(found).faults == ()
+
+
 def test_a_higher_class_fills_first_but_after_the_guarantees():
     flows = (replace(ON_LINE[0], min_share=0.1), replace(ON_LINE[1], priority=1), ON_LINE[2])
     assert rates(fairly(LINE, flows)) == pytest.approx([1, 9, 19])

@@ -93,7 +93,7 @@ class FairAdaptation(Adaptation):
         known = [
             prove_delay(finder, self.rates_mbps, prices, self.cap) for prices in (own, 0 * own)
         ]
-        if self.allowed is self.fair and self.settings.path_algorithm == "any":
+        if self.allowed is self.fair:
             known.append(route(self.fair, self.cap, self._monitor.quiet()).prices[0])
         return known
 

@@ -135,7 +135,11 @@ class RateProgram:
         main, others = order[is_main], order[~is_main]
         self._main = np.full(count, NO_PATH, dtype=np.int32)
         self._main[start.flows[main]] = start.paths[main]
-        self._main_needs = self._needs(np.arange(count), self._main)
+        needs = self._needs(start.flows[main], start.paths[main])
+        starts = needs.indptr[np.append(0, np.cumsum(self._main != NO_PATH))]
+        self._main_needs = sparse.csc_array(
+            (needs.data, needs.indices, starts), (len(self._limits), count)
+        )
         self._room = self._limits - self._main_needs @ self._rates_mbps
         self._solver = ArraySolver(self._monitor)
         self._solver.add_rows(
