@@ -9,17 +9,25 @@ from simulation.scaling import scaling_notes
 from simulation.settings import SimulationSettings
 from simulation.sources import Source
 
+_ABOUT_CLASSES = {
+    "fifo": (
+        "The flows have several classes, and every link has one queue for all of them. If the "
+        "routers serve higher classes first, choose priority queues."
+    ),
+    "priority": (
+        "Every link serves higher priorities first, and drops lower ones first. If the routers "
+        "have one queue for all traffic, choose FIFO queues."
+    ),
+}
+
 
 def write_notes(
     plan: Plan, sources: list[Source], settings: SimulationSettings, scale: float
 ) -> Iterator[str]:
     if scale > 1:
         yield from scaling_notes(sources, settings.buffer_packets, scale)
-    if settings.queues != "fifo" and len({source.priority for source in sources}) > 1:
-        yield (
-            "Every link serves higher priorities first, and drops lower ones first. If the "
-            "routers have one queue for all traffic, choose FIFO queues."
-        )
+    if len({source.priority for source in sources}) > 1:
+        yield _ABOUT_CLASSES[settings.queues]
     if astray := _flows_against_rules(plan, sources):
         yield (
             f"This routing sends {plural(len(astray), 'flow')} on a path that its rules forbid: "

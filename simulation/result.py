@@ -79,7 +79,7 @@ class PacketCounts:
 class SimulationResult:
     """Flows and links are in the plan's order, and at the network's real scale.
 
-    `settings` has the transport, queues and scale that were used. `notes` are for the operator.
+    `settings` has the transport and scale that were used. `notes` are for the operator.
     `basis` names the plan's network and traffic, as far as the plan does. `classes` are by falling
     priority. `total_goodput_range_mbps` is where a scaled run puts the goodput at full size, if
     that was asked for and can be told.

@@ -20,7 +20,7 @@ from simulation.notes import write_notes
 from simulation.outages import Outages, find_outages
 from simulation.result import SimulationResult
 from simulation.settings import SimulationSettings
-from simulation.sources import find_sources, queues_for, transport_for
+from simulation.sources import find_sources, transport_for
 from simulation.workload import estimate_sources
 
 _EVENTS_BETWEEN_REPORTS = 1_000_000
@@ -46,10 +46,9 @@ def simulate(
     recorder = Recorder(world, sources, scale)
     _wait_for_compiler(world, monitor)
     _play(world, outages, settings, recorder, monitor)
-    transport, queues = transport_for(plan, settings), queues_for(plan, settings)
     flows = recorder.flow_results(plan, index)
     result = SimulationResult(
-        settings=replace(settings, transport=transport, scale_down=scale, queues=queues),
+        settings=replace(settings, transport=transport_for(plan, settings), scale_down=scale),
         solution=solution_index,
         flows=flows,
         links=recorder.link_results(plan.topology, outages),

@@ -48,8 +48,8 @@ class SimulationSettings:
     `transport` left at None is plain TCP for a baseline and MPTCP otherwise. `buffer_packets`
     left at None is unlimited. `socket_buffer_bdp` sizes each connection's send and receive
     buffers, in bandwidth-delay products. `scale_down` divides every rate and capacity while
-    simulating; "auto" does so only when the work is over budget. `queues` left at None is
-    "priority" if the flows have several priorities, and "fifo" otherwise.
+    simulating; "auto" does so only when the work is over budget. With `queues` at "priority",
+    each link serves the flows' higher priorities first.
     """
 
     transport: Transport | None = None
@@ -63,7 +63,7 @@ class SimulationSettings:
     failures: tuple[LinkFailure, ...] = ()
     scale_down: float | Literal["auto"] = "auto"
     time_bins: int = 100
-    queues: Queues | None = None
+    queues: Queues = "fifo"
 
     def __post_init__(self) -> None:
         if problems := list(self._problems()):
@@ -77,9 +77,6 @@ class SimulationSettings:
     def from_record(cls, record: dict[str, Any]) -> "SimulationSettings":
         """Read stored settings; fields this release does not know are passed over."""
         values = {f.name: record[f.name] for f in fields(cls) if f.name in record}
-        if {f.name for f in fields(cls)} - values.keys() == {"queues"}:
-            # Written in full before there was a choice, so that is how it was simulated.
-            values["queues"] = "fifo"
         if isinstance(values.get("failures"), list):
             values["failures"] = tuple(map(_read_failure, values["failures"]))
         return cls(**values)
@@ -87,7 +84,7 @@ class SimulationSettings:
     def _problems(self) -> Iterator[str]:
         if self.transport is not None and self.transport not in TRANSPORTS:
             yield f"transport: expected one of {', '.join(TRANSPORTS)}, not {self.transport!r}"
-        if self.queues is not None and self.queues not in QUEUES:
+        if self.queues not in QUEUES:
             yield f"queues: expected one of {', '.join(QUEUES)}, not {self.queues!r}"
         for name, (least, most) in _WHOLE_NUMBERS.items():
             value = getattr(self, name)

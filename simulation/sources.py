@@ -14,7 +14,6 @@ from simulation.kernel.wire import SEGMENTS_PER_ACK, TCP_HEADER_BYTES
 from simulation.settings import (
     MAX_PACKET_BYTES,
     MIN_PACKET_BYTES,
-    Queues,
     SimulationSettings,
     Transport,
 )
@@ -74,11 +73,6 @@ class Source:
 
 def transport_for(plan: Plan, settings: SimulationSettings) -> Transport:
     return settings.transport or ("tcp" if plan.is_baseline else "mptcp")
-
-
-def queues_for(plan: Plan, settings: SimulationSettings) -> Queues:
-    has_classes = len({flow.priority for flow in plan.flows}) > 1
-    return settings.queues or ("priority" if has_classes else "fifo")
 
 
 def find_sources(

@@ -51,8 +51,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--queues",
         choices=QUEUES,
-        help="one queue at each link, or strict priority by the flows' classes "
-        "(default: priority if there are several)",
+        default=_DEFAULTS.queues,
+        help="one queue at each link, or strict priority by the flows' classes (default: fifo)",
     )
     for name, kind, metavar, summary in _NUMBERS:
         parser.add_argument(

@@ -18,7 +18,6 @@ from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.scenario import Scenario
 from routing_engine.routings.baselines import baseline_plan
 from simulation.settings import SimulationSettings, for_one_path
-from simulation.sources import queues_for
 from simulation.workload import Estimate, estimate
 
 _QUICK_SIMULATION_S = 20.0
@@ -47,7 +46,6 @@ def launch_simulation(
     plan = stored_plans.plan_of(solution)
     ospf = _ospf_plan(plan, solution) if with_ospf else None
     work = estimate(plan, 0, settings, ospf, with_range=True)
-    settings = replace(settings, queues=queues_for(plan, settings))
     if settings.scale_down == "auto":
         if work.over_budget and not scale_down:
             raise ConflictError(work.message, estimate=work.to_record())

@@ -39,7 +39,8 @@ def test_a_scaled_gain_is_a_range_and_a_class_can_be_read_alone(page, client):
     flows = FLOW, FLOW | {"id": "voice", "demand_mbps": 25, "priority": 1}
     run = solved(client, stored_diamond(client, flows=flows), algorithm="lp")
     solution = client.get(f"runs/{run['id']}/choose/?solution=0")["id"]
-    client.post("simulations/", solution=solution, settings={"seconds": 2, "scale_down": 4})
+    settings = {"seconds": 2, "scale_down": 4, "queues": "priority"}
+    client.post("simulations/", solution=solution, settings=settings)
 
     open_run(page, run, "view=simulate")
 

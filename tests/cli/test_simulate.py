@@ -48,7 +48,7 @@ def test_the_defaults_run_the_highest_throughput_for_20_seconds(plan_file, tmp_p
     assert main(["simulate", plan_file(), "--output", str(output)]) == 0
 
     result = json.loads(output.read_text())
-    used = SimulationSettings(transport="mptcp", scale_down=1, queues="fifo")
+    used = SimulationSettings(transport="mptcp", scale_down=1)
     assert result["settings"] == used.to_record()
     assert result["total_goodput_mbps"] == pytest.approx(18.1, abs=0.1)
     assert result["mean_delay_ms"] == pytest.approx(4.2, abs=0.2)
@@ -83,7 +83,9 @@ def test_ospf_is_compared_by_class_with_a_range(shared, tmp_path, capsys):
     files = str(case / "links.csv"), "--flows", str(case / "flows.csv")
     assert main(["solve", *files, "--algorithm", "lp", "--output", plan]) == 0
 
-    result, messages = simulate(capsys, plan, "--with-ospf", "--scale-down", "5000")
+    result, messages = simulate(
+        capsys, plan, "--with-ospf", "--scale-down", "5000", "--queues", "priority"
+    )
 
     ospf, gain = result["baseline"], result["gain"]
     assert result["settings"]["queues"] == ospf["settings"]["queues"] == "priority"

@@ -19,7 +19,8 @@ PUBLIC_MODULES = """
     routing_engine routing_engine.analysis routing_engine.choice routing_engine.errors
     routing_engine.export routing_engine.export.ovs routing_engine.formats routing_engine.library
     routing_engine.refine routing_engine.solve routing_engine.traffic
-    simulation.result simulation.run simulation.settings simulation.workload
+    simulation.gain simulation.ranges simulation.result simulation.run simulation.settings
+    simulation.workload
 """
 
 

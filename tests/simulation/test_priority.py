@@ -28,7 +28,12 @@ def test_each_class_waits_as_cobhams_formula_says():
             start_s = random.uniform(0, size * 8e-6 / mbps)
             demands.append(datagrams(mbps, priority, packet_bytes=size, start_s=start_s))
 
-    result = run(make_plan(circuit("AB", capacity_mbps, 0), *demands), seconds=40, time_bins=1)
+    result = run(
+        make_plan(circuit("AB", capacity_mbps, 0), *demands),
+        seconds=40,
+        time_bins=1,
+        queues="priority",
+    )
 
     sending_ms = [size * 8e-3 / capacity_mbps for _, _, size in classes]
     residual_ms = sum(load * ms / 2 for (_, load, _), ms in zip(classes, sending_ms, strict=True))
@@ -66,7 +71,7 @@ def test_an_overloaded_link_agrees_with_a_plain_queue_packet_for_packet(seed):
         arrivals += [(time, priority, size) for time in times.tolist()]
 
     plan = make_plan(circuit("AB", 10, 0), *demands)
-    result = run(plan, seconds=1, buffer_packets=buffer_packets)
+    result = run(plan, seconds=1, buffer_packets=buffer_packets, queues="priority")
 
     delays_s, drops = plain_queue(sorted(arrivals), 10, buffer_packets)
     assert drops[0] > 0
@@ -84,7 +89,7 @@ def test_acknowledgements_travel_in_their_flows_class():
     flood = {"~AB": 30}, {"protocol": "udp"}
     plan = make_plan(circuit("AB", 20, 20), ({"AB": 5}, {"priority": 1}), flood)
 
-    served, alike = (run(plan, buffer_packets=500, queues=kind) for kind in (None, "fifo"))
+    served, alike = (run(plan, buffer_packets=500, queues=kind) for kind in ("priority", "fifo"))
 
     assert served.classes[0].satisfaction > 0.97
     assert alike.classes[0].satisfaction < 0.5
@@ -94,10 +99,9 @@ def test_one_class_is_simulated_alike_by_both_kinds_of_queue():
     plan = make_plan(circuit("AB", 20, 5), *[({"AB": 15}, {"priority": 4})] * 2)
 
     chosen, default = (
-        run(plan, seconds=3, buffer_packets=20, queues=q) for q in ("priority", None)
+        run(plan, seconds=3, buffer_packets=20, queues=q) for q in ("priority", "fifo")
     )
 
-    assert default.settings.queues == "fifo"
     assert replace(chosen, settings=default.settings) == default
 
 
@@ -118,7 +122,7 @@ def test_the_higher_class_keeps_its_rate_and_its_path_on_an_overloaded_link(
 
     served, alike = (
         run(plan, seconds=8, time_bins=2, buffer_packets=buffer_packets, queues=kind)
-        for kind in (None, "fifo")
+        for kind in ("priority", "fifo")
     )
 
     high, low = served.classes
@@ -134,7 +138,7 @@ def test_the_higher_class_keeps_its_rate_when_an_outage_moves_the_lower_onto_its
     plan = triangle("lp", voice, Flow("bulk", "A", "B", 95))
     settings = {"seconds": 8, "socket_buffer_bdp": 4, "failures": (LinkFailure("AC", 1),)}
 
-    served, alike = (run(plan, queues=kind, **settings) for kind in (None, "fifo"))
+    served, alike = (run(plan, queues=kind, **settings) for kind in ("priority", "fifo"))
 
     assert link_of(served, "AB").utilisation_series[-1] == pytest.approx(1)
     assert served.classes[0].satisfaction > 0.98
@@ -160,6 +164,13 @@ def test_a_routing_that_breaks_a_rule_says_so():
     assert run(plan, seconds=0.1).notes == (
         "This routing sends 1 flow on a path that its rules forbid: 0.",
     )
+
+
+def test_classes_share_one_queue_unless_asked_and_a_note_says_so():
+    plan = make_plan(circuit("AB", 10, 0), datagrams(1, 1), datagrams(1, 0))
+    result = run(plan, seconds=0.1)
+    assert result.settings.queues == "fifo"
+    assert "choose priority queues" in result.notes[0]
 
 
 def test_a_class_with_no_rate_is_listed_without_figures():

@@ -21,7 +21,6 @@ def test_settings_stored_before_there_were_priority_queues_have_none():
     del stored["queues"]
 
     assert SimulationSettings.from_record(stored).queues == "fifo"
-    assert SimulationSettings.from_record({"seconds": 1}).queues is None
 
 
 @pytest.mark.parametrize(

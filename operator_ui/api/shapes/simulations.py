@@ -13,9 +13,8 @@ class SimulationSettings(DataclassSerializer):
     scale_down = number_or("auto")
     queues = serializers.ChoiceField(
         settings.QUEUES,
-        allow_null=True,
         required=False,
-        help_text="Null is priority if the flows have several. Earlier results lack it: fifo.",
+        help_text="Earlier results lack it: fifo.",
     )
 
     class Meta:

@@ -34,7 +34,8 @@ def test_both_sides_serve_classes_and_a_scaled_gain_has_a_range(api, operator):
     run = api.finish("runs/", flow_set=flow_set.pk, settings={"algorithm": "lp"})
     solution = api.get(f"runs/{run['id']}/choose/", solution=0)["id"]
 
-    launched = api.finish("simulations/", solution=solution, settings={"scale_down": 3})
+    settings = {"scale_down": 3, "queues": "priority"}
+    launched = api.finish("simulations/", solution=solution, settings=settings)
 
     planned = api.get(f"simulations/{launched['id']}/")
     assert planned["gain"]["low"] < planned["gain"]["simulated"] < planned["gain"]["high"]

@@ -19,7 +19,7 @@ export function wireSimulationForm(workspace, onLaunched) {
         ...rest,
         failures,
         transport: rest.transport || null,
-        queues: rest.queues || null,
+        queues: byId("simulation-queues").hidden ? "fifo" : rest.queues,
       },
     };
     const estimate = await post("simulations/estimate/", request);
@@ -39,7 +39,7 @@ export function wireSimulationForm(workspace, onLaunched) {
     const wanted = JSON.stringify(settings ?? defaults);
     if (isEdited || wanted === shown) return;
     shown = wanted;
-    const { failures, queues = "fifo", ...rest } = settings ?? defaults;
+    const { failures, queues = "fifo", ...rest } = settings ?? { ...defaults, queues: "priority" };
     const { link = "", at_s = null, repaired_s = null } = failures[0] ?? {};
     writeForm(form, { ...rest, queues, failed_link: link, at_s, repaired_s });
     form.querySelector("fieldset").disabled = false;
