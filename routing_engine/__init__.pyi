@@ -64,6 +64,7 @@ from .support.progress import Monitor, Progress
 from .traffic import generate_flows, gravity_flows
 from .verification import Verdict, verify
 from .whatif.changes import RouteChange, route_changes
+from .whatif.follow import FollowedSeries, follow
 from .whatif.impact import Impact, Outcome, assess
 from .whatif.replan import replan
 from .whatif.sweep import FailureHarm, sweep_failures
@@ -83,6 +84,7 @@ __all__ = [
     "FailureHarm",
     "Flow",
     "FlowfrontError",
+    "FollowedSeries",
     "Goal",
     "Impact",
     "Imported",
@@ -126,6 +128,7 @@ __all__ = [
     "flow_delays_ms",
     "flow_rates_mbps",
     "flows_csv",
+    "follow",
     "front_json",
     "generate_flows",
     "goal_of",
