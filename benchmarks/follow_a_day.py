@@ -61,9 +61,7 @@ def measure() -> str:
 
 def _first_plan(day: Path) -> Path:
     topology = read_network(network("geant"), _TO_100_GBPS).topology
-    series = read_flows(day, topology).series
-    assert series
-    series = scaled(series, _DEMAND_SCALE)
+    series = scaled(read_flows(day, topology).series or (), _DEMAND_SCALE)
     assert isinstance(series, Series)
     flows, _ = series.matrix(iso_time(series.times_s[0]))
     write_plan(solve(topology, flows, SolveSettings("lp")), path := day.with_name("plan.json"))

@@ -160,7 +160,12 @@ def _followed(
         given = running, 0, topology, flows, settings, candidates, max_new_routes, quiet
         step = Adaptation(*given, solved) if solved else FairAdaptation(*given)
         replanned, (fresh_problem, fresh) = step.recommendation(), step.afresh()
-        report = {"target_share": step.target_share, "optimal_throughput_mbps": step.optimal_mbps}
+        report: Record = {
+            "target_share": step.target_share,
+            "optimal_throughput_mbps": step.optimal_mbps,
+        }
+        if max_new_routes is not None:
+            report["replan"] = {"max_new_routes": max_new_routes}
         running = step.problem.plan([replanned], settings.to_record(), report)
         before, afresh = afresh, fresh_problem.plan([fresh], running.settings, {})
         rates_mbps, delays_ms = by_ospf.delivered(sample)

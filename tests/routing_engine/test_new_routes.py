@@ -207,3 +207,25 @@ def test_the_front_grows_live_and_a_stopped_replan_keeps_it():
     assert len(stopped.solutions) < len(whole.solutions)
     assert np.array_equal(recommended(stopped).rates_mbps, recommended(whole).rates_mbps)
     assert verify(stopped).faults == ()
+
+
+@pytest.mark.parametrize("algorithm", ["lp", "era", "hybrid"])
+@pytest.mark.parametrize(("limit", "direct_mbps"), [(None, 6), (1, 6), (0, 0.5)])
+def test_a_new_higher_class_moves_bulk_traffic_off_the_quick_path(algorithm, limit, direct_mbps):
+    bulk, voice = udp("bulk", "A", "B", 9.5), udp("voice", "A", "B", 6, priority=1)
+    plan = solve(TRIANGLE, (bulk,), replace(LP, population=8, generations=2))
+    new = replan(plan, 0, TRIANGLE, (bulk, voice), max_new_routes=limit, algorithm=algorithm)
+    for solution in new.solutions if limit != 0 else [recommended(new)]:
+        assert new.rates_by_flow(solution)[1][0] == pytest.approx(direct_mbps, abs=1e-4)
+    assert recommended(new).throughput_mbps >= 0.99 * 15.5
+    assert new.report["replan"]["forced_churn_mbps"] == 0
+    assert verify(new).faults == ()
+
+
+def test_a_flow_that_is_promoted_takes_the_quick_path_and_then_nothing_moves():
+    flows = (udp("a", "A", "B", 10), udp("b", "A", "B", 10, priority=1))
+    plan = solve(TRIANGLE, flows, LP)
+    promoted = (replace(flows[0], priority=2), flows[1])
+    new = replan(plan, 0, TRIANGLE, promoted)
+    assert new.rates_by_flow(recommended(new))[0] == pytest.approx([10, 0], abs=1e-4)
+    assert recommended(replan(new, select(new, "recommended"), TRIANGLE, promoted)).churn_mbps == 0

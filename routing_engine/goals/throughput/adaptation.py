@@ -8,6 +8,7 @@ import numpy as np
 
 from routing_engine.goals.throughput.any_paths import Candidates
 from routing_engine.goals.throughput.churn_search import ChurnSearch
+from routing_engine.goals.throughput.classes import as_quick_as
 from routing_engine.goals.throughput.new_routes import (
     Opening,
     continuing_flows,
@@ -29,7 +30,8 @@ from routing_engine.support.progress import Monitor
 
 RECOMMENDED_SHARE = 0.99
 # A little more, which rounding cannot take under it.
-SAFE_SHARE = RECOMMENDED_SHARE + 1e-7
+_SAFE_SHARE = RECOMMENDED_SHARE + 1e-7
+_TARGET_SHARES = (0.95, 0.98, _SAFE_SHARE, 0.997, 1.0)
 _PRICING_ROUNDS = 3
 
 
@@ -118,15 +120,24 @@ class Adaptation:
     @property
     def enough_share(self) -> float:
         """Of the target. A limit already bounds the change, so none is then given up for churn."""
-        return SAFE_SHARE if self.max_new_routes is None else 1.0
+        return _SAFE_SHARE if self.max_new_routes is None else 1.0
 
     @property
-    def recommended_mbps(self) -> float:
-        return max(self.undisturbed_mbps, self.enough_share * self.target_mbps)
+    def levels_mbps(self) -> list[float]:
+        """The throughputs at which the front is worked out, rising."""
+        levels = (max(self.bottom.throughput_mbps, self.target_mbps * s) for s in _TARGET_SHARES)
+        return sorted({self.undisturbed_mbps, self.top.throughput_mbps, *levels})
 
     def recommendation(self) -> Solution:
         """The least churn that reaches enough; the earlier solution if nothing bears on it."""
-        return self.unchanged or self.solution(self.search.least_moving(self.recommended_mbps))
+        if self.unchanged:
+            return self.unchanged
+        enough_mbps = self.enough_share * self.target_mbps
+        levels_mbps = [max(self.undisturbed_mbps, enough_mbps)]
+        if self.narrow.higher_classes:
+            # Less throughput can make a class quicker, and so move more.
+            levels_mbps = [mbps for mbps in self.levels_mbps if mbps >= enough_mbps]
+        return self.solution(self.search.least_moving(levels_mbps))
 
     @cached_property
     def unchanged(self) -> Solution | None:
@@ -138,8 +149,7 @@ class Adaptation:
         rates_mbps = self.running.rates_mbps
         optimal_mbps = self.earlier.report.get("optimal_throughput_mbps") or 0.0
         # What a limit held back was not the operator's choice, and is wanted once it allows more.
-        was_limited = "max_new_routes" in self.earlier.report.get("replan", {})
-        must_reach = was_limited or self.max_new_routes is not None
+        must_reach = self._was_limited or self.max_new_routes is not None
         least_mbps = must_reach * self.enough_share * self.target_mbps * (1 - TOLERANCE)
         is_unaffected = (
             isclose(self.optimal_mbps, optimal_mbps, rel_tol=TOLERANCE)
@@ -147,8 +157,20 @@ class Adaptation:
             and not self.running.churn_mbps(rates_mbps)
             and not self.problem.violations(rates_mbps)
             and rates_mbps.sum() >= least_mbps
+            and self.keeps_classes_quick()
         )
         return self.solution(rates_mbps[self.kept]) if is_unaffected else None
+
+    def keeps_classes_quick(self) -> bool:
+        """Whether the running rates, which must fit, leave the higher classes nothing to gain."""
+        if not self.narrow.higher_classes or (self._has_the_same_input and not self._was_limited):
+            return True
+        rates_mbps = self.running.rates_mbps[self.kept]
+        carried_mbps = np.clip(
+            rates_mbps.sum(), self.bottom.throughput_mbps, self.top.throughput_mbps
+        )
+        quickest = self.narrow.solution(self.search.cheapest(float(carried_mbps)).rates_mbps)
+        return bool(as_quick_as(self.narrow, [self.narrow.solution(rates_mbps)], [quickest]))
 
     def solution(self, narrow_rates_mbps: Floats) -> Solution:
         """Score rates on the paths of `narrow`, with their churn and their new routes."""
@@ -170,12 +192,7 @@ class Adaptation:
         """What solving again would move: nothing, where the run would be given the same input."""
         earlier, problem = self.earlier, self.problem
         is_a_solve = not {"target_share", "refinement", "cancelled"} & earlier.report.keys()
-        is_the_same = (
-            earlier.topology.links == problem.topology.links
-            and earlier.flows == problem.flows
-            and earlier.settings.get("min_share", 0.0) == self.settings.min_share
-        )
-        if self.unchanged and is_a_solve and is_the_same:
+        if self.unchanged and is_a_solve and self._has_the_same_input:
             return 0.0
         fresh, solution = self.afresh()
         rates_mbps = np.zeros(problem.path_count)
@@ -183,6 +200,18 @@ class Adaptation:
         shift = (problem.flow_start - fresh.flow_start)[fresh.path_flow]
         rates_mbps[np.arange(fresh.path_count) + shift] = solution.rates_mbps
         return self.running.churn_mbps(rates_mbps)
+
+    @property
+    def _was_limited(self) -> bool:
+        return "max_new_routes" in self.earlier.report.get("replan", {})
+
+    @property
+    def _has_the_same_input(self) -> bool:
+        return (
+            self.earlier.topology.links == self.problem.topology.links
+            and self.earlier.flows == self.problem.flows
+            and self.earlier.settings.get("min_share", 0.0) == self.settings.min_share
+        )
 
     def _take_paths(self, *more: FlowPaths) -> None:
         problem = self.problem

@@ -1,6 +1,10 @@
-"""Routings that keep more or less of the running traffic where it is."""
+"""Routings that keep more or less of the running traffic where it is.
+
+At each throughput the higher classes are as quick as they can be, whatever has to move for that.
+"""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 
 import numpy as np
 
@@ -29,9 +33,12 @@ class ChurnSearch:
         self._keep(0)
         return self.program.cheapest_attained(throughput_mbps)
 
-    def least_moving(self, throughput_mbps: float) -> Floats:
-        """The rates of this throughput with the least churn and, at that, little delay."""
-        return self._keeping(self._most_staying_mbps(throughput_mbps), throughput_mbps)
+    def least_moving(self, throughputs_mbps: Sequence[float]) -> Floats:
+        """The least churn at any of these throughputs; then the most of them, and little delay."""
+        staying = {mbps: self._most_staying_mbps(mbps) for mbps in throughputs_mbps}
+        enough_mbps = max(staying.values()) - TOLERANCE * max(staying)
+        best_mbps = max(mbps for mbps in staying if staying[mbps] >= enough_mbps)
+        return self._keeping(staying[best_mbps], best_mbps)
 
     def trade_offs(self, cheapest: LpPoint, steps: Sequence[float]) -> Iterator[Floats]:
         """Rates of this throughput, at steps from the least churn, 0, to the least delay, 1."""
@@ -58,8 +65,15 @@ class ChurnSearch:
         return float(np.minimum(rates_mbps, self._running_mbps).sum())
 
     def _most_staying_mbps(self, carrying_mbps: float | None) -> float:
-        limit_mbps = float(self._running_mbps.sum())
-        return self.program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
+        program, limit_mbps = self.program, float(self._running_mbps.sum())
+        with ExitStack() as held:
+            if carrying_mbps is not None and program.problem.higher_classes:
+                program.set_column(self._staying_column, 0, 0, np.inf)
+                quickest = program.cheapest_attained(carrying_mbps)
+                carrying_mbps = quickest.throughput_mbps
+                for face in quickest.faces:
+                    held.enter_context(program.solver.within(face))
+            return program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
 
     def _keep(self, staying_mbps: float) -> None:
         self.program.hold(self._staying_column, staying_mbps)

@@ -73,7 +73,10 @@ def open_routes(
     settings: ThroughputSettings,
     monitor: Monitor,
 ) -> Opening:
-    """Spend the limit on guarantees, on each class's throughput in turn, on churn and on delay."""
+    """Spend the limit on guarantees, then on each class's throughput in turn.
+
+    What is left goes to the higher classes' delays, to churn, and to the lowest class's delay.
+    """
     choice = RouteChoice(problem, is_new, running_mbps, limit, monitor)
     wanting = problem.reachable & (problem.demand_mbps > 0)
     classes = [
@@ -96,9 +99,9 @@ def open_routes(
     gap = _FIRST_GAP if is_new.sum() <= _FEW_ROUTES else _GAP
     gaps.append(choice.maximise(choice.throughput(wanting), gap))
     link_prices, rates_mbps = choice.link_prices, choice.rates_mbps
-    choice.spend_the_rest(choice.staying())
-    for members in classes:
-        choice.spend_the_rest(choice.quickness(members))
+    quickness = list(map(choice.quickness, classes))
+    for aim in (*quickness[:-1], choice.staying(), *quickness[-1:]):
+        choice.spend_the_rest(aim)
     return Opening(~is_new | choice.chosen, max(gaps), link_prices, rates_mbps)
 
 

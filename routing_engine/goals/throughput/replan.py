@@ -9,7 +9,7 @@ from routing_engine.errors import CancelledError
 from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.throughput import pareto
 from routing_engine.goals.throughput.adaptation import RECOMMENDED_SHARE as RECOMMENDED_SHARE
-from routing_engine.goals.throughput.adaptation import SAFE_SHARE, Adaptation
+from routing_engine.goals.throughput.adaptation import Adaptation
 from routing_engine.goals.throughput.any_paths import find_candidates
 from routing_engine.goals.throughput.bound import DelayBound
 from routing_engine.goals.throughput.fair.replan import replan_fairly
@@ -25,8 +25,7 @@ from routing_engine.support.wording import plural
 if TYPE_CHECKING:
     from routing_engine.goals.throughput.warm_start import WarmStart
 
-# Throughputs tried, as shares of the target; and at each, steps from least churn to least delay.
-_THROUGHPUT_SHARES = (0.95, 0.98, SAFE_SHARE, 0.997, 1.0)
+# At each throughput, steps from the least churn to the least delay.
 _CHURN_STEPS = (0, 0.1, 0.25, 0.5, 1)
 _ROUNDING = 1e-7
 
@@ -83,7 +82,7 @@ def replan_rates(
 
 
 class _Front:
-    """The solutions so far, by rising throughput. One that is `pinned` is the recommendation."""
+    """The solutions so far, by rising throughput. `pinned` is the LP's recommendation."""
 
     def __init__(self, adaptation: Adaptation) -> None:
         self._adaptation = adaptation
@@ -104,15 +103,13 @@ class _Front:
             self._evolve(monitor.part(lp_share, 1))
 
     def recommended(self) -> Solution:
-        if self.pinned:
-            return self.pinned
-        adaptation = self._adaptation
+        adaptation, pinned = self._adaptation, self.pinned
+        if pinned and (pinned is adaptation.unchanged or not self._warm):
+            return pinned
         reached_mbps = min(adaptation.target_mbps, self.solutions[-1].throughput_mbps)
         enough_mbps = adaptation.enough_share * reached_mbps * (1 - _ROUNDING)
-        reaching = (each for each in self.solutions if each.throughput_mbps >= enough_mbps)
-        return min(
-            reaching, key=lambda each: (round(each.churn_mbps or 0, 4), -each.throughput_mbps)
-        )
+        reaching = [each for each in self.solutions if each.throughput_mbps >= enough_mbps]
+        return min(reaching, key=lambda s: (round(s.churn_mbps or 0, 4), -s.throughput_mbps))
 
     def certified(self) -> tuple[Solution, ...]:
         labelled = self._warm.labelled(self.solutions) if self._warm else self.solutions
@@ -121,13 +118,11 @@ class _Front:
     def _sweep(self, monitor: Monitor, seeding: bool) -> None:
         """Bound the delay at each level of throughput. With `seeding`, find solutions there."""
         adaptation, stage = self._adaptation, "Looking for ways to move less traffic"
-        search, least_mbps = adaptation.search, adaptation.bottom.throughput_mbps
+        search, levels_mbps = adaptation.search, adaptation.levels_mbps
         if seeding:
             self.pinned = adaptation.recommendation()
         self._admit([])
-        levels_mbps = {adaptation.undisturbed_mbps, adaptation.top.throughput_mbps}
-        levels_mbps |= {max(least_mbps, adaptation.target_mbps * s) for s in _THROUGHPUT_SHARES}
-        for done, level_mbps in enumerate(sorted(levels_mbps)):
+        for done, level_mbps in enumerate(levels_mbps):
             self._show(monitor, stage, done / len(levels_mbps))
             self._points.append(cheapest := search.cheapest(level_mbps))
             # The bound is over all the paths, whatever the limit.

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.goals.throughput.adaptation import Adaptation
-from routing_engine.goals.throughput.classes import least_routings, with_quick_classes
+from routing_engine.goals.throughput.classes import as_quick_as, least_routings, with_quick_classes
 from routing_engine.goals.throughput.era.objectives import (
     EXTRA_OBJECTIVES,
     ROUTE_CHANGES,
@@ -30,8 +30,10 @@ class WarmStart:
         self._running_mbps = adaptation.running.rates_mbps[adaptation.kept]
         self._effort = choose_effort(problem.path_count, adaptation.settings)
         self._bases = adaptation.bottom.rates_mbps[None] * problem.has_floors
+        rising = sorted([adaptation.bottom, *points], key=lambda point: point.throughput_mbps)
+        self._quickest = [problem.solution(point.rates_mbps) for point in rising]
         if problem.higher_classes:
-            self._bases = least_routings(problem, [adaptation.bottom, *points])
+            self._bases = least_routings(problem, rising)
         changes = route_changes(self._running_mbps, adaptation.continuing[problem.path_flow])
         known = {**EXTRA_OBJECTIVES, ROUTE_CHANGES: changes}
         self._objectives: dict[str, Objective] = {
@@ -73,9 +75,12 @@ class WarmStart:
         found, logbook = run_era(
             problem, settings, effort, (), self._bases, until_stalled, monitor, start
         )
-        found = with_quick_classes(
-            problem, [*map(problem.solution, running), *found], monitor.quiet()
-        )
+        found = [*map(problem.solution, running), *found]
+        if seeds and problem.higher_classes:
+            # With the LP's solutions all along the front, one that slows a class can be spared.
+            found = as_quick_as(problem, found, self._quickest)
+        else:
+            found = with_quick_classes(problem, found, monitor.quiet())
         report: ThroughputReport = {
             "convergence": logbook,
             "population": effort.population,

@@ -25,7 +25,7 @@ def carried_front(earlier: Plan, rows: Sequence[int], problem: Problem) -> Float
         for flow, own in zip(problem.flows, problem.paths, strict=True)
         for path in own
     )
-    position = {route: at for at, route in enumerate(routes)}
+    position: dict[object, int] = {route: at for at, route in enumerate(routes)}
     later = np.array(
         [
             position.get((carry_over.flow_ids.get(flow.id), carry_over.path(path)), -1)
