@@ -57,6 +57,7 @@ class RunReport(TypedDict, total=False):
     held: Annotated[dict[str, Number], expecting("a number for each link")]
     bound: Annotated[list[_Point], expecting("a list of pairs of numbers")]
     replan: ReplanOutcome
+    earlier: dict[str, Any]
     rules: RulesOutcome
 
 

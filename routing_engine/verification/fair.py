@@ -185,8 +185,7 @@ class FairCheck:
             elif above(stated_ms, proven_ms) or above(proven_ms, stated_ms):
                 given = f"delay_bound_ms is given as {stated_ms:.9g}"
                 yield f"{given}, and the prices give {proven_ms:.9g}"
-        if not self._is_replan:  # which trades the classes' delays for churn
-            yield from self._class_findings(solution, self._delay_prices.get(cap, []))
+        yield from self._class_findings(solution, self._delay_prices.get(cap, []))
 
     def _class_findings(self, solution: Solution, known: list[Prices]) -> Iterator[str]:
         """A class is quickest if, with weights on those above, the solution costs the floor."""

@@ -87,6 +87,7 @@ def test_two_classes_and_an_avoided_node_reach_a_simulated_solution(page, client
     page.get_by_label("Seconds").fill("2")
     press(page, "Simulate this solution")
     expect(rows(page, "Simulated classes")).to_have_count(2)
+    expect(page.get_by_text("Every link serves higher priorities first").first).to_be_attached()
     high, low = download_table(page, "Simulated classes")
     # Headers take about 5% of a link. By way of C is 11 ms, and OSPF's way by B only 3.
     for row, planned_mbps in ((high, 50), (low, 100)):

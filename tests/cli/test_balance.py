@@ -72,7 +72,9 @@ def test_a_large_plan_is_packed_and_every_command_reads_it(monkeypatch):
         if command.startswith("export"):
             assert Path("plan.out").read_bytes() == Path("packed.out").read_bytes()
         elif command.startswith("failures"):
-            assert read("packed.out") == [pytest.approx(harm) for harm in read("plan.out")]
+            packed, plain = read("packed.out"), read("plan.out")
+            assert [harm.pop("classes") for harm in packed + plain] == [[]] * 2 * len(plain)
+            assert packed == [pytest.approx(harm) for harm in plain]
     assert read("plan.out")["flows"] == read("packed.out")["flows"]
 
 

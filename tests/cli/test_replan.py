@@ -30,6 +30,9 @@ def test_a_sample_is_replanned_within_the_limit_and_keeps_the_plans_classes(caps
 
 
 def test_the_default_warns_that_it_is_not_the_recommendation(capsys):
+    # One class only: a higher one moves to the quicker link in every solution.
+    Path("before.csv").write_text(f"{HEADING}\nf,A,B,5,udp\ng,A,C,1,udp\n")
+    assert flowfront("solve links.csv --flows before.csv --algorithm lp -o plan.json") == 0
     Path("quicker.csv").write_text(LINKS + "A,B,10,0.5\n")
     assert flowfront("replan plan.json --network quicker.csv -o new.json") == 0
     capsys.readouterr()

@@ -52,8 +52,8 @@ def is_still_true(record, place, was, now):
     if is_among(place, ["prices.*.reward"]):  # too small for any flow to send, either way
         prices = record["prices"][place[1]]
         return prices["floor"] == pytest.approx(-prices["worth"]) and now < was
-    if is_among(place, ["prices.*.classes.*"]):  # a class that is served in full earns it all back
-        return now > was
+    if is_among(place, ["prices.*.classes.*", "report.class_delays.*.classes.*"]):
+        return now > was  # a class that is served in full earns it all back
     # A lower first step of a staircase, or a further end to the flat of a curve.
     last = len(record["report"].get("bound", ())) - 1
     return (place == ("report", "bound", 0, 1) and now < was and "steering" in record) or (
@@ -68,6 +68,8 @@ def test_an_altered_claim_is_refused_or_said_to_be_unchecked(kind):
     unnoticed = []
     for place, value in fields(json.loads(text)):
         name = next(step for step in reversed(place) if isinstance(step, str))
+        if name == "cost_mbps_ms":  # one that is too high is true, and not shown to be the least
+            name = "class_delays"
         for other in () if is_among(place, NOT_CLAIMS + INPUTS) else other_values(value):
             verdict = verdict_of(record := altered(text, place, other))
             is_said = verdict.faults or any(name in claim for claim in verdict.unchecked)

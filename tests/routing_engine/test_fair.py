@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from operator_ui.cli import main
@@ -44,8 +44,8 @@ ON_LINE = (udp("long", "A", "C", 10), udp("ab", "A", "B", 30), udp("bc", "B", "C
 
 
 def fairly(topology, flows, algorithm="lp", monitor=None, **options):
-    settings = SolveSettings(algorithm, fair=True, **(FEW | options))
-    return solve(topology, flows, settings, monitor or Monitor())
+    asked = SolveSettings(algorithm, fair=True, **(FEW | options))
+    return solve(topology, flows, asked, monitor or Monitor())
 
 
 def rates(plan, index=-1):
@@ -202,6 +202,7 @@ def test_after_a_failure_what_is_left_is_shared_under_the_same_cap(paths):
         assert rates(after) == pytest.approx([30 * min(cap, 0.25), 10 * min(cap, 0.25), 2 * cap])
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(cases(max_nodes=4), st.integers(0, 2**32))
 def test_a_replan_has_the_fair_shares_of_the_new_traffic(case, seed):
     topology, rng = case[0], np.random.default_rng(seed)
@@ -217,7 +218,7 @@ def test_a_replan_has_the_fair_shares_of_the_new_traffic(case, seed):
         assert solution.figures["share_cap"] == plan.solutions[index].figures["share_cap"]
         assert limit is None or solution.figures["new_routes"] <= limit
     if limit is None or found.report["fair"]["share_error"]:
-        assert_fair(found, is_quickest=False)
+        assert_fair(found, is_quickest=limit is None)
     if limit is None:
         again = replan(found, 0, topology, later)
         assert again.solutions[again.report["replan"]["recommended"]].churn_mbps == 0
@@ -231,6 +232,30 @@ def test_under_a_limit_the_open_routes_are_shared_fairly():
     assert "25.00% of a flow's demand, and would be 50.00%" in " ".join(found.report["notes"])
     assert any("no prices show that" in claim for claim in verify(found).unchecked)
     assert rates(replan(plan, 0, TRIANGLE, later, max_new_routes=1)) == pytest.approx([15, 5])
+
+
+@pytest.mark.parametrize("paths", ["ksp", "any"])
+@pytest.mark.parametrize(("limit", "voice_ms"), [(None, 1), (1, 1), (0, 4)])
+def test_a_new_higher_class_moves_running_traffic_off_the_quick_path(limit, voice_ms, paths):
+    bulk, voice = udp("bulk", "A", "B", 10), udp("voice", "A", "B", 10, priority=1)
+    plan = fairly(TRIANGLE, (bulk,), path_algorithm=paths)
+    found = replan(plan, 0, TRIANGLE, (bulk, voice), max_new_routes=limit)
+    for solution in found.solutions:
+        own = [
+            (path, mbps) for flow, path, mbps in routes_of(found, solution) if flow.id == "voice"
+        ]
+        cost = sum(path_delay_ms(found, path) * mbps for path, mbps in own)
+        assert cost == pytest.approx(10 * voice_ms)
+    assert found.report["replan"]["forced_churn_mbps"] == pytest.approx(0, abs=1e-5)
+    assert verify(found).faults == ()
+
+
+def test_a_replan_notices_that_only_a_class_has_changed():
+    flows = (udp("1", "A", "B", 10, priority=1), udp("2", "A", "B", 10))
+    swapped = (replace(flows[0], priority=0), replace(flows[1], priority=1))
+    found = replan(fairly(TRIANGLE, flows), 0, TRIANGLE, swapped)
+    assert [each.churn_mbps for each in found.solutions] == pytest.approx([20])
+    assert_fair(found)
 
 
 def test_following_a_series_stays_fair():

@@ -68,7 +68,8 @@ class ChurnSearch:
         program, limit_mbps = self.program, float(self._running_mbps.sum())
         with ExitStack() as held:
             if carrying_mbps is not None and program.problem.higher_classes:
-                program.set_column(self._staying_column, 0, 0, np.inf)
+                # With a limit it could be part of a face, which maximising it would then undo.
+                program.set_column(self._staying_column, 0, -np.inf, np.inf)
                 quickest = program.cheapest_attained(carrying_mbps)
                 carrying_mbps = quickest.throughput_mbps
                 for face in quickest.faces:

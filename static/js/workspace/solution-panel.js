@@ -21,7 +21,7 @@ const FAIR_BOUND = {
 };
 
 /** The gap is rounded up, so that the sentence stays a true claim. */
-function gapSentence(run, solution) {
+function gapSentence({ run, solution, flows = [] }) {
   const { gap } = solution;
   const bound = run.settings.fair ? FAIR_BOUND : goalOf(solution).bound;
   const step = gap < 0.01 ? 1e-4 : 1e-3;
@@ -33,9 +33,14 @@ function gapSentence(run, solution) {
         ]
       : [`Within ${percent(Math.ceil(gap / step) * step)} of the best possible.`, bound.claim];
   const paths = hasAnyPaths(run) ? "any paths" : "the candidate paths";
+  const hasClasses = flows.some((flow) => (flow.priority ?? 0) !== (flows[0].priority ?? 0));
   return [
     h("strong", null, verdict),
     ` ${worded(claim.replaceAll("{paths}", paths), solution)}`,
+    hasClasses &&
+      solution.policed &&
+      gap >= PROVEN_OPTIMAL_BELOW &&
+      " The gap includes what it costs to give higher classes the quick paths.",
     run.settings.set_aside?.length > 0 && " That is with the links set aside held as listed.",
   ];
 }
@@ -150,7 +155,7 @@ export class SolutionPanel {
       cautions && cautionList(cautions),
       cautions &&
         gap != null &&
-        notice(gapSentence(run, solution), cautions.length ? "" : "accent"),
+        notice(gapSentence(this.workspace), cautions.length ? "" : "accent"),
       run.is_baseline &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,

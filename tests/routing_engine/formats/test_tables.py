@@ -211,7 +211,10 @@ def test_traffic_matrix(text):
 def test_the_examples_in_the_manual():
     page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
     examples = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
-    links, listed, matrix, long, wide, lgf = examples
+    links, listed, ruled, _tunnels, matrix, long, wide, lgf = examples
+    wider = "source,target,risk_groups\nOslo,Bergen,North Sea cable\nOslo,Malmö,\nMalmö,Hamburg,\n"
+    voice, bank = flows(ruled, on=wider).flows
+    assert (voice.max_delay_ms, voice.has_rules, bank.has_rules) == (12, True, True)
     for table in (long, wide):
         assert flows(table, links).series.demands_mbps[0, 0] == 450
     assert demands(flows(listed, on=links)) == [("Bergen", "Oslo", 450)]

@@ -59,7 +59,8 @@ class FairAdaptation(Adaptation):
         monitor.report("Looking for ways to move less traffic", 0.8)
         self.search = ChurnSearch(self.narrow, self.running.rates_mbps[self.kept], monitor)
         self.top = self.bottom = self.search.cheapest(float(self.narrow.floor_mbps.sum()))
-        self.undisturbed_mbps = self.top.throughput_mbps
+        staying_mbps, self.undisturbed_mbps = self.search.least_churn()[0], self.top.throughput_mbps
+        self.forced_churn_mbps = round(max(0.0, self.running.total_mbps - staying_mbps), 6)
 
     @property
     def optimal_mbps(self) -> float:
@@ -72,12 +73,16 @@ class FairAdaptation(Adaptation):
 
     @cached_property
     def unchanged(self) -> Solution | None:
-        """The earlier rates, if they are still the fair shares and still fit."""
+        """The earlier rates, if they are still the fair shares, still fit and slow no class."""
         problem, rates_mbps = self.problem, self.running.rates_mbps
         is_fair = np.allclose(problem.flow_rates_mbps(rates_mbps), self.rates_mbps, _SAME_SHARE, 0)
         if not is_fair or self.running.churn_mbps(rates_mbps) or problem.violations(rates_mbps):
             return None
-        return self.solution(rates_mbps[self.kept])
+        return self.solution(rates_mbps[self.kept]) if self.keeps_classes_quick() else None
+
+    @property
+    def levels_mbps(self) -> list[float]:
+        return [self.top.throughput_mbps]
 
     def solution(self, narrow_rates_mbps: Floats) -> Solution:
         """Bring each flow back to its whole share, and score that."""
@@ -88,13 +93,17 @@ class FairAdaptation(Adaptation):
         return replace(found, throughput_mbps=float(self.rates_mbps.sum()), figures=figures)
 
     def delay_proofs(self) -> list[Prices]:
-        """Floors under the solutions' rate times delay, from the LP's prices and from none."""
+        """Floors under the solutions' rate times delay, from the LP's prices and from none.
+
+        With no limit on new routes, those that rank the classes follow.
+        """
         finder, own = self.fair.finder, self.top.prices.links
         known = [
             prove_delay(finder, self.rates_mbps, prices, self.cap) for prices in (own, 0 * own)
         ]
         if self.allowed is self.fair:
-            known.append(route(self.fair, self.cap, self._monitor.quiet()).prices[0])
+            prices = route(self.fair, self.cap, self._monitor.quiet()).prices
+            known += prices if self.max_new_routes is None else prices[:1]
         return known
 
     def afresh(self) -> tuple[Problem, Solution]:

@@ -1,4 +1,4 @@
-"""Adapt a solution with fair shares: the rates come first, then churn trades with delay."""
+"""Adapt a solution with fair shares: rates, then the higher classes' delays, then churn."""
 
 from collections.abc import Iterator
 
@@ -32,7 +32,10 @@ def replan_fairly(
     monitor: Monitor,
     max_new_routes: int | None = None,
 ) -> Plan:
-    """The recommendation has the least churn. Asked to stop, it keeps the solutions that it has."""
+    """The front trades churn, of which the least is recommended, for the lowest class's delay.
+
+    Asked to stop, it keeps the solutions that it has.
+    """
     candidates = Candidates(first_problem(topology, flows, settings, monitor.part(0, 0.2)).paths)
     adaptation = FairAdaptation(
         plan, index, topology, flows, settings, candidates, max_new_routes, monitor.part(0.2, 0.5)
@@ -41,7 +44,8 @@ def replan_fairly(
     found, report = _search(adaptation, monitor.part(0.5, 1))
     total_mbps, least_ms = found[0].throughput_mbps, min(each.delay_ms for each in found)
     # The steepest prices hold only for rates that fit to the very last bit.
-    usable = (p for p in proofs if not exceeds(p.floor / (total_mbps or 1.0), least_ms))
+    ranking, floors = [p for p in proofs if p.classes], [p for p in proofs if not p.classes]
+    usable = (p for p in floors if not exceeds(p.floor / (total_mbps or 1.0), least_ms))
     proof = max(usable, key=lambda prices: prices.floor)
     bound_ms = max(0.0, proof.floor) / (total_mbps or 1.0)
     allowed, is_whole = adaptation.allowed, adaptation.allowed is adaptation.fair
@@ -58,7 +62,7 @@ def replan_fairly(
         },
         "replan": {
             "fresh_churn_mbps": fresh_churn_mbps,
-            "forced_churn_mbps": found[0].churn_mbps or 0.0,
+            "forced_churn_mbps": adaptation.forced_churn_mbps,
             "recommended": 0,
         },
     }
@@ -66,7 +70,7 @@ def replan_fairly(
         report["replan"]["max_new_routes"] = max_new_routes
     solutions = [with_bound(each, bound_ms) for each in found]
     return adaptation.problem.plan(
-        solutions, settings.to_record(), dict(report), (*allowed.prices, proof)
+        solutions, settings.to_record(), dict(report), (*allowed.prices, proof, *ranking)
     )
 
 
