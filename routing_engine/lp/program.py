@@ -144,13 +144,13 @@ class RoutingProgram:
         self.hold(self._throughput_column, throughput_mbps)
         return self._by_class(self._point()) if self.run() else None
 
-    def hold(self, column: int, total_mbps: float) -> None:
+    def hold(self, column: int, total_mbps: float, more_give_mbps: float = 0.0) -> None:
         """Keep a total at a value that it is known to reach, perhaps its very maximum.
 
         Fixed there, it would pass its rounding error to some flow a billion times smaller. So
         it may give a little, and is rewarded for not doing so.
         """
-        least_mbps = total_mbps - self.doubt_mbps(column, total_mbps)
+        least_mbps = total_mbps - self.doubt_mbps(column, total_mbps) - more_give_mbps
         self.set_column(column, -self.overwhelming_reward_ms, least_mbps, total_mbps)
 
     def doubt_mbps(self, column: int, total_mbps: float) -> float:

@@ -12,6 +12,7 @@ from scipy.optimize import linprog
 from routing_engine import analysis, choice, verify
 from routing_engine.formats import read_network
 from routing_engine.goals.throughput import programs
+from routing_engine.model.network import Flow
 from routing_engine.model.scenario import Scenario
 from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
@@ -122,6 +123,19 @@ def test_so_is_every_solution_of_the_hybrid_at_its_own_throughput(paths, case):
         assert_quickest_in_order(InOrder(plan, plan.paths), totals(plan, solution))
 
 
+@pytest.mark.parametrize("fair", [False, True])
+@settings(max_examples=15)
+@given(cases_with_classes())
+def test_and_of_a_replan_once_the_classes_are_turned_round(fair, case):
+    topology, flows = case
+    plan = solve(topology, flows, SolveSettings("lp", k=3, fair=fair))
+    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
+    found = replan(plan, 0, topology, turned)
+    assert verify(found).faults == ()
+    for solution in found.solutions[::3] if found.flow_start[-1] and not fair else ():
+        assert_quickest_in_order(InOrder(found, found.paths), totals(found, solution))
+
+
 @settings(max_examples=20)
 @given(cases_with_classes(), st.sampled_from([(), ("flows_split",)]))
 def test_in_era_no_class_can_be_quicker_unless_some_flow_loses(case, objectives):
@@ -162,6 +176,15 @@ def test_a_higher_class_takes_the_detour_where_that_lets_a_lower_one_carry_more(
     first, last = (analysis.class_figures(plan, plan.solutions[index]) for index in (0, -1))
     assert (first[0].throughput_mbps, first[0].delay_ms) == pytest.approx((6, 1))
     assert [each.throughput_mbps for each in last] == pytest.approx([6, 9.5])
+
+
+def test_a_replan_copes_with_a_running_trickle_on_full_links():
+    topology = network(("B", "C", 9, 6), ("B", "A", 8, 3), ("D", "B", 1, 4), ("C", "E", 3, 1))
+    ends = (("D", "B", 12.8, 0), ("E", "D", 11.6, 1), ("D", "B", 3.1, 2), ("B", "E", 6.4, 0))
+    flows = tuple(Flow(f"f{i}", *each[:3], priority=each[3]) for i, each in enumerate(ends))
+    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
+    found = replan(solve(topology, flows, SolveSettings("lp", k=3)), 0, topology, turned)
+    assert [each.throughput_mbps for each in found.solutions] == pytest.approx([4], rel=1e-4)
 
 
 def test_verify_refuses_a_plan_that_sends_the_higher_class_round():

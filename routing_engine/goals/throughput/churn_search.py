@@ -77,4 +77,7 @@ class ChurnSearch:
             return program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
 
     def _keep(self, staying_mbps: float) -> None:
-        self.program.hold(self._staying_column, staying_mbps)
+        program, ack_ratio = self.program, self.program.problem.ack_ratio
+        # A maximum may count a trickle whose acknowledgements overfill a link by the tolerance.
+        trickle_mbps = 2 * program.solver.tolerance_mbps / ack_ratio if ack_ratio else 0.0
+        program.hold(self._staying_column, staying_mbps, min(trickle_mbps, staying_mbps))
