@@ -26,7 +26,7 @@ from tests.routing_engine.wide_range import plans_of, wide_case
 
 SEEDS = st.integers(0, 2**32)
 # Rare cases, each of which fails in a solver that is less careful about rounding.
-DELICATE = (45, 49, 124, 173, 181, 243, 358, 846, 2071, 2542)
+DELICATE = (45, 49, 124, 173, 181, 243, 358, 846, 2071, 2542, 10123, 10299, 10393)
 
 
 def check_every_plan(seed):

@@ -8,6 +8,7 @@ from contextlib import ExitStack
 
 import numpy as np
 
+from routing_engine.errors import SolverError
 from routing_engine.goals.throughput.sizing import dive_solves
 from routing_engine.lp.churn import ChurnModel
 from routing_engine.lp.diving import improve
@@ -66,15 +67,21 @@ class ChurnSearch:
 
     def _most_staying_mbps(self, carrying_mbps: float | None) -> float:
         program, limit_mbps = self.program, float(self._running_mbps.sum())
-        with ExitStack() as held:
-            if carrying_mbps is not None and program.problem.higher_classes:
-                # With a limit it could be part of a face, which maximising it would then undo.
-                program.set_column(self._staying_column, 0, -np.inf, np.inf)
-                quickest = program.cheapest_attained(carrying_mbps)
-                carrying_mbps = quickest.throughput_mbps
+        column = self._staying_column
+        if carrying_mbps is None or not program.problem.higher_classes:
+            return program.maximise(column, limit_mbps, 1, carrying_mbps)[0]
+        # With a limit it could be part of a face, which maximising it would then undo.
+        program.set_column(column, 0, -np.inf, np.inf)
+        quickest = program.cheapest_attained(carrying_mbps)
+        try:
+            with ExitStack() as held:
                 for face in quickest.faces:
                     held.enter_context(program.solver.within(face))
-            return program.maximise(self._staying_column, limit_mbps, 1, carrying_mbps)[0]
+                return program.maximise(column, limit_mbps, 1, quickest.throughput_mbps)[0]
+        except SolverError:
+            # Faces can be thinner than rounding, and then hold this routing alone.
+            program.reset_paths()
+            return self._staying_mbps(quickest.rates_mbps)
 
     def _keep(self, staying_mbps: float) -> None:
         program, ack_ratio = self.program, self.program.problem.ack_ratio

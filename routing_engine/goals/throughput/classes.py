@@ -31,8 +31,11 @@ def with_quick_classes(
         if _is_slower(costs, _on_quickest_paths(problem, rates_mbps)):
             program = program or RoutingProgram(Formulation(problem), monitor)
             program.set_demands(rates_mbps)
-            point = program.cheapest(solution.throughput_mbps) or program.optimum()
-            if _is_slower(costs, problem.class_costs(point.rates_mbps)):
+            point = program.cheapest(solution.throughput_mbps) or _without_floors(
+                problem, rates_mbps, monitor
+            )
+            is_quicker = _is_slower(costs, problem.class_costs(point.rates_mbps))
+            if is_quicker and not problem.violations(point.rates_mbps):
                 routed = problem.solution(point.rates_mbps)
                 solution = replace(solution, **{name: getattr(routed, name) for name in _ROUTED})
         found.append(solution)
@@ -86,6 +89,16 @@ def class_notes(plan: Plan) -> Iterator[str]:
             "Each class has its throughput, but rounding kept the LP from giving the higher ones "
             "the quick paths where it carries most. Check their delays."
         )
+
+
+def _without_floors(problem: Problem, flow_rates_mbps: Floats, monitor: Monitor) -> LpPoint:
+    """For rates that meet the floors only within rounding, which the LP would refuse."""
+    flows = tuple(
+        replace(flow, demand_mbps=mbps, min_share=None)
+        for flow, mbps in zip(problem.flows, flow_rates_mbps.tolist(), strict=True)
+    )
+    bare = replace(problem, flows=flows, min_share=0.0, class_floors_mbps={})
+    return RoutingProgram(Formulation(bare), monitor).optimum()
 
 
 def _on_quickest_paths(problem: Problem, flow_rates_mbps: Floats) -> Floats:
