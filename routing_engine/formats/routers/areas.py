@@ -1,6 +1,7 @@
 """The one area or level to import. Between several, routes are not simply the shortest."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import counted, examples
@@ -8,38 +9,82 @@ from routing_engine.formats.routers.circuits import Wiring, wiring_of
 from routing_engine.formats.routers.database import Database, Router
 from routing_engine.formats.routers.ospf_lsas import dotted_area
 
+_COMMANDS = (
+    "`show isis database detail` (FRR, Arista), `verbose` (Cisco) or `extensive` (Junos), "
+    "`show router isis database detail` (Nokia), `display isis lsdb verbose` (Huawei), "
+    "`show ip ospf database router` (FRR, Cisco, Arista), or Junos's "
+    "`show ospf database extensive` or `show ted database extensive`"
+)
+
 
 def choose(databases: Sequence[Database], wanted: str | None, file_name: str) -> Database:
-    wired = [(each, wiring) for each in databases if (wiring := wiring_of(each)).routers]
+    """`wanted` is a database's name, or enough of its words."""
+    wired = [(each, wiring_of(each)) for each in databases]
+    wired = [(each, wiring) for each, wiring in wired if wiring.routers or each.refusal]
     if not wired:
         raise InputError(f"{file_name}: {_why_no_links(databases)}")
     wired = [pair for pair in wired if not pair[0].is_spare] or wired
     listed = "; ".join(f"{d.name} ({counted(len(w.routers), 'router')})" for d, w in wired)
-    chosen = [pair for pair in wired if not wanted or _is_named(pair[0], wanted)]
+    chosen = _named(wired, wanted) if wanted else wired
     if not chosen:
         raise InputError(f"{file_name}: there is no area {wanted!r} with links, only {listed}")
-    if len(chosen) == 2 and (
-        merged := _both_levels(file_name, *sorted(chosen, key=lambda pair: pair[0].area))
-    ):
-        return merged
+    refusals = [database.refusal for database, _ in chosen if database.refusal]
+    if len(chosen) == 1 and refusals:
+        raise refusals[0]
+    if len(chosen) == 2 and not refusals:
+        merged = _both_levels(file_name, *sorted(chosen, key=lambda pair: pair[0].area))
+        if merged:
+            return merged
     if len(chosen) > 1:
+        cause = "Routes between areas, levels or protocols are not simply the shortest"
+        if len({(database.protocol, database.area) for database, _ in chosen}) == 1:
+            cause = "Each instance or VRF is a network of its own"
+        largest, _ = max(chosen, key=lambda pair: (not pair[0].refusal, len(pair[1].routers)))
         raise InputError(
-            f"{file_name}: it holds {listed}. Routes between areas, levels or protocols are not "
-            f"simply the shortest, so only one can be imported: choose it (--area), "
-            f"such as {chosen[-1][0].name!r}"
+            f"{file_name}: it holds {listed}. {cause}, so only one can be imported: "
+            f"choose it (--area), such as {largest.name!r}"
         )
+    database = chosen[0][0]
+    others = [each for each in databases if each.routers and not each.is_spare]
     if len(wired) > 1:
-        chosen[0][0].notes.append(f"Only {chosen[0][0].name} is imported, of {listed}.")
-    return chosen[0][0]
+        database.notes.append(f"Only {database.name} is imported, of {listed}.")
+    elif not database.is_spare and any(each.instance != database.instance for each in others):
+        database.notes.append(f"Only {database.name} has links, so that is imported.")
+    return database
 
 
-def _is_named(database: Database, wanted: str) -> bool:
-    """Any of its name's words will do: "level-2", "0" or "ospf 0.0.0.1"."""
-    words = database.name.lower().replace("-", "").split()
-    asked = wanted.lower().replace("level ", "level").replace("-", "").split()
-    if len(asked) == 1 and asked[0].isdecimal():
-        return database.area in (dotted_area(asked[0]), f"level-{asked[0]}")
-    return all(word in (*words, "area") or dotted_area(word) in words for word in asked)
+def _named(wired: list[tuple[Database, Wiring]], wanted: str) -> list[tuple[Database, Wiring]]:
+    """A whole name comes first. A number alone is an area or a level, or else an instance."""
+    wanted = " ".join(wanted.split())
+    return (
+        [pair for pair in wired if pair[0].name == wanted]
+        or [pair for pair in wired if _words(pair[0].name) == _words(wanted)]
+        or [pair for pair in wired if _is_area(pair[0], wanted)]
+        or [pair for pair in wired if _has_words(pair[0], wanted)]
+    )
+
+
+def _words(name: str) -> list[str]:
+    return name.lower().replace("level ", "level").replace("-", "").split()
+
+
+def _is_area(database: Database, word: str) -> bool:
+    return database.area in (dotted_area(word), f"level-{word}")
+
+
+def _has_words(database: Database, wanted: str) -> bool:
+    """Any will do: "level-2", "ospf 1", "guest" or "process 1 area 0"."""
+    own = _words(database.name)
+    for before, word in pairwise(["", *_words(wanted)]):
+        if before == "area":
+            fits = _is_area(database, word) or (word in own and not word.isdecimal())
+        elif before in ("process", "instance", "vrf"):
+            fits = (before, word) in pairwise(own)
+        else:
+            fits = word in (*own, "area") or _is_area(database, word)
+        if not fits:
+            return False
+    return True
 
 
 def _both_levels(
@@ -74,6 +119,7 @@ def _both_levels(
         for adjacency in second.routers[key].adjacencies:
             first.routers[key].describe_port(adjacency)
     first.notes.append(note)
+    first.doubts += second.doubts
     return first
 
 
@@ -86,7 +132,7 @@ def _level_of_loopback(lower: Router, upper: Router) -> int | None:
 
 
 def _metrics(wiring: Wiring) -> list[list[tuple[str, int]]]:
-    groups = (*wiring.circuits, *wiring.lans.values())
+    groups = wiring.groups
     return sorted(sorted((p.router, p.adjacency.metric or 0) for p in ports) for ports in groups)
 
 
@@ -97,8 +143,9 @@ def _why_no_links(databases: Sequence[Database]) -> str:
             "no link is advertised by both its ends, so this is only part of a database; "
             "give the entries of all the routers"
         )
+    if routers:
+        return f"no router lists a neighbour, so this may be only a summary. Give {_COMMANDS}"
     return (
-        "no router lists a neighbour. Give `show isis database detail` from FRR or `verbose` from "
-        "IOS XR, `show ip ospf database router` from FRR or Cisco, or `show ted database "
-        "extensive` from Junos"
+        "it has no entry in a layout that is known: it is a summary, is cut short, or is from "
+        f"another kind of router. Give {_COMMANDS}"
     )

@@ -1,7 +1,7 @@
 """The circuits and LANs of a database: only what both ends advertise, as the IGP has it."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from ipaddress import IPv4Address
 from typing import NamedTuple
@@ -9,8 +9,6 @@ from typing import NamedTuple
 from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.formats.routers.database import Adjacency, Database
 
-# IS-IS's highest metric takes a link out of the shortest-path calculation.
-_UNUSABLE_METRIC = 2**24 - 1
 # Addresses further apart than a /24 are not taken for the two ends of one circuit.
 _SUBNET_SIZE = 256
 
@@ -22,7 +20,10 @@ class Port(NamedTuple):
 
 @dataclass
 class Wiring:
-    """`lans` has those of three ports or more, by key. A LAN of two is a circuit."""
+    """`lans` has those of three ports or more, by key. A LAN of two is a circuit.
+
+    Each has a port that `is_usable`. The others only receive.
+    """
 
     circuits: list[tuple[Port, Port]] = field(default_factory=list)
     lans: dict[str, list[Port]] = field(default_factory=dict)
@@ -31,8 +32,38 @@ class Wiring:
     unsure: list[str] = field(default_factory=list)
 
     @property
+    def groups(self) -> list[Sequence[Port]]:
+        """The ports of each circuit and of each LAN."""
+        return [*self.circuits, *self.lans.values()]
+
+    @property
     def routers(self) -> set[str]:
-        return {port.router for ports in (*self.circuits, *self.lans.values()) for port in ports}
+        return {port.router for ports in self.groups for port in ports}
+
+    def parts(self) -> list[set[str]]:
+        """The sets of routers that are joined to each other."""
+        part_of = {router: {router} for router in self.routers}
+        for first, *others in self.groups:
+            for other in others:
+                smaller, larger = sorted((part_of[first.router], part_of[other.router]), key=len)
+                if smaller is not larger:
+                    larger |= smaller
+                    part_of |= dict.fromkeys(smaller, larger)
+        return list({id(part): part for part in part_of.values()}.values())
+
+    def doubts(self) -> Iterator[str]:
+        one_way = [
+            f"{port.router} → {ports[1 - place].router if len(ports) == 2 else 'a LAN'}"
+            for ports in self.groups
+            for place, port in enumerate(ports)
+            if not port.adjacency.is_usable
+        ]
+        if one_way:
+            yield (
+                f"Left out one direction of {counted(len(one_way), 'circuit')}, as it has the "
+                f"highest metric: {examples(one_way)}. The way back is kept, as FRR still uses it. "
+                "If your routers do not, take the circuit out."
+            )
 
     def notes(self) -> Iterator[str]:
         if self.one_sided:
@@ -71,16 +102,16 @@ def wiring_of(database: Database) -> Wiring:
         elif a < b:
             _pair(a, b, list(ours), list(theirs), wiring)
     for lan, ports in on_lans.items():
-        usable = [port for port in ports if port.adjacency.metric != _UNUSABLE_METRIC]
-        wiring.unusable += [f"{port.router} – {lan}" for port in ports if port not in usable]
         if len(ports) == 1:
             wiring.one_sided.append(f"{ports[0].router} → {lan}")
-        elif len({port.router for port in usable}) < 2:
+        elif not any(port.adjacency.is_usable for port in ports):
+            wiring.unusable += [f"{port.router} – {lan}" for port in ports]
+        elif len({port.router for port in ports}) < 2:
             continue
-        elif len(usable) == 2:
-            wiring.circuits.append((usable[0], usable[1]))
+        elif len(ports) == 2:
+            wiring.circuits.append((ports[0], ports[1]))
         else:
-            wiring.lans[lan] = usable
+            wiring.lans[lan] = ports
     return wiring
 
 
@@ -97,7 +128,7 @@ def _pair(a: str, b: str, ours: list[Adjacency], theirs: list[Adjacency], wiring
     wiring.one_sided += [f"{a} → {b}"] * len(ours[len(theirs) :])
     wiring.one_sided += [f"{b} → {a}"] * len(theirs[len(ours) :])
     for one, other in pairs:
-        if _UNUSABLE_METRIC in (one.metric, other.metric):
+        if not (one.is_usable or other.is_usable):
             wiring.unusable.append(f"{a} – {b}")
         else:
             wiring.circuits.append((Port(a, one), Port(b, other)))

@@ -1,5 +1,6 @@
 """What routers advertise, whichever protocol carried it and whoever printed it."""
 
+import math
 import re
 from collections.abc import Collection
 from contextlib import suppress
@@ -7,12 +8,17 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from ipaddress import IPv4Address, IPv4Network
 
+from routing_engine.errors import InputError
 from routing_engine.formats.routers.screen import Line
 from routing_engine.model.labels import FIRST_LABEL
 
 MBPS_PER_BYTE_PER_S = 8e-6
-# FRR's default of 10 Gbps, overflowed in 32 bits. A port says this until it is configured.
-_UNSET_BYTES_PER_S = 1.76258e8
+# What an FRR port advertises until it is given a bandwidth. Up to FRR 8.4 that is 10 Gbps
+# overflowed in 32 bits, which no real port has. Since then it is a speed that one may have.
+_OLD_FRR_DEFAULT_MBPS = 1410.065
+FRR_DEFAULT_MBPS = 10
+# IS-IS's highest metric takes a direction out of the shortest-path calculation.
+_UNUSABLE_METRIC = 2**24 - 1
 
 
 @dataclass
@@ -34,10 +40,20 @@ class Adjacency:
     sids: dict[str, tuple[tuple[bool, bool], int]] = field(default_factory=dict)
     risk_groups: list[str] = field(default_factory=list)
     label_depth: int | None = None
+    has_frr_default: bool = False
 
-    def set_bandwidth(self, mbps: float) -> None:
-        """It travels as a 32-bit float, so the digits after the sixth are noise. Zero is none."""
-        self.bandwidth_mbps = float(f"{mbps:.6g}") or None
+    @property
+    def is_usable(self) -> bool:
+        """Whether the IGP may send traffic out of this port."""
+        return self.metric != _UNUSABLE_METRIC
+
+    def set_bandwidth(self, mbps: float, from_frr: bool = False) -> None:
+        """Zero is none, and so is FRR's default. Its 10 Mbps counts only if FRR printed it."""
+        # It travels as a 32-bit float, so the digits after the sixth are noise.
+        mbps = float(f"{mbps:.6g}")
+        self.has_frr_default = from_frr and mbps == FRR_DEFAULT_MBPS
+        is_unset = self.has_frr_default or math.isclose(mbps, _OLD_FRR_DEFAULT_MBPS, abs_tol=0.01)
+        self.bandwidth_mbps = None if is_unset or not mbps else mbps
 
     def offer_sid(self, label: int, flags: Collection[str], beyond: str = "") -> None:
         """Flags are IS-IS's letters. A persistent label is best, then an unprotected one.
@@ -57,7 +73,7 @@ class Adjacency:
         """Take what another advertisement of this port adds."""
         for name in (
             *("address", "remote_address", "interface_id", "remote_interface_id"),
-            *("bandwidth_mbps", "delay_ms", "label_depth"),
+            *("bandwidth_mbps", "delay_ms", "label_depth", "has_frr_default"),
         ):
             if not getattr(self, name) and getattr(other, name):
                 setattr(self, name, getattr(other, name))
@@ -123,7 +139,11 @@ class Router:
 class Database:
     """One area or level of one instance of a protocol. `area` is "level-2" or a dotted number.
 
-    One that `is_spare` counts only if no other has links.
+    One that `is_spare` counts only if no other has links. Its `notes`, `doubts` and `refusal`
+    reach the user only if it is the one that is imported.
+
+    These hold keys of routers: `printed_by`, those whose own output this is; `unreachable`, those
+    that the output marks so; and `withdrawn`, those whose entry is listed but purged or flushed.
     """
 
     protocol: str
@@ -132,6 +152,11 @@ class Database:
     routers: dict[str, Router] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     is_spare: bool = False
+    doubts: list[str] = field(default_factory=list)
+    refusal: InputError | None = None
+    printed_by: set[str] = field(default_factory=set)
+    unreachable: set[str] = field(default_factory=set)
+    withdrawn: set[str] = field(default_factory=set)
 
     @property
     def name(self) -> str:
@@ -160,7 +185,6 @@ def flags_in(bits: int, letters: str) -> set[str]:
 
 
 def frr_bandwidth_mbps(line: Line, value: str) -> float:
-    """Zero for a port that has none configured. Without its unit, the number may be cut short."""
+    """Without its unit, the number may be cut short."""
     number, unit, _ = value.strip().partition(" (Bytes/sec)")
-    bytes_per_s = line.amount(number if unit else "")
-    return 0 if bytes_per_s == _UNSET_BYTES_PER_S else bytes_per_s * MBPS_PER_BYTE_PER_S
+    return line.amount(number if unit else "") * MBPS_PER_BYTE_PER_S

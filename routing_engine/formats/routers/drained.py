@@ -10,16 +10,19 @@ from routing_engine.model.drained import DRAINING_COSTS
 
 def drained_routers(database: Database, wiring: Wiring, draft: Draft) -> set[str]:
     """Those to treat as overloaded. One that is the only way between others does carry transit."""
-    cost, groups = DRAINING_COSTS.get(database.protocol), (*wiring.circuits, *wiring.lans.values())
+    cost = DRAINING_COSTS.get(database.protocol)
+    groups = [[port for port in ports if port.adjacency.is_usable] for ports in wiring.groups]
+    senders = {port.router for ports in groups for port in ports}
     in_use = {port.router for ports in groups for port in ports if port.adjacency.metric != cost}
     overloaded = {key for key in wiring.routers if database.routers[key].overloaded}
-    if not (drained := wiring.routers - in_use - overloaded):
+    if not (drained := senders - in_use - overloaded):
         return set()
     import networkx as nx  # slow to load, and most databases have no such router
 
     graph = nx.Graph(
         pair for ports in groups for pair in permutations([p.router for p in ports], 2)
     )
+    graph.add_nodes_from(wiring.routers)
     relays = wiring.routers - drained - overloaded
     parts = nx.connected_components(graph.subgraph(relays))
     part_of = {router: number for number, part in enumerate(parts) for router in part}

@@ -5,8 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from routing_engine.formats.parsing.draft import Draft, counted, examples
-from routing_engine.formats.routers.circuits import Port, wiring_of
-from routing_engine.formats.routers.database import Adjacency, Database, Router, subnet_holds
+from routing_engine.formats.routers.circuits import Port, Wiring, wiring_of
+from routing_engine.formats.routers.database import (
+    FRR_DEFAULT_MBPS,
+    Adjacency,
+    Database,
+    Router,
+    subnet_holds,
+)
 from routing_engine.formats.routers.drained import drained_routers
 from routing_engine.model.labels import written_lan_sids, written_ranges
 
@@ -36,6 +42,8 @@ def add_entries(database: Database, draft: Draft) -> None:
         draft.add("nodes", database.routers[key].place, {"id": name, "lan": True})
         for port in ports:
             links.add_lan_port(port, name, {each.router for each in ports})
+    for doubt in (*database.doubts, *wiring.doubts(), *_doubts_of_bandwidths(wiring)):
+        draft.doubt(doubt)
     for note in (*database.notes, *wiring.notes(), *links.notes()):
         draft.warn(note)
     if links.lack_bandwidth:
@@ -45,6 +53,22 @@ def add_entries(database: Database, draft: Draft) -> None:
             f"A LAN is a node, with a circuit for each port: {examples(names)}. Where a router "
             "splits traffic between a LAN and other next hops, the LAN counts as one."
         )
+
+
+def _doubts_of_bandwidths(wiring: Wiring) -> list[str]:
+    routers = [
+        port.router
+        for ports in wiring.groups
+        for port in ports
+        if port.adjacency.has_frr_default and port.adjacency.bandwidth_mbps is None
+    ]
+    if not routers:
+        return []
+    return [
+        f"The {FRR_DEFAULT_MBPS} Mbps of {counted(len(routers), 'port')} counts as no bandwidth, "
+        f"as FRR advertises that where none is set: at {examples(routers)}. "
+        "If it is a port's true speed, give it in a links table (--links)."
+    ]
 
 
 def _add_routers(routers: dict[str, Router], drained: set[str], draft: Draft) -> None:
@@ -122,7 +146,8 @@ class _Links:
                 if values[field] is None and back[field] is not None:
                     values[field] = back[field]
                     self._borrowed[what] += 1
-            sides.append((ours.place, values))
+            if ours.is_usable:
+                sides.append((ours.place, values))
         self._add(sides)
 
     def add_lan_port(self, port: Port, lan: str, members: set[str]) -> None:
@@ -136,7 +161,8 @@ class _Links:
             "label_depth": self._lesser_depth(port),
         }
         way_out = {"source": lan, "target": port.router, "igp_cost": 0, "delay": 0, "address": ""}
-        self._add([(ours.place, _of_port(ours) | way) for way in (way_in, way_out)])
+        ways = (way_in, way_out) if ours.is_usable else (way_out,)
+        self._add([(ours.place, _of_port(ours) | way) for way in ways])
 
     def _lesser_depth(self, port: Port) -> int | None:
         own, of_router = port.adjacency.label_depth, self._routers[port.router].label_depth
@@ -149,7 +175,8 @@ class _Links:
             name += f"@{values['address']}" if values["address"] else ""
             self._ids[name] += 1
             ids.append(name + f"#{self._ids[name]}" * (self._ids[name] > 1))
-        for (place, values), own, reverse in zip(sides, ids, ids[::-1], strict=True):
+        reverses = ids[::-1] if len(ids) == 2 else [""]
+        for (place, values), own, reverse in zip(sides, ids, reverses, strict=True):
             self.lack_bandwidth |= values["capacity"] is None
             self._draft.add("links", place, values | {"id": own, "reverse": reverse})
 

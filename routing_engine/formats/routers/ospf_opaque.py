@@ -97,7 +97,7 @@ class _Reader:
 
     @_RULES.on(r"Maximum Bandwidth:(.*)")
     def _frr_bandwidth(self, line: Line, value: str) -> None:
-        self.ports[-1].set_bandwidth(frr_bandwidth_mbps(line, value))
+        self.ports[-1].set_bandwidth(frr_bandwidth_mbps(line, value), from_frr=True)
 
     @_RULES.on(r"Maximum bandwidth : ?(\S*)")
     def _cisco_bandwidth(self, line: Line, bytes_per_s: str) -> None:

@@ -13,6 +13,11 @@ _CLUTTER = re.compile(
     r"\x1b\[[0-9;?]{0,20}[A-Za-z]|\x1b[=>]|[\x01-\x08\x0e-\x1f\x7f]|\^H"
     r"|<?-{2,4} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,4}>?(?:\(\d{1,3}%\))?"
 )
+# Such as "r1#", "RP/0/RP0/CPU0:r1#", "me@r1>", "*A:r1#", "<r1>", "[~r1]" or "me@r1:~$".
+_PROMPT = re.compile(
+    r"(?:[*!]?[A-Za-z0-9][\w./:@()~>-]*(?<!-)[#>$]|<[\w.-]+>|\[[~*]?[A-Za-z][\w.-]*\]|\[\S+@.+\][#$])"
+    r" ?((?:[a-z]|SH).*)?"
+)
 _LONGEST_LINE = 1000
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,2})?")
 
@@ -27,6 +32,12 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.file_name}, line {self.number}"
+
+    @property
+    def command(self) -> str | None:
+        """What was typed, if this is a prompt."""
+        prompt = _PROMPT.fullmatch(self.text)
+        return (prompt[1] or "") if prompt else None
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
