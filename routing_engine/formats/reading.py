@@ -88,7 +88,7 @@ class Imported:
         """Return this with its network amended, and the warnings that hold of that."""
         outdated = set(review_topology(self.topology))
         if not any(link.capacity_assumed for link in topology.links):
-            outdated.add(BANDWIDTH_HINT)
+            outdated.update(each for each in self.warnings if each.startswith(BANDWIDTH_HINT))
         kept = [each for each in self.warnings if not (each in outdated or is_about_guesses(each))]
         warnings = (*kept, *notes, *review_guesses(topology, options), *review_topology(topology))
         return replace(self, topology=topology, warnings=doubts_first(warnings))

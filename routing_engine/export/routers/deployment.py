@@ -17,6 +17,7 @@ from routing_engine.export.routers.earlier import Earlier
 from routing_engine.export.routers.labelling import Labeller, LabelPolicy, with_sids_of
 from routing_engine.export.written import Written, named_policies
 from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.plan import Plan
@@ -149,7 +150,7 @@ class Deployment:
             yield (
                 "The color that the routers have now is not known, so the change gives every "
                 f"policy the color {self.rollout.color}, and the rollback keeps that. To go back "
-                "to another, give it with --since-color."
+                f"to another, give it with {option('--since-color')}."
             )
         if (plan := self.rollout.earlier) and self._earlier and self._earlier.broken:
             names = named_policies(plan.topology, self._earlier.broken)

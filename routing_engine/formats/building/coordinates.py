@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from routing_engine.formats.parsing.column_choices import ANY_HEADING, as_flag
 from routing_engine.formats.parsing.draft import Draft, Entry, examples, shown
 from routing_engine.formats.parsing.units import split_quantity
 from routing_engine.formats.parsing.values import as_text, is_given
@@ -33,7 +34,7 @@ def with_pairs_split(entries: list[Entry], draft: Draft) -> list[Entry]:
         else:
             draft.doubt(
                 "The coordinates are read as longitude, latitude. If they are latitude first, as "
-                "maps give them, say so: --column HEADING=latitude_first."
+                f"maps give them, say so: {as_flag(ANY_HEADING, 'latitude_first')}."
             )
     return [
         Entry(entry.place, dict(zip(names, pair, strict=True)) | entry.values) if pair else entry

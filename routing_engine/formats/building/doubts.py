@@ -9,6 +9,7 @@ from routing_engine.formats.building.placing import known_positions
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.placeholders import may_be_placeholder
 from routing_engine.formats.parsing.values import Values
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.network import FlowSet, Topology
 
 # No one link carries a petabit. With no unit stated, 10 Tbps is more likely 10 Gbps in kbps.
@@ -39,7 +40,7 @@ def doubt_directions(
     ]
     count = Counter((a, b) for _, a, b in two_way)
     mirrored = [f"{names[a]} – {names[b]}" for a, b in count if a < b and (b, a) in count]
-    fix = "If each is one direction, choose one-way links (--one-way-links)."
+    fix = f"If each is one direction, choose one-way links ({option('--one-way-links')})."
     if mirrored and all(count[b, a] == n for (a, b), n in count.items()):
         draft.doubt(
             "Every link is listed twice, once from each end, so all are read as parallel links "
@@ -62,7 +63,7 @@ def doubt_demands(flows: FlowSet, topology: Topology, draft: Draft) -> None:
     demand_mbps = sum(flow.demand_mbps for flow in flows)
     capacity_mbps = sum(link.capacity_mbps for link in topology.links)
     if demand_mbps > _FAR_BEYOND_CAPACITY * capacity_mbps > 0:
-        cause = "the demands' unit (--demand-unit)"
+        cause = f"the demands' unit ({option('--demand-unit')})"
         if any(link.capacity_assumed for link in topology.links):
             cause += ", and the capacities that were assumed"
         draft.doubt(
@@ -84,7 +85,7 @@ def _doubt_capacities(topology: Topology, draft: Draft) -> None:
     is_unsure = "capacity" in draft.unsure_units and "capacity" not in draft.units
     if most_mbps >= (_UNLIKELY_MBPS if is_unsure else _UNHEARD_OF_MBPS):
         fix = (
-            "give their unit (--capacity-unit)"
+            f"give their unit ({option('--capacity-unit')})"
             if "capacity" in draft.unsure_units
             else "correct their unit"
         )
@@ -105,7 +106,9 @@ def _doubt_delays(topology: Topology, draft: Draft) -> None:
     slowness = [ms * FIBRE_KM_PER_MS / km for ms, km in spans if km > _WIDE_AREA_KM]
     is_unsure = bool(draft.unsure_units & {"delay", "round_trip"})
     fix = (
-        "give their unit (--delay-unit)" if is_unsure else "correct their unit, or the coordinates"
+        f"give their unit ({option('--delay-unit')})"
+        if is_unsure
+        else "correct their unit, or the coordinates"
     )
     if slowness and not 1 / _TOO_FAST < (ratio := median(slowness)) < _TOO_SLOW:
         draft.doubt(f"Delays are {ratio:.2g} times those of fibre. If that is wrong, {fix}.")

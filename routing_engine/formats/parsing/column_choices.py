@@ -2,7 +2,7 @@
 
 import re
 import shlex
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, cast
 
@@ -13,8 +13,11 @@ from routing_engine.formats.parsing.fields import DIMENSIONS, Meaning, meaning
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.units import is_unit_or_total, unit_factor
 from routing_engine.formats.parsing.values import unit_fault
+from routing_engine.formats.parsing.ways_on import elsewhere, is_for_page, option
 
 IGNORE = "ignore"
+# Stands in a message for a column that the user has to pick.
+ANY_HEADING = "HEADING"
 CHOSEN = -1
 _ENDS = {"source": "Source", "target": "Target"}
 # What a column of each kind of table may be, in the words that the import page uses.
@@ -146,5 +149,16 @@ def heading_unit(heading: str, field: str) -> str:
 
 
 def as_flag(heading: str, field: str, unit: str = "") -> str:
-    """As it would be typed."""
-    return "--column " + shlex.quote(f"{heading}={field}" + f":{unit}" * bool(unit))
+    """The choice as it would be typed, or on a page as it is made in the editor of columns."""
+    if not is_for_page():
+        return option("--column", shlex.quote(f"{heading}={field}" + f":{unit}" * bool(unit)))
+    label = next((own[field] for own in MEANINGS.values() if field in own), "Not used")
+    with_unit = f" and the unit “{unit}”" if unit else ""
+    column = "its column" if heading == ANY_HEADING else f"the column {shown(heading)}"
+    return f"the meaning “{label}”{with_unit} for {column}{elsewhere('--column')}"
+
+
+def as_flags(fields: Mapping[str, str]) -> str:
+    """Several choices, each a heading with its meaning. With none, the option by itself."""
+    choices = [as_flag(heading, field) for heading, field in fields.items()]
+    return (", " if is_for_page() else " ").join(choices) or option("--column")

@@ -6,6 +6,7 @@ import re
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.code_pages import likely_code_page
 from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.ways_on import option
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,7 +20,6 @@ _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 # Western European words do not run to four accented letters, or hold signs such as ³ and ¹.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][£¥³¹¼¾¿][A-Za-z]|\ufffd")
 _COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
-_FIX = "save the file as UTF-8, or give its encoding (--encoding)"
 
 
 def decode(data: bytes, draft: Draft) -> str:
@@ -35,15 +35,19 @@ def decode(data: bytes, draft: Draft) -> str:
             if encoding or _UTF8_LETTER.search(data):
                 raise InputError(f"{place}: the file is cut short inside a character") from error
         elif encoding or _UTF8_LETTER.search(data):
-            raise InputError(f"{place}: not valid {encoding or 'UTF-8'}; {_FIX}") from error
+            raise InputError(f"{place}: not valid {encoding or 'UTF-8'}; {_fix()}") from error
         text = _decode_code_page(data, place, draft)
     except (LookupError, ValueError) as error:
-        raise InputError(f"{draft.file_name}: cannot be read as {encoding!r}; {_FIX}") from error
+        raise InputError(f"{draft.file_name}: cannot be read as {encoding!r}; {_fix()}") from error
     text = _COLOUR.sub("", text.rstrip("\0\x1a").replace("\ufeff", ""))
     if "\0" in text:
         place = draft.line(text.count("\n", 0, text.index("\0")) + 1)
         raise InputError(f"{place}: holds a zero byte; the file is damaged, or is not text")
     return re.sub(r"\r\r?\n|\r", "\n", text) if "\r" in text else text
+
+
+def _fix() -> str:
+    return f"save the file as UTF-8, or give its encoding ({option('--encoding')})"
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -75,10 +79,10 @@ def _decode_code_page(data: bytes, place: str, draft: Draft) -> str:
     text = data.decode("cp1252", errors="replace")
     if _NOT_WESTERN.search(text):
         hint = f", which may be {guess}" if (guess := likely_code_page(data)) else ""
-        raise InputError(f"{place}: neither UTF-8 nor Windows-1252; {_FIX}{hint}")
+        raise InputError(f"{place}: neither UTF-8 nor Windows-1252; {_fix()}{hint}")
     word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
     draft.warn(
         f"{draft.file_name} is not UTF-8 and was read as Windows-1252. "
-        f"If {word[0] if word else ''!r} looks wrong, give the encoding."
+        f"If {word[0] if word else ''!r} looks wrong, give the encoding ({option('--encoding')})."
     )
     return text

@@ -13,6 +13,7 @@ from routing_engine.formats.parsing.dates import SERIAL_DAYS, read_moment, read_
 from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.readings import TimeColumn
 from routing_engine.formats.parsing.units import unit_factor
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import LAST_TIME_S, time_text
 
@@ -161,7 +162,9 @@ def _in_one_order(readings_s: Floats, column: TimeColumn, draft: Draft) -> Float
     if order := draft.options.date_order:
         times_s, first = (dmy_s, "day") if order == "dmy" else (mdy_s, "month")
         for row in np.flatnonzero(np.isnan(times_s)):
-            fault = f"{shown(texts[row])} is no date with the {first} first (--date-order {order})"
+            fault = (
+                f"{shown(texts[row])} is no date with the {first} first ({option('--date-order')})"
+            )
             draft.problem(places[row], fault)
         draft.raise_problems()
         return times_s
@@ -175,6 +178,6 @@ def _in_one_order(readings_s: Floats, column: TimeColumn, draft: Draft) -> Float
         row = (dmy_s != mdy_s).argmax()
         raise InputError(
             f"{places[row]}: {shown(texts[row])} could be {time_text(dmy_s[row])} (dmy) or "
-            f"{time_text(mdy_s[row])} (mdy); give the date order (--date-order)"
+            f"{time_text(mdy_s[row])} (mdy); give the date order ({option('--date-order')})"
         )
     return mdy_s if len(not_dmy) else dmy_s

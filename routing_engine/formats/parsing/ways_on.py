@@ -4,11 +4,11 @@ The name is chosen as the message is written, so no text is ever searched for fl
 whatever it quotes from a file stays as it was.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-# The label of each flag's control. The import forms take their labels from here.
+# The label of each flag's control. A test holds the pages to these.
 CONTROLS = {
     "--area": "Area or level",
     "--capacity-scale": "Capacity scale",
@@ -27,24 +27,26 @@ CONTROLS = {
     "--nodes": "Nodes table",
     "--one-way-links": "One-way links",
     "--sheet": "Sheet",
+    "--since-color": "Their color",
 }
 
-_is_for_page = ContextVar("is_for_page", default=False)
+# The flags whose controls are on the page that a message is for. None in a command.
+_on_page: ContextVar[Collection[str] | None] = ContextVar("on_page", default=None)
 
 
 @contextmanager
-def for_page() -> Iterator[None]:
-    """Messages that are written inside the block name controls. It also decorates a function."""
-    token = _is_for_page.set(True)
+def for_page(flags: Collection[str] = CONTROLS) -> Iterator[None]:
+    """Messages that are written inside the block name controls. The page has those of `flags`."""
+    token = _on_page.set(flags)
     try:
         yield
     finally:
-        _is_for_page.reset(token)
+        _on_page.reset(token)
 
 
 def is_for_page() -> bool:
     """Whether the message that is being written will be read on a page."""
-    return _is_for_page.get()
+    return _on_page.get() is not None
 
 
 def option(flag: str, value: str = "") -> str:
@@ -52,4 +54,10 @@ def option(flag: str, value: str = "") -> str:
     if not is_for_page():
         return f"{flag} {value}" if value else flag
     control = f"“{CONTROLS[flag]}”"
-    return f"{control}: {value}" if value else control
+    return (f"{control}: {value}" if value else control) + elsewhere(flag)
+
+
+def elsewhere(flag: str) -> str:
+    """Words that say where a control is, if this page lacks it."""
+    flags = _on_page.get()
+    return "" if flags is None or flag in flags else " on the page that imports the topology"

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.routers.circuits import Wiring, wiring_of
 from routing_engine.formats.routers.database import Database, Router
 from routing_engine.formats.routers.ospf_lsas import dotted_area
@@ -42,7 +43,7 @@ def choose(databases: Sequence[Database], wanted: str | None, file_name: str) ->
         largest, _ = max(chosen, key=lambda pair: (not pair[0].refusal, len(pair[1].routers)))
         raise InputError(
             f"{file_name}: it holds {listed}. {cause}, so only one can be imported: "
-            f"choose it (--area), such as {largest.name!r}"
+            f"choose it ({option('--area')}), such as {largest.name!r}"
         )
     database = chosen[0][0]
     others = [each for each in databases if each.routers and not each.is_spare]
@@ -109,7 +110,8 @@ def _both_levels(
                 raise InputError(
                     f"{file_name}: the two levels' links or metrics differ, and the loopbacks of "
                     f"{examples(upper_only)} are in level 2 alone, so routes to those follow "
-                    "level 2 and the others level 1. Only one can be imported: choose it (--area)"
+                    "level 2 and the others level 1. Only one can be imported: "
+                    f"choose it ({option('--area')})"
                 )
             first, second = second, first
             note = "The loopbacks are in level 2 alone, so the links are level 2's."

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from routing_engine.formats.parsing.draft import Draft, counted, examples
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.routers.circuits import Port, Wiring, wiring_of
 from routing_engine.formats.routers.database import (
     FRR_DEFAULT_MBPS,
@@ -18,10 +19,7 @@ from routing_engine.model.labels import written_lan_sids, written_ranges
 
 # Marks the risk groups that routers advertise, which a later import replaces.
 ADVERTISED_GROUP = "IGP SRLG "
-BANDWIDTH_HINT = (
-    "Routers advertise a bandwidth only where traffic engineering is configured. "
-    "A links table (--links) of source, target and capacity_mbps fills in the rest."
-)
+BANDWIDTH_HINT = "Routers advertise a bandwidth only where traffic engineering is configured."
 
 
 def add_entries(database: Database, draft: Draft) -> None:
@@ -47,7 +45,10 @@ def add_entries(database: Database, draft: Draft) -> None:
     for note in (*database.notes, *wiring.notes(), *links.notes()):
         draft.warn(note)
     if links.lack_bandwidth:
-        draft.warn(BANDWIDTH_HINT)
+        draft.warn(
+            f"{BANDWIDTH_HINT} A links table ({option('--links')}) of source, target and "
+            "capacity_mbps fills in the rest."
+        )
     if names:
         draft.warn(
             f"A LAN is a node, with a circuit for each port: {examples(names)}. Where a router "
@@ -67,7 +68,7 @@ def _doubts_of_bandwidths(wiring: Wiring) -> list[str]:
     return [
         f"The {FRR_DEFAULT_MBPS} Mbps of {counted(len(routers), 'port')} counts as no bandwidth, "
         f"as FRR advertises that where none is set: at {examples(routers)}. "
-        "If it is a port's true speed, give it in a links table (--links)."
+        f"If it is a port's true speed, give it in a links table ({option('--links')})."
     ]
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from routing_engine.formats.parsing.draft import Draft, shown
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.tables.sheet import Row
 
 _NUMBER = re.compile(r"([+\-−]?)([.,]?\d(?:[\d.,]|[\s'’](?=\d{3}))*)(.*)", re.DOTALL)
@@ -40,7 +41,7 @@ def normalise_numbers(
                 draft.problem(
                     row.place,
                     f"{shown(cell)} could be {rewritten(cell, '.')} or {rewritten(cell, ',')}; "
-                    "give the decimal mark (--decimal-mark)",
+                    f"give the decimal mark ({option('--decimal-mark')})",
                 )
                 mark = "."
             if mark not in cell and not draft.options.decimal_mark:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Sequence
 
 from routing_engine.errors import InputError, UnknownHeadingsError
-from routing_engine.formats.parsing.column_choices import as_flag
+from routing_engine.formats.parsing.column_choices import as_flags
 from routing_engine.formats.parsing.draft import Draft, Kind, shown
 from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.tables.headings import kind_by_name
 from routing_engine.formats.tables.layouts import Layout, layout_of
 from routing_engine.formats.tables.matrix import read_matrix
@@ -55,7 +56,8 @@ def _read(layout: Layout, used: dict[Kind, Sheet], draft: Draft) -> None:
                 f"{layout.top[0].place}: the matrix is of {shown(figure)}, not of traffic"
             )
         draft.warn(
-            f"The sheet {shown(sheet.name)} is not read as traffic, unless chosen (--sheet)."
+            f"The sheet {shown(sheet.name)} is not read as traffic, "
+            f"unless chosen ({option('--sheet')})."
         )
         return
     if kind in used:
@@ -87,16 +89,14 @@ def _not_understood(layout: Layout, draft: Draft) -> InputError:
     if not (table := unknown_table(layout.top)):
         return InputError(cause)
     fields = suggest(*table, draft.wanted, draft.node_names)
-    flags = " ".join(as_flag(table[0][i] or f"#{i + 1}", field) for i, field in fields.items())
-    return UnknownHeadingsError(
-        f"{cause}. Say which column is which, perhaps with {flags or '--column'}"
-    )
+    flags = as_flags({table[0][i] or f"#{i + 1}": field for i, field in fields.items()})
+    return UnknownHeadingsError(f"{cause}. Say which column is which, perhaps with {flags}")
 
 
 def _two_sheets(first: Sheet, second: Sheet, kind: Kind, draft: Draft) -> InputError:
     return InputError(
         f"{draft.file_name}: the sheets {shown(first.name)} and "
-        f"{shown(second.name)} both hold {kind}; choose one (--sheet)"
+        f"{shown(second.name)} both hold {kind}; choose one ({option('--sheet')})"
     )
 
 
@@ -114,4 +114,6 @@ def _read_wide_table(tables: Sequence[Layout], used: dict[Kind, Sheet], draft: D
         elif draft.is_series and not rival.chosen:
             raise _two_sheets(rival, sheet, "flows", draft)
         elif not rival.chosen:
-            draft.warn(f"The series on the sheet {shown(sheet.name)} is not used (--sheet).")
+            draft.warn(
+                f"The series on the sheet {shown(sheet.name)} is not used ({option('--sheet')})."
+            )
