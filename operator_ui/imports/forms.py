@@ -12,6 +12,7 @@ from operator_ui.models import Topology
 from operator_ui.models.networks import NAME_LENGTH
 from routing_engine.errors import InputError
 from routing_engine.formats.options import DEFAULT_OPTIONS, RATE_UNITS, TIME_UNITS, ReadOptions
+from routing_engine.formats.parsing.ways_on import CONTROLS
 
 _OPTION_NAMES = [field.name for field in fields(ReadOptions)]
 _UNIT_HELP = "For numbers whose unit the file does not state."
@@ -41,10 +42,16 @@ class FlowOptionsForm(forms.Form):
     decimal_mark = _choice("Decimal mark", [(".", "Point: 1,200.5"), (",", "Comma: 1.200,5")])
     date_order = _choice("Date order", [("dmy", "Day first: 31/12"), ("mdy", "Month first: 12/31")])
     encoding = forms.CharField(
-        max_length=40, required=False, help_text="For text that is not Unicode, such as cp1250."
+        label="Encoding",
+        max_length=40,
+        required=False,
+        help_text="For text that is not Unicode, such as cp1250.",
     )
     sheet = forms.CharField(
-        max_length=100, required=False, help_text="Where several sheets hold the same table."
+        label="Sheet",
+        max_length=100,
+        required=False,
+        help_text="Where several sheets hold the same table.",
     )
 
     def read_options(self) -> ReadOptions:
@@ -88,7 +95,7 @@ class NetworkOptionsForm(FlowOptionsForm):
         label="Area or level",
         max_length=100,
         required=False,
-        help_text="Where a router’s database has several, such as 0 or level-2.",
+        help_text="Or the instance or VRF, where a router’s output has several: 0, level-2, guest.",
     )
 
     field_order = _OPTION_NAMES
@@ -106,7 +113,22 @@ class _FilesField(forms.FileField):
         return [check(upload, initial) for upload in data] if data else check(None, initial)
 
 
-class VersionUploadForm(forms.Form):
+class TablesForm(forms.Form):
+    """The tables that fill in a network. Its preview, where warnings ask for them, has it too."""
+
+    nodes = forms.FileField(
+        label="Nodes table",
+        required=False,
+        help_text="Optional. Fills in names, coordinates, router ids and SIDs.",
+    )
+    links = forms.FileField(
+        label="Links table",
+        required=False,
+        help_text="Optional. Fills in capacities, delays, risk groups and SIDs.",
+    )
+
+
+class VersionUploadForm(TablesForm):
     """Without a network, the tables fill in the stored one."""
 
     network = _FilesField(
@@ -120,17 +142,7 @@ class VersionUploadForm(forms.Form):
         strip=False,
         widget=forms.Textarea({"rows": 3, "spellcheck": "false"}),
     )
-    nodes = forms.FileField(
-        label="Nodes table",
-        required=False,
-        help_text="Optional. Fills in names, coordinates, router ids and SIDs.",
-    )
-    links = forms.FileField(
-        label="Links table",
-        required=False,
-        help_text="Optional. Fills in capacities, delays, risk groups and SIDs.",
-    )
-
+    field_order = ("network", "pasted")
     enough: tuple[str, ...] = ("network", "pasted", "nodes", "links")
 
     def clean(self) -> None:
@@ -175,6 +187,14 @@ def options_form(sources: Sources, data: Mapping[str, Any], with_defaults: bool)
         form_class = LibraryOptionsForm
     defaults = {name: field.initial for name, field in form_class.base_fields.items()}
     return form_class({**defaults, **dict(data.items())} if with_defaults else data)
+
+
+def flags_offered(sources: Sources) -> set[str]:
+    """Those whose controls are on the pages that import these files."""
+    if not sources.topology:
+        return set(CONTROLS)
+    labels = {field.label for field in FlowOptionsForm.base_fields.values()}
+    return {"--flows", "--column", *(flag for flag in CONTROLS if CONTROLS[flag] in labels)}
 
 
 class ColumnsForm(forms.Form):

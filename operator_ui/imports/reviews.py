@@ -31,15 +31,12 @@ _DIFFERENCES_LISTED = 500
 
 
 def stage(upload: Upload) -> Store:
-    """Keep the files for their preview."""
+    """Keep the files for their preview. They join any `sources` that are being previewed."""
     data, is_large = upload.data, uploads.is_large(upload.data)
     try:
-        sources = Sources(
-            **upload.files(**_FILES),
-            topology=Topology.objects.get(pk=data["topology"]) if "topology" in data else None,
-            updates=Topology.objects.get(pk=upload.pk) if upload.pk else None,
-            is_large=is_large,
-        )
+        earlier = _earlier_sources(upload)
+        is_large = is_large or earlier.is_large
+        sources = replace(earlier, **upload.files(**_FILES), is_large=is_large)
         form = forms.options_form(sources, data, with_defaults=False)
         # A table goes on even with faults, as the preview can mend those of its columns. So does
         # a file that is too large to read twice.
@@ -48,7 +45,18 @@ def stage(upload: Upload) -> Store:
     except InputError as error:
         return _page({"problems": error.problems})
     chosen = {field.name: field.data for field in form if field.data}
+    chosen["column"] = data.getlist("column")
     return lambda: {"staged": sources.save(), "options": chosen}
+
+
+def _earlier_sources(upload: Upload) -> Sources:
+    data = upload.data
+    if "sources" in data:
+        return Sources.named_by(json.loads(data["sources"]))
+    return Sources(
+        topology=Topology.objects.get(pk=data["topology"]) if "topology" in data else None,
+        updates=Topology.objects.get(pk=upload.pk) if upload.pk else None,
+    )
 
 
 def is_first_preview(data: QueryDict) -> bool:
@@ -95,7 +103,7 @@ def _with_columns(
     try:
         options = forms.options_form(sources, data, is_first_preview(data)).read_options()
     finally:
-        if is_first_preview(data):
+        if is_first_preview(data) and "column" not in data:
             options, names = mappings.with_recognised(sources, options)
         else:
             options = mappings.with_chosen(options, data.getlist("column"))

@@ -1,12 +1,13 @@
 """Reading an import's files, and storing the result all at once or not at all."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 
+from operator_ui.imports.forms import flags_offered
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.models import FlowSet, SourceFile, Topology, User
 from operator_ui.services import versions
@@ -19,6 +20,7 @@ from operator_ui.services.networks import (
 from routing_engine import library
 from routing_engine.formats import Imported, ImportedFlows, ReadOptions, parse_flows, parse_network
 from routing_engine.formats.options import DEFAULT_OPTIONS
+from routing_engine.formats.parsing.ways_on import for_page
 
 # Of the time that an import takes. Packing takes the rest.
 READING_SHARE = 0.8
@@ -41,8 +43,17 @@ class Reading:
         return self.network.with_flows(self.flows) if self.flows else self.network
 
 
-def read(sources: Sources, options: ReadOptions) -> Reading:
-    """Raise InputError, with every problem found, if anything is wrong."""
+def read(sources: Sources, options: ReadOptions, flags: Collection[str] | None = None) -> Reading:
+    """Raise InputError, with every problem found, if anything is wrong.
+
+    Messages name controls, whoever asks, as the warnings are stored and then shown on pages.
+    `flags` are those whose controls the page has, if it is not one of the import pages.
+    """
+    with for_page(flags_offered(sources) if flags is None else flags):
+        return _read(sources, options)
+
+
+def _read(sources: Sources, options: ReadOptions) -> Reading:
     nodes_file, links_file = (
         _content(file) if file else None for file in (sources.nodes, sources.links)
     )

@@ -79,7 +79,7 @@ def _preview(request: HttpRequest) -> HttpResponse:
             # Only a POST, with its CSRF token, may import.
             for name in ("posted", "confirm"):
                 data.pop(name, None)
-        outcome = _read(request, reviews.review, Upload(user, data), sources.is_large)
+        outcome = _review(request, data, sources)
     if isinstance(outcome, HttpResponse):
         return outcome
     sources, is_first = Sources.resume(token, user), reviews.is_first_preview(data)
@@ -91,9 +91,21 @@ def _preview(request: HttpRequest) -> HttpResponse:
         sources=sources,
         options=forms.options_form(sources, data, is_first),
         naming=naming,
+        tables=forms.TablesForm() if sources.network or sources.updates else None,
         mapping_name=data.get("save_mapping", ""),
         **outcome,
     )
+
+
+def _review(request: HttpRequest, data: QueryDict, sources: Sources) -> Record | HttpResponse:
+    """A table that is added here is staged with the other files, and previewed anew."""
+    upload = Upload(user_of(request), data)
+    added = request.FILES.keys() & forms.TablesForm.base_fields.keys()
+    if not (added and (sources.network or sources.updates)):
+        return _read(request, reviews.review, upload, sources.is_large)
+    for name in added:
+        data[name] = request.FILES[name]  # type: ignore[assignment]
+    return _read(request, reviews.stage, upload, sources.is_large or uploads.is_large(data))
 
 
 def _discard(request: HttpRequest, sources: Sources) -> HttpResponse:
@@ -185,7 +197,8 @@ def _context_or_redirect(request: HttpRequest, answer: Record) -> Record | HttpR
     for level, text in answer.get("messages", ()):
         getattr(messages, level)(request, text)
     if "staged" in answer:
-        query = urlencode({"import": sign(answer["staged"], user_of(request)), **answer["options"]})
+        token = sign(answer["staged"], user_of(request))
+        query = urlencode({"import": token, **answer["options"]}, doseq=True)
         return redirect(f"{reverse('import-preview')}?{query}")
     return redirect(answer["redirect"]) if "redirect" in answer else answer["context"]
 

@@ -11,6 +11,7 @@ from routing_engine.errors import InputError
 from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
 from routing_engine.export.routers.deployment import Deployment
 from routing_engine.export.routers.files import DIALECTS
+from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model.records import Record
 from routing_engine.support.wording import listed
 
@@ -85,6 +86,7 @@ def update_of(solution: Solution, since: Since | None, use_headroom: bool = Fals
     )
 
 
+@for_page()
 def describe(
     solution: Solution, routers: str, since: Since, color: int, since_color: int | None = None
 ) -> Record:

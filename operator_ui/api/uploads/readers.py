@@ -12,9 +12,10 @@ from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services import flow_changes, networks, samples, sources, states, versions
-from routing_engine.formats import parse_tunnels
+from routing_engine.formats import ReadOptions, parse_tunnels
 from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.formats.parsing.steps import monitored
+from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model import network as engine
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series
@@ -54,11 +55,12 @@ def new_samples(upload: Upload) -> Store:
 
 
 def tunnels_file(upload: Upload) -> Store:
-    file = source_file(UploadedTunnels.read(upload.data)["file"])
+    data = UploadedTunnels.read(upload.data)
+    file, options = source_file(data["file"]), ReadOptions(encoding=data.get("encoding") or None)
     flow_set = FlowSet.objects.get(pk=upload.pk or 0)
     network, flows = flow_set.topology.load(), flow_set.load()
-    with monitored(upload.monitor):
-        read = parse_tunnels(bytes(file.content), file.name, network, flows)
+    with monitored(upload.monitor), for_page(["--encoding"]):
+        read = parse_tunnels(bytes(file.content), file.name, network, flows, options)
     changes = {
         now.id: {"tunnels": now.tunnels}
         for then, now in zip(flows, read.flows, strict=True)
@@ -124,7 +126,7 @@ def sid_tables(upload: Upload) -> Store:
     topology = Topology.objects.get(pk=upload.pk or 0)
     files = Sources(**upload.files(nodes="nodes", links="links"), updates=topology)
     with monitored(upload.monitor):
-        whole = services.read(files, DEFAULT_OPTIONS).version
+        whole = services.read(files, DEFAULT_OPTIONS, flags=["--nodes", "--links"]).version
     assert whole
     version = versions.with_sids_alone(whole)
     taken = set(version.differences)

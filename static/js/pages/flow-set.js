@@ -22,7 +22,13 @@ import { warningList } from "../ui/warnings.js";
 const path = `flow-sets/${objectId}/`;
 
 function showSummary(flowSet) {
-  fill(byId("warnings"), warningList(flowSet.warnings));
+  fill(
+    byId("warnings"),
+    warningList(
+      flowSet.warnings,
+      "These controls are under “Upload flows”, on the topology’s page.",
+    ),
+  );
   if (isSeries(flowSet)) {
     byId("series").textContent =
       `A series of ${plural(flowSet.sample_count, "sample")}, ${seriesSpan(flowSet)}. The demands below are those of its busiest sample, and cannot be edited.`;

@@ -34,7 +34,10 @@ async function showSummary() {
       { label: "Links with an assumed capacity", value: count(assumed), tone: assumed && "warn" },
     ].map(tile),
   );
-  fill(byId("warnings"), warningList(topology.warnings));
+  fill(
+    byId("warnings"),
+    warningList(topology.warnings, "An administrator has these controls under “Import again”."),
+  );
   byId("delete")?.addEventListener("click", () =>
     deleteWithConsent(`${path}/`, topology.name, "/topologies/"),
   );

@@ -39,6 +39,14 @@ function askDateOrder(isAsked) {
   if (isAsked) question.elements[0].focus();
 }
 
+/** A refusal names controls in quotation marks. Those that are out of sight come into it. */
+function showControlsNamed(message, form) {
+  const isNamed = (label) => message.includes(`“${label}”`);
+  if (isNamed("Date order")) askDateOrder(true);
+  for (const label of form.querySelectorAll("details label"))
+    if (isNamed(label.textContent)) label.closest("details").open = true;
+}
+
 /** `onCreated` gets the flow set and the saved mappings that were used. Returns the opener. */
 export function uploadDialog(getTopologyId, onCreated) {
   const [files, columns, progress] = ["files", "columns", "progress"].map((part) =>
@@ -98,11 +106,7 @@ export function uploadDialog(getTopologyId, onCreated) {
         if (error.status !== 400) throw error;
         // Another sheet or encoding may have been chosen since.
         if (tables.length === 0) await showColumns();
-        if (error.message.includes("date order")) {
-          askDateOrder(true);
-          // The rest names a flag of the command line.
-          error.message = error.message.replace(/; give the date order.*/g, ".");
-        }
+        showControlsNamed(error.message, form);
         throw error;
       });
     await onCreated(flowSet, mappings);
