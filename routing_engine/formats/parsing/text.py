@@ -6,6 +6,7 @@ import re
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.code_pages import likely_code_page
 from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.terminal import without_controls
 from routing_engine.formats.parsing.ways_on import option
 
 _MARKS = (
@@ -19,7 +20,6 @@ _XML_ENCODING = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)"
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5][\x80-\xbf]|[\xe2-\xe9][\x80-\xbf]{2}")
 # Western European words do not run to four accented letters, or hold signs such as ³ and ¹.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-z][£¥³¹¼¾¿][A-Za-z]|\ufffd")
-_COLOUR = re.compile(r"\x1b\[[0-9;]{0,20}m")
 
 
 def decode(data: bytes, draft: Draft) -> str:
@@ -39,7 +39,7 @@ def decode(data: bytes, draft: Draft) -> str:
         text = _decode_code_page(data, place, draft)
     except (LookupError, ValueError) as error:
         raise InputError(f"{draft.file_name}: cannot be read as {encoding!r}; {_fix()}") from error
-    text = _COLOUR.sub("", text.rstrip("\0\x1a").replace("\ufeff", ""))
+    text = without_controls(text.rstrip("\0\x1a").replace("\ufeff", ""))
     if "\0" in text:
         place = draft.line(text.count("\n", 0, text.index("\0")) + 1)
         raise InputError(f"{place}: holds a zero byte; the file is damaged, or is not text")

@@ -6,6 +6,7 @@ from importlib import import_module
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.archive import unpacked
+from routing_engine.formats.parsing import terminal
 from routing_engine.formats.parsing.column_choices import read_choices
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.text import decode
@@ -89,7 +90,18 @@ def _text_of(data: bytes, draft: Draft) -> str:
     if not text.strip():
         raise InputError(f"{draft.file_name}: the file is empty")
     limits.check_count(text.count("\n"), limits.MAX_LINES, "lines", draft.file_name)
-    return text
+    return _out_of_log(text)
+
+
+def _out_of_log(text: str) -> str:
+    """If this is a terminal's log, what was printed in it."""
+    if terminal.may_be_stamped(text):
+        bare = terminal.without_stamps(text)
+        is_table = _reader_of(terminal.without_prompts(bare)) == "delimited"
+        if not is_table or terminal.is_stamped_table(text):
+            text = bare
+    # A router's reader needs the prompts, to know where each output ends.
+    return text if is_router_output(text) else terminal.without_prompts(text)
 
 
 def _reader_of(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Lines of a terminal's output, less what the terminal and its pager added."""
+"""Lines of a router's output, and the rules by which a reader takes them."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -8,16 +8,10 @@ from typing import Any, NamedTuple
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import shown
+from routing_engine.formats.parsing.terminal import PROMPT
 
-_CLUTTER = re.compile(
-    r"\x1b\[[0-9;?]{0,20}[A-Za-z]|\x1b[=>]|[\x01-\x08\x0e-\x1f\x7f]|\^H"
-    r"|<?-{2,4} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,4}>?(?:\(\d{1,3}%\))?"
-)
-# Such as "r1#", "RP/0/RP0/CPU0:r1#", "me@r1>", "*A:r1#", "<r1>", "[~r1]" or "me@r1:~$".
-_PROMPT = re.compile(
-    r"(?:[*!]?[A-Za-z0-9][\w./:@()~>-]*(?<!-)[#>$]|<[\w.-]+>|\[[~*]?[A-Za-z][\w.-]*\]|\[\S+@.+\][#$])"
-    r" ?((?:[a-z]|SH).*)?"
-)
+_CLUTTER = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]|\^H")
+_PROMPT = re.compile(rf"(?:{PROMPT}) ?((?:[a-z]|SH).*)?")
 _LONGEST_LINE = 1000
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,2})?")
 

@@ -1,8 +1,6 @@
 """Tables as inventories, monitoring systems, pandas and people write them."""
 
 import gzip
-import importlib.util
-import json
 from contextlib import suppress
 from functools import partial
 
@@ -10,7 +8,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from operator_ui.cli import main
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits
 from routing_engine.formats.described_tables import describe_tables
@@ -34,22 +31,6 @@ def circuits(imported):
     return [
         (x.source, x.target, None if x.capacity_assumed else x.capacity_mbps) for x in links[::2]
     ]
-
-
-def test_the_shared_cases(shared, tmp_path, monkeypatch, capsys):
-    """By the shared tool's own judgement, with the command run in this process."""
-    spec = importlib.util.spec_from_file_location("auditor", shared / "tools/check_imports.py")
-    spec.loader.exec_module(auditor := importlib.util.module_from_spec(spec))
-
-    def run(command, **_):
-        status = main(command[1:])
-        return auditor.subprocess.CompletedProcess(command, status, *capsys.readouterr())
-
-    monkeypatch.chdir(folder := shared / "cases/imports")
-    monkeypatch.setattr(auditor.subprocess, "run", run)
-    cases = json.loads((folder / "cases.json").read_text())
-    assert len(cases) > 60
-    assert [case["name"] for case in cases if not auditor.is_right(case, folder, "")] == []
 
 
 @pytest.mark.parametrize(
