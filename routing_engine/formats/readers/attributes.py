@@ -80,6 +80,16 @@ def as_drawn(
     return attributes, at_source != at_target
 
 
+def unused_attributes(draft: Draft) -> dict[str, Any]:
+    """Those of the edges that have no meaning, each with a sample."""
+    return {
+        name: sample
+        for name, sample in draft.edge_attributes.items()
+        if not named_values({name: "sample"}, "links", draft) and not name.startswith("Link")
+        if name not in (*_SPEED_LABELS, "key")
+    }
+
+
 def finish_graph(draft: Draft, attributes: Mapping[str, Any]) -> None:
     """Take what the graph says of itself, once its nodes and edges are in."""
     names = [as_text(attributes.get(key)) for key in ("name", "label", "Network")]
@@ -88,12 +98,7 @@ def finish_graph(draft: Draft, attributes: Mapping[str, Any]) -> None:
         draft.geographic = coordinates == "geographic"
     keep_ids_only_if_distinct(draft.links)
     keep_ids_only_if_distinct(draft.flows)
-    unused = {
-        name: sample
-        for name, sample in draft.edge_attributes.items()
-        if not named_values({name: "sample"}, "links", draft) and not name.startswith("Link")
-        if name not in (*_SPEED_LABELS, "key")
-    }
+    unused = unused_attributes(draft)
     if unused:
         draft.warn(f"Edge attributes not used: {examples(map(repr, unused))}.")
     scores = {name: likeness("capacity", name, [as_text(unused[name])]) for name in unused}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from routing_engine.formats.parsing.column_choices import read_choices
@@ -61,4 +61,22 @@ def layout_of(sheet: Sheet, draft: Draft) -> Layout:
     matrix, wide = find_matrix(top, draft), find_wide(top)
     if wide and (matrix is None or (matrix.start or 0) > wide.rows_above):
         return Layout(sheet, top, wide=wide)
+    if top and not matrix:
+        return _nameless_matrix(sheet, top, draft) or Layout(sheet, top)
     return Layout(sheet, top, matrix=matrix)
+
+
+def _nameless_matrix(sheet: Sheet, top: list[Row], draft: Draft) -> Layout | None:
+    """One whose rows have no names is known by its width, which empty columns beside it hide."""
+    filled = [i for row in top for i, cell in enumerate(row.cells) if cell != ""]
+    start, end = min(filled, default=0), max(filled, default=0) + 1
+
+    def trimmed(row: Row) -> Row:
+        is_beside = any(cell != "" for cell in (*row.cells[:start], *row.cells[end:]))
+        return row if is_beside else row._replace(cells=row.cells[start:end])
+
+    top = list(map(trimmed, top))
+    matrix = find_matrix(top, draft)
+    if not matrix or matrix.margin is not None:
+        return None
+    return Layout(replace(sheet, rows=map(trimmed, sheet.rows)), top, matrix=matrix)
