@@ -94,6 +94,10 @@ RENAMED: dict[str, dict[str, str]] = {
     },
     "evaluation.outcome": {"passing_shares": "evaluation.delivery"},
     "export.rollout": {"too_deep": "export.depths"},
+    "formats.routers.isis_lsps": {
+        "Listing": "formats.routers.isis_listings",
+        "read_lsps": "formats.routers.isis_listings",
+    },
     "verification.policies": {"policy_faults": "retired"},
     "steering": {},
     "steering.routing": {"SteeredRouting": "retired", "Strands": "retired"},

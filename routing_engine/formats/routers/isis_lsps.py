@@ -1,30 +1,32 @@
-"""The LSPs in `show isis database detail` from FRR, or `verbose` from IOS XR and IOS XE."""
+"""An IS-IS LSP, and how one is filled in from its lines. Each vendor's words are a dialect."""
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import ClassVar
 
-from routing_engine.formats.routers.database import (
-    Adjacency,
-    Router,
-    frr_bandwidth_mbps,
-    set_flags,
-)
+from routing_engine.formats.routers.database import Adjacency, Router
 from routing_engine.formats.routers.screen import Line, Rules
 
 SYSTEM_ID = r"[0-9a-fA-F]{4}\.[0-9a-fA-F]{4}\.[0-9a-fA-F]{4}"
-_LSP_ID = r"(\S+)\.([0-9a-f]{2})-([0-9a-f]{2})"
-_LSP_STATE = r"\*? ?(?:\d+ )?0x([0-9a-f]+) 0x[0-9a-f]+ (\(?\d+).*? (\d)/\d/(\d)(?: \(\d+\))?$"
-_FRR_NEIGHBOUR = r"(IS|Extended|MT) Reachability: (\S*)(?: \(Metric: (\S*)\))?(.*)"
-_RULES = Rules()
+# The parts of a heading that several dialects share.
+LSP_ID = r"(?P<owner>\S+)\.(?P<lan>[0-9a-fA-F]{2})-(?P<fragment>[0-9a-fA-F]{2})"
+SEQUENCE = r"(?P<sequence>0[xX][0-9a-fA-F]{1,8})"
+NUMBERS = rf"{SEQUENCE} 0[xX][0-9a-fA-F]+ (?P<lifetime>\(?\d+)"
+BITS = r"(?P<attached>\d)/\d/(?P<overloaded>\d)"
+
+_MBPS_PER_UNIT = {"": 1e-6, "k": 1e-3, "m": 1, "g": 1e3, "t": 1e6}
+_ANY_RISK_GROUP = r"(?!.*(?:ex|in)clude)(?:[\w-]+ ){0,3}(?:SRLGs?|Shared Risk)\b"
 
 
 @dataclass
 class Lsp:
     """`owner` is as it is printed, which may be a hostname cut short. `lan` is "00" for a router.
 
-    `adjacencies` are by kind: "wide", "narrow", "ipv6", or "risks" for those that list SRLGs.
+    `adjacencies` are by kind: "wide", "narrow", "ipv6", "other" for other topologies, or "risks"
+    for those that list SRLGs. `fallback_id` is the router id in its capabilities, and `sid_index`
+    one that is printed without its loopback. `unread_risks` are places.
     """
 
     owner: str
@@ -36,225 +38,194 @@ class Lsp:
     router: Router
     fallback_id: str = ""
     adjacencies: dict[str, list[Adjacency]] = field(default_factory=lambda: defaultdict(list))
+    system_id: str = ""
+    interface_addresses: list[str] = field(default_factory=list)
+    sid_index: int | None = None
+    is_own: bool = False
+    is_unreachable: bool = False
+    hides_overload: bool = False
+    names_by_system_id: bool = False
+    unread_risks: list[str] = field(default_factory=list)
+    line_count: int = 0
 
 
-@dataclass
-class Listing:
-    """The LSPs under one heading. `is_open` until FRR's closing count is met."""
+class LspReader:
+    """Reads one LSP. A dialect gives its `HEADING`, and `RULES` that lead to these methods.
 
-    instance: str
-    level: str
-    lsps: list[Lsp] = field(default_factory=list)
-    is_open: bool = False
+    The heading's named groups are those that `__init__` asks for. A dialect that `IS_COUNTED`
+    always ends a level with its number of LSPs. What is said of nothing of interest goes to a
+    router or an adjacency that is dropped.
+    """
 
+    HEADING: ClassVar[str]
+    RULES: ClassVar[Rules]
+    IS_COUNTED: ClassVar[bool] = False
 
-def read_lsps(lines: Sequence[Line]) -> tuple[list[Listing], dict[str, str]]:
-    """Return the listings, and the hostname of each system id in any `show isis hostname`."""
-    _RULES.apply(reader := _Reader(), lines)
-    return [listing for listing in reader.listings if listing.lsps], reader.hostnames
-
-
-class _Reader:
-    """Lines that belong to nothing of interest go to a router or an adjacency that is dropped."""
-
-    def __init__(self) -> None:
-        self.listings = [Listing("", "level-2")]
-        self.hostnames: dict[str, str] = {}
-        self._instance = ""
-        self._wrapped_id: tuple[str, ...] = ()
-        self._end_lsp()
-
-    def _end_lsp(self) -> None:
-        self._lsp = Lsp("", "", "", 0, True, False, Router(""))
-        self._other_tlv()
-
-    @_RULES.on(r"(?:Area|Tag) (\S+):$")
-    def _instance_heading(self, _: Line, name: str) -> None:
-        self._instance = "" if name == "null" else name
-
-    @_RULES.on(r"IS-IS (?:(\S+) )?\(?Level.([12])\)? (link.state database|LSP )")
-    def _level_heading(self, _: Line, instance: str | None, level: str, words: str) -> None:
-        is_frr = words == "link-state database"
-        self.listings.append(Listing(instance or self._instance, f"level-{level}", is_open=is_frr))
-        self._end_lsp()
-
-    @_RULES.on(r"(\d+) LSPs$", r"Total Level-[12] LSP count: (\d+)")
-    def _count(self, line: Line, count: str) -> None:
-        listing = self.listings[-1]
-        if len(listing.lsps) < line.whole(count):
-            raise line.fault(
-                f"the router counts {count} LSPs, but only {len(listing.lsps)} are here; "
-                "save the whole output, with paging off"
-            )
-        listing.is_open = False
-        self._end_lsp()
-
-    @_RULES.on(rf"(?:[12] |\* |[12] \* )({SYSTEM_ID}) (\S+)(?: \(\S+\))?$")
-    def _hostname_row(self, _: Line, system_id: str, name: str) -> None:
-        self.hostnames[system_id.lower()] = name
-
-    @_RULES.on(rf"{_LSP_ID} ?\*? ?\\?$")
-    def _wrapped_heading(self, _: Line, *lsp_id: str) -> None:
-        self._wrapped_id = lsp_id
-
-    @_RULES.on(_LSP_STATE)
-    def _rest_of_heading(self, line: Line, *state: str) -> None:
-        if not self._wrapped_id:
-            raise line.fault("an LSP's heading has lost its id")
-        self._lsp_heading(line, *self._wrapped_id, *state)
-
-    @_RULES.on(rf"{_LSP_ID} ?{_LSP_STATE}")
-    def _lsp_heading(self, line: Line, owner: str, lan: str, fragment: str, *state: str) -> None:
-        sequence, holdtime, attached, overloaded = state
-        # FRR shows a purged LSP's time in brackets.
-        is_purged = holdtime.startswith("(") or not int(holdtime)
-        router = Router(line.place, overloaded=overloaded == "1")
-        numbers = lan.lower(), fragment.lower(), int(sequence, 16)
-        self._lsp, self._wrapped_id = Lsp(owner, *numbers, is_purged, attached == "1", router), ()
-        self.listings[-1].lsps.append(self._lsp)
-        self._other_tlv()
-
-    @_RULES.on(rf"{_LSP_ID}[ *].*0x")
-    def _unknown_heading(self, line: Line, *_: str) -> None:
-        raise line.fault(
-            "this LSP's heading is cut short, or is not from FRR, IOS XR or IOS XE. "
-            "From Junos, import `show ted database extensive`"
+    def __init__(self, line: Line, heading: Mapping[str, str]) -> None:
+        self.lsp = Lsp(
+            heading["owner"],
+            heading["lan"].lower(),
+            heading["fragment"].lower(),
+            sequence=0,
+            is_purged=False,
+            is_attached=heading.get("attached") == "1",
+            router=Router(line.place, overloaded=heading.get("overloaded") == "1"),
+            system_id=heading.get("system_id", "").lower(),
+            is_own=bool(heading.get("own")),
+            is_unreachable=bool(heading.get("unreachable")),
         )
+        if "sequence" in heading:
+            self.version(line, heading["sequence"], heading["lifetime"])
+        self.attributes(line, heading.get("attributes", ""))
+        self.other_tlv()
 
-    @_RULES.on(r"Hostname: (.+)")
-    def _hostname(self, _: Line, name: str) -> None:
-        self._lsp.router.name = name
+    def read(self, lines: Sequence[Line]) -> Lsp:
+        """The LSP, given the lines under its heading."""
+        self.RULES.apply(self, lines)
+        lsp = self.lsp
+        lsp.line_count = len(lines)
+        risks = lsp.adjacencies.get("risks", ())
+        lsp.unread_risks += [each.place for each in risks if not each.risk_groups]
+        if lsp.is_purged:
+            # A purge may carry the hostname of the router that purged it.
+            lsp.router = Router(lsp.router.place)
+            lsp.adjacencies.clear()
+        return lsp
 
-    @_RULES.on(r"(?:TE )?Router ID: (\S*)")
-    def _router_id(self, line: Line, address: str) -> None:
-        self._lsp.router.router_id = line.address(address)
+    def version(self, _: Line, sequence: str, lifetime: str) -> None:
+        """A purged LSP has no time left, or the time until it is forgotten, in brackets."""
+        self.lsp.sequence = int(sequence, 16 if "x" in sequence.lower() else 10)
+        self.lsp.is_purged = lifetime.startswith("(") or not lifetime.strip("0")
 
-    @_RULES.on(r"Router Cap(?:ability)?: (\S*)")
-    def _capability(self, line: Line, address: str) -> None:
-        self._lsp.fallback_id = line.address(address) or self._lsp.fallback_id
+    def attributes(self, _: Line, words: str) -> None:
+        self.lsp.router.overloaded |= bool(re.search(r"Overload|\bO[VL]\b", words))
+        self.lsp.is_attached |= bool(re.search(r"Att|\bATT\b", words))
 
-    @_RULES.on(r"(?:IP|IPv4 Interface) Address: (\S*)")
-    def _own_address(self, line: Line, address: str) -> None:
-        self._lsp.router.addresses.append(line.address(address))
-        self._lsp.fallback_id = self._lsp.fallback_id or line.address(address)
+    def other_tlv(self, *_: object) -> None:
+        """The lines that follow are no longer about the last neighbour or prefix."""
+        self.adjacency, self.kind, self._host = Adjacency(""), "", ""
+        self._capable = self.lsp.router
 
-    @_RULES.on(r"(?:Segment Routing: .*)?(?:SRGB|Global Block) Base: (\S*) Range: ?(\S*)")
-    def _label_range(self, line: Line, first: str, size: str) -> None:
-        self._lsp.router.add_label_range(line.whole(first), line.whole(size))
-
-    @_RULES.on(r"(?:Node Maximum SID Depth|Label Imposition|MSD|Subtype: 1, Value): (\d+)$")
-    def _label_depth(self, line: Line, depth: str) -> None:
-        if self._adjacency.place:
-            self._adjacency.label_depth = line.whole(depth)
-        elif self._lsp.router.label_depth is None:
-            self._lsp.router.label_depth = line.whole(depth)
-
-    @_RULES.on(_FRR_NEIGHBOUR)
-    def _frr_neighbour(self, line: Line, tlv: str, name: str, metric: str, rest: str) -> None:
-        kind = {"is": "narrow", "extended": "wide"}.get(tlv.lower(), "")
-        self._open(line, kind or ("ipv6" if "ipv6" in rest.lower() else "other"), name)
-        self._adjacency.metric = line.whole(metric or "")
-
-    @_RULES.on(r"Metric: (\S*) (MT \(.*\) )?IS(-Extended)? (\(MT.*\) )?(\S*)$")
-    def _cisco_neighbour(
-        self, line: Line, metric: str, xr_topology: str, wide: str, xe_topology: str, name: str
-    ) -> None:
-        kind = "wide" if wide else "narrow"
-        if topology := xr_topology or xe_topology:
-            kind = "ipv6" if re.search(r"IPv6( Unicast)?\)", topology) else "other"
-        self._open(line, kind, name)
-        self._adjacency.metric = line.whole(metric)
-
-    @_RULES.on(r"(?:MPLS|Application Specific) SRLG: (\S+)")
-    def _risks_of_neighbour(self, line: Line, name: str) -> None:
-        self._open(line, "risks", name)
-
-    def _open(self, line: Line, kind: str, name: str) -> None:
-        if not (match := re.fullmatch(r"(.+)\.([0-9a-fA-F]{2})", name)):
-            raise line.fault(f"expected a neighbour such as name.00, found {name!r}")
-        self._other_tlv()
-        self._kind = kind
-        self._adjacency = Adjacency(line.place, f"{match[1]}.{match[2].lower()}")
-        self._lsp.adjacencies[kind].append(self._adjacency)
-
-    @_RULES.on(
-        r"(?:Extended )?IP Reachability: ([\d.]+/\d+) \(Metric: \d+\)$",
-        r"Metric: \d+ IP(?:-Extended)? ([\d.]+/\d+)$",
-    )
-    def _prefix(self, _: Line, prefix: str) -> None:
-        self._other_tlv()
-        self._lsp.router.add_prefix(prefix)
-        self._host = prefix.removesuffix("/32") if prefix.endswith("/32") else ""
-
-    @_RULES.on(r"(?:SR )?Prefix-SID Index: (\S*), Algorithm: ?(?:0|SPF),(.*)")
-    def _prefix_sid(self, line: Line, index: str, flags: str) -> None:
-        is_own = "N" in set_flags(flags) or "NODE" in flags
-        if self._host and "R" not in set_flags(flags) and "READVERTISED" not in flags:
-            self._lsp.router.prefix_sids[self._host] = line.whole(index), is_own
-
-    @_RULES.on(r"Metric: \d+ (?:MT |IP|ES )|[\w ]+ Reachability: |L2 Bundle|SRv6 Locator|TLV ")
-    def _other_tlv(self, *_: object) -> None:
-        self._adjacency, self._kind, self._host, self._lan_sid = Adjacency(""), "", "", (0, "")
-
-    @_RULES.on(r"Metric:")
-    def _unknown_metric(self, line: Line) -> None:
+    def damaged(self, line: Line) -> None:
         raise line.fault("this entry has lost its neighbour or prefix; is it cut short or wrapped?")
 
-    @_RULES.on(r"(?:Local )?Interface IP Address(?:\(es\))?: (\S*)")
-    def _address(self, line: Line, address: str) -> None:
-        self._adjacency.address = self._adjacency.address or line.address(address)
+    # The router itself
 
-    @_RULES.on(r"(?:Remote Interface|Neighbor) IP Address(?:\(es\))?: (\S*)")
-    def _remote_address(self, line: Line, address: str) -> None:
-        self._adjacency.remote_address = self._adjacency.remote_address or line.address(address)
+    def hostname(self, _: Line, name: str) -> None:
+        self.other_tlv()
+        self.lsp.router.name = name
 
-    @_RULES.on(r"(?:Local Interface|Link Local) ID: (\d+)(?:, Remote Interface ID: (\d+))?")
-    def _interface_ids(self, line: Line, local: str, remote: str | None) -> None:
-        self._adjacency.interface_id = line.whole(local)
-        self._adjacency.remote_interface_id = line.whole(remote or "0")
+    def router_id(self, line: Line, address: str) -> None:
+        self.other_tlv()
+        self.lsp.router.router_id = line.address(address)
 
-    @_RULES.on(r"Maximum Bandwidth:(.*)")
-    def _frr_bandwidth(self, line: Line, value: str) -> None:
-        self._adjacency.set_bandwidth(frr_bandwidth_mbps(line, value))
+    def own_address(self, line: Line, address: str) -> None:
+        if _ipv4(line, address):
+            self.lsp.interface_addresses.append(line.address(address))
 
-    @_RULES.on(r"Physical (?:LINK )?BW: ?(.*)")
-    def _cisco_bandwidth(self, line: Line, value: str) -> None:
-        self._adjacency.set_bandwidth(line.amount(value.removesuffix(" kbits/sec")) / 1000)
+    def capability(self, line: Line, address: str) -> None:
+        """One with the D flag is another router's, passed down from level 2."""
+        self.other_tlv()
+        if re.search(r"\bD: ?1|Flags: (\[[^]]*D|0x0?[23]\b)", line.text):
+            self._capable = Router("")
+        else:
+            self.lsp.fallback_id = self.lsp.fallback_id or line.address(address)
 
-    @_RULES.on(
-        r"(?:Normal|Anomalous) Average Link Delay: (\S*)",
-        r"Link Average Delay: (\S*)",
-        r"(?:Appl spec )?Uni Link Delay\(Avg\.\).* Value:(\S*)",
-    )
-    def _delay(self, line: Line, microseconds: str) -> None:
-        self._adjacency.delay_ms = line.amount(microseconds) / 1000
+    def label_range(self, line: Line, first: str, size: str) -> None:
+        self._capable.add_label_range(line.whole(first), line.whole(size))
 
-    @_RULES.on(
-        r"Link Min/Max Delay: (\d+)/", r"(?:Appl spec )?Uni Link Delay\(Min/Max\).* Min:(\d+)"
-    )
-    def _least_delay(self, line: Line, microseconds: str) -> None:
-        self._adjacency.absorb(Adjacency("", delay_ms=line.amount(microseconds) / 1000))
+    def label_depth(self, line: Line, depth: str) -> None:
+        """It is the port's under a neighbour, and otherwise the router's."""
+        if self.adjacency.place:
+            self.adjacency.label_depth = line.whole(depth)
+        elif self._capable.label_depth is None:
+            self._capable.label_depth = line.whole(depth)
 
-    @_RULES.on(
-        r"Adjacency-SID: (\S*),.*Flags:",
-        r"(?:LAN-)?ADJ-SID: .*Adjacency-sid: ?(\S*)",
-        r"(?:LAN )?Adjacency SID Value: ?(\S*)",
-    )
-    def _adjacency_sid(self, line: Line, label: str) -> None:
-        beyond = re.search(r"(?:System|Nbr) ?(?:ID)?: ?(\S+)", line.text)
-        self._adjacency.offer_sid(
-            line.whole(label), set_flags(line.text), beyond[1] if beyond else ""
-        )
+    def prefix(self, _: Line, prefix: str) -> None:
+        self.other_tlv()
+        self.lsp.router.add_prefix(prefix)
+        self._host = prefix.removesuffix("/32") if prefix.endswith("/32") else ""
 
-    @_RULES.on(r"Lan-Adjacency-SID: (\S*),")
-    def _lan_sid_of_next_line(self, line: Line, label: str) -> None:
-        self._lan_sid = line.whole(label), line.text
+    def masked_prefix(self, line: Line, address: str, mask: str) -> None:
+        length = sum(int(byte).bit_count() for byte in (line.address(mask) or "0").split("."))
+        self.prefix(line, f"{address}/{length}")
 
-    @_RULES.on(r"Neighbor-ID: (\S+)")
-    def _lan_neighbour(self, _: Line, beyond: str) -> None:
-        self._adjacency.offer_sid(self._lan_sid[0], set_flags(self._lan_sid[1]), beyond)
+    def prefix_sid(self, line: Line, index: str, flags: Collection[str]) -> None:
+        """One that is advertised again (R) is another router's, and a label (V) is no index."""
+        if self._host and "R" not in flags and "V" not in flags:
+            self.lsp.router.prefix_sids[self._host] = line.whole(index), "N" in flags
 
-    @_RULES.on(r"\[\d+\]: \d")
-    def _risk_groups(self, line: Line) -> None:
-        if self._kind == "risks":
-            self._adjacency.risk_groups += re.findall(r"\]: (\d+)", line.text)
+    # Its neighbours
+
+    def neighbour(self, line: Line, kind: str, name: str, metric: str | None = None) -> None:
+        match = re.fullmatch(r"(.+)\.([0-9a-fA-F]{2})", name)
+        if not match:
+            raise line.fault(f"expected a neighbour such as name.00, found {name!r}")
+        self.other_tlv()
+        self.kind = kind
+        self.adjacency = Adjacency(line.place, f"{match[1]}.{match[2].lower()}")
+        if metric is not None:
+            self.adjacency.metric = line.whole(metric)
+        self.lsp.adjacencies[kind].append(self.adjacency)
+
+    def address(self, line: Line, address: str) -> None:
+        self.adjacency.address = self.adjacency.address or _ipv4(line, address)
+
+    def remote_address(self, line: Line, address: str) -> None:
+        self.adjacency.remote_address = self.adjacency.remote_address or _ipv4(line, address)
+
+    def interface_id(self, line: Line, local: str, remote: str | None = None) -> None:
+        self.adjacency.interface_id = line.whole(local)
+        if remote:
+            self.remote_interface_id(line, remote)
+
+    def remote_interface_id(self, line: Line, remote: str) -> None:
+        self.adjacency.remote_interface_id = line.whole(remote)
+
+    def bandwidth(self, line: Line, value: str) -> None:
+        """Such as "10.00 Gbps". The first counts, as later ones are for single applications."""
+        match = re.fullmatch(r"([\d.e+]+) ?([kmgt]?)(?:bps|bits/sec)", value.strip().lower())
+        if not match:
+            raise line.fault(f"expected a bandwidth, found {value!r}; is it cut short or wrapped?")
+        if self.adjacency.bandwidth_mbps is None:
+            self.adjacency.set_bandwidth(line.amount(match[1]) * _MBPS_PER_UNIT[match[2]])
+
+    def delay(self, line: Line, microseconds: str) -> None:
+        self.adjacency.delay_ms = line.amount(microseconds) / 1000
+
+    def least_delay(self, line: Line, microseconds: str) -> None:
+        """It stands in where there is no average."""
+        if self.adjacency.delay_ms is None:
+            self.delay(line, microseconds)
+
+    def risks_towards(self, line: Line, name: str) -> None:
+        self.neighbour(line, "risks", name)
+
+    def risk_groups(self, line: Line, names: str) -> None:
+        if self.kind == "risks":
+            self.adjacency.risk_groups += names.replace(",", " ").split()
+        else:
+            self.unknown_risks(line)
+
+    def unknown_risks(self, line: Line) -> None:
+        if self.kind != "risks":
+            self.lsp.unread_risks.append(line.place)
+
+
+def rules_of(methods: Mapping[str, Callable[..., None]]) -> Rules:
+    """A dialect's rules, in order. Risk groups that none of them takes are not passed over."""
+    rules = Rules()
+    for pattern, method in methods.items():
+        rules.on(pattern)(method)
+    rules.on(_ANY_RISK_GROUP)(LspReader.unknown_risks)
+    return rules
+
+
+def topology_kind(words: str) -> str:
+    """The kind of an adjacency in the topology of this name, which is not the standard one."""
+    is_ipv6 = "ipv6" in words.lower() and not re.search("multicast|mgmt|dstsrc", words.lower())
+    return "ipv6" if is_ipv6 else "other"
+
+
+def _ipv4(line: Line, address: str) -> str:
+    return "" if ":" in address else line.address(address)

@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 
 from routing_engine.errors import InputError
 from routing_engine.formats.routers.database import Adjacency, subnet_holds
-from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Listing, Lsp
+from routing_engine.formats.routers.isis_listings import Listing
+from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Lsp
 
 FIRST = ("00", "00")
 _ASK = "add the output of `show isis hostname` to the file"
@@ -30,6 +31,16 @@ class System:
         names = (lsp.router.name for (lan, _), lsp in self.lsps.items() if lan == "00")
         return next(filter(None, names), self.printed)
 
+    @property
+    def system_id(self) -> str:
+        """Empty where the output does not give it."""
+        ids = (lsp.system_id for lsp in self.lsps.values())
+        return next(filter(None, ids), self.printed.lower() * _is_system_id(self.printed))
+
+    @property
+    def is_purged(self) -> bool:
+        return all(lsp.is_purged for lsp in self.lsps.values())
+
     def adjacencies(self) -> Iterator[tuple[str, Adjacency]]:
         """Each with the number of the LAN whose LSP lists it."""
         for lsp in self.lsps.values():
@@ -38,29 +49,55 @@ class System:
 
 
 def systems_of(listings: Sequence[Listing]) -> dict[str, System]:
-    """By name. Of an LSP that is listed again, the later version counts."""
+    """By name, with their purged LSPs. Of an LSP that is listed again, the later version counts."""
     merged: dict[str, System] = {}
-    for listing in listings:
-        seen: dict[str, Lsp] = {}
-        for system in _in_listing(listing):
-            if first := system.lsps.get(FIRST):
-                twin = seen.setdefault(system.name, first)
-                if _identity(twin) != _identity(first):
-                    raise InputError(
-                        f"{first.router.place}: two routers have the hostname {system.name!r}; "
-                        "give each its own, or turn dynamic hostnames off"
-                    )
-            kept = merged.setdefault(system.name, System(system.printed)).lsps
+    in_listings = [_in_listing(listing) for listing in listings]
+    # A purge has no hostname of its own, so it goes by the name of a copy that has.
+    names = {
+        (each.printed, each.system_id): each.name
+        for systems in in_listings
+        for each in systems
+        if not each.is_purged
+    }
+    for systems in in_listings:
+        _refuse_namesakes(systems)
+        alive = {system.name for system in systems if not system.is_purged}
+        for system in systems:
+            name = system.name
+            if system.is_purged:
+                name = names.get((system.printed, system.system_id), name)
+                if name in alive:
+                    # The router has a new system id, and this is left from the old one.
+                    continue
+            kept = merged.setdefault(name, System(system.printed)).lsps
             for number, lsp in system.lsps.items():
-                if number not in kept or lsp.sequence >= kept[number].sequence:
+                if number not in kept or _version(lsp) >= _version(kept[number]):
                     kept[number] = lsp
-    for system in merged.values():
-        system.lsps = {number: lsp for number, lsp in system.lsps.items() if not lsp.is_purged}
-    return {name: system for name, system in merged.items() if system.lsps}
+    return merged
+
+
+def _version(lsp: Lsp) -> tuple[int, bool, int]:
+    """Of two copies of one version, the longer is from the command that prints more."""
+    return lsp.sequence, lsp.is_purged, lsp.line_count
+
+
+def _refuse_namesakes(systems: Sequence[System]) -> None:
+    seen: dict[str, Lsp] = {}
+    for system in systems:
+        first = system.lsps.get(FIRST)
+        if first and not first.is_purged:
+            twin = seen.setdefault(system.name, first)
+            if _identity(twin) != _identity(first):
+                ids = f" ({twin.system_id} and {first.system_id})" if first.system_id else ""
+                raise InputError(
+                    f"{first.router.place}: two routers{ids} have the hostname {system.name!r}; "
+                    "give each its own, or turn dynamic hostnames off"
+                )
 
 
 def _identity(lsp: Lsp) -> object:
-    return lsp.router.router_id or lsp.fallback_id or lsp.sequence
+    addresses = lsp.interface_addresses[:1]
+    return lsp.system_id or lsp.router.router_id or lsp.fallback_id or addresses or lsp.sequence
 
 
 def _in_listing(listing: Listing) -> list[System]:
@@ -68,10 +105,11 @@ def _in_listing(listing: Listing) -> list[System]:
     systems: list[System] = []
     latest: dict[str, System] = {}
     for lsp in listing.lsps:
-        if lsp.owner not in latest or (lsp.lan, lsp.fragment) in latest[lsp.owner].lsps:
-            latest[lsp.owner] = System(lsp.owner)
-            systems.append(latest[lsp.owner])
-        latest[lsp.owner].lsps[lsp.lan, lsp.fragment] = lsp
+        owner = lsp.system_id or lsp.owner
+        if owner not in latest or (lsp.lan, lsp.fragment) in latest[owner].lsps:
+            latest[owner] = System(lsp.owner)
+            systems.append(latest[owner])
+        latest[owner].lsps[lsp.lan, lsp.fragment] = lsp
     return systems
 
 
@@ -89,9 +127,7 @@ class Directory:
         self._by_name |= {name: {name} for name in systems if name not in self._by_name}
         self._by_address = {a: min(names) for a, names in owners.items() if a and len(names) == 1}
         self.system_ids = {
-            system.printed.lower(): name
-            for name, system in systems.items()
-            if _is_system_id(system.printed)
+            system.system_id: name for name, system in systems.items() if system.system_id
         } | {
             system_id: name if name in systems else min(self._by_name.get(name, {name}))
             for system_id, name in hostnames.items()
@@ -99,7 +135,8 @@ class Directory:
         }
         self._identify_by_addresses()
         self._identify_by_lans()
-        self._identify_by_order()
+        if any(lsp.names_by_system_id for each in systems.values() for lsp in each.lsps.values()):
+            self._identify_by_order()
 
     def name_of(self, printed: str, adjacency: Adjacency) -> str:
         """A router whose LSP is not there keeps the name as printed."""
