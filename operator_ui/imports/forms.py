@@ -194,7 +194,7 @@ def flags_offered(sources: Sources) -> set[str]:
     if not sources.topology:
         return set(CONTROLS)
     labels = {field.label for field in FlowOptionsForm.base_fields.values()}
-    return {"--flows", "--column", *(flag for flag in CONTROLS if CONTROLS[flag] in labels)}
+    return {"--column", *(flag for flag in CONTROLS if CONTROLS[flag] in labels)}
 
 
 class ColumnsForm(forms.Form):

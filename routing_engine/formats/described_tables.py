@@ -17,7 +17,9 @@ from routing_engine.formats.parsing.draft import Draft, Kind
 from routing_engine.formats.parsing.fields import DIMENSIONS
 from routing_engine.formats.parsing.node_names import draft_on
 from routing_engine.formats.parsing.units import unit_factor
-from routing_engine.formats.readers.detection import sheets_in
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.readers.attributes import unused_attributes
+from routing_engine.formats.readers.detection import decoded, fill, may_be_graph, sheets_in
 from routing_engine.formats.tables.columns import settle_columns, time_columns
 from routing_engine.formats.tables.headings import Header, kind_by_name
 from routing_engine.formats.tables.layouts import Layout, layout_of
@@ -66,7 +68,8 @@ def describe_tables(
 ) -> list[Table]:
     """Return each list of links, flows or nodes, also if the file cannot be read as it stands.
 
-    A matrix has no such columns, nor has any other format. Of a zip, only the first file counts.
+    A graph's are the attributes of its edges that are not understood. A matrix has none. Of a zip,
+    only the first file counts.
     """
     draft = draft_on(topology or Topology((), ()), file_name, options, wanted)
     layouts: list[Layout] = []
@@ -75,6 +78,8 @@ def describe_tables(
             data = next(contents(zip_members(data, file_name), file_name))[1]
         for sheet in sheets_in(data, draft)[:_MOST_TABLES]:
             layouts.append(layout_of(sheet, draft))
+        if not layouts and wanted == "links":
+            return _edge_attributes(data, draft)
     is_lacking = not any(
         x.header.kind == wanted if x.header else x.matrix or x.wide for x in layouts
     )
@@ -86,6 +91,19 @@ def describe_tables(
             tables.append(_unknown(layout, draft, is_lacking))
             is_lacking = False
     return tables
+
+
+def _edge_attributes(data: bytes, draft: Draft) -> list[Table]:
+    graph = Draft(draft.file_name, replace(draft.options, columns=()), with_flows=False)
+    if may_be_graph(text := decoded(data, graph)):
+        fill(graph, text)
+    choices, columns = read_choices(draft.options.columns), []
+    for name, sample in list(unused_attributes(graph).items())[:MOST_COLUMNS]:
+        choice = choice_for(choices, name, None, "links")
+        meaning, unit = (choice.field, choice.unit) if choice else (IGNORE, "")
+        samples = [as_text(sample)[:_LONGEST_SAMPLE]]
+        columns.append(Column(name, samples, meaning, unit, bool(choice), suggested=False))
+    return [Table(draft.file_name, "", "links", True, columns)] if columns else []
 
 
 def _understood(layout: Layout, draft: Draft) -> Table:

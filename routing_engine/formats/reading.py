@@ -167,6 +167,8 @@ def _network(
 ) -> Imported:
     if isinstance(content, bytes) and is_archive(content := unpacked(content, draft.file_name)):
         content = zip_members(content, draft.file_name)
+    # A router's reader takes the units out of its draft's options, and the tables need them.
+    options = draft.options
     beside: Files = {}
     if isinstance(content, bytes):
         fill(draft, content)
@@ -182,9 +184,9 @@ def _network(
         nodes_file = None
     if not draft.with_flows:
         draft.flows.clear()
-    imported = build_network(draft).filled_in(nodes_file, links_file, draft.options)
+    imported = build_network(draft).filled_in(nodes_file, links_file, options)
     if draft.with_flows and "flows" in beside:
-        return imported.with_flows(parse_flows(*beside["flows"], imported.topology, draft.options))
+        return imported.with_flows(parse_flows(*beside["flows"], imported.topology, options))
     return imported
 
 

@@ -68,6 +68,11 @@ def is_router_output(text: str) -> bool:
     return _reader_of(text) == "link_state"
 
 
+def may_be_graph(text: str) -> bool:
+    """Whether this is GML, or XML or JSON, whose edges may have attributes of any name."""
+    return _reader_of(text) == "gml" or text.lstrip().startswith(("<", "{", "["))
+
+
 def _recognise(data: bytes | str, draft: Draft) -> tuple[str, bytes | str]:
     limits.check_file_size(len(data), draft.file_name)
     read_choices(draft.options.columns)

@@ -61,8 +61,8 @@ def layout_of(sheet: Sheet, draft: Draft) -> Layout:
     matrix, wide = find_matrix(top, draft), find_wide(top)
     if wide and (matrix is None or (matrix.start or 0) > wide.rows_above):
         return Layout(sheet, top, wide=wide)
-    if top and not matrix:
-        return _nameless_matrix(sheet, top, draft) or Layout(sheet, top)
+    if top and (not matrix or matrix.margin is None):
+        return _nameless_matrix(sheet, top, draft) or Layout(sheet, top, matrix=matrix)
     return Layout(sheet, top, matrix=matrix)
 
 

@@ -12,7 +12,8 @@ COLUMNS = ["De=source", "Vers=target", "Débit=demand:kbps"]
 
 def test_a_mapping_is_suggested_saved_recognised_and_named(api, triangle):
     given = {"file": FRENCH, "topology": triangle.pk}
-    assert "--column De=source" in upload(api, "flow-sets/upload/", 400, **given)["detail"]
+    refusal = upload(api, "flow-sets/upload/", 400, **given)["detail"]
+    assert "“Source” for the column 'De'" in refusal
     (table,) = upload(api, "column-mappings/preview/", **given)["tables"]
     assert [(c["meaning"], c["suggested"]) for c in table["columns"]] == [
         (meaning, True) for meaning in ("source", "target", "demand")
