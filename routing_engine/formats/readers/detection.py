@@ -23,7 +23,7 @@ _SIGNATURES = {
     "pyntm": r"^\"?(INTERFACES|NODES|DEMANDS)_TABLE\b",
     "gml": r"(\A|^[ \t]*)graph\s*\[",
     "link_state": r"^[ \t]*(IS-IS .{0,80}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID  |TED database: "
-    r"|Level +System ID|NodeID: |LS age: "
+    r"|Level +System ID|NodeID: |LS [Aa]ge: |(Rtr \S+ )?OSPF.{0,20} Link State Database"
     r"|OSPF\w* (Router with ID|database, Area|Process \d+ with Router ID)"
     r"|\S+\.00-00[ *]+(\d+ +)?0x)",
 }

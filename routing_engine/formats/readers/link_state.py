@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.routers import ospf_lsas
 from routing_engine.formats.routers.areas import choose
 from routing_engine.formats.routers.entries import add_entries
 from routing_engine.formats.routers.isis import read_isis
@@ -15,9 +16,11 @@ from routing_engine.formats.routers.stale import doubt_missing_entries, drop_unr
 # The line with which each reader's part of a terminal's log begins.
 _OPENINGS = {
     read_isis: re.compile(r"IS-IS |LSP ?ID |(Area|Tag) \S+:$|Level System ID|\S+\.00-00\b"),
-    read_ospf: re.compile(r"OSPF\w* Router with ID|LS age:|.*Link States \(Area"),
+    read_ospf: ospf_lsas.OPENING,
     read_ted: re.compile(r"TED database: |NodeID: "),
 }
+# These come before a database, and say whose it is. Other commands print them too.
+_INSTANCE = re.compile(r"(VRF Name|(OSPF )?Instance): \S+$")
 
 
 def read(text: str, draft: Draft) -> None:
@@ -28,17 +31,31 @@ def read_outputs(outputs: Iterable[tuple[str, str]], draft: Draft) -> None:
     """Each is a file's name and its text. Together they make one database."""
     parts: dict[object, list[Line]] = {reader: [] for reader in _OPENINGS}
     for file_name, text in outputs:
-        part: list[Line] = []
-        for line in lines_of(text, file_name):
-            opened = [reader for reader, start in _OPENINGS.items() if start.match(line.text)]
-            part = parts[opened[0]] if opened else part
-            part.append(line)
-            if not opened and line.command is not None:
-                # What follows a prompt is another command's, until a database opens again.
-                part = []
+        _deal_out(lines_of(text, file_name), parts)
     databases = [database for reader in _OPENINGS for database in reader(parts[reader])]
     database = choose(databases, draft.options.area, draft.file_name)
     draft.format = "Junos TED" if parts[read_ted] else f"{database.protocol} database"
     drop_unreachable(database, draft.file_name)
     doubt_missing_entries(database)
     add_entries(database, draft)
+
+
+def _deal_out(lines: Iterable[Line], parts: dict[object, list[Line]]) -> None:
+    """Give each reader its outputs, with the prompts before and after them."""
+    part: list[Line] = []
+    lead_in: list[Line] = []
+    for line in lines:
+        opened = [reader for reader, start in _OPENINGS.items() if start.match(line.text)]
+        if opened and part is not parts[opened[0]]:
+            part = parts[opened[0]]
+            part += [each for each in lead_in if each not in part[-len(lead_in) :]]
+        part.append(line)
+        if opened:
+            lead_in = []
+        elif line.command is not None:
+            # What follows a prompt is another command's, until a database opens again.
+            part, lead_in = [], [line]
+        elif _INSTANCE.match(line.text):
+            lead_in.append(line)
+        else:
+            lead_in = [each for each in lead_in if each.command is not None]

@@ -10,6 +10,7 @@ from routing_engine.formats.routers.circuits import Wiring, wiring_of
 from routing_engine.formats.routers.database import Database, Router
 from routing_engine.formats.routers.ospf_lsas import dotted_area
 
+_KINDS_OF_INSTANCE = ("process", "instance", "vrf")
 _COMMANDS = (
     "`show isis database detail` (FRR, Arista), `verbose` (Cisco) or `extensive` (Junos), "
     "`show router isis database detail` (Nokia), `display isis lsdb verbose` (Huawei), "
@@ -21,8 +22,12 @@ _COMMANDS = (
 def choose(databases: Sequence[Database], wanted: str | None, file_name: str) -> Database:
     """`wanted` is a database's name, or enough of its words."""
     wired = [(each, wiring_of(each)) for each in databases]
-    wired = [(each, wiring) for each, wiring in wired if wiring.routers or each.refusal]
+    # A spare one with a refusal stands for an output that could not be read.
+    unread = [each for each in databases if each.is_spare and each.refusal]
+    wired = [(d, w) for d, w in wired if w.routers or (d.refusal and not d.is_spare)]
     if not wired:
+        if unread and unread[0].refusal and not _has_neighbours(databases):
+            raise unread[0].refusal
         raise InputError(f"{file_name}: {_why_no_links(databases)}")
     wired = [pair for pair in wired if not pair[0].is_spare] or wired
     listed = "; ".join(f"{d.name} ({counted(len(w.routers), 'router')})" for d, w in wired)
@@ -46,6 +51,7 @@ def choose(databases: Sequence[Database], wanted: str | None, file_name: str) ->
             f"choose it ({option('--area')}), such as {largest.name!r}"
         )
     database = chosen[0][0]
+    database.notes += [note for each in unread for note in each.notes]
     others = [each for each in databases if each.routers and not each.is_spare]
     if len(wired) > 1:
         database.notes.append(f"Only {database.name} is imported, of {listed}.")
@@ -75,14 +81,15 @@ def _is_area(database: Database, word: str) -> bool:
 
 def _has_words(database: Database, wanted: str) -> bool:
     """Any will do: "level-2", "ospf 1", "guest" or "process 1 area 0"."""
-    own = _words(database.name)
+    own, instance = _words(database.name), _words(database.instance)
     for before, word in pairwise(["", *_words(wanted)]):
         if before == "area":
             fits = _is_area(database, word) or (word in own and not word.isdecimal())
-        elif before in ("process", "instance", "vrf"):
-            fits = (before, word) in pairwise(own)
+        elif before in _KINDS_OF_INSTANCE or word == "master":
+            # Junos calls its default VRF "master".
+            fits = word in instance or (word == "master" and "default" in instance)
         else:
-            fits = word in (*own, "area") or _is_area(database, word)
+            fits = word in (*own, "area", *_KINDS_OF_INSTANCE) or _is_area(database, word)
         if not fits:
             return False
     return True
@@ -138,14 +145,17 @@ def _metrics(wiring: Wiring) -> list[list[tuple[str, int]]]:
     return sorted(sorted((p.router, p.adjacency.metric or 0) for p in ports) for ports in groups)
 
 
+def _has_neighbours(databases: Sequence[Database]) -> bool:
+    return any(router.adjacencies for each in databases for router in each.routers.values())
+
+
 def _why_no_links(databases: Sequence[Database]) -> str:
-    routers = [router for database in databases for router in database.routers.values()]
-    if any(router.adjacencies for router in routers):
+    if _has_neighbours(databases):
         return (
             "no link is advertised by both its ends, so this is only part of a database; "
             "give the entries of all the routers"
         )
-    if routers:
+    if any(database.routers for database in databases):
         return f"no router lists a neighbour, so this may be only a summary. Give {_COMMANDS}"
     return (
         "it has no entry in a layout that is known: it is a summary, is cut short, or is from "

@@ -1,121 +1,135 @@
-"""From OSPF's router and network LSAs to a database for each area."""
+"""From OSPF's LSAs, in any vendor's layout, to a database for each area."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from ipaddress import IPv4Network
 
+from routing_engine.formats.parsing.draft import examples
+from routing_engine.formats.routers import ospf_junos, ospf_lsas
 from routing_engine.formats.routers.database import Adjacency, Database, Router
-from routing_engine.formats.routers.ospf_lsas import Lsa, read_lsas
-from routing_engine.formats.routers.ospf_opaque import add_opaque, lan_key, port_of
-from routing_engine.formats.routers.screen import Line, Rules
+from routing_engine.formats.routers.ospf_arista import AristaOpaque
+from routing_engine.formats.routers.ospf_gaps import check_whole, notes_on_the_end
+from routing_engine.formats.routers.ospf_lsas import OPENING, Lsa, Scope
+from routing_engine.formats.routers.ospf_opaque import OpaqueReader, lan_key, port_of
+from routing_engine.formats.routers.screen import Line
 
-_BORDER = re.compile(r"Area Border Router|Flags: .*\bABR\b")
-_RULES = Rules()
+_OPAQUE_READERS = {"": OpaqueReader, "Arista": AristaOpaque, "Junos": ospf_junos.JunosOpaque}
+_COMMANDS = "`show ip ospf database router`, or from Junos `show ospf database extensive`"
+_OTHER_ROUTER = "OSPF is read only as FRR, Cisco, Arista and Junos print it"
+# Outputs that cannot be read, by their headings.
+_FOREIGN = {
+    r"OSPFv?3 |Rtr \S+ OSPFv3": "this is OSPFv3; only OSPFv2's database can be imported",
+    r"OSPF Process \S+ with Router ID": f"this is Huawei's or H3C's layout; {_OTHER_ROUTER}",
+    r"(Rtr \S+ )?OSPF.* Link State Database": f"this is Nokia's layout; {_OTHER_ROUTER}",
+}
 
 
 def read_ospf(lines: Sequence[Line]) -> Iterator[Database]:
-    areas: dict[tuple[str, str], list[Lsa]] = defaultdict(list)
-    for lsa in (lsas := read_lsas(lines)):
-        areas[lsa.process, lsa.area].append(lsa)
-    if lsas and not any(lsa.kind == "router" for lsa in lsas):
-        raise lsas[0].start.fault(
-            "the links are in the router LSAs; give `show ip ospf database router` with these"
-        )
-    for (process, area), listed in areas.items():
-        database = Database("OSPF", area, process)
-        for lsa in listed:
-            if lsa.kind == "router":
-                database.routers[lsa.advertiser] = _router(lsa)
-            elif lsa.kind == "network":
-                _add_lan(lsa, database)
-        if not any(lsa.kind == "network" for lsa in listed):
-            _add_implied_lans(database)
-        for lsa in listed:
-            if lsa.kind == "opaque" and lsa.advertiser in database.routers:
-                add_opaque(lsa, database.routers[lsa.advertiser])
-        if len(areas) == 1 and any(_BORDER.match(x.text) for lsa in listed for x in lsa.body):
+    """What cannot be read is a spare database with a refusal, as a log may hold more."""
+    lines, foreign = _without_foreign_outputs(lines)
+    listings = [ospf_lsas.read_listing(lines), ospf_junos.read_listing(lines)]
+    listed = [lsa for listing in listings for lsa in listing.lsas]
+    areas: dict[Scope, list[Lsa]] = defaultdict(list)
+    for lsa in ospf_lsas.latest(listed):
+        areas[lsa.scope].append(lsa)
+    for scope, lsas in areas.items():
+        database = Database("OSPF", scope.area, _instance(scope, list(areas)))
+        database.printed_by = {x.printed_by for x in listed if x.scope == scope and x.printed_by}
+        _fill(database, lsas)
+        if len(areas) == 1 and any(lsa.is_border for lsa in lsas):
             database.notes.append("This area has border routers. Other areas are not imported.")
+        yield database
+    if listed and not any(lsa.kind == "router" for lsa in listed):
+        yield _unread(listed[0].start, f"the links are in the router LSAs; give {_COMMANDS} too")
+    for line in (listing.summary for listing in listings if listing.summary):
+        yield _unread(line, f"this is a summary, which has no links; give {_COMMANDS}")
+    for cause, line in foreign.items():
+        database = _unread(line, cause)
+        database.notes.append(f"Passed over {line.place}: {cause}.")
         yield database
 
 
-@dataclass
-class _Link:
-    start: Line
-    kind: str
-    id: str = ""
-    data: str = ""
-    metric: int | None = None
+def _without_foreign_outputs(lines: Sequence[Line]) -> tuple[list[Line], dict[str, Line]]:
+    """Return the other lines, and where each cause first applies."""
+    kept: list[Line] = []
+    foreign: dict[str, Line] = {}
+    skipped_file = None
+    for line in lines:
+        if line.command is not None or line.file_name != skipped_file:
+            skipped_file = None
+        if line.text.startswith(("OSPF", "Rtr ")) and OPENING.match(line.text):
+            causes = [cause for mark, cause in _FOREIGN.items() if re.match(mark, line.text)]
+            skipped_file = line.file_name if causes else None
+            if causes:
+                foreign.setdefault(causes[0], line)
+        if skipped_file is None:
+            kept.append(line)
+    return kept, foreign
 
 
-class _Body:
-    """Of a router LSA or a network LSA."""
-
-    def __init__(self, lsa: Lsa) -> None:
-        self.links: list[_Link] = []
-        self.members: list[Adjacency] = []
-        self.promised: int | None = None
-        self.mask = ""
-        _RULES.apply(self, lsa.body)
-
-    @_RULES.on(r"Number of Links: (\S*)")
-    def _count(self, line: Line, count: str) -> None:
-        self.promised = line.whole(count)
-
-    @_RULES.on(r"Link connected to: .*(virtual)", r"Link connected to: .*(stub|transit|router)")
-    def _link(self, line: Line, kind: str) -> None:
-        self.links.append(_Link(line, kind.lower()))
-
-    @_RULES.on(r"\(Link (ID|Data)\) .*: (\S+)")
-    def _link_field(self, _: Line, name: str, value: str) -> None:
-        if self.links:
-            setattr(self.links[-1], name.lower(), value)
-
-    @_RULES.on(r"TOS 0 Metrics?: ?(\S*)")
-    def _metric(self, line: Line, metric: str) -> None:
-        if self.links:
-            self.links[-1].metric = line.whole(metric)
-
-    @_RULES.on(r"Network Mask: /?(\S+)")
-    def _mask(self, _: Line, mask: str) -> None:
-        self.mask = mask
-
-    @_RULES.on(r"Attached Router: (\S+)")
-    def _member(self, line: Line, router_id: str) -> None:
-        self.members.append(Adjacency(line.place, router_id, 0))
+def _unread(line: Line, cause: str) -> Database:
+    return Database("OSPF", "", is_spare=True, refusal=line.fault(cause))
 
 
-def _router(lsa: Lsa) -> Router:
-    body = _Body(lsa)
-    whole = [link for link in body.links if link.id and link.data and link.metric is not None]
-    if body.promised is None or len(whole) < max(body.promised, len(body.links)):
-        count = "" if body.promised is None else f" of its {body.promised} links"
-        raise lsa.start.fault(
-            f"the LSA of {lsa.advertiser} shows {len(whole)}{count or ' links'}; "
-            "save the whole output, with paging off"
-        )
+def _instance(scope: Scope, scopes: Sequence[Scope]) -> str:
+    """The default VRF is named only beside others."""
+    if any(each.vrf for each in scopes):
+        return f"{scope.process} VRF {scope.vrf or 'default'}".strip()
+    return scope.process
+
+
+def _fill(database: Database, lsas: Sequence[Lsa]) -> None:
+    for lsa in lsas:
+        if lsa.is_flushed:
+            _withdraw(lsa, database)
+            continue
+        check_whole(lsa)
+        if lsa.kind == "router":
+            _add_router(lsa, database)
+        elif lsa.kind == "network":
+            _add_lan(lsa, database)
+    if not any(lsa.kind == "network" for lsa in lsas):
+        _add_implied_lans(database)
+    _add_opaque([lsa for lsa in lsas if lsa.kind == "opaque" and not lsa.is_flushed], database)
+    database.notes += notes_on_the_end(lsas, database)
+
+
+def _withdraw(lsa: Lsa, database: Database) -> None:
+    if lsa.kind == "network":
+        database.withdrawn.add(lan_key(lsa.id))
+    elif lsa.kind == "router":
+        database.withdrawn.add(lsa.advertiser)
+        database.notes.append(f"Left out {lsa.advertiser}, whose LSA has aged out or is flushed.")
+
+
+def _add_router(lsa: Lsa, database: Database) -> None:
     router = Router(lsa.start.place, lsa.advertiser, router_id=lsa.start.address(lsa.advertiser))
-    for link in whole:
-        if link.kind == "virtual":
-            raise link.start.fault("a virtual link crosses another area, which cannot be modelled")
+    database.routers[lsa.advertiser] = router
+    if lsa.is_unreachable:
+        database.unreachable.add(lsa.advertiser)
+    for link in lsa.links:
         if link.kind == "stub":
             router.add_prefix(_subnet(link.id, link.data))
-            continue
-        neighbour = lan_key(link.id) if link.kind == "transit" else link.id
-        adjacency = Adjacency(link.start.place, neighbour, link.metric)
-        adjacency.address, adjacency.interface_id = port_of(link.start, link.data)
-        router.adjacencies.append(adjacency)
-    return router
+        elif link.kind != "virtual":
+            neighbour = lan_key(link.id) if link.kind == "transit" else link.id
+            adjacency = Adjacency(link.start.place, neighbour, link.metric)
+            adjacency.address, adjacency.interface_id = port_of(link.start, link.data)
+            router.adjacencies.append(adjacency)
+        elif not (lsa.is_unreachable or database.refusal):
+            database.refusal = link.start.fault(
+                f"a virtual link of area {database.area} crosses another area, which cannot be "
+                "modelled; only the other areas can be imported"
+            )
 
 
 def _add_lan(lsa: Lsa, database: Database) -> None:
     """A designated router that changed its id leaves an old LSA behind, with the same address."""
-    body = _Body(lsa)
     lan = database.routers.setdefault(lan_key(lsa.id), Router(lsa.start.place, is_lan=True))
-    lan.adjacencies += body.members
-    lan.subnets.append(_subnet(lsa.id, body.mask))
+    lan.adjacencies += [Adjacency(line.place, router_id, 0) for line, router_id in lsa.members]
+    if (subnet := _subnet(lsa.id, lsa.mask)) not in lan.subnets:
+        lan.subnets.append(subnet)
 
 
 def _add_implied_lans(database: Database) -> None:
@@ -129,7 +143,23 @@ def _add_implied_lans(database: Database) -> None:
         database.routers |= lans
         database.notes.append(
             "There are no network LSAs, so routers that name one designated router are taken "
-            "to share a LAN. Add `show ip ospf database network` to have that checked."
+            "to share a LAN. Add `show ip ospf database network` (Junos: `show ospf database "
+            "network extensive`) to have that checked."
+        )
+
+
+def _add_opaque(lsas: Sequence[Lsa], database: Database) -> None:
+    unread: dict[str, list[str]] = defaultdict(list)
+    for lsa in lsas:
+        if lsa.advertiser in database.routers:
+            reader = _OPAQUE_READERS[lsa.dialect](database.routers[lsa.advertiser])
+            reader.add(lsa)
+            for what in reader.unread:
+                unread[what].append(lsa.advertiser)
+    for what, routers in unread.items():
+        database.notes.append(
+            f"The {what} that {examples(routers)} advertise cannot be read from this output. "
+            "A table can give them."
         )
 
 

@@ -9,11 +9,13 @@ from routing_engine.formats.routers.database import Database
 def doubt_missing_entries(database: Database) -> None:
     """Most output has no closing count, so only this shows that it stops between two entries."""
     known = database.routers.keys() | database.withdrawn
+    named = {x.neighbour for router in database.routers.values() for x in router.adjacencies}
     missing = [
         adjacency.neighbour
         for key, router in database.routers.items()
+        if key in named or not router.is_lan
         for adjacency in router.adjacencies
-        if adjacency.neighbour not in known and key not in database.unreachable
+        if adjacency.neighbour not in known
     ]
     if missing:
         database.doubts.append(

@@ -188,7 +188,7 @@ def test_links_that_the_igp_would_not_use_are_left_out_and_named():
             ("a.00-00", to("b"), to("b", 30), to("c"), to("d", 2**24 - 1), to("gone"), to("e")),
             ("b.00-00", to("a", 20)),
             ("c.00-00",),
-            ("d.00-00", to("a")),
+            ("d.00-00", to("a", 2**24 - 1)),
             ("e.00-01", to("a")),
             ("gone.00-00 0x00000002 0x0000 0 /0 0/0/0", to("a")),
         )
