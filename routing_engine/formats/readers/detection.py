@@ -27,6 +27,11 @@ _SIGNATURES = {
     r"|OSPF\w* (Router with ID|database, Area|Process \d+ with Router ID)"
     r"|\S+\.00-00[ *]+(\d+ +)?0x)",
 }
+# FRR's traffic-engineering database and its table of BGP-LS, which `link_state` reads too.
+_ROUTER_JSON = re.compile(
+    r'\{\s*"ted"\s*:\s*\{\s*(\}|"(name|key|vertices|edges))'
+    r'|"routes"\s*:\s*\{\s*"\[[A-Z]\]\[|"nlriType"\s*:'
+)
 _HEAD_CHARACTERS = 200_000
 _SAVE_AS = "save it as plain .xlsx or as CSV"
 _OTHER_FILES = {
@@ -73,6 +78,11 @@ def may_be_graph(text: str) -> bool:
     return _reader_of(text) == "gml" or text.lstrip().startswith(("<", "{", "["))
 
 
+def is_router_json(text: str) -> bool:
+    """Whether this holds a link-state database as JSON."""
+    return bool(_ROUTER_JSON.search(text, endpos=_HEAD_CHARACTERS))
+
+
 def _recognise(data: bytes | str, draft: Draft) -> tuple[str, bytes | str]:
     limits.check_file_size(len(data), draft.file_name)
     read_choices(draft.options.columns)
@@ -110,6 +120,8 @@ def _out_of_log(text: str) -> str:
 
 
 def _reader_of(text: str) -> str:
+    if is_router_json(text):
+        return "link_state"
     head = re.sub(r"(?m)^[ \t]*(#|//).*", "", text[:_HEAD_CHARACTERS]).lstrip()
     return next(
         (name for name, pattern in _SIGNATURES.items() if re.search(pattern, head, re.MULTILINE)),

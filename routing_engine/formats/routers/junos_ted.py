@@ -2,32 +2,94 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
+from routing_engine.formats.parsing.draft import counted
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.routers.database import Adjacency, Database, Router, flags_in
-from routing_engine.formats.routers.ospf_opaque import OSPF_ADJACENCY_FLAGS
 from routing_engine.formats.routers.screen import Line, Rules
+from routing_engine.formats.routers.te_databases import (
+    TeArea,
+    adjacency_flags,
+    databases_of,
+    is_node_sid,
+)
 
-_ISIS_ADJACENCY_FLAGS = "FBVLSP"
-_NODE = r"([^\s(,]+)(?:\(([\d.]+)\))?"
+# A name, and then its IPv4 and IPv6 router ids if it has them.
+_NODE = r"([^\s(,]+)(?:\(([\d.]+)\))?(?:\([0-9a-f:.]+\))?"
+_EXPORTED_LEVELS = {"Exported ISIS-L1": "level-1", "Exported ISIS-L2": "level-2"}
+_IPV4_TOPOLOGY, _IPV6_TOPOLOGY = "0", "2"
 _WHOLE = "save the whole output, with `| no-more`"
 _RULES = Rules()
 
 
+class _Source(NamedTuple):
+    """Where entries are from. BGP-LS's have an `export` number, which is no area's or level's."""
+
+    protocol: str
+    area: str
+    export: str
+    instance: str
+
+
 def read_ted(lines: Sequence[Line]) -> Iterator[Database]:
-    _RULES.apply(reader := _Reader(), lines)
+    _RULES.apply(reader := _Reader(), _without_brief_form(lines))
     reader.finish()
-    for name, database in reader.databases.items():
-        database.notes.append(
-            "A traffic-engineering database has only the links that have it enabled, and no "
-            "overload bits. If the IGP has others, its routes will differ from these."
-        )
-        if name in reader.without_igp_metrics:
+    for source, area in reader.areas.items():
+        database = area.database
+        database.instance = _instance(source, list(reader.areas))
+        database.withdrawn = reader.named - database.routers.keys()
+        if source in reader.without_igp_metrics:
             database.notes.append(
                 "Some links show no IGP metric, so their TE metric is taken for it. "
                 "They differ only where te-metric is configured."
             )
-        yield database
+        if reader.foreign_links:
+            links = counted(reader.foreign_links, "link")
+            database.notes.append(f"Left out {links} from neither IS-IS nor OSPF.")
+    # Where BGP-LS repeats what the router's own IGP has, the IGP's comes first and is kept.
+    sources = sorted(reader.areas, key=lambda source: bool(source.export))
+    return databases_of(reader.areas[source] for source in sources)
+
+
+def _without_brief_form(lines: Sequence[Line]) -> list[Line]:
+    """A log may have the brief form too. Its links have no metrics."""
+    kept, brief_headings, is_brief = [], [], False
+    for line in lines:
+        if line.text.startswith("ID Type Age"):
+            brief_headings.append(line)
+            is_brief = True
+        elif line.text.startswith(("NodeID: ", "TED database: ")):
+            is_brief = False
+        if not is_brief:
+            kept.append(line)
+    if brief_headings and not any(line.text.startswith("NodeID: ") for line in kept):
+        raise brief_headings[0].fault(
+            "this form has no metrics; give `show ted database extensive`"
+        )
+    return kept
+
+
+def _source(protocol: str, detail: str, instance: str) -> _Source | None:
+    """From such as "IS-IS" and "2", "OSPF" and "0.0.0.1", or "Exported ISIS-L2" and "4"."""
+    if protocol in ("IS-IS", "OSPF"):
+        return _Source(protocol, f"level-{detail}" if protocol == "IS-IS" else detail, "", instance)
+    export = detail or "0"
+    if protocol in _EXPORTED_LEVELS:
+        return _Source("IS-IS", _EXPORTED_LEVELS[protocol], export, instance)
+    # Each OSPF area has its own export, and the area's number is not shown.
+    return _Source("OSPF", export, export, instance) if protocol == "Exported OSPF" else None
+
+
+def _instance(source: _Source, sources: list[_Source]) -> str:
+    """A number is named only if it is needed, so that an export's two levels are one instance."""
+    words = ["exported"] if source.export else []
+    alike = [other for other in sources if other[:2] == source[:2] and other.export]
+    if source.export and len({other.export for other in alike}) > 1:
+        words.append(source.export)
+    if source.instance != "0":
+        words += ["instance", source.instance]
+    return " ".join(words)
 
 
 def _key(node: str) -> str:
@@ -36,9 +98,13 @@ def _key(node: str) -> str:
 
 class _Reader:
     def __init__(self) -> None:
-        self.databases: dict[str, Database] = {}
-        self.without_igp_metrics: set[str] = set()
-        self._seen: set[str] = set()
+        self.areas: dict[_Source, TeArea] = {}
+        self.without_igp_metrics: set[_Source | None] = set()
+        self.named: set[str] = set()
+        self.foreign_links = 0
+        self._source: _Source | None = None
+        self._sources_of_node: set[_Source] = set()
+        self._topology = _IPV4_TOPOLOGY
         self._heading: tuple[Line, int] | None = None
         self._node_line: Line | None = None
         self._node = self._router_id = self._protocol = self._host = self._block = ""
@@ -48,37 +114,33 @@ class _Reader:
 
     def finish(self) -> None:
         self._end_node()
-        if self._heading and len(self._seen) < self._heading[1]:
+        if self._heading and len(self.named) < self._heading[1]:
             line, count = self._heading
-            raise line.fault(f"of its {count} nodes only {len(self._seen)} are here; {_WHOLE}")
+            raise line.fault(f"of its {count} nodes only {len(self.named)} are here; {_WHOLE}")
 
     def _end_node(self) -> None:
         self._end_link()
         if self._node_line and self._links_left > 0:
             raise self._node_line.fault(f"some of this node is missing; {_WHOLE}")
-        self._router = Router("")
+        self._router, self._source, self._sources_of_node = Router(""), None, set()
 
     def _end_link(self) -> None:
-        if self._link.place and self._link.metric is None and self._node_line:
+        if self._source and self._link.place and self._link.metric is None and self._node_line:
             raise self._node_line.fault(
                 "a link of this node has no metric; give all of `show ted database extensive`"
             )
         if self._link.place and self._lacks_igp_metric and not self._is_lan:
-            self.without_igp_metrics.add(self._protocol)
+            self.without_igp_metrics.add(self._source)
         self._link = Adjacency("")
 
     @_RULES.on(r"TED database: (\d+) ISIS nodes (\d+) INET nodes")
     def _counts(self, line: Line, *counts: str) -> None:
         self._heading = line, max(map(line.whole, counts))
 
-    @_RULES.on(r"ID Type Age")
-    def _brief_form(self, line: Line) -> None:
-        raise line.fault("this form has no metrics; give `show ted database extensive`")
-
     @_RULES.on(rf"NodeID: {_NODE}")
     def _node_heading(self, line: Line, node: str, router_id: str | None) -> None:
         self._end_node()
-        self._seen.add(node)
+        self.named.add(_key(node))
         # It is incomplete until a line says how many links it has.
         self._node_line, self._node, self._links_left = line, _key(node), 1
         is_address = re.fullmatch(r"(\d{1,3}\.){3}\d{1,3}", node)
@@ -88,14 +150,24 @@ class _Reader:
     def _type(self, line: Line, kind: str, links: str) -> None:
         self._is_lan, self._links_left = kind == "Net", line.whole(links)
 
-    @_RULES.on(r"Protocol: ([^\s(]+)(?:\((\S+)\))?")
-    def _protocol_heading(self, line: Line, protocol: str, area: str | None) -> None:
+    @_RULES.on(r"Protocol: ((?:Exported )?[^\s(,]+)(?:\((\S+)\))?(?:, MI: (\d+))?(?:, MT: (\d+))?")
+    def _protocol_heading(
+        self, line: Line, protocol: str, detail: str, instance: str, topology: str
+    ) -> None:
         self._end_link()
         self._router = Router(line.place, self._node, self._is_lan, router_id=self._router_id)
-        if protocol in ("IS-IS", "OSPF"):
-            found = Database(protocol, f"level-{area}" if protocol == "IS-IS" else area or "")
-            self._protocol = found.name
-            self.databases.setdefault(found.name, found).routers[self._node] = self._router
+        self._source = source = _source(protocol, detail or "", instance or "0")
+        self._topology = topology or _IPV4_TOPOLOGY
+        if source is None:
+            return
+        self._protocol = source.protocol
+        area = self.areas.setdefault(source, TeArea(Database(source.protocol, source.area)))
+        # A node has a part for each topology. One that is printed again replaces its earlier self.
+        if source not in self._sources_of_node:
+            self._sources_of_node.add(source)
+            area.database.routers[self._node] = self._router
+            area.ipv6_links[self._node] = []
+        self._router = area.database.routers[self._node]
 
     @_RULES.on(rf"To: {_NODE}(?:, Local: (\S+), Remote: ([^\s,]+))?")
     def _link_heading(self, line: Line, node: str, _: str, local: str, remote: str) -> None:
@@ -104,8 +176,12 @@ class _Reader:
         self._link.address, self._link.remote_address = (
             line.address(each) if each and ":" not in each else "" for each in (local, remote)
         )
-        self._router.adjacencies.append(self._link)
         self._links_left -= 1
+        if self._source is None:
+            self.foreign_links += 1
+        elif self._topology in (_IPV4_TOPOLOGY, _IPV6_TOPOLOGY):
+            is_ipv6 = self._topology == _IPV6_TOPOLOGY or ":" in (local or "")
+            self.areas[self._source].add_link(self._node, self._link, is_ipv6)
 
     @_RULES.on(r"Local interface index: (\d+), Remote interface index: (\d+)")
     def _interface_ids(self, line: Line, *ids: str) -> None:
@@ -132,24 +208,23 @@ class _Reader:
 
     @_RULES.on(r"IPV4, SID: (\S*), Flags: 0x([0-9a-f]+)(?:.*Neighbor(?: ?ID)?: ([^\s,(]+))?")
     def _adjacency_sid(self, line: Line, label: str, flags: str, beyond: str | None) -> None:
-        is_ospf = self._protocol.startswith("OSPF")
-        letters = OSPF_ADJACENCY_FLAGS if is_ospf else _ISIS_ADJACENCY_FLAGS
-        self._link.offer_sid(
-            line.whole(label), flags_in(int(flags, 16), letters), _key(beyond or "")
-        )
+        letters = adjacency_flags(int(flags, 16), self._protocol)
+        self._link.offer_sid(line.whole(label), letters, _key(beyond or ""))
 
     @_RULES.on(r"([0-9a-f.:]+)/(\d+)$")
     def _prefix(self, _: Line, address: str, length: str) -> None:
+        # A prefix has a metric too, which is not the last link's.
+        self._end_link()
         self._host, self._is_own = address if length == "32" and "." in address else "", False
 
     @_RULES.on(r"Flags: 0x([0-9a-f]+)$")
     def _prefix_flags(self, _: Line, flags: str) -> None:
-        self._is_own = self._protocol.startswith("OSPF") and "N" in flags_in(int(flags, 16), "AN")
+        self._is_own = self._protocol == "OSPF" and "N" in flags_in(int(flags, 16), "AN")
 
     @_RULES.on(r"SID: (\S*), Flags: 0x([0-9a-f]+), Algo: 0$")
     def _prefix_sid(self, line: Line, index: str, flags: str) -> None:
-        if self._protocol.startswith("IS-IS"):
-            self._is_own = flags_in(int(flags, 16), "RN") == {"N"}
+        if self._protocol == "IS-IS":
+            self._is_own = is_node_sid(int(flags, 16), self._protocol)
         if self._host:
             self._router.prefix_sids[self._host] = line.whole(index), self._is_own
             self._router.addresses += [self._host] if self._is_own else []
