@@ -43,7 +43,8 @@ def choose(databases: Sequence[Database], wanted: str | None, file_name: str) ->
             return merged
     if len(chosen) > 1:
         cause = "Routes between areas, levels or protocols are not simply the shortest"
-        if len({(database.protocol, database.area) for database, _ in chosen}) == 1:
+        instances = {database.instance for database, _ in chosen}
+        if len(instances) == len(chosen) and len({each.protocol for each, _ in chosen}) == 1:
             cause = "Each instance or VRF is a network of its own"
         largest, _ = max(chosen, key=lambda pair: (not pair[0].refusal, len(pair[1].routers)))
         raise InputError(
@@ -146,7 +147,8 @@ def _metrics(wiring: Wiring) -> list[list[tuple[str, int]]]:
 
 
 def _has_neighbours(databases: Sequence[Database]) -> bool:
-    return any(router.adjacencies for each in databases for router in each.routers.values())
+    routers = (router for each in databases for router in each.routers.values())
+    return any(router.adjacencies for router in routers if not router.is_lan)
 
 
 def _why_no_links(databases: Sequence[Database]) -> str:
