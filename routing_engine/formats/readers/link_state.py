@@ -12,6 +12,7 @@ from routing_engine.formats.routers.database import Database
 from routing_engine.formats.routers.entries import add_entries
 from routing_engine.formats.routers.frr_ted import read_frr_ted
 from routing_engine.formats.routers.isis import read_isis
+from routing_engine.formats.routers.isis_listings import OPENING as ISIS_OPENING
 from routing_engine.formats.routers.json_output import documents_in
 from routing_engine.formats.routers.junos_ted import read_ted
 from routing_engine.formats.routers.ospf import read_ospf
@@ -21,7 +22,7 @@ from routing_engine.formats.routers.te_databases import databases_of
 
 # The line with which each reader's part of a terminal's log begins.
 _OPENINGS = {
-    read_isis: re.compile(r"IS-IS |LSP ?ID |(Area|Tag) \S+:$|Level System ID|\S+\.00-00\b"),
+    read_isis: ISIS_OPENING,
     read_ospf: ospf_lsas.OPENING,
     read_ted: re.compile(r"TED database: |NodeID: "),
 }
