@@ -1,5 +1,6 @@
 """The one area or level to import. Between several, routes are not simply the shortest."""
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -107,7 +108,17 @@ def _both_levels(
     if first_wiring.routers != second_wiring.routers:
         return None
     note = "Both levels have the same routers, so the links are level 1's, which IS-IS prefers."
-    if _metrics(first_wiring) != _metrics(second_wiring):
+    if len(first_wiring.parts()) > len(second_wiring.parts()):
+        # Level 1 is several areas. Level 2 stands for both if it has all that they have.
+        if _metrics(first_wiring) - _metrics(second_wiring):
+            return None
+        first, second = second, first
+        note = "Level 1 is in separate areas that only level 2 joins, so the links are level 2's."
+        first.doubts.append(
+            "Inside a level-1 area routers keep to its links, even where level 2 has a shorter "
+            f"way. To plan inside the areas, choose level 1 ({option('--area', 'level-1')})."
+        )
+    elif _metrics(first_wiring) != _metrics(second_wiring):
         note += " Level 2's links or metrics differ."
         levels = {
             key: _level_of_loopback(first.routers[key], second.routers[key])
@@ -122,7 +133,15 @@ def _both_levels(
                     f"choose it ({option('--area')})"
                 )
             first, second = second, first
+            first_wiring, second_wiring = second_wiring, first_wiring
             note = "The loopbacks are in level 2 alone, so the links are level 2's."
+        dropped = _circuits(second_wiring) - _circuits(first_wiring)
+        if dropped:
+            first.doubts.append(
+                f"Left out {counted(dropped.total(), 'circuit')} that only {second.area} has: "
+                f"{examples(dropped)}. To plan on that level, choose it "
+                f"({option('--area', second.area)})."
+            )
     # TE data is often flooded in one level alone.
     for key in first_wiring.routers:
         first.routers[key].absorb(second.routers[key])
@@ -141,9 +160,15 @@ def _level_of_loopback(lower: Router, upper: Router) -> int | None:
     return 2 if loopbacks.intersection(upper.hosts) else None
 
 
-def _metrics(wiring: Wiring) -> list[list[tuple[str, int]]]:
-    groups = wiring.groups
-    return sorted(sorted((p.router, p.adjacency.metric or 0) for p in ports) for ports in groups)
+def _metrics(wiring: Wiring) -> Counter[tuple[tuple[str, int], ...]]:
+    return Counter(
+        tuple(sorted((port.router, port.adjacency.metric or 0) for port in ports))
+        for ports in wiring.groups
+    )
+
+
+def _circuits(wiring: Wiring) -> Counter[str]:
+    return Counter(" – ".join(sorted(port.router for port in ports)) for ports in wiring.groups)
 
 
 def _has_neighbours(databases: Sequence[Database]) -> bool:
