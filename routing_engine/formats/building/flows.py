@@ -6,6 +6,7 @@ from typing import Any
 
 from routing_engine.formats.building.avoided import AvoidedNames
 from routing_engine.formats.building.tunnels import own_tunnels
+from routing_engine.formats.building.unplaced import report_rows, sort_by_ends
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.parsing.node_names import NodeFinder
@@ -38,8 +39,9 @@ _RULES = {"max_delay": "max_delay_ms", "avoid": "avoid", "tunnels": "tunnels"}
 
 
 def build_flows(draft: Draft, topology: Topology) -> FlowSet:
-    entries = [Values(entry, draft) for entry in draft.flows]
-    used = {as_text(entry.values.get(end)) for entry in draft.flows for end in ("source", "target")}
+    placed, unplaced = sort_by_ends(draft.flows, topology, draft)
+    entries = [Values(entry, draft) for entry in placed]
+    used = {as_text(entry.values.get(end)) for entry in placed for end in ("source", "target")}
     finder = NodeFinder(topology.nodes, used, draft, topology.links)
     ids = stated_ids(entries, "flow")
     numbers = unused_numbers(set(ids), start=1)
@@ -50,6 +52,8 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
         for values, flow_id in rows
         if (flow := _flow(values, flow_id or next(numbers), finder))
     ]
+    if unplaced:
+        report_rows(unplaced, [flow.demand_mbps for flow in flows], draft)
     _doubt_rules([flow for flow in flows if flow.has_rules], topology, draft)
     if local := [topology.node(flow.source).name for flow in flows if flow.source == flow.target]:
         draft.warn(

@@ -9,6 +9,7 @@ from routing_engine.errors import InputError
 from routing_engine.formats.building.polling import polling_rounds
 from routing_engine.formats.building.repeats import Combined, combine
 from routing_engine.formats.building.tracks import flows_of_tracks
+from routing_engine.formats.building.unplaced import refuse_all, report_readings
 from routing_engine.formats.limits import MAX_NAME_LENGTH, MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.readings import Positions
@@ -22,13 +23,17 @@ from routing_engine.model.series import Series, check_size, time_text
 def build_series(draft: Draft, topology: Topology) -> Series:
     """Raises the draft's problems, as a series cannot be laid out without its flows and times."""
     readings = draft.readings
-    flows, flow_of_track = flows_of_tracks(draft, topology)
+    flows, flow_of_track, unplaced = flows_of_tracks(draft, topology)
     flow_of = flow_of_track[np.asarray(readings.track_of)]
     measured = (flow_of >= 0) & ~np.isnan(readings.mbps)
+    if unplaced and not flows:
+        refuse_all(list(unplaced.values()), draft)
     if not measured.any():
         draft.raise_problems()
         raise InputError(f"{draft.file_name}: holds no measured traffic between different nodes")
     times_s, sample_of = _samples(flow_of, measured, draft)
+    if unplaced:
+        report_readings(unplaced, times_s, sample_of, draft)
     flows, flow_of = _measured_flows(flows, flow_of, measured, topology, draft)
     check_size(len(times_s), len(flows), draft.file_name)
 

@@ -42,6 +42,7 @@ MEANINGS: dict[Kind, dict[str, str]] = {
     },
     "flows": {
         **_ENDS,
+        "pair": "Source and target, as A -> B",
         "demand": "Demand",
         "time": "Time of the sample",
         "demand_unit": "Unit of the demand",

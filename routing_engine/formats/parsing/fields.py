@@ -73,6 +73,9 @@ _NAMES: dict[Kind, dict[str, str]] = {
     },
     "flows": {
         **_ENDS,
+        # pmacct's names for the router that exports a flow, and for the flow's BGP next hop.
+        "source": f"{_ENDS['source']} peersrcip peeripsrc",
+        "target": f"{_ENDS['target']} peerdstip peeripdst",
         "id": "id flowid demandid",
         "demand": "demand traffic volume load throughput demandvalue trafficdemand "
         + " ".join(_ANY_RATE)

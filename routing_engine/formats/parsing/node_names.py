@@ -1,6 +1,7 @@
 """Finding the node that a name in a file means."""
 
 import difflib
+import ipaddress
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -10,6 +11,7 @@ from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.parsing.draft import Draft, Kind, examples, shown
 from routing_engine.formats.parsing.placeholders import name_fault
 from routing_engine.formats.parsing.values import Values
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.network import Link, Node, Topology
 
 # A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
@@ -19,6 +21,15 @@ _MAX_COMPARISONS = 20_000
 def folded(name: str) -> str:
     """Return the form in which names are equal whatever their case and spacing."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def is_address(name: str) -> bool:
+    """Whether this is an IPv4 or IPv6 address."""
+    try:
+        ipaddress.ip_address(name)
+    except ValueError:
+        return False
+    return True
 
 
 def folded_names(topology: Topology) -> frozenset[str]:
@@ -106,11 +117,20 @@ class NodeFinder:
             **_grouped([(folded(node.id), node.id) for node in self._nodes]),
         }
 
+    @cached_property
+    def _is_named_by_address(self) -> bool:
+        return any(map(is_address, (*self._ids, *self._labels)))
+
     def _fault(self, name: str, matches: list[str]) -> str:
         if not matches and (fault := name_fault(name)):
             return f"in place of a node's name is {fault}"
         if matches:
             return f"{shown(name)} names {len(matches)} nodes; use an id: {examples(matches)}"
+        if is_address(name) and not self._is_named_by_address:
+            return (
+                f"unknown node {shown(name)}; no router has this address as its router_id or "
+                f"among its other_addresses ({option('--nodes')})"
+            )
         if (nearest := self.nearest(name)) is None:
             return f"unknown node {shown(name)}"
         return f"unknown node {shown(name)}; the nearest name is {shown(nearest)}"

@@ -60,6 +60,25 @@ def known_ends(heading: str, names: Container[str]) -> list[tuple[str, str]]:
     return [pair for pair in ends if all(folded(end) in names for end in pair)]
 
 
+def spells_a_pair(text: str) -> bool:
+    """Whether this is a pair whatever the nodes are called: it has an arrow, or labels for both."""
+    found = labels(text[:LONGEST_HEADING])
+    return bool(_ARROW.search(text[:LONGEST_HEADING]) or all(_end_labels(found, e) for e in (0, 1)))
+
+
+def lone_end(text: str) -> tuple[str, str] | None:
+    """Read such as "A ->" or `{src="A"}`, where a collector had no name for the other end."""
+    if len(text) > LONGEST_HEADING:
+        return None
+    found = labels(text)
+    sources, targets = _end_labels(found, 0), _end_labels(found, 1)
+    ends = (
+        ["".join(sources[:1]), "".join(targets[:1])] if sources or targets else _ARROW.split(text)
+    )
+    ends = [end.strip() for end in ends]
+    return (ends[0], ends[1]) if len(ends) == 2 and not all(ends) else None
+
+
 def _end_labels(found: dict[str, str], end: int) -> list[str]:
     """A label such as `src` wins over one such as `src_router` or `src_port`."""
     field = ("source", "target")[end]

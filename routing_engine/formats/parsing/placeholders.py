@@ -22,6 +22,17 @@ _FAULTS = {
 }
 # Each could be a real name: NA is also Naples, and Mar-01 a router in Marseille.
 _DOUBTFUL = re.compile(rf"(?i:na|nan|none|nil|unknown|undefined|tbd|tbc|tba)|{_MONTH}-\d\d")
+# What collectors write for an end that they could not find, or for the rest beyond a top few.
+_UNPLACED = re.compile(
+    r"(0\.0\.0\.0|::|::ffff:0\.0\.0\.0|::ffff:0:0)(/\d+)?|\\N|"
+    r"[(<\[]?(others?|unknown|unresolved|undefined|none|null|nil)[)>\]]?|",
+    re.IGNORECASE,
+)
+
+
+def is_unplaced(name: str) -> bool:
+    """Whether a flow's end, if no node has this name, is one that its collector could not place."""
+    return bool(_UNPLACED.fullmatch(name))
 
 
 @lru_cache(maxsize=4096)

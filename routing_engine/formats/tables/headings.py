@@ -86,6 +86,14 @@ def find_header(
     return max([*fuller, *singles.values()], key=lambda header: len(header.fields), default=None)
 
 
+def flows_header(rows: Sequence[Row], index: int, choices: Sequence[Choice]) -> Header:
+    """Read this row as the header of a table of flows, whatever it lacks."""
+    cells = rows[index].cells
+    if any(map(is_figure, cells)):
+        return _as("flows", [f"#{n}" for n in range(1, len(cells) + 1)], choices, index - 1, 0)
+    return _as("flows", list(map(as_text, cells)), choices, index, 1)
+
+
 def title_unit(titles: Sequence[Row], sheet_name: str, dimension: Dimension = "rate") -> str:
     cells = [sheet_name, *(as_text(cell) for row in titles for cell in row.cells)]
     return unit_in(", ".join(cells), dimension)

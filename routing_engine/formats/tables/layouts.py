@@ -16,8 +16,9 @@ from routing_engine.formats.tables.headings import (
     title_unit,
 )
 from routing_engine.formats.tables.matrix import Matrix, find_matrix
+from routing_engine.formats.tables.pair_column import find_pair_header
 from routing_engine.formats.tables.sheet import Row, Sheet
-from routing_engine.formats.tables.wide_series import WideHeader, find_wide
+from routing_engine.formats.tables.wide_series import WideHeader, find_wide, is_long
 
 _NOT_TRAFFIC = re.compile(
     r"(?<![a-z])(latenc|delay|rtt|distance|length|km\b|ms\b|cost|price|metric|weight|utili[sz]"
@@ -56,9 +57,15 @@ class Layout:
 
 def layout_of(sheet: Sheet, draft: Draft) -> Layout:
     top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
-    if header := find_header(top, draft.wanted, sheet.name, read_choices(draft.options.columns)):
+    choices = read_choices(sheet.meanings) + read_choices(draft.options.columns)
+    header = find_header(top, draft.wanted, sheet.name, choices)
+    if not header or any(choice.field == "pair" for choice in choices):
+        header = find_pair_header(top, choices, draft) or header
+    if header or sheet.meanings:
         return Layout(sheet, top, header)
     matrix, wide = find_matrix(top, draft), find_wide(top)
+    if wide and is_long(wide, top, draft):
+        wide = None
     if wide and (matrix is None or (matrix.start or 0) > wide.rows_above):
         return Layout(sheet, top, wide=wide)
     if top and (not matrix or matrix.margin is None):

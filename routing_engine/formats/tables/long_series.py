@@ -9,6 +9,7 @@ from typing import Any
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.fields import Meaning
 from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.pair_names import split_unit
 from routing_engine.formats.parsing.readings import Track
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
@@ -50,6 +51,8 @@ def read_long(
     unit_at = position_of.get("demand_unit")
     unit, flow_id = columns[demand_at].unit, ""
     numbers: dict[Any, int] = {}
+    pair_at, pair = position_of.get("pair"), ""
+    pair_units: dict[int, str] = {}
     for place, cells, _ in rows:
         if len(cells) < width:
             cells += [""] * (width - len(cells))
@@ -59,15 +62,17 @@ def read_long(
             values = _flow_values(Row(place, list(cells)), describing, sheet, draft)
             number = numbers[spelling] = readings.track(Track(place, values, flow_id))
             draft.check_count("flows", len(numbers))
+            pair_units[number] = split_unit(as_text(values.get("pair")))[1]
         elif id_at is not None and readings.tracks[number].id != flow_id:
             readings.tracks[number].id = ""
         readings.time_of.append(readings.time(time.text(cells), place))
         readings.track_of.append(number)
         # Ids may be row numbers, too many to keep.
-        readings.part_of.append(hash(flow_id))
-        rates.add(
-            cells[demand_at], unit if unit_at is None else as_text(cells[unit_at]) or unit, place
-        )
+        if pair_at is not None:
+            pair = cells[pair_at]
+        readings.part_of.append(hash((flow_id, pair)) if pair else hash(flow_id))
+        own_unit = "" if unit_at is None else as_text(cells[unit_at])
+        rates.add(cells[demand_at], own_unit or pair_units[number] or unit, place)
     rates.finish()
 
 

@@ -10,7 +10,7 @@ from routing_engine.formats import limits
 from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.fields import meaning
-from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.node_names import folded, is_address
 from routing_engine.formats.parsing.units import is_total_of_data
 from routing_engine.formats.parsing.values import as_text, is_given, unit_fault
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
@@ -203,6 +203,8 @@ def _is_list_of_pairs(
 ) -> bool:
     """A table that lacks its header has names in its second column, or a number in its corner."""
     seconds = [as_text(row.cells[margin + 1]) for row in below if len(row.cells) > margin + 1]
+    if 2 * sum(map(is_address, seconds)) > len(seconds):
+        return True
     has_corner = len(first.cells) == len(below[0].cells) > margin
     if has_corner and as_text(first.cells[margin]).isdecimal():
         return True

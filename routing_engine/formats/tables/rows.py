@@ -18,7 +18,18 @@ from routing_engine.formats.tables.sheet import Row, Sheet, row_values
 
 _NUMERIC = {*DIMENSIONS, "igp_cost", "min_share", "packet_bytes", "x", "y", "longitude", "latitude"}
 # A row may stop early only where all that it leaves out is optional.
-_ESSENTIAL = {"source", "target", "capacity", "delay", "demand", "latitude", "longitude", "x", "y"}
+_ESSENTIAL = {
+    "source",
+    "target",
+    "pair",
+    "capacity",
+    "delay",
+    "demand",
+    "latitude",
+    "longitude",
+    "x",
+    "y",
+}
 _DIGIT = re.compile(r"\d")
 # Fewer known headings than this could be a title, or a row of nodes called Source and Sink.
 _SURE_HEADER_FIELDS = 3
@@ -95,6 +106,7 @@ def _data_rows(
     repeats = [row.cells for row in heading_rows]
     needed = max((i + 1 for i, c in columns.items() if c.field in _ESSENTIAL), default=0)
     ends = [i for i, column in columns.items() if column.field in ("source", "target")]
+    pairs = [i for i, column in columns.items() if column.field == "pair"]
     skipped = []
     for row in rows:
         cells = row.cells
@@ -102,7 +114,7 @@ def _data_rows(
             continue
         if sheet.delimiter and not _DIGIT.search("".join(cells)):
             _refuse_another_header(row, draft)
-        if row.commented_out or _is_total_row(cells, ends):
+        if row.commented_out or _is_total_row(cells, ends) or _is_total_pair(cells, pairs):
             skipped.append(row.place.rpartition(", ")[2])
         elif sheet.delimiter and len(cells) < needed:
             draft.wrong_width(row.place, len(cells), width)
@@ -129,6 +141,10 @@ def _is_total_row(cells: list[Any], ends: list[int]) -> bool:
         *(cells[i] for i in ends if i < len(cells)),
     ]
     return lacks_an_end and any(is_total(str(label)) for label in labels)
+
+
+def _is_total_pair(cells: list[Any], pairs: list[int]) -> bool:
+    return any(i < len(cells) and is_total(str(cells[i])) for i in pairs)
 
 
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:

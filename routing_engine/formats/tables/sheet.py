@@ -59,7 +59,8 @@ class Row(NamedTuple):
 class Sheet:
     """`rows` leaves out the empty ones. A workbook's sheet has a name and no delimiter.
 
-    `length` is the number of rows, where that is known without reading them.
+    `length` is the number of rows, where that is known without reading them. `meanings` are what
+    the file's format says of its columns, written as the user's choices are, which overrule them.
     """
 
     name: str
@@ -68,6 +69,7 @@ class Sheet:
     ends_mid_line: bool = False
     length: int = 0
     chosen: bool = False
+    meanings: tuple[str, ...] = ()
 
 
 def samples_in(rows: Sequence[Row], position: int) -> list[Any]:

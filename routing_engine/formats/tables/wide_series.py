@@ -6,20 +6,23 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.node_names import folded, is_address
 from routing_engine.formats.parsing.pair_names import (
     LONGEST_HEADING,
     known_ends,
+    lone_end,
     possible_ends,
     split_unit,
 )
+from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.readings import Track
 from routing_engine.formats.parsing.times import is_written_date, looks_like_time
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text, is_given
-from routing_engine.formats.tables.headings import title_unit
+from routing_engine.formats.tables.headings import is_figure, title_unit
 from routing_engine.formats.tables.matrix import is_total, known_names
 from routing_engine.formats.tables.rates import Rates
-from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
 from routing_engine.formats.tables.time_columns import (
     TimeColumns,
     find_time,
@@ -59,6 +62,17 @@ def names_nodes(header: WideHeader, draft: Draft) -> bool:
     """Whether some column is a pair of the network's nodes. Else it is any list with dates."""
     names = known_names(draft)
     return any(known_ends(name, names) for name, _ in header.pairs.values())
+
+
+def is_long(header: WideHeader, top: Sequence[Row], draft: Draft) -> bool:
+    """Whether the nodes are in the cells. A heading such as "in_router" only looks like a pair."""
+    names = known_names(draft)
+    for position in header.pairs:
+        cells = [as_text(cell) for cell in samples_in(top[header.rows_above + 1 :], position)]
+        ends = [c for c in cells if not is_figure(c) and (folded(c) in names or is_address(c))]
+        if 2 * len(ends) > len(cells):
+            return not names_nodes(header, draft)
+    return False
 
 
 def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) -> None:
@@ -117,16 +131,17 @@ def _with_labels_joined(cells: Iterable[str]) -> list[str]:
 
 
 def _pairs(headings: Sequence[str], time: TimeColumns) -> dict[int, tuple[str, str]]:
-    pairs = {}
+    pairs, unplaced = {}, {}
     for position, heading in enumerate(headings):
         name, unit = split_unit(heading)
         other = position in time.positions or time_heading(heading) or _is_total_column(name)
-        if not other and possible_ends(name):
+        if not other and name and (is_unplaced(name) or lone_end(name)):
+            unplaced[position] = name, unit
+        elif not other and possible_ends(name):
             pairs[position] = name, unit
     # Beside "A-B", a heading such as "Day name" is no pair.
-    return {
-        i: pair for i, pair in pairs.items() if possible_ends(pair[0], at_spaces=False)
-    } or pairs
+    plain = {i: pair for i, pair in pairs.items() if possible_ends(pair[0], at_spaces=False)}
+    return dict(sorted(((plain or pairs) | unplaced).items())) if pairs else {}
 
 
 def _is_total_column(name: str) -> bool:
