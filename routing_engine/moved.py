@@ -128,6 +128,7 @@ RENAMED: dict[str, dict[str, str]] = {
         "PathMaster.router": "finder",
     },
     "pricing.trees": {"TreeRouter": "pricing.trees:AnyPathFinder"},
+    "formats.readers.node_link": {"read": "formats.readers.json_formats"},
     "lp.formulation": {"write_model": "lp.model_file"},
     "settings": {
         "MAX_GENERATIONS": "goals.throughput.terms",

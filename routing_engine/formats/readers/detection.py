@@ -16,7 +16,7 @@ from routing_engine.formats.tables.sheet import Sheet
 # Anything else is taken for a table.
 _SIGNATURES = {
     "xml_formats": r"\A<[?!A-Za-z][^>]*>\s*(<|\Z)|\A<(\?xml|graphml|network)\b",
-    "node_link": r"\A(\{\s*(\"|\}|\Z)|\[\s*[{\[])",
+    "json_formats": r"\A(\{\s*(\"|\}|\Z)|\[\s*[{\[])",
     "lgf": r"\A@(nodes|arcs|edges|attributes|flows)\b",
     "sndlib_native": r"\A(\?SNDlib|(META|NODES|LINKS|DEMANDS)\s*\(\s*$)",
     "repetita": r"\A(NODES|DEMANDS)[ \t]+\d+[ \t]*$",
@@ -56,9 +56,10 @@ def fill(draft: Draft, data: bytes | str) -> Draft:
 
 
 def sheets_in(data: bytes, draft: Draft) -> list[Sheet]:
-    """Those of a workbook or a text table. Other formats have none."""
+    """Those of a workbook, a text table or a collector's file. Other formats have none."""
     reader, content = _recognise(data, draft)
-    is_table = reader in ("xlsx", "delimited")
+    is_collected = reader in ("json_formats", "xml_formats") and draft.wanted == "flows"
+    is_table = is_collected or reader in ("xlsx", "delimited")
     return import_module(f"{__package__}.{reader}").sheets(content, draft) if is_table else []
 
 

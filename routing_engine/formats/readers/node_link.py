@@ -1,32 +1,29 @@
 """NetworkX node-link JSON, also the form of the built-in library and of a plan's network."""
 
-import json
-import re
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.formats import limits
 from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.readers.attributes import add_edge, add_node, finish_graph, named_values
+from routing_engine.formats.readers.json_text import JsonObject
 
-_STRING_OR_BRACE = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[{}\n]')
-
-
-class _Object(dict[str, Any]):
-    line = 0
+_LISTS = ("links", "edges", "flows", "nodes")
 
 
-def read(text: str, draft: Draft) -> None:
-    read_document(_parse(text, draft), draft)
+def recognises(document: Any) -> bool:
+    """Whether this JSON is a graph, or one of a graph's lists."""
+    # pmacct has a count of "flows".
+    return isinstance(document, list) or any(
+        key in document and not isinstance(document[key], int | float) for key in _LISTS
+    )
 
 
 def read_document(document: Any, draft: Draft) -> None:
     draft.format = "node-link JSON"
     if isinstance(document, list):
         document = {draft.wanted: document}
-    if not document.keys() & {"links", "edges", "flows", "nodes"}:
+    if not document.keys() & _LISTS:
         raise InputError(f'{draft.file_name}: expected "nodes" and "links" or "edges" in the JSON')
     if document.get("links") and document.get("edges"):
         raise InputError(f'{draft.file_name}: has both "links" and "edges"; keep one')
@@ -48,50 +45,12 @@ def read_document(document: Any, draft: Draft) -> None:
         draft.geographic = bool(document.get("geographic"))
 
 
-def _parse(text: str, draft: Draft) -> Any:
-    containers = text.count("{") + text.count("[")
-    limits.check_count(containers, limits.MAX_ELEMENTS, "JSON objects and lists", draft.file_name)
-    lines = _opening_lines(text)
-
-    def located(pairs: list[tuple[str, Any]]) -> _Object:
-        item = _Object(pairs)
-        item.line = next(lines)
-        if len(item) < len(pairs):
-            keys = sorted(key for key, _ in pairs)
-            twice = next(key for key, after in pairwise(keys) if key == after)
-            draft.problem(draft.line(item.line), f"the key {shown(twice)} is given twice")
-        return item
-
-    try:
-        return json.loads(text, object_pairs_hook=located)
-    except json.JSONDecodeError as error:
-        at_end = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
-        fault = "the file is cut short" if at_end else f"{error.msg} (column {error.colno})"
-        raise InputError(f"{draft.line(error.lineno)}: not valid JSON: {fault}") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(
-            f"{draft.file_name}: nested too deeply, or a number is too long"
-        ) from error
-
-
-def _opening_lines(text: str) -> Iterator[int]:
-    """Yield the line on which each object opens, in the order in which the objects close."""
-    line, opened = 1, []
-    for match in _STRING_OR_BRACE.finditer(text):
-        if match[0] == "\n":
-            line += 1
-        elif match[0] == "{":
-            opened.append(line)
-        elif match[0] == "}":
-            yield opened.pop()
-
-
 def _objects(document: dict[str, Any], key: str, draft: Draft) -> Iterator[tuple[str, Any]]:
     items = document.get(key) or []
     if not isinstance(items, list):
         raise InputError(f'{draft.file_name}: "{key}" should be a list of objects')
     for index, item in enumerate(items):
-        place = draft.line(item.line) if isinstance(item, _Object) else draft.file_name
+        place = draft.line(item.line) if isinstance(item, JsonObject) else draft.file_name
         if isinstance(item, dict):
             yield f"{place} ({key}[{index}])", item
         else:

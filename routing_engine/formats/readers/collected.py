@@ -1,0 +1,86 @@
+"""A collector's series as traffic. They are read as a long table, with all of a table's rules."""
+
+import re
+from dataclasses import replace
+
+from routing_engine.errors import InputError
+from routing_engine.formats.parsing.column_choices import as_flag, choice_for, read_choices
+from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.pair_names import split_unit
+from routing_engine.formats.parsing.units import unit_in
+from routing_engine.formats.parsing.ways_on import option
+from routing_engine.formats.readers.collectors.akvorado import dimension_label
+from routing_engine.formats.readers.collectors.labelled import (
+    TIME_HEADING,
+    VALUE_HEADING,
+    Collected,
+    as_sheet,
+)
+from routing_engine.formats.readers.collectors.prometheus import NAME_LABEL
+from routing_engine.formats.readers.collectors.rrdtool import LEGEND_LABEL
+from routing_engine.formats.tables import read_sheets
+from routing_engine.formats.tables.sheet import Sheet
+
+_USUAL_UNIT = "bps"
+_TWO_DIMENSIONS = [dimension_label(1), dimension_label(2)]
+_COUNTER = re.compile(r".*(_total|Octets)")
+
+
+def read_collected(collected: Collected, draft: Draft) -> None:
+    """Add the series to the draft's traffic."""
+    draft.format = collected.format
+    if draft.wanted != "flows":
+        # The caller then says that the file holds only flows.
+        draft.is_series = True
+        return
+    metrics = _metric_names(collected)
+    if len(metrics) > 1:
+        draft.doubt(
+            f"The answer has several metrics, and all are read as traffic: "
+            f"{examples(map(shown, metrics))}. If they measure different things, query one."
+        )
+    _settle_unit(collected, metrics, draft)
+    read_sheets([sheet_of(collected, draft)], draft)
+    choices = read_choices(draft.options.columns)
+    if collected.label_names == _TWO_DIMENSIONS and all(c.field != "source" for c in choices):
+        draft.warn(
+            f"{collected.collector} does not name its dimensions. The first is read as the source, "
+            "and the second as the target."
+        )
+
+
+def sheet_of(collected: Collected, draft: Draft) -> Sheet:
+    """The series as a table, in which no label can be taken for the time or the traffic."""
+    meanings = [f"{TIME_HEADING}=time", f"{VALUE_HEADING}=demand"]
+    if collected.label_names == _TWO_DIMENSIONS:
+        meanings += [f"{_TWO_DIMENSIONS[0]}=source", f"{_TWO_DIMENSIONS[1]}=target"]
+    elif collected.label_names == [LEGEND_LABEL]:
+        meanings.append(f"{LEGEND_LABEL}=pair")
+    return replace(as_sheet(collected, draft.file_name), meanings=tuple(meanings))
+
+
+def _metric_names(collected: Collected) -> list[str]:
+    """A function such as rate() drops the name."""
+    names = (each.labels.get(NAME_LABEL) for each in collected.series)
+    return list(dict.fromkeys(filter(None, names)))
+
+
+def _settle_unit(collected: Collected, metrics: list[str], draft: Draft) -> None:
+    """None of the collectors states a unit, unless in a metric's name or a legend."""
+    choice = choice_for(read_choices(draft.options.columns), VALUE_HEADING, 1, "flows")
+    if choice and choice.unit:
+        return
+    units = {unit_in(name, "rate") for name in metrics}
+    if len(units) == 1 and "" not in units:
+        draft.stated_units["demand"] = units.pop()
+        return
+    if counters := list(filter(_COUNTER.fullmatch, metrics)):
+        raise InputError(f"{draft.file_name}: {counters[0]} is a counter")
+    draft.units["demand"] = _USUAL_UNIT
+    legends = [each.labels.get(LEGEND_LABEL, "") for each in collected.series]
+    if not draft.options.demand_unit and not all(split_unit(legend)[1] for legend in legends):
+        draft.doubt(
+            f"{collected.collector} gives no unit, so bits per second are assumed. Say so "
+            f"({option('--demand-unit', _USUAL_UNIT)}) or, for bytes, give "
+            f"{as_flag(VALUE_HEADING, 'demand', 'B/s')}."
+        )
