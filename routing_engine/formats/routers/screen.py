@@ -12,6 +12,8 @@ from routing_engine.formats.parsing.terminal import PROMPT
 
 _CLUTTER = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]|\^H")
 _PROMPT = re.compile(rf"(?:{PROMPT}) ?((?:[a-z]|SH).*)?")
+# How scripts and support bundles head each output, such as "--- show version ---".
+_CAPTION = re.compile(r"[-#!=*> ]*((?:show|display) .*?[^-#!=* ])[-#!=* ]*")
 _LONGEST_LINE = 1000
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,2})?")
 
@@ -29,8 +31,8 @@ class Line(NamedTuple):
 
     @property
     def command(self) -> str | None:
-        """What was typed, if this is a prompt."""
-        prompt = _PROMPT.fullmatch(self.text)
+        """What was typed, if this is a prompt or a caption in its place."""
+        prompt = _PROMPT.fullmatch(self.text) or _CAPTION.fullmatch(self.text)
         return (prompt[1] or "") if prompt else None
 
     def fault(self, cause: str) -> InputError:

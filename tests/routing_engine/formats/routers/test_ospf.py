@@ -157,7 +157,7 @@ Router  *10.255.0.1       10.255.0.1       0x80000009    42  0x22 0x1a2b  60
 
 
 @pytest.mark.parametrize("writer", [*WRITERS, cisco_ospf])
-@pytest.mark.parametrize("prompt", ["r1# ", "RP/0/RP0/CPU0:r1#", "me@r1> ", "me@r1:~$ "])
+@pytest.mark.parametrize("prompt", ["r1# ", "RP/0/RP0/CPU0:r1#", "me@r1> ", "me@r1:~$ ", "## "])
 def test_other_commands_in_a_log_change_nothing(writer, prompt):
     others = OTHER_COMMANDS.format(prompt)
     imported = network(others + writer(SMALL) + others)
