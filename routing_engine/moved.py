@@ -94,6 +94,8 @@ RENAMED: dict[str, dict[str, str]] = {
     },
     "evaluation.outcome": {"passing_shares": "evaluation.delivery"},
     "export.rollout": {"too_deep": "export.depths"},
+    "formats.routers.ospf_lsas": {"read_lsas": "retired"},
+    "formats.routers.ospf_opaque": {"add_opaque": "formats.routers.ospf"},
     "formats.routers.isis_lsps": {
         "Listing": "formats.routers.isis_listings",
         "read_lsps": "formats.routers.isis_listings",

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.formats.routers.ospf_lsas import Lsa, latest, read_listing
+from routing_engine.formats.routers.screen import Line
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.routings.policies import PolicyRouting
@@ -57,3 +59,7 @@ class SteeredRouting(PolicyRouting):
 
 def policy_faults(facts: Facts) -> Iterator[str]:
     return iter(verify(facts.plan).faults)
+
+
+def read_lsas(lines: list[Line]) -> list[Lsa]:
+    return [lsa for lsa in latest(read_listing(lines).lsas) if not lsa.is_flushed]

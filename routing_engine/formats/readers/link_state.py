@@ -61,7 +61,8 @@ def _deal_out(lines: Iterable[Line], parts: dict[object, list[Line]]) -> None:
         opened = [reader for reader, start in _OPENINGS.items() if start.match(line.text)]
         if opened and part is not parts[opened[0]]:
             part = parts[opened[0]]
-            part += [each for each in lead_in if each not in part[-len(lead_in) :]]
+            given = set(part[-len(lead_in) :]) if lead_in else set()
+            part += [each for each in lead_in if each not in given]
         part.append(line)
         if opened:
             lead_in = []

@@ -90,9 +90,13 @@ def _fill(database: Database, lsas: Sequence[Lsa]) -> None:
             _add_router(lsa, database)
         elif lsa.kind == "network":
             _add_lan(lsa, database)
+    if flushed := [lsa.advertiser for lsa in lsas if lsa.kind == "router" and lsa.is_flushed]:
+        database.notes.append(
+            f"Left out {examples(flushed)}, whose LSA has aged out or is flushed."
+        )
     if not any(lsa.kind == "network" for lsa in lsas):
         _add_implied_lans(database)
-    _add_opaque([lsa for lsa in lsas if lsa.kind == "opaque" and not lsa.is_flushed], database)
+    _add_opaque_lsas([lsa for lsa in lsas if lsa.kind == "opaque" and not lsa.is_flushed], database)
     database.notes += notes_on_the_end(lsas, database)
 
 
@@ -101,7 +105,6 @@ def _withdraw(lsa: Lsa, database: Database) -> None:
         database.withdrawn.add(lan_key(lsa.id))
     elif lsa.kind == "router":
         database.withdrawn.add(lsa.advertiser)
-        database.notes.append(f"Left out {lsa.advertiser}, whose LSA has aged out or is flushed.")
 
 
 def _add_router(lsa: Lsa, database: Database) -> None:
@@ -148,19 +151,24 @@ def _add_implied_lans(database: Database) -> None:
         )
 
 
-def _add_opaque(lsas: Sequence[Lsa], database: Database) -> None:
+def _add_opaque_lsas(lsas: Sequence[Lsa], database: Database) -> None:
     unread: dict[str, list[str]] = defaultdict(list)
     for lsa in lsas:
         if lsa.advertiser in database.routers:
-            reader = _OPAQUE_READERS[lsa.dialect](database.routers[lsa.advertiser])
-            reader.add(lsa)
-            for what in reader.unread:
+            for what in sorted(add_opaque(lsa, database.routers[lsa.advertiser])):
                 unread[what].append(lsa.advertiser)
     for what, routers in unread.items():
         database.notes.append(
             f"The {what} that {examples(routers)} advertise cannot be read from this output. "
             "A table can give them."
         )
+
+
+def add_opaque(lsa: Lsa, router: Router) -> set[str]:
+    """Return what it advertises that could not be read."""
+    reader = _OPAQUE_READERS[lsa.dialect](router)
+    reader.add(lsa)
+    return reader.unread
 
 
 def _subnet(address: str, mask: str) -> str:

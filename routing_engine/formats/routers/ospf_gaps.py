@@ -42,25 +42,26 @@ def check_whole(lsa: Lsa) -> None:
 def notes_on_the_end(lsas: Sequence[Lsa], database: Database) -> Iterator[str]:
     """Opaque LSAs count nothing, so an output that ends in one is compared with itself."""
     opaque = [lsa for lsa in lsas if lsa.kind == "opaque"]
-    for last in (lsa for lsa in opaque if lsa.is_last):
-        if not last.meets_prompt and _is_beginning_of_another(last, opaque):
+    if not (ends := [lsa for lsa in opaque if lsa.is_last]):
+        return
+    layouts = set(map(_layout, opaque))
+    for last in (lsa for lsa in ends if not lsa.meets_prompt):
+        own = _layout(last)
+        if any(layout[: len(own)] == own for layout in layouts - {own}):
             yield (
                 f"The output may be cut short: its last LSA ({last.start.place}) stops where "
                 "others like it go on."
             )
-        elif lacking := _lacking_what_others_have(database):
-            yield (
-                f"Some segment-routing data is missing at {examples(lacking)}. Unless it is not "
-                f"configured there, the output is cut short after {last.start.place}."
-            )
+            return
+    if lacking := _lacking_what_others_have(database):
+        yield (
+            f"Some segment-routing data is missing at {examples(lacking)}. Unless it is not "
+            f"configured there, the output is cut short after {ends[-1].start.place}."
+        )
 
 
-def _is_beginning_of_another(last: Lsa, others: Sequence[Lsa]) -> bool:
-    def layout(lsa: Lsa) -> list[str]:
-        return [_VALUE.sub("", line.text) for line in lsa.body]
-
-    own = layout(last)
-    return any(layout(x)[: len(own)] == own for x in others if len(x.body) > len(own))
+def _layout(lsa: Lsa) -> tuple[str, ...]:
+    return tuple(_VALUE.sub("", line.text) for line in lsa.body)
 
 
 def _lacking_what_others_have(database: Database) -> list[str]:
