@@ -6,6 +6,7 @@ from copy import deepcopy
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import examples
+from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.routers.database import Adjacency, Database, Router
 from routing_engine.formats.routers.isis_listings import Listing, read_lsps
 from routing_engine.formats.routers.isis_lsps import Lsp
@@ -32,7 +33,10 @@ def read_isis(lines: Sequence[Line]) -> Iterator[Database]:
         spare = Database("IS-IS", level, f"{instance} IPv6".strip(), is_spare=True)
         spare.notes += open_ends
         spare.notes.append("The routers advertise no IPv4 links, so these are their IPv6 links.")
-        _fill(spare, systems, directory, ("ipv6",))
+        try:
+            _fill(spare, systems, directory, ("ipv6",))
+        except InputError as refusal:
+            spare.refusal = refusal
         yield spare
 
 
@@ -58,7 +62,7 @@ def _fill(
             router.addresses += [id_of[name]] if name in id_of else []
             unsure += _place_risks(router, _listed(fragments, "risks"))
             for adjacency in router.adjacencies:
-                _resolve(adjacency, directory)
+                _resolve(adjacency, directory, name)
             database.routers[key] = router
             if fragments[0].is_own and not router.is_lan:
                 database.printed_by.add(key)
@@ -72,6 +76,12 @@ def _fill(
         database.doubts.append(
             "Nothing tells which of several parallel links a risk group is for, so all of them "
             f"are put in it: {examples(unsure)}."
+        )
+    namesakes = [name for name, system in systems.items() if system.has_namesake]
+    if namesakes:
+        database.doubts.append(
+            "Routers share a hostname, so their system ids are added to their names: "
+            f"{examples(namesakes)}."
         )
     _add_remarks(database, [lsp for each in systems.values() for lsp in each.lsps.values()])
 
@@ -89,7 +99,7 @@ def _add_remarks(database: Database, lsps: Sequence[Lsp]) -> None:
     if unread:
         database.doubts.append(
             f"Risk groups are advertised in a layout that is not known ({unread[0]}), so some are "
-            "left out. Give them in a links table."
+            f"left out. Give them in a links table ({option('--links')})."
         )
 
 
@@ -166,9 +176,9 @@ def _ports_meant(router: Router, entry: Adjacency) -> list[Adjacency]:
     ]
 
 
-def _resolve(adjacency: Adjacency, directory: Directory) -> None:
+def _resolve(adjacency: Adjacency, directory: Directory, lister: str) -> None:
     printed, _, lan = adjacency.neighbour.rpartition(".")
-    adjacency.neighbour = _key(directory.name_of(printed, adjacency), lan)
+    adjacency.neighbour = _key(directory.name_of(printed, adjacency, lister), lan)
     adjacency.sids = {
         beyond and directory.name_of(beyond, Adjacency(adjacency.place)): sid
         for beyond, sid in adjacency.sids.items()

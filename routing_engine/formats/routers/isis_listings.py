@@ -134,7 +134,7 @@ class _Reader:
         self._listing = None
 
     @_RULES.on(
-        r"(?:Area|Tag) (\S+):$",
+        r"(?:Area|Tag) (?!address(?:es)?:)(\S+):$",
         r"Database information for IS-?IS ?\((\S+)\)",
         r"IS-IS Instance: (\S+)(?: VRF: (\S+))?",
         r"\S+> ?sh\w* isis da\w* .*instance (\S+)",

@@ -74,6 +74,7 @@ class LspReader:
             is_own=bool(heading.get("own")),
             is_unreachable=bool(heading.get("unreachable")),
         )
+        self._with_risks: list[Adjacency] = []
         if "sequence" in heading:
             self.version(line, heading["sequence"], heading["lifetime"])
         self.attributes(line, heading.get("attributes", ""))
@@ -84,8 +85,7 @@ class LspReader:
         self.RULES.apply(self, lines)
         lsp = self.lsp
         lsp.line_count = len(lines)
-        risks = lsp.adjacencies.get("risks", ())
-        lsp.unread_risks += [each.place for each in risks if not each.risk_groups]
+        lsp.unread_risks += [each.place for each in self._with_risks if not each.risk_groups]
         if lsp.is_purged:
             # A purge may carry the hostname of the router that purged it.
             lsp.router = Router(lsp.router.place)
@@ -199,7 +199,10 @@ class LspReader:
             self.delay(line, microseconds)
 
     def risks_towards(self, line: Line, name: str) -> None:
+        """An entry for single applications may list no groups, and refer to the general one."""
         self.neighbour(line, "risks", name)
+        if "application" not in line.text.lower():
+            self._with_risks.append(self.adjacency)
 
     def risk_groups(self, line: Line, names: str) -> None:
         if self.kind == "risks":

@@ -25,11 +25,14 @@ class System:
 
     printed: str
     lsps: dict[tuple[str, str], Lsp] = field(default_factory=dict)
+    has_namesake: bool = False
 
     @property
     def name(self) -> str:
+        """Its hostname, with its system id if another router has that hostname too."""
         names = (lsp.router.name for (lan, _), lsp in self.lsps.items() if lan == "00")
-        return next(filter(None, names), self.printed)
+        hostname = next(filter(None, names), self.printed)
+        return f"{hostname} ({self.system_id})" if self.has_namesake else hostname
 
     @property
     def system_id(self) -> str:
@@ -52,6 +55,7 @@ def systems_of(listings: Sequence[Listing]) -> dict[str, System]:
     """By name, with their purged LSPs. Of an LSP that is listed again, the later version counts."""
     merged: dict[str, System] = {}
     in_listings = [_in_listing(listing) for listing in listings]
+    _mark_namesakes([system for systems in in_listings for system in systems])
     # A purge has no hostname of its own, so it goes by the name of a copy that has.
     names = {
         (each.printed, each.system_id): each.name
@@ -69,7 +73,7 @@ def systems_of(listings: Sequence[Listing]) -> dict[str, System]:
                 if name in alive:
                     # The router has a new system id, and this is left from the old one.
                     continue
-            kept = merged.setdefault(name, System(system.printed)).lsps
+            kept = merged.setdefault(name, System(system.printed, {}, system.has_namesake)).lsps
             for number, lsp in system.lsps.items():
                 if number not in kept or _version(lsp) >= _version(kept[number]):
                     kept[number] = lsp
@@ -81,16 +85,25 @@ def _version(lsp: Lsp) -> tuple[int, bool, int]:
     return lsp.sequence, lsp.is_purged, lsp.line_count
 
 
+def _mark_namesakes(systems: Sequence[System]) -> None:
+    ids = defaultdict(set)
+    for system in systems:
+        if system.system_id and not system.is_purged:
+            ids[system.name].add(system.system_id)
+    for system in systems:
+        system.has_namesake = bool(system.system_id) and len(ids[system.name]) > 1
+
+
 def _refuse_namesakes(systems: Sequence[System]) -> None:
+    """Those whose system ids are not printed cannot be told apart."""
     seen: dict[str, Lsp] = {}
     for system in systems:
         first = system.lsps.get(FIRST)
         if first and not first.is_purged:
             twin = seen.setdefault(system.name, first)
             if _identity(twin) != _identity(first):
-                ids = f" ({twin.system_id} and {first.system_id})" if first.system_id else ""
                 raise InputError(
-                    f"{first.router.place}: two routers{ids} have the hostname {system.name!r}; "
+                    f"{first.router.place}: two routers have the hostname {system.name!r}; "
                     "give each its own, or turn dynamic hostnames off"
                 )
 
@@ -138,7 +151,7 @@ class Directory:
         if any(lsp.names_by_system_id for each in systems.values() for lsp in each.lsps.values()):
             self._identify_by_order()
 
-    def name_of(self, printed: str, adjacency: Adjacency) -> str:
+    def name_of(self, printed: str, adjacency: Adjacency, lister: str = "") -> str:
         """A router whose LSP is not there keeps the name as printed."""
         if _is_system_id(printed):
             return self.system_ids.get(printed.lower(), printed)
@@ -147,9 +160,14 @@ class Directory:
             return min(names)
         if (name := self._by_address.get(adjacency.remote_address)) in names:
             return str(name)
+        if lister:
+            own = {lister, self._systems[lister].printed}
+            answering = [name for name in names if own & self._neighbours(name)]
+            if len(answering) == 1:
+                return answering[0]
         raise InputError(
             f"{adjacency.place}: {printed!r} could be {' or '.join(sorted(names))}, as the router "
-            "cuts names short; turn its dynamic hostnames off, or read another router"
+            "prints their names alike; turn its dynamic hostnames off, or read another router"
         )
 
     def _unknown(self) -> Iterator[tuple[str, str, str, Adjacency]]:

@@ -304,7 +304,7 @@ _UNCLEAR = re.sub(r"\d+ LSPs", "3 LSPs", _UNCLEAR)
             xr(("a.00-00", "  Metric: 10   IS-Exte", "nded b.00"), PAIR[1]),
             "line 3: this entry has lost",
         ),
-        (xr(("a.00-00 Sequence: 0x22, Checksum: 0x89",)), "show ted database extensive"),
+        (xr(("a.00-00 Sequence: 0x22, Checksum: 0x89",)), "heading is cut short"),
         (OSPF["router"][: OSPF["router"].rindex("Link connected")], "save the whole output"),
         (
             OSPF["router"].replace("another Router (point-to-point)", "a Virtual Link", 1),
