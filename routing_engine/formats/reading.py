@@ -26,6 +26,7 @@ from routing_engine.formats.building.review import (
 )
 from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
+from routing_engine.formats.building.traffic_doubts import link_load_doubts, series_doubts
 from routing_engine.formats.bundles import Files, fill_from_bundle
 from routing_engine.formats.collection import fill_from_members
 from routing_engine.formats.filling import Table, fill_links, fill_nodes
@@ -236,13 +237,16 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
         flows = build_flows(draft, topology)
         draft.raise_problems()
         doubt_demands(flows, topology, draft)
-        return flows, None, list(review_flows(flows, topology))
+        return flows, None, [*link_load_doubts(flows, topology), *review_flows(flows, topology)]
     series = build_series(draft, topology)
     # A flow is idle only if it is so in every sample.
     peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
     peaks = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in peaks_mbps)
-    doubt_demands(busiest := series.matrix()[0], topology, draft)
-    return busiest, series, [*series.remarks(), *review_flows(peaks, topology)]
+    busiest = series.matrix()[0]
+    doubt_demands(busiest, topology, draft)
+    doubts = series_doubts(series, topology, draft.readings.unit_is_stated)
+    doubts += link_load_doubts(peaks, topology)
+    return busiest, series, [*doubts, *series.remarks(), *review_flows(peaks, topology)]
 
 
 def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 from routing_engine.formats.building.avoided import AvoidedNames
 from routing_engine.formats.building.tunnels import own_tunnels
 from routing_engine.formats.building.unplaced import report_rows, sort_by_ends
+from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.identifiers import stated_ids, unused_numbers
 from routing_engine.formats.parsing.node_names import NodeFinder
@@ -72,6 +73,10 @@ def _flow(values: Values, flow_id: str, finder: NodeFinder) -> Flow | None:
     demand_mbps = values.amount("demand")
     if demand_mbps is None and not values.has("demand"):
         values.problem("the demand is missing")
+    if demand_mbps and "sampling_rate" in values.fields:
+        demand_mbps *= values.sampling_rate()
+        if demand_mbps > MAX_RATE_MBPS:
+            values.problem("the demand is impossibly large once multiplied by its sampling rate")
     optional = {
         field: value
         for field in values.fields

@@ -14,16 +14,25 @@ _SPARSE_SHARE = 0.5
 
 
 def polling_rounds(
-    times_s: Floats, time_of: Positions, flow_of: Positions, draft: Draft
+    times_s: Floats,
+    time_of: Positions,
+    flow_of: Positions,
+    draft: Draft,
+    strand_of: Positions | None = None,
 ) -> Positions:
     """Return, for each of the rising times, the position of the time that begins its round.
 
     `time_of` and `flow_of` describe each measured value. Unless the rounds are plain to see, each
-    time is a round of its own.
+    time is a round of its own. With `strand_of`, each of a flow's strands is polled in its turn.
     """
     flow_count = np.count_nonzero(np.bincount(flow_of))
     share = len(time_of) / (np.count_nonzero(np.bincount(time_of)) * flow_count)
-    starts = _clear_rounds(times_s, time_of, flow_of) if share < 1 else None
+    if strand_of is not None:
+        flow_of = np.unique(strand_of * np.int64(flow_of.max() + 1) + flow_of, return_inverse=True)[
+            1
+        ]
+    may_differ = len(times_s) > 1 and (share < 1 or strand_of is not None)
+    starts = _clear_rounds(times_s, time_of, flow_of) if may_differ else None
     if starts is not None:
         draft.warn(
             f"The pairs were polled up to {(times_s - times_s[starts]).max():.3g} s apart, so "

@@ -42,6 +42,24 @@ def combine(cells: Positions, files: Positions, parts: Positions, mbps: Floats) 
     )
 
 
+def combine_strands(
+    cells: Positions, strands: Positions, files: Positions, parts: Positions, mbps: Floats
+) -> Combined:
+    """Combine each strand of a cell, and add them up, from whichever files they come."""
+    count = int(strands.max()) + 1
+    each = combine(cells.astype(np.int64) * count + strands, files, parts, mbps)
+    cells = each.cells // count
+    starts = _starts(cells)
+    added = cells[starts][np.diff(starts, append=len(cells)) > 1]
+    return Combined(
+        cells[starts],
+        np.add.reduceat(each.mbps, starts),
+        np.union1d(added, each.added // count),
+        np.unique(each.repeated // count),
+        np.unique(each.differing // count),
+    )
+
+
 def _starts(*keys: Positions) -> Positions:
     """Return where each run of equal keys begins."""
     changes = np.logical_or.reduce([key[1:] != key[:-1] for key in keys])

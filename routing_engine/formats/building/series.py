@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.errors import InputError
+from routing_engine.formats.building.clock_changes import with_repeated_hours
 from routing_engine.formats.building.polling import polling_rounds
-from routing_engine.formats.building.repeats import Combined, combine
-from routing_engine.formats.building.tracks import flows_of_tracks
+from routing_engine.formats.building.repeats import Combined, combine_strands
+from routing_engine.formats.building.running_totals import take_differences
+from routing_engine.formats.building.tracks import flows_of_tracks, scale_sampled, strands_of_tracks
 from routing_engine.formats.building.unplaced import refuse_all, report_readings
 from routing_engine.formats.limits import MAX_NAME_LENGTH, MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, counted, examples
@@ -31,7 +33,8 @@ def build_series(draft: Draft, topology: Topology) -> Series:
     if not measured.any():
         draft.raise_problems()
         raise InputError(f"{draft.file_name}: holds no measured traffic between different nodes")
-    times_s, sample_of = _samples(flow_of, measured, draft)
+    scale_sampled(draft)
+    times_s, sample_of, measured = _samples(flow_of, measured, draft)
     if unplaced:
         report_readings(unplaced, times_s, sample_of, draft)
     flows, flow_of = _measured_flows(flows, flow_of, measured, topology, draft)
@@ -57,21 +60,39 @@ def build_series(draft: Draft, topology: Topology) -> Series:
     return Series(_with_ids(flows), times_s, demands_mbps)
 
 
-def _samples(flow_of: Positions, measured: np.ndarray, draft: Draft) -> tuple[Floats, Positions]:
-    """Return the times of the samples that have a value, and each reading's sample or else -1."""
+def _samples(
+    flow_of: Positions, measured: np.ndarray, draft: Draft
+) -> tuple[Floats, Positions, np.ndarray]:
+    """Return the times of the samples that have a value, and each reading's sample or else -1.
+
+    Also returns `measured`, less those of the counters' readings that give no rate.
+    """
     readings = draft.readings
-    stated_s = read_times_s(readings.time_columns, draft)
+    stated_s, time_of = with_repeated_hours(read_times_s(readings.time_columns, draft), draft)
     times_s, positions = np.unique(stated_s, return_inverse=True)
-    time_of = positions.astype(np.int32)[np.asarray(readings.time_of)]
-    starts = polling_rounds(times_s, time_of[measured], flow_of[measured], draft)
-    used = np.zeros(len(times_s), bool)
-    used[starts[np.flatnonzero(np.bincount(time_of[measured]))]] = True
-    if len(empty_s := times_s[~used & (starts == np.arange(len(starts)))]):
+    time_of = positions.astype(np.int32)[time_of]
+    strands = strands_of_tracks(draft)
+    strand_of = strands[np.asarray(readings.track_of)[measured]] if strands.any() else None
+    starts = polling_rounds(times_s, time_of[measured], flow_of[measured], draft, strand_of)
+    used = polled = _rounds_with(time_of[measured], starts)
+    if take_differences(times_s, time_of, draft):
+        measured = measured & ~np.isnan(readings.mbps)
+        if not measured.any():
+            raise InputError(f"{draft.file_name}: no flow's counter is read at two times")
+        used = _rounds_with(time_of[measured], starts)
+    if len(empty_s := times_s[~polled & (starts == np.arange(len(starts)))]):
         draft.warn(
             f"Left out {counted(len(empty_s), 'empty sample')}, as unknown rather than as no "
             f"traffic: {_named(empty_s)}."
         )
-    return times_s[used], _renumbered(used)[starts][time_of]
+    return times_s[used], _renumbered(used)[starts][time_of], measured
+
+
+def _rounds_with(time_of: Positions, starts: Positions) -> np.ndarray:
+    """Mark the first time of each round that has any of these."""
+    marked = np.zeros(len(starts), bool)
+    marked[starts[np.flatnonzero(np.bincount(time_of))]] = True
+    return marked
 
 
 def _measured_flows(
@@ -98,7 +119,8 @@ def _combined(cells: Positions, measured: np.ndarray, draft: Draft) -> Combined 
     file_ends = np.cumsum([len(column.texts) for column in readings.time_columns])
     files = np.searchsorted(file_ends, np.asarray(readings.time_of)[rows], "right")
     parts, mbps = np.asarray(readings.part_of)[rows], np.asarray(readings.mbps)[rows]
-    return combine(cells[rows], files, parts, mbps)
+    strands = strands_of_tracks(draft)[np.asarray(readings.track_of)[rows]]
+    return combine_strands(cells[rows], strands, files, parts, mbps)
 
 
 def _report(
@@ -107,24 +129,33 @@ def _report(
     if combined.mbps.max() > MAX_RATE_MBPS:
         raise InputError(f"{draft.file_name}: a flow's demands add up to an impossibly large one")
     differing = np.unique(combined.differing // len(flows))
+    hint = draft.readings.repeat_hint
+    way_on = hint or (
+        "If they are separate traffic, tell them apart with an id column in one table. If the "
+        "clocks went back, keep the rows in order and head the times with their zone, as in "
+        "Time (Europe/Oslo)"
+    )
     if len(differing) > len(times_s) / 2:
         sample, flow = divmod(int(combined.differing[0]), len(flows))
         raise InputError(
             f"{draft.file_name}: in {len(differing):,} of {counted(len(times_s), 'sample')} a flow "
             f"has several values that differ, such as {name_ends(topology, flows[flow])} at "
-            f"{time_text(times_s[sample])}; if they are separate traffic, tell them apart with an "
-            "id column in one table, and otherwise give each its full time"
+            f"{time_text(times_s[sample])}. {way_on}. Otherwise give each its full time"
         )
     if len(differing):
-        draft.warn(
-            f"{counted(len(differing), 'time')} repeated with different values, as when clocks go "
-            f"back; each flow keeps the larger: {_named(times_s[differing])}."
+        draft.doubt(
+            f"{counted(len(differing), 'time')} repeated with different values; each flow keeps "
+            f"the larger: {_named(times_s[differing])}. {way_on}."
         )
     if len(equal := np.setdiff1d(combined.repeated // len(flows), differing)):
-        draft.warn(
+        remark = (
             f"{counted(len(equal), 'time')} repeated with the same values, which count once: "
             f"{_named(times_s[equal])}."
         )
+        if hint and not len(differing):
+            draft.doubt(f"{remark} {hint}.")
+        else:
+            draft.warn(remark)
     if added := [name_ends(topology, flows[i]) for i in np.unique(combined.added % len(flows))]:
         draft.warn(f"Separate traffic of one flow and time was added up: {examples(added)}.")
 

@@ -7,8 +7,10 @@ import numpy as np
 
 from routing_engine.formats.building.flows import build_flows
 from routing_engine.formats.building.unplaced import sort_by_ends
-from routing_engine.formats.parsing.draft import Draft, Entry, Stated
+from routing_engine.formats.limits import MAX_RATE_MBPS
+from routing_engine.formats.parsing.draft import Draft, Entry
 from routing_engine.formats.parsing.readings import Positions
+from routing_engine.formats.parsing.values import Values
 from routing_engine.model.network import Flow, Topology
 
 
@@ -22,8 +24,9 @@ def flows_of_tracks(
     readings = draft.readings
     busy = np.zeros(len(readings.tracks), bool)
     busy[np.asarray(readings.track_of)[np.asarray(readings.mbps) > 0]] = True
+    # The demand is a stand-in. With a unit of its own, nothing is said of the file's.
     entries = [
-        Entry(track.place, {**track.values, "id": str(number), "demand": Stated(0, "Mbps")})
+        Entry(track.place, {**track.values, "id": str(number), "demand": "0 Mbps"})
         for number, track in enumerate(readings.tracks)
         if busy[number] or not track.implied
     ]
@@ -37,3 +40,24 @@ def flows_of_tracks(
         ids[position].add(readings.tracks[int(flow.id)].id)
     flows = [replace(f, id=ids[i].pop()) if len(ids[i]) == 1 else f for f, i in positions.items()]
     return flows, flow_of_track, {int(entry.values["id"]): entry for entry in unplaced}
+
+
+def scale_sampled(draft: Draft) -> None:
+    """Multiply the readings of the tracks that have a sampling rate."""
+    readings = draft.readings
+    if not any("sampling_rate" in track.values for track in readings.tracks):
+        return
+    entries = (Entry(track.place, track.values) for track in readings.tracks)
+    rates = np.array([Values(entry, draft).sampling_rate() for entry in entries])
+    mbps = np.frombuffer(readings.mbps)
+    mbps *= rates[np.asarray(readings.track_of)]
+    if (mbps > MAX_RATE_MBPS).any():
+        cause = "a demand is impossibly large once multiplied by its sampling rate"
+        draft.problem(draft.file_name, cause)
+
+
+def strands_of_tracks(draft: Draft) -> Positions:
+    """Number each track's strand."""
+    numbers: dict[str, int] = {}
+    tracks = draft.readings.tracks
+    return np.array([numbers.setdefault(t.strand, len(numbers)) for t in tracks], np.int32)

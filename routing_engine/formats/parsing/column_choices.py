@@ -46,6 +46,7 @@ MEANINGS: dict[Kind, dict[str, str]] = {
         "demand": "Demand",
         "time": "Time of the sample",
         "demand_unit": "Unit of the demand",
+        "sampling_rate": "Sampling rate, to multiply by",
         "id": "Flow id",
         "protocol": "Protocol",
         "priority": "Priority",

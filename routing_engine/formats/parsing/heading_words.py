@@ -5,50 +5,56 @@ import re
 from routing_engine.formats.parsing.draft import Kind
 
 
-def _set(words: str) -> frozenset[str]:
+def word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
 _SIDES = {
-    "source": _set("a local from src source near origin ingress head left"),
-    "target": _set(
+    "source": word_set("a local from src source near origin ingress head left"),
+    "target": word_set(
         "b z remote to dst dest destination target far neighbor neighbour peer egress tail right"
     ),
 }
 # What an end may be. A router is a better one than the site that it stands in.
 _THINGS = (
-    _set("device router node host hostname system sysname sys switch ne pe"),
-    _set("site pop location loc city"),
-    _set("termination"),
+    word_set("device router node host hostname system sysname sys switch ne pe"),
+    word_set("site pop location loc city"),
+    word_set("termination"),
 )
-_FILLERS = _set("side end endpoint name id")
-_FAR_SIDES = _set("remote neighbor neighbour peer")
-_RATES = _set("bandwidth bw rate bitrate")
-_OF_A_DELAY = _set("link measured avg average mean min minimum")
+_FILLERS = word_set("side end endpoint name id")
+_FAR_SIDES = word_set("remote neighbor neighbour peer")
+_RATES = word_set("bandwidth bw rate bitrate")
+_OF_A_DELAY = word_set("link measured avg average mean min minimum")
 # The words that name each figure, and those that may stand beside them.
 _FIGURES: dict[Kind, dict[str, tuple[frozenset[str], frozenset[str]]]] = {
     "links": {
         "capacity": (
-            _RATES | _set("capacity speed cir"),
-            _set("link port line circuit commit committed interface if high max maximum total")
-            | _set("physical installed nominal provisioned configured contracted information"),
+            _RATES | word_set("capacity speed cir"),
+            word_set("link port line circuit commit committed interface if high max maximum total")
+            | word_set("physical installed nominal provisioned configured contracted information"),
         ),
         "round_trip": (
-            _set("rtt round roundtrip ping"),
-            _set("trip time delay latency") | _OF_A_DELAY,
+            word_set("rtt round roundtrip ping"),
+            word_set("trip time delay latency") | _OF_A_DELAY,
         ),
-        "delay": (_set("delay latency owd"), _set("one way oneway propagation") | _OF_A_DELAY),
-        "length": (_set("length distance"), _set("link fibre fiber route cable span circuit")),
-        "igp_cost": (_set("igp isis ospf"), _set("metric cost weight link")),
+        "delay": (
+            word_set("delay latency owd"),
+            word_set("one way oneway propagation") | _OF_A_DELAY,
+        ),
+        "length": (
+            word_set("length distance"),
+            word_set("link fibre fiber route cable span circuit"),
+        ),
+        "igp_cost": (word_set("igp isis ospf"), word_set("metric cost weight link")),
     },
     "flows": {
         "demand": (
-            _RATES | _set("demand traffic throughput load"),
-            _set("peak avg average mean p95 95th 95 percentile max maximum total busy hour")
-            | _set("measured forecast offered flow data"),
+            _RATES | word_set("demand traffic throughput load"),
+            word_set("peak avg average mean p95 95th 95 percentile max maximum total busy hour")
+            | word_set("measured forecast offered flow data"),
         ),
     },
-    "nodes": {"id": (_THINGS[0], _set("name"))},
+    "nodes": {"id": (_THINGS[0], word_set("name"))},
 }
 _MONEY = re.compile(
     r"[$€£¥₹]|(?<![a-z])(eur|euros?|usd|gbp|chf|jpy|[sn]ek|nok|dkk|pln|czk|[ac][au]d|inr|dollars?"

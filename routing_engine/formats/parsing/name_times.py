@@ -17,7 +17,7 @@ _DATES = [
         rf"{_YEAR}-(?:0[1-9]|1[0-2])(?![-_.]?\d)",
     )
 ]
-_UNIX = re.compile(r"(?<![\da-fA-F])1\d{9}(\d{3})?(?![\da-fA-F])", re.ASCII)
+_UNIX = re.compile(r"(?<![\da-fA-F])1\d{9}(\d{3}){0,3}(?![\da-fA-F])", re.ASCII)
 
 
 def time_in_name(name: str) -> str:

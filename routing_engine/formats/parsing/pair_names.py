@@ -20,7 +20,7 @@ _RATE = r"[a-z]{0,4}(?:bps|(?:b|bits?|bytes?)(?:/|[_ ]per[_ ])s(?:ec(?:ond)?)?)"
 _UNITS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        rf"[(\[]\s*(?:in )?({_RATE}|[a-z]{{1,4}}bits?)\s*[)\]]$",
+        rf"[(\[]\s*(?:in )?({_RATE}|[a-z]{{1,4}}bits?|[a-z]{{1,9}}/\d{{0,4}} ?[a-z]+)\s*[)\]]$",
         rf"(?:^|[\s_,])({_RATE})(?=$|\s*\{{)",
     )
 ]

@@ -29,20 +29,24 @@ class Track:
     """A flow as a file spells it: its raw fields, or a column's heading under "pair".
 
     `id` is "" unless every row gives the same. A track that is `implied` is only a matrix's cell,
-    and no flow unless it has traffic at some time.
+    and no flow unless it has traffic at some time. Tracks of one flow add up, in any files, if
+    their `strand` differs: it is such as an LSP's name. One that `is_counter` has running totals.
     """
 
     place: str
     values: dict[str, Any]
     id: str = ""
     implied: bool = False
+    strand: str = ""
+    is_counter: bool = False
 
 
 class Readings:
     """Reading i is `mbps[i]` for track `track_of[i]` at time `time_of[i]`, or NaN for no value.
 
     Times are numbered through all of `time_columns`. Within a file, readings of one flow and time
-    add up if `part_of` differs, and are repeats if it does not.
+    add up if `part_of` differs, and are repeats if it does not. `repeat_hint` is what a reader
+    knows of why there are repeats. Unless `unit_is_stated`, no file says that these are rates.
     """
 
     def __init__(self) -> None:
@@ -50,6 +54,8 @@ class Readings:
         self.tracks: list[Track] = []
         self.time_of, self.track_of, self.part_of = array("i"), array("i"), array("q")
         self.mbps = array("d")
+        self.repeat_hint = ""
+        self.unit_is_stated = True
         self._time_count = 0
         self._file_times: dict[str, int] = {}
         self._track_numbers: dict[Hashable, int] = {}
@@ -69,7 +75,7 @@ class Readings:
 
     def track(self, track: Track) -> int:
         """Return the number of the track that is spelt like this one, which may be new."""
-        spelling = (*track.values, *map(str, track.values.values()))
+        spelling = (track.strand, track.is_counter, *track.values, *map(str, track.values.values()))
         number = self._track_numbers.setdefault(spelling, len(self.tracks))
         if number == len(self.tracks):
             self.tracks.append(track)

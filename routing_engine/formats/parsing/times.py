@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from datetime import UTC
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _GROUPED = re.compile(r"\d{1,3}([,. '’\xa0\u202f])\d{3}(\1\d{3})+|\d\d,\d{3}\.
 _COMPACT = re.compile(r"(199|20\d)\d(0[1-9]|1[0-2])[0-3]\d([0-2]\d([0-5]\d){0,2})?")
 _ROUNDED = re.compile(r"\d[.,]\d{1,5}E\+\d\d")
 _UNIX_EPOCH_DAYS = 25_569
+# Where no heading says that it is a time, a number is one only from 2000 to 2050.
+_LIKELY_UNIX_S = (946_684_800, 2_524_608_000)
+_ANOTHER_ZONE = timezone(timedelta(hours=1))
 _LONGEST_SERIAL_STEP_DAYS = 31
 _STEP_S = {"min": 60, "minutes": 60, "h": 3600, "hours": 3600, "days": 86_400}
 _EXPECTED = "write it like 2024-03-01T14:05:00Z, or as Unix seconds"
@@ -52,6 +56,60 @@ def has_date(text: str) -> bool:
 def is_written_date(text: str) -> bool:
     """Whether this is a date that could not be a mere number."""
     return _number(text) is None and has_date(text)
+
+
+def is_date(text: str) -> bool:
+    """Whether this is a written date, or a number of the size of a Unix time in any unit."""
+    number = _number(text)
+    if number is None or _COMPACT.fullmatch(text):
+        return has_date(text)
+    return _LIKELY_UNIX_S[0] <= _unix_seconds(number) < _LIKELY_UNIX_S[1]
+
+
+def rough_time_s(text: str) -> float | None:
+    """Read one time without its column, so with no zone, and the day first if it can be."""
+    number = _number(text)
+    if number is not None and not _COMPACT.fullmatch(text):
+        is_serial = _is_serial(number)
+        return round((number - _UNIX_EPOCH_DAYS) * 86_400) if is_serial else _unix_seconds(number)
+    moment = read_moment(text)
+    return float(np.nan_to_num(moment.dmy_s, nan=moment.mdy_s)) if moment else None
+
+
+def second_readings_s(columns: Sequence[TimeColumn], times_s: Floats) -> Floats:
+    """Return the columns' `times_s`, each at its second coming if the clocks went back over it."""
+    later_s, first = times_s.copy(), 0
+    for column in columns:
+        zone = read_zone(column.note)
+        for row, text in enumerate(column.texts if isinstance(zone, ZoneInfo) else (), first):
+            local = datetime.fromtimestamp(times_s[row], zone)
+            again = local.replace(fold=1)
+            if again.utcoffset() != local.utcoffset() and _is_local(text):
+                later_s[row] = again.timestamp()
+        first += len(column.texts)
+    return later_s
+
+
+def _is_local(text: str) -> bool:
+    """Whether this time leaves its zone to the heading. A Unix time has none to leave."""
+    number = _number(text)
+    if number is not None and not _COMPACT.fullmatch(text):
+        return _is_serial(number)
+    here, there = read_moment(text), read_moment(text, _ANOTHER_ZONE)
+    return bool(here and there and np.nanmax(here[1:]) != np.nanmax(there[1:]))
+
+
+def _unix_seconds(number: float) -> float:
+    """From seconds, ms, µs or ns, which their size tells apart."""
+    for _ in range(3):
+        if number >= 1000 * FIRST_UNIX_TIME_S:
+            number /= 1000
+    return number
+
+
+def _from_local(times_s: Floats, zone: tzinfo) -> Floats:
+    clocks = (datetime.fromtimestamp(min(time_s, LAST_TIME_S), UTC) for time_s in times_s.tolist())
+    return np.array([clock.replace(tzinfo=zone).timestamp() for clock in clocks])
 
 
 def step_s(unit: str) -> float | None:
@@ -143,6 +201,8 @@ def _from_numbers(numbers: Floats, column: TimeColumn, draft: Draft) -> _Times:
     elif _is_serial(np.median(numbers)) and _is_serial(numbers.min()) and daily and not unit_s:
         # A fraction of a day is seldom a whole second, though one was meant.
         times_s = np.round((numbers - _UNIX_EPOCH_DAYS) * 86_400)
+        if zone := read_zone(column.note):
+            times_s = _from_local(times_s, zone)
         draft.warn(
             f"The times are read as a spreadsheet's dates: {shown(column.texts[0])} is "
             f"{time_text(min(times_s[0], LAST_TIME_S))}."

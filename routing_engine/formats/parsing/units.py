@@ -76,6 +76,15 @@ def is_total_of_data(unit: str) -> bool:
     return counts_bytes(unit) or not (match["prefix"] or match["binary"])
 
 
+@lru_cache(maxsize=256)
+def may_be_an_amount(unit: str) -> bool:
+    """Whether it is such as "Gb" or "gb_per_day": read as bits, but as often meant for bytes."""
+    match = _rate_parts(unit)
+    if not match or match["what"] != "b":
+        return False
+    return not match["per"] or (unit.islower() and _period_s(match) > 1)
+
+
 def is_unit_or_total(unit: str, dimension: Dimension) -> bool:
     """A total of data counts, so that it is refused as one and not passed over."""
     return bool(unit_factor(unit, dimension)) or (dimension == "rate" and is_total_of_data(unit))

@@ -39,6 +39,7 @@ _HEMISPHERES = {
     ("longitude", "W"): -1,
 }
 _NO_VALUE = frozenset(("", "-", "–", "—", "n/a", "na", "none", "null", "nan", "unknown", "?"))
+_ONE_IN = re.compile(r"(?:1 ?(?::|/|in) ?)?(\d{1,9})(?:\.0)?", re.ASCII)
 _INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060\xad]")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -137,6 +138,15 @@ class Values:
             self._refuse(field, "is not a whole number")
         return None if number is None else int(number)
 
+    def sampling_rate(self) -> float:
+        """Read the N of "1 in N", which is 1 if there is no such field. NetFlow writes 0 for 1."""
+        if not self.has("sampling_rate"):
+            return 1.0
+        match = _ONE_IN.fullmatch(as_text(self._values["sampling_rate"]))
+        if not match:
+            self._refuse("sampling_rate", "should be a whole number, or such as 1:1000")
+        return float(match[1]) or 1.0 if match else 1.0
+
     def amount(self, field: str, per: int = 1) -> float | None:
         """Read a rate in Mbps, a time in ms or a length in km, divided by `per` without loss."""
         if not self.has(field):
@@ -155,6 +165,12 @@ class Values:
             return None
         if dimension == "rate" and units.is_bytes_per_second(unit):
             self._draft.warn(f"{unit} was read as bytes per second, of 8 bits each.")
+        if field == "demand" and units.may_be_an_amount(unit):
+            self._draft.doubt(
+                f"{shown(unit)} is read as a rate in bits, of {float(factor):,.6g} Mbps. If it is "
+                "an amount of data, give its unit with its time, such as GB/day or bytes/5min. If "
+                "it is a rate, write it in full, such as Gbps."
+            )
         amount = float(number * factor / per)
         if 0 <= amount <= _LARGEST[dimension]:
             return abs(amount)
@@ -169,7 +185,7 @@ class Values:
             if stated is None:
                 return unit if units.is_total_of_data(unit) else chosen or unit
             if chosen and stated != units.unit_factor(chosen, DIMENSIONS[field]):
-                if _is_column_choice(draft.options.columns, field, unit):
+                if is_column_choice(draft.options.columns, field, unit):
                     draft.doubt(
                         f"The column of each {field} is set to {unit}, so {chosen} is not used."
                     )
@@ -206,7 +222,7 @@ class Values:
 
 
 @lru_cache(maxsize=16)
-def _is_column_choice(columns: tuple[str, ...], field: str, unit: str) -> bool:
+def is_column_choice(columns: tuple[str, ...], field: str, unit: str) -> bool:
     """Whether the user gave this unit, as in "Rate=demand:Gbps", and not the file."""
     chosen = (text.rpartition("=")[2].partition(":") for text in columns)
     return any((name.strip().lower(), own.strip()) == (field, unit) for name, _, own in chosen)

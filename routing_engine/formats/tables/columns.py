@@ -8,13 +8,26 @@ from routing_engine.formats.parsing.column_choices import CHOSEN, as_flag
 from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.fields import BY_WORDS, DIMENSIONS, Meaning, meaning
 from routing_engine.formats.parsing.heading_words import speaks_of_money, words_of
-from routing_engine.formats.parsing.times import is_written_date, looks_like_time
+from routing_engine.formats.parsing.times import is_date, looks_like_time
+from routing_engine.formats.parsing.traffic_words import COUNTER_UNIT
 from routing_engine.formats.parsing.units import is_total_of_data, is_unit_or_total, unit_factor
 from routing_engine.formats.parsing.values import DIRECTIONS, as_text, is_given, unit_fault
 from routing_engine.formats.tables.headings import Header, is_figure, title_unit
+from routing_engine.formats.tables.row_labels import strand_columns
 from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
 from routing_engine.formats.tables.suggestions import likeliest
-from routing_engine.formats.tables.time_columns import TimeColumns, find_time, time_cell
+from routing_engine.formats.tables.time_columns import (
+    TimeColumns,
+    find_time,
+    heading_note,
+    time_cell,
+)
+from routing_engine.formats.tables.traffic_notes import (
+    doubt_demand_heading,
+    doubt_titles,
+    has_own_units,
+    holds_counters,
+)
 
 _UNIT_WORDS = {"unit", "units", "uom"}
 _LIMIT_WORDS = {"max", "maximum", "limit", "budget", "bound", "sla"}
@@ -36,6 +49,7 @@ class Columns:
 
     used: dict[int, Meaning]
     has_units_row: bool
+    unused: tuple[int, ...] = ()
 
 
 def time_columns(header: Header, below: Sequence[Row]) -> TimeColumns | None:
@@ -43,18 +57,19 @@ def time_columns(header: Header, below: Sequence[Row]) -> TimeColumns | None:
         return None
     if chosen := [i for i, column in header.columns.items() if column.field == "time"]:
         # Two are a date and a clock, in that order.
-        return TimeColumns(chosen[-1], "time", date=chosen[0] if len(chosen) > 1 else None)
+        note = heading_note(header.headings[chosen[-1]]) or heading_note(header.headings[chosen[0]])
+        return TimeColumns(chosen[-1], "time", note, chosen[0] if len(chosen) > 1 else None)
     headings = ["" if i in header.choices else name for i, name in enumerate(header.headings)]
     return find_time(Row("", headings), below)
 
 
 def without_dates(header: Header, below: Sequence[Row]) -> Header:
-    """A start or an end that is a date is that of a query or a contract, not of a simulation."""
+    """A start or an end that is a date is that of a sample or a contract, not of a simulation."""
     columns = {
         position: column
         for position, column in header.columns.items()
         if column.field not in ("start_s", "end_s")
-        or not any(is_written_date(time_cell(row.cells, position)) for row in below)
+        or not any(is_date(time_cell(row.cells, position)) for row in below)
     }
     return replace(header, columns=columns)
 
@@ -74,7 +89,13 @@ def settle_columns(
     _take_title_units(top[: header.index + 1 - header.depth], columns, sheet, draft)
     pairs = (c for c in columns.values() if c.field == "position")
     draft.pair_order_stated |= any(c.name not in _EITHER_ORDER or c.rank == CHOSEN for c in pairs)
-    taken = {*columns, *header.choices, *(time.positions if time else ())}
+    if header.kind == "flows":
+        _weigh_traffic(
+            top[: header.index + 1 - header.depth], columns, header, below, time, sheet, draft
+        )
+    taken = {*columns, *header.choices}
+    if time:
+        taken |= {*time.positions, *strand_columns(header)}
     unused = [i for i, heading in enumerate(header.headings) if heading and i not in taken]
     if unused:
         names = ", ".join(shown(header.headings[i]) for i in unused[:20])
@@ -86,7 +107,30 @@ def settle_columns(
     elif header.kind == "flows":
         _doubt_rules(unused, header, draft)
         draft.flow_columns.update(column.field for column in columns.values())
-    return Columns(columns, has_units_row)
+    return Columns(columns, has_units_row, tuple(unused))
+
+
+def _weigh_traffic(
+    titles: Sequence[Row],
+    columns: dict[int, Meaning],
+    header: Header,
+    below: Sequence[Row],
+    time: TimeColumns | None,
+    sheet: Sheet,
+    draft: Draft,
+) -> None:
+    """The demand's heading, or a title, may say that its figures are not rates."""
+    fields = {column.field: position for position, column in columns.items()}
+    if "demand" not in fields:
+        return
+    position = fields["demand"]
+    if time and holds_counters(columns, header, below):
+        columns[position] = columns[position]._replace(unit=COUNTER_UNIT)
+    unit = columns[position].unit
+    has_others = "demand_unit" in fields or has_own_units(samples_in(below, position))
+    if not has_others:
+        doubt_demand_heading(header.headings[position], unit, draft)
+    doubt_titles(titles, sheet.name, bool(unit) or has_others, draft)
 
 
 def _weigh_cells(
@@ -225,7 +269,11 @@ def _check_figures(
             )
     for position, column in columns.items():
         dimension, heading = DIMENSIONS.get(column.field), header.headings[position]
-        if not (dimension and column.unit) or unit_factor(column.unit, dimension):
+        if (
+            not dimension
+            or column.unit in ("", COUNTER_UNIT)
+            or unit_factor(column.unit, dimension)
+        ):
             continue
         if is_total := dimension == "rate" and is_total_of_data(column.unit):
             fix = (

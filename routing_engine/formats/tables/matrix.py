@@ -16,6 +16,7 @@ from routing_engine.formats.parsing.values import as_text, is_given, unit_fault
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import is_figure, title_unit
 from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
+from routing_engine.formats.tables.traffic_notes import doubt_titles, has_own_units
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _MARGIN = re.compile(r"all|(row|column|grand) total|(total|sum)\b.*|.*\btotal|average|mean|max")
@@ -105,6 +106,8 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
     else:
         _refuse_totals(top[:above], known, draft)
     heading, margin = top[above - 1], matrix.margin or 0
+    has_unit = unit or any(has_own_units(row.cells[margin + 1 :]) for row in top[above:])
+    doubt_titles(top[: max(above - 1, 0)], sheet.name, bool(has_unit), draft)
     if matrix.margin is None:
         heading, rows = _with_names(None if matrix.start is None else heading, rows, draft)
     corners = [as_text(heading.cells[margin]) if margin < len(heading.cells) else ""]

@@ -11,8 +11,9 @@ import numpy as np
 
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, Entry, Stated
+from routing_engine.formats.parsing.traffic_words import COUNTER_MBIT_PER_BYTE, COUNTER_UNIT
 from routing_engine.formats.parsing.units import split_quantity, unit_factor
-from routing_engine.formats.parsing.values import Values, as_text, is_given
+from routing_engine.formats.parsing.values import Values, as_text, is_column_choice, is_given
 from routing_engine.formats.tables.decimal_marks import (
     is_unclear,
     normalise_numbers,
@@ -107,6 +108,11 @@ class Rates:
         """Read a rate of 1, for the same choice of unit and the same warnings as any demand."""
         if own_unit and not unit_factor(own_unit, "rate"):
             return None
+        if unit == COUNTER_UNIT and not own_unit:
+            return Decimal(repr(COUNTER_MBIT_PER_BYTE))
+        is_chosen = is_column_choice(self._draft.options.columns, "demand", unit)
+        if not own_unit and (is_chosen or not (unit or "demand" in self._draft.stated_units)):
+            self._draft.readings.unit_is_stated = False
         mbps = _amount(f"1 {own_unit}", unit, place, self._draft)
         return None if mbps is None else Decimal(repr(mbps))
 
@@ -115,6 +121,7 @@ class Rates:
             "", self._draft.options, units=self._draft.units, stated_units=self._draft.stated_units
         )
         marks = possible_marks(cell)
+        unit = "bytes/s" if unit == COUNTER_UNIT else unit
         _amount(rewritten(cell, marks[0]) if marks else cell, unit, "", scratch)
         return scratch.problems[0][2:] if scratch.problems else "the demand is impossibly large"
 

@@ -14,9 +14,22 @@ from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header, header_of
 from routing_engine.formats.tables.long_series import read_long, varies_in_time
 from routing_engine.formats.tables.matrix import is_total
+from routing_engine.formats.tables.row_labels import strand_columns, watch_labels
 from routing_engine.formats.tables.sheet import Row, Sheet, row_values
+from routing_engine.formats.tables.traffic_notes import watch_sampling
+from routing_engine.formats.tables.unnamed_times import unnamed_time
 
-_NUMERIC = {*DIMENSIONS, "igp_cost", "min_share", "packet_bytes", "x", "y", "longitude", "latitude"}
+_NUMERIC = {
+    *DIMENSIONS,
+    "igp_cost",
+    "min_share",
+    "packet_bytes",
+    "sampling_rate",
+    "x",
+    "y",
+    "longitude",
+    "latitude",
+}
 # A row may stop early only where all that it leaves out is optional.
 _ESSENTIAL = {
     "source",
@@ -44,6 +57,8 @@ def read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> No
     if time and not time.is_firm:
         varies, body = varies_in_time(body, without_dates(header, below), time, draft)
         time = time if varies else None
+    if not time and header.kind == "flows" and draft.with_flows:
+        time, body = unnamed_time(body, without_dates(header, below), below, draft)
     if time and not draft.with_flows:
         return
     if not time:
@@ -56,8 +71,11 @@ def read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> No
         next(body)
     body = _data_rows(body, header, top, columns.used, sheet, draft)
     body = iter(in_steps(body, sheet.length, "Reading rows", (0, 0.8 if time else 0.25)))
+    if header.kind == "flows":
+        body = watch_sampling(body, header, columns.used, draft)
     if time:
-        read_long(body, columns.used, time, sheet, draft)
+        body = watch_labels(body, columns.unused, header, below, draft)
+        read_long(body, columns.used, time, sheet, draft, strand_columns(header))
     else:
         _add_entries(body, header, columns.used, sheet, draft)
 

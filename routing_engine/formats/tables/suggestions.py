@@ -8,7 +8,7 @@ from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Kind
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.speeds import named_speed_mbps
-from routing_engine.formats.parsing.times import is_written_date
+from routing_engine.formats.parsing.times import is_date, is_written_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.headings import is_figure
 from routing_engine.formats.tables.sheet import Row, samples_in
@@ -79,7 +79,9 @@ def suggest(
 
     if kind == "flows":
         dated = (i for i in free if below and is_written_date(time_cell(below[0].cells, i)))
-        take(next(dated, None), "time")
+        # Further on, a number of that size is more likely the traffic.
+        stamped = (i for i in free[:1] if below and is_date(time_cell(below[0].cells, i)))
+        take(next(dated, next(stamped, None)), "time")
     names = {i: [folded(as_text(cell)) for cell in samples_in(below, i)] for i in free}
     is_text = {i: not all(map(is_figure, samples_in(below, i))) for i in free}
     if kind == "nodes":

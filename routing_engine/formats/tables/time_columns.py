@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from routing_engine.formats.parsing.times import has_date, is_written_date, step_s
+from routing_engine.formats.parsing.dates import read_zone
+from routing_engine.formats.parsing.times import has_date, is_date, step_s
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.sheet import DateCell, Row
 
@@ -88,7 +89,7 @@ def _qualified_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
     """A heading such as "Collection Time" is a loose one, if it has dates below it."""
     for position, cell in enumerate(heading.cells):
         qualified = isinstance(cell, str) and _QUALIFIED.fullmatch(cell)
-        if qualified and any(is_written_date(time_cell(row.cells, position)) for row in below):
+        if qualified and any(is_date(time_cell(row.cells, position)) for row in below):
             return TimeColumns(position, note=qualified[1] or "")
     return None
 
@@ -107,6 +108,12 @@ def time_heading(heading: str) -> tuple[str, str] | None:
     if (name := _name(heading)) not in _RANKS:
         return None
     return name, note or ("hours" if name in _HOURS else "days" if name == "day" else "")
+
+
+def heading_note(heading: str) -> str:
+    """Return the zone or unit in any heading of times, such as "Zeit (Europe/Berlin)"."""
+    noted = _NOTED.fullmatch(heading) if len(heading) <= _LONGEST_HEADING else None
+    return noted[2] if noted and (read_zone(noted[2]) or step_s(noted[2])) else ""
 
 
 def _name(heading: str) -> str:

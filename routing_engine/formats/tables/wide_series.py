@@ -1,6 +1,7 @@
 """A table with a time column and a column for each pair of nodes, as Grafana exports it."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import NamedTuple
@@ -10,13 +11,15 @@ from routing_engine.formats.parsing.node_names import folded, is_address
 from routing_engine.formats.parsing.pair_names import (
     LONGEST_HEADING,
     known_ends,
+    labels,
     lone_end,
     possible_ends,
     split_unit,
 )
 from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.readings import Track
-from routing_engine.formats.parsing.times import is_written_date, looks_like_time
+from routing_engine.formats.parsing.times import is_date, looks_like_time
+from routing_engine.formats.parsing.traffic_words import COUNTER_UNIT, amount_in, strand_of
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text, is_given
 from routing_engine.formats.tables.headings import is_figure, title_unit
@@ -26,13 +29,16 @@ from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
 from routing_engine.formats.tables.time_columns import (
     TimeColumns,
     find_time,
+    heading_note,
     time_cell,
     time_heading,
 )
+from routing_engine.formats.tables.traffic_notes import doubt_titles, has_own_units, pair_unit
 from routing_engine.model.series import check_size
 
 _SUMMARY = re.compile(r"(min|max)(imum)?|mean|average|avg", re.IGNORECASE)
 _TOTAL_COLUMN = re.compile(r"(total|sum)[ _](traffic|demand|all)", re.IGNORECASE)
+_LAST_WORD = re.compile(r"(.*?)[\s_(\[]+([a-zA-Z]+)[)\]]?")
 # A row of units may come first, or a comment.
 _ROWS_TO_FIRST_TIME = 3
 
@@ -87,11 +93,19 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     if below and (stated := _units_in(below[0], header)):
         units |= stated
         del below[0]
+    has_unit = unit or any(units.values()) or has_own_units(samples_in(below, min(pairs)))
+    doubt_titles(top[:index], sheet.name, bool(has_unit), draft)
     readings, rates = draft.start_series(time.note), Rates(draft, sheet.delimiter)
-    tracks = [
-        readings.track(Track(f"{heading.place}, column {position + 1}", {"pair": name}))
-        for position, (name, _) in pairs.items()
-    ]
+    tracks = []
+    for position, (name, _) in pairs.items():
+        place = f"{heading.place}, column {position + 1}"
+        _refuse_amount(name, place, draft)
+        units[position] = pair_unit(name, units[position], _cells_in(below, position), draft)
+        is_counter = units[position] == COUNTER_UNIT
+        track = Track(place, {"pair": name}, "", False, strand_of(labels(name)), is_counter)
+        tracks.append(readings.track(track))
+    draft.raise_problems()
+    _note_like_headings(header, draft)
     parts = [hash(name) for name, _ in pairs.values()]
     columns = [(position, unit, f", column {position + 1}") for position, unit in units.items()]
     rows = _samples(chain(below, sheet.rows), heading, header, sheet, draft)
@@ -106,6 +120,31 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     rates.finish()
 
 
+def _cells_in(rows: Sequence[Row], position: int) -> Iterator[str]:
+    return (time_cell(row.cells, position) for row in rows[:_ROWS_TO_FIRST_TIME])
+
+
+def _refuse_amount(name: str, place: str, draft: Draft) -> None:
+    """Such as "A -> B (GB)" would otherwise be refused for an unknown node."""
+    noted = _LAST_WORD.fullmatch(name)
+    if not noted or not amount_in(noted[2]):
+        return
+    names = known_names(draft)
+    if known_ends(noted[1], names) and not known_ends(name, names):
+        example = f"{noted[1]} (GB/day)"
+        cause = f"{shown(noted[2])} is a total, and not a rate; say over what time, as in {example}"
+        draft.problem(place, cause)
+
+
+def _note_like_headings(header: WideHeader, draft: Draft) -> None:
+    counts = Counter(name for name, _ in header.pairs.values())
+    if alike := [shown(name) for name, count in counts.items() if count > 1]:
+        draft.readings.repeat_hint = (
+            f"Several columns are headed {examples(alike)}. If they are separate traffic, make "
+            "their headings differ, as in {src=A,dst=B,lsp=north}"
+        )
+
+
 def _time_columns(row: Row, below: Sequence[Row]) -> TimeColumns | None:
     corner = time_cell(row.cells, 0)
     if not below:
@@ -114,8 +153,8 @@ def _time_columns(row: Row, below: Sequence[Row]) -> TimeColumns | None:
         first_times = (time.text(other.cells) for other in below[:_ROWS_TO_FIRST_TIME])
         return time if any(map(looks_like_time, first_times)) else None
     # pandas and R leave the first column without a heading.
-    unnamed = not re.search(r"\d", corner) and is_written_date(time_cell(below[0].cells, 0))
-    return TimeColumns(0) if unnamed else None
+    unnamed = not re.search(r"\d", corner) and is_date(time_cell(below[0].cells, 0))
+    return TimeColumns(0, note=heading_note(corner)) if unnamed else None
 
 
 def _with_labels_joined(cells: Iterable[str]) -> list[str]:

@@ -1,0 +1,160 @@
+"""Traffic that is valid, and yet looks like something else: counters, a reset, or links' loads.
+
+These need only the flows and the network, so they hold for every format, and for samples that
+are added to a stored series. None changes a value: a forecast may look just the same.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import permutations
+
+import numpy as np
+
+from routing_engine.formats.parsing.draft import DOUBT, counted, examples
+from routing_engine.model.naming import name_ends
+from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.plan import Floats
+from routing_engine.model.series import Series, time_text
+
+_SPIKES = "More than its routers' links can carry"
+_RUNNING_TOTALS = "Traffic that only rises"
+_LINK_LOADS = "The flows join neighbours"
+
+# How many times its flow's median a value is, before it counts as a spike.
+_SPIKE = 5
+_FEWEST_FOR_A_HABIT = 3
+# Where capacities are assumed, it must also be so many times the median of all traffic together.
+_SPIKE_OF_ALL = 100
+# Rises that tell of a counter: if no unit is stated, if one is, and if other flows do not rise.
+_RISES_WITH_NO_UNIT, _RISES_WITH_A_UNIT, _RISES_ALONE = 3, 12, 200
+_RISES_FOR_EACH_RESET = 4
+# A series with longer steps that only rises is a forecast.
+_LONGEST_POLL_S = 90_000
+_MOST_VALUES_EXAMINED = 2_000_000
+_NEARLY_ALL = 0.9
+_FEWEST_NEIGHBOURS = 4
+_BY_CHANCE = 0.01
+
+
+def series_doubts(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
+    """Return warnings of values that look like a counter's, or like its reset."""
+    found = list(_running_totals(series, topology, unit_is_stated)) or _spikes(series, topology)
+    return [DOUBT + doubt for doubt in found]
+
+
+def link_load_doubts(flows: FlowSet, topology: Topology) -> list[str]:
+    """Return a warning if the flows are between neighbours far more often than by chance."""
+    pairs = {frozenset((flow.source, flow.target)) for flow in flows if flow.demand_mbps > 0}
+    if len(pairs) < _FEWEST_NEIGHBOURS:
+        return []
+    neighbours = _neighbours(topology)
+    joined = len(pairs & neighbours)
+    routers = sum(not node.lan for node in topology.nodes)
+    share = len(neighbours) / (routers * (routers - 1) / 2 or 1)
+    covers_the_links = pairs == neighbours and share < _NEARLY_ALL
+    if joined < _NEARLY_ALL * len(pairs) or not (covers_the_links or share**joined < _BY_CHANCE):
+        return []
+    return [
+        f"{DOUBT}{_LINK_LOADS} in {joined:,} of {len(pairs):,} pairs, so they look like link "
+        "counters, not a traffic matrix. Read as demands, they give wrong loads under any failure. "
+        "Give the traffic from where it enters the network to where it leaves, as flow records or "
+        "a full mesh of tunnels measure it."
+    ]
+
+
+def is_about_values(warning: str) -> bool:
+    """Whether this is one of `series_doubts`, which more samples may outdate."""
+    return warning.startswith((DOUBT + _SPIKES, DOUBT + _RUNNING_TOTALS))
+
+
+def _neighbours(topology: Topology) -> set[frozenset[str]]:
+    """The pairs of routers that a link or a LAN joins."""
+    on_lan: dict[str, set[str]] = {node.id: set() for node in topology.nodes if node.lan}
+    pairs = set()
+    for link in topology.links:
+        if link.target in on_lan:
+            on_lan[link.target].add(link.source)
+        elif link.source not in on_lan:
+            pairs.add(frozenset((link.source, link.target)))
+    return pairs | {frozenset(pair) for lan in on_lan.values() for pair in permutations(lan, 2)}
+
+
+def _spikes(series: Series, topology: Topology) -> list[str]:
+    ports_mbps, is_assumed = _ports(series.flows, topology)
+    peaks_mbps = np.nanmax(series.demands_mbps, axis=0)
+    suspects = np.flatnonzero((peaks_mbps > ports_mbps) & (ports_mbps > 0))
+    if not len(suspects):
+        return []
+    values_mbps = series.demands_mbps[:, suspects]
+    usual_mbps = _lower_medians(values_mbps)
+    limits_mbps = np.maximum(ports_mbps[suspects], _SPIKE * usual_mbps)
+    if is_assumed[suspects].any():
+        all_mbps = _lower_medians(np.nansum(series.demands_mbps, axis=1, keepdims=True))[0]
+        floors_mbps = np.where(is_assumed[suspects], _SPIKE_OF_ALL * all_mbps, 0)
+        limits_mbps = np.maximum(limits_mbps, floors_mbps)
+    # A flow that never fits has the wrong unit, or is meant not to.
+    fits = (usual_mbps <= ports_mbps[suspects]) | is_assumed[suspects]
+    has_a_habit = (~np.isnan(values_mbps)).sum(axis=0) >= _FEWEST_FOR_A_HABIT
+    samples, columns = np.nonzero((values_mbps > limits_mbps) & fits & has_a_habit)
+    if not len(samples):
+        return []
+    highest = values_mbps[samples, columns].argmax()
+    sample, column = samples[highest], columns[highest]
+    times = examples(map(time_text, series.times_s[np.unique(samples)].tolist()))
+    return [
+        f"{_SPIKES}, and far more than is usual for the flow: {counted(len(samples), 'value')}, "
+        f"at {times}. {name_ends(topology, series.flows[suspects[column]])} reaches "
+        f"{values_mbps[sample, column]:,.0f} Mbps, on links of {ports_mbps[suspects[column]]:,.0f}."
+        " A counter's reset looks like this. Such values are kept, and may make the busiest "
+        "sample. If they are not traffic, leave them blank, or plan for the 95th percentile."
+    ]
+
+
+def _ports(flows: FlowSet, topology: Topology) -> tuple[Floats, np.ndarray]:
+    """The most that each flow's two ends can pass, and whether that rests on an assumption."""
+    leaving_mbps: dict[str, float] = defaultdict(float)
+    entering_mbps: dict[str, float] = defaultdict(float)
+    assumed = set()
+    for link in topology.links:
+        leaving_mbps[link.source] += link.capacity_mbps
+        entering_mbps[link.target] += link.capacity_mbps
+        if link.capacity_assumed:
+            assumed |= {link.source, link.target}
+    return (
+        np.array([min(leaving_mbps[flow.source], entering_mbps[flow.target]) for flow in flows]),
+        np.array([flow.source in assumed or flow.target in assumed for flow in flows]),
+    )
+
+
+def _lower_medians(values: Floats) -> Floats:
+    """Of each column. The lower of two middles is taken, so that no spike is part of it."""
+    middles = ((~np.isnan(values)).sum(axis=0, keepdims=True) - 1) // 2
+    return np.take_along_axis(np.sort(values, axis=0), middles, axis=0)[0]
+
+
+def _running_totals(series: Series, topology: Topology, unit_is_stated: bool) -> Iterator[str]:
+    count = max(_MOST_VALUES_EXAMINED // len(series.flows), 2 * _RISES_WITH_A_UNIT)
+    values, steps_s = series.demands_mbps[-count:], np.diff(series.times_s[-count:])
+    if not len(steps_s) or np.median(steps_s) > _LONGEST_POLL_S:
+        return
+    before, after = values[:-1], values[1:]
+    # A zero may be a row that was not there, which is neither a rise nor a fall.
+    rises = ((after > before) & (before > 0)).sum(axis=0)
+    falls = ((after < before) & (after > 0)).sum(axis=0)
+    resets = ((after < before / 2) & (after > 0)).sum(axis=0)
+    climbs = (falls == resets) & (rises > falls)
+    fewest = _RISES_WITH_A_UNIT if unit_is_stated else _RISES_WITH_NO_UNIT
+    all_climb = (
+        climbs.sum() >= _NEARLY_ALL * np.count_nonzero(rises + falls)
+        and rises[climbs].max(initial=0) >= fewest
+        and rises[climbs].sum() >= _RISES_FOR_EACH_RESET * resets[climbs].sum()
+    )
+    if not all_climb:
+        climbs &= rises >= np.maximum(_RISES_ALONE, _RISES_FOR_EACH_RESET * resets)
+    if climbs.any():
+        names = examples(name_ends(topology, series.flows[i]) for i in np.flatnonzero(climbs))
+        yield (
+            f"{_RUNNING_TOTALS} looks like a counter's running total, yet is read as a rate: "
+            f"{names}. If it is one, give its rate instead, or in a table head it as a counter, "
+            "such as bytes_counter."
+        )
