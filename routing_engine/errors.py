@@ -29,6 +29,14 @@ class UnknownHeadingsError(InputError):
     """The file is a table, and can be read once the user says which column is which."""
 
 
+class SeveralAreasError(InputError):
+    """A router's output can be read once the user chooses one of these areas or instances."""
+
+    def __init__(self, problems: str | Iterable[str], names: Sequence[str] = ()) -> None:
+        super().__init__(problems)
+        self.names = list(names)
+
+
 class UnsoundPlanError(InputError):
     """A plan is well formed, but one of its paths, rates or bounds cannot be right."""
 

@@ -189,6 +189,14 @@ def options_form(sources: Sources, data: Mapping[str, Any], with_defaults: bool)
     return form_class({**defaults, **dict(data.items())} if with_defaults else data)
 
 
+def offer_areas(form: FlowOptionsForm, names: Iterable[str]) -> None:
+    """Make the area the first field, and a choice of these."""
+    choices = [("", "Choose one"), *((name, name) for name in names)]
+    form.fields["area"].widget = forms.Select(choices=choices)
+    form.fields["area"].help_text = "Only one can be imported."
+    form.order_fields(["area"])
+
+
 def flags_offered(sources: Sources) -> set[str]:
     """Those whose controls are on the pages that import these files."""
     if not sources.topology:

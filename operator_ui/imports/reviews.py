@@ -4,6 +4,7 @@ Each answers with plain data: the files `staged`, a `redirect` or a `context`, a
 """
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -18,7 +19,7 @@ from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services.versions import NextVersion
 from routing_engine import library
-from routing_engine.errors import InputError, UnknownHeadingsError
+from routing_engine.errors import InputError, SeveralAreasError, UnknownHeadingsError
 from routing_engine.formats import ReadOptions
 from routing_engine.formats.described_tables import Table
 from routing_engine.formats.options import DEFAULT_OPTIONS
@@ -41,7 +42,9 @@ def stage(upload: Upload) -> Store:
         # A table goes on even with faults, as the preview can mend those of its columns. So does
         # a file that is too large to read twice.
         if not mappings.tables_of(sources, options := form.read_options()) and not is_large:
-            services.read(sources, options)
+            # The preview offers the areas to choose from.
+            with suppress(SeveralAreasError):
+                services.read(sources, options)
     except InputError as error:
         return _page({"problems": error.problems})
     chosen = {field.name: field.data for field in form if field.data}
@@ -88,6 +91,8 @@ def review(upload: Upload) -> Store:
         # Until the user has answered it, the editor of columns asks this better.
         is_asked = isinstance(error, UnknownHeadingsError) and is_first_preview(data)
         context["problems"] = [] if is_asked else error.problems
+        if isinstance(error, SeveralAreasError):
+            context["areas"] = error.names
     return _page(context)
 
 

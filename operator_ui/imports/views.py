@@ -84,12 +84,15 @@ def _preview(request: HttpRequest) -> HttpResponse:
         return outcome
     sources, is_first = Sources.resume(token, user), reviews.is_first_preview(data)
     naming = forms.NamingForm(None if is_first else data, initial=outcome.get("first_naming"))
+    options = forms.options_form(sources, data, is_first)
+    if "areas" in outcome:
+        forms.offer_areas(options, outcome["areas"])
     return _page(
         request,
         "preview",
         "Check the import",
         sources=sources,
-        options=forms.options_form(sources, data, is_first),
+        options=options,
         naming=naming,
         tables=forms.TablesForm() if sources.network or sources.updates else None,
         mapping_name=data.get("save_mapping", ""),

@@ -3,6 +3,9 @@
 from playwright.sync_api import expect
 
 from tests.browser.chromium import NARROW, check_page
+from tests.routing_engine.formats.helpers import network
+from tests.routing_engine.formats.routers.test_databases import OSPF
+from tests.routing_engine.formats.saving import putty_log
 
 HOSTILE = "<script>alert()</script>"
 LGF = f"""\
@@ -82,6 +85,28 @@ def test_several_matrices_are_previewed_as_a_series(page):
     upload(page, LGF)
     expect(count(page, "Samples")).to_have_text("2")
     expect(page.locator("#series")).to_contain_text("2026-03-01T10:00:00Z to 2026-03-01T11:00:00Z")
+
+
+def test_a_log_of_two_vrfs_is_imported_by_the_controls_that_its_messages_name(open_page):
+    page = open_page(viewport=NARROW)
+    page.goto("/admin/flowfront/topology/add/")
+    page.get_by_text("What to save from a router").click()
+    check_page(page)
+    outputs = (f"VRF Name: {name}\n{OSPF['router']}" for name in ("default", "guest"))
+    upload(page, putty_log("\n".join(outputs)).decode())
+    expect(page.get_by_role("alert")).to_contain_text("choose it (“Area or level”)")
+    check_page(page)
+    page.get_by_label("Area or level").select_option("OSPF VRF guest 0.0.0.0")
+    page.get_by_role("button", name="Update preview").click()
+    expect(page.locator(".assumptions")).to_contain_text("(“Links table”)")
+
+    link = network(OSPF["router"]).topology.links[0]
+    table = f"source,target,capacity_gbps\n{link.source},{link.target},400\n".encode()
+    file = {"name": "speeds.csv", "mimeType": "text/csv", "buffer": table}
+    page.get_by_label("Links table").set_input_files(file)
+    page.get_by_role("button", name="Update preview").click()
+    expect(page.get_by_role("cell", name="400,000").first).to_be_visible()
+    expect(page.get_by_label("Area or level")).to_have_value("OSPF VRF guest 0.0.0.0")
 
 
 def test_the_library_is_searched_and_previewed_on_a_phone(open_page):

@@ -7,11 +7,16 @@ import re
 
 # Colours and movements of the cursor, a window's title, and modes of the keypad and the font.
 _ESCAPE = re.compile(r"\x1b(?:\[[0-9;?]{0,40}[A-Za-z]|\][^\a\x1b\n]{0,300}(?:\a|\x1b\\)|[=>]|\(B)")
-_PAGER_MARK = r"<?-{2,4} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,4}>?(?:\(\d{1,3}%\))?"
-_PAGER_WORDS = ("-More", "- More", "-more", "-(more")
+_PAGER_MARK = (
+    r"<?-{2,4} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,4}>?(?:\(\d{1,3}%\))?"
+    r"|Press any key to continue \(Q to quit\)"
+)
+_PAGER_WORDS = ("-More", "- More", "-more", "-(more", "Q to quit")
 # The pager goes back over its mark, prints blanks and goes back again.
-_BACK = r"(?:\x08{1,200}|(?:\^H){1,200}|\r(?![\r\n]))"
-_PAGER = re.compile(rf" ?{_PAGER_MARK}(?: ?{_BACK}(?: {{1,200}}{_BACK})?)?")
+_BACK = r"(?:\x1b\[\d{1,3}D|\x08{1,200}|(?:\^H){1,200}|\r(?![\r\n]))"
+_PAGER = re.compile(
+    rf" {{0,2}}(?:{_PAGER_MARK})(?:\x1b\[\d*m)?(?: ?{_BACK}(?: {{1,200}}{_BACK})?)?"
+)
 
 # Such as "r1#", "RP/0/RP0/CPU0:r1#", "me@r1>", "*A:r1#", "<r1>", "[~r1]" or "me@r1:~$".
 PROMPT = (
@@ -26,7 +31,8 @@ _FIRST_PROMPT = re.compile(
     rf"^({PROMPT}|(?:PS )?[A-Z]:\\[^>\n]*>|\S+@\S+ \S+ [%$]|\$) ?(?:{_COMMANDS}) +[^\s,;|]",
     re.MULTILINE,
 )
-_BANNER = re.compile(r"^(?:=~=~=.*|Script (?:started|done) on .*|Last login: .*)$", re.MULTILINE)
+# Those of PuTTY, of `script` and of a login, and the fence around an output in a ticket.
+_BANNER = re.compile(r"(?m)^(?:=~=~=.*|Script (?:started|done) on .*|Last login: .*|```\w*)$")
 _FAREWELL = re.compile(r"\n(?:exit|logout)\s*\Z")
 
 _MONTH_AND_DAY = r"(?:[A-Z][a-z]{2} )?[A-Z][a-z]{2} [ \d]\d"
@@ -40,11 +46,9 @@ _HEAD_CHARACTERS = 20_000
 
 def without_controls(text: str) -> str:
     """Take out escape codes and a pager's marks. Line ends must still be as they were saved."""
-    if "\x1b" in text:
-        text = _ESCAPE.sub("", text)
     if any(word in text for word in _PAGER_WORDS):
         text = _PAGER.sub("", text)
-    return text
+    return _ESCAPE.sub("", text) if "\x1b" in text else text
 
 
 def may_be_stamped(text: str) -> bool:

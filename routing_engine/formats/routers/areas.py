@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from routing_engine.errors import InputError
+from routing_engine.errors import InputError, SeveralAreasError
 from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.routers.circuits import Wiring, wiring_of
@@ -32,9 +32,11 @@ def choose(databases: Sequence[Database], wanted: str | None, file_name: str) ->
         raise InputError(f"{file_name}: {_why_no_links(databases)}")
     wired = [pair for pair in wired if not pair[0].is_spare] or wired
     listed = "; ".join(f"{d.name} ({counted(len(w.routers), 'router')})" for d, w in wired)
+    names = [database.name for database, _ in wired]
     chosen = _named(wired, wanted) if wanted else wired
     if not chosen:
-        raise InputError(f"{file_name}: there is no area {wanted!r} with links, only {listed}")
+        fault = f"there is no area {wanted!r} with links, only {listed}"
+        raise SeveralAreasError(f"{file_name}: {fault}", names)
     refusals = [database.refusal for database, _ in chosen if database.refusal]
     if len(chosen) == 1 and refusals:
         raise refusals[0]
@@ -48,9 +50,10 @@ def choose(databases: Sequence[Database], wanted: str | None, file_name: str) ->
         if len(instances) == len(chosen) and len({each.protocol for each, _ in chosen}) == 1:
             cause = "Each instance or VRF is a network of its own"
         largest, _ = max(chosen, key=lambda pair: (not pair[0].refusal, len(pair[1].routers)))
-        raise InputError(
+        raise SeveralAreasError(
             f"{file_name}: it holds {listed}. {cause}, so only one can be imported: "
-            f"choose it ({option('--area')}), such as {largest.name!r}"
+            f"choose it ({option('--area')}), such as {largest.name!r}",
+            names,
         )
     database = chosen[0][0]
     database.notes += [note for each in unread for note in each.notes]
@@ -126,11 +129,12 @@ def _both_levels(
         }
         if upper_only := [key for key, level in levels.items() if level == 2]:
             if 1 in levels.values():
-                raise InputError(
+                raise SeveralAreasError(
                     f"{file_name}: the two levels' links or metrics differ, and the loopbacks of "
                     f"{examples(upper_only)} are in level 2 alone, so routes to those follow "
                     "level 2 and the others level 1. Only one can be imported: "
-                    f"choose it ({option('--area')})"
+                    f"choose it ({option('--area')})",
+                    [first.name, second.name],
                 )
             first, second = second, first
             first_wiring, second_wiring = second_wiring, first_wiring

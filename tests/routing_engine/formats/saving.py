@@ -60,6 +60,7 @@ def putty_log(text):
         " --More-- " + "\b" * 10 + " " * 10 + "\b" * 10,
         "---(more 12%)---\r" + " " * 40 + "\r",
         "  ---- More ----\x1b[16D" + " " * 16 + "\x1b[16D",
+        "Press any key to continue (Q to quit)\r" + " " * 38 + "\r",
         "\x1b[7m--More--(40%)\x1b[27m\r\x1b[K",
     )
     paged = [

@@ -62,6 +62,10 @@ def test_a_prompt_may_follow_the_output_on_its_last_line(prompt):
     assert network(log).topology.links[0].capacity_mbps == 7
 
 
+def test_an_output_may_be_copied_from_a_ticket_with_its_fence():
+    assert network(f"```json\n{json.dumps(GRAPH)}\n```\n").topology.links[0].capacity_mbps == 7
+
+
 def test_a_fault_is_at_the_logs_own_line():
     log = saving.log_with_bare_times(FLOWS.replace("80", "-80"))
     assert problems(flows, log)[0].startswith("flows, line 4:")
