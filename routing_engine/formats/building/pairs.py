@@ -1,6 +1,6 @@
 """From a pair in one cell or heading, such as "A -> B", to a flow's two ends."""
 
-from routing_engine.formats.parsing.draft import Draft, Entry, Stated, shown
+from routing_engine.formats.parsing.draft import Draft, Entry, shown
 from routing_engine.formats.parsing.fields import meaning
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.pair_names import (
@@ -8,6 +8,7 @@ from routing_engine.formats.parsing.pair_names import (
     labels,
     lone_end,
     possible_ends,
+    spells_a_pair,
     split_unit,
 )
 from routing_engine.formats.parsing.placeholders import is_unplaced
@@ -19,10 +20,7 @@ def with_ends(entry: Entry, names: frozenset[str], draft: Draft) -> Entry | None
     if "pair" not in entry.values:
         return entry
     values = dict(entry.values)
-    pair, unit = split_unit(as_text(values.pop("pair")))
-    if unit and "demand" in values and not draft.is_series:
-        demand = values["demand"]
-        values["demand"] = Stated(demand.value if isinstance(demand, Stated) else demand, unit)
+    pair = split_unit(as_text(values.pop("pair")))[0]
     ends = _ends(pair, names, entry.place, draft)
     if ends is None:
         return None
@@ -48,6 +46,13 @@ def _ends(pair: str, names: frozenset[str], place: str, draft: Draft) -> tuple[s
         return pair, pair
     if lone := lone_end(pair):
         return lone
+    if labels(pair) and not spells_a_pair(pair):
+        draft.problem(
+            place,
+            f"no labels of {shown(pair)} name a source and a target; call them src and dst, or "
+            "give the series a legend such as 'A -> B'",
+        )
+        return None
     if not possible_ends(pair):
         draft.problem(place, f"{shown(pair)} names no pair of nodes; write it like 'A -> B'")
         return None

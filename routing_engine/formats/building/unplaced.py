@@ -50,7 +50,8 @@ def report_rows(unplaced: Sequence[Entry], placed_mbps: Sequence[float], draft: 
     """Say what one matrix leaves out. `placed_mbps` are the demands of its other flows."""
     if not placed_mbps:
         refuse_all(unplaced, draft)
-    lost_mbps = sum(Values(entry, draft).amount("demand") or 0 for entry in unplaced)
+    rows = (Values(entry, draft) for entry in unplaced)
+    lost_mbps = sum((row.amount("demand") or 0) * row.sampling_rate() for row in rows)
     share = _share(lost_mbps, lost_mbps + sum(placed_mbps))
     _report(counted(len(unplaced), "row"), share, "", unplaced, draft)
 

@@ -1,12 +1,19 @@
 """A collector's series as traffic. They are read as a long table, with all of a table's rules."""
 
-import re
 from dataclasses import replace
 
-from routing_engine.errors import InputError
-from routing_engine.formats.parsing.column_choices import as_flag, choice_for, read_choices
+from routing_engine.errors import InputError, UnknownHeadingsError
+from routing_engine.formats.parsing.column_choices import (
+    IGNORE,
+    as_flag,
+    as_flags,
+    choice_for,
+    read_choices,
+)
 from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.node_names import folded, is_address
 from routing_engine.formats.parsing.pair_names import split_unit
+from routing_engine.formats.parsing.traffic_words import names_a_counter
 from routing_engine.formats.parsing.units import unit_in
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.readers.collectors.akvorado import dimension_label
@@ -20,10 +27,11 @@ from routing_engine.formats.readers.collectors.prometheus import NAME_LABEL
 from routing_engine.formats.readers.collectors.rrdtool import LEGEND_LABEL
 from routing_engine.formats.tables import read_sheets
 from routing_engine.formats.tables.sheet import Sheet
+from routing_engine.formats.tables.traffic_notes import doubt_amount
 
 _USUAL_UNIT = "bps"
+_LABELS_SHOWN = 10
 _TWO_DIMENSIONS = [dimension_label(1), dimension_label(2)]
-_COUNTER = re.compile(r".*(_total|Octets)")
 
 
 def read_collected(collected: Collected, draft: Draft) -> None:
@@ -40,7 +48,10 @@ def read_collected(collected: Collected, draft: Draft) -> None:
             f"{examples(map(shown, metrics))}. If they measure different things, query one."
         )
     _settle_unit(collected, metrics, draft)
-    read_sheets([sheet_of(collected, draft)], draft)
+    try:
+        read_sheets([sheet_of(collected, draft)], draft)
+    except UnknownHeadingsError as error:
+        raise _ends_unknown(collected, draft) from error
     choices = read_choices(draft.options.columns)
     if collected.label_names == _TWO_DIMENSIONS and all(c.field != "source" for c in choices):
         draft.warn(
@@ -56,7 +67,33 @@ def sheet_of(collected: Collected, draft: Draft) -> Sheet:
         meanings += [f"{_TWO_DIMENSIONS[0]}=source", f"{_TWO_DIMENSIONS[1]}=target"]
     elif collected.label_names == [LEGEND_LABEL]:
         meanings.append(f"{LEGEND_LABEL}=pair")
+    if len(_metric_names(collected)) == 1:
+        meanings.append(f"{NAME_LABEL}={IGNORE}")
     return replace(as_sheet(collected, draft.file_name), meanings=tuple(meanings))
+
+
+def _ends_unknown(collected: Collected, draft: Draft) -> UnknownHeadingsError:
+    """Two labels may plainly hold nodes, but only the user knows which way the traffic goes."""
+    names = [name for name in collected.label_names if name != NAME_LABEL]
+    found = (
+        f"the labels are {examples(map(shown, names), _LABELS_SHOWN)}" if names else "it has none"
+    )
+    with_nodes = [name for name in names if _holds_nodes(name, collected, draft)]
+    if len(with_nodes) > 1:
+        flags = as_flags({with_nodes[0]: "source", with_nodes[1]: "target"})
+        way_on = f"Say which is which, perhaps with {flags}, or the other way round"
+    else:
+        way_on = f"Query by both ends, or say which labels have them ({option('--column')})"
+    return UnknownHeadingsError(
+        f"{draft.file_name}: no labels of {collected.collector}'s answer are known as the source "
+        f"and the target; {found}. {way_on}"
+    )
+
+
+def _holds_nodes(label: str, collected: Collected, draft: Draft) -> bool:
+    cells = [each.labels.get(label, "") for each in collected.series]
+    nodes = [cell for cell in cells if folded(cell) in draft.node_names or is_address(cell)]
+    return 2 * len(nodes) > len(cells)
 
 
 def _metric_names(collected: Collected) -> list[str]:
@@ -74,13 +111,22 @@ def _settle_unit(collected: Collected, metrics: list[str], draft: Draft) -> None
     if len(units) == 1 and "" not in units:
         draft.stated_units["demand"] = units.pop()
         return
-    if counters := list(filter(_COUNTER.fullmatch, metrics)):
-        raise InputError(f"{draft.file_name}: {counters[0]} is a counter")
+    # The table's reader takes the differences of a counter of bytes.
+    if metrics and all(map(names_a_counter, metrics)):
+        return
+    for name in metrics:
+        if name.endswith("_total") or names_a_counter(name):
+            raise InputError(
+                f"{draft.file_name}: {shown(name)} is a counter, and no rate; query bits per "
+                "second, as with rate(BYTES[5m]) * 8"
+            )
     draft.units["demand"] = _USUAL_UNIT
+    in_bytes = as_flag(VALUE_HEADING, "demand", "B/s")
+    for name in metrics if draft.options.demand_unit else ():
+        doubt_amount(name, f"say what it is, as with {in_bytes}", draft)
     legends = [each.labels.get(LEGEND_LABEL, "") for each in collected.series]
     if not draft.options.demand_unit and not all(split_unit(legend)[1] for legend in legends):
         draft.doubt(
             f"{collected.collector} gives no unit, so bits per second are assumed. Say so "
-            f"({option('--demand-unit', _USUAL_UNIT)}) or, for bytes, give "
-            f"{as_flag(VALUE_HEADING, 'demand', 'B/s')}."
+            f"({option('--demand-unit', _USUAL_UNIT)}) or, for bytes, give {in_bytes}."
         )

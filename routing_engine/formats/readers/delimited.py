@@ -11,6 +11,7 @@ from routing_engine.formats import limits
 from routing_engine.formats.parsing.column_choices import read_choices
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.spreadsheet import unguarded
+from routing_engine.formats.readers.collectors import pmacct
 from routing_engine.formats.tables import read_sheets
 from routing_engine.formats.tables.headings import HEADER_SEARCH_ROWS, Header, find_header
 from routing_engine.formats.tables.sheet import Row, Sheet
@@ -43,7 +44,8 @@ def sheets(text: str, draft: Draft) -> list[Sheet]:
     if delimiter == "\t" and "\t\t" in text:
         rows = closed_up(rows, draft)
     length = sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text))
-    return [Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"), length=length)]
+    sheet = Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"), length=length)
+    return [pmacct.amended(sheet, draft) if draft.wanted == "flows" else sheet]
 
 
 def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:

@@ -8,7 +8,7 @@ from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.fields import meaning
 from routing_engine.formats.readers import node_link
 from routing_engine.formats.readers.collected import read_collected, sheet_of
-from routing_engine.formats.readers.collectors import akvorado, prometheus, records, rrdtool
+from routing_engine.formats.readers.collectors import akvorado, pmacct, prometheus, records, rrdtool
 from routing_engine.formats.readers.collectors.labelled import Collected
 from routing_engine.formats.readers.json_text import parse_json
 from routing_engine.formats.tables import read_sheets
@@ -25,7 +25,7 @@ def read(text: str, draft: Draft) -> None:
         read_collected(collected, draft)
     elif rows := _rows(documents, draft):
         draft.format = "JSON table"
-        read_sheets([records.as_sheet(rows, draft)], draft)
+        read_sheets([_sheet(rows, draft)], draft)
     elif draft.wanted == "flows" and not node_link.recognises(documents[0]):
         raise _not_traffic(documents[0], draft)
     else:
@@ -38,7 +38,11 @@ def sheets(text: str, draft: Draft) -> list[Sheet]:
     if collected := _collected(documents, draft):
         return [sheet_of(collected, draft)]
     rows = _rows(documents, draft)
-    return [records.as_sheet(rows, draft)] if rows else []
+    return [_sheet(rows, draft)] if rows else []
+
+
+def _sheet(rows: Sequence[Any], draft: Draft) -> Sheet:
+    return pmacct.amended(records.as_sheet(rows, draft), draft)
 
 
 def _collected(documents: Sequence[Any], draft: Draft) -> Collected | None:

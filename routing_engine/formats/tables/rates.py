@@ -26,6 +26,9 @@ from routing_engine.formats.tables.sheet import Row
 _PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d{1,30})?", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _UNMEASURED = frozenset(("-nan", "#n/a", "no data", "undefined", "nil", "\\n"))
+# How Grafana shortens a number that has no unit. It writes thousands as K, which is also kbps.
+_SHORTENED = {"Mil": 10**6, "Bil": 10**9, "Tri": 10**12}
+_MBPS_PER_KBPS = Decimal("0.001")
 
 
 def is_measured(cell: Any) -> bool:
@@ -46,6 +49,7 @@ class Rates:
         self._unclear_examples: dict[str, Row] = {}
         self._unclear: dict[str, array[int]] = defaultdict(lambda: array("i"))
         self._lower_case_m = array("i")
+        self._capital_k: dict[str, array[int]] = defaultdict(lambda: array("i"))
 
     def add(self, cell: Any, unit: str, place: str) -> None:
         """`unit` is that of the cell's column, if it has one."""
@@ -61,6 +65,8 @@ class Rates:
         elif quantity := split_quantity(as_text(self._without_marks(cell, place))):
             if quantity[1] == "mb/s":
                 self._lower_case_m.append(len(self._mbps))
+            elif quantity[1] == "K":
+                self._capital_k[unit].append(len(self._mbps))
             mbps = self._scaled(*quantity, unit, place)
         else:
             mbps = None
@@ -80,6 +86,28 @@ class Rates:
         if self._lower_case_m and {"Mb/s", "b/s"} & {own for own, _ in self._factors}:
             mbps[self._lower_case_m] /= 1e9
             self._draft.warn("Beside Mb/s or b/s, mb/s was read as millibits per second.")
+        self._settle_thousands(mbps)
+
+    def _settle_thousands(self, mbps: np.ndarray) -> None:
+        """Beside Mil, K is a thousand of the column's unit. Beside plain numbers, it may be."""
+        own_units = {own for own, _ in self._factors}
+        is_shortened = not own_units.isdisjoint(_SHORTENED)
+        if is_shortened:
+            self._draft.warn(
+                "K, Mil, Bil and Tri were read as thousands, millions and so on. Grafana has "
+                "rounded these values; for exact ones, export with Formatted data off."
+            )
+        elif own_units != {"", "K"}:
+            return
+        for unit, positions in self._capital_k.items():
+            thousand_mbps = 1000 * (self._factor("", unit, "") or 0)
+            if is_shortened:
+                mbps[positions] *= float(thousand_mbps / _MBPS_PER_KBPS)
+            elif thousand_mbps != _MBPS_PER_KBPS:
+                self._draft.doubt(
+                    "K is read as kbps. If it stands for thousands, as in Grafana, export with "
+                    "Formatted data off."
+                )
 
     def _without_marks(self, cell: Any, place: str) -> Any:
         if self._delimiter is None or not (marks := possible_marks(cell)):
@@ -106,6 +134,9 @@ class Rates:
 
     def _factor(self, own_unit: str, unit: str, place: str) -> Decimal | None:
         """Read a rate of 1, for the same choice of unit and the same warnings as any demand."""
+        if own_unit in _SHORTENED:
+            plain = self._factor("", unit, place)
+            return plain and plain * _SHORTENED[own_unit]
         if own_unit and not unit_factor(own_unit, "rate"):
             return None
         if unit == COUNTER_UNIT and not own_unit:

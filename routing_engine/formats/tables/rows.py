@@ -6,9 +6,11 @@ from itertools import chain
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.formats.parsing.draft import Draft, examples
+from routing_engine.formats.parsing.draft import Draft, Stated, examples
 from routing_engine.formats.parsing.fields import DIMENSIONS, Meaning
+from routing_engine.formats.parsing.pair_names import split_unit
 from routing_engine.formats.parsing.steps import in_steps
+from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.columns import settle_columns, time_columns, without_dates
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header, header_of
@@ -106,7 +108,16 @@ def _add_entries(
             values.setdefault("id", values.get("label"))
         elif header.kind == "links":
             values.setdefault("one_way", draft.options.one_way_links)
+        elif "pair" in values:
+            _take_pairs_unit(values)
         draft.add(header.kind, row.place, values)
+
+
+def _take_pairs_unit(values: dict[str, Any]) -> None:
+    """The unit in such as "A -> B (Gbps)" comes before the column's."""
+    unit, demand = split_unit(as_text(values["pair"]))[1], values.get("demand")
+    if unit and demand is not None:
+        values["demand"] = Stated(demand.value if isinstance(demand, Stated) else demand, unit)
 
 
 def _data_rows(

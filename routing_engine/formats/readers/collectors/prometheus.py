@@ -1,4 +1,4 @@
-"""The answers of Prometheus's `query` and `query_range`, and the bare result that promtool prints."""
+"""The answers of Prometheus's `query` and `query_range`, and what promtool prints of them."""
 
 from itertools import pairwise
 from math import inf
@@ -104,7 +104,7 @@ def _remark(text: str) -> str:
 
 
 def _share_times(found: list[_Series], times_s: list[float]) -> bool:
-    """A query is worked out at the same steps for all. Raw samples have their targets' own times."""
+    """A query has the same steps for all, but raw samples have their targets' own times."""
     own_step_s = min(_least_step_s([time_s for time_s, _ in each.points]) for each in found)
     return _least_step_s(times_s) >= own_step_s
 

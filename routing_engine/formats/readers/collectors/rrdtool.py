@@ -17,6 +17,9 @@ from routing_engine.formats.readers.collectors.labelled import (
 from routing_engine.formats.readers.xml_tree import Element
 
 LEGEND_LABEL = "legend"
+# Unless told otherwise, rrdtool takes means over longer steps until about 400 rows are enough.
+_ROWS_IF_THINNED = range(200, 403)
+_USUAL_STEP_S = 300
 
 
 class _Meta(msgspec.Struct):
@@ -55,7 +58,7 @@ def read(document: Any, draft: Draft) -> Collected:
         # The time is the only cell in quotes.
         time_s = values.pop(0) if cells and isinstance(cells[0], str) else None
         rows.append(_Row(place, time_s, values))
-    return Collected("rrdtool", "rrdtool JSON", _series(export.meta, rows, draft.file_name))
+    return Collected("rrdtool", "rrdtool JSON", _series(export.meta, rows, draft))
 
 
 def read_tree(root: Element, draft: Draft) -> Collected:
@@ -73,10 +76,11 @@ def read_tree(root: Element, draft: Draft) -> Collected:
         values = [as_number(cell.text, place) for cell in row.children if cell.tag != "t"]
         rows.append(_Row(place, time_s, values))
     meta = _Meta(start, end, step, legend)
-    return Collected("rrdtool", "rrdtool XML", _series(meta, rows, draft.file_name))
+    return Collected("rrdtool", "rrdtool XML", _series(meta, rows, draft))
 
 
-def _series(meta: _Meta, rows: list[_Row], file_name: str) -> list[LabelledSeries]:
+def _series(meta: _Meta, rows: list[_Row], draft: Draft) -> list[LabelledSeries]:
+    file_name = draft.file_name
     if not rows or not meta.legend:
         raise InputError(f"{file_name}: the export is empty; check its XPORT arguments and times")
     for row in rows:
@@ -88,6 +92,11 @@ def _series(meta: _Meta, rows: list[_Row], file_name: str) -> list[LabelledSerie
     times = time_cells(_times_s(meta, rows, file_name), file_name)
     if len(set(times)) < len(times):
         raise InputError(f"{file_name}: two rows have the same time")
+    if len(rows) in _ROWS_IF_THINNED and meta.step > _USUAL_STEP_S:
+        draft.warn(
+            f"Each row is a mean over {meta.step / 60:g} minutes, which hides shorter peaks. If "
+            "the database has finer steps, export it with rrdtool xport --maxrows 100000."
+        )
     columns = zip(*(row.values for row in rows), strict=True)
     return [
         LabelledSeries(
