@@ -15,6 +15,10 @@ from tests.lab.namespaces import require
 from tests.lab.routers import running_lab
 
 CUT = "ba-gr"
+TE_COMMANDS = {
+    "isis": ("isisd", "show isis mpls-te database json"),
+    "ospf": ("ospfd", "show ip ospf mpls-te database json"),
+}
 STAGES = ("intact", "cut")
 each_stage = pytest.mark.parametrize("stage", STAGES)
 each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -25,11 +29,13 @@ class Snapshot(NamedTuple):
     outputs: dict
     next_hops: dict
     adjacency_labels: dict
+    te_json: dict
 
     @classmethod
     def of(cls, lab):
         next_hops = {protocol: lab.next_hops(protocol) for protocol in PROTOCOLS}
-        return cls(lab.network, lab.outputs(), next_hops, lab.adjacency_labels())
+        te_json = {name: lab.routers["amber"].ask(*asked) for name, asked in TE_COMMANDS.items()}
+        return cls(lab.network, lab.outputs(), next_hops, lab.adjacency_labels(), te_json)
 
     def imported(self, protocol):
         text = "".join(text for name, text in self.outputs.items() if name.startswith(protocol))
@@ -89,6 +95,26 @@ def test_links_import_as_configured(snapshots, stage, protocol):
             assert (back.source, back.target, back.igp_cost) == (lan, near_id, 0)
         else:
             assert back.address == far.address
+
+
+@each_protocol
+def test_the_te_json_has_the_links_of_the_text(snapshots, protocol):
+    """OSPF's lacks those on broadcast networks, and says so."""
+
+    def figures(topology):
+        return {
+            (x.source, x.target, x.address, x.igp_cost, x.capacity_mbps, x.delay_ms)
+            for x in topology.links
+        }
+
+    snapshot = snapshots["intact"]
+    imported = parse_network(snapshot.te_json[protocol].encode(), "ted.json")
+    expected = figures(snapshot.imported(protocol))
+    if protocol == "ospf":
+        shown = {port.address for subnet, port in BACKBONE.ports() if not subnet.broadcast}
+        expected = {link for link in expected if link[2] in shown}
+        assert "5 ports whose far end is not shown" in imported.warnings[0]
+    assert figures(imported.topology) == expected
 
 
 @each_stage

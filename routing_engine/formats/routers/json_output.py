@@ -121,7 +121,7 @@ def allow_for_frr(area: TeArea) -> None:
 
 def _restore_lans(database: Database) -> None:
     """FRR keeps no LANs: each port names one neighbour on it, or none. Their subnet shows it."""
-    ports: dict[IPv4Network, dict[str, tuple[str, Adjacency]]] = defaultdict(dict)
+    ports: dict[IPv4Network, list[tuple[str, Adjacency]]] = defaultdict(list)
     lans = {key for key, router in database.routers.items() if router.is_lan}
     for key, router in database.routers.items():
         subnets = [IPv4Network(subnet) for subnet in router.subnets]
@@ -130,27 +130,30 @@ def _restore_lans(database: Database) -> None:
                 holders = [subnet for subnet in subnets if IPv4Address(link.address) in subnet]
                 if holders:
                     own = max(holders, key=lambda subnet: subnet.prefixlen)
-                    ports[own][link.address] = key, link
-    for subnet, by_address in ports.items():
-        if subnet.prefixlen > _LONGEST_LAN_PREFIX or not _is_lan(by_address):
+                    ports[own].append((key, link))
+    for subnet, members in ports.items():
+        if subnet.prefixlen > _LONGEST_LAN_PREFIX or not _is_lan(members):
             continue
         lan_key = f"LAN {subnet}"
-        for key, link in by_address.values():
+        for key, link in members:
             lan = Router(link.place, is_lan=True, subnets=[str(subnet)])
             database.routers.setdefault(lan_key, lan).adjacencies.append(
                 Adjacency(link.place, key, 0)
             )
             link.neighbour, link.remote_address = lan_key, ""
-            if len(by_address) > 2:
+            if len(members) > 2:
                 # It does not say which neighbour its one label is for.
                 link.sids = {}
 
 
-def _is_lan(by_address: dict[str, tuple[str, Adjacency]]) -> bool:
-    """Ports that all name each other in pairs are circuits, whatever prefix covers them."""
-    remote_of = {address: link.remote_address for address, (_, link) in by_address.items()}
-    are_paired = all(remote_of.get(remote) == address for address, remote in remote_of.items())
-    return not are_paired and len({key for key, _ in by_address.values()}) > 1
+def _is_lan(ports: list[tuple[str, Adjacency]]) -> bool:
+    """Circuits that a summary covers are none: a router has two, or they name each other."""
+    neighbour_of = {key: link.neighbour for key, link in ports}
+    if len(ports) < 2 or len(neighbour_of) < len(ports):
+        return False
+    if any(neighbour and neighbour not in neighbour_of for neighbour in neighbour_of.values()):
+        return False
+    return any(far == key or neighbour_of.get(far) != key for key, far in neighbour_of.items())
 
 
 def _leave_out_loose_ends(area: TeArea) -> None:
