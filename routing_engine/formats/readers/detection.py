@@ -25,7 +25,7 @@ _SIGNATURES = {
     "link_state": r"^[ \t]*(IS-IS .{0,80}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID  |TED database: "
     r"|Level +System ID|NodeID: |LS [Aa]ge: |(Rtr \S+ )?OSPF.{0,20} Link State Database"
     r"|OSPF\w* (Router with ID|database, Area|Process \d+ with Router ID)"
-    r"|\S+\.00-00[ *]+(\d+ +)?0x)",
+    r"|\S+\.00-00[ *]+((\d+ +|Sequence: )?0x|(\d+ +){3,4}L[12] ))",
 }
 # FRR's traffic-engineering database and its table of BGP-LS, which `link_state` reads too.
 _ROUTER_JSON = re.compile(

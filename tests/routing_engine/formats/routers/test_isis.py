@@ -262,3 +262,23 @@ def test_a_circuit_that_only_the_other_level_has_is_named():
     imported = network(level(1, *line) + level(2, *line, ("a", "c", 5)))
     assert len(ends(imported)) == 4
     assert warned(imported, "Check: Left out 1 circuit that only level-2 has: a – c")
+
+
+@pytest.mark.parametrize(
+    ("writer", "pager"),
+    [
+        (nokia_isis, "Press any key to continue (Q to quit)\r" + " " * 37 + "\r"),
+        (huawei_isis, "  ---- More ----\x1b[42D" + " " * 42 + "\x1b[42D"),
+    ],
+    ids=["nokia", "huawei"],
+)
+def test_each_vendors_pager_is_passed_over(writer, pager):
+    text = writer(TRIANGLE)
+    assert network(printing.as_logged(text, pager, 2)).topology == network(text).topology
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_lsps_pasted_without_their_title(writer):
+    text = writer(TRIANGLE)
+    start = text.rfind("\n", 0, text.index(".00-00"))
+    assert network(text[start:]).topology == network(text).topology
