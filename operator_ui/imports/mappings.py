@@ -1,6 +1,6 @@
 """An import's tables column by column, and saving what the user says of them for next time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 
 from django.db import transaction
@@ -22,8 +22,12 @@ from routing_engine.formats.parsing.column_choices import (
 )
 from routing_engine.formats.parsing.draft import Kind
 from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.traffic_words import amount_in
+from routing_engine.formats.parsing.units import is_total_of_data
 from routing_engine.formats.parsing.values import UNIT_OPTIONS
 from routing_engine.model.records import Record
+
+_PERIODS = ("min", "5min", "h", "day")
 
 
 class MappingInUseError(ConflictError):
@@ -114,7 +118,16 @@ def _choices(known: Record) -> tuple[Choice, ...]:
 def describe(tables: Sequence[Table], mappings: Sequence[str] = ()) -> Record:
     """All that the editor of columns needs."""
     described = list(map(asdict, tables))
-    return {"tables": described, "mappings": list(mappings), "meanings": MEANINGS, "units": UNITS}
+    units = UNITS | {"demand": tuple(dict.fromkeys((*UNITS["demand"], *_totals_over_time(tables))))}
+    return {"tables": described, "mappings": list(mappings), "meanings": MEANINGS, "units": units}
+
+
+def _totals_over_time(tables: Sequence[Table]) -> Iterator[str]:
+    """A column of gigabytes needs its period, in its own unit."""
+    for table in tables:
+        for column in table.columns if table.kind == "flows" else ():
+            if is_total_of_data(amount := amount_in(column.name)):
+                yield from (f"{amount}/{period}" for period in _PERIODS)
 
 
 @transaction.atomic
@@ -183,7 +196,7 @@ def _record(table: Table) -> Record:
         "columns": [
             f"{table.kind}:{column.name}={column.meaning}" + f":{column.unit}" * bool(column.unit)
             for column in table.columns
-            if column.meaning in (IGNORE, *MEANINGS[table.kind])
+            if column.meaning in (IGNORE, *MEANINGS[table.kind]) and not column.is_open
         ],
         "file_units": {column.name: column.file_unit for column in table.columns if column.unit},
     }

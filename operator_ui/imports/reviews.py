@@ -125,7 +125,10 @@ def _shown(sources: Sources, reading: services.Reading) -> Record:
         "description": library.credit(sources.library) if sources.library else "",
     }
     version = reading.version and _version_shown(reading.version)
-    return preview_context(reading.whole) | {"version": version, "first_naming": naming}
+    about: Record = {"version": version, "first_naming": naming}
+    if reading.flows:
+        about["flows_format"] = reading.flows.format
+    return preview_context(reading.whole) | about
 
 
 def _version_shown(version: NextVersion) -> Record:

@@ -15,7 +15,10 @@ from routing_engine.formats.parsing.column_choices import (
 )
 from routing_engine.formats.parsing.draft import Draft, Kind
 from routing_engine.formats.parsing.fields import DIMENSIONS
+from routing_engine.formats.parsing.fields import meaning as meaning_of
 from routing_engine.formats.parsing.node_names import draft_on
+from routing_engine.formats.parsing.times import is_date
+from routing_engine.formats.parsing.traffic_words import names_a_sampling_rate, names_a_strand
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.attributes import unused_attributes
@@ -25,7 +28,7 @@ from routing_engine.formats.tables.headings import Header, kind_by_name
 from routing_engine.formats.tables.layouts import Layout, layout_of
 from routing_engine.formats.tables.sheet import Row
 from routing_engine.formats.tables.suggestions import MOST_COLUMNS, suggest, unknown_table
-from routing_engine.formats.tables.time_columns import time_cell
+from routing_engine.formats.tables.time_columns import time_cell, time_heading
 from routing_engine.model.network import Topology
 
 _SAMPLES, _LONGEST_SAMPLE, _MOST_TABLES = 3, 40, 10
@@ -37,6 +40,9 @@ class Column:
 
     `meaning` is "ignore" if it is not used. One that is `suggested` is not in force until chosen.
     `file_unit` is the one that the heading, a row of units or the title gives, whatever is chosen.
+
+    One that `is_open` is left to the reader, which may find in its values a time, separate traffic
+    or cause for a doubt. To send its "ignore" back as a choice would stop that.
     """
 
     name: str
@@ -46,6 +52,7 @@ class Column:
     chosen: bool
     suggested: bool
     file_unit: str = ""
+    is_open: bool = False
 
 
 @dataclass(frozen=True)
@@ -130,7 +137,25 @@ def _understood(layout: Layout, draft: Draft) -> Table:
         )
         for i, name, samples in _named(header.headings, below[settled.has_units_row :])
     ]
+    if header.kind == "flows":
+        columns = [_left_open(column, is_series=bool(time)) for column in columns]
     return Table(draft.file_name, layout.sheet.name, header.kind, True, columns)
+
+
+def _left_open(column: Column, is_series: bool) -> Column:
+    """Of a table of flows. A column that vies for a meaning is not, or it might win unseen."""
+    if column.chosen or column.meaning != IGNORE:
+        return column
+    has_times = time_heading(column.name) or any(map(is_date, column.samples))
+    if has_times and not is_series:
+        return replace(column, meaning="time_if_it_varies", is_open=True)
+    if meaning_of(column.name, "flows"):
+        return column
+    if names_a_sampling_rate(column.name):
+        return replace(column, meaning="not_yet_chosen", is_open=True)
+    if is_series and names_a_strand(column.name):
+        return replace(column, meaning="separate_traffic", is_open=True)
+    return replace(column, is_open=True)
 
 
 def _without_units_chosen(header: Header) -> Header:
@@ -158,6 +183,9 @@ def _unknown(layout: Layout, draft: Draft, with_suggestions: bool) -> Table:
             columns.append(Column(name, samples, field, unit, False, True))
         else:
             columns.append(Column(name, samples, IGNORE, "", False, False))
+    if kind == "flows":
+        is_series = any(column.meaning == "time" for column in columns)
+        columns = [_left_open(column, is_series) for column in columns]
     return Table(draft.file_name, layout.sheet.name, kind, False, columns)
 
 

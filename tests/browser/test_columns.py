@@ -1,5 +1,7 @@
 """A table with headings in another language is mapped, and the mapping is saved and used again."""
 
+import json
+
 from playwright.sync_api import expect
 
 from tests.browser.chromium import NARROW, check_page
@@ -72,6 +74,21 @@ def test_an_operator_maps_flows_in_the_dashboard(
     page.get_by_label("Demand unit").select_option("kbps")
     press(dialog(page), "Upload")
     assert stored_mbps() == 3
+
+    # Only the whole of a long JSON answer has columns. Its label lsp stays the reader's.
+    series = [
+        {"metric": {"src": "A", "dst": "D", "lsp": lsp}, "values": [[1772359200, "250000"]]}
+        for lsp in ("east", "west")
+    ]
+    answer = json.dumps({"data": {"resultType": "matrix", "result": series}}, indent=4000)
+    assert len(answer) > 400_000
+    page.locator("#open-upload").click()
+    page.get_by_label("Files").set_input_files(
+        {"name": "answer.json", "mimeType": "application/json", "buffer": answer.encode()}
+    )
+    page.get_by_label("Unit of value").select_option("B/s")
+    press(dialog(page), "Upload")
+    assert stored_mbps() == 4
 
     # Large enough for a worker, and Upload is pressed before the columns are shown.
     held = []

@@ -1,6 +1,7 @@
 // Each column of a file's tables, with samples, its meaning and its unit, all changeable.
 // Its choices go with the form around it, as fields named "column".
 import { fill, h, setOptions } from "../lib/dom.js";
+import { capitalised } from "../lib/format.js";
 
 const IGNORE = "ignore";
 const UNIT_OPTIONS = {
@@ -68,7 +69,7 @@ function tableEditor(table, { meanings, units }) {
   function offerMeanings() {
     for (const row of rows) row.offer(meanings[kind.value], kind.value === table.kind);
   }
-  // Once one column is chosen all are, so that what is shown is what is read.
+  // Once one column is chosen all but the open ones are, so that what is shown is what is read.
   function choose() {
     const texts = rows.map((row) => row.choice(kind.value, meanings[kind.value]));
     fill(
@@ -125,7 +126,7 @@ class ColumnRow {
   /** A column may be read as something that is too rare to be on offer. */
   offer(meanings, asRead) {
     const { meaning, unit } = this.column;
-    const own = asRead && { [meaning]: meaning.replaceAll("_", " ") };
+    const own = asRead && { [meaning]: capitalised(meaning.replaceAll("_", " ")) };
     const options = { ...own, ...meanings, [IGNORE]: "Not used" };
     const order = [...new Set([IGNORE, ...Object.keys(meanings), ...Object.keys(options)])];
     setOptions(
@@ -148,6 +149,7 @@ class ColumnRow {
 
   choice(kind, meanings) {
     const [meaning, unit] = [this.meaning.value, !this.unit.hidden && this.unit.value];
+    if (this.column.is_open && meaning === this.column.meaning) return null;
     if (meaning !== IGNORE && !(meaning in meanings)) return null;
     return `${kind}:${this.column.name}=${meaning}${unit ? `:${unit}` : ""}`;
   }

@@ -9,6 +9,7 @@ import { hint } from "./displays.js";
 import { followJob } from "./job-progress.js";
 
 const HEAD_BYTES = 400_000;
+const OPENS_DOCUMENT = /^ *[[{<]/m;
 const [NUL, NEWLINE] = [0, 10];
 
 /** The server leaves a large file to a worker, and then answers with that job. */
@@ -23,12 +24,13 @@ async function send(path, body, container, label, signal) {
   return get(`uploads/${answer.id}/result/`, null, signal);
 }
 
-/** The first lines of a text show its columns. A packed file, which has NULs, is needed whole. */
+/** A table's first lines show its columns. JSON, XML and a packed file are needed whole. */
 async function headOf(file) {
   if (file.size <= HEAD_BYTES) return file;
   const head = new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer());
   const end = head.lastIndexOf(NEWLINE) + 1;
-  return end && !head.includes(NUL) ? new File([head.subarray(0, end)], file.name) : file;
+  const isTable = !head.includes(NUL) && !OPENS_DOCUMENT.test(new TextDecoder().decode(head));
+  return end && isTable ? new File([head.subarray(0, end)], file.name) : file;
 }
 
 /** An answer holds for one choice of files: others may write their dates the other way. */

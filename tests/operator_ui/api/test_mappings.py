@@ -10,6 +10,38 @@ FRENCH = "De;Vers;Débit\nA;B;2,5\nB;C;1\n"
 COLUMNS = ["De=source", "Vers=target", "Débit=demand:kbps"]
 
 
+@pytest.mark.parametrize(
+    ("heading", "cells", "shown", "samples", "total_mbps"),
+    [
+        ("Date", ["2026-03-01", "2026-03-02"], "time_if_it_varies", 2, 3),
+        ("stamp", ["2026-03-01 10:00", "2026-03-01 10:05"], "time_if_it_varies", 2, 3),
+        ("time,lsp", ["2026-03-01 10:00,east", "2026-03-01 10:00,west"], "separate_traffic", 1, 5),
+        ("SamplingRate", ["100", "100"], "not_yet_chosen", 0, 5),
+    ],
+)
+def test_a_choice_for_one_column_leaves_the_others_to_the_reader(
+    api, triangle, heading, cells, shown, samples, total_mbps
+):
+    table = f"source,target,Débit,{heading}\nA,B,2,{cells[0]}\nA,B,3,{cells[1]}\n"
+    given = {"file": table, "topology": triangle.pk}
+    chosen = {"column": "Débit=demand:Mbps"}
+    (described,) = upload(api, "column-mappings/preview/", **given, **chosen)["tables"]
+    assert (described["columns"][-1]["meaning"], described["columns"][-1]["is_open"]) == (
+        shown,
+        True,
+    )
+    first = upload(api, "flow-sets/upload/", 201, **given, **chosen, save_mapping="Sonde")
+    again = upload(api, "flow-sets/upload/", 201, **given, mapping="Sonde")
+    assert (again["sample_count"], again["total_demand_mbps"]) == (samples, total_mbps)
+    assert again["warnings"] == first["warnings"]
+
+
+def test_a_total_is_offered_over_time_in_its_own_unit(api, triangle):
+    given = {"file": "source,target,Traffic (GB)\nA,B,2\n", "topology": triangle.pk}
+    assert "“GB/5min”" in upload(api, "flow-sets/upload/", 400, **given)["detail"]
+    assert "GB/5min" in upload(api, "column-mappings/preview/", **given)["units"]["demand"]
+
+
 def test_a_mapping_is_suggested_saved_recognised_and_named(api, triangle):
     given = {"file": FRENCH, "topology": triangle.pk}
     refusal = upload(api, "flow-sets/upload/", 400, **given)["detail"]

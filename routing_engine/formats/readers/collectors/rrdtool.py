@@ -95,7 +95,7 @@ def _series(meta: _Meta, rows: list[_Row], draft: Draft) -> list[LabelledSeries]
     if len(rows) in _ROWS_IF_THINNED and meta.step > _USUAL_STEP_S:
         draft.warn(
             f"Each row is a mean over {meta.step / 60:g} minutes, which hides shorter peaks. If "
-            "the database has finer steps, export it with rrdtool xport --maxrows 100000."
+            "the database has finer steps, export it with `rrdtool xport --maxrows 100000`."
         )
     columns = zip(*(row.values for row in rows), strict=True)
     return [
@@ -117,6 +117,6 @@ def _times_s(meta: _Meta, rows: list[_Row], file_name: str) -> list[float]:
     if first_s not in (meta.start, meta.start + meta.step):
         raise InputError(
             f"{file_name}: has {counted(len(rows), 'row')}, which do not fit its start, end and "
-            "step; export it again with rrdtool xport --showtime"
+            "step; export it again with `rrdtool xport --showtime`"
         )
     return [first_s + position * meta.step for position in range(len(rows))]
