@@ -211,7 +211,7 @@ def test_traffic_matrix(text):
 def test_the_examples_in_the_manual():
     page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
     examples = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
-    links, listed, matrix, long, wide, lgf = examples
+    links, listed, _rules, _tunnels, matrix, long, wide, lgf = examples
     for table in (long, wide):
         assert flows(table, links).series.demands_mbps[0, 0] == 450
     assert demands(flows(listed, on=links)) == [("Bergen", "Oslo", 450)]
