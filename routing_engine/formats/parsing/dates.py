@@ -5,6 +5,7 @@ and month, and drop a zone that it does not know.
 """
 
 import re
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
 from math import nan
@@ -75,10 +76,13 @@ def read_zone(text: str) -> tzinfo | None:
     if offset := _OFFSET.fullmatch(name):
         ahead = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
         return timezone(-ahead if offset[1] == "-" else ahead)
-    try:
-        return ZoneInfo(text) if re.fullmatch(r"\w+(/[\w-]+)+", text) else None
-    except (LookupError, ValueError, OSError):
+    if not re.fullmatch(r"\w+(/[\w-]+)+", text):
         return None
+    # A database or a spreadsheet may have changed the case of a whole heading.
+    for key in (text, text.title()):
+        with suppress(LookupError, ValueError, OSError):
+            return ZoneInfo(key)
+    return None
 
 
 def _moment(text: str, zone: tzinfo) -> Moment | None:

@@ -38,6 +38,12 @@ def test_a_series_keeps_its_own_times(save):
     assert over_time(found) == {"A>B": [1, 2]}
 
 
+@pytest.mark.parametrize("case", [str.upper, str.lower])
+def test_a_zone_in_a_heading_may_be_in_any_case(case):
+    found = flows(SERIES.replace("time", case("Time (America/New_York)")), ABC)
+    assert times(found) == ["2026-03-01T15:00:00Z", "2026-03-01T16:00:00Z"]
+
+
 @pytest.mark.parametrize("stamp", STAMPS)
 def test_times_before_the_lines_need_no_prompt(stamp):
     log = "".join(stamp + line for line in FLOWS.splitlines(keepends=True))
