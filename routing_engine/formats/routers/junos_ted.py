@@ -44,6 +44,11 @@ def read_ted(lines: Sequence[Line]) -> Iterator[Database]:
                 "Some links show no IGP metric, so their TE metric is taken for it. "
                 "They differ only where te-metric is configured."
             )
+        if lines[-1].command is None:
+            # Its counts are of nodes and links, so they miss a cut in the last node's figures.
+            database.notes.append(
+                f"No prompt follows the database ({lines[-1].place}), so it may be cut short."
+            )
         if reader.foreign_links:
             links = counted(reader.foreign_links, "link")
             database.notes.append(f"Left out {links} from neither IS-IS nor OSPF.")

@@ -41,6 +41,12 @@ def check_whole(lsa: Lsa) -> None:
 
 def notes_on_the_end(lsas: Sequence[Lsa], database: Database) -> Iterator[str]:
     """Opaque LSAs count nothing, so an output that ends in one is compared with itself."""
+    open_ends = [lsa for lsa in lsas if lsa.is_last and not lsa.meets_prompt]
+    has_lans = any(router.is_lan for router in database.routers.values())
+    if open_ends and has_lans and not any(lsa.kind == "network" for lsa in lsas):
+        # Without those, nothing names a lost router whose links are all on LANs.
+        place = open_ends[-1].start.place
+        yield f"No prompt follows the database ({place}), so it may be cut short."
     opaque = [lsa for lsa in lsas if lsa.kind == "opaque"]
     if not (ends := [lsa for lsa in opaque if lsa.is_last]):
         return

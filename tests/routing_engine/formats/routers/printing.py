@@ -298,7 +298,8 @@ def cisco_ospf(network, area=0):
                     opaque += [f"        Label     : {label}"]
             opaque += ["      Link MSD sub-TLV: Length: 2", "        Type: 1, Value 3"]
         for lan in network.lans_led_by(n):
-            lans += lsa("Network Links", lan[0].address, n, "  Network Mask: /24")
+            length = f"  Length: {24 + 4 * len(lan)}"
+            lans += lsa("Network Links", lan[0].address, n, length, "  Network Mask: /24")
             lans += [f"\tAttached Router: 10.255.0.{port.router}" for port in lan]
     return "\n".join(routers + lans + opaque) + "\n"
 
