@@ -11,6 +11,8 @@ from operator_ui.models import FlowSet, Topology, User
 from operator_ui.services import audit, networks
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
+from routing_engine.formats.building.traffic_doubts import is_series_doubt, series_doubts
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.parsing.identifiers import unused_numbers
 from routing_engine.formats.parsing.steps import in_steps
 from routing_engine.model.network import Flow
@@ -24,6 +26,11 @@ _FIELDS = {"source", "target", "demand_mbps"}
 
 def posted_series(topology: Topology, samples: list[Record]) -> Series:
     return _merged(topology, None, samples, None)
+
+
+def remarks(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
+    """The doubts and the warnings that a file of this series would raise."""
+    return [*series_doubts(series, topology.load(), unit_is_stated), *series.remarks()]
 
 
 @dataclass(frozen=True)
@@ -57,8 +64,11 @@ def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | No
     kept = int(np.isin(series.times_s, merged.times_s).sum())
     added, dropped = len(merged.times_s) - kept, len(series.times_s) - kept
     outdated = set(series.remarks())
-    warnings = [*(w for w in flow_set.warnings if w not in outdated), *merged.remarks()]
-    warnings += _rules_dropped(series, merged)
+    doubted = [warning for warning in flow_set.warnings if is_series_doubt(warning)]
+    warnings = [w for w in flow_set.warnings if w not in outdated and w not in doubted]
+    # What was doubted for want of a unit stays so, though these samples are said to be in Mbps.
+    warnings += remarks(merged, flow_set.topology, unit_is_stated=not doubted)
+    warnings = list(doubts_first([*warnings, *_rules_dropped(series, merged)]))
     traffic = networks.pack_traffic(merged) if added or dropped else None
     return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped)
 

@@ -13,7 +13,14 @@ from routing_engine.errors import InputError
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record, topology_to_record
-from routing_engine.model.series import BUSIEST, P95, Series, iso_time, unix_seconds
+from routing_engine.model.series import (
+    BUSIEST,
+    P95,
+    Series,
+    iso_time,
+    read_unix_time_s,
+    unix_seconds,
+)
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 
@@ -126,7 +133,7 @@ def _chosen_matrix(
         return flow_set.load(), labels
     flows, which = series.matrix(sample := sample or BUSIEST)
     if sample not in (BUSIEST, P95):
-        sample = iso_time(unix_seconds(datetime.fromisoformat(sample)))
+        sample = iso_time(read_unix_time_s(sample) or unix_seconds(datetime.fromisoformat(sample)))
     return flows, labels.changed(sample=sample, traffic=which)
 
 

@@ -237,7 +237,8 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
         flows = build_flows(draft, topology)
         draft.raise_problems()
         doubt_demands(flows, topology, draft)
-        return flows, None, [*link_load_doubts(flows, topology), *review_flows(flows, topology)]
+        doubts = link_load_doubts((flow for flow in flows if flow.demand_mbps > 0), topology)
+        return flows, None, [*doubts, *review_flows(flows, topology)]
     series = build_series(draft, topology)
     # A flow is idle only if it is so in every sample.
     peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
@@ -245,7 +246,6 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
     busiest = series.matrix()[0]
     doubt_demands(busiest, topology, draft)
     doubts = series_doubts(series, topology, draft.readings.unit_is_stated)
-    doubts += link_load_doubts(peaks, topology)
     return busiest, series, [*doubts, *series.remarks(), *review_flows(peaks, topology)]
 
 

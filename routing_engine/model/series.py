@@ -1,5 +1,6 @@
 """Traffic over time: the same flows, measured again and again."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,6 +20,8 @@ MAX_SAMPLES = 110_000  # a year, every five minutes
 MAX_VALUES = 20_000_000
 # 1970 to 2200.
 LAST_TIME_S = 7_258_118_400
+# A smaller number, which as a Unix time is before 1974, counts from the start of the series.
+FIRST_UNIX_TIME_S = 1e8
 
 # A step this many times the usual one has skipped a sample.
 _GAP = 1.5
@@ -70,7 +73,7 @@ class Series:
     def matrix(self, sample: str = BUSIEST) -> tuple[FlowSet, str]:
         """Return the flows with one demand each, and a sentence that says which.
 
-        `sample` is "busiest", "p95" or a sample's ISO time. Anything else raises `InputError`.
+        `sample` is "busiest", "p95" or a sample's ISO or Unix time. Else it raises `InputError`.
         """
         first, last = map(time_text, self.times_s[[0, -1]])
         span = f"{len(self.times_s):,} samples from {first} to {last}"
@@ -106,9 +109,10 @@ class Series:
             )
 
     def _index_of(self, time: str) -> int:
-        wanted_s = None
-        with suppress(ValueError, TypeError, OverflowError):
-            wanted_s = unix_seconds(datetime.fromisoformat(time))
+        wanted_s = read_unix_time_s(time)
+        if wanted_s is None:
+            with suppress(ValueError, TypeError, OverflowError):
+                wanted_s = unix_seconds(datetime.fromisoformat(time))
         if wanted_s is None:
             raise InputError(
                 f"sample: expected {BUSIEST}, {P95} or a time such as "
@@ -149,6 +153,16 @@ def percentile_95(values: Floats, axis: int) -> Floats:
 def unix_seconds(moment: datetime) -> float:
     """A time without a zone is taken for UTC."""
     return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+
+
+def read_unix_time_s(value: object) -> float | None:
+    """Read a Unix time from 1974 on, in seconds, ms, µs or ns, which its size tells apart."""
+    if not re.fullmatch(r"[0-9]{9,19}(\.[0-9]{1,9})?", str(value)):
+        return None
+    time_s = float(str(value))
+    while time_s >= 1000 * FIRST_UNIX_TIME_S:
+        time_s /= 1000
+    return time_s if FIRST_UNIX_TIME_S <= time_s < LAST_TIME_S else None
 
 
 def iso_time(time_s: float) -> str:

@@ -1,4 +1,4 @@
-from datetime import UTC
+from datetime import UTC, datetime
 from typing import Any
 
 from rest_framework import serializers
@@ -15,6 +15,7 @@ from operator_ui.api.serializers.fields import (
 )
 from operator_ui.models import FlowSet, Topology, Variant
 from routing_engine.formats import ReadOptions
+from routing_engine.model.series import read_unix_time_s
 
 _DATASET_FIELDS = (
     *("id", "name", "description", "seen"),
@@ -119,8 +120,18 @@ class _NewFlowSet(Input):
     name = name_field()
 
 
+class _TimeField(serializers.DateTimeField):
+    """An ISO time, or a Unix time in seconds, ms, µs or ns."""
+
+    def to_internal_value(self, value: Any) -> datetime:
+        time_s = read_unix_time_s(value)
+        if time_s is None:
+            return super().to_internal_value(value)
+        return datetime.fromtimestamp(time_s, UTC)
+
+
 class Sample(Input):
-    time = serializers.DateTimeField(default_timezone=UTC, help_text="UTC unless it has a zone.")
+    time = _TimeField(default_timezone=UTC, help_text="UTC unless it has a zone; or a Unix time.")
     flows = serializers.ListField(
         allow_empty=False,
         help_text="Objects with `source`, `target`, `demand_mbps` (null if it was not measured) "
@@ -130,7 +141,7 @@ class Sample(Input):
 
 class NewSamples(Input):
     samples = Sample(many=True)
-    drop_before = serializers.DateTimeField(
+    drop_before = _TimeField(
         default=None, allow_null=True, default_timezone=UTC, help_text="Forget earlier samples."
     )
 

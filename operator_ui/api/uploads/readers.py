@@ -37,7 +37,7 @@ def posted_flows(upload: Upload) -> Store:
     if "samples" in data:
         with monitored(upload.monitor):
             traffic = samples.posted_series(topology, data["samples"])
-        warnings += traffic.remarks()
+        warnings += samples.remarks(traffic, topology)
     else:
         upload.monitor.report("Checking flows", 0.2)
         traffic = sources.posted_flows(topology, data["flows"])

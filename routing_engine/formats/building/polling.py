@@ -4,8 +4,8 @@ import numpy as np
 
 from routing_engine.formats.parsing.draft import Draft, counted
 from routing_engine.formats.parsing.readings import Positions
-from routing_engine.formats.parsing.times import FIRST_UNIX_TIME_S
 from routing_engine.model.plan import Floats
+from routing_engine.model.series import FIRST_UNIX_TIME_S
 
 _LONGEST_STEP_S = 30
 # The pause between two rounds is at least this many times any step within one.

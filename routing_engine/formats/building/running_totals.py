@@ -49,11 +49,14 @@ def take_differences(times_s: Floats, time_of: Positions, draft: Draft) -> bool:
     known = is_step & ~falls
     mbps[rows] = np.nan
     mbps[rows[1:][known]] = steps_mbit[known] / steps_s[known]
-    overruled = draft.options.demand_unit
-    draft.warn(
+    remark = (
         "The values are counters of bytes, so each interval's traffic is their rise over it, put "
-        "at its end." + (f" They are not read as {overruled}." if overruled else "")
+        "at its end."
     )
+    if unit := draft.options.demand_unit:
+        draft.doubt(f"{remark} If they are rates in {unit}, put that unit in their heading.")
+    else:
+        draft.warn(remark)
     if falls.any():
         named = examples(map(time_text, np.unique(times_s[time_of[rows[1:][falls]]]).tolist()))
         draft.doubt(

@@ -55,6 +55,7 @@ def build_series(draft: Draft, topology: Topology) -> Series:
     if combined := _combined(cells, measured, draft):
         demands_mbps.put(combined.cells, combined.mbps)
         _report(combined, times_s, flows, topology, draft)
+        _report_partial_sums(combined, cells[placed & ~measured], demands_mbps, times_s, draft)
     if len(idle_s := times_s[~(demands_mbps > 0).any(axis=1)]):
         draft.warn(f"Kept {counted(len(idle_s), 'sample')} with no traffic: {_named(idle_s)}.")
     return Series(_with_ids(flows), times_s, demands_mbps)
@@ -158,6 +159,20 @@ def _report(
             draft.warn(remark)
     if added := [name_ends(topology, flows[i]) for i in np.unique(combined.added % len(flows))]:
         draft.warn(f"Separate traffic of one flow and time was added up: {examples(added)}.")
+
+
+def _report_partial_sums(
+    combined: Combined, blanks: Positions, demands_mbps: Floats, times_s: Floats, draft: Draft
+) -> None:
+    """`blanks` are the cells of the readings with no value. Some have another part's value."""
+    flow_count = demands_mbps.shape[1]
+    is_a_sum = np.isin(blanks % flow_count, combined.added % flow_count)
+    partial = blanks[is_a_sum & ~np.isnan(demands_mbps.take(blanks))]
+    if len(partial):
+        draft.warn(
+            "Where only some of a flow's separate traffic was measured, the sum lacks the rest: "
+            f"{_named(times_s[np.unique(partial // flow_count)])}."
+        )
 
 
 def _with_ids(flows: Sequence[Flow]) -> FlowSet:

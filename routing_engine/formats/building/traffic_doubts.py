@@ -4,15 +4,16 @@ These need only the flows and the network, so they hold for every format, and fo
 are added to a stored series. None changes a value: a forecast may look just the same.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import permutations
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import chain, permutations
+from statistics import fmean
 
 import numpy as np
 
 from routing_engine.formats.parsing.draft import DOUBT, counted, examples
 from routing_engine.model.naming import name_ends
-from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import Series, time_text
 
@@ -37,22 +38,28 @@ _BY_CHANCE = 0.01
 
 
 def series_doubts(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
-    """Return warnings of values that look like a counter's, or like its reset."""
+    """Return warnings of values that look like a counter's or its reset, or like links' loads."""
     found = list(_running_totals(series, topology, unit_is_stated)) or _spikes(series, topology)
-    return [DOUBT + doubt for doubt in found]
+    is_busy = (series.demands_mbps > 0).any(axis=0)
+    busy = [flow for flow, chosen in zip(series.flows, is_busy, strict=True) if chosen]
+    return [DOUBT + doubt for doubt in found] + link_load_doubts(busy, topology)
 
 
-def link_load_doubts(flows: FlowSet, topology: Topology) -> list[str]:
+def link_load_doubts(flows: Iterable[Flow], topology: Topology) -> list[str]:
     """Return a warning if the flows are between neighbours far more often than by chance."""
-    pairs = {frozenset((flow.source, flow.target)) for flow in flows if flow.demand_mbps > 0}
+    pairs = {frozenset((flow.source, flow.target)) for flow in flows}
     if len(pairs) < _FEWEST_NEIGHBOURS:
         return []
     neighbours = _neighbours(topology)
     joined = len(pairs & neighbours)
+    if joined < _NEARLY_ALL * len(pairs):
+        return []
     routers = sum(not node.lan for node in topology.nodes)
-    share = len(neighbours) / (routers * (routers - 1) / 2 or 1)
+    # How likely such ends are to be neighbours anyway. A hub is everyone's.
+    degrees = Counter(chain.from_iterable(neighbours))
+    share = fmean(max(degrees[end] for end in pair) for pair in pairs) / max(routers - 1, 1)
     covers_the_links = pairs == neighbours and share < _NEARLY_ALL
-    if joined < _NEARLY_ALL * len(pairs) or not (covers_the_links or share**joined < _BY_CHANCE):
+    if not covers_the_links and share**joined >= _BY_CHANCE:
         return []
     return [
         f"{DOUBT}{_LINK_LOADS} in {joined:,} of {len(pairs):,} pairs, so they look like link "
@@ -62,9 +69,9 @@ def link_load_doubts(flows: FlowSet, topology: Topology) -> list[str]:
     ]
 
 
-def is_about_values(warning: str) -> bool:
+def is_series_doubt(warning: str) -> bool:
     """Whether this is one of `series_doubts`, which more samples may outdate."""
-    return warning.startswith((DOUBT + _SPIKES, DOUBT + _RUNNING_TOTALS))
+    return warning.startswith((DOUBT + _SPIKES, DOUBT + _RUNNING_TOTALS, DOUBT + _LINK_LOADS))
 
 
 def _neighbours(topology: Topology) -> set[frozenset[str]]:
@@ -155,6 +162,6 @@ def _running_totals(series: Series, topology: Topology, unit_is_stated: bool) ->
         names = examples(name_ends(topology, series.flows[i]) for i in np.flatnonzero(climbs))
         yield (
             f"{_RUNNING_TOTALS} looks like a counter's running total, yet is read as a rate: "
-            f"{names}. If it is one, give its rate instead, or in a table head it as a counter, "
-            "such as bytes_counter."
+            f"{names}. If it is one, give its rate instead, or in a table head it as a counter: "
+            "bytes_counter, or for a pair's column, A -> B (bytes_counter)."
         )

@@ -16,10 +16,7 @@ from routing_engine.formats.parsing.readings import TimeColumn
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.plan import Floats
-from routing_engine.model.series import LAST_TIME_S, time_text
-
-# A smaller number, which as a Unix time is before 1974, counts from the start of the series.
-FIRST_UNIX_TIME_S = 1e8
+from routing_engine.model.series import FIRST_UNIX_TIME_S, LAST_TIME_S, read_unix_time_s, time_text
 
 _NUMBER = re.compile(r"\d{1,20}([.,]\d{1,20})?([eE]\+?\d\d?)?", re.ASCII)
 _GROUPED = re.compile(r"\d{1,3}([,. '’\xa0\u202f])\d{3}(\1\d{3})+|\d\d,\d{3}\.\d+", re.ASCII)
@@ -100,11 +97,8 @@ def _is_local(text: str) -> bool:
 
 
 def _unix_seconds(number: float) -> float:
-    """From seconds, ms, µs or ns, which their size tells apart."""
-    for _ in range(3):
-        if number >= 1000 * FIRST_UNIX_TIME_S:
-            number /= 1000
-    return number
+    """A number that is no Unix time stays as it is."""
+    return read_unix_time_s(f"{number:f}") or number
 
 
 def _from_local(times_s: Floats, zone: tzinfo) -> Floats:

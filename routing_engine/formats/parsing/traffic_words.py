@@ -1,7 +1,7 @@
 """What a heading or a label says of traffic: whose it is, and whether it is a rate at all."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from routing_engine.formats.parsing.heading_words import word_set, words_of
@@ -14,15 +14,17 @@ COUNTER_MBIT_PER_BYTE = 8e-6
 _STRANDS = word_set(
     "lsp lsps tunnel tunnels policy color colour path candidate class cos qos dscp tos queue vrf "
     "vpn vlan evi vni pw pseudowire service application app customer tenant circuit interface "
-    "iface ifname ifindex ifdescr port prefix asn etype afi family"
+    "iface if ifname ifindex ifdescr port prefix asn etype afi family"
 )
 _OF_AN_END = frozenset(("as", "net", "ip", "addr", "address"))
 _SIDES = frozenset(("src", "dst", "source", "destination"))
 # Words that may stand beside those. Any other makes it a remark, as in "LSP status".
 _QUALIFIERS = _SIDES | word_set(
-    "name id index number no te sr rsvp mpls traffic forwarding of in out if input output ingress "
-    "egress local remote"
+    "name id index number no te sr rsvp mpls traffic forwarding of descr in out input output "
+    "ingress egress local remote"
 )
+_PORTS = word_set("interface iface port ifname ifdescr ifindex")
+_DIRECTIONS = word_set("in out inbound outbound rx tx")
 _LABELS = re.compile(r"\{.*\}")
 _SNMP_COUNTER = re.compile(
     r"(?<![a-z])(if(hc)?(in|out)octets|mplstunnelperf(hc)?bytes|mplslsp(info)?octets)(?![a-z])",
@@ -35,8 +37,8 @@ _PREFIXED_B = re.compile(r"[kmgtp]i?b")
 _PACKETS = frozenset(("packets", "pkts", "pps", "kpps", "mpps"))
 _AMOUNT_WORDS = word_set("volume transferred transfer usage consumed amount")
 _SAMPLING = re.compile(
-    r"(\w+ )?(sampling( (rate|interval|ratio|factor|multiplier|n))?|samplingrate|samplerate"
-    r"|sampler? (random )?(rate|ratio|factor|interval))( 1( in)? ?n)?"
+    r"(\w+ ){0,2}(sampling( (rate|interval|ratio|factor|multiplier|n))?|samplingrate|samplerate"
+    r"|sampler? (random )?(rate|ratio|factor|interval|n))( 1( in)? ?n)?"
 )
 _SAMPLED_ONE_IN = re.compile(
     r"sampl\w*\D{0,20}1 ?(:|/|in|out of) ?(?!1\b)\d+|\b1 ?(:|/|in) ?(?!1\b)\d+\W+(\w+ )?sampl\w*"
@@ -77,6 +79,13 @@ def amount_in(text: str) -> str:
         if _BYTES.fullmatch(folded) or _PREFIXED_B.fullmatch(folded) or folded in _PACKETS:
             return word
     return ""
+
+
+def heads_ports(headings: Sequence[str]) -> bool:
+    """Whether these head a list of interfaces, with the traffic in or out of each."""
+    words = [{heading.casefold(), *words_of(heading)} for heading in headings]
+    has_ports = any(each & _PORTS for each in words)
+    return has_ports and any(each & _DIRECTIONS and not each & _PORTS for each in words)
 
 
 def counts_packets(word: str) -> bool:

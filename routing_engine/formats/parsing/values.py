@@ -167,7 +167,7 @@ class Values:
             self._draft.warn(f"{unit} was read as bytes per second, of 8 bits each.")
         if field == "demand" and units.may_be_an_amount(unit):
             self._draft.doubt(
-                f"{shown(unit)} is read as a rate in bits, of {float(factor):,.6g} Mbps. If it is "
+                f"{shown(unit)} is read as a rate in bits, of {float(factor):,.7g} Mbps. If it is "
                 "an amount of data, give its unit with its time, such as GB/day or bytes/5min. If "
                 "it is a rate, write it in full, such as Gbps."
             )
@@ -214,6 +214,8 @@ class Values:
             finite = math.isfinite(float(raw))
         except (TypeError, ValueError):
             finite = True
+        except OverflowError:
+            finite = False
         self._refuse(field, "is not a number" if finite else "is not a finite number")
         return None
 

@@ -18,6 +18,7 @@ from routing_engine.formats.tables.headings import (
 from routing_engine.formats.tables.matrix import Matrix, find_matrix
 from routing_engine.formats.tables.pair_column import find_pair_header
 from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.times_across import unpivoted
 from routing_engine.formats.tables.wide_series import WideHeader, find_wide, is_long
 
 _NOT_TRAFFIC = re.compile(
@@ -58,6 +59,8 @@ class Layout:
 def layout_of(sheet: Sheet, draft: Draft) -> Layout:
     top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
     choices = read_choices(sheet.meanings) + read_choices(draft.options.columns)
+    if long := unpivoted(sheet, top, choices, draft):
+        sheet, top = long, list(islice(long.rows, HEADER_SEARCH_ROWS))
     header = find_header(top, draft.wanted, sheet.name, choices)
     if not header or any(choice.field == "pair" for choice in choices):
         header = find_pair_header(top, choices, draft) or header

@@ -16,6 +16,7 @@ from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header
 from routing_engine.formats.tables.rates import Rates
+from routing_engine.formats.tables.row_labels import doubt_totals
 from routing_engine.formats.tables.sheet import Row, Sheet, row_values
 from routing_engine.formats.tables.time_columns import TimeColumns, time_cell
 from routing_engine.formats.tables.traffic_notes import pair_unit
@@ -88,6 +89,7 @@ def read_long(
         own_unit = "" if unit_at is None else as_text(cells[unit_at])
         rates.add(cells[demand_at], own_unit or track_units[number], place)
     rates.finish()
+    doubt_totals({readings.tracks[number].strand for number in track_units}, draft)
 
 
 def _flow_values(

@@ -107,7 +107,8 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
         _refuse_totals(top[:above], known, draft)
     heading, margin = top[above - 1], matrix.margin or 0
     has_unit = unit or any(has_own_units(row.cells[margin + 1 :]) for row in top[above:])
-    doubt_titles(top[: max(above - 1, 0)], sheet.name, bool(has_unit), draft)
+    corner = Row(heading.place, heading.cells[: margin + 1] if matrix.margin is not None else [])
+    doubt_titles([*top[: max(above - 1, 0)], corner], sheet.name, bool(has_unit), draft)
     if matrix.margin is None:
         heading, rows = _with_names(None if matrix.start is None else heading, rows, draft)
     corners = [as_text(heading.cells[margin]) if margin < len(heading.cells) else ""]

@@ -1,7 +1,8 @@
 """The columns of a long table that tell apart rows of one flow and time."""
 
+import re
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.times import is_date
 from routing_engine.formats.parsing.traffic_words import amount_in, names_a_strand
 from routing_engine.formats.tables.headings import Header, is_figure
+from routing_engine.formats.tables.matrix import is_total
 from routing_engine.formats.tables.sheet import Row
 from routing_engine.formats.tables.time_columns import time_cell
 
 _MOST_WATCHED = 8
+_CLOCK = re.compile(r"\d\d?:\d\d\b")
 
 
 def strand_columns(header: Header) -> list[int]:
@@ -26,6 +29,17 @@ def strand_columns(header: Header) -> list[int]:
         and (position not in header.columns or header.columns[position].field == "id")
         and names_a_strand(heading)
     ]
+
+
+def doubt_totals(strands: Collection[str], draft: Draft) -> None:
+    """A pair's total may stand among its tunnels, under a name such as "Total"."""
+    names = {name for strand in strands for name in strand.splitlines()}
+    totals = sorted(name for name in names if is_total(name) or name.casefold() == "all")
+    if totals and any(totals[0] not in strand.splitlines() for strand in strands):
+        draft.doubt(
+            f"The traffic named {shown(totals[0])} is added to the rest of its flow's. If it is "
+            "their sum, take it out."
+        )
 
 
 def watch_labels(
@@ -61,10 +75,12 @@ def watch_labels(
         # Numbers that seldom recur are measurements, or count the rows.
         if position not in figures or 2 * len(np.unique(labels)) <= len(labels):
             heading = header.headings[position]
-            draft.readings.repeat_hint = (
-                f"The rows differ in {shown(heading)}. If it tells separate traffic apart, add "
-                f"them up with {as_flag(heading, 'id')}"
+            way_on = (
+                f"If it tells separate traffic apart, add them up with {as_flag(heading, 'id')}"
             )
+            if all(_CLOCK.match(time_cell(row.cells, position)) for row in below):
+                way_on = "If it is the time of day, head it Time, and the dates Date"
+            draft.readings.repeat_hint = f"The rows differ in {shown(heading)}. {way_on}"
             return
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from routing_engine.errors import InputError, UnknownHeadingsError
 from routing_engine.formats.parsing.column_choices import as_flags
 from routing_engine.formats.parsing.draft import Draft, Kind, shown
+from routing_engine.formats.parsing.traffic_words import heads_ports
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.formats.tables.headings import kind_by_name
@@ -88,6 +89,11 @@ def _not_understood(layout: Layout, draft: Draft) -> InputError:
     )
     if not (table := unknown_table(layout.top)):
         return InputError(cause)
+    if draft.wanted == "flows" and heads_ports(table[0]):
+        cause += (
+            ". These look like link counters, which do not say where traffic enters the network "
+            "and leaves it; a table of flows needs both ends"
+        )
     fields = suggest(*table, draft.wanted, draft.node_names)
     flags = as_flags({table[0][i] or f"#{i + 1}": field for i, field in fields.items()})
     return UnknownHeadingsError(f"{cause}. Say which column is which, perhaps with {flags}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from routing_engine.formats.parsing.dates import read_zone
-from routing_engine.formats.parsing.times import has_date, is_date, step_s
+from routing_engine.formats.parsing.times import has_date, is_written_date, step_s
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.sheet import DateCell, Row
 
@@ -89,7 +89,7 @@ def _qualified_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
     """A heading such as "Collection Time" is a loose one, if it has dates below it."""
     for position, cell in enumerate(heading.cells):
         qualified = isinstance(cell, str) and _QUALIFIED.fullmatch(cell)
-        if qualified and any(is_date(time_cell(row.cells, position)) for row in below):
+        if qualified and any(is_written_date(time_cell(row.cells, position)) for row in below):
             return TimeColumns(position, note=qualified[1] or "")
     return None
 

@@ -100,7 +100,7 @@ def doubt_sampled(text: str, draft: Draft) -> None:
 
 def doubt_demand_heading(heading: str, unit: str, draft: Draft) -> None:
     """`unit` is that of the column, from wherever it came."""
-    if not unit:
+    if not (unit == COUNTER_UNIT or unit_factor(unit, "rate")):
         flag = as_flag(heading, "demand", "bytes/5min")
         doubt_amount(heading, f"say what it is, and over what time, as in {flag}", draft)
     elif speaks_of_an_amount(heading) and re.fullmatch(r"(?i)[a-z]+bits?", unit):

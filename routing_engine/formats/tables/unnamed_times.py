@@ -7,16 +7,17 @@ from itertools import chain, islice
 import numpy as np
 
 from routing_engine.formats import limits
-from routing_engine.formats.parsing.column_choices import as_flag
+from routing_engine.formats.parsing.column_choices import as_flag, as_flags
 from routing_engine.formats.parsing.dates import read_moment
 from routing_engine.formats.parsing.draft import Draft, shown
 from routing_engine.formats.parsing.heading_words import words_of
 from routing_engine.formats.parsing.node_names import folded
-from routing_engine.formats.parsing.times import has_date, is_date, rough_time_s
+from routing_engine.formats.parsing.times import has_date, is_date, is_written_date, rough_time_s
 from routing_engine.formats.parsing.traffic_words import amount_in
+from routing_engine.formats.parsing.values import as_text, is_given
 from routing_engine.formats.tables.headings import Header
 from routing_engine.formats.tables.long_series import NOT_OF_THE_FLOW
-from routing_engine.formats.tables.sheet import Row
+from routing_engine.formats.tables.sheet import Row, samples_in
 from routing_engine.formats.tables.time_columns import TimeColumns, heading_note, time_cell
 
 _OF_SAMPLES = re.compile(
@@ -25,6 +26,14 @@ _OF_SAMPLES = re.compile(
 )
 _OF_RECORDS = re.compile(r"creat|modif|chang|install|provision|contract|order|expir|valid|since")
 _OF_FIGURES = re.compile(r"id$|^key$|^count|^total$|bps$|^bits$|^rate$|^size$")
+# Such as "March 2024", "Tuesday", "Q3" or "2024-W09".
+_PERIOD = re.compile(
+    r"(\d{4}[ -]?)?(jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?"
+    r"|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
+    r"|(mon|tues?|wed(nes)?|thu(rs)?|fri|sat(ur)?|sun)(day)?"
+    r"|q[1-4]|w(eek )?[0-5]?\d)([ '/-]{1,2}\d{2,4})?",
+    re.IGNORECASE,
+)
 _ENDINGS = frozenset(("end", "stop", "until", "endtime"))
 _DAY_S = 86_400
 # How far a poller may stray from its beat, as a share of the step.
@@ -39,23 +48,21 @@ def unnamed_time(
     One that may have them is a doubt, and the rows stay separate flows.
     """
     taken = {*header.columns, *header.choices}
-    positions = [
-        position
-        for position, heading in enumerate(header.headings)
-        if position not in taken and _may_be_times(heading, _texts(below, position))
-    ]
-    if not positions:
+    free = [position for position in range(len(header.headings)) if position not in taken]
+    positions = [i for i in free if _may_be_times(header.headings[i], _texts(below, i))]
+    periods = [i for i in free if _names_periods(samples_in(below, i))]
+    if not positions and not periods:
         return None, rows
     seen = list(islice(rows, limits.MAX_FLOWS))
     data = [row for row in seen if not row.commented_out]
     flows = _flows(data, header)
     doubted = []
-    for position in positions:
+    for position in dict.fromkeys(positions + periods):
         texts = [time_cell(row.cells, position) for row in data]
-        visits = {visit for visit in zip(flows, texts, strict=True) if re.search(r"\d", visit[1])}
+        visits = {visit for visit in zip(flows, texts, strict=True) if is_given(visit[1])}
         if len(visits) == len({flow for flow, _ in visits}):
             continue
-        heading = header.headings[position] or f"#{position + 1}"
+        heading = _name(header, position)
         step_s = _plain_step_s(heading, visits)
         if step_s and not _outlasts(step_s, position, positions, header, below):
             draft.warn(
@@ -63,13 +70,33 @@ def unnamed_time(
                 f"{step_s:,.0f} s. To add the rows up instead: {as_flag(heading, 'ignore')}."
             )
             return TimeColumns(position, note=heading_note(heading)), chain(seen, rows)
-        doubted.append(heading)
+        doubted.append(position)
     if doubted:
         draft.doubt(
-            f"Rows with the same ends are added up, though they differ in {shown(doubted[0])}, "
-            f"which looks like a time. If they are samples: {as_flag(doubted[0], 'time')}."
+            "Rows with the same ends are added up, though they differ in "
+            f"{shown(_name(header, doubted[0]))}, which looks like a time. If they are samples: "
+            f"{_way_on(doubted[0], positions, header, below)}."
         )
     return None, chain(seen, rows)
+
+
+def _name(header: Header, position: int) -> str:
+    return header.headings[position] or f"#{position + 1}"
+
+
+def _way_on(doubted: int, positions: Sequence[int], header: Header, below: Sequence[Row]) -> str:
+    """A date and a clock may have a column each, and then both are needed."""
+    if doubted not in positions:
+        return "write each as a date, under the heading time"
+    firsts = {position: _texts(below, position)[0] for position in positions}
+    dates = [i for i, text in firsts.items() if is_written_date(text) and ":" not in text]
+    clocks = [i for i, text in firsts.items() if ":" in text and not has_date(text)]
+    chosen = [dates[0], clocks[0]] if dates and clocks else [doubted]
+    return as_flags({_name(header, position): "time" for position in chosen})
+
+
+def _names_periods(cells: Sequence[object]) -> bool:
+    return bool(cells) and all(_PERIOD.fullmatch(as_text(cell)) for cell in cells)
 
 
 def _texts(rows: Sequence[Row], position: int) -> list[str]:

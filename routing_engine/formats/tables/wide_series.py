@@ -19,7 +19,12 @@ from routing_engine.formats.parsing.pair_names import (
 from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.readings import Track
 from routing_engine.formats.parsing.times import is_date, looks_like_time
-from routing_engine.formats.parsing.traffic_words import COUNTER_UNIT, amount_in, strand_of
+from routing_engine.formats.parsing.traffic_words import (
+    COUNTER_UNIT,
+    amount_in,
+    names_a_counter,
+    strand_of,
+)
 from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.parsing.values import as_text, is_given
 from routing_engine.formats.tables.headings import is_figure, title_unit
@@ -38,6 +43,7 @@ from routing_engine.model.series import check_size
 
 _SUMMARY = re.compile(r"(min|max)(imum)?|mean|average|avg", re.IGNORECASE)
 _TOTAL_COLUMN = re.compile(r"(total|sum)[ _](traffic|demand|all)", re.IGNORECASE)
+_COUNTER_NOTE = re.compile(r"([^{]*\S)\s*[(\[]([\w ]+)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)[\s_(\[]+([a-zA-Z]+)[)\]]?")
 # A row of units may come first, or a comment.
 _ROWS_TO_FIRST_TIME = 3
@@ -99,6 +105,9 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     tracks = []
     for position, (name, _) in pairs.items():
         place = f"{heading.place}, column {position + 1}"
+        noted = _COUNTER_NOTE.fullmatch(name)
+        if noted and names_a_counter(noted[2]):
+            name, units[position] = noted[1], COUNTER_UNIT
         _refuse_amount(name, place, draft)
         units[position] = pair_unit(name, units[position], _cells_in(below, position), draft)
         is_counter = units[position] == COUNTER_UNIT
@@ -132,8 +141,11 @@ def _refuse_amount(name: str, place: str, draft: Draft) -> None:
     names = known_names(draft)
     if known_ends(noted[1], names) and not known_ends(name, names):
         example = f"{noted[1]} (GB/day)"
-        cause = f"{shown(noted[2])} is a total, and not a rate; say over what time, as in {example}"
-        draft.problem(place, cause)
+        draft.problem(
+            place,
+            f"{shown(noted[2])} is a total, and not a rate; say over what time, as in {example}, "
+            f"or that it is a counter, as in {noted[1]} (bytes_counter)",
+        )
 
 
 def _note_like_headings(header: WideHeader, draft: Draft) -> None:

@@ -58,6 +58,30 @@ def test_a_bad_sample_is_refused_and_nothing_changes(api, route, samples, status
     assert api.get(route) == before
 
 
+def test_an_appended_reset_is_doubted_until_it_is_dropped(api, route):
+    flow_set = api.post(f"{route}samples/", samples=[sample(10, AB=1e7), sample(15, AB=5)])
+    (doubt,) = flow_set["warnings"]
+    assert doubt.startswith("Check:") and "2025-01-01 00:10 UTC" in doubt
+    flow_set = api.post(f"{route}samples/", samples=[sample(20, AB=4)])
+    assert flow_set["warnings"] == [doubt]
+    assert api.post(f"{route}samples/", samples=[], drop_before=1735690500)["warnings"] == []
+
+
+def test_a_counter_that_is_appended_sample_by_sample_is_doubted(api, route):
+    for minute in range(10, 24):
+        more = {"samples": [sample(minute, AB=minute)], "drop_before": "2025-01-01T00:10"}
+        flow_set = api.post(f"{route}samples/", **more)
+    assert sum("running total" in warning for warning in flow_set["warnings"]) == 1
+
+
+def test_a_time_may_be_a_unix_time(api, route):
+    flow_set = api.post(f"{route}samples/", samples=[{**sample(0, AB=1), "time": 1735690200000}])
+    assert flow_set["last_time"] == "2025-01-01T00:10:00Z"
+    chosen = {"flow_set": flow_set["id"], "sample": "1735690200"}
+    run = api.finish("runs/", **chosen, settings={"algorithm": "lp"})
+    assert run["basis"]["sample"] == "2025-01-01T00:10:00Z"
+
+
 def test_a_series_has_a_limit(api, route, monkeypatch):
     monkeypatch.setattr("routing_engine.model.series.MAX_SAMPLES", 2)
     body = {"samples": [sample(10, AB=1)]}
