@@ -89,8 +89,11 @@ def _report(count: str, share: float, worst: str, unplaced: Sequence[Entry], dra
     )
     if share < _LARGE_SHARE and not worst:
         draft.warn(found)
-    else:
-        draft.doubt(f"{found} The loads are too low without it; give it both ends if you can.")
+        return
+    way_on = "Give it both ends if you can."
+    if any(not entry.values.get("source") and entry.values.get("target") for entry in unplaced):
+        way_on = "If an empty source means the one above, as in a pivot table, fill it in."
+    draft.doubt(f"{found} The loads are too low without it. {way_on}")
 
 
 def _share(part_mbps: float, whole_mbps: float) -> float:

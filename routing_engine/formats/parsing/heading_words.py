@@ -15,6 +15,11 @@ _SIDES = {
         "b z remote to dst dest destination target far neighbor neighbour peer egress tail right"
     ),
 }
+# Too weak to name an end, but enough to tell which of two is which.
+_LEANINGS = {
+    "source": _SIDES["source"] | word_set("in input entry exporter headend"),
+    "target": _SIDES["target"] | word_set("out output exit next nexthop nh tailend endpoint"),
+}
 # What an end may be. A router is a better one than the site that it stands in.
 _THINGS = (
     word_set("device router node host hostname system sysname sys switch ne pe"),
@@ -82,6 +87,16 @@ def field_by_words(heading: str, kind: Kind) -> str | None:
         words = {{"1": "a", "2": "b"}.get(word, word) for word in words}
     sides = [end for end, own in _SIDES.items() if words & own]
     return sides[0] if len(sides) == 1 and words <= _SIDES[sides[0]] | things | _FILLERS else None
+
+
+def is_target_first(first: str, second: str) -> bool:
+    """Whether two ends' headings seem the other way round, as labels in alphabetical order are."""
+
+    def leaning_to_source(heading: str) -> int:
+        words = set(words_of(heading))
+        return len(words & _LEANINGS["source"]) - len(words & _LEANINGS["target"])
+
+    return leaning_to_source(first) < leaning_to_source(second)
 
 
 def end_grade(heading: str) -> int:

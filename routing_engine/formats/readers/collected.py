@@ -11,8 +11,10 @@ from routing_engine.formats.parsing.column_choices import (
     read_choices,
 )
 from routing_engine.formats.parsing.draft import Draft, examples, shown
+from routing_engine.formats.parsing.heading_words import is_target_first
 from routing_engine.formats.parsing.node_names import folded, is_address
 from routing_engine.formats.parsing.pair_names import split_unit
+from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.traffic_words import names_a_counter
 from routing_engine.formats.parsing.units import unit_in
 from routing_engine.formats.parsing.ways_on import option
@@ -80,7 +82,10 @@ def _ends_unknown(collected: Collected, draft: Draft) -> UnknownHeadingsError:
     )
     with_nodes = [name for name in names if _holds_nodes(name, collected, draft)]
     if len(with_nodes) > 1:
-        flags = as_flags({with_nodes[0]: "source", with_nodes[1]: "target"})
+        source, target = with_nodes[:2]
+        if is_target_first(source, target):
+            source, target = target, source
+        flags = as_flags({source: "source", target: "target"})
         way_on = f"Say which is which, perhaps with {flags}, or the other way round"
     else:
         way_on = f"Query by both ends, or say which labels have them ({option('--column')})"
@@ -92,6 +97,7 @@ def _ends_unknown(collected: Collected, draft: Draft) -> UnknownHeadingsError:
 
 def _holds_nodes(label: str, collected: Collected, draft: Draft) -> bool:
     cells = [each.labels.get(label, "") for each in collected.series]
+    cells = [cell for cell in cells if not is_unplaced(cell)]
     nodes = [cell for cell in cells if folded(cell) in draft.node_names or is_address(cell)]
     return 2 * len(nodes) > len(cells)
 

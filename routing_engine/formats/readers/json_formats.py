@@ -59,7 +59,7 @@ def _rows(documents: Sequence[Any], draft: Draft) -> Sequence[Any]:
     """The objects that are the rows of a table, if that is what the JSON is."""
     first = documents[0]
     is_row = records.is_record(first) and not node_link.recognises(first)
-    if is_row and (len(documents) > 1 or any(_names_an_end(key) for key in first)):
+    if is_row and (len(documents) > 1 or "event_type" in first or any(map(_names_an_end, first))):
         return documents
     _refuse_several(documents, draft)
     is_list_of_flows = draft.wanted == "flows" and isinstance(first, list)

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Kind
+from routing_engine.formats.parsing.heading_words import is_target_first
 from routing_engine.formats.parsing.node_names import folded
 from routing_engine.formats.parsing.speeds import named_speed_mbps
 from routing_engine.formats.parsing.times import is_date, is_written_date
@@ -98,9 +99,12 @@ def suggest(
             known = sum(name in node_names for name in a | b) if differ else -1
             return known, sum(is_text[i] for i in pair), len(a & b)
 
-        ends = max(combinations(free, 2), key=joins_nodes, default=(None, None))
-        take(ends[0], "source")
-        take(ends[1], "target")
+        if len(free) >= 2:
+            source, target = max(combinations(free, 2), key=joins_nodes)
+            if is_target_first(headings[source], headings[target]):
+                source, target = target, source
+            take(source, "source")
+            take(target, "target")
     figures = {
         "links": ("delay", "capacity"),
         "flows": ("demand",),
