@@ -1,5 +1,6 @@
 """Samples that a controller adds to a flow set."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -44,6 +45,7 @@ class Addition:
     warnings: list[str]
     added: int
     dropped: int
+    doubts: Sequence[str] = ()
 
 
 def append(
@@ -53,8 +55,13 @@ def append(
     return store(user, prepare(flow_set, samples, drop_before))
 
 
-def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | None) -> Addition:
-    """The slow half of `append`, which needs no lock."""
+def prepare(
+    flow_set: FlowSet,
+    samples: list[Record],
+    drop_before: datetime | None,
+    doubts: Sequence[str] = (),
+) -> Addition:
+    """The slow half of `append`, which needs no lock. `doubts` are about the samples' file."""
     if (series := flow_set.load_series()) is None:
         raise ConflictError(
             f"“{flow_set}” is a single matrix, with no time. Start a series by posting `samples` "
@@ -64,13 +71,14 @@ def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | No
     kept = int(np.isin(series.times_s, merged.times_s).sum())
     added, dropped = len(merged.times_s) - kept, len(series.times_s) - kept
     outdated = set(series.remarks())
-    doubted = [warning for warning in flow_set.warnings if is_series_doubt(warning)]
-    warnings = [w for w in flow_set.warnings if w not in outdated and w not in doubted]
+    earlier = [*flow_set.warnings, *doubts]
+    doubted = [warning for warning in earlier if is_series_doubt(warning)]
+    warnings = [w for w in earlier if w not in outdated and w not in doubted]
     # What was doubted for want of a unit stays so, though these samples are said to be in Mbps.
     warnings += remarks(merged, flow_set.topology, unit_is_stated=not doubted)
     warnings = list(doubts_first([*warnings, *_rules_dropped(series, merged)]))
     traffic = networks.pack_traffic(merged) if added or dropped else None
-    return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped)
+    return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped, doubts)
 
 
 @transaction.atomic
@@ -80,7 +88,7 @@ def store(user: User, addition: Addition) -> FlowSet:
     flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=addition.flow_set.pk)
     flow_set.topology = topology
     if _contents(flow_set) != _contents(addition.flow_set):
-        addition = prepare(flow_set, addition.samples, addition.drop_before)
+        addition = prepare(flow_set, addition.samples, addition.drop_before, addition.doubts)
     if addition.traffic:
         flow_set.warnings = addition.warnings
         networks.replace_traffic(flow_set, addition.traffic)

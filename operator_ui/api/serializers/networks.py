@@ -192,6 +192,14 @@ class UploadedFlows(_NewFlowSet, TableOptions):
     )
 
 
+class UploadedSamples(TableOptions, Input):
+    file = serializers.FileField(max_length=255, help_text="Traffic with times, in any format.")
+    drop_before = _TimeField(
+        default=None, allow_null=True, default_timezone=UTC, help_text="Forget earlier samples."
+    )
+    save_mapping = replace_mapping = None  # type: ignore[assignment]
+
+
 class GeneratedFlows(_NewFlowSet):
     model = serializers.ChoiceField(["paper", "gravity"], default="paper")
     load = serializers.ChoiceField(["low", "medium", "high"], default="high")

@@ -7,13 +7,14 @@ from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.mappings import TableToDescribe
 from operator_ui.api.serializers.network_uploads import UploadedNetwork, UploadedVersion
 from operator_ui.api.serializers.tunnels import UploadedTunnels
-from operator_ui.imports import mappings, one_step, reviews, services
+from operator_ui.imports import appending, mappings, one_step, reviews, services
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services import flow_changes, networks, samples, sources, states, versions
 from routing_engine.formats import ReadOptions, parse_tunnels
 from routing_engine.formats.options import DEFAULT_OPTIONS
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.parsing.steps import monitored
 from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model import network as engine
@@ -52,6 +53,19 @@ def new_samples(upload: Upload) -> Store:
     with monitored(upload.monitor):
         addition = samples.prepare(FlowSet.objects.get(pk=upload.pk or 0), **data)
     return lambda: _flow_set(samples.store(upload.user, addition))
+
+
+def samples_file(upload: Upload) -> Store:
+    data = serializers.UploadedSamples.read(upload.data)
+    flow_set, file = FlowSet.objects.get(pk=upload.pk or 0), upload.files(flows="file")["flows"]
+    with monitored(upload.monitor):
+        addition, of_file = appending.prepare(flow_set, file, data)
+
+    def store() -> Record:
+        answer = _flow_set(samples.store(upload.user, addition))
+        return {**answer, "warnings": list(doubts_first([*answer["warnings"], *of_file]))}
+
+    return store
 
 
 def tunnels_file(upload: Upload) -> Store:
@@ -149,7 +163,7 @@ def _flow_set(flow_set: FlowSet | None) -> Record:
 API_READERS: dict[str, Reader] = {
     reader.__name__: reader
     for reader in (
-        *(flows_file, posted_flows, new_samples, tunnels_file, columns),
+        *(flows_file, posted_flows, new_samples, samples_file, tunnels_file, columns),
         *(network_files, posted_network, next_version, sid_tables),
     )
 }

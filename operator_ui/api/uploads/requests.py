@@ -42,7 +42,7 @@ def upload_schema(request: Any, answer: Any, status: int) -> Any:
 def answer(
     request: Request, reader: Reader, status: int, pk: int | None = None, is_heavy: bool = False
 ) -> HttpResponse:
-    """`is_heavy` marks JSON that is much work however small it is.
+    """`is_heavy` marks a request that is much work however small it is.
 
     Check a form before this, so that a mistake in it is not found only after the wait.
     """
@@ -117,4 +117,4 @@ def _refusal(detail: str) -> Record:
 def _is_large(request: Request, is_heavy: bool) -> bool:
     if isinstance(request.data, JsonBody):
         return is_heavy or int(request.META["CONTENT_LENGTH"]) > parcels.SMALL_BYTES
-    return isinstance(request.data, QueryDict) and uploads.is_large(request.data)
+    return isinstance(request.data, QueryDict) and (is_heavy or uploads.is_large(request.data))

@@ -23,6 +23,10 @@ from operator_ui.services.assessments import igp_loads
 from operator_ui.services.fit import fit_of
 
 _CREATED = {201: serializers.FlowSetSerializer}
+_SAMPLES = {
+    "application/json": serializers.NewSamples,
+    "multipart/form-data": serializers.UploadedSamples,
+}
 # Adding a sample rewrites the whole series.
 _SHORT_SERIES_VALUES = 500_000
 
@@ -58,13 +62,17 @@ class FlowSetViewSet(FlowSetTunnels):
         serializers.UploadedFlows.read(request.data)
         return answer(request, readers.flows_file, 201)
 
-    @upload_schema(serializers.NewSamples, serializers.FlowSetSerializer, 200)
-    @action(detail=True, methods=["post"])
+    @upload_schema(_SAMPLES, serializers.FlowSetSerializer, 200)
+    @action(detail=True, methods=["post"], parser_classes=[JsonBodyParser, MultiPartParser])
     def samples(self, request: Request, **_: Any) -> HttpResponse:
-        """Add samples to a series. 409 if another one is already at such a time."""
+        """Add samples to a series, as JSON or a file. 409 if another is already at such a time."""
         flow_set = self.get_object()
+        is_file = request.content_type.startswith("multipart/")
+        if is_file:
+            serializers.UploadedSamples.read(request.data)
+        reader = readers.samples_file if is_file else readers.new_samples
         is_long = flow_set.sample_count * flow_set.flow_count > _SHORT_SERIES_VALUES
-        return answer(request, readers.new_samples, 200, flow_set.pk, is_heavy=is_long)
+        return answer(request, reader, 200, flow_set.pk, is_heavy=is_long)
 
     @extend_schema(parameters=[Threshold], responses=AssessmentResult)
     @action(detail=True)

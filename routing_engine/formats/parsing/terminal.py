@@ -41,7 +41,8 @@ _CLOCK = r"\d\d?:\d\d:\d\d(?:[.,:]\d{1,9})?(?:Z|[+-]\d\d:?\d\d| [AP]M)?"
 _TIME = rf"(?:{_DATE}[ T_])?{_CLOCK}"
 _STAMP = re.compile(rf"^(?:\[{_TIME}(?: \d{{4}})?\]:? ?|{_TIME}(?::? |:?$))", re.MULTILINE)
 _VALUE = re.compile(r"(?<![^\s,;|\"])(?:[-+]?\.?\d\S*|nan|null|none|n/a)(?![^\s,;|\"])", re.I)
-_HEAD_CHARACTERS = 20_000
+# Room for a login's banner. A series may be thousands of small files, so no more is searched.
+_HEAD_CHARACTERS = 4000
 
 
 def without_controls(text: str) -> str:

@@ -116,8 +116,9 @@ def _out_of_log(text: str) -> str:
         is_table = _reader_of(terminal.without_prompts(bare)) == "delimited"
         if not is_table or terminal.is_stamped_table(text):
             text = bare
+    printed = terminal.without_prompts(text)
     # A router's reader needs the prompts, to know where each output ends.
-    return text if is_router_output(text) else terminal.without_prompts(text)
+    return text if printed == text or is_router_output(text) else printed
 
 
 def _reader_of(text: str) -> str:
