@@ -40,8 +40,7 @@ _BY_CHANCE = 0.01
 def series_doubts(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
     """Return warnings of values that look like a counter's or its reset, or like links' loads."""
     found = list(_running_totals(series, topology, unit_is_stated)) or _spikes(series, topology)
-    is_busy = (series.demands_mbps > 0).any(axis=0)
-    busy = [flow for flow, chosen in zip(series.flows, is_busy, strict=True) if chosen]
+    busy = [series.flows[i] for i in np.flatnonzero((series.demands_mbps > 0).any(axis=0))]
     return [DOUBT + doubt for doubt in found] + link_load_doubts(busy, topology)
 
 
