@@ -16,6 +16,8 @@ from routing_engine.model.network import Link, Node, Topology
 
 # A suggestion compares the name with every node's, so a wholly wrong file gets only so many.
 _MAX_COMPARISONS = 20_000
+# ClickHouse, where many collectors keep their flows, writes IPv4 as IPv6.
+_ADDRESS_FORMS = ("{}", "{}/32", "::ffff:{}")
 
 
 def folded(name: str) -> str:
@@ -143,7 +145,9 @@ def _by_address(nodes: Sequence[Node], links: Sequence[Link]) -> dict[str, list[
     router_ids = [(node.router_id, node.id) for node in nodes if node.router_id]
     found: dict[str, list[str]] = {}
     for pairs in (others, router_ids):
-        spelt = ((folded(name) + mask, owner) for name, owner in pairs for mask in ("", "/32"))
+        spelt = (
+            (form.format(folded(name)), owner) for name, owner in pairs for form in _ADDRESS_FORMS
+        )
         found |= _grouped(list(dict.fromkeys(spelt)))
     return found
 

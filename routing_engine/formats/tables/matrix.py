@@ -11,6 +11,7 @@ from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.fields import meaning
 from routing_engine.formats.parsing.node_names import folded, is_address
+from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.units import is_total_of_data
 from routing_engine.formats.parsing.values import as_text, is_given, unit_fault
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
@@ -22,6 +23,7 @@ _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _MARGIN = re.compile(r"all|(row|column|grand) total|(total|sum)\b.*|.*\btotal|average|mean|max")
 _ZERO = re.compile(r"0*([.,]0*)?([eE][+-]?\d+)?")
 _NAME_COLUMNS = 4
+_WIDEST_LIST = 100
 
 
 class Matrix(NamedTuple):
@@ -43,6 +45,8 @@ def find_matrix(top: Sequence[Row], draft: Draft) -> Matrix | None:
     if len(top) > 1 and _is_bare(top, draft):
         return Matrix(None, None)
     for index, row in enumerate(top[:-1]):
+        if _is_a_flow(row, known):
+            continue
         targets = _names(row.cells)
         below = [
             other for other in top[index + 1 :] if len(_names(other.cells)) > 1 or len(targets) < 3
@@ -202,13 +206,20 @@ def _rows_are_targets(corners: Sequence[str]) -> bool:
     return _end_named(parts[0]) == "target"
 
 
+def _is_a_flow(row: Row, known: frozenset[str]) -> bool:
+    """Two ends and then a figure that is no node's name make a row of a list, and no heading."""
+    cells = [folded(as_text(cell)) for cell in row.cells[:_WIDEST_LIST]]
+    ends = [i for i, c in enumerate(cells) if is_address(c) or (c in known and not is_figure(c))]
+    if not 1 <= len(ends) <= 2 or (len(ends) == 1 and not any(map(is_unplaced, cells[ends[0] :]))):
+        return False
+    return any(is_figure(cell) and cell not in known for cell in cells[ends[-1] + 1 :])
+
+
 def _is_list_of_pairs(
     first: Row, below: Sequence[Row], sources: set[str], margin: int, first_column: int
 ) -> bool:
     """A table that lacks its header has names in its second column, or a number in its corner."""
     seconds = [as_text(row.cells[margin + 1]) for row in below if len(row.cells) > margin + 1]
-    if 2 * sum(map(is_address, seconds)) > len(seconds):
-        return True
     has_corner = len(first.cells) == len(below[0].cells) > margin
     if has_corner and as_text(first.cells[margin]).isdecimal():
         return True

@@ -110,6 +110,11 @@ def test_nothing_was_placed(text):
     assert "no traffic has both its ends" in problems(read, text)[0]
 
 
+def test_ipv4_addresses_written_as_ipv6():
+    text = f"{HEADER}::ffff:10.0.0.1,::ffff:10.0.0.3,5\n::ffff:10.0.0.1,::ffff:0.0.0.0,1\n"
+    assert demands(read(text)) == [("Oslo", "Graz", 5)]
+
+
 def test_a_node_may_be_called_other():
     imported = flows(f"{HEADER}Oslo,other,1\n", "source,target\nOslo,Other\n")
     assert demands(imported) == [("Oslo", "Other", 1)] and not warned(imported, "placed")
@@ -124,6 +129,8 @@ def test_only_a_table_may_lack_an_end():
     "text",
     [
         "exporter,nexthop,pkts,volume\n10.0.0.1,10.0.0.2,10,150\n10.0.0.2,10.0.0.3,5,75\n",
+        "exporter,nexthop,volume\n10.0.0.1,10.0.0.2,9\n10.0.0.2,10.0.0.3,8\n10.0.0.2,,1\n",
+        "box,nexthop,volume\nOslo,Bonn,9\nBonn,Graz,8\nBonn,,1\n",
         "time,in_box,out_box,volume\n2024-03-01,Oslo,Bonn,150\n2024-03-01,Bonn,Graz,75\n",
     ],
 )
