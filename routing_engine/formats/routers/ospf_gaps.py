@@ -1,6 +1,5 @@
 """Signs that OSPF's output is not whole. It has no closing count, so only its LSAs can tell."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from routing_engine.formats.parsing.draft import examples
@@ -9,7 +8,6 @@ from routing_engine.formats.routers.ospf_lsas import Lsa
 
 _NETWORK_HEADER_BYTES, _MEMBER_BYTES = 24, 4
 _SAVE = "save the whole output, with paging off"
-_VALUE = re.compile(r"0x[0-9a-f]+|\d[\w.+/]*|\[.*\]")
 
 
 def check_whole(lsa: Lsa) -> None:
@@ -40,34 +38,21 @@ def check_whole(lsa: Lsa) -> None:
 
 
 def notes_on_the_end(lsas: Sequence[Lsa], database: Database) -> Iterator[str]:
-    """Opaque LSAs count nothing, so an output that ends in one is compared with itself."""
-    open_ends = [lsa for lsa in lsas if lsa.is_last and not lsa.meets_prompt]
+    """Opaque LSAs count nothing, and only network LSAs name a router that is on LANs alone."""
     has_lans = any(router.is_lan for router in database.routers.values())
-    if open_ends and has_lans and not any(lsa.kind == "network" for lsa in lsas):
-        # Without those, nothing names a lost router whose links are all on LANs.
-        place = open_ends[-1].start.place
-        yield f"No prompt follows the database ({place}), so it may be cut short."
-    opaque = [lsa for lsa in lsas if lsa.kind == "opaque"]
-    if not (ends := [lsa for lsa in opaque if lsa.is_last]):
+    may_lack_routers = has_lans and not any(lsa.kind == "network" for lsa in lsas)
+    ends = [lsa for lsa in lsas if lsa.is_last and (lsa.kind == "opaque" or may_lack_routers)]
+    if not ends:
         return
-    layouts = set(map(_layout, opaque))
-    for last in (lsa for lsa in ends if not lsa.meets_prompt):
-        own = _layout(last)
-        if any(layout[: len(own)] == own for layout in layouts - {own}):
-            yield (
-                f"The output may be cut short: its last LSA ({last.start.place}) stops where "
-                "others like it go on."
-            )
-            return
-    if lacking := _lacking_what_others_have(database):
+    place = ends[-1].start.place
+    lacking = _lacking_what_others_have(database)
+    if lacking:
         yield (
             f"Some segment-routing data is missing at {examples(lacking)}. Unless it is not "
-            f"configured there, the output is cut short after {ends[-1].start.place}."
+            f"configured there, the output is cut short after {place}."
         )
-
-
-def _layout(lsa: Lsa) -> tuple[str, ...]:
-    return tuple(_VALUE.sub("", line.text) for line in lsa.body)
+    elif not all(lsa.meets_prompt for lsa in ends):
+        yield f"No prompt follows the database ({place}), so it may be cut short."
 
 
 def _lacking_what_others_have(database: Database) -> list[str]:
