@@ -1,0 +1,1 @@
+"""What the benchmark of real output from routers is checked against."""
