@@ -19,14 +19,14 @@ DATA = Path(os.environ.get("FLOWFRONT_ROUTER_DATA", ROOT.parent / "routers"))
 
 
 class Sample(NamedTuple):
-    """The files of one kind of output, and the independent count for them, if there is one.
+    """The files of one kind of output, and what scans them for the count, if there is one.
 
     A manual or a program quotes several outputs. Those that have the `mark` are taken from it.
     """
 
     router: str
     output: str
-    count: Callable[[str], dict[tuple, counts.Area]] | None
+    scan: Callable[[str], dict[tuple, counts.Area]] | None
     patterns: tuple[str, ...]
     mark: str = ""
 
@@ -94,7 +94,7 @@ def _row(sample: Sample) -> tuple[object, ...]:
     refusals: Counter[str] = Counter()
     for name, text in _outputs(sample):
         totals["files"] += 1
-        expected = counts.outlines(sample.count(text)) if sample.count else None
+        expected = counts.outlines(sample.scan(text)) if sample.scan else None
         try:
             found = [_outline(topology) for topology in _networks(text)]
         except InputError as refusal:
@@ -147,7 +147,7 @@ def _networks(text: str) -> list[Topology]:
 
 def _outline(topology: Topology) -> counts.Outline:
     ways_out = Counter(link.source for link in topology.links)
-    metrics = defaultdict(list)
+    metrics: dict[str, list[int]] = defaultdict(list)
     for link in topology.links:
         if not topology.node(link.source).lan:
             neighbours = ways_out[link.target] - 1 if topology.node(link.target).lan else 1

@@ -35,7 +35,7 @@ class Area:
         """An adjacency counts if the neighbour lists one back. Across a LAN, each pair is one."""
         names = {key: key.split()[0] for key in self.listed}
         times = Counter((names[key], far) for key, links in self.listed.items() for far, _ in links)
-        metrics = defaultdict(list)
+        metrics: dict[str, list[int]] = defaultdict(list)
         for near, links in self.listed.items():
             unanswered = Counter({far: times[far, names[near]] for far, _ in links})
             for far, metric in links if near not in self.lans else ():
