@@ -140,7 +140,7 @@ def sid_tables(upload: Upload) -> Store:
     topology = Topology.objects.get(pk=upload.pk or 0)
     files = Sources(**upload.files(nodes="nodes", links="links"), updates=topology)
     with monitored(upload.monitor):
-        whole = services.read(files, DEFAULT_OPTIONS, flags=["--nodes", "--links"]).version
+        whole = services.read(files, DEFAULT_OPTIONS, flags=()).version
     assert whole
     version = versions.with_sids_alone(whole)
     taken = set(version.differences)

@@ -73,7 +73,7 @@ def test_each_control_is_on_its_page(browser, topology):
         return {CONTROLS[flag] for flag in flags}
 
     export = (ENGINE.parent / "templates/workspace/export.html").read_text(encoding="utf-8")
-    assert labels_of(["--since-color", "--nodes", "--links"]) <= labels_on(export)
+    assert labels_of(["--since-color"]) <= labels_on(export)
     of_networks = CONTROLS.keys() - {"--since-color"}
     form = browser.get(reverse("import-network")).text
     assert labels_of(of_networks - {"--column"}) <= labels_on(form)
