@@ -94,6 +94,12 @@ RENAMED: dict[str, dict[str, str]] = {
     },
     "evaluation.outcome": {"passing_shares": "evaluation.delivery"},
     "export.rollout": {"too_deep": "export.depths"},
+    "formats.routers.ospf_lsas": {"read_lsas": "retired"},
+    "formats.routers.ospf_opaque": {"add_opaque": "formats.routers.ospf"},
+    "formats.routers.isis_lsps": {
+        "Listing": "formats.routers.isis_listings",
+        "read_lsps": "formats.routers.isis_listings",
+    },
     "verification.policies": {"policy_faults": "retired"},
     "steering": {},
     "steering.routing": {"SteeredRouting": "retired", "Strands": "retired"},
@@ -124,6 +130,7 @@ RENAMED: dict[str, dict[str, str]] = {
         "PathMaster.router": "finder",
     },
     "pricing.trees": {"TreeRouter": "pricing.trees:AnyPathFinder"},
+    "formats.readers.node_link": {"read": "formats.readers.json_formats"},
     "lp.formulation": {"write_model": "lp.model_file"},
     "settings": {
         "MAX_GENERATIONS": "goals.throughput.terms",

@@ -4,6 +4,7 @@ Each answers with plain data: the files `staged`, a `redirect` or a `context`, a
 """
 
 import json
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -18,7 +19,7 @@ from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services.versions import NextVersion
 from routing_engine import library
-from routing_engine.errors import InputError, UnknownHeadingsError
+from routing_engine.errors import InputError, SeveralAreasError, UnknownHeadingsError
 from routing_engine.formats import ReadOptions
 from routing_engine.formats.described_tables import Table
 from routing_engine.formats.options import DEFAULT_OPTIONS
@@ -31,24 +32,34 @@ _DIFFERENCES_LISTED = 500
 
 
 def stage(upload: Upload) -> Store:
-    """Keep the files for their preview."""
+    """Keep the files for their preview. They join any `sources` that are being previewed."""
     data, is_large = upload.data, uploads.is_large(upload.data)
     try:
-        sources = Sources(
-            **upload.files(**_FILES),
-            topology=Topology.objects.get(pk=data["topology"]) if "topology" in data else None,
-            updates=Topology.objects.get(pk=upload.pk) if upload.pk else None,
-            is_large=is_large,
-        )
+        earlier = _earlier_sources(upload)
+        is_large = is_large or earlier.is_large
+        sources = replace(earlier, **upload.files(**_FILES), is_large=is_large)
         form = forms.options_form(sources, data, with_defaults=False)
         # A table goes on even with faults, as the preview can mend those of its columns. So does
         # a file that is too large to read twice.
         if not mappings.tables_of(sources, options := form.read_options()) and not is_large:
-            services.read(sources, options)
+            # The preview offers the areas to choose from.
+            with suppress(SeveralAreasError):
+                services.read(sources, options)
     except InputError as error:
         return _page({"problems": error.problems})
     chosen = {field.name: field.data for field in form if field.data}
+    chosen["column"] = data.getlist("column")
     return lambda: {"staged": sources.save(), "options": chosen}
+
+
+def _earlier_sources(upload: Upload) -> Sources:
+    data = upload.data
+    if "sources" in data:
+        return Sources.named_by(json.loads(data["sources"]))
+    return Sources(
+        topology=Topology.objects.get(pk=data["topology"]) if "topology" in data else None,
+        updates=Topology.objects.get(pk=upload.pk) if upload.pk else None,
+    )
 
 
 def is_first_preview(data: QueryDict) -> bool:
@@ -80,6 +91,8 @@ def review(upload: Upload) -> Store:
         # Until the user has answered it, the editor of columns asks this better.
         is_asked = isinstance(error, UnknownHeadingsError) and is_first_preview(data)
         context["problems"] = [] if is_asked else error.problems
+        if isinstance(error, SeveralAreasError):
+            context["areas"] = error.names
     return _page(context)
 
 
@@ -95,7 +108,7 @@ def _with_columns(
     try:
         options = forms.options_form(sources, data, is_first_preview(data)).read_options()
     finally:
-        if is_first_preview(data):
+        if is_first_preview(data) and "column" not in data:
             options, names = mappings.with_recognised(sources, options)
         else:
             options = mappings.with_chosen(options, data.getlist("column"))
@@ -112,7 +125,10 @@ def _shown(sources: Sources, reading: services.Reading) -> Record:
         "description": library.credit(sources.library) if sources.library else "",
     }
     version = reading.version and _version_shown(reading.version)
-    return preview_context(reading.whole) | {"version": version, "first_naming": naming}
+    about: Record = {"version": version, "first_naming": naming}
+    if reading.flows:
+        about["flows_format"] = reading.flows.format
+    return preview_context(reading.whole) | about
 
 
 def _version_shown(version: NextVersion) -> Record:

@@ -1,5 +1,6 @@
 """Samples that a controller adds to a flow set."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -11,6 +12,8 @@ from operator_ui.models import FlowSet, Topology, User
 from operator_ui.services import audit, networks
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
+from routing_engine.formats.building.traffic_doubts import is_series_doubt, series_doubts
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.parsing.identifiers import unused_numbers
 from routing_engine.formats.parsing.steps import in_steps
 from routing_engine.model.network import Flow
@@ -26,6 +29,11 @@ def posted_series(topology: Topology, samples: list[Record]) -> Series:
     return _merged(topology, None, samples, None)
 
 
+def remarks(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
+    """The doubts and the warnings that a file of this series would raise."""
+    return [*series_doubts(series, topology.load(), unit_is_stated), *series.remarks()]
+
+
 @dataclass(frozen=True)
 class Addition:
     """What the samples make of `flow_set`, as it then was. With no `traffic`, nothing changes."""
@@ -37,6 +45,7 @@ class Addition:
     warnings: list[str]
     added: int
     dropped: int
+    doubts: Sequence[str] = ()
 
 
 def append(
@@ -46,8 +55,13 @@ def append(
     return store(user, prepare(flow_set, samples, drop_before))
 
 
-def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | None) -> Addition:
-    """The slow half of `append`, which needs no lock."""
+def prepare(
+    flow_set: FlowSet,
+    samples: list[Record],
+    drop_before: datetime | None,
+    doubts: Sequence[str] = (),
+) -> Addition:
+    """The slow half of `append`, which needs no lock. `doubts` are about the samples' file."""
     if (series := flow_set.load_series()) is None:
         raise ConflictError(
             f"“{flow_set}” is a single matrix, with no time. Start a series by posting `samples` "
@@ -57,10 +71,14 @@ def prepare(flow_set: FlowSet, samples: list[Record], drop_before: datetime | No
     kept = int(np.isin(series.times_s, merged.times_s).sum())
     added, dropped = len(merged.times_s) - kept, len(series.times_s) - kept
     outdated = set(series.remarks())
-    warnings = [*(w for w in flow_set.warnings if w not in outdated), *merged.remarks()]
-    warnings += _rules_dropped(series, merged)
+    earlier = [*flow_set.warnings, *doubts]
+    doubted = [warning for warning in earlier if is_series_doubt(warning)]
+    warnings = [w for w in earlier if w not in outdated and w not in doubted]
+    # What was doubted for want of a unit stays so, though these samples are said to be in Mbps.
+    warnings += remarks(merged, flow_set.topology, unit_is_stated=not doubted)
+    warnings = list(doubts_first([*warnings, *_rules_dropped(series, merged)]))
     traffic = networks.pack_traffic(merged) if added or dropped else None
-    return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped)
+    return Addition(flow_set, samples, drop_before, traffic, warnings, added, dropped, doubts)
 
 
 @transaction.atomic
@@ -70,7 +88,7 @@ def store(user: User, addition: Addition) -> FlowSet:
     flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=addition.flow_set.pk)
     flow_set.topology = topology
     if _contents(flow_set) != _contents(addition.flow_set):
-        addition = prepare(flow_set, addition.samples, addition.drop_before)
+        addition = prepare(flow_set, addition.samples, addition.drop_before, addition.doubts)
     if addition.traffic:
         flow_set.warnings = addition.warnings
         networks.replace_traffic(flow_set, addition.traffic)

@@ -15,15 +15,20 @@ from routing_engine.formats.parsing.column_choices import (
 )
 from routing_engine.formats.parsing.draft import Draft, Kind
 from routing_engine.formats.parsing.fields import DIMENSIONS
+from routing_engine.formats.parsing.fields import meaning as meaning_of
 from routing_engine.formats.parsing.node_names import draft_on
+from routing_engine.formats.parsing.times import is_date
+from routing_engine.formats.parsing.traffic_words import names_a_sampling_rate, names_a_strand
 from routing_engine.formats.parsing.units import unit_factor
-from routing_engine.formats.readers.detection import sheets_in
+from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.readers.attributes import unused_attributes
+from routing_engine.formats.readers.detection import decoded, fill, may_be_graph, sheets_in
 from routing_engine.formats.tables.columns import settle_columns, time_columns
 from routing_engine.formats.tables.headings import Header, kind_by_name
 from routing_engine.formats.tables.layouts import Layout, layout_of
 from routing_engine.formats.tables.sheet import Row
 from routing_engine.formats.tables.suggestions import MOST_COLUMNS, suggest, unknown_table
-from routing_engine.formats.tables.time_columns import time_cell
+from routing_engine.formats.tables.time_columns import time_cell, time_heading
 from routing_engine.model.network import Topology
 
 _SAMPLES, _LONGEST_SAMPLE, _MOST_TABLES = 3, 40, 10
@@ -35,6 +40,9 @@ class Column:
 
     `meaning` is "ignore" if it is not used. One that is `suggested` is not in force until chosen.
     `file_unit` is the one that the heading, a row of units or the title gives, whatever is chosen.
+
+    One that `is_open` is left to the reader, which may find in its values a time, separate traffic
+    or cause for a doubt. To send its "ignore" back as a choice would stop that.
     """
 
     name: str
@@ -44,6 +52,7 @@ class Column:
     chosen: bool
     suggested: bool
     file_unit: str = ""
+    is_open: bool = False
 
 
 @dataclass(frozen=True)
@@ -66,7 +75,8 @@ def describe_tables(
 ) -> list[Table]:
     """Return each list of links, flows or nodes, also if the file cannot be read as it stands.
 
-    A matrix has no such columns, nor has any other format. Of a zip, only the first file counts.
+    A graph's are the attributes of its edges that are not understood. A matrix has none. Of a zip,
+    only the first file counts.
     """
     draft = draft_on(topology or Topology((), ()), file_name, options, wanted)
     layouts: list[Layout] = []
@@ -75,6 +85,8 @@ def describe_tables(
             data = next(contents(zip_members(data, file_name), file_name))[1]
         for sheet in sheets_in(data, draft)[:_MOST_TABLES]:
             layouts.append(layout_of(sheet, draft))
+        if not layouts and wanted == "links":
+            return _edge_attributes(data, draft)
     is_lacking = not any(
         x.header.kind == wanted if x.header else x.matrix or x.wide for x in layouts
     )
@@ -86,6 +98,19 @@ def describe_tables(
             tables.append(_unknown(layout, draft, is_lacking))
             is_lacking = False
     return tables
+
+
+def _edge_attributes(data: bytes, draft: Draft) -> list[Table]:
+    graph = Draft(draft.file_name, replace(draft.options, columns=()), with_flows=False)
+    if may_be_graph(text := decoded(data, graph)):
+        fill(graph, text)
+    choices, columns = read_choices(draft.options.columns), []
+    for name, sample in list(unused_attributes(graph).items())[:MOST_COLUMNS]:
+        choice = choice_for(choices, name, None, "links")
+        meaning, unit = (choice.field, choice.unit) if choice else (IGNORE, "")
+        samples = [as_text(sample)[:_LONGEST_SAMPLE]]
+        columns.append(Column(name, samples, meaning, unit, bool(choice), suggested=False))
+    return [Table(draft.file_name, "", "links", True, columns)] if columns else []
 
 
 def _understood(layout: Layout, draft: Draft) -> Table:
@@ -112,7 +137,25 @@ def _understood(layout: Layout, draft: Draft) -> Table:
         )
         for i, name, samples in _named(header.headings, below[settled.has_units_row :])
     ]
+    if header.kind == "flows":
+        columns = [_left_open(column, is_series=bool(time)) for column in columns]
     return Table(draft.file_name, layout.sheet.name, header.kind, True, columns)
+
+
+def _left_open(column: Column, is_series: bool) -> Column:
+    """Of a table of flows. A column that vies for a meaning is not, or it might win unseen."""
+    if column.chosen or column.meaning != IGNORE:
+        return column
+    has_times = time_heading(column.name) or any(map(is_date, column.samples))
+    if has_times and not is_series:
+        return replace(column, meaning="time_if_it_varies", is_open=True)
+    if meaning_of(column.name, "flows"):
+        return column
+    if names_a_sampling_rate(column.name):
+        return replace(column, meaning="not_yet_chosen", is_open=True)
+    if is_series and names_a_strand(column.name):
+        return replace(column, meaning="separate_traffic", is_open=True)
+    return replace(column, is_open=True)
 
 
 def _without_units_chosen(header: Header) -> Header:
@@ -140,6 +183,9 @@ def _unknown(layout: Layout, draft: Draft, with_suggestions: bool) -> Table:
             columns.append(Column(name, samples, field, unit, False, True))
         else:
             columns.append(Column(name, samples, IGNORE, "", False, False))
+    if kind == "flows":
+        is_series = any(column.meaning == "time" for column in columns)
+        columns = [_left_open(column, is_series) for column in columns]
     return Table(draft.file_name, layout.sheet.name, kind, False, columns)
 
 

@@ -26,6 +26,7 @@ from routing_engine.formats.building.review import (
 )
 from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
+from routing_engine.formats.building.traffic_doubts import link_load_doubts, series_doubts
 from routing_engine.formats.bundles import Files, fill_from_bundle
 from routing_engine.formats.collection import fill_from_members
 from routing_engine.formats.filling import Table, fill_links, fill_nodes
@@ -88,7 +89,7 @@ class Imported:
         """Return this with its network amended, and the warnings that hold of that."""
         outdated = set(review_topology(self.topology))
         if not any(link.capacity_assumed for link in topology.links):
-            outdated.add(BANDWIDTH_HINT)
+            outdated.update(each for each in self.warnings if each.startswith(BANDWIDTH_HINT))
         kept = [each for each in self.warnings if not (each in outdated or is_about_guesses(each))]
         warnings = (*kept, *notes, *review_guesses(topology, options), *review_topology(topology))
         return replace(self, topology=topology, warnings=doubts_first(warnings))
@@ -167,6 +168,8 @@ def _network(
 ) -> Imported:
     if isinstance(content, bytes) and is_archive(content := unpacked(content, draft.file_name)):
         content = zip_members(content, draft.file_name)
+    # A router's reader takes the units out of its draft's options, and the tables need them.
+    options = draft.options
     beside: Files = {}
     if isinstance(content, bytes):
         fill(draft, content)
@@ -182,9 +185,9 @@ def _network(
         nodes_file = None
     if not draft.with_flows:
         draft.flows.clear()
-    imported = build_network(draft).filled_in(nodes_file, links_file, draft.options)
+    imported = build_network(draft).filled_in(nodes_file, links_file, options)
     if draft.with_flows and "flows" in beside:
-        return imported.with_flows(parse_flows(*beside["flows"], imported.topology, draft.options))
+        return imported.with_flows(parse_flows(*beside["flows"], imported.topology, options))
     return imported
 
 
@@ -234,13 +237,16 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
         flows = build_flows(draft, topology)
         draft.raise_problems()
         doubt_demands(flows, topology, draft)
-        return flows, None, list(review_flows(flows, topology))
+        doubts = link_load_doubts((flow for flow in flows if flow.demand_mbps > 0), topology)
+        return flows, None, [*doubts, *review_flows(flows, topology)]
     series = build_series(draft, topology)
     # A flow is idle only if it is so in every sample.
     peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
     peaks = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in peaks_mbps)
-    doubt_demands(busiest := series.matrix()[0], topology, draft)
-    return busiest, series, [*series.remarks(), *review_flows(peaks, topology)]
+    busiest = series.matrix()[0]
+    doubt_demands(busiest, topology, draft)
+    doubts = series_doubts(series, topology, draft.readings.unit_is_stated)
+    return busiest, series, [*doubts, *series.remarks(), *review_flows(peaks, topology)]
 
 
 def _add_nodes(draft: Draft, data: bytes, file_name: str) -> None:

@@ -7,14 +7,16 @@ from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.mappings import TableToDescribe
 from operator_ui.api.serializers.network_uploads import UploadedNetwork, UploadedVersion
 from operator_ui.api.serializers.tunnels import UploadedTunnels
-from operator_ui.imports import mappings, one_step, reviews, services
+from operator_ui.imports import appending, mappings, one_step, reviews, services
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
 from operator_ui.services import flow_changes, networks, samples, sources, states, versions
-from routing_engine.formats import parse_tunnels
+from routing_engine.formats import ReadOptions, parse_tunnels
 from routing_engine.formats.options import DEFAULT_OPTIONS
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.parsing.steps import monitored
+from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model import network as engine
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series
@@ -36,7 +38,7 @@ def posted_flows(upload: Upload) -> Store:
     if "samples" in data:
         with monitored(upload.monitor):
             traffic = samples.posted_series(topology, data["samples"])
-        warnings += traffic.remarks()
+        warnings += samples.remarks(traffic, topology)
     else:
         upload.monitor.report("Checking flows", 0.2)
         traffic = sources.posted_flows(topology, data["flows"])
@@ -53,12 +55,26 @@ def new_samples(upload: Upload) -> Store:
     return lambda: _flow_set(samples.store(upload.user, addition))
 
 
+def samples_file(upload: Upload) -> Store:
+    data = serializers.UploadedSamples.read(upload.data)
+    flow_set, file = FlowSet.objects.get(pk=upload.pk or 0), upload.files(flows="file")["flows"]
+    with monitored(upload.monitor):
+        addition, of_file = appending.prepare(flow_set, file, data)
+
+    def store() -> Record:
+        answer = _flow_set(samples.store(upload.user, addition))
+        return {**answer, "warnings": list(doubts_first([*answer["warnings"], *of_file]))}
+
+    return store
+
+
 def tunnels_file(upload: Upload) -> Store:
-    file = source_file(UploadedTunnels.read(upload.data)["file"])
+    data = UploadedTunnels.read(upload.data)
+    file, options = source_file(data["file"]), ReadOptions(encoding=data.get("encoding") or None)
     flow_set = FlowSet.objects.get(pk=upload.pk or 0)
     network, flows = flow_set.topology.load(), flow_set.load()
-    with monitored(upload.monitor):
-        read = parse_tunnels(bytes(file.content), file.name, network, flows)
+    with monitored(upload.monitor), for_page(["--encoding"]):
+        read = parse_tunnels(bytes(file.content), file.name, network, flows, options)
     changes = {
         now.id: {"tunnels": now.tunnels}
         for then, now in zip(flows, read.flows, strict=True)
@@ -124,7 +140,7 @@ def sid_tables(upload: Upload) -> Store:
     topology = Topology.objects.get(pk=upload.pk or 0)
     files = Sources(**upload.files(nodes="nodes", links="links"), updates=topology)
     with monitored(upload.monitor):
-        whole = services.read(files, DEFAULT_OPTIONS).version
+        whole = services.read(files, DEFAULT_OPTIONS, flags=()).version
     assert whole
     version = versions.with_sids_alone(whole)
     taken = set(version.differences)
@@ -147,7 +163,7 @@ def _flow_set(flow_set: FlowSet | None) -> Record:
 API_READERS: dict[str, Reader] = {
     reader.__name__: reader
     for reader in (
-        *(flows_file, posted_flows, new_samples, tunnels_file, columns),
+        *(flows_file, posted_flows, new_samples, samples_file, tunnels_file, columns),
         *(network_files, posted_network, next_version, sid_tables),
     )
 }

@@ -20,7 +20,7 @@ _RATE = r"[a-z]{0,4}(?:bps|(?:b|bits?|bytes?)(?:/|[_ ]per[_ ])s(?:ec(?:ond)?)?)"
 _UNITS = [
     re.compile(pattern, re.IGNORECASE)
     for pattern in (
-        rf"[(\[]\s*(?:in )?({_RATE}|[a-z]{{1,4}}bits?)\s*[)\]]$",
+        rf"[(\[]\s*(?:in )?({_RATE}|[a-z]{{1,4}}bits?|[a-z]{{1,9}}/\d{{0,4}} ?[a-z]+)\s*[)\]]$",
         rf"(?:^|[\s_,])({_RATE})(?=$|\s*\{{)",
     )
 ]
@@ -58,6 +58,25 @@ def known_ends(heading: str, names: Container[str]) -> list[tuple[str, str]]:
     """Of `possible_ends`, return those that are both among these folded names."""
     ends = dict.fromkeys(possible_ends(heading))
     return [pair for pair in ends if all(folded(end) in names for end in pair)]
+
+
+def spells_a_pair(text: str) -> bool:
+    """Whether this is a pair whatever the nodes are called: it has an arrow, or labels for both."""
+    found = labels(text[:LONGEST_HEADING])
+    return bool(_ARROW.search(text[:LONGEST_HEADING]) or all(_end_labels(found, e) for e in (0, 1)))
+
+
+def lone_end(text: str) -> tuple[str, str] | None:
+    """Read such as "A ->" or `{src="A"}`, where a collector had no name for the other end."""
+    if len(text) > LONGEST_HEADING:
+        return None
+    found = labels(text)
+    sources, targets = _end_labels(found, 0), _end_labels(found, 1)
+    ends = (
+        ["".join(sources[:1]), "".join(targets[:1])] if sources or targets else _ARROW.split(text)
+    )
+    ends = [end.strip() for end in ends]
+    return (ends[0], ends[1]) if len(ends) == 2 and not all(ends) else None
 
 
 def _end_labels(found: dict[str, str], end: int) -> list[str]:

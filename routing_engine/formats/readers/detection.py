@@ -6,6 +6,7 @@ from importlib import import_module
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.archive import unpacked
+from routing_engine.formats.parsing import terminal
 from routing_engine.formats.parsing.column_choices import read_choices
 from routing_engine.formats.parsing.draft import Draft
 from routing_engine.formats.parsing.text import decode
@@ -15,17 +16,22 @@ from routing_engine.formats.tables.sheet import Sheet
 # Anything else is taken for a table.
 _SIGNATURES = {
     "xml_formats": r"\A<[?!A-Za-z][^>]*>\s*(<|\Z)|\A<(\?xml|graphml|network)\b",
-    "node_link": r"\A(\{\s*(\"|\}|\Z)|\[\s*[{\[])",
+    "json_formats": r"\A(\{\s*(\"|\}|\Z)|\[\s*[{\[])",
     "lgf": r"\A@(nodes|arcs|edges|attributes|flows)\b",
     "sndlib_native": r"\A(\?SNDlib|(META|NODES|LINKS|DEMANDS)\s*\(\s*$)",
     "repetita": r"\A(NODES|DEMANDS)[ \t]+\d+[ \t]*$",
     "pyntm": r"^\"?(INTERFACES|NODES|DEMANDS)_TABLE\b",
     "gml": r"(\A|^[ \t]*)graph\s*\[",
     "link_state": r"^[ \t]*(IS-IS .{0,80}[Ll]ink.[Ss]tate [Dd]atabase|LSP ?ID  |TED database: "
-    r"|Level +System ID|NodeID: |LS age: "
+    r"|Level +System ID|NodeID: |LS [Aa]ge: |(Rtr \S+ )?OSPF.{0,20} Link State Database"
     r"|OSPF\w* (Router with ID|database, Area|Process \d+ with Router ID)"
-    r"|\S+\.00-00[ *]+(\d+ +)?0x)",
+    r"|\S+\.00-00[ *]+((\d+ +|Sequence: )?0x|(\d+ +){3,4}L[12] ))",
 }
+# FRR's traffic-engineering database and its table of BGP-LS, which `link_state` reads too.
+_ROUTER_JSON = re.compile(
+    r'\{\s*"ted"\s*:\s*\{\s*(\}|"(name|key|vertices|edges))'
+    r'|"routes"\s*:\s*\{\s*"\[[A-Z]\]\[|"nlriType"\s*:'
+)
 _HEAD_CHARACTERS = 200_000
 _SAVE_AS = "save it as plain .xlsx or as CSV"
 _OTHER_FILES = {
@@ -50,9 +56,10 @@ def fill(draft: Draft, data: bytes | str) -> Draft:
 
 
 def sheets_in(data: bytes, draft: Draft) -> list[Sheet]:
-    """Those of a workbook or a text table. Other formats have none."""
+    """Those of a workbook, a text table or a collector's file. Other formats have none."""
     reader, content = _recognise(data, draft)
-    is_table = reader in ("xlsx", "delimited")
+    is_collected = reader in ("json_formats", "xml_formats") and draft.wanted == "flows"
+    is_table = is_collected or reader in ("xlsx", "delimited")
     return import_module(f"{__package__}.{reader}").sheets(content, draft) if is_table else []
 
 
@@ -65,6 +72,16 @@ def decoded(data: bytes, draft: Draft) -> str:
 def is_router_output(text: str) -> bool:
     """Whether this is a link-state database, or part of one."""
     return _reader_of(text) == "link_state"
+
+
+def may_be_graph(text: str) -> bool:
+    """Whether this is GML, or XML or JSON, whose edges may have attributes of any name."""
+    return _reader_of(text) == "gml" or text.lstrip().startswith(("<", "{", "["))
+
+
+def is_router_json(text: str) -> bool:
+    """Whether this holds a link-state database as JSON."""
+    return bool(_ROUTER_JSON.search(text, endpos=_HEAD_CHARACTERS))
 
 
 def _recognise(data: bytes | str, draft: Draft) -> tuple[str, bytes | str]:
@@ -89,10 +106,24 @@ def _text_of(data: bytes, draft: Draft) -> str:
     if not text.strip():
         raise InputError(f"{draft.file_name}: the file is empty")
     limits.check_count(text.count("\n"), limits.MAX_LINES, "lines", draft.file_name)
-    return text
+    return _out_of_log(text)
+
+
+def _out_of_log(text: str) -> str:
+    """If this is a terminal's log, what was printed in it."""
+    if terminal.may_be_stamped(text):
+        bare = terminal.without_stamps(text)
+        is_table = _reader_of(terminal.without_prompts(bare)) == "delimited"
+        if not is_table or terminal.is_stamped_table(text):
+            text = bare
+    printed = terminal.without_prompts(text)
+    # A router's reader needs the prompts, to know where each output ends.
+    return text if printed == text or is_router_output(text) else printed
 
 
 def _reader_of(text: str) -> str:
+    if is_router_json(text):
+        return "link_state"
     head = re.sub(r"(?m)^[ \t]*(#|//).*", "", text[:_HEAD_CHARACTERS]).lstrip()
     return next(
         (name for name, pattern in _SIGNATURES.items() if re.search(pattern, head, re.MULTILINE)),

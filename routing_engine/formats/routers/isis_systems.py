@@ -12,7 +12,8 @@ from dataclasses import dataclass, field
 
 from routing_engine.errors import InputError
 from routing_engine.formats.routers.database import Adjacency, subnet_holds
-from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Listing, Lsp
+from routing_engine.formats.routers.isis_listings import Listing
+from routing_engine.formats.routers.isis_lsps import SYSTEM_ID, Lsp
 
 FIRST = ("00", "00")
 _ASK = "add the output of `show isis hostname` to the file"
@@ -24,11 +25,24 @@ class System:
 
     printed: str
     lsps: dict[tuple[str, str], Lsp] = field(default_factory=dict)
+    has_namesake: bool = False
 
     @property
     def name(self) -> str:
+        """Its hostname, with its system id if another router has that hostname too."""
         names = (lsp.router.name for (lan, _), lsp in self.lsps.items() if lan == "00")
-        return next(filter(None, names), self.printed)
+        hostname = next(filter(None, names), self.printed)
+        return f"{hostname} ({self.system_id})" if self.has_namesake else hostname
+
+    @property
+    def system_id(self) -> str:
+        """Empty where the output does not give it."""
+        ids = (lsp.system_id for lsp in self.lsps.values())
+        return next(filter(None, ids), self.printed.lower() * _is_system_id(self.printed))
+
+    @property
+    def is_purged(self) -> bool:
+        return all(lsp.is_purged for lsp in self.lsps.values())
 
     def adjacencies(self) -> Iterator[tuple[str, Adjacency]]:
         """Each with the number of the LAN whose LSP lists it."""
@@ -38,29 +52,65 @@ class System:
 
 
 def systems_of(listings: Sequence[Listing]) -> dict[str, System]:
-    """By name. Of an LSP that is listed again, the later version counts."""
+    """By name, with their purged LSPs. Of an LSP that is listed again, the later version counts."""
     merged: dict[str, System] = {}
-    for listing in listings:
-        seen: dict[str, Lsp] = {}
-        for system in _in_listing(listing):
-            if first := system.lsps.get(FIRST):
-                twin = seen.setdefault(system.name, first)
-                if _identity(twin) != _identity(first):
-                    raise InputError(
-                        f"{first.router.place}: two routers have the hostname {system.name!r}; "
-                        "give each its own, or turn dynamic hostnames off"
-                    )
-            kept = merged.setdefault(system.name, System(system.printed)).lsps
+    in_listings = [_in_listing(listing) for listing in listings]
+    _mark_namesakes([system for systems in in_listings for system in systems])
+    # A purge has no hostname of its own, so it goes by the name of a copy that has.
+    names = {
+        (each.printed, each.system_id): each.name
+        for systems in in_listings
+        for each in systems
+        if not each.is_purged
+    }
+    for systems in in_listings:
+        _refuse_namesakes(systems)
+        alive = {system.name for system in systems if not system.is_purged}
+        for system in systems:
+            name = system.name
+            if system.is_purged:
+                name = names.get((system.printed, system.system_id), name)
+                if name in alive:
+                    # The router has a new system id, and this is left from the old one.
+                    continue
+            kept = merged.setdefault(name, System(system.printed, {}, system.has_namesake)).lsps
             for number, lsp in system.lsps.items():
-                if number not in kept or lsp.sequence >= kept[number].sequence:
+                if number not in kept or _version(lsp) >= _version(kept[number]):
                     kept[number] = lsp
-    for system in merged.values():
-        system.lsps = {number: lsp for number, lsp in system.lsps.items() if not lsp.is_purged}
-    return {name: system for name, system in merged.items() if system.lsps}
+    return merged
+
+
+def _version(lsp: Lsp) -> tuple[int, bool, int]:
+    """Of two copies of one version, the longer is from the command that prints more."""
+    return lsp.sequence, lsp.is_purged, lsp.line_count
+
+
+def _mark_namesakes(systems: Sequence[System]) -> None:
+    ids = defaultdict(set)
+    for system in systems:
+        if system.system_id and not system.is_purged:
+            ids[system.name].add(system.system_id)
+    for system in systems:
+        system.has_namesake = bool(system.system_id) and len(ids[system.name]) > 1
+
+
+def _refuse_namesakes(systems: Sequence[System]) -> None:
+    """Those whose system ids are not printed cannot be told apart."""
+    seen: dict[str, Lsp] = {}
+    for system in systems:
+        first = system.lsps.get(FIRST)
+        if first and not first.is_purged:
+            twin = seen.setdefault(system.name, first)
+            if _identity(twin) != _identity(first):
+                raise InputError(
+                    f"{first.router.place}: two routers have the hostname {system.name!r}; "
+                    "give each its own, or turn dynamic hostnames off"
+                )
 
 
 def _identity(lsp: Lsp) -> object:
-    return lsp.router.router_id or lsp.fallback_id or lsp.sequence
+    addresses = lsp.interface_addresses[:1]
+    return lsp.system_id or lsp.router.router_id or lsp.fallback_id or addresses or lsp.sequence
 
 
 def _in_listing(listing: Listing) -> list[System]:
@@ -68,10 +118,11 @@ def _in_listing(listing: Listing) -> list[System]:
     systems: list[System] = []
     latest: dict[str, System] = {}
     for lsp in listing.lsps:
-        if lsp.owner not in latest or (lsp.lan, lsp.fragment) in latest[lsp.owner].lsps:
-            latest[lsp.owner] = System(lsp.owner)
-            systems.append(latest[lsp.owner])
-        latest[lsp.owner].lsps[lsp.lan, lsp.fragment] = lsp
+        owner = lsp.system_id or lsp.owner
+        if owner not in latest or (lsp.lan, lsp.fragment) in latest[owner].lsps:
+            latest[owner] = System(lsp.owner)
+            systems.append(latest[owner])
+        latest[owner].lsps[lsp.lan, lsp.fragment] = lsp
     return systems
 
 
@@ -89,9 +140,7 @@ class Directory:
         self._by_name |= {name: {name} for name in systems if name not in self._by_name}
         self._by_address = {a: min(names) for a, names in owners.items() if a and len(names) == 1}
         self.system_ids = {
-            system.printed.lower(): name
-            for name, system in systems.items()
-            if _is_system_id(system.printed)
+            system.system_id: name for name, system in systems.items() if system.system_id
         } | {
             system_id: name if name in systems else min(self._by_name.get(name, {name}))
             for system_id, name in hostnames.items()
@@ -99,9 +148,10 @@ class Directory:
         }
         self._identify_by_addresses()
         self._identify_by_lans()
-        self._identify_by_order()
+        if any(lsp.names_by_system_id for each in systems.values() for lsp in each.lsps.values()):
+            self._identify_by_order()
 
-    def name_of(self, printed: str, adjacency: Adjacency) -> str:
+    def name_of(self, printed: str, adjacency: Adjacency, lister: str = "") -> str:
         """A router whose LSP is not there keeps the name as printed."""
         if _is_system_id(printed):
             return self.system_ids.get(printed.lower(), printed)
@@ -110,9 +160,14 @@ class Directory:
             return min(names)
         if (name := self._by_address.get(adjacency.remote_address)) in names:
             return str(name)
+        if lister:
+            own = {lister, self._systems[lister].printed}
+            answering = [name for name in names if own & self._neighbours(name)]
+            if len(answering) == 1:
+                return answering[0]
         raise InputError(
             f"{adjacency.place}: {printed!r} could be {' or '.join(sorted(names))}, as the router "
-            "cuts names short; turn its dynamic hostnames off, or read another router"
+            "prints their names alike; turn its dynamic hostnames off, or read another router"
         )
 
     def _unknown(self) -> Iterator[tuple[str, str, str, Adjacency]]:

@@ -1,4 +1,4 @@
-"""Lines of a terminal's output, less what the terminal and its pager added."""
+"""Lines of a router's output, and the rules by which a reader takes them."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import shown
+from routing_engine.formats.parsing.terminal import PROMPT
 
-_CLUTTER = re.compile(
-    r"\x1b\[[0-9;?]{0,20}[A-Za-z]|\x1b[=>]|[\x01-\x08\x0e-\x1f\x7f]|\^H"
-    r"|<?-{2,4} ?\(?[Mm]ore(?: \d{1,3}%)?\)? ?-{2,4}>?(?:\(\d{1,3}%\))?"
-)
+_CLUTTER = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]|\^H")
+_PROMPT = re.compile(rf"(?:{PROMPT}) ?((?:[a-z]|SH).*)?")
+# How scripts and support bundles head each output, such as "--- show version ---".
+_CAPTION = re.compile(r"[-#!=*> ]*((?:show|display) .*?[^-#!=* ])[-#!=* ]*")
 _LONGEST_LINE = 1000
 _NUMBER = re.compile(r"[0-9]{1,20}(\.[0-9]{1,20})?([eE][+-]?[0-9]{1,2})?")
 
@@ -27,6 +28,12 @@ class Line(NamedTuple):
     @property
     def place(self) -> str:
         return f"{self.file_name}, line {self.number}"
+
+    @property
+    def command(self) -> str | None:
+        """What was typed, if this is a prompt or a caption in its place."""
+        prompt = _PROMPT.fullmatch(self.text) or _CAPTION.fullmatch(self.text)
+        return (prompt[1] or "") if prompt else None
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")

@@ -10,17 +10,20 @@ from routing_engine.formats import limits
 from routing_engine.formats.parsing.column_choices import heading_unit
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.fields import meaning
-from routing_engine.formats.parsing.node_names import folded
+from routing_engine.formats.parsing.node_names import folded, is_address
+from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.units import is_total_of_data
 from routing_engine.formats.parsing.values import as_text, is_given, unit_fault
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import is_figure, title_unit
 from routing_engine.formats.tables.sheet import Row, Sheet, samples_in
+from routing_engine.formats.tables.traffic_notes import doubt_titles, has_own_units
 
 _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt):?", re.IGNORECASE)
 _MARGIN = re.compile(r"all|(row|column|grand) total|(total|sum)\b.*|.*\btotal|average|mean|max")
 _ZERO = re.compile(r"0*([.,]0*)?([eE][+-]?\d+)?")
 _NAME_COLUMNS = 4
+_WIDEST_LIST = 100
 
 
 class Matrix(NamedTuple):
@@ -42,6 +45,8 @@ def find_matrix(top: Sequence[Row], draft: Draft) -> Matrix | None:
     if len(top) > 1 and _is_bare(top, draft):
         return Matrix(None, None)
     for index, row in enumerate(top[:-1]):
+        if _is_a_flow(row, known):
+            continue
         targets = _names(row.cells)
         below = [
             other for other in top[index + 1 :] if len(_names(other.cells)) > 1 or len(targets) < 3
@@ -105,6 +110,9 @@ def read_matrix(top: list[Row], matrix: Matrix, sheet: Sheet, draft: Draft) -> N
     else:
         _refuse_totals(top[:above], known, draft)
     heading, margin = top[above - 1], matrix.margin or 0
+    has_unit = unit or any(has_own_units(row.cells[margin + 1 :]) for row in top[above:])
+    corner = Row(heading.place, heading.cells[: margin + 1] if matrix.margin is not None else [])
+    doubt_titles([*top[: max(above - 1, 0)], corner], sheet.name, bool(has_unit), draft)
     if matrix.margin is None:
         heading, rows = _with_names(None if matrix.start is None else heading, rows, draft)
     corners = [as_text(heading.cells[margin]) if margin < len(heading.cells) else ""]
@@ -196,6 +204,15 @@ def _rows_are_targets(corners: Sequence[str]) -> bool:
     """A corner names the rows first, as in "To \\ From". pandas's may name only the columns."""
     parts = re.split(r"\s*[\\/|]\s*", re.sub(r"[(\[].*", "", corners[0]))
     return _end_named(parts[0]) == "target"
+
+
+def _is_a_flow(row: Row, known: frozenset[str]) -> bool:
+    """Two ends and then a figure that is no node's name make a row of a list, and no heading."""
+    cells = [folded(as_text(cell)) for cell in row.cells[:_WIDEST_LIST]]
+    ends = [i for i, c in enumerate(cells) if is_address(c) or (c in known and not is_figure(c))]
+    if not 1 <= len(ends) <= 2 or (len(ends) == 1 and not any(map(is_unplaced, cells[ends[0] :]))):
+        return False
+    return any(is_figure(cell) and cell not in known for cell in cells[ends[-1] + 1 :])
 
 
 def _is_list_of_pairs(

@@ -11,8 +11,9 @@ import numpy as np
 
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, Entry, Stated
+from routing_engine.formats.parsing.traffic_words import COUNTER_MBIT_PER_BYTE, COUNTER_UNIT
 from routing_engine.formats.parsing.units import split_quantity, unit_factor
-from routing_engine.formats.parsing.values import Values, as_text, is_given
+from routing_engine.formats.parsing.values import Values, as_text, is_column_choice, is_given
 from routing_engine.formats.tables.decimal_marks import (
     is_unclear,
     normalise_numbers,
@@ -25,6 +26,9 @@ from routing_engine.formats.tables.sheet import Row
 _PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d{1,30})?", re.ASCII)
 _THREE_DECIMALS = re.compile(r"[1-9]\d{0,2}\.\d{3}", re.ASCII)
 _UNMEASURED = frozenset(("-nan", "#n/a", "no data", "undefined", "nil", "\\n"))
+# How Grafana shortens a number that has no unit. It writes thousands as K, which is also kbps.
+_SHORTENED = {"Mil": 10**6, "Bil": 10**9, "Tri": 10**12}
+_MBPS_PER_KBPS = Decimal("0.001")
 
 
 def is_measured(cell: Any) -> bool:
@@ -45,6 +49,7 @@ class Rates:
         self._unclear_examples: dict[str, Row] = {}
         self._unclear: dict[str, array[int]] = defaultdict(lambda: array("i"))
         self._lower_case_m = array("i")
+        self._capital_k: dict[str, array[int]] = defaultdict(lambda: array("i"))
 
     def add(self, cell: Any, unit: str, place: str) -> None:
         """`unit` is that of the cell's column, if it has one."""
@@ -60,6 +65,8 @@ class Rates:
         elif quantity := split_quantity(as_text(self._without_marks(cell, place))):
             if quantity[1] == "mb/s":
                 self._lower_case_m.append(len(self._mbps))
+            elif quantity[1] == "K":
+                self._capital_k[unit].append(len(self._mbps))
             mbps = self._scaled(*quantity, unit, place)
         else:
             mbps = None
@@ -79,6 +86,28 @@ class Rates:
         if self._lower_case_m and {"Mb/s", "b/s"} & {own for own, _ in self._factors}:
             mbps[self._lower_case_m] /= 1e9
             self._draft.warn("Beside Mb/s or b/s, mb/s was read as millibits per second.")
+        self._settle_thousands(mbps)
+
+    def _settle_thousands(self, mbps: np.ndarray) -> None:
+        """Beside Mil, K is a thousand of the column's unit. Beside plain numbers, it may be."""
+        own_units = {own for own, _ in self._factors}
+        is_shortened = not own_units.isdisjoint(_SHORTENED)
+        if is_shortened:
+            self._draft.warn(
+                "K, Mil, Bil and Tri were read as thousands, millions and so on. Grafana has "
+                "rounded these values; for exact ones, export with Formatted data off."
+            )
+        elif own_units != {"", "K"}:
+            return
+        for unit, positions in self._capital_k.items():
+            thousand_mbps = 1000 * (self._factor("", unit, "") or 0)
+            if is_shortened:
+                mbps[positions] *= float(thousand_mbps / _MBPS_PER_KBPS)
+            elif thousand_mbps != _MBPS_PER_KBPS:
+                self._draft.doubt(
+                    "K is read as kbps. If it stands for thousands, as in Grafana, export with "
+                    "Formatted data off."
+                )
 
     def _without_marks(self, cell: Any, place: str) -> Any:
         if self._delimiter is None or not (marks := possible_marks(cell)):
@@ -105,8 +134,16 @@ class Rates:
 
     def _factor(self, own_unit: str, unit: str, place: str) -> Decimal | None:
         """Read a rate of 1, for the same choice of unit and the same warnings as any demand."""
+        if own_unit in _SHORTENED:
+            plain = self._factor("", unit, place)
+            return plain and plain * _SHORTENED[own_unit]
         if own_unit and not unit_factor(own_unit, "rate"):
             return None
+        if unit == COUNTER_UNIT and not own_unit:
+            return Decimal(repr(COUNTER_MBIT_PER_BYTE))
+        is_chosen = is_column_choice(self._draft.options.columns, "demand", unit)
+        if not own_unit and (is_chosen or not (unit or "demand" in self._draft.stated_units)):
+            self._draft.readings.unit_is_stated = False
         mbps = _amount(f"1 {own_unit}", unit, place, self._draft)
         return None if mbps is None else Decimal(repr(mbps))
 
@@ -115,6 +152,7 @@ class Rates:
             "", self._draft.options, units=self._draft.units, stated_units=self._draft.stated_units
         )
         marks = possible_marks(cell)
+        unit = "bytes/s" if unit == COUNTER_UNIT else unit
         _amount(rewritten(cell, marks[0]) if marks else cell, unit, "", scratch)
         return scratch.problems[0][2:] if scratch.problems else "the demand is impossibly large"
 

@@ -6,19 +6,45 @@ from itertools import chain
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.formats.parsing.draft import Draft, examples
+from routing_engine.formats.parsing.draft import Draft, Stated, examples
 from routing_engine.formats.parsing.fields import DIMENSIONS, Meaning
+from routing_engine.formats.parsing.pair_names import split_unit
 from routing_engine.formats.parsing.steps import in_steps
+from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.columns import settle_columns, time_columns, without_dates
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header, header_of
 from routing_engine.formats.tables.long_series import read_long, varies_in_time
 from routing_engine.formats.tables.matrix import is_total
+from routing_engine.formats.tables.row_labels import strand_columns, watch_labels
 from routing_engine.formats.tables.sheet import Row, Sheet, row_values
+from routing_engine.formats.tables.traffic_notes import watch_sampling
+from routing_engine.formats.tables.unnamed_times import unnamed_time
 
-_NUMERIC = {*DIMENSIONS, "igp_cost", "min_share", "packet_bytes", "x", "y", "longitude", "latitude"}
+_NUMERIC = {
+    *DIMENSIONS,
+    "igp_cost",
+    "min_share",
+    "packet_bytes",
+    "sampling_rate",
+    "x",
+    "y",
+    "longitude",
+    "latitude",
+}
 # A row may stop early only where all that it leaves out is optional.
-_ESSENTIAL = {"source", "target", "capacity", "delay", "demand", "latitude", "longitude", "x", "y"}
+_ESSENTIAL = {
+    "source",
+    "target",
+    "pair",
+    "capacity",
+    "delay",
+    "demand",
+    "latitude",
+    "longitude",
+    "x",
+    "y",
+}
 _DIGIT = re.compile(r"\d")
 # Fewer known headings than this could be a title, or a row of nodes called Source and Sink.
 _SURE_HEADER_FIELDS = 3
@@ -33,6 +59,8 @@ def read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> No
     if time and not time.is_firm:
         varies, body = varies_in_time(body, without_dates(header, below), time, draft)
         time = time if varies else None
+    if not time and header.kind == "flows" and draft.with_flows:
+        time, body = unnamed_time(body, without_dates(header, below), below, draft)
     if time and not draft.with_flows:
         return
     if not time:
@@ -45,8 +73,11 @@ def read_table(top: list[Row], header: Header, sheet: Sheet, draft: Draft) -> No
         next(body)
     body = _data_rows(body, header, top, columns.used, sheet, draft)
     body = iter(in_steps(body, sheet.length, "Reading rows", (0, 0.8 if time else 0.25)))
+    if header.kind == "flows":
+        body = watch_sampling(body, header, columns.used, draft)
     if time:
-        read_long(body, columns.used, time, sheet, draft)
+        body = watch_labels(body, columns.unused, header, below, draft)
+        read_long(body, columns.used, time, sheet, draft, strand_columns(header))
     else:
         _add_entries(body, header, columns.used, sheet, draft)
 
@@ -77,7 +108,16 @@ def _add_entries(
             values.setdefault("id", values.get("label"))
         elif header.kind == "links":
             values.setdefault("one_way", draft.options.one_way_links)
+        elif "pair" in values:
+            _take_pairs_unit(values)
         draft.add(header.kind, row.place, values)
+
+
+def _take_pairs_unit(values: dict[str, Any]) -> None:
+    """The unit in such as "A -> B (Gbps)" comes before the column's."""
+    unit, demand = split_unit(as_text(values["pair"]))[1], values.get("demand")
+    if unit and demand is not None:
+        values["demand"] = Stated(demand.value if isinstance(demand, Stated) else demand, unit)
 
 
 def _data_rows(
@@ -95,6 +135,7 @@ def _data_rows(
     repeats = [row.cells for row in heading_rows]
     needed = max((i + 1 for i, c in columns.items() if c.field in _ESSENTIAL), default=0)
     ends = [i for i, column in columns.items() if column.field in ("source", "target")]
+    pairs = [i for i, column in columns.items() if column.field == "pair"]
     skipped = []
     for row in rows:
         cells = row.cells
@@ -102,7 +143,7 @@ def _data_rows(
             continue
         if sheet.delimiter and not _DIGIT.search("".join(cells)):
             _refuse_another_header(row, draft)
-        if row.commented_out or _is_total_row(cells, ends):
+        if row.commented_out or _is_total_row(cells, ends) or _is_total_pair(cells, pairs):
             skipped.append(row.place.rpartition(", ")[2])
         elif sheet.delimiter and len(cells) < needed:
             draft.wrong_width(row.place, len(cells), width)
@@ -129,6 +170,10 @@ def _is_total_row(cells: list[Any], ends: list[int]) -> bool:
         *(cells[i] for i in ends if i < len(cells)),
     ]
     return lacks_an_end and any(is_total(str(label)) for label in labels)
+
+
+def _is_total_pair(cells: list[Any], pairs: list[int]) -> bool:
+    return any(i < len(cells) and is_total(str(cells[i])) for i in pairs)
 
 
 def _check_last_cell(rows: list[Row], columns: dict[int, Meaning], draft: Draft) -> None:

@@ -9,6 +9,7 @@ import { hint } from "./displays.js";
 import { followJob } from "./job-progress.js";
 
 const HEAD_BYTES = 400_000;
+const OPENS_DOCUMENT = /^ *[[{<]/m;
 const [NUL, NEWLINE] = [0, 10];
 
 /** The server leaves a large file to a worker, and then answers with that job. */
@@ -23,12 +24,13 @@ async function send(path, body, container, label, signal) {
   return get(`uploads/${answer.id}/result/`, null, signal);
 }
 
-/** The first lines of a text show its columns. A packed file, which has NULs, is needed whole. */
+/** A table's first lines show its columns. JSON, XML and a packed file are needed whole. */
 async function headOf(file) {
   if (file.size <= HEAD_BYTES) return file;
   const head = new Uint8Array(await file.slice(0, HEAD_BYTES).arrayBuffer());
   const end = head.lastIndexOf(NEWLINE) + 1;
-  return end && !head.includes(NUL) ? new File([head.subarray(0, end)], file.name) : file;
+  const isTable = !head.includes(NUL) && !OPENS_DOCUMENT.test(new TextDecoder().decode(head));
+  return end && isTable ? new File([head.subarray(0, end)], file.name) : file;
 }
 
 /** An answer holds for one choice of files: others may write their dates the other way. */
@@ -37,6 +39,14 @@ function askDateOrder(isAsked) {
   question.hidden = question.disabled = !isAsked;
   for (const answer of question.elements) answer.checked = false;
   if (isAsked) question.elements[0].focus();
+}
+
+/** A refusal names controls in quotation marks. Those that are out of sight come into it. */
+function showControlsNamed(message, form) {
+  const isNamed = (label) => message.includes(`“${label}”`);
+  if (isNamed("Date order")) askDateOrder(true);
+  for (const label of form.querySelectorAll("details label"))
+    if (isNamed(label.textContent)) label.closest("details").open = true;
 }
 
 /** `onCreated` gets the flow set and the saved mappings that were used. Returns the opener. */
@@ -98,11 +108,7 @@ export function uploadDialog(getTopologyId, onCreated) {
         if (error.status !== 400) throw error;
         // Another sheet or encoding may have been chosen since.
         if (tables.length === 0) await showColumns();
-        if (error.message.includes("date order")) {
-          askDateOrder(true);
-          // The rest names a flag of the command line.
-          error.message = error.message.replace(/; give the date order.*/g, ".");
-        }
+        showControlsNamed(error.message, form);
         throw error;
       });
     await onCreated(flowSet, mappings);

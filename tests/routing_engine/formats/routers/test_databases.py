@@ -188,7 +188,7 @@ def test_links_that_the_igp_would_not_use_are_left_out_and_named():
             ("a.00-00", to("b"), to("b", 30), to("c"), to("d", 2**24 - 1), to("gone"), to("e")),
             ("b.00-00", to("a", 20)),
             ("c.00-00",),
-            ("d.00-00", to("a")),
+            ("d.00-00", to("a", 2**24 - 1)),
             ("e.00-01", to("a")),
             ("gone.00-00 0x00000002 0x0000 0 /0 0/0/0", to("a")),
         )
@@ -304,7 +304,7 @@ _UNCLEAR = re.sub(r"\d+ LSPs", "3 LSPs", _UNCLEAR)
             xr(("a.00-00", "  Metric: 10   IS-Exte", "nded b.00"), PAIR[1]),
             "line 3: this entry has lost",
         ),
-        (xr(("a.00-00 Sequence: 0x22, Checksum: 0x89",)), "show ted database extensive"),
+        (xr(("a.00-00 Sequence: 0x22, Checksum: 0x89",)), "heading is cut short"),
         (OSPF["router"][: OSPF["router"].rindex("Link connected")], "save the whole output"),
         (
             OSPF["router"].replace("another Router (point-to-point)", "a Virtual Link", 1),
