@@ -28,7 +28,7 @@ from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine.errors import InputError
 from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.breach import Breach
-from routing_engine.evaluation.cautions import removed_traffic, solution_cautions, unlike_its_plan
+from routing_engine.evaluation.cautions import about_the_traffic, solution_cautions, unlike_its_plan
 from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
 from routing_engine.model.basis import Basis
@@ -103,9 +103,9 @@ def run(arguments: argparse.Namespace) -> None:
     planned_ratio = plan.ack_ratio if plan else 0.0
     ack_ratio = ACK_RATIO if arguments.acks else planned_ratio * arguments.policed
     basis = Basis(imported.topology, traffic, ack_ratio)
-    labels = labels_of(arguments, traffic, [], plan)
+    labels = labels_of(arguments, traffic, [], plan, imported.warnings)
     sides = [_side("The IGP", basis, Decision(), arguments.protect)]
-    cautions = [*removed_traffic(labels), *kept]
+    cautions = [*about_the_traffic(labels), *kept]
     if solution:
         decision = Decision.of(*solution, arguments.policed)
         sides.append(_side(f"Solution {solution[1]}", basis, decision, arguments.protect))

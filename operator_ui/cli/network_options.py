@@ -1,7 +1,7 @@
 """The options of every command that reads a network."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -18,7 +18,7 @@ from routing_engine.formats.options import (
     RATE_UNITS,
     TIME_UNITS,
 )
-from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.draft import Draft, doubts_among
 from routing_engine.formats.parsing.text import decode
 from routing_engine.formats.reading import table_at
 from routing_engine.model.basis import BasisLabels
@@ -30,7 +30,7 @@ from routing_engine.model.series import BUSIEST, P95, Series
 LIBRARY_PREFIX = "library:"
 _OF_TRAFFIC = (
     *("traffic_name", "sample", "samples", "traffic", "demand_scale"),
-    *("removed_flows", "removed_mbps"),
+    *("removed_flows", "removed_mbps", "doubts"),
 )
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
 
@@ -207,10 +207,11 @@ def labels_of(
     traffic: FlowSet | Series,
     notes: list[str],
     plan: Plan | None = None,
+    warnings: Iterable[str] = (),
 ) -> BasisLabels:
     """Name the files that were read. What was not given keeps the labels of the `plan`.
 
-    `traffic` and `notes` are as `all_traffic` returned them.
+    `traffic` and `notes` are as `all_traffic` returned them, and `warnings` are the import's.
     """
     labels = BasisLabels.of_plan(plan) if plan else BasisLabels()
     brings_flows = (
@@ -221,6 +222,7 @@ def labels_of(
         labels = BasisLabels(network_name=Path(arguments.network).name, **of_traffic)
     if file := arguments.flows or (arguments.network if brings_flows else None):
         labels = labels.changed(**dict.fromkeys(_OF_TRAFFIC) | {"traffic_name": Path(file).name})
+        labels = labels.changed(doubts=doubts_among(warnings) or None)
     if notes:
         return labels.changed(sample=arguments.sample or BUSIEST, traffic=notes[0], samples=None)
     return labels.changed(samples=len(traffic.times_s)) if isinstance(traffic, Series) else labels

@@ -122,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.sample = arguments.sample or _earlier_sample(BasisLabels.of_plan(plan), series)
     traffic, notes = (all_traffic if goal_of(plan).plan_series else one_matrix)(imported, arguments)
     warn(notes)
-    labels = labels_of(arguments, traffic, notes, plan)
+    labels = labels_of(arguments, traffic, notes, plan, imported.warnings)
     topology, labels = without_failed(imported.topology, labels, scenario)
     with stoppable(None) as (monitor, interrupted):
         replanned = replan(

@@ -179,11 +179,11 @@ def run(arguments: argparse.Namespace) -> int:
     with stoppable(arguments.time_limit) as (monitor, interrupted):
         plan = solve(imported.topology, traffic, settings, monitor)
     plan.report["notes"][:0] = notes
-    plan.report["basis"] = labels_of(arguments, traffic, notes).to_record()
+    plan.report["basis"] = labels_of(arguments, traffic, notes, None, imported.warnings).to_record()
     packed = arguments.packed or packs_by_default(plan.settings, len(plan.flows))
     text = plan_to_json(plan, packed)
     write_output(text, arguments.output)
-    _summarise(plan)
+    _summarise(plan, imported.warnings)
     if len(text) > _LARGE_FILE_BYTES and not packed:
         say(f"The plan is {len(text) / 1e6:,.0f} MB. --packed writes a far smaller file.")
     if arguments.write_model:
@@ -193,11 +193,11 @@ def run(arguments: argparse.Namespace) -> int:
     return EXIT_INTERRUPTED if interrupted.is_set() else 0
 
 
-def _summarise(plan: Plan) -> None:
+def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
     report, goal = plan.report, goal_of(plan)
     for note in report["notes"]:
         say(note)
-    warn(solution_cautions(plan, choice.select(plan)))
+    warn(each for each in solution_cautions(plan, choice.select(plan)) if each not in said)
     if len(plan.solutions) > 1:
         say(f"{len(plan.solutions)} solutions. At {choice.default_point(plan)}:")
     say(describe_solution(plan, chosen := plan.solutions[choice.select(plan)]))

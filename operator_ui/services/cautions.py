@@ -42,7 +42,7 @@ def of_solution(solution: Solution) -> dict[str, list[str]]:
 
 def of_assessment(assessment: Assessment) -> list[str]:
     found, solution, baseline = result_of(assessment), assessment.solution, assessment.baseline
-    cautions = [*found.cautions, *engine.removed_traffic(assessment.labels)]
+    cautions = [*found.cautions, *engine.about_the_traffic(assessment.labels)]
     if solution:
         counts_acks = (
             solution.run.settings["count_acks"] and not assessment.parameters["count_acks"]
@@ -58,7 +58,7 @@ def of_assessment(assessment: Assessment) -> list[str]:
 
 def of_following(followed: FollowedSeries) -> list[str]:
     links = load_network(followed.network_id).links
-    cautions = list(engine.removed_traffic(followed.labels))
+    cautions = engine.about_the_traffic(followed.labels)
     if assumed := sum(link.capacity_assumed for link in links):
         cautions.append(f"The capacity is assumed on {assumed:,} of {plural(len(links), 'link')}.")
     return [*cautions, *stale_cautions(followed), *of_job(followed)]

@@ -10,6 +10,7 @@ from operator_ui.models.networks import load_flows, load_network, pack_flows, pa
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
+from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record, topology_to_record
@@ -77,7 +78,7 @@ def run_basis(
 
     The flows of a whole series are its busiest.
     """
-    labels = BasisLabels.from_record(basis).changed(traffic_name=flow_set.name)
+    labels = _of_flow_set(flow_set, basis)
     network, scale = load_network(network_id), labels.demand_scale or 1.0
     flows, series, series_id = flow_set.load(), flow_set.load_series(), None
     if series and whole_series and not sample:
@@ -99,8 +100,7 @@ def run_basis(
 
 def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
     """An assessment's basis. Flows at nodes that the network lacks stay, to be found cut off."""
-    labels = BasisLabels.from_record(basis).changed(
-        traffic_name=flow_set.name,
+    labels = _of_flow_set(flow_set, basis).changed(
         samples=flow_set.sample_count or None,
         **dict.fromkeys(("sample", "traffic", "removed_flows", "removed_mbps")),
     )
@@ -115,6 +115,11 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
             scaled = Series(flows, series.times_s, series.demands_mbps * scale)
             found = replace(found, series_id=pack_series(scaled).store().digest)
     return replace(found, flows_id=_stored_flows(flow_set, flows))
+
+
+def _of_flow_set(flow_set: FlowSet, basis: Record) -> BasisLabels:
+    doubts = doubts_among(flow_set.warnings) or None
+    return BasisLabels.from_record(basis).changed(traffic_name=flow_set.name, doubts=doubts)
 
 
 def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) -> engine.FlowSet:

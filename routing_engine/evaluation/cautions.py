@@ -36,7 +36,7 @@ def solution_cautions(
     decided = plan.applied(index)[0].topology
     network = network or decided
     return [
-        *removed_traffic(labels),
+        *about_the_traffic(labels),
         *_without_a_path(plan),
         *_held_back(plan, index),
         *_overloaded(plan, network, utilisations),
@@ -88,6 +88,11 @@ def unlike_its_plan(
         )
     if lacks_acks:
         yield "The plan counts TCP's acknowledgements, and this assessment leaves them out."
+
+
+def about_the_traffic(labels: BasisLabels) -> list[str]:
+    """What the figures leave out of it, and how it may have been misread."""
+    return [*removed_traffic(labels), *(labels.doubts or ())]
 
 
 def removed_traffic(labels: BasisLabels) -> Iterator[str]:

@@ -4,7 +4,7 @@ from math import fsum
 from typing import Any
 
 from routing_engine.formats.building.connectivity import unreachable
-from routing_engine.formats.parsing.draft import DOUBT
+from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.formats.reading import Imported
 from routing_engine.model.series import iso_time
 
@@ -33,6 +33,6 @@ def summarise(imported: Imported) -> dict[str, Any]:
         "inferred_positions": sum(node.position_inferred for node in nodes),
         "igp_costs": sum(link.igp_cost is not None for link in links),
         "unreachable_flows": len(unreachable(flows, topology)),
-        "doubts": [warning for warning in imported.warnings if warning.startswith(DOUBT)],
+        "doubts": doubts_among(imported.warnings),
         "warnings": list(imported.warnings),
     }

@@ -59,7 +59,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
 
     `sample` is the choice of one matrix of a series, which `traffic` puts in a sentence, and
     `samples` the length of a series that is used whole. `without` names what is left out as
-    failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes.
+    failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes. `doubts` are
+    those that the traffic was imported with, which would change the answer.
     """
 
     network_name: str | None = None
@@ -75,6 +76,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     demand_scale: float | None = None
     removed_flows: int | None = None
     removed_mbps: float | None = None
+    doubts: list[str] | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":

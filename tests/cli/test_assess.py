@@ -131,3 +131,13 @@ def test_failures_are_told_by_class(capsys):
     with Path("harm.csv").open() as file:
         harms = {row["name"]: row for row in csv.DictReader(file)}
     assert float(harms["C – B"]["priority_1_lost_immediate_mbps"]) == pytest.approx(8)
+
+
+def test_a_doubt_about_the_traffic_stays_with_its_plan_until_other_flows_are_given():
+    Path("ab.csv").write_text("source,target,capacity_mbps,delay_ms\nA,B,100,1\n")
+    Path("part.csv").write_text("source,target,mbps\nA,B,10\nB,,90\n")
+    Path("whole.csv").write_text("source,target,mbps\nA,B,10\nB,A,90\n")
+    assert flowfront("solve ab.csv --flows part.csv --algorithm ospf -o part.json") == 0
+    for given, doubts in (("", 1), ("ab.csv", 1), ("--flows whole.csv", 0)):
+        assert flowfront(f"assess {given} --plan part.json --json -o found.json") == 0
+        assert sum("90% of the traffic" in x for x in read("found.json")["cautions"]) == doubts

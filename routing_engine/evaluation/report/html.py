@@ -76,7 +76,9 @@ class Report:
             node_names={node.id: node.name for side in sides for node in side.topology.nodes},
             worst_links=self._worst_links(),
             differences=differences(sides[0].topology, self.after.topology, self.demand_scale),
-            assumptions=list(dict.fromkeys((*notes, *self.assumed))),
+            assumptions=[
+                x for x in dict.fromkeys((*notes, *self.assumed)) if x not in self.cautions
+            ],
             assumed_links=list(_assumed_values(self.after.topology)),
             layout=drawings.Layout([side.topology for side in sides], self.moved),
             drawings=drawings,

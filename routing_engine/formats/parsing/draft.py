@@ -146,6 +146,10 @@ def doubts_first(warnings: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(dict.fromkeys(warnings), key=lambda text: not text.startswith(DOUBT)))
 
 
+def doubts_among(warnings: Iterable[str]) -> list[str]:
+    return [warning for warning in warnings if warning.startswith(DOUBT)]
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

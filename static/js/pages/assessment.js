@@ -67,7 +67,9 @@ function showNotes(assessment, { result, names }) {
     cut.flow_count > 0 &&
       h("details", null, h("summary", null, "The flows with no path"), cutFlows(names, cut)),
   ).className = `notice ${cut.flow_count > 0 ? "bad" : "warn"}`;
-  const notes = [...new Set([...result.notes, ...result.warnings])];
+  const notes = [...new Set([...result.notes, ...result.warnings])].filter(
+    (note) => !cautions.includes(note),
+  );
   fill(
     byId("notes"),
     h("h2", null, "What it rests on"),

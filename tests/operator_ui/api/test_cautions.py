@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.operator_ui.api.test_routers import upload
 from tests.operator_ui.helpers import Api, run_queued_jobs
 
 LP = {"algorithm": "lp", "count_acks": False}
@@ -138,3 +139,17 @@ def test_the_ospf_twin_of_a_udp_simulation_sends_udp(api, topology):
     assert twin["settings"]["transport"] == "udp"
     goodputs = [each["summary"]["total_goodput_mbps"] for each in (planned, twin)]
     assert goodputs[0] == pytest.approx(goodputs[1], rel=1e-3)
+
+
+def test_a_doubt_about_the_traffic_leads_every_result_that_rests_on_it(api, topology):
+    table = "source,target,mbps\nA,B,10\nB,,90\n"
+    flow_set = upload(api, "flow-sets/upload/", 201, file=table, topology=topology)
+    doubt = flow_set["warnings"][0]
+    assert "90% of the traffic" in doubt
+    assessment = api.finish("assessments/", flow_set=flow_set["id"])
+    assert api.get(f"assessments/{assessment['id']}/result/")["cautions"][-1] == doubt
+    report = report_text(api, assessment)
+    assert report.index("Left out 1 row") < report.lower().index("worst links")
+    assert report.count("Left out 1 row") == 1
+    best = best_of(api, flow_set["id"])
+    assert api.get(f"solutions/{best['id']}/cautions/")["cautions"] == [doubt]
