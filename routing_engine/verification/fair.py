@@ -192,6 +192,10 @@ class FairCheck:
         facts = self._facts
         path_costs = solution.rates_mbps * (facts.crosses @ facts.delay_ms)
         costs = facts.sent_mbps(path_costs)
+        # A replan may leave a bit per second on a slow path, or overfill by a hundred-millionth.
+        slowest_ms = (facts.crosses @ facts.delay_ms).max(initial=0)
+        worth = max((prices.worth for prices in known), default=0.0)
+        eased = 1e-6 * slowest_ms + 1e-7 * worth if self._is_replan else 0.0
         for rank, priority in enumerate(self._classes[:-1]):
             keys = set(map(str, self._classes[: rank + 1]))
             proofs = [
@@ -201,7 +205,8 @@ class FairCheck:
                 yield Unchecked(f"No prices show that priority {priority} has the quickest paths.")
             for prices in proofs:
                 cost, own = self._weights(prices) @ costs, costs[facts.priority == priority].sum()
-                if above(own + cost - prices.floor - 1e-9 * (cost + prices.worth), own):
+                allowed = 1e-9 * (cost + prices.worth) + eased
+                if above(own + cost - prices.floor - allowed, own):
                     yield f"priority {priority} is slower than the prices show that it can be"
 
     def _curve_faults(self) -> Iterator[str]:

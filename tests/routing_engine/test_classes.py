@@ -187,6 +187,33 @@ def test_a_replan_copes_with_a_running_trickle_on_full_links():
     assert [each.throughput_mbps for each in found.solutions] == pytest.approx([4], rel=1e-4)
 
 
+def test_a_replan_moves_more_where_rounding_hides_the_order_at_the_least_churn():
+    circuits = [
+        ("B", "D", 3, 7),
+        ("B", "D", 10, 3),
+        ("D", "C", 4, 8),
+        ("D", "B", 8, 0),
+        ("D", "C", 2, 0),
+        ("E", "B", 4, 2),
+        ("A", "C", 7, 5),
+        ("D", "A", 4, 6),
+        ("B", "A", 4, 3),
+    ]
+    topology = network(*circuits)
+    ends = [
+        ("A", "C", 8.370021461376258, 1),
+        ("D", "C", 3.105158938184395, 1),
+        ("D", "E", 1.2530364004154477, 0),
+        ("C", "E", 8.50680829782311, 2),
+        ("B", "C", 8.56844205377094, 1),
+        ("B", "D", 10.612603515569779, 0),
+    ]
+    flows = tuple(Flow(f"f{i}", *each[:3], priority=each[3]) for i, each in enumerate(ends))
+    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
+    plan = solve(topology, flows, SolveSettings("lp", k=3, fair=True))
+    assert verify(replan(plan, 0, topology, turned)).faults == ()
+
+
 def test_verify_refuses_a_plan_that_sends_the_higher_class_round():
     plan = solve(TRIANGLE, VOICE_AND_BULK, SolveSettings("lp"))
     swapped = analysis.problem_of(plan).solution(np.array([0.5, 5.5, 9.5, 0]))

@@ -4,7 +4,7 @@ At each throughput the higher classes are as quick as they can be, whatever has 
 """
 
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.model.plan import Floats
 from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.support.progress import Monitor
+
+# Shares of the throughput.
+_GIVEN_UP = (0.0, 1e-6, 1e-4)
 
 
 class ChurnSearch:
@@ -51,8 +54,7 @@ class ChurnSearch:
 
     def _keeping(self, staying_mbps: float, throughput_mbps: float) -> Floats:
         program = self.program
-        self._keep(staying_mbps)
-        start = program.cheapest_attained(throughput_mbps)
+        start = self._cheapest_keeping(staying_mbps, throughput_mbps)
         solution, _ = improve(program, start, dive_solves(program.problem.path_count) // 2)
         program.reset_paths()
         # What stays is held with a little give, which a dive may spend on dropping a slow path.
@@ -61,6 +63,16 @@ class ChurnSearch:
             self._staying_mbps(solution.rates_mbps) >= least_mbps - TOLERANCE * throughput_mbps
         )
         return solution.rates_mbps if is_kept else start.rates_mbps
+
+    def _cheapest_keeping(self, staying_mbps: float, throughput_mbps: float) -> LpPoint:
+        """Where rounding keeps the LP from both totals and the classes' order, less stays."""
+        for share in _GIVEN_UP:
+            self._keep(max(0.0, staying_mbps - share * throughput_mbps))
+            with suppress(SolverError):
+                point = self.program.cheapest_attained(throughput_mbps)
+                if point.faces or not self.program.problem.higher_classes:
+                    return point
+        return self.cheapest(throughput_mbps)
 
     def _staying_mbps(self, rates_mbps: Floats) -> float:
         return float(np.minimum(rates_mbps, self._running_mbps).sum())
@@ -73,6 +85,8 @@ class ChurnSearch:
         # With a limit it could be part of a face, which maximising it would then undo.
         program.set_column(column, 0, -np.inf, np.inf)
         quickest = program.cheapest_attained(carrying_mbps)
+        if not quickest.faces:
+            return self._staying_mbps(quickest.rates_mbps)
         try:
             with ExitStack() as held:
                 for face in quickest.faces:
