@@ -10,7 +10,7 @@ from operator_ui.imports.sources import Sources
 from operator_ui.models import FlowSet, SourceFile
 from operator_ui.services import samples
 from routing_engine.errors import InputError
-from routing_engine.formats.parsing.draft import DOUBT, examples
+from routing_engine.formats.parsing.draft import DOUBT, doubts_among, examples
 from routing_engine.model import network
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series
@@ -33,7 +33,7 @@ def prepare(
         )
     stored = flow_set.load()
     warnings = [*_doubt_settings(found.series.flows, stored), *found.warnings]
-    doubts = [warning.replace("\0", "") for warning in warnings if warning.startswith(DOUBT)]
+    doubts = [doubt.replace("\0", "") for doubt in doubts_among(warnings)]
     posted = _as_posted(found.series, _names(found.series.flows, stored, file.name))
     return samples.prepare(flow_set, posted, data["drop_before"], doubts), warnings
 

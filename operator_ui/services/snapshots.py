@@ -1,7 +1,6 @@
 """A job's basis as it is stored: a flow set's traffic, on its topology or on a variant of that."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
 
 import numpy as np
 
@@ -14,14 +13,7 @@ from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.records import Record, topology_to_record
-from routing_engine.model.series import (
-    BUSIEST,
-    P95,
-    Series,
-    iso_time,
-    read_unix_time_s,
-    unix_seconds,
-)
+from routing_engine.model.series import BUSIEST, P95, Series, iso_time, sample_time_s
 from routing_engine.whatif.edits import carried_flows, carried_series
 
 
@@ -138,7 +130,7 @@ def _chosen_matrix(
         return flow_set.load(), labels
     flows, which = series.matrix(sample := sample or BUSIEST)
     if sample not in (BUSIEST, P95):
-        sample = iso_time(read_unix_time_s(sample) or unix_seconds(datetime.fromisoformat(sample)))
+        sample = iso_time(sample_time_s(sample))
     return flows, labels.changed(sample=sample, traffic=which)
 
 

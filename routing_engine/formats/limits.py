@@ -35,3 +35,8 @@ def check_count(count: int, limit: int, things: str, file_name: str) -> None:
 
 def check_nesting(depth: int, file_name: str) -> None:
     check_count(depth, MAX_NESTING, "levels of nesting", file_name)
+
+
+def check_json_size(text: str, file_name: str) -> None:
+    containers = text.count("{") + text.count("[")
+    check_count(containers, MAX_ELEMENTS, "JSON objects and lists", file_name)

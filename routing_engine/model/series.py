@@ -109,10 +109,9 @@ class Series:
             )
 
     def _index_of(self, time: str) -> int:
-        wanted_s = read_unix_time_s(time)
-        if wanted_s is None:
-            with suppress(ValueError, TypeError, OverflowError):
-                wanted_s = unix_seconds(datetime.fromisoformat(time))
+        wanted_s = None
+        with suppress(ValueError, TypeError, OverflowError):
+            wanted_s = sample_time_s(time)
         if wanted_s is None:
             raise InputError(
                 f"sample: expected {BUSIEST}, {P95} or a time such as "
@@ -163,6 +162,11 @@ def read_unix_time_s(value: object) -> float | None:
     while time_s >= 1000 * FIRST_UNIX_TIME_S:
         time_s /= 1000
     return time_s if FIRST_UNIX_TIME_S <= time_s < LAST_TIME_S else None
+
+
+def sample_time_s(text: str) -> float:
+    """Read a Unix time or an ISO one. Anything else raises `ValueError`."""
+    return read_unix_time_s(text) or unix_seconds(datetime.fromisoformat(text))
 
 
 def iso_time(time_s: float) -> str:

@@ -190,10 +190,10 @@ class FairCheck:
     def _class_findings(self, solution: Solution, known: list[Prices]) -> Iterator[str]:
         """A class is quickest if, with weights on those above, the solution costs the floor."""
         facts = self._facts
-        path_costs = solution.rates_mbps * (facts.crosses @ facts.delay_ms)
-        costs = facts.sent_mbps(path_costs)
+        path_delay_ms = facts.crosses @ facts.delay_ms
+        costs = facts.sent_mbps(solution.rates_mbps * path_delay_ms)
         # A replan may leave a bit per second on a slow path, or overfill by a hundred-millionth.
-        slowest_ms = (facts.crosses @ facts.delay_ms).max(initial=0)
+        slowest_ms = path_delay_ms.max(initial=0)
         worth = max((prices.worth for prices in known), default=0.0)
         eased = 1e-6 * slowest_ms + 1e-7 * worth if self._is_replan else 0.0
         for rank, priority in enumerate(self._classes[:-1]):

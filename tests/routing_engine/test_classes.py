@@ -123,14 +123,16 @@ def test_so_is_every_solution_of_the_hybrid_at_its_own_throughput(paths, case):
         assert_quickest_in_order(InOrder(plan, plan.paths), totals(plan, solution))
 
 
+def replanned_with_classes_turned_round(topology, flows, fair=False):
+    plan = solve(topology, flows, SolveSettings("lp", k=3, fair=fair))
+    return replan(plan, 0, topology, tuple(replace(f, priority=2 - f.priority) for f in flows))
+
+
 @pytest.mark.parametrize("fair", [False, True])
 @settings(max_examples=15)
 @given(cases_with_classes())
 def test_and_of_a_replan_once_the_classes_are_turned_round(fair, case):
-    topology, flows = case
-    plan = solve(topology, flows, SolveSettings("lp", k=3, fair=fair))
-    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
-    found = replan(plan, 0, topology, turned)
+    found = replanned_with_classes_turned_round(*case, fair)
     assert verify(found).faults == ()
     for solution in found.solutions[::3] if found.flow_start[-1] and not fair else ():
         assert_quickest_in_order(InOrder(found, found.paths), totals(found, solution))
@@ -182,8 +184,7 @@ def test_a_replan_copes_with_a_running_trickle_on_full_links():
     topology = network(("B", "C", 9, 6), ("B", "A", 8, 3), ("D", "B", 1, 4), ("C", "E", 3, 1))
     ends = (("D", "B", 12.8, 0), ("E", "D", 11.6, 1), ("D", "B", 3.1, 2), ("B", "E", 6.4, 0))
     flows = tuple(Flow(f"f{i}", *each[:3], priority=each[3]) for i, each in enumerate(ends))
-    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
-    found = replan(solve(topology, flows, SolveSettings("lp", k=3)), 0, topology, turned)
+    found = replanned_with_classes_turned_round(topology, flows)
     assert [each.throughput_mbps for each in found.solutions] == pytest.approx([4], rel=1e-4)
 
 
@@ -209,9 +210,7 @@ def test_a_replan_moves_more_where_rounding_hides_the_order_at_the_least_churn()
         ("B", "D", 10.612603515569779, 0),
     ]
     flows = tuple(Flow(f"f{i}", *each[:3], priority=each[3]) for i, each in enumerate(ends))
-    turned = tuple(replace(flow, priority=2 - flow.priority) for flow in flows)
-    plan = solve(topology, flows, SolveSettings("lp", k=3, fair=True))
-    assert verify(replan(plan, 0, topology, turned)).faults == ()
+    assert verify(replanned_with_classes_turned_round(topology, flows, fair=True)).faults == ()
 
 
 def test_verify_refuses_a_plan_that_sends_the_higher_class_round():

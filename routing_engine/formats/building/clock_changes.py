@@ -21,8 +21,7 @@ def with_repeated_hours(stated_s: Floats, draft: Draft) -> tuple[Floats, Positio
     if not is_repeated.any():
         return stated_s, time_of
     is_second = np.zeros(len(time_of), bool)
-    file_ends = np.cumsum([len(column.texts) for column in readings.time_columns])
-    file_of_time = np.searchsorted(file_ends, np.arange(len(stated_s)), "right")
+    file_of_time = readings.files_of(np.arange(len(stated_s)))
     tracks, parts = np.asarray(readings.track_of), np.asarray(readings.part_of)
     for file in np.unique(file_of_time[is_repeated]):
         rows = np.flatnonzero((file_of_time == file)[time_of])

@@ -28,9 +28,8 @@ def polling_rounds(
     flow_count = np.count_nonzero(np.bincount(flow_of))
     share = len(time_of) / (np.count_nonzero(np.bincount(time_of)) * flow_count)
     if strand_of is not None:
-        flow_of = np.unique(strand_of * np.int64(flow_of.max() + 1) + flow_of, return_inverse=True)[
-            1
-        ]
+        strand_and_flow = strand_of * np.int64(flow_of.max() + 1) + flow_of
+        _, flow_of = np.unique(strand_and_flow, return_inverse=True)
     may_differ = len(times_s) > 1 and (share < 1 or strand_of is not None)
     starts = _clear_rounds(times_s, time_of, flow_of) if may_differ else None
     if starts is not None:

@@ -117,8 +117,7 @@ def _combined(cells: Positions, measured: np.ndarray, draft: Draft) -> Combined 
         return None
     readings = draft.readings
     rows = np.flatnonzero(measured)[crowded[cells[measured]]]
-    file_ends = np.cumsum([len(column.texts) for column in readings.time_columns])
-    files = np.searchsorted(file_ends, np.asarray(readings.time_of)[rows], "right")
+    files = readings.files_of(np.asarray(readings.time_of)[rows])
     parts, mbps = np.asarray(readings.part_of)[rows], np.asarray(readings.mbps)[rows]
     strands = strands_of_tracks(draft)[np.asarray(readings.track_of)[rows]]
     return combine_strands(cells[rows], strands, files, parts, mbps)

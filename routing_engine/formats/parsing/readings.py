@@ -73,6 +73,11 @@ class Readings:
             self.time_columns[-1].places.append(place)
         return number
 
+    def files_of(self, times: Positions) -> Positions:
+        """Return the number of the file that has each of these times."""
+        file_ends = np.cumsum([len(column.texts) for column in self.time_columns])
+        return np.searchsorted(file_ends, times, "right")
+
     def track(self, track: Track) -> int:
         """Return the number of the track that is spelt like this one, which may be new."""
         spelling = (track.strand, track.is_counter, *track.values, *map(str, track.values.values()))

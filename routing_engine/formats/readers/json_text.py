@@ -23,8 +23,7 @@ class JsonObject(dict[str, Any]):
 
 def parse_json(text: str, draft: Draft) -> list[Any]:
     """Return the documents in the text. JSON lines have one on each line."""
-    containers = text.count("{") + text.count("[")
-    limits.check_count(containers, limits.MAX_ELEMENTS, "JSON objects and lists", draft.file_name)
+    limits.check_json_size(text, draft.file_name)
     lines = _opening_lines(text)
 
     def located(pairs: list[tuple[str, Any]]) -> JsonObject:

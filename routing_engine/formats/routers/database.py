@@ -19,6 +19,7 @@ _OLD_FRR_DEFAULT_MBPS = 1410.065
 FRR_DEFAULT_MBPS = 10
 # IS-IS's highest metric takes a direction out of the shortest-path calculation.
 _UNUSABLE_METRIC = 2**24 - 1
+ONLY_IPV6_NOTE = "The routers advertise no IPv4 links, so these are their IPv6 links."
 
 
 @dataclass
@@ -188,3 +189,8 @@ def frr_bandwidth_mbps(line: Line, value: str) -> float:
     """Without its unit, the number may be cut short."""
     number, unit, _ = value.strip().partition(" (Bytes/sec)")
     return line.amount(number if unit else "") * MBPS_PER_BYTE_PER_S
+
+
+def open_end_note(place: str, lacking: str = "prompt") -> str:
+    """For output that stops at this place, with nothing to show that it is whole."""
+    return f"No {lacking} follows the database ({place}), so it may be cut short."

@@ -7,7 +7,13 @@ from copy import deepcopy
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import examples
 from routing_engine.formats.parsing.ways_on import option
-from routing_engine.formats.routers.database import Adjacency, Database, Router
+from routing_engine.formats.routers.database import (
+    ONLY_IPV6_NOTE,
+    Adjacency,
+    Database,
+    Router,
+    open_end_note,
+)
 from routing_engine.formats.routers.isis_listings import Listing, read_lsps
 from routing_engine.formats.routers.isis_lsps import Lsp
 from routing_engine.formats.routers.isis_systems import Directory, System, systems_of
@@ -32,7 +38,7 @@ def read_isis(lines: Sequence[Line]) -> Iterator[Database]:
         yield database
         spare = Database("IS-IS", level, f"{instance} IPv6".strip(), is_spare=True)
         spare.notes += open_ends
-        spare.notes.append("The routers advertise no IPv4 links, so these are their IPv6 links.")
+        spare.notes.append(ONLY_IPV6_NOTE)
         try:
             _fill(spare, systems, directory, ("ipv6",))
         except InputError as refusal:
@@ -202,4 +208,4 @@ def _refuse_if_cut_short(systems: dict[str, System], listings: Sequence[Listing]
 
 def _note_of_the_end(listing: Listing) -> str:
     mark = "closing count of LSPs" if listing.is_counted else "prompt"
-    return f"No {mark} follows the database ({listing.last_place}), so it may be cut short."
+    return open_end_note(listing.last_place, mark)

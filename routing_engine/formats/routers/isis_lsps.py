@@ -16,7 +16,6 @@ SEQUENCE = r"(?P<sequence>0[xX][0-9a-fA-F]{1,8})"
 NUMBERS = rf"{SEQUENCE} 0[xX][0-9a-fA-F]+ (?P<lifetime>\(?\d+)"
 BITS = r"(?P<attached>\d)/\d/(?P<overloaded>\d)"
 
-_MBPS_PER_UNIT = {"": 1e-6, "k": 1e-3, "m": 1, "g": 1e3, "t": 1e6}
 _ANY_RISK_GROUP = r"(?!.*(?:ex|in)clude)(?:[\w-]+ ){0,3}(?:SRLGs?|Shared Risk)\b"
 
 
@@ -188,7 +187,7 @@ class LspReader:
         if not match:
             raise line.fault(f"expected a bandwidth, found {value!r}; is it cut short or wrapped?")
         if self.adjacency.bandwidth_mbps is None:
-            self.adjacency.set_bandwidth(line.amount(match[1]) * _MBPS_PER_UNIT[match[2]])
+            self.adjacency.set_bandwidth(line.rate_mbps(match[1], match[2]))
 
     def delay(self, line: Line, microseconds: str) -> None:
         self.adjacency.delay_ms = line.amount(microseconds) / 1000

@@ -45,8 +45,7 @@ class RiskGroup(msgspec.Struct):
 
 def documents_in(text: str, file_name: str) -> Iterator[dict[str, Any]]:
     """The objects that begin a line. Prompts may stand around them, and each area has its own."""
-    containers = text.count("{") + text.count("[")
-    limits.check_count(containers, limits.MAX_ELEMENTS, "JSON objects and lists", file_name)
+    limits.check_json_size(text, file_name)
     opening = _OPENING.search(text)
     while opening:
         try:

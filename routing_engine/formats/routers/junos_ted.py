@@ -5,8 +5,13 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from routing_engine.formats.parsing.draft import counted
-from routing_engine.formats.parsing.units import unit_factor
-from routing_engine.formats.routers.database import Adjacency, Database, Router, flags_in
+from routing_engine.formats.routers.database import (
+    Adjacency,
+    Database,
+    Router,
+    flags_in,
+    open_end_note,
+)
 from routing_engine.formats.routers.screen import Line, Rules
 from routing_engine.formats.routers.te_databases import (
     TeArea,
@@ -46,9 +51,7 @@ def read_ted(lines: Sequence[Line]) -> Iterator[Database]:
             )
         if lines[-1].command is None:
             # Its counts are of nodes and links, so they miss a cut in the last node's figures.
-            database.notes.append(
-                f"No prompt follows the database ({lines[-1].place}), so it may be cut short."
-            )
+            database.notes.append(open_end_note(lines[-1].place))
         if reader.foreign_links:
             links = counted(reader.foreign_links, "link")
             database.notes.append(f"Left out {links} from neither IS-IS nor OSPF.")
@@ -199,9 +202,7 @@ class _Reader:
 
     @_RULES.on(r"Static BW: (\S+?)([kmgt]?)bps$", r"Static BW:()()")
     def _bandwidth(self, line: Line, number: str, prefix: str) -> None:
-        factor = unit_factor(f"{prefix}bps", "rate")
-        assert factor
-        self._link.set_bandwidth(line.amount(number) * float(factor))
+        self._link.set_bandwidth(line.rate_mbps(number, prefix))
 
     @_RULES.on(r"Average delay: (\S*)")
     def _delay(self, line: Line, microseconds: str) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from routing_engine.formats.parsing.draft import examples
-from routing_engine.formats.routers.database import Database
+from routing_engine.formats.routers.database import Database, open_end_note
 from routing_engine.formats.routers.ospf_lsas import Lsa
 
 _NETWORK_HEADER_BYTES, _MEMBER_BYTES = 24, 4
@@ -52,7 +52,7 @@ def notes_on_the_end(lsas: Sequence[Lsa], database: Database) -> Iterator[str]:
             f"configured there, the output is cut short after {place}."
         )
     elif not all(lsa.meets_prompt for lsa in ends):
-        yield f"No prompt follows the database ({place}), so it may be cut short."
+        yield open_end_note(place)
 
 
 def _lacking_what_others_have(database: Database) -> list[str]:

@@ -4,7 +4,6 @@ import re
 from ipaddress import IPv4Address
 
 from routing_engine.formats.parsing.draft import shown
-from routing_engine.formats.parsing.units import unit_factor
 from routing_engine.formats.routers.database import (
     MBPS_PER_BYTE_PER_S,
     Adjacency,
@@ -67,13 +66,12 @@ class OpaqueReader:
 
     def bandwidth_with_unit(self, line: Line, rate: str) -> None:
         """Such as "2.5Gbps" or "10.00 Gbps"."""
-        parts = re.fullmatch(r"(\S+?) ?([kKMGT]?bps)", rate)
-        factor = unit_factor(parts[2], "rate") if parts else None
-        if not (parts and factor):
+        parts = re.fullmatch(r"(\S+?) ?([kKMGT]?)bps", rate)
+        if not parts:
             raise line.fault(
                 f"expected a rate and its unit in {shown(line.text)}; is it cut short?"
             )
-        self.ports[-1].set_bandwidth(line.amount(parts[1]) * float(factor))
+        self.ports[-1].set_bandwidth(line.rate_mbps(parts[1], parts[2]))
 
     @COMMON_RULES.on(r"Unknown TLV: \[type\((0x[0-9a-f]+)\)")
     def skip_tlv(self, _: Line, number: str) -> None:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import shown
 from routing_engine.formats.parsing.terminal import PROMPT
+from routing_engine.formats.parsing.units import unit_factor
 
 _CLUTTER = re.compile(r"[\x01-\x08\x0e-\x1f\x7f]|\^H")
 _PROMPT = re.compile(rf"(?:{PROMPT}) ?((?:[a-z]|SH).*)?")
@@ -37,6 +38,12 @@ class Line(NamedTuple):
 
     def fault(self, cause: str) -> InputError:
         return InputError(f"{self.place}: {cause}")
+
+    def rate_mbps(self, number: str, prefix: str) -> float:
+        """Read a number of bits per second, with a prefix such as "k" or "G", or with none."""
+        factor = unit_factor(f"{prefix}bps", "rate")
+        assert factor
+        return self.amount(number) * float(factor)
 
     def amount(self, value: str) -> float:
         if not _NUMBER.fullmatch(value.rstrip(",")):

@@ -28,7 +28,8 @@ def drop_unreachable(database: Database, file_name: str) -> None:
     """Leave out the routers that are marked so, or that the printing router has no way to."""
     routers = {key for key, router in database.routers.items() if not router.is_lan}
     stale = routers & database.unreachable
-    own_parts = [part for part in wiring_of(database).parts() if part & database.printed_by]
+    parts = wiring_of(database).parts() if database.printed_by else []
+    own_parts = [part for part in parts if part & database.printed_by]
     if own_parts:
         stale |= routers.difference(*own_parts)
     stale -= database.printed_by

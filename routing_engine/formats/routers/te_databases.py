@@ -5,7 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
 from routing_engine.formats.parsing.draft import counted, examples
-from routing_engine.formats.routers.database import Adjacency, Database, Router, flags_in
+from routing_engine.formats.routers.database import (
+    ONLY_IPV6_NOTE,
+    Adjacency,
+    Database,
+    Router,
+    flags_in,
+)
 from routing_engine.formats.routers.ospf_opaque import OSPF_ADJACENCY_FLAGS
 
 _ISIS_ADJACENCY_FLAGS = "FBVLSP"
@@ -105,10 +111,7 @@ def _ipv6_database(area: TeArea) -> Database:
             key: router if router.is_lan else replace(router, adjacencies=area.ipv6_links[key])
             for key, router in database.routers.items()
         },
-        notes=[
-            *database.notes,
-            "The routers advertise no IPv4 links, so these are their IPv6 links.",
-        ],
+        notes=[*database.notes, ONLY_IPV6_NOTE],
         doubts=list(database.doubts),
         is_spare=True,
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.goals.throughput.programs import held
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import LpPoint, RoutingProgram
 from routing_engine.model.plan import Floats, Plan, Solution
@@ -93,11 +94,7 @@ def class_notes(plan: Plan) -> Iterator[str]:
 
 def _without_floors(problem: Problem, flow_rates_mbps: Floats, monitor: Monitor) -> LpPoint:
     """For rates that meet the floors only within rounding, which the LP would refuse."""
-    flows = tuple(
-        replace(flow, demand_mbps=mbps, min_share=None)
-        for flow, mbps in zip(problem.flows, flow_rates_mbps.tolist(), strict=True)
-    )
-    bare = replace(problem, flows=flows, min_share=0.0, class_floors_mbps={})
+    bare = replace(held(problem, flow_rates_mbps), min_share=0.0)
     return RoutingProgram(Formulation(bare), monitor).optimum()
 
 

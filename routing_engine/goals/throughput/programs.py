@@ -1,11 +1,14 @@
 """Which LP solves a problem over its candidate paths: the whole one, or one by link prices."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from routing_engine.goals.throughput.priced import PricedProgram, priced_limits
 from routing_engine.lp import guarantees
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram
+from routing_engine.model.plan import Floats
 from routing_engine.model.problem import Problem
 from routing_engine.pricing.candidates import CandidateFinder
 from routing_engine.pricing.unsplit import unsplit_routing
@@ -31,6 +34,15 @@ def routing_program(problem: Problem, monitor: Monitor = SILENT) -> Program:
 def with_floors(problem: Problem, min_share: float | str, monitor: Monitor = SILENT) -> Problem:
     limits = priced_limits(CandidateFinder) if _suits_pricing(problem) else guarantees.WHOLE_LP
     return guarantees.with_floors(problem, min_share, monitor, limits)
+
+
+def held(problem: Problem, rates_mbps: Floats) -> Problem:
+    """The problem in which each flow asks for just this rate, and has to get it."""
+    flows = tuple(
+        replace(flow, demand_mbps=mbps, min_share=None)
+        for flow, mbps in zip(problem.flows, rates_mbps.tolist(), strict=True)
+    )
+    return replace(problem, flows=flows, min_share=1.0, class_floors_mbps={})
 
 
 def _suits_pricing(problem: Problem) -> bool:

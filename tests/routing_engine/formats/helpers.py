@@ -9,6 +9,7 @@ import pytest
 
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, parse_flows, parse_network
+from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model.series import iso_time
 
 LINKS = """\
@@ -81,3 +82,7 @@ def workbook(**sheets):
 
 def _bytes(content):
     return content.encode() if isinstance(content, str) else content
+
+
+def doubts(imported):
+    return " ".join(doubts_among(imported.warnings))

@@ -8,6 +8,7 @@ from routing_engine.formats import ReadOptions
 from routing_engine.formats.described_tables import describe_tables
 from tests.routing_engine.formats.helpers import (
     demands,
+    doubts,
     flows,
     network,
     over_time,
@@ -33,10 +34,6 @@ def read(content, **options):
 
 def refusal(content, **options):
     return problems(read, content, **options)[0]
-
-
-def doubts(imported):
-    return " ".join(warning for warning in imported.warnings if warning.startswith("Check:"))
 
 
 def points(*values, start_s=NOON_S):

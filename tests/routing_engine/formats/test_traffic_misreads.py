@@ -4,9 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from routing_engine.formats.parsing.draft import DOUBT
 from tests.routing_engine.formats.helpers import (
     demands,
+    doubts,
     flows,
     over_time,
     problems,
@@ -29,10 +29,6 @@ def table(*lines, on=RING, **options):
 
 def timed(header, *rows, **options):
     return table(header, *(f"{time},{row}" for time, row in zip(T, rows, strict=False)), **options)
-
-
-def doubts(imported):
-    return " ".join(warning for warning in imported.warnings if warning.startswith(DOUBT))
 
 
 @pytest.mark.parametrize(

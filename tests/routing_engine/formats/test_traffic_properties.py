@@ -8,9 +8,8 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from routing_engine.formats.parsing.draft import DOUBT
 from routing_engine.model.series import time_text
-from tests.routing_engine.formats.helpers import flows, over_time, workbook, zipped
+from tests.routing_engine.formats.helpers import doubts, flows, over_time, workbook, zipped
 
 NODES = "ABCDE"
 MESH = "source,target,capacity_mbps\n" + "".join(
@@ -55,10 +54,6 @@ def assert_reads_as(imported, times_s, pairs, mbps):
     assert np.allclose([found[f"{a}>{b}"] for a, b in pairs], mbps.T)
     assert len(found) == len(pairs)
     assert not doubts(imported)
-
-
-def doubts(imported):
-    return " ".join(warning for warning in imported.warnings if warning.startswith(DOUBT))
 
 
 def test_unix_times_under_an_unknown_heading(seed):

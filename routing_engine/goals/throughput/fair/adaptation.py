@@ -10,8 +10,9 @@ from routing_engine.goals.throughput.any_paths import Candidates
 from routing_engine.goals.throughput.churn_search import ChurnSearch
 from routing_engine.goals.throughput.fair.front import SHARE_CAP, cap_of, route
 from routing_engine.goals.throughput.fair.proofs import prove_delay
-from routing_engine.goals.throughput.fair.shares import fair_shares, held, listed
+from routing_engine.goals.throughput.fair.shares import fair_shares, listed
 from routing_engine.goals.throughput.new_routes import continuing_flows, narrowed
+from routing_engine.goals.throughput.programs import held
 from routing_engine.goals.throughput.terms import ThroughputSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan, Prices, Solution

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.goals.throughput.fair.front import CappedRouting
-from routing_engine.goals.throughput.fair.shares import held
+from routing_engine.goals.throughput.programs import held
 from routing_engine.lp.diving import improve
 from routing_engine.lp.formulation import Formulation
 from routing_engine.lp.program import RoutingProgram

@@ -58,12 +58,3 @@ def listed(
     assert isinstance(finder, AnyPathFinder)
     table, rates_mbps = finder.table(routings)
     return replace(finder.problem, paths=table), rates_mbps
-
-
-def held(problem: Problem, rates_mbps: Floats) -> Problem:
-    """The problem in which each flow asks for just this rate, and has to get it."""
-    flows = tuple(
-        replace(flow, demand_mbps=mbps, min_share=None)
-        for flow, mbps in zip(problem.flows, rates_mbps.tolist(), strict=True)
-    )
-    return replace(problem, flows=flows, min_share=1.0, class_floors_mbps={})
