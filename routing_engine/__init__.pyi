@@ -29,6 +29,7 @@ from .errors import (
 from .evaluation.assess import assess_network
 from .evaluation.evaluator import Evaluation, evaluate
 from .evaluation.result import Assessment
+from .evaluation.verdict import SafetyVerdict, judge
 from .export import front_json, paths_csv, policies_json, solution_json
 from .export.ovs import check_mapping, default_mapping, export_rules
 from .formats import (
@@ -57,6 +58,7 @@ from .model.plan import Plan, Prices, Solution
 from .model.policies import Policy, Segment, SegmentList, SegmentPolicy
 from .model.scenario import Scenario
 from .model.series import Series
+from .model.window import Window
 from .routings.explicit import with_paths
 from .settings import SolveSettings
 from .storage.plan_file import read_plan, write_plan
@@ -101,6 +103,7 @@ __all__ = [
     "Progress",
     "ReadOptions",
     "RouteChange",
+    "SafetyVerdict",
     "Scenario",
     "Segment",
     "SegmentList",
@@ -115,6 +118,7 @@ __all__ = [
     "UnsoundPlanError",
     "Upgrade",
     "Verdict",
+    "Window",
     "analysis",
     "assess",
     "assess_network",
@@ -133,6 +137,7 @@ __all__ = [
     "generate_flows",
     "goal_of",
     "gravity_flows",
+    "judge",
     "knee",
     "library",
     "link_loads_mbps",

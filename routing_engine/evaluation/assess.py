@@ -5,25 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from routing_engine.evaluation.breach import Breach
-from routing_engine.evaluation.evaluator import Evaluation, Evaluator
-from routing_engine.evaluation.result import Assessment, FailureLoad, LinkLoad, check_assessable
-from routing_engine.evaluation.rule_watch import RuleWatch
+from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.evaluation.history import History
+from routing_engine.evaluation.result import Assessment, Outage, check_assessable
+from routing_engine.evaluation.worst import Worst
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import Decision
-from routing_engine.model.failures import Failure, single_failures
+from routing_engine.model.failures import single_failures
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Floats, Plan
+from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.records import check_routable
 from routing_engine.model.rules import avoided_element
-from routing_engine.model.scenario import INTACT
-from routing_engine.model.series import Series, percentile_95
+from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.model.series import Series
+from routing_engine.model.window import Window
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.progress import SILENT, Monitor
-from routing_engine.support.wording import listed
+from routing_engine.support.wording import listed, plural
 
-# A failure that adds less than this has only changed the order of a sum.
-_WORSE = 1 + 1e-9
 # Rates that fall short of the demand by less are a solver's rounding.
 _NOTICEABLE_SHARE = 1e-6
 _FAILURES_PER_REPORT = 32
@@ -38,16 +38,21 @@ def assess_network(
     count_acks: bool = False,
     policed: bool = False,
     monitor: Monitor = SILENT,
+    outage: Scenario = INTACT,
+    window: Window | None = None,
+    policies: tuple[SegmentPolicy, ...] = (),
 ) -> Assessment:
     """Return the links' loads under the IGP, or under a solution's split ratios or policies.
 
-    `protect` names the single failures to try: "links", "nodes" and "groups". A solution's links
-    and flows are found again by their ids and ends, so both may have changed since it was planned.
+    `protect` names the single failures to try: "links", "nodes", "groups" and "members". Each comes
+    on top of the `outage`. `window` and `policies` are as in a `Basis`. A solution's links and
+    flows are found again by their ids and ends, so both may have changed since it was planned.
     If `policed`, a solution of paths sends no more than each flow's planned rate.
     Raises `InputError` for bad flows, or over 20 million links times samples.
     """
     check_routable(traffic.flows if isinstance(traffic, Series) else tuple(traffic), topology)
-    basis = Basis(topology, traffic, ACK_RATIO if count_acks else 0.0)
+    ack_ratio = ACK_RATIO if count_acks else 0.0
+    basis = Basis(topology, traffic, ack_ratio, outage=outage, window=window, policies=policies)
     decision = Decision.of(*solution, policed) if solution else Decision()
     return assess_decision(basis, decision, protect, monitor)
 
@@ -55,15 +60,33 @@ def assess_network(
 def assess_decision(
     basis: Basis, decision: Decision, protect: Collection[str] = (), monitor: Monitor = SILENT
 ) -> Assessment:
-    """Reduce the evaluator's answers, with nothing failed and under each single failure."""
-    series, demands_mbps = basis.series, basis.demands_mbps
-    check_assessable(len(basis.topology.links), len(demands_mbps))
-    failures = list(single_failures(basis.topology, protect))
+    """Reduce the evaluator's answers, with nothing failed and under each single failure.
+
+    Each comes on top of the basis's outage. With a window, the whole series is assessed as well,
+    so that other windows can be weighed.
+    """
+    if not (basis.window and isinstance(basis.traffic, Series)):
+        return _assessed(basis, decision, protect, monitor)
+    check_assessable(len(basis.topology.links), len(basis.traffic.times_s))
+    share = len(basis.demands_mbps) / (len(basis.demands_mbps) + len(basis.traffic.times_s))
+    found = _assessed(basis, decision, protect, monitor.part(0, share))
+    at_any_time, alone = replace(basis, window=None), replace(decision, own_igp=None)
+    whole = _assessed(at_any_time, alone, protect, monitor.part(share, 1))
+    coverage = basis.window.coverage(basis.traffic.times_s)
+    return replace(found, window=coverage, whole_series=whole.history)
+
+
+def _assessed(
+    basis: Basis, decision: Decision, protect: Collection[str], monitor: Monitor
+) -> Assessment:
+    series, demands_mbps, topology = basis.series, basis.demands_mbps, basis.topology
+    check_assessable(len(topology.links), len(demands_mbps))
+    failures = list(single_failures(topology, protect, basis.outage))
     monitor.report("Routing the traffic", 0)
     evaluator = Evaluator.of(basis, decision, for_failures=bool(failures))
     intact = evaluator.reconverged(INTACT)
     utilisations = intact.utilisations
-    worst = _Worst(evaluator, intact, utilisations)
+    worst = Worst(evaluator, intact, utilisations)
     evaluations = evaluator.each((failure.scenario for failure in failures), monitor)
     for done, (failure, evaluation) in enumerate(zip(failures, evaluations, strict=True)):
         if done % _FAILURES_PER_REPORT == 0:
@@ -72,24 +95,36 @@ def assess_decision(
     on_one_path = None
     if decision.own_igp:
         alone = replace(decision, routing=decision.own_igp, own_igp=None)
-        on_one_path = assess_decision(basis, alone, protect, monitor.quiet()).max_utilisation
-    total_mbps = demands_mbps.sum(axis=1)
+        on_one_path = _assessed(basis, alone, protect, monitor.quiet()).max_utilisation
+    total_mbps, flows = demands_mbps.sum(axis=1), evaluator.problem.flows
     links, tried, breaches = worst.ranked()
-    ruled = [evaluator.problem.flows[n] for n in np.flatnonzero(evaluator.routing.rule_check.ruled)]
+    ruled = [flows[n] for n in np.flatnonzero(evaluator.routing.rule_check.ruled)]
     held_back_mbps = evaluator.held_back_mbps(~intact.cut_off) if decision.policed else 0.0
+    own = intact.cut_off & evaluator.at_failed_nodes(basis.outage)
+    history = History(
+        series.times_s if series else np.empty(0),
+        utilisations.max(axis=0),
+        worst.utilisations.max(axis=0),
+        evaluator.totals_mbps(intact.cut_off & ~own),
+        worst.cut_off_mbps,
+        _sending(evaluator, {each.id for each in breaches if not each.failures}),
+        _sending(evaluator, {each.id for each in breaches if each.failures}),
+    )
+    reservations = tuple(_reservations(evaluator.problem.topology, protect))
     return Assessment(
-        tuple(series.times_s.tolist()) if series else (),
+        tuple(history.times.tolist()),
         tuple(total_mbps.tolist()),
-        tuple(utilisations.max(axis=0).tolist()),
+        tuple(history.busiest.tolist()),
         links,
         tried,
-        evaluator.lost(intact.cut_off),
+        evaluator.lost(intact.cut_off & ~own),
         (
             *evaluator.routing.notes(),
-            *_edit_notes(basis.topology, decision),
-            *_notes(evaluator.problem.topology, protect, basis.ack_ratio),
-            *_rule_notes(basis.topology, ruled),
-            *(series.remarks() if series else ()),
+            *_edit_notes(topology, decision),
+            *reservations,
+            *_notes(topology, protect, basis.ack_ratio),
+            *_rule_notes(topology, ruled),
+            *(basis.traffic.remarks() if isinstance(basis.traffic, Series) else ()),
         ),
         utilisations,
         decision.policed,
@@ -98,60 +133,20 @@ def assess_decision(
         len(ruled),
         breaches,
         evaluator.lost(intact.forbidden),
+        outage=Outage.of(basis.outage, topology),
+        at_failed_nodes=evaluator.lost(own),
+        reservations=(*reservations, *evaluator.routing.reservations()),
+        history=history,
+        worst_utilisations=worst.utilisations,
+        delays=worst.delays,
     )
 
 
-class _Worst:
-    """Each link's worst case so far, and what each failure did."""
-
-    def __init__(self, evaluator: Evaluator, start: Evaluation, intact: Floats) -> None:
-        self._evaluator, self._intact, self._rules = evaluator, intact, RuleWatch(evaluator, start)
-        self._reachable, self._ids = ~start.cut_off, list(evaluator.problem.topology.link_index)
-        self._utilisations, self._samples = intact.max(axis=1), intact.argmax(axis=1)
-        self._causes = np.full(len(intact), -1)
-        self._failures: list[FailureLoad] = []
-
-    def add(self, failure: Failure, evaluation: Evaluation) -> None:
-        utilisations = evaluation.utilisations
-        samples = utilisations.argmax(axis=1)
-        peaks = utilisations[np.arange(len(samples)), samples]
-        worse = peaks > self._utilisations * _WORSE
-        np.copyto(self._utilisations, peaks, where=worse)
-        np.copyto(self._samples, samples, where=worse)
-        self._causes[worse] = len(self._failures)
-        lost, own_mbps = evaluation.cut_off & self._reachable, 0.0
-        if evaluation.scenario.failed_nodes:
-            own = lost & self._evaluator.at_failed_nodes(evaluation.scenario)
-            lost, own_mbps = lost & ~own, self._evaluator.peak_mbps(own)
-        busiest = int(peaks.argmax())
-        self._failures.append(
-            FailureLoad(
-                failure.kind,
-                failure.id,
-                failure.name,
-                tuple(self._ids[link] for link in failure.down),
-                float(peaks[busiest]),
-                self._ids[busiest],
-                int(samples[busiest]),
-                self._evaluator.lost(lost),
-                own_mbps,
-                self._evaluator.lost(lost & evaluation.forbidden),
-                self._rules.add(evaluation, len(self._failures)),
-            )
-        )
-
-    def ranked(self) -> tuple[tuple[LinkLoad, ...], tuple[FailureLoad, ...], tuple[Breach, ...]]:
-        failures, intact = self._failures, self._intact
-        order = sorted(range(len(failures)), key=lambda index: -failures[index].max_utilisation)
-        rank = {index: place for place, index in enumerate(order)}
-        columns = (
-            *(intact[:, -1], percentile_95(intact, axis=1), intact.max(axis=1)),
-            *(intact.argmax(axis=1), self._utilisations, self._samples),
-        )
-        causes = map(rank.get, self._causes.tolist())
-        rows = zip(self._ids, *(column.tolist() for column in columns), causes, strict=True)
-        links = tuple(LinkLoad(*row) for row in rows)
-        return links, tuple(failures[index] for index in order), self._rules.breaches(rank)
+def _sending(evaluator: Evaluator, flow_ids: set[str]) -> Floats:
+    """How many of these flows send anything, in each sample."""
+    flows = evaluator.problem.flows if flow_ids else ()
+    positions = [position for position, flow in enumerate(flows) if flow.id in flow_ids]
+    return (evaluator.demands_mbps[:, positions] > 0).sum(axis=1).astype(np.float64)
 
 
 def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:
@@ -168,9 +163,20 @@ def _rule_notes(topology: Topology, ruled: list[Flow]) -> Iterator[str]:
         yield f"Flows avoid what this network lacks, which is not checked: {listed(unknown)}."
 
 
-def _notes(topology: Topology, protect: Collection[str], ack_ratio: float) -> Iterator[str]:
+def _reservations(topology: Topology, protect: Collection[str]) -> Iterator[str]:
     if assumed := sum(link.capacity_assumed for link in topology.links):
         yield f"The capacity of {assumed:,} of {len(topology.links):,} links is assumed."
+    untried = [] if "members" in protect else list(single_failures(topology, ["members"]))
+    if protect and untried:
+        yield (
+            f"The loss of one member was not tried, on {plural(len(untried), 'bundle')}. It can be "
+            "worse than that of the whole circuit, as the IGP does not move."
+        )
+
+
+def _notes(topology: Topology, protect: Collection[str], ack_ratio: float) -> Iterator[str]:
+    if "members" in protect and not any(topology.bundle_of(link.id) for link in topology.links):
+        yield "No circuit is known to be a bundle, so no member was failed."
     if ack_ratio:
         yield f"TCP's acknowledgements are added: {ack_ratio:.2%} of each flow, on the way back."
     if "groups" in protect and not any(link.risk_groups for link in topology.links):

@@ -71,21 +71,25 @@ class Spread:
         left = self._product(self._legs_surviving(self._up(down))) * ~strands.crossing(down)
         return np.bincount(strands.flows, shares * left, len(self._problem.flows)).astype(float)
 
-    def delivered(self, sent_mbps: Floats, loads_mbps: Floats, down: Ints) -> Delivery:
-        """Every link has one queue."""
-        return self._delivered(sent_mbps, passing_shares(self._problem, loads_mbps), down)
+    def delivered(
+        self, sent_mbps: Floats, loads_mbps: Floats, down: Ints, kept: Floats | float = 1.0
+    ) -> Delivery:
+        """Every link has one queue, and the share `kept` of its capacity."""
+        return self._delivered(sent_mbps, passing_shares(self._problem, loads_mbps / kept), down)
 
-    def delivered_by_priority(self, sent_mbps: Floats, loads_mbps: Floats, down: Ints) -> Delivery:
+    def delivered_by_priority(
+        self, sent_mbps: Floats, loads_mbps: Floats, down: Ints, kept: Floats | float = 1.0
+    ) -> Delivery:
         """A class gets what the higher ones leave of each link, going by what they offer it."""
         problem = self._problem
         priorities = np.unique(problem.priority)[::-1]
-        if len(priorities) < 2 or (passing_shares(problem, loads_mbps) == 1).all():
-            return self.delivered(sent_mbps, loads_mbps, down)
+        if len(priorities) < 2 or (passing_shares(problem, loads_mbps / kept) == 1).all():
+            return self.delivered(sent_mbps, loads_mbps, down, kept)
         ahead_mbps, by_flow = np.zeros(len(loads_mbps)), np.zeros((2, len(sent_mbps)))
         for priority in priorities:
             own_mbps = sent_mbps * (problem.priority == priority)
             offered_mbps = self.loads_mbps(own_mbps, down)
-            passing = passing_shares(problem, offered_mbps, ahead_mbps)
+            passing = passing_shares(problem, offered_mbps / kept, ahead_mbps / kept)
             by_flow += self._delivered(own_mbps, passing, down)
             ahead_mbps += offered_mbps
         return Delivery(*by_flow)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
 
@@ -11,7 +11,7 @@ import numpy as np
 from routing_engine.evaluation.delivery import Delivery, Spread
 from routing_engine.evaluation.result import CutOff, LostFlow
 from routing_engine.model.basis import Basis
-from routing_engine.model.decision import Decision
+from routing_engine.model.decision import ByIgp, ByPolicies, Decision
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.model.scenario import INTACT, Scenario
@@ -30,7 +30,7 @@ _ALL = 1 - 1e-12
 
 @dataclass(frozen=True, eq=False)
 class Evaluation:
-    """One scenario. `down` are the positions of the links that it takes down.
+    """One scenario, with the basis's outage in it. `down` are the positions of its failed links.
 
     `loads_mbps` and `utilisations` have a row for each link and a column for each sample. They are
     what is offered, so can pass capacity. `cut_off` masks the flows with no path, which load none.
@@ -63,20 +63,36 @@ class Evaluation:
 
     @property
     def utilisations(self) -> Floats:
-        """The loads as fractions of the links' capacities; 0 where a link has none."""
-        return self.loads_mbps * self._evaluator.per_mbps
+        """The loads as fractions of the capacities that are left; 0 where a link has none."""
+        per_mbps = self._evaluator.per_mbps
+        if self.scenario.failed_members:
+            per_mbps = per_mbps / self._capacity_shares[:, None]
+        return self.loads_mbps * per_mbps
+
+    @property
+    def _capacity_shares(self) -> Floats:
+        """What bundles keep of their capacity. One that is down has no load, and is left at 1."""
+        topology = self._evaluator.problem.topology
+        shares = np.ones(len(topology.links))
+        for link, share in self.scenario.capacity_shares(topology).items():
+            shares[link] = share or 1.0
+        return shares
+
+    def sent_mbps(self, sample: int = 0) -> Floats:
+        """Return what each flow puts into the network in one sample, if it has a path."""
+        demands_mbps = self._evaluator.demands_mbps[sample, :, None] * self.scenario.demand_scale
+        return self._evaluator.routing.sent_mbps(demands_mbps)[:, 0]
 
     def delivered(self, sample: int = 0, priority_queues: bool | None = None) -> Delivery:
         """Return each flow's rate and delay in one sample, where overloaded links drop traffic.
 
         With `priority_queues` they drop the lowest class first. None follows the routing.
         """
-        demands_mbps = self._evaluator.demands_mbps[sample, :, None] * self.scenario.demand_scale
-        sent_mbps = self._evaluator.routing.sent_mbps(demands_mbps)[:, 0]
         if priority_queues is None:
             priority_queues = self._evaluator.routing.has_priority_queues
         deliver = self._spread.delivered_by_priority if priority_queues else self._spread.delivered
-        return deliver(sent_mbps, self.loads_mbps[:, sample], self.down)
+        loads_mbps = self.loads_mbps[:, sample]
+        return deliver(self.sent_mbps(sample), loads_mbps, self.down, self._capacity_shares)
 
 
 def evaluate(
@@ -87,17 +103,24 @@ def evaluate(
 ) -> Iterator[Evaluation]:
     """Yield what a decision gives in each scenario, once the network has reconverged.
 
-    With no decision the IGP's ECMP routes everything. Raises `InputError` for an edit or a
-    scenario that names what the network lacks.
+    With no decision the basis's policies and the IGP's ECMP route everything. Raises
+    `InputError` for an edit or a scenario that names what the network lacks.
     """
     return Evaluator.of(basis, decision or Decision()).each(scenarios, monitor)
 
 
 class Evaluator:
-    """One routing of one basis. `demands_mbps` has a row for each sample."""
+    """One routing of one basis. `demands_mbps` has a row for each sample.
 
-    def __init__(self, problem: Problem, routing: Routing, demands_mbps: Floats) -> None:
-        self.problem, self.routing, self.demands_mbps = problem, routing, demands_mbps
+    Every scenario comes on top of the `outage`, so the intact network is the one with that alone.
+    """
+
+    def __init__(
+        self, problem: Problem, routing: Routing, demands_mbps: Floats, outage: Scenario = INTACT
+    ) -> None:
+        self.problem, self.demands_mbps, self.outage = problem, demands_mbps, outage
+        self.routing = routing if outage == INTACT else routing.during(outage)
+        self._drained: dict[Scenario, Evaluator] = {}
         self.per_mbps = problem.utilisations(np.ones(len(problem.topology.links)))[:, None]
         rows = max(len(problem.flows), len(problem.topology.links), 1)
         size = min(_SAMPLES_AT_ONCE, max(1, _VALUES_AT_ONCE // rows))
@@ -109,13 +132,19 @@ class Evaluator:
     @classmethod
     def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
         """`for_failures` spends a little at the start to make each failure quicker."""
+        if basis.policies and decision.routing == ByIgp():
+            decision = replace(decision, routing=ByPolicies(basis.policies))
         routing = routing_for(basis.problem, decision, for_failures)
-        return cls(routing.problem, routing, basis.demands_mbps)
+        return cls(routing.problem, routing, basis.demands_mbps, basis.outage)
 
     def reconverged(self, scenario: Scenario) -> Evaluation:
         """Once the IGP has found its routes again, and broken paths and lists are given up."""
+        if scenario.drained_links or scenario.drained_nodes:
+            return self._after_drains(scenario).reconverged(_less_drains(scenario))
+        scenario = self.outage.plus(scenario)
         down = self._down(scenario)
-        spread = Spread(self.routing.routes(down)) if len(down) else self._intact
+        is_intact = len(down) == len(self._intact.routes.down)
+        spread = self._intact if is_intact else Spread(self.routing.routes(down))
         blocks = [self._carried(spread.routes, sent) for sent in self._sent_mbps(scenario)]
         loads_mbps = np.concatenate([loads_mbps for loads_mbps, _ in blocks], axis=1)
         slowest_ms = blocks[0][1]
@@ -123,7 +152,13 @@ class Evaluator:
         return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms)
 
     def frozen(self, scenario: Scenario) -> Evaluation:
-        """Before anything reacts: on the intact routes, what meets a failure is lost."""
+        """Before anything reacts: on the intact routes, what meets a failure is lost.
+
+        Drains are planned, so they are complete before anything fails.
+        """
+        if scenario.drained_links or scenario.drained_nodes:
+            return self._after_drains(scenario).frozen(_less_drains(scenario))
+        scenario = self.outage.plus(scenario)
         down, spread = self._down(scenario), self._intact
         samples = (sent for block in self._sent_mbps(scenario) for sent in block.T)
         loads_mbps = np.column_stack([spread.loads_mbps(sent, down) for sent in samples])
@@ -133,7 +168,8 @@ class Evaluator:
 
     def crossing(self, scenario: Scenario) -> np.ndarray:
         """A mask of the flows whose intact routes cross a link that the scenario takes down."""
-        return self._intact.arriving_shares(self._down(scenario)) < self._intact_shares * _ALL
+        down = self._down(self.outage.plus(scenario))
+        return self._intact.arriving_shares(down) < self._intact_shares * _ALL
 
     def each(
         self, scenarios: Iterable[Scenario], monitor: Monitor = SILENT
@@ -168,7 +204,11 @@ class Evaluator:
 
     def peak_mbps(self, flows: np.ndarray) -> float:
         """The most that the flows of this mask ask for together."""
-        return float(self.demands_mbps[:, flows].sum(axis=1).max())
+        return float(self.totals_mbps(flows).max())
+
+    def totals_mbps(self, flows: np.ndarray) -> Floats:
+        """What the flows of this mask ask for together, in each sample."""
+        return self.demands_mbps[:, flows].sum(axis=1)
 
     def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
         """The demand of the flows of this mask, and the largest of them."""
@@ -203,7 +243,7 @@ class Evaluator:
 
     @cached_property
     def _intact(self) -> Spread:
-        return Spread(self.routing.routes())
+        return Spread(self.routing.routes(self._down(self.outage)))
 
     @cached_property
     def _intact_shares(self) -> Floats:
@@ -212,6 +252,17 @@ class Evaluator:
     @cached_property
     def _intact_slowest_ms(self) -> Floats:
         return self._intact.routes.carry(np.zeros((len(self.problem.flows), 1)))[1]
+
+    def _after_drains(self, scenario: Scenario) -> "Evaluator":
+        """The same basis and routing, with the scenario's drains added to the outage."""
+        drains = Scenario(
+            drained_links=scenario.drained_links, drained_nodes=scenario.drained_nodes
+        )
+        if (found := self._drained.get(drains)) is None:
+            outage = self.outage.plus(drains)
+            found = Evaluator(self.problem, self.routing, self.demands_mbps, outage)
+            self._drained = {drains: found}
+        return found
 
     def _down(self, scenario: Scenario) -> Ints:
         return np.array(scenario.down_positions(self.problem.topology), dtype=np.int64)
@@ -228,3 +279,7 @@ class Evaluator:
             acks_mbps = sent_mbps * problem.flow_ack_ratio[:, None]
             loads_mbps += problem.reversal @ routes.carry(acks_mbps)[0]
         return loads_mbps, slowest_ms
+
+
+def _less_drains(scenario: Scenario) -> Scenario:
+    return replace(scenario, drained_links=(), drained_nodes=())

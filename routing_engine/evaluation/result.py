@@ -5,9 +5,14 @@ from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
 from routing_engine.evaluation.breach import Breach, count_flows, describe_breaches
+from routing_engine.evaluation.delays import Delays
+from routing_engine.evaluation.history import History
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record, is_number
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import MAX_VALUES
+from routing_engine.model.window import Coverage
 from routing_engine.support.wording import listed, part_of, percent, plural, rate
 
 # Raise it when the evaluator's answers change: a stored result of another is never reused.
@@ -21,7 +26,8 @@ class LinkLoad:
     """`now` is at the last sample. It, `p95` and `peak` are with nothing failed.
 
     `utilisation` is the worst over the samples and failures. `failure` is the index of the one
-    that causes it, or None where none makes the peak worse.
+    that causes it, or None where none makes the peak worse. `p95_under_failure` is the 95th
+    percentile of each sample's worst; an earlier release kept none.
     """
 
     id: str
@@ -32,6 +38,7 @@ class LinkLoad:
     utilisation: float
     worst_sample: int
     failure: int | None
+    p95_under_failure: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +81,8 @@ class FailureLoad:
 
     `own_mbps` is the peak traffic to and from a failed node, which `cut_off` leaves out.
     `cut_off_by_rules` is the part of `cut_off` whose rules forbid the IGP's routes.
-    `flows_past_rules` break a rule that they keep with nothing failed.
+    `flows_past_rules` break a rule that they keep with nothing failed. `p95` is the busiest
+    link's 95th percentile under it; an earlier release kept none.
     """
 
     kind: str
@@ -88,11 +96,34 @@ class FailureLoad:
     own_mbps: float
     cut_off_by_rules: CutOff = field(default_factory=CutOff)
     flows_past_rules: int = 0
+    p95: float | None = None
 
     @classmethod
     def from_record(cls, record: Record) -> "FailureLoad":
         cuts = {key: CutOff.from_record(record.get(key)) for key in ("cut_off", "cut_off_by_rules")}
         return cls(**{**record, **cuts, "links": tuple(record["links"])})
+
+
+@dataclass(frozen=True, slots=True)
+class Outage:
+    """What is out throughout: its `names`, and the ids of what is down and what is drained."""
+
+    names: tuple[str, ...]
+    links_down: tuple[str, ...]
+    nodes_down: tuple[str, ...]
+    links_drained: tuple[str, ...]
+    nodes_drained: tuple[str, ...]
+
+    @classmethod
+    def of(cls, scenario: Scenario, topology: Topology) -> "Outage | None":
+        if scenario == INTACT:
+            return None
+        down, drained = (
+            tuple(topology.links[link].id for link in positions(topology))
+            for positions in (scenario.down_positions, scenario.drained_positions)
+        )
+        names = tuple(scenario.outage_names(topology))
+        return cls(names, down, scenario.failed_nodes, drained, scenario.drained_nodes)
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +144,11 @@ class Assessment:
     For the OSPF baseline, `single_path_utilisation` is the busiest link's if no router ever splits.
     `breaches` has every rule that is broken, of the `flows_with_rules`. `unreachable_by_rules` is
     the part of `unreachable` whose rules forbid the IGP's routes.
+
+    With an `outage`, "nothing failed" means nothing else. The traffic `at_failed_nodes` of it is
+    not in `unreachable`. With a `window`, only the `whole_series` has the samples outside it.
+    `worst_utilisations` are as `utilisations`, under each link's worst failure in each sample.
+    `reservations` are what a verdict takes on trust.
     """
 
     times: tuple[float, ...]
@@ -129,6 +165,14 @@ class Assessment:
     flows_with_rules: int = 0
     breaches: tuple[Breach, ...] = ()
     unreachable_by_rules: CutOff = field(default_factory=CutOff)
+    outage: Outage | None = None
+    at_failed_nodes: CutOff = field(default_factory=CutOff)
+    window: Coverage | None = None
+    reservations: tuple[str, ...] = ()
+    history: History | None = field(default=None, repr=False)
+    whole_series: History | None = field(default=None, repr=False)
+    worst_utilisations: Floats | None = field(default=None, repr=False)
+    delays: Delays | None = field(default=None, repr=False)
 
     @property
     def flows_past_rules(self) -> int:
@@ -156,6 +200,11 @@ class Assessment:
         return tuple(self._cautions())
 
     @property
+    def nothing_failed(self) -> str:
+        """How a sentence names the case with no further failure, after "with"."""
+        return "nothing else failed" if self.outage else "nothing failed"
+
+    @property
     def growth_caveat(self) -> str:
         """Why the loads say nothing of the room to grow, or "" where they do."""
         if self.unreachable.flow_count:
@@ -175,7 +224,7 @@ class Assessment:
         return Growth(threshold / loads[busiest], busiest)
 
     def to_record(self, threshold: float = DEFAULT_THRESHOLD) -> Record:
-        """Return JSON data, with the growth up to this threshold and without `utilisations`."""
+        """Return JSON data, with the growth up to this threshold and no link's samples."""
         growth = {"normal": self.growth(threshold), "under_failure": self.growth(threshold, True)}
         limits = {case: limit and asdict(limit) for case, limit in growth.items()}
         return {
@@ -195,11 +244,19 @@ class Assessment:
             "flows_past_rules": self.flows_past_rules,
             "breaches": [breach.to_record() for breach in self.breaches],
             **{name: list(getattr(self, name)) for name in ("times", "total_mbps", "busiest")},
+            "outage": self.outage and asdict(self.outage),
+            "at_failed_nodes": asdict(self.at_failed_nodes),
+            "window": self.window and asdict(self.window),
+            "reservations": list(self.reservations),
+            "history": self.history and self.history.to_record(),
+            "whole_series": self.whole_series and self.whole_series.to_record(),
         }
 
     @classmethod
     def from_record(cls, record: Record) -> "Assessment":
         """Read what `to_record` wrote."""
+        outage, window = record.get("outage"), record.get("window")
+        history, whole_series = record.get("history"), record.get("whole_series")
         return cls(
             links=tuple(LinkLoad(**link) for link in record["links"]),
             failures=tuple(map(FailureLoad.from_record, record["failures"])),
@@ -214,16 +271,24 @@ class Assessment:
             flows_with_rules=record.get("flows_with_rules", 0),
             breaches=tuple(map(Breach.from_record, record.get("breaches", ()))),
             unreachable_by_rules=CutOff.from_record(record.get("unreachable_by_rules")),
+            outage=Outage(**{name: tuple(ids) for name, ids in outage.items()}) if outage else None,
+            at_failed_nodes=CutOff.from_record(record.get("at_failed_nodes")),
+            window=Coverage(**window) if window else None,
+            reservations=tuple(record.get("reservations", ())),
+            history=History.from_record(history) if history else None,
+            whole_series=History.from_record(whole_series) if whole_series else None,
         )
 
     def _cautions(self) -> Iterator[str]:
         most_mbps, up_to = max(self.total_mbps), "Up to " if len(self.times) > 1 else ""
         if (lost := self.unreachable).flow_count:
             yield (
-                f"{up_to}{rate(lost.peak_mbps)} of {rate(most_mbps)} is lost with nothing failed: "
-                f"there is no path for {plural(lost.flow_count, 'flow')}. That traffic is on no "
-                "link, so the loads look lower."
+                f"{up_to}{rate(lost.peak_mbps)} of {rate(most_mbps)} is lost with "
+                f"{self.nothing_failed}: there is no path for {plural(lost.flow_count, 'flow')}. "
+                "That traffic is on no link, so the loads look lower."
             )
+        if self.window and self.window.unmeasured:
+            yield self.window.unmeasured
         if cutting := [each for each in self.ranked_failures if each.cut_off.flow_count]:
             yield (
                 f"Traffic is cut off by {len(cutting):,} of {plural(len(self.failures), 'failure')}"
@@ -241,13 +306,13 @@ class Assessment:
 
     def _rule_cautions(self) -> Iterator[str]:
         if self.unreachable_by_rules.flow_count:
-            yield describe_forbidden(self.unreachable_by_rules, "With nothing failed")
+            yield describe_forbidden(self.unreachable_by_rules, f"With {self.nothing_failed}")
         if cutting := [each for each in self.failures if each.cut_off_by_rules.flow_count]:
             worst = max(cutting, key=lambda each: each.cut_off_by_rules.peak_mbps)
             others = f" Rules cut traffic off under {len(cutting):,} failures." * (len(cutting) > 1)
             yield describe_forbidden(worst.cut_off_by_rules, f"With {worst.name} down") + others
         if always := [each for each in self.breaches if not each.failures]:
-            yield f"With nothing failed, the routing takes {describe_breaches(always)}"
+            yield f"With {self.nothing_failed}, the routing takes {describe_breaches(always)}"
         if added := [each for each in self.breaches if each.failures]:
             count = sum(failure.flows_past_rules > 0 for failure in self.failures)
             which = describe_breaches(added, [failure.name for failure in self.failures])
@@ -282,6 +347,6 @@ def check_assessable(link_count: int, sample_count: int) -> None:
         )
 
 
-def check_threshold(threshold: float) -> None:
+def check_threshold(threshold: float, name: str = "threshold") -> None:
     if not (is_number(threshold) and 0 < threshold <= MAX_THRESHOLD):
-        raise InputError(f"threshold: expected a fraction above 0, such as 0.8, not {threshold!r}")
+        raise InputError(f"{name}: expected a fraction above 0, such as 0.8, not {threshold!r}")

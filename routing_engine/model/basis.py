@@ -1,7 +1,7 @@
 """What a result rests on: a network, its traffic, and the labels that name both."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,8 +10,11 @@ import msgspec
 from routing_engine.errors import InputError
 from routing_engine.model.network import FlowSet, Node, Topology
 from routing_engine.model.plan import Floats, Plan
+from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import Series
+from routing_engine.model.window import Window
 from routing_engine.support.wording import plural, rate
 
 NOT_RECORDED = "not recorded"
@@ -22,21 +25,38 @@ class Basis:
     """A network and its traffic, with `ack_ratio` Mbps of acknowledgements for each of TCP.
 
     A flow may start or end at a node that the network has lost. It then has no path.
+    The `outage` is down or drained in every scenario. With a `window`, only the samples that stand
+    for it count. `policies` are those that the routers already have.
     """
 
     topology: Topology
     traffic: FlowSet | Series
     ack_ratio: float = 0.0
+    outage: Scenario = field(default=INTACT, kw_only=True)
+    window: Window | None = field(default=None, kw_only=True)
+    policies: tuple[SegmentPolicy, ...] = field(default=(), kw_only=True)
+
+    def __post_init__(self) -> None:
+        if self.window and not isinstance(self.traffic, Series):
+            raise InputError("A window needs traffic over time, and this is a single matrix.")
+        if self.outage.demand_scale != 1:
+            raise InputError("An outage has no demand scale. Scale the traffic itself.")
 
     @classmethod
     def of_plan(cls, plan: Plan) -> "Basis":
         """Return the plan's own network, and the one matrix in which its flows are shown."""
         return cls(plan.topology, plan.flows, plan.ack_ratio)
 
-    @property
+    @cached_property
     def series(self) -> Series | None:
-        """The traffic, unless it is a single matrix."""
-        return self.traffic if isinstance(self.traffic, Series) else None
+        """The traffic in the window, unless it is a single matrix."""
+        whole = self.traffic
+        if not isinstance(whole, Series):
+            return None
+        if not self.window:
+            return whole
+        chosen = self.window.samples(whole.times_s)
+        return Series(whole.flows, whole.times_s[chosen], whole.filled_mbps[chosen])
 
     @cached_property
     def problem(self) -> Problem:
@@ -60,7 +80,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     `sample` is the choice of one matrix of a series, which `traffic` puts in a sentence, and
     `samples` the length of a series that is used whole. `without` names what is left out as
     failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes. `doubts` are
-    those that the traffic was imported with, which would change the answer.
+    those that the traffic was imported with, which would change the answer. `outage` names
+    what is down or drained throughout an assessment, and `window` its time and its samples.
     """
 
     network_name: str | None = None
@@ -77,6 +98,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     removed_flows: int | None = None
     removed_mbps: float | None = None
     doubts: list[str] | None = None
+    outage: list[str] | None = None
+    window: str | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":
@@ -96,6 +119,14 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     def changed(self, **labels: Any) -> "BasisLabels":
         return msgspec.structs.replace(self, **labels)
 
+    def during(self, basis: Basis) -> "BasisLabels":
+        """Return them with this basis's outage and window. `InputError` if either does not fit."""
+        basis.outage.down_positions(basis.topology)
+        window = None
+        if basis.window and basis.series and isinstance(basis.traffic, Series):
+            window = basis.window.coverage(basis.traffic.times_s).text
+        return self.changed(outage=basis.outage.outage_names(basis.topology) or None, window=window)
+
     def facts(self, counts_acks: bool) -> Iterator[tuple[str, str]]:
         """Yield a heading and a text for each part, in the same words on every page and report."""
         version = f", version {self.version}" if self.version else ""
@@ -104,8 +135,12 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
             yield "Variant", self.variant_name
         if self.without:
             yield "Without", "; ".join(self.without)
+        if self.outage:
+            yield "Out", "; ".join(self.outage)
         yield "Traffic", self.traffic_name or NOT_RECORDED
-        if self.samples:
+        if self.window:
+            yield "Window", self.window
+        elif self.samples:
             yield "Samples", f"All {self.samples:,}"
         elif self.traffic:
             yield "Sample", self.traffic

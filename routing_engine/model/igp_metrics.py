@@ -5,7 +5,7 @@ from dataclasses import replace
 from routing_engine.model.network import Topology
 
 # Whole-number metrics make equal sums compare equal.
-_METRIC_STEPS = 1_000_000
+METRIC_STEPS = 1_000_000
 
 
 def has_igp_costs(topology: Topology) -> bool:
@@ -16,7 +16,7 @@ def igp_metrics(topology: Topology) -> list[int]:
     """Each link's IGP cost where every link has one, and its delay otherwise."""
     by_cost = has_igp_costs(topology)
     costs = ((link.igp_cost or 0) if by_cost else link.delay_ms for link in topology.links)
-    steps = [round(cost * _METRIC_STEPS) for cost in costs]
+    steps = [round(cost * METRIC_STEPS) for cost in costs]
     # No link is free, so the step that leaving a LAN costs is taken off the way in.
     lans = {node.id for node in topology.nodes if node.lan and by_cost}
     return [max(1, n - (x.target in lans)) for n, x in zip(steps, topology.links, strict=True)]
@@ -28,7 +28,7 @@ def with_igp_costs(topology: Topology) -> Topology:
         return topology
     links = zip(topology.links, igp_metrics(topology), strict=True)
     return replace(
-        topology, links=tuple(replace(link, igp_cost=n / _METRIC_STEPS) for link, n in links)
+        topology, links=tuple(replace(link, igp_cost=n / METRIC_STEPS) for link, n in links)
     )
 
 

@@ -58,6 +58,9 @@ class Link:
     `address` is that of its source's interface. A link into a LAN has no `adjacency_sid`, but a
     label for each router beyond, in `lan_sids`: "15001 B|15002 C". `label_depth` is the most that
     its source can push on it, where that is less than the router's own.
+
+    A bundle has `members` of equal speed, which make up its capacity, and is down with fewer than
+    `min_members` of them.
     """
 
     id: str
@@ -74,6 +77,8 @@ class Link:
     adjacency_sid: int | None = None
     lan_sids: str | None = None
     label_depth: int | None = None
+    members: int | None = None
+    min_members: int | None = None
 
     def turned(self, link_id: str) -> "Link":
         """Return a like link that leads back. An address or a SID belongs to one end alone."""
@@ -160,6 +165,16 @@ class Topology:
     def link(self, link_id: str) -> Link:
         """Return the link with this id, or raise `KeyError`."""
         return self.links[self.link_index[link_id]]
+
+    def bundle_of(self, link_id: str) -> tuple[int, int] | None:
+        """Return a circuit's members and their minimum, or None unless it has several.
+
+        Either direction may state them.
+        """
+        link = self.link(link_id)
+        back = link if link.reverse is None else self.link(link.reverse)
+        members = link.members or back.members or 1
+        return (members, max(link.min_members or 1, back.min_members or 1)) if members > 1 else None
 
     def describe_link(self, link_id: str) -> str:
         """Return a link's id and the names of its ends, for a message."""

@@ -51,7 +51,7 @@ _RULES: dict[str, Rule] = {
     **dict.fromkeys(("x", "y"), _NUMBER),
     **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),
     **dict.fromkeys(("start_s", "end_s", "max_delay_ms"), _AMOUNT),
-    **dict.fromkeys(("k", "packet_bytes"), _COUNT),
+    **dict.fromkeys(("k", "packet_bytes", "members", "min_members"), _COUNT),
     "priority": (lambda value: type(value) is int, "a whole number"),
     "min_share": (lambda value: is_number(value) and 0 <= value <= 1, "a number from 0 to 1"),
     "protocol": (lambda value: value in ("tcp", "udp"), "tcp or udp"),

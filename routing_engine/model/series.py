@@ -94,7 +94,7 @@ class Series:
     def remarks(self) -> Iterator[str]:
         """Yield a sentence on the gaps between samples, and one on the values that are missing."""
         if len(gaps := gaps_after(self.times_s)):
-            steps_s, usual_s = np.diff(self.times_s), _usual_step_s(self.times_s)
+            steps_s, usual_s = np.diff(self.times_s), usual_step_s(self.times_s)
             longest = gaps[np.argsort(-steps_s[gaps], kind="stable")[:_GAPS_NAMED]]
             named = "; ".join(" to ".join(map(time_text, self.times_s[i : i + 2])) for i in longest)
             skipped = int((np.round(steps_s[gaps] / usual_s) - 1).sum())
@@ -136,10 +136,10 @@ def check_size(samples: int, flows: int, place: str = "The series") -> None:
 
 def gaps_after(times_s: Floats) -> Ints:
     """The samples after which at least one is missing."""
-    return np.flatnonzero(np.diff(times_s) > _GAP * _usual_step_s(times_s))
+    return np.flatnonzero(np.diff(times_s) > _GAP * usual_step_s(times_s))
 
 
-def _usual_step_s(times_s: Floats) -> float:
+def usual_step_s(times_s: Floats) -> float:
     return float(np.quantile(np.diff(times_s), 0.5, method="lower")) if len(times_s) > 1 else 0.0
 
 

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_engine.model.drained import with_drained_links
 from routing_engine.model.igp_metrics import igp_metrics
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.paths.dijkstra import NONE, Graph, graph_of, grow_trees
 from routing_engine.paths.next_hops import NextHops
 from routing_engine.support.compiled import compiled
@@ -31,15 +34,22 @@ class Igp:
     """Traffic is pushed down each target's graph of cheapest routes, so no path is ever listed.
 
     With `for_failures` it keeps the intact network's distances, most of which outlast a failure.
-    Without `multipath` a node takes only the first of its cheapest next links.
+    Without `multipath` a node takes only the first of its cheapest next links. The links that
+    the `outage` takes down are never used, and its `drained` links only as a last resort.
     """
 
     def __init__(
-        self, problem: Problem, for_failures: bool = False, multipath: bool = True
+        self,
+        problem: Problem,
+        for_failures: bool = False,
+        multipath: bool = True,
+        outage: Scenario = INTACT,
     ) -> None:
         topology, self._ends, self.multipath = problem.topology, problem.flow_ends, multipath
         self._graphs = graph_of(topology), graph_of(topology, backwards=True)
-        self._metrics = np.array(igp_metrics(topology), dtype=np.float64)
+        self.for_failures = for_failures
+        self.drained = np.array(outage.drained_positions(topology), dtype=np.int64)
+        self._metrics = _metrics_during(topology, outage)
         self._delays_ms = problem.link_delay_ms
         self._by_target = np.argsort(self._ends[1], kind="stable")
         nodes = len(topology.nodes)
@@ -93,6 +103,13 @@ class Igp:
         if down is not None:
             metrics[down] = np.inf
         return _Links(*self._graphs, metrics, self._delays_ms, self.multipath, *self._intact)
+
+
+def _metrics_during(topology: Topology, outage: Scenario) -> Floats:
+    drained = with_drained_links(topology, outage.drained_positions(topology))
+    metrics = np.array(igp_metrics(drained), dtype=np.float64)
+    metrics[list(outage.down_positions(topology))] = np.inf
+    return metrics
 
 
 def follow_igp(problem: Problem) -> tuple[Floats, Floats]:

@@ -19,5 +19,8 @@ class IgpRouting(Routing):
         on_igp, none = np.ones(len(self.problem.flows), dtype=bool), np.empty(0)
         return Routes(self.problem, self.igp, down, on_igp, self._no_strands, none, none)
 
+    def _on(self, problem: Problem, igp: Igp) -> Routing:
+        return IgpRouting(problem, igp)
+
     def notes(self) -> Iterator[str]:
         yield f"The IGP {self.describe_igp()}."

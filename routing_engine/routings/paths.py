@@ -20,6 +20,8 @@ from routing_engine.routings.rule_check import Walks
 class PathRouting(Routing):
     """A broken path gives its share to the flow's others. With none left it takes its `fallback`.
 
+    A path over a drained link counts as broken, and is the last of the candidates.
+
     The plan's links and flows are found again by their ids and ends. Under policing, a flow that
     the plan does not know has no rate, and sends nothing.
 
@@ -69,14 +71,15 @@ class PathRouting(Routing):
     def routes(self, down: Ints = NOTHING) -> Routes:
         problem, strands, delays_ms = self.problem, self._strands, self._delays_ms
         works = ~strands.crossing(down)
-        weights = self._rates_mbps * works
+        is_drained = strands.crossing(self.igp.drained)
+        weights = self._rates_mbps * (works & ~is_drained)
         shares, stranded = shares_by_weight(strands.flows, weights, len(problem.flows))
         if self._fallback == "igp":
             routes = Routes(problem, self.igp, down, stranded, strands, shares, delays_ms)
             return self._less_forbidden(routes)
         if not self._plan.any_paths:
             spare = np.flatnonzero(stranded[strands.flows] & works & self._allowed)
-            by_delay = spare[np.argsort(delays_ms[spare], kind="stable")]
+            by_delay = spare[np.lexsort((delays_ms[spare], is_drained[spare]))]
             shares[by_delay[np.unique(strands.flows[by_delay], return_index=True)[1]]] = 1
         elif stranded.any():
             found = self._quickest_left(np.flatnonzero(stranded), down)
@@ -84,6 +87,9 @@ class PathRouting(Routing):
             delays_ms = np.append(delays_ms, problem.link_delay_ms @ found.crossings)
         on_igp = np.zeros(len(problem.flows), dtype=bool)
         return Routes(problem, self.igp, down, on_igp, strands, shares, delays_ms)
+
+    def _on(self, problem: Problem, igp: Igp) -> Routing:
+        return PathRouting(problem, igp, self._plan, 0, self._policed, self._fallback)
 
     def broken_pairs(self) -> list[tuple[str, str]]:
         flows = (self._plan.flows[flow] for flow in self._plan.table.path_flow[self._broken])
@@ -156,6 +162,9 @@ class PathRouting(Routing):
     def _quickest_left(self, flows: Ints, down: Ints) -> Strands:
         """Where a run could use any paths, every path that is left is a candidate."""
         problem, links = self.problem, list(self.problem.topology.links)
+        longer_than_any_ms = float(problem.link_delay_ms.sum()) + 1
+        for link in self.igp.drained.tolist():
+            links[link] = replace(links[link], delay_ms=longer_than_any_ms)
         for link in down.tolist():
             links[link] = replace(links[link], capacity_mbps=0.0)
         topology = replace(problem.topology, links=tuple(links))

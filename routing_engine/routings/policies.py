@@ -26,7 +26,8 @@ class _Way(NamedTuple):
 class PolicyRouting(Routing):
     """A list that is broken gives its weight to the others. With none left the IGP takes over.
 
-    A list is broken for good if it names what the network lacks, or turns at a terminal.
+    A list is broken for good if it names what the network lacks, turns at a terminal or names a
+    drained link.
     """
 
     def __init__(
@@ -57,9 +58,13 @@ class PolicyRouting(Routing):
 
     def routes(self, down: Ints = NOTHING) -> Routes:
         strands, delays_ms = self._strands, self._delays_ms(down)
-        weights = self._weights * (np.isfinite(delays_ms) & ~strands.crossing(down))
+        is_closed = strands.crossing(np.append(down, self.igp.drained))
+        weights = self._weights * (np.isfinite(delays_ms) & ~is_closed)
         shares, on_igp = shares_by_weight(strands.flows, weights, len(self.problem.flows))
         return Routes(self.problem, self.igp, down, on_igp, strands, shares, delays_ms)
+
+    def _on(self, problem: Problem, igp: Igp) -> Routing:
+        return PolicyRouting(problem, igp, self._policies)
 
     def broken_pairs(self) -> list[tuple[str, str]]:
         flows, lists = self.problem.flows, {(p.source, p.target): p.lists for p in self._policies}
@@ -76,6 +81,13 @@ class PolicyRouting(Routing):
         _, by_leg_ms = self.igp.between(legs.sources, legs.targets, no_traffic, down)
         along_links_ms = self.problem.link_delay_ms @ crossings
         return along_links_ms + np.bincount(legs.strands, by_leg_ms, len(flows))
+
+    def reservations(self) -> Iterator[str]:
+        if pinned := len(np.unique(self._strands.flows[self._strands.crossing(self.igp.drained)])):
+            yield (
+                f"Flows whose policy names a drained link: {pinned:,}. Those lists are taken to be "
+                "withdrawn, which a higher metric alone does not do."
+            )
 
     def notes(self) -> Iterator[str]:
         topology = self.problem.topology

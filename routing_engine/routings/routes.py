@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routing_engine.model.drained import with_drained_nodes
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import Scenario
 from routing_engine.paths.igp import Igp
 from routing_engine.routings.rule_check import RuleCheck, Walks
 
@@ -163,6 +165,21 @@ class Routing(ABC):
     @abstractmethod
     def notes(self) -> Iterator[str]:
         """Yield sentences that tell a reader what was assumed of the routing."""
+
+    @abstractmethod
+    def _on(self, problem: Problem, igp: Igp) -> "Routing":
+        """The same rule, over another state of the same network."""
+
+    def during(self, outage: Scenario) -> "Routing":
+        """The same rule with the outage's drains made. `routes` still takes all that is down."""
+        outage.down_positions(self.problem.topology)  # refuses a name that is not known
+        drained = with_drained_nodes(self.problem.topology, outage.drained_nodes)
+        problem = self.problem.on_topology(drained)
+        return self._on(problem, Igp(problem, self.igp.for_failures, self.igp.multipath, outage))
+
+    def reservations(self) -> Iterator[str]:
+        """Yield what a verdict takes on trust of the routers."""
+        return iter(())
 
     def broken_pairs(self) -> list[tuple[str, str]]:
         """The ends of each pair that was given a route which cannot work on this network."""

@@ -45,6 +45,14 @@ def rate(mbps: float) -> str:
     return f"{four_digits(0 if abs(mbps) < 1e-6 else mbps / size)} {name}"
 
 
+def duration(seconds: float) -> str:
+    """In minutes under an hour, in hours under two days, and else in days."""
+    if seconds < 3600:
+        return f"{four_digits(seconds / 60)} min" if seconds >= 60 else f"{seconds:g} s"
+    size, unit = (3600, "h") if seconds < 2 * 86_400 else (86_400, "days")
+    return f"{fixed(seconds / size, 1).removesuffix('.0')} {unit}"
+
+
 def plural(count: int, noun: str, nouns: str = "") -> str:
     return f"{count:,} {noun if count == 1 else nouns or noun + 's'}"
 

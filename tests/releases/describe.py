@@ -86,8 +86,16 @@ def _signature(value):
 
 def _default(value):
     # An object's own defaults are in its class's signature, which may gain more.
+    if isinstance(value, tuple) and value and all(map(dataclasses.is_dataclass, value)):
+        return f"({', '.join(map(_with_fields_set, value))},)"
     plain = value is None or isinstance(value, str | int | float | tuple)
     return repr(value) if plain else f"a {type(value).__name__}"
+
+
+def _with_fields_set(value):
+    fields = (x for x in dataclasses.fields(value) if getattr(value, x.name) != x.default)
+    settings = ", ".join(f"{x.name}={getattr(value, x.name)!r}" for x in fields)
+    return f"{type(value).__name__}({settings})"
 
 
 def commands():

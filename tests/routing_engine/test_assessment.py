@@ -222,7 +222,7 @@ def test_a_node_whose_only_way_out_fails_is_no_longer_a_next_hop():
 
 def test_refusals_and_stopping(monkeypatch):
     flows = (udp("f", "A", "B", 1),)
-    with pytest.raises(InputError, match="protect: expected links, nodes, groups, not 'sites'"):
+    with pytest.raises(InputError, match="expected links, nodes, groups, members, not 'sites'"):
         assess_network(TRIANGLE, flows, ["sites"])
     with pytest.raises(CancelledError):
         assess_network(TRIANGLE, flows, ["links"], monitor=Monitor(should_stop=lambda: True))

@@ -1,0 +1,207 @@
+"""Whether a network is safe, in plain words: as it stands, and if one more thing fails."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from routing_engine.evaluation.breach import count_flows
+from routing_engine.evaluation.history import is_over
+from routing_engine.evaluation.result import Assessment, FailureLoad, check_threshold
+from routing_engine.model.naming import name_link
+from routing_engine.model.network import Topology
+from routing_engine.model.window import local_time_text
+from routing_engine.support.wording import listed, percent, plural, rate
+
+Safety = Literal["safe", "safe_unless", "unknown", "not_safe"]
+# From the best to the worst.
+SAFETIES: tuple[Safety, ...] = get_args(Safety)
+
+HEADLINES: dict[Safety, str] = {
+    "safe": "Safe",
+    "safe_unless": "Safe unless one more thing fails",
+    "unknown": "Not known",
+    "not_safe": "Not safe",
+}
+_TRIED = {"link": "circuit", "node": "router", "risk_group": "risk group", "member": "member"}
+
+
+@dataclass(frozen=True, slots=True)
+class Danger:
+    """`failure` is the index of one that would not be safe, and `text` says why.
+
+    It `is_new` unless the same failure is not safe in the assessment that it is set beside.
+    """
+
+    failure: int
+    text: str
+    is_new: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SafetyVerdict:
+    """Safe means that no link is over the `threshold`, every flow has a path, and none is past its
+    rules. `reasons` bear out the `headline`, and `reservations` say what it takes on trust.
+    """
+
+    safety: Safety
+    threshold: float
+    headline: str
+    reasons: tuple[str, ...]
+    reservations: tuple[str, ...]
+    dangers: tuple[Danger, ...]
+
+
+def judge(
+    found: Assessment,
+    topology: Topology,
+    threshold: float,
+    before: Assessment | None = None,
+    doubts: Iterable[str] = (),
+) -> SafetyVerdict:
+    """`before` is the same question without the outage. `doubts` join the reservations."""
+    check_threshold(threshold)
+    words = _Words(found, topology, threshold)
+    faults = list(words.faults())
+    dangers = _dangers(words, before)
+    unmeasured = [found.window.unmeasured] if found.window and found.window.unmeasured else []
+    safety: Safety
+    if faults:
+        safety, reasons = "not_safe", [*faults, *unmeasured, *words.also_before(before)]
+    elif unmeasured:
+        safety, reasons = "unknown", [*unmeasured, f"Where there are samples: {words.holds()}"]
+    else:
+        safety = "safe_unless" if dangers or not found.failures else "safe"
+        reasons = [words.holds()]
+    if not faults:
+        reasons.append(words.under_failure(dangers, before is not None))
+    reservations = (*words.losses(), *found.reservations, *doubts)
+    return SafetyVerdict(
+        safety, threshold, HEADLINES[safety], tuple(reasons), reservations, dangers
+    )
+
+
+def gate_faults(found: Assessment, share: float) -> list[str]:
+    """Why a pipeline should refuse the change: a link over the share, or a flow with no path."""
+    check_threshold(share, "fail_above")
+    faults = []
+    if is_over(found.max_utilisation, share):
+        faults.append(f"The busiest link reaches {_above(found.max_utilisation, share)}.")
+    if count := found.unreachable.flow_count:
+        faults.append(f"There is no path for {plural(count, 'flow')}.")
+    return faults
+
+
+def _is_harmful(failure: FailureLoad, threshold: float) -> bool:
+    is_full = is_over(failure.max_utilisation, threshold)
+    return bool(is_full or failure.cut_off.flow_count or failure.flows_past_rules)
+
+
+def _dangers(words: "_Words", before: Assessment | None) -> tuple[Danger, ...]:
+    """New ones first, and among those the ones that cut traffic off."""
+    failures, threshold = words.found.failures, words.threshold
+    known = {
+        (each.kind, each.id)
+        for each in (before.failures if before else ())
+        if _is_harmful(each, threshold)
+    }
+    dangers = [
+        Danger(index, words.harm(each), (each.kind, each.id) not in known)
+        for index, each in enumerate(failures)
+        if _is_harmful(each, threshold)
+    ]
+    dangers.sort(key=lambda each: (not each.is_new, -failures[each.failure].cut_off.peak_mbps))
+    return tuple(dangers)
+
+
+def _above(utilisation: float, threshold: float) -> str:
+    reached, limit = percent(utilisation), percent(threshold)
+    return f"just over {limit}" if reached == limit else f"{reached}, over {limit}"
+
+
+@dataclass(frozen=True)
+class _Words:
+    found: Assessment
+    topology: Topology
+    threshold: float
+
+    def faults(self) -> Iterator[str]:
+        """What is wrong before any further failure."""
+        found = self.found
+        if (lost := found.unreachable).flow_count:
+            yield (
+                f"There is no path for {plural(lost.flow_count, 'flow')}, of "
+                f"{self._up_to}{rate(lost.peak_mbps)}."
+            )
+        if over := [link for link in found.links if is_over(link.peak, self.threshold)]:
+            worst = max(over, key=lambda link: link.peak)
+            others = f" In all, {len(over):,} links are over it." * (len(over) > 1)
+            yield (
+                f"{self._link(worst.id)} reaches {_above(worst.peak, self.threshold)}"
+                f"{self._when(worst.peak_sample)}.{others}"
+            )
+        if past := count_flows(each for each in found.breaches if not each.failures):
+            yield f"Flows past their rules: {past:,}."
+
+    def also_before(self, before: Assessment | None) -> Iterator[str]:
+        if before and is_over(before.peak_utilisation, self.threshold):
+            yield f"With nothing out, the busiest link is at {percent(before.peak_utilisation)}."
+
+    def holds(self) -> str:
+        busiest = max(self.found.links, key=lambda link: link.peak)
+        when = self._when(busiest.peak_sample)
+        return (
+            f"No link passes {percent(self.threshold)}, and no traffic is cut off. The busiest is "
+            f"{self._link(busiest.id)}, with {percent(busiest.peak)}{when}."
+        )
+
+    def under_failure(self, dangers: tuple[Danger, ...], has_before: bool) -> str:
+        failures = self.found.failures
+        if not failures:
+            return "No further failure was tried."
+        if not dangers:
+            kinds = [noun for kind, noun in _TRIED.items() if any(f.kind == kind for f in failures)]
+            which = " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
+            return (
+                f"That holds if any one {which} fails as well. The busiest link then reaches "
+                f"{percent(self.found.max_utilisation)}."
+            )
+        names = listed([failures[each.failure].name for each in dangers])
+        text = f"That ends with {len(dangers):,} of {plural(len(failures), 'failure')}: {names}."
+        if has_before and (known := sum(not each.is_new for each in dangers)):
+            text += f" With nothing out, {known:,} of them would do harm too."
+        return text
+
+    def harm(self, failure: FailureLoad) -> str:
+        harms = []
+        if (lost := failure.cut_off).flow_count:
+            harms.append(f"{self._up_to}{rate(lost.peak_mbps)} is cut off")
+        if is_over(failure.max_utilisation, self.threshold):
+            reached = _above(failure.max_utilisation, self.threshold)
+            harms.append(
+                f"{self._link(failure.link)} reaches {reached}{self._when(failure.sample)}"
+            )
+        if past := failure.flows_past_rules:
+            harms.append(f"{plural(past, 'flow')} {'breaks' if past == 1 else 'break'} a rule")
+        return f"With {failure.name} down, {'; '.join(harms)}."
+
+    def losses(self) -> Iterator[str]:
+        """Traffic that is not carried, and does not count against the verdict."""
+        if (own := self.found.at_failed_nodes).flow_count:
+            yield (
+                f"Traffic to and from what is taken down stops: {self._up_to}{rate(own.peak_mbps)}"
+                f", in {plural(own.flow_count, 'flow')}."
+            )
+        if held_mbps := self.found.held_back_mbps:
+            yield f"Policing holds back {self._up_to}{rate(held_mbps)}."
+
+    @property
+    def _up_to(self) -> str:
+        return "up to " if len(self.found.times) > 1 else ""
+
+    def _link(self, link_id: str) -> str:
+        return name_link(self.topology, self.topology.link(link_id))
+
+    def _when(self, sample: int) -> str:
+        found = self.found
+        zone = found.window.time_zone if found.window else "UTC"
+        return f" on {local_time_text(found.times[sample], zone)}" if found.times else ""
