@@ -12,6 +12,9 @@ MOVED = {
 RENAMED = {
     "api.serializers.runs": {"RunName": "api.serializers.renaming"},
     "reproduction.experiment": {"Routing": "reproduction.experiment:Method"},
+    "services.assessments": dict.fromkeys(
+        ("result_of", "sample_of", "link_over_time", "igp_loads"), "services.findings"
+    ),
     "services.networks": {
         "set_risk_groups": "services.risk_groups",
         "edit_flows": "services.flow_changes",

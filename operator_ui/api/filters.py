@@ -109,7 +109,7 @@ class AssessmentFilters(OfTopology):
     solution = ById()
     search = Search(
         *("solution__name", "solution__run__name", "basis__variant_name", "flow_set__name"),
-        *("status", "created_by__username"),
+        *("name", "basis__outage", "status", "created_by__username"),
     )
     ordering = Ordering(_assessment_figures, **_ON_A_FLOW_SET)
 

@@ -3,180 +3,158 @@
 import argparse
 import getpass
 import time
-from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import asdict, replace
 
-from operator_ui.cli.network_options import (
-    add_candidates_argument,
-    add_network_arguments,
-    import_beside,
-    import_network,
-    labels_of,
-    with_tunnels,
+from operator_ui.cli.assess_options import Question, add_arguments, question_of
+from operator_ui.cli.assess_summary import (
+    delay_lines,
+    headroom_lines,
+    summary_lines,
+    verdict_lines,
 )
-from operator_ui.cli.output import (
-    add_output_argument,
-    console_monitor,
-    warn,
-    writable_path,
-    write_json,
-    write_output,
-    write_rows,
-)
-from operator_ui.cli.plan_options import add_solution_argument, load_solution
-from operator_ui.cli.summary import describe_limiting_link, describe_solution
-from routing_engine.errors import InputError
+from operator_ui.cli.output import console_monitor, say, warn, write_json, write_output, write_rows
+from operator_ui.cli.summary import describe_solution
+from routing_engine.evaluation.answer import answer_record
 from routing_engine.evaluation.assess import assess_decision
-from routing_engine.evaluation.breach import Breach
-from routing_engine.evaluation.cautions import about_the_traffic, solution_cautions, unlike_its_plan
+from routing_engine.evaluation.cautions import solution_cautions, unlike_its_plan
+from routing_engine.evaluation.delays import FlowDelay
+from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.evaluation.headroom import Headroom, HeadroomFinder
 from routing_engine.evaluation.report.html import Report, Side
-from routing_engine.evaluation.result import DEFAULT_THRESHOLD, LinkLoad, check_threshold
+from routing_engine.evaluation.result import LinkLoad
+from routing_engine.evaluation.verdict import gate_faults, judge
+from routing_engine.evaluation.week import Week, by_hour_of_week
+from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import Decision, is_policed
-from routing_engine.model.failures import PROTECTIONS
 from routing_engine.model.link_edits import as_decided
-from routing_engine.model.plan import ACK_RATIO, Plan
-from routing_engine.model.records import check_routable
+from routing_engine.model.plan import Plan
+from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import WHICH, time_text
-from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.routings.carry_over import edits_on
-from routing_engine.support.wording import fixed, padded_percent, plural
 
-_ROWS_SHOWN, _BREACHES_SHOWN = 5, 10
+__all__ = ["add_arguments", "run"]
 
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_network_arguments(parser, required=False)
-    add_candidates_argument(parser)
-    add = parser.add_argument
-    add(
-        "--protect",
-        action="append",
-        default=[],
-        choices=PROTECTIONS,
-        help="also try each single failure of this kind; may be repeated",
-    )
-    add(
-        "--threshold",
-        type=float,
-        default=DEFAULT_THRESHOLD,
-        metavar="SHARE",
-        help=f"say how far traffic can grow before a link passes it (default: {DEFAULT_THRESHOLD})",
-    )
-    add("--acks", action="store_true", help="add TCP's acknowledgements")
-    add(
-        "--plan",
-        type=Path,
-        metavar="PLAN.json",
-        help="assess one of its solutions beside the IGP; by default on its own network and flows",
-    )
-    add_solution_argument(parser)
-    add(
-        "--policed",
-        action="store_true",
-        help="hold each flow of a solution of paths to its planned rate, and count "
-        "acknowledgements as the plan does",
-    )
-    add("--json", action="store_true", help="report everything as JSON")
-    add_output_argument(parser, "FILE|LINKS.csv")
-    add("--report", type=writable_path, metavar="FILE.html", help="also write a page to print")
+EXIT_REFUSED = 1
+_DELAYS_LISTED = 20
 
 
-def run(arguments: argparse.Namespace) -> None:
-    check_threshold(threshold := arguments.threshold)
-    if not arguments.plan and (arguments.solution or not arguments.network):
-        raise InputError("give a NETWORK, or a plan with --plan; --solution is one of that plan's")
-    if arguments.policed and not arguments.plan:
-        raise InputError("--policed needs --plan, whose rates the flows are held to")
-    solution = load_solution(arguments) if arguments.plan else None
-    imported = import_beside(solution[0], arguments) if solution else import_network(arguments)
-    imported = with_tunnels(imported, arguments)
-    if not imported.flows:
-        raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
-    warn(imported.warnings)
-    plan, traffic = solution[0] if solution else None, imported.series or imported.flows
-    kept: list[str] = []
-    if plan:
-        given = imported.rules_given
-        traffic, kept = with_earlier_rules(plan, imported.topology, traffic, given)
-    check_routable(imported.flows, imported.topology)
-    planned_ratio = plan.ack_ratio if plan else 0.0
-    ack_ratio = ACK_RATIO if arguments.acks else planned_ratio * arguments.policed
-    basis = Basis(imported.topology, traffic, ack_ratio)
-    labels = labels_of(arguments, traffic, [], plan, imported.warnings)
-    sides = [_side("The IGP", basis, Decision(), arguments.protect)]
-    cautions = [*about_the_traffic(labels), *kept]
-    if solution:
-        decision = Decision.of(*solution, arguments.policed)
-        sides.append(_side(f"Solution {solution[1]}", basis, decision, arguments.protect))
-        lacks_acks = planned_ratio > ack_ratio
-        cautions += unlike_its_plan(sides[-1].assessment, is_policed(*solution), lacks_acks)
+def run(arguments: argparse.Namespace) -> int:
+    answer = _Answer(arguments, question_of(arguments))
+    found = answer.side.assessment
     if arguments.json:
-        igp = {"igp": sides[0].assessment.to_record(threshold)} if solution else {}
-        record = sides[-1].assessment.to_record(threshold)
-        record |= {"cautions": [*record["cautions"], *cautions], "basis": labels.to_record()}
-        write_json(
-            {"format": "flowfront-assessment", "version": 1} | record | igp, arguments.output
-        )
+        write_json(answer.record(), arguments.output)
     elif arguments.output and arguments.output.suffix.lower() == ".csv":
-        warn([*sides[-1].assessment.cautions, *cautions])
-        write_rows(LinkLoad, sides[-1].assessment.links, arguments.output)
+        warn([*found.cautions, *answer.cautions])
+        write_rows(LinkLoad, found.links, arguments.output)
     else:
-        parts = [*(_summary(side, threshold) for side in sides), *([cautions] if cautions else [])]
-        write_output("\n\n".join("\n".join(part) for part in parts) + "\n", arguments.output)
+        write_output(answer.text(), arguments.output)
     if arguments.report:
-        title, before = f"{imported.topology.name}: link loads", sides[0] if solution else None
-        facts = dict(labels.changed(samples=None).facts(bool(ack_ratio))) | _facts(
-            arguments, solution
+        write_output(answer.report().html(), arguments.report)
+    if arguments.delays:
+        write_output(answer.delays_csv(), arguments.delays)
+    faults = [] if arguments.fail_above is None else gate_faults(found, arguments.fail_above)
+    for fault in faults:
+        say(f"flowfront assess: {fault}")
+    return EXIT_REFUSED if faults else 0
+
+
+class _Answer:
+    """`side` is what was asked about. A solution has the `igp` beside it, and an outage has the
+    same question with nothing out, in `before_outage`.
+    """
+
+    def __init__(self, arguments: argparse.Namespace, asked: Question) -> None:
+        self._arguments, self._asked, self.cautions = arguments, asked, list(asked.cautions)
+        basis, solution = asked.basis, asked.solution
+        self._decision, title = Decision(), "The IGP"
+        self.side = self._assessed(title, basis)
+        self.igp = self.before_outage = None
+        if solution:
+            self._decision = Decision.of(*solution, arguments.policed)
+            title = f"Solution {solution[1]}"
+            self.igp, self.side = self.side, self._assessed(title, basis)
+            lacks_acks = solution[0].ack_ratio > basis.ack_ratio
+            self.cautions += unlike_its_plan(
+                self.side.assessment, is_policed(*solution), lacks_acks
+            )
+        if basis.outage != INTACT:
+            in_window = replace(basis, traffic=basis.series or basis.traffic, window=None)
+            nothing_out = replace(in_window, outage=INTACT)
+            self.before_outage = self._assessed(f"{title}, with nothing out", nothing_out)
+        self.headroom = self._headroom()
+
+    def record(self) -> dict:
+        asked, side, week = self._asked, self.side, self._week()
+        before = self.before_outage.assessment if self.before_outage else None
+        gate = self._arguments.fail_above
+        record = answer_record(
+            side.assessment, side.topology, asked.threshold, before, self.cautions, gate
         )
-        report = Report(
-            title, sides[-1], before, facts, imported.warnings, threshold, cautions=cautions
+        record |= {
+            "cautions": [*record["cautions"], *self.cautions],
+            "basis": asked.labels.to_record(),
+            "week": week and asdict(week),
+            "slowest_flows": list(map(asdict, self._delays(_DELAYS_LISTED))),
+            "headroom": list(map(asdict, self.headroom)),
+        }
+        if self.igp:
+            record["igp"] = answer_record(self.igp.assessment, self.igp.topology, asked.threshold)
+        return {"format": "flowfront-assessment", "version": 1} | record
+
+    def text(self) -> str:
+        asked, side, parts = self._asked, self.side, []
+        if asked.labels.outage or asked.labels.window:
+            before = self.before_outage.assessment if self.before_outage else None
+            verdict = judge(side.assessment, side.topology, asked.threshold, before)
+            parts.append(list(verdict_lines(verdict, asked.labels, self._week())))
+        parts += [list(summary_lines(each, asked.threshold)) for each in (self.igp, side) if each]
+        parts.append(list(delay_lines(side, self._delays(_DELAYS_LISTED))))
+        parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
+        return "\n\n".join("\n".join(part) for part in (*parts, self.cautions) if part) + "\n"
+
+    def report(self) -> Report:
+        asked = self._asked
+        facts = dict(asked.labels.changed(samples=None).facts(bool(asked.basis.ack_ratio)))
+        return Report(
+            f"{asked.basis.topology.name}: link loads",
+            self.side,
+            self.igp or self.before_outage,
+            facts | _facts(self._arguments, asked.solution),
+            asked.warnings,
+            asked.threshold,
+            cautions=self.cautions,
         )
-        write_output(report.html(), arguments.report)
 
+    def delays_csv(self) -> str:
+        """Each flow's worst failure is given by its name."""
+        failures = self.side.assessment.failures
+        names: dict[int | None, str] = {n: each.name for n, each in enumerate(failures)}
+        rows = [asdict(each) | {"failure": names.get(each.failure)} for each in self._delays(None)]
+        return csv_text(list(FlowDelay.__dataclass_fields__), [list(x.values()) for x in rows])
 
-def _side(title: str, basis: Basis, decision: Decision, protect: list[str]) -> Side:
-    network = as_decided(basis.topology, edits_on(basis.topology, decision))
-    return Side(title, network, assess_decision(basis, decision, protect, console_monitor()))
+    def _assessed(self, title: str, basis: Basis) -> Side:
+        network = as_decided(basis.topology, edits_on(basis.topology, self._decision))
+        found = assess_decision(basis, self._decision, self._arguments.protect, console_monitor())
+        return Side(title, network, found)
 
+    def _week(self) -> Week | None:
+        threshold, time_zone = self._asked.threshold, self._arguments.time_zone
+        return by_hour_of_week(self.side.assessment, threshold, time_zone, time.time())
 
-def _summary(side: Side, threshold: float) -> Iterator[str]:
-    found = side.assessment
-    yield " ".join([f"{side.title}.", *found.cautions])
-    cuts = [(f"{f.name} down", f.cut_off) for f in found.ranked_failures if f.cut_off.flow_count]
-    for case, cut in cuts[:_ROWS_SHOWN]:
-        yield f"  {case}: up to {fixed(cut.peak_mbps, 1)} Mbps, in {plural(cut.flow_count, 'flow')}"
-    yield from _rules(side)
-    yield "The worst links:"
-    for load in sorted(found.links, key=lambda load: -load.utilisation)[:_ROWS_SHOWN]:
-        cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
-        when = f" at {side.when(load.worst_sample)}" if found.times else ""
-        usual = f"; {padded_percent(load.peak)} with nothing failed" if cause else ""
-        link = describe_limiting_link(side.topology, load.id)
-        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}"
-    for under_failure, case in ((False, "With nothing failed"), (True, "Under the worst failure")):
-        if not found.growth_caveat and (growth := found.growth(threshold, under_failure)):
-            yield f"{case}, {growth.factor:.3g} times the traffic takes a link to {threshold:.0%}."
-    yield from found.notes
+    def _delays(self, most: int | None) -> list[FlowDelay]:
+        delays, flows = self.side.assessment.delays, self._asked.basis.problem.flows
+        assert delays
+        return list(delays.rows(flows, delays.ranked(flows)[:most].tolist()))
 
-
-def _rules(side: Side) -> Iterator[str]:
-    found = side.assessment
-
-    def case_of(breach: Breach) -> str:
-        if not breach.failures:
-            return "nothing failed"
-        others = len(breach.failures) - 1
-        more = f"; {plural(others, 'other failure')} too" if others else ""
-        return f"{found.failures[breach.failures[0]].name} down{more}"
-
-    if found.flows_with_rules:
-        yield f"Flows past their rules: {found.flows_past_rules:,} of {found.flows_with_rules:,}."
-    for breach in found.breaches[:_BREACHES_SHOWN]:
-        ends = " → ".join(side.topology.node(end).name for end in (breach.source, breach.target))
-        yield f"  {breach.id} ({ends}) {breach.cause}, with {case_of(breach)}"
-    if (more := len(found.breaches) - _BREACHES_SHOWN) > 0:
-        yield f"  and {more:,} more, which --json lists"
+    def _headroom(self) -> list[Headroom]:
+        if not (ends := self._arguments.between):
+            return []
+        basis, decision = self._asked.basis, self._decision
+        finder = HeadroomFinder(
+            basis, decision, Evaluator.of(basis, decision), self.side.assessment
+        )
+        return [finder.between(a, b, self._asked.threshold) for a, b in (ends, ends[::-1])]
 
 
 def _facts(arguments: argparse.Namespace, solution: tuple[Plan, int] | None) -> dict[str, str]:

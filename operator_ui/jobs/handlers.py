@@ -2,25 +2,22 @@
 
 from dataclasses import asdict, replace
 
-import numpy as np
 from django.utils.module_loading import import_string
 
 from operator_ui import stored_plans
+from operator_ui.jobs import assessing
 from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Assessment, Blob, Job, Solution
-from operator_ui.models.networks import load_network, load_series, load_traffic, with_risk_groups
+from operator_ui.models.networks import load_network, load_series, with_risk_groups
 from routing_engine.errors import FlowfrontError
 from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.result import Assessment as Loads
-from routing_engine.model.basis import Basis
-from routing_engine.model.decision import Decision
-from routing_engine.model.plan import ACK_RATIO, Plan
+from routing_engine.model.plan import Plan
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import Scenario
 from routing_engine.refine import refine
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
-from routing_engine.storage.packing import pack_matrix
 from routing_engine.support.progress import Monitor
 from routing_engine.whatif.follow import follow
 from routing_engine.whatif.impact import assess
@@ -101,15 +98,7 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
 
 def _assess(job: Job, monitor: Monitor) -> Loads:
     asked = job.as_assessment
-    basis = Basis(
-        load_network(asked.network_id),
-        load_traffic(asked.flows_id, asked.series_id, None),
-        ACK_RATIO if job.parameters["count_acks"] else 0.0,
-    )
-    decision = Decision()
-    if asked.solution:
-        policed = job.parameters.get("policed", False)
-        decision = Decision.of(stored_plans.plan_of(asked.solution), 0, policed)
+    basis, decision = assessing.basis_of(asked), assessing.decision_of(asked)
     return assess_decision(basis, decision, job.parameters["protect"], monitor)
 
 
@@ -148,16 +137,12 @@ def _package_following(job: Job, record: Record) -> Result:
 
 
 def _package_assessment(job: Job, found: Loads) -> Result:
-    loads = Blob.pack(pack_matrix(np.asarray(found.utilisations, np.float32)))
-    summary = {name: getattr(found, name) for name in ("max_utilisation", "peak_utilisation")}
-    summary["unreachable_mbps"] = found.unreachable.peak_mbps
-    summary["cut_off_mbps"] = max((each.cut_off.peak_mbps for each in found.failures), default=0.0)
-    summary["flows_past_rules"] = found.flows_past_rules
+    loads = Blob.pack(assessing.pack_tables(found))
 
     def save_loads() -> None:
         Assessment.objects.filter(pk=job.pk).update(loads=loads.store())
 
-    return Result(Blob.pack(found.to_record()), summary, save_loads)
+    return Result(Blob.pack(found.to_record()), assessing.summary_of(found), save_loads)
 
 
 HANDLERS: dict[str, Handler] = {

@@ -4,16 +4,21 @@ from django.db import models
 
 from operator_ui.models.blobs import Blob
 from operator_ui.models.jobs import Job
-from operator_ui.models.networks import FlowSet, Topology
+from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
 from operator_ui.models.runs import Solution
 from operator_ui.models.variants import Variant
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD
 from routing_engine.model.basis import BasisLabels
+from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.model.window import Window
+from routing_engine.support.wording import listed
 
 
 class Assessment(Job):
     """Of the IGP, or of a `solution`. `network`, `flows` and `series` are as they were at launch.
 
-    `baseline` is the one to set beside it, and `loads` has each link's in each sample.
+    `baseline` is the one to set beside it, and `loads` has each link's in each sample. One with a
+    `name` is saved: it keeps the `threshold` of its verdict, and answers no later request.
     """
 
     job_ptr = models.OneToOneField(
@@ -24,6 +29,8 @@ class Assessment(Job):
     variant = models.ForeignKey(Variant, models.SET_NULL, null=True, related_name="+")
     solution = models.ForeignKey(Solution, models.CASCADE, null=True, related_name="assessments")
     baseline = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    name = models.CharField(max_length=NAME_LENGTH, blank=True, db_default="")
+    threshold = models.FloatField(default=DEFAULT_THRESHOLD, db_default=DEFAULT_THRESHOLD)
     basis = models.JSONField(default=dict, help_text="The fields of the engine's BasisLabels.")
     warnings = models.JSONField(
         null=True, help_text="Those of the imports, as they were at launch."
@@ -38,6 +45,15 @@ class Assessment(Job):
         return BasisLabels.from_record(self.basis)
 
     @property
+    def outage(self) -> Scenario:
+        record = self.parameters.get("outage")
+        return Scenario.from_record(record) if record else INTACT
+
+    @property
+    def window(self) -> Window | None:
+        return Window(**self.parameters["window"]) if "window" in self.parameters else None
+
+    @property
     def import_warnings(self) -> list[str]:
         """An earlier release kept none with the assessment, so today's have to serve."""
         if self.warnings is None:
@@ -46,9 +62,9 @@ class Assessment(Job):
 
     @property
     def subject(self) -> str:
-        if self.solution:
-            return str(self.solution)
-        return f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
+        routing = f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
+        out = f", with {listed(names)}" if (names := self.basis.get("outage")) else ""
+        return f"{self.solution or routing}{out}"
 
     @property
     def variant_name(self) -> str:

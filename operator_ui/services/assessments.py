@@ -1,16 +1,13 @@
-"""Launching assessments, and reading what they found."""
+"""Launching assessments, and saving them under a name."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 
-import numpy as np
+from django.core.exceptions import PermissionDenied
 from django.db import transaction
 
-from operator_ui.errors import ConflictError
 from operator_ui.models import (
     Assessment,
-    Blob,
     FlowSet,
     Job,
     Queue,
@@ -20,17 +17,20 @@ from operator_ui.models import (
     Variant,
 )
 from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
+from operator_ui.services import audit
 from operator_ui.services.launching import launch, reusable
 from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot, stored_network
 from operator_ui.services.staleness import flows_were_edited
 from routing_engine.errors import InputError
 from routing_engine.evaluation import result as engine
+from routing_engine.model.basis import Basis, BasisLabels
 from routing_engine.model.decision import Decision
-from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.failures import FAILURE_KINDS, PROTECTIONS
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.records import Record
+from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.model.window import Window
 from routing_engine.routings.carry_over import edits_on
-from routing_engine.storage.packing import unpack_matrix
 
 # Nodes times links times samples times failures: a few seconds' work.
 _QUICK_WORK = 1e9
@@ -47,13 +47,17 @@ def launch_assessment(
     count_acks: bool = False,
     policed: bool = False,
     current_network: bool = False,
+    outage: Scenario = INTACT,
+    window: Window | None = None,
 ) -> tuple[Assessment, bool]:
     """Return the assessment that answers this question, and whether it had to be launched.
 
     A solution is assessed on its run's network unless the `current_network` is asked for, and on
-    its run's flows unless a flow set is named.
+    its run's flows unless a flow set is named. Its baseline is the IGP, and a variant's is the
+    current network, both with the same outage. That of an outage alone has nothing out.
     """
-    parameters = {"protect": [k for k in PROTECTIONS if k in protect], "count_acks": count_acks}
+    parameters: Record = {"protect": [k for k in FAILURE_KINDS if k in protect]}
+    parameters |= {"count_acks": count_acks} | ({"window": window.to_record()} if window else {})
     own_parameters = parameters
     if solution:
         before = _beside_solution(solution, flow_set, current_network)
@@ -66,8 +70,14 @@ def launch_assessment(
         if variant:
             after = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
     baseline = None
-    if solution or variant:
-        baseline, _ = _found_or_launched(user, flow_set, before, parameters)
+    if out := outage.to_record():
+        own_parameters = own_parameters | {"outage": out}
+        is_known = not outage.unknown_names(before.network, before.network.links_in_group)
+        if (solution or variant) and is_known:
+            parameters = parameters | {"outage": out}
+    after = _labelled(after, own_parameters)
+    if solution or variant or out:
+        baseline, _ = _found_or_launched(user, flow_set, _labelled(before, parameters), parameters)
     assessment, launched = _found_or_launched(user, flow_set, after, own_parameters, solution)
     if baseline and assessment.baseline != baseline:
         assessment.baseline = baseline
@@ -75,29 +85,21 @@ def launch_assessment(
     return assessment, launched
 
 
-def result_of(assessment: Assessment) -> engine.Assessment:
-    if assessment.result_id is None:
-        raise ConflictError(f"{assessment} has no result: its status is {assessment.status}.")
-    return _stored_result(assessment.result_id)
-
-
-def sample_of(assessment: Assessment, index: int) -> Record:
-    times, loads = result_of(assessment).times, _stored_loads(assessment.loads_id)
-    if index >= loads.shape[1]:
-        raise InputError(f"index: expected 0 to {loads.shape[1] - 1}, not {index}")
-    return {"time": times[index] if times else None, "utilisations": _listed(loads[:, index])}
-
-
-def link_over_time(assessment: Assessment, link_id: str) -> Record:
-    ids = [link.id for link in result_of(assessment).links]
-    if link_id not in ids:
-        raise InputError(f"id: there is no link {link_id!r} in this assessment")
-    return {"utilisations": _listed(_stored_loads(assessment.loads_id)[ids.index(link_id)])}
-
-
-def igp_loads(flow_set: FlowSet) -> engine.Assessment:
-    """With nothing failed, which is quick enough to need no job."""
-    return _igp_loads(flow_set.topology.network_id, flow_set.flows_id, flow_set.series_id)
+@transaction.atomic
+def save(user: User, assessment: Assessment, name: str, threshold: float | None) -> None:
+    """Whoever asks the same question shares an assessment, so any operator may name it first."""
+    row = Assessment.objects.filter(pk=assessment.pk)
+    before = row.select_for_update(no_key=True).values("name", "threshold").get()
+    after = {"name": name, "threshold": before["threshold"] if threshold is None else threshold}
+    if after == before:
+        return
+    if before["name"] and not (user.is_administrator or assessment.created_by_id == user.pk):
+        raise PermissionDenied(
+            f"It is saved as “{before['name']}”. Only its author or an administrator may change "
+            "that. Assess again to save one of your own."
+        )
+    row.update(**after)
+    audit.record(user, "assessment.saved", assessment, before=before, after=after)
 
 
 def _beside_solution(solution: Solution, flow_set: FlowSet | None, current: bool) -> Snapshot:
@@ -125,6 +127,16 @@ def _with_edits(inputs: Snapshot, solution: Solution) -> Snapshot:
     return replace(inputs, network_id=stored_network(edited))
 
 
+def _labelled(inputs: Snapshot, parameters: Record) -> Snapshot:
+    """With the outage and the window in words. Either is refused here if it does not fit."""
+    asked = Assessment(parameters=parameters)
+    if asked.outage is INTACT and not asked.window:
+        return inputs
+    traffic = load_traffic(inputs.flows_id, inputs.series_id, None)
+    basis = Basis(inputs.network, traffic, outage=asked.outage, window=asked.window)
+    return replace(inputs, basis=BasisLabels.from_record(inputs.basis).during(basis).to_record())
+
+
 def _found_or_launched(
     user: User,
     flow_set: FlowSet,
@@ -133,8 +145,10 @@ def _found_or_launched(
     solution: Solution | None = None,
 ) -> tuple[Assessment, bool]:
     digests = {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
-    for earlier in reusable(flow_set.assessments.filter(solution=solution, **digests)):
-        if (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
+    for earlier in reusable(flow_set.assessments.filter(solution=solution, name="", **digests)):
+        # An earlier release's has no count of failures, nor the delays and samples under them.
+        is_whole = not earlier.has_result or "failure_count" in earlier.summary
+        if is_whole and (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
             return earlier, False
     nodes, links = len(inputs.network.nodes), len(inputs.network.links)
     engine.check_assessable(links, samples := flow_set.sample_count or 1)
@@ -159,26 +173,3 @@ def _network_warnings(topology: Topology, inputs: Snapshot) -> list[str]:
     """The topology's own are those of its latest import, so they do not fit an earlier version."""
     is_current = inputs.basis.get("version", topology.version) == topology.version
     return topology.warnings if is_current else []
-
-
-@lru_cache(maxsize=8)
-def _stored_result(digest: str) -> engine.Assessment:
-    return engine.Assessment.from_record(Blob.read(digest))
-
-
-@lru_cache(maxsize=2)
-def _stored_loads(digest: str) -> np.ndarray:
-    return unpack_matrix(Blob.read(digest), "loads")
-
-
-@lru_cache(maxsize=16)
-def _igp_loads(network_id: str, flows_id: str, series_id: str | None) -> engine.Assessment:
-    # This loads Numba, which the rest of the web server does without.
-    from routing_engine.evaluation.assess import assess_network
-
-    found = assess_network(load_network(network_id), load_traffic(flows_id, series_id, network_id))
-    return replace(found, utilisations=None)
-
-
-def _listed(utilisations: np.ndarray) -> list[float]:
-    return utilisations.astype(float).round(6).tolist()

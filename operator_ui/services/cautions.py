@@ -8,7 +8,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Assessment, FollowedSeries, Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
-from operator_ui.services.assessments import result_of
+from operator_ui.services.findings import result_of
 from operator_ui.services.rechecks import Question
 from operator_ui.services.staleness import network_changes, stale_cautions
 from routing_engine.evaluation import cautions as engine

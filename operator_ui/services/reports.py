@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from operator_ui.models import Assessment, Solution
 from operator_ui.models.networks import load_network
 from operator_ui.services import cautions
-from operator_ui.services.assessments import result_of
 from operator_ui.services.bases import basis_facts
 from operator_ui.services.decisions import standing_approvals
+from operator_ui.services.findings import result_of
 from routing_engine.evaluation.report.html import Report, Side
 from routing_engine.goals import goal_named
 from routing_engine.model.series import time_text

@@ -3,11 +3,26 @@ from typing import Any
 from rest_framework import serializers
 
 from operator_ui.api.serializers.bases import BasisFactsField
-from operator_ui.api.serializers.fields import Input, Number, reference
+from operator_ui.api.serializers.fields import Input, Number, id_list, name_field, reference
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.models import Assessment, FlowSet, Solution, Variant
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, MAX_THRESHOLD
-from routing_engine.model.failures import PROTECTIONS
+from routing_engine.evaluation.week import HOURS_IN_A_WEEK
+from routing_engine.model.failures import FAILURE_KINDS, PROTECTIONS
+from routing_engine.model.scenario import ELEMENT_FIELDS, Scenario
+from routing_engine.model.window import Window
+
+_MOST_ROWS = 1000
+
+
+def _share(help_text: str, default: float | None = None) -> Number:
+    return Number(min_value=0.001, max_value=MAX_THRESHOLD, default=default, help_text=help_text)
+
+
+def _time(help_text: str) -> serializers.CharField:
+    return serializers.CharField(
+        default=None, allow_null=True, allow_blank=True, max_length=64, help_text=help_text
+    )
 
 
 class AssessmentSerializer(JobSerializer):
@@ -24,7 +39,7 @@ class AssessmentSerializer(JobSerializer):
             *JOB_FIELDS,
             *("subject", "topology", "topology_name", "flow_set", "flow_set_name"),
             *("variant", "variant_name", "solution", "run", "baseline", "parameters", "summary"),
-            *("basis", "basis_facts"),
+            *("basis", "basis_facts", "name", "threshold"),
         )
 
 
@@ -38,7 +53,7 @@ class NewAssessment(Input):
     variant = reference(Variant, required=False, allow_null=True)
     solution = reference(Solution, required=False, allow_null=True)
     protect = serializers.ListField(
-        child=serializers.ChoiceField(PROTECTIONS),
+        child=serializers.ChoiceField(FAILURE_KINDS),
         default=list(PROTECTIONS),
         help_text="The kinds of single failure to try.",
     )
@@ -51,6 +66,17 @@ class NewAssessment(Input):
     current_network = serializers.BooleanField(
         default=False, help_text="Try a solution on the topology as it is now, not on its run's."
     )
+    failed_links = id_list(default=list, help_text="Down throughout, each with its reverse.")
+    failed_nodes = id_list(default=list)
+    failed_risk_groups = id_list(default=list)
+    failed_members = id_list(default=list, help_text="A bundle's link, once for each member.")
+    drained_links = id_list(default=list, help_text="Used only by traffic with no other way.")
+    drained_nodes = id_list(default=list, help_text="They send and receive, with no transit.")
+    from_time = _time("The window's first moment. After the series, past weeks stand for it.")
+    until_time = _time("The window's last moment.")
+    time_zone = serializers.CharField(
+        default="UTC", max_length=64, help_text="Of times with no offset, and of the week's hours."
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs.get("solution") and attrs.get("variant"):
@@ -62,16 +88,65 @@ class NewAssessment(Input):
                 raise serializers.ValidationError({name: "This needs a solution."})
         if attrs["policed"] and "count_acks" not in self.initial_data:
             attrs["count_acks"] = attrs["solution"].run.settings["count_acks"]
-        return attrs
+        outage = Scenario.from_record({name: attrs.pop(name) for name in ELEMENT_FIELDS})
+        window = Window.read(*(attrs.pop(x) for x in ("from_time", "until_time", "time_zone")))
+        return attrs | {"outage": outage, "window": window}
+
+
+class SavedAssessment(Input):
+    name = name_field(help_text="Such as a ticket's number. With none it is not saved.")
+    threshold = _share("That of its verdict from now on.")
 
 
 class Threshold(Input):
-    threshold = Number(
-        min_value=0.001,
-        max_value=MAX_THRESHOLD,
-        default=DEFAULT_THRESHOLD,
-        help_text="The utilisation up to which traffic may grow.",
+    threshold = _share(
+        "The utilisation above which a link is not safe, and up to which traffic may grow. "
+        "A saved assessment has a default of its own.",
+        DEFAULT_THRESHOLD,
     )
+
+
+class WhichResult(Threshold):
+    fail_above = _share("Fill in `gate`. It is also the threshold, unless that is given.")
+
+
+class WhichWeek(Threshold):
+    time_zone = serializers.CharField(
+        default=None, max_length=64, help_text="By default the window's, or else UTC."
+    )
+    hours = serializers.IntegerField(
+        min_value=1,
+        max_value=HOURS_IN_A_WEEK,
+        default=None,
+        help_text="The length of the windows to suggest; by default that of its own, or 4.",
+    )
+
+
+class WhichScenario(Input):
+    failure = serializers.IntegerField(
+        min_value=0, default=None, help_text="An index into the result's `failures`."
+    )
+    sample = serializers.IntegerField(
+        min_value=0, default=None, help_text="By default, a link's own busiest."
+    )
+
+
+class WhichFlows(WhichScenario):
+    link = serializers.CharField(trim_whitespace=False)
+    limit = serializers.IntegerField(min_value=1, max_value=_MOST_ROWS, default=50)
+
+
+class WhichDelays(Input):
+    search = serializers.CharField(
+        default="", allow_blank=True, max_length=200, help_text="Words in a flow's id or ends."
+    )
+    offset = serializers.IntegerField(min_value=0, default=0)
+    limit = serializers.IntegerField(min_value=1, max_value=_MOST_ROWS, default=50)
+
+
+class WhichPair(Threshold):
+    source = serializers.CharField(trim_whitespace=False)  # type: ignore[assignment]
+    target = serializers.CharField(trim_whitespace=False)
 
 
 class WhichSample(Input):

@@ -12,8 +12,11 @@ from operator_ui.api.serializers import assessments as serializers
 from operator_ui.api.shapes import assessments as shapes
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.views.base import Deletable
-from operator_ui.services import assessments, cautions
+from operator_ui.models import Assessment
+from operator_ui.models.networks import load_network
+from operator_ui.services import assessments, cautions, findings
 from operator_ui.services.reports import report_html
+from routing_engine.evaluation.answer import answer_record
 
 
 class AssessmentViewSet(Deletable):
@@ -33,34 +36,85 @@ class AssessmentViewSet(Deletable):
         assessment, launched = assessments.launch_assessment(self.user, **data)
         return self.show(assessment.pk, 201 if launched else 200)
 
+    @extend_schema(request=serializers.SavedAssessment)
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Save it under a name, with the threshold of its verdict."""
+        assessment, data = self.get_object(), serializers.SavedAssessment.read(request.data)
+        assessments.save(
+            self.user, assessment, data.get("name", assessment.name), data["threshold"]
+        )
+        return self.show(assessment.pk)
+
     @extend_schema(responses=Network)
     @action(detail=True)
     def network(self, request: Request, **_: Any) -> HttpResponse:
         """The nodes and links as they were at launch. Per-link arrays follow this order."""
         return responses.stored_json(request, self.get_object().network_id)
 
-    @extend_schema(parameters=[serializers.Threshold], responses=shapes.AssessmentResult)
+    @extend_schema(parameters=[serializers.WhichResult], responses=shapes.AssessmentResult)
     @action(detail=True)
     def result(self, request: Request, **_: Any) -> Response:
-        """What it found. 409 until it has succeeded."""
-        assessment, query = self.get_object(), serializers.Threshold.read(request.query_params)
-        record = assessments.result_of(assessment).to_record(**query)
-        record["cautions"] = cautions.of_assessment(assessment)
-        return Response(record | {"warnings": assessment.import_warnings})
+        """What it found, and its verdict. 409 until it has succeeded."""
+        assessment, query = self._with_threshold(serializers.WhichResult)
+        found, said = findings.whole_result_of(assessment), cautions.of_assessment(assessment)
+        record = answer_record(
+            found,
+            load_network(assessment.network_id),
+            query["threshold"],
+            findings.before_outage(assessment),
+            [caution for caution in said if caution not in found.cautions],
+            query["fail_above"],
+        )
+        return Response(record | {"cautions": said, "warnings": assessment.import_warnings})
+
+    @extend_schema(parameters=[serializers.WhichWeek], responses=shapes.Week)
+    @action(detail=True)
+    def week(self, request: Request, **_: Any) -> Response:
+        """The verdict by hour of the week over the whole series, and the safest windows."""
+        assessment, query = self._with_threshold(serializers.WhichWeek)
+        return Response(findings.week_of(assessment, **query))
+
+    @extend_schema(parameters=[serializers.WhichScenario], responses=shapes.ScenarioLoads)
+    @action(detail=True)
+    def scenario(self, request: Request, **_: Any) -> Response:
+        """Every link, rerouted for one failure."""
+        assessment, query = self.get_object(), serializers.WhichScenario.read(request.query_params)
+        return Response(findings.scenario_of(assessment, **query))
+
+    @extend_schema(parameters=[serializers.WhichFlows], responses=shapes.LinkFlows)
+    @action(detail=True)
+    def flows(self, request: Request, **_: Any) -> Response:
+        """The largest flows on one link, in one failure and sample."""
+        assessment, query = self.get_object(), serializers.WhichFlows.read(request.query_params)
+        return Response(findings.flows_on(assessment, **query))
+
+    @extend_schema(parameters=[serializers.WhichDelays], responses=shapes.FlowDelays)
+    @action(detail=True)
+    def delays(self, request: Request, **_: Any) -> Response:
+        """Each flow's delay. Those with no path lead, then those past a limit, then the slow."""
+        assessment, query = self.get_object(), serializers.WhichDelays.read(request.query_params)
+        return Response(findings.delays_of(assessment, **query))
+
+    @extend_schema(parameters=[serializers.WhichPair], responses=shapes.HeadroomBothWays)
+    @action(detail=True)
+    def headroom(self, request: Request, **_: Any) -> Response:
+        """How much more traffic fits between two nodes, each way."""
+        assessment, query = self._with_threshold(serializers.WhichPair)
+        return Response(findings.headroom_of(assessment, **query))
 
     @extend_schema(parameters=[serializers.WhichSample], responses=shapes.SampleLoads)
     @action(detail=True)
     def sample(self, request: Request, **_: Any) -> Response:
         """Every link at one time."""
         assessment, query = self.get_object(), serializers.WhichSample.read(request.query_params)
-        return Response(assessments.sample_of(assessment, query["index"]))
+        return Response(findings.sample_of(assessment, query["index"]))
 
     @extend_schema(parameters=[serializers.WhichLink], responses=shapes.LinkOverTime)
     @action(detail=True)
     def link(self, request: Request, **_: Any) -> Response:
         """One link at every time."""
         assessment, query = self.get_object(), serializers.WhichLink.read(request.query_params)
-        return Response(assessments.link_over_time(assessment, query["id"]))
+        return Response(findings.link_over_time(assessment, query["id"]))
 
     @extend_schema(
         parameters=[serializers.Threshold], responses={(200, "text/html"): OpenApiTypes.BINARY}
@@ -68,6 +122,14 @@ class AssessmentViewSet(Deletable):
     @action(detail=True)
     def report(self, request: Request, **_: Any) -> HttpResponse:
         """One self-contained page to print. 409 until it and its baseline have succeeded."""
-        assessment, query = self.get_object(), serializers.Threshold.read(request.query_params)
+        assessment, query = self._with_threshold(serializers.Threshold)
         name = f"{assessment.topology} {assessment.variant_name} report {assessment.pk}"
         return responses.download(report_html(assessment, **query), name, "html")
+
+    def _with_threshold(
+        self, query_type: type[serializers.Threshold]
+    ) -> tuple[Assessment, dict[str, Any]]:
+        assessment, query = self.get_object(), query_type.read(self.request.query_params)
+        if not self.request.query_params.get("threshold"):
+            query["threshold"] = query.get("fail_above") or assessment.threshold
+        return assessment, query

@@ -1,0 +1,145 @@
+"""The options of `flowfront assess`, and the question that they put."""
+
+import argparse
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from operator_ui.cli.network_options import (
+    add_candidates_argument,
+    add_network_arguments,
+    import_beside,
+    import_network,
+    labels_of,
+    with_tunnels,
+)
+from operator_ui.cli.output import add_output_argument, warn, writable_path
+from operator_ui.cli.plan_options import add_solution_argument, load_solution
+from operator_ui.cli.scenario_options import add_scenario_arguments, scenario_of
+from routing_engine.errors import InputError
+from routing_engine.evaluation.cautions import about_the_traffic
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD, check_threshold
+from routing_engine.model.basis import Basis, BasisLabels
+from routing_engine.model.failures import FAILURE_KINDS
+from routing_engine.model.plan import ACK_RATIO, Plan
+from routing_engine.model.records import check_routable
+from routing_engine.model.window import Window
+from routing_engine.routings.carried_rules import with_earlier_rules
+from routing_engine.whatif.edits import scaled
+
+
+@dataclass(frozen=True)
+class Question:
+    """`warnings` are the imports'. `cautions` are about the traffic."""
+
+    basis: Basis
+    labels: BasisLabels
+    solution: tuple[Plan, int] | None
+    threshold: float
+    warnings: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_network_arguments(parser, required=False)
+    add_candidates_argument(parser)
+    add = parser.add_argument
+    add(
+        "--protect",
+        action="append",
+        default=[],
+        choices=FAILURE_KINDS,
+        help="also try each single failure of this kind; may be repeated",
+    )
+    add(
+        "--threshold",
+        type=float,
+        metavar="SHARE",
+        help="the utilisation above which a link is not safe, and up to which traffic may grow "
+        f"(default: that of --fail-above, or else {DEFAULT_THRESHOLD})",
+    )
+    add(
+        "--fail-above",
+        type=float,
+        metavar="SHARE",
+        help="exit with 1 if a link passes it, or if a flow has no path before any further failure",
+    )
+    add("--acks", action="store_true", help="add TCP's acknowledgements")
+    add(
+        "--plan",
+        type=Path,
+        metavar="PLAN.json",
+        help="assess one of its solutions beside the IGP; by default on its own network and flows",
+    )
+    add_solution_argument(parser)
+    add(
+        "--policed",
+        action="store_true",
+        help="hold each flow of a solution of paths to its planned rate, and count "
+        "acknowledgements as the plan does",
+    )
+    add(
+        "--between",
+        nargs=2,
+        metavar="NODE",
+        help="say how much more traffic fits between these two, each way",
+    )
+    add("--json", action="store_true", help="report everything as JSON")
+    add_output_argument(parser, "FILE|LINKS.csv")
+    add("--report", type=writable_path, metavar="FILE.html", help="also write a page to print")
+    add("--delays", type=writable_path, metavar="FILE.csv", help="also write every flow's delays")
+    add_scenario_arguments(parser, "what is out throughout")
+    add = parser.add_argument_group(
+        "the window", "Times after the series are judged on the same hours of its weeks."
+    ).add_argument
+    add("--from", dest="from_time", metavar="TIME", help="its first moment, as an ISO or Unix time")
+    add("--until", dest="until_time", metavar="TIME", help="its last moment")
+    add(
+        "--time-zone",
+        default="UTC",
+        metavar="ZONE",
+        help="of those times and of the hours of the week, such as Europe/Berlin (default: UTC)",
+    )
+
+
+def question_of(arguments: argparse.Namespace) -> Question:
+    """Read what the options name, and print the warnings."""
+    threshold = _threshold(arguments)
+    if not arguments.plan and (arguments.solution or not arguments.network):
+        raise InputError("give a NETWORK, or a plan with --plan; --solution is one of that plan's")
+    if arguments.policed and not arguments.plan:
+        raise InputError("--policed needs --plan, whose rates the flows are held to")
+    scenario = scenario_of(arguments)
+    window = Window.read(arguments.from_time, arguments.until_time, arguments.time_zone)
+    solution = load_solution(arguments) if arguments.plan else None
+    imported = import_beside(solution[0], arguments) if solution else import_network(arguments)
+    imported = with_tunnels(imported, arguments)
+    if not imported.flows:
+        raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
+    warn(imported.warnings)
+    plan, traffic = solution[0] if solution else None, imported.series or imported.flows
+    kept: list[str] = []
+    if plan:
+        traffic, kept = with_earlier_rules(plan, imported.topology, traffic, imported.rules_given)
+    check_routable(imported.flows, imported.topology)
+    labels = labels_of(arguments, traffic, [], plan, imported.warnings)
+    if (scale := scenario.demand_scale) != 1:
+        labels = labels.changed(demand_scale=(labels.demand_scale or 1) * scale)
+    planned_ratio = plan.ack_ratio if plan else 0.0
+    basis = Basis(
+        imported.topology,
+        scaled(traffic, scale),
+        ACK_RATIO if arguments.acks else planned_ratio * arguments.policed,
+        outage=replace(scenario, demand_scale=1.0),
+        window=window,
+    )
+    cautions = (*about_the_traffic(labels), *kept)
+    return Question(basis, labels.during(basis), solution, threshold, imported.warnings, cautions)
+
+
+def _threshold(arguments: argparse.Namespace) -> float:
+    if arguments.fail_above is not None:
+        check_threshold(arguments.fail_above, "--fail-above")
+    if arguments.threshold is None:
+        return arguments.fail_above or DEFAULT_THRESHOLD
+    check_threshold(arguments.threshold)
+    return arguments.threshold

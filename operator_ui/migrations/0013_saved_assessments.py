@@ -1,0 +1,20 @@
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("flowfront", "0012_followed_series"),
+    ]
+
+    operations = [
+        migrations.AddField(
+            model_name="assessment",
+            name="name",
+            field=models.CharField(blank=True, db_default="", max_length=200),
+        ),
+        migrations.AddField(
+            model_name="assessment",
+            name="threshold",
+            field=models.FloatField(db_default=0.8, default=0.8),
+        ),
+    ]
