@@ -107,6 +107,7 @@ class AssessmentFilters(OfTopology):
     flow_set = ById()
     variant = ById()
     solution = ById()
+    saved = Whether(~Q(name=""))
     search = Search(
         *("solution__name", "solution__run__name", "basis__variant_name", "flow_set__name"),
         *("name", "basis__outage", "status", "created_by__username"),

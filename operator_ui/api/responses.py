@@ -53,6 +53,12 @@ def stored_result(request: Request, job: Job, digest: str | None) -> HttpRespons
     return stored_json(request, digest)
 
 
+def inert_page(html: str) -> HttpResponse:
+    """A page with styles of its own, which the site's policy would block. It can run nothing."""
+    policy = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'"
+    return HttpResponse(html, _CONTENT_TYPES["html"], headers={"Content-Security-Policy": policy})
+
+
 def download(content: str | bytes, name: str, extension: str) -> HttpResponse:
     file_name = f"{slugify(name)[:80] or 'flowfront'}.{extension}"
     disposition = content_disposition_header(True, file_name)

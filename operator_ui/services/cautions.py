@@ -48,12 +48,17 @@ def of_assessment(assessment: Assessment) -> list[str]:
             solution.run.settings["count_acks"] and not assessment.parameters["count_acks"]
         )
         cautions += engine.unlike_its_plan(found, solution.policed, counts_acks, bool(baseline))
-    unedited_id = None
+    return [*cautions, *outdated(assessment)]
+
+
+def outdated(assessment: Assessment) -> list[str]:
+    """Why the same question would have another answer today."""
+    solution, baseline, unedited_id = assessment.solution, assessment.baseline, None
     if solution and solution.edits:
         unedited_id = baseline.network_id if baseline else solution.run.network_id
-    if stale := list(stale_cautions(assessment, unedited_id)):
-        cautions += [*(_on_todays_network(solution) if solution else ()), *stale]
-    return [*cautions, *of_job(assessment)]
+    stale = list(stale_cautions(assessment, unedited_id))
+    today = _on_todays_network(solution) if stale and solution else ()
+    return [*today, *stale, *of_job(assessment)]
 
 
 def of_following(followed: FollowedSeries) -> list[str]:

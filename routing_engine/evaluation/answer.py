@@ -1,6 +1,6 @@
 """An assessment as the command and the API give it: what it found, held against one threshold."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
 import numpy as np
@@ -36,8 +36,9 @@ def answer_record(
     before: Assessment | None = None,
     doubts: Iterable[str] = (),
     fail_above: float | None = None,
+    outdated: Sequence[str] = (),
 ) -> Record:
-    """`before` and `doubts` are as for `judge`."""
+    """`before`, `doubts` and `outdated` are as for `judge`. What is outdated passes no gate."""
     record, often = found.to_record(threshold), how_often(found, threshold)
     history = record.pop("history")
     del record["whole_series"], record["reservations"]
@@ -45,10 +46,10 @@ def answer_record(
         link["samples_over"], link["samples_over_under_failure"] = counts
     gate = None
     if fail_above is not None:
-        faults = gate_faults(found, fail_above)
+        faults = [*gate_faults(found, fail_above), *outdated]
         gate = {"fail_above": fail_above, "passed": not faults, "faults": faults}
     return {
-        "verdict": asdict(judge(found, topology, threshold, before, doubts)),
+        "verdict": asdict(judge(found, topology, threshold, before, doubts, outdated)),
         "gate": gate,
         **record,
         "how_often": often and asdict(often),

@@ -1,6 +1,6 @@
 """Whether a network is safe, in plain words: as it stands, and if one more thing fails."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -41,6 +41,9 @@ class Danger:
 class SafetyVerdict:
     """Safe means that no link is over the `threshold`, every flow has a path, and none is past its
     rules. `reasons` bear out the `headline`, and `reservations` say what it takes on trust.
+
+    One that `is_outdated` rests on a network, traffic or rules that have changed, and is not safe
+    or not known.
     """
 
     safety: Safety
@@ -49,6 +52,7 @@ class SafetyVerdict:
     reasons: tuple[str, ...]
     reservations: tuple[str, ...]
     dangers: tuple[Danger, ...]
+    is_outdated: bool = False
 
 
 def judge(
@@ -57,8 +61,12 @@ def judge(
     threshold: float,
     before: Assessment | None = None,
     doubts: Iterable[str] = (),
+    outdated: Sequence[str] = (),
 ) -> SafetyVerdict:
-    """`before` is the same question without the outage. `doubts` join the reservations."""
+    """`before` is the same question without the outage. `doubts` join the reservations.
+
+    `outdated` says what has changed since it was assessed.
+    """
     check_threshold(threshold)
     words = _Words(found, topology, threshold)
     faults = list(words.faults())
@@ -66,9 +74,10 @@ def judge(
     unmeasured = [found.window.unmeasured] if found.window and found.window.unmeasured else []
     safety: Safety
     if faults:
-        safety, reasons = "not_safe", [*faults, *unmeasured, *words.also_before(before)]
-    elif unmeasured:
-        safety, reasons = "unknown", [*unmeasured, f"Where there are samples: {words.holds()}"]
+        safety, reasons = "not_safe", [*faults, *outdated, *unmeasured, *words.also_before(before)]
+    elif outdated or unmeasured:
+        known = "As it was assessed" if outdated else "Where there are samples"
+        safety, reasons = "unknown", [*outdated, *unmeasured, f"{known}: {words.holds()}"]
     else:
         safety = "safe_unless" if dangers or not found.failures else "safe"
         reasons = [words.holds()]
@@ -76,7 +85,7 @@ def judge(
         reasons.append(words.under_failure(dangers, before is not None))
     reservations = (*words.losses(), *found.reservations, *doubts)
     return SafetyVerdict(
-        safety, threshold, HEADLINES[safety], tuple(reasons), reservations, dangers
+        safety, threshold, HEADLINES[safety], tuple(reasons), reservations, dangers, bool(outdated)
     )
 
 

@@ -13,9 +13,11 @@ from routing_engine.evaluation.result import Assessment, check_threshold
 from routing_engine.evaluation.verdict import SAFETIES, Safety
 from routing_engine.model.series import usual_step_s
 from routing_engine.model.window import (
+    DAY_S,
     HOUR_S,
     WEEK_S,
     WEEKDAYS,
+    Coverage,
     seconds_of_week,
     unmeasured_s,
     zone_named,
@@ -53,11 +55,15 @@ class SuggestedWindow:
 
 @dataclass(frozen=True, slots=True)
 class Week:
-    """All 168 `hours` from Monday at midnight, and the `safest` windows, which do not overlap."""
+    """All 168 `hours` from Monday at midnight, and the `safest` windows, which do not overlap.
+
+    `in_window` are the indices of the hours that the assessment's own window lies in.
+    """
 
     time_zone: str
     hours: tuple[Hours, ...]
     safest: tuple[SuggestedWindow, ...]
+    in_window: tuple[int, ...]
 
 
 def by_hour_of_week(
@@ -87,7 +93,17 @@ def by_hour_of_week(
             window_hours = max(1, math.ceil((window.until_s - window.from_s) / HOUR_S))
     after_s = max(after_s, float(history.times[-1]))
     safest = (_suggested(each, zone, after_s) for each in samples.safest(window_hours))
-    return Week(time_zone, hours, tuple(safest))
+    return Week(time_zone, hours, tuple(safest), _hours_of(found.window, zone))
+
+
+def _hours_of(window: Coverage | None, zone: ZoneInfo) -> tuple[int, ...]:
+    """One that ends on the hour does not lie in the next."""
+    if not window:
+        return ()
+    # Eight days hold every hour, even where the clocks skip one.
+    last_s = max(window.from_s, min(window.until_s - 1, window.from_s + WEEK_S + DAY_S))
+    times_s = np.append(np.arange(window.from_s, last_s, HOUR_S / 2), last_s)
+    return tuple(np.unique(seconds_of_week(times_s, zone) // HOUR_S).astype(int).tolist())
 
 
 class _Ranked(NamedTuple):

@@ -110,6 +110,10 @@ class WhichResult(Threshold):
     fail_above = _share("Fill in `gate`. It is also the threshold, unless that is given.")
 
 
+class WhichReport(Threshold):
+    inline = serializers.BooleanField(default=False, help_text="Show it, and do not download it.")
+
+
 class WhichWeek(Threshold):
     time_zone = serializers.CharField(
         default=None, max_length=64, help_text="By default the window's, or else UTC."

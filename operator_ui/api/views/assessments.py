@@ -13,10 +13,8 @@ from operator_ui.api.shapes import assessments as shapes
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.views.base import Deletable
 from operator_ui.models import Assessment
-from operator_ui.models.networks import load_network
-from operator_ui.services import assessments, cautions, findings
+from operator_ui.services import assessments, findings, verdicts
 from operator_ui.services.reports import report_html
-from routing_engine.evaluation.answer import answer_record
 
 
 class AssessmentViewSet(Deletable):
@@ -56,16 +54,7 @@ class AssessmentViewSet(Deletable):
     def result(self, request: Request, **_: Any) -> Response:
         """What it found, and its verdict. 409 until it has succeeded."""
         assessment, query = self._with_threshold(serializers.WhichResult)
-        found, said = findings.whole_result_of(assessment), cautions.of_assessment(assessment)
-        record = answer_record(
-            found,
-            load_network(assessment.network_id),
-            query["threshold"],
-            findings.before_outage(assessment),
-            [caution for caution in said if caution not in found.cautions],
-            query["fail_above"],
-        )
-        return Response(record | {"cautions": said, "warnings": assessment.import_warnings})
+        return Response(verdicts.answer_of(assessment, **query))
 
     @extend_schema(parameters=[serializers.WhichWeek], responses=shapes.Week)
     @action(detail=True)
@@ -117,14 +106,17 @@ class AssessmentViewSet(Deletable):
         return Response(findings.link_over_time(assessment, query["id"]))
 
     @extend_schema(
-        parameters=[serializers.Threshold], responses={(200, "text/html"): OpenApiTypes.BINARY}
+        parameters=[serializers.WhichReport], responses={(200, "text/html"): OpenApiTypes.BINARY}
     )
     @action(detail=True)
     def report(self, request: Request, **_: Any) -> HttpResponse:
         """One self-contained page to print. 409 until it and its baseline have succeeded."""
-        assessment, query = self._with_threshold(serializers.Threshold)
+        assessment, query = self._with_threshold(serializers.WhichReport)
+        html = report_html(assessment, query["threshold"])
+        if query["inline"]:
+            return responses.inert_page(html)
         name = f"{assessment.topology} {assessment.variant_name} report {assessment.pk}"
-        return responses.download(report_html(assessment, **query), name, "html")
+        return responses.download(html, name, "html")
 
     def _with_threshold(
         self, query_type: type[serializers.Threshold]
