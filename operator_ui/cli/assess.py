@@ -67,7 +67,7 @@ class _Answer:
     def __init__(self, arguments: argparse.Namespace, asked: Question) -> None:
         self._arguments, self._asked, self.cautions = arguments, asked, list(asked.cautions)
         basis, solution = asked.basis, asked.solution
-        self._decision, title = Decision(), "The IGP"
+        self._decision, title = Decision(), asked.labels.routing_name
         self.side = self._assessed(title, basis)
         self.igp = self.before_outage = None
         if solution:

@@ -7,9 +7,11 @@ from pathlib import Path
 from operator_ui.cli.network_options import (
     add_candidates_argument,
     add_network_arguments,
+    add_policies_argument,
     import_beside,
     import_network,
     labels_of,
+    policies_of,
     with_tunnels,
 )
 from operator_ui.cli.output import add_output_argument, warn, writable_path
@@ -42,6 +44,7 @@ class Question:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser, required=False)
     add_candidates_argument(parser)
+    add_policies_argument(parser)
     add = parser.add_argument
     add(
         "--protect",
@@ -131,6 +134,7 @@ def question_of(arguments: argparse.Namespace) -> Question:
         ACK_RATIO if arguments.acks else planned_ratio * arguments.policed,
         outage=replace(scenario, demand_scale=1.0),
         window=window,
+        policies=policies_of(arguments, imported.topology),
     )
     cautions = (*about_the_traffic(labels), *kept)
     return Question(basis, labels.during(basis), solution, threshold, imported.warnings, cautions)

@@ -8,7 +8,14 @@ from pathlib import Path
 from operator_ui.cli.output import warn
 from routing_engine import library
 from routing_engine.errors import InputError
-from routing_engine.formats import Imported, ReadOptions, parse_tunnels, read_flows, read_network
+from routing_engine.formats import (
+    Imported,
+    ReadOptions,
+    parse_tunnels,
+    read_flows,
+    read_network,
+    read_policies,
+)
 from routing_engine.formats.archive import file_bytes
 from routing_engine.formats.options import (
     COORDINATES,
@@ -25,6 +32,7 @@ from routing_engine.model.basis import BasisLabels
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.planned_series import series_of
+from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.series import BUSIEST, P95, Series
 
 LIBRARY_PREFIX = "library:"
@@ -170,6 +178,25 @@ def with_tunnels(imported: Imported, arguments: argparse.Namespace) -> Imported:
         series = replace(series, flows=found.flows)
         found = replace(found, flows=series.matrix()[0], series=series)
     return imported.with_flows(replace(found, rules_given=imported.rules_given | {"tunnels"}))
+
+
+def add_policies_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--policies",
+        type=Path,
+        metavar="FILE",
+        help="the segment-routing policies that the routers already have: a flowfront-policies "
+        "file, or a table of source, target, segments and weight",
+    )
+
+
+def policies_of(arguments: argparse.Namespace, topology: Topology) -> tuple[SegmentPolicy, ...]:
+    """Read --policies, if it is given, and print the warnings."""
+    if not arguments.policies:
+        return ()
+    found = read_policies(arguments.policies, topology, read_options(arguments))
+    warn(found.warnings)
+    return found.policies
 
 
 def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:

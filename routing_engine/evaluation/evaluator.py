@@ -132,7 +132,7 @@ class Evaluator:
     @classmethod
     def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
         """`for_failures` spends a little at the start to make each failure quicker."""
-        if basis.policies and decision.routing == ByIgp():
+        if basis.policies and decision.keeps_policies and decision.routing == ByIgp():
             decision = replace(decision, routing=ByPolicies(basis.policies))
         routing = routing_for(basis.problem, decision, for_failures)
         return cls(routing.problem, routing, basis.demands_mbps, basis.outage)

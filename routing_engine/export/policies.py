@@ -10,11 +10,11 @@ from routing_engine.export.routers.labelling import with_sids_of
 from routing_engine.export.weights import WeightLimits
 from routing_engine.export.written import Written
 from routing_engine.model.plan import Plan
-from routing_engine.model.policies import Segment, SegmentPolicy
+from routing_engine.model.policies import POLICIES_FORMAT, POLICIES_VERSION, Segment, SegmentPolicy
 from routing_engine.model.records import Record
 from routing_engine.routings.segments import FINEST_TOTAL_WEIGHT
 
-FORMAT, VERSION = "flowfront-policies", 1
+FORMAT, VERSION = POLICIES_FORMAT, POLICIES_VERSION
 # The format is for no one kind of router. Ten-thousandths, each rounded, can add up to a bit more.
 _WEIGHTS = WeightLimits(FINEST_TOTAL_WEIGHT + 100, FINEST_TOTAL_WEIGHT)
 

@@ -1,9 +1,6 @@
 """A table of the tunnels that flows may use: a row for each, with its flow and its hops."""
 
-import re
-from collections.abc import Iterator
 from dataclasses import replace
-from itertools import islice
 
 from routing_engine.errors import InputError
 from routing_engine.formats.building.tunnels import TunnelError, by_links, by_nodes, passes
@@ -11,11 +8,10 @@ from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, counted, examples, shown
 from routing_engine.formats.parsing.name_lists import HOP
 from routing_engine.formats.parsing.node_names import NodeFinder
-from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.detection import sheets_in
 from routing_engine.formats.reading import ImportedFlows
-from routing_engine.formats.tables.headings import HEADER_SEARCH_ROWS
-from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.named_columns import Rows, named_rows
+from routing_engine.formats.tables.sheet import Sheet
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.path_table import LinkPath
 
@@ -86,34 +82,11 @@ def _paths(
     return [path]
 
 
-def _rows(sheets: list[Sheet], draft: Draft) -> Iterator[tuple[str, dict[str, str]]]:
+def _rows(sheets: list[Sheet], draft: Draft) -> Rows:
     """The place and the cells of each row under the first header."""
-    for sheet in sheets:
-        for header in islice(sheet.rows, HEADER_SEARCH_ROWS):
-            columns = _columns(header)
-            if "flow" in columns and len(columns) > 1:
-                return _under(header, columns, sheet, draft)
+    if table := named_rows(sheets, _HEADINGS, lambda own: "flow" in own and len(own) > 1, draft):
+        return table[1]
     raise InputError(
         f"{draft.file_name}: expected a table with the columns flow and nodes or links, and rows "
         f"such as voice,A{HOP}C{HOP}B"
     )
-
-
-def _columns(header: Row) -> dict[str, int]:
-    names = (re.sub(r"[\W_]", "", as_text(cell).casefold()) for cell in header.cells)
-    found = [(_HEADINGS[name], i) for i, name in enumerate(names) if name in _HEADINGS]
-    return dict(reversed(found))
-
-
-def _under(
-    header: Row, columns: dict[str, int], sheet: Sheet, draft: Draft
-) -> Iterator[tuple[str, dict[str, str]]]:
-    width = len(header.cells)
-    for place, cells, commented_out in sheet.rows:
-        if commented_out or cells == header.cells:
-            continue
-        if sheet.delimiter and (any(cells[width:]) or len(cells) < max(columns.values())):
-            draft.wrong_width(place, len(cells), width)
-            continue
-        cells += [""] * (width - len(cells))
-        yield place, {name: as_text(cells[position]) for name, position in columns.items()}

@@ -82,6 +82,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes. `doubts` are
     those that the traffic was imported with, which would change the answer. `outage` names
     what is down or drained throughout an assessment, and `window` its time and its samples.
+    `policies` counts those that the routers already have.
     """
 
     network_name: str | None = None
@@ -100,6 +101,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     doubts: list[str] | None = None
     outage: list[str] | None = None
     window: str | None = None
+    policies: int | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":
@@ -120,12 +122,18 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
         return msgspec.structs.replace(self, **labels)
 
     def during(self, basis: Basis) -> "BasisLabels":
-        """Return them with this basis's outage and window. `InputError` if either does not fit."""
+        """Return them with this basis's outage, window and policies, or raise `InputError`."""
         basis.outage.down_positions(basis.topology)
         window = None
         if basis.window and basis.series and isinstance(basis.traffic, Series):
             window = basis.window.coverage(basis.traffic.times_s).text
-        return self.changed(outage=basis.outage.outage_names(basis.topology) or None, window=window)
+        outage = basis.outage.outage_names(basis.topology) or None
+        return self.changed(outage=outage, window=window, policies=len(basis.policies) or None)
+
+    @property
+    def routing_name(self) -> str:
+        """What routes the traffic where nothing else is decided, to begin a sentence."""
+        return "The routing in place" if self.policies else "The IGP"
 
     def facts(self, counts_acks: bool) -> Iterator[tuple[str, str]]:
         """Yield a heading and a text for each part, in the same words on every page and report."""
@@ -133,6 +141,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
         yield "Network", (self.network_name or NOT_RECORDED) + version
         if self.variant_name:
             yield "Variant", self.variant_name
+        if self.policies:
+            yield "In place", plural(self.policies, "policy", "policies")
         if self.without:
             yield "Without", "; ".join(self.without)
         if self.outage:

@@ -46,17 +46,19 @@ class ByPaths:
 
 @dataclass(frozen=True)
 class Decision:
-    """A routing, and edits by link id. The default leaves everything to the IGP's ECMP.
+    """A routing, and edits by link id. The default leaves the routing as it is.
 
     The edits' ids are those of the network it was `planned_on`, or else of the one it is tried on.
     The paths of the OSPF baseline fall back on ECMP, like any others. Its `own_igp` is what routers
-    that keep to one path would do instead, which is reported beside it.
+    that keep to one path would do instead, which is reported beside it. Neither baseline
+    `keeps_policies` that are in place, as any other decision for the IGP does.
     """
 
     routing: ByIgp | ByPolicies | ByPaths = field(default_factory=ByIgp)
     edits: LinkEdits = field(default_factory=dict)
     planned_on: Topology | None = field(default=None, repr=False)
     own_igp: ByIgp | None = None
+    keeps_policies: bool = True
 
     @classmethod
     def of(cls, plan: Plan, index: int, policed: bool | None = None) -> "Decision":
@@ -72,7 +74,7 @@ class Decision:
             routing = ByPolicies(tuple(policy.as_segments() for policy in plan.policies(index)))
         else:
             routing = ByPaths(plan, index, is_policed(plan, index) if policed is None else policed)
-        return cls(routing, solution.edits, plan.topology)
+        return cls(routing, solution.edits, plan.topology, keeps_policies=not plan.is_baseline)
 
     @property
     def policed(self) -> bool:

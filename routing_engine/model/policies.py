@@ -13,6 +13,9 @@ ProofOf = Literal["policies", "any_paths"]
 
 # At the finest, a policy's weights are percentages.
 MAX_TOTAL_WEIGHT = 100
+# The most that a router takes for one list.
+MAX_WEIGHT = 2**32 - 1
+POLICIES_FORMAT, POLICIES_VERSION = "flowfront-policies", 1
 
 
 class Segment(NamedTuple):
