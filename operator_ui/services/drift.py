@@ -12,10 +12,15 @@ Edits = dict[str, dict[str, float]]
 
 # Names, addresses and SIDs move no traffic.
 _BEARS_ON_LOADS = (None, "capacity_mbps", "delay_ms", "igp_cost", "overloaded", "is_host")
+# These bear only on the failures of one kind.
+_OF_FAILURES = {"groups": ("risk_groups",), "members": ("members", "min_members")}
 
 
 def changes_to_loads(then: Topology, now: Topology, protect: Collection[str]) -> list[Difference]:
-    wanted = (*_BEARS_ON_LOADS, *["risk_groups"] * ("groups" in protect))
+    wanted = (
+        *_BEARS_ON_LOADS,
+        *(field for kind in protect for field in _OF_FAILURES.get(kind, ())),
+    )
     return [change for change in version_differences(then, now) if change.field in wanted]
 
 

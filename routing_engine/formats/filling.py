@@ -7,6 +7,7 @@ from typing import Any
 from routing_engine.errors import InputError
 from routing_engine.formats.building.doubts import doubt_network
 from routing_engine.formats.building.links import risk_groups_in
+from routing_engine.formats.building.members import settled_members, stated_members
 from routing_engine.formats.building.nodes import DEEPEST_STACK, build_nodes
 from routing_engine.formats.building.placing import with_positions
 from routing_engine.formats.limits import MAX_RATE_MBPS
@@ -16,6 +17,7 @@ from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values
 from routing_engine.formats.readers.detection import fill
 from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL, read_lan_sids, written_lan_sids
+from routing_engine.model.members import MEMBER_FIELDS
 from routing_engine.model.network import Link, Node, Topology
 
 Table = tuple[bytes, str]
@@ -62,7 +64,9 @@ def fill_links(topology: Topology, table: Table, options: ReadOptions) -> tuple[
         rows.add(Values(entry, draft))
     draft.raise_problems()
     _report(draft, "link", len(draft.links), rows.unmatched)
-    links = tuple(map(rows.applied, topology.links))
+    filled = replace(topology, links=tuple(map(rows.applied, topology.links)))
+    links = settled_members(filled, rows.bundle_rows).links
+    draft.raise_problems()
     if overruled := [
         topology.describe_link(old.id)
         for old, new in zip(topology.links, links, strict=True)
@@ -107,7 +111,8 @@ class _LinkRows:
 
     def __init__(self, topology: Topology, draft: Draft) -> None:
         self.unmatched: list[str] = []
-        self._topology, self._scale = topology, draft.options.capacity_scale
+        self.bundle_rows: dict[str, Values] = {}
+        self._topology, self._draft, self._scale = topology, draft, draft.options.capacity_scale
         self._finder = NodeFinder(topology.nodes, (), draft, topology.links)
         self._between: dict[str, dict[str, list[Link]]] = defaultdict(lambda: defaultdict(list))
         for link in topology.links:
@@ -166,6 +171,7 @@ class _LinkRows:
             "risk_groups": risk_groups_in(values.raw("risk_groups")) or None,
             "adjacency_sid": values.whole_number("adjacency_sid", FIRST_LABEL, LAST_LABEL),
             "label_depth": values.whole_number("label_depth", 0, DEEPEST_STACK),
+            **stated_members(values, self._draft),
         }
         return {name: value for name, value in changes.items() if value is not None}
 
@@ -177,8 +183,11 @@ class _LinkRows:
         if link.target != target and "adjacency_sid" in changes:
             self._lan_sids[link.id][target] = changes.pop("adjacency_sid")
         self._set(link, changes, rank + 1, values)
-        if link.reverse and not values.flag("one_way"):
-            shared = {name: changes[name] for name in _BOTH_WAYS if name in changes}
+        if changes.keys() & MEMBER_FIELDS.keys():
+            self.bundle_rows |= dict.fromkeys((link.id, link.reverse or link.id), values)
+        if link.reverse:
+            names = (*MEMBER_FIELDS, *(() if values.flag("one_way") else _BOTH_WAYS))
+            shared = {name: changes[name] for name in names if name in changes}
             self._set(self._topology.link(link.reverse), shared, rank, values)
 
     def _set(self, link: Link, changes: Changes, rank: int, values: Values) -> None:

@@ -1,5 +1,6 @@
 """A network that is imported again, as the next version of an earlier one."""
 
+import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
@@ -8,10 +9,11 @@ from itertools import count
 from routing_engine.errors import InputError
 from routing_engine.formats.building.placing import known_positions, with_positions
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
-from routing_engine.formats.parsing.draft import counted, examples
+from routing_engine.formats.parsing.draft import DOUBT, counted, examples
 from routing_engine.formats.reading import Imported
 from routing_engine.formats.routers.entries import ADVERTISED_GROUP
 from routing_engine.model.labels import read_lan_sids, written_lan_sids
+from routing_engine.model.members import with_members_both_ways
 from routing_engine.model.network import Link, Node, Topology
 
 
@@ -23,7 +25,8 @@ def as_next_version(
 ) -> Imported:
     """Keep the earlier ids, and what the file lacks: positions, risk groups, capacities, delays.
 
-    Those of the `needed_nodes` that are gone stay, with no links.
+    So are the members of bundles. Those of the `needed_nodes` that are gone stay, with no
+    links.
     """
     topology = _with_earlier_nodes(imported.topology, earlier)
     topology, notes = _with_earlier_links(topology, earlier, options)
@@ -86,7 +89,7 @@ def _with_earlier_links(
             taken.add(ids[link.id])
     stated_groups = {group for link in topology.links for group in link.risk_groups}
     has_own_default = options.default_capacity_mbps != DEFAULT_OPTIONS.default_capacity_mbps
-    links, kept = [], defaultdict[str, int](int)
+    links, kept, resized = [], defaultdict[str, int](int), []
     for link in topology.links:
         old = was.get(link.id)
         link = replace(link, id=ids[link.id], reverse=link.reverse and ids[link.reverse])
@@ -98,6 +101,15 @@ def _with_earlier_links(
         if old and link.delay_inferred and not old.delay_inferred:
             link = replace(link, delay_ms=old.delay_ms, delay_inferred=False)
             kept["delay"] += 1
+        if old and old.members and not link.members:
+            link = replace(link, members=_members_at(link.capacity_mbps, old))
+            kept["count of members"] += old.members > 1
+            if old.members > 1 and link.capacity_mbps != old.capacity_mbps:
+                resized.append(link)
+        if old and old.min_members and not link.min_members:
+            fits = old.min_members <= (link.members or 1)
+            link = replace(link, min_members=old.min_members if fits else link.members)
+            kept["minimum of members"] += old.min_members > 1
         if old:
             own = (g for g in old.risk_groups if not g.startswith(ADVERTISED_GROUP))
             groups = {*link.risk_groups, *(group for group in own if group not in stated_groups)}
@@ -109,7 +121,44 @@ def _with_earlier_links(
         for what, n in kept.items()
         if n
     ]
-    return replace(topology, links=tuple(links)), notes
+    topology = _with_agreed_members(replace(topology, links=tuple(links)))
+    if resized:
+        counts = (
+            f"{topology.describe_link(x.id)} as {topology.link(x.id).members}" for x in resized
+        )
+        notes.append(
+            f"{DOUBT}The capacity of some bundles has changed, and the file does not give their "
+            f"members. They are taken so: {examples(counts)}. Give them in a table of links."
+        )
+    return topology, notes
+
+
+def _members_at(capacity_mbps: float, old: Link) -> int:
+    """Members have come or gone if the capacity has moved by whole ones.
+
+    Twice the capacity may as well be faster members. The count then stays, so that the loss of one
+    is not understated.
+    """
+    members = old.members or 1
+    if not old.capacity_mbps:
+        return members
+    count = members * capacity_mbps / old.capacity_mbps
+    is_whole = math.isclose(count, round(count), rel_tol=1e-3)
+    return round(count) if is_whole and 1 <= round(count) < 2 * members else members
+
+
+def _with_agreed_members(topology: Topology) -> Topology:
+    """Where a bundle's directions were carried over differently, the more fragile holds."""
+
+    def agreed(link: Link) -> Link:
+        back = topology.link(link.reverse or link.id)
+        if not (link.members and back.members):
+            return link
+        members = min(link.members, back.members)
+        least = min(max(link.min_members or 0, back.min_members or 0), members)
+        return replace(link, members=members, min_members=least or None)
+
+    return with_members_both_ways(replace(topology, links=tuple(map(agreed, topology.links))))
 
 
 def earlier_links(topology: Topology, earlier: Topology) -> dict[str, Link]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from routing_engine.model.members import MEMBER_FIELDS
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Link, Node, Topology
 
@@ -111,6 +112,11 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
             if was != now:
                 text = f"{name}: {label} from {_written(old, field)} to {_written(new, field)}."
                 yield Difference("changed", "link", old.id, name, text, field, was, now)
+        bundles = (each.bundle_of(old.id) or (1, 1) for each in (before, after))
+        for (field, label), was, now in zip(MEMBER_FIELDS.items(), *bundles, strict=True):
+            if was != now:
+                text = f"{name}: {label} from {was} to {now}."
+                yield Difference("changed", "link", old.id, name, text, field, was, now)
     for new in after.links:
         if new.id not in kept:
             name = name_ends(after, new)
@@ -119,11 +125,12 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
 
 
 def _figures(link: Link) -> str:
-    return ", ".join(
+    figures = ", ".join(
         f"{label} {_written(link, field)}"
         for field, (label, _) in _FIELDS.items()
         if getattr(link, field) is not None
     )
+    return figures + (f", {link.members} members" if (link.members or 1) > 1 else "")
 
 
 def _written(link: Link, field: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from routing_engine.errors import InputError
 from routing_engine.model.limits import MAX_FLOWS, MAX_LINKS, MAX_NAME_LENGTH, MAX_NODES
+from routing_engine.model.members import member_faults
 from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
 
 Record = dict[str, Any]
@@ -103,7 +104,7 @@ def topology_from_record(record: Record) -> Topology:
             back.target != link.source
         ):
             problems.append(f"link {link.id}: its reverse {link.reverse!r} does not lead back")
-    if problems:
+    if problems := problems or [fault for _, fault in member_faults(topology)]:
         raise InputError(problems)
     return topology
 

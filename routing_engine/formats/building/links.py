@@ -11,6 +11,7 @@ from routing_engine.formats.building.geography import (
     fibre_delay_ms,
     great_circle_km,
 )
+from routing_engine.formats.building.members import settled_members, stated_members
 from routing_engine.formats.building.nodes import DEEPEST_STACK
 from routing_engine.formats.building.reverse_links import pair_reverses
 from routing_engine.formats.limits import MAX_RATE_MBPS
@@ -19,7 +20,7 @@ from routing_engine.formats.parsing.identifiers import stated_ids, unused_number
 from routing_engine.formats.parsing.speeds import label_speed_mbps
 from routing_engine.formats.parsing.values import Values, as_text
 from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL
-from routing_engine.model.network import Link
+from routing_engine.model.network import Link, Node, Topology
 
 # How the warnings of a guess begin, after their count of links.
 NO_CAPACITY, NO_DELAY = "no capacity given", "no delay or distance given"
@@ -50,7 +51,12 @@ def build_links(
                 values.problem("a link cannot be its own reverse")
             links[direction.id], origins[direction.id] = direction, values
     filler.report(len(links))
-    return pair_reverses(links, origins)
+    paired = pair_reverses(links, origins)
+    if draft.problems:
+        return paired
+    named = dict.fromkeys(end for _, *both in ends for end in both)
+    network = Topology(tuple(map(Node, named)), tuple(paired))
+    return list(settled_members(network, origins).links)
 
 
 class _Filler:
@@ -67,6 +73,7 @@ class _Filler:
         if capacity_mbps > MAX_RATE_MBPS:
             values.problem("the capacity is impossibly large once scaled")
         delay_ms, delay_inferred = self._delay_ms(values, source, target)
+        bundle = stated_members(values, self._draft, _speed_label(values))
         return Link(
             id=link_id,
             source=source,
@@ -81,6 +88,8 @@ class _Filler:
             adjacency_sid=values.whole_number("adjacency_sid", FIRST_LABEL, LAST_LABEL),
             lan_sids=as_text(values.raw("lan_sids")) or None,
             label_depth=values.whole_number("label_depth", 0, DEEPEST_STACK),
+            members=bundle.get("members"),
+            min_members=bundle.get("min_members"),
         )
 
     def report(self, total: int) -> None:
@@ -97,11 +106,10 @@ class _Filler:
             if assumed := bool(values.flag("capacity_assumed")):
                 self._assume(values, values.text("capacity_note") or "capacity marked as assumed")
             return values.amount("capacity") or 0.0, assumed
-        for label in map(as_text, values.raw("speed_labels") or ()):
-            if speed_mbps := label_speed_mbps(label[:200]):
-                self._labels.append(f"{shown(label)} as {speed_mbps:,.10g} Mbps")
-                self._assume(values, "capacity read from a label")
-                return speed_mbps, False
+        if speed_mbps := label_speed_mbps((label := _speed_label(values))[:200]):
+            self._labels.append(f"{shown(label)} as {speed_mbps:,.10g} Mbps")
+            self._assume(values, "capacity read from a label")
+            return speed_mbps, False
         default_mbps = float(self._draft.options.default_capacity_mbps)
         self._assume(values, f"{NO_CAPACITY}, so the default of {default_mbps:,.10g} Mbps")
         return default_mbps, True
@@ -126,6 +134,12 @@ class _Filler:
         if delay_ms < SHORTEST_DELAY_MS:
             self._assume(values, f"both ends at one spot, so a delay of {SHORTEST_DELAY_MS} ms")
         return max(delay_ms, SHORTEST_DELAY_MS), True
+
+
+def _speed_label(values: Values) -> str:
+    """The label that gives the speed of a link with no capacity, if any does."""
+    labels = () if values.has("capacity") else map(as_text, values.raw("speed_labels") or ())
+    return next((label for label in labels if label_speed_mbps(label[:200])), "")
 
 
 def risk_groups_in(raw: object) -> tuple[str, ...]:

@@ -30,6 +30,8 @@ MEANINGS: dict[Kind, dict[str, str]] = {
         "length": "Length",
         "igp_cost": "IGP cost",
         "risk_groups": "Risk groups",
+        "members": "Members of the bundle",
+        "min_members": "Minimum of members",
         "one_way": "Is one way",
         "id": "Link id",
         "reverse": "Id of the link back",

@@ -62,6 +62,14 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "weight",
         "risk_groups": "riskgroups riskgroup srlg srlgs sharedriskgroups sharedriskgroup "
         "sharedrisklinkgroups",
+        "members": "members lagmembers bundlemembers membercount lagmembercount bundlemembercount "
+        "memberlinks lagmemberlinks numberofmembers numberoflagmembers numberofbundlemembers "
+        "nummembers numlagmembers noofmembers laglinks lagports lagsize bundlesize aemembers "
+        "portchannelmembers",
+        "min_members": "minmembers minimummembers minimumofmembers minlinks minimumlinks "
+        "lagminlinks lagminimumlinks lacpminlinks bundleminlinks portchannelminlinks "
+        "minactivelinks minimumactivelinks bundleminimumactivelinks minbundle lacpminbundle "
+        "leastactivelinknumber",
         "reverse": "reverse reverseid",
         "one_way": "oneway directed unidirectional",
         "capacity_assumed": "capacityassumed",

@@ -26,22 +26,53 @@ _INTERFACE = re.compile(
     re.IGNORECASE,
 )
 _OPTIC = re.compile(r"\b(?:[SLEZFDC]R\d?|[SL]X|CWDM4|Q?SFP(?:\+|28|56|-DD)?|XFP|CFP\d?)(?![\w+])")
+# A speed may be said again in brackets, as in "100G (4x25G)".
+_SAID_TWICE = re.compile(r"([^()]*)\(([^()]*)\)")
+_SEVERAL = re.compile(r"[xX×*+]")
+_LANES_MBPS = (25_000, 50_000)
+_MOST_LINES = 9_999
 
 
 def named_speed_mbps(text: str) -> float | None:
     """Read text that is nothing but line speeds, and perhaps an interface's or an optic's name."""
-    text = _OPTIC.sub("", _INTERFACE.sub("", text[:200])).strip(" :-")
-    # A speed may be said again in brackets, as in "100G (4x25G)".
-    twice = re.fullmatch(r"([^()]*)\(([^()]*)\)", text)
+    text = _without_names(text)
+    twice = _SAID_TWICE.fullmatch(text)
     speeds = {_sum_mbps(part) for part in twice.groups() if part.strip()} if twice else set()
     return _sum_mbps(text) or (speeds.pop() if len(speeds) == 1 else None)
 
 
+def member_speeds_mbps(text: str) -> list[float]:
+    """The speed of each line that such text names. The lanes of one optic are one line.
+
+    >>> member_speeds_mbps("200G (2 x 100G)"), member_speeds_mbps("100G (4x25G)")
+    ([100000.0, 100000.0], [100000.0])
+    """
+    if not _SEVERAL.search(text) or not (whole_mbps := named_speed_mbps(text)):
+        return []
+    plain = _without_names(text)
+    if not (speeds := _each_mbps(plain)) and (twice := _SAID_TWICE.fullmatch(plain)):
+        outside, inside = map(_each_mbps, twice.groups())
+        is_lanes = outside and inside and (_OPTIC.search(text) or inside[0] in _LANES_MBPS)
+        speeds = outside if is_lanes else max(outside, inside, key=len)
+    return list(map(float, speeds)) or [whole_mbps]
+
+
+def _without_names(text: str) -> str:
+    return _OPTIC.sub("", _INTERFACE.sub("", text[:200])).strip(" :-")
+
+
 def _sum_mbps(text: str) -> float | None:
-    parts = text.strip(" :-").split("+")
-    matches = [_SPEED.fullmatch(part.strip()) for part in parts]
-    speeds = [_speed(match) if match and not match["upto"] else None for match in matches]
-    return float(sum(filter(None, speeds))) if all(speeds) else None
+    return float(sum(_each_mbps(text))) or None
+
+
+def _each_mbps(text: str) -> list[Decimal]:
+    speeds: list[Decimal] = []
+    for part in text.strip(" :-").split("+"):
+        match = _SPEED.fullmatch(part.strip())
+        if not match or match["upto"] or not _speed(match) or _times(match) > _MOST_LINES:
+            return []
+        speeds += [_line_speed(match)] * _times(match)
+    return speeds
 
 
 def label_speed_mbps(label: str) -> float | None:
@@ -61,7 +92,16 @@ def _lowest(text: str) -> Decimal | None:
     return min(filter(None, map(_speed, _SPEED.finditer(text))), default=None)
 
 
-def _speed(match: re.Match[str]) -> Decimal | None:
+def _speed(match: re.Match[str]) -> Decimal:
+    return _line_speed(match) * _times(match)
+
+
+def _times(match: re.Match[str]) -> int:
+    return int(match["times"] or 1) * int(match["times_after"] or 1)
+
+
+def _line_speed(match: re.Match[str]) -> Decimal:
+    """It is 0 where the unit is not a rate's."""
     if match["sonet"]:
         speed = _OC1_MBPS * int(match["level"]) * (3 if match["sonet"].upper() == "STM" else 1)
     elif match["carrier"]:
@@ -71,9 +111,9 @@ def _speed(match: re.Match[str]) -> Decimal | None:
     elif match["number"]:
         factor = unit_factor(match["unit"].lower(), "rate")
         if factor is None:
-            return None
+            return Decimal(0)
         number = re.sub(r",(?=\d{3}$)", "", match["number"]).replace(",", ".")
         speed = Decimal(number) * factor
     else:
         speed = Decimal(1000 if match["gigabit"] else 100)
-    return speed * int(match["times"] or 1) * int(match["times_after"] or 1)
+    return speed

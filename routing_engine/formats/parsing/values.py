@@ -88,6 +88,10 @@ class Values:
     def raw(self, field: str) -> Any:
         return self._values.get(field)
 
+    def written(self, field: str) -> str:
+        """The value as text, less any unit that the file gives elsewhere."""
+        return as_text(self._raw_value(field)) if field in self._values else ""
+
     def problem(self, cause: str) -> None:
         self._draft.problem(self.place, cause)
 

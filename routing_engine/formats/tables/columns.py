@@ -315,5 +315,6 @@ def _doubt_bundles(unused: list[int], header: Header, below: Sequence[Row], draf
         if is_several and _MEMBERS.fullmatch(" ".join(words_of(heading))):
             draft.doubt(
                 f"Capacities are not multiplied by {shown(heading)}. If they are each member's, "
-                "write them as in 4x100G."
+                "write them as in 4x100G. If they are each bundle's, "
+                f"add {as_flag(heading, 'members')}."
             )

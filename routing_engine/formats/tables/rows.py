@@ -24,6 +24,8 @@ from routing_engine.formats.tables.unnamed_times import unnamed_time
 _NUMERIC = {
     *DIMENSIONS,
     "igp_cost",
+    "members",
+    "min_members",
     "min_share",
     "packet_bytes",
     "sampling_rate",

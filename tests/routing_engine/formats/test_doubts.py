@@ -55,7 +55,8 @@ def test_every_link_listed_from_both_ends(form):
         ("from,to,capacity_mbps,Laufzeit (ms)\nA,B,1,4\n", None, "Laufzeit (ms)=delay"),
         ('{"links": [{"source": "A", "target": "B", "thru": 5}]}', None, "thru=capacity"),
         ("from,to,cost\nA,B,1450.50\n", None, "is read as the IGP cost"),
-        ("from,to,speed,LAG members\nA,B,100G,4\n", None, "not multiplied by 'LAG members'"),
+        ("from,to,speed,LAG members\nA,B,100G,4\n", None, "not multiplied by the members"),
+        ("from,to,speed,qty\nA,B,100G,4\n", None, "--column qty=members"),
         ("from,to,status\nA,B,Active\nB,C,Decommissioned\n", None, "'Decommissioned'"),
     ],
 )
