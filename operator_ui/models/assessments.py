@@ -62,9 +62,13 @@ class Assessment(Job):
 
     @property
     def subject(self) -> str:
-        routing = f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
         out = f", with {listed(names)}" if (names := self.basis.get("outage")) else ""
-        return f"{self.solution or routing}{out}"
+        return self.routing_name + out
+
+    @property
+    def routing_name(self) -> str:
+        routing = f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
+        return str(self.solution or routing)
 
     @property
     def variant_name(self) -> str:

@@ -106,13 +106,17 @@ class FailureLoad:
 
 @dataclass(frozen=True, slots=True)
 class Outage:
-    """What is out throughout: its `names`, and the ids of what is down and what is drained."""
+    """What is out throughout: its `names`, and the ids of what is down and what is drained.
+
+    `links_reduced` are bundles that lose members and stay up.
+    """
 
     names: tuple[str, ...]
     links_down: tuple[str, ...]
     nodes_down: tuple[str, ...]
     links_drained: tuple[str, ...]
     nodes_drained: tuple[str, ...]
+    links_reduced: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, scenario: Scenario, topology: Topology) -> "Outage | None":
@@ -123,7 +127,9 @@ class Outage:
             for positions in (scenario.down_positions, scenario.drained_positions)
         )
         names = tuple(scenario.outage_names(topology))
-        return cls(names, down, scenario.failed_nodes, drained, scenario.drained_nodes)
+        losing = (topology.links[link].id for link in scenario.capacity_shares(topology))
+        reduced = tuple(link for link in losing if link not in down)
+        return cls(names, down, scenario.failed_nodes, drained, scenario.drained_nodes, reduced)
 
 
 @dataclass(frozen=True, slots=True)
