@@ -12,6 +12,7 @@ from operator_ui.models.jobs import Job
 from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.plan import DEFAULT_GOAL, Floats, is_baseline
+from routing_engine.model.scenario import ELEMENT_FIELDS
 
 
 class Batch(Authored):
@@ -65,7 +66,7 @@ class Run(Job):
     @property
     def left_out(self) -> dict[str, Any]:
         """A replan's failures, scale and inherited rules, which what starts from it passes on."""
-        names = ("removed_links", "failed_nodes", "failed_risk_groups", "demand_scale", "inherited")
+        names = (*ELEMENT_FIELDS, "removed_links", "demand_scale", "inherited")
         return {name: self.parameters[name] for name in names if name in self.parameters}
 
     @property

@@ -5,8 +5,9 @@ from collections.abc import Collection
 from operator_ui.models import Assessment, FollowedSeries, Run
 from routing_engine.model.differences import Difference, version_differences
 from routing_engine.model.network import Topology
+from routing_engine.model.scenario import Scenario
 from routing_engine.routings.carry_over import counterparts
-from routing_engine.whatif.edits import without
+from routing_engine.whatif.edits import with_reductions, without
 
 Edits = dict[str, dict[str, float]]
 
@@ -25,9 +26,10 @@ def changes_to_loads(then: Topology, now: Topology, protect: Collection[str]) ->
 
 
 def less_failed(result: Run | Assessment | FollowedSeries, network: Topology) -> Topology:
-    """Without the links that the result leaves out as failed."""
+    """Without the links that the result leaves out as failed, and with what it has drained."""
     failed = result.labels.without_links or result.parameters.get("removed_links", ())
-    return without(network, [link for link in failed if link in network.link_index])
+    left = without(network, [link for link in failed if link in network.link_index])
+    return with_reductions(left, Scenario.from_record(result.labels.reduced or {}))
 
 
 def pending_edits(edits: Edits, then: Topology, now: Topology) -> Edits:

@@ -1,5 +1,6 @@
 """Launching a replan. Whatever the request leaves out stays as the solution's run had it."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -34,7 +35,11 @@ class _Kept(Enum):
 
 AS_BEFORE = _Kept.AS_BEFORE
 # The labels of a deleted variant's network, which lives on in the run alone.
-_OF_A_VARIANT = ("variant", "variant_name", "without", "without_links")
+_OF_A_VARIANT = ("variant", "variant_name", "without", "without_links", "reduced")
+
+_OF_LINKS = ("removed_links", "failed_members", "drained_links")
+
+Links = tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,9 @@ def launch_replan(
     *,
     failed_nodes: Sequence[str] | None = None,
     failed_risk_groups: Sequence[str] | None = None,
+    failed_members: Sequence[str] | None = None,
+    drained_links: Sequence[str] | None = None,
+    drained_nodes: Sequence[str] | None = None,
     demand_scale: float | None = None,
     variant: Variant | _Kept | None = AS_BEFORE,
     sample: str | _Kept | None = AS_BEFORE,
@@ -73,6 +81,9 @@ def launch_replan(
         removed_links,
         failed_nodes=failed_nodes,
         failed_risk_groups=failed_risk_groups,
+        failed_members=failed_members,
+        drained_links=drained_links,
+        drained_nodes=drained_nodes,
         demand_scale=demand_scale,
         variant=variant,
         max_new_routes=max_new_routes,
@@ -99,6 +110,9 @@ def changed_basis(
     *,
     failed_nodes: Sequence[str] | None = None,
     failed_risk_groups: Sequence[str] | None = None,
+    failed_members: Sequence[str] | None = None,
+    drained_links: Sequence[str] | None = None,
+    drained_nodes: Sequence[str] | None = None,
     demand_scale: float | None = None,
     variant: Variant | _Kept | None = AS_BEFORE,
     max_new_routes: int | _Kept | None = AS_BEFORE,
@@ -110,23 +124,35 @@ def changed_basis(
     network_id, basis = _network(earlier, topology, variant)
     network = load_network(network_id)
     kept = _failures_of(earlier, topology, network)
+
+    def links(field: str, given: Sequence[str] | None, otherwise: Links) -> Links:
+        return otherwise if given is None else _links_now(earlier, network, given, field)
+
     scenario = Scenario(
-        kept.failed_links if removed_links is None else _links_now(earlier, network, removed_links),
+        tuple(dict.fromkeys(links("removed_links", removed_links, kept.failed_links))),
         kept.failed_nodes if failed_nodes is None else tuple(failed_nodes),
         kept.failed_risk_groups if failed_risk_groups is None else tuple(failed_risk_groups),
         demand_scale or kept.demand_scale,
+        links("failed_members", failed_members, kept.failed_members),
+        links("drained_links", drained_links, kept.drained_links),
+        kept.drained_nodes if drained_nodes is None else tuple(drained_nodes),
     )
-    if unknown := scenario.unknown_names(network, network.links_in_group):
+    # The network of a deleted variant is the run's own, and has lost the run's members already.
+    lost = Counter(earlier.parameters.get("failed_members", ()) if "reduced" in basis else ())
+    further = tuple((Counter(scenario.failed_members) - lost).elements())
+    to_apply = replace(scenario, failed_members=further)
+    if unknown := to_apply.unknown_names(network, network.links_in_group):
         fields = {"failed_links": "removed_links"}
         raise InputError(f"{fields.get(field, field)}: {message}" for field, message in unknown)
-    left, labels = without_failed(network, BasisLabels.from_record(basis), scenario)
+    left, labels = without_failed(network, BasisLabels.from_record(basis), to_apply)
     network_id = network_id if left is network else stored_network(left)
-    parameters: Record = {
+    parameters: Record = scenario.to_record() | {
         "removed_links": list(scenario.failed_links),
         "failed_nodes": list(scenario.failed_nodes),
         "failed_risk_groups": list(scenario.failed_risk_groups),
         "demand_scale": scenario.demand_scale,
     }
+    parameters.pop("failed_links", None)
     if isinstance(max_new_routes, _Kept):
         max_new_routes = earlier.parameters.get("max_new_routes")
     check_limit(earlier.goal, max_new_routes)
@@ -174,24 +200,28 @@ def _failures_of(earlier: Run, topology: Topology, network: engine.Topology) -> 
         failed_links=still_there("removed_links", network.link_index),
         failed_nodes=still_there("failed_nodes", network.node_index),
         failed_risk_groups=still_there("failed_risk_groups", network.links_in_group),
+        failed_members=still_there("failed_members", network.link_index),
+        drained_links=still_there("drained_links", network.link_index),
+        drained_nodes=still_there("drained_nodes", network.node_index),
     )
 
 
-def _links_now(earlier: Run, network: engine.Topology, ids: Sequence[str]) -> tuple[str, ...]:
+def _links_now(earlier: Run, network: engine.Topology, ids: Sequence[str], field: str) -> Links:
     """An id of the solution's own network means that link, whatever its id has become."""
-    removed = earlier.parameters.get("removed_links", ())
-    known = [link for link in earlier.topology.load().links if link.id in removed]
-    known += load_network(earlier.network_id).links
+    removed = [link for name in _OF_LINKS for link in earlier.parameters.get(name, ())]
+    own = load_network(earlier.network_id)
+    lacking = set(removed) - own.link_index.keys()
+    known = [*(link for link in earlier.topology.load().links if link.id in lacking), *own.links]
     now = counterparts(known, network.links)
     lost = [link for link in known if link.id in ids and link.id not in now]
     if reused := [link for link in lost if link.id in network.link_index]:
         raise InputError(
-            f"removed_links: link {link.id} went from {link.source} to {link.target}, which this "
+            f"{field}: link {link.id} went from {link.source} to {link.target}, which this "
             "network has no link for, and its id is now another's"
             for link in reused
         )
     gone = {*(link.id for link in known), *removed} - now.keys() - network.link_index.keys()
-    return tuple(dict.fromkeys(now.get(link, link) for link in ids if link not in gone))
+    return tuple(now.get(link, link) for link in ids if link not in gone)
 
 
 def _sample_of(earlier: Run, flow_set: FlowSet) -> str | None:

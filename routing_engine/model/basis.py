@@ -83,6 +83,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     those that the traffic was imported with, which would change the answer. `outage` names
     what is down or drained throughout an assessment, and `window` its time and its samples.
     `policies` counts those that the routers already have.
+    `reduced` is the record of a scenario: what a replan has drained or short of members.
     """
 
     network_name: str | None = None
@@ -91,6 +92,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     variant_name: str | None = None
     without: list[str] | None = None
     without_links: list[str] | None = None
+    reduced: dict[str, list[str]] | None = None
     traffic_name: str | None = None
     sample: str | None = None
     samples: int | None = None

@@ -12,8 +12,9 @@ from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.link_edits import with_link_edits
 from routing_engine.model.network import FlowSet, Link, Node, Topology
 from routing_engine.model.records import Record
-from routing_engine.model.scenario import Scenario
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import Series
+from routing_engine.whatif.outages import for_planning
 
 
 def edited(topology: Topology, edits: Record) -> Topology:
@@ -61,19 +62,63 @@ def without(topology: Topology, link_ids: Sequence[str], node_ids: Sequence[str]
 def without_failed(
     topology: Topology, labels: BasisLabels, scenario: Scenario
 ) -> tuple[Topology, BasisLabels]:
-    """The network less the links that a scenario takes down, and labels that say so and its scale.
+    """The network to plan on in a scenario, and labels that say what it lacks, and its scale.
 
     A failed node stays, so that its flows are seen to have no path.
     """
     if scenario.demand_scale != 1:
         labels = labels.changed(demand_scale=(labels.demand_scale or 1) * scenario.demand_scale)
-    if not (down := [topology.links[link].id for link in scenario.down_positions(topology)]):
+    planned = for_planning(topology, scenario)
+    down = [topology.links[link].id for link in planned.down_positions(topology)]
+    reduced = replace(planned, failed_links=(), failed_nodes=(), failed_risk_groups=())
+    reduced = replace(reduced, demand_scale=1.0)
+    if not down and reduced == INTACT:
         return topology, labels
+    names = _lacking(topology, scenario, planned.drained_links, labels)
     labels = labels.changed(
-        without=list(dict.fromkeys([*(labels.without or ()), *scenario.failure_names(topology)])),
-        without_links=sorted({*(labels.without_links or ()), *down}),
+        without=names,
+        without_links=sorted({*(labels.without_links or ()), *down}) or None,
+        reduced=Scenario.from_record(labels.reduced or {}).plus(reduced).to_record() or None,
     )
-    return without(topology, down), labels
+    return with_reductions(without(topology, down), reduced), labels
+
+
+def with_reductions(topology: Topology, reduced: Scenario) -> Topology:
+    """With a scenario's drains and lost members, as far as this network has what they name."""
+    if reduced == INTACT:
+        return topology
+    links, nodes = topology.link_index, topology.node_index
+    return Scenario(
+        failed_members=tuple(
+            link for link in reduced.failed_members if link in links and topology.bundle_of(link)
+        ),
+        drained_links=tuple(link for link in reduced.drained_links if link in links),
+        drained_nodes=tuple(node for node in reduced.drained_nodes if node in nodes),
+    ).degraded(topology)
+
+
+def _lacking(
+    topology: Topology, scenario: Scenario, still_used: Sequence[str], labels: BasisLabels
+) -> list[str]:
+    """Each reads on from "without". A bundle's members are counted with those lost earlier."""
+    unused = tuple(link for link in scenario.drained_links if link not in still_used)
+    lost = [x for x in (labels.reduced or {}).get("failed_members", ()) if x in topology.link_index]
+    outdated, members = (
+        Scenario(failed_members=tuple(sorted(links))).failure_names(topology)
+        for links in (lost, [*lost, *scenario.failed_members])
+    )
+    earlier = (name for name in labels.without or () if name not in outdated)
+    names = [
+        *replace(scenario, failed_members=()).failure_names(topology),
+        *members,
+        *(f"{name} (drained)" for name in Scenario(unused).failure_names(topology)),
+        *(
+            f"{name} (drained, except for traffic with no other way)"
+            for name in Scenario(tuple(still_used)).failure_names(topology)
+        ),
+        *(f"transit through {topology.node(node).name}" for node in scenario.drained_nodes),
+    ]
+    return list(dict.fromkeys([*earlier, *names]))
 
 
 def scaled(traffic: FlowSet | Series, scale: float) -> FlowSet | Series:

@@ -24,6 +24,7 @@ from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.routings.decided import routing_for
 from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.wording import listed, plural, rate
+from routing_engine.whatif.outages import UnplannableDrainError, for_planning
 from routing_engine.whatif.queues import queue_note
 
 
@@ -182,7 +183,10 @@ class Event:
         return int(np.count_nonzero(hit & (self.planned_mbps > 0)))
 
     def immediate(self) -> Outcome:
-        """Traffic on a broken path is gone, and the rest is sent as planned."""
+        """Traffic on a broken path is gone, and the rest is sent as planned.
+
+        Drains are made beforehand, so traffic has left what is drained if it can.
+        """
         return self._outcome(self._frozen)
 
     def reconverged(self) -> Outcome:
@@ -206,7 +210,12 @@ class Event:
         if not (reroute := goal_of(plan).reroute):
             self.notes.append(f"The goal {plan.goal} does not re-optimise after a failure.")
             return self._reconverged
-        changed = scenario.degraded(plan.topology), scenario.scaled(plan.flows)
+        try:
+            left = for_planning(plan.topology, scenario).degraded(plan.topology)
+        except UnplannableDrainError as refusal:
+            self.notes.append(f"It is not re-optimised. {refusal}")
+            return self._reconverged
+        changed = left, scenario.scaled(plan.flows)
         routed = reroute(plan, self.running.index, *changed, self.monitor)
         self.notes += routed.report.get("notes", ())
         return self._outcome(Running(routed, 0).at_planned_rates.reconverged(INTACT), pooled=True)
@@ -278,7 +287,7 @@ class Event:
             return max(0.0, float(gains_mbps[own & ~cut_off].sum()))
 
         uncounted_mbps = {each: uncounted_of(own) for each, own in self.running.classes.items()}
-        return outcome_of(
+        outcome = outcome_of(
             self.problem,
             float(self.planned_mbps.sum()),
             found.loads_mbps[:, 0],
@@ -296,3 +305,6 @@ class Event:
                 scale,
             ),
         )
+        if not self.scenario.failed_members:
+            return outcome
+        return replace(outcome, max_utilisation=float(found.utilisations.max()))

@@ -17,6 +17,14 @@ def press(scope, name):
     scope.get_by_role("button", name=name, exact=True).click()
 
 
+def pick(scope, name, state=None):
+    """Take something out by its name: down, or "drained", or short of this many members."""
+    scope.get_by_label("Find a link, node or risk group").fill(name)
+    scope.get_by_role("listbox", name="Matches").get_by_text(name, exact=True).click()
+    if state:
+        scope.get_by_label(f"What happens to {name}", exact=True).select_option(str(state))
+
+
 def follow(page, name):
     page.get_by_role("link", name=name, exact=True).click()
 

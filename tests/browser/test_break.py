@@ -3,7 +3,18 @@
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_every_look, check_page
-from tests.browser.locators import arrow, dialog, figure, node, open_run, press, rows, shade, tile
+from tests.browser.locators import (
+    arrow,
+    dialog,
+    figure,
+    node,
+    open_run,
+    pick,
+    press,
+    rows,
+    shade,
+    tile,
+)
 from tests.browser.networks import FLOW, FORMULA, SCRIPT, assessed, solved, stored_diamond
 
 STAGES = ("At once", "After re-splitting", "After re-optimising")
@@ -53,12 +64,12 @@ def test_scaling_demand(page, diamond):
 def test_a_saved_risk_group_fails_as_one_and_tops_the_sweep(page, diamond):
     open_run(page, diamond, "view=break")
     for circuit in ("A ↔ B", "A ↔ C"):
-        page.get_by_label("Or pick what fails").select_option(label=circuit)
+        pick(page, circuit)
     press(page, "Save as a risk group")
     dialog(page).get_by_label("Name").fill("West duct")
     press(dialog(page), "Save")
     press(page, "Restore everything")
-    page.get_by_label("Or pick what fails").select_option(label="West duct")
+    pick(page, "West duct")
     expect_losses(page, 120, 120, 120)
 
     press(page, "Sweep all single failures")

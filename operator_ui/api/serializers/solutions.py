@@ -151,6 +151,9 @@ class NewFollowing(Input):
     failed_links = id_list(required=False, help_text="As in a what-if; added to `removed_links`.")
     failed_nodes = id_list(required=False)
     failed_risk_groups = id_list(required=False)
+    failed_members = id_list(required=False, help_text="A bundle's link, once for each member.")
+    drained_links = id_list(required=False, help_text="Used only by traffic with no other way.")
+    drained_nodes = id_list(required=False, help_text="They send and receive, with no transit.")
     demand_scale = Number(
         min_value=0.001,
         max_value=MAX_DEMAND_SCALE,

@@ -16,6 +16,7 @@ from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.api.shapes.simulations import Gain
 from operator_ui.models import Analysis, Simulation, Solution
 from operator_ui.services import cautions
+from routing_engine.model.scenario import Scenario
 from simulation.gain import gain_over
 
 
@@ -79,14 +80,15 @@ class NewWhatIf(Input):
     failed_links = id_list(default=list, help_text="Each fails with its reverse.")
     failed_nodes = id_list(default=list)
     failed_risk_groups = id_list(default=list)
+    failed_members = id_list(default=list, help_text="A bundle's link, once for each member.")
+    drained_links = id_list(default=list, help_text="Used only by traffic with no other way.")
+    drained_nodes = id_list(default=list, help_text="They send and receive, with no transit.")
     demand_scale = Number(min_value=0.001, max_value=1000, default=1.0)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # In one order, so that the same question finds its earlier answer.
-        return {
-            name: sorted(set(value)) if isinstance(value, list) else value
-            for name, value in attrs.items()
-        }
+        always = {"failed_links": [], "failed_nodes": [], "failed_risk_groups": []}
+        return always | {"demand_scale": 1.0} | Scenario.from_record(attrs).to_record()
 
 
 class NewFailureSweep(Input):

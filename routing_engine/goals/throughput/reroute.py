@@ -25,8 +25,8 @@ from routing_engine.support.progress import Monitor
 def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
     """Solve the LP again, with new candidates for the flows that lost any.
 
-    `topology` and `flows` are the plan's own, with no capacity on the links that are down, and all
-    demands scaled alike.
+    `topology` and `flows` are the plan's own, with no capacity on the links that are down, the
+    overload bit on drained routers, and all demands scaled alike.
     """
     check_flow_limits(flows)  # a baseline's plan may hold what the LP cannot
     settings, before = ThroughputSettings.from_record(plan.settings), problem_of(plan)
@@ -93,6 +93,7 @@ def _surviving_and_new_paths(
     problem, paths = problem_of(plan), list(plan.paths)
     down = np.array([link.capacity_mbps == 0 for link in topology.links])
     broken, start = problem.table.along(down, np.logical_or), problem.flow_start
+    broken |= _through_drained_nodes(problem, topology)
     renewed = np.unique(problem.path_flow[broken]).tolist()
     if plan.is_baseline:
         renewed = list(range(len(paths)))
@@ -102,3 +103,11 @@ def _surviving_and_new_paths(
         allowed = (path for path in surviving if allows(topology, flows[flow], path))
         paths[flow] = tuple(dict.fromkeys((*allowed, *candidates)))
     return tuple(paths)
+
+
+def _through_drained_nodes(problem: Problem, topology: Topology) -> np.ndarray:
+    """A mask of the problem's paths that leave a node with no transit, other than their source."""
+    is_terminal = np.array([node.terminal for node in topology.nodes], dtype=np.float64)
+    tails = [topology.node_index[link.source] for link in topology.links]
+    left = problem.table.along(is_terminal[tails], np.add)
+    return left > is_terminal[problem.flow_ends[0][problem.path_flow]]

@@ -87,21 +87,22 @@ export class NodeLayer {
 
   /** Mark the emphasised nodes, and place the names around what the links want `keptClear`. */
   label(keptClear) {
-    const { nodes = [], failedNodes = [] } = this.#emphasis;
+    const { nodes = [], failedNodes = [], drainedNodes = [] } = this.#emphasis;
     // Placing names is the slow part of a large map, and most changes leave them as they are.
-    const key = JSON.stringify([nodes, failedNodes, keptClear]);
+    const key = JSON.stringify([nodes, failedNodes, drainedNodes, keptClear]);
     if (key === this.#labelled) return;
     this.#labelled = key;
 
-    const [selected, failed] = [nodes, failedNodes].map(
+    const [selected, failed, drained] = [nodes, failedNodes, drainedNodes].map(
       (ids) => new Set(ids.map((id) => this.siteOf.get(id))),
     );
-    const standsOut = (site) => selected.has(site) || failed.has(site);
+    const standsOut = (site) => selected.has(site) || failed.has(site) || drained.has(site);
     const radius = this.frame.crowded ? 1 : RADIUS_PX * this.frame.size;
     this.nodes
       .selectChildren()
       .classed("selected", (site) => selected.has(site))
       .classed("failed", (site) => failed.has(site))
+      .classed("drained", (site) => drained.has(site))
       .attr("r", (site) =>
         standsOut(site) ? RADIUS_PX : site.node.junction ? radius / 2 : radius,
       );

@@ -5,6 +5,8 @@ export const MARK_RADIUS_PX = 6.5;
 const SIGNS = {
   overloaded: "M0,-3v3.2M0,3v.1",
   down: "M-2.5,-2.5l5,5m0,-5l-5,5",
+  drained: "M-1.7,-2.6v5.2M1.7,-2.6v5.2",
+  thinned: "M-2.6,2.6L2.6,-2.6",
   doubtful: "M-2,-1.8C-2,-4.4 2.2,-4.4 2.2,-1.8C2.2,-.4 0,-.4 0,1M0,3.6v.1",
   added: "M-3,0h6M0,-3v6",
   removed: "M-3,0h6",

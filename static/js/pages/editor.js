@@ -10,7 +10,7 @@ import { get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
 import { canOperate, objectId, objectName } from "../lib/session.js";
 import { editorHref, networkName, topologyHref } from "../lib/wording.js";
-import { assess, assessDialog } from "../ui/assess-dialog.js";
+import { assess, openAssess, questionOf } from "../ui/assess-dialog.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { onSubmit, writeForm } from "../ui/forms.js";
 import { toast } from "../ui/toast.js";
@@ -64,13 +64,12 @@ async function save({ name }, submitter) {
   address.set({ variant, link: null });
   if (!origin) return toast(`Saved “${name}”.`);
   await assess(
-    { flow_set: origin.flow_set, variant, ...origin.parameters },
+    { flow_set: origin.flow_set, variant, ...questionOf(origin.parameters) },
     { link, threshold: address.get("threshold") },
   );
 }
 
 function wireActions() {
-  const openAssess = assessDialog();
   onSubmit(form, save);
   onClick("assess", () =>
     openAssess({

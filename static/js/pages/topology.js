@@ -11,7 +11,7 @@ import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { followApprovals } from "../topology/approvals.js";
 import { Loads } from "../topology/loads.js";
 import { showAssessments, showVariants } from "../topology/studies.js";
-import { assessDialog } from "../ui/assess-dialog.js";
+import { openAssess } from "../ui/assess-dialog.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { emptyState, tile } from "../ui/displays.js";
@@ -93,7 +93,7 @@ async function showRiskGroups(names) {
     title: "Shared-risk groups",
     empty: emptyState(
       "No risk groups",
-      "Links that fail together, such as those in one duct. Fail them in a run’s Break view and save them as a group.",
+      "Links that fail together, such as those in one duct. Pick them under “Plan maintenance” and save them as a group.",
     ),
     columns: [
       column.text("Group", ([name]) => name),
@@ -134,9 +134,10 @@ async function showMap() {
   map.networkName = objectName;
   const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
   const loads = new Loads(map, (findings) => showLinks(map, names, findings));
-  const openAssess = assessDialog();
-  byId("assess").addEventListener("click", () =>
-    openAssess({ title: "Assess the IGP", topology: objectId, flowSet: loads.flowSet?.id }),
+  const open = (asked) => openAssess({ ...asked, topology: objectId, flowSet: loads.flowSet?.id });
+  byId("assess").addEventListener("click", () => open({ title: "Assess the IGP" }));
+  byId("plan-maintenance").addEventListener("click", () =>
+    open({ title: "Plan maintenance", takesOut: true }),
   );
   showRiskGroups(names);
   return loads;

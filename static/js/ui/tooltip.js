@@ -8,6 +8,9 @@ addEventListener("scroll", hideTooltip, { passive: true });
 
 export function showTooltip(event, lines) {
   if (event.pointerType === "touch") return;
+  // A modal dialog covers all that is outside it.
+  const host = event.target.closest("dialog") ?? document.body;
+  if (tooltip.parentNode !== host) host.append(tooltip);
   fill(
     tooltip,
     lines.filter(Boolean).map((line) => h("div", null, line)),

@@ -3,18 +3,14 @@ import { post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import { goTo } from "../lib/navigation.js";
+import { entriesOf, entryName, outageOf } from "../lib/scenario.js";
 import { isSeries } from "../lib/series.js";
 import { followingHref, runHref, solutionHref, solutionName } from "../lib/wording.js";
 import { FlowSetPicker } from "../ui/flow-set-picker.js";
 import { onSubmit, readForm, writeForm } from "../ui/forms.js";
-import { FAILURES, Scenario } from "./break/scenario.js";
+import { Scenario } from "./break/scenario.js";
 
 const ROUTE_CHANGES = "route_changes";
-const FIELDS = {
-  link: "removed_links",
-  node: FAILURES.node.field,
-  risk_group: FAILURES.risk_group.field,
-};
 
 function offer(id, text) {
   byId(id).hidden = !text;
@@ -75,10 +71,11 @@ export class ReplanForm {
     byId("route-changes-objective").hidden = follows || values.algorithm === "lp";
   }
 
-  /** Those failed under Break, and those that this run already does without. */
-  #failed(kind) {
-    const earlier = this.workspace.run.parameters[FIELDS[kind]] ?? [];
-    return [...new Set([...earlier, ...this.scenario.failed(kind)])];
+  /** What is out under Break, on top of what this run already does without. */
+  get #outage() {
+    const { run, names } = this.workspace;
+    const earlier = { ...run.parameters, failed_links: run.parameters.removed_links };
+    return outageOf([earlier, this.scenario.outage].flatMap((each) => entriesOf(each, names)));
   }
 
   /** Break's slider scales this run's demands, which an earlier replan may have scaled already. */
@@ -87,14 +84,12 @@ export class ReplanForm {
   }
 
   #changes(values) {
-    const failures = Object.entries(FIELDS).map(([kind, field]) => [
-      field,
-      values.without_failed ? this.#failed(kind) : [],
-    ]);
+    const { failed_links: links, ...others } = values.without_failed ? this.#outage : outageOf([]);
     return {
       topology: Number(values.topology),
       flow_set: Number(values.flow_set),
-      ...Object.fromEntries(failures),
+      removed_links: links,
+      ...others,
       demand_scale: values.with_demand ? this.#demandScale : 1,
       ...(!values.with_variant && { variant: null }),
       ...("max_new_routes" in values && { max_new_routes: values.max_new_routes }),
@@ -102,7 +97,7 @@ export class ReplanForm {
   }
 
   draw() {
-    const { approval, run } = this.workspace;
+    const { approval, run, names } = this.workspace;
     const approved = approval.elsewhere;
     const link = () =>
       h("a", { href: solutionHref(approved, { view: "replan" }) }, solutionName(approved));
@@ -114,9 +109,7 @@ export class ReplanForm {
         ".",
       ],
     );
-    const failed = Object.keys(FIELDS).flatMap((kind) =>
-      this.#failed(kind).map((id) => this.scenario.nameOf(kind, id)),
-    );
+    const failed = entriesOf(this.#outage, names).map((entry) => entryName(names, entry));
     const { variant_name: variant } = run.basis;
     offer("without-failed", failed.length > 0 && `Without what has failed: ${failed.join("; ")}`);
     offer(

@@ -6,7 +6,7 @@ import { goalOf, offers, worded } from "../lib/goals.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
-import { assessDialog } from "../ui/assess-dialog.js";
+import { openAssess } from "../ui/assess-dialog.js";
 import { formDialog } from "../ui/dialogs.js";
 import { badge, cautionList, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
@@ -91,14 +91,19 @@ export class SolutionPanel {
     const query = { kind: "refine", flow_set: workspace.run.flow_set };
     this.refinements = workspace.latest((signal) => list("runs/", query, signal));
     wireNaming(workspace);
-    const openAssess = assessDialog();
     byId("assess").addEventListener("click", () =>
       openAssess({
         title: "Assess this solution beside the IGP",
         topology: workspace.run.topology,
         solution: workspace.solution.id,
+        run: workspace.run.id,
         flowSet: workspace.run.flow_set,
+        ...(workspace.viewName === "break" && {
+          outage: workspace.view.scenario.outage,
+          outageNames: workspace.names,
+        }),
         countAcks: workspace.run.settings.count_acks,
+        mayBePoliced: workspace.solution.policed,
         policed: workspace.solution.policed,
         currentNetwork: this.#isOnAnEarlierVersion,
       }),

@@ -3,13 +3,13 @@ import { get, list, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
 import { number } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
+import { elementName, KIND_NOUNS, outageOf } from "../../lib/scenario.js";
 import { canOperate } from "../../lib/session.js";
 import * as column from "../../ui/columns.js";
 import { cautionList, hint } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { DataTable } from "../../ui/table.js";
 import { ofClass } from "./classes.js";
-import { FAILURES } from "./scenario.js";
 import { canResplit } from "./stages.js";
 
 const NOT_RUN = "Nobody has run this yet, and your role cannot start jobs.";
@@ -96,15 +96,12 @@ export function failureRanking(workspace, scenario, classes) {
     table: {
       title: "Worst single failures",
       onSelect: ({ kind, id }) => {
-        scenario.reset(
-          kind,
-          kind === "link" ? workspace.names.circuitId(workspace.names.linkById(id)) : id,
-        );
+        scenario.adopt(outageOf([{ kind, id, state: "down" }]));
         workspace.revealMap();
       },
       columns: [
-        column.text("What fails", ({ kind, id }) => scenario.nameOf(kind, id)),
-        column.text("Kind", ({ kind }) => FAILURES[kind].noun),
+        column.text("What fails", (row) => elementName(workspace.names, row)),
+        column.text("Kind", ({ kind }) => KIND_NOUNS[kind]),
         column.rate("No path", (row) => row.cut_off_mbps),
         ifAny(column.rate, "By rules", (row) => row.cut_off_by_rules_mbps),
         ifAny(column.count, "Past rules", (row) => row.flows_past_rules),

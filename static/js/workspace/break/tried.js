@@ -3,9 +3,9 @@ import { list } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
 import { percent } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
+import { entriesOf, entryName } from "../../lib/scenario.js";
 import { hint } from "../../ui/displays.js";
 import { picks } from "../side-panel.js";
-import { FAILURES } from "./scenario.js";
 
 export class TriedScenarios {
   constructor(workspace, scenario) {
@@ -16,9 +16,8 @@ export class TriedScenarios {
   }
 
   #describe = ({ parameters, created_by: by }) => {
-    const failed = Object.entries(FAILURES).flatMap(([kind, { field }]) =>
-      parameters[field].map((id) => this.scenario.nameOf(kind, id)),
-    );
+    const { names } = this.workspace;
+    const failed = entriesOf(parameters, names).map((entry) => entryName(names, entry));
     const { demand_scale: scale } = parameters;
     return {
       label: [...failed, ...(scale === 1 ? [] : [`${percent(scale)} of the demand`])].join("; "),

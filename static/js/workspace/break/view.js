@@ -4,9 +4,11 @@ import { byId, fill, h } from "../../lib/dom.js";
 import { plural, rate, signed } from "../../lib/format.js";
 import { offers } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
+import { entriesOf, outageOf } from "../../lib/scenario.js";
 import { canManage, canOperate } from "../../lib/session.js";
 import { paintLoads } from "../../map/loads.js";
 import { busiestIsAssumed } from "../../map/scales.js";
+import { outageMarks } from "../../map/scenario-marks.js";
 import { notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { className } from "../routes/classes.js";
@@ -20,11 +22,11 @@ import { TriedScenarios } from "./tried.js";
 
 const NOTICEABLE_MBPS = 1e-4;
 
-/** On the capacities that the solution's edits leave. */
-const utilisationsOf = (links, { edits }, { link_loads_mbps: loads }) =>
+/** On the capacities that the solution's edits leave, and the bundles' lost members. */
+const utilisationsOf = (links, { edits }, { link_loads_mbps: loads }, { capacityShare }) =>
   loads.map((mbps, index) => {
     const { id, capacity_mbps: capacity } = links[index];
-    return mbps / (edits[id]?.capacity_mbps ?? capacity);
+    return mbps / (edits[id]?.capacity_mbps ?? capacity) / capacityShare(index);
   });
 
 export class BreakView {
@@ -37,8 +39,10 @@ export class BreakView {
       this.#loadImpact(signal, id, parameters),
     );
     this.classes = new ClassLosses(workspace);
+    const controls = new ScenarioControls(workspace, this.scenario);
+    this.picker = controls.picker;
     this.parts = [
-      new ScenarioControls(workspace, this.scenario),
+      controls,
       failureRanking(workspace, this.scenario, this.classes),
       !canOperate && new TriedScenarios(workspace, this.scenario),
       offers(workspace.goal, "upgrades") &&
@@ -47,18 +51,22 @@ export class BreakView {
     ].filter(Boolean);
   }
 
-  onLink = (index) =>
-    canOperate &&
-    this.scenario.toggle("link", this.workspace.names.circuitId(this.workspace.links[index]));
-  onNode = (id) => canOperate && this.scenario.toggle("node", id);
+  onLink = (index) => canOperate && this.picker.toggle("link", this.workspace.links[index].id);
+  onNode = (id) => canOperate && this.picker.toggle("node", id);
+
+  /** Nothing is out yet in the stage "before". */
+  #marks(stage) {
+    const outage = stage === "before" ? {} : this.scenario.outage;
+    return outageMarks(outage, this.workspace.names, this.picker.groups);
+  }
 
   /** A viewer cannot start a job, but can read the answer to a question already asked. */
   async #findAnalysis(signal, solution, parameters) {
     if (canOperate) return post(`solutions/${solution}/what-if/`, parameters, signal);
-    const isSame = (other) =>
-      Object.entries(parameters).every(
-        ([name, value]) => String(other.parameters[name]) === String(value),
-      );
+    const isSame = ({ parameters: other }) =>
+      other.demand_scale === parameters.demand_scale &&
+      JSON.stringify(outageOf(entriesOf(other, this.workspace.names))) ===
+        JSON.stringify(outageOf(entriesOf(parameters, this.workspace.names)));
     return (await list("analyses/", { solution, kind: "what_if" }, signal)).find(isSame);
   }
 
@@ -89,7 +97,9 @@ export class BreakView {
     const [label, meaning] = STAGES[stage];
     const isBefore = stage === "before";
     if (!impact && !isBefore) return { label, value: rate(null), detail: meaning };
-    const shares = impact ? utilisationsOf(links, solution, impact[stage]) : (intact ?? []);
+    const shares = impact
+      ? utilisationsOf(links, solution, impact[stage], this.#marks(stage).links)
+      : (intact ?? []);
     const outcome = { ...(impact?.[stage] ?? solution), max_utilisation: d3.max(shares) };
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
     const own = impact ? ofClass(outcome, this.classes.chosen) : this.classes.planned;
@@ -152,7 +162,7 @@ export class BreakView {
 
   draw() {
     const { workspace, scenario } = this;
-    const { address, solution, links, names } = workspace;
+    const { address, solution, links } = workspace;
     const impact = this.impact.want(solution.id, scenario.isIntact ? null : scenario.parameters);
     const stages = stagesOf(workspace.run, solution, impact);
     const stage = [address.get("stage"), "reconverged", "resplit"].find((each) =>
@@ -160,19 +170,18 @@ export class BreakView {
     );
     workspace.showTiles(stages.map((each) => this.#tile(each, impact, stage)));
 
-    const down = new Set(
-      impact?.down_links ??
-        scenario.failed("link").flatMap((id) => [id, names.linkById(id)?.reverse]),
-    );
-    const shares = impact && utilisationsOf(links, solution, impact[stage]);
-    const isBroken = !impact || stage !== "before";
-    const marks = { isDown: (index) => isBroken && down.has(links[index].id) };
+    const { links: marks, nodes: nodeMarks } = this.#marks(impact && stage);
+    const shares = impact && utilisationsOf(links, solution, impact[stage], marks);
+    if (impact && stage !== "before") {
+      const down = new Set(impact.down_links);
+      marks.isDown = (index) => down.has(links[index].id);
+    }
     if (impact) paintLoads(workspace.map, `Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
     else workspace.paintIntact(marks);
     workspace.map.emphasise({
       links: [workspace.selectedLink],
       nodes: workspace.selectedNodes,
-      failedNodes: isBroken ? scenario.failed("node") : [],
+      ...nodeMarks,
     });
     this.#listFlowsHit(impact, stage, workspace.flows, this.classes.chosen);
     this.classes.draw(impact, stages);
