@@ -110,14 +110,17 @@ class WhichResult(Threshold):
     fail_above = _share("Fill in `gate`. It is also the threshold, unless that is given.")
 
 
-class WhichReport(Threshold):
-    inline = serializers.BooleanField(default=False, help_text="Show it, and do not download it.")
-
-
-class WhichWeek(Threshold):
+class InTimeZone(Threshold):
     time_zone = serializers.CharField(
         default=None, max_length=64, help_text="By default the window's, or else UTC."
     )
+
+
+class WhichReport(InTimeZone):
+    inline = serializers.BooleanField(default=False, help_text="Show it, and do not download it.")
+
+
+class WhichWeek(InTimeZone):
     hours = serializers.IntegerField(
         min_value=1,
         max_value=HOURS_IN_A_WEEK,

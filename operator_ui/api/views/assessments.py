@@ -112,7 +112,7 @@ class AssessmentViewSet(Deletable):
     def report(self, request: Request, **_: Any) -> HttpResponse:
         """One self-contained page to print. 409 until it and its baseline have succeeded."""
         assessment, query = self._with_threshold(serializers.WhichReport)
-        html = report_html(assessment, query["threshold"])
+        html = report_html(assessment, query["threshold"], query["time_zone"])
         if query["inline"]:
             return responses.inert_page(html)
         name = f"{assessment.topology} {assessment.variant_name} report {assessment.pk}"
