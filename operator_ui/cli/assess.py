@@ -3,6 +3,7 @@
 import argparse
 import getpass
 import time
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 
 from operator_ui.cli.assess_options import Question, add_arguments, question_of
@@ -20,9 +21,9 @@ from routing_engine.evaluation.cautions import solution_cautions, unlike_its_pla
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.evaluation.headroom import Headroom, HeadroomFinder
-from routing_engine.evaluation.report.html import Report, Side
+from routing_engine.evaluation.report.html import SLOWEST_SHOWN, Report, Side, report_title
 from routing_engine.evaluation.result import LinkLoad
-from routing_engine.evaluation.verdict import gate_faults, judge
+from routing_engine.evaluation.verdict import SafetyVerdict, gate_faults, judge
 from routing_engine.evaluation.week import Week, by_hour_of_week
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.model.basis import Basis
@@ -81,7 +82,7 @@ class _Answer:
         if basis.outage != INTACT:
             in_window = replace(basis, traffic=basis.series or basis.traffic, window=None)
             nothing_out = replace(in_window, outage=INTACT)
-            self.before_outage = self._assessed(f"{title}, with nothing out", nothing_out)
+            self.before_outage = self._assessed(title, nothing_out)
         self.headroom = self._headroom()
 
     def record(self) -> dict:
@@ -105,11 +106,9 @@ class _Answer:
     def text(self) -> str:
         asked, side, parts = self._asked, self.side, []
         if asked.labels.outage or asked.labels.window:
-            before = self.before_outage.assessment if self.before_outage else None
-            verdict = judge(side.assessment, side.topology, asked.threshold, before)
-            parts.append(list(verdict_lines(verdict, asked.labels, self._week())))
+            parts.append(list(verdict_lines(self._verdict(), asked.labels, self._week())))
         parts += [list(summary_lines(each, asked.threshold)) for each in (self.igp, side) if each]
-        parts.append(list(delay_lines(side, self._delays(_DELAYS_LISTED))))
+        parts.append(list(delay_lines(side, self._slowest())))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
         return "\n\n".join("\n".join(part) for part in (*parts, self.cautions) if part) + "\n"
 
@@ -117,13 +116,17 @@ class _Answer:
         asked = self._asked
         facts = dict(asked.labels.changed(samples=None).facts(bool(asked.basis.ack_ratio)))
         return Report(
-            f"{asked.basis.topology.name}: link loads",
+            report_title(asked.basis.topology.name, self.side.assessment),
             self.side,
             self.igp or self.before_outage,
             facts | _facts(self._arguments, asked.solution),
             asked.warnings,
             asked.threshold,
             cautions=self.cautions,
+            verdict=self._verdict(self.cautions),
+            tells_new=self.before_outage is not None,
+            week=self._week(),
+            slowest=self._slowest(),
         )
 
     def delays_csv(self) -> str:
@@ -138,6 +141,10 @@ class _Answer:
         found = assess_decision(basis, self._decision, self._arguments.protect, console_monitor())
         return Side(title, network, found)
 
+    def _verdict(self, doubts: Iterable[str] = ()) -> SafetyVerdict:
+        side, before = self.side, self.before_outage.assessment if self.before_outage else None
+        return judge(side.assessment, side.topology, self._asked.threshold, before, doubts)
+
     def _week(self) -> Week | None:
         threshold, time_zone = self._asked.threshold, self._arguments.time_zone
         return by_hour_of_week(self.side.assessment, threshold, time_zone, time.time())
@@ -146,6 +153,11 @@ class _Answer:
         delays, flows = self.side.assessment.delays, self._asked.basis.problem.flows
         assert delays
         return list(delays.rows(flows, delays.ranked(flows)[:most].tolist()))
+
+    def _slowest(self) -> list[FlowDelay]:
+        delays = self.side.assessment.delays
+        assert delays
+        return delays.slowest(self._asked.basis.problem.flows, SLOWEST_SHOWN)
 
     def _headroom(self) -> list[Headroom]:
         if not (ends := self._arguments.between):

@@ -68,6 +68,11 @@ class Delays:
         order = np.lexsort((-self.worst_ms, -past_ms, self.normal_ms >= 0))
         return order[self.peaks_mbps[order] > 0]
 
+    def slowest(self, flows: FlowSet, most: int) -> list[FlowDelay]:
+        """The first of those that have a path, which a node that is down would crowd out."""
+        ranked = self.ranked(flows)
+        return list(self.rows(flows, ranked[self.normal_ms[ranked] >= 0][:most].tolist()))
+
     @staticmethod
     def limits_ms(flows: FlowSet) -> Floats:
         return np.array([np.inf if f.max_delay_ms is None else f.max_delay_ms for f in flows])

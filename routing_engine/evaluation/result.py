@@ -1,6 +1,7 @@
 """What an assessment finds. Utilisations are fractions, and a sample is an index into the times."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
@@ -19,6 +20,12 @@ from routing_engine.support.wording import listed, part_of, percent, plural, rat
 EVALUATOR_REVISION = 2
 DEFAULT_THRESHOLD = 0.8
 MAX_THRESHOLD = 10
+_FAILURE_NOUNS = {
+    "link": "circuit",
+    "node": "router",
+    "risk_group": "risk group",
+    "member": "bundle member",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -211,6 +218,11 @@ class Assessment:
         return "nothing else failed" if self.outage else "nothing failed"
 
     @property
+    def failures_tried(self) -> str:
+        """How many of each kind, in words."""
+        return count_failures(self.failures) or "None"
+
+    @property
     def growth_caveat(self) -> str:
         """Why the loads say nothing of the room to grow, or "" where they do."""
         if self.unreachable.flow_count:
@@ -324,6 +336,11 @@ class Assessment:
             which = describe_breaches(added, [failure.name for failure in self.failures])
             takes = "takes" if count == 1 else "take"
             yield f"{count:,} of {plural(len(self.failures), 'failure')} {takes} {which}"
+
+
+def count_failures(failures: Iterable[FailureLoad]) -> str:
+    counts = Counter(failure.kind for failure in failures)
+    return ", ".join(plural(counts[k], noun) for k, noun in _FAILURE_NOUNS.items() if counts[k])
 
 
 def describe_forbidden(lost: CutOff, when: str) -> str:

@@ -6,19 +6,37 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from importlib.metadata import version
 
+from routing_engine.evaluation.answer import how_often
+from routing_engine.evaluation.delays import FlowDelay
+from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.report import drawings
 from routing_engine.evaluation.report.templates import page_environment
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
+from routing_engine.evaluation.verdict import HEADLINES, SafetyVerdict, judge
+from routing_engine.evaluation.week import Week
 from routing_engine.model.differences import differences
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.series import time_text
-from routing_engine.support.wording import fixed, four_digits, padded_percent
+from routing_engine.model.window import WEEKDAYS, local_time_text
+from routing_engine.support.wording import (
+    duration,
+    fixed,
+    four_digits,
+    listed,
+    padded_percent,
+    percent,
+    plural,
+)
+
+SLOWEST_SHOWN = 10
+# With these, the verdict and all that bears on it stay on the first sheet.
+_DANGERS_ON_FIRST_PAGE = 8
 
 
 @dataclass(frozen=True)
 class Side:
-    """One assessment, the network that it was made on, and what to call it."""
+    """One assessment, the network that it was made on, and what to call its routing."""
 
     title: str
     topology: Topology
@@ -43,7 +61,11 @@ class Side:
         return f"Traffic can grow by {padded_percent(change)}"
 
     def when(self, sample: int) -> str:
-        return time_text(self.assessment.times[sample]) if self.assessment.times else ""
+        """By the window's clocks, as the verdict gives it."""
+        times, window = self.assessment.times, self.assessment.window
+        if window:
+            return local_time_text(times[sample], window.time_zone)
+        return time_text(times[sample]) if times else ""
 
 
 @dataclass(frozen=True)
@@ -51,7 +73,10 @@ class Report:
     """`facts` say who, when and from what. `assumed` are the warnings of the imports.
 
     `moved` holds the longitude and latitude that nodes were dragged to. `cautions` follow the
-    assessment's own, before any figure.
+    assessment's own, before any figure. `name` is the one that it is saved under.
+
+    The `verdict` is by default that of `after` alone. It `tells_new` dangers from known ones if it
+    was judged beside the same question with nothing out.
     """
 
     title: str
@@ -63,16 +88,29 @@ class Report:
     demand_scale: float = 1.0
     moved: Mapping[str, Sequence[float]] = field(default_factory=dict)
     cautions: Sequence[str] = ()
+    name: str = ""
+    verdict: SafetyVerdict | None = None
+    tells_new: bool = False
+    week: Week | None = None
+    slowest: Sequence[FlowDelay] = ()
 
     def html(self) -> str:
         sides = [side for side in (self.before, self.after) if side]
         environment = page_environment("routing_engine.evaluation.report")
-        environment.filters |= {"percent": padded_percent, "amount": _amount}
+        environment.filters |= _FILTERS
+        found = self.after.assessment
+        verdict = self.verdict or judge(found, self.after.topology, self.threshold)
+        said = {*verdict.reasons, *verdict.reservations}
+        cautions = dict.fromkeys((*found.cautions, *self.cautions))
         notes = (note for side in reversed(sides) for note in side.assessment.notes)
         return environment.get_template("report.html").render(
-            **vars(self),
+            **vars(self) | {"verdict": verdict},
             sides=sides,
-            leading=list(dict.fromkeys((*self.after.assessment.cautions, *self.cautions))),
+            heading=self._heading,
+            leading=[caution for caution in cautions if caution not in said],
+            unsafe_first=verdict.dangers[:_DANGERS_ON_FIRST_PAGE],
+            unsafe_later=verdict.dangers[_DANGERS_ON_FIRST_PAGE:],
+            often=how_often(found, self.threshold),
             node_names={node.id: node.name for side in sides for node in side.topology.nodes},
             worst_links=self._worst_links(),
             differences=differences(sides[0].topology, self.after.topology, self.demand_scale),
@@ -82,8 +120,21 @@ class Report:
             assumed_links=list(_assumed_values(self.after.topology)),
             layout=drawings.Layout([side.topology for side in sides], self.moved),
             drawings=drawings,
+            is_over=is_over,
+            headlines=HEADLINES,
+            weekdays=WEEKDAYS,
             release=version("flowfront"),
         )
+
+    def _heading(self, side: Side) -> str:
+        """An outage is no change to the network, so its two sides are no before and after."""
+        if outage := side.assessment.outage:
+            return f"{side.title}, with {listed(outage.names)}"
+        if self.after.assessment.outage:
+            return f"{side.title}, with nothing out"
+        if not self.before:
+            return side.title
+        return f"{'After' if side is self.after else 'Before'}: {side.title}"
 
     def _worst_links(self) -> list[LinkLoad]:
         """The worst now, and those that were worst before, so that their relief shows."""
@@ -94,6 +145,10 @@ class Report:
         ]
         ids = dict.fromkeys(load.id for loads in ranked for load in loads)
         return [self.after.loads[link_id] for link_id in ids if link_id in self.after.loads]
+
+
+def report_title(network_name: str, found: Assessment) -> str:
+    return f"{network_name}: {'maintenance' if found.outage else 'link loads'}"
 
 
 def _assumed_values(topology: Topology) -> Iterator[str]:
@@ -114,3 +169,18 @@ def _assumed_values(topology: Topology) -> Iterator[str]:
 
 def _amount(value: float) -> str:
     return fixed(value, 0) if value >= 1000 else four_digits(value)
+
+
+def _rounded_up(share: float) -> int:
+    """In whole per cent, so that a load over the threshold never reads as one within it."""
+    return math.ceil(100 * share - 1e-7)
+
+
+_FILTERS = {
+    "percent": padded_percent,
+    "short_percent": percent,
+    "rounded_up": _rounded_up,
+    "amount": _amount,
+    "duration": duration,
+    "plural": plural,
+}
