@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.evaluation import reservations
 from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.evaluation.history import History
 from routing_engine.evaluation.result import Assessment, Outage, check_assessable
@@ -22,7 +23,7 @@ from routing_engine.model.series import Series
 from routing_engine.model.window import Window
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.progress import SILENT, Monitor
-from routing_engine.support.wording import listed, plural
+from routing_engine.support.wording import listed
 
 # Rates that fall short of the demand by less are a solver's rounding.
 _NOTICEABLE_SHARE = 1e-6
@@ -110,7 +111,8 @@ def _assessed(
         _sending(evaluator, {each.id for each in breaches if not each.failures}),
         _sending(evaluator, {each.id for each in breaches if each.failures}),
     )
-    reservations = tuple(_reservations(evaluator.problem.topology, protect))
+    decided = evaluator.problem.topology
+    assumed = (*reservations.on_capacities(decided), *reservations.on_members(decided, protect))
     return Assessment(
         tuple(history.times.tolist()),
         tuple(total_mbps.tolist()),
@@ -121,7 +123,7 @@ def _assessed(
         (
             *evaluator.routing.notes(),
             *_edit_notes(topology, decision),
-            *reservations,
+            *assumed,
             *_notes(topology, protect, basis.ack_ratio),
             *_rule_notes(topology, ruled),
             *(basis.traffic.remarks() if isinstance(basis.traffic, Series) else ()),
@@ -135,7 +137,12 @@ def _assessed(
         evaluator.lost(intact.forbidden),
         outage=Outage.of(basis.outage, topology),
         at_failed_nodes=evaluator.lost(own),
-        reservations=(*reservations, *evaluator.routing.reservations()),
+        reservations=(
+            *reservations.on_drains(decided, basis.outage, intact.loads_mbps),
+            *evaluator.routing.reservations(),
+            *assumed,
+            *reservations.on_samples(basis),
+        ),
         history=history,
         worst_utilisations=worst.utilisations,
         delays=worst.delays,
@@ -163,21 +170,11 @@ def _rule_notes(topology: Topology, ruled: list[Flow]) -> Iterator[str]:
         yield f"Flows avoid what this network lacks, which is not checked: {listed(unknown)}."
 
 
-def _reservations(topology: Topology, protect: Collection[str]) -> Iterator[str]:
-    if assumed := sum(link.capacity_assumed for link in topology.links):
-        yield f"The capacity of {assumed:,} of {len(topology.links):,} links is assumed."
-    untried = [] if "members" in protect else list(single_failures(topology, ["members"]))
-    if protect and untried:
-        yield (
-            f"The loss of one member was not tried, on {plural(len(untried), 'bundle')}. It can be "
-            "worse than that of the whole circuit, as the IGP does not move."
-        )
-
-
 def _notes(topology: Topology, protect: Collection[str], ack_ratio: float) -> Iterator[str]:
     if "members" in protect and not any(topology.bundle_of(link.id) for link in topology.links):
         yield "No circuit is known to be a bundle, so no member was failed."
     if ack_ratio:
         yield f"TCP's acknowledgements are added: {ack_ratio:.2%} of each flow, on the way back."
     if "groups" in protect and not any(link.risk_groups for link in topology.links):
-        yield "No shared-risk groups are defined, so each circuit is taken to fail by itself."
+        so = "each circuit is taken to fail by itself" if "links" in protect else "none was failed"
+        yield f"No shared-risk groups are defined, so {so}."

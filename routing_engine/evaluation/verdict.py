@@ -6,6 +6,7 @@ from typing import Literal, get_args
 
 from routing_engine.evaluation.breach import count_flows
 from routing_engine.evaluation.history import is_over
+from routing_engine.evaluation.reservations import on_capacities, on_costs
 from routing_engine.evaluation.result import Assessment, FailureLoad, check_threshold
 from routing_engine.model.naming import name_link
 from routing_engine.model.network import Topology
@@ -79,14 +80,23 @@ def judge(
         known = "As it was assessed" if outdated else "Where there are samples"
         safety, reasons = "unknown", [*outdated, *unmeasured, f"{known}: {words.holds()}"]
     else:
-        safety = "safe_unless" if dangers or not found.failures else "safe"
+        safety = "safe" if has_tried_circuits(found) and not dangers else "safe_unless"
         reasons = [words.holds()]
     if not faults:
         reasons.append(words.under_failure(dangers, before is not None))
-    reservations = (*words.losses(), *found.reservations, *doubts)
+    # An earlier release kept no reservations, so those on the network are worked out here.
+    on_network = (*on_capacities(topology), *on_costs(topology))
+    reservations = tuple(
+        dict.fromkeys((*words.losses(), *found.reservations, *on_network, *doubts))
+    )
     return SafetyVerdict(
         safety, threshold, HEADLINES[safety], tuple(reasons), reservations, dangers, bool(outdated)
     )
+
+
+def has_tried_circuits(found: Assessment) -> bool:
+    """Circuits fail most often, so nothing is called safe unless they were tried."""
+    return any(failure.kind == "link" for failure in found.failures)
 
 
 def gate_faults(found: Assessment, share: float) -> list[str]:
@@ -97,7 +107,16 @@ def gate_faults(found: Assessment, share: float) -> list[str]:
         faults.append(f"The busiest link reaches {_above(found.max_utilisation, share)}.")
     if count := found.unreachable.flow_count:
         faults.append(f"There is no path for {plural(count, 'flow')}.")
-    return faults
+    return [*faults, *_lost_at_other_times(found)]
+
+
+def _lost_at_other_times(found: Assessment) -> Iterator[str]:
+    whole = found.whole_series
+    if whole and not found.unreachable.flow_count and (mbps := whole.unreachable_mbps.max()):
+        yield (
+            "There is no path for flows that send nothing in the window, and up to "
+            f"{rate(mbps)} at other times."
+        )
 
 
 def _is_harmful(failure: FailureLoad, threshold: float) -> bool:
@@ -173,7 +192,7 @@ class _Words:
             return (
                 f"That holds if any one {which} fails as well. The busiest link then reaches "
                 f"{percent(self.found.max_utilisation)}."
-            )
+            ) + ("" if has_tried_circuits(self.found) else " No circuit's failure was tried.")
         names = listed([failures[each.failure].name for each in dangers])
         text = f"That ends with {len(dangers):,} of {plural(len(failures), 'failure')}: {names}."
         if has_before and (known := sum(not each.is_new for each in dangers)):
@@ -202,6 +221,9 @@ class _Words:
             )
         if held_mbps := self.found.held_back_mbps:
             yield f"Policing holds back {self._up_to}{rate(held_mbps)}."
+        yield from _lost_at_other_times(self.found)
+        if self.threshold > 1 and is_over(self.found.max_utilisation, 1):
+            yield "The threshold lets a link pass its capacity, where it drops traffic."
 
     @property
     def _up_to(self) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment, check_threshold
-from routing_engine.evaluation.verdict import SAFETIES, Safety
+from routing_engine.evaluation.verdict import SAFETIES, Safety, has_tried_circuits
 from routing_engine.model.series import usual_step_s
 from routing_engine.model.window import (
     DAY_S,
@@ -125,7 +125,8 @@ class _Samples:
         in_danger = is_over(history.busiest_under_failure, threshold) | (history.cut_off_mbps > 0)
         is_harmed = is_over(history.busiest, threshold) | (history.unreachable_mbps > 0)
         self._safeties = np.maximum(
-            (in_danger | by_failure | (not found.failures)) * SAFETIES.index("safe_unless"),
+            (in_danger | by_failure | (not has_tried_circuits(found)))
+            * SAFETIES.index("safe_unless"),
             (is_harmed | always) * SAFETIES.index("not_safe"),
         )
 
@@ -164,9 +165,17 @@ def _suggested(hours: Hours, zone: ZoneInfo, after_s: float) -> SuggestedWindow:
     today = datetime.fromtimestamp(after_s, zone).date()
     day = today + timedelta(days=(hours.weekday - today.weekday()) % 7)
     start = datetime.combine(day, time(hours.hour), zone)
-    if start.timestamp() <= after_s:
+    length = timedelta(hours=hours.length)
+    # Where the clocks change, other samples would stand for the window than those weighed here.
+    while start.timestamp() <= after_s or _clocks_change(start, start + length):
         start += timedelta(weeks=1)
-    end = start + timedelta(hours=hours.length)
+    end = start + length
     last_day = "" if end.date() == start.date() else f"{WEEKDAYS[end.weekday()]} "
     text = f"{WEEKDAYS[hours.weekday]} {start:%H:%M} to {last_day}{end:%H:%M}"
     return SuggestedWindow(hours, text, start.isoformat(), end.isoformat())
+
+
+def _clocks_change(start: datetime, end: datetime) -> bool:
+    """Between the two, or in the hour of either."""
+    offsets = {each.replace(fold=fold).utcoffset() for each in (start, end) for fold in (0, 1)}
+    return len(offsets) > 1

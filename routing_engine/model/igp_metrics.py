@@ -26,10 +26,12 @@ def with_igp_costs(topology: Topology) -> Topology:
     """The same network, with the metric that is followed as each link's cost."""
     if has_igp_costs(topology):
         return topology
-    links = zip(topology.links, igp_metrics(topology), strict=True)
-    return replace(
-        topology, links=tuple(replace(link, igp_cost=n / METRIC_STEPS) for link, n in links)
+    # With costs, `igp_metrics` takes a step off the way into a LAN.
+    links = (
+        replace(link, igp_cost=(steps + topology.node(link.target).lan) / METRIC_STEPS)
+        for link, steps in zip(topology.links, igp_metrics(topology), strict=True)
     )
+    return replace(topology, links=tuple(links))
 
 
 def describe_metric(topology: Topology) -> str:

@@ -162,10 +162,14 @@ def unmeasured_s(into_s: Floats, length_s: float, step_s: float) -> float:
     """
     if not len(into_s):
         return max(length_s, 1.0)
-    steps_s = np.diff(np.sort([-step_s / 2, *into_s.tolist(), length_s + step_s / 2]))
-    gaps_s = steps_s[steps_s > _GAP * step_s] - step_s
+    rising_s = np.sort(into_s)
+    steps_s = np.diff(rising_s)
+    # Within a step of either end, the next sample may just lie outside.
+    first_s, last_s = rising_s[0], length_s - rising_s[-1]
+    at_ends_s = [first_s * (first_s >= step_s), last_s * (last_s > step_s)]
+    gaps_s = np.append(steps_s[steps_s > _GAP * step_s] - step_s, at_ends_s)
     total_s = float(gaps_s.sum())
-    return total_s if gaps_s.max(initial=0) >= HOUR_S or total_s > length_s / 2 else 0.0
+    return total_s if gaps_s.max() >= HOUR_S or total_s > length_s / 2 else 0.0
 
 
 def _on_clocks_s(times_s: Floats, zone: ZoneInfo) -> Floats:

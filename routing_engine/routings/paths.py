@@ -59,6 +59,7 @@ class PathRouting(Routing):
         works = ~_relay_through_terminals(problem, flow_now[usable], crossings)
         self._strands = Strands.along_links(flow_now[usable][works], crossings[:, works])
         self._rates_mbps = rates_mbps[usable][works]
+        self._through_terminals = flow_now[usable][~works & (rates_mbps[usable] > 0)]
         self._broken = known & (rates_mbps > 0)
         self._broken[np.flatnonzero(usable)[works]] = False
         self._delays_ms = problem.link_delay_ms @ self._strands.crossings
@@ -94,6 +95,15 @@ class PathRouting(Routing):
     def broken_pairs(self) -> list[tuple[str, str]]:
         flows = (self._plan.flows[flow] for flow in self._plan.table.path_flow[self._broken])
         return list(dict.fromkeys((flow.source, flow.target) for flow in flows))
+
+    def reservations(self) -> Iterator[str]:
+        strands = self._strands
+        on_links = strands.flows[strands.crossing(self.igp.drained) & (self._rates_mbps > 0)]
+        if count := len(np.union1d(on_links, self._through_terminals)):
+            yield (
+                f"Flows with a planned path over what is drained: {count:,}. Those paths are taken "
+                "to be withdrawn, which a drain in the IGP alone does not do."
+            )
 
     def notes(self) -> Iterator[str]:
         fallback = "takes its quickest surviving candidate"

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
-from routing_engine.model.network import Topology
+from routing_engine.model.network import Link, Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Policy, SegmentPolicy, Segments
 from routing_engine.model.problem import Problem
@@ -26,8 +26,8 @@ class _Way(NamedTuple):
 class PolicyRouting(Routing):
     """A list that is broken gives its weight to the others. With none left the IGP takes over.
 
-    A list is broken for good if it names what the network lacks, turns at a terminal or names a
-    drained link.
+    A list is broken for good if it names what the network lacks, turns at a terminal or a drained
+    router, or names a drained link.
     """
 
     def __init__(
@@ -88,6 +88,16 @@ class PolicyRouting(Routing):
                 f"Flows whose policy names a drained link: {pinned:,}. Those lists are taken to be "
                 "withdrawn, which a higher metric alone does not do."
             )
+        topology, pairs = self.problem.topology, {(f.source, f.target) for f in self.problem.flows}
+        drained = {node.id for node in topology.nodes if node.overloaded}
+        if turning := sum(
+            policy.ends in pairs and not drained.isdisjoint(_turns(topology, policy))
+            for policy in (self._policies if drained else ())
+        ):
+            yield (
+                f"Policies that go by a drained router: {turning:,}. Those lists are taken to be "
+                "withdrawn, which the overload bit alone does not do."
+            )
 
     def notes(self) -> Iterator[str]:
         topology = self.problem.topology
@@ -110,6 +120,29 @@ def _is_known(topology: Topology, source: str, segments: Segments) -> bool:
     )
 
 
+def _turns(topology: Topology, policy: SegmentPolicy) -> Iterator[str]:
+    """The nodes that its lists name on their way."""
+    for segments in policy.lists:
+        if _is_known(topology, policy.source, segments):
+            yield from _walk(topology, policy.source, segments)[0][1:-1]
+
+
+def _walk(
+    topology: Topology, source: str, segments: Segments
+) -> tuple[list[str], list[tuple[str, str]], list[Link]]:
+    """A list's stops from end to end, the ends of its legs, and the links that it names."""
+    stops, legs, links = [source], [], []
+    for segment in segments:
+        for link in [*map(topology.link, segment.links), None]:
+            if (start := link.source if link else segment.end) != stops[-1]:
+                legs.append((stops[-1], start))
+                stops.append(start)
+            if link:
+                links.append(link)
+                stops.append(link.target)
+    return stops, legs, links
+
+
 def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
     """The policy's lists that can work on this network."""
     node = topology.node_index
@@ -119,15 +152,8 @@ def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
             raise InputError(f"{place}: each list needs a weight above 0, and ends at the target")
         if not _is_known(topology, policy.source, segments):
             continue
-        stops, legs, links = [policy.source], [], []
-        for segment in segments:
-            for link in [*map(topology.link, segment.links), None]:
-                if (start := link.source if link else segment.end) != stops[-1]:
-                    legs.append((node[stops[-1]], node[start]))
-                    stops.append(start)
-                if link:
-                    links.append(link)
-                    stops.append(link.target)
+        stops, legs, links = _walk(topology, policy.source, segments)
         relays = not any(topology.node(stop).terminal for stop in stops[1:-1])
         if relays and all(link.capacity_mbps > 0 for link in links):
-            yield _Way(weight, legs, [topology.link_index[link.id] for link in links])
+            ends = [(node[start], node[end]) for start, end in legs]
+            yield _Way(weight, ends, [topology.link_index[link.id] for link in links])

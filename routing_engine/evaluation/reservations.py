@@ -1,0 +1,76 @@
+"""What a verdict takes on trust, in sentences."""
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from routing_engine.model.basis import Basis
+from routing_engine.model.failures import single_failures
+from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.naming import name_link
+from routing_engine.model.network import Topology
+from routing_engine.model.plan import Floats
+from routing_engine.model.scenario import Scenario
+from routing_engine.model.series import Series, usual_step_s
+from routing_engine.model.window import HOUR_S, WEEK_S
+from routing_engine.support.wording import duration, plural, rate
+
+_RECENT_S = 4 * WEEK_S
+
+
+def on_capacities(topology: Topology) -> Iterator[str]:
+    if assumed := sum(link.capacity_assumed for link in topology.links):
+        yield f"The capacity of {assumed:,} of {len(topology.links):,} links is assumed."
+
+
+def on_costs(topology: Topology) -> Iterator[str]:
+    if not has_igp_costs(topology):
+        lacking = sum(link.igp_cost is None for link in topology.links)
+        yield (
+            f"There is no IGP cost for {lacking:,} of {len(topology.links):,} links, so the IGP "
+            "is taken to follow the delays."
+        )
+
+
+def on_members(topology: Topology, protect: Collection[str]) -> Iterator[str]:
+    untried = [] if "members" in protect else list(single_failures(topology, ["members"]))
+    if protect and untried:
+        yield (
+            f"The loss of one member was not tried, on {plural(len(untried), 'bundle')}. It can be "
+            "worse than that of the whole circuit, as the IGP does not move."
+        )
+
+
+def on_drains(topology: Topology, outage: Scenario, loads_mbps: Floats) -> Iterator[str]:
+    """`loads_mbps` are with nothing else failed."""
+    drained = outage.drained_positions(topology)
+    for position in drained:
+        if mbps := float(loads_mbps[position].max()):
+            yield (
+                f"{name_link(topology, topology.links[position])} is drained, and still carries "
+                f"{'up to ' * (loads_mbps.shape[1] > 1)}{rate(mbps)} that has no other way."
+            )
+    if any(topology.node(topology.links[position].source).lan for position in drained):
+        yield (
+            "A port on a LAN is taken to be drained both ways. A higher metric drains only what "
+            "its router sends."
+        )
+
+
+def on_samples(basis: Basis) -> Iterator[str]:
+    whole, window = basis.traffic, basis.window
+    if not isinstance(whole, Series):
+        return
+    used = whole.demands_mbps[window.samples(whole.times_s)] if window else whole.demands_mbps
+    if missing := np.count_nonzero(np.isnan(used)):
+        yield (
+            f"Of the {used.size:,} values of traffic that it rests on, {missing:,} "
+            f"{'was' if missing == 1 else 'were'} not measured. The flow's last value stands in."
+        )
+    if (step_s := usual_step_s(whole.times_s)) > HOUR_S:
+        yield f"The samples are {duration(step_s)} apart, so a shorter peak is not seen."
+    if window and (age_s := (window.from_s or 0) - float(whole.times_s[-1])) > _RECENT_S:
+        yield (
+            f"The last sample is {duration(age_s)} before the window. The traffic is taken not "
+            "to have grown."
+        )
