@@ -5,13 +5,17 @@ closed, unless there is no other way between its ends.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import cache
 
 from routing_engine.errors import InputError
+from routing_engine.model.drained import with_drained_nodes
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.scenario import Scenario
 from routing_engine.support.wording import listed
+
+Reach = Callable[[str], set[str]]
 
 
 class UnplannableDrainError(InputError):
@@ -21,8 +25,8 @@ class UnplannableDrainError(InputError):
 def for_planning(topology: Topology, scenario: Scenario) -> Scenario:
     """Return the same scenario, with every drained link failed that no traffic needs.
 
-    Those that stay drained lie on no detour, so only traffic with no other way can use them. A
-    router that has only drained links, and that no transit needs, is drained itself.
+    Only traffic with no other way can use those that stay drained. For that, a router is drained
+    itself if it has only drained links and its neighbours do without it.
     """
     if not scenario.drained_links:
         return scenario
@@ -31,20 +35,18 @@ def for_planning(topology: Topology, scenario: Scenario) -> Scenario:
     drained = {topology.links[link].id for link in scenario.drained_positions(topology)}
     working = [link for link in left.links if link.capacity_mbps > 0]
     others = [link for link in working if link.id not in drained]
-    needed = [
-        link
-        for link in working
-        if link.id in drained and link.target not in _reached(left, others, link.source)
-    ]
-    stubs = {node for node in _ends(needed) - _ends(others) if _is_stub(left, others, needed, node)}
-    shared = [link for link in needed if stubs.isdisjoint((link.source, link.target))]
-    if looped := [link.id for link in shared if _is_on_a_loop(left, others, shared, link)]:
-        names = Scenario(tuple(looped)).failure_names(topology)
-        raise UnplannableDrainError(
-            f"Some traffic has no way but over the drained links {listed(names)}, and a plan "
-            "could not keep other traffic off them. Take all but one of them down."
-        )
+    reached = _reach(left, map(_ends, others))
+    needed = [x for x in working if x.id in drained and x.target not in reached(x.source)]
     kept = {each for link in needed for each in (link.id, link.reverse)}
+    in_use = [link for link in working if link.id in kept]
+    stubs = _stubs(in_use, others, reached)
+    left = with_drained_nodes(left, stubs)
+    if shared := [link.id for link in in_use if _is_shared(left, others + in_use, link, reached)]:
+        names = Scenario(tuple(shared)).failure_names(topology)
+        raise UnplannableDrainError(
+            f"Some traffic has no way but over what is drained ({listed(names)}), and a plan could "
+            "not keep other traffic off it. Take it down instead, or take less out at once."
+        )
     closed = (link for link in scenario.drained_links if link not in kept)
     return replace(
         scenario,
@@ -54,32 +56,48 @@ def for_planning(topology: Topology, scenario: Scenario) -> Scenario:
     )
 
 
-def _is_stub(topology: Topology, others: list[Link], needed: list[Link], node: str) -> bool:
-    """Whether its neighbours do without it."""
-    neighbours = _ends(x for x in needed if node in (x.source, x.target)) - {node}
-    return topology.node(node).terminal or all(
-        neighbours <= _reached(topology, others, each) for each in neighbours
-    )
+def _stubs(drained: list[Link], others: list[Link], reached: Reach) -> set[str]:
+    def neighbours(node: str) -> set[str]:
+        return {end for link in drained if node in _ends(link) for end in _ends(link)} - {node}
+
+    alone = {link.source for link in drained} - {end for link in others for end in _ends(link)}
+    around = {node: neighbours(node) for node in alone}
+    return {
+        node
+        for node, nodes in around.items()
+        if len(nodes) > 1 and all(nodes <= reached(each) for each in nodes)
+    }
 
 
-def _is_on_a_loop(topology: Topology, others: list[Link], drained: list[Link], link: Link) -> bool:
-    """Parallel links make none, as no path comes back to a node."""
-    elsewhere = (x for x in drained if (x.source, x.target) != (link.source, link.target))
-    return link.target in _reached(topology, [*others, *elsewhere], link.source)
+def _is_shared(topology: Topology, links: list[Link], link: Link, otherwise: Reach) -> bool:
+    """Whether it is on a way between two nodes that reach each other `otherwise`."""
+    steps = [ends for ends in map(_ends, links) if {*ends} != {*_ends(link)}]
+
+    def beyond(end: str, hops: Iterable[tuple[str, str]]) -> set[str]:
+        return {end} if topology.node(end).terminal else _reach(topology, hops)(end)
+
+    sources, targets = beyond(link.source, ((b, a) for a, b in steps)), beyond(link.target, steps)
+    return any(otherwise(source) & targets - {source} for source in sources)
 
 
-def _ends(links: Iterable[Link]) -> set[str]:
-    return {end for link in links for end in (link.source, link.target)}
+def _ends(link: Link) -> tuple[str, str]:
+    return link.source, link.target
 
 
-def _reached(topology: Topology, links: list[Link], start: str) -> set[str]:
-    """The nodes that these links lead to, through none that carries no transit."""
+def _reach(topology: Topology, steps: Iterable[tuple[str, str]]) -> Reach:
+    """From a node to all that these steps lead to, through none that carries no transit."""
     next_nodes = defaultdict(set)
-    for link in links:
-        next_nodes[link.source].add(link.target)
-    reached, waiting = {start}, [start]
-    while waiting:
-        found = next_nodes[waiting.pop()] - reached
-        reached |= found
-        waiting += [node for node in found if not topology.node(node).terminal]
+    for source, target in steps:
+        next_nodes[source].add(target)
+    relays = {node.id for node in topology.nodes if not node.terminal}
+
+    @cache
+    def reached(start: str) -> set[str]:
+        found, waiting = {start}, [start]
+        while waiting:
+            new = next_nodes[waiting.pop()] - found
+            found |= new
+            waiting += new & relays
+        return found
+
     return reached
