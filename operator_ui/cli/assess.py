@@ -62,7 +62,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 class _Answer:
     """`side` is what was asked about. A solution has the `igp` beside it, and an outage has the
-    same question with nothing out, in `before_outage`.
+    same question with nothing out, in `before_outage`. Added flows have it without them, in
+    `before_new_demand`.
     """
 
     def __init__(self, arguments: argparse.Namespace, asked: Question) -> None:
@@ -70,7 +71,7 @@ class _Answer:
         basis, solution = asked.basis, asked.solution
         self._decision, title = Decision(), asked.labels.routing_name
         self.side = self._assessed(title, basis)
-        self.igp = self.before_outage = None
+        self.igp = self.before_outage = self.before_new_demand = None
         if solution:
             self._decision = Decision.of(*solution, arguments.policed)
             title = f"Solution {solution[1]}"
@@ -83,6 +84,9 @@ class _Answer:
             in_window = replace(basis, traffic=basis.series or basis.traffic, window=None)
             nothing_out = replace(in_window, outage=INTACT)
             self.before_outage = self._assessed(title, nothing_out)
+        if asked.traffic_before is not None:
+            as_it_is = replace(basis, traffic=asked.traffic_before)
+            self.before_new_demand = self._assessed(f"{title}, without the new demand", as_it_is)
         self.headroom = self._headroom()
 
     def record(self) -> dict:
@@ -101,13 +105,18 @@ class _Answer:
         }
         if self.igp:
             record["igp"] = answer_record(self.igp.assessment, self.igp.topology, asked.threshold)
+        if as_it_is := self.before_new_demand:
+            record["before_new_demand"] = answer_record(
+                as_it_is.assessment, as_it_is.topology, asked.threshold
+            )
         return {"format": "flowfront-assessment", "version": 1} | record
 
     def text(self) -> str:
         asked, side, parts = self._asked, self.side, []
-        if asked.labels.outage or asked.labels.window:
+        if asked.labels.outage or asked.labels.window or self.before_new_demand:
             parts.append(list(verdict_lines(self._verdict(), asked.labels, self._week())))
-        parts += [list(summary_lines(each, asked.threshold)) for each in (self.igp, side) if each]
+        sides = (self.before_new_demand, self.igp, side)
+        parts += [list(summary_lines(each, asked.threshold)) for each in sides if each]
         parts.append(list(delay_lines(side, self._slowest())))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
         return "\n\n".join("\n".join(part) for part in (*parts, self.cautions) if part) + "\n"
@@ -118,7 +127,7 @@ class _Answer:
         return Report(
             report_title(asked.basis.topology.name, self.side.assessment),
             self.side,
-            self.igp or self.before_outage,
+            self.igp or self.before_outage or self.before_new_demand,
             facts | _facts(self._arguments, asked.solution),
             asked.warnings,
             asked.threshold,

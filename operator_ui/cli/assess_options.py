@@ -12,6 +12,7 @@ from operator_ui.cli.network_options import (
     import_network,
     labels_of,
     policies_of,
+    read_options,
     with_tunnels,
 )
 from operator_ui.cli.output import add_output_argument, warn, writable_path
@@ -20,18 +21,26 @@ from operator_ui.cli.scenario_options import add_scenario_arguments, scenario_of
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import about_the_traffic
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, check_threshold
+from routing_engine.formats import read_flows
+from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model.basis import Basis, BasisLabels
 from routing_engine.model.failures import FAILURE_KINDS
+from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import check_routable
+from routing_engine.model.series import Series
 from routing_engine.model.window import Window
 from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.whatif.edits import scaled
+from routing_engine.whatif.new_demand import NewDemand
 
 
 @dataclass(frozen=True)
 class Question:
-    """`warnings` are the imports'. `cautions` are about the traffic."""
+    """`warnings` are the imports'. `cautions` are about the traffic.
+
+    Where flows are added, `traffic_before` is the basis's without them.
+    """
 
     basis: Basis
     labels: BasisLabels
@@ -39,6 +48,7 @@ class Question:
     threshold: float
     warnings: tuple[str, ...]
     cautions: tuple[str, ...]
+    traffic_before: FlowSet | Series | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -79,6 +89,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="hold each flow of a solution of paths to its planned rate, and count "
         "acknowledgements as the plan does",
+    )
+    add(
+        "--add-flows",
+        type=Path,
+        metavar="FILE",
+        help="add these flows to every sample, and assess that beside the traffic without them",
     )
     add(
         "--between",
@@ -125,6 +141,10 @@ def question_of(arguments: argparse.Namespace) -> Question:
         traffic, kept = with_earlier_rules(plan, imported.topology, traffic, imported.rules_given)
     check_routable(imported.flows, imported.topology)
     labels = labels_of(arguments, traffic, [], plan, imported.warnings)
+    traffic_before = None
+    if arguments.add_flows:
+        new, labels = _new_demand(arguments, imported.topology, labels)
+        traffic_before, traffic = scaled(traffic, scenario.demand_scale), new.added_to(traffic)
     if (scale := scenario.demand_scale) != 1:
         labels = labels.changed(demand_scale=(labels.demand_scale or 1) * scale)
     planned_ratio = plan.ack_ratio if plan else 0.0
@@ -137,7 +157,25 @@ def question_of(arguments: argparse.Namespace) -> Question:
         policies=policies_of(arguments, imported.topology),
     )
     cautions = (*about_the_traffic(labels), *kept)
-    return Question(basis, labels.during(basis), solution, threshold, imported.warnings, cautions)
+    labels = labels.during(basis)
+    return Question(basis, labels, solution, threshold, imported.warnings, cautions, traffic_before)
+
+
+def _new_demand(
+    arguments: argparse.Namespace, topology: Topology, labels: BasisLabels
+) -> tuple[NewDemand, BasisLabels]:
+    read = read_flows(arguments.add_flows, topology, read_options(arguments))
+    if read.series:
+        raise InputError(
+            f"{arguments.add_flows}: --add-flows takes one rate for each flow, and this is a series"
+        )
+    warn(read.warnings)
+    # A row's number is no name, and would take the place of a plan's own flow.
+    new = NewDemand(tuple(replace(f, id="") if f.id.isdecimal() else f for f in read.flows))
+    return new, labels.changed(
+        new_demand=[*(labels.new_demand or ()), *new.labels(topology, ())],
+        doubts=[*(labels.doubts or ()), *doubts_among(read.warnings)] or None,
+    )
 
 
 def _threshold(arguments: argparse.Namespace) -> float:

@@ -29,6 +29,8 @@ def verdict_lines(verdict: SafetyVerdict, labels: BasisLabels, week: Week | None
     yield f"{verdict.headline}."
     if labels.outage:
         yield f"  Out: {'; '.join(labels.outage)}"
+    if labels.new_demand:
+        yield f"  New demand: {'; '.join(labels.new_demand)}"
     if labels.window:
         yield f"  Window: {labels.window}"
     yield from (f"  {sentence}" for sentence in verdict.reasons)

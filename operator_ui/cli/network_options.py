@@ -38,7 +38,7 @@ from routing_engine.model.series import BUSIEST, P95, Series
 LIBRARY_PREFIX = "library:"
 _OF_TRAFFIC = (
     *("traffic_name", "sample", "samples", "traffic", "demand_scale"),
-    *("removed_flows", "removed_mbps", "doubts"),
+    *("removed_flows", "removed_mbps", "doubts", "new_demand", "demand_edits"),
 )
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
 

@@ -21,6 +21,7 @@ _OPTIONS = ReadOptions(default_capacity_mbps=_CAPACITY_MBPS)
 _FLOW_COUNT = 150
 _COST_PER_HOP, _COST_PER_MS = 10, 2
 _LOWEST_DELAY_UTILISATION = 0.95
+_BUNDLES, _MEMBERS = 2, 4
 
 
 class _Traffic(NamedTuple):
@@ -78,6 +79,8 @@ def _fitting() -> _Demo:
         replace(link, igp_cost=float(_COST_PER_HOP + round(_COST_PER_MS * link.delay_ms)))
         for link in imported.topology.links
     )
+    bundled_ms = sorted({link.delay_ms for link in links})[-_BUNDLES:]
+    links = tuple(replace(x, members=_MEMBERS) if x.delay_ms in bundled_ms else x for x in links)
     network = replace(imported.topology, links=links)
     flows = traffic.gravity_flows(network, utilisation=_LOWEST_DELAY_UTILISATION)
     gravity = _Traffic(
@@ -95,7 +98,8 @@ def _fitting() -> _Demo:
         "Internet MCI (demo)",
         "A backbone across the United States, from the Internet Topology Zoo by way of TopoHub. "
         f"The capacities are made up: {_CAPACITY_MBPS} Mbps a link, so that simulations take "
-        f"seconds. So are the IGP costs: {_COST_PER_HOP} a link, plus {_COST_PER_MS} for each ms.",
+        f"seconds. So are the IGP costs: {_COST_PER_HOP} a link, plus {_COST_PER_MS} for each ms. "
+        f"The {_BUNDLES} longest circuits are bundles of {_MEMBERS} members.",
         (week, gravity),
     )
 

@@ -12,7 +12,7 @@ from operator_ui.jobs.watchdog import UNUSED_KEPT_S
 from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
 from operator_ui.models.jobs import seconds_ago
 from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series
-from operator_ui.services import audit, flow_rules
+from operator_ui.services import audit, carried_variants, flow_rules
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.model import network as engine
@@ -66,6 +66,7 @@ def create_topology(
 def save_version(topology: Topology, network: engine.Topology) -> None:
     """Make this the next version. Call it with the topology locked."""
     _carry_rules(topology, network)
+    carried_variants.carry(topology, network)
     topology.network = Blob.pack(topology_to_record(network)).store()
     topology.version += 1
     topology.geographic = network.geographic

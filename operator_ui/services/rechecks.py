@@ -10,6 +10,7 @@ from operator_ui.models.networks import load_network
 from operator_ui.models.states import KEPT_BLOBS
 from operator_ui.services.drift import Edits, changes_to_loads, less_failed, pending_edits
 from operator_ui.services.flow_rules import rules_on
+from operator_ui.services.new_demand import present_flows
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
@@ -113,7 +114,7 @@ def _edited_flows(run: Run, planned: engine.FlowSet) -> engine.FlowSet | None:
     """The flows, if they have been edited since. Of a series, only their rules count."""
     if not run.pk or run.flows_id == run.flow_set.flows_id:
         return None
-    present, scale = run.flow_set.load(), run.labels.demand_scale or 1.0
+    present, scale = present_flows(run.flow_set, run.labels), run.labels.demand_scale or 1.0
     if run.flow_set.series_id:
         by_id = {flow.id: flow for flow in present}
         flows = tuple(_with_rules_of(flow, by_id.get(flow.id, flow)) for flow in planned)

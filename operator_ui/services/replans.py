@@ -35,7 +35,7 @@ class _Kept(Enum):
 
 AS_BEFORE = _Kept.AS_BEFORE
 # The labels of a deleted variant's network, which lives on in the run alone.
-_OF_A_VARIANT = ("variant", "variant_name", "without", "without_links", "reduced")
+_OF_A_VARIANT = ("variant", "variant_name", "demand_edits", "without", "without_links", "reduced")
 
 _OF_LINKS = ("removed_links", "failed_members", "drained_links")
 
@@ -174,7 +174,7 @@ def _network(
         return network_snapshot(topology, saved)
     network_id, basis = network_snapshot(topology, None)
     if saved:  # it is the topology now, except for its forecast
-        return network_id, basis | {"demand_scale": saved.demand_scale}
+        return network_id, basis | saved.traffic_labels
     if labels.version not in (None, topology.version):
         raise ConflictError(
             f"The variant “{labels.variant_name}” has been deleted, and “{topology}” has a new "

@@ -7,6 +7,7 @@ import numpy as np
 from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
 from operator_ui.services.flow_rules import rules_on
+from operator_ui.services.new_demand import with_new_demand
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import doubts_among
@@ -46,9 +47,7 @@ def network_snapshot(topology: Topology, variant: Variant | None) -> tuple[str, 
         return topology.network_id, labels.to_record()
     if variant.topology_id != topology.pk:
         raise InputError(f"variant: “{variant}” is not a variant of “{topology}”")
-    labels = labels.changed(
-        variant=variant.pk, variant_name=variant.name, demand_scale=variant.demand_scale
-    )
+    labels = labels.changed(variant=variant.pk, variant_name=variant.name, **variant.traffic_labels)
     return stored_network(network_of(variant)), labels.to_record()
 
 
@@ -72,16 +71,16 @@ def run_basis(
     """
     labels = _of_flow_set(flow_set, basis)
     network, scale = load_network(network_id), labels.demand_scale or 1.0
-    flows, series, series_id = flow_set.load(), flow_set.load_series(), None
+    (flows, series, labels), series_id = with_new_demand(flow_set, network, labels), None
     if series and whole_series and not sample:
         labels, series_id = labels.changed(samples=flow_set.sample_count), flow_set.series_id
         demands_mbps = series.filled_mbps
     else:
-        flows, labels = _chosen_matrix(flow_set, sample, labels)
+        flows, labels = _chosen_matrix(series or flows, sample, labels)
         demands_mbps = np.array([[flow.demand_mbps for flow in flows]])
-    if labels.variant_name:
-        labels = _with_removed(flow_set, network, demands_mbps * scale, labels)
-    if scale != 1 or labels.removed_flows:
+    if labels.variant_name or labels.new_demand:
+        labels = _with_removed(flows, network, demands_mbps * scale, labels)
+    if scale != 1 or labels.removed_flows or labels.new_demand:
         flows = carried_flows(flows, network, scale)
         if series and series_id:
             series = carried_series(series, network, scale)
@@ -96,17 +95,17 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
         samples=flow_set.sample_count or None,
         **dict.fromkeys(("sample", "traffic", "removed_flows", "removed_mbps")),
     )
-    found = Snapshot(network_id, flow_set.flows_id, flow_set.series_id, labels.to_record())
-    scale = labels.demand_scale or 1.0
-    if scale == 1 and network_id == flow_set.topology.network_id:
-        return found
-    flows = _with_rules_on(network_id, flow_set, flow_set.load())
-    if scale != 1:
+    scale, flows_id, series_id = labels.demand_scale or 1.0, flow_set.flows_id, flow_set.series_id
+    if scale != 1 or labels.demand_edits:
+        flows, series, labels = with_new_demand(flow_set, load_network(network_id), labels)
         flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flows)
-        if series := flow_set.load_series():
+        flows_id = _stored_flows(flow_set, _with_rules_on(network_id, flow_set, flows))
+        if series:
             scaled = Series(flows, series.times_s, series.demands_mbps * scale)
-            found = replace(found, series_id=pack_series(scaled).store().digest)
-    return replace(found, flows_id=_stored_flows(flow_set, flows))
+            series_id = pack_series(scaled).store().digest
+    elif network_id != flow_set.topology.network_id:
+        flows_id = _stored_flows(flow_set, _with_rules_on(network_id, flow_set, flow_set.load()))
+    return Snapshot(network_id, flows_id, series_id, labels.to_record())
 
 
 def _of_flow_set(flow_set: FlowSet, basis: Record) -> BasisLabels:
@@ -122,25 +121,25 @@ def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) ->
 
 
 def _chosen_matrix(
-    flow_set: FlowSet, sample: str | None, labels: BasisLabels
+    traffic: engine.FlowSet | Series, sample: str | None, labels: BasisLabels
 ) -> tuple[engine.FlowSet, BasisLabels]:
-    if not (series := flow_set.load_series()):
+    if not isinstance(traffic, Series):
         if sample:
-            raise InputError(f"sample: “{flow_set}” is a single matrix, not a series")
-        return flow_set.load(), labels
-    flows, which = series.matrix(sample := sample or BUSIEST)
+            raise InputError(f"sample: “{labels.traffic_name}” is a single matrix, not a series")
+        return traffic, labels
+    flows, which = traffic.matrix(sample := sample or BUSIEST)
     if sample not in (BUSIEST, P95):
         sample = iso_time(sample_time_s(sample))
     return flows, labels.changed(sample=sample, traffic=which)
 
 
 def _with_removed(
-    flow_set: FlowSet, network: engine.Topology, demands_mbps: np.ndarray, labels: BasisLabels
+    flows: engine.FlowSet, network: engine.Topology, demands_mbps: np.ndarray, labels: BasisLabels
 ) -> BasisLabels:
     nodes = network.node_index
-    removed = [flow.source not in nodes or flow.target not in nodes for flow in flow_set.load()]
+    removed = [flow.source not in nodes or flow.target not in nodes for flow in flows]
     if all(removed):
-        raise InputError(f"No flow of “{flow_set}” has both its ends in this network.")
+        raise InputError(f"No flow of “{labels.traffic_name}” has both its ends in this network.")
     if not any(removed):
         return labels
     peak_mbps = float(demands_mbps[:, removed].sum(axis=1).max())

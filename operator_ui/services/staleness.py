@@ -1,5 +1,6 @@
 """Whether what a stored result rests on is still the network and the traffic of today."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
@@ -10,6 +11,7 @@ from operator_ui.models.networks import load_flows, load_network
 from operator_ui.services.drift import changes_to_loads, less_failed
 from operator_ui.services.flow_rules import rules_on, with_kinds
 from operator_ui.services.inheritance import less_inherited
+from operator_ui.services.new_demand import present_flows
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
@@ -30,6 +32,11 @@ def stale_cautions(result: Result, network_id: str | None = None) -> Iterator[st
         if changes:
             texts = [change.text.removesuffix(".") for change in changes]
             yield f"The network has changed since, which these figures leave out: {listed(texts)}."
+    if _variants_traffic_was_edited(result):
+        yield (
+            f"The traffic of “{result.labels.variant_name}” has been edited since. These figures "
+            "are for it as it was."
+        )
     if flows_were_edited(result):
         yield f"“{result.flow_set}” has been edited since. These figures are for it as it was."
 
@@ -47,7 +54,9 @@ def network_changes(result: Result, network_id: str) -> list[Difference]:
     now = network_of(variant) if variant and not variant.promoted_at else topology.load()
     protect = (result.settings if isinstance(result, Run) else result.parameters).get("protect", ())
     then, now = load_network(network_id), less_failed(result, now)
-    changes = changes_to_loads(then, now, ["groups"])
+    asked = (result.parameters, result.parameters.get("outage", {}))
+    minds_members = "members" in protect or any(each.get("failed_members") for each in asked)
+    changes = changes_to_loads(then, now, ["groups", *["members"] * minds_members])
     # Flows can be many, so they are read only if a risk group has changed.
     if any(change.field == "risk_groups" for change in changes) and not (
         "groups" in protect or any(flow.avoid for flow in load_flows(result.flows_id, None))
@@ -64,7 +73,7 @@ def flows_were_edited(result: Result) -> bool:
     network = load_network(result.network_id)
     scale, nodes = result.labels.demand_scale or 1.0, network.node_index
     # Rules are spelt anew for a variant or a later network, which is no edit.
-    present = rules_on(flow_set.load(), flow_set.topology.load(), network)
+    present = rules_on(present_flows(flow_set, result.labels), flow_set.topology.load(), network)
     then, now = (
         {f.id: with_kinds(f, network) for f in flows if f.source in nodes and f.target in nodes}
         for flows in (less_inherited(result, load_flows(result.flows_id, None)), present)
@@ -76,3 +85,16 @@ def flows_were_edited(result: Result) -> bool:
         then.keys() != now.keys()
         or any(then[flow].demand_mbps != now[flow].demand_mbps * scale for flow in shared)
     )
+
+
+def _variants_traffic_was_edited(result: Result) -> bool:
+    labels = result.labels
+    if not (
+        variant := Variant.objects.filter(pk=labels.variant).first() if labels.variant else None
+    ):
+        return False
+    # A replan may scale the traffic again, and the labels have only the product.
+    run = result.solution.run if isinstance(result, Assessment) and result.solution else result
+    scale = variant.demand_scale * run.parameters.get("demand_scale", 1.0)
+    is_rescaled = not math.isclose(labels.demand_scale or 1.0, scale)
+    return is_rescaled or labels.demand_edits != variant.traffic_labels.get("demand_edits")

@@ -1,7 +1,6 @@
 """Saving edits as a variant, and making one its topology's current version."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 
 from django.db import transaction
 from django.template.defaultfilters import pluralize
@@ -11,16 +10,19 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Topology, User, Variant
 from operator_ui.models.networks import load_network
 from operator_ui.services import audit, flow_rules, networks, states
+from operator_ui.services.carried_variants import differences_on
 from operator_ui.services.decisions import standing_approvals
 from routing_engine.model import network as engine
 from routing_engine.model.differences import differences
 from routing_engine.model.records import Record, topology_to_record
 from routing_engine.whatif.edits import carried_flows, carried_series, edited
 
+_CONFLICTS_SHOWN = 5
+
 
 def preview(topology: Topology, edits: Record) -> Record:
-    network, found = _applied(topology, edits)
-    return {"network": topology_to_record(network), "differences": found}
+    network = edited(current := topology.load(), edits)
+    return {"network": topology_to_record(network), "differences": differences_on(current, edits)}
 
 
 @transaction.atomic
@@ -45,9 +47,11 @@ def network_of(variant: Variant) -> engine.Topology:
             "use the topology itself."
         )
     if variant.stale:
+        reasons = "".join(f"{each['text']} " for each in variant.conflicts[:_CONFLICTS_SHOWN])
         raise ConflictError(
             f"“{variant}” was made for version {variant.version} of “{variant.topology}”, which "
-            f"is now at version {variant.topology.version}. Check its edits and save it again."
+            f"is now at version {variant.topology.version}. {reasons}Check its edits and save it "
+            "again."
         )
     return edited(variant.topology.load(), variant.edits)
 
@@ -71,16 +75,11 @@ def promote(user: User, variant: Variant, revision: int, confirm: bool) -> Varia
             flow_set,
             carried_series(series, network) if series else carried_flows(flow_set.load(), network),
         )
-    networks.save_version(topology, network)
     variant.promoted_by, variant.promoted_at = user.username, timezone.now()
     variant.save(update_fields=["promoted_by", "promoted_at"])
+    networks.save_version(topology, network)
     audit.record(user, "variant.promoted", variant, topology=topology.pk, version=topology.version)
     return variant
-
-
-def _applied(topology: Topology, edits: Record) -> tuple[engine.Topology, list[Record]]:
-    network = edited(current := topology.load(), edits)
-    return network, list(map(asdict, differences(current, network, edits.get("demand_scale", 1))))
 
 
 def _as_seen(variant: Variant, revision: int) -> Variant:
@@ -108,7 +107,8 @@ def _save(user: User, variant: Variant, name: str, edits: Record, version: int) 
             version=topology.version,
         )
     variant.name, variant.edits, variant.version = name, edits, version
-    variant.differences, variant.updated_by = _applied(topology, edits)[1], user.username
+    variant.differences, variant.updated_by = differences_on(topology.load(), edits), user.username
+    variant.conflicts, variant.made_for = [], None
     variant.save()
     audit.record(user, "variant.saved", variant, topology=topology.pk, revision=variant.revision)
     return variant
@@ -134,6 +134,8 @@ def _consequences(
     yield from flow_rules.losses(variant.topology, network)
     if variant.demand_scale != 1:
         yield "the stored traffic would not be scaled"
+    if "demand_edits" in variant.traffic_labels:
+        yield "its new demand would not be added to the stored traffic"
     approval = standing_approvals().filter(topology=variant.topology).first()
     if approval and differences(load_network(approval.solution.run.network_id), network):
         yield "the approved solution would stay approved, though it was planned on another version"

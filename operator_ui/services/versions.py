@@ -8,7 +8,7 @@ from django.utils.text import capfirst
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import SourceFile, Topology, User
-from operator_ui.services import audit, flow_rules, networks, states
+from operator_ui.services import audit, carried_variants, flow_rules, networks, states
 from routing_engine.export.routers.labelling import with_sids_of
 from routing_engine.formats import Imported, ReadOptions
 from routing_engine.formats.versions import as_next_version
@@ -35,10 +35,11 @@ class NextVersion:
 
     @cached_property
     def plan_warnings(self) -> list[str]:
-        """What the solutions in force would do worse on it, and what flows' rules would lose."""
+        """What the solutions in force would do worse on it, and what rules and variants lose."""
         network = self.imported.topology
         losses = (f"{capfirst(loss)}." for loss in flow_rules.losses(self.topology, network))
-        return [*states.warnings_for(self.topology, network), *losses]
+        stale = carried_variants.warnings_for(self.topology, network)
+        return [*states.warnings_for(self.topology, network), *losses, *stale]
 
 
 def next_version(topology: Topology, imported: Imported, options: ReadOptions) -> NextVersion:

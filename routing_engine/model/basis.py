@@ -82,7 +82,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     failed. `removed_flows`, of `removed_mbps`, were at nodes that a variant removes. `doubts` are
     those that the traffic was imported with, which would change the answer. `outage` names
     what is down or drained throughout an assessment, and `window` its time and its samples.
-    `policies` counts those that the routers already have.
+    `policies` counts those that the routers already have. `new_demand` names what is added to the
+    traffic before it is scaled, and `demand_edits` are the variant's edits that add it.
     `reduced` is the record of a scenario: what a replan has drained or short of members.
     """
 
@@ -104,6 +105,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     outage: list[str] | None = None
     window: str | None = None
     policies: int | None = None
+    new_demand: list[str] | None = None
+    demand_edits: dict[str, Any] | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":
@@ -156,6 +159,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
             yield "Samples", f"All {self.samples:,}"
         elif self.traffic:
             yield "Sample", self.traffic
+        if self.new_demand:
+            yield "New demand", "; ".join(self.new_demand)
         if self.demand_scale not in (None, 1):
             yield "Scale", f"{self.demand_scale:g} times the traffic"
         if self.removed_flows:

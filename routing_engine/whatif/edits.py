@@ -1,4 +1,4 @@
-"""Edits to a network, and the traffic that carries over them. docs/assess.md lists the fields."""
+"""Edits to a network, and the traffic that carries over them. docs/what-if.md lists the fields."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,12 +8,15 @@ from routing_engine.errors import InputError
 from routing_engine.formats import limits
 from routing_engine.formats.building import geography
 from routing_engine.model.basis import BasisLabels
+from routing_engine.model.differences import Difference, differences
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.link_edits import with_link_edits
+from routing_engine.model.members import MEMBER_FIELDS, member_faults
 from routing_engine.model.network import FlowSet, Link, Node, Topology
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import Series
+from routing_engine.whatif.new_demand import NewDemand
 from routing_engine.whatif.outages import for_planning
 
 
@@ -21,10 +24,14 @@ def edited(topology: Topology, edits: Record) -> Topology:
     """Add, then change, then remove. Each value is taken to be of the right type and range."""
     topology = _with_nodes(topology, edits.get("added_nodes", ()))
     topology = _with_circuits(topology, edits.get("added_links", ()))
-    topology = with_link_edits(topology, edits.get("links", {}))
+    changes = edits.get("links", {})
+    topology = with_link_edits(_with_members(topology, changes), changes)
     topology = without(topology, edits.get("removed_links", ()), edits.get("removed_nodes", ()))
     if not topology.links:
         raise InputError("The edits leave no link.")
+    faults = [f"The {fault}." for _, fault in member_faults(topology)]
+    if faults := [*faults, *NewDemand.of_edits(edits).faults(topology)]:
+        raise InputError(faults)
     limits.check_count(len(topology.nodes), limits.MAX_NODES, "nodes", "The edited network")
     limits.check_count(len(topology.links), limits.MAX_LINKS, "links", "The edited network")
     if not edits.get("added_nodes"):
@@ -32,6 +39,14 @@ def edited(topology: Topology, edits: Record) -> Topology:
     ends = [(link.source, link.target) for link in topology.links]
     nodes, _ = geography.place_unlocated(list(topology.nodes), ends, topology.geographic)
     return replace(topology, nodes=tuple(nodes))
+
+
+def edit_differences(topology: Topology, edits: Record) -> list[Difference]:
+    """What the edits change, in the network and in its traffic."""
+    network = edited(topology, edits)
+    found = differences(topology, network, edits.get("demand_scale", 1))
+    texts = NewDemand.of_edits(edits).texts(network)
+    return found + [Difference("added", "traffic", "", "Traffic", f"{text}.") for text in texts]
 
 
 def without(topology: Topology, link_ids: Sequence[str], node_ids: Sequence[str] = ()) -> Topology:
@@ -146,6 +161,20 @@ def carried_series(series: Series, topology: Topology, scale: float = 1.0) -> Se
     return Series(flows, series.times_s, series.demands_mbps[:, kept] * scale)
 
 
+def _with_members(topology: Topology, changes: Record) -> Topology:
+    """A circuit's members are both its directions', and each brings its share of the capacity."""
+
+    def changed(link: Link) -> Link:
+        own = changes.get(link.reverse or link.id, {}) | changes.get(link.id, {})
+        if not (stated := {name: own[name] for name in MEMBER_FIELDS if name in own}):
+            return link
+        members = (topology.bundle_of(link.id) or (1, 1))[0]
+        capacity_mbps = link.capacity_mbps * stated.get("members", members) / members
+        return replace(link, capacity_mbps=capacity_mbps, **stated)
+
+    return replace(topology, links=tuple(map(changed, topology.links)))
+
+
 def _with_nodes(topology: Topology, added: list[Record]) -> Topology:
     nodes, problems = {node.id: node for node in topology.nodes}, []
     for node in (Node(**record) for record in added):
@@ -184,6 +213,7 @@ def _with_circuits(topology: Topology, added: list[Record]) -> Topology:
         out, back = new_id(a, b), new_id(b, a)
         figures = record["capacity_mbps"], delay_ms
         link = Link(out, a, b, *figures, back, record.get("igp_cost"), delay_inferred=inferred)
+        link = replace(link, **{name: record[name] for name in MEMBER_FIELDS if name in record})
         links += [link, link.turned(back)]
     return replace(topology, links=tuple(links))
 

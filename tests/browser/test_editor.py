@@ -191,3 +191,54 @@ def test_a_run_on_a_variant_names_it_and_compare_marks_its_links(page, client, d
     check_page(page)
     follow(page, "Overview")
     expect(rows(page, "Runs").first).to_contain_text("Rebuilt")
+
+
+def test_members_and_new_demand_are_edited_and_mended(open_page, client, diamond_flows):
+    topology = diamond_flows["topology"]
+    page = open_editor(open_page(tolerated=["status of 400"]), topology)
+    arrow(page, "AB").click()
+    dialog(page).get_by_label("Members").fill("2")
+    expect(dialog(page).get_by_label("Capacity")).to_have_value("200")
+    check_page(page)
+    submit(page, "Apply", Minimum=2)
+    arrow(page, "BD").click()
+    submit(page, "Apply", Members=4, Capacity=100)
+    press(page, "Add a customer")
+    dialog(page).locator("[name=source]").select_option("A")
+    dialog(page).locator("[name=target]").select_option("B")
+    check_page(page)
+    submit(page, "Add", Rate=30, Name="Acme")
+    press(page, "Grow some traffic")
+    dialog(page).get_by_label("Figure").fill("1.5")
+    press(dialog(page), "Apply")
+    expect(dialog(page).get_by_role("alert")).to_contain_text("Choose a node")
+    dialog(page).locator("[name=target]").select_option("D")
+    check_page(page)
+    submit(page, "Apply")
+    expect(changes(page).locator("span")).to_have_text(
+        [
+            "A ↔ B: members from 1 to 2, of 100 Mbps each",
+            "A ↔ B: minimum of members from 1 to 2",
+            "B ↔ D: members from 1 to 4, of 25 Mbps each",
+            "Multiply the traffic to D by 1.5",
+            "Add “Acme”, A → B, 30 Mbps",
+            "Add “Acme”, B → A, 30 Mbps",
+        ]
+    )
+    save(page, "Acme")
+    expect(page.locator("#saved")).to_contain_text("Saved by admin")
+
+    other = stored_variant(client, topology, "Other", links={"AB": {"capacity_mbps": 150}})
+    client.post(f"variants/{other['id']}/promote/", revision=1)
+    page.set_viewport_size(NARROW)
+    page.reload()
+    expect(page.locator("#conflicts")).to_contain_text("A → B: capacity from 100 Mbps to 150 Mbps")
+    expect(page.get_by_role("button", name="Assess")).to_have_count(0)
+    check_page(page)
+    page.locator("#conflicts").get_by_role("button").click()
+    expect(page.locator("#conflicts")).to_be_hidden()
+    press(page, "Save")
+    press(page, "Assess")
+    press(dialog(page), "Assess")
+    expect(figure(page, "Busiest link")).to_have_text("180%")
+    expect(page.get_by_text("Acme, A → B: 30 Mbps")).to_be_attached()

@@ -30,6 +30,7 @@ export class DraftDisplay {
         column.text("Link", (link) => draft.names.link(link)),
         column.change((link) => draft.changeOf(link)),
         column.rate("Capacity", (link) => link.capacity_mbps),
+        column.count("Members", (link) => link.members),
         column.delay("Delay", (link) => link.delay_ms),
         column.count("IGP cost", (link) => link.igp_cost),
       ],

@@ -3,7 +3,7 @@ import { ApiError, get, post } from "../lib/api.js";
 import { Names } from "../lib/names.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { withRemoved } from "../map/removed.js";
-import { complete, LINK_FIELDS } from "./edits.js";
+import { complete, LINK_FIELDS, valueOf } from "./edits.js";
 
 export class Draft {
   #nextSignal = supersedingSignals();
@@ -52,7 +52,8 @@ export class Draft {
     if (link.removed) return "removed";
     if (this.addition(link)) return "added";
     const original = this.original(link.id);
-    return LINK_FIELDS.some((field) => link[field] !== original?.[field]) ? "changed" : null;
+    const differs = (field) => valueOf(link, field) !== valueOf(original, field);
+    return LINK_FIELDS.some(differs) ? "changed" : null;
   }
 
   #setBase(network) {

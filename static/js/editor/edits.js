@@ -1,6 +1,14 @@
 // A variant's edits, as the API takes them. Each function returns new edits and alters none.
 
-export const LINK_FIELDS = ["capacity_mbps", "delay_ms", "igp_cost"];
+export const MEMBER_FIELDS = ["members", "min_members"];
+export const LINK_FIELDS = ["capacity_mbps", "delay_ms", "igp_cost", ...MEMBER_FIELDS];
+
+/** A link that is no bundle has one member, and needs it. */
+export const valueOf = (link, field) => link?.[field] ?? (MEMBER_FIELDS.includes(field) ? 1 : null);
+
+/** Its capacity with this many members of the speed that it has. */
+export const capacityWith = (link, members) =>
+  (link.capacity_mbps * members) / valueOf(link, "members");
 
 const without = (items, item) => items.filter((other) => other !== item);
 const entriesWhere = (object, keep) =>
@@ -13,25 +21,38 @@ export const complete = (edits) => ({
   removed_nodes: [],
   added_nodes: [],
   added_links: [],
+  growth: [],
+  added_flows: [],
   demand_scale: 1,
   ...entriesWhere(edits ?? {}, (key, value) => value != null),
 });
 
 const withoutChangesTo = (edits, ids) => entriesWhere(edits.links, (id) => !ids.includes(id));
 
-/** Set fields of the topology's own `links`. A value that a link already has there is no edit. */
-export function changeLinks(edits, links, values) {
-  const changes = links.map((link) => {
-    const wanted = { ...edits.links[link.id], ...values };
-    return [link.id, entriesWhere(wanted, (key, value) => value != null && value !== link[key])];
-  });
+function withChanges(edits, changes) {
   const all = { ...edits.links, ...Object.fromEntries(changes) };
   return { ...edits, links: entriesWhere(all, (id, fields) => Object.keys(fields).length > 0) };
 }
 
+/** Set fields of the topology's own `links`. A value that a link would have anyway is no edit. */
+export function changeLinks(edits, links, values) {
+  const changes = links.map((link) => {
+    const wanted = { ...edits.links[link.id], ...values };
+    const mbps = wanted.members ? capacityWith(link, wanted.members) : link.capacity_mbps;
+    const anyway = (key) => (key === "capacity_mbps" ? mbps : valueOf(link, key));
+    return [link.id, entriesWhere(wanted, (key, value) => value != null && value !== anyway(key))];
+  });
+  return withChanges(edits, changes);
+}
+
+/** With no `field`, all that is changed on these links. Members go with their capacity. */
 export function revertField(edits, ids, field) {
-  const links = ids.map((id) => ({ id }));
-  return changeLinks(edits, links, { [field]: null });
+  const gone = field === "members" ? [...MEMBER_FIELDS, "capacity_mbps"] : [field];
+  const kept = (id) => entriesWhere(edits.links[id] ?? {}, (key) => field && !gone.includes(key));
+  return withChanges(
+    edits,
+    ids.map((id) => [id, kept(id)]),
+  );
 }
 
 export const removeLink = (edits, { id, reverse }) => ({
@@ -40,8 +61,10 @@ export const removeLink = (edits, { id, reverse }) => ({
   removed_links: [...edits.removed_links, id],
 });
 
-export function addLink(edits, link) {
-  return { ...edits, added_links: [...edits.added_links, entriesWhere(link, (_, v) => v != null)] };
+/** Put items on one of the lists, such as "added_links", less their fields that are empty. */
+export function add(edits, list, ...items) {
+  const stated = (item) => entriesWhere(item, (_, value) => value != null && value !== "");
+  return { ...edits, [list]: [...edits[list], ...items.map(stated)] };
 }
 
 export function changeAddedLink(edits, added, values) {
@@ -49,9 +72,7 @@ export function changeAddedLink(edits, added, values) {
   return { ...edits, added_links: edits.added_links.map((l) => (l === added ? changed : l)) };
 }
 
-export const addNode = (edits, node) => ({ ...edits, added_nodes: [...edits.added_nodes, node] });
-
-/** Edits to its links go with it. `links` are the topology's own. */
+/** Edits to its links and to its traffic go with it. `links` are the topology's own. */
 export function removeNode(edits, id, links) {
   const touches = ({ source, target }) => source === id || target === id;
   const ownLinkIds = links.filter(touches).map((link) => link.id);
@@ -61,6 +82,8 @@ export function removeNode(edits, id, links) {
     links: withoutChangesTo(edits, ownLinkIds),
     removed_links: edits.removed_links.filter((link) => !ownLinkIds.includes(link)),
     added_links: edits.added_links.filter((link) => !touches(link)),
+    growth: edits.growth.filter((growth) => !touches(growth)),
+    added_flows: edits.added_flows.filter((flow) => !touches(flow)),
     added_nodes: without(edits.added_nodes, added),
     removed_nodes: added ? edits.removed_nodes : [...edits.removed_nodes, id],
   };

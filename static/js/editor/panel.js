@@ -5,24 +5,28 @@ import { canManage, canOperate } from "../lib/session.js";
 import { launchHref } from "../lib/wording.js";
 import { bullets, variantBadge } from "../ui/displays.js";
 import { changesOf } from "./changes.js";
+import { conflictsOf } from "./conflicts.js";
 
 function advice({ variant, hasUnsavedEdits }) {
   if (!canOperate) return "Your role is viewer: only operators can edit.";
+  if (variant?.conflicts.length)
+    return `This variant was made for version ${variant.version}. Drop the edits that no longer apply, and save it: the rest stay.`;
   if (variant?.stale)
     return "This variant was made for an older version. Check its edits and save it again before you use it.";
   return variant && hasUnsavedEdits ? "Save your edits to assess them or plan on them." : "";
 }
 
-function listChanges(draft) {
+/** Entries are {text, undo(edits)}, and `action` is on each one's button. */
+function listWithButtons(draft, entries, action) {
   const undoButton = ({ text, undo }) => {
     const onclick = async () => {
       await draft.force(undo(draft.edits));
       byId("changes-title").focus();
     };
-    return button("Undo", onclick, { class: "small", "aria-label": `Undo: ${text}` });
+    return button(action, onclick, { class: "small", "aria-label": `${action}: ${text}` });
   };
-  return changesOf(draft).map((change) =>
-    h("li", null, h("span", null, change.text), canOperate && undoButton(change)),
+  return entries.map((entry) =>
+    h("li", null, h("span", null, entry.text), canOperate && entry.undo && undoButton(entry)),
   );
 }
 
@@ -43,11 +47,14 @@ export function showHistory(variant) {
 
 export function drawPanel(draft, saving, flowSet) {
   const { variant, isUsable, hasUnsavedEdits } = saving;
-  const changes = listChanges(draft);
+  const changes = listWithButtons(draft, changesOf(draft), "Undo");
+  const conflicts = variant ? conflictsOf(draft, variant) : [];
   if (variant) showTitle(variant);
   byId("version").textContent = draft.version;
   byId("advice").textContent = advice(saving);
-  byId("problem").textContent = draft.problem;
+  byId("problem").textContent = conflicts.length ? "" : draft.problem;
+  fill(byId("conflicts"), listWithButtons(draft, conflicts, "Drop"));
+  byId("conflicts").parentElement.hidden = !conflicts.length;
   fill(byId("changes"), changes);
   byId("no-changes").hidden = changes.length > 0;
   byId("tools").hidden = byId("save-form").hidden = !canOperate;

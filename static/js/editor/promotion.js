@@ -8,7 +8,7 @@ export async function promoteWithConsent({ id, name, revision, topology }) {
   const promote = (confirm) => post(`variants/${id}/promote/`, { revision, confirm });
   const agreed = await ask({
     title: `Make “${name}” the current network?`,
-    text: "New runs and assessments will use it, with the same flow sets. Earlier results stay as they are, and other variants must be saved again.",
+    text: "New runs and assessments will use it, with the same flow sets. Earlier results stay as they are, and other variants carry over unless this changes what they edit.",
     action: "Make current",
   });
   if (!agreed) return;

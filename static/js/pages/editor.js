@@ -47,6 +47,8 @@ function offerEdits() {
   const addNode = dialogs.newNodeDialog(draft);
   onClick("add-link", addLink);
   onClick("add-node", () => addNode(display.map.centreDegrees));
+  onClick("add-customer", dialogs.customerDialog(draft));
+  onClick("grow", dialogs.growthDialog(draft));
   onClick("scale", dialogs.scaleDialog(draft));
   const unlessRemoved = (open) => (item) =>
     item.removed ? toast("It is removed. Undo that under “What differs” to edit it.") : open(item);

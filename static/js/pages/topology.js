@@ -118,6 +118,9 @@ function showLinks(map, names, findings) {
       ...(findings ? [load(findings.hasTimes ? "Peak load" : "Load")] : []),
       column.text("Id", (link) => link.id),
       column.rate("Capacity", (link) => link.capacity_mbps),
+      ...(names.links.some((link) => link.members > 1)
+        ? [column.count("Members", (link) => link.members)]
+        : []),
       column.delay("Delay", (link) => link.delay_ms),
       column.count("IGP cost", (link) => link.igp_cost),
       column.text("Assumed", (link) =>

@@ -3,6 +3,7 @@ import pytest
 from tests.operator_ui.helpers import Api
 
 WIDER = {"links": {"AB": {"capacity_mbps": 40}}}
+SLOWER = {"links": {"AB": {"capacity_mbps": 20}, "BA": {"delay_ms": 9}}}
 
 
 @pytest.fixture
@@ -45,6 +46,14 @@ def test_a_variant_shows_what_differs_and_leaves_its_topology_alone(api, triangl
         ),
         ({"added_nodes": [{"id": "a\nb"}]}, "printable"),
         ({"removed_links": ["XY"]}, "there is no link 'XY'"),
+        ({"links": {"AB": {"members": 0}}}, "edits.links.AB.members"),
+        ({"links": {"AB": {"members": 2.5}}}, "edits.links.AB.members"),
+        ({"links": {"AB": {"members": 2, "min_members": 3}}}, "(A → B) needs 3 members"),
+        ({"links": {"AB": {"members": 2}, "BA": {"members": 3}}}, "the way back has 3"),
+        ({"growth": [{"factor": 2}]}, "Give a source, a target or both"),
+        ({"growth": [{"source": "A", "factor": 2, "added_mbps": 1}]}, "either a factor or"),
+        ({"growth": [{"source": "C", "factor": 2}], "removed_nodes": ["C"]}, "no node 'C'"),
+        ({"added_flows": [{"source": "A", "target": "A", "demand_mbps": 1}]}, "two different"),
         ({"demand_scale": 0}, "edits.demand_scale"),
     ],
 )
@@ -90,7 +99,7 @@ def test_flow_sets_carry_over_and_a_comparison_marks_the_links(api, triangle_flo
 def test_a_promotion_changes_the_topology_and_no_old_result(
     api, admin, triangle, triangle_flows, save
 ):
-    variant, other = save(WIDER), save({"links": {"BA": {"delay_ms": 9}}}, "Slower")
+    variant, other = save(WIDER), save(SLOWER, "Slower")
     old_run, _ = plan_on(api, triangle_flows)
     old_plan = api.get(f"runs/{old_run['id']}/plan/")
     approval = f"solutions/{plan_on(api, triangle_flows, variant=variant['id'])[1]['id']}/approval/"
@@ -112,11 +121,12 @@ def test_a_promotion_changes_the_topology_and_no_old_result(
     )
     assert api.get(route)["stale"]
     launch = {"flow_set": triangle_flows.pk, "variant": other["id"]}
-    assert "save it again" in api.refusal("post", "runs/", launch, 409)
+    refusal = api.refusal("post", "runs/", launch, 409)
+    assert "A → B: capacity from 10 Mbps to 40 Mbps. Check its edits and save it again" in refusal
     assert "now at version 2" in api.refusal("put", route, {**again, "version": 1}, 409)
     assert not api.call("put", route, {**again, "version": 2})["stale"]
     links = api.get(f"{route}network/")["links"]
-    assert (links[0]["capacity_mbps"], links[1]["delay_ms"]) == (40, 9)
+    assert (links[0]["capacity_mbps"], links[1]["delay_ms"]) == (20, 9)
 
 
 def test_what_a_promotion_would_lose_has_to_be_confirmed(api, admin, triangle, lp_solution, save):
