@@ -209,6 +209,8 @@ SPECTACULAR_SETTINGS = {
         "AlgorithmEnum": ["ospf", "ecmp"],
         "ReplanAlgorithmEnum": ["lp", "era", "hybrid"],
         "KindEnum": "operator_ui.models.jobs.Job.Kind",
+        "ChangeEnum": ["added", "removed", "changed"],
+        "UnitEnum": ["Mbps", "ms", "fraction", "count"],
         "DifferenceKindEnum": ["link", "node", "traffic"],
     },
     "SERVE_INCLUDE_SCHEMA": False,

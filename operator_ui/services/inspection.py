@@ -12,7 +12,11 @@ from operator_ui.models import Solution
 from routing_engine import analysis
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import cut_off_mbps
-from routing_engine.evaluation.comparison import comparison_cautions, traffic_difference
+from routing_engine.evaluation.comparison import (
+    comparison_cautions,
+    link_change,
+    traffic_difference,
+)
 from routing_engine.evaluation.result import EVALUATOR_REVISION
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.link_edits import as_decided
@@ -127,7 +131,10 @@ def compare(a: Solution, b: Solution) -> Record:
         "b_cut_off_mbps": cut_off_mbps(b_plan),
         "a_starved_flows": _starved_flows(a, a_plan),
         "b_starved_flows": _starved_flows(b, b_plan),
-        "links": [row | {"change": _link_change(row)} for row in links],
+        "links": [
+            row | {"change": link_change(row["a_capacity_mbps"], row["b_capacity_mbps"])}
+            for row in links
+        ],
         "flows": sorted(flows, key=_gain_mbps, reverse=True),
         "flows_gaining": sum(_gain_mbps(row) > _SAME_WITHIN for row in flows),
         "flows_losing": sum(_gain_mbps(row) < -_SAME_WITHIN for row in flows),
@@ -177,13 +184,6 @@ def _starved_flows(solution: Solution, plan: Plan) -> int:
     if solution.run.evaluator_revision == EVALUATOR_REVISION:
         return solution.starved_flows
     return analysis.starved_flows(plan, plan.solutions[0])
-
-
-def _link_change(row: Record) -> str | None:
-    before, after = row["a_capacity_mbps"], row["b_capacity_mbps"]
-    if before is None or after is None:
-        return "added" if before is None else "removed"
-    return "resized" if before != after else None
 
 
 def _differ(a: float | None, b: float | None) -> bool:

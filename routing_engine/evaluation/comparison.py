@@ -2,12 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Literal
 
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.model.decision import is_policed
 from routing_engine.model.differences import differences
+from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Plan
 from routing_engine.support.wording import listed, plural, rate
+
+LinkChange = Literal["added", "removed", "resized"]
 
 
 def comparison_cautions(reference: Plan, candidate: Plan) -> Iterator[str]:
@@ -42,8 +46,19 @@ def comparison_cautions(reference: Plan, candidate: Plan) -> Iterator[str]:
 
 
 def traffic_difference(reference: Plan, candidate: Plan) -> str:
+    return flows_difference(reference.flows, candidate.flows)
+
+
+def link_change(before_mbps: float | None, after_mbps: float | None) -> LinkChange | None:
+    """From a link's capacity on each side, which is None where that side lacks it."""
+    if before_mbps is None or after_mbps is None:
+        return "added" if before_mbps is None else "removed"
+    return "resized" if before_mbps != after_mbps else None
+
+
+def flows_difference(reference: FlowSet, candidate: FlowSet) -> str:
     """How the two sides' demands differ, or "" if they do not. Flows are matched by their ends."""
-    sides = reference.flows, candidate.flows
+    sides = reference, candidate
     if sides[0] is sides[1]:
         return ""
     before, after = (Counter((f.source, f.target, f.demand_mbps) for f in own) for own in sides)

@@ -106,6 +106,10 @@ class Threshold(Input):
     )
 
 
+class WhichComparison(Input):
+    threshold = _share("That of both verdicts; by default the lower of their own.")
+
+
 class WhichResult(Threshold):
     fail_above = _share("Fill in `gate`. It is also the threshold, unless that is given.")
 

@@ -4,16 +4,19 @@ from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
+from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import assessments as serializers
 from operator_ui.api.shapes import assessments as shapes
+from operator_ui.api.shapes.comparisons import AssessmentComparison
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.views.base import Deletable
+from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Assessment
-from operator_ui.services import assessments, findings, verdicts
+from operator_ui.services import assessments, comparisons, findings, verdicts
 from operator_ui.services.reports import report_html
 
 
@@ -117,6 +120,14 @@ class AssessmentViewSet(Deletable):
             return responses.inert_page(html)
         name = f"{assessment.topology} {assessment.variant_name} report {assessment.pk}"
         return responses.download(html, name, "html")
+
+    @extend_schema(parameters=[serializers.WhichComparison], responses=AssessmentComparison)
+    @action(detail=True, url_path=f"compare/(?P<other>{ID_PATTERN})")
+    def compare(self, request: Request, other: str, **_: Any) -> Response:
+        """This assessment (a) beside any other (b). 409 until both have succeeded."""
+        a, b = self.get_object(), get_object_or_404(self.get_queryset(), pk=other)
+        query = serializers.WhichComparison.read(request.query_params)
+        return Response(comparisons.compare(a, b, **query))
 
     def _with_threshold(
         self, query_type: type[serializers.Threshold]

@@ -1,0 +1,1 @@
+"""Two assessments side by side: `a` is the reference, and `b` the candidate."""
