@@ -183,7 +183,8 @@ async function subjectOf({ solution, run, variant, variant_name: name, basis }) 
  */
 export async function assessAgain(assessment, window = null, query = {}) {
   const { id, topology, flow_set: flowSet, parameters } = assessment;
-  const { from_time: from, until_time: until, time_zone: timeZone } = questionOf(parameters);
+  const { from_time: from, until_time: until, time_zone: ownZone } = questionOf(parameters);
+  const timeZone = ownZone ?? query.zone ?? undefined;
   const [subject, network] = await Promise.all([
     subjectOf(assessment),
     get(`assessments/${id}/network/`),

@@ -32,7 +32,7 @@ export class OutageChoice {
 
   /** A large map takes a while to lay out, so there is none until it is wanted. */
   setOpen(isOpen) {
-    byId("assess-outage").hidden = byId("assess-map-place").hidden = !isOpen;
+    byId("assess-picker").hidden = byId("assess-map-place").hidden = !isOpen;
     if (isOpen === Boolean(this.#map)) return;
     const container = isOpen && h("div", { id: "assess-map", class: "map" });
     fill(byId("assess-map-place"), container);
