@@ -84,13 +84,20 @@ def delays_of(assessment: Assessment, search: str, offset: int, limit: int) -> R
         raise ConflictError(_TOO_EARLY.format("delays"))
     flows, network = load_flows(assessment.flows_id, None), load_network(assessment.network_id)
     positions = delays.ranked(flows).tolist()
+    # These have no path by design, and would bury the rest.
+    if down := set(assessment.outage.failed_nodes):
+        positions.sort(key=lambda at: flows[at].source in down or flows[at].target in down)
     if words := search.casefold().split():
         names = {node.id: node.name for node in network.nodes}
+        # Pages name a terminal by its switch, and put an arrow between the ends.
+        for link in network.links:
+            if network.node(link.source).terminal:
+                names[link.source] += f" {network.node(link.target).name}"
 
         def is_wanted(position: int) -> bool:
             flow = flows[position]
             ends = (names.get(end, end) for end in (flow.source, flow.target))
-            text = " ".join([flow.id, *ends]).casefold()
+            text = " ".join([flow.id, "→", *ends]).casefold()
             return all(word in text for word in words)
 
         positions = list(filter(is_wanted, positions))

@@ -95,7 +95,8 @@ def test_the_slider_walks_the_samples_and_the_line_breaks_at_a_gap(open_page, cl
     page.goto(f"/assessments/{assessed(client, flow_set=day['id'])['id']}/")
     expect(figure(page, "Busiest link at its peak")).to_have_text("40%")
     expect(figure(page, "Worst under failure")).to_have_text("80%")
-    assert page.locator("#time-chart .line").get_attribute("d").count("M") == 2
+    lines = page.locator("#time-chart .line").all()
+    assert [line.get_attribute("d").count("M") for line in lines] == [2, 2]
 
     slider = page.get_by_role("slider", name="Time")
     expect(slider).to_have_attribute("aria-valuetext", re.compile("10:05 UTC: 40 Mbps"))
@@ -106,7 +107,7 @@ def test_the_slider_walks_the_samples_and_the_line_breaks_at_a_gap(open_page, cl
     expect(arrow(page, "AB")).to_have_class(shade("load-2"))
 
     expect(figure(page, "Growth with no failure")).to_have_text("+100%")
-    page.get_by_label("Until a link passes").fill("60")
+    page.get_by_label("Threshold").fill("60")
     page.keyboard.press("Enter")
     expect(figure(page, "Growth with no failure")).to_have_text("+50%")
     expect(figure(page, "Growth under failure")).to_have_text("−25%")

@@ -1,10 +1,8 @@
-// How far traffic can grow before a link passes the threshold, which the reader chooses.
-import { get } from "../lib/api.js";
+// How far traffic can grow before a link passes the threshold.
 import { button, byId, fill, h } from "../lib/dom.js";
 import { percent, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { hint, tile } from "../ui/displays.js";
-import { readForm, writeForm } from "../ui/forms.js";
 
 /** Rounded down, so that traffic which grows by this much still fits. */
 const room = (limit) =>
@@ -12,33 +10,20 @@ const room = (limit) =>
 
 export class Growth {
   constructor(view) {
-    const { assessment, findings, before } = (this.view = view);
-    const growthOf = async (id, { result }, threshold, signal) =>
-      result.growth.threshold === threshold
-        ? result.growth
-        : (await get(`assessments/${id}/result/`, { threshold }, signal)).growth;
-    this.limits = view.latest((signal, threshold) =>
-      Promise.all([
-        growthOf(assessment.id, findings, threshold, signal),
-        before && growthOf(assessment.baseline, before, threshold, signal),
-      ]),
-    );
-    this.form = byId("threshold-form");
-    const apply = (event) => {
-      event.preventDefault();
-      if (this.form.reportValidity()) view.address.set(readForm(this.form));
-    };
-    for (const type of ["submit", "change"]) this.form.addEventListener(type, apply);
+    this.view = view;
   }
 
   #tile(label, limit, earlier) {
     const { findings, before } = this.view;
+    const threshold = percent(this.view.threshold);
     const isPast = limit?.factor < 1;
-    const choose = () => this.view.chooseLink(limit.link, { reveal: true });
+    const choose = () => this.view.showLink(limit.link);
     const detail = [
       limit && [
         button(findings.linkName(limit.link), choose, { class: "link" }),
-        isPast ? " is already above it; traffic would have to fall." : " passes it first.",
+        isPast
+          ? ` is already above ${threshold}; traffic would have to fall.`
+          : ` passes ${threshold} first.`,
       ],
       before &&
         h(
@@ -50,22 +35,19 @@ export class Growth {
     return tile({ label, value: room(limit), detail, tone: isPast && "warn" });
   }
 
-  #showThreshold = whenChanged((threshold) => writeForm(this.form, { threshold }));
-
-  #showLimits = whenChanged((limits) => {
-    if (!limits) return fill(byId("growth"), hint("Working it out…"));
-    const [after, earlier] = limits;
+  #show = whenChanged((answer) => {
+    if (!answer) return fill(byId("growth"), hint("Working it out…"));
+    const [after, earlier] = [answer.result.growth, answer.before?.growth];
     if (after.caveat) return fill(byId("growth"), hint(`${after.caveat}.`));
     fill(
       byId("growth"),
-      this.#tile("Growth with no failure", after.normal, earlier?.normal),
+      this.#tile(`Growth with ${this.view.findings.noFailure}`, after.normal, earlier?.normal),
       this.view.findings.hasFailures &&
         this.#tile("Growth under failure", after.under_failure, earlier?.under_failure),
     );
   });
 
   draw() {
-    this.#showThreshold(this.view.threshold);
-    this.#showLimits(this.limits.want(this.view.threshold));
+    this.#show(this.view.answer);
   }
 }

@@ -1,7 +1,7 @@
 // An assessment's tables: its links, its failures, the traffic that is cut off, and broken rules.
 import { capitalised, rate } from "../lib/format.js";
 import * as column from "../ui/columns.js";
-import { emptyState } from "../ui/displays.js";
+import { badge } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 import { failureKey } from "./findings.js";
 
@@ -13,6 +13,12 @@ function capacityColumn(before) {
     return earlierMbps === mbps ? rate(mbps) : `${rate(earlierMbps)} → ${rate(mbps)}`;
   };
   return column.rate("Capacity", (link) => link.capacity_mbps, { cell });
+}
+
+function linkColumn(names) {
+  const plain = column.loadedLink(names);
+  const state = ({ isDown, isDrained }) => (isDown ? "Down" : isDrained && "Drained");
+  return { ...plain, cell: (link) => [plain.cell(link), state(link) && [" ", badge(state(link))]] };
 }
 
 function filled(container, rows, { columns, ...options }) {
@@ -27,7 +33,7 @@ function filled(container, rows, { columns, ...options }) {
 
 export function linkTable(container, { findings, before }, onSelect) {
   const { hasTimes, hasFailures, names } = findings;
-  const peak = hasTimes ? "Peak" : "No failure";
+  const peak = hasTimes ? "Peak" : capitalised(findings.noFailure);
   const earlier = (title, figure) =>
     before && column.share(`${title} before`, (link) => before.link(link.id)?.[figure]);
   return filled(container, findings.links, {
@@ -35,7 +41,7 @@ export function linkTable(container, { findings, before }, onSelect) {
     sortBy: hasFailures ? "Worst" : peak,
     onSelect,
     columns: [
-      column.loadedLink(names),
+      linkColumn(names),
       hasFailures && column.utilisation("Worst", (link) => link.utilisation),
       hasFailures && earlier("Worst", "utilisation"),
       hasFailures &&
@@ -44,7 +50,7 @@ export function linkTable(container, { findings, before }, onSelect) {
       earlier(peak, "peak"),
       hasTimes && column.text("Peak at", (link) => findings.when(link.peak_sample)),
       hasTimes && column.share("95th", (link) => link.p95),
-      hasTimes && column.share("Now", (link) => link.now),
+      findings.hasNow && column.share("Now", (link) => link.now),
       capacityColumn(before),
     ],
   });
@@ -63,6 +69,7 @@ export function failureTable(container, { findings, before }, onSelect) {
         column.count("Flows past rules", (failure) => failure.flows_past_rules),
       column.utilisation("Utilisation", (failure) => failure.max_utilisation),
       before && column.share("Before", (failure) => twinIn(before, failure)?.max_utilisation),
+      findings.hasTimes && findings.isWhole && column.share("95th", (failure) => failure.p95),
       column.text("Busiest link then", (failure) => findings.linkName(failure.link)),
       findings.hasTimes && column.text("At", (failure) => findings.when(failure.sample)),
     ],
@@ -77,10 +84,6 @@ export function cutOffTable(container, { findings, before }, onSelect) {
     sortBy: "Cut off",
     pageSize: 5,
     onSelect,
-    empty: emptyState(
-      "No failure cuts traffic off",
-      "A failed node’s own traffic is lost on any network, and is not counted.",
-    ),
     columns: [
       column.text("Failure", (failure) => findings.failureName(failure)),
       column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
@@ -93,7 +96,8 @@ export function cutOffTable(container, { findings, before }, onSelect) {
 }
 
 export function breachTable(container, { findings }, onSelect) {
-  const when = ({ failures: [first] }) => (first ? findings.failureName(first) : "Nothing failed");
+  const when = ({ failures: [first] }) =>
+    first ? findings.failureName(first) : capitalised(findings.noFailure);
   return filled(container, findings.breaches, {
     title: "Flows past their rules",
     onSelect,

@@ -2,12 +2,13 @@
 import { h } from "../lib/dom.js";
 import { count, percent, plural, rate } from "../lib/format.js";
 import { isOverloaded } from "../map/scales.js";
+import { isOver } from "./findings.js";
 
 const loadTone = (utilisation, threshold) =>
-  isOverloaded(utilisation) ? "bad" : utilisation > threshold && "warn";
+  isOverloaded(utilisation) ? "bad" : isOver(utilisation, threshold) && "warn";
 
 export function headlineTiles({ findings, before, threshold }) {
-  const { hasTimes, hasFailures, cuts } = findings;
+  const { hasTimes, hasFailures, cuts, noFailure } = findings;
   const figure = (label, measure, write, detail, tone) => {
     const value = measure(findings);
     const earlier = before && h("strong", { class: "before" }, `Before: ${write(measure(before))}`);
@@ -23,7 +24,7 @@ export function headlineTiles({ findings, before, threshold }) {
       (value) => loadTone(value, threshold),
     );
   };
-  const above = (key) => (each) => d3.sum(each.links, (link) => link[key] > threshold);
+  const above = (key) => (each) => d3.sum(each.links, (link) => isOver(link[key], threshold));
   const warnIfAny = (amount) => amount > 0 && "warn";
   const unreachable = (each) => each.result.unreachable.peak_mbps;
   const { policed, flows_with_rules: ruled, total_mbps: totals } = findings.result;
@@ -57,7 +58,9 @@ export function headlineTiles({ findings, before, threshold }) {
         count,
         [
           `Of ${count(ruled)} with rules`,
-          hasFailures && findings.breaches.length > 0 && `; ${count(always.size)} with no failure`,
+          hasFailures &&
+            findings.breaches.length > 0 &&
+            `; ${count(always.size)} with ${noFailure}`,
         ],
         (flows) => (always.size > 0 ? "bad" : warnIfAny(flows)),
       ),
@@ -69,7 +72,7 @@ export function headlineTiles({ findings, before, threshold }) {
       `Links above ${percent(threshold)}`,
       above("utilisation"),
       count,
-      hasFailures && `${count(above("peak")(findings))} of them with no failure`,
+      hasFailures && `${count(above("peak")(findings))} of them with ${noFailure}`,
       warnIfAny,
     ),
   ].filter(Boolean);

@@ -41,13 +41,13 @@ export class TimeChart {
   }
 
   /** Utilisations. A series is {name, colour, values}, with a value for each sample. */
-  draw(series, threshold) {
+  draw(series, threshold, cases = "With no failure.") {
     const highest = d3.max(series, ({ values }) => d3.max(values));
     // A threshold far above the traffic would squash its lines flat.
     const showsThreshold = !highest || threshold <= THRESHOLD_WITHIN * highest;
     const top = HEADROOM * Math.max(highest, showsThreshold ? threshold : 0);
     const about = [
-      "With no failure.",
+      cases,
       showsThreshold && `The dashed line is the ${percent(threshold)} threshold.`,
     ];
     this.plot(series, {

@@ -61,7 +61,7 @@ export async function list(path, query, signal, most = Infinity) {
     const limit = Math.min(LARGEST_PAGE, most - items.length);
     const page = await get(path, { ...query, limit, offset: items.length }, signal);
     items.push(...page.results);
-    more = page.next;
+    more = page.results.length > 0 && items.length < page.count;
   }
   return items;
 }

@@ -34,10 +34,11 @@ export function outageWords(marks, index) {
  * `utilisations` follow the map's links; any past their end are marked `removed`, and are down.
  * A link that `isDown` has no load. One that `isBlamed` keeps its shade and is marked as down.
  * One that `isDrained` is marked so, and a bundle's utilisation is of its `capacityShare`.
+ * Where each link's is from a failure of its own, it is of its `shareInUse`, which is not marked.
  */
 export function paintLoads(map, title, utilisations, options = {}) {
   const { isDown = () => false, isBlamed = () => false, more = () => [] } = options;
-  const { isDrained = () => false, capacityShare = () => 1 } = options;
+  const { isDrained = () => false, capacityShare = () => 1, shareInUse = capacityShare } = options;
   const { links } = map.topology;
   const isFine = localStorage.getItem(SAVED_AS) === "fine";
   const scale = LOAD_SCALES[isFine ? "fine" : "usual"];
@@ -70,7 +71,7 @@ export function paintLoads(map, title, utilisations, options = {}) {
       isOut(index)
         ? ["Down", describeLink(links[index])]
         : [
-            `${percent(utilisations[index])} used: ${rate(utilisations[index] * links[index].capacity_mbps * capacityShare(index))}`,
+            `${percent(utilisations[index])} used: ${rate(utilisations[index] * links[index].capacity_mbps * shareInUse(index))}`,
             describeLink(links[index]),
             ...outageWords({ ...marks, isDown: isOut }, index),
             ...more(index),

@@ -29,9 +29,14 @@ export async function fetchNetwork(owner, topologyId, signal) {
   return { network, positions, store: canOperate ? store : null };
 }
 
+function describeMembers({ members, min_members: least, capacity_mbps: mbps }) {
+  if (!(members > 1)) return "";
+  return ` as ${members} × ${rate(mbps / members)}${least > 1 ? ` (down with fewer than ${least})` : ""}`;
+}
+
 export function describeLink(link) {
   const capacity = `${rate(link.capacity_mbps)}${link.capacity_assumed ? " (assumed)" : ""}`;
-  return `${capacity}, ${delay(link.delay_ms)}${link.delay_inferred ? " (inferred)" : ""}`;
+  return `${capacity}${describeMembers(link)}, ${delay(link.delay_ms)}${link.delay_inferred ? " (inferred)" : ""}`;
 }
 
 export function paintCapacities(map) {

@@ -1,74 +1,39 @@
-// An assessment: its progress, then each link's load over time and under every failure.
+// An assessment: its progress, its verdict, and then each link's load over time and under failure.
 import { Findings } from "../assessment/findings.js";
-import { cutFlows } from "../assessment/inspector.js";
-import { AssessmentView, USUAL_THRESHOLD } from "../assessment/view.js";
-import { download, get } from "../lib/api.js";
-import { byId, dotted, fill, h } from "../lib/dom.js";
-import { moment, plural } from "../lib/format.js";
+import { offerActions, showHeading } from "../assessment/heading.js";
+import { AssessmentView, thresholdOf } from "../assessment/view.js";
+import { get } from "../lib/api.js";
+import { byId, fill, h } from "../lib/dom.js";
+import { plural } from "../lib/format.js";
 import { sampleTime } from "../lib/series.js";
-import { canManage, objectId } from "../lib/session.js";
-import {
-  assessmentHref,
-  basisFacts,
-  basisWords,
-  editorHref,
-  flowSetHref,
-  solutionHref,
-  topologyHref,
-} from "../lib/wording.js";
+import { objectId } from "../lib/session.js";
+import { assessmentHref, basisFacts } from "../lib/wording.js";
 import { fetchNetwork } from "../map/stored-network.js";
-import { deleteWithConsent } from "../ui/dialogs.js";
 import { bullets, facts } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 
 const path = `assessments/${objectId}`;
-const link = (href, text) => h("a", { href }, text);
 
-async function showHeading(assessment) {
-  const { topology, variant, subject, topology_name: topologyName } = assessment;
-  const title = `${topologyName}: ${subject}`;
-  byId("title").textContent = title;
-  document.title = `${title} · Flowfront`;
-  byId("delete").hidden = !canManage(assessment);
-  byId("delete").addEventListener("click", () =>
-    deleteWithConsent(`${path}/`, title, topologyHref(topology)),
-  );
-  const solution = assessment.solution && (await get(`solutions/${assessment.solution}/`));
-  const variantName = assessment.variant_name && `Variant “${assessment.variant_name}”`;
-  fill(
-    byId("context"),
-    dotted([
-      link(topologyHref(topology), topologyName),
-      variant ? link(editorHref(topology, { variant }), variantName) : variantName,
-      solution && link(solutionHref(solution), "The solution"),
-      link(flowSetHref(assessment.flow_set), assessment.flow_set_name),
-      basisWords(assessment),
-      assessment.parameters.policed && "Policed",
-      `Assessed ${assessment.created_by ? `by ${assessment.created_by}, ` : ""}${moment(assessment.created_at)}`,
-    ]),
-  );
+function baselineName({ solution, variant_name: variant }) {
+  if (solution) return "the IGP";
+  return variant ? "the network without this variant" : "the network with nothing out";
 }
 
-function showScope(assessment, { result: { times } }, before) {
+function showScope(assessment, { result: { times, outage } }, before) {
   const span = times.length > 0 && `${sampleTime(times[0])} to ${sampleTime(times.at(-1))}`;
-  const baseline = assessment.solution ? "the IGP" : "the network without this variant";
+  const href = assessmentHref(assessment.baseline);
   fill(
     byId("scope"),
+    outage?.nodes_drained.length > 0 && "A node with an amber ring is drained. ",
     span && `${plural(times.length, "sample")}, ${span}. `,
-    before && ["“Before” is ", link(assessmentHref(assessment.baseline), baseline), "."],
+    before && ["“Before” is ", h("a", { href }, baselineName(assessment)), "."],
   );
 }
 
-function showNotes(assessment, { result, names }) {
-  const { unreachable: cut, cautions } = result;
-  fill(
-    byId("cautions"),
-    cautions.length > 0 && bullets(cautions),
-    cut.flow_count > 0 &&
-      h("details", null, h("summary", null, "The flows with no path"), cutFlows(names, cut)),
-  ).className = `notice ${cut.flow_count > 0 ? "bad" : "warn"}`;
+function showNotes(assessment, { result }) {
+  const said = [...result.cautions, ...result.verdict.reservations];
   const notes = [...new Set([...result.notes, ...result.warnings])].filter(
-    (note) => !cautions.includes(note),
+    (note) => !said.includes(note),
   );
   fill(
     byId("notes"),
@@ -78,10 +43,11 @@ function showNotes(assessment, { result, names }) {
   );
 }
 
-const fetchResult = (id) => get(`assessments/${id}/result/`, { threshold: USUAL_THRESHOLD });
-
-async function fetchBaseline(id) {
-  const both = await Promise.all([fetchResult(id), get(`assessments/${id}/network/`)]);
+async function fetchBaseline(id, threshold) {
+  const both = await Promise.all([
+    get(`assessments/${id}/result/`, { threshold }),
+    get(`assessments/${id}/network/`),
+  ]);
   return new Findings(...both);
 }
 
@@ -101,21 +67,19 @@ async function start() {
   const hasBaseline =
     baseline && (await succeeds(await get(`assessments/${baseline}/`), "Assessing “before”"));
   byId("loading").hidden = false;
+  const threshold = thresholdOf(assessment, new URLSearchParams(location.search));
   const [stored, result, before] = await Promise.all([
     fetchNetwork(path, assessment.topology),
-    fetchResult(objectId),
-    hasBaseline ? fetchBaseline(baseline) : null,
+    get(`${path}/result/`, { threshold }),
+    hasBaseline ? fetchBaseline(baseline, threshold) : null,
   ]).finally(() => (byId("loading").hidden = true));
   const findings = new Findings(result, stored.network);
-  byId("findings").hidden = byId("edit").hidden = false;
-  byId("report").hidden = Boolean(baseline) && !hasBaseline;
+  byId("findings").hidden = false;
   showScope(assessment, findings, before);
   showNotes(assessment, findings);
   const view = new AssessmentView({ assessment, stored, findings, before });
   view.draw();
-  byId("report").addEventListener("click", () =>
-    download(`${path}/report/?threshold=${view.threshold}`),
-  );
+  offerActions(view);
 }
 
 start();

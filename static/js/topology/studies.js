@@ -4,7 +4,7 @@ import { h } from "../lib/dom.js";
 import { count } from "../lib/format.js";
 import { assessmentHref, editorHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
-import { emptyState, variantBadge, variantState } from "../ui/displays.js";
+import { badge, breakable, emptyState, hint, variantBadge, variantState } from "../ui/displays.js";
 import { JOB_COLUMNS, LiveTable } from "../ui/live-table.js";
 import { DataTable } from "../ui/table.js";
 
@@ -42,27 +42,51 @@ export async function showVariants(container, topology) {
   }).setRows(await list("variants/", { topology }));
 }
 
+const NO_ASSESSMENTS = emptyState(
+  "No assessments",
+  "An assessment finds each link’s worst case, over time and under every single failure.",
+);
+const NONE_SAVED = emptyState("No saved assessments", "Open one, and save it under a name.");
+
+const questionOf = ({ name, subject, basis }) => [name, subject, basis.window].filter(Boolean);
+
+function questionCell(assessment) {
+  const [first, ...rest] = questionOf(assessment);
+  return [
+    h("a", { href: assessmentHref(assessment.id) }, breakable(first)),
+    assessment.name && [" ", badge("Saved", "accent")],
+    rest.map((text) => hint(text)),
+  ];
+}
+
 export function showAssessments(container, topology) {
   const { flowSet, status, launched, by } = JOB_COLUMNS;
   const figure = (kind, title, key) =>
     kind(title, (each) => each.summary?.[key], { order: `summary.${key}` });
-  new LiveTable(
+  const savedOnly = h("input", {
+    type: "checkbox",
+    onchange: () => {
+      table.query = { topology, ...(savedOnly.checked && { saved: true }) };
+      table.empty = savedOnly.checked ? NONE_SAVED : NO_ASSESSMENTS;
+      table.turnTo(0);
+    },
+  });
+  const table = new LiveTable(
     container,
     "assessments/",
     { topology },
     {
       title: "Assessments",
-      pageSize: 5,
-      empty: emptyState(
-        "No assessments",
-        "An assessment finds each link’s worst case, over time and under every single failure.",
+      heading: h(
+        "div",
+        { class: "row" },
+        h("h2", null, "Assessments"),
+        h("label", { class: "check muted" }, savedOnly, "Saved only"),
       ),
+      pageSize: 5,
+      empty: NO_ASSESSMENTS,
       columns: [
-        column.link(
-          "Assessment",
-          (each) => each.subject,
-          (each) => assessmentHref(each.id),
-        ),
+        column.text("Assessment", (each) => questionOf(each).join(". "), { cell: questionCell }),
         flowSet,
         status,
         figure(column.rate, "No path", "unreachable_mbps"),

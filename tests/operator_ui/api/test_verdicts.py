@@ -56,3 +56,14 @@ def test_the_week_names_the_hours_of_the_window(api, triangle, zone, hours):
     window = {"from_time": "2025-01-12T22:00Z", "until_time": "2025-01-13T01:00Z"}
     assessment = api.finish("assessments/", flow_set=series, **window)
     assert api.get(f"assessments/{assessment['id']}/week/", time_zone=zone)["in_window"] == hours
+
+
+def test_the_flows_of_a_router_that_is_down_come_last_among_the_delays(api, triangle):
+    flows = [{"id": end, "source": "A", "target": end, "demand_mbps": 1} for end in "CB"]
+    flow_set = api.post("flow-sets/", topology=triangle.pk, flows=flows)["id"]
+    assessment = api.finish("assessments/", flow_set=flow_set, failed_nodes=["C"])
+    delays = api.get(f"assessments/{assessment['id']}/delays/")["results"]
+    assert [(each["id"], each["delay_ms"] is None) for each in delays] == [
+        ("B", False),
+        ("C", True),
+    ]
