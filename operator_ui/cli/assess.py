@@ -3,7 +3,6 @@
 import argparse
 import getpass
 import time
-from collections.abc import Iterable
 from dataclasses import asdict, replace
 
 from operator_ui.cli.assess_options import Question, add_arguments, question_of
@@ -12,6 +11,7 @@ from operator_ui.cli.assess_summary import (
     headroom_lines,
     summary_lines,
     verdict_lines,
+    window_lines,
 )
 from operator_ui.cli.output import console_monitor, say, warn, write_json, write_output, write_rows
 from operator_ui.cli.summary import describe_solution
@@ -113,13 +113,17 @@ class _Answer:
 
     def text(self) -> str:
         asked, side, parts = self._asked, self.side, []
-        if asked.labels.outage or asked.labels.window or self.before_new_demand:
-            parts.append(list(verdict_lines(self._verdict(), asked.labels, self._week())))
+        cautions, is_gated = self.cautions, self._arguments.fail_above is not None
+        if asked.labels.outage or asked.labels.window or self.before_new_demand or is_gated:
+            parts.append(list(verdict_lines(self._verdict(), asked.labels)))
+            cautions = []  # they are among the verdict's reservations
+        if asked.labels.outage or asked.labels.window:
+            parts.append(list(window_lines(self._week(), bool(side.assessment.failures))))
         sides = (self.before_new_demand, self.igp, side)
         parts += [list(summary_lines(each, asked.threshold)) for each in sides if each]
         parts.append(list(delay_lines(side, self._slowest())))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
-        return "\n\n".join("\n".join(part) for part in (*parts, self.cautions) if part) + "\n"
+        return "\n\n".join("\n".join(part) for part in (*parts, cautions) if part) + "\n"
 
     def report(self) -> Report:
         asked = self._asked
@@ -132,7 +136,7 @@ class _Answer:
             asked.warnings,
             asked.threshold,
             cautions=self.cautions,
-            verdict=self._verdict(self.cautions),
+            verdict=self._verdict(),
             tells_new=self.before_outage is not None,
             week=self._week(),
             slowest=self._slowest(),
@@ -150,9 +154,9 @@ class _Answer:
         found = assess_decision(basis, self._decision, self._arguments.protect, console_monitor())
         return Side(title, network, found)
 
-    def _verdict(self, doubts: Iterable[str] = ()) -> SafetyVerdict:
+    def _verdict(self) -> SafetyVerdict:
         side, before = self.side, self.before_outage.assessment if self.before_outage else None
-        return judge(side.assessment, side.topology, self._asked.threshold, before, doubts)
+        return judge(side.assessment, side.topology, self._asked.threshold, before, self.cautions)
 
     def _week(self) -> Week | None:
         threshold, time_zone = self._asked.threshold, self._arguments.time_zone

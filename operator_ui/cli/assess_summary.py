@@ -7,6 +7,7 @@ from routing_engine.evaluation.answer import how_often
 from routing_engine.evaluation.breach import Breach
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.headroom import Fit, Headroom
+from routing_engine.evaluation.history import Frequency
 from routing_engine.evaluation.report.html import Side
 from routing_engine.evaluation.verdict import HEADLINES, SafetyVerdict
 from routing_engine.evaluation.week import Week
@@ -25,7 +26,7 @@ from routing_engine.support.wording import (
 ROWS_SHOWN, _BREACHES_SHOWN = 5, 10
 
 
-def verdict_lines(verdict: SafetyVerdict, labels: BasisLabels, week: Week | None) -> Iterator[str]:
+def verdict_lines(verdict: SafetyVerdict, labels: BasisLabels) -> Iterator[str]:
     yield f"{verdict.headline}."
     if labels.outage:
         yield f"  Out: {'; '.join(labels.outage)}"
@@ -35,17 +36,27 @@ def verdict_lines(verdict: SafetyVerdict, labels: BasisLabels, week: Week | None
         yield f"  Window: {labels.window}"
     yield from (f"  {sentence}" for sentence in verdict.reasons)
     if verdict.safety != "not_safe":
-        yield from (f"    {danger.text}" for danger in verdict.dangers[:ROWS_SHOWN])
-    yield from (f"  {sentence}" for sentence in verdict.reservations)
-    if week and week.safest:
-        yield f"The safest windows, in {week.time_zone}:"
-        for window in week.safest:
-            hours = window.hours
-            yield (
-                f"  {window.text}: {HEADLINES[hours.safety].lower()}; "
-                f"{percent(hours.busiest or 0)} on the busiest link, and "
-                f"{percent(hours.busiest_under_failure or 0)} under failure"
-            )
+        for danger in verdict.dangers[:ROWS_SHOWN]:
+            known = "" if danger.is_new else " It does harm with nothing out too."
+            yield f"    {danger.text}{known}"
+        if (more := len(verdict.dangers) - ROWS_SHOWN) > 0:
+            yield f"    and {more:,} more, which --json lists"
+    if verdict.reservations:
+        yield "Bear in mind:"
+        yield from (f"  {sentence}" for sentence in verdict.reservations)
+
+
+def window_lines(week: Week | None, has_failures: bool) -> Iterator[str]:
+    if not week or not week.safest:
+        return
+    yield f"The safest windows, in {week.time_zone}:"
+    for window in week.safest:
+        hours, day = window.hours, window.from_time.partition("T")[0]
+        under_failure = f", and {percent(hours.busiest_under_failure or 0)} under failure"
+        yield (
+            f"  {window.text}, next on {day}: {HEADLINES[hours.safety].lower()}; "
+            f"{percent(hours.busiest or 0)} on the busiest link{under_failure * has_failures}"
+        )
 
 
 def summary_lines(side: Side, threshold: float) -> Iterator[str]:
@@ -66,15 +77,11 @@ def summary_lines(side: Side, threshold: float) -> Iterator[str]:
     if often := how_often(found, threshold):
         for case, each in zip(cases, (often.normal, often.under_failure), strict=True):
             if each:
-                time_over = f" ({duration(each.seconds_over)})" if each.seconds_over else ""
-                yield (
-                    f"{case}, a link is over {percent(threshold)} in {each.samples_over:,} of "
-                    f"{plural(often.samples, 'sample')}{time_over}. The busiest has a median of "
-                    f"{percent(each.p50)}, and {percent(each.p95)} at the 95th percentile."
-                )
+                yield f"{case}, {_how_often(each, often.samples, threshold)}"
     for under_failure, case in enumerate(cases):
         if not found.growth_caveat and (growth := found.growth(threshold, bool(under_failure))):
-            yield f"{case}, {growth.factor:.3g} times the traffic takes a link to {threshold:.0%}."
+            factor, limit = f"{growth.factor:.3g}", percent(threshold)
+            yield f"{case}, {factor} times the traffic takes a link to {limit}."
     yield from found.notes
 
 
@@ -108,6 +115,16 @@ def headroom_lines(side: Side, room: Headroom) -> Iterator[str]:
         yield f"  Under failure: {fits(room.under_failure)}."
     if room.cut_off_by:
         yield f"  It is cut off by: {listed([failures[each].name for each in room.cut_off_by])}."
+
+
+def _how_often(busiest: Frequency, samples: int, threshold: float) -> str:
+    time_over = f" ({duration(busiest.seconds_over)})" if busiest.seconds_over else ""
+    over = f"{busiest.samples_over:,}" if busiest.samples_over else "none"
+    return (
+        f"a link is over {percent(threshold)} in {over} of {plural(samples, 'sample')}{time_over}. "
+        f"The busiest has a median of {percent(busiest.p50)}, {percent(busiest.p95)} at the 95th "
+        f"percentile and {percent(busiest.p99)} at the 99th."
+    )
 
 
 def _rules(side: Side) -> Iterator[str]:

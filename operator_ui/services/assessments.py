@@ -87,7 +87,12 @@ def launch_assessment(
 
 @transaction.atomic
 def save(user: User, assessment: Assessment, name: str, threshold: float | None) -> None:
-    """Whoever asks the same question shares an assessment, so any operator may name it first."""
+    """Whoever asks the same question shares an assessment, so any operator may name it first.
+
+    One with no name is shared again, so it keeps no threshold that would sway another's verdict.
+    """
+    if not name:
+        threshold = engine.DEFAULT_THRESHOLD
     row = Assessment.objects.filter(pk=assessment.pk)
     before = row.select_for_update(no_key=True).values("name", "threshold").get()
     after = {"name": name, "threshold": before["threshold"] if threshold is None else threshold}

@@ -12,7 +12,7 @@ from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats
 from routing_engine.model.scenario import Scenario
 from routing_engine.model.series import Series, usual_step_s
-from routing_engine.model.window import HOUR_S, WEEK_S
+from routing_engine.model.window import HOUR_S, WEEK_S, local_time_text
 from routing_engine.support.wording import duration, plural, rate
 
 _RECENT_S = 4 * WEEK_S
@@ -69,8 +69,7 @@ def on_samples(basis: Basis) -> Iterator[str]:
         )
     if (step_s := usual_step_s(whole.times_s)) > HOUR_S:
         yield f"The samples are {duration(step_s)} apart, so a shorter peak is not seen."
-    if window and (age_s := (window.from_s or 0) - float(whole.times_s[-1])) > _RECENT_S:
-        yield (
-            f"The last sample is {duration(age_s)} before the window. The traffic is taken not "
-            "to have grown."
-        )
+    last_s = float(whole.times_s[-1])
+    if window and (window.from_s or 0) - last_s > _RECENT_S:
+        last = local_time_text(last_s, window.time_zone)
+        yield f"The traffic is taken not to have grown since the last sample, of {last}."

@@ -194,7 +194,8 @@ class _Words:
                 f"{percent(self.found.max_utilisation)}."
             ) + ("" if has_tried_circuits(self.found) else " No circuit's failure was tried.")
         names = listed([failures[each.failure].name for each in dangers])
-        text = f"That ends with {len(dangers):,} of {plural(len(failures), 'failure')}: {names}."
+        tried = plural(len(failures), "further failure")
+        text = f"{len(dangers):,} of {tried} would not be safe: {names}."
         if has_before and (known := sum(not each.is_new for each in dangers)):
             text += f" With nothing out, {known:,} of them would do harm too."
         return text
@@ -235,4 +236,4 @@ class _Words:
     def _when(self, sample: int) -> str:
         found = self.found
         zone = found.window.time_zone if found.window else "UTC"
-        return f" on {local_time_text(found.times[sample], zone)}" if found.times else ""
+        return f", on {local_time_text(found.times[sample], zone)}" if found.times else ""

@@ -73,7 +73,7 @@ class Scenario:
         """Return the field and a message for each name that is not known, or is no bundle's."""
         links, nodes = topology.link_index, topology.node_index
         unknown = [
-            (field, f"there is no {noun} {name!r}")
+            (field, f"there is no {noun} {name!r}{_meant(topology, noun, name)}")
             for field, noun, known in (
                 ("failed_links", "link", links),
                 ("failed_nodes", "node", nodes),
@@ -182,6 +182,21 @@ class Scenario:
 
 
 INTACT = Scenario()
+
+
+def _meant(topology: Topology, noun: str, text: str) -> str:
+    """The end of a message, where a node's name or a link's ends were given in place of an id."""
+
+    def letters(*words: str) -> str:
+        return "".join(filter(str.isalnum, "".join(words).casefold()))
+
+    ids, wanted = [], letters(text)
+    if noun == "node":
+        ids = [node.id for node in topology.nodes if letters(node.name) == wanted]
+    elif noun == "link":
+        names = {node.id: node.name for node in topology.nodes}
+        ids = [x.id for x in topology.links if letters(names[x.source], names[x.target]) == wanted]
+    return f". Give its id: {' or '.join(map(repr, ids))}" if ids and wanted else ""
 
 
 def _both_ways(topology: Topology, positions: list[int]) -> tuple[int, ...]:

@@ -2,14 +2,17 @@
 
 import math
 import re
+from dataclasses import replace
 
-from tests.lab.description import PROTOCOLS
+from tests.lab.description import MAX_METRIC, PROTOCOLS
 
 
 def expected_next_hops(network, protocol):
     """For each pair of routers, the set of (outgoing address, neighbour's address)."""
     hops = [(port, other) for subnet, port in network.ports() for other in subnet.others(port)]
     closed = {router.name for router in network.routers if router.overloaded and protocol == "isis"}
+    dear = {router.name for router in network.routers if router.max_metric and protocol == "ospf"}
+    hops = [(replace(a, metric=MAX_METRIC) if a.router in dear else a, b) for a, b in hops]
     names, table = [router.name for router in network.routers], {}
     for target in names:
         usable = [(port, other) for port, other in hops if other.router not in closed - {target}]

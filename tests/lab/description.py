@@ -6,11 +6,15 @@ from ipaddress import IPv4Network
 PROTOCOLS = ("isis", "ospf")
 # Both protocols write into one label table, so each has blocks of its own.
 ADJACENCY_LABELS = {"isis": range(15000, 16000), "ospf": range(14000, 15000)}
+# What OSPF's max-metric puts on a router's ports, and the highest that both protocols still use.
+MAX_METRIC, DRAINING_METRIC = 65_535, 65_534
 
 
 @dataclass(frozen=True)
 class Router:
-    """`overloaded` is IS-IS's bit. OSPF sends transit through such a router all the same."""
+    """`overloaded` is IS-IS's bit. OSPF sends transit through such a router all the same,
+    unless it has `max_metric`.
+    """
 
     name: str
     router_id: str
@@ -19,6 +23,7 @@ class Router:
     isis_labels: range = range(16000, 24000)
     ospf_labels: range = range(40000, 48000)
     overloaded: bool = False
+    max_metric: bool = False
 
     def labels(self, protocol):
         return {"isis": self.isis_labels, "ospf": self.ospf_labels}[protocol]
@@ -75,6 +80,16 @@ class Network:
             for port in subnet.ports
             if router_name in (None, port.router)
         ]
+
+    def with_drained_router(self, name):
+        drained = replace(self.router(name), overloaded=True, max_metric=True)
+        return replace(self, routers=tuple(drained if r.name == name else r for r in self.routers))
+
+    def with_drained_subnet(self, name):
+        subnet = self.subnet(name)
+        ports = tuple(replace(port, metric=DRAINING_METRIC) for port in subnet.ports)
+        subnets = (replace(each, ports=ports) if each == subnet else each for each in self.subnets)
+        return replace(self, subnets=tuple(subnets))
 
     def without(self, subnet_name):
         cut = self.subnet(subnet_name)

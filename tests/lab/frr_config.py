@@ -67,6 +67,20 @@ def traffic_engineering(network, router):
     }
 
 
+def drained_router():
+    return {
+        "isisd": ["router isis lab", "set-overload-bit", "exit"],
+        "ospfd": ["router ospf", "max-metric router-lsa administrative", "exit"],
+    }
+
+
+def metric(subnet, port):
+    return {
+        "isisd": _interface(subnet.name, f"isis metric {port.metric}"),
+        "ospfd": _interface(subnet.name, f"ip ospf cost {port.metric}"),
+    }
+
+
 def _interface(name, *lines):
     return [f"interface {name}", *lines, "exit"]
 

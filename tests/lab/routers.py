@@ -64,6 +64,19 @@ class Lab:
         self.network = self.network.without(subnet_name)
         self.settle()
 
+    def drain_router(self, name):
+        self.network = self.network.with_drained_router(name)
+        self.routers[name].configure(frr_config.drained_router())
+        self.settle()
+
+    def drain_subnets(self, *names):
+        for name in names:
+            self.network = self.network.with_drained_subnet(name)
+            subnet = self.network.subnet(name)
+            for port in subnet.ports:
+                self.routers[port.router].configure(frr_config.metric(subnet, port))
+        self.settle()
+
     def settle(self):
         wait_until_clear(
             lambda: [*database_faults(self, self._engineered), *route_faults(self)],

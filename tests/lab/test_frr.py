@@ -7,14 +7,18 @@ import pytest
 from routing_engine.formats import parse_network
 from routing_engine.model.labels import read_lan_sids
 from routing_engine.model.problem import Problem
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.paths.igp import Igp
+from routing_engine.routings.igp import IgpRouting
 from tests.lab.backbone import BACKBONE, GRANITE
 from tests.lab.description import PROTOCOLS, Network
 from tests.lab.frr import DAEMONS
 from tests.lab.namespaces import require
 from tests.lab.routers import running_lab
 
-CUT = "ba-gr"
+CUT, DRAINED_ROUTER = "ba-gr", "basalt"
+# After the cut, these are all that granite has.
+DRAINED_CIRCUITS = ("co-gr", "do-gr")
 TE_COMMANDS = {
     "isis": ("isisd", "show isis mpls-te database json"),
     "ospf": ("ospfd", "show ip ospf mpls-te database json"),
@@ -49,7 +53,11 @@ def snapshots():
         lab.enable_traffic_engineering()
         intact = Snapshot.of(lab)
         lab.cut(CUT)
-        return {"intact": intact, "cut": Snapshot.of(lab)}
+        taken = {"intact": intact, "cut": Snapshot.of(lab)}
+        lab.drain_router(DRAINED_ROUTER)
+        taken["router drained"] = Snapshot.of(lab)
+        lab.drain_subnets(*DRAINED_CIRCUITS)
+        return taken | {"circuits drained": Snapshot.of(lab)}
 
 
 @each_stage
@@ -145,6 +153,28 @@ def test_next_hops_after_a_cut_are_predicted_from_the_intact_database(snapshots,
     assert _next_hops(topology, protocol, down) == after != before
 
 
+@each_protocol
+@pytest.mark.parametrize(
+    ("earlier", "stage", "circuits"),
+    [("cut", "router drained", ()), ("router drained", "circuits drained", DRAINED_CIRCUITS)],
+)
+def test_next_hops_after_drains_are_predicted_from_the_intact_database(
+    snapshots, protocol, earlier, stage, circuits
+):
+    topology = snapshots["intact"].imported(protocol)
+    by_address = {link.address: link.id for link in topology.links}
+    cut, *drained = (by_address[BACKBONE.subnet(x).ports[0].address] for x in (CUT, *circuits))
+    router = BACKBONE.router(DRAINED_ROUTER).node_id(protocol)
+    outage = Scenario((cut,), drained_links=tuple(drained), drained_nodes=(router,))
+    ours = _next_hops(topology, protocol, outage=outage)
+    frrs, before = (snapshots[each].next_hops[protocol] for each in (stage, earlier))
+    assert ours.keys() == frrs.keys()
+    # Under OSPF's max-metric, a router's own traffic finds all of its ports equally dear.
+    pairs = [pair for pair in frrs if (pair[0], protocol) != (DRAINED_ROUTER, "ospf")]
+    assert {pair: ours[pair] for pair in pairs} == {pair: frrs[pair] for pair in pairs}
+    assert any(frrs[pair] != before[pair] for pair in pairs)
+
+
 def test_the_lab_has_the_ties_and_the_overload_that_it_is_there_for(snapshots):
     owner = {port.address: port.router for _, port in BACKBONE.ports()}
 
@@ -158,9 +188,10 @@ def test_the_lab_has_the_ties_and_the_overload_that_it_is_there_for(snapshots):
     assert neighbours("ospf", "amber", "dolomite") == ["flint"]
 
 
-def _next_hops(topology, protocol, down=None):
+def _next_hops(topology, protocol, down=None, outage=INTACT):
     """Flowfront's, in the form of `Lab.next_hops`."""
-    table = Igp(Problem(topology, (), (), 0.0)).next_hops(down)
+    problem = Problem(topology, (), (), 0.0)
+    table = IgpRouting(problem, Igp(problem)).during(outage).igp.next_hops(down)
     names = {router.node_id(protocol): router.name for router in BACKBONE.routers}
     found = {}
     for row, target in enumerate(topology.nodes):

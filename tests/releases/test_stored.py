@@ -174,6 +174,7 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
             _check_routings(client)
             _check_history(client, record["answers"]["approvals/"]["results"])
             _check_pages_and_downloads(client, release)
+            _check_a_look_into_each_assessment(client)
             _check_a_controller_and_new_jobs(client, record["token"])
 
 
@@ -202,6 +203,23 @@ def _check_pages_and_downloads(client, release):
     (uploaded,) = (s for s in client.get("flow-sets/")["results"] if s["origin"] == "uploaded")
     original = client.http.get(f"/admin/flowfront/flowset/{uploaded['id']}/original/")
     assert original.content == (release / "flows.csv").read_bytes()
+
+
+def _check_a_look_into_each_assessment(client):
+    """What a release did not keep is worked out again, or refused with the way to get it."""
+    for assessment in client.get("assessments/?status=succeeded")["results"]:
+        route = f"assessments/{assessment['id']}/"
+        result = client.get(f"{route}result/?fail_above=0.001")
+        assert (result["verdict"]["safety"], result["gate"]["passed"]) == ("not_safe", False)
+        is_kept = "failure_count" in assessment["summary"]
+        for part in ("delays/", "week/") if result["times"] else ("delays/",):
+            answer = client.request("GET", route + part)
+            assert answer.status_code == (200 if is_kept else 409)
+            assert is_kept or "Assess it again" in answer.text
+        if result["failures"] and not result["verdict"]["is_outdated"]:
+            rerouted = client.get(f"{route}scenario/?failure=0")["utilisations"]
+            expected = result["failures"][0]["max_utilisation"]
+            assert max(rerouted) == pytest.approx(expected, abs=1e-6)
 
 
 def _check_a_controller_and_new_jobs(client, token):

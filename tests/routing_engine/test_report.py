@@ -90,7 +90,7 @@ def test_a_ticket_leads_with_its_name_its_verdict_and_what_is_out_when():
     first_page = words_of(html.partition("<main>")[2].partition("<h2>Summary")[0])
     wanted = [
         "CHG &lt;1&gt; Triangle Not safe",
-        "reaches 90%, over 80% on Tue 2024-12-31 22:00 CET",
+        "reaches 90%, over 80%, on Tue 2024-12-31 22:00 CET",
         "Out A ↔ B down",
         "Window Tue 2025-01-14 21:00 CET to Tue 2025-01-14 23:00 CET: 3 samples at the same hours",
         "Time zone Europe/Berlin",
