@@ -80,7 +80,7 @@ def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
         immediate,
         resplit,
         reoptimised,
-        (*event.queue_notes(), *event.notes),
+        (*event.drain_notes(), *event.queue_notes(), *event.notes),
         reconverged,
         event.cut_off,
         event.held_back_mbps,
@@ -241,6 +241,11 @@ class Event:
                 "Flows are policed to their planned rates, so once reconverged more demand does "
                 f"not reach the links: {rate(self.held_back_mbps)} is held back."
             )
+
+    def drain_notes(self) -> Iterator[str]:
+        """What an assessment, too, takes on trust of routes over what is drained."""
+        if self.scenario.drained_links or self.scenario.drained_nodes:
+            yield from self.running.on_routers.routing.during(self.scenario).reservations()
 
     def queue_notes(self) -> Iterator[str]:
         """One sentence at most, on the most lasting stage in which the queues matter."""

@@ -126,6 +126,12 @@ def test_a_router_with_only_drained_links_keeps_its_own_traffic_and_carries_no_o
     assert loads_mbps["1"] == 0 and impact.reoptimised.flow_rates_mbps[1] == pytest.approx(3)
 
 
+def test_break_says_that_it_takes_paths_over_a_drain_to_be_withdrawn():
+    plan = solve(TRIANGLE, (udp("f", "A", "B", 16),), GOALS["throughput"])
+    (note,) = assess(plan, 0, Scenario(drained_nodes=("C",))).notes
+    assert "planned path over what is drained: 1." in note
+
+
 def test_drains_that_no_plan_can_honour_are_refused_and_not_passed_over():
     square = network(*((a, b, 10, 1) for a, b in ("AB", "BC", "CD", "DA")))
     halves = Scenario(drained_links=("0", "2"))
@@ -133,7 +139,7 @@ def test_drains_that_no_plan_can_honour_are_refused_and_not_passed_over():
         without_failed(square, BasisLabels(), halves)
     impact = assess(solve(square, (udp("f", "A", "D", 15),), GOALS["balance"]), 0, halves)
     assert impact.reoptimised.max_utilisation == impact.reconverged.max_utilisation == 1.5
-    assert "It is not re-optimised" in impact.notes[0]
+    assert "It is not re-optimised" in impact.notes[-1]
 
 
 def test_the_commands_take_members_and_drains(tmp_path, monkeypatch):

@@ -138,7 +138,7 @@ async function showMap() {
   const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
   const loads = new Loads(map, (findings) => showLinks(map, names, findings));
   const open = (asked) => openAssess({ ...asked, topology: objectId, flowSet: loads.flowSet?.id });
-  byId("assess").addEventListener("click", () => open({ title: "Assess the IGP" }));
+  byId("assess").addEventListener("click", () => open({ title: "Assess the network" }));
   byId("plan-maintenance").addEventListener("click", () =>
     open({ title: "Plan maintenance", takesOut: true }),
   );
