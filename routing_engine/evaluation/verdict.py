@@ -30,7 +30,7 @@ _TRIED = {"link": "circuit", "node": "router", "risk_group": "risk group", "memb
 class Danger:
     """`failure` is the index of one that would not be safe, and `text` says why.
 
-    It `is_new` unless the same failure is not safe in the assessment that it is set beside.
+    It `is_new` unless the same failure does the same harm in the assessment that it is set beside.
     """
 
     failure: int
@@ -124,16 +124,29 @@ def _is_harmful(failure: FailureLoad, threshold: float) -> bool:
     return bool(is_full or failure.cut_off.flow_count or failure.flows_past_rules)
 
 
+def adds_harm(before: FailureLoad | None, after: FailureLoad, threshold: float) -> bool:
+    """Whether it now cuts more flows off, takes more past their rules, or first overfills a link.
+
+    A link that was over the threshold counts again when it passes its capacity.
+    """
+    if not before:
+        return _is_harmful(after, threshold)
+    return bool(
+        after.cut_off.flow_count > before.cut_off.flow_count
+        or after.flows_past_rules > before.flows_past_rules
+        or any(
+            is_over(after.max_utilisation, limit) and not is_over(before.max_utilisation, limit)
+            for limit in (threshold, max(threshold, 1))
+        )
+    )
+
+
 def _dangers(words: "_Words", before: Assessment | None) -> tuple[Danger, ...]:
     """New ones first, and among those the ones that cut traffic off."""
     failures, threshold = words.found.failures, words.threshold
-    known = {
-        (each.kind, each.id)
-        for each in (before.failures if before else ())
-        if _is_harmful(each, threshold)
-    }
+    known = {(each.kind, each.id): each for each in (before.failures if before else ())}
     dangers = [
-        Danger(index, words.harm(each), (each.kind, each.id) not in known)
+        Danger(index, words.harm(each), adds_harm(known.get((each.kind, each.id)), each, threshold))
         for index, each in enumerate(failures)
         if _is_harmful(each, threshold)
     ]

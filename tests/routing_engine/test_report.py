@@ -95,7 +95,7 @@ def test_a_ticket_leads_with_its_name_its_verdict_and_what_is_out_when():
         "Window Tue 2025-01-14 21:00 CET to Tue 2025-01-14 23:00 CET: 3 samples at the same hours",
         "Time zone Europe/Berlin",
         "Failures tried 2 circuits",
-        "With A – C down, up to 9 Mbps is cut off. Circuit",
+        "With A – C down, up to 9 Mbps is cut off. Circuit New",
     ]
     places = [first_page.index(words) for words in wanted]
     assert places == sorted(places)

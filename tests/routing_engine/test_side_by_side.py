@@ -115,7 +115,7 @@ def test_a_failure_that_cuts_traffic_off_instead_of_overloading_a_link_is_no_gai
     comparison = compared(assessed(NARROWED), assessed(edited(SQUARE, {"removed_links": ["CD"]})))
     assert figures(comparison)["worst"] == (1.2, 0.6, None)
     assert figures(comparison)["cutting"] == (0, 1, "a")
-    assert dangers(comparison) == {"A – B": "remains"}
+    assert dangers(comparison) == {"A – B": "worsened"}
     assert (comparison.b.is_flattered, comparison.b.is_flattered_under_failure) == (False, True)
     (flow,) = comparison.delays.largest
     assert (flow.a.worst_ms, flow.b.worst_ms, flow.b.cut_off_by) == (7, 1, 1)
@@ -166,6 +166,9 @@ def test_less_traffic_is_no_merit_of_another_network():
     assert figures(compared(assessed(), assessed(traffic=lighter)))["peak"] == (0.6, 0.3, "b")
     both = compared(assessed(), assessed(NARROWED, lighter))
     assert (differing(both), figures(both)["peak"]) == (["Network", "Traffic"], (0.6, 0.3, None))
+    heavier = (replace(FLOWS[0], demand_mbps=7),)
+    on_a_line = compared(assessed(), assessed(edited(SQUARE, {"removed_links": ["CD"]}), heavier))
+    assert figures(on_a_line)["cutting"] == (0, 1, "a")
 
 
 def renumbered(topology, flows, rng):

@@ -2,7 +2,7 @@
 
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
-from operator_ui.api.shapes.assessments import FlowDelay, HowOften, SafetyVerdict
+from operator_ui.api.shapes.assessments import FlowDelay, HowOften, Outage, SafetyVerdict
 from operator_ui.api.shapes.networks import Network
 from routing_engine.evaluation.side_by_side import changes, compare
 
@@ -11,6 +11,7 @@ class ComparedSide(DataclassSerializer):
     """It `is_flattered` if the cautions give a reason for its loads to look lower."""
 
     verdict = SafetyVerdict()
+    outage = Outage(allow_null=True)
     how_often = HowOften(allow_null=True)
 
     class Meta:

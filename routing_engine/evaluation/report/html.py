@@ -31,7 +31,7 @@ from routing_engine.support.wording import (
 
 SLOWEST_SHOWN = 10
 # With these, the verdict and all that bears on it stay on the first sheet.
-_DANGERS_ON_FIRST_PAGE = 8
+_DANGERS_ON_FIRST_PAGE = 5
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,11 @@ from routing_engine.evaluation.comparison import LinkChange, link_change
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.result import FailureLoad
 from routing_engine.evaluation.side_by_side.matching import Assessed, FailurePair, Matching
+from routing_engine.evaluation.verdict import adds_harm
 from routing_engine.routings.carry_over import positions_in
 
 DangerChange = Literal[
-    "became", "only_b", "untried_in_b", "untried_in_a", "remains", "only_a", "ceased"
+    "became", "worsened", "only_b", "untried_in_b", "untried_in_a", "remains", "only_a", "ceased"
 ]
 _DELAYS_LISTED = 200
 _SAME_WITHIN_MS = 1e-6
@@ -99,12 +100,14 @@ def danger_pairs(matching: Matching) -> list[DangerPair]:
         {side.found.failures[each.failure] for each in side.verdict.dangers}
         for side in (matching.a, matching.b)
     )
-    pairs = []
+    pairs, threshold = [], matching.b.verdict.threshold
     for pair in matching.failures:
         was, now = pair.a in in_a, pair.b in in_b
         if (was or now) and (named := pair.b or pair.a):
             sides = _failure_side(pair.a, was), _failure_side(pair.b, now)
-            pairs.append(DangerPair(named.kind, named.name, _change(pair, was, now), *sides))
+            pairs.append(
+                DangerPair(named.kind, named.name, _change(pair, was, now, threshold), *sides)
+            )
 
     def rank(pair: DangerPair) -> tuple[int, float, float]:
         side = pair.b if pair.b and pair.b.is_dangerous else pair.a
@@ -172,9 +175,11 @@ def _failure_side(failure: FailureLoad | None, is_dangerous: bool) -> FailureSid
     )
 
 
-def _change(pair: FailurePair, was: bool, now: bool) -> DangerChange:
+def _change(pair: FailurePair, was: bool, now: bool, threshold: float) -> DangerChange:
     if not pair.b:
         return "untried_in_b" if pair.is_untried else "only_a"
     if not pair.a:
         return "untried_in_a" if pair.is_untried else "only_b"
-    return "remains" if was and now else "became" if now else "ceased"
+    if was and now:
+        return "worsened" if adds_harm(pair.a, pair.b, threshold) else "remains"
+    return "became" if now else "ceased"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from routing_engine.errors import InputError
 from routing_engine.evaluation.answer import how_often
 from routing_engine.evaluation.history import HowOften
+from routing_engine.evaluation.result import Outage
 from routing_engine.evaluation.side_by_side import changes, questions
 from routing_engine.evaluation.side_by_side.figures import Figure, headline_figures, is_flattered
 from routing_engine.evaluation.side_by_side.matching import Assessed, Matching
@@ -17,6 +18,7 @@ class ComparedSide:
     """It `is_flattered` if the cautions give a reason for its loads to look lower."""
 
     verdict: SafetyVerdict
+    outage: Outage | None
     failures_tried: str
     how_often: HowOften | None
     is_flattered: bool
@@ -57,6 +59,7 @@ def compare_assessments(matching: Matching) -> AssessmentComparison:
     def side(which: questions.Which, own: Assessed) -> ComparedSide:
         return ComparedSide(
             own.verdict,
+            own.found.outage,
             own.found.failures_tried,
             how_often(own.found, threshold),
             is_flattered(which, advantages, under_failure=False),

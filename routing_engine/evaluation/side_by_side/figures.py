@@ -13,6 +13,7 @@ from routing_engine.support.wording import percent
 
 Unit = Literal["Mbps", "fraction", "count"]
 _SAME_WITHIN = 1e-6
+_OF_PATHS = ("unreachable", "cutting")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,7 +55,8 @@ def headline_figures(
         if before is None or after is None or abs(before - after) <= _SAME_WITHIN:
             return Figure(key, label, unit, before, after, None, False)
         lower: Which = "a" if before < after else "b"
-        flattered = is_flattered(lower, advantages, under_failure)
+        bearing = [x for x in advantages if not (x.loads_only and key in _OF_PATHS)]
+        flattered = is_flattered(lower, bearing, under_failure)
         return Figure(key, label, unit, before, after, None if flattered else lower, flattered)
 
     def of_failures(measure: Callable[[list[FailureLoad]], float]) -> Callable:

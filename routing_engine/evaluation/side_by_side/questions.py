@@ -35,11 +35,15 @@ class Aspect:
 
 @dataclass(frozen=True, slots=True)
 class Advantage:
-    """Why a `side`'s figures, or only those `under_failure`, may be lower for no merit."""
+    """Why a `side`'s figures, or only those `under_failure`, may be lower for no merit.
+
+    One that bears on `loads_only` explains no difference in what is cut off.
+    """
 
     side: Which
     text: str
     under_failure: bool = False
+    loads_only: bool = False
 
 
 def network_changes(matching: Matching) -> list[str]:
@@ -140,7 +144,9 @@ def _counted(
 ) -> Iterator[Advantage]:
     role = ROLES[which]
     if own.basis.ack_ratio < other.basis.ack_ratio:
-        yield Advantage(which, f"Only the {role} leaves out TCP's acknowledgements.")
+        yield Advantage(
+            which, f"Only the {role} leaves out TCP's acknowledgements.", loads_only=True
+        )
     if own.found.window and own.found.window.unmeasured:
         yield Advantage(which, f"In the {role}: {own.found.window.unmeasured}")
     if own.evaluator_revision != other.evaluator_revision:
@@ -149,10 +155,11 @@ def _counted(
     # Where the traffic or its hours are all that differs, less of it is the answer that is sought.
     if differing & {"Traffic", "Window"} and differing & {"Network", "Routing", "Out"}:
         own_mbps, other_mbps = max(own.found.total_mbps), max(other.found.total_mbps)
-        text = "The traffic differs too, so a change is not the network's or the routing's alone."
+        what = "traffic" if "Traffic" in differing else "window"
+        text = f"The {what} differs too, so a change is not the network's or the routing's alone."
         # A series with the higher peak in all may still be the lighter on any one link.
         if own_mbps <= other_mbps or own.found.times:
-            yield Advantage(which, text)
+            yield Advantage(which, text, loads_only=True)
 
 
 def _out_differs(matching: Matching) -> bool:

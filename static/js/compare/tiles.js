@@ -2,6 +2,8 @@
 import { count, delay, percent, points, rate, signed } from "../lib/format.js";
 import { busiestIsAssumed } from "../map/scales.js";
 
+export const SIDES = { a: "Reference", b: "Candidate" };
+
 export const delayChange = (row) => row.b_delay_ms - row.a_delay_ms;
 
 /** Between two solutions that both carry everything, only the routes differ. */

@@ -1,4 +1,4 @@
-// Colouring a map by how each link's load differs between two solutions.
+// Colouring a map by how each link's load differs between two solutions or assessments.
 import { percent, rate } from "../lib/format.js";
 import { CHANGE_LEGEND, changeShade } from "./scales.js";
 
@@ -28,22 +28,31 @@ export function paintDifference(map, comparison) {
     ({ id, removed, capacity_mbps: mbps }) =>
       byId.get(id) ?? (removed ? { change: "removed", a_capacity_mbps: mbps } : {}),
   );
+  paintChanges(map, rows, { more: (row) => [`${rate(row.a_mbps)} → ${rate(row.b_mbps)}`] });
+}
+
+/**
+ * `rows` follow the map's links, with a `change` and each side's utilisation and capacity. One
+ * that is out has one of the `signs`, which are [sign, label] pairs, and `more(row)` describes it.
+ */
+export function paintChanges(map, rows, { more, signs = [], ...legend }) {
   const marks = Object.keys(MARKS).filter((change) => rows.some((row) => row.change === change));
   map.paint({
     legend: {
       ...CHANGE_LEGEND,
-      entries: [...CHANGE_LEGEND.entries, ...marks.map((change) => MARKS[change])],
+      ...legend,
+      entries: [...CHANGE_LEGEND.entries, ...marks.map((change) => MARKS[change]), ...signs],
     },
     shade: (index) =>
       map.topology.links[index].removed ? "removed" : changeShade(utilisationChange(rows[index])),
-    sign: (index) => MARKS[rows[index].change]?.[0],
+    sign: (index) => rows[index].sign ?? MARKS[rows[index].change]?.[0],
     severity: (index) => Math.abs(utilisationChange(rows[index])),
     describe: (index) => {
       const row = rows[index];
       return [
         row.change && `${MARKS[row.change][1]}: ${capacityChange(row)}`,
         `${percent(row.a_utilisation)} → ${percent(row.b_utilisation)}`,
-        `${rate(row.a_mbps)} → ${rate(row.b_mbps)}`,
+        ...more(row),
       ];
     },
   });

@@ -1,41 +1,36 @@
 // Choosing a run, and then one of its solutions.
 import { get } from "../lib/api.js";
 import { button, fill, h, setOptions } from "../lib/dom.js";
-import { count, rate } from "../lib/format.js";
+import { rate } from "../lib/format.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { demandOf, knownAs, networkNameOf, solutionFigures, solutionHref } from "../lib/wording.js";
 import { hint } from "./displays.js";
-
-const MOST_RUNS = 100;
+import { JobChoice } from "./job-choice.js";
 
 const inputsOf = (run) => `${networkNameOf(run)} · ${run.flow_set_name}`;
 
 /** A closed list shows its option alone, so that says it all. */
-const runOption = (run) =>
-  h("option", { value: run.id }, `${run.name} · ${inputsOf(run)} (run ${run.id})`);
+const runOption = (run) => `${run.name} · ${inputsOf(run)} (run ${run.id})`;
 
 export class SolutionPicker {
   #nextSignal = supersedingSignals();
-  #nextSearch = supersedingSignals();
-  #found = [];
-  #chosen;
   #front;
 
   /** `onPick` gets a solution's id. */
   constructor(container, title, onPick) {
-    const pickRun = async () => {
-      const front = await this.#list(this.runs.value);
+    const pickRun = async (id) => {
+      const front = await this.#list(id);
       const { solutions } = front;
       const usual = solutions[usualIndex(goalOf(solutions[0]), front)];
       onPick((solutions.find((solution) => solution.approval) ?? usual).id);
     };
-    this.runs = h("select", { "aria-label": `${title} run`, onchange: pickRun });
-    this.search = h("input", {
-      type: "search",
-      hidden: true,
-      "aria-label": `Search for the ${title.toLowerCase()}`,
-      oninput: () => this.listRuns(),
+    this.runs = new JobChoice({
+      title,
+      noun: "run",
+      filter: { has_result: true },
+      describe: runOption,
+      onPick: pickRun,
     });
     this.inputs = hint();
     this.advice = h("div", { class: "notice warn" });
@@ -49,46 +44,11 @@ export class SolutionPicker {
     fill(
       container,
       h("div", { class: "card-head" }, h("h2", null, title), this.link),
-      this.search,
-      this.runs,
+      this.runs.fields,
       this.solutions,
       this.advice,
       this.inputs,
     );
-  }
-
-  /** Offer the newest runs that have a result. Where there are more, a search finds the rest. */
-  async listRuns() {
-    const query = { has_result: true, search: this.search.value, limit: MOST_RUNS };
-    const { results, count: total } = await get("runs/", query, this.#nextSearch());
-    this.#found = results;
-    const isPart = total > results.length;
-    if (!query.search) {
-      this.search.hidden = !isPart;
-      this.search.placeholder = `Search all ${count(total)} runs`;
-    }
-    this.prompt = isPart
-      ? `Choose from the newest ${count(results.length)} of ${count(total)}`
-      : total || !query.search
-        ? "Choose a run"
-        : "No run matches";
-    this.#offerRuns();
-  }
-
-  #offerRuns() {
-    const isListed = (run) => this.#found.some(({ id }) => id === run.id);
-    const runs = [
-      ...this.#found,
-      ...(this.#chosen && !isListed(this.#chosen) ? [this.#chosen] : []),
-    ];
-    fill(
-      this.runs,
-      h("option", { value: "", disabled: true }, this.prompt),
-      d3
-        .groups(runs, (run) => run.topology_name)
-        .map(([label, group]) => h("optgroup", { label }, group.map(runOption))),
-    );
-    this.runs.value = this.#chosen?.id ?? "";
   }
 
   /** Named and approved solutions and the landmarks come first. */
@@ -131,10 +91,9 @@ export class SolutionPicker {
 
   async show(solution) {
     if (!solution) return;
-    const known = [this.#chosen, ...this.#found].find((run) => run?.id === solution.run);
+    const known = this.runs.known(solution.run);
     const run = known ?? (await get(`runs/${solution.run}/`, null, this.#nextSignal()));
-    this.#chosen = run;
-    this.#offerRuns();
+    this.runs.show(run);
     fill(this.inputs, `${inputsOf(run)}: ${demandOf(run)}`);
     if (this.listedRun !== solution.run) await this.#list(solution.run);
     this.solutions.value = solution.id;
