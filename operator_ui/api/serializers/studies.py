@@ -87,7 +87,7 @@ class NewWhatIf(Input):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # In one order, so that the same question finds its earlier answer.
-        always = {"failed_links": [], "failed_nodes": [], "failed_risk_groups": []}
+        always: dict[str, Any] = {"failed_links": [], "failed_nodes": [], "failed_risk_groups": []}
         return always | {"demand_scale": 1.0} | Scenario.from_record(attrs).to_record()
 
 
