@@ -3,13 +3,14 @@
 import time
 from dataclasses import replace
 
-from routing_engine.goals import goal_named
+from routing_engine.goals import goal_named, goal_of
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.records import check_routable
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series
 from routing_engine.routings.baselines import baseline_plan
+from routing_engine.routings.in_place import in_place_notes
 from routing_engine.routings.rule_report import report_rules
 from routing_engine.settings import SolveSettings
 from routing_engine.support.compatibility import stand_for_function
@@ -30,7 +31,8 @@ def solve(
     """Plan the flows' routing for `settings.goal`. The same input and seed give the same solutions.
 
     The settings are a `SolveSettings`, or the goal's own, such as `SteerSettings`.
-    Of a series, the goal "steer" plans for every sample, and the others for the busiest.
+    Of a series, the goal "steer" plans for every sample, and the others for the busiest. It
+    starts from the topology's `policies`, which the other goals replace.
     Asked to stop, it returns the front it has, marked `report["cancelled"]`, or raises
     `CancelledError` where it has none. Raises `InputError` for bad flows or settings, and
     `InfeasibleGuaranteeError` for guarantees that do not fit.
@@ -54,12 +56,13 @@ def solve(
         plan = planner(topology, tuple(flows), own, monitor)
     plan = replace(goal.measured(plan), settings=settings.to_record() | plan.settings)
     for solution in plan.solutions:
-        goal.gap(solution)  # raises if its bound is wrong
+        goal_of(plan).gap(solution)  # raises if its bound is wrong
     of_rules = report_rules(plan)
     plan.report["notes"] = [
         *notes,
         *_unreachable_note(plan),
         *of_rules,
+        *in_place_notes(plan),
         *plan.report.get("notes", ()),
     ]
     plan.report["seconds"] = round(time.perf_counter() - started, 3)

@@ -11,13 +11,18 @@ from operator_ui.cli.network_options import (
     import_beside,
     import_network,
     labels_of,
-    policies_of,
     read_options,
+    with_policies,
     with_tunnels,
 )
 from operator_ui.cli.output import add_output_argument, warn, writable_path
 from operator_ui.cli.plan_options import add_solution_argument, load_solution
-from operator_ui.cli.scenario_options import add_scenario_arguments, scenario_of
+from operator_ui.cli.scenario_options import (
+    add_scenario_arguments,
+    add_window_arguments,
+    scenario_of,
+    window_of,
+)
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import about_the_traffic
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, check_threshold
@@ -25,11 +30,11 @@ from routing_engine.formats import read_flows
 from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model.basis import Basis, BasisLabels
 from routing_engine.model.failures import FAILURE_KINDS
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import check_routable
 from routing_engine.model.series import Series
-from routing_engine.model.window import Window
 from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.whatif.edits import scaled
 from routing_engine.whatif.new_demand import NewDemand
@@ -107,17 +112,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--report", type=writable_path, metavar="FILE.html", help="also write a page to print")
     add("--delays", type=writable_path, metavar="FILE.csv", help="also write every flow's delays")
     add_scenario_arguments(parser, "what is out throughout")
-    add = parser.add_argument_group(
-        "the window", "Times after the series are judged on the same hours of its weeks."
-    ).add_argument
-    add("--from", dest="from_time", metavar="TIME", help="its first moment, as an ISO or Unix time")
-    add("--until", dest="until_time", metavar="TIME", help="its last moment")
-    add(
-        "--time-zone",
-        default="UTC",
-        metavar="ZONE",
-        help="of those times and of the hours of the week, such as Europe/Berlin (default: UTC)",
-    )
+    add_window_arguments(parser)
 
 
 def question_of(arguments: argparse.Namespace) -> Question:
@@ -128,10 +123,13 @@ def question_of(arguments: argparse.Namespace) -> Question:
     if arguments.policed and not arguments.plan:
         raise InputError("--policed needs --plan, whose rates the flows are held to")
     scenario = scenario_of(arguments)
-    window = Window.read(arguments.from_time, arguments.until_time, arguments.time_zone)
+    window = window_of(arguments)
     solution = load_solution(arguments) if arguments.plan else None
     imported = import_beside(solution[0], arguments) if solution else import_network(arguments)
     imported = with_tunnels(imported, arguments)
+    # A plan for maintenance is assessed on the real network, with its outage.
+    network, planned_outage = real_network(imported.topology)
+    imported = replace(imported, topology=with_policies(network, arguments))
     if not imported.flows:
         raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
     warn(imported.warnings)
@@ -152,12 +150,12 @@ def question_of(arguments: argparse.Namespace) -> Question:
         imported.topology,
         scaled(traffic, scale),
         ACK_RATIO if arguments.acks else planned_ratio * arguments.policed,
-        outage=replace(scenario, demand_scale=1.0),
+        outage=planned_outage.plus(replace(scenario, demand_scale=1.0)),
         window=window,
-        policies=policies_of(arguments, imported.topology),
     )
     cautions = (*about_the_traffic(labels), *kept)
-    labels = labels.during(basis)
+    planned_window, labels = labels.window, labels.during(basis)
+    labels = labels.changed(window=labels.window or planned_window)
     return Question(basis, labels, solution, threshold, imported.warnings, cautions, traffic_before)
 
 

@@ -29,15 +29,16 @@ from routing_engine.formats.parsing.draft import Draft, doubts_among
 from routing_engine.formats.parsing.text import decode
 from routing_engine.formats.reading import table_at
 from routing_engine.model.basis import BasisLabels
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.planned_series import series_of
-from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.series import BUSIEST, P95, Series
+from routing_engine.routings.carry_over import policies_on
 
 LIBRARY_PREFIX = "library:"
 _OF_TRAFFIC = (
-    *("traffic_name", "sample", "samples", "traffic", "demand_scale"),
+    *("traffic_name", "window", "sample", "samples", "traffic", "demand_scale"),
     *("removed_flows", "removed_mbps", "doubts", "new_demand", "demand_edits"),
 )
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
@@ -144,10 +145,12 @@ def import_network(arguments: argparse.Namespace) -> Imported:
 
 
 def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
-    """As `import_network`, with the plan's own network or flows where none are named."""
+    """As `import_network`, with the plan's policies, and by default its network and flows."""
     series = series_of(plan)
     if arguments.network:
         imported = import_network(arguments)
+        policies = policies_on(imported.topology, real_network(plan.topology)[0])
+        imported = replace(imported, topology=replace(imported.topology, policies=policies))
         return imported if imported.flows else replace(imported, flows=plan.flows, series=series)
     own = Imported(plan.topology, plan.flows, (), "plan", series=series)
     if not arguments.flows:
@@ -190,13 +193,13 @@ def add_policies_argument(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def policies_of(arguments: argparse.Namespace, topology: Topology) -> tuple[SegmentPolicy, ...]:
-    """Read --policies, if it is given, and print the warnings."""
+def with_policies(topology: Topology, arguments: argparse.Namespace) -> Topology:
+    """With those of --policies in place, if it is given. Print the warnings."""
     if not arguments.policies:
-        return ()
+        return topology
     found = read_policies(arguments.policies, topology, read_options(arguments))
     warn(found.warnings)
-    return found.policies
+    return replace(topology, policies=found.policies)
 
 
 def one_matrix(imported: Imported, arguments: argparse.Namespace) -> tuple[FlowSet, list[str]]:

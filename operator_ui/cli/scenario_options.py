@@ -1,8 +1,9 @@
-"""The options that name a scenario, for `assess`, `failures` and `replan`."""
+"""The options that name a scenario and a window, for `assess`, `solve`, `failures` and `replan`."""
 
 import argparse
 
 from routing_engine.model.scenario import Scenario
+from routing_engine.model.window import Window
 
 # Each flag's field of a scenario, what it names, and its help.
 _ELEMENTS = {
@@ -28,3 +29,21 @@ def scenario_of(arguments: argparse.Namespace) -> Scenario:
         for flag, (field, _, _) in _ELEMENTS.items()
     }
     return Scenario.from_record(named | {"demand_scale": arguments.demand_scale})
+
+
+def add_window_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        "the window", "Times after the series are judged on the same hours of its weeks."
+    ).add_argument
+    add("--from", dest="from_time", metavar="TIME", help="its first moment, as an ISO or Unix time")
+    add("--until", dest="until_time", metavar="TIME", help="its last moment")
+    add(
+        "--time-zone",
+        default="UTC",
+        metavar="ZONE",
+        help="of those times and of the hours of the week, such as Europe/Berlin (default: UTC)",
+    )
+
+
+def window_of(arguments: argparse.Namespace) -> Window | None:
+    return Window.read(arguments.from_time, arguments.until_time, arguments.time_zone)

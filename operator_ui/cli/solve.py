@@ -2,6 +2,7 @@
 
 import argparse
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -9,28 +10,41 @@ from operator_ui.cli import EXIT_INTERRUPTED
 from operator_ui.cli.network_options import (
     add_candidates_argument,
     add_network_arguments,
+    add_policies_argument,
     add_sample_argument,
     all_traffic,
     import_network,
     labels_of,
     one_matrix,
+    with_policies,
     with_tunnels,
 )
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
+from operator_ui.cli.scenario_options import (
+    add_scenario_arguments,
+    add_window_arguments,
+    scenario_of,
+    window_of,
+)
 from operator_ui.cli.stopping import stoppable
 from operator_ui.cli.summary import describe_limiting_link, describe_solution
 from routing_engine import choice
 from routing_engine.analysis import problem_of, starved_flows
 from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import solution_cautions
+from routing_engine.formats import Imported
 from routing_engine.goals import GOALS, goal_named, goal_of
-from routing_engine.model.failures import PROTECTIONS
+from routing_engine.model.basis import Basis
+from routing_engine.model.failures import FAILURE_KINDS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
 from routing_engine.model.typed import about
+from routing_engine.routings.policy_details import Change
 from routing_engine.settings import Algorithm, PathChoice, Seeding, SolveSettings, own_settings
 from routing_engine.solve import solve
 from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 from routing_engine.support.wording import percent, percent_floor
+from routing_engine.whatif.edits import scaled
+from routing_engine.whatif.remedy import for_outage
 
 _LARGE_FILE_BYTES = 10_000_000
 
@@ -49,6 +63,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="default: ksp; with any, the LP generates them",
     )
     add_candidates_argument(parser)
+    add_policies_argument(parser)
     add("-k", type=int, help="candidate paths for each flow (default: 5)")
     acks = parser.add_mutually_exclusive_group().add_argument
     acks("--no-acks", action="store_true", help="leave no room for TCP acknowledgements")
@@ -101,6 +116,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also minimise flows_split, paths_used, total_cost or delay_spread",
     )
     _add_own_arguments(parser)
+    add_scenario_arguments(parser, "maintenance to plan for")
+    add_window_arguments(parser)
 
 
 def _add_own_arguments(parser: argparse.ArgumentParser) -> None:
@@ -120,7 +137,7 @@ def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--protect",
         action="append",
-        choices=PROTECTIONS,
+        choices=FAILURE_KINDS,
         help="also hold through each single failure of this kind; may be repeated",
     )
     add(
@@ -129,7 +146,12 @@ def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SHARE",
         help="with --protect, a ceiling for when nothing has failed",
     )
-    add("--max-policies", type=int, metavar="N", help="end the front here")
+    add(
+        "--max-policies",
+        type=int,
+        metavar="N",
+        help="end the front here; with --policies, a limit on the changes",
+    )
     add(
         "--max-added-delay",
         dest="max_added_delay_ms",
@@ -138,7 +160,7 @@ def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
         help="the most that a detour may add to a flow's delay",
     )
     for kind, meaning in (
-        ("flow", "keep this flow on the IGP"),
+        ("flow", "leave this flow's routing as it is"),
         ("node", "let no policy start, end or turn at this node"),
     ):
         add(
@@ -169,6 +191,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.write_model and settings.goal != DEFAULT_GOAL:
         raise InputError(f"--write-model needs the goal {DEFAULT_GOAL}, not {settings.goal}.")
     imported = with_tunnels(import_network(arguments), arguments)
+    basis, scale = _basis(imported, arguments), arguments.demand_scale
+    if basis.window and basis.series:
+        imported = replace(imported, series=basis.series)
     is_whole = goal_named(settings.goal).plans_for_series(settings)
     traffic, notes = (all_traffic if is_whole else one_matrix)(imported, arguments)
     if not imported.flows:
@@ -176,10 +201,12 @@ def run(arguments: argparse.Namespace) -> int:
             f"{arguments.network}: there are no flows; name a file with --flows, "
             "or make one with `flowfront flows`"
         )
+    labels = labels_of(arguments, traffic, notes, None, imported.warnings).during(basis)
+    network, settings = for_outage(basis.topology, basis.outage, settings)
     with stoppable(arguments.time_limit) as (monitor, interrupted):
-        plan = solve(imported.topology, traffic, settings, monitor)
+        plan = solve(network, scaled(traffic, scale), settings, monitor)
     plan.report["notes"][:0] = notes
-    plan.report["basis"] = labels_of(arguments, traffic, notes, None, imported.warnings).to_record()
+    plan.report["basis"] = labels.changed(demand_scale=None if scale == 1 else scale).to_record()
     packed = arguments.packed or packs_by_default(plan.settings, len(plan.flows))
     text = plan_to_json(plan, packed)
     write_output(text, arguments.output)
@@ -191,6 +218,15 @@ def run(arguments: argparse.Namespace) -> int:
 
         write_model(problem_of(plan), plan.solutions[-1].throughput_mbps, arguments.write_model)
     return EXIT_INTERRUPTED if interrupted.is_set() else 0
+
+
+def _basis(imported: Imported, arguments: argparse.Namespace) -> Basis:
+    return Basis(
+        with_policies(imported.topology, arguments),
+        imported.series or imported.flows,
+        outage=replace(scenario_of(arguments), demand_scale=1.0),
+        window=window_of(arguments),
+    )
 
 
 def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
@@ -207,9 +243,13 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
     if most_mbps := report.get("unconstrained_throughput_mbps"):
         paths = "Any paths that the rules allow" if "rules" in report else "Any paths"
         say(f"{paths}, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
-    if igp := report.get("igp"):
-        figures = goal.headline.format(x=goal.x.written(igp[0]), y=goal.y.written(igp[1]))
-        say(f"The IGP has {figures}.")
+    if (today := report.get("in_place")) and plan.steering:
+        added, changed, removed = (chosen.figures[f"policies_{x}"] for x in get_args(Change))
+        say(f"Policies: {added:,} added, {changed:,} changed and {removed:,} removed.")
+        say(f"The routing in place has {goal.x.written(today[0])} on the busiest link.")
+    elif point := today or report.get("igp"):
+        figures = goal.headline.format(x=goal.x.written(point[0]), y=goal.y.written(point[1]))
+        say(f"{'The routing in place' if today else 'The IGP'} has {figures}.")
     if floor := report.get("any_path_bound"):
         say(f"Even with any paths, some link is at {percent_floor(floor)} or more.")
     held = report.get("held", {})

@@ -11,6 +11,7 @@ from routing_engine import analysis
 from routing_engine.evaluation.result import Assessment
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.differences import differences
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.naming import name_ends, name_link
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
@@ -36,6 +37,7 @@ def solution_cautions(
     decided = plan.applied(index)[0].topology
     network = network or decided
     return [
+        *_for_maintenance(plan, labels),
         *about_the_traffic(labels),
         *_without_a_path(plan),
         *_held_back(plan, index),
@@ -101,6 +103,14 @@ def removed_traffic(labels: BasisLabels) -> Iterator[str]:
             f"Loses {rate(labels.removed_mbps or 0)} at nodes that the variant removes, in "
             f"{plural(labels.removed_flows, 'flow')}. That traffic is in none of its figures."
         )
+
+
+def _for_maintenance(plan: Plan, labels: BasisLabels) -> Iterator[str]:
+    network, outage = real_network(plan.topology)
+    if names := outage.outage_names(network):
+        yield f"It is planned only for maintenance, with {'; '.join(names)}. Roll it back after."
+    if labels.window:
+        yield f"It is planned only for the traffic of one window. {labels.window}"
 
 
 def _without_a_path(plan: Plan) -> Iterator[str]:

@@ -77,7 +77,8 @@ def recheck(
 
 def _on_routers(plan: Plan, edits: LinkEdits) -> Decision:
     planned = Decision.of(plan, 0)
-    return Decision(planned.own_igp or planned.routing, edits)
+    routing = planned.own_igp or planned.routing
+    return Decision(routing, edits, keeps_policies=planned.keeps_policies)
 
 
 def _as_policies(plan: Plan, basis: Basis, decision: Decision) -> Evaluator:

@@ -4,7 +4,7 @@ import json
 
 from routing_engine.errors import InputError
 from routing_engine.export.depths import too_deep
-from routing_engine.export.rollout import Rollout, changes
+from routing_engine.export.rollout import Rollout, changes, kind_of_change
 from routing_engine.export.rounding import Rounded, rounded
 from routing_engine.export.routers.labelling import with_sids_of
 from routing_engine.export.weights import WeightLimits
@@ -37,16 +37,35 @@ def policies_record(plan: Plan, index: int, rollout: Rollout) -> Record:
     policies, topology = written.policies, with_sids_of(plan.topology, rollout.network)
     if problems := [*written.problems(), *too_deep(policies, topology)]:
         raise InputError(problems)
+    earlier = rounded(rollout.earlier, rollout.earlier_index, _WEIGHTS) if rollout.earlier else None
     record: Record = {
         "format": FORMAT,
         "version": VERSION,
         "max_utilisation": written.max_utilisation,
-        "cautions": [*rollout.cautions, *written.cautions()],
+        "cautions": [
+            *rollout.cautions,
+            *written.start_cautions(earlier.policies if earlier else None),
+            *written.cautions(),
+        ],
         "policies": list(map(_entry, policies)),
     }
-    if rollout.earlier:
-        record |= _change(rounded(rollout.earlier, rollout.earlier_index, _WEIGHTS), policies)
+    if earlier:
+        record |= _change(earlier, policies)
+    elif written.today.in_place:
+        record |= _change_in_place(written.from_in_place)
     return record
+
+
+def _change_in_place(found: list[tuple[SegmentPolicy | None, SegmentPolicy | None]]) -> Record:
+    return {
+        "changes": [
+            {"source": policy.source, "target": policy.target, "change": kind_of_change(*change)}
+            for change in found
+            if (policy := change[0] or change[1])
+        ],
+        "remove": [_entry(before) for before, _ in found if before],
+        "add": [_entry(after) for _, after in found if after],
+    }
 
 
 def _change(earlier: Rounded, policies: list[SegmentPolicy]) -> Record:

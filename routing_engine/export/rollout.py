@@ -19,6 +19,8 @@ UNKNOWN_COLOR = 0
 class Rollout:
     """`earlier` is the plan, and `earlier_index` its solution, that the routers have now.
 
+    Without one, they have the policies in place on the network, if any.
+
     `network` is today's. It has the router ids and SIDs to write, it must have all that a list
     uses, and the export's figures are worked out on it. `color` is that of every policy.
 

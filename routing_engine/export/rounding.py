@@ -16,6 +16,8 @@ from routing_engine.export.weights import (
     weight_choices,
 )
 from routing_engine.model.decision import follows_segments
+from routing_engine.model.in_place import in_place, steps_of
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints, Plan
 from routing_engine.model.policies import SegmentPolicy, Segments
 from routing_engine.routings.igp_routes import IgpRoutes
@@ -49,7 +51,11 @@ def rounded(plan: Plan, index: int, limits: WeightLimits) -> Rounded:
     routes = IgpRoutes(plan.topology)
     if follows_segments(plan, index):
         planned = segment_policies(plan, index)
-        fitted = (_steered(policy, plan, routes, limits) for policy in planned)
+        # The routers hold those that are in place, whatever their weights.
+        held = {policy.ends: policy for policy in in_place(plan.topology)}
+        fitted = (
+            p if held.get(p.ends) == p else _steered(p, plan, routes, limits) for p in planned
+        )
         return Rounded(planned, list(filter(None, fitted)))
     pairs = paths_off_the_igp(plan, index, routes)
     splits = {pair.policy.ends: _split(pair, limits) for pair in pairs if len(pair.shares) > 1}
@@ -94,17 +100,21 @@ def _steered(
         # However light, a list may be there for when the others are broken.
         lightest = (shares * (limits.total - len(shares))).astype(np.int64) + 1
         choices = np.vstack([choices[choices.all(axis=1)], lightest])
-    ways = [_link_shares(policy.source, segments, routes) for segments in policy.lists]
+    ways = [
+        _link_shares(plan.topology, policy.source, segments, routes) for segments in policy.lists
+    ]
     links = [plan.topology.link(link) for link in sorted(set().union(*ways))]
     effects = np.array([[way.get(x.id, 0) / x.capacity_mbps for x in links] for way in ways])
     added = ((as_shares(choices) - shares) @ effects).max(axis=1, initial=0)
     return _with_weights(policy, lowest_terms(choices[added.argmin()]))
 
 
-def _link_shares(source: str, segments: Segments, routes: IgpRoutes) -> dict[str, float]:
+def _link_shares(
+    topology: Topology, source: str, segments: Segments, routes: IgpRoutes
+) -> dict[str, float]:
     found: dict[str, float] = {}
-    for segment in segments:
-        for link, share in routes.shares(source, segment.end).items():
+    for step in steps_of(topology, source, segments) or ():
+        shares = routes.shares(*step) if isinstance(step, tuple) else {step.id: 1.0}
+        for link, share in shares.items():
             found[link] = found.get(link, 0.0) + share
-        source = segment.end
     return found

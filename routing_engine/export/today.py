@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from routing_engine.model.igp_metrics import igp_metrics
+from routing_engine.model.in_place import in_place
+from routing_engine.model.maintenance import real_network, under_same_maintenance
 from routing_engine.model.naming import name_ends, name_link
 from routing_engine.model.network import Topology
 from routing_engine.model.policies import SegmentPolicy, Segments
@@ -11,10 +13,15 @@ from routing_engine.routings.carry_over import counterparts
 
 
 class Today:
-    """`link_ids` has today's id for each planned link that is still there."""
+    """`link_ids` has today's id for each planned link that is still there.
+
+    For a plan for maintenance, `network` is what the same outage leaves of the `real` one.
+    """
 
     def __init__(self, planned: Topology, network: Topology | None) -> None:
-        self.planned, self.network = planned, network or planned
+        self.planned = planned
+        self.network = under_same_maintenance(network, planned) if network else planned
+        self.real = real_network(self.network)[0]
         self.link_ids = counterparts(planned.links, self.network.links)
 
     @cached_property
@@ -38,6 +45,16 @@ class Today:
                 if node.id in planned.node_index and node.terminal != planned.node(node.id).terminal
             ),
         ]
+
+    @cached_property
+    def in_place(self) -> dict[tuple[str, str], SegmentPolicy]:
+        """The policies that the routers have, by their ends."""
+        return {policy.ends: policy for policy in in_place(self.real)}
+
+    def has_already(self, policy: SegmentPolicy) -> bool:
+        own = self.in_place.get(policy.ends)
+        is_whole = all(n in self.link_ids for each in policy.lists for x in each for n in x.links)
+        return bool(own and is_whole and own.routes_like(self.renumbered(policy)))
 
     def gone(self, source: str, segments: Segments) -> Iterator[str]:
         """Name what a list uses and the network lacks. A router with no link left is gone too."""

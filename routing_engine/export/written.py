@@ -1,6 +1,6 @@
 """A solution's policies as they are written, and what they do on today's network."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 from routing_engine import analysis
@@ -18,12 +18,14 @@ from routing_engine.formats.parsing.draft import examples
 from routing_engine.goals.goal import BUSIEST
 from routing_engine.model.decision import routing_kind
 from routing_engine.model.drained import drained_nodes
+from routing_engine.model.in_place import in_place
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.policies import SegmentPolicy
 from routing_engine.routings.carried_rules import rules_on
-from routing_engine.support.wording import listed, plural, rate
+from routing_engine.support.wording import listed, percent, plural, rate
 
 
 class Written:
@@ -39,7 +41,7 @@ class Written:
     def problems(self) -> Iterator[str]:
         """A label for what is gone would drop the traffic, or by now mean something else."""
         today, lacking, affected = self.today, dict[str, None](), []
-        for policy in self.policies if today.drift else ():
+        for policy in (p for p in self.policies if today.drift and not today.has_already(p)):
             for segments in policy.lists:
                 gone = list(today.gone(policy.source, segments))
                 if parts := gone or list(today.out_of_use(segments)):
@@ -63,10 +65,38 @@ class Written:
             return solution.figures[BUSIEST.figure]
         return busiest(self.plan, self._network, analysis.worst_utilisations(self.plan, solution))
 
+    @cached_property
+    def from_in_place(self) -> list[tuple[SegmentPolicy | None, SegmentPolicy | None]]:
+        """Each policy that is added, changed or removed: as the routers have it, and as planned."""
+        today, planned = self.today, {policy.ends: policy for policy in self.policies}
+        found = ((today.in_place.get(ends), planned.get(ends)) for ends in today.in_place | planned)
+        return [(old, new) for old, new in found if not (new and today.has_already(new))]
+
+    def start_cautions(self, earlier: list[SegmentPolicy] | None) -> Iterator[str]:
+        """`earlier` are the policies of the solution that the change starts from, if any."""
+        today = self.today
+        if earlier is None:
+            planned = in_place(real_network(self.plan.topology)[0])
+            if self.plan.steering and not today.drift and not self._are_in_place(planned):
+                yield (
+                    "The policies in place have changed since it was planned. The change starts "
+                    "from today's, so it may be larger than the front says."
+                )
+        elif today.in_place and not self._are_in_place(earlier):
+            yield (
+                "The change starts from an earlier solution, whose policies are not those in "
+                "place. If the routers have those in place, start from no earlier solution."
+            )
+
+    def _are_in_place(self, policies: Sequence[SegmentPolicy]) -> bool:
+        today = self.today
+        return len(policies) == len(today.in_place) and all(map(today.has_already, policies))
+
     def cautions(self) -> Iterator[str]:
         yield from self._of_rules()
         yield from self._of_loads()
         yield from self._of_classes()
+        yield from self._of_maintenance()
         drained = drained_nodes(self.today.network)
         lists = (each for policy in self.policies for each in policy.lists) if drained else ()
         if used := [x.end for each in lists for x in each[:-1] if x.end in drained]:
@@ -75,6 +105,17 @@ class Written:
                 f"Lists go by {names}, whose links all have the cost that keeps a router out of "
                 "transit. If that is meant, give it the overload_bit in a nodes table and plan "
                 "again."
+            )
+
+    def _of_maintenance(self) -> Iterator[str]:
+        """The policies are loaded before the outage begins, or stay after it has ended."""
+        if self.plan.topology.maintenance:
+            today = self.today
+            policies = [today.renumbered(p) for p in map(today.surviving, self.policies) if p.lists]
+            loads, _ = evaluated(self.plan, self.index, today.real, policies)
+            yield (
+                "The export takes nothing down and drains nothing. With nothing out, the same "
+                f"traffic takes the busiest link to {percent(loads.max())} under these policies."
             )
 
     def _of_rules(self) -> Iterator[str]:

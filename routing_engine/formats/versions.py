@@ -12,6 +12,7 @@ from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import DOUBT, counted, examples
 from routing_engine.formats.reading import Imported
 from routing_engine.formats.routers.entries import ADVERTISED_GROUP
+from routing_engine.model.in_place import lost_lists
 from routing_engine.model.labels import read_lan_sids, written_lan_sids
 from routing_engine.model.members import with_members_both_ways
 from routing_engine.model.network import Link, Node, Topology
@@ -25,8 +26,8 @@ def as_next_version(
 ) -> Imported:
     """Keep the earlier ids, and what the file lacks: positions, risk groups, capacities, delays.
 
-    So are the members of bundles. Those of the `needed_nodes` that are gone stay, with no
-    links.
+    So are the members of bundles, and the policies in place. Those of the `needed_nodes` that are
+    gone stay, with no links.
     """
     topology = _with_earlier_nodes(imported.topology, earlier)
     topology, notes = _with_earlier_links(topology, earlier, options)
@@ -43,7 +44,9 @@ def as_next_version(
         lacking = topology.node_index.keys() - own.keys()
         points = {node: at for node, at in known_positions(earlier).items() if node in lacking}
         topology = with_positions(topology, points, earlier.geographic, options)
-    return imported.with_topology(replace(topology, name=earlier.name), notes, options)
+    topology = replace(topology, name=earlier.name, policies=earlier.policies)
+    notes += (DOUBT + each for each in lost_lists(topology))
+    return imported.with_topology(topology, notes, options)
 
 
 def _with_earlier_nodes(topology: Topology, earlier: Topology) -> Topology:

@@ -20,7 +20,8 @@ def goal_named(name: object) -> Goal:
 
 def goal_of(plan: Plan) -> Goal:
     """Return the goal that the plan was made for."""
-    return goal_named(plan.goal)
+    goal = goal_named(plan.goal)
+    return (goal.from_policies or goal) if "in_place" in plan.report else goal
 
 
 def require_throughput(plan: Plan, work: str) -> None:

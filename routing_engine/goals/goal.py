@@ -187,7 +187,8 @@ class Goal:
     rates, and is given the settings as they carry over. Its front counts `changes` or, without
     that axis, the traffic moved. A goal that proves nothing has None for its `bound`.
     `searches` says in a run's description what it chooses among, where that is not paths.
-    Unless it `keeps_rules` on paths, flows that have any are refused.
+    Unless it `keeps_rules` on paths, flows that have any are refused. A goal that starts from
+    the policies in place has, in `from_policies`, the axes and the words of such a run.
     """
 
     name: str
@@ -213,6 +214,7 @@ class Goal:
     settings_type: type[RunSettings] | None = None
     report_type: type = RunReport
     keeps_rules: bool = False
+    from_policies: "Goal | None" = None
 
     def __post_init__(self) -> None:
         if self.settings_type and self.settings is None:

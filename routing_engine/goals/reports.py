@@ -64,9 +64,11 @@ class RunReport(TypedDict, total=False):
 class ReliefReport(RunReport, total=False):
     """For a goal about the busiest link. `igp` is the IGP's own point on the front's axes.
 
+    `in_place` is that of the policies that the routers have, if they have any.
     No solution of the goal's kind is under `utilisation_bound`, which the `limiting_links` set.
     """
 
     igp: Annotated[_Point, expecting("two numbers")]
+    in_place: Annotated[_Point, expecting("two numbers")]
     utilisation_bound: Number | None
     limiting_links: list[str]

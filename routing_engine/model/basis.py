@@ -26,7 +26,7 @@ class Basis:
 
     A flow may start or end at a node that the network has lost. It then has no path.
     The `outage` is down or drained in every scenario. With a `window`, only the samples that stand
-    for it count. `policies` are those that the routers already have.
+    for it count. `policies` are those that the routers have: by default, the topology's.
     """
 
     topology: Topology
@@ -37,6 +37,8 @@ class Basis:
     policies: tuple[SegmentPolicy, ...] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
+        if not self.policies:
+            object.__setattr__(self, "policies", self.topology.policies)
         if self.window and not isinstance(self.traffic, Series):
             raise InputError("A window needs traffic over time, and this is a single matrix.")
         if self.outage.demand_scale != 1:

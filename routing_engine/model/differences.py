@@ -37,7 +37,7 @@ class Difference:
     """A link that is added or removed has its capacity as `after` or `before`."""
 
     change: Literal["added", "removed", "changed"]
-    kind: Literal["link", "node", "traffic"]
+    kind: Literal["link", "node", "traffic", "policies"]
     id: str
     name: str
     text: str
@@ -67,7 +67,19 @@ def version_differences(before: Topology, after: Topology) -> list[Difference]:
     for link in before.links:
         if link.id in after.link_index:
             found += _details("link", name_ends(before, link), link, after.link(link.id))
-    return found
+    return [*found, *_policies(before, after)]
+
+
+def _policies(before: Topology, after: Topology) -> Iterator[Difference]:
+    old, new = ({policy.ends: policy for policy in each.policies} for each in (before, after))
+    counts = {
+        "added": len(new.keys() - old.keys()),
+        "changed": sum(not old[ends].routes_like(new[ends]) for ends in old.keys() & new.keys()),
+        "removed": len(old.keys() - new.keys()),
+    }
+    if parts := [f"{count:,} {change}" for change, count in counts.items() if count]:
+        text = f"Policies in place: {', '.join(parts)}."
+        yield Difference("changed", "policies", "", "Policies in place", text)
 
 
 def _details(

@@ -54,6 +54,8 @@ def single_failures(
     circuits, named = list(_circuits(topology)), []
     if "links" in protect:
         named += [("link", link.id, name) for link, name in circuits]
+    elif "members" in protect:
+        named += [("link", x.id, name) for x, name in circuits if _is_last_member(topology, x)]
     if "groups" in protect:
         named += [("risk_group", group, group) for group in sorted(topology.links_in_group)]
     if "nodes" in protect:
@@ -70,6 +72,12 @@ def single_failures(
         added = tuple(link for link in down if link not in already)
         if added or not already or failure.kind == "member":
             yield failure._replace(down=added)
+
+
+def _is_last_member(topology: Topology, link: Link) -> bool:
+    """Whether it is a bundle that maintenance has left with one member, so is one no more."""
+    lost = topology.maintenance.outage.get("failed_members", ()) if topology.maintenance else ()
+    return (link.id in lost or link.reverse in lost) and not topology.bundle_of(link.id)
 
 
 def _circuits(topology: Topology) -> Iterator[tuple[Link, str]]:

@@ -1,11 +1,13 @@
 """A topology and the flows that want to cross it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     import networkx as nx
+
+    from routing_engine.model.policies import SegmentPolicy
 
 Protocol = Literal["tcp", "udp"]
 PathAlgorithm = Literal["ksp", "ksredp"]
@@ -122,13 +124,31 @@ FlowSet = tuple[Flow, ...]
 
 
 @dataclass(frozen=True)
+class Maintenance:
+    """The real `network` behind one that is planned on as an `outage` leaves it.
+
+    That and `as_planned`, in which drained links may be down, are the records of scenarios.
+    """
+
+    network: "Topology"
+    outage: dict[str, list[str]]
+    as_planned: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
 class Topology:
-    """Nodes and one-way links, parallel ones included."""
+    """Nodes and one-way links, parallel ones included, and the `policies` that routers have.
+
+    A policy may name a node or a link that has since gone. With `maintenance` this is not the real
+    network, but what an outage leaves of it.
+    """
 
     nodes: tuple[Node, ...]
     links: tuple[Link, ...]
     name: str = ""
     geographic: bool = False
+    policies: "tuple[SegmentPolicy, ...]" = field(default=(), kw_only=True, hash=False)
+    maintenance: Maintenance | None = field(default=None, kw_only=True, hash=False)
 
     @cached_property
     def node_index(self) -> dict[str, int]:

@@ -29,6 +29,14 @@ class Segment(NamedTuple):
 
 
 Segments = tuple[Segment, ...]
+# What a list goes by: nothing but the IGP, one waypoint, or the segments of any other list.
+Via = str | Segments | None
+
+
+def segments_by(via: Via, target: str) -> Segments:
+    if isinstance(via, tuple):
+        return via
+    return tuple(Segment(node) for node in (via, target) if node is not None)
 
 
 @dataclass(frozen=True)
@@ -49,12 +57,33 @@ class SegmentPolicy:
         """The labels in its longest list."""
         return max(map(len, self.lists))
 
+    def as_planned(self) -> "Policy":
+        """Return the same policy, with a waypoint for each list that is no more than that."""
+
+        def via(segments: Segments) -> Via:
+            plain = (None, *({segments[0].end} - set(self.ends)))
+            return next((by for by in plain if segments_by(by, self.target) == segments), segments)
+
+        lists = (SegmentList(weight, via(segments)) for segments, weight in self.lists.items())
+        return Policy(self.source, self.target, tuple(lists))
+
+    def routes_like(self, other: "SegmentPolicy") -> bool:
+        """Whether both give the same lists the same shares."""
+        own, others = (sum(each.lists.values()) for each in (self, other))
+        return self.lists.keys() == other.lists.keys() and all(
+            weight * others == other.lists[segments] * own
+            for segments, weight in self.lists.items()
+        )
+
 
 class SegmentList(NamedTuple):
-    """A weight, and the node that its traffic goes by. With none it follows the IGP."""
+    """A weight, and the node that its traffic goes by. With none it follows the IGP.
+
+    A list that the routers already had may be any other, and then has its segments here.
+    """
 
     weight: int
-    waypoint: str | None
+    waypoint: Via
 
 
 @dataclass(frozen=True)
@@ -77,17 +106,14 @@ class Policy:
         return self.source, self.target
 
     @property
-    def shares(self) -> dict[str | None, float]:
+    def shares(self) -> dict[Via, float]:
         """The fraction of the traffic that goes by each waypoint while nothing has failed."""
         total = sum(each.weight for each in self.lists)
         return {each.waypoint: each.weight / total for each in self.lists}
 
     def as_segments(self) -> SegmentPolicy:
         """Return the same policy, with a node segment for each waypoint and for the target."""
-        lists = {
-            tuple(Segment(node) for node in (waypoint, self.target) if node is not None): weight
-            for weight, waypoint in self.lists
-        }
+        lists = {segments_by(via, self.target): weight for weight, via in self.lists}
         return SegmentPolicy(self.source, self.target, lists)
 
 
@@ -133,7 +159,8 @@ class Proof:
 class Steering:
     """Where a series was planned for, `demands_mbps` has a row for each of its `times_s`.
 
-    `earlier` are the policies that a replan started from. Its proofs count changes to them.
+    `earlier` are the policies that it started from: a replan's, or those in place. Its proofs count
+    changes to them.
     """
 
     proofs: tuple[Proof, ...] = ()

@@ -3,14 +3,15 @@
 import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from itertools import islice
 from typing import Any, TypeVar
 
 from routing_engine.errors import InputError
 from routing_engine.model.limits import MAX_FLOWS, MAX_LINKS, MAX_NAME_LENGTH, MAX_NODES
 from routing_engine.model.members import member_faults
-from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
+from routing_engine.model.network import Flow, FlowSet, Link, Maintenance, Node, Topology
+from routing_engine.model.policy_records import in_place_from_records, in_place_to_records
 
 Record = dict[str, Any]
 Item = TypeVar("Item", Node, Link, Flow)
@@ -77,12 +78,17 @@ def _listed(values: tuple[Any, ...]) -> list[Any]:
 
 
 def topology_to_record(topology: Topology) -> Record:
-    return {
+    record: Record = {
         "name": topology.name,
         "geographic": topology.geographic,
         "nodes": [to_record(node) for node in topology.nodes],
         "links": [to_record(link) for link in topology.links],
     }
+    if topology.policies:
+        record["policies_in_place"] = in_place_to_records(topology.policies)
+    if own := topology.maintenance:
+        record["maintenance"] = vars(own) | {"network": topology_to_record(own.network)}
+    return record
 
 
 def topology_from_record(record: Record) -> Topology:
@@ -106,7 +112,19 @@ def topology_from_record(record: Record) -> Topology:
             problems.append(f"link {link.id}: its reverse {link.reverse!r} does not lead back")
     if problems := problems or [fault for _, fault in member_faults(topology)]:
         raise InputError(problems)
-    return topology
+    policies = in_place_from_records(record.get("policies_in_place", []), "policies_in_place")
+    maintenance = _maintenance(record["maintenance"]) if "maintenance" in record else None
+    return replace(topology, policies=policies, maintenance=maintenance)
+
+
+def _maintenance(record: Any) -> Maintenance:
+    names = ("network", "outage", "as_planned")
+    if isinstance(record, dict) and all(isinstance(record.get(name), dict) for name in names):
+        network, outage, as_planned = (record[name] for name in names)
+        are_named = all(map(_are_names, (*outage.values(), *as_planned.values())))
+        if are_named and "maintenance" not in network:
+            return Maintenance(topology_from_record(network), outage, as_planned)
+    raise InputError("maintenance: expected a network, and the names of what is out")
 
 
 def flows_from_records(records: Any, topology: Topology | None) -> FlowSet:

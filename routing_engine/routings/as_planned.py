@@ -1,12 +1,13 @@
 """A solution's figures with its plan's own flows, and nothing failed."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.plan import Floats, Ints, Solution
-from routing_engine.model.policies import Policy
+from routing_engine.model.policies import Policy, SegmentPolicy
 from routing_engine.model.problem import Problem
 
 
@@ -43,7 +44,7 @@ class RatedTraffic:
 class SteeredTraffic:
     """The same figures under the IGP and policies. A flow that goes nowhere has infinite delay."""
 
-    def __init__(self, problem: Problem, policies: tuple[Policy, ...]) -> None:
+    def __init__(self, problem: Problem, policies: Sequence[Policy | SegmentPolicy]) -> None:
         # These load Numba, which a plan of paths does without.
         from routing_engine.paths.igp import Igp
         from routing_engine.routings.policies import PolicyRouting

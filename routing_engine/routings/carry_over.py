@@ -1,16 +1,18 @@
 """Find an earlier solution's routes again, in a topology and flows that have changed."""
 
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from routing_engine.model.decision import Decision
+from routing_engine.model.in_place import is_known
 from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.network import Flow, FlowSet, Link, Topology
 from routing_engine.model.plan import Ints, LinkPath, Plan
+from routing_engine.model.policies import SegmentPolicy, Segments
 from routing_engine.routings.explicit import with_paths
 
 
@@ -86,3 +88,23 @@ class CarryOver:
             if hasattr(earlier, name)
         }
         return replace(earlier, **kept)
+
+
+def policies_on(topology: Topology, earlier: Topology) -> tuple[SegmentPolicy, ...]:
+    """The policies in place on the earlier network, less the lists whose parts this one lacks."""
+    ids, found = counterparts(earlier.links, topology.links), []
+    for policy in earlier.policies:
+        lists = ((segments_on(topology, policy.source, x, ids), n) for x, n in policy.lists.items())
+        if left := {segments: weight for segments, weight in lists if segments}:
+            found.append(SegmentPolicy(*policy.ends, left))
+    return tuple(found)
+
+
+def segments_on(
+    topology: Topology, source: str, segments: Segments, link_ids: Mapping[str, str]
+) -> Segments | None:
+    """A list by this network's `link_ids`, or None if a part of it is gone."""
+    if not all(link in link_ids for each in segments for link in each.links):
+        return None
+    found = tuple(x._replace(links=tuple(link_ids[link] for link in x.links)) for x in segments)
+    return found if is_known(topology, source, found) else None

@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from routing_engine.model.in_place import Step, steps_of
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import LinkPath, Plan
+from routing_engine.model.policies import Policy, segments_by
 from routing_engine.routings.baselines import Split, igp_splits
 from routing_engine.support.progress import SILENT, Monitor
 
@@ -25,18 +27,17 @@ def with_paths(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan,
     solution = plan.solutions[index]
     if solution.policies is None or len(solution.rates_mbps):
         return plan, index
-    shares = {policy.ends: policy.shares for policy in solution.policies}
+    topology = as_decided(plan.topology, solution.edits)
     ends = [(flow.source, flow.target) for flow in plan.flows]
     legs = {(s, t) for s, t in ends if s != t}
-    for source, target in legs & shares.keys():
-        for by in shares[source, target].keys() - {None}:
-            legs |= {(source, str(by)), (str(by), target)}
-    splits = igp_splits(as_decided(plan.topology, solution.edits), legs, monitor=monitor)
+    ways = {p.ends: _ways(topology, p) for p in solution.policies if p.ends in legs}
+    legs |= {x for own in ways.values() for _, steps in own for x in steps if isinstance(x, tuple)}
+    splits = igp_splits(topology, legs, monitor=monitor)
     paths, rates_mbps = [], []
     for flow, pair in zip(plan.flows, ends, strict=True):
         split = splits.get(pair, [])
-        if pair in shares:
-            split = _steered(plan.topology, splits, *pair, shares[pair]) or split
+        if pair in ways:
+            split = _steered(topology, splits, ways[pair]) or split
         paths.append(tuple(path for _, path in split))
         rates_mbps += [flow.demand_mbps * share for share, _ in split]
     solution = replace(solution, rates_mbps=np.array(rates_mbps, dtype=np.float64))
@@ -48,17 +49,25 @@ def as_deployed(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan
     return with_paths(*plan.applied(index), monitor)
 
 
+def _ways(topology: Topology, policy: Policy) -> list[tuple[float, list[Step]]]:
+    """The share and the steps of each list that can work."""
+    return [
+        (share, steps)
+        for via, share in policy.shares.items()
+        if (steps := steps_of(topology, policy.source, segments_by(via, policy.target)))
+    ]
+
+
 def _steered(
-    topology: Topology,
-    splits: dict[tuple[str, str], Split],
-    source: str,
-    target: str,
-    shares: dict[str | None, float],
+    topology: Topology, splits: dict[tuple[str, str], Split], ways: list[tuple[float, list[Step]]]
 ) -> Split:
     found: dict[LinkPath, float] = defaultdict(float)
-    for by, share in shares.items():
-        legs = [splits[source, target]] if by is None else [splits[source, by], splits[by, target]]
-        for part, path in legs[0] if by is None else _joined(topology, *legs):
+    for share, steps in ways:
+        legs: list[Split] = [splits[x] if isinstance(x, tuple) else [(1.0, (x.id,))] for x in steps]
+        split, *onward = legs
+        for leg in onward:
+            split = list(_joined(topology, split, leg))
+        for part, path in split:
             found[path] += share * part
     total = sum(found.values())
     return [(share / total, path) for path, share in found.items()]

@@ -7,9 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
+from routing_engine.model.in_place import is_known, steps_of, walk
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.model.policies import Policy, SegmentPolicy, Segments
+from routing_engine.model.policies import Policy, SegmentPolicy
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
 from routing_engine.routings.routes import NOTHING, Legs, Routes, Routing, Strands, shares_by_weight
@@ -106,41 +107,18 @@ class PolicyRouting(Routing):
             f"It {self.describe_igp()}."
         )
         lacking = sum(
-            not all(_is_known(topology, policy.source, segments) for segments in policy.lists)
+            not all(is_known(topology, policy.source, segments) for segments in policy.lists)
             for policy in self._policies
         )
         if lacking:
             yield f"Policies that name a node or a link which this network lacks: {lacking:,}."
 
 
-def _is_known(topology: Topology, source: str, segments: Segments) -> bool:
-    nodes, links = topology.node_index, topology.link_index
-    return source in nodes and all(
-        each.end in nodes and all(link in links for link in each.links) for each in segments
-    )
-
-
 def _turns(topology: Topology, policy: SegmentPolicy) -> Iterator[str]:
     """The nodes that its lists name on their way."""
     for segments in policy.lists:
-        if _is_known(topology, policy.source, segments):
-            yield from _walk(topology, policy.source, segments)[0][1:-1]
-
-
-def _walk(
-    topology: Topology, source: str, segments: Segments
-) -> tuple[list[str], list[tuple[str, str]], list[Link]]:
-    """A list's stops from end to end, the ends of its legs, and the links that it names."""
-    stops, legs, links = [source], [], []
-    for segment in segments:
-        for link in [*map(topology.link, segment.links), None]:
-            if (start := link.source if link else segment.end) != stops[-1]:
-                legs.append((stops[-1], start))
-                stops.append(start)
-            if link:
-                links.append(link)
-                stops.append(link.target)
-    return stops, legs, links
+        if is_known(topology, policy.source, segments):
+            yield from walk(topology, policy.source, segments)[0][1:-1]
 
 
 def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
@@ -150,10 +128,7 @@ def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
         place = f"the policy from {policy.source} to {policy.target}"
         if not segments or segments[-1].end != policy.target or not weight > 0:
             raise InputError(f"{place}: each list needs a weight above 0, and ends at the target")
-        if not _is_known(topology, policy.source, segments):
-            continue
-        stops, legs, links = _walk(topology, policy.source, segments)
-        relays = not any(topology.node(stop).terminal for stop in stops[1:-1])
-        if relays and all(link.capacity_mbps > 0 for link in links):
-            ends = [(node[start], node[end]) for start, end in legs]
-            yield _Way(weight, ends, [topology.link_index[link.id] for link in links])
+        if steps := steps_of(topology, policy.source, segments):
+            legs = [(node[x[0]], node[x[1]]) for x in steps if isinstance(x, tuple)]
+            links = [topology.link_index[x.id] for x in steps if isinstance(x, Link)]
+            yield _Way(weight, legs, links)

@@ -7,8 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from routing_engine.model.in_place import describe_list, steps_of
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan
-from routing_engine.model.policies import Policy, SegmentList
+from routing_engine.model.policies import Policy, SegmentList, Via, segments_by
 from routing_engine.model.problem import Problem
 from routing_engine.paths.igp import Igp
 
@@ -17,19 +19,24 @@ Change = Literal["added", "changed", "removed"]
 
 @dataclass(frozen=True)
 class ListDetail:
-    """`links` are all that its traffic crosses. `delay_ms` is None where it has no route."""
+    """`links` are all that its traffic crosses. `delay_ms` is None where it has no route.
+
+    A list that is more than a waypoint has its `segments` in words, and its first stop as that.
+    """
 
     weight: int
     waypoint: str | None
     delay_ms: float | None
     links: list[str]
+    segments: str | None = None
 
 
 @dataclass(frozen=True)
 class PolicyDetail:
     """`igp` is the route without the policy. `moved_mbps` is the traffic that takes a detour.
 
-    In a replan `change` says what became of it, and one that was removed is listed too.
+    In a replan, or from policies in place, `change` says what became of it, and one that was
+    removed is listed too.
     """
 
     source: str
@@ -83,14 +90,21 @@ def policy_details(plan: Plan, index: int) -> list[PolicyDetail]:
         traffic_mbps[flow.source, flow.target] += flow.demand_mbps
     table, node = Igp(Problem(topology, (), (), 0.0)).next_hops(), topology.node_index
 
-    def detail(policy: Policy, weight: int, waypoint: str | None) -> ListDetail:
-        stops = policy.source, policy.target if waypoint is None else waypoint, policy.target
-        at = np.array([node[stop] for stop in stops])
-        delay_ms = float(table.slowest_ms[at[1:], at[:-1]].sum())
-        if np.isinf(delay_ms):
-            return ListDetail(weight, waypoint, None, [])
-        links = [topology.links[link].id for link in table.shares(at[1:], at[:-1]).indices]
-        return ListDetail(weight, waypoint, delay_ms, links)
+    def detail(policy: Policy, weight: int, via: Via) -> ListDetail:
+        named = (
+            (via[0].end, describe_list(topology, via)) if isinstance(via, tuple) else (via, None)
+        )
+        steps = steps_of(topology, policy.source, segments_by(via, policy.target)) or []
+        legs = [[node[end] for end in step] for step in steps if isinstance(step, tuple)]
+        sources, targets = np.array(legs, dtype=np.int64).reshape(-1, 2).T.copy()
+        crossed = [step for step in steps if not isinstance(step, tuple)]
+        delay_ms = float(table.slowest_ms[targets, sources].sum()) + sum(
+            x.delay_ms for x in crossed
+        )
+        if np.isinf(delay_ms) or not steps:
+            return ListDetail(weight, named[0], None, [], named[1])
+        links = [topology.links[link].id for link in table.shares(targets, sources).indices]
+        return ListDetail(weight, named[0], delay_ms, links + [x.id for x in crossed], named[1])
 
     found = []
     for policy in policies:
@@ -109,4 +123,10 @@ def policy_details(plan: Plan, index: int) -> list[PolicyDetail]:
 
 def _written(policy: Policy | None) -> str:
     lists = policy.lists if policy else ()
-    return ", ".join(f"{n} by {'the IGP' if by is None else by}" for n, by in lists)
+    return ", ".join(f"{weight} by {_by(via)}" for weight, via in lists)
+
+
+def _by(via: Via) -> str:
+    if isinstance(via, tuple):
+        return describe_list(Topology((), ()), via)
+    return "the IGP" if via is None else via

@@ -12,6 +12,7 @@ from routing_engine.model.basis import BasisLabels
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
 from routing_engine.model.proof import exceeds
 from routing_engine.model.records import Record
+from routing_engine.model.scenario import ELEMENT_FIELDS, Scenario
 from routing_engine.model.typed import Fraction, Number, expecting, type_problems
 
 # The settings that solutions are held to. The rest say how they were found, perhaps by another
@@ -86,7 +87,7 @@ def check_references(plan: Plan) -> None:
                 f"solutions[{index}]: {goal.bound.figure} is above {goal.y.figure}, "
                 "so its proof is wrong"
             )
-    if problems := [*_report_problems(plan), *_kind_problems(plan)]:
+    if problems := [*_report_problems(plan), *_kind_problems(plan), *_outage_problems(plan)]:
         raise UnsoundPlanError(problems)
 
 
@@ -102,6 +103,18 @@ def _report_problems(plan: Plan) -> Iterator[str]:
     # A solution that is taken from a replan with `Plan.only` keeps the whole report.
     if index < 0 or index >= len(plan.solutions) > 1:
         yield f"report: replan: there is no solution {index} to recommend"
+
+
+def _outage_problems(plan: Plan) -> Iterator[str]:
+    own = plan.topology.maintenance
+    for record in (own.outage, own.as_planned) if own else ():
+        if unknown := sorted(record.keys() - set(ELEMENT_FIELDS)):
+            yield f"maintenance: an outage has no {unknown[0]!r}"
+        elif own:
+            lacking = Scenario.from_record(record).unknown_names(
+                own.network, own.network.links_in_group
+            )
+            yield from (f"maintenance: {message}" for _, message in lacking)
 
 
 def _kind_problems(plan: Plan) -> Iterator[str]:

@@ -48,7 +48,10 @@ FORMAT = "flowfront-plan"
 # Version 1 is the paper's goal, written out. Version 2 is any other goal, or any plan packed.
 # Version 3 has policies in place of paths and rates. In version 4 a solution edits the network.
 # Version 5 has rules on paths or fair shares, which an earlier reader would drop at a replan.
-VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, NEWEST_VERSION = 1, 2, 3, 4, 5
+# Version 6 starts from policies in place, or is for maintenance, which one would take for the IGP
+# alone and for the real network.
+VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, _RULES_VERSION = 1, 2, 3, 4, 5
+NEWEST_VERSION = 6
 _FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
@@ -162,8 +165,13 @@ def plan_from_record(record: Any) -> Plan:
 
 def _version_of(plan: Plan, packed: bool) -> int:
     """The lowest whose readers understand the plan."""
-    if plan.settings.get("fair") or any(flow.has_rules for flow in plan.flows):
+    earlier = plan.steering.earlier if plan.steering else None
+    sets = (earlier, *(solution.policies for solution in plan.solutions))
+    vias = (via for policies in sets for policy in policies or () for _, via in policy.lists)
+    if plan.topology.policies or plan.topology.maintenance or tuple in map(type, vias):
         return NEWEST_VERSION
+    if plan.settings.get("fair") or any(flow.has_rules for flow in plan.flows):
+        return _RULES_VERSION
     if any(solution.edits for solution in plan.solutions):
         return _EDITS_VERSION
     if follows_segments(plan, 0) and not plan.flow_start[-1]:

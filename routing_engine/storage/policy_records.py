@@ -8,11 +8,13 @@ from typing import Any, get_args
 import numpy as np
 
 from routing_engine.errors import InputError, UnsoundPlanError
+from routing_engine.model.in_place import is_known
 from routing_engine.model.link_edits import check_edits
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Solution
 from routing_engine.model.planned_series import with_series
 from routing_engine.model.policies import (
+    MAX_WEIGHT,
     CasePrice,
     Fork,
     Policy,
@@ -22,11 +24,11 @@ from routing_engine.model.policies import (
     Steering,
     Step,
 )
+from routing_engine.model.policy_records import segments_from_records, segments_to_records
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import Series
 from routing_engine.storage import packing
 
-_MOST_WEIGHT = 2**32 - 1
 # Values, and bytes.
 _MOST_IN_PROOFS = 10_000_000, 128 * 2**20
 
@@ -36,11 +38,17 @@ def policies_to_records(policies: Iterable[Policy]) -> list[Record]:
         {
             "source": policy.source,
             "target": policy.target,
-            "lists": [each._asdict() for each in policy.lists],
+            "lists": list(map(_list_to_record, policy.lists)),
             "relieves": policy.relieves,
         }
         for policy in policies
     ]
+
+
+def _list_to_record(each: SegmentList) -> Record:
+    if isinstance(each.waypoint, tuple):
+        return {"weight": each.weight, "segments": segments_to_records(each.waypoint)}
+    return each._asdict()
 
 
 def policies_from_records(entries: Any, topology: Topology, place: str) -> tuple[Policy, ...]:
@@ -109,24 +117,33 @@ def _series(flows: FlowSet, times_s: Any, demands_mbps: np.ndarray) -> Series:
 
 def _policy(entry: Any, topology: Topology, place: str) -> Policy:
     try:
-        lists = tuple(SegmentList(**each) for each in entry["lists"])
+        lists = tuple(_list(each, place) for each in entry["lists"])
         policy = Policy(entry["source"], entry["target"], lists, entry.get("relieves"))
     except (TypeError, KeyError) as error:
         raise InputError(
             f"{place}: expected a source, a target, and lists with a weight and a waypoint"
         ) from error
-    for node in (*policy.ends, *(by for _, by in lists if by is not None)):
+    for node in (*policy.ends, *(by for _, by in lists if not isinstance(by, tuple | None))):
         if not isinstance(node, str) or node not in topology.node_index:
             raise UnsoundPlanError(f"{place}: unknown node {node!r}")
+    for segments in (by for _, by in lists if isinstance(by, tuple)):
+        if not is_known(topology, policy.source, segments) or segments[-1].end != policy.target:
+            raise UnsoundPlanError(f"{place}: a list's segments do not lead to the target")
     if (link := policy.relieves) is not None and not (
         isinstance(link, str) and link in topology.link_index
     ):
         raise UnsoundPlanError(f"{place}: unknown link {link!r}")
-    if not lists or not all(type(n) is int and 0 < n <= _MOST_WEIGHT for n, _ in lists):
+    if not lists or not all(type(n) is int and 0 < n <= MAX_WEIGHT for n, _ in lists):
         raise UnsoundPlanError(f"{place}: it needs a list, and each a whole weight above 0")
-    if len(policy.shares) < len(lists) or policy.source == policy.target:
+    if len(policy.as_segments().lists) < len(lists) or policy.source == policy.target:
         raise UnsoundPlanError(f"{place}: it names a waypoint twice, or ends where it starts")
     return policy
+
+
+def _list(entry: Any, place: str) -> SegmentList:
+    if "segments" in entry:
+        return SegmentList(entry["weight"], segments_from_records(entry["segments"], place))
+    return SegmentList(**entry)
 
 
 def _proof(proves: Any, count: Any, steps: Any) -> Proof:

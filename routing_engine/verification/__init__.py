@@ -12,6 +12,7 @@ from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.igp import igp_findings
 from routing_engine.verification.limiting import limiting_findings
+from routing_engine.verification.maintenance import maintenance_findings
 from routing_engine.verification.rules import rules_entry_findings
 from routing_engine.verification.run import front_faults, kind_faults, rule_findings, total_faults
 
@@ -22,7 +23,10 @@ _OF_ANY_PLAN = (
     *("total_demand_mbps", "unreachable_flows", "guaranteed_share", "class_floors_mbps", "held"),
     "rules",
 )
-_OF_UNEDITED = (*_OF_ANY_PLAN, "igp", "bound", "utilisation_bound", "limiting_links", "replan")
+_OF_UNEDITED = (
+    *_OF_ANY_PLAN,
+    *("igp", "in_place", "bound", "utilisation_bound", "limiting_links", "replan"),
+)
 _OF_A_REPLAN = ("target_share", "earlier_guaranteed_share", "earlier")
 
 
@@ -40,6 +44,7 @@ def verify(plan: Plan) -> Verdict:
     found = list(kind_faults(plan)) or list(
         _with_edits(plan) if has_edits else _on_own_network(Facts(plan))
     )
+    found += maintenance_findings(plan)
     return Verdict(
         tuple(each for each in found if not isinstance(each, Unchecked)),
         tuple(dict.fromkeys(str(each) for each in found if isinstance(each, Unchecked))),

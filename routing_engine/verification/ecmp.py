@@ -20,6 +20,7 @@ class Ecmp:
         size, tail, head, metric = len(facts.terminal), facts.tail, facts.head, facts.metric.copy()
         targets = np.arange(size) if targets is None else targets
         metric[list(down)] = np.inf
+        self.closed = np.isinf(metric)
         graph, arrival = facts.graph(metric)
         far = csgraph.dijkstra(graph.T, indices=arrival[targets])[:, :size]
         far[np.arange(len(targets)), targets] = 0

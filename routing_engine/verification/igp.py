@@ -8,6 +8,7 @@ from routing_engine.model.plan import Floats, Ints
 from routing_engine.verification.claims import misstated, within
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
+from routing_engine.verification.steering import Steered
 
 _VALUES_AT_ONCE = 200_000
 _SUM_ROUNDING = 1e-12
@@ -17,6 +18,8 @@ def igp_findings(facts: Facts) -> Iterator[str]:
     plan = facts.plan
     if "igp" in plan.report:
         yield from within("report", _point_faults(facts))
+    if "in_place" in plan.report:
+        yield from within("report", _in_place_faults(facts))
     if facts.is_baseline:
         check = _ospf_faults if plan.algorithm == "ospf" else _ecmp_faults
         for index, solution in enumerate(plan.solutions):
@@ -59,6 +62,18 @@ def _point_faults(facts: Facts) -> Iterator[str]:
     }
     for name, stated in zip(values, facts.plan.report["igp"], strict=True):
         yield from misstated(name, stated, values[name], "the IGP's routes", facts.digits)
+
+
+def _in_place_faults(facts: Facts) -> Iterator[str]:
+    steered = Steered(facts)
+    lists, carried_mbps = steered.lists(steered.in_place), facts.demand_mbps * facts.has_path
+    delays_ms = np.nan_to_num(steered.flow_delays_ms(lists), posinf=0)
+    values = {
+        "in_place's busiest link": facts.busiest(steered.peaks([lists])[0, 0]),
+        "in_place's delay": carried_mbps @ delays_ms / (carried_mbps.sum() or 1),
+    }
+    for name, stated in zip(values, facts.plan.report["in_place"], strict=True):
+        yield from misstated(name, stated, values[name], "the policies in place", facts.digits)
 
 
 def _ospf_faults(facts: Facts, rates_mbps: Floats) -> Iterator[str]:

@@ -1,28 +1,31 @@
 """Whether each set of policies keeps the run's rules, and has the figures that it states."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isclose
 
 import numpy as np
 
 from routing_engine.model.plan import Floats, Solution
+from routing_engine.model.policies import Policy, Via
 from routing_engine.verification.claims import Unchecked, figure_findings, misstated, within
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.igp import probe_costs, strays
+from routing_engine.verification.lists import Lists
 from routing_engine.verification.policy_bounds import FORCED_UNKNOWN, bound_faults, run_bound_faults
 from routing_engine.verification.policy_floors import ProvenFloors, UnsoundProofError
-from routing_engine.verification.steering import Lists, Steered
+from routing_engine.verification.steering import Steered
 
-ENTRIES = ("any_path_bound", "igp_held_out")
+ENTRIES = ("any_path_bound", "igp_held_out", "in_place_held_out")
 FIGURES = (
     *("policies", "changes", "normal_utilisation", "busiest_utilisation", "held_out_utilisation"),
     *("policies_bound", "changes_bound", "busiest_bound"),
+    *("policies_added", "policies_changed", "policies_removed"),
 )
 _DIGITS = 1e-9
 # A series may be kept in 32 bits.
 _SERIES_DIGITS = 1e-6
 
-_Shares = dict[tuple[str, str], dict[str | None, float]]
+_Shares = dict[tuple[str, str], dict[Via, float]]
 
 
 class PolicyCheck:
@@ -31,15 +34,17 @@ class PolicyCheck:
     def __init__(self, facts: Facts) -> None:
         self._facts, self._plan = facts, facts.plan
         steered = self._steered = Steered(facts)
-        self._sets = [Lists(steered, s.policies or ()) for s in self._plan.solutions]
-        earlier = Lists(steered, steered.steering.earlier or ())
-        peaks = steered.peaks([Lists(steered, ()), earlier, *self._sets])
-        self._igp, self._unchanged, self._peaks = peaks[0], peaks[1], peaks[2:]
+        self._sets = [steered.lists(solution.policies) for solution in self._plan.solutions]
+        others = map(steered.lists, ((), steered.in_place, steered.steering.earlier))
+        peaks = steered.peaks([*others, *self._sets])
+        self._igp, self._today, self._unchanged, self._peaks = *peaks[:3], peaks[3:]
         self.worst, self.blamed = self._peaks[:, 1], set[int]()
 
     def findings(self) -> Iterator[str]:
         plan, steered = self._plan, self._steered
-        limits = np.where(steered.held, self._igp[1], steered.settings.normal_utilisation or np.inf)
+        limits = np.where(
+            steered.held, self._today[1], steered.settings.normal_utilisation or np.inf
+        )
         try:
             floors = ProvenFloors(steered, limits)
         except UnsoundProofError as error:
@@ -49,12 +54,14 @@ class PolicyCheck:
         for index, solution in enumerate(plan.solutions):
             lists, peaks = self._sets[index], self._peaks[index]
             for faults in (
-                _rule_faults(steered, solution, lists, peaks, limits),
+                _rule_faults(steered, solution, peaks, limits),
                 _figure_faults(steered, solution, lists, peaks),
                 _rate_faults(steered, solution, lists),
                 bound_faults(solution, floors, _busiest(steered, peaks[1]), steered.forced),
             ):
                 yield from within(f"solution {index}", faults)
+        if steered.starts_in_place and set(steered.steering.earlier or ()) != set(steered.in_place):
+            yield "steering: the policies that it starts from are not those in place"
         yield from _relief_faults(steered)
         yield from _series_faults(steered)
         yield from within("report", run_bound_faults(plan.report, floors))
@@ -64,44 +71,40 @@ class PolicyCheck:
 
     def _report_faults(self) -> Iterator[str]:
         steered, igp, report = self._steered, self._igp, self._plan.report
-        if "igp" in report:
-            busiest, count = report["igp"]
-            if not _same(busiest, _busiest(steered, igp[1])):
-                yield f"the IGP's busiest link is at {_busiest(steered, igp[1]):.9g}, not as given"
+        for name, whose, peaks in (("igp", "the IGP", igp), ("in_place", "today", self._today)):
+            busiest, count = report.get(name, (value := _busiest(steered, peaks[1]), 0))
+            if not _same(busiest, value):
+                yield f"{whose}'s busiest link is at {value:.9g}, not as given"
             if count:
-                yield f"igp gives the IGP {count:g} policies"
+                yield f"{name} gives {whose} {count:g} policies"
         for stated, name, peaks in (
             (report, "igp_held_out", igp[2]),
+            (report, "in_place_held_out", self._today[2]),
             (report.get("replan", {}), "unchanged_utilisation", self._unchanged[1]),
         ):
             if name in stated:
                 value = _busiest(steered, peaks)
                 yield from misstated(name, stated[name], value, "the loads", _DIGITS)
         links, stated = self._plan.topology.links, report.get("held", {})
-        held = {links[link].id: igp[1, link] for link in np.flatnonzero(steered.held)}
+        held = {links[link].id: self._today[1, link] for link in np.flatnonzero(steered.held)}
         if held.keys() != stated.keys() or not all(_same(stated[x], held[x]) for x in held):
-            yield "held does not give the set-aside links at their worst under the IGP"
+            routing = "the routing in place" if steered.in_place else "the IGP"
+            yield f"held does not give the set-aside links at their worst under {routing}"
 
 
 def _rule_faults(
-    steered: Steered, solution: Solution, lists: Lists, peaks: Floats, limits: Floats
+    steered: Steered, solution: Solution, peaks: Floats, limits: Floats
 ) -> Iterator[str]:
     plan, policies = steered.facts.plan, solution.policies or ()
     if len({policy.ends for policy in policies}) < len(policies):
         yield "two policies have the same ends"
-    if (most := steered.settings.max_policies) is not None and len(policies) > most:
-        yield f"it has {len(policies)} policies, over the limit of {most}"
-    if steered.steering.earlier is not None:
-        lists = Lists(steered, list(set(policies) - set(steered.steering.earlier)))
-    out, onward, direct = steered.slowest_ms[lists.legs]
-    by = lists.legs[0] // steered.size
-    detours = lists.legs[0] != lists.legs[2]
-    with np.errstate(invalid="ignore"):
-        allowed = steered.turns[by] & steered.is_quick_enough(out + onward - direct)
-    for each in np.flatnonzero(detours & ~(allowed & steered.steerable[lists.pairs])):
-        target, source = divmod(lists.legs[2, each], steered.size)
-        names = (plan.topology.nodes[node].id for node in (source, target, by[each]))
-        yield "the policy from {} to {} may not go by {}".format(*names)
+    old, new = _shares(steered.steering.earlier), _shares(policies)
+    changed = sorted(ends for ends in old | new if old.get(ends) != new.get(ends))
+    count, noun = (len(changed), "changes") if steered.starts_in_place else (len(new), "policies")
+    if (most := steered.settings.max_policies) is not None and count > most:
+        yield f"it has {count} {noun}, over the limit of {most}"
+    for ends in changed:
+        yield from _change_faults(steered, *ends, new.get(ends, {}), old.get(ends))
     values = np.where(steered.held, peaks[1], peaks[0])
     for link in np.flatnonzero(values > limits * (1 + _DIGITS) + 1e-12):
         yield (
@@ -110,23 +113,39 @@ def _rule_faults(
         )
 
 
+def _change_faults(
+    steered: Steered, source: str, target: str, new: dict[Via, float], old: dict[Via, float] | None
+) -> Iterator[str]:
+    """A pair may keep the lists that it had. Any other has one waypoint, within the run's rules."""
+    node, ms = steered.facts.plan.topology.node_index, steered.slowest_ms.reshape(steered.size, -1)
+    start, end = node[source], node[target]
+    if not len(pair := np.flatnonzero(steered.pair_legs == end * steered.size + start)):
+        return
+    is_steerable = steered.steerable[pair[0]]
+    if old and not is_steerable:
+        yield f"the policy from {source} to {target} may not be changed"
+    for via in (via for via in new if via not in (None, target, *(old or ()))):
+        if not isinstance(via, str):
+            yield f"the policy from {source} to {target} has a new list that is no waypoint"
+            continue
+        with np.errstate(invalid="ignore"):
+            added_ms = ms[node[via], start] + ms[end, node[via]] - ms[end, start]
+        if not (is_steerable and steered.turns[node[via]] and steered.is_quick_enough(added_ms)):
+            yield f"the policy from {source} to {target} may not go by {via}"
+
+
+def _shares(policies: Sequence[Policy] | None) -> _Shares:
+    return {policy.ends: policy.shares for policy in policies or ()}
+
+
 def _figure_faults(
     steered: Steered, solution: Solution, lists: Lists, peaks: Floats
 ) -> Iterator[str]:
     facts, policies = steered.facts, solution.policies or ()
-    delays_ms = steered.slowest_ms[steered.pair_legs]
-    live = lists.shares(steered.igp("")) > 0
-    delays_ms[lists.pairs[live]] = 0
-    np.maximum.at(
-        delays_ms, lists.pairs[live], steered.slowest_ms[lists.legs[:2, live]].sum(axis=0)
-    )
-    delays_ms = delays_ms[steered.pair_of_flow]
+    delays_ms = steered.flow_delays_ms(lists)
     carried = np.isfinite(delays_ms) & (facts.source != facts.target)
     sent_mbps = facts.demand_mbps[carried]
-    old, new = (
-        {policy.ends: policy.shares for policy in each}
-        for each in (steered.steering.earlier or (), policies)
-    )
+    old, new = _shares(steered.steering.earlier), _shares(policies)
     values = {
         "throughput_mbps": sent_mbps.sum(),
         "delay_ms": sent_mbps @ delays_ms[carried] / (sent_mbps.sum() or 1),
@@ -140,8 +159,11 @@ def _figure_faults(
         yield FORCED_UNKNOWN
     else:
         values["changes"] = len(changed.union(steered.forced or ()))
+    values["policies_added"] = len(new.keys() - old.keys())
+    values["policies_changed"] = len(changed & old.keys() & new.keys())
+    values["policies_removed"] = len(old.keys() - new.keys())
     if solution.churn_mbps is not None:
-        values["churn_mbps"] = _moved_mbps(steered, old, new)
+        values["churn_mbps"] = _moved_mbps(steered, steered.lists(steered.steering.earlier), lists)
     yield from figure_findings(solution, values, "its policies", _DIGITS)
     if solution.peaks is None:
         if steered.settings.protect or steered.steering.demands_mbps is not None:
@@ -150,8 +172,15 @@ def _figure_faults(
         yield "peaks are not the links' worst utilisations under its policies"
 
 
-def _moved_mbps(steered: Steered, old: _Shares, new: _Shares) -> float:
+def _moved_mbps(steered: Steered, earlier: Lists, later: Lists) -> float:
     """The traffic that takes another waypoint than it did."""
+    old: _Shares = {}
+    new: _Shares = {}
+    for lists, found in ((earlier, old), (later, new)):
+        shares = lists.shares(steered.igp("")).tolist()
+        for (source, target, via), share in zip(lists.names, shares, strict=True):
+            if share:
+                found.setdefault((source, target), {})[via] = share
     node, moved_mbps = steered.facts.plan.topology.node_index, 0.0
     mbps = dict(zip(steered.pair_legs.tolist(), steered.pair_mbps.tolist(), strict=True))
     for source, target in old | new:
@@ -166,17 +195,13 @@ def _rate_faults(steered: Steered, solution: Solution, lists: Lists) -> Iterator
     if not len(solution.rates_mbps):
         return
     facts, igp = steered.facts, steered.igp("")
-    shares, pair_mbps = lists.shares(igp), steered.pair_mbps
-    moved_mbps = np.outer([1, 1, -1], shares * pair_mbps[lists.pairs])
-    loads_mbps = igp.loads(
-        np.append(steered.pair_legs, lists.legs), np.append(pair_mbps, moved_mbps)[:, None]
-    )[:, 0]
+    loads_mbps = steered.loads_mbps(lists, steered.pair_mbps[:, None])[:, 0]
     by_rates_mbps = solution.rates_mbps @ facts.crosses
     if not np.allclose(by_rates_mbps, loads_mbps, _DIGITS, _DIGITS * loads_mbps.max()):
         yield "its rates do not load the links as its policies do"
     leg_costs = np.where(igp.joined, igp.costs(probe_costs(facts)), 0)
     costs = leg_costs[steered.pair_legs]
-    np.add.at(costs, lists.pairs, shares * ([1, 1, -1] @ leg_costs[lists.legs]))
+    np.add.at(costs, lists.pairs, lists.added(igp, leg_costs, probe_costs(facts)))
     for flow in strays(facts, solution.rates_mbps, costs[steered.pair_of_flow]):
         yield f"the rates of flow {facts.plan.flows[flow].id} do not follow its policy or the IGP"
 

@@ -9,7 +9,7 @@ import numpy as np
 from routing_engine.model.plan import Floats
 from routing_engine.model.policies import CasePrice, Fork, Proof
 from routing_engine.verification.limiting import blamed_links
-from routing_engine.verification.steering import Lists, Steered
+from routing_engine.verification.steering import Steered
 
 _CHOICES_AT_ONCE = 500_000
 
@@ -29,7 +29,8 @@ class ProvenFloors:
     def __init__(self, steered: Steered, limits: Floats) -> None:
         self._steered, self._limits, earlier = steered, limits, steered.steering.earlier
         self.counted = "policies" if earlier is None else "changes"
-        self._earlier = Lists(steered, earlier or ())
+        self._earlier = steered.lists(earlier)
+        self._may_stay = self._earlier.works(steered.igp(""))
         self._floors, self.any_paths = np.zeros(len(steered.pair_legs) + 1), 0.0
         self.blamed: set[int] = set()
         for index, proof in enumerate(steered.steering.proofs):
@@ -104,7 +105,7 @@ class ProvenFloors:
                 raise UnsoundProofError(
                     "a price is negative, or on a limit that the run did not set"
                 )
-            cases[failure, sample][link] += price / total * steered.per_mbps[link]
+            cases[failure, sample][link] += price / total * steered.per_mbps(failure)[link]
             limits += price / total * self._limits[link] if fixed else 0
         return cases, limits
 
@@ -134,9 +135,10 @@ class ProvenFloors:
                 mbps = traffic_mbps[:, sample] * igp.joined[steered.pair_legs]
                 finite = np.where(igp.joined, costs, 0)
                 direct += mbps * finite[steered.pair_legs]
-                added = earlier.shares(igp) * ([1, 1, -1] @ finite[earlier.legs])
+                added = earlier.added(igp, finite, paid)
                 np.add.at(undone, earlier.pairs, mbps[earlier.pairs] * added)
-                terms.append((mbps, costs.reshape(steered.size, -1)))
+                kept = np.where(earlier.works(igp), earlier.sums(finite, paid), np.inf)
+                terms.append((mbps, costs.reshape(steered.size, -1), kept))
         savings, pairs = (
             undone * steered.steerable,
             np.flatnonzero(steered.steerable & (direct > 0)),
@@ -145,19 +147,34 @@ class ProvenFloors:
             savings[some] += direct[some] - self._least_costs(some, terms)
         return float(direct.sum() + undone.sum() - limits), np.maximum(savings, 0)
 
-    def _least_costs(self, pairs: np.ndarray, terms: list[tuple[Floats, Floats]]) -> Floats:
-        """Where a list is broken, its traffic is taken to go the cheapest way that is left."""
+    def _least_costs(self, pairs: np.ndarray, terms: list[tuple[Floats, Floats, Floats]]) -> Floats:
+        """Where a list is broken, its traffic is taken to go the cheapest way that is left.
+
+        A pair's choices are the waypoints, and then each of the lists that it had.
+        """
         steered = self._steered
         targets, sources = np.divmod(steered.pair_legs[pairs], steered.size)
         ms = steered.slowest_ms.reshape(steered.size, -1)
         added_ms = ms.T[sources] + ms[targets] - ms[targets, sources][:, None]
         allowed = steered.turns & steered.is_quick_enough(added_ms)
         allowed[np.arange(len(pairs)), targets] = True
+        had = self._lists_of(pairs)
+        allowed = np.hstack([allowed, had >= 0])
         total = np.zeros(allowed.shape)
-        for mbps, costs in terms:
+        for mbps, costs, kept in terms:
             by = np.ascontiguousarray(costs.T)[sources] + costs[targets]
+            by = np.hstack([by, kept[had]])
             if (broken := np.isinf(by)).any():
                 least = by.min(axis=1, where=allowed & ~broken, initial=np.inf)
                 by = np.where(broken, np.nan_to_num(least, posinf=0)[:, None], by)
             total += mbps[pairs, None] * by
         return cast(Floats, total.min(axis=1, where=allowed, initial=np.inf))
+
+    def _lists_of(self, pairs: np.ndarray) -> np.ndarray:
+        """A row for each pair: the places of its earlier lists that work, and then -1."""
+        own = defaultdict(list)
+        for place in np.flatnonzero(self._may_stay).tolist():
+            own[int(self._earlier.pairs[place])].append(place)
+        width = max(map(len, own.values()), default=0)
+        rows = [(own.get(pair, []) + [-1] * width)[:width] for pair in pairs.tolist()]
+        return np.array(rows, dtype=np.int64).reshape(len(pairs), width)

@@ -8,12 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.model.failures import NO_FAILURE, single_failures
+from routing_engine.model.in_place import in_place
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Policy, Steering, planned_samples
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.typed import Amount
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
+from routing_engine.verification.lists import Lists
 
 _VALUES_AT_ONCE = 4_000_000
 
@@ -32,29 +34,6 @@ class Rules(RunSettings):
     hold_out: Amount = 0.0
 
 
-class Lists:
-    """The lists of some policies, less those whose ends have no flow."""
-
-    def __init__(self, steered: "Steered", policies: Sequence[Policy]) -> None:
-        node, size = steered.facts.plan.topology.node_index, steered.size
-        rows = [
-            (node[p.source], node[p.target if by is None else by], node[p.target], weight)
-            for p in policies
-            for weight, by in p.lists
-        ]
-        found = np.array(rows, dtype=np.int64).reshape(-1, 4)
-        source, by, target, self._weights = found[
-            np.isin(found[:, 2] * size + found[:, 0], steered.pair_legs)
-        ].T
-        self.legs = np.array([by * size + source, target * size + by, target * size + source])
-        self.pairs = np.searchsorted(steered.pair_legs, self.legs[2])
-
-    def shares(self, igp: Ecmp) -> Floats:
-        """What each list takes from the direct leg. A broken one's weight goes to the others."""
-        weights = self._weights * igp.joined[self.legs[0]] * igp.joined[self.legs[1]]
-        return weights / np.maximum(np.bincount(self.pairs, weights)[self.pairs], 1)
-
-
 class Steered:
     """`traffic_mbps` is by kind (data, and any acknowledgements), pair and sample."""
 
@@ -64,6 +43,8 @@ class Steered:
         self.steering = plan.steering or Steering()
         failures = NO_FAILURE, *single_failures(plan.topology, settings.protect)
         self.down = {failure.key: failure.down for failure in failures}
+        self._short = {f.key: f.id for f in failures if f.kind == "member" and not f.down}
+        self.in_place = tuple(policy.as_planned() for policy in in_place(plan.topology))
         self.igp = lru_cache(64)(lambda key: Ecmp(facts, self.down[key]))
         samples = self.steering.demands_mbps
         self.demands_mbps = facts.demand_mbps[None] if samples is None else samples
@@ -76,14 +57,32 @@ class Steered:
         self.traffic_mbps = np.array(
             [sparse.csr_array((kind, places)) @ self.demands_mbps.T for kind in kinds]
         )
-        self.per_mbps = facts.per_mbps
         self.held = np.array([link.id in settings.set_aside for link in plan.topology.links], bool)
         self.slowest_ms = self.igp("").slowest_ms(facts.delay_ms)
+
+    def lists(self, policies: Sequence[Policy] | None) -> Lists:
+        return Lists(self.facts, self.pair_legs, policies or ())
+
+    def per_mbps(self, failure: str) -> Floats:
+        """Each link's utilisation for a Mbps. A bundle that loses a member has less capacity."""
+        found, topology = self.facts.per_mbps.copy(), self.facts.plan.topology
+        if failure in self._short:
+            link = topology.link(self._short[failure])
+            members = max(topology.link(x).members or 1 for x in (link.id, link.reverse or link.id))
+            both = [topology.link_index[each] for each in {link.id, link.reverse or link.id}]
+            found[both] *= members / (members - 1)
+        return found
+
+    @cached_property
+    def starts_in_place(self) -> bool:
+        """Whether it counts changes from the policies in place, and is no replan."""
+        is_replan = self.facts.plan.solutions[0].churn_mbps is not None
+        return bool(self.in_place) and not is_replan
 
     @cached_property
     def forced(self) -> set[tuple[str, ...]] | None:
         """The ends of a replan's policies that had to change. None if it is exported without."""
-        if self.steering.earlier is None:
+        if self.steering.earlier is None or self.starts_in_place:
             return set()
         outcome = self.facts.plan.report.get("replan")
         return None if outcome is None else set(map(tuple, outcome.get("forced_changes", ())))
@@ -112,24 +111,38 @@ class Steered:
         most_ms = self.settings.max_added_delay_ms
         return np.isfinite(added_ms) if most_ms is None else added_ms <= most_ms + 1e-9
 
+    def loads_mbps(self, lists: Lists, pair_mbps: Floats) -> Floats:
+        """With nothing failed: from a row of traffic for each pair, a row for each link."""
+        igp = self.igp("")
+        sent = lists.shares(igp)[:, None] * pair_mbps[lists.pairs]
+        on_legs = lists.moves().T @ sent
+        on_legs[self.pair_legs] += pair_mbps
+        return igp.loads(np.arange(len(on_legs)), on_legs) + lists.on_links.T @ sent
+
+    def flow_delays_ms(self, lists: Lists) -> Floats:
+        """That of each flow's slowest route, with nothing failed."""
+        delays_ms, live = self.slowest_ms[self.pair_legs], lists.works(self.igp(""))
+        delays_ms[lists.pairs[live]] = 0
+        along_ms = lists.sums(self.slowest_ms, self.facts.delay_ms)
+        np.maximum.at(delays_ms, lists.pairs[live], along_ms[live])
+        return delays_ms[self.pair_of_flow]
+
     def peaks(self, sets: Sequence[Lists]) -> Floats:
         """For each set, each link's highest: in normal times, as planned, and as held out."""
-        found = np.zeros((len(sets), 3, len(self.per_mbps)))
-        legs, place = np.unique(np.hstack([each.legs for each in sets]), return_inverse=True)
-        ends = np.cumsum([len(each.pairs) for each in sets])[:-1]
-        places = np.split(place.reshape(3, -1), ends, axis=1)
+        found = np.zeros((len(sets), 3, len(self.held)))
+        moves = [each.moves() for each in sets]
+        legs = np.unique(np.concatenate([each.indices for each in moves])).astype(np.int64)
+        moves = [each[:, legs].T.tocsr() for each in moves]
         for key, down in self.down.items():
-            igp = Ecmp(self.facts, down)
-            on_leg = igp.shares(legs).T.tocsr()
-            moves = [(each.shares(igp), own) for each, own in zip(sets, places, strict=True)]
+            igp, per_mbps = Ecmp(self.facts, down), self.per_mbps(key)[:, None]
+            on_leg, shares = igp.shares(legs).T.tocsr(), [each.shares(igp) for each in sets]
             for samples in self._blocks():
                 traffic_mbps = np.hstack(tuple(self.traffic_mbps[:, :, samples]))
                 igp_mbps = igp.loads(self.pair_legs, traffic_mbps)
-                for each, (shares, own), peaks in zip(sets, moves, found, strict=True):
-                    sent = np.zeros((len(legs), traffic_mbps.shape[1]))
-                    for leg, sign in zip(own, (1, 1, -1), strict=True):
-                        np.add.at(sent, leg, sign * shares[:, None] * traffic_mbps[each.pairs])
-                    highest = self._utilisations(igp_mbps + on_leg @ sent, len(samples)).max(axis=1)
+                for each, own, moved, peaks in zip(sets, shares, moves, found, strict=True):
+                    sent = own[:, None] * traffic_mbps[each.pairs]
+                    loads_mbps = igp_mbps + on_leg @ (moved @ sent) + each.on_links.T @ sent
+                    highest = (self._with_acks(loads_mbps, len(samples)) * per_mbps).max(axis=1)
                     rows = [2] if samples[0] >= self.planned else [1] if key else [0, 1]
                     peaks[rows] = np.maximum(peaks[rows], highest)
         return found
@@ -139,8 +152,8 @@ class Steered:
         for part in np.split(np.arange(len(self.demands_mbps)), [self.planned]):
             yield from (part[first : first + size] for first in range(0, len(part), size))
 
-    def _utilisations(self, loads_mbps: Floats, samples: int) -> Floats:
+    def _with_acks(self, loads_mbps: Floats, samples: int) -> Floats:
         both = np.vstack([loads_mbps[:, :samples], np.zeros(samples)])
         if loads_mbps.shape[1] > samples:
             np.add.at(both, self.facts.reverse, loads_mbps[:, samples:])
-        return both[:-1] * self.per_mbps[:, None]
+        return both[:-1]

@@ -20,6 +20,7 @@ from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.decision import follows_segments
 from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.plan import Plan
 from routing_engine.routings.segments import Pair
 
@@ -43,8 +44,12 @@ class Deployment:
         color = rollout.color if dialect.has_colors else None
         labeller = Labeller(today.network, color, today.link_ids)
         self.policies = [] if self.problems else labeller.policies(self.segments)
-        self.problems += [] if has_igp_costs(plan.topology) else [_NO_COSTS]
-        self.problems += labeller.problems()
+        self.starts_in_place = not rollout.earlier and bool(today.in_place)
+        replaced = self.written.from_in_place if self.starts_in_place and not self.problems else []
+        as_they_are = Labeller(today.real, color)
+        self._replaced = as_they_are.policies(before for before, _ in replaced if before)
+        self.problems += [] if has_igp_costs(real_network(plan.topology)[0]) else [_NO_COSTS]
+        self.problems += list(labeller.problems()) or as_they_are.problems()
         self.problems += too_deep(self.segments, self.topology, dialect.label_depth)
         self._earlier = None
         if rollout.earlier:
@@ -53,11 +58,20 @@ class Deployment:
 
     @cached_property
     def changes(self) -> list[Change]:
+        if self.starts_in_place:
+            pairs = {after.ends for _, after in self.written.from_in_place if after}
+            new = (policy for policy in self.policies if (policy.head, policy.target) in pairs)
+            return list(changes(self._replaced, new, _key))
         return list(changes(self._earlier.deployed if self._earlier else (), self.policies, _key))
 
     @cached_property
     def changes_to_load(self) -> list[Change]:
-        """The changes, and each policy that the routers may hold in an earlier release's form."""
+        """The changes, and each policy that the routers may hold in an earlier release's form.
+
+        The names of the policies in place are not known, so only what takes over can be written.
+        """
+        if self.starts_in_place:
+            return [(None, after) for _, after in self.changes if after]
         found = {policy.key: change for change in self.changes for policy in change if policy}
         policies = {policy.key: policy for policy in self.policies}
         for policy in self._earlier.unsure if self._earlier else ():
@@ -79,10 +93,14 @@ class Deployment:
 
     @property
     def rollback(self) -> list[Change]:
+        if self.starts_in_place:
+            return [(after, None) for _, after in self.changes_to_load]
         return list(changes(self.policies, self._earlier.restored if self._earlier else (), _key))
 
     def count_changes(self) -> Counter[str]:
         """By segments and weights, so it holds before any label is known."""
+        if self.starts_in_place:
+            return Counter(kind_of_change(*change) for change in self.written.from_in_place)
         if not self.problems:
             return Counter(kind_of_change(*change) for change in self.changes)
         old, new = self.rollout.deployed_color, self.rollout.color
@@ -111,6 +129,13 @@ class Deployment:
         yield f"A policy carries nothing until you steer traffic into it. {first}"
         yield from more
         yield from self._steering_again()
+        if self.starts_in_place and (old := [p for p, _ in self.written.from_in_place if p]):
+            names = named_policies(self.written.today.real, old)
+            yield (
+                "Flowfront does not know what the policies in place are called on the routers. "
+                "Remove those that change or go by hand, in the same commit and before the new "
+                f"lines, and restore them after a rollback: {names}."
+            )
         if self.limited_mbps:
             yield (
                 "Policies choose paths and police nothing. The solution carries less than the "
@@ -145,6 +170,7 @@ class Deployment:
     def warnings(self) -> Iterator[str]:
         """The first of the cautions: those about the loads, and about the way back."""
         yield from self.rollout.cautions
+        yield from self.written.start_cautions(self._earlier.segments if self._earlier else None)
         yield from self.written.cautions()
         if self._earlier and self.dialect.has_colors and not self.rollout.deployed_color:
             yield (

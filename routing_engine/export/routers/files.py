@@ -39,7 +39,7 @@ def deployment_files(deployment: Deployment) -> dict[str, str]:
     if deployment.problems:
         raise InputError(deployment.problems)
     folders: dict[str, list[Change]] = {"policies": [(None, p) for p in deployment.policies]}
-    if deployment.rollout.earlier:
+    if deployment.rollout.earlier or deployment.starts_in_place:
         folders["change"] = deployment.changes_to_load
     folders["rollback"] = deployment.rollback
     heads = (_either(change) for each in folders.values() for change in each)
@@ -153,6 +153,14 @@ def _paragraphs(deployment: Deployment) -> Iterator[str]:
                 "releases of Flowfront rounded otherwise. That does nothing to a router which was "
                 "loaded from this release."
             )
+    elif deployment.starts_in_place:
+        count = deployment.count_changes()
+        yield (
+            f"From the policies in place, {count['added']:,} are added, {count['changed']:,} "
+            f"changed and {count['removed']:,} removed, as changes.csv lists. change/ has those "
+            "that are added or changed, and rollback/ takes them out again. Load policies/ only "
+            "on a router that has none."
+        )
     else:
         yield "To deploy, load policies/. To go back to the IGP alone, load rollback/."
     yield dialect.loading

@@ -20,6 +20,7 @@ from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.problem import TOLERANCE
 from routing_engine.model.records import Record
 from routing_engine.routings.earlier_state import earlier_state
+from routing_engine.routings.in_place import in_place_plan
 from routing_engine.support.wording import listed, percent, plural, rate
 
 FORMAT, VERSION = "flowfront-steps", 1
@@ -29,7 +30,9 @@ def steps_json(plan: Plan, index: int, rollout: Rollout | None = None) -> str:
     """Return the update to this solution as ordered steps, none of which overloads a link.
 
     It starts from the rollout's earlier solution, or else from the rates that a replan started
-    from, or else from nothing. Raises `InputError` if the solution itself overloads a link.
+    from, or else from the policies in place, or else from nothing.
+
+    Raises `InputError` if the solution itself overloads a link.
     """
     record = steps_record(plan, index, rollout or Rollout())
     return json.dumps(record, indent=1, ensure_ascii=False) + "\n"
@@ -41,8 +44,9 @@ def steps_record(plan: Plan, index: int, rollout: Rollout) -> Record:
             "Steps change rates on paths, and this solution is made of policies. "
             "The format policies has its changes."
         )
-    earlier, (applied, own) = _earlier(plan, index, rollout), plan.applied(index)
+    applied, own = plan.applied(index)
     today = Today(applied.topology, rollout.network)
+    earlier = _earlier(plan, index, rollout, today)
     share = 1.0 if rollout.use_headroom else plan.settings.get("max_utilisation", 1.0)
     update = Update(applied, own, earlier or EarlierState(), _capacities_mbps(today), share)
     _check_fit(update, today)
@@ -72,9 +76,11 @@ def steps_record(plan: Plan, index: int, rollout: Rollout) -> Record:
     }
 
 
-def _earlier(plan: Plan, index: int, rollout: Rollout) -> EarlierState | None:
+def _earlier(plan: Plan, index: int, rollout: Rollout, today: Today) -> EarlierState | None:
     if rollout.earlier:
         return earlier_state(rollout.earlier, rollout.earlier_index, plan.topology, plan.flows)
+    if today.in_place and (rollout.from_nothing or plan.solutions[index].churn_mbps is None):
+        return earlier_state(in_place_plan(plan, today.network), 0, plan.topology, plan.flows)
     if rollout.from_nothing:
         return EarlierState()
     recorded = EarlierState.of_replan(plan)

@@ -45,4 +45,5 @@ def with_positions(
         length_km = great_circle_km(placed[link.source], placed[link.target])
         return replace(link, delay_ms=max(fibre_delay_ms(length_km), SHORTEST_DELAY_MS))
 
-    return Topology(tuple(nodes), tuple(map(measured, topology.links)), topology.name, geographic)
+    links = tuple(map(measured, topology.links))
+    return replace(topology, nodes=tuple(nodes), links=links, geographic=geographic)

@@ -27,6 +27,14 @@ def read_document(document: Any, draft: Draft) -> None:
         raise InputError(f'{draft.file_name}: expected "nodes" and "links" or "edges" in the JSON')
     if document.get("links") and document.get("edges"):
         raise InputError(f'{draft.file_name}: has both "links" and "edges"; keep one')
+    is_network = draft.wanted != "flows"
+    if document.get("policies_in_place") and is_network:
+        draft.doubt(f"{draft.file_name} has policies in place, which are not read with a network.")
+    if document.get("format") == "flowfront-plan" and "maintenance" in document and is_network:
+        raise InputError(
+            f"{draft.file_name}: this is a plan for maintenance, whose links are as its outage "
+            "leaves them; give the real network"
+        )
     draft.nodes_declared = "nodes" in document
     for index, (place, node) in enumerate(_objects(document, "nodes", draft)):
         add_node(draft, place, node.get("id", node.get("name", index)), node)

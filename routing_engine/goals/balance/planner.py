@@ -21,6 +21,7 @@ from routing_engine.paths.igp import follow_igp
 from routing_engine.pricing.finder import PathRates
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.pricing.unsplit import unsplit_routing
+from routing_engine.routings.as_planned import SteeredTraffic
 from routing_engine.support.progress import Monitor, Progress
 from routing_engine.support.wording import percent_floor
 
@@ -87,6 +88,10 @@ class _Sweep:
         loads_mbps, delays_ms = follow_igp(problem)
         igp = [self._busiest(loads_mbps), float(problem.floor_mbps @ delays_ms) / self.total_mbps]
         self.report: BalanceReport = {"igp": igp, "limiting_links": []}
+        if problem.topology.policies:
+            today = SteeredTraffic(problem, problem.topology.policies)
+            cost = float(problem.floor_mbps @ np.nan_to_num(today.delays_ms, posinf=0))
+            self.report["in_place"] = [self._busiest(today.loads_mbps), cost / self.total_mbps]
         self.is_unsettled = False
 
     def run(self) -> None:

@@ -72,9 +72,10 @@ _CHANGES = replace(
     label="Policies changed",
     nouns=("change", "changes"),
     least_label="Fewest changes",
+    measure=lambda plan, solution: solution.figures["changes"],
 )
 
-STEER = Goal(
+_FROM_THE_IGP = Goal(
     name="steer",
     title="Busiest link against policies",
     question="Leaving the IGP in charge, how few segment-routing policies relieve my links?",
@@ -110,3 +111,27 @@ STEER = Goal(
     report_type=SteerReport,
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )
+
+_FROM_POLICIES = replace(
+    _FROM_THE_IGP,
+    title="Busiest link against changes",
+    headline="{x} on the busiest link, with {y} to the policies in place",
+    y=replace(
+        _CHANGES,
+        target_label="Changes at most",
+        unmet="No solution has {wanted:g} changes or fewer; the fewest is {best:g}.",
+    ),
+    landmarks=(
+        *_FROM_THE_IGP.landmarks[:-1],
+        Landmark("fewest-policies", "Fewest changes", landmarks.best_y),
+    ),
+    bound=Bound(
+        "changes_bound",
+        claim_if_optimal="No fewer changes keep the links within {x}.",
+        claim="It takes at least {bound} to keep the links within {x}.",
+        short_claim="The number of changes is within {gap} of the fewest for that utilisation.",
+        covers="set of policies",
+    ),
+)
+
+STEER = replace(_FROM_THE_IGP, from_policies=_FROM_POLICIES)

@@ -54,7 +54,7 @@ def _floor_at(
     if not len(links := np.flatnonzero(prices)) or not problem.floor_mbps.any():
         return 0.0, None
     prices, zeros = prices / prices.sum(), np.zeros(len(links), np.int64)
-    paid = AnyPathFinder(problem).distances(0.0, prices * cases.per_mbps)
+    paid = AnyPathFinder(problem).distances(0.0, prices * cases.per_mbps_under[failure])
     rows = Rows(zeros + failure, zeros + sample, links, zeros)
     return float(problem.floor_mbps @ paid), RowDuals(rows, prices[links])
 
@@ -63,6 +63,8 @@ def _in_case(cases: Cases, failure: int, demands_mbps: Floats, least: float) -> 
     """Links that are set aside get so much room that they are never the busiest."""
     problem, links = cases.problem, list(cases.problem.topology.links)
     ample_mbps = _AMPLE * demands_mbps.sum() / least
+    for at, share in cases.failures[failure].scenario.capacity_shares(problem.topology).items():
+        links[at] = replace(links[at], capacity_mbps=links[at].capacity_mbps * share)
     for link in np.flatnonzero(cases.held & (cases.per_mbps > 0)):
         links[link] = replace(links[link], capacity_mbps=ample_mbps)
     for link in cases.down[failure]:

@@ -52,6 +52,7 @@ def _options(effects: Effects, pricer: Pricer, mix: Mix, peaks: Peaks) -> Iterat
     relief = pricer.best_detours(RowDuals(busiest, np.ones(1))).at_most
     # What the pair's policy already spares that link cannot be won again.
     relief[mix.pairs] += effects.on_rows(mix, busiest)[:, 0]
+    relief *= cases.steerable
     promising = np.argsort(-relief, kind="stable")[:_PAIRS_TRIED]
     for pair in promising[relief[promising] > 0].tolist():
         source, target = cases.sources[pair], cases.targets[pair]

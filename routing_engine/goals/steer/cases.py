@@ -8,9 +8,11 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
+from routing_engine.goals.steer.own_lists import OwnLists
 from routing_engine.goals.steer.terms import SteerSettings
 from routing_engine.model.failures import NO_FAILURE, single_failures
 from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.policies import Via
 from routing_engine.model.problem import Problem
 from routing_engine.model.records import link_positions
 from routing_engine.paths.igp import Igp
@@ -47,7 +49,8 @@ class Cases:
 
     `traffic_mbps` is by kind, pair and sample; the kinds are data and, where they count, its
     acknowledgements. `igp_utilisations` is by failure, link and sample. `cuts_off` masks the
-    failures that leave traffic with no route, beyond a failed node's own.
+    failures that leave traffic with no route, beyond a failed node's own. `per_mbps_under` is by
+    failure and link, as a bundle that loses a member fills sooner.
     """
 
     def __init__(
@@ -63,6 +66,7 @@ class Cases:
         self.next_hops = lru_cache(max(2, _NEXT_HOPS_KEPT // nodes**2))(
             lambda failure: self.igp.next_hops(self.down[failure]) if failure else self.intact
         )
+        self.own = OwnLists(topology, self.intact.slowest_ms)
         sources, targets = problem.flow_ends
         self.pair_keys, self.pair_of_flow = np.unique(
             targets * nodes + sources, return_inverse=True
@@ -73,6 +77,10 @@ class Cases:
         self.is_carried = self.has_route & (self.sources != self.targets)
         self.traffic_mbps = self._by_pair(demands_mbps)
         self.per_mbps = problem.utilisations(np.ones(links))
+        self.per_mbps_under = np.tile(self.per_mbps, (len(self.failures), 1))
+        for per_mbps, failure in zip(self.per_mbps_under, self.failures, strict=True):
+            for link, share in failure.scenario.capacity_shares(topology).items():
+                per_mbps[link] /= share or 1.0
         position = topology.link_index
         self.reverse = np.array(
             [-1 if link.reverse is None else position[link.reverse] for link in topology.links],
@@ -99,7 +107,28 @@ class Cases:
 
     def added_delay_ms(self, pairs: Ints, waypoints: Ints) -> Floats:
         ms, sources, targets = self.intact.slowest_ms, self.sources[pairs], self.targets[pairs]
-        return ms[waypoints, sources] + ms[targets, waypoints] - ms[targets, sources]
+        by = np.where(is_own := waypoints >= self.own.first, targets, waypoints)
+        delays_ms = ms[by, sources] + ms[targets, by]
+        delays_ms[is_own] = np.array(self.own.delays_ms)[waypoints[is_own] - self.own.first]
+        return delays_ms - ms[targets, sources]
+
+    def pair_of(self, source: str, target: str) -> int | None:
+        """None unless a flow joins these nodes."""
+        node = self.problem.topology.node_index
+        if source not in node or target not in node:
+            return None
+        key = node[target] * len(node) + node[source]
+        pair = int(np.searchsorted(self.pair_keys, key))
+        return pair if key in self.pair_keys[pair : pair + 1] else None
+
+    def number_of(self, source: str, target: str, via: Via) -> int | None:
+        """A list's waypoint, or its number among the `own`. None if it can carry nothing."""
+        node = self.problem.topology.node_index
+        if via is None:
+            return node[target]
+        if isinstance(via, str) and self.may_turn(node[source], node[via], node[target]):
+            return node[via]
+        return self.own.number(source, target, via)
 
     def may_turn(self, source: int, waypoint: int, target: int) -> bool:
         ms = self.intact.slowest_ms
@@ -127,7 +156,7 @@ class Cases:
             found[failure] = loads_mbps[:, :samples]
             if self.problem.ack_ratio:
                 found[failure] += self.problem.reversal @ loads_mbps[:, samples:]
-            found[failure] *= self.per_mbps[:, None]
+            found[failure] *= self.per_mbps_under[failure, :, None]
             lost = sending & np.isinf(delays_ms)
             if self.failures[failure].kind == "node":
                 node = self.problem.topology.node_index[self.failures[failure].id]

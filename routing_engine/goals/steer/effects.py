@@ -56,11 +56,11 @@ class Effects:
         cases, placed = self.cases, self._place(mix)
         order = np.argsort(rows.failure, kind="stable")
         mbps = _on_rows(placed, self._legs.routes, cases.traffic_mbps, cases.reverse, rows, order)
-        return mbps * cases.per_mbps[rows.link]
+        return mbps * cases.per_mbps_under[rows.failure, rows.link]
 
     def peaks(self, mix: Mix) -> Peaks:
         cases, placed = self.cases, self._place(mix)
-        links = cases.reverse, cases.per_mbps, cases.igp_utilisations
+        links = cases.reverse, cases.per_mbps_under, cases.igp_utilisations
         return Peaks(*_peaks(placed, self._legs.routes, cases.traffic_mbps, *links))
 
     def busiest(self, peaks: Peaks) -> float:
@@ -83,13 +83,15 @@ class Effects:
     def _place(self, mix: Mix) -> _Placed:
         sources, targets = self.cases.sources[mix.pairs], self.cases.targets[mix.pairs]
         owner, count = mix.owner, len(mix.pairs)
+        is_own = mix.waypoints >= self.cases.own.first
+        by = np.where(is_own, targets[owner], mix.waypoints)
         legs = self._legs.between(
-            np.concatenate([sources, sources[owner], mix.waypoints]),
-            np.concatenate([targets, mix.waypoints, targets[owner]]),
+            np.concatenate([sources, sources[owner], by]),
+            np.concatenate([targets, by, targets[owner]]),
         )
-        return _Placed(
-            mix.pairs, mix.start, mix.weights, *np.split(legs, [count, count + len(owner)])
-        )
+        direct, first, second = np.split(legs, [count, count + len(owner)])
+        first[is_own] = self._legs.along_own(mix.waypoints[is_own])
+        return _Placed(mix.pairs, mix.start, mix.weights, direct, first, second)
 
 
 @inlined
@@ -177,7 +179,7 @@ def _peaks(
         for link in range(links):
             for sample in range(samples):
                 value = igp_utilisations[failure, link, sample]
-                value += added_mbps[link, sample] * per_mbps[link]
+                value += added_mbps[link, sample] * per_mbps[failure, link]
                 if value > highest[_WORST, link]:
                     highest[_WORST, link] = value
                     in_failure[_WORST, link], in_sample[_WORST, link] = failure, sample

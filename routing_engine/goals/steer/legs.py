@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.goals.steer.cases import Cases
+from routing_engine.goals.steer.own_lists import Parts
 from routing_engine.model.plan import Floats, Ints
 
 BROKEN = -1
@@ -27,6 +28,7 @@ class Legs:
         self._cases, self._nodes = cases, len(cases.intact.order)
         self._leg_of = np.full(self._nodes**2, -1, np.int32)
         self._leg_count = self._route_count = 0
+        self._own_legs = np.empty(0, np.int32)
         failures = np.repeat(np.arange(len(cases.down)), list(map(len, cases.down)))
         self._failing = sparse.csr_array(
             (np.ones(len(failures)), (np.concatenate(cases.down), failures)),
@@ -43,6 +45,34 @@ class Legs:
             self._leg_of[new] = self._leg_count + np.arange(len(new))
             self._leg_count += len(new)
         return self._leg_of[keys]
+
+    def along_own(self, numbers: Ints) -> np.ndarray:
+        """As `between`, for lists of the routers' own. Each is one leg, from end to end."""
+        own, known = self._cases.own, len(self._own_legs)
+        if count := len(own.vias) - known:
+            self._add_whole(own.parts(own.first + known + np.arange(count)))
+            self._own_legs = np.append(self._own_legs, self._leg_count + np.arange(count))
+            self._leg_count += count
+        return self._own_legs[numbers - own.first]
+
+    def _add_whole(self, parts: Parts) -> None:
+        """A list has a new route under each failure that moves one of its legs."""
+        legs = self.between(parts.sources, parts.targets)
+        routes, count = self.routes, self._route_count
+        of_legs, end = routes.route[legs], routes.start[count]
+        stored = routes.shares[:end], routes.links[:end], routes.start[: count + 1]
+        on_route = sparse.csr_array(stored, (count, len(self._cases.per_mbps)))
+        broken = (parts.legs @ (of_legs == BROKEN) + parts.crossings @ self._failing) > 0
+        differs = (parts.legs @ (of_legs != of_legs[:, :1]) > 0) & ~broken
+        differs[:, 0] = True
+        lists, failures = np.nonzero(differs)
+        rows, own = parts.legs[lists].nonzero()
+        taken = np.ones(len(rows)), (rows, of_legs[own, failures[rows]])
+        shares = sparse.csr_array(taken, (len(lists), count)) @ on_route + parts.crossings[lists]
+        numbers = self._store(shares, np.zeros(len(lists)))
+        route = np.repeat(numbers[failures == 0, None], len(self._cases.down), axis=1)
+        route[lists, failures], route[broken] = numbers, BROKEN
+        self.routes = self.routes._replace(route=_put(self.routes.route, self._leg_count, route))
 
     def _add(self, targets: Ints, sources: Ints) -> None:
         cases = self._cases

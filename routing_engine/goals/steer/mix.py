@@ -8,13 +8,14 @@ import numpy as np
 
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.model.policies import Policy, SegmentList
+from routing_engine.model.policies import Policy, SegmentList, Via
 
 
 class Mix(NamedTuple):
     """Policy i is on `pairs[i]`, and its lists are `start[i]:start[i + 1]` of the last two.
 
-    A list whose waypoint is the pair's target follows the IGP.
+    A list whose waypoint is the pair's target follows the IGP, and one whose waypoint is past the
+    nodes is among the cases' `own`.
     """
 
     pairs: Ints
@@ -44,16 +45,16 @@ class Mix(NamedTuple):
 
     @classmethod
     def of_policies(cls, cases: Cases, policies: Iterable[Policy]) -> "Mix":
-        node = cases.problem.topology.node_index
+        """Of those that take some traffic off the IGP, the lists that work."""
         lists = [
-            (node[p.target] * len(node) + node[p.source], node[p.target if by is None else by], n)
-            for p in policies
-            for n, by in p.lists
+            (pair, number, weight)
+            for policy in policies
+            if (pair := cases.pair_of(*policy.ends)) is not None and cases.has_route[pair]
+            for weight, via in policy.lists
+            if (number := cases.number_of(*policy.ends, via)) is not None
         ]
-        keys, waypoints, weights = np.array(lists, dtype=np.int64).reshape(-1, 3).T
-        return cls.of_lists(
-            np.searchsorted(cases.pair_keys, keys), waypoints, weights.astype(float)
-        )
+        pairs, waypoints, weights = np.array(lists, dtype=np.int64).reshape(-1, 3).T
+        return cls.of_lists(pairs, waypoints, weights.astype(float)).detours(cases)
 
     @property
     def owner(self) -> Ints:
@@ -81,16 +82,20 @@ class Mix(NamedTuple):
 
     def changes_from(self, earlier: "Mix", forced: frozenset[int] = frozenset()) -> int:
         """How many policies are new, gone or different. The `forced` pairs count in any case."""
+        return len(self.changed_pairs(earlier) | forced)
+
+    def changed_pairs(self, earlier: "Mix") -> set[int]:
         if not len(earlier.pairs):
-            return len(forced.union(self.pairs.tolist()))
+            return set(self.pairs.tolist())
         own, other = (
             set(zip(*mix.lists()[:2], mix.shares.round(12), strict=True)) for mix in (self, earlier)
         )
-        return len({pair for pair, _, _ in own ^ other} | forced)
+        return {int(pair) for pair, _, _ in own ^ other}
 
     def policies(self, cases: Cases, relieved: Iterable[str | None]) -> tuple[Policy, ...]:
         """The weights must be whole. The IGP's own list comes first."""
         name = [node.id for node in cases.problem.topology.nodes]
+        vias: list[Via] = [*name, *cases.own.vias]
         waypoints, weights = self.waypoints.tolist(), self.weights.astype(int).tolist()
         ends = zip(cases.sources[self.pairs], cases.targets[self.pairs], strict=True)
         found = []
@@ -98,7 +103,7 @@ class Mix(NamedTuple):
             ends, pairwise(self.start.tolist()), relieved, strict=True
         ):
             lists = (
-                SegmentList(weights[i], None if waypoints[i] == target else name[waypoints[i]])
+                SegmentList(weights[i], None if waypoints[i] == target else vias[waypoints[i]])
                 for i in sorted(range(*span), key=lambda i: waypoints[i] != target)
             )
             found.append(Policy(name[source], name[target], tuple(lists), link))

@@ -8,6 +8,7 @@ from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
 from routing_engine.goals.steer.terms import SteerReport
+from routing_engine.model.failures import single_failures
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.series import Series, time_text
 
@@ -29,15 +30,14 @@ def steering_notes(
     if (ceiling := settings.normal_utilisation) is not None:
         yield f"With nothing failed, no solution loads a link above {ceiling:.2%}."
     if settings.max_added_delay_ms is not None:
-        yield f"With nothing failed, no detour adds over {settings.max_added_delay_ms:g} ms."
+        new = "new " * bool(cases.problem.topology.policies)
+        yield f"With nothing failed, no {new}detour adds over {settings.max_added_delay_ms:g} ms."
     yield f"The IGP is ECMP on the links' {describe_metric(cases.problem.topology)}."
 
 
 def _unrelieved(cases: Cases, report: SteerReport) -> Iterator[str]:
-    if (
-        report.get("limiting_links")
-        and (report["utilisation_bound"] or 0) >= report["igp"][0] * 0.99999 > 0
-    ):
+    today = (report.get("in_place") or report["igp"])[0]
+    if report.get("limiting_links") and (report["utilisation_bound"] or 0) >= today * 0.99999 > 0:
         names = ", ".join(map(cases.problem.topology.describe_link, report["limiting_links"]))
         yield f"No policy helps, as nothing can relieve {names}. Set that aside to steer the rest."
 
@@ -51,10 +51,11 @@ def _series_notes(series: Series, planned: int, report: SteerReport) -> Iterator
         f"The policies are planned for all of the {span(series.times_s[:planned])}. Flows and "
         f"delays are shown, broken and simulated as at {busiest}, which has the most traffic."
     )
-    if "igp_held_out" in report:
+    if (held_out := report.get("in_place_held_out", report.get("igp_held_out"))) is not None:
+        whose = "today's" if "in_place" in report else "the IGP's"
         yield (
             f"They are tried on the {span(series.times_s[planned:])}, "
-            f"where the IGP's busiest link is at {report['igp_held_out']:.2%}."
+            f"where {whose} busiest link is at {held_out:.2%}."
         )
     yield from series.remarks()
 
@@ -67,6 +68,9 @@ def _failure_notes(cases: Cases) -> Iterator[str]:
         f"Utilisations are the worst over nothing failed and each of {len(cases.failures) - 1:,} "
         "single failures, once the IGP has reconverged."
     )
+    topology = cases.problem.topology
+    if "members" not in cases.settings.protect and any(single_failures(topology, ["members"])):
+        yield "The loss of one member of a bundle is not among them: protect members too."
     if cut := [f.name for f, cuts in zip(cases.failures, cases.cuts_off, strict=True) if cuts]:
         named = "; ".join(cut[:_NAMED] + ["..."] * (len(cut) > _NAMED))
         yield f"Failures that cut traffic off, which no policy can mend ({len(cut):,}): {named}."

@@ -1,6 +1,7 @@
 """A steering run from end to end: the sweep, its proofs, and the plan that holds them."""
 
 from collections.abc import Iterator
+from typing import get_args
 
 import numpy as np
 
@@ -9,10 +10,12 @@ from routing_engine.goals.steer.any_paths import any_path_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.floors import case_prices
-from routing_engine.goals.steer.mix import NO_POLICIES, Mix
+from routing_engine.goals.steer.mix import NO_POLICIES
 from routing_engine.goals.steer.notes import steering_notes
+from routing_engine.goals.steer.start import Start
 from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.goals.steer.terms import SteerReport, SteerSettings
+from routing_engine.model.in_place import in_place
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
@@ -22,24 +25,37 @@ from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import check_named
 from routing_engine.model.series import Series
+from routing_engine.routings.policy_details import Change, policy_changes
 from routing_engine.support.progress import Monitor
 
 # A link with less than this share of the prices does not set the limit.
 _LEAST_BLAME = 1e-6
 # Nor does any link, unless the proven floor is this near to what was reached.
 _SETS_THE_LIMIT = 0.95
+# Nor one under this share of the floor in a solution at it. Only a tie gave that its price.
+_FULL, _AT_THE_FLOOR = 0.99, 1 + 2e-6
 
 
 def plan_steer(
     topology: Topology, traffic: FlowSet | Series, settings: SteerSettings, monitor: Monitor
 ) -> Plan:
     run = SteeringRun(topology, traffic, settings, monitor)
-    run.sweep_from(NO_POLICIES, settings.target_utilisation)
-    return run.plan("policies")
+    run.sweep_from(run.in_place, settings.target_utilisation)
+    if not run.in_place.policies:
+        return run.plan("policies")
+    plan = run.plan("changes", from_today=True)
+    for solution in plan.solutions:
+        changes = policy_changes(run.in_place.policies, solution.policies or ())
+        for kind in get_args(Change):
+            solution.figures[f"policies_{kind}"] = sum(each.change == kind for each in changes)
+    return plan
 
 
 class SteeringRun:
-    """`problem` holds the flows, at their busiest where the traffic is a series."""
+    """`problem` holds the flows, at their busiest where the traffic is a series.
+
+    The `start` is what its sweep counts changes from.
+    """
 
     sweep: Sweep
 
@@ -64,16 +80,23 @@ class SteeringRun:
         self.effects, self._later = Effects(self.cases), None
         if len(later_mbps):
             self._later = Effects(Cases(problem, later_mbps, settings, monitor.quiet()))
+            self._later.cases.own = self.cases.own
+        self.start = Start(self.cases)
+        self.in_place = Start(self.cases, (policy.as_planned() for policy in in_place(topology)))
+        if self.in_place.policies:  # a link that is set aside may not get worse than it is today
+            held, today = self.cases.held, self.effects.peaks(self.in_place.mix)
+            self.cases.fixed_limits[held] = today.worst[held]
         self.report: SteerReport = {}
         self._proofs: list[Proof] = []
         self._least_of_lp = np.inf
         self.pair_mbps = np.bincount(self.cases.pair_of_flow, problem.demand_mbps)
 
     def sweep_from(
-        self, earlier: Mix, target: float | None, forced: frozenset[int] = frozenset()
+        self, start: Start, target: float | None, forced: frozenset[int] = frozenset()
     ) -> None:
         """A run that is stopped keeps the front that it has."""
-        sweep = self.sweep = Sweep(self.effects, earlier, self.monitor.part(0.1, 1), forced)
+        self.start = start
+        sweep = self.sweep = Sweep(self.effects, start.mix, self.monitor.part(0.1, 1), forced)
         try:
             sweep.descend(self.settings.max_policies)
             self._name_limit()
@@ -88,8 +111,11 @@ class SteeringRun:
         if not sweep.points:
             raise InputError(self._refusal())
 
-    def plan(self, counted: str) -> Plan:
-        """`counted` names what the sweep has counted, and so the figure of its bound."""
+    def plan(self, counted: str, from_today: bool = False) -> Plan:
+        """`counted` names what the sweep has counted, and so the figure of its bound.
+
+        A front that starts `from_today` is set beside the routing in place, and not the IGP.
+        """
         sweep, cases, floors = self.sweep, self.cases, self.sweep.floors
         solutions = []
         for point in sweep.points:
@@ -104,17 +130,30 @@ class SteeringRun:
         links, least = self.problem.topology.links, sweep.points[0].busiest
         floor = floors.busiest(len(cases.sources), cite=True)
         report: SteerReport = self.report | {
-            "igp": [self.effects.busiest(self.effects.peaks(NO_POLICIES)), 0],
             "bound": floors.staircase((point.count for point in sweep.points), cite=True),
             "utilisation_bound": at_most(floor, least, "the floor", "the least utilisation"),
             "held": {links[i].id: float(cases.fixed_limits[i]) for i in np.flatnonzero(cases.held)},
         }
         if floor < min(least, self._least_of_lp) * _SETS_THE_LIMIT:
             report.pop("limiting_links", None)  # the prices blame them, and prove too little
+        elif named := report.get("limiting_links"):
+            at_floor = [p.peaks.worst for p in sweep.points if p.busiest <= floor * _AT_THE_FLOOR]
+            position = self.problem.topology.link_index
+            report["limiting_links"] = [
+                link for link in named if all(x[position[link]] >= floor * _FULL for x in at_floor)
+            ]
+        beside = self.in_place.mix if from_today else NO_POLICIES
+        report["in_place" if from_today else "igp"] = [
+            self.effects.busiest(self.effects.peaks(beside)),
+            0,
+        ]
         if self._later:
-            report["igp_held_out"] = self._later.busiest(self._later.peaks(NO_POLICIES))
+            held_out = self._later.busiest(self._later.peaks(beside))
+            report["in_place_held_out" if from_today else "igp_held_out"] = held_out
         report["notes"] = list(steering_notes(cases, self.series, sweep, report))
-        steering = with_series(Steering((*floors.cited, *self._proofs)), self.series)
+        earlier = self.start.policies if counted == "changes" else None
+        steering = Steering((*floors.cited, *self._proofs), earlier=earlier)
+        steering = with_series(steering, self.series)
         return self.wrapped(solutions, report, steering)
 
     def wrapped(self, solutions: list[Solution], report: SteerReport, steering: Steering) -> Plan:
@@ -144,7 +183,7 @@ class SteeringRun:
             float(self.pair_mbps[carried] @ delays_ms[carried]) / (total_mbps or 1),
             np.empty(0),
             figures=figures,
-            policies=mix.policies(cases, self._relieved(point)),
+            policies=self.start.changed_to(mix, self._relieved(point)),
             peaks=point.peaks.worst if self.series or self.settings.protect else None,
         )
 

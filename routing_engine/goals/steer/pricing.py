@@ -8,6 +8,7 @@ import numpy as np
 from routing_engine.goals.steer.cases import Rows
 from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.mix import Mix
+from routing_engine.goals.steer.own_pricing import OwnCosts, OwnOptions
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.support.compiled import compiled
 
@@ -58,7 +59,7 @@ class Pricer:
         self._effects, self._cases, self._earlier = effects, effects.cases, earlier
         to_ms = self._cases.intact.slowest_ms
         self._detours = to_ms, to_ms.T.copy(), self._cases.most_added_ms, self._cases.waypoints
-        self._unreachable = np.isinf(to_ms).sum()
+        self._unreachable, self._own = np.isinf(to_ms).sum(), OwnOptions(self._cases, earlier)
 
     def best_detours(self, duals: RowDuals, worth: Floats | float = 0.0) -> BestDetours:
         """A pair that cannot save what it is `worth` is not searched, and may save all it pays."""
@@ -68,16 +69,20 @@ class Pricer:
         if len(self._earlier.pairs):
             undone[self._earlier.pairs] = self._effects.on_rows(self._earlier, rows) @ prices
         worth = np.where(cases.steerable, worth - undone, np.inf)
+        own = OwnCosts(self._own)
         waypoints, savings, at_most = _best_waypoints(
-            cases.sources, cases.targets, worth, *self._groups(duals), *self._detours
+            cases.sources, cases.targets, worth, *self._groups(duals, own), *self._detours
         )
+        own.amend(waypoints, savings, at_most)
         savings, at_most = ((each + undone) * cases.steerable for each in (savings, at_most))
         return BestDetours(cost + undone.sum(), waypoints, savings, np.maximum(at_most, 0))
 
-    def _groups(self, duals: RowDuals) -> tuple[Floats, Floats, Floats, np.ndarray]:
+    def _groups(
+        self, duals: RowDuals, of_own: OwnCosts
+    ) -> tuple[Floats, Floats, Floats, np.ndarray]:
         """For each matrix: its traffic, a Mbps's cost to and from each node, and if legs break.
 
-        Failures that break no leg share the group of their matrix.
+        Failures that break no leg share the group of their matrix. Each case is added to `of_own`.
         """
         cases, (rows, prices) = self._cases, duals
         costs: dict[tuple[int, int, int], Floats] = {}
@@ -86,12 +91,14 @@ class Pricer:
         ):
             own = (rows.failure == failure) & (rows.sample == sample)
             table = cases.next_hops(failure)
-            per_mbps = np.bincount(rows.link[own], prices[own], len(cases.held)) * cases.per_mbps
+            per_mbps = np.bincount(rows.link[own], prices[own], len(cases.held))
+            per_mbps = per_mbps * cases.per_mbps_under[failure]
             breaks = failure and np.isinf(table.slowest_ms).sum() > self._unreachable
             for kind in range(len(cases.traffic_mbps)):
                 paid = np.append(per_mbps, 0)[cases.reverse] if kind else per_mbps
                 key = kind, sample, failure if breaks else 0
-                costs[key] = costs.get(key, 0) + table.mean_sums(paid)
+                costs[key] = costs.get(key, 0) + (sums := table.mean_sums(paid))
+                of_own.add(cases.traffic_mbps[kind, :, sample], sums, paid, cases.down[failure])
         kinds, samples, breaking = np.array(list(costs)).T
         to = np.array(list(costs.values()))
         traffic_mbps = np.ascontiguousarray(cases.traffic_mbps[kinds, :, samples])

@@ -9,12 +9,16 @@ from routing_engine.goals.replanning import earlier_utilisation, recommended_uti
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.mix import NO_POLICIES, Mix
 from routing_engine.goals.steer.planner import SteeringRun
+from routing_engine.goals.steer.start import Start
 from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.goals.steer.terms import SteerSettings
+from routing_engine.model.in_place import in_place
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
-from routing_engine.model.policies import Policy, Steering
+from routing_engine.model.policies import Policy, SegmentList, Steering
 from routing_engine.model.series import Series
+from routing_engine.routings.carry_over import counterparts, segments_on
+from routing_engine.routings.segments import Pair
 from routing_engine.support.progress import Monitor
 
 
@@ -31,19 +35,15 @@ def replan_policies(
     if not isinstance(traffic, Series):
         settings = replace(settings, hold_out=0.0)
     run = SteeringRun(topology, traffic, replace(settings, max_policies=None), monitor.part(0, 0.8))
-    before = solution.policies or ()
-    kept, idle = _carried_over(before, run.cases)
-    earlier = Mix.of_policies(run.cases, kept)
-    broken = sorted(policy.ends for policy in set(before) - {*kept, *idle})
-    forced = _pair_numbers(broken, run.cases)
-    run.sweep_from(earlier, earlier_utilisation(solution, target), forced)
+    kept, lost_shares = _carried_over(plan, index, run.cases)
+    start, broken = Start(run.cases, kept), sorted(lost_shares)
+    earlier, forced = start.mix, _pair_numbers(broken, run.cases)
+    run.sweep_from(start, earlier_utilisation(solution, target), forced)
     wanted = recommended_utilisation(solution, target, run.sweep.points[0].busiest)
     found, points = run.plan("changes"), run.sweep.points
     recommended = max(i for i, point in enumerate(points) if point.busiest <= wanted)
     solutions = tuple(
-        replace(
-            s, policies=(*(s.policies or ()), *idle), churn_mbps=_moved_mbps(run, p.mix, earlier)
-        )
+        replace(s, churn_mbps=_moved_mbps(run, p.mix, earlier))
         for s, p in zip(found.solutions, points, strict=True)
     )
     try:
@@ -57,7 +57,9 @@ def replan_policies(
         "unchanged_utilisation": run.sweep.start.busiest,
         "fresh_changes": fresh.mix.changes_from(earlier, forced),
         "fresh_churn_mbps": _moved_mbps(run, fresh.mix, earlier),
-        "forced_churn_mbps": _stranded_mbps(found.flows, before, (*kept, *idle)),
+        "forced_churn_mbps": sum(
+            f.demand_mbps * lost_shares.get((f.source, f.target), 0.0) for f in found.flows
+        ),
     }
     if broken:
         found.report["replan"]["forced_changes"] = list(map(list, broken))
@@ -67,8 +69,7 @@ def replan_policies(
         )
     if (most := settings.max_policies) is not None:
         found.report["notes"].append(f"A replan does not keep to the limit of {most:,} policies.")
-    steering = replace(found.steering or Steering(), earlier=(*kept, *idle))
-    return replace(found, solutions=solutions, steering=steering)
+    return replace(found, solutions=solutions)
 
 
 def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor: Monitor) -> Plan:
@@ -78,7 +79,7 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     run = SteeringRun(topology, flows, settings, monitor)
     policies = plan.solutions[index].policies or ()
     sweep = run.sweep = Sweep(run.effects, NO_POLICIES, monitor)
-    sweep.offer(Mix.of_policies(run.cases, _carried_over(policies, run.cases)[0]))
+    sweep.offer(Mix.of_policies(run.cases, _carried_over(plan, index, run.cases)[0]))
     sweep.try_count(len(policies))
     solution = run.solution(sweep.points[0], {})
     note = (
@@ -90,12 +91,8 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
 
 def _pair_numbers(ends: list[tuple[str, str]], cases: Cases) -> frozenset[int]:
     """Each one's place among the pairs with traffic, or else a negative number of its own."""
-    node, numbers = cases.problem.topology.node_index, set()
-    place = {key: pair for pair, key in enumerate(cases.pair_keys.tolist())}
-    for count, (source, target) in enumerate(ends, 1):
-        key = node[target] * len(node) + node[source] if {source, target} <= node.keys() else None
-        numbers.add(place.get(key, -count))
-    return frozenset(numbers)
+    pairs = (cases.pair_of(*each) for each in ends)
+    return frozenset(-count if pair is None else pair for count, pair in enumerate(pairs, 1))
 
 
 def _moved_mbps(run: SteeringRun, mix: Mix, earlier: Mix) -> float:
@@ -107,17 +104,6 @@ def _moved_mbps(run: SteeringRun, mix: Mix, earlier: Mix) -> float:
         parts.append((igp, run.cases.targets[igp], np.full(len(igp), sign)))
     moving, _, shares = Mix.joined(*parts).lists()
     return float(run.pair_mbps[moving] @ np.abs(shares)) / 2
-
-
-def _stranded_mbps(flows: FlowSet, before: tuple[Policy, ...], left: tuple[Policy, ...]) -> float:
-    """The traffic whose list is gone."""
-    old, new = ({policy.ends: policy.shares for policy in each} for each in (before, left))
-    return sum(
-        flow.demand_mbps * share
-        for flow in flows
-        for by, share in old.get((flow.source, flow.target), {}).items()
-        if by not in new.get((flow.source, flow.target), (None,))
-    )
 
 
 def _afresh(run: SteeringRun, wanted: float, monitor: Monitor) -> Point | None:
@@ -132,23 +118,33 @@ def _afresh(run: SteeringRun, wanted: float, monitor: Monitor) -> Point | None:
     return reaching[-1] if reaching else next(iter(sweep.points), None)
 
 
-def _carried_over(policies: tuple[Policy, ...], cases: Cases) -> tuple[list[Policy], list[Policy]]:
-    """Without the lists that are no longer allowed: those with traffic, and those with none."""
-    node = cases.problem.topology.node_index
-    pairs = set(cases.pair_keys[cases.has_route].tolist())
-    kept: list[Policy] = []
-    idle: list[Policy] = []
-    for policy in policies:
-        if not all(end in node for end in policy.ends):
-            continue
-        source, target = (node[end] for end in policy.ends)
-        lists = tuple(
-            each
-            for each in policy.lists
-            if (by := each.waypoint) is None
-            or (by in node and cases.may_turn(source, node[by], target))
+def _carried_over(plan: Plan, index: int, cases: Cases) -> tuple[list[Policy], dict[Pair, float]]:
+    """The policies without the lists that are no longer allowed, and the share that those had.
+
+    A list that the routers had before the run is held to no limit, and stays while its parts do.
+    """
+    topology, node = cases.problem.topology, cases.problem.topology.node_index
+    their_own = {p.ends: p.as_planned().shares for p in in_place(plan.topology)}
+    link_ids = counterparts(plan.topology.links, topology.links)
+
+    def carried(source: str, target: str, each: SegmentList) -> SegmentList | None:
+        if isinstance(via := each.waypoint, tuple):
+            segments = segments_on(topology, source, via, link_ids)
+            return SegmentList(each.weight, segments) if segments else None
+        is_there = via in node and (
+            via in their_own.get((source, target), ())
+            or cases.may_turn(node[source], node[str(via)], node[target])
         )
-        if any(each.waypoint is not None for each in lists):
-            has_traffic = target * len(node) + source in pairs
-            (kept if has_traffic else idle).append(Policy(*policy.ends, lists))
-    return kept, idle
+        return each if via is None or is_there else None
+
+    kept: list[Policy] = []
+    lost_shares: dict[Pair, float] = {}
+    for policy in plan.solutions[index].policies or ():
+        has_ends = all(end in node for end in policy.ends)
+        lists = [x for each in policy.lists if has_ends and (x := carried(*policy.ends, each))]
+        if len(lists) < len(policy.lists):
+            total, left = (sum(weight for weight, _ in own) for own in (policy.lists, lists))
+            lost_shares[policy.ends] = (total - left) / total
+        if policy.ends not in lost_shares or any(via is not None for _, via in lists):
+            kept.append(Policy(*policy.ends, tuple(lists)))
+    return kept, lost_shares

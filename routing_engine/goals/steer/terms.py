@@ -1,13 +1,13 @@
 """What a steering run is asked for, and what it reports."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
 from routing_engine.goals.balance.terms import BalanceSettings, Utilisation
 from routing_engine.goals.reports import ReliefReport
-from routing_engine.model.failures import PROTECTIONS, Protection
+from routing_engine.model.failures import FAILURE_KINDS, Protection
 from routing_engine.model.typed import Amount, Number, expecting
 
 MAX_POLICIES = 1_000_000
@@ -15,17 +15,21 @@ MAX_POLICIES = 1_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class SteerSettings(BalanceSettings):
-    """`protect` names the single failures to hold through, of "links", "nodes" and "groups".
+    """`protect` names the single failures to hold through, of "links", "nodes", "groups" and
+    "members".
 
     `normal_utilisation` is then a ceiling for when nothing has failed. The front ends at
     `max_policies`. No detour adds over `max_added_delay_ms`. `excluded_flows` stay on the IGP, and
     no policy starts, ends or turns at `excluded_nodes`. `hold_out` is the last share of a series,
     on which policies are tried and not planned.
+
+    From policies in place, `max_policies` limits the changes, and what is excluded stays as it is.
     """
 
     goal: str = "steer"
     protect: Annotated[
-        tuple[Protection, ...], expecting(f"a list of {', '.join(PROTECTIONS)}")
+        tuple[Protection | Literal["members"], ...],
+        expecting(f"a list of {', '.join(FAILURE_KINDS)}"),
     ] = ()
     normal_utilisation: Utilisation = None
     max_policies: Annotated[
@@ -42,8 +46,9 @@ class SteerSettings(BalanceSettings):
 
 class SteerReport(ReliefReport, total=False):
     """`any_path_bound` is the floor for any routing, and `igp_held_out` the IGP's busiest link on
-    the samples that are held out.
+    the samples that are held out, or `in_place_held_out` that of the routing in place.
     """
 
     any_path_bound: Number | None
     igp_held_out: Number
+    in_place_held_out: Number
