@@ -3,7 +3,6 @@
 import time
 from dataclasses import asdict, replace
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,15 +12,14 @@ from operator_ui.models import Assessment, Blob, FlowSet
 from operator_ui.models.networks import load_flows, load_network, load_traffic
 from routing_engine.errors import InputError
 from routing_engine.evaluation import result as engine
+from routing_engine.evaluation.assess import assess_network
+from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.evaluation.headroom import HeadroomFinder
+from routing_engine.evaluation.inside import flows_on_link, scenario_loads
 from routing_engine.evaluation.week import by_hour_of_week
 from routing_engine.model.failures import failure_scenario
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import INTACT, Scenario
-
-# The evaluator loads Numba, which the rest of the web server does without. So it is imported
-# where it is first needed.
-if TYPE_CHECKING:
-    from routing_engine.evaluation.evaluator import Evaluator
 
 _TOO_EARLY = "An earlier release made this assessment, and kept no {}. Assess it again."
 
@@ -106,8 +104,6 @@ def delays_of(assessment: Assessment, search: str, offset: int, limit: int) -> R
 
 
 def scenario_of(assessment: Assessment, failure: int | None, sample: int | None) -> Record:
-    from routing_engine.evaluation.inside import scenario_loads
-
     scenario = _scenario(assessment, failure)
     found = scenario_loads(_evaluator(assessment), scenario, sample)
     return asdict(found) | {"utilisations": _listed(np.array(found.utilisations))}
@@ -116,15 +112,11 @@ def scenario_of(assessment: Assessment, failure: int | None, sample: int | None)
 def flows_on(
     assessment: Assessment, link: str, failure: int | None, sample: int | None, limit: int
 ) -> Record:
-    from routing_engine.evaluation.inside import flows_on_link
-
     scenario = _scenario(assessment, failure)
     return asdict(flows_on_link(_evaluator(assessment), scenario, link, sample, limit))
 
 
 def headroom_of(assessment: Assessment, source: str, target: str, threshold: float) -> Record:
-    from routing_engine.evaluation.headroom import HeadroomFinder
-
     found, question = result_of(assessment), (basis_of(assessment), decision_of(assessment))
     finder = HeadroomFinder(*question, _evaluator(assessment), found)
     ways = (source, target), (target, source)
@@ -145,15 +137,13 @@ def _scenario(assessment: Assessment, failure: int | None) -> Scenario:
     return failure_scenario(failures[failure].kind, failures[failure].id)
 
 
-def _evaluator(assessment: Assessment) -> "Evaluator":
+def _evaluator(assessment: Assessment) -> Evaluator:
     return _kept_evaluator(assessment, assessment.created_at)
 
 
 @lru_cache(maxsize=2)
-def _kept_evaluator(assessment: Assessment, _: object) -> "Evaluator":
+def _kept_evaluator(assessment: Assessment, _: object) -> Evaluator:
     """A model is told apart by its id alone, which a restored database can give out again."""
-    from routing_engine.evaluation.evaluator import Evaluator
-
     return Evaluator.of(basis_of(assessment), decision_of(assessment))
 
 
@@ -169,8 +159,6 @@ def _with_tables(result_digest: str, tables_digest: str) -> engine.Assessment:
 
 @lru_cache(maxsize=16)
 def _igp_loads(network_id: str, flows_id: str, series_id: str | None) -> engine.Assessment:
-    from routing_engine.evaluation.assess import assess_network
-
     found = assess_network(load_network(network_id), load_traffic(flows_id, series_id, network_id))
     return replace(found, utilisations=None, worst_utilisations=None, delays=None)
 
