@@ -37,7 +37,7 @@ def take_pictures(page: Page, folder: Path) -> None:
     expect(rows(page, "Simulated flows")).to_have_count(10)
     take("simulation", 1300)
     _assess_the_week(page)
-    take("assessment", 1100)
+    take("assessment", 1480)
     _steer_the_week(page)
     take("steering")
     _preview_an_import(page)
@@ -68,7 +68,8 @@ def _assess_the_week(page: Page) -> None:
     press(page, "Assess")
     press(dialog(page), "Assess")
     page.locator("#inspector .picks button").first.click()
-    expect(page.locator("#time-chart .line")).to_have_count(2)
+    expect(page.locator("#time-chart .line")).to_have_count(3)
+    expect(page.locator("#link-flows")).to_have_attribute("aria-busy", "false")
 
 
 def _steer_the_week(page: Page) -> None:

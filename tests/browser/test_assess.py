@@ -107,7 +107,7 @@ def test_the_slider_walks_the_samples_and_the_line_breaks_at_a_gap(open_page, cl
     expect(arrow(page, "AB")).to_have_class(shade("load-2"))
 
     expect(figure(page, "Growth with no failure")).to_have_text("+100%")
-    page.get_by_label("Threshold").fill("60")
+    page.get_by_label("Threshold (%)").fill("60")
     page.keyboard.press("Enter")
     expect(figure(page, "Growth with no failure")).to_have_text("+50%")
     expect(figure(page, "Growth under failure")).to_have_text("−25%")

@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.chromium import check_every_look, check_page
+from tests.browser.chromium import check_every_look, check_page, watched_page
 from tests.browser.locators import (
     arrow,
     dialog,
@@ -20,6 +20,10 @@ from tests.browser.locators import (
     tile,
 )
 from tests.browser.networks import FLOW, SCRIPT, assessed, stored_diamond, stored_series
+from tests.releases import STORED, databases
+from tests.releases.test_stored import ServerWithoutWorkers
+from tests.support.client import Client
+from tests.support.servers import PASSWORD, USERNAME
 
 # 1 March 2026 is a Sunday. By way of C, the night fills 40% and the day 90%.
 SUNDAY_MBPS = {f"{hour:02}:00": 20 if hour <= 6 else 45 for hour in range(24)}
@@ -181,3 +185,22 @@ def test_a_failure_reroutes_the_map_and_a_link_lists_its_flows(page, client, dia
     page.get_by_label("Filter Latency", exact=True).fill("local")
     expect(rows(page, "Latency")).to_have_count(1)
     check_page(page)
+
+
+def test_an_earlier_releases_assessment_opens_and_says_what_it_lacks(browser, tmp_path):
+    released = databases.read_packed(STORED / "d97ce02" / "sqlite.sql.gz")
+    databases.Sqlite(tmp_path).execute(released)
+    with ServerWithoutWorkers(tmp_path) as server:
+        client = Client(server.url).log_in(USERNAME, PASSWORD)
+        [earlier] = client.get("assessments/?variant=1")["results"]
+        with watched_page(browser, server.url, client) as page:
+            page.goto(f"/assessments/{earlier['id']}/?threshold=0.001")
+            expect_verdict(page, "Not safe")
+            expect(page.locator("#lacking")).to_contain_text("Assess it again to see the hours")
+            for card in ("#week", "#latency"):
+                expect(page.locator(card)).to_be_hidden()
+            expect(page.locator("#how-often thead")).to_have_text("Normally")
+            page.locator("#dangers button").first.click()
+            expect(page.locator("#link-flows")).to_contain_text("in 1 flow")
+            expect(page.locator("#time-chart .line")).to_have_count(3)
+            check_page(page)

@@ -70,7 +70,6 @@ export function offerActions(view) {
   const path = `assessments/${id}/report/`;
   const query = () => ({ threshold: view.threshold, time_zone: view.timeZone });
   byId("actions").hidden = false;
-  byId("compare").href = `/compare/?assessments=${id}`;
   byId("save").addEventListener("click", () => save(view));
   byId("print").addEventListener("click", () => print(path, query()));
   byId("report").addEventListener("click", () => download(path, query()));

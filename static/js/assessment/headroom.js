@@ -3,8 +3,7 @@ import { button, byId, fill, h, setOptions } from "../lib/dom.js";
 import { count, percent, rate } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { hint, tile } from "../ui/displays.js";
-import { writeForm } from "../ui/forms.js";
-import { onValidChange } from "./verdict.js";
+import { onValidChange, writeForm } from "../ui/forms.js";
 
 const amount = ({ mbps }) => (mbps > 0 ? rate(mbps) : "No more");
 
@@ -36,6 +35,7 @@ function directionTile(view, direction) {
         cuts.length > 1 ? `, or ${count(cuts.length - 1)} more.` : ".",
       ),
     worst &&
+      normal.mbps > 0 &&
       line(
         h("strong", null, `Under ${cuts.length ? "any other " : ""}failure: ${amount(worst)}. `),
         worst.failure != null && limit(worst),

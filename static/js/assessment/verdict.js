@@ -4,34 +4,14 @@ import { percent, plural, rate } from "../lib/format.js";
 import { whenChanged, whenDifferent } from "../lib/latest.js";
 import { loadShade } from "../map/scales.js";
 import { badge, bullets, meter } from "../ui/displays.js";
-import { readForm, writeForm } from "../ui/forms.js";
+import { onValidChange, writeForm } from "../ui/forms.js";
 import { linkLabel } from "../ui/link-names.js";
+import { safetySign } from "../ui/safety.js";
 import { picks } from "../workspace/side-panel.js";
 import { cutFlows } from "./failure-panel.js";
 import { isOver } from "./findings.js";
 
 const SHOWN_AT_FIRST = 5;
-
-/** Each has a sign, so that none is told by its colour alone. */
-export const SAFETIES = {
-  safe: { sign: "✓", words: "Safe" },
-  safe_unless: { sign: "!", words: "Safe unless one more thing fails" },
-  not_safe: { sign: "✕", words: "Not safe" },
-  unknown: { sign: "?", words: "Not known" },
-};
-
-export const safetySign = (safety) =>
-  h("span", { class: `safety-sign ${safety}`, "aria-hidden": "true" }, SAFETIES[safety].sign);
-
-/** Run `apply(values)` whenever the form is changed to something valid. */
-export function onValidChange(form, apply) {
-  for (const type of ["submit", "change"]) {
-    form.addEventListener(type, (event) => {
-      event.preventDefault();
-      if (form.reportValidity()) apply(readForm(form));
-    });
-  }
-}
 
 function asked({ outage, window }) {
   const entry = (term, text) => text && [h("dt", null, term), h("dd", null, text)];
@@ -105,13 +85,12 @@ function fullLinks(view, { threshold }) {
 
 export class Verdict {
   constructor(view) {
-    const { assessment, findings } = (this.view = view);
+    const { findings } = (this.view = view);
     this.form = byId("threshold-form");
     onValidChange(this.form, (values) => view.address.set(values));
     fill(byId("asked"), asked(findings.result));
     fill(byId("lacking"), lacking(findings));
     byId("ask-again").addEventListener("click", () => view.askAgain());
-    byId("remedy").href = `/runs/new/?assessment=${assessment.id}`;
   }
 
   #showThreshold = whenChanged((threshold, saved) => {

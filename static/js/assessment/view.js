@@ -251,7 +251,16 @@ export class AssessmentView {
     const hadFocus = panel.contains(document.activeElement);
     fill(panel, inspect(this, { loads, flows }));
     if (hadFocus) panel.focus({ preventScroll: true });
+  });
+
+  #rewindPanel = whenChanged(() => byId("inspector").scrollTo(0, 0));
+
+  /** The pages that it leads to start from its threshold. */
+  #lead = whenChanged((threshold) => {
+    const { id } = this.assessment;
     byId("edit").href = this.editHref();
+    byId("compare").href = `/compare/?assessments=${id}&threshold=${threshold}`;
+    byId("remedy").href = `/runs/new/?assessment=${id}&threshold=${threshold}`;
   });
 
   /** `loads` are false where the findings have them, and undefined while they are fetched. */
@@ -292,6 +301,8 @@ export class AssessmentView {
     this.#mark(link, flowsFailure);
     this.#paint(layer, failure, failure ? undefined : flowsFailure, loads);
     this.#inspect(link, failure, failure && !link && loads, flows, threshold, link && this.answer);
+    this.#rewindPanel(link, failure);
+    this.#lead(threshold);
     for (const panel of this.panels) panel.draw();
   }
 }

@@ -4,9 +4,9 @@ import { percent, plural } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { canOperate } from "../lib/session.js";
 import { hint, notice } from "../ui/displays.js";
-import { writeForm } from "../ui/forms.js";
+import { onValidChange, writeForm } from "../ui/forms.js";
+import { SAFETIES, safetySign } from "../ui/safety.js";
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
-import { onValidChange, SAFETIES, safetySign } from "./verdict.js";
 
 const WEEKDAYS = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 const [DAY_HOURS, WEEK_HOURS] = [24, 168];

@@ -1,5 +1,4 @@
 // Any two assessments. The server compares them; this chooses them and draws its answer.
-import { onValidChange } from "../assessment/verdict.js";
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
@@ -13,7 +12,7 @@ import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { AssessmentPicker } from "../ui/assessment-picker.js";
 import { bullets, emptyState, hint, notice, tile } from "../ui/displays.js";
-import { writeForm } from "../ui/forms.js";
+import { onValidChange, writeForm } from "../ui/forms.js";
 import { awaitResult } from "../ui/job-progress.js";
 import { Segments } from "../ui/segments.js";
 import { figureTile, howOften, whatDiffers } from "./assessment-summary.js";

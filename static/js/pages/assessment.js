@@ -14,8 +14,8 @@ import { awaitResult } from "../ui/job-progress.js";
 
 const path = `assessments/${objectId}`;
 
-function baselineName({ solution, variant_name: variant }) {
-  if (solution) return "the IGP";
+function baselineName({ solution, variant_name: variant, basis }) {
+  if (solution) return basis.policies ? "the routing in place" : "the IGP";
   return variant ? "the network without this variant" : "the network with nothing out";
 }
 

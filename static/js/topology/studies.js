@@ -48,7 +48,9 @@ const NO_ASSESSMENTS = emptyState(
 );
 const NONE_SAVED = emptyState("No saved assessments", "Open one, and save it under a name.");
 
-const questionOf = ({ name, subject, basis }) => [name, subject, basis.window].filter(Boolean);
+/** The window is given without the words on its samples. */
+const questionOf = ({ name, subject, basis }) =>
+  [name, subject, basis.window?.split(": ")[0]].filter(Boolean);
 
 function questionCell(assessment) {
   const [first, ...rest] = questionOf(assessment);

@@ -1,10 +1,10 @@
 // Choosing an assessment, and showing its verdict beside the choice.
-import { safetySign } from "../assessment/verdict.js";
 import { fill, h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { assessmentHref } from "../lib/wording.js";
 import { bullets, hint } from "./displays.js";
 import { JobChoice } from "./job-choice.js";
+import { safetySign } from "./safety.js";
 
 /** A closed list shows its option alone, so that says it all. */
 function optionOf({ id, name, subject, flow_set_name: traffic, basis, has_result, status }) {

@@ -57,3 +57,13 @@ export function onSubmit(form, action) {
     }
   });
 }
+
+/** Run `apply(values)` whenever the form is changed to something valid. */
+export function onValidChange(form, apply) {
+  for (const type of ["submit", "change"]) {
+    form.addEventListener(type, (event) => {
+      event.preventDefault();
+      if (form.reportValidity()) apply(readForm(form));
+    });
+  }
+}
