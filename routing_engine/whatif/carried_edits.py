@@ -109,8 +109,8 @@ def _of_links(edits: Record, before: Topology, after: Topology) -> Iterator[Conf
     for link, values in edits.get("links", {}).items():
         if link not in before.link_index:  # the edits add it
             continue
+        name = name_link(before, before.link(link))
         if link not in after.link_index:
-            name = name_link(before, before.link(link))
             yield Conflict(f"The link {name}, which it edits, has gone.", "links", link=link)
             continue
         for change in (each for each in changes if each.id == link):
@@ -118,7 +118,8 @@ def _of_links(edits: Record, before: Topology, after: Topology) -> Iterator[Conf
             is_basis = change.field == "capacity_mbps" and "members" in values
             if change.field in values or is_basis:
                 field = change.field if change.field in values else "members"
-                text = f"What it edits has changed. {change.text}"
+                how = change.text.removeprefix(f"{change.name}: ")
+                text = f"The link {name}, which it edits, has changed: {how}"
                 yield Conflict(text, "links", link=link, field=field)
     for position, link in enumerate(edits.get("removed_links", ())):
         if link in before.link_index and link not in after.link_index:

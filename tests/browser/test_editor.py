@@ -232,7 +232,7 @@ def test_members_and_new_demand_are_edited_and_mended(open_page, client, diamond
     client.post(f"variants/{other['id']}/promote/", revision=1)
     page.set_viewport_size(NARROW)
     page.reload()
-    expect(page.locator("#conflicts")).to_contain_text("A → B: capacity from 100 Mbps to 150 Mbps")
+    expect(page.locator("#conflicts")).to_contain_text("changed: capacity from 100 Mbps to 150")
     expect(page.get_by_role("button", name="Assess")).to_have_count(0)
     check_page(page)
     page.locator("#conflicts").get_by_role("button").click()

@@ -64,3 +64,14 @@ def test_added_flows_join_every_sample_beside_the_traffic_without_them(capsys):
     assert "without the new demand" in Path("page.html").read_text()
     assert flowfront(f"{line} --add-flows flows.csv") == 2
     assert "this is a series" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("goal", ["balance", "steer"])
+def test_a_plan_carries_the_added_flows_too(goal):
+    Path("new.csv").write_text("from,to,demand_gbps\nA,B,40\nC,A,20\n")
+    assert flowfront(f"solve links.csv --flows flows.csv --goal {goal} --output plan.json") == 0
+    assert flowfront("assess --plan plan.json --add-flows new.csv --json --output out.json") == 0
+    found = read("out.json")
+    now, before = loads(found), loads(found["before_new_demand"])
+    leaving_a = [each.get("0", 0) + each.get("2", 0) for each in (before, now)]
+    assert (*leaving_a, now["3"]) == pytest.approx((310 / 400, 350 / 400, 20 / 400))

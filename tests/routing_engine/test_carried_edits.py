@@ -40,8 +40,12 @@ def test_edits_outlast_changes_to_anything_else(edits, since):
 @pytest.mark.parametrize(
     ("edits", "since", "why"),
     [
-        (WIDER, {"links": {"AB": {"capacity_mbps": 20}}}, "A → B: capacity from 10 Mbps to 20"),
-        ({"links": {"AB": {"members": 2}}}, WIDER, "A → B: capacity from 10 Mbps to 40"),
+        (
+            WIDER,
+            {"links": {"AB": {"capacity_mbps": 20}}},
+            "has changed: capacity from 10 Mbps to 20",
+        ),
+        ({"links": {"AB": {"members": 2}}}, WIDER, "A → B, which it edits, has changed: capacity"),
         (WIDER, {"removed_links": ["BA"]}, "The link A → B, which it edits, has gone"),
         ({"removed_links": ["AC"]}, NO_C, "A ↔ C, which it removes, has already gone"),
         (NO_C, NO_C, "The node C, which it removes, has already gone"),

@@ -122,7 +122,7 @@ def test_a_promotion_changes_the_topology_and_no_old_result(
     assert api.get(route)["stale"]
     launch = {"flow_set": triangle_flows.pk, "variant": other["id"]}
     refusal = api.refusal("post", "runs/", launch, 409)
-    assert "A → B: capacity from 10 Mbps to 40 Mbps. Check its edits and save it again" in refusal
+    assert "capacity from 10 Mbps to 40 Mbps. Check its edits and save it again" in refusal
     assert "now at version 2" in api.refusal("put", route, {**again, "version": 1}, 409)
     assert not api.call("put", route, {**again, "version": 2})["stale"]
     links = api.get(f"{route}network/")["links"]
