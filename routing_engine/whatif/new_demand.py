@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import TypeVar
+from typing import overload
 
 import numpy as np
 
@@ -14,8 +14,6 @@ from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series, check_size
 from routing_engine.support.wording import plural, rate
-
-Traffic = TypeVar("Traffic", FlowSet, Series)
 
 # The parts of a variant's edits that are new demand.
 DEMAND_EDITS = ("added_flows", "growth")
@@ -93,7 +91,11 @@ class NewDemand:
             texts[grown:] = [f"{plural(len(self.flows), 'new flow')}: {rate(total_mbps)} in all"]
         return texts
 
-    def added_to(self, traffic: Traffic) -> Traffic:
+    @overload
+    def added_to(self, traffic: FlowSet) -> FlowSet: ...
+    @overload
+    def added_to(self, traffic: Series) -> Series: ...
+    def added_to(self, traffic: FlowSet | Series) -> FlowSet | Series:
         """Return the traffic with it. The flows that were there keep their ids and places."""
         if not self:
             return traffic
