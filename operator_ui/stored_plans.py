@@ -17,7 +17,7 @@ from operator_ui.models.networks import load_flows, load_network, load_series, l
 from routing_engine import analysis
 from routing_engine.choice import named_points
 from routing_engine.evaluation.cautions import cut_off_mbps
-from routing_engine.goals import goal_named, goal_of
+from routing_engine.goals import goal_of
 from routing_engine.model import plan as engine
 from routing_engine.model.decision import follows_segments, is_policed, routing_kind
 from routing_engine.model.network import FlowSet, Topology
@@ -190,7 +190,7 @@ def figures_only(run: Run) -> engine.Plan:
 
 def front_points(run: Run) -> list[list[float]]:
     """The run's solutions as (x, y) pairs on its goal's axes, rounded for drawing."""
-    axes = goal_named(run.goal).axes
+    axes = run.front_goal.axes
     columns = [f"figures__{axis.figure}" if axis.measure else axis.figure for axis in axes]
     return [[round(value, 4) for value in point] for point in run.solutions.values_list(*columns)]
 

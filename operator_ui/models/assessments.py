@@ -67,8 +67,8 @@ class Assessment(Job):
 
     @property
     def routing_name(self) -> str:
-        routing = f"The IGP on “{self.variant_name}”" if self.variant_name else "The IGP"
-        return str(self.solution or routing)
+        where = f" on “{self.variant_name}”" if self.variant_name else ""
+        return str(self.solution or self.labels.routing_name + where)
 
     @property
     def variant_name(self) -> str:

@@ -10,9 +10,13 @@ from operator_ui.models.accounts import Authored, User
 from operator_ui.models.blobs import Blob
 from operator_ui.models.jobs import Job
 from operator_ui.models.networks import NAME_LENGTH, FlowSet, Topology
+from routing_engine.goals import GOALS, goal_named
+from routing_engine.goals.goal import Goal
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.plan import DEFAULT_GOAL, Floats, is_baseline
 from routing_engine.model.scenario import ELEMENT_FIELDS
+
+_OF_A_REMEDY = ("assessment", "outage", "window")
 
 
 class Batch(Authored):
@@ -65,9 +69,29 @@ class Run(Job):
 
     @property
     def left_out(self) -> dict[str, Any]:
-        """A replan's failures, scale and inherited rules, which what starts from it passes on."""
-        names = (*ELEMENT_FIELDS, "removed_links", "demand_scale", "inherited")
+        """A replan's failures, scale and rules, or a remedy's case: what it passes on."""
+        names = (*ELEMENT_FIELDS, "removed_links", "demand_scale", "inherited", *_OF_A_REMEDY)
         return {name: self.parameters[name] for name in names if name in self.parameters}
+
+    @property
+    def is_remedy(self) -> bool:
+        """Whether it plans for one assessment's case alone."""
+        return "assessment" in self.parameters
+
+    @property
+    def from_policies(self) -> bool:
+        """Whether its front counts changes to the policies in place."""
+        goal, is_planned = (
+            GOALS.get(self.goal),
+            self.kind == Job.Kind.SOLVE and not self.is_baseline,
+        )
+        return bool(goal and goal.from_policies and is_planned and self.basis.get("policies"))
+
+    @property
+    def front_goal(self) -> Goal:
+        """Its goal, with the axes and the words of its own front."""
+        goal = goal_named(self.goal)
+        return goal.from_policies if goal.from_policies and self.from_policies else goal
 
     @property
     def is_baseline(self) -> bool:

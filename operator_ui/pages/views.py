@@ -10,7 +10,7 @@ from django.views.generic import TemplateView
 from operator_ui.api.serializers.goals import GoalSerializer
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.models import Run, User
-from routing_engine.goals import GOALS, goal_named
+from routing_engine.goals import GOALS
 
 
 class Page(TemplateView):
@@ -31,6 +31,6 @@ class Page(TemplateView):
             script=f"js/pages/{self.name}.js",
             goals=GoalSerializer(GOALS.values(), many=True).data,
             reading_options=FlowOptionsForm(),
-            goal=goal_named(subject.goal) if isinstance(subject, Run) else None,
+            goal=subject.front_goal if isinstance(subject, Run) else None,
             object=subject,
         )

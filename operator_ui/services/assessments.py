@@ -27,6 +27,7 @@ from routing_engine.model.basis import Basis, BasisLabels
 from routing_engine.model.decision import Decision
 from routing_engine.model.failures import FAILURE_KINDS, PROTECTIONS
 from routing_engine.model.link_edits import as_decided
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.window import Window
@@ -53,8 +54,8 @@ def launch_assessment(
     """Return the assessment that answers this question, and whether it had to be launched.
 
     A solution is assessed on its run's network unless the `current_network` is asked for, and on
-    its run's flows unless a flow set is named. Its baseline is the IGP, and a variant's is the
-    current network, both with the same outage. That of an outage alone has nothing out.
+    its run's flows unless a flow set is named. Its baseline is the routing in place, and a
+    variant's is the current network, both with the same outage. An outage's own has nothing out.
     """
     parameters: Record = {"protect": [k for k in FAILURE_KINDS if k in protect]}
     parameters |= {"count_acks": count_acks} | ({"window": window.to_record()} if window else {})
@@ -108,7 +109,7 @@ def save(user: User, assessment: Assessment, name: str, threshold: float | None)
 
 
 def _beside_solution(solution: Solution, flow_set: FlowSet | None, current: bool) -> Snapshot:
-    """The run's own network has today's risk groups."""
+    """The run's own network has today's risk groups. A remedy's is the real one."""
     run = solution.run
     if flow_set and flow_set.topology_id != run.topology_id and flow_set != run.flow_set:
         raise InputError(f"flow_set: “{flow_set}” is not a flow set of “{run.topology}”")
@@ -116,11 +117,14 @@ def _beside_solution(solution: Solution, flow_set: FlowSet | None, current: bool
         network_id, basis = network_snapshot(run.topology, None)
         return all_samples(flow_set or run.flow_set, network_id, basis)
     network, network_id = load_network(run.network_id), run.network_id
-    if (grouped := with_risk_groups(network, run.topology.risk_groups())) != network:
+    grouped = with_risk_groups(real_network(network)[0], run.topology.risk_groups())
+    if grouped != network:
         network_id = stored_network(grouped)
+    policies = len(grouped.policies) or None
+    basis = run.labels.changed(outage=None, window=None, policies=policies).to_record()
     if not flow_set and not run.flow_set.series_id and flows_were_edited(run):
-        return Snapshot(network_id, run.flows_id, None, run.basis)
-    return all_samples(flow_set or run.flow_set, network_id, run.basis)
+        return Snapshot(network_id, run.flows_id, None, basis)
+    return all_samples(flow_set or run.flow_set, network_id, basis)
 
 
 def _with_edits(inputs: Snapshot, solution: Solution) -> Snapshot:

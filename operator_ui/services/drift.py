@@ -3,7 +3,9 @@
 from collections.abc import Collection
 
 from operator_ui.models import Assessment, FollowedSeries, Run
+from operator_ui.models.networks import load_network
 from routing_engine.model.differences import Difference, version_differences
+from routing_engine.model.maintenance import under_same_maintenance
 from routing_engine.model.network import Topology
 from routing_engine.model.scenario import Scenario
 from routing_engine.routings.carry_over import counterparts
@@ -27,6 +29,8 @@ def changes_to_loads(then: Topology, now: Topology, protect: Collection[str]) ->
 
 def less_failed(result: Run | Assessment | FollowedSeries, network: Topology) -> Topology:
     """Without the links that the result leaves out as failed, and with what it has drained."""
+    if (planned := load_network(result.network_id)).maintenance:
+        return under_same_maintenance(network, planned)
     failed = result.labels.without_links or result.parameters.get("removed_links", ())
     left = without(network, [link for link in failed if link in network.link_index])
     return with_reductions(left, Scenario.from_record(result.labels.reduced or {}))

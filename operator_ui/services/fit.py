@@ -20,7 +20,7 @@ def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
     inputs = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
     fit = _checked(inputs.network_id, inputs.flows_id, inputs.series_id)
     goal = THROUGHPUT if fit.fits is False and fit.at_least > 1 else BALANCE
-    return {**asdict(fit), "recommended_goal": goal.name}
+    return {**asdict(fit), "recommended_goal": goal.name, "policies": len(inputs.network.policies)}
 
 
 @lru_cache(maxsize=256)

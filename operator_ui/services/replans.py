@@ -119,6 +119,11 @@ def changed_basis(
 ) -> ChangedBasis:
     """The topology, the variant and the flow set are taken as they are now."""
     goal_named(earlier.goal).require("replan")
+    if earlier.is_remedy:
+        raise InputError(
+            f"“{earlier}” is a remedy for one case. Change the question of its assessment, and "
+            "plan a remedy for that."
+        )
     flow_set = flow_set or earlier.flow_set
     topology = topology or (earlier.topology if flow_set == earlier.flow_set else flow_set.topology)
     network_id, basis = _network(earlier, topology, variant)

@@ -13,7 +13,6 @@ from operator_ui.services.verdicts import verdict_of
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.report.html import SLOWEST_SHOWN, Report, Side, report_title
 from routing_engine.evaluation.week import by_hour_of_week
-from routing_engine.goals import goal_named
 from routing_engine.model.series import time_text
 
 
@@ -72,7 +71,7 @@ def _facts(assessment: Assessment) -> Iterator[tuple[str, str]]:
 
 
 def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
-    run, goal = solution.run, goal_named(solution.run.goal)
+    run, goal = solution.run, solution.run.front_goal
     named = f"{solution}, from “{run}”" if solution.name else str(solution)
     yield (
         "Solution",

@@ -123,7 +123,8 @@ def _solution_id(base: Base) -> int | None:
 
 def _doubts(solution: Solution, base: Base, deployed: State | None) -> Iterator[str]:
     """What the history shows that the routers may have instead of the base."""
-    starts = f"The change starts from {f'“{base}”' if base else 'no policies'}"
+    nothing = "the policies in place" if solution.run.topology.load().policies else "no policies"
+    starts = f"The change starts from {f'“{base}”' if base else nothing}"
     if deployed and not _has_routing_of(deployed, base):
         yield f"{starts}, but {deployed.by} has marked “{deployed}” as deployed."
         return

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from operator_ui.models import Job, Run
+from operator_ui.models import Assessment, Job, Run
 from routing_engine.goals import GOALS, goal_named
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.network import Topology
 from routing_engine.model.scenario import Scenario
 from routing_engine.settings import SolveSettings
-from routing_engine.support.wording import percent, plural
+from routing_engine.support.wording import listed, percent, plural
 
 
 def of_solve(settings: SolveSettings) -> str:
@@ -32,6 +32,12 @@ def of_solve(settings: SolveSettings) -> str:
     return f"{algorithm}, {paths}{', fair shares' * settings.fair}{seed}"
 
 
+def of_remedy(case: Assessment, settings: SolveSettings) -> str:
+    labels = case.labels
+    what = f"“{case.name}”" if case.name else listed(labels.outage or [f"assessment {case.pk}"])
+    return f"{'Baseline' if settings.is_baseline else 'Remedy'} for {what}: {of_solve(settings)}"
+
+
 def of_replan(flow_set_name: str, labels: BasisLabels) -> str:
     return f"Replan {_without(labels.without) if labels.without else f'for {flow_set_name}'}"
 
@@ -42,6 +48,8 @@ def of_replan_without(network: Topology, link_ids: Sequence[str]) -> str:
 
 def of_baseline(settings: SolveSettings, labels: BasisLabels) -> str:
     """That of a replan is not to be taken for the intact network's."""
+    if labels.outage:
+        return f"{of_solve(settings)} with {listed(labels.outage)}"
     return of_solve(settings) + (f" {_without(labels.without)}" if labels.without else "")
 
 

@@ -26,6 +26,8 @@ from operator_ui.services.snapshots import Snapshot, traffic_for
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.model import network as engine
+from routing_engine.model.basis import BasisLabels
+from routing_engine.model.in_place import in_place
 from routing_engine.model.policies import planned_samples
 from routing_engine.model.records import (
     check_flow_limits,
@@ -47,7 +49,7 @@ def launch_run(
     sample: str | None = None,
 ) -> Run:
     inputs = traffic_for(flow_set, variant, sample, takes_series(settings))
-    return launch(user, _solve_run(flow_set, inputs, settings, name))
+    return launch(user, solve_run(flow_set, inputs, settings, name))
 
 
 def launch_batch(
@@ -81,7 +83,7 @@ def launch_batch(
         for whole in set(map(takes_series, distinct))
     }
     runs = [
-        _solve_run(flow_set, inputs[flow_set, takes_series(each)], each)
+        solve_run(flow_set, inputs[flow_set, takes_series(each)], each)
         for flow_set in flow_sets
         for each in distinct
     ]
@@ -139,7 +141,7 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     return launch(user, baseline), True
 
 
-def _solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str = "") -> Run:
+def solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str = "") -> Run:
     settings = goal_named(settings.goal).settled(settings)
     run = new_run(flow_set, inputs, settings, name or run_names.of_solve(settings))
     if settings.is_baseline:
@@ -161,13 +163,14 @@ def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: 
     check_size(flows, settings)
     if not settings.is_baseline:
         goal_named(settings.goal).check_rules(flows)
+    policies = len(in_place(inputs.network)) or None
     return Run(
         kind=Job.Kind.SOLVE,
         queue=Queue.LONG,
         name=name[:NAME_LENGTH],
         goal=settings.goal,
         settings=settings.to_record(),
-        basis=inputs.basis,
+        basis=BasisLabels.from_record(inputs.basis).changed(policies=policies).to_record(),
         topology=flow_set.topology,
         network_id=inputs.network_id,
         flow_set=flow_set,

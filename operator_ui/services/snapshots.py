@@ -42,7 +42,8 @@ def stored_network(network: engine.Topology) -> str:
 
 def network_snapshot(topology: Topology, variant: Variant | None) -> tuple[str, Record]:
     """The network's digest, and the labels that name it."""
-    labels = BasisLabels(network_name=topology.name, version=topology.version)
+    policies = len(load_network(topology.network_id).policies) or None
+    labels = BasisLabels(network_name=topology.name, version=topology.version, policies=policies)
     if variant is None:
         return topology.network_id, labels.to_record()
     if variant.topology_id != topology.pk:
@@ -87,6 +88,23 @@ def run_basis(
             flows, series_id = series.matrix()[0], pack_series(series).store().digest
     flows = _with_rules_on(network_id, flow_set, flows)
     return Snapshot(network_id, _stored_flows(flow_set, flows), series_id, labels.to_record())
+
+
+def as_planned_for(
+    network_id: str, traffic: engine.FlowSet | Series, labels: BasisLabels, whole_series: bool
+) -> Snapshot:
+    """As `run_basis`, from traffic that has its scale and its new demand already."""
+    network, series_id = load_network(network_id), None
+    if isinstance(traffic, Series) and whole_series:
+        labels = _with_removed(traffic.flows, network, traffic.filled_mbps, labels)
+        series = carried_series(traffic, network)
+        flows, series_id = series.matrix()[0], pack_series(series).store().digest
+        labels = labels.changed(samples=len(series.times_s))
+    else:
+        flows, labels = _chosen_matrix(traffic, None, labels.changed(samples=None))
+        labels = _with_removed(flows, network, np.array([[f.demand_mbps for f in flows]]), labels)
+        flows = carried_flows(flows, network)
+    return Snapshot(network_id, pack_flows(flows).store().digest, series_id, labels.to_record())
 
 
 def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:

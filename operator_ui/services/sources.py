@@ -25,7 +25,8 @@ def posted_topology(user: User, record: Record, name: str) -> Topology:
 
 def posted_network(record: Record) -> engine.Topology:
     check_record_limits(nodes=record.get("nodes"), links=record.get("links"))
-    network = topology_from_record(record)
+    if (network := topology_from_record(record)).maintenance:
+        raise InputError("network: this is what an outage leaves; post that under `maintenance`")
     if problems := [
         f"link {link.id}: its capacity or its delay is beyond any real network's"
         for link in network.links

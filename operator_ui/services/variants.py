@@ -14,6 +14,7 @@ from operator_ui.services.carried_variants import differences_on
 from operator_ui.services.decisions import standing_approvals
 from routing_engine.model import network as engine
 from routing_engine.model.differences import differences
+from routing_engine.model.in_place import in_place
 from routing_engine.model.records import Record, topology_to_record
 from routing_engine.whatif.edits import carried_flows, carried_series, edited
 
@@ -132,6 +133,8 @@ def _consequences(
     for flow_set, count in losing.items():
         yield f"{count:,} flow{pluralize(count)} of “{flow_set}” would go with a removed node"
     yield from flow_rules.losses(variant.topology, network)
+    if in_place(network) != in_place(variant.topology.load()):
+        yield "policies in place would lose the lists that name a removed router or link"
     if variant.demand_scale != 1:
         yield "the stored traffic would not be scaled"
     if "demand_edits" in variant.traffic_labels:

@@ -47,7 +47,7 @@ def policies_record(plan: Plan, index: int, rollout: Rollout) -> Record:
             *written.start_cautions(earlier.policies if earlier else None),
             *written.cautions(),
         ],
-        "policies": list(map(_entry, policies)),
+        "policies": list(map(policy_record, policies)),
     }
     if earlier:
         record |= _change(earlier, policies)
@@ -63,8 +63,8 @@ def _change_in_place(found: list[tuple[SegmentPolicy | None, SegmentPolicy | Non
             for change in found
             if (policy := change[0] or change[1])
         ],
-        "remove": [_entry(before) for before, _ in found if before],
-        "add": [_entry(after) for _, after in found if after],
+        "remove": [policy_record(before) for before, _ in found if before],
+        "add": [policy_record(after) for _, after in found if after],
     }
 
 
@@ -77,14 +77,14 @@ def _change(earlier: Rounded, policies: list[SegmentPolicy]) -> Record:
     pairs |= dict.fromkeys(policy.ends for policy in unsure)
     return {
         "remove": [
-            *(_entry(before[pair]) for pair in pairs if pair in before),
-            *(_entry(p) | {"if_present": True} for p in unsure if p.ends not in before),
+            *(policy_record(before[pair]) for pair in pairs if pair in before),
+            *(policy_record(p) | {"if_present": True} for p in unsure if p.ends not in before),
         ],
-        "add": [_entry(after[pair]) for pair in pairs if pair in after],
+        "add": [policy_record(after[pair]) for pair in pairs if pair in after],
     }
 
 
-def _entry(policy: SegmentPolicy) -> Record:
+def policy_record(policy: SegmentPolicy) -> Record:
     lists = [
         {"weight": weight, "segments": [part for each in segments for part in _parts(each)]}
         for segments, weight in policy.lists.items()

@@ -80,7 +80,18 @@ def parse_policies(
         reader.read_table(data)
     draft.raise_problems()
     policies = tuple(SegmentPolicy(*ends, lists) for ends, lists in reader.lists.items())
+    _doubt_hosts(policies, topology, draft)
     return ImportedPolicies(policies, doubts_first(draft.warnings), draft.format)
+
+
+def _doubt_hosts(policies: tuple[SegmentPolicy, ...], topology: Topology, draft: Draft) -> None:
+    ends = {end for policy in policies for end in policy.ends}
+    beside_hosts = (link.target for link in topology.links if topology.node(link.source).is_host)
+    if routers := [topology.node(node).name for node in beside_hosts if node in ends]:
+        draft.doubt(
+            f"Policies start or end at routers that have terminals: {examples(routers)}. A policy "
+            "takes only the flows of its own two ends, so name the terminals to steer theirs."
+        )
 
 
 class _Reader:

@@ -112,6 +112,9 @@ class PolicyRouting(Routing):
         )
         if lacking:
             yield f"Policies that name a node or a link which this network lacks: {lacking:,}."
+        pairs = {(flow.source, flow.target) for flow in self.problem.flows}
+        if idle := sum(policy.ends not in pairs for policy in self._policies):
+            yield f"Policies between two nodes that no flow joins, which carry nothing: {idle:,}."
 
 
 def _turns(topology: Topology, policy: SegmentPolicy) -> Iterator[str]:

@@ -47,7 +47,8 @@ def policies_to_records(policies: Iterable[Policy]) -> list[Record]:
 
 def _list_to_record(each: SegmentList) -> Record:
     if isinstance(each.waypoint, tuple):
-        return {"weight": each.weight, "segments": segments_to_records(each.waypoint)}
+        first, segments = each.waypoint[0].end, segments_to_records(each.waypoint)
+        return {"weight": each.weight, "waypoint": first, "segments": segments}
     return each._asdict()
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Literal
 
 from routing_engine.errors import InputError
-from routing_engine.goals import goal_named, goal_of
+from routing_engine.goals import goal_named
 from routing_engine.goals.throughput.era.objectives import ROUTE_CHANGES, extra_objectives
 from routing_engine.goals.throughput.replan import RECOMMENDED_SHARE as RECOMMENDED_SHARE
 from routing_engine.goals.throughput.replan import replan_rates
@@ -66,7 +66,7 @@ def replan(
     target as it can. "era" and "hybrid" start from the plan's whole front, and can take further
     `objectives`, such as "route_changes".
     """
-    (goal := goal_of(plan)).require("replan")
+    (goal := goal_named(plan.goal)).require("replan")
     check_limit(plan.goal, max_new_routes)
     check_routable(flows.flows if isinstance(flows, Series) else tuple(flows), topology)
     flows, notes = (flows, []) if as_given else carried_traffic(plan, topology, flows, rules_given)

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from operator_ui.api.serializers.bases import BasisFactsField
 from operator_ui.api.serializers.fields import Input, Number, id_list, name_field, reference
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
-from operator_ui.models import Assessment, FlowSet, Solution, Variant
+from operator_ui.models import Assessment, FlowSet, Run, Solution, Variant
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, MAX_THRESHOLD
 from routing_engine.evaluation.week import HOURS_IN_A_WEEK
 from routing_engine.model.failures import FAILURE_KINDS, PROTECTIONS
@@ -90,7 +90,23 @@ class NewAssessment(Input):
             attrs["count_acks"] = attrs["solution"].run.settings["count_acks"]
         outage = Scenario.from_record({name: attrs.pop(name) for name in ELEMENT_FIELDS})
         window = Window.read(*(attrs.pop(x) for x in ("from_time", "until_time", "time_zone")))
-        return attrs | {"outage": outage, "window": window}
+        attrs |= {"outage": outage, "window": window}
+        solution = attrs.get("solution")
+        return (
+            attrs | self._as_planned(solution.run) if solution and solution.run.is_remedy else attrs
+        )
+
+    def _as_planned(self, run: Run) -> dict[str, Any]:
+        """A remedy is assessed in its own case, as far as the request names no other."""
+        case, given = Assessment(parameters=run.parameters), self.initial_data.keys()
+        planned = {
+            "outage": (case.outage, ELEMENT_FIELDS),
+            "window": (case.window, ("from_time", "until_time")),
+            "count_acks": (run.settings["count_acks"], ("count_acks",)),
+        }
+        if run.front_goal.reads("protect") and not run.is_baseline:
+            planned["protect"] = run.settings["protect"], ("protect",)
+        return {name: value for name, (value, by) in planned.items() if given.isdisjoint(by)}
 
 
 class SavedAssessment(Input):

@@ -86,6 +86,14 @@ class GoalSerializer(serializers.Serializer):
         help_text="Which of `refine`, `replan` and `upgrades` its solutions take.",
     )
 
+    from_policies = serializers.SerializerMethodField(
+        help_text="What replaces these fields in a run that starts from the policies in place."
+    )
+
+    @extend_schema_field(serializers.DictField(allow_null=True))
+    def get_from_policies(self, goal: Goal) -> Any:
+        return goal.from_policies and GoalSerializer(goal.from_policies).data
+
     @extend_schema_field(BoundSerializer)
     def get_bound(self, goal: Goal) -> Any:
         return BoundSerializer(goal.bound or Bound("", "", "", "", covers="")).data

@@ -17,7 +17,8 @@ from operator_ui.api.serializers.fields import (
 from operator_ui.api.serializers.goals import ChartSerializer
 from operator_ui.api.serializers.jobs import JOB_FIELDS, JobSerializer
 from operator_ui.jobs.state import STILL_STOPPING
-from operator_ui.models import Batch, FlowSet, Job, Run, Variant
+from operator_ui.models import Assessment, Batch, FlowSet, Job, Run, Variant
+from operator_ui.services import remedies
 from operator_ui.services.run_names import method_of
 from routing_engine.goals import GOALS
 from routing_engine.goals.goal import Chart
@@ -34,6 +35,9 @@ class RunSerializer(JobSerializer):
     axes = serializers.SerializerMethodField()
     method = serializers.SerializerMethodField(help_text="How it finds its solutions, in words.")
     is_baseline = serializers.BooleanField(help_text="OSPF or ECMP, with no planner.")
+    from_policies = serializers.BooleanField(
+        help_text="It counts changes to the policies in place."
+    )
     result_pending = serializers.SerializerMethodField(
         help_text="It has ended, but its work is still stopping and may yet store a front."
     )
@@ -45,14 +49,14 @@ class RunSerializer(JobSerializer):
             *("name", "topology", "topology_name", "flow_set", "flow_set_name", "batch"),
             *("parent_solution", "parent_run", "goal", "settings", "parameters", "basis"),
             *("flow_count", "total_demand_mbps", "summary"),
-            *("basis_facts", "axes", "method", "is_baseline", "result_pending"),
+            *("basis_facts", "axes", "method", "is_baseline", "from_policies", "result_pending"),
         )
 
     @extend_schema_field(ChartSerializer(allow_null=True))
     def get_axes(self, run: Run) -> Any:
         """Null where the run's goal is no longer installed."""
-        goal = GOALS.get(run.goal)
-        return goal and _chart(goal.chart(run.kind == Job.Kind.REPLAN))
+        is_replan = run.kind == Job.Kind.REPLAN
+        return _chart(run.front_goal.chart(is_replan)) if run.goal in GOALS else None
 
     def get_method(self, run: Run) -> str:
         return method_of(run)
@@ -110,10 +114,36 @@ class _Launch(Input):
     )
 
 
+class _Case(Input):
+    assessment = reference(Assessment)
+
+
 class NewRun(_Launch):
-    flow_set = reference(FlowSet)
+    flow_set = reference(FlowSet, required=False)
+    assessment = reference(
+        Assessment,
+        required=False,
+        help_text="In place of a flow set: plan for its network, outage, window and policies. It "
+        "gives the defaults of `protect`, `count_acks` and `target_utilisation`, and the goal is "
+        "by default steer.",
+    )
     name = name_field()
     settings = SolveSettingsField()
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and "assessment" in data:
+            case = _Case.read({"assessment": data["assessment"]})["assessment"]
+            if isinstance(given := data.get("settings", {}), dict):
+                data = data | {"settings": remedies.default_settings(case, given) | given}
+        return super().to_internal_value(data)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "assessment" not in attrs and "flow_set" not in attrs:
+            raise serializers.ValidationError({"flow_set": "This field is required."})
+        chosen = [name for name in ("flow_set", "variant", "sample") if attrs.get(name)]
+        if "assessment" in attrs and chosen:
+            raise serializers.ValidationError({chosen[0]: "The assessment decides this."})
+        return attrs
 
 
 class NewBatch(_Launch):

@@ -36,6 +36,13 @@ class Network(serializers.Serializer):
     geographic = serializers.BooleanField()
     nodes = Node(many=True)
     links = Link(many=True)
+    policies_in_place = serializers.ListField(
+        child=serializers.DictField(), required=False, help_text="As in a plan file."
+    )
+    maintenance = serializers.DictField(
+        required=False,
+        help_text="Of a remedy: the real `network`, and the `outage` that left this.",
+    )
 
 
 class Flows(serializers.Serializer):
@@ -45,7 +52,8 @@ class Flows(serializers.Serializer):
 class Fit(serializers.Serializer):
     """The busiest link's utilisation, in the worst sample, with no acknowledgements."""
 
-    igp_utilisation = serializers.FloatField(help_text="Under the IGP's own ECMP.")
+    igp_utilisation = serializers.FloatField(help_text="Under the IGP and any `policies`.")
+    policies = serializers.IntegerField(help_text="How many are in place.")
     at_least = serializers.FloatField(help_text="No routing does better than this.")
     at_most = serializers.FloatField(help_text="Some routing does this well.")
     fits = serializers.BooleanField(

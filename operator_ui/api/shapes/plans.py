@@ -94,6 +94,10 @@ class Report(serializers.Serializer):
     )
     igp = serializers.ListField(child=number(), required=False, help_text="The IGP's own point.")
     igp_held_out = number(required=False, help_text="Its busiest link on the samples held out.")
+    in_place = serializers.ListField(
+        child=number(), required=False, help_text="The point of the policies in place."
+    )
+    in_place_held_out = number(required=False)
     guaranteed_share = number(required=False)
     class_floors_mbps = serializers.DictField(child=number(), required=False)
     bound = number_rows("The proven bound, as points on the front's axes.", required=False)
@@ -139,6 +143,11 @@ class RoutedFlow(Flow):
 class SegmentList(serializers.Serializer):
     weight = serializers.IntegerField()
     waypoint = serializers.CharField(allow_null=True, help_text="Null follows the IGP.")
+    segments = serializers.ListField(
+        child=serializers.DictField(),
+        required=False,
+        help_text="Of a list that the routers had, which is more than its waypoint.",
+    )
 
 
 class Policy(serializers.Serializer):

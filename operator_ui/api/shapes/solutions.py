@@ -65,6 +65,9 @@ class ListDetail(serializers.Serializer):
     waypoint = serializers.CharField(allow_null=True, help_text="Null follows the IGP.")
     delay_ms = number(allow_null=True, help_text="Of its slowest path; null with none.")
     links = texts(help_text="All that its traffic crosses.")
+    segments = serializers.CharField(
+        allow_null=True, help_text="In words, where it is more than that waypoint."
+    )
 
 
 class PolicyDetail(serializers.Serializer):
@@ -77,7 +80,8 @@ class PolicyDetail(serializers.Serializer):
     lists = ListDetail(many=True)
     igp = ListDetail(help_text="The route without the policy.")
     change = serializers.CharField(
-        allow_null=True, help_text="In a replan: added, changed or removed."
+        allow_null=True,
+        help_text="In a replan, or from policies in place: added, changed or removed.",
     )
 
 

@@ -6,13 +6,22 @@ from operator_ui.api import querysets
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.serializers.mappings import TableToDescribe
 from operator_ui.api.serializers.network_uploads import UploadedNetwork, UploadedVersion
+from operator_ui.api.serializers.policies import UploadedPolicies
 from operator_ui.api.serializers.tunnels import UploadedTunnels
 from operator_ui.imports import appending, mappings, one_step, reviews, services
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
 from operator_ui.models import FlowSet, Topology
-from operator_ui.services import flow_changes, networks, samples, sources, states, versions
-from routing_engine.formats import ReadOptions, parse_tunnels
+from operator_ui.services import (
+    flow_changes,
+    networks,
+    policies,
+    samples,
+    sources,
+    states,
+    versions,
+)
+from routing_engine.formats import ReadOptions, parse_policies, parse_tunnels
 from routing_engine.formats.options import DEFAULT_OPTIONS
 from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.parsing.steps import monitored
@@ -87,6 +96,17 @@ def tunnels_file(upload: Upload) -> Store:
         return {"flows_changed": len(changes), "warnings": list(read.warnings)}
 
     return store
+
+
+def policies_file(upload: Upload) -> Store:
+    data, topology = UploadedPolicies.read(upload.data), Topology.objects.get(pk=upload.pk or 0)
+    file = source_file(data["file"])
+    options = ReadOptions(encoding=data.get("encoding") or None, sheet=data.get("sheet") or None)
+    with monitored(upload.monitor), for_page(["--encoding", "--sheet"]):
+        read = parse_policies(bytes(file.content), file.name, topology.load(), options)
+    return lambda: policies.describe(
+        policies.set_policies(upload.user, topology, read.policies, file.name), read.warnings
+    )
 
 
 def columns(upload: Upload) -> Store:
@@ -164,7 +184,7 @@ API_READERS: dict[str, Reader] = {
     reader.__name__: reader
     for reader in (
         *(flows_file, posted_flows, new_samples, samples_file, tunnels_file, columns),
-        *(network_files, posted_network, next_version, sid_tables),
+        *(network_files, posted_network, next_version, sid_tables, policies_file),
     )
 }
 READERS = API_READERS | reviews.READERS

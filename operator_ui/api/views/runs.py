@@ -15,7 +15,7 @@ from operator_ui.api.shapes.networks import Flows, Network
 from operator_ui.api.shapes.plans import Front, PackedPlan, Plan, Utilisations
 from operator_ui.api.views.base import Deletable
 from operator_ui.models import Run
-from operator_ui.services import choosing, edits, runs
+from operator_ui.services import choosing, edits, remedies, runs
 from routing_engine.storage.plan_file import packs_by_default, plan_to_json
 
 
@@ -30,6 +30,9 @@ class RunViewSet(Deletable):
     def create(self, request: Request) -> Response:
         """Launch a run. Follow it at `jobs/{id}/` or on the websocket `/ws/jobs/{id}/`."""
         data = serializers.NewRun.read(request.data)
+        if case := data.get("assessment"):
+            run = remedies.launch_remedy(self.user, case, data["settings"], data["name"])
+            return self.show(run.pk, 201)
         return self.show(runs.launch_run(self.user, **data).pk, 201)
 
     @extend_schema(request=RunName)

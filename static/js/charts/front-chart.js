@@ -54,7 +54,8 @@ export class FrontChart {
 
   /**
    * `points` and `bound` are [x, y] pairs; `marks` are {index, label, kind}.
-   * `igp` is the IGP's own [x, y], `leastX` a proven floor under x, and `anyPathsX` one for any paths.
+   * `igp` is the [x, y] of the IGP, or of what `igpLabel` names;
+   * `leastX` a proven floor under x, and `anyPathsX` one for any paths.
    * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces the goal's.
    */
   show(data) {
@@ -217,7 +218,7 @@ export class FrontChart {
 
   /** Off the chart, it is an arrowhead at the edge that points the way. */
   #drawIgp(root, labels, at, ranges) {
-    const { igp, axes = this.axes } = this.#data;
+    const { igp, igpLabel = "IGP", axes = this.axes } = this.#data;
     const shown = at.map((px, axis) => {
       const [low, high] = d3.extent(ranges[axis]);
       return px < low ? low + EDGE_PX : px > high ? high - EDGE_PX : px;
@@ -232,7 +233,7 @@ export class FrontChart {
     const figures = `${writer(axes.x)(igp[0])}, ${writer(axes.y)(igp[1])}`;
     const isRoomy = ranges[0][1] >= ROOMY_PX;
     labels.reserve(shown);
-    labels.addBeside(isOff || isRoomy ? `IGP: ${figures}` : "IGP", shown);
+    labels.addBeside(isOff || isRoomy ? `${igpLabel}: ${figures}` : igpLabel, shown);
   }
 
   #drawCursor() {

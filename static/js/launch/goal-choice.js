@@ -6,8 +6,9 @@ import { goalOf } from "../lib/goals.js";
 import { isSeries } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
 
-function reason({ igp_utilisation: igp, at_least: least, fits, cut_off_mbps: lost }) {
-  const today = `the IGP’s busiest link is at ${percent(igp)}`;
+function reason({ igp_utilisation: igp, at_least: least, fits, cut_off_mbps: lost, policies }) {
+  const whose = policies ? "with the policies in place, the" : "the IGP’s";
+  const today = `${whose} busiest link is at ${percent(igp)}`;
   if (lost > 0)
     return `It does not all fit: up to ${rate(lost)} has no path. Of the rest, ${today}.`;
   if (fits === null) return `It may all fit if it is re-routed: ${today}.`;

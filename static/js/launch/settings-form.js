@@ -24,6 +24,7 @@ const PLAIN_SETTINGS = [
 ];
 // The option that stands for the algorithm of a goal that has only one.
 const OWN = "own";
+const PROTECTIONS = [...FAILURE_KINDS, "members"];
 const PARTS = "[data-for], [data-setting]";
 
 export class SettingsForm {
@@ -42,6 +43,10 @@ export class SettingsForm {
     const names = new Names(network);
     this.setAside.offer(names.linkOptions());
     this.excludedNodes.offer(names.siteOptions());
+    const isTicked = this.form.elements.protect_members.checked;
+    byId("protect-members").hidden = !isTicked && !network.links.some((link) => link.members > 1);
+    const hasPolicies = Boolean(network.policies_in_place);
+    byId("max-policies").textContent = hasPolicies ? "Changes at most" : "Policies at most";
   }
 
   /** The links and nodes that were chosen belong to another network. */
@@ -69,7 +74,7 @@ export class SettingsForm {
       guarantee,
       flows_split: objectives.includes("flows_split"),
       ...Object.fromEntries(
-        FAILURE_KINDS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
+        PROTECTIONS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
       ),
       excluded_flows: settings.excluded_flows.join("\n"),
       hold_out: settings.hold_out || null,
@@ -154,7 +159,7 @@ export class SettingsForm {
   }
 
   #protected() {
-    return FAILURE_KINDS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
+    return PROTECTIONS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
   }
 
   #ticked(name) {

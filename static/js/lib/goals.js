@@ -13,7 +13,11 @@ const UNITS = {
 };
 
 /** The goal of a run, a solution or a run's settings. */
-export const goalOf = ({ goal }) => GOALS.find(({ name }) => name === goal);
+export function goalOf({ goal, from_policies: fromPolicies, figures }) {
+  const found = GOALS.find(({ name }) => name === goal);
+  const countsChanges = fromPolicies || figures?.policies_added != null;
+  return (countsChanges && found?.from_policies) || found;
+}
 
 /** Whether a goal has this setting, beyond the ones that every goal has. */
 export const reads = ({ settings }, name) => settings?.includes(name) ?? true;

@@ -21,6 +21,13 @@ export const followingHref = (id) => `/followed-series/${id}/`;
 export const editorHref = (topology, query) => withQuery(`/topologies/${topology}/edit/`, query);
 export const launchHref = ({ topology, flow_set, variant, sample }) =>
   withQuery("/runs/new/", { topology, flow_set, variant, sample });
+/** What it does to the policies in place, if it starts from any. */
+export const changeCounts = ({ figures }) =>
+  figures.policies_added != null &&
+  ["added", "changed", "removed"]
+    .map((kind) => `${figures[`policies_${kind}`]} ${kind}`)
+    .join(", ");
+
 export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
 
 export const solutionName = (solution) =>

@@ -1,6 +1,7 @@
 // Launching one run, or a batch: the same form, with several values where it takes one.
 import { BasisChoice } from "../launch/basis-choice.js";
 import { GoalChoice } from "../launch/goal-choice.js";
+import { fetchCase, settingsFor, showCase } from "../launch/remedy.js";
 import { SettingsForm } from "../launch/settings-form.js";
 import { get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
@@ -31,7 +32,7 @@ const mode = new Segments(
   setBatch,
 );
 const nextSignal = supersedingSignals();
-let [isBatch, mapped, question] = [false, null, null];
+let [isBatch, mapped, question, remedied] = [false, null, null, null];
 
 function setBatch(wanted) {
   const wasSeveral = picker.chosen.length > 1;
@@ -97,11 +98,19 @@ async function showTopology(topology, variant) {
   );
   const stored = await fetchNetwork(owner, topology.id, nextSignal());
   settings.setNetwork(showNetwork(map, stored));
+  const policies = stored.network.policies_in_place?.length;
+  if (policies)
+    byId("topology-summary").append(
+      hint(`The routers have ${plural(policies, "policy", "policies")} in place.`),
+    );
 }
 
 async function launch(values) {
   await question.settled();
-  const request = { name: values.name || undefined, ...settings.read(), ...basis.read() };
+  const asked = { name: values.name || undefined, ...settings.read() };
+  if (remedied)
+    return goTo(runHref((await post("runs/", { ...asked, assessment: remedied.id })).id));
+  const request = { ...asked, ...basis.read() };
   const flowSets = picker.chosen.map(({ id }) => id);
   if (isBatch) {
     const batch = await post("batches/", { ...request, flow_sets: flowSets });
@@ -118,15 +127,23 @@ async function start() {
     query.has("like") && get(`runs/${Number(query.get("like"))}/`),
     basis.loadVariants(),
   ]);
-  const initial = { ...defaults.solve, ...model.settings };
+  const caseId = query.get("assessment") ?? model.parameters?.assessment;
+  remedied = caseId && (await fetchCase(caseId));
+  const ofCase = remedied && settingsFor(remedied, Number(query.get("threshold")));
+  const initial = { ...defaults.solve, ...ofCase, ...model.settings };
   if (query.has("min_share")) initial.min_share = Number(query.get("min_share"));
   settings.write(goalOf(initial), initial);
   setBatch(false);
   question = new GoalChoice(form, goalOf(defaults.solve), (goal) => {
     settings.setGoal(goal);
-    basis.setGoal(goal);
+    if (!remedied) basis.setGoal(goal);
   });
-  const asked = goalOf({ goal: query.get("goal") }) ?? goalOf(model);
+  if (remedied) {
+    question.keep(goalOf(initial));
+    byId("launcher").hidden = false;
+    return settings.setNetwork(await showCase(remedied, map));
+  }
+  const asked = goalOf({ goal: query.get("goal") }) ?? goalOf({ goal: model.goal });
   if (asked) question.keep(asked);
   basis.prefer({
     variant: model.basis?.variant ?? query.get("variant"),

@@ -10,6 +10,7 @@ import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { followApprovals } from "../topology/approvals.js";
 import { Loads } from "../topology/loads.js";
+import { showPolicies } from "../topology/policies.js";
 import { showAssessments, showVariants } from "../topology/studies.js";
 import { openAssess } from "../ui/assess-dialog.js";
 import * as column from "../ui/columns.js";
@@ -143,6 +144,7 @@ async function showMap() {
     open({ title: "Plan maintenance", takesOut: true }),
   );
   showRiskGroups(names);
+  showPolicies(path, map, names, () => loads.reload());
   return loads;
 }
 

@@ -1,10 +1,10 @@
-// The topology's map, coloured by the IGP's loads of one of its flow sets.
+// The topology's map, coloured by today's loads of one of its flow sets.
 import { Findings } from "../assessment/findings.js";
 import { layerLoads, layersOf, paintFindings } from "../assessment/layers.js";
 import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
 import { button, byId, fill, h, setOptions } from "../lib/dom.js";
-import { percent } from "../lib/format.js";
+import { percent, plural } from "../lib/format.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { flowSetOption } from "../lib/series.js";
 import { objectId } from "../lib/session.js";
@@ -25,12 +25,15 @@ const outdatedMap = () => [
   button("Reload the page", () => location.reload(), { class: "small" }),
 ];
 
-function headline(findings, { figure }) {
+function headline(findings, { figure }, policies) {
   const link = findings.highest(figure);
   const when = figure === "peak" && findings.hasTimes && `, at ${findings.when(link.peak_sample)}`;
   return [
     findings.result.cautions.map((caution) => h("strong", null, `${caution} `)),
-    `As the IGP routes it, the busiest link is ${findings.linkName(link.id)}: ${percent(link[figure])}`,
+    policies
+      ? `With the ${plural(policies, "policy", "policies")} in place`
+      : "As the IGP routes it",
+    `, the busiest link is ${findings.linkName(link.id)}: ${percent(link[figure])}`,
     when,
     ".",
   ];
@@ -72,13 +75,19 @@ export class Loads {
     this.address.set({ flow_set: flowSetId });
   }
 
+  /** The routing has changed. */
+  reload() {
+    if (this.flowSet) this.answer.reload();
+  }
+
   async #fetch(id, signal) {
     try {
       const result = await get(`flow-sets/${id}/loads/`, null, signal);
       // Asked for second, so that no later version can have given these loads.
       const network = await get(`topologies/${objectId}/network/`, null, signal);
       if (!isSameNetwork(network, this.map.topology)) return { problem: outdatedMap() };
-      return { findings: new Findings(result, this.map.topology) };
+      const policies = network.policies_in_place?.length;
+      return { findings: new Findings(result, this.map.topology), policies };
     } catch (error) {
       // Traffic that cannot be routed must not keep the rest of the page from being read.
       if (error instanceof ApiError && error.status) return { problem: error.message };
@@ -96,7 +105,7 @@ export class Loads {
 
   #draw() {
     const { flowSet, map } = this;
-    const { findings, problem } = (flowSet && this.answer.want(flowSet.id)) ?? {};
+    const { findings, problem, policies } = (flowSet && this.answer.want(flowSet.id)) ?? {};
     this.select.value = flowSet?.id ?? NO_TRAFFIC;
     this.#offerLayers(findings);
     if (!findings) {
@@ -106,7 +115,7 @@ export class Loads {
     const named = (wanted) => layersOf(findings).find(({ name }) => name === wanted);
     const layer = named(this.address.get("layer")) ?? named("peak");
     this.#segments.press(layer.name);
-    fill(byId("loads-headline"), headline(findings, layer));
+    fill(byId("loads-headline"), headline(findings, layer, policies));
     paintFindings(map, findings, layer.title, layerLoads(findings, layer));
   }
 }

@@ -65,7 +65,8 @@ async function networkFor({ topology, variant, run }, isCurrent) {
     if (error.status !== 409) throw error;
     return fetchNetwork(current, topology);
   });
-  return { ...stored, store: null };
+  // A remedy is planned on what its outage leaves, and is assessed on the real network.
+  return { ...stored, network: stored.network.maintenance?.network ?? stored.network, store: null };
 }
 
 class AssessDialog {
@@ -145,6 +146,8 @@ class AssessDialog {
       variant,
       solution,
       ...(solution && { policed: values.policed, current_network: values.current_network }),
+      // Said outright, as a remedy's own outage and window are its defaults.
+      ...(solution && { failed_links: [], from_time: null }),
       ...(values.takes_out && this.choice.outage),
       ...readWindow(values),
     };

@@ -4,7 +4,7 @@ import { byId, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
-import { solutionFigures } from "../lib/wording.js";
+import { changeCounts, solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
@@ -42,7 +42,8 @@ function viewOf(run, front) {
   // The report's bounds lie along the goal's own x axis.
   const bounds = axes.x.figure === goal.x.figure && {
     bound: report.bound,
-    igp: isReplan ? null : report.igp,
+    igp: isReplan ? null : (report.in_place ?? report.igp),
+    igpLabel: report.in_place && "Today",
     leastX: report.utilisation_bound,
     anyPathsX: report.any_path_bound,
   };
@@ -56,6 +57,7 @@ function describe(solution) {
   return [
     solution.name,
     solutionFigures(solution),
+    changeCounts(solution),
     solution.churn_mbps != null && `Moves ${rate(solution.churn_mbps)}`,
     solution.figures.new_routes != null && plural(solution.figures.new_routes, "new route"),
     solution.starved_flows
@@ -118,7 +120,7 @@ export class FrontPanel {
 
   #drawFront = whenChanged((approvedIndex) => {
     const { solutions } = this.workspace.front;
-    const { axes, bound, igp, leastX, anyPathsX, fading } = this.view;
+    const { axes, bound, igp, igpLabel, leastX, anyPathsX, fading } = this.view;
     const marks =
       solutions.length > 1
         ? [...this.landmarks].map(([label, index]) => ({ label, index, kind: "landmark" }))
@@ -131,6 +133,7 @@ export class FrontPanel {
       axes,
       bound,
       igp,
+      igpLabel,
       leastX,
       anyPathsX,
       marks,

@@ -11,8 +11,8 @@ import { panelHead, pathEntry } from "./side-panel.js";
 /** A policy's name in the address. */
 const keyOf = ({ source, target }) => JSON.stringify([source, target]);
 
-const wayOf = (names, { waypoint }) =>
-  waypoint === null ? "the IGP’s route" : names.node(waypoint);
+const wayOf = (names, { waypoint, segments }) =>
+  segments ?? (waypoint === null ? "the IGP’s route" : names.node(waypoint));
 
 function split(names, { lists }) {
   if (lists.length === 1) return `All by ${wayOf(names, lists[0])}`;
@@ -33,7 +33,8 @@ export class PolicyTable {
   /** With `changedOnly` it lists what a replan adds, changes and removes. */
   constructor(workspace, id, changedOnly = false) {
     Object.assign(this, { workspace, changedOnly, card: byId(id) });
-    const { names } = workspace;
+    const { names, run } = workspace;
+    const fromToday = run.from_policies;
     const relieved = ({ relieves }) => (relieves ? names.link(names.linkById(relieves)) : "");
     this.card.hidden = false;
     this.table = new DataTable(this.card, {
@@ -50,6 +51,7 @@ export class PolicyTable {
       columns: [
         column.text("Policy", names.ends),
         changedOnly && column.change((policy) => policy.change),
+        fromToday && column.change((policy) => policy.change ?? "kept"),
         column.text("Weights", (policy) => split(names, policy)),
         column.rate("Traffic", (policy) => policy.traffic_mbps),
         column.delay("Added delay", (policy) => policy.added_delay_ms),
@@ -58,11 +60,11 @@ export class PolicyTable {
     });
   }
 
-  #list = whenChanged((policies) =>
-    this.table.setRows(
-      policies.filter(({ change }) => (this.changedOnly ? change : change !== "removed")),
-    ),
-  );
+  #list = whenChanged((policies) => {
+    const isListed = ({ change }) =>
+      this.changedOnly ? change : change !== "removed" || this.workspace.run.from_policies;
+    this.table.setRows(policies.filter(isListed));
+  });
 
   /** Return the selected policy, if there is one. */
   draw() {
@@ -94,7 +96,11 @@ export function policyPanel(workspace, policy) {
       seriesClass(place),
       h("strong", null, `${percent(route.share)}, ${rate(route.share * policy.traffic_mbps)}`),
       route.delay_ms,
-      place ? `New: by ${wayOf(names, route)}` : "Old: the IGP’s route",
+      workspace.run.basis.policies
+        ? `By ${wayOf(names, route)}`
+        : place
+          ? `New: by ${wayOf(names, route)}`
+          : "Old: the IGP’s route",
     );
   return [
     panelHead(names.ends(policy), `Policy: ${split(names, policy)}`, () => workspace.select()),

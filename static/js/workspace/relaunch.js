@@ -9,7 +9,9 @@ export function relaunchButton(label, run, changes, attributes) {
     pressed.disabled = true;
     const settings = { ...run.settings, ...changes };
     const { variant, sample } = run.basis;
-    await post("runs/", { flow_set: run.flow_set, variant, sample, settings })
+    const { assessment } = run.parameters;
+    const basis = assessment ? { assessment } : { flow_set: run.flow_set, variant, sample };
+    await post("runs/", { ...basis, settings })
       .then((next) => goTo(runHref(next.id)))
       .finally(() => (pressed.disabled = false));
   };

@@ -2,11 +2,11 @@
 import { get, list, patch, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent, percentFloor } from "../lib/format.js";
-import { goalOf, offers, worded } from "../lib/goals.js";
+import { goalOf, offers, reads, worded } from "../lib/goals.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
-import { openAssess } from "../ui/assess-dialog.js";
+import { openAssess, questionOf } from "../ui/assess-dialog.js";
 import { formDialog } from "../ui/dialogs.js";
 import { badge, cautionList, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
@@ -78,6 +78,23 @@ function approvedInstead(approved) {
   return hint(`Approved instead, by ${approved.approval.by}: `, link);
 }
 
+/** A remedy's own outage, window and failures, with any that Break is showing. */
+function caseOf({
+  run: { parameters, settings, is_baseline: isBaseline },
+  goal,
+  names,
+  viewName,
+  view,
+}) {
+  if (!parameters.assessment) return {};
+  const { from_time: from, until_time: until, time_zone: timeZone } = questionOf(parameters);
+  const outage = { ...parameters.outage };
+  for (const [field, ids] of Object.entries(viewName === "break" ? view.scenario.outage : {}))
+    outage[field] = [...(outage[field] ?? []), ...ids];
+  const protect = reads(goal, "protect") && !isBaseline ? settings.protect : undefined;
+  return { outage, outageNames: names, window: { from, until, timeZone }, protect };
+}
+
 export class SolutionPanel {
   #nextSignal = supersedingSignals();
   // Only this panel shows them, so their arrival does not redraw the map and the tables.
@@ -93,7 +110,7 @@ export class SolutionPanel {
     wireNaming(workspace);
     byId("assess").addEventListener("click", () =>
       openAssess({
-        title: "Assess this solution beside the IGP",
+        title: `Assess this solution beside the ${workspace.run.basis.policies ? "routing in place" : "IGP"}`,
         topology: workspace.run.topology,
         solution: workspace.solution.id,
         run: workspace.run.id,
@@ -102,6 +119,7 @@ export class SolutionPanel {
           outage: workspace.view.scenario.outage,
           outageNames: workspace.names,
         }),
+        ...caseOf(workspace),
         countAcks: workspace.run.settings.count_acks,
         mayBePoliced: workspace.solution.policed,
         policed: workspace.solution.policed,

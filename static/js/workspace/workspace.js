@@ -48,7 +48,10 @@ export class Workspace {
 
   constructor({ run, stored, front, utilisation, chart, map }) {
     Object.assign(this, { run, stored, front, utilisation, chart, map });
-    this.goal = goalOf(run);
+    const goal = goalOf(run);
+    // A remedy is for one case. Another case is another assessment's.
+    const offered = goal.offers.filter((work) => work !== "replan" || !run.parameters.assessment);
+    this.goal = { ...goal, offers: offered };
     /** The map draws the lost links too, after the run's own. */
     [this.links, this.lostLinks] = [false, true].map((isLost) =>
       stored.network.links.filter((link) => Boolean(link.removed) === isLost),

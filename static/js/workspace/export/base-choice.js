@@ -52,18 +52,20 @@ export class BaseChoice {
 
   async #load() {
     const { topology } = this.workspace.run;
-    const [states, { version }] = await Promise.all([
+    const [states, { version }, { policies }] = await Promise.all([
       list("states/", { topology }),
       get(`topologies/${topology}/`),
+      get(`topologies/${topology}/policies/`),
     ]);
-    const revision = JSON.stringify([states, version]);
+    const revision = JSON.stringify([states, version, policies]);
     if (revision === this.revision) return;
     [this.#states, this.revision] = [states, revision];
     const deployed = this.#deployed;
     const usual = [
+      ...(policies.length ? [["none", "The policies in place"]] : []),
       ...(deployed ? [["deployed", `What is marked as deployed: ${deployed.name}`]] : []),
       ["approved", "The approved solution, if any"],
-      ["none", "No policies"],
+      ...(policies.length ? [] : [["none", "No policies"]]),
     ];
     const chosen = this.#touched.has(this.#since) ? this.#since.value : usual[0][0];
     setOptions(this.#since, [...usual, ...this.#states.map(option)], chosen);

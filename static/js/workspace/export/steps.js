@@ -11,7 +11,6 @@ import { DataTable } from "../../ui/table.js";
 const STARTS = [
   ["approved", "The approved solution, if any"],
   ["deployed", "What is marked as deployed"],
-  ["none", "None: an empty network"],
 ];
 
 export class StepsCard {
@@ -21,7 +20,9 @@ export class StepsCard {
   constructor(workspace) {
     this.workspace = workspace;
     const own = workspace.run.kind === "replan" ? [["", "What this replan started from"]] : [];
-    const starts = [...own, ...STARTS];
+    const starts = workspace.run.basis.policies
+      ? [...own, ["none", "The policies in place"], ...STARTS]
+      : [...own, ...STARTS, ["none", "None: an empty network"]];
     setOptions(this.#form.elements.since, starts, starts[0][0]);
     byId("steps-headroom").hidden = (workspace.run.settings.max_utilisation ?? 1) === 1;
     this.table = new DataTable(byId("steps-table"), {

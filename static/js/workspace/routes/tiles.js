@@ -1,6 +1,7 @@
 // The Routes view's headline figures: of a whole solution, or of one class.
 import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
 import { boundText, goalOf, BUSIEST, hasAxis, reads, valueOn, writer } from "../../lib/goals.js";
+import { changeCounts } from "../../lib/wording.js";
 import { canOperate } from "../../lib/session.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import { relaunchButton } from "../relaunch.js";
@@ -26,13 +27,14 @@ function axisTiles(run, solution, crowding) {
 
 function policyTiles({ figures, delay_ms: ms }, report) {
   const { normal_utilisation: normal, held_out_utilisation: heldOut } = figures;
+  const before = report.in_place_held_out ?? report.igp_held_out;
   return [
     normal != null && { label: "Nothing failed", value: percent(normal), detail: "Busiest link" },
     heldOut != null && {
       label: "Held out",
       value: percent(heldOut),
-      detail: `The IGP: ${percent(report.igp_held_out)}`,
-      tone: heldOut > report.igp_held_out && "warn",
+      detail: `${report.in_place ? "Today" : "The IGP"}: ${percent(before)}`,
+      tone: heldOut > before && "warn",
     },
     (normal == null || heldOut == null) && {
       label: "Mean delay",
@@ -115,17 +117,29 @@ export function solutionTiles(workspace, index) {
   const { run, goal, front, links, utilisation, hasPolicies } = workspace;
   const solution = front.solutions[index];
   const { igp, held = {}, fair, rules, unreachable_flows: unreachable = [] } = front.report;
+  const today = front.report.in_place;
   const crowding = crowdingOf(links, utilisation[index]);
   const hasAside = Object.keys(held).length > 0;
   return [
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
-    igp && {
-      label: "Under the IGP",
-      value: writer(goal.x)(igp[0]),
-      detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
+    today && {
+      label: "Today",
+      value: writer(goal.x)(today[0]),
+      detail: `With ${plural(run.basis.policies, "policy", "policies")} in place`,
     },
+    run.from_policies && {
+      label: "Policies",
+      value: count(solution.figures.policies),
+      detail: changeCounts(solution),
+    },
+    igp &&
+      !today && {
+        label: "Under the IGP",
+        value: writer(goal.x)(igp[0]),
+        detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
+      },
     (solution.policed || solution.starved_flows > 0) &&
       starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
     ...(hasPolicies
