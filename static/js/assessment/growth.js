@@ -25,7 +25,7 @@ export class Growth {
           ? ` is already above ${threshold}; traffic would have to fall.`
           : ` passes ${threshold} first.`,
       ],
-      before &&
+      earlier !== undefined &&
         h(
           "strong",
           { class: "before" },

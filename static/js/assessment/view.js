@@ -2,21 +2,18 @@
 import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
-import { button, byId, fill, h, icon } from "../lib/dom.js";
+import { byId, fill } from "../lib/dom.js";
 import { Latest, whenChanged } from "../lib/latest.js";
-import { editorHref, networkName } from "../lib/wording.js";
-import { NetworkMap } from "../map/network-map.js";
-import { outageMarks } from "../map/scenario-marks.js";
+import { editorHref } from "../lib/wording.js";
 import { assessAgain } from "../ui/assess-dialog.js";
 import { tile } from "../ui/displays.js";
-import { Segments } from "../ui/segments.js";
 import { failureKey } from "./findings.js";
 import { Growth } from "./growth.js";
 import { Headroom } from "./headroom.js";
 import { HowOften } from "./how-often.js";
-import { inspect } from "./inspector.js";
 import { offerLatency } from "./latency.js";
-import { layerLoads, layersOf, paintFindings } from "./layers.js";
+import { layersOf } from "./layers.js";
+import { Stage } from "./stage.js";
 import { breachTable, cutOffTable, failureTable, linkTable } from "./tables.js";
 import { headlineTiles } from "./tiles.js";
 import { Timeline } from "./timeline.js";
@@ -25,6 +22,7 @@ import { ownTimeZone, Week } from "./week.js";
 
 const [LEAST_THRESHOLD, MOST_THRESHOLD] = [0.001, 10];
 const TIME_LAYER = { name: "time", label: "At the slider’s time" };
+const IN_ONE_FAILURE = ["now", "peak", "time"];
 const REFUSALS = [400, 409];
 
 export function thresholdOf(assessment, query) {
@@ -35,15 +33,16 @@ export function thresholdOf(assessment, query) {
 export class AssessmentView {
   /** `before` holds the baseline's findings, if there is one. */
   constructor({ assessment, stored, findings, before }) {
-    Object.assign(this, { assessment, findings, before });
-    this.address = new Address(() => this.draw());
-    this.#buildMap(stored);
-    this.#followAnswers();
-    [this.scenarios, this.linkFlows] = [this.lookUp("scenario"), this.lookUp("flows")];
-    this.samples = this.lookUp("sample");
+    Object.assign(this, { assessment, stored, findings, before });
     const { hasTimes, isWhole } = findings;
+    this.address = new Address(() => this.draw());
+    this.layers = [...layersOf(findings), ...(hasTimes ? [TIME_LAYER] : [])];
+    this.failureLayers = this.layers.filter(
+      ({ name }) => hasTimes && IN_ONE_FAILURE.includes(name),
+    );
+    this.#followAnswers();
     const overTime = hasTimes ? [Timeline, HowOften, ...(isWhole ? [Week] : [])] : [];
-    this.panels = [Verdict, Growth, Headroom, ...overTime].map((Panel) => new Panel(this));
+    this.panels = [Verdict, Stage, Growth, Headroom, ...overTime].map((Panel) => new Panel(this));
     this.#buildTables();
     offerLatency(this);
   }
@@ -150,31 +149,6 @@ export class AssessmentView {
     byId("stage").scrollIntoView({ block: "nearest", behavior: "smooth" });
   }
 
-  #buildMap(stored) {
-    const { assessment, findings } = this;
-    this.map = new NetworkMap(byId("map"));
-    this.map.networkName = networkName(assessment.topology_name, assessment.variant_name);
-    this.map.setNetwork(stored);
-    this.map.handlers.onLink = (index) => this.chooseLink(findings.links[index].id);
-    this.map.handlers.onBackground = () =>
-      this.link ? this.chooseLink(null) : this.chooseFailure(null);
-    this.map.handlers.onNode = (id) => {
-      const failure = findings.failureByKey.get(failureKey({ kind: "node", id }));
-      if (failure) this.chooseFailure(failure);
-    };
-    this.layers = [...layersOf(findings), ...(findings.hasTimes ? [TIME_LAYER] : [])];
-    this.failureLayers = this.layers.filter(
-      ({ name }) => findings.hasTimes && ["now", "peak", "time"].includes(name),
-    );
-    const choose = (layer) => {
-      const keepsFailure = this.failureLayers.some(({ name }) => name === layer);
-      this.address.set({ layer, ...(!keepsFailure && { failure: null }) });
-    };
-    const options = this.layers.map(({ name, label }) => [name, label]);
-    this.segments = new Segments("What the map shows", options, choose);
-    fill(byId("layers"), this.layers.length > 1 && this.segments.element);
-  }
-
   /** A page that is left open must not go on calling a network safe that has changed. */
   #followAnswers() {
     const { assessment, findings, before } = this;
@@ -188,7 +162,8 @@ export class AssessmentView {
       const [result, earlier] = await Promise.all([
         resultOf(assessment.id),
         // Somebody may have deleted it since.
-        before && resultOf(assessment.baseline).catch(() => null),
+        before &&
+          resultOf(assessment.baseline).catch((x) => (x.status === 404 ? null : Promise.reject(x))),
       ]);
       this.isOutdated = result.verdict.is_outdated;
       return { result, before: earlier };
@@ -213,47 +188,12 @@ export class AssessmentView {
     byId("breaches").hidden = !this.findings.breaches.length;
   }
 
-  /** What is left of each link's capacity, by its index, under the outage and a failure. */
-  #capacityShares(failure) {
-    const lost = this.assessment.parameters.outage?.failed_members ?? [];
-    const outage = { failed_members: failure?.kind === "member" ? [...lost, failure.id] : lost };
-    return outageMarks(outage, this.findings.names, {}).links.capacityShare;
-  }
-
   #showTiles = whenChanged(() => fill(byId("tiles"), headlineTiles(this).map(tile)));
 
-  #showFailure = whenChanged((failure) => {
-    const name = failure && `With ${this.findings.failureWords(failure)} down`;
-    const attributes = { class: "chip", "aria-label": `${name}. Clear the failure` };
-    const clear = () => this.chooseFailure(null, { link: this.link?.id });
-    fill(
-      byId("chosen-failure"),
-      failure && button([h("span", null, name), icon("close")], clear, attributes),
-    );
-  });
-
-  #mark = whenChanged((link, failure) => {
-    const { findings } = this;
+  #markRows = whenChanged((link, failure) => {
     this.linkTable.markSelected((row) => row === link);
     for (const table of this.failureTables) table.markSelected((row) => row === failure);
-    const marked = link ?? findings.link(failure?.link);
-    const { nodes_down: down = [], nodes_drained: drained = [] } = findings.result.outage ?? {};
-    this.map.emphasise({
-      links: marked ? [findings.names.linkIndex.get(marked.id)] : [],
-      nodes: marked ? [marked.source, marked.target] : [],
-      failedNodes: [...down, ...(failure?.kind === "node" ? [failure.id] : [])],
-      drainedNodes: drained,
-    });
   });
-
-  #inspect = whenChanged((link, failure, loads, flows) => {
-    const panel = byId("inspector");
-    const hadFocus = panel.contains(document.activeElement);
-    fill(panel, inspect(this, { loads, flows }));
-    if (hadFocus) panel.focus({ preventScroll: true });
-  });
-
-  #rewindPanel = whenChanged(() => byId("inspector").scrollTo(0, 0));
 
   /** The pages that it leads to start from its threshold. */
   #lead = whenChanged((threshold) => {
@@ -263,45 +203,10 @@ export class AssessmentView {
     byId("remedy").href = `/runs/new/?assessment=${id}&threshold=${threshold}`;
   });
 
-  /** `loads` are false where the findings have them, and undefined while they are fetched. */
-  #paint = whenChanged((layer, failure, blamed, loads) => {
-    const { findings } = this;
-    // The last picture stays, with its title, until the next is in, so that the map does not flicker.
-    byId("map").ariaBusy = String(loads !== false && !loads?.utilisations);
-    if (loads !== false && !loads?.utilisations) return;
-    const what = layer === TIME_LAYER ? `Load at ${findings.when(this.sample)}` : layer.title;
-    const title = failure ? `${what}, with ${findings.failureWords(failure)} down` : what;
-    const worstShare = (index) => this.#capacityShares(findings.links[index].cause)(index);
-    paintFindings(
-      this.map,
-      findings,
-      title,
-      loads ? loads.utilisations : layerLoads(findings, layer),
-      {
-        down: failure?.links,
-        blamed: blamed?.links,
-        capacityShare: this.#capacityShares(failure ?? blamed),
-        ...(layer.name === "worst" && { shareInUse: worstShare }),
-      },
-    );
-    d3.select("#map").attr("data-failure", failure ? failureKey(failure) : null);
-  });
-
   draw() {
-    const { findings, layer, link, failure, flowsFailure, mapSample: sample, threshold } = this;
-    const indexOf = (each) => each && findings.failures.indexOf(each);
-    const loads = failure
-      ? this.scenarios.want({ failure: indexOf(failure), sample })
-      : layer === TIME_LAYER && this.samples.want({ index: sample });
-    const flows =
-      link && this.linkFlows.want({ link: link.id, failure: indexOf(flowsFailure), sample });
-    this.segments.press(!failure || this.failureLayers.includes(layer) ? layer.name : null);
+    const { link, flowsFailure, threshold } = this;
     this.#showTiles(threshold);
-    this.#showFailure(failure);
-    this.#mark(link, flowsFailure);
-    this.#paint(layer, failure, failure ? undefined : flowsFailure, loads);
-    this.#inspect(link, failure, failure && !link && loads, flows, threshold, link && this.answer);
-    this.#rewindPanel(link, failure);
+    this.#markRows(link, flowsFailure);
     this.#lead(threshold);
     for (const panel of this.panels) panel.draw();
   }
