@@ -10,6 +10,7 @@ from routing_engine import library, traffic
 from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions, limits
 from routing_engine.model import network as engine
+from routing_engine.model.members import with_members_both_ways
 from routing_engine.model.network import Flow
 from routing_engine.model.records import (
     Record,
@@ -33,7 +34,7 @@ def posted_network(record: Record) -> engine.Topology:
         if link.capacity_mbps > limits.MAX_RATE_MBPS or link.delay_ms > limits.MAX_DELAY_MS
     ]:
         raise InputError(problems)
-    return network
+    return with_members_both_ways(network)
 
 
 def library_topology(user: User, entry: str, name: str, capacity_mbps: float) -> Topology:

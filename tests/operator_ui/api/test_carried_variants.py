@@ -82,3 +82,10 @@ def test_new_members_outdate_only_the_results_that_fail_them(api, admin):
     assert members["max_utilisation"] == pytest.approx(310 / 300)
     assert "members from 4 to 2" in " ".join(members["cautions"])
     assert "has changed" not in " ".join(links["cautions"])
+
+
+def test_a_posted_network_has_its_members_both_ways(api, admin):
+    network = api.get(f"{imported(admin, HEAD + AB)}network/")
+    network["links"][1]["members"] = 4
+    topology = admin.post("topologies/", name="Posted", network=network)["id"]
+    assert [x["members"] for x in api.get(f"topologies/{topology}/network/")["links"]] == [4, 4]
