@@ -23,11 +23,15 @@ _SETUP_LOCK = 0x466C6F77
 def listen(host: str, port: int) -> socket.socket:
     try:
         family = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0][0]
-        return socket.create_server((host, port), family=family, backlog=1024)
+        listener = socket.create_server((host, port), family=family, backlog=1024)
     except OSError as error:
         raise InputError(
             f"cannot listen on {host} port {port}: {error.strerror}. Try another --host or --port."
         ) from error
+    # Asyncio does not set this on a socket made so. Without it, an answer's body waits 40 ms for
+    # the acknowledgement of its headers.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def connect_to_database() -> None:

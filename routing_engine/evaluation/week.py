@@ -11,7 +11,7 @@ import numpy as np
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment, check_threshold
 from routing_engine.evaluation.verdict import SAFETIES, Safety, has_tried_circuits
-from routing_engine.model.series import usual_step_s
+from routing_engine.model.series import FIRST_UNIX_TIME_S, usual_step_s
 from routing_engine.model.window import (
     DAY_S,
     HOUR_S,
@@ -76,6 +76,7 @@ def by_hour_of_week(
     """Of the whole series, whatever the window. None for a single matrix or an earlier release's.
 
     Windows are suggested from `after_s` on, and by default are as long as the assessment's own.
+    A series with no dates gets none.
     """
     check_threshold(threshold)
     zone, history = zone_named(time_zone), found.whole_series or found.history
@@ -92,7 +93,8 @@ def by_hour_of_week(
         if window and window.until_s - window.from_s < WEEK_S:
             window_hours = max(1, math.ceil((window.until_s - window.from_s) / HOUR_S))
     after_s = max(after_s, float(history.times[-1]))
-    safest = (_suggested(each, zone, after_s) for each in samples.safest(window_hours))
+    best = samples.safest(window_hours) if history.times[-1] >= FIRST_UNIX_TIME_S else []
+    safest = (_suggested(each, zone, after_s) for each in best)
     return Week(time_zone, hours, tuple(safest), _hours_of(found.window, zone))
 
 

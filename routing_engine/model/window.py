@@ -1,5 +1,6 @@
 """A stretch of time, and the samples of a series that stand for it."""
 
+import re
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -9,7 +10,12 @@ import numpy as np
 from routing_engine.errors import InputError
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
-from routing_engine.model.series import LAST_TIME_S, read_unix_time_s, usual_step_s
+from routing_engine.model.series import (
+    FIRST_UNIX_TIME_S,
+    LAST_TIME_S,
+    read_unix_time_s,
+    usual_step_s,
+)
 from routing_engine.support.wording import duration, plural
 
 HOUR_S, DAY_S, WEEK_S = 3600, 86_400, 604_800
@@ -107,6 +113,11 @@ class Window:
         first_s, last_s = times_s[[0, -1]].tolist()
         if self.until_s is None and (self.from_s or 0) > last_s:
             raise InputError("The window starts after the last sample, so it needs an end.")
+        if last_s < FIRST_UNIX_TIME_S <= (self.until_s or 0):
+            raise InputError(
+                "The series has no dates, so none of its samples stands for a day of the week. "
+                "Give the window in seconds from its start."
+            )
         from_s = first_s if self.from_s is None else self.from_s
         return from_s, last_s if self.until_s is None else self.until_s
 
@@ -184,6 +195,9 @@ def _instants(text: str, zone: ZoneInfo, place: str) -> list[float]:
     """The Unix times that a text may mean, or the first and last of those in its day."""
     if time_s := read_unix_time_s(text):
         return [time_s]
+    # As in a series with no dates, a small number counts from its start. Eight digits are a date.
+    if re.fullmatch(r"[0-9]{1,7}(\.[0-9]+)?", text.strip()):
+        return [float(text)]
     try:
         moment = datetime.fromisoformat(text.strip())
         if moment.tzinfo:

@@ -57,6 +57,14 @@ def test_both_ends_count_and_either_may_be_left_open():
     assert chosen("2026-01-06", "2026-01-06") == list(range(288, 576))
 
 
+def test_a_series_with_no_dates_stands_for_no_day():
+    times_s = WEEK - MONDAY_S
+    assert np.flatnonzero(Window.read("0", "600").samples(times_s)).tolist() == [0, 1, 2]
+    with pytest.raises(InputError, match="has no dates"):
+        Window.read("2026-01-08T01:00", "2026-01-08T02:00").samples(times_s)
+    assert by_hour_of_week(assessed(times_s, [1] * len(times_s)), 0.8, "UTC", MONDAY_S).safest == ()
+
+
 def test_an_hour_that_the_clocks_repeat_counts_both_times():
     window = Window.read("2026-10-25T02:15", "2026-10-25T02:45", "Europe/Berlin")
     assert (window.from_s, window.until_s) == (

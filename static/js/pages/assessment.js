@@ -63,6 +63,9 @@ async function start() {
   const assessment = await get(`${path}/`);
   showHeading(assessment);
   if (!(await succeeds(assessment, "Assessing"))) return;
+  // The server's first rerouting is its slowest, so it is not left for the first click. A fault
+  // in it is reported then.
+  if (assessment.parameters.protect.length) get(`${path}/scenario/`).catch(() => null);
   const { baseline } = assessment;
   const hasBaseline =
     baseline && (await succeeds(await get(`assessments/${baseline}/`), "Assessing “before”"));

@@ -9,6 +9,7 @@ from contextlib import closing
 
 import pytest
 
+from operator_ui.server.startup import listen
 from tests.support.environment import clean_environment
 from tests.support.processes import free_port
 from tests.support.servers import FLOWFRONT
@@ -116,3 +117,10 @@ def test_what_cannot_be_backed_up(flowfront, database, tmp_path):
     assert_refused(result, "pg_dump")
     assert "hunter2" not in result.stderr
     assert not backup.exists() and not typo.exists()
+
+
+def test_a_connection_sends_small_answers_without_waiting():
+    with listen("127.0.0.1", 0) as listener, socket.create_connection(listener.getsockname()):
+        accepted, _ = listener.accept()
+        with accepted:
+            assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
