@@ -4,7 +4,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from routing_engine.errors import InputError
-from routing_engine.model.igp_metrics import METRIC_STEPS, igp_metrics, with_igp_costs
+from routing_engine.model.igp_metrics import (
+    METRIC_STEPS,
+    has_igp_costs,
+    igp_metrics,
+    with_igp_costs,
+)
 from routing_engine.model.network import Topology
 
 # The highest cost that each protocol still uses.
@@ -37,10 +42,13 @@ def with_drained_links(topology: Topology, positions: Collection[int]) -> Topolo
     """The links at these positions have the `draining_cost`."""
     if not positions:
         return topology
-    topology = with_igp_costs(topology)
+    had_costs, topology = has_igp_costs(topology), with_igp_costs(topology)
     links, cost = list(topology.links), draining_cost(topology, positions)
     for position in positions:
-        links[position] = replace(links[position], igp_cost=cost)
+        link = links[position]
+        # The step that `igp_metrics` takes off the way into a LAN is made up, so that ties hold.
+        is_short = topology.node(link.source if had_costs else link.target).lan
+        links[position] = replace(link, igp_cost=cost + is_short / METRIC_STEPS)
     return replace(topology, links=tuple(links))
 
 

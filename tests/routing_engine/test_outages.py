@@ -26,6 +26,7 @@ from tests.routing_engine.by_hand import (
     some_policies,
     some_series,
 )
+from tests.routing_engine.networks import network, udp
 
 STEP_S = 300
 every_case = pytest.mark.parametrize("seed", seeds(45))
@@ -185,6 +186,22 @@ def test_the_room_between_two_routers_takes_a_link_exactly_to_the_threshold(seed
             assert highest == pytest.approx(threshold)
         cutting = {key for key, state in case.states.items() if state.cut_off([new])}
         assert {case.keys[index] for index in room.cut_off_by} == cutting
+
+
+@pytest.mark.parametrize("costs", [(None, None, None, None), (2, 0, 1, 1), (2, 0, 2, 1)])
+@pytest.mark.parametrize("drained", [("4",), ("0", "2"), ("1", "3")])
+def test_a_drain_keeps_a_tie_between_a_lan_and_two_circuits(costs, drained):
+    topology = network(*((a, b, 10, 1) for a, b in ("AL", "LB", "AC", "CB", "BD")))
+    by_id = dict(zip(("0", "1", "2", "3"), costs, strict=True))
+    topology = replace(
+        topology,
+        nodes=tuple(replace(node, lan=node.id == "L") for node in topology.nodes),
+        links=tuple(replace(link, igp_cost=by_id.get(link.id, 1)) for link in topology.links),
+    )
+    flows, outage = (udp("f", "A", "B", 4),), Scenario(drained_links=drained)
+    (found,) = evaluate(Basis(topology, flows, outage=outage))
+    expected = ByHand(topology, outage).utilisations(flows, np.array([[4.0]]))
+    assert found.utilisations == pytest.approx(expected)
 
 
 def test_the_cases_have_what_they_are_there_for():
