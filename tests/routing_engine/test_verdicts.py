@@ -178,7 +178,10 @@ def test_what_is_guessed_of_the_traffic_is_said():
     assert "samples are 24 h apart" in reservations_of(assessed(daily))
     later_s = MONDAY_S + 10 * WEEK_S
     found = assessed(hourly((TO_B, [6, 6])), window=Window(later_s, later_s + HOUR_S))
-    assert "not to have grown since the last sample, of Mon 2026-01-05 01:00 UTC" in reservations_of(found)
+    assert (
+        "not to have grown since the last sample, of Mon 2026-01-05 01:00 UTC"
+        in reservations_of(found)
+    )
 
 
 def test_a_lans_port_and_a_threshold_over_capacity_are_said():
