@@ -110,7 +110,7 @@ def _for_maintenance(plan: Plan, labels: BasisLabels) -> Iterator[str]:
     if names := outage.outage_names(network):
         yield f"It is planned only for maintenance, with {'; '.join(names)}. Roll it back after."
     if labels.window:
-        yield f"It is planned only for the traffic of one window. {labels.window}"
+        yield f"It is planned only for the traffic of one window. {labels.window}."
 
 
 def _without_a_path(plan: Plan) -> Iterator[str]:

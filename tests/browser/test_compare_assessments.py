@@ -44,7 +44,7 @@ def test_a_variant_is_picked_and_compared_and_fewer_failures_win_nothing(
     page.get_by_label("Candidate assessment").select_option(str(untried["id"]))
     expect(page.locator("#caution")).to_contain_text("The candidate did not try the failure of")
     expect(page.locator("#layers")).to_contain_text("not compared under failure")
-    expect(page.locator("#comparison .good")).to_have_count(0)
+    expect(page.locator("#tiles .good, #failures .good")).to_have_count(0)
 
     client.call("DELETE", f"assessments/{untried['id']}/")
     page.goto(f"/compare/?assessments={after['id']},{untried['id']}")

@@ -1,6 +1,7 @@
 """`flowfront assess`, and a series in the other commands."""
 
 import csv
+import html
 import json
 import subprocess
 import sys
@@ -56,6 +57,17 @@ def test_the_summary_the_table_and_the_report(capsys):
     assert "A – C: 1,000 Mbps" in page and "&lt;b&gt;D" in page and "<b>" not in page
     assert flowfront(f"{line} -o links-out.csv") == 0
     assert Path("links-out.csv").read_text().startswith("id,now,p95,peak,")
+
+
+def test_the_ticket_has_every_sentence_of_the_jsons_verdict():
+    line = "assess links.csv --flows week.csv --protect links --fail-link 0 --threshold 1.5"
+    assert flowfront(f"{line} --until 2025-01-01T01:00 --json -o out --report page.html") == 0
+    verdict = read("out")["verdict"]
+    first_page = html.unescape(Path("page.html").read_text().partition("<h2>Summary")[0])
+    dangers = [danger["text"] for danger in verdict["dangers"]]
+    assert dangers and verdict["reservations"]
+    for sentence in (verdict["headline"], *verdict["reasons"], *dangers, *verdict["reservations"]):
+        assert sentence in first_page
 
 
 def test_a_plan_says_which_sample_it_is_for_and_is_assessed_on_all(capsys):

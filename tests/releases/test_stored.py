@@ -241,5 +241,8 @@ def _check_a_controller_and_new_jobs(client, token):
         client.wait_for_success(assessment)
     for assessment in assessments:
         assert client.request("GET", f"assessments/{assessment['id']}/report/").status_code == 200
+        assert client.get(f"assessments/{assessment['id']}/compare/{assessments[0]['id']}/")[
+            "links"
+        ]
     client.call("DELETE", f"runs/{plan['approval']['run']}/?confirm=true")
     assert client.get(f"states/{plan['state']['id']}/plan/")["solutions"] == plan["solutions"]

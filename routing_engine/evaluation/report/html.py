@@ -23,7 +23,6 @@ from routing_engine.support.wording import (
     duration,
     fixed,
     four_digits,
-    listed,
     padded_percent,
     percent,
     plural,
@@ -129,7 +128,9 @@ class Report:
     def _heading(self, side: Side) -> str:
         """An outage is no change to the network, so its two sides are no before and after."""
         if outage := side.assessment.outage:
-            return f"{side.title}, with {listed(outage.names)}"
+            return (
+                f"{side.title}, with {outage.names[0] if len(outage.names) == 1 else 'the outage'}"
+            )
         if self.after.assessment.outage:
             return f"{side.title}, with nothing out"
         if not self.before:

@@ -94,7 +94,8 @@ def advantages(matching: Matching, differing: set[str]) -> list[Advantage]:
         text = "These are different networks, so neither is better for its figures."
         return [*lost, Advantage("a", text), Advantage("b", text)]
     by_failure = [each for which in ROLES for each in _by_failure(matching, which)]
-    return [*lost, *by_failure, *(each for side in sides for each in _counted(*side, differing))]
+    counted = [x for which, own, other in sides for x in _counted(which, own, other, differing)]
+    return [*lost, *by_failure, *counted]
 
 
 def _lost(which: Which, own: Assessed, other: Assessed) -> Iterator[Advantage]:
@@ -188,6 +189,7 @@ def _traffic(side: Assessed) -> str:
     if isinstance(traffic, Series):
         first, last = map(time_text, traffic.times_s[[0, -1]].tolist())
         parts.append(f"{plural(len(traffic.times_s), 'sample')}, {first} to {last}")
+    parts += labels.new_demand or ()
     if labels.demand_scale not in (None, 1):
         parts.append(f"multiplied by {labels.demand_scale:g}")
     return "; ".join(parts)
