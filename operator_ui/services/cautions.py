@@ -9,6 +9,7 @@ from operator_ui.models import Assessment, FollowedSeries, Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from operator_ui.services.findings import result_of
+from operator_ui.services.policies import deployed_since
 from operator_ui.services.rechecks import Question
 from operator_ui.services.staleness import network_changes, stale_cautions
 from routing_engine.evaluation import cautions as engine
@@ -48,6 +49,8 @@ def of_assessment(assessment: Assessment) -> list[str]:
             solution.run.settings["count_acks"] and not assessment.parameters["count_acks"]
         )
         cautions += engine.unlike_its_plan(found, solution.policed, counts_acks, bool(baseline))
+    if assessment.labels.policies and not solution:
+        cautions += deployed_since(assessment.topology)
     return [*cautions, *outdated(assessment)]
 
 

@@ -1,12 +1,13 @@
 """The policies that a topology's routers have. They are part of its network, as risk groups are."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from django.db import transaction
 
-from operator_ui.models import Blob, Topology, User
-from operator_ui.services import audit
+from operator_ui.models import Blob, State, Topology, User
+from operator_ui.models.networks import load_network
+from operator_ui.services import audit, states
 from routing_engine.export.policies import policy_record
 from routing_engine.model.differences import version_differences
 from routing_engine.model.in_place import describe_list, is_known, lost_lists, steps_of
@@ -36,6 +37,19 @@ def set_policies(
     return topology
 
 
+def deployed_since(topology: Topology) -> Iterator[str]:
+    """Marking a solution as deployed imports nothing, so those in place may then be out of date."""
+    state, policies = (
+        states.history(topology.pk, State.Kind.DEPLOYED).first(),
+        topology.load().policies,
+    )
+    if state and policies and load_network(state.network_id).policies == policies:
+        yield (
+            f"{state.by} has marked “{state}” as deployed since the policies in place were "
+            "imported. If the routers now have others, import those."
+        )
+
+
 def describe(topology: Topology, warnings: Sequence[str] = ()) -> Record:
     """A `flowfront-policies` file, with each list in words and why it carries nothing, if so."""
     network = topology.load()
@@ -58,5 +72,5 @@ def describe(topology: Topology, warnings: Sequence[str] = ()) -> Record:
         "format": POLICIES_FORMAT,
         "version": POLICIES_VERSION,
         "policies": entries,
-        "warnings": [*lost_lists(network), *warnings],
+        "warnings": [*lost_lists(network), *deployed_since(topology), *warnings],
     }

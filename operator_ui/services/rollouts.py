@@ -101,6 +101,7 @@ def describe(
         "max_utilisation": None if deployment.problems else deployment.written.max_utilisation,
         "since": _solution_id(base),
         "since_state": base.pk if isinstance(base, State) else None,
+        "starts_in_place": deployment.starts_in_place,
         "since_name": str(base) if base else None,
         **{change: count[change] for change in ("added", "changed", "removed")},
         "problems": deployment.problems,

@@ -49,7 +49,7 @@ FORMAT = "flowfront-plan"
 # Version 3 has policies in place of paths and rates. In version 4 a solution edits the network.
 # Version 5 has rules on paths or fair shares, which an earlier reader would drop at a replan.
 # Version 6 starts from policies in place, or is for maintenance, which one would take for the IGP
-# alone and for the real network.
+# alone and for the real network; or it protects bundles' members.
 VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, _RULES_VERSION = 1, 2, 3, 4, 5
 NEWEST_VERSION = 6
 _FLOWS_WRITTEN_OUT = 2_000
@@ -169,6 +169,8 @@ def _version_of(plan: Plan, packed: bool) -> int:
     sets = (earlier, *(solution.policies for solution in plan.solutions))
     vias = (via for policies in sets for policy in policies or () for _, via in policy.lists)
     if plan.topology.policies or plan.topology.maintenance or tuple in map(type, vias):
+        return NEWEST_VERSION
+    if "members" in plan.settings.get("protect", ()):
         return NEWEST_VERSION
     if plan.settings.get("fair") or any(flow.has_rules for flow in plan.flows):
         return _RULES_VERSION

@@ -67,6 +67,8 @@ def replan(
     `objectives`, such as "route_changes".
     """
     (goal := goal_named(plan.goal)).require("replan")
+    if topology.maintenance:
+        raise InputError("A plan for maintenance is for one case. Solve again for another.")
     check_limit(plan.goal, max_new_routes)
     check_routable(flows.flows if isinstance(flows, Series) else tuple(flows), topology)
     flows, notes = (flows, []) if as_given else carried_traffic(plan, topology, flows, rules_given)

@@ -32,7 +32,7 @@ def test_policies_are_imported_and_a_remedy_changes_them(page, client, diamond_f
     check_page(page)
     press(page, "Launch")
 
-    expect(tile(page, "Today")).to_contain_text("90%", timeout=90_000)
+    expect(tile(page, "In place")).to_contain_text("90%", timeout=90_000)
     expect(page.locator("#solution")).to_contain_text("1 change to the policies in place")
     expect(page.locator("#solution")).to_contain_text("planned only for maintenance")
     check_page(page)

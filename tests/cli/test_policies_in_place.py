@@ -50,5 +50,6 @@ def test_a_plan_for_maintenance_is_assessed_with_its_outage_and_its_window():
     found = read("found.json")
     assert found["igp"]["max_utilisation"] == pytest.approx(1.2) == busiest(f"{INPUTS} {night}")
     assert found["basis"]["outage"] == ["A ↔ B drained"]
+    assert flowfront("replan plan.json --fail-link ac --output next.json") == 2
     assert "01:00" in found["basis"]["window"]
     assert flowfront("verify plan.json") == 0

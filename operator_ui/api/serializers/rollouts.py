@@ -76,6 +76,7 @@ class Rollout(serializers.Serializer):
     )
     since = serializers.IntegerField(allow_null=True, help_text="The solution changed from.")
     since_state = serializers.IntegerField(allow_null=True, help_text="It outlives the solution.")
+    starts_in_place = serializers.BooleanField(help_text="From the policies in place.")
     since_name = serializers.CharField(allow_null=True)
     added = serializers.IntegerField()
     changed = serializers.IntegerField()

@@ -43,7 +43,7 @@ function viewOf(run, front) {
   const bounds = axes.x.figure === goal.x.figure && {
     bound: report.bound,
     igp: isReplan ? null : (report.in_place ?? report.igp),
-    igpLabel: report.in_place && "Today",
+    igpLabel: report.in_place && "In place",
     leastX: report.utilisation_bound,
     anyPathsX: report.any_path_bound,
   };

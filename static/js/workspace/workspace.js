@@ -7,6 +7,7 @@ import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { casesOf } from "../lib/wording.js";
 import { paintLoads } from "../map/loads.js";
+import { outageMarks } from "../map/scenario-marks.js";
 import { tile } from "../ui/displays.js";
 import { Approval } from "./approval.js";
 import { BreakView } from "./break/view.js";
@@ -177,7 +178,10 @@ export class Workspace {
 
   paintPlanned(index = this.solution.index) {
     const title = this.cases ? `Worst load over all ${this.cases}` : "Planned load";
-    paintLoads(this.map, title, this.utilisation[index]);
+    // A remedy's bundles have only the capacity that is left, so no share of it is taken again.
+    const outage = { ...this.run.parameters.outage, failed_members: [] };
+    const { isDown, isDrained } = outageMarks(outage, this.names).links;
+    paintLoads(this.map, title, this.utilisation[index], { isDown, isDrained });
   }
 
   /** What Break and Simulate start from: one matrix, with nothing failed. Undefined until known. */

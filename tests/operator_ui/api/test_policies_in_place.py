@@ -144,6 +144,9 @@ def test_steering_counts_changes_and_exports_them(api, admin, route, day):
     assert api.get(f"assessments/{asked['baseline']}/")["summary"][
         "max_utilisation"
     ] == pytest.approx(1.2)
+    api.post("states/", topology=run["topology"], deployed=best["id"])
+    assert "as deployed since the policies in place" in api.get(route)["warnings"][0]
+    assert upload(admin, route, json.dumps(export))["warnings"] == []
     replanned = api.finish(f"solutions/{today['id']}/replan/")
     unchanged = api.get(f"runs/{replanned['id']}/front/")["report"]["replan"][
         "unchanged_utilisation"

@@ -93,7 +93,8 @@ export class RoutersCard {
 
 function tiles(rollout) {
   const figure = (name) => (rollout ? count(rollout[name]) : "…");
-  const since = rollout && `From ${rollout.since_name ?? "no policies"}`;
+  const nothing = rollout?.starts_in_place ? "the policies in place" : "no policies";
+  const since = rollout && `From ${rollout.since_name ?? nothing}`;
   return [
     {
       label: "Busiest link",

@@ -33,7 +33,7 @@ function policyTiles({ figures, delay_ms: ms }, report) {
     heldOut != null && {
       label: "Held out",
       value: percent(heldOut),
-      detail: `${report.in_place ? "Today" : "The IGP"}: ${percent(before)}`,
+      detail: `${report.in_place ? "In place" : "The IGP"}: ${percent(before)}`,
       tone: heldOut > before && "warn",
     },
     (normal == null || heldOut == null) && {
@@ -125,9 +125,9 @@ export function solutionTiles(workspace, index) {
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
     today && {
-      label: "Today",
+      label: "In place",
       value: writer(goal.x)(today[0]),
-      detail: `With ${plural(run.basis.policies, "policy", "policies")} in place`,
+      detail: `Today’s ${plural(run.basis.policies, "policy", "policies")}, unchanged`,
     },
     run.from_policies && {
       label: "Policies",
