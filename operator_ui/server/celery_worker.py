@@ -35,7 +35,12 @@ def main(queue: str, slots: str) -> None:
     start_django(needs_secret_key=False)
     from operator_ui.jobs.runner import leaving
     from operator_ui.jobs.tasks import app, slot_name
+    from operator_ui.models import Queue
+    from routing_engine.support.compiled import load_compiler
 
+    if queue == Queue.SHORT:
+        # Once for all the slots, as somebody is waiting for their first jobs.
+        load_compiler()
     # The slots inherit the handler as they are forked.
     signal.signal(NOTICE, lambda *_: leaving.set())
     app.steps["consumer"].add(_Listening)

@@ -43,6 +43,11 @@ def inlined(function: Function) -> Function:
     return decorate(function)
 
 
+def load_compiler() -> None:
+    """A process's first compiled call takes a third of a second, even from the cache."""
+    numba.njit(lambda: 0)()
+
+
 @cache
 def _warn_of_no_cache() -> None:
     logging.getLogger(__name__).warning(
