@@ -41,7 +41,7 @@ def answer_record(
     """`before`, `doubts` and `outdated` are as for `judge`. What is outdated passes no gate."""
     record, often = found.to_record(threshold), how_often(found, threshold)
     history = record.pop("history")
-    del record["whole_series"], record["reservations"]
+    del record["whole_series"], record["reservations"], record["untried_bundles"]
     for link, counts in zip(record["links"], samples_over(found, threshold), strict=True):
         link["samples_over"], link["samples_over_under_failure"] = counts
     gate = None

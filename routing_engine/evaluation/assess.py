@@ -112,7 +112,8 @@ def _assessed(
         _sending(evaluator, {each.id for each in breaches if each.failures}),
     )
     decided = evaluator.problem.topology
-    assumed = (*reservations.on_capacities(decided), *reservations.on_members(decided, protect))
+    untried = reservations.count_untried_bundles(decided, protect, basis.outage) if protect else 0
+    assumed = (*reservations.on_capacities(decided), *reservations.on_members(untried))
     return Assessment(
         tuple(history.times.tolist()),
         tuple(total_mbps.tolist()),
@@ -146,6 +147,7 @@ def _assessed(
         history=history,
         worst_utilisations=worst.utilisations,
         delays=worst.delays,
+        untried_bundles=untried,
     )
 
 

@@ -35,7 +35,7 @@ def solution_cautions(
     if utilisations is None:
         utilisations = analysis.worst_utilisations(plan, solution)
     decided = plan.applied(index)[0].topology
-    network = network or decided
+    network, out = network or decided, "failed or drained" if labels.reduced else "failed"
     return [
         *_for_maintenance(plan, labels),
         *about_the_traffic(labels),
@@ -45,7 +45,7 @@ def solution_cautions(
         *_weakened_guarantee(plan),
         *_assumed(network, utilisations),
         *_without_a_way_back(plan, network, utilisations),
-        *([f"Leaves out as failed: {listed(labels.without)}."] if labels.without else []),
+        *([f"Leaves out as {out}: {listed(labels.without)}."] if labels.without else []),
         *_edits(plan.topology, decided),
     ]
 

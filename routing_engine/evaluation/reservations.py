@@ -32,12 +32,17 @@ def on_costs(topology: Topology) -> Iterator[str]:
         )
 
 
-def on_members(topology: Topology, protect: Collection[str]) -> Iterator[str]:
-    untried = [] if "members" in protect else list(single_failures(topology, ["members"]))
-    if protect and untried:
+def count_untried_bundles(topology: Topology, protect: Collection[str], outage: Scenario) -> int:
+    if "members" in protect:
+        return 0
+    return len(list(single_failures(topology, ["members"], outage)))
+
+
+def on_members(untried_bundles: int) -> Iterator[str]:
+    if untried_bundles:
         yield (
-            f"The loss of one member was not tried, on {plural(len(untried), 'bundle')}. It can be "
-            "worse than that of the whole circuit, as the IGP does not move."
+            f"The loss of one member was not tried, on {plural(untried_bundles, 'bundle')}. It can "
+            "be worse than that of the whole circuit, as the IGP does not move."
         )
 
 

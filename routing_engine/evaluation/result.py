@@ -161,7 +161,8 @@ class Assessment:
     With an `outage`, "nothing failed" means nothing else. The traffic `at_failed_nodes` of it is
     not in `unreachable`. With a `window`, only the `whole_series` has the samples outside it.
     `worst_utilisations` are as `utilisations`, under each link's worst failure in each sample.
-    `reservations` are what a verdict takes on trust.
+    `reservations` are what a verdict takes on trust. `untried_bundles` counts those of which no
+    member was failed.
     """
 
     times: tuple[float, ...]
@@ -186,6 +187,7 @@ class Assessment:
     whole_series: History | None = field(default=None, repr=False)
     worst_utilisations: Floats | None = field(default=None, repr=False)
     delays: Delays | None = field(default=None, repr=False)
+    untried_bundles: int = 0
 
     @property
     def flows_past_rules(self) -> int:
@@ -266,6 +268,7 @@ class Assessment:
             "at_failed_nodes": asdict(self.at_failed_nodes),
             "window": self.window and asdict(self.window),
             "reservations": list(self.reservations),
+            "untried_bundles": self.untried_bundles,
             "history": self.history and self.history.to_record(),
             "whole_series": self.whole_series and self.whole_series.to_record(),
         }
@@ -293,6 +296,7 @@ class Assessment:
             at_failed_nodes=CutOff.from_record(record.get("at_failed_nodes")),
             window=Coverage(**window) if window else None,
             reservations=tuple(record.get("reservations", ())),
+            untried_bundles=record.get("untried_bundles", 0),
             history=History.from_record(history) if history else None,
             whole_series=History.from_record(whole_series) if whole_series else None,
         )

@@ -80,7 +80,7 @@ def judge(
         known = "As it was assessed" if outdated else "Where there are samples"
         safety, reasons = "unknown", [*outdated, *unmeasured, f"{known}: {words.holds()}"]
     else:
-        safety = "safe" if has_tried_circuits(found) and not dangers else "safe_unless"
+        safety = "safe_unless" if dangers or untried(found) else "safe"
         reasons = [words.holds()]
     if not faults:
         reasons.append(words.under_failure(dangers, before is not None))
@@ -94,9 +94,14 @@ def judge(
     )
 
 
-def has_tried_circuits(found: Assessment) -> bool:
-    """Circuits fail most often, so nothing is called safe unless they were tried."""
-    return any(failure.kind == "link" for failure in found.failures)
+def untried(found: Assessment) -> str:
+    """A sentence on the failures that it left out and cannot be called safe without, or "".
+
+    Circuits and their members fail most often.
+    """
+    if not any(failure.kind == "link" for failure in found.failures):
+        return "No circuit's failure was tried."
+    return "No member of a bundle was tried." if found.untried_bundles else ""
 
 
 def gate_faults(found: Assessment, share: float) -> list[str]:
@@ -204,8 +209,8 @@ class _Words:
             which = " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
             return (
                 f"That holds if any one {which} fails as well. The busiest link then reaches "
-                f"{percent(self.found.max_utilisation)}."
-            ) + ("" if has_tried_circuits(self.found) else " No circuit's failure was tried.")
+                f"{percent(self.found.max_utilisation)}. {untried(self.found)}"
+            ).rstrip()
         names = listed([failures[each.failure].name for each in dangers])
         tried = plural(len(failures), "further failure")
         text = f"{len(dangers):,} of {tried} would not be safe: {names}."

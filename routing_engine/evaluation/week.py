@@ -10,7 +10,7 @@ import numpy as np
 
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment, check_threshold
-from routing_engine.evaluation.verdict import SAFETIES, Safety, has_tried_circuits
+from routing_engine.evaluation.verdict import SAFETIES, Safety, untried
 from routing_engine.model.series import FIRST_UNIX_TIME_S, usual_step_s
 from routing_engine.model.window import (
     DAY_S,
@@ -127,8 +127,7 @@ class _Samples:
         in_danger = is_over(history.busiest_under_failure, threshold) | (history.cut_off_mbps > 0)
         is_harmed = is_over(history.busiest, threshold) | (history.unreachable_mbps > 0)
         self._safeties = np.maximum(
-            (in_danger | by_failure | (not has_tried_circuits(found)))
-            * SAFETIES.index("safe_unless"),
+            (in_danger | by_failure | bool(untried(found))) * SAFETIES.index("safe_unless"),
             (is_harmed | always) * SAFETIES.index("not_safe"),
         )
 

@@ -34,6 +34,15 @@ def test_losing_a_member_overloads_the_bundle_and_moves_nothing():
     )
 
 
+def test_a_network_with_bundles_is_not_called_safe_until_a_member_is_tried():
+    untried = assessed("--protect links")["verdict"]
+    assert (untried["safety"], untried["dangers"]) == ("safe_unless", [])
+    assert untried["reasons"][-1].endswith("No member of a bundle was tried.")
+    tried = "--protect links --protect members"
+    assert len(assessed(tried)["verdict"]["dangers"]) == 1
+    assert assessed(f"{tried} --capacity-scale 2")["verdict"]["safety"] == "safe"
+
+
 def test_under_its_minimum_the_bundle_is_down_and_the_igp_moves():
     Path("minimum.csv").write_text("from,to,min-links\nB,A,4\n")
     found = assessed("--protect members --links minimum.csv")
