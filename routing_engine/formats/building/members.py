@@ -28,7 +28,8 @@ def stated_members(values: Values, draft: Draft, speed_label: str = "") -> dict[
         members = len(speeds_mbps)
     elif members and members > 1:
         _doubt_capacity(values, members, draft)
-    least = values.whole_number("min_members", 1, MAX_MEMBERS)
+    # Routers write a minimum of 0 where none is set.
+    least = values.whole_number("min_members", 0, MAX_MEMBERS)
     return {name: n for name, n in (("members", members), ("min_members", least)) if n}
 
 
@@ -43,7 +44,10 @@ def _counted(values: Values, draft: Draft) -> int | None:
     if _INTERFACE_NAME.search(values.written("members")):
         draft.doubt("Members that are listed by name are not counted. Give their number instead.")
         return None
-    return values.whole_number("members", 1, MAX_MEMBERS)
+    members = values.whole_number("members", 0, MAX_MEMBERS)
+    if members == 0:
+        draft.doubt("A circuit of 0 members is read as a plain link that is up.")
+    return members or None
 
 
 def _doubt_capacity(values: Values, members: int, draft: Draft) -> None:

@@ -84,8 +84,8 @@ def test_members_that_are_listed_by_name_are_doubted_and_not_counted():
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ("A,B,400G,0,", "members '0' is not in 1 to 1024"),
-        ("A,B,400G,4,0", "min members '0' is not in 1 to 1024"),
+        ("A,B,400G,-1,", "members '-1' is negative"),
+        ("A,B,400G,4,-1", "min members '-1' is negative"),
         ("A,B,400G,2.5,", "members '2.5' is not a whole number"),
         ("A,B,400G,four,", "members 'four' is not a number"),
         ("A,B,400G,4,5", "(A → B) needs 5 members to be up, but has only 4"),
@@ -157,3 +157,11 @@ def test_versions_differ_by_their_members():
         "A → B: members from 4 to 2.",
         "A → B: minimum of members from 3 to 1.",
     ]
+
+
+def test_an_inventory_may_write_zero_for_no_bundle_and_no_minimum():
+    header = "from,to,capacity,delay_ms,members,min-links\n"
+    no_minimum, no_bundle = (network(f"{header}A,B,400G,1,{each},0\n") for each in (4, 0))
+    assert (bundles(no_minimum), bundles(no_bundle)) == ((400, 4, None), (400, None, None))
+    assert not doubts(no_minimum)
+    assert "0 members is read as a plain link" in doubts(no_bundle)
