@@ -15,6 +15,10 @@ video,Zürich,Genève,12,tcp,0,0.25
 voice,Bern,Zürich,3,udp,1,
 backup,Zürich,Bern,25,tcp,0,
 """
+POLICIES = """source,target,segments,weight
+Zürich,Genève,Basel > link 6 > Genève,3
+Zürich,Genève,IGP,1
+"""
 SMALL_FRONT = {"population": 6, "generations": 3}
 COMMAND_LINES = (
     "solve links.csv --flows flows.csv --population 6 --generations 3 -o plan.json",
@@ -22,6 +26,8 @@ COMMAND_LINES = (
     "solve links.csv --flows flows.csv --goal balance -o balanced.json",
     "solve links.csv --flows flows.csv --algorithm lp --paths any --packed -o packed.json",
     "solve links.csv --flows flows.csv --goal steer --protect links --set-aside 8 -o steered.json",
+    "solve links.csv --flows flows.csv --goal steer --policies in-place.csv --drain-link 2"
+    " -o remedy.json",
     "export steered.json --format policies -o policies.json",
     "assess links.csv --flows flows.csv --protect links --json -o assessment.json",
     "replan plan.json --flows flows.csv -o replan.json",
@@ -32,10 +38,13 @@ COMMAND_LINES = (
 )
 PLANS = ("plan", "baseline", "replan", "refined", "solution")
 # Those that the first releases did not write.
-LATER_PLANS = ("balanced", "packed", "steered")
+LATER_PLANS = ("balanced", "packed", "steered", "remedy")
 
 _VIEWS = {
-    "topologies": ("network/", "positions/", "risk-groups/", "ovs-mapping/", "approved-plan/"),
+    "topologies": (
+        *("network/", "positions/", "risk-groups/"),
+        *("ovs-mapping/", "approved-plan/", "policies/"),
+    ),
     "flow-sets": ("flows/",),
     "runs": ("network/", "flows/", "front/", "utilisation/", "plan/", "choose/?solution=knee"),
     "solutions": ("allocation/",),
@@ -52,6 +61,7 @@ _VIEWS = {
 def write_files(program, folder, environment):
     (folder / "links.csv").write_text(LINKS, encoding="utf-8")
     (folder / "flows.csv").write_text(FLOWS, encoding="utf-8")
+    (folder / "in-place.csv").write_text(POLICIES, encoding="utf-8")
     for line in COMMAND_LINES:
         command = [*program, *line.split()]
         subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
@@ -79,7 +89,8 @@ def fill_database(client, files):
     client.post("states/", topology=topology, deployed=solution, color=7)
     for job in ask_about(client, solution, later, link):
         client.wait_for_success(job)
-    _follow_a_series(client, topology, plan, solution)
+    series = _follow_a_series(client, topology, plan, solution)
+    _plan_maintenance(client, topology, plan, series, files)
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
     client.launch(flow_set, algorithm="lp", min_share=1)  # it fails, and is kept
     for job in client.get("jobs/?active=true")["results"]:
@@ -106,6 +117,30 @@ def _follow_a_series(client, topology, plan, solution):
         client.post("assessments/", flow_set=series, **subject)
     client.post(f"variants/{variant}/promote/", revision=1, confirm=True)
     client.post("variants/", topology=topology, name="Growth", edits={"demand_scale": 2}, version=2)
+    return series
+
+
+def _plan_maintenance(client, topology, plan, series, files):
+    client.upload(f"topologies/{topology}/policies/", files / "in-place.csv")
+    ends = {end: plan["flows"][1][end] for end in ("source", "target")}
+    edits = {
+        "links": {plan["links"][0]["id"]: {"members": 4}},
+        "added_flows": [{"name": "Acme", **ends, "demand_mbps": 1}],
+    }
+    variant = client.post("variants/", topology=topology, name="Acme", edits=edits, version=2)
+    case = client.post(
+        "assessments/",
+        flow_set=series,
+        variant=variant["id"],
+        drained_links=[plan["links"][2]["id"]],
+        protect=["links", "members"],
+        from_time="2025-01-08T01:00",
+        until_time="2025-01-08T02:00",
+        time_zone="Europe/Zurich",
+    )
+    client.wait_for_success(case)
+    client.call("PATCH", f"assessments/{case['id']}/", {"name": "CHG-1", "threshold": 0.9})
+    client.post("runs/", assessment=case["id"])
 
 
 def ask_about(client, solution, flow_set, link, seed=0):
