@@ -32,9 +32,8 @@ def test_no_query_fails_on_a_huge_number(api, lp_solution, triangle_flows, admin
         own_id = ids.get(path.split("/")[3], lp_solution["id"])
         for parameter in operations.get("get", {}).get("parameters", ()):
             if parameter["in"] == "query":
-                response = client.get(
-                    path.format(id=own_id, file_format="policies"), {parameter["name"]: HUGE}
-                )
+                address = path.format(id=own_id, other=own_id, file_format="policies")
+                response = client.get(address, {parameter["name"]: HUGE})
                 assert response.status_code in (200, 400), (path, parameter["name"])
                 tried += 1
     assert tried > 40

@@ -32,7 +32,7 @@ from routing_engine.model.records import to_record, topology_to_record
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
-from routing_engine.verification.steering import Lists, Steered
+from routing_engine.verification.steering import Steered
 from routing_engine.whatif.impact import Event, Running
 from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone, seeds
 from tests.support.metric_goal import METRIC
@@ -80,12 +80,13 @@ def checked_loads_mbps(plan, index, scenario):
     loads_mbps = igp.loads(legs, traffic_mbps)
     if solution.policies:
         steered = Steered(facts)
-        lists = Lists(steered, solution.policies)
+        lists = steered.lists(solution.policies)
         by_pair = np.zeros((len(steered.pair_legs), 2))
         np.add.at(by_pair, steered.pair_of_flow, traffic_mbps)
         moved_mbps = lists.shares(igp)[:, None] * by_pair[lists.pairs]
-        for own, sign in zip(lists.legs, (1, 1, -1), strict=True):
-            loads_mbps += sign * igp.loads(own, moved_mbps)
+        moves = lists.moves().tocoo()
+        loads_mbps += igp.loads(moves.col, moves.data[:, None] * moved_mbps[moves.row])
+        loads_mbps += lists.on_links.T @ moved_mbps
     data_mbps, acks_mbps = loads_mbps.T
     return on_paths_mbps + data_mbps + acks_mbps[facts.reverse], ~igp.joined[legs]
 

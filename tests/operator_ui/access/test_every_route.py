@@ -44,7 +44,8 @@ def least_role(method, path):
         r"/api/v1/topologies/(upload/|\d+/(network/|export/csv/|approved-plan/|versions/)?)?", path
     ):
         return "administrator"
-    return "administrator" if path.endswith("/promote/") else "operator"
+    is_import = re.fullmatch(r"/api/v1/topologies/\d+/policies/", path)
+    return "administrator" if is_import or path.endswith("/promote/") else "operator"
 
 
 def is_refused(response):

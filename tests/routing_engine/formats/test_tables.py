@@ -211,7 +211,9 @@ def test_traffic_matrix(text):
 def test_the_examples_in_the_manual():
     page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
     examples = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
-    links, listed, ruled, _tunnels, matrix, long, wide, lgf = examples
+    links, listed, bundled, ruled, _tunnels, _policies, matrix, long, wide, lgf = examples
+    bundles = {(x.capacity_mbps, x.members, x.min_members) for x in network(bundled).topology.links}
+    assert bundles == {(400_000, 4, 3), (200_000, 2, None)}
     wider = "source,target,risk_groups\nOslo,Bergen,North Sea cable\nOslo,Malmö,\nMalmö,Hamburg,\n"
     voice, bank = flows(ruled, on=wider).flows
     assert (voice.max_delay_ms, voice.has_rules, bank.has_rules) == (12, True, True)
