@@ -86,9 +86,9 @@ def summary_lines(side: Side, threshold: float) -> Iterator[str]:
 
 
 def delay_lines(side: Side, slowest: list[FlowDelay]) -> Iterator[str]:
-    if reachable := [each for each in slowest if each.worst_ms is not None]:
+    if slowest:
         yield "The slowest flows:"
-    for each in reachable[:ROWS_SHOWN]:
+    for each in slowest[:ROWS_SHOWN]:
         text = f"  {_ends(side, each.source, each.target)}: {four_digits(each.delay_ms or 0)} ms"
         if each.failure is not None:
             failure = side.assessment.failures[each.failure].name

@@ -42,6 +42,11 @@ def of_solution(solution: Solution) -> dict[str, list[str]]:
 
 
 def of_assessment(assessment: Assessment) -> list[str]:
+    return [*as_assessed(assessment), *outdated(assessment)]
+
+
+def as_assessed(assessment: Assessment) -> list[str]:
+    """All of an assessment's cautions but those that make it `outdated`."""
     found, solution, baseline = result_of(assessment), assessment.solution, assessment.baseline
     cautions = [*found.cautions, *engine.about_the_traffic(assessment.labels)]
     if solution:
@@ -51,7 +56,7 @@ def of_assessment(assessment: Assessment) -> list[str]:
         cautions += engine.unlike_its_plan(found, solution.policed, counts_acks, bool(baseline))
     if assessment.labels.policies and not solution:
         cautions += deployed_since(assessment.topology)
-    return [*cautions, *outdated(assessment)]
+    return cautions
 
 
 def outdated(assessment: Assessment) -> list[str]:

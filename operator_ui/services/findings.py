@@ -67,10 +67,10 @@ def link_over_time(assessment: Assessment, link_id: str) -> Record:
 def week_of(
     assessment: Assessment, threshold: float, time_zone: str | None, hours: int | None
 ) -> Record:
-    found, window = result_of(assessment), assessment.window
+    found = result_of(assessment)
     if not found.times:
         raise InputError("A single matrix has no hours of the week.")
-    time_zone = time_zone or (window.time_zone if window else "UTC")
+    time_zone = time_zone or found.time_zone
     if not (week := by_hour_of_week(found, threshold, time_zone, time.time(), hours)):
         raise ConflictError(_TOO_EARLY.format("samples under failure"))
     return asdict(week)

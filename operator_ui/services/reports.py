@@ -22,9 +22,8 @@ def report_html(assessment: Assessment, threshold: float, time_zone: str | None 
     The `time_zone` of the hours of the week is by default the window's.
     """
     topology, baseline = assessment.topology, assessment.baseline
-    found, window = whole_result_of(assessment), assessment.window
+    found = whole_result_of(assessment)
     has_baseline = baseline and (baseline.has_result or baseline.status in Job.ACTIVE)
-    time_zone = time_zone or (window.time_zone if window else "UTC")
     return Report(
         report_title(str(topology), found),
         _side(assessment),
@@ -38,7 +37,7 @@ def report_html(assessment: Assessment, threshold: float, time_zone: str | None 
         name=assessment.name,
         verdict=verdict_of(assessment, threshold),
         tells_new=before_outage(assessment) is not None,
-        week=by_hour_of_week(found, threshold, time_zone, time.time()),
+        week=by_hour_of_week(found, threshold, time_zone or found.time_zone, time.time()),
         slowest=_slowest(assessment),
     ).html()
 

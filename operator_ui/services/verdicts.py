@@ -22,9 +22,9 @@ def answer_of(assessment: Assessment, threshold: float, fail_above: float | None
 
 def _circumstances(assessment: Assessment) -> tuple[list[str], Record]:
     """Every caution, and the arguments that only the server can give to `judge`."""
-    said, outdated = cautions.of_assessment(assessment), cautions.outdated(assessment)
+    said, outdated = cautions.as_assessed(assessment), cautions.outdated(assessment)
     weighed = [*findings.result_of(assessment).cautions, *outdated]
-    return said, {
+    return [*said, *outdated], {
         "before": findings.before_outage(assessment),
         "doubts": [caution for caution in said if caution not in weighed],
         "outdated": outdated,

@@ -1,7 +1,7 @@
 """An assessment as the command and the API give it: what it found, held against one threshold."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -39,9 +39,9 @@ def answer_record(
     outdated: Sequence[str] = (),
 ) -> Record:
     """`before`, `doubts` and `outdated` are as for `judge`. What is outdated passes no gate."""
-    record, often = found.to_record(threshold), how_often(found, threshold)
-    history = record.pop("history")
-    del record["whole_series"], record["reservations"], record["untried_bundles"]
+    history, often = found.history, how_often(found, threshold)
+    record = replace(found, history=None, whole_series=None).to_record(threshold)
+    del record["history"], record["whole_series"], record["reservations"], record["untried_bundles"]
     for link, counts in zip(record["links"], samples_over(found, threshold), strict=True):
         link["samples_over"], link["samples_over_under_failure"] = counts
     gate = None
@@ -53,5 +53,5 @@ def answer_record(
         "gate": gate,
         **record,
         "how_often": often and asdict(often),
-        "busiest_under_failure": history["busiest_under_failure"] if history else [],
+        "busiest_under_failure": history.busiest_under_failure.tolist() if history else [],
     }

@@ -6,7 +6,7 @@ import numpy as np
 
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
-from routing_engine.model.series import usual_step_s
+from routing_engine.model.series import percentile, usual_step_s
 
 PERCENTILES = (50, 95, 99)
 # A load that is over by less has only had its sum taken in another order.
@@ -60,10 +60,9 @@ class Frequency:
 
     @classmethod
     def of(cls, busiest: Floats, threshold: float, step_s: float) -> "Frequency":
-        """A percentile is the highest sample once the rest are left out, as carriers bill."""
-        rising, over = np.sort(busiest).tolist(), int(is_over(busiest, threshold).sum())
-        p50, p95, p99 = (rising[-(-each * len(rising) // 100) - 1] for each in PERCENTILES)
-        return cls(p50, p95, p99, rising[-1], over, over * step_s)
+        over = int(is_over(busiest, threshold).sum())
+        p50, p95, p99 = (float(percentile(busiest, each)) for each in PERCENTILES)
+        return cls(p50, p95, p99, float(busiest.max()), over, over * step_s)
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,7 +7,7 @@ import numpy as np
 from routing_engine.errors import InputError
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.result import CutOff
-from routing_engine.model.scenario import Scenario
+from routing_engine.model.scenario import INTACT, Scenario
 
 # A share of a flow that is smaller is the rounding of a sum.
 _ON_THE_LINK = 1e-12
@@ -79,7 +79,7 @@ def flows_on_link(
         sample = int(found.loads_mbps[link].argmax())
     sent_mbps, shares = found.sent_mbps(sample), _shares(found, link)
     on_link_mbps = sent_mbps * shares
-    moved_mbps = on_link_mbps - sent_mbps * _shares(evaluator.reconverged(Scenario()), link)
+    moved_mbps = on_link_mbps - sent_mbps * _shares(evaluator.reconverged(INTACT), link)
     crossing = np.flatnonzero((shares > _ON_THE_LINK) & (sent_mbps > 0))
     flows = []
     for index in crossing[np.argsort(-on_link_mbps[crossing], kind="stable")[:most]].tolist():

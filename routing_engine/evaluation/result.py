@@ -220,6 +220,11 @@ class Assessment:
         return "nothing else failed" if self.outage else "nothing failed"
 
     @property
+    def time_zone(self) -> str:
+        """That in which its times are told: the window's, or else UTC."""
+        return self.window.time_zone if self.window else "UTC"
+
+    @property
     def failures_tried(self) -> str:
         """How many of each kind, in words."""
         return count_failures(self.failures) or "None"

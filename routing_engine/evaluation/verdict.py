@@ -252,6 +252,5 @@ class _Words:
         return name_link(self.topology, self.topology.link(link_id))
 
     def _when(self, sample: int) -> str:
-        found = self.found
-        zone = found.window.time_zone if found.window else "UTC"
-        return f", on {local_time_text(found.times[sample], zone)}" if found.times else ""
+        times, zone = self.found.times, self.found.time_zone
+        return f", on {local_time_text(times[sample], zone)}" if times else ""

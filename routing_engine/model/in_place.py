@@ -1,6 +1,6 @@
 """What the policies that routers have come to on a network, which may have lost parts of them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.policies import SegmentPolicy, Segments
@@ -43,6 +43,15 @@ def steps_of(topology: Topology, source: str, segments: Segments) -> list[Step] 
     relays = not any(topology.node(stop).terminal for stop in stops[1:-1])
     is_open = all(step.capacity_mbps > 0 for step in steps if isinstance(step, Link))
     return steps if relays and is_open else None
+
+
+def legs_and_links(
+    topology: Topology, steps: Sequence[Step]
+) -> tuple[list[tuple[int, int]], list[Link]]:
+    """The ends of each stretch along the IGP, as positions, and the links that are crossed."""
+    node = topology.node_index
+    legs = [(node[step[0]], node[step[1]]) for step in steps if isinstance(step, tuple)]
+    return legs, [step for step in steps if isinstance(step, Link)]
 
 
 def with_lists(

@@ -24,7 +24,7 @@ LAST_TIME_S = 7_258_118_400
 FIRST_UNIX_TIME_S = 1e8
 
 # A step this many times the usual one has skipped a sample.
-_GAP = 1.5
+GAP_STEPS = 1.5
 _GAPS_NAMED = 3
 
 
@@ -136,17 +136,21 @@ def check_size(samples: int, flows: int, place: str = "The series") -> None:
 
 def gaps_after(times_s: Floats) -> Ints:
     """The samples after which at least one is missing."""
-    return np.flatnonzero(np.diff(times_s) > _GAP * usual_step_s(times_s))
+    return np.flatnonzero(np.diff(times_s) > GAP_STEPS * usual_step_s(times_s))
 
 
 def usual_step_s(times_s: Floats) -> float:
     return float(np.quantile(np.diff(times_s), 0.5, method="lower")) if len(times_s) > 1 else 0.0
 
 
-def percentile_95(values: Floats, axis: int) -> Floats:
-    """The highest value once the top 5% are left out, as carriers bill. NaNs do not count."""
-    ranks = -(-95 * (~np.isnan(values)).sum(axis=axis, keepdims=True) // 100) - 1
+def percentile(values: Floats, per_cent: int, axis: int = 0) -> Floats:
+    """The highest value once the rest are left out, as carriers bill. NaNs do not count."""
+    ranks = -(-per_cent * (~np.isnan(values)).sum(axis=axis, keepdims=True) // 100) - 1
     return np.take_along_axis(np.sort(values, axis=axis), ranks, axis).squeeze(axis)
+
+
+def percentile_95(values: Floats, axis: int) -> Floats:
+    return percentile(values, 95, axis)
 
 
 def unix_seconds(moment: datetime) -> float:

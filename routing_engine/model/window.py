@@ -12,6 +12,7 @@ from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
 from routing_engine.model.series import (
     FIRST_UNIX_TIME_S,
+    GAP_STEPS,
     LAST_TIME_S,
     read_unix_time_s,
     usual_step_s,
@@ -22,8 +23,6 @@ HOUR_S, DAY_S, WEEK_S = 3600, 86_400, 604_800
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 # Unix time starts on a Thursday.
 _FIRST_MONDAY_S = 4 * DAY_S
-# A step this many times the usual one has skipped a sample.
-_GAP = 1.5
 
 
 @dataclass(frozen=True)
@@ -178,7 +177,7 @@ def unmeasured_s(into_s: Floats, length_s: float, step_s: float) -> float:
     # Within a step of either end, the next sample may just lie outside.
     first_s, last_s = rising_s[0], length_s - rising_s[-1]
     at_ends_s = [first_s * (first_s >= step_s), last_s * (last_s > step_s)]
-    gaps_s = np.append(steps_s[steps_s > _GAP * step_s] - step_s, at_ends_s)
+    gaps_s = np.append(steps_s[steps_s > GAP_STEPS * step_s] - step_s, at_ends_s)
     total_s = float(gaps_s.sum())
     return total_s if gaps_s.max() >= HOUR_S or total_s > length_s / 2 else 0.0
 

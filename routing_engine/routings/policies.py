@@ -7,8 +7,8 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import InputError
-from routing_engine.model.in_place import is_known, steps_of, walk
-from routing_engine.model.network import Link, Topology
+from routing_engine.model.in_place import is_known, legs_and_links, steps_of, walk
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Policy, SegmentPolicy
 from routing_engine.model.problem import Problem
@@ -126,12 +126,10 @@ def _turns(topology: Topology, policy: SegmentPolicy) -> Iterator[str]:
 
 def _ways(topology: Topology, policy: SegmentPolicy) -> Iterator[_Way]:
     """The policy's lists that can work on this network."""
-    node = topology.node_index
     for segments, weight in policy.lists.items():
         place = f"the policy from {policy.source} to {policy.target}"
         if not segments or segments[-1].end != policy.target or not weight > 0:
             raise InputError(f"{place}: each list needs a weight above 0, and ends at the target")
         if steps := steps_of(topology, policy.source, segments):
-            legs = [(node[x[0]], node[x[1]]) for x in steps if isinstance(x, tuple)]
-            links = [topology.link_index[x.id] for x in steps if isinstance(x, Link)]
-            yield _Way(weight, legs, links)
+            legs, links = legs_and_links(topology, steps)
+            yield _Way(weight, legs, [topology.link_index[link.id] for link in links])

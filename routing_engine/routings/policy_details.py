@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from routing_engine.model.in_place import describe_list, steps_of
+from routing_engine.model.in_place import describe_list, legs_and_links, steps_of
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.policies import Policy, SegmentList, Via, segments_by
@@ -88,16 +88,15 @@ def policy_details(plan: Plan, index: int) -> list[PolicyDetail]:
     traffic_mbps: dict[tuple[str, str], float] = defaultdict(float)
     for flow in plan.flows:
         traffic_mbps[flow.source, flow.target] += flow.demand_mbps
-    table, node = Igp(Problem(topology, (), (), 0.0)).next_hops(), topology.node_index
+    table = Igp(Problem(topology, (), (), 0.0)).next_hops()
 
     def detail(policy: Policy, weight: int, via: Via) -> ListDetail:
         named = (
             (via[0].end, describe_list(topology, via)) if isinstance(via, tuple) else (via, None)
         )
         steps = steps_of(topology, policy.source, segments_by(via, policy.target)) or []
-        legs = [[node[end] for end in step] for step in steps if isinstance(step, tuple)]
+        legs, crossed = legs_and_links(topology, steps)
         sources, targets = np.array(legs, dtype=np.int64).reshape(-1, 2).T.copy()
-        crossed = [step for step in steps if not isinstance(step, tuple)]
         delay_ms = float(table.slowest_ms[targets, sources].sum()) + sum(
             x.delay_ms for x in crossed
         )

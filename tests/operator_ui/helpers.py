@@ -54,3 +54,15 @@ class Api:
         state = self.get(f"jobs/{job['id']}/")
         assert state["status"] == "failed", state
         return state
+
+
+def hours_from_a_to_b(api, topology, rates_mbps):
+    """The id of a new series with a sample an hour, from midnight on Monday 2026-01-05."""
+    samples = [
+        {
+            "time": f"2026-01-05T{hour:02}:00Z",
+            "flows": [{"source": "A", "target": "B", "demand_mbps": mbps}],
+        }
+        for hour, mbps in enumerate(rates_mbps)
+    ]
+    return api.post("flow-sets/", topology=topology.pk, samples=samples)["id"]

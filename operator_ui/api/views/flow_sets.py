@@ -22,7 +22,6 @@ from operator_ui.services import exports, flow_changes, sources
 from operator_ui.services.findings import igp_loads
 from operator_ui.services.fit import fit_of
 from routing_engine.evaluation.answer import answer_record
-from routing_engine.evaluation.result import DEFAULT_THRESHOLD
 
 _CREATED = {201: serializers.FlowSetSerializer}
 _SAMPLES = {
@@ -82,8 +81,7 @@ class FlowSetViewSet(FlowSetTunnels):
         """The IGP's loads with nothing failed, at once. `assessments/` adds the failures."""
         flow_set, query = self.get_object(), Threshold.read(request.query_params)
         warnings = [*flow_set.topology.warnings, *flow_set.warnings]
-        threshold = query["threshold"] or DEFAULT_THRESHOLD
-        record = answer_record(igp_loads(flow_set), flow_set.topology.load(), threshold)
+        record = answer_record(igp_loads(flow_set), flow_set.topology.load(), query["threshold"])
         return Response(record | {"warnings": warnings})
 
     @extend_schema(parameters=[serializers.FitQuery], responses=Fit)

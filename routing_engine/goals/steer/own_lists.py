@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routing_engine.model.in_place import steps_of
+from routing_engine.model.in_place import legs_and_links, steps_of
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Via, segments_by
@@ -61,11 +61,10 @@ class OwnLists:
         )
 
     def _added(self, source: str, target: str, via: Via) -> int | None:
-        topology, node = self._topology, self._topology.node_index
+        topology = self._topology
         if not (steps := steps_of(topology, source, segments_by(via, target))):
             return None
-        legs = [(node[step[0]], node[step[1]]) for step in steps if isinstance(step, tuple)]
-        links = [step for step in steps if not isinstance(step, tuple)]
+        legs, links = legs_and_links(topology, steps)
         delay_ms = sum(self._slowest_ms[end, start] for start, end in legs)
         if np.isinf(delay_ms):
             return None

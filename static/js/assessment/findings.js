@@ -5,9 +5,6 @@ import { linkWords } from "../ui/link-names.js";
 
 export const failureKey = ({ kind, id }) => `${kind}:${id}`;
 
-/** As the server has it: a link that is filled exactly to the threshold is not over it. */
-export const isOver = (utilisation, threshold) => utilisation > threshold * (1 + 1e-9);
-
 export class Findings {
   constructor(result, network) {
     Object.assign(this, { result, network, names: new Names(network) });

@@ -3,7 +3,7 @@ import { byId, fill, h } from "../lib/dom.js";
 import { count, duration, percent, plural } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import * as column from "../ui/columns.js";
-import { hint } from "../ui/displays.js";
+import { headedTable, hint } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 
 const PERCENTILES = [
@@ -23,23 +23,8 @@ function secondsOver({ links, how_often: often }, index) {
   return [normally, underFailure].map((samples) => secondsOf(samples, often));
 }
 
-/** A small table of [label, ...figures] rows. */
-function figureTable(label, headings, rows) {
-  const heading = (text) => h("th", { scope: "col", class: "numeric" }, text);
-  const row = ([name, ...figures]) =>
-    h(
-      "tr",
-      null,
-      h("th", { scope: "row" }, name),
-      figures.map((figure) => h("td", { class: "numeric" }, figure)),
-    );
-  return h(
-    "table",
-    { class: "figures", "aria-label": label },
-    h("thead", null, h("tr", null, h("td"), headings.map(heading))),
-    h("tbody", null, rows.map(row)),
-  );
-}
+const figureTable = (label, headings, rows) =>
+  headedTable(label, headings, rows, { table: "figures", cell: "numeric" });
 
 /** One link's figures in a series, for the panel beside the map. */
 export function linkOverTime({ findings, answer, threshold }, link) {

@@ -1,10 +1,10 @@
 // Each pair's delay, normally and at its worst failure. It is fetched once it is asked for.
 import { byId, h } from "../lib/dom.js";
 import { delay } from "../lib/format.js";
+import { isOver } from "../lib/threshold.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState, hint } from "../ui/displays.js";
 import { LiveTable } from "../ui/live-table.js";
-import { isOver } from "./findings.js";
 
 function delayColumn(title, key, nodesDown) {
   const cell = ({ [key]: ms, max_delay_ms: limitMs, source, target }) => {

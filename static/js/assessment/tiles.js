@@ -1,8 +1,8 @@
 // An assessment's headline figures, each beside what it was before if there is a baseline.
 import { h } from "../lib/dom.js";
 import { count, percent, plural, rate } from "../lib/format.js";
+import { isOver } from "../lib/threshold.js";
 import { isOverloaded } from "../map/scales.js";
-import { isOver } from "./findings.js";
 
 const loadTone = (utilisation, threshold) =>
   isOverloaded(utilisation) ? "bad" : isOver(utilisation, threshold) && "warn";

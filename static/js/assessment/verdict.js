@@ -2,6 +2,7 @@
 import { byId, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { whenChanged, whenDifferent } from "../lib/latest.js";
+import { isOver } from "../lib/threshold.js";
 import { loadShade } from "../map/scales.js";
 import { badge, bullets, meter } from "../ui/displays.js";
 import { onValidChange, writeForm } from "../ui/forms.js";
@@ -9,7 +10,6 @@ import { linkLabel } from "../ui/link-names.js";
 import { safetySign } from "../ui/safety.js";
 import { picks } from "../workspace/side-panel.js";
 import { cutFlows } from "./failure-panel.js";
-import { isOver } from "./findings.js";
 
 const SHOWN_AT_FIRST = 5;
 

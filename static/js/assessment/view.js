@@ -1,9 +1,11 @@
 // A finished assessment. All choices live in the address; a change redraws what it affects.
 import { Address } from "../lib/address.js";
-import { ApiError, get } from "../lib/api.js";
+import { ApiError, get, unlessGone } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { byId, fill } from "../lib/dom.js";
 import { Latest, whenChanged } from "../lib/latest.js";
+import { ownTimeZone } from "../lib/series.js";
+import { askedThreshold } from "../lib/threshold.js";
 import { editorHref } from "../lib/wording.js";
 import { assessAgain } from "../ui/assess-dialog.js";
 import { tile } from "../ui/displays.js";
@@ -18,17 +20,13 @@ import { breachTable, cutOffTable, failureTable, linkTable } from "./tables.js";
 import { headlineTiles } from "./tiles.js";
 import { Timeline } from "./timeline.js";
 import { Verdict } from "./verdict.js";
-import { ownTimeZone, Week } from "./week.js";
+import { Week } from "./week.js";
 
-const [LEAST_THRESHOLD, MOST_THRESHOLD] = [0.001, 10];
 const TIME_LAYER = { name: "time", label: "At the slider’s time" };
 const IN_ONE_FAILURE = ["now", "peak", "time"];
 const REFUSALS = [400, 409];
 
-export function thresholdOf(assessment, query) {
-  const asked = Number(query.get("threshold"));
-  return asked >= LEAST_THRESHOLD && asked <= MOST_THRESHOLD ? asked : assessment.threshold;
-}
+export const thresholdOf = (assessment, query) => askedThreshold(query) ?? assessment.threshold;
 
 export class AssessmentView {
   /** `before` holds the baseline's findings, if there is one. */
@@ -162,8 +160,7 @@ export class AssessmentView {
       const [result, earlier] = await Promise.all([
         resultOf(assessment.id),
         // Somebody may have deleted it since.
-        before &&
-          resultOf(assessment.baseline).catch((x) => (x.status === 404 ? null : Promise.reject(x))),
+        before && unlessGone(resultOf(assessment.baseline)),
       ]);
       this.isOutdated = result.verdict.is_outdated;
       return { result, before: earlier };

@@ -2,6 +2,7 @@
 import { button, byId, fill, h, setOptions } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
+import { ownTimeZone } from "../lib/series.js";
 import { canOperate } from "../lib/session.js";
 import { hint, notice } from "../ui/displays.js";
 import { onValidChange, writeForm } from "../ui/forms.js";
@@ -19,7 +20,6 @@ const MOVES = {
   End: (at) => at - (at % DAY_HOURS) + DAY_HOURS - 1,
 };
 
-export const ownTimeZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
 const twoDigits = (hour) => String(hour).padStart(2, "0");
 
 function loadsOf({ hasFailures }, hours) {

@@ -1,7 +1,7 @@
 // The headline of two assessments: their figures, and in what their questions differ.
 import { h } from "../lib/dom.js";
 import { count, percent, points, rate, signed } from "../lib/format.js";
-import { bullets, hint } from "../ui/displays.js";
+import { bullets, headedTable, hint } from "../ui/displays.js";
 import { SIDES } from "./tiles.js";
 
 const WRITERS = { Mbps: [rate, rate], fraction: [percent, points], count: [count, count] };
@@ -19,26 +19,8 @@ export function figureTile({ key, label, unit, a, b, better, is_flattered: isFla
   };
 }
 
-/** A small table with a heading for each row. */
-function sideBySide(title, headings, rows) {
-  const cells = ([heading, ...rest]) => [
-    h("th", { scope: "row" }, heading),
-    rest.map((cell) => h("td", null, cell)),
-  ];
-  const head = h(
-    "tr",
-    null,
-    h("td"),
-    headings.map((text) => h("th", { scope: "col" }, text)),
-  );
-  const body = rows.map((row) => h("tr", null, cells(row)));
-  return h(
-    "table",
-    { class: "side-by-side", "aria-label": title },
-    h("thead", null, head),
-    h("tbody", null, body),
-  );
-}
+const sideBySide = (label, headings, rows) =>
+  headedTable(label, headings, rows, { table: "side-by-side" });
 
 export function whatDiffers({ aspects, network_changes: changes }) {
   const [differing, alike] = [true, false].map((wanted) =>

@@ -1,6 +1,7 @@
 // The links, the dangerous failures and the delays of two assessments.
 import { h } from "../lib/dom.js";
 import { count, delay, percent, plural, points, rate, signed } from "../lib/format.js";
+import { isOver } from "../lib/threshold.js";
 import { capacityChange } from "../map/difference.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState, hint } from "../ui/displays.js";
@@ -38,9 +39,13 @@ export const outWords = (row) =>
     (side, title) => row[side]?.out && `${OUT[row[side].out]} in the ${title.toLowerCase()}`,
   ).filter(Boolean);
 
+/** Whether the links' worst loads under failure can be set side by side. */
+export const comparesWorst = ({ links, tried_alike: triedAlike }) =>
+  triedAlike && links.some(({ a, b }) => a?.worst != null && b?.worst != null);
+
 export function linkTable(container, comparison, names, onSelect) {
-  const { links, tried_alike: triedAlike } = comparison;
-  const hasWorst = triedAlike && links.some(({ a, b }) => a?.worst != null && b?.worst != null);
+  const { links } = comparison;
+  const hasWorst = comparesWorst(comparison);
   const outIn = (row) =>
     row.a?.out === row.b?.out && row.b?.out ? OUT[row.b.out] : outWords(row).join("; ");
   const loads = (key, words, changeTitle) => [
@@ -113,10 +118,10 @@ export function delayTable(container, { delays, tried_alike: triedAlike, a, b },
       cell({ [side]: flow }) {
         if (flow[key] == null) return badge("No path", "bad");
         const cuts = key === "worst_ms" && flow.cut_off_by;
-        const isOver = flow[key] > (flow.max_delay_ms ?? Infinity) * (1 + 1e-9);
+        const isTooSlow = isOver(flow[key], flow.max_delay_ms ?? Infinity);
         return [
           cuts > 0 && [badge(`Cut off by ${count(cuts)}`, "warn"), " "],
-          isOver && [badge(`Over ${delay(flow.max_delay_ms)}`, "bad"), " "],
+          isTooSlow && [badge(`Over ${delay(flow.max_delay_ms)}`, "bad"), " "],
           delay(flow[key]),
         ];
       },

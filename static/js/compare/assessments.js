@@ -1,9 +1,10 @@
 // Any two assessments. The server compares them; this chooses them and draws its answer.
 import { Address } from "../lib/address.js";
-import { get } from "../lib/api.js";
+import { get, unlessGone } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
+import { askedThreshold } from "../lib/threshold.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { networkName } from "../lib/wording.js";
 import { paintChanges } from "../map/difference.js";
@@ -17,6 +18,7 @@ import { awaitResult } from "../ui/job-progress.js";
 import { Segments } from "../ui/segments.js";
 import { figureTile, howOften, whatDiffers } from "./assessment-summary.js";
 import {
+  comparesWorst,
   dangerTable,
   delayTable,
   flatLink,
@@ -28,14 +30,6 @@ import { SIDES } from "./tiles.js";
 
 const LAYERS = { utilisation: "No further failure", worst: "Worst under failure" };
 const SIGNS = { down: "down", drained: "drained", reduced: "thinned" };
-const [LEAST_THRESHOLD, MOST_THRESHOLD] = [0.001, 10];
-
-/** Resolve with null where the server has no such thing. */
-const unlessGone = (request) =>
-  request.catch((error) => {
-    if (error.status !== 404) throw error;
-    return null;
-  });
 
 export class AssessmentComparison {
   #nextSignal = supersedingSignals();
@@ -74,8 +68,7 @@ export class AssessmentComparison {
   }
 
   #draw() {
-    const asked = Number(this.address.get("threshold"));
-    this.#load(...this.ids, asked >= LEAST_THRESHOLD && asked <= MOST_THRESHOLD ? asked : null);
+    this.#load(...this.ids, askedThreshold(this.address));
     if (this.#shown) this.#paint();
   }
 
@@ -158,9 +151,8 @@ export class AssessmentComparison {
     const names = new Names(network);
     map.networkName = networkName(candidate.topology_name, candidate.variant_name);
     map.setNetwork({ ...stored, network });
-    const { links, tried_alike: triedAlike, a, b } = comparison;
-    const hasWorst =
-      triedAlike && links.some((row) => row.a?.worst != null && row.b?.worst != null);
+    const { tried_alike: triedAlike, a, b } = comparison;
+    const hasWorst = comparesWorst(comparison);
     fill(
       byId("layers"),
       hasWorst && this.layers.element,

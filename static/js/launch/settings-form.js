@@ -24,7 +24,6 @@ const PLAIN_SETTINGS = [
 ];
 // The option that stands for the algorithm of a goal that has only one.
 const OWN = "own";
-const PROTECTIONS = [...FAILURE_KINDS, "members"];
 const PARTS = "[data-for], [data-setting]";
 
 export class SettingsForm {
@@ -74,7 +73,7 @@ export class SettingsForm {
       guarantee,
       flows_split: objectives.includes("flows_split"),
       ...Object.fromEntries(
-        PROTECTIONS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
+        FAILURE_KINDS.map((kind) => [`protect_${kind}`, settings.protect.includes(kind)]),
       ),
       excluded_flows: settings.excluded_flows.join("\n"),
       hold_out: settings.hold_out || null,
@@ -159,7 +158,7 @@ export class SettingsForm {
   }
 
   #protected() {
-    return PROTECTIONS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
+    return FAILURE_KINDS.filter((kind) => this.form.elements[`protect_${kind}`].checked);
   }
 
   #ticked(name) {

@@ -54,6 +54,13 @@ export const put = (path, body) => json("PUT", path, { body });
 export const patch = (path, body) => json("PATCH", path, { body });
 export const remove = (path, query) => json("DELETE", path, { query });
 
+/** Resolve with null where the server has no such thing. */
+export const unlessGone = (request) =>
+  request.catch((error) => {
+    if (error.status !== 404) throw error;
+    return null;
+  });
+
 /** Every item of a paged list, or the first `most`. */
 export async function list(path, query, signal, most = Infinity) {
   const items = [];

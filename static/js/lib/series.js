@@ -3,6 +3,8 @@ import { plural } from "./format.js";
 
 export const isSeries = (flowSet) => flowSet.sample_count > 0;
 
+export const ownTimeZone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+
 const fromUnix = (unixSeconds) => new Date(unixSeconds * 1000);
 const write = (date) => d3.utcFormat(`%Y-%m-%d %H:%M${date.getUTCSeconds() ? ":%S" : ""}`)(date);
 

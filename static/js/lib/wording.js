@@ -3,7 +3,7 @@ import { count, plural, rate } from "./format.js";
 import { goalOf, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
-export const FAILURE_KINDS = ["links", "nodes", "groups"];
+export const FAILURE_KINDS = ["links", "nodes", "groups", "members"];
 
 /** Names without a value are left out. */
 function withQuery(path, query = {}) {
@@ -27,6 +27,9 @@ export const changeCounts = ({ figures }) =>
   ["added", "changed", "removed"]
     .map((kind) => `${figures[`policies_${kind}`]} ${kind}`)
     .join(", ");
+
+/** An assessment's window, without the words on its samples. */
+export const windowSpan = ({ basis }) => basis.window?.split(": ")[0];
 
 export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
 

@@ -2,7 +2,7 @@
 import { list } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { count } from "../lib/format.js";
-import { assessmentHref, editorHref } from "../lib/wording.js";
+import { assessmentHref, editorHref, windowSpan } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { badge, breakable, emptyState, hint, variantBadge, variantState } from "../ui/displays.js";
 import { JOB_COLUMNS, LiveTable } from "../ui/live-table.js";
@@ -48,12 +48,10 @@ const NO_ASSESSMENTS = emptyState(
 );
 const NONE_SAVED = emptyState("No saved assessments", "Open one, and save it under a name.");
 
-/** The window is given without the words on its samples. */
-const questionOf = ({ name, subject, basis }) =>
-  [name, subject, basis.window?.split(": ")[0]].filter(Boolean);
+const questionWords = (each) => [each.name, each.subject, windowSpan(each)].filter(Boolean);
 
 function questionCell(assessment) {
-  const [first, ...rest] = questionOf(assessment);
+  const [first, ...rest] = questionWords(assessment);
   return [
     h("a", { href: assessmentHref(assessment.id) }, breakable(first)),
     assessment.name && [" ", badge("Saved", "accent")],
@@ -88,7 +86,7 @@ export function showAssessments(container, topology) {
       pageSize: 5,
       empty: NO_ASSESSMENTS,
       columns: [
-        column.text("Assessment", (each) => questionOf(each).join(". "), { cell: questionCell }),
+        column.text("Assessment", (each) => questionWords(each).join(". "), { cell: questionCell }),
         flowSet,
         status,
         figure(column.rate, "No path", "unreachable_mbps"),

@@ -15,7 +15,6 @@ import { bullets, hint } from "./displays.js";
 import { OutageChoice } from "./outage-choice.js";
 
 const MOST_EARLIER = 5;
-const KINDS = [...FAILURE_KINDS, "members"];
 const NOTHING_PICKED = "Nothing is picked to take out. Click it on the map, or find it by name.";
 
 /** `query` is the state in which its page opens. */
@@ -117,7 +116,8 @@ class AssessDialog {
       count_acks: asked.countAcks ?? false,
       policed: asked.policed ?? false,
       current_network: currentNetwork,
-      ...(protect && Object.fromEntries(KINDS.map((kind) => [kind, protect.includes(kind)]))),
+      ...(protect &&
+        Object.fromEntries(FAILURE_KINDS.map((kind) => [kind, protect.includes(kind)]))),
     });
     this.choice.setOpen(takesOut);
   }
@@ -141,7 +141,7 @@ class AssessDialog {
     const isOffered = (kind) => kind !== "members" || !byId("assess-members").hidden;
     const request = {
       flow_set: Number(values.flow_set),
-      protect: KINDS.filter((kind) => values[kind] && isOffered(kind)),
+      protect: FAILURE_KINDS.filter((kind) => values[kind] && isOffered(kind)),
       count_acks: values.count_acks,
       variant,
       solution,

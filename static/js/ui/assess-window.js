@@ -1,8 +1,6 @@
 // The window of the Assess dialog: two times on the clocks of a time zone.
 import { byId, setOptions } from "../lib/dom.js";
-import { isSeries, seriesSpan } from "../lib/series.js";
-
-const browsersZone = () => Intl.DateTimeFormat().resolvedOptions().timeZone;
+import { isSeries, ownTimeZone, seriesSpan } from "../lib/series.js";
 
 /** As a field of date and time holds it. Swedish is written in ISO order. */
 function onClocks(instant, timeZone) {
@@ -12,7 +10,7 @@ function onClocks(instant, timeZone) {
 }
 
 /** `from` and `until` are anything that `Date` takes. With neither, the whole series counts. */
-export function writeWindow(form, { from, until, timeZone = browsersZone() } = {}) {
+export function writeWindow(form, { from, until, timeZone = ownTimeZone } = {}) {
   const { from_time: start, until_time: end, time_zone: zone } = form.elements;
   const zones = new Set(["UTC", ...d3.sort([timeZone, ...Intl.supportedValuesOf("timeZone")])]);
   setOptions(

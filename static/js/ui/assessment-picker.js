@@ -1,16 +1,16 @@
 // Choosing an assessment, and showing its verdict beside the choice.
 import { fill, h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
-import { assessmentHref } from "../lib/wording.js";
+import { assessmentHref, windowSpan } from "../lib/wording.js";
 import { bullets, hint } from "./displays.js";
 import { JobChoice } from "./job-choice.js";
 import { safetySign } from "./safety.js";
 
 /** A closed list shows its option alone, so that says it all. */
-function optionOf({ id, name, subject, flow_set_name: traffic, basis, has_result, status }) {
+function optionOf(assessment) {
+  const { id, name, subject, flow_set_name: traffic, basis, has_result, status } = assessment;
   const version = basis.version > 1 && `version ${basis.version}`;
-  const window = basis.window?.split(": ")[0];
-  const parts = [name, subject, traffic, window, version, !has_result && status];
+  const parts = [name, subject, traffic, windowSpan(assessment), version, !has_result && status];
   return `${parts.filter(Boolean).join(" · ")} (assessment ${id})`;
 }
 

@@ -82,3 +82,21 @@ export function variantState({ stale, promoted_at: promotedAt }) {
 
 export const variantBadge = (variant) =>
   badge(variantState(variant), variant.promoted_at ? "good" : variant.stale ? "warn" : "accent");
+
+/** A small table of [heading, ...cells] rows. `classes` are the `table`'s and each `cell`'s. */
+export function headedTable(label, headings, rows, classes) {
+  const heading = (text) => h("th", { scope: "col", class: classes.cell }, text);
+  const row = ([name, ...cells]) =>
+    h(
+      "tr",
+      null,
+      h("th", { scope: "row" }, name),
+      cells.map((cell) => h("td", { class: classes.cell }, cell)),
+    );
+  return h(
+    "table",
+    { class: classes.table, "aria-label": label },
+    h("thead", null, h("tr", null, h("td"), headings.map(heading))),
+    h("tbody", null, rows.map(row)),
+  );
+}

@@ -3,7 +3,7 @@
 import pytest
 
 from operator_ui.models import Assessment, Role, User
-from tests.operator_ui.helpers import Api, run_queued_jobs
+from tests.operator_ui.helpers import Api, hours_from_a_to_b, run_queued_jobs
 
 MBPS = (4, 2, 3, 9, 6)
 NIGHT = {"from_time": "2026-01-05T00:00", "until_time": "2026-01-05T02:00"}
@@ -11,14 +11,7 @@ NIGHT = {"from_time": "2026-01-05T00:00", "until_time": "2026-01-05T02:00"}
 
 @pytest.fixture
 def day(api, triangle):
-    samples = [
-        {
-            "time": f"2026-01-05T0{hour}:00Z",
-            "flows": [{"source": "A", "target": "B", "demand_mbps": x}],
-        }
-        for hour, x in enumerate(MBPS)
-    ]
-    return api.post("flow-sets/", topology=triangle.pk, samples=samples)["id"]
+    return hours_from_a_to_b(api, triangle, MBPS)
 
 
 def route_of(assessment):

@@ -10,7 +10,7 @@ from operator_ui.models import AuditEntry
 from routing_engine.formats import links_csv
 from routing_engine.storage.plan_file import plan_from_record
 from routing_engine.verification import verify
-from tests.operator_ui.helpers import Api, run_queued_jobs
+from tests.operator_ui.helpers import Api, hours_from_a_to_b, run_queued_jobs
 from tests.operator_ui.triangle import NETWORK
 from tests.support.openapi import check_documented
 
@@ -40,14 +40,7 @@ def route(triangle):
 
 @pytest.fixture
 def day(api, triangle):
-    samples = [
-        {
-            "time": f"2026-01-05T0{n}:00Z",
-            "flows": [{"source": "A", "target": "B", "demand_mbps": x}],
-        }
-        for n, x in enumerate(MBPS)
-    ]
-    return api.post("flow-sets/", topology=triangle.pk, samples=samples)["id"]
+    return hours_from_a_to_b(api, triangle, MBPS)
 
 
 def result_of(api, **question):
