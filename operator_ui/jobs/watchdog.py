@@ -6,7 +6,7 @@ from datetime import datetime
 from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.db.models.functions import Now
 
 from operator_ui.jobs import state
@@ -33,21 +33,23 @@ class Vigil:
 
     def silent_jobs(self) -> list[int]:
         """Record a round, and return the jobs that have missed a whole timeout of them."""
-        heartbeats = _writable_heartbeats()
+        running = Job.objects.filter(status=Job.Status.RUNNING)
+        heartbeats = set(running.values_list("pk", "heartbeat_at"))
+        writable = _writable_heartbeats(running) if heartbeats else []
         # The wall clock, because the monotonic one stands still while the host sleeps.
         now_s = time.time()
         if not 0 <= now_s - self._last_round_s <= max(_BREAK_S, settings.HEARTBEAT_TIMEOUT_S / 2):
             self._silent_rounds = {}
         self._last_round_s = now_s
-        counts = {beat: self._silent_rounds.get(beat, -1) + 1 for beat in heartbeats}
-        self._silent_rounds = counts
+        # A row that another holds keeps its count. If it started again, watchdogs that look at
+        # the same moment would keep each other from ever reaching the timeout.
+        kept = {beat: rounds for beat, rounds in self._silent_rounds.items() if beat in heartbeats}
+        counts = {beat: kept.get(beat, -1) + 1 for beat in writable}
+        self._silent_rounds = kept | counts
         return [pk for (pk, _), rounds in counts.items() if rounds >= settings.HEARTBEAT_TIMEOUT_S]
 
 
-def _writable_heartbeats() -> list[tuple[int, datetime | None]]:
-    running = Job.objects.filter(status=Job.Status.RUNNING)
-    if not running.exists():
-        return []
+def _writable_heartbeats(running: QuerySet[Job]) -> list[tuple[int, datetime | None]]:
     # SQLite waits here for the write lock, as a heartbeat does. PostgreSQL omits locked rows.
     with transaction.atomic():
         free = running.select_for_update(skip_locked=True, no_key=True)

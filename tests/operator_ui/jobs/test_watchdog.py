@@ -2,6 +2,7 @@ import sqlite3
 import threading
 from contextlib import closing
 from datetime import timedelta
+from itertools import count, cycle
 from types import SimpleNamespace
 
 import pytest
@@ -63,6 +64,16 @@ def test_rounds_that_wait_for_the_lock_count_as_one_second_each(settings, monkey
         watchdog.recover(vigil)
     job.refresh_from_db()
     assert (job.status, job.lost_attempts) == ("running", 0)
+
+
+def test_a_round_in_which_another_holds_the_row_is_left_out_of_the_count(settings, monkeypatch):
+    """On PostgreSQL, watchdogs that look at the same moment pass over each other's rows."""
+    settings.HEARTBEAT_TIMEOUT_S = 3
+    job, vigil = new_job(status="running", heartbeat_at=LONG_AGO), watchdog.Vigil()
+    in_turn = cycle([[(job.pk, LONG_AGO)], []])
+    monkeypatch.setattr(watchdog, "_writable_heartbeats", lambda running: next(in_turn))
+    monkeypatch.setattr(watchdog, "time", SimpleNamespace(time=count().__next__))
+    assert [vigil.silent_jobs() for _ in range(9)] == [[]] * 6 + [[job.pk], [], [job.pk]]
 
 
 @pytest.mark.django_db(transaction=True)
