@@ -59,12 +59,20 @@ class Client:
         )
 
     def wait_for_job(self, job, condition=lambda job: job["status"] in FINAL):
+        state = None
+
         def look():
+            nonlocal state
             state = self.get(f"jobs/{job['id']}/")
             assert condition(state) or state["status"] not in FINAL, state
             return state if condition(state) else None
 
-        return wait_until(look, f"job {job['id']}")
+        try:
+            return wait_until(look, f"job {job['id']}")
+        except TimeoutError as error:
+            shown = {name: state[name] for name in ("status", "stage", "attempt", "started_at")}
+            error.add_note(f"It is {shown}; the slots are {self.get('status/')['workers']}.")
+            raise
 
     def wait_for_success(self, job):
         return self.wait_for_job(job, lambda job: job["status"] == "succeeded")

@@ -4,6 +4,18 @@ import pytest
 
 _SHARED = ("deletion_races", "either_mode", "held_runs", "live_database", "races")
 pytest.register_assert_rewrite(*(f"tests.system.{name}" for name in _SHARED))
+_LOG_LINES_SHOWN = 12
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """A race may not happen twice, so a failure shows what each process logged last."""
+    report = yield
+    if report.failed and (site := item.funcargs.get("site")):
+        for daemon in (site.server, *site.workers):
+            last_lines = daemon.log.splitlines()[-_LOG_LINES_SHOWN:]
+            report.sections.append((f"End of {daemon.log_path}", "\n".join(last_lines)))
+    return report
 
 
 @pytest.fixture(scope="module")
