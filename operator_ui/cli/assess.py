@@ -4,6 +4,7 @@ import argparse
 import getpass
 import time
 from dataclasses import asdict, replace
+from functools import cached_property
 
 from operator_ui.cli.assess_options import Question, add_arguments, question_of
 from operator_ui.cli.assess_summary import (
@@ -90,7 +91,7 @@ class _Answer:
         self.headroom = self._headroom()
 
     def record(self) -> dict:
-        asked, side, week = self._asked, self.side, self._week()
+        asked, side, week = self._asked, self.side, self._week
         before = self.before_outage.assessment if self.before_outage else None
         gate = self._arguments.fail_above
         record = answer_record(
@@ -115,13 +116,13 @@ class _Answer:
         asked, side, parts = self._asked, self.side, []
         cautions, is_gated = self.cautions, self._arguments.fail_above is not None
         if asked.labels.outage or asked.labels.window or self.before_new_demand or is_gated:
-            parts.append(list(verdict_lines(self._verdict(), asked.labels)))
+            parts.append(list(verdict_lines(self._verdict, asked.labels)))
             cautions = []  # they are among the verdict's reservations
         if asked.labels.outage or asked.labels.window:
-            parts.append(list(window_lines(self._week(), bool(side.assessment.failures))))
+            parts.append(list(window_lines(self._week, bool(side.assessment.failures))))
         sides = (self.before_new_demand, self.igp, side)
         parts += [list(summary_lines(each, asked.threshold)) for each in sides if each]
-        parts.append(list(delay_lines(side, self._slowest())))
+        parts.append(list(delay_lines(side, self._slowest)))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
         return "\n\n".join("\n".join(part) for part in (*parts, cautions) if part) + "\n"
 
@@ -136,10 +137,10 @@ class _Answer:
             asked.warnings,
             asked.threshold,
             cautions=self.cautions,
-            verdict=self._verdict(),
+            verdict=self._verdict,
             tells_new=self.before_outage is not None,
-            week=self._week(),
-            slowest=self._slowest(),
+            week=self._week,
+            slowest=self._slowest,
         )
 
     def delays_csv(self) -> str:
@@ -154,10 +155,12 @@ class _Answer:
         found = assess_decision(basis, self._decision, self._arguments.protect, console_monitor())
         return Side(title, network, found)
 
+    @cached_property
     def _verdict(self) -> SafetyVerdict:
         side, before = self.side, self.before_outage.assessment if self.before_outage else None
         return judge(side.assessment, side.topology, self._asked.threshold, before, self.cautions)
 
+    @cached_property
     def _week(self) -> Week | None:
         threshold, time_zone = self._asked.threshold, self._arguments.time_zone
         return by_hour_of_week(self.side.assessment, threshold, time_zone, time.time())
@@ -167,6 +170,7 @@ class _Answer:
         assert delays
         return list(delays.rows(flows, delays.ranked(flows)[:most].tolist()))
 
+    @cached_property
     def _slowest(self) -> list[FlowDelay]:
         delays = self.side.assessment.delays
         assert delays

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from routing_engine.evaluation.history import is_over
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats, Ints
 
 NO_FAILURE = -1
-# A route that is slower by less has only had its sum taken in another order.
-_SLOWER = 1 + 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,7 +48,7 @@ class Delays:
 
     def add(self, failure: int, slowest_ms: Floats, cut_off: np.ndarray) -> None:
         """`cut_off` masks the flows whose loss is held against this failure."""
-        slower = np.flatnonzero(slowest_ms > self.worst_ms * _SLOWER)
+        slower = np.flatnonzero(is_over(slowest_ms, self.worst_ms))
         slower = slower[np.isfinite(slowest_ms[slower]) & (self.normal_ms[slower] >= 0)]
         self.worst_ms[slower], self._failures[slower] = slowest_ms[slower], failure
         self.cut_off_by[cut_off] += 1
@@ -64,7 +63,7 @@ class Delays:
         and then the slowest.
         """
         limits_ms = self.limits_ms(flows)
-        past_ms = np.where(self.worst_ms > limits_ms * _SLOWER, self.worst_ms - limits_ms, 0)
+        past_ms = np.where(is_over(self.worst_ms, limits_ms), self.worst_ms - limits_ms, 0)
         order = np.lexsort((-self.worst_ms, -past_ms, self.normal_ms >= 0))
         return order[self.peaks_mbps[order] > 0]
 

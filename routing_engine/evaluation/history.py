@@ -13,7 +13,7 @@ PERCENTILES = (50, 95, 99)
 _ROUNDING = 1 + 1e-9
 
 
-def is_over(utilisations: Floats | float, threshold: float) -> np.ndarray:
+def is_over(utilisations: Floats | float, threshold: Floats | float) -> np.ndarray:
     """A link that is filled exactly to the threshold is not over it, in any precision."""
     values = np.asarray(utilisations)
     return values > np.asarray(threshold * _ROUNDING, np.result_type(values, np.float32))

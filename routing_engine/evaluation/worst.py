@@ -5,14 +5,12 @@ import numpy as np
 from routing_engine.evaluation.breach import Breach
 from routing_engine.evaluation.delays import Delays
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
+from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import FailureLoad, LinkLoad
 from routing_engine.evaluation.rule_watch import RuleWatch
 from routing_engine.model.failures import Failure
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import percentile_95
-
-# A failure that adds less than this has only changed the order of a sum.
-_WORSE = 1 + 1e-9
 
 
 class Worst:
@@ -34,7 +32,7 @@ class Worst:
         np.maximum(self.utilisations, utilisations, out=self.utilisations)
         samples = utilisations.argmax(axis=1)
         peaks = utilisations[np.arange(len(samples)), samples]
-        worse = peaks > self._peaks * _WORSE
+        worse = is_over(peaks, self._peaks)
         np.copyto(self._peaks, peaks, where=worse)
         np.copyto(self._samples, samples, where=worse)
         self._causes[worse] = len(self._failures)
