@@ -149,10 +149,13 @@ def test_a_failure_reroutes_the_map_and_a_link_lists_its_flows(page, client, dia
     flow_set = client.post("flow-sets/", topology=topology, flows=flows)["id"]
     open_assessment(page, client, flow_set=flow_set, protect=["links", "members"])
 
-    # The answer to the first choice is held back until the second has been drawn.
+    # The answer to the first choice is held back until the second has been drawn. The page also
+    # asks with no failure as it opens, and that request must not be the one that is held.
     held = []
-    page.route("**/scenario/*", lambda route: held.append(route), times=1)
+    page.route(re.compile(r"/scenario/\?failure="), lambda route: held.append(route), times=1)
     press(rows(page, "Failures"), "Link A ↔ C")
+    while not held:
+        page.wait_for_timeout(20)
     expect(page.locator("#map")).to_have_attribute("aria-busy", "true")
     press(rows(page, "Failures"), "Link A ↔ B")
     expect(page.locator("#map h2")).to_have_text("Load, with link A ↔ B down")
