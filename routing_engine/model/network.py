@@ -94,8 +94,10 @@ class Flow:
 
     A higher `priority` is served first. `min_share` is the guaranteed fraction of the demand.
 
-    The last three fields are rules on its paths. None may be slower than `max_delay_ms`, or touch a
-    node, link or risk group in `avoid`. With `tunnels`, as lists of link ids, it uses only those.
+    Three fields are rules on its paths. None may be slower than `max_delay_ms`, or touch a node,
+    link or risk group in `avoid`. With `tunnels`, as lists of link ids, it uses only those.
+
+    An `estimated` demand was worked out from interface counters, and not measured.
     """
 
     id: str
@@ -113,6 +115,7 @@ class Flow:
     max_delay_ms: float | None = None
     avoid: tuple[str, ...] = ()
     tunnels: tuple[tuple[str, ...], ...] = ()
+    estimated: bool = False
 
     @property
     def has_rules(self) -> bool:

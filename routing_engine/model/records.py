@@ -49,7 +49,7 @@ _RULES: dict[str, Rule] = {
     **dict.fromkeys(("sid_index", "label_depth", "adjacency_sid"), _WHOLE),
     **dict.fromkeys(("id", "label", "source", "target", "reverse"), _TEXT),
     **dict.fromkeys(("terminal", "junction", "position_inferred", "lan", "overloaded"), _FLAG),
-    **dict.fromkeys(("capacity_assumed", "delay_inferred"), _FLAG),
+    **dict.fromkeys(("capacity_assumed", "delay_inferred", "estimated"), _FLAG),
     **dict.fromkeys(("x", "y"), _NUMBER),
     **dict.fromkeys(("capacity_mbps", "delay_ms", "igp_cost", "demand_mbps"), _AMOUNT),
     **dict.fromkeys(("start_s", "end_s", "max_delay_ms"), _AMOUNT),
