@@ -244,15 +244,15 @@ def labels_of(
     `traffic` and `notes` are as `all_traffic` returned them, and `warnings` are the import's.
     """
     labels = BasisLabels.of_plan(plan) if plan else BasisLabels()
-    brings_flows = (
-        not plan or (traffic.flows if isinstance(traffic, Series) else traffic) is not plan.flows
-    )
+    flows = traffic.flows if isinstance(traffic, Series) else traffic
+    brings_flows = not plan or flows is not plan.flows
     if arguments.network:
         of_traffic = {name: getattr(labels, name) for name in _OF_TRAFFIC}
         labels = BasisLabels(network_name=Path(arguments.network).name, **of_traffic)
     if file := arguments.flows or (arguments.network if brings_flows else None):
         labels = labels.changed(**dict.fromkeys(_OF_TRAFFIC) | {"traffic_name": Path(file).name})
         labels = labels.changed(doubts=doubts_among(warnings) or None)
+    labels = labels.of_flows(flows)
     if notes:
         return labels.changed(sample=arguments.sample or BUSIEST, traffic=notes[0], samples=None)
     return labels.changed(samples=len(traffic.times_s)) if isinstance(traffic, Series) else labels

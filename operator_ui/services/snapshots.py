@@ -128,7 +128,8 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
 
 def _of_flow_set(flow_set: FlowSet, basis: Record) -> BasisLabels:
     doubts = doubts_among(flow_set.warnings) or None
-    return BasisLabels.from_record(basis).changed(traffic_name=flow_set.name, doubts=doubts)
+    labels = BasisLabels.from_record(basis).of_flows(flow_set.load())
+    return labels.changed(traffic_name=flow_set.name, doubts=doubts)
 
 
 def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) -> engine.FlowSet:

@@ -21,6 +21,10 @@ from routing_engine.support.wording import listed, part_of, percent, plural, rat
 # A link that is filled exactly is not overloaded. The map's colours have the same steps.
 OVERLOADED_ABOVE, FULL_FROM = 1.001, 0.95
 _NOTICEABLE_SHARE, _NEARLY_BUSIEST = 1e-6, 0.995
+ESTIMATED_TRAFFIC = (
+    "The traffic is estimated from counters. A single pair's demand can be far off, and so can "
+    "the effect of moving single pairs."
+)
 
 
 def solution_cautions(
@@ -93,8 +97,9 @@ def unlike_its_plan(
 
 
 def about_the_traffic(labels: BasisLabels) -> list[str]:
-    """What the figures leave out of it, and how it may have been misread."""
-    return [*removed_traffic(labels), *(labels.doubts or ())]
+    """What the figures leave out of it, and how it may have been misread or misjudged."""
+    estimated = [ESTIMATED_TRAFFIC] if labels.estimated else []
+    return [*removed_traffic(labels), *estimated, *(labels.doubts or ())]
 
 
 def removed_traffic(labels: BasisLabels) -> Iterator[str]:

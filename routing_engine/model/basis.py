@@ -60,11 +60,14 @@ class Basis:
         chosen = self.window.samples(whole.times_s)
         return Series(whole.flows, whole.times_s[chosen], whole.filled_mbps[chosen])
 
+    @property
+    def flows(self) -> FlowSet:
+        return self.traffic.flows if isinstance(self.traffic, Series) else tuple(self.traffic)
+
     @cached_property
     def problem(self) -> Problem:
         """Both as arrays. A node that is gone stands in it as one with no links."""
-        flows = self.traffic.flows if isinstance(self.traffic, Series) else tuple(self.traffic)
-        topology = self.topology
+        flows, topology = self.flows, self.topology
         ends = {flow.source for flow in flows} | {flow.target for flow in flows}
         if gone := sorted(ends - topology.node_index.keys()):
             topology = replace(topology, nodes=(*topology.nodes, *map(Node, gone)))
@@ -87,6 +90,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     `policies` counts those that the routers already have. `new_demand` names what is added to the
     traffic before it is scaled, and `demand_edits` are the variant's edits that add it.
     `reduced` is the record of a scenario: what a replan has drained or short of members.
+    The traffic is `estimated` if any flow is.
     """
 
     network_name: str | None = None
@@ -109,6 +113,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     policies: int | None = None
     new_demand: list[str] | None = None
     demand_edits: dict[str, Any] | None = None
+    estimated: bool | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":
@@ -120,13 +125,17 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
 
     @classmethod
     def of_plan(cls, plan: Plan) -> "BasisLabels":
-        return cls.from_record(plan.report.get("basis", {}))
+        return cls.from_record(plan.report.get("basis", {})).of_flows(plan.flows)
 
     def to_record(self) -> dict[str, Any]:
         return msgspec.to_builtins(self)
 
     def changed(self, **labels: Any) -> "BasisLabels":
         return msgspec.structs.replace(self, **labels)
+
+    def of_flows(self, flows: FlowSet) -> "BasisLabels":
+        """Return them with what the flows themselves say."""
+        return self.changed(estimated=any(flow.estimated for flow in flows) or None)
 
     def during(self, basis: Basis) -> "BasisLabels":
         """Return them with this basis's outage, window and policies, or raise `InputError`."""
@@ -135,7 +144,14 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
         if basis.window and basis.series and isinstance(basis.traffic, Series):
             window = basis.window.coverage(basis.traffic.times_s).text
         outage = basis.outage.outage_names(basis.topology) or None
-        return self.changed(outage=outage, window=window, policies=len(basis.policies) or None)
+        labels = self.of_flows(basis.flows)
+        return labels.changed(outage=outage, window=window, policies=len(basis.policies) or None)
+
+    @property
+    def traffic_title(self) -> str:
+        """The traffic's name, marked as estimated unless it says so itself."""
+        name = self.traffic_name or NOT_RECORDED
+        return f"{name} (estimated)" if self.estimated and "estimated" not in name.lower() else name
 
     @property
     def routing_name(self) -> str:
@@ -154,7 +170,7 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
             yield "Without", "; ".join(self.without)
         if self.outage:
             yield "Out", "; ".join(self.outage)
-        yield "Traffic", self.traffic_name or NOT_RECORDED
+        yield "Traffic", self.traffic_title
         if self.window:
             yield "Window", self.window
         elif self.samples:

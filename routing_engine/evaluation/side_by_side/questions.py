@@ -9,7 +9,6 @@ import numpy as np
 from routing_engine.evaluation.comparison import flows_difference
 from routing_engine.evaluation.result import count_failures
 from routing_engine.evaluation.side_by_side.matching import Assessed, Matching
-from routing_engine.model.basis import NOT_RECORDED
 from routing_engine.model.differences import version_differences
 from routing_engine.model.series import Series, time_text
 from routing_engine.routings.carry_over import positions_in
@@ -185,7 +184,7 @@ def _network(side: Assessed) -> str:
 
 def _traffic(side: Assessed) -> str:
     labels, traffic = side.labels, side.basis.traffic
-    parts = [labels.traffic_name or NOT_RECORDED]
+    parts = [labels.traffic_title]
     if isinstance(traffic, Series):
         first, last = map(time_text, traffic.times_s[[0, -1]].tolist())
         parts.append(f"{plural(len(traffic.times_s), 'sample')}, {first} to {last}")

@@ -35,6 +35,7 @@ _OPTIONAL: dict[str, Callable[[Values, str], Any]] = {
     # An end of 0 is no end.
     "end_s": lambda values, field: values.amount(field, per=1000) or None,
     "packet_bytes": lambda values, field: values.whole_number(field, 1, _MAX_PACKET_BYTES),
+    "estimated": lambda values, field: values.flag(field),
 }
 _RULES = {"max_delay": "max_delay_ms", "avoid": "avoid", "tunnels": "tunnels"}
 

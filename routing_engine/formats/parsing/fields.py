@@ -100,6 +100,7 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "delaybudget latencybudget",
         "avoid": "avoid avoids",
         "tunnels": "tunnellinks",
+        "estimated": "demandestimated",
     },
 }
 _FIELDS = {

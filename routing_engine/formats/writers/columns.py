@@ -44,12 +44,14 @@ def link_records(topology: Topology) -> list[Record]:
 
 
 def flat_flow_record(flow: Flow) -> Record:
-    """With its lists as text. In an operator's table, "tunnels" could head a count of them."""
+    """With its lists as text. An operator's "tunnels" or "estimated" could head numbers."""
     record = to_record(flow)
     if flow.avoid:
         record["avoid"] = as_cell(flow.avoid)
     if record.pop("tunnels", None):
         record["tunnel_links"] = as_cell(map(HOP.join, flow.tunnels))
+    if record.pop("estimated", None):
+        record["demand_estimated"] = True
     return record
 
 

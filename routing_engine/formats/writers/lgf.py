@@ -16,6 +16,7 @@ _NAMED_FLOW_FIELDS = (
     "max_delay_ms",
     "avoid",
     "tunnel_links",
+    "demand_estimated",
 )
 
 

@@ -3,7 +3,14 @@ import { download, get, patch } from "../lib/api.js";
 import { byId, dotted, fill, h } from "../lib/dom.js";
 import { moment, percent } from "../lib/format.js";
 import { canManage } from "../lib/session.js";
-import { basisWords, editorHref, flowSetHref, solutionHref, topologyHref } from "../lib/wording.js";
+import {
+  basisWords,
+  editorHref,
+  flowSetHref,
+  solutionHref,
+  topologyHref,
+  trafficNameOf,
+} from "../lib/wording.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { toast, toastFailure } from "../ui/toast.js";
 
@@ -24,7 +31,7 @@ async function showNames(assessment) {
       name && assessment.subject,
       variant ? link(editorHref(topology, { variant }), variantName) : variantName,
       solution && link(solutionHref(solution), "The solution"),
-      link(flowSetHref(assessment.flow_set), assessment.flow_set_name),
+      link(flowSetHref(assessment.flow_set), trafficNameOf(assessment)),
       basisWords(assessment),
       assessment.parameters.policed && "Policed",
       `Assessed ${assessment.created_by ? `by ${assessment.created_by}, ` : ""}${moment(assessment.created_at)}`,

@@ -1,5 +1,6 @@
 // Traffic over time, in words. Samples are shown in UTC, so that a team reads the same times.
 import { plural } from "./format.js";
+import { flowSetName } from "./wording.js";
 
 export const isSeries = (flowSet) => flowSet.sample_count > 0;
 
@@ -19,6 +20,6 @@ export const seriesText = (flowSet) =>
 
 /** A flow set as an option of a select. */
 export function flowSetOption(flowSet) {
-  const { id, name } = flowSet;
-  return [id, isSeries(flowSet) ? `${name} (series of ${seriesText(flowSet)})` : name];
+  const name = flowSetName(flowSet);
+  return [flowSet.id, isSeries(flowSet) ? `${name} (series of ${seriesText(flowSet)})` : name];
 }

@@ -38,6 +38,13 @@ export const solutionName = (solution) =>
 
 export const variantNameOf = (run) => run.basis?.variant_name;
 
+/** Estimated traffic is marked as such, unless its name says so. */
+const markEstimated = (name, isEstimated) =>
+  isEstimated && !/estimated/i.test(name) ? `${name} (estimated)` : name;
+export const flowSetName = ({ name, estimated }) => markEstimated(name, estimated);
+export const trafficNameOf = ({ flow_set_name: name, basis }) =>
+  markEstimated(name, basis?.estimated);
+
 export const networkName = (topology, variant) =>
   variant ? `${topology}, variant “${variant}”` : topology;
 export const networkNameOf = (run) => networkName(run.topology_name, variantNameOf(run));

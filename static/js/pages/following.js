@@ -15,6 +15,7 @@ import {
   newRouteLimit,
   runHref,
   topologyHref,
+  trafficNameOf,
 } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
@@ -43,7 +44,7 @@ function showHeading(followed) {
     byId("context"),
     dotted([
       link(topologyHref(followed.topology), networkNameOf(followed)),
-      link(flowSetHref(followed.flow_set), followed.flow_set_name),
+      link(flowSetHref(followed.flow_set), trafficNameOf(followed)),
       link(startHref, "The solution it started from"),
       basisWords(followed),
       `Launched ${by ? `by ${by}, ` : ""}${moment(at)}`,

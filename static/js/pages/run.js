@@ -15,6 +15,7 @@ import {
   networkNameOf,
   runHref,
   topologyHref,
+  trafficNameOf,
   variantNameOf,
 } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
@@ -35,7 +36,7 @@ function showContext(run) {
   const parts = [
     h("a", { href: topologyHref(run.topology) }, networkLabel),
     variantNameOf(run) && h("a", { href: variantHref }, `Variant “${variantNameOf(run)}”`),
-    h("a", { href: flowSetHref(run.flow_set) }, run.flow_set_name),
+    h("a", { href: flowSetHref(run.flow_set) }, trafficNameOf(run)),
     demandOf(run),
     basisWords(run),
     run.parent_run && h("a", { href: runHref(run.parent_run) }, "The run it started from"),

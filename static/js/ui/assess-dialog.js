@@ -7,7 +7,7 @@ import { goTo } from "../lib/navigation.js";
 import { isAnythingOut } from "../lib/scenario.js";
 import { flowSetOption, isoTime } from "../lib/series.js";
 import { canOperate } from "../lib/session.js";
-import { assessmentHref, FAILURE_KINDS } from "../lib/wording.js";
+import { assessmentHref, FAILURE_KINDS, trafficNameOf } from "../lib/wording.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { offerWindow, readWindow, writeWindow } from "./assess-window.js";
 import { formDialog } from "./dialogs.js";
@@ -38,10 +38,10 @@ async function earlierOnes({ topology, variant, solution }) {
   const all = await list("assessments/", { topology, status: "succeeded", ...subject });
   const ofTheIgp = (each) => !each.solution && (variant || !each.variant_name);
   const earlier = (solution ? all : all.filter(ofTheIgp)).slice(0, MOST_EARLIER);
-  const entry = ({ id, name, flow_set_name: traffic, basis, created_by: by, created_at: at }) => [
-    h("a", { href: assessmentHref(id) }, name || traffic),
-    basis.outage && `, with ${basis.outage.join("; ")},`,
-    ` by ${by}, ${moment(at)}`,
+  const entry = (each) => [
+    h("a", { href: assessmentHref(each.id) }, each.name || trafficNameOf(each)),
+    each.basis.outage && `, with ${each.basis.outage.join("; ")},`,
+    ` by ${each.created_by}, ${moment(each.created_at)}`,
   ];
   return earlier.length
     ? [h("h3", null, "Earlier assessments"), bullets(earlier.map(entry))]

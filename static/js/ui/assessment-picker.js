@@ -1,14 +1,15 @@
 // Choosing an assessment, and showing its verdict beside the choice.
 import { fill, h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
-import { assessmentHref, windowSpan } from "../lib/wording.js";
+import { assessmentHref, trafficNameOf, windowSpan } from "../lib/wording.js";
 import { bullets, hint } from "./displays.js";
 import { JobChoice } from "./job-choice.js";
 import { safetySign } from "./safety.js";
 
 /** A closed list shows its option alone, so that says it all. */
 function optionOf(assessment) {
-  const { id, name, subject, flow_set_name: traffic, basis, has_result, status } = assessment;
+  const { id, name, subject, basis, has_result, status } = assessment;
+  const traffic = trafficNameOf(assessment);
   const version = basis.version > 1 && `version ${basis.version}`;
   const parts = [name, subject, traffic, windowSpan(assessment), version, !has_result && status];
   return `${parts.filter(Boolean).join(" · ")} (assessment ${id})`;

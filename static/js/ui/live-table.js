@@ -3,6 +3,7 @@ import { get, list } from "../lib/api.js";
 import { onChange, onProgress } from "../lib/changes.js";
 import { whenDifferent } from "../lib/latest.js";
 import { pause, supersedingSignals } from "../lib/timing.js";
+import { trafficNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
 import { statusBadge } from "./job-progress.js";
 import { DataTable } from "./table.js";
@@ -14,7 +15,7 @@ export const sortedBy = (order, plain) => ({ ...plain, order });
 
 export const JOB_COLUMNS = {
   status: column.text("Status", (job) => job.status, { cell: statusBadge, order: "status" }),
-  flowSet: column.text("Flow set", (job) => job.flow_set_name, { order: "flow_set_name" }),
+  flowSet: column.text("Flow set", trafficNameOf, { order: "flow_set_name" }),
   launched: sortedBy(
     "created_at",
     column.moment("Launched", (job) => job.created_at),

@@ -4,11 +4,18 @@ import { button, fill, h, setOptions } from "../lib/dom.js";
 import { rate } from "../lib/format.js";
 import { goalOf, usualIndex } from "../lib/goals.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { demandOf, knownAs, networkNameOf, solutionFigures, solutionHref } from "../lib/wording.js";
+import {
+  demandOf,
+  knownAs,
+  networkNameOf,
+  solutionFigures,
+  solutionHref,
+  trafficNameOf,
+} from "../lib/wording.js";
 import { hint } from "./displays.js";
 import { JobChoice } from "./job-choice.js";
 
-const inputsOf = (run) => `${networkNameOf(run)} · ${run.flow_set_name}`;
+const inputsOf = (run) => `${networkNameOf(run)} · ${trafficNameOf(run)}`;
 
 /** A closed list shows its option alone, so that says it all. */
 const runOption = (run) => `${run.name} · ${inputsOf(run)} (run ${run.id})`;

@@ -4,7 +4,7 @@ import { byId } from "../lib/dom.js";
 import { count, delay, partOf, percent, plural, rate, signed } from "../lib/format.js";
 import { valueOn, writer } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
-import { followingHref, newRouteLimit } from "../lib/wording.js";
+import { followingHref, newRouteLimit, trafficNameOf } from "../lib/wording.js";
 import { paintDifference } from "../map/difference.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState } from "../ui/displays.js";
@@ -57,11 +57,7 @@ function listFollowedSeries(container, run) {
   const { status, launched, by } = JOB_COLUMNS;
   const share = (title, key) =>
     column.share(title, (each) => each.summary[key], { format: partOf, order: `summary.${key}` });
-  const name = column.link(
-    "Series",
-    (each) => each.flow_set_name,
-    (each) => followingHref(each.id),
-  );
+  const name = column.link("Series", trafficNameOf, (each) => followingHref(each.id));
   const columns = [
     sortedBy("flow_set_name", name),
     status,
