@@ -1,6 +1,7 @@
 from operator_ui.models.accounts import ApiToken, AuditEntry, Role, User
 from operator_ui.models.assessments import Assessment
 from operator_ui.models.blobs import Blob, SourceFile
+from operator_ui.models.counters import CounterSet, EstimatedStretch, Estimation, PendingSamples
 from operator_ui.models.interim import InterimFront
 from operator_ui.models.jobs import Job, Queue, WorkerSlot
 from operator_ui.models.mappings import ColumnMapping
@@ -20,11 +21,15 @@ __all__ = [
     "Batch",
     "Blob",
     "ColumnMapping",
+    "CounterSet",
+    "EstimatedStretch",
+    "Estimation",
     "FlowSet",
     "FollowedSeries",
     "InterimFront",
     "Job",
     "KeptSolution",
+    "PendingSamples",
     "Queue",
     "Role",
     "Run",

@@ -33,6 +33,7 @@ class Job(Authored):
         ASSESSMENT = "assessment"
         UPLOAD = "upload"
         FOLLOW = "follow"
+        ESTIMATE = "estimate"
 
     class Status(models.TextChoices):
         QUEUED = "queued"

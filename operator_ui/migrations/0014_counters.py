@@ -1,0 +1,193 @@
+import django.db.models.deletion
+from django.conf import settings
+from django.db import migrations, models
+
+
+class Migration(migrations.Migration):
+    dependencies = [
+        ("flowfront", "0013_saved_assessments"),
+    ]
+
+    operations = [
+        migrations.AlterField(
+            model_name="job",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("solve", "Solve"),
+                    ("refine", "Refine"),
+                    ("replan", "Replan"),
+                    ("simulation", "Simulation"),
+                    ("what_if", "What If"),
+                    ("failure_sweep", "Failure Sweep"),
+                    ("upgrades", "Upgrades"),
+                    ("assessment", "Assessment"),
+                    ("upload", "Upload"),
+                    ("follow", "Follow"),
+                    ("estimate", "Estimate"),
+                ],
+                max_length=16,
+            ),
+        ),
+        migrations.CreateModel(
+            name="CounterSet",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("port_count", models.PositiveIntegerField(default=0)),
+                ("sample_count", models.PositiveIntegerField(default=0)),
+                (
+                    "first_time",
+                    models.DateTimeField(
+                        help_text="None for a sample of no stated time.", null=True
+                    ),
+                ),
+                ("last_time", models.DateTimeField(null=True)),
+                (
+                    "port_table",
+                    models.JSONField(default=list, help_text="Where named interfaces lead."),
+                ),
+                ("noise", models.FloatField(default=0.02)),
+                ("warnings", models.JSONField(default=list)),
+                ("unmatched", models.JSONField(default=list)),
+                ("is_synthetic", models.BooleanField(default=False)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "flow_set",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="estimated_from",
+                        to="flowfront.flowset",
+                    ),
+                ),
+                (
+                    "measured",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="flowfront.flowset",
+                    ),
+                ),
+                (
+                    "series",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="flowfront.blob",
+                    ),
+                ),
+                (
+                    "topology",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="counter_set",
+                        to="flowfront.topology",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="EstimatedStretch",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("first_s", models.FloatField()),
+                ("last_s", models.FloatField()),
+                ("version", models.PositiveIntegerField()),
+                (
+                    "counter_set",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="stretches",
+                        to="flowfront.counterset",
+                    ),
+                ),
+                (
+                    "network",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="flowfront.blob",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["first_s"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Estimation",
+            fields=[
+                (
+                    "job_ptr",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        parent_link=True,
+                        primary_key=True,
+                        related_name="as_estimation",
+                        serialize=False,
+                        to="flowfront.job",
+                    ),
+                ),
+                (
+                    "counter_set",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="estimations",
+                        to="flowfront.counterset",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "abstract": False,
+            },
+            bases=("flowfront.job",),
+        ),
+        migrations.CreateModel(
+            name="PendingSamples",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("times_s", models.JSONField()),
+                ("sample_count", models.PositiveIntegerField()),
+                (
+                    "counter_set",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="pending",
+                        to="flowfront.counterset",
+                    ),
+                ),
+            ],
+        ),
+    ]

@@ -1,0 +1,73 @@
+"""A topology's interface counters, and how far the estimate of its traffic has followed them."""
+
+from django.db import models
+
+from operator_ui.models.accounts import Authored
+from operator_ui.models.blobs import Blob
+from operator_ui.models.jobs import Job
+from operator_ui.models.networks import FlowSet, Topology
+from routing_engine.model.counters import DEFAULT_NOISE
+
+
+class CounterSet(Authored):
+    """Files and collection both add to it. It changes only under its topology's lock.
+
+    `series` has a column for each port, and is None until there are samples. `flow_set` is the
+    estimate, and `measured` has any pairs whose traffic is known. `warnings` and `unmatched` are
+    those of the last counters to be added.
+    """
+
+    topology = models.OneToOneField(Topology, models.CASCADE, related_name="counter_set")
+    series = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
+    port_count = models.PositiveIntegerField(default=0)
+    sample_count = models.PositiveIntegerField(default=0)
+    first_time = models.DateTimeField(null=True, help_text="None for a sample of no stated time.")
+    last_time = models.DateTimeField(null=True)
+    port_table = models.JSONField(default=list, help_text="Where named interfaces lead.")
+    noise = models.FloatField(default=DEFAULT_NOISE)
+    measured = models.ForeignKey(FlowSet, models.SET_NULL, null=True, related_name="+")
+    flow_set = models.OneToOneField(
+        FlowSet, models.SET_NULL, null=True, related_name="estimated_from"
+    )
+    warnings = models.JSONField(default=list)
+    unmatched = models.JSONField(default=list)
+    is_synthetic = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"Counters of {self.topology}"
+
+
+class PendingSamples(models.Model):
+    """Samples that are new or changed. The row goes as their estimate is stored, and no sooner."""
+
+    counter_set = models.ForeignKey(CounterSet, models.CASCADE, related_name="pending")
+    times_s = models.JSONField()
+    sample_count = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.sample_count} samples"
+
+
+class EstimatedStretch(models.Model):
+    """The samples from `first_s` to `last_s` were estimated under this network. None overlap."""
+
+    counter_set = models.ForeignKey(CounterSet, models.CASCADE, related_name="stretches")
+    first_s = models.FloatField()
+    last_s = models.FloatField()
+    network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
+    version = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["first_s"]
+
+    def __str__(self) -> str:
+        return f"{self.first_s} to {self.last_s}"
+
+
+class Estimation(Job):
+    """Estimates whatever samples are pending when it runs."""
+
+    job_ptr = models.OneToOneField(
+        Job, models.CASCADE, parent_link=True, primary_key=True, related_name="as_estimation"
+    )
+    counter_set = models.ForeignKey(CounterSet, models.CASCADE, related_name="estimations")
