@@ -1,15 +1,17 @@
 """Traffic over time: the same flows, measured again and again."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
+from itertools import chain, islice
 
 import numpy as np
 
 from routing_engine.errors import InputError
+from routing_engine.model.blocks import by_column, column_blocks, numbered, row_blocks, stacked
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats, Ints
 
@@ -17,7 +19,7 @@ BUSIEST, P95 = "busiest", "p95"
 # How the sentence that names a matrix begins.
 WHICH = "The traffic is"
 MAX_SAMPLES = 110_000  # a year, every five minutes
-MAX_VALUES = 20_000_000
+MAX_VALUES = 550_000_000  # half a year of 100 routers
 # 1970 to 2200.
 LAST_TIME_S = 7_258_118_400
 # A smaller number, which as a Unix time is before 1974, counts from the start of the series.
@@ -33,7 +35,8 @@ class Series:
     """`demands_mbps[i, j]` is flow j's traffic at `times_s[i]`, or NaN where it was not measured.
 
     Times are Unix seconds, and rise. The flows' own `demand_mbps` is not used. Raises `InputError`
-    if these do not fit together.
+    if these do not fit together. The array may be larger than memory, so whatever would copy it
+    goes through `model.blocks`.
     """
 
     flows: FlowSet
@@ -48,27 +51,82 @@ class Series:
             raise InputError("A series needs a sample and a flow.")
         if not np.all(np.diff([-1e-9, *self.times_s, LAST_TIME_S]) > 0):
             raise InputError("The times of a series should rise, and lie between 1970 and 2200.")
-        if np.any(self.demands_mbps < 0) or np.isinf(self.demands_mbps).any():
+        is_negative = any((block < 0).any() for block in row_blocks(self.demands_mbps))
+        if is_negative or np.isinf(self.peaks_mbps).any():
             raise InputError("The traffic of a series should be finite, and 0 or more.")
-        if len(never := np.flatnonzero(np.isnan(self.demands_mbps).all(axis=0))):
+        if len(never := np.flatnonzero(np.isnan(self.peaks_mbps))):
             raise InputError(f"flow {self.flows[flow].id}: it is never measured" for flow in never)
+
+    @classmethod
+    def from_blocks(cls, flows: FlowSet, times_s: Floats, rows_mbps: Iterable[Floats]) -> "Series":
+        """Build one of any length from blocks of samples, in order, each as in `demands_mbps`."""
+        check_size(len(times_s), len(flows))
+        return cls(flows, times_s, stacked(rows_mbps, (len(times_s), len(flows))))
+
+    def blocks(self) -> Iterator[tuple[Floats, Floats]]:
+        """Yield the times and the demands of a few samples at a time."""
+        for first, block in numbered(self.demands_mbps):
+            yield self.times_s[first : first + len(block)], block
+
+    def changed(self, flows: FlowSet, change: Callable[[Floats], Floats]) -> "Series":
+        """The same times with these flows, whose demands `change` makes from each block."""
+        return Series.from_blocks(flows, self.times_s, map(change, row_blocks(self.demands_mbps)))
+
+    def scaled(self, factor: float) -> "Series":
+        return self if factor == 1 else self.changed(self.flows, lambda block: block * factor)
+
+    @cached_property
+    def peaks_mbps(self) -> Floats:
+        """The most that was measured of each flow."""
+        return by_column(self.demands_mbps, np.fmax)
+
+    @cached_property
+    def missing_count(self) -> int:
+        """How many values were not measured."""
+        return sum(np.count_nonzero(np.isnan(block)) for _, block in self.blocks())
+
+    @cached_property
+    def totals_mbps(self) -> Floats:
+        """The traffic of each sample, with what was not measured filled in."""
+        return np.concatenate([block.sum(axis=1) for block in self.filled_blocks()])
 
     @cached_property
     def filled_mbps(self) -> Floats:
         """The demands, with a flow's last measured value, or else its first, where it has none."""
-        missing = np.isnan(self.demands_mbps)
-        if not missing.any():
+        if not self.missing_count:
             return self.demands_mbps
-        filled = self.demands_mbps.copy()
-        filled[0] = filled[missing.argmin(axis=0), np.arange(len(self.flows))]
-        for sample in np.flatnonzero(missing[1:].any(axis=1)) + 1:
-            np.copyto(filled[sample], filled[sample - 1], where=missing[sample])
-        return filled
+        return stacked(self.filled_blocks(), (len(self.times_s), len(self.flows)))
+
+    def filled_blocks(self) -> Iterator[Floats]:
+        """Yield the rows of `filled_mbps` a few at a time, without keeping them."""
+        before_mbps = self._first_measured_mbps()
+        for _, block in self.blocks():
+            if (missing := np.isnan(block)).any():
+                block = block.copy()
+                for row in np.flatnonzero(missing.any(axis=1)):
+                    last_mbps = block[row - 1] if row else before_mbps
+                    np.copyto(block[row], last_mbps, where=missing[row])
+            before_mbps = block[-1].copy()
+            yield block
+
+    def sample_mbps(self, sample: int) -> Floats:
+        """One row of `filled_mbps`, without keeping the others."""
+        if not np.isnan(self.demands_mbps[sample]).any():
+            return self.demands_mbps[sample]
+        return next(islice(chain.from_iterable(self.filled_blocks()), sample, None))
+
+    def _first_measured_mbps(self) -> Floats:
+        first_mbps = self.demands_mbps[0].copy()
+        for _, block in self.blocks():
+            if not len(waiting := np.flatnonzero(np.isnan(first_mbps))):
+                break
+            first_mbps[waiting] = block[np.isnan(block[:, waiting]).argmin(axis=0), waiting]
+        return first_mbps
 
     @cached_property
     def busiest_sample(self) -> int:
         """The index of the sample with the most traffic."""
-        return int(self.filled_mbps.sum(axis=1).argmax())
+        return int(self.totals_mbps.argmax())
 
     def matrix(self, sample: str = BUSIEST) -> tuple[FlowSet, str]:
         """Return the flows with one demand each, and a sentence that says which.
@@ -78,15 +136,17 @@ class Series:
         first, last = map(time_text, self.times_s[[0, -1]])
         span = f"{len(self.times_s):,} samples from {first} to {last}"
         if sample == P95:
-            demands_mbps = percentile_95(self.demands_mbps, axis=0)
+            demands_mbps = np.concatenate(
+                [percentile_95(some, axis=0) for some in column_blocks(self.demands_mbps)]
+            )
             which = f"each flow's 95th percentile over the {span}"
         elif sample == BUSIEST:
             index = self.busiest_sample
-            demands_mbps = self.filled_mbps[index]
+            demands_mbps = self.sample_mbps(index)
             which = f"that of {time_text(self.times_s[index])}, the most in all of the {span}"
         else:
             index = self._index_of(sample)
-            demands_mbps = self.filled_mbps[index]
+            demands_mbps = self.sample_mbps(index)
             which = f"that of {time_text(self.times_s[index])}, chosen from the {span}"
         flows = zip(self.flows, demands_mbps.tolist(), strict=True)
         return tuple(replace(f, demand_mbps=mbps) for f, mbps in flows), f"{WHICH} {which}."
@@ -102,7 +162,7 @@ class Series:
                 f"Gaps in the series: {len(gaps):,}, in place of {skipped:,} samples at one every "
                 f"{usual_s:g} s. They count as unknown, not as no traffic. The longest: {named}."
             )
-        if missing := int(np.isnan(self.demands_mbps).sum()):
+        if missing := self.missing_count:
             yield (
                 f"Values that were not measured: {missing:,} of {self.demands_mbps.size:,}. "
                 "In their place a flow keeps its last measured value, or else its first."
