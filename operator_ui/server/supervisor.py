@@ -1,4 +1,4 @@
-"""Keeps this host's workers running, and runs the watchdog."""
+"""Keeps this host's workers and beat running, and runs the watchdog."""
 
 import logging
 import secrets
@@ -39,21 +39,38 @@ class _Worker:
         )
 
 
+class _Beat:
+    def __init__(self) -> None:
+        self._start()
+
+    def _start(self) -> None:
+        self.started = time.monotonic()
+        self.process = Child("operator_ui.server.beat", environment={})
+
+    def revive(self) -> None:
+        if _has_died(self.process, self.started):
+            logger.warning("The beat of scheduled tasks died, and is started again")
+            self._start()
+
+
 @contextmanager
-def supervising(slots_by_queue: dict[str, int]) -> Iterator[None]:
+def supervising(slots_by_queue: dict[str, int], *, with_beat: bool = False) -> Iterator[None]:
     """Run workers until the block ends. Their jobs go back to the queues, with their fronts."""
     workers = [_Worker(queue, slots) for queue, slots in slots_by_queue.items() if slots]
     helpers = []
     if workers and settings.WARM_UP:
         helpers.append(Child("operator_ui.server.warm_up", environment={}))
+    beat = _Beat() if with_beat else None
     stop = threading.Event()
-    thread = threading.Thread(target=_watch, args=(workers, helpers, stop), daemon=True)
+    thread = threading.Thread(target=_watch, args=(workers, helpers, beat, stop), daemon=True)
     thread.start()
     try:
         yield
     finally:
         stop.set()
         thread.join()
+        if beat:
+            beat.process.kill()
         # This thread's connection has lain idle, perhaps through a restart of the database.
         connection.close()
         try:
@@ -78,11 +95,15 @@ def _dismiss(workers: list[_Worker], helpers: list[Child]) -> None:
         watchdog.release(worker.name, worker_died=False)
 
 
-def _watch(workers: list[_Worker], helpers: list[Child], stop: threading.Event) -> None:
+def _watch(
+    workers: list[_Worker], helpers: list[Child], beat: _Beat | None, stop: threading.Event
+) -> None:
     purge_due, vigil = 0.0, watchdog.Vigil()
     while not stop.wait(_ROUND_S):
         helpers[:] = [helper for helper in helpers if not helper.has_ended()]
         try:
+            if beat:
+                beat.revive()
             _replace_dead(workers)
             watchdog.recover(vigil)
             if time.monotonic() >= purge_due:
@@ -96,9 +117,14 @@ def _watch(workers: list[_Worker], helpers: list[Child], stop: threading.Event) 
     connection.close()
 
 
+def _has_died(process: Child, started: float) -> bool:
+    """One that cannot start is not started again at every round."""
+    return process.has_ended() and time.monotonic() - started > _MIN_LIFE_S
+
+
 def _replace_dead(workers: list[_Worker]) -> None:
     for position, worker in enumerate(workers):
-        if worker.process.has_ended() and time.monotonic() - worker.started > _MIN_LIFE_S:
+        if _has_died(worker.process, worker.started):
             logger.warning("The worker for %s jobs died, and is started again", worker.queue)
             workers[position] = _Worker(worker.queue, worker.slots)
             watchdog.release(worker.name, worker_died=True)

@@ -31,7 +31,7 @@ def serve(host: str, port: int, slots_by_queue: dict[str, int], *, demo: bool) -
             startup.migrate()
             if not settings.REDIS_URL:
                 startup.reset_embedded_queues()
-            stack.enter_context(supervising(slots_by_queue))
+            stack.enter_context(supervising(slots_by_queue, with_beat=True))
             if demo:
                 create_demo_once()
             _allow_host(host)

@@ -1,4 +1,4 @@
-"""The command line, except that `serve` runs its jobs on a thread and starts no workers.
+"""The command line, except that `serve` runs its jobs and its beat on threads.
 
 Starting workers is most of what a short test of a whole server costs.
 """
@@ -12,9 +12,10 @@ from operator_ui.environment import start_django
 
 
 @contextmanager
-def _working_on_a_thread(_slots):
+def _working_on_a_thread(_slots, with_beat):
     from operator_ui.jobs.tasks import run_job
     from operator_ui.models import Job
+    from operator_ui.server.beat import keep_time
 
     def work():
         while not stop.wait(0.05):
@@ -23,6 +24,7 @@ def _working_on_a_thread(_slots):
 
     stop = threading.Event()
     threading.Thread(target=work, daemon=True).start()
+    threading.Thread(target=keep_time, daemon=True).start()
     yield
     stop.set()
 
