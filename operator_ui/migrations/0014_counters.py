@@ -190,4 +190,67 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="Reading",
+            fields=[
+                (
+                    "assessment",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        serialize=False,
+                        to="flowfront.assessment",
+                    ),
+                ),
+                ("is_week_before", models.BooleanField(default=False)),
+                ("inputs", models.JSONField()),
+                ("plans", models.JSONField(default=list)),
+                ("figures", models.JSONField(null=True)),
+                ("is_superseded", models.BooleanField(db_index=True, default=False)),
+                ("kept_until", models.DateTimeField()),
+            ],
+        ),
+        migrations.AddField(
+            model_name="flowset",
+            name="is_fed",
+            field=models.BooleanField(db_default=False, default=False, editable=False),
+        ),
+        migrations.AddField(
+            model_name="job",
+            name="is_routine",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                help_text="Nobody asked for it, so lists leave it out.",
+            ),
+        ),
+        migrations.CreateModel(
+            name="Watch",
+            fields=[
+                (
+                    "topology",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        primary_key=True,
+                        related_name="+",
+                        serialize=False,
+                        to="flowfront.topology",
+                    ),
+                ),
+                ("enabled", models.BooleanField(default=True)),
+                ("threshold", models.FloatField(default=0.8)),
+                (
+                    "flow_set",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="flowfront.flowset",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name_plural": "watches",
+            },
+        ),
     ]

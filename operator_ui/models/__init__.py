@@ -10,6 +10,7 @@ from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
 from operator_ui.models.states import KeptSolution, State
 from operator_ui.models.studies import Analysis, FollowedSeries, Simulation
 from operator_ui.models.variants import Variant
+from operator_ui.models.watches import Reading, Watch
 
 __all__ = [
     "Allocation",
@@ -31,6 +32,7 @@ __all__ = [
     "KeptSolution",
     "PendingSamples",
     "Queue",
+    "Reading",
     "Role",
     "Run",
     "Simulation",
@@ -40,5 +42,6 @@ __all__ = [
     "Topology",
     "User",
     "Variant",
+    "Watch",
     "WorkerSlot",
 ]

@@ -49,6 +49,9 @@ class Job(Authored):
     parameters = models.JSONField(default=dict)
     queue = models.CharField(max_length=8, choices=Queue)
     waits_for = models.ForeignKey("self", models.SET_NULL, null=True, related_name="followers")
+    is_routine = models.BooleanField(
+        default=False, db_default=False, help_text="Nobody asked for it, so lists leave it out."
+    )
 
     status = models.CharField(max_length=10, choices=Status, default=Status.QUEUED, db_index=True)
     revision = models.PositiveIntegerField(default=0, help_text="Rises with each visible change.")

@@ -129,6 +129,8 @@ class FlowSet(Dataset):
     sample_count = models.PositiveIntegerField("samples", default=0, db_default=0, editable=False)
     first_time = models.DateTimeField(null=True, editable=False)
     last_time = models.DateTimeField(null=True, editable=False)
+    # Samples have been appended, so more are expected.
+    is_fed = models.BooleanField(default=False, db_default=False, editable=False)
 
     def load(self) -> engine.FlowSet:
         return load_flows(self.flows_id, self.topology.network_id)
