@@ -9,8 +9,10 @@ from contextlib import contextmanager
 
 from channels.db import database_sync_to_async
 from django.db import Error as DatabaseError
+from django.db.models import F
+from django.db.models.lookups import IsNull
 
-from operator_ui.models import AuditEntry, Job
+from operator_ui.models import AuditEntry, Job, Reading
 
 logger = logging.getLogger(__name__)
 
@@ -62,15 +64,18 @@ class Changes:
 def _read() -> str:
     # Whatever a user adds, edits or deletes is audited, so the trail marks all of it.
     entries = list(AuditEntry.objects.values_list("pk", flat=True)[:_ENTRIES_COMPARED])
-    jobs = Job.objects.order_by("pk")
+    jobs = Job.objects.filter(is_routine=False).order_by("pk")
     active = list(jobs.filter(status__in=Job.ACTIVE).values_list("pk", "status", "fraction"))
     # A job that was stopped may store what it had some time after its end.
     stopped = jobs.filter(status__in=(Job.Status.CANCELLED, Job.Status.FAILED))
     fronts_kept = stopped.exclude(result=None).count()
+    readings = Reading.objects.filter(is_superseded=False).order_by("pk")
+    stages = list(readings.values_list("pk", "assessment__status", IsNull(F("figures"), True)))
     message = {
         "type": "changes",
         "records": _mark(entries),
         "jobs": _mark([entries, [job[:2] for job in active], fronts_kept]),
+        "risk": _mark([entries, stages]),
         "running": {pk: done for pk, status, done in active if status == Job.Status.RUNNING},
     }
     return json.dumps(message, separators=(",", ":"))

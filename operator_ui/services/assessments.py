@@ -105,6 +105,8 @@ def save(user: User, assessment: Assessment, name: str, threshold: float | None)
             "that. Assess again to save one of your own."
         )
     row.update(**after)
+    # Nobody asked for a routine one, so it becomes the work of whoever saves it.
+    row.filter(is_routine=True).update(is_routine=False, created_by=user)
     audit.record(user, "assessment.saved", assessment, before=before, after=after)
 
 
@@ -153,17 +155,23 @@ def _found_or_launched(
     parameters: Record,
     solution: Solution | None = None,
 ) -> tuple[Assessment, bool]:
-    digests = {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
-    for earlier in reusable(flow_set.assessments.filter(solution=solution, name="", **digests)):
+    shared = flow_set.assessments.filter(solution=solution, name="", is_routine=False)
+    for earlier in reusable(shared.filter(**_digests(inputs))):
         # An earlier release's has no count of failures, nor the delays and samples under them.
         is_whole = not earlier.has_result or "failure_count" in earlier.summary
         if is_whole and (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
             return earlier, False
+    return launch(user, unsaved_assessment(flow_set, inputs, parameters, solution)), True
+
+
+def unsaved_assessment(
+    flow_set: FlowSet, inputs: Snapshot, parameters: Record, solution: Solution | None = None
+) -> Assessment:
     nodes, links = len(inputs.network.nodes), len(inputs.network.links)
-    engine.check_assessable(links, samples := flow_set.sample_count or 1)
+    engine.check_assessable(links, samples := inputs.basis.get("samples", 1))
     work = nodes * links * samples * (links if parameters["protect"] else 1)
     topology = solution.run.topology if solution else flow_set.topology
-    assessment = Assessment(
+    return Assessment(
         kind=Job.Kind.ASSESSMENT,
         queue=Queue.SHORT if work <= _QUICK_WORK else Queue.LONG,
         parameters=parameters,
@@ -173,9 +181,12 @@ def _found_or_launched(
         solution=solution,
         basis=inputs.basis,
         warnings=[*_network_warnings(topology, inputs), *flow_set.warnings],
-        **digests,
+        **_digests(inputs),
     )
-    return launch(user, assessment), True
+
+
+def _digests(inputs: Snapshot) -> Record:
+    return {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
 
 
 def _network_warnings(topology: Topology, inputs: Snapshot) -> list[str]:

@@ -253,6 +253,6 @@ def _dependants(item: Deletable) -> dict[str, QuerySet[Any]]:
         "run": Run.objects.none() if isinstance(item, Run) else runs,
         "simulation": Simulation.objects.filter(run__in=runs),
         "what-if result": Analysis.objects.filter(solution__run__in=runs),
-        "assessment": Assessment.objects.filter(studies),
+        "assessment": Assessment.objects.filter(studies, is_routine=False),
         "followed series": FollowedSeries.objects.filter(studies),
     }

@@ -57,6 +57,14 @@ def launch(user: User, *jobs: AnyJob) -> AnyJob:
     return jobs[0]
 
 
+def launch_routine(job: AnyJob) -> AnyJob:
+    """Queue one that nobody asked for. It counts against no limit, and is not audited."""
+    job.is_routine, job.evaluator_revision = True, EVALUATOR_REVISION
+    job.save()
+    transaction.on_commit(partial(dispatch, Job.objects.filter(pk=job.pk)), robust=True)
+    return job
+
+
 def cancel(user: User, *jobs: Job) -> None:
     with transaction.atomic():
         for job in sorted(jobs, key=lambda each: each.pk):

@@ -17,6 +17,7 @@ from routing_engine.model import network as engine
 from routing_engine.model.decision import Decision
 from routing_engine.model.series import Series
 from routing_engine.routings.carry_over import edits_on
+from routing_engine.support.progress import SILENT, Monitor
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Question:
         routing = state.routing.live_or_restored() if state.routing else chosen
         return cls.of(chosen, routing, edits_of(state, network), network)
 
+    @property
+    def is_own_routing(self) -> bool:
+        return _identity(self.routing) == _identity(self.chosen)
+
     def cautions(self) -> tuple[str, ...]:
         found = _evaluated(self)
         return found.cautions if found else ()
@@ -62,6 +67,13 @@ class Question:
             return found
         lost_mbps = cut_off_mbps(stored_plans.plan_of(self.chosen))
         return Recheck(self.chosen.max_utilisation, lost_mbps, ())
+
+    def under(
+        self, traffic: engine.FlowSet | Series, threshold: float, monitor: Monitor
+    ) -> Recheck:
+        """On other traffic than it was planned for. This takes as long as an assessment."""
+        network = less_failed(self.chosen.run, self.network)
+        return _rechecked(self, network, traffic, threshold, monitor)
 
 
 def own_edits(solution: Solution, network: engine.Topology) -> Edits:
@@ -92,22 +104,31 @@ def _evaluated(question: Question) -> Recheck | None:
         flows = rules_on(planned, planned_on, network)
     # A link that joins a risk group is closed to the flows that avoid it.
     minded = [*run.settings.get("protect", ()), *["groups"] * any(flow.avoid for flow in flows)]
-    is_own_routing = _identity(question.routing) == _identity(chosen)
     if (
         not edited
-        and is_own_routing
+        and question.is_own_routing
         and question.edits == chosen.edits
         and not changes_to_loads(planned_on, network, minded)
     ):
         return None
+    traffic = replace(planned_for, flows=flows) if isinstance(planned_for, Series) else flows
+    return _rechecked(question, network, traffic)
+
+
+def _rechecked(
+    question: Question,
+    network: engine.Topology,
+    traffic: engine.FlowSet | Series,
+    threshold: float | None = None,
+    monitor: Monitor = SILENT,
+) -> Recheck:
     # This loads Numba, which the rest of the web server does without.
     from routing_engine.evaluation.recheck import recheck
 
     edits = {link: values for link, values in question.edits.items() if link in network.link_index}
-    plan = stored_plans.plan_of(chosen)
-    routed_by = plan if is_own_routing else stored_plans.plan_of(question.routing)
-    traffic = replace(planned_for, flows=flows) if isinstance(planned_for, Series) else flows
-    return recheck(plan, routed_by, network, traffic, edits)
+    plan = stored_plans.plan_of(question.chosen)
+    routed_by = plan if question.is_own_routing else stored_plans.plan_of(question.routing)
+    return recheck(plan, routed_by, network, traffic, edits, threshold, monitor)
 
 
 def _edited_flows(run: Run, planned: engine.FlowSet) -> engine.FlowSet | None:

@@ -42,15 +42,20 @@ def today(state: State, network: engine.Topology | None = None) -> Recheck | Non
     return Question.of_state(state, network or state.topology.load()).answer()
 
 
-def in_force(topology: Topology, network: engine.Topology) -> Iterator[tuple[State, Recheck]]:
-    """What is approved and what is deployed, as each would do on this network."""
+def standing(topology: Topology) -> list[State]:
+    """What is approved and what is deployed, where each has a solution."""
     deployed = history(topology.pk, State.Kind.DEPLOYED).first()
     approved = history(topology.pk, State.Kind.APPROVED).first()
     # Until something is marked, the routers are taken to have the last approval, standing or not.
     if approved and deployed and approved.status != "current":
         approved = None
-    for state in (approved, deployed):
-        if state and (found := today(state, network)):
+    return [state for state in (approved, deployed) if state and state.chosen]
+
+
+def in_force(topology: Topology, network: engine.Topology) -> Iterator[tuple[State, Recheck]]:
+    """Those that stand, as each would do on this network."""
+    for state in standing(topology):
+        if found := today(state, network):
             yield state, found
 
 

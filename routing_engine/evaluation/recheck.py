@@ -10,6 +10,7 @@ from routing_engine.evaluation import against_plan
 from routing_engine.evaluation.breach import Breach, describe_breaches
 from routing_engine.evaluation.cautions import OVERLOADED_ABOVE
 from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import CutOff, Recheck, describe_forbidden
 from routing_engine.evaluation.rule_watch import breaches_under
 from routing_engine.model.basis import Basis
@@ -20,13 +21,15 @@ from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.naming import name_link
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan
-from routing_engine.model.scenario import INTACT
+from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import Series
 from routing_engine.routings.segments import segment_policies
+from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.wording import listed, percent, plural, rate
 
 # Nodes times links times samples times failures: a few seconds, which a request can wait.
 _MOST_WORK = 2e9
+_NOTICEABLE_SHARE = 1e-6
 _TOO_MANY_FAILURES = (
     "Its failures are too many to try again here, and it may no longer hold through them. Assess "
     "it on the network as it is now."
@@ -34,36 +37,45 @@ _TOO_MANY_FAILURES = (
 
 
 def recheck(
-    plan: Plan, routed_by: Plan, network: Topology, traffic: FlowSet | Series, edits: LinkEdits
+    plan: Plan,
+    routed_by: Plan,
+    network: Topology,
+    traffic: FlowSet | Series,
+    edits: LinkEdits,
+    threshold: float | None = None,
+    monitor: Monitor = SILENT,
 ) -> Recheck:
     """Hold a routing, with these edits, to the figures of `plan`. Both have one solution.
 
     Paths may have gone to routers as policies, which follow the IGP as it now is. Where that has
     changed, they are tried both ways and the worse counts.
+
+    A `threshold` is for other traffic than the plan's own. Every sample and failure is then tried,
+    and a link may be busier than planned up to it.
     """
-    if isinstance(traffic, Series):
+    if isinstance(traffic, Series) and not threshold:
         traffic = against_plan.less_held_out(plan, traffic)
     basis, decision = Basis(network, traffic, plan.ack_ratio), _on_routers(routed_by, edits)
     failures = list(single_failures(network, plan.settings.get("protect", ())))
     work = len(network.nodes) * len(network.links) * len(basis.demands_mbps) * len(failures)
-    tried = failures if work <= _MOST_WORK else []
-    scenarios = [failure.scenario for failure in tried]
+    tried = failures if threshold or work <= _MOST_WORK else []
     evaluator = Evaluator.of(basis, decision, bool(tried))
-    as_routed, (cut_off, *cut_offs) = evaluator.worst(scenarios)
+    as_routed, (cut_off, *cut_offs) = evaluator.worst(_scenarios(tried, monitor))
     utilisations, basis_then = as_routed, Basis.of_plan(plan)
     decision_then = _on_routers(plan, plan.solutions[0].edits)
     past = _newly_past(plan, evaluator, tried, lambda: Evaluator.of(basis_then, decision_then))
     past_as_policies = []
     if isinstance(decision.routing, ByPaths) and _igp_differs(routed_by.topology, network, edits):
         policies = _as_policies(routed_by, basis, decision)
-        utilisations = np.maximum(as_routed, policies.worst(scenarios)[0])
+        utilisations = np.maximum(as_routed, policies.worst(_scenarios(tried, monitor))[0])
         past_as_policies = _newly_past(
             plan, policies, tried, lambda: _as_policies(routed_by, basis_then, decision_then)
         )
     cautions = (
         *_newly_exposed(plan, evaluator, tried, [each & ~cut_off for each in cut_offs]),
         *_past_rules(past, past_as_policies, tried),
-        *_busier(plan, evaluator.problem.topology, utilisations, as_routed),
+        *_busier(plan, evaluator.problem.topology, utilisations, as_routed, threshold or 0),
+        *(_held_back(plan, evaluator, ~cut_off) if threshold and decision.policed else ()),
         *_broken(routed_by, evaluator),
         *[_TOO_MANY_FAILURES] * (len(tried) < len(failures)),
     )
@@ -73,6 +85,12 @@ def recheck(
     if lost.flow_count and (cautions or evaluator.lost(is_new).flow_count):
         cautions = (_without_a_path(plan, lost), *_forbidden(evaluator, is_new), *cautions)
     return Recheck(float(utilisations.max()), lost.peak_mbps, cautions)
+
+
+def _scenarios(failures: list[Failure], monitor: Monitor) -> Iterator[Scenario]:
+    for failure in failures:
+        monitor.check()
+        yield failure.scenario
 
 
 def _on_routers(plan: Plan, edits: LinkEdits) -> Decision:
@@ -170,14 +188,26 @@ def _broken(plan: Plan, evaluator: Evaluator) -> Iterator[str]:
 
 
 def _busier(
-    plan: Plan, network: Topology, utilisations: Floats, as_routed: Floats
+    plan: Plan, network: Topology, utilisations: Floats, as_routed: Floats, allowed: float
 ) -> Iterator[str]:
     planned = analysis.worst_utilisations(plan, plan.solutions[0])
     for excess in against_plan.excesses(plan, planned, network, utilisations):
         name, share = name_link(network, network.links[excess.link]), utilisations[excess.link]
+        if not is_over(share, allowed):
+            continue
         how = " as segment-routing policies" * (percent(share) != percent(as_routed[excess.link]))
         loses = ", so traffic will be lost" * bool(share > OVERLOADED_ABOVE)
         yield f"It now takes {name} to {percent(share)}{how}{loses}. {excess.planned}"
+
+
+def _held_back(plan: Plan, today: Evaluator, reachable: np.ndarray) -> Iterator[str]:
+    """Policing keeps the loads as planned whatever is sent, so they alone would hide growth."""
+    carried_mbps = float(analysis.flow_rates_mbps(plan, plan.solutions[0]).sum())
+    asked_mbps = sum(flow.demand_mbps for flow in plan.flows)
+    held_mbps, planned_mbps = today.held_back_mbps(reachable), max(asked_mbps - carried_mbps, 0)
+    if held_mbps - planned_mbps > _NOTICEABLE_SHARE * asked_mbps:
+        planned = rate(planned_mbps) if planned_mbps > _NOTICEABLE_SHARE * asked_mbps else "none"
+        yield f"Policing now holds back up to {rate(held_mbps)}. It was planned for {planned}."
 
 
 def _named(plan: Plan, pairs: list[tuple[str, str]]) -> list[str]:

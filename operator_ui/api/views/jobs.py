@@ -20,6 +20,8 @@ class JobViewSet(Resource):
 
     def get_queryset(self) -> QuerySet[Job]:
         jobs = Job.objects.select_related("created_by")
+        if self.action == "list":
+            jobs = jobs.filter(is_routine=False)
         return jobs if self.action == "retrieve" else jobs.defer("progress")
 
     def get_serializer_class(self) -> type[JobSerializer]:

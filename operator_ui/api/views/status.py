@@ -20,7 +20,8 @@ class StatusView(APIView):
     def get(self, request: Request) -> Response:
         """Who you are, which workers are alive, and the limits and defaults of jobs."""
         user, workers = user_of(request), WorkerSlot.counts()
-        jobs = {str(status): Job.objects.filter(status=status).count() for status in Job.ACTIVE}
+        asked_for = Job.objects.filter(is_routine=False)
+        jobs = {str(status): asked_for.filter(status=status).count() for status in Job.ACTIVE}
         return Response(
             {
                 "version": _VERSION,
