@@ -55,11 +55,13 @@ def pack_tables(found: engine.Assessment) -> Record:
 
 def with_tables(found: engine.Assessment, tables: Record) -> engine.Assessment:
     """An earlier release kept only the loads with nothing failed."""
-    found = replace(found, utilisations=unpack_matrix(tables, "loads"))
+    found = replace(found, utilisations=unpack_matrix(tables, "loads", engine.MAX_LOADS))
     if "delays" not in tables:
         return found
     return replace(
         found,
-        worst_utilisations=unpack_matrix(tables["under_failure"], "loads under failure"),
+        worst_utilisations=unpack_matrix(
+            tables["under_failure"], "loads under failure", engine.MAX_LOADS
+        ),
         delays=Delays(unpack_matrix(tables["delays"], "delays")),
     )

@@ -31,7 +31,7 @@ class OwnTraffic:
 def own_traffic(topology: Topology, traffic: FlowSet | Series, design: Design) -> OwnTraffic:
     """A series gives the busiest sample of each of as many equal periods as there are flow sets."""
     if isinstance(traffic, Series):
-        totals_mbps = traffic.filled_mbps.sum(axis=1)
+        totals_mbps = traffic.totals_mbps
         periods = np.array_split(
             np.arange(len(totals_mbps)), min(design.flow_sets, len(totals_mbps))
         )
@@ -64,7 +64,7 @@ def own_traffic(topology: Topology, traffic: FlowSet | Series, design: Design) -
 
 
 def _matrix(series: Series, sample: int) -> FlowSet:
-    flows = zip(series.flows, series.filled_mbps[sample].tolist(), strict=True)
+    flows = zip(series.flows, series.sample_mbps(sample).tolist(), strict=True)
     return tuple(replace(flow, demand_mbps=mbps) for flow, mbps in flows)
 
 

@@ -28,6 +28,7 @@ from routing_engine.goals import goal_named
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.in_place import in_place
+from routing_engine.model.planned_series import check_plannable
 from routing_engine.model.policies import planned_samples
 from routing_engine.model.records import (
     check_flow_limits,
@@ -161,6 +162,8 @@ def takes_series(settings: SolveSettings) -> bool:
 def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
     check_flow_limits(flows := inputs.flows)
     check_size(flows, settings)
+    if inputs.series_id:
+        check_plannable(inputs.basis.get("samples", 1), len(flows))
     if not settings.is_baseline:
         goal_named(settings.goal).check_rules(flows)
     policies = len(in_place(inputs.network)) or None

@@ -11,6 +11,7 @@ from routing_engine.evaluation.history import History
 from routing_engine.evaluation.result import Assessment, Outage, check_assessable
 from routing_engine.evaluation.worst import Worst
 from routing_engine.model.basis import Basis
+from routing_engine.model.blocks import by_row
 from routing_engine.model.decision import Decision
 from routing_engine.model.failures import single_failures
 from routing_engine.model.network import Flow, FlowSet, Topology
@@ -49,7 +50,7 @@ def assess_network(
     on top of the `outage`. `window` and `policies` are as in a `Basis`. A solution's links and
     flows are found again by their ids and ends, so both may have changed since it was planned.
     If `policed`, a solution of paths sends no more than each flow's planned rate.
-    Raises `InputError` for bad flows, or over 20 million links times samples.
+    Raises `InputError` for bad flows, or over 40 million links times samples.
     """
     check_routable(traffic.flows if isinstance(traffic, Series) else tuple(traffic), topology)
     ack_ratio = ACK_RATIO if count_acks else 0.0
@@ -80,8 +81,8 @@ def assess_decision(
 def _assessed(
     basis: Basis, decision: Decision, protect: Collection[str], monitor: Monitor
 ) -> Assessment:
-    series, demands_mbps, topology = basis.series, basis.demands_mbps, basis.topology
-    check_assessable(len(topology.links), len(demands_mbps))
+    series, topology = basis.series, basis.topology
+    check_assessable(len(topology.links), len(series.times_s) if series else 1)
     failures = list(single_failures(topology, protect, basis.outage))
     monitor.report("Routing the traffic", 0)
     evaluator = Evaluator.of(basis, decision, for_failures=bool(failures))
@@ -97,7 +98,8 @@ def _assessed(
     if decision.own_igp:
         alone = replace(decision, routing=decision.own_igp, own_igp=None)
         on_one_path = _assessed(basis, alone, protect, monitor.quiet()).max_utilisation
-    total_mbps, flows = demands_mbps.sum(axis=1), evaluator.problem.flows
+    total_mbps = by_row(basis.demands_mbps, lambda block: block.sum(axis=1))
+    flows = evaluator.problem.flows
     links, tried, breaches = worst.ranked()
     ruled = [flows[n] for n in np.flatnonzero(evaluator.routing.rule_check.ruled)]
     held_back_mbps = evaluator.held_back_mbps(~intact.cut_off) if decision.policed else 0.0
@@ -155,7 +157,8 @@ def _sending(evaluator: Evaluator, flow_ids: set[str]) -> Floats:
     """How many of these flows send anything, in each sample."""
     flows = evaluator.problem.flows if flow_ids else ()
     positions = [position for position, flow in enumerate(flows) if flow.id in flow_ids]
-    return (evaluator.demands_mbps[:, positions] > 0).sum(axis=1).astype(np.float64)
+    counts = by_row(evaluator.demands_mbps, lambda block: (block[:, positions] > 0).sum(axis=1))
+    return counts.astype(np.float64)
 
 
 def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from routing_engine.evaluation.delivery import Delivery, Spread
 from routing_engine.evaluation.result import CutOff, LostFlow
 from routing_engine.model.basis import Basis
+from routing_engine.model.blocks import by_column, by_row, fits_in_memory, row_blocks
 from routing_engine.model.decision import ByIgp, ByPolicies, Decision
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
@@ -122,12 +123,7 @@ class Evaluator:
         self.routing = routing if outage == INTACT else routing.during(outage)
         self._drained: dict[Scenario, Evaluator] = {}
         self.per_mbps = problem.utilisations(np.ones(len(problem.topology.links)))[:, None]
-        rows = max(len(problem.flows), len(problem.topology.links), 1)
-        size = min(_SAMPLES_AT_ONCE, max(1, _VALUES_AT_ONCE // rows))
-        self._blocks = [
-            np.ascontiguousarray(demands_mbps[first : first + size].T)
-            for first in range(0, len(demands_mbps), size)
-        ]
+        self._kept_blocks = list(self._turned()) if fits_in_memory(demands_mbps.size) else []
 
     @classmethod
     def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
@@ -198,7 +194,7 @@ class Evaluator:
 
     def held_back_mbps(self, flows: np.ndarray, demand_scale: float = 1.0) -> float:
         """The most that policing keeps out of the network, of the flows of this mask together."""
-        blocks = (block * demand_scale for block in self._blocks)
+        blocks = (block * demand_scale for block in self._blocks())
         held_mbps = ((each - self.routing.sent_mbps(each))[flows].sum(axis=0) for each in blocks)
         return float(max(each.max() for each in held_mbps))
 
@@ -208,7 +204,9 @@ class Evaluator:
 
     def totals_mbps(self, flows: np.ndarray) -> Floats:
         """What the flows of this mask ask for together, in each sample."""
-        return self.demands_mbps[:, flows].sum(axis=1)
+        if not len(positions := np.arange(self.demands_mbps.shape[1])[flows]):
+            return np.zeros(len(self.demands_mbps))
+        return by_row(self.demands_mbps, lambda block: block[:, positions].sum(axis=1))
 
     def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
         """The demand of the flows of this mask, and the largest of them."""
@@ -229,7 +227,7 @@ class Evaluator:
 
     @cached_property
     def flow_peaks_mbps(self) -> Floats:
-        return self.demands_mbps.max(axis=0)
+        return by_column(self.demands_mbps, np.maximum)
 
     @cached_property
     def entering(self) -> np.ndarray:
@@ -267,9 +265,18 @@ class Evaluator:
     def _down(self, scenario: Scenario) -> Ints:
         return np.array(scenario.down_positions(self.problem.topology), dtype=np.int64)
 
+    def _blocks(self) -> Iterable[Floats]:
+        """A few samples at a time, with a row for each flow. A long series is not held twice."""
+        return self._kept_blocks or self._turned()
+
+    def _turned(self) -> Iterator[Floats]:
+        rows = max(len(self.problem.flows), len(self.problem.topology.links), 1)
+        size = min(_SAMPLES_AT_ONCE, max(1, _VALUES_AT_ONCE // rows))
+        return (np.ascontiguousarray(block.T) for block in row_blocks(self.demands_mbps, size))
+
     def _sent_mbps(self, scenario: Scenario) -> Iterator[Floats]:
         scale = scenario.demand_scale
-        return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks)
+        return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks())
 
     def _carried(self, routes: Routes, sent_mbps: Floats) -> tuple[Floats, Floats]:
         """Acknowledgements go back along the reverse of each link that their data crosses."""

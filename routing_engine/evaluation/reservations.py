@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from routing_engine.model.basis import Basis
+from routing_engine.model.blocks import by_row
 from routing_engine.model.failures import single_failures
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.naming import name_link
@@ -66,11 +67,13 @@ def on_samples(basis: Basis) -> Iterator[str]:
     whole, window = basis.traffic, basis.window
     if not isinstance(whole, Series):
         return
-    used = whole.demands_mbps[window.samples(whole.times_s)] if window else whole.demands_mbps
-    if missing := np.count_nonzero(np.isnan(used)):
+    blanks = by_row(whole.demands_mbps, lambda block: np.isnan(block).sum(axis=1))
+    used = blanks[window.samples(whole.times_s)] if window else blanks
+    if missing := int(used.sum()):
         yield (
-            f"Of the {used.size:,} values of traffic that it rests on, {missing:,} "
-            f"{'was' if missing == 1 else 'were'} not measured. The flow's last value stands in."
+            f"Of the {len(used) * len(whole.flows):,} values of traffic that it rests on, "
+            f"{missing:,} {'was' if missing == 1 else 'were'} not measured. The flow's last value "
+            "stands in."
         )
     if (step_s := usual_step_s(whole.times_s)) > HOUR_S:
         yield f"The samples are {duration(step_s)} apart, so a shorter peak is not seen."

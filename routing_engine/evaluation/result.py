@@ -12,7 +12,6 @@ from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.scenario import INTACT, Scenario
-from routing_engine.model.series import MAX_VALUES
 from routing_engine.model.window import Coverage
 from routing_engine.support.wording import listed, part_of, percent, plural, rate
 
@@ -20,6 +19,8 @@ from routing_engine.support.wording import listed, part_of, percent, plural, rat
 EVALUATOR_REVISION = 2
 DEFAULT_THRESHOLD = 0.8
 MAX_THRESHOLD = 10
+# Links times samples, of which a few tables are held in memory: three months of 1,500 links.
+MAX_LOADS = 40_000_000
 _FAILURE_NOUNS = {
     "link": "circuit",
     "node": "router",
@@ -372,10 +373,10 @@ def describe_single_path(utilisation: float) -> str:
 def check_assessable(link_count: int, sample_count: int) -> None:
     if not link_count:
         raise InputError("The topology has no links.")
-    if link_count * sample_count > MAX_VALUES:
+    if link_count * sample_count > MAX_LOADS:
         raise InputError(
             f"{sample_count:,} samples on {link_count:,} links are more than the limit of "
-            f"{MAX_VALUES:,} loads; use fewer samples."
+            f"{MAX_LOADS:,} loads; use fewer samples."
         )
 
 

@@ -57,8 +57,7 @@ class Basis:
             return None
         if not self.window:
             return whole
-        chosen = self.window.samples(whole.times_s)
-        return Series(whole.flows, whole.times_s[chosen], whole.filled_mbps[chosen])
+        return whole.only(self.window.samples(whole.times_s))
 
     @property
     def flows(self) -> FlowSet:

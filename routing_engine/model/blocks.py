@@ -15,7 +15,7 @@ from typing import IO
 import numpy as np
 
 from routing_engine.errors import FlowfrontError
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 
 # A week of 100 routers. A table with more values goes in a file.
 VALUES_IN_MEMORY = 20_000_000
@@ -32,10 +32,14 @@ class _Mapping(mmap.mmap):
     """Of a file that nothing changes, so its pages can be let go at any time."""
 
 
+def fits_in_memory(values: int) -> bool:
+    return values <= VALUES_IN_MEMORY
+
+
 def stacked(blocks: Iterable[np.ndarray], shape: tuple[int, int]) -> Floats:
     """Return one table of these blocks of rows, which must fill the shape exactly."""
     checked = _filling(blocks, shape)
-    if (size := shape[0] * shape[1]) <= VALUES_IN_MEMORY:
+    if fits_in_memory(size := shape[0] * shape[1]):
         table = np.empty(shape)
         for first, block in checked:
             table[first : first + len(block)] = block
@@ -51,22 +55,17 @@ def row_blocks(table: np.ndarray, rows: int | None = None) -> Iterator[np.ndarra
     """Yield views of the table, in order. Each has this many `rows`, or what suits its width."""
     rows = rows or max(1, VALUES_IN_A_BLOCK // max(table.shape[1], 1))
     for first in range(0, len(table), rows):
-        yield table[first : first + rows]
         _let_go(table)
+        yield table[first : first + rows]
+    _let_go(table)
 
 
-def column_blocks(table: np.ndarray) -> Iterator[np.ndarray]:
-    """Yield a few whole columns at a time, in order."""
-    columns = max(1, VALUES_IN_A_BLOCK // max(len(table), 1))
-    for first in range(0, table.shape[1], columns):
-        yield picked(table, slice(first, first + columns))
-
-
-def picked(table: np.ndarray, columns: slice | np.ndarray) -> np.ndarray:
-    """`table[:, columns]`, for few of them."""
-    if _mapping_of(table) is None:
-        return table[:, columns]
-    return by_row(table, lambda block: block[:, columns].copy())
+def column_blocks(table: np.ndarray, columns: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
+    """Yield a few of these columns at a time: their positions, and a copy of their values."""
+    count = max(1, VALUES_IN_A_BLOCK // max(len(table), 1))
+    for first in range(0, len(columns), count):
+        some = columns[first : first + count]
+        yield some, np.concatenate([block[:, some] for block in row_blocks(table)])
 
 
 def by_row(table: np.ndarray, reduce: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -79,21 +78,13 @@ def by_column(table: np.ndarray, combine: np.ufunc) -> np.ndarray:
     return combine.reduce([combine.reduce(block, axis=0) for block in row_blocks(table)], axis=0)
 
 
-def mapped(table: np.ndarray, change: Callable[[np.ndarray], np.ndarray]) -> Floats:
-    """A new table, of what `change` makes of each block. That has as many rows as it is given."""
-    shape = len(table), change(table[:1]).shape[1]
-    return stacked(map(change, row_blocks(table)), shape)
-
-
-def chosen_rows(table: np.ndarray, rows: np.ndarray) -> Floats:
-    """`table[rows]`, of a mask or of rising positions. One run of rows is not copied."""
-    positions = np.arange(len(table))[rows]
-    if len(positions) and positions[-1] - positions[0] == len(positions) - 1:
-        return table[positions[0] : positions[-1] + 1]
-    wanted = np.zeros(table.shape[0], bool)
-    wanted[positions] = True
-    blocks = (block[wanted[first : first + len(block)]] for first, block in numbered(table))
-    return stacked(blocks, (len(positions), table.shape[1]))
+def masked(blocks: Iterable[np.ndarray], rows: np.ndarray) -> Iterator[np.ndarray]:
+    """Of a table's blocks, yield what they have of the rows of this mask."""
+    first = 0
+    for block in blocks:
+        if (wanted := rows[first : first + len(block)]).any():
+            yield block[wanted]
+        first += len(block)
 
 
 def numbered(table: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:

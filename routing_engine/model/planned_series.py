@@ -2,9 +2,23 @@
 
 from dataclasses import replace
 
+from routing_engine.errors import InputError
 from routing_engine.model.plan import Plan
 from routing_engine.model.policies import Steering
 from routing_engine.model.series import Series
+
+# The search holds every sample in memory, and the plan's file has them all in one piece.
+MAX_PLANNED_VALUES = 20_000_000
+
+
+def check_plannable(samples: int, flows: int) -> None:
+    if samples * flows > MAX_PLANNED_VALUES:
+        raise InputError(
+            f"Policies are planned for up to {MAX_PLANNED_VALUES // flows:,} samples of {flows:,} "
+            f"flows ({MAX_PLANNED_VALUES:,} values), and this series has {samples:,}. Plan for its "
+            "busiest sample, its 95th percentile or a part of it, and then assess the solution on "
+            "the whole."
+        )
 
 
 def with_series(steering: Steering, series: Series | None) -> Steering:

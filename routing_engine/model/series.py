@@ -11,7 +11,14 @@ from itertools import chain, islice
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.model.blocks import by_column, column_blocks, numbered, row_blocks, stacked
+from routing_engine.model.blocks import (
+    by_column,
+    column_blocks,
+    masked,
+    numbered,
+    row_blocks,
+    stacked,
+)
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats, Ints
 
@@ -75,6 +82,11 @@ class Series:
     def scaled(self, factor: float) -> "Series":
         return self if factor == 1 else self.changed(self.flows, lambda block: block * factor)
 
+    def only(self, samples: np.ndarray) -> "Series":
+        """The samples of this mask, with what was not measured filled in from all of them."""
+        rows_mbps = masked(self.filled_blocks(), samples)
+        return Series.from_blocks(self.flows, self.times_s[samples], rows_mbps)
+
     @cached_property
     def peaks_mbps(self) -> Floats:
         """The most that was measured of each flow."""
@@ -136,9 +148,8 @@ class Series:
         first, last = map(time_text, self.times_s[[0, -1]])
         span = f"{len(self.times_s):,} samples from {first} to {last}"
         if sample == P95:
-            demands_mbps = np.concatenate(
-                [percentile_95(some, axis=0) for some in column_blocks(self.demands_mbps)]
-            )
+            columns = column_blocks(self.demands_mbps, np.arange(len(self.flows)))
+            demands_mbps = np.concatenate([percentile_95(some, axis=0) for _, some in columns])
             which = f"each flow's 95th percentile over the {span}"
         elif sample == BUSIEST:
             index = self.busiest_sample

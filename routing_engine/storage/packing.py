@@ -15,10 +15,9 @@ from routing_engine.model.limits import MAX_FLOWS, MAX_NAME_LENGTH
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.path_table import NO_STEP, PathTable
 from routing_engine.model.plan import Floats
+from routing_engine.model.planned_series import MAX_PLANNED_VALUES
 from routing_engine.model.records import Record, flows_from_records
 
-# Of a table that is packed in one piece, and so unpacked whole.
-MAX_PACKED_VALUES = 20_000_000
 _MAX_UNPACKED_BYTES = 512 * 2**20
 _MAX_STEPS = _MAX_UNPACKED_BYTES // 4
 _MAX_RATES = 500_000_000
@@ -116,7 +115,7 @@ def pack_matrix(values: np.ndarray) -> Record:
     return {"kind": kind, "rows": len(values), "values": pack(values.astype(kind).tobytes())}
 
 
-def unpack_matrix(record: Record, place: str, most: int = MAX_PACKED_VALUES) -> np.ndarray:
+def unpack_matrix(record: Record, place: str, most: int = MAX_PLANNED_VALUES) -> np.ndarray:
     if record["kind"] not in ("<f4", "<f8"):
         raise InputError(f"{place}: kind should be <f4 or <f8")
     return _numbers(record, "values", record["kind"], place, most).reshape(record["rows"], -1)

@@ -141,7 +141,7 @@ def scaled(traffic: FlowSet | Series, scale: float) -> FlowSet | Series:
     if scale == 1:
         return traffic
     if isinstance(traffic, Series):
-        return replace(traffic, demands_mbps=traffic.demands_mbps * scale)
+        return traffic.scaled(scale)
     return tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in traffic)
 
 
@@ -158,7 +158,9 @@ def carried_series(series: Series, topology: Topology, scale: float = 1.0) -> Se
     flows = carried_flows(series.flows, topology, scale)
     ids = {flow.id for flow in flows}
     kept = [flow.id in ids for flow in series.flows]
-    return Series(flows, series.times_s, series.demands_mbps[:, kept] * scale)
+    if all(kept) and scale == 1:
+        return series
+    return series.changed(flows, lambda block: block[:, kept] * scale)
 
 
 def _with_members(topology: Topology, changes: Record) -> Topology:

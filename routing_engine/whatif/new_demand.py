@@ -1,18 +1,19 @@
 """Traffic that is not there yet: new customers, and growth between some routers."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import overload
+from typing import NamedTuple, overload
 
 import numpy as np
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
+from routing_engine.model.blocks import column_blocks
 from routing_engine.model.network import Flow, FlowSet, Topology
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.records import Record
-from routing_engine.model.series import Series, check_size
+from routing_engine.model.series import Series
 from routing_engine.support.wording import plural, rate
 
 # The parts of a variant's edits that are new demand.
@@ -100,21 +101,24 @@ class NewDemand:
         if not self:
             return traffic
         if isinstance(traffic, Series):
-            check_size(len(traffic.times_s), len(traffic.flows) + len(self.flows))
-            flows, demands_mbps = self._applied(traffic.flows, traffic.demands_mbps)
-            return Series(flows, traffic.times_s, demands_mbps)
-        flows, (row,) = self._applied(traffic, np.array([[flow.demand_mbps for flow in traffic]]))
-        pairs = zip(flows, row.tolist(), strict=True)
+            return traffic.changed(*self._applied(traffic.flows, traffic.demands_mbps))
+        demands_mbps = np.array([[flow.demand_mbps for flow in traffic]])
+        flows, change = self._applied(traffic, demands_mbps)
+        pairs = zip(flows, change(demands_mbps)[0].tolist(), strict=True)
         return tuple(replace(flow, demand_mbps=mbps) for flow, mbps in pairs)
 
-    def _applied(self, flows: FlowSet, demands_mbps: Floats) -> tuple[FlowSet, Floats]:
-        demands_mbps, new = demands_mbps.astype(float), list(self.flows)
+    def _applied(
+        self, flows: FlowSet, demands_mbps: Floats
+    ) -> tuple[FlowSet, Callable[[Floats], Floats]]:
+        """Return all the flows, and what makes their demands from any rows of these."""
+        steps: list[_Step] = []
+        new = list(self.flows)
         for each in self.growth:
             if covered := [place for place, flow in enumerate(flows) if each.covers(flow)]:
-                own_mbps = demands_mbps[:, covered]
-                demands_mbps[:, covered] = (
-                    own_mbps * each.factor + _shares(own_mbps) * each.added_mbps
-                )
+                columns, added_mbps = np.array(covered), np.zeros(len(covered))
+                if each.added_mbps:
+                    added_mbps = _shares(demands_mbps, columns, steps) * each.added_mbps
+                steps.append(_Step(columns, each.factor, added_mbps))
             elif each.added_mbps and each.source and each.target:
                 new.append(Flow("", each.source, each.target, each.added_mbps))
             elif each.added_mbps:
@@ -124,15 +128,39 @@ class NewDemand:
                     "Add a new flow instead."
                 )
         limits.check_count(len(flows) + len(new), limits.MAX_FLOWS, "flows", "The new demand")
-        new_mbps = np.tile([flow.demand_mbps for flow in new], (len(demands_mbps), 1))
-        demands_mbps = np.hstack([demands_mbps, new_mbps])
-        if np.nanmax(demands_mbps) > limits.MAX_RATE_MBPS:
-            raise InputError("The new demand makes a flow impossibly large.")
-        return (*flows, *_with_unused_ids(new, {flow.id for flow in flows})), demands_mbps
+
+        def change(block_mbps: Floats) -> Floats:
+            new_mbps = np.tile([flow.demand_mbps for flow in new], (len(block_mbps), 1))
+            block_mbps = np.hstack([_grown(block_mbps, np.arange(len(flows)), steps), new_mbps])
+            if (block_mbps > limits.MAX_RATE_MBPS).any():
+                raise InputError("The new demand makes a flow impossibly large.")
+            return block_mbps
+
+        return (*flows, *_with_unused_ids(new, {flow.id for flow in flows})), change
 
 
-def _shares(demands_mbps: Floats) -> Floats:
-    means_mbps = np.nanmean(demands_mbps, axis=0)
+class _Step(NamedTuple):
+    """One growth, of the flows in these columns. Each has its own `added_mbps`."""
+
+    columns: Ints
+    factor: float
+    added_mbps: Floats
+
+
+def _grown(demands_mbps: Floats, columns: Ints, steps: list[_Step]) -> Floats:
+    """The demands are those of the flows in these columns."""
+    grown_mbps = demands_mbps.astype(float)
+    for step in steps:
+        _, here, there = np.intersect1d(columns, step.columns, True, return_indices=True)
+        grown_mbps[:, here] = grown_mbps[:, here] * step.factor + step.added_mbps[there]
+    return grown_mbps
+
+
+def _shares(demands_mbps: Floats, columns: Ints, earlier: list[_Step]) -> Floats:
+    blocks = column_blocks(demands_mbps, columns)
+    means_mbps = np.concatenate(
+        [np.nanmean(_grown(block, some, earlier), axis=0) for some, block in blocks]
+    )
     weights = means_mbps if means_mbps.any() else np.ones_like(means_mbps)
     return weights / weights.sum()
 

@@ -226,6 +226,6 @@ def test_refusals_and_stopping(monkeypatch):
         assess_network(TRIANGLE, flows, ["sites"])
     with pytest.raises(CancelledError):
         assess_network(TRIANGLE, flows, ["links"], monitor=Monitor(should_stop=lambda: True))
-    monkeypatch.setattr("routing_engine.evaluation.result.MAX_VALUES", 5)
+    monkeypatch.setattr("routing_engine.evaluation.result.MAX_LOADS", 5)
     with pytest.raises(InputError, match="more than the limit of 5 loads"):
         assess_network(TRIANGLE, flows)

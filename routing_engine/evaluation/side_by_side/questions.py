@@ -206,7 +206,10 @@ def _traffic_difference(matching: Matching) -> str:
             len(same) == len(after.flows)
             and same.min() >= 0
             and np.array_equal(before.times_s, after.times_s)
-            and np.array_equal(before.filled_mbps, after.filled_mbps[:, same])
+            and all(
+                np.array_equal(was, now[:, same])
+                for was, now in zip(before.filled_blocks(), after.filled_blocks(), strict=True)
+            )
         ):
             return ""
     was, now = (rate(max(side.found.total_mbps)) for side in (a, b))

@@ -12,6 +12,7 @@ from statistics import fmean
 import numpy as np
 
 from routing_engine.formats.parsing.draft import DOUBT, counted, examples
+from routing_engine.model.blocks import by_row, column_blocks
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.plan import Floats
@@ -40,7 +41,7 @@ _BY_CHANCE = 0.01
 def series_doubts(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
     """Return warnings of values that look like a counter's or its reset, or like links' loads."""
     found = list(_running_totals(series, topology, unit_is_stated)) or _spikes(series, topology)
-    busy = [series.flows[i] for i in np.flatnonzero((series.demands_mbps > 0).any(axis=0))]
+    busy = [series.flows[i] for i in np.flatnonzero(series.peaks_mbps > 0)]
     return [DOUBT + doubt for doubt in found] + link_load_doubts(busy, topology)
 
 
@@ -87,30 +88,32 @@ def _neighbours(topology: Topology) -> set[frozenset[str]]:
 
 def _spikes(series: Series, topology: Topology) -> list[str]:
     ports_mbps, is_assumed = _ports(series.flows, topology)
-    peaks_mbps = np.nanmax(series.demands_mbps, axis=0)
-    suspects = np.flatnonzero((peaks_mbps > ports_mbps) & (ports_mbps > 0))
-    if not len(suspects):
-        return []
-    values_mbps = series.demands_mbps[:, suspects]
-    usual_mbps = _lower_medians(values_mbps)
-    limits_mbps = np.maximum(ports_mbps[suspects], _SPIKE * usual_mbps)
+    suspects = np.flatnonzero((series.peaks_mbps > ports_mbps) & (ports_mbps > 0))
+    floors_mbps = ports_mbps
     if is_assumed[suspects].any():
-        all_mbps = _lower_medians(np.nansum(series.demands_mbps, axis=1, keepdims=True))[0]
-        floors_mbps = np.where(is_assumed[suspects], _SPIKE_OF_ALL * all_mbps, 0)
-        limits_mbps = np.maximum(limits_mbps, floors_mbps)
-    # A flow that never fits has the wrong unit, or is meant not to.
-    fits = (usual_mbps <= ports_mbps[suspects]) | is_assumed[suspects]
-    has_a_habit = (~np.isnan(values_mbps)).sum(axis=0) >= _FEWEST_FOR_A_HABIT
-    samples, columns = np.nonzero((values_mbps > limits_mbps) & fits & has_a_habit)
-    if not len(samples):
+        totals_mbps = by_row(series.demands_mbps, lambda block: np.nansum(block, axis=1))
+        usual_total_mbps = _lower_medians(totals_mbps[:, None])[0]
+        floors_mbps = np.maximum(ports_mbps, is_assumed * _SPIKE_OF_ALL * usual_total_mbps)
+    counts, highest = np.zeros(len(series.times_s), int), []
+    for flows, values_mbps in column_blocks(series.demands_mbps, suspects):
+        usual_mbps = _lower_medians(values_mbps)
+        limits_mbps = np.maximum(floors_mbps[flows], _SPIKE * usual_mbps)
+        # A flow that never fits has the wrong unit, or is meant not to.
+        fits = (usual_mbps <= ports_mbps[flows]) | is_assumed[flows]
+        has_a_habit = (~np.isnan(values_mbps)).sum(axis=0) >= _FEWEST_FOR_A_HABIT
+        samples, columns = np.nonzero((values_mbps > limits_mbps) & fits & has_a_habit)
+        if len(samples):
+            counts += np.bincount(samples, minlength=len(counts))
+            top = values_mbps[samples, columns].argmax()
+            highest.append((samples[top], flows[columns[top]]))
+    if not highest:
         return []
-    highest = values_mbps[samples, columns].argmax()
-    sample, column = samples[highest], columns[highest]
-    times = examples(map(time_text, series.times_s[np.unique(samples)].tolist()))
+    sample, flow = max(sorted(highest), key=lambda cell: series.demands_mbps[cell])
+    times = examples(map(time_text, series.times_s[counts > 0].tolist()))
     return [
-        f"{_SPIKES}, and far more than is usual for the flow: {counted(len(samples), 'value')}, "
-        f"at {times}. {name_ends(topology, series.flows[suspects[column]])} reaches "
-        f"{values_mbps[sample, column]:,.0f} Mbps, on links of {ports_mbps[suspects[column]]:,.0f}."
+        f"{_SPIKES}, and far more than is usual for the flow: {counted(counts.sum(), 'value')}, "
+        f"at {times}. {name_ends(topology, series.flows[flow])} reaches "
+        f"{series.demands_mbps[sample, flow]:,.0f} Mbps, on links of {ports_mbps[flow]:,.0f}."
         " A counter's reset looks like this. Such values are kept, and may make the busiest "
         "sample. If they are not traffic, leave them blank, or plan for the 95th percentile."
     ]

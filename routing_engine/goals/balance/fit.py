@@ -7,6 +7,7 @@ import numpy as np
 from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.model.basis import Basis
+from routing_engine.model.blocks import masked, row_blocks
 from routing_engine.model.decision import Decision
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats
@@ -54,7 +55,8 @@ def check_fit(topology: Topology, flows: FlowSet | Series) -> Fit:
             at_least, reached[sample] = max(at_least, floor), min(reached[sample], utilisation)
     if (left := reached > _FULL).sum() > 1 and at_least <= _FULL:
         # A routing that carries each flow's highest demand carries every one of these samples.
-        _, utilisation = least_of(evaluator.demands_mbps[left].max(axis=0))
+        blocks = masked(row_blocks(evaluator.demands_mbps), left)
+        _, utilisation = least_of(np.max([block.max(axis=0) for block in blocks], axis=0))
         reached[left] = np.minimum(reached[left], utilisation)
     at_most, cut_off_mbps = float(reached.max()), evaluator.peak_mbps(found.cut_off)
     fits = False if cut_off_mbps or at_least > _FULL else at_most <= _FULL or None

@@ -19,7 +19,7 @@ from routing_engine.model.in_place import in_place
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
-from routing_engine.model.planned_series import with_series
+from routing_engine.model.planned_series import check_plannable, with_series
 from routing_engine.model.policies import Proof, Steering, planned_samples
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
@@ -68,6 +68,8 @@ class SteeringRun:
     ) -> None:
         self.settings, self.monitor = settings, monitor
         self.series = traffic if isinstance(traffic, Series) else None
+        if self.series:
+            check_plannable(*self.series.demands_mbps.shape)
         flows = traffic.matrix()[0] if isinstance(traffic, Series) else traffic
         check_named(topology, flows, settings.excluded_nodes, settings.excluded_flows)
         paths = PathTable.empty(topology, len(flows))
