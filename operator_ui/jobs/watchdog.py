@@ -6,18 +6,22 @@ from datetime import datetime
 from django.conf import settings
 from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, ForeignObjectRel, OuterRef, Q, QuerySet
 from django.db.models.functions import Now
 
 from operator_ui.jobs import state
 from operator_ui.jobs.broker import dispatch
-from operator_ui.models import Blob, Job, SourceFile, WorkerSlot
+from operator_ui.models import Blob, BlobPart, Job, SourceFile, WorkerSlot
+from operator_ui.models.blobs import UNUSED_KEPT_S
 from operator_ui.models.jobs import seconds_ago
 
 # A message that an idle worker has not taken in this time is lost, as when Redis restarts.
 RESEND_AFTER_S = 5
-UNUSED_KEPT_S = 24 * 3600
 _BREAK_S = 2.0
+_OWN_PARTS = BlobPart._meta.get_field("whole")
+_PURGED_AT_ONCE = 64
+# Longer than the 0.1 s for which a writer that waits for SQLite sleeps between tries.
+_PAUSE_S = 0.12
 
 
 class Vigil:
@@ -93,11 +97,31 @@ def purge_unused() -> None:
     Session.objects.filter(expire_date__lt=Now()).delete()
     # An upload's job only carries its answer, and a controller may start one every few minutes.
     Job.objects.filter(kind=Job.Kind.UPLOAD, finished_at__lt=long_ago).delete()
-    for model in (Blob, SourceFile):
-        unused = model._default_manager.filter(stored_at__lt=long_ago)
-        for relation in model._meta.get_fields(include_hidden=True):
-            if relation.one_to_many:
-                users = relation.related_model._default_manager  # type: ignore[union-attr]
-                name = relation.remote_field.name  # type: ignore[union-attr]
-                unused = unused.filter(~Exists(users.filter(**{name: OuterRef("pk")})))
-        unused.only("pk").delete()
+    _purge(SourceFile)
+    # A blob's parts are unused only once it has gone.
+    while _purge(Blob):
+        pass
+
+
+def _purge(model: type[Blob | SourceFile]) -> int:
+    """In short transactions, each of which looks again at what it takes. Returns how many went."""
+    unused = model._default_manager.all()
+    for relation in model._meta.get_fields(include_hidden=True):
+        if isinstance(relation, ForeignObjectRel) and relation.field is not _OWN_PARTS:
+            users = relation.related_model._default_manager  # type: ignore[union-attr]
+            unused = unused.filter(~Exists(users.filter(**{relation.field.name: OuterRef("pk")})))
+    # Not yet by their age, to find which SQLite would read through every blob.
+    keys, gone = list(unused.values_list("pk", flat=True)), 0
+    for first in range(0, len(keys), _PURGED_AT_ONCE):
+        due = unused.filter(
+            pk__in=keys[first : first + _PURGED_AT_ONCE], stored_at__lt=seconds_ago(UNUSED_KEPT_S)
+        )
+        if not due.exists():
+            continue
+        time.sleep(_PAUSE_S * (gone >= _PURGED_AT_ONCE))
+        with transaction.atomic():
+            # One that is being stored again is locked, or has a new time.
+            taken = list(due.select_for_update(skip_locked=True).values_list("pk", flat=True))
+            unused.filter(pk__in=taken).only("pk").delete()
+        gone += len(taken)
+    return gone

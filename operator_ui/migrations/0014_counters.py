@@ -253,4 +253,37 @@ class Migration(migrations.Migration):
                 "verbose_name_plural": "watches",
             },
         ),
+        migrations.CreateModel(
+            name="BlobPart",
+            fields=[
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "whole",
+                        "part",
+                        blank=True,
+                        editable=False,
+                        primary_key=True,
+                        serialize=False,
+                    ),
+                ),
+                (
+                    "whole",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="+",
+                        to="flowfront.blob",
+                    ),
+                ),
+                (
+                    "part",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="flowfront.blob",
+                    ),
+                ),
+            ],
+        ),
     ]

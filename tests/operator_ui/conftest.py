@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from operator_ui.api.uploads import requests
 from operator_ui.imports import parcels
-from operator_ui.models import Role, User, WorkerSlot
+from operator_ui.models import Role, User, WorkerSlot, chunks
 from operator_ui.services.networks import create_flow_set, create_topology
 from tests.operator_ui.helpers import Api, run_queued_jobs
 from tests.operator_ui.triangle import FLOWS, NETWORK
@@ -45,6 +45,13 @@ def lp_solution(api, triangle_flows):
     run = api.finish("runs/", flow_set=triangle_flows.pk, settings={"algorithm": "lp"})
     (solution,) = api.get(f"runs/{run['id']}/front/")["solutions"]
     return solution
+
+
+@pytest.fixture
+def small_chunks(monkeypatch):
+    """Three samples to a chunk and two chunks to a page, so that a short series has many."""
+    monkeypatch.setattr(chunks, "CHUNK_ROWS", 3)
+    monkeypatch.setattr(chunks, "PAGE_CHUNKS", 2)
 
 
 @pytest.fixture
