@@ -14,7 +14,13 @@ from typing import NamedTuple
 
 from routing_engine.errors import InputError
 from routing_engine.formats import limits
-from routing_engine.formats.zip_reading import DAMAGE, END_MARK, open_zip, read_member
+from routing_engine.formats.zip_reading import (
+    DAMAGE,
+    END_MARK,
+    open_zip,
+    open_zip_file,
+    read_member,
+)
 
 _FILE_MARK = b"PK\x03\x04"
 _GZIP_MARK = b"\x1f\x8b"
@@ -25,12 +31,16 @@ _NOTES = re.compile(
 
 
 class Member(NamedTuple):
-    """`name` is the path inside the zip or folder; `place` is what a message calls the file."""
+    """`name` is the path inside the zip or folder; `place` is what a message calls the file.
+
+    `limit_multiple` is how many times over the limits on a series apply to it and its fellows.
+    """
 
     name: str
     place: str
     size_bytes: int
     read: Callable[[], bytes]
+    limit_multiple: int = 1
 
 
 def bundle_files(files: Sequence[tuple[str, bytes]]) -> bytes:
@@ -83,7 +93,37 @@ def zip_members(data: bytes, file_name: str) -> list[Member]:
     limits.check_file_size(len(data), file_name)
     with _refusing_damage(file_name):
         archive = open_zip(data, file_name)
+    return _checked(_listed(archive, file_name), file_name)
 
+
+def folder_members(folder: Path) -> list[Member]:
+    """As `zip_members`, of a folder and those inside it."""
+    return _checked(_walked(folder), str(folder))
+
+
+@contextmanager
+def series_at(given: Path | str) -> Iterator[list[Member] | bytes]:
+    """Give the files of a folder or zip, whose limits grow with it; or another file's content."""
+    path, name = Path(given), str(given)
+    if path.is_dir():
+        members = _walked(path)
+        yield _checked(members, name, sum(member.size_bytes for member in members))
+    elif not is_archive(data := file_bytes(given)):
+        yield data
+    elif len(data) <= limits.MAX_FILE_BYTES or not path.is_file():
+        limits.check_file_size(len(data), name)
+        with _refusing_damage(name):
+            archive = open_zip(data, name)
+        yield _checked(_listed(archive, name), name, len(data))
+    else:
+        del data
+        with path.open("rb") as file:
+            with _refusing_damage(name):
+                archive = open_zip_file(file, name)
+            yield _checked(_listed(archive, name), name, path.stat().st_size)
+
+
+def _listed(archive: zipfile.ZipFile, file_name: str) -> list[Member]:
     def unpack(entry: zipfile.ZipInfo, place: str) -> bytes:
         with _refusing_damage(place):
             return read_member(archive, entry)
@@ -94,12 +134,10 @@ def zip_members(data: bytes, file_name: str) -> list[Member]:
         if not name.endswith("/") and not any(map(_is_clutter, name.split("/"))):
             place = f"{file_name}/{name}"
             members.append(Member(name, place, entry.file_size, partial(unpack, entry, place)))
-    return _checked(members, file_name)
+    return members
 
 
-def folder_members(folder: Path) -> list[Member]:
-    """As `zip_members`, of a folder and those inside it."""
-
+def _walked(folder: Path) -> list[Member]:
     def refuse(error: OSError) -> None:
         raise InputError(f"{error.filename}: {error.strerror}") from error
 
@@ -112,7 +150,7 @@ def folder_members(folder: Path) -> list[Member]:
             name, size_bytes = path.relative_to(folder).as_posix(), path.stat().st_size
             members.append(Member(name, str(path), size_bytes, partial(file_bytes, path)))
             limits.check_count(len(members), limits.MAX_FILES, "files", str(folder))
-    return _checked(members, str(folder))
+    return members
 
 
 def contents(members: Sequence[Member], place: str) -> Iterator[tuple[Member, bytes]]:
@@ -121,7 +159,7 @@ def contents(members: Sequence[Member], place: str) -> Iterator[tuple[Member, by
     for member in members:
         data = unpacked(member.read(), member.place)
         total_bytes += len(data) - member.size_bytes
-        _check_total(total_bytes, place)
+        _check_total(total_bytes, place, member.limit_multiple)
         if data.startswith(_GZIP_MARK):
             raise InputError(f"{member.place}: a gzip file inside another; unpack it first")
         if is_archive(data):
@@ -130,7 +168,7 @@ def contents(members: Sequence[Member], place: str) -> Iterator[tuple[Member, by
             with _refusing_damage(member.place):
                 parts = open_zip(data, member.place).infolist()
             total_bytes += sum(part.file_size for part in parts)
-            _check_total(total_bytes, place)
+            _check_total(total_bytes, place, member.limit_multiple)
         yield member, data
 
 
@@ -148,11 +186,12 @@ def _is_clutter(name: str) -> bool:
     return hidden or name == "__MACOSX" or bool(_NOTES.fullmatch(name))
 
 
-def _checked(members: list[Member], place: str) -> list[Member]:
+def _checked(members: list[Member], place: str, stored_bytes: int = 0) -> list[Member]:
     if not members:
         raise InputError(f"{place}: holds no files to read")
-    _check_sizes([(member.place, member.size_bytes) for member in members], place)
-    return sorted(members, key=_natural_order)
+    multiple = limits.multiple_for(stored_bytes)
+    _check_sizes([(member.place, member.size_bytes) for member in members], place, multiple)
+    return sorted((m._replace(limit_multiple=multiple) for m in members), key=_natural_order)
 
 
 def _natural_order(member: Member) -> list[str | int]:
@@ -161,17 +200,17 @@ def _natural_order(member: Member) -> list[str | int]:
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
-def _check_sizes(sizes_bytes: Sequence[tuple[str, int]], place: str) -> None:
+def _check_sizes(sizes_bytes: Sequence[tuple[str, int]], place: str, multiple: int = 1) -> None:
     limits.check_count(len(sizes_bytes), limits.MAX_FILES, "files", place)
-    _check_total(sum(size for _, size in sizes_bytes), place)
+    _check_total(sum(size for _, size in sizes_bytes), place, multiple)
     for name, size in sizes_bytes:
         limits.check_file_size(size, name)
 
 
-def _check_total(size_bytes: int, place: str) -> None:
-    if size_bytes > limits.MAX_ARCHIVE_BYTES:
-        limit_mib = limits.MAX_ARCHIVE_BYTES // 2**20
-        raise InputError(f"{place}: its files come to more than the limit of {limit_mib} MiB")
+def _check_total(size_bytes: int, place: str, multiple: int) -> None:
+    if size_bytes > (most_bytes := multiple * limits.MAX_ARCHIVE_BYTES):
+        limit_mib = most_bytes // 2**20
+        raise InputError(f"{place}: its files come to more than the limit of {limit_mib:,} MiB")
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from routing_engine.formats.parsing.times import has_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.tables.rates import Rates
-from routing_engine.model.series import MAX_VALUES, check_size, iso_time
+from routing_engine.model.series import iso_time
 
 _MAX_FAULTY_FILES = 20
 # XML and JSON may spread a value over many lines, and a workbook has none.
@@ -25,6 +25,7 @@ _NO_TABLE = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]{0,100}[<{\[]|PK\x03\x04")
 
 def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
     """Read every file into the draft's readings."""
+    draft.limit_multiple = members[0].limit_multiple
     _check_unpacked(members, draft.file_name)
     name_times = _name_times(members)
     formats = []
@@ -52,6 +53,7 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
         else:
             (timed if time else untimed if part.flows else empty).append(member)
         _check_growth(draft, part, len(members))
+        draft.readings.shelve()
         formats.append(part.format)
         for warning in part.warnings:
             warnings[_gist(warning, member.place)].append(warning)
@@ -70,10 +72,10 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
 
 def _check_unpacked(members: Sequence[Member], place: str) -> None:
     """Unpacking is far quicker than reading, so all the files are measured before any is read."""
-    lines = 0
+    lines, most = 0, members[0].limit_multiple * limits.MAX_ARCHIVE_LINES
     for _, data in in_steps(contents(members, place), len(members), "Unpacking files", (0, 0.05)):
         lines += 0 if _NO_TABLE.match(data) else data.count(b"\n") or data.count(b"\r")
-        limits.check_count(lines, limits.MAX_ARCHIVE_LINES, "lines in all its tables", place)
+        limits.check_count(lines, most, "lines in all its tables", place)
 
 
 def _name_times(members: Sequence[Member]) -> list[str]:
@@ -107,13 +109,19 @@ def _add_matrix(part: Draft, time: str) -> None:
 
 
 def _check_growth(draft: Draft, part: Draft, file_count: int) -> None:
-    readings = draft.readings
-    limits.check_count(len(readings.mbps), MAX_VALUES, "values", draft.file_name)
+    readings, most = draft.readings, limits.MAX_SERIES_VALUES
+    limits.check_count(readings.count, draft.limit_multiple * most, "values", draft.file_name)
+    limits.check_count(readings.time_count, most, "times", draft.file_name)
+    if readings.count > most and readings.has_counters:
+        raise InputError(
+            f"{draft.file_name}: more than the limit of {most:,} values where some are counters' "
+            "running totals; export their rates instead"
+        )
     draft.check_count("flows", len(readings.tracks))
     if part.flows and len(readings.time_columns) == 1:
         # The first matrix shows how large the whole will be.
         busy = {track for track, mbps in zip(readings.track_of, readings.mbps, strict=True) if mbps}
-        check_size(file_count, len(busy), draft.file_name)
+        draft.check_series(file_count, len(busy))
 
 
 def _check_order(timed: Sequence[Member], untimed: Sequence[Member], draft: Draft) -> None:

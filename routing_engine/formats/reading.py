@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from routing_engine.errors import InputError
 from routing_engine.formats.archive import (
     Member,
@@ -13,6 +11,7 @@ from routing_engine.formats.archive import (
     file_bytes,
     folder_members,
     is_archive,
+    series_at,
     unpacked,
     zip_members,
 )
@@ -143,11 +142,13 @@ def read_flows(
 ) -> ImportedFlows:
     """Read flows between the topology's nodes, named by id or by label.
 
-    A table with times, or a folder or zip of matrices, is read as a series.
+    A table with times, or a folder or zip of matrices, is read as a series. The limits on a
+    folder or zip grow with the room that it takes on disk.
     """
-    if Path(path).is_dir():
-        return _from_members(folder_members(Path(path)), str(path), topology, options)
-    return parse_flows(file_bytes(path), str(path), topology, options)
+    with series_at(path) as content:
+        if isinstance(content, bytes):
+            return parse_flows(content, str(path), topology, options)
+        return _from_members(content, str(path), topology, options)
 
 
 def parse_network(
@@ -241,7 +242,7 @@ def _traffic(draft: Draft, topology: Topology) -> tuple[FlowSet, Series | None, 
         return flows, None, [*doubts, *review_flows(flows, topology)]
     series = build_series(draft, topology)
     # A flow is idle only if it is so in every sample.
-    peaks_mbps = zip(series.flows, np.nanmax(series.demands_mbps, axis=0).tolist(), strict=True)
+    peaks_mbps = zip(series.flows, series.peaks_mbps.tolist(), strict=True)
     peaks = tuple(replace(flow, demand_mbps=mbps) for flow, mbps in peaks_mbps)
     busiest = series.matrix()[0]
     doubt_demands(busiest, topology, draft)

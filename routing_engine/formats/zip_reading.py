@@ -4,6 +4,7 @@ import bz2
 import copy
 import io
 import lzma
+import os
 import zipfile
 import zlib
 from typing import IO
@@ -22,13 +23,22 @@ _LISTING_MARK, _ZIP64_LOCATOR_MARK = b"PK\x01\x02", b"PK\x06\x07"
 _END_BYTES, _ZIP64_LOCATOR_BYTES, _ZIP64_END_BYTES = 22, 20, 56
 # Beside a file, a zip may list its folder and macOS's shadow of each.
 _ENTRIES_PER_FILE = 4
+_MAX_LISTING_BYTES = 64 * 2**20
 
 
 def open_zip(data: bytes, file_name: str) -> zipfile.ZipFile:
     """Raises `InputError` for too many files, and one of `DAMAGE` for anything else."""
-    if _listed_entries(data) > _ENTRIES_PER_FILE * limits.MAX_FILES:
-        raise InputError(f"{file_name}: more than the limit of {limits.MAX_FILES:,} files")
+    _check_listing(data, file_name)
     return zipfile.ZipFile(io.BytesIO(data))
+
+
+def open_zip_file(file: IO[bytes], file_name: str) -> zipfile.ZipFile:
+    """As `open_zip`, of one that is too large to hold. Its listing is at its end."""
+    file.seek(max(file.seek(0, os.SEEK_END) - _MAX_LISTING_BYTES, 0))
+    if _listing_start(tail := file.read()) < 0:
+        raise zipfile.BadZipFile("the listing is missing, or too long")
+    _check_listing(tail, file_name)
+    return zipfile.ZipFile(file)
 
 
 def open_member(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
@@ -64,11 +74,17 @@ def _from_lzma(packed: bytes, size_bytes: int) -> bytes:
     return lzma.LZMADecompressor(lzma.FORMAT_ALONE).decompress(header + packed[9:], size_bytes)
 
 
-def _listed_entries(data: bytes) -> int:
-    """Count the listing's entries without parsing it, which takes seconds for a million."""
+def _check_listing(data: bytes, file_name: str) -> None:
+    """Count its entries without parsing it, which takes seconds for a million."""
+    entries = data.count(_LISTING_MARK, max(_listing_start(data), 0))
+    if entries > _ENTRIES_PER_FILE * limits.MAX_FILES:
+        raise InputError(f"{file_name}: more than the limit of {limits.MAX_FILES:,} files")
+
+
+def _listing_start(data: bytes) -> int:
     end = data.rfind(END_MARK, 0, len(data) - _END_BYTES + len(END_MARK))
     size_bytes = int.from_bytes(data[end + 12 : end + 16], "little")
     if data.startswith(_ZIP64_LOCATOR_MARK, end - _ZIP64_LOCATOR_BYTES):
         end -= _ZIP64_LOCATOR_BYTES + _ZIP64_END_BYTES
         size_bytes = max(size_bytes, int.from_bytes(data[end + 40 : end + 48], "little"))
-    return data.count(_LISTING_MARK, max(end - size_bytes, 0))
+    return end - size_bytes

@@ -32,6 +32,11 @@ class _Mapping(mmap.mmap):
     """Of a file that nothing changes, so its pages can be let go at any time."""
 
 
+def blocks_filled(values: int | np.ndarray) -> np.ndarray:
+    """How many whole blocks so many values make."""
+    return np.asarray(values) // VALUES_IN_A_BLOCK
+
+
 def fits_in_memory(values: int) -> bool:
     return values <= VALUES_IN_MEMORY
 

@@ -13,31 +13,33 @@ _JITTER_S = 60
 
 
 def with_repeated_hours(stated_s: Floats, draft: Draft) -> tuple[Floats, Positions]:
-    """Return the times, with those of a repeated hour's second pass, and each reading's."""
+    """Return the distinct times in order, and the position there of each number of a time.
+
+    A reading of a repeated hour's second pass gets a new number, after all those stated.
+    """
     readings = draft.readings
-    time_of = np.asarray(readings.time_of)
     second_s = second_readings_s(readings.time_columns, stated_s)
     is_repeated = second_s != stated_s
-    if not is_repeated.any():
-        return stated_s, time_of
-    is_second = np.zeros(len(time_of), bool)
-    file_of_time = readings.files_of(np.arange(len(stated_s)))
-    tracks, parts = np.asarray(readings.track_of), np.asarray(readings.part_of)
-    for file in np.unique(file_of_time[is_repeated]):
-        rows = np.flatnonzero((file_of_time == file)[time_of])
-        times = time_of[rows]
-        is_second[rows] = _second_pass(
-            stated_s[times], is_repeated[times], tracks[rows], parts[rows]
+    used = np.zeros(2 * len(stated_s), bool)
+    for batch in readings.batches(to_amend=True) if is_repeated.any() else ():
+        time_of, tracks, parts, _ = batch
+        file_of = readings.files_of(time_of)
+        for file in np.unique(file_of[is_repeated[time_of]]):
+            rows = np.flatnonzero(file_of == file)
+            times = time_of[rows]
+            is_second = _second_pass(stated_s[times], is_repeated[times], tracks[rows], parts[rows])
+            time_of[rows[is_second]] += len(stated_s)
+        used[time_of] = True
+    if (in_second_pass := used[len(stated_s) :]).any():
+        draft.warn(
+            "The clocks went back, so the order of the rows tells the repeated hour's two passes "
+            f"apart. The second is read from {time_text(second_s[in_second_pass].min())}."
         )
-    if not is_second.any():
-        return stated_s, time_of
-    draft.warn(
-        "The clocks went back, so the order of the rows tells the repeated hour's two passes "
-        f"apart. The second is read from {time_text(second_s[time_of[is_second]].min())}."
-    )
-    time_of = np.where(is_second, time_of + len(stated_s), time_of)
-    used, time_of = np.unique(time_of, return_inverse=True)
-    return np.append(stated_s, second_s)[used], time_of.astype(np.int32)
+    else:
+        used[: len(stated_s)] = True
+    positions = np.full(len(used), -1, np.int32)
+    times_s, positions[used] = np.unique(np.append(stated_s, second_s)[used], return_inverse=True)
+    return times_s, positions
 
 
 def _second_pass(

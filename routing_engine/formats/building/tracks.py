@@ -9,9 +9,10 @@ from routing_engine.formats.building.flows import build_flows
 from routing_engine.formats.building.unplaced import sort_by_ends
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.formats.parsing.draft import Draft, Entry
-from routing_engine.formats.parsing.readings import Positions
+from routing_engine.formats.parsing.readings import Batch, Positions, Readings
 from routing_engine.formats.parsing.values import Values
 from routing_engine.model.network import Flow, Topology
+from routing_engine.model.plan import Ints
 
 
 def flows_of_tracks(
@@ -23,7 +24,8 @@ def flows_of_tracks(
     """
     readings = draft.readings
     busy = np.zeros(len(readings.tracks), bool)
-    busy[np.asarray(readings.track_of)[np.asarray(readings.mbps) > 0]] = True
+    for batch in readings.batches():
+        busy[batch.track_of[batch.mbps > 0]] = True
     # The demand is a stand-in. With a unit of its own, nothing is said of the file's.
     entries = [
         Entry(track.place, {**track.values, "id": str(number), "demand": "0 Mbps"})
@@ -42,6 +44,24 @@ def flows_of_tracks(
     return flows, flow_of_track, {int(entry.values["id"]): entry for entry in unplaced}
 
 
+def is_measured(batch: Batch, flow_of_track: Positions) -> np.ndarray:
+    """A mask of the readings that have a flow and a value."""
+    return (flow_of_track[batch.track_of] >= 0) & ~np.isnan(batch.mbps)
+
+
+def count_measured(
+    readings: Readings, position_of_time: Positions, flow_of_track: Positions
+) -> tuple[Ints, Ints]:
+    """How many such readings there are at each position of a time, and of each flow."""
+    at_times = np.zeros(position_of_time.max() + 1, np.int64)
+    of_flows = np.zeros(flow_of_track.max() + 1, np.int64)
+    for batch in readings.batches():
+        measured = is_measured(batch, flow_of_track)
+        at_times += np.bincount(position_of_time[batch.time_of[measured]], minlength=len(at_times))
+        of_flows += np.bincount(flow_of_track[batch.track_of[measured]], minlength=len(of_flows))
+    return at_times, of_flows
+
+
 def scale_sampled(draft: Draft) -> None:
     """Multiply the readings of the tracks that have a sampling rate."""
     readings = draft.readings
@@ -49,11 +69,11 @@ def scale_sampled(draft: Draft) -> None:
         return
     entries = (Entry(track.place, track.values) for track in readings.tracks)
     rates = np.array([Values(entry, draft).sampling_rate() for entry in entries])
-    mbps = np.frombuffer(readings.mbps)
-    mbps *= rates[np.asarray(readings.track_of)]
-    if (mbps > MAX_RATE_MBPS).any():
-        cause = "a demand is impossibly large once multiplied by its sampling rate"
-        draft.problem(draft.file_name, cause)
+    for _, track_of, _, mbps in readings.batches(to_amend=True):
+        mbps *= rates[track_of]
+        if (mbps > MAX_RATE_MBPS).any():
+            cause = "a demand is impossibly large once multiplied by its sampling rate"
+            draft.problem(draft.file_name, cause)
 
 
 def strands_of_tracks(draft: Draft) -> Positions:

@@ -57,20 +57,23 @@ def report_rows(unplaced: Sequence[Entry], placed_mbps: Sequence[float], draft: 
 
 
 def report_readings(
-    unplaced: dict[int, Entry], times_s: Floats, sample_of: Positions, draft: Draft
+    unplaced: dict[int, Entry], times_s: Floats, sample_of_time: Positions, draft: Draft
 ) -> None:
-    """Say what a series leaves out. `unplaced` is by track, and `sample_of` may be -1."""
-    mbps = np.nan_to_num(np.asarray(draft.readings.mbps))
-    is_lost = np.isin(np.asarray(draft.readings.track_of), list(unplaced))
-    share = _share(mbps[is_lost].sum(), mbps.sum())
+    """Say what a series leaves out. `unplaced` is by track, and `sample_of_time` may be -1."""
     # The first bin is for the times that have no sample.
-    all_mbps = np.bincount(sample_of + 1, mbps)[1:]
-    lost_mbps = np.bincount(sample_of + 1, mbps * is_lost)[1:]
+    sums_mbps, count = np.zeros((2, len(times_s) + 1)), 0
+    for batch in draft.readings.batches():
+        mbps, is_lost = np.nan_to_num(batch.mbps), np.isin(batch.track_of, list(unplaced))
+        for sum_mbps, weights in zip(sums_mbps, (mbps * is_lost, mbps), strict=True):
+            sum_mbps += np.bincount(sample_of_time[batch.time_of] + 1, weights, len(sum_mbps))
+        count += int(is_lost.sum())
+    share = _share(*sums_mbps.sum(axis=1))
+    lost_mbps, all_mbps = sums_mbps[:, 1:]
     shares = lost_mbps / np.where(all_mbps > 0, all_mbps, 1)
     worst = ""
     if shares.max() >= max(_LARGE_SHARE_OF_A_SAMPLE, 2 * share):
         worst = f", and {_percent(shares.max())} at {time_text(times_s[shares.argmax()])}"
-    _report(counted(int(is_lost.sum()), "value"), share, worst, list(unplaced.values()), draft)
+    _report(counted(count, "value"), share, worst, list(unplaced.values()), draft)
 
 
 def refuse_all(unplaced: Sequence[Entry], draft: Draft) -> None:

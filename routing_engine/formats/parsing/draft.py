@@ -52,7 +52,8 @@ class Draft:
 
     A file that `is_series` fills `readings` in place of `flows`. One that `is_sample` is part of a
     series, in which a zero differs from no value; `time` is its own, if it states one. The rows
-    of a table that `fills_in` a network are about what that already has.
+    of a table that `fills_in` a network are about what that already has. The limits on a series
+    apply `limit_multiple` times over.
     """
 
     file_name: str
@@ -82,6 +83,7 @@ class Draft:
     unsure_units: set[str] = field(default_factory=set)
     columns_used: set[str] = field(default_factory=set)
     flow_columns: set[str] = field(default_factory=set)
+    limit_multiple: int = 1
 
     def for_sample(self, file_name: str) -> "Draft":
         """Return an empty draft for one file of this series. It adds to the same readings."""
@@ -114,6 +116,9 @@ class Draft:
     def check_count(self, kind: Kind, count: int) -> None:
         limit = {"nodes": limits.MAX_NODES, "links": limits.MAX_LINKS, "flows": limits.MAX_FLOWS}
         limits.check_count(count, limit[kind], kind, self.file_name)
+
+    def check_series(self, samples: int, flows: int) -> None:
+        limits.check_series(samples, flows, self.file_name, self.limit_multiple)
 
     def warn(self, message: str) -> None:
         self.warnings[message] = None

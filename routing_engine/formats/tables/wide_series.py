@@ -39,7 +39,6 @@ from routing_engine.formats.tables.time_columns import (
     time_heading,
 )
 from routing_engine.formats.tables.traffic_notes import doubt_titles, has_own_units, pair_unit
-from routing_engine.model.series import check_size
 
 _SUMMARY = re.compile(r"(min|max)(imum)?|mean|average|avg", re.IGNORECASE)
 _TOTAL_COLUMN = re.compile(r"(total|sum)[ _](traffic|demand|all)", re.IGNORECASE)
@@ -90,7 +89,7 @@ def is_long(header: WideHeader, top: Sequence[Row], draft: Draft) -> bool:
 def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) -> None:
     index, headings, time, pairs = header
     heading, below = top[index], top[index + 1 :]
-    check_size(sheet.length - index - 1, len(pairs), draft.file_name)
+    draft.check_series(sheet.length - index - 1, len(pairs))
     _warn_of_other_columns(header, draft)
     if unit := title_unit(top[:index], sheet.name):
         draft.stated_units["demand"] = unit
@@ -119,7 +118,7 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     columns = [(position, unit, f", column {position + 1}") for position, unit in units.items()]
     rows = _samples(chain(below, sheet.rows), heading, header, sheet, draft)
     for count, (place, cells, _) in enumerate(rows, 1):
-        check_size(count, len(pairs), draft.file_name)
+        draft.check_series(count, len(pairs))
         cells += [""] * (len(headings) - len(cells))
         readings.time_of.extend(repeat(readings.time(time.text(cells), place), len(tracks)))
         readings.track_of.extend(tracks)
