@@ -10,9 +10,9 @@ from operator_ui.cli.network_options import (
     one_matrix,
 )
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
+from operator_ui.cli.series_output import write_series
 from routing_engine.errors import InputError
 from routing_engine.formats import flows_csv, links_csv, nodes_csv, to_graphml, to_lgf
-from routing_engine.formats.writers.csv import series_csv
 from routing_engine.model.network import FlowSet, Node, Topology
 
 _FORMATS = ("csv", "graphml", "lgf")
@@ -34,7 +34,7 @@ def run(arguments: argparse.Namespace) -> None:
     imported = import_network(arguments)
     if imported.series and arguments.table == "flows" and not arguments.sample:
         warn(imported.warnings)
-        return write_output(series_csv(imported.series, imported.topology), arguments.output)
+        return write_series(imported.series, imported.topology, arguments.output)
     topology, (flows, notes) = imported.topology, one_matrix(imported, arguments)
     warn(notes)
     if target == "csv":

@@ -12,7 +12,7 @@ from typing import Any
 
 from routing_engine.errors import writing
 from routing_engine.formats.parsing.spreadsheet import csv_text
-from routing_engine.support.files import write_file
+from routing_engine.support.files import Pieces, as_pieces, write_file
 from routing_engine.support.progress import Monitor, Progress
 
 _SECONDS_BETWEEN_REPORTS = 2.0
@@ -28,11 +28,11 @@ def add_output_argument(parser: argparse.ArgumentParser, metavar: str) -> None:
     )
 
 
-def write_output(content: str | bytes, path: Path | None) -> None:
+def write_output(content: str | bytes | Pieces, path: Path | None) -> None:
     data = content.encode() if isinstance(content, str) else content
     if path is None:
         with writing("standard output"):
-            sys.stdout.buffer.write(data)
+            sys.stdout.buffer.writelines(as_pieces(data)())
             sys.stdout.buffer.flush()
         return
     with writing(path):

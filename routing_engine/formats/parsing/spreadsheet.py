@@ -17,7 +17,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     >>> csv_text(["node", "x"], [["=1+1", -2.5]])
     "node,x\\n'=1+1,-2.5\\n"
     """
-    lines = [_line(header), *map(_line, rows)]
+    lines = [csv_line(header), *map(csv_line, rows)]
     return "\n".join(lines) + "\n"
 
 
@@ -26,7 +26,8 @@ def unguarded(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def _line(row: Sequence[object]) -> str:
+def csv_line(row: Sequence[object]) -> str:
+    """One row of `csv_text`, with no end of line."""
     cells = [_cell(value) for value in row]
     # Where the list separator is a semicolon or tab, a spreadsheet would start a cell there.
     # And a line that starts with a bare # would read back as a comment.
