@@ -1,22 +1,20 @@
 """A file's samples, added to a stored series as if they had been posted."""
 
-import math
 from collections import Counter
-from datetime import UTC, datetime
 from typing import Any
+
+import numpy as np
 
 from operator_ui.imports import one_step
 from operator_ui.imports.sources import Sources
 from operator_ui.models import FlowSet, SourceFile
 from operator_ui.services import samples
+from operator_ui.services.posted_samples import Columns, Posted
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import DOUBT, doubts_among, examples
 from routing_engine.model import network
 from routing_engine.model.records import Record
-from routing_engine.model.series import Series
-
-# Each becomes a record of its own, as in JSON.
-_MAX_VALUES = 1_000_000
+from routing_engine.model.series import time_text
 
 
 def prepare(
@@ -26,16 +24,21 @@ def prepare(
     found = one_step.read(Sources(flows=file, topology=flow_set.topology), data).flows
     if not (found and found.series):
         raise InputError(f"{file.name}: this is a single matrix; give it a column of times")
-    if found.series.demands_mbps.size > _MAX_VALUES:
-        raise InputError(
-            f"{file.name}: over {_MAX_VALUES:,} values cannot be appended at once; send it in "
-            "parts, or upload it as a flow set of its own"
-        )
-    stored = flow_set.load()
-    warnings = [*_doubt_settings(found.series.flows, stored), *found.warnings]
+    series = found.series
+    warnings = [*_doubt_settings(series.flows, flow_set.load()), *found.warnings]
     doubts = [doubt.replace("\0", "") for doubt in doubts_among(warnings)]
-    posted = _as_posted(found.series, _names(found.series.flows, stored, file.name))
-    return samples.prepare(flow_set, posted, data["drop_before"], doubts), warnings
+    if len(empty := np.flatnonzero(np.isnan(series.demands_mbps).all(axis=1))):
+        time = time_text(series.times_s[empty[0]])
+        raise InputError(f"{file.name}: nothing was measured at {time}; leave the sample out")
+
+    def read(now: FlowSet) -> Posted:
+        columns = Columns(now.topology, now.load())
+        names = _names(series.flows, now.load(), file.name)
+        places = [columns.column(name | {"demand_mbps": None}) for name in names]
+        return samples.in_columns(series, tuple(columns.flows), places)
+
+    change = samples.Change(read, data["drop_before"], doubts=doubts)
+    return samples.prepare_change(flow_set, change), warnings
 
 
 def _names(flows: network.FlowSet, stored: network.FlowSet, file_name: str) -> list[Record]:
@@ -68,14 +71,3 @@ def _doubt_settings(flows: network.FlowSet, stored: network.FlowSet) -> list[str
         f"{DOUBT}Only traffic is appended, so new flows lack their class, guarantee and rules: "
         f"{examples(ruled)}. Set those again."
     ]
-
-
-def _as_posted(series: Series, names: list[Record]) -> list[Record]:
-    posted = []
-    for time_s, row in zip(series.times_s.tolist(), series.demands_mbps.tolist(), strict=True):
-        flows = [
-            name | {"demand_mbps": None if math.isnan(mbps) else mbps}
-            for name, mbps in zip(names, row, strict=True)
-        ]
-        posted.append({"time": datetime.fromtimestamp(time_s, UTC), "flows": flows})
-    return posted

@@ -8,10 +8,12 @@ from django.db import models
 
 from operator_ui.models.accounts import Authored
 from operator_ui.models.blobs import Blob, SourceFile
+from operator_ui.models.sample_table import SampleTable
 from routing_engine.model import network as engine
+from routing_engine.model.blocks import row_blocks
+from routing_engine.model.plan import Floats
 from routing_engine.model.records import flows_from_records, to_record, topology_from_record
 from routing_engine.model.series import Series
-from routing_engine.storage.packing import pack_matrix, unpack_matrix
 
 NAME_LENGTH = 200
 
@@ -30,11 +32,9 @@ def load_flows(digest: str, network_digest: str | None) -> engine.FlowSet:
 
 @lru_cache(maxsize=2)
 def load_series(digest: str, flows_digest: str, network_digest: str | None) -> Series:
-    record = Blob.read(digest)
-    demands_mbps = unpack_matrix(record["demands_mbps"], "series")
-    return Series(
-        load_flows(flows_digest, network_digest), np.array(record["times_s"]), demands_mbps
-    )
+    """Every sample. `SampleTable` reads fewer."""
+    table, flows = SampleTable.open(digest), load_flows(flows_digest, network_digest)
+    return Series.from_blocks(flows, table.times_s, table.blocks())
 
 
 def load_traffic(
@@ -50,9 +50,16 @@ def pack_flows(flows: engine.FlowSet) -> Blob:
 
 
 def pack_series(series: Series) -> Blob:
-    """Its flows are stored apart, as any others."""
-    demands_mbps = pack_matrix(series.demands_mbps)
-    return Blob.pack({"times_s": series.times_s.tolist(), "demands_mbps": demands_mbps})
+    """Its flows are stored apart, as any others. The chunks of a long one are stored at once."""
+    return table_of(series).pack()
+
+
+def table_of(series: Series) -> SampleTable:
+    def read(rows: slice) -> Floats:
+        # Read so, a long series lets go of the memory that the last rows took.
+        return np.concatenate(list(row_blocks(series.demands_mbps[rows])))
+
+    return SampleTable.filling(series.times_s, read)
 
 
 def with_risk_groups(network: engine.Topology, groups: dict[str, list[str]]) -> engine.Topology:

@@ -8,11 +8,10 @@ from typing import Any
 from django.db import transaction
 
 from operator_ui.errors import ConflictError
-from operator_ui.jobs.watchdog import UNUSED_KEPT_S
 from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
-from operator_ui.models.jobs import seconds_ago
-from operator_ui.models.networks import NAME_LENGTH, pack_flows, pack_series
+from operator_ui.models.networks import NAME_LENGTH, pack_flows, table_of
 from operator_ui.services import audit, carried_variants, flow_rules
+from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.model import network as engine
@@ -24,7 +23,7 @@ from routing_engine.model.records import (
 from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
 
-_SUPERSEDED_KEPT_S = 600
+Traffic = engine.FlowSet | Series | StoredSeries
 
 
 @dataclass(frozen=True)
@@ -125,14 +124,15 @@ def create_flow_set(
     return flow_set
 
 
-def replace_traffic(flow_set: FlowSet, traffic: engine.FlowSet | Series | PackedTraffic) -> None:
+def replace_traffic(flow_set: FlowSet, traffic: Traffic | PackedTraffic) -> None:
     """Call it with the flow set locked."""
-    # A controller replaces these every few minutes, so they do not wait a day to be purged.
-    superseded = Blob.objects.filter(pk__in=[flow_set.flows_id, flow_set.series_id or ""])
-    superseded.update(stored_at=seconds_ago(UNUSED_KEPT_S - _SUPERSEDED_KEPT_S))
+    flows_id, series_id = flow_set.flows_id, flow_set.series_id
     for name, value in _packed(traffic).store().items():
         setattr(flow_set, name, value)
     flow_set.save()
+    # A controller replaces these every few minutes, so they do not wait a day to be purged.
+    Blob.supersede(flows_id, flow_set.flows_id)
+    Blob.supersede(series_id, flow_set.series_id)
 
 
 @transaction.atomic
@@ -149,21 +149,25 @@ def save_positions(
     return topology
 
 
-def pack_traffic(traffic: engine.FlowSet | Series) -> PackedTraffic:
-    flows = traffic.matrix()[0] if isinstance(traffic, Series) else traffic
-    blobs = {"flows": _pack_flows(flows)}
+def pack_traffic(traffic: Traffic, stored_flows: engine.FlowSet | None = None) -> PackedTraffic:
+    """`stored_flows` are those of the flow set that it is for, which need not be packed again."""
+    if isinstance(traffic, Series):
+        traffic = StoredSeries(traffic.flows, table_of(traffic))
+    flows = traffic.matrix()[0] if isinstance(traffic, StoredSeries) else traffic
+    blobs = {} if flows == stored_flows else {"flows": _pack_flows(flows)}
     figures: Record = {
         "flow_count": len(flows),
         "total_demand_mbps": sum(flow.demand_mbps for flow in flows),
     }
-    if isinstance(traffic, Series):
-        first, last = (datetime.fromtimestamp(time_s, UTC) for time_s in traffic.times_s[[0, -1]])
-        figures |= {"sample_count": len(traffic.times_s), "first_time": first, "last_time": last}
-        blobs["series"] = pack_series(traffic)
+    if isinstance(traffic, StoredSeries):
+        times_s = traffic.table.times_s
+        first, last = (datetime.fromtimestamp(time_s, UTC) for time_s in times_s[[0, -1]])
+        figures |= {"sample_count": len(times_s), "first_time": first, "last_time": last}
+        blobs["series"] = traffic.table.pack()
     return PackedTraffic(blobs, figures)
 
 
-def _packed(traffic: engine.FlowSet | Series | PackedTraffic) -> PackedTraffic:
+def _packed(traffic: Traffic | PackedTraffic) -> PackedTraffic:
     return traffic if isinstance(traffic, PackedTraffic) else pack_traffic(traffic)
 
 

@@ -1,6 +1,7 @@
 """A flow set's traffic with the new demand that a basis's labels ask for."""
 
 from operator_ui.models import FlowSet
+from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
@@ -10,16 +11,16 @@ from routing_engine.whatif.new_demand import NewDemand
 
 def with_new_demand(
     flow_set: FlowSet, network: engine.Topology, labels: BasisLabels
-) -> tuple[engine.FlowSet, Series | None, BasisLabels]:
+) -> tuple[engine.FlowSet, Series | StoredSeries | None, BasisLabels]:
     """The flows, any series of which they are the busiest, and labels that name what is new."""
-    flows, series = flow_set.load(), flow_set.load_series()
+    flows, series = flow_set.load(), StoredSeries.of(flow_set)
     if not (new := NewDemand.of_edits(labels.demand_edits)):
         return flows, series, labels
     labels = labels.changed(new_demand=new.labels(network, flows))
     if not series:
         return new.added_to(flows), None, labels
-    series = new.added_to(series)
-    return series.matrix()[0], series, labels
+    grown = new.added_to(series.whole())
+    return grown.matrix()[0], grown, labels
 
 
 def present_flows(flow_set: FlowSet, labels: BasisLabels) -> engine.FlowSet:

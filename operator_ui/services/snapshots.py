@@ -1,5 +1,7 @@
 """A job's basis as it is stored: a flow set's traffic, on its topology or on a variant of that."""
 
+from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +10,7 @@ from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.new_demand import with_new_demand
+from operator_ui.services.stored_series import StoredSeries
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import doubts_among
@@ -75,15 +78,18 @@ def run_basis(
     (flows, series, labels), series_id = with_new_demand(flow_set, network, labels), None
     if series and whole_series and not sample:
         labels, series_id = labels.changed(samples=flow_set.sample_count), flow_set.series_id
-        demands_mbps = series.filled_mbps
+        rows_mbps: Iterable[np.ndarray] = series.filled_blocks()
     else:
         flows, labels = _chosen_matrix(series or flows, sample, labels)
-        demands_mbps = np.array([[flow.demand_mbps for flow in flows]])
+        rows_mbps = _one_row(flows)
     if labels.variant_name or labels.new_demand:
-        labels = _with_removed(flows, network, demands_mbps * scale, labels)
+        labels = _with_removed(flows, network, (rows * scale for rows in rows_mbps), labels)
     if scale != 1 or labels.removed_flows or labels.new_demand:
         flows = carried_flows(flows, network, scale)
-        if series and series_id:
+        if isinstance(series, StoredSeries) and series_id:
+            series = series.on(network).scaled(scale)
+            flows, series_id = series.matrix()[0], series.table.store().digest
+        elif isinstance(series, Series) and series_id:
             series = carried_series(series, network, scale)
             flows, series_id = series.matrix()[0], pack_series(series).store().digest
     flows = _with_rules_on(network_id, flow_set, flows)
@@ -96,13 +102,13 @@ def as_planned_for(
     """As `run_basis`, from traffic that has its scale and its new demand already."""
     network, series_id = load_network(network_id), None
     if isinstance(traffic, Series) and whole_series:
-        labels = _with_removed(traffic.flows, network, traffic.filled_mbps, labels)
+        labels = _with_removed(traffic.flows, network, traffic.filled_blocks(), labels)
         series = carried_series(traffic, network)
         flows, series_id = series.matrix()[0], pack_series(series).store().digest
         labels = labels.changed(samples=len(series.times_s))
     else:
         flows, labels = _chosen_matrix(traffic, None, labels.changed(samples=None))
-        labels = _with_removed(flows, network, np.array([[f.demand_mbps for f in flows]]), labels)
+        labels = _with_removed(flows, network, _one_row(flows), labels)
         flows = carried_flows(flows, network)
     return Snapshot(network_id, pack_flows(flows).store().digest, series_id, labels.to_record())
 
@@ -118,12 +124,31 @@ def all_samples(flow_set: FlowSet, network_id: str, basis: Record) -> Snapshot:
         flows, series, labels = with_new_demand(flow_set, load_network(network_id), labels)
         flows = tuple(replace(flow, demand_mbps=flow.demand_mbps * scale) for flow in flows)
         flows_id = _stored_flows(flow_set, _with_rules_on(network_id, flow_set, flows))
-        if series:
-            scaled = Series(flows, series.times_s, series.demands_mbps * scale)
-            series_id = pack_series(scaled).store().digest
+        if isinstance(series, StoredSeries):
+            series_id = series.scaled(scale).table.store().digest
+        elif series:
+            series_id = pack_series(series.scaled(scale)).store().digest
     elif network_id != flow_set.topology.network_id:
         flows_id = _stored_flows(flow_set, _with_rules_on(network_id, flow_set, flow_set.load()))
     return Snapshot(network_id, flows_id, series_id, labels.to_record())
+
+
+def some_samples(
+    flow_set: FlowSet, network_id: str, basis: Record, after_s: float, until_s: float
+) -> Snapshot | None:
+    """As `all_samples`, of those after one time and up to another; or None if there is none.
+
+    It shares the flow set's chunks, and keeps no others. Its flows are its own busiest.
+    """
+    if (whole := StoredSeries.of(flow_set)) is None:
+        return None
+    rows = whole.table.between(np.nextafter(after_s, np.inf), until_s)
+    if rows.start == rows.stop:
+        return None
+    span, part = StoredSeries(whole.flows, whole.table.span(rows)), copy(flow_set)
+    part.flows_id = _stored_flows(flow_set, span.matrix()[0])
+    part.series_id, part.sample_count = span.table.store().digest, rows.stop - rows.start
+    return all_samples(part, network_id, basis)
 
 
 def _of_flow_set(flow_set: FlowSet, basis: Record) -> BasisLabels:
@@ -140,9 +165,9 @@ def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) ->
 
 
 def _chosen_matrix(
-    traffic: engine.FlowSet | Series, sample: str | None, labels: BasisLabels
+    traffic: engine.FlowSet | Series | StoredSeries, sample: str | None, labels: BasisLabels
 ) -> tuple[engine.FlowSet, BasisLabels]:
-    if not isinstance(traffic, Series):
+    if not isinstance(traffic, Series | StoredSeries):
         if sample:
             raise InputError(f"sample: “{labels.traffic_name}” is a single matrix, not a series")
         return traffic, labels
@@ -152,8 +177,15 @@ def _chosen_matrix(
     return flows, labels.changed(sample=sample, traffic=which)
 
 
+def _one_row(flows: engine.FlowSet) -> Iterable[np.ndarray]:
+    return [np.array([[flow.demand_mbps for flow in flows]])]
+
+
 def _with_removed(
-    flows: engine.FlowSet, network: engine.Topology, demands_mbps: np.ndarray, labels: BasisLabels
+    flows: engine.FlowSet,
+    network: engine.Topology,
+    rows_mbps: Iterable[np.ndarray],
+    labels: BasisLabels,
 ) -> BasisLabels:
     nodes = network.node_index
     removed = [flow.source not in nodes or flow.target not in nodes for flow in flows]
@@ -161,7 +193,7 @@ def _with_removed(
         raise InputError(f"No flow of “{labels.traffic_name}” has both its ends in this network.")
     if not any(removed):
         return labels
-    peak_mbps = float(demands_mbps[:, removed].sum(axis=1).max())
+    peak_mbps = max(float(rows[:, removed].sum(axis=1).max()) for rows in rows_mbps)
     return labels.changed(removed_flows=sum(removed), removed_mbps=peak_mbps)
 
 

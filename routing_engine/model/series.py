@@ -56,8 +56,7 @@ class Series:
             raise InputError("A series needs a row for each time and a column for each flow.")
         if not self.demands_mbps.size:
             raise InputError("A series needs a sample and a flow.")
-        if not np.all(np.diff([-1e-9, *self.times_s, LAST_TIME_S]) > 0):
-            raise InputError("The times of a series should rise, and lie between 1970 and 2200.")
+        check_times(self.times_s)
         is_negative = any((block < 0).any() for block in row_blocks(self.demands_mbps))
         if is_negative or np.isinf(self.peaks_mbps).any():
             raise InputError("The traffic of a series should be finite, and 0 or more.")
@@ -145,54 +144,73 @@ class Series:
 
         `sample` is "busiest", "p95" or a sample's ISO or Unix time. Else it raises `InputError`.
         """
-        first, last = map(time_text, self.times_s[[0, -1]])
-        span = f"{len(self.times_s):,} samples from {first} to {last}"
         if sample == P95:
             columns = column_blocks(self.demands_mbps, np.arange(len(self.flows)))
             demands_mbps = np.concatenate([percentile_95(some, axis=0) for _, some in columns])
-            which = f"each flow's 95th percentile over the {span}"
-        elif sample == BUSIEST:
-            index = self.busiest_sample
-            demands_mbps = self.sample_mbps(index)
-            which = f"that of {time_text(self.times_s[index])}, the most in all of the {span}"
+            which = f"{WHICH} each flow's 95th percentile over the {_span(self.times_s)}."
         else:
-            index = self._index_of(sample)
+            index, which = chosen_sample(self.times_s, sample, lambda: self.totals_mbps)
             demands_mbps = self.sample_mbps(index)
-            which = f"that of {time_text(self.times_s[index])}, chosen from the {span}"
         flows = zip(self.flows, demands_mbps.tolist(), strict=True)
-        return tuple(replace(f, demand_mbps=mbps) for f, mbps in flows), f"{WHICH} {which}."
+        return tuple(replace(f, demand_mbps=mbps) for f, mbps in flows), which
 
     def remarks(self) -> Iterator[str]:
         """Yield a sentence on the gaps between samples, and one on the values that are missing."""
-        if len(gaps := gaps_after(self.times_s)):
-            steps_s, usual_s = np.diff(self.times_s), usual_step_s(self.times_s)
-            longest = gaps[np.argsort(-steps_s[gaps], kind="stable")[:_GAPS_NAMED]]
-            named = "; ".join(" to ".join(map(time_text, self.times_s[i : i + 2])) for i in longest)
-            skipped = int((np.round(steps_s[gaps] / usual_s) - 1).sum())
-            yield (
-                f"Gaps in the series: {len(gaps):,}, in place of {skipped:,} samples at one every "
-                f"{usual_s:g} s. They count as unknown, not as no traffic. The longest: {named}."
-            )
-        if missing := self.missing_count:
-            yield (
-                f"Values that were not measured: {missing:,} of {self.demands_mbps.size:,}. "
-                "In their place a flow keeps its last measured value, or else its first."
-            )
+        return remarks_on(self.times_s, self.missing_count, len(self.flows))
 
-    def _index_of(self, time: str) -> int:
-        wanted_s = None
-        with suppress(ValueError, TypeError, OverflowError):
-            wanted_s = sample_time_s(time)
-        if wanted_s is None:
-            raise InputError(
-                f"sample: expected {BUSIEST}, {P95} or a time such as "
-                f"{iso_time(self.times_s[0])}, not {time!r}"
-            )
-        nearest = int(np.abs(self.times_s - wanted_s).argmin())
-        if abs(self.times_s[nearest] - wanted_s) >= 1:
-            found = iso_time(self.times_s[nearest])
-            raise InputError(f"sample: there is none at {time}; the nearest is at {found}")
-        return nearest
+
+def chosen_sample(
+    times_s: Floats, sample: str, totals_mbps: Callable[[], Floats]
+) -> tuple[int, str]:
+    """The index of the busiest sample or the one at a time, and a sentence that says which."""
+    if sample == BUSIEST:
+        index, how = int(totals_mbps().argmax()), "the most in all of"
+    else:
+        index, how = _index_of(times_s, sample), "chosen from"
+    return index, f"{WHICH} that of {time_text(times_s[index])}, {how} the {_span(times_s)}."
+
+
+def remarks_on(times_s: Floats, missing_count: int, flow_count: int) -> Iterator[str]:
+    if len(gaps := gaps_after(times_s)):
+        steps_s, usual_s = np.diff(times_s), usual_step_s(times_s)
+        longest = gaps[np.argsort(-steps_s[gaps], kind="stable")[:_GAPS_NAMED]]
+        named = "; ".join(" to ".join(map(time_text, times_s[i : i + 2])) for i in longest)
+        skipped = int((np.round(steps_s[gaps] / usual_s) - 1).sum())
+        yield (
+            f"Gaps in the series: {len(gaps):,}, in place of {skipped:,} samples at one every "
+            f"{usual_s:g} s. They count as unknown, not as no traffic. The longest: {named}."
+        )
+    if missing_count:
+        yield (
+            f"Values that were not measured: {missing_count:,} of {len(times_s) * flow_count:,}. "
+            "In their place a flow keeps its last measured value, or else its first."
+        )
+
+
+def _span(times_s: Floats) -> str:
+    first, last = map(time_text, times_s[[0, -1]])
+    return f"{len(times_s):,} samples from {first} to {last}"
+
+
+def _index_of(times_s: Floats, time: str) -> int:
+    wanted_s = None
+    with suppress(ValueError, TypeError, OverflowError):
+        wanted_s = sample_time_s(time)
+    if wanted_s is None:
+        raise InputError(
+            f"sample: expected {BUSIEST}, {P95} or a time such as "
+            f"{iso_time(times_s[0])}, not {time!r}"
+        )
+    nearest = int(np.abs(times_s - wanted_s).argmin())
+    if abs(times_s[nearest] - wanted_s) >= 1:
+        found = iso_time(times_s[nearest])
+        raise InputError(f"sample: there is none at {time}; the nearest is at {found}")
+    return nearest
+
+
+def check_times(times_s: Floats) -> None:
+    if not np.all(np.diff([-1e-9, *times_s, LAST_TIME_S]) > 0):
+        raise InputError("The times of a series should rise, and lie between 1970 and 2200.")
 
 
 def check_size(samples: int, flows: int, place: str = "The series") -> None:

@@ -5,8 +5,9 @@ are added to a stored series. None changes a value: a forecast may look just the
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import chain, permutations
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import chain, compress, permutations
 from statistics import fmean
 
 import numpy as np
@@ -15,7 +16,7 @@ from routing_engine.formats.parsing.draft import DOUBT, counted, examples
 from routing_engine.model.blocks import by_row, column_blocks
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Flow, FlowSet, Topology
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.series import Series, time_text
 
 _SPIKES = "More than its routers' links can carry"
@@ -33,6 +34,7 @@ _RISES_FOR_EACH_RESET = 4
 # A series with longer steps that only rises is a forecast.
 _LONGEST_POLL_S = 90_000
 _MOST_VALUES_EXAMINED = 2_000_000
+_MOST_PEAKS_EXAMINED = 16
 _NEARLY_ALL = 0.9
 _FEWEST_NEIGHBOURS = 4
 _BY_CHANCE = 0.01
@@ -43,6 +45,57 @@ def series_doubts(series: Series, topology: Topology, unit_is_stated: bool = Tru
     found = list(_running_totals(series, topology, unit_is_stated)) or _spikes(series, topology)
     busy = [series.flows[i] for i in np.flatnonzero(series.peaks_mbps > 0)]
     return [DOUBT + doubt for doubt in found] + link_load_doubts(busy, topology)
+
+
+def excerpt_doubts(
+    flows: FlowSet,
+    times_s: Floats,
+    read: Callable[[Ints], Floats],
+    peaks: Sequence[tuple[Floats, Ints]],
+    topology: Topology,
+    unit_is_stated: bool,
+) -> list[str]:
+    """As `series_doubts`, reading only the latest samples and those with the highest peaks.
+
+    `peaks` has, for each stretch of the series, every flow's highest value and its sample.
+    """
+    first = max(len(times_s) - _latest_count(len(flows)), 0)
+    latest_mbps = read(latest := np.arange(first, len(times_s)))
+    highest_mbps = reduce(np.maximum, (values_mbps for values_mbps, _ in peaks))
+
+    def excerpt(samples: Ints, values_mbps: Floats) -> Series:
+        if not (is_measured := ~np.isnan(values_mbps).all(axis=0)).all():
+            values_mbps = values_mbps[:, is_measured]
+        return Series(tuple(compress(flows, is_measured)), times_s[samples], values_mbps)
+
+    found = list(_running_totals(excerpt(latest, latest_mbps), topology, unit_is_stated))
+    ports_mbps, is_assumed = _ports(flows, topology)
+    if not found and len(suspects := np.flatnonzero(highest_mbps > ports_mbps)):
+        usual_mbps, ports_mbps = _lower_medians(latest_mbps[:, suspects]), ports_mbps[suspects]
+        limits_mbps = np.full(len(flows), np.inf)
+        never_fits = (usual_mbps > ports_mbps) & ~is_assumed[suspects]
+        limits_mbps[suspects[~never_fits]] = np.fmax(ports_mbps, _SPIKE * usual_mbps)[~never_fits]
+        earlier = _peaks_over(limits_mbps, peaks, first)
+        values_mbps = np.concatenate([read(earlier), latest_mbps])
+        found = _spikes(excerpt(np.concatenate([earlier, latest]), values_mbps), topology)
+        more = " There may be more: only the latest samples and the highest peaks are examined."
+        found = [doubt + more * (first > 0) for doubt in found]
+    busy = compress(flows, highest_mbps > 0)
+    return [DOUBT + doubt for doubt in found] + link_load_doubts(busy, topology)
+
+
+def _peaks_over(limits_mbps: Floats, peaks: Sequence[tuple[Floats, Ints]], before: int) -> Ints:
+    """The samples, before this one, that have the highest of them."""
+    highest_mbps = np.zeros(before)
+    for values_mbps, samples in peaks:
+        over = np.flatnonzero((values_mbps > limits_mbps) & (samples < before))
+        np.maximum.at(highest_mbps, samples[over], values_mbps[over])
+    ranked = np.argsort(-highest_mbps, kind="stable")[:_MOST_PEAKS_EXAMINED]
+    return np.sort(ranked[highest_mbps[ranked] > 0])
+
+
+def _latest_count(flow_count: int) -> int:
+    return max(_MOST_VALUES_EXAMINED // flow_count, 2 * _RISES_WITH_A_UNIT)
 
 
 def link_load_doubts(flows: Iterable[Flow], topology: Topology) -> list[str]:
@@ -142,7 +195,7 @@ def _lower_medians(values: Floats) -> Floats:
 
 
 def _running_totals(series: Series, topology: Topology, unit_is_stated: bool) -> Iterator[str]:
-    count = max(_MOST_VALUES_EXAMINED // len(series.flows), 2 * _RISES_WITH_A_UNIT)
+    count = _latest_count(len(series.flows))
     values, steps_s = series.demands_mbps[-count:], np.diff(series.times_s[-count:])
     if not len(steps_s) or np.median(steps_s) > _LONGEST_POLL_S:
         return

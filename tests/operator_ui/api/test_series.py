@@ -114,7 +114,7 @@ def test_superseded_samples_are_purged_soon_unless_a_job_has_them(api, route, mo
     count = Blob.objects.count()
     monkeypatch.setattr(watchdog, "seconds_ago", lambda seconds: seconds_ago(seconds - 3600))
     watchdog.purge_unused()
-    assert Blob.objects.count() == count - 1
+    assert Blob.objects.count() == count - 3  # the root, its page and its chunk
     assert api.get(f"assessments/{assessment['id']}/result/")["total_mbps"] == [5, 9]
 
 
