@@ -107,6 +107,11 @@ def _upload(job: Job, monitor: Monitor) -> Result:
     return import_string("operator_ui.api.uploads.worker.run")(job, monitor)
 
 
+def _estimate(job: Job, monitor: Monitor) -> Record:
+    # By name, because it adds to a flow set as a service does, and the services rest on the jobs.
+    return import_string("operator_ui.services.counters.estimating.run")(job, monitor)
+
+
 def _analysed_plan(job: Job) -> Plan:
     plan = stored_plans.plan_of(job.as_analysis.solution)
     return replace(plan, topology=with_risk_groups(plan.topology, job.as_analysis.risk_groups))
@@ -155,5 +160,6 @@ HANDLERS: dict[str, Handler] = {
     Job.Kind.UPGRADES: Handler(_upgrades, _package_analysis),
     Job.Kind.FOLLOW: Handler(_follow, _package_following),
     Job.Kind.ASSESSMENT: Handler(_assess, _package_assessment),
+    Job.Kind.ESTIMATE: Handler(_estimate, _package_analysis),
     Job.Kind.UPLOAD: Handler(_upload, lambda job, result: result),
 }

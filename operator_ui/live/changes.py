@@ -12,7 +12,7 @@ from django.db import Error as DatabaseError
 from django.db.models import F
 from django.db.models.lookups import IsNull
 
-from operator_ui.models import AuditEntry, Job, Reading
+from operator_ui.models import AuditEntry, CounterSet, Job, Reading
 
 logger = logging.getLogger(__name__)
 
@@ -71,11 +71,14 @@ def _read() -> str:
     fronts_kept = stopped.exclude(result=None).count()
     readings = Reading.objects.filter(is_superseded=False).order_by("pk")
     stages = list(readings.values_list("pk", "assessment__status", IsNull(F("figures"), True)))
+    counters = list(CounterSet.objects.order_by("pk").values_list("series", "flow_set__series"))
+    estimating = Job.objects.filter(kind=Job.Kind.ESTIMATE, status__in=Job.ACTIVE)
     message = {
         "type": "changes",
         "records": _mark(entries),
         "jobs": _mark([entries, [job[:2] for job in active], fronts_kept]),
         "risk": _mark([entries, stages]),
+        "counters": _mark([entries, counters, list(estimating.values_list("pk", "status"))]),
         "running": {pk: done for pk, status, done in active if status == Job.Status.RUNNING},
     }
     return json.dumps(message, separators=(",", ":"))

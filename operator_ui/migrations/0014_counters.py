@@ -55,6 +55,18 @@ class Migration(migrations.Migration):
                 ("noise", models.FloatField(default=0.02)),
                 ("warnings", models.JSONField(default=list)),
                 ("unmatched", models.JSONField(default=list)),
+                ("estimate_warnings", models.JSONField(default=list)),
+                ("source", models.TextField(blank=True)),
+                ("held_options", models.JSONField(default=dict)),
+                (
+                    "held_file",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="flowfront.sourcefile",
+                    ),
+                ),
                 ("is_synthetic", models.BooleanField(default=False)),
                 (
                     "created_by",

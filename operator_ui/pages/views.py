@@ -10,6 +10,7 @@ from django.views.generic import TemplateView
 from operator_ui.api.serializers.goals import GoalSerializer
 from operator_ui.imports.forms import FlowOptionsForm
 from operator_ui.models import Run, User
+from routing_engine.formats.counters import COUNTER_UNITS
 from routing_engine.goals import GOALS
 
 
@@ -31,6 +32,7 @@ class Page(TemplateView):
             script=f"js/pages/{self.name}.js",
             goals=GoalSerializer(GOALS.values(), many=True).data,
             reading_options=FlowOptionsForm(),
+            counter_units=COUNTER_UNITS,
             goal=subject.front_goal if isinstance(subject, Run) else None,
             object=subject,
         )

@@ -8,6 +8,7 @@ from django.db import transaction
 from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, FlowSet, Topology, User
 from operator_ui.services import audit, flow_rules
+from operator_ui.services.counters.record import refuse_if_estimate
 from operator_ui.services.edits import SAVE_AGAIN
 from operator_ui.services.networks import replace_traffic
 from routing_engine.errors import InputError
@@ -17,6 +18,7 @@ from routing_engine.model.network import Flow
 from routing_engine.model.records import Record, check_record_limits, flows_from_records
 
 EDITABLE_FLOW_FIELDS = frozenset(Flow.__dataclass_fields__) - {"id", "source", "target"}
+_TRAFFIC_FIELDS = {"demand_mbps", "estimated"}
 _IDS_AUDITED = 20
 
 
@@ -37,6 +39,8 @@ def edit_flows(
     topology = Topology.locked(flow_set.topology_id)
     flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=flow_set.pk)
     flow_set.topology, network, ended = topology, topology.load(), dict.fromkeys(end)
+    if add or end or any(fields.keys() & _TRAFFIC_FIELDS for fields in changes.values()):
+        refuse_if_estimate(flow_set)
     records = {record["id"]: record for record in Blob.read(flow_set.flows_id)["flows"]}
     problems = list(_change_faults(records, changes, seen or {}, ended))
     if flow_set.series_id:

@@ -13,6 +13,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Topology, User
 from operator_ui.models.sample_table import Clash
 from operator_ui.services import audit, networks
+from operator_ui.services.counters.record import refuse_if_estimate
 from operator_ui.services.posted_samples import Posted, read_posted
 from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
@@ -145,6 +146,8 @@ def store(user: User | None, addition: Addition) -> FlowSet:
     topology = Topology.locked(addition.flow_set.topology_id)
     flow_set = FlowSet.objects.select_for_update(no_key=True).get(pk=addition.flow_set.pk)
     flow_set.topology = topology
+    if user:
+        refuse_if_estimate(flow_set)
     if _contents(flow_set) != _contents(addition.flow_set):
         addition = prepare_change(flow_set, addition.change)
     if not addition.traffic:

@@ -120,7 +120,7 @@ class _NewFlowSet(Input):
     name = name_field()
 
 
-class _TimeField(serializers.DateTimeField):
+class TimeField(serializers.DateTimeField):
     """An ISO time, or a Unix time in seconds, ms, µs or ns."""
 
     def to_internal_value(self, value: Any) -> datetime:
@@ -131,7 +131,7 @@ class _TimeField(serializers.DateTimeField):
 
 
 class Sample(Input):
-    time = _TimeField(default_timezone=UTC, help_text="UTC unless it has a zone; or a Unix time.")
+    time = TimeField(default_timezone=UTC, help_text="UTC unless it has a zone; or a Unix time.")
     flows = serializers.ListField(
         allow_empty=False,
         help_text="Objects with `source`, `target`, `demand_mbps` (null if it was not measured) "
@@ -141,7 +141,7 @@ class Sample(Input):
 
 class NewSamples(Input):
     samples = Sample(many=True)
-    drop_before = _TimeField(
+    drop_before = TimeField(
         default=None, allow_null=True, default_timezone=UTC, help_text="Forget earlier samples."
     )
 
@@ -194,7 +194,7 @@ class UploadedFlows(_NewFlowSet, TableOptions):
 
 class UploadedSamples(TableOptions, Input):
     file = serializers.FileField(max_length=255, help_text="Traffic with times, in any format.")
-    drop_before = _TimeField(
+    drop_before = TimeField(
         default=None, allow_null=True, default_timezone=UTC, help_text="Forget earlier samples."
     )
     save_mapping = replace_mapping = None  # type: ignore[assignment]

@@ -8,6 +8,7 @@ from operator_ui.api.serializers.mappings import TableToDescribe
 from operator_ui.api.serializers.network_uploads import UploadedNetwork, UploadedVersion
 from operator_ui.api.serializers.policies import UploadedPolicies
 from operator_ui.api.serializers.tunnels import UploadedTunnels
+from operator_ui.api.uploads.counters import counter_ports, counters_file
 from operator_ui.imports import appending, mappings, one_step, reviews, services
 from operator_ui.imports.sources import Sources, source_file
 from operator_ui.imports.uploads import Reader, Store, Upload
@@ -185,6 +186,7 @@ API_READERS: dict[str, Reader] = {
     for reader in (
         *(flows_file, posted_flows, new_samples, samples_file, tunnels_file, columns),
         *(network_files, posted_network, next_version, sid_tables, policies_file),
+        *(counters_file, counter_ports),
     )
 }
 READERS = API_READERS | reviews.READERS

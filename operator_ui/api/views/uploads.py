@@ -7,6 +7,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from operator_ui.api.serializers.counters import CountersSerializer
 from operator_ui.api.serializers.mappings import DescribedTables
 from operator_ui.api.serializers.network_uploads import FilledSids, ImportedVersion
 from operator_ui.api.serializers.networks import FlowSetSerializer, TopologySerializer
@@ -17,7 +18,10 @@ from operator_ui.models import Job
 
 _ANSWERS = PolymorphicProxySerializer(
     "UploadResult",
-    [FlowSetSerializer, TopologySerializer, ImportedVersion, FilledSids, DescribedTables],
+    [
+        *(FlowSetSerializer, TopologySerializer, ImportedVersion),
+        *(FilledSids, DescribedTables, CountersSerializer),
+    ],
     None,
 )
 

@@ -69,6 +69,7 @@ export class TimeChart {
       if (guide != null) addLine(root, "guide", ...x.range().map((end) => [end, y(guide)]));
       for (const { colour, values } of series) {
         const line = d3.line(xOf, (index) => y(values[index])).digits(1);
+        line.defined((index) => values[index] != null);
         root
           .append("path")
           .attr("class", `line over-time ${seriesClass(colour)}`)

@@ -16,7 +16,8 @@ function hear(message) {
 }
 
 /** With no word from the server, anything may have changed. */
-const assumeChange = () => hear({ records: Symbol(), jobs: Symbol(), running: {} });
+const assumeChange = () =>
+  hear({ records: Symbol(), jobs: Symbol(), risk: Symbol(), counters: Symbol(), running: {} });
 
 function listen(listener) {
   listeners.add(listener);

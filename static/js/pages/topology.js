@@ -1,7 +1,9 @@
-// One topology: its loads, flow sets, assessments, variants, runs, links, risk groups and approvals.
+// One topology: its loads, counters, flow sets, assessments, variants, runs, links, risk groups and approvals.
+import { CountersCard } from "../counters/card.js";
 import { get, list, patch } from "../lib/api.js";
 import { button, byId, fill } from "../lib/dom.js";
-import { count, rate } from "../lib/format.js";
+import { count, plural, rate } from "../lib/format.js";
+import { isActive } from "../lib/jobs.js";
 import { Names } from "../lib/names.js";
 import { isSeries, seriesText } from "../lib/series.js";
 import { objectId, objectName } from "../lib/session.js";
@@ -19,6 +21,7 @@ import { emptyState, tile } from "../ui/displays.js";
 import { flowSetDialogs } from "../ui/flow-set-picker.js";
 import { liveRunTable } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
+import { toast } from "../ui/toast.js";
 import { warningList } from "../ui/warnings.js";
 
 const path = `topologies/${objectId}`;
@@ -44,7 +47,7 @@ async function showSummary() {
   );
 }
 
-/** `loadsReady` resolves with the map's loads, which follow the flow sets. */
+/** `loadsReady` resolves with the map's loads. Returns a function that lists the flow sets anew. */
 function showFlowSets(loadsReady) {
   const table = new DataTable(byId("flow-sets"), {
     title: "Flow sets",
@@ -66,12 +69,42 @@ function showFlowSets(loadsReady) {
   const load = async (added) => {
     const flowSets = await list("flow-sets/", { topology: objectId });
     table.setRows(flowSets);
+    byId("first-traffic").hidden = flowSets.length > 0 || !byId("counters-tiles").hidden;
     const loads = await loadsReady;
     loads.setFlowSets(flowSets);
     if (added) loads.choose(added.id);
   };
-  flowSetDialogs(() => objectId, load);
   load();
+  return load;
+}
+
+/** The flow sets and the map follow the estimate, each time that it has come to rest. */
+function showCounters(loads, listFlowSets) {
+  let seen;
+  return new CountersCard(objectId, loads.names, {
+    assess: (flowSet) => openAssess({ title: "Assess the network", topology: objectId, flowSet }),
+    compare: (flowSet) => loads.compare(flowSet),
+    async state({ job, sample_count: samples, flow_set: flowSet }) {
+      loads.offerCounters(samples > 0);
+      if (samples) byId("first-traffic").hidden = true;
+      const [earlier, isAtRest] = [seen, !(job && isActive(job))];
+      if (earlier && !isAtRest) return;
+      seen = { flowSet, mark: JSON.stringify([flowSet, samples, job?.id, isAtRest]) };
+      if (earlier?.mark === seen.mark) return;
+      if (!earlier && (!flowSet || loads.has(flowSet))) return;
+      await listFlowSets(earlier && flowSet && flowSet !== earlier.flowSet && { id: flowSet });
+      if (earlier) loads.reload();
+    },
+  });
+}
+
+async function announceCounters(card, { added }) {
+  await card.reload();
+  byId("counters").scrollIntoView();
+  if (added)
+    toast(
+      `Read the counters: ${plural(added.new, "new sample")}, ${count(added.changed)} changed.`,
+    );
 }
 
 async function showRiskGroups(names) {
@@ -137,7 +170,7 @@ async function showMap() {
   const map = new NetworkMap(byId("map"));
   map.networkName = objectName;
   const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
-  const loads = new Loads(map, (findings) => showLinks(map, names, findings));
+  const loads = new Loads(map, names, (findings) => showLinks(map, names, findings));
   const open = (asked) => openAssess({ ...asked, topology: objectId, flowSet: loads.flowSet?.id });
   byId("assess").addEventListener("click", () => open({ title: "Assess the network" }));
   byId("plan-maintenance").addEventListener("click", () =>
@@ -149,7 +182,14 @@ async function showMap() {
 }
 
 showSummary();
-showFlowSets(showMap());
+const loadsReady = showMap();
+const listFlowSets = showFlowSets(loadsReady);
+const cardReady = loadsReady.then((loads) => showCounters(loads, listFlowSets));
+flowSetDialogs(
+  () => objectId,
+  listFlowSets,
+  async (counters) => announceCounters(await cardReady, counters),
+);
 showAssessments(byId("assessments"), objectId);
 showVariants(byId("variants"), objectId);
 followApprovals(byId("approvals"), objectId);

@@ -1,6 +1,7 @@
-// The topology's map, coloured by today's loads of one of its flow sets.
+// The topology's map, coloured by a flow set's loads, or by how far those are from the counters.
 import { Findings } from "../assessment/findings.js";
 import { layerLoads, layersOf, paintFindings } from "../assessment/layers.js";
+import { Agreement } from "../counters/agreement.js";
 import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
 import { button, byId, fill, h, setOptions } from "../lib/dom.js";
@@ -12,6 +13,7 @@ import { paintCapacities } from "../map/stored-network.js";
 import { Segments } from "../ui/segments.js";
 
 const NO_TRAFFIC = "none";
+const AGAINST_COUNTERS = "counters";
 
 /** In what the map and the table of links say beside a load. */
 function isSameNetwork(first, second) {
@@ -42,15 +44,18 @@ function headline(findings, { figure }, policies) {
 export class Loads {
   #flowSets = [];
   #segments;
+  #hasCounters = false;
+  #revision = 0;
 
   /** `onFindings` hears the chosen flow set's findings, or nothing while there are none. */
-  constructor(map, onFindings) {
-    Object.assign(this, { map, onFindings });
+  constructor(map, names, onFindings) {
+    Object.assign(this, { map, names, onFindings });
     this.address = new Address(() => this.#draw());
     this.answer = new Latest(
       (signal, id) => this.#fetch(id, signal),
       () => this.#draw(),
     );
+    this.agreement = new Agreement(map, names, this.address, () => this.#draw());
     this.select = byId("loads-flow-set");
     this.select.addEventListener("change", () => this.choose(this.select.value));
   }
@@ -71,12 +76,25 @@ export class Loads {
     this.#draw();
   }
 
+  has = (flowSetId) => this.#flowSets.some(({ id }) => id === flowSetId);
+
   choose(flowSetId) {
     this.address.set({ flow_set: flowSetId });
   }
 
-  /** The routing has changed. */
+  compare(flowSetId) {
+    this.address.set({ flow_set: flowSetId, layer: AGAINST_COUNTERS, until: null });
+    byId("loads").scrollIntoView();
+  }
+
+  offerCounters(hasCounters) {
+    this.#hasCounters = hasCounters;
+    this.#draw();
+  }
+
+  /** The routing, the traffic or the counters have changed. */
   reload() {
+    this.#revision++;
     if (this.flowSet) this.answer.reload();
   }
 
@@ -85,7 +103,8 @@ export class Loads {
       const result = await get(`flow-sets/${id}/loads/`, null, signal);
       // Asked for second, so that no later version can have given these loads.
       const network = await get(`topologies/${objectId}/network/`, null, signal);
-      if (!isSameNetwork(network, this.map.topology)) return { problem: outdatedMap() };
+      if (!isSameNetwork(network, this.map.topology))
+        return { problem: outdatedMap(), isOutdated: true };
       const policies = network.policies_in_place?.length;
       return { findings: new Findings(result, this.map.topology), policies };
     } catch (error) {
@@ -95,19 +114,29 @@ export class Loads {
     }
   }
 
-  #offerLayers = whenChanged((findings) => {
+  #tell = whenChanged((findings) => this.onFindings(findings));
+
+  #offerLayers = whenChanged((findings, hasCounters) => {
     const options = findings ? layersOf(findings).map(({ name, label }) => [name, label]) : [];
+    if (hasCounters) options.push([AGAINST_COUNTERS, "Against counters"]);
     const choose = (layer) => this.address.set({ layer });
     this.#segments = new Segments("What the map shows", options, choose);
     fill(byId("layers"), options.length > 1 && this.#segments.element);
-    this.onFindings(findings);
   });
 
   #draw() {
     const { flowSet, map } = this;
-    const { findings, problem, policies } = (flowSet && this.answer.want(flowSet.id)) ?? {};
+    const answer = flowSet && this.answer.want(flowSet.id);
+    const { findings, problem, policies, isOutdated } = answer ?? {};
     this.select.value = flowSet?.id ?? NO_TRAFFIC;
-    this.#offerLayers(findings);
+    this.#offerLayers(findings, this.#hasCounters);
+    this.#tell(findings);
+    const isCompared = this.#hasCounters && this.address.get("layer") === AGAINST_COUNTERS;
+    if (flowSet && isCompared && !isOutdated) {
+      this.#segments.press(AGAINST_COUNTERS);
+      return this.agreement.draw(flowSet, this.#revision);
+    }
+    this.agreement.hide();
     if (!findings) {
       fill(byId("loads-headline"), flowSet && (problem ?? "Routing the traffic…"));
       return paintCapacities(map);

@@ -2,16 +2,21 @@
 import { list, post } from "../lib/api.js";
 import { byId, setOptions } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
+import { goTo } from "../lib/navigation.js";
 import { flowSetOption } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ownFirst } from "../lib/wording.js";
+import { ownFirst, topologyHref } from "../lib/wording.js";
 import { formDialog } from "./dialogs.js";
 import { toast } from "./toast.js";
 import { uploadDialog } from "./upload-dialog.js";
 import { isDoubt } from "./warnings.js";
 
-/** Wire the page's Generate and Upload buttons. `onCreated` gets the new flow set. */
-export function flowSetDialogs(getTopologyId, onCreated) {
+/**
+ * Wire the page's Generate and Upload buttons. `onCreated` gets the new flow set. Counters lead
+ * to their topology's page, unless `onCounters` takes them.
+ */
+export function flowSetDialogs(getTopologyId, onCreated, onCounters) {
+  onCounters ??= () => goTo(`${topologyHref(getTopologyId())}#counters`);
   async function announce(flowSet, mappings = []) {
     await onCreated(flowSet);
     const mapped = mappings.map((name) => `, by the saved mapping “${name}”`).join("");
@@ -34,9 +39,10 @@ export function flowSetDialogs(getTopologyId, onCreated) {
       }).then(announce);
     },
   );
-  const openUpload = uploadDialog(getTopologyId, announce);
+  const openUpload = uploadDialog(getTopologyId, announce, onCounters);
   byId("open-generate").addEventListener("click", () => openGenerate({ name: "" }));
-  byId("open-upload").addEventListener("click", () => openUpload());
+  for (const opener of document.querySelectorAll("[data-uploads]"))
+    opener.addEventListener("click", () => openUpload(opener.dataset.uploads));
   byId("generate-dialog")
     .querySelector("[name=load]")
     .addEventListener("change", ({ target }) => {

@@ -1,19 +1,20 @@
-// Uploading a flow set: its columns, any question about its dates, and the reading's progress.
-import { ApiError, get, post } from "../lib/api.js";
+// Uploading flows or counters: the columns, any question about dates, and the reading's progress.
+import { ApiError, get, post, remove } from "../lib/api.js";
 import { byId, fill } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { editColumns, followUnitOptions } from "./column-editor.js";
-import { formDialog } from "./dialogs.js";
+import { ask, formDialog } from "./dialogs.js";
 import { hint } from "./displays.js";
 import { followJob } from "./job-progress.js";
 
 const HEAD_BYTES = 400_000;
 const OPENS_DOCUMENT = /^ *[[{<]/m;
 const [NUL, NEWLINE] = [0, 10];
+const LOOKS_LIKE_COUNTERS = /look like link counters/;
 
 /** The server leaves a large file to a worker, and then answers with that job. */
-async function send(path, body, container, label, signal) {
+export async function sendUpload(path, body, container, label, signal) {
   const answer = await post(`${path}?wait=false`, body, signal);
   if (answer.kind !== "upload") return answer;
   fill(container);
@@ -49,8 +50,41 @@ function showControlsNamed(message, form) {
     if (isNamed(label.textContent)) label.closest("details").open = true;
 }
 
-/** `onCreated` gets the flow set and the saved mappings that were used. Returns the opener. */
-export function uploadDialog(getTopologyId, onCreated) {
+/** The form's fields for one kind of upload, "flows" or "counters". */
+function showFieldsFor(form, holds) {
+  form.elements.holds.value = holds;
+  for (const part of form.querySelectorAll("[data-holds]")) {
+    part.hidden = part.dataset.holds !== holds;
+    if (part.matches("fieldset")) part.disabled = part.hidden;
+  }
+}
+
+function bodyOf(form, ...leftOut) {
+  const body = new FormData(form);
+  for (const name of ["holds", ...leftOut]) body.delete(name);
+  return body;
+}
+
+/** Loads of links, taken for flows, would make every failure wrong. */
+async function isWithdrawn(flowSet) {
+  const doubt = flowSet.warnings.find((warning) => LOOKS_LIKE_COUNTERS.test(warning));
+  return (
+    doubt &&
+    ask({
+      title: "Are these interface counters?",
+      text: "Flowfront can estimate the flows from them. Cancel keeps them as flows.",
+      cautions: [doubt],
+      action: "Read them as counters",
+      run: () => remove(`flow-sets/${flowSet.id}/`),
+    })
+  );
+}
+
+/**
+ * `onCreated` gets a flow set and the saved mappings that were used, and `onCounters` the
+ * topology's counters. Returns the opener, which takes "flows" or "counters".
+ */
+export function uploadDialog(getTopologyId, onCreated, onCounters) {
   const [files, columns, progress] = ["files", "columns", "progress"].map((part) =>
     byId(`upload-${part}`),
   );
@@ -61,14 +95,19 @@ export function uploadDialog(getTopologyId, onCreated) {
   /** Those of the first file. Any fault in it is left for the upload to report. */
   async function showColumns() {
     const signal = nextColumnsSignal();
-    const body = new FormData(form);
-    for (const name of ["name", "column", "save_mapping", "replace_mapping"]) body.delete(name);
+    const body = bodyOf(form, "name", "column", "save_mapping", "replace_mapping");
     fill(columns, hint("Finding the columns…"));
     shown = null;
     try {
       body.set("file", await headOf(files.files[0]));
       body.set("topology", getTopologyId());
-      shown = await send("column-mappings/preview/", body, columns, "Finding the columns", signal);
+      shown = await sendUpload(
+        "column-mappings/preview/",
+        body,
+        columns,
+        "Finding the columns",
+        signal,
+      );
     } catch (error) {
       if (error.status !== 400) throw error;
       shown = { tables: [], mappings: [] };
@@ -94,33 +133,62 @@ export function uploadDialog(getTopologyId, onCreated) {
       throw new ApiError("Check the suggested columns, then press Upload again.", 400);
   }
 
-  async function upload() {
-    const signal = nextUploadSignal();
-    await awaitColumns(signal);
-    const { tables, mappings } = shown;
-    const body = new FormData(form);
-    body.set("topology", getTopologyId());
+  function sendFiles(path, body, signal) {
     const label = files.files.length > 1 ? plural(files.files.length, "file") : files.files[0].name;
     fill(progress, hint("Sending the files…"));
-    const flowSet = await send("flow-sets/upload/", body, progress, label, signal)
-      .finally(() => fill(progress))
-      .catch(async (error) => {
-        if (error.status !== 400) throw error;
-        // Another sheet or encoding may have been chosen since.
-        if (tables.length === 0) await showColumns();
-        showControlsNamed(error.message, form);
-        throw error;
-      });
-    await onCreated(flowSet, mappings);
+    return sendUpload(path, body, progress, label, signal).finally(() => fill(progress));
   }
 
-  files.addEventListener("change", () => {
+  async function uploadFlows(signal) {
+    await awaitColumns(signal);
+    const { tables, mappings } = shown;
+    const body = bodyOf(form);
+    body.set("topology", getTopologyId());
+    const flowSet = await sendFiles("flow-sets/upload/", body, signal).catch(async (error) => {
+      if (error.status !== 400) throw error;
+      // Another sheet or encoding may have been chosen since.
+      if (tables.length === 0) await showColumns();
+      showControlsNamed(error.message, form);
+      throw error;
+    });
+    if (!(await isWithdrawn(flowSet))) return onCreated(flowSet, mappings);
+    showFieldsFor(form, "counters");
+    form.elements.unit.value ||= form.elements.demand_unit.value;
+    return uploadCounters(signal);
+  }
+
+  async function uploadCounters(signal) {
+    const body = bodyOf(form, "demand_unit");
+    if (!body.get("ports").name) body.delete("ports");
+    body.set("hold_unmatched", true);
+    const path = `topologies/${getTopologyId()}/counters/`;
+    const counters = await sendFiles(path, body, signal).catch((error) => {
+      if (error.status === 400) showControlsNamed(error.message, form);
+      throw error;
+    });
+    // The page behind a modal dialog cannot be scrolled to what was read.
+    byId("upload-dialog").close();
+    await onCounters(counters);
+  }
+
+  function startAfresh() {
     forgetFile();
+    showFieldsFor(form, form.elements.holds.value);
     // A failure is reported by Upload, which tries again.
-    if (files.files.length > 0) showing = showColumns().catch(() => {});
-  });
+    if (files.files.length > 0 && form.elements.holds.value === "flows")
+      showing = showColumns().catch(() => {});
+  }
+
+  for (const field of [files, ...form.elements.holds])
+    field.addEventListener("change", startAfresh);
   form.addEventListener("reset", forgetFile);
   byId("upload-dialog").addEventListener("close", () => (nextUploadSignal(), forgetFile()));
   followUnitOptions(columns);
-  return formDialog(byId("upload-dialog"), upload);
+  const open = formDialog(byId("upload-dialog"), ({ holds }) =>
+    (holds === "flows" ? uploadFlows : uploadCounters)(nextUploadSignal()),
+  );
+  return (holds) => {
+    open();
+    showFieldsFor(form, holds);
+  };
 }

@@ -135,6 +135,6 @@ def test_lists_are_marked_as_changed_only_when_they_have(job, viewer, monkeypatc
         ["running"],
         ["jobs", "running"],
         ["jobs"],
-        ["records", "jobs", "risk"],
+        ["records", "jobs", "risk", "counters"],
     ]
     assert (sent[2]["running"], code) == ({str(job.pk): 0.5}, 4401)
