@@ -298,4 +298,87 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="PrometheusSource",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("address", models.CharField(max_length=500)),
+                (
+                    "login",
+                    models.CharField(
+                        choices=[("none", "None"), ("basic", "Basic"), ("bearer", "Bearer")],
+                        max_length=8,
+                    ),
+                ),
+                ("username", models.CharField(blank=True, max_length=200)),
+                ("sealed_secret", models.TextField(blank=True, editable=False)),
+                ("ca_certificate", models.TextField(blank=True)),
+                (
+                    "reading",
+                    models.CharField(choices=[("octets", "Octets"), ("bps", "Bps")], max_length=8),
+                ),
+                ("in_query", models.TextField(blank=True)),
+                ("out_query", models.TextField(blank=True)),
+                ("step_s", models.PositiveIntegerField()),
+                (
+                    "delay_s",
+                    models.PositiveIntegerField(help_text="How long a sample's scrapes may take."),
+                ),
+                ("backfill_days", models.FloatField()),
+                ("is_paused", models.BooleanField(default=False)),
+                (
+                    "revision",
+                    models.PositiveIntegerField(
+                        default=0,
+                        help_text="Rises with each change, which ends a round that began before it.",
+                    ),
+                ),
+                ("cursor_s", models.BigIntegerField(default=0)),
+                ("last_sample_s", models.BigIntegerField(null=True)),
+                ("page_samples", models.PositiveIntegerField(default=0)),
+                ("is_behind", models.BooleanField(default=True)),
+                ("due_at", models.DateTimeField(null=True)),
+                ("last_success_at", models.DateTimeField(null=True)),
+                ("last_error", models.TextField(blank=True)),
+                ("last_error_at", models.DateTimeField(null=True)),
+                (
+                    "failures",
+                    models.PositiveIntegerField(default=0, help_text="Since the last success."),
+                ),
+                (
+                    "remark",
+                    models.TextField(
+                        blank=True, help_text="Why the last answer had nothing to store."
+                    ),
+                ),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "topology",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="prometheus",
+                        to="flowfront.topology",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "abstract": False,
+            },
+        ),
     ]

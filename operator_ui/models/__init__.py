@@ -1,6 +1,7 @@
 from operator_ui.models.accounts import ApiToken, AuditEntry, Role, User
 from operator_ui.models.assessments import Assessment
 from operator_ui.models.blobs import Blob, BlobPart, SourceFile
+from operator_ui.models.collecting import PrometheusSource
 from operator_ui.models.counters import CounterSet, EstimatedStretch, Estimation, PendingSamples
 from operator_ui.models.interim import InterimFront
 from operator_ui.models.jobs import Job, Queue, WorkerSlot
@@ -32,6 +33,7 @@ __all__ = [
     "Job",
     "KeptSolution",
     "PendingSamples",
+    "PrometheusSource",
     "Queue",
     "Reading",
     "Role",
