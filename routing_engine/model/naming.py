@@ -13,3 +13,9 @@ def name_link(topology: Topology, link: Link, arrow: str = "→") -> str:
     parallels = sum((x.source, x.target) == (link.source, link.target) for x in neighbours)
     ends = f"{topology.node(link.source).name} {arrow} {topology.node(link.target).name}"
     return f"{ends} (link {link.id})" if parallels > 1 else ends
+
+
+def name_circuit(topology: Topology, link: Link) -> str:
+    """The same for both of its directions."""
+    first = min(link.id, link.reverse or link.id, key=topology.link_index.__getitem__)
+    return name_link(topology, topology.link(first), "–")
