@@ -1,8 +1,11 @@
 """Responses that do not go through a serializer: stored JSON and downloads."""
 
 import gzip
+from collections.abc import AsyncIterator, Iterator
 
-from django.http import HttpResponse
+from asgiref.sync import sync_to_async
+from django.core.handlers.asgi import ASGIRequest
+from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.cache import get_conditional_response
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
@@ -60,8 +63,25 @@ def inert_page(html: str) -> HttpResponse:
 
 
 def download(content: str | bytes, name: str, extension: str) -> HttpResponse:
+    return HttpResponse(content, _CONTENT_TYPES[extension], headers=_attached(name, extension))
+
+
+def streamed(
+    request: Request, pieces: Iterator[bytes], name: str, extension: str
+) -> StreamingHttpResponse:
+    """A download that is made as it is sent. Its pieces must need no database."""
+
+    async def in_turn() -> AsyncIterator[bytes]:
+        take = sync_to_async(lambda: next(pieces, None), thread_sensitive=False)
+        while (piece := await take()) is not None:
+            yield piece
+
+    # Django would gather the whole of an iterator that is not of its server's kind.
+    content = in_turn() if isinstance(request._request, ASGIRequest) else pieces
+    headers = _attached(name, extension)
+    return StreamingHttpResponse(content, _CONTENT_TYPES[extension], headers=headers)
+
+
+def _attached(name: str, extension: str) -> dict[str, str | None]:
     file_name = f"{slugify(name)[:80] or 'flowfront'}.{extension}"
-    disposition = content_disposition_header(True, file_name)
-    return HttpResponse(
-        content, _CONTENT_TYPES[extension], headers={"Content-Disposition": disposition}
-    )
+    return {"Content-Disposition": content_disposition_header(True, file_name)}

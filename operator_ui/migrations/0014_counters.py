@@ -69,6 +69,10 @@ class Migration(migrations.Migration):
                 ),
                 ("is_synthetic", models.BooleanField(default=False)),
                 (
+                    "keep_days",
+                    models.PositiveIntegerField(help_text="None keeps every sample.", null=True),
+                ),
+                (
                     "created_by",
                     models.ForeignKey(
                         editable=False,
@@ -264,6 +268,11 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name_plural": "watches",
             },
+        ),
+        migrations.AddField(
+            model_name="flowset",
+            name="keep_days",
+            field=models.PositiveIntegerField(editable=False, null=True),
         ),
         migrations.CreateModel(
             name="BlobPart",

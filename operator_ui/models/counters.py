@@ -70,6 +70,7 @@ class CounterSet(Authored):
     unmatched = models.JSONField(default=list)
     estimate_warnings = models.JSONField(default=list)
     is_synthetic = models.BooleanField(default=False)
+    keep_days = models.PositiveIntegerField(null=True, help_text="None keeps every sample.")
 
     def __str__(self) -> str:
         return f"Counters of {self.topology}"

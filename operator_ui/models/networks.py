@@ -1,7 +1,9 @@
 """Stored topologies and flow sets."""
 
+from collections import deque
 from dataclasses import replace
 from functools import lru_cache
+from weakref import WeakValueDictionary
 
 import numpy as np
 from django.db import models
@@ -10,12 +12,15 @@ from operator_ui.models.accounts import Authored
 from operator_ui.models.blobs import Blob, SourceFile
 from operator_ui.models.sample_table import SampleTable
 from routing_engine.model import network as engine
-from routing_engine.model.blocks import row_blocks
+from routing_engine.model.blocks import fits_in_memory, row_blocks
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import flows_from_records, to_record, topology_from_record
 from routing_engine.model.series import Series
 
 NAME_LENGTH = 200
+
+_series_in_use = WeakValueDictionary[tuple[str | None, ...], Series]()
+_latest_series = deque[Series](maxlen=2)
 
 
 @lru_cache(maxsize=8)
@@ -30,11 +35,16 @@ def load_flows(digest: str, network_digest: str | None) -> engine.FlowSet:
     return flows_from_records(Blob.read(digest)["flows"], network)
 
 
-@lru_cache(maxsize=2)
 def load_series(digest: str, flows_digest: str, network_digest: str | None) -> Series:
     """Every sample. `SampleTable` reads fewer."""
-    table, flows = SampleTable.open(digest), load_flows(flows_digest, network_digest)
-    return Series.from_blocks(flows, table.times_s, table.blocks())
+    key = digest, flows_digest, network_digest
+    if (series := _series_in_use.get(key)) is None:
+        table, flows = SampleTable.open(digest), load_flows(flows_digest, network_digest)
+        series = _series_in_use[key] = Series.from_blocks(flows, table.times_s, table.blocks())
+        # A longer one would keep gigabytes of a temporary file for each idle process.
+        if fits_in_memory(series.demands_mbps.size):
+            _latest_series.append(series)
+    return series
 
 
 def load_traffic(
@@ -138,6 +148,8 @@ class FlowSet(Dataset):
     last_time = models.DateTimeField(null=True, editable=False)
     # Samples have been appended, so more are expected.
     is_fed = models.BooleanField(default=False, db_default=False, editable=False)
+    # None keeps every sample. An estimate goes by its counters' instead.
+    keep_days = models.PositiveIntegerField(null=True, editable=False)
 
     def load(self) -> engine.FlowSet:
         return load_flows(self.flows_id, self.topology.network_id)

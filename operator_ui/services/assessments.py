@@ -16,7 +16,8 @@ from operator_ui.models import (
     User,
     Variant,
 )
-from operator_ui.models.networks import load_network, load_traffic, with_risk_groups
+from operator_ui.models.networks import load_flows, load_network, with_risk_groups
+from operator_ui.models.sample_table import SampleTable
 from operator_ui.services import audit
 from operator_ui.services.launching import launch, reusable
 from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot, stored_network
@@ -37,7 +38,6 @@ from routing_engine.routings.carry_over import edits_on
 _QUICK_WORK = 1e9
 
 
-@transaction.atomic
 def launch_assessment(
     user: User,
     *,
@@ -77,12 +77,15 @@ def launch_assessment(
         if (solution or variant) and is_known:
             parameters = parameters | {"outage": out}
     after = _labelled(after, own_parameters)
-    if solution or variant or out:
-        baseline, _ = _found_or_launched(user, flow_set, _labelled(before, parameters), parameters)
-    assessment, launched = _found_or_launched(user, flow_set, after, own_parameters, solution)
-    if baseline and assessment.baseline != baseline:
-        assessment.baseline = baseline
-        assessment.save(update_fields=["baseline"])
+    compared = _labelled(before, parameters) if solution or variant or out else None
+    # Only now, as a snapshot of a long series with new demand takes long.
+    with transaction.atomic():
+        if compared:
+            baseline, _ = _found_or_launched(user, flow_set, compared, parameters)
+        assessment, launched = _found_or_launched(user, flow_set, after, own_parameters, solution)
+        if baseline and assessment.baseline != baseline:
+            assessment.baseline = baseline
+            assessment.save(update_fields=["baseline"])
     return assessment, launched
 
 
@@ -143,9 +146,14 @@ def _labelled(inputs: Snapshot, parameters: Record) -> Snapshot:
     asked = Assessment(parameters=parameters)
     if asked.outage is INTACT and not asked.window:
         return inputs
-    traffic = load_traffic(inputs.flows_id, inputs.series_id, None)
-    basis = Basis(inputs.network, traffic, outage=asked.outage, window=asked.window)
-    return replace(inputs, basis=BasisLabels.from_record(inputs.basis).during(basis).to_record())
+    # A series' times are enough to judge the window by. A single matrix refuses any.
+    flows, window = load_flows(inputs.flows_id, None), None if inputs.series_id else asked.window
+    basis = Basis(inputs.network, flows, outage=asked.outage, window=window)
+    labels = BasisLabels.from_record(inputs.basis).during(basis)
+    if asked.window:
+        asked.window.samples(times_s := SampleTable.open(inputs.series_id).times_s)
+        labels = labels.changed(window=asked.window.coverage(times_s).text)
+    return replace(inputs, basis=labels.to_record())
 
 
 def _found_or_launched(

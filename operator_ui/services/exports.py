@@ -1,7 +1,7 @@
 """Stored things as files."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.db import transaction
@@ -11,12 +11,14 @@ from operator_ui.models import FlowSet, Solution, Topology, User
 from operator_ui.services import audit
 from operator_ui.services.rollouts import rollout_of, update_of
 from routing_engine import export, formats
+from routing_engine.errors import InputError
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
-from routing_engine.formats.writers.csv import series_csv
+from routing_engine.formats.writers.csv import check_one_table, series_csv
+from routing_engine.formats.writers.series_zip import series_zip
 from routing_engine.model.records import Record
 
-Writer = tuple[str, Callable[..., str | bytes]]
+Writer = tuple[str, Callable[..., str | bytes | Iterator[bytes]]]
 
 
 def solution_record(solution: Solution) -> Record:
@@ -45,9 +47,19 @@ def _with_topology(write: Callable[..., str]) -> Callable[[FlowSet], str]:
 
 
 def _flows_table(flow_set: FlowSet) -> str:
+    try:
+        check_one_table(flow_set.sample_count, flow_set.flow_count)
+    except InputError as error:
+        raise InputError(f"{error} Export it as a zip, which has several.") from error
     if series := flow_set.load_series():
         return series_csv(series, flow_set.topology.load())
     return formats.flows_csv(flow_set.load(), flow_set.topology.load())
+
+
+def _flows_tables(flow_set: FlowSet) -> Iterator[bytes]:
+    if (series := flow_set.load_series()) is None:
+        raise InputError(f"“{flow_set}” is a single matrix, and so one table. Export it as CSV.")
+    return series_zip(series, flow_set.topology.load())
 
 
 # Each format's file extension and writer.
@@ -59,6 +71,7 @@ TOPOLOGY_FORMATS: dict[str, Writer] = {
 }
 FLOW_SET_FORMATS: dict[str, Writer] = {
     "csv": ("csv", _flows_table),
+    "zip": ("zip", _flows_tables),
     "graphml": ("graphml", _with_topology(formats.to_graphml)),
     "lgf": ("lgf", _with_topology(formats.to_lgf)),
 }

@@ -1,6 +1,7 @@
 """What a stored assessment found, and the closer looks that it allows."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import lru_cache
 
@@ -10,6 +11,8 @@ from operator_ui.errors import ConflictError
 from operator_ui.jobs.assessing import basis_of, decision_of, with_tables
 from operator_ui.models import Assessment, Blob, FlowSet
 from operator_ui.models.networks import load_flows, load_network, load_traffic
+from operator_ui.models.sample_table import SampleTable
+from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.evaluation import result as engine
 from routing_engine.evaluation.assess import assess_network
@@ -17,10 +20,14 @@ from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.evaluation.headroom import HeadroomFinder
 from routing_engine.evaluation.inside import flows_on_link, scenario_loads
 from routing_engine.evaluation.week import by_hour_of_week
+from routing_engine.model.blocks import VALUES_IN_MEMORY
 from routing_engine.model.failures import failure_scenario
+from routing_engine.model.network import FlowSet as Flows
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import INTACT, Scenario
+from routing_engine.model.series import Series, time_text
 
+_MOST_VALUES_AT_ONCE = VALUES_IN_MEMORY
 _TOO_EARLY = "An earlier release made this assessment, and kept no {}. Assess it again."
 
 
@@ -124,8 +131,16 @@ def headroom_of(assessment: Assessment, source: str, target: str, threshold: flo
 
 
 def igp_loads(flow_set: FlowSet) -> engine.Assessment:
-    """With nothing failed, which is quick enough to need no job."""
+    """With nothing failed, and of a long series' latest samples: quick enough to need no job."""
     return _igp_loads(flow_set.topology.network_id, flow_set.flows_id, flow_set.series_id)
+
+
+def samples_left_out(flow_set: FlowSet, found: engine.Assessment) -> Iterator[str]:
+    if len(found.times) < flow_set.sample_count:
+        yield (
+            f"These loads are those of the latest {len(found.times):,} of {flow_set.sample_count:,}"
+            f" samples, from {time_text(found.times[0])}. An assessment takes them all."
+        )
 
 
 def _scenario(assessment: Assessment, failure: int | None) -> Scenario:
@@ -159,7 +174,13 @@ def _with_tables(result_digest: str, tables_digest: str) -> engine.Assessment:
 
 @lru_cache(maxsize=16)
 def _igp_loads(network_id: str, flows_id: str, series_id: str | None) -> engine.Assessment:
-    found = assess_network(load_network(network_id), load_traffic(flows_id, series_id, network_id))
+    table, flows = SampleTable.open(series_id), load_flows(flows_id, network_id)
+    traffic: Flows | Series
+    if (older := len(table.times_s) - _MOST_VALUES_AT_ONCE // len(flows)) > 0:
+        traffic = StoredSeries(flows, table).only(np.arange(len(table.times_s)) >= older)
+    else:
+        traffic = load_traffic(flows_id, series_id, network_id)
+    found = assess_network(load_network(network_id), traffic)
     return replace(found, utilisations=None, worst_utilisations=None, delays=None)
 
 

@@ -11,7 +11,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, FlowSet, SourceFile, Topology, User
 from operator_ui.models.networks import NAME_LENGTH, pack_flows, table_of
 from operator_ui.services import audit, carried_variants, flow_rules
-from operator_ui.services.stored_series import StoredSeries
+from operator_ui.services.stored_series import StoredSeries, Traffic
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_RATE_MBPS
 from routing_engine.model import network as engine
@@ -22,8 +22,6 @@ from routing_engine.model.records import (
 )
 from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
-
-Traffic = engine.FlowSet | Series | StoredSeries
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,11 @@ from operator_ui.models import (
     User,
     Variant,
 )
-from operator_ui.models.networks import NAME_LENGTH, load_series
+from operator_ui.models.networks import NAME_LENGTH
 from operator_ui.services import run_names
 from operator_ui.services.launching import launch, listed_paths, queue_for_one_lp, reusable
 from operator_ui.services.snapshots import Snapshot, traffic_for
+from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.model import network as engine
@@ -134,8 +135,8 @@ def baseline_of(user: User, run: Run, algorithm: str) -> tuple[Run, bool]:
     if existing:
         return existing, False
     baseline = _on_inputs_of(run, Job.Kind.SOLVE, run_names.of_baseline(settings, run.labels))
-    if run.series_id:
-        _, which = load_series(run.series_id, run.flows_id, run.network_id).matrix()
+    if series := StoredSeries.of(run):
+        _, which = series.matrix()
         baseline.basis = run.labels.changed(samples=None, sample=BUSIEST, traffic=which).to_record()
     baseline.parameters = run.left_out
     baseline.settings, baseline.queue = settings.to_record(), queue_for_one_lp(run.flow_count)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
-from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series
+from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series, table_of
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.new_demand import with_new_demand
-from operator_ui.services.stored_series import StoredSeries
+from operator_ui.services.stored_series import StoredSeries, Traffic
 from operator_ui.services.variants import network_of
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import doubts_among
@@ -86,26 +86,23 @@ def run_basis(
         labels = _with_removed(flows, network, (rows * scale for rows in rows_mbps), labels)
     if scale != 1 or labels.removed_flows or labels.new_demand:
         flows = carried_flows(flows, network, scale)
-        if isinstance(series, StoredSeries) and series_id:
-            series = series.on(network).scaled(scale)
+        if series and series_id:
+            series = _carried(series, network, scale)
             flows, series_id = series.matrix()[0], series.table.store().digest
-        elif isinstance(series, Series) and series_id:
-            series = carried_series(series, network, scale)
-            flows, series_id = series.matrix()[0], pack_series(series).store().digest
     flows = _with_rules_on(network_id, flow_set, flows)
     return Snapshot(network_id, _stored_flows(flow_set, flows), series_id, labels.to_record())
 
 
 def as_planned_for(
-    network_id: str, traffic: engine.FlowSet | Series, labels: BasisLabels, whole_series: bool
+    network_id: str, traffic: Traffic, labels: BasisLabels, whole_series: bool
 ) -> Snapshot:
     """As `run_basis`, from traffic that has its scale and its new demand already."""
     network, series_id = load_network(network_id), None
-    if isinstance(traffic, Series) and whole_series:
+    if isinstance(traffic, Series | StoredSeries) and whole_series:
         labels = _with_removed(traffic.flows, network, traffic.filled_blocks(), labels)
-        series = carried_series(traffic, network)
-        flows, series_id = series.matrix()[0], pack_series(series).store().digest
-        labels = labels.changed(samples=len(series.times_s))
+        series = _carried(traffic, network, 1.0)
+        flows, series_id = series.matrix()[0], series.table.store().digest
+        labels = labels.changed(samples=len(series.table.times_s))
     else:
         flows, labels = _chosen_matrix(traffic, None, labels.changed(samples=None))
         labels = _with_removed(flows, network, _one_row(flows), labels)
@@ -164,8 +161,15 @@ def _with_rules_on(network_id: str, flow_set: FlowSet, flows: engine.FlowSet) ->
     return rules_on(flows, flow_set.topology.load(), load_network(network_id))
 
 
+def _carried(series: Series | StoredSeries, network: engine.Topology, scale: float) -> StoredSeries:
+    if isinstance(series, StoredSeries):
+        return series.on(network).scaled(scale)
+    series = carried_series(series, network, scale)
+    return StoredSeries(series.flows, table_of(series))
+
+
 def _chosen_matrix(
-    traffic: engine.FlowSet | Series | StoredSeries, sample: str | None, labels: BasisLabels
+    traffic: Traffic, sample: str | None, labels: BasisLabels
 ) -> tuple[engine.FlowSet, BasisLabels]:
     if not isinstance(traffic, Series | StoredSeries):
         if sample:

@@ -4,12 +4,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from django.db import connection
 
-from operator_ui.models import FlowSet
+from operator_ui.errors import ConflictError
+from operator_ui.models import Assessment, FlowSet, Run
+from operator_ui.models.networks import load_flows
 from operator_ui.models.sample_table import SampleTable
 from routing_engine.formats.building.traffic_doubts import excerpt_doubts
 from routing_engine.model import network as engine
 from routing_engine.model.series import BUSIEST, P95, Series, chosen_sample, remarks_on
+
+# So many values are written again in a fraction of a second.
+QUICK_VALUES = 2_000_000
 
 
 @dataclass(frozen=True)
@@ -20,13 +26,18 @@ class StoredSeries:
     table: SampleTable
 
     @classmethod
-    def of(cls, flow_set: FlowSet) -> "StoredSeries | None":
-        if flow_set.series_id is None:
+    def of(cls, holder: FlowSet | Run | Assessment) -> "StoredSeries | None":
+        if holder.series_id is None:
             return None
-        return cls(flow_set.load(), SampleTable.open(flow_set.series_id))
+        flows = holder.load() if isinstance(holder, FlowSet) else load_flows(holder.flows_id, None)
+        return cls(flows, SampleTable.open(holder.series_id))
 
     def whole(self) -> Series:
         return Series.from_blocks(self.flows, self.table.times_s, self.table.blocks())
+
+    def only(self, samples: np.ndarray) -> Series:
+        blocks = self.table.blocks(samples, filled=True)
+        return Series.from_blocks(self.flows, self.table.times_s[samples], blocks)
 
     def matrix(self, sample: str = BUSIEST) -> tuple[engine.FlowSet, str]:
         if sample == P95:
@@ -56,8 +67,13 @@ class StoredSeries:
         return self.with_flows(np.array([{f.source, f.target} <= nodes.keys() for f in self.flows]))
 
     def with_flows(self, is_kept: np.ndarray) -> "StoredSeries":
-        """To take a flow out, every sample is written again."""
+        """To take a flow out, every sample is written again: for a long series, under no lock."""
         if is_kept.all():
             return self
+        if connection.in_atomic_block and len(self.table.times_s) * len(self.flows) > QUICK_VALUES:
+            raise ConflictError("The series has just been changed by someone else. Try again.")
         flows = tuple(flow for flow, kept in zip(self.flows, is_kept, strict=True) if kept)
         return StoredSeries(flows, self.table.with_columns(is_kept))
+
+
+Traffic = engine.FlowSet | Series | StoredSeries

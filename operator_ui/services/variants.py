@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.db import transaction
+from django.db.models import F
 from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
@@ -12,11 +13,15 @@ from operator_ui.models.networks import load_network
 from operator_ui.services import audit, flow_rules, networks, states
 from operator_ui.services.carried_variants import differences_on
 from operator_ui.services.decisions import standing_approvals
+from operator_ui.services.stored_series import QUICK_VALUES, StoredSeries
 from routing_engine.model import network as engine
 from routing_engine.model.differences import differences
 from routing_engine.model.in_place import in_place
 from routing_engine.model.records import Record, topology_to_record
-from routing_engine.whatif.edits import carried_flows, carried_series, edited
+from routing_engine.whatif.edits import carried_flows, edited
+
+# By the digests of a flow set's flows and series: what it becomes.
+Carried = dict[tuple[str, str | None], networks.PackedTraffic]
 
 _CONFLICTS_SHOWN = 5
 
@@ -57,9 +62,28 @@ def network_of(variant: Variant) -> engine.Topology:
     return edited(variant.topology.load(), variant.edits)
 
 
-@transaction.atomic
 def promote(user: User, variant: Variant, revision: int, confirm: bool) -> Variant:
     """Runs and assessments keep the network that they were launched on."""
+    is_ready = confirm and variant.revision == revision and not variant.promoted_at
+    return _promote(user, variant, revision, confirm, _long_series_on(variant) if is_ready else {})
+
+
+def _long_series_on(variant: Variant) -> Carried:
+    """To take flows out of these is too slow for the promotion's transaction."""
+    long = variant.topology.flow_sets.filter(sample_count__gt=QUICK_VALUES / F("flow_count"))
+    carried: Carried = {}
+    for flow_set in long:
+        series, network = StoredSeries.of(flow_set), network_of(variant)
+        if series and 0 < len(carried_flows(series.flows, network)) < len(series.flows):
+            packed = networks.pack_traffic(series.on(network))
+            carried[flow_set.flows_id, flow_set.series_id] = packed
+    return carried
+
+
+@transaction.atomic
+def _promote(
+    user: User, variant: Variant, revision: int, confirm: bool, carried: Carried
+) -> Variant:
     variant = _as_seen(variant, revision)
     topology, network = variant.topology, network_of(variant)
     losing = _losing_flows(topology, network)
@@ -71,10 +95,11 @@ def promote(user: User, variant: Variant, revision: int, confirm: bool) -> Varia
         )
     for flow_set, count in losing.items():
         flow_set.warnings.append(f"“{variant}” removed the ends of {count:,} of its flows.")
-        series = flow_set.load_series()
+        series = StoredSeries.of(flow_set)
         networks.replace_traffic(
             flow_set,
-            carried_series(series, network) if series else carried_flows(flow_set.load(), network),
+            carried.get((flow_set.flows_id, flow_set.series_id))
+            or (series.on(network) if series else carried_flows(flow_set.load(), network)),
         )
     variant.promoted_by, variant.promoted_at = user.username, timezone.now()
     variant.save(update_fields=["promoted_by", "promoted_at"])

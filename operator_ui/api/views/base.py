@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import mixins, viewsets
@@ -39,12 +39,13 @@ def export_action(
         responses={(200, "application/octet-stream"): OpenApiTypes.BINARY},
     )
     @action(detail=True, url_path=f"export/(?P<file_format>{'|'.join(formats)})")
-    def export(self: Listed, request: Request, file_format: str, **_: Any) -> HttpResponse:
+    def export(self: Listed, request: Request, file_format: str, **_: Any) -> HttpResponseBase:
         item, (extension, write) = self.get_object(), formats[file_format]
         name = str(item) if extension == file_format else f"{item} {file_format}"
-        return responses.download(
-            write(item, **(queried(query, request) if query else {})), name, extension
-        )
+        content = write(item, **(queried(query, request) if query else {}))
+        if isinstance(content, str | bytes):
+            return responses.download(content, name, extension)
+        return responses.streamed(request, content, name, extension)
 
     return export
 

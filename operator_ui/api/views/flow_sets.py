@@ -19,7 +19,7 @@ from operator_ui.api.views.base import export_action, queried
 from operator_ui.api.views.flow_set_tunnels import FlowSetTunnels
 from operator_ui.models import FlowSet
 from operator_ui.services import exports, flow_changes, sources
-from operator_ui.services.findings import igp_loads
+from operator_ui.services.findings import igp_loads, samples_left_out
 from operator_ui.services.fit import fit_of
 from routing_engine.evaluation.answer import answer_record
 
@@ -28,8 +28,6 @@ _SAMPLES = {
     "application/json": serializers.NewSamples,
     "multipart/form-data": serializers.UploadedSamples,
 }
-# Adding a sample rewrites the whole series.
-_SHORT_SERIES_VALUES = 500_000
 
 
 class FlowSetViewSet(FlowSetTunnels):
@@ -41,7 +39,9 @@ class FlowSetViewSet(FlowSetTunnels):
     parser_classes = [JsonBodyParser]
     unparsed_actions = ("create", "samples")
     export = export_action(
-        exports.FLOW_SET_FORMATS, "The flows as a file. GraphML and LGF also hold the topology."
+        exports.FLOW_SET_FORMATS,
+        "The flows as a file. GraphML and LGF also hold the topology. A zip has a series of any "
+        "length, in several tables.",
     )
 
     @upload_schema(serializers.PostedFlows, serializers.FlowSetSerializer, 201)
@@ -72,8 +72,7 @@ class FlowSetViewSet(FlowSetTunnels):
         if is_file:
             serializers.UploadedSamples.read(request.data)
         reader = readers.samples_file if is_file else readers.new_samples
-        is_long = flow_set.sample_count * flow_set.flow_count > _SHORT_SERIES_VALUES
-        return answer(request, reader, 200, flow_set.pk, is_heavy=is_long)
+        return answer(request, reader, 200, flow_set.pk)
 
     @extend_schema(parameters=[Threshold], responses=AssessmentResult)
     @action(detail=True)
@@ -81,8 +80,11 @@ class FlowSetViewSet(FlowSetTunnels):
         """The IGP's loads with nothing failed, at once. `assessments/` adds the failures."""
         flow_set, query = self.get_object(), Threshold.read(request.query_params)
         warnings = [*flow_set.topology.warnings, *flow_set.warnings]
-        record = answer_record(igp_loads(flow_set), flow_set.topology.load(), query["threshold"])
-        return Response(record | {"warnings": warnings})
+        found, network = igp_loads(flow_set), flow_set.topology.load()
+        left_out = list(samples_left_out(flow_set, found))
+        record = answer_record(found, network, query["threshold"], doubts=left_out)
+        cautions = [*record["cautions"], *left_out]
+        return Response(record | {"cautions": cautions, "warnings": warnings})
 
     @extend_schema(parameters=[serializers.FitQuery], responses=Fit)
     @action(detail=True)
