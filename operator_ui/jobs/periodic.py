@@ -29,7 +29,9 @@ class PeriodicTask:
     every_s: float
 
 
-PERIODIC_TASKS: tuple[PeriodicTask, ...] = ()
+PERIODIC_TASKS: tuple[PeriodicTask, ...] = (
+    PeriodicTask("operator_ui.services.collecting.rounds.collect_due", every_s=2),
+)
 
 
 def run_task(function: str) -> None:

@@ -14,14 +14,14 @@ from operator_ui.api.uploads import readers
 from operator_ui.api.uploads.json_bodies import JsonBodyParser
 from operator_ui.api.uploads.requests import answer, upload_schema
 from operator_ui.api.views.base import export_action, queried
-from operator_ui.api.views.topology_policies import TopologyPolicies
+from operator_ui.api.views.topology_collection import TopologyCollection
 from operator_ui.services import exports, networks, switch_mappings
 from operator_ui.services.risk_groups import set_risk_groups
 
 FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 
 
-class TopologyViewSet(TopologyPolicies):
+class TopologyViewSet(TopologyCollection):
     """Networks of nodes and one-way links."""
 
     queryset = querysets.topologies()

@@ -44,7 +44,7 @@ def least_role(method, path):
         r"/api/v1/topologies/(upload/|\d+/(network/|export/csv/|approved-plan/|versions/)?)?", path
     ):
         return "administrator"
-    is_import = re.fullmatch(r"/api/v1/topologies/\d+/policies/", path)
+    is_import = re.fullmatch(r"/api/v1/topologies/\d+/(policies|collection|collection/preview)/", path)
     return "administrator" if is_import or path.endswith("/promote/") else "operator"
 
 

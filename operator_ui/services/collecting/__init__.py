@@ -1,0 +1,1 @@
+"""Collecting a topology's counters from Prometheus."""
