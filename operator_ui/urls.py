@@ -6,6 +6,7 @@ from django.urls import include, path
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from operator_ui.access import views as access
+from operator_ui.api.metrics import MetricsView
 
 # Swagger UI's page has a style element. Scripts stay as restricted as everywhere else.
 api_docs = csp_update({"style-src": ["'self'", "'unsafe-inline'"]})(
@@ -19,6 +20,7 @@ urlpatterns = [
     path("password/", access.PasswordChangeView.as_view(), name="password_change"),
     path("api/docs/", api_docs, name="api-docs"),
     path("api/v1/", include("operator_ui.api.urls")),
+    path("metrics", MetricsView.as_view(), name="metrics"),
     path("admin/login/", access.admin_login),
     path("admin/import/", include("operator_ui.imports.urls")),
     path("admin/", admin.site.urls),

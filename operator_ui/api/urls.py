@@ -10,6 +10,7 @@ from operator_ui.api.views.following import FollowedSeriesViewSet
 from operator_ui.api.views.goals import GoalsView
 from operator_ui.api.views.jobs import JobViewSet
 from operator_ui.api.views.mappings import ColumnMappingViewSet
+from operator_ui.api.views.risks import RisksView
 from operator_ui.api.views.runs import RunViewSet
 from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
 from operator_ui.api.views.states import StateViewSet
@@ -42,6 +43,7 @@ app_name = "api"
 urlpatterns = [
     path("status/", StatusView.as_view(), name="status"),
     path("goals/", GoalsView.as_view(), name="goals"),
+    path("risks/", RisksView.as_view(), name="risks"),
     path("schema/", SpectacularJSONAPIView.as_view(), name="schema"),
     *router.urls,
 ]

@@ -39,7 +39,7 @@ class AssessmentSerializer(JobSerializer):
             *JOB_FIELDS,
             *("subject", "topology", "topology_name", "flow_set", "flow_set_name"),
             *("variant", "variant_name", "solution", "run", "baseline", "parameters", "summary"),
-            *("basis", "basis_facts", "name", "threshold"),
+            *("basis", "basis_facts", "name", "threshold", "is_routine"),
         )
 
 

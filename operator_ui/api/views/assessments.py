@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
@@ -18,6 +19,7 @@ from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Assessment
 from operator_ui.services import assessments, comparisons, findings, verdicts
 from operator_ui.services.reports import report_html
+from operator_ui.services.watching import keeping
 
 
 class AssessmentViewSet(Deletable):
@@ -26,6 +28,14 @@ class AssessmentViewSet(Deletable):
     queryset = querysets.assessments()
     serializer_class = serializers.AssessmentSerializer
     filterset_class = filters.AssessmentFilters
+
+    def get_queryset(self) -> QuerySet[Assessment]:
+        rows = super().get_queryset()
+        return rows.filter(is_routine=False) if self.action == "list" else rows
+
+    def get_object(self) -> Assessment:
+        keeping.keep(assessment := super().get_object(), keeping.OPENED)
+        return assessment
 
     @extend_schema(
         request=serializers.NewAssessment,
@@ -127,6 +137,8 @@ class AssessmentViewSet(Deletable):
         """This assessment (a) beside any other (b). 409 until both have succeeded."""
         a, b = self.get_object(), get_object_or_404(self.get_queryset(), pk=other)
         query = serializers.WhichComparison.read(request.query_params)
+        for each in (a, b):
+            keeping.keep(each, keeping.COMPARED)
         return Response(comparisons.compare(a, b, **query))
 
     def _with_threshold(

@@ -12,12 +12,12 @@ from operator_ui.api.serializers import network_uploads as serializers
 from operator_ui.api.serializers.networks import TopologySerializer
 from operator_ui.api.uploads import readers
 from operator_ui.api.uploads.requests import answer, upload_schema
-from operator_ui.api.views.topology_counters import TopologyCounters
+from operator_ui.api.views.risks import TopologyWatch
 
 _UPLOAD: dict[str, Any] = {"methods": ["post"], "parser_classes": [MultiPartParser]}
 
 
-class TopologyImports(TopologyCounters):
+class TopologyImports(TopologyWatch):
     @upload_schema(serializers.UploadedNetwork, TopologySerializer, 201)
     @action(detail=False, **_UPLOAD)
     def upload(self, request: Request) -> HttpResponse:

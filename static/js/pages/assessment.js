@@ -13,6 +13,8 @@ import { bullets, facts } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 
 const path = `assessments/${objectId}`;
+// One that the Overview has moved on from stays for as long as somebody asks for it.
+const KEEP_EVERY_MS = 3_600_000;
 
 function baselineName({ solution, variant_name: variant, basis }) {
   if (solution) return basis.policies ? "the routing in place" : "the IGP";
@@ -62,6 +64,7 @@ async function succeeds(job, label) {
 async function start() {
   const assessment = await get(`${path}/`);
   showHeading(assessment);
+  if (assessment.is_routine) setInterval(() => get(`${path}/`).catch(() => null), KEEP_EVERY_MS);
   if (!(await succeeds(assessment, "Assessing"))) return;
   // The server's first rerouting is its slowest, so it is not left for the first click. A fault
   // in it is reported then.

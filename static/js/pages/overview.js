@@ -1,14 +1,21 @@
-// The home page: each topology with its approved solution, then the runs and batches.
+// The home page: the risk of each watched network, what is approved, then the runs and batches.
 import { get, list } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, plural } from "../lib/format.js";
 import { whenDifferent } from "../lib/latest.js";
 import { canOperate } from "../lib/session.js";
-import { ownFirst, solutionFigures, solutionHref, topologyHref } from "../lib/wording.js";
+import {
+  launchHref,
+  ownFirst,
+  solutionFigures,
+  solutionHref,
+  topologyHref,
+} from "../lib/wording.js";
 import { loadShade } from "../map/scales.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { thumbnail } from "../map/thumbnail.js";
+import { followRisks } from "../risk/board.js";
 import { deployedNotice } from "../topology/approvals.js";
 import * as column from "../ui/columns.js";
 import { badge, emptyState, hint } from "../ui/displays.js";
@@ -77,6 +84,8 @@ function topologyCard({ topology, approved, deployed }) {
   );
 }
 
+followRisks(byId("risks"));
+
 new LiveTable(
   byId("batches"),
   "batches/",
@@ -123,6 +132,12 @@ async function factsOf(topology, solutions) {
   return { topology, approved, deployed, deployedText: deployed?.textContent };
 }
 
+function offerDemo(demo) {
+  byId("try-demo").hidden = !demo;
+  if (demo)
+    byId("try-demo").href = canOperate ? launchHref({ topology: demo.id }) : topologyHref(demo.id);
+}
+
 const show = whenDifferent((cards) => fill(byId("topologies"), cards.map(topologyCard)));
 
 onChange("records", async () => {
@@ -130,6 +145,7 @@ onChange("records", async () => {
     list("topologies/"),
     list("solutions/", { approved: true }),
   ]);
+  offerDemo(topologies.find((topology) => topology.is_demo));
   const first = d3
     .sort(ownFirst(topologies), (topology) => !topology.approved_solution)
     .slice(0, MOST_CARDS);

@@ -10,6 +10,7 @@ import { objectId, objectName } from "../lib/session.js";
 import { flowSetHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { openWatchSetting } from "../risk/setting.js";
 import { followApprovals } from "../topology/approvals.js";
 import { Loads } from "../topology/loads.js";
 import { showPolicies } from "../topology/policies.js";
@@ -181,6 +182,7 @@ async function showMap() {
   return loads;
 }
 
+byId("watch").addEventListener("click", () => openWatchSetting(objectId));
 showSummary();
 const loadsReady = showMap();
 const listFlowSets = showFlowSets(loadsReady);

@@ -33,12 +33,12 @@ export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)
 // In characters. A longer one is set smaller, so that it stays on one line in a row of five tiles.
 const LONGEST_LARGE_VALUE = 10;
 
-/** A headline figure; with `onclick` it is a toggle button. */
-export function tile({ label, value, detail, tone, onclick, pressed }) {
+/** A headline figure; with `onclick` it is a toggle button, and with `href` a link. */
+export function tile({ label, value, detail, tone, onclick, pressed, href }) {
   const toggle = onclick && { type: "button", onclick, "aria-pressed": String(pressed) };
   return h(
-    onclick ? "button" : "div",
-    { class: `tile ${tone || ""}`, ...toggle },
+    onclick ? "button" : href ? "a" : "div",
+    { class: `tile ${tone || ""}`, href, ...toggle },
     h("span", { class: "tile-label" }, label),
     h("span", { class: `tile-value ${value?.length > LONGEST_LARGE_VALUE ? "long" : ""}` }, value),
     h("span", { class: "hint" }, [detail].flat().map(breakable)),

@@ -44,7 +44,9 @@ def least_role(method, path):
         r"/api/v1/topologies/(upload/|\d+/(network/|export/csv/|approved-plan/|versions/)?)?", path
     ):
         return "administrator"
-    is_import = re.fullmatch(r"/api/v1/topologies/\d+/(policies|collection|collection/preview)/", path)
+    is_import = re.fullmatch(
+        r"/api/v1/topologies/\d+/(policies|collection|collection/preview)/", path
+    )
     return "administrator" if is_import or path.endswith("/promote/") else "operator"
 
 
@@ -69,8 +71,8 @@ def wrong_answers(client, role, paths, may_write=True):
 
 @pytest.mark.parametrize("role", RANKS)
 def test_with_a_session(role, viewer, operator, administrator):
-    # Left out: logging out, and admin pages that refuse even an administrator.
-    paths = [path for path in every_path() if "logout" not in path]
+    # Left out: logging out, what takes only a token, and pages that refuse even an administrator.
+    paths = [path for path in every_path() if not re.search("logout|metrics", path)]
     if role == "administrator":
         paths = [path for path in paths if not re.search("/admin/.+/.+/|login|autocomplete", path)]
     assert len(paths) > 60
@@ -85,6 +87,7 @@ def test_with_a_token(role, read_only, viewer, operator, administrator):
     client = Api().client
     client.credentials(HTTP_AUTHORIZATION=f"Bearer {secret}")
     paths = [path for path in every_path() if re.match("/api/v1/(?!tokens|schema)", path)]
+    assert client.get("/metrics").status_code == 200
     assert list(wrong_answers(client, role, paths, may_write=not read_only)) == []
     for path in ("/", "/admin/", "/api/v1/tokens/"):
         assert is_refused(client.get(path))
