@@ -34,7 +34,9 @@ def decision_of(asked: Assessment) -> Decision:
 
 
 def summary_of(found: engine.Assessment) -> Record:
+    worst = found.ceilings and found.ceilings.worst
     return {
+        **({"ceiling": worst and worst.utilisation} if found.ceilings else {}),
         "max_utilisation": found.max_utilisation,
         "peak_utilisation": found.peak_utilisation,
         "unreachable_mbps": found.unreachable.peak_mbps,

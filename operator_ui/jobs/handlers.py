@@ -6,10 +6,12 @@ from django.utils.module_loading import import_string
 
 from operator_ui import stored_plans
 from operator_ui.jobs import assessing
+from operator_ui.jobs.evidence import evidence_of
 from operator_ui.jobs.runner import Handler, Result
 from operator_ui.models import Assessment, Blob, Job, Solution
 from operator_ui.models.networks import load_network, load_series, with_risk_groups
 from routing_engine.errors import FlowfrontError
+from routing_engine.estimation.ceilings import with_ceilings
 from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.result import Assessment as Loads
 from routing_engine.model.plan import Plan
@@ -99,7 +101,11 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
 def _assess(job: Job, monitor: Monitor) -> Loads:
     asked = job.as_assessment
     basis, decision = assessing.basis_of(asked), assessing.decision_of(asked)
-    return assess_decision(basis, decision, job.parameters["protect"], monitor)
+    protect = job.parameters["protect"]
+    if (evidence := evidence_of(asked)) is None:
+        return assess_decision(basis, decision, protect, monitor)
+    found = assess_decision(basis, decision, protect, monitor.part(0, 0.5))
+    return with_ceilings(found, basis, decision, evidence, monitor.part(0.5, 1))
 
 
 def _upload(job: Job, monitor: Monitor) -> Result:

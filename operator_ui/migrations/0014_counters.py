@@ -390,4 +390,15 @@ class Migration(migrations.Migration):
                 "abstract": False,
             },
         ),
+        migrations.AddField(
+            model_name="assessment",
+            name="evidence",
+            field=models.ForeignKey(
+                help_text="The counters behind estimated traffic, as they were at launch.",
+                null=True,
+                on_delete=django.db.models.deletion.PROTECT,
+                related_name="+",
+                to="flowfront.blob",
+            ),
+        ),
     ]

@@ -38,6 +38,13 @@ class Assessment(Job):
     network = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     flows = models.ForeignKey(Blob, models.PROTECT, related_name="+")
     series = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
+    evidence = models.ForeignKey(
+        Blob,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        help_text="The counters behind estimated traffic, as they were at launch.",
+    )
     loads = models.ForeignKey(Blob, models.PROTECT, null=True, related_name="+")
 
     @property

@@ -19,6 +19,7 @@ from operator_ui.models import (
 from operator_ui.models.networks import load_flows, load_network, with_risk_groups
 from operator_ui.models.sample_table import SampleTable
 from operator_ui.services import audit
+from operator_ui.services.evidence import stored_evidence
 from operator_ui.services.launching import launch, reusable
 from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot, stored_network
 from operator_ui.services.staleness import flows_were_edited
@@ -164,7 +165,7 @@ def _found_or_launched(
     solution: Solution | None = None,
 ) -> tuple[Assessment, bool]:
     shared = flow_set.assessments.filter(solution=solution, name="", is_routine=False)
-    for earlier in reusable(shared.filter(**_digests(inputs))):
+    for earlier in reusable(shared.filter(**_digests(flow_set, inputs))):
         # An earlier release's has no count of failures, nor the delays and samples under them.
         is_whole = not earlier.has_result or "failure_count" in earlier.summary
         if is_whole and (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
@@ -189,12 +190,13 @@ def unsaved_assessment(
         solution=solution,
         basis=inputs.basis,
         warnings=[*_network_warnings(topology, inputs), *flow_set.warnings],
-        **_digests(inputs),
+        **_digests(flow_set, inputs),
     )
 
 
-def _digests(inputs: Snapshot) -> Record:
-    return {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
+def _digests(flow_set: FlowSet, inputs: Snapshot) -> Record:
+    digests = {name: getattr(inputs, name) for name in ("network_id", "flows_id", "series_id")}
+    return digests | {"evidence_id": stored_evidence(flow_set, inputs)}
 
 
 def _network_warnings(topology: Topology, inputs: Snapshot) -> list[str]:

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from routing_engine.evaluation.history import HowOften, is_over
+from routing_engine.evaluation.on_estimate import OnEstimate
 from routing_engine.evaluation.result import Assessment
 from routing_engine.evaluation.verdict import gate_faults, judge
 from routing_engine.model.network import Topology
@@ -38,16 +39,23 @@ def answer_record(
     fail_above: float | None = None,
     outdated: Sequence[str] = (),
 ) -> Record:
-    """`before`, `doubts` and `outdated` are as for `judge`. What is outdated passes no gate."""
+    """`before`, `doubts` and `outdated` are as for `judge`. What is outdated passes no gate.
+
+    On estimated traffic the gate goes by the estimate, with doubts unless a ceiling bears it out.
+    """
     history, often = found.history, how_often(found, threshold)
     record = replace(found, history=None, whole_series=None).to_record(threshold)
     del record["history"], record["whole_series"], record["reservations"], record["untried_bundles"]
     for link, counts in zip(record["links"], samples_over(found, threshold), strict=True):
         link["samples_over"], link["samples_over_under_failure"] = counts
-    gate = None
+    if found.ceilings:
+        del record["ceilings"]["whole_series"]
+    gate: Record | None = None
     if fail_above is not None:
         faults = [*gate_faults(found, fail_above), *outdated]
         gate = {"fail_above": fail_above, "passed": not faults, "faults": faults}
+        if estimate := OnEstimate.of(found, topology, fail_above):
+            gate["doubts"] = estimate.gate_doubts()
     return {
         "verdict": asdict(judge(found, topology, threshold, before, doubts, outdated)),
         "gate": gate,

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.evaluation import reservations
+from routing_engine.evaluation.ceilings import Ceilings
 from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.evaluation.history import History
 from routing_engine.evaluation.result import Assessment, Outage, check_assessable
@@ -150,6 +151,7 @@ def _assessed(
         worst_utilisations=worst.utilisations,
         delays=worst.delays,
         untried_bundles=untried,
+        ceilings=Ceilings.without_counters(flows),
     )
 
 

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 
 from routing_engine.errors import InputError
 from routing_engine.evaluation.breach import Breach, count_flows, describe_breaches
+from routing_engine.evaluation.ceilings import Ceilings
 from routing_engine.evaluation.delays import Delays
 from routing_engine.evaluation.history import History
 from routing_engine.model.network import Topology
@@ -163,7 +164,7 @@ class Assessment:
     not in `unreachable`. With a `window`, only the `whole_series` has the samples outside it.
     `worst_utilisations` are as `utilisations`, under each link's worst failure in each sample.
     `reservations` are what a verdict takes on trust. `untried_bundles` counts those of which no
-    member was failed.
+    member was failed. Only estimated traffic has `ceilings`.
     """
 
     times: tuple[float, ...]
@@ -189,6 +190,7 @@ class Assessment:
     worst_utilisations: Floats | None = field(default=None, repr=False)
     delays: Delays | None = field(default=None, repr=False)
     untried_bundles: int = 0
+    ceilings: Ceilings | None = field(default=None, repr=False)
 
     @property
     def flows_past_rules(self) -> int:
@@ -275,6 +277,7 @@ class Assessment:
             "window": self.window and asdict(self.window),
             "reservations": list(self.reservations),
             "untried_bundles": self.untried_bundles,
+            "ceilings": self.ceilings and self.ceilings.to_record(),
             "history": self.history and self.history.to_record(),
             "whole_series": self.whole_series and self.whole_series.to_record(),
         }
@@ -303,6 +306,7 @@ class Assessment:
             window=Coverage(**window) if window else None,
             reservations=tuple(record.get("reservations", ())),
             untried_bundles=record.get("untried_bundles", 0),
+            ceilings=Ceilings.from_record(record.get("ceilings")),
             history=History.from_record(history) if history else None,
             whole_series=History.from_record(whole_series) if whole_series else None,
         )
@@ -315,6 +319,8 @@ class Assessment:
                 f"{self.nothing_failed}: there is no path for {plural(lost.flow_count, 'flow')}. "
                 "That traffic is on no link, so the loads look lower."
             )
+        if self.ceilings and self.ceilings.unfit_samples:
+            yield self.ceilings.why_none[0]
         if self.window and self.window.unmeasured:
             yield self.window.unmeasured
         if cutting := [each for each in self.ranked_failures if each.cut_off.flow_count]:

@@ -6,12 +6,13 @@ from typing import Literal, get_args
 
 from routing_engine.evaluation.breach import count_flows
 from routing_engine.evaluation.history import is_over
+from routing_engine.evaluation.on_estimate import OnEstimate
 from routing_engine.evaluation.reservations import on_capacities, on_costs
 from routing_engine.evaluation.result import Assessment, FailureLoad, check_threshold
 from routing_engine.model.naming import name_link
 from routing_engine.model.network import Topology
 from routing_engine.model.window import local_time_text
-from routing_engine.support.wording import listed, percent, plural, rate
+from routing_engine.support.wording import above, listed, percent, plural, rate
 
 Safety = Literal["safe", "safe_unless", "unknown", "not_safe"]
 # From the best to the worst.
@@ -44,7 +45,7 @@ class SafetyVerdict:
     rules. `reasons` bear out the `headline`, and `reservations` say what it takes on trust.
 
     One that `is_outdated` rests on a network, traffic or rules that have changed, and is not safe
-    or not known.
+    or not known. On estimated traffic the links' ceilings have to be within the threshold too.
     """
 
     safety: Safety
@@ -70,7 +71,8 @@ def judge(
     """
     check_threshold(threshold)
     words = _Words(found, topology, threshold)
-    faults = list(words.faults())
+    estimate = OnEstimate.of(found, topology, threshold)
+    faults = [*words.faults(), *(estimate.readings_over() if estimate else ())]
     dangers = _dangers(words, before)
     unmeasured = [found.window.unmeasured] if found.window and found.window.unmeasured else []
     safety: Safety
@@ -79,15 +81,25 @@ def judge(
     elif outdated or unmeasured:
         known = "As it was assessed" if outdated else "Where there are samples"
         safety, reasons = "unknown", [*outdated, *unmeasured, f"{known}: {words.holds()}"]
+    elif estimate and not estimate.holds_as_it_stands:
+        safety, reasons = "unknown", []
     else:
-        safety = "safe_unless" if dangers or untried(found) else "safe"
-        reasons = [words.holds()]
+        is_proven = not estimate or estimate.holds_under_failure
+        safety = "safe_unless" if dangers or untried(found) or not is_proven else "safe"
+        reasons = []
+    if not (faults or outdated or unmeasured):
+        reasons.append(f"On the estimate: {words.holds()}" if estimate else words.holds())
     if not faults:
         reasons.append(words.under_failure(dangers, before is not None))
+    if estimate and safety == "unknown" and not estimate.holds_as_it_stands:
+        reasons = [*estimate.sentences(), *reasons]
+    elif estimate:
+        reasons += estimate.sentences()
     # An earlier release kept no reservations, so those on the network are worked out here.
     on_network = (*on_capacities(topology), *on_costs(topology))
+    on_counters = found.ceilings.notes if found.ceilings else ()
     reservations = tuple(
-        dict.fromkeys((*words.losses(), *found.reservations, *on_network, *doubts))
+        dict.fromkeys((*words.losses(), *found.reservations, *on_network, *on_counters, *doubts))
     )
     return SafetyVerdict(
         safety, threshold, HEADLINES[safety], tuple(reasons), reservations, dangers, bool(outdated)
@@ -109,7 +121,7 @@ def gate_faults(found: Assessment, share: float) -> list[str]:
     check_threshold(share, "fail_above")
     faults = []
     if is_over(found.max_utilisation, share):
-        faults.append(f"The busiest link reaches {_above(found.max_utilisation, share)}.")
+        faults.append(f"The busiest link reaches {above(found.max_utilisation, share)}.")
     if count := found.unreachable.flow_count:
         faults.append(f"There is no path for {plural(count, 'flow')}.")
     return [*faults, *_lost_at_other_times(found)]
@@ -159,11 +171,6 @@ def _dangers(words: "_Words", before: Assessment | None) -> tuple[Danger, ...]:
     return tuple(dangers)
 
 
-def _above(utilisation: float, threshold: float) -> str:
-    reached, limit = percent(utilisation), percent(threshold)
-    return f"just over {limit}" if reached == limit else f"{reached}, over {limit}"
-
-
 @dataclass(frozen=True)
 class _Words:
     found: Assessment
@@ -182,7 +189,7 @@ class _Words:
             worst = max(over, key=lambda link: link.peak)
             others = f" In all, {len(over):,} links are over it." * (len(over) > 1)
             yield (
-                f"{self._link(worst.id)} reaches {_above(worst.peak, self.threshold)}"
+                f"{self._link(worst.id)} reaches {above(worst.peak, self.threshold)}"
                 f"{self._when(worst.peak_sample)}.{others}"
             )
         if past := count_flows(each for each in found.breaches if not each.failures):
@@ -207,8 +214,9 @@ class _Words:
         if not dangers:
             kinds = [noun for kind, noun in _TRIED.items() if any(f.kind == kind for f in failures)]
             which = " or ".join(filter(None, [", ".join(kinds[:-1]), kinds[-1]]))
+            holds = "On the estimate that holds" if self.found.ceilings else "That holds"
             return (
-                f"That holds if any one {which} fails as well. The busiest link then reaches "
+                f"{holds} if any one {which} fails as well. The busiest link then reaches "
                 f"{percent(self.found.max_utilisation)}. {untried(self.found)}"
             ).rstrip()
         names = listed([failures[each.failure].name for each in dangers])
@@ -223,7 +231,7 @@ class _Words:
         if (lost := failure.cut_off).flow_count:
             harms.append(f"{self._up_to}{rate(lost.peak_mbps)} is cut off")
         if is_over(failure.max_utilisation, self.threshold):
-            reached = _above(failure.max_utilisation, self.threshold)
+            reached = above(failure.max_utilisation, self.threshold)
             harms.append(
                 f"{self._link(failure.link)} reaches {reached}{self._when(failure.sample)}"
             )

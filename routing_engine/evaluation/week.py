@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from routing_engine.evaluation.ceilings import SampleCeilings
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment, check_threshold
 from routing_engine.evaluation.verdict import SAFETIES, Safety, untried
@@ -31,7 +32,8 @@ _WINDOWS_SUGGESTED = 3
 @dataclass(frozen=True, slots=True)
 class Hours:
     """The worst of the `samples` in `length` hours of every week, from `weekday` (0 is Monday) at
-    `hour`. With no sample the `safety` is "unknown", and there are no loads.
+    `hour`. With no sample the `safety` is "unknown", and there are no loads. It is "unknown"
+    too where the counters do not bear an estimate out.
     """
 
     weekday: int
@@ -130,6 +132,9 @@ class _Samples:
             (in_danger | by_failure | bool(untried(found))) * SAFETIES.index("safe_unless"),
             (is_harmed | always) * SAFETIES.index("not_safe"),
         )
+        if found.ceilings:
+            by_sample = found.ceilings.whole_series or found.ceilings.by_sample
+            self._safeties = np.maximum(self._safeties, _as_counted(by_sample, threshold))
 
     def summed(self, start: int, length: int, chosen: np.ndarray) -> Hours:
         if not chosen.any():
@@ -160,6 +165,21 @@ class _Samples:
             if all(length <= hours <= HOURS_IN_A_WEEK - length for hours in apart):
                 taken.append(window)
         return [windows[window] for window in taken[:_WINDOWS_SUGGESTED]]
+
+
+def _as_counted(ceilings: SampleCeilings, threshold: float) -> np.ndarray | int:
+    """The best of the `SAFETIES` that the counters bear out in each sample."""
+    if not ceilings.normal:
+        return SAFETIES.index("unknown")
+    normal, worst, counted = (
+        np.array(each, np.float64) for each in (ceilings.normal, ceilings.worst, ceilings.counted)
+    )
+    faults: dict[Safety, np.ndarray] = {
+        "not_safe": is_over(counted, threshold),
+        "unknown": np.isnan(normal) | is_over(normal, threshold),
+        "safe_unless": np.isnan(worst) | is_over(worst, threshold),
+    }
+    return np.select(list(faults.values()), list(map(SAFETIES.index, faults)))
 
 
 def _suggested(hours: Hours, zone: ZoneInfo, after_s: float) -> SuggestedWindow:

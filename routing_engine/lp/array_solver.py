@@ -73,6 +73,11 @@ class ArraySolver:
     def set_row_ceiling(self, row: int, upper: float) -> None:
         self._highs.changeRowBounds(row, -np.inf, upper)
 
+    def set_row_limits(self, lower: Floats, upper: Floats) -> None:
+        self._highs.changeRowsBounds(
+            len(lower), np.arange(len(lower), dtype=np.int32), lower, upper
+        )
+
     def basic_columns(self) -> np.ndarray:
         basic = self._highs.getBasicVariables()[1]
         return basic[basic >= 0]

@@ -34,6 +34,17 @@ def percent_floor(share: float) -> str:
     return fixed(math.floor(share * 1e4 + 1e-6) / 100, 2).rstrip("0").rstrip(".") + "%"
 
 
+def percent_ceiling(share: float) -> str:
+    """A proven ceiling rounds up, so that it stays true as written."""
+    return fixed(math.ceil(share * 1e3 - 1e-6) / 10, 1).removesuffix(".0") + "%"
+
+
+def above(share: float, threshold: float) -> str:
+    """Both figures, unless they round to the same."""
+    reached, limit = percent(share), percent(threshold)
+    return f"just over {limit}" if reached == limit else f"{reached}, over {limit}"
+
+
 def part_of(share: float) -> str:
     """A part of a whole is never rounded to all of it."""
     return "over 99.9%" if 0.9995 < share < 1 - 1e-6 else percent(share)

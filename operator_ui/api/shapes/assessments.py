@@ -4,7 +4,7 @@ from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
 from operator_ui.api.shapes.parts import number, numbers, texts
-from routing_engine.evaluation import breach, delays, history, result, verdict, week
+from routing_engine.evaluation import breach, ceilings, delays, history, result, verdict, week
 from routing_engine.model.window import Coverage
 
 
@@ -73,6 +73,15 @@ class Gate(serializers.Serializer):
     fail_above = number()
     passed = serializers.BooleanField(help_text="False where the command would exit with 1.")
     faults = texts()
+    doubts = texts(required=False, help_text="On estimated traffic, why that proves nothing.")
+
+
+class Ceilings(DataclassSerializer):
+    """The most that links can carry over every matrix that fits the counters; null is no limit."""
+
+    class Meta:
+        dataclass = ceilings.Ceilings
+        exclude = ("whole_series",)
 
 
 class Outage(DataclassSerializer):
@@ -99,6 +108,7 @@ class HowOften(DataclassSerializer):
 class AssessmentResult(serializers.Serializer):
     verdict = SafetyVerdict()
     gate = Gate(allow_null=True, help_text="Null unless `fail_above` is asked for.")
+    ceilings = Ceilings(allow_null=True, help_text="Null unless the traffic is estimated.")
     outage = Outage(allow_null=True, help_text="With one, nothing failed means nothing else.")
     window = WindowCoverage(allow_null=True)
     how_often = HowOften(allow_null=True, help_text="Null for a single matrix.")

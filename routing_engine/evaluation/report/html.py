@@ -9,6 +9,7 @@ from importlib.metadata import version
 from routing_engine.evaluation.answer import how_often
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.history import is_over
+from routing_engine.evaluation.on_estimate import PAIRS_CAUTION
 from routing_engine.evaluation.report import drawings
 from routing_engine.evaluation.report.templates import page_environment
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, Assessment, LinkLoad
@@ -25,6 +26,7 @@ from routing_engine.support.wording import (
     four_digits,
     padded_percent,
     percent,
+    percent_ceiling,
     plural,
 )
 
@@ -44,6 +46,12 @@ class Side:
     @cached_property
     def loads(self) -> dict[str, LinkLoad]:
         return {load.id: load for load in self.assessment.links}
+
+    @cached_property
+    def ceilings(self) -> dict[str, float | None]:
+        """Each link's under its worst failure, where the counters give any."""
+        found = self.assessment.ceilings
+        return {each.id: each.worst for each in found.links} if found else {}
 
     def name(self, link_id: str) -> str:
         return name_ends(self.topology, self.topology.link(link_id))
@@ -121,6 +129,7 @@ class Report:
             drawings=drawings,
             is_over=is_over,
             headlines=HEADLINES,
+            pairs_caution=PAIRS_CAUTION if found.ceilings else "",
             weekdays=WEEKDAYS,
             release=version("flowfront"),
         )
@@ -180,6 +189,7 @@ def _rounded_up(share: float) -> int:
 _FILTERS = {
     "percent": padded_percent,
     "short_percent": percent,
+    "percent_ceiling": percent_ceiling,
     "rounded_up": _rounded_up,
     "amount": _amount,
     "duration": duration,

@@ -3,6 +3,7 @@ import { h } from "../lib/dom.js";
 import { count, percent, plural, rate } from "../lib/format.js";
 import { facts, hint } from "../ui/displays.js";
 import { panelHead } from "../workspace/side-panel.js";
+import { pairsCaution } from "./ceilings.js";
 import { busiestLinks } from "./link-panel.js";
 
 const MOST_FLOWS = 12;
@@ -48,6 +49,7 @@ export function failurePanel(view, failure, loads) {
     cut.flow_count > 0 && [
       h("h3", null, `Cut off: ${plural(cut.flow_count, "flow")}, ${rate(cut.peak_mbps)}`),
       cutFlows(findings.names, cut),
+      pairsCaution(findings),
     ],
     ruledFlows(
       "Their rules forbid the IGP’s route",

@@ -20,11 +20,15 @@ export class Findings {
       (key) => new Set(result.outage?.[key]),
     );
     const figuresById = d3.index(result.links, ({ id }) => id);
+    const ceilings = d3.index(result.ceilings?.links ?? [], ({ id }) => id);
+    this.isEstimated = Boolean(result.ceilings);
+    this.hasCeilings = ceilings.size > 0;
     /** In the network's order: each link's own fields, its figures, and what the outage does. */
     this.links = network.links.map((link) => {
       const figures = figuresById.get(link.id);
       const [isDown, isDrained] = [down.has(link.id), drained.has(link.id)];
-      return { ...link, ...figures, cause: this.failures[figures.failure], isDown, isDrained };
+      const [cause, ceiling] = [this.failures[figures.failure], ceilings.get(link.id)];
+      return { ...link, ...figures, cause, ceiling, isDown, isDrained };
     });
     /** The worst first: by the traffic cut off, and then in the API's order, by the busiest link. */
     this.rankedFailures = d3.sort(this.failures, ({ cut_off: cut }) => -cut.peak_mbps);

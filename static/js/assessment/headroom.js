@@ -40,6 +40,7 @@ function directionTile(view, direction) {
         h("strong", null, `Under ${cuts.length ? "any other " : ""}failure: ${amount(worst)}. `),
         worst.failure != null && limit(worst),
       ),
+    findings.isEstimated && line("This is by the estimate, and the true room may be less."),
   ];
   return tile({ label, value: amount(normal), detail, tone: !(normal.mbps > 0) && "warn" });
 }

@@ -7,6 +7,7 @@ import { describeLink } from "../map/stored-network.js";
 import { breakable, facts, hint, meter } from "../ui/displays.js";
 import { linkLabel } from "../ui/link-names.js";
 import { panelHead, picks } from "../workspace/side-panel.js";
+import { ceilingHint, ceilingText, pairsCaution } from "./ceilings.js";
 import { linkOverTime } from "./how-often.js";
 
 const MOST_LINKS = 12;
@@ -48,6 +49,7 @@ function flowList({ findings, flowsFailure: failure }, found) {
     ),
     total > 0 && facts(flows.map(entry)),
     total > flows.length && hint(`The largest ${flows.length} of ${count(total)}.`),
+    total > 0 && pairsCaution(findings),
   ];
 }
 
@@ -74,9 +76,12 @@ export function linkPanel(view, link, flows) {
     facts([
       findings.hasNow && figure("Now", "now"),
       figure(hasTimes ? "Peak" : capitalised(findings.noFailure), "peak"),
+      link.ceiling && ["Ceiling", ceilingText(link.ceiling.normal)],
       hasTimes && ["Peak at", action(findings.when(link.peak_sample), peakTime)],
       hasFailures && figure("Worst under failure", "utilisation"),
+      hasFailures && link.ceiling && ["Ceiling under failure", ceilingText(link.ceiling.worst)],
     ]),
+    ceilingHint(findings, link),
     hasFailures && h("div", null, cause ?? "No failure makes it worse."),
     hasTimes && linkOverTime(view, link),
   ];

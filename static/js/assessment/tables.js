@@ -3,6 +3,7 @@ import { capitalised, rate } from "../lib/format.js";
 import * as column from "../ui/columns.js";
 import { badge } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
+import { ceilingColumn } from "./ceilings.js";
 import { failureKey } from "./findings.js";
 
 function capacityColumn(before) {
@@ -43,10 +44,12 @@ export function linkTable(container, { findings, before }, onSelect) {
     columns: [
       linkColumn(names),
       hasFailures && column.utilisation("Worst", (link) => link.utilisation),
+      hasFailures && ceilingColumn(findings),
       hasFailures && earlier("Worst", "utilisation"),
       hasFailures &&
         column.text("Caused by", ({ cause }) => (cause ? findings.failureName(cause) : null)),
       column.utilisation(peak, (link) => link.peak),
+      !hasFailures && ceilingColumn(findings),
       earlier(peak, "peak"),
       hasTimes && column.text("Peak at", (link) => findings.when(link.peak_sample)),
       hasTimes && column.share("95th", (link) => link.p95),

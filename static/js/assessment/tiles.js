@@ -3,6 +3,7 @@ import { h } from "../lib/dom.js";
 import { count, percent, plural, rate } from "../lib/format.js";
 import { isOver } from "../lib/threshold.js";
 import { isOverloaded } from "../map/scales.js";
+import { ceilingTile } from "./ceilings.js";
 
 const loadTone = (utilisation, threshold) =>
   isOverloaded(utilisation) ? "bad" : isOver(utilisation, threshold) && "warn";
@@ -68,6 +69,7 @@ export function headlineTiles({ findings, before, threshold }) {
       figure("Held back", (each) => each.result.held_back_mbps, rate, "By policing", warnIfAny),
     load(hasTimes ? "Busiest link at its peak" : "Busiest link", "peak"),
     hasFailures && load("Worst under failure", "utilisation"),
+    ceilingTile({ findings, threshold }),
     figure(
       `Links above ${percent(threshold)}`,
       above("utilisation"),

@@ -91,6 +91,7 @@ function heatMap(findings, week, asked, onRead) {
 
 function legend(week, asked) {
   const present = new Set(week.hours.map((hours) => hours.safety));
+  const isDoubted = week.hours.some((hours) => hours.safety === "unknown" && hours.samples > 0);
   const entry = (...content) => h("li", null, content);
   return h(
     "ul",
@@ -98,7 +99,7 @@ function legend(week, asked) {
     Object.entries(SAFETIES).map(
       ([safety, { words }]) =>
         present.has(safety) &&
-        entry(safetySign(safety), safety === "unknown" ? "No sample" : words),
+        entry(safetySign(safety), safety === "unknown" && !isDoubted ? "No sample" : words),
     ),
     asked.size > 0 && entry(h("span", { class: "safety-sign asked" }), "The window"),
   );
@@ -164,6 +165,8 @@ export class Week {
     const reading = hint(
       `Figures and shades are the busiest link in that hour of any week, in %`,
       findings.hasFailures ? ", under the worst single failure." : ".",
+      findings.isEstimated &&
+        " They are the estimate’s; an hour is safe only if its ceiling is too.",
     );
     fill(
       body,
