@@ -26,6 +26,8 @@ from .errors import (
     SolverError,
     UnsoundPlanError,
 )
+from .estimation.agreement import Agreement, agreement
+from .estimation.estimator import Estimate, estimate
 from .evaluation.assess import assess_network
 from .evaluation.evaluator import Evaluation, evaluate
 from .evaluation.result import Assessment
@@ -48,11 +50,13 @@ from .formats import (
     to_graphml,
     to_lgf,
 )
+from .formats.counters import read_counters
 from .goals import GOALS, Goal, goal_of
 from .goals.balance.terms import BalanceSettings
 from .goals.steer.terms import SteerSettings
 from .goals.throughput.terms import ThroughputSettings
 from .model.basis import Basis
+from .model.counters import Counters, Port
 from .model.decision import ByIgp, ByPaths, ByPolicies, Decision
 from .model.network import Flow, Link, Node, Topology
 from .model.plan import Plan, Prices, Solution
@@ -75,6 +79,7 @@ from .whatif.upgrades import Upgrade, upgrade_candidates
 
 __all__ = [
     "GOALS",
+    "Agreement",
     "Assessment",
     "BalanceSettings",
     "Basis",
@@ -82,7 +87,9 @@ __all__ = [
     "ByPaths",
     "ByPolicies",
     "CancelledError",
+    "Counters",
     "Decision",
+    "Estimate",
     "Evaluation",
     "FailureHarm",
     "Flow",
@@ -100,6 +107,7 @@ __all__ = [
     "Outcome",
     "Plan",
     "Policy",
+    "Port",
     "Prices",
     "Progress",
     "ReadOptions",
@@ -120,6 +128,7 @@ __all__ = [
     "Upgrade",
     "Verdict",
     "Window",
+    "agreement",
     "analysis",
     "assess",
     "assess_network",
@@ -128,6 +137,7 @@ __all__ = [
     "check_mapping",
     "choice",
     "default_mapping",
+    "estimate",
     "evaluate",
     "export_rules",
     "flow_delays_ms",
@@ -152,6 +162,7 @@ __all__ = [
     "parse_network",
     "paths_csv",
     "policies_json",
+    "read_counters",
     "read_flows",
     "read_network",
     "read_plan",

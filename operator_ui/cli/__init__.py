@@ -18,6 +18,7 @@ COMMANDS = {
     "inspect": "read a network and report what is in it",
     "convert": "write a network or its flows in another format",
     "flows": "generate a flow set for a network",
+    "estimate": "work out a network's flows from its interface counters",
     "assess": "work out every link's load, over time and through failures",
     "solve": "plan the routing of a network's flows",
     "verify": "check every solution and bound of a plan again",

@@ -6,6 +6,7 @@ import time
 from dataclasses import asdict, replace
 from functools import cached_property
 
+from operator_ui.cli.agreement_summary import agreement_lines
 from operator_ui.cli.assess_options import Question, add_arguments, question_of
 from operator_ui.cli.assess_summary import (
     delay_lines,
@@ -104,6 +105,8 @@ class _Answer:
             "slowest_flows": list(map(asdict, self._delays(_DELAYS_LISTED))),
             "headroom": list(map(asdict, self.headroom)),
         }
+        if asked.agreement:
+            record["agreement"] = asked.agreement.to_record()
         if self.igp:
             record["igp"] = answer_record(self.igp.assessment, self.igp.topology, asked.threshold)
         if as_it_is := self.before_new_demand:
@@ -124,11 +127,17 @@ class _Answer:
         parts += [list(summary_lines(each, asked.threshold)) for each in sides if each]
         parts.append(list(delay_lines(side, self._slowest)))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
+        if asked.agreement:
+            parts.append(list(agreement_lines(asked.agreement)))
+            cautions = [each for each in cautions if each != asked.agreement.summary]
         return "\n\n".join("\n".join(part) for part in (*parts, cautions) if part) + "\n"
 
     def report(self) -> Report:
         asked = self._asked
         facts = dict(asked.labels.changed(samples=None).facts(bool(asked.basis.ack_ratio)))
+        if compared := asked.agreement:
+            hints = (hint.text for hint in compared.hints)
+            facts["Counters"] = " ".join([compared.compared, compared.summary, *hints])
         return Report(
             report_title(asked.basis.topology.name, self.side.assessment),
             self.side,

@@ -4,6 +4,7 @@ import argparse
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from operator_ui.cli.counter_options import add_counters_arguments, import_counters, noise_of
 from operator_ui.cli.network_options import (
     add_candidates_argument,
     add_network_arguments,
@@ -15,7 +16,7 @@ from operator_ui.cli.network_options import (
     with_policies,
     with_tunnels,
 )
-from operator_ui.cli.output import add_output_argument, warn, writable_path
+from operator_ui.cli.output import add_output_argument, console_monitor, warn, writable_path
 from operator_ui.cli.plan_options import add_solution_argument, load_solution
 from operator_ui.cli.scenario_options import (
     add_scenario_arguments,
@@ -24,11 +25,15 @@ from operator_ui.cli.scenario_options import (
     window_of,
 )
 from routing_engine.errors import InputError
+from routing_engine.estimation.agreement import Agreement, agreement
+from routing_engine.estimation.estimator import estimate
+from routing_engine.estimation.measured_pairs import flows_of
 from routing_engine.evaluation.cautions import about_the_traffic
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, check_threshold
-from routing_engine.formats import read_flows
-from routing_engine.formats.parsing.draft import doubts_among
+from routing_engine.formats import Imported, read_flows
+from routing_engine.formats.parsing.draft import doubts_among, doubts_first
 from routing_engine.model.basis import Basis, BasisLabels
+from routing_engine.model.counters import DEFAULT_NOISE, Counters
 from routing_engine.model.failures import FAILURE_KINDS
 from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
@@ -44,7 +49,8 @@ from routing_engine.whatif.new_demand import NewDemand
 class Question:
     """`warnings` are the imports'. `cautions` are about the traffic.
 
-    Where flows are added, `traffic_before` is the basis's without them.
+    Where flows are added, `traffic_before` is the basis's without them. With `counters`, the
+    `agreement` is theirs with the traffic as it was read or estimated, and with nothing out.
     """
 
     basis: Basis
@@ -54,12 +60,16 @@ class Question:
     warnings: tuple[str, ...]
     cautions: tuple[str, ...]
     traffic_before: FlowSet | Series | None = None
+    counters: Counters | None = None
+    noise: float = DEFAULT_NOISE
+    agreement: Agreement | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_network_arguments(parser, required=False)
     add_candidates_argument(parser)
     add_policies_argument(parser)
+    add_counters_arguments(parser, required=False)
     add = parser.add_argument
     add(
         "--protect",
@@ -117,7 +127,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def question_of(arguments: argparse.Namespace) -> Question:
     """Read what the options name, and print the warnings."""
-    threshold = _threshold(arguments)
+    threshold, noise = _threshold(arguments), noise_of(arguments)
     if not arguments.plan and (arguments.solution or not arguments.network):
         raise InputError("give a NETWORK, or a plan with --plan; --solution is one of that plan's")
     if arguments.policed and not arguments.plan:
@@ -130,15 +140,23 @@ def question_of(arguments: argparse.Namespace) -> Question:
     # A plan for maintenance is assessed on the real network, with its outage.
     network, planned_outage = real_network(imported.topology)
     imported = replace(imported, topology=with_policies(network, arguments))
-    if not imported.flows:
-        raise InputError(f"{arguments.network}: there are no flows; name a file with --flows")
+    if not (imported.flows or arguments.counters):
+        raise InputError(
+            f"{arguments.network}: there are no flows; name a file with --flows or --counters"
+        )
     warn(imported.warnings)
+    counters, named = None, arguments
+    if arguments.counters:
+        imported, counters = _with_counters(imported, arguments, noise)
+        named = argparse.Namespace(
+            **vars(arguments) | {"flows": arguments.flows or arguments.counters}
+        )
     plan, traffic = solution[0] if solution else None, imported.series or imported.flows
     kept: list[str] = []
     if plan:
         traffic, kept = with_earlier_rules(plan, imported.topology, traffic, imported.rules_given)
     check_routable(imported.flows, imported.topology)
-    labels = labels_of(arguments, traffic, [], plan, imported.warnings)
+    labels = labels_of(named, traffic, [], plan, imported.warnings)
     traffic_before = None
     if arguments.add_flows:
         new, labels = _new_demand(arguments, imported.topology, labels)
@@ -153,10 +171,42 @@ def question_of(arguments: argparse.Namespace) -> Question:
         outage=planned_outage.plus(replace(scenario, demand_scale=1.0)),
         window=window,
     )
-    cautions = (*about_the_traffic(labels), *kept)
+    cautions, compared = (*about_the_traffic(labels), *kept), None
+    if counters:
+        as_read = Basis(imported.topology, imported.series or imported.flows, basis.ack_ratio)
+        compared = agreement(as_read, counters, noise, console_monitor())
+        cautions += (compared.summary,) if compared.disagreeing else ()
     planned_window, labels = labels.window, labels.during(basis)
     labels = labels.changed(window=labels.window or planned_window)
-    return Question(basis, labels, solution, threshold, imported.warnings, cautions, traffic_before)
+    return Question(
+        basis,
+        labels,
+        solution,
+        threshold,
+        imported.warnings,
+        cautions,
+        traffic_before,
+        counters,
+        noise,
+        compared,
+    )
+
+
+def _with_counters(
+    imported: Imported, arguments: argparse.Namespace, noise: float
+) -> tuple[Imported, Counters]:
+    """Without --flows, the traffic is estimated from them. Print the new warnings."""
+    read = import_counters(arguments, imported)
+    if arguments.flows:
+        return imported, read.counters
+    found = estimate(imported.topology, read.counters, None, noise, console_monitor())
+    if imported.flows:
+        warn(["The traffic is estimated from the counters. To use other flows, give --flows."])
+    warn(found.warnings)
+    series = found.traffic if isinstance(found.traffic, Series) else None
+    flows = series.matrix()[0] if series else flows_of(found.traffic)
+    warnings = doubts_first((*imported.warnings, *read.warnings, *found.warnings))
+    return replace(imported, flows=flows, series=series, warnings=warnings), read.counters
 
 
 def _new_demand(

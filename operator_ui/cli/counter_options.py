@@ -6,9 +6,12 @@ from pathlib import Path
 
 from operator_ui.cli.network_options import read_options
 from operator_ui.cli.output import warn
+from routing_engine.errors import InputError
+from routing_engine.estimation.tolerance import check_noise
 from routing_engine.formats import Imported
 from routing_engine.formats.archive import file_bytes
 from routing_engine.formats.counters import COUNTER_UNITS, CountersRead, parse_ports, read_counters
+from routing_engine.model.counters import DEFAULT_NOISE
 
 
 def add_counters_arguments(parser: argparse.ArgumentParser, required: bool = True) -> None:
@@ -34,6 +37,22 @@ def add_counters_arguments(parser: argparse.ArgumentParser, required: bool = Tru
         choices=COUNTER_UNITS,
         help="where the file gives none; octets are running totals",
     )
+    add(
+        "--noise",
+        type=float,
+        metavar="SHARE",
+        help=f"how far a counter may be from the true rate (default: {DEFAULT_NOISE})",
+    )
+
+
+def noise_of(arguments: argparse.Namespace) -> float:
+    """Raise `InputError` for an impossible one, or for options of counters without any."""
+    given = arguments.noise, arguments.ports, arguments.counter_unit
+    if not arguments.counters and given != (None, None, None):
+        raise InputError("--noise, --ports and --counter-unit go with --counters")
+    noise = DEFAULT_NOISE if arguments.noise is None else arguments.noise
+    check_noise(noise, "--noise")
+    return noise
 
 
 def import_counters(arguments: argparse.Namespace, imported: Imported) -> CountersRead:

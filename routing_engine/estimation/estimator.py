@@ -29,9 +29,10 @@ class Estimate:
     """`traffic` is a series if the counters have times, without the samples that gave nothing.
 
     `fits` says of each of its samples whether it matches the counters within their noise, and
-    `down` gives the positions of the links that were taken to be down in it. `error` is the sum of
-    the differences from the counters over the sum of the counters. `unseen_links` are the ids of
-    those that no counter ever sees. Warnings that begin "Check:" would change the answer.
+    `down` gives the positions of the links that were taken to be down in it. In the samples of
+    `turning`, some traffic at the edge is taken to cross no link. `error` is the sum of the
+    differences from the counters over the sum of the counters. `unseen_links` are the ids of those
+    that no counter ever sees. Warnings that begin "Check:" would change the answer.
     """
 
     traffic: FlowSet | Series
@@ -39,6 +40,7 @@ class Estimate:
     fits: np.ndarray
     error: float
     down: dict[int, tuple[int, ...]]
+    turning: tuple[int, ...]
     unseen_links: tuple[str, ...]
 
 
@@ -81,9 +83,15 @@ def estimate(
         traffic = tuple(replace(f, demand_mbps=x) for f, x in zip(flows, demands_mbps, strict=True))
     else:
         traffic = Series.from_blocks(flows, counters.times_s[samples], rows_mbps())
-    warnings = remarks.warnings(measured, known)
-    fits = np.array(remarks.fits)
-    return Estimate(traffic, warnings, fits, remarks.error, remarks.down, remarks.unseen_links)
+    return Estimate(
+        traffic,
+        remarks.warnings(measured, known),
+        np.array(remarks.fits),
+        remarks.error,
+        remarks.down,
+        tuple(remarks.turning),
+        remarks.unseen_links,
+    )
 
 
 def _usable_samples(seen: Observations, counters: Counters) -> Ints:

@@ -65,12 +65,9 @@ class Observations:
 def observations(topology: Topology, counters: Counters, also: FlowSet = ()) -> Observations:
     """Observe every ordered pair of nodes that can send, with or without a path.
 
-    A junction sends only if it has a port at the edge, or is an end of one of the flows `also`.
     Raises `InputError` if there are too many pairs.
     """
-    named = {port.source or port.target for port in counters.ports if port.is_edge}
-    named |= {end for flow in also for end in (flow.source, flow.target)}
-    ends = [node.id for node in topology.nodes if node.id in named or not node.junction]
+    ends = sending_nodes(topology, counters, also)
     if (pairs := len(ends) * (len(ends) - 1)) > MAX_FLOWS:
         raise InputError(
             f"The network's {len(ends):,} routers make {pairs:,} pairs, which are over the limit "
@@ -81,6 +78,13 @@ def observations(topology: Topology, counters: Counters, also: FlowSet = ()) -> 
     )
     routing = Evaluator.of(Basis(topology, flows), Decision(), for_failures=False).routing
     return Observations(counters.ports, counted_links(topology, counters), routing)
+
+
+def sending_nodes(topology: Topology, counters: Counters, also: FlowSet = ()) -> list[str]:
+    """A junction sends only if it has a port at the edge, or is an end of one of these flows."""
+    named = {port.source or port.target for port in counters.ports if port.is_edge}
+    named |= {end for flow in also for end in (flow.source, flow.target)}
+    return [node.id for node in topology.nodes if node.id in named or not node.junction]
 
 
 def pair_flow(source: str, target: str, demand_mbps: float = 0.0) -> Flow:

@@ -31,7 +31,7 @@ class Remarks:
         self.fits: list[bool] = []
         self.down: dict[int, tuple[int, ...]] = {}
         self._idle: dict[int, tuple[int, ...]] = {}
-        self._turning: list[int] = []
+        self.turning: list[int] = []
         self._links_seen: list[int] = []
         self._missed_mbps = self._counted_mbps = 0.0
         self._worst_misses_mbps = np.zeros(len(seen.ports))
@@ -46,7 +46,7 @@ class Remarks:
         elif found.silent:
             self._idle[index] = found.silent
         if found.reading.turning:
-            self._turning.append(index)
+            self.turning.append(index)
             np.maximum(self._most_turning_mbps, found.turning_mbps, out=self._most_turning_mbps)
         self._missed_mbps += np.abs(found.misses_mbps[is_known]).sum()
         self._counted_mbps += self._counters.rates_mbps[self._samples[index], is_known].sum()
@@ -100,10 +100,10 @@ class Remarks:
 
     def _turns(self) -> Iterator[str]:
         turning_mbps, nodes = self._most_turning_mbps, self._topology.nodes
-        if self._turning and turning_mbps.any():
+        if self.turning and turning_mbps.any():
             most = int(turning_mbps.argmax())
             yield (
-                f"The edge ports count more than the links explain{self._when(self._turning)}. "
+                f"The edge ports count more than the links explain{self._when(self.turning)}. "
                 "That is taken for traffic which enters and leaves at one router, and is in no flow"
                 f": up to {rate(turning_mbps[most])}, at {nodes[most].name}. If there is none, a "
                 "metric is wrong or a link is missing from the network."

@@ -28,6 +28,7 @@ class Port:
 
     @property
     def is_edge(self) -> bool:
+        """Whether it faces outwards, and so is on no link."""
         return self.source is None or self.target is None
 
 
@@ -60,6 +61,7 @@ class Counters:
 
     @cached_property
     def columns(self) -> dict[Port, int]:
+        """Each port's position in `ports`."""
         return {port: column for column, port in enumerate(self.ports)}
 
     def link_positions(self, topology: Topology) -> list[list[int]]:
