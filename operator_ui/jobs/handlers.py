@@ -101,6 +101,9 @@ def _upgrades(job: Job, monitor: Monitor) -> Record:
 def _assess(job: Job, monitor: Monitor) -> Loads:
     asked = job.as_assessment
     basis, decision = assessing.basis_of(asked), assessing.decision_of(asked)
+    if job.is_routine:
+        # By name, because what is approved is the services' business.
+        import_string("operator_ui.services.watching.plans.recheck_plans")(asked, basis, monitor)
     protect = job.parameters["protect"]
     if (evidence := evidence_of(asked)) is None:
         return assess_decision(basis, decision, protect, monitor)

@@ -50,7 +50,7 @@ def drop_expired() -> None:
         free = expired.select_related("assessment").select_for_update(skip_locked=True)
         ids = [reading.pk for reading in free[:_DROPPED_AT_ONCE]]
         unsaved = Assessment.objects.filter(pk__in=ids, is_routine=True)
-        rows = list(unsaved.values_list("pk", "result", "loads", "flows", "series"))
+        rows = list(unsaved.values_list("pk", "result", "loads", "flows", "series", "evidence"))
         cascade.erase(Assessment.objects.filter(pk__in=[pk for pk, *_ in rows]))
         Reading.objects.filter(pk__in=ids).delete()
         for digest in {digest for _, *digests in rows for digest in digests}:
