@@ -46,6 +46,11 @@ def run_task(function: str) -> None:
         logger.exception("%s crashed, and will be tried again", function)
 
 
+def lock_of(function: str) -> tuple[int, int]:
+    """The key of PostgreSQL's advisory lock that a server holds while it runs the task."""
+    return _LOCKS, zlib.crc32(function.encode()) >> 1
+
+
 @contextmanager
 def _turn(function: str) -> Iterator[bool]:
     """The lock ends with the connection, however the process ends. SQLite has only one server."""
@@ -57,7 +62,7 @@ def _turn(function: str) -> Iterator[bool]:
             cursor.execute(
                 "SELECT pg_try_advisory_lock(%s, %s), "
                 "set_config('idle_session_timeout', %s, false)",
-                [_LOCKS, zlib.crc32(function.encode()) >> 1, _LONGEST_SILENCE],
+                [*lock_of(function), _LONGEST_SILENCE],
             )
             is_ours = cursor.fetchone()[0]
         yield is_ours

@@ -9,6 +9,7 @@ from django.db import transaction
 from operator_ui.errors import ConflictError
 from operator_ui.models import CounterSet, FlowSet, Topology, User
 from operator_ui.services import audit
+from operator_ui.services.collecting.sources import read_history_again
 from operator_ui.services.counters import queueing
 from operator_ui.services.counters.record import locked, storable
 from routing_engine.errors import InputError
@@ -37,6 +38,7 @@ def change_ports(user: User, counter_set: CounterSet, changes: Iterable[PortChan
     if (after := with_ports(before, changes)) != before:
         counter_set.port_table = list(map(list, after))
         counter_set.save(update_fields=["port_table"])
+        read_history_again(counter_set.topology)
         audit.record(user, "counters.ports_set", counter_set, rows=len(after))
 
 

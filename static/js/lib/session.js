@@ -4,5 +4,6 @@ const { role, username, id, name } = document.body.dataset;
 export const objectId = Number(id);
 export const objectName = name;
 export const canOperate = role !== "viewer";
+export const isAdministrator = role === "administrator";
 export const canManage = (item) =>
-  role === "administrator" || (canOperate && item.created_by === username);
+  isAdministrator || (canOperate && item.created_by === username);
