@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from threadpoolctl import ThreadpoolController
 
 from routing_engine.estimation.fitting import Matrix, fit
 from routing_engine.estimation.observations import Observations, edge_routers
@@ -24,6 +25,8 @@ _TURNING_SHARE = 0.1
 # of the divergence from gravity, and be few.
 _CLEARLY_BETTER, _MOST_DOWN = 0.8, 0.2
 _SHORTFALL_WEIGHT = 100
+
+_thread_pools = cache(ThreadpoolController)
 
 
 class Reading(NamedTuple):
@@ -84,7 +87,9 @@ class SampleFitter:
         """
         rates_mbps = np.where(self._seen.in_network, rates_mbps, np.nan)
         silent = self._silent_links(rates_mbps)
-        return replace(self._best(rates_mbps, measured_mbps, silent), silent=silent)
+        # BLAS's threads spin as they wait, and beside other work that more than doubles the time.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            return replace(self._best(rates_mbps, measured_mbps, silent), silent=silent)
 
     def _best(
         self, rates_mbps: Floats, measured_mbps: Floats, silent: tuple[int, ...]
