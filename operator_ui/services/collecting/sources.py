@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import PrometheusSource, Topology, User
-from operator_ui.services import audit
+from operator_ui.services import audit, counters
 from operator_ui.services.collecting import pages, secrets
 from operator_ui.services.collecting.rounds import FIRST_PAGE_SAMPLES
 from routing_engine.errors import InputError
@@ -83,8 +83,10 @@ def read_history_again(topology: Topology) -> None:
 
 
 def _before_history_s(source: PrometheusSource) -> int:
-    """The cursor for a backfill. That has a sample at least."""
-    days = source.backfill_days
+    """The cursor for a backfill. That has a sample at least, and none too old to be kept."""
+    counter_set, days = counters.counter_set_of(source.topology), source.backfill_days
+    if counter_set and counter_set.keep_days:
+        days = min(days, counter_set.keep_days)
     first_s = pages.on_grid(source, timezone.now().timestamp() - days * _DAY_S)
     return min(first_s, pages.newest_complete_s(source)) - source.step_s
 

@@ -1,5 +1,6 @@
 // One topology: its loads, counters, flow sets, assessments, variants, runs, links, risk groups and approvals.
 import { CountersCard } from "../counters/card.js";
+import { showCollection } from "../counters/collection.js";
 import { get, list, patch } from "../lib/api.js";
 import { button, byId, fill } from "../lib/dom.js";
 import { count, plural, rate } from "../lib/format.js";
@@ -178,6 +179,7 @@ async function showMap() {
     open({ title: "Plan maintenance", takesOut: true }),
   );
   showRiskGroups(names);
+  showCollection(path, names);
   showPolicies(path, map, names, () => loads.reload());
   return loads;
 }
