@@ -31,6 +31,7 @@ class PeriodicTask:
 
 PERIODIC_TASKS: tuple[PeriodicTask, ...] = (
     PeriodicTask("operator_ui.services.collecting.rounds.collect_due", every_s=2),
+    PeriodicTask("operator_ui.services.retention.drop_due", every_s=60),
     PeriodicTask("operator_ui.services.watching.review.review_watches", every_s=2),
 )
 

@@ -66,11 +66,6 @@ class Blob(models.Model):
         return self
 
     @classmethod
-    def hold(cls, digest: str) -> None:
-        """Keep it and its parts for a day or more, whatever replaces it. For a long reading."""
-        cls.objects.filter(pk=digest).update(stored_at=Now() + timedelta(seconds=UNUSED_KEPT_S))
-
-    @classmethod
     def supersede(cls, digest: str | None, successor: str | None = None) -> None:
         """Let it go in minutes and not a day, with the parts that a stored `successor` lacks.
 
@@ -82,10 +77,8 @@ class Blob(models.Model):
             going += old
             old, new = _parts_of(old), _parts_of(new)
             old, new = old - new, new - old
-        unheld = cls.objects.filter(
-            pk__in=going[:_MOST_HASTENED], stored_at__lt=Now() + timedelta(hours=1)
-        )
-        unheld.update(stored_at=Now() - timedelta(seconds=UNUSED_KEPT_S - SUPERSEDED_KEPT_S))
+        soon_unused = Now() - timedelta(seconds=UNUSED_KEPT_S - SUPERSEDED_KEPT_S)
+        cls.objects.filter(pk__in=going[:_MOST_HASTENED]).update(stored_at=soon_unused)
 
 
 class BlobPart(models.Model):

@@ -151,6 +151,10 @@ class FlowSet(Dataset):
     # None keeps every sample. An estimate goes by its counters' instead.
     keep_days = models.PositiveIntegerField(null=True, editable=False)
 
+    @property
+    def days_kept(self) -> int | None:
+        return getattr(self, "estimated_from", self).keep_days
+
     def load(self) -> engine.FlowSet:
         return load_flows(self.flows_id, self.topology.network_id)
 

@@ -7,7 +7,7 @@ from rest_framework import serializers
 
 from operator_ui.api.serializers.fields import Input, Number, reading_option, reference
 from operator_ui.api.serializers.jobs import JobSerializer
-from operator_ui.api.serializers.networks import TimeField
+from operator_ui.api.serializers.networks import TimeField, keep_days_field
 from operator_ui.api.shapes.parts import number, texts
 from operator_ui.models import FlowSet
 from routing_engine.formats.counters import COUNTER_UNITS
@@ -75,6 +75,10 @@ class EstimateRequest(Input):
     )
 
 
+class CountersKept(Input):
+    keep_days = keep_days_field()
+
+
 class CountersSpan(serializers.Serializer):
     from_time = _time("The first sample to include.")
     until_time = _time("The last.")
@@ -128,6 +132,7 @@ class CountersSerializer(serializers.Serializer):
     port_count = _count()
     first_time = serializers.DateTimeField(allow_null=True, help_text="Null if none is stated.")
     last_time = serializers.DateTimeField(allow_null=True)
+    keep_days = keep_days_field()
     step_s = number(allow_null=True)
     gap_count = _count()
     gaps = CountersGap(many=True, help_text="The longest few.")

@@ -48,13 +48,22 @@ class TopologySerializer(DatasetSerializer):
         )
 
 
+def keep_days_field(**options: Any) -> serializers.IntegerField:
+    help_text = "Samples so many days older than the newest are dropped. Null keeps them all."
+    return serializers.IntegerField(
+        min_value=1, max_value=36_500, allow_null=True, help_text=help_text, **options
+    )
+
+
 class FlowSetSerializer(DatasetSerializer):
+    keep_days = keep_days_field(source="days_kept", required=False)
+
     class Meta:
         model = FlowSet
         fields = (
             *_DATASET_FIELDS,
             *("topology", "origin", "flow_count", "total_demand_mbps"),
-            *("sample_count", "first_time", "last_time"),
+            *("sample_count", "first_time", "last_time", "keep_days"),
         )
         read_only_fields = ("topology",)
 

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db import transaction
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -18,7 +19,7 @@ from operator_ui.api.uploads.requests import answer, upload_schema
 from operator_ui.api.views.base import export_action, queried
 from operator_ui.api.views.flow_set_tunnels import FlowSetTunnels
 from operator_ui.models import FlowSet
-from operator_ui.services import exports, flow_changes, sources
+from operator_ui.services import edits, exports, flow_changes, retention, sources
 from operator_ui.services.findings import igp_loads, samples_left_out
 from operator_ui.services.fit import fit_of
 from routing_engine.evaluation.answer import answer_record
@@ -28,12 +29,14 @@ _SAMPLES = {
     "application/json": serializers.NewSamples,
     "multipart/form-data": serializers.UploadedSamples,
 }
+# An estimate needs only its counters' `keep_days`, and these may be large.
+_OF_COUNTERS = [f"estimated_from__{name}" for name in ("port_table", "unmatched", "warnings")]
 
 
 class FlowSetViewSet(FlowSetTunnels):
     """Demands between the nodes of one topology."""
 
-    queryset = FlowSet.objects.select_related("created_by")
+    queryset = FlowSet.objects.select_related("created_by", "estimated_from").defer(*_OF_COUNTERS)
     serializer_class = serializers.FlowSetSerializer
     filterset_class = filters.OfTopology
     parser_classes = [JsonBodyParser]
@@ -48,6 +51,23 @@ class FlowSetViewSet(FlowSetTunnels):
     def create(self, request: Request) -> HttpResponse:
         """Post demands, or the first samples of a series."""
         return answer(request, readers.posted_flows, 201)
+
+    def partial_update(self, request: Request, **_: Any) -> Response:
+        """Change the name, the description or how long samples are kept.
+
+        The first and the last are for its author or an administrator. Older samples are dropped
+        at once. An estimate's `keep_days` is that of its counters.
+        """
+        flow_set, kept = self.get_object(), None
+        serializer = self.get_serializer(flow_set, request.data, partial=True)
+        serializer.is_valid(raise_exception=True)
+        with transaction.atomic():
+            if "days_kept" in (data := dict(serializer.validated_data)):
+                kept = retention.set_days(self.user, flow_set, data.pop("days_kept"))
+            edits.describe(self.user, flow_set, **data)
+        if kept:
+            retention.drop_old(kept)
+        return self.show(flow_set.pk)
 
     @extend_schema(request=serializers.GeneratedFlows, responses=_CREATED)
     @action(detail=False, methods=["post"])

@@ -15,6 +15,7 @@ from rest_framework.response import Response
 from operator_ui.access.permissions import OperatorWrites
 from operator_ui.api import responses
 from operator_ui.api.serializers.counters import (
+    CountersKept,
     CountersSerializer,
     CountersSpan,
     EstimateRequest,
@@ -26,6 +27,7 @@ from operator_ui.api.uploads.requests import answer, upload_schema
 from operator_ui.api.views.base import Dataset, queried
 from operator_ui.imports.parcels import SMALL_BYTES
 from operator_ui.models import CounterSet
+from operator_ui.services import retention
 from operator_ui.services.counters import overview, record, removing, settings
 
 _FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
@@ -47,6 +49,16 @@ class TopologyCounters(Dataset):
         topology = self.get_object()
         UploadedCounters.read(request.data)
         return answer(request, counters_file, 200, topology.pk)
+
+    @extend_schema(request=CountersKept, responses=CountersSerializer)
+    @action(methods=["patch"], url_path="counters/retention", **_FOR_OPERATORS)
+    def keep_counters(self, request: Request, **_: Any) -> Response:
+        """Say how long they and their estimate are kept. Older samples are dropped at once."""
+        topology, days = self.get_object(), CountersKept.read(request.data)["keep_days"]
+        with transaction.atomic():
+            counter_set = retention.set_days(self.user, record.locked(topology, self.user), days)
+        retention.drop_old(counter_set)
+        return Response(answer_of(topology))
 
     @extend_schema(responses={200: CountersSerializer})
     @counters.mapping.delete

@@ -23,7 +23,7 @@ from routing_engine.model.series import gaps_after, usual_step_s
 _GAPS_LISTED = 20
 _OWN_FIELDS = (
     *("sample_count", "port_count", "first_time", "last_time", "source", "is_synthetic"),
-    *("warnings", "unmatched", "noise"),
+    *("warnings", "unmatched", "noise", "keep_days"),
 )
 
 

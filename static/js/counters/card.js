@@ -12,6 +12,7 @@ import { flowSetHref } from "../lib/wording.js";
 import { ask, formDialog } from "../ui/dialogs.js";
 import { bullets, notice, tile } from "../ui/displays.js";
 import { followJob } from "../ui/job-progress.js";
+import { keptText, retentionDialog } from "../ui/retention.js";
 import { warningList } from "../ui/warnings.js";
 import { PortsPanel } from "./ports.js";
 
@@ -92,6 +93,8 @@ export class CountersCard {
     byId("estimate-again").addEventListener("click", () => this.#askEstimate());
     byId("download-counters").addEventListener("click", () => this.#download());
     byId("delete-counters").addEventListener("click", () => this.#askDelete());
+    const askKept = retentionDialog(`${this.path}retention/`, () => this.reload());
+    byId("keep-counters").addEventListener("click", () => askKept(this.counters));
     onChange("counters", () => this.reload());
   }
 
@@ -110,9 +113,10 @@ export class CountersCard {
     for (const each of document.querySelectorAll("[data-needs-counters]"))
       each.hidden = !hasSamples;
     byId("delete-counters").hidden = !(hasSamples && canManage(counters));
+    byId("keep-counters").hidden = !(counters.first_time && canManage(counters));
     byId("counters-synthetic").hidden = !counters.is_synthetic;
     byId("counters-about").textContent = hasSamples
-      ? `Last added: ${counters.source}. Each is taken to be right within ${percent(counters.noise)}.`
+      ? `Last added: ${counters.source}. Each is taken to be right within ${percent(counters.noise)}. ${counters.first_time ? keptText(counters) : ""}`
       : "No traffic matrix? Flowfront estimates one from what the routers’ interfaces counted, as Prometheus, LibreNMS or Cacti keep it.";
     fill(byId("counters-tiles"), hasSamples && tiles(counters).filter(Boolean).map(tile));
     fill(byId("counters-warnings"), remarks(counters));

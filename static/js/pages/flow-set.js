@@ -16,6 +16,7 @@ import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { tile } from "../ui/displays.js";
+import { keptText, retentionDialog } from "../ui/retention.js";
 import { DataTable } from "../ui/table.js";
 import { warningList } from "../ui/warnings.js";
 
@@ -31,7 +32,11 @@ function showSummary(flowSet) {
   );
   if (isSeries(flowSet)) {
     byId("series").textContent =
-      `A series of ${plural(flowSet.sample_count, "sample")}, ${seriesSpan(flowSet)}. The demands below are those of its busiest sample, and cannot be edited.`;
+      `A series of ${plural(flowSet.sample_count, "sample")}, ${seriesSpan(flowSet)}. The demands below are those of its busiest sample, and cannot be edited. ${keptText(flowSet)}`;
+    // The busiest sample may have gone.
+    const askKept = retentionDialog(path, () => location.reload());
+    byId("keep").hidden = !canManage(flowSet);
+    byId("keep").addEventListener("click", () => askKept(flowSet));
     byId("flow-dialog").querySelector("[name=demand_mbps]").disabled = true;
   }
   byId("delete").hidden = !canManage(flowSet);
