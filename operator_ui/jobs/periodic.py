@@ -6,6 +6,7 @@ it queues as a job.
 """
 
 import logging
+import threading
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,8 @@ logger = logging.getLogger(__name__)
 _LOCKS = 0x42656174
 # A host that vanishes in the middle of a task keeps the others from it for this long.
 _LONGEST_SILENCE = "10min"
+# Threads that import the same modules at once may each be handed one that is half made.
+_importing = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -39,9 +42,11 @@ PERIODIC_TASKS: tuple[PeriodicTask, ...] = (
 def run_task(function: str) -> None:
     """Run it, unless another server is doing so. A failure is logged, and the next tick retries."""
     try:
+        with _importing:
+            work = import_string(function)
         with _turn(function) as is_ours:
             if is_ours:
-                import_string(function)()
+                work()
     except DatabaseError as error:
         logger.warning("%s cannot reach the database: %s", function, error)
     except Exception:

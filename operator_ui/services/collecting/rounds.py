@@ -118,7 +118,7 @@ class _Round:
             is_behind=self._asked_s < self._newest_s,
             last_success_at=timezone.now(),
             failures=0,
-            remark=page.remark,
+            remark=record.storable(page.remark),
         )
 
     def _grown(self, samples: int, series_count: int) -> int:
