@@ -15,7 +15,7 @@ from benchmarks.support import flowfront, table
 from routing_engine.errors import InputError
 from routing_engine.formats import limits, parse_flows, read_network
 from routing_engine.model.network import Topology
-from routing_engine.model.series import MAX_SAMPLES, MAX_VALUES, iso_time
+from routing_engine.model.series import MAX_SAMPLES, iso_time
 
 WEEK_SAMPLES = 2016
 START_S, STEP_S = 1_709_251_200, 300
@@ -77,7 +77,7 @@ def _oversized() -> Iterator[tuple[str, bytes]]:
     flows = 1000
     rows = "".join(
         f"{START_S + STEP_S * sample},ATLAng,CHINng,{sample % flows},1\n"
-        for sample in range(MAX_VALUES // flows + 1)
+        for sample in range(limits.MAX_SERIES_VALUES // flows + 1)
     )
     header = "time,source,target,priority,demand_mbps\n"
     yield "A sparse long table of too many values", (header + rows).encode()

@@ -140,11 +140,14 @@ class Meaning(NamedTuple):
     unit: str = ""
 
 
-@lru_cache(maxsize=4096)
 def meaning(heading: str, kind: Kind) -> Meaning | None:
     """Recognise a heading such as "Src", "capacity_mbps" or "Peak Bandwidth (Gbps)"."""
-    if len(heading) > _LONGEST_HEADING:
-        return None
+    return _meaning(heading, kind) if len(heading) <= _LONGEST_HEADING else None
+
+
+# Each day's wide table of 100 routers has the same 9,900 headings, which are tried in nine ways.
+@lru_cache(maxsize=2**17)
+def _meaning(heading: str, kind: Kind) -> Meaning | None:
     if bracketed := _BRACKETED.fullmatch(heading):
         return _with_note(f"{bracketed[1]} {bracketed[3]}".strip(" *:"), bracketed[2], kind)
     if found := _listed(heading, kind):
