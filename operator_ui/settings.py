@@ -70,6 +70,7 @@ JOB_LIMITS = {
 }
 HEARTBEAT_TIMEOUT_S = env.whole_number("FLOWFRONT_HEARTBEAT_TIMEOUT_SECONDS", 30, least=3)
 WARM_UP = env.flag("FLOWFRONT_WARM_UP", True)
+DEMO_COUNTERS = env.flag("FLOWFRONT_DEMO_COUNTERS", True)
 
 # Applications
 

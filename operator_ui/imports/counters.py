@@ -8,20 +8,17 @@ from operator_ui.models import CounterSet, SourceFile, Topology, User
 from operator_ui.models.counters import port_key
 from operator_ui.services.counters import record, removing, settings
 from operator_ui.services.counters.settings import PortChange
-from routing_engine.errors import InputError
 from routing_engine.formats import ReadOptions
 from routing_engine.formats.counters import Unmatched, parse_counters, parse_ports
+from routing_engine.formats.counters.results import NothingMatchedError
 from routing_engine.formats.parsing.steps import monitored
-from routing_engine.formats.parsing.ways_on import for_page
+from routing_engine.formats.parsing.ways_on import OF_COUNTERS, for_page
 from routing_engine.model.records import Record
 from routing_engine.support.progress import Monitor
 
 # What is kept with a file, to read it again in the same way.
 OPTIONS = ("unit", "decimal_mark", "date_order", "encoding", "sheet", "replace")
-_FLAGS = (
-    *("--counters", "--ports", "--counter-unit"),
-    *("--decimal-mark", "--date-order", "--encoding", "--sheet"),
-)
+_FLAGS = (*OF_COUNTERS, "--decimal-mark", "--date-order", "--encoding", "--sheet")
 
 
 @dataclass(frozen=True)
@@ -77,11 +74,11 @@ def read(
         with monitored(monitor.part(0, 0.8)), for_page(_FLAGS):
             content, network = bytes(file.content), topology.load()
             found = parse_counters(content, file.name, network, read_options, rules, unit)
-    except InputError as error:
-        if not (hold_unmatched and (unmatched := getattr(error, "unmatched", ()))):
+    except NothingMatchedError as error:
+        if not (hold_unmatched and error.unmatched):
             raise
         refusal = f"No port of {file.name} could be matched, so none of it has been added yet."
-        return CountersFile(*given, None, [refusal], unmatched)
+        return CountersFile(*given, None, [refusal], error.unmatched)
     monitor.report("Packing", 0.8)
     earlier = None if options.get("replace") else record.counter_set_of(topology)
     # Where the last reading of this file put its rates, by a table of ports that has changed since.

@@ -401,4 +401,19 @@ class Migration(migrations.Migration):
                 to="flowfront.blob",
             ),
         ),
+        migrations.AlterField(
+            model_name="flowset",
+            name="origin",
+            field=models.CharField(
+                choices=[
+                    ("generated", "Generated"),
+                    ("uploaded", "Uploaded"),
+                    ("posted", "Posted"),
+                    ("edited", "Edited"),
+                    ("estimated", "Estimated"),
+                ],
+                editable=False,
+                max_length=16,
+            ),
+        ),
     ]

@@ -136,6 +136,7 @@ class FlowSet(Dataset):
         UPLOADED = "uploaded"
         POSTED = "posted"
         EDITED = "edited"
+        ESTIMATED = "estimated"
 
     topology = models.ForeignKey(Topology, models.CASCADE, related_name="flow_sets")
     flows = models.ForeignKey(Blob, models.PROTECT, editable=False, related_name="+")

@@ -15,7 +15,7 @@ from operator_ui.asgi import application
 from operator_ui.database.pool import share_connections
 from operator_ui.server import startup
 from operator_ui.server.supervisor import supervising
-from operator_ui.services.demo import create_demo_once
+from operator_ui.services.demo import create_demo_once, queue_demo_counters_once
 from routing_engine.errors import InputError
 
 
@@ -34,6 +34,8 @@ def serve(host: str, port: int, slots_by_queue: dict[str, int], *, demo: bool) -
             stack.enter_context(supervising(slots_by_queue, with_beat=True))
             if demo:
                 create_demo_once()
+            if demo and settings.DEMO_COUNTERS:
+                queue_demo_counters_once()
             _allow_host(host)
             _announce(host, listener.getsockname()[1])
         share_connections()

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 from django.db import transaction
 
-from operator_ui.models import AuditEntry, FlowSet, Topology
+from operator_ui.models import AuditEntry, Estimation, FlowSet, Job, Queue, Topology
 from operator_ui.services import audit
+from operator_ui.services.counters.record import locked
 from operator_ui.services.demo_week import generated_week
+from operator_ui.services.launching import launch_routine
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import library, traffic
 from routing_engine.formats import ReadOptions
@@ -16,6 +18,7 @@ from routing_engine.model import network as engine
 from routing_engine.model.series import Series
 
 _CONGESTED_CREATED, _FITTING_CREATED = "demo.created", "demo.fitting_created"
+_COUNTERS_QUEUED = "demo.counters_queued"
 _CAPACITY_MBPS = 100
 _OPTIONS = ReadOptions(default_capacity_mbps=_CAPACITY_MBPS)
 _FLOW_COUNT = 150
@@ -50,6 +53,18 @@ def create_demo_once() -> None:
     with transaction.atomic():
         for action, demo in demos.items():
             _store(demo, action)
+
+
+@transaction.atomic
+def queue_demo_counters_once() -> None:
+    """A worker makes them from the generated week, as that needs compiled code."""
+    week = FlowSet.objects.filter(is_demo=True, sample_count__gt=0).last()
+    if week is None or _happened(_COUNTERS_QUEUED):
+        return
+    job = Estimation(kind=Job.Kind.ESTIMATE, queue=Queue.LONG, parameters={"demo_week": week.pk})
+    job.counter_set = locked(week.topology)
+    launch_routine(job)
+    audit.record(None, _COUNTERS_QUEUED, week.topology)
 
 
 def _happened(action: str) -> bool:

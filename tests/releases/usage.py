@@ -19,6 +19,12 @@ POLICIES = """source,target,segments,weight
 Zürich,Genève,Basel > link 6 > Genève,3
 Zürich,Genève,IGP,1
 """
+COUNTERS = """time,router,interface,description,in_mbps,out_mbps
+2025-01-01T00:00Z,Genève,xe-0/0/0,to Bern,3,1
+2025-01-01T00:00Z,Genève,xe-0/0/1,,1,3
+2025-01-01T01:00Z,Genève,xe-0/0/0,to Bern,4,2
+2025-01-01T01:00Z,Genève,xe-0/0/1,,2,4
+"""
 SMALL_FRONT = {"population": 6, "generations": 3}
 COMMAND_LINES = (
     "solve links.csv --flows flows.csv --population 6 --generations 3 -o plan.json",
@@ -43,7 +49,7 @@ LATER_PLANS = ("balanced", "packed", "steered", "remedy")
 _VIEWS = {
     "topologies": (
         *("network/", "positions/", "risk-groups/"),
-        *("ovs-mapping/", "approved-plan/", "policies/"),
+        *("ovs-mapping/", "approved-plan/", "policies/", "counters/"),
     ),
     "flow-sets": ("flows/",),
     "runs": ("network/", "flows/", "front/", "utilisation/", "plan/", "choose/?solution=knee"),
@@ -91,6 +97,7 @@ def fill_database(client, files):
         client.wait_for_success(job)
     series = _follow_a_series(client, topology, plan, solution)
     _plan_maintenance(client, topology, plan, series, files)
+    _estimate_from_counters(client, topology)
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
     client.launch(flow_set, algorithm="lp", min_share=1)  # it fails, and is kept
     for job in client.get("jobs/?active=true")["results"]:
@@ -141,6 +148,14 @@ def _plan_maintenance(client, topology, plan, series, files):
     client.wait_for_success(case)
     client.call("PATCH", f"assessments/{case['id']}/", {"name": "CHG-1", "threshold": 0.9})
     client.post("runs/", assessment=case["id"])
+
+
+def _estimate_from_counters(client, topology):
+    route = f"topologies/{topology}/counters/"
+    client.call("POST", route, files={"file": ("counters.csv", COUNTERS.encode())})
+    port = {"router": "Genève", "interface": "xe-0/0/1", "leads_to": "edge"}
+    client.wait_for_success(client.post(f"{route}ports/", ports=[port])["job"])
+    client.post("assessments/", flow_set=client.get(route)["flow_set"])
 
 
 def ask_about(client, solution, flow_set, link, seed=0):

@@ -8,4 +8,4 @@ def clean_environment(**variables):
         for name, value in os.environ.items()
         if not name.startswith("FLOWFRONT_") and name not in ("DATABASE_URL", "REDIS_URL")
     }
-    return inherited | {"FLOWFRONT_WARM_UP": "0"} | variables
+    return inherited | {"FLOWFRONT_WARM_UP": "0", "FLOWFRONT_DEMO_COUNTERS": "0"} | variables

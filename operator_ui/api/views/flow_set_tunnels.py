@@ -8,10 +8,10 @@ from rest_framework.request import Request
 from operator_ui.api.serializers.tunnels import StoredTunnels, UploadedTunnels
 from operator_ui.api.uploads import readers
 from operator_ui.api.uploads.requests import answer, upload_schema
-from operator_ui.api.views.base import Dataset
+from operator_ui.api.views.flow_set_agreement import FlowSetAgreement
 
 
-class FlowSetTunnels(Dataset):
+class FlowSetTunnels(FlowSetAgreement):
     @upload_schema(UploadedTunnels, StoredTunnels, 200)
     @action(detail=True, methods=["post"], parser_classes=[MultiPartParser])
     def tunnels(self, request: Request, **_: Any) -> HttpResponse:

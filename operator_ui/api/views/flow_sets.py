@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Case, When
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
@@ -24,6 +25,8 @@ from operator_ui.services.findings import igp_loads, samples_left_out
 from operator_ui.services.fit import fit_of
 from routing_engine.evaluation.answer import answer_record
 
+# A worker adds it last, and it must not become what a first visit starts from.
+_IS_DEMO_ESTIMATE = Case(When(is_demo=True, estimated_from__isnull=False, then=1), default=0)
 _CREATED = {201: serializers.FlowSetSerializer}
 _SAMPLES = {
     "application/json": serializers.NewSamples,
@@ -36,7 +39,11 @@ _OF_COUNTERS = [f"estimated_from__{name}" for name in ("port_table", "unmatched"
 class FlowSetViewSet(FlowSetTunnels):
     """Demands between the nodes of one topology."""
 
-    queryset = FlowSet.objects.select_related("created_by", "estimated_from").defer(*_OF_COUNTERS)
+    queryset = (
+        FlowSet.objects.select_related("created_by", "estimated_from")
+        .defer(*_OF_COUNTERS)
+        .order_by(_IS_DEMO_ESTIMATE, "-pk")
+    )
     serializer_class = serializers.FlowSetSerializer
     filterset_class = filters.OfTopology
     parser_classes = [JsonBodyParser]

@@ -11,11 +11,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from django.db import transaction
 
-from operator_ui.models import CounterSet, Job, PendingSamples, Topology
+from operator_ui.models import CounterSet, FlowSet, Job, PendingSamples, Topology
 from operator_ui.models.counters import counters_in
 from operator_ui.models.networks import load_traffic
 from operator_ui.models.sample_table import SampleTable
-from operator_ui.services import networks, samples
+from operator_ui.services import demo_counters, networks, samples
 from operator_ui.services.counters import queueing, remarks, stretches
 from operator_ui.services.counters.record import storable
 from routing_engine.estimation.estimator import NoUsableCountersError, estimate
@@ -24,9 +24,9 @@ from routing_engine.model import network as engine
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
 from routing_engine.model.series import Series
-from routing_engine.support.progress import SILENT, Monitor
+from routing_engine.support.progress import Monitor
 
-NAME, DESCRIPTION = "Estimated from counters", "It follows the topology’s interface counters."
+_NAME, _DEMO_NAME = "Estimated from counters", "Estimated from synthetic counters (demo)"
 # A job hands over to another unless it has time for this many batches like its last.
 _BATCHES_IN_HAND = 2
 
@@ -45,6 +45,9 @@ class _Batch:
 
 def run(job: Job, monitor: Monitor) -> Record:
     """Samples that are marked after it has begun have a job of their own."""
+    if week_id := job.parameters.get("demo_week"):
+        demo_counters.add_to_demo(week_id)
+        return {"sample_count": 0}
     counter_set_id, estimated, took_s = job.as_estimation.counter_set_id, 0, 0.0
     with transaction.atomic():
         counter_set = _locked(counter_set_id)
@@ -62,12 +65,6 @@ def run(job: Job, monitor: Monitor) -> Record:
         estimated += _store(job, _estimated(counter_set_id, chosen, part))
         took_s = time.monotonic() - started_s
     return {"sample_count": estimated}
-
-
-def estimate_now(counter_set: CounterSet, times_s: Floats) -> None:
-    """In this process, for a few samples."""
-    (mark,) = queueing.mark(counter_set, times_s)
-    _store(None, _estimated(counter_set.pk, [mark.pk], SILENT))
 
 
 def _locked(counter_set_id: int) -> CounterSet:
@@ -114,7 +111,7 @@ def _estimated(counter_set_id: int, marks: list[int], monitor: Monitor) -> _Batc
 
 
 def _measured(counter_set: CounterSet) -> engine.FlowSet | Series | None:
-    """A flow gets another id if the estimate has its own for other ends, from other measurements."""
+    """A flow gets another id if earlier measurements gave its own to other ends."""
     if (measured := counter_set.measured) is None:
         return None
     network_id = counter_set.topology.network_id
@@ -148,12 +145,12 @@ def _prepared(
 
 
 @transaction.atomic
-def _store(job: Job | None, batch: _Batch) -> int:
+def _store(job: Job, batch: _Batch) -> int:
     """How many samples were stored. None are, if what they rest on has changed meanwhile."""
     counter_set = _locked(batch.counter_set.pk)
     marks = counter_set.pending.filter(pk__in=batch.marks)
     if queueing.restart_if_deleted(counter_set):
-        queueing.queue(job.created_by if job else None, counter_set)
+        queueing.queue(job.created_by, counter_set)
     if _grounds(counter_set) != _grounds(batch.counter_set) or marks.count() < len(batch.marks):
         return 0
     marks.delete()
@@ -162,20 +159,28 @@ def _store(job: Job | None, batch: _Batch) -> int:
     elif batch.traffic and counter_set.flow_set:
         networks.replace_traffic(counter_set.flow_set, batch.traffic)
     elif batch.traffic:
-        counter_set.flow_set = networks.create_flow_set(
-            counter_set.topology,
-            batch.traffic,
-            user=job.created_by if job else None,
-            name=NAME,
-            description=DESCRIPTION,
-            origin="estimated",
-        )
+        counter_set.flow_set = _new_flow_set(job, counter_set, batch.traffic)
     if len(batch.times_s):
         all_s = SampleTable.open(counter_set.series_id).times_s
         stretches.record(counter_set, all_s, batch.estimated_s)
         _keep_warnings(counter_set, batch, all_s)
     counter_set.save()
     return len(batch.estimated_s)
+
+
+def _new_flow_set(job: Job, counter_set: CounterSet, traffic: networks.PackedTraffic) -> FlowSet:
+    flow_set = networks.create_flow_set(
+        counter_set.topology,
+        traffic,
+        user=job.created_by,
+        name=_DEMO_NAME if counter_set.is_synthetic else _NAME,
+        description="They are estimated from its interface counters, as those arrive.",
+        origin=FlowSet.Origin.ESTIMATED,
+    )
+    if counter_set.is_synthetic:
+        flow_set.is_demo = True
+        flow_set.save(update_fields=["is_demo"])
+    return flow_set
 
 
 def _grounds(counter_set: CounterSet) -> tuple[object, ...]:

@@ -28,10 +28,10 @@ def batch_size(counter_set: CounterSet) -> int:
     return max(1, min(_BATCH_SAMPLES, _BATCH_VALUES // _pair_count(counter_set)))
 
 
-def mark(counter_set: CounterSet, times_s: Floats) -> list[PendingSamples]:
+def mark(counter_set: CounterSet, times_s: Floats) -> None:
     size = batch_size(counter_set)
     batches = (times_s[start : start + size] for start in range(0, len(times_s), size))
-    return PendingSamples.objects.bulk_create(
+    PendingSamples.objects.bulk_create(
         PendingSamples(counter_set=counter_set, times_s=batch.tolist(), sample_count=len(batch))
         for batch in batches
     )
@@ -72,7 +72,9 @@ def queue(user: User | None, counter_set: CounterSet) -> Estimation | None:
     fitting_queue = Queue.SHORT if values <= _QUICK_VALUES else Queue.LONG
     jobs = Job.objects.filter(as_estimation__counter_set=counter_set)
     active = jobs.filter(status__in=Job.ACTIVE)
-    if waiting := active.filter(status=Job.Status.QUEUED, cancel_requested=False).first():
+    # The one job with parameters makes the demo's counters, and estimates nothing.
+    queued = active.filter(status=Job.Status.QUEUED, cancel_requested=False, parameters={})
+    if waiting := queued.first():
         # One that has been sent keeps its queue.
         active.filter(pk=waiting.pk, dispatched_at=None).update(queue=fitting_queue)
         return waiting.as_estimation

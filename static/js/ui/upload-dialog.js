@@ -11,7 +11,7 @@ import { followJob } from "./job-progress.js";
 const HEAD_BYTES = 400_000;
 const OPENS_DOCUMENT = /^ *[[{<]/m;
 const [NUL, NEWLINE] = [0, 10];
-const LOOKS_LIKE_COUNTERS = /look like link counters/;
+const LEADS_TO_COUNTERS = "“Upload counters”";
 
 /** The server leaves a large file to a worker, and then answers with that job. */
 export async function sendUpload(path, body, container, label, signal) {
@@ -67,7 +67,7 @@ function bodyOf(form, ...leftOut) {
 
 /** Loads of links, taken for flows, would make every failure wrong. */
 async function isWithdrawn(flowSet) {
-  const doubt = flowSet.warnings.find((warning) => LOOKS_LIKE_COUNTERS.test(warning));
+  const doubt = flowSet.warnings.find((warning) => warning.includes(LEADS_TO_COUNTERS));
   return (
     doubt &&
     ask({
