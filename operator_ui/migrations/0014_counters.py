@@ -416,4 +416,14 @@ class Migration(migrations.Migration):
                 max_length=16,
             ),
         ),
+        migrations.AddField(
+            model_name="flowset",
+            name="estimated",
+            field=models.BooleanField(
+                db_default=False,
+                default=False,
+                editable=False,
+                help_text="Whether any of its flows is.",
+            ),
+        ),
     ]

@@ -143,6 +143,9 @@ class FlowSet(Dataset):
     origin = models.CharField(max_length=16, choices=Origin, editable=False)
     flow_count = models.PositiveIntegerField("flows", editable=False)
     total_demand_mbps = models.FloatField("total demand, Mbps", editable=False)
+    estimated = models.BooleanField(
+        default=False, db_default=False, editable=False, help_text="Whether any of its flows is."
+    )
     series = models.ForeignKey(Blob, models.PROTECT, null=True, editable=False, related_name="+")
     sample_count = models.PositiveIntegerField("samples", default=0, db_default=0, editable=False)
     first_time = models.DateTimeField(null=True, editable=False)

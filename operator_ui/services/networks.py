@@ -156,6 +156,7 @@ def pack_traffic(traffic: Traffic, stored_flows: engine.FlowSet | None = None) -
     figures: Record = {
         "flow_count": len(flows),
         "total_demand_mbps": sum(flow.demand_mbps for flow in flows),
+        "estimated": any(flow.estimated for flow in flows),
     }
     if isinstance(traffic, StoredSeries):
         times_s = traffic.table.times_s

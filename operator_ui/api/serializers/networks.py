@@ -62,7 +62,7 @@ class FlowSetSerializer(DatasetSerializer):
         model = FlowSet
         fields = (
             *_DATASET_FIELDS,
-            *("topology", "origin", "flow_count", "total_demand_mbps"),
+            *("topology", "origin", "estimated", "flow_count", "total_demand_mbps"),
             *("sample_count", "first_time", "last_time", "keep_days"),
         )
         read_only_fields = ("topology",)

@@ -57,7 +57,9 @@ function showTiles(flows) {
   );
 }
 
-function flowTable(avoidable, choice, edit) {
+const basisOf = (flow) => (flow.estimated ? "Estimated" : "Measured");
+
+function flowTable(avoidable, choice, edit, isEstimated) {
   const { names } = avoidable;
   const editButton = (flow) =>
     button("Edit", () => edit(flow), { class: "small", "aria-label": `Edit flow ${flow.id}` });
@@ -71,6 +73,7 @@ function flowTable(avoidable, choice, edit) {
       column.text("To", (flow) => names.site(flow.target)),
       column.text("Protocol", (flow) => flow.protocol.toUpperCase()),
       column.rate("Demand", (flow) => flow.demand_mbps),
+      ...(isEstimated ? [column.text("Basis", basisOf)] : []),
       column.count("Priority", (flow) => flow.priority ?? 0),
       column.delay("Delay at most", (flow) => flow.max_delay_ms),
       column.text("Avoids", (flow) => flow.avoid?.map(avoidable.label).join("; ")),
@@ -94,7 +97,7 @@ async function start() {
   const avoidable = new Avoidable(new Names(showNetwork(map, stored)));
   const reload = async () => show(await get(`${path}flows/`));
   const choice = new FlowChoice(avoidable.names, () => rules.draw());
-  choice.attach(flowTable(avoidable, choice, flowDialog(avoidable, reload)));
+  choice.attach(flowTable(avoidable, choice, flowDialog(avoidable, reload), flowSet.estimated));
   const rules = new RulesPanel({ map, avoidable, choice, reload });
   const tunnels = new Tunnels({ map, avoidable, reload });
   function show({ flows }) {

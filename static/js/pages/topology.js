@@ -8,7 +8,7 @@ import { isActive } from "../lib/jobs.js";
 import { Names } from "../lib/names.js";
 import { isSeries, seriesText } from "../lib/series.js";
 import { objectId, objectName } from "../lib/session.js";
-import { flowSetHref } from "../lib/wording.js";
+import { flowSetHref, flowSetName } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { openWatchSetting } from "../risk/setting.js";
@@ -55,11 +55,7 @@ function showFlowSets(loadsReady) {
     title: "Flow sets",
     empty: emptyState("No flow sets yet", "Generate one, or upload the demands you have measured."),
     columns: [
-      column.link(
-        "Flow set",
-        (set) => set.name,
-        (set) => flowSetHref(set.id),
-      ),
+      column.link("Flow set", flowSetName, (set) => flowSetHref(set.id)),
       column.count("Flows", (set) => set.flow_count),
       column.rate("Demand", (set) => set.total_demand_mbps),
       column.text("Over time", (set) => (isSeries(set) ? seriesText(set) : "One matrix")),
