@@ -140,7 +140,9 @@ def import_network(arguments: argparse.Namespace) -> Imported:
     if flows_path is not None:
         imported = imported.with_flows(read_flows(flows_path, imported.topology, options))
     # A file of them may also be for tables that this command was not given.
-    imported.check_columns(arguments.columns)
+    # Those that name columns of counters are checked once these have been read.
+    if not getattr(arguments, "counters", None):
+        imported.check_columns(arguments.columns)
     return imported
 
 

@@ -27,7 +27,7 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
     """Read every file into the draft's readings."""
     draft.limit_multiple = members[0].limit_multiple
     _check_unpacked(members, draft.file_name)
-    name_times = _name_times(members)
+    times_in_names = name_times(members)
     formats = []
     timed: list[Member] = []
     untimed: list[Member] = []
@@ -39,7 +39,7 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
         try:
             with quietly():
                 part = _read(draft.for_sample(member.place), data)
-            time = part.time if has_date(part.time) else name_times[number]
+            time = part.time if has_date(part.time) else times_in_names[number]
             if not part.is_series and (time or part.flows):
                 _add_matrix(part, time or iso_time(number))
             part.raise_problems()
@@ -78,7 +78,7 @@ def _check_unpacked(members: Sequence[Member], place: str) -> None:
         limits.check_count(lines, most, "lines in all its tables", place)
 
 
-def _name_times(members: Sequence[Member]) -> list[str]:
+def name_times(members: Sequence[Member]) -> list[str]:
     """A folder may give the day. But one date above all the files is only that of the export."""
     in_names = [time_in_name(basename(member.name)) for member in members]
     in_paths = [time or time_in_name(m.name) for time, m in zip(in_names, members, strict=True)]

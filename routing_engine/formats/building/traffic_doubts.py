@@ -13,6 +13,7 @@ from statistics import fmean
 import numpy as np
 
 from routing_engine.formats.parsing.draft import DOUBT, counted, examples
+from routing_engine.formats.parsing.ways_on import as_counters
 from routing_engine.model.blocks import by_row, column_blocks
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Flow, FlowSet, Topology
@@ -117,9 +118,13 @@ def link_load_doubts(flows: Iterable[Flow], topology: Topology) -> list[str]:
     return [
         f"{DOUBT}{_LINK_LOADS} in {joined:,} of {len(pairs):,} pairs, so they look like link "
         "counters, not a traffic matrix. Read as demands, they give wrong loads under any failure. "
-        "Give the traffic from where it enters the network to where it leaves, as flow records or "
-        "a full mesh of tunnels measure it."
+        f"Read them as counters, {as_counters()}, which estimates the matrix from them."
     ]
+
+
+def is_link_load_doubt(warning: str) -> bool:
+    """Whether this says that the flows look like counters."""
+    return warning.startswith(DOUBT + _LINK_LOADS)
 
 
 def is_series_doubt(warning: str) -> bool:

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routing_engine.formats.counters.figures import TOTAL, Figure, figure_named
+from routing_engine.formats.counters.labels import by_field
 from routing_engine.formats.options import RATE_UNITS
 from routing_engine.formats.readers.collectors.labelled import LabelledSeries
 from routing_engine.model.plan import Floats
 
-# Stands for the unit of a running total of octets.
-TOTAL = "octets"
 COUNTER_UNITS = (*RATE_UNITS, "B/s", TOTAL)
 
 
@@ -36,6 +36,11 @@ class PortSeries(NamedTuple):
         times_s = np.fromiter(map(_unix_s, series.points), float, count)
         values = np.fromiter(series.points.values(), float, count)
         return cls(series.labels, times_s, values, direction, unit)
+
+
+def figure_in(labels: Mapping[str, str]) -> Figure | None:
+    """Return what a series' labels say that it counts, or None if that is not traffic."""
+    return figure_named(" ".join(value for _, value in by_field(labels)["metric"]))
 
 
 @lru_cache(maxsize=2**15)

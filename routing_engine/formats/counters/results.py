@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from routing_engine.errors import InputError
 from routing_engine.model.counters import Counters
 
 
@@ -14,6 +15,24 @@ class Unmatched(NamedTuple):
     description: str
     mbps: float | None
     reason: str
+
+
+class Matched(NamedTuple):
+    """A port, and in words where it leads or what it is part of."""
+
+    router: str
+    interface: str
+    description: str
+    mbps: float | None
+    leads_to: str
+
+
+class NothingMatchedError(InputError):
+    """No counter could be used. A table of ports may place the `unmatched`."""
+
+    def __init__(self, problem: str, unmatched: tuple[Unmatched, ...] = ()) -> None:
+        super().__init__(problem)
+        self.unmatched = unmatched
 
 
 @dataclass(frozen=True)
@@ -28,3 +47,4 @@ class CountersRead:
     unmatched: tuple[Unmatched, ...]
     format: str = ""
     columns_used: frozenset[str] = frozenset()
+    matched: tuple[Matched, ...] = ()

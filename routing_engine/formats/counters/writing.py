@@ -1,5 +1,6 @@
 """Counters as the plain table."""
 
+from routing_engine.formats.parsing.name_lists import as_cell
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.model.counters import Counters
 from routing_engine.model.series import iso_time
@@ -11,7 +12,7 @@ def counters_csv(counters: Counters) -> str:
     ends = [[port.source, port.target] for port in counters.ports]
     if any(port.links for port in counters.ports):
         header.insert(2, "link")
-        ends = [[port.source, port.target, ";".join(port.links)] for port in counters.ports]
+        ends = [[port.source, port.target, as_cell(port.links)] for port in counters.ports]
     if counters.times_s is None:
         rates_mbps = counters.rates_mbps[0].tolist()
         return csv_text(header, ([*end, mbps] for end, mbps in zip(ends, rates_mbps, strict=True)))

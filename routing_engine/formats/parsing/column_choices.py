@@ -73,6 +73,9 @@ MEANINGS: dict[Kind, dict[str, str]] = {
         "label_depth": "Label depth",
     },
 }
+# What a column of counters may be, beside a source, a target, a time or an address.
+_OF_COUNTERS = ("router", "interface", "description", "link", "bundle")
+_COUNTED = ("in", "out", "rate")
 _RATES = (*RATE_UNITS, "B/s", "kB/s", "MB/s", "GB/s")
 # Those on offer. Any other that is understood may be typed.
 UNITS = {
@@ -99,6 +102,9 @@ class Choice(NamedTuple):
     def applies(self, heading: str, position: int | None, kind: Kind) -> bool:
         if self.table not in (None, kind) or self.field not in (IGNORE, *MEANINGS[kind]):
             return False
+        return self.names(heading, position)
+
+    def names(self, heading: str, position: int | None) -> bool:
         by_number = position is not None and self.heading == f"#{position + 1}"
         return by_number or self.heading == folded(heading)
 
@@ -115,12 +121,16 @@ def _choice(text: str) -> Choice:
         raise InputError(f"column {shown(text)}: expected HEADING=MEANING, such as Von=source")
     table, field, unit = cast(Kind | None, match[1]), match[3].lower(), match[4] or ""
     known = [name for kind, own in MEANINGS.items() if table in (None, kind) for name in own]
+    known += () if table else (*_OF_COUNTERS, *_COUNTED)
     if field not in (IGNORE, *known):
         names = ", ".join(dict.fromkeys(known))
         raise InputError(f"column {shown(text)}: the meaning should be {IGNORE} or one of {names}")
-    if unit and field not in DIMENSIONS:
+    if field in _COUNTED:
+        if unit not in ("", "octets") and not unit_factor(unit, "rate"):
+            raise InputError(f"column {shown(text)}: {unit} {unit_fault(unit, 'rate')}")
+    elif unit and field not in DIMENSIONS:
         raise InputError(f"column {shown(text)}: {field} has no unit")
-    if unit and not unit_factor(unit, DIMENSIONS[field]):
+    elif unit and not unit_factor(unit, DIMENSIONS[field]):
         raise InputError(f"column {shown(text)}: {unit} {unit_fault(unit, DIMENSIONS[field])}")
     return Choice(text, table, folded(match[2]), field, unit)
 

@@ -15,6 +15,8 @@ CONTROLS = {
     "--capacity-unit": "Capacity unit",
     "--column": "Columns",
     "--coordinates": "Coordinates",
+    "--counter-unit": "Unit of the counters",
+    "--counters": "Counters file",
     "--date-order": "Date order",
     "--decimal-mark": "Decimal mark",
     "--default-capacity": "Default capacity, Mbps",
@@ -26,9 +28,12 @@ CONTROLS = {
     "--links": "Links table",
     "--nodes": "Nodes table",
     "--one-way-links": "One-way links",
+    "--ports": "Ports table",
     "--sheet": "Sheet",
     "--since-color": "Their color",
 }
+# Those on the dialog that takes counters, and its name.
+OF_COUNTERS, COUNTERS_DIALOG = ("--counters", "--counter-unit", "--ports"), "Upload counters"
 
 # The flags whose controls are on the page that a message is for. None in a command.
 _on_page: ContextVar[Collection[str] | None] = ContextVar("on_page", default=None)
@@ -60,4 +65,15 @@ def option(flag: str, value: str = "") -> str:
 def elsewhere(flag: str) -> str:
     """Words that say where a control is, if this page lacks it."""
     flags = _on_page.get()
-    return "" if flags is None or flag in flags else " on the page that imports the topology"
+    if flags is None or flag in flags:
+        return ""
+    if flag in OF_COUNTERS:
+        return f" under “{COUNTERS_DIALOG}”"
+    return " on the page that imports the topology"
+
+
+def as_counters() -> str:
+    """Words that say how to give a file as interface counters."""
+    if is_for_page():
+        return f"with “{COUNTERS_DIALOG}”, on the topology’s page"
+    return "with flowfront estimate NETWORK --counters FILE"

@@ -55,7 +55,7 @@ def fill(draft: Draft, data: bytes | str) -> Draft:
     return draft
 
 
-def sheets_in(data: bytes, draft: Draft) -> list[Sheet]:
+def sheets_in(data: bytes | str, draft: Draft) -> list[Sheet]:
     """Those of a workbook, a text table or a collector's file. Other formats have none."""
     reader, content = _recognise(data, draft)
     is_collected = reader in ("json_formats", "xml_formats") and draft.wanted == "flows"

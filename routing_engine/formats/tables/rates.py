@@ -39,10 +39,11 @@ class Rates:
     """Appends one file's cells to its draft's readings. Call `finish` after the last.
 
     A cell such as 1,200 is stored as if grouped, and put right once the whole file has been seen.
-    With no `delimiter`, numbers have already been given decimal points.
+    With no `delimiter`, numbers have already been given decimal points. A fault calls it `noun`.
     """
 
-    def __init__(self, draft: Draft, delimiter: str | None) -> None:
+    def __init__(self, draft: Draft, delimiter: str | None, noun: str = "demand") -> None:
+        self._noun = noun
         self._draft, self._delimiter, self._mbps = draft, delimiter, draft.readings.mbps
         self._factors: dict[tuple[str, str], Decimal | None] = {}
         self._mark_examples: dict[str, Row] = {}
@@ -154,7 +155,9 @@ class Rates:
         marks = possible_marks(cell)
         unit = "bytes/s" if unit == COUNTER_UNIT else unit
         _amount(rewritten(cell, marks[0]) if marks else cell, unit, "", scratch)
-        return scratch.problems[0][2:] if scratch.problems else "the demand is impossibly large"
+        if not scratch.problems:
+            return f"the {self._noun} is impossibly large"
+        return self._noun + scratch.problems[0].removeprefix(": demand")
 
 
 def _amount(cell: Any, unit: str, place: str, draft: Draft) -> float | None:

@@ -8,7 +8,7 @@ from routing_engine.formats.parsing.column_choices import as_flags
 from routing_engine.formats.parsing.draft import Draft, Kind, shown
 from routing_engine.formats.parsing.traffic_words import heads_ports
 from routing_engine.formats.parsing.values import as_text
-from routing_engine.formats.parsing.ways_on import option
+from routing_engine.formats.parsing.ways_on import as_counters, option
 from routing_engine.formats.tables.headings import kind_by_name
 from routing_engine.formats.tables.layouts import Layout, layout_of
 from routing_engine.formats.tables.matrix import read_matrix
@@ -92,7 +92,7 @@ def _not_understood(layout: Layout, draft: Draft) -> InputError:
     if draft.wanted == "flows" and heads_ports(table[0]):
         cause += (
             ". These look like link counters, which do not say where traffic enters the network "
-            "and leaves it; a table of flows needs both ends"
+            f"and leaves it; read them as counters, {as_counters()}"
         )
     fields = suggest(*table, draft.wanted, draft.node_names)
     flags = as_flags({table[0][i] or f"#{i + 1}": field for i, field in fields.items()})

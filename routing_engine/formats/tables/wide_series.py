@@ -62,8 +62,8 @@ def find_wide(top: Sequence[Row]) -> WideHeader | None:
     found = []
     for index, row in enumerate(top):
         below = top[index + 1 :]
-        if time := _time_columns(row, below):
-            headings = _with_labels_joined(map(as_text, row.cells))
+        if time := time_columns_of(row, below):
+            headings = with_labels_joined(map(as_text, row.cells))
             if pairs := _pairs(headings, time):
                 found.append(WideHeader(index, headings, time, pairs))
     return max(found, key=lambda header: len(header.pairs), default=None)
@@ -156,7 +156,7 @@ def _note_like_headings(header: WideHeader, draft: Draft) -> None:
         )
 
 
-def _time_columns(row: Row, below: Sequence[Row]) -> TimeColumns | None:
+def time_columns_of(row: Row, below: Sequence[Row]) -> TimeColumns | None:
     corner = time_cell(row.cells, 0)
     if not below:
         return TimeColumns(0) if time_heading(corner) else None
@@ -168,7 +168,7 @@ def _time_columns(row: Row, below: Sequence[Row]) -> TimeColumns | None:
     return TimeColumns(0, note=heading_note(corner)) if unnamed else None
 
 
-def _with_labels_joined(cells: Iterable[str]) -> list[str]:
+def with_labels_joined(cells: Iterable[str]) -> list[str]:
     """Without quotes around it, bps{src="A",dst="B"} is cut at its comma."""
     joined: list[str] = []
     for cell in cells:

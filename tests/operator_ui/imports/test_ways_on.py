@@ -17,7 +17,7 @@ from operator_ui.imports import forms
 from operator_ui.imports.sources import Sources
 from operator_ui.models import Topology
 from routing_engine.formats import ReadOptions
-from routing_engine.formats.parsing.ways_on import CONTROLS
+from routing_engine.formats.parsing.ways_on import CONTROLS, COUNTERS_DIALOG, OF_COUNTERS
 from tests.operator_ui.api.test_routers import upload as upload_by_api
 from tests.operator_ui.helpers import run_queued_jobs
 from tests.operator_ui.imports.test_admin_pages import browser, confirm, file, topology, upload
@@ -57,7 +57,7 @@ def test_no_message_names_a_flag_but_through_its_control():
 
 
 def test_each_flag_is_a_commands(capsys):
-    for command in ("inspect", "export"):
+    for command in ("inspect", "export", "estimate"):
         with pytest.raises(SystemExit):
             main([command, "--help"])
     assert set(CONTROLS) <= set(FLAG.findall(capsys.readouterr().out))
@@ -74,7 +74,9 @@ def test_each_control_is_on_its_page(browser, topology):
 
     export = (ENGINE.parent / "templates/workspace/export.html").read_text(encoding="utf-8")
     assert labels_of(["--since-color"]) <= labels_on(export)
-    of_networks = CONTROLS.keys() - {"--since-color"}
+    of_networks = CONTROLS.keys() - {"--since-color", *OF_COUNTERS}
+    page = browser.get(reverse("pages:topology", args=[topology.pk])).text
+    assert {COUNTERS_DIALOG, *labels_of(OF_COUNTERS)} <= labels_on(page)
     form = browser.get(reverse("import-network")).text
     assert labels_of(of_networks - {"--column"}) <= labels_on(form)
     preview = browser.get(upload(browser, network=LINKS).url).text
