@@ -79,6 +79,7 @@ class WatchedPlan(serializers.Serializer):
     max_utilisation = number(allow_null=True)
     cut_off_mbps = number(allow_null=True)
     cautions = texts()
+    is_in_place = serializers.BooleanField(help_text="Whether imports have taken up its changes.")
 
 
 class Risk(serializers.Serializer):

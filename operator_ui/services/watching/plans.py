@@ -1,6 +1,7 @@
 """Whether the approved and the deployed solution hold for the watched traffic."""
 
 from operator_ui.models import Assessment, Reading, State
+from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from operator_ui.services.rechecks import Question
 from routing_engine.errors import InputError
@@ -23,8 +24,16 @@ def recheck_plans(assessment: Assessment, basis: Basis, monitor: Monitor) -> Non
         question = Question.of_state(state, basis.topology)
         if question not in answers:
             answers[question] = _answer(question, basis, reading.inputs["threshold"], monitor)
-        plans.append(_named(state) | answers[question])
+        is_in_place = not question.edits and not (
+            state.routing and _has_same_policies(state, basis)
+        )
+        plans.append(_named(state) | answers[question] | {"is_in_place": is_in_place})
     row.update(plans=plans)
+
+
+def _has_same_policies(state: State, basis: Basis) -> bool:
+    """Policies that were imported after it are taken to be the routers' own."""
+    return load_network(state.network_id).policies == basis.topology.policies
 
 
 def _named(state: State) -> Record:

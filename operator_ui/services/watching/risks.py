@@ -10,7 +10,7 @@ from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.verdict import HEADLINES, SAFETIES
 from routing_engine.model.records import Record
 from routing_engine.model.series import FIRST_UNIX_TIME_S, time_text
-from routing_engine.model.window import DAY_S
+from routing_engine.model.window import DAY_S, HOUR_S
 from routing_engine.support.wording import percent, rate
 
 CAUSES = ("silent", "estimating", "failed", "topology", "assessing")
@@ -22,6 +22,10 @@ _UNDER_WAY = {
     "traffic": "New traffic has arrived, and is being assessed.",
     "evaluator": "An earlier release worked this out, and it is being assessed again.",
 }
+_NOT_IN_PLACE = (
+    "The deployed solution was tried only under the failures that it was planned for. To try them "
+    "all, import the network and the policies that the routers now have."
+)
 
 
 def all_risks() -> list[Record]:
@@ -53,7 +57,9 @@ def _risk(watched: Watched) -> Record:
         "threshold": watched.threshold,
         **_verdict(shown, list(outdated.values())),
         "outdated": [{"cause": cause, "text": text} for cause, text in outdated.items()],
-        "is_recent": bool(figures and _is_recent(figures["last_time"], figures["step_s"])),
+        "is_recent": bool(
+            figures and _is_recent(figures["last_time"], min(figures["step_s"], HOUR_S))
+        ),
         "figures": figures,
         "week_before": _figures(before),
         "plans": plans,
@@ -75,12 +81,19 @@ def _verdict(shown: Reading | None, outdated: list[str]) -> Record:
         if found["safety"] != "not_safe" and (outdated or doubts):
             found["safety"] = "unknown"
             found["reasons"] = [*doubts, *found["reasons"]]
+        elif found["safety"] == "safe" and not all(x["is_in_place"] for x in _deployed(shown)):
+            found["safety"] = "safe_unless"
+            found["reasons"] = [_NOT_IN_PLACE, *found["reasons"]]
     return found | {"headline": HEADLINES[found["safety"]]}
+
+
+def _deployed(shown: Reading) -> list[Record]:
+    return [plan for plan in shown.plans if plan["kind"] == "deployed"]
 
 
 def _deployed_doubts(shown: Reading) -> Iterator[str]:
     """The verdict is on the routing in place, and the routers may have this one instead."""
-    for plan in (plan for plan in shown.plans if plan["kind"] == "deployed"):
+    for plan in _deployed(shown):
         if not plan["holds"]:
             harm = "does not hold" if plan["holds"] is False else "could not be tried"
         elif plan["cut_off_mbps"]:
@@ -89,7 +102,7 @@ def _deployed_doubts(shown: Reading) -> Iterator[str]:
             harm = f"takes a link to {percent(plan['max_utilisation'])}"
         else:
             continue
-        yield f"The deployed solution {harm}. The other figures are for the routing without it."
+        yield f"The deployed solution {harm}. The other figures are for the routing in place."
 
 
 def _plans(watched: Watched, is_outdated: bool) -> list[Record] | None:
@@ -134,7 +147,7 @@ def _silence(watched: Watched, figures: Record | None) -> str:
     if not (figures and flow_set and flow_set.last_time and (flow_set.is_fed or collection)):
         return ""
     last_s = flow_set.last_time.timestamp()
-    if last_s < FIRST_UNIX_TIME_S or _is_recent(last_s, figures["step_s"]):
+    if last_s < FIRST_UNIX_TIME_S or _is_recent(last_s, min(figures["step_s"], DAY_S)):
         return ""
     if last_s > time():
         return f"The latest sample is dated {time_text(last_s)}, which is still to come."

@@ -1,4 +1,5 @@
 // One watched network: its verdict, and figures that each lead to the assessment behind them.
+import { ceilingText } from "../assessment/ceilings.js";
 import { button, dotted, h } from "../lib/dom.js";
 import {
   capitalised,
@@ -28,7 +29,7 @@ const shareOver = (figures) => figures.samples_over_under_failure / figures.samp
 
 function ceilingOf({ estimated }, { ceiling }) {
   if (!estimated) return null;
-  return line(ceiling == null ? "Estimated, with no ceiling" : `Ceiling: ${percent(ceiling)}`);
+  return line(ceiling == null ? "Estimated, with no ceiling" : `Ceiling: ${ceilingText(ceiling)}`);
 }
 
 function latestTile({ figures, is_recent: isRecent }) {
@@ -74,7 +75,7 @@ function oftenTile(risk) {
         line(`The peak is ${percent(peak.utilisation)}`),
         ceilingOf(risk, peak),
       ],
-      tone: over > 0 ? "bad" : shareOver(figures) > 0 && "warn",
+      tone: over > 0 && "bad",
       href: hrefOf(figures, { layer: "peak", link: peak.link }),
     }
   );
@@ -114,13 +115,14 @@ function changeTile({ figures, week_before: before }) {
   };
 }
 
-function planTile(plan, { topology, threshold }) {
+function planTile(plan, { topology, threshold, estimated }) {
   const { holds, max_utilisation: most, cut_off_mbps: lost, run, index } = plan;
   return {
     label: `${capitalised(plan.kind)} plan`,
     value: holds ? "Holds" : holds === false ? "Does not hold" : "Not known",
     detail: [
       most != null && `Its busiest link: ${percent(most)}`,
+      line(estimated && most != null && "On the estimate"),
       line(lost > 0 && `${rate(lost)} has no path`),
     ],
     tone: holds === false ? "bad" : (isOver(most, threshold) || lost > 0) && "warn",
@@ -152,7 +154,7 @@ function heading(risk) {
       safety === "safe" &&
         reservations.length > 0 &&
         badge(`With ${plural(reservations.length, "reservation")}`, "warn"),
-      risk.estimated && badge("Estimated", "accent"),
+      risk.estimated && badge("Estimated"),
     ),
     canOperate &&
       button("Change", () => openWatchSetting(topology), {
@@ -203,10 +205,9 @@ export function riskCard(risk) {
     },
     heading(risk),
     outdatedNotice(risk),
-    reasons.length > 0 &&
-      h("p", null, outdated.length > 0 && "As it was assessed: ", reasons.join(" ")),
     tiles && h("div", { class: "tiles" }, tiles.filter(Boolean).map(tile)),
     planCautions(risk),
+    reasons.length > 0 && hint(outdated.length > 0 && "As it was assessed: ", reasons.join(" ")),
     scope(risk),
   );
 }

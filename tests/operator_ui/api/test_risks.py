@@ -9,7 +9,7 @@ import pytest
 from django.db.models import F
 
 from operator_ui.jobs import handlers, watchdog
-from operator_ui.models import Assessment, AuditEntry, Blob, Job, Reading
+from operator_ui.models import Assessment, AuditEntry, Blob, Job, PrometheusSource, Reading
 from operator_ui.services import counters
 from operator_ui.services.networks import create_flow_set, create_topology
 from operator_ui.services.watching import review, risks
@@ -184,6 +184,20 @@ def test_a_feed_that_falls_silent_is_not_safe(feed, monkeypatch, hours_on, said)
     assert said in feed.risk["outdated"][0]["text"]
 
 
+def test_a_long_gap_is_not_taken_for_the_usual_step(api, triangle):
+    feed = Feed(api, triangle, {240: 1, 96: 1})
+    settle()
+    assert feed.verdict == ("unknown", ["silent"])
+
+
+def test_counters_that_cannot_be_collected_are_not_safe(api, triangle):
+    schedule = {"step_s": 300, "delay_s": 0, "backfill_days": 0}
+    PrometheusSource.objects.create(topology=triangle, is_paused=True, **schedule)
+    (risk,) = api.get("risks/")
+    assert (risk["safety"], risk["figures"]) == ("unknown", None)
+    assert "Collection is paused." in risk["outdated"][0]["text"]
+
+
 def test_an_old_upload_has_its_date_and_is_not_now(api, triangle):
     flow_set = hours_from_a_to_b(api, triangle, [1, 2])
     api.call("patch", f"topologies/{triangle.pk}/watch/", {"flow_set": flow_set})
@@ -248,6 +262,13 @@ def test_a_plan_is_held_to_the_watched_traffic(api, feed, triangle):
     (plan,) = feed.risk["plans"]
     assert (plan["kind"], plan["holds"], plan["run"]) == ("approved", True, run["id"])
     assert plan["max_utilisation"] == pytest.approx(0.25, rel=1e-3)
+    api.post("states/", topology=triangle.pk, deployed=solution["id"])
+    settle()
+    assert feed.verdict == ("safe_unless", [])
+    assert "only under the failures that it was planned for" in feed.risk["reasons"][0]
+    api.post("states/", topology=triangle.pk, deployed="none")
+    settle()
+    assert feed.verdict == SAFE
     feed.append(0.04, 18)
     assert feed.risk["plans"][0]["holds"] is None
     settle()
