@@ -5,7 +5,7 @@ to one row writes one chunk, one page and the root.
 """
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import msgspec
 import numpy as np
@@ -18,7 +18,7 @@ CHUNK_VALUES, CHUNK_ROWS, PAGE_CHUNKS = 2**16, 256, 32
 
 @dataclass(frozen=True, eq=False)
 class Chunk:
-    """Rows in a row. Where a value is `missing`, `filled` has what stands in for it, or NaN."""
+    """Consecutive rows. Where a value is `missing`, `filled` has what stands in for it, or NaN."""
 
     filled: Floats
     missing: np.ndarray
@@ -26,6 +26,12 @@ class Chunk:
     @property
     def values(self) -> Floats:
         return np.where(self.missing, np.nan, self.filled) if self.missing.any() else self.filled
+
+    @cached_property
+    def peaks(self) -> "Peaks":
+        known = np.where(self.missing, 0, self.filled)
+        highest = np.minimum(known.max(axis=0), np.finfo("f4").max)
+        return Peaks(highest.astype("f4"), known.argmax(axis=0).astype("u2"))
 
     def pack(self) -> Blob:
         missing = np.packbits(self.missing).tobytes() if self.missing.any() else b""
@@ -57,12 +63,6 @@ class Peaks:
 
     values: np.ndarray
     rows: np.ndarray
-
-    @classmethod
-    def of(cls, chunk: Chunk) -> "Peaks":
-        known = np.where(chunk.missing, 0, chunk.filled)
-        highest = np.minimum(known.max(axis=0), np.finfo("f4").max)
-        return cls(highest.astype("f4"), known.argmax(axis=0))
 
     def then(self, later: "Peaks", first_row: int) -> "Peaks":
         width = max(len(self.values), len(later.values))
@@ -120,7 +120,8 @@ class Root(msgspec.Struct):
         return msgspec.msgpack.decode(blob.content(), type=cls)
 
 
-@lru_cache(maxsize=48)
+# Enough for the first page and the last two, which every append with a drop reads.
+@lru_cache(maxsize=3 * PAGE_CHUNKS)
 def load_chunk(digest: str) -> Chunk:
     return Chunk.unpack(Blob.objects.get(pk=digest))
 

@@ -97,7 +97,7 @@ class Writer:
         self._shelf.add(blob := chunk.pack())
         totals = np.nansum(chunk.filled, axis=1)
         entry = Entry(blob.digest, times_s, totals, int(np.count_nonzero(chunk.missing)))
-        self._peaks[entry] = Peaks.of(chunk)
+        self._peaks[entry] = chunk.peaks
         return entry
 
     def _paged(self, entries: Iterable[Entry], earlier: Sequence[Page]) -> tuple[Page, ...]:
@@ -131,7 +131,7 @@ class Writer:
     def _page(self, entries: list[Entry]) -> Page:
         peaks, rows = Peaks(np.zeros(0, "f4"), np.zeros(0, int)), 0
         for entry in entries:
-            own = self._peaks.pop(entry, None) or Peaks.of(self._shelf.chunk(entry))
+            own = self._peaks.pop(entry, None) or self._shelf.chunk(entry).peaks
             peaks, rows = peaks.then(own, rows), rows + len(entry.times_s)
         self._shelf.add(blob := Page.pack(entries, peaks))
         return Page.unpack(blob)
