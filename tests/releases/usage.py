@@ -112,6 +112,7 @@ def _follow_a_series(client, topology, plan, solution):
         for hour in (0, 1, 4)
     ]
     series = client.post("flow-sets/", topology=topology, samples=samples)["id"]
+    client.call("PATCH", f"flow-sets/{series}/", {"keep_days": 30})
     edits = {"links": {plan["links"][0]["id"]: {"capacity_mbps": 40}}}
     variant = client.post("variants/", topology=topology, name="Wider", edits=edits, version=1)[
         "id"
