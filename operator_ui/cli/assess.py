@@ -15,16 +15,17 @@ from operator_ui.cli.assess_summary import (
     verdict_lines,
     window_lines,
 )
-from operator_ui.cli.output import console_monitor, say, warn, write_json, write_output, write_rows
+from operator_ui.cli.output import console_monitor, say, warn, write_json, write_output
 from operator_ui.cli.summary import describe_solution
+from routing_engine.estimation.ceilings import with_ceilings
 from routing_engine.evaluation.answer import answer_record
 from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.cautions import solution_cautions, unlike_its_plan
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.evaluation.headroom import Headroom, HeadroomFinder
+from routing_engine.evaluation.on_estimate import OnEstimate
 from routing_engine.evaluation.report.html import SLOWEST_SHOWN, Report, Side, report_title
-from routing_engine.evaluation.result import LinkLoad
 from routing_engine.evaluation.verdict import SafetyVerdict, gate_faults, judge
 from routing_engine.evaluation.week import Week, by_hour_of_week
 from routing_engine.formats.parsing.spreadsheet import csv_text
@@ -49,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
         write_json(answer.record(), arguments.output)
     elif arguments.output and arguments.output.suffix.lower() == ".csv":
         warn([*found.cautions, *answer.cautions])
-        write_rows(LinkLoad, found.links, arguments.output)
+        write_output(answer.links_csv(), arguments.output)
     else:
         write_output(answer.text(), arguments.output)
     if arguments.report:
@@ -57,6 +58,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.delays:
         write_output(answer.delays_csv(), arguments.delays)
     faults = [] if arguments.fail_above is None else gate_faults(found, arguments.fail_above)
+    if arguments.fail_above is not None and not faults:
+        estimate = OnEstimate.of(found, answer.side.topology, arguments.fail_above)
+        if doubts := estimate and estimate.gate_doubts():
+            warn([" ".join(["The gate is passed on the estimate alone.", *doubts])])
     for fault in faults:
         say(f"flowfront assess: {fault}")
     return EXIT_REFUSED if faults else 0
@@ -152,6 +157,13 @@ class _Answer:
             slowest=self._slowest,
         )
 
+    def links_csv(self) -> str:
+        """Estimated traffic has each link's ceiling after its loads."""
+        rows = list(map(asdict, self.side.assessment.links))
+        if self.side.assessment.ceilings:
+            rows = [row | {"ceiling": self.side.ceilings.get(row["id"])} for row in rows]
+        return csv_text(list(rows[0]), [list(row.values()) for row in rows])
+
     def delays_csv(self) -> str:
         """Each flow's worst failure is given by its name."""
         failures = self.side.assessment.failures
@@ -162,6 +174,8 @@ class _Answer:
     def _assessed(self, title: str, basis: Basis) -> Side:
         network = as_decided(basis.topology, edits_on(basis.topology, self._decision))
         found = assess_decision(basis, self._decision, self._arguments.protect, console_monitor())
+        if evidence := self._asked.evidence:
+            found = with_ceilings(found, basis, self._decision, evidence, console_monitor())
         return Side(title, network, found)
 
     @cached_property

@@ -26,6 +26,7 @@ from operator_ui.cli.scenario_options import (
 )
 from routing_engine.errors import InputError
 from routing_engine.estimation.agreement import Agreement, agreement
+from routing_engine.estimation.ceilings.evidence import Counted, Evidence, measured_part
 from routing_engine.estimation.estimator import estimate
 from routing_engine.estimation.measured_pairs import flows_of
 from routing_engine.evaluation.cautions import about_the_traffic
@@ -51,6 +52,7 @@ class Question:
 
     Where flows are added, `traffic_before` is the basis's without them. With `counters`, the
     `agreement` is theirs with the traffic as it was read or estimated, and with nothing out.
+    Estimated traffic then has its `evidence`.
     """
 
     basis: Basis
@@ -63,6 +65,7 @@ class Question:
     counters: Counters | None = None
     noise: float = DEFAULT_NOISE
     agreement: Agreement | None = None
+    evidence: Evidence | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -189,7 +192,18 @@ def question_of(arguments: argparse.Namespace) -> Question:
         counters,
         noise,
         compared,
+        counters and _evidence(imported, counters, noise, labels),
     )
+
+
+def _evidence(
+    imported: Imported, counters: Counters, noise: float, labels: BasisLabels
+) -> Evidence | None:
+    if not any(flow.estimated for flow in imported.flows):
+        return None
+    measured = measured_part(imported.series or imported.flows)
+    counted, scale = Counted(imported.topology, counters), labels.demand_scale or 1.0
+    return Evidence([counted], noise, measured, scale, flow_count=len(imported.flows))
 
 
 def _with_counters(

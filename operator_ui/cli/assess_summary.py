@@ -8,6 +8,7 @@ from routing_engine.evaluation.breach import Breach
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.headroom import Fit, Headroom
 from routing_engine.evaluation.history import Frequency
+from routing_engine.evaluation.on_estimate import PAIRS_CAUTION, OnEstimate
 from routing_engine.evaluation.report.html import Side
 from routing_engine.evaluation.verdict import HEADLINES, SafetyVerdict
 from routing_engine.evaluation.week import Week
@@ -19,6 +20,7 @@ from routing_engine.support.wording import (
     listed,
     padded_percent,
     percent,
+    percent_ceiling,
     plural,
     rate,
 )
@@ -65,14 +67,10 @@ def summary_lines(side: Side, threshold: float) -> Iterator[str]:
     cuts = [(f"{f.name} down", f.cut_off) for f in found.ranked_failures if f.cut_off.flow_count]
     for case, cut in cuts[:ROWS_SHOWN]:
         yield f"  {case}: up to {fixed(cut.peak_mbps, 1)} Mbps, in {plural(cut.flow_count, 'flow')}"
+    if cuts and found.ceilings:
+        yield f"  {PAIRS_CAUTION}"
     yield from _rules(side)
-    yield "The worst links:"
-    for load in sorted(found.links, key=lambda load: -load.utilisation)[:ROWS_SHOWN]:
-        cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
-        when = f" at {side.when(load.worst_sample)}" if found.times else ""
-        usual = f"; {padded_percent(load.peak)} with {found.nothing_failed}" if cause else ""
-        link = describe_limiting_link(side.topology, load.id)
-        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}"
+    yield from worst_link_lines(side, threshold)
     cases = f"With {found.nothing_failed}", "Under the worst failure"
     if often := how_often(found, threshold):
         for case, each in zip(cases, (often.normal, often.under_failure), strict=True):
@@ -83,6 +81,21 @@ def summary_lines(side: Side, threshold: float) -> Iterator[str]:
             factor, limit = f"{growth.factor:.3g}", percent(threshold)
             yield f"{case}, {factor} times the traffic takes a link to {limit}."
     yield from found.notes
+
+
+def worst_link_lines(side: Side, threshold: float) -> Iterator[str]:
+    found = side.assessment
+    yield "The worst links:"
+    for load in sorted(found.links, key=lambda load: -load.utilisation)[:ROWS_SHOWN]:
+        cause = "" if load.failure is None else f" with {found.failures[load.failure].name} down"
+        when = f" at {side.when(load.worst_sample)}" if found.times else ""
+        usual = f"; {padded_percent(load.peak)} with {found.nothing_failed}" if cause else ""
+        link = describe_limiting_link(side.topology, load.id)
+        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}{_ceiling(side, load.id)}"
+    if estimate := OnEstimate.of(found, side.topology, threshold):
+        yield from estimate.readings_over()
+        yield from (each for each in estimate.sentences() if each not in found.cautions)
+        yield from estimate.ceilings.notes
 
 
 def delay_lines(side: Side, slowest: list[FlowDelay]) -> Iterator[str]:
@@ -113,8 +126,17 @@ def headroom_lines(side: Side, room: Headroom) -> Iterator[str]:
     yield f"{ends} has room for {fits(room.normal)}."
     if room.under_failure:
         yield f"  Under failure: {fits(room.under_failure)}."
+    if side.assessment.ceilings:
+        yield "  This is by the estimate, and the true room may be less."
     if room.cut_off_by:
         yield f"  It is cut off by: {listed([failures[each].name for each in room.cut_off_by])}."
+
+
+def _ceiling(side: Side, link_id: str) -> str:
+    if not side.ceilings:
+        return ""
+    ceiling = side.ceilings[link_id]
+    return "; no ceiling" if ceiling is None else f"; at most {percent_ceiling(ceiling)}"
 
 
 def _how_often(busiest: Frequency, samples: int, threshold: float) -> str:

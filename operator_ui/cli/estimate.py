@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
+from operator_ui.cli.assess_summary import worst_link_lines
 from operator_ui.cli.counter_options import (
     add_counters_arguments,
     import_counters,
@@ -18,14 +19,23 @@ from operator_ui.cli.network_options import (
 from operator_ui.cli.output import add_output_argument, console_monitor, say, warn, write_output
 from operator_ui.cli.series_output import check_series_output, write_series
 from routing_engine.estimation.agreement import agreement
+from routing_engine.estimation.ceilings import Counted, Evidence, with_ceilings
+from routing_engine.estimation.ceilings.finding import WORK
 from routing_engine.estimation.estimator import Estimate, estimate
 from routing_engine.estimation.observations import sending_nodes
+from routing_engine.evaluation.assess import assess_decision
 from routing_engine.evaluation.cautions import ESTIMATED_TRAFFIC
+from routing_engine.evaluation.report.html import Side
+from routing_engine.evaluation.result import DEFAULT_THRESHOLD, MAX_LOADS
 from routing_engine.formats import flows_csv
 from routing_engine.formats.counters import CountersRead
 from routing_engine.model.basis import Basis
+from routing_engine.model.decision import Decision
 from routing_engine.model.series import Series, time_text
 from routing_engine.support.wording import percent, plural, rate
+
+# Links times flows times samples, up to which every circuit's failure takes a few seconds.
+_QUICK_WORK, _SAMPLES_TO_START = 1e9, 30
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -63,7 +73,26 @@ def run(arguments: argparse.Namespace) -> None:
     if not found.fits.all() or found.turning:
         for hint in agreement(basis, counters, noise).hints:
             say(f"  {hint.text}")
+    evidence = Evidence([Counted(topology, counters)], noise, measured)
+    for line in _ceiling_lines(basis, evidence):
+        say(line)
     say(ESTIMATED_TRAFFIC)
+
+
+def _ceiling_lines(basis: Basis, evidence: Evidence) -> Iterator[str]:
+    """As `assess` would give them, with less work."""
+    links, samples = len(basis.topology.links), len(basis.demands_mbps)
+    if links * samples > MAX_LOADS:
+        yield "The series is too long to assess whole, so its loads have no ceilings."
+        return
+    is_quick = links * len(basis.flows) * (samples + _SAMPLES_TO_START) <= _QUICK_WORK
+    found = assess_decision(basis, Decision(), ["links"] * is_quick, console_monitor())
+    found = with_ceilings(found, basis, Decision(), evidence, console_monitor(), WORK / 2)
+    if found.ceilings and found.ceilings.unfit_samples:
+        yield found.ceilings.why_none[0]
+    yield from worst_link_lines(Side("", basis.topology, found), DEFAULT_THRESHOLD)
+    if not is_quick:
+        yield "That is with nothing failed. For failures, give `flowfront assess` the counters."
 
 
 def _summary_lines(

@@ -53,6 +53,29 @@ class Evidence:
         return [observations(x.topology, x.counters, flows_of(self.measured)) for x in self.counted]
 
 
+def measured_part(traffic: FlowSet | Series) -> FlowSet | Series | None:
+    """The flows of an estimate whose pairs were measured in every sample.
+
+    Where the estimate stands in for a measurement the measured flow has 0, which is no reading.
+    """
+    flows = flows_of(traffic)
+    peaks_mbps = (
+        traffic.peaks_mbps if isinstance(traffic, Series) else [f.demand_mbps for f in flows]
+    )
+    stood_in = {
+        (f.source, f.target) for f, x in zip(flows, peaks_mbps, strict=True) if f.estimated and x
+    }
+    columns = [
+        column
+        for column, flow in enumerate(flows)
+        if not flow.estimated and (flow.source, flow.target) not in stood_in
+    ]
+    measured = tuple(flows[column] for column in columns)
+    if measured and isinstance(traffic, Series):
+        return traffic.changed(measured, lambda block: block[:, columns])
+    return measured or None
+
+
 def counted_samples(counters: Counters, times_s: Floats | None) -> tuple[Ints, Ints]:
     """The samples that have counters, and the counters' row for each."""
     if times_s is None or counters.times_s is None:

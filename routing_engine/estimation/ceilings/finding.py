@@ -189,10 +189,8 @@ class _Finder:
             *((1.0, cases, np.array([sample])) for sample in spaced),
             *((1.0, cases[search.links == link], samples) for link in worst[_WORST_LINKS:]),
         ]
-        for share, some_cases, some_samples in steps:
-            self._monitor.report(
-                "Finding ceilings", min(1, (1 + self._budget.spent / self._work) / 2)
-            )
+        for done, (share, some_cases, some_samples) in enumerate(steps):
+            self._monitor.report("Finding ceilings", (1 + done / len(steps)) / 2)
             self._budget.allowed = share * self._work
             search.lower(some_cases, some_samples, self._budget)
 
