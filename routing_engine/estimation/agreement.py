@@ -11,6 +11,7 @@ from routing_engine.estimation.hints import (
     OFTEN,
     Hint,
     one_sided_links,
+    ports_with_no_link,
     turning_traffic,
     unbalanced_routers,
     wrong_scale,
@@ -82,10 +83,12 @@ def agreement(
     disagreeing = sum(port.disagrees for port in ports)
     seen = {link for port in ports for link in port.links}
     unseen = tuple(link.id for link in topology.links if link.id not in seen)
-    hints = unbalanced_routers(both, noise)
+    hints = list(ports_with_no_link(both))
+    explained = {node for hint in hints for node in hint.nodes}
+    hints += [x for x in unbalanced_routers(both, noise) if not explained.issuperset(x.nodes)]
     if disagreeing:
         causes = list(wrong_scale(both, noise)) or list(wrong_metric(both, noise, monitor))
-        hints = [*causes, *hints, *one_sided_links(both, noise)]
+        hints = [*hints, *causes, *one_sided_links(both, noise)]
         if not causes:
             hints += turning_traffic(both, noise)
     verdict = f"agrees with all {plural(len(ports), 'port')} within"

@@ -6,7 +6,7 @@ pair. Compare Zhang, Roughan, Lund and Donoho, "An information-theoretic approac
 matrix estimation".
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ Matrix = sparse.csr_array | Floats
 # Prices are logarithms of demands. One below -40 has shut off all that it can, so only counters
 # that contradict each other get there, and the lower one then gives way.
 _GIVES_WAY, _GIVING_SCALE = 40.0, 10.0
+# Unless it sees only a small share of its pairs. So a slight contradiction is tried harder.
+_SLIGHT, _GIVES_WAY_AT_LAST = 0.05, 1000.0
 # A counter's noise is nearly all in use at a few times this price, well before it gives way.
 _WIDEST_KNEE = 4.0
 _LEAST_SCATTER = 1e-4
@@ -45,6 +47,7 @@ class Misses:
     margins_mbps: Floats
     knees: Floats
     giving_mbps: Floats
+    gives_way: float = _GIVES_WAY
 
     @classmethod
     def of(cls, margins_mbps: Floats, scatter_mbps: float) -> "Misses":
@@ -56,22 +59,30 @@ class Misses:
         """Worked out as a difference, so that large counters do not round small ones away."""
         after = prices + step
         within = step * (prices + after) / (self.radii(prices) + self.radii(after))
-        beyond = (_beyond(after) ** 3 - _beyond(prices) ** 3) * _GIVING_SCALE / 3
+        old, new = self._beyond(prices), self._beyond(after)
+        moved = np.where((old > 0) & (new > 0), -step, (new - old) * _GIVING_SCALE)
+        beyond = moved * (old**2 + old * new + new**2) / 3
         return float(self.margins_mbps @ within + self.giving_mbps @ beyond)
 
     def shortfalls_mbps(self, prices: Floats) -> Floats:
         """The slope: how far each load is under its counter at these prices."""
-        within_mbps = self.margins_mbps * prices / self.radii(prices)
-        return within_mbps - self.giving_mbps * _beyond(prices) ** 2
+        return self.margins_mbps * prices / self.radii(prices) - self.given_mbps(prices)
+
+    def given_mbps(self, prices: Floats) -> Floats:
+        """How far each load is above its counter's margin."""
+        return self.giving_mbps * self._beyond(prices) ** 2
 
     def curvatures(self, prices: Floats, used: Floats) -> Floats:
         """`used` is the share of each margin in use, and at the optimum `prices / radii`."""
         radii = self.radii(prices)
         within = self.margins_mbps * (1 - used * prices / radii) / radii
-        return within + 2 * self.giving_mbps * _beyond(prices) / _GIVING_SCALE
+        return within + 2 * self.giving_mbps * self._beyond(prices) / _GIVING_SCALE
 
     def radii(self, prices: Floats) -> Floats:
         return np.hypot(prices, self.knees)
+
+    def _beyond(self, prices: Floats) -> Floats:
+        return np.maximum(-prices - self.gives_way, 0) / _GIVING_SCALE
 
 
 def fit(
@@ -92,7 +103,13 @@ def fit(
     prices, first = solve(*problem, misses, np.zeros(len(counted_mbps)), _ROUGHLY, monitor)
     scatter_mbps = 2 * first.divergence_mbps / len(counted_mbps)
     scatter_mbps = min(max(scatter_mbps, _LEAST_SCATTER * typical_mbps), typical_mbps)
-    return solve(*problem, Misses.of(margins_mbps, scatter_mbps), prices, _CLOSELY, monitor)[1]
+    misses = Misses.of(margins_mbps, scatter_mbps)
+    prices, found = solve(*problem, misses, prices, _CLOSELY, monitor)
+    if 0 < misses.given_mbps(prices).sum() < _SLIGHT * margins_mbps.sum():
+        firmer = replace(misses, gives_way=_GIVES_WAY_AT_LAST)
+        prices, harder = solve(*problem, firmer, prices, _CLOSELY, monitor)
+        return found if firmer.given_mbps(prices).any() else harder
+    return found
 
 
 def solve(
@@ -119,7 +136,7 @@ def solve(
         demands_mbps = np.exp(log_prior + paid)
         loads_mbps = matrix @ demands_mbps
         slope = loads_mbps - counted_mbps + misses.shortfalls_mbps(prices)
-        if np.all(np.abs(slope) <= tolerance * misses.margins_mbps + 1e-9 * loads_mbps):
+        if np.all(np.abs(slope) <= tolerance * misses.margins_mbps + 1e-8 * loads_mbps):
             divergence_mbps = demands_mbps @ (paid - 1) + prior_mbps.sum()
             return prices, Fit(demands_mbps, max(float(divergence_mbps), 0.0))
         step = _newton_step(matrix, by_pair, demands_mbps, misses.curvatures(prices, used), slope)
@@ -158,7 +175,3 @@ def _growth_mbps(demands_mbps: Floats, logs: Floats, moves: Floats) -> float:
     growth_mbps = demands_mbps * np.expm1(np.minimum(moves, 1))
     growth_mbps[far] = np.exp(logs[far] + moves[far]) - demands_mbps[far]
     return float(growth_mbps.sum())
-
-
-def _beyond(prices: Floats) -> Floats:
-    return np.maximum(-prices - _GIVES_WAY, 0) / _GIVING_SCALE

@@ -10,9 +10,9 @@ from scipy import sparse
 from routing_engine.estimation.compared import SideBySide
 from routing_engine.estimation.observations import edge_routers
 from routing_engine.estimation.tolerance import port_names
+from routing_engine.model.blocks import by_column
 from routing_engine.model.counters import Port
 from routing_engine.model.naming import name_circuit
-from routing_engine.model.plan import Floats
 from routing_engine.support.wording import listed, percent, rate
 
 # A sign counts once it shows in this share of the samples.
@@ -20,7 +20,7 @@ OFTEN = 0.05
 # A load is next to nothing beside one of which it is this share.
 _NEXT_TO_NOTHING = 0.01
 # Two routers' imbalances are of one link if this share of them, or less, fails to cancel.
-_UNCANCELLED = 0.3
+_UNCANCELLED = 0.6
 _MOST_OF_A_KIND = 5
 
 HintKind = Literal[
@@ -37,34 +37,54 @@ class Hint(msgspec.Struct, frozen=True):
     links: tuple[str, ...] = ()
 
 
+def ports_with_no_link(both: SideBySide) -> Iterator[Hint]:
+    """Two routers that count traffic between them, and which the network does not join."""
+    topology, peaks_mbps = both.basis.topology, by_column(both.measured_mbps, np.fmax)
+    joined = {(link.source, link.target) for link in topology.links}
+    lacking: dict[tuple[str, ...], float] = {}
+    for port, mbps in zip(both.ports, peaks_mbps.tolist(), strict=True):
+        ends = tuple(end for end in (port.source, port.target) if end in topology.node_index)
+        if len(ends) == 2 and ends not in joined and mbps > 0:
+            pair = tuple(sorted(map(str, ends)))
+            lacking[pair] = max(lacking.get(pair, 0), mbps)
+    for pair in sorted(lacking, key=lambda pair: -lacking[pair])[:_MOST_OF_A_KIND]:
+        names = " and ".join(topology.node(end).name for end in pair)
+        amount = f"{_up_to(both)}{rate(lacking[pair])}"
+        text = f"{amount} is counted between {names}, where the network has no link."
+        yield Hint("missing_link", text, pair)
+
+
 def unbalanced_routers(both: SideBySide, noise: float) -> list[Hint]:
-    """Routers with a counter on every port, at which what arrives is not what leaves."""
+    """Routers with a counter on every port, at which what arrives is not what leaves.
+
+    Two that are out by the same amount in opposite ways may be the ends of a forgotten link.
+    """
     nodes, signs = both.basis.topology.nodes, _arrivals_less_departures(both)
-    surpluses, shows = [], []
-    for measured_mbps, _, allowed in both.blocks(noise):
-        surpluses.append(measured_mbps @ signs.T)
-        shows.append(np.abs(surpluses[-1]) > allowed @ abs(signs).T)
-    surplus_mbps, is_off = np.concatenate(surpluses), np.concatenate(shows)
-    known = np.maximum((~np.isnan(surplus_mbps)).sum(axis=0), 1)
-    sizes_mbps = np.where(is_off, np.abs(surplus_mbps), 0).sum(axis=0)
-    waiting = [
-        n for n in np.argsort(-sizes_mbps).tolist() if is_off[:, n].sum() >= OFTEN * known[n]
-    ]
+    blocks = [(x @ signs.T, allowed @ abs(signs).T) for x, _, allowed in both.blocks(noise)]
+    surpluses_mbps, margins_mbps = (np.concatenate(each).T for each in zip(*blocks, strict=True))
+    is_off, known = np.abs(surpluses_mbps) > margins_mbps, (~np.isnan(margins_mbps)).sum(axis=1)
+    by_size = np.argsort(-np.where(is_off, np.abs(surpluses_mbps), 0).sum(axis=1)).tolist()
+    waiting = [node for node in by_size if is_off[node].sum() >= OFTEN * max(known[node], 1)]
     hints: list[Hint] = []
     while waiting and len(hints) < _MOST_OF_A_KIND:
         node = waiting.pop(0)
-        own_mbps, name = surplus_mbps[is_off[:, node], node], nodes[node].name
+        own_mbps, name = surpluses_mbps[node, is_off[node]], nodes[node].name
         mbps = own_mbps[np.abs(own_mbps).argmax()]
-        more = "arrives at {} than leaves it" if mbps > 0 else "leaves {} than arrives at it"
-        text = f"{_up_to(both)}{rate(abs(mbps))} more {more.format(name)}"
-        left = {n: _uncancelled(own_mbps, surplus_mbps[is_off[:, node], n]) for n in waiting}
-        if left and left[other := min(left, key=left.__getitem__)] <= _UNCANCELLED:
-            waiting.remove(other)
+        more = f"arrives at {name} than leaves it" if mbps > 0 else f"leaves {name} than arrives"
+        text = f"{_up_to(both)}{rate(abs(mbps))} more {more}"
+        others_mbps, room_mbps = (
+            np.nan_to_num(table[waiting][:, is_off[node]])
+            for table in (surpluses_mbps, margins_mbps + margins_mbps[node])
+        )
+        left_mbps = np.abs(others_mbps + own_mbps).sum(axis=1)
+        limits_mbps = np.minimum(room_mbps.sum(axis=1), _UNCANCELLED * np.abs(own_mbps).sum())
+        if (cancels := left_mbps <= limits_mbps).any():
+            other = nodes[waiting.pop(int(np.where(cancels, left_mbps, np.inf).argmin()))]
             text += (
-                f", and {nodes[other].name} is out by about as much the other way. The network "
-                "may lack a link between them."
+                f", and {other.name} is out by about as much the other way. The network may lack a "
+                "link between them."
             )
-            hints.append(Hint("missing_link", text, (nodes[node].id, nodes[other].id)))
+            hints.append(Hint("missing_link", text, (nodes[node].id, other.id)))
         else:
             text += ". The network may lack one of its links, or a counter there is wrong."
             hints.append(Hint("unbalanced", text, (nodes[node].id,)))
@@ -188,10 +208,6 @@ def _arrivals_less_departures(both: SideBySide) -> sparse.csr_array:
         for each, count in zip(topology.nodes, edge_ports, strict=True)
     ]
     return sparse.diags_array(np.array(is_whole, dtype=float)) @ signs.tocsr()
-
-
-def _uncancelled(own_mbps: Floats, others_mbps: Floats) -> float:
-    return float(np.abs(own_mbps + np.nan_to_num(others_mbps)).sum() / np.abs(own_mbps).sum())
 
 
 def _up_to(both: SideBySide) -> str:

@@ -1,6 +1,7 @@
 """The counters that known traffic would give, worked out by the evaluator."""
 
 from functools import reduce
+from itertools import pairwise, permutations
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from routing_engine.evaluation.evaluator import evaluate
 from routing_engine.model.basis import Basis
 from routing_engine.model.counters import Counters, Port
 from routing_engine.model.failures import single_failures
-from routing_engine.model.network import FlowSet, Topology
+from routing_engine.model.network import Flow, FlowSet, Link, Node, Topology
 from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import Series
+
+FIRST_S = 1_767_571_200  # 2026-01-05T00:00Z
 
 
 def counters_for(basis: Basis, noise: float = 0.0, edges: bool = True, seed: int = 0) -> Counters:
@@ -53,3 +56,28 @@ def worst_loads_mbps(topology: Topology, traffic: FlowSet | Series) -> np.ndarra
     return reduce(
         np.maximum, (found.loads_mbps for found in evaluate(basis, None, [INTACT, *failures]))
     )
+
+
+def mesh(seed: int = 0, samples: int = 0) -> Basis:
+    """Eight routers on a ring with four chords, and traffic that scatters about gravity.
+
+    Circuit AB has the links "AB" and "BA". With no `samples` the traffic is a single matrix.
+    """
+    rng, names = np.random.default_rng(seed), "ABCDEFGH"
+    costs = dict.fromkeys(map("".join, pairwise(names + "A")), 10)
+    costs |= {"AC": 13, "BF": 17, "DG": 16, "EH": 19}
+    links = tuple(
+        Link(a + b, a, b, 10_000, 1, b + a, cost)
+        for ends, cost in costs.items()
+        for a, b in (ends, ends[::-1])
+    )
+    sent, received = (dict(zip(names, rng.uniform(5, 20, 8), strict=True)) for _ in "12")
+    flows = tuple(
+        Flow(a + b, a, b, float(sent[a] * received[b] * rng.lognormal(0, 0.3)))
+        for a, b in permutations(names, 2)
+    )
+    topology = Topology(tuple(map(Node, names)), links, "mesh")
+    if not samples:
+        return Basis(topology, flows)
+    rows_mbps = [flow.demand_mbps for flow in flows] * rng.uniform(0.7, 1.3, (samples, len(flows)))
+    return Basis(topology, Series(flows, FIRST_S + 300.0 * np.arange(samples), rows_mbps))
