@@ -21,6 +21,7 @@ from operator_ui.models import (
     Assessment,
     Batch,
     ColumnMapping,
+    CounterSet,
     FlowSet,
     FollowedSeries,
     Run,
@@ -179,13 +180,17 @@ def _counted(counts: dict[str, int]) -> list[str]:
 def _decisions_lost(item: Deletable) -> list[str]:
     is_approved = standing_approvals().filter(solution__run__in=_runs_of(item)).exists()
     has_history = isinstance(item, Topology) and item.states.exists()
-    lost = ["the approved solution"] * is_approved
+    counted = CounterSet.objects.filter(topology=item.pk, sample_count__gt=0)
+    has_counters = isinstance(item, Topology) and counted.exists()
+    lost = ["the interface counters"] * has_counters + ["the approved solution"] * is_approved
     return lost + ["the history of approvals and deployments"] * has_history
 
 
 def _bereft(item: Deletable) -> Iterator[str]:
-    """What stays, and loses the result that it is compared with."""
+    """What stays, and loses something that it rests on or is compared with."""
     gone = _dependants(item)
+    if isinstance(item, FlowSet) and CounterSet.objects.filter(measured=item).exists():
+        yield "the estimates to come without their measured pairs"
 
     def going(model: Any, noun: str) -> QuerySet[Any]:
         return model.objects.filter(pk=item.pk) if isinstance(item, model) else gone[noun]

@@ -5,9 +5,12 @@ from collections.abc import Iterator
 from dataclasses import fields
 from operator import attrgetter
 
+import numpy as np
+
 from operator_ui.errors import ConflictError
 from operator_ui.models import Assessment, FollowedSeries, Run, Variant
 from operator_ui.models.networks import load_flows, load_network
+from operator_ui.models.sample_table import SampleTable
 from operator_ui.services.drift import changes_to_loads, less_failed
 from operator_ui.services.flow_rules import rules_on, with_kinds
 from operator_ui.services.inheritance import less_inherited
@@ -15,7 +18,7 @@ from operator_ui.services.new_demand import present_flows
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
-from routing_engine.support.wording import listed
+from routing_engine.support.wording import listed, plural
 
 Result = Run | Assessment | FollowedSeries
 
@@ -39,6 +42,11 @@ def stale_cautions(result: Result, network_id: str | None = None) -> Iterator[st
         )
     if flows_were_edited(result):
         yield f"“{result.flow_set}” has been edited since. These figures are for it as it was."
+    elif revised := _revised_samples(result):
+        yield (
+            f"The estimate has since been made again for {plural(revised, 'sample')}. These "
+            "figures are for it as it was."
+        )
 
 
 def network_changes(result: Result, network_id: str) -> list[Difference]:
@@ -85,6 +93,20 @@ def flows_were_edited(result: Result) -> bool:
         then.keys() != now.keys()
         or any(then[flow].demand_mbps != now[flow].demand_mbps * scale for flow in shared)
     )
+
+
+def _revised_samples(result: Result) -> int:
+    """Only an estimate's samples can change. Their totals tell, and need no rate to be read."""
+    labels, now_id = result.labels, result.flow_set.series_id
+    if not (labels.estimated and result.series_id and now_id) or result.series_id == now_id:
+        return 0
+    # With flows added or taken out, the totals differ anyway.
+    if labels.demand_edits or labels.removed_flows or labels.new_demand:
+        return 0
+    then, now = SampleTable.open(result.series_id), SampleTable.open(now_id)
+    _, earlier, later = np.intersect1d(then.times_s, now.times_s, return_indices=True)
+    scaled_mbps = now.totals[later] * (labels.demand_scale or 1.0)
+    return int((~np.isclose(then.totals[earlier], scaled_mbps, rtol=1e-6)).sum())
 
 
 def _variants_traffic_was_edited(result: Result) -> bool:

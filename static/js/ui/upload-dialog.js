@@ -65,17 +65,17 @@ function bodyOf(form, ...leftOut) {
   return body;
 }
 
-/** Loads of links, taken for flows, would make every failure wrong. */
-async function isWithdrawn(flowSet) {
-  const doubt = flowSet.warnings.find((warning) => warning.includes(LEADS_TO_COUNTERS));
+/** Loads of links, taken for flows, would make every failure wrong. `withdraw` undoes that. */
+async function areCounters(messages, withdraw) {
+  const doubt = messages.find((message) => message.includes(LEADS_TO_COUNTERS));
   return (
     doubt &&
     ask({
       title: "Are these interface counters?",
-      text: "Flowfront can estimate the flows from them. Cancel keeps them as flows.",
+      text: withdraw && "Cancel keeps them as flows.",
       cautions: [doubt],
       action: "Read them as counters",
-      run: () => remove(`flow-sets/${flowSet.id}/`),
+      run: withdraw,
     })
   );
 }
@@ -146,12 +146,15 @@ export function uploadDialog(getTopologyId, onCreated, onCounters) {
     body.set("topology", getTopologyId());
     const flowSet = await sendFiles("flow-sets/upload/", body, signal).catch(async (error) => {
       if (error.status !== 400) throw error;
+      if (await areCounters([error.message])) return null;
       // Another sheet or encoding may have been chosen since.
       if (tables.length === 0) await showColumns();
       showControlsNamed(error.message, form);
       throw error;
     });
-    if (!(await isWithdrawn(flowSet))) return onCreated(flowSet, mappings);
+    const withdraw = () => remove(`flow-sets/${flowSet.id}/`);
+    if (flowSet && !(await areCounters(flowSet.warnings, withdraw)))
+      return onCreated(flowSet, mappings);
     showFieldsFor(form, "counters");
     form.elements.unit.value ||= form.elements.demand_unit.value;
     return uploadCounters(signal);

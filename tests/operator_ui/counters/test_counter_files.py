@@ -100,7 +100,9 @@ def test_only_an_administrator_deletes_the_counters_of_others(counted, viewer):
     counted.add({1: 1}, status=403, replace=True)
     assert counted.add({1: 1})["sample_count"] == 2
     assert Api(viewer).get(counted.route)["sample_count"] == 2
-    counted.admin.call("delete", f"topologies/{counted.topology.pk}/?confirm=true")
+    route = f"topologies/{counted.topology.pk}/"
+    assert "the interface counters" in counted.admin.refusal("delete", route, status=409)
+    counted.admin.call("delete", f"{route}?confirm=true")
     assert not (CounterSet.objects.exists() or Job.objects.exists())
 
 

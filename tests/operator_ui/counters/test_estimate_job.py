@@ -120,8 +120,7 @@ def test_each_stretch_keeps_its_network_until_it_is_estimated_again(counted):
 
 
 def test_a_wrong_metric_is_doubted_on_the_flow_set_until_it_is_corrected(counted):
-    counted.upload(ring.counters_csv({0: 1, 1: 2}, costs={"AB": 100}))
-    counted.set_cost("AB", 100)
+    counted.add({0: 1, 1: 2})
     counted.set_cost("CD", 200)
     assert counted.settled()["estimate_warnings"][0].startswith("Check: no traffic matrix fits")
     assert counted.flow_set.warnings[0].startswith("Check: no traffic matrix fits")
@@ -129,6 +128,15 @@ def test_a_wrong_metric_is_doubted_on_the_flow_set_until_it_is_corrected(counted
     counted.api.post(f"{counted.route}estimate/", again=True)
     assert not any("Check" in text for text in counted.settled()["estimate_warnings"])
     assert not any("Check" in text for text in counted.flow_set.warnings)
+
+
+def test_an_assessment_says_when_its_samples_are_estimated_again(counted):
+    flow_set = counted.estimated({0: 1, 1: 1})["flow_set"]
+    route = f"assessments/{counted.api.finish('assessments/', flow_set=flow_set)['id']}/result/"
+    counted.estimated({2: 1})
+    assert "made again" not in str(counted.api.get(route)["cautions"])
+    counted.estimated({1: 2})
+    assert "made again for 1 sample." in str(counted.api.get(route)["cautions"])
 
 
 def test_warnings_do_not_pile_up_and_a_good_batch_clears_only_its_own():
@@ -153,6 +161,8 @@ def test_measured_pairs_and_noise_hold_for_every_sample(counted, triangle_flows)
         measured = counted.api.post("flow-sets/", topology=counted.topology.pk, flows=flows)
         assert counted.api.post(route, measured=measured["id"])["pending_sample_count"] == 2
         counted.settled()
+        refusal = counted.api.refusal("delete", f"flow-sets/{measured['id']}/", status=409)
+        assert "without their measured pairs" in refusal
         series = counted.flow_set.load_series()
         is_pair = [(flow.source, flow.target) == (source, target) for flow in series.flows]
         assert series.demands_mbps[:, is_pair].sum(axis=1).tolist() == [mbps, mbps]
