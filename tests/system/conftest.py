@@ -2,7 +2,7 @@
 
 import pytest
 
-_SHARED = ("deletion_races", "either_mode", "held_runs", "live_database", "races")
+_SHARED = ("collection", "deletion_races", "either_mode", "held_runs", "live_database", "races")
 pytest.register_assert_rewrite(*(f"tests.system.{name}" for name in _SHARED))
 _LOG_LINES_SHOWN = 12
 

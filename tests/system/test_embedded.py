@@ -17,6 +17,7 @@ from tests.support.client import Client
 from tests.support.environment import clean_environment
 from tests.support.processes import still_running, wait_until
 from tests.support.servers import embedded_site, workers_suspended
+from tests.system.collection import Collection
 from tests.system.either_mode import EitherMode
 from tests.system.held_runs import (
     HEARTBEAT_TIMEOUT_S,
@@ -39,7 +40,7 @@ def site(tmp_path_factory, gate):
         yield site
 
 
-class TestEmbedded(EitherMode, Races, Backups):
+class TestEmbedded(EitherMode, Races, Backups, Collection):
     pass
 
 

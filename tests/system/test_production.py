@@ -8,6 +8,7 @@ import pytest
 from tests.support.aged import database_of
 from tests.support.backing import missing_programs
 from tests.support.servers import production_site
+from tests.system.collection import Collection, OneCollector
 from tests.system.deletion_races import DeletionRaces
 from tests.system.either_mode import EitherMode
 from tests.system.held_runs import (
@@ -42,6 +43,10 @@ def health_of(site):
 
 
 class TestProduction(EitherMode, Races, DeletionRaces, BoundedConnections, Backups):
+    pass
+
+
+class TestCollection(Collection, OneCollector):
     pass
 
 

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from rest_framework.serializers import ValidationError
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
+from operator_ui.api.serializers.counters import UnmatchedPort
 from operator_ui.api.serializers.fields import Input, Number
 from operator_ui.api.shapes.parts import texts
 from operator_ui.models import PrometheusSource
@@ -145,12 +146,12 @@ class PreviewedPort(DataclassSerializer):
         dataclass = preview.PreviewedPort
 
 
-class UnmatchedSeries(serializers.Serializer):
+class MatchedPort(serializers.Serializer):
     router = serializers.CharField()
     interface = serializers.CharField()
     description = serializers.CharField()
     mbps = serializers.FloatField(allow_null=True)
-    reason = serializers.CharField()
+    leads_to = serializers.CharField(help_text="In words.")
 
 
 class CollectionPreview(serializers.Serializer):
@@ -158,5 +159,6 @@ class CollectionPreview(serializers.Serializer):
     time = serializers.DateTimeField(allow_null=True, help_text="That of the rates.")
     ports = PreviewedPort(many=True)
     uncounted_links = texts()
-    unmatched = UnmatchedSeries(many=True)
+    matched = MatchedPort(many=True)
+    unmatched = UnmatchedPort(many=True)
     warnings = texts()

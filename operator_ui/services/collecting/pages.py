@@ -9,9 +9,14 @@ from operator_ui.models import PrometheusSource
 from operator_ui.services import counters
 from operator_ui.services.collecting.client import Prometheus
 from operator_ui.services.collecting.queries import queries_of
-from routing_engine.errors import InputError
-from routing_engine.formats.counters import CountersRead, PortSeries, Unmatched, counters_of
-from routing_engine.model.counters import Counters
+from routing_engine.formats.counters import (
+    CountersRead,
+    NothingMatchedError,
+    PortSeries,
+    Unmatched,
+    counters_of,
+)
+from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.support.wording import plural
 
 # A port that was there this many steps before a page counts as unmeasured in it, and not as gone.
@@ -44,7 +49,7 @@ def on_grid(source: PrometheusSource, time_s: float) -> int:
 
 
 def fetch(source: PrometheusSource, times_s: range) -> Page:
-    """Raises `PrometheusError` or `LostSecretError`."""
+    """Raises a `FlowfrontError` if Prometheus fails, or gives what cannot be read as counters."""
     asked_s = range(times_s.start - _STEPS_BACK * times_s.step, times_s.stop, times_s.step)
     prometheus, grid_s = Prometheus(source), np.array(times_s, float)
     series = [
@@ -57,15 +62,13 @@ def fetch(source: PrometheusSource, times_s: range) -> Page:
         return Page(len(series), remark=" ".join(warnings))
     topology = source.topology
     try:
-        read = counters_of(series, topology.load(), counters.port_table_of(topology))
-    except InputError as error:
-        return Page(len(series), remark=str(error), unmatched=getattr(error, "unmatched", ()))
-    found = read.counters
-    has_value = ~np.isnan(found.rates_mbps).all(axis=1)
-    if found.times_s is None or not has_value.any():
-        return Page(len(series), None, "The ports that match have no values.", read.unmatched)
-    kept = Counters(found.ports, found.times_s[has_value], found.rates_mbps[has_value])
-    read = replace(read, counters=kept, warnings=(*warnings, *read.warnings))
+        with for_page(()):
+            read = counters_of(series, topology.load(), counters.port_table_of(topology))
+    except NothingMatchedError as error:
+        # A gap, and no failure: the history may be of a time when the routers had other names.
+        remark = str(error).removesuffix(".") + "."
+        return Page(len(series), remark=remark, unmatched=error.unmatched)
+    read = replace(read, warnings=(*warnings, *read.warnings))
     return Page(len(series), read, unmatched=read.unmatched)
 
 

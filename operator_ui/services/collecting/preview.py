@@ -10,7 +10,8 @@ import numpy as np
 from operator_ui.models import PrometheusSource, User
 from operator_ui.services import audit
 from operator_ui.services.collecting import pages
-from routing_engine.formats.counters import Unmatched
+from routing_engine.formats.counters import Matched, Unmatched
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.model.counters import Counters
 from routing_engine.model.network import Topology
 from routing_engine.support.wording import duration
@@ -37,6 +38,7 @@ class CollectionPreview:
     time: datetime | None
     ports: list[PreviewedPort]
     uncounted_links: list[str]
+    matched: tuple[Matched, ...]
     unmatched: tuple[Unmatched, ...]
     warnings: list[str]
 
@@ -58,8 +60,9 @@ def preview(user: User, source: PrometheusSource) -> CollectionPreview:
         None if last_s is None else datetime.fromtimestamp(last_s, UTC),
         ports,
         [link.id for link in network.links if link.id not in counted],
+        page.read.matched if page.read else (),
         page.unmatched,
-        [*_doubts(source), *warnings],
+        list(doubts_first([*_doubts(source), *warnings])),
     )
 
 

@@ -1,7 +1,8 @@
 // An administrator's settings for a topology's Prometheus, and the preview of what they collect.
 import { post, put } from "../lib/api.js";
 import { byId, fill, h, setOptions } from "../lib/dom.js";
-import { count, moment, plural } from "../lib/format.js";
+import { count, plural } from "../lib/format.js";
+import { sampleTime } from "../lib/series.js";
 import * as column from "../ui/columns.js";
 import { hint, notice } from "../ui/displays.js";
 import { alertOf, onSubmit, readForm, writeForm } from "../ui/forms.js";
@@ -9,6 +10,14 @@ import { DataTable } from "../ui/table.js";
 import { warningList } from "../ui/warnings.js";
 
 const ROWS = 5;
+const SHORT_QUERY = 70;
+const PORT = [
+  column.text("Router", (port) => port.router),
+  column.text("Interface", (port) =>
+    [port.interface, port.description].filter(Boolean).join(" · "),
+  ),
+  column.rate("Mean rate", (port) => port.mbps),
+];
 const QUERY_FIELDS = ["reading", "in_query", "out_query"];
 const queriesOf = (from) => Object.fromEntries(QUERY_FIELDS.map((name) => [name, from[name]]));
 
@@ -28,18 +37,17 @@ function portName({ source, target, links }, names) {
 }
 
 function previewOf(found, names) {
-  const uncounted = found.uncounted_links.flatMap((id) => names.linkById(id) ?? []);
   const load = ({ mbps, capacity_mbps: most }) => (most && mbps !== null ? mbps / most : null);
   const summary = [
     `${plural(found.series_count, "series", "series")} found.`,
-    `${count(names.links.length - uncounted.length)} of ${plural(names.links.length, "one-way link")} have a rate.`,
-    found.time && `The rates are those of ${moment(found.time)}.`,
+    `${count(names.links.length - found.uncounted_links.length)} of ${plural(names.links.length, "one-way link")} have a rate.`,
+    found.time && `The rates are those of ${sampleTime(Date.parse(found.time) / 1000)}.`,
   ];
   return [
     h("p", { role: "status" }, h("strong", null, summary.filter(Boolean).join(" "))),
     found.warnings.length > 0 && notice(warningList(found.warnings), "warn"),
     table(
-      "Matched",
+      "Rates",
       d3.sort(found.ports, (port) => -(load(port) ?? -1)),
       [
         column.text("Traffic", (port) => portName(port, names)),
@@ -47,14 +55,8 @@ function previewOf(found, names) {
         column.share("Load", load),
       ],
     ),
-    table("Not matched", found.unmatched, [
-      column.text("Router", (port) => port.router),
-      column.text("Interface", (port) => `${port.interface} ${port.description}`.trim()),
-      column.rate("Rate", (port) => port.mbps),
-      column.text("Why", (port) => port.reason),
-    ]),
-    found.ports.length > 0 &&
-      table("Links with no rate", uncounted, [column.text("Link", (link) => names.link(link))]),
+    table("Not matched", found.unmatched, [...PORT, column.text("Why", (port) => port.reason)]),
+    table("Matched", found.matched, [...PORT, column.text("Leads to", (port) => port.leads_to)]),
   ];
 }
 
@@ -70,6 +72,8 @@ export function collectionDialog(path, names, onSaved) {
     const values = readForm(form);
     const isPreset = (preset) => QUERY_FIELDS.every((name) => preset[name] === values[name]);
     presetChoice.value = presets.findIndex(isPreset);
+    for (const query of [form.elements.in_query, form.elements.out_query])
+      query.rows = query.value.length > SHORT_QUERY ? ROWS : 1;
     byId("collection-user").hidden = values.login !== "basic";
     byId("collection-secret").hidden = values.login === "none";
     fill(byId("collection-secret").firstChild, values.login === "basic" ? "Password" : "Token");

@@ -2,8 +2,8 @@
 import { get, patch, post, remove } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { button, byId, dotted, fill, h } from "../lib/dom.js";
-import { moment } from "../lib/format.js";
 import { whenDifferent } from "../lib/latest.js";
+import { sampleTime } from "../lib/series.js";
 import { canOperate, isAdministrator } from "../lib/session.js";
 import { repeat } from "../lib/timing.js";
 import { ask } from "../ui/dialogs.js";
@@ -21,11 +21,14 @@ const STATES = {
   paused: ["Paused", ""],
 };
 
+// In UTC, as the times of samples are.
+const moment = (iso) => sampleTime(Date.parse(iso) / 1000);
+
 function history({ state, last_success_at: answered, last_error: error, last_error_at: failed }) {
-  const failure = state === "failing" ? `Last failed ${moment(failed)}` : null;
+  const isShownAbove = state === "failing";
   return [
     answered && `Last good answer ${moment(answered)}`,
-    error && (failure ?? `Last error, ${moment(failed)}: ${error}`),
+    error && `Last error ${moment(failed)}${isShownAbove ? "" : `: ${error}`}`,
   ];
 }
 

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from operator_ui.models import PrometheusSource
+from operator_ui.models import CounterSet, PrometheusSource
 from operator_ui.services import counters
 from operator_ui.services.collecting import client, rounds, sources
 from routing_engine.model.counters import Port
@@ -249,3 +249,22 @@ def test_an_answer_to_settings_that_have_since_changed_is_dropped(
     started.tick(300)
     assert started.rates() == minutes(-60, -1)
     assert started.stored().ports == (Port("A", "B"),)
+
+
+def test_no_history_is_read_that_would_not_be_kept(started, mock):
+    CounterSet.objects.update(keep_days=1)
+    started.save(mock.url, **BY_THE_MINUTE | {"backfill_days": 30})
+    assert started.source.cursor_s == NOON_S - 86_400 - 60
+
+
+def test_the_history_is_read_again_once_its_ports_are_known(collecting, mock):
+    port = {"instance": "A", "ifName": "xe-0/0/7"}
+    mock.answer = lambda asked: matrix([(port, dict.fromkeys(asked.times_s, 3e6))])
+    collecting.save(mock.url, **BY_THE_MINUTE | {"backfill_days": 0.125})
+    assert collecting.tick()["state"] == "no_data"
+    route = f"topologies/{collecting.topology.pk}/counters/"
+    assert [each["interface"] for each in collecting.api.get(route)["unmatched"]] == ["xe-0/0/7"]
+    rule = {"router": "A", "interface": "xe-0/0/7", "leads_to": "B"}
+    collecting.api.call("post", f"{route}ports/", {"ports": [rule]})
+    assert collecting.tick()["state"] == "collecting"
+    assert collecting.rates() == dict.fromkeys(range(-3 * 3600, 0, 60), 3)
