@@ -32,10 +32,14 @@ from routing_engine.formats.filling import Table, fill_links, fill_nodes
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, doubts_first
 from routing_engine.formats.parsing.node_names import draft_on
+from routing_engine.formats.parsing.traffic_words import looks_like_counters
+from routing_engine.formats.parsing.ways_on import as_counters
 from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.series import Series
+
+_HEAD_BYTES = 2000
 
 
 @dataclass(frozen=True)
@@ -198,7 +202,13 @@ def parse_flows(
     """As `read_flows`, from content."""
     if is_archive(data := unpacked(data, file_name)):
         return _from_members(zip_members(data, file_name), file_name, topology, options)
-    return _build_flows(fill(draft_on(topology, file_name, options, "flows"), data), topology)
+    try:
+        return _build_flows(fill(draft_on(topology, file_name, options, "flows"), data), topology)
+    except InputError as error:
+        head = data[:_HEAD_BYTES].decode(errors="replace")
+        if looks_like_counters(head) and as_counters() not in error.problems[0]:
+            error.problems[0] += f". If these are link counters, read them {as_counters()}"
+        raise
 
 
 def build_network(draft: Draft) -> Imported:

@@ -11,6 +11,7 @@ from routing_engine.formats.parsing.node_names import NodeFinder, folded, folded
 from routing_engine.formats.parsing.placeholders import is_unplaced
 from routing_engine.formats.parsing.readings import Positions
 from routing_engine.formats.parsing.values import Values, as_text
+from routing_engine.formats.parsing.ways_on import as_counters
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import time_text
@@ -96,6 +97,8 @@ def _report(count: str, share: float, worst: str, unplaced: Sequence[Entry], dra
     way_on = "Give it both ends if you can."
     if any(not entry.values.get("source") and entry.values.get("target") for entry in unplaced):
         way_on = "If an empty source means the one above, as in a pivot table, fill it in."
+    if any(not (entry.values.get("source") and entry.values.get("target")) for entry in unplaced):
+        way_on += f" If these are link counters, read them {as_counters()}."
     draft.doubt(f"{found} The loads are too low without it. {way_on}")
 
 

@@ -96,8 +96,7 @@ class Bundles:
         self.take_in(whole, whole.members)
         places = {unit.lead[:2] for unit in placed} | {whole.lead[:2]}
         pinned = {unit.lead.links for unit in placed} - {()}
-        is_simple = len(units) == 1 or (len(places) == 1 and len(pinned) < 2)
-        if not placed or (is_simple and whole.lead.is_placed and len(places) == 1):
+        if not placed or (len(places) == 1 and len(pinned) < 2):
             self._take_lead(whole, placed)
             self._leads.fall_back(whole)
             for unit in whole.units:
@@ -106,6 +105,7 @@ class Bundles:
             return
         for unit in units:
             self._leads.fall_back(unit)
+            unit.has_parts |= whole.has_parts
         yield from whole.units
         rest = {way: mbps - _known_sum(whole.units, way) for way, mbps in whole.mbps.items()}
         if any(_exceeds(mbps, mbps - rest[way]) for way, mbps in whole.mbps.items()):

@@ -34,6 +34,7 @@ _LABELS = re.compile(r"\{.*\}")
 _PREPOSITION = re.compile(r"\w\W*[ (]in [kmgt]?i?b", re.IGNORECASE)
 _TIMES_EIGHT = re.compile(r"\*\s*8\s*$|^\s*8\s*\*")
 LONGEST_NAME = 500
+_PEAK_RANK = 8
 
 
 class Figure(NamedTuple):
@@ -43,6 +44,10 @@ class Figure(NamedTuple):
     unit: str = ""
     rank: int = 0
     name: str = ""
+
+    @property
+    def is_peak(self) -> bool:
+        return self.rank >= _PEAK_RANK
 
 
 @lru_cache(maxsize=1024)
@@ -68,7 +73,9 @@ def figure_named(name: str) -> Figure | None:
     direction = OUT if OUT in directions else IN if directions else ""
     unit = _stated_unit(name) or _implied_unit(name, set(words))
     is_narrow = unit == TOTAL and "hc" not in words
-    rank = 8 * (not _PEAKS.isdisjoint(words)) + 4 * (not unit) + (unit == TOTAL) + is_narrow
+    rank = (
+        _PEAK_RANK * (not _PEAKS.isdisjoint(words)) + 4 * (not unit) + (unit == TOTAL) + is_narrow
+    )
     return Figure(direction, unit, rank, name)
 
 

@@ -7,7 +7,8 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from routing_engine.errors import InputError
-from routing_engine.formats.counters.figures import DIRECTIONS, TOTAL, figure_named
+from routing_engine.formats.counters.figures import DIRECTIONS, TOTAL, Figure, figure_headed
+from routing_engine.formats.counters.labels import identity_of
 from routing_engine.formats.counters.legends import labels_in
 from routing_engine.formats.counters.port_series import PortSeries, figure_in
 from routing_engine.formats.counters.routers import Routers
@@ -66,17 +67,21 @@ def _rows(documents: Sequence[Any]) -> list[Any]:
 def _answered(answer: Collected, title: str, draft: Draft) -> list[PortSeries]:
     """rate() drops the metric's name, and the direction with it."""
     draft.format = answer.format
-    named = {DIRECTIONS.get(word) for word in words_of(PurePosixPath(title).name)} - {None}
-    counter = figure_named(PurePosixPath(title).name)
-    direction = counter.direction if counter and len(named) < 2 else ""
-    found = []
+    direction, found = _direction_named(PurePosixPath(title).name), []
     for each in answer.series:
-        figure = figure_in(each.labels)
-        is_pair = not {"source", "src"}.isdisjoint(each.labels)
-        found.append(
-            PortSeries.of(each, "" if is_pair or (figure and figure.direction) else direction)
-        )
+        identity, figure = identity_of(each.labels, draft.node_names), figure_in(each.labels)
+        needs_one = direction and identity.name and figure and not figure.direction
+        if needs_one:
+            draft.warn(f"Going by its name, {draft.file_name} has the traffic {direction}.")
+        found.append(PortSeries.of(each, direction if needs_one else ""))
     return found
+
+
+def _direction_named(name: str) -> str:
+    """Such as "out", "core_in" or "ifHCInOctets", but not "traffic in March"."""
+    words = words_of(name)
+    named = {DIRECTIONS[word] for word in (*words[:1], *words[-1:]) if word in DIRECTIONS}
+    return named.pop() if len(named) == 1 else (figure_headed(name) or Figure()).direction
 
 
 def _exported(

@@ -18,9 +18,12 @@ from routing_engine.formats.counters.legends import labels_in
 from routing_engine.formats.counters.routers import Routers
 from routing_engine.formats.parsing.column_choices import IGNORE, Choice, read_choices
 from routing_engine.formats.parsing.draft import Draft
+from routing_engine.formats.parsing.times import has_date
 from routing_engine.formats.parsing.values import as_text
+from routing_engine.formats.tables.decimal_marks import possible_marks
 from routing_engine.formats.tables.headings import is_figure, title_unit
 from routing_engine.formats.tables.matrix import is_total
+from routing_engine.formats.tables.rates import is_measured
 from routing_engine.formats.tables.sheet import Row, samples_in
 from routing_engine.formats.tables.time_columns import TimeColumns, find_time, heading_note
 from routing_engine.formats.tables.wide_series import time_columns_of, with_labels_joined
@@ -29,6 +32,8 @@ _PORT_FIELDS = frozenset(("source", "target", "router", "address", "link", "pair
 _CHOSEN_FIGURES = {"in": IN, "out": OUT, "rate": "", "demand": ""}
 # LibreNMS's older list of ports.
 _DOWN_AND_UP = {"down": IN, "up": OUT}
+# Beside counters, a number under these is how long a poll covers.
+_LENGTHS = ("period", "interval")
 # Cacti adds a column for each line that it draws without a legend.
 _UNNAMED_LINE = re.compile(r"col\d+-\w+")
 
@@ -48,6 +53,7 @@ class Header:
     figures: dict[int, Figure] = field(default_factory=dict)
     legends: dict[int, dict[str, str]] = field(default_factory=dict)
     unused: list[str] = field(default_factory=list)
+    has_units_row: bool = False
 
     @property
     def ends(self) -> list[int]:
@@ -67,7 +73,22 @@ def find_header(
         found = max(wide, key=lambda header: len(header.legends), default=None)
     if found:
         found.unit = title_unit(top[: found.index], sheet_name)
+        for row in top[found.index + 1 : found.index + 2]:
+            _take_units(row, found)
     return found
+
+
+def _take_units(row: Row, header: Header) -> None:
+    """The row under the headings may have their units."""
+    cells = {at: "".join(map(as_text, row.cells[at : at + 1])) for at in range(header.width)}
+    units = {at: unit_named(cells[at].strip("()[]")) for at in (*header.figures, *header.legends)}
+    if any(units.values()) and not any(cell[:1].isdecimal() for cell in cells.values()):
+        header.has_units_row = True
+        for at, unit in units.items():
+            if unit and at in header.legends:
+                header.legends[at]["unit"] = unit
+            elif unit:
+                header.figures[at] = header.figures[at]._replace(unit=unit)
 
 
 def _field(name: str) -> str:
@@ -127,9 +148,12 @@ def _time(heading: Row, below: Sequence[Row], choices: dict[int, Choice]) -> Tim
         if choice.field == "time":
             return TimeColumns(at, note=heading_note(as_text(heading.cells[at])))
     cells = ["" if at in choices else cell for at, cell in enumerate(heading.cells)]
+    time = find_time(heading._replace(cells=cells), below)
     # The first column may be of times and have no heading, but not of routers named by numbers.
-    find = find_time if _field(as_text(cells[0])) or 0 in choices else time_columns_of
-    return find(heading._replace(cells=cells), below)
+    if not time and not _field(as_text(cells[0])) and 0 not in choices:
+        time = time_columns_of(heading._replace(cells=cells), below)
+    is_length = time and time.name in _LENGTHS and below and not has_date(time.text(below[0].cells))
+    return None if is_length else time
 
 
 def _best(figures: dict[int, Figure], headings: Sequence[str]) -> dict[int, Figure]:
@@ -173,7 +197,12 @@ def _wide(top: Sequence[Row], index: int, title: str, routers: Routers) -> Heade
     for at, heading in enumerate(headings):
         if at in time.positions or not heading:
             continue
-        if is_total(heading) or _UNNAMED_LINE.fullmatch(heading):
+        # The first row may have units.
+        cells = [cell for cell in samples_in(top[index + 1 :], at) if is_measured(cell)]
+        is_text = cells and not any(
+            is_figure(x) or possible_marks(x) or unit_named(x) for x in cells
+        )
+        if is_text or is_total(heading) or _UNNAMED_LINE.fullmatch(heading):
             header.unused.append(heading)
         else:
             header.legends[at] = labels_in(heading, title, routers)

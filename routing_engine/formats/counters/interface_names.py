@@ -25,7 +25,7 @@ _VIRTUAL = re.compile(
     r"(lo|loopback|null|nu|tunnel(-te)?|tu|tt|lsi|dsc|gre|ipip|tap|mtun|pim[de]|jsrv|vtep|pfe-|pfh-"
     r"|lc-|bme|srte_c_\w*?|system)[\d/.]*|.*-mpls layer"
 )
-_MANAGEMENT = re.compile(r"(fxp|em|me|vme|ma|mg|mgmt(eth)?|management|meth)(\d[\w/.]*)?")
+_MANAGEMENT = re.compile(r"(fxp|me|vme|ma|mg|mgmt(eth)?|management|meth)(\d[\w/.]*)?")
 _VIRTUAL_KINDS = re.compile(r"loopback|tunnel|(?<![a-z])mpls(?![a-z])", re.IGNORECASE)
 _BUNDLE_KINDS = re.compile(r"ieee8023adlag|802\.3ad|(?<![a-z])(lag|161)(?![\w])", re.IGNORECASE)
 _BUNDLE_IN_TEXT = re.compile(

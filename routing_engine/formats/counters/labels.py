@@ -14,7 +14,7 @@ _NAMES = {
     "router": "router routername sysname hostname device devicename node nodename host switch "
     "agenthost instance",
     "interface": "interface ifname interfacename port portname intf iface localinterface localport "
-    "sourceinterface sourceport ifdescr name ifindex portid",
+    "sourceinterface sourceport member ifdescr name ifindex portid",
     "description": "description ifalias alias descr desc portdescription portdescr ifdescription "
     "interfacedescription",
     "address": "address interfaceaddress ifaddress localaddress localip ip ipaddress ipv4address "
@@ -60,6 +60,11 @@ class Identity(NamedTuple):
     @property
     def name(self) -> str:
         return self.names[0] if self.names else self.address
+
+    @property
+    def label(self) -> str:
+        """What a list of ports calls it, even if it has no name."""
+        return self.name or (f"→ {self.far}" if self.far else self.link)
 
 
 @lru_cache(maxsize=1024)
@@ -115,6 +120,10 @@ def identity_of(labels: Mapping[str, str], node_names: frozenset[str]) -> Identi
         sources, far = targets, None
     elif far is None and _is_outside(fields, bool(names or first("address") or first("link"))):
         far = ""
+    if not names and not first("address"):
+        # Such a row is of one port, and not of all that lead to the same place.
+        own = first("link") if far == "" else description if far is None else ""
+        names = (own,) if own and (far == "" or not first("link")) else ()
     kind = " ".join(value for _, value in fields["kind"])
     others = first("address"), first("link"), first("bundle"), kind
     return Identity((*sources, *routers), names, far, description, *others, is_entering)

@@ -111,6 +111,8 @@ class Leads:
             return Lead("edge")
         neighbour = routers.named(identity.far) if identity.far else None
         if identity.far and not neighbour:
+            if link := routers.link_in_subnet(identity.far, router, is_far=True):
+                return _over([link], router)
             return Lead(
                 "unplaced" if identity.name else "unusable", reason=routers.fault(identity.far)
             )
@@ -150,17 +152,18 @@ class Leads:
 
     def _described(self, identity: Identity, router: str) -> Lead:
         routers = self._routers
-        text = identity.description or (identity.name if not is_numbered(identity.name) else "")
+        text = identity.description or (identity.name if not _is_numbered(identity.name) else "")
         others = routers.mentioned(text) - {router}
         leads = {self._towards(other, router) for other in others}
         placed = sorted(lead.neighbour for lead in leads if lead.is_placed)
         names = examples(map(routers.name, placed or sorted(others)))
-        if _FACES_OUTWARDS.match(text) or _OUTWARD_KINDS.search(identity.kind):
-            if not placed:
-                return Lead("edge")
-            if routers.mentioned(_FACES_OUTWARDS.sub("", text, count=1)).issuperset(placed):
-                return Lead("unplaced", reason=f"it seems to face outwards, but names {names}")
-        if is_management(identity.name) and (not placed or not identity.name.startswith("em")):
+        # The first word may be part of a router's name, as in edge-r2.
+        word = _FACES_OUTWARDS.match(text)
+        is_outward = word and routers.mentioned(text[word.end() :]) >= others
+        if is_outward or _OUTWARD_KINDS.search(identity.kind):
+            reason = f"it seems to face outwards, but names {names}"
+            return Lead("unplaced", reason=reason) if placed else Lead("edge")
+        if is_management(identity.name):
             return Lead("ignored")
         if len(placed) == 1:
             return Lead("link", placed[0])
@@ -193,7 +196,8 @@ class Leads:
         identity, router = interface.identity, interface.router
         routers = [*identity.routers, *([router, self._routers.name(router)] if router else [])]
         texts = [*_names(identity), *identity.names, identity.description]
-        for rule in rules if identity.name or not router else ():
+        is_pair = not identity.name and (identity.far is not None or identity.link)
+        for rule in () if is_pair and router else rules:
             is_here = any(map(_pattern(rule.router).fullmatch, routers))
             is_here = is_here or (router is not None and self._routers.named(rule.router) == router)
             if is_here and any(map(_pattern(rule.interface).fullmatch, texts)):
@@ -201,14 +205,18 @@ class Leads:
         return None
 
 
-def is_numbered(name: str) -> bool:
+def _is_numbered(name: str) -> bool:
     """Whether this is such as xe-0/0/1. Others may describe themselves, as "to-Birch" does."""
     return bool(re.fullmatch(r"(?!to[-_ ])[A-Za-z-]*[ -]?\d[\d/:.]*", name))
 
 
 def _names(identity: Identity) -> list[str]:
     numbers = [name.removeprefix("ifIndex ") for name in identity.names]
-    return [short_name(name) for name in (*identity.names, *numbers, identity.address) if name]
+    return [
+        short_name(name)
+        for name in (identity.label, *identity.names, *numbers, identity.address)
+        if name
+    ]
 
 
 def _over(links: Sequence[Link], router: str) -> Lead:

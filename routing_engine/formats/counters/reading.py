@@ -21,13 +21,15 @@ from routing_engine.formats.collection import name_times
 from routing_engine.formats.counters import review
 from routing_engine.formats.counters.bundles import Bundles
 from routing_engine.formats.counters.files import series_in
-from routing_engine.formats.counters.interfaces import NO_TIME_S, Interface, gather
+from routing_engine.formats.counters.gathering import gather
+from routing_engine.formats.counters.interfaces import Interface
 from routing_engine.formats.counters.joining import Joiner
 from routing_engine.formats.counters.leads import Leads
 from routing_engine.formats.counters.port_series import COUNTER_UNITS, PortSeries
 from routing_engine.formats.counters.port_table import PortRule
 from routing_engine.formats.counters.results import CountersRead, NothingMatchedError
 from routing_engine.formats.counters.routers import Routers
+from routing_engine.formats.counters.tracks import NO_TIME_S
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, doubts_first, examples
 from routing_engine.formats.parsing.node_names import draft_on

@@ -47,9 +47,7 @@ def _left_out(interfaces: Sequence[Interface]) -> list[Interface]:
 def _described(interface: Interface, routers: Routers) -> tuple[str, str, str, float | None]:
     identity = interface.identity
     router = routers.name(interface.router) if interface.router else "".join(identity.routers[:1])
-    arrow = "←" if identity.is_entering else "→"
-    name = interface.name or (f"{arrow} {identity.far}" if identity.far else identity.link)
-    return router, name, identity.description, interface.mean_mbps
+    return router, identity.label, identity.description, interface.mean_mbps
 
 
 def _leads_to(interface: Interface, routers: Routers) -> str:

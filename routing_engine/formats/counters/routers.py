@@ -107,8 +107,8 @@ class Routers:
         own = [link for link in links if router in (None, link.source)]
         return own[0] if len(own) == 1 else None
 
-    def link_in_subnet(self, text: str, router: str) -> Link | None:
-        """Return the link of this router that has an end in the same subnet as this address."""
+    def link_in_subnet(self, text: str, router: str, is_far: bool = False) -> Link | None:
+        """Return the router's link in the subnet of this address, its own or the far end's."""
         if not (address := _address(text)):
             return None
         bits = address.max_prefixlen
@@ -123,7 +123,7 @@ class Routers:
                 if length == bits - 2 and used & {subnet[0], subnet[-1]}:
                     return None
                 is_one = len({frozenset((link.id, link.reverse)) for link in found}) == 1
-                is_taken = stated == bits and any(link.source == router for link in found)
+                is_taken = stated == bits and any((x.source == router) != is_far for x in found)
                 return found[0] if is_one and not is_taken else None
         return None
 

@@ -92,12 +92,12 @@ class _Values:
 
     def add(self, cell: Any, unit: str, place: str) -> None:
         if cell == "0":
-            self.draft.readings.mbps.append(0.0)
+            self.rates.add_number(0)
         elif unit != TOTAL:
             self.rates.add(cell, unit, place)
         elif _TOTAL_IN_FULL.fullmatch(text := as_text(cell)):
             # A counter of 64 bits may be larger than any rate.
-            self.draft.readings.mbps.append(float(text) * COUNTER_MBIT_PER_BYTE)
+            self.rates.add_number(float(text) * COUNTER_MBIT_PER_BYTE)
         else:
             if _ROUNDED_TOTAL.fullmatch(text):
                 fault = "has lost its last digits, as in a spreadsheet; export the totals in full"
@@ -131,7 +131,7 @@ def _data_rows(table: Table, draft: Draft) -> Iterator[Row]:
     width = header.width
     needed = max([*header.figures, *header.legends, *header.ends]) + 1
     skipped = []
-    for row in chain(table.top[header.index + 1 :], table.sheet.rows):
+    for row in chain(table.top[header.index + 1 + header.has_units_row :], table.sheet.rows):
         cells = row.cells
         if cells == headings:
             continue

@@ -16,6 +16,9 @@ _LIKE = 2
 # The rises of a counter that wraps unseen are as if drawn at random: a third of its range apart.
 _ERRATIC_SHARE, _FEWEST_TO_BE_ERRATIC = 0.2, 6
 _FASTEST_MBPS = 1e8
+# A counter that stands still for up to so many polls, and then rises so much more, was not read.
+_LONGEST_PAUSE, _CATCHING_UP = 30, 1.5
+_PAUSES_OF_A_HABIT = 3
 
 
 class Rises(NamedTuple):
@@ -37,12 +40,14 @@ def rises(times_s: Floats, octets: Floats, bits: int | None = None) -> Rises:
     read = np.flatnonzero(~np.isnan(octets))
     if len(read) < 2:
         return Rises(mbps)
+    is_stale = _is_stale(octets[read])
+    step_s = usual_step_s(np.delete(times_s, read[is_stale]))
+    read = read[~is_stale]
     totals, steps_s = octets[read].round(), np.diff(times_s[read])
     is_narrow = bits != 64 and totals.max() < NARROW
     falls = np.diff(totals) < 0
     risen = np.diff(totals) + falls * (NARROW if is_narrow else _WIDE)
     rates = risen * COUNTER_MBIT_PER_BYTE / steps_s
-    step_s = usual_step_s(times_s)
     is_long = steps_s > _LONGEST_IN_STEPS * step_s
     if is_narrow and falls.any() and _is_erratic(risen[~is_long], falls[~is_long]):
         return Rises(mbps, is_erratic=True)
@@ -56,6 +61,20 @@ def rises(times_s: Floats, octets: Floats, bits: int | None = None) -> Rises:
     has_32_bits = is_narrow and (bits == 32 or (falls & ~resets).any())
     limit_mbps = NARROW * COUNTER_MBIT_PER_BYTE / step_s if has_32_bits else np.inf
     return Rises(mbps, int(resets.sum()), limit_mbps)
+
+
+def _is_stale(totals: Floats) -> np.ndarray:
+    """Which readings only repeat the one before, for want of a new poll. An idle port's do not."""
+    steps = np.diff(totals)
+    moves = np.flatnonzero(steps)
+    is_stale = np.zeros(len(totals), bool)
+    pauses = np.flatnonzero((np.diff(moves) > 1) & (np.diff(moves) <= _LONGEST_PAUSE))
+    if len(pauses) >= max(_PAUSES_OF_A_HABIT, len(moves) / 2):
+        return np.append(False, steps == 0)
+    for before, after in zip(moves[pauses], moves[pauses + 1], strict=True):
+        catches_up = steps[before] > 0 and steps[after] > _CATCHING_UP * steps[before]
+        is_stale[before + 2 : after + 1] = catches_up
+    return is_stale
 
 
 def _is_erratic(risen: Floats, falls: np.ndarray) -> bool:

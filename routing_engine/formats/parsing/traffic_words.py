@@ -25,6 +25,8 @@ _QUALIFIERS = _SIDES | word_set(
 )
 _PORTS = word_set("interface iface port ifname ifdescr ifindex")
 _DIRECTIONS = word_set("in out inbound outbound rx tx")
+_IN_AND_OUT = [word_set(pair) for pair in ("in out", "inbound outbound", "rx tx", "port down up")]
+_OF_INTERFACES = re.compile(r"\bif(name|alias|descr)\b|(in|out)octets|traffic_in", re.IGNORECASE)
 _LABELS = re.compile(r"\{.*\}")
 _SNMP_COUNTER = re.compile(
     r"(?<![a-z])(if(hc)?(in|out)octets|mplstunnelperf(hc)?bytes|mplslsp(info)?octets)(?![a-z])",
@@ -86,6 +88,13 @@ def heads_ports(headings: Sequence[str]) -> bool:
     words = [{heading.casefold(), *words_of(heading)} for heading in headings]
     has_ports = any(each & _PORTS for each in words)
     return has_ports and any(each & _DIRECTIONS and not each & _PORTS for each in words)
+
+
+def looks_like_counters(head: str) -> bool:
+    """Whether a file's first lines name SNMP's interfaces, or traffic both in and out."""
+    lines = (set(words_of(line)) for line in head.split("\n"))
+    has_both_ways = any(pair <= words for words in lines for pair in _IN_AND_OUT)
+    return has_both_ways or bool(_OF_INTERFACES.search(head))
 
 
 def counts_packets(word: str) -> bool:

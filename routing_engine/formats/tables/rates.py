@@ -76,6 +76,10 @@ class Rates:
             mbps = nan
         self._mbps.append(abs(mbps))
 
+    def add_number(self, mbps: float) -> None:
+        """Append a value that needs no reading."""
+        self._mbps.append(mbps)
+
     def finish(self) -> None:
         mbps = np.frombuffer(self._mbps)
         examples = [*self._mark_examples.values(), *self._unclear_examples.values()]

@@ -76,7 +76,8 @@ def test_each_control_is_on_its_page(browser, topology):
     assert labels_of(["--since-color"]) <= labels_on(export)
     of_networks = CONTROLS.keys() - {"--since-color", *OF_COUNTERS}
     page = browser.get(reverse("pages:topology", args=[topology.pk])).text
-    assert {COUNTERS_DIALOG, *labels_of(OF_COUNTERS)} <= labels_on(page)
+    texts = {text.strip() for text in re.findall(r">([^<]+)<", page)}
+    assert {COUNTERS_DIALOG, *labels_of(OF_COUNTERS)} <= texts
     form = browser.get(reverse("import-network")).text
     assert labels_of(of_networks - {"--column"}) <= labels_on(form)
     preview = browser.get(upload(browser, network=LINKS).url).text

@@ -1,13 +1,15 @@
 """What monitoring systems export."""
 
 import json
+import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from routing_engine.formats.counters import PortSeries, counters_of
+from routing_engine.formats.counters import PortSeries, counters_of, parse_ports
 from tests.routing_engine.formats.counters.helpers import NETWORK, START_S, rates, read
 from tests.routing_engine.formats.helpers import doubts, problems, zipped
 
@@ -154,3 +156,24 @@ def test_rrdtool_itself(tmp_path, flags):
     assert (rates(found), found.counters.times_s[0]) == (expected, START_S + 300)
     by_name = zipped({"alder.example.net/port-id7.xml": exported("")})
     assert rates(read(by_name, ports=["Alder,port-id7,Birch"])) == expected
+
+
+def test_a_graphs_other_lines_are_not_its_traffic():
+    headings = "Date,Peak Inbound,Inbound,Outbound,Commit"
+    found = read("Title:,Alder - e1 - Birch", headings, f"{START_S},99,20,10,500", unit="Mbps")
+    assert (rates(found), "Left out" in doubts(found)) == (AB, True)
+
+
+def test_a_row_of_units_and_a_column_of_remarks():
+    wide = "time,Alder -> Birch,Birch -> Alder,note", ",Mbps,(Gbps),", f"{START_S},10,0.02,checked"
+    long = "time,source,target,out,in", ",,,Mbps,Gbps", f"{START_S},Alder,Birch,10,0.02"
+    assert rates(read(*wide)) == rates(read(*long)) == AB
+
+
+def test_the_examples_in_the_manual():
+    page = (Path(__file__).parents[4] / "docs" / "counters.md").read_text(encoding="utf-8")
+    table = re.findall(r"```csv\n(router,.*?)```", page, re.DOTALL)[0]
+    ports = [",".join(rule) for rule in parse_ports(table.encode(), "ports")]
+    rows = "Birch,ae1,1,2", "Birch,xe-0/0/4,1,2", "Birch,xe-0/0/5,5,6"
+    found = read("router,interface,in_mbps,out_mbps", *rows, ports=ports)
+    assert rates(found) == {"B>A": 2, "A>B": 1, ">B": 5, "B>": 6}

@@ -3,6 +3,7 @@
 import pytest
 
 from routing_engine.formats.counters import PortRule, parse_ports, ports_csv
+from routing_engine.model.counters import Port
 from tests.routing_engine.formats.counters.helpers import PORTS, START_S, rates, read, reasons
 from tests.routing_engine.formats.helpers import doubts, network, problems, warned
 
@@ -187,3 +188,18 @@ def test_a_port_on_a_lan_counts_its_link_to_the_lan():
     lan = network("source,target\nA,L\nB,L\nC,L\n", "id,pseudonode\nA,\nB,\nC,\nL,true\n").topology
     assert rates(read(PORTS, "A,e1,to B and C,1,2", on=lan)) == {"A>L": 2, "L>A": 1}
     assert "no link joins A to B" in problems(read, "source,target,mbps", "A,B,1", on=lan)[0]
+
+
+def test_ports_known_only_by_description_or_by_the_neighbours_address():
+    rows = "Alder,Cust: X,3", "Alder,Cust: Y,4", "Birch,to Cedar,5"
+    assert rates(read("router,description,out_mbps", *rows)) == {"A>": 7}
+    rows = "Birch,10.0.1.2,3", "Birch,10.0.2.2,4", "Alder,10.0.0.1,5"
+    expected = {"B>C:north": 3, "B>C:south": 4, "A>B": 5}
+    assert rates(read("router,neighbor_ip,out_mbps", *rows)) == expected
+
+
+def test_a_router_named_like_an_edge_is_a_router():
+    chain = network("source,target\nedge-1,core\ncore,edge-2\n").topology
+    found = read(PORTS, "core,e1,edge-1,1,2", "edge-1,e1,edge-2,3,4", on=chain)
+    assert set(found.counters.ports) == {Port("core", "edge-1"), Port("edge-1", "core")}
+    assert "no link leads there" in doubts(found)

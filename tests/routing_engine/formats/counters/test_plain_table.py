@@ -5,6 +5,7 @@ import gzip
 import numpy as np
 import pytest
 
+from routing_engine.errors import InputError
 from routing_engine.formats.counters import NothingMatchedError, counters_csv
 from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model.counters import Counters, Port
@@ -164,3 +165,40 @@ def test_counters_given_as_demands_are_sent_to_the_estimator():
     assert "--counters" in doubts(flows(f"{table}\n,A,4\nB,,4\n", on=RING))
     with for_page():
         assert "with “Upload counters”, on the topology’s page" in doubts(flows(table, on=RING))
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        f"{PLAIN}\nA,B,5\n,A,5\n",
+        "source,target,in_mbps,out_mbps\nA,B,5,6\n",
+        "Device,Port,Speed,Down,Up\nA,Gi0/1,1 Gbps,2 Mbps,3 Mbps\n",
+        f"time,A Gi0/1 in,A Gi0/1 out\n{START_S},5,6\n",
+        "Title:,A - Traffic - Gi0/1\nDate,Inbound,Outbound\n2024-03-01 00:05:00,5,6\n",
+        '[{"metric": {"instance": "A", "ifName": "e1"}, "values": [[1709251200, "5"]]}]',
+    ],
+)
+def test_any_export_given_as_demands_is_sent_there_too(table):
+    try:
+        said = doubts(flows(table, on=RING))
+    except InputError as refusal:
+        said = str(refusal)
+    assert said.count("--counters FILE") == 1
+
+
+def test_rows_that_name_their_edge_ports_add_up():
+    assert rates(read(f"{PLAIN},link", ",Alder,3,x", ",Alder,4,y")) == {">A": 7}
+
+
+def test_a_stored_table_of_ports_changes_only_the_rows_that_it_names():
+    ports = ["*,*,edge", "*,A*,ignore", "Alder,e1,edge", "Birch,→ Aldr,Alder"]
+    assert rates(read(PLAIN, *ROWS, "Birch,Aldr,2", ports=ports)) == RATES | {"B>A": 2}
+
+
+def test_the_length_of_a_poll_is_not_its_time():
+    assert rates(read(f"{PLAIN},interval", "Alder,Birch,3,300")) == {"A>B": 3}
+
+
+def test_a_small_file_cannot_claim_a_huge_table():
+    rows = (f"{START_S + 300 * n},Alder,e{n},1" for n in range(5000))
+    assert "more than the limit" in problems(read, "time,router,port,out_mbps", *rows)[0]

@@ -84,3 +84,12 @@ def test_routers_polled_at_their_own_times_share_samples():
 def test_one_round_of_polls_is_one_sample():
     rows = f"{START_S + 9},Alder,Birch,1", f"{START_S + 200},Birch,Alder,2"
     assert rates(read("poll_time,source,target,mbps", *rows)) == {"A>B": [1], "B>A": [2]}
+
+
+def test_a_reading_that_is_only_repeated_is_not_an_idle_port():
+    octets = totals(10**12, [5, 5, 5, 5, 5], 64)
+    assert rates(polled([*octets[:3], octets[2], *octets[4:]])) == {"A>B": [5, 5, 5]}
+    assert rates(polled(totals(10**12, [5, 0, 0, 5], 64))) == {"A>B": [5, 0, 0, 5]}
+    # Asked three times for each poll, which covers three steps.
+    thrice = [total for total in totals(10**12, [15, 18, 21, 24], 64) for _ in range(3)]
+    assert rates(polled(thrice)) == {"A>B": [5, 6, 7, 8]}
