@@ -30,7 +30,8 @@ def measure() -> str:
 
 def network() -> Topology:
     """Of 200 circuits, of which a few are each in a risk group."""
-    graph, links = nx.connected_watts_strogatz_graph(ROUTERS, 4, 0.3, seed=1), []
+    graph = nx.connected_watts_strogatz_graph(ROUTERS, 4, 0.3, seed=1)
+    links: list[Link] = []
     for number, (a, b) in enumerate(graph.edges):
         link = Link(f"{number}a", f"r{a}", f"r{b}", 10_000, 1, f"{number}b", igp_cost=1)
         link = replace(link, risk_groups=(f"duct {number}",) * (number < FAILURES))

@@ -94,7 +94,7 @@ class Series:
     @cached_property
     def missing_count(self) -> int:
         """How many values were not measured."""
-        return sum(np.count_nonzero(np.isnan(block)) for _, block in self.blocks())
+        return sum(int(np.count_nonzero(np.isnan(block))) for _, block in self.blocks())
 
     @cached_property
     def totals_mbps(self) -> Floats:

@@ -1,6 +1,7 @@
 """Readings as a table of samples by flows, which is laid out a block of samples at a time."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -38,7 +39,7 @@ class Layout:
             cells, measured = rows * width + column_of_track[batch.track_of], ~np.isnan(batch.mbps)
             block = np.zeros((len(samples), width))
             block.put(cells, np.nan)
-            self._absent_count += block.size - np.count_nonzero(block)
+            self._absent_count += block.size - int(np.count_nonzero(block))
             block.put(cells[measured], batch.mbps[measured])
             if combined := self._combined(cells[measured], batch.only(measured)):
                 block.put(combined.cells, combined.mbps)
@@ -57,7 +58,7 @@ class Layout:
                 f"{len(times_s) * len(flows):,}. They count as no traffic."
             )
         self._report_repeats(topology)
-        if added := [name_ends(topology, flows[i]) for i in np.flatnonzero(self._is_a_sum)]:
+        if added := [name_ends(topology, f) for f in compress(flows, self._is_a_sum.tolist())]:
             draft.warn(f"Separate traffic of one flow and time was added up: {examples(added)}.")
         samples, columns = np.divmod(np.concatenate(self._partial_cells), len(flows))
         if len(partial := np.unique(samples[self._is_a_sum[columns]])):

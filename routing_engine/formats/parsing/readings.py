@@ -4,7 +4,7 @@ import weakref
 from array import array
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import IO, Any, NamedTuple
 
 import numpy as np
@@ -132,11 +132,11 @@ class Readings:
         """Put every reading in the arrays."""
         if not self._shelved_counts:
             return
-        arrays = [array(own.typecode) for own in self._arrays]
-        for batch in self.batches():
-            for own, column in zip(arrays, batch, strict=True):
+        latest = self._latest
+        self._start_batch()
+        for batch in chain(map(self._batch, range(len(self._shelved_counts))), [latest]):
+            for own, column in zip(self._arrays, batch, strict=True):
                 own.frombytes(column.tobytes())
-        self.time_of, self.track_of, self.part_of, self.mbps = arrays
         self._shelved_counts = []
 
     def batches(self, to_amend: bool = False) -> Iterator[Batch]:
