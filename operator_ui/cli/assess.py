@@ -129,7 +129,10 @@ class _Answer:
         if asked.labels.outage or asked.labels.window:
             parts.append(list(window_lines(self._week, bool(side.assessment.failures))))
         sides = (self.before_new_demand, self.igp, side)
-        parts += [list(summary_lines(each, asked.threshold)) for each in sides if each]
+        said = self._verdict.reasons if parts and side.assessment.ceilings else ()
+        for each in filter(None, sides):
+            lines = summary_lines(each, asked.threshold)
+            parts.append([line for line in lines if each is not side or line not in said])
         parts.append(list(delay_lines(side, self._slowest)))
         parts.append([line for room in self.headroom for line in headroom_lines(side, room)])
         if asked.agreement:

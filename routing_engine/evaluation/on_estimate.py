@@ -62,7 +62,12 @@ class OnEstimate:
 
     def gate_doubts(self) -> list[str]:
         """Why a gate at the threshold, which goes by the estimate, may pass what it should not."""
-        return [] if self.holds_under_failure else [*self.readings_over(), *self.sentences()]
+        if self.holds_under_failure:
+            return []
+        if not (worst := self.ceilings.worst):
+            return [*self.readings_over(), *self.ceilings.why_none]
+        claim = self._claim("By the counters,", worst, self.found.max_utilisation)
+        return [*self.readings_over(), claim]
 
     def _claim(self, opening: str, ceiling: Ceiling, estimated: float) -> str:
         text = f"{opening} no link can pass {percent_ceiling(ceiling.utilisation)}."

@@ -205,7 +205,7 @@ def test_traffic_that_no_counter_sees_has_no_ceiling():
     assert "No counter sees" in found.why_none[0]
     assert "2027-01-15 08:05 UTC" in found.why_none[0]
     assert "from C to A." in found.why_none[0]
-    assert found.why_none[1] == "In the other 1 sample, no link can pass 51.1% under any failure."
+    assert found.why_none[1] == "In the other sample, no link can pass 51.1% under any failure."
     # Only C to A's own link and its detour have none.
     assert {each.id for each in found.links if each.worst is None} == {"1r", "2", "0r"}
 

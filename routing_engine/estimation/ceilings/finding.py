@@ -206,9 +206,9 @@ class _Finder:
             others = [each for each in ceilings.by_sample.worst if each is not None]
             if others:
                 when = " under any failure" * bool(self._found.failures)
+                rest = "sample" if len(others) == 1 else f"{len(others):,} samples"
                 why_none.append(
-                    f"In the other {plural(len(others), 'sample')}, no link can pass "
-                    f"{percent_ceiling(max(others))}{when}."
+                    f"In the other {rest}, no link can pass {percent_ceiling(max(others))}{when}."
                 )
         ceilings = replace(ceilings, why_none=tuple(why_none))
         if len(samples) < self._count:
@@ -265,7 +265,8 @@ class _Finder:
         if len(samples := np.flatnonzero(self._had_links_down)):
             yield (
                 f"A circuit reads 0{self._in(samples.tolist())}, and the ceilings allow for its "
-                "having been down. They leave out any traffic that then had no path."
+                "having been down. They take it to be up again, and leave out any traffic that "
+                "then had no path."
             )
 
     def _in(self, samples: list[int]) -> str:

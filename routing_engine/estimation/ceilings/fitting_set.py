@@ -73,9 +73,9 @@ class FittingSet:
         )
         return np.maximum(too_low, too_high).max(axis=1, where=self._known[samples], initial=0.0)
 
-    def affords(self, budget: Budget) -> bool:
-        """A solve takes about as many pivots as there are readings."""
-        return budget.spent + self._work(self.matrix.shape[0]) <= budget.allowed
+    def affords(self, budget: Budget, roughly: bool = False) -> bool:
+        """A whole solve takes about as many pivots as there are readings."""
+        return budget.spent + self._work(0 if roughly else self.matrix.shape[0]) <= budget.allowed
 
     def fits(self, sample: int, noise: float, budget: Budget) -> bool:
         """Whether any matrix does, by the solver's word. A wrong no only withholds a proof."""
@@ -108,6 +108,27 @@ class FittingSet:
         finally:
             budget.spent += self._work(solver.pivots - before)
         return self.ceilings_at(-solver.duals * weights.max(), weights, sample)
+
+    def prove_roughly(self, weights: Floats, sample: int, budget: Budget) -> Floats | None:
+        """As `prove`, as if no reading had a lower limit. Only flows with weight then matter.
+
+        That is a small LP, and its ceiling is often nearly as low.
+        """
+        flows = np.flatnonzero(weights)
+        crossed = sparse.csr_array(self._by_flow[:, flows])
+        rows = np.flatnonzero((np.diff(crossed.indptr) > 0) & self._known[sample])
+        high = self.limits_mbps[1][sample, rows] / self._units_mbps[sample]
+        solver, prices = ArraySolver(self._monitor), np.zeros(self.matrix.shape[0])
+        solver.add_rows(sparse.csr_array((len(rows), 0)), -np.inf, high)
+        solver.add_columns(crossed[rows], -weights[flows] / weights.max())
+        try:
+            solver.solve(primal=True)
+        except UnsettledError:
+            return None
+        finally:
+            budget.spent += self._work(0) + solver.pivots * crossed.nnz
+        prices[rows] = -solver.duals * weights.max()
+        return self.ceilings_at(prices, weights, sample)
 
     def ceilings_at(self, prices: Floats, weights: Floats, sample: int) -> Floats:
         """What any prices prove, once they are raised so that every flow pays for its weight."""

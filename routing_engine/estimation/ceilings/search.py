@@ -34,6 +34,7 @@ class _Proven:
         self.weights, self.unseen = sparse.csr_array(weights[None]), unseen
         self.ceilings_mbps = np.full(len(unseen), np.inf)
         self.least_mbps: dict[int, float] = {}
+        self.roughly_solved: set[int] = set()
 
 
 class Search:
@@ -68,7 +69,7 @@ class Search:
 
         Samples in which a case is shown to have no ceiling are set aside, for the others' sake.
         """
-        if not any(stretch.fitting.affords(budget) for stretch in self._stretches):
+        if not any(stretch.fitting.affords(budget, roughly=True) for stretch in self._stretches):
             return
         peaks = self._peaks(cases, samples, bounded_only=True)
         reached = self._reached(cases, samples)
@@ -76,16 +77,10 @@ class Search:
             self._monitor.check()
             case = int(cases[place])
             sample = int(samples[self._ceilings(cases[[place]], samples, True).argmax()])
-            stretch = self._stretches[self._stretch_of[sample]]
-            if not stretch.fitting.affords(budget):
+            if not self._step(case, sample, budget):
                 return
-            if case not in self._proven:
-                self._proven[case] = self._begin(case)
-            proven = self._proven[case]
-            if not proven.unseen[sample]:
-                if sample in proven.least_mbps or not self._prove(case, stretch, sample, budget):
-                    return
-                reached = max(reached, proven.least_mbps[sample] * self._per_mbps[case])
+            least_mbps = self._proven[case].least_mbps.get(sample, 0.0)
+            reached = max(reached, least_mbps * self._per_mbps[case])
             peaks[place] = self._ceilings(cases[[place]], samples, True).max()
 
     def highest(self, cases: Ints, samples: Ints) -> Highest:
@@ -158,28 +153,39 @@ class Search:
             unseen[stretch.samples] = stretch.unseen(weights)
         return _Proven(weights, unseen)
 
-    def _prove(self, case: int, stretch: Stretch, sample: int, budget: Budget) -> bool:
-        proven = self._proven[case]
-        found_mbps = stretch.prove(proven.weights.toarray()[0], sample, budget)
-        if found_mbps is None:
+    def _step(self, case: int, sample: int, budget: Budget) -> bool:
+        """Learn more of a case in a sample, or tell that no more can be learnt in the budget."""
+        stretch = self._stretches[self._stretch_of[sample]]
+        if not stretch.fitting.affords(budget, roughly=True):
+            return False
+        proven = self._proven[case] = self._proven.get(case) or self._begin(case)
+        if proven.unseen[sample]:
+            return True
+        roughly = not proven.least_mbps and sample not in proven.roughly_solved
+        if sample in proven.least_mbps or not stretch.fitting.affords(budget, roughly):
+            return False
+        found_mbps = stretch.prove(proven.weights.toarray()[0], sample, budget, roughly)
+        if found_mbps is None or np.isinf(found_mbps[np.searchsorted(stretch.samples, sample)]):
             return False
         known_mbps = proven.ceilings_mbps
         known_mbps[stretch.samples] = np.minimum(known_mbps[stretch.samples], found_mbps)
-        proven.least_mbps[sample] = float(known_mbps[sample])
+        if roughly:
+            proven.roughly_solved.add(sample)
+        else:
+            proven.least_mbps[sample] = float(known_mbps[sample])
         if self._failure_of[case] == _NO_FAILURE:
             np.minimum(self._intact_mbps[case], known_mbps, out=self._intact_mbps[case])
-        return bool(np.isfinite(known_mbps[sample]))
+        return True
 
     def _reached(self, cases: Ints, samples: Ints) -> float:
         """The highest utilisation that some matrix is known to give."""
         solved = [
-            (case, sample, mbps * self._per_mbps[case])
+            (sample, mbps * self._per_mbps[case])
             for case in cases[np.isin(cases, list(self._proven))].tolist()
             for sample, mbps in self._proven[case].least_mbps.items()
         ]
-        _, where, utilisations = np.array(solved).reshape(-1, 3).T
-        wanted = np.isin(where, samples) & np.isfinite(utilisations)
-        return float(utilisations.max(where=wanted, initial=0.0))
+        where, utilisations = np.array(solved).reshape(-1, 2).T
+        return float(utilisations.max(where=np.isin(where, samples), initial=0.0))
 
     def _peaks(self, cases: Ints, samples: Ints, bounded_only: bool = False) -> Floats:
         parts = _in_parts(cases, samples)

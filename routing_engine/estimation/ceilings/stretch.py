@@ -121,12 +121,13 @@ class Stretch:
         unseen = self.fitting.unseen_flows(self._row(sample)) & (self._columns.weights(by_flow) > 0)
         return self._columns.flows[np.flatnonzero(unseen)]
 
-    def prove(self, by_flow: Floats, sample: int, budget: Budget) -> Floats | None:
-        """A ceiling on this load in each of its samples, which is the least in this one."""
+    def prove(self, by_flow: Floats, sample: int, budget: Budget, roughly: bool) -> Floats | None:
+        """A ceiling on this load in each sample. Unless `roughly`, it is the least in this one."""
         weights, added_mbps = self._columns.weights(by_flow), by_flow @ self._question.added_mbps
         if not weights.any():
             return np.full(len(self.samples), added_mbps)
-        found_mbps = self.fitting.prove(weights, self._row(sample), budget)
+        prove = self.fitting.prove_roughly if roughly else self.fitting.prove
+        found_mbps = prove(weights, self._row(sample), budget)
         return None if found_mbps is None else found_mbps + added_mbps
 
     def _row(self, sample: int) -> int:

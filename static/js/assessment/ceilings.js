@@ -1,8 +1,11 @@
 // What the counters prove of an assessment of estimated traffic: the most that links can carry.
+import { h } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
 import { isOver } from "../lib/threshold.js";
 import * as column from "../ui/columns.js";
 import { hint } from "../ui/displays.js";
+
+const LOOSE = "The true limit may be well below that.";
 
 /** It rounds up, so that it stays true as written. */
 export const ceilingText = (share) =>
@@ -28,7 +31,12 @@ export function ceilingTile({ findings, threshold }) {
 export const ceilingColumn = ({ hasCeilings }) =>
   hasCeilings &&
   column.share("Ceiling", ({ ceiling }) => ceiling.worst, {
-    cell: ({ ceiling }) => ceilingText(ceiling.worst),
+    cell: ({ ceiling: { worst, is_tight: isTight } }) =>
+      h(
+        "span",
+        isTight || worst == null ? null : { class: "muted", title: LOOSE },
+        ceilingText(worst),
+      ),
   });
 
 export function ceilingHint({ result }, { ceiling }) {
@@ -37,6 +45,6 @@ export function ceilingHint({ result }, { ceiling }) {
   const noise = percent(result.ceilings.noise);
   return hint(
     `No traffic that fits the counters, each up to ${noise} off, takes it past its ceiling. `,
-    ceiling.is_tight ? "Some comes within 1% of it." : "The true limit may be well below that.",
+    ceiling.is_tight ? "Some comes within 1% of it." : LOOSE,
   );
 }
