@@ -34,7 +34,8 @@ def measure() -> str:
         topology = client.post("topologies/", name="Mesh", network=topology_to_record(network()))
         with _others(client, topology["id"]) as while_storing:
             stored_s = {n: _stored_seconds(server, topology["id"], n) for n in LENGTHS}
-        flow_sets = {each["sample_count"]: each for each in client.get("flow-sets/")["results"]}
+        listed = client.get(f"flow-sets/?topology={topology['id']}")["results"]
+        flow_sets = {each["sample_count"]: each for each in listed}
         with _others(client, topology["id"]) as while_appending:
             appended_s = _appended_seconds(client, flow_sets)
         longest = flow_sets[max(LENGTHS)]["id"]

@@ -78,7 +78,8 @@ def streamed(
 
     # Django would gather the whole of an iterator that is not of its server's kind.
     content = in_turn() if isinstance(request._request, ASGIRequest) else pieces
-    headers = _attached(name, extension)
+    # Or Django would gzip each piece apart, and Chromium would keep only the first.
+    headers = _attached(name, extension) | {"Content-Encoding": "identity"}
     return StreamingHttpResponse(content, _CONTENT_TYPES[extension], headers=headers)
 
 

@@ -17,6 +17,7 @@ from operator_ui.errors import ConflictError
 from operator_ui.models import CounterSet, FlowSet, PrometheusSource, Topology, User
 from operator_ui.models.sample_table import SampleTable
 from operator_ui.services import audit, counters, samples
+from routing_engine.errors import FlowfrontError
 from routing_engine.model import series as limits
 from routing_engine.model.window import DAY_S, HOUR_S
 
@@ -76,8 +77,8 @@ def drop_due() -> None:
         for pk in list(rows.values_list("pk", flat=True)):
             try:
                 drop_old(rows.get(pk=pk), slack_s=HOUR_S)
-            except (ObjectDoesNotExist, ConflictError) as error:
-                logger.info("Old samples stay until the next round: %s", error)
+            except (ObjectDoesNotExist, FlowfrontError) as error:
+                logger.warning("Old samples stay until the next round: %s", error)
 
 
 def _holder(item: Kept) -> Kept:
