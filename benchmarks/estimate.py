@@ -24,7 +24,7 @@ CASES = {
 }
 HEADER = (
     *("Network", "Samples", "Error in pairs", "In links' worst loads under failure"),
-    *("The same, with no edge counters", "Whole command"),
+    *("The same, with no edge counters", "Whole command", "CPU s"),
 )
 _WRONG_BY = 4
 
@@ -38,8 +38,9 @@ def measure() -> str:
             counters = counters_for(truth, DEFAULT_NOISE)
             (path := folder / "counters.csv").write_text(counters_csv(counters))
             command = "estimate", *network, "--counters", path, "--output", folder / "flows.csv"
-            errors = _errors(truth, counters)
-            rows.append((title, f"{len(counters.rates_mbps):,}", *errors, flowfront(*command)))
+            errors, used = _errors(truth, counters), flowfront(*command)
+            samples = f"{len(counters.rates_mbps):,}"
+            rows.append((title, samples, *errors, used, f"{used.cpu_seconds:.1f}"))
             faults = faults or _faults_found(truth)
     return f"{table(HEADER, rows)}\n\n{faults}"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from routing_engine.errors import InputError
 from routing_engine.estimation.measured_pairs import MeasuredPairs, flows_of
-from routing_engine.estimation.observations import Observations, observations
+from routing_engine.estimation.observations import Observations, observations, pair_flow
 from routing_engine.estimation.remarks import Remarks
 from routing_engine.estimation.sample import SampleFitter
 from routing_engine.estimation.tolerance import check_noise
@@ -79,8 +79,10 @@ def estimate(
 
     traffic: FlowSet | Series
     if counters.times_s is None:
-        demands_mbps = next(rows_mbps())[0].tolist()
-        traffic = tuple(replace(f, demand_mbps=x) for f, x in zip(flows, demands_mbps, strict=True))
+        traffic = tuple(
+            pair_flow(x.source, x.target, mbps) if x.estimated else replace(x, demand_mbps=mbps)
+            for x, mbps in zip(flows, next(rows_mbps())[0].tolist(), strict=True)
+        )
     else:
         traffic = Series.from_blocks(flows, counters.times_s[samples], rows_mbps())
     return Estimate(

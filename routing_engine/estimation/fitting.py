@@ -7,7 +7,7 @@ matrix estimation".
 """
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from scipy import linalg, sparse
@@ -16,7 +16,7 @@ from routing_engine.errors import SolverError
 from routing_engine.model.plan import Floats
 from routing_engine.support.progress import SILENT, Monitor
 
-Matrix = sparse.csr_array | Floats
+Matrix: TypeAlias = sparse.csr_array | Floats
 
 # Prices are logarithms of demands. One below -40 has shut off all that it can, so only counters
 # that contradict each other get there, and the lower one then gives way.

@@ -54,7 +54,7 @@ class Remarks:
         self._worst_misses_mbps[is_worse] = found.misses_mbps[is_worse]
         is_seen = self._counting @ is_known > 0
         self._is_seen |= is_seen
-        self._links_seen.append(np.count_nonzero(is_seen & self._carries))
+        self._links_seen.append(int((is_seen & self._carries).sum()))
 
     @property
     def error(self) -> float:
@@ -90,6 +90,12 @@ class Remarks:
             yield (
                 f"Circuits that read 0 both ways are taken to have been down{self._when(self.down)}"
                 f": {self._circuits(self.down)}. The estimate is the traffic that went round them."
+            )
+        if still := self.down.get(len(self.fits) - 1):
+            yield (
+                f"{DOUBT}the latest counters read 0 both ways on {self._circuits({0: still})}. The "
+                "estimate is assessed as if that carried traffic. If it is still down or drained, "
+                "other links carry more: assess with it out, or change the network."
             )
         if self._idle:
             yield (

@@ -213,7 +213,17 @@ def test_traffic_that_went_round_a_circuit_that_was_down_returns_to_it(edges):
     found = estimate(basis.topology, counters)
     assert [basis.topology.links[link].id for link in found.down[0]] == ["DG", "GD"]
     assert said(found, "taken to have been down: D – G.")
+    assert said(found, "Check: the latest counters read 0 both ways on D – G.")
     assert error_under_failure(basis, found.traffic) < 0.05
+
+
+def test_a_circuit_that_has_come_back_is_no_doubt():
+    basis = mesh(samples=2)
+    counters = counters_for(basis, 0.02)
+    during = counters_for(replace(basis, outage=Scenario(failed_links=("DG",))), 0.02)
+    counters.rates_mbps[0] = during.rates_mbps[0]
+    (warning,) = estimate(basis.topology, counters).warnings
+    assert warning.startswith("Circuits that read 0 both ways are taken to have been down at 2026")
 
 
 def test_idle_circuits_leave_the_traffic_where_it_was_counted():
