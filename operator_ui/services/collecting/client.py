@@ -214,13 +214,11 @@ def _cause(error: OSError) -> str:
 
 
 def _on_grid(series: _Series, times_s: range) -> Floats:
-    values = np.full(len(times_s), np.nan)
+    texts = dict(series.values)
     try:
-        points = np.array([(time_s, float(text)) for time_s, text in series.values]).reshape(-1, 2)
+        values = np.array([float(texts.pop(time_s, "NaN")) for time_s in times_s])
     except ValueError:
         raise PrometheusError(_NOT_PROMETHEUS) from None
-    steps = (points[:, 0] - times_s.start) / times_s.step
-    if not np.isin(steps, np.arange(len(times_s))).all():
+    if texts:
         raise PrometheusError("Prometheus answered for other times than those asked for.")
-    values[steps.astype(int)] = points[:, 1]
     return values
