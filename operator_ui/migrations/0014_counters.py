@@ -55,6 +55,7 @@ class Migration(migrations.Migration):
                 ("noise", models.FloatField(default=0.02)),
                 ("warnings", models.JSONField(default=list)),
                 ("unmatched", models.JSONField(default=list)),
+                ("reading_doubts", models.JSONField(default=list)),
                 ("estimate_warnings", models.JSONField(default=list)),
                 ("source", models.TextField(blank=True)),
                 ("held_options", models.JSONField(default=dict)),

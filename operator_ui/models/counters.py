@@ -68,6 +68,8 @@ class CounterSet(Authored):
     held_options = models.JSONField(default=dict)
     warnings = models.JSONField(default=list)
     unmatched = models.JSONField(default=list)
+    # Each with the span of the samples that it is about. The estimate has both among its warnings.
+    reading_doubts = models.JSONField(default=list)
     estimate_warnings = models.JSONField(default=list)
     is_synthetic = models.BooleanField(default=False)
     keep_days = models.PositiveIntegerField(null=True, help_text="None keeps every sample.")

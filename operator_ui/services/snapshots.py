@@ -8,6 +8,7 @@ import numpy as np
 
 from operator_ui.models import Blob, FlowSet, Topology, Variant
 from operator_ui.models.networks import load_flows, load_network, pack_flows, pack_series, table_of
+from operator_ui.services.counters.stretches import outdated_doubts
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.new_demand import with_new_demand
 from operator_ui.services.stored_series import StoredSeries, Traffic
@@ -149,7 +150,7 @@ def some_samples(
 
 
 def _of_flow_set(flow_set: FlowSet, basis: Record) -> BasisLabels:
-    doubts = doubts_among(flow_set.warnings) or None
+    doubts = [*doubts_among(flow_set.warnings), *outdated_doubts(flow_set)] or None
     labels = BasisLabels.from_record(basis).of_flows(flow_set.load())
     return labels.changed(traffic_name=flow_set.name, doubts=doubts)
 

@@ -19,7 +19,6 @@ from operator_ui.services import demo_counters, networks, samples
 from operator_ui.services.counters import queueing, remarks, stretches
 from operator_ui.services.counters.record import storable
 from routing_engine.estimation.estimator import NoUsableCountersError, estimate
-from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.model import network as engine
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
@@ -191,12 +190,9 @@ def _grounds(counter_set: CounterSet) -> tuple[object, ...]:
 
 
 def _keep_warnings(counter_set: CounterSet, batch: _Batch, all_s: Floats) -> None:
-    """The flow set has them too, so that its doubts go with every result that rests on it."""
-    earlier, new = remarks.texts(counter_set.estimate_warnings), map(storable, batch.warnings)
+    # Storing the samples has put back the warnings that the flow set had as they were prepared.
+    earlier = remarks.on_the_estimate(counter_set) + remarks.on_the_estimate(batch.counter_set)
     counter_set.estimate_warnings = remarks.gathered(
-        counter_set.estimate_warnings, new, batch.times_s, all_s
+        counter_set.estimate_warnings, map(storable, batch.warnings), batch.times_s, all_s
     )
-    if flow_set := counter_set.flow_set:
-        own = [warning for warning in flow_set.warnings if warning not in earlier]
-        flow_set.warnings = list(doubts_first(remarks.texts(counter_set.estimate_warnings) + own))
-        flow_set.save(update_fields=["warnings"])
+    remarks.pass_on(counter_set, earlier)

@@ -79,7 +79,7 @@ def _exported_samples(table: SampleTable) -> int:
 def _job(counter_set: CounterSet) -> Job | None:
     """The one that is running or next; or else the last."""
     jobs = Job.objects.filter(as_estimation__counter_set=counter_set).select_related("created_by")
-    return jobs.filter(status__in=Job.ACTIVE).last() or jobs.first()
+    return jobs.filter(status__in=Job.ACTIVE, cancel_requested=False).last() or jobs.first()
 
 
 def _gaps(times_s: Floats) -> Record:

@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
+from operator_ui.jobs import state
 from operator_ui.jobs.broker import dispatch
 from operator_ui.models import CounterSet, Estimation, Job, PendingSamples, Queue, User
 from operator_ui.models.jobs import seconds_ago
@@ -45,6 +46,12 @@ def mark_again(counter_set: CounterSet, first_s: float = -np.inf) -> None:
     mark(counter_set, times_s[(times_s >= first_s) | np.isin(times_s, waiting_s)])
 
 
+def start_over(counter_set: CounterSet) -> None:
+    """Every sample is to be estimated again, so a job that is running would work in vain."""
+    mark_again(counter_set)
+    state.cancel(_estimating(counter_set).filter(status=Job.Status.RUNNING))
+
+
 def restart_if_deleted(counter_set: CounterSet) -> bool:
     """An estimate whose flow set has been deleted begins anew, with every sample."""
     if counter_set.flow_set_id or not counter_set.stretches.exists():
@@ -72,8 +79,7 @@ def queue(user: User | None, counter_set: CounterSet) -> Estimation | None:
     fitting_queue = Queue.SHORT if values <= _QUICK_VALUES else Queue.LONG
     jobs = Job.objects.filter(as_estimation__counter_set=counter_set)
     active = jobs.filter(status__in=Job.ACTIVE)
-    # The one job with parameters makes the demo's counters, and estimates nothing.
-    queued = active.filter(status=Job.Status.QUEUED, cancel_requested=False, parameters={})
+    queued = _estimating(counter_set).filter(status=Job.Status.QUEUED, cancel_requested=False)
     if waiting := queued.first():
         # One that has been sent keeps its queue.
         active.filter(pk=waiting.pk, dispatched_at=None).update(queue=fitting_queue)
@@ -90,6 +96,11 @@ def queue(user: User | None, counter_set: CounterSet) -> Estimation | None:
     jobs.filter(finished_at__lt=seconds_ago(_ENDED_KEPT_S)).delete()
     transaction.on_commit(partial(dispatch, jobs.filter(pk=job.pk)), robust=True)
     return job
+
+
+def _estimating(counter_set: CounterSet) -> QuerySet[Job]:
+    """The one job with parameters makes the demo's counters, and estimates nothing."""
+    return Job.objects.filter(as_estimation__counter_set=counter_set, parameters={})
 
 
 def _pair_count(counter_set: CounterSet) -> int:

@@ -13,9 +13,10 @@ from operator_ui.models import Blob, CounterSet, Estimation, FlowSet, Topology, 
 from operator_ui.models.counters import NO_TIME_S, load_counters, port_key
 from operator_ui.models.sample_table import Clash, Merged, SampleTable
 from operator_ui.services import audit
-from operator_ui.services.counters import queueing
+from operator_ui.services.counters import queueing, remarks
 from routing_engine.errors import InputError
 from routing_engine.formats.counters import PortRule, Unmatched
+from routing_engine.formats.parsing.draft import doubts_among
 from routing_engine.model.counters import Counters
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import check_size
@@ -135,7 +136,7 @@ def _without(merged: Merged, keys: Collection[str], times_s: Floats) -> Merged:
 
 
 def store(user: User | None, counter_set: CounterSet, addition: Addition) -> Added:
-    """Call it with the counter set `locked`."""
+    """Call it with the counter set `locked`, after `note_reading`."""
     if counter_set.series_id != addition.earlier_id:
         addition = prepare(counter_set.series_id, addition.counters, addition.withdrawn)
     table, new_s, changed_s = addition.merged
@@ -143,12 +144,26 @@ def store(user: User | None, counter_set: CounterSet, addition: Addition) -> Add
         if counter_set.series_id is None:
             counter_set.created_by = user
         set_table(counter_set, table, addition.root)
-        queueing.mark(counter_set, np.union1d(new_s, changed_s))
+        if len(new_s) + len(changed_s) == counter_set.sample_count:
+            queueing.start_over(counter_set)
+        else:
+            queueing.mark(counter_set, np.union1d(new_s, changed_s))
+    _keep_doubts(counter_set, addition.counters, table.times_s)
     counter_set.save()
     counts = {"new": len(new_s), "changed": len(changed_s)}
     if user:
         audit.record(user, "counters.added", counter_set, file=counter_set.source, **counts)
     return Added(counter_set, job=queueing.queue(user, counter_set), **counts)
+
+
+def _keep_doubts(counter_set: CounterSet, counters: Counters, all_s: Floats) -> None:
+    earlier, doubts = remarks.on_the_estimate(counter_set), doubts_among(counter_set.warnings)
+    read_s = all_s if counters.times_s is None else counters.times_s
+    if len(all_s):
+        kept = remarks.gathered(counter_set.reading_doubts, doubts, read_s, all_s)
+        counter_set.reading_doubts = kept
+    if remarks.on_the_estimate(counter_set) != earlier:
+        remarks.pass_on(counter_set, earlier)
 
 
 def note_reading(

@@ -1,16 +1,17 @@
-"""The estimator's warnings, gathered from batch after batch without piling up.
+"""What was said as counters were read and estimated, gathered without piling up.
 
 One of each kind is kept, with the span of the batches that raised it. It goes once all of that
-span has been estimated again without it, or forgotten.
+span has been read or estimated again without it, or forgotten.
 """
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TypedDict
 
 import numpy as np
 
+from operator_ui.models import CounterSet
 from routing_engine.formats.parsing.draft import DOUBT, doubts_first
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import time_text
@@ -55,6 +56,18 @@ def texts(remarks: Iterable[Remark]) -> list[str]:
         return remark["text"] + f" The like was found in other samples {span}." * remark["has_like"]
 
     return list(doubts_first(map(text, remarks)))
+
+
+def on_the_estimate(counter_set: CounterSet) -> list[str]:
+    return texts([*counter_set.reading_doubts, *counter_set.estimate_warnings])
+
+
+def pass_on(counter_set: CounterSet, earlier: Collection[str]) -> None:
+    """To the flow set, in place of `earlier` ones, so that doubts go with every result on it."""
+    if flow_set := counter_set.flow_set:
+        own = [warning for warning in flow_set.warnings if warning not in earlier]
+        flow_set.warnings = list(doubts_first([*on_the_estimate(counter_set), *own]))
+        flow_set.save(update_fields=["warnings"])
 
 
 def _kind(text: str) -> str:

@@ -36,7 +36,8 @@ def clear(user: User, counter_set: CounterSet) -> None:
         flow_set.is_fed = False
         flow_set.save(update_fields=["name", "description", "warnings", "is_fed"])
         transaction.on_commit(partial(_delete_if_unused, user, flow_set), robust=True)
-    counter_set.flow_set, counter_set.estimate_warnings, counter_set.is_synthetic = None, [], False
+    counter_set.flow_set, counter_set.is_synthetic = None, False
+    counter_set.reading_doubts, counter_set.estimate_warnings = [], []
     set_table(counter_set, SampleTable())
     note_reading(counter_set, "", (), ())
     counter_set.save()

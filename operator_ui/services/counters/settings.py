@@ -74,7 +74,7 @@ def request_estimate(
     if from_time and counter_set.flow_set_id:
         queueing.mark_again(counter_set, from_time.timestamp())
     elif again or changed or not counter_set.flow_set_id:
-        queueing.mark_again(counter_set)
+        queueing.start_over(counter_set)
     queueing.queue(user, counter_set)
     details = {"noise": counter_set.noise, "measured": counter_set.measured_id}
     samples = queueing.pending_count(counter_set)

@@ -6,10 +6,13 @@ import numpy as np
 
 from operator_ui.models import CounterSet, EstimatedStretch, FlowSet
 from operator_ui.models.networks import load_network
+from operator_ui.models.sample_table import SampleTable
 from operator_ui.services.drift import changes_to_loads
+from routing_engine.formats.parsing.draft import DOUBT
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats
+from routing_engine.support.wording import listed, plural
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,22 @@ def outdated(counter_set: CounterSet, times_s: Floats) -> Outdated | None:
         if samples and (changes := _changes_to_routing(load_network(stretch.network_id), now)):
             count, latest = count + samples, changes
     return Outdated(count, latest) if count else None
+
+
+def outdated_doubts(flow_set: FlowSet) -> list[str]:
+    """For a new result on these samples of an estimate. Any other flow set has none."""
+    counter_set = CounterSet.objects.filter(flow_set=flow_set.pk).first()
+    if counter_set is None:
+        return []
+    times_s = SampleTable.open(flow_set.series_id or counter_set.series_id).times_s
+    if not (found := outdated(counter_set, times_s)):
+        return []
+    changes = listed([change.removesuffix(".") for change in found.changes])
+    return [
+        f"{DOUBT}the routing has changed since the estimate of "
+        f"{plural(found.sample_count, 'sample')} ({changes}). If that corrected the model, use "
+        "“Estimate again” on the topology’s page."
+    ]
 
 
 def _within(times_s: Floats, stretch: EstimatedStretch) -> np.ndarray:

@@ -169,7 +169,10 @@ export class Agreement {
       title: "Measured against modelled",
       heading: h("span"),
       columns: columns(found.samples > 1),
-      onSelect: (port) => this.address.set({ port: keyOf(port) }),
+      onSelect: (port) => {
+        this.address.set({ port: keyOf(port) });
+        byId("map").scrollIntoView();
+      },
     });
     this.#table.setRows(found.ports);
   });
@@ -207,7 +210,7 @@ export class Agreement {
     const highest = d3.max(series, ({ values }) => d3.max(values));
     new TimeChart(card, found.times, () => {}).plot(series, {
       title: port.name,
-      about: "Measured and modelled, in each sample.",
+      about: "In each sample.",
       axis: rateAxis("Traffic", [0, HEADROOM * highest || 1]),
       write: rate,
     });

@@ -116,7 +116,7 @@ export class CountersCard {
     byId("keep-counters").hidden = !(counters.first_time && canManage(counters));
     byId("counters-synthetic").hidden = !counters.is_synthetic;
     byId("counters-about").textContent = hasSamples
-      ? `Last added: ${counters.source}. Each is taken to be right within ${percent(counters.noise)}. ${counters.first_time ? keptText(counters) : ""}`
+      ? `Last added: ${counters.source}. Counters are taken to be right within ${percent(counters.noise)}. ${counters.first_time ? keptText(counters) : ""}`
       : "No traffic matrix? Flowfront estimates one from what the routers’ interfaces counted, as Prometheus, LibreNMS or Cacti keep it.";
     fill(byId("counters-tiles"), hasSamples && tiles(counters).filter(Boolean).map(tile));
     fill(byId("counters-warnings"), remarks(counters));
@@ -160,7 +160,7 @@ export class CountersCard {
     this.#followed = job.id;
     const signal = this.#nextSignal();
     try {
-      await followJob(byId("counters-progress"), job, { label: "Estimating the traffic", signal });
+      await followJob(byId("counters-progress"), job, { label: "Estimate", signal });
     } catch (error) {
       if (signal.aborted) return;
       if (error.status !== 404) throw error;

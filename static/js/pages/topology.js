@@ -53,7 +53,7 @@ async function showSummary() {
 function showFlowSets(loadsReady) {
   const table = new DataTable(byId("flow-sets"), {
     title: "Flow sets",
-    empty: emptyState("No flow sets yet", "Generate one, or upload the demands you have measured."),
+    empty: emptyState("No flow sets yet", "Upload flows or counters, or generate some flows."),
     columns: [
       column.link("Flow set", flowSetName, (set) => flowSetHref(set.id)),
       column.count("Flows", (set) => set.flow_count),
@@ -99,10 +99,8 @@ function showCounters(loads, listFlowSets) {
 async function announceCounters(card, { added }) {
   await card.reload();
   byId("counters").scrollIntoView();
-  if (added)
-    toast(
-      `Read the counters: ${plural(added.new, "new sample")}, ${count(added.changed)} changed.`,
-    );
+  const changed = added.changed ? `, and ${count(added.changed)} changed` : "";
+  toast(`Read the counters: ${plural(added.new, "new sample")}${changed}.`);
 }
 
 async function showRiskGroups(names) {

@@ -112,6 +112,8 @@ def test_a_file_is_read_again_when_its_ports_are_placed(counted):
     assert unmatched == {("A", "xe-0/0/2"), ("B", "xe-0/0/1")}
     at_one = ring.time_of(1)
     assert (at_one, "A", "B") not in exported(counted)
+    counted.settled()
+    assert "xe-0/0/2" in str(counted.flow_set.warnings)
 
     def place(**leads):
         ports = [{"router": r, "interface": i, "leads_to": leads[r]} for r, i in unmatched]
@@ -122,9 +124,16 @@ def test_a_file_is_read_again_when_its_ports_are_placed(counted):
     assert exported(counted)[at_one, "A", "B"] == 2 * ring.loads_mbps()["AB"]
     counted.settled()
     assert counted.scales() == {0: 1, 1: 2}
+    assert "Check:" not in str(counted.flow_set.warnings)
     # A mistake in the table can be taken back, with the rates that it placed.
     assert place(A=None, B=None)["ports"] == []
     assert (at_one, "A", "B") not in exported(counted)
+
+
+def test_the_doubts_of_a_file_outlast_the_next_file(counted):
+    counted.upload(ring.interfaces_csv({0: 1}, unnamed=("AB", "BA")))
+    assert counted.estimated({1: 1})["unmatched"] == []
+    assert "xe-0/0/2" in str(counted.flow_set.warnings)
 
 
 def test_a_file_of_which_nothing_matches_is_refused_or_held(counted):

@@ -57,6 +57,16 @@ def test_counters_that_arrive_while_it_runs_get_the_next_job(counted, meanwhile)
     assert counted.scales() == {0: 1, 1: 3, 2: 2}
 
 
+def test_a_job_is_stopped_when_all_that_it_estimates_has_changed(counted, meanwhile):
+    first = counted.add({0: 1, 1: 1})["job"]["id"]
+    meanwhile.append(lambda: collect(counted, {0: 2, 1: 3}))
+    run_queued_jobs()
+    assert Job.objects.get(pk=first).cancel_requested
+    assert not counted.topology.flow_sets.exists()
+    counted.settled()
+    assert counted.scales() == {0: 2, 1: 3}
+
+
 def test_a_job_that_fails_keeps_its_batches_and_the_next_does_the_rest(counted, meanwhile):
     def die():
         raise FlowfrontError("No room.")
@@ -106,6 +116,9 @@ def test_each_stretch_keeps_its_network_until_it_is_estimated_again(counted):
     now = counted.topology.network_id
     outdated = counted.estimated({1: 2, 3: 1})["outdated"]
     assert (outdated["sample_count"], "IGP cost" in outdated["changes"][0]) == (2, True)
+    assessment = counted.api.post("assessments/", flow_set=counted.flow_set.pk)
+    assert "changed since the estimate of 2 samples" in str(assessment["basis"]["doubts"])
+    counted.api.post(f"jobs/{assessment['id']}/cancel/")
     found = counters.behind(counted.flow_set)
     under = [earlier, now, earlier, now]
     assert found.stretches == [(unix_s(hour), unix_s(hour), under[hour]) for hour in range(4)]
