@@ -49,7 +49,7 @@ LATER_PLANS = ("balanced", "packed", "steered", "remedy")
 _VIEWS = {
     "topologies": (
         *("network/", "positions/", "risk-groups/"),
-        *("ovs-mapping/", "approved-plan/", "policies/", "counters/"),
+        *("ovs-mapping/", "approved-plan/", "policies/", "counters/", "watch/"),
     ),
     "flow-sets": ("flows/",),
     "runs": ("network/", "flows/", "front/", "utilisation/", "plan/", "choose/?solution=knee"),
@@ -98,6 +98,7 @@ def fill_database(client, files):
     series = _follow_a_series(client, topology, plan, solution)
     _plan_maintenance(client, topology, plan, series, files)
     _estimate_from_counters(client, topology)
+    client.call("PATCH", f"topologies/{topology}/watch/", {"flow_set": series, "threshold": 0.7})
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
     client.launch(flow_set, algorithm="lp", min_share=1)  # it fails, and is kept
     for job in client.get("jobs/?active=true")["results"]:

@@ -58,7 +58,7 @@ function failureTile(risk) {
       line(worst.failure ? `With ${worst.failure_name} down` : "No failure makes it worse"),
       ceilingOf(risk, worst),
     ],
-    tone: loadTone(worst.utilisation, threshold),
+    tone: loadTone(worst.utilisation, threshold) || (isOver(worst.ceiling, threshold) && "warn"),
     href: hrefOf(risk.figures, { layer: "worst", link: worst.link }),
   };
 }
@@ -147,8 +147,13 @@ function heading(risk) {
     h(
       "h2",
       { class: "row" },
-      safetySign(safety),
-      h("a", { href: topologyHref(topology) }, risk.topology_name),
+      h(
+        "span",
+        null,
+        safetySign(safety),
+        " ",
+        h("a", { href: topologyHref(topology) }, risk.topology_name),
+      ),
       h(figures ? "a" : "span", { class: "risk-verdict", href: figures && hrefOf(figures) }, words),
       isOld && badge(`As of ${sampleTime(figures.last_time)}`, "warn"),
       safety === "safe" &&
