@@ -33,8 +33,9 @@ class Bundles:
     def outermost(self, interfaces: Sequence[Interface]) -> list[Interface]:
         """Return those that are not part of another. Members stand in for a missing bundle."""
         by_name = {short_name(name): x for x in interfaces for name in x.identity.names}
+        bundles = [each for each in interfaces if is_bundle(each.name)]
         for each in interfaces:
-            if bundle := self._bundle_of(each, by_name):
+            if bundle := self._bundle_of(each, by_name, bundles):
                 bundle.members.append(each)
         members = {member for each in by_name.values() for member in each.members}
         tops = []
@@ -52,7 +53,9 @@ class Bundles:
                 tops.append(each)
         return [counted for each in tops for counted in self._counted(each)]
 
-    def _bundle_of(self, interface: Interface, by_name: dict[str, Interface]) -> Interface | None:
+    def _bundle_of(
+        self, interface: Interface, by_name: dict[str, Interface], bundles: Sequence[Interface]
+    ) -> Interface | None:
         identity, lead = interface.identity, interface.lead
         if not interface.name or lead.kind == "ignored":
             return None
@@ -79,13 +82,7 @@ class Bundles:
             return None
         # A description may name the far end's bundle, so the two must lead to one place.
         named = filter(None, map(by_name.get, bundles_in(identity.description)))
-        alike = (
-            bundle
-            for bundle in by_name.values()
-            if lead.kind == "edge"
-            and is_bundle(bundle.name)
-            and _is_described_as(interface, bundle)
-        )
+        alike = (x for x in bundles if lead.kind == "edge" and _is_described_as(interface, x))
         return next((x for x in (*named, *alike) if _may_be_together(lead, x.lead)), None)
 
     def _counted(self, whole: Interface) -> Iterator[Interface]:

@@ -38,6 +38,7 @@ class Joiner:
         self._routers, self._bundles, self._draft = routers, bundles, draft
         self._readings: dict[Port, list[_Reading]] = defaultdict(list)
         self._surplus: list[str] = []
+        self._unclear: list[str] = []
         self._unsure_edges: list[str] = []
         self._mixed_edges: list[str] = []
 
@@ -89,7 +90,7 @@ class Joiner:
         topology = self._routers.topology
         sizes = [(topology.bundle_of(link.id) or (1,))[0] for link in circuits]
         ports = [port for port in ports if port.mbps or not self._is_bundle(port)] or ports
-        sockets = [x for x in ports if is_physical(x.name) and not (x.has_address or x.members)]
+        sockets = self._sockets(ports, sizes)
         wholes = [port for port in ports if port not in sockets]
         bundles = [port for port in wholes if self._is_bundle(port)]
         if any(port.is_sum and len(port.members) < min(sizes) for port in bundles):
@@ -113,6 +114,17 @@ class Joiner:
             names = " + ".join(port.name for port in ports[1:])
             self._surplus.append(f"{ports[0].title(self._routers)} + {names}")
         return ports
+
+    def _sockets(self, ports: Sequence[Interface], sizes: Sequence[int]) -> list[Interface]:
+        """Those that may be single members. `sizes` are the members of each circuit."""
+        loose = [port for port in ports if not (port.has_address or port.members)]
+        sockets = [port for port in loose if is_physical(port.name)]
+        unclear = [port for port in loose if port not in sockets and not self._is_bundle(port)]
+        if max(sizes) > 1 and len(unclear) > len(sizes):
+            return sockets + unclear
+        if min(sizes) > 1:
+            self._unclear += [x.title(self._routers) for x in unclear if not x.is_sure]
+        return sockets
 
     def _read(
         self, router: str, neighbour: str, circuits: Sequence[Link], ports: Sequence[Interface]
@@ -207,6 +219,12 @@ class Joiner:
                 "More ports lead to a neighbour than the network has links or members, so they are "
                 f"added up as one bundle: {examples(self._surplus)}. If they are one, give the "
                 f"link its members; if not, say where each leads ({table})."
+            )
+        if self._unclear:
+            draft.doubt(
+                f"Ports are taken for whole bundles, though their names do not say so: "
+                f"{examples(self._unclear)}. A single member has only part of the load. To confirm "
+                f"one, say where it leads ({table})."
             )
         if self._unsure_edges:
             draft.warn(

@@ -156,7 +156,8 @@ def _matched(
     for router, own in by_router.items():
         outermost = bundles.outermost(own)
         joiner.add(router, outermost)
-        interfaces += [each for each in outermost if each not in own]
+        interfaces += [each for each in outermost if each.is_sum]
+    interfaces = list(dict.fromkeys(interfaces))
     counters = _counters(joiner.columns(), samples.times_s)
     unmatched = review.unmatched_among(interfaces, routers)
     if counters is None:

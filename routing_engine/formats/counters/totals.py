@@ -40,9 +40,7 @@ def rises(times_s: Floats, octets: Floats, bits: int | None = None) -> Rises:
     read = np.flatnonzero(~np.isnan(octets))
     if len(read) < 2:
         return Rises(mbps)
-    is_stale = _is_stale(octets[read])
-    step_s = usual_step_s(np.delete(times_s, read[is_stale]))
-    read = read[~is_stale]
+    step_s = usual_step_s(times_s)
     totals, steps_s = octets[read].round(), np.diff(times_s[read])
     is_narrow = bits != 64 and totals.max() < NARROW
     falls = np.diff(totals) < 0
@@ -63,8 +61,15 @@ def rises(times_s: Floats, octets: Floats, bits: int | None = None) -> Rises:
     return Rises(mbps, int(resets.sum()), limit_mbps)
 
 
+def without_repeats(times_s: Floats, octets: Floats) -> tuple[Floats, Floats]:
+    """Leave out readings that only repeat the one before, for want of a new poll."""
+    read = np.flatnonzero(~np.isnan(octets))
+    stale = read[_is_stale(octets[read])]
+    return np.delete(times_s, stale), np.delete(octets, stale)
+
+
 def _is_stale(totals: Floats) -> np.ndarray:
-    """Which readings only repeat the one before, for want of a new poll. An idle port's do not."""
+    """An idle port's readings repeat too, but neither as a habit nor to catch up later."""
     steps = np.diff(totals)
     moves = np.flatnonzero(steps)
     is_stale = np.zeros(len(totals), bool)

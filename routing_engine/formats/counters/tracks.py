@@ -162,8 +162,9 @@ def _take_differences(
     reset, erratic = [], []
     for (interface, direction), track in counters.items():
         bits = {_Kind.TOTAL_OF_64_BITS: 64, _Kind.TOTAL_OF_32_BITS: 32}.get(track.kind)
-        found = totals.rises(track.times_s, track.values, bits)
-        counters[interface, direction] = track._replace(values=found.mbps)
+        times_s, octets = totals.without_repeats(track.times_s, track.values)
+        found = totals.rises(times_s, octets, bits)
+        counters[interface, direction] = track._replace(times_s=times_s, values=found.mbps)
         interface.wraps_at_mbps = min(interface.wraps_at_mbps, found.wraps_at_mbps)
         reset += [interface.title(routers)] * bool(found.resets)
         erratic += [interface.title(routers)] * found.is_erratic

@@ -203,3 +203,13 @@ def test_a_router_named_like_an_edge_is_a_router():
     found = read(PORTS, "core,e1,edge-1,1,2", "edge-1,e1,edge-2,3,4", on=chain)
     assert set(found.counters.ports) == {Port("core", "edge-1"), Port("edge-1", "core")}
     assert "no link leads there" in doubts(found)
+
+
+def test_members_whose_names_tell_nothing():
+    rows = [f"Cedar,{number},to Damson,1,10" for number in (501, 502, 503)]
+    header = PORTS.replace("interface", "ifIndex")
+    found = read(header, *rows)
+    assert (rates(found), doubts(found)) == (CD, "")
+    assert "not all of the 3 members" in problems(read, header, *rows[:2])[0]
+    assert "taken for whole bundles" in doubts(read(header, rows[0]))
+    assert not doubts(read(header, rows[0], ports=["Cedar,501,Damson"]))
