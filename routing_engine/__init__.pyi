@@ -27,6 +27,7 @@ from .errors import (
     UnsoundPlanError,
 )
 from .estimation.agreement import Agreement, agreement
+from .estimation.ceilings import Counted, Evidence, with_ceilings
 from .estimation.estimator import Estimate, estimate
 from .evaluation.assess import assess_network
 from .evaluation.evaluator import Evaluation, evaluate
@@ -87,10 +88,12 @@ __all__ = [
     "ByPaths",
     "ByPolicies",
     "CancelledError",
+    "Counted",
     "Counters",
     "Decision",
     "Estimate",
     "Evaluation",
+    "Evidence",
     "FailureHarm",
     "Flow",
     "FlowfrontError",
@@ -182,6 +185,7 @@ __all__ = [
     "traffic",
     "upgrade_candidates",
     "verify",
+    "with_ceilings",
     "with_paths",
     "worst_utilisations",
     "write_plan",

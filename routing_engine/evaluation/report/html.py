@@ -189,7 +189,7 @@ def _rounded_up(share: float) -> int:
 _FILTERS = {
     "percent": padded_percent,
     "short_percent": percent,
-    "percent_ceiling": percent_ceiling,
+    "percent_ceiling": lambda share: percent_ceiling(share, padded=True),
     "rounded_up": _rounded_up,
     "amount": _amount,
     "duration": duration,

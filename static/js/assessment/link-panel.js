@@ -76,10 +76,10 @@ export function linkPanel(view, link, flows) {
     facts([
       findings.hasNow && figure("Now", "now"),
       figure(hasTimes ? "Peak" : capitalised(findings.noFailure), "peak"),
-      link.ceiling && ["Ceiling", ceilingText(link.ceiling.normal)],
+      link.ceiling && ["Its ceiling", ceilingText(link.ceiling.normal)],
       hasTimes && ["Peak at", action(findings.when(link.peak_sample), peakTime)],
       hasFailures && figure("Worst under failure", "utilisation"),
-      hasFailures && link.ceiling && ["Ceiling under failure", ceilingText(link.ceiling.worst)],
+      hasFailures && link.ceiling && ["Its ceiling", ceilingText(link.ceiling.worst)],
     ]),
     ceilingHint(findings, link),
     hasFailures && h("div", null, cause ?? "No failure makes it worse."),
