@@ -1,8 +1,11 @@
 """A number too large for a database or a solver is refused where it comes in."""
 
+import numpy as np
 import pytest
 
 from operator_ui.models import Blob, FlowSet
+from operator_ui.services import counters
+from routing_engine.model.counters import Counters, Port
 from tests.operator_ui.access.test_every_route import every_path
 from tests.operator_ui.helpers import Api
 from tests.releases.describe import openapi
@@ -22,7 +25,10 @@ def test_no_address_fails_on_a_huge_id(administrator):
 
 def test_no_query_fails_on_a_huge_number(api, lp_solution, triangle_flows, administrator):
     assessment = api.finish("assessments/", solution=lp_solution["id"])
+    counted = Counters((Port("A", "B"),), None, np.array([[30.0]]))
+    counters.add(None, triangle_flows.topology, counted, source="One port")
     ids = {
+        "topologies": triangle_flows.topology_id,
         "runs": lp_solution["run"],
         "assessments": assessment["id"],
         "flow-sets": triangle_flows.pk,
