@@ -1,6 +1,7 @@
 """What an interface's name tells: whether it is a bundle, a socket, or no way for traffic."""
 
 import re
+from functools import lru_cache
 
 _BUNDLE = r"(?:ae|be|po|lag|bond|reth|trk|eth-?trunk|agg\w*?|bagg|ragg|team)[-_ ]?\d+"
 _SHORT_FORMS = {
@@ -33,6 +34,7 @@ _BUNDLE_IN_TEXT = re.compile(
 )
 
 
+@lru_cache(maxsize=2**14)
 def short_name(name: str) -> str:
     """Return the form in which Gi0/1 and GigabitEthernet0/1 are equal."""
     name = name.casefold()

@@ -12,6 +12,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from django.db import connection
 
 from operator_ui.models import AuditEntry, PrometheusSource
+from operator_ui.services.collecting.secrets import unseal
 from tests.operator_ui.helpers import Api
 from tests.support.mock_prometheus import BY_THE_MINUTE, mock_prometheus, steady
 
@@ -146,3 +147,13 @@ def test_https_trusts_a_private_ca_only_when_it_is_given(collecting, tmp_path):
         assert " again." in collecting.api.refusal("put", collecting.route, body)
         collecting.save(secret=PASSWORD, **body)
         assert collecting.tick()["state"] == "collecting"
+
+
+def test_a_secret_that_an_earlier_release_stored_is_still_read(settings):
+    settings.SECRET_KEY = "a released key"
+    sealed = (
+        "gAAAAABrOOgaiRHvhG2CU2qXbZGDrpj0AVwoPWGiet0uaqoDJP"
+        "I6AP8ER-7VEuKa92tgqWn8nkYNYE1mqi2hc7rfHZFQfJQsyQ=="
+    )
+    source = PrometheusSource(address="https://prometheus.example.net", sealed_secret=sealed)
+    assert unseal(source) == "kept"
