@@ -110,7 +110,9 @@ def _inputs(question: _Question) -> tuple[Basis, Counters, _Span]:
     network = load_network(question.network_id)
     flows = load_flows(question.flows_id, question.network_id)
     counted, traffic = SampleTable.open(question.counters_id), SampleTable.open(question.series_id)
-    span = _shared(counted, traffic, question.until_s) or _Span(*map(_busiest, (counted, traffic)))
+    span = _shared(counted, traffic, question.until_s) or _Span(
+        _busiest(counted), _busiest(traffic)
+    )
     counters = counters_in(counted, span.counted)
     assert counters
     if not traffic.pages:

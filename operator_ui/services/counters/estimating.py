@@ -82,7 +82,7 @@ def _still_waiting(marks: dict[int, int]) -> dict[int, int]:
 def _next_marks(counter_set: CounterSet, waiting: dict[int, int]) -> list[int]:
     """The oldest, so that an earlier estimate of a sample is never stored over a later one."""
     fitting = np.searchsorted(np.cumsum(list(waiting.values())), queueing.batch_size(counter_set))
-    return list(waiting)[: max(1, fitting)]
+    return list(waiting)[: max(1, int(fitting))]
 
 
 def _estimated(counter_set_id: int, marks: list[int], monitor: Monitor) -> _Batch:
