@@ -19,6 +19,11 @@ def sample(minutes_ago, mbps):
 
 
 @pytest.fixture
+def page(open_page):
+    return open_page(tolerated=["status of 503"])
+
+
+@pytest.fixture
 def ring(client, page):
     """The flow set of a ring of three routers, with links of 100 Mbps."""
     links = [
@@ -45,7 +50,11 @@ def test_the_overview_follows_the_samples(page, client, ring):
     expect(now).to_have_text("30%")
     expect(card.locator(".risk-verdict")).to_have_text("Safe")
     expect(card.locator(figure(page, "Since the week before"))).to_have_text("+20 points")
+    page.route("**/risks/", lambda route: route.fulfill(status=503))
     append(0, 90)
+    expect(card).to_contain_text("The server is not answering")
+    expect(card.locator(".risk-verdict")).to_have_text("Not known")
+    page.unroute("**/risks/")
     expect(now).to_have_text("90%")
     expect(card.locator(".risk-verdict")).to_have_text("Not safe")
 

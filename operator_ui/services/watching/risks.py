@@ -74,7 +74,7 @@ def _figures(reading: Reading | None) -> Record | None:
 
 def _verdict(shown: Reading | None, outdated: list[str]) -> Record:
     """As in `judge`: a fault stands whatever has changed since, and nothing else does."""
-    found = {"safety": "unknown", "reasons": [], "reservations": []}
+    found: Record = {"safety": "unknown", "reasons": [], "reservations": []}
     if shown and shown.figures:
         found = dict(shown.figures["verdict"])
         doubts = list(_deployed_doubts(shown))
