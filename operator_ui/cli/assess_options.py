@@ -192,7 +192,7 @@ def question_of(arguments: argparse.Namespace) -> Question:
         counters,
         noise,
         compared,
-        counters and _evidence(imported, counters, noise, labels),
+        _evidence(imported, counters, noise, labels) if counters else None,
     )
 
 

@@ -34,9 +34,9 @@ def percent_floor(share: float) -> str:
     return fixed(math.floor(share * 1e4 + 1e-6) / 100, 2).rstrip("0").rstrip(".") + "%"
 
 
-def percent_ceiling(share: float) -> str:
+def percent_ceiling(share: float, padded: bool = False) -> str:
     """A proven ceiling rounds up, so that it stays true as written."""
-    return fixed(math.ceil(share * 1e3 - 1e-6) / 10, 1).removesuffix(".0") + "%"
+    return (padded_percent if padded else percent)(math.ceil(share * 1e3 - 1e-6) / 1e3)
 
 
 def above(share: float, threshold: float) -> str:

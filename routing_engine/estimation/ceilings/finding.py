@@ -180,7 +180,7 @@ class _Finder:
         """First what decides the verdict, then the worst links, some samples, and the rest."""
         samples, cases = search.samples, search.all_cases
         worst = np.argsort([-link.utilisation for link in self._found.links], kind="stable")
-        spaced = samples[:: -math.ceil(len(samples) / _SAMPLES_LOWERED)] if len(samples) > 1 else []
+        spaced = samples[:: -math.ceil(len(samples) / _SAMPLES_LOWERED)]
         steps = [
             (_INTACT, search.intact_cases, samples),
             (_NETWORK, cases, samples),
@@ -197,10 +197,9 @@ class _Finder:
     def _with_proofs(self, ceilings: Ceilings, search: Search) -> Ceilings:
         samples, both = search.samples, (search.intact_cases, search.all_cases)
         normal, worst = (self._ceiling(search.highest(cases, samples)) for cases in both)
-        by_sample = (_figures(search.by_sample(cases)) for cases in both)
-        ceilings = replace(
-            ceilings, by_sample=SampleCeilings(*by_sample, ceilings.by_sample.counted)
-        )
+        intact, failed = (_figures(search.by_sample(cases)) for cases in both)
+        by_sample = replace(ceilings.by_sample, normal=intact, worst=failed)
+        ceilings = replace(ceilings, by_sample=by_sample)
         why_none = [*ceilings.why_none, *([] if worst else [self._unbounded(search)])]
         if not worst or len(samples) < self._count:
             others = [each for each in ceilings.by_sample.worst if each is not None]
@@ -220,9 +219,10 @@ class _Finder:
         return replace(ceilings, normal=normal, worst=worst, links=links)
 
     def _ceiling(self, highest: Highest) -> Ceiling | None:
-        utilisation, link, *rest = highest
-        link_id = self._found.links[link].id
-        return Ceiling(utilisation, link_id, *rest) if math.isfinite(utilisation) else None
+        utilisation, link, failure, sample, is_tight = highest
+        if math.isinf(utilisation):
+            return None
+        return Ceiling(utilisation, self._found.links[link].id, failure, sample, is_tight)
 
     def _left_out(self) -> Iterator[str]:
         feasibility, noise = self._feasibility, percent(self._evidence.noise)
