@@ -30,7 +30,7 @@ from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import Series
 from routing_engine.support.progress import SILENT
 from routing_engine.whatif.new_demand import Growth, NewDemand
-from tests.routing_engine.backbones import backbone, seeds
+from tests.routing_engine.backbones import SETTINGS, backbone, seeds
 from tests.routing_engine.networks import TRIANGLE, network, udp
 from tests.support.counted import counters_for
 
@@ -56,6 +56,7 @@ def ceilings_of(basis, evidence, decision=None, protect=FAILURE_KINDS, **options
 
 
 def worst(ceilings):
+    assert ceilings.links, ceilings.why_none
     return np.array([np.inf if each.worst is None else each.worst for each in ceilings.links])
 
 
@@ -159,6 +160,26 @@ def test_new_demand_is_under_the_ceiling_and_raises_it(seed):
     assert np.all(true <= found)
     assert np.all(found <= 1.011 * true + 0.02)
     assert np.all(true <= worst(ceilings_of(basis, evidence, work=0)))
+
+
+@pytest.mark.parametrize("kind", ["lp", "ospf", "balance", "steer"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_truth_is_under_the_ceiling_of_any_solution_with_rules_and_acknowledgements(kind, seed):
+    rng, (topology, _) = np.random.default_rng(seed), backbone(seed)
+    traffic = random_traffic(topology, rng)
+    counters = at_extremes(counters_for(Basis(topology, traffic)), rng)
+    decision = Decision.of(solve(topology, traffic.matrix()[0], SETTINGS[kind]), 0, policed=False)
+    flows = (
+        replace(flow, protocol="tcp", avoid=("link:1",) * (rng.random() < 0.3))
+        for flow in traffic.flows
+    )
+    # Half of the flows are new to the plan, and so left to the IGP if their rules allow.
+    flows = tuple(replace(f, id=f"new {f.id}") if n % 2 else f for n, f in enumerate(flows))
+    basis = Basis(topology, replace(traffic, flows=flows), ack_ratio=0.3)
+    true = [link.utilisation for link in assess_decision(basis, decision, FAILURE_KINDS).links]
+    evidence = Evidence([Counted(topology, counters)], NOISE)
+    for work in (0, 1e8):
+        assert np.all(worst(ceilings_of(basis, evidence, decision, work=work)) >= true)
 
 
 @pytest.mark.parametrize("seed", range(20))
