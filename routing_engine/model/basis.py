@@ -61,6 +61,7 @@ class Basis:
 
     @property
     def flows(self) -> FlowSet:
+        """Those of the matrix, or of the series."""
         return self.traffic.flows if isinstance(self.traffic, Series) else tuple(self.traffic)
 
     @cached_property

@@ -79,6 +79,7 @@ class Series:
         return Series.from_blocks(flows, self.times_s, map(change, row_blocks(self.demands_mbps)))
 
     def scaled(self, factor: float) -> "Series":
+        """Return it with every demand multiplied by the factor."""
         return self if factor == 1 else self.changed(self.flows, lambda block: block * factor)
 
     def only(self, samples: np.ndarray) -> "Series":

@@ -43,6 +43,7 @@ class Evidence:
 
     @cached_property
     def measured_pairs(self) -> list[MeasuredPairs]:
+        """The `measured` flows, lined up with each of the `counted`."""
         return [
             MeasuredPairs(self.measured, seen.problem.flows, counted.counters.times_s)
             for counted, seen in zip(self.counted, self.observed, strict=True)
@@ -50,6 +51,7 @@ class Evidence:
 
     @cached_property
     def observed(self) -> list[Observations]:
+        """What the ports of each of the `counted` see of every pair."""
         return [observations(x.topology, x.counters, flows_of(self.measured)) for x in self.counted]
 
 
