@@ -91,7 +91,8 @@ def worst_link_lines(side: Side, threshold: float) -> Iterator[str]:
         when = f" at {side.when(load.worst_sample)}" if found.times else ""
         usual = f"; {padded_percent(load.peak)} with {found.nothing_failed}" if cause else ""
         link = describe_limiting_link(side.topology, load.id)
-        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}{_ceiling(side, load.id)}"
+        ceiling = _ceiling(side, load.id)
+        yield f"  {padded_percent(load.utilisation):>7}  {link}{cause}{when}{usual}{ceiling}"
     if estimate := OnEstimate.of(found, side.topology, threshold):
         yield from estimate.readings_over()
         yield from (each for each in estimate.sentences() if each not in found.cautions)
