@@ -2,6 +2,7 @@
 
 import time
 from datetime import datetime
+from typing import Any
 
 from django.conf import settings
 from django.contrib.sessions.models import Session
@@ -105,10 +106,10 @@ def purge_unused() -> None:
 
 def _purge(model: type[Blob | SourceFile]) -> int:
     """In short transactions, each of which looks again at what it takes. Returns how many went."""
-    unused = model._default_manager.all()
+    unused: QuerySet[Any] = model._default_manager.all()
     for relation in model._meta.get_fields(include_hidden=True):
         if isinstance(relation, ForeignObjectRel) and relation.field is not _OWN_PARTS:
-            users = relation.related_model._default_manager  # type: ignore[union-attr]
+            users = relation.related_model._default_manager
             unused = unused.filter(~Exists(users.filter(**{relation.field.name: OuterRef("pk")})))
     # Not yet by their age, to find which SQLite would read through every blob.
     keys, gone = list(unused.values_list("pk", flat=True)), 0

@@ -2,6 +2,7 @@
 
 import json
 from functools import partial
+from typing import Any
 
 import numpy as np
 from django.db import migrations
@@ -14,14 +15,14 @@ from routing_engine.storage.packing import unpack_matrix
 _HOLDERS = ("FlowSet", "Run", "Assessment", "FollowedSeries", "KeptSolution")
 
 
-def put_series_in_chunks(apps, schema_editor):
+def put_series_in_chunks(apps: Any, _: Any) -> None:
     blobs, parts, flow_sets, assessments = (
         apps.get_model("flowfront", name) for name in ("Blob", "BlobPart", "FlowSet", "Assessment")
     )
     holders = [apps.get_model("flowfront", name).objects for name in _HOLDERS]
     save = partial(store_blobs, model=blobs, part_model=parts)
 
-    def stored(table):
+    def stored(table: SampleTable) -> str:
         root = table.pack()
         save([*root.unsaved, root])
         return root.digest
@@ -48,7 +49,7 @@ def put_series_in_chunks(apps, schema_editor):
             rows.update(series=converted)
 
 
-def _document(blobs, digest):
+def _document(blobs: Any, digest: str) -> tuple[np.ndarray, np.ndarray] | None:
     """The times and the demands, or None if it is in chunks already."""
     content = Blob(gzipped=blobs.objects.get(pk=digest).gzipped).content()
     if not content.startswith(b"{"):
@@ -57,7 +58,7 @@ def _document(blobs, digest):
     return np.array(record["times_s"], float), unpack_matrix(record["demands_mbps"], "series")
 
 
-def _are_same(first, second):
+def _are_same(first: np.ndarray, second: np.ndarray) -> bool:
     return np.array_equal(first, second, equal_nan=True)
 
 

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
-from itertools import compress
 
 import numpy as np
 from django.db import transaction
@@ -30,8 +29,8 @@ from routing_engine.support.wording import listed, plural
 
 def posted_series(topology: Topology, samples: list[Record]) -> Series:
     flows, times_s, demands_mbps = read_posted(topology, (), samples)
-    known = ~np.isnan(demands_mbps).all(axis=0)
-    return Series(tuple(compress(flows, known)), times_s, demands_mbps[:, known])
+    known = np.flatnonzero(~np.isnan(demands_mbps).all(axis=0))
+    return Series(tuple(flows[n] for n in known), times_s, demands_mbps[:, known])
 
 
 def remarks(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:

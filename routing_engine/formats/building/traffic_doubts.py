@@ -65,9 +65,9 @@ def excerpt_doubts(
     highest_mbps = reduce(np.maximum, (values_mbps for values_mbps, _ in peaks))
 
     def excerpt(samples: Ints, values_mbps: Floats) -> Series:
-        if not (is_measured := ~np.isnan(values_mbps).all(axis=0)).all():
-            values_mbps = values_mbps[:, is_measured]
-        return Series(tuple(compress(flows, is_measured)), times_s[samples], values_mbps)
+        if len(measured := np.flatnonzero(~np.isnan(values_mbps).all(axis=0))) < len(flows):
+            values_mbps = values_mbps[:, measured]
+        return Series(tuple(flows[n] for n in measured.tolist()), times_s[samples], values_mbps)
 
     found = list(_running_totals(excerpt(latest, latest_mbps), topology, unit_is_stated))
     ports_mbps, is_assumed = _ports(flows, topology)
