@@ -99,7 +99,8 @@ def _estimated(counter_set_id: int, marks: list[int], monitor: Monitor) -> _Batc
     try:
         found = estimate(network, counters, measured, counter_set.noise, monitor.part(0, 0.95))
     except NoUsableCountersError as error:
-        return replace(nothing, warnings=[f"Some samples are left out. {error}"])
+        passed_over = "Some samples are passed over, and any earlier estimate of them stays."
+        return replace(nothing, warnings=[f"{passed_over} {error}"])
     monitor.report("Storing the estimate", 0.95)
     return replace(
         nothing,

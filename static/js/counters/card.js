@@ -178,6 +178,7 @@ export class CountersCard {
     const { noise, measured, first_time: first } = this.counters;
     const options = flowSets.filter((each) => !each.estimated).map(({ id, name }) => [id, name]);
     setOptions(byId("estimate-measured"), [["", "None"], ...options]);
+    byId("estimate-lost").hidden = !this.counters.lost_port_count;
     byId("estimate-from").hidden = !first;
     this.openEstimate({ noise, measured, from_time: "" });
   }
