@@ -3,7 +3,7 @@ import { rateAxis } from "../charts/frame.js";
 import { TimeChart } from "../charts/time-chart.js";
 import { ApiError, get } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
-import { percent, rate, signed } from "../lib/format.js";
+import { capitalised, percent, rate, signed } from "../lib/format.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { isoTime } from "../lib/series.js";
 import { paintCapacities } from "../map/stored-network.js";
@@ -27,6 +27,7 @@ const LEGEND = {
 };
 
 const keyOf = ({ source, target, links }) => JSON.stringify([source, target, links]);
+const nameOf = ({ name, links }) => (links.length ? name : capitalised(name));
 const apart = (port) =>
   Math.abs(port.difference_mbps) / (Math.max(port.measured_mbps, port.modelled_mbps) || 1);
 
@@ -49,7 +50,7 @@ function columns(isSeries) {
   ];
   const tone = (port) => (port.disagrees ? (port.difference_mbps < 0 ? "bad" : "warn") : "");
   return [
-    column.text("Port", (port) => port.name),
+    column.text("Port", nameOf),
     column.text("Finding", finding, { cell: (port) => badge(finding(port), tone(port)) }),
     column.rate("Measured", (port) => port.measured_mbps),
     column.rate("Modelled", (port) => port.modelled_mbps),
@@ -209,7 +210,7 @@ export class Agreement {
     ];
     const highest = d3.max(series, ({ values }) => d3.max(values));
     new TimeChart(card, found.times, () => {}).plot(series, {
-      title: port.name,
+      title: nameOf(port),
       about: "In each sample.",
       axis: rateAxis("Traffic", [0, HEADROOM * highest || 1]),
       write: rate,
