@@ -19,7 +19,7 @@ from benchmarks.support import table
 from routing_engine import Flow, Series
 from routing_engine.model.blocks import masked
 from routing_engine.model.records import Record, topology_to_record
-from tests.support.client import Client
+from tests.support.client import FINAL, Client
 from tests.support.environment import clean_environment
 from tests.support.servers import FLOWFRONT, Server
 
@@ -41,8 +41,7 @@ def measure() -> str:
         longest = flow_sets[max(LENGTHS)]["id"]
         loads_s = _seconds(lambda: client.get(f"flow-sets/{longest}/loads/"))
         with _others(client, topology["id"]) as while_assessing:
-            asked = partial(client.post, "assessments/", flow_set=longest, protect=["groups"])
-            assessed_s = _seconds(lambda: client.wait_for_success(asked()))
+            assessed_s = _seconds(partial(_assess, client, longest))
         size_gb = sum(path.stat().st_size for path in server.data_dir.glob("*.sqlite3*")) / 1e9
     rows = [
         [f"{n:,}", *(f"{s:.2f}" for s in (stored_s[n], *map(median, appended_s[n].values())))]
@@ -102,6 +101,13 @@ def _appended_seconds(
             post = partial(client.post, f"flow-sets/{flow_set['id']}/samples/", **body)
             seconds[samples][drops].append(_seconds(post))
     return seconds
+
+
+def _assess(client: Client, flow_set: int) -> None:
+    job = client.post("assessments/", flow_set=flow_set, protect=["groups"])
+    while client.get(f"jobs/{job['id']}/")["status"] not in FINAL:
+        time.sleep(0.5)
+    client.wait_for_success(job)
 
 
 @contextmanager
