@@ -16,13 +16,14 @@ from routing_engine.model.records import Record
 from routing_engine.storage.packing import pack_matrix, unpack_matrix
 
 
-def basis_of(asked: Assessment) -> Basis:
+def basis_of(asked: Assessment, with_samples: bool = True) -> Basis:
+    """Without its samples it has the flows alone, and a long series is not read."""
     return Basis(
         load_network(asked.network_id),
-        load_traffic(asked.flows_id, asked.series_id, None),
+        load_traffic(asked.flows_id, asked.series_id if with_samples else None, None),
         ACK_RATIO if asked.parameters["count_acks"] else 0.0,
         outage=asked.outage,
-        window=asked.window,
+        window=asked.window if with_samples else None,
     )
 
 

@@ -124,8 +124,8 @@ def flows_on(
 
 
 def headroom_of(assessment: Assessment, source: str, target: str, threshold: float) -> Record:
-    found, question = result_of(assessment), (basis_of(assessment), decision_of(assessment))
-    finder = HeadroomFinder(*question, _evaluator(assessment), found)
+    found, basis = result_of(assessment), basis_of(assessment, with_samples=False)
+    finder = HeadroomFinder(basis, decision_of(assessment), _evaluator(assessment), found)
     ways = (source, target), (target, source)
     return {"directions": [asdict(finder.between(a, b, threshold)) for a, b in ways]}
 
