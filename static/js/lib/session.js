@@ -5,5 +5,4 @@ export const objectId = Number(id);
 export const objectName = name;
 export const canOperate = role !== "viewer";
 export const isAdministrator = role === "administrator";
-export const canManage = (item) =>
-  isAdministrator || (canOperate && item.created_by === username);
+export const canManage = (item) => isAdministrator || (canOperate && item.created_by === username);
