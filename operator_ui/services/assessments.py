@@ -165,17 +165,23 @@ def _found_or_launched(
     solution: Solution | None = None,
 ) -> tuple[Assessment, bool]:
     shared = flow_set.assessments.filter(solution=solution, name="", is_routine=False)
-    for earlier in reusable(shared.filter(**_digests(flow_set, inputs))):
+    digests = _digests(flow_set, inputs)
+    for earlier in reusable(shared.filter(**digests)):
         # An earlier release's has no count of failures, nor the delays and samples under them.
         is_whole = not earlier.has_result or "failure_count" in earlier.summary
         if is_whole and (earlier.parameters, earlier.basis) == (parameters, inputs.basis):
             return earlier, False
-    return launch(user, unsaved_assessment(flow_set, inputs, parameters, solution)), True
+    return launch(user, unsaved_assessment(flow_set, inputs, parameters, solution, digests)), True
 
 
 def unsaved_assessment(
-    flow_set: FlowSet, inputs: Snapshot, parameters: Record, solution: Solution | None = None
+    flow_set: FlowSet,
+    inputs: Snapshot,
+    parameters: Record,
+    solution: Solution | None = None,
+    digests: Record | None = None,
 ) -> Assessment:
+    """`digests` are for a caller that has them already, as finding them stores the evidence."""
     nodes, links = len(inputs.network.nodes), len(inputs.network.links)
     engine.check_assessable(links, samples := inputs.basis.get("samples", 1))
     work = nodes * links * samples * (links if parameters["protect"] else 1)
@@ -190,7 +196,7 @@ def unsaved_assessment(
         solution=solution,
         basis=inputs.basis,
         warnings=[*_network_warnings(topology, inputs), *flow_set.warnings],
-        **_digests(flow_set, inputs),
+        **(digests or _digests(flow_set, inputs)),
     )
 
 
