@@ -28,7 +28,6 @@ from routing_engine.errors import InputError
 from routing_engine.estimation.agreement import Agreement, agreement
 from routing_engine.estimation.ceilings.evidence import Counted, Evidence, measured_part
 from routing_engine.estimation.estimator import estimate
-from routing_engine.estimation.measured_pairs import flows_of
 from routing_engine.evaluation.cautions import about_the_traffic
 from routing_engine.evaluation.result import DEFAULT_THRESHOLD, check_threshold
 from routing_engine.formats import Imported, read_flows
@@ -40,7 +39,7 @@ from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Plan
 from routing_engine.model.records import check_routable
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.whatif.edits import scaled
 from routing_engine.whatif.new_demand import NewDemand

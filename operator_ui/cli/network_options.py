@@ -33,7 +33,7 @@ from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.planned_series import series_of
-from routing_engine.model.series import BUSIEST, P95, Series
+from routing_engine.model.series import BUSIEST, P95, Series, flows_of
 from routing_engine.routings.carry_over import policies_on
 
 LIBRARY_PREFIX = "library:"
@@ -246,7 +246,7 @@ def labels_of(
     `traffic` and `notes` are as `all_traffic` returned them, and `warnings` are the import's.
     """
     labels = BasisLabels.of_plan(plan) if plan else BasisLabels()
-    flows = traffic.flows if isinstance(traffic, Series) else traffic
+    flows = flows_of(traffic)
     brings_flows = not plan or flows is not plan.flows
     if arguments.network:
         of_traffic = {name: getattr(labels, name) for name in _OF_TRAFFIC}

@@ -12,10 +12,9 @@ from routing_engine.model.basis import Basis
 from routing_engine.model.counters import DEFAULT_NOISE, Counters, Port
 from routing_engine.model.network import Topology
 from routing_engine.model.series import Series
-from routing_engine.model.window import DAY_S
+from routing_engine.model.window import HOUR_S, WEEK_S
 from routing_engine.support.wording import percent
 
-_STEP_S, _WEEK_S = 3600, 7 * DAY_S
 _SHARE_THE_WEEK_BEFORE = 0.94
 _SOURCE = "synthetic counters"
 _WARNING = (
@@ -44,9 +43,9 @@ def synthetic_counters(network: Topology, week: Series) -> Counters:
         *(port for node in network.nodes for port in (Port(None, node.id), Port(node.id, None))),
     )
     blank = Counters(ports, None, np.zeros((1, len(ports))))
-    on_the_hour = week.times_s % _STEP_S == 0
+    on_the_hour = week.times_s % HOUR_S == 0
     loads_mbps = PortModel(Basis(network, week), blank).loads_mbps(week.filled_mbps[on_the_hour])
     rates_mbps = np.vstack([_SHARE_THE_WEEK_BEFORE * loads_mbps, loads_mbps])
     noise = np.random.default_rng(1).uniform(-DEFAULT_NOISE, DEFAULT_NOISE, rates_mbps.shape)
-    times_s = np.concatenate([week.times_s[on_the_hour] - _WEEK_S, week.times_s[on_the_hour]])
+    times_s = np.concatenate([week.times_s[on_the_hour] - WEEK_S, week.times_s[on_the_hour]])
     return replace(blank, times_s=times_s, rates_mbps=(rates_mbps * (1 + noise)).round(4))

@@ -4,7 +4,7 @@ import numpy as np
 
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.model.series import Series, usual_step_s
+from routing_engine.model.series import Series, nearest_samples, usual_step_s
 
 NO_SAMPLE = -1
 # Taken for the step of a series that has one sample.
@@ -21,6 +21,6 @@ def lined_up(traffic: FlowSet | Series, times_s: Floats | None) -> Ints:
     if times_s is None:
         return np.array([traffic.busiest_sample])
     own_s = traffic.times_s
-    nearest = np.searchsorted((own_s[:-1] + own_s[1:]) / 2, times_s)
+    nearest = nearest_samples(own_s, times_s)
     is_near = np.abs(own_s[nearest] - times_s) <= (usual_step_s(own_s) or _USUAL_STEP_S) / 2
     return np.where(is_near, nearest, NO_SAMPLE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from routing_engine.errors import InputError
-from routing_engine.estimation.measured_pairs import MeasuredPairs, flows_of
+from routing_engine.estimation.measured_pairs import MeasuredPairs
 from routing_engine.estimation.observations import Observations, observations, pair_flow
 from routing_engine.estimation.remarks import Remarks
 from routing_engine.estimation.sample import SampleFitter
@@ -16,7 +16,7 @@ from routing_engine.model.counters import DEFAULT_NOISE, Counters
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.records import check_routable
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.support.progress import SILENT, Monitor
 
 

@@ -7,11 +7,7 @@ import numpy as np
 from routing_engine.estimation.alignment import NO_SAMPLE, lined_up
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats
-from routing_engine.model.series import Series
-
-
-def flows_of(traffic: FlowSet | Series | None) -> FlowSet:
-    return traffic.flows if isinstance(traffic, Series) else tuple(traffic or ())
+from routing_engine.model.series import Series, flows_of
 
 
 class MeasuredPairs:

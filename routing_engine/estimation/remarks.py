@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from routing_engine.estimation.alignment import NO_SAMPLE
-from routing_engine.estimation.measured_pairs import MeasuredPairs, flows_of
+from routing_engine.estimation.measured_pairs import MeasuredPairs
 from routing_engine.estimation.observations import Observations
 from routing_engine.estimation.sample import SampleFit
 from routing_engine.estimation.tolerance import port_names
@@ -15,7 +15,7 @@ from routing_engine.model.counters import Counters
 from routing_engine.model.naming import name_circuit, name_ends, name_link
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Ints
-from routing_engine.model.series import Series, time_text
+from routing_engine.model.series import Series, flows_of, time_text
 from routing_engine.support.wording import listed, percent, plural, rate
 
 

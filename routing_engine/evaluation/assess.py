@@ -21,7 +21,7 @@ from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.records import check_routable
 from routing_engine.model.rules import avoided_element
 from routing_engine.model.scenario import INTACT, Scenario
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.model.window import Window
 from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.progress import SILENT, Monitor
@@ -53,7 +53,7 @@ def assess_network(
     If `policed`, a solution of paths sends no more than each flow's planned rate.
     Raises `InputError` for bad flows, or over 40 million links times samples.
     """
-    check_routable(traffic.flows if isinstance(traffic, Series) else tuple(traffic), topology)
+    check_routable(flows_of(traffic), topology)
     ack_ratio = ACK_RATIO if count_acks else 0.0
     basis = Basis(topology, traffic, ack_ratio, outage=outage, window=window, policies=policies)
     decision = Decision.of(*solution, policed) if solution else Decision()

@@ -5,28 +5,24 @@ from dataclasses import dataclass
 
 from routing_engine.evaluation.ceilings import Ceiling, Ceilings
 from routing_engine.evaluation.history import is_over
+from routing_engine.evaluation.places import Places
 from routing_engine.evaluation.result import Assessment
-from routing_engine.model.naming import name_link
 from routing_engine.model.network import Topology
-from routing_engine.model.window import local_time_text
 from routing_engine.support.wording import above, percent, percent_ceiling
 
 PAIRS_CAUTION = "Single pairs are estimated far less well than the links' loads."
 
 
 @dataclass(frozen=True)
-class OnEstimate:
+class OnEstimate(Places):
     """The `ceilings` of what was `found`, held against a threshold."""
 
-    found: Assessment
     ceilings: Ceilings
-    topology: Topology
-    threshold: float
 
     @classmethod
     def of(cls, found: Assessment, topology: Topology, threshold: float) -> "OnEstimate | None":
         """None for measured traffic."""
-        return cls(found, found.ceilings, topology, threshold) if found.ceilings else None
+        return cls(found, topology, threshold, found.ceilings) if found.ceilings else None
 
     @property
     def holds_as_it_stands(self) -> bool:
@@ -84,10 +80,3 @@ class OnEstimate:
 
     def _is_within(self, ceiling: Ceiling | None) -> bool:
         return ceiling is not None and not is_over(ceiling.utilisation, self.threshold)
-
-    def _link(self, link_id: str) -> str:
-        return name_link(self.topology, self.topology.link(link_id))
-
-    def _when(self, sample: int) -> str:
-        times, zone = self.found.times, self.found.time_zone
-        return f", on {local_time_text(times[sample], zone)}" if times else ""

@@ -7,11 +7,10 @@ from typing import Literal, get_args
 from routing_engine.evaluation.breach import count_flows
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.on_estimate import OnEstimate
+from routing_engine.evaluation.places import Places
 from routing_engine.evaluation.reservations import on_capacities, on_costs
 from routing_engine.evaluation.result import Assessment, FailureLoad, check_threshold
-from routing_engine.model.naming import name_link
 from routing_engine.model.network import Topology
-from routing_engine.model.window import local_time_text
 from routing_engine.support.wording import above, listed, percent, plural, rate
 
 Safety = Literal["safe", "safe_unless", "unknown", "not_safe"]
@@ -81,14 +80,14 @@ def judge(
     elif outdated or unmeasured:
         known = "As it was assessed" if outdated else "Where there are samples"
         safety, reasons = "unknown", [*outdated, *unmeasured, f"{known}: {words.holds()}"]
-    elif estimate and not estimate.holds_as_it_stands:
-        safety, reasons = "unknown", []
     else:
-        is_proven = not estimate or estimate.holds_under_failure
-        safety = "safe_unless" if dangers or untried(found) or not is_proven else "safe"
-        reasons = []
-    if not (faults or outdated or unmeasured):
-        reasons.append(f"On the estimate: {words.holds()}" if estimate else words.holds())
+        reasons = [f"On the estimate: {words.holds()}" if estimate else words.holds()]
+        if estimate and not estimate.holds_as_it_stands:
+            safety = "unknown"
+        elif dangers or untried(found) or (estimate and not estimate.holds_under_failure):
+            safety = "safe_unless"
+        else:
+            safety = "safe"
     if not faults:
         reasons.append(words.under_failure(dangers, before is not None))
     if estimate and safety == "unknown" and not estimate.holds_as_it_stands:
@@ -171,12 +170,7 @@ def _dangers(words: "_Words", before: Assessment | None) -> tuple[Danger, ...]:
     return tuple(dangers)
 
 
-@dataclass(frozen=True)
-class _Words:
-    found: Assessment
-    topology: Topology
-    threshold: float
-
+class _Words(Places):
     def faults(self) -> Iterator[str]:
         """What is wrong before any further failure."""
         found = self.found
@@ -255,10 +249,3 @@ class _Words:
     @property
     def _up_to(self) -> str:
         return "up to " if len(self.found.times) > 1 else ""
-
-    def _link(self, link_id: str) -> str:
-        return name_link(self.topology, self.topology.link(link_id))
-
-    def _when(self, sample: int) -> str:
-        times, zone = self.found.times, self.found.time_zone
-        return f", on {local_time_text(times[sample], zone)}" if times else ""

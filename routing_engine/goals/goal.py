@@ -12,7 +12,7 @@ from routing_engine.model import proof
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan, Solution
 from routing_engine.model.run_settings import RunSettings
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.support.progress import Monitor
 from routing_engine.support.wording import fixed, listed, padded_percent
 
@@ -266,7 +266,7 @@ class Goal:
 
     def check_rules(self, traffic: FlowSet | Series) -> None:
         """Raise `InputError` if flows have rules on their paths that the goal would not keep to."""
-        flows = traffic.flows if isinstance(traffic, Series) else traffic
+        flows = flows_of(traffic)
         if not self.keeps_rules and (ruled := [flow.id for flow in flows if flow.has_rules]):
             goals = " or ".join(name for name, goal in GOALS.items() if goal.keeps_rules)
             raise InputError(

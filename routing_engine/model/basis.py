@@ -13,7 +13,7 @@ from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.problem import Problem
 from routing_engine.model.scenario import INTACT, Scenario
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.model.window import Window
 from routing_engine.support.wording import plural, rate
 
@@ -62,7 +62,7 @@ class Basis:
     @property
     def flows(self) -> FlowSet:
         """Those of the matrix, or of the series."""
-        return self.traffic.flows if isinstance(self.traffic, Series) else tuple(self.traffic)
+        return flows_of(self.traffic)
 
     @cached_property
     def problem(self) -> Problem:

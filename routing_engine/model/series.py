@@ -160,6 +160,15 @@ class Series:
         return remarks_on(self.times_s, self.missing_count, len(self.flows))
 
 
+def flows_of(traffic: FlowSet | Series | None) -> FlowSet:
+    return traffic.flows if isinstance(traffic, Series) else tuple(traffic or ())
+
+
+def nearest_samples(times_s: Floats, wanted_s: Floats) -> Ints:
+    """For each wanted time, the position of the nearest of these rising ones."""
+    return np.searchsorted((times_s[:-1] + times_s[1:]) / 2, wanted_s)
+
+
 def chosen_sample(
     times_s: Floats, sample: str, totals_mbps: Callable[[], Floats]
 ) -> tuple[int, str]:

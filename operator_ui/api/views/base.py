@@ -11,12 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import Serializer
 
-from operator_ui.access.permissions import user_of
+from operator_ui.access.permissions import OperatorWrites, user_of
 from operator_ui.api import responses
 from operator_ui.ids import ID_PATTERN
 from operator_ui.models import User
 from operator_ui.services import deleting, edits
 from operator_ui.services.exports import Writer
+
+FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 
 
 def queried(query: type[Serializer], request: Request) -> dict[str, Any]:

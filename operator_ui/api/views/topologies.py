@@ -6,19 +6,17 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.access.permissions import AdministratorWrites, OperatorWrites
+from operator_ui.access.permissions import AdministratorWrites
 from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import networks as serializers
 from operator_ui.api.shapes.networks import Network
 from operator_ui.api.uploads import readers
 from operator_ui.api.uploads.json_bodies import JsonBodyParser
 from operator_ui.api.uploads.requests import answer, upload_schema
-from operator_ui.api.views.base import export_action, queried
+from operator_ui.api.views.base import FOR_OPERATORS, export_action, queried
 from operator_ui.api.views.topology_collection import TopologyCollection
 from operator_ui.services import exports, networks, switch_mappings
 from operator_ui.services.risk_groups import set_risk_groups
-
-FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 
 
 class TopologyViewSet(TopologyCollection):

@@ -12,7 +12,6 @@ from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from operator_ui.access.permissions import OperatorWrites
 from operator_ui.api import responses
 from operator_ui.api.serializers.counters import (
     CountersKept,
@@ -24,20 +23,19 @@ from operator_ui.api.serializers.counters import (
 )
 from operator_ui.api.uploads.counters import answer_of, counter_ports, counters_file
 from operator_ui.api.uploads.requests import answer, upload_schema
-from operator_ui.api.views.base import Dataset, queried
+from operator_ui.api.views.base import FOR_OPERATORS, Dataset, queried
 from operator_ui.imports.parcels import SMALL_BYTES
 from operator_ui.models import CounterSet
 from operator_ui.services import retention
 from operator_ui.services.counters import overview, record, removing, settings
 
-_FOR_OPERATORS: dict[str, Any] = {"detail": True, "permission_classes": [OperatorWrites]}
 # A packed file may be this many times its size.
 _PACKED = 20
 
 
 class TopologyCounters(Dataset):
     @extend_schema(responses=CountersSerializer)
-    @action(parser_classes=[MultiPartParser], **_FOR_OPERATORS)
+    @action(parser_classes=[MultiPartParser], **FOR_OPERATORS)
     def counters(self, request: Request, **_: Any) -> Response:
         """What the interface counters cover, and how far their estimate has come."""
         return Response(answer_of(self.get_object()))
@@ -51,7 +49,7 @@ class TopologyCounters(Dataset):
         return answer(request, counters_file, 200, topology.pk)
 
     @extend_schema(request=CountersKept, responses=CountersSerializer)
-    @action(methods=["patch"], url_path="counters/retention", **_FOR_OPERATORS)
+    @action(methods=["patch"], url_path="counters/retention", **FOR_OPERATORS)
     def keep_counters(self, request: Request, **_: Any) -> Response:
         """Say how long they and their estimate are kept. Older samples are dropped at once."""
         topology, days = self.get_object(), CountersKept.read(request.data)["keep_days"]
@@ -70,7 +68,7 @@ class TopologyCounters(Dataset):
         return Response(answer_of(topology))
 
     @upload_schema(PortChanges, CountersSerializer, 200)
-    @action(methods=["post"], url_path="counters/ports", **_FOR_OPERATORS)
+    @action(methods=["post"], url_path="counters/ports", **FOR_OPERATORS)
     def counter_ports(self, request: Request, **_: Any) -> HttpResponse:
         """Say where ports lead. The last file is read again, if it had ports that needed it."""
         topology = self.get_object()
@@ -81,7 +79,7 @@ class TopologyCounters(Dataset):
         return answer(request, counter_ports, 200, topology.pk, is_heavy)
 
     @extend_schema(request=EstimateRequest, responses=CountersSerializer)
-    @action(methods=["post"], url_path="counters/estimate", **_FOR_OPERATORS)
+    @action(methods=["post"], url_path="counters/estimate", **FOR_OPERATORS)
     def estimate_counters(self, request: Request, **_: Any) -> Response:
         """Go on with the estimate, or make it again. Other settings have it made again."""
         topology = self.get_object()
@@ -89,7 +87,7 @@ class TopologyCounters(Dataset):
         return Response(answer_of(topology))
 
     @extend_schema(parameters=[CountersSpan], responses={(200, "text/csv"): OpenApiTypes.STR})
-    @action(url_path="counters/export", **_FOR_OPERATORS)
+    @action(url_path="counters/export", **FOR_OPERATORS)
     def export_counters(self, request: Request, **_: Any) -> HttpResponse:
         """The counters as the plain table, which can be uploaded again."""
         topology = self.get_object()

@@ -12,8 +12,8 @@ from operator_ui.services import audit, counters
 from operator_ui.services.collecting import pages, secrets
 from operator_ui.services.collecting.rounds import FIRST_PAGE_SAMPLES
 from routing_engine.errors import InputError
+from routing_engine.model.window import DAY_S
 
-_DAY_S = 86_400
 # A stored secret goes only where it went before, in the same way.
 _RECIPIENT = ("address", "login", "username", "ca_certificate")
 _AUDITED = ("address", "login", "reading", "in_query", "out_query", "step_s", "backfill_days")
@@ -87,7 +87,7 @@ def _before_history_s(source: PrometheusSource) -> int:
     counter_set, days = counters.counter_set_of(source.topology), source.backfill_days
     if counter_set and counter_set.keep_days:
         days = min(days, counter_set.keep_days)
-    first_s = pages.on_grid(source, timezone.now().timestamp() - days * _DAY_S)
+    first_s = pages.on_grid(source, timezone.now().timestamp() - days * DAY_S)
     return min(first_s, pages.newest_complete_s(source)) - source.step_s
 
 

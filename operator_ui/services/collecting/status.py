@@ -6,7 +6,7 @@ from typing import Literal
 
 from django.utils import timezone
 
-from operator_ui.models import PrometheusSource, Topology
+from operator_ui.models import PrometheusSource
 from routing_engine.model.series import time_text
 
 State = Literal["collecting", "catching_up", "no_data", "failing", "paused"]
@@ -28,12 +28,6 @@ class Collection:
     last_success_at: datetime | None
     last_error: str
     last_error_at: datetime | None
-
-
-def collection_of(topology: Topology) -> Collection | None:
-    """None if it has no Prometheus."""
-    source = PrometheusSource.objects.filter(topology=topology).first()
-    return status_of(source) if source else None
 
 
 def status_of(source: PrometheusSource) -> Collection:

@@ -23,7 +23,7 @@ from routing_engine.model.basis import Basis
 from routing_engine.model.counters import Counters
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
-from routing_engine.model.series import Series, iso_time, usual_step_s
+from routing_engine.model.series import Series, iso_time, nearest_samples, usual_step_s
 
 MOST_SAMPLES, _MOST_VALUES = 2016, 5_000_000
 
@@ -126,7 +126,7 @@ def _shared(counted: SampleTable, traffic: SampleTable, until_s: float) -> _Span
         return None
     own_s, times_s = traffic.times_s, counted.times_s
     leeway_s = (usual_step_s(own_s) or usual_step_s(times_s)) / 2
-    nearest = np.searchsorted((own_s[:-1] + own_s[1:]) / 2, times_s)
+    nearest = nearest_samples(own_s, times_s)
     if not len(shared := np.flatnonzero(np.abs(own_s[nearest] - times_s) <= leeway_s)):
         return None
     if not len(wanted := shared[times_s[shared] <= until_s]):

@@ -22,7 +22,7 @@ from routing_engine.estimation.estimator import NoUsableCountersError, estimate
 from routing_engine.model import network as engine
 from routing_engine.model.plan import Floats
 from routing_engine.model.records import Record
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.support.progress import Monitor
 
 _NAME, _DEMO_NAME = "Estimated from counters", "Estimated from synthetic counters (demo)"
@@ -122,7 +122,7 @@ def _measured(counter_set: CounterSet) -> engine.FlowSet | Series | None:
         flow
         if ends.get(flow.id, (flow.source, flow.target)) == (flow.source, flow.target)
         else replace(flow, id=f"{flow.source}>{flow.target}#{flow.id}")
-        for flow in (traffic.flows if isinstance(traffic, Series) else traffic)
+        for flow in flows_of(traffic)
     )
     return replace(traffic, flows=flows) if isinstance(traffic, Series) else flows
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.estimation.ceilings.question import Growth
-from routing_engine.estimation.measured_pairs import MeasuredPairs, flows_of
+from routing_engine.estimation.measured_pairs import MeasuredPairs
 from routing_engine.estimation.observations import Observations, observations
 from routing_engine.model.counters import DEFAULT_NOISE, Counters
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 
 Down = tuple[int, ...]
 

@@ -122,11 +122,6 @@ def link_load_doubts(flows: Iterable[Flow], topology: Topology) -> list[str]:
     ]
 
 
-def is_link_load_doubt(warning: str) -> bool:
-    """Whether this says that the flows look like counters."""
-    return warning.startswith(DOUBT + _LINK_LOADS)
-
-
 def is_series_doubt(warning: str) -> bool:
     """Whether this is one of `series_doubts`, which more samples may outdate."""
     return warning.startswith((DOUBT + _SPIKES, DOUBT + _RUNNING_TOTALS, DOUBT + _LINK_LOADS))

@@ -29,7 +29,7 @@ from routing_engine.formats.counters.port_series import COUNTER_UNITS, PortSerie
 from routing_engine.formats.counters.port_table import PortRule
 from routing_engine.formats.counters.results import CountersRead, NothingMatchedError
 from routing_engine.formats.counters.routers import Routers
-from routing_engine.formats.counters.tracks import NO_TIME_S
+from routing_engine.formats.counters.tracks import UNDATED_S
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, doubts_first, examples
 from routing_engine.formats.parsing.node_names import draft_on
@@ -196,5 +196,5 @@ def _counters(columns: dict[Port, Floats], times_s: Floats) -> Counters | None:
         return None
     rates_mbps = np.column_stack([columns[port] for port in ports])
     is_known = ~np.isnan(rates_mbps).all(axis=1)
-    stated_s = None if times_s[0] == NO_TIME_S else times_s[is_known]
+    stated_s = None if times_s[0] == UNDATED_S else times_s[is_known]
     return Counters(ports, stated_s, rates_mbps[is_known])

@@ -12,6 +12,7 @@ from routing_engine.formats.parsing.draft import Draft, counted, examples
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.counters import Counters
 from routing_engine.model.naming import name_link
+from routing_engine.model.network import Link
 from routing_engine.support.wording import part_of, percent, rate
 
 _MOST_NAMED = 10
@@ -100,17 +101,18 @@ def review_interfaces(interfaces: Sequence[Interface], routers: Routers, draft: 
     _doubt_host_names(interfaces, routers, draft)
 
 
+def _links_of(interface: Interface, routers: Routers) -> Sequence[Link]:
+    lead = interface.lead
+    return lead.links or routers.between(interface.router or "", lead.neighbour)
+
+
 def _capacity_mbps(interface: Interface, routers: Routers) -> float:
-    links = interface.lead.links or routers.between(
-        interface.router or "", interface.lead.neighbour
-    )
+    links = _links_of(interface, routers)
     return max((np.inf if x.capacity_assumed else x.capacity_mbps for x in links), default=np.inf)
 
 
 def _has_parts(interface: Interface, routers: Routers) -> bool:
-    links = interface.lead.links or routers.between(
-        interface.router or "", interface.lead.neighbour
-    )
+    links = _links_of(interface, routers)
     return len(links) != 1 or bool(routers.topology.bundle_of(links[0].id))
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.model.plan import Floats
+from routing_engine.model.series import nearest_samples, usual_step_s
 
 _COMMON_STEPS_S = np.array([1, 5, 10, 15, 20, 30, 60, 120, 180, 300, 600, 900, 1800, 3600, 86_400])
 _JITTER = 0.1
@@ -35,29 +36,28 @@ class Samples(NamedTuple):
         if not self.reach_s:
             found[np.searchsorted(self.times_s, times_s)] = mbps
             return found
-        nearest = _nearest(times_s, self.middles_s)
+        nearest = nearest_samples(times_s, self.middles_s)
         is_near = np.abs(times_s[nearest] - self.middles_s) <= self.reach_s
         found[is_near] = mbps[nearest[is_near]]
-        if usual_step_s(times_s) < self.reach_s:
+        if polling_step_s(times_s) < self.reach_s:
             read = ~np.isnan(mbps)
-            sample_of = _nearest(self.middles_s, times_s[read])
+            sample_of = nearest_samples(self.middles_s, times_s[read])
             counts = np.bincount(sample_of, minlength=len(found))
             sums = np.bincount(sample_of, mbps[read], len(found))
             np.divide(sums, counts, out=found, where=counts > 0)
         return found
 
 
-def usual_step_s(times_s: Floats) -> float:
+def polling_step_s(times_s: Floats) -> float:
     """The time between a port's polls, whatever its gaps. It is infinite if there was but one."""
-    steps_s = np.diff(times_s)
-    return float(np.quantile(steps_s, 0.5, method="lower")) if len(steps_s) else np.inf
+    return usual_step_s(times_s) if len(times_s) > 1 else np.inf
 
 
 def samples_of(polls_s: Sequence[Floats]) -> Samples:
     """Return the samples for these ports' times, each of which rise."""
     polls_s = list({times_s.tobytes(): times_s for times_s in polls_s if len(times_s)}.values())
     all_s = np.unique(np.concatenate([np.empty(0), *polls_s]))
-    steps_s = [usual_step_s(times_s) for times_s in polls_s if len(times_s) > 1]
+    steps_s = [polling_step_s(times_s) for times_s in polls_s if len(times_s) > 1]
     step_s = _rounded(float(np.quantile(steps_s, 0.5, method="lower"))) if steps_s else _ROUND_S
     is_shared = np.zeros(len(all_s), bool)
     for times_s in polls_s:
@@ -87,7 +87,3 @@ def _rounds(all_s: Floats) -> Samples:
 def _rounded(step_s: float) -> float:
     common_s = _COMMON_STEPS_S[np.abs(np.log(_COMMON_STEPS_S / step_s)).argmin()]
     return float(common_s) if abs(step_s / common_s - 1) <= _JITTER else step_s
-
-
-def _nearest(times_s: Floats, wanted_s: Floats) -> np.ndarray:
-    return np.searchsorted((times_s[1:] + times_s[:-1]) / 2, wanted_s)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing_engine.formats.counters.samples import usual_step_s
+from routing_engine.formats.counters.samples import polling_step_s
 from routing_engine.formats.parsing.traffic_words import COUNTER_MBIT_PER_BYTE
 from routing_engine.model.plan import Floats
 
@@ -40,7 +40,7 @@ def rises(times_s: Floats, octets: Floats, bits: int | None = None) -> Rises:
     read = np.flatnonzero(~np.isnan(octets))
     if len(read) < 2:
         return Rises(mbps)
-    step_s = usual_step_s(times_s)
+    step_s = polling_step_s(times_s)
     totals, steps_s = octets[read].round(), np.diff(times_s[read])
     is_narrow = bits != 64 and totals.max() < NARROW
     falls = np.diff(totals) < 0

@@ -22,7 +22,7 @@ from routing_engine.model.plan import Floats
 from routing_engine.model.series import time_text
 
 # Stands for the time of readings that have none.
-NO_TIME_S = -1.0
+UNDATED_S = -1.0
 # Two pollers of one interface differ by less than this.
 _SAME_READING = 1.1
 _SNMP_NAME = re.compile(r"(?i)if(hc)?(in|out)octets")
@@ -49,7 +49,7 @@ class Track(NamedTuple):
 
 
 def track_of(identity: Identity, series: PortSeries) -> Track:
-    times_s = np.nan_to_num(series.times_s, nan=NO_TIME_S)
+    times_s = np.nan_to_num(series.times_s, nan=UNDATED_S)
     if series.unit != TOTAL:
         factor = float(unit_factor(series.unit or "bps", "rate") or np.nan)
         figure = figure_in(series.labels)
@@ -81,7 +81,7 @@ def joined(tracks: Sequence[Track], interface: Interface, routers: Routers, draf
     differ = highest > lowest * (_SAME_READING if interface.name else 1)
     if differ.any() and not is_renamed:
         time_s = distinct_s[differ.argmax()]
-        when = "" if time_s == NO_TIME_S else f" at {time_text(time_s)}"
+        when = "" if time_s == UNDATED_S else f" at {time_text(time_s)}"
         hint = " If they were read at different times, add a column of times." if not when else ""
         draft.problem(
             draft.file_name,
@@ -97,8 +97,8 @@ def take_rates(
 ) -> None:
     """Put rates in place of the totals. `unit` is the user's."""
     draft.raise_problems()
-    timeless = {NO_TIME_S in track.times_s for track in polled.values() if len(track.times_s)}
-    if len(timeless) > 1 or any(NO_TIME_S in x.times_s[:-1] for x in polled.values()):
+    timeless = {UNDATED_S in track.times_s for track in polled.values() if len(track.times_s)}
+    if len(timeless) > 1 or any(UNDATED_S in x.times_s[:-1] for x in polled.values()):
         raise InputError(f"{draft.file_name}: some of the counters have times, and others do not")
     counters = {
         key: track

@@ -5,7 +5,7 @@ import { isOver } from "../lib/threshold.js";
 import { isOverloaded } from "../map/scales.js";
 import { ceilingTile } from "./ceilings.js";
 
-const loadTone = (utilisation, threshold) =>
+export const loadTone = (utilisation, threshold) =>
   isOverloaded(utilisation) ? "bad" : isOver(utilisation, threshold) && "warn";
 
 export function headlineTiles({ findings, before, threshold }) {

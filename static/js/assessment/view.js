@@ -1,6 +1,6 @@
 // A finished assessment. All choices live in the address; a change redraws what it affects.
 import { Address } from "../lib/address.js";
-import { ApiError, get, unlessGone } from "../lib/api.js";
+import { get, orProblem, unlessGone } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { byId, fill } from "../lib/dom.js";
 import { Latest, whenChanged } from "../lib/latest.js";
@@ -103,12 +103,7 @@ export class AssessmentView {
   lookUp(route) {
     return this.latest((signal, query) => {
       const given = Object.entries(query).filter(([, value]) => value != null);
-      return get(`assessments/${this.assessment.id}/${route}/`, given, signal).catch((error) => {
-        if (error instanceof ApiError && REFUSALS.includes(error.status)) {
-          return { problem: error.message };
-        }
-        throw error;
-      });
+      return orProblem(get(`assessments/${this.assessment.id}/${route}/`, given, signal), REFUSALS);
     });
   }
 

@@ -1,7 +1,7 @@
 // Measured against modelled: where a flow set's loads disagree with the counters.
 import { rateAxis } from "../charts/frame.js";
 import { TimeChart } from "../charts/time-chart.js";
-import { ApiError, get } from "../lib/api.js";
+import { get, orProblem } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import { capitalised, percent, rate, signed } from "../lib/format.js";
 import { Latest, whenChanged } from "../lib/latest.js";
@@ -14,6 +14,7 @@ import { DataTable } from "../ui/table.js";
 // As a share of the larger of the two.
 const FAR_FROM = 0.25;
 const HEADROOM = 1.05;
+const REFUSALS = [400, 404, 409];
 const LEGEND = {
   title: "Modelled load, against the counters",
   entries: [
@@ -64,14 +65,6 @@ function columns(isSeries) {
   ];
 }
 
-/** A refusal, such as that no times are shared, is an answer to be shown. */
-const orProblem = (request) =>
-  request.catch((error) => {
-    if (error instanceof ApiError && [400, 404, 409].includes(error.status))
-      return { problem: error.message };
-    throw error;
-  });
-
 export class Agreement {
   #table;
 
@@ -79,7 +72,7 @@ export class Agreement {
   constructor(map, names, address, redraw) {
     Object.assign(this, { map, names, address });
     const fetching = (route) => (signal, id, query) =>
-      orProblem(get(`flow-sets/${id}/${route}`, query, signal));
+      orProblem(get(`flow-sets/${id}/${route}`, query, signal), REFUSALS);
     this.answer = new Latest(fetching("agreement/"), redraw);
     this.overTime = new Latest(fetching("agreement/port/"), redraw);
   }

@@ -61,6 +61,13 @@ export const unlessGone = (request) =>
     return null;
   });
 
+/** A refusal with one of these statuses is an answer to be shown, and becomes {problem}. */
+export const orProblem = (request, statuses) =>
+  request.catch((error) => {
+    if (!(error instanceof ApiError && statuses.includes(error.status))) throw error;
+    return { problem: error.message };
+  });
+
 /** Every item of a paged list, or the first `most`. */
 export async function list(path, query, signal, most = Infinity) {
   const items = [];

@@ -1,5 +1,6 @@
 // One watched network: its verdict, and figures that each lead to the assessment behind them.
 import { ceilingText } from "../assessment/ceilings.js";
+import { loadTone } from "../assessment/tiles.js";
 import { button, dotted, h } from "../lib/dom.js";
 import {
   capitalised,
@@ -15,7 +16,6 @@ import { sampleTime } from "../lib/series.js";
 import { canOperate } from "../lib/session.js";
 import { isOver } from "../lib/threshold.js";
 import { assessmentHref, flowSetHref, flowSetName, runHref, topologyHref } from "../lib/wording.js";
-import { isOverloaded } from "../map/scales.js";
 import { badge, bullets, hint, notice, tile } from "../ui/displays.js";
 import { SAFETIES, safetySign } from "../ui/safety.js";
 import { openWatchSetting, tryAgain } from "./setting.js";
@@ -23,8 +23,6 @@ import { openWatchSetting, tryAgain } from "./setting.js";
 const hrefOf = ({ assessment, threshold }, query) =>
   assessmentHref(assessment, { threshold, ...query });
 const line = (text) => text && h("span", { class: "line" }, text);
-const loadTone = (utilisation, threshold) =>
-  isOverloaded(utilisation) ? "bad" : isOver(utilisation, threshold) && "warn";
 const shareOver = (figures) => figures.samples_over_under_failure / figures.samples;
 
 function ceilingOf({ estimated }, { ceiling }) {
