@@ -15,6 +15,7 @@ from routing_engine.model.series import Series
 from routing_engine.model.window import HOUR_S, WEEK_S
 from routing_engine.support.wording import percent
 
+_STEP_S = HOUR_S
 _SHARE_THE_WEEK_BEFORE = 0.94
 _SOURCE = "synthetic counters"
 _WARNING = (
@@ -43,7 +44,7 @@ def synthetic_counters(network: Topology, week: Series) -> Counters:
         *(port for node in network.nodes for port in (Port(None, node.id), Port(node.id, None))),
     )
     blank = Counters(ports, None, np.zeros((1, len(ports))))
-    on_the_hour = week.times_s % HOUR_S == 0
+    on_the_hour = week.times_s % _STEP_S == 0
     loads_mbps = PortModel(Basis(network, week), blank).loads_mbps(week.filled_mbps[on_the_hour])
     rates_mbps = np.vstack([_SHARE_THE_WEEK_BEFORE * loads_mbps, loads_mbps])
     noise = np.random.default_rng(1).uniform(-DEFAULT_NOISE, DEFAULT_NOISE, rates_mbps.shape)
