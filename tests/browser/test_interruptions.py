@@ -5,6 +5,11 @@ from playwright.sync_api import expect
 from tests.browser.chromium import check_page
 from tests.browser.locators import arrow, figure, open_run
 
+HOLD_REQUESTS = """{
+  const [send, gate] = [fetch, new Promise((open) => (window.letThrough = open))];
+  window.fetch = (...request) => gate.then(() => send(...request));
+}"""
+
 
 def test_a_front_that_is_stored_after_cancel_opens(page, diamond):
     def still_stopping(route):
@@ -31,3 +36,19 @@ def test_break_asks_again_once_the_server_is_back(open_page, diamond):
     arrow(page, "AB").click()
     expect(page.get_by_text("The server cannot be reached. Check")).to_be_visible()
     expect(figure(page, "At once")).to_have_text("100 Mbps lost")
+
+
+def test_a_button_cannot_be_pressed_until_its_data_is_in(open_page, diamond_flows):
+    for path, names in (
+        (f"/topologies/{diamond_flows['topology']}/", ("Delete", "Import policies")),
+        (f"/flow-sets/{diamond_flows['id']}/", ("Upload tunnels",)),
+    ):
+        page = open_page()
+        page.add_init_script(HOLD_REQUESTS)
+        page.goto(path)
+        buttons = [page.get_by_role("button", name=name, exact=True) for name in names]
+        for button in buttons:
+            expect(button).to_be_disabled()
+        page.evaluate("letThrough()")
+        for button in buttons:
+            expect(button).to_be_enabled()

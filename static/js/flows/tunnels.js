@@ -1,6 +1,6 @@
 // The tunnels that the operator has supplied: listing, uploading and clearing them.
 import { post } from "../lib/api.js";
-import { byId, fill } from "../lib/dom.js";
+import { byId, enable, fill } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
 import { objectId } from "../lib/session.js";
 import * as column from "../ui/columns.js";
@@ -37,7 +37,7 @@ export class Tunnels {
       await reload();
       fill(byId("tunnel-warnings"), warningList(stored.warnings));
     });
-    byId("upload-tunnels").addEventListener("click", () => upload());
+    enable("upload-tunnels", () => upload());
     byId("clear-tunnels").addEventListener("click", () =>
       ask({
         title: `Clear the tunnels of ${plural(this.#flows.length, "flow")}?`,

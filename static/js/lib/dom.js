@@ -57,3 +57,11 @@ export function setOptions(select, options, chosen = select.value) {
   );
   if (options.some(([value]) => String(value) === String(chosen))) select.value = chosen;
 }
+
+/** For a button that is sent disabled, as a press before its data is in would be lost. */
+export function enable(id, onclick) {
+  const element = byId(id);
+  if (!element) return;
+  element.addEventListener("click", onclick);
+  element.disabled = false;
+}

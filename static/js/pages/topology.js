@@ -2,7 +2,7 @@
 import { CountersCard } from "../counters/card.js";
 import { showCollection } from "../counters/collection.js";
 import { get, list, patch } from "../lib/api.js";
-import { button, byId, fill } from "../lib/dom.js";
+import { button, byId, enable, fill } from "../lib/dom.js";
 import { count, plural, rate } from "../lib/format.js";
 import { isActive } from "../lib/jobs.js";
 import { Names } from "../lib/names.js";
@@ -44,9 +44,7 @@ async function showSummary() {
     byId("warnings"),
     warningList(topology.warnings, "An administrator has these controls under “Import again”."),
   );
-  byId("delete")?.addEventListener("click", () =>
-    deleteWithConsent(`${path}/`, topology.name, "/topologies/"),
-  );
+  enable("delete", () => deleteWithConsent(`${path}/`, topology.name, "/topologies/"));
 }
 
 /** `loadsReady` resolves with the map's loads. Returns a function that lists the flow sets anew. */

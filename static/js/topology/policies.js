@@ -1,6 +1,6 @@
 // The segment-routing policies that the routers have: listing, importing and removing them.
 import { get, post, remove } from "../lib/api.js";
-import { byId, fill } from "../lib/dom.js";
+import { byId, enable, fill } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import * as column from "../ui/columns.js";
 import { ask, formDialog } from "../ui/dialogs.js";
@@ -61,7 +61,7 @@ export async function showPolicies(topologyPath, map, names, onChange) {
     toast(`The routers are now taken to have ${plural(count, "policy", "policies")}.`);
     onChange();
   });
-  byId("import-policies")?.addEventListener("click", () => upload());
+  enable("import-policies", () => upload());
   byId("remove-policies")?.addEventListener("click", () =>
     ask({
       title: `Remove the ${plural(count, "policy", "policies")} in place?`,
