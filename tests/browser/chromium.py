@@ -6,6 +6,8 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
+from tests.browser import presses
+
 AXE = Path(__file__).resolve().parents[2] / "node_modules" / "axe-core" / "axe.min.js"
 WIDE, NARROW = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
 # The first job of each kind compiles its kernels.
@@ -20,7 +22,7 @@ def executable():
 
 @contextmanager
 def running_chromium():
-    with sync_playwright() as playwright:
+    with sync_playwright() as playwright, presses.repeated_if_lost():
         # Without a graphics card, an emulated one is slower than plain software drawing.
         browser = playwright.chromium.launch(executable_path=executable(), args=["--disable-gpu"])
         yield browser
@@ -32,6 +34,7 @@ def watched_page(browser, url, client=None, tolerated=(), **options):
     """A page with `client`'s login. Errors that hold none of the `tolerated` texts fail it."""
     context = browser.new_context(base_url=url, **{"viewport": WIDE, **options})
     context.set_default_timeout(PATIENCE_MS)
+    context.add_init_script(presses.WATCH)
     cookies = client.http.cookies.items() if client else ()
     context.add_cookies([{"name": name, "value": value, "url": url} for name, value in cookies])
     page, faults = context.new_page(), []

@@ -16,6 +16,7 @@ export class BaseChoice {
   #colors = { since_color: byId("routers-since-color"), color: byId("routers-color") };
   #touched = new Set();
   #states;
+  #loading = Promise.resolve();
   /** Differs whenever the history or the network does. */
   revision;
 
@@ -41,13 +42,19 @@ export class BaseChoice {
 
   /** The history is followed only once the view has been opened. */
   isReady() {
-    this.stop ??= onChange("records", () => this.#load());
+    this.stop ??= onChange("records", () => this.reload());
     const colors = Object.values(this.#colors);
     return Boolean(this.#states) && colors.every((field) => field.reportValidity());
   }
 
   get #deployed() {
     return this.#states.find((state) => state.kind === "deployed");
+  }
+
+  /** One load at a time, so that an older answer cannot follow a newer one. */
+  reload() {
+    const load = () => this.#load();
+    return (this.#loading = this.#loading.then(load, load));
   }
 
   async #load() {
@@ -87,6 +94,6 @@ export class BaseChoice {
     const { run, solution } = this.workspace;
     const loaded = { deployed: solution.id, name: solutionName(solution) };
     const color = Number(this.#colors.color.value);
-    if (await markDeployed(run.topology, loaded, color, this.#deployed)) await this.#load();
+    if (await markDeployed(run.topology, loaded, color, this.#deployed)) await this.reload();
   }
 }

@@ -42,8 +42,8 @@ export class RoutersCard {
     const filled = await post(`topologies/${this.workspace.run.topology}/sids/`, tables);
     const others = filled.left_out.length;
     const leftOut = others ? ` Left for an administrator: ${plural(others, "other change")}.` : "";
+    await this.base.reload();
     toast(`Filled in ${plural(filled.differences.length, "value")}.${leftOut}`);
-    await this.rollout.reload();
   }
 
   #download(format) {
@@ -59,13 +59,15 @@ export class RoutersCard {
     for (const field of document.querySelectorAll("#routers [data-colored]"))
       field.hidden = this.#routers === "linux";
     const query = { ...this.base.query, routers: this.#routers };
-    this.#show(this.base.isReady() ? this.rollout.want(id, query, this.base.revision) : undefined);
+    const isReady = this.base.isReady();
+    byId("routers-deployed").disabled = !isReady;
+    this.#show(isReady ? this.rollout.want(id, query, this.base.revision) : undefined);
   }
 
   #show = whenChanged((rollout) => {
     const problems = rollout?.problems ?? [];
     byId("routers-download").disabled = !rollout || problems.length > 0;
-    byId("routers-json").disabled = byId("routers-deployed").disabled = !rollout;
+    byId("routers-json").disabled = !rollout;
     byId("routers").setAttribute("aria-busy", String(!rollout));
     fill(byId("routers-tiles"), tiles(rollout).map(tile));
     fill(
