@@ -1,5 +1,6 @@
 // Colouring a map by its links' loads, on the usual scale or the finer one.
 import { count, percent, rate } from "../lib/format.js";
+import { edited, editFacts, editSign, editSigns } from "./link-edits.js";
 import { allAssumed, assumedBottlenecks, LOAD_SCALES, loadShade } from "./scales.js";
 import { describeLink } from "./stored-network.js";
 
@@ -35,11 +36,14 @@ export function outageWords(marks, index) {
  * A link that `isDown` has no load. One that `isBlamed` keeps its shade and is marked as down.
  * One that `isDrained` is marked so, and a bundle's utilisation is of its `capacityShare`.
  * Where each link's is from a failure of its own, it is of its `shareInUse`, which is not marked.
+ * A solution's `edits` are marked, and its utilisations are of the capacities that they leave.
  */
 export function paintLoads(map, title, utilisations, options = {}) {
   const { isDown = () => false, isBlamed = () => false, more = () => [] } = options;
   const { isDrained = () => false, capacityShare = () => 1, shareInUse = capacityShare } = options;
-  const { links } = map.topology;
+  const { edits = {} } = options;
+  const before = map.topology.links;
+  const links = before.map((link) => edited(link, edits));
   const isFine = localStorage.getItem(SAVED_AS) === "fine";
   const scale = LOAD_SCALES[isFine ? "fine" : "usual"];
   const isOut = (index) => links[index].removed || isDown(index);
@@ -55,6 +59,7 @@ export function paintLoads(map, title, utilisations, options = {}) {
     ["load-5", `Full, from ${percent(scale.at(-1)[1])}`],
     ["overloaded", "Overloaded"],
     ...outageSigns(marks, links),
+    ...editSigns(links, edits),
     doubtful.size > 0 && ["doubtful", `Assumed bottleneck${unmarked}`],
   ];
   const switchScale = () => {
@@ -65,7 +70,10 @@ export function paintLoads(map, title, utilisations, options = {}) {
     legend: { title, warning, entries: entries.filter(Boolean) },
     choice: { label: "Finer scale", isOn: isFine, onChange: switchScale },
     shade: (index) => (isOut(index) ? "down" : loadShade(utilisations[index], scale)),
-    sign: (index) => outageSign(marks, index) || (doubtful.has(index) && "doubtful"),
+    sign: (index) =>
+      outageSign(marks, index) ||
+      editSign(links[index], edits) ||
+      (doubtful.has(index) && "doubtful"),
     severity: (index) => (isOut(index) ? -1 : utilisations[index]),
     describe: (index) =>
       isOut(index)
@@ -73,6 +81,7 @@ export function paintLoads(map, title, utilisations, options = {}) {
         : [
             `${percent(utilisations[index])} used: ${rate(utilisations[index] * links[index].capacity_mbps * shareInUse(index))}`,
             describeLink(links[index]),
+            ...editFacts(before[index], edits).map((fact) => fact.join(": ")),
             ...outageWords({ ...marks, isDown: isOut }, index),
             ...more(index),
           ],

@@ -6,6 +6,7 @@ import { goalOf, offers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { casesOf } from "../lib/wording.js";
+import { edited } from "../map/link-edits.js";
 import { paintLoads } from "../map/loads.js";
 import { outageMarks } from "../map/scenario-marks.js";
 import { tile } from "../ui/displays.js";
@@ -181,7 +182,18 @@ export class Workspace {
     // A remedy's bundles have only the capacity that is left, so no share of it is taken again.
     const outage = { ...this.run.parameters.outage, failed_members: [] };
     const { isDown, isDrained } = outageMarks(outage, this.names).links;
-    paintLoads(this.map, title, this.utilisation[index], { isDown, isDrained });
+    const { edits } = this.front.solutions[index];
+    this.paint(title, this.utilisation[index], { isDown, isDrained, edits });
+  }
+
+  /** Loads under the chosen solution, on the network as that leaves it. */
+  paint(title, utilisations, options) {
+    paintLoads(this.map, title, utilisations, { edits: this.solution.edits, ...options });
+  }
+
+  /** A link as the chosen solution leaves it. */
+  linkAt(index) {
+    return edited(this.links[index], this.solution.edits);
   }
 
   /** What Break and Simulate start from: one matrix, with nothing failed. Undefined until known. */
@@ -191,12 +203,7 @@ export class Workspace {
   }
 
   paintIntact(options) {
-    paintLoads(
-      this.map,
-      "Planned load",
-      this.intactUtilisations ?? this.links.map(() => 0),
-      options,
-    );
+    this.paint("Planned load", this.intactUtilisations ?? this.links.map(() => 0), options);
   }
 
   /** A new list tells whatever drew the old one to draw again. */

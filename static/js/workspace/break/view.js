@@ -6,7 +6,6 @@ import { offers } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
 import { entriesOf, outageOf } from "../../lib/scenario.js";
 import { canManage, canOperate } from "../../lib/session.js";
-import { paintLoads } from "../../map/loads.js";
 import { busiestIsAssumed } from "../../map/scales.js";
 import { outageMarks } from "../../map/scenario-marks.js";
 import { notice } from "../../ui/displays.js";
@@ -176,7 +175,7 @@ export class BreakView {
       const down = new Set(impact.down_links);
       marks.isDown = (index) => down.has(links[index].id);
     }
-    if (impact) paintLoads(workspace.map, `Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
+    if (impact) workspace.paint(`Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
     else workspace.paintIntact(marks);
     workspace.map.emphasise({
       links: [workspace.selectedLink],

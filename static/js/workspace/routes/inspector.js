@@ -3,6 +3,7 @@ import { Avoidable } from "../../flows/avoidable.js";
 import { get } from "../../lib/api.js";
 import { button, byId, fill, h } from "../../lib/dom.js";
 import { delay, percent, plural, rate } from "../../lib/format.js";
+import { editFacts } from "../../map/link-edits.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
 import { facts, meter, notice, seriesClass } from "../../ui/displays.js";
@@ -99,7 +100,7 @@ export class Inspector {
 
   #drawLink(index, allocation) {
     const { flows, links, names, solution, cases, utilisation } = this.workspace;
-    const link = links[index];
+    const link = this.workspace.linkAt(index);
     const crossing = this.crossing.want(solution.id, link.id);
     if (!crossing || !flows) return;
     const { chosen } = this.classes;
@@ -109,6 +110,7 @@ export class Inspector {
       { links: [index] },
       this.#head(names.link(link), describeLink(link)),
       facts([
+        ...editFacts(links[index], solution.edits),
         [
           "Load",
           `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`,

@@ -1,7 +1,6 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId, fill } from "../../lib/dom.js";
 import { whenChanged } from "../../lib/latest.js";
-import { paintLoads } from "../../map/loads.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
@@ -92,7 +91,7 @@ export class RoutesView {
       workspace.paintPlanned(index);
       workspace.showTiles(solutionTiles(workspace, index));
     } else if (allocation) {
-      paintLoads(workspace.map, `Planned load of priority ${chosen}`, allocation.link_utilisations);
+      workspace.paint(`Planned load of priority ${chosen}`, allocation.link_utilisations);
       workspace.showTiles(classTiles(workspace, allocation, chosen));
     }
   }
@@ -118,8 +117,8 @@ export class RoutesView {
   #fillLinks = whenChanged((allocation) => {
     const { links, utilisation, solution } = this.workspace;
     this.linkTable.setRows(
-      links.map((link, index) => ({
-        ...link,
+      links.map((_, index) => ({
+        ...this.workspace.linkAt(index),
         loadMbps: allocation.link_loads_mbps[index],
         utilisation: allocation.link_utilisations[index],
         worst: utilisation[solution.index][index],

@@ -77,7 +77,7 @@ const LINK_HISTORIES = [
 export const drawLinkReplay = whenChanged((workspace, outcome, index) => {
   const panel = fill(byId("link-replay"));
   if (index === undefined) return;
-  const link = workspace.links[index];
+  const link = workspace.linkAt(index);
   panel.append(panelHead(workspace.names.link(link), describeLink(link), () => workspace.select()));
   const { result } = outcome.simulated;
   for (const [name, title, write, axis] of LINK_HISTORIES) {

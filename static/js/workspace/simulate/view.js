@@ -4,7 +4,6 @@ import { byId, fill, setOptions } from "../../lib/dom.js";
 import { count, delay, percent } from "../../lib/format.js";
 import { whenChanged } from "../../lib/latest.js";
 import { canManage, canOperate } from "../../lib/session.js";
-import { paintLoads } from "../../map/loads.js";
 import { deleteWithConsent } from "../../ui/dialogs.js";
 import { bullets } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
@@ -95,11 +94,12 @@ export class SimulateView {
         ? until >= links[0].utilisation_series.length * binSeconds - 1e-9
         : from <= time && time < until;
     const title = this.#shown === "ospf" ? "OSPF, simulated" : "Simulated load";
-    paintLoads(
-      workspace.map,
+    workspace.paint(
       this.classes.chosen === undefined ? title : `${title}, all classes`,
       links.map((link) => at(link, "utilisation")),
       {
+        // OSPF runs on the network as it is.
+        ...(this.#shown === "ospf" && { edits: {} }),
         isDown: (index) => links[index].down_s.some(isDownAt),
         more: (index) => [
           `Planned: ${percent(workspace.intactUtilisations?.[index])}`,
