@@ -8,6 +8,7 @@ from operator_ui.models import Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from routing_engine.errors import InputError
+from routing_engine.export.metrics.order import MetricOrder, metric_order
 from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
 from routing_engine.export.routers.deployment import Deployment
 from routing_engine.export.routers.files import DIALECTS
@@ -84,6 +85,10 @@ def update_of(solution: Solution, since: Since | None, use_headroom: bool = Fals
         from_nothing=bool(since),
         use_headroom=use_headroom,
     )
+
+
+def planned_order(solution: Solution) -> MetricOrder:
+    return metric_order(stored_plans.plan_of(solution), 0)
 
 
 @for_page()

@@ -43,13 +43,13 @@ def ceilings(plan: Plan, planned: Floats) -> Floats:
 
 def busiest(plan: Plan, network: Topology, utilisations: Floats) -> float:
     """Of the network's links that the plan does not set aside."""
-    return float(utilisations[~_set_aside(plan, network)].max(initial=0))
+    return float(utilisations[~set_aside(plan, network)].max(initial=0))
 
 
 def excesses(plan: Plan, planned: Floats, network: Topology, found: Floats) -> Iterator[Excess]:
     """The busiest link if it is above the plan's, and likewise one that is set aside."""
     places, most = positions_in(network.links, plan.topology.links), ceilings(plan, planned)
-    is_aside = _set_aside(plan, network)
+    is_aside = set_aside(plan, network)
     limits = np.where(is_aside, most[places], busiest(plan, plan.topology, planned))
     for among in (~is_aside, is_aside):
         ratios = found * among / np.maximum(limits, _TINY)
@@ -79,6 +79,6 @@ def had_a_path(plan: Plan, flows: Sequence[Flow]) -> np.ndarray:
     return np.array([flow.id not in known for flow in flows], dtype=bool)
 
 
-def _set_aside(plan: Plan, network: Topology) -> np.ndarray:
+def set_aside(plan: Plan, network: Topology) -> np.ndarray:
     held = [plan.topology.link_index[link] for link in plan.report.get("held", ())]
     return np.isin(positions_in(network.links, plan.topology.links), held)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from routing_engine.export import ovs
+from routing_engine.export.edits import edits_json
 from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
 from routing_engine.export.routers.files import DIALECTS, router_files
@@ -61,6 +62,12 @@ CATALOGUE = (
         "csv",
         "a row for each path in use",
         lambda plan, index, _: paths_csv(plan, index),
+    ),
+    ExportFormat(
+        ("edits",),
+        "json",
+        "its new metrics and capacities",
+        lambda plan, index, _: edits_json(plan, index),
     ),
     ExportFormat(
         ("steps",),

@@ -40,14 +40,14 @@ def evaluated(
     # This loads Numba, which most exports do without.
     from routing_engine.evaluation.evaluator import Evaluator
 
-    basis = Basis(network, _sent(plan, index), plan.ack_ratio)
+    basis = Basis(network, sent(plan, index), plan.ack_ratio)
     failures = [x.scenario for x in single_failures(network, plan.settings.get("protect", ()))]
     evaluator = Evaluator.of(basis, Decision(ByPolicies(tuple(policies))), bool(failures))
     worst, (cut_off, *_) = evaluator.worst(failures)
     return worst, evaluator.lost(cut_off & against_plan.had_a_path(plan, plan.flows))
 
 
-def _sent(plan: Plan, index: int) -> FlowSet | Series:
+def sent(plan: Plan, index: int) -> FlowSet | Series:
     """The samples that were planned for, or the flows as they are to be policed."""
     if series := series_of(plan):
         return against_plan.less_held_out(plan, series)

@@ -10,6 +10,7 @@ from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
 from operator_ui.api.serializers.rollouts import ExportQuery, Rollout, RoutersQuery
 from operator_ui.api.shapes import solutions as shapes
+from operator_ui.api.shapes.metrics import MetricOrder
 from operator_ui.api.views.base import Listed, export_action, queried
 from operator_ui.api.views.solution_jobs import SolutionJobs
 from operator_ui.ids import ID_PATTERN
@@ -85,6 +86,12 @@ class SolutionViewSet(SolutionJobs):
     def policies(self, request: Request, **_: Any) -> Response:
         """For the goal steer: each policy, its traffic, its routes and the link it relieves."""
         return Response(inspection.policies_of(self.get_object()))
+
+    @extend_schema(responses=MetricOrder)
+    @action(detail=True)
+    def metrics(self, request: Request, **_: Any) -> Response:
+        """Its changed metrics in the order to load them, evaluated on the run's own network."""
+        return Response(MetricOrder(rollouts.planned_order(self.get_object())).data)
 
     @extend_schema(parameters=[RoutersQuery], responses=Rollout)
     @action(detail=True)
