@@ -5,13 +5,15 @@ from dataclasses import replace
 
 from routing_engine.errors import InputError
 from routing_engine.model.igp_metrics import has_igp_costs, with_igp_costs
+from routing_engine.model.members import MAX_MEMBERS
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.records import Record, is_number
 
 # By link id, one direction each: the new values of any of `DECIDED_FIELDS`.
 LinkEdits = Mapping[str, Mapping[str, float]]
 
-DECIDED_FIELDS = ("igp_cost", "capacity_mbps")
+EDITS_FORMAT, EDITS_VERSION = "flowfront-edits", 1
+DECIDED_FIELDS = ("igp_cost", "capacity_mbps", "members")
 _STATED_NOW = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 
 
@@ -57,3 +59,8 @@ def check_edits(edits: object, topology: Topology, place: str) -> None:
         ):
             fields = " or ".join(DECIDED_FIELDS)
             raise InputError(f"{place}: link {link}: expected {fields}, above 0, not {values!r}")
+        if not isinstance(members := values.get("members", 1), int) or members > MAX_MEMBERS:
+            raise InputError(
+                f"{place}: link {link}: expected a whole number of members, up to "
+                f"{MAX_MEMBERS:,}, not {members!r}"
+            )
