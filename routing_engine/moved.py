@@ -69,6 +69,7 @@ MOVED = {
     "proof": "model.proof",
     "records": "model.records",
     "report": "evaluation.report",
+    "routings.edited": "evaluation.edited",
     "series": "model.series",
     "sizing": "goals.throughput.sizing",
     "steering.details": "routings.policy_details",

@@ -83,7 +83,12 @@ class Decision:
 
 
 def routing_kind(plan: Plan, index: int) -> RoutingKind:
-    """A solution with no policy in its list is the IGP's, unless its front is one of policies."""
+    """A solution with no policy in its list is the IGP's, unless its front is one of policies.
+
+    So is one that keeps the routing: the policies in place stay, whichever they then are.
+    """
+    if plan.keeps_routing:
+        return "igp"
     policies = plan.solutions[index].policies
     if policies is None:
         return "igp" if plan.is_baseline else "paths"

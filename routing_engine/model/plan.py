@@ -96,8 +96,8 @@ class Plan:
     """Solutions along their goal's x axis, with all that is needed to read or simulate them.
 
     `paths[i]` are flow i's candidate paths. `settings` and `report` are plain JSON data. `prices`
-    prove the bounds, or `steering` does in a plan of policies. `topology` is as it was before any
-    solution's edits.
+    prove the bounds, or `steering` does in a plan of policies or edits. `topology` is as it was
+    before any solution's edits.
     """
 
     topology: Topology
@@ -128,6 +128,11 @@ class Plan:
     def any_paths(self) -> bool:
         """Whether the run could use any paths, so that its bounds hold for all of them."""
         return self.settings.get("path_algorithm") == "any"
+
+    @property
+    def keeps_routing(self) -> bool:
+        """Whether its solutions only edit the network, under the IGP and the policies in place."""
+        return self.steering is not None and self.steering.keeps_routing
 
     @property
     def ack_ratio(self) -> float:

@@ -1,4 +1,4 @@
-"""The series that a plan of policies keeps, to be verified and replanned on."""
+"""The series that a plan of policies or edits keeps, to be verified and replanned on."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ MAX_PLANNED_VALUES = 20_000_000
 def check_plannable(samples: int, flows: int) -> None:
     if samples * flows > MAX_PLANNED_VALUES:
         raise InputError(
-            f"Policies are planned for up to {MAX_PLANNED_VALUES // flows:,} samples of {flows:,} "
+            f"A run plans for up to {MAX_PLANNED_VALUES // flows:,} samples of {flows:,} "
             f"flows ({MAX_PLANNED_VALUES:,} values), and this series has {samples:,}. Plan for its "
             "busiest sample, its 95th percentile or a part of it, and then assess the solution on "
             "the whole."
@@ -28,7 +28,7 @@ def with_series(steering: Steering, series: Series | None) -> Steering:
 
 
 def series_of(plan: Plan) -> Series | None:
-    """The series that a plan of policies was made for, if it was."""
+    """The series that a plan was made for, if it was."""
     if not (own := plan.steering) or own.times_s is None or own.demands_mbps is None:
         return None
     return Series(plan.flows, own.times_s, own.demands_mbps)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from routing_engine.errors import InputError
 from routing_engine.model.path_table import LinkPath
 
-ProofOf = Literal["policies", "any_paths"]
+ProofOf = Literal["policies", "any_paths", "ports"]
 
 # At the finest, a policy's weights are percentages.
 MAX_TOTAL_WEIGHT = 100
@@ -143,7 +143,7 @@ Step = Fork | tuple[CasePrice, ...]
 
 @dataclass(frozen=True)
 class Proof:
-    """Prices that put a floor under the busiest link. docs/proof.md says how.
+    """Prices that put a floor under the busiest link, or the ports' cost. docs/proof.md says how.
 
     `steps` is a tree, root first: a fork is followed by the side that counts its pair, then by the
     other, and each side ends in prices. A tree holds for up to `count` policies. One set of prices
@@ -160,13 +160,15 @@ class Steering:
     """Where a series was planned for, `demands_mbps` has a row for each of its `times_s`.
 
     `earlier` are the policies that it started from: a replan's, or those in place. Its proofs count
-    changes to them.
+    changes to them. A plan that `keeps_routing` plans no policies: its solutions only edit the
+    network, and list the policies in place.
     """
 
     proofs: tuple[Proof, ...] = ()
     times_s: NDArray[np.float64] | None = None
     demands_mbps: NDArray[np.float64] | None = None
     earlier: tuple[Policy, ...] | None = None
+    keeps_routing: bool = False
 
 
 def planned_samples(samples: int, hold_out: float) -> int:

@@ -38,6 +38,9 @@ def in_place_notes(plan: Plan) -> Iterator[str]:
         yield f"{plan.algorithm.upper()} is the IGP alone: it ignores the {count} in place."
         return
     yield from lost_lists(topology)
+    if plan.keeps_routing:
+        yield f"It keeps the {count} in place, whose segments follow the IGP as it is then."
+        return
     if plan.steering:
         yield f"It starts from the {count} in place, and counts each one added, changed or removed."
         return

@@ -89,13 +89,16 @@ def steering_to_record(steering: Steering) -> Record:
         record["demands_mbps"] = packing.pack_matrix(steering.demands_mbps)
     if steering.earlier is not None:
         record["earlier"] = policies_to_records(steering.earlier)
+    if steering.keeps_routing:
+        record["keeps_routing"] = True
     return record
 
 
 def steering_from_record(record: Any, topology: Topology, flows: FlowSet) -> Steering:
     try:
         entries = packing.unpack_json(record["proofs"], "steering: proofs", *_MOST_IN_PROOFS)
-        steering = Steering(tuple(_proof(*entry) for entry in entries))
+        proofs = tuple(_proof(*entry) for entry in entries)
+        steering = Steering(proofs, keeps_routing=record.get("keeps_routing") is True)
         if "demands_mbps" in record:
             demands_mbps = packing.unpack_matrix(record["demands_mbps"], "steering: demands_mbps")
             steering = with_series(steering, _series(flows, record["times_s"], demands_mbps))

@@ -7,8 +7,8 @@ from functools import cache
 import numpy as np
 
 from routing_engine import Flow, Series, SolveSettings, refine, replan, solution_json, solve
+from routing_engine.evaluation.edited import plan_of_edits
 from routing_engine.goals.steer import STEER
-from routing_engine.routings.edited import plan_of_edits
 from routing_engine.storage import packing
 from routing_engine.storage.plan_file import plan_to_json
 from tests.routing_engine.networks import network

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from routing_engine import Basis, Decision, evaluate
+from routing_engine.evaluation.edited import plan_of_edits
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, Axis, Goal, Highlight, Landmark
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.typed import Positive, expecting
-from routing_engine.routings.edited import plan_of_edits
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -158,12 +158,15 @@ class Policy(serializers.Serializer):
 
 
 class Steering(serializers.Serializer):
-    """What `flowfront verify` needs for a plan of policies."""
+    """What `flowfront verify` needs for a plan of policies or edits."""
 
     proofs = serializers.CharField(help_text="Deflated, in base 64.")
     times_s = serializers.ListField(child=number(), required=False)
     demands_mbps = serializers.DictField(required=False)
     earlier = Policy(many=True, required=False)
+    keeps_routing = serializers.BooleanField(
+        required=False, help_text="Its solutions only edit the network."
+    )
 
 
 class PlanSolution(serializers.Serializer):
