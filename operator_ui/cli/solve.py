@@ -2,7 +2,7 @@
 
 import argparse
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import get_args
 
@@ -34,6 +34,7 @@ from routing_engine.errors import InputError
 from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.formats import Imported
 from routing_engine.goals import GOALS, goal_named, goal_of
+from routing_engine.goals.tune.terms import MetricSettings, TuneSettings
 from routing_engine.model.basis import Basis
 from routing_engine.model.failures import FAILURE_KINDS
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
@@ -85,7 +86,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--write-model", type=Path, metavar="FILE", help="also write the LP, as .lp or .mps")
     add("--packed", action="store_true", help="write the plan in the small form of version 2")
     add("--time-limit", type=_seconds, metavar="SECONDS", help="then stop, and keep the front")
-    add = parser.add_argument_group("the goals balance and steer").add_argument
+    add = parser.add_argument_group("every goal but throughput").add_argument
     add(
         "--target-utilisation",
         type=float,
@@ -99,6 +100,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="do not count this link as the busiest, and relieve the rest; may be repeated",
     )
     _add_steering_arguments(parser)
+    _add_metric_arguments(parser)
     add = parser.add_argument_group("evolution (era and hybrid)").add_argument
     add("--population", type=int, metavar="N", help="default: 800, or fewer on a large problem")
     add("--generations", type=int, metavar="N", help="default: 400; the hybrid stops when stalled")
@@ -122,7 +124,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _add_own_arguments(parser: argparse.ArgumentParser) -> None:
     """A flag for each number that a goal reads, and that has none above."""
-    added = set[str]()
+    added = {each.name for each in fields(MetricSettings)}
     for goal in GOALS.values():
         add = parser.add_argument_group(f"the goal {goal.name}").add_argument
         for name, default in own_settings(goal.name).items():
@@ -132,14 +134,45 @@ def _add_own_arguments(parser: argparse.ArgumentParser) -> None:
                 add(f"--{name.replace('_', '-')}", type=_number, metavar="N", help=meaning)
 
 
-def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the goal steer").add_argument
+def _add_metric_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the goals steer, tune and expand").add_argument
     add(
         "--protect",
         action="append",
         choices=FAILURE_KINDS,
         help="also hold through each single failure of this kind; may be repeated",
     )
+    add(
+        "--max-added-delay",
+        dest="max_added_delay_ms",
+        type=float,
+        metavar="MS",
+        help="the most that a detour or a new metric may add to a flow's delay",
+    )
+    add(
+        "--max-changes",
+        type=int,
+        metavar="N",
+        help=f"circuits whose IGP metric may change (default for tune: {TuneSettings.max_changes})",
+    )
+    add(
+        "--lock",
+        dest="locked_links",
+        action="append",
+        metavar="LINK",
+        help="leave this circuit's metric as it is; may be repeated",
+    )
+    for flag, meaning in (
+        ("--min-metric", "the lowest new metric (default: one step)"),
+        ("--max-metric", "the highest (default: above any route's cost, and under a costing out)"),
+        ("--metric-step", "new metrics are multiples of this (default: 1)"),
+        ("--effort", "search for metrics this many times as long (default: 1)"),
+    ):
+        add(flag, type=_number, metavar="N", help=meaning)
+
+
+def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the goal steer").add_argument
     add(
         "--normal-utilisation",
         type=float,
@@ -151,13 +184,6 @@ def _add_steering_arguments(parser: argparse.ArgumentParser) -> None:
         type=int,
         metavar="N",
         help="end the front here; with --policies, a limit on the changes",
-    )
-    add(
-        "--max-added-delay",
-        dest="max_added_delay_ms",
-        type=float,
-        metavar="MS",
-        help="the most that a detour may add to a flow's delay",
     )
     for kind, meaning in (
         ("flow", "leave this flow's routing as it is"),
@@ -243,7 +269,7 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
     if most_mbps := report.get("unconstrained_throughput_mbps"):
         paths = "Any paths that the rules allow" if "rules" in report else "Any paths"
         say(f"{paths}, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")
-    if (today := report.get("in_place")) and plan.steering:
+    if (today := report.get("in_place")) and plan.steering and not plan.keeps_routing:
         added, changed, removed = (chosen.figures[f"policies_{x}"] for x in get_args(Change))
         say(f"Policies: {added:,} added, {changed:,} changed and {removed:,} removed.")
         say(f"The routing in place has {goal.x.written(today[0])} on the busiest link.")

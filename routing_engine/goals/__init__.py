@@ -6,9 +6,10 @@ from routing_engine.goals.goal import GOALS as GOALS
 from routing_engine.goals.goal import Goal
 from routing_engine.goals.steer import STEER
 from routing_engine.goals.throughput import THROUGHPUT
+from routing_engine.goals.tune import TUNE
 from routing_engine.model.plan import Plan
 
-GOALS.update({goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER)})
+GOALS.update({goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER, TUNE)})
 
 
 def goal_named(name: object) -> Goal:

@@ -189,6 +189,9 @@ class Goal:
     `searches` says in a run's description what it chooses among, where that is not paths.
     Unless it `keeps_rules` on paths, flows that have any are refused. A goal that starts from
     the policies in place has, in `from_policies`, the axes and the words of such a run.
+    One that `edits_network` leaves the routing to the IGP and the policies in place.
+    `proven_figure` names a figure that is 1 in a solution that is proven best, and 0 in one that is
+    only the best found.
     """
 
     name: str
@@ -215,6 +218,8 @@ class Goal:
     report_type: type = RunReport
     keeps_rules: bool = False
     from_policies: "Goal | None" = None
+    edits_network: bool = False
+    proven_figure: str = ""
 
     def __post_init__(self) -> None:
         if self.settings_type and self.settings is None:

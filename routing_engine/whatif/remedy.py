@@ -18,7 +18,7 @@ def for_outage(
     The plan remembers the real network, for its exports. Raises `InputError` for a name that is
     not known, or for drained links that a plan could not keep other traffic off.
     """
-    if settings.is_baseline:
+    if settings.is_baseline or goal_named(settings.goal).edits_network:
         return under_maintenance(network, outage), settings
     closed = for_planning(network, outage)
     if not goal_named(settings.goal).from_policies:
