@@ -77,7 +77,7 @@ class GoalSerializer(serializers.Serializer):
         allow_null=True,
         help_text="What it reads beyond goal, algorithm, count_acks and seed; null for all.",
     )
-    own_settings = serializers.SerializerMethodField(help_text="Those that no other goal has.")
+    own_settings = serializers.SerializerMethodField(help_text="Those that few goals have.")
     fixed = serializers.DictField(help_text="The settings in which it leaves no choice.")
     counts_acks = serializers.SerializerMethodField(help_text="The default of `count_acks`.")
     plans_series = serializers.SerializerMethodField(help_text="For every sample, by default.")
@@ -86,6 +86,12 @@ class GoalSerializer(serializers.Serializer):
         help_text="Which of `refine`, `replan` and `upgrades` its solutions take.",
     )
 
+    edits_network = serializers.BooleanField(
+        help_text="Its solutions edit links, and leave the routing as it is."
+    )
+    proven_figure = serializers.CharField(
+        help_text="Unless it is empty, the figure that is 1 in a solution that is proven best."
+    )
     from_policies = serializers.SerializerMethodField(
         help_text="What replaces these fields in a run that starts from the policies in place."
     )

@@ -47,9 +47,10 @@ export class FrontChart {
   }
 
   /** Show a front that is still moving, over a faint trail of the ones before it. */
-  advance(points, bound, igp) {
+  advance(points, { proven, ...floors }) {
     this.#trail = [...this.#trail.slice(1 - TRAIL_LENGTH), this.#data.points];
-    this.#mount({ points, bound: bound ?? this.#data.bound, igp: igp ?? this.#data.igp });
+    const known = Object.entries(floors).filter(([, value]) => value != null);
+    this.#mount({ ...this.#data, ...Object.fromEntries(known), points, proven });
   }
 
   /**
@@ -57,6 +58,7 @@ export class FrontChart {
    * `igp` is the [x, y] of the IGP, or of what `igpLabel` names;
    * `leastX` a proven floor under x, and `anyPathsX` one for any paths.
    * `weights`, from 0 to 1, fade points by a third objective. `axes` replaces the goal's.
+   * `proven` says of each point whether it is proven best. The others are hollow.
    */
   show(data) {
     this.#trail = [];
@@ -121,6 +123,7 @@ export class FrontChart {
       leastX,
       anyPathsX,
       weights,
+      proven,
       marks = [],
       axes = this.axes,
     } = this.#data;
@@ -159,6 +162,9 @@ export class FrontChart {
       const edge = wall ? [wall, [leastX, floor[0][1]], ...floor] : floor;
       const behind = wall ? [[xDomain[0], yDomain[1]]] : [];
       this.#drawOutOfReach(root, edge.map(place), behind.map(place), falls(axes));
+    } else if (anyPathsX > xDomain[0]) {
+      const wall = [xDomain[0], anyPathsX].map((at) => place([at, yDomain[1]]));
+      this.#shadeUnder(root, wall);
     }
     for (const earlier of this.#trail) {
       root
@@ -166,9 +172,9 @@ export class FrontChart {
         .attr("class", "trail")
         .attr("d", d3.line()(earlier.filter(isInside).map(place)));
     }
-    const radius = points.length > 150 ? 1.7 : 2.8;
+    const radius = proven ? 4 : points.length > 150 ? 1.7 : 2.8;
     this.#places.forEach((at, index) => {
-      addDot(root, "point", at, radius).attr(
+      addDot(root, `point ${this.#proofOf(index)}`.trim(), at, radius).attr(
         "fill-opacity",
         weights ? 1 - 0.8 * weights[index] : null,
       );
@@ -180,21 +186,32 @@ export class FrontChart {
     const isIgp = ({ index }) => igp && samePixel(place(igp), this.#places[index]);
     const named = marks.filter((mark) => mark.kind !== "landmark" || !isIgp(mark));
     for (const [index, group] of d3.group(named, (mark) => mark.index)) {
-      addDot(root, group.at(-1).kind, this.#places[index], 4.5);
+      // A ring leaves the point's own sign in view.
+      const { kind } = group.at(-1);
+      addDot(root, proven ? `${kind} ring` : kind, this.#places[index], proven ? 7 : 4.5);
       labels.add(group.map((mark) => mark.label).join(" · "), this.#places[index]);
     }
     this.#cursor = root.append("g");
     this.#drawCursor();
   }
 
-  /** Shade everything under `behind` and `edge`, and draw `edge` as the bound. */
-  #drawOutOfReach(root, edge, behind, isFalling) {
-    const [outline, bottom] = [[...behind, ...edge], this.corner[1]];
+  #proofOf(index) {
+    const { proven } = this.#data;
+    return proven ? (proven[index] ? "proven" : "found") : "";
+  }
+
+  #shadeUnder(root, outline) {
     const under = d3
       .area()
-      .y1(bottom)
+      .y1(this.corner[1])
       .y0((at) => at[1]);
     root.append("path").attr("class", "impossible").attr("d", under(outline));
+  }
+
+  /** Shade everything under `behind` and `edge`, and draw `edge` as the bound. */
+  #drawOutOfReach(root, edge, behind, isFalling) {
+    const bottom = this.corner[1];
+    this.#shadeUnder(root, [...behind, ...edge]);
     root.append("path").attr("class", "bound").attr("d", d3.line()(edge));
     root
       .append("text")
@@ -243,7 +260,7 @@ export class FrontChart {
     if (chosen) {
       addLine(this.#cursor, "guide", chosen, [chosen[0], this.corner[1]]).attr("opacity", 0.5);
       addDot(this.#cursor, "halo", chosen, 11);
-      addDot(this.#cursor, "chosen", chosen, 6);
+      addDot(this.#cursor, `chosen ${this.#proofOf(this.#chosen)}`.trim(), chosen, 6);
     }
     if (hovered) addDot(this.#cursor, "hovered", hovered, 6);
   }

@@ -5,9 +5,16 @@ export class Chips {
   #labels = new Map();
   ids = [];
 
-  /** `nameOf(id)` names one that is not on offer. `onChange()` hears every change. */
-  constructor(select, container, { nameOf = (id) => id, onChange = () => {} } = {}) {
-    Object.assign(this, { select, container, nameOf, onChange });
+  /**
+   * `nameOf(id)` names one that is not on offer. `onChange()` hears every change.
+   * `undo` says what pressing a chip does.
+   */
+  constructor(
+    select,
+    container,
+    { nameOf = (id) => id, onChange = () => {}, undo = "Put back" } = {},
+  ) {
+    Object.assign(this, { select, container, nameOf, onChange, undo });
     select.addEventListener("change", () => {
       if (select.value) this.set([...this.ids, select.value]);
       select.selectedIndex = 0;
@@ -35,7 +42,7 @@ export class Chips {
       };
       return button([h("span", null, name), icon("close")], putBack, {
         class: "chip small",
-        "aria-label": `Put back ${name}`,
+        "aria-label": `${this.undo} ${name}`,
       });
     };
     fill(this.container, this.ids.map(chip));

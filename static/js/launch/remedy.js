@@ -15,7 +15,7 @@ export const settingsFor = ({ parameters, threshold: own }, threshold) => ({
   target_utilisation: threshold || own,
 });
 
-/** Show the case in place of the choice of a topology and flows. Resolve with its network. */
+/** Show the case in place of the choice of a topology and flows. Resolve with the map's marks. */
 export async function showCase(assessment, map) {
   const { id, name, topology, solution, parameters, basis_facts: basis } = assessment;
   byId("launch-title").textContent = "Plan a remedy";
@@ -32,7 +32,7 @@ export async function showCase(assessment, map) {
     hint(
       solution &&
         "It starts from the routing in place, and not from the solution that was assessed. ",
-      "Only policies are planned for every sample and for further failures. The other questions take the busiest sample.",
+      "A question that offers no failures to hold through takes the busiest sample alone.",
     ),
   ).hidden = false;
   map.networkName = assessment.topology_name;
@@ -41,8 +41,7 @@ export async function showCase(assessment, map) {
   const out = d3
     .range(network.links.length)
     .filter((at) => links.isDown(at) || links.isDrained(at));
-  map.emphasise({ ...nodes, links: out });
-  return network;
+  return { ...nodes, links: out };
 }
 
 export const fetchCase = (id) => get(`assessments/${Number(id)}/`);

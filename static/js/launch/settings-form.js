@@ -6,6 +6,7 @@ import { Names } from "../lib/names.js";
 import { FAILURE_KINDS } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
 import { Chips } from "./chips.js";
+import { isOwnSetting, OwnSettings } from "./own-settings.js";
 
 const PLAIN_SETTINGS = [
   "count_acks",
@@ -31,15 +32,20 @@ export class SettingsForm {
   #isBatch = false;
   #hasSamples = false;
 
-  constructor(form) {
-    this.form = form;
+  /** `onLocks()` hears when the links that are locked may have changed. */
+  constructor(form, onLocks) {
+    Object.assign(this, { form, onLocks });
+    this.own = new OwnSettings(form, onLocks);
     this.setAside = new Chips(form.elements.set_aside, byId("set-aside"));
     this.excludedNodes = new Chips(form.elements.excluded_nodes, byId("excluded-nodes"));
     form.addEventListener("change", () => this.#showRelevant());
+    // Fields that came or went as this one is left would move Launch from under the pointer.
+    form.elements.max_changes.addEventListener("input", () => this.#showRelevant());
   }
 
   setNetwork(network) {
     const names = new Names(network);
+    this.own.setNetwork(names);
     this.setAside.offer(names.linkOptions());
     this.excludedNodes.offer(names.siteOptions());
     const isTicked = this.form.elements.protect_members.checked;
@@ -50,7 +56,7 @@ export class SettingsForm {
 
   /** The links and nodes that were chosen belong to another network. */
   forgetNetwork() {
-    for (const chips of [this.setAside, this.excludedNodes]) chips.set([]);
+    for (const chips of [this.setAside, this.excludedNodes, this.own.locked]) chips.set([]);
   }
 
   /** Whether the run will plan for every sample of a series. */
@@ -66,7 +72,7 @@ export class SettingsForm {
   ) {
     const guarantee = share === "max" ? "max" : share > 0 ? "share" : "none";
     const choices = Object.entries(settings).filter(
-      ([name, value]) => name !== "goal" && goal.fixed[name] !== value,
+      ([name, value]) => name !== "goal" && !isOwnSetting(name) && goal.fixed[name] !== value,
     );
     writeForm(this.form, {
       ...Object.fromEntries(choices),
@@ -79,6 +85,7 @@ export class SettingsForm {
       hold_out: settings.hold_out || null,
     });
     if (guarantee === "share") writeForm(this.form, { min_share: share });
+    this.own.write(goal, settings);
     this.setAside.set(setAside);
     this.excludedNodes.set(nodes);
     this.#goal = goal;
@@ -87,6 +94,7 @@ export class SettingsForm {
   setGoal(goal) {
     if (goal !== this.#goal) writeForm(this.form, { count_acks: goal.counts_acks });
     this.#goal = goal;
+    this.own.setGoal(goal);
     const fields = [...this.form.elements.algorithm];
     const isOffered = ({ value, dataset }) =>
       "baseline" in dataset || (value === OWN) === Boolean(goal.fixed.algorithm);
@@ -138,9 +146,8 @@ export class SettingsForm {
   #shared() {
     const values = readForm(this.form);
     const isInUse = (name) => !this.form.elements[name].disabled;
-    const own = this.#goal.own_settings.map(({ name }) => name);
     const settings = Object.fromEntries(
-      [...PLAIN_SETTINGS, ...own].filter(isInUse).map((name) => [name, values[name]]),
+      PLAIN_SETTINGS.filter(isInUse).map((name) => [name, values[name]]),
     );
     if (isInUse("guarantee"))
       settings.min_share = { none: 0, max: "max", share: values.min_share }[values.guarantee];
@@ -154,7 +161,7 @@ export class SettingsForm {
         .filter(Boolean);
     if (isInUse("protect_links")) settings.protect = this.#protected();
     if (isInUse("hold_out")) settings.hold_out = values.hold_out ?? 0;
-    return { ...settings, goal: this.#goal.name };
+    return { ...settings, ...this.own.read(), goal: this.#goal.name };
   }
 
   #protected() {
@@ -179,8 +186,10 @@ export class SettingsForm {
     for (const part of form.querySelectorAll(PARTS)) {
       const { for: served, setting } = part.dataset;
       const isServed = served?.split(" ").some((name) => algorithms.includes(name)) ?? true;
-      part.hidden = !isServed || Boolean(setting && !reads(this.#goal, setting));
+      part.hidden = !isServed || Boolean(setting && !this.#reads(setting));
+      part.hidden ||= "ifMetrics" in part.dataset && !this.own.changesMetrics;
     }
+    byId("added-delay-field").hidden ||= this.#goal.edits_network && !this.own.changesMetrics;
     const paths = [...form.elements.path_algorithm].filter((field) => field.checked);
     byId("k-field").hidden ||= paths.length === 1 && paths[0].value === "any";
     byId("share-field").hidden ||= form.elements.guarantee.value !== "share";
@@ -188,5 +197,20 @@ export class SettingsForm {
     byId("hold-out-field").hidden ||= !this.#hasSamples;
     for (const field of byId("goal-settings").querySelectorAll("input, select, textarea"))
       field.disabled = Boolean(field.closest(`:is(${PARTS})[hidden]`));
+    this.onLocks();
+  }
+
+  #reads(setting) {
+    return isOwnSetting(setting)
+      ? this.#goal.own_settings.some(({ name }) => name === setting)
+      : reads(this.#goal, setting);
+  }
+
+  /** A refusal, with the label of each field that it names. */
+  inOwnWords(message) {
+    const labelOf = (name) => this.form.elements[name]?.labels?.[0]?.firstChild.textContent.trim();
+    return message.replace(/^(?:settings: )?(\w+): /gm, (place, name) =>
+      labelOf(name) ? `${labelOf(name)}: ` : place,
+    );
   }
 }

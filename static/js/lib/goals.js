@@ -52,6 +52,14 @@ export const pointText = ({ x, y, headline }, point) =>
 /** A solution's value on an axis, or its bound. */
 export const valueOn = ({ figure }, solution) => solution.figures[figure] ?? solution[figure];
 
+/** Whether it is proven best, or only the best found; undefined where its goal does not say. */
+export function isProven(solution) {
+  const flag = solution.figures[goalOf(solution).proven_figure];
+  return flag == null ? undefined : flag > 0;
+}
+export const proofWords = (solution) =>
+  isProven(solution) !== undefined && (isProven(solution) ? "Proven best" : "Best found");
+
 export const writer = ({ unit }) => UNITS[unit].write;
 const spoken = (axis, value) =>
   axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value);

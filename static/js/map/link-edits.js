@@ -12,7 +12,8 @@ export const edited = (link, edits) => (edits[link.id] ? { ...link, ...edits[lin
 
 /** Ports stand for a link that gets both, as its words say the rest. */
 export function editSign({ id }, edits) {
-  return edits[id] && ("capacity_mbps" in edits[id] ? "added" : "changed");
+  const isMetric = (name) => name === "igp_cost";
+  return edits[id] && (Object.keys(edits[id]).every(isMetric) ? "changed" : "added");
 }
 
 /** The legend's entries for the signs that these links have. */

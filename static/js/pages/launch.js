@@ -3,7 +3,7 @@ import { BasisChoice } from "../launch/basis-choice.js";
 import { GoalChoice } from "../launch/goal-choice.js";
 import { fetchCase, settingsFor, showCase } from "../launch/remedy.js";
 import { SettingsForm } from "../launch/settings-form.js";
-import { get, post } from "../lib/api.js";
+import { ApiError, get, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, plural } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
@@ -19,7 +19,7 @@ import { onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
 const form = byId("launch-form");
-const settings = new SettingsForm(form);
+const settings = new SettingsForm(form, showLocks);
 const map = new NetworkMap(byId("map"));
 const picker = new FlowSetPicker(form, showChoice);
 const basis = new BasisChoice(form, showChoice, (has) => settings.setSamples(has));
@@ -33,6 +33,13 @@ const mode = new Segments(
 );
 const nextSignal = supersedingSignals();
 let [isBatch, mapped, question, remedied] = [false, null, null, null];
+
+let caseMarks = { links: [] };
+
+function showLocks() {
+  if (map.topology)
+    map.emphasise({ ...caseMarks, links: [...caseMarks.links, ...settings.own.lockedIndices] });
+}
 
 function setBatch(wanted) {
   const wasSeveral = picker.chosen.length > 1;
@@ -141,7 +148,8 @@ async function start() {
   if (remedied) {
     question.keep(goalOf(initial));
     byId("launcher").hidden = false;
-    return settings.setNetwork(await showCase(remedied, map));
+    caseMarks = await showCase(remedied, map);
+    return settings.setNetwork(map.topology);
   }
   const asked = goalOf({ goal: query.get("goal") }) ?? goalOf({ goal: model.goal });
   if (asked) question.keep(asked);
@@ -157,5 +165,11 @@ async function start() {
 }
 
 byId("launch-mode").append(mode.element);
-onSubmit(form, launch);
+map.handlers.onLink = (index) => settings.own.toggleLock(index);
+onSubmit(form, (values) =>
+  launch(values).catch((error) => {
+    if (error instanceof ApiError) error.message = settings.inOwnWords(error.message);
+    throw error;
+  }),
+);
 start();

@@ -3,6 +3,7 @@ import { FrontChart } from "../charts/front-chart.js";
 import { get, post } from "../lib/api.js";
 import { button, byId, dotted, fill, h } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
+import { goalOf } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { goTo } from "../lib/navigation.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
@@ -55,7 +56,15 @@ async function watch(run, chart) {
     label: run.kind === "replan" ? "Replanning" : "Planning",
     onProgress: ({ front, bound, figures }) => {
       if (!front?.length) return;
-      chart.advance(front, bound, figures?.igp);
+      // Nothing is proven before the run has ended.
+      const proven = goalOf(run).proven_figure ? front.map(() => false) : undefined;
+      chart.advance(front, {
+        bound,
+        igp: figures?.igp,
+        anyPathsX: figures?.any_path_bound,
+        proven,
+      });
+      if (proven) byId("proof-legend").hidden = false;
       byId("front-size").textContent = `${plural(front.length, "solution")} so far`;
     },
   });

@@ -4,10 +4,11 @@ import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, delay, duration, moment, number, percent } from "../lib/format.js";
-import { BUSIEST, hasAxis, reads, valueOn } from "../lib/goals.js";
+import { BUSIEST, hasAxis, proofWords, reads, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
 import { basisFacts, knownAs, newRouteLimit } from "../lib/wording.js";
+import { metric } from "../map/link-edits.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
 import { facts } from "../ui/displays.js";
@@ -45,6 +46,19 @@ function drawConvergence(history) {
   byId("convergence").hidden = byId("hypervolume").hidden && byId("front-distance").hidden;
 }
 
+function metricFacts(settings, { metric_range: range }, names) {
+  const [lowest, highest, step] = (range ?? []).map(metric);
+  return [
+    ["Metrics to change, at most", count(settings.max_changes)],
+    range && ["New metrics", `${lowest} to ${highest}, in multiples of ${step}`],
+    settings.locked_links?.length && [
+      "Locked",
+      settings.locked_links.map(names.circuit).join(", "),
+    ],
+    ["Search effort", number(settings.effort)],
+  ];
+}
+
 function settingFacts({ run, goal, names, front: { report } }) {
   const { settings } = run;
   const optimised = !run.is_baseline;
@@ -75,6 +89,7 @@ function settingFacts({ run, goal, names, front: { report } }) {
       percent(settings.normal_utilisation),
     ],
     settings.max_policies != null && ["Policies at most", count(settings.max_policies)],
+    ...(optimised && settings.max_changes > 0 ? metricFacts(settings, report, names) : []),
     settings.max_added_delay_ms != null && [
       "Added delay at most",
       delay(settings.max_added_delay_ms),
@@ -154,7 +169,8 @@ export class DetailsView {
           column.share("Held out", (solution) => solution.figures.held_out_utilisation),
         front.solutions.some((each) => each.policed || each.starved_flows) &&
           column.count("Starved", (solution) => solution.starved_flows),
-        column.count("Split", (solution) => solution.split_flows),
+        proofWords(front.solutions[0]) && column.text("Proof", proofWords),
+        !goal.edits_network && column.count("Split", (solution) => solution.split_flows),
         (hasAside || !hasAxis(goal, BUSIEST)) &&
           column.share(
             hasAside ? "Busiest of all" : "Busiest link",

@@ -2,7 +2,7 @@
 import { get } from "../lib/api.js";
 import { byId, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { goalOf, landmarksOf, shownUnit, valueOn } from "../lib/goals.js";
+import { goalOf, isProven, landmarksOf, proofWords, shownUnit, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { changeCounts, solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
@@ -53,6 +53,9 @@ function viewOf(run, front) {
   return { axes, ...bounds, landmarks: new Map(named), fading };
 }
 
+const flowCounts = ({ starved_flows: starved, split_flows: split }) =>
+  starved ? `${plural(starved, "flow")} starved, ${split} split` : `${plural(split, "flow")} split`;
+
 function describe(solution) {
   return [
     solution.name,
@@ -60,9 +63,8 @@ function describe(solution) {
     changeCounts(solution),
     solution.churn_mbps != null && `Moves ${rate(solution.churn_mbps)}`,
     solution.figures.new_routes != null && plural(solution.figures.new_routes, "new route"),
-    solution.starved_flows
-      ? `${plural(solution.starved_flows, "flow")} starved, ${solution.split_flows} split`
-      : `${plural(solution.split_flows, "flow")} split`,
+    !goalOf(solution).edits_network && flowCounts(solution),
+    proofWords(solution),
     solution.gap != null && `Within ${percent(solution.gap)} of the bound`,
   ];
 }
@@ -128,6 +130,8 @@ export class FrontPanel {
     if (approvedIndex >= 0)
       marks.push({ label: "Approved", index: approvedIndex, kind: "approved" });
     const thirds = fading && solutions.map((solution) => valueOn(fading, solution));
+    const proven = isProven(solutions[0]) === undefined ? undefined : solutions.map(isProven);
+    if (proven) byId("proof-legend").hidden = false;
     this.workspace.chart.show({
       points: solutions.map((solution) => [valueOn(axes.x, solution), valueOn(axes.y, solution)]),
       axes,
@@ -137,6 +141,7 @@ export class FrontPanel {
       leastX,
       anyPathsX,
       marks,
+      proven,
       weights: thirds && thirds.map(d3.scaleLinear(d3.extent(thirds), [0, 1])),
     });
   });

@@ -31,13 +31,21 @@ function setAsideButton({ run, goal }, ids) {
 export function showLimit(workspace) {
   const { goal, run, front } = workspace;
   const { utilisation_bound: bound, limiting_links: limiting = [], held = {} } = front.report;
-  if (bound == null) return;
-  const floor = Math.max(bound, front.report.any_path_bound ?? 0);
+  const floor = d3.max([bound, front.report.any_path_bound]);
+  if (floor === undefined) return;
+  const covers = bound == null ? "routing" : goal.bound.covers;
+  // Policies that follow changed metrics are bounded on those metrics alone.
+  const onMetrics =
+    bound != null && !goal.edits_network && front.solutions[0].figures.metric_changes > 0;
   const aside = Object.keys(held);
   const busiest = aside.length ? "the busiest of the other links" : "the busiest link";
   fill(
     byId("limit"),
-    h("h2", null, `No ${goal.bound.covers} brings ${busiest} under ${percentFloor(floor)}`),
+    h(
+      "h2",
+      null,
+      `${onMetrics ? "With these metrics, no" : "No"} ${covers} brings ${busiest} under ${percentFloor(floor)}`,
+    ),
     limiting.length > 0 && [
       hint(
         `${plural(limiting.length, "link sets", "links set")} this limit. More capacity helps there first.`,

@@ -2,7 +2,7 @@
 import { get, list, patch, post } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { moment, percent, percentFloor } from "../lib/format.js";
-import { goalOf, offers, reads, worded } from "../lib/goals.js";
+import { goalOf, isProven, offers, reads, worded } from "../lib/goals.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
@@ -42,7 +42,16 @@ function gapSentence({ run, solution, flows = [] }) {
       gap >= PROVEN_OPTIMAL_BELOW &&
       " The gap includes what it costs to give higher classes the quick paths.",
     run.settings.set_aside?.length > 0 && " That is with the links set aside held as listed.",
+    solution.figures.metric_changes > 0 && " That is with these metrics; others may do better.",
   ];
+}
+
+/** For a goal that says of each solution whether it is proven. */
+function proofSentence(solution) {
+  const [verdict, claim] = isProven(solution)
+    ? ["Proven best.", "Within this run’s rules, nothing does better with as few changed metrics."]
+    : ["Best found.", "It is not proven: as few changed metrics may do better."];
+  return [h("strong", null, verdict), ` ${claim}`];
 }
 
 /** The figures stand out from the words between them. */
@@ -170,15 +179,17 @@ export class SolutionPanel {
     const canRefine = offers(this.workspace.goal, "refine");
     // Until the cautions are in, the proof is not shown either: alone it would read as all clear.
     const cautions = this.#cautions.want(solution.id)?.cautions;
+    const proof =
+      isProven(solution) === undefined
+        ? gap != null && gapSentence(this.workspace)
+        : proofSentence(solution);
     byId("solution-summary").ariaBusy = String(!cautions);
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
       h("p", { class: "headline" }, headline(solution)),
       cautions && cautionList(cautions),
-      cautions &&
-        gap != null &&
-        notice(gapSentence(this.workspace), cautions.length ? "" : "accent"),
+      cautions && proof && notice(proof, cautions.length ? "" : "accent"),
       run.is_baseline &&
         notice(
           `${ALGORITHMS[algorithm]} sends every flow’s whole demand, whatever the links can carry. Simulate it to see what arrives.`,

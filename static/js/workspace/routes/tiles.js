@@ -1,6 +1,15 @@
 // The Routes view's headline figures: of a whole solution, or of one class.
 import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
-import { boundText, goalOf, BUSIEST, hasAxis, reads, valueOn, writer } from "../../lib/goals.js";
+import {
+  boundText,
+  goalOf,
+  BUSIEST,
+  hasAxis,
+  proofWords,
+  reads,
+  valueOn,
+  writer,
+} from "../../lib/goals.js";
 import { changeCounts } from "../../lib/wording.js";
 import { canOperate } from "../../lib/session.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
@@ -21,11 +30,14 @@ function axisTiles(run, solution, crowding) {
   const unbounded = y.unit === "ms" && "Without queueing";
   return [
     { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
-    tile(y, boundText(solution) ? `Bound: ${boundText(solution)}` : unbounded),
+    tile(
+      y,
+      boundText(solution) ? `Bound: ${boundText(solution)}` : proofWords(solution) || unbounded,
+    ),
   ];
 }
 
-function policyTiles({ figures, delay_ms: ms }, report) {
+function igpTiles({ figures, delay_ms: ms }, report) {
   const { normal_utilisation: normal, held_out_utilisation: heldOut } = figures;
   const before = report.in_place_held_out ?? report.igp_held_out;
   return [
@@ -113,6 +125,12 @@ function noPathTile(mbps, ruledOut) {
   return { label: "No path", value: rate(mbps), detail, tone: "bad" };
 }
 
+function igpDetail({ goal, front, hasPolicies }, { figures }) {
+  if (figures.metric_changes != null)
+    return `Today’s metrics${hasPolicies ? ", and no policies" : ""}`;
+  return hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(front.report.igp[1])}`;
+}
+
 export function solutionTiles(workspace, index) {
   const { run, goal, front, links, utilisation, hasPolicies } = workspace;
   const solution = front.solutions[index];
@@ -124,6 +142,12 @@ export function solutionTiles(workspace, index) {
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
+    !hasAxis(goal, "metric_changes") &&
+      solution.figures.metric_changes != null && {
+        label: "Metrics changed",
+        value: count(solution.figures.metric_changes),
+        detail: "Before the policies",
+      },
     today && {
       label: "In place",
       value: writer(goal.x)(today[0]),
@@ -138,12 +162,12 @@ export function solutionTiles(workspace, index) {
       !today && {
         label: "Under the IGP",
         value: writer(goal.x)(igp[0]),
-        detail: hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(igp[1])}`,
+        detail: igpDetail(workspace, solution),
       },
     (solution.policed || solution.starved_flows > 0) &&
       starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
-    ...(hasPolicies
-      ? policyTiles(solution, front.report)
+    ...(hasPolicies || goal.edits_network
+      ? igpTiles(solution, front.report)
       : [fair ? fairTile(workspace, solution) : splitTile(solution)]),
     (hasAside || !hasAxis(goal, BUSIEST)) && {
       label: hasAside ? "Busiest of all" : "Busiest link",

@@ -4,6 +4,7 @@ import { whenChanged } from "../../lib/latest.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
+import { MetricCard } from "../edits.js";
 import { PolicyTable } from "../policies.js";
 import { Classes } from "./classes.js";
 import { Inspector } from "./inspector.js";
@@ -17,6 +18,7 @@ export class RoutesView {
     this.classes = new Classes(workspace);
     this.inspector = new Inspector(workspace, this.classes);
     this.policyTable = workspace.hasPolicies && new PolicyTable(workspace, "policy-table");
+    this.metrics = new MetricCard(workspace);
     this.unreachable = new Set(front.report.unreachable_flows);
     this.ruledOut = new Set(front.report.rules?.without_path);
     fill(byId("flow-table"), hint("Loading the flows…"));
@@ -69,10 +71,11 @@ export class RoutesView {
         mayFallShort && column.rate("Carried", (flow) => flow.rateMbps),
         mayFallShort && column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
         column.delay("Delay", (flow) => flow.delayMs),
-        column.count(
-          this.workspace.hasPolicies ? "Segment lists" : "Paths",
-          (flow) => flow.pathsUsed,
-        ),
+        !this.workspace.goal.edits_network &&
+          column.count(
+            this.workspace.hasPolicies ? "Segment lists" : "Paths",
+            (flow) => flow.pathsUsed,
+          ),
       ].filter(Boolean),
     });
   }
@@ -129,6 +132,7 @@ export class RoutesView {
   draw() {
     const { address, previewIndex, flows } = this.workspace;
     this.classes.draw();
+    this.metrics.draw();
     this.preview(previewIndex);
     const { allocation, chosen } = this.classes;
     byId("flow-table").ariaBusy = String(!allocation || !flows);
