@@ -211,7 +211,7 @@ SPECTACULAR_SETTINGS = {
         "ReplanAlgorithmEnum": ["lp", "era", "hybrid"],
         "KindEnum": "operator_ui.models.jobs.Job.Kind",
         "ChangeEnum": ["added", "removed", "changed"],
-        "UnitEnum": ["Mbps", "ms", "fraction", "count"],
+        "UnitEnum": ["Mbps", "ms", "fraction", "count", "cost"],
         "DifferenceKindEnum": ["link", "node", "traffic"],
     },
     "SERVE_INCLUDE_SCHEMA": False,

@@ -29,6 +29,7 @@ from routing_engine.storage.plan_file import prices_from_records
 from routing_engine.storage.policy_records import (
     policies_from_records,
     policies_to_records,
+    purchases_from_records,
     steering_from_record,
     steering_to_record,
 )
@@ -95,6 +96,8 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
             arrays["policies"] = _as_bytes(policies_to_records(plan.policies(index)))
         if solution.peaks is not None:
             arrays["peaks"] = solution.peaks
+        if solution.purchases:
+            arrays["purchases"] = _as_bytes([each._asdict() for each in solution.purchases])
         allocations.append(Allocation.pack(**arrays))
     landmarks = named_points(plan)
     document = {"settings": plan.settings, "report": plan.report, "landmarks": landmarks}
@@ -222,13 +225,16 @@ def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
 
 
 def _steered(allocation: Allocation, topology: Topology) -> dict[str, Any]:
-    """The policies and the links' peaks, of a solution that has them."""
+    """The policies, the links' peaks and the purchases, of a solution that has them."""
     found: dict[str, Any] = {}
     with suppress(KeyError):
         entries = json.loads(allocation.array("policies").tobytes())
         found["policies"] = policies_from_records(entries, topology, str(allocation))
     with suppress(KeyError):
         found["peaks"] = allocation.array("peaks")
+    with suppress(KeyError):
+        entries = json.loads(allocation.array("purchases").tobytes())
+        found["purchases"] = purchases_from_records(entries, topology, str(allocation))
     return found
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import get_args
 
 from operator_ui.cli import EXIT_INTERRUPTED
+from operator_ui.cli.expansion_options import TABLES, add_table_argument, with_tables
 from operator_ui.cli.network_options import (
     add_candidates_argument,
     add_network_arguments,
@@ -126,12 +127,16 @@ def _add_own_arguments(parser: argparse.ArgumentParser) -> None:
     """A flag for each number that a goal reads, and that has none above."""
     added = {each.name for each in fields(MetricSettings)}
     for goal in GOALS.values():
-        add = parser.add_argument_group(f"the goal {goal.name}").add_argument
+        group = parser.add_argument_group(f"the goal {goal.name}")
         for name, default in own_settings(goal.name).items():
-            if goal.settings_type and name not in added:
+            if name in TABLES:
+                add_table_argument(group, name)
+            elif goal.settings_type and name not in added:
                 added.add(name)
-                meaning = f"{about(goal.settings_type, name).title or name} (default: {default})"
-                add(f"--{name.replace('_', '-')}", type=_number, metavar="N", help=meaning)
+                meaning = about(goal.settings_type, name).title or name
+                meaning += "" if default is None else f" (default: {default})"
+                flag = f"--{name.replace('_', '-')}"
+                group.add_argument(flag, type=_number, metavar="N", help=meaning)
 
 
 def _add_metric_arguments(parser: argparse.ArgumentParser) -> None:
@@ -210,7 +215,8 @@ def run(arguments: argparse.Namespace) -> int:
     if alien := [x for x in own - own_settings(arguments.goal).keys() if given[x] is not None]:
         raise InputError(f"{alien[0]} has no meaning for the goal {arguments.goal or DEFAULT_GOAL}")
     given["count_acks"] = False if arguments.no_acks else arguments.acks or None
-    settings = SolveSettings.from_record({k: v for k, v in given.items() if v is not None})
+    stated = {name: v for name, v in given.items() if v is not None and name not in TABLES}
+    settings = SolveSettings.from_record(stated)
     goal_named(settings.goal).settled(settings)  # before the wait for a large file
     if arguments.write_model and settings.fair:
         raise InputError("--write-model writes the LP of the most throughput, so not with --fair.")
@@ -228,6 +234,7 @@ def run(arguments: argparse.Namespace) -> int:
             "or make one with `flowfront flows`"
         )
     labels = labels_of(arguments, traffic, notes, None, imported.warnings).during(basis)
+    settings = with_tables(settings, basis.topology, arguments)
     network, settings = for_outage(basis.topology, basis.outage, settings)
     with stoppable(arguments.time_limit) as (monitor, interrupted):
         plan = solve(network, scaled(traffic, scale), settings, monitor)

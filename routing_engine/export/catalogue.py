@@ -9,6 +9,7 @@ from routing_engine.export import ovs
 from routing_engine.export.edits import edits_json
 from routing_engine.export.front import front_json
 from routing_engine.export.policies import policies_json
+from routing_engine.export.ports import schedule_csv
 from routing_engine.export.routers.files import DIALECTS, router_files
 from routing_engine.export.solution import paths_csv, solution_json
 from routing_engine.export.steps import steps_json
@@ -68,6 +69,12 @@ CATALOGUE = (
         "json",
         "its new metrics and capacities",
         lambda plan, index, _: edits_json(plan, index),
+    ),
+    ExportFormat(
+        ("schedule",),
+        "csv",
+        "its ports, by quarter",
+        lambda plan, index, _: schedule_csv(plan, index),
     ),
     ExportFormat(
         ("steps",),

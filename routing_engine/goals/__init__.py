@@ -2,6 +2,7 @@
 
 from routing_engine.errors import InputError
 from routing_engine.goals.balance import BALANCE
+from routing_engine.goals.expand import EXPAND
 from routing_engine.goals.goal import GOALS as GOALS
 from routing_engine.goals.goal import Goal
 from routing_engine.goals.steer import STEER
@@ -9,7 +10,7 @@ from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.goals.tune import TUNE
 from routing_engine.model.plan import Plan
 
-GOALS.update({goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER, TUNE)})
+GOALS.update({goal.name: goal for goal in (THROUGHPUT, BALANCE, STEER, TUNE, EXPAND)})
 
 
 def goal_named(name: object) -> Goal:

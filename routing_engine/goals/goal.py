@@ -14,12 +14,12 @@ from routing_engine.model.plan import Floats, Plan, Solution
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.series import Series, flows_of
 from routing_engine.support.progress import Monitor
-from routing_engine.support.wording import fixed, listed, padded_percent
+from routing_engine.support.wording import fixed, listed, padded_percent, price
 
 # The settings that a goal's functions are given are of its own `settings_type`.
 Replanner = Callable[[Plan, int, Topology, FlowSet | Series, Any, Monitor], Plan]
 Settings = TypeVar("Settings")
-Unit = Literal["Mbps", "ms", "fraction", "count"]
+Unit = Literal["Mbps", "ms", "fraction", "count", "cost"]
 
 _ROUNDING = 1e-12
 _COMMON_SETTINGS = ("goal", "algorithm", "count_acks", "seed")
@@ -29,6 +29,7 @@ _WRITTEN: dict[Unit, Callable[[float], str]] = {
     "ms": lambda value: f"{fixed(value, 2)} ms",
     "fraction": padded_percent,
     "count": lambda value: fixed(value, 0),
+    "cost": price,
 }
 
 

@@ -13,6 +13,7 @@ from routing_engine.support.wording import percent, plural
 
 Traffic = TypeVar("Traffic", FlowSet, Series)
 
+MAX_GROWTH = 10
 _QUARTERS_A_YEAR = 4
 
 
@@ -39,12 +40,15 @@ class Growth:
         """Whether every flow grows alike."""
         return all(rate == self.yearly for rate in self.by_router.values())
 
+    def factor(self, quarter: int) -> float:
+        """The traffic in this quarter as a multiple of today's, at the `yearly` rate."""
+        return float((1 + self.yearly) ** (quarter / _QUARTERS_A_YEAR))
+
     def factors(self, flows: FlowSet, quarter: int) -> Floats:
         """Each flow's traffic in this quarter, as a multiple of today's."""
-        years = quarter / _QUARTERS_A_YEAR
         if self.is_even:
-            return np.full(len(flows), (1 + self.yearly) ** years)
-        rate = self.by_router.get
+            return np.full(len(flows), self.factor(quarter))
+        rate, years = self.by_router.get, quarter / _QUARTERS_A_YEAR
         ends = [(rate(flow.source, self.yearly), rate(flow.target, self.yearly)) for flow in flows]
         return (1 + np.array(ends, float).reshape(-1, 2)).prod(axis=1) ** (years / 2)
 

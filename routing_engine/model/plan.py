@@ -14,6 +14,7 @@ from routing_engine.model.path_table import FlowPaths, PathTable
 from routing_engine.model.path_table import LinkPath as LinkPath
 from routing_engine.model.policies import Policy, Steering
 from routing_engine.model.proof import gap
+from routing_engine.model.purchases import Purchase
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -73,6 +74,7 @@ class Solution:
     With `policies` it is the IGP's routing as those change it, and needs no paths or rates. Where
     they are planned for many samples or failures, `peaks` are each link's worst utilisation.
     `edits` are new IGP costs or capacities, by link id, which its figures and routes count on.
+    `purchases` say when each of those capacities is due, and what it costs.
     """
 
     throughput_mbps: float
@@ -84,6 +86,7 @@ class Solution:
     policies: tuple[Policy, ...] | None = None
     peaks: Floats | None = None
     edits: LinkEdits = field(default_factory=dict)
+    purchases: tuple[Purchase, ...] = ()
 
     @property
     def gap(self) -> float | None:

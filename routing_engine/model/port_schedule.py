@@ -20,6 +20,11 @@ class ScheduleRow:
     cost: float
 
 
+def buys_ports(plan: Plan) -> bool:
+    """Whether its solutions have schedules, even empty ones."""
+    return "port_cost" in plan.settings and not plan.is_baseline
+
+
 def port_schedule(plan: Plan, index: int) -> list[ScheduleRow]:
     """Return what a solution buys, by quarter. It is empty where nothing is bought."""
     added_mbps, rows = defaultdict[str, float](float), []

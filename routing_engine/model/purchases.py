@@ -1,6 +1,13 @@
 """What is bought for a network, and when."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
+
+from msgspec import Meta
+
+from routing_engine.model.typed import Amount
+
+MAX_QUARTERS, MAX_PORTS = 40, 1_000_000
+MIN_PORT_GBPS, MAX_PORT_GBPS, MAX_PRICE = 1e-6, 1_000_000, 1e15
 
 
 class Purchase(NamedTuple):
@@ -10,8 +17,8 @@ class Purchase(NamedTuple):
     With no ports, it is the price of a proposed circuit itself.
     """
 
-    quarter: int
+    quarter: Annotated[int, Meta(ge=0, le=MAX_QUARTERS)]
     link: str
-    ports: int
-    port_mbps: float
-    cost: float
+    ports: Annotated[int, Meta(ge=0, le=MAX_PORTS)]
+    port_mbps: Amount
+    cost: Amount

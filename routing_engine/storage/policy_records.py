@@ -25,8 +25,10 @@ from routing_engine.model.policies import (
     Step,
 )
 from routing_engine.model.policy_records import segments_from_records, segments_to_records
+from routing_engine.model.purchases import Purchase
 from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import Series
+from routing_engine.model.typed import type_problems
 from routing_engine.storage import packing
 
 # Values, and bytes.
@@ -59,12 +61,14 @@ def policies_from_records(entries: Any, topology: Topology, place: str) -> tuple
 
 
 def decided_to_record(solution: Solution) -> Record:
-    """What a solution decides beside its rates: any policies, and any edits."""
+    """What a solution decides beside its rates: any policies, edits and purchases."""
     record: Record = {}
     if (policies := solution.policies) is not None:
         record["policies"] = policies_to_records(policies)
     if solution.edits:
         record["edits"] = {link: dict(values) for link, values in solution.edits.items()}
+    if solution.purchases:
+        record["purchases"] = [purchase._asdict() for purchase in solution.purchases]
     return record
 
 
@@ -78,7 +82,25 @@ def decided_from_record(record: Record, topology: Topology, place: str) -> Recor
     if "edits" in record:
         check_edits(record["edits"], topology, f"{place}: edits")
         fields["edits"] = record["edits"]
+    if "purchases" in record:
+        fields["purchases"] = purchases_from_records(record["purchases"], topology, place)
     return fields
+
+
+def purchases_from_records(entries: Any, topology: Topology, place: str) -> tuple[Purchase, ...]:
+    if not isinstance(entries, list):
+        raise InputError(f"{place}: purchases: expected a list")
+    return tuple(_purchase(x, topology, f"{place}: purchases[{i}]") for i, x in enumerate(entries))
+
+
+def _purchase(entry: Any, topology: Topology, place: str) -> Purchase:
+    if not isinstance(entry, dict) or not entry.keys() >= set(Purchase._fields):
+        raise InputError(f"{place}: expected {', '.join(Purchase._fields)}")
+    if problems := [f"{place}: {problem}" for problem in type_problems(Purchase, entry)]:
+        raise InputError(problems)
+    if entry["link"] not in topology.link_index:
+        raise InputError(f"{place}: there is no link {entry['link']!r}")
+    return Purchase(*(entry[name] for name in Purchase._fields))
 
 
 def steering_to_record(steering: Steering) -> Record:

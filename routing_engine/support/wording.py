@@ -56,6 +56,11 @@ def rate(mbps: float) -> str:
     return f"{four_digits(0 if abs(mbps) < 1e-6 else mbps / size)} {name}"
 
 
+def price(amount: float) -> str:
+    """In whatever currency the operator has in mind, with up to three decimals."""
+    return fixed(amount, 3).rstrip("0").rstrip(".")
+
+
 def duration(seconds: float) -> str:
     """In minutes under an hour, in hours under two days, and else in days."""
     if seconds < 3600:

@@ -77,6 +77,12 @@ class FairReport(serializers.Serializer):
     )
 
 
+class CutOffBy(serializers.Serializer):
+    failure = serializers.CharField(allow_blank=True, help_text="Such as link:7; empty for none.")
+    name = serializers.CharField()
+    mbps = number(help_text="The most of today's traffic that it leaves with no path.")
+
+
 class Report(serializers.Serializer):
     """What the solver found out beside the solutions."""
 
@@ -112,6 +118,11 @@ class Report(serializers.Serializer):
     replan = ReplanReport(required=False)
     rules = RulesReport(required=False)
     fair = FairReport(required=False)
+    cut_off = CutOffBy(many=True, required=False, help_text="What no port can mend.")
+    over_threshold = serializers.DictField(
+        child=number(), required=False, help_text="Links set aside, that pass the threshold."
+    )
+    cost_proof = serializers.JSONField(required=False, help_text="A proof, for `verify`.")
     class_delays = serializers.JSONField(required=False, help_text="A proof, for `verify`.")
     target_share = number(required=False)
     earlier = serializers.DictField(
@@ -169,6 +180,16 @@ class Steering(serializers.Serializer):
     )
 
 
+class Purchase(serializers.Serializer):
+    """With no ports, it is the price of a proposed circuit itself."""
+
+    quarter = serializers.IntegerField(help_text="0 is today.")
+    link = serializers.CharField()
+    ports = serializers.IntegerField()
+    port_mbps = number()
+    cost = number()
+
+
 class PlanSolution(serializers.Serializer):
     throughput_mbps = number()
     delay_ms = number()
@@ -179,6 +200,7 @@ class PlanSolution(serializers.Serializer):
     policies = Policy(many=True, required=False)
     peaks = serializers.ListField(child=number(), required=False, help_text="Each link's worst.")
     edits = serializers.DictField(required=False, help_text="New values, by link id.")
+    purchases = Purchase(many=True, required=False)
 
 
 class Prices(serializers.Serializer):

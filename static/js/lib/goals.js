@@ -10,6 +10,7 @@ const UNITS = {
   ms: { write: delay, shown: () => ["ms", 1] },
   fraction: { write: percent, shown: () => ["%", 0.01] },
   count: { write: count, shown: () => ["", 1] },
+  cost: { write: count, shown: () => ["", 1] },
 };
 
 /** The goal of a run, a solution or a run's settings. */

@@ -21,7 +21,7 @@ export const share = kind(format.percent, "fraction");
 export const seconds = kind(format.duration, "s");
 export const rateChange = kind(format.signed(format.rate), "Mbps");
 
-const OF_UNIT = { Mbps: rate, ms: delay, fraction: share, count };
+const OF_UNIT = { Mbps: rate, ms: delay, fraction: share, count, cost: count };
 /** A column in the unit of one of a goal's axes. */
 export const onAxis = ({ unit }, ...rest) => OF_UNIT[unit](...rest);
 
