@@ -115,6 +115,11 @@ class AssessmentFilters(OfTopology):
     ordering = Ordering(_assessment_figures, **_ON_A_FLOW_SET)
 
 
+class ReliefFilters(FilterSet):
+    assessment = ById()
+    topology = ById("assessment__topology")
+
+
 class AuditFilters(FilterSet):
     action = CharFilter()
     username = CharFilter()

@@ -10,6 +10,7 @@ from operator_ui.api.views.following import FollowedSeriesViewSet
 from operator_ui.api.views.goals import GoalsView
 from operator_ui.api.views.jobs import JobViewSet
 from operator_ui.api.views.mappings import ColumnMappingViewSet
+from operator_ui.api.views.reliefs import ReliefViewSet
 from operator_ui.api.views.risks import RisksView
 from operator_ui.api.views.runs import RunViewSet
 from operator_ui.api.views.solutions import ApprovalViewSet, SolutionViewSet
@@ -27,6 +28,7 @@ router.register("uploads", UploadViewSet, basename="upload")
 router.register("column-mappings", ColumnMappingViewSet)
 router.register("variants", VariantViewSet)
 router.register("assessments", AssessmentViewSet)
+router.register("reliefs", ReliefViewSet)
 router.register("jobs", JobViewSet, basename="job")
 router.register("runs", RunViewSet)
 router.register("batches", BatchViewSet)

@@ -134,6 +134,14 @@ def _package_plan(job: Job, plan: Plan) -> Result:
     return Result.of_plan(stored_plans.pack_plan(plan), job.pk)
 
 
+def _package_solve(job: Job, plan: Plan) -> Result:
+    result = _package_plan(job, plan)
+    if not job.as_run.is_remedy:
+        return result
+    # By name, because what follows a relief's run is the services' business.
+    return import_string("operator_ui.services.relief.launching.with_assessment")(job, plan, result)
+
+
 def _package_simulation(job: Job, record: Record) -> Result:
     summed = ("total_", "mean_", "weighted_")
     totals = {name: value for name, value in record.items() if name.startswith(summed)}
@@ -160,7 +168,7 @@ def _package_assessment(job: Job, found: Loads) -> Result:
 
 
 HANDLERS: dict[str, Handler] = {
-    Job.Kind.SOLVE: Handler(_solve, _package_plan),
+    Job.Kind.SOLVE: Handler(_solve, _package_solve),
     Job.Kind.REFINE: Handler(_refine, _package_plan),
     Job.Kind.REPLAN: Handler(_replan, _package_plan),
     Job.Kind.SIMULATION: Handler(_simulate, _package_simulation),

@@ -7,6 +7,7 @@ from operator_ui.models.interim import InterimFront
 from operator_ui.models.jobs import Job, Queue, WorkerSlot
 from operator_ui.models.mappings import ColumnMapping
 from operator_ui.models.networks import FlowSet, Topology
+from operator_ui.models.relief import Relief, Remedy
 from operator_ui.models.runs import Allocation, Approval, Batch, Run, Solution
 from operator_ui.models.states import KeptSolution, State
 from operator_ui.models.studies import Analysis, FollowedSeries, Simulation
@@ -36,6 +37,8 @@ __all__ = [
     "PrometheusSource",
     "Queue",
     "Reading",
+    "Relief",
+    "Remedy",
     "Role",
     "Run",
     "Simulation",

@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import URLPattern, path
 
 from operator_ui.ids import PK
-from operator_ui.models import Assessment, Batch, FlowSet, FollowedSeries, Run, Topology
+from operator_ui.models import Assessment, Batch, FlowSet, FollowedSeries, Relief, Run, Topology
 from operator_ui.pages.views import Page
 from routing_engine.export.ovs import HASHING_NOTE
 from routing_engine.export.rollout import DEFAULT_COLOR
@@ -26,6 +26,7 @@ urlpatterns = [
     _page(f"topologies/{PK}/", "topology", model=Topology, extra_context=_EXPORT_CONTEXT),
     _page(f"topologies/{PK}/edit/", "editor", model=Topology),
     _page(f"assessments/{PK}/", "assessment", model=Assessment),
+    _page(f"reliefs/{PK}/", "relief", model=Relief),
     _page(f"followed-series/{PK}/", "following", model=FollowedSeries),
     _page(f"flow-sets/{PK}/", "flow-set", model=FlowSet),
     _page("account/", "account"),

@@ -24,6 +24,7 @@ from operator_ui.models import (
     CounterSet,
     FlowSet,
     FollowedSeries,
+    Relief,
     Run,
     Simulation,
     Topology,
@@ -260,4 +261,5 @@ def _dependants(item: Deletable) -> dict[str, QuerySet[Any]]:
         "what-if result": Analysis.objects.filter(solution__run__in=runs),
         "assessment": Assessment.objects.filter(studies, is_routine=False),
         "followed series": FollowedSeries.objects.filter(studies),
+        "relief": item.reliefs.all() if isinstance(item, Assessment) else Relief.objects.none(),
     }

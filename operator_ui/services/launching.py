@@ -59,7 +59,13 @@ def launch(user: User, *jobs: AnyJob) -> AnyJob:
 
 def launch_routine(job: AnyJob) -> AnyJob:
     """Queue one that nobody asked for. It counts against no limit, and is not audited."""
-    job.is_routine, job.evaluator_revision = True, EVALUATOR_REVISION
+    job.is_routine = True
+    return launch_unlimited(job)
+
+
+def launch_unlimited(job: AnyJob) -> AnyJob:
+    """Queue one that no request is waiting for, so that nobody could be told of a refusal."""
+    job.evaluator_revision = EVALUATOR_REVISION
     job.save()
     transaction.on_commit(partial(dispatch, Job.objects.filter(pk=job.pk)), robust=True)
     return job

@@ -4,6 +4,7 @@ import { capitalised, count, percent, plural, rate, signed } from "../lib/format
 import { canOperate } from "../lib/session.js";
 import { loadShade } from "../map/scales.js";
 import { describeLink } from "../map/stored-network.js";
+import { relieveButton } from "../relief/start.js";
 import { breakable, facts, hint, meter } from "../ui/displays.js";
 import { linkLabel } from "../ui/link-names.js";
 import { panelHead, picks } from "../workspace/side-panel.js";
@@ -53,6 +54,23 @@ function flowList({ findings, flowsFailure: failure }, found) {
   ];
 }
 
+export function linkHead(view, link) {
+  const state = link.isDown ? "Down. " : link.isDrained ? "Drained. " : "";
+  const attributes = { label: "Relieve this link", class: "primary small" };
+  return [
+    panelHead(view.findings.names.link(link), state + describeLink(link), () =>
+      view.chooseLink(null),
+    ),
+    canOperate &&
+      h(
+        "div",
+        { class: "row" },
+        view.canRelieve(link) && relieveButton(() => view.relieve(link), attributes),
+        h("a", { href: view.editHref(link) }, "Edit this link"),
+      ),
+  ];
+}
+
 export function linkPanel(view, link, flows) {
   const { findings, before, failure } = view;
   const { hasTimes, hasFailures } = findings;
@@ -71,7 +89,6 @@ export function linkPanel(view, link, flows) {
     ),
     hasTimes && hint(`At ${findings.when(link.worst_sample)}.`),
   ];
-  const state = link.isDown ? "Down. " : link.isDrained ? "Drained. " : "";
   const own = [
     facts([
       findings.hasNow && figure("Now", "now"),
@@ -91,10 +108,6 @@ export function linkPanel(view, link, flows) {
     h("h3", null, "Flows on it"),
     flowList(view, flows),
   );
-  return [
-    panelHead(findings.names.link(link), state + describeLink(link), () => view.chooseLink(null)),
-    canOperate && h("a", { href: view.editHref(link) }, "Edit this link"),
-    // Under a chosen failure, its flows are the question.
-    failure ? [onIt, h("h3", null, "In the whole assessment"), own] : [own, onIt],
-  ];
+  // Under a chosen failure, its flows are the question.
+  return failure ? [onIt, h("h3", null, "In the whole assessment"), own] : [own, onIt];
 }

@@ -8,6 +8,7 @@ import { Segments } from "../ui/segments.js";
 import { failureKey } from "./findings.js";
 import { inspect } from "./inspector.js";
 import { layerLoads, paintFindings } from "./layers.js";
+import { linkHead } from "./link-panel.js";
 
 export class Stage {
   constructor(view) {
@@ -84,11 +85,20 @@ export class Stage {
     d3.select("#map").attr("data-failure", failure ? failureKey(failure) : null);
   });
 
-  #inspect = whenChanged((link, failure, loads, flows) => {
+  #headLength = 0;
+
+  /** A link's controls stay in place while its flows come in. */
+  #showHead = whenChanged((link) => {
+    this.#headLength = fill(byId("inspector"), link && linkHead(this.view, link)).childElementCount;
+  });
+
+  #inspect = whenChanged((link, failure, loads, flows, threshold) => {
     const panel = byId("inspector");
     const hadFocus = panel.contains(document.activeElement);
-    fill(panel, inspect(this.view, { loads, flows }));
-    if (hadFocus) panel.focus({ preventScroll: true });
+    this.#showHead(link, threshold);
+    for (const part of [...panel.childNodes].slice(this.#headLength)) part.remove();
+    panel.append(fill(new DocumentFragment(), inspect(this.view, { loads, flows })));
+    if (hadFocus && !panel.contains(document.activeElement)) panel.focus({ preventScroll: true });
   });
 
   #rewindPanel = whenChanged(() => byId("inspector").scrollTo(0, 0));
@@ -106,7 +116,8 @@ export class Stage {
     this.#showFailure(failure);
     this.#mark(link, flowsFailure);
     this.#paint(layer, failure, failure ? undefined : flowsFailure, loads);
-    this.#inspect(link, failure, failure && !link && loads, flows, link && view.answer);
+    const ofLink = link ? [view.threshold, view.answer] : [null, null];
+    this.#inspect(link, failure, failure && !link && loads, flows, ...ofLink);
     this.#rewindPanel(link, failure);
   }
 }

@@ -1,9 +1,13 @@
 // The answer, which leads the page: whether it is safe, why, and what would end that.
-import { byId, fill, h } from "../lib/dom.js";
+import { list } from "../lib/api.js";
+import { onChange } from "../lib/changes.js";
+import { byId, dotted, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import { whenChanged, whenDifferent } from "../lib/latest.js";
 import { isOver } from "../lib/threshold.js";
+import { reliefHref } from "../lib/wording.js";
 import { loadShade } from "../map/scales.js";
+import { relieveButton } from "../relief/start.js";
 import { badge, bullets, meter } from "../ui/displays.js";
 import { onValidChange, writeForm } from "../ui/forms.js";
 import { linkLabel } from "../ui/link-names.js";
@@ -91,7 +95,17 @@ export class Verdict {
     fill(byId("asked"), asked(findings.result));
     fill(byId("lacking"), lacking(findings));
     byId("ask-again").addEventListener("click", () => view.askAgain());
+    this.relieve = relieveButton(() => view.relieve(view.link), { class: "primary" });
+    byId("ask-again").before(this.relieve);
+    const { id } = view.assessment;
+    onChange("records", async () => this.#showReliefs(await list("reliefs/", { assessment: id })));
   }
+
+  #showReliefs = whenDifferent((reliefs) => {
+    const link = ({ id, threshold }) =>
+      h("a", { href: reliefHref(id) }, `Remedies for ${percent(threshold)}`);
+    fill(byId("reliefs"), dotted(d3.sort(reliefs, (each) => each.threshold).map(link)));
+  });
 
   #showThreshold = whenChanged((threshold, saved) => {
     writeForm(this.form, { threshold });
@@ -125,8 +139,8 @@ export class Verdict {
       cut.flow_count > 0 &&
         h("details", null, h("summary", null, "The flows with no path"), cutFlows(names, cut)),
     ).className = `notice ${cut.flow_count > 0 ? "bad" : "warn"}`;
-    const list = verdict.safety === "not_safe" ? fullLinks : dangerList;
-    fill(byId("dangers"), list(this.view, verdict));
+    const grounds = verdict.safety === "not_safe" ? fullLinks : dangerList;
+    fill(byId("dangers"), grounds(this.view, verdict));
   });
 
   #showAnswer = whenChanged((answer) => {
@@ -141,5 +155,6 @@ export class Verdict {
     const { assessment, threshold, answer } = this.view;
     this.#showThreshold(threshold, assessment.name && assessment.threshold);
     this.#showAnswer(answer);
+    this.relieve.hidden = !this.view.canRelieve();
   }
 }

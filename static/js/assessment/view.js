@@ -5,8 +5,9 @@ import { onChange } from "../lib/changes.js";
 import { byId, fill } from "../lib/dom.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { ownTimeZone } from "../lib/series.js";
-import { askedThreshold } from "../lib/threshold.js";
+import { askedThreshold, isOver } from "../lib/threshold.js";
 import { editorHref } from "../lib/wording.js";
+import { relieve } from "../relief/start.js";
 import { assessAgain } from "../ui/assess-dialog.js";
 import { tile } from "../ui/displays.js";
 import { failureKey } from "./findings.js";
@@ -129,6 +130,15 @@ export class AssessmentView {
   askAgain(window = null) {
     const { assessment, threshold, address } = this;
     return assessAgain(assessment, window, { threshold, zone: address.get("zone") });
+  }
+
+  /** Remedies start from what the routers have, so an assessment of a solution has none. */
+  canRelieve(link = this.findings.highest("utilisation")) {
+    return !this.assessment.solution && isOver(link.utilisation, this.threshold);
+  }
+
+  relieve(link) {
+    return relieve({ assessment: this.assessment.id, threshold: this.threshold, link: link?.id });
   }
 
   /** The editor, told where to lead back to. */

@@ -17,6 +17,7 @@ export const solutionHref = (solution, query) =>
 export const topologyHref = (id) => `/topologies/${id}/`;
 export const flowSetHref = (id) => `/flow-sets/${id}/`;
 export const assessmentHref = (id, query) => withQuery(`/assessments/${id}/`, query);
+export const reliefHref = (id, query) => withQuery(`/reliefs/${id}/`, query);
 export const followingHref = (id) => `/followed-series/${id}/`;
 export const editorHref = (topology, query) => withQuery(`/topologies/${topology}/edit/`, query);
 export const launchHref = ({ topology, flow_set, variant, sample }) =>

@@ -16,6 +16,7 @@ import { sampleTime } from "../lib/series.js";
 import { canOperate } from "../lib/session.js";
 import { isOver } from "../lib/threshold.js";
 import { assessmentHref, flowSetHref, flowSetName, runHref, topologyHref } from "../lib/wording.js";
+import { relieve, relieveButton } from "../relief/start.js";
 import { badge, bullets, hint, notice, tile } from "../ui/displays.js";
 import { SAFETIES, safetySign } from "../ui/safety.js";
 import { openWatchSetting, tryAgain } from "./setting.js";
@@ -135,6 +136,15 @@ function planTiles(risk) {
   return risk.plans.map((plan) => planTile(plan, risk));
 }
 
+function relieving({ figures, topology_name: name }) {
+  const { assessment, threshold, under_failure: worst } = figures;
+  const attributes = { class: "small primary", "aria-label": `Relieve ${name}` };
+  return (
+    isOver(worst.utilisation, threshold) &&
+    relieveButton(() => relieve({ assessment, threshold, link: worst.link }), attributes)
+  );
+}
+
 function heading(risk) {
   const { safety, figures, topology, reservations } = risk;
   const { words } = SAFETIES[safety];
@@ -160,10 +170,15 @@ function heading(risk) {
       risk.estimated && badge("Estimated"),
     ),
     canOperate &&
-      button("Change", () => openWatchSetting(topology), {
-        class: "small",
-        "aria-label": `Change what is watched on ${risk.topology_name}`,
-      }),
+      h(
+        "div",
+        { class: "row" },
+        figures && relieving(risk),
+        button("Change", () => openWatchSetting(topology), {
+          class: "small",
+          "aria-label": `Change what is watched on ${risk.topology_name}`,
+        }),
+      ),
   );
 }
 

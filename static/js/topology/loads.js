@@ -9,7 +9,9 @@ import { percent, plural } from "../lib/format.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { flowSetOption } from "../lib/series.js";
 import { objectId } from "../lib/session.js";
+import { isOver } from "../lib/threshold.js";
 import { paintCapacities } from "../map/stored-network.js";
+import { relieveButton, relieveLoads } from "../relief/start.js";
 import { Segments } from "../ui/segments.js";
 
 const NO_TRAFFIC = "none";
@@ -58,6 +60,13 @@ export class Loads {
     this.agreement = new Agreement(map, names, this.address, () => this.#draw());
     this.select = byId("loads-flow-set");
     this.select.addEventListener("change", () => this.choose(this.select.value));
+    this.relieve = relieveButton(() => this.#relieve(), { hidden: true });
+    byId("loads-headline").after(this.relieve);
+  }
+
+  #relieve() {
+    const link = this.answer.value.findings.highest("peak").id;
+    return relieveLoads({ topology: objectId, flowSet: this.flowSet.id, link });
   }
 
   get flowSet() {
@@ -106,7 +115,9 @@ export class Loads {
       if (!isSameNetwork(network, this.map.topology))
         return { problem: outdatedMap(), isOutdated: true };
       const policies = network.policies_in_place?.length;
-      return { findings: new Findings(result, this.map.topology), policies };
+      const { threshold } = await get(`topologies/${objectId}/watch/`, null, signal);
+      const isTooFull = isOver(result.peak_utilisation, threshold);
+      return { findings: new Findings(result, this.map.topology), policies, isTooFull };
     } catch (error) {
       // Traffic that cannot be routed must not keep the rest of the page from being read.
       if (error instanceof ApiError && error.status) return { problem: error.message };
@@ -127,7 +138,8 @@ export class Loads {
   #draw() {
     const { flowSet, map } = this;
     const answer = flowSet && this.answer.want(flowSet.id);
-    const { findings, problem, policies, isOutdated } = answer ?? {};
+    const { findings, problem, policies, isOutdated, isTooFull } = answer ?? {};
+    this.relieve.hidden = !isTooFull;
     this.select.value = flowSet?.id ?? NO_TRAFFIC;
     this.#offerLayers(findings, this.#hasCounters);
     this.#tell(findings);

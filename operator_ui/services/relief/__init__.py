@@ -1,0 +1,1 @@
+"""Relieve: a run of each kind of remedy for one assessment, and their results side by side."""
