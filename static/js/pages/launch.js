@@ -9,10 +9,12 @@ import { count, plural } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
 import { goTo } from "../lib/navigation.js";
 import { isSeries, seriesText } from "../lib/series.js";
+import { askedThreshold } from "../lib/threshold.js";
 import { supersedingSignals } from "../lib/timing.js";
 import { demandOf, flowSetHref, networkName, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { relieve, relieveButton, relieveLoads } from "../relief/start.js";
 import { badge, facts, hint } from "../ui/displays.js";
 import { FlowSetPicker } from "../ui/flow-set-picker.js";
 import { onSubmit } from "../ui/forms.js";
@@ -48,6 +50,7 @@ function setBatch(wanted) {
   settings.setBatch(isBatch);
   form.elements.flow_set.multiple = isBatch;
   byId("batch-help").hidden = !isBatch;
+  byId("or-relieve").hidden = isBatch;
   byId("launch").textContent = isBatch ? "Launch the batch" : "Launch";
   if (wasSeveral && !isBatch) showChoice();
 }
@@ -127,6 +130,18 @@ async function launch(values) {
   await goTo(runHref(run.id));
 }
 
+async function relieveChoice() {
+  const threshold = askedThreshold(new URLSearchParams(location.search)) ?? undefined;
+  if (remedied) return relieve({ assessment: remedied.id, threshold });
+  const [flowSet] = picker.chosen;
+  if (!flowSet) throw new ApiError("Choose a flow set first.", 400);
+  return relieveLoads({
+    topology: picker.topology.id,
+    flowSet: flowSet.id,
+    variant: basis.variant,
+  });
+}
+
 async function start() {
   const query = new URLSearchParams(location.search);
   const [{ defaults }, model] = await Promise.all([
@@ -147,6 +162,7 @@ async function start() {
   });
   if (remedied) {
     question.keep(goalOf(initial));
+    byId("or-relieve").hidden = Boolean(remedied.solution);
     byId("launcher").hidden = false;
     caseMarks = await showCase(remedied, map);
     return settings.setNetwork(map.topology);
@@ -165,6 +181,7 @@ async function start() {
 }
 
 byId("launch-mode").append(mode.element);
+byId("or-relieve").append(relieveButton(relieveChoice, { class: "small" }));
 map.handlers.onLink = (index) => settings.own.toggleLock(index);
 onSubmit(form, (values) =>
   launch(values).catch((error) => {

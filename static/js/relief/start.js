@@ -14,10 +14,10 @@ export async function relieve({ link, ...request }) {
 }
 
 /** For loads that no assessment stands behind. They are with nothing failed, and so is this. */
-export async function relieveLoads({ topology, flowSet, link }) {
+export async function relieveLoads({ topology, flowSet, variant, link }) {
   const [{ threshold }, launched] = await Promise.all([
     get(`topologies/${topology}/watch/`),
-    post("assessments/", { flow_set: flowSet, protect: [] }),
+    post("assessments/", { flow_set: flowSet, variant, protect: [] }),
   ]);
   const ended = isActive(launched) ? await watchJob(launched.id, () => null) : launched;
   if (!ended.has_result) throw new ApiError(ended.error || "The assessment was cancelled.", 409);
