@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_of
-from routing_engine.goals.goal import proven_floor
+from routing_engine.goals.goal import BUSIEST, proven_floor
 from routing_engine.goals.throughput import THROUGHPUT
 from routing_engine.goals.throughput.share import share_of_optimum as share_of_optimum
 from routing_engine.model.plan import Plan
@@ -39,7 +39,8 @@ def named_points(plan: Plan) -> dict[str, int]:
     """
     goal = goal_of(plan)
     points = goal.find_landmarks(plan.solutions)
-    if (wanted := plan.settings.get("target_utilisation")) is not None:
+    wanted = plan.settings.get("target_utilisation")
+    if wanted is not None and goal.x.figure == BUSIEST.figure:
         with suppress(InputError):
             points["target"] = goal.best_within(plan.solutions, goal.x, wanted)
     # `Plan.only` keeps the report, whose index is then no longer one into the solutions.

@@ -33,6 +33,7 @@ from routing_engine.model.basis import Basis
 from routing_engine.model.decision import Decision, is_policed
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.plan import Plan
+from routing_engine.model.port_schedule import Schedule
 from routing_engine.model.scenario import INTACT
 from routing_engine.model.series import WHICH, time_text
 from routing_engine.routings.carry_over import edits_on
@@ -158,6 +159,7 @@ class _Answer:
             tells_new=self.before_outage is not None,
             week=self._week,
             slowest=self._slowest,
+            schedule=Schedule.of(*asked.solution) if asked.solution else None,
         )
 
     def links_csv(self) -> str:

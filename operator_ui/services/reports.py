@@ -10,9 +10,11 @@ from operator_ui.services.bases import basis_facts
 from operator_ui.services.decisions import standing_approvals
 from operator_ui.services.findings import before_outage, result_of, whole_result_of
 from operator_ui.services.verdicts import verdict_of
+from operator_ui.stored_plans import plan_of
 from routing_engine.evaluation.delays import FlowDelay
 from routing_engine.evaluation.report.html import SLOWEST_SHOWN, Report, Side, report_title
 from routing_engine.evaluation.week import by_hour_of_week
+from routing_engine.model.port_schedule import Schedule
 from routing_engine.model.series import time_text
 
 
@@ -39,6 +41,7 @@ def report_html(assessment: Assessment, threshold: float, time_zone: str | None 
         tells_new=before_outage(assessment) is not None,
         week=by_hour_of_week(found, threshold, time_zone or found.time_zone, time.time()),
         slowest=_slowest(assessment),
+        schedule=_schedule(assessment.solution),
     ).html()
 
 
@@ -50,6 +53,10 @@ def _slowest(assessment: Assessment) -> list[FlowDelay]:
     """An earlier release kept no delays."""
     delays = whole_result_of(assessment).delays
     return delays.slowest(load_flows(assessment.flows_id, None), SLOWEST_SHOWN) if delays else []
+
+
+def _schedule(solution: Solution | None) -> Schedule | None:
+    return Schedule.of(plan_of(solution), 0) if solution and "ports" in solution.figures else None
 
 
 def _facts(assessment: Assessment) -> Iterator[tuple[str, str]]:

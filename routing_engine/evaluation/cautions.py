@@ -8,11 +8,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from routing_engine import analysis
+from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.differences import differences
 from routing_engine.model.maintenance import real_network
-from routing_engine.model.naming import name_ends, name_link
+from routing_engine.model.naming import name_circuit, name_ends, name_link
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.problem import STARVED_SHARE
@@ -44,10 +45,13 @@ def solution_cautions(
         *_for_maintenance(plan, labels),
         *about_the_traffic(labels),
         *_without_a_path(plan),
+        *_cut_off_by_failures(plan),
         *_held_back(plan, index),
         *_overloaded(plan, network, utilisations),
+        *_left_over_threshold(plan, index),
         *_weakened_guarantee(plan),
         *_assumed(network, utilisations),
+        *_ports_on_a_guess(plan, index),
         *_without_a_way_back(plan, network, utilisations),
         *([f"Leaves out as {out}: {listed(labels.without)}."] if labels.without else []),
         *_edits(plan.topology, decided),
@@ -61,6 +65,7 @@ def needs_loads(plan: Plan, index: int) -> bool:
         solution.figures.get("busiest_utilisation", np.inf) > OVERLOADED_ABOVE
         or solution.edits
         or plan.report.get("held")
+        or plan.report.get("over_threshold")
         or any(link.capacity_assumed or not link.capacity_mbps for link in plan.topology.links)
     )
 
@@ -129,6 +134,36 @@ def _without_a_path(plan: Plan) -> Iterator[str]:
             + " No guarantee holds without a path."
             * bool(has_guarantee)
         )
+
+
+def _cut_off_by_failures(plan: Plan) -> Iterator[str]:
+    if cuts := [each for each in plan.report.get("cut_off", ()) if each["failure"]]:
+        names = [f"{each['name']} ({rate(each['mbps'])})" for each in cuts]
+        yield (
+            f"It does not hold through {plural(len(cuts), 'failure')} that "
+            f"cut{'s' * (len(cuts) == 1)} traffic off, which no port or metric can mend: "
+            f"{listed(names)}. That takes another circuit."
+        )
+
+
+def _left_over_threshold(plan: Plan, index: int) -> Iterator[str]:
+    if "over_threshold" not in plan.report or not plan.settings.get("set_aside"):
+        return
+    peaks = analysis.worst_utilisations(plan, plan.solutions[index])
+    links, threshold = plan.topology.links, plan.settings["target_utilisation"]
+    over = sorted(np.flatnonzero(is_over(peaks, threshold)), key=lambda link: -peaks[link])
+    if names := [f"{name_link(plan.topology, links[x])} at {percent(peaks[x])}" for x in over]:
+        yield f"Links set aside get no ports, and pass {percent(threshold)}: {listed(names)}."
+
+
+def _ports_on_a_guess(plan: Plan, index: int) -> Iterator[str]:
+    topology, solution = plan.topology, plan.solutions[index]
+    if "ports" not in solution.figures:
+        return
+    used = zip(topology.links, analysis.worst_utilisations(plan, solution), strict=True)
+    guessed = sorted(((-share, link.id) for link, share in used if share and link.capacity_assumed))
+    if names := list(dict.fromkeys(name_circuit(topology, topology.link(x)) for _, x in guessed)):
+        yield f"The ports needed rest on capacities that are assumed, not stated: {listed(names)}."
 
 
 def cut_off_mbps(plan: Plan) -> float:

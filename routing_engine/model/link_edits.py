@@ -38,13 +38,21 @@ def with_link_edits(topology: Topology, changes: Mapping[str, Record]) -> Topolo
 
 
 def as_decided(topology: Topology, edits: LinkEdits) -> Topology:
-    """The network after a decision's edits. Links with no IGP costs start from their delays."""
+    """The network after a decision's edits. Links with no IGP costs start from their delays.
+
+    Ports that are added to an assumed capacity do not make it known.
+    """
     if not edits:
         return topology
     check_edits(edits, topology, "edits")
     if any("igp_cost" in values for values in edits.values()):
         topology = with_igp_costs(topology)
-    return with_link_edits(topology, {link: dict(values) for link, values in edits.items()})
+    decided = with_link_edits(topology, {link: dict(values) for link, values in edits.items()})
+    links = (
+        replace(new, capacity_assumed=True) if old.capacity_assumed and new is not old else new
+        for old, new in zip(topology.links, decided.links, strict=True)
+    )
+    return replace(decided, links=tuple(links))
 
 
 def check_edits(edits: object, topology: Topology, place: str) -> None:

@@ -56,8 +56,9 @@ def rate(mbps: float) -> str:
     return f"{four_digits(0 if abs(mbps) < 1e-6 else mbps / size)} {name}"
 
 
-def price(amount: float) -> str:
-    """In whatever currency the operator has in mind, with up to three decimals."""
+def price(amount: float, is_floor: bool = False) -> str:
+    """In whatever currency the operator has in mind. A proven floor rounds down."""
+    amount = math.floor(amount * 1e3 + 1e-6) / 1e3 if is_floor else amount
     return fixed(amount, 3).rstrip("0").rstrip(".")
 
 

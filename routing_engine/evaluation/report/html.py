@@ -18,6 +18,7 @@ from routing_engine.evaluation.week import Week
 from routing_engine.model.differences import differences
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Link, Topology
+from routing_engine.model.port_schedule import Schedule
 from routing_engine.model.series import time_text
 from routing_engine.model.window import WEEKDAYS, local_time_text
 from routing_engine.support.wording import (
@@ -28,6 +29,8 @@ from routing_engine.support.wording import (
     percent,
     percent_ceiling,
     plural,
+    price,
+    rate,
 )
 
 SLOWEST_SHOWN = 10
@@ -83,7 +86,8 @@ class Report:
     assessment's own, before any figure. `name` is the one that it is saved under.
 
     The `verdict` is by default that of `after` alone. It `tells_new` dangers from known ones if it
-    was judged beside the same question with nothing out.
+    was judged beside the same question with nothing out. `schedule` is that of a solution
+    that buys ports.
     """
 
     title: str
@@ -100,6 +104,7 @@ class Report:
     tells_new: bool = False
     week: Week | None = None
     slowest: Sequence[FlowDelay] = ()
+    schedule: Schedule | None = None
 
     def html(self) -> str:
         sides = [side for side in (self.before, self.after) if side]
@@ -194,4 +199,6 @@ _FILTERS = {
     "amount": _amount,
     "duration": duration,
     "plural": plural,
+    "price": price,
+    "rate": rate,
 }

@@ -60,7 +60,7 @@ EXPAND = Goal(
         "cost_bound",
         claim_if_optimal="No routing at all needs ports that cost less.",
         claim="With any routing at all, the cost is at least {bound}.",
-        short_claim="The cost is within {gap} of the least for any routing.",
+        short_claim="The cost is at most {gap} above the least for any routing.",
     ),
     highlights=(
         Highlight("cost_unchanged", "Ports alone cost", "no-changes", COST),

@@ -4,27 +4,54 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from routing_engine.goals.expand.circuits import Circuits
 from routing_engine.goals.expand.needs import Needs
-from routing_engine.goals.expand.terms import ExpandReport, ExpandSettings
-from routing_engine.goals.goal import STOPPED
-from routing_engine.model.basis import Basis
-from routing_engine.model.growth import Growth
 from routing_engine.model.naming import name_circuit
-from routing_engine.support.wording import listed, percent
+from routing_engine.model.plan import Plan
+from routing_engine.model.port_schedule import schedule_terms
+from routing_engine.support.wording import listed, plural, price
 
 
-def expansion_notes(
-    basis: Basis, settings: ExpandSettings, front: list[Needs], report: ExpandReport
-) -> Iterator[str]:
-    if report.get("cancelled"):
-        yield STOPPED
-    growth, circuits = Growth.of(settings.to_record()), front[0].circuits
-    yield (
-        f"The ports are for a threshold of {percent(settings.target_utilisation or 0)}, as traffic "
-        f"grows by {growth.describe()}. Quarter 0 is today. A port has to be in service by the "
-        "start of its quarter, so order it ahead."
-    )
-    bought = np.max([needs.ports[-1] for needs in front], axis=0)
-    if len(mixed := np.flatnonzero(circuits.is_mixed(bought) & (circuits.members > 1))):
-        names = [name_circuit(basis.topology, basis.topology.link(circuits.ids[x])) for x in mixed]
-        yield f"The ports are not of their members' speed on: {listed(names)}."
+def expansion_notes(plan: Plan, front: list[Needs]) -> Iterator[str]:
+    yield schedule_terms(plan)
+    yield from _costs(plan)
+    circuits, bought = front[0].circuits, np.max([needs.ports[-1] for needs in front], axis=0)
+    if today := int(front[0].ports[0].sum()):
+        yield f"Today's traffic already needs {plural(today, 'port')}, with no metric changed."
+    if plan.settings["port_gbps"] is None and bought.any():
+        yield "Where no size is given, a port is as fast as its circuit, or as a bundle's member."
+    is_bundle = circuits.loses_members | (circuits.members > 1)
+    if (mixed := circuits.is_mixed(bought) & is_bundle).any():
+        yield (
+            f"A bundle's members are of one speed, and the ports have another on: "
+            f"{_names(circuits, mixed)}. "
+            + (
+                "They are counted with caution, so fewer may do."
+                if circuits.loses_members
+                else "A later assessment of a member's loss can only be rough there."
+            )
+        )
+    if front[0].loads.without_bundle_mbps and bought.any():
+        yield (
+            "Some bundles go down if they lose one member. One that would cut traffic off is given "
+            "a spare. On the others, a spare might save ports elsewhere, which was not tried."
+        )
+
+
+def _costs(plan: Plan) -> Iterator[str]:
+    first, last = (plan.solutions[index] for index in (0, -1))
+    alone, least = (sum(each.cost for each in x.purchases) for x in (first, last))
+    if not first.figures["ports"]:
+        yield "No port is needed."
+        return
+    text = f"With no metric changed, the cost is {price(alone)}"
+    if changes := int(last.figures["metric_changes"]):
+        text += f", and with {plural(changes, 'changed metric')} {price(least)}"
+    if floor := first.figures["cost_bound"]:
+        text += f". No routing at all costs under {price(floor, is_floor=True)}"
+    yield f"{text}."
+
+
+def _names(circuits: Circuits, mask: np.ndarray) -> str:
+    topology = circuits.topology
+    return listed([name_circuit(topology, topology.links[x]) for x in circuits.links[mask, 0]])

@@ -13,6 +13,7 @@ from routing_engine.goals.expand.loads import PeakLoads
 from routing_engine.goals.expand.needs import Needs
 from routing_engine.goals.expand.notes import expansion_notes
 from routing_engine.goals.expand.terms import CutOffBy, ExpandReport, ExpandSettings, check_tables
+from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.tune.circuits import check_locked
 from routing_engine.goals.tune.full_check import Point
 from routing_engine.goals.tune.notes import metric_notes
@@ -116,10 +117,13 @@ class _Run:
             "cut_off": self._cut_off(),
             "over_threshold": {ids[link]: float(peaks[link]) for link in over},
         }
-        needs = [needs for _, needs in front]
-        report["notes"] = list(expansion_notes(self.basis, self.settings, needs, report))
-        report["notes"] += metric_notes(self.searched) if self.searched else ()
-        return replace(plan, solutions=solutions, settings=record, report=plan.report | report)
+        plan = replace(plan, solutions=solutions, settings=record, report=plan.report | report)
+        plan.report["notes"] = [
+            *[STOPPED] * report.get("cancelled", False),
+            *expansion_notes(plan, [needs for _, needs in front]),
+            *(metric_notes(self.searched) if self.searched else ()),
+        ]
+        return plan
 
     def _at_peaks(self) -> Basis:
         basis, growth = self.basis, self.growth
