@@ -1,11 +1,13 @@
 """What a run is called when its user gives no name, and how its method is described."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from operator_ui.models import Assessment, Job, Run
 from routing_engine.goals import GOALS, goal_named
 from routing_engine.model.basis import BasisLabels
+from routing_engine.model.growth import Growth
 from routing_engine.model.network import Topology
+from routing_engine.model.records import Record
 from routing_engine.model.scenario import Scenario
 from routing_engine.settings import SolveSettings
 from routing_engine.support.wording import listed, percent, plural
@@ -20,6 +22,7 @@ def of_solve(settings: SolveSettings) -> str:
         parts = (
             goal.name.capitalize(),
             target and f"within {100 * target:g}%",
+            *_of_edits(settings.to_record()),
             most is not None and f"at most {most:,} policies",
             settings.protect and f"protecting {' and '.join(settings.protect)}",
             settings.set_aside and f"{len(settings.set_aside)} set aside",
@@ -70,10 +73,19 @@ def method_of(run: Run) -> str:
         goal.searches or ("any paths" if settings["path_algorithm"] == "any" else paths),
         settings.get("fair") and "fair shares",
         target and f"target {percent(target)}",
+        *_of_edits(settings),
         protect and f"protecting {' and '.join(protect)}",
         aside and f"{plural(len(aside), 'link')} set aside",
     )
     return ", ".join(part for part in parts if part)
+
+
+def _of_edits(settings: Record) -> Iterator[str]:
+    if (growth := Growth.of(settings)).peak_quarters() != [0]:
+        yearly = f"{percent(growth.yearly)} a year" if growth.is_even else "growth by router"
+        yield f"{yearly} for {plural(growth.quarters, 'quarter')}"
+    if changes := settings.get("max_changes"):
+        yield f"up to {plural(changes, 'metric')}"
 
 
 def _without(names: Sequence[str]) -> str:

@@ -7,6 +7,7 @@ from operator_ui.api.serializers.solutions import SolutionSerializer
 from operator_ui.api.shapes.networks import Flow
 from operator_ui.api.shapes.parts import number, numbers, texts
 from routing_engine import analysis
+from routing_engine.model import port_schedule
 from routing_engine.whatif import changes
 
 
@@ -87,6 +88,17 @@ class PolicyDetail(serializers.Serializer):
 
 class Policies(serializers.Serializer):
     policies = PolicyDetail(many=True)
+
+
+class ScheduleRow(DataclassSerializer):
+    """`cost` is that of all its ports or, with none, of a proposed circuit itself."""
+
+    class Meta:
+        dataclass = port_schedule.ScheduleRow
+
+
+class Schedule(serializers.Serializer):
+    rows = ScheduleRow(many=True)
 
 
 class _Compared(serializers.Serializer):

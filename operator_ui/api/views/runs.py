@@ -3,6 +3,7 @@ from typing import Any
 from django.http import HttpResponse, HttpResponseRedirect
 from drf_spectacular.utils import extend_schema
 from rest_framework.decorators import action
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -11,6 +12,7 @@ from operator_ui.api import filters, querysets, responses
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.serializers.renaming import RunName
 from operator_ui.api.serializers.solutions import SolutionSerializer
+from operator_ui.api.serializers.tables import SettingRows, SettingTable
 from operator_ui.api.shapes.networks import Flows, Network
 from operator_ui.api.shapes.plans import Front, PackedPlan, Plan, Utilisations
 from operator_ui.api.views.base import Deletable
@@ -34,6 +36,12 @@ class RunViewSet(Deletable):
             run = remedies.launch_remedy(self.user, case, data["settings"], data["name"])
             return self.show(run.pk, 201)
         return self.show(runs.launch_run(self.user, **data).pk, 201)
+
+    @extend_schema(request=SettingTable, responses=SettingRows)
+    @action(detail=False, methods=["post"], parser_classes=[MultiPartParser])
+    def table(self, request: Request) -> Response:
+        """Read a table of growth by router or of ports by link, for a run's settings."""
+        return Response({"rows": SettingTable.rows(request.data)})
 
     @extend_schema(request=RunName)
     def partial_update(self, request: Request, **_: Any) -> Response:

@@ -6,6 +6,7 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from operator_ui import stored_plans
 from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
 from operator_ui.api.serializers.rollouts import ExportQuery, Rollout, RoutersQuery
@@ -18,6 +19,7 @@ from operator_ui.models import Approval, Job
 from operator_ui.services import cautions, decisions, exports, inspection, rollouts
 from routing_engine.errors import InputError
 from routing_engine.export.catalogue import FORMATS_DESCRIBED
+from routing_engine.model.port_schedule import port_schedule
 
 
 class SolutionViewSet(SolutionJobs):
@@ -86,6 +88,13 @@ class SolutionViewSet(SolutionJobs):
     def policies(self, request: Request, **_: Any) -> Response:
         """For the goal steer: each policy, its traffic, its routes and the link it relieves."""
         return Response(inspection.policies_of(self.get_object()))
+
+    @extend_schema(responses=shapes.Schedule)
+    @action(detail=True)
+    def schedule(self, request: Request, **_: Any) -> Response:
+        """The ports that it buys, by quarter. Quarter 0 is today."""
+        rows = port_schedule(stored_plans.plan_of(self.get_object()), 0)
+        return Response(shapes.Schedule({"rows": rows}).data)
 
     @extend_schema(responses=MetricOrder)
     @action(detail=True)

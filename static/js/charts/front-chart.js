@@ -137,7 +137,11 @@ export class FrontChart {
         igp?.[0],
       ),
     );
-    const floor = (bound ?? []).filter((point) => isWithin(xDomain, point[0]));
+    // A level bound along a count holds for any number.
+    const isLevel = axes.x.unit === "count" && new Set(bound?.map((point) => point[1])).size === 1;
+    const floor = isLevel
+      ? xDomain.map((at) => [at, bound[0][1]])
+      : (bound ?? []).filter((point) => isWithin(xDomain, point[0]));
     const yDomain = padded(
       extentWith(
         [...points, ...floor].map((point) => point[1]),

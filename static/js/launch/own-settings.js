@@ -3,6 +3,7 @@ import { byId, h } from "../lib/dom.js";
 import { GOALS } from "../lib/goals.js";
 import { readForm, writeForm } from "../ui/forms.js";
 import { Chips } from "./chips.js";
+import { TableSetting, TYPED_ROWS } from "./tables.js";
 
 const EVERY = new Map(GOALS.flatMap((goal) => goal.own_settings).map((own) => [own.name, own]));
 
@@ -21,9 +22,10 @@ export class OwnSettings {
   #defaults = new Map();
   #goal = null;
 
-  /** `onLocks()` hears every change to the locked links. */
-  constructor(form, onLocks) {
+  /** `onLocks()` hears every change to the locked links. `network` is as for `TableSetting`. */
+  constructor(form, { onLocks, network }) {
     this.form = form;
+    this.tables = Object.keys(TYPED_ROWS).map((name) => new TableSetting(form, name, network));
     const unplaced = [...EVERY.values()].filter(({ name }) => !form.elements[name]);
     byId("rule-fields").append(...unplaced.map(numberField));
     this.locked = new Chips(form.elements.locked_links, byId("locked-links"), {
@@ -44,6 +46,7 @@ export class OwnSettings {
 
   setNetwork(names) {
     this.names = names;
+    for (const table of this.tables) table.setNames(names);
     this.locked.offer(names.circuitOptions());
     // Either direction's id locks a circuit, and the list has one of them.
     const circuitOf = (id) => (names.linkById(id) ? names.circuitId(names.linkById(id)) : id);
@@ -67,12 +70,15 @@ export class OwnSettings {
     this.setGoal(goal);
     for (const { name } of this.#numbers)
       if (name in settings) writeForm(this.form, { [name]: settings[name] });
+    for (const table of this.tables) table.write(settings[table.name]);
     this.locked.set(settings.locked_links ?? []);
   }
 
-  read() {
+  async read() {
     const values = { ...readForm(this.form), locked_links: this.locked.ids };
     const inUse = this.#goal.own_settings.filter(({ name }) => !this.form.elements[name].disabled);
+    for (const table of this.tables.filter(({ field }) => !field.disabled))
+      values[table.name] = await table.read();
     return Object.fromEntries(inUse.map(({ name }) => [name, values[name]]));
   }
 

@@ -1,7 +1,7 @@
 // A run's settings. A part of the form names the setting (data-setting) and the algorithms
 // (data-for) that it serves. What the goal or the algorithm would not read is hidden and not sent.
 import { byId } from "../lib/dom.js";
-import { reads } from "../lib/goals.js";
+import { buysPorts, reads } from "../lib/goals.js";
 import { Names } from "../lib/names.js";
 import { FAILURE_KINDS } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
@@ -25,20 +25,29 @@ const PLAIN_SETTINGS = [
 ];
 // The option that stands for the algorithm of a goal that has only one.
 const OWN = "own";
+const USUAL_THRESHOLD_PERCENT = 80;
 const PARTS = "[data-for], [data-setting]";
 
 export class SettingsForm {
   #goal = null;
   #isBatch = false;
   #hasSamples = false;
+  #isThresholdFilledIn = false;
 
-  /** `onLocks()` hears when the links that are locked may have changed. */
-  constructor(form, onLocks) {
+  /**
+   * `onLocks()` hears when the links that are locked may have changed. `network()` gives
+   * the fields of a request that name the network.
+   */
+  constructor(form, { onLocks, network }) {
     Object.assign(this, { form, onLocks });
-    this.own = new OwnSettings(form, onLocks);
+    this.own = new OwnSettings(form, { onLocks, network });
     this.setAside = new Chips(form.elements.set_aside, byId("set-aside"));
     this.excludedNodes = new Chips(form.elements.excluded_nodes, byId("excluded-nodes"));
     form.addEventListener("change", () => this.#showRelevant());
+    form.elements.target_utilisation.addEventListener(
+      "input",
+      () => (this.#isThresholdFilledIn = false),
+    );
     // Fields that came or went as this one is left would move Launch from under the pointer.
     form.elements.max_changes.addEventListener("input", () => this.#showRelevant());
   }
@@ -97,15 +106,30 @@ export class SettingsForm {
     this.own.setGoal(goal);
     const fields = [...this.form.elements.algorithm];
     const isOffered = ({ value, dataset }) =>
-      "baseline" in dataset || (value === OWN) === Boolean(goal.fixed.algorithm);
+      "baseline" in dataset ? !buysPorts(goal) : (value === OWN) === Boolean(goal.fixed.algorithm);
     const losesChoice = fields.some((field) => field.checked && !isOffered(field));
     for (const field of fields) {
       field.closest("label").hidden = !isOffered(field);
       field.checked &&= isOffered(field);
     }
     if (losesChoice) fields.find(isOffered).checked = true;
+    // A baseline buys nothing, which leaves one method; and ports are bought for a threshold.
+    byId("method").hidden = buysPorts(goal);
+    if (buysPorts(goal)) fields.find(isOffered).checked = true;
+    this.#requireThreshold(buysPorts(goal));
     byId("goal-settings").hidden = false;
     this.#showRelevant();
+  }
+
+  /** One that was only filled in for a goal that needs it does not become another's target. */
+  #requireThreshold(isRequired) {
+    const field = this.form.elements.target_utilisation;
+    if (this.#isThresholdFilledIn) field.value = "";
+    this.#isThresholdFilledIn = isRequired && !field.value;
+    if (this.#isThresholdFilledIn) field.value = USUAL_THRESHOLD_PERCENT;
+    field.required = isRequired;
+    for (const hint of field.parentNode.querySelectorAll(".hint"))
+      hint.hidden = "ifPorts" in hint.dataset !== isRequired;
   }
 
   setBatch(isBatch) {
@@ -132,12 +156,13 @@ export class SettingsForm {
   }
 
   /** The fields of a request for a batch, or for one run. */
-  read() {
+  async read() {
     const own = this.#goal.fixed.algorithm;
     const algorithms = this.#ticked("algorithm").map((name) => (name === OWN ? own : name));
     const paths = this.#ticked("path_algorithm");
     const [ks, seeds] = [this.#numbers("k"), this.#numbers("seed")];
     const settings = this.#shared();
+    Object.assign(settings, await this.own.read());
     if (this.#isBatch) return { settings, algorithms, path_algorithms: paths, k_values: ks, seeds };
     const single = { algorithm: algorithms[0], path_algorithm: paths[0], k: ks[0], seed: seeds[0] };
     return { settings: { ...settings, ...single } };
@@ -161,7 +186,7 @@ export class SettingsForm {
         .filter(Boolean);
     if (isInUse("protect_links")) settings.protect = this.#protected();
     if (isInUse("hold_out")) settings.hold_out = values.hold_out ?? 0;
-    return { ...settings, ...this.own.read(), goal: this.#goal.name };
+    return { ...settings, goal: this.#goal.name };
   }
 
   #protected() {

@@ -23,6 +23,8 @@ export function goalOf({ goal, from_policies: fromPolicies, figures }) {
 /** Whether a goal has this setting, beyond the ones that every goal has. */
 export const reads = ({ settings }, name) => settings?.includes(name) ?? true;
 
+export const buysPorts = ({ own_settings: own }) => own.some(({ name }) => name === "port_cost");
+
 /** Whether its solutions can be given to "refine", "replan" or "upgrades". */
 export const offers = (goal, action) => goal.offers.includes(action);
 

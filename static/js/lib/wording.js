@@ -1,5 +1,5 @@
 // The names and addresses of the things the pages refer to.
-import { count, plural, rate } from "./format.js";
+import { count, percent, plural, rate } from "./format.js";
 import { goalOf, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
@@ -68,11 +68,21 @@ export const newRouteLimit = ({ parameters: { max_new_routes: most } }) =>
 
 export const hasAnyPaths = ({ settings }) => settings.path_algorithm === "any";
 
+/** How a run expects its traffic to grow, or "" if it plans for today's. */
+export function growthOf({ settings: { growth, quarters, router_growth: routers = [] } }) {
+  if (!quarters || !(growth || routers.length)) return "";
+  const own = routers.length ? `, or its own rate at ${plural(routers.length, "router")}` : "";
+  return `${percent(growth)} a year${own}`;
+}
+
 /** What a run's utilisations are the worst of, or "" if it planned for one case. */
 export function casesOf({ settings, basis }) {
-  return [basis?.samples && "samples", settings.protect?.length && "failures"]
-    .filter(Boolean)
-    .join(" and ");
+  const cases = [
+    growthOf({ settings }) && "quarters",
+    basis?.samples && "samples",
+    settings.protect?.length && "failures",
+  ];
+  return new Intl.ListFormat("en-GB").format(cases.filter(Boolean));
 }
 
 /** A solution's name, its approval and the landmarks it stands at; a lone solution is at none. */

@@ -21,7 +21,13 @@ import { onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
 const form = byId("launch-form");
-const settings = new SettingsForm(form, showLocks);
+const settings = new SettingsForm(form, {
+  onLocks: showLocks,
+  network: () =>
+    remedied
+      ? { assessment: remedied.id }
+      : { topology: picker.topology.id, variant: basis.variant },
+});
 const map = new NetworkMap(byId("map"));
 const picker = new FlowSetPicker(form, showChoice);
 const basis = new BasisChoice(form, showChoice, (has) => settings.setSamples(has));
@@ -117,7 +123,7 @@ async function showTopology(topology, variant) {
 
 async function launch(values) {
   await question.settled();
-  const asked = { name: values.name || undefined, ...settings.read() };
+  const asked = { name: values.name || undefined, ...(await settings.read()) };
   if (remedied)
     return goTo(runHref((await post("runs/", { ...asked, assessment: remedied.id })).id));
   const request = { ...asked, ...basis.read() };

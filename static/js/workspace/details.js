@@ -3,11 +3,11 @@ import { padded } from "../charts/frame.js";
 import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { count, delay, duration, moment, number, percent } from "../lib/format.js";
-import { BUSIEST, hasAxis, proofWords, reads, valueOn } from "../lib/goals.js";
+import { count, delay, duration, moment, number, percent, plural, rate } from "../lib/format.js";
+import { BUSIEST, buysPorts, hasAxis, proofWords, reads, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
-import { basisFacts, knownAs, newRouteLimit } from "../lib/wording.js";
+import { basisFacts, growthOf, knownAs, newRouteLimit } from "../lib/wording.js";
 import { metric } from "../map/link-edits.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
@@ -59,6 +59,17 @@ function metricFacts(settings, { metric_range: range }, names) {
   ];
 }
 
+function portFacts(run) {
+  const { port_gbps: gbps, port_cost: cost, link_ports: own, quarters } = run.settings;
+  return [
+    ["Size of a port", gbps ? rate(gbps * 1000) : "As its circuit’s"],
+    ["Price of a port", count(cost)],
+    own.length && ["Ports by link", `For ${plural(own.length, "circuit")}`],
+    ["Growth", growthOf(run) || "None"],
+    ["Quarters ahead", count(quarters)],
+  ];
+}
+
 function settingFacts({ run, goal, names, front: { report } }) {
   const { settings } = run;
   const optimised = !run.is_baseline;
@@ -89,6 +100,7 @@ function settingFacts({ run, goal, names, front: { report } }) {
       percent(settings.normal_utilisation),
     ],
     settings.max_policies != null && ["Policies at most", count(settings.max_policies)],
+    ...(optimised && buysPorts(goal) ? portFacts(run) : []),
     ...(optimised && settings.max_changes > 0 ? metricFacts(settings, report, names) : []),
     settings.max_added_delay_ms != null && [
       "Added delay at most",
@@ -161,6 +173,8 @@ export class DetailsView {
           column.onAxis(axis, axis.label, (solution) => valueOn(axis, solution)),
         ),
         goal.has_bound && column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
+        "ports" in front.solutions[0].figures &&
+          column.count("Ports", (solution) => solution.figures.ports),
         goal.has_bound && column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
         "new_routes" in front.solutions[0].figures &&

@@ -51,7 +51,12 @@ function proofSentence(solution) {
   const [verdict, claim] = isProven(solution)
     ? ["Proven best.", "Within this run’s rules, nothing does better with as few changed metrics."]
     : ["Best found.", "It is not proven: as few changed metrics may do better."];
-  return [h("strong", null, verdict), ` ${claim}`];
+  const { has_bound: hasBound, bound } = goalOf(solution);
+  const floor =
+    solution.gap != null && solution.gap < PROVEN_OPTIMAL_BELOW
+      ? bound.claim_if_optimal
+      : bound.claim;
+  return [h("strong", null, verdict), ` ${claim}`, hasBound && ` ${worded(floor, solution)}`];
 }
 
 /** The figures stand out from the words between them. */

@@ -2,7 +2,7 @@
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
-import { goalOf, offers, usualIndex } from "../lib/goals.js";
+import { buysPorts, goalOf, offers, usualIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { casesOf } from "../lib/wording.js";
@@ -20,6 +20,7 @@ import { loadPolicies } from "./policies.js";
 import { NoReplanView, ReplanView } from "./replan.js";
 import { RoutesView } from "./routes/view.js";
 import { RunNotes } from "./run-notes.js";
+import { trafficNote } from "./schedule.js";
 import { SimulateView } from "./simulate/view.js";
 import { SolutionPanel } from "./solution-panel.js";
 
@@ -221,6 +222,8 @@ export class Workspace {
     for (const part of document.querySelectorAll("[data-view]"))
       part.hidden = part.dataset.view !== viewName;
     byId("stage").hidden = byId("tiles").hidden = !VIEWS[viewName].hasMap;
+    const note = VIEWS[viewName].hasMap && buysPorts(this.goal) && trafficNote(this);
+    fill(byId("traffic-note"), note).hidden = !note;
     for (const panel of this.panels) panel.draw();
     this.view.draw();
   }

@@ -3,6 +3,7 @@ import { Avoidable } from "../../flows/avoidable.js";
 import { get } from "../../lib/api.js";
 import { button, byId, fill, h } from "../../lib/dom.js";
 import { delay, percent, plural, rate } from "../../lib/format.js";
+import { growthOf } from "../../lib/wording.js";
 import { editFacts } from "../../map/link-edits.js";
 import { loadShade } from "../../map/scales.js";
 import { describeLink } from "../../map/stored-network.js";
@@ -112,7 +113,7 @@ export class Inspector {
       facts([
         ...editFacts(links[index], solution.edits),
         [
-          "Load",
+          growthOf(this.workspace.run) ? "Load today" : "Load",
           `${rate(crossing.load_mbps)} (${percent(crossing.load_mbps / link.capacity_mbps)})`,
         ],
         chosen !== undefined && [

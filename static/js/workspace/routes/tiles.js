@@ -2,6 +2,7 @@
 import { count, delay, partOf, percent, plural, rate } from "../../lib/format.js";
 import {
   boundText,
+  buysPorts,
   goalOf,
   BUSIEST,
   hasAxis,
@@ -14,6 +15,7 @@ import { changeCounts } from "../../lib/wording.js";
 import { canOperate } from "../../lib/session.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import { relaunchButton } from "../relaunch.js";
+import { portsTile, unmendedTile } from "../schedule.js";
 
 // As on the server: a flow with less than this share of its demand counts as starved.
 export const STARVED_SHARE = 1e-3;
@@ -131,17 +133,26 @@ function igpDetail({ goal, front, hasPolicies }, { figures }) {
   return hasPolicies ? "With no policies" : `${goal.x.label}, at ${delay(front.report.igp[1])}`;
 }
 
+function routingTiles(workspace, solution) {
+  const { goal, front, hasPolicies } = workspace;
+  if (buysPorts(goal)) return [];
+  if (hasPolicies || goal.edits_network) return igpTiles(solution, front.report);
+  return [front.report.fair ? fairTile(workspace, solution) : splitTile(solution)];
+}
+
 export function solutionTiles(workspace, index) {
-  const { run, goal, front, links, utilisation, hasPolicies } = workspace;
+  const { run, goal, front, links, utilisation } = workspace;
   const solution = front.solutions[index];
-  const { igp, held = {}, fair, rules, unreachable_flows: unreachable = [] } = front.report;
+  const { igp, held = {}, rules, unreachable_flows: unreachable = [] } = front.report;
   const today = front.report.in_place;
   const crowding = crowdingOf(links, utilisation[index]);
   const hasAside = Object.keys(held).length > 0;
   return [
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
+    unmendedTile(front.report),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
+    solution.figures.ports != null && portsTile(solution),
     !hasAxis(goal, "metric_changes") &&
       solution.figures.metric_changes != null && {
         label: "Metrics changed",
@@ -166,9 +177,7 @@ export function solutionTiles(workspace, index) {
       },
     (solution.policed || solution.starved_flows > 0) &&
       starvedTile(workspace, solution.starved_flows, run.flow_count, unreachable.length),
-    ...(hasPolicies || goal.edits_network
-      ? igpTiles(solution, front.report)
-      : [fair ? fairTile(workspace, solution) : splitTile(solution)]),
+    ...routingTiles(workspace, solution),
     (hasAside || !hasAxis(goal, BUSIEST)) && {
       label: hasAside ? "Busiest of all" : "Busiest link",
       value: percent(solution.max_utilisation),

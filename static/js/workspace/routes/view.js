@@ -1,11 +1,14 @@
 // The Routes view: the chosen solution's load on the map, with its flows and links in tables.
 import { byId, fill } from "../../lib/dom.js";
+import { buysPorts } from "../../lib/goals.js";
 import { whenChanged } from "../../lib/latest.js";
+import { growthOf } from "../../lib/wording.js";
 import * as column from "../../ui/columns.js";
 import { badge, hint } from "../../ui/displays.js";
 import { DataTable } from "../../ui/table.js";
 import { MetricCard } from "../edits.js";
 import { PolicyTable } from "../policies.js";
+import { ScheduleCard } from "../schedule.js";
 import { Classes } from "./classes.js";
 import { Inspector } from "./inspector.js";
 import { classTiles, solutionTiles, STARVED_SHARE } from "./tiles.js";
@@ -19,6 +22,7 @@ export class RoutesView {
     this.inspector = new Inspector(workspace, this.classes);
     this.policyTable = workspace.hasPolicies && new PolicyTable(workspace, "policy-table");
     this.metrics = new MetricCard(workspace);
+    this.schedule = buysPorts(workspace.goal) ? new ScheduleCard(workspace) : null;
     this.unreachable = new Set(front.report.unreachable_flows);
     this.ruledOut = new Set(front.report.rules?.without_path);
     fill(byId("flow-table"), hint("Loading the flows…"));
@@ -32,7 +36,7 @@ export class RoutesView {
         column.text("Id", (link) => link.id),
         column.capacity(),
         column.delay("Delay", (link) => link.delay_ms),
-        column.rate("Load", (link) => link.loadMbps),
+        column.rate(growthOf(workspace.run) ? "Load today" : "Load", (link) => link.loadMbps),
         column.utilisation("Utilisation", (link) => link.utilisation),
         cases && column.utilisation("Worst", (link) => link.worst),
       ].filter(Boolean),
@@ -132,6 +136,7 @@ export class RoutesView {
   draw() {
     const { address, previewIndex, flows } = this.workspace;
     this.classes.draw();
+    this.schedule?.draw();
     this.metrics.draw();
     this.preview(previewIndex);
     const { allocation, chosen } = this.classes;

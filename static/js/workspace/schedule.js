@@ -1,0 +1,122 @@
+// A solution that buys ports: what no port mends, the schedule, and the traffic that is shown.
+import { download, get } from "../lib/api.js";
+import { button, byId, fill, h, icon } from "../lib/dom.js";
+import { count, percent, plural, rate } from "../lib/format.js";
+import { whenChanged } from "../lib/latest.js";
+import { growthOf } from "../lib/wording.js";
+import * as column from "../ui/columns.js";
+import { emptyState, hint } from "../ui/displays.js";
+import { DataTable } from "../ui/table.js";
+
+export const quarterName = (quarter) => (quarter ? `Quarter ${quarter}` : "Now");
+
+/** The traffic under a view's map and tiles. No view shows today's capacities, so each says that. */
+export function trafficNote({ run, solution, viewName }) {
+  const ports = solution.figures.ports > 0 ? ", with all the new ports in place" : "";
+  if (!growthOf(run)) return `This is today’s traffic${ports}.`;
+  const ahead = `up to quarter ${run.settings.quarters}, as traffic grows by ${growthOf(run)}`;
+  return viewName === "routes"
+    ? `The map and the busiest link are the worst ${ahead}${ports}. Flows, loads and delays are today’s.`
+    : `This is today’s traffic${ports}. Assess tries the last quarter’s.`;
+}
+
+/** What a failure cuts off leads the tiles, as the loads look better for it. */
+export function unmendedTile({ cut_off: cutOff = [] }) {
+  const failures = cutOff.filter(({ failure }) => failure);
+  const others = failures.length > 1 ? `; ${plural(failures.length, "failure")} cut some off` : "";
+  return (
+    failures.length > 0 && {
+      label: "No port can mend",
+      value: rate(failures[0].mbps),
+      detail: `No path without ${failures[0].name}${others}`,
+      tone: "bad",
+    }
+  );
+}
+
+export function portsTile({ figures: { ports, first_quarter: first } }) {
+  return {
+    label: "New ports",
+    value: count(ports),
+    detail: first != null && `The first are due ${first ? `in quarter ${first}` : "now"}`,
+    tone: first === 0 && "warn",
+  };
+}
+
+function showUnmended({ front: { report } }) {
+  if (!report.cut_off?.length) return;
+  const title = "What no port can mend";
+  new DataTable(byId("unmended"), {
+    title,
+    heading: h("div", null, h("h2", null, title), hint("This traffic needs another circuit.")),
+    pageSize: 5,
+    columns: [
+      column.text("Failure", ({ failure, name }) => (failure ? name : "Nothing failed")),
+      column.rate("Today’s traffic with no path", ({ mbps }) => mbps),
+    ],
+  }).setRows(report.cut_off);
+  byId("unmended").hidden = false;
+}
+
+export class ScheduleCard {
+  constructor(workspace) {
+    const { run } = (this.workspace = workspace);
+    this.card = byId("schedule");
+    this.rows = workspace.latest(
+      async (signal, id) => (await get(`solutions/${id}/schedule/`, null, signal)).rows,
+    );
+    this.totals = hint();
+    this.table = new DataTable(this.card, {
+      title: "Schedule",
+      heading: h("div", null, h("h2", null, "Schedule"), this.totals),
+      empty: emptyState(
+        "Nothing to buy",
+        `No link that ports are counted for passes ${percent(run.settings.target_utilisation)}.`,
+      ),
+      onSelect: ({ link }) => {
+        workspace.select("link", link);
+        workspace.revealMap();
+      },
+      columns: [
+        column.text("In service by", (row) => quarterName(row.quarter)),
+        column.text("Circuit", (row) => workspace.names.circuit(row.link)),
+        column.count("Ports", (row) => row.ports, {
+          cell: (row) => (row.ports ? count(row.ports) : "The new circuit"),
+        }),
+        column.rate("Each of", (row) => row.port_mbps || null),
+        column.rate("Capacity then", (row) => row.capacity_mbps),
+        column.count("Cost", (row) => row.cost),
+      ],
+    });
+    const save = () => download(`solutions/${workspace.solution.id}/export/schedule/`);
+    this.table.tools.lastChild.replaceWith(
+      button([icon("download"), "CSV"], save, {
+        class: "quiet small",
+        "aria-label": "Download Schedule as CSV",
+      }),
+    );
+    showUnmended(workspace);
+  }
+
+  #list = whenChanged((rows) => {
+    const costs = d3.rollups(
+      rows,
+      (some) => d3.sum(some, (row) => row.cost),
+      (row) => row.quarter,
+    );
+    const each = costs.map(
+      ([quarter, cost]) => `${quarterName(quarter).toLowerCase()}: ${count(cost)}`,
+    );
+    fill(this.totals, each.length > 0 && `Cost ${each.join(" · ")}`);
+    this.table.setRows(rows);
+    this.card.hidden = false;
+  });
+
+  draw() {
+    const { solution, address } = this.workspace;
+    const rows = this.rows.want(solution.id);
+    this.card.ariaBusy = String(!rows);
+    if (rows) this.#list(rows);
+    this.table.markSelected((row) => row.link === address.get("link"));
+  }
+}
