@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from routing_engine.errors import InputError
 from routing_engine.model.path_table import LinkPath
 
-ProofOf = Literal["policies", "any_paths", "ports"]
+ProofOf = Literal["policies", "any_paths"]
 
 # At the finest, a policy's weights are percentages.
 MAX_TOTAL_WEIGHT = 100
@@ -143,7 +143,7 @@ Step = Fork | tuple[CasePrice, ...]
 
 @dataclass(frozen=True)
 class Proof:
-    """Prices that put a floor under the busiest link, or the ports' cost. docs/proof.md says how.
+    """Prices that put a floor under the busiest link. docs/proof.md says how.
 
     `steps` is a tree, root first: a fork is followed by the side that counts its pair, then by the
     other, and each side ends in prices. A tree holds for up to `count` policies. One set of prices

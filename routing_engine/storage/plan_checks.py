@@ -6,8 +6,10 @@ from typing import Annotated, TypedDict
 
 from routing_engine.errors import InputError, UnsoundPlanError
 from routing_engine.goals import goal_named, goal_of
+from routing_engine.goals.expand.terms import ExpandSettings
 from routing_engine.goals.steer.terms import SteerReport, SteerSettings
 from routing_engine.goals.throughput.terms import ThroughputReport, ThroughputSettings
+from routing_engine.goals.tune.terms import TuneSettings
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.plan import DEFAULT_GOAL, Plan
 from routing_engine.model.proof import exceeds
@@ -20,8 +22,9 @@ from routing_engine.model.typed import Fraction, Number, expecting, type_problem
 _RULES = (
     *("count_acks", "min_share", "objectives", "set_aside", "protect", "normal_utilisation"),
     *("max_policies", "max_added_delay_ms", "excluded_flows", "excluded_nodes", "hold_out"),
-    "fair",
+    *("fair", "max_changes", "locked_links", "min_metric", "max_metric", "metric_step"),
 )
+_RULES_OF_PORTS = ("port_gbps", "port_cost", "growth", "quarters", "router_growth", "link_ports")
 _INFINITE_TO_A_SOLVER = 1e20
 
 
@@ -49,9 +52,12 @@ def check_types(settings: Record, report: Record) -> None:
     rules = {name: settings[name] for name in _RULES if name in settings}
     checks = [
         ("settings", _Limits, settings),
-        *(("settings", kind, rules) for kind in (ThroughputSettings, SteerSettings)),
+        *(("settings", kind, rules) for kind in (ThroughputSettings, SteerSettings, TuneSettings)),
         *(("report", kind, report) for kind in (goal.report_type, ThroughputReport, SteerReport)),
     ]
+    if goal.settings_type is ExpandSettings:
+        ports = {name: settings[name] for name in _RULES_OF_PORTS if name in settings}
+        checks.append(("settings", ExpandSettings, ports))
     if isinstance(refinement := report.get("refinement"), dict):
         checks.append(("report: refinement", _Refinement, refinement))
     if problems := [

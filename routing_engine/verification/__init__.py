@@ -6,15 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from routing_engine.model.plan import Plan
-from routing_engine.verification import bounds, fair, policies, replans, routings
+from routing_engine.verification import bounds, expansion, fair, policies, replans, routings, tuning
 from routing_engine.verification.claims import Unchecked, other_claims, within
 from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.igp import igp_findings
+from routing_engine.verification.kept_routing import KeptRouting
 from routing_engine.verification.limiting import limiting_findings
 from routing_engine.verification.maintenance import maintenance_findings
 from routing_engine.verification.rules import rules_entry_findings
-from routing_engine.verification.run import front_faults, kind_faults, rule_findings, total_faults
+from routing_engine.verification.run import (
+    METRIC_GOALS,
+    front_faults,
+    kind_faults,
+    rule_findings,
+    total_faults,
+)
 
 __all__ = ["Verdict", "verify"]
 
@@ -27,6 +34,7 @@ _OF_UNEDITED = (
     *_OF_ANY_PLAN,
     *("igp", "in_place", "bound", "utilisation_bound", "limiting_links", "replan"),
 )
+_OF_METRICS = ("metric_range", "changes_settled")
 _OF_A_REPLAN = ("target_share", "earlier_guaranteed_share", "earlier")
 
 
@@ -40,15 +48,34 @@ class Verdict:
 
 def verify(plan: Plan) -> Verdict:
     """Check all that a plan claims. With no `faults` it holds, but for what is `unchecked`."""
-    has_edits = any(solution.edits for solution in plan.solutions)
-    found = list(kind_faults(plan)) or list(
-        _with_edits(plan) if has_edits else _on_own_network(Facts(plan))
-    )
+    found = list(kind_faults(plan)) or list(_findings(plan))
     found += maintenance_findings(plan)
     return Verdict(
         tuple(each for each in found if not isinstance(each, Unchecked)),
         tuple(dict.fromkeys(str(each) for each in found if isinstance(each, Unchecked))),
     )
+
+
+def _findings(plan: Plan) -> Iterator[str]:
+    if plan.goal in METRIC_GOALS and plan.keeps_routing:
+        return _of_metrics(Facts(plan))
+    if any(solution.edits for solution in plan.solutions):
+        return _with_edits(plan)
+    return _on_own_network(Facts(plan))
+
+
+def _of_metrics(facts: Facts) -> Iterator[str]:
+    plan, kept = facts.plan, KeptRouting(facts)
+    yield from kept.findings()
+    if plan.goal == "tune":
+        yield from tuning.tuning_findings(kept)
+    else:
+        yield from expansion.ExpansionCheck(kept).findings()
+    yield from within("report", total_faults(facts, facts.is_carried))
+    yield from front_faults(plan)
+    own = tuning if plan.goal == "tune" else expansion
+    entries = ("total_demand_mbps", "unreachable_flows", *_OF_METRICS, *own.ENTRIES)
+    yield from other_claims(plan, entries, ("metric_changes", "proven", *own.FIGURES))
 
 
 def _on_own_network(facts: Facts) -> Iterator[str]:

@@ -7,42 +7,72 @@ from scipy.sparse import csgraph
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.verification.facts import Facts
 
+# Floyd and Warshall's method takes many small networks at once. Its sums have to be exact.
+_FEW_NODES, _EXACT_SUM = 100, 2**53
+
+
+def distances(facts: Facts, metrics: Floats, targets: Ints) -> Floats:
+    """By row of `metrics`, target and source."""
+    size = len(facts.terminal)
+    is_exact = metrics.max(initial=0, where=np.isfinite(metrics)) * 2 * size < _EXACT_SUM
+    if len(metrics) > 1 and size <= _FEW_NODES and is_exact:
+        far = np.full((len(metrics), size, size), np.inf)
+        np.minimum.at(far, (slice(None), facts.head, facts.tail), metrics)
+        for node in np.flatnonzero(~facts.terminal):
+            np.minimum(far, far[:, :, node, None] + far[:, None, node, :], out=far)
+        far = far[:, targets]
+    else:
+        graphs = map(facts.graph, metrics)
+        far = np.array([csgraph.dijkstra(g.T, indices=at[targets])[:, :size] for g, at in graphs])
+    far[:, np.arange(len(targets)), targets] = 0
+    return far
+
 
 class Ecmp:
     """One hop takes a leg's traffic over the links `crossed`, on to the legs `onward`.
 
     Given some `targets`, it has only their legs, which are numbered by a target's place among them.
+    Given `metrics`, it has the legs and the links under each row of them, one row after another.
     """
 
     def __init__(
-        self, facts: Facts, down: tuple[int, ...] = (), targets: Ints | None = None
+        self,
+        facts: Facts,
+        down: tuple[int, ...] = (),
+        targets: Ints | None = None,
+        metrics: Floats | None = None,
     ) -> None:
-        size, tail, head, metric = len(facts.terminal), facts.tail, facts.head, facts.metric.copy()
+        size, tail, head = len(facts.terminal), facts.tail, facts.head
+        metrics = np.array([facts.metric] if metrics is None else metrics)
         targets = np.arange(size) if targets is None else targets
-        metric[list(down)] = np.inf
-        self.closed = np.isinf(metric)
-        graph, arrival = facts.graph(metric)
-        far = csgraph.dijkstra(graph.T, indices=arrival[targets])[:, :size]
-        far[np.arange(len(targets)), targets] = 0
+        metrics[:, list(down)] = np.inf
+        self.closed = np.isinf(metrics[0])
+        far = distances(facts, metrics, targets)
         relays = ~facts.terminal[head] | (head == targets[:, None])
-        beyond = far[:, head] + metric
+        at_head = far[:, :, head]
+        beyond = at_head + metrics[:, None]
         # A metric too small to change a vast sum would otherwise let traffic circle for ever.
-        nearer = far[:, head] < beyond
-        rows, links = np.nonzero((far[:, tail] == beyond) & np.isfinite(beyond) & relays & nearer)
+        is_next = (far[:, :, tail] == beyond) & np.isfinite(beyond) & relays & (at_head < beyond)
+        rows, links = np.divmod(np.flatnonzero(is_next), max(len(tail), 1))
         self._legs, self._links = rows * size + tail[links], links
         self._next = rows * size + head[links]
         shares = 1 / np.bincount(self._legs)[self._legs]
         self.distance = far.ravel()
         self.joined = np.isfinite(self.distance)
-        self.crossed = sparse.csr_array((shares, (self._legs, links)), (far.size, len(tail)))
+        places = self._legs, links + rows // len(targets) * len(tail)
+        self.crossed = sparse.csr_array((shares, places), (far.size, metrics.size))
         self.onward = sparse.csr_array((shares, (self._legs, self._next)), (far.size, far.size))
 
     def loads(self, legs: Ints, sent: Floats) -> Floats:
         """From a row of traffic for each of these legs, a row for each link."""
         waiting = np.zeros((len(self.joined), sent.shape[1]))
         np.add.at(waiting, legs, sent)
-        passed = waiting.copy()
-        while (waiting := self.onward.T @ waiting).any():
+        return self.carried(waiting)
+
+    def carried(self, waiting: Floats) -> Floats:
+        """As `loads`, from a row for every leg."""
+        passed, hop = waiting.copy(), self.onward.T
+        while (waiting := hop @ waiting).any():
             passed += waiting
         return self.crossed.T @ passed
 

@@ -56,14 +56,14 @@ class PolicyCheck:
             for faults in (
                 _rule_faults(steered, solution, peaks, limits),
                 _figure_faults(steered, solution, lists, peaks),
-                _rate_faults(steered, solution, lists),
+                rate_faults(steered, solution, lists),
                 bound_faults(solution, floors, _busiest(steered, peaks[1]), steered.forced),
             ):
                 yield from within(f"solution {index}", faults)
         if steered.starts_in_place and set(steered.steering.earlier or ()) != set(steered.in_place):
             yield "steering: the policies that it starts from are not those in place"
         yield from _relief_faults(steered)
-        yield from _series_faults(steered)
+        yield from series_faults(steered)
         yield from within("report", run_bound_faults(plan.report, floors))
         yield from within("report", self._report_faults())
         if plan.prices or any(solution.delay_bound_ms for solution in plan.solutions):
@@ -190,7 +190,7 @@ def _moved_mbps(steered: Steered, earlier: Lists, later: Lists) -> float:
     return moved_mbps
 
 
-def _rate_faults(steered: Steered, solution: Solution, lists: Lists) -> Iterator[str]:
+def rate_faults(steered: Steered, solution: Solution, lists: Lists) -> Iterator[str]:
     """For a solution that is also written out as paths and rates."""
     if not len(solution.rates_mbps):
         return
@@ -230,7 +230,7 @@ def _relief_faults(steered: Steered) -> Iterator[str]:
         )
 
 
-def _series_faults(steered: Steered) -> Iterator[str]:
+def series_faults(steered: Steered) -> Iterator[str]:
     """The flows of a series are shown at its busiest sample."""
     if (samples_mbps := steered.steering.demands_mbps) is None:
         return

@@ -33,7 +33,7 @@ def bound_faults(
             yield f"{other}_bound is given, and the plan's prices bound the {counted}"
     if "busiest_bound" in figures:
         floor = floors.busiest(figures.get(counted, np.inf))
-        yield from _floor_faults("busiest_bound", figures["busiest_bound"], floor)
+        yield from floor_faults("busiest_bound", figures["busiest_bound"], floor)
 
 
 def run_bound_faults(report: Mapping[str, Any], floors: ProvenFloors) -> Iterator[str]:
@@ -42,7 +42,7 @@ def run_bound_faults(report: Mapping[str, Any], floors: ProvenFloors) -> Iterato
         ("any_path_bound", floors.any_paths),
     ):
         if report.get(name) is not None:
-            yield from _floor_faults(name, report[name], proven)
+            yield from floor_faults(name, report[name], proven)
     curve = report.get("bound", [])
     for place, (busiest, count) in enumerate(curve):
         side = _side(count, floors, busiest)
@@ -63,6 +63,6 @@ def _side(stated: float, floors: ProvenFloors, busiest: float) -> int:
     return -int(stated < floors.needed(busiest * (1 + _SHADED) + 1e-9))
 
 
-def _floor_faults(name: str, stated: float, proven: float) -> Iterator[str]:
+def floor_faults(name: str, stated: float, proven: float) -> Iterator[str]:
     if not proven * (1 - _SHADED) - 1e-6 <= stated <= proven * (1 + 1e-7) + 1e-12:
         yield f"{name} is given as {stated:.9g}, and the prices give {proven:.9g}"

@@ -1,14 +1,17 @@
 """Whether a plan is what its settings ask for, and its report agrees with them and its flows."""
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from routing_engine.model.in_place import in_place
 from routing_engine.model.plan import Plan, Solution
 from routing_engine.verification.claims import Unchecked, above, misstated
 from routing_engine.verification.facts import Facts
 
+METRIC_GOALS = ("tune", "expand")
 _DIGITS = 1e-9
 # How far the LP that settles a link's limit, or a class's total, may be from the best.
 _HELD_SLACK, _CLASS_SLACK = 1e-3, 1e-2
@@ -21,9 +24,18 @@ def kind_faults(plan: Plan) -> Iterator[str]:
         if any(has_policies) or plan.steering:
             kind = "a baseline" if plan.is_baseline else f"a plan of the goal {plan.goal}"
             yield f"it has policies or their proofs, which {kind} does not"
+    elif plan.keeps_routing:
+        today = {policy.as_planned() for policy in in_place(plan.topology)}
+        for index, solution in enumerate(plan.solutions):
+            if solution.policies is None or Counter(solution.policies) != Counter(today):
+                yield f"solution {index}: it does not keep just the policies in place"
+    elif plan.goal in METRIC_GOALS:
+        yield f"it does not keep the routing, as a plan of the goal {plan.goal} does"
     elif plan.goal == "steer" or plan.steering or any(has_policies):
         for index in np.flatnonzero(np.logical_not(has_policies)):
             yield f"solution {index}: it has no policies, though the plan is one of policies"
+    if plan.goal != "expand" and any(solution.purchases for solution in plan.solutions):
+        yield f"it has purchases, which a plan of the goal {plan.goal} does not"
     if plan.settings.get("count_acks") is (plan.ack_ratio == 0):
         yield f"settings: count_acks does not agree with an ack_ratio of {plan.ack_ratio:g}"
     if not any(has_policies):
@@ -118,7 +130,7 @@ def _held_faults(facts: Facts) -> Iterator[str]:
 
 def front_faults(plan: Plan) -> Iterator[str]:
     """Solutions go along the x axis, and none is beaten on both axes by its neighbour."""
-    if plan.goal not in ("throughput", "balance", "steer"):
+    if plan.goal not in ("throughput", "balance", "steer", *METRIC_GOALS):
         return
     # With a third measure, a solution may be beaten on two.
     has_third = plan.goal == "throughput" and (
@@ -137,7 +149,11 @@ def _point(goal: str, solution: Solution) -> tuple[float, float]:
     figures = solution.figures
     if goal == "throughput":
         return solution.throughput_mbps, solution.delay_ms
-    if goal == "steer":
+    if goal == "expand":
+        return figures["metric_changes"], -figures["cost"]
+    if goal == "tune":
+        cost = figures["metric_changes"]
+    elif goal == "steer":
         cost = figures.get("changes", figures.get("policies", 0))
     else:
         cost = solution.delay_ms if solution.churn_mbps is None else solution.churn_mbps

@@ -1,7 +1,7 @@
 """A plan of policies as arrays, and the loads that each set of them causes in every case."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -22,7 +22,7 @@ _VALUES_AT_ONCE = 4_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Rules(RunSettings):
-    """The settings of a run that its policies are held to."""
+    """The settings of a run that its policies and its metrics are held to."""
 
     protect: tuple[str, ...] = ()
     set_aside: tuple[str, ...] = ()
@@ -32,6 +32,11 @@ class Rules(RunSettings):
     max_added_delay_ms: Amount | None = None
     max_policies: int | None = None
     hold_out: Amount = 0.0
+    max_changes: int | None = None
+    locked_links: tuple[str, ...] = ()
+    min_metric: Amount | None = None
+    max_metric: Amount | None = None
+    metric_step: Amount | None = None
 
 
 class Steered:
@@ -45,6 +50,8 @@ class Steered:
         self.down = {failure.key: failure.down for failure in failures}
         self._short = {f.key: f.id for f in failures if f.kind == "member" and not f.down}
         self.in_place = tuple(policy.as_planned() for policy in in_place(plan.topology))
+        if plan.keeps_routing:
+            self.steering = replace(self.steering, earlier=self.in_place or None)
         self.igp = lru_cache(64)(lambda key: Ecmp(facts, self.down[key]))
         samples = self.steering.demands_mbps
         self.demands_mbps = facts.demand_mbps[None] if samples is None else samples
@@ -121,11 +128,15 @@ class Steered:
 
     def flow_delays_ms(self, lists: Lists) -> Floats:
         """That of each flow's slowest route, with nothing failed."""
-        delays_ms, live = self.slowest_ms[self.pair_legs], lists.works(self.igp(""))
+        return self.pair_delays_ms(lists, self.slowest_ms[:, None])[self.pair_of_flow, 0]
+
+    def pair_delays_ms(self, lists: Lists, slowest_ms: Floats) -> Floats:
+        """From a row of delays for each leg, a row for each pair."""
+        delays_ms, live = slowest_ms[self.pair_legs], lists.works(self.igp(""))
         delays_ms[lists.pairs[live]] = 0
-        along_ms = lists.sums(self.slowest_ms, self.facts.delay_ms)
+        along_ms = lists.sums(slowest_ms, self.facts.delay_ms[:, None])
         np.maximum.at(delays_ms, lists.pairs[live], along_ms[live])
-        return delays_ms[self.pair_of_flow]
+        return delays_ms
 
     def peaks(self, sets: Sequence[Lists]) -> Floats:
         """For each set, each link's highest: in normal times, as planned, and as held out."""
@@ -142,7 +153,7 @@ class Steered:
                 for each, own, moved, peaks in zip(sets, shares, moves, found, strict=True):
                     sent = own[:, None] * traffic_mbps[each.pairs]
                     loads_mbps = igp_mbps + on_leg @ (moved @ sent) + each.on_links.T @ sent
-                    highest = (self._with_acks(loads_mbps, len(samples)) * per_mbps).max(axis=1)
+                    highest = (self.with_acks(loads_mbps, len(samples)) * per_mbps).max(axis=1)
                     rows = [2] if samples[0] >= self.planned else [1] if key else [0, 1]
                     peaks[rows] = np.maximum(peaks[rows], highest)
         return found
@@ -152,8 +163,10 @@ class Steered:
         for part in np.split(np.arange(len(self.demands_mbps)), [self.planned]):
             yield from (part[first : first + size] for first in range(0, len(part), size))
 
-    def _with_acks(self, loads_mbps: Floats, samples: int) -> Floats:
-        both = np.vstack([loads_mbps[:, :samples], np.zeros(samples)])
-        if loads_mbps.shape[1] > samples:
-            np.add.at(both, self.facts.reverse, loads_mbps[:, samples:])
+    def with_acks(self, loads_mbps: Floats, samples: int) -> Floats:
+        """The first axis is by link. The last has the samples' data, and then any of their acks."""
+        data_mbps = loads_mbps[..., :samples]
+        both = np.concatenate([data_mbps, np.zeros((1, *data_mbps.shape[1:]))])
+        if loads_mbps.shape[-1] > samples:
+            np.add.at(both, self.facts.reverse, loads_mbps[..., samples:])
         return both[:-1]
