@@ -11,6 +11,7 @@ from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.spreadsheet import unguarded
 from routing_engine.formats.parsing.values import Values
 from routing_engine.formats.readers.detection import sheets_in
+from routing_engine.formats.tables.decimal_marks import is_unclear, possible_marks, rewritten
 from routing_engine.formats.tables.named_columns import named_rows
 from routing_engine.model.growth import MAX_GROWTH
 from routing_engine.model.naming import name_circuit
@@ -112,7 +113,16 @@ def _rows(
         )
     if not rows and not draft.problems:
         raise InputError(f"{draft.file_name}: the table has no rows")
-    return [(place, {k: unguarded(text) for k, text in cells.items()}) for place, cells in rows]
+    may_group_by_points = any(sheet.delimiter == ";" for sheet in sheets)
+    for place, cells in rows:
+        for field, text in cells.items():
+            cells[field] = unguarded(text)
+            if field in (*_PORT_LIMITS, "growth") and (marks := possible_marks(text)):
+                cells[field] = rewritten(text, marks[0])
+                if is_unclear(text, marks) and ("," in text or may_group_by_points):
+                    either = " or ".join(rewritten(text, mark) for mark in marks)
+                    draft.problem(place, f"{shown(text)} could be {either}; write it plainly")
+    return rows
 
 
 def _growth(text: str, place: str, draft: Draft) -> float | None:

@@ -60,7 +60,8 @@ EXPAND = Goal(
         "cost_bound",
         claim_if_optimal="No routing at all needs ports that cost less.",
         claim="With any routing at all, the cost is at least {bound}.",
-        short_claim="The cost is at most {gap} above the least for any routing.",
+        # No IGP comes near it, so the gap says little of the search.
+        short_claim="",
     ),
     highlights=(
         Highlight("cost_unchanged", "Ports alone cost", "no-changes", COST),
