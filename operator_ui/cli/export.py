@@ -1,4 +1,4 @@
-"""`flowfront export`: one solution as a plan, paths, steps, policies or switch rules."""
+"""`flowfront export`: one solution as a plan, paths, steps, routers' changes or switch rules."""
 
 import argparse
 from pathlib import Path
@@ -12,11 +12,12 @@ from routing_engine.errors import InputError
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import FORMATS, FORMATS_DESCRIBED, ExportFormat
 from routing_engine.export.figures import planned_cautions
+from routing_engine.export.metrics.igp import IGP_FORM
 from routing_engine.export.ovs.files import rules_and_cautions
 from routing_engine.export.policies import policies_record, policies_text
 from routing_engine.export.rollout import DEFAULT_COLOR, MAX_COLOR, UNKNOWN_COLOR, Rollout
-from routing_engine.export.routers.deployment import Deployment
-from routing_engine.export.routers.files import DIALECTS, deployment_files
+from routing_engine.export.routers.change import DIALECTS, RouterChange
+from routing_engine.export.routers.files import change_files
 from routing_engine.export.steps import steps_record
 from routing_engine.formats import Imported
 from routing_engine.formats.building.review import is_about_guesses
@@ -42,11 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--output-dir", type=Path, metavar="DIR", help="a folder for the files, in place of a .zip"
     )
-    add = parser.add_argument_group("policies and steps").add_argument
+    add = parser.add_argument_group("policies, metrics and steps").add_argument
     add("--since", type=Path, metavar="PLAN.json", help="write the change from this plan")
     add("--since-solution", metavar="CHOICE", help="the solution of it that the routers have now")
     add("--since-color", type=int, metavar="N", help="the color that the routers have now")
     add("--color", type=int, metavar="N", help=f"of every policy (default: {DEFAULT_COLOR})")
+    add("--igp", metavar=IGP_FORM, help="the routers' IGP, for changed metrics: isis:2:core")
     add("--use-headroom", action="store_true", help="let steps fill links past --max-utilisation")
     add_table_arguments(add)
 
@@ -83,9 +85,11 @@ def _content(
     if not (dialect := DIALECTS.get(form.names[0])):
         record = (steps_record if form is _STEPS else policies_record)(plan, index, rollout)
         return policies_text(record), record["cautions"]
-    deployment = Deployment(plan, index, dialect, rollout)
-    files, cautions = deployment_files(deployment), list(deployment.warnings())
-    if rollout.earlier and dialect.has_colors and rollout.earlier_color is None:
+    change = RouterChange(plan, index, form.names[0], rollout)
+    files, cautions = change_files(change), change.warnings()
+    cautions += change.metrics.left_to_operator() if change.metrics else ()
+    has_earlier = change.policies and change.policies.rollout.earlier
+    if has_earlier and dialect.has_colors and rollout.earlier_color is None:
         cautions.append(
             f"The routers are taken to have the color {rollout.color}. If they have another, give "
             "it with --since-color, or the change will leave them with both."
@@ -114,6 +118,8 @@ def _chosen_format(arguments: argparse.Namespace) -> ExportFormat:
     for_routers = (arguments.color, arguments.since_color, arguments.nodes, arguments.links)
     if form is _STEPS and any(each is not None for each in for_routers):
         raise InputError(f"colors, --nodes and --links go only with --format {names}")
+    if arguments.igp is not None and form.names[0] not in DIALECTS:
+        raise InputError(f"--igp goes only with --format {', '.join(DIALECTS)}")
     if form is not _STEPS and arguments.use_headroom:
         raise InputError("--use-headroom goes only with --format steps")
     if arguments.since_solution and not arguments.since:
@@ -149,6 +155,7 @@ def _rollout(plan: Plan, arguments: argparse.Namespace) -> Rollout:
         color,
         arguments.since_color or assumed,
         use_headroom=arguments.use_headroom,
+        igp=arguments.igp or "",
     )
 
 

@@ -9,11 +9,12 @@ from django.db import transaction
 from operator_ui import stored_plans
 from operator_ui.models import FlowSet, Solution, Topology, User
 from operator_ui.services import audit
-from operator_ui.services.rollouts import rollout_of, update_of
+from operator_ui.services.rollouts import change_of, rollout_of, update_of
 from routing_engine import export, formats
 from routing_engine.errors import InputError
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import ExportFormat
+from routing_engine.export.routers.files import DIALECTS, change_files
 from routing_engine.formats.writers.csv import check_one_table, series_csv
 from routing_engine.formats.writers.series_zip import series_zip
 from routing_engine.model.records import Record
@@ -30,6 +31,8 @@ def _solution_writer(form: ExportFormat) -> Callable[..., str | bytes]:
         if form is export.FORMATS["steps"]:
             update = update_of(solution, rollout.get("since"), use_headroom)
             return form.as_one_file(stored_plans.plan_of(solution), 0, update)
+        if form.names[0] in DIALECTS:
+            return ovs.zip_archive(change_files(change_of(solution, form.names[0], **rollout)))
         if form.rolled_out:
             return form.as_one_file(
                 stored_plans.plan_of(solution), 0, rollout_of(solution, **rollout)

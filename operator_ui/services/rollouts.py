@@ -1,20 +1,27 @@
 """Taking a solution to the routers: from which earlier state, and what stands in the way."""
 
+from collections import Counter
 from collections.abc import Iterator
-from typing import Literal
+from dataclasses import asdict
+from functools import partial
+from itertools import chain
+from typing import Any, Literal
 
 from operator_ui import stored_plans
 from operator_ui.models import Job, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
+from operator_ui.services.metric_orders import order_of
+from operator_ui.services.rechecks import edits_of, own_edits
 from routing_engine.errors import InputError
-from routing_engine.export.metrics.order import MetricOrder, metric_order
+from routing_engine.export.metrics.changes import with_metrics
 from routing_engine.export.rollout import DEFAULT_COLOR, Rollout
+from routing_engine.export.routers.change import RouterChange
 from routing_engine.export.routers.deployment import Deployment
-from routing_engine.export.routers.files import DIALECTS
 from routing_engine.formats.parsing.ways_on import for_page
+from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.records import Record
-from routing_engine.support.wording import listed
+from routing_engine.support.wording import listed, plural
 
 Since = Solution | State | Literal["approved", "deployed", "none"]
 Base = Solution | State | None
@@ -48,6 +55,7 @@ def rollout_of(
     since: Since = "approved",
     color: int = DEFAULT_COLOR,
     since_color: int | None = None,
+    igp: str = "",
 ) -> Rollout:
     """The SIDs are those of the topology's current version, so filling them in needs no new run."""
     base = base_of(solution, since)
@@ -55,13 +63,15 @@ def rollout_of(
     deployed = states.history(topology.pk, State.Kind.DEPLOYED).first()
     state = base if isinstance(base, State) else None
     known_colors = (since_color, *(each.color for each in (state, deployed) if each))
+    loaded = _loaded_metrics(solution, since)
     return Rollout(
         earlier=stored_plans.plan_of(earlier).applied(0)[0] if earlier else None,
-        network=topology.load(),
+        network=with_metrics(topology.load(), loaded),
         color=color,
         earlier_color=next(filter(None, known_colors), None),
         earlier_network=load_network(state.network_id) if state else None,
-        cautions=tuple(_doubts(solution, base, deployed)),
+        cautions=(*_doubts(solution, base, deployed), *_doubts_of_metrics(solution, loaded)),
+        igp=igp,
     )
 
 
@@ -87,32 +97,78 @@ def update_of(solution: Solution, since: Since | None, use_headroom: bool = Fals
     )
 
 
-def planned_order(solution: Solution) -> MetricOrder:
-    return metric_order(stored_plans.plan_of(solution), 0)
+def change_of(solution: Solution, routers: str, **query: Any) -> RouterChange:
+    """`query` is that of `rollout_of`."""
+    plan, rollout = stored_plans.plan_of(solution), rollout_of(solution, **query)
+    return RouterChange(plan, 0, routers, rollout, partial(order_of, solution))
 
 
 @for_page()
-def describe(
-    solution: Solution, routers: str, since: Since, color: int, since_color: int | None = None
-) -> Record:
-    base = base_of(solution, since)
-    rollout = rollout_of(solution, base or "none", color, since_color)
-    deployment = Deployment(stored_plans.plan_of(solution), 0, DIALECTS[routers], rollout)
-    policies, count = deployment.segments, deployment.count_changes()
+def describe(solution: Solution, routers: str, since: Since, **query: Any) -> Record:
+    base, change = base_of(solution, since), change_of(solution, routers, since=since, **query)
+    order = change.metrics.order if change.metrics else None
+    in_order = set(change.metrics.warnings()) if change.metrics else set()
+    return {
+        **_describe_policies(change.policies),
+        "metrics": order and asdict(order),
+        "since": _solution_id(base),
+        "since_state": base.pk if isinstance(base, State) else None,
+        "since_name": str(base) if base else None,
+        "problems": change.problems,
+        "left_to_operator": list(change.left_to_operator()),
+        "cautions": [caution for caution in change.cautions() if caution not in in_order],
+    }
+
+
+def _describe_policies(deployment: Deployment | None) -> Record:
+    policies = deployment.segments if deployment else []
+    count = deployment.count_changes() if deployment else Counter()
+    written = deployment.written if deployment and not deployment.problems else None
     return {
         "policies": len(policies),
         "head_ends": len({policy.source for policy in policies}),
         "most_labels": max((policy.depth for policy in policies), default=0),
-        "max_utilisation": None if deployment.problems else deployment.written.max_utilisation,
-        "since": _solution_id(base),
-        "since_state": base.pk if isinstance(base, State) else None,
-        "starts_in_place": deployment.starts_in_place,
-        "since_name": str(base) if base else None,
+        "max_utilisation": written and written.max_utilisation,
+        "starts_in_place": bool(deployment and deployment.starts_in_place),
         **{change: count[change] for change in ("added", "changed", "removed")},
-        "problems": deployment.problems,
-        "left_to_operator": list(deployment.left_to_operator()),
-        "cautions": list(deployment.cautions()),
     }
+
+
+def _loaded_metrics(solution: Solution, since: Since) -> dict[str, float]:
+    """Those that the routers have and no import shows yet. An approval loads nothing.
+
+    A solution's own do not count, so that its rollback can still be had once it is deployed.
+    """
+    network = solution.run.topology.load()
+    marks = states.history(solution.run.topology_id, State.Kind.DEPLOYED)
+    named = [since] if isinstance(since, State) else []
+    own = solution.pk if solution.edits else None
+    state = next((x for x in chain(named, marks) if not own or _solution_id(x) != own), None)
+    edits = edits_of(state, network) if state else {}
+    if isinstance(since, Solution) and since != solution:
+        edits |= own_edits(since, network)
+    return _metrics_in(edits)
+
+
+def _metrics_in(edits: LinkEdits) -> dict[str, float]:
+    return {link: values["igp_cost"] for link, values in edits.items() if "igp_cost" in values}
+
+
+def _doubts_of_metrics(solution: Solution, loaded: dict[str, float]) -> Iterator[str]:
+    topology = solution.run.topology
+    if loaded:
+        yield (
+            f"The routers are taken to have the metrics that were deployed on "
+            f"{plural(len(loaded), 'link')}, which the topology does not show yet. Import it again."
+        )
+    others = (x for x in states.history(topology.pk, State.Kind.APPROVED) if x.edits)
+    state = next((x for x in others if _solution_id(x) != solution.pk), None)
+    approved = _metrics_in(edits_of(state, topology.load())) if state else {}
+    if approved.items() - loaded.items():
+        yield (
+            f"The metrics of “{state}” were approved, and are not marked as deployed, so they are "
+            "not counted. If they reached the routers, mark them or import the topology again."
+        )
 
 
 def _routing_of(base: Base) -> Solution | None:

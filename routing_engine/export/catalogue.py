@@ -43,9 +43,9 @@ def _default_mapping(plan: Plan, *_: Any) -> str:
 
 def _for_routers(name: str) -> ExportFormat:
     return ExportFormat(
-        (name,),
+        (name, "frr") if name == "linux" else (name,),
         "zip",
-        f"those as {DIALECTS[name].title} configuration",
+        f"those, and its metrics, as {DIALECTS[name].title} configuration",
         lambda plan, index, rollout: router_files(plan, index, name, rollout),
         rolled_out=True,
     )

@@ -10,13 +10,13 @@ from routing_engine.evaluation.result import CutOff
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByPolicies, Decision, is_policed
 from routing_engine.model.failures import single_failures
-from routing_engine.model.naming import name_link
+from routing_engine.model.naming import name_ends, name_link
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.planned_series import series_of
 from routing_engine.model.policies import SegmentPolicy
 from routing_engine.model.series import Series
-from routing_engine.support.wording import percent
+from routing_engine.support.wording import listed, percent, plural, rate
 
 
 def planned_cautions(plan: Plan, index: int) -> list[str]:
@@ -31,6 +31,16 @@ def excesses(
     for excess in against_plan.excesses(plan, planned, network, written):
         name = name_link(network, network.links[excess.link])
         yield f"{cause}, {name} reaches {percent(written[excess.link])}. {excess.planned}"
+
+
+def newly_without_a_path(plan: Plan, lost: CutOff) -> Iterator[str]:
+    if lost.flow_count:
+        flows = {flow.id: flow for flow in plan.flows}
+        names = [name_ends(plan.topology, flows[flow.id]) for flow in lost.flows]
+        yield (
+            f"The network now has no path for {plural(lost.flow_count, 'flow')}, of "
+            f"{rate(lost.peak_mbps)}: {listed(names, lost.flow_count)}."
+        )
 
 
 def evaluated(

@@ -1,9 +1,12 @@
 """One solution's policies in the `flowfront-policies` format."""
 
 import json
+from dataclasses import replace
 
 from routing_engine.errors import InputError
 from routing_engine.export.depths import too_deep
+from routing_engine.export.metrics.changes import MetricChanges, metrics_of
+from routing_engine.export.metrics.start import after_metrics, as_loaded
 from routing_engine.export.rollout import Rollout, changes, kind_of_change
 from routing_engine.export.rounding import Rounded, rounded
 from routing_engine.export.routers.labelling import with_sids_of
@@ -17,6 +20,10 @@ from routing_engine.routings.segments import FINEST_TOTAL_WEIGHT
 FORMAT, VERSION = POLICIES_FORMAT, POLICIES_VERSION
 # The format is for no one kind of router. Ten-thousandths, each rounded, can add up to a bit more.
 _WEIGHTS = WeightLimits(FINEST_TOTAL_WEIGHT + 100, FINEST_TOTAL_WEIGHT)
+_METRICS_FIRST = (
+    "These policies are for the solution's new metrics, which the format edits lists. Load those "
+    "first: the lists and the figures do not hold without them."
+)
 
 
 def policies_json(plan: Plan, index: int, rollout: Rollout | None = None) -> str:
@@ -33,6 +40,12 @@ def policies_text(record: Record) -> str:
 
 
 def policies_record(plan: Plan, index: int, rollout: Rollout) -> Record:
+    rollout = as_loaded(plan, rollout)
+    if not plan.keeps_routing and metrics_of(plan, index):
+        if problems := list(MetricChanges(plan, index, rollout.network).problems()):
+            raise InputError(problems)
+        rollout = replace(rollout, cautions=(_METRICS_FIRST, *rollout.cautions))
+        plan, index, rollout = after_metrics(plan, index, rollout)
     written = Written(plan, index, _WEIGHTS, rollout.network)
     policies, topology = written.policies, with_sids_of(plan.topology, rollout.network)
     if problems := [*written.problems(), *too_deep(policies, topology)]:

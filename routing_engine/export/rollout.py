@@ -31,6 +31,9 @@ class Rollout:
 
     Steps start from a replan's own earlier rates, unless there is an `earlier` plan or they are to
     start `from_nothing`. With `use_headroom` they may fill links beyond the run's limit.
+
+    Changed metrics need the routers' `igp`, as "isis:LEVEL:PROCESS" or "ospf:AREA:PROCESS", of
+    which the protocol alone will do.
     """
 
     earlier: Plan | None = None
@@ -42,6 +45,7 @@ class Rollout:
     cautions: tuple[str, ...] = ()
     from_nothing: bool = False
     use_headroom: bool = False
+    igp: str = ""
 
     def __post_init__(self) -> None:
         for name, color in (("color", self.color), ("earlier_color", self.restored_color)):

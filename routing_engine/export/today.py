@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 
+from routing_engine.formats.parsing.draft import examples
 from routing_engine.model.igp_metrics import igp_metrics
 from routing_engine.model.in_place import in_place
 from routing_engine.model.maintenance import real_network, under_same_maintenance
@@ -45,6 +46,13 @@ class Today:
                 if node.id in planned.node_index and node.terminal != planned.node(node.id).terminal
             ),
         ]
+
+    def cautions(self) -> Iterator[str]:
+        if self.drift:
+            yield (
+                f"It was planned for a network which now differs at {examples(self.drift)}. The "
+                "figures here are for today's. Unless the difference is intended, plan again."
+            )
 
     @cached_property
     def in_place(self) -> dict[tuple[str, str], SegmentPolicy]:

@@ -8,7 +8,12 @@ from routing_engine.evaluation.against_plan import busiest
 from routing_engine.evaluation.cautions import solution_cautions
 from routing_engine.evaluation.result import CutOff
 from routing_engine.export.depths import too_deep_for_links
-from routing_engine.export.figures import evaluated, excesses, planned_cautions
+from routing_engine.export.figures import (
+    evaluated,
+    excesses,
+    newly_without_a_path,
+    planned_cautions,
+)
 from routing_engine.export.merging import merged_classes, policed_together, shared_by_pairs
 from routing_engine.export.past_rules import past_rules
 from routing_engine.export.rounding import rounded
@@ -20,12 +25,11 @@ from routing_engine.model.decision import routing_kind
 from routing_engine.model.drained import drained_nodes
 from routing_engine.model.in_place import in_place
 from routing_engine.model.maintenance import real_network
-from routing_engine.model.naming import name_ends
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Plan
 from routing_engine.model.policies import SegmentPolicy
 from routing_engine.routings.carried_rules import rules_on
-from routing_engine.support.wording import listed, percent, plural, rate
+from routing_engine.support.wording import percent
 
 
 class Written:
@@ -143,22 +147,12 @@ class Written:
             yield from planned_cautions(plan, self.index)
             return
         utilisations, lost = self._loads
-        if lost.flow_count:
-            flows = {flow.id: flow for flow in plan.flows}
-            names = [name_ends(plan.topology, flows[flow.id]) for flow in lost.flows]
-            yield (
-                f"The network now has no path for {plural(lost.flow_count, 'flow')}, of "
-                f"{rate(lost.peak_mbps)}: {listed(names, lost.flow_count)}."
-            )
+        yield from newly_without_a_path(plan, lost)
         yield from solution_cautions(plan, self.index, utilisations, self._network)
         planned = analysis.worst_utilisations(plan, plan.solutions[self.index])
         cause = "On today's network" if drift else "With the weights that can be written"
         yield from excesses(plan, planned, self._network, utilisations, cause)
-        if drift:
-            yield (
-                f"It was planned for a network which now differs at {examples(drift)}. The "
-                "figures here are for today's. Unless the difference is intended, plan again."
-            )
+        yield from self.today.cautions()
 
     @property
     def _network(self) -> Topology:

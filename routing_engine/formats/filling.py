@@ -16,6 +16,7 @@ from routing_engine.formats.parsing.draft import Draft, Kind, counted, examples
 from routing_engine.formats.parsing.node_names import NodeFinder
 from routing_engine.formats.parsing.values import Values
 from routing_engine.formats.readers.detection import fill
+from routing_engine.formats.readers.edits import is_edits, with_edits_of
 from routing_engine.model.labels import FIRST_LABEL, LAST_LABEL, read_lan_sids, written_lan_sids
 from routing_engine.model.members import MEMBER_FIELDS
 from routing_engine.model.network import Link, Node, Topology
@@ -27,6 +28,7 @@ _NODE_FIELDS = ("label", "router_id", "sid_index", "sid_address", "label_ranges"
 # A table can set these. It cannot clear them: a router's own word that it is overloaded stands.
 _NODE_FLAGS = ("overloaded", "terminal", "junction")
 _BOTH_WAYS = ("capacity_mbps", "delay_ms", "igp_cost", "risk_groups")
+_INTERFACES = ("interface", "far_interface")
 _GUESSED = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"}
 
 
@@ -57,7 +59,12 @@ def fill_nodes(topology: Topology, table: Table, options: ReadOptions) -> tuple[
 
 
 def fill_links(topology: Topology, table: Table, options: ReadOptions) -> tuple[Topology, Draft]:
-    """A row is for all the links between its ends, unless its id or address picks one."""
+    """A row is for all the links between its ends, unless its id or address picks one.
+
+    A file of a solution's edits stands for a table of their new values.
+    """
+    if is_edits(table[0]):
+        return with_edits_of(topology, *table), Draft(table[1], options)
     draft = _read(table, "links", options)
     rows = _LinkRows(topology, draft)
     for entry in draft.links:
@@ -126,6 +133,8 @@ class _LinkRows:
         changes = self._changes(values)
         links = self._links(*sources, *targets) if len(sources) == len(targets) == 1 else []
         picked = [link for link in links if link.id == values.text("id")]
+        if interface := values.text("interface"):
+            picked = picked or [link for link in links if link.interface == interface]
         if address := values.text("address"):
             picked = picked or [link for link in links if link.address == address]
             links = [link for link in links if not link.address]
@@ -137,6 +146,11 @@ class _LinkRows:
             values.problem(
                 f"{len(links)} links join these routers; say whose SID this is, with a column "
                 "interface_address or id"
+            )
+        elif len(links) > 1 and changes.keys() & _INTERFACES:
+            values.problem(
+                f"{len(links)} links join these routers; say whose interface this is, with a "
+                "column interface_address or id"
             )
         for link in links:
             self._give(link, targets[0], dict(changes), 2 * bool(picked), values)
@@ -171,6 +185,7 @@ class _LinkRows:
             "risk_groups": risk_groups_in(values.raw("risk_groups")) or None,
             "adjacency_sid": values.whole_number("adjacency_sid", FIRST_LABEL, LAST_LABEL),
             "label_depth": values.whole_number("label_depth", 0, DEEPEST_STACK),
+            **{name: values.text(name) or None for name in _INTERFACES},
             **stated_members(values, self._draft),
         }
         return {name: value for name, value in changes.items() if value is not None}
@@ -182,6 +197,8 @@ class _LinkRows:
                 del changes[name]
         if link.target != target and "adjacency_sid" in changes:
             self._lan_sids[link.id][target] = changes.pop("adjacency_sid")
+        if (far := changes.pop("far_interface", None)) and link.reverse and link.target == target:
+            self._set(self._topology.link(link.reverse), {"interface": far}, rank, values)
         self._set(link, changes, rank + 1, values)
         if changes.keys() & MEMBER_FIELDS.keys():
             self.bundle_rows |= dict.fromkeys((link.id, link.reverse or link.id), values)

@@ -26,8 +26,8 @@ def as_next_version(
 ) -> Imported:
     """Keep the earlier ids, and what the file lacks: positions, risk groups, capacities, delays.
 
-    So are the members of bundles, and the policies in place. Those of the `needed_nodes` that are
-    gone stay, with no links.
+    So are the members of bundles, interfaces' names and the policies in place. Those of the
+    `needed_nodes` that are gone stay, with no links.
     """
     topology = _with_earlier_nodes(imported.topology, earlier)
     topology, notes = _with_earlier_links(topology, earlier, options)
@@ -104,6 +104,13 @@ def _with_earlier_links(
         if old and link.delay_inferred and not old.delay_inferred:
             link = replace(link, delay_ms=old.delay_ms, delay_inferred=False)
             kept["delay"] += 1
+        if (
+            old
+            and old.interface
+            and not link.interface
+            and _is_same_port(link, old, topology, earlier)
+        ):
+            link = replace(link, interface=old.interface)
         if old and old.members and not link.members:
             link = replace(link, members=_members_at(link.capacity_mbps, old))
             kept["count of members"] += old.members > 1
@@ -134,6 +141,21 @@ def _with_earlier_links(
             f"members. They are taken so: {examples(counts)}. Give them in a table of links."
         )
     return topology, notes
+
+
+def _is_same_port(link: Link, old: Link, topology: Topology, earlier: Topology) -> bool:
+    """Parallel links with no address may have changed places, and a metric goes by the name."""
+
+    def is_alone(network: Topology) -> bool:
+        near = (network.links[each] for each in network.links_at_node[old.source])
+        return sum((x.source, x.target) == (old.source, old.target) for x in near) == 1
+
+    is_unchanged = link == replace(old, interface=None, risk_groups=link.risk_groups)
+    return (
+        bool(link.address and old.address)
+        or is_unchanged
+        or all(map(is_alone, (topology, earlier)))
+    )
 
 
 def _members_at(capacity_mbps: float, old: Link) -> int:
@@ -167,6 +189,7 @@ def _with_agreed_members(topology: Topology) -> Topology:
 def earlier_links(topology: Topology, earlier: Topology) -> dict[str, Link]:
     """Match links between the same ends, the most alike first. A row's number says little."""
     likenesses: tuple[Callable[[Link], Hashable], ...] = (
+        lambda link: (link.address, link.interface) if link.interface else object(),
         lambda link: (link.address, link.id, link.capacity_mbps, link.delay_ms),
         lambda link: (link.address, link.capacity_mbps, link.delay_ms),
         lambda link: (link.address, link.id),

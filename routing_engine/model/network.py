@@ -57,9 +57,10 @@ class Node:
 class Link:
     """One direction of a circuit. `reverse` is the link that carries its acknowledgements.
 
-    `address` is that of its source's interface. A link into a LAN has no `adjacency_sid`, but a
-    label for each router beyond, in `lan_sids`: "15001 B|15002 C". `label_depth` is the most that
-    its source can push on it, where that is less than the router's own.
+    `interface` and `address` are the name and the address of its source's interface. A link into a
+    LAN has no `adjacency_sid`, but a label for each router beyond, in `lan_sids`:
+    "15001 B|15002 C". `label_depth` is the most that its source can push on it, where that is less
+    than the router's own.
 
     A bundle has `members` of equal speed, which make up its capacity, and is down with fewer than
     `min_members` of them.
@@ -81,10 +82,12 @@ class Link:
     label_depth: int | None = None
     members: int | None = None
     min_members: int | None = None
+    interface: str | None = None
 
     def turned(self, link_id: str) -> "Link":
-        """Return a like link that leads back. An address or a SID belongs to one end alone."""
-        blank = replace(self, address=None, adjacency_sid=None, lan_sids=None, label_depth=None)
+        """Return a like link that leads back. An interface or a SID belongs to one end alone."""
+        of_one_end = ("interface", "address", "adjacency_sid", "lan_sids", "label_depth")
+        blank = replace(self, **dict.fromkeys(of_one_end))  # type: ignore[arg-type]
         return replace(blank, id=link_id, source=self.target, target=self.source, reverse=self.id)
 
 

@@ -45,7 +45,7 @@ _COUNT: Rule = (lambda value: type(value) is int and value >= 1, "a whole number
 _WHOLE: Rule = (lambda value: type(value) is int and value >= 0, "a whole number, 0 or more")
 _RULES: dict[str, Rule] = {
     **dict.fromkeys(("router_id", "addresses", "label_ranges", "address", "lan_sids"), _TEXT),
-    "sid_address": _TEXT,
+    **dict.fromkeys(("sid_address", "interface"), _TEXT),
     **dict.fromkeys(("sid_index", "label_depth", "adjacency_sid"), _WHOLE),
     **dict.fromkeys(("id", "label", "source", "target", "reverse"), _TEXT),
     **dict.fromkeys(("terminal", "junction", "position_inferred", "lan", "overloaded"), _FLAG),

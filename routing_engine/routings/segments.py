@@ -72,7 +72,7 @@ def _refuse_edits(plan: Plan, index: int) -> None:
     if plan.solutions[index].edits:
         raise InputError(
             "This solution changes links' IGP costs or capacities, which policies cannot do. "
-            "The format json lists those edits."
+            "Export its edits, or its configuration for routers."
         )
 
 

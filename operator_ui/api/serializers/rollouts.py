@@ -4,8 +4,10 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from operator_ui.api.serializers.fields import reference
+from operator_ui.api.shapes.metrics import MetricOrder
 from operator_ui.api.shapes.parts import texts
 from operator_ui.models import Solution, State
+from routing_engine.export.metrics.igp import IGP_FORM
 from routing_engine.export.rollout import DEFAULT_COLOR, MAX_COLOR
 from routing_engine.export.routers.files import DIALECTS
 
@@ -51,6 +53,11 @@ class RolloutQuery(serializers.Serializer):
         "Of the policies that the routers have. By default as last marked, or else `color`.",
         required=False,
     )
+    igp = serializers.CharField(
+        required=False,
+        max_length=200,
+        help_text=f"For changed metrics, the routers' IGP: `{IGP_FORM}`, such as `isis:2:core`.",
+    )
 
 
 class ExportQuery(RolloutQuery):
@@ -81,6 +88,9 @@ class Rollout(serializers.Serializer):
     added = serializers.IntegerField()
     changed = serializers.IntegerField()
     removed = serializers.IntegerField()
+    metrics = MetricOrder(
+        allow_null=True, help_text="Any that change, on today's network. They are loaded first."
+    )
     problems = texts(help_text="While there are any, the export is refused.")
     left_to_operator = texts()
-    cautions = texts()
+    cautions = texts(help_text="Beside those of the `metrics`.")

@@ -17,6 +17,7 @@ from operator_ui.api.views.solution_jobs import SolutionJobs
 from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval, Job
 from operator_ui.services import cautions, decisions, exports, inspection, rollouts
+from operator_ui.services.metric_orders import order_of
 from routing_engine.errors import InputError
 from routing_engine.export.catalogue import FORMATS_DESCRIBED
 from routing_engine.model.port_schedule import port_schedule
@@ -100,7 +101,7 @@ class SolutionViewSet(SolutionJobs):
     @action(detail=True)
     def metrics(self, request: Request, **_: Any) -> Response:
         """Its changed metrics in the order to load them, evaluated on the run's own network."""
-        return Response(MetricOrder(rollouts.planned_order(self.get_object())).data)
+        return Response(MetricOrder(order_of(self.get_object())).data)
 
     @extend_schema(parameters=[RoutersQuery], responses=Rollout)
     @action(detail=True)

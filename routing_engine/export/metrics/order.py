@@ -55,12 +55,15 @@ class MetricOrder:
     cautions: tuple[str, ...]
 
 
-def metric_order(plan: Plan, index: int, network: Topology | None = None) -> MetricOrder:
+def metric_order(
+    plan: Plan, index: int, network: Topology | None = None, quick: bool = False
+) -> MetricOrder:
     """Return the changed metrics in the order that keeps the busiest link lowest on the way.
 
-    `network` is today's, and by default the plan's own.
+    `network` is today's, and by default the plan's own. To be `quick` on a large protected
+    network, the steps are tried under the worst failures alone, and a caution says so.
     """
     # This loads Numba, which most exports do without.
     from routing_engine.export.metrics.stepping import Stepping
 
-    return Stepping(plan, index, network).order()
+    return Stepping(plan, index, network, quick).order()

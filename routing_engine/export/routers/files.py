@@ -1,25 +1,21 @@
-"""The exported files: for each head-end its policies, its change and its rollback."""
+"""The exported files: any metrics, and each head-end's policies, change and rollback."""
 
-import re
 import textwrap
-import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from routing_engine.errors import InputError
 from routing_engine.export.rollout import Rollout, kind_of_change
+from routing_engine.export.routers.change import DIALECTS as DIALECTS
+from routing_engine.export.routers.change import RouterChange
 from routing_engine.export.routers.deployment import Deployment
 from routing_engine.export.routers.dialect import Change, Dialect, quoted
-from routing_engine.export.routers.iosxr import IOS_XR
-from routing_engine.export.routers.junos import JUNOS
+from routing_engine.export.routers.file_names import file_names
 from routing_engine.export.routers.labelling import LabelPolicy
-from routing_engine.export.routers.linux import LINUX
 from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.model.plan import Plan
 from routing_engine.support.wording import padded_percent
 
-DIALECTS = {"iosxr": IOS_XR, "junos": JUNOS, "linux": LINUX}
-_LONGEST_FILE_NAME = 80
 _LEFTOVERS = "Lists that an earlier release may have written. Each is removed again below."
 
 
@@ -28,24 +24,28 @@ def router_files(
 ) -> dict[str, str]:
     """Return each file's text by its path, for `routers` of "iosxr", "junos" or "linux".
 
-    Raises `InputError` that asks for any SID, router id or IGP cost that is not known.
+    Raises `InputError` that asks for any SID, router id or IGP cost that is not known, or for the
+    rollout's `igp` if metrics change.
     """
-    if routers not in DIALECTS:
-        raise InputError(f"routers: expected {', '.join(DIALECTS)}, not {routers!r}")
-    return deployment_files(Deployment(plan, index, DIALECTS[routers], rollout or Rollout()))
+    return change_files(RouterChange(plan, index, routers, rollout or Rollout()))
 
 
-def deployment_files(deployment: Deployment) -> dict[str, str]:
-    if deployment.problems:
-        raise InputError(deployment.problems)
+def change_files(change: RouterChange) -> dict[str, str]:
+    if change.problems:
+        raise InputError(change.problems)
+    files = {"README.txt": _readme(change)} | (change.metrics.files() if change.metrics else {})
+    return files | (_policy_files(change.policies) if change.policies else {})
+
+
+def _policy_files(deployment: Deployment) -> dict[str, str]:
     folders: dict[str, list[Change]] = {"policies": [(None, p) for p in deployment.policies]}
     if deployment.rollout.earlier or deployment.starts_in_place:
         folders["change"] = deployment.changes_to_load
     folders["rollback"] = deployment.rollback
     heads = (_either(change) for each in folders.values() for change in each)
     routers = {node.id: node.name for node in deployment.written.today.network.nodes}
-    names = _file_names({policy.head: policy.head_name for policy in heads} | routers)
-    files, dialect = {"README.txt": _readme(deployment)}, deployment.dialect
+    names = file_names({policy.head: policy.head_name for policy in heads} | routers)
+    files, dialect = {}, deployment.dialect
     leftovers = _by_head((None, p) for p in deployment.leftovers() if dialect.has_commits)
     for folder, listed in folders.items():
         for head, own in _by_head(listed).items():
@@ -68,28 +68,6 @@ def _by_head(changes: Iterable[Change]) -> dict[str, list[Change]]:
     for change in changes:
         grouped[_either(change).head].append(change)
     return grouped
-
-
-def _file_names(routers: dict[str, str]) -> dict[str, str]:
-    """From names by id. Routers whose names look alike, even but for case, add their ids."""
-    plain = {router: _plain(name) or _plain(router) or "router" for router, name in routers.items()}
-    uses = Counter(name.lower() for name in plain.values())
-    names = {router: name for router, name in plain.items() if uses[name.lower()] == 1}
-    taken = {name.lower() for name in names.values()}
-    for router in sorted(plain.keys() - names.keys()):
-        base = "-".join(filter(None, dict.fromkeys((plain[router], _plain(router)))))
-        name, number = base, 1
-        while name.lower() in taken:
-            name = f"{base}-{(number := number + 1)}"
-        names[router] = name
-        taken.add(name.lower())
-    return names
-
-
-def _plain(text: str) -> str:
-    """Safe in a shell and in any file system."""
-    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^\w.-]+", "-", letters)[:_LONGEST_FILE_NAME].strip(".-")
 
 
 def _script(leftovers: list[Change], changes: list[Change], dialect: Dialect) -> str:
@@ -122,14 +100,27 @@ def _rates_table(deployment: Deployment) -> str:
     return csv_text(("source", "target", "demand_mbps", "allowed_mbps"), rows)
 
 
-def _readme(deployment: Deployment) -> str:
-    paragraphs = (
-        textwrap.fill(each, 88, break_on_hyphens=False) for each in _paragraphs(deployment)
-    )
+def _readme(change: RouterChange) -> str:
+    paragraphs = (textwrap.fill(each, 88, break_on_hyphens=False) for each in _paragraphs(change))
     return "\n\n".join(paragraphs) + "\n"
 
 
-def _paragraphs(deployment: Deployment) -> Iterator[str]:
+def _paragraphs(change: RouterChange) -> Iterator[str]:
+    yield from change.metrics.paragraphs() if change.metrics else ()
+    if change.metrics and change.policies:
+        between = padded_percent(change.metrics.order.steps[-1].busiest_utilisation)
+        yield (
+            "Load all the metrics first, and then the policies below, whose lists are for the new "
+            "metrics. In between, with the policies that the routers have now, the busiest link is "
+            f"at {between}. To go back, roll back the policies first."
+        )
+    yield from _about_policies(change.policies) if change.policies else ()
+    if left := list(change.left_to_operator()):
+        yield from ("LEFT TO YOU", *left)
+    yield from ("CAUTIONS", *change.cautions())
+
+
+def _about_policies(deployment: Deployment) -> Iterator[str]:
     plan, dialect, policies = deployment.plan, deployment.dialect, deployment.policies
     yield (
         f"Segment-routing policies for {dialect.title}, from Flowfront. As they are written here, "
@@ -164,7 +155,3 @@ def _paragraphs(deployment: Deployment) -> Iterator[str]:
     else:
         yield "To deploy, load policies/. To go back to the IGP alone, load rollback/."
     yield dialect.loading
-    yield "LEFT TO YOU"
-    yield from deployment.left_to_operator()
-    yield "CAUTIONS"
-    yield from deployment.cautions()

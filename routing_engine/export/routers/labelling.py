@@ -27,7 +27,7 @@ Item = TypeVar("Item", Node, Link)
 
 _FIELDS = {
     Node: ("router_id", "sid_index", "sid_address", "label_ranges", "label_depth"),
-    Link: ("adjacency_sid", "lan_sids", "label_depth"),
+    Link: ("adjacency_sid", "lan_sids", "label_depth", "interface"),
 }
 _NAMES_SHOWN = 12
 _IN_NODES = "Give it in a nodes table, in a column {}."

@@ -43,7 +43,8 @@ def build_links(
             directions = [replace(link, reverse=reverse_id or None)]
         else:
             back_id = reverse_id or (f"{stated_id}:r" if stated_id else next(numbers))
-            directions = [replace(link, reverse=back_id), link.turned(back_id)]
+            back = replace(link.turned(back_id), interface=values.text("far_interface") or None)
+            directions = [replace(link, reverse=back_id), back]
         for direction in directions:
             if direction.id in links and origins[direction.id].text("id") != stated_id:
                 values.problem(f"the link id {shown(direction.id)} is already used")
@@ -90,6 +91,7 @@ class _Filler:
             label_depth=values.whole_number("label_depth", 0, DEEPEST_STACK),
             members=bundle.get("members"),
             min_members=bundle.get("min_members"),
+            interface=values.text("interface") or None,
         )
 
     def report(self, total: int) -> None:

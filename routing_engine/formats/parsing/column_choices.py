@@ -38,6 +38,8 @@ MEANINGS: dict[Kind, dict[str, str]] = {
         "capacity_unit": "Unit of the capacity",
         "delay_unit": "Unit of the delay",
         "length_unit": "Unit of the length",
+        "interface": "Interface at the source",
+        "far_interface": "Interface at the target",
         "address": "Interface address",
         "adjacency_sid": "Adjacency SID",
         "label_depth": "Label depth",

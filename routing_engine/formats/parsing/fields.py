@@ -74,6 +74,8 @@ _NAMES: dict[Kind, dict[str, str]] = {
         "one_way": "oneway directed unidirectional",
         "capacity_assumed": "capacityassumed",
         "delay_inferred": "delayinferred",
+        "interface": "sourceinterface localinterface",
+        "far_interface": "targetinterface remoteinterface",
         "address": "interfaceaddress",
         "adjacency_sid": "adjacencysid adjsid",
         "lan_sids": "lansids",

@@ -25,6 +25,7 @@ CONTROLS = {
     "--demand-unit": "Demand unit",
     "--encoding": "Encoding",
     "--flows": "Flows file",
+    "--igp": "IGP",
     "--links": "Links table",
     "--nodes": "Nodes table",
     "--one-way-links": "One-way links",

@@ -10,6 +10,7 @@ _HEADINGS = {
     "overloaded": "overload_bit",
     "addresses": "other_addresses",
     "address": "interface_address",
+    "interface": "source_interface",
 }
 
 

@@ -2,7 +2,7 @@
 import { h } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
 import * as column from "../ui/columns.js";
-import { cautionList, hint } from "../ui/displays.js";
+import { bullets, cautionList, hint, notice } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 
 const TITLE = "Order of changes";
@@ -38,5 +38,10 @@ export function metricOrderView(order) {
   const warnings = order.steps.flatMap(({ warning }, step) =>
     warning ? [`Step ${step + 1}: ${warning}`] : [],
   );
-  return [cautionList([...warnings, ...order.cautions]), container, hint(summary(order))];
+  return [
+    cautionList(order.cautions),
+    warnings.length > 0 && notice(bullets(warnings), "bad"),
+    container,
+    hint(summary(order)),
+  ];
 }

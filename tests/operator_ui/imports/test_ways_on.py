@@ -73,8 +73,8 @@ def test_each_control_is_on_its_page(browser, topology):
         return {CONTROLS[flag] for flag in flags}
 
     export = (ENGINE.parent / "templates/workspace/export.html").read_text(encoding="utf-8")
-    assert labels_of(["--since-color"]) <= labels_on(export)
-    of_networks = CONTROLS.keys() - {"--since-color", *OF_COUNTERS}
+    assert labels_of(["--since-color", "--igp"]) <= labels_on(export)
+    of_networks = CONTROLS.keys() - {"--since-color", "--igp", *OF_COUNTERS}
     page = browser.get(reverse("pages:topology", args=[topology.pk])).text
     texts = {text.strip() for text in re.findall(r">([^<]+)<", page)}
     assert {COUNTERS_DIALOG, *labels_of(OF_COUNTERS)} <= texts

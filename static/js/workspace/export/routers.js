@@ -1,22 +1,33 @@
-// The chosen solution as policies for routers: what they would change, and what is missing.
+// The chosen solution as metrics and policies for routers: what they change, and what is missing.
 import { download, get, post } from "../../lib/api.js";
 import { byId, fill, h } from "../../lib/dom.js";
-import { count, percent, plural } from "../../lib/format.js";
-import { whenChanged } from "../../lib/latest.js";
+import { plural } from "../../lib/format.js";
+import { whenChanged, whenDifferent } from "../../lib/latest.js";
 import { formDialog } from "../../ui/dialogs.js";
 import { bullets, tile } from "../../ui/displays.js";
 import { Segments } from "../../ui/segments.js";
 import { toast } from "../../ui/toast.js";
+import { metricOrderView } from "../metric-order.js";
 import { BaseChoice } from "./base-choice.js";
+import { IgpChoice } from "./igp-choice.js";
+import { metricTiles, policyTiles } from "./rollout-tiles.js";
 
 const ROUTERS = [
   ["iosxr", "IOS XR"],
   ["junos", "Junos"],
   ["linux", "Linux"],
 ];
+const TITLES = {
+  policies: "Segment-routing policies",
+  metrics: "Metrics",
+  ports: "Ports",
+  "metrics,policies": "Metrics, then policies",
+  "metrics,ports": "Metrics and ports",
+};
 
 export class RoutersCard {
   #routers = ROUTERS[0][0];
+  #shown = {};
 
   constructor(workspace) {
     this.workspace = workspace;
@@ -30,7 +41,9 @@ export class RoutersCard {
     fill(byId("routers-kind"), this.kinds.element);
     this.base = new BaseChoice(workspace, () => workspace.viewName === "export" && this.draw());
     const openSids = formDialog(byId("sids-dialog"), (_, form) => this.#fillInSids(form));
-    byId("routers-sids").addEventListener("click", () => openSids());
+    for (const id of ["routers-sids", "routers-interfaces"])
+      byId(id).addEventListener("click", () => openSids());
+    this.igp = new IgpChoice(() => this.draw());
     byId("routers-download").addEventListener("click", () => this.#download(this.#routers));
     byId("routers-json").addEventListener("click", () => this.#download("policies"));
   }
@@ -47,29 +60,61 @@ export class RoutersCard {
   }
 
   #download(format) {
-    return download(`solutions/${this.workspace.solution.id}/export/${format}/`, this.base.query);
+    const query = { ...this.base.query, ...this.igp.query };
+    return download(`solutions/${this.workspace.solution.id}/export/${format}/`, query);
   }
 
   draw() {
-    const { id, edits } = this.workspace.solution;
-    // Policies alone do not give a solution that changes the links.
-    byId("routers").hidden = Object.keys(edits).length > 0;
-    if (byId("routers").hidden) return;
-    this.kinds.press(this.#routers);
-    for (const field of document.querySelectorAll("#routers [data-colored]"))
-      field.hidden = this.#routers === "linux";
-    const query = { ...this.base.query, routers: this.#routers };
+    const { solution } = this.workspace;
+    const parts = partsOf(solution, this.workspace.run);
+    this.#showParts(parts);
     const isReady = this.base.isReady();
     byId("routers-deployed").disabled = !isReady;
-    this.#show(isReady ? this.rollout.want(id, query, this.base.revision) : undefined);
+    const isConfigured = parts.includes("metrics") || parts.includes("policies");
+    const question = [
+      solution.id,
+      { ...this.base.query, routers: this.#routers },
+      this.base.revision,
+    ];
+    const [id, query, revision] = question;
+    const igp = parts.includes("metrics") ? this.igp.query : {};
+    const answer =
+      isReady && isConfigured ? this.rollout.want(id, { ...query, ...igp }, revision) : undefined;
+    // Leaving one of the IGP's fields asks again, and must not disable the button that is pressed.
+    const key = JSON.stringify(question);
+    if (answer || key !== this.#shown.key || !isReady) this.#shown = { key, rollout: answer };
+    byId("routers").setAttribute("aria-busy", String(isConfigured ? !answer : !isReady));
+    this.#show(this.#shown.rollout, parts.join());
   }
 
-  #show = whenChanged((rollout) => {
+  #showParts(parts) {
+    const hasPolicies = parts.includes("policies");
+    byId("routers").hidden = !parts.length;
+    this.#name(TITLES[parts.join()], hasPolicies ? "Linux" : "FRR");
+    for (const part of document.querySelectorAll("#routers [data-part]"))
+      part.hidden = !part.dataset.part.split(" ").some((name) => parts.includes(name));
+    this.kinds.press(this.#routers);
+    for (const field of document.querySelectorAll("#routers [data-colored]"))
+      field.hidden = this.#routers === "linux" || !hasPolicies;
+    byId("routers-process-field").hidden = this.#routers !== "iosxr";
+  }
+
+  #name = whenChanged((title, linux) => {
+    byId("routers-title").textContent = title ?? "";
+    this.kinds.buttons.get("linux").textContent = linux;
+  });
+
+  #showOrder = whenDifferent((order) =>
+    fill(byId("routers-order"), order && metricOrderView(order)),
+  );
+
+  #show = whenChanged((rollout, parts) => {
     const problems = rollout?.problems ?? [];
+    const hasPolicies = parts.includes("policies");
     byId("routers-download").disabled = !rollout || problems.length > 0;
     byId("routers-json").disabled = !rollout;
-    byId("routers").setAttribute("aria-busy", String(!rollout));
-    fill(byId("routers-tiles"), tiles(rollout).map(tile));
+    fill(byId("routers-tiles"), (hasPolicies ? policyTiles : metricTiles)(rollout).map(tile));
+    this.#showOrder(rollout?.metrics ?? null);
     fill(
       byId("routers-problems"),
       problems.length > 0 && [
@@ -77,7 +122,7 @@ export class RoutersCard {
         bullets(problems),
       ],
     );
-    byId("routers-fill").hidden = !problems.length;
+    byId("routers-fill").hidden = !problems.length || !hasPolicies;
     // The policies can be had as JSON whatever the configuration needs, so their cautions stay.
     const notes = {
       ...(!problems.length && { "Left to you": rollout?.left_to_operator }),
@@ -85,34 +130,21 @@ export class RoutersCard {
     };
     fill(
       byId("routers-notes"),
-      rollout &&
-        Object.entries(notes).map(([title, items]) =>
-          h("div", { class: "stack" }, h("h3", null, title), bullets(items)),
-        ),
+      Object.entries(notes).map(
+        ([title, items]) =>
+          items?.length > 0 && h("div", { class: "stack" }, h("h3", null, title), bullets(items)),
+      ),
     );
   });
 }
 
-function tiles(rollout) {
-  const figure = (name) => (rollout ? count(rollout[name]) : "…");
-  const nothing = rollout?.starts_in_place ? "the policies in place" : "no policies";
-  const since = rollout && `From ${rollout.since_name ?? nothing}`;
-  return [
-    {
-      label: "Busiest link",
-      value: rollout ? percent(rollout.max_utilisation) : "…",
-      detail: "As written, on today’s network",
-    },
-    {
-      label: "Policies",
-      value: figure("policies"),
-      detail: rollout && `At ${plural(rollout.head_ends, "head-end")}`,
-    },
-    { label: "Most labels", value: figure("most_labels") },
-    ...["Added", "Changed", "Removed"].map((label) => ({
-      label,
-      value: figure(label.toLowerCase()),
-      detail: since,
-    })),
-  ];
+/** What the solution changes, in the order of `TITLES`. A baseline takes the policies off. */
+function partsOf({ edits, routing }, run) {
+  const changes = (field) => Object.values(edits).some((values) => field in values);
+  const has = {
+    metrics: changes("igp_cost"),
+    policies: routing !== "igp" || run.is_baseline,
+    ports: changes("capacity_mbps"),
+  };
+  return Object.keys(has).filter((part) => has[part]);
 }
