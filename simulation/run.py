@@ -8,6 +8,7 @@ import numpy as np
 
 from routing_engine.choice import select
 from routing_engine.errors import InputError
+from routing_engine.evaluation.cautions import on_one_matrix
 from routing_engine.model.plan import Plan
 from routing_engine.routings.explicit import as_deployed
 from routing_engine.support.progress import SILENT, Monitor
@@ -36,7 +37,8 @@ def simulate(
     """The same plan, solution and settings always give the same result."""
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
-    plan, index = as_deployed(plan, select(plan, solution_index), monitor.quiet())
+    assumed = tuple(on_one_matrix(plan, index := select(plan, solution_index)))
+    plan, index = as_deployed(plan, index, monitor.quiet())
     sources = find_sources(plan, index, settings, monitor)
     work = estimate_sources(plan.topology, sources, settings)
     scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
@@ -54,7 +56,7 @@ def simulate(
         links=recorder.link_results(plan.topology, outages),
         goodput_mbps_series=recorder.goodput_mbps_series(),
         packets=recorder.packet_counts(),
-        notes=tuple(write_notes(plan, sources, settings, scale)),
+        notes=(*assumed, *write_notes(plan, sources, settings, scale)),
         basis=plan.report.get("basis", {}),
         classes=recorder.class_results(plan, flows),
     )

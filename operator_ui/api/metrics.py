@@ -33,6 +33,7 @@ _HELP = {
     "cutting_failures": "How many single failures cut traffic off.",
     "plan_holds": "1 if the approved or deployed solution holds for the watched traffic.",
     "plan_utilisation_ratio": "The busiest link under that solution.",
+    "plan_pending_changes": "The metrics and ports that those two count, and the network lacks.",
 }
 
 Point = tuple[str, dict[str, str], float | None]
@@ -83,6 +84,7 @@ def _points(risk: Record) -> Iterator[Point]:
     for plan in risk["plans"] or ():
         yield "plan_holds", {"plan": plan["kind"]}, plan["holds"]
         yield "plan_utilisation_ratio", {"plan": plan["kind"]}, plan["max_utilisation"]
+        yield "plan_pending_changes", {"plan": plan["kind"]}, len(plan["pending"])
 
 
 def _of_week(figures: Record, week: dict[str, str]) -> Iterator[Point]:

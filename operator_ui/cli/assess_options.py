@@ -35,6 +35,7 @@ from routing_engine.formats.parsing.draft import doubts_among, doubts_first
 from routing_engine.model.basis import Basis, BasisLabels
 from routing_engine.model.counters import DEFAULT_NOISE, Counters
 from routing_engine.model.failures import FAILURE_KINDS
+from routing_engine.model.growth import Growth
 from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Plan
@@ -42,6 +43,7 @@ from routing_engine.model.records import check_routable
 from routing_engine.model.series import Series, flows_of
 from routing_engine.routings.carried_rules import with_earlier_rules
 from routing_engine.whatif.edits import scaled
+from routing_engine.whatif.forecast import last_quarter, with_growth
 from routing_engine.whatif.new_demand import NewDemand
 
 
@@ -108,6 +110,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "acknowledgements as the plan does",
     )
     add(
+        "--today",
+        action="store_true",
+        help="for a plan with growth: take today's traffic, and not that of its last quarter",
+    )
+    add(
         "--add-flows",
         type=Path,
         metavar="FILE",
@@ -134,6 +141,8 @@ def question_of(arguments: argparse.Namespace) -> Question:
         raise InputError("give a NETWORK, or a plan with --plan; --solution is one of that plan's")
     if arguments.policed and not arguments.plan:
         raise InputError("--policed needs --plan, whose rates the flows are held to")
+    if arguments.today and not arguments.plan:
+        raise InputError("--today needs --plan, whose growth it leaves out")
     scenario = scenario_of(arguments)
     window = window_of(arguments)
     solution = load_solution(arguments) if arguments.plan else None
@@ -159,6 +168,11 @@ def question_of(arguments: argparse.Namespace) -> Question:
         traffic, kept = with_earlier_rules(plan, imported.topology, traffic, imported.rules_given)
     check_routable(imported.flows, imported.topology)
     labels = labels_of(named, traffic, [], plan, imported.warnings)
+    if plan:
+        growth = Growth.of(plan.settings)
+        labels = with_growth(labels, growth, not arguments.today)
+        if (quarter := last_quarter(growth)) and not arguments.today:
+            traffic = growth.grown(traffic, quarter)
     traffic_before = None
     if arguments.add_flows:
         new, labels = _new_demand(arguments, imported.topology, labels)
@@ -202,7 +216,8 @@ def _evidence(
         return None
     measured = measured_part(imported.series or imported.flows)
     counted, scale = Counted(imported.topology, counters), labels.demand_scale or 1.0
-    return Evidence([counted], noise, measured, scale, flow_count=len(imported.flows))
+    growth = NewDemand.of_edits(labels.demand_edits).growth
+    return Evidence([counted], noise, measured, scale, growth, len(imported.flows))
 
 
 def _with_counters(

@@ -39,7 +39,7 @@ from routing_engine.routings.carry_over import policies_on
 LIBRARY_PREFIX = "library:"
 _OF_TRAFFIC = (
     *("traffic_name", "window", "sample", "samples", "traffic", "demand_scale"),
-    *("removed_flows", "removed_mbps", "doubts", "new_demand", "demand_edits"),
+    *("removed_flows", "removed_mbps", "doubts", "new_demand", "demand_edits", "growth"),
 )
 FLOWS_HELP = "use these flows, not the network file's; a series may be a zip or a folder"
 

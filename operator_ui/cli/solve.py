@@ -290,8 +290,9 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
         say(f"Set aside, and held within {percent(limit)}: {plan.topology.describe_link(link)}.")
     if goal.bound and (limiting := report.get("limiting_links")):
         busiest = "the busiest of the other links" if held else "the busiest link"
+        no = "With these metrics, no" if goal.after_metrics(chosen.figures) else "No"
         say(
-            f"No {goal.bound.covers} brings {busiest} under "
+            f"{no} {goal.bound.covers} brings {busiest} under "
             f"{percent_floor(report['utilisation_bound'])}. These links set that limit; "
             "--set-aside them to relieve the rest:"
         )

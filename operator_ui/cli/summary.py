@@ -17,6 +17,7 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
     )
     if claim := goal.describe_gap(goal.gap(solution), plan.any_paths):
         text += f" {claim}"
+        text += " That holds for these metrics only." * bool(goal.after_metrics(solution.figures))
     for name, case in (("normal", "With nothing failed"), ("held_out", "On the samples held out")):
         if (busiest := solution.figures.get(f"{name}_utilisation")) is not None:
             text += f" {case}, the busiest link is at {padded_percent(busiest)}."

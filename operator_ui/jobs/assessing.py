@@ -28,10 +28,11 @@ def basis_of(asked: Assessment, with_samples: bool = True) -> Basis:
 
 
 def decision_of(asked: Assessment) -> Decision:
+    """A solution's edits are left out, as the assessment's own network has them."""
     if not asked.solution:
         return Decision()
     policed = asked.parameters.get("policed", False)
-    return Decision.of(stored_plans.plan_of(asked.solution), 0, policed)
+    return replace(Decision.of(stored_plans.plan_of(asked.solution), 0, policed), edits={})
 
 
 def summary_of(found: engine.Assessment) -> Record:

@@ -16,9 +16,10 @@ from operator_ui.models import (
     User,
     Variant,
 )
-from operator_ui.models.networks import load_flows, load_network, with_risk_groups
+from operator_ui.models.networks import load_flows, load_network, pack_flows, with_risk_groups
 from operator_ui.models.sample_table import SampleTable
 from operator_ui.services import audit
+from operator_ui.services.drift import edits_decision
 from operator_ui.services.evidence import stored_evidence
 from operator_ui.services.launching import launch, reusable
 from operator_ui.services.snapshots import Snapshot, all_samples, network_snapshot, stored_network
@@ -26,14 +27,16 @@ from operator_ui.services.staleness import flows_were_edited
 from routing_engine.errors import InputError
 from routing_engine.evaluation import result as engine
 from routing_engine.model.basis import Basis, BasisLabels
-from routing_engine.model.decision import Decision
+from routing_engine.model.edit_words import describe_edits
 from routing_engine.model.failures import FAILURE_KINDS, PROTECTIONS
+from routing_engine.model.growth import Growth
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.maintenance import real_network
 from routing_engine.model.records import Record
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.window import Window
-from routing_engine.routings.carry_over import edits_on
+from routing_engine.routings.later_edits import lost_edits, unmade_edits
+from routing_engine.whatif.forecast import last_quarter, with_growth
 
 # Nodes times links times samples times failures: a few seconds' work.
 _QUICK_WORK = 1e9
@@ -49,6 +52,7 @@ def launch_assessment(
     count_acks: bool = False,
     policed: bool = False,
     current_network: bool = False,
+    grown: bool = True,
     outage: Scenario = INTACT,
     window: Window | None = None,
 ) -> tuple[Assessment, bool]:
@@ -57,15 +61,18 @@ def launch_assessment(
     A solution is assessed on its run's network unless the `current_network` is asked for, and on
     its run's flows unless a flow set is named. Its baseline is the routing in place, and a
     variant's is the current network, both with the same outage. An outage's own has nothing out.
+    Where the solution was planned for growth, both have the traffic `grown` to its last quarter.
     """
     parameters: Record = {"protect": [k for k in FAILURE_KINDS if k in protect]}
     parameters |= {"count_acks": count_acks} | ({"window": window.to_record()} if window else {})
     own_parameters = parameters
     if solution:
-        before = _beside_solution(solution, flow_set, current_network)
+        before = _beside_solution(solution, flow_set, current_network, grown)
         after, flow_set = _with_edits(before, solution), flow_set or solution.run.flow_set
         if policed and solution.routing == "paths":
             own_parameters = parameters | {"policed": True}
+        if not grown and last_quarter(Growth.of(solution.run.settings)):
+            own_parameters = own_parameters | {"grown": False}
     else:
         assert flow_set
         before = after = all_samples(flow_set, *network_snapshot(flow_set.topology, None))
@@ -114,32 +121,51 @@ def save(user: User, assessment: Assessment, name: str, threshold: float | None)
     audit.record(user, "assessment.saved", assessment, before=before, after=after)
 
 
-def _beside_solution(solution: Solution, flow_set: FlowSet | None, current: bool) -> Snapshot:
+def _beside_solution(
+    solution: Solution, flow_set: FlowSet | None, current: bool, grown: bool
+) -> Snapshot:
     """The run's own network has today's risk groups. A remedy's is the real one."""
     run = solution.run
     if flow_set and flow_set.topology_id != run.topology_id and flow_set != run.flow_set:
         raise InputError(f"flow_set: “{flow_set}” is not a flow set of “{run.topology}”")
     if current:
         network_id, basis = network_snapshot(run.topology, None)
-        return all_samples(flow_set or run.flow_set, network_id, basis)
-    network, network_id = load_network(run.network_id), run.network_id
-    grouped = with_risk_groups(real_network(network)[0], run.topology.risk_groups())
-    if grouped != network:
-        network_id = stored_network(grouped)
-    policies = len(grouped.policies) or None
-    basis = run.labels.changed(outage=None, window=None, policies=policies).to_record()
-    if not flow_set and not run.flow_set.series_id and flows_were_edited(run):
-        return Snapshot(network_id, run.flows_id, None, basis)
-    return all_samples(flow_set or run.flow_set, network_id, basis)
+        labels = BasisLabels.from_record(basis)
+    else:
+        network, network_id = load_network(run.network_id), run.network_id
+        grouped = with_risk_groups(real_network(network)[0], run.topology.risk_groups())
+        if grouped != network:
+            network_id = stored_network(grouped)
+        labels = run.labels.changed(
+            outage=None, window=None, policies=len(grouped.policies) or None
+        )
+    growth = Growth.of(run.settings)
+    basis = with_growth(labels, growth, grown).to_record()
+    if not (current or flow_set or run.flow_set.series_id) and flows_were_edited(run):
+        flows_id = run.flows_id
+        if grown and (quarter := last_quarter(growth)):
+            flows_id = pack_flows(growth.grown(load_flows(flows_id, None), quarter)).store().digest
+        return Snapshot(network_id, flows_id, None, basis)
+    inputs = all_samples(flow_set or run.flow_set, network_id, basis)
+    if growth.is_even:
+        return inputs
+    # Each router's growth is no new demand, and has its own label.
+    named = BasisLabels.from_record(inputs.basis).changed(new_demand=labels.new_demand)
+    return replace(inputs, basis=named.to_record())
 
 
 def _with_edits(inputs: Snapshot, solution: Solution) -> Snapshot:
     """Its pages and its report then show the links as the solution leaves them."""
     if not solution.edits:
         return inputs
-    decision = Decision(edits=solution.edits, planned_on=load_network(solution.run.network_id))
-    edited = as_decided(inputs.network, edits_on(inputs.network, decision))
-    return replace(inputs, network_id=stored_network(edited))
+    network, decision = inputs.network, edits_decision(solution)
+    edits = unmade_edits(network, decision)
+    labels = BasisLabels.from_record(inputs.basis).changed(
+        edits=describe_edits(network, edits) or None,
+        lost_edits=lost_edits(network, decision) or None,
+    )
+    edited_id = stored_network(as_decided(network, edits))
+    return replace(inputs, network_id=edited_id, basis=labels.to_record())
 
 
 def _labelled(inputs: Snapshot, parameters: Record) -> Snapshot:

@@ -10,11 +10,12 @@ from operator_ui.models.networks import load_network
 from operator_ui.services import states
 from operator_ui.services.findings import result_of
 from operator_ui.services.policies import deployed_since
-from operator_ui.services.rechecks import Question
+from operator_ui.services.rechecks import Question, own_edits
 from operator_ui.services.staleness import network_changes, stale_cautions
 from routing_engine.evaluation import cautions as engine
 from routing_engine.evaluation.result import EVALUATOR_REVISION
 from routing_engine.model.differences import differences
+from routing_engine.model.edit_words import counted_on, describe_edits
 from routing_engine.support.wording import listed, plural
 
 _EARLIER_RELEASE = "An earlier release worked this out, and some of its rules have been corrected."
@@ -30,8 +31,8 @@ def of_solution(solution: Solution) -> dict[str, list[str]]:
     return {
         "cautions": [
             *_on_todays_network(solution),
-            *engine.solution_cautions(plan, 0, utilisations),
-            *stale_cautions(run),
+            *engine.solution_cautions(plan, 0, utilisations, unmade=_unmade(solution)),
+            *stale_cautions(run, solution=solution),
         ],
         "before_approval": [
             *_with_what_stays(solution),
@@ -48,13 +49,19 @@ def of_assessment(assessment: Assessment) -> list[str]:
 def as_assessed(assessment: Assessment) -> list[str]:
     """All of an assessment's cautions but those that make it `outdated`."""
     found, solution, baseline = result_of(assessment), assessment.solution, assessment.baseline
-    cautions = [*found.cautions, *engine.about_the_traffic(assessment.labels)]
+    labels = assessment.labels
+    cautions = [
+        *counted_on(labels.edits or (), labels.lost_edits or ()),
+        *found.cautions,
+        *engine.about_the_traffic(labels),
+        *states.not_imported(assessment.topology),
+    ]
     if solution:
         counts_acks = (
             solution.run.settings["count_acks"] and not assessment.parameters["count_acks"]
         )
         cautions += engine.unlike_its_plan(found, solution.policed, counts_acks, bool(baseline))
-    if assessment.labels.policies and not solution:
+    if labels.policies and not solution:
         cautions += deployed_since(assessment.topology)
     return cautions
 
@@ -64,7 +71,7 @@ def outdated(assessment: Assessment) -> list[str]:
     solution, baseline, unedited_id = assessment.solution, assessment.baseline, None
     if solution and solution.edits:
         unedited_id = baseline.network_id if baseline else solution.run.network_id
-    stale = list(stale_cautions(assessment, unedited_id))
+    stale = list(stale_cautions(assessment, unedited_id, solution))
     today = _on_todays_network(solution) if stale and solution else ()
     return [*today, *stale, *of_job(assessment)]
 
@@ -85,25 +92,52 @@ def of_job(job: Job) -> list[str]:
 
 def _on_todays_network(solution: Solution) -> tuple[str, ...]:
     """A solution for a variant is not held to the real network, unless it is approved for it."""
-    run, network = solution.run, solution.run.topology.load()
+    network = solution.run.topology.load()
     if state := State.objects.filter(approval__solution=solution, ending="").first():
-        return Question.of_state(state, network).cautions()
-    if run.labels.variant_name and differences(network, load_network(run.network_id)):
-        return ()
-    return Question.of_solution(solution, network).cautions()
+        question = Question.of_state(state, network)
+        return (*question.cautions(), *_others_edits(solution, question))
+    return () if _is_for_a_variant(solution) else Question.of_solution(solution, network).cautions()
+
+
+def _is_for_a_variant(solution: Solution) -> bool:
+    """Unless that has become the network."""
+    run = solution.run
+    return bool(
+        run.labels.variant_name and differences(run.topology.load(), load_network(run.network_id))
+    )
+
+
+def _unmade(solution: Solution) -> list[str] | None:
+    """None for all of its edits."""
+    if not solution.edits or _is_for_a_variant(solution):
+        return None
+    network = solution.run.topology.load()
+    return describe_edits(network, own_edits(solution, network))
+
+
+def _others_edits(solution: Solution, approved: Question) -> Iterator[str]:
+    own = own_edits(solution, approved.network)
+    others = {
+        link: {name: value for name, value in values.items() if name not in own.get(link, {})}
+        for link, values in approved.edits.items()
+    }
+    if texts := describe_edits(approved.network, others):
+        yield (
+            "Other changes stay approved with it, which it was planned without and the network "
+            f"does not show yet: {listed(texts)}."
+        )
 
 
 def _with_what_stays(solution: Solution) -> Iterator[str]:
     """Approving edits keeps the approved routing, and approving a routing keeps the edits."""
     topology = solution.run.topology
     state = states.next_state(topology, State.Kind.APPROVED, solution)
+    question = Question.of_state(state, topology.load())
+    stays = list(_others_edits(solution, question))
     if state.routing and state.routing.solution_id != solution.pk:
-        yield f"The routing of “{state.routing}” stays approved with it."
-    elif state.edits and not solution.edits:
-        yield f"The edits to {plural(len(state.edits), 'link')} stay approved with it."
-    else:
-        return
-    yield from Question.of_state(state, topology.load()).cautions()
+        stays.append(f"The routing of “{state.routing}” stays approved with it.")
+    if stays:
+        yield from (*stays, *question.cautions())
 
 
 def _drained(solution: Solution) -> Iterator[str]:

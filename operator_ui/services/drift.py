@@ -2,16 +2,15 @@
 
 from collections.abc import Collection
 
-from operator_ui.models import Assessment, FollowedSeries, Run
+from operator_ui.models import Assessment, FollowedSeries, Run, Solution
 from operator_ui.models.networks import load_network
+from routing_engine.model.decision import Decision
 from routing_engine.model.differences import Difference, version_differences
 from routing_engine.model.maintenance import under_same_maintenance
 from routing_engine.model.network import Topology
 from routing_engine.model.scenario import Scenario
-from routing_engine.routings.carry_over import counterparts
+from routing_engine.routings.later_edits import Edits as Edits
 from routing_engine.whatif.edits import with_reductions, without
-
-Edits = dict[str, dict[str, float]]
 
 # Names, addresses and SIDs move no traffic.
 _BEARS_ON_LOADS = (None, "capacity_mbps", "delay_ms", "igp_cost", "overloaded", "is_host")
@@ -36,13 +35,14 @@ def less_failed(result: Run | Assessment | FollowedSeries, network: Topology) ->
     return with_reductions(left, Scenario.from_record(result.labels.reduced or {}))
 
 
-def pending_edits(edits: Edits, then: Topology, now: Topology) -> Edits:
-    """Those still to be made, by today's ids. A value that has changed since is taken as it is."""
-    ids = counterparts(then.links, now.links) if edits else {}
-    pending: Edits = {}
-    for link in edits.keys() & ids.keys():
-        before, today = then.link(link), now.link(ids[link])
-        for name, value in edits[link].items():
-            if getattr(before, name) == getattr(today, name) != value:
-                pending.setdefault(today.id, {})[name] = value
-    return pending
+def edits_decision(solution: Solution) -> Decision:
+    """Its edits alone, to be found again on another network."""
+    return Decision(edits=solution.edits, planned_on=load_network(solution.run.network_id))
+
+
+def is_towards(change: Difference, edits: Edits) -> bool:
+    """Whether it makes one of these edits, or installs some of their ports."""
+    planned = edits.get(change.id, {}).get(change.field or "") if change.kind == "link" else None
+    if planned is None or change.field == "igp_cost":
+        return planned is not None and change.after == planned
+    return (change.before or 0) < (change.after or 0) <= planned

@@ -19,6 +19,7 @@ from routing_engine.evaluation.comparison import (
 )
 from routing_engine.evaluation.result import EVALUATOR_REVISION
 from routing_engine.model.decision import follows_segments
+from routing_engine.model.edit_words import describe_edits
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.network import Flow, Link
 from routing_engine.model.plan import Plan
@@ -127,6 +128,8 @@ def compare(a: Solution, b: Solution) -> Record:
     return {
         "cautions": list(comparison_cautions(a_plan, b_plan)),
         "same_traffic": not traffic_difference(a_plan, b_plan),
+        "a_edits": describe_edits(a_plan.topology, a.edits),
+        "b_edits": describe_edits(b_plan.topology, b.edits),
         "a_cut_off_mbps": cut_off_mbps(a_plan),
         "b_cut_off_mbps": cut_off_mbps(b_plan),
         "a_starved_flows": _starved_flows(a, a_plan),

@@ -43,7 +43,10 @@ def deployed_since(topology: Topology) -> Iterator[str]:
         states.history(topology.pk, State.Kind.DEPLOYED).first(),
         topology.load().policies,
     )
-    if state and policies and load_network(state.network_id).policies == policies:
+    if not state or (state.chosen_id and not state.routing_id):  # it only edits links
+        return
+    state = states.routed_by(state)
+    if policies and load_network(state.network_id).policies == policies:
         yield (
             f"{state.by} has marked “{state}” as deployed since the policies in place were "
             "imported. If the routers now have others, import those."

@@ -8,15 +8,16 @@ from operator_ui import stored_plans
 from operator_ui.models import Run, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.models.states import KEPT_BLOBS
-from operator_ui.services.drift import Edits, changes_to_loads, less_failed, pending_edits
+from operator_ui.services.drift import Edits, changes_to_loads, edits_decision, less_failed
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.new_demand import present_flows
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
-from routing_engine.model.decision import Decision
+from routing_engine.model.edit_words import describe_edits
+from routing_engine.model.link_edits import as_decided
 from routing_engine.model.series import Series
-from routing_engine.routings.carry_over import edits_on
+from routing_engine.routings.later_edits import pending_edits, unmade_edits
 from routing_engine.support.progress import SILENT, Monitor
 
 
@@ -39,7 +40,8 @@ class Question:
     ) -> "Question":
         flows_id = chosen.run.flow_set.flows_id if chosen.pk else None
         solutions = (_identity(chosen), _identity(routing), flows_id)
-        key = (*solutions, json.dumps(edits, sort_keys=True), network.nodes, network.links)
+        routed_on = network.nodes, network.links, repr(network.policies)
+        key = (*solutions, json.dumps(edits, sort_keys=True), *routed_on)
         return cls(key, chosen, routing, edits, network)
 
     @classmethod
@@ -58,6 +60,11 @@ class Question:
     def is_own_routing(self) -> bool:
         return _identity(self.routing) == _identity(self.chosen)
 
+    @property
+    def pending(self) -> tuple[str, ...]:
+        """The edits in words. Every answer counts on them, and the network lacks them."""
+        return tuple(describe_edits(self.network, self.edits))
+
     def cautions(self) -> tuple[str, ...]:
         found = _evaluated(self)
         return found.cautions if found else ()
@@ -66,25 +73,26 @@ class Question:
         if found := _evaluated(self):
             return found
         lost_mbps = cut_off_mbps(stored_plans.plan_of(self.chosen))
-        return Recheck(self.chosen.max_utilisation, lost_mbps, ())
+        return Recheck(self.chosen.max_utilisation, lost_mbps, (), self.pending)
 
     def under(
         self, traffic: engine.FlowSet | Series, threshold: float, monitor: Monitor
     ) -> Recheck:
         """On other traffic than it was planned for. This takes as long as an assessment."""
-        network = less_failed(self.chosen.run, self.network)
-        return _rechecked(self, network, traffic, threshold, monitor)
+        return _rechecked(self, traffic, threshold, monitor)
 
 
 def own_edits(solution: Solution, network: engine.Topology) -> Edits:
-    decision = Decision(edits=solution.edits, planned_on=load_network(solution.run.network_id))
-    return {link: dict(values) for link, values in edits_on(network, decision).items()}
+    """Those that this network lacks."""
+    return unmade_edits(network, edits_decision(solution))
 
 
 def edits_of(state: State, network: engine.Topology) -> Edits:
-    return (
-        pending_edits(state.edits, load_network(state.network_id), network) if state.edits else {}
-    )
+    """Approved ports arrive quarter by quarter. Of deployed ones, a later import is believed."""
+    if not state.edits:
+        return {}
+    is_approved = state.kind == State.Kind.APPROVED
+    return pending_edits(state.edits, load_network(state.network_id), network, ports=is_approved)
 
 
 def _identity(solution: Solution) -> tuple[object, ...]:
@@ -112,12 +120,11 @@ def _evaluated(question: Question) -> Recheck | None:
     ):
         return None
     traffic = replace(planned_for, flows=flows) if isinstance(planned_for, Series) else flows
-    return _rechecked(question, network, traffic)
+    return _rechecked(question, traffic)
 
 
 def _rechecked(
     question: Question,
-    network: engine.Topology,
     traffic: engine.FlowSet | Series,
     threshold: float | None = None,
     monitor: Monitor = SILENT,
@@ -125,10 +132,12 @@ def _rechecked(
     # This loads Numba, which the rest of the web server does without.
     from routing_engine.evaluation.recheck import recheck
 
-    edits = {link: values for link, values in question.edits.items() if link in network.link_index}
+    # The edits are the real network's, so whatever the run has out comes after them.
+    network = less_failed(question.chosen.run, as_decided(question.network, question.edits))
     plan = stored_plans.plan_of(question.chosen)
     routed_by = plan if question.is_own_routing else stored_plans.plan_of(question.routing)
-    return recheck(plan, routed_by, network, traffic, edits, threshold, monitor)
+    found = recheck(plan, routed_by, network, traffic, {}, threshold, monitor)
+    return replace(found, pending=question.pending)
 
 
 def _edited_flows(run: Run, planned: engine.FlowSet) -> engine.FlowSet | None:

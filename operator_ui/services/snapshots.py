@@ -99,6 +99,7 @@ def as_planned_for(
 ) -> Snapshot:
     """As `run_basis`, from traffic that has its scale and its new demand already."""
     network, series_id = load_network(network_id), None
+    labels = labels.changed(edits=None, lost_edits=None)
     if isinstance(traffic, Series | StoredSeries) and whole_series:
         labels = _with_removed(traffic.flows, network, traffic.filled_blocks(), labels)
         series = _carried(traffic, network, 1.0)

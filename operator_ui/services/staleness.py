@@ -8,16 +8,17 @@ from operator import attrgetter
 import numpy as np
 
 from operator_ui.errors import ConflictError
-from operator_ui.models import Assessment, FollowedSeries, Run, Variant
+from operator_ui.models import Assessment, FollowedSeries, Run, Solution, Variant
 from operator_ui.models.networks import load_flows, load_network
 from operator_ui.models.sample_table import SampleTable
-from operator_ui.services.drift import changes_to_loads, less_failed
+from operator_ui.services.drift import changes_to_loads, edits_decision, is_towards, less_failed
 from operator_ui.services.flow_rules import rules_on, with_kinds
 from operator_ui.services.inheritance import less_inherited
 from operator_ui.services.new_demand import present_flows
 from operator_ui.services.variants import network_of
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference
+from routing_engine.routings.later_edits import unmade_edits
 from routing_engine.support.wording import listed, plural
 
 Result = Run | Assessment | FollowedSeries
@@ -25,13 +26,21 @@ Result = Run | Assessment | FollowedSeries
 _all_but_demand = attrgetter(*(f.name for f in fields(engine.Flow) if f.name != "demand_mbps"))
 
 
-def stale_cautions(result: Result, network_id: str | None = None) -> Iterator[str]:
-    """`network_id` is the network that it started from, where that is not its own."""
+def stale_cautions(
+    result: Result, network_id: str | None = None, solution: Solution | None = None
+) -> Iterator[str]:
+    """`network_id` is the network that it started from, where that is not its own.
+
+    The figures of a `solution` have its edits already, so making those does not outdate them.
+    """
     try:
-        changes = network_changes(result, network_id or result.network_id)
+        changes = network_changes(result, network_id := network_id or result.network_id)
     except ConflictError as refusal:
         yield str(refusal)
     else:
+        if changes and solution:
+            edits = unmade_edits(load_network(network_id), edits_decision(solution))
+            changes = [change for change in changes if not is_towards(change, edits)]
         if changes:
             texts = [change.text.removesuffix(".") for change in changes]
             yield f"The network has changed since, which these figures leave out: {listed(texts)}."
@@ -117,6 +126,8 @@ def _variants_traffic_was_edited(result: Result) -> bool:
         return False
     # A replan may scale the traffic again, and the labels have only the product.
     run = result.solution.run if isinstance(result, Assessment) and result.solution else result
+    if labels.growth:  # that is in its scale and its edits too
+        return run is not result and _variants_traffic_was_edited(run)
     scale = variant.demand_scale * run.parameters.get("demand_scale", 1.0)
     is_rescaled = not math.isclose(labels.demand_scale or 1.0, scale)
     return is_rescaled or labels.demand_edits != variant.traffic_labels.get("demand_edits")

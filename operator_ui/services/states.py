@@ -9,11 +9,14 @@ from django.utils import timezone
 from operator_ui.errors import ConflictError
 from operator_ui.models import Approval, KeptSolution, Solution, State, Topology, User
 from operator_ui.services import audit
+from operator_ui.services.drift import Edits
 from operator_ui.services.rechecks import Question, edits_of, own_edits
 from routing_engine.errors import InputError
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
+from routing_engine.model.edit_words import describe_edits
 from routing_engine.model.records import Record
+from routing_engine.support.wording import listed
 
 
 def history(topology_id: int, kind: State.Kind) -> QuerySet[State]:
@@ -23,16 +26,39 @@ def history(topology_id: int, kind: State.Kind) -> QuerySet[State]:
 
 
 def next_state(topology: Topology, kind: State.Kind, solution: Solution) -> State:
-    """Not yet stored. What the solution does not decide stays as the last state has it."""
+    """Not yet stored. What the solution does not decide stays as the last state has it.
+
+    Edits that are deployed stay under any others, as no export puts them back.
+    """
     before, network = history(topology.pk, kind).first(), topology.load()
     state = State(topology=topology, kind=kind, network_id=topology.network_id)
     state.chosen = state.routing = KeptSolution.of(solution)
-    state.edits = own_edits(solution, network)
+    edits = own_edits(solution, network)
     if solution.routing == "igp" and not solution.run.is_baseline:
         state.routing = before.routing if before else None
     elif before and not solution.edits:
-        state.edits = edits_of(before, network)
+        edits = edits_of(before, network)
+    deployed = _deployed_edits(topology, network)
+    state.edits = {x: deployed.get(x, {}) | edits.get(x, {}) for x in {**deployed, **edits}}
     return state
+
+
+def routed_by(state: State) -> State:
+    """The one that set its routes. A later one that only edits links loads no policy."""
+    if not state.routing_id or state.routing_id == state.chosen_id:
+        return state
+    earlier = history(state.topology_id, State.Kind(state.kind)).filter(pk__lt=state.pk)
+    return earlier.filter(chosen=state.routing_id).first() or state
+
+
+def not_imported(topology: Topology) -> Iterator[str]:
+    """Marking a solution as deployed imports nothing, so the routers may have other metrics."""
+    state = history(topology.pk, State.Kind.DEPLOYED).first()
+    if state and state.edits and (edits := edits_of(state, network := topology.load())):
+        yield (
+            f"{state.by} has marked changes as deployed that the network does not show: "
+            f"{listed(describe_edits(network, edits))}. Import it again."
+        )
 
 
 def today(state: State, network: engine.Topology | None = None) -> Recheck | None:
@@ -99,7 +125,9 @@ def mark_deployed(
                 deployed_state=before.pk if before else None,
             )
         state = _deployed_state(topology, loaded)
-        state.color = color
+        # Metrics and ports leave the policies that are there, and so their color.
+        keeps_policies = isinstance(loaded, Solution) and state.routing is not state.chosen
+        state.color = color = (before.color if before and keeps_policies else None) or color
         _store(user, state)
         audit.record(user, "state.deployed", state, topology=topology.name, color=color)
     return state
@@ -118,7 +146,13 @@ def describe_today(state: State, found: Recheck | None) -> Record | None:
         "max_utilisation": found.max_utilisation,
         "cut_off_mbps": found.cut_off_mbps,
         "cautions": list(found.cautions),
+        "pending": list(found.pending),
     }
+
+
+def _deployed_edits(topology: Topology, network: engine.Topology) -> Edits:
+    deployed = history(topology.pk, State.Kind.DEPLOYED).first()
+    return edits_of(deployed, network) if deployed else {}
 
 
 def _deployed_state(topology: Topology, loaded: Solution | State | None) -> State:

@@ -14,6 +14,7 @@ from routing_engine.evaluation.worst import Worst
 from routing_engine.model.basis import Basis
 from routing_engine.model.blocks import by_row
 from routing_engine.model.decision import Decision
+from routing_engine.model.edit_words import counted_on, describe_edits
 from routing_engine.model.failures import single_failures
 from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.plan import ACK_RATIO, Floats, Plan
@@ -23,7 +24,7 @@ from routing_engine.model.rules import avoided_element
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.model.series import Series, flows_of
 from routing_engine.model.window import Window
-from routing_engine.routings.carry_over import edits_on
+from routing_engine.routings.later_edits import lost_edits, unmade_edits
 from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.wording import listed
 
@@ -116,7 +117,12 @@ def _assessed(
     )
     decided = evaluator.problem.topology
     untried = reservations.count_untried_bundles(decided, protect, basis.outage) if protect else 0
-    assumed = (*reservations.on_capacities(decided), *reservations.on_members(untried))
+    edits = describe_edits(topology, unmade_edits(topology, decision))
+    assumed = (
+        *counted_on(edits, lost_edits(topology, decision)),
+        *reservations.on_capacities(decided),
+        *reservations.on_members(untried),
+    )
     return Assessment(
         tuple(history.times.tolist()),
         tuple(total_mbps.tolist()),
@@ -126,7 +132,6 @@ def _assessed(
         evaluator.lost(intact.cut_off & ~own),
         (
             *evaluator.routing.notes(),
-            *_edit_notes(topology, decision),
             *assumed,
             *_notes(topology, protect, basis.ack_ratio),
             *_rule_notes(topology, ruled),
@@ -161,14 +166,6 @@ def _sending(evaluator: Evaluator, flow_ids: set[str]) -> Floats:
     positions = [position for position, flow in enumerate(flows) if flow.id in flow_ids]
     counts = by_row(evaluator.demands_mbps, lambda block: (block[:, positions] > 0).sum(axis=1))
     return counts.astype(np.float64)
-
-
-def _edit_notes(topology: Topology, decision: Decision) -> Iterator[str]:
-    made = len(edits_on(topology, decision))
-    if made:
-        yield f"Links whose IGP cost or capacity the solution changes: {made:,}."
-    if gone := len(decision.edits) - made:
-        yield f"Links that the solution changes, and that this network lacks: {gone:,}."
 
 
 def _rule_notes(topology: Topology, ruled: list[Flow]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 Pages, the API, reports, exports and the command line all show these sentences, in this order.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -11,7 +11,8 @@ from routing_engine import analysis
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import Assessment
 from routing_engine.model.basis import BasisLabels
-from routing_engine.model.differences import differences
+from routing_engine.model.edit_words import describe_edits
+from routing_engine.model.growth import Growth
 from routing_engine.model.maintenance import real_network
 from routing_engine.model.naming import name_circuit, name_ends, name_link
 from routing_engine.model.network import Topology
@@ -29,12 +30,17 @@ ESTIMATED_TRAFFIC = (
 
 
 def solution_cautions(
-    plan: Plan, index: int, utilisations: Floats | None = None, network: Topology | None = None
+    plan: Plan,
+    index: int,
+    utilisations: Floats | None = None,
+    network: Topology | None = None,
+    unmade: Sequence[str] | None = None,
 ) -> list[str]:
     """Return none if it carries everything on stated, working links.
 
     `utilisations` are the links' worst under it, for a caller that has them already. `network`
-    has those links, where they are not the plan's.
+    has those links, where they are not the plan's. `unmade` are the edits that are still to be
+    made, in words: by default, all of them.
     """
     solution, labels = plan.solutions[index], BasisLabels.of_plan(plan)
     if utilisations is None:
@@ -54,7 +60,7 @@ def solution_cautions(
         *_ports_on_a_guess(plan, index),
         *_without_a_way_back(plan, network, utilisations),
         *([f"Leaves out as {out}: {listed(labels.without)}."] if labels.without else []),
-        *_edits(plan.topology, decided),
+        *once_changed(describe_edits(plan.topology, solution.edits) if unmade is None else unmade),
     ]
 
 
@@ -104,7 +110,8 @@ def unlike_its_plan(
 def about_the_traffic(labels: BasisLabels) -> list[str]:
     """What the figures leave out of it, and how it may have been misread or misjudged."""
     estimated = [ESTIMATED_TRAFFIC] if labels.estimated else []
-    return [*removed_traffic(labels), *estimated, *(labels.doubts or ())]
+    growth = [f"These figures are for {labels.growth}."] if labels.growth else []
+    return [*removed_traffic(labels), *growth, *estimated, *(labels.doubts or ())]
 
 
 def removed_traffic(labels: BasisLabels) -> Iterator[str]:
@@ -248,7 +255,13 @@ def _without_a_way_back(plan: Plan, network: Topology, utilisations: Floats) -> 
         yield f"TCP's acknowledgements find no capacity on the way back of: {listed(closed)}."
 
 
-def _edits(before: Topology, after: Topology) -> Iterator[str]:
-    if before is not after:
-        texts = [each.text.removesuffix(".") for each in differences(before, after)]
-        yield f"Its figures hold only once the network is changed: {listed(texts)}."
+def once_changed(edits: Sequence[str]) -> Iterator[str]:
+    if edits:
+        yield f"Its figures hold only once the network is changed: {listed(edits)}."
+
+
+def on_one_matrix(plan: Plan, index: int) -> Iterator[str]:
+    """For what shows a solution with its edits made and its plan's own flows, as Break does."""
+    yield from once_changed(describe_edits(plan.topology, plan.solutions[index].edits))
+    if (growth := Growth.of(plan.settings)).peak_quarters()[-1]:
+        yield f"The traffic is today’s, without the planned {growth.describe()}."

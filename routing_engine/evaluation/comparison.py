@@ -7,6 +7,7 @@ from typing import Literal
 from routing_engine.evaluation.cautions import cut_off_mbps
 from routing_engine.model.decision import is_policed
 from routing_engine.model.differences import differences
+from routing_engine.model.growth import Growth
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Plan
 from routing_engine.support.wording import listed, plural, rate
@@ -38,6 +39,9 @@ def comparison_cautions(reference: Plan, candidate: Plan) -> Iterator[str]:
             "Loads here are of one matrix with nothing failed. Assess a solution to see it over "
             "time and through failures."
         )
+    for name, side in (("reference", reference), ("candidate", candidate)):
+        if (growth := Growth.of(side.settings)).peak_quarters()[-1] and not side.is_baseline:
+            yield f"The {name} is planned for {growth.describe()}. The traffic here is today’s."
     for algorithm in dict.fromkeys(plan.algorithm for plan in plans if plan.is_baseline):
         yield (
             f"{algorithm.upper()}’s figures are what it offers the links, with no loss or "

@@ -16,6 +16,7 @@ from routing_engine.evaluation.rule_watch import breaches_under
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import ByPaths, ByPolicies, Decision
 from routing_engine.model.failures import Failure, single_failures
+from routing_engine.model.growth import Growth
 from routing_engine.model.igp_metrics import igp_metrics
 from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.naming import name_link
@@ -51,10 +52,12 @@ def recheck(
     changed, they are tried both ways and the worse counts.
 
     A `threshold` is for other traffic than the plan's own. Every sample and failure is then tried,
-    and a link may be busier than planned up to it.
+    and a link may be busier than planned up to it. Without one, the traffic grows as was planned.
     """
     if isinstance(traffic, Series) and not threshold:
         traffic = against_plan.less_held_out(plan, traffic)
+    if not threshold:
+        traffic = Growth.of(plan.settings).at_peaks(traffic)
     basis, decision = Basis(network, traffic, plan.ack_ratio), _on_routers(routed_by, edits)
     failures = list(single_failures(network, plan.settings.get("protect", ())))
     work = len(network.nodes) * len(network.links) * len(basis.demands_mbps) * len(failures)

@@ -77,11 +77,13 @@ class CutOff:
 class Recheck:
     """A solution on a later network. `max_utilisation` is the worst over the samples and
     failures that it was planned for. There are no `cautions` while it does as well as planned.
+    `pending` are the changes to links that it counts on and the network lacks, in words.
     """
 
     max_utilisation: float
     cut_off_mbps: float
     cautions: tuple[str, ...]
+    pending: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

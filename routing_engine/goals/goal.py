@@ -335,7 +335,14 @@ class Goal:
     def describe(self, solution: Solution) -> str:
         """Return the solution's two figures in words."""
         x, y = (axis.written(axis.value(solution)) for axis in self.axes)
-        return self.headline.format(x=x, y=y)
+        return self.headline.format(x=x, y=y) + self.after_metrics(solution.figures)
+
+    def after_metrics(self, figures: Mapping[str, float]) -> str:
+        """Return the end of a headline whose axes leave out the changed metrics, or else ""."""
+        count = int(figures.get("metric_changes", 0))
+        if not count or self.edits_network:
+            return ""
+        return f", after {count:,} changed metric{'s' * (count > 1)}"
 
     def _scores(self, solutions: Sequence[Solution]) -> Floats:
         return np.array([[axis.score(axis.value(s)) for axis in self.axes] for s in solutions])

@@ -90,7 +90,9 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     `policies` counts those that the routers already have. `new_demand` names what is added to the
     traffic before it is scaled, and `demand_edits` are the variant's edits that add it.
     `reduced` is the record of a scenario: what a replan has drained or short of members.
-    The traffic is `estimated` if any flow is.
+    The traffic is `estimated` if any flow is. Of an assessed solution, `edits` are those that the
+    network was given, in words, and `lost_edits` name the circuits that it lacks. `growth` says
+    which quarter's traffic it is.
     """
 
     network_name: str | None = None
@@ -114,6 +116,9 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
     new_demand: list[str] | None = None
     demand_edits: dict[str, Any] | None = None
     estimated: bool | None = None
+    edits: list[str] | None = None
+    lost_edits: list[str] | None = None
+    growth: str | None = None
 
     @classmethod
     def from_record(cls, record: Any) -> "BasisLabels":
@@ -164,6 +169,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
         yield "Network", (self.network_name or NOT_RECORDED) + version
         if self.variant_name:
             yield "Variant", self.variant_name
+        if self.edits:
+            yield "Counts on", "; ".join(self.edits)
         if self.policies:
             yield "In place", plural(self.policies, "policy", "policies")
         if self.without:
@@ -179,6 +186,8 @@ class BasisLabels(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True)
             yield "Sample", self.traffic
         if self.new_demand:
             yield "New demand", "; ".join(self.new_demand)
+        if self.growth:
+            yield "Growth", self.growth.capitalize()
         if self.demand_scale not in (None, 1):
             yield "Scale", f"{self.demand_scale:g} times the traffic"
         if self.removed_flows:

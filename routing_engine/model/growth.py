@@ -69,6 +69,17 @@ class Growth:
             for flow, factor in zip(traffic, factors.tolist(), strict=True)
         )
 
+    def at_peaks(self, traffic: FlowSet | Series) -> FlowSet | Series:
+        """Return the traffic of the `peak_quarters`. Two make one series, with no dates."""
+        if len(quarters := self.peak_quarters()) == 1:
+            return self.grown(traffic, quarters[0]) if quarters[0] else traffic
+        flows = flows_of(traffic)
+        today_mbps = np.array([[flow.demand_mbps for flow in flows]])
+        if isinstance(traffic, Series):
+            today_mbps = traffic.filled_mbps
+        rows_mbps = np.vstack([today_mbps * self.factors(flows, q) for q in quarters])
+        return Series(flows, np.arange(len(rows_mbps), dtype=np.float64), rows_mbps)
+
     def describe(self) -> str:
         """Such as "30% a year for 8 quarters"."""
         text = f"{percent(self.yearly)} a year for {plural(self.quarters, 'quarter')}"

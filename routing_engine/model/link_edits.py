@@ -18,14 +18,16 @@ _STATED_NOW = {"capacity_mbps": "capacity_assumed", "delay_ms": "delay_inferred"
 
 
 def with_link_edits(topology: Topology, changes: Mapping[str, Record]) -> Topology:
-    """Give links, by their ids, new values. One that was assumed is then stated."""
+    """Give links, by their ids, new values. One that was assumed is then stated, unless
+    they say otherwise.
+    """
     if unknown := [link_id for link_id in changes if link_id not in topology.link_index]:
         raise InputError(f"links: there is no link {link_id!r}" for link_id in unknown)
 
     def change(link: Link) -> Link:
         values = changes[link.id]
         stated: Record = {flag: False for name, flag in _STATED_NOW.items() if name in values}
-        return replace(link, **values, **stated)
+        return replace(link, **(stated | values))
 
     links = (change(link) if link.id in changes else link for link in topology.links)
     topology = replace(topology, links=tuple(links))

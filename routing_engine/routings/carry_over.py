@@ -10,6 +10,7 @@ import numpy as np
 from routing_engine.model.decision import Decision
 from routing_engine.model.in_place import is_known
 from routing_engine.model.link_edits import LinkEdits
+from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import Flow, FlowSet, Link, Topology
 from routing_engine.model.plan import Ints, LinkPath, Plan
 from routing_engine.model.policies import SegmentPolicy, Segments
@@ -40,11 +41,40 @@ def positions_in(planned: Sequence[Flow | Link], present: Sequence[Flow | Link])
 
 
 def edits_on(topology: Topology, decision: Decision) -> LinkEdits:
-    """The decision's edits by this network's ids, less those of links that it has lost."""
-    if not decision.edits or decision.planned_on is None:
+    """The decision's edits by this network's ids, less those of links that it has lost.
+
+    Ports that have been installed since are not added again, and no link is shrunk to its plan.
+    One that has less than it had gets the ports alone, and so falls short of its plan.
+    """
+    then = decision.planned_on
+    if not decision.edits or then is None or then is topology:
         return decision.edits
-    now = counterparts(decision.planned_on.links, topology.links)
-    return {now[link]: values for link, values in decision.edits.items() if link in now}
+    # What an outage took from a bundle is back on the real network.
+    whole, found = then if topology.maintenance else real_network(then)[0], {}
+    for link, now in edited_links(decision.edits, then, topology).items():
+        values = found[now] = dict(decision.edits[link])
+        planned, real, today = sizes_of(then, link), sizes_of(whole, link), sizes_of(topology, now)
+        for name in values.keys() & planned.keys():
+            if values[name] >= planned[name]:
+                base = min(today[name], real[name])
+                values[name] = max(today[name], values[name] + (base - planned[name]))
+    return found
+
+
+def edited_links(edits: LinkEdits, then: Topology, now: Topology) -> dict[str, str]:
+    """The later id of each. New ports must not bring back a link that has gone down since."""
+    ids = counterparts(then.links, now.links)
+
+    def has_closed(link: str) -> bool:
+        return then.link(link).capacity_mbps > 0 and not now.link(ids[link]).capacity_mbps
+
+    return {link: ids[link] for link in edits if link in ids and not has_closed(link)}
+
+
+def sizes_of(topology: Topology, link: str) -> dict[str, float]:
+    """Those of a link's fields that ports add to."""
+    members = (topology.bundle_of(link) or (1, 1))[0]
+    return {"capacity_mbps": topology.link(link).capacity_mbps, "members": members}
 
 
 def used_routes(plan: Plan, index: int) -> dict[str, dict[LinkPath, float]]:
@@ -87,7 +117,10 @@ class CarryOver:
             for name, now in ids.items()
             if hasattr(earlier, name)
         }
-        return replace(earlier, **kept)
+        own = dict(earlier.own)
+        if locked := own.get("locked_links"):
+            own["locked_links"] = tuple(self._link_ids[x] for x in locked if x in self._link_ids)
+        return replace(earlier, **kept, own=tuple(own.items()))
 
 
 def policies_on(topology: Topology, earlier: Topology) -> tuple[SegmentPolicy, ...]:

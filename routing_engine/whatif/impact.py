@@ -9,6 +9,7 @@ import numpy as np
 
 from routing_engine.analysis import flow_rates_mbps
 from routing_engine.evaluation.breach import Breach, describe_breaches
+from routing_engine.evaluation.cautions import on_one_matrix
 from routing_engine.evaluation.evaluator import Evaluation, Evaluator
 from routing_engine.evaluation.outcome import Outcome as Outcome
 from routing_engine.evaluation.outcome import class_outcomes, outcome_of
@@ -80,7 +81,7 @@ def assess(plan: Plan, index: int, scenario: Scenario, monitor: Monitor = SILENT
         immediate,
         resplit,
         reoptimised,
-        (*event.drain_notes(), *event.queue_notes(), *event.notes),
+        (*on_one_matrix(plan, index), *event.drain_notes(), *event.queue_notes(), *event.notes),
         reconverged,
         event.cut_off,
         event.held_back_mbps,

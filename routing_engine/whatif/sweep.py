@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from routing_engine.analysis import problem_of
+from routing_engine.evaluation.cautions import on_one_matrix
 from routing_engine.evaluation.rule_watch import RuleWatch
 from routing_engine.model.decision import is_policed
 from routing_engine.model.failures import PROTECTIONS, Failure, single_failures
@@ -139,9 +140,9 @@ def sweep_failures(
 
 
 def sweep_notes(plan: Plan, index: int) -> list[str]:
-    """What the sweep's figures by class assume."""
+    """What the sweep's figures assume."""
     has_classes = len({flow.priority for flow in plan.flows}) > 1
-    return [describe_queues(is_policed(plan, index))] if has_classes else []
+    return [*on_one_matrix(plan, index), *[describe_queues(is_policed(plan, index))] * has_classes]
 
 
 def _single_failures(topology: Topology, include_nodes: bool) -> Iterator[Failure]:

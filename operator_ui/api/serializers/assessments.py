@@ -66,6 +66,10 @@ class NewAssessment(Input):
     current_network = serializers.BooleanField(
         default=False, help_text="Try a solution on the topology as it is now, not on its run's."
     )
+    grown = serializers.BooleanField(
+        default=True,
+        help_text="For a solution with growth: its last quarter's traffic, or else today's.",
+    )
     failed_links = id_list(default=list, help_text="Down throughout, each with its reverse.")
     failed_nodes = id_list(default=list)
     failed_risk_groups = id_list(default=list)

@@ -18,6 +18,7 @@ class Today(serializers.Serializer):
     max_utilisation = serializers.FloatField()
     cut_off_mbps = serializers.FloatField(help_text="The traffic with no path.")
     cautions = texts(help_text="None while it does as well as it was planned to.")
+    pending = texts(help_text="Metrics and ports that these figures count, and the network lacks.")
 
 
 class StateSerializer(serializers.ModelSerializer):

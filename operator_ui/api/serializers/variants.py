@@ -4,7 +4,14 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework_dataclasses.serializers import DataclassSerializer
 
-from operator_ui.api.serializers.fields import Input, Number, id_list, reference, username_field
+from operator_ui.api.serializers.fields import (
+    Input,
+    Number,
+    id_list,
+    name_field,
+    reference,
+    username_field,
+)
 from operator_ui.api.shapes.networks import Network
 from operator_ui.models import Topology, Variant
 from operator_ui.models.networks import NAME_LENGTH
@@ -31,6 +38,9 @@ class LinkEdit(Input):
         help_text="Of both directions. Unless a capacity is given, it grows or falls with them.",
     )
     min_members = serializers.IntegerField(min_value=1, max_value=MAX_MEMBERS, required=False)
+    capacity_assumed = serializers.BooleanField(
+        required=False, help_text="True keeps a new capacity a guess, as ports on a guess are."
+    )
 
 
 class AddedLink(LinkEdit):
@@ -39,6 +49,7 @@ class AddedLink(LinkEdit):
     source = serializers.CharField(trim_whitespace=False)  # type: ignore[assignment]
     target = serializers.CharField(trim_whitespace=False)
     capacity_mbps = Number(min_value=0.001, max_value=MAX_RATE_MBPS)
+    capacity_assumed = None  # type: ignore[assignment]
 
 
 class AddedNode(Input):
@@ -172,6 +183,10 @@ class NewVariant(_Saved):
 
 class ChangedVariant(_Saved):
     revision = serializers.IntegerField(help_text="The variant's, as the editor saw it.")
+
+
+class SolutionAsVariant(Input):
+    name = name_field(help_text="By default, the solution's.")
 
 
 class Promotion(Input):

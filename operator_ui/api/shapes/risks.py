@@ -80,6 +80,7 @@ class WatchedPlan(serializers.Serializer):
     cut_off_mbps = number(allow_null=True)
     cautions = texts()
     is_in_place = serializers.BooleanField(help_text="Whether imports have taken up its changes.")
+    pending = texts(help_text="Metrics and ports that these figures count, and the network lacks.")
 
 
 class Risk(serializers.Serializer):

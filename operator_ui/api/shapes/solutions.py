@@ -133,6 +133,8 @@ class Cautions(serializers.Serializer):
 class Comparison(serializers.Serializer):
     cautions = texts(help_text="What is lost, and in what the two are not alike.")
     same_traffic = serializers.BooleanField()
+    a_edits = texts(help_text="Its new metrics and ports, in words. Its figures count them.")
+    b_edits = texts()
     a_cut_off_mbps = number(help_text="With no path, or at a removed node.")
     b_cut_off_mbps = number()
     a_starved_flows = serializers.IntegerField(help_text="By today's rule, whatever its release.")

@@ -10,6 +10,7 @@ from operator_ui import stored_plans
 from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import solutions as serializers
 from operator_ui.api.serializers.rollouts import ExportQuery, Rollout, RoutersQuery
+from operator_ui.api.serializers.variants import SolutionAsVariant, VariantSerializer
 from operator_ui.api.shapes import solutions as shapes
 from operator_ui.api.shapes.metrics import MetricOrder
 from operator_ui.api.views.base import Listed, export_action, queried
@@ -18,6 +19,7 @@ from operator_ui.ids import ID_PATTERN
 from operator_ui.models import Approval, Job
 from operator_ui.services import cautions, decisions, exports, inspection, rollouts
 from operator_ui.services.metric_orders import order_of
+from operator_ui.services.solution_variants import save_as_variant
 from routing_engine.errors import InputError
 from routing_engine.export.catalogue import FORMATS_DESCRIBED
 from routing_engine.model.port_schedule import port_schedule
@@ -54,6 +56,13 @@ class SolutionViewSet(SolutionJobs):
         else:
             decisions.withdraw_approval(self.user, solution, query.get("seen"))
         return Response(serializers.DecidedSolution(self.get_object()).data)
+
+    @extend_schema(request=SolutionAsVariant, responses={201: VariantSerializer})
+    @action(detail=True, methods=["post"])
+    def variant(self, request: Request, **_: Any) -> Response:
+        """Save its metrics and ports as a variant. 409 if the network has them, or lacks a link."""
+        solution, data = self.get_object(), SolutionAsVariant.read(request.data)
+        return Response(VariantSerializer(save_as_variant(self.user, solution, **data)).data, 201)
 
     @extend_schema(responses=shapes.Cautions)
     @action(detail=True)

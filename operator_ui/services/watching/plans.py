@@ -27,13 +27,14 @@ def recheck_plans(assessment: Assessment, basis: Basis, monitor: Monitor) -> Non
         is_in_place = not question.edits and not (
             state.routing and _has_same_policies(state, basis)
         )
-        plans.append(_named(state) | answers[question] | {"is_in_place": is_in_place})
+        progress = {"is_in_place": is_in_place, "pending": list(question.pending)}
+        plans.append(_named(state) | answers[question] | progress)
     row.update(plans=plans)
 
 
 def _has_same_policies(state: State, basis: Basis) -> bool:
     """Policies that were imported after it are taken to be the routers' own."""
-    return load_network(state.network_id).policies == basis.topology.policies
+    return load_network(states.routed_by(state).network_id).policies == basis.topology.policies
 
 
 def _named(state: State) -> Record:

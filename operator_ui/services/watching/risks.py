@@ -110,9 +110,8 @@ def _plans(watched: Watched, is_outdated: bool) -> list[Record] | None:
     shown = watched.shown()
     if not shown or "plans" in changed(shown.inputs, watched.inputs):
         return None if watched.inputs["plans"] else []
-    return [
-        plan | {"holds": None} if plan["holds"] and is_outdated else plan for plan in shown.plans
-    ]
+    plans = [{"pending": []} | plan for plan in shown.plans]  # an earlier release kept none
+    return [plan | {"holds": None} if plan["holds"] and is_outdated else plan for plan in plans]
 
 
 def _outdated(watched: Watched, figures: Record | None) -> Iterator[tuple[str, str]]:

@@ -179,7 +179,9 @@ def _out_differs(matching: Matching) -> bool:
 def _network(side: Assessed) -> str:
     facts = dict(side.labels.facts(False))
     parts = (f"{x.lower()} {facts[x]}" for x in ("Variant", "Without") if x in facts)
-    return ", ".join([facts["Network"], *parts])
+    count = len(side.labels.edits or ())
+    changed = [f"with the solution’s {plural(count, 'change')}"] if count else []
+    return ", ".join([facts["Network"], *parts, *changed])
 
 
 def _traffic(side: Assessed) -> str:
@@ -189,6 +191,8 @@ def _traffic(side: Assessed) -> str:
         first, last = map(time_text, traffic.times_s[[0, -1]].tolist())
         parts.append(f"{plural(len(traffic.times_s), 'sample')}, {first} to {last}")
     parts += labels.new_demand or ()
+    if labels.growth:
+        parts.append(labels.growth)
     if labels.demand_scale not in (None, 1):
         parts.append(f"multiplied by {labels.demand_scale:g}")
     return "; ".join(parts)

@@ -86,7 +86,8 @@ class _Run:
             self.threshold, *np.array([sizes_mbps, circuits.port_cost])[:, circuits.of_link]
         )
         searching, floor = self.monitor.part(0.2, 0.9).without_fronts(), self.bound.cost - fixed
-        found = search_metrics(self._at_peaks(), self.settings, searching, ports, floor, show)
+        at_peaks = replace(self.basis, traffic=self.growth.at_peaks(self.basis.traffic))
+        found = search_metrics(at_peaks, self.settings, searching, ports, floor, show)
         self.searched = found
         self.report["metric_range"] = found.check.circuits.metric_range
         if not circuits.loses_members:  # the search prices those only roughly
@@ -124,16 +125,6 @@ class _Run:
             *(metric_notes(self.searched) if self.searched else ()),
         ]
         return plan
-
-    def _at_peaks(self) -> Basis:
-        basis, growth = self.basis, self.growth
-        if len(quarters := growth.peak_quarters()) == 1:
-            return replace(basis, traffic=growth.grown(basis.traffic, quarters[0]))
-        rows_mbps = np.vstack(
-            [basis.demands_mbps * growth.factors(basis.flows, q) for q in quarters]
-        )
-        times_s = np.arange(len(rows_mbps), dtype=np.float64)
-        return replace(basis, traffic=Series(basis.flows, times_s, rows_mbps))
 
     def _is_at_bound(self, needs: Needs) -> bool:
         return needs.cost <= self.bound.cost * (1 + _SAME_COST)

@@ -6,10 +6,13 @@ from routing_engine.errors import InputError
 from routing_engine.goals import landmarks
 from routing_engine.goals.goal import BUSIEST, Axis, Bound, Goal, Highlight, Landmark
 from routing_engine.goals.steer.terms import SteerReport, SteerSettings
+from routing_engine.goals.tune import check_metric_settings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.series import Series
 from routing_engine.support.progress import Monitor
+
+_OF_METRICS = ("locked_links", "min_metric", "max_metric", "metric_step", "effort")
 
 
 def _plan(
@@ -47,6 +50,12 @@ def _check(settings: SteerSettings) -> None:
             "normal_utilisation: it needs failures to protect against; "
             "without them, use target_utilisation"
         )
+    if settings.is_baseline and settings.max_changes:
+        raise InputError(f"{settings.algorithm.upper()} is a baseline, and changes no metric.")
+    for name in () if settings.max_changes else _OF_METRICS:
+        if getattr(settings, name) != getattr(SteerSettings, name):
+            raise InputError(f"{name}: it needs a number of metrics to change, above 0")
+    check_metric_settings(settings)
     if settings.is_baseline and (settings.protect or settings.hold_out):
         raise InputError(
             f"{settings.algorithm.upper()} is a baseline for one matrix with nothing failed. "

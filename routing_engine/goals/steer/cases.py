@@ -11,6 +11,7 @@ from routing_engine.errors import InputError
 from routing_engine.goals.steer.own_lists import OwnLists
 from routing_engine.goals.steer.terms import SteerSettings
 from routing_engine.model.failures import NO_FAILURE, single_failures
+from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.policies import Via
 from routing_engine.model.problem import Problem
@@ -51,10 +52,18 @@ class Cases:
     acknowledgements. `igp_utilisations` is by failure, link and sample. `cuts_off` masks the
     failures that leave traffic with no route, beyond a failed node's own. `per_mbps_under` is by
     failure and link, as a bundle that loses a member fills sooner.
+
+    `most_added_ms` is what a detour may add, by target and source. Where the problem's metrics are
+    not those of `today`, they have used up part of the limit.
     """
 
     def __init__(
-        self, problem: Problem, demands_mbps: Floats, settings: SteerSettings, monitor: Monitor
+        self,
+        problem: Problem,
+        demands_mbps: Floats,
+        settings: SteerSettings,
+        monitor: Monitor,
+        today: Topology | None = None,
     ) -> None:
         self.problem, self.settings, topology = problem, settings, problem.topology
         self.failures = [NO_FAILURE, *single_failures(topology, settings.protect)]
@@ -95,8 +104,7 @@ class Cases:
         normal = settings.normal_utilisation or np.inf
         self.fixed_limits = np.where(self.held, self.igp_utilisations.max(axis=(0, 2)), normal)
         self.waypoints, self.steerable = self._allowed()
-        limit_ms = settings.max_added_delay_ms
-        self.most_added_ms = np.finfo(float).max if limit_ms is None else limit_ms + _ROUNDING_MS
+        self.most_added_ms = self._most_added_ms(today or topology)
 
     def igp_values(self, rows: Rows) -> Floats:
         return self.igp_utilisations[rows.failure, rows.link, rows.sample]
@@ -133,8 +141,20 @@ class Cases:
     def may_turn(self, source: int, waypoint: int, target: int) -> bool:
         ms = self.intact.slowest_ms
         detour_ms = ms[waypoint, source] + ms[target, waypoint]
-        is_quick = detour_ms < np.inf and detour_ms - ms[target, source] <= self.most_added_ms
+        most_ms = self.most_added_ms[target, source]
+        is_quick = detour_ms < np.inf and detour_ms - ms[target, source] <= most_ms
         return bool(is_quick and self.waypoints[waypoint])
+
+    def _most_added_ms(self, today: Topology) -> Floats:
+        ms, limit_ms = self.intact.slowest_ms, self.settings.max_added_delay_ms
+        if limit_ms is None:
+            return np.full(ms.shape, np.finfo(float).max)
+        most_ms = np.full(ms.shape, limit_ms + _ROUNDING_MS)
+        if today is not self.problem.topology:
+            today_ms = Igp(self.problem.on_topology(today)).next_hops().slowest_ms
+            joined = np.isfinite(ms)
+            most_ms[joined] += today_ms[joined] - ms[joined]
+        return most_ms
 
     def _by_pair(self, demands_mbps: Floats) -> Floats:
         problem, flows = self.problem, np.arange(len(self.pair_of_flow))

@@ -16,13 +16,14 @@ _NAMED = 3
 
 
 def steering_notes(
-    cases: Cases, series: Series | None, sweep: Sweep, report: SteerReport
+    cases: Cases, series: Series | None, sweep: Sweep, report: SteerReport, unsteered: float
 ) -> Iterator[str]:
+    """`unsteered` is the busiest link before any change to policies."""
     settings, least = cases.settings, sweep.points[0].busiest
     if report.get("cancelled"):
         yield STOPPED
     yield from missed_target(settings, least, proven_floor(report))
-    yield from _unrelieved(cases, report)
+    yield from _unrelieved(cases, report, unsteered)
     if series:
         yield from _series_notes(series, cases.traffic_mbps.shape[2], report)
     if settings.protect:
@@ -31,12 +32,13 @@ def steering_notes(
         yield f"With nothing failed, no solution loads a link above {ceiling:.2%}."
     if settings.max_added_delay_ms is not None:
         new = "new " * bool(cases.problem.topology.policies)
-        yield f"With nothing failed, no {new}detour adds over {settings.max_added_delay_ms:g} ms."
+        both = ", together with the changed metrics" * bool(settings.max_changes)
+        limit = f"{settings.max_added_delay_ms:g} ms"
+        yield f"With nothing failed, no {new}detour adds over {limit}{both}."
     yield f"The IGP is ECMP on the links' {describe_metric(cases.problem.topology)}."
 
 
-def _unrelieved(cases: Cases, report: SteerReport) -> Iterator[str]:
-    today = (report.get("in_place") or report["igp"])[0]
+def _unrelieved(cases: Cases, report: SteerReport, today: float) -> Iterator[str]:
     if report.get("limiting_links") and (report["utilisation_bound"] or 0) >= today * 0.99999 > 0:
         names = ", ".join(map(cases.problem.topology.describe_link, report["limiting_links"]))
         yield f"No policy helps, as nothing can relieve {names}. Set that aside to steer the rest."

@@ -21,7 +21,9 @@ class OwnOptions:
         self.sources, self.targets = cases.sources[self.pairs], cases.targets[self.pairs]
         added_ms = self.by_waypoint(ms := cases.intact.slowest_ms)
         added_ms -= ms[self.targets, self.sources][:, None]
-        turns = cases.waypoints & (added_ms <= cases.most_added_ms)
+        turns = cases.waypoints & (
+            added_ms <= cases.most_added_ms[self.targets, self.sources, None]
+        )
         turns[np.arange(len(self.pairs)), self.targets] = True
         self.allowed = np.hstack([turns, self.numbers >= 0])
 

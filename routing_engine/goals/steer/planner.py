@@ -1,6 +1,7 @@
 """A steering run from end to end: the sweep, its proofs, and the plan that holds them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -10,12 +11,20 @@ from routing_engine.goals.steer.any_paths import any_path_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.effects import Effects
 from routing_engine.goals.steer.floors import case_prices
+from routing_engine.goals.steer.metrics_first import (
+    bound_notes,
+    busiest_today,
+    first_metrics,
+    planned_and_later,
+)
 from routing_engine.goals.steer.mix import NO_POLICIES
 from routing_engine.goals.steer.notes import steering_notes
 from routing_engine.goals.steer.start import Start
 from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.goals.steer.terms import SteerReport, SteerSettings
+from routing_engine.model.edit_words import count_metric_changes
 from routing_engine.model.in_place import in_place
+from routing_engine.model.link_edits import LinkEdits, as_decided
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
@@ -24,9 +33,9 @@ from routing_engine.model.policies import Proof, Steering, planned_samples
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
 from routing_engine.model.records import check_named
-from routing_engine.model.series import Series
+from routing_engine.model.series import Series, flows_of
 from routing_engine.routings.policy_details import Change, policy_changes
-from routing_engine.support.progress import Monitor
+from routing_engine.support.progress import SILENT, Monitor
 
 # A link with less than this share of the prices does not set the limit.
 _LEAST_BLAME = 1e-6
@@ -34,13 +43,51 @@ _LEAST_BLAME = 1e-6
 _SETS_THE_LIMIT = 0.95
 # Nor one under this share of the floor in a solution at it. Only a tie gave that its price.
 _FULL, _AT_THE_FLOOR = 0.99, 1 + 2e-6
+# The share of a run's progress that the search for metrics takes.
+_METRICS_PART = 0.4
 
 
 def plan_steer(
     topology: Topology, traffic: FlowSet | Series, settings: SteerSettings, monitor: Monitor
 ) -> Plan:
-    run = SteeringRun(topology, traffic, settings, monitor)
-    run.sweep_from(run.in_place, settings.target_utilisation)
+    if not settings.max_changes:
+        return _steered(SteeringRun(topology, traffic, settings, monitor))
+    _check_traffic(topology, traffic, settings)
+    edits, notes = first_metrics(topology, traffic, settings, monitor.part(0, _METRICS_PART))
+    rest = monitor.part(_METRICS_PART, 1)
+    try:
+        plan = _steered(SteeringRun(topology, traffic, settings, rest, edits))
+    except CancelledError:  # the metrics alone are an answer
+        run = SteeringRun(topology, traffic, settings, SILENT, edits)
+        run.start, run.report["cancelled"] = run.in_place, True
+        run.sweep = Sweep(run.effects, run.start.mix, SILENT)
+        if not run.sweep.points:
+            raise
+        plan = _front_of(run)
+    except _NoSolutionError:
+        if not edits:
+            raise
+        plan = _steered(SteeringRun(topology, traffic, settings, rest))
+        notes = ["No metric is changed: with those that help, no policies kept within the limits."]
+    return replace(plan, report=plan.report | {"notes": [*notes, *plan.report["notes"]]})
+
+
+class _NoSolutionError(InputError):
+    """No policies were found that keep the fixed limits."""
+
+
+def _check_traffic(topology: Topology, traffic: FlowSet | Series, settings: SteerSettings) -> None:
+    if isinstance(traffic, Series):
+        check_plannable(*traffic.demands_mbps.shape)
+    check_named(topology, flows_of(traffic), settings.excluded_nodes, settings.excluded_flows)
+
+
+def _steered(run: "SteeringRun") -> Plan:
+    run.sweep_from(run.in_place, run.settings.target_utilisation)
+    return _front_of(run)
+
+
+def _front_of(run: "SteeringRun") -> Plan:
     if not run.in_place.policies:
         return run.plan("policies")
     plan = run.plan("changes", from_today=True)
@@ -54,7 +101,8 @@ def plan_steer(
 class SteeringRun:
     """`problem` holds the flows, at their busiest where the traffic is a series.
 
-    The `start` is what its sweep counts changes from.
+    The `start` is what its sweep counts changes from. It steers on the network that the `edits`
+    leave, and its plan holds that of `today`.
     """
 
     sweep: Sweep
@@ -65,20 +113,21 @@ class SteeringRun:
         traffic: FlowSet | Series,
         settings: SteerSettings,
         monitor: Monitor,
+        edits: LinkEdits | None = None,
     ) -> None:
         self.settings, self.monitor = settings, monitor
         self.series = traffic if isinstance(traffic, Series) else None
-        if self.series:
-            check_plannable(*self.series.demands_mbps.shape)
+        _check_traffic(topology, traffic, settings)
         flows = traffic.matrix()[0] if isinstance(traffic, Series) else traffic
-        check_named(topology, flows, settings.excluded_nodes, settings.excluded_flows)
+        self.today, self.edits = topology, edits or {}
+        topology = as_decided(topology, self.edits)
         paths = PathTable.empty(topology, len(flows))
         self.problem = problem = Problem(topology, flows, paths, settings.ack_ratio)
         demands_mbps = self.series.filled_mbps if self.series else problem.demand_mbps[None]
         self.planned_mbps, later_mbps = np.split(
             demands_mbps, [planned_samples(len(demands_mbps), settings.hold_out)]
         )
-        self.cases = Cases(problem, self.planned_mbps, settings, monitor.part(0, 0.1))
+        self.cases = Cases(problem, self.planned_mbps, settings, monitor.part(0, 0.1), self.today)
         self.effects, self._later = Effects(self.cases), None
         if len(later_mbps):
             self._later = Effects(Cases(problem, later_mbps, settings, monitor.quiet()))
@@ -111,7 +160,7 @@ class SteeringRun:
                 raise
             self.report["cancelled"] = True
         if not sweep.points:
-            raise InputError(self._refusal())
+            raise _NoSolutionError(self._refusal())
 
     def plan(self, counted: str, from_today: bool = False) -> Plan:
         """`counted` names what the sweep has counted, and so the figure of its bound.
@@ -145,14 +194,20 @@ class SteeringRun:
                 link for link in named if all(x[position[link]] >= floor * _FULL for x in at_floor)
             ]
         beside = self.in_place.mix if from_today else NO_POLICIES
-        report["in_place" if from_today else "igp"] = [
-            self.effects.busiest(self.effects.peaks(beside)),
-            0,
-        ]
-        if self._later:
-            held_out = self._later.busiest(self._later.peaks(beside))
+        today = unsteered = self.effects.busiest(self.effects.peaks(beside))
+        held_out = self._later.busiest(self._later.peaks(beside)) if self._later else None
+        if self.edits:
+            planned, later = planned_and_later(self.series or self.problem.flows, self.settings)
+            today = busiest_today(self.today, planned, self.settings, from_today)
+            if later:
+                held_out = busiest_today(self.today, later, self.settings, from_today)
+        report["in_place" if from_today else "igp"] = [today, 0]
+        if held_out is not None:
             report["in_place_held_out" if from_today else "igp_held_out"] = held_out
-        report["notes"] = list(steering_notes(cases, self.series, sweep, report))
+        report["notes"] = [
+            *bound_notes(self.today, self.edits),
+            *steering_notes(cases, self.series, sweep, report, unsteered),
+        ]
         earlier = self.start.policies if counted == "changes" else None
         steering = Steering((*floors.cited, *self._proofs), earlier=earlier)
         steering = with_series(steering, self.series)
@@ -164,7 +219,7 @@ class SteeringRun:
             "total_demand_mbps": float(problem.demand_mbps.sum()),
             "unreachable_flows": [problem.flows[flow].id for flow in np.flatnonzero(lost)],
         }
-        inputs = problem.topology, problem.flows, problem.paths
+        inputs = self.today, problem.flows, problem.paths
         return Plan(
             *inputs, tuple(solutions), self.settings.to_record(), dict(report), (), steering
         )
@@ -180,6 +235,8 @@ class SteeringRun:
             figures["normal_utilisation"] = float(point.peaks.normal[~cases.held].max(initial=0))
         if self._later:
             figures["held_out_utilisation"] = self._later.busiest(self._later.peaks(mix))
+        if self.settings.max_changes:
+            figures["metric_changes"] = count_metric_changes(self.today, self.edits)
         return Solution(
             total_mbps,
             float(self.pair_mbps[carried] @ delays_ms[carried]) / (total_mbps or 1),
@@ -187,6 +244,7 @@ class SteeringRun:
             figures=figures,
             policies=self.start.changed_to(mix, self._relieved(point)),
             peaks=point.peaks.worst if self.series or self.settings.protect else None,
+            edits=self.edits,
         )
 
     def _relieved(self, point: Point) -> Iterator[str | None]:

@@ -116,7 +116,7 @@ def _best_waypoints(
     breaks: np.ndarray,
     ms_to: Floats,
     ms_from: Floats,
-    most_added_ms: float,
+    most_added_ms: Floats,
     allowed: np.ndarray,
 ) -> tuple[Ints, Floats, Floats]:
     """Try every waypoint for every pair. Return the last three fields of `BestDetours`."""
@@ -131,9 +131,10 @@ def _best_waypoints(
         at_most[pair] = paid
         if not paid or paid < worth[pair]:
             continue
+        most_ms = most_added_ms[target, source]
         for node in range(nodes):
             added_ms = ms_from[source, node] + ms_to[target, node] - ms_to[target, source]
-            cost[node] = 0.0 if allowed[node] and added_ms <= most_added_ms else np.inf
+            cost[node] = 0.0 if allowed[node] and added_ms <= most_ms else np.inf
             spared[node] = 0.0
         cost[target] = 0.0
         for group in range(len(breaks)):

@@ -12,12 +12,14 @@ from routing_engine.goals.steer.planner import SteeringRun
 from routing_engine.goals.steer.start import Start
 from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.goals.steer.terms import SteerSettings
+from routing_engine.model.edit_words import count_metric_changes
 from routing_engine.model.in_place import in_place
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.policies import Policy, SegmentList, Steering
 from routing_engine.model.series import Series
 from routing_engine.routings.carry_over import counterparts, segments_on
+from routing_engine.routings.later_edits import pending_edits
 from routing_engine.routings.segments import Pair
 from routing_engine.support.progress import Monitor
 
@@ -30,11 +32,16 @@ def replan_policies(
     settings: SteerSettings,
     monitor: Monitor,
 ) -> Plan:
-    """Trade the busiest link against the number of policies that are added, changed or removed."""
+    """Trade the busiest link against the number of policies that are added, changed or removed.
+
+    The solution's changed metrics stay, where the network still has the old ones.
+    """
     solution, target = plan.solutions[index], settings.target_utilisation
     if not isinstance(traffic, Series):
         settings = replace(settings, hold_out=0.0)
-    run = SteeringRun(topology, traffic, replace(settings, max_policies=None), monitor.part(0, 0.8))
+    edits = pending_edits(solution.edits, plan.topology, topology)
+    unlimited = replace(settings, max_policies=None)
+    run = SteeringRun(topology, traffic, unlimited, monitor.part(0, 0.8), edits)
     kept, lost_shares = _carried_over(plan, index, run.cases)
     start, broken = Start(run.cases, kept), sorted(lost_shares)
     earlier, forced = start.mix, _pair_numbers(broken, run.cases)
@@ -66,6 +73,13 @@ def replan_policies(
         found.report["notes"].append(
             f"Policies that lose a waypoint or an end: {len(broken):,}. They are among every "
             "solution's changes."
+        )
+    if planned := count_metric_changes(plan.topology, solution.edits):
+        left = count_metric_changes(topology, edits)
+        found.report["notes"].append(
+            f"A replan looks for no new metrics. It keeps {left:,} of the solution's {planned:,}."
+            + " The other circuits are gone or have changed, and are taken as they are."
+            * (left < planned)
         )
     if (most := settings.max_policies) is not None:
         found.report["notes"].append(f"A replan does not keep to the limit of {most:,} policies.")

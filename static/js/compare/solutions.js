@@ -1,7 +1,7 @@
 // Any two solutions or baselines: a difference map, and the flows that gain and lose.
 import { Address } from "../lib/address.js";
 import { get, post } from "../lib/api.js";
-import { byId, fill } from "../lib/dom.js";
+import { byId, fill, h } from "../lib/dom.js";
 import { delay, signed } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
@@ -12,7 +12,7 @@ import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import * as column from "../ui/columns.js";
-import { bullets, emptyState, tile } from "../ui/displays.js";
+import { bullets, emptyState, hint, tile } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
 import { SolutionPicker } from "../ui/solution-picker.js";
 import { DataTable } from "../ui/table.js";
@@ -84,6 +84,20 @@ async function fetchBothNetworks(comparison, runA, runB, signal) {
   return { ...stored, network: withRemoved(stored.network, lost) };
 }
 
+function showEdits(comparison) {
+  const sides = Object.entries(SIDES).map(([side, title]) => [title, comparison[`${side}_edits`]]);
+  const card = ([title, edits]) =>
+    h(
+      "section",
+      { class: "card" },
+      h("h2", null, `${title}’s metrics and ports`),
+      edits.length
+        ? [bullets(edits), hint("Its figures count these as made.")]
+        : hint("No change."),
+    );
+  fill(byId("edits"), sides.map(card)).hidden = sides.every(([, edits]) => !edits.length);
+}
+
 async function show() {
   const signal = nextSignal();
   const [a, b] = await Promise.all(
@@ -119,6 +133,7 @@ async function show() {
   fill(byId("caution"), comparison.cautions.length > 0 && bullets(comparison.cautions));
   const hasBaseline = [runA, runB].some((run) => run.is_baseline);
   fill(byId("tiles"), comparisonTiles(comparison, names, hasBaseline).map(tile));
+  showEdits(comparison);
   paintDifference(map, comparison);
   const byRate = ratesMatter(comparison);
   buildFlowTable(byRate);

@@ -1,6 +1,6 @@
 // The names and addresses of the things the pages refer to.
 import { count, percent, plural, rate } from "./format.js";
-import { goalOf, landmarksOf, worded } from "./goals.js";
+import { goalOf, hasAxis, landmarksOf, worded } from "./goals.js";
 
 export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF", ecmp: "ECMP" };
 export const FAILURE_KINDS = ["links", "nodes", "groups", "members"];
@@ -32,7 +32,15 @@ export const changeCounts = ({ figures }) =>
 /** An assessment's window, without the words on its samples. */
 export const windowSpan = ({ basis }) => basis.window?.split(": ")[0];
 
-export const solutionFigures = (solution) => worded(goalOf(solution).headline, solution);
+/** The end of a headline whose axes leave out the changed metrics, or else "". */
+export function afterMetrics(solution) {
+  const changes = solution.figures.metric_changes;
+  const isLeftOut = changes > 0 && !hasAxis(goalOf(solution), "metric_changes");
+  return isLeftOut ? `, after ${plural(changes, "changed metric")}` : "";
+}
+
+export const solutionFigures = (solution) =>
+  worded(goalOf(solution).headline, solution) + afterMetrics(solution);
 
 export const solutionName = (solution) =>
   solution.name ? `“${solution.name}”` : solutionFigures(solution);
@@ -53,7 +61,7 @@ export const networkNameOf = (run) => networkName(run.topology_name, variantName
 /** The parts of a result's basis that set it apart from its topology and flow set as they are. */
 export const basisWords = ({ basis_facts: facts }) =>
   facts
-    .filter(({ heading }) => ["Without", "Sample", "Scale"].includes(heading))
+    .filter(({ heading }) => ["Without", "Sample", "Growth", "Scale"].includes(heading))
     .map(({ heading, text }) => (heading === "Without" ? `Without ${text}` : text));
 
 /** Every part of it, as [term, value] pairs. */

@@ -115,16 +115,23 @@ function changeTile({ figures, week_before: before }) {
 }
 
 function planTile(plan, { topology, threshold, estimated }) {
-  const { holds, max_utilisation: most, cut_off_mbps: lost, run, index } = plan;
+  const { holds, max_utilisation: most, cut_off_mbps: lost, run, index, pending } = plan;
+  const [good, bad] = pending.length
+    ? ["Would hold", "Would not hold"]
+    : ["Holds", "Does not hold"];
   return {
     label: `${capitalised(plan.kind)} plan`,
-    value: holds ? "Holds" : holds === false ? "Does not hold" : "Not known",
+    value: holds ? good : holds === false ? bad : "Not known",
     detail: [
       most != null && `Its busiest link: ${percent(most)}`,
+      line(pending.length > 0 && `With ${plural(pending.length, "change")} that the network lacks`),
       line(estimated && most != null && "On the estimate"),
       line(lost > 0 && `${rate(lost)} has no path`),
     ],
-    tone: holds === false ? "bad" : (isOver(most, threshold) || lost > 0) && "warn",
+    tone:
+      holds === false
+        ? "bad"
+        : (isOver(most, threshold) || lost > 0 || pending.length > 0) && "warn",
     href: run ? runHref(run, { solution: index }) : `${topologyHref(topology)}#approvals`,
   };
 }

@@ -36,14 +36,28 @@ function linkTo(state) {
   return state.run ? h("a", { href: runHref(state.run, { solution: state.index }) }, name) : name;
 }
 
-/** `seen` is the deployment that the page knows of. Resolves with whether the mark was made. */
-export async function markDeployed(topology, { deployed, name }, color, seen) {
-  const replaces = seen ? `, in place of ${seen.name}` : "";
+const hasEdits = ({ edits }) => Object.keys(edits).length > 0;
+
+/**
+ * `seen` is the deployment that the page knows of. Resolves with whether the mark was made.
+ * With `edits` to links and no `hasPolicies`, it goes on top of what the routers have.
+ */
+export async function markDeployed(topology, loaded, color, seen) {
+  const { deployed, name, edits = {}, hasPolicies = deployed !== "none" } = loaded;
+  const isAdded = Number.isInteger(deployed) && !hasPolicies;
+  const replaces = seen ? `, ${isAdded ? "on top of" : "in place of"} ${seen.name}` : "";
+  const ports = Object.values(edits).some((values) => values.capacity_mbps);
+  const text = [
+    `The routers now have ${name}${replaces}.`,
+    ports && "That is with the ports of every quarter.",
+    hasEdits({ edits }) && "Import the network again, so that today’s risk counts the changes.",
+    `Later changes start from this${isAdded ? "" : ", with the SIDs that the topology has today"}.`,
+  ];
   const agreed = await ask({
     title: "Mark as deployed?",
-    text: `The routers now have ${name}${replaces}. Later changes start from this, with the SIDs that the topology has today.`,
+    text: text.filter(Boolean).join(" "),
     action: "Mark as deployed",
-    ...(deployed !== "none" && { field: "Its color", initial: color }),
+    ...(hasPolicies && { field: "Its color", initial: color }),
     run: (answer) =>
       post("states/", { topology, deployed, color: answer, seen: seen?.id ?? "none" }),
   });
@@ -52,19 +66,21 @@ export async function markDeployed(topology, { deployed, name }, color, seen) {
 }
 
 export function followApprovals(container, topology) {
-  const mark = async (deployed, name, color) => {
+  const mark = async (loaded, color) => {
     const seen = await lastDeployed(topology);
-    return markDeployed(
-      topology,
-      { deployed, name },
-      color ?? seen?.color ?? container.dataset.color,
-      seen,
-    );
+    return markDeployed(topology, loaded, color ?? seen?.color ?? container.dataset.color, seen);
   };
-  const control = (state) =>
-    state.kind === "deployed" && state.status === "current"
-      ? state.routing_name && button("Mark as removed", () => mark("none", "no policies"))
-      : button("Mark as deployed", () => mark(`state-${state.id}`, state.name, state.color));
+  const control = (state) => {
+    const { id, name, edits, color, routing_name: routing } = state;
+    const hasPolicies = Boolean(routing) || !hasEdits(state);
+    if (state.kind !== "deployed" || state.status !== "current") {
+      const loaded = { deployed: `state-${id}`, name, edits, hasPolicies };
+      return button("Mark as deployed", () => mark(loaded, color));
+    }
+    const nothing = `no policies${hasEdits(state) ? ", and the links as they were imported" : ""}`;
+    const remove = () => mark({ deployed: "none", name: nothing });
+    return (routing || hasEdits(state)) && button("Mark as removed", remove);
+  };
   return new LiveTable(
     container,
     "states/",
@@ -99,7 +115,12 @@ export async function deployedNotice(topology) {
   const by = `by ${state.by}, ${moment(state.at)}`;
   if (state.solution && state.solution === topology.approved_solution)
     return h("p", { class: "hint" }, `Marked as deployed ${by}`);
-  const { cautions = [] } = state.routing_name ? await get(`states/${state.id}/today/`) : {};
+  const hasSolution = state.routing_name || state.solution || hasEdits(state);
+  const today = hasSolution
+    ? await get(`states/${state.id}/today/`)
+    : { cautions: [], pending: [] };
+  const lacks = `The network as imported does not show ${plural(today.pending.length, "of its changes", "of its changes")}.`;
+  const cautions = [...today.cautions, ...(today.pending.length ? [lacks] : [])];
   return h(
     "div",
     { class: `notice ${cautions.length ? "warn" : "accent"}` },

@@ -7,7 +7,7 @@ import { goTo } from "../lib/navigation.js";
 import { isAnythingOut } from "../lib/scenario.js";
 import { flowSetOption, isoTime } from "../lib/series.js";
 import { canOperate } from "../lib/session.js";
-import { assessmentHref, FAILURE_KINDS, trafficNameOf } from "../lib/wording.js";
+import { assessmentHref, FAILURE_KINDS, growthOf, trafficNameOf } from "../lib/wording.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { offerWindow, readWindow, writeWindow } from "./assess-window.js";
 import { formDialog } from "./dialogs.js";
@@ -40,6 +40,7 @@ async function earlierOnes({ topology, variant, solution }) {
   const earlier = (solution ? all : all.filter(ofTheIgp)).slice(0, MOST_EARLIER);
   const entry = (each) => [
     h("a", { href: assessmentHref(each.id) }, each.name || trafficNameOf(each)),
+    each.basis.growth && (each.parameters.grown === false ? ", today" : ", grown"),
     each.basis.outage && `, with ${each.basis.outage.join("; ")},`,
     ` by ${each.created_by}, ${moment(each.created_at)}`,
   ];
@@ -91,9 +92,10 @@ class AssessDialog {
 
   async open(asked) {
     const { outage, outageNames, protect, currentNetwork = false } = asked;
-    const [flowSets, earlier] = await Promise.all([
+    const [flowSets, earlier, run] = await Promise.all([
       flowSetsFor(asked),
       earlierOnes(asked),
+      asked.solution && get(`runs/${asked.run}/`),
       canOperate && this.#loadNetwork(asked, currentNetwork, outage, outageNames),
     ]);
     const options = flowSets.map(flowSetOption);
@@ -109,6 +111,7 @@ class AssessDialog {
     byId("assess-note").textContent = asked.note ?? "";
     fill(byId("earlier-assessments"), earlier);
     byId("assess-policed").hidden = !asked.mayBePoliced;
+    byId("assess-grown").hidden = !(run && growthOf(run));
     byId("assess-current").hidden = !asked.solution;
     const takesOut = canOperate && Boolean(asked.takesOut || (outage && isAnythingOut(outage)));
     this.show({
@@ -116,6 +119,7 @@ class AssessDialog {
       count_acks: asked.countAcks ?? false,
       policed: asked.policed ?? false,
       current_network: currentNetwork,
+      grown: asked.grown ?? true,
       ...(protect &&
         Object.fromEntries(FAILURE_KINDS.map((kind) => [kind, protect.includes(kind)]))),
     });
@@ -146,6 +150,7 @@ class AssessDialog {
       variant,
       solution,
       ...(solution && { policed: values.policed, current_network: values.current_network }),
+      ...(solution && { grown: values.grown }),
       // Said outright, as a remedy's own outage and window are its defaults.
       ...(solution && { failed_links: [], from_time: null }),
       ...(values.takes_out && this.choice.outage),
@@ -172,7 +177,7 @@ async function subjectOf({ solution, run, variant, variant_name: name, basis }) 
     const currentNetwork = ["version", "variant_name", "without"].some(differs);
     return { solution, run, mayBePoliced: own.policed, currentNetwork };
   }
-  if (!name) return {};
+  if (!name) return basis.growth ? { note: "This assesses today’s traffic, with no growth." } : {};
   if (variant && !(await get(`variants/${variant}/`)).promoted_at) return { variant };
   const fate = variant ? "promoted" : "deleted";
   return {
@@ -198,6 +203,7 @@ export async function assessAgain(assessment, window = null, query = {}) {
     flowSet,
     ...subject,
     protect: parameters.protect,
+    grown: parameters.grown,
     countAcks: parameters.count_acks,
     policed: parameters.policed,
     outage: parameters.outage ?? {},

@@ -55,9 +55,12 @@ export class Approval {
     const replaces = seen
       ? ` It replaces ${solutionName(seen)}, approved by ${seen.approval.by}.`
       : "";
+    const waits = Object.keys(solution.edits).length
+      ? " Today’s risk counts its metrics and ports only once an import shows them."
+      : "";
     const agreed = await this.#decide(solution, seen, post, {
       title: "Approve this solution?",
-      text: `This solution (planned as ${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}`,
+      text: `This solution (planned as ${solutionFigures(solution)}) becomes the plan that controllers fetch for ${run.topology_name}.${replaces}${waits}`,
       cautions,
       action: "Approve",
       version: found.version,

@@ -5,11 +5,19 @@ import { moment, percent, percentFloor } from "../lib/format.js";
 import { goalOf, isProven, offers, reads, worded } from "../lib/goals.js";
 import { Latest, whenChanged } from "../lib/latest.js";
 import { supersedingSignals } from "../lib/timing.js";
-import { ALGORITHMS, hasAnyPaths, runHref, solutionHref, solutionName } from "../lib/wording.js";
+import {
+  afterMetrics,
+  ALGORITHMS,
+  hasAnyPaths,
+  runHref,
+  solutionHref,
+  solutionName,
+} from "../lib/wording.js";
 import { openAssess, questionOf } from "../ui/assess-dialog.js";
 import { formDialog } from "../ui/dialogs.js";
 import { badge, cautionList, hint, notice } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
+import { saveAsVariant } from "./save-variant.js";
 
 const PROVEN_OPTIMAL_BELOW = 1e-6;
 const WORTH_REFINING_FROM = 1e-3;
@@ -140,6 +148,7 @@ export class SolutionPanel {
         currentNetwork: this.#isOnAnEarlierVersion,
       }),
     );
+    byId("save-variant").addEventListener("click", () => saveAsVariant(workspace));
     byId("refine").addEventListener("click", async () => {
       byId("refine").disabled = true;
       await post(`solutions/${workspace.solution.id}/refine/`).finally(
@@ -192,7 +201,12 @@ export class SolutionPanel {
     fill(
       byId("solution-summary"),
       (name || approval) && h("h2", { class: "row" }, name, approval && badge("Approved", "good")),
-      h("p", { class: "headline" }, headline(solution)),
+      h(
+        "p",
+        { class: "headline" },
+        headline(solution),
+        h("span", { class: "muted" }, afterMetrics(solution)),
+      ),
       cautions && cautionList(cautions),
       cautions && proof && notice(proof, cautions.length ? "" : "accent"),
       run.is_baseline &&
@@ -216,6 +230,7 @@ export class SolutionPanel {
     );
     byId("approve").hidden = Boolean(approval);
     byId("withdraw").hidden = !approval;
+    byId("save-variant").hidden = !Object.keys(solution.edits).length;
     byId("refine").hidden =
       !canRefine || run.settings.fair || run.kind === "replan" || !(gap >= PROVEN_OPTIMAL_BELOW);
     byId("compare").search = `b=${solution.id}`;

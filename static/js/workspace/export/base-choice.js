@@ -92,7 +92,12 @@ export class BaseChoice {
 
   async #mark() {
     const { run, solution } = this.workspace;
-    const loaded = { deployed: solution.id, name: solutionName(solution) };
+    const loaded = {
+      deployed: solution.id,
+      name: solutionName(solution),
+      edits: solution.edits,
+      hasPolicies: solution.routing !== "igp" || run.is_baseline,
+    };
     const color = Number(this.#colors.color.value);
     if (await markDeployed(run.topology, loaded, color, this.#deployed)) await this.reload();
   }
