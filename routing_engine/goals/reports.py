@@ -4,7 +4,7 @@ from typing import Annotated, Any, TypedDict
 
 from msgspec import Meta
 
-from routing_engine.model.typed import Fraction, Number, expecting
+from routing_engine.model.typed import Amount, Fraction, Number, expecting
 
 _Priority = Annotated[str, Meta(pattern=r"^-?[0-9]+$")]
 _Point = Annotated[list[Number], Meta(min_length=2, max_length=2)]
@@ -37,6 +37,14 @@ class RulesOutcome(TypedDict, total=False):
     past_rules: list[str]
     throughput_cost_mbps: Number | None
     delay_cost_ms: Number | None
+
+
+class CutOffBy(TypedDict):
+    """The most of today's traffic with no path because of a failure, whose key is "" for none."""
+
+    failure: str
+    name: str
+    mbps: Amount
 
 
 class RunReport(TypedDict, total=False):

@@ -13,6 +13,14 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# Wrappers for calls from Python or C would only slow compiling.
+_INNER = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    "no_cpython_wrapper": True,
+}
+
 
 def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """Compile on first call and release the GIL. Options go to `numba.njit`."""
@@ -38,9 +46,12 @@ def inlined(function: Function) -> Function:
 
     Without reference counting, passing it a tuple of arrays costs nothing.
     """
-    no_wrappers = {"no_cfunc_wrapper": True, "no_cpython_wrapper": True}  # they only slow compiling
-    decorate = register_jitable(_nrt=False, error_model="numpy", forceinline=True, **no_wrappers)
-    return decorate(function)
+    return register_jitable(forceinline=True, **_INNER)(function)
+
+
+def called(function: Function) -> Function:
+    """As `inlined`, for a function that is too large to build in at each of its calls."""
+    return register_jitable(**_INNER)(function)
 
 
 def load_compiler() -> None:

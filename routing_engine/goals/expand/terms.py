@@ -7,6 +7,7 @@ from typing import Annotated, Any, NotRequired, TypedDict
 from msgspec import Meta
 
 from routing_engine.errors import InputError
+from routing_engine.goals.reports import CutOffBy as CutOffBy
 from routing_engine.goals.tune.terms import ChangeCount, MetricReport, MetricSettings
 from routing_engine.model.growth import MAX_GROWTH
 from routing_engine.model.network import Topology
@@ -57,14 +58,6 @@ class ExpandSettings(MetricSettings):
     ] = 4
     router_growth: tuple[RouterGrowth, ...] = ()
     link_ports: tuple[LinkPort, ...] = ()
-
-
-class CutOffBy(TypedDict):
-    """The most of today's traffic with no path because of a failure, whose key is "" for none."""
-
-    failure: str
-    name: str
-    mbps: Amount
 
 
 class PricedCase(TypedDict):

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from msgspec import Meta
 
 from routing_engine.goals.balance.terms import BalanceSettings
-from routing_engine.goals.reports import ReliefReport
+from routing_engine.goals.reports import CutOffBy, ReliefReport
 from routing_engine.model.drained import DRAINING_COSTS
 from routing_engine.model.failures import FAILURE_KINDS, Protection
 from routing_engine.model.typed import Amount, Number, expecting
@@ -72,6 +72,10 @@ class MetricReport(ReliefReport, total=False):
 
 
 class TuneReport(MetricReport, total=False):
-    """`any_path_bound` is the floor for any routing, and so for any metrics."""
+    """`any_path_bound` is the floor for any routing, and so for any metrics.
+
+    `cut_off` is what no metric mends, the largest first.
+    """
 
     any_path_bound: Number | None
+    cut_off: list[CutOffBy]
