@@ -8,7 +8,7 @@ import numpy as np
 from routing_engine.model.plan import Plan
 from routing_engine.verification import bounds, expansion, fair, policies, replans, routings, tuning
 from routing_engine.verification.claims import Unchecked, other_claims, within
-from routing_engine.verification.edits import edited_plan
+from routing_engine.verification.edits import edited_plan, with_shared_edits
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.igp import igp_findings
 from routing_engine.verification.kept_routing import KeptRouting
@@ -22,6 +22,7 @@ from routing_engine.verification.run import (
     rule_findings,
     total_faults,
 )
+from routing_engine.verification.steering import Steered
 
 __all__ = ["Verdict", "verify"]
 
@@ -59,6 +60,8 @@ def verify(plan: Plan) -> Verdict:
 def _findings(plan: Plan) -> Iterator[str]:
     if plan.goal in METRIC_GOALS and plan.keeps_routing:
         return _of_metrics(Facts(plan))
+    if plan.goal == "steer" and plan.settings.get("max_changes") and not plan.is_baseline:
+        return _on_own_network(Facts(with_shared_edits(plan)), Steered(Facts(plan)))
     if any(solution.edits for solution in plan.solutions):
         return _with_edits(plan)
     return _on_own_network(Facts(plan))
@@ -78,13 +81,13 @@ def _of_metrics(facts: Facts) -> Iterator[str]:
     yield from other_claims(plan, entries, ("metric_changes", "proven", *own.FIGURES))
 
 
-def _on_own_network(facts: Facts) -> Iterator[str]:
+def _on_own_network(facts: Facts, unedited: Steered | None = None) -> Iterator[str]:
     plan = facts.plan
     if faults := list(routings.path_faults(facts)):
         yield from faults
         return
     if facts.steers:
-        check = policies.PolicyCheck(facts)
+        check = policies.PolicyCheck(facts, unedited)
         yield from check.findings()
         worst, blamed = check.worst, check.blamed
         yield from other_claims(plan, (*_OF_UNEDITED, *policies.ENTRIES), policies.FIGURES)

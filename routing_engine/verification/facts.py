@@ -41,7 +41,8 @@ class Facts:
         self.carries_all = self.is_baseline or plan.goal != "throughput"
         self.steers = plan.solutions[0].policies is not None
         # Another program need not write a report, nor all of one.
-        self.is_ours = bool(plan.prices or plan.steering) or "total_demand_mbps" in plan.report
+        has_proof = plan.prices or (plan.steering and plan.steering.proofs)
+        self.is_ours = bool(has_proof) or "total_demand_mbps" in plan.report
         self.digits = _OWN_DIGITS if plan.prices or self.steers else _OTHERS_DIGITS
         self.per_mbps = 1 / np.where(self.capacity_mbps > 0, self.capacity_mbps, np.inf)
         self.held = np.array([link.id in plan.report.get("held", ()) for link in links], bool)

@@ -9,7 +9,7 @@ from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.claims import Unchecked, figure_findings, within
 from routing_engine.verification.edits import edited_plan
 from routing_engine.verification.facts import Facts
-from routing_engine.verification.metrics import MetricRules
+from routing_engine.verification.metrics import TOO_SLOW, MetricRules
 from routing_engine.verification.policies import rate_faults, series_faults
 from routing_engine.verification.rerouting import Rerouting
 from routing_engine.verification.routings import path_faults
@@ -50,13 +50,19 @@ class KeptRouting:
         return self.steered.is_quick_enough(added_ms.max(axis=1, initial=0))
 
     def _faults(self, solution: Solution, delays_ms: Floats) -> Iterator[str]:
-        yield from self.rules.solution_faults(solution)
+        yield from self.rules.edit_faults(solution.edits)
+        if solution.figures.get("proven", 0) not in (0, 1):
+            yield "proven should be 1 or 0"
         if not self.are_quick_enough(delays_ms[None])[0]:
-            yield "its metrics add more than max_added_delay_ms to a flow"
+            yield TOO_SLOW
         carried = self.facts.is_carried
         sent_mbps = self.facts.demand_mbps[carried]
         cost = sent_mbps @ delays_ms[self.steered.pair_of_flow[carried]]
-        values = {"throughput_mbps": sent_mbps.sum(), "delay_ms": cost / (sent_mbps.sum() or 1)}
+        values = {
+            "metric_changes": self.rules.count(solution.edits),
+            "throughput_mbps": sent_mbps.sum(),
+            "delay_ms": cost / (sent_mbps.sum() or 1),
+        }
         yield from figure_findings(solution, values, "its metrics", DIGITS)
         if len(solution.rates_mbps):
             edited = Steered(Facts(edited_plan(self.plan, replace(solution, figures={}))))

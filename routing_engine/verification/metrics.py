@@ -8,11 +8,11 @@ import numpy as np
 from routing_engine.model.drained import DRAINING_COSTS
 from routing_engine.model.igp_metrics import METRIC_STEPS
 from routing_engine.model.link_edits import LinkEdits
-from routing_engine.model.plan import Floats, Solution
-from routing_engine.verification.claims import figure_findings
+from routing_engine.model.plan import Floats
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.steering import Rules
 
+TOO_SLOW = "its metrics add more than max_added_delay_ms to a flow"
 # A cost that is this high, and this many times the median, keeps a link out of use.
 _OUT_FROM, _TIMES_THE_MEDIAN = 10_000, 100
 
@@ -53,9 +53,8 @@ class MetricRules:
     def count(self, edits: LinkEdits) -> int:
         return len({min(link, self._back[link]) for link in self._new(edits)})
 
-    def solution_faults(self, solution: Solution) -> Iterator[str]:
-        new, count = self._new(solution.edits), self.count(solution.edits)
-        yield from figure_findings(solution, {"metric_changes": count}, "its edits", 0)
+    def edit_faults(self, edits: LinkEdits) -> Iterator[str]:
+        new, count = self._new(edits), self.count(edits)
         if (most := self._settings.max_changes) is not None and count > most:
             yield f"it changes {count} metrics, over the limit of {most}"
         for link, metric in new.items():

@@ -9,6 +9,7 @@ from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.policies import Policy, Via
 from routing_engine.verification.claims import Unchecked, figure_findings, misstated, within
 from routing_engine.verification.facts import Facts
+from routing_engine.verification.first_metrics import first_metric_faults
 from routing_engine.verification.igp import probe_costs, strays
 from routing_engine.verification.lists import Lists
 from routing_engine.verification.policy_bounds import FORCED_UNKNOWN, bound_faults, run_bound_faults
@@ -29,16 +30,22 @@ _Shares = dict[tuple[str, str], dict[Via, float]]
 
 
 class PolicyCheck:
-    """`worst` is each link's highest, by solution. `blamed` is filled as `findings` is read."""
+    """`worst` is each link's highest, by solution. `blamed` is filled as `findings` is read.
 
-    def __init__(self, facts: Facts) -> None:
+    Where every solution has the same new metrics, `facts` has them made and `unedited` has not.
+    """
+
+    def __init__(self, facts: Facts, unedited: Steered | None = None) -> None:
         self._facts, self._plan = facts, facts.plan
-        steered = self._steered = Steered(facts)
+        steered = self._steered = Steered(facts, unedited)
         self._sets = [steered.lists(solution.policies) for solution in self._plan.solutions]
         others = map(steered.lists, ((), steered.in_place, steered.steering.earlier))
         peaks = steered.peaks([*others, *self._sets])
-        self._igp, self._today, self._unchanged, self._peaks = *peaks[:3], peaks[3:]
+        self._today, self._unchanged, self._peaks = peaks[1], peaks[2], peaks[3:]
         self.worst, self.blamed = self._peaks[:, 1], set[int]()
+        self._unedited, self._as_it_is = unedited, peaks[:2]
+        if unedited:
+            self._as_it_is = unedited.peaks(list(map(unedited.lists, ((), unedited.in_place))))
 
     def findings(self) -> Iterator[str]:
         plan, steered = self._plan, self._steered
@@ -62,6 +69,9 @@ class PolicyCheck:
                 yield from within(f"solution {index}", faults)
         if steered.starts_in_place and set(steered.steering.earlier or ()) != set(steered.in_place):
             yield "steering: the policies that it starts from are not those in place"
+        if self._unedited:
+            before, after = self._as_it_is[1, 1], self._today[1]
+            yield from first_metric_faults(self._unedited, steered, before, after)
         yield from _relief_faults(steered)
         yield from series_faults(steered)
         yield from within("report", run_bound_faults(plan.report, floors))
@@ -70,8 +80,8 @@ class PolicyCheck:
             yield Unchecked("prices and delay_bound_ms: they say nothing of policies.")
 
     def _report_faults(self) -> Iterator[str]:
-        steered, igp, report = self._steered, self._igp, self._plan.report
-        for name, whose, peaks in (("igp", "the IGP", igp), ("in_place", "today", self._today)):
+        steered, (igp, today), report = self._steered, self._as_it_is, self._plan.report
+        for name, whose, peaks in (("igp", "the IGP", igp), ("in_place", "today", today)):
             busiest, count = report.get(name, (value := _busiest(steered, peaks[1]), 0))
             if not _same(busiest, value):
                 yield f"{whose}'s busiest link is at {value:.9g}, not as given"
@@ -79,7 +89,7 @@ class PolicyCheck:
                 yield f"{name} gives {whose} {count:g} policies"
         for stated, name, peaks in (
             (report, "igp_held_out", igp[2]),
-            (report, "in_place_held_out", self._today[2]),
+            (report, "in_place_held_out", today[2]),
             (report.get("replan", {}), "unchanged_utilisation", self._unchanged[1]),
         ):
             if name in stated:
@@ -130,6 +140,7 @@ def _change_faults(
             continue
         with np.errstate(invalid="ignore"):
             added_ms = ms[node[via], start] + ms[end, node[via]] - ms[end, start]
+        added_ms += steered.used_ms[end * steered.size + start]
         if not (is_steerable and steered.turns[node[via]] and steered.is_quick_enough(added_ms)):
             yield f"the policy from {source} to {target} may not go by {via}"
 

@@ -156,6 +156,7 @@ class ProvenFloors:
         targets, sources = np.divmod(steered.pair_legs[pairs], steered.size)
         ms = steered.slowest_ms.reshape(steered.size, -1)
         added_ms = ms.T[sources] + ms[targets] - ms[targets, sources][:, None]
+        added_ms += steered.used_ms[steered.pair_legs[pairs], None]
         allowed = steered.turns & steered.is_quick_enough(added_ms)
         allowed[np.arange(len(pairs)), targets] = True
         had = self._lists_of(pairs)

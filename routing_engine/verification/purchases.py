@@ -29,7 +29,8 @@ def purchase_faults(
     for_circuits = np.zeros(len(topology.links))
     for quarter, link_id, count, size_mbps, cost in solution.purchases:
         link, name = topology.link_index[link_id], f"for link {link_id} in quarter {quarter}"
-        if not (0 <= count < 2**31 and 0 <= quarter < (len(bought) if count else 1)):
+        is_in_time = 0 <= quarter < (len(bought) if count else 1)
+        if not (is_in_time and 0 <= count < 2**31 and ports.first[link]):
             yield f"it buys {count} ports {name}, which the run does not allow"
         elif count:
             stated = {"size": size_mbps, "cost": cost}
@@ -39,7 +40,7 @@ def purchase_faults(
                     f"the ports' {what} {name}", stated[what], value, "the settings", _DIGITS
                 )
         else:
-            for_circuits[min(link, ports.back[link])] += cost
+            for_circuits[link] += cost
     if not np.allclose(for_circuits, ports.circuit_cost, _DIGITS, 0):
         yield "it does not pay for just the proposed circuits, at their prices"
     last = bought[-1] * ports.first

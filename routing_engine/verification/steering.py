@@ -40,9 +40,12 @@ class Rules(RunSettings):
 
 
 class Steered:
-    """`traffic_mbps` is by kind (data, and any acknowledgements), pair and sample."""
+    """`traffic_mbps` is by kind (data, and any acknowledgements), pair and sample.
 
-    def __init__(self, facts: Facts) -> None:
+    Where the metrics are not those of `today`, `used_ms` is what they add to each leg's delay.
+    """
+
+    def __init__(self, facts: Facts, today: "Steered | None" = None) -> None:
         self.facts, plan, self.size = facts, facts.plan, len(facts.terminal)
         self.settings = settings = Rules.from_record(plan.settings)
         self.steering = plan.steering or Steering()
@@ -66,6 +69,10 @@ class Steered:
         )
         self.held = np.array([link.id in settings.set_aside for link in plan.topology.links], bool)
         self.slowest_ms = self.igp("").slowest_ms(facts.delay_ms)
+        self.used_ms = np.zeros(len(self.slowest_ms))
+        if today:
+            joined = np.isfinite(self.slowest_ms + today.slowest_ms)
+            self.used_ms[joined] = self.slowest_ms[joined] - today.slowest_ms[joined]
 
     def lists(self, policies: Sequence[Policy] | None) -> Lists:
         return Lists(self.facts, self.pair_legs, policies or ())

@@ -34,6 +34,10 @@ COMMAND_LINES = (
     "solve links.csv --flows flows.csv --goal steer --protect links --set-aside 8 -o steered.json",
     "solve links.csv --flows flows.csv --goal steer --policies in-place.csv --drain-link 2"
     " -o remedy.json",
+    "solve links.csv --flows flows.csv --goal tune --policies in-place.csv -o tuned.json",
+    "solve links.csv --flows flows.csv --goal expand --protect links members --growth 0.3"
+    " --target-utilisation 0.8 --port-gbps 0.01 --max-changes 2 -o expanded.json",
+    "solve links.csv --flows flows.csv --goal steer --max-changes 1 -o tuned-and-steered.json",
     "export steered.json --format policies -o policies.json",
     "assess links.csv --flows flows.csv --protect links --json -o assessment.json",
     "replan plan.json --flows flows.csv -o replan.json",
@@ -44,7 +48,7 @@ COMMAND_LINES = (
 )
 PLANS = ("plan", "baseline", "replan", "refined", "solution")
 # Those that the first releases did not write.
-LATER_PLANS = ("balanced", "packed", "steered", "remedy")
+LATER_PLANS = ("balanced", "packed", "steered", "remedy", "tuned", "expanded", "tuned-and-steered")
 
 _VIEWS = {
     "topologies": (
@@ -97,6 +101,7 @@ def fill_database(client, files):
         client.wait_for_success(job)
     series = _follow_a_series(client, topology, plan, solution)
     _plan_maintenance(client, topology, plan, series, files)
+    _change_the_network(client, flow_set, series)
     _estimate_from_counters(client, topology)
     client.call("PATCH", f"topologies/{topology}/watch/", {"flow_set": series, "threshold": 0.7})
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
@@ -150,6 +155,13 @@ def _plan_maintenance(client, topology, plan, series, files):
     client.wait_for_success(case)
     client.call("PATCH", f"assessments/{case['id']}/", {"name": "CHG-1", "threshold": 0.9})
     client.post("runs/", assessment=case["id"])
+
+
+def _change_the_network(client, flow_set, series):
+    ports = {"target_utilisation": 0.5, "port_gbps": 0.01, "growth": 1, "protect": ["links"]}
+    client.post("runs/", flow_set=series, settings={"goal": "expand", **ports})
+    for goal in ("tune", "steer"):
+        client.post("runs/", flow_set=flow_set, settings={"goal": goal, "max_changes": 1})
 
 
 def _estimate_from_counters(client, topology):

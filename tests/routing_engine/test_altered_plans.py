@@ -45,6 +45,12 @@ def is_still_true(record, place, was, now):
         return all(
             s.figures == pytest.approx(plan.solutions[i].figures) for i, s in enumerate(measured)
         )
+    if is_among(place, ["*.figures.proven", "report.changes_settled"]):
+        return True  # it says less, or every choice has been tried again
+    if is_among(place, ["report.bound.*.0"]) and "cost_proof" in record["report"]:
+        return True  # the bound on cost holds for any count of changes
+    if place == ("steering", "keeps_routing"):  # with no policies, none is kept either way
+        return not record["solutions"][0]["policies"]
     if place == ("report", "fair", "share_error"):  # the prices show the shares closer still
         return True
     if is_among(place, ["prices.*.floor"]) and record["prices"][place[1]]["proves"] == "shares":

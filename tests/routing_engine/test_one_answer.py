@@ -37,7 +37,13 @@ from routing_engine.whatif.impact import Event, Running
 from tests.routing_engine.backbones import SCENARIOS, SETTINGS, backbone, seeds
 from tests.support.metric_goal import METRIC
 
-EVERY_KIND = SETTINGS | {"metric": SolveSettings(goal="metric", count_acks=True)}
+FEW_METRICS = (("max_changes", 2), ("effort", 0.1))
+EVERY_KIND = SETTINGS | {
+    "metric": SolveSettings(goal="metric", count_acks=True),
+    "tune": SolveSettings(goal="tune", count_acks=True, own=FEW_METRICS),
+    "expand": SolveSettings(goal="expand", target_utilisation=0.7, own=FEW_METRICS),
+    "metrics, then policies": SolveSettings(goal="steer", max_policies=2, own=FEW_METRICS),
+}
 
 
 def every_plan(test):
@@ -96,8 +102,9 @@ def assessed(plan, index):
     return assess_network(plan.topology, plan.flows, PROTECTIONS, solution=(plan, index), **options)
 
 
-def capacities_mbps(plan):
-    return np.array([link.capacity_mbps for link in plan.topology.links])
+def capacities_mbps(plan, index):
+    links = edited_plan(plan, plan.solutions[index]).topology.links
+    return np.array([link.capacity_mbps for link in links])
 
 
 @every_plan
@@ -135,14 +142,14 @@ def test_assess_the_sweep_and_the_report_have_breaks_loads(kind, seed):
     found, running = assessed(plan, index), Running(plan, index)
     in_assess = {(each.kind, each.id): each for each in found.failures}
     in_sweep = {(each.kind, each.id): each for each in sweep_failures(plan, index, True)}
-    worst = checked_loads_mbps(plan, index, Scenario())[0] / capacities_mbps(plan)
+    worst = checked_loads_mbps(plan, index, Scenario())[0] / capacities_mbps(plan, index)
     assert [link.peak for link in found.links] == pytest.approx(worst, abs=1e-9)
     for failure in single_failures(plan.topology, PROTECTIONS):
         stage = Event(plan, index, failure.scenario, running=running).reconverged()
         loads_mbps, _ = checked_loads_mbps(plan, index, failure.scenario)
         assert stage.link_loads_mbps == pytest.approx(loads_mbps, abs=1e-9)
         assert in_assess[failure[:2]].max_utilisation == pytest.approx(stage.max_utilisation)
-        worst = np.maximum(worst, loads_mbps / capacities_mbps(plan))
+        worst = np.maximum(worst, loads_mbps / capacities_mbps(plan, index))
     assert [link.utilisation for link in found.links] == pytest.approx(worst, abs=1e-9)
     for key, swept in in_sweep.items():  # it leaves out the links of hosts
         assert swept.max_utilisation_reconverged == pytest.approx(in_assess[key].max_utilisation)

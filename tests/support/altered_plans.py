@@ -37,6 +37,8 @@ SERIES = Series(
     FLOWS, np.arange(4.0), np.array([[27, 9, 3, 2], [9, 20, 1, 1], [5, 5, 4, 1], [20, 9, 2, 1.0]])
 )
 FEW = {"population": 6, "generations": 2, "k": 3}
+FEW_METRICS = (("max_changes", 2), ("max_metric", 6), ("metric_step", 1), ("effort", 0.1))
+PORTS = (*FEW_METRICS, ("port_gbps", 0.004), ("growth", 0.5), ("quarters", 2))
 _MISSING = object()
 
 
@@ -82,6 +84,12 @@ _PLANS = {
     "steer replan": lambda: replan(_solved(goal="steer"), 0, WITHOUT_D, MORE[:2]),
     "exported policies": lambda: _alone(_solved(goal="steer")),
     "edits": _edited,
+    "tune": lambda: _solved(SERIES, goal="tune", set_aside=("6",), own=FEW_METRICS),
+    "exported metrics": lambda: _alone(_solved(goal="tune", count_acks=True, own=FEW_METRICS)),
+    "expand": lambda: _solved(
+        goal="expand", protect=("links",), set_aside=("6",), target_utilisation=0.5, own=PORTS
+    ),
+    "metrics, then policies": lambda: _solved(MORE, goal="steer", own=FEW_METRICS),
 }
 KINDS = tuple(_PLANS)
 
@@ -114,7 +122,8 @@ def other_values(value):
         for names in (("C", "E"), ("5r", "6r"), ("ab", "cb"), ("delay", "utilisation")):
             if value in _ALIKE[names[0]]:
                 return [name for name in names if name != value][:1]
-        return [packing.pack(b"[]") if len(value) > 12 and " " not in value else "other"]
+        other = packing.pack(b"[]") if len(value) > 12 and " " not in value else "other"
+        return [other] * (other != value)
     return []
 
 
