@@ -44,7 +44,7 @@ def solve(
     own = goal.typed(settings)
     check_routable(flows.flows if isinstance(flows, Series) else flows, topology)
     if not settings.is_baseline:
-        goal.check_rules(flows)
+        goal.check_rules(flows, settings)
     started, notes = time.perf_counter(), []
     if isinstance(flows, Series) and goal.plan_series and goal.plans_for_series(settings):
         plan = goal.plan_series(topology, flows, own, monitor)

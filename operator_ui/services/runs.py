@@ -168,7 +168,7 @@ def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: 
     if inputs.series_id:
         check_plannable(inputs.basis.get("samples", 1), len(flows))
     if not settings.is_baseline:
-        goal_named(settings.goal).check_rules(flows)
+        goal_named(settings.goal).check_rules(flows, settings)
     policies = len(in_place(inputs.network)) or None
     return Run(
         kind=Job.Kind.SOLVE,

@@ -55,6 +55,7 @@ def solution_cautions(
         *_held_back(plan, index),
         *_overloaded(plan, network, utilisations),
         *_left_over_threshold(plan, index),
+        *_unwatched_rules(plan),
         *_weakened_guarantee(plan),
         *_assumed(network, utilisations),
         *_ports_on_a_guess(plan, index),
@@ -145,7 +146,7 @@ def _without_a_path(plan: Plan) -> Iterator[str]:
 
 def _cut_off_by_failures(plan: Plan) -> Iterator[str]:
     if cuts := [each for each in plan.report.get("cut_off", ()) if each["failure"]]:
-        names = [f"{each['name']} ({rate(each['mbps'])})" for each in cuts]
+        names = [f"{each['name']} ({rate(each['mbps'])} today)" for each in cuts]
         yield (
             f"It does not hold through {plural(len(cuts), 'failure')} that "
             f"cut{'s' * (len(cuts) == 1)} traffic off, which no port or metric can mend: "
@@ -161,6 +162,14 @@ def _left_over_threshold(plan: Plan, index: int) -> Iterator[str]:
     over = sorted(np.flatnonzero(is_over(peaks, threshold)), key=lambda link: -peaks[link])
     if names := [f"{name_link(plan.topology, links[x])} at {percent(peaks[x])}" for x in over]:
         yield f"Links set aside get no ports, and pass {percent(threshold)}: {listed(names)}."
+
+
+def _unwatched_rules(plan: Plan) -> Iterator[str]:
+    if plan.keeps_routing and (ruled := sum(flow.has_rules for flow in plan.flows)):
+        yield (
+            f"It changes no route, and does not check the rules on the paths of "
+            f"{plural(ruled, 'flow')}. Its assessment does."
+        )
 
 
 def _ports_on_a_guess(plan: Plan, index: int) -> Iterator[str]:

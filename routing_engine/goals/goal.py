@@ -270,14 +270,20 @@ class Goal:
             goals = " or ".join(name for name, goal in GOALS.items() if work in goal.offers)
             raise InputError(f"{_WORK[work]} needs the goal {goals}; this plan's is {self.name}.")
 
-    def check_rules(self, traffic: FlowSet | Series) -> None:
-        """Raise `InputError` if flows have rules on their paths that the goal would not keep to."""
+    def check_rules(self, traffic: FlowSet | Series, settings: Any = None) -> None:
+        """Raise `InputError` if flows have rules on their paths that the goal would not keep to.
+
+        A run whose `settings` let it change no route leaves them as they are.
+        """
+        if self.edits_network and settings and not self.typed(settings).max_changes:
+            return
         flows = flows_of(traffic)
         if not self.keeps_rules and (ruled := [flow.id for flow in flows if flow.has_rules]):
             goals = " or ".join(name for name, goal in GOALS.items() if goal.keeps_rules)
             raise InputError(
                 f"The goal {self.name} cannot keep to rules on paths, which these flows have: "
-                f"{listed(ruled)}. Choose the goal {goals}, or take the rules off."
+                f"{listed(ruled)}. Choose the goal {goals}, "
+                f"{'let it change no metric, ' * self.edits_network}or take the rules off."
             )
 
     def plans_for_series(self, settings: Any) -> bool:

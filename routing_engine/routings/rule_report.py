@@ -14,7 +14,8 @@ _FLOWS_NAMED = 10
 
 def report_rules(plan: Plan) -> list[str]:
     """Fill in `report["rules"]`, if any flow has rules, and return the notes that go with it."""
-    if not (ruled := [place for place, flow in enumerate(plan.flows) if flow.has_rules]):
+    ruled = [place for place, flow in enumerate(plan.flows) if flow.has_rules]
+    if not ruled or plan.keeps_routing:
         return []
     flows, has_path = (
         [plan.flows[place] for place in ruled],

@@ -12,7 +12,11 @@ _COSTS = ("throughput_cost_mbps", "delay_cost_ms")
 
 def broken_rules(facts: Facts) -> Iterator[str]:
     """A path with no rate counts too: a refinement or a failure could put traffic on it."""
-    if facts.steers and facts.ruled.flows:
+    if facts.plan.keeps_routing:
+        edits = (values for solution in facts.plan.solutions for values in solution.edits.values())
+        if facts.ruled.flows and any("igp_cost" in values for values in edits):
+            yield "its flows have rules on their paths, which changed metrics do not keep to"
+    elif facts.steers and facts.ruled.flows:
         yield "its flows have rules on their paths, which policies do not keep to"
     elif not facts.is_baseline:
         for flow, number, cause in _breaches(facts):

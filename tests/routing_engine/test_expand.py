@@ -230,7 +230,8 @@ def test_what_no_port_mends_leads_the_cautions():
     lost, cut, aside = solution_cautions(plan, 0)[:3]
     assert lost.startswith("There is no path for 1 flow, of 2 Mbps")
     assert (
-        "1 failure that cuts traffic off, which no port or metric can mend: B – S (5 Mbps)" in cut
+        "1 failure that cuts traffic off, which no port or metric can mend: B – S (5 Mbps today)"
+        in cut
     )
     assert aside == "Links set aside get no ports, and pass 80%: A → B (link 0) at 95%."
 
@@ -240,6 +241,15 @@ def test_a_port_does_not_make_an_assumed_capacity_known():
     assert plan.applied(0)[0].topology.link("0").capacity_assumed
     wanted = "The ports needed rest on capacities that are assumed, not stated: A – B."
     assert wanted in solution_cautions(plan, 0)
+
+
+def test_flows_with_rules_get_ports_as_long_as_no_route_changes():
+    flows = (udp("f", "A", "B", 90, max_delay_ms=5),)
+    plan = expanded(TRIANGLE, flows)
+    assert bought(plan) == [(0, "0", 1)]
+    assert "does not check the rules on the paths of 1 flow" in solution_cautions(plan, 0)[0]
+    with pytest.raises(InputError, match="let it change no metric"):
+        expanded(TRIANGLE, flows, max_changes=1)
 
 
 def test_a_stopped_run_keeps_the_exact_point():

@@ -96,7 +96,7 @@ class _Run:
             self.report["cancelled"] = True
         for done, point in enumerate(found.points[1:]):
             self._show("Scheduling the ports", 0.9 + 0.1 * done / len(found.points))
-            needs = self._needs(point.edits, SILENT if found.cancelled else self.monitor)
+            needs = self._needs(point.edits, SILENT)  # to stop now would lose the search's work
             if needs.cost < self.front[-1][1].cost * (1 - _SAME_COST):
                 self.front.append((point.edits, needs))
 
