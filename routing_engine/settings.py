@@ -1,6 +1,6 @@
 """Any goal's settings in one flat form, as the command line, the API and a plan file have them."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from routing_engine.errors import InputError
@@ -63,7 +63,8 @@ class SolveSettings:
     excluded_flows: tuple[str, ...] = ()
     excluded_nodes: tuple[str, ...] = ()
     hold_out: float = 0.0
-    own: tuple[tuple[str, Any], ...] = ()
+    # The rows of a table have no hash.
+    own: tuple[tuple[str, Any], ...] = field(default=(), hash=False)
     fair: bool = False
 
     def __post_init__(self) -> None:

@@ -117,6 +117,8 @@ export class SettingsForm {
     byId("method").hidden = buysPorts(goal);
     if (buysPorts(goal)) fields.find(isOffered).checked = true;
     this.#requireThreshold(buysPorts(goal));
+    for (const hint of this.form.querySelectorAll("[data-ports]"))
+      hint.hidden = hint.dataset.ports !== String(buysPorts(goal));
     byId("goal-settings").hidden = false;
     this.#showRelevant();
   }
@@ -128,8 +130,6 @@ export class SettingsForm {
     this.#isThresholdFilledIn = isRequired && !field.value;
     if (this.#isThresholdFilledIn) field.value = USUAL_THRESHOLD_PERCENT;
     field.required = isRequired;
-    for (const hint of field.parentNode.querySelectorAll(".hint"))
-      hint.hidden = "ifPorts" in hint.dataset !== isRequired;
   }
 
   setBatch(isBatch) {

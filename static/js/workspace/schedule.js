@@ -65,13 +65,12 @@ export class ScheduleCard {
     this.rows = workspace.latest(
       async (signal, id) => (await get(`solutions/${id}/schedule/`, null, signal)).rows,
     );
-    this.totals = hint();
+    this.totals = h("ul", { class: "chart-legend", "aria-label": "Cost by quarter" });
     this.table = new DataTable(this.card, {
       title: "Schedule",
-      heading: h("div", null, h("h2", null, "Schedule"), this.totals),
       empty: emptyState(
         "Nothing to buy",
-        `No link that ports are counted for passes ${percent(run.settings.target_utilisation)}.`,
+        `No link passes ${percent(run.settings.target_utilisation)}${run.settings.set_aside.length ? ", of those not set aside" : ""}.`,
       ),
       onSelect: ({ link }) => {
         workspace.select("link", link);
@@ -88,6 +87,7 @@ export class ScheduleCard {
         column.count("Cost", (row) => row.cost),
       ],
     });
+    this.table.scroller.before(this.totals);
     const save = () => download(`solutions/${workspace.solution.id}/export/schedule/`);
     this.table.tools.lastChild.replaceWith(
       button([icon("download"), "CSV"], save, {
@@ -104,10 +104,9 @@ export class ScheduleCard {
       (some) => d3.sum(some, (row) => row.cost),
       (row) => row.quarter,
     );
-    const each = costs.map(
-      ([quarter, cost]) => `${quarterName(quarter).toLowerCase()}: ${count(cost)}`,
-    );
-    fill(this.totals, each.length > 0 && `Cost ${each.join(" · ")}`);
+    const total = ([quarter, cost]) =>
+      h("li", null, `${quarterName(quarter)}: `, h("strong", null, count(cost)));
+    fill(this.totals, costs.length > 0 && [h("li", null, "Cost"), costs.map(total)]);
     this.table.setRows(rows);
     this.card.hidden = false;
   });

@@ -31,7 +31,10 @@ function axisTiles(run, solution, crowding) {
   const carried = `${partOf(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
   const unbounded = y.unit === "ms" && "Without queueing";
   return [
-    { ...tile(x, x.unit === "Mbps" && carried), ...(x.unit === "fraction" && crowding) },
+    {
+      ...tile(x, x.unit === "Mbps" ? carried : proofWords(solution)),
+      ...(x.unit === "fraction" && crowding),
+    },
     tile(
       y,
       boundText(solution) ? `Bound: ${boundText(solution)}` : proofWords(solution) || unbounded,
