@@ -1,8 +1,11 @@
 """The circuits that ports can be added to: each one's port, and what it is with so many more."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
-from routing_engine.goals.expand.terms import ExpandSettings, LinkPort
+from routing_engine.goals.expand.terms import ExpandSettings
 from routing_engine.model.members import MAX_MEMBERS
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
@@ -34,7 +37,7 @@ class Circuits:
         bundles = [topology.bundle_of(link) or (1, 1) for link in self.ids]
         self.members, self.min_members = np.array(bundles, dtype=np.int64).reshape(-1, 2).T
         self.member_mbps = self.capacity_mbps[self.links] / self.members[:, None]
-        rows: dict[int, LinkPort] = {
+        rows: dict[int, Mapping[str, Any]] = {
             self.of_link[position[row["link"]]]: row for row in settings.link_ports
         }
 

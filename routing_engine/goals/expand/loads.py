@@ -84,7 +84,7 @@ def _by_quarters(today: Evaluator, growth: Growth) -> Iterator[tuple[Ints, Float
     """
     flows, quarters = today.problem.flows, np.arange(growth.quarters + 1)
     if growth.is_even:
-        yield quarters, np.array([growth.factor(quarter) for quarter in quarters]), today
+        yield quarters, np.array([growth.factor(quarter) for quarter in quarters.tolist()]), today
         return
     size = max(1, _VALUES_AT_ONCE // max(today.demands_mbps.size, 1))
     for some in np.split(quarters, range(size, len(quarters), size)):

@@ -54,7 +54,7 @@ class Needs:
 
     def purchases(self) -> Iterator[Purchase]:
         circuits = self.circuits
-        for at in np.flatnonzero(circuits.circuit_cost):
+        for at in np.flatnonzero(circuits.circuit_cost).tolist():
             yield Purchase(0, circuits.ids[at], 0, 0.0, float(circuits.circuit_cost[at]))
         added = np.diff(self.ports, axis=0, prepend=0)
         for quarter, at in np.argwhere(added).tolist():

@@ -104,7 +104,7 @@ class _Run:
         record, front = self.settings.to_record(), self.front
         edits = [_joined(metrics, self.circuits.edits(needs.ports[-1])) for metrics, needs in front]
         # The peaks are known already, and are those of the grown traffic.
-        intact = record | {"protect": []}
+        intact = record | {"protect": ()}
         plan = plan_of_edits(self.basis.topology, self.basis.traffic, intact, edits)
         solutions = tuple(
             self._completed(solution, *point)
