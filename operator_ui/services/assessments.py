@@ -68,7 +68,7 @@ def launch_assessment(
     own_parameters = parameters
     if solution:
         before = _beside_solution(solution, flow_set, current_network, grown)
-        after, flow_set = _with_edits(before, solution), flow_set or solution.run.flow_set
+        after, flow_set = with_edits(before, solution), flow_set or solution.run.flow_set
         if policed and solution.routing == "paths":
             own_parameters = parameters | {"policed": True}
         if not grown and last_quarter(Growth.of(solution.run.settings)):
@@ -154,7 +154,7 @@ def _beside_solution(
     return replace(inputs, basis=named.to_record())
 
 
-def _with_edits(inputs: Snapshot, solution: Solution) -> Snapshot:
+def with_edits(inputs: Snapshot, solution: Solution) -> Snapshot:
     """Its pages and its report then show the links as the solution leaves them."""
     if not solution.edits:
         return inputs

@@ -64,11 +64,21 @@ def edits_on(topology: Topology, decision: Decision) -> LinkEdits:
 def edited_links(edits: LinkEdits, then: Topology, now: Topology) -> dict[str, str]:
     """The later id of each. New ports must not bring back a link that has gone down since."""
     ids = counterparts(then.links, now.links)
+    if any(earlier != later for earlier, later in ids.items()):
+        ids = _renumbered(then, now)
 
     def has_closed(link: str) -> bool:
         return then.link(link).capacity_mbps > 0 and not now.link(ids[link]).capacity_mbps
 
     return {link: ids[link] for link in edits if link in ids and not has_closed(link)}
+
+
+def _renumbered(then: Topology, now: Topology) -> dict[str, str]:
+    """Once ids have shifted, a link may have that of its parallel twin. So they are left out."""
+    from routing_engine.formats.versions import earlier_links  # the readers are slow to load
+
+    unnumbered = replace(then, links=tuple(replace(x, id=f"\0{x.id}") for x in then.links))
+    return {link.id[1:]: later for later, link in earlier_links(now, unnumbered).items()}
 
 
 def sizes_of(topology: Topology, link: str) -> dict[str, float]:
