@@ -43,7 +43,7 @@ class Enumeration:
     """`score` takes each link's worst utilisation, by set, and may only rise with them.
 
     `today` are the utilisations with no change, by failure and link, under the `factors` on the
-    pairs' traffic. A link that is set aside or costed out may not get worse.
+    pairs' traffic.
     """
 
     def __init__(
@@ -55,7 +55,8 @@ class Enumeration:
     ) -> None:
         self._kept, self._score, self._factors = kept, score, factors
         steered, worst = kept.steered, today.max(axis=0)
-        self._ceilings = np.where(steered.held | kept.rules.costed_out, worst + 1e-9, inf)
+        ceilings = kept.rules.ceilings(steered.held, today)
+        self._ceilings = dict(zip(steered.down, ceilings, strict=True))
         self._unchanged = float(score(worst[None])[0])
         keys = list(steered.down)
         # Most sets fail in the hardest case, so that is tried first, and on one sample.
@@ -107,8 +108,9 @@ class Enumeration:
             self._afford(len(left), len(steered.demands_mbps) if samples is None else 1)
             down = steered.down[failure]
             loads_mbps = kept.rerouting.loads_mbps(metrics[left], down, self._factors, samples)
-            worst = np.maximum(worst, loads_mbps.max(axis=1) * steered.per_mbps(failure))
-            stays = (self._score(worst) < under) & (worst <= self._ceilings).all(axis=1)
+            own = loads_mbps.max(axis=1) * steered.per_mbps(failure)
+            worst = np.maximum(worst, own)
+            stays = (self._score(worst) < under) & (own <= self._ceilings[failure]).all(axis=1)
             if not place and steered.settings.max_added_delay_ms is not None:
                 stays[stays] = kept.are_quick_enough(kept.rerouting.delays_ms(metrics[left[stays]]))
             left, worst = left[stays], worst[stays]

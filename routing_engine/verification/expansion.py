@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from routing_engine.model.failures import NO_FAILURE, single_failures
+from routing_engine.model.failures import single_failures
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.claims import Unchecked, above, misstated, within
-from routing_engine.verification.ecmp import distances
+from routing_engine.verification.cut_off import cut_off_faults, cut_off_mbps
 from routing_engine.verification.enumeration import Enumeration, optimum_claims
 from routing_engine.verification.kept_routing import DIGITS, KeptRouting
 from routing_engine.verification.policy_bounds import floor_faults
@@ -35,20 +35,19 @@ class ExpansionCheck:
         self._kept, self._plan, steered = kept, kept.plan, kept.steered
         topology, protect = kept.plan.topology, steered.settings.protect
         self._ports = ports = Ports(steered)
-        self._failures = {x.key: x for x in (NO_FAILURE, *single_failures(topology, protect))}
         whole = {x.key for x in single_failures(topology, set(protect) - {"members"})}
         self._whole = whole | {""}
         self._fragile = {
             key: topology.link_index[failure.id]
-            for key, failure in self._failures.items()
+            for key, failure in steered.failures.items()
             if failure.down and key not in whole and "links" not in protect
         }
         self._bought = np.array([ports_by_quarter(topology, ports, x) for x in kept.plan.solutions])
-        self._lost_mbps = self._cut_off_mbps()
+        self._lost_mbps = cut_off_mbps(steered)
         # As the ports come, and with all of them in place.
         self._worst_mbps, self._final_mbps = np.zeros((2, *self._bought.shape))
-        self._highest = np.zeros((len(self._failures), *kept.metrics.shape))
-        for highest, (key, failure) in zip(self._highest, self._failures.items(), strict=True):
+        self._highest = np.zeros((len(steered.failures), *kept.metrics.shape))
+        for highest, (key, failure) in zip(self._highest, steered.failures.items(), strict=True):
             if failure.down or not key:
                 loads_mbps = self._loads_mbps(failure.down)
                 self._take(key, loads_mbps[1:])
@@ -63,16 +62,16 @@ class ExpansionCheck:
         if not ports.threshold:
             yield "settings: target_utilisation is missing, so the ports are held to nothing"
             return
-        worst = self._highest.max(axis=0)
+        ceilings = kept.rules.ceilings(kept.steered.held, self._highest[:, 0])
         for index, solution in enumerate(plan.solutions):
             for faults in (
                 purchase_faults(plan.topology, ports, solution, self._bought[index]),
-                kept.rules.ceiling_faults(kept.steered.held, worst[index + 1], worst[0]),
+                kept.rules.ceiling_faults(self._highest[:, index + 1], ceilings),
                 self._load_faults(index, solution),
                 self._spare_findings(index),
             ):
                 yield from within(f"solution {index}", faults)
-        yield from within("report", self._cut_off_faults())
+        yield from within("report", cut_off_faults(kept.steered, self._unmended_mbps()))
         yield from within("report", self._over_threshold_findings())
         try:
             bound = proven_cost(kept.steered, ports, self._whole)
@@ -136,42 +135,14 @@ class ExpansionCheck:
             name = self._plan.topology.links[link].id
             yield f"link {name} is given more ports than it needs in quarter {quarter}"
 
-    def _cut_off_mbps(self) -> dict[str, float]:
-        """The most of today's traffic that each failure leaves with no path, less a node's own."""
-        steered, facts = self._kept.steered, self._kept.facts
-        ends = np.divmod(steered.pair_legs, steered.size)
-        found, had_a_path = {}, ends[0] != ends[1]
-        for key, failure in self._failures.items():
-            metrics = facts.metric[None].copy()
-            metrics[0, list(failure.down)] = np.inf
-            far = distances(facts, metrics, np.arange(steered.size))[0]
-            lost = np.isinf(far[ends]) & had_a_path
-            if failure.kind == "node":
-                lost &= ~np.equal(ends, self._plan.topology.node_index[failure.id]).any(axis=0)
-            if not key:
-                had_a_path &= ~lost
-            if mbps := float(steered.traffic_mbps[0, lost].sum(axis=0).max(initial=0)):
-                found[key] = mbps
-        return found
-
-    def _cut_off_faults(self) -> Iterator[str]:
+    def _unmended_mbps(self) -> dict[str, float]:
         """A bundle's loss is tried as its circuit's, where those are tried."""
-        stated = {each["failure"]: each for each in self._plan.report.get("cut_off", ())}
         is_spared = self._bought[:, 0].all(axis=0)
-        lost = {
+        return {
             key: mbps
             for key, mbps in self._lost_mbps.items()
             if key in self._whole or (key in self._fragile and not is_spared[self._fragile[key]])
         }
-        for key in sorted(lost.keys() - stated.keys()):
-            cause = f"the loss of {self._failures[key].name}" if key else "the network as it is"
-            yield f"cut_off leaves out {lost[key]:.9g} Mbps that have no path, by {cause}"
-        for key, each in stated.items():
-            if key not in lost or each["name"] != self._failures[key].name:
-                yield f"cut_off names {each['name']!r}, which cuts no traffic off as {key!r}"
-            else:
-                name = f"cut_off: {each['name']}"
-                yield from misstated(name, each["mbps"], lost[key], "the flows", 1e-6)
 
     def _over_threshold_findings(self) -> Iterator[str]:
         stated, links = self._plan.report.get("over_threshold", {}), self._plan.topology.links

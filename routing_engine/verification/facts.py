@@ -56,6 +56,15 @@ class Facts:
         return np.isfinite(self.cheapest(free, free, any_paths=True))
 
     @cached_property
+    def back(self) -> Ints:
+        """Each link's other direction, which either may name. A one-way link has itself."""
+        other: dict[int, int] = {}
+        for link, named in enumerate(self.reverse.tolist()):
+            if named < len(self.tail) and link not in other and named not in other:
+                other |= {link: named, named: link}
+        return np.array([other.get(link, link) for link in range(len(self.tail))], dtype=np.int64)
+
+    @cached_property
     def solution_loads_mbps(self) -> Floats:
         """Solutions by links, from their rates."""
         return np.array([self.loads_mbps(solution.rates_mbps) for solution in self.plan.solutions])

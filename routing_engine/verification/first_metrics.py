@@ -30,7 +30,9 @@ def first_metric_faults(
     if is_replan:
         return
     yield from within("edits", rules.edit_faults(edits))
-    yield from within("edits", rules.ceiling_faults(today.held, after, before))
+    yield from within(
+        "edits", rules.ceiling_faults(after[None], rules.ceilings(today.held, before[None]))
+    )
     was_ms, is_ms = (each.flow_delays_ms(each.lists(each.in_place)) for each in (today, edited))
     joined = np.isfinite(was_ms)
     if not today.is_quick_enough(is_ms[joined] - was_ms[joined]).all():

@@ -1,7 +1,6 @@
 """Which metrics a run may change, and whether a solution keeps to that."""
 
 from collections.abc import Iterator
-from math import isclose
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from routing_engine.verification.steering import Rules
 TOO_SLOW = "its metrics add more than max_added_delay_ms to a flow"
 # A cost that is this high, and this many times the median, keeps a link out of use.
 _OUT_FROM, _TIMES_THE_MEDIAN = 10_000, 100
+_ROUNDING = 1e-9
 
 
 class MetricRules:
@@ -30,7 +30,7 @@ class MetricRules:
         # The way out of a LAN is free, and the step that stands for it comes off the way in.
         self.rebate = lans[facts.head].astype(np.float64)
         self._today = facts.metric + self.rebate
-        self._back = np.where(facts.reverse < len(links), facts.reverse, links)
+        self._back = facts.back
         has_metric = np.isfinite(facts.metric) & ~lans[facts.tail] & (facts.tail != facts.head)
         self.costed_out = has_metric & self._is_out(has_metric)
         locked = set(self._settings.locked_links)
@@ -81,14 +81,19 @@ class MetricRules:
             self.grid = None
             yield "metric_range is not the range and the step that the settings ask for"
 
-    def ceiling_faults(self, kept: np.ndarray, peaks: Floats, today: Floats) -> Iterator[str]:
-        """New metrics may not add to a link of this mask, or to one that is costed out."""
-        for link in np.flatnonzero((kept | self.costed_out) & (peaks > today)):
-            if not isclose(peaks[link], today[link], rel_tol=1e-9, abs_tol=2e-9):
-                yield (
-                    f"link {self._facts.plan.topology.links[link].id} is set aside or costed out, "
-                    f"and goes from {today[link]:.9g} to {peaks[link]:.9g}"
-                )
+    def ceilings(self, set_aside: np.ndarray, today: Floats) -> Floats:
+        """From today's utilisations by failure and link, the most that new metrics may bring.
+
+        A link that is set aside may not pass its worst, nor one that is costed out gain anything.
+        """
+        most = np.where(self.costed_out, today, np.where(set_aside, today.max(axis=0), np.inf))
+        return most + _ROUNDING
+
+    def ceiling_faults(self, utilisations: Floats, ceilings: Floats) -> Iterator[str]:
+        is_over = utilisations > ceilings * (1 + _ROUNDING) + 2 * _ROUNDING
+        for link in np.flatnonzero(is_over.any(axis=0)):
+            name = self._facts.plan.topology.links[link].id
+            yield f"link {name} is set aside or costed out, and gains traffic"
 
     def _new(self, edits: LinkEdits) -> dict[int, int]:
         position = self._facts.plan.topology.link_index

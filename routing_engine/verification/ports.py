@@ -40,7 +40,7 @@ class Ports:
         self.threshold = settings.target_utilisation or 0.0
         self.loses_members = "members" in steered.settings.protect
         links = np.arange(len(facts.tail))
-        self.back = np.where(facts.reverse < len(links), facts.reverse, links)
+        self.back = facts.back
         self.first, self._today_mbps = links <= self.back, facts.capacity_mbps
         self.counted = (self._today_mbps > 0) & ~steered.held
         bundles = [topology.bundle_of(link.id) or (1, 1) for link in topology.links]

@@ -50,6 +50,7 @@ class Steered:
         self.settings = settings = Rules.from_record(plan.settings)
         self.steering = plan.steering or Steering()
         failures = NO_FAILURE, *single_failures(plan.topology, settings.protect)
+        self.failures = {failure.key: failure for failure in failures}
         self.down = {failure.key: failure.down for failure in failures}
         self._short = {f.key: f.id for f in failures if f.kind == "member" and not f.down}
         self.in_place = tuple(policy.as_planned() for policy in in_place(plan.topology))

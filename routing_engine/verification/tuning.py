@@ -6,12 +6,13 @@ import numpy as np
 
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.verification.claims import figure_findings, misstated, within
+from routing_engine.verification.cut_off import cut_off_faults, cut_off_mbps
 from routing_engine.verification.enumeration import Enumeration, optimum_claims
 from routing_engine.verification.kept_routing import DIGITS, KeptRouting
 from routing_engine.verification.policy_bounds import floor_faults
 from routing_engine.verification.policy_floors import ProvenFloors, UnsoundProofError
 
-ENTRIES = ("igp", "in_place", "held", "any_path_bound")
+ENTRIES = ("igp", "in_place", "held", "any_path_bound", "cut_off")
 FIGURES = ("busiest_utilisation", "normal_utilisation")
 
 
@@ -28,16 +29,19 @@ def tuning_findings(kept: KeptRouting) -> Iterator[str]:
             for failure, down in steered.down.items()
         ]
     )
-    worst = cases.max(axis=0)
+    worst, ceilings = cases.max(axis=0), kept.rules.ceilings(steered.held, cases[:, 0])
     scores, normal = busiest(worst), busiest(cases[0])
     for at, solution in enumerate(kept.plan.solutions, 1):
         values = {"busiest_utilisation": scores[at], "normal_utilisation": normal[at]}
         for faults in (
             figure_findings(solution, values, "its metrics", DIGITS),
-            _load_faults(kept, solution, worst[at], worst[0]),
+            kept.rules.ceiling_faults(cases[:, at], ceilings),
+            _load_faults(kept, solution, worst[at]),
         ):
             yield from within(f"solution {at - 1}", faults)
     yield from within("report", _today_faults(kept, worst[0], scores[0]))
+    if "cut_off" in report:
+        yield from within("report", cut_off_faults(steered, cut_off_mbps(steered)))
     try:
         floor = ProvenFloors(steered, np.where(steered.held, worst[0], np.inf)).any_paths
     except UnsoundProofError as error:
@@ -49,13 +53,10 @@ def tuning_findings(kept: KeptRouting) -> Iterator[str]:
     yield from Enumeration(kept, busiest, cases[:, 0]).findings(claims)
 
 
-def _load_faults(
-    kept: KeptRouting, solution: Solution, peaks: Floats, today: Floats
-) -> Iterator[str]:
+def _load_faults(kept: KeptRouting, solution: Solution, peaks: Floats) -> Iterator[str]:
     steered = kept.steered
     if any(set(values) != {"igp_cost"} for values in solution.edits.values()):
         yield "it changes more than metrics"
-    yield from kept.rules.ceiling_faults(steered.held, peaks, today)
     if solution.peaks is None:
         if steered.settings.protect or steered.steering.demands_mbps is not None:
             yield "it has no peaks, though it is planned for a series or for failures"

@@ -109,7 +109,7 @@ def test_a_plan_of_edits_keeps_its_series_and_leaves_the_policies_in_place():
         ("tune", {"settings.metric_step": 0.7}, "off the run's range or step"),
         ("tune", {"report.metric_range": [1, 3, 1]}, "metric_range is not the range"),
         ("tune", {"settings.max_added_delay_ms": 0.5}, "more than max_added_delay_ms"),
-        ("tune", {"settings.set_aside": ["3"]}, "link 3 is set aside or costed out, and goes"),
+        ("tune", {"settings.set_aside": ["3"]}, "link 3 is set aside or costed out, and gains"),
         ("tune", {"solutions#0.edits.0.capacity_mbps": 99}, "it changes more than metrics"),
         ("tune", {"solutions#0.figures.busiest_utilisation": 0.7}, "busiest_utilisation is given"),
         ("tune", {"solutions#0.delay_ms": 1}, "delay_ms is given as 1"),
