@@ -6,6 +6,7 @@ from typing import get_type_hints
 import pytest
 
 from routing_engine import GOALS, InputError, SolveSettings, goal_of, replan, solve
+from routing_engine.model.run_settings import as_lists
 from routing_engine.model.typed import type_problems
 from tests.routing_engine.backbones import SETTINGS, backbone
 
@@ -21,10 +22,12 @@ def test_a_report_has_only_what_its_type_declares(kind):
 
 @pytest.mark.parametrize("goal", GOALS.values(), ids=GOALS)
 def test_the_flat_settings_have_each_goals_own_defaults(goal):
-    flat = goal.settled(SolveSettings(goal=goal.name))
+    needed = {"target_utilisation": 0.8} if goal.name == "expand" else {}
+    flat = goal.settled(SolveSettings(goal=goal.name, **needed))
     own = {f.name: f.default for f in fields(goal.settings_type) if f.default is not MISSING}
-    assert {name: getattr(flat, name) for name in own} == own
-    assert goal.typed(flat) == goal.settings_type()
+    record = flat.to_record()
+    assert {name: record[name] for name in own} == as_lists(own) | needed
+    assert goal.typed(flat) == goal.settings_type(**needed)
 
 
 @pytest.mark.parametrize(
