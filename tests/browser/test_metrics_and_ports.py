@@ -123,7 +123,7 @@ def test_ports_are_scheduled_as_the_traffic_grows(open_page, topology, tmp_path)
     press(page, "Launch")
 
     expect(page.locator("#solution-summary")).to_contain_text(
-        re.compile("cost of 17,.*no port.*C – D.*Proven best", re.DOTALL)
+        re.compile("^17 to spend.*no port.*C – D.*Proven best", re.DOTALL)
     )
     expect(page.locator(".tile").first).to_contain_text("No port can mend5 Mbps")
     expect(page.locator("#traffic-note")).to_contain_text("the worst up to quarter 4")
