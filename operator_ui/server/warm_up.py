@@ -22,6 +22,7 @@ def warm_up() -> None:
     solve(topology, flows, SolveSettings(goal="balance"))
     steered = solve(topology, flows, SolveSettings(goal="steer", protect=("links",)))
     replan(steered, len(steered.solutions) - 1, topology, flows[:1])
+    solve(topology, flows, SolveSettings(goal="tune", protect=("links",)))
     assess_network(topology, flows, ["links"])
     plan = solve(topology, flows, SolveSettings(population=8, generations=2))
     assess(plan, 0, Scenario(failed_links=("AB",)))

@@ -12,7 +12,7 @@ from routing_engine.model.igp_metrics import METRIC_STEPS, igp_metrics, with_igp
 from routing_engine.model.link_edits import LinkEdits
 from routing_engine.model.maintenance import real_network
 from routing_engine.model.network import Link, Topology
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 
 # Each is a circuit's number and its new metric, in `METRIC_STEPS`, by rising circuit.
 Changes = tuple[tuple[int, int], ...]
@@ -36,7 +36,7 @@ class Circuits:
         self.metrics: Floats = np.array(igp_metrics(with_igp_costs(topology)), dtype=np.float64)
         links, position = topology.links, topology.link_index
         self.into_lan = np.array([topology.node(x.target).lan for x in links], dtype=np.float64)
-        self.reverse = np.array([position[x.reverse or x.id] for x in links], dtype=np.int64)
+        self.reverse = _pair_up(topology)
         is_open = np.array([self._has_metric(link) for link in links], dtype=bool)
         self.costed_out = self._find_costed_out(is_open)
         is_locked = self.costed_out.copy()
@@ -63,6 +63,20 @@ class Circuits:
             for link in self.links[circuit].tolist()
             if self.metrics[link] + self.into_lan[link] != metric
         }
+
+    def changes(self, circuits: Ints, metrics: Floats) -> Changes:
+        """Those of these new metrics that change anything."""
+        links = self.links[circuits]
+        differs = (self.metrics[links] + self.into_lan[links] != metrics[:, None]).any(axis=1)
+        found = zip(circuits[differs].tolist(), map(int, metrics[differs]), strict=True)
+        return tuple(sorted(found))
+
+    def metrics_after(self, changes: Changes) -> Floats:
+        metrics = self.metrics.copy()
+        for circuit, metric in changes:
+            links = self.links[circuit]
+            metrics[links] = np.maximum(metric - self.into_lan[links], 1)
+        return metrics
 
     def _has_metric(self, link: Link) -> bool:
         is_a_routers = not self.topology.node(link.source).lan
@@ -106,6 +120,16 @@ class Circuits:
 def check_locked(topology: Topology, locked_links: Iterable[str]) -> None:
     if unknown := [link for link in locked_links if link not in topology.link_index]:
         raise InputError(f"locked_links: there is no link {link!r}" for link in unknown)
+
+
+def _pair_up(topology: Topology) -> Ints:
+    """Each link's other direction, which either may name. A one-way link has itself."""
+    reverse = list(range(len(topology.links)))
+    for own, link in enumerate(topology.links):
+        back = topology.link_index[link.reverse or link.id]
+        if reverse[own] == own and reverse[back] == back:
+            reverse[own], reverse[back] = back, own
+    return np.array(reverse, dtype=np.int64)
 
 
 def _usual_step(metrics: Floats) -> int:

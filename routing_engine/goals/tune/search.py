@@ -1,29 +1,62 @@
-"""The best metrics for each number of changes. Every goal that changes metrics calls this."""
+"""The best metrics for each number of changes. Every goal that changes metrics calls this.
 
+The fewest changes are settled by trying all. For more, short chains of annealing work up and down
+the budgets. The work is fixed by the network's size and the effort, and never by the clock.
+"""
+
+import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from routing_engine.errors import CancelledError
+from routing_engine.goals.tune.chain import Chain, Found, run_chain
+from routing_engine.goals.tune.circuits import Changes
+from routing_engine.goals.tune.exact import polished, settle
+from routing_engine.goals.tune.front import BETTER, Front
 from routing_engine.goals.tune.full_check import FullCheck, Point
+from routing_engine.goals.tune.lanes import LANES, Lanes
 from routing_engine.goals.tune.objective import Ports
+from routing_engine.goals.tune.pool import Pool
 from routing_engine.goals.tune.terms import MetricSettings
 from routing_engine.model.basis import Basis
 from routing_engine.support.progress import SILENT, Monitor
+from routing_engine.support.threads import Threads
+
+# It is given the points so far, and the share of the search that is done.
+OnFront = Callable[[tuple[Point, ...], float], None]
+
+_BUDGETS = 1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 70
+_PASSES = 9
+# A chain's work with ten changes, where the targets times the links come to `_USUAL_SIZE`.
+_WORK_A_CHAIN, _USUAL_SIZE, _MOST_TIMES_AS_MUCH = 50_000_000, 28_000, 1.6
+_WORK_FOR_ONE_CHANGE, _WORK_FOR_MORE = 4_000_000_000, 150_000_000
+# The floor is an LP's, which is solved no closer than this.
+_AT_THE_FLOOR = 1 + 5e-7
 
 
 @dataclass(frozen=True)
 class MetricFront:
     """`points` have ever more changes and ever lower scores. The first has no change.
 
-    No allowed set of up to `changes_settled` changes does better than the points do.
+    No allowed set of up to `changes_settled` changes does better than the points do, and none of
+    any size is under the `floor`.
     """
 
     points: tuple[Point, ...]
     changes_settled: int
     cancelled: bool
     check: FullCheck
+    floor: float
+
+    def is_at_floor(self, point: Point) -> bool:
+        return point.score <= self.floor * _AT_THE_FLOOR
+
+    def is_proven(self, point: Point) -> bool:
+        """Whether no set of as many changes does better."""
+        return point.count <= self.changes_settled or self.is_at_floor(point)
 
 
 def search_metrics(
@@ -32,27 +65,115 @@ def search_metrics(
     monitor: Monitor = SILENT,
     ports: Ports | None = None,
     floor: float = 0.0,
-    on_front: Callable[[tuple[Point, ...], float], None] | None = None,
+    on_front: OnFront | None = None,
 ) -> MetricFront:
-    """Make least the busiest link or, given `ports`, their cost. It ends at a proven `floor`."""
-    check = FullCheck(basis, settings, ports, monitor)
-    circuits, points, cancelled = check.circuits, [check.today], False
-    try:
-        while (last := points[-1]).count < settings.max_changes and last.score > floor:
-            if on_front:
-                on_front(tuple(points), last.count / settings.max_changes)
-            hottest = np.argsort(-(last.peaks * ~check.held)[circuits.links].max(axis=1))[:3]
-            tried = (
-                check.point(tuple(sorted((dict(last.changes) | {circuit: metric}).items())))
-                for circuit in hottest.tolist()
-                for today in [int(circuits.metrics[circuits.links[circuit, 0]]) // circuits.step]
-                for raised in (today + 1, today * 3 // 2 + 1, today * 2, today * 4)
-                for metric in [min(max(raised * circuits.step, circuits.lowest), circuits.highest)]
-            )
-            best = min((p for p in tried if p.is_allowed), key=lambda p: p.score, default=last)
-            if best.score >= last.score * (1 - 1e-9):
-                break
-            points[best.count :] = [best]
-    except CancelledError:
-        cancelled = True
-    return MetricFront(tuple(points), 0, cancelled, check)
+    """Make least the busiest link or, given `ports`, their cost. None is under the `floor`.
+
+    Asked to stop, it returns what it has.
+    """
+
+    def show(points: tuple[Point, ...], done: float) -> None:
+        return on_front(points, done) if on_front else monitor.report("Trying metrics", done)
+
+    search = Search(FullCheck(basis, settings, ports, monitor), monitor, show)
+    with suppress(CancelledError):
+        search.run(floor)
+        return search.result(floor, cancelled=False)
+    return search.result(floor, cancelled=True)
+
+
+class Search:
+    def __init__(self, check: FullCheck, monitor: Monitor, on_front: OnFront) -> None:
+        self.front, self._settings, self._on_front = Front(check), check.settings, on_front
+        self._random = np.random.default_rng(self._settings.seed)
+        self._pool, self._settled, self._floor = Pool(self._random), 0, 0.0
+        size = len(self.front.critical.targets) * len(check.held)
+        size *= math.isqrt(len(check.failures) * min(len(check.basis.demands_mbps), 10))
+        self._work = _WORK_A_CHAIN * min(size / _USUAL_SIZE, _MOST_TIMES_AS_MUCH)
+        self._lanes = Lanes(Threads(int(self._work)), monitor)
+
+    def result(self, floor: float, cancelled: bool) -> MetricFront:
+        return MetricFront(self.front.points, self._settled, cancelled, self.front.check, floor)
+
+    def run(self, floor: float) -> None:
+        self._floor = max(floor, 0.0)
+        with self._lanes.threads:
+            self._settle()
+            self._anneal()
+            self._polish()
+
+    def _open_counts(self) -> range:
+        """The numbers of changes at which a better set may yet be found."""
+        best = self.front.points[-1]
+        most = min(self._settings.max_changes, len(self.front.check.circuits))
+        if best.score <= self._floor * _AT_THE_FLOOR:
+            most = best.count - 1
+        return range(self._settled + 1, most + 1)
+
+    def _settle(self) -> None:
+        while counts := self._open_counts():
+            self._on_front(self.front.points, 0.0)
+            work = _WORK_FOR_ONE_CHANGE if counts[0] == 1 else _WORK_FOR_MORE
+            if not settle(self.front, self._lanes, counts[0], int(work * self._settings.effort)):
+                return
+            self._settled += 1
+        # Each set of all the circuits that there are has been tried, or there is no circuit.
+        if self._settled == len(self.front.check.circuits):
+            self._settled = self._settings.max_changes
+
+    def _anneal(self) -> None:
+        """More effort goes in equal parts to more chains and to longer ones."""
+        effort = self._settings.effort
+        passes = max(1, round(_PASSES * math.sqrt(effort)))
+        self._restart_pool()
+        for turn in range(passes):
+            budgets = self._budgets()[:: -1 if turn % 2 else 1]
+            for place, budget in enumerate(budgets):
+                if budget in self._open_counts():
+                    self._on_front(self.front.points, (turn + place / len(budgets)) / passes)
+                    work = self._work * effort * _PASSES / passes * math.sqrt(budget / 10)
+                    self._try_budget(budget, math.ceil(work), budgets[place - 1] if place else 0)
+
+    def _budgets(self) -> list[int]:
+        """With a target, one of them is a change fewer than the fewest that meet it so far."""
+        counts, target = self._open_counts(), self._settings.target_utilisation
+        wanted = {*_BUDGETS, *counts[:1], *counts[-1:]}
+        if target is not None and not self.front.check.ports:
+            wanted.update([p.count - 1 for p in self.front.points if p.score <= target][:1])
+        return sorted(budget for budget in wanted if budget in counts)
+
+    def _try_budget(self, budget: int, work: int, last_budget: int) -> None:
+        starts = self._pool.draw(last_budget or budget), self._other_start(budget)
+        warmths = 2 ** self._random.uniform(-2, 1, LANES)
+        seeds = self._random.integers(2**63, size=LANES).tolist()
+        chains = (
+            (Chain(start, budget, work, warmth, seed), self.front.critical, self._lanes.monitor)
+            for start, warmth, seed in zip(starts, warmths, seeds, strict=True)
+        )
+        found = [each for own in self._lanes.run(run_chain, chains) for each in own]
+        self._pool.add(found)
+        for score, changes in sorted(found, key=lambda each: (-len(each.changes), each))[::-1]:
+            count = len(changes)
+            rivals = (x.score for x in found if len(x.changes) <= count)
+            is_promising = score <= min(rivals) and score < self.front.best(count).score * BETTER
+            if is_promising and count <= self._settings.max_changes and self.front.offer(changes):
+                self._restart_pool()
+
+    def _other_start(self, budget: int) -> Changes:
+        pool, kind = self._pool, self._random.random()
+        if kind < 1.5 / budget + 0.1:
+            return ()
+        if kind < 0.7:
+            return pool.part_of(pool.draw(budget), 0.7)
+        both = dict(pool.part_of(pool.draw(budget), 0.6)) | dict(
+            pool.part_of(pool.draw(budget), 0.6)
+        )
+        return tuple(sorted(both.items()))
+
+    def _restart_pool(self) -> None:
+        """Scores in fewer critical cases flatter their sets."""
+        self._pool.restart(Found(point.score, point.changes) for point in self.front.points)
+
+    def _polish(self) -> None:
+        for point in self.front.points[1:]:
+            self.front.offer(polished(self.front, self._lanes, point.changes), wins_ties=True)
