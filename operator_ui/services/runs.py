@@ -27,6 +27,7 @@ from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.goals.expand.terms import check_tables
+from routing_engine.goals.tune.circuits import check_locked
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
 from routing_engine.model.in_place import in_place
@@ -153,6 +154,7 @@ def solve_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name
         run.queue = queue_for_one_lp(listed_paths(inputs.flows, settings.k))
     link_positions(inputs.network, settings.set_aside)
     check_named(inputs.network, inputs.flows, settings.excluded_nodes, settings.excluded_flows)
+    check_locked(inputs.network, dict(settings.own).get("locked_links", ()))
     check_tables(dict(settings.own), inputs.network)
     planned_samples(inputs.basis.get("samples", 1), settings.hold_out)
     return run
