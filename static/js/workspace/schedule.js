@@ -1,11 +1,11 @@
-// A solution that buys ports: what no port mends, the schedule, and the traffic that is shown.
+// A solution that buys ports: its schedule, and the traffic that is shown.
 import { download, get } from "../lib/api.js";
 import { button, byId, fill, h, icon } from "../lib/dom.js";
-import { count, percent, plural, rate } from "../lib/format.js";
+import { count, percent } from "../lib/format.js";
 import { whenChanged } from "../lib/latest.js";
 import { growthOf } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
-import { emptyState, hint } from "../ui/displays.js";
+import { emptyState } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 
 export const quarterName = (quarter) => (quarter ? `Quarter ${quarter}` : "Now");
@@ -20,20 +20,6 @@ export function trafficNote({ run, solution, viewName }) {
     : `This is today’s traffic${ports}. Assess tries the last quarter’s.`;
 }
 
-/** What a failure cuts off leads the tiles, as the loads look better for it. */
-export function unmendedTile({ cut_off: cutOff = [] }) {
-  const failures = cutOff.filter(({ failure }) => failure);
-  const others = failures.length > 1 ? `; ${plural(failures.length, "failure")} cut some off` : "";
-  return (
-    failures.length > 0 && {
-      label: "No port can mend",
-      value: rate(failures[0].mbps),
-      detail: `No path without ${failures[0].name}${others}`,
-      tone: "bad",
-    }
-  );
-}
-
 export function portsTile({ figures: { ports, first_quarter: first } }) {
   return {
     label: "New ports",
@@ -41,21 +27,6 @@ export function portsTile({ figures: { ports, first_quarter: first } }) {
     detail: first != null && `The first are due ${first ? `in quarter ${first}` : "now"}`,
     tone: first === 0 && "warn",
   };
-}
-
-function showUnmended({ front: { report } }) {
-  if (!report.cut_off?.length) return;
-  const title = "What no port can mend";
-  new DataTable(byId("unmended"), {
-    title,
-    heading: h("div", null, h("h2", null, title), hint("This traffic needs another circuit.")),
-    pageSize: 5,
-    columns: [
-      column.text("Failure", ({ failure, name }) => (failure ? name : "Nothing failed")),
-      column.rate("Today’s traffic with no path", ({ mbps }) => mbps),
-    ],
-  }).setRows(report.cut_off);
-  byId("unmended").hidden = false;
 }
 
 export class ScheduleCard {
@@ -95,7 +66,6 @@ export class ScheduleCard {
         "aria-label": "Download Schedule as CSV",
       }),
     );
-    showUnmended(workspace);
   }
 
   #list = whenChanged((rows) => {

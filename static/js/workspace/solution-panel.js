@@ -56,9 +56,10 @@ function gapSentence({ run, solution, flows = [] }) {
 
 /** For a goal that says of each solution whether it is proven. */
 function proofSentence(solution) {
+  if (!Object.keys(solution.edits).length) return "This leaves the network as it is.";
   const [verdict, claim] = isProven(solution)
-    ? ["Proven best.", "Within this run’s rules, nothing does better with as few changed metrics."]
-    : ["Best found.", "It is not proven: as few changed metrics may do better."];
+    ? ["Proven best.", "Within this run’s rules, none is better without changing more metrics."]
+    : ["Best found.", "A better one may exist that changes no more metrics."];
   const { has_bound: hasBound, bound } = goalOf(solution);
   const floor =
     solution.gap != null && solution.gap < PROVEN_OPTIMAL_BELOW

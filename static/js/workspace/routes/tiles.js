@@ -15,7 +15,8 @@ import { changeCounts } from "../../lib/wording.js";
 import { canOperate } from "../../lib/session.js";
 import { busiestIsAssumed, FULL_FROM, isOverloaded } from "../../map/scales.js";
 import { relaunchButton } from "../relaunch.js";
-import { portsTile, unmendedTile } from "../schedule.js";
+import { portsTile } from "../schedule.js";
+import { unmendedTile } from "../unmended.js";
 
 // As on the server: a flow with less than this share of its demand counts as starved.
 export const STARVED_SHARE = 1e-3;
@@ -153,7 +154,7 @@ export function solutionTiles(workspace, index) {
   return [
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
-    unmendedTile(front.report),
+    unmendedTile(workspace),
     ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
     solution.figures.ports != null && portsTile(solution),
     !hasAxis(goal, "metric_changes") &&

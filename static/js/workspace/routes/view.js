@@ -9,6 +9,7 @@ import { DataTable } from "../../ui/table.js";
 import { MetricCard } from "../edits.js";
 import { PolicyTable } from "../policies.js";
 import { ScheduleCard } from "../schedule.js";
+import { showUnmended } from "../unmended.js";
 import { Classes } from "./classes.js";
 import { Inspector } from "./inspector.js";
 import { classTiles, solutionTiles, STARVED_SHARE } from "./tiles.js";
@@ -21,6 +22,7 @@ export class RoutesView {
     this.classes = new Classes(workspace);
     this.inspector = new Inspector(workspace, this.classes);
     this.policyTable = workspace.hasPolicies && new PolicyTable(workspace, "policy-table");
+    showUnmended(workspace);
     this.metrics = new MetricCard(workspace);
     this.schedule = buysPorts(workspace.goal) ? new ScheduleCard(workspace) : null;
     this.unreachable = new Set(front.report.unreachable_flows);
