@@ -15,6 +15,7 @@ RENAMED = {
     "services.assessments": dict.fromkeys(
         ("result_of", "sample_of", "link_over_time", "igp_loads"), "services.findings"
     ),
+    "services.drift": {"pending_edits": "services.rechecks"},
     "services.networks": {
         "set_risk_groups": "services.risk_groups",
         "edit_flows": "services.flow_changes",

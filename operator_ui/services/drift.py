@@ -9,7 +9,7 @@ from routing_engine.model.differences import Difference, version_differences
 from routing_engine.model.maintenance import under_same_maintenance
 from routing_engine.model.network import Topology
 from routing_engine.model.scenario import Scenario
-from routing_engine.routings.later_edits import Edits as Edits
+from routing_engine.routings.later_edits import Edits
 from routing_engine.whatif.edits import with_reductions, without
 
 # Names, addresses and SIDs move no traffic.

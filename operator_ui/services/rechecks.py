@@ -8,7 +8,7 @@ from operator_ui import stored_plans
 from operator_ui.models import Run, Solution, State
 from operator_ui.models.networks import load_network
 from operator_ui.models.states import KEPT_BLOBS
-from operator_ui.services.drift import Edits, changes_to_loads, edits_decision, less_failed
+from operator_ui.services.drift import changes_to_loads, edits_decision, less_failed
 from operator_ui.services.flow_rules import rules_on
 from operator_ui.services.new_demand import present_flows
 from routing_engine.evaluation.cautions import cut_off_mbps
@@ -17,7 +17,7 @@ from routing_engine.model import network as engine
 from routing_engine.model.edit_words import describe_edits
 from routing_engine.model.link_edits import as_decided
 from routing_engine.model.series import Series
-from routing_engine.routings.later_edits import pending_edits, unmade_edits
+from routing_engine.routings.later_edits import Edits, pending_edits, unmade_edits
 from routing_engine.support.progress import SILENT, Monitor
 
 

@@ -9,13 +9,13 @@ from django.utils import timezone
 from operator_ui.errors import ConflictError
 from operator_ui.models import Approval, KeptSolution, Solution, State, Topology, User
 from operator_ui.services import audit
-from operator_ui.services.drift import Edits
 from operator_ui.services.rechecks import Question, edits_of, own_edits
 from routing_engine.errors import InputError
 from routing_engine.evaluation.result import Recheck
 from routing_engine.model import network as engine
 from routing_engine.model.edit_words import describe_edits
 from routing_engine.model.records import Record
+from routing_engine.routings.later_edits import Edits
 from routing_engine.support.wording import listed
 
 

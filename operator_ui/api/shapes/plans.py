@@ -118,6 +118,12 @@ class Report(serializers.Serializer):
     replan = ReplanReport(required=False)
     rules = RulesReport(required=False)
     fair = FairReport(required=False)
+    metric_range = serializers.ListField(
+        child=number(), required=False, help_text="The lowest new metric, the highest, their step."
+    )
+    changes_settled = serializers.IntegerField(
+        required=False, help_text="Every set of up to so many changed metrics was tried."
+    )
     cut_off = CutOffBy(many=True, required=False, help_text="What no port can mend.")
     over_threshold = serializers.DictField(
         child=number(), required=False, help_text="Links set aside, that pass the threshold."

@@ -8,7 +8,7 @@ from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.goals.steer.cases import Cases
 from routing_engine.goals.steer.sweep import Sweep
 from routing_engine.goals.steer.terms import SteerReport
-from routing_engine.model.failures import single_failures
+from routing_engine.goals.tune.notes import failure_notes
 from routing_engine.model.igp_metrics import describe_metric
 from routing_engine.model.series import Series, time_text
 
@@ -63,16 +63,9 @@ def _series_notes(series: Series, planned: int, report: SteerReport) -> Iterator
 
 
 def _failure_notes(cases: Cases) -> Iterator[str]:
-    if len(cases.failures) == 1:
-        yield "The network has no failure of the kind to protect against, so none was tried."
-        return
-    yield (
-        f"Utilisations are the worst over nothing failed and each of {len(cases.failures) - 1:,} "
-        "single failures, once the IGP has reconverged."
+    yield from failure_notes(
+        cases.problem.topology, cases.settings.protect, len(cases.failures) - 1
     )
-    topology = cases.problem.topology
-    if "members" not in cases.settings.protect and any(single_failures(topology, ["members"])):
-        yield "The loss of one member of a bundle is not among them: protect members too."
     if cut := [f.name for f, cuts in zip(cases.failures, cases.cuts_off, strict=True) if cuts]:
         named = "; ".join(cut[:_NAMED] + ["..."] * (len(cut) > _NAMED))
         yield f"Failures that cut traffic off, which no policy can mend ({len(cut):,}): {named}."
