@@ -1,5 +1,7 @@
 """A made-up dense backbone, which is harder to balance than a sparse one of its size."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.spatial import Delaunay
 
@@ -39,3 +41,18 @@ def two_plane_backbone(sites: int, seed: int = 0) -> tuple[Topology, FlowSet]:
         for number, (a, b) in enumerate(pairs, 1)
     )
     return Topology(nodes, links, f"Two planes, {sites} sites"), flows
+
+
+def with_parallel_links(topology: Topology, seed: int = 0) -> Topology:
+    """A third of the long circuits become two of half the rate. Metrics are 10 for each ms."""
+    random, links = np.random.default_rng(seed), []
+    for out, back in zip(topology.links[::2], topology.links[1::2], strict=True):
+        both = [replace(x, igp_cost=max(10, round(10 * x.delay_ms))) for x in (out, back)]
+        if out.source[0] == out.target[0] and random.random() < 1 / 3:
+            both = [
+                replace(x, id=x.id + n, reverse=f"{x.reverse}{n}", capacity_mbps=_CORE_MBPS / 2)
+                for n in ("/1", "/2")
+                for x in both
+            ]
+        links += both
+    return replace(topology, links=tuple(links))

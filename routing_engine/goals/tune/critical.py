@@ -4,6 +4,7 @@ A set of changes can only look better on these than on all. So whatever the sear
 the full check, and the cases in which it turns out worse are added.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,8 +17,8 @@ from routing_engine.model.plan import Floats, Ints
 from routing_engine.paths.dijkstra import graph_of
 from routing_engine.routings.routes import Strands
 
-_ADDED_AT_ONCE, _NEAR_THE_BUSIEST = 4, 0.93
-_MOST_FAILURES, _MOST_SAMPLES, _MOST_CELLS = 64, 32, 10_000_000
+_ADDED_AT_ONCE, _ADDED_FOR_PORTS, _NEAR_THE_BUSIEST = 4, 16, 0.93
+_FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES, _MOST_VALUES = 6, 64, 32, 10_000_000
 
 
 class CaseTraffic(NamedTuple):
@@ -79,9 +80,21 @@ class CriticalCases:
             cases = cases[links[np.argsort(-true[links], kind="stable")]]
         found = dict.fromkeys([*point.breaches[:2], *map(tuple, cases.tolist())])
         new = [x for x in found if x[0] not in self.failures or x[1] not in self.samples]
-        for case in new[: _ADDED_AT_ONCE * (4 if check.ports else 1)]:
-            self._add(case)
+        self.add(new[: _ADDED_FOR_PORTS if check.ports else _ADDED_AT_ONCE])
         return bool(new)
+
+    def add(self, cases: Iterable[Case]) -> None:
+        """Past the limits, the oldest make room."""
+        for failure, sample in cases:
+            if sample not in self.samples:
+                self.samples = [*self.samples[1 - _MOST_SAMPLES :], sample]
+                self._traffic.clear()
+            if failure not in self.failures:
+                self.failures.append(failure)
+        while len(self.failures) > _FEWEST_FAILURES and (
+            len(self.failures) > _MOST_FAILURES or self.cells * (2 + self.columns) > _MOST_VALUES
+        ):
+            self._traffic.pop(self.failures.pop(1), None)
 
     def traffic(self, failure: int) -> CaseTraffic:
         if failure not in self._traffic:
@@ -100,18 +113,6 @@ class CriticalCases:
             prices = np.array(ports.port_cost, dtype=np.float64), today / ports.threshold, today
         counted, ceilings = (~check.held).astype(np.float64), check.ceilings[self.failures]
         return Scoring(len(self.samples), per_mbps, counted, check.guarded, ceilings, *prices)
-
-    def _add(self, case: Case) -> None:
-        """Past the limits, the oldest make room."""
-        failure, sample = case
-        if sample not in self.samples:
-            self.samples = [*self.samples[1 - _MOST_SAMPLES :], sample]
-            self._traffic.clear()
-        if failure not in self.failures:
-            self.failures.append(failure)
-        cells = len(self.targets) * len(self._problem.topology.nodes) * (2 + self.columns)
-        while len(self.failures) > np.clip(_MOST_CELLS // max(cells, 1), 3, _MOST_FAILURES):
-            self._traffic.pop(self.failures.pop(1), None)
 
     def _find_traffic(self, failure: int) -> CaseTraffic:
         check, problem = self.check, self._problem
@@ -132,22 +133,25 @@ class CriticalCases:
         circuit_of = np.full(links, -1)
         circuit_of[circuits.links] = np.arange(len(circuits))[:, None]
         acked = sparse.csr_array(problem.reversal if problem.ack_ratio else (links, links))
-        # Unsigned positions spare the compiled code a test for negative ones.
-        positions = [
-            each.astype(np.uint32)
-            for each in (*forwards[:2], *self.backwards[:2], forwards.tail, forwards.head)
-        ]
         return Network(
-            *positions,
-            forwards.relays,
-            circuits.reverse,
-            acked.indptr.astype(np.uint32),
-            acked.indices.astype(np.uint32),
-            np.ascontiguousarray(circuits.links),
-            circuit_of,
-            circuits.into_lan,
-            circuits.metrics,
-            *map(float, (circuits.lowest, circuits.highest, circuits.step)),
+            out_start=_unsigned(forwards.out_start),
+            out_link=_unsigned(forwards.out_link),
+            in_start=_unsigned(self.backwards.out_start),
+            in_link=_unsigned(self.backwards.out_link),
+            tail=_unsigned(forwards.tail),
+            head=_unsigned(forwards.head),
+            relays=forwards.relays,
+            reverse=circuits.reverse,
+            acked_start=_unsigned(acked.indptr),
+            acked_link=_unsigned(acked.indices),
+            circuit_links=np.ascontiguousarray(circuits.links),
+            circuit_of=circuit_of,
+            twins=circuits.twins(),
+            into_lan=circuits.into_lan,
+            today=circuits.metrics,
+            lowest=float(circuits.lowest),
+            highest=float(circuits.highest),
+            step=float(circuits.step),
         )
 
     def _delay_limits(self, strands: Strands) -> DelayLimits:
@@ -165,3 +169,8 @@ class CriticalCases:
             legs.sources[order],
             left_ms + (limit_ms or 0),
         )
+
+
+def _unsigned(positions: np.ndarray) -> np.ndarray:
+    """They spare the compiled code a test for negative ones."""
+    return positions.astype(np.uint32)

@@ -55,7 +55,8 @@ def _plan(front: MetricFront, floor: Floor) -> Plan:
     check, points = front.check, front.points[::-1]
     basis, record = check.basis, check.settings.to_record()
     # The full check has the peaks already, which a run that is stopped cannot wait for again.
-    edits, intact = (point.edits for point in points), record | {"protect": []}
+    edits = (point.edits for point in points)
+    intact = replace(check.settings, protect=()).to_record()
     plan = plan_of_edits(basis.topology, basis.traffic, intact, edits, floor.proofs)
     solutions = tuple(
         replace(

@@ -22,13 +22,14 @@ from routing_engine.goals.tune.kernel.arrays import (
 from routing_engine.goals.tune.kernel.moves import attract, relieve
 from routing_engine.goals.tune.kernel.scoring import ROUNDING, is_quick_enough
 from routing_engine.goals.tune.kernel.trial import as_chosen, go_back, keep, try_metrics
-from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.plan import Floats
 from routing_engine.support.compiled import compiled, inlined
 
 OVER_BUDGET = 2
 _WORK_A_DRAW = 150
 # The odds of each kind of move. The rest relieve a hot link.
 _UNDO, _UNDO_WHEN_OVER, _RETUNE, _ANYWHERE, _SWAP = 0.05, 0.3, 0.2, 0.15, 0.1
+_WITH_TWIN = 0.6
 # The price's factors for each move, and its limits as multiples of the temperature.
 _PRICE_RISE, _PRICE_FALL, _LOWEST_PRICE, _HIGHEST_PRICE = 1.015, 0.993, 0.1, 1e4
 # As a multiple of the temperature. Without it, changes that do nothing would fill the budget.
@@ -38,8 +39,8 @@ _FEE_FOR_ANY_CHANGE = 1.5
 class Walk(NamedTuple):
     """A chain's own state, and for each number of changes the best that it has met.
 
-    `price` is that of a change over the budget, in an array of one. `heat` is by link. A chain comes
-    back to the same sets again and again, so `known_floors` are under the energies of those tried.
+    `price` is that of a change over the budget, in an array of one. `heat` is by link. A chain
+    often comes back to a set, so `known_floors` are under the energies of those that it has tried.
     """
 
     stream: np.ndarray
@@ -122,7 +123,7 @@ def _draw_move(
     stream, is_own = walk.stream, False
     if count and uniform(stream) < (_UNDO if count <= budget else _UNDO_WHEN_OVER):
         pad.circuits[0], pad.metrics[0] = _draw_changed(routes, stream, count), UNCHANGED
-        return 1
+        return 2 if _takes_twin(net, routes, pad, stream) else 1
     kind = uniform(stream)
     if count and kind < _RETUNE:
         is_own = True
@@ -143,12 +144,26 @@ def _draw_move(
     if metric == routes.chosen[circuit]:
         return 0
     pad.circuits[0], pad.metrics[0] = circuit, metric
+    has_room = routes.chosen[circuit] != UNCHANGED or count + 2 <= budget + OVER_BUDGET
+    if has_room and _takes_twin(net, routes, pad, stream):
+        return 2
     if routes.chosen[circuit] != UNCHANGED or count < budget:
         return 1
     if count < budget + OVER_BUDGET and uniform(stream) > _SWAP:
         return 1
     pad.circuits[1], pad.metrics[1] = _draw_changed(routes, stream, count), UNCHANGED
     return 2
+
+
+@inlined
+def _takes_twin(net: Network, routes: Routes, pad: Scratch, stream: np.ndarray) -> bool:
+    """To raise one of two parallel circuits only fills the other, so they often move as one."""
+    circuit = pad.circuits[0]
+    twin = net.twins[circuit]
+    if twin == circuit or routes.chosen[twin] != routes.chosen[circuit]:
+        return False
+    pad.circuits[1], pad.metrics[1] = twin, pad.metrics[0]
+    return uniform(stream) < _WITH_TWIN
 
 
 @inlined

@@ -4,7 +4,7 @@ A case is one state of the network, such as a failure. A column is one sample of
 of the acknowledgements follow those of the data. A row is one target in one case.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,6 +15,8 @@ FAR, HOPS, TRAFFIC = 0, 1, 2
 # In `Scratch.tally`.
 WORK, SAVED, CASES_CHANGED = 0, 1, 2
 UNCHANGED, NONE = 0.0, -1
+# Given a plain 0, Numba would compile a function once more, for that very value.
+ZERO = cast(int, np.int64(0))
 
 
 class Network(NamedTuple):
@@ -36,6 +38,7 @@ class Network(NamedTuple):
     acked_link: np.ndarray
     circuit_links: Ints
     circuit_of: Ints
+    twins: Ints
     into_lan: Floats
     today: Floats
     lowest: float

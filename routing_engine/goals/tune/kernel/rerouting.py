@@ -12,6 +12,7 @@ from routing_engine.goals.tune.kernel.arrays import (
     SAVED,
     TRAFFIC,
     WORK,
+    ZERO,
     Network,
     Routes,
     Scratch,
@@ -85,7 +86,7 @@ def _mend_distances(
 ) -> int:
     """Return how many nodes are `touched`: all whose distance or next hops may have changed."""
     is_hop, start, queued = routes.is_hop[row], net.tail[link], 0
-    touched = _touch(pad, cells, row, start, np.int64(0))
+    touched = _touch(pad, cells, row, start, ZERO)
     far = distance_by(net, metrics, cells, link)
     if far < cells[start, FAR]:
         cells[start, FAR] = far

@@ -72,7 +72,7 @@ def shortfall(net: Network, scoring: Scoring, worst: Floats, link: int) -> float
 def score_and_energy(
     net: Network, scoring: Scoring, worst: Floats, sharpness: int
 ) -> tuple[float, float]:
-    """Each step of `sharpness` doubles the norm's exponent from 24, or halves the shortfall's part."""
+    """Each step of `sharpness` doubles the norm's exponent, from 24, or halves the shortfall."""
     score, total = 0.0, 0.0
     if len(scoring.port_cost):
         for link in range(len(worst)):

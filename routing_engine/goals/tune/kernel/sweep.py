@@ -12,6 +12,7 @@ from routing_engine.goals.tune.kernel.arrays import (
     SAVED,
     UNCHANGED,
     WORK,
+    ZERO,
     DelayLimits,
     Network,
     Routes,
@@ -44,7 +45,7 @@ def sweep(
     Fill that in, and its score. Of equal ones it is the nearest to today's. Return how many rows
     were done by the end of the `work`. `values` is room to work in.
     """
-    end, chosen, sharpness = pad.tally[WORK] + work, pad.metrics[:1], np.int64(0)
+    end, chosen, sharpness = pad.tally[WORK] + work, pad.metrics[:1], ZERO
     for job in range(len(circuits)):
         if pad.tally[WORK] >= end:
             return job
@@ -81,7 +82,7 @@ def sweep(
 @inlined
 def _list_values(net: Network, routes: Routes, pad: Scratch, today: float, values: Floats) -> int:
     """The trial has just taken the metric from the highest to the lowest, which shows the ties."""
-    count, last = np.int64(0), np.nan
+    count, last = ZERO, np.nan
     for saved in range(-3, pad.tally[SAVED]):
         if saved < 0:
             tie = (net.lowest, net.highest, today)[saved + 3]
