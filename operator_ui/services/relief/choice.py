@@ -6,10 +6,9 @@ from typing import Any
 
 from operator_ui.models import Remedy
 from routing_engine.evaluation.history import is_over
-from routing_engine.export.metrics.changes import MetricChanges
 from routing_engine.goals.goal import BUSIEST
+from routing_engine.model.edit_words import count_metric_changes, describe_edits
 from routing_engine.model.in_place import describe_list
-from routing_engine.model.naming import name_circuit
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan, Solution
 from routing_engine.model.policies import Via
@@ -49,8 +48,10 @@ class Choice:
 
 def choose(plan: Plan, approach: str, threshold: float, network: Topology) -> Choice:
     """The fewest changes that meet the threshold, or else the best. `network` is the real one."""
-    index = 0 if approach == Approach.PORTS else _fewest_or_best(plan, threshold)
-    metrics, policies = list(_metrics(plan, index, network)), list(_policies(plan, index))
+    is_ports = approach == Approach.PORTS
+    index = 0 if is_ports else _fewest_or_best(plan, threshold)
+    edits = {} if is_ports else plan.solutions[index].edits
+    metrics, policies = count_metric_changes(network, edits), list(_policies(plan, index))
     bought = port_schedule(plan, index)
     ports = sum(row.ports for row in bought)
     purchases = [
@@ -59,15 +60,15 @@ def choose(plan: Plan, approach: str, threshold: float, network: Topology) -> Ch
     ]
     nouns = ("change to a policy", "changes to policies") if network.policies else ()
     parts = (
-        metrics and plural(len(metrics), "changed metric"),
+        metrics and plural(metrics, "changed metric"),
         policies and plural(len(policies), *(nouns or ("policy", "policies"))),
         ports and f"{plural(ports, 'port')} of {_sizes(bought)}",
     )
-    changes = [*metrics, *policies, *purchases]
+    changes = [*describe_edits(network, edits), *policies, *purchases]
     return Choice(
         index,
         " and ".join(str(part) for part in parts if part) or "no change",
-        len(metrics),
+        metrics,
         len(policies),
         ports,
         float(sum(row.cost for row in bought)),
@@ -120,12 +121,6 @@ def _obstacle(plan: Plan, approach: str, threshold: float) -> str:
             f"{percent_floor(floor)}."
         )
     return ""
-
-
-def _metrics(plan: Plan, index: int, network: Topology) -> Iterator[str]:
-    for ends in MetricChanges(plan, index).circuits:
-        olds = " and ".join(dict.fromkeys(f"{end.old:.10g}" for end in ends))
-        yield f"{name_circuit(network, ends[0].link)}: metric from {olds} to {ends[0].new:.10g}"
 
 
 def _policies(plan: Plan, index: int) -> Iterator[str]:

@@ -8,23 +8,22 @@ from operator_ui.errors import ConflictError
 from operator_ui.jobs.runner import Result
 from operator_ui.models import Assessment, Job, Relief, Remedy, Run, Solution, User
 from operator_ui.models.networks import load_network
-from operator_ui.services import audit, launching
+from operator_ui.services import audit, cautions, launching
+from operator_ui.services.assessments import with_edits
 from operator_ui.services.findings import result_of
 from operator_ui.services.relief.approaches import Approach, ports_of, settings_for
 from operator_ui.services.relief.choice import Choice, choose
 from operator_ui.services.remedies import CaseRuns
-from operator_ui.services.snapshots import stored_network
+from operator_ui.services.snapshots import Snapshot
 from routing_engine.errors import InputError
 from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import EVALUATOR_REVISION
-from routing_engine.model.decision import Decision
-from routing_engine.model.link_edits import as_decided
+from routing_engine.evaluation.verdict import untried
 from routing_engine.model.plan import Plan
-from routing_engine.routings.carry_over import edits_on
 from routing_engine.support.wording import percent
 
 _SAME_CASE = (
-    *("queue", "parameters", "topology_id", "flow_set_id", "variant_id", "basis", "warnings"),
+    *("queue", "parameters", "topology_id", "flow_set_id", "variant_id", "warnings"),
     *("flows_id", "series_id", "evidence_id"),
 )
 
@@ -67,14 +66,11 @@ def with_assessment(job: Job, plan: Plan, result: Result) -> Result:
     if remedy is None or plan.report.get("cancelled"):
         return result
     case, threshold = remedy.relief.assessment, remedy.relief.threshold
-    network = load_network(case.network_id)
-    choice = choose(plan, remedy.approach, threshold, network)
-    edits = edits_on(network, Decision.of(plan, choice.index))
-    network_id = stored_network(as_decided(network, edits)) if edits else case.network_id
+    choice = choose(plan, remedy.approach, threshold, load_network(case.network_id))
 
     def save_details() -> None:
         result.save_details()
-        _assess(job, case, choice, network_id)
+        _assess(job, case, choice)
 
     return replace(result, save_details=save_details)
 
@@ -97,7 +93,8 @@ def _check_case(case: Assessment, threshold: float) -> None:
             f"There is nothing to relieve: no link passes {percent(threshold)}{on_estimate}, and "
             f"the busiest reaches {percent(found.max_utilisation)}."
         )
-        raise ConflictError(" ".join([*found.cautions, nothing]))
+        said = [*found.cautions, nothing, untried(found), *cautions.outdated(case)]
+        raise ConflictError(" ".join(filter(None, said)))
 
 
 def _due(earlier: Relief | None, asked: Relief) -> list[str]:
@@ -142,18 +139,21 @@ def _launch(user: User, relief: Relief, launches: dict[str, Run | str]) -> None:
     audit.record(user, "relief.launched", relief, approaches=list(launches))
 
 
-def _assess(job: Job, case: Assessment, choice: Choice, network_id: str) -> None:
+def _assess(job: Job, case: Assessment, choice: Choice) -> None:
     """It takes the place of its run in the user's share of the queue, so no limit refuses it."""
     remedy = Remedy.objects.select_for_update(of=["self"]).filter(run=job.pk).first()
     has_succeeded = Job.objects.filter(pk=job.pk, status=Job.Status.SUCCEEDED).exists()
     if not (remedy and has_succeeded):
         return
+    solution = Solution.objects.get(run=job.pk, index=choice.index)
+    own = with_edits(Snapshot(case.network_id, case.flows_id, case.series_id, case.basis), solution)
     assessment = Assessment(
         kind=Job.Kind.ASSESSMENT,
         created_by_id=Job.objects.values_list("created_by", flat=True).get(pk=job.pk),
-        solution=Solution.objects.get(run=job.pk, index=choice.index),
+        solution=solution,
         baseline=case,
-        network_id=network_id,
+        network_id=own.network_id,
+        basis=own.basis,
         **{name: getattr(case, name) for name in _SAME_CASE},
     )
     remedy.choice, remedy.assessment = asdict(choice), launching.launch_unlimited(assessment)

@@ -143,6 +143,8 @@ def _judged(
 ) -> tuple[Outcome, str]:
     is_ports = approach == Remedy.Approach.PORTS
     if not is_over(loads.max_utilisation, threshold):
+        if approach == Remedy.Approach.BOTH and not choice.policy_changes:
+            return "meets", "The metrics are enough, so it needs no policy."
         if not choice.is_least:
             return "meets", "The fewest changes found. Fewer are not ruled out."
         what = "ports will do with today’s routing" if is_ports else "changes of this kind will do"

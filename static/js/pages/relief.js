@@ -13,6 +13,7 @@ import { bullets, facts } from "../ui/displays.js";
 import { onSubmit, writeForm } from "../ui/forms.js";
 
 const MBPS_PER_GBPS = 1000;
+const NOT_AS_IT_STANDS = ["Variant", "Out", "Window", "Growth", "Scale"];
 const path = `reliefs/${objectId}/`;
 const form = byId("assumed");
 const cards = new Map();
@@ -26,6 +27,9 @@ const showRelief = whenDifferent((shown) => {
     dotted([
       h("a", { href: topologyHref(topology) }, shown.topology_name),
       h("a", { href: assessmentHref(assessment, { threshold, link }) }, "The assessment"),
+      basisFacts(shown)
+        .filter(([heading]) => NOT_AS_IT_STANDS.includes(heading))
+        .map((fact) => fact.join(": ")),
       `Asked ${shown.created_by ? `by ${shown.created_by}, ` : ""}${moment(shown.created_at)}`,
     ]),
   );

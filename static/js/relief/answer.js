@@ -40,7 +40,7 @@ export function todayTiles(comparison, { assessment, threshold }, link) {
   const tiles = [
     lostTile(comparison, href),
     {
-      label: "Busiest link today",
+      label: "Busiest link, before",
       value: percent(today.max_utilisation),
       detail: [
         today.busiest_link_name,

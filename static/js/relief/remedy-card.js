@@ -11,9 +11,9 @@ import { safetySign } from "../ui/safety.js";
 
 const ABOUT = {
   metrics: "Change a few IGP metrics.",
-  policies: "Steer some traffic by segment routing.",
-  both: "A few metrics, and policies for the rest.",
-  ports: "Add capacity, and leave the routing alone.",
+  policies: "Add segment-routing policies.",
+  both: "Use a few of each.",
+  ports: "Add capacity to links.",
 };
 const NOTHING = "None";
 

@@ -123,15 +123,15 @@ def test_traffic_with_no_path_leads_and_nothing_is_safe(api, assess):
 def test_a_refusal_stops_no_other_and_a_changed_basis_is_said(api, assess):
     case = assess(flows=[FLOW | {"max_delay_ms": 50}])
     found = relieved(api, case)
-    assert found["policies"]["outcome"] == "refused"
+    assert each(found, "outcome") == ["refused"] * 3 + ["meets"]
     assert "cannot keep to rules on paths" in found["policies"]["reason"]
-    assert "working" not in each(found, "outcome")
 
     changes = {"changes": {"main": {"demand_mbps": 500, "max_delay_ms": None}}}
     api.call("patch", f"flow-sets/{case['flow_set']}/flows/", changes)
     stale = relieved(api, case)
     assert "has changed since this was assessed" in stale["headline"]
     assert any("has been edited since" in caution for caution in stale["cautions"])
+    assert stale["ports"]["loads"]["safety"] == "unknown"
 
 
 def test_nothing_is_run_where_there_is_nothing_to_relieve(api, assess, viewer, settings):
