@@ -225,6 +225,18 @@ class Evaluator:
         sources, targets = self.problem.flow_ends
         return failed[sources] | failed[targets]
 
+    def newly_cut_off_mbps(self, found: Evaluation) -> float:
+        """The most traffic that a failure leaves with no path, beyond a failed node's own.
+
+        With nothing failed it is what never has one, which no failure is then blamed for.
+        """
+        lost = found.cut_off & self.entering
+        if len(found.down) > len(self._intact.routes.down) and lost.any():
+            lost &= np.isfinite(self._intact_slowest_ms) & ~self.at_failed_nodes(found.scenario)
+        elif found.scenario != self.outage:
+            return 0.0
+        return self.peak_mbps(lost)
+
     @cached_property
     def flow_peaks_mbps(self) -> Floats:
         return by_column(self.demands_mbps, np.maximum)

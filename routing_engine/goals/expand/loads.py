@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from routing_engine.evaluation.evaluator import Evaluation, Evaluator
+from routing_engine.evaluation.evaluator import Evaluator
 from routing_engine.model.basis import Basis
 from routing_engine.model.decision import Decision
 from routing_engine.model.failures import NO_FAILURE, Failure, single_failures
@@ -48,19 +48,19 @@ class PeakLoads:
         self.worst_case = np.zeros((links, 3), dtype=np.int64)
         self.cut_off_mbps: dict[Failure, float] = {}
         tried = [*self.failures, *bundles]
-        self._today = Evaluator.of(basis, Decision(edits=metrics), len(tried) > 1)
-        for quarters, scales, evaluator in _by_quarters(self._today, growth):
+        today = Evaluator.of(basis, Decision(edits=metrics), len(tried) > 1)
+        for quarters, scales, evaluator in _by_quarters(today, growth):
             for at, found in enumerate(evaluator.each((x.scenario for x in tried), monitor)):
                 loads_mbps = found.loads_mbps.reshape(links, -1, len(basis.demands_mbps))
                 peaks_mbps = loads_mbps.max(axis=2).T * scales[:, None]
                 if at == 0:
-                    self.intact_mbps[quarters], self._never_carried = peaks_mbps, found.cut_off
+                    self.intact_mbps[quarters] = peaks_mbps
                 if at < len(self.failures):
                     self._raise_worst(at, quarters, peaks_mbps, loads_mbps.argmax(axis=2).T)
                 else:
                     self.without_bundle_mbps[tried[at].id][quarters] = peaks_mbps
-                if quarters[0] == 0 and found.cut_off.any():
-                    self._count_lost(tried[at], found)
+                if quarters[0] == 0 and (lost_mbps := today.newly_cut_off_mbps(found)):
+                    self.cut_off_mbps[tried[at]] = lost_mbps
 
     def _raise_worst(self, failure: int, quarters: Ints, peaks_mbps: Floats, samples: Ints) -> None:
         higher = np.flatnonzero(peaks_mbps.max(axis=0) > self.worst_mbps.max(axis=0))
@@ -68,13 +68,6 @@ class PeakLoads:
         sample = np.broadcast_to(samples, peaks_mbps.shape)[when, higher]
         self.worst_case[higher] = np.transpose(np.broadcast_arrays(failure, sample, quarters[when]))
         self.worst_mbps[quarters] = np.maximum(self.worst_mbps[quarters], peaks_mbps)
-
-    def _count_lost(self, failure: Failure, found: Evaluation) -> None:
-        lost = found.cut_off & self._today.entering
-        if failure is not NO_FAILURE:
-            lost &= ~self._never_carried & ~self._today.at_failed_nodes(found.scenario)
-        if lost.any():
-            self.cut_off_mbps[failure] = self._today.peak_mbps(lost)
 
 
 def _by_quarters(today: Evaluator, growth: Growth) -> Iterator[tuple[Ints, Floats, Evaluator]]:

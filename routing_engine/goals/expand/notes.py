@@ -6,8 +6,11 @@ import numpy as np
 
 from routing_engine.goals.expand.circuits import Circuits
 from routing_engine.goals.expand.needs import Needs
+from routing_engine.goals.tune.notes import failure_notes, series_notes
+from routing_engine.model.failures import single_failures
 from routing_engine.model.naming import name_circuit
 from routing_engine.model.plan import Plan
+from routing_engine.model.planned_series import series_of
 from routing_engine.model.port_schedule import schedule_terms
 from routing_engine.support.wording import listed, plural, price
 
@@ -15,6 +18,11 @@ from routing_engine.support.wording import listed, plural, price
 def expansion_notes(plan: Plan, front: list[Needs]) -> Iterator[str]:
     yield schedule_terms(plan)
     yield from _costs(plan)
+    if series := series_of(plan):
+        yield from series_notes(series, "ports")
+    if protect := plan.settings["protect"]:
+        tried = len(list(single_failures(plan.applied(0)[0].topology, protect)))
+        yield from failure_notes(plan.topology, protect, tried)
     circuits, bought = front[0].circuits, np.max([needs.ports[-1] for needs in front], axis=0)
     if today := int(front[0].ports[0].sum()):
         yield f"Today's traffic already needs {plural(today, 'port')}, with no metric changed."
@@ -50,6 +58,9 @@ def _costs(plan: Plan) -> Iterator[str]:
     if floor := first.figures["cost_bound"]:
         text += f". No routing at all costs under {price(floor, is_floor=True)}"
     yield f"{text}."
+    figures = (solution.figures for solution in plan.solutions[1:])
+    if counts := [f"{each['metric_changes']:g}" for each in figures if not each["proven"]]:
+        yield f"The cost is only the least found where the changes number {', '.join(counts)}."
 
 
 def _names(circuits: Circuits, mask: np.ndarray) -> str:

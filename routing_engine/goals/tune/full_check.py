@@ -97,12 +97,8 @@ class FullCheck:
             return float(own.max(initial=0))
         return float(np.maximum(own, own[back])[np.arange(len(back)) <= back].sum())
 
-    def _count_lost(self, failure: Failure, found: Evaluation, has_path: np.ndarray) -> None:
-        lost = found.cut_off & self.evaluator.entering
-        if failure.kind and lost.any():
-            lost &= has_path & ~self.evaluator.at_failed_nodes(found.scenario)
-        if lost.any():
-            mbps = self.evaluator.peak_mbps(lost)
+    def _count_lost(self, failure: Failure, found: Evaluation) -> None:
+        if mbps := self.evaluator.newly_cut_off_mbps(found):
             self.cut_off.append(CutOffBy(failure=failure.key, name=failure.name, mbps=mbps))
 
     def _evaluate(self, changes: Changes) -> Point:
@@ -121,7 +117,7 @@ class FullCheck:
                 delays_ms = found.slowest_ms
             if not changes:
                 self.ceilings[failure] = own[self.guarded]
-                self._count_lost(self.failures[failure], found, np.isfinite(delays_ms))
+                self._count_lost(self.failures[failure], found)
             for link in self.guarded[own[self.guarded] > self.ceilings[failure] + 2 * ROUNDING][:1]:
                 breaches.append((failure, int(utilisations[link].argmax())))
         if not changes:

@@ -26,7 +26,7 @@ def tuning_notes(front: MetricFront, floor: Floor) -> Iterator[str]:
     yield from _missed_target(front)
     yield from _what_is_proven(front, floor)
     if series := check.basis.series:
-        yield from _series_notes(series)
+        yield from series_notes(series, "metrics")
     if protect := check.settings.protect:
         yield from failure_notes(check.basis.topology, protect, len(check.failures) - 1)
     yield from metric_notes(front)
@@ -99,10 +99,10 @@ def _what_is_proven(front: MetricFront, floor: Floor) -> Iterator[str]:
         yield "Nothing better was found with more changes, though that is not ruled out."
 
 
-def _series_notes(series: Series) -> Iterator[str]:
+def series_notes(series: Series, planned: str) -> Iterator[str]:
     times_s, busiest = series.times_s, time_text(series.times_s[series.busiest_sample])
     yield (
-        f"The metrics are planned for all of the {len(times_s):,} samples from "
+        f"The {planned} are planned for all of the {len(times_s):,} samples from "
         f"{time_text(times_s[0])} to {time_text(times_s[-1])}. Flows and delays are shown, broken "
         f"and simulated as at {busiest}, which has the most traffic."
     )
