@@ -69,7 +69,7 @@ def rollout_of(
         network=with_metrics(topology.load(), loaded),
         color=color,
         earlier_color=next(filter(None, known_colors), None),
-        earlier_network=load_network(state.network_id) if state else None,
+        earlier_network=load_network(states.routed_by(state).network_id) if state else None,
         cautions=(*_doubts(solution, base, deployed), *_doubts_of_metrics(solution, loaded)),
         igp=igp,
     )

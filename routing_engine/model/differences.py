@@ -25,6 +25,7 @@ _NODE_DETAILS = {
 }
 _LINK_DETAILS = {
     "risk_groups": "risk groups",
+    "interface": "interface",
     "address": "address",
     "adjacency_sid": "adjacency SID",
     "lan_sids": "adjacency SIDs",

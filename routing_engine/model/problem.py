@@ -176,7 +176,13 @@ class Problem:
 
     def on_topology(self, topology: Topology) -> "Problem":
         """The same flows and paths, over the same links with other values."""
-        return self if topology is self.topology else replace(self, topology=topology)
+        if topology is self.topology:
+            return self
+        changed = replace(self, topology=topology)
+        if topology.nodes is self.topology.nodes:
+            # These take longer than the routing itself where flows are many.
+            vars(changed).update(flow_ends=self.flow_ends, flow_ack_ratio=self.flow_ack_ratio)
+        return changed
 
     def utilisations(self, loads_mbps: Floats) -> Floats:
         """Each load as a fraction of its link's whole capacity; 0 where that has none."""

@@ -8,8 +8,9 @@ from playwright.sync_api import expect
 
 from routing_engine.storage.plan_file import read_plan
 from tests.browser.chromium import check_page
-from tests.browser.locators import download, open_run, press
+from tests.browser.locators import download, open_run, press, rows
 from tests.browser.networks import FLOW, solved, stored_diamond
+from tests.support import detour
 
 
 def test_the_chosen_solution_downloads_as_a_plan_and_as_paths(page, demo_run):
@@ -59,4 +60,26 @@ def test_classes_get_their_marks_and_an_update_its_steps(open_page, client):
     expect(page.get_by_role("table", name="Steps")).to_contain_text("90%")
     [step] = json.loads(download(page, "Download the steps").read_bytes())["steps"]
     assert step["changes"][0]["flow"] == "voice"
+    check_page(page)
+
+
+def test_metrics_download_in_order_once_the_igp_is_known(page, client):
+    topology = client.post("topologies/", name="Detour", network=detour.NETWORK)["id"]
+    flow_set = client.post("flow-sets/", topology=topology, flows=[detour.FLOW])
+    run = solved(client, flow_set, goal="tune", max_changes=1)
+    tuned = next(x for x in client.get(f"runs/{run['id']}/front/")["solutions"] if x["edits"])
+    open_run(page, run, f"view=export&solution={tuned['index']}")
+    card = page.locator("#routers")
+    expect(rows(card, "Order of changes")).to_have_count(2)
+    expect(card).to_contain_text("Say whether the routers run IS-IS or OSPF")
+    assert json.loads(download(page, "Download the edits").read_bytes())["links"] == tuned["edits"]
+
+    press(page, "Junos")
+    page.locator("#routers-igp").select_option("OSPF")
+    expect(page.locator("#routers-notes")).to_contain_text("No file loads without the IGP's area")
+    # The button is pressed straight from the field, whose change asks the server again.
+    page.get_by_label("Level or area").fill("0")
+    with ZipFile(download(page, "Download the configuration")) as archive:
+        assert b"ospf area 0 interface <INTERFACE> metric 20" in archive.read("metrics/01a-A.set")
+    expect(card).to_have_attribute("aria-busy", "false")
     check_page(page)

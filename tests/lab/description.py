@@ -91,6 +91,15 @@ class Network:
         subnets = (replace(each, ports=ports) if each == subnet else each for each in self.subnets)
         return replace(self, subnets=tuple(subnets))
 
+    def with_metrics(self, metrics):
+        """These are by the ports' addresses."""
+
+        def changed(port):
+            return replace(port, metric=metrics.get(port.address, port.metric))
+
+        subnets = (replace(each, ports=tuple(map(changed, each.ports))) for each in self.subnets)
+        return replace(self, subnets=tuple(subnets))
+
     def without(self, subnet_name):
         cut = self.subnet(subnet_name)
         return replace(self, subnets=tuple(each for each in self.subnets if each != cut))

@@ -74,6 +74,11 @@ class FrrRouter(ExitStack):
     def ask(self, daemon, command):
         return self._consoles[daemon].ask(command)
 
+    def load(self, text):
+        """As an operator loads a file. Raises `RuntimeError` if FRR refuses a line."""
+        (self._folder / "change.conf").write_text(text)
+        self.host.run("vtysh", "--inputfile", "/run/change.conf")
+
     def configure(self, lines_by_daemon):
         for daemon, lines in lines_by_daemon.items():
             for line in ("configure terminal", *lines, "end"):

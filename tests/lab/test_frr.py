@@ -1,10 +1,14 @@
 """A live FRR lab's database imports as what was configured, and is routed as FRR routes it."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
-from routing_engine.formats import parse_network
+from routing_engine import Flow
+from routing_engine.evaluation.edited import plan_of_edits
+from routing_engine.export import Rollout, router_files
+from routing_engine.formats import ReadOptions, parse_network
 from routing_engine.model.labels import read_lan_sids
 from routing_engine.model.problem import Problem
 from routing_engine.model.scenario import INTACT, Scenario
@@ -15,6 +19,7 @@ from tests.lab.description import PROTOCOLS, Network
 from tests.lab.frr import DAEMONS
 from tests.lab.namespaces import require
 from tests.lab.routers import running_lab
+from tests.lab.waiting import wait_until_clear
 
 CUT, DRAINED_ROUTER = "ba-gr", "basalt"
 # After the cut, these are all that granite has.
@@ -23,6 +28,9 @@ TE_COMMANDS = {
     "isis": ("isisd", "show isis mpls-te database json"),
     "ospf": ("ospfd", "show ip ospf mpls-te database json"),
 }
+# One of two parallel circuits, one whose ends differ, and a port on the LAN, by their addresses.
+NEW_METRICS = {"10.0.1.1": 100, "10.0.1.2": 100, "10.0.3.1": 5, "10.0.3.2": 5, "10.0.10.2": 7}
+IGPS = {"isis": "isis:2", "ospf": "ospf"}
 STAGES = ("intact", "cut")
 each_stage = pytest.mark.parametrize("stage", STAGES)
 each_protocol = pytest.mark.parametrize("protocol", PROTOCOLS)
@@ -42,18 +50,66 @@ class Snapshot(NamedTuple):
         return cls(lab.network, lab.outputs(), next_hops, lab.adjacency_labels(), te_json)
 
     def imported(self, protocol):
-        text = "".join(text for name, text in self.outputs.items() if name.startswith(protocol))
-        return parse_network(text.encode(), f"{protocol}.txt").topology
+        return _imported(self.outputs, protocol).topology
+
+
+def _imported(outputs, protocol):
+    text = "".join(text for name, text in outputs.items() if name.startswith(protocol))
+    return parse_network(text.encode(), f"{protocol}.txt")
+
+
+def _metrics(outputs, protocol):
+    return {x.address: x.igp_cost for x in _imported(outputs, protocol).topology.links if x.address}
+
+
+def _plan(snapshot, protocol, names_interfaces=True):
+    """For the `NEW_METRICS`, on the lab's database and a table of its interfaces."""
+    imported, rows = _imported(snapshot.outputs, protocol), ["source,target,id,source_interface"]
+    names = {port.address: subnet.name for subnet, port in BACKBONE.ports()}
+    links = [link for link in imported.topology.links if link.address]
+    rows += [f"{x.source},{x.target},{x.id},{names[x.address]}" for x in links]
+    if names_interfaces:
+        imported = imported.filled_in(None, ("\n".join(rows).encode(), "a.csv"), ReadOptions())
+    edits = {x.id: {"igp_cost": NEW_METRICS[x.address]} for x in links if x.address in NEW_METRICS}
+    flow = Flow(
+        "1", *(BACKBONE.router(name).node_id(protocol) for name in ("amber", GRANITE)), 9000
+    )
+    return plan_of_edits(imported.topology, (flow,), {"ack_ratio": 0}, [edits])
+
+
+def _loaded(lab, intact, folder, network):
+    """Once each protocol's files are in, by vtysh, and the lab has settled as that `network`."""
+    for protocol in PROTOCOLS:
+        files = router_files(_plan(intact, protocol), 0, "linux", Rollout(igp=IGPS[protocol]))
+        routers = {each.node_id(protocol): lab.routers[each.name] for each in BACKBONE.routers}
+        for path in sorted(path for path in files if path.startswith(f"{folder}/")):
+            routers[Path(path).stem.partition("-")[2]].load(files[path])
+    lab.network = network
+    lab.settle()
+    # Routes can be right while the metric of an idle link is still on its way.
+    wanted = {port.address: port.metric for _, port in network.ports()}
+    wait_until_clear(lambda: (x for x in PROTOCOLS if _metrics(lab.outputs(), x) != wanted), 90)
+    return Snapshot.of(lab)
+
+
+def _refusal_of_an_unfinished_file(lab, intact):
+    files = router_files(_plan(intact, "ospf", False), 0, "linux", Rollout(igp="ospf"))
+    with pytest.raises(RuntimeError) as refused:
+        lab.routers["amber"].load(next(text for path, text in files.items() if "/" in path))
+    return str(refused.value)
 
 
 @pytest.fixture(scope="module")
 def snapshots():
-    require("mount", *DAEMONS)
+    require("mount", "vtysh", *DAEMONS)
     with running_lab(BACKBONE) as lab:
         lab.enable_traffic_engineering()
         intact = Snapshot.of(lab)
+        taken = {"intact": intact, "refusal": _refusal_of_an_unfinished_file(lab, intact)}
+        taken["tuned"] = _loaded(lab, intact, "metrics", BACKBONE.with_metrics(NEW_METRICS))
+        taken["rolled back"] = _loaded(lab, intact, "metrics-rollback", BACKBONE)
         lab.cut(CUT)
-        taken = {"intact": intact, "cut": Snapshot.of(lab)}
+        taken["cut"] = Snapshot.of(lab)
         lab.drain_router(DRAINED_ROUTER)
         taken["router drained"] = Snapshot.of(lab)
         lab.drain_subnets(*DRAINED_CIRCUITS)
@@ -173,6 +229,21 @@ def test_next_hops_after_drains_are_predicted_from_the_intact_database(
     pairs = [pair for pair in frrs if (pair[0], protocol) != (DRAINED_ROUTER, "ospf")]
     assert {pair: ours[pair] for pair in pairs} == {pair: frrs[pair] for pair in pairs}
     assert any(frrs[pair] != before[pair] for pair in pairs)
+
+
+@each_protocol
+def test_exported_metrics_load_give_the_planned_next_hops_and_roll_back(snapshots, protocol):
+    intact, tuned, back = (snapshots[stage] for stage in ("intact", "tuned", "rolled back"))
+    planned, _ = _plan(intact, protocol).applied(0)
+    assert tuned.next_hops[protocol] == _next_hops(planned.topology, protocol)
+    assert back.next_hops[protocol] == intact.next_hops[protocol] != tuned.next_hops[protocol]
+    before = _metrics(intact.outputs, protocol)
+    assert _metrics(tuned.outputs, protocol) == before | NEW_METRICS
+    assert _metrics(back.outputs, protocol) == before
+
+
+def test_a_file_with_no_interface_does_not_load(snapshots):
+    assert "Unknown command" in snapshots["refusal"] and "UNFINISHED" in snapshots["refusal"]
 
 
 def test_the_lab_has_the_ties_and_the_overload_that_it_is_there_for(snapshots):

@@ -9,6 +9,7 @@ End = TypeVar("End", bound=Hashable)
 # Lower is better. The entries after the first break ties.
 Score = tuple[float, ...]
 Scorer = Callable[[frozenset[End]], Score]
+_TRIED_AT_LEAST = 2
 
 
 def states(order: Sequence[Sequence[End]]) -> Iterator[frozenset[End]]:
@@ -50,9 +51,12 @@ def greedy_order(changes: Sequence[tuple[End, ...]], score: Scorer[End]) -> list
 def _greedy(changes: Sequence[tuple[End, ...]], score: Scorer[End]) -> list[tuple[End, ...]]:
     """Changes are tried in the order of what they last gained, until one makes nothing worse.
 
-    Most gain about the same whenever they are made, so few are tried again at each step.
+    Most gain about the same whenever they are made, so few are tried again at each step. All are
+    tried only before a step that would be the worst so far.
     """
     done, order = frozenset[End](), list[tuple[End, ...]]()
+
+    worst = float("-inf")
 
     def tried(number: int) -> tuple[Score, int, tuple[End, ...]]:
         scores, ends = _step(done, changes[number], score)
@@ -62,10 +66,11 @@ def _greedy(changes: Sequence[tuple[End, ...]], score: Scorer[End]) -> list[tupl
 
     waiting = sorted(map(tried, range(len(changes))))
     while waiting:
-        fresh = [tried(heapq.heappop(waiting)[1])]
-        while waiting and fresh[-1][0][0] > 0:
+        fresh, room = [tried(heapq.heappop(waiting)[1])], max(worst - score(done)[0], 0)
+        while waiting and min(fresh)[0][0] > (room if len(fresh) >= _TRIED_AT_LEAST else 0):
             fresh.append(tried(heapq.heappop(waiting)[1]))
         (_, _, ends), *others = sorted(fresh)
+        worst = max(worst, *(score(done | part)[0] for part in states([ends])))
         for each in others:
             heapq.heappush(waiting, each)
         order.append(ends)

@@ -142,7 +142,8 @@ class Stepping:
             yield (
                 "The metrics were chosen together with ports, and the steps count none that the "
                 "network lacks. On today's traffic the busiest link goes from "
-                f"{percent(self._busiest(START))} to {percent(self._busiest(self._end))}."
+                f"{percent(self._busiest(START))} to {percent(self._busiest(self._end))}. Install "
+                "any ports of quarter 0 first, and import the network again."
             )
         elif plan.keeps_routing and today.network is not plan.topology:
             planned, found = analysis.worst_utilisations(plan, solution), self._after(self._end)

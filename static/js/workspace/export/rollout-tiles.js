@@ -36,7 +36,7 @@ export function metricTiles(rollout) {
     {
       label: "Metrics",
       value: order ? count(order.steps.length) : "…",
-      detail: "Circuits changed",
+      detail: "One for each circuit",
     },
     share("Before", order?.start_utilisation),
     share("Worst step", order?.worst_utilisation),
