@@ -3,6 +3,7 @@ import { test } from "node:test";
 
 import { boundText, goalOf, landmarksOf, usualIndex } from "../../static/js/lib/goals.js";
 import { basisWords, casesOf, knownAs, solutionFigures } from "../../static/js/lib/wording.js";
+import { editFacts, editSign } from "../../static/js/map/link-edits.js";
 
 const steered = (policies, more) => ({
   goal: "steer",
@@ -44,4 +45,25 @@ test("a run says what sets its basis apart, and what its loads are the worst of"
   const run = { settings: { protect: ["links"] }, basis: { samples: 9 } };
   assert.equal(casesOf(run), "samples and failures");
   assert.equal(casesOf({ settings: { protect: [] }, basis: {} }), "");
+  const growing = (growth, quarters) => ({
+    ...run,
+    settings: { ...run.settings, growth, quarters },
+  });
+  assert.equal(casesOf(growing(0.3, 4)), "quarters, samples and failures");
+  assert.equal(casesOf(growing(0.3, 0)), "samples and failures");
+  assert.equal(casesOf(growing(0, 4)), "samples and failures");
+});
+
+test("new ports do not hide a link's new metric", () => {
+  const link = { id: "AB", capacity_mbps: 100, igp_cost: 10 };
+  const both = { AB: { capacity_mbps: 200, igp_cost: 1450.25 } };
+  const signs = [{}, { AB: { igp_cost: 20 } }, { AB: { capacity_mbps: 200, members: 2 } }, both];
+  assert.deepEqual(
+    signs.map((edits) => editSign(link, edits)),
+    [undefined, "changed", "added", "added-changed"],
+  );
+  assert.deepEqual(editFacts(link, both), [
+    ["New ports", "100 Mbps → 200 Mbps"],
+    ["New metric", "10 → 1,450.25"],
+  ]);
 });

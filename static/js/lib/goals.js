@@ -60,6 +60,8 @@ export function isProven(solution) {
   const flag = solution.figures[goalOf(solution).proven_figure];
   return flag == null ? undefined : flag > 0;
 }
+/** A goal that marks its proven points has a bound for any routing, which even those may be far from. */
+export const hasGap = (goal) => goal.has_bound && !goal.proven_figure;
 export const proofWords = (solution) =>
   isProven(solution) !== undefined && (isProven(solution) ? "Proven best" : "Best found");
 

@@ -1,7 +1,7 @@
 // A solution's edits to links: the links as it leaves them, and how a map marks them.
 import { rate } from "../lib/format.js";
 
-const SIGNS = { added: "New ports", changed: "New metric" };
+const SIGNS = { added: "New ports", changed: "New metric", "added-changed": "Ports and metric" };
 const metricDigits = new Intl.NumberFormat("en", { maximumFractionDigits: 6 });
 
 /** A metric is typed into a router, so every digit counts. */
@@ -10,10 +10,10 @@ export const metric = (value) => metricDigits.format(value);
 /** The link as the solution leaves it. */
 export const edited = (link, edits) => (edits[link.id] ? { ...link, ...edits[link.id] } : link);
 
-/** Ports stand for a link that gets both, as its words say the rest. */
 export function editSign({ id }, edits) {
-  const isMetric = (name) => name === "igp_cost";
-  return edits[id] && (Object.keys(edits[id]).every(isMetric) ? "changed" : "added");
+  if (!edits[id]) return undefined;
+  const { igp_cost: cost, ...ports } = edits[id];
+  return cost == null ? "added" : Object.keys(ports).length ? "added-changed" : "changed";
 }
 
 /** The legend's entries for the signs that these links have. */

@@ -11,6 +11,7 @@ const SIGNS = {
   added: "M-3,0h6M0,-3v6",
   removed: "M-3,0h6",
   changed: "M-3.2,1Q-1.6,-3.5 0,0T3.2,-1",
+  "added-changed": "M-1.8,-2h3.6M0,-3.8v3.6M-3,3Q-1.5,.6 0,2.4T3,1.8",
 };
 
 /** Nudge apart sites that would cover each other. Zooming in returns them to their true places. */

@@ -5,7 +5,7 @@ import { get, post } from "../lib/api.js";
 import { onChange, onProgress } from "../lib/changes.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { plural } from "../lib/format.js";
-import { goalOf, pointText } from "../lib/goals.js";
+import { goalOf, hasGap, pointText } from "../lib/goals.js";
 import { isActive } from "../lib/jobs.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage, objectId } from "../lib/session.js";
@@ -63,7 +63,7 @@ const runTable = (goal, hasVariant, hasCutOff, hasStarved) =>
       status,
       hasCutOff && cutOff,
       ...(goal ? highlightColumns(goal, { all: true }) : []),
-      goal?.has_bound && gap,
+      goal && hasGap(goal) && gap,
       hasStarved && column.count("Starved", (run) => run.summary.starved_at_best),
       column.seconds("Time", (run) => run.summary.seconds),
     ].filter(Boolean),

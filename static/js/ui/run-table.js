@@ -1,5 +1,5 @@
 // The table of runs on the overview, topology and batch pages.
-import { GOALS, writer } from "../lib/goals.js";
+import { buysPorts, GOALS, writer } from "../lib/goals.js";
 import { runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
 import { JOB_COLUMNS, LiveTable, sortedBy } from "./live-table.js";
@@ -30,7 +30,9 @@ export function highlightColumns(goal, { all = false } = {}) {
     .filter(({ listed }) => all || listed)
     .map(({ key, label, figure }) => {
       const axis = figure === goal.x.figure ? goal.x : goal.y;
-      const value = (run) => (run.goal === goal.name ? run.summary[key] : null);
+      // A baseline buys nothing, whatever its links need.
+      const isListed = (run) => run.goal === goal.name && !(run.is_baseline && buysPorts(goal));
+      const value = (run) => (isListed(run) ? run.summary[key] : null);
       const cell = (run) => {
         const remark = value(run) != null && run.is_baseline && axis.baseline_label;
         return writer(axis)(value(run)) + (remark ? ` ${remark.toLowerCase()}` : "");

@@ -4,7 +4,7 @@ import { linePlot } from "../charts/plots.js";
 import { patch } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { count, delay, duration, moment, number, percent, plural, rate } from "../lib/format.js";
-import { BUSIEST, buysPorts, hasAxis, proofWords, reads, valueOn } from "../lib/goals.js";
+import { BUSIEST, buysPorts, hasAxis, hasGap, proofWords, reads, valueOn } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { canManage } from "../lib/session.js";
 import { basisFacts, growthOf, knownAs, newRouteLimit } from "../lib/wording.js";
@@ -175,7 +175,7 @@ export class DetailsView {
         goal.has_bound && column.onAxis(y, "Bound", (solution) => valueOn(bound, solution)),
         "ports" in front.solutions[0].figures &&
           column.count("Ports", (solution) => solution.figures.ports),
-        goal.has_bound && column.share("Gap", (solution) => solution.gap),
+        hasGap(goal) && column.share("Gap", (solution) => solution.gap),
         run.kind === "replan" && column.rate("Moved", (solution) => solution.churn_mbps),
         "new_routes" in front.solutions[0].figures &&
           column.count("New routes", (solution) => solution.figures.new_routes),

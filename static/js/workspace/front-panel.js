@@ -2,9 +2,17 @@
 import { get } from "../lib/api.js";
 import { byId, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
-import { goalOf, isProven, landmarksOf, proofWords, shownUnit, valueOn } from "../lib/goals.js";
+import {
+  goalOf,
+  hasGap,
+  isProven,
+  landmarksOf,
+  proofWords,
+  shownUnit,
+  valueOn,
+} from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
-import { changeCounts, solutionFigures } from "../lib/wording.js";
+import { afterMetrics, changeCounts, solutionFigures } from "../lib/wording.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
@@ -65,7 +73,9 @@ function describe(solution) {
     solution.figures.new_routes != null && plural(solution.figures.new_routes, "new route"),
     !goalOf(solution).edits_network && flowCounts(solution),
     proofWords(solution),
-    solution.gap != null && `Within ${percent(solution.gap)} of the bound`,
+    hasGap(goalOf(solution)) &&
+      solution.gap != null &&
+      `Within ${percent(solution.gap)} of the bound`,
   ];
 }
 
@@ -83,7 +93,9 @@ export class FrontPanel {
     byId("landmarks").append(this.buttons.element);
     byId("front-size").textContent = plural(front.solutions.length, "solution");
     byId("front-controls").hidden = front.solutions.length === 1;
-    byId("third-objective").textContent = this.view.fading?.hint ?? "";
+    byId("third-objective").textContent =
+      this.view.fading?.hint ??
+      (afterMetrics(front.solutions[0]) && "The grey area holds for these metrics alone.");
     chart.allowChoice({
       onChoose: (index) => workspace.choose(index),
       onPreview: (index) => workspace.pointAt(index),

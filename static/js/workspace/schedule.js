@@ -12,7 +12,8 @@ export const quarterName = (quarter) => (quarter ? `Quarter ${quarter}` : "Now")
 
 /** The traffic under a view's map and tiles. No view shows today's capacities, so each says that. */
 export function trafficNote({ run, solution, viewName }) {
-  const ports = solution.figures.ports > 0 ? ", with all the new ports in place" : "";
+  const butOspf = viewName === "simulate" ? ", except under OSPF" : "";
+  const ports = solution.figures.ports > 0 ? `, with all the new ports in place${butOspf}` : "";
   if (!growthOf(run)) return `This is today’s traffic${ports}.`;
   const ahead = `up to quarter ${run.settings.quarters}, as traffic grows by ${growthOf(run)}`;
   return viewName === "routes"

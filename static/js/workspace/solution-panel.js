@@ -217,7 +217,7 @@ export class SolutionPanel {
         ),
       figures.busiest_bound < figures.busiest_utilisation * (1 - WORTH_REFINING_FROM) &&
         hint(
-          `With as many ${run.kind === "replan" ? "changes" : "policies"}, none gets under ${percentFloor(figures.busiest_bound)}.`,
+          `With as many ${run.kind === "replan" ? "changes" : "policies"}${figures.metric_changes > 0 ? " and these metrics" : ""}, none gets under ${percentFloor(figures.busiest_bound)}.`,
         ),
       !canRefine &&
         solution.routing === "paths" &&

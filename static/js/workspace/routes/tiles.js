@@ -62,16 +62,19 @@ function igpTiles({ figures, delay_ms: ms }, report) {
   ];
 }
 
-function crowdingOf(links, utilisations) {
+function crowdingOf(links, utilisations, target) {
   const overloaded = utilisations.filter(isOverloaded).length;
   const full = utilisations.filter((share) => share >= FULL_FROM).length;
   const isAssumed = busiestIsAssumed(links, utilisations);
+  // The map's figures are rounded to four decimals.
+  const misses = !overloaded && target != null && d3.max(utilisations) > target + 1e-4;
   return {
     detail: [
       overloaded ? `${plural(overloaded, "link")} overloaded` : `${plural(full, "link")} full`,
+      misses && `; over the target of ${percent(target)}`,
       isAssumed && "; on an assumed capacity",
     ],
-    tone: overloaded ? "bad" : isAssumed && "warn",
+    tone: overloaded ? "bad" : (misses || isAssumed) && "warn",
   };
 }
 
@@ -149,7 +152,7 @@ export function solutionTiles(workspace, index) {
   const solution = front.solutions[index];
   const { igp, held = {}, rules, unreachable_flows: unreachable = [] } = front.report;
   const today = front.report.in_place;
-  const crowding = crowdingOf(links, utilisation[index]);
+  const crowding = crowdingOf(links, utilisation[index], run.settings.target_utilisation);
   const hasAside = Object.keys(held).length > 0;
   return [
     run.summary.cut_off_mbps > 0 &&

@@ -24,7 +24,8 @@ export class RoutesView {
     this.policyTable = workspace.hasPolicies && new PolicyTable(workspace, "policy-table");
     showUnmended(workspace);
     this.metrics = new MetricCard(workspace);
-    this.schedule = buysPorts(workspace.goal) ? new ScheduleCard(workspace) : null;
+    this.schedule =
+      buysPorts(workspace.goal) && !workspace.run.is_baseline ? new ScheduleCard(workspace) : null;
     this.unreachable = new Set(front.report.unreachable_flows);
     this.ruledOut = new Set(front.report.rules?.without_path);
     fill(byId("flow-table"), hint("Loading the flows…"));

@@ -79,6 +79,7 @@ export function classTiles(workspace, { simulated, ospf }, shown, priority) {
 /** `shown` is the one that colours the map: "planned", "simulated" or "ospf". */
 export function simulationTiles(workspace, outcome, shown) {
   const { solution, goal } = workspace;
+  const isAboutLoads = hasAxis(goal, BUSIEST) || goal.edits_network;
   const toggle = (show) => outcome && toggleOf(workspace, shown)(show);
   const measured = (label, show) => {
     const result = outcome?.[show]?.result;
@@ -99,7 +100,7 @@ export function simulationTiles(workspace, outcome, shown) {
     },
     measured("Simulated goodput", "simulated"),
     (!outcome || outcome.ospf) && measured("OSPF goodput", "ospf"),
-    outcome && hasAxis(goal, BUSIEST) && busiestTile(workspace, outcome),
-    outcome?.ospf && !hasAxis(goal, BUSIEST) && versusTile(workspace, outcome),
+    outcome && isAboutLoads && busiestTile(workspace, outcome),
+    outcome?.ospf && !isAboutLoads && versusTile(workspace, outcome),
   ];
 }
