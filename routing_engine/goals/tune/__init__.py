@@ -36,7 +36,7 @@ METRIC_CHANGES = Axis(
     "count",
     higher_is_better=False,
     target="at_most_metric_changes",
-    target_label="Metrics changed, at most",
+    target_label="Metrics at most",
     unmet="No solution changes {wanted:g} metrics or fewer; the fewest is {best:g}.",
     measure=lambda plan, solution: solution.figures.get("metric_changes", 0),
     nouns=("changed metric", "changed metrics"),

@@ -189,6 +189,7 @@ export function solutionTiles(workspace, index) {
       label: hasAside ? "Busiest of all" : "Busiest link",
       value: percent(solution.max_utilisation),
       ...crowding,
+      detail: [solution.figures.ports > 0 && "With the new ports; ", ...crowding.detail],
     },
   ];
 }
