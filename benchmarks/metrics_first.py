@@ -17,13 +17,13 @@ def measure() -> str:
         output = Path(folder, "plan.json")
         for most in METRICS:
             asked = "--goal", "steer", "--max-changes", most, "--max-policies", POLICIES[-1]
-            usage = flowfront("solve", *rocketfuel(CASE), *asked, "-o", output)
+            flowfront("solve", *rocketfuel(CASE), *asked, "-o", output)
             flowfront("verify", output)
             front = [solution.figures for solution in read_plan(output).solutions]
             least = (
                 min(each["busiest_utilisation"] for each in front if each["policies"] <= count)
                 for count in POLICIES
             )
-            rows.append((most, *(f"{share:.1%}" for share in least), f"{usage.seconds:.0f}"))
+            rows.append((most, *(f"{share:.1%}" for share in least)))
     policies = ("No policy", *(f"Up to {count}" for count in POLICIES[1:]))
-    return table((f"Metrics changed on {CASE}", *policies, "Seconds"), rows)
+    return table((f"Metrics changed on {CASE}", *policies), rows)

@@ -186,7 +186,7 @@ class ChangedVariant(_Saved):
 
 
 class SolutionAsVariant(Input):
-    name = name_field(help_text="By default, the solution's.")
+    name = name_field(default="", help_text="By default, the solution's.")
 
 
 class Promotion(Input):

@@ -83,18 +83,20 @@ def test_an_assessment_keeps_its_counters_once_they_are_deleted(counted, monkeyp
 
 
 def test_a_solution_has_the_ceiling_of_its_own_metrics_ports_and_quarter(counted):
-    counted.estimated({0: 1})
+    counted.set_cost("AB", 25)
+    counted.upload(ring.counters_csv({0: 1}, costs={"AB": 25}))
+    counted.settled()
     api, flow_set = counted.api, counted.flow_set.pk
     growing = {"goal": "expand", "target_utilisation": 0.5, "growth": 1, "max_changes": 0}
     # These metrics make no ties.
-    tuning = {"goal": "tune", "max_changes": 1, "effort": 0.1, "metric_step": 7, "max_metric": 35}
+    tuning = {"goal": "tune", "max_changes": 1, "effort": 0.1, "metric_step": 7, "max_metric": 28}
     for settings, scale in ((tuning, 1), (growing, 2)):
         run = api.finish("runs/", flow_set=flow_set, settings=settings)
         solution = api.get(f"runs/{run['id']}/front/")["solutions"][0]
         edits = solution["edits"]
         assert edits
         costs = {link: each["igp_cost"] for link, each in edits.items() if "igp_cost" in each}
-        true_mbps = ring.loads_mbps(scale, costs=costs)
+        true_mbps = ring.loads_mbps(scale, costs={"AB": 25} | costs)
         found = result(counted, launched(counted, solution=solution["id"], protect=[]))
         for link in found["ceilings"]["links"]:
             mbps = edits.get(link["id"], {}).get("capacity_mbps", ring.CAPACITY_MBPS)
