@@ -18,7 +18,7 @@ from routing_engine.support.wording import percent, percent_floor, plural, rate
 
 Approach = Remedy.Approach
 
-_MOST_LISTED = 8
+_MOST_LISTED = 5
 
 
 @dataclass(frozen=True)

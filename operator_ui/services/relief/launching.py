@@ -129,7 +129,9 @@ def _hold(user: User, case: Assessment) -> None:
 def _launch(user: User, relief: Relief, launches: dict[str, Run | str]) -> None:
     replaced = (remedy.job for remedy in relief.remedies.filter(approach__in=launches))
     launching.cancel(user, *filter(None, replaced))
-    if runs := [run for run in launches.values() if isinstance(run, Run)]:
+    # The ports need no search, so they should not wait for those that do.
+    in_turn = (launches[x] for x in sorted(launches, key=lambda x: x != Approach.PORTS))
+    if runs := [run for run in in_turn if isinstance(run, Run)]:
         launching.launch(user, *runs)
     for approach, run in launches.items():
         own = {"run": run, "refusal": ""} if isinstance(run, Run) else {"run": None, "refusal": run}

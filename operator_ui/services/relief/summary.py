@@ -1,5 +1,6 @@
 """The whole comparison, and the answer that it comes to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from operator_ui.models import Relief, Remedy
@@ -42,26 +43,30 @@ def compare(relief: Relief, link: str | None) -> RemedyComparison:
     floor = max(filter(None, floors), default=0.0)
     answers = [weighed(remedy, relief, floor, link) for remedy in remedies]
     verdict, network = verdict_of(case, threshold), load_network(case.network_id)
-    said = dict.fromkeys([*cautions.of_assessment(case), *verdict.reservations])
-    has_lost = bool(today.unreachable_mbps or today.cut_off_mbps)
-    lead = len(found.cautions)
-    opening = [
-        *["Some traffic has no path."] * bool(today.unreachable_mbps),
-        *["The network or its traffic has changed since this was assessed."] * verdict.is_outdated,
-    ]
+    no_path = [_NO_PATH] if today.unreachable_mbps or today.cut_off_mbps else []
+    said = [*found.cautions, *no_path, *cautions.of_assessment(case), *verdict.reservations]
     answer = _answer(answers, threshold, floor)
-    if case.labels.estimated:
+    if estimated := bool(case.labels.estimated):
         answer = f"On the estimate: {answer}"
     return RemedyComparison(
-        [*[*said][:lead], *[_NO_PATH] * has_lost, *[*said][lead:]],
-        " ".join([*opening, answer]),
+        list(dict.fromkeys(said)),
+        " ".join([*_provisos(today, verdict.is_outdated), answer]),
         today,
         floor or None,
         None if link is None else name_link(network, network.link(link)),
         found.failures_tried if found.failures else None,
-        bool(case.labels.estimated),
+        estimated,
         answers,
     )
+
+
+def _provisos(today: Loads, is_outdated: bool) -> Iterator[str]:
+    if today.unreachable_mbps:
+        yield "Some traffic has no path."
+    elif today.cut_off_mbps:
+        yield "A failure can cut traffic off."
+    if is_outdated:
+        yield "The network or its traffic has changed since this was assessed."
 
 
 def _answer(remedies: list[WeighedRemedy], threshold: float, floor: float) -> str:

@@ -60,6 +60,7 @@ const showTiles = whenDifferent((figures) =>
 function showComparison({ remedies: all, cautions, headline, ...figures }) {
   const { today, floor } = figures;
   const isWorking = all.some(({ job }) => job);
+  const isAnywhere = (figure) => today[figure] > 0 || all.some(({ loads }) => loads?.[figure] > 0);
   const context = {
     link,
     threshold: relief.threshold,
@@ -67,9 +68,8 @@ function showComparison({ remedies: all, cautions, headline, ...figures }) {
     hasFailures: Boolean(figures.failures_tried),
     isEstimated: figures.estimated,
     isPriced: relief.port_cost != null,
-    losesTraffic: [today, ...all.map(({ loads }) => loads)].some(
-      (loads) => loads?.unreachable_mbps > 0 || loads?.cut_off_mbps > 0,
-    ),
+    hasLost: isAnywhere("unreachable_mbps"),
+    hasCutOff: isAnywhere("cut_off_mbps"),
   };
   showHeadline(headline);
   showCautions([cautions, today.unreachable_mbps > 0]);

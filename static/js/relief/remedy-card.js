@@ -6,7 +6,7 @@ import { whenDifferent } from "../lib/latest.js";
 import { canOperate } from "../lib/session.js";
 import { assessmentHref, runHref } from "../lib/wording.js";
 import { loadShade } from "../map/scales.js";
-import { badge, breakable, bullets, facts, hint, meter, notice } from "../ui/displays.js";
+import { badge, bullets, facts, hint, meter, notice } from "../ui/displays.js";
 import { safetySign } from "../ui/safety.js";
 
 const ABOUT = {
@@ -21,7 +21,7 @@ function outcomeBadge({ outcome, loads }, threshold) {
   const limit = percent(threshold);
   const isSafe = loads?.safety === "safe";
   const [text, tone] = {
-    meets: [`Meets ${limit}`, isSafe ? "good" : "accent"],
+    meets: [`Meets ${limit}`, isSafe ? "good" : ""],
     impossible: [`Cannot meet ${limit}`, "bad"],
     not_found: [`Does not meet ${limit}`, "warn"],
     working: ["Working", ""],
@@ -33,17 +33,17 @@ function outcomeBadge({ outcome, loads }, threshold) {
   return badge(text, tone);
 }
 
-function achieved({ loads }, { linkName, hasFailures, isEstimated, losesTraffic }) {
+function achieved({ loads }, { linkName, hasFailures, isEstimated, hasLost, hasCutOff }) {
   const load = (share) => meter(share, loadShade(share));
   const lost = (mbps) => (mbps > 0 ? h("strong", null, rate(mbps)) : NOTHING);
   return facts([
-    losesTraffic && ["No path", lost(loads.unreachable_mbps)],
-    losesTraffic && hasFailures && ["Cut off by a failure", lost(loads.cut_off_mbps)],
+    hasLost && ["No path", lost(loads.unreachable_mbps)],
+    hasCutOff && ["Cut off by a failure", lost(loads.cut_off_mbps)],
     ["Busiest link", load(loads.max_utilisation)],
     isEstimated && ["Its ceiling", loads.ceiling == null ? NOTHING : ceilingText(loads.ceiling)],
-    hasFailures && ["With no failure", load(loads.peak_utilisation)],
     linkName && [h("span", { title: linkName }, "Your link"), load(loads.link_utilisation)],
     ["Links over", count(loads.links_over)],
+    hasFailures && ["Busiest, no failure", load(loads.peak_utilisation)],
   ]);
 }
 
@@ -61,15 +61,15 @@ function costs({ choice, added_delay: added }, { isPriced }) {
 
 function waysOn({ run, choice, loads, is_approved: isApproved }, { threshold, link }) {
   const solution = { solution: choice.index };
-  const way = (href, text, tone = "") => h("a", { class: `button small ${tone}`, href }, text);
+  const way = (href, text) => h("a", { class: "button small", href }, text);
   const hasChanges = choice.change_count > 0;
   const opens = canOperate && hasChanges && !isApproved ? "Review and approve" : "Solution";
   return h(
     "div",
-    { class: "row" },
+    { class: "remedy-ways" },
     way(runHref(run, solution), opens),
-    way(assessmentHref(loads.assessment, { threshold, link }), "Assessment", "quiet"),
-    hasChanges && way(runHref(run, { ...solution, view: "export" }), "Export", "quiet"),
+    way(assessmentHref(loads.assessment, { threshold, link }), "Assessment"),
+    hasChanges && way(runHref(run, { ...solution, view: "export" }), "Export"),
   );
 }
 
@@ -77,7 +77,7 @@ function changeList({ changes, change_count: total }) {
   return (
     total > 0 && [
       h("h3", null, "What it changes"),
-      bullets(changes.map(breakable)),
+      bullets(changes),
       total > changes.length && hint(`And ${plural(total - changes.length, "more", "more")}.`),
     ]
   );

@@ -120,6 +120,21 @@ def test_traffic_with_no_path_leads_and_nothing_is_safe(api, assess):
     assert each(found, "loads", "safety") == ["not_safe"] * 4
 
 
+def test_remedies_hold_through_the_failures_and_a_cut_leads(api, assess):
+    spur = [x | {"id": x["id"].replace("C", "D")} for x in NETWORK["links"] if x["id"] in "AC CA"]
+    spur = [
+        x | {"source": x["id"][0], "target": x["id"][1], "reverse": x["id"][::-1]} for x in spur
+    ]
+    network = {"nodes": [*NETWORK["nodes"], {"id": "D"}], "links": [*NETWORK["links"], *spur]}
+    flows = [FLOW, FLOW | {"id": "spur", "target": "D", "demand_mbps": 7}]
+    found = relieved(api, assess(network, flows, protect=["links"]))
+    assert found["headline"].startswith("A failure can cut traffic off. Only capacity can meet")
+    assert found["floor"] == approx(1.2, rel=1e-4)
+    assert found["ports"]["choice"]["ports"] == 3
+    assert each(found, "loads", "cut_off_mbps") == [7] * 4
+    assert "safe" not in each(found, "loads", "safety")
+
+
 def test_a_refusal_stops_no_other_and_a_changed_basis_is_said(api, assess):
     case = assess(flows=[FLOW | {"max_delay_ms": 50}])
     found = relieved(api, case)
