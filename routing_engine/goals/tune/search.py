@@ -28,10 +28,11 @@ from routing_engine.support.threads import Threads
 # It is given the points so far, and the share of the search that is done.
 OnFront = Callable[[tuple[Point, ...], float], None]
 
-_BUDGETS = 1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 70
+# A front that is no longer than `_SHORT_FRONT` has a budget for each count, and others only these.
+_BUDGETS, _SHORT_FRONT = (1, 2, 3, 4, 5, 7, 10, 14, 20, 30, 45, 70), 10
 _PASSES = 9
-# A chain's work with ten changes, where the targets times the links come to `_USUAL_SIZE`.
-_WORK_A_CHAIN, _USUAL_SIZE, _MOST_TIMES_AS_MUCH = 50_000_000, 28_000, 1.6
+# A chain's work with ten changes, by the network's size: its targets times its links.
+_SIZES, _WORK_A_CHAIN = (0, 15_000, 28_000, 45_000), (0, 45e6, 50e6, 80e6)
 _WORK_FOR_ONE_CHANGE, _WORK_FOR_MORE = 4_000_000_000, 150_000_000
 # The floor is an LP's, which is solved no closer than this.
 _AT_THE_FLOOR = 1 + 5e-7
@@ -89,7 +90,7 @@ class Search:
         self._pool, self._settled, self._floor = Pool(self._random), 0, 0.0
         size = len(self.front.critical.targets) * len(check.held)
         size *= math.isqrt(len(check.failures) * min(len(check.basis.demands_mbps), 10))
-        self._work = _WORK_A_CHAIN * min(size / _USUAL_SIZE, _MOST_TIMES_AS_MUCH)
+        self._work = float(np.interp(size, _SIZES, _WORK_A_CHAIN))
         self._lanes = Lanes(Threads(int(self._work)), monitor)
 
     def result(self, floor: float, cancelled: bool) -> MetricFront:
@@ -137,7 +138,8 @@ class Search:
     def _budgets(self) -> list[int]:
         """With a target, one of them is a change fewer than the fewest that meet it so far."""
         counts, target = self._open_counts(), self._settings.target_utilisation
-        wanted = {*_BUDGETS, *counts[:1], *counts[-1:]}
+        is_short = self._settings.max_changes <= _SHORT_FRONT
+        wanted = {*(counts if is_short else _BUDGETS), *counts[:1], *counts[-1:]}
         if target is not None and not self.front.check.ports:
             wanted.update([p.count - 1 for p in self.front.points if p.score <= target][:1])
         return sorted(budget for budget in wanted if budget in counts)
