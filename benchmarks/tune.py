@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import abilene
-from benchmarks.support import GEANT, Usage, flowfront, rocketfuel, table
+from benchmarks.support import Usage, flowfront, rocketfuel, table
 from routing_engine import Plan, read_plan
 
 PROTECT = "--protect", "links"
@@ -46,7 +46,7 @@ def measure() -> str:
 
 
 def compile_tuning() -> None:
-    flowfront("solve", GEANT / "high150.lgf", "--goal", "tune", *PROTECT, "--effort", 0.01)
+    flowfront("solve", *rocketfuel("rf3967"), "--goal", "tune", "--effort", 0.01)
 
 
 def tuned(folder: Path, *arguments: object) -> tuple[Plan, Usage]:

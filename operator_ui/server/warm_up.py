@@ -4,6 +4,9 @@ import os
 
 from operator_ui.server.children import end_with_parent
 from routing_engine.evaluation.assess import assess_network
+from routing_engine.goals.tune.search import search_metrics
+from routing_engine.goals.tune.terms import TuneSettings
+from routing_engine.model.basis import Basis
 from routing_engine.model.network import Flow, Link, Node, Topology
 from routing_engine.model.scenario import Scenario
 from routing_engine.settings import SolveSettings
@@ -22,7 +25,8 @@ def warm_up() -> None:
     solve(topology, flows, SolveSettings(goal="balance"))
     steered = solve(topology, flows, SolveSettings(goal="steer", protect=("links",)))
     replan(steered, len(steered.solutions) - 1, topology, flows[:1])
-    solve(topology, flows, SolveSettings(goal="tune", protect=("links",)))
+    # With no floor to stop at, and too many metrics to try them all, it has to anneal too.
+    search_metrics(Basis(topology, flows), TuneSettings(max_metric=60_000, effort=0.01))
     assess_network(topology, flows, ["links"])
     plan = solve(topology, flows, SolveSettings(population=8, generations=2))
     assess(plan, 0, Scenario(failed_links=("AB",)))

@@ -9,6 +9,7 @@ import pytest
 from routing_engine import Flow, InputError, Link, Node, Scenario, Series, Topology, solve
 from routing_engine.export.front import front_json
 from routing_engine.goals.goal import STOPPED
+from routing_engine.goals.tune import critical
 from routing_engine.goals.tune.terms import TuneSettings
 from routing_engine.settings import SolveSettings
 from routing_engine.support.progress import Monitor
@@ -151,6 +152,12 @@ def test_the_front_grows_live_and_is_kept_when_the_run_is_stopped():
     assert front(plan) == [(0, 1.2), (1, 0.6)]
     assert plan.report["cancelled"]
     assert STOPPED in plan.report["notes"]
+
+
+def test_a_network_that_is_too_large_is_refused(monkeypatch):
+    monkeypatch.setattr(critical, "MAX_ROUTES", 2)
+    with pytest.raises(InputError, match="up to 2 routes, and 3 nodes have one to each of 1"):
+        tune(TRIANGLE)
 
 
 @pytest.mark.parametrize(

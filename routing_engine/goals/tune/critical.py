@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routing_engine.errors import InputError
 from routing_engine.goals.tune.full_check import Case, FullCheck, Point
 from routing_engine.goals.tune.kernel.arrays import DelayLimits, Network, Scoring
 from routing_engine.goals.tune.kernel.scoring import ROUNDING
@@ -17,8 +18,10 @@ from routing_engine.model.plan import Floats, Ints
 from routing_engine.paths.dijkstra import graph_of
 from routing_engine.routings.routes import Strands
 
+MAX_ROUTES = 4_000_000
 _ADDED_AT_ONCE, _ADDED_FOR_PORTS, _NEAR_THE_BUSIEST = 4, 16, 0.93
-_FEWEST_FAILURES, _MOST_FAILURES, _MOST_SAMPLES, _MOST_VALUES = 6, 64, 32, 10_000_000
+_FEWEST_FAILURES, _MOST_FAILURES, _FEWEST_SAMPLES, _MOST_SAMPLES = 6, 64, 4, 32
+_MOST_VALUES = 10_000_000
 
 
 class CaseTraffic(NamedTuple):
@@ -43,6 +46,11 @@ class CriticalCases:
         self.network = self._network()
         strands, shares = check.evaluator.routing.routes().all_strands()
         self.targets = np.union1d(strands.legs.targets, self._problem.flow_ends[1])
+        if len(self.targets) * (nodes := len(self.network.relays)) > MAX_ROUTES:
+            raise InputError(
+                f"Metrics are searched for up to {MAX_ROUTES:,} routes, and {nodes:,} nodes have "
+                f"one to each of {len(self.targets):,} targets. Group the traffic by site."
+            )
         self.delay_limits = self._delay_limits(strands.only(shares > 0))
         self.failures, self.samples = [0], list[int]()
         self._traffic: dict[int, CaseTraffic] = {}
@@ -95,6 +103,9 @@ class CriticalCases:
             len(self.failures) > _MOST_FAILURES or self.cells * (2 + self.columns) > _MOST_VALUES
         ):
             self._traffic.pop(self.failures.pop(1), None)
+        while len(self.samples) > _FEWEST_SAMPLES and self.cells * self.columns > _MOST_VALUES:
+            self.samples.pop(0)
+            self._traffic.clear()
 
     def traffic(self, failure: int) -> CaseTraffic:
         if failure not in self._traffic:

@@ -68,7 +68,8 @@ def _missed_target(front: MetricFront) -> Iterator[str]:
         return
     is_settled = front.changes_settled >= settings.max_changes
     yield BUSIEST.refusal(target, least, least if is_settled else front.floor)
-    if front.floor <= target and not front.cancelled:
+    has_more = settings.max_changes < len(front.check.circuits)
+    if has_more and front.floor <= target and not front.cancelled:
         yield f"It was allowed {plural(settings.max_changes, 'change')}. More may reach the target."
 
 
