@@ -1,4 +1,4 @@
-"""One solution's new metrics and capacities in the `flowfront-edits` format."""
+"""One solution's new metrics, capacities and members in the `flowfront-edits` format."""
 
 import json
 
@@ -9,15 +9,13 @@ from routing_engine.model.maintenance import real_network
 from routing_engine.model.plan import Plan
 from routing_engine.routings.carry_over import edits_on
 
-_FIELDS = ("igp_cost", "capacity_mbps")
-
 
 def edits_json(plan: Plan, index: int) -> str:
     """Return a file of the new values of each one-way link that changes, by the plan's ids."""
     network, links = real_network(plan.topology)[0], {}
     edits = edits_on(network, Decision(edits=plan.solutions[index].edits, planned_on=plan.topology))
     for link in with_igp_costs(network).links:
-        values = [each for each in edits.get(link.id, {}).items() if each[0] in _FIELDS]
+        values = edits.get(link.id, {}).items()
         if changed := {name: plain(new) for name, new in values if new != getattr(link, name)}:
             links[link.id] = changed
     record = {"format": EDITS_FORMAT, "version": EDITS_VERSION, "links": links}

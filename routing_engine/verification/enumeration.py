@@ -14,7 +14,7 @@ from routing_engine.verification.ecmp import distances
 from routing_engine.verification.kept_routing import KeptRouting
 
 # In values worked out, so that the answer does not depend on the machine. It takes a few seconds.
-MOST_WORK = 40_000_000
+MOST_WORK = 150_000_000
 _METRICS_AT_ONCE = 500_000
 # A search may take a score that is lower by less than this share for the same.
 _NEAR = 1e-6

@@ -43,11 +43,12 @@ class Ports:
         self.back = facts.back
         self.first, self._today_mbps = links <= self.back, facts.capacity_mbps
         self.counted = (self._today_mbps > 0) & ~steered.held
-        bundles = [topology.bundle_of(link.id) or (1, 1) for link in topology.links]
+        ids = list(topology.link_index)
+        bundles = [topology.bundle_of(ids[link]) or (1, 1) for link in np.minimum(links, self.back)]
         self._members, self._min_members = np.array(bundles, np.int64).reshape(-1, 2).T
         self._member_mbps = self._today_mbps / self._members
         given = {row["link"]: row for row in settings.link_ports}
-        rows = [given.get(link.id) or given.get(link.reverse) or {} for link in topology.links]
+        rows = [given.get(ids[link]) or given.get(ids[self.back[link]]) or {} for link in links]
 
         def column(name: str, usual: float | None) -> Floats:
             return np.array([usual if x.get(name) is None else x[name] for x in rows], float)

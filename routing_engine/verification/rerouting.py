@@ -9,19 +9,22 @@ from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.steering import Steered
 
 _HOPS_AT_ONCE, _VALUES_AT_ONCE = 150_000, 1_000_000
+# However small the network is.
+_WORK_A_SET = 500
 
 
 class Rerouting:
     """No metric changes what is joined, so none changes which lists work.
 
-    `metrics` have a row for each set. `work` counts the values that have been worked out.
+    `metrics` have a row for each set. `work` counts the values that have been worked out, of which
+    each set's next hops are `hops`.
     """
 
     def __init__(self, steered: Steered) -> None:
         self.steered, self.facts, self.work = steered, steered.facts, 0
         self.lists = steered.lists(steered.in_place)
         self._moves = self.lists.moves().T.tocsr()
-        self.hops = steered.size * max(len(self.facts.tail), steered.size)
+        self.hops = steered.size * max(len(self.facts.tail), steered.size) + _WORK_A_SET
 
     def loads_mbps(
         self,

@@ -40,8 +40,7 @@ def tuning_findings(kept: KeptRouting) -> Iterator[str]:
         ):
             yield from within(f"solution {at - 1}", faults)
     yield from within("report", _today_faults(kept, worst[0], scores[0]))
-    if "cut_off" in report:
-        yield from within("report", cut_off_faults(steered, cut_off_mbps(steered)))
+    yield from within("report", cut_off_faults(steered, cut_off_mbps(steered)))
     try:
         floor = ProvenFloors(steered, np.where(steered.held, worst[0], np.inf)).any_paths
     except UnsoundProofError as error:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from routing_engine import (
+    Flow,
     Segment,
     SegmentPolicy,
     Series,
@@ -36,9 +37,8 @@ _FEW = {"max_changes": 1, "max_metric": 4, "effort": 0.1}
 _PORTS = _FEW | {"target_utilisation": 0.8, "port_gbps": 0.005, "growth": 1.0, "quarters": 2}
 
 
-def with_links(**fields):
-    """Of the circuit from A to B."""
-    links = (replace(x, **fields) if x.id in ("0", "0r") else x for x in THREE_WAYS.links)
+def with_links(*ids, **fields):
+    links = (replace(x, **fields) if x.id in ids else x for x in THREE_WAYS.links)
     return replace(THREE_WAYS, links=tuple(links))
 
 
@@ -49,7 +49,13 @@ _CASES = {
     "tune, in place": (replace(THREE_WAYS, policies=BY_C), SERIES, _FEW),
     "expand": (THREE_WAYS, FLOWS, _PORTS),
     "expand, protected": (THREE_WAYS, SERIES, _PORTS | {"protect": ["links"], "set_aside": ["0"]}),
-    "expand, members": (with_links(members=2), FLOWS, _PORTS | {"protect": ["members"]}),
+    "expand, members": (with_links("0", "0r", members=2), FLOWS, _PORTS | {"protect": ["members"]}),
+    "expand, closed": (
+        with_links("0r", capacity_mbps=0),
+        (Flow("tcp", "A", "B", 18),),
+        _PORTS | {"count_acks": True},
+    ),
+    "expand, reverse named once": (with_links("0r", reverse=None), FLOWS, _PORTS),
     "steer": (THREE_WAYS, FLOWS, _FEW),
 }
 
@@ -119,6 +125,7 @@ def test_a_plan_of_edits_keeps_its_series_and_leaves_the_policies_in_place():
         ("tune", {"steering.keeps_routing": ...}, "it does not keep the routing"),
         ("tune, series", {"steering.demands_mbps": ...}, "peaks are not"),
         ("tune, protected", {"settings.protect": []}, "peaks are not"),
+        ("tune, protected", {"report.cut_off": ...}, "cut_off leaves out 3 Mbps"),
         ("tune, in place", {"solutions#0.policies": []}, "does not keep just the policies"),
         ("expand", {"solutions#0.figures.cost": 4.5}, "cost is given as 4.5"),
         ("expand", {"settings.port_cost": 2}, "the ports' cost for link 0"),

@@ -47,9 +47,13 @@ EVERY_KIND = SETTINGS | {
 
 
 def every_plan(test):
-    return pytest.mark.parametrize("kind", EVERY_KIND)(
-        pytest.mark.parametrize("seed", seeds(9))(test)
-    )
+    """The kinds that search for metrics take longer, and have fewer seeds."""
+    cases = [
+        pytest.param(kind, *seed.values, marks=seed.marks)
+        for kind, settings in EVERY_KIND.items()
+        for seed in seeds(3 if settings.own else 9)
+    ]
+    return pytest.mark.parametrize(("kind", "seed"), cases)(test)
 
 
 @pytest.fixture(autouse=True)

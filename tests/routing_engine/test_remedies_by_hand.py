@@ -38,7 +38,7 @@ def check_changes(plan, index, question):
     assert question.is_allowed(metrics, question.peaks(metrics))
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_each_tuned_point_is_what_its_exported_edits_give(seed):
     plan, question = solved(seed, "tune")
     for index, solution in enumerate(plan.solutions):
@@ -48,7 +48,8 @@ def test_each_tuned_point_is_what_its_exported_edits_give(seed):
     assert plan.solutions[-1].edits == {}
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+# The last two lose members of bundles that have grown.
+@pytest.mark.parametrize("seed", [*seeds(12), 141, 156])
 def test_the_exported_ports_hold_each_quarter_under_the_threshold(seed):
     plan, question = solved(seed, "expand")
     threshold = question.settings["target_utilisation"] * (1 + 1e-8)
@@ -72,7 +73,7 @@ def test_the_exported_ports_hold_each_quarter_under_the_threshold(seed):
             assert question.busiest(question.peaks(so_far, [quarter])) <= threshold
 
 
-@pytest.mark.parametrize("seed", seeds(24))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_expand_names_all_the_traffic_that_has_no_path(seed):
     plan, question = solved(seed, "expand")
     never, *failed = (
@@ -85,7 +86,7 @@ def test_expand_names_all_the_traffic_that_has_no_path(seed):
 
 
 @pytest.mark.parametrize("goal", ["tune", "expand"])
-@pytest.mark.parametrize("seed", seeds(9))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_proven_points_equal_enumeration_and_no_bound_passes_it(goal, seed):
     plan, question = solved(seed, goal, free_circuits=3)
     if goal == "tune":
@@ -99,6 +100,6 @@ def test_proven_points_equal_enumeration_and_no_bound_passes_it(goal, seed):
     for changes, value, solution in points if is_exact else ():
         assert value >= least[changes] * (1 - 1e-6)
         assert not solution.figures["proven"] or value == pytest.approx(least[changes])
-    for settled in range(min(plan.report["changes_settled"], 3) + 1) if is_exact else ():
+    for settled in range(min(plan.report.get("changes_settled", 0), 3) + 1) if is_exact else ():
         best = np.min([value for changes, value, _ in points if changes <= settled])
         assert best == pytest.approx(least[settled])

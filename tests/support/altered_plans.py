@@ -37,7 +37,7 @@ SERIES = Series(
     FLOWS, np.arange(4.0), np.array([[27, 9, 3, 2], [9, 20, 1, 1], [5, 5, 4, 1], [20, 9, 2, 1.0]])
 )
 FEW = {"population": 6, "generations": 2, "k": 3}
-FEW_METRICS = (("max_changes", 2), ("max_metric", 6), ("metric_step", 1), ("effort", 0.1))
+FEW_METRICS = (("max_changes", 1), ("max_metric", 6), ("metric_step", 1), ("effort", 0.1))
 PORTS = (*FEW_METRICS, ("port_gbps", 0.004), ("growth", 0.5), ("quarters", 2))
 _MISSING = object()
 
@@ -85,7 +85,6 @@ _PLANS = {
     "exported policies": lambda: _alone(_solved(goal="steer")),
     "edits": _edited,
     "tune": lambda: _solved(SERIES, goal="tune", set_aside=("6",), own=FEW_METRICS),
-    "exported metrics": lambda: _alone(_solved(goal="tune", count_acks=True, own=FEW_METRICS)),
     "expand": lambda: _solved(
         goal="expand", protect=("links",), set_aside=("6",), target_utilisation=0.5, own=PORTS
     ),

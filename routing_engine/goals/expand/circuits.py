@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from routing_engine.goals.expand.terms import ExpandSettings
+from routing_engine.goals.tune.circuits import pair_up
 from routing_engine.model.members import MAX_MEMBERS
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Floats, Ints
@@ -25,11 +26,8 @@ class Circuits:
     def __init__(self, topology: Topology, settings: ExpandSettings) -> None:
         self.topology, position = topology, topology.link_index
         self.loses_members = "members" in settings.protect
-        pairs = (
-            sorted((at, position[link.reverse or link.id]))
-            for at, link in enumerate(topology.links)
-        )
-        self.links = np.unique(np.array(list(pairs), dtype=np.int64).reshape(-1, 2), axis=0)
+        pairs = np.column_stack([np.arange(len(position)), pair_up(topology)])
+        self.links = pairs[pairs[:, 0] <= pairs[:, 1]]
         self.ids = [topology.links[first].id for first in self.links[:, 0]]
         self.of_link = np.empty(len(position), dtype=np.int64)
         self.of_link[self.links] = np.arange(len(self.ids))[:, None]

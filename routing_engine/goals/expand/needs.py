@@ -73,9 +73,12 @@ class Needs:
         return np.maximum.reduce([self.loads.worst_mbps, *still_fragile])
 
     def _utilisations(self, ports: Ints, worst_mbps: Floats, intact_mbps: Floats) -> Floats:
-        """A member's loss moves no traffic: the rest of its bundle carries the intact load."""
+        """A member's loss moves no traffic: the rest of its bundle carries the intact load.
+
+        A closed direction has no utilisation, whatever acknowledgements it is offered.
+        """
         capacity_mbps = self.circuits.with_ports_mbps(ports)
-        loads_mbps = np.array([worst_mbps, intact_mbps])
+        loads_mbps = np.array([worst_mbps, intact_mbps]) * (capacity_mbps > 0)
         room_mbps = np.array([capacity_mbps, capacity_mbps * self.circuits.share_left(ports)])
         with np.errstate(divide="ignore"):
             shares = np.divide(loads_mbps, room_mbps, loads_mbps * 0, where=loads_mbps > 0)

@@ -37,7 +37,7 @@ class Circuits:
         self.metrics: Floats = np.array(igp_metrics(with_igp_costs(topology)), dtype=np.float64)
         links, position = topology.links, topology.link_index
         self.into_lan = np.array([topology.node(x.target).lan for x in links], dtype=np.float64)
-        self.reverse = _pair_up(topology)
+        self.reverse = pair_up(topology)
         is_open = np.array([self._has_metric(link) for link in links], dtype=bool)
         self.costed_out = self._find_costed_out(is_open)
         is_locked = self.costed_out.copy()
@@ -134,7 +134,7 @@ def check_locked(topology: Topology, locked_links: Iterable[str]) -> None:
         raise InputError(f"locked_links: there is no link {link!r}" for link in unknown)
 
 
-def _pair_up(topology: Topology) -> Ints:
+def pair_up(topology: Topology) -> Ints:
     """Each link's other direction, which either may name. A one-way link has itself."""
     reverse = list(range(len(topology.links)))
     for own, link in enumerate(topology.links):

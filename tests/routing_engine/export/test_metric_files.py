@@ -57,7 +57,7 @@ def test_edits_list_only_what_changes():
     edits = {"0": {"igp_cost": 35.0}, "0r": {"igp_cost": 10.0}}
     edits["1"] = {"capacity_mbps": 200.0, "members": 2}
     plan = plan_of_edits(TRIANGLE, FLOWS, {"ack_ratio": 0}, [edits, {}])
-    links = {"0": {"igp_cost": 35}, "1": {"capacity_mbps": 200}}
+    links = {"0": {"igp_cost": 35}, "1": {"capacity_mbps": 200, "members": 2}}
     for index, own in enumerate((links, {})):
         expected = {"format": "flowfront-edits", "version": 1, "links": own}
         assert edits_json(plan, index) == json.dumps(expected, indent=1) + "\n"
