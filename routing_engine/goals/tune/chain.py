@@ -54,9 +54,10 @@ def run_chain(chain: Chain, critical: CriticalCases, monitor: Monitor) -> list[F
         warm, cold = np.multiply(_FOR_PORTS, unit)
     else:  # among more changes, each makes less difference
         warm, cold = np.divide(_FOR_BUSIEST, math.sqrt(chain.budget))
-    stages = max(_STAGES, math.ceil(chain.work / WORK_AT_ONCE))
+    stages = max(_STAGES, len(critical.failures), math.ceil(chain.work / WORK_AT_ONCE))
     for stage, temperature in enumerate(np.geomspace(warm * chain.warmth, cold, stages).tolist()):
         monitor.check()
+        space.order_cases()
         sharpness = sum(stage >= stages * share for share in _SHARPER_FROM)
         work = chain.work * (stage + 1) // stages - space.work
         anneal(*space.arrays, walk, chain.budget, temperature, sharpness, work)

@@ -78,6 +78,10 @@ class FullCheck:
             self._points[changes] = self._evaluate(changes)
         return self._points[changes]
 
+    def allowed_points(self) -> list[Point]:
+        """Of all that have been checked."""
+        return [point for point in self._points.values() if self.allows(point)]
+
     def allows(self, point: Point) -> bool:
         limit_ms = self.settings.max_added_delay_ms
         is_quick = limit_ms is None or point.added_delay_ms <= limit_ms + 2 * ROUNDING

@@ -34,6 +34,8 @@ _PASSES = 9
 # A chain's work with ten changes, by the network's size: its targets times its links.
 _SIZES, _WORK_A_CHAIN = (0, 15_000, 28_000, 45_000), (0, 45e6, 50e6, 80e6)
 _WORK_FOR_ONE_CHANGE, _WORK_FOR_MORE = 4_000_000_000, 150_000_000
+# With more changes times failures than this, a chain is too short to start from no change.
+_MOST_FROM_NOTHING = 150
 # The floor is an LP's, which is solved no closer than this.
 _AT_THE_FLOOR = 1 + 5e-7
 
@@ -126,7 +128,7 @@ class Search:
         """More effort goes in equal parts to more chains and to longer ones."""
         effort = self._settings.effort
         passes = max(1, round(_PASSES * math.sqrt(effort)))
-        self._restart_pool()
+        self._pool.add(Found(point.score, point.changes) for point in self.front.points)
         for turn in range(passes):
             budgets = self._budgets()[:: -1 if turn % 2 else 1]
             for place, budget in enumerate(budgets):
@@ -163,7 +165,8 @@ class Search:
 
     def _other_start(self, budget: int) -> Changes:
         pool, kind = self._pool, self._random.random()
-        if kind < 1.5 / budget + 0.1:
+        can_catch_up = budget * len(self.front.critical.failures) <= _MOST_FROM_NOTHING
+        if kind < 1.5 / budget + 0.1 and can_catch_up:
             return ()
         if kind < 0.7:
             return pool.part_of(pool.draw(budget), 0.7)
@@ -174,7 +177,8 @@ class Search:
 
     def _restart_pool(self) -> None:
         """Scores in fewer critical cases flatter their sets."""
-        self._pool.restart(Found(point.score, point.changes) for point in self.front.points)
+        checked = self.front.check.allowed_points()
+        self._pool.restart(Found(point.score, point.changes) for point in checked if point.count)
 
     def _polish(self) -> None:
         for point in self.front.points[1:]:

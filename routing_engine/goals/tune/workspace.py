@@ -28,6 +28,14 @@ class Workspace:
         """How much has been done here, in a measure that is the same on every machine."""
         return int(self._pad.tally[WORK])
 
+    def order_cases(self) -> None:
+        """Those in which the links that matter peak come first, so a bad move soon shows itself."""
+        check, peaks = self._critical.check, self.routes.kept_peaks
+        scores = check.link_scores(peaks.max(axis=0))
+        weights = scores if check.ports else (scores / (scores.max() or 1)) ** 24
+        by_case = np.bincount(peaks.argmax(axis=0), weights, len(peaks))
+        self.routes.order[:] = np.argsort(-by_case, kind="stable")
+
     def _route(self, changes: Changes) -> Routes:
         critical, check = self._critical, self._critical.check
         cases, targets = len(critical.failures), critical.targets
@@ -57,7 +65,7 @@ class Workspace:
             loads_mbps.copy(),
             peaks,
             peaks.copy(),
-            np.argsort([-check.score(own) for own in peaks], kind="stable"),
+            np.arange(cases),
             float(loads_mbps.max(initial=0) * _NOISE),
         )
 
