@@ -27,7 +27,9 @@ def test_no_query_fails_on_a_huge_number(api, lp_solution, triangle_flows, admin
     assessment = api.finish("assessments/", solution=lp_solution["id"])
     counted = Counters((Port("A", "B"),), None, np.array([[30.0]]))
     counters.add(None, triangle_flows.topology, counted, source="One port")
+    in_place = assessment["baseline"]
     ids = {
+        "reliefs": api.post("reliefs/", assessment=in_place, threshold=0.01)["id"],
         "topologies": triangle_flows.topology_id,
         "runs": lp_solution["run"],
         "assessments": assessment["id"],

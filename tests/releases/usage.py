@@ -64,6 +64,7 @@ _VIEWS = {
     "states": ("plan/",),
     "variants": (),
     "batches": (),
+    "reliefs": (),
     "jobs": (),
 }
 
@@ -102,6 +103,7 @@ def fill_database(client, files):
     series = _follow_a_series(client, topology, plan, solution)
     _plan_maintenance(client, topology, plan, series, files)
     _change_the_network(client, flow_set, series)
+    _relieve(client, flow_set)
     _estimate_from_counters(client, topology)
     client.call("PATCH", f"topologies/{topology}/watch/", {"flow_set": series, "threshold": 0.7})
     client.post("batches/", flow_sets=[flow_set], algorithms=["lp", "ecmp"])
@@ -162,6 +164,16 @@ def _change_the_network(client, flow_set, series):
     client.post("runs/", flow_set=series, settings={"goal": "expand", **ports})
     for goal in ("tune", "steer"):
         client.post("runs/", flow_set=flow_set, settings={"goal": goal, "max_changes": 1})
+
+
+def _relieve(client, flow_set):
+    case = client.post("assessments/", flow_set=flow_set, protect=[])
+    client.wait_for_success(case)
+    busiest = client.get(f"assessments/{case['id']}/")["summary"]["max_utilisation"]
+    relief = client.post("reliefs/", assessment=case["id"], threshold=0.9 * busiest, port_cost=5)
+    route = f"reliefs/{relief['id']}/comparison/"
+    while jobs := [each["job"] for each in client.get(route)["remedies"] if each["job"]]:
+        client.wait_for_job(jobs[0])
 
 
 def _estimate_from_counters(client, topology):
