@@ -21,9 +21,9 @@ def measure() -> str:
         links.write_text(links_csv(topology), encoding="utf-8")
         demands.write_text(flows_csv(flows, topology), encoding="utf-8")
         for case, protect in (("Nothing failed", ()), ("Any circuit down", PROTECT)):
-            arguments = Path(name), links, "--flows", demands, *protect
-            usual, usage = tuned(*arguments, "--max-changes", _MOST_CHANGES)
-            longer, _ = tuned(*arguments, "--max-changes", _MOST_CHANGES, "--effort", _EFFORT)
+            arguments = links, "--flows", demands, *protect, "--max-changes", _MOST_CHANGES
+            usual, usage = tuned(Path(name), *arguments)
+            longer, _ = tuned(Path(name), *arguments, "--effort", _EFFORT)
             gain = max(
                 1 - busiest_with(longer, count) / busiest_with(usual, count)
                 for count in range(_MOST_CHANGES + 1)
