@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any, overload
 
 import numpy as np
 
@@ -10,8 +10,6 @@ from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats
 from routing_engine.model.series import Series, flows_of
 from routing_engine.support.wording import percent, plural
-
-Traffic = TypeVar("Traffic", FlowSet, Series)
 
 MAX_GROWTH = 10
 _QUARTERS_A_YEAR = 4
@@ -59,7 +57,11 @@ class Growth:
             return [0]
         return [self.quarters] if min(rates) >= 0 else [0, self.quarters]
 
-    def grown(self, traffic: Traffic, quarter: int) -> Traffic:
+    @overload
+    def grown(self, traffic: FlowSet, quarter: int) -> FlowSet: ...
+    @overload
+    def grown(self, traffic: Series, quarter: int) -> Series: ...
+    def grown(self, traffic: FlowSet | Series, quarter: int) -> FlowSet | Series:
         """Return the traffic as it is in this quarter."""
         factors = self.factors(flows_of(traffic), quarter)
         if isinstance(traffic, Series):
