@@ -17,7 +17,7 @@ def distances(facts: Facts, metrics: Floats, targets: Ints) -> Floats:
     is_exact = metrics.max(initial=0, where=np.isfinite(metrics)) * 2 * size < _EXACT_SUM
     if len(metrics) > 1 and size <= _FEW_NODES and is_exact:
         far = np.full((len(metrics), size, size), np.inf)
-        np.minimum.at(far, (slice(None), facts.head, facts.tail), metrics)
+        np.minimum.at(far.reshape(len(metrics), -1).T, facts.head * size + facts.tail, metrics.T)
         for node in np.flatnonzero(~facts.terminal):
             np.minimum(far, far[:, :, node, None] + far[:, None, node, :], out=far)
         far = far[:, targets]

@@ -137,7 +137,7 @@ class ExpansionCheck:
 
     def _unmended_mbps(self) -> dict[str, float]:
         """A bundle's loss is tried as its circuit's, where those are tried."""
-        is_spared = self._bought[:, 0].all(axis=0)
+        is_spared = self._bought[:, 0].min(axis=0) > 0
         return {
             key: mbps
             for key, mbps in self._lost_mbps.items()

@@ -22,8 +22,8 @@ def first_metric_faults(
     for index, solution in enumerate(solutions):
         if solution.edits != edits:
             yield f"solution {index}: its metrics are not those that the plan's proofs are for"
-        count = {"metric_changes": rules.count(solution.edits)}
-        faults = figure_findings(solution, count, "its edits", 0)
+        count = rules.count(solution.edits)
+        faults = figure_findings(solution, {"metric_changes": count}, "its edits", 0)
         yield from within(f"solution {index}", faults)
     if any(values.keys() != {"igp_cost"} for values in edits.values()):
         yield "edits: they change more than metrics"

@@ -32,7 +32,7 @@ def kind_faults(plan: Plan) -> Iterator[str]:
     elif plan.goal in METRIC_GOALS:
         yield f"it does not keep the routing, as a plan of the goal {plan.goal} does"
     elif plan.goal == "steer" or plan.steering or any(has_policies):
-        for index in np.flatnonzero(np.logical_not(has_policies)):
+        for index in np.flatnonzero(np.logical_not(has_policies)).tolist():
             yield f"solution {index}: it has no policies, though the plan is one of policies"
     if plan.goal != "expand" and any(solution.purchases for solution in plan.solutions):
         yield f"it has purchases, which a plan of the goal {plan.goal} does not"

@@ -35,8 +35,8 @@ COMMAND_LINES = (
     "solve links.csv --flows flows.csv --goal steer --policies in-place.csv --drain-link 2"
     " -o remedy.json",
     "solve links.csv --flows flows.csv --goal tune --policies in-place.csv -o tuned.json",
-    "solve links.csv --flows flows.csv --goal expand --protect links members --growth 0.3"
-    " --target-utilisation 0.8 --port-gbps 0.01 --max-changes 2 -o expanded.json",
+    "solve links.csv --flows flows.csv --goal expand --protect links --protect members"
+    " --growth 0.3 --target-utilisation 0.8 --port-gbps 0.01 --max-changes 2 -o expanded.json",
     "solve links.csv --flows flows.csv --goal steer --max-changes 1 -o tuned-and-steered.json",
     "export steered.json --format policies -o policies.json",
     "assess links.csv --flows flows.csv --protect links --json -o assessment.json",
