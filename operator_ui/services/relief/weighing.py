@@ -156,7 +156,7 @@ def _judged(
     return "not_found", "None was found that meets the threshold, though none is ruled out."
 
 
-def _added_delay(before_id: str, after_id: str) -> AddedDelay | None:
+def _added_delay(before_id: str | None, after_id: str | None) -> AddedDelay | None:
     before, after = _delays(before_id), _delays(after_id)
     if before is None or after is None:
         return None
@@ -170,7 +170,7 @@ def _added_delay(before_id: str, after_id: str) -> AddedDelay | None:
 
 
 @lru_cache(maxsize=10)
-def _delays(tables_id: str) -> Delays | None:
+def _delays(tables_id: str | None) -> Delays | None:
     """Kept without the loads beside them, which can be large. An earlier release kept none."""
-    packed = Blob.read(tables_id).get("delays")
+    packed = tables_id and Blob.read(tables_id).get("delays")
     return Delays(unpack_matrix(packed, "delays")) if packed else None
