@@ -10,6 +10,7 @@ from routing_engine.goals.tune.critical import CriticalCases
 from routing_engine.goals.tune.kernel.annealing import OVER_BUDGET, Walk, anneal
 from routing_engine.goals.tune.lanes import WORK_AT_ONCE
 from routing_engine.goals.tune.workspace import Workspace
+from routing_engine.model.plan import Ints
 from routing_engine.support.progress import Monitor
 
 _STAGES, _SETS_KNOWN, _FIRST_PRICE = 10, 16_381, 5.0
@@ -20,13 +21,14 @@ _SHARPER_FROM = 0.2, 0.7
 
 
 class Chain(NamedTuple):
-    """`warmth` scales its first temperature."""
+    """`warmth` scales its first temperature. `twins` take the place of the parallel circuits."""
 
     start: Changes
     budget: int
     work: int
     warmth: float
     seed: int
+    twins: Ints | None = None
 
 
 class Found(NamedTuple):
@@ -54,13 +56,16 @@ def run_chain(chain: Chain, critical: CriticalCases, monitor: Monitor) -> list[F
         warm, cold = np.multiply(_FOR_PORTS, unit)
     else:  # among more changes, each makes less difference
         warm, cold = np.divide(_FOR_BUSIEST, math.sqrt(chain.budget))
+    network, *arrays = space.arrays
+    if chain.twins is not None:
+        network = network._replace(twins=chain.twins)
     stages = max(_STAGES, len(critical.failures), math.ceil(chain.work / WORK_AT_ONCE))
     for stage, temperature in enumerate(np.geomspace(warm * chain.warmth, cold, stages).tolist()):
         monitor.check()
         space.order_cases()
         sharpness = sum(stage >= stages * share for share in _SHARPER_FROM)
         work = chain.work * (stage + 1) // stages - space.work
-        anneal(*space.arrays, walk, chain.budget, temperature, sharpness, work)
+        anneal(network, *arrays, walk, chain.budget, temperature, sharpness, work)
     return [
         Found(score, check.circuits.changes(np.flatnonzero(chosen), chosen[chosen > 0]))
         for score, chosen in zip(walk.best_scores.tolist(), walk.best_chosen, strict=True)

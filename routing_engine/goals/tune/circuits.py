@@ -1,7 +1,6 @@
 """The circuits whose metrics may change, and the values that they may take."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -78,17 +77,6 @@ class Circuits:
             links = self.links[circuit]
             metrics[links] = np.maximum(metric - self.into_lan[links], 1)
         return metrics
-
-    def twins(self) -> Ints:
-        """For each circuit, another that has the same ends and metric, or else itself."""
-        alike = defaultdict(list)
-        for circuit, position in enumerate(self.links[:, 0].tolist()):
-            link = self.topology.links[position]
-            alike[frozenset((link.source, link.target)), self.metrics[position]].append(circuit)
-        twins = np.arange(len(self))
-        for circuits in alike.values():
-            twins[circuits] = np.roll(circuits, 1)
-        return twins
 
     def _has_metric(self, link: Link) -> bool:
         is_a_routers = not self.topology.node(link.source).lan

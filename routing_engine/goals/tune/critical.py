@@ -14,6 +14,7 @@ from routing_engine.errors import InputError
 from routing_engine.goals.tune.full_check import Case, FullCheck, Point
 from routing_engine.goals.tune.kernel.arrays import DelayLimits, Network, Scoring
 from routing_engine.goals.tune.kernel.scoring import ROUNDING
+from routing_engine.goals.tune.twins import parallel_twins
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.paths.dijkstra import graph_of
 from routing_engine.routings.routes import Strands
@@ -157,7 +158,7 @@ class CriticalCases:
             acked_link=_unsigned(acked.indices),
             circuit_links=np.ascontiguousarray(circuits.links),
             circuit_of=circuit_of,
-            twins=circuits.twins(),
+            twins=parallel_twins(circuits),
             into_lan=circuits.into_lan,
             today=circuits.metrics,
             lowest=float(circuits.lowest),

@@ -21,7 +21,9 @@ from routing_engine.goals.tune.lanes import LANES, Lanes
 from routing_engine.goals.tune.objective import Ports
 from routing_engine.goals.tune.pool import Pool
 from routing_engine.goals.tune.terms import MetricSettings
+from routing_engine.goals.tune.twins import mirror_twins
 from routing_engine.model.basis import Basis
+from routing_engine.model.plan import Ints
 from routing_engine.support.progress import SILENT, Monitor
 from routing_engine.support.threads import Threads
 
@@ -36,6 +38,10 @@ _SIZES, _WORK_A_CHAIN = (0, 15_000, 28_000, 45_000), (0, 45e6, 50e6, 80e6)
 _WORK_FOR_ONE_CHANGE, _WORK_FOR_MORE = 4_000_000_000, 150_000_000
 # With more changes times failures than this, a chain is too short to start from no change.
 _MOST_FROM_NOTHING = 150
+# Two planes have many more sets that are nearly the best, and so get more work.
+_MORE_FOR_PLANES, _MORE_FOR_PROTECTED_PLANES = 3.0, 1.5
+# The odds that a chain with a large budget changes both planes together.
+_MOST_MIRRORED = 0.7
 # The floor is an LP's, which is solved no closer than this.
 _AT_THE_FLOOR = 1 + 5e-7
 
@@ -93,6 +99,11 @@ class Search:
         size = len(self.front.critical.targets) * len(check.held)
         size *= math.isqrt(len(check.failures) * min(len(check.basis.demands_mbps), 10))
         self._work = float(np.interp(size, _SIZES, _WORK_A_CHAIN))
+        mirrors, is_protected = mirror_twins(check.circuits), len(check.failures) > 1
+        if mirrors is not None:
+            self._work *= _MORE_FOR_PROTECTED_PLANES if is_protected else _MORE_FOR_PLANES
+        # Under failures, changing both planes together was found to do worse.
+        self._mirrors = None if is_protected else mirrors
         self._lanes = Lanes(Threads(int(self._work)), monitor)
 
     def result(self, floor: float, cancelled: bool) -> MetricFront:
@@ -151,10 +162,11 @@ class Search:
         warmths = 2 ** self._random.uniform(-2, 1, LANES)
         seeds = self._random.integers(2**63, size=LANES).tolist()
         chains = (
-            (Chain(start, budget, work, warmth, seed), self.front.critical, self._lanes.monitor)
+            Chain(start, budget, work, warmth, seed, self._draw_twins(budget))
             for start, warmth, seed in zip(starts, warmths, seeds, strict=True)
         )
-        found = [each for own in self._lanes.run(run_chain, chains) for each in own]
+        arguments = ((chain, self.front.critical, self._lanes.monitor) for chain in chains)
+        found = [each for own in self._lanes.run(run_chain, arguments) for each in own]
         self._pool.add(found)
         for score, changes in sorted(found, key=lambda each: (-len(each.changes), each))[::-1]:
             count = len(changes)
@@ -162,6 +174,12 @@ class Search:
             is_promising = score <= min(rivals) and score < self.front.best(count).score * BETTER
             if is_promising and count <= self._settings.max_changes and self.front.offer(changes):
                 self._restart_pool()
+
+    def _draw_twins(self, budget: int) -> Ints | None:
+        """A change in both planes counts twice, which a small budget can seldom afford."""
+        if self._mirrors is None:
+            return None
+        return self._mirrors if self._random.random() < min(budget / 10, _MOST_MIRRORED) else None
 
     def _other_start(self, budget: int) -> Changes:
         pool, kind = self._pool, self._random.random()
