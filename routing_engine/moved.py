@@ -94,6 +94,7 @@ RENAMED: dict[str, dict[str, str]] = {
         "Routing": "routings.routes",
     },
     "evaluation.outcome": {"passing_shares": "evaluation.delivery"},
+    "export.routers.files": {"deployment_files": "retired"},
     "export.rollout": {"too_deep": "export.depths"},
     "formats.routers.ospf_lsas": {"read_lsas": "retired"},
     "formats.routers.ospf_opaque": {"add_opaque": "formats.routers.ospf"},

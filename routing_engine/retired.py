@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from routing_engine.evaluation.evaluator import Evaluator
+from routing_engine.export.routers.change import DIALECTS
+from routing_engine.export.routers.deployment import Deployment
+from routing_engine.export.routers.files import router_files
 from routing_engine.formats.routers.ospf_lsas import Lsa, latest, read_listing
 from routing_engine.formats.routers.screen import Line
 from routing_engine.model.plan import Floats, Ints
@@ -63,3 +66,8 @@ def policy_faults(facts: Facts) -> Iterator[str]:
 
 def read_lsas(lines: list[Line]) -> list[Lsa]:
     return [lsa for lsa in latest(read_listing(lines).lsas) if not lsa.is_flushed]
+
+
+def deployment_files(deployment: Deployment) -> dict[str, str]:
+    (routers,) = (name for name, dialect in DIALECTS.items() if dialect is deployment.dialect)
+    return router_files(deployment.plan, deployment.index, routers, deployment.rollout)

@@ -15,9 +15,8 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
         f"{goal.describe(solution)}; {starved} of {len(plan.flows)} flows get nothing"
         f"{', or next to nothing' * bool(trickles)}."
     )
-    if claim := goal.describe_gap(goal.gap(solution), plan.any_paths):
+    if claim := goal.describe_proof(solution.figures, goal.gap(solution), plan.any_paths):
         text += f" {claim}"
-        text += " That holds for these metrics only." * bool(goal.after_metrics(solution.figures))
     for name, case in (("normal", "With nothing failed"), ("held_out", "On the samples held out")):
         if (busiest := solution.figures.get(f"{name}_utilisation")) is not None:
             text += f" {case}, the busiest link is at {padded_percent(busiest)}."

@@ -85,9 +85,9 @@ def _solution_facts(solution: Solution) -> Iterator[tuple[str, str]]:
     )
     figures = {**vars(solution), **solution.figures}
     x, y = (axis.written(figures[axis.figure]) for axis in goal.axes)
-    claim = goal.describe_gap(solution.gap, run.settings["path_algorithm"] == "any")
+    any_paths = run.settings["path_algorithm"] == "any"
+    claim = goal.describe_proof(solution.figures, solution.gap, any_paths)
     after = goal.after_metrics(solution.figures)
-    claim += " That holds for these metrics only." * bool(claim and after)
     yield "As planned", f"{goal.headline.format(x=x, y=y)}{after}. {claim}"
     if planned := cautions.of_solution(solution)["cautions"]:
         yield "Cautions on the plan", " ".join(planned)

@@ -104,8 +104,16 @@ def change_of(solution: Solution, routers: str, **query: Any) -> RouterChange:
 
 
 @for_page()
-def describe(solution: Solution, routers: str, since: Since, **query: Any) -> Record:
-    base, change = base_of(solution, since), change_of(solution, routers, since=since, **query)
+def describe(
+    solution: Solution,
+    routers: str,
+    since: Since,
+    color: int,
+    since_color: int | None = None,
+    igp: str = "",
+) -> Record:
+    query = {"since": since, "color": color, "since_color": since_color, "igp": igp}
+    base, change = base_of(solution, since), change_of(solution, routers, **query)
     order = change.metrics.order if change.metrics else None
     in_order = set(change.metrics.warnings()) if change.metrics else set()
     return {

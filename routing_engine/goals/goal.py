@@ -338,6 +338,15 @@ class Goal:
         """Return a sentence on how good a solution provably is, or "" with no bound."""
         return self.bound.describe_gap(gap, any_paths) if self.bound and gap is not None else ""
 
+    def describe_proof(
+        self, figures: Mapping[str, float], gap: float | None, any_paths: bool
+    ) -> str:
+        """Return `describe_gap`, qualified for a solution that first changes metrics."""
+        claim = self.describe_gap(gap, any_paths)
+        if claim and self.after_metrics(figures):
+            return f"{claim} That holds for these metrics only."
+        return claim
+
     def describe(self, solution: Solution) -> str:
         """Return the solution's two figures in words."""
         x, y = (axis.written(axis.value(solution)) for axis in self.axes)

@@ -101,8 +101,10 @@ def _fewest_or_best(plan: Plan, threshold: float) -> int:
 
 
 def _is_least(plan: Plan, approach: str, count: int, threshold: float) -> bool:
-    """Today is over the threshold, so one change is the least. Ports follow from the loads."""
-    if approach == Approach.PORTS or count == 1:
+    """Today is over the threshold, so one change is the least."""
+    if approach == Approach.PORTS:
+        return bool(plan.solutions[0].figures["proven"])
+    if count == 1:
         return True
     if approach == Approach.METRICS:
         return plan.report.get("changes_settled", 0) >= count - 1

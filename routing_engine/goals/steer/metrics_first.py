@@ -75,8 +75,7 @@ def busiest_today(
     """With no metric changed: under the policies `in_place`, or else the IGP alone."""
     failures = [failure.scenario for failure in single_failures(topology, settings.protect)]
     basis = Basis(topology, traffic, settings.ack_ratio)
-    peaks = Evaluator.of(basis, Decision(keeps_policies=in_place), bool(failures)).worst(failures)[
-        0
-    ]
+    evaluator = Evaluator.of(basis, Decision(keeps_policies=in_place), bool(failures))
+    peaks, _ = evaluator.worst(failures)
     peaks[link_positions(topology, settings.set_aside)] = 0
     return float(peaks.max(initial=0))

@@ -189,3 +189,11 @@ def test_asking_again_runs_only_what_has_no_answer(api, assess, viewer):
     queued = list(Job.objects.filter(status="queued").values_list("pk", flat=True))
     run_queued_jobs()
     assert [api.get(f"runs/{run}/")["status"] for run in queued] == ["succeeded"] * 2
+
+
+def test_ports_that_are_counted_with_caution_are_not_called_the_fewest(api, assess):
+    links = [link | {"members": 2} for link in NETWORK["links"]]
+    case = assess(NETWORK | {"links": links}, protect=["members"])
+    ports = relieved(api, case, port_gbps=0.03)["ports"]
+    assert (ports["outcome"], ports["choice"]["is_least"]) == ("meets", False)
+    assert "not ruled out" in ports["reason"]
