@@ -1,6 +1,7 @@
 """What each release wrote opens whole today, and can be worked with."""
 
 import json
+import re
 import sys
 from itertools import product
 
@@ -168,7 +169,7 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
         with served_by(tmp_path, **database.variables) as server:
             client = Client(server.url).log_in(USERNAME, PASSWORD)
             answers = {route: client.get(route) for route in record["answers"]}
-            assert list(losses(record["answers"], answers)) == []
+            assert list(losses(*map(_without_link_ids, (record["answers"], answers)))) == []
             for route, answer in answers.items():
                 check_documented("get", route, 200, answer)
             _check_routings(client)
@@ -176,6 +177,15 @@ def test_a_database_is_migrated_whole_and_stays_usable(release, kind, tmp_path):
             _check_pages_and_downloads(client, release)
             _check_a_look_into_each_assessment(client)
             _check_a_controller_and_new_jobs(client, record["token"])
+
+
+def _without_link_ids(data):
+    """A verdict quotes this caution, in which early releases did not tell parallel links apart."""
+    if isinstance(data, dict):
+        return {name: _without_link_ids(value) for name, value in data.items()}
+    if isinstance(data, str) and data.startswith("The network has changed since"):
+        return re.sub(r" \(link [^)]+\)", "", data)
+    return list(map(_without_link_ids, data)) if isinstance(data, list) else data
 
 
 def _check_routings(client):
