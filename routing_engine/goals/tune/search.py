@@ -38,6 +38,8 @@ _SIZES, _WORK_A_CHAIN = (0, 15_000, 28_000, 45_000), (0, 45e6, 50e6, 80e6)
 _WORK_FOR_ONE_CHANGE, _WORK_FOR_MORE = 4_000_000_000, 150_000_000
 # With more changes times failures than this, a chain is too short to start from no change.
 _MOST_FROM_NOTHING = 150
+# A long front finds good sets by pruning larger ones. A short one has to search for longer.
+_MORE_FOR_SHORT, _MOST_FOR_SHORT = 2.0, 100e6
 # Two planes have many more sets that are nearly the best, and so get more work.
 _MORE_FOR_PLANES, _MORE_FOR_PROTECTED_PLANES = 3.0, 1.5
 # The odds that a chain with a large budget changes both planes together.
@@ -102,6 +104,8 @@ class Search:
         mirrors, is_protected = mirror_twins(check.circuits), len(check.failures) > 1
         if mirrors is not None:
             self._work *= _MORE_FOR_PROTECTED_PLANES if is_protected else _MORE_FOR_PLANES
+        elif self._settings.max_changes <= _SHORT_FRONT and not check.ports:
+            self._work = min(self._work * _MORE_FOR_SHORT, _MOST_FOR_SHORT)
         # Under failures, changing both planes together was found to do worse.
         self._mirrors = None if is_protected else mirrors
         self._lanes = Lanes(Threads(int(self._work)), monitor)
