@@ -29,7 +29,6 @@ def measure() -> str:
                 for count in range(_MOST_CHANGES + 1)
             )
             found = (f"{busiest_with(usual, count):.1%}" for count in shown)
-            floor = f"{usual.report['any_path_bound']:.1%}"
-            rows.append((case, *found, floor, usage, f"{gain:.1%}"))
-    header = "Two planes of 90 routers, with parallel links", *map(str, shown), "Floor", "Solve"
+            rows.append((case, *found, usage, f"{gain:.1%}"))
+    header = "Two planes of 90 routers, with parallel links", *map(str, shown), "Solve"
     return table((*header, f"Most that `--effort {_EFFORT}` gains at any count"), rows)

@@ -2,12 +2,15 @@
 
 import json
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
+from benchmarks.two_planes import two_plane_backbone
 from routing_engine import Flow, InputError, Link, Node, Scenario, Series, Topology, solve
 from routing_engine.export.front import front_json
+from routing_engine.goals.balance import balancer
 from routing_engine.goals.goal import STOPPED
 from routing_engine.goals.tune import critical
 from routing_engine.goals.tune.terms import TuneSettings
@@ -173,3 +176,14 @@ def test_a_network_that_is_too_large_is_refused(monkeypatch):
 def test_bad_settings_are_refused(settings, message):
     with pytest.raises(InputError, match=message):
         tune(TRIANGLE, **settings)
+
+
+def test_a_dense_mesh_has_a_floor_near_its_optimum():
+    """The LP that first looks for it is cut short here. Balancing finds the optimum itself."""
+    topology, flows = two_plane_backbone(8)
+    with patch.object(balancer, "_QUICK_PIVOTS", 0):
+        tuned = solve(
+            topology, flows, SolveSettings.from_record({"goal": "tune", "max_changes": 0})
+        )
+    least = solve(topology, flows, SolveSettings(goal="balance")).report["utilisation_bound"]
+    assert 0.85 * least < tuned.report["any_path_bound"] <= least * (1 + 1e-6)

@@ -17,7 +17,7 @@ from routing_engine.support.progress import Monitor
 
 # A floor this near to what has been reached is not worth raising.
 REACHED = 1 - 1e-4
-_AMPLE = 10
+_AMPLE, _NEAR_ENOUGH = 10, 0.95
 
 
 class CaseFloor(NamedTuple):
@@ -47,16 +47,20 @@ def case_floor(
         per_mbps[link] /= share or 1.0
     found = [_floor_at(case, per_mbps, blamed)]
     if found[0].floor < least * REACHED and case.floor_mbps.any():
+        balancer, reached = Balancer(case, monitor), least
+
+        def floor_at(prices_per_mbps: Floats) -> CaseFloor:
+            prices = np.maximum(prices_per_mbps, 0) * case.full_capacity_mbps * ~held
+            return _floor_at(case, per_mbps, prices)
+
         with suppress(UnsettledError):  # the first prices still prove their own, lower floor
-            found.append(
-                _floor_at(case, per_mbps, _balancing_prices(case, to_beat, monitor) * ~held)
-            )
+            optimum = balancer.quick_least(lambda at: at.objective <= to_beat)
+            found.append(floor_at(optimum.duals.link_prices))
+            reached = optimum.objective
+        # On a dense mesh the quick LP is cut short, and its prices then prove next to nothing.
+        if max(to_beat, *(each.floor for each in found)) < reached * _NEAR_ENOUGH:
+            found.append(floor_at(balancer.rough_blame()))
     return max(found, key=lambda each: each.floor)
-
-
-def _balancing_prices(problem: Problem, to_beat: float, monitor: Monitor) -> Floats:
-    found = Balancer(problem, monitor).quick_least(lambda at: at.objective <= to_beat)
-    return np.maximum(found.duals.link_prices, 0) * problem.full_capacity_mbps
 
 
 def _floor_at(problem: Problem, per_mbps: Floats, prices: Floats) -> CaseFloor:

@@ -5,6 +5,7 @@ from pytest import approx
 
 from operator_ui.jobs.tasks import run_job
 from operator_ui.models import Assessment, Job, Relief, Run, Topology
+from tests.operator_ui.api.test_routers import upload
 from tests.operator_ui.helpers import Api, hours_from_a_to_b, run_queued_jobs
 from tests.support.detour import FLOW, NETWORK
 
@@ -197,3 +198,19 @@ def test_ports_that_are_counted_with_caution_are_not_called_the_fewest(api, asse
     ports = relieved(api, case, port_gbps=0.03)["ports"]
     assert (ports["outcome"], ports["choice"]["is_least"]) == ("meets", False)
     assert "not ruled out" in ports["reason"]
+
+
+def test_a_variant_is_relieved_with_the_policies_in_place(api, administrator, assess):
+    """A policy sends all 120 Mbps by C, whose link to B the variant narrows to 80."""
+    first = assess()
+    topology, table = first["topology"], "source,target,segments\nA,B,C\n"
+    upload(Api(administrator), f"topologies/{topology}/policies/", file=table)
+    edits = {"links": {"CB": {"capacity_mbps": 80}}}
+    version = api.get(f"topologies/{topology}/")["version"]
+    variant = api.post("variants/", topology=topology, name="Narrow", edits=edits, version=version)
+    case = api.finish("assessments/", flow_set=first["flow_set"], variant=variant["id"], protect=[])
+    found = relieved(api, case)
+    assert (found["today"]["max_utilisation"], found["floor"]) == approx((1.5, 120 / 180), rel=1e-4)
+    assert each(found, "outcome") == ["not_found", "meets", "meets", "meets"]
+    assert found["policies"]["choice"]["summary"] == "1 change to a policy"
+    assert found["ports"]["choice"]["ports"] == 2
