@@ -18,7 +18,9 @@ def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
         client.post(f"solutions/{solution['id']}/what-if/", failed_links=["AB"])
     )
 
-    page = open_page(client=None)
+    # A request that is under way as she logs out is rightly refused. None before that may be.
+    page, statuses = open_page(client=None, tolerated=["status of 401"]), set()
+    page.on("response", lambda response: statuses.add(response.status))
     page.goto(f"/runs/{diamond['id']}/?view=break&fail_link=AB")
     page.get_by_label("Username").fill("vera")
     page.get_by_label("Password").fill("not the password")
@@ -38,6 +40,7 @@ def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
     assert page.get_by_role("link", name="New run").count() == 0
     assert page.request.get("/runs/new/").status == 403
     assert page.request.get("/runs/999999/").status == 404
+    assert 200 in statuses and 401 not in statuses
     press(page, "Log out")
     expect(page.get_by_role("heading", name="Log in")).to_be_visible()
 
