@@ -1,12 +1,12 @@
 // A solution's changed metrics, router by router, in the order in which to load them.
 import { h } from "../lib/dom.js";
 import { percent } from "../lib/format.js";
+import { metric } from "../map/link-edits.js";
 import * as column from "../ui/columns.js";
 import { bullets, cautionList, hint, notice } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 
 const TITLE = "Order of changes";
-const metric = (value) => value.toLocaleString("en", { maximumFractionDigits: 6 });
 
 /** A circuit is changed at two routers: 1a and then 1b, as the exported files are named. */
 function rowsOf(steps) {
