@@ -1,6 +1,7 @@
 """A made-up dense backbone, which is harder to balance than a sparse one of its size."""
 
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -56,3 +57,25 @@ def with_parallel_links(topology: Topology, seed: int = 0) -> Topology:
             ]
         links += both
     return replace(topology, links=tuple(links))
+
+
+def with_mixed_speeds(topology: Topology, seed: int = 0) -> Topology:
+    """Each circuit of the core gets a quarter, a half, all or twice its rate."""
+    random, links = np.random.default_rng(seed), []
+    for both in zip(topology.links[::2], topology.links[1::2], strict=True):
+        factor = random.choice([0.25, 0.5, 1, 2]) if both[0].capacity_mbps <= _CORE_MBPS else 1
+        links += [replace(x, capacity_mbps=float(x.capacity_mbps * factor)) for x in both]
+    return replace(topology, links=tuple(links))
+
+
+def full_matrix(topology: Topology, seed: int = 0) -> FlowSet:
+    """A flow between every pair of routers, those of the core too, by the gravity model."""
+    names = [node.id for node in topology.nodes]
+    weight = dict(
+        zip(names, np.random.default_rng(seed).uniform(0.3, 1.7, len(names)), strict=True)
+    )
+    scale_mbps = 5 * _CORE_MBPS / len(names) ** 1.5
+    return tuple(
+        Flow(str(number), a, b, round(float(weight[a] * weight[b]) * scale_mbps, 2))
+        for number, (a, b) in enumerate(permutations(names, 2), 1)
+    )
