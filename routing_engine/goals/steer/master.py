@@ -7,7 +7,7 @@ The whole LP has a row for every link in every case, and a column for every pair
 are generated: a row once a solution breaks it, and a column once the duals show that it saves.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -32,7 +32,8 @@ _ROWS_A_ROUND, _COLUMNS_A_ROUND = 40, 30
 class Relaxed(NamedTuple):
     """An answer in which uses need not be whole. `floor` is proven by `duals`.
 
-    `value` is the busiest link, raised steeply by any `excess` over a fixed limit.
+    `value` is the busiest link, raised steeply by any `excess` over a fixed limit. Of an answer
+    that is `cut_short`, only the floor and its duals mean anything.
     """
 
     value: float
@@ -43,6 +44,7 @@ class Relaxed(NamedTuple):
     uses: Floats
     mix: Mix
     count_binds: bool
+    cut_short: bool = False
 
     @property
     def breaks_a_limit(self) -> bool:
@@ -72,14 +74,23 @@ class WaypointMaster:
         self._unit = effects.busiest(effects.peaks(earlier)) or 1.0
         self._add_broken_rows(earlier, -1.0, 0.0)
 
+    @property
+    def size(self) -> int:
+        """Its rows of links times its columns of waypoints."""
+        return len(self._row_at) * len(self._moving)
+
     def relax(
         self,
         count: int,
         chosen: Collection[int] = (),
         barred: Collection[int] = (),
         enough: float = np.inf,
+        goes_on: Callable[[Relaxed], bool] = lambda found: True,
     ) -> Relaxed:
-        """Change `count` pairs, all `chosen` and none `barred`. Stop at a floor of `enough`."""
+        """Change `count` pairs, all `chosen` and none `barred`. Stop at a floor of `enough`.
+
+        `goes_on` is asked after each round that is not the last.
+        """
         self._restrict(count, list(chosen), list(barred))
         primal = False
         while True:
@@ -111,6 +122,8 @@ class WaypointMaster:
             primal = may_gain and self._add_detours(detours, worth, count)
             if not (has_rows or primal):
                 return found
+            if not goes_on(found):
+                return found._replace(cut_short=True)
             primal = not has_rows
 
     @contextmanager

@@ -45,6 +45,10 @@ _SETS_THE_LIMIT = 0.95
 _FULL, _AT_THE_FLOOR = 0.99, 1 + 2e-6
 # The share of a run's progress that the search for metrics takes.
 _METRICS_PART = 0.4
+_NOT_PAST_THE_LIMIT = (
+    "The floor for any number of policies holds, but may be far under what they reach. To find "
+    "that, and the links that set it, run without a limit on policies."
+)
 
 
 def plan_steer(
@@ -205,6 +209,7 @@ class SteeringRun:
         if held_out is not None:
             report["in_place_held_out" if from_today else "igp_held_out"] = held_out
         report["notes"] = [
+            *report.get("notes", ()),
             *bound_notes(self.today, self.edits),
             *steering_notes(cases, self.series, sweep, report, unsteered),
         ]
@@ -257,18 +262,22 @@ class SteeringRun:
 
     def _name_limit(self) -> None:
         cases, least = self.cases, self.sweep.find_least()
-        if least.breaks_a_limit:
+        if least.breaks_a_limit or (least.cut_short and not self.sweep.points):
             return
-        self._least_of_lp, (rows, prices) = least.value, least.duals
-        blame = np.bincount(rows.link, prices * (1 - rows.fixed))
-        order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
-        self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
+        if least.cut_short:
+            reached, self.report["notes"] = self.sweep.points[0].busiest, [_NOT_PAST_THE_LIMIT]
+        else:
+            reached = self._least_of_lp = least.value
+            rows, prices = least.duals
+            blame = np.bincount(rows.link, prices * (1 - rows.fixed))
+            order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
+            self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
         self.monitor.report("Checking what any routing could reach", 0.6)
         floor, duals = any_path_floor(
-            cases, self.planned_mbps, least.duals, least.value, self.monitor.quiet()
+            cases, self.planned_mbps, least.duals, reached, self.monitor.quiet()
         )
         if duals:
-            self.report["any_path_bound"] = at_most(floor, least.value, "the floor", "the least")
+            self.report["any_path_bound"] = at_most(floor, reached, "the floor", "the least")
             self._proofs.append(Proof("any_paths", (case_prices(cases, duals),)))
 
     def _refusal(self) -> str:
@@ -276,7 +285,7 @@ class SteeringRun:
         limits = (
             f"normal_utilisation of {ceiling:.2%}" if ceiling else "the set-aside links' limits"
         )
-        if not least.breaks_a_limit:
+        if least.cut_short or not least.breaks_a_limit:
             return (
                 f"No solution was found within {limits}. Allow more policies, or raise it a little."
             )

@@ -20,6 +20,8 @@ _SAME, _NEAR = 1 + 1e-6, 1.005
 _MARGINS = 0.002, 0.01, 0.04
 # Effort is counted, not timed, so that a run can be repeated. A unit is about a millisecond.
 _SEARCH_EFFORT, _SEARCH_EFFORT_FOR_MANY_CASES = 3_000, 8_000
+# What a run may spend on counts past its limit, as the sum of the sizes of the LPs.
+_EFFORT_PAST_THE_LIMIT = 1_000_000
 
 
 class Point(NamedTuple):
@@ -65,9 +67,24 @@ class Sweep:
                 break
 
     def find_least(self) -> Relaxed:
-        """The best that any number of changes can do."""
+        """The best that any number of changes can do.
+
+        Where the descent ended at a limit on them, that is a glance, which may be `cut_short`.
+        """
+        spent, highest = 0, -math.inf
+
+        def goes_on(found: Relaxed) -> bool:
+            nonlocal spent, highest
+            if found.floor > highest:
+                highest = found.floor
+                self.floors.add_prices(found.duals)
+            spent += self.master.size
+            done = min(spent / _EFFORT_PAST_THE_LIMIT, 1)
+            self._report("Checking what more policies could do", 0.5 + 0.05 * done)
+            return done < 1
+
         if self.least is None:
-            self.least = self.master.relax(len(self.cases.sources))
+            self.least = self.master.relax(len(self.cases.sources), goes_on=goes_on)
             self.floors.add_prices(self.least.duals)
         return self.least
 
@@ -120,9 +137,10 @@ class Sweep:
             return
         for start in (self._earlier, *(point.mix for point in lowest if point.count)):
             for mix in add_backups(self.effects, self.master.pricer, start, LOW_END, self._monitor):
-                if most is None or mix.changes_from(self._earlier) <= most:
-                    self.offer(mix)
-            self._report("Giving waypoints a backup", 0.9)
+                if most is not None and mix.changes_from(self._earlier) > most:
+                    break
+                self.offer(mix)
+                self._report("Giving waypoints a backup", 0.9)
 
     def _round(self, master: WaypointMaster, found: Relaxed) -> None:
         """Turn the shares into whole weights, and offer those policies to the front."""
