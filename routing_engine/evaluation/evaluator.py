@@ -5,13 +5,22 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
+from threading import Lock
 
 import numpy as np
 
 from routing_engine.evaluation.delivery import Delivery, Spread
+from routing_engine.evaluation.moved_traffic import MovedTraffic
 from routing_engine.evaluation.result import CutOff, LostFlow
 from routing_engine.model.basis import Basis
-from routing_engine.model.blocks import by_column, by_row, fits_in_memory, row_blocks
+from routing_engine.model.blocks import (
+    by_column,
+    by_row,
+    chosen_rows,
+    fits_in_memory,
+    row_blocks,
+    side_by_side,
+)
 from routing_engine.model.decision import ByIgp, ByPolicies, Decision
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
@@ -24,6 +33,8 @@ from routing_engine.support.threads import thread_count
 # Samples are routed side by side, as many as keep the working arrays in the processor's cache.
 _VALUES_AT_ONCE, _SAMPLES_AT_ONCE = 4_000_000, 256
 _SCENARIOS_AT_ONCE, _LOADS_AT_ONCE = 32, 1_000_000
+# From so many samples and values on, it is quicker to read only the flows that a failure moves.
+_LONG_SAMPLES, _LONG_VALUES = 256, 1_000_000
 _FLOWS_NAMED = 20
 # All of a flow, less the rounding of a sum.
 _ALL = 1 - 1e-12
@@ -44,6 +55,7 @@ class Evaluation:
     _evaluator: "Evaluator"
     _spread: Spread
     _slowest_ms: Floats
+    _moved_links: Ints | None = None
 
     @property
     def slowest_ms(self) -> Floats:
@@ -65,10 +77,20 @@ class Evaluation:
     @property
     def utilisations(self) -> Floats:
         """The loads as fractions of the capacities that are left; 0 where a link has none."""
-        per_mbps = self._evaluator.per_mbps
-        if self.scenario.failed_members:
-            per_mbps = per_mbps / self._capacity_shares[:, None]
-        return self.loads_mbps * per_mbps
+        return self.loads_mbps * self._per_mbps
+
+    def changed_utilisations(self) -> tuple[Ints, Floats]:
+        """Return some links and their rows of `utilisations`. The others are as when intact."""
+        if self._moved_links is None or self.scenario.failed_members:
+            return np.arange(len(self.loads_mbps)), self.utilisations
+        links = self._moved_links
+        return links, self.loads_mbps[links] * self._per_mbps[links]
+
+    @property
+    def _per_mbps(self) -> Floats:
+        if not self.scenario.failed_members:
+            return self._evaluator.per_mbps
+        return self._evaluator.per_mbps / self._capacity_shares[:, None]
 
     @property
     def _capacity_shares(self) -> Floats:
@@ -123,7 +145,12 @@ class Evaluator:
         self.routing = routing if outage == INTACT else routing.during(outage)
         self._drained: dict[Scenario, Evaluator] = {}
         self.per_mbps = problem.utilisations(np.ones(len(problem.topology.links)))[:, None]
-        self._kept_blocks = list(self._turned()) if fits_in_memory(demands_mbps.size) else []
+        self._is_long = len(demands_mbps) >= _LONG_SAMPLES and demands_mbps.size >= _LONG_VALUES
+        is_kept = fits_in_memory(demands_mbps.size) and not self._is_long
+        self._kept_blocks = list(self._turned()) if is_kept else []
+        self._by_flow_mbps: Floats | None = None
+        self._moved: MovedTraffic | None = None
+        self._turning = Lock()
 
     @classmethod
     def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
@@ -141,11 +168,16 @@ class Evaluator:
         down = self._down(scenario)
         is_intact = len(down) == len(self._intact.routes.down)
         spread = self._intact if is_intact else Spread(self.routing.routes(down))
-        blocks = [self._carried(spread.routes, sent) for sent in self._sent_mbps(scenario)]
-        loads_mbps = np.concatenate([loads_mbps for loads_mbps, _ in blocks], axis=1)
-        slowest_ms = blocks[0][1]
+        if not self._is_long or scenario.demand_scale != 1:
+            (loads_mbps, slowest_ms), moved = self._loads(spread.routes, scenario), None
+        elif is_intact:
+            loads_mbps, slowest_ms = self._intact_mbps.copy(), self._intact_slowest_ms
+            moved = NOTHING
+        else:
+            loads_mbps, moved = self._moved_traffic().loads_mbps(spread.routes)
+            slowest_ms = spread.routes.carry(np.zeros((len(self.problem.flows), 1)))[1]
         cut_off = np.isinf(slowest_ms)
-        return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms)
+        return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms, moved)
 
     def frozen(self, scenario: Scenario) -> Evaluation:
         """Before anything reacts: on the intact routes, what meets a failure is lost.
@@ -206,6 +238,9 @@ class Evaluator:
         """What the flows of this mask ask for together, in each sample."""
         if not len(positions := np.arange(self.demands_mbps.shape[1])[flows]):
             return np.zeros(len(self.demands_mbps))
+        if self._by_flow_mbps is not None:
+            rows = chosen_rows(self._by_flow_mbps, positions)
+            return np.sum([values.sum(axis=0) for _, values in rows], axis=0)
         return by_row(self.demands_mbps, lambda block: block[:, positions].sum(axis=1))
 
     def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
@@ -263,6 +298,21 @@ class Evaluator:
     def _intact_slowest_ms(self) -> Floats:
         return self._intact.routes.carry(np.zeros((len(self.problem.flows), 1)))[1]
 
+    @cached_property
+    def _intact_mbps(self) -> Floats:
+        return self._loads(self._intact.routes, INTACT)[0]
+
+    def _moved_traffic(self) -> MovedTraffic:
+        """The first failure pays for turning the series."""
+        with self._turning:
+            if self._moved is None:
+                shape, nothing = self.demands_mbps.T.shape, np.zeros((len(self.problem.flows), 1))
+                sent_mbps = self._by_flow_mbps = side_by_side(self._blocks(), shape)
+                if self.routing.sent_mbps(nothing) is not nothing:  # it is policed
+                    sent_mbps = side_by_side(self._sent_mbps(INTACT), shape)
+                self._moved = MovedTraffic(self._intact.routes, self._intact_mbps, sent_mbps)
+            return self._moved
+
     def _after_drains(self, scenario: Scenario) -> "Evaluator":
         """The same basis and routing, with the scenario's drains added to the outage."""
         drains = Scenario(
@@ -289,6 +339,11 @@ class Evaluator:
     def _sent_mbps(self, scenario: Scenario) -> Iterator[Floats]:
         scale = scenario.demand_scale
         return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks())
+
+    def _loads(self, routes: Routes, scenario: Scenario) -> tuple[Floats, Floats]:
+        """Those of every flow in every sample, and each flow's slowest delay."""
+        blocks = [self._carried(routes, sent) for sent in self._sent_mbps(scenario)]
+        return np.concatenate([loads_mbps for loads_mbps, _ in blocks], axis=1), blocks[0][1]
 
     def _carried(self, routes: Routes, sent_mbps: Floats) -> tuple[Floats, Floats]:
         """Acknowledgements go back along the reverse of each link that their data crosses."""

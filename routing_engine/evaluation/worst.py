@@ -9,7 +9,7 @@ from routing_engine.evaluation.history import is_over
 from routing_engine.evaluation.result import FailureLoad, LinkLoad
 from routing_engine.evaluation.rule_watch import RuleWatch
 from routing_engine.model.failures import Failure
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.series import percentile_95
 
 
@@ -21,17 +21,20 @@ class Worst:
     def __init__(self, evaluator: Evaluator, start: Evaluation, intact: Floats) -> None:
         self._evaluator, self._intact, self._rules = evaluator, intact, RuleWatch(evaluator, start)
         self._reachable, self._ids = ~start.cut_off, list(evaluator.problem.topology.link_index)
-        self._peaks, self._samples = intact.max(axis=1), intact.argmax(axis=1)
+        self._intact_peaks, self._intact_samples = intact.max(axis=1), intact.argmax(axis=1)
+        self._peaks, self._samples = self._intact_peaks.copy(), self._intact_samples.copy()
+        self._busiest, self._busiest_links = intact.max(axis=0), intact.argmax(axis=0)
         self._causes = np.full(len(intact), -1)
         self._failures: list[FailureLoad] = []
         self.utilisations, self.cut_off_mbps = intact.copy(), np.zeros(intact.shape[1])
         self.delays = Delays.starting_at(evaluator.flow_peaks_mbps, start.slowest_ms)
 
     def add(self, failure: Failure, evaluation: Evaluation) -> None:
-        utilisations, evaluator = evaluation.utilisations, self._evaluator
-        np.maximum(self.utilisations, utilisations, out=self.utilisations)
-        samples = utilisations.argmax(axis=1)
-        peaks = utilisations[np.arange(len(samples)), samples]
+        (links, changed), evaluator = evaluation.changed_utilisations(), self._evaluator
+        self.utilisations[links] = np.maximum(self.utilisations[links], changed)
+        peaks, samples = self._intact_peaks.copy(), self._intact_samples.copy()
+        samples[links] = changed.argmax(axis=1)
+        peaks[links] = changed[np.arange(len(links)), samples[links]]
         worse = is_over(peaks, self._peaks)
         np.copyto(self._peaks, peaks, where=worse)
         np.copyto(self._samples, samples, where=worse)
@@ -57,9 +60,21 @@ class Worst:
                 own_mbps,
                 evaluator.lost(lost & evaluation.forbidden),
                 self._rules.add(evaluation, len(self._failures)),
-                float(percentile_95(utilisations.max(axis=0), axis=0)),
+                float(percentile_95(self._busiest_with(links, changed), axis=0)),
             )
         )
+
+    def _busiest_with(self, links: Ints, changed: Floats) -> Floats:
+        """Each sample's busiest link, where these have changed."""
+        busiest = changed.max(axis=0, initial=0)
+        if len(links) == len(self._intact):
+            return busiest
+        stays = np.ones(len(self._intact), dtype=bool)
+        stays[links] = False
+        others = self._busiest.copy()
+        relieved = np.flatnonzero(~stays[self._busiest_links] & (busiest < others))
+        others[relieved] = self._intact[np.ix_(stays, relieved)].max(axis=0)
+        return np.maximum(busiest, others)
 
     def ranked(self) -> tuple[tuple[LinkLoad, ...], tuple[FailureLoad, ...], tuple[Breach, ...]]:
         """Call it once, after the last failure. From then on `delays` go by its order of them."""

@@ -52,17 +52,35 @@ def stacked(blocks: Iterable[np.ndarray], shape: tuple[int, int]) -> Floats:
     with scratch_file(8 * size) as file:
         for _, block in checked:
             write_array(file, block.astype(np.float64, copy=False))
-        mapping = _Mapping(file.fileno(), 0, access=mmap.ACCESS_READ)
-    return np.ndarray(shape, np.float64, mapping)
+        return _mapped(file, shape)
+
+
+def side_by_side(blocks: Iterable[np.ndarray], shape: tuple[int, int]) -> Floats:
+    """As `stacked`, from blocks of columns. It turns a series, to read a few flows of it."""
+    checked = _filling((block.T for block in blocks), shape[::-1])
+    if fits_in_memory(size := shape[0] * shape[1]):
+        table = np.empty(shape)
+        for first, block in checked:
+            table[:, first : first + len(block)] = block.T
+        return table
+    with scratch_file(8 * size) as file, _writing():
+        for first, block in checked:
+            for row, values in enumerate(np.ascontiguousarray(block.T, np.float64)):
+                left, at = values.view(np.uint8).data, 8 * (row * shape[1] + first)
+                while left:
+                    count = os.pwrite(file.fileno(), left, at)
+                    left, at = left[count:], at + count
+        # Nothing writes to it, but compiled code would be compiled again for a read-only array.
+        return _mapped(file, shape, mmap.ACCESS_WRITE)
 
 
 def row_blocks(table: np.ndarray, rows: int | None = None) -> Iterator[np.ndarray]:
     """Yield views of the table, in order. Each has this many `rows`, or what suits its width."""
     rows = rows or max(1, VALUES_IN_A_BLOCK // max(table.shape[1], 1))
     for first in range(0, len(table), rows):
-        _let_go(table)
+        let_go(table)
         yield table[first : first + rows]
-    _let_go(table)
+    let_go(table)
 
 
 def column_blocks(table: np.ndarray, columns: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
@@ -71,6 +89,15 @@ def column_blocks(table: np.ndarray, columns: Ints) -> Iterator[tuple[Ints, np.n
     for first in range(0, len(columns), count):
         some = columns[first : first + count]
         yield some, np.concatenate([block[:, some] for block in row_blocks(table)])
+
+
+def chosen_rows(table: np.ndarray, rows: Ints) -> Iterator[tuple[Ints, np.ndarray]]:
+    """As `column_blocks`, of rows. The others are not read."""
+    count = max(1, VALUES_IN_A_BLOCK // max(table.shape[1], 1))
+    for first in range(0, len(rows), count):
+        values = table[some := rows[first : first + count]]
+        let_go(table)
+        yield some, values
 
 
 def by_row(table: np.ndarray, reduce: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:
@@ -128,6 +155,10 @@ def _filling(
         raise ValueError(f"the blocks have {first} of {shape[0]} rows")
 
 
+def _mapped(file: IO[bytes], shape: tuple[int, int], access: int = mmap.ACCESS_READ) -> Floats:
+    return np.ndarray(shape, np.float64, _Mapping(file.fileno(), 0, access=access))
+
+
 def _mapping_of(table: np.ndarray) -> _Mapping | None:
     owner: object = table
     while isinstance(owner, np.ndarray):
@@ -135,7 +166,7 @@ def _mapping_of(table: np.ndarray) -> _Mapping | None:
     return owner if isinstance(owner, _Mapping) else None
 
 
-def _let_go(table: np.ndarray) -> None:
+def let_go(table: np.ndarray) -> None:
     """Pages that were read would count as this process's memory until the system ran short."""
     if (mapping := _mapping_of(table)) is not None:
         mapping.madvise(mmap.MADV_DONTNEED)

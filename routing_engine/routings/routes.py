@@ -126,6 +126,17 @@ class Routes:
         strands = Strands.along_igp(self.problem, np.flatnonzero(wanted & self.on_igp))
         if (used := wanted[self.strands.flows] & (self.shares > 0)).any():
             strands = strands.joined(self.strands.only(used))
+        return Walks(strands.flows, self._links_of(strands))
+
+    def link_shares(self) -> sparse.csr_array:
+        """Links by flows: the share of each flow that crosses each link."""
+        strands, shares = self.all_strands()
+        places = np.arange(len(shares)), strands.flows
+        of_flow = sparse.csr_array((shares, places), (len(shares), len(self.on_igp)))
+        return sparse.csr_array(self._links_of(strands).T @ of_flow)
+
+    def _links_of(self, strands: Strands) -> sparse.csr_array:
+        """Strands by links."""
         flows, legs, crossings = strands
         links = crossings.T
         if count := len(legs.strands):
@@ -133,7 +144,7 @@ class Routes:
             by_leg = self.igp.next_hops(self.down, targets).shares(rows, legs.sources)
             of_strand = np.ones(count), (legs.strands, np.arange(count))
             links = links + sparse.csr_array(of_strand, (len(flows), count)) @ by_leg
-        return Walks(flows, links)
+        return links
 
     def mean_sums(self, link_values: Floats) -> Floats:
         """The links' values, summed along each flow's routes by their shares; 0 with none."""

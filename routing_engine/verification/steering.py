@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy import sparse
 
+from routing_engine.model.blocks import row_blocks, side_by_side
 from routing_engine.model.failures import NO_FAILURE, single_failures
 from routing_engine.model.in_place import in_place
 from routing_engine.model.plan import Floats, Ints
@@ -16,8 +17,11 @@ from routing_engine.model.typed import Amount
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.lists import Lists
+from routing_engine.verification.over_time import OverTime
 
 _VALUES_AT_ONCE = 4_000_000
+# From so many samples and values on, it is quicker to follow what each failure and policy moves.
+_LONG_SAMPLES, _LONG_VALUES = 256, 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,9 +69,10 @@ class Steered:
         self.pair_mbps = np.bincount(self.pair_of_flow, facts.demand_mbps).astype(np.float64)
         kinds = [np.ones(len(legs)), *([facts.ack_ratio] if plan.ack_ratio else [])]
         places = self.pair_of_flow, np.arange(len(legs))
-        self.traffic_mbps = np.array(
-            [sparse.csr_array((kind, places)) @ self.demands_mbps.T for kind in kinds]
-        )
+        sums = sparse.vstack([sparse.csr_array((kind, places)) for kind in kinds])
+        blocks = (sums @ block.T for block in row_blocks(self.demands_mbps))
+        by_row_mbps = side_by_side(blocks, (sums.shape[0], len(self.demands_mbps)))
+        self.traffic_mbps = by_row_mbps.reshape(len(kinds), -1, len(self.demands_mbps))
         self.held = np.array([link.id in settings.set_aside for link in plan.topology.links], bool)
         self.slowest_ms = self.igp("").slowest_ms(facts.delay_ms)
         self.used_ms = np.zeros(len(self.slowest_ms))
@@ -149,6 +154,12 @@ class Steered:
     def peaks(self, sets: Sequence[Lists]) -> Floats:
         """For each set, each link's highest: in normal times, as planned, and as held out."""
         found = np.zeros((len(sets), 3, len(self.held)))
+        if len(self.demands_mbps) >= _LONG_SAMPLES and self.demands_mbps.size >= _LONG_VALUES:
+            over_time = OverTime(self.traffic_mbps, self.pair_legs, self.facts.reverse, sets)
+            found[:, :2] = over_time.peaks(self._states(), slice(self.planned))
+            if self.planned < len(self.demands_mbps):
+                found[:, 2] = over_time.peaks(self._states(), slice(self.planned, None))[:, 1]
+            return found
         moves = [each.moves() for each in sets]
         legs = np.unique(np.concatenate([each.indices for each in moves])).astype(np.int64)
         moves = [each[:, legs].T.tocsr() for each in moves]
@@ -165,6 +176,9 @@ class Steered:
                     rows = [2] if samples[0] >= self.planned else [1] if key else [0, 1]
                     peaks[rows] = np.maximum(peaks[rows], highest)
         return found
+
+    def _states(self) -> Iterator[tuple[Ecmp, Floats]]:
+        return ((Ecmp(self.facts, down), self.per_mbps(key)) for key, down in self.down.items())
 
     def _blocks(self) -> Iterator[Ints]:
         size = max(1, _VALUES_AT_ONCE // self.size**2)

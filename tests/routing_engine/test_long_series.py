@@ -194,10 +194,11 @@ def test_a_disk_that_fills_is_said(monkeypatch):
         Series.from_blocks(every_pair("AB"), hours(3), [np.ones((3, 2))])
 
 
-def test_steering_refuses_a_series_that_its_plan_could_not_hold(monkeypatch):
+def test_only_the_goals_that_change_the_network_refuse_a_long_series(monkeypatch):
     topology = ring(3)
     series = Series(every_pair(topology.node_index), hours(4), np.ones((4, 6)))
     monkeypatch.setattr(planned_series, "MAX_PLANNED_VALUES", 23)
     with pytest.raises(InputError, match=r"up to 3 samples of 6 flows.* this series has 4"):
-        solve(topology, series, SolveSettings(goal="steer"))
+        solve(topology, series, SolveSettings(goal="tune"))
+    assert solve(topology, series, SolveSettings(goal="steer")).solutions
     assert solve(topology, series, SolveSettings(goal="balance")).solutions

@@ -3,16 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from routing_engine.goals.steer.cases import Cases, Rows
 from routing_engine.goals.steer.legs import BROKEN, Legs, Routes
 from routing_engine.goals.steer.mix import Mix
+from routing_engine.goals.steer.over_time.loads import CANCELLED, LoadsOverTime
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.support.compiled import compiled, inlined
 
 _NORMAL, _WORST = 0, 1
-# All that rounding leaves of a share that is moved off a link and back on to it.
-_CANCELLED = 1e-14
 
 
 class Peaks(NamedTuple):
@@ -60,7 +60,9 @@ class Effects:
 
     def peaks(self, mix: Mix) -> Peaks:
         cases, placed = self.cases, self._place(mix)
-        links = cases.reverse, cases.per_mbps_under, cases.igp_utilisations
+        if isinstance(cases.igp_loads, LoadsOverTime):
+            return Peaks(*cases.igp_loads.peaks(*self._link_shares(placed, mix.owner)))
+        links = cases.reverse, cases.per_mbps_under, cases.igp_loads
         return Peaks(*_peaks(placed, self._legs.routes, cases.traffic_mbps, *links))
 
     def busiest(self, peaks: Peaks) -> float:
@@ -79,6 +81,32 @@ class Effects:
         at = np.append(np.full(len(free), _WORST), np.where(held[limited], _WORST, _NORMAL)), links
         fixed = np.repeat([0, 1], [len(free), len(limited)])
         return Rows(peaks.failure[at], peaks.sample[at], links, fixed), peaks.utilisations[at]
+
+    def _link_shares(self, placed: _Placed, owner: Ints) -> tuple[Ints, Ints, sparse.csr_array]:
+        """As `_moves`, for all policies at once, in the form that `LoadsOverTime.peaks` takes."""
+        route = self._legs.routes.route
+        direct, first, second = route[placed.direct], route[placed.first], route[placed.second]
+        differs = direct != direct[:, :1]
+        lists, failures = np.nonzero((first != first[:, :1]) | (second != second[:, :1]))
+        differs[owner[lists], failures] = differs[:, 0] = True
+        row_of = np.cumsum(differs).reshape(differs.shape) - 1
+        policies, row_failures = np.nonzero(differs)
+        works = np.nonzero(differs[owner] & (first != BROKEN) & (second != BROKEN))
+        rows, weights = row_of[owner[works[0]], works[1]], placed.weights[works[0]]
+        totals = np.bincount(rows, weights, len(policies))
+        shares = weights / np.where(totals > 0, totals, 1)[rows]
+        leaving = np.flatnonzero((totals > 0) & (direct[differs] != BROKEN))
+        places = (
+            np.concatenate([rows, rows, leaving]),
+            np.concatenate([first[works], second[works], direct[differs][leaving]]),
+        )
+        on_route = self._legs.on_routes()
+        taken = np.concatenate([shares, shares, -np.ones(len(leaving))])
+        added = sparse.csr_array((taken, places), (len(policies), on_route.shape[0])) @ on_route
+        if len(failed := np.flatnonzero(row_failures)):
+            intact = np.ones(len(failed)), (failed, row_of[policies[failed], 0])
+            added = added - sparse.csr_array(intact, (len(policies),) * 2) @ added
+        return placed.pairs[policies], row_failures, added
 
     def _place(self, mix: Mix) -> _Placed:
         sources, targets = self.cases.sources[mix.pairs], self.cases.targets[mix.pairs]
@@ -140,7 +168,7 @@ def _on_rows(
                 row, place = order[place], place + 1
                 for kind in range(len(traffic_mbps)):
                     share = moved[kind, rows.link[row]]
-                    if abs(share) > _CANCELLED:
+                    if abs(share) > CANCELLED:
                         mbps = traffic_mbps[kind, pair, rows.sample[row]]
                         added_mbps[policy, row] += share * mbps
             for move in range(count):

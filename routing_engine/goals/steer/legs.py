@@ -55,13 +55,18 @@ class Legs:
             self._leg_count += count
         return self._own_legs[numbers - own.first]
 
+    def on_routes(self) -> sparse.csr_array:
+        """Routes by links."""
+        routes, count = self.routes, self._route_count
+        end = routes.start[count]
+        starts = routes.start[: count + 1].astype(routes.links.dtype)
+        stored = routes.shares[:end], routes.links[:end], starts
+        return sparse.csr_array(stored, (count, len(self._cases.per_mbps)))
+
     def _add_whole(self, parts: Parts) -> None:
         """A list has a new route under each failure that moves one of its legs."""
         legs = self.between(parts.sources, parts.targets)
-        routes, count = self.routes, self._route_count
-        of_legs, end = routes.route[legs], routes.start[count]
-        stored = routes.shares[:end], routes.links[:end], routes.start[: count + 1]
-        on_route = sparse.csr_array(stored, (count, len(self._cases.per_mbps)))
+        of_legs, count, on_route = self.routes.route[legs], self._route_count, self.on_routes()
         broken = (parts.legs @ (of_legs == BROKEN) + parts.crossings @ self._failing) > 0
         differs = (parts.legs @ (of_legs != of_legs[:, :1]) > 0) & ~broken
         differs[:, 0] = True

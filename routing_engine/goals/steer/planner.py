@@ -28,7 +28,7 @@ from routing_engine.model.link_edits import LinkEdits, as_decided
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Plan, Solution
-from routing_engine.model.planned_series import check_plannable, with_series
+from routing_engine.model.planned_series import with_series
 from routing_engine.model.policies import Proof, Steering, planned_samples
 from routing_engine.model.problem import Problem
 from routing_engine.model.proof import at_most
@@ -81,8 +81,6 @@ class _NoSolutionError(InputError):
 
 
 def _check_traffic(topology: Topology, traffic: FlowSet | Series, settings: SteerSettings) -> None:
-    if isinstance(traffic, Series):
-        check_plannable(*traffic.demands_mbps.shape)
     check_named(topology, flows_of(traffic), settings.excluded_nodes, settings.excluded_flows)
 
 

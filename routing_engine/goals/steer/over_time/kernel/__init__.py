@@ -1,0 +1,1 @@
+"""The compiled search for each link's worst failure and sample."""
