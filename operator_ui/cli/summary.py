@@ -4,7 +4,7 @@ from routing_engine.analysis import flow_rates_mbps, problem_of, starved_flows
 from routing_engine.goals import goal_of
 from routing_engine.model.network import Topology
 from routing_engine.model.plan import Plan, Solution
-from routing_engine.support.wording import padded_percent
+from routing_engine.support.wording import padded_percent, plural
 
 
 def describe_solution(plan: Plan, solution: Solution) -> str:
@@ -17,6 +17,8 @@ def describe_solution(plan: Plan, solution: Solution) -> str:
     )
     if claim := goal.describe_proof(solution.figures, goal.gap(solution), plan.any_paths):
         text += f" {claim}"
+    if (needed := solution.figures.get("policies_needed")) is not None:
+        text += f" It needs {plural(int(needed), 'policy', 'policies')}."
     for name, case in (("normal", "With nothing failed"), ("held_out", "On the samples held out")):
         if (busiest := solution.figures.get(f"{name}_utilisation")) is not None:
             text += f" {case}, the busiest link is at {padded_percent(busiest)}."

@@ -18,6 +18,7 @@ TOLERANCE = 1e-6
 CLASS_TOLERANCE = 1e-3
 # A flow with less than this share of its demand is of no use to its owner.
 STARVED_SHARE = 1e-3
+_NOT_OF_PATHS = ("flow_ends", "demand_mbps", "flow_ack_ratio", "has_rules", "reversal")
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +90,11 @@ class Problem:
             return self.demand_mbps * self.reachable
         shares = [self.min_share if f.min_share is None else f.min_share for f in self.flows]
         return self.demand_mbps * shares * self.reachable
+
+    @cached_property
+    def has_rules(self) -> np.ndarray:
+        """A mask of the flows that have rules on their paths."""
+        return np.array([flow.has_rules for flow in self.flows], dtype=bool)
 
     @cached_property
     def priority(self) -> Ints:
@@ -184,6 +190,12 @@ class Problem:
             vars(changed).update(flow_ends=self.flow_ends, flow_ack_ratio=self.flow_ack_ratio)
         return changed
 
+    def with_paths(self, paths: FlowPaths) -> "Problem":
+        """The same network and flows, whose arrays are slow to build where flows are many."""
+        changed = replace(self, paths=paths)
+        vars(changed).update({name: x for name, x in vars(self).items() if name in _NOT_OF_PATHS})
+        return changed
+
     def utilisations(self, loads_mbps: Floats) -> Floats:
         """Each load as a fraction of its link's whole capacity; 0 where that has none."""
         return loads_mbps / np.where(self.full_capacity_mbps > 0, self.full_capacity_mbps, np.inf)
@@ -201,9 +213,8 @@ class Problem:
 
     def flow_delays_ms(self, rates_mbps: Floats) -> Floats:
         """Each flow's slowest used path, or 0 where it carries nothing."""
-        used = rates_mbps > 0
         slowest_ms = np.zeros(len(self.flows))
-        np.maximum.at(slowest_ms, self.path_flow[used], self.path_delay_ms[used])
+        np.maximum.at(slowest_ms, self.path_flow, self.path_delay_ms * (rates_mbps > 0))
         return slowest_ms
 
     def starved_flows(self, rates_mbps: Floats) -> int:
@@ -216,7 +227,8 @@ class Problem:
     def solution(self, rates_mbps: Floats) -> Solution:
         """Score these rates by throughput (Eq 9) and estimated delay (Eq 10)."""
         throughput_mbps = float(rates_mbps.sum())
-        cost = float(self.flow_rates_mbps(rates_mbps) @ self.flow_delays_ms(rates_mbps))
+        # BLAS would hand so long a product to threads, which take far longer to wake.
+        cost = float((self.flow_rates_mbps(rates_mbps) * self.flow_delays_ms(rates_mbps)).sum())
         return Solution(throughput_mbps, cost / (throughput_mbps or 1.0), rates_mbps)
 
     def plan(
@@ -246,8 +258,10 @@ class Problem:
         return plan
 
     def _flows_past_rules(self) -> Iterator[str]:
-        for position, flow in enumerate(self.flows):
-            paths = self.paths[position] if flow.has_rules else ()
+        if not self.has_rules.any():
+            return
+        ruled = self.table.only(self.has_rules[self.path_flow])
+        for flow, paths in zip(self.flows, ruled, strict=True):
             if not all(allows(self.topology, flow, path) for path in paths):
                 yield flow.id
 

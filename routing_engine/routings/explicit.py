@@ -1,7 +1,7 @@
 """A solution of policies written out as paths and rates, for whatever follows paths."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -29,19 +29,24 @@ def with_paths(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan,
         return plan, index
     topology = as_decided(plan.topology, solution.edits)
     ends = [(flow.source, flow.target) for flow in plan.flows]
-    legs = {(s, t) for s, t in ends if s != t}
-    ways = {p.ends: _ways(topology, p) for p in solution.policies if p.ends in legs}
-    legs |= {x for own in ways.values() for _, steps in own for x in steps if isinstance(x, tuple)}
-    splits = igp_splits(topology, legs, monitor=monitor)
+    pairs = {(s, t) for s, t in ends if s != t}
+    steered = policy_splits(topology, [p for p in solution.policies if p.ends in pairs])
+    splits = igp_splits(topology, pairs - steered.keys(), monitor=monitor) | steered
     paths, rates_mbps = [], []
     for flow, pair in zip(plan.flows, ends, strict=True):
         split = splits.get(pair, [])
-        if pair in ways:
-            split = _steered(topology, splits, ways[pair]) or split
         paths.append(tuple(path for _, path in split))
         rates_mbps += [flow.demand_mbps * share for share, _ in split]
     solution = replace(solution, rates_mbps=np.array(rates_mbps, dtype=np.float64))
     return replace(plan, paths=tuple(paths), solutions=(solution,)), 0
+
+
+def policy_splits(topology: Topology, policies: Iterable[Policy]) -> dict[tuple[str, str], Split]:
+    """The paths and their shares under each policy that has a list which works, by its ends."""
+    ways = {policy.ends: _ways(topology, policy) for policy in policies}
+    legs = {x for own in ways.values() for _, steps in own for x in steps if isinstance(x, tuple)}
+    splits = igp_splits(topology, legs)
+    return {ends: x for ends, own in ways.items() if (x := _steered(topology, splits, own))}
 
 
 def as_deployed(plan: Plan, index: int, monitor: Monitor = SILENT) -> tuple[Plan, int]:

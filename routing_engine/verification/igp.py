@@ -12,6 +12,8 @@ from routing_engine.verification.steering import Steered
 
 _VALUES_AT_ONCE = 200_000
 _SUM_ROUNDING = 1e-12
+# With more than the first share astray a pair is off the IGP, and with under the second on it.
+_SLIVERS = 1e-3, 1e-11
 
 
 def igp_findings(facts: Facts) -> Iterator[str]:
@@ -20,6 +22,8 @@ def igp_findings(facts: Facts) -> Iterator[str]:
         yield from within("report", _point_faults(facts))
     if "in_place" in plan.report:
         yield from within("report", _in_place_faults(facts))
+    if any("policies_needed" in solution.figures for solution in plan.solutions):
+        yield from _policy_count_faults(facts)
     if facts.is_baseline:
         check = _ospf_faults if plan.algorithm == "ospf" else _ecmp_faults
         for index, solution in enumerate(plan.solutions):
@@ -76,6 +80,31 @@ def _in_place_faults(facts: Facts) -> Iterator[str]:
         yield from misstated(name, stated, values[name], "the policies in place", facts.digits)
 
 
+def _policy_count_faults(facts: Facts) -> Iterator[str]:
+    """A pair needs a policy unless it is split as the IGP splits it. A sliver may count or not."""
+    pairs = np.unique(facts.source * len(facts.terminal) + facts.target, return_inverse=True)[1]
+    pairs = pairs[facts.owner]
+    surplus = facts.crosses @ probe_costs(facts) - _probed_means(facts)[facts.owner]
+    for index, solution in enumerate(facts.plan.solutions):
+        rates_mbps, stated = solution.rates_mbps, solution.figures.get("policies_needed")
+        paid = np.abs(np.bincount(pairs, rates_mbps * surplus))
+        sent_mbps = np.bincount(pairs, rates_mbps)
+        least, most = (int((paid > share * sent_mbps).sum()) for share in _SLIVERS)
+        if stated is not None and not least <= stated <= most:
+            yield (
+                f"solution {index}: policies_needed is given as {stated:.12g}, and its rates take "
+                f"{most if stated > most else least} pairs off the IGP"
+            )
+
+
+def _probed_means(facts: Facts) -> Floats:
+    """What 1 Mbps of each flow pays along the IGP, at the `probe_costs`."""
+    costs = np.zeros(len(facts.source))
+    for igp, flows, legs in _by_targets(facts):
+        costs[flows] = np.nan_to_num(igp.costs(probe_costs(facts))[legs], posinf=0)
+    return costs
+
+
 def _ospf_faults(facts: Facts, rates_mbps: Floats) -> Iterator[str]:
     """Routers choose among equal paths as they like, so any one of them will do."""
     used = rates_mbps > 0
@@ -88,11 +117,10 @@ def _ospf_faults(facts: Facts, rates_mbps: Floats) -> Iterator[str]:
 
 
 def _ecmp_faults(facts: Facts, rates_mbps: Floats) -> Iterator[str]:
-    costs, loads_mbps = np.zeros(len(facts.source)), np.zeros(len(facts.tail))
+    loads_mbps = np.zeros(len(facts.tail))
     for igp, flows, legs in _by_targets(facts):
-        costs[flows] = np.nan_to_num(igp.costs(probe_costs(facts))[legs], posinf=0)
         loads_mbps += igp.loads(legs, facts.demand_mbps[flows, None])[:, 0]
-    for flow in strays(facts, rates_mbps, costs):
+    for flow in strays(facts, rates_mbps, _probed_means(facts)):
         yield f"flow {facts.plan.flows[flow].id} is not split as ECMP would split it"
     rounding_mbps = _SUM_ROUNDING * loads_mbps.max(initial=0)
     if not np.allclose(rates_mbps @ facts.crosses, loads_mbps, facts.digits, rounding_mbps):

@@ -9,7 +9,7 @@ from routing_engine.verification.claims import figure_findings, within
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.rules import broken_rules
 
-FIGURES = ("busiest_utilisation", "policies")
+FIGURES = ("busiest_utilisation", "policies", "policies_needed")
 # A limit may be passed by this share of itself, and by as many Mbps.
 _LIMIT_TOLERANCE = 1e-6
 _CLASS_TOLERANCE = 1e-3

@@ -9,6 +9,7 @@ import numpy as np
 from routing_engine.errors import CancelledError, InputError, UnsettledError
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
+from routing_engine.goals.balance.staying import stay_on_igp
 from routing_engine.goals.balance.terms import BalanceReport, BalanceSettings
 from routing_engine.goals.goal import STOPPED, missed_target, proven_floor
 from routing_engine.model.igp_metrics import describe_metric
@@ -125,8 +126,10 @@ class _Sweep:
         if problem.path_count <= _MOST_PATHS_POLISHED and not self.report.get("cancelled"):
             with suppress(CancelledError):
                 found = non_dominated(list(self._polished(problem, found)))
+        routings, held_mbps = [p.routing.rates_mbps for p in found], self.balancer.mixture.held_mbps
+        del found
+        problem, found = stay_on_igp(problem, routings, held_mbps, self.settings, self.monitor)
         bounds, links, least = self.bounds, problem.topology.links, found[0].utilisation
-        held_mbps = self.balancer.mixture.held_mbps
         self.report |= {
             "bound": bounds.curve([point.utilisation for point in found]),
             "utilisation_bound": at_most(

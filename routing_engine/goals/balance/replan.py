@@ -15,6 +15,7 @@ from scipy import sparse
 from routing_engine.errors import CancelledError, UnsettledError
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.planner import plan_balance
+from routing_engine.goals.balance.staying.counting import with_policies_needed
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.goals.goal import BUSIEST, STOPPED
 from routing_engine.goals.replanning import recommended_utilisation
@@ -82,7 +83,8 @@ def replan_balance(
         "fresh_churn_mbps": earlier.churn_mbps(like_mbps),
         "forced_churn_mbps": earlier.churn_mbps(moves.start_mbps),
     }
-    found = problem.plan(solutions, fresh.settings, fresh.report, fresh.prices)
+    counted = with_policies_needed(problem, solutions)
+    found = problem.plan(counted, fresh.settings, fresh.report, fresh.prices)
     return replace(found, report=fresh.report | {"replan": outcome})
 
 

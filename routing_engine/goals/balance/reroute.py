@@ -1,10 +1,10 @@
 """The same choice as a balanced solution, on a network or traffic that has changed."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.goals.balance.staying import stay_on_igp
+from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.records import link_positions
@@ -18,7 +18,7 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
     A solution that overloads a link, or is a baseline's, is not a utilisation to keep to.
     """
     problem = carrying_all(topology, flows, plan.ack_ratio)
-    rates_mbps = np.zeros(problem.path_count)
+    solution = problem.solution(np.zeros(problem.path_count))
     if problem.floor_mbps.any():
         chosen = plan.solutions[index].figures["busiest_utilisation"]
         chosen = 0.0 if plan.is_baseline else min(chosen, 1.0)
@@ -29,5 +29,12 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
         balancer.within(max(chosen, balancer.master.utilisation))
         routing = unsplit_routing(balancer.master)
         table, rates_of = balancer.finder.table([routing])
-        problem, rates_mbps = replace(problem, paths=table), rates_of(routing)
-    return problem.plan([problem.solution(rates_mbps)], {**plan.settings, "algorithm": "lp"}, {})
+        problem, (point,) = stay_on_igp(
+            problem.with_paths(table),
+            [rates_of(routing)],
+            balancer.mixture.held_mbps,
+            BalanceSettings.from_record(plan.settings),
+            monitor,
+        )
+        solution = point.routing
+    return problem.plan([solution], {**plan.settings, "algorithm": "lp"}, {})

@@ -5,13 +5,13 @@ from typing import Annotated
 
 from routing_engine.goals.reports import ReliefReport
 from routing_engine.model.run_settings import RunSettings
-from routing_engine.model.typed import Positive, expecting
+from routing_engine.model.typed import Amount, Positive, expecting
 
 Utilisation = Annotated[Positive | None, expecting("a fraction above 0, such as 0.7")]
 
 
 @dataclass(frozen=True, kw_only=True)
-class BalanceSettings(RunSettings):
+class HeadroomSettings(RunSettings):
     """`target_utilisation` adds the best solution with no link above it.
 
     `set_aside` names links that are not to count as the busiest.
@@ -20,6 +20,15 @@ class BalanceSettings(RunSettings):
     goal: str = "balance"
     target_utilisation: Utilisation = None
     set_aside: Annotated[tuple[str, ...], expecting("a list of link ids")] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class BalanceSettings(HeadroomSettings):
+    """A flow leaves today's route only to gain `min_gain_ms`, or to relieve the busiest link."""
+
+    min_gain_ms: Annotated[
+        Amount, expecting("a number, 0 or more", "Least gain to leave the IGP for, ms")
+    ] = 0.0
 
 
 class BalanceReport(ReliefReport, total=False):

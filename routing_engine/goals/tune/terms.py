@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from routing_engine.goals.balance.terms import BalanceSettings
+from routing_engine.goals.balance.terms import HeadroomSettings
 from routing_engine.goals.reports import CutOffBy, ReliefReport
 from routing_engine.model.drained import DRAINING_COSTS
 from routing_engine.model.failures import FAILURE_KINDS, Protection
@@ -25,7 +25,7 @@ _A_METRIC = f"a number from 0.000001 to {HIGHEST_METRIC}"
 
 
 @dataclass(frozen=True, kw_only=True)
-class MetricSettings(BalanceSettings):
+class MetricSettings(HeadroomSettings):
     """For a goal that may give up to `max_changes` circuits a new metric, the same both ways.
 
     `protect` names the single failures to hold through, of "links", "nodes", "groups" and
