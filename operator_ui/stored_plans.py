@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from statistics import fmean
 from typing import Any
 
@@ -14,6 +14,7 @@ import numpy as np
 from operator_ui.errors import ConflictError
 from operator_ui.models import Allocation, Blob, Run, Solution
 from operator_ui.models.networks import load_flows, load_network, load_series, load_traffic
+from operator_ui.models.sample_table import SampleTable
 from routing_engine import analysis
 from routing_engine.choice import named_points
 from routing_engine.evaluation.cautions import cut_off_mbps
@@ -22,8 +23,11 @@ from routing_engine.model import plan as engine
 from routing_engine.model.decision import follows_segments, is_policed, routing_kind
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.path_table import PathTable
-from routing_engine.model.planned_series import with_series
+from routing_engine.model.planned_series import MAX_PLANNED_VALUES, with_series
+from routing_engine.model.policies import Steering
 from routing_engine.model.series import Series
+from routing_engine.model.series_origin import SeriesOrigin
+from routing_engine.storage import named_series
 from routing_engine.storage.packing import pack_paths, pack_rates, unpack_paths, unpack_rates
 from routing_engine.storage.plan_file import prices_from_records
 from routing_engine.storage.policy_records import (
@@ -102,7 +106,7 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
     landmarks = named_points(plan)
     document = {"settings": plan.settings, "report": plan.report, "landmarks": landmarks}
     if plan.steering:  # the run has its own copy of a series
-        document["steering"] = steering_to_record(replace(plan.steering, demands_mbps=None))
+        document["steering"] = steering_to_record(replace(plan.steering, times_s=None))
     return PackedPlan(
         Blob.pack({**document, "prices": list(map(asdict, plan.prices))}),
         Blob.pack(pack_paths(plan.table)),
@@ -219,9 +223,25 @@ def _plan(run: Run, rows: Iterable[Solution]) -> engine.Plan:
     prices = prices_from_records(document.get("prices", []))
     steering = None
     if "steering" in document:
-        series = load_series(run.series_id, run.flows_id, run.network_id) if run.series_id else None
-        steering = with_series(steering_from_record(document["steering"], topology, flows), series)
+        steering = steering_from_record(document["steering"], topology, flows)
+        steering = _with_its_series(steering, run, len(flows))
     return engine.Plan(topology, flows, paths, solutions, settings, report, prices, steering)
+
+
+def _with_its_series(steering: Steering, run: Run, flow_count: int) -> Steering:
+    """A long one is read only if it is needed, and a plan's file names it.
+
+    With a variant's new demand it is in no file that a user has, and so stays in the plan's.
+    """
+    if not run.series_id:
+        return steering
+    load = cache(partial(load_series, run.series_id, run.flows_id, run.network_id))
+    times_s, scale = SampleTable.open(run.series_id).times_s, run.basis.get("demand_scale") or 1
+    count, is_own = len(times_s) * flow_count, run.basis.get("new_demand")
+    if count <= (MAX_PLANNED_VALUES if is_own else named_series.VALUES_ALWAYS_HELD):
+        return with_series(steering, load())
+    origin = SeriesOrigin(scales=(scale,) * (scale != 1))
+    return replace(steering, times_s=times_s, origin=origin, fetch=lambda: load().filled_mbps)
 
 
 def _steered(allocation: Allocation, topology: Topology) -> dict[str, Any]:

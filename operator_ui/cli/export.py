@@ -7,7 +7,12 @@ from typing import Any
 from operator_ui.cli.folders import write_folder
 from operator_ui.cli.network_options import add_table_arguments, filled_in
 from operator_ui.cli.output import add_output_argument, say, warn, write_output
-from operator_ui.cli.plan_options import add_plan_arguments, chosen_solution, load_solution
+from operator_ui.cli.plan_options import (
+    add_plan_arguments,
+    add_series_argument,
+    chosen_solution,
+    load_solution,
+)
 from routing_engine.errors import InputError
 from routing_engine.export import ovs
 from routing_engine.export.catalogue import FORMATS, FORMATS_DESCRIBED, ExportFormat
@@ -30,6 +35,7 @@ _RULES, _STEPS = FORMATS["ovs"], FORMATS["steps"]
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_plan_arguments(parser)
+    add_series_argument(parser)
     parser.add_argument(
         "--format",
         choices=list(FORMATS),

@@ -148,15 +148,16 @@ def import_network(arguments: argparse.Namespace) -> Imported:
 
 def import_beside(plan: Plan, arguments: argparse.Namespace) -> Imported:
     """As `import_network`, with the plan's policies, and by default its network and flows."""
-    series = series_of(plan)
     if arguments.network:
         imported = import_network(arguments)
         policies = policies_on(imported.topology, real_network(plan.topology)[0])
         imported = replace(imported, topology=replace(imported.topology, policies=policies))
-        return imported if imported.flows else replace(imported, flows=plan.flows, series=series)
-    own = Imported(plan.topology, plan.flows, (), "plan", series=series)
+        if imported.flows:
+            return imported
+        return replace(imported, flows=plan.flows, series=series_of(plan))
+    own = Imported(plan.topology, plan.flows, (), "plan")
     if not arguments.flows:
-        return own
+        return replace(own, series=series_of(plan))
     own = own.with_flows(read_flows(arguments.flows, plan.topology, read_options(arguments)))
     own.check_columns(arguments.columns)
     return own

@@ -27,6 +27,7 @@ from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.goals import goal_named
 from routing_engine.goals.expand.terms import check_tables
+from routing_engine.goals.steer import STEER
 from routing_engine.goals.tune.circuits import check_locked
 from routing_engine.model import network as engine
 from routing_engine.model.basis import BasisLabels
@@ -167,7 +168,7 @@ def takes_series(settings: SolveSettings) -> bool:
 def new_run(flow_set: FlowSet, inputs: Snapshot, settings: SolveSettings, name: str) -> Run:
     check_flow_limits(flows := inputs.flows)
     check_size(flows, settings)
-    if inputs.series_id:
+    if inputs.series_id and settings.goal != STEER.name:
         check_plannable(inputs.basis.get("samples", 1), len(flows))
     if not settings.is_baseline:
         goal_named(settings.goal).check_rules(flows, settings)

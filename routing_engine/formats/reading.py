@@ -1,7 +1,7 @@
 """Reading a network or a flow set, whatever its format."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from routing_engine.errors import InputError
@@ -38,6 +38,7 @@ from routing_engine.formats.readers.detection import fill
 from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.series import Series
+from routing_engine.model.series_origin import SeriesOrigin
 
 _HEAD_BYTES = 2000
 
@@ -151,8 +152,15 @@ def read_flows(
     """
     with series_at(path) as content:
         if isinstance(content, bytes):
-            return parse_flows(content, str(path), topology, options)
-        return _from_members(content, str(path), topology, options)
+            found = parse_flows(content, str(path), topology, options)
+        else:
+            found = _from_members(content, str(path), topology, options)
+    # A pipe cannot be read again.
+    if not found.series or not ((place := Path(path).resolve()).is_file() or place.is_dir()):
+        return found
+    usual = asdict(DEFAULT_OPTIONS)
+    chosen = {name: value for name, value in asdict(options).items() if value != usual[name]}
+    return replace(found, series=found.series.coming_from(SeriesOrigin(str(place), chosen)))
 
 
 def parse_network(

@@ -1,5 +1,6 @@
 """Segment-routing policies, and what a plan of them holds beside its solutions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from routing_engine.errors import InputError
 from routing_engine.model.path_table import LinkPath
+from routing_engine.model.series_origin import SeriesOrigin
 
 ProofOf = Literal["policies", "any_paths"]
 
@@ -162,6 +164,9 @@ class Steering:
     `earlier` are the policies that it started from: a replan's, or those in place. Its proofs count
     changes to them. A plan that `keeps_routing` plans no policies: its solutions only edit the
     network, and list the policies in place.
+
+    A long series that has not been read yet has no `demands_mbps`. `fetch` then returns them, or
+    raises `InputError` unless it finds those of the `digest`.
     """
 
     proofs: tuple[Proof, ...] = ()
@@ -169,6 +174,9 @@ class Steering:
     demands_mbps: NDArray[np.float64] | None = None
     earlier: tuple[Policy, ...] | None = None
     keeps_routing: bool = False
+    origin: SeriesOrigin | None = None
+    digest: str | None = None
+    fetch: Callable[[], NDArray[np.float64]] | None = None
 
 
 def planned_samples(samples: int, hold_out: float) -> int:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from functools import cached_property
@@ -21,6 +22,7 @@ from routing_engine.model.blocks import (
 )
 from routing_engine.model.network import FlowSet
 from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.series_origin import SeriesOrigin
 
 BUSIEST, P95 = "busiest", "p95"
 # How the sentence that names a matrix begins.
@@ -43,12 +45,13 @@ class Series:
 
     Times are Unix seconds, and rise. The flows' own `demand_mbps` is not used. Raises `InputError`
     if these do not fit together. The array may be larger than memory, so whatever would copy it
-    goes through `model.blocks`.
+    goes through `model.blocks`. A plan need not hold a series that has an `origin`.
     """
 
     flows: FlowSet
     times_s: Floats
     demands_mbps: Floats
+    origin: SeriesOrigin | None = None
 
     def __post_init__(self) -> None:
         check_size(len(self.times_s), len(self.flows))
@@ -80,12 +83,22 @@ class Series:
 
     def scaled(self, factor: float) -> "Series":
         """Return it with every demand multiplied by the factor."""
-        return self if factor == 1 else self.changed(self.flows, lambda block: block * factor)
+        if factor == 1:
+            return self
+        origin = self.origin and replace(self.origin, scales=(*self.origin.scales, factor))
+        return self.changed(self.flows, lambda block: block * factor).coming_from(origin)
+
+    def coming_from(self, origin: SeriesOrigin | None) -> "Series":
+        """Return it with this origin. Unlike `replace`, it does not read the values again."""
+        found = copy(self)
+        object.__setattr__(found, "origin", origin)
+        return found
 
     def only(self, samples: np.ndarray) -> "Series":
         """The samples of this mask, with what was not measured filled in from all of them."""
         rows_mbps = masked(self.filled_blocks(), samples)
-        return Series.from_blocks(self.flows, self.times_s[samples], rows_mbps)
+        found = Series.from_blocks(self.flows, self.times_s[samples], rows_mbps)
+        return found.coming_from(self.origin)
 
     @cached_property
     def peaks_mbps(self) -> Floats:

@@ -34,7 +34,9 @@ from routing_engine.model.records import (
     topology_from_record,
     topology_to_record,
 )
+from routing_engine.model.series import Series
 from routing_engine.storage import packing
+from routing_engine.storage.named_series import found_at, is_named
 from routing_engine.storage.plan_checks import check_references, check_types
 from routing_engine.storage.policy_records import (
     decided_from_record,
@@ -51,7 +53,8 @@ FORMAT = "flowfront-plan"
 # Version 6 starts from policies in place, or is for maintenance, which one would take for the IGP
 # alone and for the real network; or it protects bundles' members.
 VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, _RULES_VERSION = 1, 2, 3, 4, 5
-NEWEST_VERSION = 6
+# Version 7 names a long series that it does not hold, which one would take for a single matrix.
+_IN_PLACE_VERSION, NEWEST_VERSION = 6, 7
 _FLOWS_WRITTEN_OUT = 2_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
@@ -99,10 +102,14 @@ def write_plan(plan: Plan, path: Path | str, packed: bool | None = None) -> None
     write_file(Path(path), plan_to_json(plan, packed).encode())
 
 
-def read_plan(path: Path | str) -> Plan:
-    """Read a plan file. `InputError` names the file, the place and the cause of any fault."""
+def read_plan(path: Path | str, series: Path | Series | None = None) -> Plan:
+    """Read a plan file. `InputError` names the file, the place and the cause of any fault.
+
+    A long series that the plan only names is read once it is needed: from `series`, or else from
+    where it was read before, or else from beside the plan.
+    """
     try:
-        return plan_from_record(json.loads(Path(path).read_bytes()))
+        return found_at(plan_from_record(json.loads(Path(path).read_bytes())), Path(path), series)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
     except json.JSONDecodeError as error:
@@ -165,13 +172,15 @@ def plan_from_record(record: Any) -> Plan:
 
 def _version_of(plan: Plan, packed: bool) -> int:
     """The lowest whose readers understand the plan."""
+    if is_named(plan.steering):
+        return NEWEST_VERSION
     earlier = plan.steering.earlier if plan.steering else None
     sets = (earlier, *(solution.policies for solution in plan.solutions))
     vias = (via for policies in sets for policy in policies or () for _, via in policy.lists)
     if plan.topology.policies or plan.topology.maintenance or tuple in map(type, vias):
-        return NEWEST_VERSION
+        return _IN_PLACE_VERSION
     if "members" in plan.settings.get("protect", ()):
-        return NEWEST_VERSION
+        return _IN_PLACE_VERSION
     if plan.settings.get("fair") or any(flow.has_rules for flow in plan.flows):
         return _RULES_VERSION
     if any(solution.edits for solution in plan.solutions):

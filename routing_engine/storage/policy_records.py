@@ -30,6 +30,7 @@ from routing_engine.model.records import Record, is_number
 from routing_engine.model.series import Series
 from routing_engine.model.typed import type_problems
 from routing_engine.storage import packing
+from routing_engine.storage.named_series import is_named, name_to_record, with_name
 
 # Values, and bytes.
 _MOST_IN_PROOFS = 10_000_000, 128 * 2**20
@@ -106,7 +107,9 @@ def _purchase(entry: Any, topology: Topology, place: str) -> Purchase:
 def steering_to_record(steering: Steering) -> Record:
     proofs = [[proof.proves, proof.count, proof.steps] for proof in steering.proofs]
     record: Record = {"proofs": packing.pack(json.dumps(proofs, separators=(",", ":")).encode())}
-    if steering.times_s is not None and steering.demands_mbps is not None:
+    if steering.times_s is not None and is_named(steering):
+        record |= {"times_s": steering.times_s.tolist(), "series": name_to_record(steering)}
+    elif steering.times_s is not None and steering.demands_mbps is not None:
         record["times_s"] = steering.times_s.tolist()
         record["demands_mbps"] = packing.pack_matrix(steering.demands_mbps)
     if steering.earlier is not None:
@@ -124,6 +127,8 @@ def steering_from_record(record: Any, topology: Topology, flows: FlowSet) -> Ste
         if "demands_mbps" in record:
             demands_mbps = packing.unpack_matrix(record["demands_mbps"], "steering: demands_mbps")
             steering = with_series(steering, _series(flows, record["times_s"], demands_mbps))
+        elif "series" in record:
+            steering = with_name(steering, record, topology, flows)
     except (TypeError, KeyError, ValueError, OverflowError, RecursionError) as error:
         raise InputError(
             "steering: expected proofs, and perhaps times_s and demands_mbps"

@@ -5,6 +5,7 @@ from math import isclose
 
 import numpy as np
 
+from routing_engine.model.blocks import by_row
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.policies import Policy, Via
 from routing_engine.verification.claims import Unchecked, figure_findings, misstated, within
@@ -245,9 +246,10 @@ def series_faults(steered: Steered) -> Iterator[str]:
     """The flows of a series are shown at its busiest sample."""
     if (samples_mbps := steered.steering.demands_mbps) is None:
         return
-    totals_mbps = samples_mbps.sum(axis=1, dtype=np.float64)
-    busiest_mbps = samples_mbps[totals_mbps >= totals_mbps.max() * (1 - _SERIES_DIGITS)]
-    if not np.isclose(busiest_mbps, steered.facts.demand_mbps, _SERIES_DIGITS, 0).all(axis=1).any():
+    totals_mbps = by_row(samples_mbps, lambda block: block.sum(axis=1, dtype=np.float64))
+    busiest = np.flatnonzero(totals_mbps >= totals_mbps.max() * (1 - _SERIES_DIGITS))
+    shown_mbps = steered.facts.demand_mbps
+    if not any(np.allclose(samples_mbps[each], shown_mbps, _SERIES_DIGITS, 0) for each in busiest):
         yield "the flows' demands are not those of the series' busiest sample"
 
 

@@ -11,6 +11,7 @@ from routing_engine.model.blocks import row_blocks, side_by_side
 from routing_engine.model.failures import NO_FAILURE, single_failures
 from routing_engine.model.in_place import in_place
 from routing_engine.model.plan import Floats, Ints
+from routing_engine.model.planned_series import with_samples
 from routing_engine.model.policies import Policy, Steering, planned_samples
 from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.typed import Amount
@@ -52,7 +53,7 @@ class Steered:
     def __init__(self, facts: Facts, today: "Steered | None" = None) -> None:
         self.facts, plan, self.size = facts, facts.plan, len(facts.terminal)
         self.settings = settings = Rules.from_record(plan.settings)
-        self.steering = plan.steering or Steering()
+        self.steering = with_samples(plan.steering or Steering())
         failures = NO_FAILURE, *single_failures(plan.topology, settings.protect)
         self.failures = {failure.key: failure for failure in failures}
         self.down = {failure.key: failure.down for failure in failures}

@@ -180,6 +180,9 @@ class Steering(serializers.Serializer):
     proofs = serializers.CharField(help_text="Deflated, in base 64.")
     times_s = serializers.ListField(child=number(), required=False)
     demands_mbps = serializers.DictField(required=False)
+    series = serializers.DictField(
+        required=False, help_text="In place of `demands_mbps`, the digest of a long series."
+    )
     earlier = Policy(many=True, required=False)
     keeps_routing = serializers.BooleanField(
         required=False, help_text="Its solutions only edit the network."

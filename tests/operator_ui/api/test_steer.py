@@ -1,11 +1,14 @@
 """A steered run through the API: up to 16 Mbps from A to B, over a triangle of 10."""
 
+import json
+
 import numpy as np
 import pytest
 
+from operator_ui.models import FlowSet
 from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine import Series, verify
-from routing_engine.storage.plan_file import plan_from_record
+from routing_engine.storage.plan_file import plan_from_record, read_plan
 from tests.routing_engine.networks import TRIANGLE, udp
 
 FLOWS = udp("big", "A", "B", 12), udp("small", "A", "B", 4), udp("side", "A", "C", 0)
@@ -88,6 +91,23 @@ def test_a_series_is_planned_whole_unless_a_sample_is_named(api, series):
     assert best_of(api, one)["max_utilisation"] == 0.8
     half = api.finish("runs/", flow_set=series, settings=STEER | {"hold_out": 0.5})
     assert best_of(api, half)["figures"]["held_out_utilisation"] == 1
+
+
+def test_a_long_series_is_steered_and_its_plan_names_it(api, series, monkeypatch, tmp_path):
+    monkeypatch.setattr("routing_engine.model.planned_series.MAX_PLANNED_VALUES", 5)
+    monkeypatch.setattr("routing_engine.storage.named_series.VALUES_ALWAYS_HELD", 5)
+    run = api.finish("runs/", flow_set=series, settings=STEER)
+    solution, record = best_of(api, run), api.get(f"runs/{run['id']}/plan/")
+    assert record["version"] == 7 and "demands_mbps" not in record["steering"]
+    (path := tmp_path / "plan.json").write_text(json.dumps(record))
+    assert verify(read_plan(path, FlowSet.objects.get(pk=series).load_series())).faults == ()
+    found = api.finish("assessments/", flow_set=series, solution=solution["id"], protect=[])
+    summary = api.get(f"assessments/{found['id']}/")["summary"]
+    assert summary["max_utilisation"] == pytest.approx(solution["max_utilisation"])
+    replan = api.finish(f"solutions/{solution['id']}/replan/", flow_set=series)
+    assert (
+        api.get(f"runs/{replan['id']}/plan/")["steering"]["series"] == record["steering"]["series"]
+    )
 
 
 def test_a_replan_says_which_policies_change(api, flow_set, series):
