@@ -92,7 +92,7 @@ def pack_plan(plan: engine.Plan) -> PackedPlan:
         utilisations.append(_rounded(worst).tolist())
         rows.append(_solution_row(plan, index, float(worst.max(initial=0))))
         arrays = {
-            "packed_rates": _as_bytes(pack_rates(solution.rates_mbps, demand_mbps)),
+            "packed_rates": _as_bytes(pack_rates(solution.rates_mbps, demand_mbps, in_parts=True)),
             "link_loads_mbps": analysis.link_loads_mbps(plan, solution),
             "link_utilisations": analysis.link_utilisations(plan, solution),
         }

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 
 from routing_engine.errors import writing
-from routing_engine.formats.parsing.spreadsheet import csv_text
 from routing_engine.support.files import Pieces, as_pieces, write_file
 from routing_engine.support.progress import Monitor, Progress
 
@@ -47,6 +46,8 @@ def write_rows(kind: type, rows: Sequence[Any], path: Path | None) -> None:
     """Write dataclasses of one kind: as CSV where the file's name asks for it, else as JSON."""
     if path is None or path.suffix.lower() != ".csv":
         return write_json([asdict(row) for row in rows], path)
+    from routing_engine.formats.parsing.spreadsheet import csv_text  # the readers are slow to load
+
     cells = [[" ".join(v) if isinstance(v, tuple) else v for v in astuple(row)] for row in rows]
     return write_output(csv_text([field.name for field in fields(kind)], cells), path)
 

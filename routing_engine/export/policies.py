@@ -3,6 +3,8 @@
 import json
 from dataclasses import replace
 
+import msgspec
+
 from routing_engine.errors import InputError
 from routing_engine.export.depths import too_deep
 from routing_engine.export.metrics.changes import MetricChanges, metrics_of
@@ -36,7 +38,11 @@ def policies_json(plan: Plan, index: int, rollout: Rollout | None = None) -> str
 
 
 def policies_text(record: Record) -> str:
-    return json.dumps(record, indent=1, ensure_ascii=False) + "\n"
+    # Python's own indenting is ten times slower than its writing.
+    return (
+        msgspec.json.format(json.dumps(record, ensure_ascii=False, allow_nan=False), indent=1)
+        + "\n"
+    )
 
 
 def policies_record(plan: Plan, index: int, rollout: Rollout) -> Record:

@@ -16,10 +16,9 @@ from routing_engine.export.weights import (
     weight_choices,
 )
 from routing_engine.model.decision import follows_segments
-from routing_engine.model.in_place import in_place, steps_of
-from routing_engine.model.network import Topology
+from routing_engine.model.in_place import in_place
 from routing_engine.model.plan import Floats, Ints, Plan
-from routing_engine.model.policies import SegmentPolicy, Segments
+from routing_engine.model.policies import SegmentPolicy
 from routing_engine.routings.igp_routes import IgpRoutes
 from routing_engine.routings.segments import (
     FINEST_TOTAL_WEIGHT,
@@ -100,21 +99,8 @@ def _steered(
         # However light, a list may be there for when the others are broken.
         lightest = (shares * (limits.total - len(shares))).astype(np.int64) + 1
         choices = np.vstack([choices[choices.all(axis=1)], lightest])
-    ways = [
-        _link_shares(plan.topology, policy.source, segments, routes) for segments in policy.lists
-    ]
+    ways = [routes.list_shares(policy.source, segments) for segments in policy.lists]
     links = [plan.topology.link(link) for link in sorted(set().union(*ways))]
     effects = np.array([[way.get(x.id, 0) / x.capacity_mbps for x in links] for way in ways])
     added = ((as_shares(choices) - shares) @ effects).max(axis=1, initial=0)
     return _with_weights(policy, lowest_terms(choices[added.argmin()]))
-
-
-def _link_shares(
-    topology: Topology, source: str, segments: Segments, routes: IgpRoutes
-) -> dict[str, float]:
-    found: dict[str, float] = {}
-    for step in steps_of(topology, source, segments) or ():
-        shares = routes.shares(*step) if isinstance(step, tuple) else {step.id: 1.0}
-        for link, share in shares.items():
-            found[link] = found.get(link, 0.0) + share
-    return found

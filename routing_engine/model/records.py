@@ -4,7 +4,7 @@ import math
 import reprlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import MISSING, fields, replace
-from itertools import islice
+from itertools import islice, repeat
 from typing import Any, TypeVar
 
 from routing_engine.errors import InputError
@@ -135,6 +135,37 @@ def flows_from_records(records: Any, topology: Topology | None) -> FlowSet:
     return flows
 
 
+def flows_from_columns(columns: dict[str, list[Any]], topology: Topology) -> FlowSet:
+    """As `flows_from_records`, from a list of one length for each field, and far sooner."""
+    defaults = _DEFAULTS[Flow]
+    required = {name for name, default in defaults.items() if default is MISSING}
+    if required <= columns.keys() and all(_is_sound(*each, required) for each in columns.items()):
+        ids, ends = columns["id"], {*columns["source"], *columns["target"]}
+        if len(set(ids)) == len(ids) and ends <= topology.node_index.keys():
+            filled = (_filled(columns.get(name), default) for name, default in defaults.items())
+            return tuple(map(Flow, *filled))
+    # Row by row, each fault is named.
+    rows = zip(*columns.values(), strict=True)
+    return flows_from_records([dict(zip(columns, row, strict=True)) for row in rows], topology)
+
+
+def _is_sound(name: str, column: list[Any], required: set[str]) -> bool:
+    given = column if name in required else (value for value in column if value is not None)
+    return all(map(_RULES[name][0], given))
+
+
+def _filled(column: list[Any] | None, default: Any) -> Iterable[Any]:
+    if column is None:
+        return repeat(default)
+    if default == ():
+        return map(_as_tuples, (value or () for value in column))
+    return [default if value is None else value for value in column]
+
+
+def _as_tuples(names: Iterable[Any]) -> tuple[Any, ...]:
+    return tuple(name if isinstance(name, str) else tuple(name) for name in names)
+
+
 def check_record_limits(**records: Any) -> None:
     """Hold new `nodes`, `links` or `flows` to the limits of a file, before they are built.
 
@@ -236,7 +267,7 @@ def _from_records(kind: type[Item], records: Any, place: str) -> tuple[Item, ...
                 break
             continue
         for name in values.keys() & {"risk_groups", "avoid", "tunnels"}:
-            values[name] = tuple(v if isinstance(v, str) else tuple(v) for v in values[name])
+            values[name] = _as_tuples(values[name])
         items[values["id"]] = kind(**values)
     if problems:
         raise InputError(problems)

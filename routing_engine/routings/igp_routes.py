@@ -3,13 +3,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from routing_engine.model.in_place import steps_of
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.plan import LinkPath
-from routing_engine.model.policies import Segment, Segments
+from routing_engine.model.policies import Segment, SegmentPolicy, Segments
 from routing_engine.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -21,6 +22,25 @@ SAME_SHARE = 1e-7
 _SEVERAL = -1
 # Over all the targets whose routes are kept: every target's, up to about 2,000 nodes.
 _MOST_NODES_KEPT = 4_000_000
+
+
+class _Hop(NamedTuple):
+    """A link, and its source's position. The routes to the node `sought` say if it is taken."""
+
+    node: int
+    link: int
+    enters_lan: bool
+    is_forced: bool
+    sought: str
+    onward: Segment
+
+
+def _load_alike(by_link: Mapping[str, float], by_path: Mapping[LinkPath, float]) -> bool:
+    surplus = defaultdict(float, by_link)
+    for path, share in by_path.items():
+        for link in path:
+            surplus[link] -= share
+    return all(abs(share) < SAME_SHARE for share in surplus.values())
 
 
 class IgpRoutes:
@@ -41,15 +61,27 @@ class IgpRoutes:
         before = self._shares(source, last.source)
         return before | {last.id: 1.0} if before or source == last.source else {}
 
+    def list_shares(self, source: str, segments: Segments) -> dict[str, float]:
+        """As `shares`, along a segment list. One that cannot work has none."""
+        found: dict[str, float] = {}
+        for step in steps_of(self._topology, source, segments) or ():
+            shares = self.shares(*step) if isinstance(step, tuple) else {step.id: 1.0}
+            for link, share in shares.items():
+                found[link] = found.get(link, 0.0) + share
+        return found
+
     def splits_like(self, source: str, target: str, shares: Mapping[LinkPath, float]) -> bool:
         """Whether the IGP loads each link as these paths do. One path is not a split."""
-        if len(shares) < 2:
-            return False
-        surplus = defaultdict(float, self.shares(source, target))
-        for path, share in shares.items():
-            for link in path:
-                surplus[link] -= share
-        return all(abs(share) < SAME_SHARE for share in surplus.values())
+        return len(shares) > 1 and _load_alike(self.shares(source, target), shares)
+
+    def steers_like(self, policy: SegmentPolicy, shares: Mapping[LinkPath, float]) -> bool:
+        """Whether the policy loads each link as these paths do."""
+        ways = [(self.list_shares(policy.source, x), n) for x, n in policy.lists.items()]
+        total, by_link = sum(n for way, n in ways if way), defaultdict[str, float](float)
+        for way, weight in ways:
+            for link, share in way.items():
+                by_link[link] += share * weight / total
+        return _load_alike(by_link, shares)
 
     def fewest_segments(self, path: LinkPath) -> Segments:
         """Any part of a sole shortest path is one too, so the longest step is always best.
@@ -59,24 +91,33 @@ class IgpRoutes:
         return tuple(self._steps(path))
 
     def _steps(self, path: LinkPath) -> Iterator[Segment]:
-        topology, start = self._topology, 0
-        links = [topology.link(link_id) for link_id in path]
-        hops = [(topology.node_index[x.source], topology.link_index[x.id]) for x in links]
-        stops = [
-            n for n, x in enumerate(links, 1) if n == len(path) or not topology.node(x.target).lan
-        ]
+        hops, start = list(map(self._hops.__getitem__, path)), 0
+        stops = [n for n, hop in enumerate(hops, 1) if not hop.enters_lan or n == len(hops)]
         while stops:
             for stop in reversed(stops):
-                last = links[stop - 1]
-                is_forced = self._sole_way_in.get(last.target) is last
-                only_hops = self._only_hops(last.source if is_forced else last.target)
-                if all(only_hops[node] == link for node, link in hops[start : stop - is_forced]):
-                    yield Segment(last.target)
+                last = hops[stop - 1]
+                only_hops = self._only_hops(last.sought)
+                for hop in hops[start : stop - last.is_forced]:
+                    if only_hops[hop.node] != hop.link:
+                        break
+                else:
+                    yield last.onward
                     break
             else:
                 stop = stops[0]
-                yield Segment(links[stop - 1].target, path[start:stop])
+                yield Segment(hops[stop - 1].onward.end, path[start:stop])
             start, stops = stop, stops[stops.index(stop) + 1 :]
+
+    @cached_property
+    def _hops(self) -> dict[str, _Hop]:
+        topology, hops = self._topology, {}
+        for position, link in enumerate(topology.links):
+            is_forced = self._sole_way_in.get(link.target) is link
+            hops[link.id] = _Hop(
+                *(topology.node_index[link.source], position, topology.node(link.target).lan),
+                *(is_forced, link.source if is_forced else link.target, Segment(link.target)),
+            )
+        return hops
 
     @cached_property
     def _sole_way_in(self) -> dict[str, Link]:

@@ -6,6 +6,7 @@ import re
 import zlib
 from dataclasses import MISSING, fields
 from itertools import islice
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from routing_engine.model.network import Flow, FlowSet, Topology
 from routing_engine.model.path_table import NO_STEP, PathTable
 from routing_engine.model.plan import Floats
 from routing_engine.model.planned_series import MAX_PLANNED_VALUES
-from routing_engine.model.records import Record, flows_from_records
+from routing_engine.model.records import Record, flows_from_columns
 
 _MAX_UNPACKED_BYTES = 512 * 2**20
 _MAX_STEPS = _MAX_UNPACKED_BYTES // 4
@@ -26,16 +27,17 @@ _BYTES_AT_ONCE = 16 * 2**20
 # JSON may write a character in 12 bytes. The spare room is for longer ids, from earlier releases.
 _BYTES_OF_AN_ID, _SPARE_BYTES = 12 * MAX_NAME_LENGTH + 3, 16 * 2**20
 _STRING_OR_MARK = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?|([,\[{])', re.DOTALL)
-_UNUSED, _WHOLE_DEMAND, _LISTED = range(3)
+# By a rate's kind, its share of the demand: nothing, all, one that is listed, a half, a third...
+_SHARES, _LISTED = np.array([0.0, 1.0, 0.0, *(1 / np.arange(2, 255))]), 2
 _PATH_ARRAYS = ("flow_start", "last_step", "step_link", "step_before")
 
 
 def pack_flows(flows: FlowSet) -> Record:
-    columns = {f.name: [getattr(flow, f.name) for flow in flows] for f in fields(Flow)}
+    columns = ((f, list(map(attrgetter(f.name), flows))) for f in fields(Flow))
     return {
-        f.name: pack(json.dumps(columns[f.name], separators=(",", ":")).encode())
-        for f in fields(Flow)
-        if f.default is MISSING or columns[f.name].count(f.default) < len(flows)
+        f.name: pack(json.dumps(column, separators=(",", ":")).encode())
+        for f, column in columns
+        if f.default is MISSING or column.count(f.default) < len(flows)
     }
 
 
@@ -47,12 +49,11 @@ def unpack_flows(record: Record, topology: Topology, count: int = MAX_FLOWS) -> 
         columns = [
             unpack_json(record[n], f"flows: {n}", _most_values(n, count), most_bytes) for n in names
         ]
-        if not all(isinstance(column, list) for column in columns):
+        if not all(isinstance(x, list) and len(x) == len(columns[0]) for x in columns):
             raise TypeError
-        rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
     except (ValueError, TypeError, RecursionError) as error:
         raise InputError("flows: each column should be a list, all of one length") from error
-    return flows_from_records(rows, topology)
+    return flows_from_columns(dict(zip(names, columns, strict=True)), topology)
 
 
 def _most_values(column: str, flow_count: int) -> int:
@@ -89,24 +90,33 @@ def unpack_paths(record: Any, topology: Topology) -> PathTable:
     return PathTable(link_ids, flow_start.astype(np.int64), last_step, step_link, step_before)
 
 
-def pack_rates(rates_mbps: Floats, demand_mbps: Floats) -> Record:
-    """`demand_mbps` is that of each path's flow. Most paths carry all of it or nothing."""
-    kinds = np.select(
-        [rates_mbps == 0, rates_mbps == demand_mbps], [_UNUSED, _WHOLE_DEMAND], _LISTED
-    )
+def pack_rates(rates_mbps: Floats, demand_mbps: Floats, in_parts: bool = False) -> Record:
+    """`demand_mbps` is that of each path's flow. Most paths carry all of it or nothing.
+
+    With `in_parts`, a half, a third and so on have kinds of their own, as the IGP's splits need.
+    """
+    kinds = (rates_mbps != 0).astype(np.uint8)
+    split = np.flatnonzero((rates_mbps != 0) & (rates_mbps != demand_mbps))
+    kinds[split] = _LISTED
+    if in_parts:
+        with np.errstate(over="ignore"):
+            parts = np.rint(demand_mbps[split] / rates_mbps[split])
+        guessed = np.clip(parts + 1, _LISTED + 1, len(_SHARES) - 1).astype(np.uint8)
+        is_part = _SHARES[guessed] * demand_mbps[split] == rates_mbps[split]
+        kinds[split[is_part]], split = guessed[is_part], split[~is_part]
     return {
-        "kinds": pack(kinds.astype(np.uint8).tobytes()),
-        "listed": pack(rates_mbps[kinds == _LISTED].astype("<f8").tobytes()),
+        "kinds": pack(kinds.tobytes()),
+        "listed": pack(rates_mbps[split].astype("<f8").tobytes()),
     }
 
 
 def unpack_rates(record: Any, demand_mbps: Floats, place: str) -> Floats:
     kinds = _numbers(record, "kinds", "u1", place, len(demand_mbps))
     listed = _numbers(record, "listed", "<f8", place, len(demand_mbps))
-    if len(kinds) != len(demand_mbps) or (kinds >= _LISTED).sum() != len(listed):
+    if len(kinds) != len(demand_mbps) or np.count_nonzero(kinds == _LISTED) != len(listed):
         raise InputError(f"{place}: expected one rate for each path of each flow")
-    rates_mbps = np.where(kinds == _WHOLE_DEMAND, demand_mbps, 0.0)
-    rates_mbps[kinds >= _LISTED] = listed
+    rates_mbps = _SHARES[kinds] * demand_mbps
+    rates_mbps[kinds == _LISTED] = listed
     return rates_mbps
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
-from itertools import chain, pairwise
+from itertools import accumulate, chain, pairwise
 from pathlib import Path
 from typing import Any, get_args
 
@@ -53,9 +53,10 @@ FORMAT = "flowfront-plan"
 # Version 6 starts from policies in place, or is for maintenance, which one would take for the IGP
 # alone and for the real network; or it protects bundles' members.
 VERSION, _PACKED_VERSION, _POLICIES_VERSION, _EDITS_VERSION, _RULES_VERSION = 1, 2, 3, 4, 5
-# Version 7 names a long series that it does not hold, which one would take for a single matrix.
+# Version 7 names a long series that it does not hold, which one would take for a single matrix;
+# or it packs rates as even parts of their demands.
 _IN_PLACE_VERSION, NEWEST_VERSION = 6, 7
-_FLOWS_WRITTEN_OUT = 2_000
+_FLOWS_WRITTEN_OUT, _MOST_RATES_LISTED = 2_000, 50_000
 _OPTIONAL_FIGURES = ("delay_bound_ms", "churn_mbps")
 
 
@@ -69,11 +70,13 @@ def plan_to_record(plan: Plan, packed: bool | None = None) -> Record:
     if packed is None:
         packed = packs_by_default(plan.settings, len(plan.flows))
     routes: Record
+    in_parts = False
     if packed:
         demand_mbps = _demand_of_paths(plan.flows, plan.paths)
+        in_parts = _has_many_igp_splits(plan, demand_mbps)
         routes = {"flows": packing.pack_flows(plan.flows), "paths": packing.pack_paths(plan.table)}
         rates: Iterator[Any] = (
-            packing.pack_rates(s.rates_mbps, demand_mbps) for s in plan.solutions
+            packing.pack_rates(s.rates_mbps, demand_mbps, in_parts) for s in plan.solutions
         )
     else:
         pairs = zip(plan.flows, plan.paths, strict=True)
@@ -81,7 +84,7 @@ def plan_to_record(plan: Plan, packed: bool | None = None) -> Record:
         rates = map(plan.rates_by_flow, plan.solutions)
     return {
         "format": FORMAT,
-        "version": _version_of(plan, packed),
+        "version": NEWEST_VERSION if in_parts else _version_of(plan, packed),
         "settings": plan.settings,
         "report": plan.report,
         **topology_to_record(plan.topology),
@@ -168,6 +171,13 @@ def plan_from_record(record: Any) -> Plan:
     plan = Plan(topology, flows, paths, solutions, settings, report, prices, steering)
     check_references(plan)
     return plan
+
+
+def _has_many_igp_splits(plan: Plan, demand_mbps: Floats) -> bool:
+    """Enough to be worth a version that earlier releases cannot read."""
+    staying = (each.rates_mbps for each in plan.solutions if "policies_needed" in each.figures)
+    counts = accumulate(np.count_nonzero((x > 0) & (x < demand_mbps)) for x in staying)
+    return any(count > _MOST_RATES_LISTED for count in counts)
 
 
 def _version_of(plan: Plan, packed: bool) -> int:

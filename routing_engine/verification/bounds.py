@@ -66,11 +66,11 @@ class BoundCheck:
         free = prices.proves == "unconstrained_throughput"
         link_prices = np.array([prices.links.get(x.id, 0) for x in plan.topology.links], float)
         delays_ms = facts.delay_ms * (prices.proves == "delay")
-        weights = np.ones(len(plan.flows)) if delay_weights is None else delay_weights
-        paid = np.zeros(len(weights))
+        weights = np.ones(1) if delay_weights is None else delay_weights
+        paid = np.zeros(len(plan.flows))
         for weight in np.unique(weights):
             least = facts.cheapest(weight * delays_ms, link_prices, plan.any_paths or free)
-            paid[weights == weight] = least[weights == weight]
+            paid = np.where(weights == weight, least, paid)
         earned = np.full(len(paid), float(prices.reward))
         for priority, price in prices.classes.items():
             earned[facts.priority == int(priority)] += price
@@ -78,8 +78,8 @@ class BoundCheck:
         sending, fixed = sent_mbps > 0, ~np.isnan(facts.limits_mbps)
         sums = np.array(
             [
-                sent_mbps[sending] @ paid[sending],
-                -sent_mbps @ earned,
+                (sent_mbps[sending] * paid[sending]).sum(),
+                -(sent_mbps * earned).sum(),
                 sum(price * floors_mbps[priority] for priority, price in prices.classes.items()),
                 -link_prices[fixed] @ facts.limits_mbps[fixed],
             ]

@@ -134,12 +134,18 @@ class Facts:
         return sparse.vstack([sparse.csr_array((0, len(self.tail))), *blocks], format="csr")
 
     def loads_mbps(self, rates_mbps: Floats) -> Floats:
+        if not self.ack_ratio.any():
+            return rates_mbps @ self.crosses
         acks_mbps = rates_mbps * self.ack_ratio[self.owner]
         return self.with_acks(rates_mbps @ self.crosses, acks_mbps @ self.crosses)
 
     @cached_property
     def ruled(self) -> RuledPaths:
         return RuledPaths(self.plan)
+
+    @cached_property
+    def _ack_ratios(self) -> Floats:
+        return np.unique(self.ack_ratio)
 
     def cheapest(
         self, own_costs: Floats, link_prices: Floats, any_paths: bool, within_rules: bool = True
@@ -151,7 +157,7 @@ class Facts:
         ruled = self.ruled.flows if within_rules and not self.is_baseline else {}
         back = np.append(link_prices, 0)[self.reverse]
         least = np.full(len(self.source), np.inf)
-        for ratio in np.unique(self.ack_ratio):
+        for ratio in self._ack_ratios:
             costs, flows = own_costs + link_prices + ratio * back, self.ack_ratio == ratio
             if any_paths:
                 least[flows] = self._shortest(costs, self.source[flows], self.target[flows])
@@ -178,7 +184,8 @@ class Facts:
 
     def _shortest(self, costs: Floats, sources: Ints, targets: Ints) -> Floats:
         graph, arrival = self.graph(costs)
-        roots, row = np.unique(sources, return_inverse=True)
+        is_root = np.bincount(sources) > 0
+        roots, row = np.flatnonzero(is_root), (np.cumsum(is_root) - 1)[sources]
         least = np.empty(len(sources))
         for start in range(0, len(roots), _SOURCES_AT_ONCE):
             distance = csgraph.dijkstra(graph, indices=roots[start : start + _SOURCES_AT_ONCE])

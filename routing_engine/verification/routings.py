@@ -85,11 +85,11 @@ def _faults(
             yield f"priority {priority} gets {total_mbps:.9g} Mbps of its {floor_mbps:.9g}"
 
     slowest_ms = np.zeros(len(plan.flows))
-    np.maximum.at(slowest_ms, facts.owner[rates_mbps > 0], path_delay_ms[rates_mbps > 0])
+    np.maximum.at(slowest_ms, facts.owner, np.where(rates_mbps > 0, path_delay_ms, 0))
     utilisations = loads_mbps * facts.per_mbps
     values = {
         "throughput_mbps": sent_mbps.sum(),
-        "delay_ms": sent_mbps @ slowest_ms / (sent_mbps.sum() or 1),
+        "delay_ms": (sent_mbps * slowest_ms).sum() / (sent_mbps.sum() or 1),
         "busiest_utilisation": facts.busiest(utilisations),
         "policies": 0,
     }

@@ -101,10 +101,13 @@ def _latest_count(flow_count: int) -> int:
 
 def link_load_doubts(flows: Iterable[Flow], topology: Topology) -> list[str]:
     """Return a warning if the flows are between neighbours far more often than by chance."""
-    pairs = {frozenset((flow.source, flow.target)) for flow in flows}
+    neighbours, pairs = _neighbours(topology), set()
+    for flow in flows:
+        pairs.add(frozenset((flow.source, flow.target)))
+        if len(neighbours) < _NEARLY_ALL * len(pairs):
+            return []
     if len(pairs) < _FEWEST_NEIGHBOURS:
         return []
-    neighbours = _neighbours(topology)
     joined = len(pairs & neighbours)
     if joined < _NEARLY_ALL * len(pairs):
         return []

@@ -34,10 +34,16 @@ def sort_by_ends(
     # An empty cell is a collector's. In other formats an end that is missing is a mistake.
     is_table = bool(draft.flow_columns) or draft.is_series
     placed, unplaced = [], []
+    sound: set[str] = set()
     for entry in filter(None, (with_ends(entry, names, draft) for entry in entries)):
+        source, target = entry.values.get("source"), entry.values.get("target")
+        if type(source) is type(target) is str and source in sound and target in sound:
+            placed.append(entry)
+            continue
         ends = [as_text(entry.values.get(end)) for end in _ENDS]
         lost = [e for e in ends if is_unplaced(e) and (e or is_table) and folded(e) not in names]
         if not lost:
+            sound.update(end for end in (source, target) if type(end) is str)
             placed.append(entry)
             continue
         unplaced.append(entry)

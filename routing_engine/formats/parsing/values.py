@@ -163,7 +163,17 @@ class Values:
                 return speed_mbps
         if not (quantity := self._quantity(field)):
             return None
-        number, unit = quantity[0], quantity[1] or self._unit(field)
+        if (factor := self.factor(field, quantity[1])) is None:
+            return None
+        amount = float(quantity[0] * factor / per)
+        if 0 <= amount <= _LARGEST[dimension]:
+            return abs(amount)
+        self._refuse(field, "is negative" if amount < 0 else "is impossibly large")
+        return None
+
+    def factor(self, field: str, unit: str = "") -> Decimal | None:
+        """What 1 is in the units of `amount`, given any unit that is written beside it."""
+        dimension, unit = DIMENSIONS[field], unit or self._unit(field)
         if (factor := units.unit_factor(unit, dimension)) is None:
             self._refuse(field, f"has the unit {shown(unit)}, which {unit_fault(unit, dimension)}")
             return None
@@ -175,11 +185,7 @@ class Values:
                 "an amount of data, give its unit with its time, such as GB/day or bytes/5min. If "
                 "it is a rate, write it in full, such as Gbps."
             )
-        amount = float(number * factor / per)
-        if 0 <= amount <= _LARGEST[dimension]:
-            return abs(amount)
-        self._refuse(field, "is negative" if amount < 0 else "is impossibly large")
-        return None
+        return factor
 
     def _unit(self, field: str) -> str:
         value, draft = self._values[field], self._draft

@@ -22,7 +22,11 @@ def read(text: str, draft: Draft) -> None:
         for number, words in enumerate(map(str.split, text.split("\n")), 1)
         if words and not words[0].startswith("#")
     ]
-    starts = [i for i, (_, words) in enumerate(lines) if _OPENING.fullmatch(" ".join(words))]
+    starts = [
+        i
+        for i, (_, words) in enumerate(lines)
+        if words[0] in _SECTIONS and _OPENING.fullmatch(" ".join(words))
+    ]
     for start, end in pairwise([*starts, len(lines)]):
         _read_section(lines[start:end], draft)
     keep_ids_only_if_distinct(draft.links)
@@ -39,7 +43,8 @@ def _read_section(lines: list[tuple[int, list[str]]], draft: Draft) -> None:
         draft.problem(draft.line(opening), f"expected {promised} {kind}, found {len(rows)}{hint}")
     for position, (number, words) in enumerate(rows):
         if len(words) == len(fields):
-            values = {"id": position, "one_way": True} | dict(zip(fields, words, strict=True))
+            values = {"id": position, "one_way": True}
+            values.update(zip(fields, words, strict=True))
             draft.add(kind, draft.line(number), values)
         else:
             draft.wrong_width(draft.line(number), len(words), len(fields))

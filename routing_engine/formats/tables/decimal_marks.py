@@ -10,6 +10,8 @@ from routing_engine.formats.tables.sheet import Row
 
 _NUMBER = re.compile(r"([+\-−]?)([.,]?\d(?:[\d.,]|[\s'’](?=\d{3}))*)(.*)", re.DOTALL)
 _SEPARATED = re.compile(r"\D?\d+[.,]\d")
+# Only a point before three digits could group thousands.
+_PLAINLY_POINTED = re.compile(r"[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,})")
 _SPACING = re.compile(r"[\s'’]")
 _FORMS = {
     ".": re.compile(r"(\d*|[1-9]\d{0,2}(,\d{3})+|[1-9]\d?(,\d\d)+,\d{3})(\.\d*)?"),
@@ -59,7 +61,11 @@ def _rewrite_clear_numbers(
     unclear = []
     for row in rows:
         for column in columns:
-            readings = possible_marks(row.cells[column]) if column < len(row.cells) else []
+            cell = row.cells[column] if column < len(row.cells) else ""
+            if type(cell) is str and _PLAINLY_POINTED.fullmatch(cell):
+                marks.add(".")
+                continue
+            readings = possible_marks(cell)
             if len(readings) == 1:
                 marks.update(readings)
             elif readings and is_unclear(row.cells[column], readings):

@@ -145,7 +145,11 @@ def _data_rows(
             continue
         if sheet.delimiter and not _DIGIT.search("".join(cells)):
             _refuse_another_header(row, draft)
-        if row.commented_out or _is_total_row(cells, ends) or _is_total_pair(cells, pairs):
+        if (
+            row.commented_out
+            or _is_total_row(cells, ends)
+            or (pairs and _is_total_pair(cells, pairs))
+        ):
             skipped.append(row.place.rpartition(", ")[2])
         elif sheet.delimiter and len(cells) < needed:
             draft.wrong_width(row.place, len(cells), width)

@@ -82,7 +82,8 @@ def row_values(cells: Sequence[Any], columns: Mapping[int, Meaning]) -> dict[str
     """A row's cells by field. A figure's unit is its own column's, or else its heading's."""
     values = {c.field: cells[i] for i, c in columns.items() if i < len(cells) and cells[i] != ""}
     for column in columns.values():
-        own = values.pop(f"{column.field}_unit", None)
-        if column.field in values and (unit := as_text(own) if is_given(own) else column.unit):
+        own = values.pop(column.field + "_unit", None)
+        unit = as_text(own) if own is not None and is_given(own) else column.unit
+        if unit and column.field in values:
             values[column.field] = Stated(values[column.field], unit)
     return values

@@ -15,7 +15,6 @@ from scipy import sparse
 from routing_engine.errors import CancelledError, UnsettledError
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.planner import plan_balance
-from routing_engine.goals.balance.staying.counting import with_policies_needed
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.goals.goal import BUSIEST, STOPPED
 from routing_engine.goals.replanning import recommended_utilisation
@@ -26,6 +25,7 @@ from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.routings.carry_over import used_routes
 from routing_engine.routings.earlier import EarlierTraffic
+from routing_engine.routings.off_igp import with_policies_needed
 from routing_engine.support.progress import Monitor, Progress
 
 _STAGE = "Looking for ways to move less traffic"

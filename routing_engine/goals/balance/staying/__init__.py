@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.goals.balance.front import Point, non_dominated
-from routing_engine.goals.balance.staying.counting import with_policies_needed
 from routing_engine.goals.balance.staying.fewest import Room, fewest_away, moves_matrix
 from routing_engine.goals.balance.staying.homes import SAME_DELAY, Home, Homes, stays_above_ms
 from routing_engine.goals.balance.staying.kernel.moves import Moves, Paths, list_moves
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.problem import Problem
+from routing_engine.routings.off_igp import with_policies_needed
 from routing_engine.support.progress import Monitor
 
 # The share of its limit by which rounding may take a link over it, and over a target.

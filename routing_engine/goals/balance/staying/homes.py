@@ -12,10 +12,9 @@ from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
 from routing_engine.model.rules import allows, is_route
 from routing_engine.paths.dijkstra import graph_of
-from routing_engine.paths.igp import Igp
-from routing_engine.paths.next_hops import NextHops
 from routing_engine.paths.pool import PathPool
 from routing_engine.routings.explicit import policy_splits
+from routing_engine.routings.off_igp import igp_tables
 
 _HOPS_AT_ONCE, _PATHS_AT_ONCE = 2_000_000, 100_000
 # Sums of delays that are closer than this share differ by rounding alone.
@@ -43,18 +42,6 @@ _NO_SPLIT = _Split(np.empty(0, np.int64), np.empty(0, np.int32), np.empty(0))
 def stays_above_ms(home_ms: Floats, min_gain_ms: float) -> Floats:
     """A route as slow as this is not worth leaving home for. Just `min_gain_ms` is, if above 0."""
     return np.minimum(home_ms * (1 - SAME_DELAY), home_ms * (1 + SAME_DELAY) - min_gain_ms)
-
-
-def igp_tables(problem: Problem) -> Iterator[tuple[NextHops, Ints, Ints]]:
-    """The IGP's routes to a few targets at a time, the flows carried there, and their rows."""
-    igp, targets, topology = Igp(problem), problem.flow_ends[1], problem.topology
-    carried = np.flatnonzero(problem.floor_mbps)
-    carried = carried[np.argsort(targets[carried], kind="stable")]
-    ends, first, rows = np.unique(targets[carried], return_index=True, return_inverse=True)
-    at_once = max(1, _HOPS_AT_ONCE // max(len(topology.nodes), len(topology.links)))
-    for row in range(0, len(ends), at_once):
-        own = slice(first[row], first[row + at_once] if row + at_once < len(ends) else None)
-        yield igp.next_hops(targets=ends[row : row + at_once]), carried[own], rows[own] - row
 
 
 class Homes:

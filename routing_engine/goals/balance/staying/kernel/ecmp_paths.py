@@ -82,16 +82,16 @@ def _count_paths(table: NextHops, row: int, scratch: Scratch) -> None:
 def _nth_path(
     table: NextHops, row: int, source: int, number: int, out: Listing, path: int, scratch: Scratch
 ) -> None:
-    place, end, share, skipped = scratch.place[source], out.starts[path], 1.0, 0.0
+    place, end, parts, skipped = scratch.place[source], out.starts[path], 1.0, 0.0
     while place:
         hop = table.hops_end[row, place - 1]
-        share /= table.hops_end[row, place] - hop
+        parts *= table.hops_end[row, place] - hop
         while skipped + scratch.path_counts[table.head[table.hops[row, hop]]] <= number:
             skipped += scratch.path_counts[table.head[table.hops[row, hop]]]
             hop += 1
         out.links[end] = table.hops[row, hop]
         place, end = scratch.place[table.head[out.links[end]]], end + 1
-    out.shares[path], out.starts[path + 1] = share, end
+    out.shares[path], out.starts[path + 1] = 1 / parts, end
 
 
 @called
