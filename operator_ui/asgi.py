@@ -8,6 +8,7 @@ from django.conf import settings
 from operator_ui.body_limit import BodyLimit
 from operator_ui.database.pool import QueueingHandler
 from operator_ui.environment import start_django
+from operator_ui.static_files import StaticFiles
 
 start_django()
 
@@ -18,7 +19,7 @@ warnings.filterwarnings("ignore", "StreamingHttpResponse must consume synchronou
 
 application = ProtocolTypeRouter(
     {
-        "http": BodyLimit(QueueingHandler(), settings.MAX_REQUEST_BYTES),
+        "http": BodyLimit(StaticFiles(QueueingHandler()), settings.MAX_REQUEST_BYTES),
         "websocket": URLRouter(websocket_routes),
     }
 )

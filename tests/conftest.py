@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 from unittest import mock
@@ -5,6 +6,8 @@ from unittest import mock
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+from routing_engine.support.garbage import collect_seldom
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_SHARED = "the reference cases and samples are not in ../shared"
@@ -39,6 +42,7 @@ def is_quick(config):
 
 
 def pytest_configure(config):
+    collect_seldom()
     if is_quick(config):
         settings.load_profile("quick")
 
@@ -54,6 +58,11 @@ def pytest_collection_modifyitems(config, items):
         config.hook.pytest_deselected(items=[x for x in items if x.get_closest_marker("slow")])
         items[:] = [item for item in items if not item.get_closest_marker("slow")]
     items.sort(key=_turn)
+
+
+def pytest_collection_finish():
+    """Hypothesis and pytest ask for whole collections, which need not scan every module again."""
+    gc.freeze()
 
 
 def _turn(item):

@@ -1,5 +1,6 @@
 """The one Celery task."""
 
+import gc
 import logging
 import os
 
@@ -34,3 +35,5 @@ def run_job_task(job_id: int) -> None:
         run_job(job_id)
     finally:
         close_old_connections()
+        # An idle worker makes too few objects to set off a collection of what the job has left.
+        gc.collect(1)

@@ -13,6 +13,7 @@ from celery import Celery, beat
 
 from operator_ui.environment import start_django
 from operator_ui.server.children import end_with_parent
+from routing_engine.support.garbage import collect_seldom
 
 _NEVER_RUN = datetime(2000, 1, 1, tzinfo=UTC)
 
@@ -48,6 +49,7 @@ def main() -> None:
     end_with_parent()
     # Pages come first.
     os.nice(5)
+    collect_seldom()
     start_django()
     keep_time()
 

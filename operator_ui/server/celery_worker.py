@@ -3,6 +3,7 @@
 The parent never opens the database, because SQLite connections must not cross a fork.
 """
 
+import gc
 import logging
 import math
 import multiprocessing
@@ -21,6 +22,7 @@ from django.db.models.functions import Now
 
 from operator_ui.environment import start_django
 from operator_ui.server.children import NOTICE, end_with_parent
+from routing_engine.support.garbage import collect_seldom
 
 logger = logging.getLogger("operator_ui.worker")
 
@@ -32,6 +34,7 @@ def main(queue: str, slots: str) -> None:
     end_with_parent()
     # On a host that also serves pages, those come first.
     os.nice(5)
+    collect_seldom()
     start_django(needs_secret_key=False)
     from operator_ui.jobs.runner import leaving
     from operator_ui.jobs.tasks import app, slot_name
@@ -41,6 +44,8 @@ def main(queue: str, slots: str) -> None:
     if queue == Queue.SHORT:
         # Once for all the slots, as somebody is waiting for their first jobs.
         load_compiler()
+    # A slot that scanned these would have to copy their pages.
+    gc.freeze()
     # The slots inherit the handler as they are forked.
     signal.signal(NOTICE, lambda *_: leaving.set())
     app.steps["consumer"].add(_Listening)

@@ -17,7 +17,9 @@ expect.set_options(timeout=PATIENCE_MS)
 
 
 def executable():
-    return shutil.which("chromium") or shutil.which("chromium-browser")
+    """The whole browser builds a window for each test, which costs a second more."""
+    names = ("chromium-headless-shell", "chromium", "chromium-browser")
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 @contextmanager

@@ -2,6 +2,8 @@
 
 from itertools import islice
 
+from django.conf import settings
+
 from tests.support.main_job import do_main_job
 from tests.system.held_runs import assert_cancel_keeps_front, assert_one_result, process_of
 
@@ -18,6 +20,17 @@ def generations(messages):
 class EitherMode:
     def test_main_job(self, site):
         do_main_job(site.client)
+
+    def test_a_static_file_has_djangos_headers_and_is_revalidated(self, site):
+        get, path = site.client.http.get, "/static/js/lib/api.js"
+        whole, by_django = get(path), site.client.http.head(path)
+        assert whole.content == (settings.ASSET_DIR / path[1:]).read_bytes()
+        assert {**whole.headers, "date": ""} == {**by_django.headers, "date": ""}
+        assert whole.headers["x-content-type-options"] == "nosniff"
+        again = get(path, headers={"If-None-Match": whole.headers["etag"]})
+        assert (again.status_code, again.content) == (304, b"")
+        assert get(path, headers={"Range": "bytes=2-5"}).content == whole.content[2:6]
+        assert get("/static/js/none.js").status_code == 404
 
     def test_the_front_moves_a_reload_loses_nothing_and_cancel_keeps_it(self, site):
         client = site.client
