@@ -56,7 +56,7 @@ def _is_in_lp(job: Job) -> bool:
 
 
 def _is_compiling(job: Job) -> bool:
-    return job["stage"] == "Preparing the search"
+    return job["stage"].startswith("Preparing the search (compiling")
 
 
 def _is_running(job: Job) -> bool:

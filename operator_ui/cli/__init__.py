@@ -1,14 +1,14 @@
 """The `flowfront` command. Each subcommand is a module with `add_arguments` and `run`."""
 
 import argparse
-import atexit
-import gc
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from importlib.metadata import version
 
 from routing_engine.errors import FlowfrontError
+from routing_engine.support.compiling import watching_compiler
+from routing_engine.support.garbage import collect_seldom
 
 COMMANDS = {
     "serve": "start the dashboard and its workers",
@@ -32,13 +32,14 @@ COMMANDS = {
 }
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
+_COMPILING = (
+    "Compiling, which is needed once after an install. "
+    "`python -m operator_ui.server.warm_up` does it for every command."
+)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Imports and plans make many long-lived objects. Rescanning them, as they are made and once
-    # more at exit, would take a tenth of a solve.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    collect_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(
         prog="flowfront", description="Plan multipath routing for a wide-area network."
@@ -54,9 +55,20 @@ def main(argv: Sequence[str] | None = None) -> int:
             command.set_defaults(run=module.run)
     arguments = parser.parse_args(words)
     try:
-        return arguments.run(arguments) or 0
+        with watching_compiler(_saying_once()):
+            return arguments.run(arguments) or 0
     except FlowfrontError as error:
         print(f"flowfront {arguments.command}: {error}", file=sys.stderr)
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         return EXIT_INTERRUPTED
+
+
+def _saying_once() -> Callable[[bool], None]:
+    unsaid = [_COMPILING]
+
+    def say(_is_compiling: bool) -> None:
+        if unsaid:
+            print(unsaid.pop(), file=sys.stderr)
+
+    return say

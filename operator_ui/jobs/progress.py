@@ -14,6 +14,7 @@ _POINTS_SHOWN = 200
 _PACE_WINDOW_S = 10.0
 _OF_A_FRONT = ("front", "bound", "figures")
 _CATCHING_UP = " (the front shown is from before a restart)"
+_COMPILING = " (compiling, once after an install)"
 
 
 class ProgressLog:
@@ -27,6 +28,7 @@ class ProgressLog:
         self._interim = interim
         self.fraction = 0.0
         self._unread: Progress | None = None
+        self._last, self._is_compiling = Progress("Starting", 0.0), False
         self._latest: dict[str, Any] = dict.fromkeys(("generation", "front", "bound"))
         self._figures: dict[str, Any] = {}
         self._convergence: list[dict[str, Any]] = []
@@ -35,12 +37,17 @@ class ProgressLog:
     def add(self, progress: Progress) -> None:
         with self._lock:
             self._unread, self.fraction = progress, max(self.fraction, progress.fraction)
+            self._last = progress
             self._figures = progress.figures or self._figures
             for name in self._latest:
                 if (value := getattr(progress, name)) is not None:
                     self._latest[name] = value
             if progress.generation is not None and progress.figures:
                 self._convergence.append({"generation": progress.generation, **progress.figures})
+
+    def note_compiling(self, is_compiling: bool) -> None:
+        with self._lock:
+            self._unread, self._is_compiling = self._last, is_compiling
 
     @property
     def has_front(self) -> bool:
@@ -70,10 +77,11 @@ class ProgressLog:
         """Return the job's fields that changed since the last call."""
         with self._lock:
             progress, self._unread = self._unread, None
+            wait = _COMPILING if self._is_compiling else ""
         if progress is None:
             return {}
         return {
-            "stage": progress.stage + (_CATCHING_UP if self.is_behind else ""),
+            "stage": progress.stage + wait + (_CATCHING_UP if self.is_behind else ""),
             "fraction": min(max(progress.fraction, 0.0), 1.0),
             "seconds_left": self._seconds_left(progress.fraction),
             "progress": self.snapshot(),

@@ -25,6 +25,7 @@ from operator_ui.jobs.state import ABANDON_AFTER_S
 from operator_ui.models import Blob, InterimFront, Job
 from operator_ui.stored_plans import PackedPlan
 from routing_engine.errors import CancelledError, FlowfrontError, InfeasibleGuaranteeError
+from routing_engine.support.compiling import watching_compiler
 from routing_engine.support.progress import Monitor
 
 logger = logging.getLogger(__name__)
@@ -97,7 +98,8 @@ class Attempt:
     def _work(self) -> None:
         try:
             monitor = Monitor(self._log.add, self._stop.is_set, self._seconds_left)
-            value = self._handler.compute(self._job, monitor)
+            with watching_compiler(self._log.note_compiling):
+                value = self._handler.compute(self._job, monitor)
             self._computed.set()
             self._result = self._handler.package(self._job, value)
         except Exception as error:

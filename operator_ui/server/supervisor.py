@@ -59,7 +59,7 @@ def supervising(slots_by_queue: dict[str, int], *, with_beat: bool = False) -> I
     workers = [_Worker(queue, slots) for queue, slots in slots_by_queue.items() if slots]
     helpers = []
     if workers and settings.WARM_UP:
-        helpers.append(Child("operator_ui.server.warm_up", environment={}))
+        helpers.append(Child("operator_ui.server.warm_up", "--as-child", environment={}))
     beat = _Beat() if with_beat else None
     stop = threading.Event()
     thread = threading.Thread(target=_watch, args=(workers, helpers, beat, stop), daemon=True)

@@ -12,7 +12,7 @@ from routing_engine.model.problem import Problem
 from routing_engine.model.scenario import INTACT, Scenario
 from routing_engine.paths.dijkstra import NONE, Graph, graph_of, grow_trees
 from routing_engine.paths.next_hops import NextHops
-from routing_engine.support.compiled import compiled
+from routing_engine.support.compiled import called, compiled, read_only
 
 _MOST_TREE_NODES_KEPT = 10_000_000
 _STALE = -1
@@ -95,7 +95,7 @@ class Igp:
     ) -> tuple[Floats, Floats]:
         loads_mbps = np.zeros((len(self._metrics), demands_mbps.shape[1]))
         slowest_ms = np.zeros(len(demands_mbps))
-        _route(flows, *ends, demands_mbps, self._links(down), loads_mbps, slowest_ms)
+        _route(flows, *ends, read_only(demands_mbps), self._links(down), loads_mbps, slowest_ms)
         return loads_mbps, slowest_ms
 
     def _links(self, down: Ints | None) -> _Links:
@@ -136,7 +136,9 @@ def _route(
     while entry < len(flows):
         target = targets[flows[entry]]
         nearest_first, reached = _routes_to(target, links, hops, hops_end, slowest_ms)
-        waiting_mbps.fill(0.0)
+        for node in range(nodes):
+            for column in range(columns):
+                waiting_mbps[node, column] = 0.0
         while entry < len(flows) and targets[flows[entry]] == target:
             flow, entry = flows[entry], entry + 1
             source = sources[flow]
@@ -189,12 +191,13 @@ def _routes_to(
             return intact_order[target], reached
     shape = (1, len(forwards.relays))
     distance, via, order = np.empty(shape), np.empty(shape, np.int32), np.empty(shape, np.int32)
-    root, kind = np.full(1, target), np.zeros(1, np.int64)
+    root, kind = np.empty(1, np.int64), np.empty(1, np.int64)
+    root[0], kind[0] = target, 0
     grow_trees(root, kind, distance, via, order, backwards, metrics.reshape(1, -1))
     return order[0], _next_hops(distance[0], order[0], *rest)
 
 
-@compiled
+@called
 def _next_hops(
     far: Floats,
     order: np.ndarray,
@@ -210,7 +213,8 @@ def _next_hops(
 
     The distances are stale if a node has links that are up, and none of them is a next hop.
     """
-    slowest_ms.fill(np.inf)
+    for node in range(len(slowest_ms)):
+        slowest_ms[node] = np.inf
     count, reached, hops_end[0], slowest_ms[order[0]] = 0, 1, 0, 0.0
     while reached < len(order) and order[reached] != NONE:
         node, slowest, has_links = order[reached], 0.0, False

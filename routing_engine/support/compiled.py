@@ -1,15 +1,15 @@
-"""Numba compilation with a disk cache that survives edits and upgrades safely."""
+"""Numba compilation with a disk cache. A kernel has one signature, which the warm-up compiles."""
 
-import hashlib
-import inspect
 import logging
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import register_jitable
+
+from routing_engine.support.kernel_cache import keep_on_disk, source_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,18 +26,13 @@ def compiled(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """Compile on first call and release the GIL. Options go to `numba.njit`."""
     if function is None:
         return partial(compiled, **options)
-    dispatcher: Any = numba.njit(**{"nogil": True, **options})(function)
+    dispatcher: Any = numba.njit(**{"nogil": True, "no_cfunc_wrapper": True, **options})(function)
     if dispatcher is function:  # NUMBA_DISABLE_JIT is set
         return function
     try:
-        dispatcher.enable_caching()
+        keep_on_disk(dispatcher)
     except RuntimeError:  # neither the install folder nor the user's cache is writable
         _warn_of_no_cache()
-        return dispatcher
-    # Numba watches only the function's own file, yet builds in its callees from other files.
-    dispatcher._cache._cache_file._source_stamp = _folder_digest(
-        Path(inspect.getfile(function)).parent
-    )
     return dispatcher
 
 
@@ -46,12 +41,21 @@ def inlined(function: Function) -> Function:
 
     Without reference counting, passing it a tuple of arrays costs nothing.
     """
+    source_digest(function)
     return register_jitable(forceinline=True, **_INNER)(function)
 
 
 def called(function: Function) -> Function:
     """As `inlined`, for a function that is too large to build in at each of its calls."""
+    source_digest(function)
     return register_jitable(**_INNER)(function)
+
+
+def read_only(values: np.ndarray) -> np.ndarray:
+    """For a kernel's input that is sometimes mapped from a file: one type, whatever it came as."""
+    view = np.ascontiguousarray(values, np.float64).view()
+    view.flags.writeable = False
+    return view
 
 
 def load_compiler() -> None:
@@ -66,8 +70,3 @@ def _warn_of_no_cache() -> None:
         "folder can be written to, so every start compiles it again. Set NUMBA_CACHE_DIR to a "
         "folder that you can write to."
     )
-
-
-@cache
-def _folder_digest(folder: Path) -> bytes:
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(folder.glob("*.py"))))).digest()

@@ -13,10 +13,14 @@ _MAX_THREADS = 8
 MIN_ITEMS_PER_THREAD = 100_000
 
 
+def most_threads() -> int:
+    """NUMBA_NUM_THREADS, which is one for each core unless it is set."""
+    return min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
+
+
 def thread_count(item_count: int) -> int:
-    """As many as these items keep busy, up to NUMBA_NUM_THREADS (one for each core)."""
-    allowed = min(numba.config.NUMBA_NUM_THREADS, _MAX_THREADS)  # type: ignore[attr-defined]
-    return min(allowed, max(1, item_count // MIN_ITEMS_PER_THREAD))
+    """As many as these items keep busy, up to `most_threads`."""
+    return min(most_threads(), max(1, item_count // MIN_ITEMS_PER_THREAD))
 
 
 class Threads(ThreadPoolExecutor):

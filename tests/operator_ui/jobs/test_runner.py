@@ -12,6 +12,7 @@ from operator_ui.jobs.runner import Handler, Result
 from operator_ui.jobs.tasks import run_job
 from operator_ui.models import Blob, Job
 from routing_engine.errors import InputError
+from routing_engine.support.compiling import announce
 from routing_engine.support.progress import Progress
 from tests.support.processes import wait_until
 
@@ -53,6 +54,17 @@ def test_two_deliveries_run_it_once(job, run):
     run(compute)
     ended = run(compute)
     assert (ended.status, Blob.read(ended.result_id), calls) == ("succeeded", "answer", [1])
+
+
+def test_its_stage_says_so_while_it_waits_for_the_compiler(job, run):
+    def compute(job, monitor):
+        monitor.report("Routing", 0.5)
+        for is_compiling, note in ((True, " (compiling, once after an install)"), (False, "")):
+            announce(is_compiling)
+            shown = row(job).filter(stage=f"Routing{note}", fraction=0.5)
+            wait_until(shown.exists, "the stage", interval_s=0.01)
+
+    assert run(compute).status == "succeeded"
 
 
 def test_racing_workers_claim_it_once(job):

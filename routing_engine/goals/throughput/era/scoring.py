@@ -18,5 +18,8 @@ def throughput_and_delay(genes: Floats, scores: Floats, layout: Layout) -> None:
             throughput_mbps += rate_mbps
             cost += rate_mbps * slowest_ms
         scores[row, 0] = -throughput_mbps
-        # Sending nothing must not pass for the lowest delay.
-        scores[row, 1] = cost / throughput_mbps if throughput_mbps else layout.path_delay_ms.max()
+        scores[row, 1] = cost / throughput_mbps if throughput_mbps else 0.0
+        if not throughput_mbps:
+            # Sending nothing must not pass for the lowest delay.
+            for path in range(len(layout.path_delay_ms)):
+                scores[row, 1] = max(scores[row, 1], layout.path_delay_ms[path])
