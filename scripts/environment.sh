@@ -2,6 +2,8 @@
 
 project=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv="$project/.venv"
+# Pip compiles no bytecode for a checkout, so with this set every process would do so for itself.
+unset PYTHONDONTWRITEBYTECODE
 
 find_python() {
   local candidate
