@@ -48,7 +48,7 @@ from routing_engine.support.wording import percent, percent_floor
 from routing_engine.whatif.edits import scaled
 from routing_engine.whatif.remedy import for_outage
 
-_LARGE_FILE_BYTES = 10_000_000
+_LARGE_FILE_BYTES, _MANY_POLICIES = 10_000_000, 100
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -273,6 +273,11 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
     could_share = plan.goal == DEFAULT_GOAL and not (plan.is_baseline or plan.settings.get("fair"))
     if could_share and starved_flows(plan, chosen) > len(report["unreachable_flows"]):
         say("--fair gives the flows of each class max-min fair shares, and says what that costs.")
+    if (
+        chosen.figures.get("policies_needed", 0) > _MANY_POLICIES
+        and not plan.settings["min_gain_ms"]
+    ):
+        say("--min-gain-ms gives up small gains in delay, for fewer policies.")
     if most_mbps := report.get("unconstrained_throughput_mbps"):
         paths = "Any paths that the rules allow" if "rules" in report else "Any paths"
         say(f"{paths}, with no guarantee or priority, could carry {most_mbps:,.1f} Mbps.")

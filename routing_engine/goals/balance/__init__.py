@@ -14,10 +14,17 @@ def _plan(topology: Topology, flows: FlowSet, settings: BalanceSettings, monitor
     from routing_engine.goals.balance.planner import plan_balance
     from routing_engine.goals.balance.rule_costs import rule_cost_notes
 
-    if not any(flow.has_rules for flow in flows):
-        return plan_balance(topology, flows, settings, monitor)
-    plan = plan_balance(topology, flows, settings, monitor.part(0, 0.9))
-    plan.report["notes"] += rule_cost_notes(plan, monitor.part(0.9, 1))
+    if any(flow.has_rules for flow in flows):
+        plan = plan_balance(topology, flows, settings, monitor.part(0, 0.9))
+        plan.report["notes"] += rule_cost_notes(plan, monitor.part(0.9, 1))
+    else:
+        plan = plan_balance(topology, flows, settings, monitor)
+    if settings.min_gain_ms:
+        plan.report["notes"].append(
+            f"A flow leaves today's route only to gain {settings.min_gain_ms:g} ms or more, or to "
+            "relieve the busiest link. The gaps include the delay that this gives up. The goal "
+            "steer finds the fewest policies for each utilisation."
+        )
     return plan
 
 

@@ -15,6 +15,7 @@ from scipy import sparse
 from routing_engine.errors import CancelledError, UnsettledError
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.planner import plan_balance
+from routing_engine.goals.balance.staying.mover import Mover
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.goals.goal import BUSIEST, STOPPED
 from routing_engine.goals.replanning import recommended_utilisation
@@ -54,8 +55,12 @@ def replan_balance(
     candidates = ((*least[flow.id], *like[flow.id]) for flow in flows)
     earlier = EarlierTraffic.of(plan, index, topology, flows, candidates)
     problem = Problem(topology, flows, earlier.paths, settings.ack_ratio, 1, 1, carries_all=True)
-    like_mbps = _rates_on(problem, like)
-    moves = _Moves(problem, earlier, like_mbps, _rates_on(problem, least), fresh, monitor)
+    held = fresh.report.get("held", {})
+    held_mbps = problem.full_capacity_mbps * [held.get(x.id, np.nan) for x in topology.links]
+    mover = Mover(problem, held_mbps, settings, monitor)
+    like_mbps, least_mbps = (mover.laid(_rates_on(problem, each)) for each in (like, least))
+    problem, earlier = mover.problem, replace(earlier, rates_mbps=mover.laid(earlier.rates_mbps))
+    moves = _Moves(mover, earlier, like_mbps, least_mbps, held_mbps, monitor)
     levels = {wanted, *np.linspace(moves.unchanged, reached[0], _LEVELS).tolist()}
     tried: list[Point[Solution]] = []
     try:
@@ -102,13 +107,14 @@ class _Moves:
 
     def __init__(
         self,
-        problem: Problem,
+        mover: Mover,
         earlier: EarlierTraffic,
         like_mbps: Floats,
         least_mbps: Floats,
-        fresh: Plan,
+        held_mbps: Floats,
         monitor: Monitor,
     ) -> None:
+        self._mover, self._held_mbps, problem = mover, held_mbps, mover.problem
         self._problem, self._earlier, self._least_mbps = problem, earlier, least_mbps
         flow_of, capacity_mbps = problem.path_flow, problem.full_capacity_mbps
         no_way_back = problem.table.along(problem.blocks_acks, np.logical_or)
@@ -118,8 +124,6 @@ class _Moves:
             kept_mbps / np.where(totals_mbps, totals_mbps, 1) * problem.demand_mbps[flow_of]
         )
         self.start_mbps = np.where(totals_mbps > 0, scaled_mbps, like_mbps)
-        held = fresh.report.get("held", {})
-        self._held_mbps = capacity_mbps * [held.get(x.id, np.nan) for x in problem.topology.links]
         self._start_loads_mbps = problem.link_loads_mbps(self.start_mbps)
         self._least_loads_mbps = problem.link_loads_mbps(least_mbps)
         self.unchanged = self._busiest(self._start_loads_mbps)
@@ -184,6 +188,6 @@ class _Moves:
         )
 
     def _point(self, rates_mbps: Floats) -> Point[Solution]:
-        churn_mbps = self._earlier.churn_mbps(rates_mbps)
-        solution = replace(self._problem.solution(rates_mbps), churn_mbps=churn_mbps)
-        return Point(self._busiest(self._problem.link_loads_mbps(rates_mbps)), churn_mbps, solution)
+        utilisation, _, solution = self._mover.point(rates_mbps.copy(), self._earlier.rates_mbps)
+        churn_mbps = self._earlier.churn_mbps(solution.rates_mbps)
+        return Point(utilisation, churn_mbps, replace(solution, churn_mbps=churn_mbps))

@@ -106,6 +106,8 @@ function settingFacts({ run, goal, names, front: { report } }) {
       "Added delay at most",
       delay(settings.max_added_delay_ms),
     ],
+    optimised &&
+      settings.min_gain_ms > 0 && ["Least gain to leave the IGP", delay(settings.min_gain_ms)],
     settings.excluded_nodes?.length && [
       "Nodes kept out",
       settings.excluded_nodes.map((id) => names.node(id)).join(", "),
@@ -184,7 +186,9 @@ export class DetailsView {
         front.solutions.some((each) => each.policed || each.starved_flows) &&
           column.count("Starved", (solution) => solution.starved_flows),
         proofWords(front.solutions[0]) && column.text("Proof", proofWords),
-        !goal.edits_network && column.count("Split", (solution) => solution.split_flows),
+        "policies_needed" in front.solutions[0].figures
+          ? column.count("Policies", (solution) => solution.figures.policies_needed)
+          : !goal.edits_network && column.count("Split", (solution) => solution.split_flows),
         (hasAside || !hasAxis(goal, BUSIEST)) &&
           column.share(
             hasAside ? "Busiest of all" : "Busiest link",

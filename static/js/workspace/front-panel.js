@@ -71,7 +71,9 @@ function describe(solution) {
     changeCounts(solution),
     solution.churn_mbps != null && `Moves ${rate(solution.churn_mbps)}`,
     solution.figures.new_routes != null && plural(solution.figures.new_routes, "new route"),
-    !goalOf(solution).edits_network && flowCounts(solution),
+    solution.figures.policies_needed != null
+      ? `Needs ${plural(solution.figures.policies_needed, "policy", "policies")}`
+      : !goalOf(solution).edits_network && flowCounts(solution),
     proofWords(solution),
     hasGap(goalOf(solution)) &&
       solution.gap != null &&

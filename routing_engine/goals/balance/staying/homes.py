@@ -27,6 +27,10 @@ class Home(NamedTuple):
     rates_mbps: Floats
     delay_ms: Floats
 
+    def only(self, flows: np.ndarray) -> "Home":
+        """Return the home of just the flows of this mask."""
+        return Home(self.rates_mbps, np.where(flows, self.delay_ms, np.inf))
+
 
 class _Split(NamedTuple):
     """Paths in a pool, with the flow and the share of each."""
@@ -77,7 +81,7 @@ class Homes:
                 np.where(is_kept[table.path_flow], kept.rates_mbps, igp.rates_mbps),
                 np.where(is_kept, kept.delay_ms, igp.delay_ms),
             )
-            self.without_policy = Home(igp.rates_mbps, np.where(is_kept, igp.delay_ms, np.inf))
+            self.without_policy = igp.only(is_kept)
 
     def _home(self, places: Ints, split: _Split) -> Home:
         """A flow has none if a path of it breaks its rules, or its acknowledgements' way back."""
@@ -99,7 +103,7 @@ class Homes:
     def _pooled(self, table: PathTable) -> np.ndarray:
         blocks = np.split(table.last_step, range(0, len(table.last_step), _PATHS_AT_ONCE))
         listed = (links_of(block, table.step_link, table.step_before) for block in blocks)
-        return np.concatenate([self._pool.add_listed(x, at.astype(np.int32)) for x, at in listed])
+        return np.concatenate([self._pool.add_listed(x, at.astype(np.int64)) for x, at in listed])
 
     def _igp_splits(self, problem: Problem) -> Iterator[_Split]:
         """Of the flows that have some path on which they would gain too little."""
@@ -123,7 +127,7 @@ class Homes:
                     table, problem.link_delay_ms, rows, sources[flows], out, is_complete, scratch
                 )
                 most_hops *= 1 if done else 2
-                starts, routes = out.starts[: count + 1].astype(np.int32), out.routes[:count]
+                starts, routes = out.starts[: count + 1], out.routes[:count]
                 paths = self._pool.add_listed(out.links[: starts[-1]], starts)
                 # The paths that are not listed may be outside a flow's tunnels.
                 unsure = np.flatnonzero(~is_complete[:done] & problem.has_rules[flows[:done]])

@@ -129,6 +129,12 @@ const splitTile = (solution) => ({
   detail: "use several paths",
 });
 
+const policiesTile = ({ figures }) => ({
+  label: "Policies needed",
+  value: count(figures.policies_needed),
+  detail: "Other pairs follow the IGP",
+});
+
 function noPathTile(mbps, ruledOut) {
   const detail = ruledOut ? `Rules leave ${plural(ruledOut, "flow")} none` : "Lost, and on no link";
   return { label: "No path", value: rate(mbps), detail, tone: "bad" };
@@ -144,6 +150,7 @@ function routingTiles(workspace, solution) {
   const { goal, front, hasPolicies } = workspace;
   if (buysPorts(goal)) return [];
   if (hasPolicies || goal.edits_network) return igpTiles(solution, front.report);
+  if (solution.figures.policies_needed != null) return [policiesTile(solution)];
   return [front.report.fair ? fairTile(workspace, solution) : splitTile(solution)];
 }
 
