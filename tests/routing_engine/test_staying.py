@@ -105,7 +105,7 @@ def test_flows_that_fit_at_home_only_together_go_there_unless_the_run_is_stopped
     )
     for monitor, policies in ((SILENT, 1), (Monitor(should_stop=lambda: True), 3)):
         rates, held = [np.full(3, 5.0)], np.full(10, np.nan)
-        _, (point,) = stay_on_igp(problem, rates, held, BALANCE, monitor)
+        _, (point,) = stay_on_igp(problem, rates, held, BalanceSettings(min_gain_ms=1), monitor)
         assert (point.utilisation, point.routing.figures["policies_needed"]) == (0.5, policies)
 
 
