@@ -6,8 +6,9 @@ from itertools import count as serial_numbers
 
 import numpy as np
 
-from routing_engine.goals.steer.master import Relaxed, WaypointMaster
+from routing_engine.goals.steer.master import WaypointMaster
 from routing_engine.goals.steer.pricing import RowDuals
+from routing_engine.goals.steer.restricted import Relaxed
 
 _WHOLE = 1 - 1e-6
 # A branch that cannot gain this share is not searched.
@@ -78,6 +79,6 @@ def search(
 
 def _by_promise(master: WaypointMaster, found: Relaxed, chosen: tuple[int, ...]) -> list[int]:
     """The pairs that are partly used, those that move the most traffic first."""
-    moved_mbps = found.uses * master.cases.traffic_mbps[0, found.pairs].max(axis=1)
+    moved_mbps = found.uses * master.cases.pair_peaks_mbps[found.pairs]
     order = np.lexsort((-moved_mbps, found.uses >= _WHOLE))
     return found.pairs[order[~np.isin(found.pairs[order], chosen)]].tolist()
