@@ -9,14 +9,18 @@ import numpy as np
 
 from routing_engine.estimation.estimator import estimate
 from routing_engine.evaluation.assess import assess_network
+from routing_engine.goals.balance.balancer import carrying_all
+from routing_engine.goals.balance.dense import ShiftingMethod
 from routing_engine.goals.tune.search import search_metrics
 from routing_engine.goals.tune.terms import TuneSettings
 from routing_engine.model.basis import Basis
 from routing_engine.model.counters import Counters, Port
 from routing_engine.model.network import Flow, Link, Node, Topology
 from routing_engine.model.scenario import Scenario
+from routing_engine.pricing.trees import AnyPathFinder
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
+from routing_engine.support.progress import SILENT
 from routing_engine.whatif.impact import assess
 from routing_engine.whatif.replan import replan
 from simulation.run import simulate
@@ -55,6 +59,14 @@ def _steering() -> None:
     replan(plan, len(plan.solutions) - 1, _NETWORK, _FLOWS[:1])
 
 
+def _shifting() -> None:
+    """The method for dense meshes, which no small network is given."""
+    finder = AnyPathFinder(carrying_all(_NETWORK, _FLOWS, 0.0))
+    method = ShiftingMethod(finder, np.full(len(_NETWORK.links), np.nan), SILENT)
+    method.within(1.5, np.inf)
+    method.routing()
+
+
 def _tuning() -> None:
     # With no floor to stop at, and too many metrics to try them all, it has to anneal too.
     search_metrics(Basis(_NETWORK, _FLOWS), TuneSettings(max_metric=60_000, effort=0.01))
@@ -76,6 +88,7 @@ STEPS = (
     _simulating,
     _balancing,
     _steering,
+    _shifting,
     _tuning,
     _keeping_to_rules,
     _replanning_by_era,

@@ -85,6 +85,29 @@ def load_trees(carried: Floats, via: np.ndarray, order: np.ndarray, tail: np.nda
         carried[row, order[row, 0]] = 0.0
 
 
+@compiled
+def count_hops(hops: np.ndarray, via: np.ndarray, order: np.ndarray, tail: np.ndarray) -> None:
+    """How many links lead to each node. `hops` starts as 0."""
+    for row in range(len(hops)):
+        for place in range(1, order.shape[1]):
+            node = order[row, place]
+            if node != NONE:
+                hops[row, node] = hops[row, tail[via[row, node]]] + 1
+
+
+@compiled
+def trace_paths(
+    cells: np.ndarray, ends: np.ndarray, links: np.ndarray, via: np.ndarray, tail: np.ndarray
+) -> None:
+    """Write the links that lead to each of these cells of `via`, up to its end in `links`."""
+    for place in range(len(cells)):
+        row, hop = cells[place] // via.shape[1], ends[place]
+        link = via[row, cells[place] % via.shape[1]]
+        while link != NONE:
+            hop -= 1
+            links[hop], link = link, via[row, tail[link]]
+
+
 @inlined
 def _sift_up(keys: Floats, nodes: np.ndarray, place: int, key: float, node: int) -> None:
     while place > 0 and keys[(place - 1) >> 1] > key:

@@ -10,4 +10,6 @@ take turns:
 
 What the flows pay at any prices gives a Lagrangian lower bound, which holds for all paths. That is
 the proof in a plan (`proofs`). The steps end when the bound meets the master's objective.
+
+Where hundreds of links are full at once the master is slow, and `shifting` takes its place.
 """

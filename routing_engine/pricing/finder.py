@@ -19,13 +19,15 @@ class Search:
     """The cheapest paths of a run of groups. `distance` is infinite where there is none.
 
     `carry` takes a rate for each flow. It returns the groups' data on each link, and a function
-    that gives what the finder needs to recall the nth group's paths.
+    that gives what the finder needs to recall the nth group's paths. `links_of` takes places
+    among these flows. It returns their paths' links, end to end, and how many each has.
     """
 
     groups: slice
     flows: slice
     distance: Floats
     carry: Callable[[Floats], tuple[sparse.csr_array, Callable[[int], np.ndarray]]]
+    links_of: Callable[[Ints], tuple[np.ndarray, Ints]] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,6 +35,7 @@ class Mixture:
         self._group_count, self._monitor = len(first), monitor
         self._idle = np.zeros(len(first), dtype=np.int64)
         self._cost_unit, self._delay_weight = 1.0, 0.0
+        self.priced_count = 0
         self.load(units)
 
     @property
@@ -113,6 +114,7 @@ class Mixture:
         )
         link_prices = np.zeros(len(self.capacity_mbps))
         link_prices[self._links] = np.maximum(-priced, 0) / self._link_unit_mbps[self._links]
+        self.priced_count = np.count_nonzero(link_prices)
         return LinkDuals(self._delay_weight, link_prices, rewards / self.units[1:]), charges
 
     def drop_idle(self) -> None:

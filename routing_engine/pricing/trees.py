@@ -9,7 +9,7 @@ from scipy import sparse
 from routing_engine.model.path_table import PathTable
 from routing_engine.model.plan import Floats, Ints
 from routing_engine.model.problem import Problem
-from routing_engine.paths.dijkstra import graph_of, grow_trees, load_trees
+from routing_engine.paths.dijkstra import count_hops, graph_of, grow_trees, load_trees, trace_paths
 from routing_engine.paths.pool import PathPool
 from routing_engine.pricing.finder import NO_PATH, PathFinder, PathRates, Search
 from routing_engine.pricing.ruled import RuledPaths
@@ -58,6 +58,10 @@ class AnyPathFinder(PathFinder):
             return recalled
         first, end = self.group_start[group : group + 2]
         return self._pool.add(recalled, self._targets[first:end])
+
+    def listed(self, links: np.ndarray, starts: Ints) -> np.ndarray:
+        """Return the path of each `links[starts[i]:starts[i + 1]]`."""
+        return self._pool.add_listed(links, starts)
 
     @cached_property
     def quickest(self) -> PathRates:
@@ -135,7 +139,16 @@ class AnyPathFinder(PathFinder):
             loads = sparse.csr_array((carried[used], links, starts), (shape[0], len(graph.tail)))
             return loads, lambda place: links[starts[place] : starts[place + 1]].copy()
 
-        return Search(groups, flows, distance.ravel()[cells], carry)
+        def links_of(places: Ints) -> tuple[np.ndarray, Ints]:
+            hops = np.zeros(shape, np.int32)
+            count_hops(hops, via, order, graph.tail)
+            lengths = hops.ravel()[cells[places]].astype(np.int64)
+            ends, links = np.cumsum(lengths), np.empty(lengths.sum(), np.int32)
+            with Threads(len(links)) as threads:
+                threads.over_rows(trace_paths, (cells[places], ends), links, via, graph.tail)
+            return links, lengths
+
+        return Search(groups, flows, distance.ravel()[cells], carry, links_of)
 
     def _search_ruled(self, groups: slice, link_costs: Floats) -> Search:
         flows = slice(self.group_start[groups.start], self.group_start[groups.stop])
@@ -150,7 +163,11 @@ class AnyPathFinder(PathFinder):
             paths = self._pool.add_listed(links, hops)
             return loads, lambda place: paths[start[place] : start[place + 1]].copy()
 
-        return Search(groups, flows, distance, carry)
+        def links_of(places: Ints) -> tuple[np.ndarray, Ints]:
+            lengths = np.diff(hops)
+            return links[np.repeat(np.isin(np.arange(len(own)), places), lengths)], lengths[places]
+
+        return Search(groups, flows, distance, carry, links_of)
 
 
 def quickest_paths(problem: Problem) -> PathTable:

@@ -17,7 +17,7 @@ from routing_engine.support.progress import Monitor
 
 # A floor this near to what has been reached is not worth raising.
 REACHED = 1 - 1e-4
-_AMPLE, _NEAR_ENOUGH = 10, 0.95
+_AMPLE = 10
 
 
 class CaseFloor(NamedTuple):
@@ -47,19 +47,10 @@ def case_floor(
         per_mbps[link] /= share or 1.0
     found = [_floor_at(case, per_mbps, blamed)]
     if found[0].floor < least * REACHED and case.floor_mbps.any():
-        balancer, reached = Balancer(case, monitor), least
-
-        def floor_at(prices_per_mbps: Floats) -> CaseFloor:
-            prices = np.maximum(prices_per_mbps, 0) * case.full_capacity_mbps * ~held
-            return _floor_at(case, per_mbps, prices)
-
         with suppress(UnsettledError):  # the first prices still prove their own, lower floor
-            optimum = balancer.quick_least(lambda at: at.objective <= to_beat)
-            found.append(floor_at(optimum.duals.link_prices))
-            reached = optimum.objective
-        # On a dense mesh the quick LP is cut short, and its prices then prove next to nothing.
-        if max(to_beat, *(each.floor for each in found)) < reached * _NEAR_ENOUGH:
-            found.append(floor_at(balancer.rough_blame()))
+            optimum = Balancer(case, monitor).quick_least(lambda at: at.objective <= to_beat)
+            prices = np.maximum(optimum.duals.link_prices, 0) * case.full_capacity_mbps * ~held
+            found.append(_floor_at(case, per_mbps, prices))
     return max(found, key=lambda each: each.floor)
 
 

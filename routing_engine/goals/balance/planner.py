@@ -21,7 +21,6 @@ from routing_engine.model.records import link_positions
 from routing_engine.paths.igp import follow_igp
 from routing_engine.pricing.finder import PathRates
 from routing_engine.pricing.proofs import with_bound
-from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.routings.as_planned import SteeredTraffic
 from routing_engine.support.progress import Monitor, Progress
 from routing_engine.support.wording import percent_floor
@@ -32,9 +31,10 @@ _WEIGHTS = 0.002 * 2.5 ** np.arange(9)
 _WORTH_A_POINT = 0.97
 # Keeps the LP's rounding on the right side of a target.
 _UNDER_TARGET = 1 - 1e-7
+_OVER_THE_LEAST = 1e-3
 _MOST_PATHS_POLISHED, _MOST_SPLITS_POLISHED, _WORTH_POLISHING = 2_000, 30, 1.001
-# A run that has needed this many is slow enough to be stopped before it reaches the least.
-_PIVOTS_OF_A_SLOW_RUN = 2_000
+# Shifting visits every flow for each point, so a front with many flows has fewer.
+_FLOWS_OF_ALL_POINTS, _FEWEST_POINTS, _POINTS_OF_AN_OUTLINE = 1_500_000, 16, 8
 _TOO_WIDE = "The capacities differ too widely for the solver to hold them to their limits."
 
 
@@ -94,6 +94,8 @@ class _Sweep:
             cost = float(problem.floor_mbps @ np.nan_to_num(today.delays_ms, posinf=0))
             self.report["in_place"] = [self._busiest(today.loads_mbps), cost / self.total_mbps]
         self.is_unsettled = False
+        self._proven: list[tuple[Proves, Floats]] = []
+        self._proven_at_mbps = self.balancer.held_mbps[held]
 
     def run(self) -> None:
         balancer = self.balancer
@@ -108,16 +110,21 @@ class _Sweep:
         self._descend()
         least = self._reach_least()
         self._meet(self.settings.target_utilisation or 0, least)
-        wanted = self.bounds.gaps_to_fill([point.utilisation for point in self.points], POINTS)
-        for done, utilisation in enumerate(wanted, start=1):
-            prices = balancer.within(max(least, utilisation))
-            self._record(prices, "Filling in the front", 0.5 + 0.45 * done / len(wanted))
+        if not balancer.is_exact:
+            # The descent was broken off, so the front's shape is not known yet.
+            self._fill(self._gaps_to_fill(_POINTS_OF_AN_OUTLINE), least, 0.5, 0.65)
+            count = np.clip(_FLOWS_OF_ALL_POINTS // len(self.problem.flows), _FEWEST_POINTS, POINTS)
+            self._fill(self._gaps_to_fill(int(count))[::-1], least, 0.65, 0.95)
+            return
+        self._fill(self._gaps_to_fill(POINTS), least, 0.5, 0.95)
         proofs: list[Floats] = []
-        self._name_limit(balancer.limiting_links(proofs))
+        if balancer.is_exact:
+            self._name_limit(balancer.limiting_links(proofs))
         for prices in proofs:
             self._prove("utilisation", prices)
 
     def plan(self) -> Plan:
+        self._update_bounds()
         table, rates_of = self.balancer.finder.table([point.routing for point in self.points])
         problem, found = replace(self.problem, paths=table), []
         while self.points:  # each routing is freed as its rates take up room
@@ -126,7 +133,7 @@ class _Sweep:
         if problem.path_count <= _MOST_PATHS_POLISHED and not self.report.get("cancelled"):
             with suppress(CancelledError):
                 found = non_dominated(list(self._polished(problem, found)))
-        routings, held_mbps = [p.routing.rates_mbps for p in found], self.balancer.mixture.held_mbps
+        routings, held_mbps = [p.routing.rates_mbps for p in found], self.balancer.held_mbps
         del found
         problem, found = stay_on_igp(problem, routings, held_mbps, self.settings, self.monitor)
         bounds, links, least = self.bounds, problem.topology.links, found[0].utilisation
@@ -143,16 +150,15 @@ class _Sweep:
 
     def _descend(self) -> None:
         """The weighted-sum method: each step gives up more delay for a less busy busiest link."""
-        balancer, blamed = self.balancer, False
+        balancer = self.balancer
         for done, weight in enumerate(_WEIGHTS, start=1):
-            if not blamed and balancer.mixture.pivots > _PIVOTS_OF_A_SLOW_RUN:
-                self._prove("utilisation", balancer.rough_blame())
-                blamed = True
+            if not balancer.is_exact:
+                return
             prices = balancer.weighted(weight)
-            if balancer.master.utilisation < self.points[0].utilisation * _WORTH_A_POINT:
+            if balancer.utilisation < self.points[0].utilisation * _WORTH_A_POINT:
                 # Should the run be stopped, these prices say how far it was from the least.
                 self._prove("utilisation", prices)
-                prices = balancer.within(balancer.master.utilisation)
+                prices = balancer.within(balancer.utilisation)
                 self._record(
                     prices, "Relieving the busiest link", 0.05 + 0.35 * done / len(_WEIGHTS)
                 )
@@ -162,8 +168,8 @@ class _Sweep:
         prices = self.balancer.least()
         self._prove("utilisation", prices)
         self._name_limit(self.balancer.full_and_priced(prices))
-        least = self.balancer.master.utilisation
-        self._record(self.balancer.within(least), "Finding the most headroom", 0.5)
+        least = self.balancer.utilisation
+        self._record(self.balancer.within(least, _OVER_THE_LEAST), "Finding the most headroom", 0.5)
         return least
 
     def _meet(self, target: float, least: float) -> None:
@@ -172,18 +178,27 @@ class _Sweep:
             if not least < limit < self.points[-1].utilisation:
                 return
             others = self.points
-            self._record(self.balancer.within(limit), "Meeting the target", 0.5)
+            self._record(self.balancer.within(limit, over=0), "Meeting the target", 0.5)
             new = [point for point in self.points if not any(point is old for old in others)]
             if all(point.utilisation <= target for point in new):
                 return
             self.points = others
 
+    def _gaps_to_fill(self, count: int) -> list[float]:
+        return self.bounds.gaps_to_fill([point.utilisation for point in self.points], count)
+
+    def _fill(self, utilisations: list[float], least: float, start: float, end: float) -> None:
+        for done, utilisation in enumerate(utilisations, start=1):
+            fraction = start + (end - start) * done / len(utilisations)
+            prices = self.balancer.within(max(least, utilisation))
+            self._record(prices, "Filling in the front", fraction)
+
     def _record(self, link_prices: Floats, stage: str, fraction: float) -> None:
-        """Put the master's routing on the front, and its prices into the proof."""
-        routing = unsplit_routing(self.balancer.master)
+        """Put the balancer's routing on the front, and its prices into the proof."""
+        routing = self.balancer.routing()
         loads_mbps, cost = self.balancer.finder.measure(routing)
         self._prove("delay", link_prices)
-        limits_mbps = self.balancer.mixture.held_mbps[self.held]
+        limits_mbps = self.balancer.held_mbps[self.held]
         if np.any(loads_mbps[self.held] > limits_mbps * (1 + TOLERANCE) + TOLERANCE):
             raise UnsettledError("A link that is set aside is over its limit.")
         new = Point(self._busiest(loads_mbps), cost / self.total_mbps, routing)
@@ -200,7 +215,7 @@ class _Sweep:
     ) -> Iterator[Point[Solution]]:
         from routing_engine.goals.balance.polish import Polisher  # PuLP is slow to load
 
-        limits_mbps = self.balancer.mixture.limits_at
+        limits_mbps = self.balancer.limits_at
         polisher = Polisher(problem, limits_mbps(found[0].utilisation), self.monitor)
         for utilisation, delay_ms, solution in found:
             splits = np.count_nonzero(solution.rates_mbps) - np.count_nonzero(problem.floor_mbps)
@@ -211,7 +226,18 @@ class _Sweep:
             yield Point(self._busiest(loads_mbps), solution.delay_ms, solution)
 
     def _prove(self, proves: Proves, link_prices: Floats) -> None:
-        self.bounds.add(self.balancer.prove(proves, link_prices))
+        self._proven.append((proves, link_prices))
+        self._update_bounds()
+
+    def _update_bounds(self) -> None:
+        """A proof holds for the limits of the links that are set aside, and those can rise."""
+        if not np.array_equal(
+            held_mbps := self.balancer.held_mbps[self.held], self._proven_at_mbps
+        ):
+            self.bounds = Bounds(self.problem.topology, self.settings.set_aside, self.total_mbps)
+            self._proven_at_mbps = held_mbps
+        for proves, link_prices in self._proven[len(self.bounds.prices) :]:
+            self.bounds.add(self.balancer.prove(proves, link_prices))
 
     def _busiest(self, loads_mbps: Floats) -> float:
         return float(np.delete(self.problem.utilisations(loads_mbps), self.held).max(initial=0))

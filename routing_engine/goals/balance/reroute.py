@@ -8,7 +8,6 @@ from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.plan import Plan
 from routing_engine.model.records import link_positions
-from routing_engine.pricing.unsplit import unsplit_routing
 from routing_engine.support.progress import Monitor
 
 
@@ -26,13 +25,15 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
         held = link_positions(topology, tuple(plan.report.get("held", ())))
         balancer.set_aside(np.array(held, dtype=np.int64))
         balancer.least(enough=chosen)
-        balancer.within(max(chosen, balancer.master.utilisation))
-        routing = unsplit_routing(balancer.master)
+        balancer.within(
+            max(chosen, balancer.utilisation), over=0 if chosen > balancer.utilisation else 1e-3
+        )
+        routing = balancer.routing()
         table, rates_of = balancer.finder.table([routing])
         problem, (point,) = stay_on_igp(
             problem.with_paths(table),
             [rates_of(routing)],
-            balancer.mixture.held_mbps,
+            balancer.held_mbps,
             BalanceSettings.from_record(plan.settings),
             monitor,
         )

@@ -33,5 +33,5 @@ def rule_cost_notes(plan: Plan, monitor: Monitor) -> Iterator[str]:
         yield (
             "Within the rules on paths the busiest link comes down to "
             f"{percent(BUSIEST.measure(plan, plan.solutions[0]))}, and without them to "
-            f"{percent(balancer.master.utilisation)}{more}. The IGP's point ignores the rules."
+            f"{percent(balancer.utilisation)}{more}. The IGP's point ignores the rules."
         )
