@@ -15,6 +15,7 @@ from routing_engine.formats.parsing.steps import in_steps, quietly
 from routing_engine.formats.parsing.times import has_date
 from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.readers.detection import fill
+from routing_engine.formats.tables.like_files import LikeFiles
 from routing_engine.formats.tables.rates import Rates
 from routing_engine.model.series import iso_time
 
@@ -34,15 +35,18 @@ def fill_from_members(draft: Draft, members: Sequence[Member]) -> Draft:
     empty: list[Member] = []
     warnings: dict[str, list[str]] = defaultdict(list)
     faulty = 0
+    like: LikeFiles | None = None
     files = in_steps(contents(members, draft.file_name), len(members), "Reading files", (0.05, 0.8))
     for number, (member, data) in enumerate(files):
         try:
-            with quietly():
-                part = _read(draft.for_sample(member.place), data)
-            time = part.time if has_date(part.time) else times_in_names[number]
-            if not part.is_series and (time or part.flows):
-                _add_matrix(part, time or iso_time(number))
-            part.raise_problems()
+            part, time = draft.for_sample(member.place), times_in_names[number]
+            if not (like and like.read(part, data, time or iso_time(number))):
+                with quietly():
+                    _read(part, data)
+                time = part.time if has_date(part.time) else time
+                if not part.is_series and (time or part.flows):
+                    like = _add_matrix(part, data, time or iso_time(number)) or like
+                part.raise_problems()
         except InputError as error:
             draft.problems += error.problems
             if (faulty := faulty + 1) == _MAX_FAULTY_FILES:
@@ -85,17 +89,17 @@ def name_times(members: Sequence[Member]) -> list[str]:
     return in_paths if len(set(in_paths)) > 1 else in_names
 
 
-def _read(part: Draft, data: bytes) -> Draft:
+def _read(part: Draft, data: bytes) -> None:
     # A collector that fails leaves an empty file, which is an empty sample.
     if data.strip():
         fill(part, data)
     if not (part.flows or part.is_series or part.time) and (part.links or part.nodes):
         raise InputError(f"{part.file_name}: holds a network, but no flows; give it separately")
-    return part
 
 
-def _add_matrix(part: Draft, time: str) -> None:
-    readings, rates = part.readings, Rates(part, None)
+def _add_matrix(part: Draft, data: bytes, time: str) -> LikeFiles | None:
+    """Return what reads later files like this one, if they can be told by their text."""
+    readings, rates, cells, units = part.readings, Rates(part, None), [], set()
     readings.start_file()
     sample = readings.time(time, part.file_name)
     implied = part.format.endswith("matrix")
@@ -106,6 +110,10 @@ def _add_matrix(part: Draft, time: str) -> None:
         readings.time_of.append(sample)
         readings.part_of.append(row)
         rates.add(cell, unit, place)
+        cells.append(cell)
+        units.add(unit)
+    factor = rates.factor_of(units.pop()) if len(units) == 1 and not part.problems else None
+    return LikeFiles.of(part, data, cells, factor) if factor else None
 
 
 def _check_growth(draft: Draft, part: Draft, file_count: int) -> None:

@@ -57,8 +57,13 @@ def count_measured(
     of_flows = np.zeros(flow_of_track.max() + 1, np.int64)
     for batch in readings.batches():
         measured = is_measured(batch, flow_of_track)
-        at_times += np.bincount(position_of_time[batch.time_of[measured]], minlength=len(at_times))
-        of_flows += np.bincount(flow_of_track[batch.track_of[measured]], minlength=len(of_flows))
+        time_of, track_of = (x if measured.all() else x[measured] for x in batch[:2])
+        for counts, own, place_of in (
+            (at_times, time_of, position_of_time),
+            (of_flows, track_of, flow_of_track),
+        ):
+            by_own = np.bincount(own)
+            np.add.at(counts, place_of[used := np.flatnonzero(by_own)], by_own[used])
     return at_times, of_flows
 
 

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from routing_engine.errors import InputError
@@ -14,9 +15,9 @@ from routing_engine.formats.parsing.spreadsheet import unguarded
 from routing_engine.formats.readers.collectors import pmacct
 from routing_engine.formats.tables import read_sheets
 from routing_engine.formats.tables.headings import HEADER_SEARCH_ROWS, Header, find_header
-from routing_engine.formats.tables.sheet import Row, Sheet
+from routing_engine.formats.tables.sheet import Lines, Row, Sheet
 from routing_engine.formats.tables.tab_stops import closed_up
-from routing_engine.formats.tables.wide_series import find_wide
+from routing_engine.formats.tables.wide_series import find_wide, plainly_wide
 
 _MARKS = (",", ";", "\t", "|")
 # A gap of two spaces or more, so that a name may hold one; and any gap.
@@ -24,7 +25,7 @@ _WIDE_GAP, _GAP = "  ", " "
 _GAPS = {_WIDE_GAP: re.compile(r"[ \t]*\t[ \t]*| {2,}"), _GAP: re.compile(r"[ \t]+")}
 # "#1" is more likely an id than a comment.
 _COMMENT = re.compile(r"[ \t]*#(?!\d)")
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_FILLED_LINE = re.compile(r"(\n)[^\w\n]*\w")
 # Rules, a Markdown fence, and the count under an SQL query's result.
 _DECORATION = re.compile(r"(?=.*[-=─═]{2})[-=+|:─═┼├┤┌┐└┘┬┴ \t]+|```\w*|\(\d+ rows?\)")
 # A wide table's header alone may be longer than the usual head of a file.
@@ -40,27 +41,29 @@ def sheets(text: str, draft: Draft) -> list[Sheet]:
     delimiter = _delimiter(text, draft)
     draft.format = "TSV" if delimiter == "\t" else "CSV"
     limits.check_count(text.count(delimiter), limits.MAX_CELLS, "cells", draft.file_name)
-    rows = delimited_rows(text, delimiter, draft)
-    if delimiter == "\t" and "\t\t" in text:
+    rows = _rows(lines := Lines(text, delimiter), draft)
+    if has_gaps := delimiter == "\t" and "\t\t" in text:
         rows = closed_up(rows, draft)
-    length = sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text))
+    length = len(_FILLED_LINE.findall("\n" + text))
     sheet = Sheet("", rows, delimiter, ends_mid_line=not text.endswith("\n"), length=length)
+    if delimiter in _MARKS and not has_gaps:
+        sheet = replace(sheet, lines=lines)
     return [pmacct.amended(sheet, draft) if draft.wanted == "flows" else sheet]
 
 
 def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
     """Yield the rows that hold anything. A quote left open is a problem, and the last row."""
+    return _rows(Lines(text, delimiter), draft)
+
+
+def _rows(source: Lines, draft: Draft) -> Iterator[Row]:
     row_lines: list[str] = []
-    gap = _GAPS.get(delimiter)
+    gap = _GAPS.get(delimiter := source.delimiter)
 
     def lines() -> Iterator[str]:
-        for found in _LINE.finditer(text):
-            row_lines.append(found[0])
-            yield (
-                gap.sub("\t" if delimiter == _WIDE_GAP else " ", found[0].strip())
-                if gap
-                else found[0]
-            )
+        for each in source:
+            row_lines.append(each)
+            yield gap.sub("\t" if delimiter == _WIDE_GAP else " ", each.strip()) if gap else each
         # Only a row with an open quote reads on into an extra line at the end.
         row_lines.append("")
         yield "\n"
@@ -73,10 +76,14 @@ def delimited_rows(text: str, delimiter: str, draft: Draft) -> Iterator[Row]:
             if len(row_lines) > 1 and not row_lines[-1]:
                 draft.problem(draft.line(line), "a quote is never closed; is the file cut short?")
                 return
-            cells = [unguarded(c.strip()) if "'" in c else c.strip() for c in cells]
+            if len(row_lines) == 1 and "'" not in row_lines[0]:
+                cells = list(map(str.strip, cells))
+            else:
+                cells = [unguarded(c.strip()) if "'" in c else c.strip() for c in cells]
             if any(cells) and not _is_decoration(row_lines[0], cells):
-                yield Row(draft.line(line), cells, bool(_COMMENT.match(row_lines[0])))
-            line = reader.line_num + 1
+                source.last = Row(draft.line(line), cells, bool(_COMMENT.match(row_lines[0])))
+                yield source.last
+            line = source.count + 1
             row_lines.clear()
     except csv.Error as error:
         raise InputError(f"{draft.line(line)}: a cell is too long; is a quote open?") from error
@@ -96,6 +103,8 @@ def _delimiter(text: str, draft: Draft) -> str:
         # With the wrong delimiter, a long line is one cell that is too long.
         with suppress(InputError):
             samples[delimiter] = list(islice(rows, HEADER_SEARCH_ROWS))
+        if delimiter in _MARKS and plainly_wide(samples[delimiter], draft):
+            return delimiter
     wide = {mark for mark in _MARKS if find_wide(samples[mark])}
     choices = read_choices(draft.options.columns)
 

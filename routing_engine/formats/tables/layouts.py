@@ -19,7 +19,7 @@ from routing_engine.formats.tables.matrix import Matrix, find_matrix
 from routing_engine.formats.tables.pair_column import find_pair_header
 from routing_engine.formats.tables.sheet import Row, Sheet
 from routing_engine.formats.tables.times_across import unpivoted
-from routing_engine.formats.tables.wide_series import WideHeader, find_wide, is_long
+from routing_engine.formats.tables.wide_series import WideHeader, find_wide, is_long, plainly_wide
 
 _NOT_TRAFFIC = re.compile(
     r"(?<![a-z])(latenc|delay|rtt|distance|length|km\b|ms\b|cost|price|metric|weight|utili[sz]"
@@ -58,6 +58,8 @@ class Layout:
 
 def layout_of(sheet: Sheet, draft: Draft) -> Layout:
     top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
+    if not sheet.meanings and (wide := plainly_wide(top, draft)):
+        return Layout(sheet, top, wide=wide)
     choices = read_choices(sheet.meanings) + read_choices(draft.options.columns)
     if long := unpivoted(sheet, top, choices, draft):
         sheet, top = long, list(islice(long.rows, HEADER_SEARCH_ROWS))

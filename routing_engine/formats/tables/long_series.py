@@ -16,6 +16,7 @@ from routing_engine.formats.parsing.values import as_text
 from routing_engine.formats.tables.decimal_marks import normalise_numbers
 from routing_engine.formats.tables.headings import Header
 from routing_engine.formats.tables.rates import Rates
+from routing_engine.formats.tables.repeating_rows import RepeatingRows
 from routing_engine.formats.tables.row_labels import doubt_totals
 from routing_engine.formats.tables.sheet import Row, Sheet, row_values
 from routing_engine.formats.tables.time_columns import TimeColumns, time_cell
@@ -62,7 +63,9 @@ def read_long(
     numbers: dict[Any, int] = {}
     pair_at, pair = position_of.get("pair"), ""
     track_units: dict[int, str] = {}
-    for place, cells, _ in rows:
+    repeating = sheet.lines and RepeatingRows(sheet.lines, columns, time, demand_at, rates, draft)
+    for row in rows:
+        place, cells, _ = row
         if len(cells) < width:
             cells += [""] * (width - len(cells))
         if id_at is not None:
@@ -87,7 +90,9 @@ def read_long(
             pair = cells[pair_at]
         readings.part_of.append(hash((flow_id, pair)) if pair else hash(flow_id))
         own_unit = "" if unit_at is None else as_text(cells[unit_at])
-        rates.add(cells[demand_at], own_unit or track_units[number], place)
+        rates.add(cells[demand_at], own_unit := own_unit or track_units[number], place)
+        if repeating:
+            repeating.after(row, own_unit)
     rates.finish()
     doubt_totals({readings.tracks[number].strand for number in track_units}, draft)
 

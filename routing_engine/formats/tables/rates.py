@@ -3,6 +3,7 @@
 import re
 from array import array
 from collections import defaultdict
+from collections.abc import Callable
 from decimal import Decimal
 from math import nan
 from typing import Any
@@ -14,6 +15,7 @@ from routing_engine.formats.parsing.draft import Draft, Entry, Stated
 from routing_engine.formats.parsing.traffic_words import COUNTER_MBIT_PER_BYTE, COUNTER_UNIT
 from routing_engine.formats.parsing.units import split_quantity, unit_factor
 from routing_engine.formats.parsing.values import Values, as_text, is_column_choice, is_given
+from routing_engine.formats.tables import plain_numbers
 from routing_engine.formats.tables.decimal_marks import (
     is_unclear,
     normalise_numbers,
@@ -75,6 +77,32 @@ class Rates:
             self._draft.problem(place, self._fault(cell, unit))
             mbps = nan
         self._mbps.append(abs(mbps))
+
+    def add_plain(self, cells: list[Any], unit: str, place: Callable[[int], str]) -> bool:
+        """Add them all at once, as `add` would. Return False, with none added, if any needs it.
+
+        So it takes only a unit that `add` has met, and a decimal mark that it has settled.
+        """
+        if not self._delimiter or not (factor := self.factor_of(unit)):
+            return False
+        mark = "".join(self._mark_examples)
+        if len(mark) > 1 or mark != (self._draft.options.decimal_mark or mark):
+            mark = ""
+        text = plain_numbers.listed(cells, mark)
+        mbps = None if text is None else plain_numbers.rates_mbps(text, factor)
+        if text is None or mbps is None or len(mbps) != len(cells):
+            return False
+        # Should the other mark turn up later, this cell is the one that is asked about.
+        if mark and mark not in self._unclear_examples:
+            at = plain_numbers.with_three_decimals(text)
+            if at is not None:
+                self._unclear_examples[mark] = Row(place(at), [cells[at]])
+        self._mbps.frombytes(mbps.data.cast("B"))
+        return True
+
+    def factor_of(self, unit: str) -> Decimal | None:
+        """The Mbps in a bare 1, in a column with this unit, once such a cell has been added."""
+        return self._factors.get(("", unit))
 
     def add_number(self, mbps: float) -> None:
         """Append a value that needs no reading."""

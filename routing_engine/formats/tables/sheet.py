@@ -55,12 +55,34 @@ class Row(NamedTuple):
     commented_out: bool = False
 
 
+class Lines:
+    """A text, of which `count` lines have been taken, the latest of them as the row `last`."""
+
+    def __init__(self, text: str, delimiter: str) -> None:
+        self._text, self._at, self.delimiter, self.count = text, 0, delimiter, 0
+        self.last: Row | None = None
+
+    def __iter__(self) -> Iterator[str]:
+        while self._at < len(text := self._text):
+            line = text[self._at : text.find("\n", self._at) + 1 or len(text)]
+            self.skip(len(line), 1)
+            yield line
+
+    def following(self, characters: int) -> str:
+        """The next whole lines, within so many characters."""
+        return self._text[self._at : self._text.rfind("\n", self._at, self._at + characters) + 1]
+
+    def skip(self, characters: int, lines: int) -> None:
+        self._at, self.count = self._at + characters, self.count + lines
+
+
 @dataclass(frozen=True)
 class Sheet:
     """`rows` leaves out the empty ones. A workbook's sheet has a name and no delimiter.
 
     `length` is the number of rows, where that is known without reading them. `meanings` are what
     the file's format says of its columns, written as the user's choices are, which overrule them.
+    Where it has `lines`, those that a reader takes from there are not among the rows.
     """
 
     name: str
@@ -70,6 +92,7 @@ class Sheet:
     length: int = 0
     chosen: bool = False
     meanings: tuple[str, ...] = ()
+    lines: Lines | None = None
 
 
 def samples_in(rows: Sequence[Row], position: int) -> list[Any]:

@@ -1,10 +1,12 @@
 """A table with a time column and a column for each pair of nodes, as Grafana exports it."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, repeat
-from typing import NamedTuple
+from functools import lru_cache
+from itertools import chain
+from typing import Any, NamedTuple
 
 from routing_engine.formats.parsing.draft import Draft, examples, shown
 from routing_engine.formats.parsing.node_names import folded, is_address
@@ -46,6 +48,8 @@ _COUNTER_NOTE = re.compile(r"([^{]*\S)\s*[(\[]([\w ]+)[)\]]")
 _LAST_WORD = re.compile(r"(.*?)[\s_(\[]+([a-zA-Z]+)[)\]]?")
 # A row of units may come first, or a comment.
 _ROWS_TO_FIRST_TIME = 3
+_FEWEST_AT_ONCE = 16
+MANY_PAIRS, _NEARLY_ALL = 100, 0.9
 
 
 class WideHeader(NamedTuple):
@@ -67,6 +71,31 @@ def find_wide(top: Sequence[Row]) -> WideHeader | None:
             if pairs := _pairs(headings, time):
                 found.append(WideHeader(index, headings, time, pairs))
     return max(found, key=lambda header: len(header.pairs), default=None)
+
+
+def plainly_wide(top: Sequence[Row], draft: Draft) -> WideHeader | None:
+    """A header of very many pairs of the network's nodes, which no other layout need be tried for.
+
+    Trying them on rows so long takes more time than reading the rest of the file.
+    """
+    index = next((i for i, row in enumerate(top) if len(row.cells) >= MANY_PAIRS), None)
+    if index is None or draft.options.columns or draft.wanted != "flows":
+        return None
+    if not (time := time_columns_of(top[index], top[index + 1 :])):
+        return None
+    headings, pairs = _headed_pairs(tuple(map(as_text, top[index].cells)), time, draft.node_names)
+    return WideHeader(index, headings, time, pairs) if pairs else None
+
+
+@lru_cache(maxsize=1)
+def _headed_pairs(
+    cells: tuple[str, ...], time: TimeColumns, names: frozenset[str]
+) -> tuple[list[str], dict[int, tuple[str, str]]]:
+    """No pairs, unless nearly every column is one. The files of a series mostly have one header."""
+    headings = with_labels_joined(cells)
+    pairs = _pairs(headings, time)
+    placed = sum(bool(known_ends(name, names)) for name, _ in pairs.values())
+    return headings, pairs if placed >= _NEARLY_ALL * len(headings) else {}
 
 
 def names_nodes(header: WideHeader, draft: Draft) -> bool:
@@ -101,7 +130,7 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
     has_unit = unit or any(units.values()) or has_own_units(samples_in(below, min(pairs)))
     doubt_titles(top[:index], sheet.name, bool(has_unit), draft)
     readings, rates = draft.start_series(time.note), Rates(draft, sheet.delimiter)
-    tracks = []
+    tracks = array("i")
     for position, (name, _) in pairs.items():
         place = f"{heading.place}, column {position + 1}"
         noted = _COUNTER_NOTE.fullmatch(name)
@@ -114,18 +143,38 @@ def read_wide(top: list[Row], header: WideHeader, sheet: Sheet, draft: Draft) ->
         tracks.append(readings.track(track))
     draft.raise_problems()
     _note_like_headings(header, draft)
-    parts = [hash(name) for name, _ in pairs.values()]
-    columns = [(position, unit, f", column {position + 1}") for position, unit in units.items()]
+    parts, runs = array("q", [hash(name) for name, _ in pairs.values()]), _runs(units)
     rows = _samples(chain(below, sheet.rows), heading, header, sheet, draft)
     for count, (place, cells, _) in enumerate(rows, 1):
         draft.check_series(count, len(pairs))
         cells += [""] * (len(headings) - len(cells))
-        readings.time_of.extend(repeat(readings.time(time.text(cells), place), len(tracks)))
+        readings.time_of.extend(array("i", [readings.time(time.text(cells), place)]) * len(tracks))
         readings.track_of.extend(tracks)
         readings.part_of.extend(parts)
-        for position, unit, column in columns:
-            rates.add(cells[position], unit, place + column)
+        for unit, run in runs:
+            _add_run(cells, run, unit, place, rates)
     rates.finish()
+
+
+def _runs(units: dict[int, str]) -> list[tuple[str, range]]:
+    """The columns that stand side by side and have one unit."""
+    runs: list[tuple[str, range]] = []
+    for position, unit in units.items():
+        is_next = runs and runs[-1][0] == unit and runs[-1][1].stop == position
+        runs.append((unit, range(runs.pop()[1].start if is_next else position, position + 1)))
+    return runs
+
+
+def _add_run(cells: list[Any], run: range, unit: str, place: str, rates: Rates) -> None:
+    """Halves are tried in turn, so that one odd cell does not slow the thousands beside it."""
+    if len(run) < _FEWEST_AT_ONCE:
+        for position in run:
+            rates.add(cells[position], unit, f"{place}, column {position + 1}")
+    elif not rates.add_plain(
+        cells[run.start : run.stop], unit, lambda at: f"{place}, column {run[at] + 1}"
+    ):
+        for half in (run[: len(run) // 2], run[len(run) // 2 :]):
+            _add_run(cells, half, unit, place, rates)
 
 
 def _cells_in(rows: Sequence[Row], position: int) -> Iterator[str]:
@@ -215,7 +264,7 @@ def _units_in(row: Row, header: WideHeader) -> dict[int, str]:
 def _samples(
     rows: Iterable[Row], heading: Row, header: WideHeader, sheet: Sheet, draft: Draft
 ) -> Iterator[Row]:
-    width, skipped = len(header.headings), []
+    width, last, skipped = len(header.headings), max(header.pairs), []
     nameless = [position for position, name in enumerate(header.headings) if not name]
     for row in rows:
         cells = row.cells
@@ -224,7 +273,7 @@ def _samples(
             continue
         if row.commented_out or is_total(str(first)) or _SUMMARY.fullmatch(str(first)):
             skipped.append(row.place.rpartition(", ")[2])
-        elif sheet.delimiter and (len(cells) <= max(header.pairs) or any(cells[width:])):
+        elif sheet.delimiter and (len(cells) <= last or any(cells[width:])):
             draft.wrong_width(row.place, len(cells), width)
         else:
             for position in chain(nameless, range(width, len(cells))):

@@ -13,6 +13,8 @@ from routing_engine.formats.tables.sheet import Row, Sheet
 
 _OWN_HEADINGS = {"peer_src_ip", "peer_ip_src", "peer_dst_ip", "peer_ip_dst", "stamp_inserted"}
 _COUNTS = ("packets", "flows", "bytes")
+# It has fewer fields than this.
+_WIDEST = 500
 _START = re.compile(r"--START \(\d+\)--")
 # The second is how the client of the memory plugin ends.
 _END = re.compile(r"--END \(\d+\)--|For a total of: \d+ entr(y|ies)")
@@ -20,8 +22,8 @@ _END = re.compile(r"--END \(\d+\)--|For a total of: \d+ entr(y|ies)")
 
 def amended(sheet: Sheet, draft: Draft) -> Sheet:
     """If the sheet is pmacct's, take out its markers and say what its columns mean."""
-    top = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
-    rows = chain(top, sheet.rows)
+    first = list(islice(sheet.rows, HEADER_SEARCH_ROWS))
+    rows, top = chain(first, sheet.rows), [row for row in first if len(row.cells) <= _WIDEST]
     has_markers = any(_START.fullmatch(_text(row)) for row in top)
     headings = next((names for names in map(_names, top) if _OWN_HEADINGS.intersection(names)), [])
     if not headings and not has_markers:
