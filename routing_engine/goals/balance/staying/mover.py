@@ -13,6 +13,7 @@ from routing_engine.support.progress import Monitor
 
 # The share of its limit by which rounding may take a link over it, and over a target.
 _ROUNDING, _ROUNDING_AT_TARGET = 1e-9, 5e-13
+_NEARLY_FULL, _MOST_FLOWS_BY_FULL_LINKS = 0.01, 15_000_000
 
 
 class Mover:
@@ -80,15 +81,26 @@ class Mover:
             problem = self.problem
             home = home.only(problem.flow_rates_mbps(lost_mbps) <= _ROUNDING * problem.demand_mbps)
         moves = self._moves(rates_mbps, home)
-        # The solver took a slower path because it had to. Only delay that is given up undoes that.
-        is_detour = moves.slowest_ms > home.delay_ms[moves.flows] * (1 + SAME_DELAY)
-        away = fewest_away(moves, ~is_detour | (self._min_gain_ms > 0), room, self._monitor)
+        away = fewest_away(moves, self._moved_together(moves, home, room), room, self._monitor)
         by_flow = np.ones(len(self.problem.flows))
         by_flow[moves.flows] = away
         by_path = by_flow[self.problem.path_flow]
         rates_mbps *= by_path
         rates_mbps += (1 - by_path) * home.rates_mbps
         return moves_matrix(moves, len(room.left_mbps)) @ (1 - away)
+
+    def _moved_together(self, moves: Moves, home: Home, room: Room) -> np.ndarray:
+        """A mask of the moves for the LP: the ties, and as many other kinds as it can soon settle.
+
+        The solver took a detour because it had to, and only delay that is given up undoes that.
+        """
+        home_ms = home.delay_ms[moves.flows]
+        is_detour = moves.slowest_ms > home_ms * (1 + SAME_DELAY)
+        full_links = np.count_nonzero(room.left_mbps < _NEARLY_FULL * room.limits_mbps)
+        for kinds in (np.ones_like(is_detour), ~is_detour) if self._min_gain_ms else ():
+            if np.count_nonzero(kinds) * full_links <= _MOST_FLOWS_BY_FULL_LINKS:
+                return kinds
+        return ~is_detour & (moves.slowest_ms >= stays_above_ms(home_ms, 0))
 
     def _moves(self, rates_mbps: Floats, home: Home) -> Moves:
         out, links = self._out, len(self._held_mbps)
