@@ -11,12 +11,18 @@ from routing_engine.estimation.estimator import estimate
 from routing_engine.evaluation.assess import assess_network
 from routing_engine.goals.balance.balancer import carrying_all
 from routing_engine.goals.balance.dense import ShiftingMethod
+from routing_engine.goals.steer.master import WaypointMaster
+from routing_engine.goals.steer.mix import NO_POLICIES
+from routing_engine.goals.steer.planner import SteeringRun
+from routing_engine.goals.steer.smoothed import SmoothedMaster
+from routing_engine.goals.steer.terms import SteerSettings
 from routing_engine.goals.tune.search import search_metrics
 from routing_engine.goals.tune.terms import TuneSettings
 from routing_engine.model.basis import Basis
 from routing_engine.model.counters import Counters, Port
 from routing_engine.model.network import Flow, Link, Node, Topology
 from routing_engine.model.scenario import Scenario
+from routing_engine.model.series import Series
 from routing_engine.pricing.trees import AnyPathFinder
 from routing_engine.settings import SolveSettings
 from routing_engine.solve import solve
@@ -32,6 +38,8 @@ _NETWORK = Topology(
 )
 _FLOWS = (Flow("1", "A", "B", 15.0), Flow("2", "C", "B", 15.0))
 _BRIEFLY = SolveSettings(population=8, generations=2)
+# So many that the loads of every link, sample and failure are not kept.
+_LONG_SAMPLES = 100_000
 
 
 def _throughput() -> None:
@@ -51,7 +59,9 @@ def _simulating() -> None:
 
 
 def _balancing() -> None:
-    solve(_NETWORK, _FLOWS, SolveSettings(goal="balance"))
+    # Alone, the first flow has to leave the IGP.
+    for flows in (_FLOWS, _FLOWS[:1]):
+        solve(_NETWORK, flows, SolveSettings(goal="balance"))
 
 
 def _steering() -> None:
@@ -59,17 +69,26 @@ def _steering() -> None:
     replan(plan, len(plan.solutions) - 1, _NETWORK, _FLOWS[:1])
 
 
-def _shifting() -> None:
-    """The method for dense meshes, which no small network is given."""
+def _on_dense_meshes() -> None:
+    """The methods that take over only where an LP stalls."""
     finder = AnyPathFinder(carrying_all(_NETWORK, _FLOWS, 0.0))
     method = ShiftingMethod(finder, np.full(len(_NETWORK.links), np.nan), SILENT)
     method.within(1.5, np.inf)
     method.routing()
+    effects = SteeringRun(_NETWORK, _FLOWS, SteerSettings(), SILENT).effects
+    master = WaypointMaster(effects, NO_POLICIES, SILENT)
+    SmoothedMaster(master, master.relax(1)).relax(1)
 
 
 def _tuning() -> None:
     # With no floor to stop at, and too many metrics to try them all, it has to anneal too.
     search_metrics(Basis(_NETWORK, _FLOWS), TuneSettings(max_metric=60_000, effort=0.01))
+
+
+def _on_long_series() -> None:
+    times_s = 300.0 * np.arange(_LONG_SAMPLES)
+    series = Series(_FLOWS, times_s, np.outer(np.linspace(1, 2, _LONG_SAMPLES), [7.0, 7.0]))
+    solve(_NETWORK, series, SolveSettings(goal="steer", protect=("links",), max_policies=1))
 
 
 def _keeping_to_rules() -> None:
@@ -88,8 +107,9 @@ STEPS = (
     _simulating,
     _balancing,
     _steering,
-    _shifting,
+    _on_dense_meshes,
     _tuning,
+    _on_long_series,
     _keeping_to_rules,
     _replanning_by_era,
 )

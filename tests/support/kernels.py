@@ -34,7 +34,7 @@ def every_kernel():
     found = {}
     for package in ("routing_engine", "simulation", "operator_ui"):
         for path in (ROOT / package).rglob("*.py"):
-            if re.search(r"support\.compiled|numba", path.read_text(encoding="utf-8")):
+            if re.search(r"@compiled|\bcompiled\(|\bn?jit\b", path.read_text(encoding="utf-8")):
                 name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
                 for each in filter(is_jitted, vars(import_module(name)).values()):
                     found[f"{each.__module__}.{each.__name__}"] = each
