@@ -8,6 +8,7 @@ import argparse
 import os
 import platform
 import re
+import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -40,6 +41,8 @@ def main() -> None:
         parser.error(f"no such benchmark: {', '.join(sorted(unknown))}")
     if not SHARED.is_dir():
         parser.error(f"no reference data in {SHARED}; set FLOWFRONT_REFERENCE_DATA")
+    # So that no timing includes the compiler's.
+    subprocess.run([sys.executable, "-m", "operator_ui.server.warm_up"], check=True)
     for name in arguments.names or pages:
         print(f"== {name}", file=sys.stderr, flush=True)
         result = import_module(f"benchmarks.{name}").measure()

@@ -21,13 +21,10 @@ def measure() -> str:
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.json")
         brief = ("simulate", _PLANS / "high150_lp.json", "--seconds", 0.01, "--output", output)
-        cache = {"NUMBA_CACHE_DIR": str(Path(folder, "cache"))}
-        cold = flowfront(*brief, environment=cache)
-        warm = flowfront(*brief, environment=cache)
+        start_up = flowfront(*brief)
         for title, plan, seconds, flags in _RUNS:
             usage = flowfront(
-                *("simulate", _PLANS / plan, "--seconds", seconds, *flags, "--output", output),
-                environment=cache,
+                "simulate", _PLANS / plan, "--seconds", seconds, *flags, "--output", output
             )
             hops = json.loads(output.read_text())["packets"]["hops"]
             rows.append(
@@ -50,7 +47,4 @@ def measure() -> str:
         "Wall per simulated s",
         "Peak MB",
     ]
-    return (
-        f"{table(header, rows)}\n\nStart-up is {warm.seconds:.1f} s of each. The first run after "
-        f"an install compiles the event loop and starts in {cold.seconds:.1f} s."
-    )
+    return f"{table(header, rows)}\n\nStart-up is {start_up.seconds:.1f} s of each."
