@@ -5,7 +5,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
-from threading import Lock
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from routing_engine.model.blocks import (
     by_column,
     by_row,
     chosen_rows,
+    column_blocks,
     fits_in_memory,
     row_blocks,
     side_by_side,
@@ -35,6 +35,8 @@ _VALUES_AT_ONCE, _SAMPLES_AT_ONCE = 4_000_000, 256
 _SCENARIOS_AT_ONCE, _LOADS_AT_ONCE = 32, 1_000_000
 # From so many samples and values on, it is quicker to read only the flows that a failure moves.
 _LONG_SAMPLES, _LONG_VALUES = 256, 1_000_000
+# For so many scenarios it then pays to lay the series out flow by flow.
+_WORTH_TURNING = 8
 _FLOWS_NAMED = 20
 # All of a flow, less the rounding of a sum.
 _ALL = 1 - 1e-12
@@ -146,11 +148,8 @@ class Evaluator:
         self._drained: dict[Scenario, Evaluator] = {}
         self.per_mbps = problem.utilisations(np.ones(len(problem.topology.links)))[:, None]
         self._is_long = len(demands_mbps) >= _LONG_SAMPLES and demands_mbps.size >= _LONG_VALUES
-        is_kept = fits_in_memory(demands_mbps.size) and not self._is_long
-        self._kept_blocks = list(self._turned()) if is_kept else []
+        self._kept_blocks: list[Floats] = []
         self._by_flow_mbps: Floats | None = None
-        self._moved: MovedTraffic | None = None
-        self._turning = Lock()
 
     @classmethod
     def of(cls, basis: Basis, decision: Decision, for_failures: bool = True) -> "Evaluator":
@@ -174,7 +173,7 @@ class Evaluator:
             loads_mbps, slowest_ms = self._intact_mbps.copy(), self._intact_slowest_ms
             moved = NOTHING
         else:
-            loads_mbps, moved = self._moved_traffic().loads_mbps(spread.routes)
+            loads_mbps, moved = self._moved_traffic.loads_mbps(spread.routes, self._sent_by)
             slowest_ms = spread.routes.carry(np.zeros((len(self.problem.flows), 1)))[1]
         cut_off = np.isinf(slowest_ms)
         return Evaluation(scenario, down, loads_mbps, cut_off, self, spread, slowest_ms, moved)
@@ -211,7 +210,10 @@ class Evaluator:
         loads = len(self.per_mbps) * len(self.demands_mbps)
         threads = thread_count(len(np.unique(self.problem.flow_ends[1])) * loads)
         at_once = max(threads, min(_SCENARIOS_AT_ONCE, _LOADS_AT_ONCE // max(loads, 1)))
-        waiting = iter(scenarios)
+        first = list(islice(waiting := iter(scenarios), _WORTH_TURNING))
+        if self._is_long and self._by_flow_mbps is None and len(first) == _WORTH_TURNING:
+            self._by_flow_mbps = side_by_side(self._turned(monitor), self.demands_mbps.T.shape)
+        waiting = chain(first, waiting)
         with ThreadPoolExecutor(threads) as pool:
             while some := list(islice(waiting, at_once)):
                 yield from pool.map(reconverged, some) if threads > 1 else map(reconverged, some)
@@ -238,9 +240,8 @@ class Evaluator:
         """What the flows of this mask ask for together, in each sample."""
         if not len(positions := np.arange(self.demands_mbps.shape[1])[flows]):
             return np.zeros(len(self.demands_mbps))
-        if self._by_flow_mbps is not None:
-            rows = chosen_rows(self._by_flow_mbps, positions)
-            return np.sum([values.sum(axis=0) for _, values in rows], axis=0)
+        if self._is_long:
+            return np.sum([mbps.sum(axis=0) for _, mbps in self._of_flows(positions)], axis=0)
         return by_row(self.demands_mbps, lambda block: block[:, positions].sum(axis=1))
 
     def lost(self, flows: np.ndarray, demand_scale: float = 1.0) -> CutOff:
@@ -302,16 +303,21 @@ class Evaluator:
     def _intact_mbps(self) -> Floats:
         return self._loads(self._intact.routes, INTACT)[0]
 
+    @cached_property
     def _moved_traffic(self) -> MovedTraffic:
-        """The first failure pays for turning the series."""
-        with self._turning:
-            if self._moved is None:
-                shape, nothing = self.demands_mbps.T.shape, np.zeros((len(self.problem.flows), 1))
-                sent_mbps = self._by_flow_mbps = side_by_side(self._blocks(), shape)
-                if self.routing.sent_mbps(nothing) is not nothing:  # it is policed
-                    sent_mbps = side_by_side(self._sent_mbps(INTACT), shape)
-                self._moved = MovedTraffic(self._intact.routes, self._intact_mbps, sent_mbps)
-            return self._moved
+        return MovedTraffic(self._intact.routes, self._intact_mbps)
+
+    def _of_flows(self, flows: Ints) -> Iterator[tuple[Ints, Floats]]:
+        """A few of them at a time, and a row of demands for each."""
+        if self._by_flow_mbps is not None:
+            return chosen_rows(self._by_flow_mbps, flows)
+        columns = column_blocks(self.demands_mbps, flows)
+        return ((some, np.ascontiguousarray(mbps.T)) for some, mbps in columns)
+
+    def _sent_by(self, flows: Ints) -> Iterator[tuple[Ints, Floats]]:
+        most_mbps = self.routing.sent_mbps(np.full((len(self.problem.flows), 1), np.inf))
+        for some, mbps in self._of_flows(flows):
+            yield some, mbps if np.isinf(most_mbps).all() else np.minimum(mbps, most_mbps[some])
 
     def _after_drains(self, scenario: Scenario) -> "Evaluator":
         """The same basis and routing, with the scenario's drains added to the outage."""
@@ -327,18 +333,23 @@ class Evaluator:
     def _down(self, scenario: Scenario) -> Ints:
         return np.array(scenario.down_positions(self.problem.topology), dtype=np.int64)
 
-    def _blocks(self) -> Iterable[Floats]:
+    def _blocks(self, again: bool = True) -> Iterable[Floats]:
         """A few samples at a time, with a row for each flow. A long series is not held twice."""
+        if again and not self._kept_blocks and fits_in_memory(self.demands_mbps.size):
+            self._kept_blocks = list(self._turned())
         return self._kept_blocks or self._turned()
 
-    def _turned(self) -> Iterator[Floats]:
+    def _turned(self, monitor: Monitor = SILENT) -> Iterator[Floats]:
         rows = max(len(self.problem.flows), len(self.problem.topology.links), 1)
         size = min(_SAMPLES_AT_ONCE, max(1, _VALUES_AT_ONCE // rows))
-        return (np.ascontiguousarray(block.T) for block in row_blocks(self.demands_mbps, size))
+        for block in row_blocks(self.demands_mbps, size):
+            monitor.check()
+            yield np.ascontiguousarray(block.T)
 
     def _sent_mbps(self, scenario: Scenario) -> Iterator[Floats]:
         scale = scenario.demand_scale
-        return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in self._blocks())
+        blocks = self._blocks(again=not self._is_long or scale != 1)
+        return (self.routing.sent_mbps(x if scale == 1 else x * scale) for x in blocks)
 
     def _loads(self, routes: Routes, scenario: Scenario) -> tuple[Floats, Floats]:
         """Those of every flow in every sample, and each flow's slowest delay."""

@@ -31,7 +31,11 @@ class Worst:
 
     def add(self, failure: Failure, evaluation: Evaluation) -> None:
         (links, changed), evaluator = evaluation.changed_utilisations(), self._evaluator
-        self.utilisations[links] = np.maximum(self.utilisations[links], changed)
+        if len(links) == len(self._intact):
+            np.maximum(self.utilisations, changed, out=self.utilisations)
+        else:
+            for link, row in zip(links.tolist(), changed, strict=True):
+                np.maximum(self.utilisations[link], row, out=self.utilisations[link])
         peaks, samples = self._intact_peaks.copy(), self._intact_samples.copy()
         samples[links] = changed.argmax(axis=1)
         peaks[links] = changed[np.arange(len(links)), samples[links]]

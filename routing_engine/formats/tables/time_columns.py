@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from routing_engine.formats.parsing.dates import read_zone
@@ -94,6 +95,7 @@ def _qualified_time(heading: Row, below: Sequence[Row]) -> TimeColumns | None:
     return None
 
 
+@lru_cache(maxsize=2**16)  # each file of a wide series has the same thousands
 def time_heading(heading: str) -> tuple[str, str] | None:
     """Recognise "Time (UTC)" or "timestamp_ms": return the name, and the zone or unit."""
     if len(heading) > _LONGEST_HEADING or heading[:1].isdigit():
