@@ -1,6 +1,7 @@
 """Segment lists as two sparse matrices: over the IGP's legs, and over the links that they name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,8 @@ from routing_engine.model.policies import Policy, Via
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
 
+Walk = tuple[list[int], list[int], bool]
+
 
 class Lists:
     """The lists of some policies, less those whose ends are not among the `pair_legs`.
@@ -17,14 +20,20 @@ class Lists:
     Each has its place there in `pairs`, its pair's `direct` leg, and in `names` its ends and via.
     """
 
-    def __init__(self, facts: Facts, pair_legs: Ints, policies: Sequence[Policy]) -> None:
+    def __init__(
+        self,
+        facts: Facts,
+        pair_legs: Ints,
+        policies: Sequence[Policy],
+        walked: Callable[[str, str, Via], Walk],
+    ) -> None:
         node, size = facts.plan.topology.node_index, len(facts.terminal)
         legs = [node[p.target] * size + node[p.source] for p in policies]
         kept = [p for p, has in zip(policies, np.isin(legs, pair_legs), strict=True) if has]
         self.names = [(p.source, p.target, via) for p in kept for _, via in p.lists]
         self.direct = np.array([node[t] * size + node[s] for s, t, _ in self.names], np.int64)
         self.pairs = np.searchsorted(pair_legs, self.direct)
-        walks = [_walk(facts, *name) for name in self.names]
+        walks = [walked(*name) for name in self.names]
         weights = np.array([weight for p in kept for weight, _ in p.lists], dtype=np.float64)
         self._weights = weights * [relays for _, _, relays in walks]
         self.on_legs = _counts([legs for legs, _, _ in walks], size * size)
@@ -50,7 +59,7 @@ class Lists:
         return self.on_legs - _counts(self.direct[:, None].tolist(), self.on_legs.shape[1])
 
 
-def _walk(facts: Facts, source: str, target: str, via: Via) -> tuple[list[int], list[int], bool]:
+def walk(facts: Facts, source: str, target: str, via: Via) -> Walk:
     """A list's legs and links, and whether every node at which it turns may relay."""
     topology, size = facts.plan.topology, len(facts.terminal)
     node = topology.node_index
@@ -72,6 +81,7 @@ def _walk(facts: Facts, source: str, target: str, via: Via) -> tuple[list[int], 
 
 
 def _counts(rows: list[list[int]], width: int) -> sparse.csr_array:
-    places = [(row, column) for row, columns in enumerate(rows) for column in columns]
-    entries = np.ones(len(places)), np.array(places, dtype=np.int64).reshape(-1, 2).T
+    columns = np.fromiter(chain.from_iterable(rows), np.int64)
+    lengths = np.fromiter(map(len, rows), np.int64)
+    entries = np.ones(len(columns)), (np.repeat(np.arange(len(rows)), lengths), columns)
     return sparse.csr_array(entries, (len(rows), width))

@@ -9,6 +9,7 @@ from routing_engine.model.blocks import by_row
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.policies import Policy, Via
 from routing_engine.verification.claims import Unchecked, figure_findings, misstated, within
+from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
 from routing_engine.verification.first_metrics import first_metric_faults
 from routing_engine.verification.igp import probe_costs, strays
@@ -128,21 +129,18 @@ def _change_faults(
     steered: Steered, source: str, target: str, new: dict[Via, float], old: dict[Via, float] | None
 ) -> Iterator[str]:
     """A pair may keep the lists that it had. Any other has one waypoint, within the run's rules."""
-    node, ms = steered.facts.plan.topology.node_index, steered.slowest_ms.reshape(steered.size, -1)
+    node = steered.facts.plan.topology.node_index
     start, end = node[source], node[target]
-    if not len(pair := np.flatnonzero(steered.pair_legs == end * steered.size + start)):
+    if (pair := steered.pair_at.get(end * steered.size + start)) is None:
         return
-    is_steerable = steered.steerable[pair[0]]
+    is_steerable = steered.steerable[pair]
     if old and not is_steerable:
         yield f"the policy from {source} to {target} may not be changed"
     for via in (via for via in new if via not in (None, target, *(old or ()))):
         if not isinstance(via, str):
             yield f"the policy from {source} to {target} has a new list that is no waypoint"
             continue
-        with np.errstate(invalid="ignore"):
-            added_ms = ms[node[via], start] + ms[end, node[via]] - ms[end, start]
-        added_ms += steered.used_ms[end * steered.size + start]
-        if not (is_steerable and steered.turns[node[via]] and steered.is_quick_enough(added_ms)):
+        if not (is_steerable and steered.may_turn(start, node[via], end)):
             yield f"the policy from {source} to {target} may not go by {via}"
 
 
@@ -228,11 +226,16 @@ def _relief_faults(steered: Steered) -> Iterator[str]:
         for p in solution.policies or ()
         if p.relieves is not None
     }
-    for failure in steered.down:
-        if not waiting:
-            return
-        keys = list(waiting)
-        rows, links = steered.igp(failure).shares(np.array([leg for leg, _ in keys])).nonzero()
+    all_keys = list(waiting)
+    crossed = steered.igp("").shares(np.array([leg for leg, _ in all_keys], np.int64)).tocsc()
+    for failure, down in steered.down.items():
+        # A failure that misses a route leaves it as it was.
+        moved = np.unique(crossed[:, list(down)].indices) if failure else range(len(all_keys))
+        if not (keys := [all_keys[each] for each in moved if all_keys[each] in waiting]):
+            continue
+        targets, sources = np.divmod([leg for leg, _ in keys], steered.size)
+        targets, place = np.unique(targets, return_inverse=True)
+        rows, links = Ecmp(facts, down, targets).shares(place * steered.size + sources).nonzero()
         for loaded in (links, facts.reverse[links])[: len(steered.traffic_mbps)]:
             for row, each in zip(rows.tolist(), loaded.tolist(), strict=True):
                 waiting.pop((keys[row][0], each), None)

@@ -1,8 +1,9 @@
 """The floors under the busiest link that a plan's proofs give, worked out again."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import cast
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -11,13 +12,22 @@ from routing_engine.model.policies import CasePrice, Fork, Proof
 from routing_engine.verification.limiting import blamed_links
 from routing_engine.verification.steering import Steered
 
-_CHOICES_AT_ONCE = 500_000
+_CHOICES_AT_ONCE = 60_000
 
 Priced = tuple[CasePrice, ...]
 
 
 class UnsoundProofError(Exception):
     pass
+
+
+class _Term(NamedTuple):
+    """Each pair's traffic, and what a Mbps pays: `to` a node, `out` of one, and on a list `kept`."""
+
+    mbps: Floats
+    to: Floats
+    out: Floats
+    kept: Floats
 
 
 class ProvenFloors:
@@ -30,7 +40,7 @@ class ProvenFloors:
         self._steered, self._limits, earlier = steered, limits, steered.steering.earlier
         self.counted = "policies" if earlier is None else "changes"
         self._earlier = steered.lists(earlier)
-        self._may_stay = self._earlier.works(steered.igp(""))
+        self._joined, self._may_stay = steered.igp("").joined, self._earlier.works(steered.igp(""))
         self._floors, self.any_paths = np.zeros(len(steered.pair_legs) + 1), 0.0
         self.blamed: set[int] = set()
         for index, proof in enumerate(steered.steering.proofs):
@@ -81,7 +91,7 @@ class ProvenFloors:
                     raise UnsoundProofError(f"no flow goes from {step.source} to {step.target}")
                 sides += [(chosen, barred + pair), ([*{*chosen, *pair}], barred)]
                 continue
-            cost, savings = self._savings(step)
+            cost, savings = self._savings(step, chosen + barred, count - len(chosen))
             others = np.sort(np.delete(savings, chosen + barred))[::-1]
             yield cost - savings[chosen].sum() - others[: max(0, count - len(chosen))].sum()
         if sides:
@@ -120,62 +130,98 @@ class ProvenFloors:
             cost += steered.demands_mbps[sample] @ np.where(np.isfinite(paid), paid, 0)
         return float(cost)
 
-    def _savings(self, prices: Priced) -> tuple[float, Floats]:
-        """What the traffic pays as it is, and the most that a change to each pair can save."""
+    def _savings(
+        self, prices: Priced, forks: Sequence[int] = (), largest: int | None = None
+    ) -> tuple[float, Floats]:
+        """What the traffic pays as it is, and the most that a change to each pair can save.
+
+        No pair saves more than it pays. That stands for its saving where it shows that the pair is
+        not among the `largest`, of those that are not at `forks`.
+        """
+        cost, undone, direct, terms = self._payments(prices)
+        steerable, at_fork = self._steered.steerable, np.isin(np.arange(len(direct)), forks)
+        savings, pairs = (undone + direct) * steerable, np.flatnonzero(steerable & (direct > 0))
+        pairs = pairs[np.lexsort((-savings[pairs], ~at_fork[pairs]))]
+        step = 1 + _CHOICES_AT_ONCE // self._steered.size
+        for first in range(0, len(pairs), step):
+            done, some = pairs[:first], pairs[first : first + step]
+            if largest is not None and not at_fork[some[0]]:
+                larger = savings[done[~at_fork[done]]] >= savings[some[0]]
+                if np.count_nonzero(larger) >= largest:
+                    break
+            savings[some] -= self._least_costs(some, terms)
+        return cost, np.maximum(savings, 0)
+
+    def _payments(self, prices: Priced) -> tuple[float, Floats, Floats, list[_Term]]:
+        """The whole; by pair, what its earlier policy adds and what it pays on the IGP; the terms.
+
+        Failures that break no leg and no list share the term of their traffic.
+        """
         steered, earlier = self._steered, self._earlier
         cases, limits = self._by_case(prices)
-        terms, direct, undone = [], *np.zeros((2, len(steered.pair_legs)))
+        direct, undone = np.zeros((2, len(steered.pair_legs)))
+        sums: dict[tuple[int, int, str], tuple[Floats, Floats, Floats]] = {}
         for (failure, sample), link_prices in cases.items():
             igp = steered.igp(failure)
-            returned = np.append(link_prices, 0)[steered.facts.reverse]
-            for traffic_mbps, paid in zip(
-                steered.traffic_mbps, (link_prices, returned), strict=False
-            ):
+            works, returned = earlier.works(igp), np.append(link_prices, 0)[steered.facts.reverse]
+            is_whole = (igp.joined == self._joined).all() and (works == self._may_stay).all()
+            for kind, paid in enumerate((link_prices, returned)[: len(steered.traffic_mbps)]):
                 costs = igp.costs(paid)
-                mbps = traffic_mbps[:, sample] * igp.joined[steered.pair_legs]
+                mbps = steered.traffic_mbps[kind, :, sample] * igp.joined[steered.pair_legs]
                 finite = np.where(igp.joined, costs, 0)
                 direct += mbps * finite[steered.pair_legs]
                 added = earlier.added(igp, finite, paid)
                 np.add.at(undone, earlier.pairs, mbps[earlier.pairs] * added)
-                kept = np.where(earlier.works(igp), earlier.sums(finite, paid), np.inf)
-                terms.append((mbps, costs.reshape(steered.size, -1), kept))
-        savings, pairs = (
-            undone * steered.steerable,
-            np.flatnonzero(steered.steerable & (direct > 0)),
-        )
-        for some in np.array_split(pairs, 1 + len(pairs) * steered.size // _CHOICES_AT_ONCE):
-            savings[some] += direct[some] - self._least_costs(some, terms)
-        return float(direct.sum() + undone.sum() - limits), np.maximum(savings, 0)
+                kept = np.where(works, earlier.sums(finite, paid), np.inf)
+                if (key := (kind, sample, "" if is_whole else failure)) in sums:
+                    costs, kept = costs + sums[key][1], kept + sums[key][2]
+                sums[key] = mbps, costs, kept
+        terms = []
+        for mbps, costs, kept in sums.values():
+            to = costs.reshape(steered.size, -1)
+            terms.append(_Term(mbps, to, np.ascontiguousarray(to.T), np.append(kept, np.inf)))
+        return float(direct.sum() + undone.sum() - limits), undone, direct, terms
 
-    def _least_costs(self, pairs: np.ndarray, terms: list[tuple[Floats, Floats, Floats]]) -> Floats:
+    def _least_costs(self, pairs: np.ndarray, terms: list[_Term]) -> Floats:
         """Where a list is broken, its traffic is taken to go the cheapest way that is left.
 
         A pair's choices are the waypoints, and then each of the lists that it had.
         """
-        steered = self._steered
-        targets, sources = np.divmod(steered.pair_legs[pairs], steered.size)
-        ms = steered.slowest_ms.reshape(steered.size, -1)
-        added_ms = ms.T[sources] + ms[targets] - ms[targets, sources][:, None]
-        added_ms += steered.used_ms[steered.pair_legs[pairs], None]
-        allowed = steered.turns & steered.is_quick_enough(added_ms)
-        allowed[np.arange(len(pairs)), targets] = True
-        had = self._lists_of(pairs)
-        allowed = np.hstack([allowed, had >= 0])
-        total = np.zeros(allowed.shape)
-        for mbps, costs, kept in terms:
-            by = np.ascontiguousarray(costs.T)[sources] + costs[targets]
-            by = np.hstack([by, kept[had]])
+        size, allowed, had = self._steered.size, self._allowed[pairs], self._had[pairs]
+        targets, sources = np.divmod(self._steered.pair_legs[pairs], size)
+        total, by = np.zeros(allowed.shape), np.empty(allowed.shape)
+        for term in terms:
+            np.add(term.out[sources], term.to[targets], out=by[:, :size])
+            by[:, size:] = term.kept[had]
             if (broken := np.isinf(by)).any():
-                least = by.min(axis=1, where=allowed & ~broken, initial=np.inf)
-                by = np.where(broken, np.nan_to_num(least, posinf=0)[:, None], by)
-            total += mbps[pairs, None] * by
-        return cast(Floats, total.min(axis=1, where=allowed, initial=np.inf))
+                least = np.where(allowed, by, np.inf).min(axis=1, keepdims=True)
+                np.copyto(by, np.where(np.isinf(least), 0, least), where=broken)
+            by *= term.mbps[pairs, None]
+            total += by
+        return cast(Floats, np.where(allowed, total, np.inf).min(axis=1))
 
-    def _lists_of(self, pairs: np.ndarray) -> np.ndarray:
+    @cached_property
+    def _allowed(self) -> np.ndarray:
+        """A mask of each pair's choices."""
+        steered, size = self._steered, self._steered.size
+        ms = steered.slowest_ms.reshape(size, -1)
+        allowed = np.hstack([np.zeros((len(self._had), size), dtype=bool), self._had >= 0])
+        pairs = np.flatnonzero(steered.steerable)
+        for some in np.array_split(pairs, 1 + len(pairs) * size // _CHOICES_AT_ONCE):
+            targets, sources = np.divmod(legs := steered.pair_legs[some], size)
+            added_ms = ms.T[sources] + ms[targets] - ms[targets, sources][:, None]
+            added_ms += steered.used_ms[legs, None]
+            allowed[some, :size] = steered.turns & steered.is_quick_enough(added_ms)
+            allowed[some, targets] = True
+        return allowed
+
+    @cached_property
+    def _had(self) -> np.ndarray:
         """A row for each pair: the places of its earlier lists that work, and then -1."""
         own = defaultdict(list)
         for place in np.flatnonzero(self._may_stay).tolist():
             own[int(self._earlier.pairs[place])].append(place)
-        width = max(map(len, own.values()), default=0)
-        rows = [(own.get(pair, []) + [-1] * width)[:width] for pair in pairs.tolist()]
-        return np.array(rows, dtype=np.int64).reshape(len(pairs), width)
+        had = np.full((len(self._steered.pair_legs), max(map(len, own.values()), default=0)), -1)
+        for pair, places in own.items():
+            had[pair, : len(places)] = places
+        return had

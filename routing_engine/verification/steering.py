@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -17,7 +17,7 @@ from routing_engine.model.run_settings import RunSettings
 from routing_engine.model.typed import Amount
 from routing_engine.verification.ecmp import Ecmp
 from routing_engine.verification.facts import Facts
-from routing_engine.verification.lists import Lists
+from routing_engine.verification.lists import Lists, walk
 from routing_engine.verification.over_time import OverTime
 
 _VALUES_AT_ONCE = 4_000_000
@@ -62,6 +62,8 @@ class Steered:
         if plan.keeps_routing:
             self.steering = replace(self.steering, earlier=self.in_place or None)
         self.igp = lru_cache(64)(lambda key: Ecmp(facts, self.down[key]))
+        # The solutions of a front have most of their lists in common.
+        self.may_turn, self._walk = cache(self._may_turn), cache(partial(walk, facts))
         samples = self.steering.demands_mbps
         self.demands_mbps = facts.demand_mbps[None] if samples is None else samples
         self.planned = planned_samples(len(self.demands_mbps), settings.hold_out)
@@ -82,7 +84,7 @@ class Steered:
             self.used_ms[joined] = self.slowest_ms[joined] - today.slowest_ms[joined]
 
     def lists(self, policies: Sequence[Policy] | None) -> Lists:
-        return Lists(self.facts, self.pair_legs, policies or ())
+        return Lists(self.facts, self.pair_legs, policies or (), self._walk)
 
     def per_mbps(self, failure: str) -> Floats:
         """Each link's utilisation for a Mbps. A bundle that loses a member has less capacity."""
@@ -127,6 +129,17 @@ class Steered:
     def _usable(self) -> np.ndarray:
         nodes = self.facts.plan.topology.nodes
         return np.array([node.id not in self.settings.excluded_nodes for node in nodes])
+
+    @cached_property
+    def pair_at(self) -> dict[int, int]:
+        """By leg."""
+        return {leg: pair for pair, leg in enumerate(self.pair_legs.tolist())}
+
+    def _may_turn(self, source: int, waypoint: int, target: int) -> bool:
+        """For a pair that is joined."""
+        ms, leg = self.slowest_ms.reshape(self.size, -1), target * self.size + source
+        added_ms = ms[waypoint, source] + ms[target, waypoint] - ms[target, source]
+        return bool(self.turns[waypoint] and self.is_quick_enough(added_ms + self.used_ms[leg]))
 
     def is_quick_enough(self, added_ms: Floats) -> np.ndarray:
         most_ms = self.settings.max_added_delay_ms

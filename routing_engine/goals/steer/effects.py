@@ -10,7 +10,7 @@ from routing_engine.goals.steer.legs import BROKEN, Legs, Routes
 from routing_engine.goals.steer.mix import Mix
 from routing_engine.goals.steer.over_time.loads import CANCELLED, LoadsOverTime
 from routing_engine.model.plan import Floats, Ints
-from routing_engine.support.compiled import compiled, inlined
+from routing_engine.support.compiled import called, compiled, inlined
 
 _NORMAL, _WORST = 0, 1
 
@@ -178,6 +178,39 @@ def _on_rows(
     return added_mbps
 
 
+@inlined
+def _is_moved(placed: _Placed, routes: Routes, policy: int, failure: int) -> bool:
+    route, direct = routes.route, placed.direct[policy]
+    moved = route[direct, failure] != route[direct, 0]
+    for each in range(placed.start[policy], placed.start[policy + 1]):
+        first, second = placed.first[each], placed.second[each]
+        moved |= route[first, failure] != route[first, 0]
+        moved |= route[second, failure] != route[second, 0]
+    return bool(moved)
+
+
+@called
+def _add(
+    placed: _Placed,
+    routes: Routes,
+    policy: int,
+    failure: int,
+    sign: float,
+    room: tuple[Ints, Floats, Floats, Ints],
+    added_mbps: Floats,
+) -> None:
+    """By link and sample. The last row takes the acknowledgements that have no link."""
+    taken, shares, traffic_mbps, reverse = room
+    pair = placed.pairs[policy]
+    for move in range(_moves(placed, routes, policy, failure, taken, shares)):
+        for entry in range(routes.start[taken[move]], routes.start[taken[move] + 1]):
+            link, share = int(routes.links[entry]), sign * shares[move] * routes.shares[entry]
+            for kind in range(len(traffic_mbps)):
+                onto = reverse[link] if kind else np.int64(link)
+                for sample in range(added_mbps.shape[1]):
+                    added_mbps[onto, sample] += share * traffic_mbps[kind, pair, sample]
+
+
 @compiled
 def _peaks(
     placed: _Placed,
@@ -187,28 +220,30 @@ def _peaks(
     per_mbps: Floats,
     igp_utilisations: Floats,
 ) -> tuple[Floats, Ints, Ints]:
+    """A failure moves few policies, so only those are followed again."""
     failures, links, samples = igp_utilisations.shape
-    highest, added_mbps = np.zeros((2, links)), np.empty((links + 1, samples))
+    highest = np.zeros((2, links))
+    intact_mbps, moved_mbps = np.zeros((links + 1, samples)), np.zeros((links + 1, samples))
     in_failure, in_sample = np.zeros((2, links), np.int64), np.zeros((2, links), np.int64)
     taken, shares = (
         np.empty(2 * len(placed.first) + 1, np.int64),
         np.empty(2 * len(placed.first) + 1),
     )
+    room = taken, shares, traffic_mbps, reverse
     for failure in range(failures):
-        added_mbps.fill(0.0)
-        for policy, pair in enumerate(placed.pairs):
-            for move in range(_moves(placed, routes, policy, failure, taken, shares)):
-                for entry in range(routes.start[taken[move]], routes.start[taken[move] + 1]):
-                    link, share = int(routes.links[entry]), shares[move] * routes.shares[entry]
-                    for kind in range(len(traffic_mbps)):
-                        onto = reverse[link] % (links + 1) if kind else link
-                        for sample in range(samples):
-                            added_mbps[onto, sample] += share * traffic_mbps[kind, pair, sample]
+        for policy in range(len(placed.pairs)):
+            if not failure:
+                _add(placed, routes, policy, failure, 1.0, room, intact_mbps)
+            elif _is_moved(placed, routes, policy, failure):
+                _add(placed, routes, policy, np.int64(0), -1.0, room, moved_mbps)
+                _add(placed, routes, policy, failure, 1.0, room, moved_mbps)
         for link in range(links):
             for sample in range(samples):
                 value = igp_utilisations[failure, link, sample]
-                value += added_mbps[link, sample] * per_mbps[failure, link]
-                if value > highest[_WORST, link]:
+                added_mbps = intact_mbps[link, sample] + moved_mbps[link, sample]
+                value += added_mbps * per_mbps[failure, link]
+                moved_mbps[link, sample] = 0.0
+                if value > highest[_WORST, link] + CANCELLED * bool(failure):
                     highest[_WORST, link] = value
                     in_failure[_WORST, link], in_sample[_WORST, link] = failure, sample
             if not failure:

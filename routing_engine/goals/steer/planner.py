@@ -19,6 +19,7 @@ from routing_engine.goals.steer.metrics_first import (
 )
 from routing_engine.goals.steer.mix import NO_POLICIES
 from routing_engine.goals.steer.notes import steering_notes
+from routing_engine.goals.steer.pricing import RowDuals
 from routing_engine.goals.steer.start import Start
 from routing_engine.goals.steer.sweep import Point, Sweep
 from routing_engine.goals.steer.terms import SteerReport, SteerSettings
@@ -266,10 +267,7 @@ class SteeringRun:
             reached, self.report["notes"] = self.sweep.points[0].busiest, [_NOT_PAST_THE_LIMIT]
         else:
             reached = self._least_of_lp = least.value
-            rows, prices = least.duals
-            blame = np.bincount(rows.link, prices * (1 - rows.fixed))
-            order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
-            self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
+            self._blame(least.duals)
         self.monitor.report("Checking what any routing could reach", 0.6)
         floor, duals = any_path_floor(
             cases, self.planned_mbps, least.duals, reached, self.monitor.quiet()
@@ -277,6 +275,15 @@ class SteeringRun:
         if duals:
             self.report["any_path_bound"] = at_most(floor, reached, "the floor", "the least")
             self._proofs.append(Proof("any_paths", (case_prices(cases, duals),)))
+            if floor > self.sweep.floors.busiest(len(cases.sources)) * _AT_THE_FLOOR:
+                self.sweep.floors.add_prices(duals)  # no waypoint is cheaper than the cheapest path
+                if not least.cut_short:
+                    self._blame(duals)
+
+    def _blame(self, duals: RowDuals) -> None:
+        blame = np.bincount(duals.rows.link, duals.prices * (1 - duals.rows.fixed))
+        order = np.argsort(-blame, kind="stable")[: (blame > _LEAST_BLAME).sum()]
+        self.report["limiting_links"] = [self.problem.topology.links[link].id for link in order]
 
     def _refusal(self) -> str:
         least, ceiling = self.sweep.find_least(), self.settings.normal_utilisation
