@@ -13,6 +13,13 @@ WIDE, NARROW = {"width": 1440, "height": 900}, {"width": 390, "height": 844}
 # The first job of each kind compiles its kernels.
 PATIENCE_MS = 120_000
 
+# A finding has the impact of its rule, so the lesser rules would only add a third to the time.
+_RUN_AXE = """async () => {
+  const lesser = axe._audit.rules.filter(({ impact }) => ["minor", "moderate"].includes(impact));
+  const rules = Object.fromEntries(lesser.map(({ id }) => [id, { enabled: false }]));
+  return (await axe.run({ rules, resultTypes: ["violations"] })).violations;
+}"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -61,7 +68,7 @@ def check_page(page):
     """No serious axe-core finding, and nothing that makes the page scroll sideways."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(f"{AXE.read_text(encoding='utf-8')}; null")
-    violations = page.evaluate("axe.run({resultTypes: ['violations']}).then((r) => r.violations)")
+    violations = page.evaluate(_RUN_AXE)
     serious = [
         f"{violation['id']}: {node['html'][:200]}: {node['failureSummary']}"
         for violation in violations
