@@ -17,6 +17,8 @@ from routing_engine.support.progress import Monitor
 # The gaps at which to stop, which widen with the rounds spent.
 _LEAST, _POINT = Precision(5e-5, 5e-4, 80), Precision(2e-4, 3e-3, 40)
 _MOST_ROUNDS, _ROUNDS_OF_A_STEP = 200, 5
+# The limits fall to no less than this share in a round, and so stay above 0.
+_STEEPEST_FALL = 0.2
 # The LP at the end takes back an overload of so many times the gap.
 _OVERLOAD_PER_GAP = 8.0
 # At the least that a link can carry its price never settles, so limits leave this much room.
@@ -85,7 +87,7 @@ class ShiftingMethod:
                 best = max(best, self._proven(best.objective, prices), key=lambda it: it.floor)
             if best.objective <= best.floor * (1 + _LEAST.after(rounds)) or enough(best):
                 break
-            if gap * worth * busiest < delay:
+            if gap * worth * busiest < max(delay, delay_weight * self._quickest_cost):
                 delay_weight *= _FADING
             shifter.reluctance = float(np.clip(gap * _RELUCTANCE_PER_GAP, 0, _MOST_RELUCTANCE))
             self._shift_freely(delay_weight, worth)
@@ -121,13 +123,12 @@ class ShiftingMethod:
 
     def _shift_freely(self, delay_weight: float, worth: float) -> None:
         """A round in which the utilisation is free, and each unit of it costs `worth`."""
-        if not (utilisation := self.utilisation or self._busiest()):
-            return
+        utilisation = self.utilisation or self._most
         usual_price = worth * utilisation / self.loads_mbps.sum()
         weights = self._capacity_mbps * np.isnan(self.held_mbps) / worth
         limits_mbps = self._limits_mbps(utilisation)
         factor = self._shifter.shift(delay_weight, limits_mbps, usual_price, weights)
-        self.utilisation = utilisation * factor if factor > 0 else self._busiest()
+        self.utilisation = utilisation * max(factor, _STEEPEST_FALL)
 
     def _usual_price(self) -> float:
         paid = self._shifter.prices @ self.loads_mbps + _USUAL_PRICE * self._quickest_cost

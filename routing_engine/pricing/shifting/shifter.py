@@ -153,7 +153,8 @@ class Shifter:
 
 def _level(links: Links, moving_mbps: Floats, worth: Floats) -> float:
     """Add the multiple of `moving_mbps` to the limits at which prices times worth add up to 1."""
-    moving = np.flatnonzero(moving_mbps)
+    if not len(moving := np.flatnonzero(moving_mbps)):
+        return 0.0
     fall = links.stiffness * moving_mbps
     # Each link is priced below its own multiple. Those with the highest are priced first.
     free_at = links.pressure[moving] / fall[moving]
