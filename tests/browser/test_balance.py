@@ -59,6 +59,7 @@ def _read_the_front(page):
         expect(front(page)).to_contain_text(label)
     assert page.locator("#front .point").count() >= 20
     expect(tile(page, "Starved flows")).to_have_count(0)
+    expect(figure(page, "Policies needed")).to_have_text(re.compile(r"^[1-9][\d,]*$"))
     expect(page.get_by_role("button", name="Refine")).to_be_hidden()
     page.get_by_label("Target", exact=True).fill("50")
     press(page, "Find")
