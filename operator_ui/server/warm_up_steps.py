@@ -86,8 +86,8 @@ def _tuning() -> None:
 
 
 def _on_long_series() -> None:
-    times_s = 300.0 * np.arange(_LONG_SAMPLES)
-    series = Series(_FLOWS, times_s, np.outer(np.linspace(1, 2, _LONG_SAMPLES), [7.0, 7.0]))
+    times_s = np.arange(_LONG_SAMPLES, dtype=np.float64) * 300
+    series = Series(_FLOWS, times_s, np.linspace([7.0, 7.0], [14.0, 14.0], _LONG_SAMPLES))
     solve(_NETWORK, series, SolveSettings(goal="steer", protect=("links",), max_policies=1))
 
 
