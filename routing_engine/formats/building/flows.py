@@ -49,7 +49,8 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     ends = (entry.values.get(end) for entry in placed for end in ("source", "target"))
     used = set(map(as_text, {end if type(end) is str else as_text(end) for end in ends}))
     finder = NodeFinder(topology.nodes, used, draft, topology.links)
-    ids = stated_ids(entries, "flow")
+    # Copies: the ids lie among the file's other cells, and would keep all their memory in use.
+    ids = [each.encode().decode() for each in stated_ids(entries, "flow")]
     numbers = unused_numbers(set(ids), start=1)
     rows = in_steps(zip(entries, ids, strict=True), len(ids), "Checking flows", (0.4, 1))
     avoided, reader = AvoidedNames(topology, finder, draft), _FlowReader(finder, draft)

@@ -11,9 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from routing_engine.errors import CancelledError
-from routing_engine.goals.balance.staying.kernel.moves import Moves, make_whole
+from routing_engine.goals.balance.staying.kernel.moves import Moves, added_by, make_whole
 from routing_engine.lp.array_solver import ArraySolver
-from routing_engine.model.plan import Floats
+from routing_engine.model.plan import Floats, Ints
 from routing_engine.support.progress import Monitor
 
 _DUST = 1e-11
@@ -32,26 +32,30 @@ class Room(NamedTuple):
     most_mbps: Floats
 
 
-def fewest_away(moves: Moves, in_lp: np.ndarray, room: Room, monitor: Monitor) -> Floats:
-    """Return the share of each of these flows that stays away, where all are now.
+def fewest_away(
+    moves: Moves, in_lp: np.ndarray, room: Room, monitor: Monitor
+) -> tuple[Floats, Floats]:
+    """Return the share of each of these flows that stays away, and what the rest adds to each link.
 
     Those outside the mask `in_lp` go home only if they fit alone, as do all once a run is stopped.
     """
-    added_mbps = moves_matrix(moves, len(room.left_mbps))
-    away = np.zeros(len(moves.flows))
-    if np.all(added_mbps @ (1 - away) <= room.most_mbps):
-        return away
+    away, link_count = np.zeros(len(moves.flows)), len(room.left_mbps)
+    if np.all((added_mbps := added_by(moves, away, np.zeros(link_count))) <= room.most_mbps):
+        return away, added_mbps
     away[:] = 1
     with suppress(CancelledError):
-        away[in_lp] = _by_lp(added_mbps[:, in_lp].tocsr(), room, monitor)
-    make_whole(moves, away, room.most_mbps - added_mbps @ (1 - away))
-    return away
+        away[in_lp] = _by_lp(_matrix(moves, in_lp, link_count), room, monitor)
+    left_mbps = room.most_mbps - added_by(moves, away, np.zeros(link_count))
+    make_whole(moves, away, left_mbps)
+    return away, room.most_mbps - left_mbps
 
 
-def moves_matrix(moves: Moves, link_count: int) -> sparse.csc_array:
-    """Links by flows: the Mbps that going home adds."""
-    shape = link_count, len(moves.flows)
-    return sparse.csc_array((moves.added_mbps, moves.links, moves.starts), shape)
+def _matrix(moves: Moves, only: np.ndarray, link_count: int) -> sparse.csr_array:
+    """Links by the flows of this mask: the Mbps that going home adds."""
+    sizes = np.diff(moves.starts)
+    kept, starts = np.repeat(only, sizes), np.append(0, np.cumsum(sizes[only]))
+    columns = moves.added_mbps[kept], moves.links[kept], starts
+    return sparse.csc_array(columns, (link_count, len(starts) - 1)).tocsr()
 
 
 def _by_lp(added_mbps: sparse.csr_array, room: Room, monitor: Monitor) -> Floats:
@@ -65,16 +69,19 @@ def _by_lp(added_mbps: sparse.csr_array, room: Room, monitor: Monitor) -> Floats
         return away
     monitor.check()
     per_unit = 1 / (_ROW_UNIT * np.where(room.limits_mbps > 0, room.limits_mbps, 1))
-    added = sparse.csr_array(sparse.diags_array(per_unit) @ added_mbps)
+
+    def rows_of(links: Ints) -> sparse.csr_array:
+        return sparse.diags_array(per_unit[links]) @ added_mbps[links]
+
     excess = (all_home_mbps - room.left_mbps) * per_unit
     is_over |= room.left_mbps * per_unit < _NEARLY_FULL
     solver, (links, flows) = ArraySolver(monitor), np.empty((2, 0), np.int64)
     for _ in range(_MOST_ROUNDS):
         excess[links] += _MARGIN * is_over[links]
-        rows = added[new_links := np.flatnonzero(is_over)]
+        rows = rows_of(new_links := np.flatnonzero(is_over))
         is_new = np.bincount(rows.indices, rows.data > 0, len(away)) > 0
         is_new[flows] = False
-        solver.add_columns(added[links][:, is_new], 1.0, 1.0)
+        solver.add_columns(rows_of(links)[:, is_new], 1.0, 1.0)
         links, flows = np.append(links, new_links), np.append(flows, np.flatnonzero(is_new))
         solver.add_rows(rows[:, flows], excess[new_links], np.inf)
         if not solver.try_solve():

@@ -3,7 +3,7 @@
 import numpy as np
 
 from routing_engine.goals.balance.front import Point
-from routing_engine.goals.balance.staying.fewest import Room, fewest_away, moves_matrix
+from routing_engine.goals.balance.staying.fewest import Room, fewest_away
 from routing_engine.goals.balance.staying.homes import SAME_DELAY, Home, Homes, stays_above_ms
 from routing_engine.goals.balance.staying.kernel.moves import Moves, Paths, list_moves
 from routing_engine.goals.balance.terms import BalanceSettings
@@ -81,13 +81,14 @@ class Mover:
             problem = self.problem
             home = home.only(problem.flow_rates_mbps(lost_mbps) <= _ROUNDING * problem.demand_mbps)
         moves = self._moves(rates_mbps, home)
-        away = fewest_away(moves, self._moved_together(moves, home, room), room, self._monitor)
+        together = self._moved_together(moves, home, room)
+        away, added_mbps = fewest_away(moves, together, room, self._monitor)
         by_flow = np.ones(len(self.problem.flows))
         by_flow[moves.flows] = away
         by_path = by_flow[self.problem.path_flow]
         rates_mbps *= by_path
         rates_mbps += (1 - by_path) * home.rates_mbps
-        return moves_matrix(moves, len(room.left_mbps)) @ (1 - away)
+        return added_mbps
 
     def _moved_together(self, moves: Moves, home: Home, room: Room) -> np.ndarray:
         """A mask of the moves for the LP: the ties, and as many other kinds as it can soon settle.

@@ -83,6 +83,16 @@ def list_moves(
 
 
 @compiled
+def added_by(moves: Moves, away: Floats, sums_mbps: Floats) -> Floats:
+    """Add to each link's sum what it gains, if all but these shares of the flows go home."""
+    for move in range(len(away)):
+        if away[move] < 1:
+            for entry in range(moves.starts[move], moves.starts[move + 1]):
+                sums_mbps[moves.links[entry]] += (1 - away[move]) * moves.added_mbps[entry]
+    return sums_mbps
+
+
+@compiled
 def make_whole(moves: Moves, away: Floats, room_mbps: Floats) -> None:
     """Send home each flow that fits there. One that is partly away goes wholly, if that fits."""
     has_moved = True
