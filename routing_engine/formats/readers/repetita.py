@@ -43,7 +43,7 @@ def _read_section(lines: list[tuple[int, list[str]]], draft: Draft) -> None:
         draft.problem(draft.line(opening), f"expected {promised} {kind}, found {len(rows)}{hint}")
     for position, (number, words) in enumerate(rows):
         if len(words) == len(fields):
-            values = {"id": position, "one_way": True}
+            values: dict[str, object] = {"id": position, "one_way": True}
             values.update(zip(fields, words, strict=True))
             draft.add(kind, draft.line(number), values)
         else:
