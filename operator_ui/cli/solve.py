@@ -49,6 +49,8 @@ from routing_engine.whatif.edits import scaled
 from routing_engine.whatif.remedy import for_outage
 
 _LARGE_FILE_BYTES, _MANY_POLICIES = 10_000_000, 100
+# On a dense mesh, hundreds of links set the limit together.
+_LINKS_NAMED = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -301,8 +303,10 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
             f"{percent_floor(report['utilisation_bound'])}. These links set that limit; "
             "--set-aside them to relieve the rest:"
         )
-        for link in limiting:
+        for link in limiting[:_LINKS_NAMED]:
             say(f"  {describe_limiting_link(plan.topology, link)}")
+        if more := len(limiting[_LINKS_NAMED:]):
+            say(f"  and {more:,} more, which the plan's report lists")
 
 
 def _seconds(text: str) -> float:

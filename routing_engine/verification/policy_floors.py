@@ -22,7 +22,7 @@ class UnsoundProofError(Exception):
 
 
 class _Term(NamedTuple):
-    """Each pair's traffic, and what a Mbps pays: `to` a node, `out` of one, and on a list `kept`."""
+    """Each pair's traffic, and what a Mbps pays `to` a node, `out` of one, and on lists `kept`."""
 
     mbps: Floats
     to: Floats

@@ -230,12 +230,13 @@ def _peaks(
         np.empty(2 * len(placed.first) + 1),
     )
     room = taken, shares, traffic_mbps, reverse
+    intact = len(taken[:0])  # a literal 0 would compile `_add` twice
     for failure in range(failures):
         for policy in range(len(placed.pairs)):
             if not failure:
                 _add(placed, routes, policy, failure, 1.0, room, intact_mbps)
             elif _is_moved(placed, routes, policy, failure):
-                _add(placed, routes, policy, np.int64(0), -1.0, room, moved_mbps)
+                _add(placed, routes, policy, intact, -1.0, room, moved_mbps)
                 _add(placed, routes, policy, failure, 1.0, room, moved_mbps)
         for link in range(links):
             for sample in range(samples):

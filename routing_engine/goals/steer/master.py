@@ -23,7 +23,7 @@ from routing_engine.support.progress import Monitor
 # Utilisations are shares of the busiest at the start. The cost of a use only breaks ties.
 _USE_COST = 1e-3
 _BUSIEST, _EXCESS, _COUNT_ROW = 0, 1, 0
-_CLOSE = 1e-6
+_CLOSE, _MANY_ROWS = 1e-6, 100
 _ROWS_A_ROUND, _COLUMNS_A_ROUND = 40, 30
 
 
@@ -50,8 +50,9 @@ class WaypointMaster(RestrictedMaster):
         return self._lp.pivots
 
     @property
-    def columns(self) -> int:
-        return len(self._moving)
+    def pivot_effort(self) -> float:
+        """It grows with the columns, and with the rows once they are many."""
+        return max(len(self._moving), self.size / _MANY_ROWS)
 
     def relax(
         self,

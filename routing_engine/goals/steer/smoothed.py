@@ -118,7 +118,7 @@ class SmoothedMaster(RestrictedMaster):
                 break
         if self._excess():  # the price of a limit that is out of reach only grows
             fixed = self.rows.fixed > 0
-            self._prices = self._prices / np.where(fixed, max(self._prices @ fixed, 1), 1)
+            self._prices = self._prices / np.where(fixed, max(float(self._prices @ fixed), 1), 1)
         return self._answer(floor, duals, self.price > 2 * base)
 
     def _answer(self, floor: float, duals: RowDuals, count_binds: bool) -> Relaxed:
@@ -182,8 +182,10 @@ class SmoothedMaster(RestrictedMaster):
         self.monitor.check()
         pairs, first = np.unique(self._moving, return_index=True)
         matrix = self._matrix
-        places = (each.astype(np.uint32) for each in (matrix.indptr, matrix.indices))
-        columns = Columns(np.append(first, len(self._moving)), *places, matrix.data, self._shares)
+        start, rows = (each.astype(np.uint32) for each in (matrix.indptr, matrix.indices))
+        columns = Columns(
+            np.append(first, len(self._moving)), start, rows, matrix.data, self._shares
+        )
         room = np.empty(len(pairs), np.int64), np.zeros(len(self._prices))
         costs = Costs(weights[pairs], float(base), float(self._habit))
         shift_shares(columns, springs, costs, _PASSES, *room)

@@ -24,7 +24,7 @@ _MARGINS = 0.002, 0.01, 0.04
 _SEARCH_EFFORT, _SEARCH_EFFORT_FOR_MANY_CASES = 3_000, 8_000
 # What a run may spend on counts past its limit, as the sum of the sizes of the LPs.
 _EFFORT_PAST_THE_LIMIT = 1_000_000
-# Once a count takes the simplex this many pivots times columns, the smoothed LP is the quicker.
+# Once a count takes the simplex this much effort in pivots, the smoothed LP is the quicker.
 SIMPLEX_EFFORT = 10_000_000
 # It splits hundreds of pairs, which call for finer rounding; and to meet a target, for the finest.
 _FINER, _FINEST = 0.3, 0.05
@@ -121,7 +121,7 @@ class Sweep:
         simplex, before = self._simplex, self._simplex.pivots
 
         def is_quick(_: object = None) -> bool:
-            effort = (simplex.pivots - before) * simplex.columns
+            effort = (simplex.pivots - before) * simplex.pivot_effort
             return effort <= SIMPLEX_EFFORT or count <= LOW_END or self._smoothed is not None
 
         relaxed = simplex.relax(count, goes_on=is_quick)

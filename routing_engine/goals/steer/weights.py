@@ -62,7 +62,7 @@ def _rounded(
     now = cases.igp_values(rows) + master.effects.on_rows(found.mix, rows).sum(axis=0)
     choices = list(_choices(master.effects, split, rows, busiest))
     picks = _pick(choices, (now - cases.limits(rows)) / busiest, rows.fixed > 0, coarseness)
-    weights = np.concatenate([np.empty(0), *picks])
+    weights = np.concatenate([np.empty(0), *picks], dtype=np.float64)
     return Mix.joined(
         Mix.apart(whole.pairs, whole.waypoints).lists(),
         split._replace(weights=weights).lists(),
