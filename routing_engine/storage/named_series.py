@@ -78,7 +78,7 @@ def found_at(plan: Plan, plan_path: Path, series: Path | Series | None) -> Plan:
     places: list[Path | Series] = [] if series is None else [series]
     if series is None and (path := steering.origin.path):
         both = Path(path), plan_path.resolve().parent / Path(path).name
-        places += filter(_is_there, dict.fromkeys(both))
+        places += [each for each in dict.fromkeys(both) if _is_there(each)]
     fetch = _fetcher(steering, plan.topology, plan.flows, places)
     return replace(plan, steering=replace(steering, fetch=fetch))
 

@@ -54,7 +54,7 @@ def test_choosing_a_point():
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"version": 1', '"version": 7', "reads plan versions 1 to 6, not 7"),
+        ('"version": 1', '"version": 8', "reads plan versions 1 to 7, not 8"),
         ('"capacity_mbps": 90', '"capacity_mbps": -1', r"links\[0\]: capacity_mbps"),
         ('"reverse": null', '"reverse": "up"', "does not lead back"),
         ('[["up"]]', '[["down"]]', "flow a, path 0: unknown link 'down'"),
