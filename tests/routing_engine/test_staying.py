@@ -116,7 +116,9 @@ def test_flows_that_fit_at_home_only_together_go_there_unless_the_run_is_stopped
 )
 def test_no_flow_stays_past_its_rules(rule):
     topology, lax = diamond(by_c_ms=3), BalanceSettings(min_gain_ms=10)
-    assert outcome(solve(topology, (replace(FLOW, **rule),), lax)) == (0.5, 3, 1)
+    plan = solve(topology, (replace(FLOW, **rule),), lax)
+    assert outcome(plan) == (0.5, 3, 1)
+    assert outcome(replan(plan, 0, topology, plan.flows)) == (0.5, 3, 1)
     within = replace(FLOW, max_delay_ms=5, tunnels=(("0", "3", "4"), ("0", "1", "2")))
     assert outcome(solve(topology, (within,), lax)) == (0.5, 5, 0)
 

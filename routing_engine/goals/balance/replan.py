@@ -26,7 +26,6 @@ from routing_engine.model.problem import TOLERANCE, Problem
 from routing_engine.pricing.proofs import with_bound
 from routing_engine.routings.carry_over import used_routes
 from routing_engine.routings.earlier import EarlierTraffic
-from routing_engine.routings.off_igp import with_policies_needed
 from routing_engine.support.progress import Monitor, Progress
 
 _STAGE = "Looking for ways to move less traffic"
@@ -59,7 +58,7 @@ def replan_balance(
     held_mbps = problem.full_capacity_mbps * [held.get(x.id, np.nan) for x in topology.links]
     mover = Mover(problem, held_mbps, settings, monitor)
     like_mbps, least_mbps = (mover.laid(_rates_on(problem, each)) for each in (like, least))
-    problem, earlier = mover.problem, replace(earlier, rates_mbps=mover.laid(earlier.rates_mbps))
+    earlier = replace(earlier, rates_mbps=mover.laid(earlier.rates_mbps))
     moves = _Moves(mover, earlier, like_mbps, least_mbps, held_mbps, monitor)
     levels = {wanted, *np.linspace(moves.unchanged, reached[0], _LEVELS).tolist()}
     tried: list[Point[Solution]] = []
@@ -74,6 +73,7 @@ def replan_balance(
         fresh.report["cancelled"] = True
         fresh.report["notes"] = [STOPPED, *fresh.report.get("notes", ())]
 
+    problem = mover.finished(points, kept=np.ones(problem.path_count, dtype=bool))
     bounds = Bounds(topology, settings.set_aside, fresh.solutions[0].throughput_mbps or 1.0)
     for prices in fresh.prices:
         bounds.add(prices)
@@ -88,8 +88,7 @@ def replan_balance(
         "fresh_churn_mbps": earlier.churn_mbps(like_mbps),
         "forced_churn_mbps": earlier.churn_mbps(moves.start_mbps),
     }
-    counted = with_policies_needed(problem, solutions)
-    found = problem.plan(counted, fresh.settings, fresh.report, fresh.prices)
+    found = problem.plan(solutions, fresh.settings, fresh.report, fresh.prices)
     return replace(found, report=fresh.report | {"replan": outcome})
 
 

@@ -4,14 +4,11 @@ The solvers know nothing of the IGP. They give each flow one of its quickest pat
 policy even where the IGP's route is as quick.
 """
 
-from dataclasses import replace
-
 from routing_engine.goals.balance.front import Point, non_dominated
 from routing_engine.goals.balance.staying.mover import Mover
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.problem import Problem
-from routing_engine.routings.off_igp import with_policies_needed
 from routing_engine.support.progress import Monitor
 
 
@@ -31,11 +28,4 @@ def stay_on_igp(
         points.append(mover.point(mover.laid(routings.pop(0))))
     points = non_dominated(points)
     # A flow with no demand keeps its paths, which say that it is reachable.
-    is_used = mover.laid(problem.demand_mbps[problem.path_flow] == 0) > 0
-    for point in points:
-        is_used |= point.routing.rates_mbps > 0
-    problem = mover.problem.with_paths(mover.problem.table.only(is_used))
-    trimmed = (replace(x, rates_mbps=x.rates_mbps[is_used]) for _, _, x in points)
-    for at, solution in enumerate(with_policies_needed(problem, trimmed)):
-        points[at] = Point(points[at].utilisation, solution.delay_ms, solution)
-    return problem, points
+    return mover.finished(points, kept=problem.demand_mbps[problem.path_flow] == 0), points

@@ -1,5 +1,7 @@
 """Sends home the flows of one routing at a time, within its own busiest link."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from routing_engine.goals.balance.front import Point
@@ -9,6 +11,7 @@ from routing_engine.goals.balance.staying.kernel.moves import Moves, Paths, list
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.plan import Floats, Solution
 from routing_engine.model.problem import Problem
+from routing_engine.routings.off_igp import with_policies_needed
 from routing_engine.support.progress import Monitor
 
 # The share of its limit by which rounding may take a link over it, and over a target.
@@ -17,7 +20,7 @@ _NEARLY_FULL, _MOST_FLOWS_BY_FULL_LINKS = 0.01, 15_000_000
 
 
 class Mover:
-    """Its `problem` is the given one with the homes' paths too.
+    """Its `problem` is the given one with the homes' paths too, even any that break a rule.
 
     No busiest link gets busier, and none passes `held_mbps`, which is NaN unless it is set aside.
     """
@@ -57,6 +60,20 @@ class Mover:
             added_mbps += self._send(rates_mbps, home, room, earlier_mbps)
         solution = problem.solution(rates_mbps)
         return Point(self._busiest(loads_mbps + added_mbps), solution.delay_ms, solution)
+
+    def finished(self, points: list[Point[Solution]], kept: np.ndarray) -> Problem:
+        """Return the problem of the paths in use, and of those given ones that this mask keeps.
+
+        The points are put on those, in place, and get their counts of policies.
+        """
+        is_used = self.laid(kept) > 0
+        for point in points:
+            is_used |= point.routing.rates_mbps > 0
+        problem = self.problem.with_paths(self.problem.table.only(is_used))
+        trimmed = (replace(x, rates_mbps=x.rates_mbps[is_used]) for _, _, x in points)
+        for at, solution in enumerate(with_policies_needed(problem, trimmed)):
+            points[at] = points[at]._replace(routing=solution)
+        return problem
 
     def _room(self, loads_mbps: Floats) -> Room:
         capacity_mbps, busiest = self.problem.full_capacity_mbps, self._busiest(loads_mbps)
