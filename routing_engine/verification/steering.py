@@ -21,8 +21,8 @@ from routing_engine.verification.lists import Lists, walk
 from routing_engine.verification.over_time import OverTime
 
 _VALUES_AT_ONCE = 4_000_000
-# From so many samples and values on, it is quicker to follow what each failure and policy moves.
-_LONG_SAMPLES, _LONG_VALUES = 256, 1_000_000
+# From so many samples, and values in all states, it is quicker to follow only what is moved.
+_LONG_SAMPLES, _LONG_VALUES = 100, 1_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -168,7 +168,8 @@ class Steered:
     def peaks(self, sets: Sequence[Lists]) -> Floats:
         """For each set, each link's highest: in normal times, as planned, and as held out."""
         found = np.zeros((len(sets), 3, len(self.held)))
-        if len(self.demands_mbps) >= _LONG_SAMPLES and self.demands_mbps.size >= _LONG_VALUES:
+        values = self.demands_mbps.size * len(self.down)
+        if len(self.demands_mbps) >= _LONG_SAMPLES and values >= _LONG_VALUES:
             over_time = OverTime(self.traffic_mbps, self.pair_legs, self.facts.reverse, sets)
             found[:, :2] = over_time.peaks(self._states(), slice(self.planned))
             if self.planned < len(self.demands_mbps):
