@@ -14,7 +14,7 @@ CASES = ("rf1755", "rf6461", "rf1239")
 AGAINST_THE_TEXTBOOK = "rf6461"
 HEADER = (
     *("Case", "Flows", "IGP's busiest link", "Least, and its bound", "Points", "Mean gap"),
-    *("Worst gap", "Most flows split", "Solve", "Plan, MB", "Verify, s"),
+    *("Worst gap", "Solve", "Plan, MB", "Verify, s"),
 )
 
 
@@ -29,7 +29,6 @@ def measure() -> str:
             gaps = [solution.gap or 0 for solution in plan.solutions]
             audits = [_audit(output, index) for index in (0, len(gaps) // 2, len(gaps) - 1)]
             least = audits[0]["max_utilisation"]
-            flowfront("export", output, "--format", "front", "-o", front := Path(folder, "front"))
             rows.append(
                 (
                     case,
@@ -39,7 +38,6 @@ def measure() -> str:
                     len(gaps),
                     f"{mean(gaps):.4%}",
                     f"{max(gaps):.3%}",
-                    max(point["split_flows"] for point in json.loads(front.read_text())),
                     solving,
                     f"{output.stat().st_size / 1e6:.1f}",
                     f"{verifying.seconds:.1f}",

@@ -1,4 +1,4 @@
-"""The balance goal's time and memory as the flows grow ten-fold, sparse and dense."""
+"""The balance goal's time and memory as the flows grow ten-fold."""
 
 import tempfile
 from collections.abc import Iterator
@@ -55,5 +55,4 @@ def _cases() -> Iterator[tuple[str, Topology, FlowSet]]:
     kdl = replace(kdl, nodes=tuple(replace(node, junction=False) for node in kdl.nodes))
     for count in (5_678, 56_776, None):
         yield "Kdl", kdl, gravity_flows(kdl, utilisation=1.5, count=count)
-    for sites in (23, 71, 230):
-        yield "Two planes", *two_plane_backbone(sites)
+    yield "Two planes", *two_plane_backbone(23)

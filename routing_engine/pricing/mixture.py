@@ -114,7 +114,7 @@ class Mixture:
         )
         link_prices = np.zeros(len(self.capacity_mbps))
         link_prices[self._links] = np.maximum(-priced, 0) / self._link_unit_mbps[self._links]
-        self.priced_count = np.count_nonzero(link_prices)
+        self.priced_count = int(np.count_nonzero(link_prices))
         return LinkDuals(self._delay_weight, link_prices, rewards / self.units[1:]), charges
 
     def drop_idle(self) -> None:

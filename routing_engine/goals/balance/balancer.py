@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from itertools import count
 from typing import TypeVar
 
@@ -29,6 +28,8 @@ _SAME_UTILISATION = 1e-5
 # A limit that is an earlier LP's answer to the last digit can be out of the next one's reach.
 _ROOM_WHEN_ASIDE = 1 + 1e-8
 _ROUGH_GAP = 1.01
+# The share by which a routing of the least delay may pass the least utilisation.
+OVER_THE_LEAST = 1e-3
 
 
 def carrying_all(topology: Topology, flows: FlowSet, ack_ratio: float) -> Problem:

@@ -23,6 +23,8 @@ _STEEPEST_FALL = 0.2
 _OVERLOAD_PER_GAP = 8.0
 # At the least that a link can carry its price never settles, so limits leave this much room.
 _ROOM, _UNDER = 1 + 2e-4, 1 - 1e-6
+# A held link may never pass its limit, which is this far above what the method aims at.
+_MARGIN = 1 + 6e-4
 # While the utilisation alone is minimised, a weight on delay keeps the paths short. It starts as
 # this share of the objective, and fades whenever it accounts for the gap that is left.
 _FIRST_DELAY_SHARE, _FADING = 0.1, 0.3
@@ -45,7 +47,7 @@ class ShiftingMethod:
     def __init__(self, finder: AnyPathFinder, held_mbps: Floats, monitor: Monitor) -> None:
         self._finder, self._monitor, self._shifter = finder, monitor, Shifter(finder)
         self._capacity_mbps = finder.problem.full_capacity_mbps
-        self.held_mbps = held_mbps * _ROOM**2
+        self.held_mbps = held_mbps * _ROOM * _MARGIN
         self._quickest_cost = self._shifter.cost or float(self._shifter.demands_mbps.sum())
         self._most = float(finder.problem.utilisations(self.loads_mbps).max())
         self.utilisation, self.least_blame = self._most, 1.0
@@ -55,7 +57,7 @@ class ShiftingMethod:
         return self._shifter.loads_mbps
 
     def hold(self, links: Ints, limits_mbps: Floats | float) -> None:
-        self.held_mbps[links] = limits_mbps * _ROOM**2
+        self.held_mbps[links] = limits_mbps * _ROOM * _MARGIN
 
     def quickest(self) -> Floats:
         return self.within(self._most, np.inf)
@@ -108,7 +110,8 @@ class ShiftingMethod:
             near_mbps = limits_mbps * (1 + allowed * _OVERLOAD_PER_GAP)
             is_close = gap <= allowed and np.all(self.loads_mbps <= near_mbps)
             if (is_close and rounds >= next_try) or rounds == _MOST_ROUNDS:
-                reach_vertex(shifter, limits_mbps, self._usual_price(), self._monitor)
+                is_held = ~np.isnan(self.held_mbps)
+                reach_vertex(shifter, limits_mbps, is_held, self._usual_price(), self._monitor)
                 self.utilisation = self._busiest()
                 is_within = not self.utilisation - utilisation > over * utilisation
                 if (is_within and self._keeps_held()) or rounds == _MOST_ROUNDS:
@@ -136,7 +139,7 @@ class ShiftingMethod:
 
     def _limits_mbps(self, utilisation: float) -> Floats:
         balanced = np.isnan(self.held_mbps)
-        return np.where(balanced, utilisation * self._capacity_mbps, self.held_mbps / _ROOM)
+        return np.where(balanced, utilisation * self._capacity_mbps, self.held_mbps / _MARGIN)
 
     def _proven(self, reached: float, prices: Floats) -> Optimum:
         paid = (self._finder.problem.floor_mbps * self._finder.distances(0.0, prices)).sum()

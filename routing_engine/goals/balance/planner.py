@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from routing_engine.errors import CancelledError, InputError, UnsettledError
-from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.goals.balance.balancer import OVER_THE_LEAST, Balancer, carrying_all
 from routing_engine.goals.balance.front import Bounds, Point, non_dominated
 from routing_engine.goals.balance.staying import stay_on_igp
 from routing_engine.goals.balance.terms import BalanceReport, BalanceSettings
@@ -31,7 +31,6 @@ _WEIGHTS = 0.002 * 2.5 ** np.arange(9)
 _WORTH_A_POINT = 0.97
 # Keeps the LP's rounding on the right side of a target.
 _UNDER_TARGET = 1 - 1e-7
-_OVER_THE_LEAST = 1e-3
 _MOST_PATHS_POLISHED, _MOST_SPLITS_POLISHED, _WORTH_POLISHING = 2_000, 30, 1.001
 # Shifting visits every flow for each point, so a front with many flows has fewer.
 _FLOWS_OF_ALL_POINTS, _FEWEST_POINTS, _POINTS_OF_AN_OUTLINE = 1_500_000, 16, 8
@@ -113,8 +112,8 @@ class _Sweep:
         if not balancer.is_exact:
             # The descent was broken off, so the front's shape is not known yet.
             self._fill(self._gaps_to_fill(_POINTS_OF_AN_OUTLINE), least, 0.5, 0.65)
-            count = np.clip(_FLOWS_OF_ALL_POINTS // len(self.problem.flows), _FEWEST_POINTS, POINTS)
-            self._fill(self._gaps_to_fill(int(count))[::-1], least, 0.65, 0.95)
+            count = max(_FLOWS_OF_ALL_POINTS // len(self.problem.flows), _FEWEST_POINTS)
+            self._fill(self._gaps_to_fill(min(count, POINTS))[::-1], least, 0.65, 0.95)
             return
         self._fill(self._gaps_to_fill(POINTS), least, 0.5, 0.95)
         proofs: list[Floats] = []
@@ -142,7 +141,9 @@ class _Sweep:
             "utilisation_bound": at_most(
                 bounds.utilisation(), least, "the utilisation bound", "the least utilisation"
             ),
-            "held": {links[i].id: held_mbps[i] / (links[i].capacity_mbps or 1) for i in self.held},
+            "held": {
+                links[i].id: float(held_mbps[i]) / (links[i].capacity_mbps or 1) for i in self.held
+            },
         }
         self.report["notes"] = list(self._notes(least))
         solutions = (with_bound(p.routing, bounds.delay_ms(p.utilisation)) for p in found)
@@ -169,7 +170,7 @@ class _Sweep:
         self._prove("utilisation", prices)
         self._name_limit(self.balancer.full_and_priced(prices))
         least = self.balancer.utilisation
-        self._record(self.balancer.within(least, _OVER_THE_LEAST), "Finding the most headroom", 0.5)
+        self._record(self.balancer.within(least, OVER_THE_LEAST), "Finding the most headroom", 0.5)
         return least
 
     def _meet(self, target: float, least: float) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routing_engine.goals.balance.balancer import Balancer, carrying_all
+from routing_engine.goals.balance.balancer import OVER_THE_LEAST, Balancer, carrying_all
 from routing_engine.goals.balance.staying import stay_on_igp
 from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.model.network import FlowSet, Topology
@@ -26,7 +26,8 @@ def reroute(plan: Plan, index: int, topology: Topology, flows: FlowSet, monitor:
         balancer.set_aside(np.array(held, dtype=np.int64))
         balancer.least(enough=chosen)
         balancer.within(
-            max(chosen, balancer.utilisation), over=0 if chosen > balancer.utilisation else 1e-3
+            max(chosen, balancer.utilisation),
+            over=0 if chosen > balancer.utilisation else OVER_THE_LEAST,
         )
         routing = balancer.routing()
         table, rates_of = balancer.finder.table([routing])

@@ -23,17 +23,19 @@ _LAST_FIRMNESS, _LAST_RELUCTANCE = 30.0, 3e-2
 _SWEEPS_BETWEEN, _LAST_SWEEPS = 2, 3
 _NEARLY_FULL = 0.97
 # The limits give way only where nothing else helps: this is far above any saving in delay.
-_COST_OF_OVERLOAD = 30.0
+_COST_OF_OVERLOAD, _GIVE_OF_FIRM_LIMITS = 30.0, 0.1
 _DUST = 1e-9
 
 
 def reach_vertex(
-    shifter: Shifter, limits_mbps: Floats, usual_price: float, monitor: Monitor
+    shifter: Shifter, limits_mbps: Floats, is_firm: np.ndarray, usual_price: float, monitor: Monitor
 ) -> None:
+    """Where the limits cannot all be met, the firm ones give way far less than the others."""
     _join_largest(shifter, limits_mbps, usual_price)
     if len(split := np.flatnonzero(_is_split(shifter))):
         with suppress(UnsettledError):  # the routing stands as it is, with more splits
-            _settle(shifter, split, limits_mbps, usual_price, monitor)
+            give = np.where(is_firm, _GIVE_OF_FIRM_LIMITS, 1.0)
+            _settle(shifter, split, limits_mbps, give, usual_price, monitor)
         shifter.loads_mbps = shifter.measured_loads_mbps()
 
 
@@ -44,7 +46,7 @@ def _is_split(shifter: Shifter) -> np.ndarray:
 
 def _join_largest(shifter: Shifter, limits_mbps: Floats, usual_price: float) -> None:
     """A split costs a flow its slowest path, so it should fall on a small one."""
-    most = max(_FEWEST_SPLITS, _SPLITS_PER_PRICED_LINK * np.count_nonzero(shifter.prices))
+    most = max(_FEWEST_SPLITS, _SPLITS_PER_PRICED_LINK * int(np.count_nonzero(shifter.prices)))
     by_size = shifter.choosing
     free = by_size = by_size[np.argsort(-shifter.demands_mbps[by_size], kind="stable")]
     while len(split := free[_is_split(shifter)[free]]) > most:
@@ -68,7 +70,7 @@ def _join_largest(shifter: Shifter, limits_mbps: Floats, usual_price: float) -> 
 
 
 def _paths_of(shifter: Shifter, flows: Ints) -> tuple[Ints, Ints, Ints]:
-    """These flows' paths, the place of each one's flow, and each flow's path of the most traffic."""
+    """These flows' paths, the place of each one's flow, and each flow's most used path."""
     first = shifter.paths.flow_start[flows]
     counts = shifter.paths.flow_start[flows + 1] - first
     owner, starts = np.repeat(np.arange(len(flows)), counts), np.cumsum(counts) - counts
@@ -77,11 +79,16 @@ def _paths_of(shifter: Shifter, flows: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def _settle(
-    shifter: Shifter, flows: Ints, limits_mbps: Floats, usual_price: float, monitor: Monitor
+    shifter: Shifter,
+    flows: Ints,
+    limits_mbps: Floats,
+    give: Floats,
+    usual_price: float,
+    monitor: Monitor,
 ) -> None:
     """A column is the share of a flow that leaves its main path for another that it uses.
 
-    The last column is the share by which all the limits give way.
+    The last column is the share by which the limits give way, each times its own `give`.
     """
     rates_mbps, delays_ms = shifter.paths.rates_mbps, shifter.paths.delays_ms
     paths, owner, main = _paths_of(shifter, flows)
@@ -105,7 +112,7 @@ def _settle(
     sums = sparse.csr_array((np.ones(len(owner)), (owner, np.arange(len(owner)))))
     solver.add_rows(sums[np.flatnonzero(np.diff(sums.indptr) > 1)], -np.inf, 1)
     scaled = sparse.diags_array(1 / (step * units_mbps)) @ changes_mbps
-    rows = sparse.hstack([scaled, -np.ones((len(units_mbps), 1))], format="csr")
+    rows = sparse.hstack([scaled, -give[:, None]], format="csr")
     room = room_mbps / (step * units_mbps)
     # A link that none of these flows changes cannot be helped, and would only loosen the rest.
     waiting = np.diff(changes_mbps.indptr) > 0
