@@ -11,21 +11,16 @@ Utilisation = Annotated[Positive | None, expecting("a fraction above 0, such as 
 
 
 @dataclass(frozen=True, kw_only=True)
-class HeadroomSettings(RunSettings):
+class BalanceSettings(RunSettings):
     """`target_utilisation` adds the best solution with no link above it.
 
-    `set_aside` names links that are not to count as the busiest.
+    `set_aside` names links that are not to count as the busiest. A flow leaves today's route only
+    to gain `min_gain_ms`, or to relieve the busiest link.
     """
 
     goal: str = "balance"
     target_utilisation: Utilisation = None
     set_aside: Annotated[tuple[str, ...], expecting("a list of link ids")] = ()
-
-
-@dataclass(frozen=True, kw_only=True)
-class BalanceSettings(HeadroomSettings):
-    """A flow leaves today's route only to gain `min_gain_ms`, or to relieve the busiest link."""
-
     min_gain_ms: Annotated[
         Amount, expecting("a number, 0 or more", "Least gain to leave the IGP for, ms")
     ] = 0.0

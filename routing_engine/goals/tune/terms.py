@@ -1,11 +1,11 @@
 """What a search for IGP metrics is asked for, and what a tuning run reports."""
 
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
-from routing_engine.goals.balance.terms import HeadroomSettings
+from routing_engine.goals.balance.terms import BalanceSettings
 from routing_engine.goals.reports import CutOffBy, ReliefReport
 from routing_engine.model.drained import DRAINING_COSTS
 from routing_engine.model.failures import FAILURE_KINDS, Protection
@@ -25,7 +25,7 @@ _A_METRIC = f"a number from 0.000001 to {HIGHEST_METRIC}"
 
 
 @dataclass(frozen=True, kw_only=True)
-class MetricSettings(HeadroomSettings):
+class MetricSettings(BalanceSettings):
     """For a goal that may give up to `max_changes` circuits a new metric, the same both ways.
 
     `protect` names the single failures to hold through, of "links", "nodes", "groups" and
@@ -36,6 +36,8 @@ class MetricSettings(HeadroomSettings):
     `effort` scales the search's work.
     """
 
+    # No setting here: these goals never leave the IGP to gain delay.
+    min_gain_ms: ClassVar[float] = 0.0  # type: ignore[misc]
     protect: Annotated[
         tuple[Protection | Literal["members"], ...],
         expecting(f"a list of {', '.join(FAILURE_KINDS)}"),
