@@ -36,7 +36,7 @@ HEADER = (
 
 def measure() -> str:
     if not PYNTM.is_dir():
-        raise SystemExit(f"There is no {PYNTM}; docs/assess.md says where to get it.")
+        raise SystemExit(f"There is no {PYNTM}; docs/methods/assess.md says where to get it.")
     sys.path.insert(0, str(PYNTM))
     with tempfile.TemporaryDirectory() as folder:
         larger = Path(folder, "Geant2012, all pairs.csv")

@@ -11,7 +11,7 @@ _BLOCK = re.compile(r"<!-- benchmark (\w+) -->\n(.*?)<!-- end -->", re.DOTALL)
 def pages_by_benchmark() -> dict[str, Path]:
     return {
         match[1]: page
-        for page in sorted((ROOT / "docs").glob("*.md"))
+        for page in sorted((ROOT / "docs").rglob("*.md"))
         for match in _BLOCK.finditer(page.read_text(encoding="utf-8"))
     }
 

@@ -39,7 +39,7 @@ def _assess() -> str:
         f"**Assess:** a measured week of Abilene, {week['Samples']} matrices, under every circuit "
         f"failure takes {_first(week['Whole command'])}.\n  Rocketfuel's rf1239, with "
         f"{large['Flows']} flows and {large['Failures']} failures, takes "
-        f"{_first(large['Whole command'])} ([measured](docs/assess.md#measured))."
+        f"{_first(large['Whole command'])} ([measured](docs/methods/assess.md#measured))."
     )
 
 
@@ -52,7 +52,7 @@ def _steer() -> str:
         f"**Steer:** {policies} policies take rf1239's busiest link from {row['IGP']} to {least}, "
         f"over a proven floor of {floor}, in {_first(row['Solve'])}.\n  Policies planned on one "
         f"week of Abilene hold the next to {steered}, where the IGP reaches {igp} "
-        "([measured](docs/steer.md#measured))."
+        "([measured](docs/methods/steer.md#measured))."
     )
 
 
@@ -61,7 +61,7 @@ def _balance() -> str:
     return (
         f"**Balance:** rf1239's front takes {_first(_row('balance', 'rf1239')['Solve'])}, and "
         f"that of {large['Flows']} flows on {large['Routers']} routers {_first(large['Solve'])} "
-        "([measured](docs/balance.md#measured))."
+        "([measured](docs/methods/balance.md#measured))."
     )
 
 
@@ -72,8 +72,9 @@ def _throughput() -> str:
     return (
         f"**Throughput:** on the paper's GÉANT cases, from 40% to 99% of the most throughput, the "
         f"front's delay is on average {mean}\n  above its proven bound, in at most {seconds} s a "
-        f"case ([measured](docs/method.md#measured)). At the top of the front, where a run\n  "
-        f"opens, the gap can be wider: [{at_top} on `high150`](docs/what-if.md#measured)."
+        f"case ([measured](docs/methods/throughput.md#measured)). At the top of the front, "
+        f"where a run\n  opens, the gap can be wider: [{at_top} on `high150`]"
+        "(docs/methods/what-if.md#measured)."
     )
 
 
@@ -85,7 +86,8 @@ def _simulator() -> str:
     )
     return (
         f"**The simulator** is within {goodput}% of ns-3 on total goodput and {delay}% on mean "
-        f"delay, in {len(rows)} cases with no loss\n  ([validation](docs/simulator.md#validation))."
+        f"delay, in {len(rows)} cases with no loss\n  "
+        "([validation](docs/methods/simulator.md#validation))."
     )
 
 
@@ -95,8 +97,8 @@ def _against_ospf() -> str:
     return (
         f"**Against OSPF,** on the one flow set `high150`, the hybrid's routing gives "
         f"{row['Against OSPF'].lstrip('+')} more goodput, but gives {row['Flows with nothing']} of "
-        "its 150\n  flows nothing ([measured](docs/simulator.md#the-papers-headline)). Over five "
-        f"other such sets, the paper's ERA gains\n  [{over_five} on average]"
-        "(docs/reproduction.md#results-on-géant). A guaranteed share prevents starving, at a cost "
-        "in throughput."
+        "its 150\n  flows nothing ([measured](docs/methods/simulator.md#the-papers-headline)). "
+        f"Over five other such sets, the paper's ERA gains\n  [{over_five} on average]"
+        "(docs/methods/reproduction.md#results-on-géant). A guaranteed share prevents starving, "
+        "at a cost in throughput."
     )

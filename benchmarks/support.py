@@ -64,7 +64,7 @@ def rocketfuel(case: str) -> tuple[object, ...]:
     """The arguments that read a case such as "rf1755"."""
     graph = ROCKETFUEL / f"{case}_real_hard.graph"
     if not graph.exists():
-        raise SystemExit(f"There is no {graph}; docs/balance.md says where to get it.")
+        raise SystemExit(f"There is no {graph}; docs/methods/balance.md says where to get it.")
     return graph, "--flows", graph.with_suffix(".demands"), "--delay-unit", "ms"
 
 

@@ -119,7 +119,9 @@ def _outputs(sample: Sample) -> Iterator[tuple[str, str]]:
     for pattern in sample.patterns:
         paths = sorted(DATA.glob(pattern))
         if not paths:
-            raise SystemExit(f"There is no {DATA / pattern}; docs/routers.md says where to get it.")
+            raise SystemExit(
+                f"There is no {DATA / pattern}; docs/reference/routers.md says where to get it."
+            )
         for path in paths:
             text = path.read_text(encoding="utf-8")
             if path.suffix not in (".md", ".py"):

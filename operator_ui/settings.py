@@ -1,4 +1,4 @@
-"""Django settings, all from the environment. docs/deployment.md lists every variable."""
+"""Django settings, all from the environment. docs/reference/deployment.md lists every variable."""
 
 from pathlib import Path
 from typing import Any

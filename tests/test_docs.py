@@ -9,12 +9,12 @@ from benchmarks.blocks import read_block
 from operator_ui.cli import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def test_the_library_examples_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = str(ROOT / "docs" / "library.md")
+    page = str(ROOT / "docs" / "reference" / "library.md")
     failed, attempted = doctest.testfile(page, module_relative=False, encoding="utf-8")
     assert attempted > 0
     assert failed == 0
@@ -33,7 +33,7 @@ def test_links_lead_to_a_file_and_a_heading(page):
 
 
 def test_every_command_is_in_the_manual():
-    page = (ROOT / "docs" / "command-line.md").read_text("utf-8")
+    page = (ROOT / "docs" / "reference" / "command-line.md").read_text("utf-8")
     assert [name for name in COMMANDS if f"| `{name}" not in page] == []
 
 

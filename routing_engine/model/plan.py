@@ -51,8 +51,8 @@ class Prices:
     delays too. It earns `reward` and its priority's entry in `classes`, and sends whatever costs it
     least within its guarantee and demand. `floor` is the sum of those costs, plus the classes'
     totals and less the links' fixed limits, both at their prices. `worth` is that of all the
-    links' capacity, so that no price can change unseen. docs/proof.md has the bounds, and the
-    proofs of fair shares.
+    links' capacity, so that no price can change unseen. docs/methods/proof.md has the bounds, and
+    the proofs of fair shares.
     """
 
     proves: Proves

@@ -145,7 +145,7 @@ Step = Fork | tuple[CasePrice, ...]
 
 @dataclass(frozen=True)
 class Proof:
-    """Prices that put a floor under the busiest link. docs/proof.md says how.
+    """Prices that put a floor under the busiest link. docs/methods/proof.md says how.
 
     `steps` is a tree, root first: a fork is followed by the side that counts its pair, then by the
     other, and each side ends in prices. A tree holds for up to `count` policies. One set of prices

@@ -1,4 +1,7 @@
-"""Edits to a network, and the traffic that carries over them. docs/what-if.md lists the fields."""
+"""Edits to a network, and the traffic that carries over them.
+
+docs/methods/what-if.md lists the fields.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""A host behind a switch's port, set up as docs/export.md asks."""
+"""A host behind a switch's port, set up as docs/reference/export.md asks."""
 
 import socket
 from ipaddress import ip_network

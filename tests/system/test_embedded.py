@@ -55,7 +55,7 @@ def output_of_example(site, page_name):
 
 
 def test_the_controller_example_runs(site):
-    output = output_of_example(site, "api.md")
+    output = output_of_example(site, "reference/api.md")
     rates_mbps = [float(rate) for rate in re.findall(r"flow 1: ([\d.]+) Mbps", output)]
     assert len(rates_mbps) > 1
     assert sum(rates_mbps) == pytest.approx(180, abs=0.3)
@@ -64,7 +64,7 @@ def test_the_controller_example_runs(site):
 def test_the_script_for_changing_traffic_runs(site):
     """Its printed steps are played back, as switches would take them."""
     rates_mbps, states = {}, []
-    for update in output_of_example(site, "controller.md").split("Update:")[1:]:
+    for update in output_of_example(site, "tasks/controller.md").split("Update:")[1:]:
         for flow, route, mbps in re.findall(r"(\w+): set (.+) to ([\d.]+) Mbps", update):
             rates_mbps[flow, route] = float(mbps)
         states.append({route: mbps for route, mbps in rates_mbps.items() if mbps})

@@ -1,4 +1,7 @@
-"""An IGP's link-state database, pasted or saved from a router. docs/routers.md lists the forms."""
+"""An IGP's link-state database, pasted or saved from a router.
+
+docs/reference/routers.md lists the forms.
+"""
 
 import re
 from collections.abc import Iterable

@@ -1,7 +1,7 @@
 """The LP for the least busy busiest link, given how many pairs may change.
 
-docs/models.md writes it out. A pair's use is at least the share of its traffic that it moves.
-In any real answer a use is 0 or 1; this is the LP relaxation.
+docs/methods/models.md writes it out. A pair's use is at least the share of its traffic that it
+moves. In any real answer a use is 0 or 1; this is the LP relaxation.
 
 The whole LP has a row for every link in every case, and a column for every pair and waypoint. Both
 are generated: a row once a solution breaks it, and a column once the duals show that it saves.

@@ -17,7 +17,7 @@ from tests.operator_ui.helpers import Api
 from tests.operator_ui.triangle import NETWORK
 from tests.operator_ui.watching import Feed, settle
 
-MANUAL = Path(__file__).parents[3] / "docs" / "api.md"
+MANUAL = Path(__file__).parents[3] / "docs" / "reference" / "api.md"
 AWKWARD = 'Köln "core"\\ }\nup 1'
 
 

@@ -209,7 +209,9 @@ def test_traffic_matrix(text):
 
 
 def test_the_examples_in_the_manual():
-    page = (Path(__file__).parents[3] / "docs" / "formats.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[3] / "docs" / "reference" / "formats.md").read_text(
+        encoding="utf-8"
+    )
     examples = re.findall(r"```(?:csv|text)\n(.*?)```", page, re.DOTALL)
     links, listed, bundled, ruled, _tunnels, _policies, matrix, long, wide, lgf = examples
     bundles = {(x.capacity_mbps, x.members, x.min_members) for x in network(bundled).topology.links}

@@ -1,4 +1,7 @@
-"""From the LP's duals to the prices that a fair plan keeps. docs/proof.md says what they show."""
+"""From the LP's duals to the prices that a fair plan keeps.
+
+docs/methods/proof.md says what they show.
+"""
 
 import numpy as np
 

@@ -171,7 +171,9 @@ def test_a_row_of_units_and_a_column_of_remarks():
 
 
 def test_the_examples_in_the_manual():
-    page = (Path(__file__).parents[4] / "docs" / "counters.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[4] / "docs" / "methods" / "counters.md").read_text(
+        encoding="utf-8"
+    )
     table = re.findall(r"```csv\n(router,.*?)```", page, re.DOTALL)[0]
     ports = [",".join(rule) for rule in parse_ports(table.encode(), "ports")]
     rows = "Birch,ae1,1,2", "Birch,xe-0/0/4,1,2", "Birch,xe-0/0/5,5,6"
