@@ -200,7 +200,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Flowfront API",
-    "DESCRIPTION": "Post demands, plan their routing, test a plan and fetch the approved one.",
+    "DESCRIPTION": "Import a network and its traffic, assess the risk, plan, approve and export.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,

@@ -42,7 +42,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     collect_seldom()
     words = list(sys.argv[1:] if argv is None else argv)
     parser = argparse.ArgumentParser(
-        prog="flowfront", description="Plan multipath routing for a wide-area network."
+        prog="flowfront",
+        description="Assess a wide-area network's risk, plan remedies and export them for routers.",
     )
     parser.add_argument("--version", action="version", version=version("flowfront"))
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
