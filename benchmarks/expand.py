@@ -1,4 +1,4 @@
-"""The goal expand against a prototype's counts of ports, on a real week, and at size."""
+"""The goal expand on real backbones and a measured week."""
 
 import tempfile
 from collections.abc import Iterator
@@ -9,7 +9,6 @@ from benchmarks.support import GEANT, flowfront, rocketfuel, table
 from routing_engine import read_plan
 
 CHANGES = 0, 1, 2, 3, 5, 10
-PROTOTYPE = {"rf1755": (45, 35, 31, 29, 27, 21)}
 _EXPAND = "--goal", "expand", "--target-utilisation", 0.8
 _A_YEAR = "--port-gbps", 2.4, "--growth", 0.3
 _PROTECT = "--protect", "links"
@@ -27,10 +26,6 @@ def measure() -> str:
             ports = [min(x["ports"] for x in front if x["metric_changes"] <= n) for n in CHANGES]
             floor = f"{front[0]['cost_bound']:g}"
             rows.append((case, *ports, floor, solving, f"{verifying.seconds:.1f}"))
-            if wanted := PROTOTYPE.get(case):
-                if any(own > theirs + 1 for own, theirs in zip(ports, wanted, strict=True)):
-                    raise RuntimeError(f"{case} needs {ports} ports, and the prototype {wanted}")
-                rows.append((f"{case}, by a prototype", *wanted, "", "", ""))
     header = "Ports with so many changed metrics", *map(str, CHANGES), "Bound", "Solve", "Verify, s"
     return table(header, rows) + (
         "\n\nThe threshold is 80%. Rocketfuel's traffic grows by 30% in a year, with ports of "

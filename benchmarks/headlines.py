@@ -46,7 +46,7 @@ def _assess() -> str:
 def _steer() -> str:
     row = _row("steer", "rf1239")
     least, floor = row["Least, and its floor"].split(", ")
-    (policies,) = _found(rf"\| rf1239 \|.*\| {re.escape(least)} : ([\d,]+) \|\n", "steer")
+    (policies,) = _found(r"On rf1239 the least takes ([\d,]+) policies", "steer")
     steered, igp = _found(r"policies peak at ([\d.]+%), and the IGP at ([\d.]+%)", "steer")
     return (
         f"**Steer:** {policies} policies take rf1239's busiest link from {row['IGP']} to {least}, "

@@ -1,4 +1,4 @@
-"""The steer goal against a prototype's figures, audited by an independent program."""
+"""The steer goal on real backbones and a measured week, audited by an independent program."""
 
 import json
 import runpy
@@ -12,57 +12,41 @@ from routing_engine import Plan, policies_json, read_plan
 from routing_engine.goals.steer.sweep import LOW_END
 
 PROTECT = "--protect", "links"
-# Each is the busiest link and the policies that the prototype needed for it.
-TO_MATCH = {
-    "rf1755": ((1.0852, 45), (0.8877, 150), (0.7607, 411)),
-    "rf6461": ((1.4579, 65), (0.8605, 675), (0.6982, 1_772)),
-    "rf1239": ((0.8070, 70), (0.7680, 83)),
-    "rf6461, protected": ((2.2465, 14), (2.2101, 17)),
-    "Abilene's week": ((0.1787, 3),),
-    "Abilene's week, protected": ((0.5927, 25),),
-}
 RUNS = (
     *("Case", "IGP", "Least, and its floor", "Floor for any paths", "Points"),
     *(f"Up to {LOW_END}: proven fewest", "Solve", "Verify, s", "Difference from the audit"),
 )
-MATCHES = "Case", "Prototype", "The fewest within 0.5% of it", "The best with no more policies"
 
 
 def measure() -> str:
     compile_steering()
-    runs, matches, later = [], [], []
+    runs, sentences = [], []
     with tempfile.TemporaryDirectory() as name:
         folder, output = Path(name), Path(name, "plan.json")
         for case, arguments in _cases(folder):
             solving = flowfront("solve", *arguments, "--goal", "steer", "-o", output)
             plan, verifying = read_plan(output), flowfront("verify", output)
-            front = [
-                (s.figures["busiest_utilisation"], s.figures["policies"]) for s in plan.solutions
-            ]
+            least = plan.solutions[0].figures
             low = [s.figures for s in plan.solutions if 0 < s.figures["policies"] <= LOW_END]
             exact = sum(each["policies_bound"] == each["policies"] for each in low)
             runs.append(
                 (
                     case,
                     f"{plan.report['igp'][0]:.2%}",
-                    f"{front[0][0]:.2%}, {plan.report['utilisation_bound']:.2%}",
+                    f"{least['busiest_utilisation']:.2%}, {plan.report['utilisation_bound']:.2%}",
                     f"{plan.report['any_path_bound']:.2%}",
-                    len(front),
+                    len(plan.solutions),
                     f"{exact} of {len(low)}",
                     solving,
                     f"{verifying.seconds:.1f}",
                     f"{_audit(plan, output):.0e}",
                 )
             )
-            for busiest, count in TO_MATCH[case]:
-                near = max(point for point in front if point[0] <= busiest * 1.005)
-                best = min(point for point in front if point[1] <= count)
-                matches.append(
-                    (case, *(f"{u:.2%} : {n:,}" for u, n in ((busiest, count), near, best)))
-                )
+            if case == "rf1239":
+                sentences.append(f"On {case} the least takes {least['policies']:,} policies.")
             if case.startswith("Abilene"):
-                later.append(_next_week(output, folder, PROTECT if "protected" in case else ()))
-    return "\n\n".join([table(RUNS, runs), table(MATCHES, matches), " ".join(later)])
+                sentences.append(_next_week(output, folder, PROTECT if "protected" in case else ()))
+    return "\n\n".join([table(RUNS, runs), " ".join(sentences)])
 
 
 def _cases(folder: Path) -> Iterator[tuple[str, tuple[object, ...]]]:
