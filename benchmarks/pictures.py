@@ -1,4 +1,4 @@
-"""Take the manual's pictures, by following docs/tasks/first-plan.md on a new server.
+"""Take the manual's pictures, by following docs/tasks/ on a new server.
 
 python -m benchmarks.pictures
 """
@@ -89,7 +89,7 @@ def _steer_the_week(page: Page) -> None:
 
 def _preview_an_import(page: Page) -> None:
     tables = re.findall(
-        r"```csv\n(.*?)```", (DOCS / "tasks" / "first-plan.md").read_text("utf-8"), re.DOTALL
+        r"```csv\n(.*?)```", (DOCS / "tasks" / "network.md").read_text("utf-8"), re.DOTALL
     )
     page.goto("/topologies/")
     follow(page, "Import a topology")
