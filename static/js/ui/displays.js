@@ -27,7 +27,10 @@ export function breakable(content) {
   ]);
 }
 
-export const seriesClass = (index) => `series-${index % 8}`;
+const [COLOURS, PATTERNS] = [8, 4];
+/** Once the colours are used up, they come again in another pattern. */
+export const seriesClass = (index) =>
+  `series-${index % COLOURS} pattern-${Math.floor(index / COLOURS) % PATTERNS}`;
 export const swatch = (index) => h("span", { class: `swatch ${seriesClass(index)}` });
 
 // In characters. A longer one is set smaller, so that it stays on one line in a row of five tiles.
