@@ -192,7 +192,8 @@ class Goal:
     the policies in place has, in `from_policies`, the axes and the words of such a run.
     One that `edits_network` leaves the routing to the IGP and the policies in place.
     `proven_figure` names a figure that is 1 in a solution that is proven best, and 0 in one that is
-    only the best found.
+    only the best found. `needs` says what a network must have in order to run its solutions.
+    `reads_seed` says whether, with these settings, another seed can give other solutions.
     """
 
     name: str
@@ -221,6 +222,8 @@ class Goal:
     from_policies: "Goal | None" = None
     edits_network: bool = False
     proven_figure: str = ""
+    needs: str = ""
+    reads_seed: Callable[[Any], bool] = lambda settings: True
 
     def __post_init__(self) -> None:
         if self.settings_type and self.settings is None:

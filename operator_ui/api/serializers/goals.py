@@ -64,6 +64,7 @@ class GoalSerializer(serializers.Serializer):
     name = serializers.CharField()
     title = serializers.CharField()
     question = serializers.CharField()
+    needs = serializers.CharField(help_text="What a network must have to run its solutions.")
     headline = serializers.CharField(help_text="A solution in words, given `{x}` and `{y}`.")
     x = AxisSerializer()
     y = AxisSerializer()
