@@ -5,10 +5,14 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from operator_ui.models import FlowSet, Variant
-from operator_ui.models.networks import load_network, load_traffic
+from operator_ui.models.networks import load_flows, load_network, load_traffic
 from operator_ui.services.snapshots import all_samples, network_snapshot
 from routing_engine.goals.balance import BALANCE
+from routing_engine.goals.steer import STEER
 from routing_engine.goals.throughput import THROUGHPUT
+from routing_engine.goals.tune import TUNE
+from routing_engine.model.igp_metrics import has_igp_costs
+from routing_engine.model.network import Topology
 from routing_engine.model.records import Record
 
 if TYPE_CHECKING:
@@ -20,7 +24,25 @@ def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
     inputs = all_samples(flow_set, *network_snapshot(flow_set.topology, variant))
     fit = _checked(inputs.network_id, inputs.flows_id, inputs.series_id)
     goal = THROUGHPUT if fit.fits is False and fit.at_least > 1 else BALANCE
-    return {**asdict(fit), "recommended_goal": goal.name, "policies": len(inputs.network.policies)}
+    network, flows = inputs.network, load_flows(inputs.flows_id, None)
+    has_rules = any(flow.has_rules for flow in flows)
+    has_metrics, deployable = has_igp_costs(network), goal
+    # The goals that leave the IGP in charge refuse flows that have rules.
+    if goal is BALANCE and has_metrics and not has_rules:
+        deployable = STEER if _runs_segment_routing(network) else TUNE
+    return {
+        **asdict(fit),
+        "recommended_goal": goal.name,
+        "deployable_goal": deployable.name,
+        "has_igp_metrics": has_metrics,
+        "has_rules": has_rules,
+        "policies": len(network.policies),
+    }
+
+
+def _runs_segment_routing(network: Topology) -> bool:
+    routers = [node for node in network.nodes if not (node.is_host or node.junction or node.lan)]
+    return bool(network.policies) or {node.sid_index is not None for node in routers} == {True}
 
 
 @lru_cache(maxsize=256)

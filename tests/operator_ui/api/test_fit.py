@@ -1,10 +1,12 @@
 """Whether the traffic fits. On the triangle, 10 Mbps go from A to B directly and 10 more by C."""
 
+from dataclasses import replace
+
 import pytest
 
 from operator_ui.models import AuditEntry, FlowSet, Topology
 from operator_ui.services.demo import create_demo_once
-from operator_ui.services.networks import create_flow_set
+from operator_ui.services.networks import create_flow_set, create_topology
 from routing_engine.goals.balance import fit as engine
 from routing_engine.model.igp_metrics import has_igp_costs
 from routing_engine.model.network import Flow
@@ -29,6 +31,30 @@ def test_the_goal_follows_whether_any_routing_fits(viewer, triangle, demand_mbps
     assert (answer["fits"], answer["recommended_goal"]) == (fits, goal)
     assert answer["igp_utilisation"] == pytest.approx(demand_mbps / 10)
     assert answer["at_least"] - 1e-6 <= demand_mbps / 20 <= answer["at_most"] + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("igp_cost", "sids", "flow", "suits", "deployable"),
+    [
+        (None, "ABC", {}, "balance", "balance"),
+        (10.0, "", {}, "balance", "tune"),
+        (10.0, "AB", {}, "balance", "tune"),
+        (10.0, "ABC", {}, "balance", "steer"),
+        (10.0, "ABC", {"max_delay_ms": 500.0}, "balance", "balance"),
+        (10.0, "ABC", {"demand_mbps": 30.0}, "throughput", "throughput"),
+    ],
+)
+def test_routers_are_recommended_what_they_can_deploy(
+    api, triangle, igp_cost, sids, flow, suits, deployable
+):
+    network = triangle.load()
+    nodes = (replace(n, sid_index=sids.index(n.id)) if n.id in sids else n for n in network.nodes)
+    links = (replace(link, igp_cost=igp_cost) for link in network.links)
+    network = replace(network, nodes=tuple(nodes), links=tuple(links))
+    topology = create_topology(network, user=None, name="Routers")
+    flows = (replace(Flow("only", "A", "B", 15.0, "udp"), **flow),)
+    answer = fit(api, create_flow_set(topology, flows, user=None, name="One flow"))
+    assert (answer["recommended_goal"], answer["deployable_goal"]) == (suits, deployable)
 
 
 def test_an_unsettled_fit_recommends_balance_and_is_worked_out_once(api, triangle, monkeypatch):
