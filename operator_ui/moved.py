@@ -21,5 +21,5 @@ RENAMED = {
         "edit_flows": "services.flow_changes",
         "EDITABLE_FLOW_FIELDS": "services.flow_changes",
     },
-    "services.runs": {"launch_replan": "services.replans"},
+    "services.runs": {"launch_replan": "services.replans", "launch_batch": "services.batches"},
 }

@@ -129,6 +129,7 @@ def _as_bytes(record: Any) -> np.ndarray:
 
 def _summary(plan: engine.Plan, rows: list[Solution], landmarks: dict[str, int]) -> dict[str, Any]:
     goal, gaps = goal_of(plan), [row.gap for row in rows if row.gap is not None]
+    past_rules = plan.report.get("rules", {}).get("past_rules")
     return {
         "solution_count": len(rows),
         **{h.key: h.axis.value(plan.solutions[landmarks[h.landmark]]) for h in goal.highlights},
@@ -137,6 +138,7 @@ def _summary(plan: engine.Plan, rows: list[Solution], landmarks: dict[str, int])
         "mean_gap": fmean(gaps) if gaps else None,
         "max_gap": max(gaps, default=None),
         "seconds": plan.report.get("seconds"),
+        **({"flows_past_rules": len(past_rules)} if past_rules else {}),
     }
 
 

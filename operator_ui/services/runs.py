@@ -1,16 +1,8 @@
-"""Launching runs: solves, batches of them, refinements and replans."""
-
-import math
-from collections.abc import Sequence
-from dataclasses import replace
-from itertools import product
-from typing import Any
+"""Launching runs: solves, baselines and refinements."""
 
 from django.conf import settings as site
-from django.db import transaction
 
 from operator_ui.models import (
-    Batch,
     FlowSet,
     Job,
     Queue,
@@ -55,49 +47,6 @@ def launch_run(
 ) -> Run:
     inputs = traffic_for(flow_set, variant, sample, takes_series(settings))
     return launch(user, solve_run(flow_set, inputs, settings, name))
-
-
-def launch_batch(
-    user: User,
-    flow_sets: Sequence[FlowSet],
-    settings: SolveSettings,
-    variations: dict[str, Sequence[Any]],
-    name: str = "",
-    variant: Variant | None = None,
-    sample: str | None = None,
-) -> Batch:
-    """Launch a run for every flow set and every combination of the settings' variations."""
-    flow_sets = list(dict.fromkeys(flow_sets))
-    axes = {field: list(dict.fromkeys(values)) for field, values in variations.items() if values}
-    count = len(flow_sets) * math.prod(map(len, axes.values()))
-    if count > (limit := site.JOB_LIMITS["batch_runs"]):
-        raise InputError(f"That makes {count:,} runs, and a batch may have {limit}.")
-    varied = (replace(settings, **dict(zip(axes, v, strict=True))) for v in product(*axes.values()))
-    # With any paths, every k would give the same run.
-    settled = (goal_named(settings.goal).settled(each) for each in varied)
-    distinct = dict.fromkeys(
-        replace(s, k=settings.k) if s.path_algorithm == "any" else s for s in settled
-    )
-    # Beside a series, a single matrix has no use for `sample`.
-    mixed = any(flow_set.series_id for flow_set in flow_sets)
-    inputs = {
-        (each, whole): traffic_for(
-            each, variant, None if mixed and not each.series_id else sample, whole
-        )
-        for each in flow_sets
-        for whole in set(map(takes_series, distinct))
-    }
-    runs = [
-        solve_run(flow_set, inputs[flow_set, takes_series(each)], each)
-        for flow_set in flow_sets
-        for each in distinct
-    ]
-    with transaction.atomic():
-        batch = Batch.objects.create(name=name or f"Batch of {len(runs)}", created_by=user)
-        for run in runs:
-            run.batch = batch
-        launch(user, *runs)
-    return batch
 
 
 def launch_refinement(user: User, solution: Solution, time_limit_s: float) -> Run:

@@ -9,7 +9,7 @@ from operator_ui.api import filters, querysets
 from operator_ui.api.serializers import runs as serializers
 from operator_ui.api.views.base import Resource
 from operator_ui.models import Job
-from operator_ui.services import launching, runs
+from operator_ui.services import batches, launching
 
 _VARIED_SETTINGS = {
     "algorithms": "algorithm",
@@ -28,10 +28,13 @@ class BatchViewSet(Resource):
 
     @extend_schema(request=serializers.NewBatch)
     def create(self, request: Request) -> Response:
-        """Launch a run for every combination of flow set, algorithm, paths, k and seed."""
+        """Launch a run for every combination of flow set, algorithm, paths, k and seed.
+
+        A method is run once for the values that it would ignore, as OSPF does k and the seed.
+        """
         data = serializers.NewBatch.read(request.data)
         variations = {setting: data.pop(field) for field, setting in _VARIED_SETTINGS.items()}
-        return self.show(runs.launch_batch(self.user, variations=variations, **data).pk, 201)
+        return self.show(batches.launch_batch(self.user, variations=variations, **data).pk, 201)
 
     @extend_schema(responses=serializers.BatchDetailSerializer)
     def retrieve(self, request: Request, *args: Any, **kwargs: Any) -> Response:

@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -113,6 +115,29 @@ def test_a_batch_is_the_cross_product(api, triangle_flows):
     assert best == pytest.approx(
         {"LP, KSP k=1": 14, "LP, KSP k=2": 24, "LP, KSREDP k=1": 14, "LP, KSREDP k=2": 24}, abs=0.01
     )
+
+
+@pytest.mark.parametrize(
+    ("settings", "lists", "expected"),
+    [
+        (
+            {},
+            {"algorithms": ["era", "lp", "ospf", "ecmp"], "path_algorithms": ["ksp", "any"]},
+            {"era": 6, "lp": 3, "ospf": 1, "ecmp": 1},
+        ),
+        ({"algorithm": "lp"}, {"path_algorithms": ["ksp", "any"]}, {"lp": 5}),
+        ({"goal": "balance"}, {"algorithms": ["lp", "ecmp"]}, {"lp": 1, "ecmp": 1}),
+        ({"goal": "steer"}, {}, {"lp": 1}),
+        ({"goal": "steer", "max_changes": 1}, {}, {"lp": 2}),
+        ({"goal": "tune"}, {"algorithms": ["lp", "ospf"]}, {"lp": 2, "ospf": 1}),
+        ({"goal": "expand", "target_utilisation": 0.8, "max_changes": 0}, {}, {"lp": 1}),
+    ],
+)
+def test_a_batch_repeats_no_run_for_what_it_ignores(api, triangle_flows, settings, lists, expected):
+    asked = {"flow_sets": [triangle_flows.pk], "k_values": [1, 2], "seeds": [1, 2], **lists}
+    batch = api.post("batches/", settings=settings, **asked)
+    runs = api.get(f"batches/{batch['id']}/")["runs"]
+    assert Counter(run["settings"]["algorithm"] for run in runs) == expected
 
 
 def test_a_filter_refuses_what_it_cannot_read_and_applies_to_lists_alone(api, lp_solution):
