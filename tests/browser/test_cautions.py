@@ -31,7 +31,7 @@ def summary(page):
 
 def milliseconds(page, label):
     expect(tile(page, label)).to_contain_text("ms, weighted by traffic")
-    return float(re.search(r"([\d.]+) ms", tile(page, label).inner_text())[1])
+    return float(re.search(r"([\d.]+)\sms", tile(page, label).inner_text())[1])
 
 
 def test_simulated_delay_is_weighted_like_the_planned_one(page, client):

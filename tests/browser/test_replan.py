@@ -96,7 +96,7 @@ def test_a_guarantee_is_lowered_on_the_network_that_failed(page, client, diamond
     summary = page.locator("#solution-summary")
     expect(summary).to_contain_text("The guaranteed share falls from 90% to 41.6%.")
     expect(summary).to_contain_text("Leaves out as failed: A ↔ B.")
-    expect(figure(page, "Throughput")).to_have_text(re.compile(r"^(50|49\.9\d) Mbps"))
+    expect(figure(page, "Throughput")).to_have_text(re.compile(r"^(50|49\.9\d)\sMbps"))
 
 
 def test_a_replan_keeps_the_variant_and_takes_a_node_and_the_demand(page, client, diamond_flows):

@@ -1,12 +1,20 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
+import { unbroken } from "../../static/js/lib/dom.js";
 import * as format from "../../static/js/lib/format.js";
 import { sampleTime } from "../../static/js/lib/series.js";
 
 test("a rate takes the unit that suits it, after rounding", () => {
   const written = [0, 0.0123, 999.94, 999.96, 2.5e6].map(format.rate);
   assert.deepEqual(written, ["0 Mbps", "12.3 kbps", "999.9 Mbps", "1 Gbps", "2.5 Tbps"]);
+});
+
+test("a figure stays on one line with its unit, and other words may wrap", () => {
+  const shown = (text) => unbroken(text).replaceAll("\u00a0", "~");
+  const figures = [format.rate(2500), format.delay(3), format.points(0.1), format.duration(300)];
+  assert.equal(shown(figures.join(", ")), "2.5~Gbps, 3~ms, 10~points, 5~min");
+  assert.equal(shown("3 samples, 2 hops, in Mbps"), "3 samples, 2 hops, in Mbps");
 });
 
 test("a missing figure is a dash, never a zero", () => {

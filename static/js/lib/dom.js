@@ -4,6 +4,18 @@ export const byId = (id) => document.getElementById(id);
 
 const present = (children) => children.flat(Infinity).filter((child) => child || child === 0);
 
+const BEFORE_A_UNIT = /(?<=\d) (?=(?:[kMGT]bps|[kMG]B|ms|s|min|h|days?|points)\b)/g;
+// Their text is copied or submitted, so it stays exactly as given.
+const VERBATIM = new Set(["pre", "code", "textarea", "option"]);
+
+/** Text as it is shown: no line ends between a figure and its unit. Downloads keep plain spaces. */
+export const unbroken = (text) => text.replace(BEFORE_A_UNIT, "\u00a0");
+
+function shown(element, children) {
+  if (VERBATIM.has(element.localName)) return present(children);
+  return present(children).map((child) => (typeof child === "string" ? unbroken(child) : child));
+}
+
 function configure(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes ?? {})) {
     if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
@@ -11,7 +23,7 @@ function configure(element, attributes, children) {
       element.setAttribute(name, value === true ? "" : value);
     }
   }
-  element.append(...present(children));
+  element.append(...shown(element, children));
   return element;
 }
 
@@ -26,7 +38,7 @@ export function svg(tag, attributes, ...children) {
 }
 
 export function fill(element, ...children) {
-  element.replaceChildren(...present(children));
+  element.replaceChildren(...shown(element, children));
   return element;
 }
 

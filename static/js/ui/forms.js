@@ -1,5 +1,6 @@
 // Reading, filling and submitting forms. A field marked data-percent holds a fraction.
 import { ApiError } from "../lib/api.js";
+import { fill } from "../lib/dom.js";
 
 function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
@@ -50,7 +51,7 @@ export function onSubmit(form, action) {
       await action(readForm(form), event.submitter);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      alertOf(form).textContent = error.message;
+      fill(alertOf(form), error.message);
       alertOf(form).scrollIntoView({ block: "nearest" });
     } finally {
       form.ariaBusy = null;
