@@ -20,6 +20,14 @@ _RUN_AXE = """async () => {
   return (await axe.run({ rules, resultTypes: ["violations"] })).violations;
 }"""
 
+_CLASHING_LABELS = """() => [...document.querySelectorAll(".chart > svg")].flatMap((chart) => {
+  const texts = [...chart.querySelectorAll("text")].map((x) => [x.textContent, x.getBBox()]);
+  // A line's box is taller than its letters.
+  const clash = (a, b) => Math.abs(a.y - b.y) < 10 && a.x < b.x + b.width && b.x < a.x + a.width;
+  return texts.flatMap(([text, box], place) =>
+    texts.slice(0, place).filter(([, other]) => clash(box, other)).map(([other]) => [other, text]));
+})"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -76,6 +84,7 @@ def check_page(page):
         if node["impact"] in ("serious", "critical")
     ]
     assert not serious, "\n".join(serious)
+    assert not page.evaluate(_CLASHING_LABELS)
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 

@@ -5,7 +5,7 @@ import { shownUnit } from "../lib/goals.js";
 import { swatch } from "../ui/displays.js";
 
 const MARGIN = { top: 24, right: 14, bottom: 36 };
-const [DIGIT_PX, LONG_COUNT] = [7, 60];
+const [DIGIT_PX, LINE_PX, TICK_GAP_PX, LONG_COUNT] = [7, 11, 4, 60];
 const drawings = new WeakMap();
 const resizes = new ResizeObserver((entries) => {
   for (const { target } of entries) {
@@ -79,6 +79,17 @@ function ticks({ domain, size = 1 }, wanted) {
   return shown.ticks(wanted).map((value) => [value * size, write(value)]);
 }
 
+/** The ticks whose labels have room, where one at `place(value)` is `sizeOf(label)` across. */
+export function spaced(all, place, sizeOf) {
+  const kept = [];
+  for (const [value, label] of all) {
+    const last = kept.at(-1);
+    const needed = last && (sizeOf(label) + sizeOf(last[1])) / 2 + TICK_GAP_PX;
+    if (!last || Math.abs(place(value) - place(last[0])) >= needed) kept.push([value, label]);
+  }
+  return kept;
+}
+
 function addText(root, text, x, y, anchor) {
   return root.append("text").attr("x", x).attr("y", y).attr("text-anchor", anchor).text(text);
 }
@@ -111,13 +122,17 @@ export function drawAxes(root, width, height, xAxis, yAxis) {
     .scalePow(yAxis?.domain ?? [0, 1], [height - MARGIN.bottom, yAxis ? MARGIN.top : 0])
     .exponent(yAxis?.exponent ?? 1);
   const [[left, right], [bottom, top]] = [x.range(), y.range()];
-  for (const [value, label] of xAxis.ticks?.(width / 80) ?? ticks(xAxis, width / 80)) {
+  const xTicks = xAxis.ticks?.(width / 80) ?? ticks(xAxis, width / 80);
+  const lengthOf = (label) => DIGIT_PX * label.length;
+  for (const [value, label] of spaced(xTicks, x, lengthOf)) {
     addLine(root, "grid-line", [x(value), top], [x(value), bottom]);
-    addText(root, label, x(value), bottom + 15, "middle");
+    // A label that would run off the chart is left out, as a moved one would mislead.
+    const fits = Math.min(x(value), width - x(value)) >= lengthOf(label) / 2;
+    if (fits) addText(root, label, x(value), bottom + 15, "middle");
   }
   addText(root, xAxis.title, right, height - 3, "end").attr("class", "axis-title");
   if (yAxis) {
-    for (const [value, label] of yTicks) {
+    for (const [value, label] of spaced(yTicks, y, () => LINE_PX)) {
       addLine(root, "grid-line", [left, y(value)], [right, y(value)]);
       addText(root, label, left - 7, y(value) + 4, "end");
     }

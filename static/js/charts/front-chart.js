@@ -3,12 +3,12 @@ import { percentFloor } from "../lib/format.js";
 import { writer } from "../lib/goals.js";
 import { hideTooltip, showTooltip } from "../ui/tooltip.js";
 import { addDot, addLine, drawAxes, figureAxis, mountChart, padded } from "./frame.js";
-import { MarkLabels } from "./mark-labels.js";
+import { drawLabel, LabelLayout } from "./mark-labels.js";
 
 const TRAIL_LENGTH = 12;
 // The IGP's point may stretch an axis to this many times the front's own span.
 const MOST_STRETCH = 2.5;
-const [EDGE_PX, ROOMY_PX] = [7, 450];
+const [EDGE_PX, ROOMY_PX, ABOVE_PLOT_PX] = [7, 450, 9];
 const KEY_STEPS = {
   ArrowLeft: -1,
   ArrowDown: -1,
@@ -161,11 +161,13 @@ export class FrontChart {
     this.#places = points.map(place);
     this.corner = [x.range()[0], y.range()[0]];
 
+    const ranges = [x.range(), y.range()];
+    const captions = [];
     if (floor.length > 1) {
       const wall = isWithin(xDomain, leastX ?? NaN) && [leastX, yDomain[1]];
       const edge = wall ? [wall, [leastX, floor[0][1]], ...floor] : floor;
       const behind = wall ? [[xDomain[0], yDomain[1]]] : [];
-      this.#drawOutOfReach(root, edge.map(place), behind.map(place), falls(axes));
+      captions.push(this.#drawOutOfReach(root, edge.map(place), behind.map(place), falls(axes)));
     } else if (anyPathsX > xDomain[0]) {
       const wall = [xDomain[0], anyPathsX].map((at) => place([at, yDomain[1]]));
       this.#shadeUnder(root, wall);
@@ -183,9 +185,8 @@ export class FrontChart {
         weights ? 1 - 0.8 * weights[index] : null,
       );
     });
-    const labels = new MarkLabels(root, { width, corner: this.corner, falls: falls(axes) });
-    if (anyPathsX != null) this.#drawAnyPaths(root, x(anyPathsX), [x.range(), y.range()]);
-    if (igp) this.#drawIgp(root, labels, place(igp), [x.range(), y.range()]);
+    if (anyPathsX != null) captions.push(this.#drawAnyPaths(root, x(anyPathsX), ranges));
+    const symbols = igp ? [this.#drawIgp(root, place(igp), ranges)] : [];
     // A landmark that is the IGP has its label already, and a second would hide the points near it.
     const isIgp = ({ index }) => igp && samePixel(place(igp), this.#places[index]);
     const named = marks.filter((mark) => mark.kind !== "landmark" || !isIgp(mark));
@@ -193,10 +194,26 @@ export class FrontChart {
       // A ring leaves the point's own sign in view.
       const { kind } = group.at(-1);
       addDot(root, proven ? `${kind} ring` : kind, this.#places[index], proven ? 7 : 4.5);
-      labels.add(group.map((mark) => mark.label).join(" · "), this.#places[index]);
+      symbols.push({ names: group.map((mark) => mark.label), at: this.#places[index] });
     }
+    this.#drawLabels(root, width, ranges, { symbols, captions, falls: falls(axes) });
     this.#cursor = root.append("g");
     this.#drawCursor();
+  }
+
+  /** `symbols` are {names, at}, and `captions` {text, x, side, className}. */
+  #drawLabels(root, width, [[left], [bottom, top]], { symbols, captions, falls }) {
+    const layout = new LabelLayout(
+      { left: left + 2, right: width, top: top - ABOVE_PLOT_PX, bottom },
+      { points: this.#places, symbols: symbols.map(({ at }) => at), falls },
+    );
+    for (const { text, x, side, className } of captions)
+      drawLabel(root, className, layout.caption(text, x, side), x);
+    for (const { names, at } of symbols) {
+      const label = layout.beside(names, at);
+      if (label.leader) addLine(root, "leader", at, label.leader).lower();
+      drawLabel(root, "mark-label", label, at[0]);
+    }
   }
 
   #proofOf(index) {
@@ -212,33 +229,24 @@ export class FrontChart {
     root.append("path").attr("class", "impossible").attr("d", under(outline));
   }
 
-  /** Shade everything under `behind` and `edge`, and draw `edge` as the bound. */
+  /** Shade everything under `behind` and `edge`, and draw `edge` as the bound. Returns its caption. */
   #drawOutOfReach(root, edge, behind, isFalling) {
-    const bottom = this.corner[1];
     this.#shadeUnder(root, [...behind, ...edge]);
     root.append("path").attr("class", "bound").attr("d", d3.line()(edge));
-    root
-      .append("text")
-      .attr("x", isFalling ? edge[0][0] + 6 : edge.at(-1)[0] - 6)
-      .attr("y", bottom - (isFalling ? 4 : 22))
-      .attr("text-anchor", isFalling ? "start" : "end")
-      .text("Proven out of reach");
+    const [x, side] = isFalling ? [edge[0][0] + 6, 1] : [edge.at(-1)[0] - 6, -1];
+    return { text: "Proven out of reach", x, side, className: null };
   }
 
-  /** Off the chart, it stands at the edge with an arrow that points the way. */
+  /** Off the chart, it stands at the edge with an arrow that points the way. Returns its caption. */
   #drawAnyPaths(root, at, [[left], [bottom, top]]) {
     const { anyPathsX } = this.#data;
     if (at >= left) addLine(root, "any-paths", [at, top], [at, bottom]);
-    root
-      .append("text")
-      .attr("class", "any-paths-label")
-      .attr("x", Math.max(at, left) + 6)
-      .attr("y", bottom - 19)
-      .text(`${at < left ? "← " : ""}Any paths: ${percentFloor(anyPathsX)} or more`);
+    const text = `${at < left ? "← " : ""}Any paths: ${percentFloor(anyPathsX)} or more`;
+    return { text, x: Math.max(at, left) + 6, side: 1, className: "any-paths-label" };
   }
 
-  /** Off the chart, it is an arrowhead at the edge that points the way. */
-  #drawIgp(root, labels, at, ranges) {
+  /** Off the chart, it is an arrowhead at the edge that points the way. Returns its label. */
+  #drawIgp(root, at, ranges) {
     const { igp, igpLabel = "IGP", axes = this.axes } = this.#data;
     const shown = at.map((px, axis) => {
       const [low, high] = d3.extent(ranges[axis]);
@@ -253,8 +261,7 @@ export class FrontChart {
       .attr("transform", `translate(${shown}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`);
     const figures = `${writer(axes.x)(igp[0])}, ${writer(axes.y)(igp[1])}`;
     const isRoomy = ranges[0][1] >= ROOMY_PX;
-    labels.reserve(shown);
-    labels.addBeside(isOff || isRoomy ? `${igpLabel}: ${figures}` : igpLabel, shown);
+    return { names: [isOff || isRoomy ? `${igpLabel}: ${figures}` : igpLabel], at: shown };
   }
 
   #drawCursor() {

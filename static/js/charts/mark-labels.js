@@ -1,68 +1,104 @@
-// The names of a front's marked points, kept off the front and off each other.
+// Where a front's labels go: inside the plot, off each other, and off the points if there is room.
 
-const [LETTER_PX, LINE_PX, SYMBOL_PX] = [6.8, 13, 12];
+// The widest that the labels' font runs on average, and its line.
+const [LETTER_PX, LINE_PX] = [6.8, 13];
+const DISTANCES_PX = [10, 24, 38, 52, 72, 96, 124];
+// What each fault costs, in pixels of distance from the label's own point.
+const [COVERED_LABEL, COVERED_SYMBOL, COVERED_POINT, WORSE_SIDE] = [1e4, 300, 45, 2];
+const MOST_POINTS_COUNTED = 3;
 
-export class MarkLabels {
-  #taken = [];
+const around = ([x, y], reach) => ({
+  left: x - reach,
+  right: x + reach,
+  top: y - reach,
+  bottom: y + reach,
+});
+export const overlap = (a, b) =>
+  a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+const within = (low, high, value) => Math.max(low, Math.min(high, value));
+const nearestOf = (box, [x, y]) => [within(box.left, box.right, x), within(box.top, box.bottom, y)];
 
-  /** `corner` is the plot's lower left; `falls` says that the front falls to the right. */
-  constructor(root, { width, corner, falls }) {
-    Object.assign(this, { root, width, corner, falls });
+/** Names share a line while it is short, and else take one each. */
+function linesOf(names, roomPx) {
+  const line = names.join(" · ");
+  return line.length * LETTER_PX <= roomPx / 2 ? [line] : names;
+}
+
+export class LabelLayout {
+  #labels = [];
+
+  /**
+   * `plot` is a box: {left, right, top, bottom}. `points` and the larger `symbols` are [x, y].
+   * A front that `falls` to the right has room to its upper right; a rising one, to its upper left.
+   */
+  constructor(plot, { points, symbols, falls }) {
+    this.plot = plot;
+    this.points = points.map((at) => around(at, 3));
+    this.symbols = symbols.map((at) => around(at, 8));
+    const x = falls ? 1 : -1;
+    // prettier-ignore
+    this.sides = [[x, -1], [x, 0], [0, -1], [-x, 1], [-x, 0], [0, 1], [-x, -1], [x, 1]];
   }
 
-  /** A falling front has room to its upper right; a rising one, to its upper left and lower right. */
-  add(text, [x, y]) {
-    const length = text.length * LETTER_PX;
-    const [plotLeft, bottom] = this.corner;
-    if (this.falls) {
-      const fits = x + 11 + length <= this.width;
-      if (fits) this.#write(text, x + 11, y - 7, "start", y < 5 * LINE_PX ? 1 : -1);
-      else this.#write(text, this.width - 2, y - 14, "end", -1);
-    } else if (x - 9 - length >= plotLeft) this.#write(text, x - 9, y - 7, "end", -1);
-    else {
-      const left = Math.min(this.width - length, x + 13);
-      // Near the axis there is no room to step down.
-      this.#write(
-        text,
-        left,
-        Math.min(y + 15, bottom - 2),
-        "start",
-        y + 15 + LINE_PX < bottom ? 1 : -1,
-      );
-    }
+  /** {lines, box, leader} for the names of the point `at`. A label that is far off has a leader. */
+  beside(names, at) {
+    const lines = linesOf(names, this.plot.right - this.plot.left);
+    const choices = DISTANCES_PX.flatMap((distance) =>
+      this.sides.map((side, rank) => {
+        const reach = side[0] && side[1] ? distance * Math.SQRT1_2 + 1 : distance;
+        const box = this.#box(lines, [at[0] + side[0] * reach, at[1] + side[1] * reach], side);
+        const [x, y] = nearestOf(box, at);
+        const away = Math.hypot(x - at[0], y - at[1]);
+        return { box, cost: away + rank * WORSE_SIDE, leader: away > 2 * LINE_PX - 6 && [x, y] };
+      }),
+    );
+    return { lines, ...this.#takeBest(choices) };
   }
 
-  /** Keep later labels off a symbol that is not on the front. */
-  reserve([x, y]) {
-    this.#taken.push({ left: x - SYMBOL_PX / 2, y: y + 4, length: SYMBOL_PX });
+  /** {lines, box} for a caption that starts (`side` 1) or ends (-1) at `x`, as low as there is room. */
+  caption(text, x, side) {
+    const choices = d3.range(this.plot.bottom - 2, this.plot.top, -LINE_PX).map((y, step) => ({
+      box: this.#box([text], [x, y], [side, -1]),
+      cost: step * LINE_PX * 2,
+    }));
+    return { lines: [text], ...this.#takeBest(choices) };
   }
 
-  /** For a point that is not on the front: on whichever side has more room. */
-  addBeside(text, [x, y]) {
-    const length = text.length * LETTER_PX;
-    const away = y < this.corner[1] / 2 ? 1 : -1;
-    if (x + 10 + length <= this.width) this.#write(text, x + 10, y + 4, "start", away);
-    else if (x - 10 - length >= 0) this.#write(text, x - 10, y + 4, "end", away);
-    else this.#write(text, this.width - 2, y + 4 + away * LINE_PX, "end", away);
+  /** On that `side` of a place, and moved as far as it takes to be inside the plot. */
+  #box(lines, [x, y], side) {
+    const [width, height] = [LETTER_PX * d3.max(lines, (line) => line.length), LINE_PX * lines.length];
+    const { plot } = this;
+    const left = within(plot.left, plot.right - width, x + ((side[0] - 1) * width) / 2);
+    const top = within(plot.top, plot.bottom - height, y + ((side[1] - 1) * height) / 2);
+    return { left, right: left + width, top, bottom: top + height };
   }
 
-  /** `away` is 1 to step down from a label that is in the way, and -1 to step up. */
-  #write(text, x, wantedY, anchor, away) {
-    const length = text.length * LETTER_PX;
-    const left = anchor === "end" ? x - length : x;
-    let y = wantedY;
-    const collides = (other) =>
-      Math.abs(other.y - y) < LINE_PX &&
-      left < other.left + other.length &&
-      other.left < left + length;
-    while (this.#taken.some(collides)) y += away * LINE_PX;
-    this.#taken.push({ left, y, length });
-    this.root
+  #takeBest(choices) {
+    const covered = (boxes, box) => d3.sum(boxes, (other) => overlap(box, other));
+    const { box, leader } = d3.least(
+      choices,
+      ({ box, cost }) =>
+        cost +
+        COVERED_LABEL * covered(this.#labels, box) +
+        COVERED_SYMBOL * covered(this.symbols, box) +
+        COVERED_POINT * Math.min(MOST_POINTS_COUNTED, covered(this.points, box)),
+    );
+    this.#labels.push(box);
+    return { box, leader };
+  }
+}
+
+/** Write a placed label. It keeps to the side of its box that is nearest to `x`. */
+export function drawLabel(root, className, { lines, box }, x) {
+  const anchor = x <= box.left ? "start" : x >= box.right ? "end" : "middle";
+  const from = { start: box.left, middle: (box.left + box.right) / 2, end: box.right }[anchor];
+  lines.forEach((line, row) => {
+    root
       .append("text")
-      .attr("class", "mark-label")
-      .attr("x", x)
-      .attr("y", y)
+      .attr("class", className)
+      .attr("x", from)
+      .attr("y", box.top + (row + 1) * LINE_PX - 3)
       .attr("text-anchor", anchor)
-      .text(text);
-  }
+      .text(line);
+  });
 }
