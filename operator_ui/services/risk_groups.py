@@ -11,6 +11,7 @@ from operator_ui.services import audit, flow_rules
 from routing_engine.errors import InputError
 from routing_engine.formats.limits import MAX_NAME_LENGTH
 from routing_engine.formats.parsing.draft import examples
+from routing_engine.model.naming import name_circuit
 from routing_engine.model.records import topology_to_record
 
 # The links of each group by its name; None where there is no such group.
@@ -67,8 +68,7 @@ def _check_seen(topology: Topology, groups: Groups, unseen: list[str]) -> None:
     network = topology.load()
 
     def link_name(link_id: str) -> str:
-        link = network.links[network.link_index[link_id]]
-        return " ↔ ".join(sorted(network.node(end).name for end in (link.source, link.target)))
+        return name_circuit(network, network.link(link_id), "↔")
 
     if sentences := [
         f"There is a risk group “{name}” of {examples(dict.fromkeys(map(link_name, links)))}."

@@ -7,7 +7,7 @@ from routing_engine.formats.parsing.draft import examples
 from routing_engine.model.igp_metrics import igp_metrics
 from routing_engine.model.in_place import in_place
 from routing_engine.model.maintenance import real_network, under_same_maintenance
-from routing_engine.model.naming import name_ends, name_link
+from routing_engine.model.naming import name_link
 from routing_engine.model.network import Topology
 from routing_engine.model.policies import SegmentPolicy, Segments
 from routing_engine.routings.carry_over import counterparts
@@ -38,8 +38,8 @@ class Today:
         alike = {old: new for old, new in self.link_ids.items() if then[old] == now[new]}
         kept = set(alike.values())
         return [
-            *(name_ends(planned, link) for link in planned.links if link.id not in alike),
-            *(name_ends(network, link) for link in network.links if link.id not in kept),
+            *(name_link(planned, link) for link in planned.links if link.id not in alike),
+            *(name_link(network, link) for link in network.links if link.id not in kept),
             *(
                 node.name
                 for node in network.nodes

@@ -67,7 +67,7 @@ def version_differences(before: Topology, after: Topology) -> list[Difference]:
             found += _details("node", node.name, node, after.node(node.id))
     for link in before.links:
         if link.id in after.link_index:
-            found += _details("link", name_link(before, link), link, after.link(link.id))
+            found += _details("link", name_link(before, link, beside=after), link, after.link(link.id))
     return [*found, *_policies(before, after)]
 
 
@@ -114,7 +114,7 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
     later = {(link.id, link.source, link.target) for link in after.links}
     kept = {link.id for link in before.links if (link.id, link.source, link.target) in later}
     for old in before.links:
-        name = name_link(before, old)
+        name = name_link(before, old, beside=after)
         if old.id not in kept:
             text = f"{name} is removed: {_figures(old)}."
             yield Difference("removed", "link", old.id, name, text, before=old.capacity_mbps)
@@ -132,7 +132,7 @@ def _links(before: Topology, after: Topology) -> Iterator[Difference]:
                 yield Difference("changed", "link", old.id, name, text, field, was, now)
     for new in after.links:
         if new.id not in kept:
-            name = name_link(after, new)
+            name = name_link(after, new, beside=before)
             text = f"{name} is added: {_figures(new)}."
             yield Difference("added", "link", new.id, name, text, after=new.capacity_mbps)
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from typing import Literal, NamedTuple, get_args
 
 from routing_engine.errors import InputError
+from routing_engine.model.naming import name_link
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.scenario import INTACT, Scenario
 
@@ -86,4 +87,4 @@ def _circuits(topology: Topology) -> Iterator[tuple[Link, str]]:
     for link in topology.links:
         if link.id not in reverses:
             reverses.add(link.reverse)
-            yield link, f"{topology.node(link.source).name} – {topology.node(link.target).name}"
+            yield link, name_link(topology, link, "–")

@@ -29,13 +29,18 @@ def cut_off_mbps(steered: Steered) -> dict[str, float]:
     return found
 
 
+def _is_named(name: str, stated: str) -> bool:
+    """Earlier releases named a parallel link by its ends alone."""
+    return stated == name or name.startswith(f"{stated} (link ")
+
+
 def cut_off_faults(steered: Steered, lost_mbps: dict[str, float]) -> Iterator[str]:
     stated = {each["failure"]: each for each in steered.facts.plan.report.get("cut_off", ())}
     for key in sorted(lost_mbps.keys() - stated.keys()):
         cause = f"the loss of {steered.failures[key].name}" if key else "the network as it is"
         yield f"cut_off leaves out {lost_mbps[key]:.9g} Mbps that have no path, by {cause}"
     for key, each in stated.items():
-        if key not in lost_mbps or each["name"] != steered.failures[key].name:
+        if key not in lost_mbps or not _is_named(steered.failures[key].name, each["name"]):
             yield f"cut_off names {each['name']!r}, which cuts no traffic off as {key!r}"
         else:
             name = f"cut_off: {each['name']}"

@@ -16,7 +16,7 @@ from routing_engine.evaluation.result import DEFAULT_THRESHOLD, Assessment, Link
 from routing_engine.evaluation.verdict import HEADLINES, SafetyVerdict, judge
 from routing_engine.evaluation.week import Week
 from routing_engine.model.differences import differences
-from routing_engine.model.naming import name_ends
+from routing_engine.model.naming import name_link
 from routing_engine.model.network import Link, Topology
 from routing_engine.model.port_schedule import Schedule
 from routing_engine.model.series import time_text
@@ -57,7 +57,7 @@ class Side:
         return {each.id: each.worst for each in found.links} if found else {}
 
     def name(self, link_id: str) -> str:
-        return name_ends(self.topology, self.topology.link(link_id))
+        return name_link(self.topology, self.topology.link(link_id))
 
     def room(self, threshold: float, under_failure: bool) -> str:
         """Growth is rounded down, so that traffic which grows by this much still fits."""
@@ -178,8 +178,7 @@ def _assumed_values(topology: Topology) -> Iterator[str]:
         if link.id not in covered and (values := assumed(link)):
             both_ways = link.reverse is not None and assumed(topology.link(link.reverse)) == values
             covered.add(link.reverse if both_ways else None)
-            source, target = (topology.node(end).name for end in (link.source, link.target))
-            yield f"{source} {'–' if both_ways else '→'} {target}: {values}"
+            yield f"{name_link(topology, link, '–' if both_ways else '→')}: {values}"
 
 
 def _amount(value: float) -> str:

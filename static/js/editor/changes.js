@@ -53,7 +53,12 @@ export function changesOf(draft) {
   const { edits, names, base } = draft;
   const listed = (list, describe, undo = (now, item) => strike(now, list, item)) =>
     edits[list].map((item) => ({ text: describe(item), undo: (now) => undo(now, item) }));
-  const ends = ({ source, target }) => `${names.node(source)} ↔ ${names.node(target)}`;
+  // Edits that the server refuses have made no link, so theirs has no id yet.
+  const ends = (added) => {
+    const [id] = [...draft.additions].find(([, addition]) => addition === added) ?? [];
+    const which = id === undefined ? "" : names.which(names.linkById(id));
+    return `${names.node(added.source)} ↔ ${names.node(added.target)}${which}`;
+  };
   // A newer version may have a node of the same name, which undoing must leave alone.
   const unaddNode = (now, node) =>
     draft.baseNames.nodes.has(node.id)

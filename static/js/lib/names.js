@@ -26,17 +26,24 @@ export class Names {
   siteId = (id) => this.hosts.get(id) ?? id;
   site = (id) => this.node(this.siteId(id));
   ends = ({ source, target }) => `${this.site(source)} → ${this.site(target)}`;
-  route = (nodeIds) =>
+  /** With the ids of its links, a hop that could take several says which. */
+  route = (nodeIds, linkIds = []) =>
     nodeIds
-      .filter((id) => !this.hosts.has(id))
-      .map((id) => this.node(id))
+      .map((id, place) => [id, this.linkById(linkIds[place - 1])])
+      .filter(([id]) => !this.hosts.has(id))
+      .map(([id, arrival]) => this.node(id) + (arrival ? this.which(arrival) : ""))
       .join(" → ");
   isAccess = ({ source, target }) => this.hosts.has(source) || this.hosts.has(target);
 
-  link({ id, source, target }, arrow = "→") {
-    const end = (node) => (this.hosts.has(node) ? `terminal ${this.node(node)}` : this.node(node));
+  /** What tells a link from others with the same ends, as on the server; "" if it has none. */
+  which({ id, source, target, interface: port }) {
     const isParallel = this.parallels.get(source)?.get(target) > 1;
-    return `${end(source)} ${arrow} ${end(target)}${isParallel ? ` (link ${id})` : ""}`;
+    return isParallel ? ` (link ${id}${port ? `, ${port}` : ""})` : "";
+  }
+
+  link(link, arrow = "→") {
+    const end = (node) => (this.hosts.has(node) ? `terminal ${this.node(node)}` : this.node(node));
+    return `${end(link.source)} ${arrow} ${end(link.target)}${this.which(link)}`;
   }
 
   linkById = (id) => this.links[this.linkIndex.get(id)];

@@ -148,7 +148,7 @@ export class Inspector {
     );
     const unused = answer.paths.filter((path) => !(path.rate_mbps > 0));
     const entry = (path, colour, figure) =>
-      pathEntry(colour, figure, path.delay_ms, names.route(path.nodes));
+      pathEntry(colour, figure, path.delay_ms, names.route(path.nodes, path.links));
     this.#show(
       {
         nodes: [flow.source, flow.target],
