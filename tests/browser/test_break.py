@@ -17,10 +17,11 @@ from tests.browser.locators import (
 )
 from tests.browser.networks import FLOW, FORMULA, SCRIPT, assessed, solved, stored_diamond
 
-STAGES = ("At once", "After re-splitting", "After re-optimising")
+STAGES = ("If sources switch paths", "With a new plan")
 
 
-def expect_losses(page, *losses_mbps):
+def expect_losses(page, at_once_mbps, *losses_mbps):
+    expect(figure(page, "At once")).to_contain_text(f"{at_once_mbps} Mbps")
     for stage, lost in zip(STAGES, losses_mbps, strict=True):
         expect(figure(page, stage)).to_have_text(f"{lost} Mbps lost" if lost else "Nothing lost")
 
@@ -29,9 +30,12 @@ def test_clicking_a_link_or_a_node_fails_it(page, diamond):
     open_run(page, diamond, "view=break")
     arrow(page, "ABr").click()
     expect_losses(page, 100, 70, 70)
+    expect(page.locator("#tiles .tile.bad").first).to_contain_text("Lasting effect70 Mbps lost")
+    expect(tile(page, "Lasting effect")).to_have_attribute("aria-pressed", "true")
+    expect(page.locator("#tiles .tile").last).to_contain_text("At once100 MbpsInterrupted until")
     expect(arrow(page, "AB")).to_have_class(shade("down"))
     expect(page.locator(".map-marks .down")).to_have_count(1)
-    tile(page, "After re-splitting").click()
+    tile(page, "If sources switch paths").click()
     expect(arrow(page, "AC")).to_have_class(shade("overloaded"))
     check_page(page)
 
@@ -48,9 +52,9 @@ def test_a_site_that_is_cut_off_leads_though_other_flows_refill_the_total(page, 
     flows = stored_diamond(client, flows=[FLOW | {"demand_mbps": 200}, site])
     open_run(page, solved(client, flows, algorithm="lp"), "view=break&fail_link=EF")
     expect(page.locator("#flows-hit .notice").first).to_contain_text("no path for 1 flow, of 8")
-    for stage in (*STAGES, "Once reconverged"):
+    for stage in (*STAGES, "At once", "Lasting effect"):
         expect(tile(page, stage)).to_contain_text("lostNo path for 8 Mbps")
-    press(page, "Sweep all single failures")
+    press(page, "Try every single failure")
     expect(rows(page, "Worst single failures").first).to_contain_text(FORMULA)
     check_every_look(page)
 
@@ -72,7 +76,7 @@ def test_a_saved_risk_group_fails_as_one_and_tops_the_sweep(page, diamond):
     pick(page, "West duct")
     expect_losses(page, 120, 120, 120)
 
-    press(page, "Sweep all single failures")
+    press(page, "Try every single failure")
     ranked = rows(page, "Worst single failures")
     expect(ranked.first).to_contain_text("West duct")
     ranked.filter(has_text="C ↔ D").click()
@@ -91,19 +95,19 @@ def test_classes_and_rules_in_break_and_in_an_assessment(page, client):
     bank = FLOW | {"id": "bank", "demand_mbps": 5, "max_delay_ms": 4}
     flows = stored_diamond(client, flows=[FLOW | {"demand_mbps": 90}, voice, bank])
     open_run(page, solved(client, flows, algorithm="lp"), "view=break&fail_link=AB")
-    expect(figure(page, "Once reconverged")).to_have_text("75 Mbps lost")
+    expect(figure(page, "Lasting effect")).to_have_text("75 Mbps lost")
     expect(page.locator("#flows-hit")).to_contain_text("forbid the IGP's route: flow bank")
     page.get_by_role("combobox", name="Class", exact=True).select_option("1")
-    expect(figure(page, "Once reconverged")).to_have_text("Nothing lost")
-    press(page, "Sweep all single failures")
+    expect(figure(page, "Lasting effect")).to_have_text("Nothing lost")
+    press(page, "Try every single failure")
     expect(page.locator("#sweep")).to_contain_text("The losses are those of priority 1")
     rows(page, "Lost by each class").last.click()
-    expect(tile(page, "Once reconverged")).to_contain_text("Priority 0: no path for 5 Mbps")
+    expect(tile(page, "Lasting effect")).to_contain_text("Priority 0: no path for 5 Mbps")
     check_page(page)
 
     page.goto(f"/assessments/{assessed(client, flow_set=flows['id'])['id']}/")
-    expect(figure(page, "Flows past their rules")).to_have_text("1")
-    (breach := rows(page, "Flows past their rules")).click()
+    expect(figure(page, "Flows that break rules")).to_have_text("1")
+    (breach := rows(page, "Flows that break rules")).click()
     expect(breach).to_contain_text("Takes 11 ms, over its limit of 4 ms")
-    expect(page.locator("#inspector")).to_contain_text("Past their rules: 1 flowbankToo slow")
+    expect(page.locator("#inspector")).to_contain_text("Breaking their rules: 1 flowbankToo slow")
     check_page(page)

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { classFigures, stageFigures, stagesOf } from "../../static/js/workspace/break/stages.js";
+import { classFigures, passingFigures, stageFigures, stagesOf } from "../../static/js/workspace/break/stages.js";
 
 const outcome = (lost, busiest) => ({
   throughput_mbps: 80,
@@ -34,8 +34,17 @@ test("a loss on broken paths is not hidden behind the emptier links", () => {
   assert.equal(stageFigures(outcome(16, 0.1), {}).value, "16 Mbps lost");
 });
 
-test("only paths re-split, and an earlier release's result has no reconverging", () => {
-  const has = (routing, impact) => stagesOf({}, { routing }, impact).slice(2, -1);
+test("the instant's loss is said to pass only as far as it does", () => {
+  const passing = (stays, cutOff) => passingFigures(outcome(16), outcome(stays), cutOff);
+  assert.deepEqual(passing(0), { value: "16 Mbps", detail: "Interrupted until the routers reroute" });
+  assert.match(passing(3).detail, /after that, 3 Mbps is still lost$/);
+  for (const stays of [16, 15.9999, 20]) assert.equal(passing(stays), undefined);
+  assert.equal(passing(3, 3), undefined);
+  assert.equal(passingFigures(outcome(16), undefined), undefined);
+});
+
+test("the lasting effect leads, only paths switch, and an earlier release's result has no reconverging", () => {
+  const has = (routing, impact) => stagesOf({}, { routing }, impact).slice(1, -2);
   assert.deepEqual(has("paths"), ["reconverged", "resplit"]);
   assert.deepEqual(has("policies", { reconverged: {} }), ["reconverged"]);
   assert.deepEqual(has("policies", {}), ["resplit"]);

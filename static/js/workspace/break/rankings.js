@@ -81,7 +81,7 @@ export function failureRanking(workspace, scenario, classes) {
     name: "sweep",
     kind: "failure_sweep",
     rowsKey: "failures",
-    label: "Sweeping",
+    label: "Trying every failure",
     about:
       "Every link and risk group failed in turn, ranked by the traffic with no path, then by the lasting loss and the busiest link.",
     ranks: [
@@ -103,14 +103,14 @@ export function failureRanking(workspace, scenario, classes) {
         column.text("What fails", (row) => elementName(workspace.names, row)),
         column.text("Kind", ({ kind }) => KIND_NOUNS[kind]),
         column.rate("No path", (row) => row.cut_off_mbps),
-        ifAny(column.rate, "By rules", (row) => row.cut_off_by_rules_mbps),
-        ifAny(column.count, "Past rules", (row) => row.flows_past_rules),
+        ifAny(column.rate, "No path, due to rules", (row) => row.cut_off_by_rules_mbps),
+        ifAny(column.count, "Flows that break rules", (row) => row.flows_past_rules),
         column.rate("Lasting loss", (row) => row.lost_reconverged_mbps),
         column.utilisation("Busiest link then", (row) => row.max_utilisation_reconverged),
         column.count("Flows hit", (row) => row.flows_hit),
         column.rate("Lost at once", (row) => row.lost_immediate_mbps),
-        hasPaths && column.rate("If re-split", (row) => row.lost_resplit_mbps),
-        column.rate("If re-optimised", (row) => row.lost_reoptimised_mbps),
+        hasPaths && column.rate("If sources switch paths", (row) => row.lost_resplit_mbps),
+        column.rate("With a new plan", (row) => row.lost_reoptimised_mbps),
       ].filter(Boolean),
     },
   });
@@ -122,7 +122,7 @@ export function upgradeRanking(workspace) {
     name: "upgrades",
     kind: "upgrades",
     rowsKey: "upgrades",
-    label: "Pricing links",
+    label: "Trying upgrades",
     about:
       "What one more Mbps would buy on each full link, and the gain found by adding capacity and solving again.",
     none: "No single link holds the throughput back.",

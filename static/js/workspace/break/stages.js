@@ -1,15 +1,31 @@
 // A scenario's stages, and the tile of each.
 import { delay, percent, rate } from "../../lib/format.js";
 
+/**
+ * In the order of the tiles. The instant comes last: its figure is often the largest, and it passes.
+ * `when` ends a sentence about the stage.
+ */
 export const STAGES = {
-  before: ["As planned", ""],
-  immediate: ["At once", "Before anything reacts"],
-  reconverged: ["Once reconverged", "The lasting effect"],
-  resplit: ["After re-splitting", "Sources use surviving paths"],
-  reoptimised: ["After re-optimising", "With a new plan"],
+  before: { label: "As planned", when: "as planned", meaning: "Nothing is out" },
+  reconverged: {
+    label: "Lasting effect",
+    when: "once routers have rerouted",
+    meaning: "The routers have rerouted by themselves, and nobody has acted",
+  },
+  resplit: {
+    label: "If sources switch paths",
+    when: "if sources switch paths",
+    meaning: "Each source moves its traffic onto the paths that it has left",
+  },
+  reoptimised: {
+    label: "With a new plan",
+    when: "with a new plan",
+    meaning: "The routing is planned again for what is left",
+  },
+  immediate: { label: "At once", when: "at once", meaning: "The instant before anything reacts" },
 };
 
-/** Under policies the IGP reconverges, and that is all. OSPF re-splits onto one path, not ECMP's. */
+/** Under policies the IGP reconverges, and that is all. OSPF switches to one path, not ECMP's. */
 export const canResplit = (run, solution) => solution.routing === "paths" || run.is_baseline;
 
 /** A result of an earlier release has that stage, and no reconverging. */
@@ -46,6 +62,17 @@ export function stageFigures(outcome, { cutOffMbps = 0, isPoliced, isAssumed, is
     detail: `${link}; ${fate}`,
     tone: lost > 0 && "bad",
   };
+}
+
+/**
+ * The instant's figures where rerouting wins some of its loss back, and else undefined.
+ * Traffic with no path is never said to pass.
+ */
+export function passingFigures(instant, lasting, cutOffMbps = 0) {
+  const [lost, stays] = [instant.lost_mbps, lasting?.lost_mbps];
+  if (!(lost > stays) || rate(lost) === rate(stays) || cutOffMbps > 0) return undefined;
+  const after = stays > 0 ? `; after that, ${rate(stays)} is still lost` : "";
+  return { value: rate(lost), detail: `Interrupted until the routers reroute${after}` };
 }
 
 /** As `stageFigures`, for one class. The links are shared, so its loss is always the headline. */

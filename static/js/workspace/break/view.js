@@ -8,7 +8,7 @@ import { entriesOf, outageOf } from "../../lib/scenario.js";
 import { canManage, canOperate } from "../../lib/session.js";
 import { busiestIsAssumed } from "../../map/scales.js";
 import { outageMarks } from "../../map/scenario-marks.js";
-import { notice } from "../../ui/displays.js";
+import { hint, notice } from "../../ui/displays.js";
 import { awaitResult } from "../../ui/job-progress.js";
 import { className } from "../routes/classes.js";
 import { picks } from "../side-panel.js";
@@ -16,7 +16,7 @@ import { ClassLosses, ofClass } from "./classes.js";
 import { ScenarioControls } from "./controls.js";
 import { failureRanking, upgradeRanking } from "./rankings.js";
 import { Scenario } from "./scenario.js";
-import { classFigures, stageFigures, STAGES, stagesOf } from "./stages.js";
+import { classFigures, passingFigures, stageFigures, STAGES, stagesOf } from "./stages.js";
 import { TriedScenarios } from "./tried.js";
 
 const NOTICEABLE_MBPS = 1e-4;
@@ -93,7 +93,7 @@ export class BreakView {
 
   #tile(stage, impact, shown) {
     const { run, solution, address, links, intactUtilisations: intact } = this.workspace;
-    const [label, meaning] = STAGES[stage];
+    const { label, meaning } = STAGES[stage];
     const isBefore = stage === "before";
     if (!impact && !isBefore) return { label, value: rate(null), detail: meaning };
     const shares = impact
@@ -102,8 +102,11 @@ export class BreakView {
     const outcome = { ...(impact?.[stage] ?? solution), max_utilisation: d3.max(shares) };
     const toggle = impact && { pressed: stage === shown, onclick: () => address.set({ stage }) };
     const own = impact ? ofClass(outcome, this.classes.chosen) : this.classes.planned;
+    const cutOffMbps = (own ?? outcome).cut_off_mbps ?? impact?.cut_off?.peak_mbps;
+    const lasting = own ? ofClass(impact?.reconverged, own.priority) : impact?.reconverged;
+    const passing = stage === "immediate" && passingFigures(own ?? outcome, lasting, cutOffMbps);
+    if (passing) return { label, ...passing, ...toggle };
     if (own) return { label, ...classFigures(own, className(own.priority), isBefore), ...toggle };
-    const cutOffMbps = outcome.cut_off_mbps ?? impact?.cut_off?.peak_mbps;
     const figures = stageFigures(outcome, {
       cutOffMbps: isBefore ? run.summary.cut_off_mbps : cutOffMbps,
       isPoliced: solution.policed,
@@ -136,19 +139,20 @@ export class BreakView {
       impact.resplit.lost_mbps > impact.immediate.lost_mbps + NOTICEABLE_MBPS;
     const notes = [
       crowds &&
-        "Re-splitting loses more here: the moved traffic overloads links that were already full.",
+        "Switching paths loses more than doing nothing here: the moved traffic overloads links that were already full.",
       ...(impact?.notes ?? []),
     ];
     const whose = priority === undefined ? "" : " of this class";
     fill(
       byId("flows-hit"),
       impact?.cautions.map((caution) => notice(caution, "bad")),
+      impact && hint(h("strong", null, `${STAGES[stage].label}. `), `${STAGES[stage].meaning}.`),
       notes.map((note) => note && notice(note, "warn")),
       hit.length > 0 && [
         h(
           "h3",
           null,
-          `${plural(hit.length, "flow")}${whose} hurt ${STAGES[stage][0].toLowerCase()}`,
+          `${plural(hit.length, "flow")}${whose} hurt ${STAGES[stage].when}`,
         ),
         picks(hit, (index) => ({
           label: `${flows[index].id}: ${names.ends(flows[index])}`,
@@ -175,7 +179,7 @@ export class BreakView {
       const down = new Set(impact.down_links);
       marks.isDown = (index) => down.has(links[index].id);
     }
-    if (impact) workspace.paint(`Load ${STAGES[stage][0].toLowerCase()}`, shares, marks);
+    if (impact) workspace.paint(`Load ${STAGES[stage].when}`, shares, marks);
     else workspace.paintIntact(marks);
     workspace.map.emphasise({
       links: [workspace.selectedLink],
