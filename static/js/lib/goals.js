@@ -44,9 +44,15 @@ export function landmarksOf(goal, { landmarks }) {
     .map((landmark) => ({ ...landmark, index: landmarks[landmark.name] }));
 }
 
-/** The index of the solution that a front opens on. */
+/** The index of a front's target, or else of its goal's default point. */
 export const usualIndex = (goal, { landmarks }) =>
   landmarks.target ?? landmarks[goal.default_landmark];
+
+/** The index of the solution that a run opens on, unless the address names one. */
+export const openingIndex = (goal, front) =>
+  front.solutions.find(({ approval }) => approval)?.index ??
+  front.report.replan?.recommended ??
+  usualIndex(goal, front);
 
 /** An [x, y] pair on a goal's axes, in words. */
 export const pointText = ({ x, y, headline }, point) =>
@@ -69,6 +75,16 @@ export const writer = ({ unit }) => UNITS[unit].write;
 const spoken = (axis, value) =>
   axis.nouns.length ? plural(value, ...axis.nouns) : writer(axis)(value);
 export const shownUnit = ({ unit }, largest) => UNITS[unit].shown(largest);
+
+/**
+ * The best of `values` on an axis, if it misses `wanted` by so little that both are written alike.
+ * A figure that was read off the page then finds its solution.
+ */
+export function roundedEnd(axis, values, wanted) {
+  const best = axis.higher_is_better ? d3.max(values) : d3.min(values);
+  const misses = axis.higher_is_better ? best < wanted : best > wanted;
+  return misses && writer(axis)(best) === writer(axis)(wanted) ? best : undefined;
+}
 
 /** A solution's proven bound, in words; undefined if it has none. */
 export function boundText(solution) {

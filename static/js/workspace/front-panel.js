@@ -1,6 +1,6 @@
 // The finished front, and the ways to choose a point on it.
 import { get } from "../lib/api.js";
-import { byId, h } from "../lib/dom.js";
+import { byId, fill, h } from "../lib/dom.js";
 import { percent, plural, rate } from "../lib/format.js";
 import {
   goalOf,
@@ -8,14 +8,19 @@ import {
   isProven,
   landmarksOf,
   proofWords,
+  roundedEnd,
   shownUnit,
   valueOn,
 } from "../lib/goals.js";
 import { whenChanged } from "../lib/latest.js";
 import { afterMetrics, changeCounts, solutionFigures } from "../lib/wording.js";
+import { hint } from "../ui/displays.js";
 import { alertOf, onSubmit } from "../ui/forms.js";
 import { Segments } from "../ui/segments.js";
 
+const SHOWN_DIGITS = 7;
+const COMPROMISE =
+  "Best compromise is where the curve bends most: beyond it, a small gain costs a lot.";
 const SPLITS = { figure: "split_flows", hint: "Paler points split more flows over several paths." };
 /** What a replan's solution can also be chosen by. */
 const LIMITS = [
@@ -62,7 +67,7 @@ function viewOf(run, front) {
 }
 
 const flowCounts = ({ starved_flows: starved, split_flows: split }) =>
-  starved ? `${plural(starved, "flow")} starved, ${split} split` : `${plural(split, "flow")} split`;
+  starved ? `${plural(starved, "flow gets", "flows get")} nothing, ${split} split` : `${plural(split, "flow")} split`;
 
 function describe(solution) {
   return [
@@ -88,11 +93,13 @@ export class FrontPanel {
     this.landmarks = this.view.landmarks;
     byId("front-title").textContent = run.axes.title;
     this.buttons = new Segments(
-      "Landmarks",
+      "Named solutions",
       [...this.landmarks.keys()].map((label) => [label, label]),
       (label) => workspace.choose(this.landmarks.get(label)),
     );
     byId("landmarks").append(this.buttons.element);
+    if (run.kind !== "replan" && "knee" in front.landmarks)
+      byId("landmarks").append(hint(COMPROMISE));
     byId("front-size").textContent = plural(front.solutions.length, "solution");
     byId("front-controls").hidden = front.solutions.length === 1;
     byId("third-objective").textContent =
@@ -113,13 +120,9 @@ export class FrontPanel {
     form.elements.kind.append(
       ...limits.map(({ target, label }) => h("option", { value: target }, label)),
     );
-    const unitOf = (target) => {
-      const axis = [x, y, ...limits].find((each) => each.target === target);
-      return shownUnit(
-        axis,
-        d3.max(front.solutions, (solution) => valueOn(axis, solution)),
-      );
-    };
+    const axisOf = (target) => [x, y, ...limits].find((each) => each.target === target);
+    const valuesOf = (target) => front.solutions.map((each) => valueOn(axisOf(target), each));
+    const unitOf = (target) => shownUnit(axisOf(target), d3.max(valuesOf(target)));
     const showUnit = () => {
       byId("target-unit").textContent = unitOf(form.elements.kind.value)[0];
       alertOf(form).textContent = "";
@@ -127,10 +130,17 @@ export class FrontPanel {
     form.elements.kind.addEventListener("change", showUnit);
     showUnit();
     onSubmit(form, async ({ kind, amount }) => {
-      const { index } = await get(`runs/${run.id}/choose/`, {
-        [kind]: amount * unitOf(kind)[1],
-      });
+      const [unit, size] = unitOf(kind);
+      const end = roundedEnd(axisOf(kind), valuesOf(kind), amount * size);
+      fill(byId("target-note"));
+      const { index } = await get(`runs/${run.id}/choose/`, { [kind]: end ?? amount * size });
       this.workspace.choose(index);
+      const exact = end === undefined ? amount : Number((end / size).toPrecision(SHOWN_DIGITS));
+      if (exact !== amount)
+        fill(
+          byId("target-note"),
+          `The nearest is ${exact}${unit === "%" ? "" : " "}${unit}, which rounds to that.`,
+        );
     });
   }
 
@@ -160,8 +170,11 @@ export class FrontPanel {
     });
   });
 
+  #clearNote = whenChanged(() => fill(byId("target-note")));
+
   draw() {
     const { chart, front, solution } = this.workspace;
+    this.#clearNote(solution.index);
     this.#drawFront(front.solutions.findIndex(({ approval }) => approval));
     chart.choose(solution.index, solutionFigures(solution));
     this.buttons.press(

@@ -2,7 +2,7 @@
 import { Address } from "../lib/address.js";
 import { get } from "../lib/api.js";
 import { byId, fill, h, icon } from "../lib/dom.js";
-import { buysPorts, goalOf, offers, usualIndex } from "../lib/goals.js";
+import { buysPorts, goalOf, offers, openingIndex } from "../lib/goals.js";
 import { Latest } from "../lib/latest.js";
 import { Names } from "../lib/names.js";
 import { casesOf } from "../lib/wording.js";
@@ -48,6 +48,7 @@ export class Workspace {
   #tabs = {};
   #pointedAt = null;
   #flows;
+  #firstIndex;
 
   constructor({ run, stored, front, utilisation, chart, map }) {
     Object.assign(this, { run, stored, front, utilisation, chart, map });
@@ -55,6 +56,8 @@ export class Workspace {
     // A remedy is for one case. Another case is another assessment's.
     const offered = goal.offers.filter((work) => work !== "replan" || !run.parameters.assessment);
     this.goal = { ...goal, offers: offered };
+    // Found once, so that someone else's approval does not change the solution on screen.
+    this.#firstIndex = openingIndex(goal, front);
     /** The map draws the lost links too, after the run's own. */
     [this.links, this.lostLinks] = [false, true].map((isLost) =>
       stored.network.links.filter((link) => Boolean(link.removed) === isLost),
@@ -103,12 +106,10 @@ export class Workspace {
   }
 
   get solution() {
-    const { solutions, landmarks, report } = this.front;
+    const { solutions, landmarks } = this.front;
     const asked = this.address.get("solution");
     const index = Object.hasOwn(landmarks, asked) ? landmarks[asked] : Number.parseInt(asked, 10);
-    return (
-      solutions[index] ?? solutions[report.replan?.recommended ?? usualIndex(this.goal, this.front)]
-    );
+    return solutions[index] ?? solutions[this.#firstIndex];
   }
 
   /** The solutions of one front are all of one kind. */
