@@ -114,7 +114,7 @@ def _launch(page: Page) -> None:
 
 
 def _choose_another(page: Page) -> None:
-    press(page, "Knee")
+    press(page, "Best compromise")
     _wait_for(page, "#flow-table[aria-busy=false]")
 
 

@@ -161,7 +161,7 @@ def _rules(side: Side) -> Iterator[str]:
         return f"{found.failures[breach.failures[0]].name} down{more}"
 
     if found.flows_with_rules:
-        yield f"Flows past their rules: {found.flows_past_rules:,} of {found.flows_with_rules:,}."
+        yield f"Flows that break rules: {found.flows_past_rules:,} of {found.flows_with_rules:,}."
     for breach in found.breaches[:_BREACHES_SHOWN]:
         ends = _ends(side, breach.source, breach.target)
         yield f"  {breach.id} ({ends}) {breach.cause}, with {case_of(breach)}"

@@ -48,8 +48,8 @@ def run(arguments: argparse.Namespace) -> None:
     )
     say(
         f"Lost: {fixed(impact.immediate.lost_mbps, 1)} Mbps at once, "
-        f"{fixed(impact.resplit.lost_mbps, 1)} after re-splitting, "
-        f"{fixed(impact.reoptimised.lost_mbps, 1)} after re-optimising."
+        f"{fixed(impact.resplit.lost_mbps, 1)} if sources switch paths, "
+        f"{fixed(impact.reoptimised.lost_mbps, 1)} with a new plan."
     )
     for sentence in _by_class(impact):
         say(sentence)
@@ -93,5 +93,5 @@ def _by_class(impact: Impact) -> Iterator[str]:
         lasting, at_once, resplit, reoptimised = (fixed(each.lost_mbps, 1) for each in own)
         yield (
             f"Priority {own[0].priority} loses {lasting} Mbps once reconverged, {at_once} at once, "
-            f"{resplit} after re-splitting, {reoptimised} after re-optimising."
+            f"{resplit} if sources switch paths, {reoptimised} with a new plan."
         )

@@ -100,7 +100,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--set-aside",
         action="append",
         metavar="LINK",
-        help="do not count this link as the busiest, and relieve the rest; may be repeated",
+        help="exempt this link: it does not count as the busiest, so the rest are relieved; "
+        "may be repeated",
     )
     _add_steering_arguments(parser)
     _add_metric_arguments(parser)
@@ -294,14 +295,14 @@ def _summarise(plan: Plan, said: tuple[str, ...]) -> None:
         say(f"Even with any paths, some link is at {percent_floor(floor)} or more.")
     held = report.get("held", {})
     for link, limit in held.items():
-        say(f"Set aside, and held within {percent(limit)}: {plan.topology.describe_link(link)}.")
+        say(f"Exempt, and held within {percent(limit)}: {plan.topology.describe_link(link)}.")
     if goal.bound and (limiting := report.get("limiting_links")):
         busiest = "the busiest of the other links" if held else "the busiest link"
         no = "With these metrics, no" if goal.after_metrics(chosen.figures) else "No"
         say(
             f"{no} {goal.bound.covers} brings {busiest} under "
             f"{percent_floor(report['utilisation_bound'])}. These links set that limit; "
-            "--set-aside them to relieve the rest:"
+            "exempt them with --set-aside to relieve the rest:"
         )
         for link in limiting[:_LINKS_NAMED]:
             say(f"  {describe_limiting_link(plan.topology, link)}")

@@ -59,6 +59,6 @@ def _samples(plan: Plan) -> Iterator[str]:
 def _set_aside(plan: Plan) -> Iterator[str]:
     if held := plan.report.get("held"):
         yield (
-            f"Links set aside, which do not count as the busiest: {len(held):,} of "
+            f"Exempt links, which do not count as the busiest: {len(held):,} of "
             f"{len(plan.topology.links):,}, held within {percent(max(held.values()))}."
         )

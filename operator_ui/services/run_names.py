@@ -25,7 +25,7 @@ def of_solve(settings: SolveSettings) -> str:
             *_of_edits(settings.to_record()),
             most is not None and f"at most {most:,} policies",
             settings.protect and f"protecting {' and '.join(settings.protect)}",
-            settings.set_aside and f"{len(settings.set_aside)} set aside",
+            settings.set_aside and f"{len(settings.set_aside)} exempt",
         )
         return ", ".join(str(part) for part in parts if part)
     algorithm = "Hybrid" if settings.algorithm == "hybrid" else settings.algorithm.upper()
@@ -75,7 +75,7 @@ def method_of(run: Run) -> str:
         target and f"target {percent(target)}",
         *_of_edits(settings),
         protect and f"protecting {' and '.join(protect)}",
-        aside and f"{plural(len(aside), 'link')} set aside",
+        aside and f"{plural(len(aside), 'link')} exempt",
     )
     return ", ".join(part for part in parts if part)
 

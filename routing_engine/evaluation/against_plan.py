@@ -28,7 +28,7 @@ class Excess(NamedTuple):
     @property
     def planned(self) -> str:
         if self.is_set_aside:
-            return f"That link is set aside, with a limit of {percent(self.limit)}."
+            return f"That link is exempt, with its own limit of {percent(self.limit)}."
         return f"The solution was planned for {percent(self.limit)}."
 
 

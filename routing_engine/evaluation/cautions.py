@@ -161,7 +161,7 @@ def _left_over_threshold(plan: Plan, index: int) -> Iterator[str]:
     links, threshold = plan.topology.links, plan.settings["target_utilisation"]
     over = sorted(np.flatnonzero(is_over(peaks, threshold)), key=lambda link: -peaks[link])
     if names := [f"{name_link(plan.topology, links[x])} at {percent(peaks[x])}" for x in over]:
-        yield f"Links set aside get no ports, and pass {percent(threshold)}: {listed(names)}."
+        yield f"Exempt links get no ports, and pass {percent(threshold)}: {listed(names)}."
 
 
 def _unwatched_rules(plan: Plan) -> Iterator[str]:

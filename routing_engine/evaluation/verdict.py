@@ -187,7 +187,7 @@ class _Words(Places):
                 f"{self._when(worst.peak_sample)}.{others}"
             )
         if past := count_flows(each for each in found.breaches if not each.failures):
-            yield f"Flows past their rules: {past:,}."
+            yield f"Flows that break rules: {past:,}."
 
     def also_before(self, before: Assessment | None) -> Iterator[str]:
         if before and is_over(before.peak_utilisation, self.threshold):

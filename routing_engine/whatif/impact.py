@@ -209,12 +209,12 @@ class Event:
         """The goal's own answer. In one class, flows with a path make up for each other."""
         plan, scenario = self.running.plan, self.scenario
         if not (reroute := goal_of(plan).reroute):
-            self.notes.append(f"The goal {plan.goal} does not re-optimise after a failure.")
+            self.notes.append(f"The goal {plan.goal} makes no new plan after a failure.")
             return self._reconverged
         try:
             left = for_planning(plan.topology, scenario).degraded(plan.topology)
         except UnplannableDrainError as refusal:
-            self.notes.append(f"It is not re-optimised. {refusal}")
+            self.notes.append(f"No new plan was made. {refusal}")
             return self._reconverged
         changed = left, scenario.scaled(plan.flows)
         routed = reroute(plan, self.running.index, *changed, self.monitor)
@@ -255,7 +255,7 @@ class Event:
         has_queues = self.running.on_routers.routing.has_priority_queues
         for found, when in (
             (self.settled, "once reconverged"),
-            (self._after_resplit, "after re-splitting"),
+            (self._after_resplit, "if sources switch paths"),
             (self._frozen, "at once"),
         ):
             if note := queue_note(self.problem, has_queues, found, when):

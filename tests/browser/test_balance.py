@@ -55,10 +55,10 @@ def _launch_the_recommended_goal(page, flow_set):
 def _read_the_front(page):
     expect(figure(page, "Busiest link")).to_have_text("60%")
     expect(page.get_by_role("button", name="Target", pressed=True)).to_be_visible()
-    for label in ("Most headroom", "Knee", "Lowest delay", "Target", "IGP"):
+    for label in ("Most headroom", "Best compromise", "Lowest delay", "Target", "IGP"):
         expect(front(page)).to_contain_text(label)
     assert page.locator("#front .point").count() >= 20
-    expect(tile(page, "Starved flows")).to_have_count(0)
+    expect(tile(page, "Flows that get nothing")).to_have_count(0)
     expect(figure(page, "Policies needed")).to_have_text(re.compile(r"^[1-9][\d,]*$"))
     expect(page.get_by_role("button", name="Refine")).to_be_hidden()
     page.get_by_label("Target", exact=True).fill("50")
@@ -75,7 +75,7 @@ def _set_the_limit_aside(page):
     limiting.click()
     expect(page.locator("#inspector h2")).to_have_text(limiting.inner_text())
     expect(page.locator(".arrow.selected")).to_have_count(1)
-    press(limit, "Set them aside and balance the rest")
+    press(limit, "Exempt them and balance the rest")
     expect(limit).to_contain_text("held within")
     press(page, "Most headroom")
     assert percent(page, "Busiest link") < least
@@ -83,18 +83,22 @@ def _set_the_limit_aside(page):
 
 
 def _approve_and_break(page):
+    press(page, "Best compromise")
+    approved = front(page).get_attribute("aria-valuenow")
     press(page, "Approve")
     expect(dialog(page)).to_contain_text("on the busiest link")
     press(dialog(page), "Approve")
     expect(front(page)).to_contain_text("Approved")
+    page.goto(page.url.partition("?")[0])
+    expect(front(page)).to_have_attribute("aria-valuenow", approved)
     follow(page, "Break")
     expect(page.get_by_role("button", name="Find the best upgrades")).to_have_count(0)
-    press(page, "Sweep all single failures")
+    press(page, "Try every single failure")
     press(page, "Busiest link then")
     rows(page, "Worst single failures").first.click()
     planned, resplit, reoptimised = (
         percent(page, stage)
-        for stage in ("As planned", "After re-splitting", "After re-optimising")
+        for stage in ("As planned", "If sources switch paths", "With a new plan")
     )
     assert planned < reoptimised <= resplit
     check_page(page)
@@ -125,7 +129,7 @@ def _compare_with_the_igp(page):
     press(page, "Against ECMP")
     expect(figure(page, "Busiest link")).to_contain_text("−")
     expect(tile(page, "Flows")).to_contain_text("slower")
-    expect(tile(page, "Starved flows")).to_have_count(0)
+    expect(tile(page, "Flows that get nothing")).to_have_count(0)
     check_page(page)
 
 
@@ -148,7 +152,7 @@ def test_a_failure_is_told_by_the_busiest_link(page, balanced_diamond):
     open_run(page, balanced_diamond, "view=break")
     expect(figure(page, "As planned")).to_have_text("80%")
     arrow(page, "AC").click()
-    expect(figure(page, "After re-optimising")).to_have_text("120%")
+    expect(figure(page, "With a new plan")).to_have_text("120%")
     expect(arrow(page, "AC")).to_have_class(shade("down"))
 
 
@@ -169,7 +173,7 @@ def test_running_again_keeps_the_links_set_aside_until_they_are_put_back(page, c
     page.get_by_label("Set a link aside").select_option(label="C → D")
     check_page(page)
     press(page, "Launch")
-    expect(page.locator("#limit")).to_contain_text("2 links set aside")
+    expect(page.locator("#limit")).to_contain_text("2 exempt links")
     assert client.get("runs/")["results"][0]["settings"]["set_aside"] == ["AC", "CD"]
 
 
@@ -181,7 +185,7 @@ def test_a_batch_sets_the_front_beside_a_baseline(page, diamond):
     press(page, "Launch the batch")
     expect(page.locator("#batch-state")).to_have_text("2 runs: 2 succeeded")
     expect(rows(page, "Runs")).to_contain_text(["80%", "120%"])
-    expect(page.locator("#runs")).not_to_contain_text(re.compile("Starved|Seed|k = "))
+    expect(page.locator("#runs")).not_to_contain_text(re.compile("Get nothing|Seed|k = "))
     follow(page, "OSPF")
     expect(tile(page, "Busiest link")).to_contain_text("120%2 links overloaded")
     expect(page.locator("#limit")).to_be_hidden()

@@ -67,7 +67,7 @@ def test_two_classes_and_an_avoided_node_reach_a_simulated_solution(page, client
     page.get_by_role("radio", name="LP One exact").check()
     press(page, "Launch")
     expect(figure(page, "Throughput")).to_have_text("150 Mbps")
-    expect(figure(page, "Starved flows")).to_have_text("1")
+    expect(figure(page, "Flows that get nothing")).to_have_text("1")
     expect(page.locator("#run-notes")).to_contain_text("The rules of 1 flow cost no throughput")
     page.get_by_role("combobox", name="Class").select_option(label="Priority 2")
     expect(figure(page, "Throughput")).to_have_text("50 Mbps")
@@ -78,10 +78,10 @@ def test_two_classes_and_an_avoided_node_reach_a_simulated_solution(page, client
     check_page(page)
 
     page.get_by_role("combobox", name="Class").select_option(label="Priority 0")
-    press(tile(page, "Starved flows"), "Share fairly")
+    press(tile(page, "Flows that get nothing"), "Share fairly")
     expect(page.get_by_role("heading", level=1)).to_contain_text("fair shares")
     expect(figure(page, "Least share")).to_have_text("40%")
-    expect(figure(page, "Starved flows")).to_have_text("0")
+    expect(figure(page, "Flows that get nothing")).to_have_text("0")
 
     follow(page, "Simulate")
     page.get_by_label("Seconds").fill("2")

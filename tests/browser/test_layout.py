@@ -87,7 +87,7 @@ def test_runs_of_every_goal_fit_in_one_table(page, client, diamond):
     for goal in ("balance", "steer"):
         solved(client, {"id": diamond["flow_set"]}, goal=goal)
     page.goto(f"/topologies/{diamond['topology']}/")
-    expect(rows(page, "Runs").nth(1)).to_contain_text("Least peak 80%")
+    expect(rows(page, "Runs").nth(1)).to_contain_text("Busiest link at best 80%")
     expect(rows(page, "Runs").nth(2)).to_contain_text("Best throughput 120 Mbps")
     assert page.locator("#runs .table-scroll").evaluate(HIDDEN_WIDTH) == 0
 

@@ -103,7 +103,7 @@ def _watch_reload_and_cancel(page):
 
 
 def _choose_a_solution(page):
-    for landmark in ("Lowest delay", "Knee", "Max throughput"):
+    for landmark in ("Lowest delay", "Best compromise", "Max throughput"):
         expect(front(page)).to_contain_text(landmark)
     busiest = shades(page)
     assert "load-5" in busiest.values()
@@ -123,7 +123,7 @@ def _simulate_beside_ospf(page):
     expect(page.get_by_role("progressbar", name="Simulating")).to_be_visible()
     expect(page.get_by_role("heading", name="Simulated load", exact=True)).to_be_visible()
     for label in ("Planned, with headers", "Simulated goodput", "OSPF goodput"):
-        expect(tile(page, label)).to_contain_text(re.compile(r"\d [MG]bps.*\d ms"))
+        expect(tile(page, label)).to_contain_text(re.compile(r"\d\s[MG]bps.*\d\sms"))
     expect(figure(page, "Goodput against OSPF")).to_contain_text("+")
     simulated = shades(page)
     tile(page, "OSPF goodput").click()

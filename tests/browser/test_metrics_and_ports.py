@@ -85,7 +85,7 @@ def test_a_metric_is_tuned_around_a_locked_link(open_page, client, topology):
         follow(page, view)
         page.wait_for_load_state("networkidle")
     arrow(page, "CB").click()
-    expect(figure(page, "Once reconverged")).to_have_text("150%")
+    expect(figure(page, "Lasting effect")).to_have_text("150%")
     press(page, "No change")
     expect(summary).to_contain_text("150% on the busiest link, with 0 changed metrics")
     expect(marks(page, "changed")).to_have_count(0)
@@ -133,7 +133,7 @@ def test_ports_are_scheduled_as_the_traffic_grows(open_page, topology, tmp_path)
     expect(marks(page, "added")).to_have_count(3)
     lines = download(page, "Download Schedule as CSV").read_text(encoding="utf-8-sig").split()
     assert lines[1:] == ["0,AB,1,5", "0,AC,1,3", "0,CB,1,3", "1,AC,1,3", "1,CB,1,3"]
-    press(rows(page, "Schedule").first, "Now")
+    press(rows(page, "Schedule").first, "Today")
     expect(page.locator("#inspector")).to_contain_text(
         "100 Mbps → 200 MbpsLoad today120 Mbps (60%)"
     )

@@ -35,7 +35,7 @@ def test_moving_along_the_front_recolours_the_map(page, client, demo_run):
         front(page).press(key)
         assert shades(page) == expected_shades(links, utilisation[index])
         starved = demo_run["solutions"][index]["starved_flows"]
-        expect(figure(page, "Starved flows")).to_have_text(str(starved))
+        expect(figure(page, "Flows that get nothing")).to_have_text(str(starved))
 
     page.locator("#front .point").last.hover(force=True)
     assert shades(page) != expected_shades(links, utilisation[11])
@@ -130,7 +130,7 @@ def test_tables_sort_filter_page_and_download(page, client, demo_run):
     expect(ids).to_have_text([flow["id"] for flow in by_demand[:10]])
     press(page, "Next page of Flows")
     expect(ids).to_have_text([flow["id"] for flow in by_demand[10:20]])
-    page.get_by_label("Filter Flows").fill("starved")
+    page.get_by_label("Filter Flows").fill("gets nothing")
     saved = download_table(page, "Flows")
     assert len(saved) == demo_run["solutions"][-1]["starved_flows"] > 0
     assert {row["Carried (Mbps)"] for row in saved} == {"0"}

@@ -81,12 +81,12 @@ def _break_and_simulate_one_matrix(page):
     normal, worst = percent(page, "Nothing failed"), percent(page, "Busiest link")
     follow(page, "Break")
     planned = percent(page, "As planned")
-    press(page, "Sweep all single failures")
+    press(page, "Try every single failure")
     press(page, "Busiest link then")
     rows(page, "Worst single failures").first.click()
     expect(page.locator("#flows-hit")).to_contain_text("new policies for this case alone")
     assert planned == percent(page, "As planned") <= normal
-    assert planned < percent(page, "Once reconverged") <= worst
+    assert planned < percent(page, "Lasting effect") <= worst
     follow(page, "Simulate")
     page.get_by_label("Seconds").fill("2")
     press(page, "Simulate this solution")

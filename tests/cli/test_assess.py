@@ -112,7 +112,7 @@ def test_flows_that_a_failure_takes_past_their_rules_are_named(capsys):
     line = "assess links.csv --flows ruled.csv --candidates tunnels.csv --protect links"
     assert flowfront(f"{line} --report page.html") == 0
     assert (
-        "Flows past their rules: 2 of 2.\n"
+        "Flows that break rules: 2 of 2.\n"
         "  pinned (A → B) leaves its tunnels, with nothing failed\n"
         "  <i>voice (C → B) takes 2 ms, over its limit of 1.5 ms, with C – B down\n"
     ) in capsys.readouterr().out

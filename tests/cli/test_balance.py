@@ -46,7 +46,7 @@ def test_a_floor_is_rounded_down_and_says_which_links_it_is_for(capsys):
     assert flowfront(solving) == 0
     said = capsys.readouterr().err
     assert "No routing brings the busiest of the other links under 66.66%." in said
-    assert "Set aside, and held within 90%: 0 (S → A)." in said
+    assert "Exempt, and held within 90%: 0 (S → A)." in said
 
 
 def test_the_exports_agree_with_the_independent_audit(shared):

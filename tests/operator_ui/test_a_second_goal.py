@@ -73,7 +73,7 @@ def test_work_for_other_goals_says_so():
         refine(plan, 0)
     impact = assess(plan, 0, Scenario(failed_links=("0",)))
     assert impact.reconverged.max_utilisation == pytest.approx(0.8)
-    assert impact.notes == ("The goal spread does not re-optimise after a failure.",)
+    assert impact.notes == ("The goal spread makes no new plan after a failure.",)
     with pytest.raises(InputError, match="or balance or steer; this plan's is spread"):
         replan(plan, 0, TRIANGLE, FLOWS)
     with pytest.raises(InputError, match="needs the goal throughput"):

@@ -139,7 +139,7 @@ def test_drains_that_no_plan_can_honour_are_refused_and_not_passed_over():
         without_failed(square, BasisLabels(), halves)
     impact = assess(solve(square, (udp("f", "A", "D", 15),), GOALS["balance"]), 0, halves)
     assert impact.reoptimised.max_utilisation == impact.reconverged.max_utilisation == 1.5
-    assert "It is not re-optimised" in impact.notes[-1]
+    assert "No new plan was made" in impact.notes[-1]
 
 
 def test_the_commands_take_members_and_drains(tmp_path, monkeypatch):

@@ -233,7 +233,7 @@ def test_what_no_port_mends_leads_the_cautions():
         "1 failure that cuts traffic off, which no port or metric can mend: B – S (5 Mbps today)"
         in cut
     )
-    assert aside == "Links set aside get no ports, and pass 80%: A → B (link 0) at 95%."
+    assert aside == "Exempt links get no ports, and pass 80%: A → B (link 0) at 95%."
 
 
 def test_a_port_does_not_make_an_assumed_capacity_known():

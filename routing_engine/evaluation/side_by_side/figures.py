@@ -87,7 +87,7 @@ def headline_figures(
         lambda x: int(sum(is_over(link.peak, threshold) for link in x.links)),
     )
     if a.flows_with_rules and a.flows_with_rules == b.flows_with_rules:
-        label = "Flows past their rules"
+        label = "Flows that break rules"
         yield figure("past_rules", label, "count", lambda x: x.flows_past_rules, True)
     if a.times or b.times:
         yield figure("time_over", f"Time {over}", "fraction", share_over("normal"))

@@ -90,7 +90,7 @@ class MetricFiles:
             f"{padded_percent(order.start_utilisation)}, ends at "
             f"{padded_percent(order.steps[-1].busiest_utilisation)}, and is at most "
             f"{padded_percent(order.worst_utilisation)} after any file. Those are the worst over "
-            "the samples and failures that were planned for, of the links that are not set aside."
+            "the samples and failures that were planned for, of the links that are not exempt."
         )
         yield (
             f"Load {FOLDER}/ one file at a time, in the order of their names, as metrics.csv "

@@ -42,7 +42,7 @@ class Warnings:
             yield f"{self._reaches(link, loads.intact)}, and is overloaded neither before nor after"
         for link in _above(loads.worst * ~is_counted, np.fmax(self._limits, start.worst)) - told:
             limit = percent(self._limits[link])
-            yield f"{self._reaches(link, loads.worst)}, and is set aside with a limit of {limit}"
+            yield f"{self._reaches(link, loads.worst)}, and is exempt with its own limit of {limit}"
 
     def _reaches(self, link: int, utilisations: Floats) -> str:
         name = name_link(self._network, self._network.links[link])

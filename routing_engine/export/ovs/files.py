@@ -99,7 +99,7 @@ def rules_and_cautions(plan: Plan, index: int, mapping: Any) -> tuple[dict[str, 
         _wrapped(
             f"As they are written here, the rules give "
             f"{padded_percent(busiest(plan, network, written))} on the busiest link"
-            f"{' that is not set aside' * bool(plan.report.get('held'))}"
+            f"{' that is not exempt' * bool(plan.report.get('held'))}"
             f"{', in one matrix with nothing failed' * (peaks is not None)}."
         ),
         *map(_wrapped, warnings),

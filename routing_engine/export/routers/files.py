@@ -125,7 +125,7 @@ def _about_policies(deployment: Deployment) -> Iterator[str]:
     yield (
         f"Segment-routing policies for {dialect.title}, from Flowfront. As they are written here, "
         f"they give {padded_percent(deployment.written.max_utilisation)} on the busiest link"
-        f"{' that is not set aside' * bool(plan.report.get('held'))}"
+        f"{' that is not exempt' * bool(plan.report.get('held'))}"
         f"{', once the pairs in rates.csv are policed' * bool(deployment.limited_mbps)}. "
         f"Policies: {len(policies):,}. "
         f"Head-ends: {len({policy.head for policy in policies}):,}. Every other pair follows the "

@@ -57,7 +57,7 @@ BALANCE = Goal(
     y=DELAY,
     landmarks=(
         Landmark("least-utilisation", "Most headroom", landmarks.best_x),
-        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("knee", "Best compromise", landmarks.knee),
         Landmark("lowest-delay", "Lowest delay", landmarks.best_y),
     ),
     default_landmark="least-utilisation",
@@ -68,8 +68,8 @@ BALANCE = Goal(
         short_claim="The delay is within {gap} of the least that any paths allow.",
     ),
     highlights=(
-        Highlight("least_utilisation", "Least peak", "least-utilisation", BUSIEST),
-        Highlight("delay_at_least_ms", "Its delay", "least-utilisation", DELAY),
+        Highlight("least_utilisation", "Busiest link at best", "least-utilisation", BUSIEST),
+        Highlight("delay_at_least_ms", "Delay at that point", "least-utilisation", DELAY),
         Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
     ),
     plan=_plan,

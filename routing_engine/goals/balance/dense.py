@@ -161,4 +161,4 @@ class ShiftingMethod:
 
     def _check_held(self, are_kept: bool) -> None:
         if not are_kept:
-            raise UnsettledError("A link that is set aside stays over its limit.")
+            raise UnsettledError("An exempt link stays over its limit.")

@@ -60,8 +60,8 @@ def plan_balance(
         sweep.is_unsettled = True
     if not sweep.points:
         raise InputError(
-            f"set_aside: no routing was found with these links set aside. {_TOO_WIDE} "
-            "Set fewer links aside."
+            f"set_aside: no routing was found with these links exempt. {_TOO_WIDE} "
+            "Exempt fewer links."
         )
     return sweep.plan()
 
@@ -99,7 +99,7 @@ class _Sweep:
     def run(self) -> None:
         balancer = self.balancer
         if len(self.held):
-            self.monitor.report("Setting links aside", 0.02)
+            self.monitor.report("Finding the exempt links' limits", 0.02)
             balancer.set_aside(self.held)
         else:
             self._record(
@@ -201,7 +201,7 @@ class _Sweep:
         self._prove("delay", link_prices)
         limits_mbps = self.balancer.held_mbps[self.held]
         if np.any(loads_mbps[self.held] > limits_mbps * (1 + TOLERANCE) + TOLERANCE):
-            raise UnsettledError("A link that is set aside is over its limit.")
+            raise UnsettledError("An exempt link is over its limit.")
         new = Point(self._busiest(loads_mbps), cost / self.total_mbps, routing)
         self.points = non_dominated([*self.points, new])
         front = [[point.utilisation, point.delay_ms] for point in self.points]

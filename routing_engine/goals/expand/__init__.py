@@ -52,7 +52,7 @@ EXPAND = Goal(
     y=COST,
     landmarks=(
         Landmark("no-changes", "Ports alone", landmarks.best_x),
-        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("knee", "Best compromise", landmarks.knee),
         Landmark("least-cost", "Cheapest", landmarks.best_y),
     ),
     default_landmark="no-changes",

@@ -93,7 +93,7 @@ _FROM_THE_IGP = Goal(
     y=_POLICIES,
     landmarks=(
         Landmark("least-utilisation", "Most headroom", landmarks.best_x),
-        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("knee", "Best compromise", landmarks.knee),
         Landmark("fewest-policies", "Fewest policies", landmarks.best_y),
     ),
     default_landmark="least-utilisation",
@@ -105,8 +105,8 @@ _FROM_THE_IGP = Goal(
         covers="set of policies",
     ),
     highlights=(
-        Highlight("least_utilisation", "Least peak", "least-utilisation", BUSIEST),
-        Highlight("policies_at_least", "Its policies", "least-utilisation", _POLICIES),
+        Highlight("least_utilisation", "Busiest link at best", "least-utilisation", BUSIEST),
+        Highlight("policies_at_least", "Policies for that", "least-utilisation", _POLICIES),
     ),
     plan=_plan,
     plan_series=_plan,

@@ -41,7 +41,7 @@ def steering_notes(
 def _unrelieved(cases: Cases, report: SteerReport, today: float) -> Iterator[str]:
     if report.get("limiting_links") and (report["utilisation_bound"] or 0) >= today * 0.99999 > 0:
         names = ", ".join(map(cases.problem.topology.describe_link, report["limiting_links"]))
-        yield f"No policy helps, as nothing can relieve {names}. Set that aside to steer the rest."
+        yield f"No policy helps, as nothing can relieve {names}. Exempt that to steer the rest."
 
 
 def _series_notes(series: Series, planned: int, report: SteerReport) -> Iterator[str]:

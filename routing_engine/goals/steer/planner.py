@@ -287,9 +287,7 @@ class SteeringRun:
 
     def _refusal(self) -> str:
         least, ceiling = self.sweep.find_least(), self.settings.normal_utilisation
-        limits = (
-            f"normal_utilisation of {ceiling:.2%}" if ceiling else "the set-aside links' limits"
-        )
+        limits = f"normal_utilisation of {ceiling:.2%}" if ceiling else "the exempt links' limits"
         if least.cut_short or not least.breaks_a_limit:
             return (
                 f"No solution was found within {limits}. Allow more policies, or raise it a little."

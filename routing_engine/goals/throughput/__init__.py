@@ -54,7 +54,7 @@ THROUGHPUT = Goal(
     y=DELAY,
     landmarks=(
         Landmark("lowest-delay", "Lowest delay", landmarks.best_y),
-        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("knee", "Best compromise", landmarks.knee),
         Landmark("max-throughput", "Max throughput", landmarks.best_x),
     ),
     default_landmark="max-throughput",
@@ -66,7 +66,7 @@ THROUGHPUT = Goal(
     ),
     highlights=(
         Highlight("best_throughput_mbps", "Best throughput", "max-throughput", _CARRIED),
-        Highlight("delay_at_best_ms", "Delay there", "max-throughput", DELAY),
+        Highlight("delay_at_best_ms", "Delay at that point", "max-throughput", DELAY),
         Highlight("lowest_delay_ms", "Lowest delay", "lowest-delay", DELAY, listed=False),
     ),
     plan=_plan,

@@ -51,14 +51,19 @@ TUNE = Goal(
     y=METRIC_CHANGES,
     landmarks=(
         Landmark("least-utilisation", "Most headroom", landmarks.best_x),
-        Landmark("knee", "Knee", landmarks.knee),
+        Landmark("knee", "Best compromise", landmarks.knee),
         Landmark("fewest-changes", "No change", landmarks.best_y),
     ),
     default_landmark="least-utilisation",
     bound=None,
     highlights=(
-        Highlight("least_utilisation", "Least peak", "least-utilisation", BUSIEST),
-        Highlight("metric_changes_at_least", "Its changes", "least-utilisation", METRIC_CHANGES),
+        Highlight("least_utilisation", "Busiest link at best", "least-utilisation", BUSIEST),
+        Highlight(
+            "metric_changes_at_least",
+            "Metric changes for that",
+            "least-utilisation",
+            METRIC_CHANGES,
+        ),
     ),
     plan=_plan,
     plan_series=_plan,

@@ -83,7 +83,7 @@ def _what_is_proven(front: MetricFront, floor: Floor) -> Iterator[str]:
             which = "those" if len(names) > 1 else "it"
             yield (
                 f"Proven: no metrics, and no other routing, do better than {percent(best.score)}. "
-                f"That limit is set by {listed(names)}. Set {which} aside to relieve the rest."
+                f"That limit is set by {listed(names)}. Exempt {which} to relieve the rest."
             )
     if settled and (best.count or not front.is_at_floor(best)):
         tried = "single change" if settled == 1 else f"set of up to {settled} changes"

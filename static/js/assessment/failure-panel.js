@@ -58,7 +58,7 @@ export function failurePanel(view, failure, loads) {
       (flow) => rate(flow.peak_mbps),
     ),
     ruledFlows(
-      `Past their rules: ${plural(failure.flows_past_rules, "flow")}`,
+      `Breaking their rules: ${plural(failure.flows_past_rules, "flow")}`,
       breaches,
       breaches.length,
       ({ rule }) => RULE_WORDS[rule],

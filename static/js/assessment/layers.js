@@ -6,7 +6,7 @@ import { paintLoads } from "../map/loads.js";
 export function layersOf({ hasTimes, hasNow, hasFailures, noFailure }) {
   const layer = (name, label, title, figure = name) => ({ name, label, title, figure });
   return [
-    hasNow && layer("now", "Now", "Load at the latest sample"),
+    hasNow && layer("now", "Latest sample", "Load at the latest sample"),
     hasTimes && layer("p95", "95th percentile", "95th percentile of the load"),
     hasTimes ? layer("peak", "Peak", "Peak load") : layer("peak", capitalised(noFailure), "Load"),
     hasFailures && layer("worst", "Worst under failure", "Worst under failure", "utilisation"),

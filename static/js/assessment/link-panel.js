@@ -91,7 +91,7 @@ export function linkPanel(view, link, flows) {
   ];
   const own = [
     facts([
-      findings.hasNow && figure("Now", "now"),
+      findings.hasNow && figure("Latest sample", "now"),
       figure(hasTimes ? "Peak" : capitalised(findings.noFailure), "peak"),
       link.ceiling && ["Its ceiling", ceilingText(link.ceiling.normal)],
       hasTimes && ["Peak at", action(findings.when(link.peak_sample), peakTime)],

@@ -53,7 +53,7 @@ export function linkTable(container, { findings, before }, onSelect) {
       earlier(peak, "peak"),
       hasTimes && column.text("Peak at", (link) => findings.when(link.peak_sample)),
       hasTimes && column.share("95th", (link) => link.p95),
-      findings.hasNow && column.share("Now", (link) => link.now),
+      findings.hasNow && column.share("Latest sample", (link) => link.now),
       capacityColumn(before),
     ],
   });
@@ -69,7 +69,7 @@ export function failureTable(container, { findings, before }, onSelect) {
       column.text("Failure", (failure) => findings.failureName(failure)),
       findings.cuts.length > 0 && column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
       findings.failures.some((failure) => failure.flows_past_rules) &&
-        column.count("Flows past rules", (failure) => failure.flows_past_rules),
+        column.count("Flows that break rules", (failure) => failure.flows_past_rules),
       column.utilisation("Utilisation", (failure) => failure.max_utilisation),
       before && column.share("Before", (failure) => twinIn(before, failure)?.max_utilisation),
       findings.hasTimes && findings.isWhole && column.share("95th", (failure) => failure.p95),
@@ -92,7 +92,7 @@ export function cutOffTable(container, { findings, before }, onSelect) {
       column.rate("Cut off", (failure) => failure.cut_off.peak_mbps),
       before && column.rate("Before", (failure) => twinIn(before, failure)?.cut_off.peak_mbps),
       column.count("Flows", (failure) => failure.cut_off.flow_count),
-      findings.cuts.some(byRules) && column.count("Of them, by rules", byRules),
+      findings.cuts.some(byRules) && column.count("Of them, due to rules", byRules),
       column.text("Largest flow", largest),
     ],
   });
@@ -102,7 +102,7 @@ export function breachTable(container, { findings }, onSelect) {
   const when = ({ failures: [first] }) =>
     first ? findings.failureName(first) : capitalised(findings.noFailure);
   return filled(container, findings.breaches, {
-    title: "Flows past their rules",
+    title: "Flows that break rules",
     onSelect,
     columns: [
       column.text("Flow", (breach) => breach.id),

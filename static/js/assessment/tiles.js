@@ -54,7 +54,7 @@ export function headlineTiles({ findings, before, threshold }) {
       ),
     ruled > 0 &&
       figure(
-        "Flows past their rules",
+        "Flows that break rules",
         (each) => each.result.flows_past_rules,
         count,
         [

@@ -42,7 +42,7 @@ function harmOf({ cut_off: cut, max_utilisation: most, flows_past_rules: past },
   const harms = [
     cut.flow_count > 0 && `${rate(cut.peak_mbps)} cut off`,
     isOver(most, threshold) && percent(most),
-    past > 0 && `${plural(past, "flow")} past rules`,
+    past > 0 && `${plural(past, "flow")} breaking rules`,
   ];
   return harms.filter(Boolean).join(", ");
 }

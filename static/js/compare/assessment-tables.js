@@ -84,7 +84,7 @@ function harmOf({ cut_off_mbps: cutMbps, max_utilisation: most, flows_past_rules
   const harms = [
     cutMbps > 0 && `${rate(cutMbps)} cut off`,
     `${percent(most)} on a link`,
-    past > 0 && `${plural(past, "flow")} past rules`,
+    past > 0 && `${plural(past, "flow")} breaking rules`,
   ];
   return harms.filter(Boolean).join(", ");
 }

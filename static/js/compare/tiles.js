@@ -60,7 +60,7 @@ export function comparisonTiles(comparison, names, hasBaseline) {
       ...offered,
     },
     { ...change("Mean delay", "delay_ms", delay, -1), ...offered },
-    { ...change("Starved flows", "starved_flows", count, -1), ...offered },
+    { ...change("Flows that get nothing", "starved_flows", count, -1), ...offered },
     busiest,
     { label: "Flows", value: `${count(gaining)} gain`, detail: `${count(losing)} lose` },
   ];

@@ -113,7 +113,7 @@ function settingFacts({ run, goal, names, front: { report } }) {
       settings.excluded_nodes.map((id) => names.node(id)).join(", "),
     ],
     settings.excluded_flows?.length && ["Flows kept out", settings.excluded_flows.join(", ")],
-    settings.hold_out && ["Held out", `The last ${percent(settings.hold_out)} of the samples`],
+    settings.hold_out && ["Held out", `The last ${percent(settings.hold_out)} of the samples, as a test`],
     !goal.fixed.algorithm && ["Seed", settings.seed],
   ]);
 }
@@ -182,9 +182,9 @@ export class DetailsView {
         "new_routes" in front.solutions[0].figures &&
           column.count("New routes", (solution) => solution.figures.new_routes),
         run.settings.hold_out > 0 &&
-          column.share("Held out", (solution) => solution.figures.held_out_utilisation),
+          column.share("On held-out samples", (solution) => solution.figures.held_out_utilisation),
         front.solutions.some((each) => each.policed || each.starved_flows) &&
-          column.count("Starved", (solution) => solution.starved_flows),
+          column.count("Get nothing", (solution) => solution.starved_flows),
         proofWords(front.solutions[0]) && column.text("Proof", proofWords),
         "policies_needed" in front.solutions[0].figures
           ? column.count("Policies", (solution) => solution.figures.policies_needed)

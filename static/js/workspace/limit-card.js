@@ -1,4 +1,4 @@
-// The proven least utilisation, the links that set it, and setting them aside for another run.
+// The proven least utilisation, the links that set it, and exempting them in another run.
 import { byId, fill, h } from "../lib/dom.js";
 import { percent, percentFloor, plural } from "../lib/format.js";
 import { reads } from "../lib/goals.js";
@@ -9,6 +9,7 @@ import { relaunchButton } from "./relaunch.js";
 import { picks } from "./side-panel.js";
 
 const SHOWN_AT_FIRST = 4;
+const EXEMPT = "An exempt link does not count as the busiest. It is held to a limit of its own.";
 
 function linkPicks(workspace, ids, figure = () => "") {
   const { names } = workspace;
@@ -24,8 +25,11 @@ function linkPicks(workspace, ids, figure = () => "") {
 }
 
 function setAsideButton({ run, goal }, ids) {
-  const label = `Set ${ids.length === 1 ? "it" : "them"} aside and ${goal.name} the rest`;
-  return relaunchButton(label, run, { set_aside: [...run.settings.set_aside, ...ids] });
+  const label = `Exempt ${ids.length === 1 ? "it" : "them"} and ${goal.name} the rest`;
+  return [
+    relaunchButton(label, run, { set_aside: [...run.settings.set_aside, ...ids] }),
+    !run.settings.set_aside.length && hint(EXEMPT),
+  ];
 }
 
 export function showLimit(workspace) {
@@ -59,7 +63,8 @@ export function showLimit(workspace) {
       linkPicks(workspace, limiting),
     ],
     aside.length > 0 && [
-      h("h3", null, `${plural(aside.length, "link")} set aside`),
+      h("h3", null, plural(aside.length, "exempt link")),
+      hint(EXEMPT),
       linkPicks(workspace, aside, (id) => `held within ${percent(held[id])}`),
     ],
   ).hidden = false;

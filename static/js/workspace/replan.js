@@ -27,7 +27,7 @@ function showPolicyChanges(workspace, selected) {
     {
       label: "Policies changed",
       value: count(figures.changes),
-      detail: `Bound: ${count(figures.changes_bound)}`,
+      detail: `Proven floor: ${count(figures.changes_bound)}`,
     },
     {
       label: "Busiest link",
@@ -114,7 +114,7 @@ export class ReplanView {
       },
       columns: [
         column.text("Flow", (change) => change.flow_id),
-        column.text("Route", (change) => names.route(change.nodes)),
+        column.text("Route", (change) => names.route(change.nodes, change.path)),
         column.text("Change", kindOfChange, { cell: (change) => badge(kindOfChange(change)) }),
         column.rate("Before", (change) => change.before_mbps),
         column.rate("After", (change) => change.after_mbps),

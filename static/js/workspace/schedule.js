@@ -8,7 +8,7 @@ import * as column from "../ui/columns.js";
 import { emptyState } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 
-export const quarterName = (quarter) => (quarter ? `Quarter ${quarter}` : "Now");
+export const quarterName = (quarter) => (quarter ? `Quarter ${quarter}` : "Today");
 
 /** The traffic under a view's map and tiles. No view shows today's capacities, so each says that. */
 export function trafficNote({ run, solution, viewName }) {
@@ -25,7 +25,7 @@ export function portsTile({ figures: { ports, first_quarter: first } }) {
   return {
     label: "New ports",
     value: count(ports),
-    detail: first != null && `The first are due ${first ? `in quarter ${first}` : "now"}`,
+    detail: first != null && `The first are due ${first ? `in quarter ${first}` : "today"}`,
     tone: first === 0 && "warn",
   };
 }
@@ -42,7 +42,7 @@ export class ScheduleCard {
       title: "Schedule",
       empty: emptyState(
         "Nothing to buy",
-        `No link passes ${percent(run.settings.target_utilisation)}${run.settings.set_aside.length ? ", of those not set aside" : ""}.`,
+        `No link passes ${percent(run.settings.target_utilisation)}${run.settings.set_aside.length ? ", of those that are not exempt" : ""}.`,
       ),
       onSelect: ({ link }) => {
         workspace.select("link", link);

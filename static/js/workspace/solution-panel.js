@@ -49,7 +49,7 @@ function gapSentence({ run, solution, flows = [] }) {
       solution.policed &&
       gap >= PROVEN_OPTIMAL_BELOW &&
       " The gap includes what it costs to give higher classes the quick paths.",
-    run.settings.set_aside?.length > 0 && " That is with the links set aside held as listed.",
+    run.settings.set_aside?.length > 0 && " That is with the exempt links held to their limits.",
     solution.figures.metric_changes > 0 && " That is with these metrics; others may do better.",
   ];
 }

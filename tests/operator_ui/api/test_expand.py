@@ -34,7 +34,7 @@ def test_the_schedule_goes_to_a_spreadsheet_and_into_the_report(api, flow_set):
     page = api.raw("get", f"assessments/{assessment['id']}/report/").getvalue().decode()
     table = re.search('<table id="schedule">.*?</table>', page, re.DOTALL)[0]
     assert re.findall(r">([^<>\n]+)<", table)[4:] == [
-        *("Now", "A – B", "1 port of 100 Mbps", "making 200 Mbps", "1,250.5"),
+        *("Today", "A – B", "1 port of 100 Mbps", "making 200 Mbps", "1,250.5"),
         *("3", "A – B", "1 port of 100 Mbps", "making 300 Mbps", "1,250.5"),
         *("In all", "2 ports", "2,501"),
     ]

@@ -149,7 +149,7 @@ def test_an_overload_is_not_hidden_by_a_busier_link_or_by_the_worst_failure():
 
     plan = tuned(topology, (*flows, udp("2", "B", "D", 30)), {"0": 30})
     plan = replace(plan, report=plan.report | {"held": {"1": 1.0}})
-    assert "A → C reaches 160%, and is set aside" in metric_order(plan, 0).steps[0].warning
+    assert "A → C reaches 160%, and is exempt" in metric_order(plan, 0).steps[0].warning
 
 
 def test_ports_are_not_counted_until_the_network_has_them():

@@ -57,7 +57,7 @@ export class Classes {
         column.rate(run.is_baseline ? "Offered" : "Carried", (each) => each.throughput_mbps),
         column.shareBar("Share", (each) => each.throughput_mbps / each.demand_mbps),
         column.delay("Mean delay", (each) => each.delay_ms),
-        column.count("Starved", (each) => each.starved_flows),
+        column.count("Get nothing", (each) => each.starved_flows),
       ],
     });
   }

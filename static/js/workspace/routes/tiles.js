@@ -20,6 +20,7 @@ import { unmendedTile } from "../unmended.js";
 
 // As on the server: a flow with less than this share of its demand counts as starved.
 export const STARVED_SHARE = 1e-3;
+const MEAN_DELAY = "Each flow at its slowest path, with no queues";
 
 /** `crowding` is the {detail, tone} of a tile about the busiest link. */
 function axisTiles(run, solution, crowding) {
@@ -30,7 +31,7 @@ function axisTiles(run, solution, crowding) {
     detail,
   });
   const carried = `${partOf(solution.throughput_mbps / run.total_demand_mbps)} of the demand`;
-  const unbounded = y.unit === "ms" && "Without queueing";
+  const unbounded = y.unit === "ms" && MEAN_DELAY;
   return [
     {
       ...tile(x, x.unit === "Mbps" ? carried : proofWords(solution)),
@@ -38,7 +39,7 @@ function axisTiles(run, solution, crowding) {
     },
     tile(
       y,
-      boundText(solution) ? `Bound: ${boundText(solution)}` : proofWords(solution) || unbounded,
+      boundText(solution) ? `Proven floor: ${boundText(solution)}` : proofWords(solution) || unbounded,
     ),
   ];
 }
@@ -51,13 +52,13 @@ function igpTiles({ figures, delay_ms: ms }, report) {
     heldOut != null && {
       label: "Held out",
       value: percent(heldOut),
-      detail: `${report.in_place ? "In place" : "The IGP"}: ${percent(before)}`,
+      detail: `Samples not planned for. ${report.in_place ? "In place" : "The IGP"}: ${percent(before)}`,
       tone: heldOut > before && "warn",
     },
     (normal == null || heldOut == null) && {
       label: "Mean delay",
       value: delay(ms),
-      detail: "Without queueing",
+      detail: MEAN_DELAY,
     },
   ];
 }
@@ -88,10 +89,10 @@ function starvedTile({ run, goal }, starved, flowCount, hopeless) {
     reads(goal, "fair");
   const offer = { class: "link tile-action", title: "Launch this run again with fair shares" };
   return {
-    label: "Starved flows",
+    label: "Flows that get nothing",
     value: count(starved),
     detail: [
-      `of ${count(flowCount)} get under ${percent(STARVED_SHARE)} of their demand`,
+      `Of ${count(flowCount)}; under ${percent(STARVED_SHARE)} of their demand`,
       offersFair && relaunchButton("Share fairly", run, { fair: true }, offer),
     ],
     tone: starved && "warn",
@@ -165,7 +166,7 @@ export function solutionTiles(workspace, index) {
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     unmendedTile(workspace),
-    ...axisTiles(run, solution, hasAside ? { detail: "Of those not set aside" } : crowding),
+    ...axisTiles(run, solution, hasAside ? { detail: "Of the links that are not exempt" } : crowding),
     solution.figures.ports != null && portsTile(solution),
     !hasAxis(goal, "metric_changes") &&
       solution.figures.metric_changes != null && {
@@ -220,7 +221,7 @@ export function classTiles(workspace, allocation, priority) {
       value: rate(figures.throughput_mbps),
       detail: `${partOf(figures.throughput_mbps / figures.demand_mbps)} of this class’s demand`,
     },
-    { label: "Mean delay", value: delay(figures.delay_ms), detail: "Without queueing" },
+    { label: "Mean delay", value: delay(figures.delay_ms), detail: MEAN_DELAY },
     (solution.policed || figures.starved_flows > 0) &&
       starvedTile(workspace, figures.starved_flows, figures.flow_count, lost.length),
     solution.policed && {

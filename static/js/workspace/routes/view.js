@@ -14,7 +14,7 @@ import { Classes } from "./classes.js";
 import { Inspector } from "./inspector.js";
 import { classTiles, solutionTiles, STARVED_SHARE } from "./tiles.js";
 
-const STATE_TONES = { Starved: "warn", Unreachable: "bad", "Ruled out": "bad", Served: "good" };
+const STATE_TONES = { "Gets nothing": "warn", "No path": "bad", "No path, due to rules": "bad", Served: "good" };
 
 export class RoutesView {
   constructor(workspace) {
@@ -77,7 +77,7 @@ export class RoutesView {
         column.rate("Demand", (flow) => flow.demand_mbps),
         mayFallShort && column.rate("Carried", (flow) => flow.rateMbps),
         mayFallShort && column.shareBar("Share", (flow) => flow.rateMbps / flow.demand_mbps),
-        column.delay("Delay", (flow) => flow.delayMs),
+        column.delay("Delay, slowest path", (flow) => flow.delayMs),
         !this.workspace.goal.edits_network &&
           column.count(
             this.workspace.hasPolicies ? "Segment lists" : "Paths",
@@ -88,9 +88,9 @@ export class RoutesView {
   }
 
   #state({ id, rateMbps, demand_mbps: demand }) {
-    if (this.unreachable.has(id)) return this.ruledOut.has(id) ? "Ruled out" : "Unreachable";
+    if (this.unreachable.has(id)) return this.ruledOut.has(id) ? "No path, due to rules" : "No path";
     if (rateMbps >= demand * (1 - 1e-6)) return "Served";
-    return rateMbps >= demand * STARVED_SHARE ? "Partial" : "Starved";
+    return rateMbps >= demand * STARVED_SHARE ? "Partial" : "Gets nothing";
   }
 
   /** One class is drawn from the chosen solution alone, as the front has no figures by class. */

@@ -3,6 +3,9 @@ import { delay, percent, plural, rate, signed } from "../../lib/format.js";
 import { BUSIEST, hasAxis } from "../../lib/goals.js";
 import { busiestIsAssumed } from "../../map/scales.js";
 
+// The simulator measures every packet, so a split flow can come out quicker than it was planned.
+const PLANNED_DELAY = "weighted by traffic: each flow at its slowest path, with no queues";
+
 /** From the flows, because results of earlier releases have no `weighted_delay_ms`. */
 const weightedDelayMs = ({ flows }) =>
   d3.sum(flows, (flow) => flow.goodput_mbps * flow.delay_ms) /
@@ -39,7 +42,7 @@ function versusTile({ solution: { starved_flows: starved } }, { simulated, ospf,
     value: isRange ? `${write(gain.low)} to ${write(gain.high)}` : write(gain.simulated),
     detail: [
       `${isRange ? `Estimated from ${scaled}. ` : ""}Weighted delay ${write(slower)}`,
-      starved > 0 && `, but ${plural(starved, "flow")} starved`,
+      starved > 0 && `, but ${plural(starved, "flow gets", "flows get")} nothing`,
     ],
     tone: gain.low < 0 ? "warn" : !starved && "good",
   };
@@ -95,7 +98,7 @@ export function simulationTiles(workspace, outcome, shown) {
     {
       label: "Planned, with headers",
       value: rate(solution.throughput_mbps),
-      detail: `${delay(solution.delay_ms)}, weighted by traffic, with no queues`,
+      detail: `${delay(solution.delay_ms)}, ${PLANNED_DELAY}`,
       ...toggle("planned"),
     },
     measured("Simulated goodput", "simulated"),
