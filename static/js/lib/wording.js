@@ -6,7 +6,7 @@ export const ALGORITHMS = { hybrid: "Hybrid", era: "ERA", lp: "LP", ospf: "OSPF"
 export const FAILURE_KINDS = ["links", "nodes", "groups", "members"];
 
 /** Names without a value are left out. */
-function withQuery(path, query = {}) {
+export function withQuery(path, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value != null);
   return given.length ? `${path}?${new URLSearchParams(given)}` : path;
 }
