@@ -23,7 +23,7 @@ export function ceilingTile({ findings, threshold }) {
   return {
     label: findings.hasFailures ? "Ceiling under failure" : "Ceiling",
     value: ceilingText(worst?.utilisation),
-    detail: worst ? findings.linkName(worst.link) : lacking,
+    detail: worst ? `${findings.linkName(worst.link)}: the most that the counters allow` : lacking,
     tone: (!worst || isOver(worst.utilisation, threshold)) && "warn",
   };
 }
