@@ -88,6 +88,7 @@ _FROM_THE_IGP = Goal(
     name="steer",
     title="Busiest link against policies",
     question="Leaving the IGP in charge, how few segment-routing policies relieve my links?",
+    needs="Needs IS-IS or OSPF with segment routing.",
     headline="{x} on the busiest link, with {y}",
     x=BUSIEST,
     y=_POLICIES,
@@ -117,6 +118,7 @@ _FROM_THE_IGP = Goal(
     searches="one waypoint",
     offers=("replan",),
     settings_type=SteerSettings,
+    reads_seed=lambda settings: settings.max_changes > 0,
     report_type=SteerReport,
     fixed={"algorithm": "lp", "path_algorithm": "any"},
 )

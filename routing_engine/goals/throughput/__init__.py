@@ -49,6 +49,7 @@ THROUGHPUT = Goal(
     name="throughput",
     title="Throughput against delay",
     question="It does not all fit: what do I carry, and at what delay?",
+    needs="Needs explicit paths, and a rate limit on each flow.",
     headline="{x} at {y}",
     x=_CARRIED,
     y=DELAY,
@@ -74,6 +75,7 @@ THROUGHPUT = Goal(
     reroute=_reroute,
     offers=("refine", "replan", "upgrades"),
     settings_type=ThroughputSettings,
+    reads_seed=lambda settings: settings.algorithm != "lp" or settings.path_algorithm != "any",
     report_type=ThroughputReport,
     keeps_rules=True,
 )
