@@ -91,7 +91,7 @@ def _wait_for(page: Page, selector: str) -> None:
 def _import(page: Page) -> None:
     folder = ROCKETFUEL
     page.goto("/topologies/")
-    follow(page, "Import a topology")
+    follow(page, "Import a network")
     page.get_by_label("Network file").set_input_files(folder / f"{CASE}.graph")
     page.get_by_label("Flows file").set_input_files(folder / f"{CASE}.demands")
     page.get_by_text("Units and defaults").click()

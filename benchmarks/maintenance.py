@@ -85,7 +85,7 @@ def store(client: Any, folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
 
 def verdicts_s(page: Page, week: dict[str, Any]) -> Iterator[float]:
     for day, circuits in enumerate(CIRCUITS_OUT, start=10):
-        page.goto(f"/topologies/{week['topology']}/?flow_set={week['id']}")
+        page.goto(f"/topologies/{week['topology']}/?flow_set={week['id']}&step=change")
         press(page, "Plan maintenance")
         for circuit in circuits:
             arrow(dialog(page), circuit).dispatch_event("click")

@@ -49,7 +49,7 @@ def take_pictures(page: Page, folder: Path) -> None:
 
 def _plan_the_congested_demo(page: Page) -> None:
     page.goto("/")
-    follow(page, "Plan a routing")
+    follow(page.get_by_role("banner"), "Plan a routing")
     press(page, "Launch")
     expect(rows(page, "Flows")).to_have_count(10)
 
@@ -92,7 +92,7 @@ def _preview_an_import(page: Page) -> None:
         r"```csv\n(.*?)```", (DOCS / "tasks" / "network.md").read_text("utf-8"), re.DOTALL
     )
     page.goto("/topologies/")
-    follow(page, "Import a topology")
+    follow(page, "Import a network")
     for field, name, text in zip(("Network", "Flows"), ("links", "flows"), tables, strict=True):
         page.get_by_label(f"{field} file").set_input_files(
             {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": text.encode()}

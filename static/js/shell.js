@@ -15,8 +15,19 @@ addEventListener("unhandledrejection", (event) => {
   if (reason instanceof ApiError || reason?.name === "AbortError") event.preventDefault();
 });
 
-for (const link of document.querySelectorAll(".top-bar nav a")) {
+// Assess opens a dialog or a choice, and is no page of its own.
+for (const link of document.querySelectorAll(".top-bar nav a:not(#go-assess)")) {
   if (link.pathname === location.pathname) link.ariaCurrent = "page";
+}
+
+for (const menu of document.querySelectorAll("details.menu")) {
+  const summary = menu.querySelector("summary");
+  addEventListener("click", ({ target }) => summary.contains(target) || (menu.open = false));
+  menu.addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    menu.open = false;
+    summary.focus();
+  });
 }
 
 repeat(async () => {

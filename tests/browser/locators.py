@@ -29,6 +29,14 @@ def follow(page, name):
     page.get_by_role("link", name=name, exact=True).click()
 
 
+def go_to_step(page, name):
+    page.get_by_role("navigation", name="Steps").get_by_role("link", name=name).click()
+
+
+def open_more(page):
+    page.locator(".page-head").get_by_text("More", exact=True).click()
+
+
 def replan(page):
     expect(page.get_by_label("New flow set")).to_have_value(re.compile(r"\d"))
     press(page, "Replan")

@@ -61,7 +61,7 @@ def test_ports_are_never_shown_as_installed(page, client, flows):
     )
     expect(card).to_have_attribute("data-safety", "not_safe")
 
-    page.goto(f"/topologies/{flows['topology']}/")
+    page.goto(f"/topologies/{flows['topology']}/#approvals")
     press(page, "Mark as deployed")
     expect(dialog(page)).to_contain_text("ports of every quarter")
     expect(dialog(page).get_by_label("Its color")).to_have_count(0)

@@ -203,7 +203,7 @@ def test_matrices_are_uploaded_together_and_their_dates_asked_about(open_page, d
         return {"name": f"{mbps}.csv", "mimeType": "text/csv", "buffer": text.encode()}
 
     page = open_page(tolerated=["status of 400"])
-    page.goto(f"/topologies/{diamond_flows['topology']}/")
+    page.goto(f"/topologies/{diamond_flows['topology']}/?step=traffic")
     press(page, "Upload flows")
     files = [matrix("03/04/2026", 70), matrix("04/04/2026", 90)]
     dialog(page).get_by_label("Files").set_input_files(files)

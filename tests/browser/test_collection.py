@@ -35,7 +35,7 @@ def until(last_s):
 
 def test_from_a_preview_to_stale_counters(open_page, client_with_role, topology):
     page = open_page(tolerated=["400"])
-    page.goto(f"/topologies/{topology}/")
+    page.goto(f"/topologies/{topology}/?step=traffic")
     dialog, panel = page.locator("#collection-dialog"), page.locator("#collection")
     with mock_prometheus(until(float("inf"))) as mock:
         press(page, "Collect from Prometheus")

@@ -46,7 +46,7 @@ def test_an_operator_maps_flows_in_the_dashboard(
     open_page, client, client_with_role, diamond_flows
 ):
     page = open_page(client=client_with_role("operator"))
-    page.goto(f"/topologies/{diamond_flows['topology']}/")
+    page.goto(f"/topologies/{diamond_flows['topology']}/?step=traffic")
 
     def choose(rows):
         page.locator("#open-upload").click()

@@ -68,7 +68,7 @@ def test_a_file_of_counters_leads_to_a_printed_report(page, topology, tmp_path):
 
 
 def test_loads_of_links_that_come_as_flows_are_read_as_counters(page, client, topology):
-    page.goto(f"/topologies/{topology}/")
+    page.goto(f"/topologies/{topology}/?step=traffic")
     press(page, "Upload flows")
     choose(page, "Files", "loads.csv", ring.counters_csv(SCALES, edges=False))
     press(dialog(page), "Upload")
@@ -90,7 +90,7 @@ def test_a_viewer_finds_the_wrong_metric(open_page, client, client_with_role, to
 
     client.post("flow-sets/", topology=topology, samples=[sample(0, 1), sample(1, 3)])
     page = open_page(client=client_with_role("viewer"), viewport=NARROW, color_scheme="dark")
-    page.goto(f"/topologies/{topology}/")
+    page.goto(f"/topologies/{topology}/#counters")
     expect(figure(page, "Samples")).to_have_text("2")
     expect(page.locator("#loads-headline")).to_contain_text("the busiest link is")
     expect(page.get_by_role("button", name="Upload counters")).to_be_hidden()

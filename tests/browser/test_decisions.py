@@ -55,8 +55,8 @@ def test_open_pages_follow_approvals(open_page, client, diamond, rivals):
     own, other = rivals
     page, topology = open_page(), open_page()
     open_run(page, diamond)
-    topology.goto(f"/topologies/{diamond['topology']}/")
-    expect(topology.get_by_text("Nothing has been approved")).to_be_visible()
+    topology.goto(f"/topologies/{diamond['topology']}/?step=approve")
+    expect(topology.get_by_text("No solution is approved")).to_be_visible()
 
     client.post(f"solutions/{own}/approval/")
     expect(page.get_by_role("button", name="Withdraw")).to_be_visible()

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import arrow, figure, open_run
+from tests.browser.locators import arrow, open_more, figure, open_run
 
 HOLD_REQUESTS = """{
   const [send, gate] = [fetch, new Promise((open) => (window.letThrough = open))];
@@ -40,12 +40,13 @@ def test_break_asks_again_once_the_server_is_back(open_page, diamond):
 
 def test_a_button_cannot_be_pressed_until_its_data_is_in(open_page, diamond_flows):
     for path, names in (
-        (f"/topologies/{diamond_flows['topology']}/", ("Delete", "Import policies")),
+        (f"/topologies/{diamond_flows['topology']}/?step=network", ("Delete", "Import policies")),
         (f"/flow-sets/{diamond_flows['id']}/", ("Upload tunnels",)),
     ):
         page = open_page()
         page.add_init_script(HOLD_REQUESTS)
         page.goto(path)
+        open_more(page)
         buttons = [page.get_by_role("button", name=name, exact=True) for name in names]
         for button in buttons:
             expect(button).to_be_disabled()

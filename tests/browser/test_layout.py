@@ -86,7 +86,7 @@ def test_long_names_wrap_at_their_punctuation_and_leave_the_columns_in_view(page
 def test_runs_of_every_goal_fit_in_one_table(page, client, diamond):
     for goal in ("balance", "steer"):
         solved(client, {"id": diamond["flow_set"]}, goal=goal)
-    page.goto(f"/topologies/{diamond['topology']}/")
+    page.goto(f"/topologies/{diamond['topology']}/?step=change")
     expect(rows(page, "Runs").nth(1)).to_contain_text("Busiest link at best 80%")
     expect(rows(page, "Runs").nth(2)).to_contain_text("Best throughput 120 Mbps")
     assert page.locator("#runs .table-scroll").evaluate(HIDDEN_WIDTH) == 0

@@ -13,7 +13,7 @@ def test_more_runs_than_one_answer_holds(page, site, client, diamond_flows):
     with database_of(site) as database:
         copy_run(database, first["id"], 1004)
     try:
-        page.goto(f"/topologies/{diamond_flows['topology']}/")
+        page.goto(f"/topologies/{diamond_flows['topology']}/?step=change")
         card, runs = page.locator("#runs"), rows(page, "Runs")
         expect(card).to_contain_text("1–10 of 1,005")
         card.get_by_label("Next page of Runs").click()

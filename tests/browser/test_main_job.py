@@ -61,12 +61,13 @@ def _create_the_administrator(page, server):
         field.fill(PASSWORD)
     press(page, "Create the account")
     expect(page.get_by_text("Demo", exact=True)).to_have_count(2)
-    expect(page.get_by_text("No runs yet")).to_be_visible()
+    expect(page.get_by_role("link", name="Try the demo")).to_be_visible()
+    expect(page.locator("#runs")).to_be_hidden()
     check_page(page)
 
 
 def _launch_on_generated_flows(page):
-    follow(page, "Plan a routing")
+    follow(page.get_by_role("main"), "Plan a routing")
     expect(page.get_by_role("radio", name="Hybrid")).to_be_checked()
     expect(question(page, "throughput")).to_be_checked()
     press(page, "Generate flows")
@@ -134,7 +135,7 @@ def _simulate_beside_ospf(page):
 def test_an_administrator_imports_an_lgf_file_and_plans_on_it(page, tmp_path):
     (tmp_path / "triangle.lgf").write_text(TRIANGLE)
     page.goto("/topologies/")
-    follow(page, "Import a topology")
+    follow(page, "Import a network")
     page.get_by_label("Network file").set_input_files(tmp_path / "triangle.lgf")
     press(page, "Preview")
     press(page, "Import")

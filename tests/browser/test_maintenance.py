@@ -55,7 +55,7 @@ def hour(page, name):
 def test_two_links_are_picked_on_the_map_and_the_verdict_is_saved_and_printed(open_page, sunday):
     page = open_page(timezone_id="Europe/Berlin")
     page.context.add_init_script(RECORD_PRINTING)
-    page.goto(f"/topologies/{sunday['topology']}/?flow_set={sunday['id']}")
+    page.goto(f"/topologies/{sunday['topology']}/?flow_set={sunday['id']}&step=change")
     press(page, "Plan maintenance")
     for link in ("AB", "BD"):
         arrow(dialog(page), link).click()

@@ -97,7 +97,7 @@ def test_maintenance_is_picked_on_the_map_or_by_name_with_a_window(open_page, cl
     topology = bundle_flows["topology"]
     day = stored_series(client, topology, {"10:00": 10, "11:00": 20, "12:00": 90})
     page = open_page(timezone_id="Europe/Berlin")
-    page.goto(f"/topologies/{topology}/?flow_set={bundle_flows['id']}")
+    page.goto(f"/topologies/{topology}/?flow_set={bundle_flows['id']}&step=change")
     expect(page.locator("#loads-headline")).to_contain_text("busiest link")
     press(page, "Plan maintenance")
     asked = dialog(page).first

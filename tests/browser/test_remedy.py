@@ -15,7 +15,7 @@ NIGHT = {"from_time": "2026-03-01T00:00", "until_time": "2026-03-01T01:00"}
 def test_policies_are_imported_and_a_remedy_changes_them(page, client, diamond_flows):
     topology = diamond_flows["topology"]
     series = stored_series(client, topology, {"00:00": 30, "01:00": 45, "02:00": 90})
-    page.goto(f"/topologies/{topology}/?flow_set={series['id']}")
+    page.goto(f"/topologies/{topology}/?flow_set={series['id']}&step=network")
     press(page, "Import policies")
     file = {"name": "today.csv", "mimeType": "text/csv", "buffer": TABLE}
     dialog(page).get_by_label("File").set_input_files(file)
@@ -41,7 +41,7 @@ def test_policies_are_imported_and_a_remedy_changes_them(page, client, diamond_f
     press(dialog(page), "Assess")
     expect(page.locator("#asked")).to_contain_text("=1+1 drained")
 
-    page.goto(f"/topologies/{topology}/?flow_set={series['id']}")
+    page.goto(f"/topologies/{topology}/?flow_set={series['id']}&step=network")
     press(page, "Remove them")
     press(dialog(page), "Remove")
     expect(page.locator("#loads-headline")).to_contain_text("As the IGP routes it")

@@ -5,7 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import dialog, download, press
+from tests.browser.locators import open_more, dialog, download, press
 
 
 def test_a_series_is_cut_to_its_last_days_after_a_warning(page, client, diamond_flows):
@@ -14,6 +14,7 @@ def test_a_series_is_cut_to_its_last_days_after_a_warning(page, client, diamond_
     series = client.post("flow-sets/", topology=diamond_flows["topology"], samples=samples)
     page.goto(f"/flow-sets/{series['id']}/")
     expect(page.locator("#series")).to_contain_text("Every sample is kept.")
+    open_more(page)
     press(page, "Keep for…")
     dialog(page).get_by_label("Days").fill("2")
     expect(dialog(page)).to_contain_text("before 2025-01-05 00:00 UTC will be dropped")

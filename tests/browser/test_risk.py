@@ -59,8 +59,8 @@ def test_the_overview_follows_the_samples(page, client, ring):
     expect(card.locator(".risk-verdict")).to_have_text("Not safe")
 
     page.set_viewport_size(NARROW)
-    for name in ("Plan a routing", "Runs and their fronts", "Try the demo"):
-        expect(page.get_by_role("link", name=name)).to_be_in_viewport(ratio=1)
+    for name in ("Plan a routing", "Assess", "Assess a network"):
+        expect(page.get_by_role("link", name=name, exact=True)).to_be_in_viewport(ratio=1)
     check_page(page)
 
     card.get_by_role("button", name="Change what is watched").click()

@@ -5,7 +5,7 @@ from zipfile import ZipFile
 from playwright.sync_api import expect
 
 from tests.browser.chromium import NARROW, check_page
-from tests.browser.locators import download, figure, follow, node, open_run, press
+from tests.browser.locators import download, figure, follow, go_to_step, node, open_run, press
 from tests.routing_engine.formats.routers.test_databases import ISIS
 
 SIDS = b"id,sid_index\nbasalt,102\n"
@@ -58,7 +58,7 @@ def test_from_pasted_output_to_a_routers_configuration(page, open_page, client, 
     check_page(page)
     page.close()
 
-    admin.goto(f"/topologies/{topology['id']}/")
+    admin.goto(f"/topologies/{topology['id']}/?step=network")
     follow(admin, "Import again")
     admin.get_by_label("Links table").set_input_files(table("links.csv", SMALLER))
     press(admin, "Preview")
@@ -66,6 +66,7 @@ def test_from_pasted_output_to_a_routers_configuration(page, open_page, client, 
     check_page(admin)
     press(admin, "Make version 3")
     expect(admin.get_by_role("heading", level=1)).to_contain_text("Version 3")
+    go_to_step(admin, "Approve")
     client.call("DELETE", f"runs/{run['id']}/?confirm=true")
     expect(admin.locator("#approvals")).to_contain_text("On the routers")
     expect(admin.locator("#approvals a")).to_have_count(0)

@@ -37,7 +37,7 @@ def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
         follow(page, view)
         for action in ("Approve", "Simulate this", "Replan", "Save the mapping", "Delete"):
             assert page.get_by_role("button", name=action).count() == 0
-    assert page.get_by_role("link", name="New run").count() == 0
+    assert page.get_by_role("link", name="Plan a routing").count() == 0
     assert page.request.get("/runs/new/").status == 403
     assert page.request.get("/runs/999999/").status == 404
     assert 200 in statuses and 401 not in statuses
@@ -47,7 +47,7 @@ def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
 
 def test_a_token_is_shown_once_and_can_be_revoked(page, site):
     page.goto("/account/")
-    expect(page.get_by_text("You have no tokens")).to_be_visible()
+    expect(page.locator("#tokens")).to_be_hidden()
     page.get_by_label("What it is for").fill("Controller")
     press(page, "Create the token")
     headers = {"Authorization": f"Bearer {page.locator('#token-text').inner_text()}"}

@@ -7,6 +7,7 @@ import { Latest, whenChanged } from "../lib/latest.js";
 import { ownTimeZone } from "../lib/series.js";
 import { askedThreshold, isOver } from "../lib/threshold.js";
 import { editorHref } from "../lib/wording.js";
+import { AssessmentSteps } from "../path/of-assessment.js";
 import { relieve } from "../relief/start.js";
 import { assessAgain } from "../ui/assess-dialog.js";
 import { tile } from "../ui/displays.js";
@@ -41,7 +42,7 @@ export class AssessmentView {
     );
     this.#followAnswers();
     const overTime = hasTimes ? [Timeline, HowOften, ...(isWhole ? [Week] : [])] : [];
-    this.panels = [Verdict, Stage, Growth, Headroom, ...overTime].map((Panel) => new Panel(this));
+    this.panels = [Verdict, AssessmentSteps, Stage, Growth, Headroom, ...overTime].map((Panel) => new Panel(this));
     this.#buildTables();
     offerLatency(this);
   }

@@ -11,6 +11,7 @@ import { paintChanges } from "../map/difference.js";
 import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
+import { markStep, showStepsOf } from "../path/steps.js";
 import { AssessmentPicker } from "../ui/assessment-picker.js";
 import { bullets, emptyState, hint, notice, tile } from "../ui/displays.js";
 import { onValidChange, writeForm } from "../ui/forms.js";
@@ -95,6 +96,8 @@ export class AssessmentComparison {
       ids.map((id, place) => this.#finished(id, this.pickers[place], signal)),
     );
     signal.throwIfAborted();
+    showStepsOf(b ?? a);
+    markStep("risk");
     if (!a || !b) {
       const title = a || b ? "Choose an assessment to set beside it" : "Choose two assessments";
       return this.#wait(

@@ -11,6 +11,7 @@ import { capacityChange, paintDifference, utilisationChange } from "../map/diffe
 import { NetworkMap } from "../map/network-map.js";
 import { withRemoved } from "../map/removed.js";
 import { fetchNetwork } from "../map/stored-network.js";
+import { showStepsOf } from "../path/steps.js";
 import * as column from "../ui/columns.js";
 import { bullets, emptyState, hint, tile } from "../ui/displays.js";
 import { awaitResult } from "../ui/job-progress.js";
@@ -116,13 +117,14 @@ async function show() {
       "They may come from different runs, or be a baseline such as OSPF.",
     ),
   ).hidden = Boolean(a && b);
-  if (!a || !b) return;
+  if (!a || !b) return showStepsOf((a || b) && (await get(`runs/${(a || b).run}/`, null, signal)));
   byId("comparison").ariaBusy = "true";
   const [comparison, runA, runB] = await Promise.all(
     [`solutions/${a.id}/compare/${b.id}/`, `runs/${a.run}/`, `runs/${b.run}/`].map((path) =>
       get(path, null, signal),
     ),
   );
+  showStepsOf(runB);
   const networksDiffer = comparison.links.some((row) => row.change);
   const runs = networksDiffer ? `${runA.id} ${runB.id}` : runB.id;
   if (mappedRuns !== runs) {

@@ -110,6 +110,8 @@ export class CountersCard {
 
   #draw = whenDifferent((counters) => {
     const hasSamples = counters.sample_count > 0;
+    const hasPorts = counters.ports.length + counters.unmatched.length > 0;
+    byId("counters").classList.toggle("unused", !hasSamples && !hasPorts && !counters.job);
     for (const each of document.querySelectorAll("[data-needs-counters]"))
       each.hidden = !hasSamples;
     byId("delete-counters").hidden = !(hasSamples && canManage(counters));
@@ -117,7 +119,7 @@ export class CountersCard {
     byId("counters-synthetic").hidden = !counters.is_synthetic;
     byId("counters-about").textContent = hasSamples
       ? `Last added: ${counters.source}. Counters are taken to be right within ${percent(counters.noise)}. ${counters.first_time ? keptText(counters) : ""}`
-      : "No traffic matrix? Flowfront estimates one from what the routers’ interfaces counted, as Prometheus, LibreNMS or Cacti keep it.";
+      : "";
     fill(byId("counters-tiles"), hasSamples && tiles(counters).filter(Boolean).map(tile));
     fill(byId("counters-warnings"), remarks(counters));
     fill(byId("counters-estimate"), hasSamples && this.#estimateState(counters));

@@ -3,9 +3,17 @@ import { button, byId, fill, h } from "../lib/dom.js";
 import { moment } from "../lib/format.js";
 import { canManage, canOperate } from "../lib/session.js";
 import { launchHref } from "../lib/wording.js";
+import { offerNext } from "../path/offer.js";
 import { bullets, variantBadge } from "../ui/displays.js";
 import { changesOf } from "./changes.js";
 import { conflictsOf } from "./conflicts.js";
+
+const SAVE_IT = { why: "Next, save your edits as a variant, and assess it." };
+const ASSESS_IT = {
+  why: "See the variant beside the current network.",
+  label: "Assess",
+  action: () => byId("assess").click(),
+};
 
 function advice({ variant, hasUnsavedEdits }) {
   if (!canOperate) return "Your role is viewer: only operators can edit.";
@@ -65,6 +73,7 @@ export function drawPanel(draft, saving, flowSet) {
     ? "Not saved"
     : variant && `Saved by ${variant.updated_by}, ${moment(variant.updated_at)}`;
   byId("assess").hidden = byId("plan").hidden = byId("promote").hidden = !isUsable;
+  offerNext(canOperate && (isUsable ? ASSESS_IT : SAVE_IT));
   byId("delete").hidden = !variant || !canManage(variant);
   byId("plan").href = launchHref({
     topology: draft.topologyId,

@@ -5,7 +5,7 @@ import { plural } from "../lib/format.js";
 import { objectId } from "../lib/session.js";
 import * as column from "../ui/columns.js";
 import { ask, formDialog } from "../ui/dialogs.js";
-import { badge, hint } from "../ui/displays.js";
+import { badge } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 import { toast } from "../ui/toast.js";
 import { warningList } from "../ui/warnings.js";
@@ -20,7 +20,6 @@ export class Tunnels {
     const state = ({ fault }) => fault ?? "Usable";
     this.table = new DataTable(byId("tunnels"), {
       title: "Tunnels",
-      empty: hint("None. The solver finds each flow’s paths itself."),
       onSelect: (tunnel) => this.#show(tunnel),
       columns: [
         column.text("Flow", ({ flow }) => flow.id),
@@ -51,7 +50,7 @@ export class Tunnels {
   setFlows(flows) {
     this.#flows = flows.filter((flow) => flow.tunnels);
     this.table.setRows(this.#flows.flatMap((flow) => this.#tunnelsOf(flow)));
-    byId("clear-tunnels").hidden = !this.#flows.length;
+    byId("tunnels-card").hidden = !this.#flows.length;
     fill(byId("tunnel-warnings"));
   }
 

@@ -3,7 +3,7 @@ import { list, post, remove } from "../lib/api.js";
 import { button, byId, fill, h } from "../lib/dom.js";
 import * as column from "../ui/columns.js";
 import { ask } from "../ui/dialogs.js";
-import { badge, emptyState, notice } from "../ui/displays.js";
+import { badge, notice } from "../ui/displays.js";
 import { onSubmit } from "../ui/forms.js";
 import { DataTable } from "../ui/table.js";
 
@@ -29,7 +29,7 @@ async function revoke(token) {
 
 const table = new DataTable(byId("tokens"), {
   title: "Your tokens",
-  empty: emptyState("You have no tokens"),
+  hideIfEmpty: true,
   columns: [
     column.text("Token", (token) => token.name),
     column.text("Starts with", (token) => token.prefix),

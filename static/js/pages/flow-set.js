@@ -10,9 +10,10 @@ import { count, plural, rate } from "../lib/format.js";
 import { Names } from "../lib/names.js";
 import { isSeries, seriesSpan } from "../lib/series.js";
 import { canManage, canOperate, objectId } from "../lib/session.js";
-import { topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { offerTopologysNext } from "../path/standing.js";
+import { stepHref } from "../path/steps.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { tile } from "../ui/displays.js";
@@ -27,7 +28,7 @@ function showSummary(flowSet) {
     byId("warnings"),
     warningList(
       flowSet.warnings,
-      "These controls are under “Upload flows”, on the topology’s page.",
+      "These controls are under “Upload flows”, in the Traffic step.",
     ),
   );
   if (isSeries(flowSet)) {
@@ -41,7 +42,7 @@ function showSummary(flowSet) {
   }
   byId("delete").hidden = !canManage(flowSet);
   byId("delete").addEventListener("click", () =>
-    deleteWithConsent(path, flowSet.name, topologyHref(flowSet.topology)),
+    deleteWithConsent(path, flowSet.name, stepHref(flowSet.topology, "traffic")),
   );
 }
 
@@ -88,6 +89,7 @@ function flowTable(avoidable, choice, edit, isEstimated) {
 async function start() {
   const flowSet = await get(path);
   showSummary(flowSet);
+  offerTopologysNext(flowSet.topology, flowSet.id);
   const [stored, first] = await Promise.all([
     fetchNetwork(`topologies/${flowSet.topology}`, flowSet.topology),
     get(`${path}flows/`),

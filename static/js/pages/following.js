@@ -17,6 +17,7 @@ import {
   topologyHref,
   trafficNameOf,
 } from "../lib/wording.js";
+import { offerTopologysNext } from "../path/standing.js";
 import * as column from "../ui/columns.js";
 import { deleteWithConsent } from "../ui/dialogs.js";
 import { bullets, cautionList, facts, tile } from "../ui/displays.js";
@@ -156,6 +157,7 @@ function showSamples({ samples }) {
 async function start() {
   const followed = await get(path);
   showHeading(followed);
+  offerTopologysNext(followed.topology, followed.flow_set);
   byId("progress").hidden = false;
   const hasResult = await awaitResult(byId("progress"), followed, { label: "Following" });
   byId("progress").hidden = hasResult;

@@ -1,29 +1,40 @@
-// The home page: the risk of each watched network, what is approved, then the runs and batches.
+// The home page: ways to start, the risk of each watched network, each topology's next step, the runs.
 import { get, list } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { byId, fill, h } from "../lib/dom.js";
-import { moment, plural } from "../lib/format.js";
+import { plural } from "../lib/format.js";
 import { whenDifferent } from "../lib/latest.js";
-import { canOperate } from "../lib/session.js";
-import {
-  launchHref,
-  ownFirst,
-  solutionFigures,
-  solutionHref,
-  topologyHref,
-} from "../lib/wording.js";
+import { ownFirst, topologyHref } from "../lib/wording.js";
 import { loadShade } from "../map/scales.js";
 import { fetchNetwork } from "../map/stored-network.js";
 import { thumbnail } from "../map/thumbnail.js";
+import { nextForTopology } from "../path/next.js";
+import { nextStepIn } from "../path/offer.js";
+import { fetchStanding, USER, whenStandingChanges } from "../path/standing.js";
+import { stepHref, stepList } from "../path/steps.js";
 import { followRisks } from "../risk/board.js";
-import { deployedNotice } from "../topology/approvals.js";
+import { approvedNotice, fetchInForce } from "../topology/in-force.js";
 import * as column from "../ui/columns.js";
-import { badge, emptyState, hint } from "../ui/displays.js";
+import { badge, hint } from "../ui/displays.js";
 import { JOB_COLUMNS, LiveTable, sortedBy } from "../ui/live-table.js";
 import { liveRunTable } from "../ui/run-table.js";
 
 const MOST_CARDS = 4;
 const MOST_PICTURED_NODES = 2000;
+
+const featured = (topologies) =>
+  d3.sort(ownFirst(topologies), (topology) => !topology.approved_solution).slice(0, MOST_CARDS);
+
+// A next step changes more often than its card, which is slow to draw; so it outlives the card.
+const nextSteps = new Map();
+
+function nextStepOf({ id }) {
+  if (!nextSteps.has(id)) {
+    const element = h("div", { class: "next-step" });
+    nextSteps.set(id, { element, offer: nextStepIn(element) });
+  }
+  return nextSteps.get(id);
+}
 
 async function picture(topology, approved) {
   if (!approved)
@@ -39,13 +50,6 @@ function topologyCard({ topology, approved, deployed }) {
   const placeholder = h("div", { class: "thumbnail" });
   if (topology.node_count <= MOST_PICTURED_NODES)
     picture(topology, approved).then((drawn) => placeholder.replaceWith(drawn));
-  const plan =
-    canOperate &&
-    h(
-      "a",
-      { class: "button", href: `/runs/new/?topology=${topology.id}` },
-      "Plan on this topology",
-    );
   return h(
     "section",
     { class: "card" },
@@ -67,20 +71,10 @@ function topologyCard({ topology, approved, deployed }) {
         ].join(" · "),
       ),
     ),
-    approved
-      ? h(
-          "div",
-          { class: `notice ${approved.cautions.length ? "warn" : "good"}` },
-          h(
-            "a",
-            { href: solutionHref(approved) },
-            h("strong", null, approved.name || solutionFigures(approved)),
-          ),
-          approved.cautions.map((caution) => h("p", null, caution)),
-          h("p", null, `Approved by ${approved.approval.by}, ${moment(approved.approval.at)}`),
-        )
-      : [hint("No solution is approved yet."), plan],
+    stepList(topology),
+    approved && approvedNotice(approved),
     deployed,
+    nextStepOf(topology).element,
   );
 }
 
@@ -111,31 +105,21 @@ new LiveTable(
   },
 );
 
-liveRunTable(
-  byId("runs"),
-  {},
-  emptyState(
-    "No runs yet",
-    "A run finds every best trade-off in routing a set of flows. You then choose one, simulate it and export it.",
-    canOperate && h("a", { class: "button primary", href: "/runs/new/" }, "Launch the first run"),
-  ),
-);
+liveRunTable(byId("runs"), {});
 
-async function factsOf(topology, solutions) {
-  const solution = solutions.find(({ id }) => id === topology.approved_solution);
-  const [found, deployed] = await Promise.all([
-    solution && get(`solutions/${solution.id}/cautions/`),
-    deployedNotice(topology),
-  ]);
-  const approved = solution && { ...solution, cautions: found.cautions };
-  // An element's text does not show in JSON, by which the cards are compared.
-  return { topology, approved, deployed, deployedText: deployed?.textContent };
-}
-
-function offerDemo(demo) {
-  byId("try-demo").hidden = !demo;
-  if (demo)
-    byId("try-demo").href = canOperate ? launchHref({ topology: demo.id }) : topologyHref(demo.id);
+function offerStart(topologies) {
+  // Of the demos, the one with a series of traffic has the most to show.
+  const demo = d3.greatest(
+    topologies.filter((topology) => topology.is_demo),
+    (topology) => topology.flow_set_count,
+  );
+  const hasOwn = topologies.some((topology) => !topology.is_demo);
+  byId("start").hidden = hasOwn;
+  byId("demo-offer").hidden = !demo;
+  byId("assess-any").hidden = !topologies.length;
+  byId("assess-any").classList.toggle("primary", hasOwn);
+  byId("to-runs").hidden = !topologies.some((topology) => topology.run_count);
+  if (demo) byId("try-demo").href = stepHref(demo.id, "risk");
 }
 
 const show = whenDifferent((cards) => fill(byId("topologies"), cards.map(topologyCard)));
@@ -145,9 +129,17 @@ onChange("records", async () => {
     list("topologies/"),
     list("solutions/", { approved: true }),
   ]);
-  offerDemo(topologies.find((topology) => topology.is_demo));
-  const first = d3
-    .sort(ownFirst(topologies), (topology) => !topology.approved_solution)
-    .slice(0, MOST_CARDS);
-  show(await Promise.all(first.map((topology) => factsOf(topology, solutions))));
+  offerStart(topologies);
+  show(await Promise.all(featured(topologies).map((each) => fetchInForce(each, solutions))));
 });
+
+whenStandingChanges(
+  async () => {
+    const [topologies, risks] = await Promise.all([list("topologies/"), get("risks/")]);
+    return Promise.all(featured(topologies).map((each) => fetchStanding(each, risks)));
+  },
+  (standings) => {
+    for (const standing of standings)
+      nextStepOf(standing.topology).offer(nextForTopology(standing, undefined, USER));
+  },
+);

@@ -7,6 +7,8 @@ import { whenDifferent } from "../lib/latest.js";
 import { goTo } from "../lib/navigation.js";
 import { canOperate, objectId } from "../lib/session.js";
 import { assessmentHref, basisFacts, reliefHref, topologyHref } from "../lib/wording.js";
+import { nextForRelief } from "../path/next.js";
+import { offerNext } from "../path/offer.js";
 import { todayTiles } from "../relief/answer.js";
 import { RemedyCard } from "../relief/remedy-card.js";
 import { bullets, facts } from "../ui/displays.js";
@@ -76,6 +78,7 @@ function showComparison({ remedies: all, cautions, headline, ...figures }) {
   showTiles({ ...figures, isWorking: floor == null && isWorking });
   remedies = all.map((remedy) => ({ remedy, context }));
   showCards();
+  offerNext(nextForRelief(all, { canOperate }));
   byId("cancel").hidden = !(isWorking && canOperate);
   byId("remedies").ariaBusy = String(isWorking);
 }

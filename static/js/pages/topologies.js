@@ -1,10 +1,14 @@
-// The list of topologies.
+// The list of topologies. With `step=risk` it asks which one to assess.
 import { list } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { topologyHref } from "../lib/wording.js";
+import { ownFirst, topologyHref } from "../lib/wording.js";
+import { assessHref } from "../path/steps.js";
 import * as column from "../ui/columns.js";
 import { emptyState } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
+
+const isToAssess = new URLSearchParams(location.search).get("step") === "risk";
+const hrefOf = ({ id }) => (isToAssess ? assessHref(id) : topologyHref(id));
 
 const table = new DataTable(byId("topologies"), {
   title: "All topologies",
@@ -17,7 +21,7 @@ const table = new DataTable(byId("topologies"), {
     column.link(
       "Topology",
       (topology) => topology.name,
-      (topology) => topologyHref(topology.id),
+      hrefOf,
     ),
     column.count("Nodes", (topology) => topology.node_count),
     column.count("One-way links", (topology) => topology.link_count),
@@ -29,4 +33,10 @@ const table = new DataTable(byId("topologies"), {
   ],
 });
 
-list("topologies/").then((topologies) => table.setRows(topologies));
+list("topologies/").then((topologies) => {
+  const own = topologies.filter((topology) => !topology.is_demo);
+  const likely = own.length ? own : topologies;
+  if (isToAssess && likely.length === 1) return location.replace(hrefOf(likely[0]));
+  table.setRows(ownFirst(topologies));
+  byId("topologies").hidden = false;
+});

@@ -1,6 +1,7 @@
-// One topology: its loads, counters, flow sets, assessments, variants, runs, links, risk groups and approvals.
+// One topology, step by step: its network, traffic, risk, changes, approvals and the way to export.
 import { CountersCard } from "../counters/card.js";
 import { showCollection } from "../counters/collection.js";
+import { Address } from "../lib/address.js";
 import { get, list, patch } from "../lib/api.js";
 import { button, byId, enable, fill } from "../lib/dom.js";
 import { count, plural, rate } from "../lib/format.js";
@@ -13,13 +14,15 @@ import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { openWatchSetting } from "../risk/setting.js";
 import { followApprovals } from "../topology/approvals.js";
+import { followApproved } from "../topology/approved-card.js";
+import { ByStep } from "../topology/by-step.js";
 import { Loads } from "../topology/loads.js";
 import { showPolicies } from "../topology/policies.js";
 import { showAssessments, showVariants } from "../topology/studies.js";
 import { openAssess } from "../ui/assess-dialog.js";
 import * as column from "../ui/columns.js";
 import { ask, deleteWithConsent } from "../ui/dialogs.js";
-import { emptyState, tile } from "../ui/displays.js";
+import { tile } from "../ui/displays.js";
 import { flowSetDialogs } from "../ui/flow-set-picker.js";
 import { liveRunTable } from "../ui/run-table.js";
 import { DataTable } from "../ui/table.js";
@@ -27,6 +30,19 @@ import { toast } from "../ui/toast.js";
 import { warningList } from "../ui/warnings.js";
 
 const path = `topologies/${objectId}`;
+// Undefined until the map is in.
+let mapLoads;
+const address = new Address(() => {
+  steps.draw();
+  mapLoads?.draw();
+});
+const steps = new ByStep(address, { flowSet: () => mapLoads?.flowSet?.id, assess });
+
+async function assess(asked = { title: "Assess the network" }) {
+  await trafficReady;
+  if (!mapLoads.hasTraffic) return toast("There is no traffic to assess yet.");
+  await openAssess({ ...asked, topology: objectId, flowSet: mapLoads.flowSet?.id });
+}
 
 async function showSummary() {
   const topology = await get(`${path}/`);
@@ -42,7 +58,7 @@ async function showSummary() {
   );
   fill(
     byId("warnings"),
-    warningList(topology.warnings, "An administrator has these controls under “Import again”."),
+    warningList(topology.warnings, "An administrator has these controls under “Import again”, in the Network step."),
   );
   enable("delete", () => deleteWithConsent(`${path}/`, topology.name, "/topologies/"));
 }
@@ -51,7 +67,7 @@ async function showSummary() {
 function showFlowSets(loadsReady) {
   const table = new DataTable(byId("flow-sets"), {
     title: "Flow sets",
-    empty: emptyState("No flow sets yet", "Upload flows or counters, or generate some flows."),
+    hideIfEmpty: true,
     columns: [
       column.link("Flow set", flowSetName, (set) => flowSetHref(set.id)),
       column.count("Flows", (set) => set.flow_count),
@@ -62,16 +78,15 @@ function showFlowSets(loadsReady) {
       column.text("By", (set) => set.created_by),
     ],
   });
-  const load = async (added) => {
+  return async (added) => {
     const flowSets = await list("flow-sets/", { topology: objectId });
     table.setRows(flowSets);
     byId("first-traffic").hidden = flowSets.length > 0 || !byId("counters-tiles").hidden;
     const loads = await loadsReady;
     loads.setFlowSets(flowSets);
     if (added) loads.choose(added.id);
+    steps.draw();
   };
-  load();
-  return load;
 }
 
 /** The flow sets and the map follow the estimate, each time that it has come to rest. */
@@ -95,6 +110,7 @@ function showCounters(loads, listFlowSets) {
 }
 
 async function announceCounters(card, { added }) {
+  steps.go("traffic");
   await card.reload();
   byId("counters").scrollIntoView();
   const changed = added.changed ? `, and ${count(added.changed)} changed` : "";
@@ -119,10 +135,7 @@ async function showRiskGroups(names) {
     });
   new DataTable(byId("risk-groups"), {
     title: "Shared-risk groups",
-    empty: emptyState(
-      "No risk groups",
-      "Links that fail together, such as those in one duct. Pick them under “Plan maintenance” and save them as a group.",
-    ),
+    hideIfEmpty: true,
     columns: [
       column.text("Group", ([name]) => name),
       column.text("Links", ([, ids]) => ids.map(names.circuit).join(", ")),
@@ -137,6 +150,7 @@ function showLinks(map, names, findings) {
   const load = (title) => column.utilisation(title, (link) => findings.link(link.id).peak);
   new DataTable(byId("links"), {
     title: "Links",
+    hideIfEmpty: true,
     onSelect: (link) => {
       map.emphasise({ links: [names.linkIndex.get(link.id)], nodes: [link.source, link.target] });
       byId("map").scrollIntoView({ block: "nearest" });
@@ -164,29 +178,39 @@ async function showMap() {
   const map = new NetworkMap(byId("map"));
   map.networkName = objectName;
   const names = new Names(showNetwork(map, await fetchNetwork(path, objectId)));
-  const loads = new Loads(map, names, (findings) => showLinks(map, names, findings));
-  const open = (asked) => openAssess({ ...asked, topology: objectId, flowSet: loads.flowSet?.id });
-  byId("assess").addEventListener("click", () => open({ title: "Assess the network" }));
-  byId("plan-maintenance").addEventListener("click", () =>
-    open({ title: "Plan maintenance", takesOut: true }),
-  );
+  const loads = new Loads(map, names, address, (findings) => showLinks(map, names, findings));
   showRiskGroups(names);
   showCollection(path, names);
   showPolicies(path, map, names, () => loads.reload());
-  return loads;
+  return (mapLoads = loads);
 }
 
 byId("watch").addEventListener("click", () => openWatchSetting(objectId));
+byId("assess").addEventListener("click", () => assess());
+byId("plan-maintenance")?.addEventListener("click", () =>
+  assess({ title: "Plan maintenance", takesOut: true }),
+);
+steps.draw();
 showSummary();
 const loadsReady = showMap();
 const listFlowSets = showFlowSets(loadsReady);
+const trafficReady = listFlowSets();
 const cardReady = loadsReady.then((loads) => showCounters(loads, listFlowSets));
 flowSetDialogs(
   () => objectId,
-  listFlowSets,
+  (added) => {
+    steps.go("traffic");
+    return listFlowSets(added);
+  },
   async (counters) => announceCounters(await cardReady, counters),
 );
 showAssessments(byId("assessments"), objectId);
 showVariants(byId("variants"), objectId);
 followApprovals(byId("approvals"), objectId);
-liveRunTable(byId("runs"), { topology: objectId }, emptyState("No runs on this topology yet"));
+followApproved(byId("approved"), objectId);
+liveRunTable(byId("runs"), { topology: objectId });
+if (address.get("open") === "assess") {
+  // Coming back to this page must not open the dialog again.
+  address.set({ open: null });
+  assess();
+}

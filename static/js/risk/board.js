@@ -3,13 +3,10 @@ import { get } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { fill } from "../lib/dom.js";
 import { whenDifferent } from "../lib/latest.js";
-import { hint } from "../ui/displays.js";
 import { riskCard } from "./card.js";
 
 // Samples that stop arriving change nothing on the server, so there is no word of it.
 const ASK_EVERY_MS = 30_000;
-const NONE_WATCHED =
-  "No network is watched for risk. On a topology’s page, upload counters or choose “Watch”.";
 const UNHEARD = { text: "The server is not answering, so these figures may be out of date." };
 
 const unconfirmed = (risk) => ({
@@ -21,9 +18,7 @@ const unconfirmed = (risk) => ({
 });
 
 export function followRisks(container) {
-  const show = whenDifferent((risks) =>
-    fill(container, risks.length ? risks.map(riskCard) : hint(NONE_WATCHED)),
-  );
+  const show = whenDifferent((risks) => fill(container, risks.map(riskCard)));
   let known;
   let asked = 0;
   async function load() {

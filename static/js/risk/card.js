@@ -181,7 +181,7 @@ function heading(risk) {
         "div",
         { class: "row" },
         figures && relieving(risk),
-        button("Change", () => openWatchSetting(topology), {
+        button("What is watched", () => openWatchSetting(topology), {
           class: "small",
           "aria-label": `Change what is watched on ${risk.topology_name}`,
         }),

@@ -6,7 +6,7 @@ import { canOperate } from "../lib/session.js";
 import { runHref } from "../lib/wording.js";
 import * as column from "../ui/columns.js";
 import { ask } from "../ui/dialogs.js";
-import { badge, breakable, emptyState } from "../ui/displays.js";
+import { badge, breakable } from "../ui/displays.js";
 import { LiveTable } from "../ui/live-table.js";
 import { toast } from "../ui/toast.js";
 
@@ -88,10 +88,7 @@ export function followApprovals(container, topology) {
     {
       title: "Approvals and deployments",
       topic: "records",
-      empty: emptyState(
-        "Nothing has been approved",
-        "Open a run, choose a solution and approve it.",
-      ),
+      hideIfEmpty: true,
       columns: [
         column.text("Solution", nameOf, { cell: linkTo }),
         column.text("Status", status, {

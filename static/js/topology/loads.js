@@ -2,7 +2,6 @@
 import { Findings } from "../assessment/findings.js";
 import { layerLoads, layersOf, paintFindings } from "../assessment/layers.js";
 import { Agreement } from "../counters/agreement.js";
-import { Address } from "../lib/address.js";
 import { ApiError, get } from "../lib/api.js";
 import { button, byId, fill, h, setOptions } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
@@ -50,14 +49,13 @@ export class Loads {
   #revision = 0;
 
   /** `onFindings` hears the chosen flow set's findings, or nothing while there are none. */
-  constructor(map, names, onFindings) {
-    Object.assign(this, { map, names, onFindings });
-    this.address = new Address(() => this.#draw());
+  constructor(map, names, address, onFindings) {
+    Object.assign(this, { map, names, address, onFindings });
     this.answer = new Latest(
       (signal, id) => this.#fetch(id, signal),
-      () => this.#draw(),
+      () => this.draw(),
     );
-    this.agreement = new Agreement(map, names, this.address, () => this.#draw());
+    this.agreement = new Agreement(map, names, this.address, () => this.draw());
     this.select = byId("loads-flow-set");
     this.select.addEventListener("change", () => this.choose(this.select.value));
     this.relieve = relieveButton(() => this.#relieve(), { hidden: true });
@@ -82,7 +80,13 @@ export class Loads {
       [NO_TRAFFIC, "None: show capacities"],
     ]);
     byId("loads").hidden = !flowSets.length;
-    this.#draw();
+    for (const each of document.querySelectorAll("[data-needs-traffic]"))
+      each.hidden = !flowSets.length;
+    this.draw();
+  }
+
+  get hasTraffic() {
+    return this.#flowSets.length > 0;
   }
 
   has = (flowSetId) => this.#flowSets.some(({ id }) => id === flowSetId);
@@ -98,7 +102,7 @@ export class Loads {
 
   offerCounters(hasCounters) {
     this.#hasCounters = hasCounters;
-    this.#draw();
+    this.draw();
   }
 
   /** The routing, the traffic or the counters have changed. */
@@ -135,7 +139,7 @@ export class Loads {
     fill(byId("layers"), options.length > 1 && this.#segments.element);
   });
 
-  #draw() {
+  draw() {
     const { flowSet, map } = this;
     const answer = flowSet && this.answer.want(flowSet.id);
     const { findings, problem, policies, isOutdated, isTooFull } = answer ?? {};

@@ -4,7 +4,7 @@ import { byId, enable, fill } from "../lib/dom.js";
 import { percent, plural } from "../lib/format.js";
 import * as column from "../ui/columns.js";
 import { ask, formDialog } from "../ui/dialogs.js";
-import { badge, emptyState } from "../ui/displays.js";
+import { badge } from "../ui/displays.js";
 import { DataTable } from "../ui/table.js";
 import { toast } from "../ui/toast.js";
 import { warningList } from "../ui/warnings.js";
@@ -26,10 +26,6 @@ export async function showPolicies(topologyPath, map, names, onChange) {
 
   const table = new DataTable(byId("policies"), {
     title: "Policies in place",
-    empty: emptyState(
-      "None: the IGP routes everything",
-      "If the routers have segment-routing policies, an administrator can import them. Assessments and runs then start from them.",
-    ),
     onSelect: ({ source, target, segments }) => {
       map.emphasise({
         nodes: [source, target, ...segments.flatMap(({ node }) => node ?? [])],

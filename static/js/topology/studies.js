@@ -22,10 +22,7 @@ export async function showVariants(container, topology) {
   new DataTable(container, {
     title: "Variants",
     pageSize: 5,
-    empty: emptyState(
-      "No variants",
-      "A variant is a named set of edits, such as an upgrade, to assess or plan on before it is real.",
-    ),
+    hideIfEmpty: true,
     columns: [
       column.link(
         "Variant",
@@ -42,10 +39,6 @@ export async function showVariants(container, topology) {
   }).setRows(await list("variants/", { topology }));
 }
 
-const NO_ASSESSMENTS = emptyState(
-  "No assessments",
-  "An assessment finds each link’s worst case, over time and under every single failure.",
-);
 const NONE_SAVED = emptyState("No saved assessments", "Open one, and save it under a name.");
 
 const questionWords = (each) => [each.name, each.subject, windowSpan(each)].filter(Boolean);
@@ -67,7 +60,7 @@ export function showAssessments(container, topology) {
     type: "checkbox",
     onchange: () => {
       table.query = { topology, ...(savedOnly.checked && { saved: true }) };
-      table.empty = savedOnly.checked ? NONE_SAVED : NO_ASSESSMENTS;
+      table.hideIfEmpty = !savedOnly.checked;
       table.turnTo(0);
     },
   });
@@ -84,14 +77,15 @@ export function showAssessments(container, topology) {
         h("label", { class: "check muted" }, savedOnly, "Saved only"),
       ),
       pageSize: 5,
-      empty: NO_ASSESSMENTS,
+      empty: NONE_SAVED,
+      hideIfEmpty: true,
       columns: [
         column.text("Assessment", (each) => questionWords(each).join(". "), { cell: questionCell }),
         flowSet,
         status,
         figure(column.rate, "No path", "unreachable_mbps"),
         figure(column.rate, "Cut off by a failure", "cut_off_mbps"),
-        column.count("Past rules", (each) => each.summary?.flows_past_rules || null),
+        column.count("Flows that break rules", (each) => each.summary?.flows_past_rules || null),
         figure(column.share, "No failure", "peak_utilisation"),
         figure(column.share, "Worst", "max_utilisation"),
         launched,

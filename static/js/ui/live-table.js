@@ -28,9 +28,9 @@ export class LiveTable extends DataTable {
   #nextSignal = supersedingSignals();
   #answer = { count: 0, results: [] };
 
-  constructor(container, path, query, { topic = "jobs", hideIfEmpty, columnsFor, ...options }) {
+  constructor(container, path, query, { topic = "jobs", columnsFor, ...options }) {
     super(container, { columns: [], ...options });
-    Object.assign(this, { container, path, query, hideIfEmpty, columnsFor });
+    Object.assign(this, { path, query, columnsFor });
     this.tools.hidden = this.scroller.hidden = this.pager.hidden = true;
     this.filter.maxLength = 200;
     // A load that the user's own has superseded is as good as done.
@@ -95,7 +95,6 @@ export class LiveTable extends DataTable {
     if (titles(columns) === titles(this.columns)) this.columns = columns;
     else this.setColumns(columns);
     const hasRows = answer.count > 0 || Boolean(search);
-    this.container.hidden = Boolean(this.hideIfEmpty) && !hasRows;
     this.draw(answer.results, answer.count, hasRows);
   });
 

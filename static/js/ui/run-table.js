@@ -54,7 +54,7 @@ function resultColumn(goals) {
 }
 
 /** Keep a table of the runs that match `query` up to date. */
-export function liveRunTable(container, query, empty) {
+export function liveRunTable(container, query) {
   const { name, status, topology, variant, flowSet, cutOff, launched, by } = RUN_COLUMNS;
   const columnsFor = (runs) => {
     const goals = GOALS.filter((goal) => runs.some((run) => run.goal === goal.name));
@@ -72,5 +72,5 @@ export function liveRunTable(container, query, empty) {
       by,
     ].filter(Boolean);
   };
-  new LiveTable(container, "runs/", query, { title: "Runs", columnsFor, empty });
+  new LiveTable(container, "runs/", query, { title: "Runs", columnsFor, hideIfEmpty: true });
 }

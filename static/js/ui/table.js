@@ -13,6 +13,7 @@ const isMissing = (value) => value == null || Number.isNaN(value);
  * A column is {title, value(row)} and optionally `format(value)`, which makes it numeric,
  * `unit` for its heading in a download and `cell(row)` to draw it. Long text wraps.
  * A column without `value` holds controls: it is not sorted, filtered or downloaded.
+ * With no rows the table shows `empty`; or, with `hideIfEmpty`, its container is hidden.
  */
 export class DataTable {
   #rows = [];
@@ -22,10 +23,12 @@ export class DataTable {
 
   constructor(
     container,
-    { title, heading, columns, sortBy, descending = false, pageSize = 10, onSelect, empty },
+    { title, heading, columns, sortBy, descending = false, pageSize = 10, onSelect, ...ifEmpty },
   ) {
-    Object.assign(this, { title, descending, pageSize, onSelect, page: 0 });
-    this.empty = empty ?? emptyState("Nothing to list");
+    Object.assign(this, { container, title, descending, pageSize, onSelect, page: 0 });
+    this.empty = ifEmpty.empty ?? emptyState("Nothing to list");
+    this.hideIfEmpty = ifEmpty.hideIfEmpty;
+    if (this.hideIfEmpty) container.hidden = true;
     this.sortColumn = columns.find((column) => column.title === sortBy);
     this.filter = h("input", {
       type: "search",
@@ -158,6 +161,7 @@ export class DataTable {
       visible.map((row) => this.#row(row)),
     );
     const first = this.page * this.pageSize;
+    if (this.hideIfEmpty) this.container.hidden = !hasRows;
     this.tools.hidden = this.scroller.hidden = !hasRows;
     this.message.hidden = total > 0;
     fill(this.message, hasRows ? emptyState("No row matches the filter") : this.empty);

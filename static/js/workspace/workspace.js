@@ -9,6 +9,7 @@ import { casesOf } from "../lib/wording.js";
 import { edited } from "../map/link-edits.js";
 import { paintLoads } from "../map/loads.js";
 import { outageMarks } from "../map/scenario-marks.js";
+import { SolutionSteps } from "../path/of-solution.js";
 import { tile } from "../ui/displays.js";
 import { Approval } from "./approval.js";
 import { BreakView } from "./break/view.js";
@@ -95,7 +96,7 @@ export class Workspace {
     this.map.handlers.onLink = (index) => index in this.links && this.view.onLink?.(index);
     this.approval = new Approval(this);
     this.map.handlers.onFind = (id) => this.select("node", id);
-    this.panels = [new FrontPanel(this), new SolutionPanel(this), new RunNotes(this)];
+    this.panels = [FrontPanel, SolutionPanel, RunNotes, SolutionSteps].map((Of) => new Of(this));
     showLimit(this);
     this.draw();
   }
