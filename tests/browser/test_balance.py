@@ -33,7 +33,7 @@ def balanced_diamond(client, diamond):
 
 
 def test_from_the_second_demo_to_an_exported_plan(page, client):
-    _launch_the_recommended_goal(page, client.demo_flow_sets()[1])
+    _launch_balance(page, client.demo_flow_sets()[1])
     _read_the_front(page)
     _set_the_limit_aside(page)
     _approve_and_break(page)
@@ -42,11 +42,11 @@ def test_from_the_second_demo_to_an_exported_plan(page, client):
     _compare_with_the_igp(page)
 
 
-def _launch_the_recommended_goal(page, flow_set):
+def _launch_balance(page, flow_set):
     page.goto(f"/topologies/{flow_set['topology']}/")
     follow(page, "Plan a routing")
     expect(page.locator("#fit")).to_contain_text("Everything fits: the IGP’s busiest link is at")
-    expect(question(page, "balance")).to_be_checked()
+    question(page, "balance").check()
     page.get_by_label("No link above").fill("60")
     check_page(page)
     press(page, "Launch")
@@ -169,8 +169,8 @@ def test_running_again_keeps_the_links_set_aside_until_they_are_put_back(page, c
     run = solved(client, {"id": diamond["flow_set"]}, goal="balance", set_aside=["AB", "AC"])
     open_run(page, run, "view=details")
     follow(page, "Run again with changes")
-    press(page, "Put back A → B")
-    page.get_by_label("Set a link aside").select_option(label="C → D")
+    press(page, "No longer exempt A → B")
+    page.get_by_label("Exempt a link").select_option(label="C → D")
     check_page(page)
     press(page, "Launch")
     expect(page.locator("#limit")).to_contain_text("2 exempt links")
