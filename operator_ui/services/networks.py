@@ -22,6 +22,7 @@ from routing_engine.model.records import (
 )
 from routing_engine.model.run_settings import MAX_K
 from routing_engine.model.series import Series
+from routing_engine.support.wording import plural
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,7 @@ def create_flow_set(
         if now.version != topology.version:
             raise ConflictError(f"“{topology}” has just had a new version. Try again.")
         flow_set = FlowSet.objects.create(
-            **_provenance(name or f"{columns['flow_count']:,} flows", user, warnings, source),
+            **_provenance(name or plural(columns["flow_count"], "flow"), user, warnings, source),
             description=description,
             topology=topology,
             origin=origin,
