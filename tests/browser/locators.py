@@ -30,7 +30,7 @@ def follow(page, name):
 
 
 def go_to_step(page, name):
-    page.get_by_role("navigation", name="Steps").get_by_role("link", name=name).click()
+    page.locator("#steps ol").get_by_role("link", name=name).click()
 
 
 def open_more(page):

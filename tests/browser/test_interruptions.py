@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import arrow, open_more, figure, open_run
+from tests.browser.locators import arrow, figure, open_more, open_run
 
 HOLD_REQUESTS = """{
   const [send, gate] = [fetch, new Promise((open) => (window.letThrough = open))];

@@ -5,7 +5,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import open_more, dialog, download, press
+from tests.browser.locators import dialog, download, open_more, press
 
 
 def test_a_series_is_cut_to_its_last_days_after_a_warning(page, client, diamond_flows):

@@ -42,7 +42,9 @@ export class AssessmentView {
     );
     this.#followAnswers();
     const overTime = hasTimes ? [Timeline, HowOften, ...(isWhole ? [Week] : [])] : [];
-    this.panels = [Verdict, AssessmentSteps, Stage, Growth, Headroom, ...overTime].map((Panel) => new Panel(this));
+    this.panels = [Verdict, AssessmentSteps, Stage, Growth, Headroom, ...overTime].map(
+      (Panel) => new Panel(this),
+    );
     this.#buildTables();
     offerLatency(this);
   }

@@ -26,10 +26,7 @@ const path = `flow-sets/${objectId}/`;
 function showSummary(flowSet) {
   fill(
     byId("warnings"),
-    warningList(
-      flowSet.warnings,
-      "These controls are under “Upload flows”, in the Traffic step.",
-    ),
+    warningList(flowSet.warnings, "These controls are under “Upload flows”, in the Traffic step."),
   );
   if (isSeries(flowSet)) {
     byId("series").textContent =

@@ -117,7 +117,10 @@ function showCharts({ samples, max_new_routes: limit }) {
     "delay",
     { label: "Mean delay", unit: "ms" },
     lines((point) => point.delay_ms),
-    { title: "Delay", about: "Of the traffic that is carried: each flow at its slowest path, with no queues." },
+    {
+      title: "Delay",
+      about: "Of the traffic that is carried: each flow at its slowest path, with no queues.",
+    },
   );
   plot(
     "new-routes",

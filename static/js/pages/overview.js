@@ -1,4 +1,4 @@
-// The home page: ways to start, the risk of each watched network, each topology's next step, the runs.
+// The home page: ways to start, each watched network's risk, each topology's steps, and the runs.
 import { get, list } from "../lib/api.js";
 import { onChange } from "../lib/changes.js";
 import { byId, fill, h } from "../lib/dom.js";

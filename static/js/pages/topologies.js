@@ -18,11 +18,7 @@ const table = new DataTable(byId("topologies"), {
     "An administrator imports one from a file, or picks one from the built-in library.",
   ),
   columns: [
-    column.link(
-      "Topology",
-      (topology) => topology.name,
-      hrefOf,
-    ),
+    column.link("Topology", (topology) => topology.name, hrefOf),
     column.count("Nodes", (topology) => topology.node_count),
     column.count("One-way links", (topology) => topology.link_count),
     column.rate("Total capacity", (topology) => topology.total_capacity_mbps),

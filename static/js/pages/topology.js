@@ -58,7 +58,10 @@ async function showSummary() {
   );
   fill(
     byId("warnings"),
-    warningList(topology.warnings, "An administrator has these controls under “Import again”, in the Network step."),
+    warningList(
+      topology.warnings,
+      "An administrator has these controls under “Import again”, in the Network step.",
+    ),
   );
   enable("delete", () => deleteWithConsent(`${path}/`, topology.name, "/topologies/"));
 }

@@ -39,8 +39,7 @@ export function lastFindings({ topology, assessments, risk }, flowSet) {
 function afterFindings(found, topology, flowSet, { canOperate, relieve }) {
   const { assessment, threshold, utilisation, noPathMbps, cutOffMbps } = found;
   const open = { label: "See the risk", href: assessmentHref(assessment, { threshold }) };
-  if (noPathMbps > 0)
-    return { ...open, why: `As last assessed, ${rate(noPathMbps)} has no path.` };
+  if (noPathMbps > 0) return { ...open, why: `As last assessed, ${rate(noPathMbps)} has no path.` };
   const cutOff = cutOffMbps > 0 && `a failure cuts off ${rate(cutOffMbps)}`;
   if (isOver(utilisation, threshold)) {
     const why = `As last assessed, ${cutOff ? `${cutOff} and ` : ""}a link reaches ${percent(utilisation)}.`;
@@ -126,7 +125,11 @@ export function nextForSolution({ solution, topology, isExportOpen, isDeployed }
     return { why, label: "Approve", action: can.approve };
   }
   if (!isExportOpen)
-    return { why: "It is approved.", label: "Export", href: solutionHref(solution, { view: "export" }) };
+    return {
+      why: "It is approved.",
+      label: "Export",
+      href: solutionHref(solution, { view: "export" }),
+    };
   return (
     user.canOperate &&
     can.markDeployed && {

@@ -6,7 +6,7 @@ import { whenDifferent } from "../lib/latest.js";
  * Returns `offer(next)`. `next` has a reason, `why`; and if this user can take the step, a `label`
  * with an `href` or an `action`. With nothing, the container is emptied.
  */
-export function nextStepIn(container) {
+export function nextStepIn(container, tone = "") {
   let [action, isBusy] = [null, false];
   async function press() {
     if (isBusy) return;
@@ -18,7 +18,7 @@ export function nextStepIn(container) {
     }
   }
   const draw = whenDifferent(({ why, label, href }) => {
-    const [text, look] = [`Next: ${label}`, { class: "button small primary" }];
+    const [text, look] = [`Next: ${label}`, { class: `button small ${tone}` }];
     const control = label && (href ? h("a", { ...look, href }, text) : button(text, press, look));
     // Taking one step brings the next, and the keyboard stays with it.
     const hadFocus = container.contains(document.activeElement);
@@ -33,4 +33,4 @@ export function nextStepIn(container) {
 
 let inStepBar;
 
-export const offerNext = (next) => (inStepBar ??= nextStepIn(byId("next-step")))(next);
+export const offerNext = (next) => (inStepBar ??= nextStepIn(byId("next-step"), "primary"))(next);
