@@ -5,7 +5,7 @@ from dataclasses import replace
 from routing_engine.model.plan import Plan
 from routing_engine.support.progress import SILENT, Monitor
 from simulation.result import SimulationResult
-from simulation.run import simulate
+from simulation.run import prepare, run_prepared, simulate
 from simulation.scaling import COARSER_FACTORS, RANGE_WORK, buffers_fit, is_coarse
 from simulation.settings import MAX_SCALE_DOWN, SimulationSettings
 from simulation.sources import find_sources
@@ -27,13 +27,13 @@ def simulate_with_range(
     Scaling's error grows with the scale, so the change from here to there estimates it.
     """
     settings = settings or SimulationSettings()
-    done = 1.0 if settings.scale_down == 1 else 1 / RANGE_WORK
-    result = simulate(plan, solution_index, settings, monitor.part(0, done))
-    scale, goodput_mbps = float(result.settings.scale_down), result.total_goodput_mbps
+    prepared, monitor = prepare(plan, solution_index, settings, monitor), monitor.even()
+    scale = float(prepared.scale)
     if scale == 1 or not buffers_fit(settings.buffer_packets, scale):
-        monitor.report("Simulated", 1.0)
-        return result
-    change_mbps = 0.0
+        return run_prepared(prepared, monitor)
+    done = 1 / RANGE_WORK
+    result = run_prepared(prepared, monitor.part(0, done))
+    goodput_mbps, change_mbps = result.total_goodput_mbps, 0.0
     for factor in COARSER_FACTORS:
         start, done = done, min(1.0, done + 1 / factor / RANGE_WORK)
         coarser = replace(result.settings, scale_down=min(scale * factor, MAX_SCALE_DOWN))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import replace
 from threading import Thread
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,11 +22,23 @@ from simulation.notes import write_notes
 from simulation.outages import Outages, find_outages
 from simulation.result import SimulationResult
 from simulation.settings import SimulationSettings
-from simulation.sources import find_sources, transport_for
+from simulation.sources import Source, find_sources, transport_for
 from simulation.workload import estimate_sources
 
 _EVENTS_BETWEEN_REPORTS = 1_000_000
 _SECONDS_BETWEEN_POLLS = 0.25
+
+
+class Prepared(NamedTuple):
+    """A solution as it would be deployed, with its sources of traffic and its settled scale."""
+
+    plan: Plan
+    deployed_index: int
+    solution_index: int
+    settings: SimulationSettings
+    sources: list[Source]
+    scale: float
+    assumed: tuple[str, ...]
 
 
 def simulate(
@@ -35,6 +48,12 @@ def simulate(
     monitor: Monitor = SILENT,
 ) -> SimulationResult:
     """The same plan, solution and settings always give the same result."""
+    return run_prepared(prepare(plan, solution_index, settings, monitor), monitor)
+
+
+def prepare(
+    plan: Plan, solution_index: int, settings: SimulationSettings | None, monitor: Monitor
+) -> Prepared:
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
     assumed = tuple(on_one_matrix(plan, index := select(plan, solution_index)))
@@ -42,6 +61,11 @@ def simulate(
     sources = find_sources(plan, index, settings, monitor)
     work = estimate_sources(plan.topology, sources, settings)
     scale = work.suggested_scale_down if settings.scale_down == "auto" else settings.scale_down
+    return Prepared(plan, index, solution_index, settings, sources, scale, assumed)
+
+
+def run_prepared(prepared: Prepared, monitor: Monitor) -> SimulationResult:
+    plan, index, solution_index, settings, sources, scale, assumed = prepared
     wiring = Wiring(plan.topology)
     world = build_world(wiring, sources, settings, scale, monitor)
     outages = find_outages(wiring, settings)

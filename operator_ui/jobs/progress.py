@@ -2,16 +2,15 @@
 
 import threading
 import time
-from collections import deque
 from typing import Any, TypeVar
 
+from operator_ui.jobs.pace import Pace
 from operator_ui.models import InterimFront
 from routing_engine.support.progress import Progress
 
 Item = TypeVar("Item")
 
 _POINTS_SHOWN = 200
-_PACE_WINDOW_S = 10.0
 _OF_A_FRONT = ("front", "bound", "figures")
 _CATCHING_UP = " (the front shown is from before a restart)"
 _COMPILING = " (compiling, once after an install)"
@@ -32,7 +31,8 @@ class ProgressLog:
         self._latest: dict[str, Any] = dict.fromkeys(("generation", "front", "bound"))
         self._figures: dict[str, Any] = {}
         self._convergence: list[dict[str, Any]] = []
-        self._pace: deque[tuple[float, float]] = deque()
+        self._pace = Pace()
+        self._seconds_left: float | None = None
 
     def add(self, progress: Progress) -> None:
         with self._lock:
@@ -77,26 +77,23 @@ class ProgressLog:
         """Return the job's fields that changed since the last call."""
         with self._lock:
             progress, self._unread = self._unread, None
-            wait = _COMPILING if self._is_compiling else ""
+            is_compiling = self._is_compiling
+        is_timed, now_s = self._seconds_left is not None, time.monotonic()
+        if is_compiling:
+            self._pace.restart()
+        elif progress:
+            self._pace.note(progress, now_s)
+        self._seconds_left = self._pace.seconds_left(now_s)
         if progress is None:
-            return {}
+            # Work that has stalled reports nothing, and its estimate must not stay up.
+            return {"seconds_left": None} if is_timed and self._seconds_left is None else {}
+        wait = _COMPILING if is_compiling else ""
         return {
             "stage": progress.stage + wait + (_CATCHING_UP if self.is_behind else ""),
             "fraction": min(max(progress.fraction, 0.0), 1.0),
-            "seconds_left": self._seconds_left(progress.fraction),
+            "seconds_left": self._seconds_left,
             "progress": self.snapshot(),
         }
-
-    def _seconds_left(self, fraction: float) -> float | None:
-        # The recent pace, not the mean: loading and compiling say nothing about what is left.
-        now = time.monotonic()
-        self._pace.append((now, fraction))
-        while len(self._pace) > 2 and self._pace[1][0] < now - _PACE_WINDOW_S:
-            self._pace.popleft()
-        then, earlier = self._pace[0]
-        if fraction <= earlier:
-            return None
-        return round(max(0.0, 1 - fraction) * (now - then) / (fraction - earlier), 1)
 
 
 def _curve(points: list[list[float]] | None) -> list[list[float]] | None:

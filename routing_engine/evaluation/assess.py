@@ -30,7 +30,8 @@ from routing_engine.support.wording import listed
 
 # Rates that fall short of the demand by less are a solver's rounding.
 _NOTICEABLE_SHARE = 1e-6
-_FAILURES_PER_REPORT = 32
+_REPORTS = 100
+_MOST_FAILURES_PER_REPORT = 32
 
 
 def assess_network(
@@ -92,14 +93,16 @@ def _assessed(
     utilisations = intact.utilisations
     worst = Worst(evaluator, intact, utilisations)
     evaluations = evaluator.each((failure.scenario for failure in failures), monitor)
+    trying = monitor.part(0, 0.5 if decision.own_igp else 1).even()
+    stride = min(len(failures) // _REPORTS + 1, _MOST_FAILURES_PER_REPORT)
     for done, (failure, evaluation) in enumerate(zip(failures, evaluations, strict=True)):
-        if done % _FAILURES_PER_REPORT == 0:
-            monitor.report("Trying each failure", done / len(failures))
+        if done % stride == 0:
+            trying.report("Trying each failure", done / len(failures))
         worst.add(failure, evaluation)
     on_one_path = None
     if decision.own_igp:
         alone = replace(decision, routing=decision.own_igp, own_igp=None)
-        on_one_path = _assessed(basis, alone, protect, monitor.quiet()).max_utilisation
+        on_one_path = _assessed(basis, alone, protect, monitor.part(0.5, 1)).max_utilisation
     total_mbps = by_row(basis.demands_mbps, lambda block: block.sum(axis=1))
     flows = evaluator.problem.flows
     links, tried, breaches = worst.ranked()

@@ -12,7 +12,8 @@ from routing_engine.errors import CancelledError
 class Progress:
     """One report. `fraction` covers the whole job; everything is plain JSON data.
 
-    `front` and `bound` are (x, y) pairs on the goal's axes, by rising x.
+    `front` and `bound` are (x, y) pairs on the goal's axes, by rising x. `even_until` is the
+    fraction up to which the work goes at an even pace, if it does: only such work can be timed.
     """
 
     stage: str
@@ -21,6 +22,7 @@ class Progress:
     front: list[list[float]] | None = None
     bound: list[list[float]] | None = None
     figures: dict[str, Any] = field(default_factory=dict)
+    even_until: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,9 +51,18 @@ class Monitor:
 
         def rescale(progress: Progress) -> None:
             fraction = start + (end - start) * progress.fraction
-            self.on_progress(replace(progress, fraction=fraction))
+            even_until = progress.even_until and start + (end - start) * progress.even_until
+            self.on_progress(replace(progress, fraction=fraction, even_until=even_until))
 
         return replace(self, on_progress=rescale)
+
+    def even(self) -> "Monitor":
+        """Return a monitor for a known amount of work, whose fraction grows in step with time."""
+
+        def mark(progress: Progress) -> None:
+            self.on_progress(replace(progress, even_until=1.0))
+
+        return replace(self, on_progress=mark)
 
     def without_fronts(self) -> "Monitor":
         """Return a monitor for a step whose own front is not the job's."""

@@ -156,7 +156,7 @@ def _followed(
         return flows, found, None if settings.fair else FreshSolve(problem, settings, aside)
 
     for sample, (flows, candidates, solved) in enumerate(one_ahead(prepare, count, quiet)):
-        monitor.report(f"Replanning for sample {sample + 1:,} of {count:,}", sample / count)
+        monitor.even().report(f"Replanning for sample {sample + 1:,} of {count:,}", sample / count)
         given = running, 0, topology, flows, settings, candidates, max_new_routes, quiet
         step = Adaptation(*given, solved) if solved else FairAdaptation(*given)
         replanned, (fresh_problem, fresh) = step.recommendation(), step.afresh()

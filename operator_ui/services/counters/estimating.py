@@ -60,7 +60,7 @@ def run(job: Job, monitor: Monitor) -> Record:
             break
         started_s, chosen = time.monotonic(), _next_marks(counter_set, waiting)
         start = 1 - sum(waiting.values()) / total
-        part = monitor.part(start, start + sum(waiting[mark] for mark in chosen) / total)
+        part = monitor.even().part(start, start + sum(waiting[mark] for mark in chosen) / total)
         estimated += _store(job, _estimated(counter_set_id, chosen, part))
         took_s = time.monotonic() - started_s
     return {"sample_count": estimated}

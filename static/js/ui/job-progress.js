@@ -15,13 +15,20 @@ export function statusBadge({ status, fraction }) {
   );
 }
 
+/** No finer than an estimate deserves, which also keeps it from flickering. */
+function timeLeft(seconds) {
+  if (seconds < 5) return "a few seconds left";
+  const step = seconds < 30 ? 5 : seconds < 100 ? 10 : seconds < 1200 ? 60 : 300;
+  return `about ${duration(Math.round(seconds / step) * step)} left`;
+}
+
 function describe(job, progress) {
   if (job.cancel_requested) return "Stopping…";
   if (job.status === "queued") return "Waiting for a worker…";
   return [
     capitalised(job.stage || "starting"),
     progress?.generation != null && `generation ${progress.generation}`,
-    job.seconds_left != null && `about ${duration(Math.ceil(job.seconds_left))} left`,
+    job.seconds_left != null && timeLeft(job.seconds_left),
     job.attempt > 1 && `attempt ${job.attempt}`,
   ]
     .filter(Boolean)

@@ -42,6 +42,8 @@ def run_era(
 ) -> tuple[list[Solution], list[dict[str, Any]]]:
     """Return the front and the logbook. Asked to stop, it returns what it has."""
     size, convergence = effort.population, Convergence(problem)
+    if not until_stalled:
+        monitor = monitor.even()
     # Seeds are tuned to two objectives; a third needs room for random chromosomes.
     seed_places = size // 2 if settings.objectives else size
     seed_genes = [seeds[i].rates_mbps for i in pareto.thinned(pareto.scores_of(seeds), seed_places)]
