@@ -107,11 +107,16 @@ def test_without_a_recommendation_the_form_still_works(open_page, diamond):
 def test_the_goal_follows_the_flows_until_its_settings_are_touched(page, client):
     congested, fitting = (str(each["topology"]) for each in client.demo_flow_sets())
     page.goto(f"/runs/new/?topology={fitting}")
-    expect(question(page, "balance")).to_be_checked()
+    expect(question(page, "tune")).to_be_checked()
+    expect(page.locator("#fit")).to_contain_text("The links have IGP metrics")
+    expect(question(page, "tune")).to_have_accessible_name(re.compile("Needs only IS-IS or OSPF"))
     expect(page.get_by_label("Guarantee for each flow")).to_be_hidden()
     page.locator("[name=topology]").select_option(congested)
     expect(page.locator("#fit")).to_contain_text("cannot all fit")
     expect(page.get_by_role("radio", name="Hybrid")).to_be_checked()
+    for algorithm in ("hybrid", "era", "lp"):
+        place = page.locator(f"[name=algorithm][value={algorithm}]").bounding_box()
+        assert place["y"] + place["height"] < page.locator(".launch-bar").bounding_box()["y"]
     expect(page.get_by_label("No link above")).to_be_hidden()
 
     page.get_by_label("Fill links to at most").fill("80")
@@ -128,7 +133,35 @@ def test_the_goal_follows_the_flows_until_its_settings_are_touched(page, client)
         "count_acks": False,
         "target_utilisation": None,
         "set_aside": [],
+        "min_gain_ms": 0,
     }
+
+
+def test_assess_comes_first_and_back_keeps_the_form(page, client, diamond):
+    variant = stored_variant(client, diamond["topology"], "Without A-B", removed_links=["AB"])
+    page.goto(f"/runs/new/?topology={client.demo_flow_set()['topology']}")
+    expect(page.locator("#flow-set-summary")).to_contain_text("asking for")
+    page.locator("[name=topology]").select_option(str(diamond["topology"]))
+    page.locator("[name=variant]").select_option(str(variant["id"]))
+    expect(page.locator('[data-link="AC"]')).to_be_attached()
+    expect(page.locator('[data-link="AB"]')).to_have_count(0)
+    question(page, "tune").check()
+    page.get_by_label("No link above").fill("70")
+    page.get_by_label("Exempt a link").select_option("AC")
+    press(page, "Assess first")
+    press(dialog(page), "Assess")
+    page.wait_for_url("**/assessments/**")
+    assessment = client.get(f"assessments/{page.url.split('/')[4]}/")
+    assert (assessment["flow_set"], assessment["variant"]) == (diamond["flow_set"], variant["id"])
+
+    page.go_back()
+    expect(page.get_by_role("button", name="No longer exempt A → C")).to_be_visible()
+    with page.expect_request("**/api/v1/runs/") as launch:
+        press(page, "Launch")
+    asked = launch.value.post_data_json
+    assert (asked["flow_set"], asked["variant"]) == (diamond["flow_set"], variant["id"])
+    kept = {"goal": "tune", "target_utilisation": 0.7, "set_aside": ["AC"], "max_changes": 10}
+    assert kept.items() <= asked["settings"].items()
 
 
 def test_a_flow_gets_its_own_settings_and_they_export(open_page, client, diamond):
@@ -142,7 +175,7 @@ def test_a_flow_gets_its_own_settings_and_they_export(open_page, client, diamond
     press(dialog(page), "Save")
     expect(dialog(page).get_by_role("alert")).to_contain_text("k of flow main to 3")
     press(dialog(page), "Save")
-    expect(rows(page, "Flows")).to_contain_text(re.compile("77 Mbps.*35%1"))
+    expect(rows(page, "Flows")).to_contain_text(re.compile(r"77\sMbps.*35%1"))
     check_page(page)
     assert "0.35" in download(page, "CSV", role="link").read_text(encoding="utf-8-sig")
 
@@ -206,13 +239,30 @@ def test_a_batch_is_compared_on_one_page(page, diamond):
     open_launcher(page, diamond)
     press(page, "A batch to compare")
     page.get_by_role("checkbox", name="Hybrid").uncheck()
+    press(page, "Launch the batch")
+    expect(page.locator("#launch-form [role=alert]")).to_have_text("Tick at least one method.")
     page.get_by_role("checkbox", name="LP One exact solution").check()
+    page.get_by_role("checkbox", name="KSP Each").uncheck()
+    press(page, "Launch the batch")
+    expect(page.locator("#launch-form [role=alert]")).to_contain_text("at least one of KSP")
+    page.get_by_role("checkbox", name="KSP Each").check()
     page.get_by_label("Paths per flow").fill("1, 2")
     page.get_by_label("Name (optional)").first.fill("Which k?")
     press(page, "Launch the batch")
     expect(page.locator("#batch-state")).to_have_text("2 runs: 2 succeeded")
-    expect(rows(page, "Runs")).to_contain_text(["100 Mbps", "120 Mbps"])
+    expect(rows(page, "Runs")).to_contain_text(["120 Mbps", "100 Mbps"])
+    expect(rows(page, "Runs").filter(has_text="Best")).to_contain_text("k = 2")
     expect(page.locator("#fronts .dot")).to_have_count(2)
     check_page(page)
+
+    page.go_back()
+    expect(page.get_by_label("Paths per flow")).to_have_value("1, 2")
+    expect(page.get_by_label("Name (optional)").first).to_have_value("Which k?")
+    page.get_by_label("Name (optional)").first.fill("Which k, with a guarantee?")
+    page.get_by_label("Guarantee for each flow").select_option("share")
+    page.get_by_label("Guaranteed share").fill("100")
+    press(page, "Launch the batch")
+    expect(page.locator("#batch-state")).to_have_text("2 runs: 1 succeeded, 1 failed")
+    expect(rows(page, "Runs").first).to_contain_text(re.compile("Failed.*guarantee", re.I))
     follow(page, "Overview")
-    expect(rows(page, "Batches").first).to_contain_text("Which k?")
+    expect(rows(page, "Batches").first).to_contain_text("Which k, with a guarantee?")

@@ -1,21 +1,10 @@
 // The run's question. It follows the recommendation for the chosen flows until the user takes over.
 import { ApiError, get } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
-import { percent, percentFloor, rate } from "../lib/format.js";
 import { goalOf } from "../lib/goals.js";
 import { isSeries } from "../lib/series.js";
 import { supersedingSignals } from "../lib/timing.js";
-
-function reason({ igp_utilisation: igp, at_least: least, fits, cut_off_mbps: lost, policies }) {
-  const whose = policies ? "with the policies in place, the" : "the IGP’s";
-  const today = `${whose} busiest link is at ${percent(igp)}`;
-  if (lost > 0)
-    return `It does not all fit: up to ${rate(lost)} has no path. Of the rest, ${today}.`;
-  if (fits === null) return `It may all fit if it is re-routed: ${today}.`;
-  if (!fits)
-    return `The traffic cannot all fit: however it is routed, some link is at ${percentFloor(least)} or more.`;
-  return igp <= 1 ? `Everything fits: ${today}.` : `It fits only if it is re-routed: ${today}.`;
-}
+import { recommendation } from "./recommendation.js";
 
 export class GoalChoice {
   #nextSignal = supersedingSignals();
@@ -41,12 +30,16 @@ export class GoalChoice {
     this.#set(goal);
   }
 
+  /** The goal that the user has chosen or accepted, if any. */
+  get kept() {
+    return this.#isKept ? this.goal : null;
+  }
+
   /** Resolves once there is a goal, so that an early Launch gets the recommended one. */
   async settled() {
     if (!this.goal) await new Promise((resolve) => this.#waiting.push(resolve));
   }
 
-  /** Of several flow sets, the one that fits least decides. */
   async recommendFor(flowSets, variant) {
     const signal = this.#nextSignal();
     this.#explain(null, flowSets.length ? "Checking whether the traffic fits…" : "");
@@ -60,15 +53,12 @@ export class GoalChoice {
       this.#explain(null, `Whether the traffic fits could not be checked. ${error.message}`);
       return this.#suggest(this.usual);
     }
-    const tightest = d3.greatest(
-      d3.sort(fits, (fit) => -fit.igp_utilisation),
-      (fit) => [true, null, false].indexOf(fit.fits),
-    );
-    if (!tightest) return this.#suggest(this.usual);
-    const flowSet = flowSets[fits.indexOf(tightest)];
+    if (!fits.length) return this.#suggest(this.usual);
+    const { goal, place, ofTheTraffic, ofTheRouters } = recommendation(fits);
+    const flowSet = flowSets[place];
     const checked = `Checked on ${isSeries(flowSet) ? "every sample of " : ""}“${flowSet.name}”.`;
-    this.#explain(tightest.recommended_goal, `${reason(tightest)} ${checked}`);
-    this.#suggest(goalOf({ goal: tightest.recommended_goal }));
+    this.#explain(goal, `${ofTheTraffic} ${checked} ${ofTheRouters}`);
+    this.#suggest(goalOf({ goal }));
   }
 
   #suggest(goal) {

@@ -1,11 +1,13 @@
 // A run's settings. A part of the form names the setting (data-setting) and the algorithms
 // (data-for) that it serves. What the goal or the algorithm would not read is hidden and not sent.
+import { ApiError } from "../lib/api.js";
 import { byId } from "../lib/dom.js";
 import { buysPorts, reads } from "../lib/goals.js";
 import { Names } from "../lib/names.js";
 import { FAILURE_KINDS } from "../lib/wording.js";
 import { readForm, writeForm } from "../ui/forms.js";
 import { Chips } from "./chips.js";
+import { fieldsIn, restoreFields } from "./draft.js";
 import { isOwnSetting, OwnSettings } from "./own-settings.js";
 
 const PLAIN_SETTINGS = [
@@ -41,7 +43,9 @@ export class SettingsForm {
   constructor(form, { onLocks, network }) {
     Object.assign(this, { form, onLocks });
     this.own = new OwnSettings(form, { onLocks, network });
-    this.setAside = new Chips(form.elements.set_aside, byId("set-aside"));
+    this.setAside = new Chips(form.elements.set_aside, byId("set-aside"), {
+      undo: "No longer exempt",
+    });
     this.excludedNodes = new Chips(form.elements.excluded_nodes, byId("excluded-nodes"));
     form.addEventListener("change", () => this.#showRelevant());
     form.elements.target_utilisation.addEventListener(
@@ -65,7 +69,29 @@ export class SettingsForm {
 
   /** The links and nodes that were chosen belong to another network. */
   forgetNetwork() {
-    for (const chips of [this.setAside, this.excludedNodes, this.own.locked]) chips.set([]);
+    for (const chips of this.#chips) chips.set([]);
+  }
+
+  get #chips() {
+    return [this.setAside, this.excludedNodes, this.own.locked];
+  }
+
+  /** The settings as they stand, for `resume`. */
+  get draft() {
+    return {
+      fields: fieldsIn(byId("goal-settings")),
+      chosen: this.#chips.map(({ ids }) => ids),
+      isThresholdFilledIn: this.#isThresholdFilledIn,
+    };
+  }
+
+  /** The draft's goal and its choice of a run or a batch must have been set. */
+  resume({ fields, chosen, isThresholdFilledIn }) {
+    for (const table of this.own.tables) table.write([]);
+    restoreFields(byId("goal-settings"), fields);
+    this.#chips.forEach((chips, place) => chips.set(chosen[place]));
+    this.#isThresholdFilledIn = isThresholdFilledIn;
+    this.#showRelevant();
   }
 
   /** Whether the run will plan for every sample of a series. */
@@ -160,6 +186,10 @@ export class SettingsForm {
     const own = this.#goal.fixed.algorithm;
     const algorithms = this.#ticked("algorithm").map((name) => (name === OWN ? own : name));
     const paths = this.#ticked("path_algorithm");
+    // The server would take an empty list for the default, which nobody has asked for.
+    if (!algorithms.length) throw new ApiError("Tick at least one method.", 400);
+    if (!paths.length && !this.form.elements.path_algorithm[0].disabled)
+      throw new ApiError("Tick at least one of KSP, KSREDP and Any paths, under Advanced.", 400);
     const [ks, seeds] = [this.#numbers("k"), this.#numbers("seed")];
     const settings = this.#shared();
     Object.assign(settings, await this.own.read());
@@ -229,13 +259,5 @@ export class SettingsForm {
     return isOwnSetting(setting)
       ? this.#goal.own_settings.some(({ name }) => name === setting)
       : reads(this.#goal, setting);
-  }
-
-  /** A refusal, with the label of each field that it names. */
-  inOwnWords(message) {
-    const labelOf = (name) => this.form.elements[name]?.labels?.[0]?.firstChild.textContent.trim();
-    return message.replace(/^(?:settings: )?(\w+): /gm, (place, name) =>
-      labelOf(name) ? `${labelOf(name)}: ` : place,
-    );
   }
 }

@@ -1,5 +1,6 @@
 // Launching one run, or a batch: the same form, with several values where it takes one.
 import { BasisChoice } from "../launch/basis-choice.js";
+import { earlierDraft, keepDraft } from "../launch/draft.js";
 import { GoalChoice } from "../launch/goal-choice.js";
 import { fetchCase, settingsFor, showCase } from "../launch/remedy.js";
 import { SettingsForm } from "../launch/settings-form.js";
@@ -14,7 +15,9 @@ import { supersedingSignals } from "../lib/timing.js";
 import { demandOf, flowSetHref, networkName, runHref, topologyHref } from "../lib/wording.js";
 import { NetworkMap } from "../map/network-map.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
+import { showSteps, showStepsOf } from "../path/steps.js";
 import { relieve, relieveButton, relieveLoads } from "../relief/start.js";
+import { openAssess } from "../ui/assess-dialog.js";
 import { badge, facts, hint } from "../ui/displays.js";
 import { FlowSetPicker } from "../ui/flow-set-picker.js";
 import { onSubmit } from "../ui/forms.js";
@@ -77,6 +80,8 @@ async function showChoice() {
       ),
     ],
   );
+  showSteps(topology, chosen[0]?.id);
+  byId("assess").disabled = !chosen.length;
   basis.setFlowSets(chosen);
   basis.setTopology(topology.id);
   question.recommendFor(chosen, basis.variant);
@@ -128,6 +133,7 @@ async function launch(values) {
     return goTo(runHref((await post("runs/", { ...asked, assessment: remedied.id })).id));
   const request = { ...asked, ...basis.read() };
   const flowSets = picker.chosen.map(({ id }) => id);
+  if (!flowSets.length) throw new ApiError("Choose a flow set first.", 400);
   if (isBatch) {
     const batch = await post("batches/", { ...request, flow_sets: flowSets });
     return goTo(`/batches/${batch.id}/`);
@@ -148,8 +154,47 @@ async function relieveChoice() {
   });
 }
 
+function assessChoice() {
+  const { variant } = basis;
+  return openAssess({
+    title: variant ? "Assess the variant" : "Assess the network",
+    topology: picker.topology.id,
+    flowSet: picker.chosen[0]?.id,
+    variant,
+  });
+}
+
+const readDraft = () => ({
+  isBatch,
+  name: form.elements.name.value,
+  goal: question.kept?.name,
+  settings: settings.draft,
+  topology: picker.topology?.id,
+  flowSets: picker.chosen.map(({ id }) => id),
+  basis: basis.read(),
+});
+
+/** Settings that nobody has touched go on following the recommended goal. */
+function resumeSettings(draft) {
+  form.elements.name.value = draft.name;
+  setBatch(draft.isBatch);
+  if (!draft.goal) return;
+  question.keep(goalOf(draft));
+  settings.resume(draft.settings);
+}
+
+async function resumeBasis({ topology, flowSets, basis: chosen }) {
+  basis.prefer(chosen);
+  await picker.load(topology, flowSets[0]);
+  if (picker.topology?.id !== topology) return settings.forgetNetwork();
+  if (flowSets.length < 2) return;
+  for (const option of form.elements.flow_set.options)
+    option.selected = flowSets.includes(Number(option.value));
+  showChoice();
+}
+
 async function start() {
-  const query = new URLSearchParams(location.search);
+  const [query, draft] = [new URLSearchParams(location.search), earlierDraft()];
   const [{ defaults }, model] = await Promise.all([
     get("status/"),
     query.has("like") && get(`runs/${Number(query.get("like"))}/`),
@@ -167,7 +212,10 @@ async function start() {
     if (!remedied) basis.setGoal(goal);
   });
   if (remedied) {
+    showStepsOf(remedied);
     question.keep(goalOf(initial));
+    if (draft) resumeSettings(draft);
+    keepDraft(readDraft);
     byId("or-relieve").hidden = Boolean(remedied.solution);
     byId("launcher").hidden = false;
     caseMarks = await showCase(remedied, map);
@@ -175,24 +223,26 @@ async function start() {
   }
   const asked = goalOf({ goal: query.get("goal") }) ?? goalOf({ goal: model.goal });
   if (asked) question.keep(asked);
-  basis.prefer({
-    variant: model.basis?.variant ?? query.get("variant"),
-    sample: model.basis?.sample ?? query.get("sample"),
-  });
-  await picker.load(
-    model.topology ?? query.get("topology"),
-    model.flow_set ?? query.get("flow_set"),
-  );
+  if (draft) {
+    resumeSettings(draft);
+    await resumeBasis(draft);
+  } else {
+    basis.prefer({
+      variant: model.basis?.variant ?? query.get("variant"),
+      sample: model.basis?.sample ?? query.get("sample"),
+    });
+    await picker.load(
+      model.topology ?? query.get("topology"),
+      model.flow_set ?? query.get("flow_set"),
+    );
+  }
+  keepDraft(readDraft);
   byId(picker.topology ? "launcher" : "no-topology").hidden = false;
 }
 
 byId("launch-mode").append(mode.element);
+byId("assess").addEventListener("click", assessChoice);
 byId("or-relieve").append(relieveButton(relieveChoice, { class: "small" }));
 map.handlers.onLink = (index) => settings.own.toggleLock(index);
-onSubmit(form, (values) =>
-  launch(values).catch((error) => {
-    if (error instanceof ApiError) error.message = settings.inOwnWords(error.message);
-    throw error;
-  }),
-);
+onSubmit(form, launch);
 start();
