@@ -67,7 +67,8 @@ def version_differences(before: Topology, after: Topology) -> list[Difference]:
             found += _details("node", node.name, node, after.node(node.id))
     for link in before.links:
         if link.id in after.link_index:
-            found += _details("link", name_link(before, link, beside=after), link, after.link(link.id))
+            name = name_link(before, link, beside=after)
+            found += _details("link", name, link, after.link(link.id))
     return [*found, *_policies(before, after)]
 
 

@@ -1,7 +1,12 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { classFigures, passingFigures, stageFigures, stagesOf } from "../../static/js/workspace/break/stages.js";
+import {
+  classFigures,
+  passingFigures,
+  stageFigures,
+  stagesOf,
+} from "../../static/js/workspace/break/stages.js";
 
 const outcome = (lost, busiest) => ({
   throughput_mbps: 80,
@@ -36,7 +41,10 @@ test("a loss on broken paths is not hidden behind the emptier links", () => {
 
 test("the instant's loss is said to pass only as far as it does", () => {
   const passing = (stays, cutOff) => passingFigures(outcome(16), outcome(stays), cutOff);
-  assert.deepEqual(passing(0), { value: "16 Mbps", detail: "Interrupted until the routers reroute" });
+  assert.deepEqual(passing(0), {
+    value: "16 Mbps",
+    detail: "Interrupted until the routers reroute",
+  });
   assert.match(passing(3).detail, /after that, 3 Mbps is still lost$/);
   for (const stays of [16, 15.9999, 20]) assert.equal(passing(stays), undefined);
   assert.equal(passing(3, 3), undefined);

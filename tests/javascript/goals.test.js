@@ -1,7 +1,14 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { boundText, goalOf, landmarksOf, openingIndex, roundedEnd, usualIndex } from "../../static/js/lib/goals.js";
+import {
+  boundText,
+  goalOf,
+  landmarksOf,
+  openingIndex,
+  roundedEnd,
+  usualIndex,
+} from "../../static/js/lib/goals.js";
 import { basisWords, casesOf, knownAs, solutionFigures } from "../../static/js/lib/wording.js";
 import { editFacts, editSign } from "../../static/js/map/link-edits.js";
 
@@ -17,7 +24,10 @@ test("a run opens on its approved solution, before a recommended or a default on
     return openingIndex(goal, { solutions, report, landmarks: { "max-throughput": 2 } });
   };
   const replan = { recommended: 1 };
-  assert.deepEqual([opens(), opens(0), opens(null, { replan }), opens(0, { replan })], [2, 0, 1, 0]);
+  assert.deepEqual(
+    [opens(), opens(0), opens(null, { replan }), opens(0, { replan })],
+    [2, 0, 1, 0],
+  );
 });
 
 test("a figure as the page rounds it finds the end of the front, and no other figure does", () => {

@@ -66,7 +66,13 @@ export function headlineTiles({ findings, before, threshold }) {
         (flows) => (always.size > 0 ? "bad" : warnIfAny(flows)),
       ),
     policed &&
-      figure("Held back", (each) => each.result.held_back_mbps, rate, "Demand above the planned rates, which is not let in", warnIfAny),
+      figure(
+        "Held back",
+        (each) => each.result.held_back_mbps,
+        rate,
+        "Demand above the planned rates, which is not let in",
+        warnIfAny,
+      ),
     load(hasTimes ? "Busiest link at its peak" : "Busiest link", "peak"),
     hasFailures && load("Worst under failure", "utilisation"),
     ceilingTile({ findings, threshold }),

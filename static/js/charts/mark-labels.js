@@ -66,7 +66,10 @@ export class LabelLayout {
 
   /** On that `side` of a place, and moved as far as it takes to be inside the plot. */
   #box(lines, [x, y], side) {
-    const [width, height] = [LETTER_PX * d3.max(lines, (line) => line.length), LINE_PX * lines.length];
+    const [width, height] = [
+      LETTER_PX * d3.max(lines, (line) => line.length),
+      LINE_PX * lines.length,
+    ];
     const { plot } = this;
     const left = within(plot.left, plot.right - width, x + ((side[0] - 1) * width) / 2);
     const top = within(plot.top, plot.bottom - height, y + ((side[1] - 1) * height) / 2);

@@ -63,7 +63,7 @@ export class Tunnels {
         return { flow, indices, route: `Links ${ids.join(", ")}`, fault: "A link is gone" };
       const links = ids.map(names.linkById);
       const delayMs = d3.sum(links, (link) => link.delay_ms);
-      const route = names.route([flow.source, ...links.map((link) => link.target)]);
+      const route = names.route([flow.source, ...links.map((link) => link.target)], ids);
       const faults = [
         indices.some((index) => closed.has(index)) && "Crosses what it avoids",
         delayMs > (flow.max_delay_ms ?? Infinity) * (1 + 1e-9) && "Over its limit on delay",

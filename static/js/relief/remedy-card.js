@@ -40,7 +40,10 @@ function achieved({ loads }, { linkName, hasFailures, isEstimated, hasLost, hasC
     hasLost && ["No path", lost(loads.unreachable_mbps)],
     hasCutOff && ["Cut off by a failure", lost(loads.cut_off_mbps)],
     ["Busiest link", load(loads.max_utilisation)],
-    isEstimated && ["Most the counters allow", loads.ceiling == null ? NOTHING : ceilingText(loads.ceiling)],
+    isEstimated && [
+      "Most the counters allow",
+      loads.ceiling == null ? NOTHING : ceilingText(loads.ceiling),
+    ],
     linkName && [h("span", { title: linkName }, "Your link"), load(loads.link_utilisation)],
     ["Links over", count(loads.links_over)],
     hasFailures && ["Busiest, no failure", load(loads.peak_utilisation)],
@@ -89,7 +92,11 @@ function answered(remedy, context) {
     h(
       "div",
       null,
-      h("p", { class: "tile-label" }, outcome === "meets" ? "It takes" : "The nearest that it gets"),
+      h(
+        "p",
+        { class: "tile-label" },
+        outcome === "meets" ? "It takes" : "The nearest that it gets",
+      ),
       h("p", { class: "remedy-summary" }, capitalised(choice.summary)),
     ),
     achieved(remedy, context),

@@ -67,7 +67,9 @@ function viewOf(run, front) {
 }
 
 const flowCounts = ({ starved_flows: starved, split_flows: split }) =>
-  starved ? `${plural(starved, "flow gets", "flows get")} nothing, ${split} split` : `${plural(split, "flow")} split`;
+  starved
+    ? `${plural(starved, "flow gets", "flows get")} nothing, ${split} split`
+    : `${plural(split, "flow")} split`;
 
 function describe(solution) {
   return [

@@ -52,7 +52,10 @@ export class ClassLosses {
       column.text("Class", ({ priority }) => className(priority)),
       column.rate("Carried before", (each) => each.throughput_mbps),
       ...stages.map((stage) =>
-        column.rate(STAGES[stage].label, (row) => ofClass(row.impact[stage], row.priority).lost_mbps),
+        column.rate(
+          STAGES[stage].label,
+          (row) => ofClass(row.impact[stage], row.priority).lost_mbps,
+        ),
       ),
     ]),
   );

@@ -149,11 +149,7 @@ export class BreakView {
       impact && hint(h("strong", null, `${STAGES[stage].label}. `), `${STAGES[stage].meaning}.`),
       notes.map((note) => note && notice(note, "warn")),
       hit.length > 0 && [
-        h(
-          "h3",
-          null,
-          `${plural(hit.length, "flow")}${whose} hurt ${STAGES[stage].when}`,
-        ),
+        h("h3", null, `${plural(hit.length, "flow")}${whose} hurt ${STAGES[stage].when}`),
         picks(hit, (index) => ({
           label: `${flows[index].id}: ${names.ends(flows[index])}`,
           figure: signed(rate)(-loss(index)),

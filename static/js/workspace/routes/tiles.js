@@ -39,7 +39,9 @@ function axisTiles(run, solution, crowding) {
     },
     tile(
       y,
-      boundText(solution) ? `Proven floor: ${boundText(solution)}` : proofWords(solution) || unbounded,
+      boundText(solution)
+        ? `Proven floor: ${boundText(solution)}`
+        : proofWords(solution) || unbounded,
     ),
   ];
 }
@@ -166,7 +168,11 @@ export function solutionTiles(workspace, index) {
     run.summary.cut_off_mbps > 0 &&
       noPathTile(run.summary.cut_off_mbps, rules?.without_path.length),
     unmendedTile(workspace),
-    ...axisTiles(run, solution, hasAside ? { detail: "Of the links that are not exempt" } : crowding),
+    ...axisTiles(
+      run,
+      solution,
+      hasAside ? { detail: "Of the links that are not exempt" } : crowding,
+    ),
     solution.figures.ports != null && portsTile(solution),
     !hasAxis(goal, "metric_changes") &&
       solution.figures.metric_changes != null && {

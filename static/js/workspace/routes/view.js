@@ -14,7 +14,12 @@ import { Classes } from "./classes.js";
 import { Inspector } from "./inspector.js";
 import { classTiles, solutionTiles, STARVED_SHARE } from "./tiles.js";
 
-const STATE_TONES = { "Gets nothing": "warn", "No path": "bad", "No path, due to rules": "bad", Served: "good" };
+const STATE_TONES = {
+  "Gets nothing": "warn",
+  "No path": "bad",
+  "No path, due to rules": "bad",
+  Served: "good",
+};
 
 export class RoutesView {
   constructor(workspace) {
@@ -88,7 +93,8 @@ export class RoutesView {
   }
 
   #state({ id, rateMbps, demand_mbps: demand }) {
-    if (this.unreachable.has(id)) return this.ruledOut.has(id) ? "No path, due to rules" : "No path";
+    if (this.unreachable.has(id))
+      return this.ruledOut.has(id) ? "No path, due to rules" : "No path";
     if (rateMbps >= demand * (1 - 1e-6)) return "Served";
     return rateMbps >= demand * STARVED_SHARE ? "Partial" : "Gets nothing";
   }
