@@ -14,8 +14,8 @@ function ofTheTraffic({ igp_utilisation: igp, at_least: least, fits, policies, .
 
 // Why each goal is recommended to a network that has IGP metrics.
 const OF_THE_ROUTERS = {
-  tune: "The links have IGP metrics, so the routers can take a change to those as they are.",
-  steer: "The routers run segment routing, so they can take a few policies as they are.",
+  tune: "The links have IGP metrics, and changing a few is the simplest remedy to deploy.",
+  steer: "The routers run segment routing, so a few policies are simple to deploy.",
   balance: "Some flows have rules on their paths, which only explicit paths can keep to.",
   throughput: "An IGP cannot hold traffic back: to carry it all, ask what to buy.",
 };
