@@ -1,8 +1,9 @@
-"""Install Flowfront outside the checkout, as a user would, and do the main job with it.
+"""Install Flowfront outside the checkout, as a user would, and use it.
 
     python -m tests.system.check_install [--python PATH ...] [--source wheel|git ...]
 
 It downloads every dependency and compiles from a cold cache, so pytest does not collect it.
+It does the main job through the API, and the README's two paths in Chromium.
 The git URL installs the last commit; the wheel is built from the working tree.
 """
 
@@ -13,8 +14,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
+from tests.browser import paths
+from tests.browser.chromium import running_chromium, watched_page
 from tests.support.main_job import do_main_job
 from tests.support.processes import still_running
 from tests.support.servers import Server
@@ -41,18 +45,33 @@ def requirement(source, folder):
     return next(folder.glob("*.whl"))
 
 
+@contextmanager
+def new_server(folder, program):
+    folder.mkdir()
+    with Server(folder, program=program, FLOWFRONT_WARM_UP="1", PYTHONPATH="") as server:
+        yield server
+        workers = server.descendants()
+        assert server.stop() == 0
+        assert not still_running(workers)
+        assert "Traceback" not in server.log, server.log
+
+
 def check(python, package):
     with tempfile.TemporaryDirectory(prefix="flowfront-install-") as name:
         folder = Path(name)
         run(python, "-m", "venv", "venv", cwd=folder)
         run(folder / "venv/bin/pip", "install", "--quiet", package, cwd=folder)
         program = [folder / "venv/bin/flowfront"]
-        with Server(folder, program=program, FLOWFRONT_WARM_UP="1", PYTHONPATH="") as server:
+        for path in (paths.from_a_router_to_an_exported_remedy, paths.along_the_papers_path):
+            with (
+                new_server(folder / path.__name__, program) as server,
+                running_chromium() as browser,
+                watched_page(browser, server.url) as page,
+            ):
+                paths.create_the_administrator(page, server)
+                path(page)
+        with new_server(folder / "api", program) as server:
             do_main_job(server.create_administrator())
-            workers = server.descendants()
-            assert server.stop() == 0
-            assert not still_running(workers)
-            assert "Traceback" not in server.log, server.log
 
 
 def main():
