@@ -134,15 +134,14 @@ class VersionUploadForm(TablesForm):
     network = _FilesField(
         label="Network file",
         required=False,
-        help_text="For a router’s outputs, also several files.",
+        help_text="Choose several if a router’s output is in several files.",
     )
     pasted = forms.CharField(
-        label="Or paste a router’s output",
+        label="Router’s output",
         required=False,
         strip=False,
-        widget=forms.Textarea({"rows": 3, "spellcheck": "false"}),
+        widget=forms.Textarea({"rows": 5, "spellcheck": "false", "class": "code", "wrap": "off"}),
     )
-    field_order = ("network", "pasted")
     enough: tuple[str, ...] = ("network", "pasted", "nodes", "links")
 
     def clean(self) -> None:
@@ -164,7 +163,8 @@ class NetworkUploadForm(VersionUploadForm):
     flows = _FilesField(
         label="Flows file",
         required=False,
-        help_text="Optional. Without it, any flows in the network file are imported.",
+        help_text="Optional: a table of flows, a matrix, or several as a series. Without it, any "
+        "flows in the network file are imported.",
     )
 
     enough = ("network", "pasted")

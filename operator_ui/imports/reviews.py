@@ -1,4 +1,4 @@
-"""What the admin's pages of an import read, as readers that a worker can run.
+"""What the pages of an import read, as readers that a worker can run.
 
 Each answers with plain data: the files `staged`, a `redirect` or a `context`, and any `messages`.
 """
@@ -28,7 +28,7 @@ from routing_engine.formats.parsing.steps import monitored
 from routing_engine.model.records import Record
 
 _FILES = {name: name for name in ("network", "nodes", "links", "flows")}
-_DIFFERENCES_LISTED = 500
+_DIFFERENCES_LISTED, _DIFFERENCES_TOLD = 500, 3
 
 
 def stage(upload: Upload) -> Store:
@@ -169,19 +169,32 @@ def _confirmed(
 def _imported(
     sources: Sources, reading: services.Reading, topology: Topology, flow_set: FlowSet | None
 ) -> Record:
-    page, warnings = reverse("pages:topology", args=[topology.pk]), list[str]()
+    query, warnings = "step=network", list[str]()
+    nodes, links = counted(topology.node_count, "node"), counted(topology.link_count, "link")
     flows = counted(flow_set.flow_count if flow_set else 0, "flow")
-    if reading.version:
-        made = f"Made version {topology.version} of “{topology}”."
-        message = made if reading.version.is_new else f"“{topology}” is unchanged."
-        warnings = reading.version.plan_warnings
+    if version := reading.version:
+        message = f"Imported {', '.join(map(str, sources.files))}. {_changed(topology, version)}"
+        warnings = version.plan_warnings
     elif sources.topology and flow_set:
-        page, message = f"{page}?flow_set={flow_set.pk}", f"Imported {flows} for “{topology}”."
+        query, message = f"flow_set={flow_set.pk}", f"Imported {flows} for “{topology}”."
+    elif flow_set:
+        message = f"Imported “{topology}”: {nodes}, {links} and {flows}."
     else:
-        size = f"{counted(topology.node_count, 'node')}, {counted(topology.link_count, 'link')}"
-        message = f"Imported “{topology}”: {size} and {flows}."
+        message = f"Imported “{topology}”: {nodes} and {links}. Next, bring its traffic."
     messages = [("success", message), *(("warning", warning) for warning in warnings)]
-    return {"redirect": page, "messages": messages}
+    page = reverse("pages:topology", args=[topology.pk])
+    return {"redirect": f"{page}?{query}", "messages": messages}
+
+
+def _changed(topology: Topology, version: NextVersion) -> str:
+    if not version.is_new:
+        return f"Nothing has changed, so “{topology}” stays at version {topology.version}."
+    made = f"Made version {topology.version} of “{topology}”"
+    if not (count := len(version.differences)):
+        return f"{made}. Only details differ, such as positions, or which values are assumed."
+    first = " ".join(each.text for each in version.differences[:_DIFFERENCES_TOLD])
+    among = f". The first {_DIFFERENCES_TOLD} are" if count > _DIFFERENCES_TOLD else ""
+    return f"{made}, with {counted(count, 'change')}{among}: {first}"
 
 
 READERS: dict[str, Reader] = {reader.__name__: reader for reader in (stage, review)}

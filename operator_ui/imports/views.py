@@ -5,7 +5,7 @@ import re
 from typing import Any
 from urllib.parse import urlencode
 
-from django.contrib import admin, messages
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
@@ -31,7 +31,7 @@ _form_page = require_http_methods(["GET", "HEAD", "POST"])
 
 @_form_page
 def upload_network(request: HttpRequest) -> HttpResponse:
-    return _upload(request, "Import a topology", forms.NetworkUploadForm, forms.NetworkOptionsForm)
+    return _upload(request, "Import a network", forms.NetworkUploadForm, forms.NetworkOptionsForm)
 
 
 @_form_page
@@ -60,7 +60,7 @@ def preview(request: HttpRequest) -> HttpResponse:
         return _preview(request)
     except ConflictError as error:
         messages.warning(request, str(error))
-        return redirect("admin:flowfront_topology_changelist")
+        return redirect("pages:topologies")
 
 
 def _preview(request: HttpRequest) -> HttpResponse:
@@ -92,6 +92,8 @@ def _preview(request: HttpRequest) -> HttpResponse:
         "preview",
         "Check the import",
         sources=sources,
+        in_hand=sources.updates or sources.topology,
+        step="traffic" if sources.topology else "network",
         options=options,
         naming=naming,
         tables=forms.TablesForm() if sources.network or sources.updates else None,
@@ -151,6 +153,7 @@ def _upload(
         options=options,
         for_network="network" in files.fields,
         updates=updates,
+        in_hand=updates,
         limits=vars(limits),
         **outcome,
     )
@@ -207,5 +210,5 @@ def _context_or_redirect(request: HttpRequest, answer: Record) -> Record | HttpR
 
 
 def _page(request: HttpRequest, template: str, title: str, **context: Any) -> HttpResponse:
-    context = {**admin.site.each_context(request), "title": title, **context}
-    return render(request, f"admin/flowfront_imports/{template}.html", context)
+    frame = {"title": title, "script": "js/imports/forms.js", "step": "network"}
+    return render(request, f"imports/{template}.html", frame | context)

@@ -66,7 +66,7 @@ def test_an_lgf_file_is_previewed_scaled_and_imported(page, client):
     [topology] = client.get("topologies/?search=ring")["results"]
     assert topology["total_capacity_mbps"] == 14_400
     assert ",'=1+1," in client.request("GET", f"topologies/{topology['id']}/export/nodes/").text
-    expect(page).to_have_url(f"/topologies/{topology['id']}/")
+    expect(page).to_have_url(f"/topologies/{topology['id']}/?step=network")
 
     page.goto(f"/admin/flowfront/topology/{topology['id']}/change/")
     with page.expect_download() as download:
@@ -90,7 +90,7 @@ def test_several_matrices_are_previewed_as_a_series(page):
 def test_a_log_of_two_vrfs_is_imported_by_the_controls_that_its_messages_name(open_page):
     page = open_page(viewport=NARROW)
     page.goto("/admin/flowfront/topology/add/")
-    page.get_by_text("What to save from a router").click()
+    expect(page.get_by_text("show isis database verbose")).to_be_visible()
     check_page(page)
     outputs = (f"VRF Name: {name}\n{OSPF['router']}" for name in ("default", "guest"))
     upload(page, putty_log("\n".join(outputs)).decode())

@@ -18,7 +18,7 @@ def table(name, content):
 
 def test_from_pasted_output_to_a_routers_configuration(page, open_page, client, client_with_role):
     page.goto("/admin/flowfront/topology/add/")
-    page.get_by_label("Or paste").fill(ISIS.replace("Prefix-SID Index: 102", "Nothing"))
+    page.get_by_label("Router’s output").fill(ISIS.replace("Prefix-SID Index: 102", "Nothing"))
     press(page, "Preview")
     expect(page.get_by_text("read as IS-IS database")).to_be_visible()
     expect(page.get_by_text("overload bit")).to_be_visible()

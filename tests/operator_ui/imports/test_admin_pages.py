@@ -151,6 +151,37 @@ def test_flows_for_a_stored_topology(browser, topology):
     assert [(s.name, s.total_demand_mbps) for s in topology.flow_sets.all()] == [("Peak", 1280.5)]
 
 
+def messages_on(page):
+    return [(message.level_tag, str(message)) for message in page.context["messages"]]
+
+
+def test_a_re_import_says_what_was_read_and_what_changed(browser, topology):
+    def import_again(text):
+        again = reverse("import-version", args=[topology.pk])
+        done = confirm(browser, browser.post(again, {"network": file(text)}).url)
+        assert done.url == f"/topologies/{topology.pk}/?step=network"
+        level, message = messages_on(browser.get(done.url))[-1]
+        assert level == "success"
+        return message.removeprefix("Imported file.csv. ")
+
+    assert import_again(LINKS) == "Nothing has changed, so “network” stays at version 1."
+    made = import_again(LINKS.replace("2500", "5000"))
+    assert made.startswith("Made version 2 of “network”, with 2 changes: Århus → Köln: capacity")
+    assert "with 6 changes. The first 3 are: " in import_again(
+        LINKS.replace("4\n", "7\n").replace("1.5", "2")
+    )
+
+
+def test_the_pages_are_the_dashboards(browser, topology):
+    addresses = [reverse(f"import-{name}") for name in ("network", "flows", "library")]
+    addresses += [reverse("import-version", args=[topology.pk]), upload(browser, network=LINKS).url]
+    for address in addresses:
+        page = browser.get(address)
+        assert "dashboard.html" in [template.name for template in page.templates]
+        assert "/static/admin/" not in page.text
+    assert browser.get(reverse("import-preview")).url == reverse("pages:topologies")
+
+
 def test_a_library_network_is_found_and_imported(browser):
     [(entry, token)] = browser.get(reverse("import-library"), {"q": "abilene"}).context["rows"]
     confirm(browser, f"{reverse('import-preview')}?import={token}&default_capacity_mbps=40")
@@ -216,3 +247,9 @@ def test_a_worker_reads_each_step_of_a_large_import(transactional_db, browser, m
     assert "Imported “North”" in browser.get(done.url).text and stored() == [1, 1, 2]
     capacity_mbps = parse_network(LINKS.encode(), "links.csv").topology.links[0].capacity_mbps
     assert Topology.objects.get().load().links[0].capacity_mbps == 2 * capacity_mbps
+
+    again = reverse("import-version", args=[Topology.objects.get().pk])
+    url = after_the_job(browser.post(again, {"network": file(LINKS)})).url
+    form = filled_form(after_the_job(browser.get(url))) | {"confirm": "Import"}
+    done = after_the_job(browser.post(url, form))
+    assert "Made version 2 of “North”, with 6 changes" in browser.get(done.url).text

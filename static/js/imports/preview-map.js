@@ -1,11 +1,11 @@
 // A still map of a network that is not stored yet, laid out as the dashboard will lay it out.
-import { byId, fill, svg } from "../js/lib/dom.js";
-import { landOutline } from "../js/map/basemap.js";
-import { countMark, placeBundles, placeCounts } from "../js/map/bundles.js";
-import { drawnGraph } from "../js/map/graph.js";
-import { byImportance, leaderLines, placeLabels } from "../js/map/labels.js";
-import { layOut } from "../js/map/layout.js";
-import { describeLink } from "../js/map/stored-network.js";
+import { byId, fill, svg } from "../lib/dom.js";
+import { landOutline } from "../map/basemap.js";
+import { countMark, placeBundles, placeCounts } from "../map/bundles.js";
+import { drawnGraph } from "../map/graph.js";
+import { byImportance, leaderLines, placeLabels } from "../map/labels.js";
+import { layOut } from "../map/layout.js";
+import { describeLink } from "../map/stored-network.js";
 
 const MARGIN = 28;
 const CROWDED_FROM_SITES = 150;
