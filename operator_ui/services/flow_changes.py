@@ -7,19 +7,31 @@ from django.db import transaction
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import Blob, FlowSet, Topology, User
-from operator_ui.services import audit, flow_rules
+from operator_ui.services import audit, flow_rules, import_warnings
 from operator_ui.services.counters.record import refuse_if_estimate
 from operator_ui.services.edits import SAVE_AGAIN
 from operator_ui.services.networks import replace_traffic
+from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.formats.parsing.draft import examples
 from routing_engine.model.limits import MAX_FLOWS
 from routing_engine.model.network import Flow
 from routing_engine.model.records import Record, check_record_limits, flows_from_records
+from routing_engine.support.wording import percent, plural
 
 EDITABLE_FLOW_FIELDS = frozenset(Flow.__dataclass_fields__) - {"id", "source", "target"}
 _TRAFFIC_FIELDS = {"demand_mbps", "estimated"}
 _IDS_AUDITED = 20
+_FIELD_WORDS = {
+    "avoid": "list to avoid",
+    "demand_mbps": "demand",
+    "end_s": "end",
+    "max_delay_ms": "limit on delay",
+    "min_share": "guaranteed share",
+    "packet_bytes": "packet size",
+    "start_s": "start",
+}
+_UNITS = {"mbps": " Mbps", "ms": " ms", "s": " s", "bytes": " bytes"}
 
 
 @transaction.atomic
@@ -64,6 +76,9 @@ def edit_flows(
         stored = tuple(flow for flow in flow_set.load() if flow.id in kept)
         flow_rules.check_rules(flows, network, stored)
     flow_set.origin = FlowSet.Origin.EDITED
+    series = StoredSeries.of(flow_set)
+    traffic = StoredSeries(flows, series.table) if series else flows
+    flow_set.warnings = import_warnings.of_traffic(flow_set.warnings, traffic, network)
     replace_traffic(flow_set, flows)
     details = _audited(added=[flow.id for flow in added], changed=list(changes), ended=list(ended))
     audit.record(user, "flow_set.edited", flow_set, **{"flows_changed": 0} | details)
@@ -135,10 +150,23 @@ def _check_seen(records: dict[str, Record], seen: dict[str, Record]) -> None:
     ]
     if unseen:
         theirs = examples(
-            f"{field} of flow {flow_id} to {'its default' if now in (None, []) else now}"
+            f"the {_FIELD_WORDS.get(field) or field.replace('_', ' ')} of flow {flow_id} to "
+            f"{_in_words(field, now)}"
             for flow_id, field, now in unseen
         )
         raise ConflictError(
             f"Since you saw it, someone has changed {theirs}. {SAVE_AGAIN}",
             flows={flow_id: records[flow_id] for flow_id, _, _ in unseen},
         )
+
+
+def _in_words(field: str, value: Any) -> str:
+    if value in (None, []):
+        return "its default"
+    if field == "tunnels":
+        return plural(len(value), "other path")
+    if field == "avoid":
+        return ", ".join(value)
+    if field == "min_share":
+        return percent(value)
+    return f"{value}{_UNITS.get(field.rpartition('_')[2], '')}"

@@ -9,6 +9,7 @@ from operator_ui.models import Blob, State, Topology, User
 from operator_ui.models.networks import load_network
 from operator_ui.services import audit, states
 from routing_engine.export.policies import policy_record
+from routing_engine.formats.cures import with_lost_lists
 from routing_engine.model.differences import version_differences
 from routing_engine.model.in_place import describe_list, is_known, lost_lists, steps_of
 from routing_engine.model.policies import POLICIES_FORMAT, POLICIES_VERSION, SegmentPolicy, Segments
@@ -25,7 +26,8 @@ def set_policies(
     after = replace(before, policies=tuple(policies))
     if after != before:
         topology.network = Blob.pack(topology_to_record(after)).store()
-        topology.save(update_fields=["network"])
+        topology.warnings = list(with_lost_lists(topology.warnings, after))
+        topology.save(update_fields=["network", "warnings"])
         audit.record(
             user,
             "topology.policies_imported" if file_name else "topology.policies_removed",

@@ -11,13 +11,14 @@ from django.db import transaction
 from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Topology, User
 from operator_ui.models.sample_table import Clash
-from operator_ui.services import audit, networks
+from operator_ui.services import audit, import_warnings, networks
 from operator_ui.services.counters.record import refuse_if_estimate
 from operator_ui.services.posted_samples import Posted, read_posted
 from operator_ui.services.stored_series import StoredSeries
 from routing_engine.errors import InputError
 from routing_engine.formats.building.traffic_doubts import is_series_doubt, series_doubts
 from routing_engine.formats.parsing.draft import doubts_first
+from routing_engine.formats.parsing.ways_on import for_page
 from routing_engine.model.blocks import row_blocks, stacked
 from routing_engine.model.network import FlowSet as Flows
 from routing_engine.model.plan import Floats
@@ -33,6 +34,7 @@ def posted_series(topology: Topology, samples: list[Record]) -> Series:
     return Series(tuple(flows[n] for n in known), times_s, demands_mbps[:, known])
 
 
+@for_page()
 def remarks(series: Series, topology: Topology, unit_is_stated: bool = True) -> list[str]:
     """The doubts and the warnings that a file of this series would raise."""
     return [*series_doubts(series, topology.load(), unit_is_stated), *series.remarks()]
@@ -161,6 +163,7 @@ def store(user: User | None, addition: Addition) -> FlowSet:
     return flow_set
 
 
+@for_page()
 def _warnings(
     flow_set: FlowSet, before: StoredSeries, after: StoredSeries, doubts: Sequence[str]
 ) -> list[str]:
@@ -168,6 +171,7 @@ def _warnings(
     earlier = [*flow_set.warnings, *doubts]
     doubted = [warning for warning in earlier if is_series_doubt(warning)]
     warnings = [w for w in earlier if w not in outdated and w not in doubted]
+    warnings = import_warnings.of_traffic(warnings, after, flow_set.topology.load())
     # What was doubted for want of a unit stays so, though these samples are said to be in Mbps.
     warnings += after.doubts(flow_set.topology.load(), unit_is_stated=not doubted)
     warnings += [*after.remarks(), *_rules_dropped(before.flows, after.flows)]

@@ -10,10 +10,11 @@ from django.utils import timezone
 from operator_ui.errors import ConflictError
 from operator_ui.models import FlowSet, Topology, User, Variant
 from operator_ui.models.networks import load_network
-from operator_ui.services import audit, flow_rules, networks, states
+from operator_ui.services import audit, flow_rules, import_warnings, networks, states
 from operator_ui.services.carried_variants import differences_on
 from operator_ui.services.decisions import standing_approvals
 from operator_ui.services.stored_series import QUICK_VALUES, StoredSeries
+from routing_engine.formats import cures
 from routing_engine.model import network as engine
 from routing_engine.model.differences import differences
 from routing_engine.model.in_place import in_place
@@ -103,7 +104,10 @@ def _promote(
         )
     variant.promoted_by, variant.promoted_at = user.username, timezone.now()
     variant.save(update_fields=["promoted_by", "promoted_at"])
+    warnings = cures.uncured(topology.warnings, topology.load(), network)
+    topology.warnings = list(cures.recounted(warnings, network))
     networks.save_version(topology, network)
+    import_warnings.follow_version(topology)
     audit.record(user, "variant.promoted", variant, topology=topology.pk, version=topology.version)
     return variant
 

@@ -8,9 +8,17 @@ from django.utils.text import capfirst
 
 from operator_ui.errors import ConflictError
 from operator_ui.models import SourceFile, Topology, User
-from operator_ui.services import audit, carried_variants, flow_rules, networks, states
+from operator_ui.services import (
+    audit,
+    carried_variants,
+    flow_rules,
+    import_warnings,
+    networks,
+    states,
+)
 from routing_engine.export.routers.labelling import with_sids_of
-from routing_engine.formats import Imported, ReadOptions
+from routing_engine.formats import Imported, ReadOptions, cures
+from routing_engine.formats.parsing.draft import doubts_first
 from routing_engine.formats.versions import as_next_version
 from routing_engine.model import network as engine
 from routing_engine.model.differences import Difference, version_differences
@@ -46,6 +54,9 @@ def next_version(topology: Topology, imported: Imported, options: ReadOptions) -
     current = topology.load()
     needed = _flow_ends(topology, imported.topology)
     imported = as_next_version(imported, _with_absent(topology), options, needed)
+    of_values = cures.of_kept_values(topology.warnings, imported.warnings)
+    carried = cures.uncured(of_values, current, imported.topology)
+    imported = replace(imported, warnings=doubts_first((*imported.warnings, *carried)))
     return NextVersion(topology, imported, version_differences(current, imported.topology))
 
 
@@ -57,15 +68,18 @@ def store(user: User, version: NextVersion, source: SourceFile | None) -> Topolo
         _flow_ends(topology, network) - network.node_index.keys()
     ):
         raise ConflictError(f"“{topology}” has just been changed by someone else. Import again.")
+    topology.warnings = [warning.replace("\0", "") for warning in version.imported.warnings]
     if not version.is_new:
+        # The same network may have been read with fewer doubts, or more.
+        topology.save(update_fields=["warnings"])
         return topology
     positions = topology.absent.get("positions", {}) | topology.positions
     topology.absent = _absent(_with_absent(topology), network, positions)
     topology.positions = positions
-    topology.warnings = [warning.replace("\0", "") for warning in version.imported.warnings]
     if source:
         topology.source_file, topology.source_format = source, source.format
     networks.save_version(topology, network)
+    import_warnings.follow_version(topology)
     texts = [difference.text for difference in version.differences]
     audit.record(
         user,
@@ -82,7 +96,8 @@ def with_sids_alone(version: NextVersion) -> NextVersion:
     """The current network, with only the router ids, SIDs and label limits of the imported one."""
     current, imported = version.topology.load(), version.imported
     network = with_sids_of(current, imported.topology)
-    imported = replace(imported, topology=network)
+    # Whatever else the tables would have cured is left out, so its warnings stay.
+    imported = replace(imported, topology=network, warnings=tuple(version.topology.warnings))
     return NextVersion(version.topology, imported, version_differences(current, network))
 
 

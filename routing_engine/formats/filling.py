@@ -82,6 +82,7 @@ def fill_links(topology: Topology, table: Table, options: ReadOptions) -> tuple[
         count = counted(len(overruled), "link")
         draft.warn(f"{draft.file_name} overrules the capacity of {count}: {examples(overruled)}.")
     doubt_network(topology := replace(topology, links=links), draft)
+    draft.stated_throughout = rows.stated_throughout()
     return topology, draft
 
 
@@ -163,6 +164,16 @@ class _LinkRows:
         if labels := self._lan_sids[link.id]:
             changes["lan_sids"] = written_lan_sids(read_lan_sids(link.lan_sids) | labels)
         return replace(link, **changes)
+
+    def stated_throughout(self) -> set[str]:
+        """A link out of a LAN has no delay, and only a bundle has members."""
+        links = self._topology.links
+        having = {
+            "capacity_mbps": links,
+            "delay_ms": [link for link in links if not self._topology.node(link.source).lan],
+            "members": [link for link in links if (link.members or 1) > 1] or links,
+        }
+        return {name for name in having if all(name in self._given[x.id] for x in having[name])}
 
     def _links(self, source: str, target: str) -> list[Link]:
         """Those that join the two, or else lead into a LAN that does."""

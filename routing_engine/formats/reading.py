@@ -17,17 +17,13 @@ from routing_engine.formats.archive import (
 )
 from routing_engine.formats.building.doubts import doubt_demands
 from routing_engine.formats.building.flows import build_flows, rules_given
-from routing_engine.formats.building.review import (
-    is_about_guesses,
-    review_flows,
-    review_guesses,
-    review_topology,
-)
+from routing_engine.formats.building.review import review_flows, review_topology
 from routing_engine.formats.building.series import build_series
 from routing_engine.formats.building.topology import build_topology
 from routing_engine.formats.building.traffic_doubts import link_load_doubts, series_doubts
 from routing_engine.formats.bundles import Files, fill_from_bundle
 from routing_engine.formats.collection import fill_from_members
+from routing_engine.formats.cures import recounted, uncured, without_rows_left_out
 from routing_engine.formats.filling import Table, fill_links, fill_nodes
 from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import Draft, doubts_first
@@ -35,7 +31,6 @@ from routing_engine.formats.parsing.node_names import draft_on
 from routing_engine.formats.parsing.traffic_words import looks_like_counters
 from routing_engine.formats.parsing.ways_on import as_counters
 from routing_engine.formats.readers.detection import fill
-from routing_engine.formats.routers.entries import BANDWIDTH_HINT
 from routing_engine.model.network import FlowSet, Topology
 from routing_engine.model.series import Series
 from routing_engine.model.series_origin import SeriesOrigin
@@ -91,21 +86,21 @@ class Imported:
         self, topology: Topology, notes: Sequence[str], options: ReadOptions
     ) -> "Imported":
         """Return this with its network amended, and the warnings that hold of that."""
-        outdated = set(review_topology(self.topology))
-        if not any(link.capacity_assumed for link in topology.links):
-            outdated.update(each for each in self.warnings if each.startswith(BANDWIDTH_HINT))
-        kept = [each for each in self.warnings if not (each in outdated or is_about_guesses(each))]
-        warnings = (*kept, *notes, *review_guesses(topology, options), *review_topology(topology))
-        return replace(self, topology=topology, warnings=doubts_first(warnings))
+        warnings = recounted((*self.warnings, *notes), topology, options)
+        return replace(self, topology=topology, warnings=warnings)
 
     def filled_in(
         self, nodes_file: Table | None, links_file: Table | None, options: ReadOptions
     ) -> "Imported":
         """Return this with what tables say of its nodes and links. Each is (content, name)."""
         imported = self
-        for fill_from, table in ((fill_nodes, nodes_file), (fill_links, links_file)):
+        tables = ("node", fill_nodes, nodes_file), ("link", fill_links, links_file)
+        for noun, fill_from, table in tables:
             if table:
                 topology, draft = fill_from(imported.topology, table, options)
+                earlier = without_rows_left_out(imported.warnings, draft.file_name, noun)
+                earlier = uncured(earlier, imported.topology, topology, draft.stated_throughout)
+                imported = replace(imported, warnings=earlier)
                 imported = replace(
                     imported.with_topology(topology, list(draft.warnings), options),
                     columns_used=imported.columns_used | draft.columns_used,

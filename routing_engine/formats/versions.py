@@ -12,7 +12,6 @@ from routing_engine.formats.options import DEFAULT_OPTIONS, ReadOptions
 from routing_engine.formats.parsing.draft import DOUBT, counted, examples
 from routing_engine.formats.reading import Imported
 from routing_engine.formats.routers.entries import ADVERTISED_GROUP
-from routing_engine.model.in_place import lost_lists
 from routing_engine.model.labels import read_lan_sids, written_lan_sids
 from routing_engine.model.members import with_members_both_ways
 from routing_engine.model.network import Link, Node, Topology
@@ -45,7 +44,6 @@ def as_next_version(
         points = {node: at for node, at in known_positions(earlier).items() if node in lacking}
         topology = with_positions(topology, points, earlier.geographic, options)
     topology = replace(topology, name=earlier.name, policies=earlier.policies)
-    notes += (DOUBT + each for each in lost_lists(topology))
     return imported.with_topology(topology, notes, options)
 
 

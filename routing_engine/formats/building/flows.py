@@ -61,7 +61,7 @@ def build_flows(draft: Draft, topology: Topology) -> FlowSet:
     ]
     if unplaced:
         report_rows(unplaced, [flow.demand_mbps for flow in flows], draft)
-    _doubt_rules([flow for flow in flows if flow.has_rules], topology, draft)
+    doubt_rules([flow for flow in flows if flow.has_rules], topology, draft)
     if local := [topology.node(flow.source).name for flow in flows if flow.source == flow.target]:
         draft.warn(
             f"Left out {counted(len(local), 'flow')} from a node to itself: {examples(local)}."
@@ -143,7 +143,7 @@ def _ruled(flow: Flow, values: Values, avoided: AvoidedNames, topology: Topology
     )
 
 
-def _doubt_rules(flows: list[Flow], topology: Topology, draft: Draft) -> None:
+def doubt_rules(flows: list[Flow], topology: Topology, draft: Draft) -> None:
     def avoids_an_end(flow: Flow) -> bool:
         ends = ("node", flow.source), ("node", flow.target)
         return any(avoided_element(topology, name) in ends for name in flow.avoid)

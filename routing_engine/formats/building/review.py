@@ -1,5 +1,6 @@
 """What an operator should know about a network that is valid but unusual."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -10,6 +11,11 @@ from routing_engine.formats.options import ReadOptions
 from routing_engine.formats.parsing.draft import counted, examples
 from routing_engine.model.naming import name_ends
 from routing_engine.model.network import FlowSet, Topology
+
+_GUESSES = (NO_CAPACITY, "no capacity installed", "capacity marked as assumed")
+_GUESS = re.compile(
+    rf"[\d,]+ of [\d,]+ links?: ({'|'.join((*_GUESSES, NO_DELAY, INFERRED_DELAY))})"
+)
 
 
 def review_topology(topology: Topology) -> Iterator[str]:
@@ -34,22 +40,24 @@ def review_topology(topology: Topology) -> Iterator[str]:
         yield f"Only {costed:,} of {len(links):,} links have an IGP cost."
 
 
-def review_guesses(topology: Topology, options: ReadOptions) -> Iterator[str]:
+def review_guesses(
+    topology: Topology, options: ReadOptions, has_round_trips: bool = False
+) -> Iterator[str]:
     """What is still assumed, of a network whose links have been filled in since they were read."""
-    links = topology.links
+    links, basis = topology.links, "distance" + " or the round-trip time" * has_round_trips
     assumed = Counter(link.capacity_mbps for link in links if link.capacity_assumed)
     defaults = sum(has_default_delay(link, options) for link in links)
     for count, remark in (
         *((n, f"{NO_CAPACITY}, so {mbps:,.10g} Mbps is assumed") for mbps, n in assumed.items()),
         (defaults, f"{NO_DELAY}, so the default of {options.default_delay_ms:g} ms"),
-        (sum(link.delay_inferred for link in links) - defaults, f"{INFERRED_DELAY} distance"),
+        (sum(link.delay_inferred for link in links) - defaults, f"{INFERRED_DELAY} {basis}"),
     ):
         if count:
             yield f"{count:,} of {counted(len(links), 'link')}: {remark}."
 
 
 def is_about_guesses(warning: str) -> bool:
-    return any(f": {words}" in warning for words in (NO_CAPACITY, NO_DELAY, INFERRED_DELAY))
+    return bool(_GUESS.match(warning))
 
 
 def review_flows(flows: FlowSet, topology: Topology) -> Iterator[str]:

@@ -130,6 +130,11 @@ def is_series_doubt(warning: str) -> bool:
     return warning.startswith((DOUBT + _SPIKES, DOUBT + _RUNNING_TOTALS, DOUBT + _LINK_LOADS))
 
 
+def is_spike_doubt(warning: str) -> bool:
+    """Whether this is the one of them that more capacity may outdate."""
+    return warning.startswith(DOUBT + _SPIKES)
+
+
 def _neighbours(topology: Topology) -> set[frozenset[str]]:
     """The pairs of routers that a link or a LAN joins."""
     on_lan: dict[str, set[str]] = {node.id: set() for node in topology.nodes if node.lan}

@@ -8,11 +8,11 @@ from routing_engine.errors import InputError
 from routing_engine.formats.counters.interfaces import Interface
 from routing_engine.formats.counters.results import Matched, Unmatched
 from routing_engine.formats.counters.routers import Routers
-from routing_engine.formats.parsing.draft import Draft, counted, examples
+from routing_engine.formats.parsing.draft import DOUBT, Draft, counted, examples
 from routing_engine.formats.parsing.ways_on import option
 from routing_engine.model.counters import Counters
 from routing_engine.model.naming import name_link
-from routing_engine.model.network import Link
+from routing_engine.model.network import Link, Topology
 from routing_engine.support.wording import part_of, percent, rate
 
 _MOST_NAMED = 10
@@ -20,6 +20,7 @@ _MOST_NAMED = 10
 _OVER_CAPACITY = 1.2
 # No backbone is planned whose busiest link is this empty.
 _NEARLY_EMPTY = 1e-4
+_TOO_FULL, _TOO_EMPTY = "Links carry more than their capacity", "No link carries even"
 _BITS_IN_A_BYTE = 8
 
 
@@ -147,13 +148,11 @@ def review_counters(
         _settle_bits(usual_load, draft)
     if over := [f"{name} at {percent(load)}" for load, name in loads if load > _OVER_CAPACITY]:
         draft.doubt(
-            f"Links carry more than their capacity: {examples(over)}. Either that or the unit of "
+            f"{_TOO_FULL}: {examples(over)}. Either that or the unit of "
             "the counters is wrong, or a counter's reset was taken for traffic."
         )
     elif loads and loads[0][0] < _NEARLY_EMPTY:
-        draft.doubt(
-            f"No link carries even {percent(_NEARLY_EMPTY)} of its capacity. Is the unit right?"
-        )
+        draft.doubt(f"{_TOO_EMPTY} {percent(_NEARLY_EMPTY)} of its capacity. Is the unit right?")
     seen = {position for own in positions for position in own}
     if unseen := [link for at, link in enumerate(topology.links) if at not in seen]:
         names = examples(name_link(topology, link) for link in unseen)
@@ -163,6 +162,19 @@ def review_counters(
             f"{gaps:,} of {counters.rates_mbps.size:,} values "
             f"({part_of(gaps / counters.rates_mbps.size)}) are missing. They are not taken as zero."
         )
+
+
+def is_cured(warning: str, peaks: Counters, topology: Topology) -> bool:
+    """Whether this doubts the counters against capacities, which each port's peak now fits."""
+    if not warning.startswith((DOUBT + _TOO_FULL, DOUBT + _TOO_EMPTY)):
+        return False
+    loads = []
+    for mbps, own in zip(peaks.rates_mbps[0], peaks.link_positions(topology), strict=True):
+        links = [topology.links[at] for at in own]
+        capacity_mbps = sum(link.capacity_mbps for link in links)
+        if capacity_mbps and not any(link.capacity_assumed for link in links):
+            loads.append(mbps / capacity_mbps)
+    return bool(loads) and _NEARLY_EMPTY <= max(loads) <= _OVER_CAPACITY
 
 
 def _settle_bits(usual_load: float, draft: Draft) -> None:

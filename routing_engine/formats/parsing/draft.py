@@ -52,8 +52,9 @@ class Draft:
 
     A file that `is_series` fills `readings` in place of `flows`. One that `is_sample` is part of a
     series, in which a zero differs from no value; `time` is its own, if it states one. The rows
-    of a table that `fills_in` a network are about what that already has. The limits on a series
-    apply `limit_multiple` times over.
+    of a table that `fills_in` a network are about what that already has, and `stated_throughout`
+    are the fields that it gives for every link. The limits on a series apply `limit_multiple`
+    times over.
     """
 
     file_name: str
@@ -84,6 +85,7 @@ class Draft:
     columns_used: set[str] = field(default_factory=set)
     flow_columns: set[str] = field(default_factory=set)
     limit_multiple: int = 1
+    stated_throughout: set[str] = field(default_factory=set)
 
     def for_sample(self, file_name: str) -> "Draft":
         """Return an empty draft for one file of this series. It adds to the same readings."""

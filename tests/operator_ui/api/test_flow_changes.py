@@ -24,7 +24,7 @@ def test_one_request_adds_changes_and_ends_and_is_audited(api, viewer, triangle_
     again = api.call("patch", route, {"add": [CALL | {"demand_mbps": 3}]}, status=409)
     assert again["flows"]["call/7"]["demand_mbps"] == 2
     unseen = {"end": ["big"], "seen": {"big": {"demand_mbps": 30}}}
-    assert "demand_mbps of flow big to 5" in api.refusal("patch", route, unseen, status=409)
+    assert "the demand of flow big to 5 Mbps" in api.refusal("patch", route, unseen, status=409)
     api.call("patch", route, {"end": ["call/7"], "add": [CALL | {"target": "A"}]})
     assert [flow["target"] for flow in api.get(route)["flows"]] == ["B", "A"]
 

@@ -157,3 +157,19 @@ def test_a_large_file_is_read_by_a_worker(counted, make_large):
     run_queued_jobs()
     assert list(Job.objects.values_list("kind", flat=True)) == ["estimate", "upload"]
     assert counted.scales() == {0: 1, 1: 2}
+
+
+def test_counters_are_doubted_until_the_capacities_fit_them(counted):
+    def doubts():
+        warnings = [*counted.api.get(counted.route)["warnings"], *counted.flow_set.warnings]
+        return sum("more than their capacity" in warning for warning in warnings)
+
+    def widen(factor):
+        links = ring.NETWORK.links
+        counted.change(links={x.id: {"capacity_mbps": factor * x.capacity_mbps} for x in links})
+
+    counted.estimated({0: 100, 1: 200})
+    widen(2)
+    assert doubts() == 2
+    widen(1000)
+    assert doubts() == 0
