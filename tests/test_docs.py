@@ -10,6 +10,13 @@ from operator_ui.cli import COMMANDS
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+TASKS = sorted((ROOT / "docs" / "tasks").glob("*.md"))
+LABEL_SOURCES = (
+    "templates/**/*.html",
+    "static/js/**/*.js",
+    "operator_ui/imports/forms.py",
+    "routing_engine/goals/*/__init__.py",
+)
 
 
 def test_the_library_examples_run(tmp_path, monkeypatch):
@@ -51,3 +58,34 @@ def test_every_picture_is_shown():
     shown = "".join(page.read_text("utf-8") for page in PAGES)
     pictures = [path.name for path in (ROOT / "docs" / "images").iterdir()]
     assert [name for name in pictures if f"images/{name})" not in shown] == []
+
+
+@pytest.mark.parametrize("page", TASKS, ids=lambda page: page.name)
+def test_every_task_has_a_picture(page):
+    assert re.search(r"!\[.+\]\(\.\./images/", page.read_text("utf-8"))
+
+
+def test_every_page_is_in_the_readmes_index():
+    index = (ROOT / "README.md").read_text("utf-8").split("## The manual")[1].split("\n## ")[0]
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"]({path})" not in index] == []
+
+
+def test_the_controls_that_the_manual_names_exist():
+    """Bold words are a control's label, unless they end in a full stop and so head a paragraph."""
+    source = " ".join(
+        " ".join(path.read_text("utf-8").split())
+        for pattern in LABEL_SOURCES
+        for path in ROOT.glob(pattern)
+    )
+    missing = []
+    for page in (ROOT / "README.md", ROOT / "docs" / "reference" / "dashboard.md", *TASKS):
+        text = page.read_text("utf-8").replace(headlines.headlines(), "")
+        text = re.sub(r"```.*?```", "", text, flags=re.DOTALL)
+        text = " ".join(re.sub(r"\[(.+?)\]\(.+?\)", r"\1", text).split())
+        for bold in re.findall(r"\*\*(?:Next: )?(.+?)\*\*", text):
+            # A whole string or a whole element's text, but for a unit or what follows a colon.
+            whole = rf'["`>}}] ?{re.escape(bold)}(?: \(.{{1,6}}\))? ?["<{{:]'
+            if not bold.endswith(".") and not re.search(whole, source):
+                missing.append(f"{page.name}: {bold}")
+    assert not missing, "\n".join(missing)
