@@ -1,9 +1,12 @@
 """One shape for every refusal: a sentence, the problems one by one, and those of each field."""
 
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
+from django.http import Http404
+from django.utils.text import camel_case_to_spaces
 from rest_framework import exceptions
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
@@ -13,6 +16,7 @@ from operator_ui.errors import ConflictError, TooManyJobsError
 from routing_engine.errors import FlowfrontError, InputError
 
 _PROBLEMS_LISTED = 1000
+_DJANGOS_NOT_FOUND = re.compile(r"No (\w+) matches")
 
 
 def error_response(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -31,11 +35,19 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
             return _refusal(400, "The request is nested too deeply.")
         case ObjectDoesNotExist():
             return _refusal(404, "It has been deleted.")
+        case Http404():
+            return _refusal(404, _not_found(error))
         case exceptions.ValidationError():
             return _invalid(error.detail)
     if (response := exception_handler(error, context)) is not None:
         response.data = _refusal(response.status_code, response.data["detail"]).data
     return response
+
+
+def _not_found(error: Http404) -> str:
+    model = _DJANGOS_NOT_FOUND.match(str(error))
+    what = camel_case_to_spaces(model[1]) if model else "item"
+    return f"There is no such {what}. It may have been deleted."
 
 
 def _invalid(detail: Any) -> Response:

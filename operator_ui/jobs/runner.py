@@ -18,6 +18,7 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models.functions import Now
 
+from operator_ui.errors import for_people
 from operator_ui.jobs import state
 from operator_ui.jobs.broker import dispatch
 from operator_ui.jobs.progress import ProgressLog
@@ -238,7 +239,9 @@ class Attempt:
                 details = {"highest_share": share, "limiting_links": list(links)}
                 return {"error": str(self._error), "error_details": details}
             case FlowfrontError():
-                return {"error": str(self._error)}
+                # An upload's begins with a file's name.
+                is_upload = self._job.kind == Job.Kind.UPLOAD
+                return {"error": str(self._error) if is_upload else for_people(self._error)}
             case MemoryError():
                 return {"error": "The worker ran out of memory. Try a smaller job."}
             case ObjectDoesNotExist():

@@ -28,6 +28,19 @@ _CLASHING_LABELS = """() => [...document.querySelectorAll(".chart > svg")].flatM
     texts.slice(0, place).filter(([, other]) => clash(box, other)).map(([other]) => [other, text]));
 })"""
 
+# Code, what was typed and what is quoted may say anything.
+_FIND_RAW_VALUES = r"""() => {
+  const isRaw = (text) => /\b(null|undefined|NaN)\b|\[object /.test(text.replace(/“.*?”/g, ""));
+  const isOwnText = (node) => node.nodeType === Node.TEXT_NODE;
+  return [...document.querySelectorAll("body *:not(code, pre, pre *, textarea, script)")]
+    .filter((each) => (each.closest("select") ?? each).checkVisibility())
+    .flatMap((each) => [
+      [...each.childNodes].filter(isOwnText).map((node) => node.data).join(""),
+      ...["title", "aria-label", "aria-valuetext"].map((name) => each.getAttribute(name) ?? ""),
+    ])
+    .filter(isRaw);
+}"""
+
 expect.set_options(timeout=PATIENCE_MS)
 
 
@@ -73,7 +86,9 @@ def watched_page(browser, url, client=None, tolerated=(), **options):
 
 
 def check_page(page):
-    """No serious axe-core finding, and nothing that makes the page scroll sideways."""
+    """No missing value in the text, no serious axe-core finding, and no sideways scrolling."""
+    raw = page.evaluate(_FIND_RAW_VALUES)
+    assert not raw, f"A missing value is printed: {raw}"
     if not page.evaluate("'axe' in window"):
         page.evaluate(f"{AXE.read_text(encoding='utf-8')}; null")
     violations = page.evaluate(_RUN_AXE)

@@ -9,11 +9,17 @@ from tests.browser.locators import arrow, dialog, open_run, press, rows, shade, 
 from tests.browser.networks import FLOW, solved, solved_diamond, stored_diamond
 
 
-def test_a_failure_replays_and_simulations_are_compared(page, diamond):
+def test_a_failure_replays_and_simulations_are_compared(open_page, diamond):
+    page = open_page(tolerated=["400"])
     open_run(page, diamond, "view=simulate")
     page.get_by_label("Seconds").fill("2")
     page.get_by_text("Failure and TCP settings").click()
     page.get_by_label("Link that fails").select_option(label="A ↔ B")
+    page.get_by_label("Fails at").fill("3")
+    press(page, "Simulate this solution")
+    refusal = page.locator("#simulation-form").get_by_role("alert")
+    expect(refusal).to_have_text("Link AB fails at 3 s, but the run ends at 2 s.")
+    page.get_by_label("Fails at").fill("")
     press(page, "Simulate this solution")
 
     time = page.get_by_role("slider", name="Time in the simulation")

@@ -1,5 +1,6 @@
 """Whether the approved and the deployed solution hold for the watched traffic."""
 
+from operator_ui.errors import for_people
 from operator_ui.models import Assessment, Reading, State
 from operator_ui.models.networks import load_network
 from operator_ui.services import states
@@ -56,7 +57,7 @@ def _answer(question: Question, basis: Basis, threshold: float, monitor: Monitor
         ]
     except InputError as error:
         unknown = dict.fromkeys(("holds", "max_utilisation", "cut_off_mbps"))
-        return unknown | {"cautions": [f"It cannot be tried on this traffic: {error}"]}
+        return unknown | {"cautions": [f"It cannot be tried on this traffic: {for_people(error)}"]}
     return {
         "holds": not cautions,
         "max_utilisation": found.max_utilisation,

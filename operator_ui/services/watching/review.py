@@ -12,6 +12,7 @@ from django.db import Error as DatabaseError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from operator_ui.errors import for_people
 from operator_ui.jobs import state
 from operator_ui.models import Assessment, FlowSet, Job, Queue, Reading
 from operator_ui.services import snapshots
@@ -166,7 +167,7 @@ def _explained(error: Exception) -> str:
     if isinstance(error, DatabaseError | ObjectDoesNotExist):
         raise error
     if isinstance(error, FlowfrontError):
-        return str(error)
+        return for_people(error)
     logger.error("A watched network cannot be assessed", exc_info=error)
     return f"Flowfront hit a bug ({type(error).__name__}). The server's log has the details."
 

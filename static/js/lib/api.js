@@ -1,5 +1,6 @@
 // The REST API, with the session's cookie. A refusal is thrown as an ApiError.
 import { saveFile } from "./download.js";
+import { refusalText } from "./refusals.js";
 
 const BASE = "/api/v1/";
 const LARGEST_PAGE = 1000;
@@ -33,9 +34,8 @@ async function send(method, path, { body, query, signal } = {}) {
   if (response.ok) return response;
   if (response.status === 401) goToLogin();
   const refusal = await response.json().catch(() => ({}));
-  const message = refusal.problems?.length > 1 ? refusal.problems.join("\n") : refusal.detail;
   throw new ApiError(
-    message ?? `The server answered ${response.status}.`,
+    refusalText(refusal) ?? `The server could not do this (HTTP status ${response.status}).`,
     response.status,
     refusal,
   );

@@ -41,8 +41,9 @@ async function earlierOnes({ topology, variant, solution }) {
   const entry = (each) => [
     h("a", { href: assessmentHref(each.id) }, each.name || trafficNameOf(each)),
     each.basis.growth && (each.parameters.grown === false ? ", today" : ", grown"),
-    each.basis.outage && `, with ${each.basis.outage.join("; ")},`,
-    ` by ${each.created_by}, ${moment(each.created_at)}`,
+    each.basis.outage && `, with ${each.basis.outage.join("; ")}`,
+    each.created_by && `, by ${each.created_by}`,
+    `, ${moment(each.created_at)}`,
   ];
   return earlier.length
     ? [h("h3", null, "Earlier assessments"), bullets(earlier.map(entry))]

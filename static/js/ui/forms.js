@@ -1,6 +1,7 @@
 // Reading, filling and submitting forms. A field marked data-percent holds a fraction.
 import { ApiError } from "../lib/api.js";
 import { fill } from "../lib/dom.js";
+import { labelsOn, refusalText } from "../lib/refusals.js";
 
 function valueOf(field) {
   if (field.type === "checkbox") return field.checked;
@@ -51,7 +52,8 @@ export function onSubmit(form, action) {
       await action(readForm(form), event.submitter);
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
-      fill(alertOf(form), error.message);
+      const inItsWords = error.status === 400 && refusalText(error.body, labelsOn(form));
+      fill(alertOf(form), inItsWords || error.message);
       alertOf(form).scrollIntoView({ block: "nearest" });
     } finally {
       form.ariaBusy = null;

@@ -156,7 +156,7 @@ export class DetailsView {
       h("h2", null, "Record"),
       facts([
         ["Status", statusBadge(run)],
-        ["Launched by", run.created_by],
+        run.created_by && ["Launched by", run.created_by],
         ["Launched", moment(run.created_at)],
         ["Took", duration(run.summary.seconds)],
         ...basisFacts(run),
