@@ -1,1 +1,1 @@
-"""Importing topologies and flows: the admin's upload, preview and library pages."""
+"""Importing topologies and flows: an administrator's upload, preview and library pages."""
