@@ -14,8 +14,8 @@ test("labels keep inside the plot and off each other, wherever their points crow
       const symbols = NAMES.map(() => [x + random() * 20, y + random() * 19]);
       const layout = new LabelLayout(plot, { points: symbols, symbols, falls: trial % 2 });
       const boxes = [
-        layout.caption("Proven out of reach", x, 1),
-        layout.caption("← Any paths: 41.25% or more", x, 1),
+        layout.caption({ text: "Proven out of reach", x, side: 1 }),
+        layout.caption({ text: "← Any paths: 41.25% or more", x, side: 1, mayRise: true }),
         ...NAMES.map((names, place) => layout.beside(names, symbols[place])),
       ].map(({ box }) => box);
       for (const box of boxes) {

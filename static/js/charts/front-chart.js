@@ -201,14 +201,14 @@ export class FrontChart {
     this.#drawCursor();
   }
 
-  /** `symbols` are {names, at}, and `captions` {text, x, side, className}. */
+  /** `symbols` are {names, at}, and `captions` {text, x, side, mayRise, className}. */
   #drawLabels(root, width, [[left], [bottom, top]], { symbols, captions, falls }) {
     const layout = new LabelLayout(
-      { left: left + 2, right: width, top: top - ABOVE_PLOT_PX, bottom },
+      { left: left + 2, right: width - 2, top: top - ABOVE_PLOT_PX, bottom },
       { points: this.#places, symbols: symbols.map(({ at }) => at), falls },
     );
-    for (const { text, x, side, className } of captions)
-      drawLabel(root, className, layout.caption(text, x, side), x);
+    for (const caption of captions)
+      drawLabel(root, caption.className, layout.caption(caption), caption.x);
     for (const { names, at } of symbols) {
       const label = layout.beside(names, at);
       if (label.leader) addLine(root, "leader", at, label.leader).lower();
@@ -234,7 +234,7 @@ export class FrontChart {
     this.#shadeUnder(root, [...behind, ...edge]);
     root.append("path").attr("class", "bound").attr("d", d3.line()(edge));
     const [x, side] = isFalling ? [edge[0][0] + 6, 1] : [edge.at(-1)[0] - 6, -1];
-    return { text: "Proven out of reach", x, side, className: null };
+    return { text: "Proven out of reach", x, side };
   }
 
   /** Off the chart, it stands at the edge with an arrow that points the way. Returns its caption. */
@@ -242,7 +242,13 @@ export class FrontChart {
     const { anyPathsX } = this.#data;
     if (at >= left) addLine(root, "any-paths", [at, top], [at, bottom]);
     const text = `${at < left ? "← " : ""}Any paths: ${percentFloor(anyPathsX)} or more`;
-    return { text, x: Math.max(at, left) + 6, side: 1, className: "any-paths-label" };
+    return {
+      text,
+      x: Math.max(at, left) + 6,
+      side: 1,
+      mayRise: true,
+      className: "any-paths-label",
+    };
   }
 
   /** Off the chart, it is an arrowhead at the edge that points the way. Returns its label. */

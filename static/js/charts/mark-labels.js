@@ -1,11 +1,11 @@
 // Where a front's labels go: inside the plot, off each other, and off the points if there is room.
 
 // The widest that the labels' font runs on average, and its line.
-const [LETTER_PX, LINE_PX] = [6.8, 13];
+const [LETTER_PX, LINE_PX] = [7.2, 13];
 const DISTANCES_PX = [10, 24, 38, 52, 72, 96, 124];
 // What each fault costs, in pixels of distance from the label's own point.
 const [COVERED_LABEL, COVERED_SYMBOL, COVERED_POINT, WORSE_SIDE] = [1e4, 300, 45, 2];
-const MOST_POINTS_COUNTED = 3;
+const [MISTAKABLE, MOST_POINTS_COUNTED, LEADER_FROM_PX] = [60, 3, 20];
 
 const around = ([x, y], reach) => ({
   left: x - reach,
@@ -17,6 +17,11 @@ export const overlap = (a, b) =>
   a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 const within = (low, high, value) => Math.max(low, Math.min(high, value));
 const nearestOf = (box, [x, y]) => [within(box.left, box.right, x), within(box.top, box.bottom, y)];
+
+function distanceTo(box, at) {
+  const [x, y] = nearestOf(box, at);
+  return Math.hypot(x - at[0], y - at[1]);
+}
 
 /** Names share a line while it is short, and else take one each. */
 function linesOf(names, roomPx) {
@@ -34,32 +39,42 @@ export class LabelLayout {
   constructor(plot, { points, symbols, falls }) {
     this.plot = plot;
     this.points = points.map((at) => around(at, 3));
+    this.centres = symbols;
     this.symbols = symbols.map((at) => around(at, 8));
     const x = falls ? 1 : -1;
     // prettier-ignore
     this.sides = [[x, -1], [x, 0], [0, -1], [-x, 1], [-x, 0], [0, 1], [-x, -1], [x, 1]];
   }
 
-  /** {lines, box, leader} for the names of the point `at`. A label that is far off has a leader. */
+  /** {lines, box, leader} for the names of the point `at`. A leader joins them where that is not plain. */
   beside(names, at) {
     const lines = linesOf(names, this.plot.right - this.plot.left);
     const choices = DISTANCES_PX.flatMap((distance) =>
       this.sides.map((side, rank) => {
         const reach = side[0] && side[1] ? distance * Math.SQRT1_2 + 1 : distance;
         const box = this.#box(lines, [at[0] + side[0] * reach, at[1] + side[1] * reach], side);
-        const [x, y] = nearestOf(box, at);
-        const away = Math.hypot(x - at[0], y - at[1]);
-        return { box, cost: away + rank * WORSE_SIDE, leader: away > 2 * LINE_PX - 6 && [x, y] };
+        const away = distanceTo(box, at);
+        const isMistakable = this.centres.some((other) => distanceTo(box, other) < away);
+        return {
+          box,
+          cost: away + rank * WORSE_SIDE + isMistakable * MISTAKABLE,
+          leader: (isMistakable || away > LEADER_FROM_PX) && nearestOf(box, at),
+        };
       }),
     );
     return { lines, ...this.#takeBest(choices) };
   }
 
-  /** {lines, box} for a caption that starts (`side` 1) or ends (-1) at `x`, as low as there is room. */
-  caption(text, x, side) {
-    const choices = d3.range(this.plot.bottom - 2, this.plot.top, -LINE_PX).map((y, step) => ({
+  /**
+   * {lines, box} for a caption that starts (`side` 1) or ends (-1) at `x`, at the foot of the plot.
+   * One that `mayRise` goes as low as there is room.
+   */
+  caption({ text, x, side, mayRise }) {
+    const foot = this.plot.bottom - 2;
+    const heights = mayRise ? d3.range(foot, this.plot.top, -LINE_PX) : [foot];
+    const choices = heights.map((y, step) => ({
       box: this.#box([text], [x, y], [side, -1]),
-      cost: step * LINE_PX * 2,
+      cost: step * WORSE_SIDE,
     }));
     return { lines: [text], ...this.#takeBest(choices) };
   }

@@ -109,7 +109,7 @@ export function failureRanking(workspace, scenario, classes) {
         column.utilisation("Busiest link then", (row) => row.max_utilisation_reconverged),
         column.count("Flows hit", (row) => row.flows_hit),
         column.rate("Lost at once", (row) => row.lost_immediate_mbps),
-        hasPaths && column.rate("If sources switch paths", (row) => row.lost_resplit_mbps),
+        hasPaths && column.rate("If sources switch", (row) => row.lost_resplit_mbps),
         column.rate("With a new plan", (row) => row.lost_reoptimised_mbps),
       ].filter(Boolean),
     },
