@@ -5,7 +5,17 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_page
-from tests.browser.locators import dialog, download, figure, follow, press, question, rows
+from tests.browser.locators import (
+    dialog,
+    download,
+    figure,
+    follow,
+    go_to_step,
+    open_more,
+    press,
+    question,
+    rows,
+)
 from tests.browser.networks import stored_variant
 
 
@@ -177,15 +187,17 @@ def test_a_flow_gets_its_own_settings_and_they_export(open_page, client, diamond
     press(dialog(page), "Save")
     expect(rows(page, "Flows")).to_contain_text(re.compile(r"77\sMbps.*35%1"))
     check_page(page)
-    assert "0.35" in download(page, "CSV", role="link").read_text(encoding="utf-8-sig")
+    open_more(page)
+    assert "0.35" in download(page, "Download as CSV", role="link").read_text(encoding="utf-8-sig")
 
 
 def test_a_bad_flow_file_is_refused_by_line(open_page, diamond, tmp_path):
     (tmp_path / "flows.csv").write_text("source,target,demand_mbps\nA,D,5\nA,Nowhere,5\n")
     page = open_page(tolerated=["status of 400"])
-    page.goto(f"/topologies/{diamond['topology']}/")
+    page.goto(f"/topologies/{diamond['topology']}/?step=network")
     expect(rows(page, "Links")).to_have_count(10)
     check_page(page)
+    go_to_step(page, "Traffic")
     press(page, "Upload flows")
     dialog(page).get_by_label("File").set_input_files(tmp_path / "flows.csv")
     press(dialog(page), "Upload")
@@ -226,8 +238,9 @@ def test_flows_are_uploaded_in_another_unit_or_generated_by_gravity(page, diamon
 
 def test_deleting_a_topology_with_results_asks_twice(open_page, client, diamond):
     page = open_page(tolerated=["status of 409"])
-    page.goto(f"/topologies/{diamond['topology']}/")
+    page.goto(f"/topologies/{diamond['topology']}/?step=network")
     expect(figure(page, "Nodes")).to_have_text("7")
+    open_more(page)
     press(page, "Delete")
     press(dialog(page), "Delete")
     press(dialog(page), "Delete them all")
