@@ -160,11 +160,11 @@ def test_a_variant_is_made_current_and_the_others_must_catch_up(open_page, clien
 
     press(late, "Save")
     expect(late.get_by_role("alert")).to_contain_text("now shown on version 2")
-    expect(late.locator("#problem")).to_contain_text("there is no link 'EF'")
+    expect(late.locator("#problem")).to_contain_text("There is no link 'EF'.")
     changes(late).first.get_by_role("button").click()
     expect(late.locator("#problem")).to_be_hidden()
     press(late, "Save")
-    expect(late.get_by_role("button", name="Assess")).to_be_visible()
+    expect(late.get_by_role("button", name="Assess", exact=True)).to_be_visible()
     assert not client.get(f"variants/{other['id']}/")["stale"]
 
 

@@ -24,5 +24,5 @@ export async function promoteWithConsent({ id, name, revision, topology }) {
     });
     if (!agreedAgain) return;
   }
-  location.assign(topologyHref(topology));
+  location.assign(`${topologyHref(topology)}?step=change`);
 }
