@@ -1,6 +1,5 @@
 """Choose: targets, the proof, names and approvals, comparisons and convergence."""
 
-import math
 import re
 
 from playwright.sync_api import expect
@@ -34,7 +33,7 @@ def test_a_target_picks_the_best_solution_that_meets_it(open_page, demo_run):
     ask("Delay at most", 2.5)
     quick = max(each["index"] for each in solutions if each["delay_ms"] <= 2.5)
     expect(front(page)).to_have_attribute("aria-valuenow", str(quick))
-    ask("Delay at most", math.floor(solutions[0]["delay_ms"] * 1e5) / 1e5)
+    ask("Delay at most", solutions[0]["delay_ms"] - 1e-5)
     expect(front(page)).to_have_attribute("aria-valuenow", "0")
     expect(page.locator("#target-form")).to_contain_text("which rounds to that")
     ask("Carry at least", 99)

@@ -113,7 +113,10 @@ function settingFacts({ run, goal, names, front: { report } }) {
       settings.excluded_nodes.map((id) => names.node(id)).join(", "),
     ],
     settings.excluded_flows?.length && ["Flows kept out", settings.excluded_flows.join(", ")],
-    settings.hold_out && ["Held out", `The last ${percent(settings.hold_out)} of the samples, as a test`],
+    settings.hold_out && [
+      "Held out",
+      `The last ${percent(settings.hold_out)} of the samples, as a test`,
+    ],
     !goal.fixed.algorithm && ["Seed", settings.seed],
   ]);
 }
