@@ -22,6 +22,7 @@ def test_a_series_is_cut_to_its_last_days_after_a_warning(page, client, diamond_
     press(dialog(page), "Save")
     expect(page.locator("#series")).to_contain_text("3 samples, 2025-01-05 00:00")
     expect(page.locator("#series")).to_contain_text("kept for 2 days")
-    with zipfile.ZipFile(download(page, "Zip of CSV", role="link")) as archive:
+    open_more(page)
+    with zipfile.ZipFile(download(page, "Download as a zip of CSV", role="link")) as archive:
         (table,) = map(archive.read, archive.namelist())
     assert table.count(b",T,D,5") == 3
