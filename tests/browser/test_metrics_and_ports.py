@@ -129,7 +129,7 @@ def test_ports_are_scheduled_as_the_traffic_grows(open_page, topology, tmp_path)
     expect(page.locator("#traffic-note")).to_contain_text("the worst up to quarter 4")
     expect(figure(page, "Busiest link")).to_have_text("72%")
     expect(rows(page, "Schedule").first).to_have_text("TodayA ↔ B1100 Mbps200 Mbps5")
-    expect(page.get_by_label("Cost by quarter")).to_have_text("CostNow: 11Quarter 1: 6")
+    expect(page.get_by_label("Cost by quarter")).to_have_text("CostToday: 11Quarter 1: 6")
     expect(marks(page, "added")).to_have_count(3)
     lines = download(page, "Download Schedule as CSV").read_text(encoding="utf-8-sig").split()
     assert lines[1:] == ["0,AB,1,5", "0,AC,1,3", "0,CB,1,3", "1,AC,1,3", "1,CB,1,3"]
