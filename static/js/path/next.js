@@ -54,11 +54,11 @@ function afterFindings(found, topology, flowSet, { canOperate, relieve }) {
 function afterDeployment(topology, { isAdministrator }) {
   return isAdministrator
     ? {
-        why: "It is deployed. Import what the routers now have.",
+        why: "The solution is deployed. Import what the routers now have.",
         label: "Update the network",
         href: stepHref(topology, "network"),
       }
-    : { why: "It is deployed. An administrator can import what the routers now have." };
+    : { why: "The solution is deployed. An administrator can import what the routers now have." };
 }
 
 /**

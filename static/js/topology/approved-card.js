@@ -45,7 +45,7 @@ function content({ topology, approved, deployed }) {
 }
 
 export function followApproved(container, id) {
-  const show = whenDifferent((inForce) => (fill(container, content(inForce)).hidden = false));
+  const show = whenDifferent((inForce) => fill(container, content(inForce)));
   onChange("records", async () => {
     const [topology, solutions] = await Promise.all([
       unlessGone(get(`topologies/${id}/`)),
