@@ -48,7 +48,7 @@ def test_the_summary_the_table_and_the_report(capsys):
     assert flowfront(f"{line} --report page.html") == 0
     summary = capsys.readouterr().out
     for words in (
-        "120.0%  0 (A → B) with A – B down at 2025-01-01 01:00 UTC; 60.0% with nothing failed",
+        "120.0%  0 (A → B) with A – B (link 2) down at 2025-01-01 01:00 UTC; 60.0% with nothing",
         "With nothing failed, 1.5 times the traffic takes a link to 90%.",
         "B – <b>D down: up to 1.0 Mbps, in 1 flow\n",
     ):

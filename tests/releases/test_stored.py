@@ -79,7 +79,13 @@ def test_an_assessment_keeps_its_fields_and_its_loads(release, tmp_path):
     words = "assess", release / "links.csv", "--flows", release / "flows.csv", "--protect", "links"
     assert flowfront(*words, "--json", "-o", tmp_path / "now.json") == 0
     released = without_advice(stored(release, "assessment"))
-    assert list(losses(released, stored(tmp_path, "now"))) == []
+    assert list(losses(*map(_without_failures_ids, (released, stored(tmp_path, "now"))))) == []
+
+
+def _without_failures_ids(data):
+    """Early releases named the failure of a parallel link by its ends alone."""
+    text = json.dumps(data, ensure_ascii=False)
+    return json.loads(re.sub(r"( – \w+) \(link [^)]+\)", r"\1", text))
 
 
 @every_release
