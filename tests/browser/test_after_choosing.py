@@ -42,7 +42,7 @@ def test_ports_are_never_shown_as_installed(page, client, flows):
     expect(page.locator("#solution")).to_contain_text("0 policies, after 1 changed metric")
 
     page.goto(f"/compare/?a={both['id']}&b={ports['id']}")
-    expect(page.locator("#edits")).to_contain_text(re.compile(f"metric from.*{re.escape(PORTS)}"))
+    expect(page.locator("#edits .card")).to_contain_text(["metric from", PORTS])
     check_page(page)
 
     page.goto(f"/runs/{ports['run']}/")

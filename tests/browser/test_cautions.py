@@ -160,7 +160,7 @@ def test_a_viewer_is_told_why_and_opens_what_others_tried(
         expect(side.get_by_text("Your role is viewer").locator("visible=true")).to_have_count(1)
     expect(page.locator("#sweep")).to_contain_text("Nobody has run this yet")
     side.get_by_role("button", name="A ↔ B").click()
-    expect(figure(page, "At once")).to_have_text("100 Mbps lost")
+    expect(figure(page, "At once")).to_have_text("100 Mbps")
     check_every_look(page)
 
 

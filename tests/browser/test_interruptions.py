@@ -35,7 +35,7 @@ def test_break_asks_again_once_the_server_is_back(open_page, diamond):
     page.route("**/what-if/", lambda route: route.abort("connectionrefused"), times=1)
     arrow(page, "AB").click()
     expect(page.get_by_text("The server cannot be reached. Check")).to_be_visible()
-    expect(figure(page, "At once")).to_have_text("100 Mbps lost")
+    expect(figure(page, "At once")).to_have_text("100 Mbps")
 
 
 def test_a_button_cannot_be_pressed_until_its_data_is_in(open_page, diamond_flows):

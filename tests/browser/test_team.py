@@ -30,7 +30,7 @@ def test_a_viewer_logs_in_and_can_look_but_not_act(open_page, client, diamond):
     page.get_by_label("Password").fill(PASSWORD)
     press(page, "Log in")
 
-    expect(figure(page, "At once")).to_have_text("100 Mbps lost")
+    expect(figure(page, "At once")).to_have_text("100 Mbps")
     arrow(page, "AC").click()
     assert "AC" not in page.url
     for view in ("Simulate", "Replan", "Export", "Details", "Routes"):
@@ -100,4 +100,4 @@ def test_the_page_outlives_a_missing_worker_and_a_restart(browser, tmp_path):
 def test_progress_arrives_where_websockets_are_blocked(page, diamond):
     page.route_web_socket("**/ws/**", lambda socket: socket.close())
     open_run(page, diamond, "view=break&fail_node=B")
-    expect(figure(page, "At once")).to_have_text("100 Mbps lost")
+    expect(figure(page, "At once")).to_have_text("100 Mbps")
