@@ -31,7 +31,7 @@ class Page(TemplateView):
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         if self.operators_only and not cast(User, self.request.user).can_operate:
             raise PermissionDenied
-        subject = self.model and get_object_or_404(self.model, pk=kwargs["pk"])
+        subject = get_object_or_404(self.model, pk=kwargs["pk"]) if self.model else None
         step = self.step
         if isinstance(subject, Topology) and not step:
             step = opening_step(subject, self.request.GET.get("step"))
