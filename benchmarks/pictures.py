@@ -11,10 +11,11 @@ from playwright.sync_api import FloatRect, Page, expect
 
 from benchmarks.support import ROOT
 from tests.browser.chromium import WIDE, running_chromium, watched_page
-from tests.browser.locators import dialog, figure, follow, press, question, rows
+from tests.browser.locators import dialog, figure, follow, go_to_step, press, question, rows
 from tests.support.servers import embedded_site
 
 DOCS = ROOT / "docs"
+_FOLLOWING_MS = 600_000
 
 
 def take_pictures(page: Page, folder: Path) -> None:
@@ -43,6 +44,16 @@ def take_pictures(page: Page, folder: Path) -> None:
     take("relieve", 1100)
     _steer_the_week(page)
     take("steering")
+    _watch_the_week(page)
+    take("overview", 1000)
+    _approve_and_export(page)
+    take("export")
+    _compare_the_counters(page)
+    take("traffic", 1300)
+    _plan_a_maintenance(page)
+    take("maintenance", 1100)
+    _follow_the_week(page)
+    take("following")
     _preview_an_import(page)
     take("import", 1300)
 
@@ -87,6 +98,62 @@ def _steer_the_week(page: Page) -> None:
     rows(page, "Policies").first.click()
 
 
+def _approve_and_export(page: Page) -> None:
+    _open_the_second_demo(page)
+    follow(page, "Plan a routing")
+    question(page, "tune").check()
+    _choose_the_week(page, "Flow set")
+    page.get_by_label("Metrics to change, at most").fill("3")
+    press(page, "Launch")
+    press(page, "Next: Approve")
+    press(dialog(page), "Approve")
+    follow(page, "Next: Export")
+    page.get_by_role("combobox", name="IGP").select_option("IS-IS")
+    expect(page.get_by_role("button", name="Download the configuration")).to_be_enabled()
+    expect(page.locator("#toasts")).to_be_empty()
+
+
+def _compare_the_counters(page: Page) -> None:
+    _open_the_second_demo(page)
+    go_to_step(page, "Traffic")
+    press(page, "Compare with the model")
+    expect(rows(page, "Measured against modelled")).to_have_count(10)
+
+
+def _plan_a_maintenance(page: Page) -> None:
+    _open_the_second_demo(page)
+    _choose_the_week(page, "Traffic on the map")
+    go_to_step(page, "Change")
+    press(page, "Plan maintenance")
+    dialog(page).get_by_label("Find a link, node or risk group").fill("Denver")
+    dialog(page).get_by_role("listbox", name="Matches").get_by_text("↔").first.click()
+    press(dialog(page), "Assess")
+    expect(page.get_by_text("Safest windows")).to_be_visible()
+
+
+def _follow_the_week(page: Page) -> None:
+    _open_the_second_demo(page)
+    follow(page, "Plan a routing")
+    question(page, "throughput").check()
+    _choose_the_week(page, "Flow set")
+    page.get_by_role("radio", name="LP").check()
+    press(page, "Launch")
+    follow(page, "Replan")
+    page.get_by_role("spinbutton", name="New routes at most").fill("2")
+    page.get_by_label("Follow the series").check()
+    press(page, "Replan")
+    expect(figure(page, "Worst share")).to_contain_text("%", timeout=_FOLLOWING_MS)
+
+
+def _watch_the_week(page: Page) -> None:
+    _open_the_second_demo(page)
+    press(page, "Watch")
+    _choose_the_week(page, "Traffic to watch")
+    press(dialog(page), "Save")
+    page.goto("/")
+    expect(figure(page, "Worst under any failure")).to_contain_text("%")
+
+
 def _preview_an_import(page: Page) -> None:
     tables = re.findall(
         r"```csv\n(.*?)```", (DOCS / "tasks" / "network.md").read_text("utf-8"), re.DOTALL
@@ -104,7 +171,7 @@ def _preview_an_import(page: Page) -> None:
 def main() -> None:
     with (
         tempfile.TemporaryDirectory() as folder,
-        embedded_site(Path(folder)) as site,
+        embedded_site(Path(folder), FLOWFRONT_DEMO_COUNTERS="1") as site,
         running_chromium() as browser,
         watched_page(browser, site.server.url, site.client) as page,
     ):

@@ -11,6 +11,9 @@ from tests.support.servers import Server
     "path", [paths.from_a_router_to_an_exported_remedy, paths.along_the_papers_path]
 )
 def test_a_new_user_gets_to_the_end(browser, tmp_path, path):
-    with Server(tmp_path) as server, watched_page(browser, server.url) as page:
+    with (
+        Server(tmp_path, FLOWFRONT_DEMO_COUNTERS="1") as server,
+        watched_page(browser, server.url) as page,
+    ):
         paths.create_the_administrator(page, server)
         path(page)
