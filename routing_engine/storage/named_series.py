@@ -122,10 +122,12 @@ def _fetched(
         )
     if origin.path and not places:
         causes.append(f"It was read from {origin.path}.")
+    from routing_engine.formats.parsing.ways_on import option  # slow to load
+
     raise InputError(
         f"This needs the series that was planned for, which the plan names and does not hold: "
         f"{len(times_s):,} samples from {time_text(times_s[0])} to {time_text(times_s[-1])}. "
-        + " ".join([*causes, "Give it with --flows."])
+        + " ".join([*causes, f"Give it with {option('--flows')}."])
     )
 
 
