@@ -128,6 +128,7 @@ def test_the_goal_follows_the_flows_until_its_settings_are_touched(page, client)
         "count_acks": False,
         "target_utilisation": None,
         "set_aside": [],
+        "min_gain_ms": 0,
     }
 
 
