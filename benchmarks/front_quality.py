@@ -45,7 +45,7 @@ def measure() -> str:
         "Off the authors' LP",
         "LP delay, ms",
         "Hybrid's share of the optimum",
-        "Its delay there, ms",
+        "Delay at that point, ms",
         "Grid covered",
         "Mean gap",
         "Worst gap",

@@ -13,7 +13,7 @@ from routing_engine.model.network import FlowSet, Topology
 TIME_LIMIT_S = 120
 FRONTS = (
     *("Case", "Flows", "IGP", "Least, and its floor", "Floor for any paths"),
-    *("Its policies, and their bound", "Solve", "Textbook LP"),
+    *("Policies for that, and their bound", "Solve", "Textbook LP"),
 )
 TARGETS = "Target", "Over the floor", "Policies, and their bound", "By the simplex alone", "Solve"
 # Each is a target, and the policies that the simplex and its dive need for it.
