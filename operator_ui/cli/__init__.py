@@ -27,7 +27,7 @@ COMMANDS = {
     "failures": "rank every single failure by the harm it does",
     "upgrades": "list the links where more capacity buys the most",
     "replan": "adapt a solution to new flows or a new topology",
-    "export": "write a solution as JSON, CSV or Open vSwitch rules",
+    "export": "write a solution for routers or switches, or as JSON or CSV",
     "reproduce": "run the paper's study on a network",
 }
 EXIT_BAD_INPUT = 2

@@ -64,7 +64,8 @@ def add_sample_argument(parser: argparse.ArgumentParser) -> None:
         "--sample",
         metavar=f"{BUSIEST}|{P95}|TIME",
         help="of a series: the sample with the most traffic, each flow's 95th percentile, or the "
-        "sample at an ISO time (default: every sample for the goal steer, otherwise busiest)",
+        "sample at an ISO time (default: every sample for the goals steer, tune and expand, "
+        "otherwise busiest)",
     )
 
 

@@ -27,14 +27,16 @@ def fit_of(flow_set: FlowSet, variant: Variant | None = None) -> Record:
     network, flows = inputs.network, load_flows(inputs.flows_id, None)
     has_rules = any(flow.has_rules for flow in flows)
     has_metrics, deployable = has_igp_costs(network), goal
+    has_segment_routing = _runs_segment_routing(network)
     # The goals that leave the IGP in charge refuse flows that have rules.
     if goal is BALANCE and has_metrics and not has_rules:
-        deployable = STEER if _runs_segment_routing(network) else TUNE
+        deployable = STEER if has_segment_routing else TUNE
     return {
         **asdict(fit),
         "recommended_goal": goal.name,
         "deployable_goal": deployable.name,
         "has_igp_metrics": has_metrics,
+        "has_segment_routing": has_segment_routing,
         "has_rules": has_rules,
         "policies": len(network.policies),
     }

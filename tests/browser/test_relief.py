@@ -7,7 +7,7 @@ import zipfile
 from playwright.sync_api import expect
 
 from tests.browser.chromium import check_every_look, check_page
-from tests.browser.locators import dialog, download, figure, follow, press
+from tests.browser.locators import dialog, download, figure, follow, press, question
 from tests.browser.networks import assessed
 from tests.support.detour import FLOW, NETWORK
 
@@ -28,6 +28,10 @@ def test_an_overloaded_link_is_relieved_approved_and_exported(
     flow_set = client.post("flow-sets/", topology=topology, flows=[FLOW])["id"]
     case = assessed(client, flow_set=flow_set, protect=[])
     page.goto(f"/assessments/{case['id']}/")
+    follow(page, "Plan a remedy for this case")
+    expect(question(page, "tune")).to_be_checked()
+    expect(page.get_by_label("No link above (%)")).to_have_value("80")
+    page.go_back()
     page.locator("#dangers").get_by_role("button", name="A → B").click()
     press(page, "Relieve this link")
 

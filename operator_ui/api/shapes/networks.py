@@ -62,6 +62,9 @@ class Fit(serializers.Serializer):
     cut_off_mbps = serializers.FloatField(help_text="With no path, or at a removed node.")
     recommended_goal = serializers.CharField(help_text="A name in `goals/`.")
     has_igp_metrics = serializers.BooleanField(help_text="Every link has one.")
+    has_segment_routing = serializers.BooleanField(
+        help_text="There are policies in place, or every router has a SID."
+    )
     has_rules = serializers.BooleanField(help_text="Some flow has rules on its paths.")
     deployable_goal = serializers.CharField(
         help_text="The goal that suits the routers too. With IGP metrics and no rules, `balance` "

@@ -1,5 +1,5 @@
 // A run for one assessment's case: its network, outage, window and policies in place.
-import { get } from "../lib/api.js";
+import { get, orProblem } from "../lib/api.js";
 import { byId, fill, h } from "../lib/dom.js";
 import { Names } from "../lib/names.js";
 import { assessmentHref } from "../lib/wording.js";
@@ -7,12 +7,18 @@ import { outageMarks } from "../map/scenario-marks.js";
 import { fetchNetwork, showNetwork } from "../map/stored-network.js";
 import { facts, hint } from "../ui/displays.js";
 
+/** Metrics, for routers that have those and no segment routing. Otherwise policies. */
+async function goalFor({ flow_set: flowSet }) {
+  const fit = flowSet && (await orProblem(get(`flow-sets/${flowSet}/fit/`), [400, 404]));
+  return fit?.has_igp_metrics && !fit.has_segment_routing ? "tune" : "steer";
+}
+
 /** The settings that ask what the assessment asked. `threshold` is the one that its page showed. */
-export const settingsFor = ({ parameters, threshold: own }, threshold) => ({
-  goal: "steer",
-  protect: parameters.protect,
-  count_acks: parameters.count_acks,
-  target_utilisation: threshold || own,
+export const settingsFor = async (assessment, threshold) => ({
+  goal: await goalFor(assessment),
+  protect: assessment.parameters.protect,
+  count_acks: assessment.parameters.count_acks,
+  target_utilisation: threshold || assessment.threshold,
 });
 
 /** Show the case in place of the choice of a topology and flows. Resolve with the map's marks. */

@@ -202,7 +202,7 @@ async function start() {
   ]);
   const caseId = query.get("assessment") ?? model.parameters?.assessment;
   remedied = caseId && (await fetchCase(caseId));
-  const ofCase = remedied && settingsFor(remedied, Number(query.get("threshold")));
+  const ofCase = remedied && (await settingsFor(remedied, Number(query.get("threshold"))));
   const initial = { ...defaults.solve, ...ofCase, ...model.settings };
   if (query.has("min_share")) initial.min_share = Number(query.get("min_share"));
   settings.write(goalOf(initial), initial);

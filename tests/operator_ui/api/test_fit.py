@@ -55,6 +55,7 @@ def test_routers_are_recommended_what_they_can_deploy(
     flows = (replace(Flow("only", "A", "B", 15.0, "udp"), **flow),)
     answer = fit(api, create_flow_set(topology, flows, user=None, name="One flow"))
     assert (answer["recommended_goal"], answer["deployable_goal"]) == (suits, deployable)
+    assert answer["has_segment_routing"] == (sids == "ABC")
 
 
 def test_an_unsettled_fit_recommends_balance_and_is_worked_out_once(api, triangle, monkeypatch):
