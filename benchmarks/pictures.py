@@ -5,17 +5,19 @@ python -m benchmarks.pictures
 
 import re
 import tempfile
+from datetime import UTC, datetime
 from pathlib import Path
 
 from playwright.sync_api import FloatRect, Page, expect
 
 from benchmarks.support import ROOT
+from operator_ui.services.demo_week import generated_week
+from routing_engine import library, traffic
 from tests.browser.chromium import WIDE, running_chromium, watched_page
 from tests.browser.locators import dialog, figure, follow, go_to_step, press, question, rows
 from tests.support.servers import embedded_site
 
 DOCS = ROOT / "docs"
-_FOLLOWING_MS = 600_000
 
 
 def take_pictures(page: Page, folder: Path) -> None:
@@ -52,7 +54,7 @@ def take_pictures(page: Page, folder: Path) -> None:
     take("traffic", 1300)
     _plan_a_maintenance(page)
     take("maintenance", 1100)
-    _follow_the_week(page)
+    _follow_a_day(page)
     take("following")
     _preview_an_import(page)
     take("import", 1300)
@@ -131,18 +133,35 @@ def _plan_a_maintenance(page: Page) -> None:
     expect(page.get_by_text("Safest windows")).to_be_visible()
 
 
-def _follow_the_week(page: Page) -> None:
-    _open_the_second_demo(page)
+def _congested_day_csv() -> str:
+    network = library.load("topozoo/Geant2012").topology
+    flows = traffic.generate_flows(network, "high", 150, seed=1)
+    week, samples = generated_week(network, flows), 48
+    return "time,id,source,target,demand_mbps\n" + "".join(
+        f"{datetime.fromtimestamp(time_s, UTC).isoformat()},{x.id},{x.source},{x.target},{mbps}\n"
+        for time_s, demands_mbps in zip(week.times_s[:samples], week.demands_mbps, strict=False)
+        for x, mbps in zip(flows, 1.5 * demands_mbps, strict=True)
+    )
+
+
+def _follow_a_day(page: Page) -> None:
+    page.goto("/topologies/")
+    page.get_by_role("link", name="GÉANT").click()
     follow(page, "Plan a routing")
+    press(page, "Upload flows")
+    dialog(page).get_by_label("Files").set_input_files(
+        {"name": "a day.csv", "mimeType": "text/csv", "buffer": _congested_day_csv().encode()}
+    )
+    press(dialog(page), "Upload")
+    expect(page.get_by_label("Traffic to plan for")).to_be_visible()
     question(page, "throughput").check()
-    _choose_the_week(page, "Flow set")
     page.get_by_role("radio", name="LP").check()
     press(page, "Launch")
     follow(page, "Replan")
     page.get_by_role("spinbutton", name="New routes at most").fill("2")
     page.get_by_label("Follow the series").check()
     press(page, "Replan")
-    expect(figure(page, "Worst share")).to_contain_text("%", timeout=_FOLLOWING_MS)
+    expect(figure(page, "Worst share")).to_contain_text("%")
 
 
 def _watch_the_week(page: Page) -> None:

@@ -34,3 +34,12 @@ test("a label with room stands by its point, and needs no leader", () => {
   const { box, leader } = layout.beside(["Target"], [100, 100]);
   assert.ok(!leader && box.left > 100 && box.left < 112);
 });
+
+test("an axis does not magnify rounding, and does show a small difference", async () => {
+  globalThis.ResizeObserver = class {};
+  const { padded } = await import("../../static/js/charts/frame.js");
+  const span = (values) => padded(values)[1] - padded(values)[0];
+  assert.ok(span([1 - 2e-16, 1 + 4e-16]) > 0.1);
+  assert.ok(span([0.9999, 1]) < 0.001);
+  assert.ok(span([0, 0]) > 0);
+});

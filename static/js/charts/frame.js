@@ -65,8 +65,12 @@ export const percentAxis = (name, domain = [0, 1]) => ({
   size: 0.01,
 });
 
+const ROUNDING = 1e-9;
+
+/** Values that differ only by rounding get the room of one value, and so draw a level line. */
 export function padded([low, high], share = 0.06) {
-  const margin = (high - low || Math.abs(high) || 1) * share;
+  const isLevel = high - low <= Math.abs(high) * ROUNDING;
+  const margin = (isLevel ? Math.abs(high) || 1 : high - low) * share;
   return [low >= 0 ? Math.max(0, low - margin) : low - margin, high + margin];
 }
 

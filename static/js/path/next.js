@@ -99,7 +99,7 @@ export function nextForAssessment({ assessment, verdict, solution }, { canOperat
     return solution && { label: "Review the solution", href: solutionHref(solution) };
   if (!canOperate) return null;
   if (can.relieve)
-    return { why: "A link goes over the threshold.", label: "Relieve", action: can.relieve };
+    return { why: "A link can go over the threshold.", label: "Relieve", action: can.relieve };
   return { label: "Try a change", href: stepHref(topology, "change", { flow_set: flowSet }) };
 }
 

@@ -6,6 +6,8 @@ import { breakable, emptyState } from "./displays.js";
 
 const collator = new Intl.Collator(undefined, { numeric: true, sensitivity: "base" });
 const SHORT_TEXT = 16;
+// A first column names its row, and one this long is not squeezed for the others.
+const LONG_NAME = 50;
 const asText = (value) => String(value ?? "");
 const isMissing = (value) => value == null || Number.isNaN(value);
 
@@ -179,9 +181,10 @@ export class DataTable {
       const text = column.format ? "" : asText(column.value?.(row));
       const wraps = text.length > SHORT_TEXT;
       const shown = wraps ? breakable(content) : content;
+      const look = index === 0 && text.length > LONG_NAME ? "wraps long-name" : "wraps";
       return h(
         "td",
-        { class: column.format ? "numeric" : wraps && "wraps", title: wraps && text },
+        { class: column.format ? "numeric" : wraps && look, title: wraps && text },
         reachable ? h("button", { type: "button", class: "link" }, shown) : shown,
       );
     });
