@@ -24,7 +24,7 @@ def of_solve(settings: SolveSettings) -> str:
             target and f"within {100 * target:g}%",
             *_of_edits(settings.to_record()),
             most is not None and f"at most {most:,} policies",
-            settings.protect and f"protecting {' and '.join(settings.protect)}",
+            settings.protect and _protecting(settings.protect),
             settings.set_aside and f"{len(settings.set_aside)} exempt",
         )
         return ", ".join(str(part) for part in parts if part)
@@ -56,6 +56,11 @@ def of_baseline(settings: SolveSettings, labels: BasisLabels) -> str:
     return of_solve(settings) + (f" {_without(labels.without)}" if labels.without else "")
 
 
+def _protecting(kinds: Sequence[str]) -> str:
+    *others, last = kinds
+    return f"protecting {', '.join(others)} and {last}" if others else f"protecting {last}"
+
+
 def method_of(run: Run) -> str:
     """How a run found its solutions, for a list of runs."""
     goal, settings = GOALS.get(run.goal), run.settings
@@ -74,7 +79,7 @@ def method_of(run: Run) -> str:
         settings.get("fair") and "fair shares",
         target and f"target {percent(target)}",
         *_of_edits(settings),
-        protect and f"protecting {' and '.join(protect)}",
+        protect and _protecting(protect),
         aside and f"{plural(len(aside), 'link')} exempt",
     )
     return ", ".join(part for part in parts if part)
