@@ -65,6 +65,7 @@ def prepare(
 
 
 def run_prepared(prepared: Prepared, monitor: Monitor) -> SimulationResult:
+    """The second half of `simulate`, for a caller that needs the scale before the run."""
     plan, index, solution_index, settings, sources, scale, assumed = prepared
     wiring = Wiring(plan.topology)
     world = build_world(wiring, sources, settings, scale, monitor)

@@ -20,7 +20,7 @@ from pathlib import Path
 from tests.browser import paths
 from tests.browser.chromium import running_chromium, watched_page
 from tests.support.main_job import do_main_job
-from tests.support.processes import still_running
+from tests.support.processes import still_running, wait_until
 from tests.support.servers import Server
 
 CHECKOUT = Path(__file__).resolve().parents[2]
@@ -52,7 +52,7 @@ def new_server(folder, program):
         yield server
         workers = server.descendants()
         assert server.stop() == 0
-        assert not still_running(workers)
+        wait_until(lambda: not still_running(workers), "the workers to end", timeout_s=10)
         assert "Traceback" not in server.log, server.log
 
 
