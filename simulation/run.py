@@ -54,6 +54,7 @@ def simulate(
 def prepare(
     plan: Plan, solution_index: int, settings: SimulationSettings | None, monitor: Monitor
 ) -> Prepared:
+    """The first half of `simulate`, which settles the sources and the scale."""
     settings = settings or SimulationSettings()
     monitor.report("Preparing the simulation", 0.0)
     assumed = tuple(on_one_matrix(plan, index := select(plan, solution_index)))
