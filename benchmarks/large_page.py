@@ -98,7 +98,7 @@ def _import(page: Page) -> None:
     page.get_by_label("Delay unit").select_option("ms")
     press(page, "Preview")
     press(page, "Import")
-    page.wait_for_url(re.compile(r"/topologies/\d+/$"))
+    page.wait_for_url(re.compile(r"/topologies/\d+/"))
 
 
 def _open_launcher(page: Page) -> None:
