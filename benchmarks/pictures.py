@@ -88,11 +88,15 @@ def _assess_the_week(page: Page) -> None:
     expect(page.locator("#link-flows")).to_have_attribute("aria-busy", "false")
 
 
-def _steer_the_week(page: Page) -> None:
+def _ask_of_the_week(page: Page, goal: str) -> None:
     _open_the_second_demo(page)
     follow(page, "Plan a routing")
-    question(page, "steer").check()
+    question(page, goal).check()
     _choose_the_week(page, "Flow set")
+
+
+def _steer_the_week(page: Page) -> None:
+    _ask_of_the_week(page, "steer")
     page.get_by_label("Policies at most").fill("4")
     page.get_by_label("A link", exact=True).check()
     press(page, "Launch")
@@ -101,10 +105,7 @@ def _steer_the_week(page: Page) -> None:
 
 
 def _approve_and_export(page: Page) -> None:
-    _open_the_second_demo(page)
-    follow(page, "Plan a routing")
-    question(page, "tune").check()
-    _choose_the_week(page, "Flow set")
+    _ask_of_the_week(page, "tune")
     page.get_by_label("Metrics to change, at most").fill("3")
     press(page, "Launch")
     press(page, "Next: Approve")

@@ -1,6 +1,6 @@
 // Which of a batch's runs did best, among those that answer the same question.
 import { rate } from "../lib/format.js";
-import { goalOf, writer } from "../lib/goals.js";
+import { axisOfFigure, goalOf, writer } from "../lib/goals.js";
 
 const NO_PATH = { key: "cut_off_mbps", sign: 1, write: rate };
 
@@ -9,7 +9,7 @@ function measuresOf(goal) {
   return goal.highlights
     .filter(({ listed }) => listed)
     .map(({ key, label, figure }) => {
-      const axis = figure === goal.x.figure ? goal.x : goal.y;
+      const axis = axisOfFigure(goal, figure);
       return { key, label, sign: axis.higher_is_better ? -1 : 1, write: writer(axis) };
     });
 }

@@ -1,6 +1,6 @@
 // Making a variant the topology's current version.
 import { ApiError, post } from "../lib/api.js";
-import { topologyHref } from "../lib/wording.js";
+import { stepHref } from "../path/steps.js";
 import { ask } from "../ui/dialogs.js";
 
 /** Ask, and ask again if something would be lost; then go to the topology. */
@@ -24,5 +24,5 @@ export async function promoteWithConsent({ id, name, revision, topology }) {
     });
     if (!agreedAgain) return;
   }
-  location.assign(`${topologyHref(topology)}?step=change`);
+  location.assign(stepHref(topology, "change"));
 }

@@ -100,3 +100,6 @@ export function worded(sentence, solution) {
     spoken(name === "bound" ? goal.y : goal[name], valueOn(goal[name], solution)),
   );
 }
+
+/** The axis on which one of a goal's highlights is read. */
+export const axisOfFigure = (goal, figure) => (figure === goal.x.figure ? goal.x : goal.y);

@@ -1,5 +1,5 @@
 // The table of runs on the overview, topology and batch pages.
-import { buysPorts, GOALS, writer } from "../lib/goals.js";
+import { axisOfFigure, buysPorts, GOALS, writer } from "../lib/goals.js";
 import { runHref, variantNameOf } from "../lib/wording.js";
 import * as column from "./columns.js";
 import { JOB_COLUMNS, LiveTable, sortedBy } from "./live-table.js";
@@ -29,7 +29,7 @@ export function highlightColumns(goal, { all = false } = {}) {
   return goal.highlights
     .filter(({ listed }) => all || listed)
     .map(({ key, label, figure }) => {
-      const axis = figure === goal.x.figure ? goal.x : goal.y;
+      const axis = axisOfFigure(goal, figure);
       // A baseline buys nothing, whatever its links need.
       const isListed = (run) => run.goal === goal.name && !(run.is_baseline && buysPorts(goal));
       const value = (run) => (isListed(run) ? run.summary[key] : null);
